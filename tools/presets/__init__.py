@@ -5,13 +5,31 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from .recipes import graphite, oil, watercolor
+from .recipes import (
+    charcoal,
+    colored_pencil,
+    gouache,
+    graphite,
+    oil,
+    pastel,
+    pen_hatching,
+    pixel_art,
+    stipple,
+    watercolor,
+)
 from .sphere import radii
 
 RECIPES = {
     "graphite": graphite.paint,
+    "pen_hatching": pen_hatching.paint,
+    "charcoal": charcoal.paint,
+    "colored_pencil": colored_pencil.paint,
+    "pastel": pastel.paint,
     "watercolor": watercolor.paint,
     "oil": oil.paint,
+    "gouache": gouache.paint,
+    "stipple": stipple.paint,
+    "pixel_art": pixel_art.paint,
 }
 
 

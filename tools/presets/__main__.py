@@ -8,6 +8,7 @@ import cv2
 from . import RECIPES, generate
 
 SHIPPED = Path(__file__).resolve().parents[2] / "presets"
+SMALLEST = (cv2.IMWRITE_PNG_COMPRESSION, 9, cv2.IMWRITE_PNG_STRATEGY, cv2.IMWRITE_PNG_STRATEGY_FILTERED)
 
 
 def main() -> None:
@@ -25,7 +26,7 @@ def main() -> None:
     for name in arguments.names or RECIPES:
         bgra = cv2.cvtColor(generate(name), cv2.COLOR_RGBA2BGRA)
         path = arguments.output / f"{name}.png"
-        path.write_bytes(cv2.imencode(".png", bgra, [cv2.IMWRITE_PNG_COMPRESSION, 9])[1].tobytes())
+        path.write_bytes(cv2.imencode(".png", bgra, SMALLEST)[1].tobytes())
         print(path)
 
 

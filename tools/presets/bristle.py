@@ -78,7 +78,10 @@ class Painting:
 
         # Paint heaps where the brush lands and along the edges that it ploughs aside.
         ridge = np.exp(-(((inset - 2.5) / 2.5) ** 2)) * (0.8 + 0.4 * clumps)
-        relief = brush.body * (1.2 + 0.55 * hairs + 0.35 * clumps + ridge) * (1.1 - 0.8 * progress)
+        lumps = noise(rng, (4, 11), shape)
+        relief = (
+            brush.body * (1.2 + 0.55 * hairs + 0.35 * clumps + ridge + 0.3 * lumps) * (1.1 - 0.8 * progress)
+        )
 
         bent = mark.bend(np.dstack([inset, load, relief, mix]))
         (inset, load, relief), mix = bent.T[:3], bent[:, 3:]

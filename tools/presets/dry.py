@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from .fields import SIZE, Field, Rng, blur, sample, smoothstep, wander
+from .fields import SIZE, Field, Rng, blur, noise, sample, smoothstep, wander
 from .palette import ground
+from .paper import raking_light
 from .strokes import Stroke
 
 
@@ -29,6 +30,7 @@ class Drawing:
     def __init__(self, rng: Rng, paper: str, tooth: Field) -> None:
         self.rng = rng
         self.tooth = tooth
+        self.crumbs = noise(rng, (1.7, 5.0))
         self.image = ground(paper)
 
     def draw(
@@ -52,13 +54,15 @@ class Drawing:
             rows, columns = (np.clip(axis + int(rng.normal(0, 13)), 0, SIZE - 1) for axis in mark.pixels)
             force *= feel[rows, columns]
 
-        # Each pass crushes the fibres differently, so no two strokes share exactly the same grain.
-        tooth = self.tooth[mark.pixels] + rng.normal(0, 0.12, force.shape)
-        caught = smoothstep(-0.2, 0.45, force + tooth - 1) * np.clip(force * 1.8, 0, 1)
-        film = np.clip(force, 0, 1) * (0.45 + 0.4 * self.tooth[mark.pixels])
+        # Crumbs drag along with the stick, so each stroke has a grain of its own besides the paper's.
+        row, column = rng.integers(SIZE, size=2)
+        crumbs = self.crumbs[(across + row).astype(int) % SIZE, (mark.along + column).astype(int) % SIZE]
+        tooth = 0.1 + 0.8 * self.tooth[mark.pixels] + 0.15 * crumbs
+        caught = smoothstep(-0.25, 0.55, force + tooth - 1) * np.clip(force * 1.8, 0, 1)
+        film = np.clip(force, 0, 1) * (0.45 + 0.4 * tooth)
         cover = (caught + stick.hardness * (film - caught))[:, None]
         below = self.image[mark.pixels]
-        above = color * (0.25 + 0.75 * below) if stick.transparent else color
+        above = color * (0.45 + 0.55 * below) if stick.transparent else color
         self.image[mark.pixels] = below + cover * (above - below)
 
     def smudge(self, stroke: Stroke, width: int, strength: float) -> None:
@@ -70,7 +74,13 @@ class Drawing:
         dragged = blur(uniform_filter1d(strip, 21, axis=1, origin=8), 1.5)
         weight = smoothstep(width / 2, width / 5, np.abs(mark.across))
         weight *= strength * np.sin(np.pi * mark.along / stroke.length) ** 2
-        self.image[mark.pixels] += weight[:, None] * (mark.bend(dragged) - self.image[mark.pixels])
+        rubbed = mark.bend(dragged)
+        rubbed += rubbed * (1 - rubbed) * 0.3 * (0.5 - self.tooth[mark.pixels])[:, None]
+        self.image[mark.pixels] += weight[:, None] * (rubbed - self.image[mark.pixels])
+
+    def lit(self, relief: float) -> Field:
+        """The drawing under a lamp, which picks out the tooth beneath thick pigment."""
+        return np.asarray(self.image + relief * raking_light(self.tooth)[..., None] * np.sqrt(self.image))
 
     def shortfall(self, tones: Field, sigma: float = 14.0) -> Field:
         """How much lighter than `tones` the drawing looks through half-closed eyes."""

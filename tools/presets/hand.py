@@ -86,3 +86,22 @@ def contour(rng: Rng, count: int, depth: float, length: float) -> Iterator[Strok
         radius = RADIUS - rng.uniform(0, depth)
         x, y = CENTER + radius * math.cos(bearing), CENTER + radius * math.sin(bearing)
         yield loosen(rng, Stroke(x, y, bearing + math.pi / 2, 1 / radius, length), 0.025)
+
+
+def courses(rng: Rng, degrees: float, bow: float, length: float, gap: float) -> Iterator[Stroke]:
+    """One even layer of hatching over the sheet: groups laid side by side, in rows whose ends interlock.
+
+    The lines rise to the right by about `degrees` and follow arcs of curvature `bow`.
+    """
+    guide = Stroke(CENTER, CENTER, -math.radians(degrees), bow, 2.6 * RADIUS)
+    for row in np.arange(rng.uniform(0, length), guide.length, 0.88 * length):
+        aside = -RADIUS - rng.uniform(0, 4 * gap)
+        while aside < RADIUS:
+            count, pitch = int(rng.integers(5, 11)), gap * rng.uniform(0.85, 1.15)
+            along = row + rng.normal(0, 0.07 * length) + np.array([0.0, 1.0])
+            (x, next_x), (y, next_y) = guide.points(along, aside + count * pitch / 2)
+            aside += count * pitch
+            if math.hypot(x - CENTER, y - CENTER) < RADIUS + length / 2:
+                angle = math.atan2(next_y - y, next_x - x) + rng.normal(0, 0.08)
+                reach = 1.18 * length * math.hypot(next_x - x, next_y - y)
+                yield from hatch(rng, Stroke(x, y, angle, bow, reach), count, pitch)

@@ -18,7 +18,12 @@ def _felt(rng: Rng, grain: float) -> Field:
 
 def drawing_paper(rng: Rng, grain: float = 1.0) -> Field:
     """An even tooth with a slight machine direction."""
-    return _ranked(_felt(rng, grain) + 0.45 * _felt(rng, grain * 2) + 0.4 * noise(rng, (grain * 4, 1.5)))
+    return _ranked(
+        _felt(rng, grain)
+        + 0.7 * _felt(rng, grain * 0.55)
+        + 0.35 * _felt(rng, grain * 2.2)
+        + 0.4 * noise(rng, (grain * 4, 1.5))
+    )
 
 
 def cold_press(rng: Rng) -> Field:

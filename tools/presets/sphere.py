@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .fields import SIZE, Field, smoothstep
+from .fields import SIZE, Field, sample, smoothstep
 
 RADIUS = SIZE / 2
 CENTER = (SIZE - 1) / 2
@@ -15,7 +15,8 @@ def unit(x: float, y: float, z: float) -> Field:
 
 # View space: x right, y up, z to the viewer.
 LIGHT = unit(0.45, 0.6, 0.66)
-VIEW = unit(0.0, 0.0, 1.0)
+# Strokes circle this axis. It lies beyond the light, so that they do not curl into a whirl around it.
+POLE = unit(0.5, 0.76, 0.4)
 BOUNCE = unit(-0.5, -0.85, -0.2)
 # Painters put the highlight nearer to the light than the half vector, which keeps it off frontal walls.
 GLINT = unit(0.37, 0.5, 0.78)
@@ -35,6 +36,12 @@ def normals(size: int = SIZE) -> Field:
     return np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0.0))])
 
 
+def inset(field: Field, radius: float) -> Field:
+    """`field` with its values at `radius` carried outwards."""
+    y, x = (np.mgrid[:SIZE, :SIZE] - CENTER) / np.maximum(radii() / radius, 1.0) + CENTER
+    return sample(field, x, y)
+
+
 def bounce(size: int = SIZE) -> Field:
     """Light reflected from the table into the shadow, 0..1."""
     return smoothstep(0.45, 0.98, normals(size) @ BOUNCE)
@@ -49,7 +56,7 @@ def tones(size: int = SIZE) -> Field:
     """The value study: near 0 in the core shadow, near 0.9 in full light, without the highlight."""
     facing = normals(size) @ LIGHT
     lit = np.interp(
-        facing, [-0.7, -0.05, 0.15, 0.35, 0.66, 0.88, 1.0], [0.1, 0.05, 0.14, 0.35, 0.59, 0.78, 0.92]
+        facing, [-0.7, -0.05, 0.15, 0.35, 0.66, 0.88, 1.0], [0.12, 0.07, 0.16, 0.37, 0.61, 0.79, 0.92]
     )
     rim = 1 - 0.2 * smoothstep(0.9, 1.0, radii(size))
     return np.asarray((lit + 0.19 * bounce(size)) * rim, np.float32)

@@ -45,6 +45,10 @@ class Washes:
         density *= 1 + granulation * (1 - 2 * self.tooth) * np.clip(1 + 0.5 * fractal(rng, 90, 20), 0.2, 2)
         self.absorbed += density[..., None] * pigment
 
+    def lift(self, water: Field, share: float) -> None:
+        """Blot the area `water` with a damp brush, which takes most from the peaks of the paper."""
+        self.absorbed *= (1 - share * blur(water, 1.2) * (0.7 + 0.6 * self.tooth))[..., None]
+
     def bloom(self, x: float, y: float, radius: float, strength: float) -> None:
         """Drop water into the drying wash: it pushes the pigment out to a frilled front."""
         rows, columns = np.mgrid[:SIZE, :SIZE]

@@ -8,7 +8,7 @@ from ..palette import absorbance
 from ..paper import cold_press
 from ..wash import Washes
 
-GOLD = absorbance("#f8d98c")
+GOLD = absorbance("#fbdc82")
 TEAL = absorbance("#62bfc4")
 ULTRAMARINE = absorbance("#6287d9")
 INDIGO = absorbance("#4d5896")
@@ -28,7 +28,7 @@ def paint(rng: Rng) -> Field:
         water = np.zeros_like(tones)
         for x, y in hand.scatter(rng, spacing, chance):
             lead = (
-                hand.wrap(x, y, sphere.LIGHT, length)
+                hand.wrap(x, y, sphere.POLE, length)
                 if rng.random() < 0.7
                 else hand.slant(x, y, 40, length * 0.7)
             )
@@ -41,42 +41,39 @@ def paint(rng: Rng) -> Field:
     for dx, dy, width in ((0, 0, 44), (-12, 20, 24), (34, 4, 16)):
         x, y = sphere.GLINT_POINT
         sheet.brush(reserved, hand.loosen(rng, hand.slant(x + dx, y + dy, -38, 95), 0.15), width, 0.6)
-    reserved = np.maximum(reserved, marks(smoothstep(0.3, 0.8, tones) * 0.6, 85, 7, 50, 1.2))
+    reserved = np.maximum(reserved, marks(smoothstep(0.3, 0.8, tones) * 0.8, 62, 4.5, 42, 1.6))
 
-    warmth = smoothstep(0.56, 0.92, tones + 0.06 * fractal(rng, 110, 8))[..., None]
+    warmth = smoothstep(0.58, 0.92, tones + 0.04 * fractal(rng, 110, 8))[..., None]
     depth = smoothstep(0.6, 0.0, tones)[..., None]
-    first = warmth * 0.5 * GOLD + (1 - warmth) * 0.34 * charged(TEAL, 0.5 * (TEAL + ULTRAMARINE))
-    sheet.glaze(1 - reserved, first + 0.35 * depth * charged(ULTRAMARINE, ROSE), 0.16, lost=0.0)
+    first = warmth * 0.36 * GOLD + (1 - warmth) * 0.27 * charged(TEAL, 0.5 * (TEAL + ULTRAMARINE))
+    sheet.glaze(1 - reserved, first + 0.45 * depth * charged(ULTRAMARINE, ROSE), 0.18, lost=0.0)
 
-    for limit, pigment, granulation in (
-        (0.7, 0.22 * charged(TEAL, ULTRAMARINE), 0.2),
-        (0.5, 0.34 * charged(TEAL, ULTRAMARINE), 0.25),
-        (0.32, 0.5 * charged(ULTRAMARINE, 0.6 * (ROSE + ULTRAMARINE)), 0.25),
-        (0.14, 0.7 * charged(INDIGO, ULTRAMARINE), 0.15),
+    for limit, pigment in (
+        (0.66, 0.19 * charged(TEAL, 0.5 * (TEAL + ULTRAMARINE))),
+        (0.45, 0.3 * charged(TEAL, ULTRAMARINE)),
+        (0.29, 0.48 * charged(ULTRAMARINE, 0.6 * (ROSE + ULTRAMARINE))),
+        (0.15, 0.6 * charged(INDIGO, ULTRAMARINE)),
     ):
-        water = marks(smoothstep(limit + 0.05, limit - 0.08, tones), 40, 50, 150, 0.6)
-        sheet.glaze(water * (1 - reserved), pigment, granulation)
+        water = marks(smoothstep(limit + 0.05, limit - 0.06, tones), 38, 52, 145, 0.7)
+        sheet.glaze(water * (1 - reserved), pigment, 0.28, lost=0.35)
 
-    for x, y in hand.scatter(rng, 170):
-        sheet.bloom(x, y, rng.uniform(28, 55), 0.36)
-
-    strength = (0.68 - 0.66 * tones)[..., None]
-    for pigment in (
-        charged(TEAL, ULTRAMARINE),
-        charged(TEAL, 1.6 * GOLD * warmth + INDIGO * depth),
-        charged(0.5 * (ROSE + ULTRAMARINE), TEAL),
+    # Blue over gold dries grey, so the loose touches turn from blue to gold as they enter the light.
+    strength = (0.56 - 0.43 * tones)[..., None]
+    for cool, warm, width in (
+        (charged(TEAL, ULTRAMARINE), 0.7 * TEAL + 0.5 * GOLD, 44),
+        (charged(TEAL, ULTRAMARINE + depth * ROSE), 1.5 * GOLD, 36),
+        (charged(ULTRAMARINE, TEAL), charged(1.4 * GOLD, 0.8 * TEAL), 22),
     ):
-        water = marks(1 - sphere.glint(0.3), 80, 34, 105, 0.9)
-        sheet.glaze(water * (1 - reserved), strength * pigment, 0.2, lost=0.25)
+        water = marks(1 - sphere.glint(0.22), 84, width, 60 + 1.8 * width, 1.0)
+        sheet.glaze(water * (1 - reserved), strength * (cool + warmth * (warm - cool)), 0.22, lost=0.25)
 
-    sheet.glaze(
-        marks(smoothstep(0.6, 0.8, tones), 58, 30, 90, 0.8) * (1 - reserved),
-        0.26 * charged(GOLD, 0.8 * GOLD + 0.15 * ROSE),
-        0.15,
-    )
+    sheet.lift(marks(smoothstep(0.4, 0.2, tones), 66, 24, 110, 0.8), 0.27)
+    sheet.glaze(marks(smoothstep(0.3, 0.15, tones), 62, 22, 100, 0.6), 0.5 * INDIGO, 0.2, lost=0.15)
+    for x, y in hand.scatter(rng, 150):
+        sheet.bloom(x, y, rng.uniform(26, 52), 0.42)
 
     rim = np.zeros_like(tones)
-    for stroke in hand.contour(rng, 16, 5, 240):
-        sheet.brush(rim, stroke, 15, 0.5)
+    for stroke in hand.contour(rng, 18, 3, 240):
+        sheet.brush(rim, stroke, 13, 0.5)
     sheet.glaze(rim, 0.3 * ULTRAMARINE, 0.2)
     return sheet.dried("#fbf8ef")
