@@ -1,0 +1,80 @@
+"""StyleBlit: paint one sphere, and a whole scene comes out in that paint.
+
+This folder is both the Blender extension and the Python package. Either way nothing heavy is
+imported until it is used.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.errors import StyleBlitError
+    from .core.guides import Guides
+    from .core.images import read_image, write_image
+    from .core.parts import Part
+    from .core.pipeline import source_coordinates, stylize
+    from .core.settings import Settings
+    from .core.style import Style
+
+__version__ = "0.1.0"
+__all__ = [
+    "Guides",
+    "Part",
+    "Settings",
+    "Style",
+    "StyleBlitError",
+    "read_image",
+    "register",
+    "source_coordinates",
+    "stylize",
+    "unregister",
+    "write_image",
+]
+
+_MODULE_OF = {
+    "Guides": "guides",
+    "Part": "parts",
+    "Settings": "settings",
+    "Style": "style",
+    "StyleBlitError": "errors",
+    "read_image": "images",
+    "source_coordinates": "pipeline",
+    "stylize": "pipeline",
+    "write_image": "images",
+}
+#: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
+_ADDON_MODULES = ("ui.properties", "operators.frame", "operators.compositor", "ui.panels", "blender.handlers")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".core.{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+def register() -> None:
+    """Add the settings, operators and panels to Blender."""
+    import bpy
+
+    for name in _ADDON_MODULES:
+        module = importlib.import_module(f".{name}", __name__)
+        for cls in module.CLASSES:
+            bpy.utils.register_class(cls)
+        if hasattr(module, "register"):
+            module.register()
+
+
+def unregister() -> None:
+    """Take them out again, in reverse order."""
+    import bpy
+
+    for name in reversed(_ADDON_MODULES):
+        module = importlib.import_module(f".{name}", __name__)
+        if hasattr(module, "unregister"):
+            module.unregister()
+        for cls in reversed(module.CLASSES):
+            bpy.utils.unregister_class(cls)

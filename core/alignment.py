@@ -1,0 +1,32 @@
+"""The Align Pattern setting: finds the chunks of a field, and has them aligned."""
+
+import numpy as np
+
+from ..kernels.align import align_chunks
+from ..kernels.layout import DETAIL_ONE, NONE, Source, Target
+from .color import Array, luma
+from .filters import masked_blur
+
+#: The largest shift as a share of the sphere's radius: half the period of a coarse pattern.
+_REACH = 0.1
+
+
+def align(field: Array, target: Target, source: Source, pages: list[bool]) -> None:
+    """Align, in place, the chunks of the atlas pages that ask for it."""
+    wanted = np.array([*pages, False])[target.page_of][target.region] & (target.region != NONE)
+    pixels = np.flatnonzero(wanted)
+    rows, columns = np.divmod(pixels, field.shape[1])
+    # The pixels of a chunk are those that lie at one offset from their sources.
+    offsets = field.ravel()[pixels] - (rows * source.label.shape[1] + columns)
+    keys = (target.region.ravel()[pixels].astype(np.int64) << 33) + offsets
+    _, numbers, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    by_size = np.argsort(-sizes, kind="stable")
+    numbers = np.argsort(by_size)[numbers]
+    chunk = np.full(field.shape, NONE, np.int32)
+    chunk.ravel()[pixels] = numbers
+
+    inside = source.label != NONE
+    tone = masked_blur(luma(source.detail[0].astype(np.float32)) / DETAIL_ONE, inside, 1.0)
+    order, starts = pixels[np.argsort(numbers, kind="stable")], np.append(0, np.cumsum(sizes[by_size]))
+    reach = max(round(_REACH * float(source.pages["radius"][pages].max())), 2)
+    align_chunks(field, target.region, source.label, np.where(inside, tone, np.nan), chunk, order, starts, reach)

@@ -1,0 +1,58 @@
+"""Where surfaces end or fold, read from the guides."""
+
+import numpy as np
+
+from .color import Array
+from .guides import Guides
+from .noise import smooth_noise
+
+_CREASE_COSINE = np.cos(np.radians(38))
+#: Each pixel and its neighbour below; each pixel and its neighbour to the right.
+_PAIRS = ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:]))
+FAR = np.float32(1e30)
+
+
+def distances(guides: Guides) -> Array:
+    """Return depth, with the background far away. Without a depth pass, higher ids are in front."""
+    depth = guides.depth
+    if depth is None:
+        depth = np.ones(guides.shape, np.float32) if guides.ids is None else -guides.ids.astype(np.float32)
+    return np.where(guides.alpha >= 0.5, np.nan_to_num(depth).clip(-FAR, FAR), FAR)
+
+
+def silhouettes(guides: Guides) -> tuple[Array, Array]:
+    """Return the pixels on the near side, and those on the far side, of each break in the surface."""
+    depth, covered = distances(guides), guides.alpha >= 0.5
+    near, far = np.zeros((2, *guides.shape), bool)
+    for axis, (first, second) in enumerate(_PAIRS):
+        broken = covered[first] != covered[second]
+        if guides.ids is not None:
+            broken |= (guides.ids[first] != guides.ids[second]) & covered[first]
+        step = depth[second] - depth[first]
+        if guides.depth is not None:
+            # A slope, however steep, goes on beside the step. A silhouette does not.
+            size = np.abs(step)
+            beside = np.maximum(np.roll(size, 1, axis), np.roll(size, -1, axis))
+            broken |= size > 3 * beside + np.float32(0.003) * np.abs(depth[first])
+        for side, in_front in ((first, step >= 0), (second, step < 0)):
+            near[side] |= broken & in_front
+            far[side] |= broken & ~in_front
+    return near, far
+
+
+def creases(guides: Guides) -> Array:
+    """Return the pixels on both sides of each sharp fold."""
+    length = np.linalg.norm(guides.normals, axis=2)
+    covered, folded = guides.alpha >= 0.5, np.zeros(guides.shape, bool)
+    for first, second in _PAIRS:
+        cosine = np.einsum("yxc,yxc->yx", guides.normals[first], guides.normals[second])
+        sharp = (cosine < _CREASE_COSINE * length[first] * length[second]) & covered[first] & covered[second]
+        folded[first] |= sharp
+        folded[second] |= sharp
+    return folded
+
+
+def wobble(guides: Guides, pixels: Array, cells: float, seed: int) -> Array:
+    """Return noise of about unit deviation at flat pixel indices, with `cells` bumps to the frame's height."""
+    values: Array = smooth_noise(guides.shape, cells, seed).ravel()[pixels]
+    return values

@@ -1,0 +1,118 @@
+"""Image files in and out."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from .color import Array, from_linear_premultiplied, to_linear_premultiplied
+from .errors import StyleBlitError
+from .exr import MAGIC, read_exr_image, write_exr
+
+PathLike = str | os.PathLike[str]
+OUTPUT_SUFFIXES = (".png", ".exr", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+_JPEG_MAGIC = b"\xff\xd8"
+
+
+@contextlib.contextmanager
+def _quiet_opencv() -> Iterator[None]:
+    level = cv2.getLogLevel()
+    cv2.setLogLevel(0)
+    try:
+        yield
+    finally:
+        cv2.setLogLevel(level)
+
+
+def _decode(path: Path) -> tuple[Array, bool]:
+    """Return the file's values as float32 HxWxC in RGB order, and whether it stores floats."""
+    try:
+        # Reading the bytes ourselves also opens the non-ASCII paths that OpenCV cannot on Windows.
+        data = path.read_bytes()
+    except OSError as error:
+        raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
+    if not data:
+        raise StyleBlitError(f"{path} is empty")
+    if data.startswith(MAGIC):
+        return read_exr_image(path), True
+    # Only IMREAD_COLOR applies a photo's EXIF orientation.
+    flags = cv2.IMREAD_COLOR if data.startswith(_JPEG_MAGIC) else cv2.IMREAD_UNCHANGED
+    with _quiet_opencv():
+        try:
+            raw = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+        except cv2.error:
+            raw = None
+    if raw is None:
+        raise StyleBlitError(f"{path} is not a readable image: it is damaged or in an unknown format")
+    is_float = raw.dtype.kind == "f"
+    values = np.atleast_3d(raw).astype(np.float32)
+    if not is_float:
+        values /= np.iinfo(raw.dtype.name).max
+    if values.shape[2] >= 3:
+        values[..., :3] = values[..., 2::-1].copy()
+    return values, is_float
+
+
+def as_rgba(values: Array) -> Array:
+    """Widen grey, grey with alpha, or RGB to RGBA."""
+    values = np.atleast_3d(values)
+    channels = values.shape[2]
+    rgba = np.ones((*values.shape[:2], 4), np.float32)
+    rgba[..., :3] = values[..., :3] if channels >= 3 else values[..., :1]
+    if channels in (2, 4):
+        rgba[..., 3] = values[..., -1]
+    return rgba
+
+
+def read_data(path: PathLike) -> tuple[Array, bool]:
+    """Return a file's values with no colour management, and whether it stores floats."""
+    return _decode(Path(path))
+
+
+def read_image(path: PathLike) -> Array:
+    """Return a picture as sRGB-encoded float32 RGBA with straight alpha. Float files are linear."""
+    values, is_float = _decode(Path(path))
+    return from_linear_premultiplied(as_rgba(values)) if is_float else as_rgba(values)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
+    scratch = path.with_name(f".{path.stem}.{os.urandom(4).hex()}.part{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        os.replace(scratch, path)
+    except OSError as error:
+        raise StyleBlitError(f"Cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+
+
+def check_output(path: PathLike, *inputs: PathLike | None) -> None:
+    """Refuse, before any work, an output of unknown format or one that is also an input."""
+    if Path(path).suffix.lower() not in OUTPUT_SUFFIXES:
+        raise StyleBlitError(f"Cannot write {path}: the name must end in {', '.join(OUTPUT_SUFFIXES)}")
+    for source in inputs:
+        if source and os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise StyleBlitError(f"Cannot write {path}: it is also an input")
+
+
+def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:
+    """Write an RGBA frame atomically, in the format that the name ends in. JPEG is laid on white."""
+    check_output(path)
+    path = Path(path)
+    suffix = path.suffix.lower()
+    with replacing(path) as scratch:
+        if suffix == ".exr":
+            write_exr(scratch, to_linear_premultiplied(frame))
+            return
+        if suffix in (".jpg", ".jpeg"):
+            frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
+        kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
+        levels = (np.clip(frame, 0, 1) * np.iinfo(kind).max + 0.5).astype(kind)
+        scratch.write_bytes(cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA))[1].tobytes())

@@ -1,0 +1,86 @@
+"""Which painting, and which settings, each region of a frame gets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.layout import NONE
+from .atlas import Sheet
+from .color import Array
+from .guides import Guides
+from .settings import SPECS, Settings
+from .style import Style
+
+#: Ids up to this index a table directly; larger or negative ones are numbered first.
+_DIRECT_IDS = 1 << 16
+
+
+@dataclass(frozen=True)
+class Part:
+    """How the surfaces with one id differ from the rest of the frame."""
+
+    #: Another painting, which brings its own settings.
+    style: Style | None = None
+    #: Multiplies the stroke size.
+    scale: float = 1.0
+    #: Replaces the Tint setting.
+    tint: float | None = None
+
+
+#: By id. None leaves those surfaces unpainted, or as `Guides.render` has them.
+Parts = Mapping[int, Part | None]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The frame's regions, numbered from 0, and the atlas page that each is painted from."""
+
+    regions: Array
+    page_of: Array
+    sheets: list[Sheet]
+    settings: list[Settings]
+
+    def per_pixel(self, by_page: list[float], unpainted: float = 0) -> Array:
+        """Spread one number for each page over the frame."""
+        spread: Array = np.array([*by_page, unpainted], np.float32)[self.page_of][self.regions]
+        return spread
+
+
+def _settings_of(part: Part, style: Style, settings: Settings, frame_height: int) -> Settings:
+    if part.style is not None and part.style is not style:
+        own = {name: getattr(part.style.settings, name) for name, spec in SPECS.items() if spec.per_style}
+        # The frame's stroke size goes on scaling every style, relative to the size that each prefers.
+        scale = part.scale * own.pop("stroke_scale") / style.settings.stroke_scale
+        settings = settings.replace(**own)
+    else:
+        scale = part.scale
+    limits = SPECS["diameter"]
+    diameter = min(max(round(settings.diameter_for(frame_height) * scale), limits.low), limits.high)
+    return settings.replace(diameter=diameter, tint=settings.tint if part.tint is None else part.tint)
+
+
+def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan:
+    """Sort the frame into pages. Page 0 is the frame's own style."""
+    height = guides.shape[0]
+    if guides.ids is None:
+        regions, ids = np.zeros(guides.shape, np.int32), np.zeros(1, np.int32)
+    elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
+        regions, ids = guides.ids, np.arange(guides.ids.max() + 1, dtype=np.int32)
+    else:
+        ids, numbers = np.unique(guides.ids, return_inverse=True)
+        regions = numbers.reshape(guides.shape).astype(np.int32)
+
+    own = _settings_of(Part(), style, settings, height)
+    pages = {(Sheet.of(style, own, height), own): 0}
+    page_of_part: dict[Part | None, int] = {None: NONE}
+    page_of = np.zeros(len(ids), np.int32)
+    for number, part in parts.items():
+        region = np.searchsorted(ids, wrapped := np.int64(number).astype(np.int32))
+        if region == len(ids) or ids[region] != wrapped:
+            continue
+        if part is not None and part not in page_of_part:
+            own = _settings_of(part, style, settings, height)
+            page_of_part[part] = pages.setdefault((Sheet.of(part.style or style, own, height), own), len(pages))
+        page_of[region] = page_of_part[part]
+    return Plan(regions, page_of, [sheet for sheet, _ in pages], [own for _, own in pages])

@@ -1,0 +1,188 @@
+"""Every setting of the look, defined once for the panel, the command and Python."""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .errors import StyleBlitError
+
+Color = tuple[float, float, float]
+
+MAX_DIAMETER = 4096
+#: The sphere's diameter as a share of the frame's height, where none is set.
+AUTO_DIAMETER = 0.4
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting is called, means and may hold."""
+
+    kind: str  # bool, int, float, angle, color or choice
+    default: Any
+    label: str
+    description: str
+    low: float = 0
+    high: float = 1
+    #: For a choice: (value, label, description).
+    choices: tuple[tuple[str, str, str], ...] = ()
+    #: Whether a style may bring its own value, which then holds only for that style's surfaces.
+    per_style: bool = False
+
+    def checked(self, name: str, value: Any) -> Any:
+        """Return the value in its plain type, or say what is wrong with it."""
+        if value is None and self.default is None:
+            return None
+        if self.kind == "choice":
+            allowed = [choice[0] for choice in self.choices]
+            if value not in allowed:
+                raise StyleBlitError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+            return value
+        if self.kind == "bool":
+            if value not in (False, True):
+                raise StyleBlitError(f"{name} must be True or False, not {value!r}")
+            return bool(value)
+        if self.kind == "color":
+            if not hasattr(value, "__len__") or len(value) != 3:
+                raise StyleBlitError(f"{name} must be three numbers from 0 to 1, not {value!r}")
+            return tuple(self._number(name, channel) for channel in value)
+        return self._number(name, value)
+
+    def _number(self, name: str, value: Any) -> float:
+        whole = self.kind == "int"
+        number = float(value) if isinstance(value, numbers.Real) else math.nan
+        if not self.low <= number <= self.high or (whole and not number.is_integer()):
+            kind = "a whole number" if whole else "a number"
+            raise StyleBlitError(f"{name} must be {kind} from {self.low} to {self.high}, not {value!r}")
+        return int(number) if whole else number
+
+
+def _setting(kind: str, default: Any, label: str, description: str, *limits: float, **more: Any) -> Any:
+    spec = Spec(kind, default, label, description, *limits, **more)  # type: ignore[arg-type]
+    return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+_METHODS = (
+    ("layered", "Strokes and Shading", "Chunks of the painting's detail over a Lit Sphere base"),
+    ("single", "Strokes Only", "Single-layer StyleBlit: chunks of the whole painting"),
+    ("lit_sphere", "Plain MatCap", "The Lit Sphere alone: the painting stretches over the surface"),
+)
+_BACKGROUNDS = (
+    ("auto", "Automatic", "Paper where Blender's film is opaque, and otherwise transparent"),
+    ("paper", "Paper", "Paper in the style's tone"),
+    ("color", "Color", "One flat color"),
+    ("image", "Image", "An image, scaled to fill the frame"),
+    ("render", "Render", "The scene's own render"),
+    ("transparent", "Transparent", "Nothing behind the paint"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How a frame is painted. A setting that you leave out takes the style's value, if it has one."""
+
+    diameter: int | None = _setting(
+        "int", None, "Stroke Size",
+        "Diameter of the painted sphere in result pixels. Unset, it follows the frame's height",
+        8, MAX_DIAMETER,
+    )  # fmt: skip
+    stroke_scale: float = _setting(
+        "float", 1.0, "Stroke Size",
+        "Size of the strokes relative to the frame's height, while no size in pixels is set",
+        0.1, 8, per_style=True,
+    )  # fmt: skip
+    seed: int = _setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
+    light: float = _setting(
+        "float", 0.7, "Light",
+        "How far the scene's lamps and shadows choose the paint. At 0 the painting's own light is used",
+    )  # fmt: skip
+    light_level: float | None = _setting(
+        "float", None, "Full Light",
+        "The scene brightness that gets the painting's lightest paint. Unset, it is measured",
+        0.001, 1000,
+    )  # fmt: skip
+    light_rotation: float = _setting(
+        "angle", 0.0, "Light Rotation", "Turn the painting, and so its light, anticlockwise", -36000, 36000
+    )
+    tint: float = _setting("float", 0.0, "Tint", "How far the paint takes on the material's base color")
+    background: str = _setting(
+        "choice", "auto", "Background", "What lies behind the painted objects", choices=_BACKGROUNDS
+    )
+    background_color: Color = _setting("color", (1.0, 1.0, 1.0), "Color", "The background's color")
+    roughness: float = _setting(
+        "float", 0.0, "Rough Edges", "How far strokes run over the silhouettes of objects"
+    )
+    outline: float = _setting(
+        "float", 0.0, "Outline", "Width of an ink line on silhouettes and creases, in thousandths "
+        "of the frame's height", 0, 20,
+    )  # fmt: skip
+    outline_color: Color = _setting("color", (0.1, 0.08, 0.08), "Ink", "The outline's color")
+    method: str = _setting(
+        "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
+    )
+    threshold: int = _setting(
+        "int", 56, "Patch Size",
+        "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
+        "lower follows the shape more closely",
+        0, 765, per_style=True,
+    )  # fmt: skip
+    levels: int | None = _setting(
+        "int", None, "Patch Levels",
+        "Levels of the seed hierarchy; the top one is 2^levels pixels apart. Unset, it follows Stroke Size",
+        1, 10,
+    )  # fmt: skip
+    blend: int = _setting(
+        "int", 1, "Seam Blend", "Voting radius in pixels across the seams between chunks; 0 is none",
+        0, 8, per_style=True,
+    )  # fmt: skip
+    split: float = _setting(
+        "float", 6.0, "Stroke Depth",
+        "Sigma of the base/detail split, in pixels of a 256 px sphere. Marks finer than this are copied "
+        "as strokes, coarser ones follow the surface as shading",
+        0.5, 64, per_style=True,
+    )  # fmt: skip
+    scatter: float = _setting(
+        "float", 0.6, "Flat Variety",
+        "How widely flat surfaces draw their strokes from the painting; 0 repeats one patch",
+        per_style=True,
+    )  # fmt: skip
+    align: bool = _setting(
+        "bool", False, "Align Pattern",
+        "Shift chunks so that a regular pattern runs on across their seams (Lucas-Kanade)",
+        per_style=True,
+    )  # fmt: skip
+    pixel_art: bool = _setting(
+        "bool", False, "Pixel Art", "Keep the painting's exact pixels and palette, in square blocks",
+        per_style=True,
+    )  # fmt: skip
+
+    def __new__(cls, **given: Any) -> Self:
+        self = super().__new__(cls)
+        object.__setattr__(self, "_given", frozenset(given))
+        return self
+
+    def __post_init__(self) -> None:
+        for name, spec in SPECS.items():
+            object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
+
+    def given(self) -> dict[str, Any]:
+        """Return the settings that were not left out."""
+        return {name: getattr(self, name) for name in SPECS if name in vars(self)["_given"]}
+
+    def replace(self, **changes: Any) -> "Settings":
+        """Return a copy with some settings changed."""
+        return Settings(**self.given() | changes)
+
+    def over(self, defaults: Mapping[str, Any]) -> "Settings":
+        """Return a copy in which what was left out comes from `defaults`."""
+        return Settings(**{**defaults, **self.given()})
+
+    def diameter_for(self, frame_height: int) -> int:
+        """Return the sphere's size in the pixels of a frame."""
+        automatic = round(frame_height * AUTO_DIAMETER * self.stroke_scale)
+        return self.diameter or min(max(automatic, 8), MAX_DIAMETER)
+
+
+SPECS: dict[str, Spec] = {field.name: field.metadata["spec"] for field in dataclasses.fields(Settings)}

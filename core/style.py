@@ -1,0 +1,77 @@
+"""A painted sphere, ready to paint with."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .color import Array, luma
+from .disc import RIM, cut_out
+from .errors import StyleBlitError
+from .filters import disc_coordinates, resize
+from .images import PathLike, as_rgba, read_image
+from .recipe import recipes
+from .settings import Color, Settings
+
+
+class Style:
+    """A painted sphere, the tone of its paper and the settings that suit it."""
+
+    def __init__(
+        self,
+        picture: Array,
+        *,
+        name: str = "The painting",
+        paper: Color | None = None,
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Make a style from sRGB-encoded grey, RGB or RGBA pixels: floats from 0 to 1, uint8 or uint16."""
+        picture = np.asarray(picture)
+        if picture.ndim not in (2, 3) or picture.size == 0 or np.atleast_3d(picture).shape[2] > 4:
+            raise StyleBlitError(f"{name} must be an HxW, HxWx3 or HxWx4 array, not {picture.shape}")
+        if picture.dtype.kind == "u":
+            picture = picture.astype(np.float32) / np.iinfo(picture.dtype).max
+        self.name = name
+        #: The sphere as a square of RGB, which fills it.
+        self.painting = cut_out(np.clip(np.nan_to_num(as_rgba(picture)), 0, 1), name)
+        self.painting.flags.writeable = False
+        #: Used wherever `stylize` is not given a setting.
+        self.settings = Settings(**(settings or {}))
+        self._paper = paper
+
+    @classmethod
+    def load(cls, source: PathLike) -> "Style":
+        """Read an image file, or a preset by its name."""
+        if not os.path.isfile(source):
+            if recipe := recipes().get(str(source).lower().replace("-", "_").replace(" ", "_")):
+                picture = read_image(recipe.painting)
+                return cls(picture, name=recipe.name, paper=recipe.paper, settings=recipe.settings)
+            if not Path(source).suffix:
+                raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join(recipes())})")
+        return cls(read_image(source), name=str(source))
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of the painted pixels."""
+        return hashlib.sha256(self.painting.tobytes()).hexdigest()
+
+    @functools.cached_property
+    def lightest(self) -> Array:
+        """The lightest colour that is really in the painting."""
+        pixels = self.painting.reshape(-1, 3)
+        color: Array = pixels[luma(pixels).argmax()]
+        return color
+
+    @property
+    def paper(self) -> Color:
+        """The sheet's colour: the preset's own, or the painting's light tones, paled."""
+        if self._paper is None:
+            small = resize(self.painting, 64, 64)[np.hypot(*disc_coordinates(64)) < RIM]
+            light = small[luma(small) >= np.percentile(luma(small), 92)].mean(axis=0)
+            red, green, blue = (0.96 + 0.25 * (light - light.max()) - 0.08 * (1 - light.max())).tolist()
+            self._paper = (red, green, blue)
+        return self._paper

@@ -1,0 +1,93 @@
+"""How kernels are compiled: lazily, cached on disk, and entered by one thread at a time."""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from . import cache_root
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba's workqueue threading layer aborts the process if two threads enter a parallel kernel.
+_ONE_AT_A_TIME = threading.RLock()
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("STYLEBLIT_CACHE"):
+        yield Path(chosen)
+    if cache_root is not None:
+        yield cache_root
+    home = Path(os.path.expanduser("~"))
+    if sys.platform == "win32":
+        yield Path(os.environ.get("LOCALAPPDATA", home)) / "styleblit"
+    elif sys.platform == "darwin":
+        yield home / "Library" / "Caches" / "styleblit"
+    else:
+        yield Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "styleblit"
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Return a writable folder for exactly these kernels, or None to compile in every run.
+
+    Numba's own check misses changes in a kernel's callees and in bounds checking, and a cache
+    written under one package name fails to load under another, so all three name the folder.
+    """
+    digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    for root in _cache_roots():
+        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _compile_lazily(function: Function, *, parallel: bool) -> Any:
+    folder = cache_folder()
+    # Numba reads this global as it decorates; other add-ons' kernels must not land in our folder.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        options = {"cache": folder is not None, "parallel": parallel, "no_cfunc_wrapper": True}
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile a single-threaded kernel that Python calls."""
+    return cast(Function, _compile_lazily(function, parallel=False))
+
+
+def threaded(function: Function) -> Function:
+    """Compile a kernel whose `prange` loop runs on all threads."""
+    compiled = _compile_lazily(function, parallel=True)
+
+    @functools.wraps(function)
+    def enter(*args: Any) -> Any:
+        with _ONE_AT_A_TIME:
+            return compiled(*args)
+
+    return cast(Function, enter)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call; it is cached as part of them."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    # Helpers allocate nothing, so they skip the reference counting of the arrays they are handed.
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+
+
+prange = cast(Callable[..., range], numba.prange)

@@ -1,0 +1,74 @@
+"""The array layouts that the kernels share."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .lanes import TILE
+
+Array = NDArray[Any]
+
+#: Planes and atlas pages have this empty border, so that tiles and votes need no edge cases.
+BORDER = TILE
+#: The integer that stands for 1.0 in the detail layer. A multiple of 255 keeps 8-bit paint exact.
+DETAIL_ONE = 255 * 64
+#: No region, or no source.
+NONE = -1
+
+#: Column and row of each pixel in a tile.
+TILE_X = np.tile(np.arange(TILE, dtype=np.int32), TILE)
+TILE_Y = np.repeat(np.arange(TILE, dtype=np.int32), TILE)
+
+#: One painting's place in the atlas, and the settings that may differ between paintings.
+PAGE = np.dtype(
+    [
+        ("x", np.float32),  # centre of the sphere, in atlas pixels
+        ("y", np.float32),
+        ("radius", np.float32),
+        ("rim", np.float32),  # lookups stay within this share of the radius
+        ("scatter", np.float32),  # side of the square that flat surfaces draw from, in pixels
+        ("threshold", np.int32),
+        ("levels", np.int32),
+        ("blend", np.int32),
+    ],
+    align=True,
+)
+
+#: A seed in the frame. The seeder fills the first line, the lookup the rest.
+SEED = np.dtype(
+    [
+        *[("x", np.float32), ("y", np.float32), ("key", np.uint32), ("region", np.int32)],
+        ("dx", np.int32),  # atlas position minus frame position, for its whole chunk
+        ("dy", np.int32),
+        ("phase", np.int32),  # added to the source index to pick a sub-pixel shift of the detail
+        ("label", np.int32),  # its chunk copies only atlas pixels with this label
+        ("threshold", np.int32),
+        ("bias", np.int16, 4),  # the guide difference that counts as no error
+    ],
+    align=True,
+)
+
+
+class Source(NamedTuple):
+    """All paintings of a frame, stacked top to bottom. A source index is `y * width + x`."""
+
+    guide: Array  # int32 HxW, four 8-bit channels
+    label: Array  # int32 HxW, NONE outside the paint
+    base: Array  # float32 HxWx4
+    detail: Array  # int16 PxHxWx4 for P sub-pixel phases; the fourth channel weighs a vote
+    pages: Array  # PAGE
+
+
+class Target(NamedTuple):
+    """The frame's guides as planes: whole tiles, with a border."""
+
+    guide: Array  # int32, four 8-bit channels
+    spot: Array  # int32, the normal's x and y as two int16: the pixel's place on the sphere
+    region: Array  # int32, NONE where nothing is painted; chunks and votes stay in one region
+    page_of: Array  # int32, each region's page, or NONE
+
+
+def plane_shape(height: int, width: int) -> tuple[int, int]:
+    """Return the shape of the planes for a frame."""
+    return -(-height // TILE) * TILE + 2 * BORDER, -(-width // TILE) * TILE + 2 * BORDER

@@ -1,0 +1,145 @@
+"""One level of ParallelStyleBlit, Algorithm 1 of StyleBlit (Sykora et al. 2019).
+
+Each unfinished pixel takes its nearest seed and joins that seed's chunk if the guides agree.
+Unlike in the paper, only seeds of the pixel's own region compete, and a chunk ends where the
+paint does. The work is done a tile at a time, with each tile's unfinished pixels in a bit mask.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .jit import helper, kernel, prange, threaded
+from .lanes import TILE, equal, first_set, lane, less, load_tile, maximum, select, store_tile
+from .layout import BORDER, NONE, TILE_X, TILE_Y, Array, Source, Target
+
+_X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
+_EVERY_ROW = 0x0101010101010101
+
+
+@kernel
+def _sort_into_cells(seeds: Array, level: int, rows: int, columns: int) -> tuple[Array, Array]:
+    """Return the seeds' order by cell, and where each cell starts in that order."""
+    starts = np.zeros(rows * columns + 2, np.int32)
+    cell = np.empty(len(seeds), np.int32)
+    for i in range(len(seeds)):
+        cell[i] = (int(seeds[i].y + 0.5) >> level) * columns + (int(seeds[i].x + 0.5) >> level)
+        starts[cell[i] + 2] += 1
+    for i in range(2, len(starts)):
+        starts[i] += starts[i - 1]
+    order = np.empty(len(seeds), np.int32)
+    for i in range(len(seeds)):
+        order[starts[cell[i] + 1]] = i
+        starts[cell[i] + 1] += 1
+    return order, starts
+
+
+@helper
+def _span(first: int, size: int, unit: int) -> int:
+    """Return the bits of the part of [first, first + size) in a tile, `unit` bits to a step."""
+    low, high = max(first, 0), min(first + size, TILE)
+    return ((2 << (unit * high - 1)) - (1 << (unit * low))) if low < high else 0
+
+
+@helper
+def _guide_error(ours: Any, theirs: Any, bias: Array) -> Any:
+    error = ours & 0
+    for channel in range(4):
+        difference = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255) - bias[channel]
+        error = error + maximum(difference, difference * -1)
+    return error
+
+
+@helper
+def _nearest_seeds(
+    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int,
+    left: int, top: int, region: Any, pending: int, reach: float,
+) -> Any:  # fmt: skip
+    """Return each pixel's nearest seed of its own region in the 3x3 cells around it, or NONE."""
+    xs, ys = load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
+    best, nearest = select(-1, reach * reach, xs), select(-1, NONE, region)
+    first, last = max((left >> level) - 1, 0), min(((left + TILE - 1) >> level) + 1, columns - 1)
+    for row in range(max((top >> level) - 1, 0), min(((top + TILE - 1) >> level) + 2, rows)):
+        open_rows = pending & _span(((row - 1) << level) - top, 3 << level, TILE)
+        if not open_rows:
+            continue
+        for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
+            seed = seeds[order[position]]
+            column = int(seed.x + 0.5) >> level
+            served = open_rows & (_span(((column - 1) << level) - left, 3 << level, 1) * _EVERY_ROW)
+            if served:
+                dx, dy = xs - (seed.x - left), ys - (seed.y - top)
+                distance = dx * dx + dy * dy
+                closer = served & less(distance, best) & equal(region, seed.region)
+                best, nearest = select(closer, distance, best), select(closer, order[position], nearest)
+    return nearest
+
+
+@helper
+def _claim_row(
+    field: Array, pending: Array, row: int, target: Target, source: Source,
+    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
+) -> None:  # fmt: skip
+    stride, top = field.shape[1], row * TILE
+    atlas_height, atlas_width = source.guide.shape
+    steps = load_tile(TILE_Y, 0, TILE) * atlas_width + load_tile(TILE_X, 0, TILE)
+    for column in range(pending.shape[1]):
+        todo = pending[row, column]
+        if not todo:
+            continue
+        left = column * TILE
+        here = (top + BORDER) * stride + left + BORDER
+        region = load_tile(target.region, here, stride)
+        nearest = _nearest_seeds(seeds, order, starts, level, rows, columns, left, top, region, todo, reach)
+        untried = ~equal(nearest, NONE)
+        guide, result = load_tile(target.guide, here, stride), load_tile(field, here, stride)
+        while untried:
+            winner = lane(nearest, first_set(untried))
+            served = equal(nearest, winner)
+            untried &= ~served
+            seed = seeds[winner]
+            x, y = left + seed.dx, top + seed.dy
+            if 0 <= x <= atlas_width - TILE and 0 <= y <= atlas_height - TILE:
+                there = y * atlas_width + x
+                error = _guide_error(guide, load_tile(source.guide, there, atlas_width), seed.bias)
+                served &= less(error, seed.threshold)
+                served &= equal(load_tile(source.label, there, atlas_width), seed.label)
+                result = select(served, steps + (there + seed.phase), result)
+                todo &= ~served
+        store_tile(field, here, stride, result)
+        pending[row, column] = todo
+
+
+@threaded
+def _claim(
+    field: Array, pending: Array, target: Target, source: Source,
+    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
+) -> None:  # fmt: skip
+    for row in prange(pending.shape[0]):
+        _claim_row(
+            field, pending, np.int64(row), target, source, seeds, order, starts, level, rows, columns, reach
+        )
+
+
+def claim(
+    field: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float
+) -> None:
+    """Give the pending pixels that join a chunk their source index, and clear their bits.
+
+    A seed serves no pixel `reach` or further away.
+    """
+    rows, columns = (((size * TILE - 1) >> level) + 1 for size in pending.shape)
+    order, starts = _sort_into_cells(seeds, level, rows, columns)
+    _claim(field, pending, target, source, seeds, order, starts, level, rows, columns, reach)
+
+
+@kernel
+def painted_tiles(region: Array) -> Array:
+    """Return each tile's mask of the pixels that need a source."""
+    stride = region.shape[1]
+    pending = np.empty(((region.shape[0] - 2 * BORDER) // TILE, (stride - 2 * BORDER) // TILE), np.int64)
+    for row in range(pending.shape[0]):
+        for column in range(pending.shape[1]):
+            tile = load_tile(region, (row * TILE + BORDER) * stride + column * TILE + BORDER, stride)
+            pending[row, column] = ~equal(tile, NONE)
+    return pending
