@@ -8,7 +8,7 @@ import cv2
 from . import RECIPES, generate
 
 SHIPPED = Path(__file__).resolve().parents[2] / "presets"
-SMALLEST = (cv2.IMWRITE_PNG_COMPRESSION, 9, cv2.IMWRITE_PNG_STRATEGY, cv2.IMWRITE_PNG_STRATEGY_FILTERED)
+SMALLEST = (cv2.IMWRITE_PNG_COMPRESSION, 9)
 
 
 def main() -> None:

@@ -62,6 +62,11 @@ class Washes:
         change = arrested * (heaped - cleared) - (1 - arrested) * 0.7 * blur(cleared, 10)
         self.absorbed *= (1 + strength * change)[..., None]
 
+    def level(self, wanted: Field) -> None:
+        """Strengthen or sponge back broad passages towards a `wanted` mean absorbance, keeping the marks."""
+        depth = blur(self.absorbed.mean(axis=2), 22)
+        self.absorbed *= ((blur(wanted, 14) / depth) ** 0.8)[..., None]
+
     def dried(self, paper: str) -> Field:
         """The dry sheet. Pigment also scatters light, so that heavy glazes stay short of black."""
         sheet = rgb(paper) * (1 + 0.07 * raking_light(self.tooth))[..., None]

@@ -26,7 +26,7 @@ LAYERS = (
 def paint(rng: Rng) -> Field:
     sheet = Drawing(rng, "#fbf7ee", drawing_paper(rng, 0.75))
     tones = sphere.tones()
-    spare = smoothstep(0.75, 0.15, sphere.glint(0.14))
+    spare = smoothstep(0.75, 0.15, sphere.glint(0.12))
 
     for pencil, start, full, degrees, gap, point in LAYERS:
         feel = spare * smoothstep(start, full, tones) ** 0.6

@@ -22,7 +22,7 @@ def paint(rng: Rng) -> Field:
     sheet = Drawing(rng, PAPER, drawing_paper(rng, 0.65))
     tones = sphere.tones()
     target = 0.13 + 1.03 * tones
-    spare = 1 - np.minimum(1.3 * sphere.glint(0.15), 1)
+    spare: Field = 1 - 0.85 * sphere.glint(0.11)
 
     feel = spare * (1 - tones) ** 2.3
     for degrees, bow in ((-22, -1 / 520), (-40, -1 / 520), (35, 1 / 900)):

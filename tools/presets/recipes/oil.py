@@ -9,7 +9,7 @@ from ..palette import Ramp, rgb
 from ..paper import linen
 
 EARTHS = Ramp("#2b182e #4d223b #752e38 #9f4131 #bf5e37 #d88748 #eab570 #f8e2b8")
-ROSES = Ramp("#221d3f #452c59 #703455 #9c4550 #c4654f #dc8e6d #eeb990 #fbe6cf")
+ROSES = Ramp("#221d3f #432f5c #6a3c60 #955060 #b96c62 #d5927a #ebbb9c #fbe6cf")
 OCHRES = Ramp("#2a1620 #502327 #7c3423 #9a4e29 #b87132 #d29a46 #e8c273 #fcf0c4")
 REFLECTED = Ramp("#3a3058 #54466f #6e5880")
 
@@ -17,8 +17,8 @@ REFLECTED = Ramp("#3a3058 #54466f #6e5880")
 PASSES = (
     (Brush(80, dryness=0.1, pickup=0.5, body=0.5), 52, 240),
     (Brush(62, dryness=0.5, pickup=0.5), 48, 185),
-    (Brush(42, dryness=0.6, pickup=0.38, body=1.3), 56, 135),
-    (Brush(22, dryness=0.8, pickup=0.3, body=1.4), 90, 115),
+    (Brush(42, dryness=0.6, pickup=0.3, body=1.3), 52, 122),
+    (Brush(22, dryness=0.8, pickup=0.3, body=1.4), 84, 95),
 )
 
 
@@ -29,8 +29,8 @@ def paint(rng: Rng) -> Field:
     def load(x: float, y: float, spread: float) -> Field:
         if rng.random() < 0.3 * at(bounce, x, y):
             return REFLECTED.mix(rng.random())
-        string = (EARTHS, EARTHS, EARTHS, ROSES, OCHRES)[rng.integers(5)]
-        return string.mix(at(tones, x, y) + rng.uniform(-spread, spread) + 0.01)
+        string = (EARTHS, EARTHS, ROSES, OCHRES)[rng.integers(4)]
+        return string.mix(at(tones, x, y) + 0.03 + rng.choice([-1, 1]) * rng.uniform(0.3, 1) * spread)
 
     for brush, spacing, length in PASSES:
         for x, y in hand.scatter(rng, spacing):
@@ -38,14 +38,15 @@ def paint(rng: Rng) -> Field:
             if rng.random() < 0.4 * at(tones, x, y) + 0.1 and brush.width < 70:
                 lead = hand.slant(x, y, 35, length * 0.8)
             stroke = hand.either_way(rng, hand.loosen(rng, lead, 0.22))
-            canvas.paint(stroke, brush, load(x, y, 0.13), load(x, y, 0.19))
+            color = load(x, y, 0.15)
+            canvas.paint(stroke, brush, color, 0.45 * color + 0.55 * load(x, y, 0.2))
 
     for stroke in hand.contour(rng, 20, 3, 190):
         tone = at(tones, stroke.x, stroke.y) * 0.85
         canvas.paint(stroke, Brush(15, dryness=0.6, pickup=0.5), EARTHS.mix(tone), ROSES.mix(tone))
 
-    for width, scatter, color in ((38, 24, "#fae3ae"),) * 3 + ((26, 10, "#fffaea"),) * 2:
+    for width, scatter, light in ((38, 24, "#fae3ae"),) * 3 + ((26, 10, "#fffaea"),) * 2:
         x, y = np.add(sphere.GLINT_POINT, rng.normal(0, scatter, 2))
         stroke = hand.loosen(rng, hand.slant(x, y, -35, width * 2.7), 0.3)
-        canvas.paint(stroke, Brush(width, dryness=0.3, pickup=0.2, body=2.0), rgb(color), rgb("#fff3d2"))
-    return canvas.lit(relief=0.19, gloss=0.14)
+        canvas.paint(stroke, Brush(width, dryness=0.3, pickup=0.2, body=2.0), rgb(light), rgb("#fff3d2"))
+    return canvas.lit(relief=0.21, gloss=0.17)

@@ -24,7 +24,7 @@ def paint(rng: Rng) -> Field:
         tone = at(masses, x, y)
         cool = rng.random() < 0.45 - 0.4 * tone + 0.4 * at(bounce, x, y)
         box = VIOLETS if cool else CORALS if rng.random() < 0.5 * tone + 0.1 else ROSES
-        return box.pick(tone + rng.choice([-1, 1, 1]) * rng.uniform(0.5, 1) * spread)
+        return box.pick(tone + rng.choice([-0.8, 1, 1]) * rng.uniform(0.5, 1) * spread)
 
     for x, y in hand.scatter(rng, 33):
         stroke = hand.loosen(rng, hand.wrap(x, y, sphere.POLE, 190), 0.2)
@@ -34,7 +34,7 @@ def paint(rng: Rng) -> Field:
 
     for point, spacing, length, count, gap in (
         (END, 64, 150, 3, 25),
-        (END, 100, 110, 3, 24),
+        (END, 84, 110, 2, 30),
         (EDGE, 72, 125, 3, 19),
     ):
         for x, y in hand.scatter(rng, spacing):
@@ -43,12 +43,12 @@ def paint(rng: Rng) -> Field:
                 if rng.random() < 0.3
                 else hand.wrap(x, y, sphere.POLE, length)
             )
-            color = stick(x, y, 0.14)
+            color = stick(x, y, 0.17)
             for stroke in hand.hatch(rng, hand.loosen(rng, lead, 0.14), count, gap, rng.random() < 0.5):
-                sheet.draw(stroke, point, color, rng.uniform(0.6, 1.05))
+                sheet.draw(stroke, point, color, rng.uniform(0.68, 1.08))
 
     for stroke in hand.contour(rng, 26, 4, 220):
         sheet.draw(stroke, Stick(13, hardness=0.1), ROSES.pick(0.8 * at(tones, stroke.x, stroke.y)), 0.8)
     for stroke in hand.hatch(rng, hand.slant(*sphere.GLINT_POINT, -35, 90), 5, 11, zigzag=True):
         sheet.draw(stroke, END, rgb("#fffaee"), 1.15)
-    return sheet.lit(0.1)
+    return sheet.lit(0.13)

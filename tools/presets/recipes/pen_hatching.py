@@ -20,7 +20,7 @@ LAYERS = (
 def paint(rng: Rng) -> Field:
     sheet = Inking(rng, drawing_paper(rng, 0.8))
     tones = sphere.tones()
-    spare = smoothstep(0.55, 0.3, sphere.glint(0.13))
+    spare = smoothstep(0.55, 0.3, sphere.glint(0.09))
 
     for limit, degrees, bow, gap, width in LAYERS:
         weight = spare * smoothstep(limit + 0.05, limit - 0.04, tones) * (1.25 - 0.55 * tones)

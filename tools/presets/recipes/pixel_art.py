@@ -42,7 +42,7 @@ def paint(rng: Rng) -> Field:
             free &= ~binary_dilation(cluster, np.ones((3, 3)), iterations=2)
 
     index[sphere.glint(0.2, SIZE) > 0.47] = 6
-    index[sphere.glint(0.12, SIZE) > 0.47] = 7
+    index[sphere.glint(0.095, SIZE) > 0.47] = 7
     disc = sphere.radii(SIZE) <= 1
     outline = disc & ~binary_erosion(disc)
     index[outline] = np.digitize(tones[outline], [0.3, 0.5])

@@ -25,7 +25,7 @@ def _spread(rng: Rng, spacing: Field, tries: int) -> Field:
 def paint(rng: Rng) -> Field:
     sheet = Inking(rng, drawing_paper(rng, 0.9))
     tones = sphere.tones() + 0.02 * fractal(rng, 60, 20)
-    glint = sphere.glint(0.13)
+    glint = sphere.glint(0.08)
 
     for x, y in _spread(rng, np.interp(tones, [0, 0.3, 0.6, 0.8, 0.95], [4.4, 6.0, 7.6, 9.8, 13]), 160_000):
         if at(glint, x, y) < rng.uniform(0.25, 0.6):

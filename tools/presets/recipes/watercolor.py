@@ -60,9 +60,9 @@ def paint(rng: Rng) -> Field:
     # Blue over gold dries grey, so the loose touches turn from blue to gold as they enter the light.
     strength = (0.56 - 0.43 * tones)[..., None]
     for cool, warm, width in (
-        (charged(TEAL, ULTRAMARINE), 0.7 * TEAL + 0.5 * GOLD, 44),
+        (0.8 * charged(TEAL, ULTRAMARINE), 0.7 * TEAL + 0.5 * GOLD, 44),
         (charged(TEAL, ULTRAMARINE + depth * ROSE), 1.5 * GOLD, 36),
-        (charged(ULTRAMARINE, TEAL), charged(1.4 * GOLD, 0.8 * TEAL), 22),
+        (0.8 * charged(ULTRAMARINE, TEAL), charged(1.4 * GOLD, 0.8 * TEAL), 22),
     ):
         water = marks(1 - sphere.glint(0.22), 84, width, 60 + 1.8 * width, 1.0)
         sheet.glaze(water * (1 - reserved), strength * (cool + warmth * (warm - cool)), 0.22, lost=0.25)
@@ -71,6 +71,8 @@ def paint(rng: Rng) -> Field:
     sheet.glaze(marks(smoothstep(0.3, 0.15, tones), 62, 22, 100, 0.6), 0.5 * INDIGO, 0.2, lost=0.15)
     for x, y in hand.scatter(rng, 150):
         sheet.bloom(x, y, rng.uniform(26, 52), 0.42)
+
+    sheet.level(np.interp(tones, [0.07, 0.3, 0.6, 0.9], [1.7, 0.85, 0.34, 0.135]))
 
     rim = np.zeros_like(tones)
     for stroke in hand.contour(rng, 18, 3, 240):
