@@ -7,18 +7,17 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ..kernels.layout import BORDER, DETAIL_ONE, NONE, PAGE, Source
+from ..kernels.layout import BORDER, DETAIL_ONE, HIGHLIGHT_WEIGHT, NONE, PAGE, TONE_WEIGHT, Source
 from .color import Array, luma
 from .disc import RIM
 from .filters import disc_coordinates, fill_outside, masked_blur, resize
+from .highlight import highlight
 from .settings import Settings
 from .style import Style
 
 #: `split` and the constants below are in pixels of a sphere of this size.
 _REFERENCE_DIAMETER = 256
 _TONE_SIGMA = 4.0
-#: Guide levels that the painting's black-to-white span counts for, when chunks are scattered.
-_TONE_WEIGHT = 255
 
 
 @dataclass(frozen=True)
@@ -82,10 +81,12 @@ def _layers(sheet: Sheet) -> _Layers:
     normal = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))])
     guide = np.zeros((*x.shape, 4), np.uint8)
     guide[..., :3] = normal * 127.5 + 128
+    gloss = highlight(paint) if sheet.toned else np.zeros_like(x)
     if sheet.toned:
         tone = fill_outside(masked_blur(luma(paint), inside, _TONE_SIGMA * scale), inside)
-        guide[..., 3] = np.clip(tone, 0, 1) * _TONE_WEIGHT
-    return _Layers(inside, guide.view("<i4")[..., 0], base, np.rint(detail * DETAIL_ONE).astype(np.int16))
+        guide[..., 3] = np.clip(tone, 0, 1) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
+    levels = np.rint(detail * DETAIL_ONE).astype(np.int16)
+    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), levels)
 
 
 @functools.lru_cache(maxsize=2)
@@ -106,7 +107,7 @@ def _stack(sheets: tuple[Sheet, ...]) -> Source:
         # A normal at the very rim is looked up half a pixel beyond the square.
         padded = np.s_[top - 1 : top + sheet.diameter + 1, BORDER - 1 : BORDER + sheet.diameter + 1]
         source.guide[padded] = np.pad(layers.guide, 1, "edge")
-        source.base[padded][..., :3] = np.pad(layers.base, ((1, 1), (1, 1), (0, 0)), "edge")
+        source.base[padded] = np.pad(layers.base, ((1, 1), (1, 1), (0, 0)), "edge")
         source.label[box][layers.inside] = number
         source.detail[0][box] = layers.detail
         page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius

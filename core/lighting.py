@@ -11,6 +11,7 @@ from .color import Array, luma
 from .disc import RIM
 from .filters import disc_coordinates, fill_outside, masked_blur, resize
 from .guides import Guides
+from .highlight import without_highlight
 from .parts import Plan
 from .settings import Settings
 
@@ -26,9 +27,7 @@ def painted_light(sheet: Sheet) -> Array:
     radius = np.hypot(x, y)
     inside, inner = radius < RIM, radius < 0.8
     tone = masked_blur(luma(resize(sheet.paint(), size, size)), inside, size / 48)
-    # An opening removes what is bright and small, which is the highlight.
-    brush = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (size // 4 + 1,) * 2)
-    opened = cv2.morphologyEx(fill_outside(tone, inside), cv2.MORPH_OPEN, brush)
+    opened = without_highlight(fill_outside(tone, inside))
     matte = masked_blur(opened, inside, size / 14)
     span = max(float(np.ptp(matte[inner])), 1e-3)
 

@@ -47,6 +47,18 @@ class Plan:
         return spread
 
 
+def run_starts(values: Array) -> Array:
+    """Return the flat index at which each run of equal values starts. Ids come in few, long runs."""
+    flat = values.ravel()
+    return np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
+
+
+def _numbered(values: Array) -> tuple[Array, Array]:
+    starts = run_starts(values)
+    ids, numbers = np.unique(values.ravel()[starts], return_inverse=True)
+    return ids, numbers.astype(np.int32).repeat(np.diff(starts, append=values.size)).reshape(values.shape)
+
+
 def _settings_of(part: Part, style: Style, settings: Settings, frame_height: int) -> Settings:
     if part.style is not None and part.style is not style:
         own = {name: getattr(part.style.settings, name) for name, spec in SPECS.items() if spec.per_style}
@@ -68,8 +80,7 @@ def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan
     elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
         regions, ids = guides.ids, np.arange(guides.ids.max() + 1, dtype=np.int32)
     else:
-        ids, numbers = np.unique(guides.ids, return_inverse=True)
-        regions = numbers.reshape(guides.shape).astype(np.int32)
+        ids, regions = _numbered(guides.ids)
 
     own = _settings_of(Part(), style, settings, height)
     pages = {(Sheet.of(style, own, height), own): 0}

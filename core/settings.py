@@ -123,7 +123,7 @@ class Settings:
         "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
     )
     threshold: int = _setting(
-        "int", 56, "Patch Size",
+        "int", 84, "Patch Size",
         "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
         "lower follows the shape more closely",
         0, 765, per_style=True,

@@ -85,12 +85,12 @@ def antialias(frame: Array, target: Target, silhouettes: bool) -> None:
             back = _overlap(edges, at, stride, 1, _LEFT, _ABOVE, -1)
             ahead = _overlap(edges, at + 1, stride, 1, _LEFT, _ABOVE, 1)
             first, second, step = (up, down, width) if up + down >= back + ahead else (back, ahead, 1)
-            color = _premultiplied(frame, pixel) * (1 - first - second)
-            if first > 0:
-                color = color + _premultiplied(frame, pixel - step) * first
-            if second > 0:
-                color = color + _premultiplied(frame, pixel + step) * second
-            if first + second > 0 and (alpha := lane(color, 3)) > 0:
+            own = _premultiplied(frame, pixel)
+            before = _premultiplied(frame, pixel - step * (first > 0))
+            after = _premultiplied(frame, pixel + step * (second > 0))
+            color = own + (before - own) * first + (after - own) * second
+            alpha = lane(color, 3)
+            if first + second > 0 and alpha > 0:
                 store_color(colors, count, with_lane(color / alpha, 3, alpha))
                 pixels[count] = pixel
                 count += 1

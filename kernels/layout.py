@@ -13,6 +13,8 @@ Array = NDArray[Any]
 BORDER = TILE
 #: The integer that stands for 1.0 in the detail layer. A multiple of 255 keeps 8-bit paint exact.
 DETAIL_ONE = 255 * 64
+#: The levels that black to white, and the highlight, count for in a sphere's fourth guide channel.
+TONE_WEIGHT, HIGHLIGHT_WEIGHT = 140, 115
 #: No region, or no source.
 NONE = -1
 
@@ -55,7 +57,7 @@ class Source(NamedTuple):
 
     guide: Array  # int32 HxW, four 8-bit channels
     label: Array  # int32 HxW, NONE outside the paint
-    base: Array  # float32 HxWx4
+    base: Array  # float32 HxWx4; the fourth channel is 1 in the painted highlight
     detail: Array  # int16 PxHxWx4 for P sub-pixel phases; the fourth channel weighs a vote
     pages: Array  # PAGE
 

@@ -5,17 +5,19 @@ on a flat surface snaps to a randomly shifted lattice of its own, the coarser th
 surface. That scatters the chunks, and since the base layer carries the colour, shading stays exact.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .hashing import uniform
 from .jit import helper, kernel
 from .lanes import lane, load_color
-from .layout import BORDER, Array, Source, Target
+from .layout import BORDER, HIGHLIGHT_WEIGHT, Array, Source, Target
 from .sphere import place_on, unpack_spot
 
 _TRIES = 6
 #: A scattered place is like the exact one while their base colours are within this distance.
-_ALIKE = 0.16
+_ALIKE = 0.22
 #: Scattered chunks start this share of the radius inside the rim, or they would be slivers.
 _ROOM = 0.14
 _DIRECTIONS = np.array([(1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7)])
@@ -37,10 +39,15 @@ def _bend(target: Target, x: int, y: int, step: float) -> float:
 
 
 @helper
-def _color_distance(source: Source, x: float, y: float, color: Array) -> float:
-    difference = load_color(source.base, int(y + 0.5) * source.base.shape[1] + int(x + 0.5)) - color
-    square = difference * difference
-    return np.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2))  # type: ignore[no-any-return]
+def _base_at(source: Source, x: float, y: float) -> Any:
+    return load_color(source.base, int(y + 0.5) * source.base.shape[1] + int(x + 0.5))
+
+
+@helper
+def _unsuitable(there: Any, wanted: Any) -> float:
+    """Return how far a place is from the wanted colour. The highlight never suits."""
+    square = (there - wanted) * (there - wanted)
+    return np.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2)) + lane(there, 3)  # type: ignore[no-any-return]
 
 
 @helper
@@ -48,8 +55,9 @@ def _scatter(
     source: Source, page: Array, x: float, y: float, spacing: float, room: float, key: int
 ) -> tuple[float, float]:
     """Return the first lattice point near (x, y) of a like colour, or else the most alike."""
-    color = load_color(source.base, int(y + 0.5) * source.base.shape[1] + int(x + 0.5))
     limit = page["radius"] * (page["rim"] - room)
+    # Near the rim half of the lattice is folded back onto the other half, so it must be wider.
+    spacing *= 1 + 0.6 * ((x - page["x"]) ** 2 + (y - page["y"]) ** 2) ** 2 / page["radius"] ** 4
     best_x, best_y, best = x, y, np.inf
     for attempt in range(_TRIES):
         shift_x, shift_y = uniform(key, 2 * attempt), uniform(key, 2 * attempt + 1)
@@ -59,12 +67,12 @@ def _scatter(
         # Mirroring at the limit spreads these points inward; clamping would line them up on it.
         scale = max(min(distance, 2 * limit - distance), 0.0) / max(distance, 1e-6)
         u, v = page["x"] + u * scale, page["y"] + v * scale
-        unlike = _color_distance(source, u, v, color)
+        unlike = _unsuitable(_base_at(source, u, v), _base_at(source, x, y))
         if unlike < best:
             best_x, best_y, best = u, v, unlike
         if unlike < _ALIKE:
             break
-        spacing *= 0.85
+        spacing *= 0.92
     return best_x, best_y
 
 
@@ -86,6 +94,8 @@ def look_up_seeds(seeds: Array, target: Target, source: Source, level: int) -> N
         seed.label = page_number
         seed.threshold = page["threshold"] if level <= page["levels"] else 0
         ours, theirs = target.guide[row + BORDER, column + BORDER], source.guide[int(v + 0.5), int(u + 0.5)]
-        for channel in range(4):
-            difference = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255)
-            seed.bias[channel] = 0 if flat == 0 else difference if channel < 3 else difference // 2
+        seed.bias[:] = 0
+        if flat > 0:
+            for channel in range(3):
+                seed.bias[channel] = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255)
+            seed.bias[3] = HIGHLIGHT_WEIGHT * lane(_base_at(source, x, y) - _base_at(source, u, v), 3)

@@ -1,0 +1,71 @@
+"""Every difference between the supported Blender versions."""
+
+from typing import Any
+
+import bpy
+
+_V5 = bpy.app.version >= (5, 0)
+
+#: Our name for a pass: its name in a multilayer EXR.
+PASS_NAMES = {
+    "diffuse_direct": "Diffuse Direct" if _V5 else "DiffDir",
+    "diffuse_indirect": "Diffuse Indirect" if _V5 else "DiffInd",
+    "diffuse_color": "Diffuse Color" if _V5 else "DiffCol",
+    "glossy_color": "Glossy Color" if _V5 else "GlossCol",
+    "transmission_color": "Transmission Color" if _V5 else "TransCol",
+    "emit": "Emission" if _V5 else "Emit",
+}
+
+#: Rows of the matrix from linear Rec.709 to each other working space.
+_FROM_REC709 = {
+    "Linear Rec.2020": ((0.627404, 0.329283, 0.043313), (0.069097, 0.919540, 0.011362), (0.016391, 0.088013, 0.895595)),
+    "ACEScg": ((0.613097, 0.339523, 0.047379), (0.070194, 0.916354, 0.013452), (0.020616, 0.109570, 0.869815)),
+}  # fmt: skip
+
+
+def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:
+    """Return the matrix from linear Rec.709 to the file's working space, or None if they are one."""
+    return _FROM_REC709.get(bpy.data.colorspace.working_space) if _V5 else None
+
+
+def set_file_format(settings: Any, file_format: str) -> None:
+    """Choose the output format. From 5.0 on, the media type limits the formats."""
+    if _V5:
+        media = {"OPEN_EXR_MULTILAYER": "MULTI_LAYER_IMAGE", "FFMPEG": "VIDEO"}
+        settings.media_type = media.get(file_format, "IMAGE")
+    settings.file_format = file_format
+
+
+def node_tree_of(owner: Any) -> Any:
+    """Return a material's or world's node tree, which 4.x makes only on request."""
+    if not _V5:
+        owner.use_nodes = True
+    return owner.node_tree
+
+
+def compositor_tree(scene: Any) -> Any:
+    """Return the compositor tree in use, or None."""
+    if _V5:
+        return scene.compositing_node_group
+    return scene.node_tree if scene.use_nodes else None
+
+
+def ensure_compositor_tree(scene: Any) -> Any:
+    """Return the compositor tree, switched on, and made if there was none."""
+    if not _V5:
+        scene.use_nodes = True
+    elif scene.compositing_node_group is None:
+        scene.compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    return compositor_tree(scene)
+
+
+def compositor_output(tree: Any) -> Any:
+    """Return the socket whose picture is saved, adding its node if there is none."""
+    kind = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"
+    if _V5 and not any(getattr(item, "in_out", "") == "OUTPUT" for item in tree.interface.items_tree):
+        tree.interface.new_socket("Image", in_out="OUTPUT", socket_type="NodeSocketColor")
+    nodes = [node for node in tree.nodes if node.bl_idname == kind]
+    if not nodes:
+        nodes = [tree.nodes.new(kind)]
+        nodes[0].location = (400, 0)
+    return max(nodes, key=lambda node: (getattr(node, "is_active_output", 0), node.inputs[0].is_linked)).inputs[0]

@@ -1,0 +1,62 @@
+"""Wiring the painted frame into the compositor."""
+
+from typing import Any
+
+from . import compat
+from .results import RESULT, find, own_image
+
+_MARK = "styleblit"
+
+
+def painting_node(scene: Any) -> Any:
+    """Return the Image node that we added, or None."""
+    tree = compat.compositor_tree(scene)
+    return next((node for node in tree.nodes if _MARK in node), None) if tree else None
+
+
+def is_set_up(scene: Any) -> bool:
+    """Whether the compositor is on, and takes the painted frame."""
+    node = painting_node(scene)
+    return bool(scene.render.use_compositing and node and node.image and node.outputs["Image"].is_linked)
+
+
+def _feeds(node: Any, socket: Any) -> bool:
+    waiting, seen = [socket], set()
+    while waiting:
+        for link in waiting.pop().links:
+            if link.from_node == node:
+                return True
+            if link.from_node.name not in seen:
+                seen.add(link.from_node.name)
+                waiting.extend(link.from_node.inputs)
+    return False
+
+
+def set_up(scene: Any) -> None:
+    """Put the painted frame in the place of the render, ahead of the user's own nodes."""
+    tree = compat.ensure_compositor_tree(scene)
+    output = compat.compositor_output(tree)
+    renders = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
+    if (node := painting_node(scene)) is None:
+        node = tree.nodes.new("CompositorNodeImage")
+        node[_MARK], node.name, node.label = True, RESULT, RESULT
+        x, y = renders[0].location if renders else (output.node.location.x - 400, output.node.location.y - 420)
+        node.location = (x, y + 420)
+    if node.image is None:
+        node.image = find() or own_image(RESULT, *output_size(scene))
+    if not _feeds(node, output):
+        painted = next((layer.name for layer in scene.view_layers if layer.use), None)
+        for render in renders:
+            for name in ("Image", "Alpha") if render.layer == painted else ():
+                for target in [link.to_socket for link in render.outputs[name].links]:
+                    tree.links.new(node.outputs[name], target)
+    if not _feeds(node, output):
+        tree.links.new(node.outputs["Image"], output)
+    scene.render.use_compositing = True
+
+
+def output_size(scene: Any) -> tuple[int, int]:
+    """Return the width and height of the scene's frames."""
+    render = scene.render
+    width, height = (size * render.resolution_percentage // 100 for size in (render.resolution_x, render.resolution_y))
+    return max(width, 1), max(height, 1)

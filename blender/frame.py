@@ -1,0 +1,45 @@
+"""One frame, from scene to paint."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..core.cache import kernels_are_compiled
+from ..core.color import Array, to_srgb
+from ..core.images import as_rgba
+from ..core.lighting import full_light
+from ..core.pipeline import stylize
+from .guides import Needs, render_guides, render_plain
+from .jobs import Job, Step
+from .look import Look
+
+
+def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
+    """Paint the scene's current frame."""
+    first_run = not kernels_are_compiled()
+    guides, surfaces = yield from render_guides(scene, dataclasses.replace(look.needs(), uv=uv))
+    parts, with_world = look.parts(surfaces), look.settings.background == "render"
+    if with_world or None in parts.values():
+        guides.render = yield from render_plain(scene, with_world=with_world)
+    yield Step("Compiling the brushes, for the first frame only" if first_run else "Painting")
+    return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop)
+
+
+def picture_guides(scene: Any) -> Job[dict[str, Array]]:
+    """Return the current frame's guides as RGBA, by name. Normals are `(n + 1) / 2`."""
+    properties = scene.styleblit
+    needs = Needs(uv=True, light_samples=properties.light_samples, edge_samples=properties.edge_samples)
+    guides, _ = yield from render_guides(scene, needs)
+    assert guides.uv is not None and guides.ids is not None
+    light = np.zeros(guides.shape, np.float32) if guides.light is None else guides.light
+    views = {
+        "Normal": (guides.normals + 1) / 2,
+        "UV": np.dstack([guides.uv, np.zeros(guides.shape)]),
+        "Coverage": guides.alpha,
+        "ID": guides.ids[..., None].view(np.uint8)[..., :3] / 255,
+        "Light": to_srgb(light / (properties.light_level or full_light(light, guides.alpha) or 1)),
+    }
+    pictures = {name: as_rgba(values) * (guides.alpha > 0)[..., None] for name, values in views.items()}
+    pictures["Coverage"][..., 3] = 1
+    return pictures

@@ -1,0 +1,152 @@
+"""Rendering a scene's guides."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.color import Array, luma, to_srgb
+from ..core.filters import nearest_inside
+from ..core.guides import Guides
+from ..core.images import read_image
+from ..core.light_pass import refine_light
+from ..core.parts import run_starts
+from . import color_management, compat
+from .jobs import Job, changed
+from .passes import Passes, prepare, render_passes
+from .scratch import Scratch, scratch_copy
+
+_IDS = ("cryptomatte_object", "cryptomatte_material")
+_COLORS = ("diffuse_color", "glossy_color", "transmission_color")
+#: Light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
+_LIGHT_PIXELS = 960 * 540
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The optional guides to render. Each costs time."""
+
+    uv: bool = False
+    depth: bool = False
+    albedo: bool = False
+    light_samples: int = 0
+    edge_samples: int = 1
+
+
+#: For each id in a frame, the names of its object and material.
+Surfaces = dict[int, tuple[str, str]]
+
+
+def _ids(passes: Passes) -> Array:
+    """Return one id for each pair of object and material. It depends on their names alone."""
+    objects, materials = (passes[name].view(np.uint32) for name in _IDS)
+    ids: Array = (objects * np.uint32(0x9E3779B1) + materials).view(np.int32)
+    return ids
+
+
+def _surfaces(passes: Passes, guides: Guides) -> Surfaces:
+    assert guides.ids is not None
+    starts = run_starts(guides.ids)
+    ids, first = np.unique(guides.ids.ravel()[starts], return_index=True)
+    objects, materials = (passes[name].view(np.uint32).ravel()[starts[first]].tolist() for name in _IDS)
+    object_names, material_names = passes.names("CryptoObject"), passes.names("CryptoMaterial")
+    return {
+        number: (object_names[owner], material_names.get(material, ""))
+        for number, owner, material in zip(ids.tolist(), objects, materials, strict=True)
+        if owner in object_names
+    }
+
+
+def _geometry_passes(scratch: Scratch) -> list[str]:
+    return ["normal", *_IDS, *(["position"] if scratch.scene.camera.data.type not in ("PERSP", "ORTHO") else [])]
+
+
+def _geometry(passes: Passes) -> Guides:
+    world = passes["normal"]
+    # A holdout has a normal but no alpha; a volume has alpha but no normal.
+    hit = (passes.alpha > 0) & (np.einsum("yxc,yxc->yx", world, world) > 1e-6)
+    normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
+    return Guides(normals, hit, ids=_ids(passes), point_sampled=True)
+
+
+def _albedo(passes: Passes) -> Array:
+    diffuse, glossy, transmitted = (passes[name] for name in _COLORS)
+    body = diffuse + transmitted
+    # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
+    albedo = np.where(luma(body)[..., None] > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + passes["emit"])
+    return to_srgb(albedo)
+
+
+def _brightness(passes: Passes) -> Array:
+    """Return the light that falls on each surface, whatever its colour, plus its glints."""
+    falling, seen = passes["diffuse_direct"] + passes["diffuse_indirect"], luma(passes["combined"])
+    diffuse = passes["diffuse_color"]
+    matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
+    mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
+    return np.where(luma(diffuse) > 1e-3, matte, mirrored)
+
+
+def render_light(scratch: Scratch, samples: int, pixels: int = _LIGHT_PIXELS) -> Job[Guides]:
+    """Render the scene's light at a reduced size, as guides of that size."""
+    render = scratch.scene.render
+    fitting = max(round(100 * (pixels / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+    names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect"]
+    with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
+        passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
+    small = _geometry(passes)
+    small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
+    small.light, small.ambient = _brightness(passes), not passes.has_lamps
+    return small
+
+
+def _with_coverage(guides: Guides, passes: Passes) -> Guides:
+    """Take alpha from a many-sample render, and give the pixels that it adds the nearest surface's guides."""
+    hit = guides.alpha > 0
+    if not hit.any():
+        return guides
+    distance, nearest = nearest_inside(hit)
+    spread = {
+        field.name: values.reshape(hit.size, *values.shape[2:])[nearest]
+        for field in dataclasses.fields(guides)
+        if isinstance(values := getattr(guides, field.name), np.ndarray)
+    }
+    # A hair thinner than a pixel is hit here and there along its length; a volume is not.
+    return dataclasses.replace(guides, **spread | {"alpha": np.clip(passes.alpha, 0, 1) * (distance < 24)})
+
+
+def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
+    """Render the guides of the scene's current frame."""
+    with scratch_copy(scene) as scratch:
+        prepare(scratch)
+        names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
+        names += [*_COLORS, "emit"] * needs.albedo
+        passes = yield from render_passes(scratch, "Rendering the guides", names)
+        guides = _geometry(passes)
+        surfaces = _surfaces(passes, guides)
+        guides.uv = passes["uv"] if needs.uv else None
+        guides.depth = passes["z"] if needs.depth else None
+        guides.albedo = _albedo(passes) if needs.albedo else None
+        del passes
+        if needs.light_samples and guides.alpha.any():
+            small = yield from render_light(scratch, needs.light_samples)
+            guides.light, guides.ambient = refine_light(small, guides), small.ambient
+        if needs.edge_samples > 1:
+            text = "Rendering the edges"
+            passes = yield from render_passes(scratch, text, [], samples=needs.edge_samples, filter_width=1.5)
+            guides = _with_coverage(guides, passes)
+    return guides, surfaces
+
+
+def render_plain(scene: Any, *, with_world: bool) -> Job[Array]:
+    """Render the scene with its own engine and view transform, but no compositing."""
+    with scratch_copy(scene) as scratch:
+        render = scratch.scene.render
+        render.film_transparent = not with_world
+        compat.set_file_format(render.image_settings, "PNG")
+        render.image_settings.color_mode, render.image_settings.color_depth = "RGBA", "16"
+        render.image_settings.compression = 0
+        color_management.restore(scratch.scene, dither=False)
+        render.image_settings.color_management = "FOLLOW_SCENE"
+        path = yield from scratch.render("Rendering the scene", "render.png")
+        return read_image(path)

@@ -1,0 +1,37 @@
+"""What the add-on does when Blender saves a file."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.cache import keep_kernels_in
+from .results import pack_result
+from .stored import stamp_version
+
+CLASSES: tuple[type, ...] = ()
+
+
+@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
+def _before_save(*_: Any) -> None:
+    stamp_version()
+    pack_result()
+
+
+_HANDLERS = ((bpy.app.handlers.save_pre, _before_save),)
+
+
+def register() -> None:
+    """Add the handlers. As an extension, keep compiled kernels in the folder that Blender gives us."""
+    package = (__package__ or "").removesuffix(".blender")
+    if package.startswith("bl_ext."):
+        keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
+    for handlers, handler in _HANDLERS:
+        handlers.append(handler)
+
+
+def unregister() -> None:
+    """Remove the handlers."""
+    for handlers, handler in _HANDLERS:
+        if handler in handlers:
+            handlers.remove(handler)

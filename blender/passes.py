@@ -1,0 +1,144 @@
+"""Cycles passes as arrays, whatever engine the scene itself uses."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.color import Array
+from ..core.errors import StyleBlitError
+from ..core.exr import read_exr
+from . import compat
+from .camera import View
+from .jobs import Job, changed
+from .scratch import Scratch
+
+#: Our name, which after `use_pass_` is also the view layer's switch: (name in the file, channels)
+_PASSES = {
+    "combined": ("Combined", "RGBA"),
+    "normal": ("Normal", "XYZ"),
+    "position": ("Position", "XYZ"),
+    "z": ("Depth", "Z"),
+    "uv": ("UV", "UV"),
+    "cryptomatte_object": ("CryptoObject00", "r"),
+    "cryptomatte_material": ("CryptoMaterial00", "r"),
+    **{name: (stored, "RGB") for name, stored in compat.PASS_NAMES.items()},
+}
+
+
+@dataclass(frozen=True)
+class Passes:
+    """One render's passes, and the scene as the renderer evaluated it."""
+
+    channels: dict[str, Array]
+    header: dict[str, Any]
+    view: View
+    has_lamps: bool
+
+    def __getitem__(self, name: str) -> Array:
+        stored, channels = _PASSES.get(name, (name, "RGB"))
+        planes = [self.channels[f"{stored}.{channel}".lower()] for channel in channels]
+        return planes[0] if len(planes) == 1 else np.dstack(planes)
+
+    @property
+    def alpha(self) -> Array:
+        """The film's coverage."""
+        return self.channels["combined.a"]
+
+    def names(self, cryptomatte: str) -> dict[int, str]:
+        """Return the names behind the hashes of the `CryptoObject` or `CryptoMaterial` pass."""
+        for key, value in self.header.items():
+            if key.startswith("cryptomatte/") and key.endswith("/name") and value.endswith(cryptomatte):
+                # Cycles escapes nothing but quotes and backslashes in a name.
+                manifest = json.loads(self.header.get(key.removesuffix("name") + "manifest", "{}"), strict=False)
+                return {int(digits, 16): name for name, digits in manifest.items()}
+        return {}
+
+
+def prepare(scratch: Scratch) -> None:
+    """Turn a scratch scene into a Cycles scene that renders data."""
+    scene, layer = scratch.scene, scratch.layer
+    if not hasattr(scene, "cycles"):
+        raise StyleBlitError("The guides are rendered with Cycles: enable its add-on in the Preferences")
+    render, cycles = scene.render, scene.cycles
+    render.engine = "CYCLES"
+    render.film_transparent = True
+    render.use_motion_blur = render.use_freestyle = False
+    compat.set_file_format(render.image_settings, "OPEN_EXR_MULTILAYER")
+    render.image_settings.color_depth, render.image_settings.exr_codec = "32", "NONE"
+    render.image_settings.color_management = "FOLLOW_SCENE"
+    # The processor gives the same guides on every machine of a farm, and starts faster.
+    cycles.device = "CPU"
+    cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = cycles.use_guiding = False
+    cycles.film_transparent_glass = cycles.caustics_reflective = cycles.caustics_refractive = False
+    cycles.seed = cycles.time_limit = cycles.sample_offset = layer.samples = 0
+    cycles.pixel_filter_type, cycles.film_exposure = "BLACKMAN_HARRIS", 1
+    cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, 32)
+    layer.pass_alpha_threshold, layer.pass_cryptomatte_depth = 0.5, 2
+    for settings in (layer, layer.cycles):
+        for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
+            if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
+                setattr(settings, name, False)
+    for collection in (layer.aovs, layer.lightgroups):
+        for item in reversed(list(collection)):
+            collection.remove(item)
+    if scene.camera.data.dof.use_dof:
+        # Depth of field would scatter each pixel's one sample.
+        lens = scratch.own(scene.camera.data.copy())
+        scene.camera = scratch.own(scene.camera.copy())
+        scene.camera.data, lens.dof.use_dof = lens, False
+        scene.collection.objects.link(scene.camera)
+    # The correction bends about a tenth of all normals. This one switch has no place on the scene.
+    for material in bpy.data.materials:
+        if material.users and material.cycles.use_bump_map_correction:
+            stored = material.cycles.is_property_set("use_bump_map_correction")
+            if not stored:
+                scratch.cleanup.callback(material.cycles.property_unset, "use_bump_map_correction")
+            scratch.cleanup.enter_context(changed(material.cycles, "use_bump_map_correction", False))
+
+
+def render_passes(
+    scratch: Scratch,
+    text: str,
+    names: Collection[str],
+    *,
+    samples: int = 1,
+    filter_width: float = 0.01,
+    lit: bool = False,
+    inspect: Callable[[Any], None] | None = None,
+) -> Job[Passes]:
+    """Render passes of a prepared scratch scene. By default each pixel gets one sample, at its centre.
+
+    Only a `lit` render has a world and bounces. `inspect` is handed the render's dependency graph.
+    """
+    scene, cycles = scratch.scene, scratch.scene.cycles
+    for name in _PASSES:
+        setattr(scratch.layer, f"use_pass_{name}", name in names or name == "combined")
+    cycles.samples, cycles.filter_width = samples, filter_width
+    cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
+    cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
+    seen: list[tuple[View, bool]] = []
+    scene_name = scene.name
+
+    def look(rendered: Any, depsgraph: Any) -> None:
+        # Only the renderer's own graph is sure to be at this frame, with the render's visibility.
+        if rendered.name == scene_name and depsgraph.mode == "RENDER" and not seen:
+            lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
+            seen.append((View.of(depsgraph), lamps))
+            if inspect is not None:
+                inspect(depsgraph)
+
+    bpy.app.handlers.frame_change_post.append(look)
+    try:
+        with changed(scene, "world", scene.world if lit else None):
+            path = yield from scratch.render(text, "passes.exr")
+    finally:
+        if look in bpy.app.handlers.frame_change_post:
+            bpy.app.handlers.frame_change_post.remove(look)
+    channels, header = read_exr(path)
+    path.unlink()
+    # A name is layer.pass.channel, and the layer's part may itself hold dots.
+    return Passes({".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header, *seen[0])

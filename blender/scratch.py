@@ -1,0 +1,89 @@
+"""A throwaway copy of the scene, so that no render of ours touches the user's settings."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import StyleBlitError
+from .jobs import Job, Step
+
+_MARK = "styleblit_scratch"
+
+
+def is_scratch(scene: Any) -> bool:
+    """Whether a scene is one of our copies, which handlers must ignore."""
+    return _MARK in scene
+
+
+def camera_at(scene: Any, frame: int) -> Any:
+    """Return the camera that markers, or else the scene, give a frame."""
+    markers = [marker for marker in scene.timeline_markers if marker.camera and not marker.camera.hide_render]
+    markers.sort(key=lambda marker: marker.frame)
+    passed = [marker for marker in markers if marker.frame <= frame]
+    camera = passed[-1].camera if passed else markers[0].camera if markers else scene.camera
+    if camera is None or camera.type != "CAMERA":
+        raise StyleBlitError(f'Scene "{scene.name}" has no camera')
+    return camera
+
+
+def painted_layer(scene: Any) -> Any:
+    """Return the view layer to paint: the first that is used for rendering."""
+    for layer in scene.view_layers:
+        if layer.use:
+            return layer
+    raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
+
+
+class Scratch:
+    """The copy, its one rendered view layer, and a folder for its files."""
+
+    def __init__(self, user_scene: Any, cleanup: contextlib.ExitStack) -> None:
+        camera, layer_name = camera_at(user_scene, user_scene.frame_current), painted_layer(user_scene).name
+        self.cleanup = cleanup
+        self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="styleblit-")))
+        self.scene = scene = self.own(user_scene.copy())
+        scene.name, scene[_MARK] = ".StyleBlit Guides", True
+        # Keys and markers would undo our settings when the render evaluates the frame.
+        scene.animation_data_clear()
+        scene.timeline_markers.clear()
+        scene.camera = camera
+        self.layer = scene.view_layers[layer_name]
+        for layer in scene.view_layers:
+            layer.use = layer == self.layer
+        render = scene.render
+        render.use_compositing = render.use_sequencer = render.use_stamp = render.use_multiview = False
+        render.use_border = render.use_persistent_data = render.use_render_cache = False
+        render.use_single_layer = render.use_file_extension = False
+        render.dither_intensity = 0
+
+    def own(self, block: Any) -> Any:
+        """Have a data-block removed when the scratch scene is."""
+        self.cleanup.callback(bpy.data.batch_remove, [block])
+        return block
+
+    def render(self, text: str, name: str) -> Job[Path]:
+        """Render to a file in the scratch folder."""
+        path = self.folder / name
+        self.scene.render.filepath = str(path)
+        path.unlink(missing_ok=True)
+        yield Step(text, self.scene.name)
+        if not path.exists():
+            raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
+        return path
+
+
+def _remove_render_results() -> None:
+    bpy.data.batch_remove([image for image in bpy.data.images if image.type == "RENDER_RESULT" and not image.users])
+
+
+@contextlib.contextmanager
+def scratch_copy(scene: Any) -> Iterator[Scratch]:
+    """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
+    with contextlib.ExitStack() as cleanup:
+        if not any(image.type == "RENDER_RESULT" for image in bpy.data.images):
+            cleanup.callback(_remove_render_results)
+        yield Scratch(scene, cleanup)

@@ -1,0 +1,64 @@
+"""The settings as a .blend stores them, and what they mean to the engine."""
+
+import math
+from typing import Any
+
+import bpy
+
+from ..core.errors import StyleBlitError
+from ..core.settings import SPECS, Settings
+from ..presets import recipes
+
+__all__ = ["SPECS", "Settings", "chosen_values", "follow_style", "stamp_version", "to_property"]
+
+#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together.
+FORMAT_VERSION = 1
+
+
+def stamp_version() -> None:
+    """Record the format in each scene, so that a later release knows which defaults the file meant."""
+    for scene in bpy.data.scenes:
+        if scene.library is None and scene.styleblit.version < FORMAT_VERSION:
+            scene.styleblit.version = FORMAT_VERSION
+
+
+def to_property(name: str, value: Any) -> Any:
+    """Convert an engine value: Blender has radians, upper-case choices, and 0 for unset."""
+    kind = SPECS[name].kind
+    return value.upper() if kind == "choice" else math.radians(value) if kind == "angle" else value or 0
+
+
+def from_property(name: str, value: Any) -> Any:
+    """Convert a property's value for the engine."""
+    spec = SPECS[name]
+    if spec.kind == "choice":
+        return value.lower()
+    if spec.kind == "color":
+        return tuple(round(channel, 6) for channel in value)
+    if spec.default is None and not value:
+        return None
+    value = math.degrees(value) if spec.kind == "angle" else value
+    # Rounding undoes float32, so that 0.7 in the panel is 0.7 on the command line.
+    return value if spec.kind == "bool" else min(max(round(value, 5), spec.low), spec.high)
+
+
+def chosen_values(properties: Any) -> dict[str, Any]:
+    """Return the scene's settings, without those that merely follow its style."""
+    if properties.version > FORMAT_VERSION:
+        raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
+    recipe = recipes().get(properties.followed)
+    followed = {name: spec.default for name, spec in SPECS.items() if spec.per_style}
+    followed |= recipe.settings if recipe else {}
+    values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
+    return {name: value for name, value in values.items() if name not in followed or value != followed[name]}
+
+
+def follow_style(properties: Any) -> None:
+    """Show the new style's own values in the settings that the artist has not changed."""
+    chosen = chosen_values(properties)
+    recipe = recipes().get(properties.preset) if properties.source == "PRESET" else None
+    for name, spec in SPECS.items():
+        if name not in chosen:
+            value = recipe.settings.get(name, spec.default) if recipe else spec.default
+            setattr(properties, name, to_property(name, value))
+    properties.followed = recipe.name if recipe else ""

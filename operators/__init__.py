@@ -1,0 +1,1 @@
+"""Blender operators: poll, call, report, progress."""

@@ -1,0 +1,106 @@
+"""Running a job from an operator: blocking for scripts, and step by step in a window."""
+
+import time
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import bpy
+
+from ..blender.jobs import Job, StyleBlitError, run, start_render
+from ..blender.progress import PROGRESS
+
+if TYPE_CHECKING:
+    _Operator = bpy.types.Operator
+else:
+    _Operator = object
+
+#: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
+_NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM", "MOUSEMOVE", "NDOF_MOTION"}
+
+
+class JobOperator(_Operator):  # type: ignore[misc]
+    """A mix-in for operators whose `job` returns the message to report."""
+
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+
+    def job(self, scene: Any) -> Job[str]:
+        """Return the work to do."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if PROGRESS.text or bpy.app.is_job_running("RENDER"):
+            cls.poll_message_set("A render is already running")
+            return False
+        return context.scene is not None
+
+    def _fail(self, error: Exception) -> set[str]:
+        broken = f"A library that StyleBlit needs did not load: {error}. Reinstall the extension"
+        self.report({"ERROR"}, broken if isinstance(error, ImportError) else str(error))
+        return {"CANCELLED"}
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            self.report({"INFO"}, run(self.job(context.scene)))
+        except (StyleBlitError, ImportError) as error:
+            return self._fail(error)
+        return {"FINISHED"}
+
+    def invoke(self, context: Any, _: Any) -> set[str]:
+        if bpy.app.background or context.window is None:
+            return self.execute(context)
+        self._job, self._stopping, self._shown = self.job(context.scene), False, 0.0
+        self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        self._show(context, "Starting")
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if event.type == "ESC" and event.value == "PRESS":
+            self._stopping = True
+            self._show(context, "Stopping")
+        if not event.type.startswith("TIMER"):
+            return {"PASS_THROUGH"} if event.type in _NAVIGATION else {"RUNNING_MODAL"}
+        # The pause lets the window draw a step's text before that step blocks it.
+        if bpy.app.is_job_running("RENDER") or time.monotonic() - self._shown < 0.02:
+            return {"PASS_THROUGH"}
+        outcome = {"CANCELLED"}
+        try:
+            outcome = self._advance(context)
+        except (StyleBlitError, ImportError) as error:
+            self._fail(error)
+        finally:
+            if outcome != {"PASS_THROUGH"}:
+                self.cancel(context)
+        return outcome
+
+    def _advance(self, context: Any) -> set[str]:
+        if self._stopping:
+            self.report({"WARNING"}, f"{self.bl_label} cancelled")
+            return {"CANCELLED"}
+        try:
+            step = next(self._job)
+        except StopIteration as finished:
+            self.report({"INFO"}, finished.value)
+            return {"FINISHED"}
+        self._show(context, step.text)
+        if step.scene is not None:
+            start_render(step.scene, wait=False)
+        return {"PASS_THROUGH"}
+
+    def cancel(self, context: Any) -> None:
+        """Clean up, however the job ended. Blender also calls this when the window or file closes."""
+        context.window_manager.event_timer_remove(self._timer)
+        try:
+            self._job.close()
+        finally:
+            PROGRESS.clear()
+            self._show(context, "")
+
+    def _show(self, context: Any, text: str) -> None:
+        PROGRESS.text, self._shown = text, time.monotonic()
+        if context.workspace is not None:
+            context.workspace.status_text_set(f"StyleBlit: {PROGRESS.summary()}  |  Esc to cancel" if text else None)
+        for window in context.window_manager.windows:
+            for area in window.screen.areas:
+                if area.type in ("PROPERTIES", "VIEW_3D", "IMAGE_EDITOR"):
+                    area.tag_redraw()

@@ -1,0 +1,50 @@
+"""Set Up Compositor, and undoing its change to the colour settings."""
+
+from typing import Any, ClassVar
+
+import bpy
+
+from ..blender import color_management, compositor
+
+
+class SetUpCompositor(bpy.types.Operator):  # type: ignore[misc]
+    """Feed the painted frame to the compositor in place of the render, keeping your nodes.
+    Also switch the view transform to Standard and turn dither off, so that painted colors are saved exactly"""
+
+    bl_idname = "styleblit.setup_compositor"
+    bl_label = "Set Up Compositor"
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.scene is not None and context.scene.library is None
+
+    def execute(self, context: Any) -> set[str]:
+        scene = context.scene
+        compositor.set_up(scene)
+        if color_management.is_exact(scene):
+            self.report({"INFO"}, "The compositor takes the painted frame")
+        elif missing := color_management.make_exact(scene):
+            self.report({"WARNING"}, f"Painted colors will shift: this color configuration has no {missing[0]}")
+        else:
+            self.report({"INFO"}, "Compositor set up. View transform is now Standard, with no dither")
+        return {"FINISHED"}
+
+
+class RestoreColor(bpy.types.Operator):  # type: ignore[misc]
+    """Go back to the view transform and dither from before Set Up Compositor. Painted colors will shift"""
+
+    bl_idname = "styleblit.restore_color"
+    bl_label = "Restore Color Settings"
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.scene is not None and bool(context.scene.styleblit.previous_color)
+
+    def execute(self, context: Any) -> set[str]:
+        color_management.restore(context.scene)
+        return {"FINISHED"}
+
+
+CLASSES = (SetUpCompositor, RestoreColor)

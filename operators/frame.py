@@ -1,0 +1,44 @@
+"""Stylize Frame, and viewing the guides."""
+
+from typing import Any
+
+import bpy
+
+from ..blender import results
+from ..blender.jobs import Job
+from .base import JobOperator
+
+
+class StylizeFrame(JobOperator, bpy.types.Operator):  # type: ignore[misc]
+    """Paint the current frame into the image "StyleBlit", and show it"""
+
+    bl_idname = "styleblit.stylize_frame"
+    bl_label = "Stylize Frame"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.frame import paint_frame
+        from ..blender.images import fill
+        from ..blender.look import Look, Paintings
+
+        frame = yield from paint_frame(scene, Look.of(scene, Paintings()), uv=True)
+        results.show(fill(results.RESULT, frame))
+        return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'
+
+
+class ViewGuides(JobOperator, bpy.types.Operator):  # type: ignore[misc]
+    """Render the normal, UV, coverage, ID and light passes into images named "StyleBlit Normal" and so on"""
+
+    bl_idname = "styleblit.view_guides"
+    bl_label = "View Guides"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.frame import picture_guides
+        from ..blender.images import fill
+
+        pictures = yield from picture_guides(scene)
+        images = [fill(f"{results.RESULT} {name}", pixels, data=True) for name, pixels in pictures.items()]
+        results.show(images[0])
+        return f"The guides are in the images {', '.join(image.name for image in images)}"
+
+
+CLASSES = (StylizeFrame, ViewGuides)

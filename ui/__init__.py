@@ -1,0 +1,1 @@
+"""Properties and panels. Operators are named by id, never imported."""

@@ -1,0 +1,171 @@
+"""The panels: in the Render properties and the 3D view's sidebar, and on materials and objects."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ..blender import color_management, compositor
+from ..blender.progress import PROGRESS
+
+Draw = Callable[[Any, Any], None]
+
+
+def _draw_painting(layout: Any, own: Any, scale: float) -> None:
+    if own.source == "PRESET":
+        column = layout.column(align=True)
+        column.template_icon_view(own, "preset", show_labels=True, scale=scale, scale_popup=5.5)
+        column.prop(own, "preset", text="")
+    elif own.source == "IMAGE":
+        if own.image is not None:
+            layout.box().template_icon(own.image.preview_ensure().icon_id, scale=scale)
+        layout.template_ID(own, "image", open="image.open")
+
+
+def _form(layout: Any) -> Any:
+    column = layout.column()
+    column.use_property_split = True
+    return column
+
+
+def _draw_main(layout: Any, context: Any) -> None:
+    scene, own = context.scene, context.scene.styleblit
+    layout.row().prop(own, "source", expand=True)
+    _draw_painting(layout, own, 6)
+    form = _form(layout)
+    form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
+    for name in ("light", "light_rotation", "tint"):
+        form.prop(own, name)
+
+    if PROGRESS.text:
+        layout.box().label(text=PROGRESS.summary(), icon="TIME")
+    else:
+        row = layout.row()
+        row.scale_y = 1.5
+        row.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
+    if scene.camera is None:
+        layout.label(text="The scene has no camera", icon="ERROR")
+    wired, exact = compositor.is_set_up(scene), color_management.is_exact(scene)
+    layout.operator("styleblit.setup_compositor", icon="CHECKMARK" if wired and exact else "NODE_COMPOSITING")
+    if wired and not exact:
+        layout.label(text="Color settings shift the paint", icon="ERROR")
+    elif own.previous_color:
+        row = layout.row()
+        row.label(text="View set to Standard", icon="INFO")
+        row.operator("styleblit.restore_color", text="", icon="LOOP_BACK")
+
+
+def _draw_finish(layout: Any, context: Any) -> None:
+    own, form = context.scene.styleblit, _form(layout)
+    form.prop(own, "background")
+    if own.background == "COLOR":
+        form.prop(own, "background_color")
+    elif own.background == "IMAGE":
+        layout.template_ID(own, "background_image", open="image.open")
+        form = _form(layout)
+    form.prop(own, "roughness")
+    form.prop(own, "outline")
+    row = form.row()
+    row.active = own.outline > 0
+    row.prop(own, "outline_color")
+
+
+def _draw_advanced(layout: Any, context: Any) -> None:
+    own, form = context.scene.styleblit, _form(layout)
+    layered = own.method == "LAYERED" and not own.pixel_art
+    groups = (
+        {"method": not own.pixel_art, "seed": True, "fixed_size": True, "pixel_art": True, "align": True},
+        {"threshold": True, "levels": True, "blend": not own.pixel_art, "split": layered, "scatter": layered},
+        {"light_level": own.light > 0, "light_samples": own.light > 0, "edge_samples": True},
+    )
+    for group in groups:
+        for name, active in group.items():
+            row = form.row()
+            row.active = active
+            row.prop(own, name)
+        form.separator()
+    layout.operator("styleblit.view_guides", icon="NORMALS_FACE")
+
+
+def _draw_part(layout: Any, own: Any) -> None:
+    layout.prop(own, "source", text="")
+    _draw_painting(layout, own, 4)
+    if own.source != "RENDER":
+        form = _form(layout)
+        form.prop(own, "stroke_scale")
+        row = form.row(heading="Tint")
+        row.prop(own, "use_tint", text="")
+        amount = row.row()
+        amount.active = own.use_tint
+        amount.prop(own, "tint", text="")
+
+
+def _has_surface(context: Any) -> bool:
+    return context.object is not None and hasattr(context.object.data, "materials")
+
+
+def _draw_selected(layout: Any, context: Any) -> None:
+    if not _has_surface(context):
+        layout.label(text="Select an object to give it its own style")
+        return
+    for block, icon in ((context.object, "OBJECT_DATA"), (context.object.active_material, "MATERIAL")):
+        if block is not None:
+            layout.label(text=block.name, icon=icon, translate=False)
+            _draw_part(layout, block.styleblit)
+
+
+def _panel(name: str, label: str, draw: Draw, poll: Callable[[Any], bool] | None = None, **place: Any) -> type:
+    members = {"bl_label": label, "draw": lambda self, context: draw(self.layout, context), **place}
+    if poll is not None:
+        members["poll"] = classmethod(lambda _, context: poll(context))
+    return type(f"STYLEBLIT_PT_{name}", (bpy.types.Panel,), members)
+
+
+def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[type]:
+    child = {"bl_parent_id": f"STYLEBLIT_PT_{name}", "bl_options": {"DEFAULT_CLOSED"}, **place}
+    return [
+        _panel(name, "StyleBlit", _draw_main, **place),
+        *(_panel(f"{name}_{label.split()[0].lower()}", label, draw, **child) for label, draw in sections.items()),
+    ]
+
+
+_PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}
+_SIDEBAR = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": "StyleBlit"}
+_SECTIONS = {"Background and Edges": _draw_finish, "Advanced": _draw_advanced}
+
+CLASSES = (
+    *_scene_panels("render", _SECTIONS, bl_context="render", **_PROPERTIES),
+    *_scene_panels("sidebar", {"Selected Object": _draw_selected, **_SECTIONS}, **_SIDEBAR),
+    _panel(
+        "material",
+        "StyleBlit",
+        lambda layout, context: _draw_part(layout, context.material.styleblit),
+        lambda context: context.material is not None,
+        bl_context="material",
+        **_PROPERTIES,
+    ),
+    _panel(
+        "object",
+        "StyleBlit",
+        lambda layout, context: _draw_part(layout, context.object.styleblit),
+        _has_surface,
+        bl_context="object",
+        bl_options={"DEFAULT_CLOSED"},
+        **_PROPERTIES,
+    ),
+)
+
+
+def _draw_menu(self: Any, _: Any) -> None:
+    self.layout.separator()
+    self.layout.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
+
+
+def register() -> None:
+    """Add our entries to the Render menu."""
+    bpy.types.TOPBAR_MT_render.append(_draw_menu)
+
+
+def unregister() -> None:
+    """Remove them."""
+    bpy.types.TOPBAR_MT_render.remove(_draw_menu)

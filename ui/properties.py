@@ -1,0 +1,147 @@
+"""`scene.styleblit`, `material.styleblit` and `object.styleblit`."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..blender.compositor import output_size
+from ..blender.stored import SPECS, Settings, follow_style, to_property
+from ..presets import DEFAULT
+from . import thumbnails
+
+#: Where a slider stops, for settings that allow more by typing.
+_SOFT_LIMITS = {
+    "diameter": (32, 1536),
+    "stroke_scale": (0.25, 3),
+    "light_level": (0, 4),
+    "light_rotation": (-180, 180),
+    "outline": (0, 8),
+    "threshold": (4, 200),
+    "split": (1, 24),
+}
+_SOURCES = [
+    ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
+    ("IMAGE", "My Painting", "Your own painted sphere", 2),
+]
+_FIXED: set[str] = set()  # no keyframes
+
+
+def _from_spec(name: str, **more: Any) -> Any:
+    """Make the property for an engine setting."""
+    spec = SPECS[name]
+    options = {"name": spec.label, "description": spec.description, "default": to_property(name, spec.default)} | more
+    if spec.kind == "bool":
+        return props.BoolProperty(**options | {"default": spec.default})
+    if spec.kind == "choice":
+        # Numbered by position, so a new choice goes at the end.
+        items = [(value.upper(), *texts, number) for number, (value, *texts) in enumerate(spec.choices)]
+        return props.EnumProperty(items=items, **options)
+    if spec.kind == "color":
+        return props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, **options)
+    limits = (0 if spec.default is None else spec.low, spec.high)
+    values = (*limits, *_SOFT_LIMITS.get(name, limits))
+    keys = ("min", "max", "soft_min", "soft_max")
+    options |= {key: to_property(name, value) for key, value in zip(keys, values, strict=True)}
+    if spec.kind == "int":
+        return props.IntProperty(subtype="PIXEL" if name in ("diameter", "blend") else "NONE", **options)
+    subtype = "ANGLE" if spec.kind == "angle" else "FACTOR" if limits == (0, 1) else "NONE"
+    return props.FloatProperty(subtype=subtype, step=100 if spec.kind == "angle" else 3, **options)
+
+
+def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = None) -> dict[str, Any]:
+    """Make the properties that choose a painting. Choosing a preset or an image also selects its source."""
+
+    def use_preset(self: Any, _: Any) -> None:
+        self.source = "PRESET"
+
+    def use_image(self: Any, _: Any) -> None:
+        if self.image is not None:
+            self.source = "IMAGE"
+
+    return {
+        "source": props.EnumProperty(
+            name="Style", items=sources, options=_FIXED, **{"update": on_change} if on_change else {}
+        ),
+        "preset": props.EnumProperty(
+            name="Preset",
+            items=thumbnails.preset_items,
+            default=thumbnails.preset_number(DEFAULT),
+            update=use_preset,
+            options=_FIXED,
+        ),
+        "image": props.PointerProperty(
+            name="Painting", description="A picture of a painted sphere", type=bpy.types.Image, update=use_image
+        ),
+    }
+
+
+def _set_fixed_size(self: Any, fixed: bool) -> None:
+    size = Settings(stroke_scale=max(self.stroke_scale, 0.1)).diameter_for(output_size(self.id_data)[1])
+    self.diameter = size if fixed else 0
+
+
+class SceneSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
+    """The scene's style and settings."""
+
+
+SceneSettings.__annotations__ = {
+    **_style_choice(_SOURCES, lambda self, _: follow_style(self)),
+    **{name: _from_spec(name) for name in SPECS},
+    "fixed_size": props.BoolProperty(
+        name="Fixed Size",
+        description="Give the stroke size in pixels, rather than let it follow the frame's height",
+        get=lambda self: self.diameter > 0,
+        set=_set_fixed_size,
+        options=_FIXED,
+    ),
+    "background_image": props.PointerProperty(name="Image", type=bpy.types.Image),
+    "light_samples": props.IntProperty(
+        name="Light Samples",
+        description="Cycles samples for the scene's light. Raise it if large lamps or bounce light leave blotches",
+        default=8, min=1, max=4096, soft_max=128, options=_FIXED,
+    ),
+    "edge_samples": props.IntProperty(
+        name="Edge Samples",
+        description="At 1, silhouettes are smoothed from their shape. More renders their true coverage, "
+        "which is slower and keeps hair and wires thinner than a pixel",
+        default=1, min=1, max=256, soft_max=32, options=_FIXED,
+    ),
+    "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
+    "followed": props.StringProperty(description="The preset whose values are shown", options={"HIDDEN"}),
+    "previous_color": props.StringProperty(description="Color settings to restore, as JSON", options={"HIDDEN"}),
+}  # fmt: skip
+
+
+class PartSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
+    """How a material or object differs from the scene."""
+
+
+PartSettings.__annotations__ = {
+    **_style_choice(
+        [
+            ("SCENE", "Scene's Style", "The style chosen for the whole scene", 0),
+            *_SOURCES,
+            ("RENDER", "Leave as Rendered", "No paint: show the scene's own render here", 3),
+        ]
+    ),
+    "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=_FIXED),
+    "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=_FIXED),
+    "tint": _from_spec("tint", default=1.0, options=_FIXED),
+}
+
+CLASSES = (SceneSettings, PartSettings)
+_OWNERS = ((bpy.types.Scene, SceneSettings), (bpy.types.Material, PartSettings), (bpy.types.Object, PartSettings))
+
+
+def register() -> None:
+    """Attach the settings to their data-blocks."""
+    for owner, group in _OWNERS:
+        owner.styleblit = props.PointerProperty(type=group)
+
+
+def unregister() -> None:
+    """Detach them. What a file has stored stays in it."""
+    for owner, _ in reversed(_OWNERS):
+        del owner.styleblit
+    thumbnails.release()
