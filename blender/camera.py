@@ -55,7 +55,7 @@ class View:
 
 def _turn_upright(normals: Array, toward: Array) -> Array:
     """Turn by the ray's longitude and latitude: unlike the shortest rotation, this works all around."""
-    right = np.cross(np.array([0, 1, 0], np.float32), toward)
+    right: Array = np.cross(np.array([0, 1, 0], np.float32), toward)
     basis = np.stack([right, np.cross(toward, right), toward], axis=2)
     basis /= np.maximum(np.linalg.norm(basis, axis=3, keepdims=True), 1e-20)
     turned: Array = np.einsum("yxrc,yxc->yxr", basis, normals)

@@ -59,7 +59,11 @@ def _surfaces(passes: Passes, guides: Guides) -> Surfaces:
 
 
 def _geometry_passes(scratch: Scratch) -> list[str]:
-    return ["normal", *_IDS, *(["position"] if scratch.scene.camera.data.type not in ("PERSP", "ORTHO") else [])]
+    return [
+        "normal",
+        *_IDS,
+        *(["position"] if scratch.scene.camera.data.type not in ("PERSP", "ORTHO") else []),
+    ]
 
 
 def _geometry(passes: Passes) -> Guides:
@@ -106,7 +110,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
     if not hit.any():
         return guides
     distance, nearest = nearest_inside(hit)
-    spread = {
+    spread: dict[str, Any] = {
         field.name: values.reshape(hit.size, *values.shape[2:])[nearest]
         for field in dataclasses.fields(guides)
         if isinstance(values := getattr(guides, field.name), np.ndarray)

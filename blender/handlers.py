@@ -12,7 +12,7 @@ from .stored import stamp_version
 CLASSES: tuple[type, ...] = ()
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
+@bpy.app.handlers.persistent
 def _before_save(*_: Any) -> None:
     stamp_version()
     pack_result()

@@ -36,9 +36,9 @@ def start_render(scene_name: str, *, wait: bool) -> None:
     scene = bpy.data.scenes[scene_name]
     with contextlib.ExitStack() as stack:
         # The operator takes the frame from the context's scene. Only the main thread may override that.
-        if threading.current_thread() is threading.main_thread():
-            if bpy.context.scene.frame_current != scene.frame_current:
-                stack.enter_context(bpy.context.temp_override(scene=scene))
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if on_main_thread and bpy.context.scene.frame_current != scene.frame_current:
+            stack.enter_context(bpy.context.temp_override(scene=scene))
         if not wait:
             # Or Blender would open a window to show the guides.
             stack.enter_context(changed(bpy.context.preferences, "is_dirty", False))

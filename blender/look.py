@@ -101,7 +101,9 @@ class Look:
         """Return the guides that this look uses."""
         parts = [*self.objects.values(), *self.materials.values()]
         return Needs(
-            depth=bool(self.settings.roughness or self.settings.outline),
+            depth=bool(
+                self.settings.roughness or self.settings.outline or self.settings.light * self.settings.separation
+            ),
             albedo=bool(self.settings.tint or any(part and part.tint for part in parts)),
             light_samples=self.light_samples if self.settings.light else 0,
             edge_samples=self.edge_samples,

@@ -1,6 +1,6 @@
 """Cycles passes as arrays, whatever engine the scene itself uses."""
 
-import json
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
@@ -52,9 +52,10 @@ class Passes:
         """Return the names behind the hashes of the `CryptoObject` or `CryptoMaterial` pass."""
         for key, value in self.header.items():
             if key.startswith("cryptomatte/") and key.endswith("/name") and value.endswith(cryptomatte):
-                # Cycles escapes nothing but quotes and backslashes in a name.
-                manifest = json.loads(self.header.get(key.removesuffix("name") + "manifest", "{}"), strict=False)
-                return {int(digits, 16): name for name, digits in manifest.items()}
+                # It looks like JSON, but Cycles does not escape the quotes or backslashes in a name.
+                manifest = self.header.get(key.removesuffix("name") + "manifest", "")
+                entries = re.findall(r'[{,]"(.*?)":"([0-9a-f]{8})"(?=[,}])', manifest, re.DOTALL)
+                return {int(digits, 16): name for name, digits in entries}
         return {}
 
 

@@ -34,7 +34,7 @@ def from_property(name: str, value: Any) -> Any:
     if spec.kind == "choice":
         return value.lower()
     if spec.kind == "color":
-        return tuple(round(channel, 6) for channel in value)
+        return tuple(round(channel, 5) for channel in value)
     if spec.default is None and not value:
         return None
     value = math.degrees(value) if spec.kind == "angle" else value
@@ -47,10 +47,9 @@ def chosen_values(properties: Any) -> dict[str, Any]:
     if properties.version > FORMAT_VERSION:
         raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
     recipe = recipes().get(properties.followed)
-    followed = {name: spec.default for name, spec in SPECS.items() if spec.per_style}
-    followed |= recipe.settings if recipe else {}
+    followed = {name: spec.default for name, spec in SPECS.items()} | (recipe.settings if recipe else {})
     values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
-    return {name: value for name, value in values.items() if name not in followed or value != followed[name]}
+    return {name: value for name, value in values.items() if value != followed[name]}
 
 
 def follow_style(properties: Any) -> None:
@@ -60,5 +59,6 @@ def follow_style(properties: Any) -> None:
     for name, spec in SPECS.items():
         if name not in chosen:
             value = recipe.settings.get(name, spec.default) if recipe else spec.default
-            setattr(properties, name, to_property(name, value))
+            if value != from_property(name, getattr(properties, name)):
+                setattr(properties, name, to_property(name, value))
     properties.followed = recipe.name if recipe else ""

@@ -18,6 +18,10 @@ from .style import Style
 #: `split` and the constants below are in pixels of a sphere of this size.
 _REFERENCE_DIAMETER = 256
 _TONE_SIGMA = 4.0
+#: How far a chunk's tone may stray, in levels. With no base to correct it, it must stay close.
+_TOLERANCE = {"layered": 40, "single": 11, "lit_sphere": 0}
+#: As a share of the diameter.
+_LOOSEST = 0.028
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Sheet:
         if settings.pixel_art:
             block = max(round(diameter / len(style.painting)), 1)
             diameter, method = block * len(style.painting), "single"
-        toned = method == "layered" and settings.scatter > 0
+        toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360
         return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned)
 
@@ -65,6 +69,7 @@ class _Layers:
     guide: Array
     base: Array
     detail: Array
+    contrast: float
 
 
 @functools.lru_cache(maxsize=16)
@@ -72,11 +77,11 @@ def _layers(sheet: Sheet) -> _Layers:
     paint, scale = sheet.paint(), sheet.diameter / _REFERENCE_DIAMETER
     x, y = disc_coordinates(sheet.diameter)
     inside = np.hypot(x, y) < RIM
-    if sheet.method == "layered":
+    base = paint
+    if sheet.method != "lit_sphere":
         base = fill_outside(masked_blur(paint, inside, sheet.split * scale), inside)
-    else:
-        base = paint if sheet.method == "lit_sphere" else np.zeros_like(paint)
-    detail = np.dstack([paint - base, np.ones_like(x)]) * inside[..., None]
+    strokes = paint if sheet.method == "single" else paint - base
+    detail = np.dstack([strokes, np.ones_like(x)]) * inside[..., None]
 
     normal = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))])
     guide = np.zeros((*x.shape, 4), np.uint8)
@@ -85,8 +90,9 @@ def _layers(sheet: Sheet) -> _Layers:
     if sheet.toned:
         tone = fill_outside(masked_blur(luma(paint), inside, _TONE_SIGMA * scale), inside)
         guide[..., 3] = np.clip(tone, 0, 1) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
+    contrast = float(strokes[inside].mean(axis=1).std()) + 1e-3
     levels = np.rint(detail * DETAIL_ONE).astype(np.int16)
-    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), levels)
+    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), levels, contrast)
 
 
 @functools.lru_cache(maxsize=2)
@@ -113,6 +119,7 @@ def _stack(sheets: tuple[Sheet, ...]) -> Source:
         page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius
         # A lookup reads the four pixels around it, and all of them must be paint.
         page["rim"] = RIM - 1.5 / radius
+        page["contrast"], page["shading"] = layers.contrast, sheet.method != "single"
         top += sheet.diameter + BORDER
     return source
 
@@ -126,7 +133,8 @@ def build_atlas(sheets: list[Sheet], settings: list[Settings]) -> Source:
         # The paper's 7 levels suit its 256 px sphere: the top seeds lie one radius apart.
         automatic = min(max(round(math.log2(sheet.diameter / 2)), 1), 10)
         page["levels"] = (own.levels or automatic) if chunks else 0
-        page["threshold"] = own.threshold
+        page["threshold"], page["tolerance"] = own.threshold, _TOLERANCE[sheet.method]
+        page["looseness"] = own.looseness * _LOOSEST * sheet.diameter if sheet.method == "layered" else 0
         page["blend"] = own.blend if chunks and not sheet.block else 0
         page["scatter"] = own.scatter * sheet.diameter if sheet.toned else 0
     return source._replace(pages=pages)

@@ -3,12 +3,15 @@
 import numpy as np
 
 from .color import Array
+from .filters import blur, smoothstep
 from .guides import Guides
 from .noise import smooth_noise
 
 _CREASE_COSINE = np.cos(np.radians(38))
 #: Each pixel and its neighbour below; each pixel and its neighbour to the right.
 _PAIRS = ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:]))
+#: As a share of the frame's height.
+_SHADE_WIDTH = 0.016
 FAR = np.float32(1e30)
 
 
@@ -38,6 +41,16 @@ def silhouettes(guides: Guides) -> tuple[Array, Array]:
             near[side] |= broken & in_front
             far[side] |= broken & ~in_front
     return near, far
+
+
+def behind_silhouettes(guides: Guides) -> Array:
+    """Return a soft shade from 0 to 1 on whatever lies just behind a silhouette."""
+    near, depth, sigma = silhouettes(guides)[0], distances(guides), max(guides.shape[0] * _SHADE_WIDTH, 1)
+    closeness = blur(near.astype(np.float32), sigma)
+    in_front = blur(np.where(near, depth, 0), sigma) / np.maximum(closeness, np.float32(1e-9))
+    further = smoothstep(0.005, 0.04, (np.minimum(depth, 1e9) - in_front) / np.maximum(np.abs(in_front), 1e-6))
+    # A blurred line has 1 / (sigma * sqrt(2 pi)) at its middle.
+    return np.minimum(closeness * np.float32(2.5 * sigma), 1) * further
 
 
 def creases(guides: Guides) -> Array:

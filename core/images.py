@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -19,12 +20,14 @@ _JPEG_MAGIC = b"\xff\xd8"
 
 @contextlib.contextmanager
 def _quiet_opencv() -> Iterator[None]:
-    level = cv2.getLogLevel()
-    cv2.setLogLevel(0)
+    # Newer releases of OpenCV have moved these two functions.
+    logging: Any = getattr(cv2.utils, "logging", cv2)
+    level = logging.getLogLevel()
+    logging.setLogLevel(0)
     try:
         yield
     finally:
-        cv2.setLogLevel(level)
+        logging.setLogLevel(level)
 
 
 def _decode(path: Path) -> tuple[Array, bool]:

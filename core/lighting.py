@@ -8,6 +8,7 @@ import numpy as np
 from ..kernels.relight import LIGHTING, PATH_STEPS, TONE_MAP_SIZE, relight
 from .atlas import Sheet
 from .color import Array, luma
+from .contours import behind_silhouettes
 from .disc import RIM
 from .filters import disc_coordinates, fill_outside, masked_blur, resize
 from .guides import Guides
@@ -16,7 +17,9 @@ from .parts import Plan
 from .settings import Settings
 
 #: The share of the visible surfaces that is darker than full light.
-_FULL_LIGHT_PERCENTILE = 88
+_FULL_LIGHT_PERCENTILE = 90
+#: Full light is set this much above it, so that a large lit wall is not the lightest thing in the picture.
+_HEADROOM = 1.15
 
 
 @functools.lru_cache(maxsize=32)
@@ -69,7 +72,7 @@ def full_light(light: Array, alpha: Array) -> float:
         return 0.0
     # Where a lamp picks out a small part of a dark scene, that part sets the level.
     usual, bright = np.percentile(seen, [_FULL_LIGHT_PERCENTILE, 99])
-    return float(max(usual, bright / 1.8, 0))
+    return float(max(usual * _HEADROOM, bright / 1.8, 0))
 
 
 def lit_normals(guides: Guides, plan: Plan, settings: Settings) -> Array:
@@ -80,6 +83,7 @@ def lit_normals(guides: Guides, plan: Plan, settings: Settings) -> Array:
     if full < 1e-6:
         return guides.normals
     lightings = np.array([painted_light(sheet) for sheet in plan.sheets], LIGHTING)
-    return relight(
-        guides.normals, guides.light, plan.regions, plan.page_of, lightings, full, settings.light, guides.ambient
-    )
+    light = guides.light
+    if settings.separation and guides.depth is not None:
+        light = light * (1 - np.float32(0.9 * settings.separation) * behind_silhouettes(guides))
+    return relight(guides.normals, light, plan.regions, plan.page_of, lightings, full, settings.light, guides.ambient)

@@ -7,6 +7,7 @@ import numpy as np
 from ..kernels.antialias import antialias
 from ..kernels.compose import compose
 from ..kernels.layout import BORDER, NONE, Source, Target
+from ..kernels.loosen import loosen
 from ..kernels.sphere import sphere_target
 from .alignment import align
 from .atlas import build_atlas
@@ -47,6 +48,8 @@ def _match(style: Style, guides: Guides, settings: Settings | None, parts: Parts
     field = match(target, source, settings.seed)
     if any(aligned := [own.align for own in pages.settings]):
         align(field, target, source, aligned)
+    if normals is not guides.normals and source.pages["looseness"].any():
+        target = loosen(field, target, source)
     return _Matched(settings, pages, source, target, field)
 
 

@@ -33,11 +33,11 @@ def roughen(frame: Array, guides: Guides, painted: Array, amount: float, seed: i
     outer, rim, inner = outer[behind], rim[behind], inner[behind]
 
     tone = luma(frame)
-    marks = (masked_blur(tone, painted, max(height / 270, 1)) - tone).ravel()[inner]
+    marks = (masked_blur(tone, painted, height / 90) - masked_blur(tone, painted, height / 900)).ravel()[inner]
     # Dark marks carry further than the paper between them, as a dry brush or a pencil does.
     marks /= np.abs(marks) + np.float32(0.06)
-    hand = 0.45 * wobble(guides, rim, 45, seed) + 0.3 * wobble(guides, rim, 150, seed + 1)
-    reach = overrun * np.minimum(0.8 + hand + 1.1 * marks, 3)
+    hand = 0.45 * wobble(guides, rim, 45, seed) + 0.15 * wobble(guides, rim, 130, seed + 1)
+    reach = overrun * np.minimum(0.9 + hand + 0.9 * marks, 3)
     spill = frame.reshape(-1, 4)[inner]
     spill[:, 3] *= np.clip(reach - blur(distance, 0.7).ravel()[outer] + 1, 0, 1)
     lay_over(spill, frame.reshape(-1, 4)[outer])

@@ -13,7 +13,7 @@ Color = tuple[float, float, float]
 
 MAX_DIAMETER = 4096
 #: The sphere's diameter as a share of the frame's height, where none is set.
-AUTO_DIAMETER = 0.4
+AUTO_DIAMETER = 0.5
 
 
 @dataclass(frozen=True)
@@ -95,13 +95,21 @@ class Settings:
     )  # fmt: skip
     seed: int = _setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
     light: float = _setting(
-        "float", 0.7, "Light",
+        "float", 0.85, "Light",
         "How far the scene's lamps and shadows choose the paint. At 0 the painting's own light is used",
     )  # fmt: skip
     light_level: float | None = _setting(
         "float", None, "Full Light",
         "The scene brightness that gets the painting's lightest paint. Unset, it is measured",
         0.001, 1000,
+    )  # fmt: skip
+    separation: float = _setting(
+        "float", 0.5, "Separation",
+        "Shade what lies just behind a silhouette, so that lit objects stand out from a lit background",
+    )  # fmt: skip
+    looseness: float = _setting(
+        "float", 0.5, "Loose Shadows", "How far strokes break up the edges of the scene's shadows and creases",
+        per_style=True,
     )  # fmt: skip
     light_rotation: float = _setting(
         "angle", 0.0, "Light Rotation", "Turn the painting, and so its light, anticlockwise", -36000, 36000
@@ -111,9 +119,7 @@ class Settings:
         "choice", "auto", "Background", "What lies behind the painted objects", choices=_BACKGROUNDS
     )
     background_color: Color = _setting("color", (1.0, 1.0, 1.0), "Color", "The background's color")
-    roughness: float = _setting(
-        "float", 0.0, "Rough Edges", "How far strokes run over the silhouettes of objects"
-    )
+    roughness: float = _setting("float", 0.0, "Rough Edges", "How far strokes run over the silhouettes of objects")
     outline: float = _setting(
         "float", 0.0, "Outline", "Width of an ink line on silhouettes and creases, in thousandths "
         "of the frame's height", 0, 20,
@@ -123,7 +129,7 @@ class Settings:
         "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
     )
     threshold: int = _setting(
-        "int", 84, "Patch Size",
+        "int", 72, "Patch Size",
         "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
         "lower follows the shape more closely",
         0, 765, per_style=True,

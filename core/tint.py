@@ -17,6 +17,6 @@ def tint(frame: Array, albedo: Array, amount: Array) -> None:
     thickness = np.float32(0.3) + np.float32(1.9) * (1 - tone)
     # The strongest channel absorbs nothing, so a grey material keeps the strokes that the paint has.
     hue = (color / value) ** thickness
-    lift = np.float32(0.4) * (1 - (color / value).min(axis=1, keepdims=True))
+    lift = np.float32(0.25) * (1 - (color / value).min(axis=1, keepdims=True))
     shade = (tone + (1 - tone) * lift) * np.minimum(np.float32(0.3) + np.float32(0.8) * value, 1)
     frame[where, :3] = paint + (hue * shade - paint) * amount[where][:, None]

@@ -9,7 +9,7 @@ import heapq
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import helper, kernel, signed
 from .layout import NONE, Array
 
 _STEPS = 4
@@ -64,7 +64,14 @@ def _best_shift(tone: Array, pairs: Array, width: int, reach: int) -> int:
 
 @kernel
 def align_chunks(
-    field: Array, region: Array, label: Array, tone: Array, chunk: Array, order: Array, starts: Array, reach: int
+    field: Array,
+    region: Array,
+    label: Array,
+    tone: Array,
+    chunk: Array,
+    order: Array,
+    starts: Array,
+    reach: int,
 ) -> None:
     """Shift the chunks of a field in place, by up to `reach` pixels.
 
@@ -72,12 +79,19 @@ def align_chunks(
     `order[starts[c]:starts[c + 1]]` are chunk c's pixels. `tone` is the atlas, NaN outside the paint.
     """
     stride, width, count = field.shape[1], label.shape[1], len(starts) - 1
-    field, region, label, tone, chunk = field.ravel(), region.ravel(), label.ravel(), tone.ravel(), chunk.ravel()
+    field, region, label, tone, chunk = (
+        field.ravel(),
+        region.ravel(),
+        label.ravel(),
+        tone.ravel(),
+        chunk.ravel(),
+    )
     queued, placed = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     # Each chunk waits in a heap by its number, so the largest that touches the placed ones goes next.
     for root in range(count):
-        waiting = [] if queued[root] else [root]
-        queued[root] = True
+        if queued[root]:
+            continue
+        waiting, queued[root] = [root], True
         while waiting:
             current = heapq.heappop(waiting)
             pixels = order[starts[current] : starts[current + 1]]
@@ -89,7 +103,7 @@ def align_chunks(
                         continue
                     if not queued[other]:
                         queued[other] = True
-                        heapq.heappush(waiting, np.int64(other))
+                        heapq.heappush(waiting, signed(other))
                     for depth in range(-1, _OVERLAP - 1):
                         theirs = field[at + step] + (depth - 1) * source_step
                         if placed[other] and not np.isnan(tone[theirs]):

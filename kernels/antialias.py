@@ -28,8 +28,8 @@ def _differ(target: Target, y: int, x: int, v: int, u: int, silhouettes: bool) -
 
 
 @helper
-def _stair_end(edges: Array, at: int, along: int, across: int, run: int, riser: int) -> tuple[int, float]:
-    """Follow a stair. Return its length, and which way it steps at the end: +0.5 is to the far side."""
+def _stair_end(edges: Array, at: int, along: int, across: int, run: int, riser: int) -> tuple[int, float, bool]:
+    """Follow a stair. Return its length, its step (+0.5 is to the far side), and whether that is a high one."""
     length = 0
     while length < _LONGEST_STAIR and edges[at + along] & run:
         at += along
@@ -37,10 +37,8 @@ def _stair_end(edges: Array, at: int, along: int, across: int, run: int, riser: 
     end = at + max(along, 0)
     near, far = edges[end] & riser != 0, edges[end - across] & riser != 0
     if near == far or length == _LONGEST_STAIR:
-        return length, 0.0
-    # A riser higher than one pixel is a real corner, which stays sharp.
-    corner = edges[end - 2 * across if far else end + across] & riser != 0
-    return length, 0.0 if corner and length > 1 else 0.5 if far else -0.5
+        return length, 0.0, False
+    return length, 0.5 if far else -0.5, edges[end - 2 * across if far else end + across] & riser != 0
 
 
 @helper
@@ -48,8 +46,11 @@ def _overlap(edges: Array, at: int, along: int, across: int, run: int, riser: in
     """Return the area by which the true edge bulges to one side of the pixel border at `at`."""
     if not edges[at] & run:
         return 0.0
-    before, first = _stair_end(edges, at, -along, across, run, riser)
-    after, last = _stair_end(edges, at, along, across, run, riser)
+    before, first, first_high = _stair_end(edges, at, -along, across, run, riser)
+    after, last, last_high = _stair_end(edges, at, along, across, run, riser)
+    if before + after > 1:
+        # A long stair that ends in a high step is a real corner, which stays sharp.
+        first, last = 0.0 if first_high else first, 0.0 if last_high else last
     middle, area = (before + after + 1) / 2, 0.0
     for position in (before + 0.25, before + 0.75):
         height = (first if position < middle else last) * abs(position - middle) / middle
@@ -60,7 +61,7 @@ def _overlap(edges: Array, at: int, along: int, across: int, run: int, riser: in
 @helper
 def _premultiplied(frame: Array, pixel: int) -> Array:
     color = load_color(frame, pixel)
-    return with_lane(color * lane(color, 3), 3, lane(color, 3))  # type: ignore[no-any-return]
+    return with_lane(color * lane(color, 3), 3, lane(color, 3))
 
 
 @kernel

@@ -8,8 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from .jit import helper, prange, threaded
-from .lanes import TILE, element, equal, first_set, lane, load_color, load_tile, maximum, minimum, store_color, with_lane
+from .jit import helper, prange, signed, threaded
+from .lanes import (
+    TILE,
+    element,
+    equal,
+    first_set,
+    lane,
+    load_color,
+    load_tile,
+    maximum,
+    minimum,
+    store_color,
+    with_lane,
+)
 from .layout import BORDER, NONE, Array, Source, Target
 from .sphere import fixed_place, mapping_of
 
@@ -66,7 +78,7 @@ def _compose_row(frame: Array, field: Array, target: Target, source: Source, alp
             pixels = equal(regions, region)
             todo &= ~pixels
             page = source.pages[target.page_of[region]]
-            blend, mapping = page["blend"], mapping_of(page)
+            blend, shading, mapping = page["blend"], page["shading"], mapping_of(page)
             seams = pixels & _seams(field, target.region, here, blend, source.guide.shape[1])
             # Two loops with no branch inside, rather than one with a branch that no predictor can learn.
             for voting in (False, True):
@@ -80,14 +92,14 @@ def _compose_row(frame: Array, field: Array, target: Target, source: Source, alp
                     else:
                         detail = load_color(source.detail, element(field, at))
                     x, y = fixed_place(mapping, element(target.spot, at))
-                    color = _base(source.base, x, y) + detail / lane(detail, 3)
+                    color = _base(source.base, x, y) * shading + detail / lane(detail, 3)
                     store_color(frame, out, minimum(maximum(with_lane(color, 3, element(alpha, out)), 0), 1))
 
 
 @threaded
 def _compose(frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
     for row in prange(-(-alpha.shape[0] // TILE)):
-        _compose_row(frame, field, target, source, alpha, np.int64(row) * TILE)
+        _compose_row(frame, field, target, source, alpha, signed(row) * TILE)
 
 
 def compose(field: Array, target: Target, source: Source, alpha: Array) -> Array:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from . import cache_root
 
@@ -91,3 +92,6 @@ def helper(function: Function) -> Function:
 
 
 prange = cast(Callable[..., range], numba.prange)
+#: Casts for use inside kernels. A `prange` index is unsigned, and turns sums with signed numbers into floats.
+signed = cast(Callable[[Any], int], np.int64)
+real = cast(Callable[[Any], float], np.float64)

@@ -23,7 +23,7 @@ _MASK = ir.VectorType(ir.IntType(1), TILE * TILE)
 intrinsic: Callable[[Any], Any] = _intrinsic
 
 
-class Lanes(types.Type):  # type: ignore[misc]
+class Lanes(types.Type):
     """The Numba type of `count` numbers held in registers."""
 
     def __init__(self, dtype: Any, count: int) -> None:
@@ -33,7 +33,7 @@ class Lanes(types.Type):  # type: ignore[misc]
 
 
 @register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
@@ -71,7 +71,7 @@ def element(_: Any, array: Any, index: Any) -> Any:
     """Read one element, without the test for a negative index that indexing costs."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.extract_element(builder.load(_pointer(context, builder, array, *args, 1)), _I32(0))
+        return builder.extract_element(builder.load(_pointer(context, builder, array, args[0], args[1], 1)), _I32(0))
 
     return array.dtype(array, types.int64), emit
 
@@ -84,7 +84,7 @@ def load_tile(_: Any, array: Any, index: Any, stride: Any) -> Any:
         rows = [builder.load(row, align=1) for row in _row_pointers(context, builder, array, *args)]
         while len(rows) > 1:
             both = range(2 * rows[0].type.count)
-            rows = [_shuffle(builder, *rows[i : i + 2], both) for i in range(0, len(rows), 2)]
+            rows = [_shuffle(builder, rows[i], rows[i + 1], both) for i in range(0, len(rows), 2)]
         return rows[0]
 
     return Lanes(array.dtype, TILE * TILE)(array, types.int64, types.int64), emit
@@ -191,9 +191,7 @@ def _compare(symbol: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
 
 def _pick(symbol: str) -> Any:
     integer, real = _compare(symbol)
-    return _lanewise(
-        lambda b, x, y: b.select(integer(b, x, y), x, y), lambda b, x, y: b.select(real(b, x, y), x, y)
-    )
+    return _lanewise(lambda b, x, y: b.select(integer(b, x, y), x, y), lambda b, x, y: b.select(real(b, x, y), x, y))
 
 
 less = _lanewise(*_compare("<"), mask=True)

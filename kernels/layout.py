@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from .lanes import TILE
 
 Array = NDArray[Any]
+#: One element of a structured array.
+Record = Any
 
 #: Planes and atlas pages have this empty border, so that tiles and votes need no edge cases.
 BORDER = TILE
@@ -30,7 +32,11 @@ PAGE = np.dtype(
         ("radius", np.float32),
         ("rim", np.float32),  # lookups stay within this share of the radius
         ("scatter", np.float32),  # side of the square that flat surfaces draw from, in pixels
-        ("threshold", np.int32),
+        ("shading", np.float32),  # 1 where the base layer lies under the detail, 0 for a single layer
+        ("looseness", np.float32),  # how far strokes carry the base over its edges, in pixels
+        ("contrast", np.float32),  # the detail's root mean square
+        ("threshold", np.int32),  # for the first three guide channels together
+        ("tolerance", np.int32),  # for the fourth
         ("levels", np.int32),
         ("blend", np.int32),
     ],
@@ -46,6 +52,7 @@ SEED = np.dtype(
         ("phase", np.int32),  # added to the source index to pick a sub-pixel shift of the detail
         ("label", np.int32),  # its chunk copies only atlas pixels with this label
         ("threshold", np.int32),
+        ("tolerance", np.int32),
         ("bias", np.int16, 4),  # the guide difference that counts as no error
     ],
     align=True,

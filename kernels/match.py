@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .jit import helper, kernel, prange, threaded
+from .jit import helper, kernel, prange, signed, threaded
 from .lanes import TILE, equal, first_set, lane, less, load_tile, maximum, select, store_tile
-from .layout import BORDER, NONE, TILE_X, TILE_Y, Array, Source, Target
+from .layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record, Source, Target
 
 _X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
 _EVERY_ROW = 0x0101010101010101
@@ -42,12 +42,16 @@ def _span(first: int, size: int, unit: int) -> int:
 
 
 @helper
-def _guide_error(ours: Any, theirs: Any, bias: Array) -> Any:
-    error = ours & 0
-    for channel in range(4):
-        difference = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255) - bias[channel]
-        error = error + maximum(difference, difference * -1)
-    return error
+def _error(ours: Any, theirs: Any, seed: Record, channel: int) -> Any:
+    difference = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255) - seed["bias"][channel]
+    return maximum(difference, difference * -1)
+
+
+@helper
+def _agree(ours: Any, theirs: Any, seed: Record) -> int:
+    """Return the mask of the pixels whose guides are close enough to those of their source."""
+    total = _error(ours, theirs, seed, 0) + _error(ours, theirs, seed, 1) + _error(ours, theirs, seed, 2)
+    return less(total, seed["threshold"]) & less(_error(ours, theirs, seed, 3), seed["tolerance"])
 
 
 @helper
@@ -101,8 +105,7 @@ def _claim_row(
             x, y = left + seed.dx, top + seed.dy
             if 0 <= x <= atlas_width - TILE and 0 <= y <= atlas_height - TILE:
                 there = y * atlas_width + x
-                error = _guide_error(guide, load_tile(source.guide, there, atlas_width), seed.bias)
-                served &= less(error, seed.threshold)
+                served &= _agree(guide, load_tile(source.guide, there, atlas_width), seed)
                 served &= equal(load_tile(source.label, there, atlas_width), seed.label)
                 result = select(served, steps + (there + seed.phase), result)
                 todo &= ~served
@@ -116,14 +119,10 @@ def _claim(
     seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
 ) -> None:  # fmt: skip
     for row in prange(pending.shape[0]):
-        _claim_row(
-            field, pending, np.int64(row), target, source, seeds, order, starts, level, rows, columns, reach
-        )
+        _claim_row(field, pending, signed(row), target, source, seeds, order, starts, level, rows, columns, reach)
 
 
-def claim(
-    field: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float
-) -> None:
+def claim(field: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float) -> None:
     """Give the pending pixels that join a chunk their source index, and clear their bits.
 
     A seed serves no pixel `reach` or further away.

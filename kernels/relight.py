@@ -23,7 +23,7 @@ LIGHTING = np.dtype(
 )
 
 #: Linear light to tone, close to the eye's response.
-_RESPONSE = 0.6
+_RESPONSE = 0.75
 #: At this difference in tone, a pixel has left its own normal for the path.
 _LEAVE = 0.3
 #: How much of the normal's sideways part stays, so that strokes and hues still follow the form.
@@ -49,7 +49,7 @@ def _tone_at(tone: Array, x: float, y: float) -> float:
     (column, right), (row, down) = _cell((1 + x) / 2, TONE_MAP_SIZE), _cell((1 - y) / 2, TONE_MAP_SIZE)
     upper = tone[row, column] * (1 - right) + tone[row, column + 1] * right
     lower = tone[row + 1, column] * (1 - right) + tone[row + 1, column + 1] * right
-    return upper * (1 - down) + lower * down  # type: ignore[no-any-return]
+    return upper * (1 - down) + lower * down
 
 
 @helper

@@ -1,23 +1,25 @@
 """Normals as a guide: the Lit Sphere lookup (Sloan et al. 2001), and the planes that match by it."""
 
+from typing import Any
+
 import numpy as np
 
-from .jit import helper, kernel, prange, threaded
+from .jit import helper, kernel, prange, signed, threaded
 from .lanes import TILE, element, first_set
-from .layout import BORDER, NONE, Array, Source, Target, plane_shape
+from .layout import BORDER, NONE, Array, Record, Source, Target, plane_shape
 
 SPOT_ONE = 32767
-_F = np.float32
+_F: Any = np.float32
 
 
 @helper
-def unpack_spot(spot: int) -> tuple[np.float32, np.float32]:
+def unpack_spot(spot: int) -> tuple[float, float]:
     """Return the x and y of a pixel's normal."""
     return _F(np.int16(spot)) * _F(1 / SPOT_ONE), _F(np.int16(spot >> 16)) * _F(1 / SPOT_ONE)
 
 
 @helper
-def place_on(page: Array, spot: int) -> tuple[np.float32, np.float32]:
+def place_on(page: Record, spot: int) -> tuple[float, float]:
     """Return the atlas position of a pixel's normal, with pixel centres at whole numbers."""
     x, y = unpack_spot(spot)
     scale, square = page["radius"], x * x + y * y
@@ -27,7 +29,7 @@ def place_on(page: Array, spot: int) -> tuple[np.float32, np.float32]:
 
 
 @helper
-def mapping_of(page: Array) -> tuple[int, int, int]:
+def mapping_of(page: Record) -> tuple[int, int, int]:
     """Return a page's centre in 65536ths of a pixel, and its diameter."""
     return int(page["x"] * 65536), int(page["y"] * 65536), int(page["radius"] * 2)
 
@@ -39,7 +41,7 @@ def fixed_place(mapping: tuple[int, int, int], spot: int) -> tuple[int, int]:
 
 
 @helper
-def index_on(page: Array, spot: int, width: int) -> int:
+def index_on(page: Record, spot: int, width: int) -> int:
     """Return the source index of a pixel's normal."""
     x, y = place_on(page, spot)
     return int(y + _F(0.5)) * width + int(x + _F(0.5))
@@ -88,7 +90,7 @@ def _pack_row(target: Target, source: Source, normals: Array, alpha: Array, ids:
 @threaded
 def _pack(target: Target, source: Source, normals: Array, alpha: Array, ids: Array) -> None:
     for row in prange(alpha.shape[0]):
-        _pack_row(target, source, normals[row], alpha[row], ids[row], np.int64(row) + BORDER)
+        _pack_row(target, source, normals[row], alpha[row], ids[row], signed(row) + BORDER)
 
 
 def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:

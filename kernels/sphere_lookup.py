@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from .hashing import uniform
-from .jit import helper, kernel
+from .jit import helper, kernel, real
 from .lanes import lane, load_color
-from .layout import BORDER, HIGHLIGHT_WEIGHT, Array, Source, Target
+from .layout import BORDER, HIGHLIGHT_WEIGHT, Array, Record, Source, Target
 from .sphere import place_on, unpack_spot
 
 _TRIES = 6
-#: A scattered place is like the exact one while their base colours are within this distance.
-_ALIKE = 0.22
+#: A scattered place is like the exact one within this colour distance for each level of tolerance.
+_ALIKE = 0.005
 #: Scattered chunks start this share of the radius inside the rim, or they would be slivers.
 _ROOM = 0.14
 _DIRECTIONS = np.array([(1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7)])
@@ -35,7 +35,7 @@ def _bend(target: Target, x: int, y: int, step: float) -> float:
             if 0 <= u < width and 0 <= v < height and target.region[v, u] == target.region[y, x]:
                 mx, my = unpack_spot(target.spot[v, u])
                 least = min(least, (mx - nx) ** 2 + (my - ny) ** 2)
-    return np.sqrt(least) / step  # type: ignore[no-any-return]
+    return np.sqrt(least) / step
 
 
 @helper
@@ -44,15 +44,16 @@ def _base_at(source: Source, x: float, y: float) -> Any:
 
 
 @helper
-def _unsuitable(there: Any, wanted: Any) -> float:
-    """Return how far a place is from the wanted colour. The highlight never suits."""
+def _unsuitable(there: Any, wanted: Any, shading: float) -> float:
+    """Return how far a place is from the wanted colour. Where a base gives the colour, the highlight never suits."""
+    gloss = abs(lane(there, 3) - lane(wanted, 3) * (1 - shading))
     square = (there - wanted) * (there - wanted)
-    return np.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2)) + lane(there, 3)  # type: ignore[no-any-return]
+    return np.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2)) + gloss
 
 
 @helper
 def _scatter(
-    source: Source, page: Array, x: float, y: float, spacing: float, room: float, key: int
+    source: Source, page: Record, x: float, y: float, spacing: float, room: float, key: int
 ) -> tuple[float, float]:
     """Return the first lattice point near (x, y) of a like colour, or else the most alike."""
     limit = page["radius"] * (page["rim"] - room)
@@ -67,10 +68,10 @@ def _scatter(
         # Mirroring at the limit spreads these points inward; clamping would line them up on it.
         scale = max(min(distance, 2 * limit - distance), 0.0) / max(distance, 1e-6)
         u, v = page["x"] + u * scale, page["y"] + v * scale
-        unlike = _unsuitable(_base_at(source, u, v), _base_at(source, x, y))
+        unlike = _unsuitable(_base_at(source, u, v), _base_at(source, x, y), page["shading"])
         if unlike < best:
             best_x, best_y, best = u, v, unlike
-        if unlike < _ALIKE:
+        if unlike < _ALIKE * page["tolerance"]:
             break
         spacing *= 0.92
     return best_x, best_y
@@ -84,18 +85,19 @@ def look_up_seeds(seeds: Array, target: Target, source: Source, level: int) -> N
         page_number = target.page_of[seed.region]
         page = source.pages[page_number]
         x, y = place_on(page, target.spot[row + BORDER, column + BORDER])
-        u, v, flat = np.float64(x), np.float64(y), 0.0
+        u, v, flat = real(x), real(y), 0.0
         if page["scatter"] > 0:
             bend = _bend(target, column + BORDER, row + BORDER, max(page["radius"] / 8, 2.0))
             flat = max(1 - 2 * bend * page["radius"], 0.0)
         if flat > 0:
             u, v = _scatter(source, page, u, v, page["scatter"] * flat, _ROOM * flat, seed.key)
         seed.dx, seed.dy, seed.phase = int(u + 0.5) - column, int(v + 0.5) - row, 0
-        seed.label = page_number
+        seed.label, seed.tolerance = page_number, page["tolerance"]
         seed.threshold = page["threshold"] if level <= page["levels"] else 0
         ours, theirs = target.guide[row + BORDER, column + BORDER], source.guide[int(v + 0.5), int(u + 0.5)]
         seed.bias[:] = 0
         if flat > 0:
             for channel in range(3):
                 seed.bias[channel] = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255)
-            seed.bias[3] = HIGHLIGHT_WEIGHT * lane(_base_at(source, x, y) - _base_at(source, u, v), 3)
+            gloss = lane(_base_at(source, x, y) - _base_at(source, u, v), 3)
+            seed.bias[3] = HIGHLIGHT_WEIGHT * gloss * page["shading"]

@@ -8,19 +8,28 @@ import bpy
 from ..blender.jobs import Job, StyleBlitError, run, start_render
 from ..blender.progress import PROGRESS
 
-if TYPE_CHECKING:
-    _Operator = bpy.types.Operator
-else:
-    _Operator = object
-
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
-_NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM", "MOUSEMOVE", "NDOF_MOTION"}
+_NAVIGATION = {
+    "MIDDLEMOUSE",
+    "WHEELUPMOUSE",
+    "WHEELDOWNMOUSE",
+    "TRACKPADPAN",
+    "TRACKPADZOOM",
+    "MOUSEMOVE",
+    "NDOF_MOTION",
+}
 
 
-class JobOperator(_Operator):  # type: ignore[misc]
+class JobOperator:
     """A mix-in for operators whose `job` returns the message to report."""
 
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+
+    # From bpy.types.Operator.
+    if TYPE_CHECKING:
+        bl_label: str
+        report: Any
+        poll_message_set: Any
 
     def job(self, scene: Any) -> Job[str]:
         """Return the work to do."""

@@ -7,7 +7,7 @@ import bpy
 from ..blender import color_management, compositor
 
 
-class SetUpCompositor(bpy.types.Operator):  # type: ignore[misc]
+class SetUpCompositor(bpy.types.Operator):
     """Feed the painted frame to the compositor in place of the render, keeping your nodes.
     Also switch the view transform to Standard and turn dither off, so that painted colors are saved exactly"""
 
@@ -31,7 +31,7 @@ class SetUpCompositor(bpy.types.Operator):  # type: ignore[misc]
         return {"FINISHED"}
 
 
-class RestoreColor(bpy.types.Operator):  # type: ignore[misc]
+class RestoreColor(bpy.types.Operator):
     """Go back to the view transform and dither from before Set Up Compositor. Painted colors will shift"""
 
     bl_idname = "styleblit.restore_color"

@@ -9,7 +9,7 @@ from ..blender.jobs import Job
 from .base import JobOperator
 
 
-class StylizeFrame(JobOperator, bpy.types.Operator):  # type: ignore[misc]
+class StylizeFrame(JobOperator, bpy.types.Operator):
     """Paint the current frame into the image "StyleBlit", and show it"""
 
     bl_idname = "styleblit.stylize_frame"
@@ -25,7 +25,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):  # type: ignore[misc]
         return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'
 
 
-class ViewGuides(JobOperator, bpy.types.Operator):  # type: ignore[misc]
+class ViewGuides(JobOperator, bpy.types.Operator):
     """Render the normal, UV, coverage, ID and light passes into images named "StyleBlit Normal" and so on"""
 
     bl_idname = "styleblit.view_guides"

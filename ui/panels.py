@@ -63,6 +63,10 @@ def _draw_finish(layout: Any, context: Any) -> None:
     elif own.background == "IMAGE":
         layout.template_ID(own, "background_image", open="image.open")
         form = _form(layout)
+    lit = form.column()
+    lit.active = own.light > 0
+    lit.prop(own, "separation")
+    lit.prop(own, "looseness")
     form.prop(own, "roughness")
     form.prop(own, "outline")
     row = form.row()
@@ -131,7 +135,7 @@ def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[ty
 
 _PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}
 _SIDEBAR = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": "StyleBlit"}
-_SECTIONS = {"Background and Edges": _draw_finish, "Advanced": _draw_advanced}
+_SECTIONS: dict[str, Draw] = {"Background and Edges": _draw_finish, "Advanced": _draw_advanced}
 
 CLASSES = (
     *_scene_panels("render", _SECTIONS, bl_context="render", **_PROPERTIES),

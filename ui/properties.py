@@ -30,7 +30,11 @@ _FIXED: set[str] = set()  # no keyframes
 def _from_spec(name: str, **more: Any) -> Any:
     """Make the property for an engine setting."""
     spec = SPECS[name]
-    options = {"name": spec.label, "description": spec.description, "default": to_property(name, spec.default)} | more
+    options = {
+        "name": spec.label,
+        "description": spec.description,
+        "default": to_property(name, spec.default),
+    } | more
     if spec.kind == "bool":
         return props.BoolProperty(**options | {"default": spec.default})
     if spec.kind == "choice":
@@ -71,7 +75,10 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
             options=_FIXED,
         ),
         "image": props.PointerProperty(
-            name="Painting", description="A picture of a painted sphere", type=bpy.types.Image, update=use_image
+            name="Painting",
+            description="A picture of a painted sphere",
+            type=bpy.types.Image,
+            update=use_image,
         ),
     }
 
@@ -81,7 +88,7 @@ def _set_fixed_size(self: Any, fixed: bool) -> None:
     self.diameter = size if fixed else 0
 
 
-class SceneSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
+class SceneSettings(bpy.types.PropertyGroup):
     """The scene's style and settings."""
 
 
@@ -113,7 +120,7 @@ SceneSettings.__annotations__ = {
 }  # fmt: skip
 
 
-class PartSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
+class PartSettings(bpy.types.PropertyGroup):
     """How a material or object differs from the scene."""
 
 
@@ -131,7 +138,11 @@ PartSettings.__annotations__ = {
 }
 
 CLASSES = (SceneSettings, PartSettings)
-_OWNERS = ((bpy.types.Scene, SceneSettings), (bpy.types.Material, PartSettings), (bpy.types.Object, PartSettings))
+_OWNERS = (
+    (bpy.types.Scene, SceneSettings),
+    (bpy.types.Material, PartSettings),
+    (bpy.types.Object, PartSettings),
+)
 
 
 def register() -> None:

@@ -59,12 +59,7 @@ class Painting:
         inset += (0.5 + 1.2 * brush.streaks) * hairs
         spent = brush.dryness * (0.25 + progress**1.5 + 0.3 * side**2)
         lifted = smoothstep(0.6, 1.1, progress + 0.12 * side**2 + 0.03 * clumps)
-        load = (
-            1.3
-            - spent
-            - 1.6 * lifted
-            + (0.12 + 0.3 * brush.streaks) * (hairs + 0.6 * clumps) * (0.3 + progress)
-        )
+        load = 1.3 - spent - 1.6 * lifted + (0.12 + 0.3 * brush.streaks) * (hairs + 0.6 * clumps) * (0.3 + progress)
         load = np.minimum(load, (1 - progress) * 14 - 0.2)
 
         blend = smoothstep(-0.7, 1.7, 0.7 * clumps + 0.6 * brush.streaks * hairs + rng.normal(0, 0.7) * side)
@@ -79,9 +74,7 @@ class Painting:
         # Paint heaps where the brush lands and along the edges that it ploughs aside.
         ridge = np.exp(-(((inset - 2.5) / 2.5) ** 2)) * (0.8 + 0.4 * clumps)
         lumps = noise(rng, (4, 11), shape)
-        relief = (
-            brush.body * (1.2 + 0.55 * hairs + 0.35 * clumps + ridge + 0.3 * lumps) * (1.1 - 0.8 * progress)
-        )
+        relief = brush.body * (1.2 + 0.55 * hairs + 0.35 * clumps + ridge + 0.3 * lumps) * (1.1 - 0.8 * progress)
 
         bent = mark.bend(np.dstack([inset, load, relief, mix]))
         (inset, load, relief), mix = bent.T[:3], bent[:, 3:]

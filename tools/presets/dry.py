@@ -33,17 +33,13 @@ class Drawing:
         self.crumbs = noise(rng, (1.7, 5.0))
         self.image = ground(paper)
 
-    def draw(
-        self, stroke: Stroke, stick: Stick, color: Field, pressure: float, feel: Field | None = None
-    ) -> None:
+    def draw(self, stroke: Stroke, stick: Stick, color: Field, pressure: float, feel: Field | None = None) -> None:
         """Draw one stroke. `feel` scales the pressure from place to place, as the eye guides the hand."""
         rng = self.rng
         half = stick.width / 2 * rng.uniform(0.7, 1.3)
         mark = stroke.footprint(half * 1.3 + 3)
         progress = mark.along / stroke.length
-        touch = smoothstep(0, rng.uniform(0.02, 0.2), progress) * smoothstep(
-            1, rng.uniform(0.4, 0.9), progress
-        )
+        touch = smoothstep(0, rng.uniform(0.02, 0.2), progress) * smoothstep(1, rng.uniform(0.4, 0.9), progress)
         across = mark.across + 0.6 * wander(rng, mark.along, 130)
         side = across / (half * (0.55 + 0.45 * touch) * (1 + 0.08 * wander(rng, mark.along, 70)) + 0.5)
         force = pressure * np.sqrt(touch) * (1 + 0.14 * wander(rng, mark.along, 110))

@@ -55,8 +55,6 @@ def glint(spread: float, size: int = SIZE) -> Field:
 def tones(size: int = SIZE) -> Field:
     """The value study: near 0 in the core shadow, near 0.9 in full light, without the highlight."""
     facing = normals(size) @ LIGHT
-    lit = np.interp(
-        facing, [-0.7, -0.05, 0.15, 0.35, 0.66, 0.88, 1.0], [0.12, 0.07, 0.16, 0.37, 0.61, 0.79, 0.92]
-    )
+    lit = np.interp(facing, [-0.7, -0.05, 0.15, 0.35, 0.66, 0.88, 1.0], [0.12, 0.07, 0.16, 0.37, 0.61, 0.79, 0.92])
     rim = 1 - 0.2 * smoothstep(0.9, 1.0, radii(size))
     return np.asarray((lit + 0.19 * bounce(size)) * rim, np.float32)

@@ -53,9 +53,7 @@ class Washes:
         """Drop water into the drying wash: it pushes the pigment out to a frilled front."""
         rows, columns = np.mgrid[:SIZE, :SIZE]
         distance = np.hypot(columns - x, rows - y) + 0.22 * radius * fractal(self.rng, radius, radius / 2.5)
-        front = (
-            distance - radius - 7 * np.abs(fractal(self.rng, 20, 9)) - 2.5 * np.abs(fractal(self.rng, 7, 3))
-        )
+        front = distance - radius - 7 * np.abs(fractal(self.rng, 20, 9)) - 2.5 * np.abs(fractal(self.rng, 7, 3))
         cleared = smoothstep(1.0, -2.5, front) * (0.55 + 0.45 * smoothstep(-radius, 0, front))
         heaped = smoothstep(-1.5, 1.0, front) * np.exp(-np.maximum(front, 0) / 5)
         arrested = smoothstep(-1.0, 0.5, fractal(self.rng, radius * 1.5, radius))

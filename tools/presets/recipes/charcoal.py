@@ -23,9 +23,7 @@ def paint(rng: Rng) -> Field:
 
     for x, y in hand.scatter(rng, 46):
         stroke = hand.loosen(rng, hand.wrap(x, y, sphere.POLE, 240), 0.2)
-        sheet.draw(
-            hand.either_way(rng, stroke), SIDE, SOOT, rng.uniform(0.5, 0.9), 0.04 + 0.95 * (1 - tones) ** 2.7
-        )
+        sheet.draw(hand.either_way(rng, stroke), SIDE, SOOT, rng.uniform(0.5, 0.9), 0.04 + 0.95 * (1 - tones) ** 2.7)
     for x, y in hand.scatter(rng, 44):
         sheet.smudge(hand.loosen(rng, hand.wrap(x, y, sphere.POLE, 190), 0.3), 64, 0.85)
 

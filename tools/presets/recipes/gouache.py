@@ -31,9 +31,7 @@ def paint(rng: Rng) -> Field:
             tone = at(tones, x, y)
             cool = rng.random() < 0.35 - 0.3 * tone + 0.5 * at(bounce, x, y)
             string = COOL if cool else OLIVES if rng.random() < 0.4 * tone + 0.05 else GREENS
-            color = string.pick(tone + rng.uniform(-0.12, 0.14) + 0.04 * at(bounce, x, y)) * rng.uniform(
-                0.97, 1.03
-            )
+            color = string.pick(tone + rng.uniform(-0.12, 0.14) + 0.04 * at(bounce, x, y)) * rng.uniform(0.97, 1.03)
             lead = hand.wrap(x, y, sphere.POLE, length)
             if rng.random() < 0.35 and brush.width < 70:
                 lead = hand.slant(x, y, 55, length * 0.8)
@@ -48,6 +46,4 @@ def paint(rng: Rng) -> Field:
         stroke = hand.slant(x, y, -38, width * 2.4)
         sheet.paint(stroke, Brush(width, dryness=0.4, streaks=0.2), rgb("#fffdea"), rgb("#fdf8d4"))
     # The chalk in the paint dries matte and a little pale.
-    return np.asarray(
-        sheet.lit(relief=0.08, gloss=0.0) * 0.95 + 0.04 + 0.016 * (sheet.tooth[..., None] - 0.5)
-    )
+    return np.asarray(sheet.lit(relief=0.08, gloss=0.0) * 0.95 + 0.04 + 0.016 * (sheet.tooth[..., None] - 0.5))

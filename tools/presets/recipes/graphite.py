@@ -37,9 +37,7 @@ def paint(rng: Rng) -> Field:
             lead = hand.loosen(rng, hand.wrap(x, y, axis, 170), 0.12)
             pressure = rng.uniform(0.65, 1.1)
             stick = BLUNT if rng.random() > at(tones, x, y) else SHARP
-            for stroke in hand.hatch(
-                rng, lead, int(rng.integers(6, 12)), rng.uniform(10, 15), rng.random() < 0.5
-            ):
+            for stroke in hand.hatch(rng, lead, int(rng.integers(6, 12)), rng.uniform(10, 15), rng.random() < 0.5):
                 sheet.draw(stroke, stick, LEAD, pressure * rng.uniform(0.7, 1.2), feel)
 
     feel = spare * (1.3 - 0.92 * tones)

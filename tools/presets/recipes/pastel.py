@@ -38,11 +38,7 @@ def paint(rng: Rng) -> Field:
         (EDGE, 72, 125, 3, 19),
     ):
         for x, y in hand.scatter(rng, spacing):
-            lead = (
-                hand.slant(x, y, 50, length * 0.7)
-                if rng.random() < 0.3
-                else hand.wrap(x, y, sphere.POLE, length)
-            )
+            lead = hand.slant(x, y, 50, length * 0.7) if rng.random() < 0.3 else hand.wrap(x, y, sphere.POLE, length)
             color = stick(x, y, 0.17)
             for stroke in hand.hatch(rng, hand.loosen(rng, lead, 0.14), count, gap, rng.random() < 0.5):
                 sheet.draw(stroke, point, color, rng.uniform(0.68, 1.08))

@@ -27,14 +27,8 @@ def paint(rng: Rng) -> Field:
     def marks(chance: Field, spacing: float, width: float, length: float, dryness: float) -> Field:
         water = np.zeros_like(tones)
         for x, y in hand.scatter(rng, spacing, chance):
-            lead = (
-                hand.wrap(x, y, sphere.POLE, length)
-                if rng.random() < 0.7
-                else hand.slant(x, y, 40, length * 0.7)
-            )
-            sheet.brush(
-                water, hand.either_way(rng, hand.loosen(rng, lead, 0.22)), width, dryness * rng.random()
-            )
+            lead = hand.wrap(x, y, sphere.POLE, length) if rng.random() < 0.7 else hand.slant(x, y, 40, length * 0.7)
+            sheet.brush(water, hand.either_way(rng, hand.loosen(rng, lead, 0.22)), width, dryness * rng.random())
         return water
 
     reserved = np.zeros_like(tones)

@@ -1,0 +1,40 @@
+# Every target makes the virtual environments and installs the system libraries that it needs.
+SETUP := pyproject.toml tools/wheels.txt tools/make_venv.sh
+LTS := 4.5 5.2
+PYTHON_4.2 := 3.11
+PYTHON_4.5 := 3.11
+PYTHON_5.2 := 3.13
+DEV := .venv-4.5/bin
+
+.PHONY: demo test lint zip bench libraries
+.PRECIOUS: .venv-%/ready
+
+demo: .venv/ready
+	.venv/bin/styleblit demo -o out/demo
+
+test: $(LTS:%=test-%)
+
+# bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
+test-%: .venv-%/ready libraries
+	$(if $(shell command -v timeout),timeout 900) .venv-$*/bin/pytest $(ARGS)
+
+lint: .venv-4.5/ready
+	$(DEV)/ruff check .
+	$(DEV)/ruff format --check .
+	mkdir -p .cache/mypy && ln -sfn "$(CURDIR)" .cache/mypy/styleblit
+	cd .cache/mypy && MYPYPATH=. ../../$(DEV)/mypy --config-file ../../pyproject.toml -p styleblit
+
+zip: .venv-4.5/ready
+	$(DEV)/python -m tools.build_zip $(ARGS)
+
+bench: .venv-4.5/ready
+	$(DEV)/python -m benchmarks.speed
+
+libraries:
+	@bash tools/system_libraries.sh
+
+.venv/ready: $(SETUP)
+	bash tools/make_venv.sh .venv "3.13 3.12 3.11" -e .
+
+.venv-%/ready: $(SETUP)
+	bash tools/make_venv.sh .venv-$* $(PYTHON_$*) -e ".[dev]" "bpy==$*.*"

@@ -1,0 +1,5 @@
+"""`python -m styleblit`."""
+
+from .cli.main import main
+
+raise SystemExit(main())

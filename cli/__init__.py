@@ -1,0 +1,1 @@
+"""The `styleblit` command. It imports bpy only to render a scene."""

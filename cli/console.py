@@ -1,0 +1,45 @@
+"""The command's own output, kept apart from the chatter of Blender and the image libraries."""
+
+import contextlib
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TextIO
+
+
+@dataclass(frozen=True)
+class Console:
+    """Results go to `out`, progress and warnings to `err`."""
+
+    out: TextIO
+    err: TextIO
+
+    def result(self, text: object) -> None:
+        """Print one line of result."""
+        print(text, file=self.out, flush=True)
+
+    def note(self, text: str) -> None:
+        """Print one line of progress or warning."""
+        print(text, file=self.err, flush=True)
+
+
+@contextlib.contextmanager
+def console(*, verbose: bool) -> Iterator[Console]:
+    """Yield the real streams, while all else that is printed, by C code too, is dropped."""
+    if verbose:
+        yield Console(sys.stdout, sys.stderr)
+        return
+    with contextlib.ExitStack() as stack:
+        sink = stack.enter_context(open(os.devnull, "w"))
+        streams = []
+        for number, stream in ((1, sys.stdout), (2, sys.stderr)):
+            stream.flush()
+            streams.append(stack.enter_context(open(os.dup(number), "w", errors="backslashreplace")))
+            stack.callback(os.dup2, streams[-1].fileno(), number)
+            stack.callback(stream.flush)
+            os.dup2(sink.fileno(), number)
+        if sys.platform != "win32":
+            stack.callback(ctypes.CDLL(None).fflush, None)
+        yield Console(*streams)

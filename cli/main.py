@@ -1,0 +1,70 @@
+"""The command line: arguments in, one line of error out."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..core.errors import StyleBlitError
+from ..presets import recipes
+from .console import console
+from .options import add_settings
+
+#: Settings that act on guides which only a scene has.
+_SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="styleblit", description="Paint a scene, or its normals, with a painted sphere.")
+    parser.add_argument("--version", action="version", version=f"styleblit {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    style_help = f"A picture of a painted sphere, or a preset: {', '.join(recipes())}"
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text)
+        sub.add_argument("-v", "--verbose", action="store_true", help="Show what Blender and the libraries print")
+        return sub
+
+    demo = command("demo", "Paint a still life, and a gallery of the presets. Needs no Blender")
+    demo.add_argument("-o", "--output", metavar="DIR", default="styleblit-demo", help="Default: %(default)s")
+
+    render = command("render", "Paint a .blend file with its saved settings; each flag replaces one")
+    render.add_argument("file", metavar="SCENE.blend")
+    render.add_argument("--style", help=style_help)
+    render.add_argument("--scene", metavar="NAME", help="Default: the file's active scene")
+    render.add_argument("--frames", metavar="1-24", help="Frames and ranges, such as 1,5,10-20. Default: the current")
+    render.add_argument("--guide", choices=["normal"], default="normal", help="What chooses the paint")
+    render.add_argument("-o", "--output", required=True, metavar="out/####.png", help="# is the frame number")
+    add_settings(render)
+
+    stylize = command("stylize", "Paint an image of view-space normals")
+    stylize.add_argument("--style", required=True, help=style_help)
+    stylize.add_argument("--normals", required=True, metavar="FILE", help="(n + 1) / 2 in RGB, coverage in alpha")
+    stylize.add_argument("-o", "--output", required=True, metavar="FILE", help="PNG, EXR, JPEG, TIFF or WebP")
+    add_settings(stylize, without=_SCENE_ONLY)
+
+    for sub in (render, stylize):
+        sub.add_argument("--depth", type=int, choices=[8, 16], help="Bits a channel in PNG and TIFF. Default: 8")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    args = _parser().parse_args(arguments)
+    try:
+        with console(verbose=args.verbose) as streams:
+            importlib.import_module(f".{args.command}", __package__).run(args, streams)
+    except (StyleBlitError, MemoryError) as error:
+        print(f"styleblit: {' '.join(str(error).splitlines()) or 'Out of memory'}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("styleblit: Interrupted", file=sys.stderr)
+        return 130
+    return 0

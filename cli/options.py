@@ -1,0 +1,37 @@
+"""A flag for every setting, made from its one definition."""
+
+import argparse
+from collections.abc import Collection
+from typing import Any
+
+from ..core.recipe import parse_color
+from ..core.settings import SPECS
+
+
+def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
+    """Add `--stroke-scale` and the like. A flag that is not given stays out of the result."""
+    group = parser.add_argument_group("the look")
+    for name, spec in SPECS.items():
+        if name in without:
+            continue
+        options: dict[str, Any] = {"default": argparse.SUPPRESS}
+        default = "" if spec.default is None else f"; default {spec.default}"
+        if spec.kind == "bool":
+            options["action"], limits = argparse.BooleanOptionalAction, ""
+        elif spec.kind == "choice":
+            options["choices"], limits = [choice[0] for choice in spec.choices], f" (default {spec.default})"
+        elif spec.kind == "color":
+            options |= {"type": parse_color, "metavar": "#RRGGBB"}
+            limits = ""
+        else:
+            options |= {"type": int if spec.kind == "int" else float, "metavar": "N"}
+            limits = f" (degrees{default})" if spec.kind == "angle" else f" ({spec.low} to {spec.high}{default})"
+        group.add_argument(f"--{name.replace('_', '-')}", help=f"{spec.label}: {spec.description}{limits}", **options)
+    group.add_argument("--background-image", metavar="FILE", help="An image behind the paint")
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the settings that flags gave. A background colour or image implies that kind of background."""
+    implied = "image" if args.background_image else "color" if "background_color" in args else None
+    given = {name: getattr(args, name) for name in SPECS if name in args}
+    return ({"background": implied} if implied else {}) | given

@@ -1,0 +1,24 @@
+import os
+
+import pytest
+
+# Before Numba is imported: an index out of range raises, and there are threads to compare.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_NUM_THREADS"] = "3"
+
+
+@pytest.fixture
+def scene():
+    """Blender's default scene, small, with the add-on registered."""
+    import bpy
+
+    import styleblit
+
+    bpy.ops.wm.read_factory_settings()
+    styleblit.register()
+    try:
+        scene = bpy.context.scene
+        scene.render.resolution_x, scene.render.resolution_y = 160, 120
+        yield scene
+    finally:
+        styleblit.unregister()
