@@ -167,6 +167,28 @@ def first_set(_: Any, mask: Any) -> Any:
     return types.int64(types.int64), emit
 
 
+@intrinsic
+def byte_distance(_: Any, first: Any, second: Any, plus: Any, minus: Any) -> Any:
+    """Return |first + plus - minus - second| for each byte of two int32 tiles. The sum stays in 0..255."""
+    tile = ir.VectorType(ir.IntType(8), 4 * TILE * TILE)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def saturating(name: str, left: Any, right: Any) -> Any:
+            kind = ir.FunctionType(tile, [tile, tile])
+            function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.sat.v{tile.count}i8")
+            return builder.call(function, [left, right])
+
+        ours, theirs, more, less = (
+            builder.bitcast(_broadcast(context, builder, value, kind, first), tile)
+            for value, kind in zip(args, signature.args, strict=True)
+        )
+        ours = saturating("usub", saturating("uadd", ours, more), less)
+        distance = builder.or_(saturating("usub", ours, theirs), saturating("usub", theirs, ours))
+        return builder.bitcast(distance, args[0].type)
+
+    return first(first, second, types.int32, types.int32), emit
+
+
 def _lanewise(integer: Callable[..., Any], real: Callable[..., Any] | None, *, mask: bool = False) -> Any:
     """Make a two-operand intrinsic from its instructions for integer and for float lanes."""
 

@@ -53,7 +53,8 @@ SEED = np.dtype(
         ("label", np.int32),  # its chunk copies only atlas pixels with this label
         ("threshold", np.int32),
         ("tolerance", np.int32),
-        ("bias", np.int16, 4),  # the guide difference that counts as no error
+        ("plus", np.int32),  # bytes to add to the frame's guide before comparing, and to take from it
+        ("minus", np.int32),
     ],
     align=True,
 )

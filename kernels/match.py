@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from .jit import helper, kernel, prange, signed, threaded
-from .lanes import TILE, equal, first_set, lane, less, load_tile, maximum, select, store_tile
+from .lanes import TILE, byte_distance, equal, first_set, lane, less, load_tile, select, store_tile
 from .layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record, Source, Target
 
 _X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
 _EVERY_ROW = 0x0101010101010101
+_F: Any = np.float32
+_MIDDLE, _DIAGONAL = (TILE - 1) / 2, _F(10)
 
 
 @kernel
 def _sort_into_cells(seeds: Array, level: int, rows: int, columns: int) -> tuple[Array, Array]:
-    """Return the seeds' order by cell, and where each cell starts in that order."""
+    """Return the seeds in the order of their cells, and where each cell starts."""
     starts = np.zeros(rows * columns + 2, np.int32)
     cell = np.empty(len(seeds), np.int32)
     for i in range(len(seeds)):
@@ -27,11 +29,11 @@ def _sort_into_cells(seeds: Array, level: int, rows: int, columns: int) -> tuple
         starts[cell[i] + 2] += 1
     for i in range(2, len(starts)):
         starts[i] += starts[i - 1]
-    order = np.empty(len(seeds), np.int32)
+    ordered = np.empty_like(seeds)
     for i in range(len(seeds)):
-        order[starts[cell[i] + 1]] = i
+        ordered[starts[cell[i] + 1]] = seeds[i]
         starts[cell[i] + 1] += 1
-    return order, starts
+    return ordered, starts
 
 
 @helper
@@ -42,47 +44,60 @@ def _span(first: int, size: int, unit: int) -> int:
 
 
 @helper
-def _error(ours: Any, theirs: Any, seed: Record, channel: int) -> Any:
-    difference = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255) - seed["bias"][channel]
-    return maximum(difference, difference * -1)
-
-
-@helper
 def _agree(ours: Any, theirs: Any, seed: Record) -> int:
     """Return the mask of the pixels whose guides are close enough to those of their source."""
-    total = _error(ours, theirs, seed, 0) + _error(ours, theirs, seed, 1) + _error(ours, theirs, seed, 2)
-    return less(total, seed["threshold"]) & less(_error(ours, theirs, seed, 3), seed["tolerance"])
+    error = byte_distance(ours, theirs, seed["plus"], seed["minus"])
+    total = (error & 255) + ((error >> 8) & 255) + ((error >> 16) & 255)
+    return less(total, seed["threshold"]) & less(error >> 24, seed["tolerance"])
 
 
 @helper
 def _nearest_seeds(
-    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int,
+    seeds: Array, starts: Array, level: int, rows: int, columns: int,
     left: int, top: int, region: Any, pending: int, reach: float,
 ) -> Any:  # fmt: skip
     """Return each pixel's nearest seed of its own region in the 3x3 cells around it, or NONE."""
-    xs, ys = load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
-    best, nearest = select(-1, reach * reach, xs), select(-1, NONE, region)
     first, last = max((left >> level) - 1, 0), min(((left + TILE - 1) >> level) + 1, columns - 1)
-    for row in range(max((top >> level) - 1, 0), min(((top + TILE - 1) >> level) + 2, rows)):
-        open_rows = pending & _span(((row - 1) << level) - top, 3 << level, TILE)
-        if not open_rows:
-            continue
+    upper, lower = max((top >> level) - 1, 0), min(((top + TILE - 1) >> level) + 2, rows)
+    middle_x, middle_y, limit = _F(left + _MIDDLE), _F(top + _MIDDLE), _F(np.inf)
+    only = lane(region, first_set(pending))
+    # From level 3 up a tile lies in one cell, so in a tile of one region every seed serves every pixel.
+    simple = level >= 3 and not pending & ~equal(region, only)
+    if simple:
+        second, closest = limit, NONE
+        for row in range(upper, lower):
+            for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
+                seed = seeds[np.uint32(position)]
+                square = (seed.x - middle_x) ** 2 + (seed.y - middle_y) ** 2 if seed.region == only else _F(np.inf)
+                closest = position if square < limit else closest
+                limit, second = min(limit, square), min(second, max(limit, square))
+        # A seed that is a tile's diagonal further away than the closest can win no pixel.
+        furthest = np.sqrt(limit) + _DIAGONAL
+        limit = furthest * furthest
+        if second > limit and furthest < reach:
+            return select(pending, closest, region * 0 + NONE)
+    xs, ys = load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
+    best, nearest = xs * 0 + reach * reach, region * 0 + NONE
+    for row in range(upper, lower):
         for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
-            seed = seeds[order[position]]
-            column = int(seed.x + 0.5) >> level
-            served = open_rows & (_span(((column - 1) << level) - left, 3 << level, 1) * _EVERY_ROW)
-            if served:
-                dx, dy = xs - (seed.x - left), ys - (seed.y - top)
-                distance = dx * dx + dy * dy
-                closer = served & less(distance, best) & equal(region, seed.region)
-                best, nearest = select(closer, distance, best), select(closer, order[position], nearest)
+            seed = seeds[np.uint32(position)]
+            if (seed.x - middle_x) ** 2 + (seed.y - middle_y) ** 2 > limit:
+                continue
+            served = pending if seed.region == only else 0
+            if not simple:
+                served = pending & equal(region, seed.region) & _span(((row - 1) << level) - top, 3 << level, TILE)
+                served &= _span((((int(seed.x + 0.5) >> level) - 1) << level) - left, 3 << level, 1) * _EVERY_ROW
+            dx, dy = xs - (seed.x - _F(left)), ys - (seed.y - _F(top))
+            distance = dx * dx + dy * dy
+            closer = served & less(distance, best)
+            best, nearest = select(closer, distance, best), select(closer, position, nearest)
     return nearest
 
 
 @helper
 def _claim_row(
     field: Array, pending: Array, row: int, target: Target, source: Source,
-    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
+    seeds: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
 ) -> None:  # fmt: skip
     stride, top = field.shape[1], row * TILE
     atlas_height, atlas_width = source.guide.shape
@@ -94,7 +109,7 @@ def _claim_row(
         left = column * TILE
         here = (top + BORDER) * stride + left + BORDER
         region = load_tile(target.region, here, stride)
-        nearest = _nearest_seeds(seeds, order, starts, level, rows, columns, left, top, region, todo, reach)
+        nearest = _nearest_seeds(seeds, starts, level, rows, columns, left, top, region, todo, reach)
         untried = ~equal(nearest, NONE)
         guide, result = load_tile(target.guide, here, stride), load_tile(field, here, stride)
         while untried:
@@ -116,10 +131,10 @@ def _claim_row(
 @threaded
 def _claim(
     field: Array, pending: Array, target: Target, source: Source,
-    seeds: Array, order: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
+    seeds: Array, starts: Array, level: int, rows: int, columns: int, reach: float,
 ) -> None:  # fmt: skip
     for row in prange(pending.shape[0]):
-        _claim_row(field, pending, signed(row), target, source, seeds, order, starts, level, rows, columns, reach)
+        _claim_row(field, pending, signed(row), target, source, seeds, starts, level, rows, columns, reach)
 
 
 def claim(field: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float) -> None:
@@ -128,8 +143,8 @@ def claim(field: Array, pending: Array, target: Target, source: Source, seeds: A
     A seed serves no pixel `reach` or further away.
     """
     rows, columns = (((size * TILE - 1) >> level) + 1 for size in pending.shape)
-    order, starts = _sort_into_cells(seeds, level, rows, columns)
-    _claim(field, pending, target, source, seeds, order, starts, level, rows, columns, reach)
+    seeds, starts = _sort_into_cells(seeds, level, rows, columns)
+    _claim(field, pending, target, source, seeds, starts, level, rows, columns, reach)
 
 
 @kernel

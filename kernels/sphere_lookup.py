@@ -95,9 +95,12 @@ def look_up_seeds(seeds: Array, target: Target, source: Source, level: int) -> N
         seed.label, seed.tolerance = page_number, page["tolerance"]
         seed.threshold = page["threshold"] if level <= page["levels"] else 0
         ours, theirs = target.guide[row + BORDER, column + BORDER], source.guide[int(v + 0.5), int(u + 0.5)]
-        seed.bias[:] = 0
+        seed.plus = seed.minus = 0
         if flat > 0:
-            for channel in range(3):
-                seed.bias[channel] = ((ours >> 8 * channel) & 255) - ((theirs >> 8 * channel) & 255)
-            gloss = lane(_base_at(source, x, y) - _base_at(source, u, v), 3)
-            seed.bias[3] = HIGHLIGHT_WEIGHT * gloss * page["shading"]
+            # The move to the scattered place is no error, and nor is leaving the highlight to the base.
+            gloss = lane(_base_at(source, u, v) - _base_at(source, x, y), 3) * page["shading"]
+            for shift in (0, 8, 16, 24):
+                moved = ((theirs >> shift) & 255) - ((ours >> shift) & 255)
+                moved = moved if shift < 24 else int(HIGHLIGHT_WEIGHT * gloss)
+                seed.plus |= max(moved, 0) << shift
+                seed.minus |= max(-moved, 0) << shift

@@ -13,10 +13,11 @@ def mix(key, value):
 
 
 def jitter_table(shape, levels, seed):
-    """RandomJitterTable for each level, with the engine's random numbers."""
+    """RandomJitterTable for each level in whole pixels, from the engine's random numbers."""
     rows, columns = np.indices((shape[0] // 2 + 2, shape[1] // 2 + 2)).astype(np.uint64)
     keys = np.array([mix(mix(mix(seed, level), rows), columns) for level in range(levels + 1)])
-    return (np.stack([keys & np.uint64(0xFFFF), keys >> np.uint64(16)], axis=-1) / 65536).astype(np.float32)
+    shares = np.stack([keys & np.uint64(0xFFFF), keys >> np.uint64(16)], axis=-1) / 65536
+    return (shares * 2 ** np.arange(levels + 1)[:, None, None, None]).astype(np.int32)
 
 
 def to_bytes(normals):
@@ -30,22 +31,14 @@ def sphere_guide(diameter):
     return to_bytes(np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))])), np.hypot(x, y) < 0.98
 
 
-@numba.njit
-def _seed_point(x, y, spacing, jitter):
-    column, row = x // spacing, y // spacing
-    if column < 0 or row < 0 or row >= jitter.shape[0] or column >= jitter.shape[1]:
-        return -1, -1
-    return int(spacing * (column + jitter[row, column, 0])), int(spacing * (row + jitter[row, column, 1]))
-
-
-@numba.njit
-def _nearest_seed(x, y, spacing, jitter, regions):
-    best, best_x, best_y = np.inf, -1, -1
-    for dy in (-1, 0, 1):
-        for dx in (-1, 0, 1):
-            sx, sy = _seed_point(x + spacing * dx, y + spacing * dy, spacing, jitter)
-            distance = np.sqrt((sx - x) ** 2 + (sy - y) ** 2)
-            in_frame = 0 <= sx < regions.shape[1] and 0 <= sy < regions.shape[0]
+@numba.njit(inline="always")
+def _nearest_seed(x, y, level, jitter, regions):
+    best, best_x, best_y = 1 << 40, -1, -1
+    for row in range(max((y >> level) - 1, 0), (y >> level) + 2):
+        for column in range(max((x >> level) - 1, 0), (x >> level) + 2):
+            sx, sy = (column << level) + jitter[level, row, column, 0], (row << level) + jitter[level, row, column, 1]
+            distance = (sx - x) ** 2 + (sy - y) ** 2
+            in_frame = sx < regions.shape[1] and sy < regions.shape[0]
             if distance < best and in_frame and regions[sy, sx] == regions[y, x]:
                 best, best_x, best_y = distance, sx, sy
     return best_x, best_y
@@ -62,7 +55,7 @@ def algorithm_1(target, regions, keys, table, source, painted, jitter, threshold
                 continue
             result[y, x, 0], result[y, x, 1] = table[keys[y, x], 0], table[keys[y, x], 1]
             for level in range(len(jitter) - 1, 0, -1):
-                qx, qy = _nearest_seed(x, y, 2**level, jitter[level], regions)
+                qx, qy = _nearest_seed(x, y, level, jitter, regions)
                 if qx < 0:
                     continue
                 u, v = table[keys[qy, qx], 0] + x - qx, table[keys[qy, qx], 1] + y - qy
