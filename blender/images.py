@@ -12,6 +12,8 @@ from ..core.images import as_rgba, read_image
 from . import compat
 from .results import own_image
 
+_EXR = ("OPEN_EXR", "OPEN_EXR_MULTILAYER")
+
 
 def file_of(image: Any) -> Path | None:
     """Return the file that holds exactly this image's pixels, if one does."""
@@ -22,8 +24,9 @@ def file_of(image: Any) -> Path | None:
 
 def read_pixels(image: Any) -> Array:
     """Return an image as the artist sees it: sRGB-encoded RGBA with straight alpha, top row first."""
-    if (path := file_of(image)) and (path.exists() or not image.has_data):
-        # The command's own reader, so that both give the same style.
+    path = file_of(image)
+    if path and (not image.is_float or image.file_format not in _EXR if path.exists() else not image.has_data):
+        # The command's own reader, so that both give the same style. Its EXR library cannot run in Blender.
         return read_image(path)
     width, height = image.size
     if not width or not height:

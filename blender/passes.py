@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.color import Array
 from ..core.errors import StyleBlitError
-from ..core.exr import read_exr
+from ..core.plain_exr import read_passes
 from . import compat
 from .camera import View
 from .jobs import Job, changed
@@ -34,7 +34,7 @@ class Passes:
     """One render's passes, and the scene as the renderer evaluated it."""
 
     channels: dict[str, Array]
-    header: dict[str, Any]
+    header: dict[str, bytes]
     view: View
     has_lamps: bool
 
@@ -51,9 +51,9 @@ class Passes:
     def names(self, cryptomatte: str) -> dict[int, str]:
         """Return the names behind the hashes of the `CryptoObject` or `CryptoMaterial` pass."""
         for key, value in self.header.items():
-            if key.startswith("cryptomatte/") and key.endswith("/name") and value.endswith(cryptomatte):
+            if key.startswith("cryptomatte/") and key.endswith("/name") and value.endswith(cryptomatte.encode()):
                 # It looks like JSON, but Cycles does not escape the quotes or backslashes in a name.
-                manifest = self.header.get(key.removesuffix("name") + "manifest", "")
+                manifest = self.header.get(key.removesuffix("name") + "manifest", b"").decode(errors="replace")
                 entries = re.findall(r'[{,]"(.*?)":"([0-9a-f]{8})"(?=[,}])', manifest, re.DOTALL)
                 return {int(digits, 16): name for name, digits in entries}
         return {}
@@ -139,7 +139,7 @@ def render_passes(
     finally:
         if look in bpy.app.handlers.frame_change_post:
             bpy.app.handlers.frame_change_post.remove(look)
-    channels, header = read_exr(path)
+    channels, header = read_passes(path)
     path.unlink()
     # A name is layer.pass.channel, and the layer's part may itself hold dots.
     return Passes({".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header, *seen[0])

@@ -56,7 +56,9 @@ def show(image: Any) -> None:
         return [(window, area) for window, area in _editors() if _is_free(area.spaces.active)]
 
     if not free() and bpy.ops.render.view_show.poll():
-        bpy.ops.render.view_show("INVOKE_DEFAULT")
+        # The override puts the context's window back. Blender never ends a modal operator that changed it.
+        with bpy.context.temp_override(window=bpy.context.window):
+            bpy.ops.render.view_show("INVOKE_DEFAULT")
     for _, area in free()[:1]:
         area.spaces.active.image = image
         area.tag_redraw()

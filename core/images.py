@@ -11,7 +11,8 @@ import numpy as np
 
 from .color import Array, from_linear_premultiplied, to_linear_premultiplied
 from .errors import StyleBlitError
-from .exr import MAGIC, read_exr_image, write_exr
+from .exr import read_exr_image
+from .plain_exr import MAGIC, encode_frame
 
 PathLike = str | os.PathLike[str]
 OUTPUT_SUFFIXES = (".png", ".exr", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
@@ -105,17 +106,19 @@ def check_output(path: PathLike, *inputs: PathLike | None) -> None:
             raise StyleBlitError(f"Cannot write {path}: it is also an input")
 
 
+def encode_image(suffix: str, frame: Array, depth: int = 8) -> bytes:
+    """Return an RGBA frame as the bytes of a file with that ending. JPEG is laid on white."""
+    if suffix == ".exr":
+        return encode_frame(to_linear_premultiplied(frame))
+    if suffix in (".jpg", ".jpeg"):
+        frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
+    kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
+    levels = (np.clip(frame, 0, 1) * np.iinfo(kind).max + 0.5).astype(kind)
+    return cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA))[1].tobytes()
+
+
 def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:
-    """Write an RGBA frame atomically, in the format that the name ends in. JPEG is laid on white."""
+    """Write an RGBA frame atomically, in the format that the name ends in."""
     check_output(path)
-    path = Path(path)
-    suffix = path.suffix.lower()
-    with replacing(path) as scratch:
-        if suffix == ".exr":
-            write_exr(scratch, to_linear_premultiplied(frame))
-            return
-        if suffix in (".jpg", ".jpeg"):
-            frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
-        kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
-        levels = (np.clip(frame, 0, 1) * np.iinfo(kind).max + 0.5).astype(kind)
-        scratch.write_bytes(cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA))[1].tobytes())
+    with replacing(Path(path)) as scratch:
+        scratch.write_bytes(encode_image(scratch.suffix.lower(), frame, depth))

@@ -65,7 +65,7 @@ def _setting(kind: str, default: Any, label: str, description: str, *limits: flo
 
 
 _METHODS = (
-    ("layered", "Strokes and Shading", "Chunks of the painting's detail over a Lit Sphere base"),
+    ("layered", "Layered", "Chunks of the painting's detail over a Lit Sphere base"),
     ("single", "Strokes Only", "Single-layer StyleBlit: chunks of the whole painting"),
     ("lit_sphere", "Plain MatCap", "The Lit Sphere alone: the painting stretches over the surface"),
 )
@@ -108,7 +108,7 @@ class Settings:
         "Shade what lies just behind a silhouette, so that lit objects stand out from a lit background",
     )  # fmt: skip
     looseness: float = _setting(
-        "float", 0.5, "Loose Shadows", "How far strokes break up the edges of the scene's shadows and creases",
+        "float", 0.35, "Looseness", "How far strokes break up the edges of the scene's shadows and creases",
         per_style=True,
     )  # fmt: skip
     light_rotation: float = _setting(

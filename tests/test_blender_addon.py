@@ -1,4 +1,5 @@
 import math
+import sys
 
 import bpy
 import numpy as np
@@ -103,6 +104,14 @@ def test_faults_are_named_and_keep_the_last_picture(scene, tmp_path):
     with pytest.raises(RuntimeError, match="no camera"):
         painted()
     np.testing.assert_array_equal(read_pixels(bpy.data.images["StyleBlit"]), frame)
+
+
+@pytest.mark.parametrize("name", ["paint.png", "paint.exr"])
+def test_a_painting_on_disk_is_read_without_the_openexr_wheel(scene, tmp_path, name, monkeypatch):
+    styleblit.write_image(tmp_path / name, solid(RED))
+    monkeypatch.setitem(sys.modules, "OpenEXR", None)
+    scene.styleblit.image = bpy.data.images.load(str(tmp_path / name))
+    assert tuple(to_bytes(painted())[60, 80]) == (204, 51, 51, 255)
 
 
 def test_an_empty_view_is_paper(scene):

@@ -152,7 +152,7 @@ def test_the_scene_is_left_as_it_was(scene, ending, tmp_path, monkeypatch):
         next(job)
         job.close()
     else:
-        monkeypatch.setattr("styleblit.blender.passes.read_exr", lambda _: 1 / 0)
+        monkeypatch.setattr("styleblit.blender.passes.read_passes", lambda _: 1 / 0)
         with pytest.raises(RuntimeError, match="ZeroDivisionError"):
             painted()
     assert snapshot() == before

@@ -18,7 +18,7 @@ def _draw_painting(layout: Any, own: Any, scale: float) -> None:
         column.prop(own, "preset", text="")
     elif own.source == "IMAGE":
         if own.image is not None:
-            layout.box().template_icon(own.image.preview_ensure().icon_id, scale=scale)
+            layout.box().template_icon(layout.icon(own.image), scale=scale)
         layout.template_ID(own, "image", open="image.open")
 
 
