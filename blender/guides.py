@@ -16,6 +16,7 @@ from . import color_management, compat
 from .jobs import Job, changed
 from .passes import Passes, prepare, render_passes
 from .scratch import Scratch, scratch_copy
+from .surface import render_surface
 
 _IDS = ("cryptomatte_object", "cryptomatte_material")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
@@ -28,6 +29,7 @@ class Needs:
     """The optional guides to render. Each costs time."""
 
     uv: bool = False
+    surface: bool = False
     depth: bool = False
     albedo: bool = False
     light_samples: int = 0
@@ -127,14 +129,16 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
         names += [*_COLORS, "emit"] * needs.albedo
         passes = yield from render_passes(scratch, "Rendering the guides", names)
         guides = _geometry(passes)
-        surfaces = _surfaces(passes, guides)
         guides.uv = passes["uv"] if needs.uv else None
         guides.depth = passes["z"] if needs.depth else None
         guides.albedo = _albedo(passes) if needs.albedo else None
-        del passes
         if needs.light_samples and guides.alpha.any():
             small = yield from render_light(scratch, needs.light_samples)
             guides.light, guides.ambient = refine_light(small, guides), small.ambient
+        if needs.surface and guides.alpha.any():
+            guides.surface, instances = yield from render_surface(scratch, passes["cryptomatte_object"])
+            guides.ids = _ids(passes) + instances
+        surfaces = _surfaces(passes, guides)
         if needs.edge_samples > 1:
             text = "Rendering the edges"
             passes = yield from render_passes(scratch, text, [], samples=needs.edge_samples, filter_width=1.5)

@@ -101,6 +101,7 @@ class Look:
         """Return the guides that this look uses."""
         parts = [*self.objects.values(), *self.materials.values()]
         return Needs(
+            surface=True,
             depth=bool(
                 self.settings.roughness or self.settings.outline or self.settings.light * self.settings.separation
             ),

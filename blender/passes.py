@@ -1,7 +1,7 @@
 """Cycles passes as arrays, whatever engine the scene itself uses."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,11 +109,10 @@ def render_passes(
     samples: int = 1,
     filter_width: float = 0.01,
     lit: bool = False,
-    inspect: Callable[[Any], None] | None = None,
 ) -> Job[Passes]:
     """Render passes of a prepared scratch scene. By default each pixel gets one sample, at its centre.
 
-    Only a `lit` render has a world and bounces. `inspect` is handed the render's dependency graph.
+    Only a `lit` render has a world and bounces.
     """
     scene, cycles = scratch.scene, scratch.scene.cycles
     for name in _PASSES:
@@ -129,8 +128,6 @@ def render_passes(
         if rendered.name == scene_name and depsgraph.mode == "RENDER" and not seen:
             lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
             seen.append((View.of(depsgraph), lamps))
-            if inspect is not None:
-                inspect(depsgraph)
 
     bpy.app.handlers.frame_change_post.append(look)
     try:

@@ -15,6 +15,8 @@ def align(field: Array, target: Target, source: Source, pages: list[bool]) -> No
     """Align, in place, the chunks of the atlas pages that ask for it."""
     wanted = np.array([*pages, False])[target.page_of][target.region] & (target.region != NONE)
     pixels = np.flatnonzero(wanted)
+    # Alignment works in whole pixels.
+    field[wanted] %= source.label.size
     rows, columns = np.divmod(pixels, field.shape[1])
     # The pixels of a chunk are those that lie at one offset from their sources.
     offsets = field.ravel()[pixels] - (rows * source.label.shape[1] + columns)

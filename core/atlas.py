@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import cv2
@@ -20,8 +21,8 @@ _REFERENCE_DIAMETER = 256
 _TONE_SIGMA = 4.0
 #: How far a chunk's tone may stray, in levels. With no base to correct it, it must stay close.
 _TOLERANCE = {"layered": 40, "single": 11, "lit_sphere": 0}
-#: As a share of the diameter.
-_LOOSEST = 0.028
+#: As shares of the diameter.
+_LOOSEST, _HOLD = 0.028, 0.22
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,11 @@ class Sheet:
     block: int
     #: Whether chunks must agree in tone as well as in normal.
     toned: bool
+    #: Sub-pixel positions of the detail along each axis, for strokes that glide with a surface.
+    phases: int
 
     @classmethod
-    def of(cls, style: Style, settings: Settings, frame_height: int) -> "Sheet":
+    def of(cls, style: Style, settings: Settings, frame_height: int, *, gliding: bool) -> "Sheet":
         """Return the sheet that these settings ask for."""
         diameter, method, block = settings.diameter_for(frame_height), settings.method, 0
         if settings.pixel_art:
@@ -48,7 +51,9 @@ class Sheet:
             diameter, method = block * len(style.painting), "single"
         toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360
-        return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned)
+        # Large strokes are smoother from pixel to pixel, and their phases would take much memory.
+        phases = min(max(2200 // diameter, 1), 6) if gliding and not block else 1
+        return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned, phases)
 
     def paint(self) -> Array:
         """Return the sphere at its size in the frame."""
@@ -72,7 +77,20 @@ class _Layers:
     contrast: float
 
 
-@functools.lru_cache(maxsize=16)
+def _shifts(image: Array, phases: int) -> Iterator[Array]:
+    """Yield the image sampled further right and down by each fraction of a pixel."""
+    if phases == 1:
+        yield image
+        return
+    taps = np.arange(-4, 6) - np.arange(phases)[:, None] / phases
+    # A windowed sinc that drops the finest fifth of the spectrum, which cannot glide but only shimmer.
+    filters = np.sinc(0.8 * taps) * np.sinc(taps / 4.5) * (np.abs(taps) < 4.5)
+    filters /= filters.sum(axis=1, keepdims=True)
+    for down, right in np.ndindex(phases, phases):
+        yield cv2.sepFilter2D(image, -1, filters[right], filters[down], anchor=(4, 4)).clip(-2, 2)
+
+
+@functools.lru_cache(maxsize=12)
 def _layers(sheet: Sheet) -> _Layers:
     paint, scale = sheet.paint(), sheet.diameter / _REFERENCE_DIAMETER
     x, y = disc_coordinates(sheet.diameter)
@@ -81,7 +99,9 @@ def _layers(sheet: Sheet) -> _Layers:
     if sheet.method != "lit_sphere":
         base = fill_outside(masked_blur(paint, inside, sheet.split * scale), inside)
     strokes = paint if sheet.method == "single" else paint - base
-    detail = np.dstack([strokes, np.ones_like(x)]) * inside[..., None]
+    detail = np.zeros((sheet.phases**2, *x.shape, 4), np.int16)
+    for phase, shifted in enumerate(_shifts(strokes, sheet.phases)):
+        detail[phase] = np.rint(np.dstack([shifted, np.ones_like(x)]) * (inside[..., None] * np.float32(DETAIL_ONE)))
 
     normal = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))])
     guide = np.zeros((*x.shape, 4), np.uint8)
@@ -91,11 +111,10 @@ def _layers(sheet: Sheet) -> _Layers:
         tone = fill_outside(masked_blur(luma(paint), inside, _TONE_SIGMA * scale), inside)
         guide[..., 3] = np.clip(tone, 0, 1) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
     contrast = float(strokes[inside].mean(axis=1).std()) + 1e-3
-    levels = np.rint(detail * DETAIL_ONE).astype(np.int16)
-    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), levels, contrast)
+    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), detail, contrast)
 
 
-@functools.lru_cache(maxsize=2)
+@functools.lru_cache(maxsize=1)
 def _stack(sheets: tuple[Sheet, ...]) -> Source:
     width = max(sheet.diameter for sheet in sheets) + 2 * BORDER
     shape = sum(sheet.diameter + BORDER for sheet in sheets) + BORDER, width
@@ -103,7 +122,7 @@ def _stack(sheets: tuple[Sheet, ...]) -> Source:
         guide=np.zeros(shape, np.int32),
         label=np.full(shape, NONE, np.int32),
         base=np.zeros((*shape, 4), np.float32),
-        detail=np.zeros((1, *shape, 4), np.int16),
+        detail=np.zeros((max(sheet.phases for sheet in sheets) ** 2, *shape, 4), np.int16),
         pages=np.zeros(len(sheets), PAGE),
     )
     top = BORDER
@@ -115,26 +134,31 @@ def _stack(sheets: tuple[Sheet, ...]) -> Source:
         source.guide[padded] = np.pad(layers.guide, 1, "edge")
         source.base[padded] = np.pad(layers.base, ((1, 1), (1, 1), (0, 0)), "edge")
         source.label[box][layers.inside] = number
-        source.detail[0][box] = layers.detail
+        source.detail[: sheet.phases**2, *box] = layers.detail
         page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius
         # A lookup reads the four pixels around it, and all of them must be paint.
         page["rim"] = RIM - 1.5 / radius
-        page["contrast"], page["shading"] = layers.contrast, sheet.method != "single"
+        page["contrast"], page["shading"], page["phases"] = layers.contrast, sheet.method != "single", sheet.phases
         top += sheet.diameter + BORDER
     return source
 
 
-def build_atlas(sheets: list[Sheet], settings: list[Settings]) -> Source:
-    """Return the atlas whose page `i` is `sheets[i]`, painted with `settings[i]`."""
+def build_atlas(sheets: list[Sheet], settings: list[Settings], *, held: bool = False) -> Source:
+    """Return the atlas whose page `i` is `sheets[i]`, painted with `settings[i]`.
+
+    With `held`, chunks keep their place on the painting from frame to frame.
+    """
     source = _stack(tuple(sheets))
     pages = source.pages.copy()
     for page, sheet, own in zip(pages, sheets, settings, strict=True):
         chunks = sheet.method != "lit_sphere"
         # The paper's 7 levels suit its 256 px sphere: the top seeds lie one radius apart.
-        automatic = min(max(round(math.log2(sheet.diameter / 2)), 1), 10)
+        # Held chunks are a level smaller, as the surface slips under the far side of a large one.
+        automatic = min(max(round(math.log2(sheet.diameter / (4 if held else 2))), 2), 10)
         page["levels"] = (own.levels or automatic) if chunks else 0
         page["threshold"], page["tolerance"] = own.threshold, _TOLERANCE[sheet.method]
         page["looseness"] = own.looseness * _LOOSEST * sheet.diameter if sheet.method == "layered" else 0
         page["blend"] = own.blend if chunks and not sheet.block else 0
+        page["hold"] = _HOLD * sheet.diameter if held else 0
         page["scatter"] = own.scatter * sheet.diameter if sheet.toned else 0
     return source._replace(pages=pages)

@@ -5,7 +5,6 @@ import numpy as np
 from .color import Array
 from .filters import blur, smoothstep
 from .guides import Guides
-from .noise import smooth_noise
 
 _CREASE_COSINE = np.cos(np.radians(38))
 #: Each pixel and its neighbour below; each pixel and its neighbour to the right.
@@ -63,9 +62,3 @@ def creases(guides: Guides) -> Array:
         folded[first] |= sharp
         folded[second] |= sharp
     return folded
-
-
-def wobble(guides: Guides, pixels: Array, cells: float, seed: int) -> Array:
-    """Return noise of about unit deviation at flat pixel indices, with `cells` bumps to the frame's height."""
-    values: Array = smooth_noise(guides.shape, cells, seed).ravel()[pixels]
-    return values

@@ -14,6 +14,7 @@ from .images import PathLike, as_rgba, read_data
 _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "ids": ((), np.int32),
     "uv": ((2,), np.float32),
+    "surface": ((3,), np.float32),
     "depth": ((), np.float32),
     "light": ((), np.float32),
     "albedo": ((3,), np.float32),
@@ -44,6 +45,9 @@ class Guides:
     ids: Array | None = None
     #: HxWx2 texture coordinates.
     uv: Array | None = None
+    #: HxWx3 coordinates that stay with each point of a surface as it moves, at any scale. Strokes
+    #: then ride on the surface. Where they are NaN, and without them, strokes are fixed to the screen.
+    surface: Array | None = None
     #: HxW distance from the camera, which tells outlines and rough edges what is in front.
     depth: Array | None = None
     #: HxW linear brightness that a white surface would have, for the Light setting.

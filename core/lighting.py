@@ -16,10 +16,8 @@ from .highlight import without_highlight
 from .parts import Plan
 from .settings import Settings
 
-#: The share of the visible surfaces that is darker than full light.
-_FULL_LIGHT_PERCENTILE = 90
-#: Full light is set this much above it, so that a large lit wall is not the lightest thing in the picture.
-_HEADROOM = 1.15
+#: Full light is set this much above the bright end, so that a large lit wall is not the picture's lightest paint.
+_HEADROOM = 1.12
 
 
 @functools.lru_cache(maxsize=32)
@@ -70,8 +68,12 @@ def full_light(light: Array, alpha: Array) -> float:
     seen = seen[np.isfinite(seen)]
     if not seen.size:
         return 0.0
+    # Means over ranges of rank, unlike percentiles, do not jump as a lit patch grows from frame to frame.
+    ranked, count = np.sort(seen), seen.size
+    usual, bright = (
+        ranked[int(low * count) : int(high * count) + 1].mean() for low, high in ((0.8, 0.98), (0.97, 0.997))
+    )
     # Where a lamp picks out a small part of a dark scene, that part sets the level.
-    usual, bright = np.percentile(seen, [_FULL_LIGHT_PERCENTILE, 99])
     return float(max(usual * _HEADROOM, bright / 1.8, 0))
 
 

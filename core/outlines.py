@@ -4,16 +4,17 @@ import numpy as np
 
 from .background import lay_over
 from .color import Array
-from .contours import creases, silhouettes, wobble
+from .contours import creases, silhouettes
 from .filters import blur, nearest_inside
 from .guides import Guides
+from .noise import Hand
 from .settings import Settings
 
 #: A crease's line as a share of a silhouette's.
 _CREASE_WIDTH = 0.6
 
 
-def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settings) -> None:
+def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settings, hand: Hand) -> None:
     """Ink the contours of the `painted` surfaces in place, with a pen whose pressure varies."""
     near, far = silhouettes(guides)
     near &= painted
@@ -27,8 +28,8 @@ def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settin
     pixels = np.flatnonzero(distance < width + 1.5)
     on_surface = nearest_inside(near | folds)[1].ravel()[pixels]
     weight = blur((near | far).astype(np.float32), 1.5).ravel()[on_surface]
-    pressure = 1 + 0.28 * wobble(guides, on_surface, 22, settings.seed + 2)
-    pressure += 0.12 * wobble(guides, on_surface, 120, settings.seed + 3)
+    pressure = 1 + 0.28 * hand.wobble(on_surface, 22, 2)
+    pressure += 0.12 * hand.wobble(on_surface, 120, 3)
     widths = width * pressure.clip(0.3, 1.9) * np.interp(weight, (0, 0.3), (_CREASE_WIDTH, 1))
     ink = np.empty((len(pixels), 4), np.float32)
     ink[:, :3] = settings.outline_color

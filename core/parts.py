@@ -37,6 +37,8 @@ class Plan:
     """The frame's regions, numbered from 0, and the atlas page that each is painted from."""
 
     regions: Array
+    #: By region, its id in the guides.
+    ids: Array
     page_of: Array
     sheets: list[Sheet]
     settings: list[Settings]
@@ -74,7 +76,7 @@ def _settings_of(part: Part, style: Style, settings: Settings, frame_height: int
 
 def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan:
     """Sort the frame into pages. Page 0 is the frame's own style."""
-    height = guides.shape[0]
+    height, gliding = guides.shape[0], guides.surface is not None
     if guides.ids is None:
         regions, ids = np.zeros(guides.shape, np.int32), np.zeros(1, np.int32)
     elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
@@ -83,7 +85,7 @@ def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan
         ids, regions = _numbered(guides.ids)
 
     own = _settings_of(Part(), style, settings, height)
-    pages = {(Sheet.of(style, own, height), own): 0}
+    pages = {(Sheet.of(style, own, height, gliding=gliding), own): 0}
     page_of_part: dict[Part | None, int] = {None: NONE}
     page_of = np.zeros(len(ids), np.int32)
     for number, part in parts.items():
@@ -92,6 +94,8 @@ def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan
             continue
         if part is not None and part not in page_of_part:
             own = _settings_of(part, style, settings, height)
-            page_of_part[part] = pages.setdefault((Sheet.of(part.style or style, own, height), own), len(pages))
+            page_of_part[part] = pages.setdefault(
+                (Sheet.of(part.style or style, own, height, gliding=gliding), own), len(pages)
+            )
         page_of[region] = page_of_part[part]
-    return Plan(regions, page_of, [sheet for sheet, _ in pages], [own for _, own in pages])
+    return Plan(regions, ids, page_of, [sheet for sheet, _ in pages], [own for _, own in pages])

@@ -4,15 +4,16 @@ import numpy as np
 
 from .background import lay_over
 from .color import Array, luma
-from .contours import distances, silhouettes, wobble
+from .contours import distances, silhouettes
 from .filters import blur, masked_blur, nearest_inside
 from .guides import Guides
+from .noise import Hand
 
 #: The mean overrun at full roughness, as a share of the frame's height.
 _OVERRUN = 0.0045
 
 
-def roughen(frame: Array, guides: Guides, painted: Array, amount: float, seed: int) -> None:
+def roughen(frame: Array, guides: Guides, painted: Array, amount: float, hand: Hand) -> None:
     """Let the paint of each `painted` surface spill over what lies behind it, in place."""
     height, width = guides.shape
     edge = silhouettes(guides)[0] & painted
@@ -36,8 +37,8 @@ def roughen(frame: Array, guides: Guides, painted: Array, amount: float, seed: i
     marks = (masked_blur(tone, painted, height / 90) - masked_blur(tone, painted, height / 900)).ravel()[inner]
     # Dark marks carry further than the paper between them, as a dry brush or a pencil does.
     marks /= np.abs(marks) + np.float32(0.06)
-    hand = 0.45 * wobble(guides, rim, 45, seed) + 0.15 * wobble(guides, rim, 130, seed + 1)
-    reach = overrun * np.minimum(0.9 + hand + 0.9 * marks, 3)
+    sway = 0.45 * hand.wobble(rim, 45, 0) + 0.15 * hand.wobble(rim, 130, 1)
+    reach = overrun * np.minimum(0.9 + sway + 0.9 * marks, 3)
     spill = frame.reshape(-1, 4)[inner]
     spill[:, 3] *= np.clip(reach - blur(distance, 0.7).ravel()[outer] + 1, 0, 1)
     lay_over(spill, frame.reshape(-1, 4)[outer])

@@ -125,6 +125,14 @@ class Settings:
         "of the frame's height", 0, 20,
     )  # fmt: skip
     outline_color: Color = _setting("color", (0.1, 0.08, 0.08), "Ink", "The outline's color")
+    flicker: float = _setting(
+        "float", 0.0, "Flicker",
+        "Share of the strokes repainted at each step: at 0 they ride on the objects, at 1 each frame is painted anew",
+    )  # fmt: skip
+    hold: int = _setting("int", 1, "Hold", "Repaint on ones, twos, threes and so on: frames to a step", 1, 1000)
+    loop: int | None = _setting(
+        "int", None, "Loop", "Repeat the flicker after this many frames. Unset, it never repeats", 1, 100_000
+    )
     method: str = _setting(
         "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
     )

@@ -9,7 +9,7 @@ from .layout import BORDER, NONE, SEED, Array
 
 
 @kernel
-def _wanted_blocks(pending: Array, size: int) -> Array:
+def wanted_blocks(pending: Array, size: int) -> Array:
     """Mark the blocks of `size` tiles that hold, or lie next to, an unfinished tile."""
     rows, columns = pending.shape
     busy = np.zeros((-(-rows // size), -(-columns // size)), np.bool_)
@@ -48,7 +48,7 @@ def _fill(seeds: Array, wanted: Array, cells: int, region: Array, level: int, se
 def grid_seeds(region: Array, pending: Array, level: int, seed: int) -> Array:
     """Return the level's seeds that lie on a surface and can reach an unfinished tile."""
     spacing = 1 << level
-    wanted = _wanted_blocks(pending, max(spacing // TILE, 1))
+    wanted = wanted_blocks(pending, max(spacing // TILE, 1))
     cells = max(TILE // spacing, 1)
     seeds = np.empty(np.count_nonzero(wanted) * cells * cells, SEED)
     return seeds[: _fill(seeds, wanted, cells, region, level, seed)]

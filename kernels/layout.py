@@ -32,6 +32,8 @@ PAGE = np.dtype(
         ("radius", np.float32),
         ("rim", np.float32),  # lookups stay within this share of the radius
         ("scatter", np.float32),  # side of the square that flat surfaces draw from, in pixels
+        ("hold", np.float32),  # the least such side: how far a lookup may drift before its chunk moves
+        ("phases", np.int32),  # sub-pixel positions of the detail along each axis
         ("shading", np.float32),  # 1 where the base layer lies under the detail, 0 for a single layer
         ("looseness", np.float32),  # how far strokes carry the base over its edges, in pixels
         ("contrast", np.float32),  # the detail's root mean square

@@ -12,7 +12,7 @@ from .lanes import element, lane, load_color
 from .layout import BORDER, NONE, Array, Source, Target
 
 #: A step in the tone channel below this is a gradient, which needs no breaking.
-_EDGE = 14
+_EDGE = 20
 
 
 @helper

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .jit import helper, kernel, prange, signed, threaded
+from .jit import helper, kernel, prange, real, signed, threaded
 from .lanes import TILE, element, first_set
 from .layout import BORDER, NONE, Array, Record, Source, Target, plane_shape
 
@@ -19,12 +19,9 @@ def unpack_spot(spot: int) -> tuple[float, float]:
 
 
 @helper
-def place_on(page: Record, spot: int) -> tuple[float, float]:
-    """Return the atlas position of a pixel's normal, with pixel centres at whole numbers."""
-    x, y = unpack_spot(spot)
-    scale, square = page["radius"], x * x + y * y
-    if square > page["rim"] * page["rim"]:
-        scale *= page["rim"] / np.sqrt(square)
+def place_on(page: Record, x: float, y: float) -> tuple[float, float]:
+    """Return the atlas position of a normal's x and y, with pixel centres at whole numbers."""
+    scale = page["radius"] * min(page["rim"] / np.hypot(real(x), real(y)), 1.0)
     return page["x"] + x * scale, page["y"] - y * scale
 
 
@@ -43,8 +40,9 @@ def fixed_place(mapping: tuple[int, int, int], spot: int) -> tuple[int, int]:
 @helper
 def index_on(page: Record, spot: int, width: int) -> int:
     """Return the source index of a pixel's normal."""
-    x, y = place_on(page, spot)
-    return int(y + _F(0.5)) * width + int(x + _F(0.5))
+    nx, ny = unpack_spot(spot)
+    x, y = place_on(page, nx, ny)
+    return int(y + 0.5) * width + int(x + 0.5)
 
 
 @helper

@@ -1,0 +1,22 @@
+"""Flicker: each seed draws a new place on the painting at its own moment."""
+
+import math
+
+from .hashing import mix, uniform
+from .jit import kernel
+from .layout import Array
+
+
+@kernel
+def repaint(seeds: Array, now: float, period: float) -> None:
+    """Fold into each seed's key how often it has been repainted; see `core.timing.Clock`.
+
+    Seeds are spread evenly in phase, so a step of f in `now` repaints a share f of them.
+    """
+    for seed in seeds:
+        phase = uniform(seed.key, -2)
+        count = math.floor(now + phase)
+        if period > 0:
+            count %= max(math.floor(period + phase), 1)
+        if count:
+            seed.key = mix(seed.key, count + 1000)
