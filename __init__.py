@@ -43,7 +43,14 @@ _MODULE_OF = {
     "write_image": "images",
 }
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
-_ADDON_MODULES = ("ui.properties", "operators.frame", "operators.compositor", "ui.panels", "blender.handlers")
+_ADDON_MODULES = (
+    "ui.properties",
+    "operators.frame",
+    "operators.animation",
+    "operators.compositor",
+    "ui.panels",
+    "blender.handlers",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -60,11 +60,13 @@ def main() -> None:
     striped = wavy(ids=np.indices((SIDE, SIDE))[1] * 10 // SIDE)
     paintings = [Style(Style.load(name).painting) for name in recipes()]
     ten = {number: Part(painting) for number, painting in enumerate(paintings[:10])}
+    tracked = wavy(surface=np.dstack([*np.indices((SIDE, SIDE)), 200 * guides.normals[..., 2]]))
     numba.set_num_threads(1)
     times = best_times(
         matchers(guides, style)
         | {
             "stylize": lambda: stylize(style, guides, size),
+            "stylize, surface seeds": lambda: stylize(style, tracked, size),
             "ten objects, one style": lambda: stylize(style, striped, size),
             "ten objects, ten styles": lambda: stylize(style, striped, size, parts=ten),
         }
@@ -79,6 +81,7 @@ def main() -> None:
         "literal / tuned matching": ("literal Algorithm 1", "tuned matching"),
         "literal / whole stylize": ("literal Algorithm 1", "stylize"),
         "ten styles / one": ("ten objects, ten styles", "ten objects, one style"),
+        "surface seeds / screen": ("stylize, surface seeds", "stylize"),
         "one thread / two": ("stylize", "stylize, two threads"),
     }
     for name, (above, below) in ratios.items():

@@ -6,6 +6,9 @@ import bpy
 
 _V5 = bpy.app.version >= (5, 0)
 
+#: For a path property that may start with `//`.
+PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
 #: Our name for a pass: its name in a multilayer EXR.
 PASS_NAMES = {
     "diffuse_direct": "Diffuse Direct" if _V5 else "DiffDir",
@@ -53,10 +56,25 @@ def compositor_tree(scene: Any) -> Any:
 def ensure_compositor_tree(scene: Any) -> Any:
     """Return the compositor tree, switched on, and made if there was none."""
     if not _V5:
-        scene.use_nodes = True
+        is_new, scene.use_nodes = scene.node_tree is None, True
+        if is_new:
+            # Without a Render Layers node, Blender skips the render that the paint replaces.
+            scene.node_tree.nodes.clear()
     elif scene.compositing_node_group is None:
         scene.compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
     return compositor_tree(scene)
+
+
+def allow_nested_renders(scene: Any) -> None:
+    """Give a 5.x compositor a live Render Layers node, before a render starts.
+
+    Without one, Blender 5.2 crashes in an animation render once a handler has added any data-block.
+    """
+    if _V5 and (tree := scene.compositing_node_group) is not None:
+        nodes = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
+        if all(node.mute for node in nodes):
+            node = tree.nodes.new("CompositorNodeRLayers")
+            node.scene, node.label, node.location = scene, "Needed by Stylize on Render", (0, -420)
 
 
 def compositor_output(tree: Any) -> Any:
@@ -69,3 +87,25 @@ def compositor_output(tree: Any) -> Any:
         nodes = [tree.nodes.new(kind)]
         nodes[0].location = (400, 0)
     return max(nodes, key=lambda node: (getattr(node, "is_active_output", 0), node.inputs[0].is_linked)).inputs[0]
+
+
+def fcurves(block: Any) -> list[Any]:
+    """Return the curves of a data-block's active action. From 4.4 on they sit in one slot of it."""
+    animation = getattr(block, "animation_data", None)
+    if animation is None or animation.action is None:
+        return []
+    if bpy.app.version < (4, 4):
+        return list(animation.action.fcurves)
+    strips = [strip for layer in animation.action.layers for strip in layer.strips] if animation.action_slot else []
+    return [curve for strip in strips if (bag := strip.channelbag(animation.action_slot)) for curve in bag.fcurves]
+
+
+def strips(editor: Any) -> Any:
+    """Return a sequence editor's strips."""
+    return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
+
+
+def add_color_strip(strips: Any, length: int) -> Any:
+    """Add a flat colour to the lowest channel, from frame 1."""
+    extent = {"length": length} if _V5 else {"frame_end": 1 + length}
+    return strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from . import compat
-from .results import RESULT, find, own_image
+from . import color_management, compat
+from .results import RESULT, find, follow_frames, own_image
 
 _MARK = "styleblit"
 
@@ -17,7 +17,7 @@ def painting_node(scene: Any) -> Any:
 def is_set_up(scene: Any) -> bool:
     """Whether the compositor is on, and takes the painted frame."""
     node = painting_node(scene)
-    return bool(scene.render.use_compositing and node and node.image and node.outputs["Image"].is_linked)
+    return bool(scene.render.use_compositing and node and not node.mute and node.outputs["Image"].is_linked)
 
 
 def _feeds(node: Any, socket: Any) -> bool:
@@ -32,6 +32,16 @@ def _feeds(node: Any, socket: Any) -> bool:
     return False
 
 
+def play(scene: Any, image: Any) -> None:
+    """Have the compositor take this still or sequence, now or once it is set up."""
+    if scene.styleblit.latest != image.name:
+        scene.styleblit.latest = image.name
+    if (node := painting_node(scene)) is not None:
+        if node.image != image:
+            node.image = image
+        follow_frames(node, image)
+
+
 def set_up(scene: Any) -> None:
     """Put the painted frame in the place of the render, ahead of the user's own nodes."""
     tree = compat.ensure_compositor_tree(scene)
@@ -43,7 +53,7 @@ def set_up(scene: Any) -> None:
         x, y = renders[0].location if renders else (output.node.location.x - 400, output.node.location.y - 420)
         node.location = (x, y + 420)
     if node.image is None:
-        node.image = find() or own_image(RESULT, *output_size(scene))
+        play(scene, find(scene.styleblit.latest or RESULT) or find() or own_image(RESULT, *output_size(scene)))
     if not _feeds(node, output):
         painted = next((layer.name for layer in scene.view_layers if layer.use), None)
         for render in renders:
@@ -60,3 +70,11 @@ def output_size(scene: Any) -> tuple[int, int]:
     render = scene.render
     width, height = (size * render.resolution_percentage // 100 for size in (render.resolution_x, render.resolution_y))
     return max(width, 1), max(height, 1)
+
+
+def prepare_for_rendering(scene: Any) -> None:
+    """Make the changes that Stylize on Render depends on."""
+    set_up(scene)
+    color_management.make_exact(scene)
+    # Guide renders add and remove data on the render thread, which the interface must not be reading.
+    scene.render.use_lock_interface = True

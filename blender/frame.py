@@ -23,7 +23,7 @@ def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
     if with_world or None in parts.values():
         guides.render = yield from render_plain(scene, with_world=with_world)
     yield Step("Compiling the brushes, for the first frame only" if first_run else "Painting")
-    return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop)
+    return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
 
 
 def picture_guides(scene: Any) -> Job[dict[str, Array]]:

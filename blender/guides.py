@@ -11,6 +11,7 @@ from ..core.filters import nearest_inside
 from ..core.guides import Guides
 from ..core.images import read_image
 from ..core.light_pass import refine_light
+from ..core.lighting import full_light
 from ..core.parts import run_starts
 from . import color_management, compat
 from .jobs import Job, changed
@@ -93,10 +94,10 @@ def _brightness(passes: Passes) -> Array:
     return np.where(luma(diffuse) > 1e-3, matte, mirrored)
 
 
-def render_light(scratch: Scratch, samples: int, pixels: int = _LIGHT_PIXELS) -> Job[Guides]:
+def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
     render = scratch.scene.render
-    fitting = max(round(100 * (pixels / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+    fitting = max(round(100 * (_LIGHT_PIXELS / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
     names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect"]
     with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
@@ -104,6 +105,14 @@ def render_light(scratch: Scratch, samples: int, pixels: int = _LIGHT_PIXELS) ->
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
     small.light, small.ambient = _brightness(passes), not passes.has_lamps
     return small
+
+
+def measure_light(scene: Any) -> Job[float]:
+    """Return the brightness that would count as full light in the current frame."""
+    with scratch_copy(scene) as scratch:
+        prepare(scratch)
+        small = yield from render_light(scratch, scene.styleblit.light_samples)
+    return full_light(refine_light(small, small), small.alpha)
 
 
 def _with_coverage(guides: Guides, passes: Passes) -> Guides:

@@ -1,4 +1,4 @@
-"""What the add-on does when Blender saves a file."""
+"""What the add-on does when Blender saves a file or renders a frame."""
 
 from pathlib import Path
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..core.cache import keep_kernels_in
+from .on_render import before_job, before_render
 from .results import pack_result
 from .stored import stamp_version
 
@@ -18,7 +19,21 @@ def _before_save(*_: Any) -> None:
     pack_result()
 
 
-_HANDLERS = ((bpy.app.handlers.save_pre, _before_save),)
+@bpy.app.handlers.persistent
+def _before_job(scene: Any, *_: Any) -> None:
+    before_job(scene)
+
+
+@bpy.app.handlers.persistent
+def _before_render(scene: Any, *_: Any) -> None:
+    before_render(scene)
+
+
+_HANDLERS = (
+    (bpy.app.handlers.save_pre, _before_save),
+    (bpy.app.handlers.render_init, _before_job),
+    (bpy.app.handlers.render_pre, _before_render),
+)
 
 
 def register() -> None:

@@ -26,14 +26,16 @@ class Step:
     text: str
     #: The name of a scratch scene to render to its output file.
     scene: str | None = None
+    #: Whether to render its whole frame range.
+    animation: bool = False
 
 
 Job = Generator[Step, None, Result]
 
 
-def start_render(scene_name: str, *, wait: bool) -> None:
-    """Render a scene to its output file: here and now, or on Blender's render thread."""
-    scene = bpy.data.scenes[scene_name]
+def start_render(step: Step, *, wait: bool) -> None:
+    """Render a step's scene to its output file: here and now, or on Blender's render thread."""
+    scene = bpy.data.scenes[step.scene]
     with contextlib.ExitStack() as stack:
         # The operator takes the frame from the context's scene. Only the main thread may override that.
         on_main_thread = threading.current_thread() is threading.main_thread()
@@ -44,7 +46,8 @@ def start_render(scene_name: str, *, wait: bool) -> None:
             stack.enter_context(changed(bpy.context.preferences, "is_dirty", False))
             stack.enter_context(changed(bpy.context.preferences.view, "render_display_type", "NONE"))
         try:
-            bpy.ops.render.render("EXEC_DEFAULT" if wait else "INVOKE_DEFAULT", write_still=True, scene=scene_name)
+            mode = "EXEC_DEFAULT" if wait else "INVOKE_DEFAULT"
+            bpy.ops.render.render(mode, write_still=True, animation=step.animation, scene=step.scene)
         except RuntimeError as error:
             reason = " ".join(str(error).removeprefix("Error: ").split())
             raise StyleBlitError(f"Blender could not render the scene: {reason}") from error
@@ -73,4 +76,4 @@ def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Resu
             if on_step is not None:
                 on_step(step)
             if step.scene is not None:
-                start_render(step.scene, wait=True)
+                start_render(step, wait=True)

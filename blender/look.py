@@ -1,17 +1,22 @@
 """What a scene asks of the engine: its style, its settings, and its parts."""
 
 import functools
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
+import numpy as np
 
+from ..core.cache import engine_digest
 from ..core.color import Array
 from ..core.errors import StyleBlitError
 from ..core.parts import Part
 from ..core.settings import Settings
 from ..core.style import Style
+from ..core.timing import Clock, keyed_clock, steady_clock
+from . import compat
 from .guides import Needs, Surfaces
 from .images import read_pixels
 from .stored import chosen_values
@@ -26,6 +31,8 @@ class Overrides:
     style: Style | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     backdrop: Array | None = None
+    #: The files that these came from, which no output may replace.
+    files: tuple[str | None, ...] = ()
 
 
 class Paintings:
@@ -60,6 +67,23 @@ def _differs(properties: Any) -> bool:
     return bool(properties.source != "SCENE" or properties.use_tint or properties.stroke_scale != 1)
 
 
+def _clock(scene: Any, settings: Settings, overrides: Overrides) -> Clock:
+    """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
+    paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
+    curves = {
+        paths[curve.data_path]: curve for curve in compat.fcurves(scene) if curve.data_path in paths and not curve.mute
+    }
+    if not curves:
+        return steady_clock(settings.flicker, settings.hold, scene.frame_current, settings.loop)
+
+    def rhythm(frame: int) -> tuple[float, int]:
+        flicker = curves["flicker"].evaluate(frame) if "flicker" in curves else settings.flicker
+        hold = curves["hold"].evaluate(frame) if "hold" in curves else settings.hold
+        return min(max(round(flicker, 5), 0), 1), max(round(hold), 1)
+
+    return keyed_clock(rhythm, scene.frame_current, settings.loop)
+
+
 @dataclass(frozen=True)
 class Look:
     """A scene's look at one frame."""
@@ -70,8 +94,10 @@ class Look:
     #: By name, the objects and materials that differ from the scene. None is "leave as rendered".
     objects: dict[str, Part | None]
     materials: dict[str, Part | None]
+    clock: Clock
     light_samples: int
     edge_samples: int
+    track_surfaces: bool
 
     @classmethod
     def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "Look":
@@ -95,13 +121,30 @@ class Look:
             {block.name: part(block.styleblit) for block in blocks if block.users and _differs(block.styleblit)}
             for blocks in (bpy.data.objects, bpy.data.materials)
         )
-        return cls(style, settings, backdrop, objects, materials, properties.light_samples, properties.edge_samples)
+        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
+        return cls(style, settings, backdrop, objects, materials, _clock(scene, settings, overrides), *quality)
+
+    def digest(self) -> str:
+        """Return a text that differs whenever the paint would, the scene being equal."""
+
+        def named(value: Any) -> Any:
+            if isinstance(value, Style):
+                return value.digest, value.paper, value.settings
+            if isinstance(value, np.ndarray):
+                return hashlib.sha256(value.tobytes()).hexdigest()
+            if isinstance(value, dict):
+                return sorted(
+                    (name, part and (named(part.style), part.scale, part.tint)) for name, part in value.items()
+                )
+            return value
+
+        return repr([engine_digest(), *(named(value) for value in vars(self).values())])
 
     def needs(self) -> Needs:
         """Return the guides that this look uses."""
         parts = [*self.objects.values(), *self.materials.values()]
         return Needs(
-            surface=True,
+            surface=self.track_surfaces,
             depth=bool(
                 self.settings.roughness or self.settings.outline or self.settings.light * self.settings.separation
             ),

@@ -1,21 +1,48 @@
-"""How far the running job has come, for the panel and the status bar."""
+"""How far a job has come."""
 
+import datetime
 from dataclasses import dataclass
 
 
 @dataclass
 class Progress:
-    """The state of the one job that a window can run. No text means no job."""
+    """The state of one job. No text means that none is running."""
 
     text: str = ""
+    total: int = 0
+    done: int = 0
+    #: Of those done, the frames that were already on disk.
+    kept: int = 0
+    #: What a frame has taken lately, in seconds.
+    pace: float = 0.0
+
+    def start(self, total: int) -> None:
+        """Begin a run of frames."""
+        self.total, self.done, self.kept, self.pace = total, 0, 0, 0.0
+
+    def advance(self, seconds: float | None) -> None:
+        """Count a frame that took this long, or with None one that was kept."""
+        self.done += 1
+        if seconds is None:
+            self.kept += 1
+        else:
+            # The first frame may include compiling, so the second replaces it outright.
+            self.pace = seconds if self.done - self.kept <= 2 else 0.8 * self.pace + 0.2 * seconds
 
     def clear(self) -> None:
         """Forget the job."""
         self.text = ""
+        self.start(0)
+
+    def count(self) -> str:
+        """Return the frames done and the time left."""
+        left = datetime.timedelta(seconds=round(self.pace * (self.total - self.done)))
+        return f"{self.done} of {self.total} frames" + (f", {str(left).removeprefix('0:')} left" if left else "")
 
     def summary(self) -> str:
         """Return one line on where the job stands."""
-        return self.text
+        return f"{self.count()}  |  {self.text}" if self.total else self.text
 
 
+#: The one job that a window can run.
 PROGRESS = Progress()

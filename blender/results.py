@@ -1,5 +1,6 @@
 """The images that the add-on fills, and showing them."""
 
+import array
 from typing import Any
 
 import bpy
@@ -14,14 +15,20 @@ def find(name: str = RESULT) -> Any:
     return image if image is not None and _MARK in image else None
 
 
+def adopt(image: Any, name: str) -> Any:
+    """Mark a new image as the add-on's, and give it a name, which a user's image then yields."""
+    if (theirs := bpy.data.images.get((name, None))) not in (None, image):
+        theirs.name = f"{name} Original"
+    image.name, image[_MARK], image.use_fake_user = name, True, True
+    return image
+
+
 def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
     """Return the add-on's float image of that name at that size. Its pixels are about to be replaced."""
     image = find(name)
     if image is None:
-        if (theirs := bpy.data.images.get((name, None))) is not None:
-            theirs.name = f"{name} Original"
-        image = bpy.data.images.new(name, width, height, alpha=True, float_buffer=True, is_data=data)
-        image[_MARK], image.alpha_mode, image.use_fake_user = True, "PREMUL", not data
+        image = adopt(bpy.data.images.new(name, width, height, alpha=True, float_buffer=True, is_data=data), name)
+        image.alpha_mode, image.use_fake_user = "PREMUL", not data
     if image.source != "GENERATED" or tuple(image.size) != (width, height):
         # Packed with the .blend, or saved to a file, which must not be written to again.
         if image.packed_file:
@@ -29,6 +36,23 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
         image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
         image.generated_width, image.generated_height, image.alpha_mode = width, height, "PREMUL"
     return image
+
+
+def blank_out(width: int, height: int) -> Any:
+    """Fill the result with magenta, Blender's sign for a missing picture. It needs none of our libraries."""
+    image = own_image(RESULT, width, height)
+    image.pixels.foreach_set(array.array("f", (1, 0, 1, 1)) * (width * height))
+    image.update()
+    image.update_tag()
+    return image
+
+
+def follow_frames(user: Any, image: Any) -> None:
+    """Make an Image node or editor show the file of a sequence that has the scene's frame number."""
+    if "frames" in image:
+        first, last = image["frames"]
+        user.frame_start, user.frame_offset, user.frame_duration = first, first - 1, last - first + 1
+        user.use_auto_refresh = True
 
 
 def pack_result() -> None:
@@ -61,4 +85,5 @@ def show(image: Any) -> None:
             bpy.ops.render.view_show("INVOKE_DEFAULT")
     for _, area in free()[:1]:
         area.spaces.active.image = image
+        follow_frames(area.spaces.active.image_user, image)
         area.tag_redraw()

@@ -81,9 +81,25 @@ def _remove_render_results() -> None:
 
 
 @contextlib.contextmanager
-def scratch_copy(scene: Any) -> Iterator[Scratch]:
-    """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
+def _cleanup() -> Iterator[contextlib.ExitStack]:
     with contextlib.ExitStack() as cleanup:
         if not any(image.type == "RENDER_RESULT" for image in bpy.data.images):
             cleanup.callback(_remove_render_results)
+        yield cleanup
+
+
+@contextlib.contextmanager
+def scratch_copy(scene: Any) -> Iterator[Scratch]:
+    """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
+    with _cleanup() as cleanup:
         yield Scratch(scene, cleanup)
+
+
+@contextlib.contextmanager
+def empty_scratch() -> Iterator[Any]:
+    """Yield a new scene of ours with nothing in it, and remove it afterwards."""
+    with _cleanup() as cleanup:
+        scene = bpy.data.scenes.new(".StyleBlit Movie")
+        cleanup.callback(bpy.data.scenes.remove, scene)
+        scene[_MARK] = True
+        yield scene

@@ -4,9 +4,13 @@ import contextlib
 import ctypes
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TextIO
+
+from ..blender.progress import Progress
+
+_BAR = 30
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,24 @@ class Console:
     def note(self, text: str) -> None:
         """Print one line of progress or warning."""
         print(text, file=self.err, flush=True)
+
+    @contextlib.contextmanager
+    def progress_bar(self, progress: Progress, *, shown: bool) -> Iterator[Callable[[], None]]:
+        """Yield the function that redraws a bar: in place on a terminal, and a line a frame in a log."""
+        drawn, in_place = -1, self.err.isatty()
+
+        def redraw() -> None:
+            nonlocal drawn
+            if shown and progress.total and progress.done != drawn and (in_place or progress.done):
+                drawn, bar = progress.done, "#" * (_BAR * progress.done // progress.total)
+                line = f"[{bar:-<{_BAR}}] {progress.count()}"
+                print(f"\r{line:<70}" if in_place else line, end="" if in_place else "\n", file=self.err, flush=True)
+
+        try:
+            yield redraw
+        finally:
+            if in_place and drawn >= 0:
+                self.note("")
 
 
 @contextlib.contextmanager

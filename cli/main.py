@@ -12,8 +12,8 @@ from ..presets import recipes
 from .console import console
 from .options import add_settings
 
-#: Settings that act on guides which only a scene has.
-_SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")
+#: Settings that act on what only a scene has: more guides, and time.
+_SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint", "flicker", "hold", "loop")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,9 +39,16 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("file", metavar="SCENE.blend")
     render.add_argument("--style", help=style_help)
     render.add_argument("--scene", metavar="NAME", help="Default: the file's active scene")
-    render.add_argument("--frames", metavar="1-24", help="Frames and ranges, such as 1,5,10-20. Default: the current")
+    render.add_argument(
+        "--frames", metavar="1-24", help="Such as 1,5,10-20, or all. Default: the current frame, or all for a movie"
+    )
     render.add_argument("--guide", choices=["normal"], default="normal", help="What chooses the paint")
-    render.add_argument("-o", "--output", required=True, metavar="out/####.png", help="# is the frame number")
+    render.add_argument(
+        "-o", "--output", metavar="out/####.png", help="Frames, with # for their number, or an MP4. Default: as saved"
+    )
+    render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames")
+    render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
+    render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")
     add_settings(render)
 
     stylize = command("stylize", "Paint an image of view-space normals")

@@ -35,3 +35,14 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     implied = "image" if args.background_image else "color" if "background_color" in args else None
     given = {name: getattr(args, name) for name in SPECS if name in args}
     return ({"background": implied} if implied else {}) | given
+
+
+def as_flags(settings: dict[str, Any]) -> list[str]:
+    """Return the flags that give these settings."""
+    flags = []
+    for name, value in settings.items():
+        flag, kind = name.replace("_", "-"), SPECS[name].kind
+        if kind == "color":
+            value = bytes(round(channel * 255) for channel in value).hex()
+        flags.append(f"--{'' if value else 'no-'}{flag}" if kind == "bool" else f"--{flag}={value}")
+    return flags

@@ -2,14 +2,49 @@
 
 import argparse
 import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from ..core.frames import frame_path, parse_frames
-from ..core.images import check_output, read_image, write_image
+from ..blender.progress import Progress
+from ..core.errors import StyleBlitError
+from ..core.frames import complete_pattern, parse_frames
+from ..core.images import read_image
 from ..core.settings import Settings
 from ..core.style import Style
 from .blend import opened
 from .console import Console
 from .options import given_settings
+
+if TYPE_CHECKING:
+    from ..blender.sequence import Output
+
+
+def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output", Path | None]:
+    """Return the frames, their output, and the movie if one is asked for."""
+    from ..blender.sequence import FORMATS, Output, absolute, scene_frames
+
+    saved_format = FORMATS[scene.styleblit.file_format]
+    pattern = absolute(args.output) if args.output else Output.of(scene).pattern
+    movie = Path(absolute(args.movie)) if args.movie else None
+    stem, suffix = os.path.splitext(pattern)
+    if suffix.lower() == ".mp4":
+        movie, pattern, suffix = Path(pattern), os.path.join(f"{stem}_frames", ""), ""
+    if movie and movie.suffix.lower() != ".mp4":
+        raise StyleBlitError(f"Cannot write {movie}: a movie's name must end in .mp4")
+    if args.frames == "all" or (movie and not args.frames):
+        frames = list(scene_frames(scene))
+    else:
+        frames = parse_frames(args.frames, scene.frame_step) if args.frames else [scene.frame_current]
+    suffix = suffix.lower() if suffix[1:].isalpha() else saved_format[0]
+    depth = args.depth or (saved_format[1] if suffix == saved_format[0] else 8)
+    # Only a single frame that is given a whole file name goes without its number.
+    numbered = len(frames) > 1 or not pattern.lower().endswith(suffix)
+    output = Output(
+        complete_pattern(pattern, suffix, numbered=numbered),
+        depth,
+        resume=scene.styleblit.resume and not args.overwrite,
+    )
+    return frames, output, movie
 
 
 def run(args: argparse.Namespace, console: Console) -> None:
@@ -19,15 +54,25 @@ def run(args: argparse.Namespace, console: Console) -> None:
     backdrop = read_image(args.background_image) if args.background_image else None
     with opened(args.file, args.scene) as scene:
         from ..blender import jobs
-        from ..blender.frame import paint_frame
-        from ..blender.look import Look, Overrides, Paintings
+        from ..blender.look import Overrides
+        from ..blender.movie import write_movie
+        from ..blender.sequence import paint_sequence
 
-        frames = parse_frames(args.frames, scene.frame_step) if args.frames else [scene.frame_current]
-        suffix, paintings = os.path.splitext(args.output)[1].lower() or ".png", Paintings()
-        for frame in frames:
-            path = frame_path(args.output, frame, suffix, numbered=len(frames) > 1)
-            check_output(path, args.style, args.background_image)
-            scene.frame_set(frame)
-            look = Look.of(scene, paintings, Overrides(style, settings, backdrop))
-            write_image(path, jobs.run(paint_frame(scene, look)), depth=args.depth or 8)
+        frames, output, movie = _targets(args, scene)
+        overrides, progress = Overrides(style, settings, backdrop, (args.style, args.background_image)), Progress()
+        with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
+            if args.scheduler:
+                from .cluster import spread
+
+                paths = spread(args, frames, output, progress, redraw)
+            else:
+                paths = jobs.run(paint_sequence(scene, frames, output, progress, overrides), lambda _: redraw())
+            redraw()
+        if progress.kept:
+            console.note(
+                f"{progress.kept} of {len(frames)} frames were already finished; --overwrite paints them again"
+            )
+        if movie:
+            jobs.run(write_movie(scene, paths, movie))
+        for path in [movie] if movie else paths:
             console.result(path)

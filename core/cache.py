@@ -1,5 +1,7 @@
-"""Where compiled kernels are kept."""
+"""What outlasts a run: compiled kernels, and telling whether stored frames are this engine's."""
 
+import functools
+import hashlib
 from pathlib import Path
 
 from .. import kernels
@@ -16,3 +18,11 @@ def kernels_are_compiled() -> bool:
 
     folder = cache_folder()
     return folder is not None and any(folder.glob("*/compose.*"))
+
+
+@functools.cache
+def engine_digest() -> str:
+    """Return a fingerprint of the code that decides a frame's pixels."""
+    root = Path(__file__).parent.parent
+    sources = sorted(path for folder in ("kernels", "core", "blender") for path in (root / folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

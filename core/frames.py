@@ -24,15 +24,16 @@ def parse_frames(text: str, step: int = 1) -> list[int]:
     return list(dict.fromkeys(frames))
 
 
-def frame_path(pattern: str, frame: int, suffix: str, *, numbered: bool = True) -> Path:
-    """Name a frame's file by Blender's rules.
-
-    The last run of `#` in the file's name becomes the padded number. With none, a `numbered` name
-    gets four digits before its ending. A name that does not end in `suffix` gets that too.
-    """
+def complete_pattern(pattern: str, suffix: str, *, numbered: bool = True) -> str:
+    """Add what Blender would: four `#` to a `numbered` name that has none, and `suffix` if it lacks that."""
     folder, name = os.path.split(pattern)
     stem, ending = (name[: -len(suffix)], name[-len(suffix) :]) if name.lower().endswith(suffix) else (name, suffix)
     if "#" not in stem and (numbered or not stem):
         stem += "####"
-    stem = re.sub(r"#+(?=[^#]*$)", lambda run: f"{frame:0{len(run[0])}d}", stem)
-    return Path(folder, stem + ending)
+    return os.path.join(folder, stem + ending)
+
+
+def fill_pattern(pattern: str, *frames: int) -> Path:
+    """Replace the last run of `#` in a file's name with a padded frame number, or with a range of two."""
+    folder, name = os.path.split(pattern)
+    return Path(folder, re.sub(r"#+(?=[^#]*$)", lambda run: "-".join(f"{n:0{len(run[0])}d}" for n in frames), name))

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from .plain_exr import MAGIC, encode_frame
 
 PathLike = str | os.PathLike[str]
 OUTPUT_SUFFIXES = (".png", ".exr", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+_SCRATCH = ".styleblit-"
 _JPEG_MAGIC = b"\xff\xd8"
 
 
@@ -85,7 +88,7 @@ def read_image(path: PathLike) -> Array:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
-    scratch = path.with_name(f".{path.stem}.{os.urandom(4).hex()}.part{path.suffix}")
+    scratch = path.with_name(f"{_SCRATCH}{os.urandom(6).hex()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
@@ -97,6 +100,20 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+def prepare_folder(folder: Path) -> None:
+    """Make sure, before any work, that a folder can be written to. Clear what killed jobs left in it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
+    for left in folder.glob(f"{_SCRATCH}*.part"):
+        with contextlib.suppress(OSError):
+            # A younger one may belong to another machine that is writing it now.
+            if time.time() - left.stat().st_mtime > 600:
+                left.unlink()
+
+
 def check_output(path: PathLike, *inputs: PathLike | None) -> None:
     """Refuse, before any work, an output of unknown format or one that is also an input."""
     if Path(path).suffix.lower() not in OUTPUT_SUFFIXES:
@@ -106,10 +123,10 @@ def check_output(path: PathLike, *inputs: PathLike | None) -> None:
             raise StyleBlitError(f"Cannot write {path}: it is also an input")
 
 
-def encode_image(suffix: str, frame: Array, depth: int = 8) -> bytes:
+def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: bytes = b"") -> bytes:
     """Return an RGBA frame as the bytes of a file with that ending. JPEG is laid on white."""
     if suffix == ".exr":
-        return encode_frame(to_linear_premultiplied(frame))
+        return encode_frame(to_linear_premultiplied(frame), exr_attributes)
     if suffix in (".jpg", ".jpeg"):
         frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
     kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
@@ -121,4 +138,4 @@ def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:
     """Write an RGBA frame atomically, in the format that the name ends in."""
     check_output(path)
     with replacing(Path(path)) as scratch:
-        scratch.write_bytes(encode_image(scratch.suffix.lower(), frame, depth))
+        scratch.write_bytes(encode_image(Path(path).suffix.lower(), frame, depth))

@@ -49,7 +49,7 @@ def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
     headers = [_header(cursor)]
     while flags & _MULTI_PART and (header := _header(cursor)):
         headers.append(header)
-    channels = {}
+    channels: dict[str, Array] = {}
     for header in headers:
         left, top, right, bottom = struct.unpack("<4i", header["dataWindow"])
         height, width, listing = bottom - top + 1, right - left + 1, _Cursor(header["channels"])
@@ -80,8 +80,8 @@ def _deflate(raw: bytes) -> bytes:
     return packed if len(packed) < len(raw) else raw
 
 
-def encode_frame(linear: Array) -> bytes:
-    """Return linear, premultiplied RGBA as a ZIP-compressed half-float EXR."""
+def encode_frame(linear: Array, extra: bytes = b"") -> bytes:
+    """Return linear, premultiplied RGBA as a ZIP-compressed half-float EXR, its header led by `extra`."""
     height, width = linear.shape[:2]
     window = struct.pack("<4i", 0, 0, width - 1, height - 1)
     listing = b"".join(struct.pack("<cx4i", bytes([name]), _HALF, 0, 1, 1) for name in b"ABGR") + b"\0"
@@ -96,7 +96,7 @@ def encode_frame(linear: Array) -> bytes:
         "screenWindowWidth\0float": struct.pack("<f", 1),
     }
     header = b"".join(name.encode() + struct.pack("<xi", len(value)) + value for name, value in attributes.items())
-    header = MAGIC + struct.pack("<i", 2) + header + b"\0"
+    header = MAGIC + struct.pack("<i", 2) + extra + header + b"\0"
     rows = linear[..., ::-1].transpose(0, 2, 1).astype("<f2")
     blocks = []
     for top in range(0, height, _ZIP_ROWS):
@@ -104,3 +104,14 @@ def encode_frame(linear: Array) -> bytes:
         blocks.append(struct.pack("<2i", top, len(packed)) + packed)
     offsets = len(header) + 8 * len(blocks) + np.cumsum([0, *map(len, blocks[:-1])])
     return b"".join([header, offsets.astype("<i8").tobytes(), *blocks])
+
+
+def is_whole(data: bytes) -> bool:
+    """Whether a file from `encode_frame` has all of its blocks."""
+    cursor = _Cursor(data, 8)
+    try:
+        height = struct.unpack("<4i", _header(cursor)["dataWindow"])[3] + 1
+        last = int.from_bytes(cursor.take(8 * -(-height // _ZIP_ROWS))[-8:], "little")
+        return last + 8 + struct.unpack_from("<2i", data, last)[1] == len(data)
+    except (ValueError, KeyError, StopIteration, struct.error):
+        return False

@@ -19,6 +19,8 @@ from .layout import BORDER, NONE, SEED, Array
 #: Slightly unequal, so that a face at exactly 45 degrees does not waver between two planes.
 _PREFERENCE = (1.0, 1.07, 1.15)
 _NEWTON_STEPS = 3
+#: Along one coordinate, for one probe. Only coordinates that are squeezed very unevenly need more.
+_MOST_CELLS = 16
 #: Probes also search a plane that is this close to the best, since the best may differ at the point itself.
 _RUNNER_UP = 0.6
 
@@ -134,9 +136,17 @@ def _area_at(surface: Array, region: Array, own: int, x: float, y: float, plane:
     return (first, second, third)[plane] / weights if weights and liked[plane] == max(liked) else np.inf
 
 
+@helper
+def _cells(here: float, right: float, down: float, reach: float, scale: float) -> range:
+    """Return the cells along one coordinate that lie within `reach` pixels of a probe."""
+    extent = min((abs(right) + abs(down)) * reach * scale, _MOST_CELLS / 2)
+    middle = here * scale
+    return range(math.floor(middle - extent), math.floor(middle + extent) + 1) if abs(middle) < 2.0**31 else range(0)
+
+
 @kernel
 def _find(surface: Array, region: Array, names: Array, wanted: Array, block: int, level: int, seed: int) -> Array:
-    stride, needed = min(max((1 << level) // 4, 1), 4), real(1 << 2 * level)
+    stride, needed = min(max((1 << level) // 4, 2), 4), real(1 << 2 * level)
     seeds, count = np.empty(1024, SEED), 0
     last, u, v = (0, 0, 0, 0), 0.0, 0.0
     for y in range(stride // 2, surface.shape[0], stride):
@@ -145,34 +155,29 @@ def _find(surface: Array, region: Array, names: Array, wanted: Array, block: int
             if own == NONE or not wanted[y // block, x // block]:
                 continue
             right, down = _slope(surface, region, x, y, 1, 0), _slope(surface, region, x, y, 0, 1)
-            areas = _areas(right, down)
+            areas, here = _areas(right, down), surface[y, x]
             for plane in range(3):
-                area, here = abs(areas[plane]), surface[y, x]
+                area, first, second = abs(areas[plane]), (plane + 1) % 3, (plane + 2) % 3
                 if not _RUNNER_UP * max(abs(areas[0]), abs(areas[1]), abs(areas[2])) < area < np.inf:
                     continue
                 # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
                 size = (math.frexp(0.75 * area * needed)[1] - 1) >> 1
-                column = math.floor(math.ldexp(here[(plane + 1) % 3], -size))
-                row = math.floor(math.ldexp(here[(plane + 2) % 3], -size))
-                salt = mix(mix(seed, names[own]), plane)
-                if (salt, size, column, row) != last:
-                    last, (u, v) = (salt, size, column, row), _position(salt, size, column, row, level + 5)
-                dx, dy = _pixels_to(here, right, down, plane, u, v)
-                # Every probe near a point reports it, so that one at an edge is not lost.
-                if not max(abs(dx), abs(dy)) < 1.25 * stride:
-                    continue
-                key, stands_for = _origin(salt, size, column, row)
-                at_x, at_y = _locate(surface, region, own, x + int(np.rint(dx)), y + int(np.rint(dy)), plane, u, v)
-                if (
-                    at_x > -0.5
-                    and at_y > -0.5
-                    and stands_for >= needed * _area_at(surface, region, own, at_x, at_y, plane)
-                ):
-                    if count == len(seeds):
-                        seeds = _doubled(seeds)
-                    found = seeds[count]
-                    found.x, found.y, found.key, found.region = at_x, at_y, key, own
-                    count += 1
+                salt, scale = mix(mix(seed, names[own]), plane), math.ldexp(1.0, -size)
+                for row in _cells(here[second], right[second], down[second], stride / 2, scale):
+                    for column in _cells(here[first], right[first], down[first], stride / 2, scale):
+                        if (salt, size, column, row) != last:
+                            last, (u, v) = (salt, size, column, row), _position(salt, size, column, row, level + 5)
+                        dx, dy = _pixels_to(here, right, down, plane, u, v)
+                        # Every probe near a point reports it, so that one at an edge is not lost.
+                        if not max(abs(dx), abs(dy)) < stride:
+                            continue
+                        key, stands_for = _origin(salt, size, column, row)
+                        px, py = _locate(surface, region, own, x + round(dx), y + round(dy), plane, u, v)
+                        if min(px, py) > -0.5 and stands_for >= needed * _area_at(surface, region, own, px, py, plane):
+                            seeds = seeds if count < len(seeds) else _doubled(seeds)
+                            found = seeds[count]
+                            found.x, found.y, found.key, found.region = px, py, key, own
+                            count += 1
     return seeds[:count]
 
 

@@ -52,6 +52,8 @@ class JobOperator:
             self.report({"INFO"}, run(self.job(context.scene)))
         except (StyleBlitError, ImportError) as error:
             return self._fail(error)
+        finally:
+            PROGRESS.clear()
         return {"FINISHED"}
 
     def invoke(self, context: Any, _: Any) -> set[str]:
@@ -93,7 +95,7 @@ class JobOperator:
             return {"FINISHED"}
         self._show(context, step.text)
         if step.scene is not None:
-            start_render(step.scene, wait=False)
+            start_render(step, wait=False)
         return {"PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:

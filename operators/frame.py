@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..blender import results
+from ..blender import compositor, results
 from ..blender.jobs import Job
 from .base import JobOperator
 
@@ -21,7 +21,9 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         from ..blender.look import Look, Paintings
 
         frame = yield from paint_frame(scene, Look.of(scene, Paintings()), uv=True)
-        results.show(fill(results.RESULT, frame))
+        image = fill(results.RESULT, frame)
+        compositor.play(scene, image)
+        results.show(image)
         return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'
 
 

@@ -66,7 +66,11 @@ def snapshot():
             if prop.type == "POINTER":
                 if isinstance(value, bpy.types.ID):
                     yield prop.identifier, value.name
-                elif value is not None and depth and prop.identifier not in ("rna_type", "depsgraph", "preview"):
+                elif (
+                    value is not None
+                    and depth
+                    and prop.identifier not in ("rna_type", "depsgraph", "preview", "styleblit")
+                ):
                     yield prop.identifier, list(values(value, depth - 1))
             elif prop.type != "COLLECTION":
                 yield prop.identifier, repr(value[:]) if getattr(prop, "is_array", False) else value

@@ -56,7 +56,7 @@ def test_painted_colours_survive_another_working_space(scene, tmp_path, space):
 
 def test_the_compositor_keeps_the_users_nodes_and_is_set_up_once(scene, tmp_path):
     tree = compat.ensure_compositor_tree(scene)
-    layers = tree.nodes.get("Render Layers") or tree.nodes.new("CompositorNodeRLayers")
+    layers = tree.nodes.new("CompositorNodeRLayers")
     invert = tree.nodes.new("CompositorNodeInvert")
     tree.links.new(layers.outputs["Image"], invert.inputs["Color"])
     tree.links.new(invert.outputs[0], compat.compositor_output(tree))

@@ -7,7 +7,7 @@ import pytest
 
 from pictures import ball, normal_map, solid, speckled, to_bytes
 from styleblit import Guides, Settings, Style, StyleBlitError, read_image, stylize, write_image
-from styleblit.core.frames import frame_path, parse_frames
+from styleblit.core.frames import complete_pattern, fill_pattern, parse_frames
 
 
 @pytest.mark.parametrize(
@@ -107,4 +107,4 @@ def test_frame_lists():
      ("a.png", "a0012.png"), ("v1.#", "v1.12.png")],
 )  # fmt: skip
 def test_frame_names(pattern, name):
-    assert frame_path(pattern, 12, ".png").as_posix() == name
+    assert fill_pattern(complete_pattern(pattern, ".png"), 12).as_posix() == name

@@ -1,11 +1,13 @@
 """The panels: in the Render properties and the 3D view's sidebar, and on materials and objects."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
 import bpy
 
 from ..blender import color_management, compositor
+from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
 
 Draw = Callable[[Any, Any], None]
@@ -37,12 +39,17 @@ def _draw_main(layout: Any, context: Any) -> None:
     for name in ("light", "light_rotation", "tint"):
         form.prop(own, name)
 
+    buttons = layout.column(align=True)
+    buttons.scale_y = 1.4
+    if PROGRESS.total:
+        buttons.progress(text=PROGRESS.count(), factor=PROGRESS.done / PROGRESS.total)
     if PROGRESS.text:
-        layout.box().label(text=PROGRESS.summary(), icon="TIME")
+        buttons.label(text=PROGRESS.text, icon="TIME")
     else:
-        row = layout.row()
-        row.scale_y = 1.5
-        row.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
+        buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
+        buttons.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
+    for number, line in enumerate(textwrap.wrap(FAILURES.get(scene.name, ""), max(context.region.width // 8, 20))):
+        layout.label(text=line, icon="BLANK1" if number else "ERROR")
     if scene.camera is None:
         layout.label(text="The scene has no camera", icon="ERROR")
     wired, exact = compositor.is_set_up(scene), color_management.is_exact(scene)
@@ -53,6 +60,17 @@ def _draw_main(layout: Any, context: Any) -> None:
         row = layout.row()
         row.label(text="View set to Standard", icon="INFO")
         row.operator("styleblit.restore_color", text="", icon="LOOP_BACK")
+
+
+def _draw_animation(layout: Any, context: Any) -> None:
+    own, form = context.scene.styleblit, _form(layout)
+    for name in ("flicker", "hold", "loop"):
+        form.prop(own, name)
+    layout.prop(own, "output", text="", placeholder="Beside the render output")
+    layout.row().prop(own, "file_format", expand=True)
+    column = layout.column()
+    for name in ("movie", "resume", "on_render"):
+        column.prop(own, name)
 
 
 def _draw_finish(layout: Any, context: Any) -> None:
@@ -80,7 +98,7 @@ def _draw_advanced(layout: Any, context: Any) -> None:
     groups = (
         {"method": not own.pixel_art, "seed": True, "fixed_size": True, "pixel_art": True, "align": True},
         {"threshold": True, "levels": True, "blend": not own.pixel_art, "split": layered, "scatter": layered},
-        {"light_level": own.light > 0, "light_samples": own.light > 0, "edge_samples": True},
+        {"light_level": own.light > 0, "light_samples": own.light > 0, "edge_samples": True, "track_surfaces": True},
     )
     for group in groups:
         for name, active in group.items():
@@ -88,6 +106,7 @@ def _draw_advanced(layout: Any, context: Any) -> None:
             row.active = active
             row.prop(own, name)
         form.separator()
+    layout.operator("styleblit.measure_light", icon="LIGHT")
     layout.operator("styleblit.view_guides", icon="NORMALS_FACE")
 
 
@@ -135,7 +154,11 @@ def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[ty
 
 _PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}
 _SIDEBAR = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": "StyleBlit"}
-_SECTIONS: dict[str, Draw] = {"Background and Edges": _draw_finish, "Advanced": _draw_advanced}
+_SECTIONS: dict[str, Draw] = {
+    "Animation": _draw_animation,
+    "Background and Edges": _draw_finish,
+    "Advanced": _draw_advanced,
+}
 
 CLASSES = (
     *_scene_panels("render", _SECTIONS, bl_context="render", **_PROPERTIES),
@@ -163,6 +186,7 @@ CLASSES = (
 def _draw_menu(self: Any, _: Any) -> None:
     self.layout.separator()
     self.layout.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
+    self.layout.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
 
 
 def register() -> None:

@@ -5,7 +5,8 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..blender.compositor import output_size
+from ..blender.compat import PATH_OPTIONS
+from ..blender.compositor import output_size, prepare_for_rendering
 from ..blender.stored import SPECS, Settings, follow_style, to_property
 from ..presets import DEFAULT
 from . import thumbnails
@@ -19,10 +20,17 @@ _SOFT_LIMITS = {
     "outline": (0, 8),
     "threshold": (4, 200),
     "split": (1, 24),
+    "hold": (1, 12),
+    "loop": (0, 250),
 }
 _SOURCES = [
     ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
     ("IMAGE", "My Painting", "Your own painted sphere", 2),
+]
+_FORMATS = [
+    ("PNG8", "PNG", "8 bits a channel", 0),
+    ("PNG16", "PNG 16", "16 bits a channel", 1),
+    ("EXR", "EXR", "Linear half floats, premultiplied", 2),
 ]
 _FIXED: set[str] = set()  # no keyframes
 
@@ -114,6 +122,31 @@ SceneSettings.__annotations__ = {
         "which is slower and keeps hair and wires thinner than a pixel",
         default=1, min=1, max=256, soft_max=32, options=_FIXED,
     ),
+    "track_surfaces": props.BoolProperty(
+        name="Ride on Surfaces",
+        description="Fix strokes to the surfaces, at the cost of one more guide render. "
+        "Off, they are fixed to the screen, which is enough for a still",
+        default=True, options=_FIXED,
+    ),
+    "output": props.StringProperty(
+        name="Output",
+        description='Where frames go; # is their number. Empty, it is a folder "styleblit" in the render output',
+        subtype="FILE_PATH", options=PATH_OPTIONS,
+    ),
+    "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=_FIXED),
+    "movie": props.BoolProperty(name="Also an MP4", description="Encode the finished frames", options=_FIXED),
+    "resume": props.BoolProperty(
+        name="Keep Finished",
+        description="Skip the frames that are already painted from the same scene and settings",
+        default=True, options=_FIXED,
+    ),
+    "on_render": props.BoolProperty(
+        name="Stylize on Render",
+        description="Paint every frame that Blender renders, on a farm too. Turning it on sets up the compositor, "
+        "switches the view to Standard and locks the interface during renders",
+        update=lambda self, _: prepare_for_rendering(self.id_data) if self.on_render else None, options=_FIXED,
+    ),
+    "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
     "followed": props.StringProperty(description="The preset whose values are shown", options={"HIDDEN"}),
     "previous_color": props.StringProperty(description="Color settings to restore, as JSON", options={"HIDDEN"}),

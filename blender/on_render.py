@@ -1,0 +1,56 @@
+"""Stylize on Render: painting each frame just before Blender renders it, for the compositor to pick up."""
+
+import os
+import sys
+import traceback
+from typing import Any
+
+import bpy
+
+from ..core.errors import StyleBlitError
+from . import compat, compositor, jobs, results
+from .scratch import is_scratch
+
+#: By scene name, why its last frame failed.
+FAILURES: dict[str, str] = {}
+
+
+def _paint(scene: Any) -> None:
+    from .frame import paint_frame
+    from .images import fill
+    from .look import Look, Paintings
+
+    if not compositor.is_set_up(scene):
+        raise StyleBlitError("Stylize on Render is on, but the compositor does not use it: click Set Up Compositor")
+    compositor.play(scene, fill(results.RESULT, jobs.run(paint_frame(scene, Look.of(scene, Paintings())))))
+
+
+def _fail(scene: Any, reason: str) -> None:
+    """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
+    FAILURES[scene.name] = reason
+    print(f"Error: StyleBlit failed on frame {scene.frame_current}: {reason}", file=sys.stderr, flush=True)
+    if bpy.app.background and bpy.app.binary_path:
+        # Blender itself with no window, as on a farm: fail the task before a file is written.
+        sys.stdout.flush()
+        os._exit(1)
+    compositor.play(scene, results.blank_out(*compositor.output_size(scene)))
+
+
+def before_job(scene: Any) -> None:
+    """Get ready for a still or an animation."""
+    if not is_scratch(scene) and scene.styleblit.on_render:
+        compat.allow_nested_renders(scene)
+
+
+def before_render(scene: Any) -> None:
+    """Paint the frame that is about to be rendered, if the scene asks for that."""
+    if is_scratch(scene) or not scene.styleblit.on_render:
+        return
+    FAILURES.pop(scene.name, None)
+    try:
+        _paint(scene)
+    except StyleBlitError as error:
+        _fail(scene, str(error))
+    except Exception as error:  # noqa: BLE001 (whatever it is, the old frame must not pass)
+        traceback.print_exc()
+        _fail(scene, f"{type(error).__name__}: {error}")

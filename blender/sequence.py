@@ -1,0 +1,104 @@
+"""A run of frames, from scene to files."""
+
+import contextlib
+import hashlib
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import StyleBlitError
+from ..core.frames import complete_pattern, fill_pattern
+from ..core.images import check_output, prepare_folder
+from ..core.stamp import has_stamp, write_stamped
+from .fingerprint import fingerprint
+from .frame import paint_frame
+from .images import file_of
+from .jobs import Job, Step
+from .look import Look, Overrides, Paintings
+from .progress import Progress
+
+#: The panel's formats: ending and bits.
+FORMATS = {"PNG8": (".png", 8), "PNG16": (".png", 16), "EXR": (".exr", 16)}
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where and how frames are written."""
+
+    #: A whole file name, with `#` for the frame's number.
+    pattern: str
+    depth: int
+    #: Whether to keep the frames that an equal job has finished.
+    resume: bool = True
+
+    @classmethod
+    def of(cls, scene: Any) -> "Output":
+        """Return the scene's own. With no path set, that is a folder beside its renders, which may read from it."""
+        own = scene.styleblit
+        folder, name = os.path.split(absolute(own.output or scene.render.filepath))
+        stem, ending = os.path.splitext(name)
+        name = stem if ending.lower() in (".png", ".exr", ".jpg", ".tif", ".mp4") else name
+        pattern = os.path.join(folder, name) if own.output else os.path.join(folder, "styleblit", name)
+        suffix, depth = FORMATS[own.file_format]
+        return cls(complete_pattern(pattern, suffix), depth, own.resume)
+
+    def path(self, frame: int) -> Path:
+        """Return a frame's file."""
+        return fill_pattern(self.pattern, frame)
+
+    def movie_path(self, frames: Sequence[int]) -> Path:
+        """Return the movie's file, named by its range as Blender would."""
+        return fill_pattern(self.pattern, frames[0], frames[-1]).with_suffix(".mp4")
+
+
+def absolute(path: str) -> str:
+    """Resolve Blender's `//`, keeping a final slash."""
+    if path.startswith("//") and not bpy.data.filepath:
+        raise StyleBlitError(f"The output {path} is relative to the .blend file: save the file first")
+    return os.path.expanduser(bpy.path.abspath(path))
+
+
+def scene_frames(scene: Any) -> range:
+    """Return the frames that the scene renders."""
+    return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
+
+
+def _paintings_on_disk() -> list[Path | None]:
+    owners = [block.styleblit for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects) for block in blocks]
+    images = {own.image for own in owners} | {scene.styleblit.background_image for scene in bpy.data.scenes}
+    return [file_of(image) for image in images if image is not None]
+
+
+def paint_sequence(
+    scene: Any,
+    frames: Sequence[int],
+    output: Output,
+    progress: Progress,
+    overrides: Overrides | None = None,
+) -> Job[list[Path]]:
+    """Paint frames into their files, and put the scene back on its own frame."""
+    paths, paintings, inputs = [output.path(frame) for frame in frames], Paintings(), _paintings_on_disk()
+    for path in paths:
+        check_output(path, *inputs, *(overrides.files if overrides else ()))
+    prepare_folder(paths[0].parent)
+    progress.start(len(frames))
+    with contextlib.ExitStack() as cleanup:
+        cleanup.callback(setattr, scene, "camera", scene.camera)
+        cleanup.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+        for frame, path in zip(frames, paths, strict=True):
+            yield Step("Reading the scene")
+            began = time.monotonic()
+            scene.frame_set(frame)
+            look = Look.of(scene, paintings, overrides)
+            stamp = hashlib.sha256(f"{look.digest()} {fingerprint(scene)} {output.depth}".encode()).hexdigest()
+            if output.resume and has_stamp(path, stamp):
+                progress.advance(None)
+                continue
+            write_stamped(path, (yield from paint_frame(scene, look)), output.depth, stamp)
+            progress.advance(time.monotonic() - began)
+    return paths

@@ -1,0 +1,82 @@
+"""`styleblit render --scheduler`: frames spread over a Dask cluster.
+
+Each task runs this same command for a few frames, in a process of its own, since bpy must have a
+main thread. As on any farm, all machines must see the scene and the output at the same paths.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..blender.progress import Progress
+from ..core.errors import StyleBlitError
+from .options import as_flags, given_settings
+
+if TYPE_CHECKING:
+    from ..blender.sequence import Output
+
+#: Frames to a task: enough to pay for starting Blender, few enough to share out evenly.
+_LARGEST_TASK = 8
+_CONNECT_SECONDS, _WORKER_SECONDS = 10, 120
+
+
+def render_task(arguments: list[str]) -> str:
+    """Run on a worker. Return the command's error line, or nothing."""
+    command = [sys.executable, "-m", "styleblit", "render", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    said = done.stderr.strip().splitlines()
+    return "" if done.returncode == 0 else said[-1] if said else f"The process ended with status {done.returncode}"
+
+
+def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
+    options = {
+        "output": os.path.abspath(output.pattern),
+        "depth": output.depth,
+        "scene": args.scene,
+        "style": os.path.abspath(args.style) if args.style and os.path.isfile(args.style) else args.style,
+        "background-image": args.background_image and os.path.abspath(args.background_image),
+    }
+    flags = [f"--{name}={value}" for name, value in options.items() if value]
+    return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args)), *["--overwrite"] * (not output.resume)]
+
+
+def spread(
+    args: argparse.Namespace, frames: list[int], output: "Output", progress: Progress, redraw: Callable[[], None]
+) -> list[Path]:
+    """Have the cluster paint the frames. Dask gives a lost worker's tasks to the others."""
+    try:
+        import distributed
+    except ImportError as error:
+        raise StyleBlitError(f"--scheduler needs Dask, the extra [dask]: {error}") from error
+    try:
+        client = distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise StyleBlitError(f"Cannot reach a Dask scheduler at {args.scheduler}: {error}") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError as error:
+            raise StyleBlitError(f"The scheduler at {args.scheduler} has no workers") from error
+        size = min(max(len(frames) // (3 * len(client.nthreads())), 1), _LARGEST_TASK)
+        shared, tasks = _shared_arguments(args, output), {}
+        for start in range(0, len(frames), size):
+            chunk = frames[start : start + size]
+            tasks[client.submit(render_task, [*shared, f"--frames={','.join(map(str, chunk))}"], pure=False)] = chunk
+        progress.start(len(frames))
+        redraw()
+        began = time.monotonic()
+        for future in distributed.as_completed(tasks):
+            chunk = tasks[future]
+            if failure := future.result() if future.status == "finished" else future.exception() or "cancelled":
+                raise StyleBlitError(f"A worker failed on frames {chunk[0]}-{chunk[-1]}: {failure}")
+            if missing := [path for frame in chunk if not (path := output.path(frame)).exists()]:
+                raise StyleBlitError(f"A worker wrote {missing[0]}, but it is not here: the folder must be shared")
+            progress.done += len(chunk)
+            progress.pace = (time.monotonic() - began) / progress.done
+            redraw()
+    return [output.path(frame) for frame in frames]

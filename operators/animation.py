@@ -1,0 +1,48 @@
+"""Stylize Animation, and fixing the light level for it."""
+
+from typing import Any
+
+import bpy
+
+from ..blender import compositor, results
+from ..blender.jobs import Job
+from ..blender.progress import PROGRESS
+from .base import JobOperator
+
+
+class StylizeAnimation(JobOperator, bpy.types.Operator):
+    """Paint the frame range into an image sequence, which the compositor plays. Esc cancels"""
+
+    bl_idname = "styleblit.stylize_animation"
+    bl_label = "Stylize Animation"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.movie import write_movie
+        from ..blender.playback import load_sequence
+        from ..blender.sequence import Output, paint_sequence, scene_frames
+
+        frames, output = scene_frames(scene), Output.of(scene)
+        paths = yield from paint_sequence(scene, frames, output, PROGRESS)
+        image = load_sequence(paths[0], frames)
+        compositor.play(scene, image)
+        if scene.styleblit.movie:
+            yield from write_movie(scene, paths, output.movie_path(frames))
+        results.show(image)
+        kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
+        return f"{len(paths)} frames are in {paths[0].parent}{kept}"
+
+
+class MeasureLight(JobOperator, bpy.types.Operator):
+    """Set Full Light from this frame, so that it stays the same through a film and lamps can fade"""
+
+    bl_idname = "styleblit.measure_light"
+    bl_label = "Measure Full Light"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.guides import measure_light
+
+        scene.styleblit.light_level = yield from measure_light(scene)
+        return f"Full Light is {scene.styleblit.light_level:.3g}"
+
+
+CLASSES = (StylizeAnimation, MeasureLight)
