@@ -20,7 +20,7 @@ _IGNORED = frozenset(
     active active_index active_material active_material_index active_shape_key_index shape_keys display
     width height location_absolute label show_options show_preview filepath image_settings ffmpeg bake
     threads threads_mode use_lock_interface use_compositing use_overwrite use_placeholder frame_current
-    enabled point_cache execution_time pose depsgraph""".split()  # noqa: SIM905
+    enabled denoiser preview_denoiser point_cache execution_time pose depsgraph""".split()  # noqa: SIM905
 )
 #: The collections to descend into. Meshes and the like are read in bulk instead.
 _LISTS = frozenset(
@@ -91,7 +91,7 @@ class _Digest:
 
     def image(self, image: Any) -> None:
         path = bpy.path.abspath(image.filepath, library=image.library)
-        self.add(image.filepath, image.source, image.colorspace_settings.name, image.generated_color[:])
+        self.add(os.path.basename(path), image.source, image.colorspace_settings.name, image.generated_color[:])
         if image.is_dirty:
             pixels = np.empty(len(image.pixels), np.float32)
             image.pixels.foreach_get(pixels)

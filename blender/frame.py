@@ -22,7 +22,7 @@ def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
     parts, with_world = look.parts(surfaces), look.settings.background == "render"
     if with_world or None in parts.values():
         guides.render = yield from render_plain(scene, with_world=with_world)
-    yield Step("Compiling the brushes, for the first frame only" if first_run else "Painting")
+    yield Step("Compiling, first frame only" if first_run else "Painting")
     return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
 
 

@@ -14,7 +14,7 @@ import bpy
 
 from ..core.errors import StyleBlitError
 
-__all__ = ["Job", "Step", "StyleBlitError", "changed", "run", "start_render"]
+__all__ = ["Job", "Step", "StyleBlitError", "changed", "render", "run"]
 
 Result = TypeVar("Result")
 
@@ -28,26 +28,24 @@ class Step:
     scene: str | None = None
     #: Whether to render its whole frame range.
     animation: bool = False
+    #: Whether another process is at work, so that the user may edit the file meanwhile.
+    detached: bool = False
 
 
 Job = Generator[Step, None, Result]
 
 
-def start_render(step: Step, *, wait: bool) -> None:
-    """Render a step's scene to its output file: here and now, or on Blender's render thread."""
-    scene = bpy.data.scenes[step.scene]
+def render(step: Step) -> None:
+    """Render a step's scene to its output file, if it names one."""
+    if step.scene is None:
+        return
     with contextlib.ExitStack() as stack:
-        # The operator takes the frame from the context's scene. Only the main thread may override that.
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        if on_main_thread and bpy.context.scene.frame_current != scene.frame_current:
-            stack.enter_context(bpy.context.temp_override(scene=scene))
-        if not wait:
-            # Or Blender would open a window to show the guides.
-            stack.enter_context(changed(bpy.context.preferences, "is_dirty", False))
-            stack.enter_context(changed(bpy.context.preferences.view, "render_display_type", "NONE"))
+        # The operator takes the frame from the context's scene. Only the main thread may override
+        # that, but a handler on the render thread is on the right frame already.
+        if threading.current_thread() is threading.main_thread():
+            stack.enter_context(bpy.context.temp_override(scene=bpy.data.scenes[step.scene]))
         try:
-            mode = "EXEC_DEFAULT" if wait else "INVOKE_DEFAULT"
-            bpy.ops.render.render(mode, write_still=True, animation=step.animation, scene=step.scene)
+            bpy.ops.render.render(write_still=True, animation=step.animation, scene=step.scene)
         except RuntimeError as error:
             reason = " ".join(str(error).removeprefix("Error: ").split())
             raise StyleBlitError(f"Blender could not render the scene: {reason}") from error
@@ -75,5 +73,4 @@ def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Resu
                 return result
             if on_step is not None:
                 on_step(step)
-            if step.scene is not None:
-                start_render(step, wait=True)
+            render(step)

@@ -1,6 +1,7 @@
 """The images that the add-on fills, and showing them."""
 
 import array
+import functools
 from typing import Any
 
 import bpy
@@ -9,10 +10,15 @@ RESULT = "StyleBlit"
 _MARK = "styleblit_result"
 
 
+def is_ours(image: Any) -> bool:
+    """Whether the add-on made this image."""
+    return _MARK in image
+
+
 def find(name: str = RESULT) -> Any:
     """Return the add-on's image of that name, or None."""
     image = bpy.data.images.get((name, None))
-    return image if image is not None and _MARK in image else None
+    return image if image is not None and is_ours(image) else None
 
 
 def adopt(image: Any, name: str) -> Any:
@@ -56,34 +62,35 @@ def follow_frames(user: Any, image: Any) -> None:
 
 
 def pack_result() -> None:
-    """Keep the painted frame in the .blend; a generated image would come back black."""
+    """Keep the painted frame in the .blend. A generated image would come back black from a load or a redo."""
     if (image := find()) is not None and image.is_dirty:
         image.pack()
 
 
-def _editors() -> list[tuple[Any, Any]]:
-    windows = bpy.context.window_manager.windows
-    return [(window, area) for window in windows for area in window.screen.areas if area.type == "IMAGE_EDITOR"]
-
-
 def _is_free(space: Any) -> bool:
     shown = space.image
-    return shown is None or _MARK in shown or shown.type in ("RENDER_RESULT", "COMPOSITING")
+    return shown is None or is_ours(shown) or shown.type in ("RENDER_RESULT", "COMPOSITING")
+
+
+def _free_editors() -> list[Any]:
+    areas = [area for window in bpy.context.window_manager.windows for area in window.screen.areas]
+    return [area for area in areas if area.type == "IMAGE_EDITOR" and _is_free(area.spaces.active)]
+
+
+def _show_now(name: str) -> None:
+    if (image := bpy.data.images.get((name, None))) is None:
+        return
+    if not _free_editors():
+        with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+            bpy.ops.render.view_show("INVOKE_DEFAULT")
+    for area in _free_editors()[:1]:
+        area.spaces.active.image = image
+        follow_frames(area.spaces.active.image_user, image)
+        area.tag_redraw()
 
 
 def show(image: Any) -> None:
     """Show an image in an Image Editor that holds no work of the user's, or else where renders appear."""
-    if bpy.app.background:
-        return
-
-    def free() -> list[tuple[Any, Any]]:
-        return [(window, area) for window, area in _editors() if _is_free(area.spaces.active)]
-
-    if not free() and bpy.ops.render.view_show.poll():
-        # The override puts the context's window back. Blender never ends a modal operator that changed it.
-        with bpy.context.temp_override(window=bpy.context.window):
-            bpy.ops.render.view_show("INVOKE_DEFAULT")
-    for _, area in free()[:1]:
-        area.spaces.active.image = image
-        follow_frames(area.spaces.active.image_user, image)
-        area.tag_redraw()
+    if not bpy.app.background:
+        # Later, because Blender never ends a modal operator during which a window has opened.
+        bpy.app.timers.register(functools.partial(_show_now, image.name))

@@ -17,19 +17,20 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Animation"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.movie import write_movie
+        from ..blender import worker
         from ..blender.playback import load_sequence
-        from ..blender.sequence import Output, paint_sequence, scene_frames
+        from ..blender.sequence import Output, scene_frames
 
-        frames, output = scene_frames(scene), Output.of(scene)
-        paths = yield from paint_sequence(scene, frames, output, PROGRESS)
-        image = load_sequence(paths[0], frames)
-        compositor.play(scene, image)
-        if scene.styleblit.movie:
-            yield from write_movie(scene, paths, output.movie_path(frames))
+        name, frames, output = scene.name, scene_frames(scene), Output.of(scene)
+        paint = worker.paint_film_detached if self._in_window and worker.can_detach() else worker.paint_film
+        yield from paint(scene, output, PROGRESS)
+        image = load_sequence(output.path(frames[0]), frames)
+        # An undo in the meantime has replaced the scene.
+        if name in bpy.data.scenes:
+            compositor.play(bpy.data.scenes[name], image)
         results.show(image)
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
-        return f"{len(paths)} frames are in {paths[0].parent}{kept}"
+        return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}"
 
 
 class MeasureLight(JobOperator, bpy.types.Operator):

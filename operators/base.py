@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import bpy
 
-from ..blender.jobs import Job, StyleBlitError, run, start_render
+from ..blender.jobs import Job, Step, StyleBlitError, render, run
 from ..blender.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
@@ -24,6 +24,8 @@ class JobOperator:
     """A mix-in for operators whose `job` returns the message to report."""
 
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+    _in_window = False
+    _summary: str | None = None
 
     # From bpy.types.Operator.
     if TYPE_CHECKING:
@@ -59,44 +61,37 @@ class JobOperator:
     def invoke(self, context: Any, _: Any) -> set[str]:
         if bpy.app.background or context.window is None:
             return self.execute(context)
-        self._job, self._stopping, self._shown = self.job(context.scene), False, 0.0
+        self._in_window, self._job, self._step = True, self.job(context.scene), Step("Starting")
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
         context.window_manager.modal_handler_add(self)
-        self._show(context, "Starting")
+        self._show(context, self._step.text)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[str]:
         if event.type == "ESC" and event.value == "PRESS":
-            self._stopping = True
-            self._show(context, "Stopping")
+            self.report({"WARNING"}, f"{self.bl_label} cancelled")
+            self.cancel(context)
+            return {"CANCELLED"}
         if not event.type.startswith("TIMER"):
-            return {"PASS_THROUGH"} if event.type in _NAVIGATION else {"RUNNING_MODAL"}
+            return {"PASS_THROUGH"} if self._step.detached or event.type in _NAVIGATION else {"RUNNING_MODAL"}
         # The pause lets the window draw a step's text before that step blocks it.
-        if bpy.app.is_job_running("RENDER") or time.monotonic() - self._shown < 0.02:
+        if time.monotonic() - self._shown < (0.25 if self._step.detached else 0.02):
             return {"PASS_THROUGH"}
         outcome = {"CANCELLED"}
         try:
-            outcome = self._advance(context)
+            render(self._step)
+            self._step = next(self._job)
+            self._show(context, self._step.text)
+            outcome = {"PASS_THROUGH"}
+        except StopIteration as finished:
+            self.report({"INFO"}, finished.value)
+            outcome = {"FINISHED"}
         except (StyleBlitError, ImportError) as error:
             self._fail(error)
         finally:
             if outcome != {"PASS_THROUGH"}:
                 self.cancel(context)
         return outcome
-
-    def _advance(self, context: Any) -> set[str]:
-        if self._stopping:
-            self.report({"WARNING"}, f"{self.bl_label} cancelled")
-            return {"CANCELLED"}
-        try:
-            step = next(self._job)
-        except StopIteration as finished:
-            self.report({"INFO"}, finished.value)
-            return {"FINISHED"}
-        self._show(context, step.text)
-        if step.scene is not None:
-            start_render(step, wait=False)
-        return {"PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:
         """Clean up, however the job ended. Blender also calls this when the window or file closes."""
@@ -109,6 +104,10 @@ class JobOperator:
 
     def _show(self, context: Any, text: str) -> None:
         PROGRESS.text, self._shown = text, time.monotonic()
+        # Redrawing takes time from the job, so it waits for news.
+        if self._summary == PROGRESS.summary():
+            return
+        self._summary = PROGRESS.summary()
         if context.workspace is not None:
             context.workspace.status_text_set(f"StyleBlit: {PROGRESS.summary()}  |  Esc to cancel" if text else None)
         for window in context.window_manager.windows:

@@ -22,6 +22,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
 
         frame = yield from paint_frame(scene, Look.of(scene, Paintings()), uv=True)
         image = fill(results.RESULT, frame)
+        results.pack_result()
         compositor.play(scene, image)
         results.show(image)
         return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'

@@ -111,8 +111,13 @@ def difference(style, settings, guides, flows, first):
     return np.mean(means)
 
 
-def measure(scene, style, settings, flickers, frames=(2, 3, 4)):
-    """Each flicker's difference as a share of that at Flicker 1."""
+def measure(scene, styles, settings, flickers, frames=(2, 3, 4)):
+    """For each style and flicker, the difference as a share of that at Flicker 1."""
     guides, flows = [guides_at(scene, frame) for frame in frames], [flow_at(scene, frame) for frame in frames[1:]]
-    *values, anew = (difference(style, settings.replace(flicker=f), guides, flows, frames[0]) for f in (*flickers, 1))
-    return [value / anew for value in values]
+    values = np.array(
+        [
+            [difference(style, settings.replace(flicker=f), guides, flows, frames[0]) for f in (*flickers, 1)]
+            for style in styles
+        ]
+    )
+    return values[:, :-1] / values[:, -1:]

@@ -73,3 +73,23 @@ def random_guides(rng, shape, **more):
 
 def to_bytes(frame):
     return np.rint(frame * 255).astype(int)
+
+
+def regular_pattern(kind, size=256):
+    y, x = np.indices((size, size))
+    if kind == "halftone":
+        marks = np.cos(x * np.pi / 5) + np.cos(y * np.pi / 5) > 0.6
+    else:
+        marks = (y % 10 < 2) | ((x + y // 10 * 10) % 20 < 2)
+    return sphere(cv2.GaussianBlur(0.3 + 0.5 * marks, (0, 0), 0.7)[..., None] * np.ones(3))
+
+
+def seam_error(painting, coordinates):
+    """Across each seam, the mean difference between what the two chunks have at the same pixel."""
+    errors = []
+    for ours, theirs, step in ((np.s_[:, :-1], np.s_[:, 1:], (1, 0)), (np.s_[:-1], np.s_[1:], (0, 1))):
+        carried_on, other = coordinates[ours] + step, coordinates[theirs]
+        seam = (carried_on != other).any(axis=2) & (other[..., 0] >= 0) & (coordinates[ours][..., 0] >= 0)
+        first, second = (painting[place[seam][:, 1], place[seam][:, 0], 1] for place in (carried_on, other))
+        errors.append(np.abs(first - second))
+    return np.concatenate(errors).mean()

@@ -7,10 +7,10 @@ import time
 import bpy
 import cv2
 import distributed
-import motion
 import numpy as np
 import pytest
 
+import motion
 from pictures import solid, to_bytes
 from scenes import add_ball, painted, rendered, snapshot, use_painting
 from styleblit import read_image, write_image
@@ -122,8 +122,7 @@ def test_a_cancel_keeps_finished_frames_and_the_scene(film, tmp_path):
     for step in job:
         if progress.done == 2 and step.scene:
             break
-        if step.scene:
-            jobs.start_render(step, wait=True)
+        jobs.render(step)
     job.close()
     assert snapshot() == before and list(written(tmp_path / "out")) == ["01.png", "02.png"]
     assert "2 of 4 frames" in progress.count()

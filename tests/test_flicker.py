@@ -1,8 +1,8 @@
 import bpy
-import motion
 import numpy as np
 import pytest
 
+import motion
 from pictures import ball, plane, random_guides, solid, speckled, to_bytes
 from scenes import add_material, add_plane, look_down, painted
 from styleblit import Settings, Style, source_coordinates, stylize
@@ -100,7 +100,7 @@ def test_strokes_do_not_decay_through_a_long_zoom_and_pan():
 @pytest.mark.parametrize(("shot", "limit"), [("slide flat", 0.25), ("pan", 0.25), ("turntable", 0.6), ("bend", 0.6)])
 def test_strokes_ride_on_moving_things(scene, shot, limit):
     motion.build(scene, shot)
-    shares = motion.measure(scene, Style.load("oil"), Settings(), (0, 0.3, 0.6))
+    (shares,) = motion.measure(scene, [Style.load("oil")], Settings(), (0, 0.3, 0.6))
     assert shares[0] <= limit and (np.diff([*shares, 1]) > 0).all()
 
 

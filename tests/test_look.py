@@ -2,7 +2,20 @@ import cv2
 import numpy as np
 import pytest
 
-from pictures import SHARED, ball, disc, look_tool, needs_shared, plane, solid, speckled, sphere, to_bytes
+from pictures import (
+    SHARED,
+    ball,
+    disc,
+    look_tool,
+    needs_shared,
+    plane,
+    regular_pattern,
+    seam_error,
+    solid,
+    speckled,
+    sphere,
+    to_bytes,
+)
 from styleblit import Guides, Part, Settings, Style, StyleBlitError, source_coordinates, stylize, write_image
 from styleblit.presets import DEFAULT, recipes
 
@@ -191,26 +204,6 @@ def test_pixel_art_is_the_paintings_own_pixels_in_whole_blocks():
     frame = stylize(Style(painting), ball(128), Settings(diameter=128, pixel_art=True))
     np.testing.assert_array_equal(frame, frame[::4, ::4].repeat(4, axis=0).repeat(4, axis=1))
     np.testing.assert_array_equal(to_bytes(frame[::4, ::4][8:24, 8:24]), to_bytes(painting[8:24, 8:24]))
-
-
-def regular_pattern(kind, size=256):
-    y, x = np.indices((size, size))
-    if kind == "halftone":
-        marks = np.cos(x * np.pi / 5) + np.cos(y * np.pi / 5) > 0.6
-    else:
-        marks = (y % 10 < 2) | ((x + y // 10 * 10) % 20 < 2)
-    return sphere(cv2.GaussianBlur(0.3 + 0.5 * marks, (0, 0), 0.7)[..., None] * np.ones(3))
-
-
-def seam_error(painting, coordinates):
-    """Across each seam, the mean difference between what the two chunks have at the same pixel."""
-    errors = []
-    for ours, theirs, step in ((np.s_[:, :-1], np.s_[:, 1:], (1, 0)), (np.s_[:-1], np.s_[1:], (0, 1))):
-        carried_on, other = coordinates[ours] + step, coordinates[theirs]
-        seam = (carried_on != other).any(axis=2) & (other[..., 0] >= 0) & (coordinates[ours][..., 0] >= 0)
-        first, second = (painting[place[seam][:, 1], place[seam][:, 0], 1] for place in (carried_on, other))
-        errors.append(np.abs(first - second))
-    return np.concatenate(errors).mean()
 
 
 @pytest.mark.parametrize("kind", ["brick", "halftone"])

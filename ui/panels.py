@@ -41,9 +41,9 @@ def _draw_main(layout: Any, context: Any) -> None:
 
     buttons = layout.column(align=True)
     buttons.scale_y = 1.4
-    if PROGRESS.total:
-        buttons.progress(text=PROGRESS.count(), factor=PROGRESS.done / PROGRESS.total)
     if PROGRESS.text:
+        count = PROGRESS.count() if PROGRESS.total else "Esc to cancel"
+        buttons.progress(text=count, factor=PROGRESS.done / max(PROGRESS.total, 1))
         buttons.label(text=PROGRESS.text, icon="TIME")
     else:
         buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")

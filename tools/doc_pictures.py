@@ -1,0 +1,88 @@
+"""Make the pictures in docs/images, all but the screenshots: `python -m tools.doc_pictures`."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+import cv2
+import numpy as np
+
+import styleblit
+from styleblit import Settings, Style, stylize
+from styleblit.blender import jobs
+from styleblit.blender.guides import Needs, render_guides
+from styleblit.cli import demo_scene
+from styleblit.cli.main import main as command
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+LOOP = 36
+
+
+def labelled(frame: Any, text: str) -> Any:
+    """Return an opaque frame as 8-bit BGR above a caption."""
+    picture = np.rint(frame[..., 2::-1] * 255).astype(np.uint8)
+    picture = np.ascontiguousarray(np.pad(picture, ((0, 34), (3, 3), (0, 0)), constant_values=255))
+    cv2.putText(picture, text, (8, len(picture) - 10), cv2.FONT_HERSHEY_DUPLEX, 0.6, (50, 45, 45), 1, cv2.LINE_AA)
+    return picture
+
+
+def save(name: str, picture: Any) -> None:
+    """Write one picture for the docs."""
+    cv2.imwrite(str(IMAGES / f"{name}.webp"), picture, [cv2.IMWRITE_WEBP_QUALITY, 85])
+
+
+def stills() -> None:
+    """The demo's two pictures, and the still life under each main setting."""
+    with tempfile.TemporaryDirectory() as folder:
+        command(["demo", "-o", folder])
+        for path in Path(folder).glob("*.png"):
+            save(path.stem, cv2.imread(str(path)))
+    guides, _ = demo_scene.load(step=2)
+    cases = {
+        "Light 0": ("pastel", Settings(light=0)),
+        "Light 1": ("pastel", Settings(light=1)),
+        "Graphite, Tint 1": ("graphite", Settings(tint=1)),
+        "Rough Edges 1, Outline 3": ("watercolor", Settings(roughness=1, outline=3)),
+    }
+    frames = {text: stylize(Style.load(name), guides, settings) for text, (name, settings) in cases.items()}
+    save("settings", np.hstack([labelled(frame[40:400, 170:560], text) for text, frame in frames.items()]))
+
+
+def flicker_loop() -> None:
+    """A swaying head at three settings of Flicker."""
+    bpy.ops.wm.read_factory_settings()
+    scene = bpy.context.scene
+    bpy.data.objects.remove(bpy.data.objects["Cube"])
+    bpy.ops.mesh.primitive_monkey_add(size=4.4)
+    bpy.ops.object.shade_smooth()
+    head = bpy.context.object
+    head.modifiers.new("Smooth", "SUBSURF")
+    scene.render.resolution_x, scene.render.resolution_y = 360, 300
+    style, animation = Style.load("gouache"), cv2.Animation()
+    frames = []
+    for frame in range(1, LOOP + 1):
+        turn = math.tau * frame / LOOP
+        head.rotation_euler, head.location.z = (-0.35, 0, 0.85 + 0.12 * math.sin(turn)), 0.15 * math.cos(turn)
+        guides, _ = jobs.run(render_guides(scene, Needs(surface=True, depth=True, light_samples=16)))
+        settings = Settings(diameter=240, loop=LOOP, background="paper")
+        paint = {dial: stylize(style, guides, settings.replace(flicker=dial), frame=frame) for dial in (0, 0.3, 1)}
+        frames.append(np.hstack([labelled(picture, f"Flicker {dial}") for dial, picture in paint.items()]))
+    animation.frames, animation.durations = frames, [83] * LOOP
+    cv2.imwriteanimation(str(IMAGES / "flicker.webp"), animation, [cv2.IMWRITE_WEBP_QUALITY, 80])
+
+
+def main() -> None:
+    """Make them all."""
+    IMAGES.mkdir(exist_ok=True)
+    styleblit.register()
+    try:
+        stills()
+        flicker_loop()
+    finally:
+        styleblit.unregister()
+
+
+if __name__ == "__main__":
+    main()
