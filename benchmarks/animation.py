@@ -44,13 +44,15 @@ def decay(folder: Path) -> None:
     look = look_tool()
     for name in ("turntable", "zoom"):
         scene = shot(name, 512)
-        for frame in (1, 120):
+        for frame, riding in ((1, False), (1, True), (120, True)):
             guides, scores = motion.guides_at(scene, frame), []
+            guides.surface = guides.surface if riding else None
             write_image(folder / "normals.png", np.dstack([(guides.normals + 1) / 2, guides.alpha]))
             for path in sorted((SHARED / "data" / "spheres").glob("*.png")):
                 write_image(folder / "out.png", stylize(Style.load(path), guides, Settings(light=0), frame=frame))
                 scores.append(look.score(folder / "out.png", path, folder / "normals.png", 256))
-            print(f"= {name} {frame}:", {key: round(float(np.mean([s[key] for s in scores])), 2) for key in scores[0]})
+            means = {key: round(float(np.mean([score[key] for score in scores])), 2) for key in scores[0]}
+            print(f"= {name}, frame {frame}, strokes on the {'surface' if riding else 'screen'}: {means}")
 
 
 def memory(folder: Path) -> None:

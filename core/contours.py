@@ -11,6 +11,8 @@ _CREASE_COSINE = np.cos(np.radians(38))
 _PAIRS = ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:]))
 #: As a share of the frame's height.
 _SHADE_WIDTH = 0.016
+#: The least step in depth, as a share of it, that parts two surfaces.
+GAP = np.float32(0.003)
 FAR = np.float32(1e30)
 
 
@@ -28,17 +30,21 @@ def silhouettes(guides: Guides) -> tuple[Array, Array]:
     near, far = np.zeros((2, *guides.shape), bool)
     for axis, (first, second) in enumerate(_PAIRS):
         broken = covered[first] != covered[second]
-        if guides.ids is not None:
-            broken |= (guides.ids[first] != guides.ids[second]) & covered[first]
         step = depth[second] - depth[first]
         if guides.depth is not None:
             # A slope, however steep, goes on beside the step. A silhouette does not.
             size = np.abs(step)
             beside = np.maximum(np.roll(size, 1, axis), np.roll(size, -1, axis))
-            broken |= size > 3 * beside + np.float32(0.003) * np.abs(depth[first])
-        for side, in_front in ((first, step >= 0), (second, step < 0)):
-            near[side] |= broken & in_front
-            far[side] |= broken & ~in_front
+            broken |= size > 3 * beside + GAP * np.abs(depth[first])
+        in_front = step >= 0
+        if guides.ids is not None:
+            # Where two things touch, depth would pick another side at every stair of the edge.
+            touching = (guides.ids[first] != guides.ids[second]) & covered[first] & ~broken
+            in_front = np.where(touching, guides.ids[first] > guides.ids[second], in_front)
+            broken |= touching
+        for side, is_near in ((first, in_front), (second, ~in_front)):
+            near[side] |= broken & is_near
+            far[side] |= broken & ~is_near
     return near, far
 
 

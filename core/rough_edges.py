@@ -4,7 +4,7 @@ import numpy as np
 
 from .background import lay_over
 from .color import Array, luma
-from .contours import distances, silhouettes
+from .contours import GAP, distances, silhouettes
 from .filters import blur, masked_blur, nearest_inside
 from .guides import Guides
 from .noise import Hand
@@ -30,7 +30,8 @@ def roughen(frame: Array, guides: Guides, painted: Array, amount: float, hand: H
     ids = np.zeros(height * width, np.int32) if guides.ids is None else guides.ids.ravel()
     inner = np.where(painted.ravel()[inner] & (ids[inner] == ids[rim]), inner, rim)
     gap, slope = depth[outer] - depth[rim], np.abs(depth[rim] - depth[inner])
-    behind = (gap > 3 * slope + 0.003 * np.abs(depth[rim])) | ((gap > 0) & (ids[outer] != ids[rim]))
+    margin = 3 * slope + GAP * np.abs(depth[rim])
+    behind = (gap > margin) | ((ids[outer] != ids[rim]) & (gap > np.where(ids[outer] < ids[rim], -2 * margin, 0)))
     outer, rim, inner = outer[behind], rim[behind], inner[behind]
 
     tone = luma(frame)

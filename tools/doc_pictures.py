@@ -55,7 +55,7 @@ def flicker_loop() -> None:
     bpy.ops.wm.read_factory_settings()
     scene = bpy.context.scene
     bpy.data.objects.remove(bpy.data.objects["Cube"])
-    bpy.ops.mesh.primitive_monkey_add(size=4.4)
+    bpy.ops.mesh.primitive_monkey_add(size=5.5)
     bpy.ops.object.shade_smooth()
     head = bpy.context.object
     head.modifiers.new("Smooth", "SUBSURF")
