@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import color_management, compat
-from .results import RESULT, find, follow_frames, own_image
+from .results import LIVE, RESULT, find, follow_frames, own_image
 
 _MARK = "styleblit"
 
@@ -32,14 +32,20 @@ def _feeds(node: Any, socket: Any) -> bool:
     return False
 
 
-def play(scene: Any, image: Any) -> None:
-    """Have the compositor take this still or sequence, now or once it is set up."""
-    if scene.styleblit.latest != image.name:
-        scene.styleblit.latest = image.name
+def refresh(scene: Any) -> None:
+    """Give our node, if there is one, the image that it should show."""
     if (node := painting_node(scene)) is not None:
+        name = LIVE if scene.styleblit.on_render else scene.styleblit.latest or RESULT
+        image = find(name) or own_image(LIVE if name == LIVE else RESULT, *output_size(scene))
         if node.image != image:
             node.image = image
         follow_frames(node, image)
+
+
+def play(scene: Any, image: Any) -> None:
+    """Have the compositor take this still or sequence, whenever Stylize on Render is off."""
+    scene.styleblit.latest = image.name
+    refresh(scene)
 
 
 def set_up(scene: Any) -> None:
@@ -52,8 +58,7 @@ def set_up(scene: Any) -> None:
         node[_MARK], node.name, node.label = True, RESULT, RESULT
         x, y = renders[0].location if renders else (output.node.location.x - 400, output.node.location.y - 420)
         node.location = (x, y + 420)
-    if node.image is None:
-        play(scene, find(scene.styleblit.latest or RESULT) or find() or own_image(RESULT, *output_size(scene)))
+    refresh(scene)
     if not _feeds(node, output):
         painted = next((layer.name for layer in scene.view_layers if layer.use), None)
         for render in renders:
@@ -72,8 +77,11 @@ def output_size(scene: Any) -> tuple[int, int]:
     return max(width, 1), max(height, 1)
 
 
-def prepare_for_rendering(scene: Any) -> None:
-    """Make the changes that Stylize on Render depends on."""
+def switch_on_render(scene: Any) -> None:
+    """Make the changes that Stylize on Render depends on, or go back to the last painted image."""
+    if not scene.styleblit.on_render:
+        refresh(scene)
+        return
     set_up(scene)
     color_management.make_exact(scene)
     # Guide renders add and remove data on the render thread, which the interface must not be reading.

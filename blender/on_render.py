@@ -22,7 +22,7 @@ def _paint(scene: Any) -> None:
 
     if not compositor.is_set_up(scene):
         raise StyleBlitError("Stylize on Render is on, but the compositor does not use it: click Set Up Compositor")
-    compositor.play(scene, fill(results.RESULT, jobs.run(paint_frame(scene, Look.of(scene, Paintings())))))
+    fill(results.LIVE, jobs.run(paint_frame(scene, Look.of(scene, Paintings()))))
 
 
 def _fail(scene: Any, reason: str) -> None:
@@ -33,13 +33,14 @@ def _fail(scene: Any, reason: str) -> None:
         # Blender itself with no window, as on a farm: fail the task before a file is written.
         sys.stdout.flush()
         os._exit(1)
-    compositor.play(scene, results.blank_out(*compositor.output_size(scene)))
+    results.blank_out(*compositor.output_size(scene))
 
 
 def before_job(scene: Any) -> None:
     """Get ready for a still or an animation."""
     if not is_scratch(scene) and scene.styleblit.on_render:
         compat.allow_nested_renders(scene)
+        compositor.refresh(scene)
 
 
 def before_render(scene: Any) -> None:

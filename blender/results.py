@@ -7,6 +7,10 @@ from typing import Any
 import bpy
 
 RESULT = "StyleBlit"
+#: Stylize on Render's own image. It is never packed, so a Blender without the add-on saves magenta, not old paint.
+LIVE = f"{RESULT} on Render"
+#: Blender's sign for a missing picture.
+_MAGENTA = (1, 0, 1, 1)
 _MARK = "styleblit_result"
 
 
@@ -34,7 +38,7 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
     image = find(name)
     if image is None:
         image = adopt(bpy.data.images.new(name, width, height, alpha=True, float_buffer=True, is_data=data), name)
-        image.alpha_mode, image.use_fake_user = "PREMUL", not data
+        image.alpha_mode, image.use_fake_user, image.generated_color = "PREMUL", not data, _MAGENTA
     if image.source != "GENERATED" or tuple(image.size) != (width, height):
         # Packed with the .blend, or saved to a file, which must not be written to again.
         if image.packed_file:
@@ -44,13 +48,12 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
     return image
 
 
-def blank_out(width: int, height: int) -> Any:
-    """Fill the result with magenta, Blender's sign for a missing picture. It needs none of our libraries."""
-    image = own_image(RESULT, width, height)
-    image.pixels.foreach_set(array.array("f", (1, 0, 1, 1)) * (width * height))
+def blank_out(width: int, height: int) -> None:
+    """Fill Stylize on Render's image with magenta. This needs none of our libraries."""
+    image = own_image(LIVE, width, height)
+    image.pixels.foreach_set(array.array("f", _MAGENTA) * (width * height))
     image.update()
     image.update_tag()
-    return image
 
 
 def follow_frames(user: Any, image: Any) -> None:

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from ..core.cache import kernels_are_compiled
+from ..core.captions import caption
 from ..core.color import Array
 from ..core.filters import disc_coordinates, resize
 from ..core.guides import Guides
@@ -25,13 +25,10 @@ def _card(name: str, guides: Guides) -> Array:
     """Return a part of the still life in one preset, above its sphere and its name."""
     style = Style.load(name)
     picture = stylize(style, guides)[_CROP][..., :3]
-    strip = np.full((_SWATCH + 24, picture.shape[1], 3), 255, np.uint8)
-    origin = (_SWATCH + 26, _SWATCH // 2 + 20)
-    cv2.putText(strip, recipes()[name].label, origin, cv2.FONT_HERSHEY_DUPLEX, 0.8, (50, 45, 45), 1, cv2.LINE_AA)
-    caption = strip / np.float32(255)
+    strip = caption(recipes()[name].label, picture.shape[1], _SWATCH + 24, _SWATCH + 26)
     cover = np.clip((0.98 - np.hypot(*disc_coordinates(_SWATCH))) * _SWATCH / 2, 0, 1)[..., None]
-    caption[12:-12, 8 : 8 + _SWATCH] += (resize(style.painting, _SWATCH, _SWATCH) - 1) * cover
-    return np.pad(np.vstack([picture, caption]), ((6, 0), (6, 6), (0, 0)), constant_values=1)
+    strip[12:-12, 8 : 8 + _SWATCH] += (resize(style.painting, _SWATCH, _SWATCH) - 1) * cover
+    return np.pad(np.vstack([picture, strip]), ((6, 0), (6, 6), (0, 0)), constant_values=1)
 
 
 def run(args: argparse.Namespace, console: Console) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import motion
+import styleblit
 from pictures import solid, to_bytes
 from scenes import add_ball, painted, rendered, snapshot, use_painting
 from styleblit import read_image, write_image
@@ -170,6 +171,21 @@ def test_stylize_on_render_paints_each_frame_and_never_repeats_an_old_one(film, 
         assert same(read_image(tmp_path / "farm" / name), read_image(tmp_path / "out" / name))
     film.styleblit.source = "IMAGE"
     assert (to_bytes(rendered(film, tmp_path / "failed.png")) == (255, 0, 255, 255)).all()
+
+
+def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):
+    film.styleblit.on_render = True
+    painted()
+    rendered(film, tmp_path / "good.png")
+    bpy.ops.wm.save_mainfile()
+    styleblit.unregister()
+    try:
+        bpy.ops.wm.revert_mainfile()
+        assert (to_bytes(rendered(bpy.context.scene, tmp_path / "bare.png")) == (255, 0, 255, 255)).all()
+    finally:
+        styleblit.register()
+    bpy.context.scene.styleblit.on_render = False
+    assert same(rendered(bpy.context.scene, tmp_path / "off.png"), read_image(tmp_path / "good.png"))
 
 
 def wait_for(condition):

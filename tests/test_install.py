@@ -20,7 +20,7 @@ PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 IN_BLENDER = """
 import importlib.util, sys
-import addon_utils, bpy
+import bpy, addon_utils
 
 name, step, zip_path, output = "bl_ext.user_default.styleblit", *sys.argv[1:]
 if step == "install":

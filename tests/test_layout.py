@@ -16,7 +16,7 @@ ALLOWED = {
     "blender": {"core", "presets", "bpy", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
-    "cli": {"core", "presets", "blender", "bpy", "numpy", "cv2", "distributed", "the package root"},
+    "cli": {"core", "presets", "blender", "bpy", "numpy", "distributed", "the package root"},
 }
 
 

@@ -15,6 +15,7 @@ from styleblit.blender import jobs
 from styleblit.blender.guides import Needs, render_guides
 from styleblit.cli import demo_scene
 from styleblit.cli.main import main as command
+from styleblit.core.captions import caption
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 LOOP = 36
@@ -22,10 +23,8 @@ LOOP = 36
 
 def labelled(frame: Any, text: str) -> Any:
     """Return an opaque frame as 8-bit BGR above a caption."""
-    picture = np.rint(frame[..., 2::-1] * 255).astype(np.uint8)
-    picture = np.ascontiguousarray(np.pad(picture, ((0, 34), (3, 3), (0, 0)), constant_values=255))
-    cv2.putText(picture, text, (8, len(picture) - 10), cv2.FONT_HERSHEY_DUPLEX, 0.6, (50, 45, 45), 1, cv2.LINE_AA)
-    return picture
+    picture = np.vstack([frame[..., :3], caption(text, frame.shape[1], 34, 5)])
+    return np.pad(np.rint(picture[..., ::-1] * 255).astype(np.uint8), ((0, 0), (3, 3), (0, 0)), constant_values=255)
 
 
 def save(name: str, picture: Any) -> None:

@@ -14,6 +14,12 @@ find_python() {
       fi
     done
   done
+  # Debian ships Python without venv and pip.
+  if ! python3 -c 'import ensurepip, pip' 2>/dev/null && [[ -z ${retried:-} ]]; then
+    bash tools/system_libraries.sh python3-venv python3-pip >&2
+    retried=1 find_python
+    return
+  fi
   version=${versions%% *}
   echo "Python $version is not installed; fetching it with uv" >&2
   if ! command -v uv >/dev/null; then

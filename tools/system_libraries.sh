@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Installs the X11 and GL libraries that the bpy wheel needs, even with no screen.
+# Installs the named Debian packages, or else the X11 and GL libraries that bpy needs even with no screen.
 set -euo pipefail
 [[ $(uname) == Linux ]] || exit 0
 packages=(libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libice6 libsm6 libx11-6 libxext6 libxfixes3 libxi6
   libxkbcommon0 libxrender1 libxxf86vm1)
+[[ $# == 0 ]] || packages=("$@")
 
 if ! command -v apt-get >/dev/null; then
-  echo "If bpy fails to load, install your distribution's versions of: ${packages[*]}" >&2
+  echo "If the next step fails, install your distribution's versions of: ${packages[*]}" >&2
   exit 0
 fi
 installed=$(dpkg-query -W -f='${db:Status-Status} ${Package}\n' "${packages[@]}" 2>/dev/null || true)

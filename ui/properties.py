@@ -6,7 +6,7 @@ import bpy
 from bpy import props
 
 from ..blender.compat import PATH_OPTIONS
-from ..blender.compositor import output_size, prepare_for_rendering
+from ..blender.compositor import output_size, switch_on_render
 from ..blender.stored import SPECS, Settings, follow_style, to_property
 from ..presets import DEFAULT
 from . import thumbnails
@@ -144,7 +144,7 @@ SceneSettings.__annotations__ = {
         name="Stylize on Render",
         description="Paint every frame that Blender renders, on a farm too. Turning it on sets up the compositor, "
         "switches the view to Standard and locks the interface during renders",
-        update=lambda self, _: prepare_for_rendering(self.id_data) if self.on_render else None, options=_FIXED,
+        update=lambda self, _: switch_on_render(self.id_data), options=_FIXED,
     ),
     "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
