@@ -42,6 +42,11 @@ def _apply(scene: Any, values: dict[str, Any]) -> list[str]:
     return refused
 
 
+def own_view(scene: Any) -> dict[str, Any]:
+    """Return the settings that the scene's own render is seen through: those from before `make_exact`."""
+    return json.loads(scene.styleblit.previous_color) if scene.styleblit.previous_color else _current(scene)
+
+
 def is_exact(scene: Any) -> bool:
     """Whether a painted colour reaches the saved file unchanged."""
     return all(value == _EXACT[path] for path, value in _current(scene).items())

@@ -8,24 +8,27 @@ import os
 from typing import Any
 
 import bpy
+
+import bmesh  # isort: skip (it exists only once bpy is imported)
 import numpy as np
 
-from . import compat
+from . import color_management, compat
 from .scratch import camera_at, painted_layer
 
 #: Properties that only concern the interface or the output, or that `Look` accounts for.
 _IGNORED = frozenset(
     """rna_type original preview library override_library asset_data library_weak_reference tag use_fake_user
     use_extra_user select hide hide_select show_expanded is_active styleblit animation_data id_data node
-    active active_index active_material active_material_index active_shape_key_index shape_keys display
+    active active_index active_material active_material_index active_shape_key_index display
     width height location_absolute label show_options show_preview filepath image_settings ffmpeg bake
     threads threads_mode use_lock_interface use_compositing use_overwrite use_placeholder frame_current
-    enabled denoiser preview_denoiser point_cache execution_time pose depsgraph""".split()  # noqa: SIM905
+    enabled denoiser preview_denoiser point_cache execution_time depsgraph""".split()  # noqa: SIM905
 )
 #: The collections to descend into. Meshes and the like are read in bulk instead.
 _LISTS = frozenset(
     """modifiers particle_systems material_slots materials nodes inputs outputs elements curves points
-    splines bezier_points objects children""".split()  # noqa: SIM905
+    splines bezier_points objects children collection_objects collection_children constraints key_blocks
+    bones""".split()  # noqa: SIM905
 )
 #: By attribute type: its field, width and array type.
 _ATTRIBUTES = {
@@ -82,6 +85,26 @@ class _Digest:
                 plain = np.array(value).tolist() if getattr(prop, "is_array", False) else value
                 self.add(sorted(plain) if isinstance(plain, set) else plain)
 
+    def custom(self, owner: Any) -> None:
+        """Add custom properties, which shaders may read, and which hold a node modifier's inputs up to 5.1."""
+        try:
+            items = sorted(owner.items())
+        except TypeError:  # this type has none
+            return
+        for name, value in items:
+            if isinstance(value, bpy.types.ID):
+                self.refer(value)
+            # Groups are the settings of add-ons, and names with an underscore their notes.
+            elif not hasattr(value, "to_dict") and not isinstance(value, list) and not name.startswith("_"):
+                self.add(name, value.to_list() if hasattr(value, "to_list") else value)
+
+    def unevaluated(self, thing: Any) -> None:
+        """Add the data that deforms an object in the render, where the viewport does not show the result."""
+        for key in getattr(getattr(thing.data, "shape_keys", None), "key_blocks", ()):
+            self.bulk(key.data, "co", 3, np.float32)
+        if thing.type == "MESH" and thing.vertex_groups:
+            self.add([[(group.group, group.weight) for group in vertex.groups] for vertex in thing.data.vertices])
+
     def geometry(self, data: Any) -> None:
         for attribute in sorted(getattr(data, "attributes", ()), key=lambda attribute: attribute.name):
             if attribute.data_type in _ATTRIBUTES and not attribute.name.startswith(
@@ -103,14 +126,30 @@ class _Digest:
 
     def block(self, block: Any) -> None:
         if isinstance(block, bpy.types.Image):
-            self.image(block.original)
+            self.image(block)
             return
-        block = block if block.is_evaluated or block.is_embedded_data else block.evaluated_get(self.depsgraph)
         self.struct(block)
-        self.geometry(block)
+        if isinstance(block, bpy.types.Mesh) and block.is_editmode:
+            # The mesh itself shows no attributes while it is edited.
+            edited = bmesh.from_edit_mesh(block)
+            self.add(
+                [vertex.co[:] for vertex in edited.verts],
+                [(len(face.verts), face.smooth, face.material_index) for face in edited.faces],
+            )
+        else:
+            self.geometry(block)
+        evaluated = block.evaluated_get(self.depsgraph)
+        if isinstance(block, bpy.types.Object):
+            self.custom(block)
+            for modifier in block.modifiers:
+                self.custom(modifier)
+            if evaluated.is_evaluated:
+                self.geometry(evaluated.data)
+            if not evaluated.is_evaluated or any(item.show_render != item.show_viewport for item in block.modifiers):
+                self.unevaluated(block)
         for link in getattr(block, "links", ()):
             self.add(link.from_socket.path_from_id(), link.to_socket.path_from_id(), link.is_muted)
-        if not block.is_evaluated:
+        if not evaluated.is_evaluated:
             # Hidden in the viewport, so its keys have not been applied.
             for curve in compat.fcurves(block):
                 self.add(curve.data_path, curve.evaluate(self.depsgraph.scene.frame_current))
@@ -125,11 +164,15 @@ def fingerprint(scene: Any) -> str:
     """Return the digest of a scene whose frame has just been set."""
     layer = painted_layer(scene)
     digest = _Digest(layer.depsgraph)
-    digest.add(bpy.app.version, scene.frame_current, scene.view_settings.view_transform)
+    digest.add(bpy.app.version, scene.frame_current)
+    digest.add(color_management.own_view(scene))
     digest.refer(camera_at(scene, scene.frame_current))
     for part in (scene.render, getattr(scene, "cycles", None), scene.eevee, scene.world, scene.collection):
         digest.value(part, 3)
     digest.value(layer.material_override, 0)
+    backdrop = scene
+    while (backdrop := backdrop.background_set) is not None:
+        digest.value(backdrop.collection, 3)
     collections = [layer.layer_collection]
     while collections:
         collection = collections.pop()

@@ -15,6 +15,21 @@ from .jobs import Job, Step
 from .look import Look
 
 
+def _cropped(frame: Array, render: Any) -> Array:
+    """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
+    if not (render.use_border and render.use_crop_to_border):
+        return frame
+    height, width = frame.shape[:2]
+    left, right, bottom, top = (
+        int(np.float32(share) * np.float32(size))
+        for share, size in (
+            (render.border_min_x, width), (render.border_max_x, width),
+            (render.border_min_y, height), (render.border_max_y, height),
+        )
+    )  # fmt: skip
+    return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
+
+
 def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
     """Paint the scene's current frame."""
     first_run = not kernels_are_compiled()
@@ -23,7 +38,8 @@ def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
     if with_world or None in parts.values():
         guides.render = yield from render_plain(scene, with_world=with_world)
     yield Step("Compiling, first frame only" if first_run else "Painting")
-    return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
+    frame = stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
+    return _cropped(frame, scene.render)
 
 
 def picture_guides(scene: Any) -> Job[dict[str, Array]]:

@@ -20,6 +20,7 @@ from .scratch import Scratch, scratch_copy
 from .surface import render_surface
 
 _IDS = ("cryptomatte_object", "cryptomatte_material")
+_MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
 _LIGHT_PIXELS = 960 * 540
@@ -43,7 +44,7 @@ Surfaces = dict[int, tuple[str, str]]
 
 def _ids(passes: Passes) -> Array:
     """Return one id for each pair of object and material. It depends on their names alone."""
-    objects, materials = (passes[name].view(np.uint32) for name in _IDS)
+    objects, materials = map(passes.hashes, _MATTES)
     ids: Array = (objects * np.uint32(0x9E3779B1) + materials).view(np.int32)
     return ids
 
@@ -52,8 +53,8 @@ def _surfaces(passes: Passes, guides: Guides) -> Surfaces:
     assert guides.ids is not None
     starts = run_starts(guides.ids)
     ids, first = np.unique(guides.ids.ravel()[starts], return_index=True)
-    objects, materials = (passes[name].view(np.uint32).ravel()[starts[first]].tolist() for name in _IDS)
-    object_names, material_names = passes.names("CryptoObject"), passes.names("CryptoMaterial")
+    objects, materials = (passes.hashes(name).ravel()[starts[first]].tolist() for name in _MATTES)
+    object_names, material_names = map(passes.names, _MATTES)
     return {
         number: (object_names[owner], material_names.get(material, ""))
         for number, owner, material in zip(ids.tolist(), objects, materials, strict=True)
@@ -71,8 +72,7 @@ def _geometry_passes(scratch: Scratch) -> list[str]:
 
 def _geometry(passes: Passes) -> Guides:
     world = passes["normal"]
-    # A holdout has a normal but no alpha; a volume has alpha but no normal.
-    hit = (passes.alpha > 0) & (np.einsum("yxc,yxc->yx", world, world) > 1e-6)
+    hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
     return Guides(normals, hit, ids=_ids(passes), point_sampled=True)
 
@@ -85,25 +85,28 @@ def _albedo(passes: Passes) -> Array:
     return to_srgb(albedo)
 
 
-def _brightness(passes: Passes) -> Array:
+def _brightness(passes: Passes, covered: Array) -> Array:
     """Return the light that falls on each surface, whatever its colour, plus its glints."""
-    falling, seen = passes["diffuse_direct"] + passes["diffuse_indirect"], luma(passes["combined"])
-    diffuse = passes["diffuse_color"]
+    glow, diffuse = luma(passes["emit"]), passes["diffuse_color"]
+    falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
+    seen = np.maximum(luma(passes["combined"]) - glow, 0)
     matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
     mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
-    return np.where(luma(diffuse) > 1e-3, matte, mirrored)
+    light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
+    # A lamp in view gets the lightest paint. At its true brightness it would put all else in shadow.
+    return np.maximum(light, np.minimum(glow, np.float32(full_light(light, covered * (glow == 0)) or 1)))
 
 
 def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
     render = scratch.scene.render
     fitting = max(round(100 * (_LIGHT_PIXELS / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
-    names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect"]
+    names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
     with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
     small = _geometry(passes)
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
-    small.light, small.ambient = _brightness(passes), not passes.has_lamps
+    small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
     return small
 
 
@@ -136,7 +139,7 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
         prepare(scratch)
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
         names += [*_COLORS, "emit"] * needs.albedo
-        passes = yield from render_passes(scratch, "Rendering the guides", names)
+        passes = (yield from render_passes(scratch, "Rendering the guides", names)).mended()
         guides = _geometry(passes)
         guides.uv = passes["uv"] if needs.uv else None
         guides.depth = passes["z"] if needs.depth else None
@@ -145,7 +148,7 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
             small = yield from render_light(scratch, needs.light_samples)
             guides.light, guides.ambient = refine_light(small, guides), small.ambient
         if needs.surface and guides.alpha.any():
-            guides.surface, instances = yield from render_surface(scratch, passes["cryptomatte_object"])
+            guides.surface, instances = yield from render_surface(scratch, passes.hashes("CryptoObject"))
             guides.ids = _ids(passes) + instances
         surfaces = _surfaces(passes, guides)
         if needs.edge_samples > 1:

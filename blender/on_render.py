@@ -15,6 +15,23 @@ from .scratch import is_scratch
 FAILURES: dict[str, str] = {}
 
 
+def _require_bakes(scene: Any) -> None:
+    """Refuse a simulation that only the renderer's own run would advance: the guides would show it at rest."""
+    caches = [("the rigid body world", scene.rigidbody_world.point_cache)] if _simulates(scene) else []
+    for thing in scene.objects:
+        systems = [item for item in thing.particle_systems if item.settings.type == "EMITTER" or item.use_hair_dynamics]
+        cloth = [item for item in thing.modifiers if item.type in ("CLOTH", "SOFT_BODY") and item.show_render]
+        caches += [(f'"{thing.name}"', item.point_cache) for item in (*systems, *cloth) if not thing.hide_render]
+    for owner, cache in caches:
+        if not cache.is_baked and scene.frame_current > cache.frame_start:
+            raise StyleBlitError(f"Stylize on Render needs simulations baked: bake that of {owner}")
+
+
+def _simulates(scene: Any) -> bool:
+    world = scene.rigidbody_world
+    return bool(world and world.enabled and world.collection and world.collection.objects)
+
+
 def _paint(scene: Any) -> None:
     from .frame import paint_frame
     from .images import fill
@@ -22,6 +39,7 @@ def _paint(scene: Any) -> None:
 
     if not compositor.is_set_up(scene):
         raise StyleBlitError("Stylize on Render is on, but the compositor does not use it: click Set Up Compositor")
+    _require_bakes(scene)
     fill(results.LIVE, jobs.run(paint_frame(scene, Look.of(scene, Paintings()))))
 
 

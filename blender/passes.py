@@ -1,5 +1,6 @@
 """Cycles passes as arrays, whatever engine the scene itself uses."""
 
+import dataclasses
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..core.color import Array
 from ..core.errors import StyleBlitError
+from ..core.filters import nearest_inside
 from ..core.plain_exr import read_passes
 from . import compat
 from .camera import View
@@ -48,6 +50,31 @@ class Passes:
         """The film's coverage."""
         return self.channels["combined.a"]
 
+    def hashes(self, cryptomatte: str) -> Array:
+        """Return the uint32 id, in the `CryptoObject` or `CryptoMaterial` pass, of the surface that gave the normal.
+
+        That is the first one at least half opaque. A sample that went on through a surface names two,
+        ranked by chance; which kind each is shows in the pixels that name it alone.
+        """
+        first, weight, second, other_weight = (self.channels[f"{cryptomatte.lower()}00.{name}"] for name in "rgba")
+        ids, two = first.view(np.uint32).copy(), other_weight > 0
+        if two.any():
+            solid, theirs = self["normal"].any(axis=2), second.view(np.uint32)[two]
+            faint, veils = np.unique(ids[~two & ~solid]), np.unique(ids[~two & solid & (np.abs(weight - 1) > 0.01)])
+            swap = np.isin(ids[two], faint) | (np.isin(theirs, veils) & ~np.isin(ids[two], veils))
+            ids[two] = np.where(swap, theirs, ids[two])
+        return ids
+
+    def mended(self) -> "Passes":
+        """Fill the pixels whose sample stopped in fog, or on a surface too faint to give a normal, from those around."""
+        lost = (self.alpha > 0.999) & ~self["normal"].any(axis=2)
+        if not lost.any() or lost.all():
+            return self
+        nearest = nearest_inside(~lost)[1]
+        return dataclasses.replace(
+            self, channels={name: np.take(plane, nearest) for name, plane in self.channels.items()}
+        )
+
     def names(self, cryptomatte: str) -> dict[int, str]:
         """Return the names behind the hashes of the `CryptoObject` or `CryptoMaterial` pass."""
         for key, value in self.header.items():
@@ -59,6 +86,22 @@ class Passes:
         return {}
 
 
+def _sharpen_camera(scratch: Scratch) -> None:
+    """Use a copy of the camera without depth of field, which would scatter each pixel's one sample."""
+    scene, lens = scratch.scene, scratch.scene.camera.data
+    if not lens.dof.use_dof and lens.animation_data is None:
+        return
+    lens = scratch.own(lens.copy())
+    scene.camera = scratch.own(scene.camera.copy())
+    scene.camera.data, lens.dof.use_dof = lens, False
+    scene.collection.objects.link(scene.camera)
+    if (animation := lens.animation_data) is not None:
+        if animation.action is not None:
+            animation.action = scratch.own(animation.action.copy())
+        for curve in (*compat.fcurves(lens), *animation.drivers):
+            curve.mute |= curve.data_path == "dof.use_dof"
+
+
 def prepare(scratch: Scratch) -> None:
     """Turn a scratch scene into a Cycles scene that renders data."""
     scene, layer = scratch.scene, scratch.layer
@@ -67,7 +110,7 @@ def prepare(scratch: Scratch) -> None:
     render, cycles = scene.render, scene.cycles
     render.engine = "CYCLES"
     render.film_transparent = True
-    render.use_motion_blur = render.use_freestyle = False
+    render.use_motion_blur = render.use_freestyle = layer.use_volumes = False
     compat.set_file_format(render.image_settings, "OPEN_EXR_MULTILAYER")
     render.image_settings.color_depth, render.image_settings.exr_codec = "32", "NONE"
     render.image_settings.color_management = "FOLLOW_SCENE"
@@ -86,12 +129,7 @@ def prepare(scratch: Scratch) -> None:
     for collection in (layer.aovs, layer.lightgroups):
         for item in reversed(list(collection)):
             collection.remove(item)
-    if scene.camera.data.dof.use_dof:
-        # Depth of field would scatter each pixel's one sample.
-        lens = scratch.own(scene.camera.data.copy())
-        scene.camera = scratch.own(scene.camera.copy())
-        scene.camera.data, lens.dof.use_dof = lens, False
-        scene.collection.objects.link(scene.camera)
+    _sharpen_camera(scratch)
     # The correction bends about a tenth of all normals. This one switch has no place on the scene.
     for material in bpy.data.materials:
         if material.users and material.cycles.use_bump_map_correction:

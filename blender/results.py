@@ -41,8 +41,6 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
         image.alpha_mode, image.use_fake_user, image.generated_color = "PREMUL", not data, _MAGENTA
     if image.source != "GENERATED" or tuple(image.size) != (width, height):
         # Packed with the .blend, or saved to a file, which must not be written to again.
-        if image.packed_file:
-            image.unpack(method="REMOVE")
         image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
         image.generated_width, image.generated_height, image.alpha_mode = width, height, "PREMUL"
     return image

@@ -38,6 +38,19 @@ def painted_layer(scene: Any) -> Any:
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
 
 
+def _borrow_objects(copy: Any, user_scene: Any) -> None:
+    """Show the user's scene as the copy's background set, with its own rigid body world and cache.
+
+    A second world over the same objects would lose an unbaked cache, and free their physics as it goes.
+    """
+    copy.rigidbody_world.enabled = False
+    copy.rigidbody_world.collection = copy.rigidbody_world.constraints = None
+    for members in (copy.collection.children, copy.collection.objects):
+        for member in list(members):
+            members.unlink(member)
+    copy.background_set = user_scene
+
+
 class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
@@ -54,6 +67,8 @@ class Scratch:
         self.layer = scene.view_layers[layer_name]
         for layer in scene.view_layers:
             layer.use = layer == self.layer
+        if scene.rigidbody_world is not None:
+            _borrow_objects(scene, user_scene)
         render = scene.render
         render.use_compositing = render.use_sequencer = render.use_stamp = render.use_multiview = False
         render.use_border = render.use_persistent_data = render.use_render_cache = False

@@ -40,6 +40,6 @@ def render_surface(scratch: Scratch, objects: Array) -> Job[tuple[Array, Array]]
     """
     with changed(scratch.layer, "material_override", _material(scratch)):
         passes = yield from render_passes(scratch, "Tracking the surfaces", ["cryptomatte_object"])
-    same = passes["cryptomatte_object"].view(np.uint32) == objects.view(np.uint32)
+    same = passes["cryptomatte_object"].view(np.uint32) == objects
     instances = passes.channels["styleblitinstance.r"].view(np.int32)
     return np.where(same[..., None], passes["StyleBlitRest"], np.float32(np.nan)), instances * same

@@ -10,7 +10,7 @@ _CREASE_COSINE = np.cos(np.radians(38))
 #: Each pixel and its neighbour below; each pixel and its neighbour to the right.
 _PAIRS = ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:]))
 #: As a share of the frame's height.
-_SHADE_WIDTH = 0.016
+_SHADE_WIDTH = 0.028
 #: The least step in depth, as a share of it, that parts two surfaces.
 GAP = np.float32(0.003)
 FAR = np.float32(1e30)
@@ -55,7 +55,7 @@ def behind_silhouettes(guides: Guides) -> Array:
     in_front = blur(np.where(near, depth, 0), sigma) / np.maximum(closeness, np.float32(1e-9))
     further = smoothstep(0.005, 0.04, (np.minimum(depth, 1e9) - in_front) / np.maximum(np.abs(in_front), 1e-6))
     # A blurred line has 1 / (sigma * sqrt(2 pi)) at its middle.
-    return np.minimum(closeness * np.float32(2.5 * sigma), 1) * further
+    return np.tanh(closeness * np.float32(2 * sigma)) * further
 
 
 def creases(guides: Guides) -> Array:

@@ -2,22 +2,44 @@
 
 import functools
 
-import cv2
 import numpy as np
+from scipy import ndimage
 
-from ..kernels.relight import LIGHTING, PATH_STEPS, TONE_MAP_SIZE, relight
+from ..kernels.relight import LIGHTING, PATH_COUNT, PATH_STEPS, TONE_MAP_SIZE, relight
 from .atlas import Sheet
 from .color import Array, luma
 from .contours import behind_silhouettes
 from .disc import RIM
 from .filters import disc_coordinates, fill_outside, masked_blur, resize
 from .guides import Guides
-from .highlight import without_highlight
+from .highlight import highlight, without_highlight
 from .parts import Plan
 from .settings import Settings
 
 #: Full light is set this much above the bright end, so that a large lit wall is not the picture's lightest paint.
-_HEADROOM = 1.12
+_HEADROOM = 1.05
+#: How much of a normal's sideways part stays, so that strokes and hues still follow the form.
+_SIDEWAYS = 0.4
+
+
+def _along(image: Array, places: Array) -> Array:
+    """Sample a square image at (x, y) places on the unit disc."""
+    return ndimage.map_coordinates(image, (((places * [1, -1] + 1) * len(image) - 1) / 2).T[::-1], order=1)
+
+
+def _path(tone: Array, glint: Array, dark: Array, lit: Array, aside: Array) -> tuple[Array, Array]:
+    """Return places from shadow to light that bulge to one side, and their tones, made to rise."""
+    share = np.linspace(-0.15, 1, 4 * PATH_STEPS)[:, None]
+    # Narrow at both ends, or the deepest shadow would stray into lighter paint.
+    places = dark + (lit - dark) * share + aside * _SIDEWAYS * (0.4 + 2.4 * (share * (1 - share)).clip(0))
+    places *= np.minimum(0.93 / np.maximum(np.hypot(*places.T), 1e-6), 1)[:, None]
+    # It stops short of the highlight: through it, a deepening shadow would first get lighter.
+    glossy = _along(glint, places) > 0.8
+    glossy[: len(places) // 2] = False
+    tones = _along(tone, places)[: glossy.argmax() if glossy.any() else None]
+    first = tones[: len(places) // 2].argmin()
+    last = first + tones[first:].argmax() + 1
+    return places[first:last], np.maximum.accumulate(tones[first:last])
 
 
 @functools.lru_cache(maxsize=32)
@@ -27,7 +49,8 @@ def painted_light(sheet: Sheet) -> Array:
     x, y = disc_coordinates(size)
     radius = np.hypot(x, y)
     inside, inner = radius < RIM, radius < 0.8
-    tone = masked_blur(luma(resize(sheet.paint(), size, size)), inside, size / 48)
+    paint = resize(sheet.paint(), size, size)
+    tone, glint = masked_blur(luma(paint), inside, size / 48), highlight(paint)
     opened = without_highlight(fill_outside(tone, inside))
     matte = masked_blur(opened, inside, size / 14)
     span = max(float(np.ptp(matte[inner])), 1e-3)
@@ -43,20 +66,20 @@ def painted_light(sheet: Sheet) -> Array:
         return centre(np.exp(-(cost + 0.2 * near - (cost + 0.2 * near)[inner].min()).clip(0) / 0.02))
 
     gloss = masked_blur(np.maximum(tone - opened, 0), inside, size / 14)
-    dark, lit = least(matte / span), least((3 * gloss - matte) / span)
-    places = np.linspace(dark, lit, 4 * PATH_STEPS)
-    pixels = ((places * [1, -1] + 1) * size / 2 - 0.5).astype(np.float32)
-    profile = np.maximum.accumulate(cv2.remap(matte, pixels[None], None, cv2.INTER_LINEAR)[0])  # type: ignore[call-overload]
-    low, high = profile[0], max(profile[-1], profile[0] + 1e-3)
-    # A little of plain distance keeps the path steady where the painting's tone stalls.
-    rising = 0.8 * (profile - low) / (high - low) + 0.2 * np.linspace(0, 1, len(places))
+    dark, lit = least(matte / span), least(0.4 * glint - (matte + gloss) / span)
+    along = (lit - dark) / max(float(np.hypot(*(lit - dark))), 1e-6)
+    side = np.array([-along[1], along[0]])
+    paths = [_path(tone, glint, dark, lit, side * offset) for offset in np.linspace(-1, 1, PATH_COUNT)]
+    middle = paths[PATH_COUNT // 2][1]
+    low, high = middle[0], max(middle[-1], middle[0] + 1e-3)
 
     lighting: Array = np.zeros((), LIGHTING)
-    lighting["tone"] = np.clip((matte - low) / (high - low), 0, 1)
+    lighting["tone"], lighting["side"] = np.maximum((matte + gloss - low) / (high - low), 0), side
     steps = np.linspace(0, 1, PATH_STEPS)
-    lighting["path"] = np.stack([np.interp(steps, rising, places[:, axis]) for axis in (0, 1)], axis=1)
-    along = (lit - dark) / max(float(np.hypot(*(lit - dark))), 1e-6)
-    lighting["side"] = -along[1], along[0]
+    for stored, (places, tones) in zip(lighting["paths"], paths, strict=True):
+        # A little of plain distance keeps a path moving where the painting's tone stalls.
+        rising = 0.92 * (tones - low) / (high - low) + 0.08 * np.linspace(0, 1, len(tones))
+        stored[:] = np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1)
     lighting["highlight"] = centre(np.exp((tone - tone[inner].max()).clip(None, 0) / 0.02))
     return lighting
 
@@ -69,12 +92,12 @@ def full_light(light: Array, alpha: Array) -> float:
     if not seen.size:
         return 0.0
     # Means over ranges of rank, unlike percentiles, do not jump as a lit patch grows from frame to frame.
-    ranked, count = np.sort(seen), seen.size
+    ranked, count = np.sqrt(np.sort(seen).clip(0)), seen.size
     usual, bright = (
-        ranked[int(low * count) : int(high * count) + 1].mean() for low, high in ((0.8, 0.98), (0.97, 0.997))
+        ranked[int(low * count) : int(high * count) + 1].mean() ** 2 for low, high in ((0.8, 0.98), (0.97, 0.997))
     )
     # Where a lamp picks out a small part of a dark scene, that part sets the level.
-    return float(max(usual * _HEADROOM, bright / 1.8, 0))
+    return float(max(usual * _HEADROOM, bright / 2.5, 0))
 
 
 def lit_normals(guides: Guides, plan: Plan, settings: Settings) -> Array:

@@ -95,7 +95,7 @@ class Settings:
     )  # fmt: skip
     seed: int = _setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
     light: float = _setting(
-        "float", 0.85, "Light",
+        "float", 0.75, "Light",
         "How far the scene's lamps and shadows choose the paint. At 0 the painting's own light is used",
     )  # fmt: skip
     light_level: float | None = _setting(

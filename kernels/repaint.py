@@ -17,6 +17,9 @@ def repaint(seeds: Array, now: float, period: float) -> None:
         phase = uniform(seed.key, -2)
         count = math.floor(now + phase)
         if period > 0:
-            count %= max(math.floor(period + phase), 1)
+            # To be seen and still close the loop, a seed changes twice or more in it, or else not at all.
+            share = uniform(seed.key, -5)
+            changes = math.floor(period + share) if period >= 2 else 2 if 2 * share < period else 1
+            count = math.floor(now / period * changes + phase) % changes
         if count:
             seed.key = mix(seed.key, count + 1000)

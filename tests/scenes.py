@@ -69,7 +69,7 @@ def snapshot():
                 elif (
                     value is not None
                     and depth
-                    and prop.identifier not in ("rna_type", "depsgraph", "preview", "styleblit")
+                    and prop.identifier not in ("rna_type", "depsgraph", "preview", "styleblit", "tool_settings")
                 ):
                     yield prop.identifier, list(values(value, depth - 1))
             elif prop.type != "COLLECTION":

@@ -80,6 +80,11 @@ def hidden_thing_moves():
     bpy.data.objects["Hidden"].keyframe_insert("location", frame=1)
 
 
+def in_background_set():
+    bpy.context.scene.background_set = bpy.data.scenes.new("Set")
+    bpy.context.scene.background_set.collection.objects.link(bpy.data.objects["Cube"].copy())
+
+
 EDITS = {
     "setting": lambda: setattr(bpy.context.scene.styleblit, "seed", 1),
     "painting": lambda: use_painting(bpy.context.scene.styleblit, solid((1, 0, 0))),
@@ -94,6 +99,10 @@ EDITS = {
     "hidden": hidden_thing_moves,
     "hidden mesh": lambda: setattr(bpy.data.objects["Hidden"].data.vertices[0], "co", (0, 0, 0)),
     "collection": lambda: setattr(bpy.data.collections["Collection"], "hide_render", True),
+    "hidden shape key": lambda: bpy.data.objects["Hidden"].shape_key_add(),
+    "custom property": lambda: bpy.data.objects["Cube"].__setitem__("color", 0.5),
+    "exposure": lambda: setattr(bpy.context.scene.view_settings, "exposure", 1),
+    "background set": in_background_set,
     "forced": lambda: setattr(bpy.context.scene.styleblit, "resume", False),
 }
 
@@ -152,6 +161,19 @@ def test_the_movie_holds_the_frames(film, tmp_path):
         picture = read_image(tmp_path / "out" / f"0{frame}.png")[:, :160]
         on_white = 1 + (picture[..., :3] - 1) * picture[..., 3:]
         assert np.abs(movie.read()[1][..., ::-1] / 255 - on_white).mean() < 0.015
+
+
+def test_a_rigid_body_falls_whether_baked_or_not(scene, tmp_path):
+    scene.frame_end, scene.styleblit.output = 6, str(tmp_path / "out" / "#")
+    bpy.ops.rigidbody.object_add()
+    redone(tmp_path / "out")
+    first, last = (read_image(tmp_path / "out" / name) for name in ("1.png", "6.png"))
+    scene.styleblit.on_render = True
+    scene.frame_set(6)
+    assert tuple(to_bytes(rendered(scene, tmp_path / "unbaked.png"))[0, 0]) == (255, 0, 255, 255)
+    scene.rigidbody_world.point_cache.frame_end = 6
+    bpy.ops.ptcache.bake_all()
+    assert not same(first, last) and same(rendered(scene, tmp_path / "baked.png"), last)
 
 
 def test_measuring_the_light_lets_a_lamp_fade(scene):

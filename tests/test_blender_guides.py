@@ -125,6 +125,54 @@ def test_lamps_and_contact_cast_shadows_whatever_the_surface_colour(scene):
     assert guides.light[60, 130] == pytest.approx(4 * 0.5 / math.pi + 0.05, rel=0.15)
 
 
+def test_a_glowing_object_does_not_put_the_rest_in_shadow(scene):
+    look_down(scene, ortho=8)
+    add_plane(10)
+    bpy.ops.object.light_add(type="SUN")
+    before = painted()[:, :40, :3].mean()
+    shader = add_material(add_plane(2, (3, 0, 0.01)))[1]
+    shader.inputs["Emission Color"].default_value, shader.inputs["Emission Strength"].default_value = (1, 1, 1, 1), 50
+    assert painted()[:, :40, :3].mean() == pytest.approx(before, abs=0.03)
+
+
+@pytest.mark.parametrize("front", [0.3, 0.7, "fog", "holdout"])
+def test_what_lets_light_through_leaves_no_speckle(scene, front):
+    look_down(scene, ortho=8)
+    add_plane(10, (5, 0, 0))
+    behind = guides_of(scene)
+    bpy.ops.mesh.primitive_cube_add(size=2, location=(0, 0, 3))
+    material, shader = add_material(bpy.context.object)
+    if front == "fog":
+        nodes = material.node_tree.nodes
+        nodes.remove(shader)
+        material.node_tree.links.new(
+            nodes.new("ShaderNodeVolumeScatter").outputs[0], nodes["Material Output"].inputs[1]
+        )
+    elif front == "holdout":
+        bpy.context.object.is_holdout = True
+    else:
+        shader.inputs["Alpha"].default_value = front
+    guides = guides_of(scene)
+    for half in (np.s_[42:78, 62:76], np.s_[42:78, 84:98]):
+        expected = 1 if front == 0.7 else 0 if front == "holdout" else behind.alpha[half]
+        assert (guides.alpha[half] == expected).all() and len(np.unique(guides.ids[half][guides.alpha[half] > 0])) <= 1
+
+
+def test_keyed_depth_of_field_is_ignored_too(scene):
+    sharp, lens = painted(), scene.camera.data
+    lens.dof.use_dof, lens.dof.aperture_fstop = True, 0.1
+    lens.keyframe_insert("dof.use_dof")
+    np.testing.assert_array_equal(painted(), sharp)
+    assert len(bpy.data.actions) == 1
+
+
+def test_crop_to_render_region(scene):
+    whole, render = painted(), scene.render
+    render.use_border = render.use_crop_to_border = True
+    render.border_min_x, render.border_max_y = 0.5, 0.75
+    np.testing.assert_array_equal(painted(), whole[30:, 80:])
+
+
 def test_view_guides_fills_images(scene):
     bpy.ops.styleblit.view_guides()
     normal, uv, coverage, ids, light = (

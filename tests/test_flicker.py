@@ -80,6 +80,13 @@ def test_hold_and_loop():
     assert repainted(guides, looped, 12, 13) == pytest.approx(repainted(guides, looped, 6, 7), abs=0.1)
 
 
+@pytest.mark.parametrize(("flicker", "loop"), [(0.1, 8), (0.3, 4), (0.3, 9)])
+def test_a_short_loop_keeps_the_share_repainted_at_every_step(flicker, loop):
+    settings = Settings(diameter=64, flicker=flicker, loop=loop)
+    shares = [repainted(sheet((512, 512)), settings, frame, frame + 1) for frame in range(1, loop + 1)]
+    assert 0.7 * flicker < min(shares) and max(shares) < 1.7 * flicker
+
+
 @pytest.mark.parametrize("loop", [None, 10])
 def test_a_keyed_clock_equals_the_steady_one_while_nothing_changes(loop):
     for frame in range(-7, 30):

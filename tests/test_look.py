@@ -79,6 +79,19 @@ def test_a_shadow_is_made_of_the_paintings_shadow_strokes(direction):
         assert np.abs(np.diff(area, axis=axis)).mean() > 2 * np.abs(np.diff(area, axis=1 - axis)).mean()
 
 
+@pytest.mark.parametrize("name", ["oil", "gouache", "watercolor", "charcoal", "pastel"])
+@pytest.mark.parametrize("normal", [(0, 0.95, 0.3), (0.5, 0.7, 0.5), (-0.7, -0.2, 0.7)])
+def test_less_light_on_a_plane_is_never_lighter_paint(name, normal):
+    guides = plane(normal, (400, 600), light=np.broadcast_to(np.linspace(0, 1, 600), (400, 600)))
+    tones = (
+        stylize(Style.load(name), guides, Settings(diameter=128))[..., :3]
+        .mean(axis=(0, 2))
+        .reshape(20, 30)
+        .mean(axis=1)
+    )
+    assert (np.maximum.accumulate(tones) - tones).max() < 0.04 and tones[-1] > tones[0] + 0.15
+
+
 def test_light_deepens_a_shadow_steadily_and_at_zero_does_nothing():
     style, guides = Style(lit_painting()[0]), plane((0.3, 0.6, 0.74), light=halves((128, 128)))
     frames = [stylize(style, guides, Settings(light=amount)) for amount in (0, 0.3, 0.6, 1)]
