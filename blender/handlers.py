@@ -1,38 +1,35 @@
 """What the add-on does when Blender saves a file or renders a frame."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import bpy
 
 from ..core.cache import keep_kernels_in
-from .on_render import before_job, before_render
+from .on_render import after_job, before_job, before_render
 from .results import pack_result
 from .stored import stamp_version
 
 CLASSES: tuple[type, ...] = ()
 
 
-@bpy.app.handlers.persistent
-def _before_save(*_: Any) -> None:
+def _before_save(_: Any) -> None:
     stamp_version()
     pack_result()
 
 
-@bpy.app.handlers.persistent
-def _before_job(scene: Any, *_: Any) -> None:
-    before_job(scene)
-
-
-@bpy.app.handlers.persistent
-def _before_render(scene: Any, *_: Any) -> None:
-    before_render(scene)
+def _handler(function: Callable[[Any], None]) -> Any:
+    """Wrap a function to outlast loading a file, and to take only a handler's first argument."""
+    return bpy.app.handlers.persistent(lambda subject, *_: function(subject))
 
 
 _HANDLERS = (
-    (bpy.app.handlers.save_pre, _before_save),
-    (bpy.app.handlers.render_init, _before_job),
-    (bpy.app.handlers.render_pre, _before_render),
+    (bpy.app.handlers.save_pre, _handler(_before_save)),
+    (bpy.app.handlers.render_init, _handler(before_job)),
+    (bpy.app.handlers.render_pre, _handler(before_render)),
+    (bpy.app.handlers.render_complete, _handler(after_job)),
+    (bpy.app.handlers.render_cancel, _handler(after_job)),
 )
 
 

@@ -73,3 +73,18 @@ def before_render(scene: Any) -> None:
     except Exception as error:  # noqa: BLE001 (whatever it is, the old frame must not pass)
         traceback.print_exc()
         _fail(scene, f"{type(error).__name__}: {error}")
+
+
+def _redraw_when_idle() -> float | None:
+    if bpy.app.is_job_running("RENDER"):
+        return 0.1
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            area.tag_redraw()
+    return None
+
+
+def after_job(scene: Any) -> None:
+    """Redraw the windows, which our guide renders had drawn blank while the interface was locked."""
+    if not is_scratch(scene) and scene.styleblit.on_render and not bpy.app.background:
+        bpy.app.timers.register(_redraw_when_idle)

@@ -66,7 +66,7 @@ class Passes:
         return ids
 
     def mended(self) -> "Passes":
-        """Fill the pixels whose sample stopped in fog, or on a surface too faint to give a normal, from those around."""
+        """Fill in, from around them, the pixels whose sample stopped in fog or on too faint a surface."""
         lost = (self.alpha > 0.999) & ~self["normal"].any(axis=2)
         if not lost.any() or lost.all():
             return self

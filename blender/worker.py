@@ -42,7 +42,9 @@ def can_detach() -> bool:
     return bool(bpy.app.binary_path and enabled and not bpy.app.factory_startup and not unsaved_paint)
 
 
-def paint_film_detached(scene: Any, output: Output, progress: Progress) -> Job[None]:
+def paint_film_detached(
+    scene: Any, output: Output, progress: Progress, blender: str = bpy.app.binary_path
+) -> Job[None]:
     """Like `paint_film`, from a copy of the file as it is now. Closing the job ends the other process."""
     yield Step("Saving a copy of the file")
     with tempfile.TemporaryDirectory(prefix="styleblit-", ignore_cleanup_errors=True) as name:
@@ -57,7 +59,7 @@ def paint_film_detached(scene: Any, output: Output, progress: Progress) -> Job[N
         (folder / "job.json").write_text(json.dumps({"scene": scene.name, "output": dataclasses.asdict(output)}))
         trusted = preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
         call = f"import importlib; importlib.import_module({__name__!r}).main()"
-        command = [bpy.app.binary_path, "-b", "-y" if trusted else "-Y", str(folder / "scene.blend")]
+        command = [blender, "-b", "-y" if trusted else "-Y", str(folder / "scene.blend")]
         command += ["--python-exit-code", "1", "--python-expr", call]
         # Its temporary files land in our folder, so that none outlives a cancel.
         environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), name)

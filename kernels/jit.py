@@ -39,10 +39,11 @@ def _cache_roots() -> Iterator[Path]:
 def cache_folder() -> Path | None:
     """Return a writable folder for exactly these kernels, or None to compile in every run.
 
-    Numba's own check misses changes in a kernel's callees and in bounds checking, and a cache
-    written under one package name fails to load under another, so all three name the folder.
+    Numba's own check misses changes in a kernel's callees and in bounds checking, and a cache fails
+    to load under another package name or another numpy, so all of these name the folder.
     """
-    digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK}".encode())
+    versions = (sys.version_info[:2], np.__version__, numba.__version__)
+    digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK} {versions}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     for root in _cache_roots():

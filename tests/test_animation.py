@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import subprocess
@@ -15,7 +16,7 @@ import styleblit
 from pictures import solid, to_bytes
 from scenes import add_ball, painted, rendered, snapshot, use_painting
 from styleblit import read_image, write_image
-from styleblit.blender import jobs
+from styleblit.blender import jobs, worker
 from styleblit.blender.progress import Progress
 from styleblit.blender.sequence import Output, paint_sequence
 
@@ -208,6 +209,25 @@ def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):
         styleblit.register()
     bpy.context.scene.styleblit.on_render = False
     assert same(rendered(bpy.context.scene, tmp_path / "off.png"), read_image(tmp_path / "good.png"))
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_path, broken):
+    # The wheel has no executable, so this script stands in the place of Blender's own command line.
+    launcher = tmp_path / "blender"
+    launcher.write_text(
+        f"#!{sys.executable}\nimport sys, bpy, styleblit\nstyleblit.register()\n"
+        "bpy.ops.wm.open_mainfile(filepath=sys.argv[3])\n"
+        "try:\n    exec(sys.argv[-1])\nfinally:\n    styleblit.unregister()\n"
+    )
+    launcher.chmod(0o755)
+    film.styleblit.source, bpy.context.preferences.is_dirty = "IMAGE" if broken else "PRESET", False
+    progress = Progress()
+    job = worker.paint_film_detached(film, Output.of(film), progress, str(launcher))
+    with pytest.raises(styleblit.StyleBlitError, match="none is chosen") if broken else contextlib.nullcontext():
+        jobs.run(job, lambda _: time.sleep(0.05))
+    assert progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
+    assert broken or redone(tmp_path / "out") == []
 
 
 def wait_for(condition):

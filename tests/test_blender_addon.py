@@ -71,6 +71,7 @@ def test_the_compositor_keeps_the_users_nodes_and_is_set_up_once(scene, tmp_path
 
 
 def test_the_picture_and_settings_survive_saving(scene, tmp_path):
+    painted()
     scene.styleblit.preset, scene.styleblit.seed = "pastel", 4
     frame = painted()
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
