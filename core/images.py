@@ -64,8 +64,13 @@ def _decode(path: Path) -> tuple[Array, bool]:
 
 
 def as_rgba(values: Array) -> Array:
-    """Widen grey, grey with alpha, or RGB to RGBA."""
+    """Widen grey, grey with alpha, or RGB to float32 RGBA. Unsigned integers are scaled to 0..1."""
     values = np.atleast_3d(values)
+    if values.ndim != 3 or values.size == 0 or values.shape[2] > 4 or values.dtype.kind not in "ufb":
+        kind = f"{values.dtype} of shape {values.shape}"
+        raise StyleBlitError(f"A picture must be HxW, HxWx3 or HxWx4, in floats, uint8 or uint16, not {kind}")
+    if values.dtype.kind == "u":
+        values = values / np.float32(np.iinfo(values.dtype).max)
     channels = values.shape[2]
     rgba = np.ones((*values.shape[:2], 4), np.float32)
     rgba[..., :3] = values[..., :3] if channels >= 3 else values[..., :1]
@@ -135,7 +140,7 @@ def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: b
 
 
 def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:
-    """Write an RGBA frame atomically, in the format that the name ends in."""
+    """Write a picture atomically, in the format that the name ends in."""
     check_output(path)
     with replacing(Path(path)) as scratch:
-        scratch.write_bytes(encode_image(Path(path).suffix.lower(), frame, depth))
+        scratch.write_bytes(encode_image(Path(path).suffix.lower(), as_rgba(frame), depth))

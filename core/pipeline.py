@@ -47,7 +47,8 @@ def _match(style: Style, guides: Guides, settings: Settings | None, parts: Parts
     clock = when if isinstance(when, Clock) else steady_clock(settings.flicker, settings.hold, when, settings.loop)
     pages = plan(style, guides, settings, parts or {})
     surfaces = None if guides.surface is None else Surfaces(guides.surface, pages.ids)
-    source = build_atlas(pages.sheets, pages.settings, held=surfaces is not None or settings.flicker > 0)
+    held = surfaces is not None or settings.flicker > 0 or clock.now != 0
+    source = build_atlas(pages.sheets, pages.settings, held=held)
     normals = lit_normals(guides, pages, settings)
     target = sphere_target(source, normals, guides.alpha, pages.regions, pages.page_of)
     field = match(target, source, settings.seed, surfaces, clock if clock.now else None)

@@ -30,11 +30,6 @@ class Style:
         settings: Mapping[str, Any] | None = None,
     ) -> None:
         """Make a style from sRGB-encoded grey, RGB or RGBA pixels: floats from 0 to 1, uint8 or uint16."""
-        picture = np.asarray(picture)
-        if picture.ndim not in (2, 3) or picture.size == 0 or np.atleast_3d(picture).shape[2] > 4:
-            raise StyleBlitError(f"{name} must be an HxW, HxWx3 or HxWx4 array, not {picture.shape}")
-        if picture.dtype.kind == "u":
-            picture = picture.astype(np.float32) / np.iinfo(picture.dtype).max
         self.name = name
         #: The sphere as a square of RGB, which fills it.
         self.painting = cut_out(np.clip(np.nan_to_num(as_rgba(picture)), 0, 1), name)

@@ -60,6 +60,16 @@ def test_bad_paintings_are_explained(tmp_path):
         Style.load("aquarelle")
 
 
+def test_pictures_may_be_bytes_but_not_other_integers():
+    levels = to_bytes(speckled(16))
+    np.testing.assert_allclose(Style(levels.astype(np.uint8)).painting, Style(speckled(16)).painting, atol=1e-6)
+    frame = stylize(Style(speckled(16)), ball(16), backdrop=np.full((4, 4, 3), 51, np.uint8))
+    np.testing.assert_allclose(frame[0, 0], (0.2, 0.2, 0.2, 1), atol=1e-5)
+    for wrong in (levels, np.zeros((4, 4, 5)), np.zeros((0, 4))):
+        with pytest.raises(StyleBlitError, match="HxWx3"):
+            Style(wrong)
+
+
 def test_a_sphere_on_a_larger_transparent_canvas_is_cut_out():
     padded = np.pad(speckled(40), ((3, 30), (17, 9), (0, 0)))
     np.testing.assert_array_equal(Style(padded).painting, Style(speckled(40)).painting)
