@@ -87,6 +87,8 @@ def _nearest_seeds(
             if not simple:
                 served = pending & equal(region, seed.region) & _span(((row - 1) << level) - top, 3 << level, TILE)
                 served &= _span((((int(seed.x + 0.5) >> level) - 1) << level) - left, 3 << level, 1) * _EVERY_ROW
+            if not served:
+                continue
             dx, dy = xs - (seed.x - _F(left)), ys - (seed.y - _F(top))
             distance = dx * dx + dy * dy
             closer = served & less(distance, best)
@@ -111,7 +113,7 @@ def _claim_row(
         region = load_tile(target.region, here, stride)
         nearest = _nearest_seeds(seeds, starts, level, rows, columns, left, top, region, todo, reach)
         untried = ~equal(nearest, NONE)
-        guide, result = load_tile(target.guide, here, stride), load_tile(field, here, stride)
+        guide = load_tile(target.guide, here, stride)
         while untried:
             winner = lane(nearest, first_set(untried))
             served = equal(nearest, winner)
@@ -121,10 +123,12 @@ def _claim_row(
             if 0 <= x <= atlas_width - TILE and 0 <= y <= atlas_height - TILE:
                 there = y * atlas_width + x
                 served &= _agree(guide, load_tile(source.guide, there, atlas_width), seed)
-                served &= equal(load_tile(source.label, there, atlas_width), seed.label)
-                result = select(served, steps + (there + seed.phase), result)
-                todo &= ~served
-        store_tile(field, here, stride, result)
+                # At the upper levels most chunks fail, and then neither labels nor the field need be read.
+                if served:
+                    served &= equal(load_tile(source.label, there, atlas_width), seed.label)
+                    result = select(served, steps + (there + seed.phase), load_tile(field, here, stride))
+                    store_tile(field, here, stride, result)
+                    todo &= ~served
         pending[row, column] = todo
 
 

@@ -21,7 +21,9 @@ def unpack_spot(spot: int) -> tuple[float, float]:
 @helper
 def place_on(page: Record, x: float, y: float) -> tuple[float, float]:
     """Return the atlas position of a normal's x and y, with pixel centres at whole numbers."""
-    scale = page["radius"] * min(page["rim"] / np.hypot(real(x), real(y)), 1.0)
+    scale, square = real(page["radius"]), real(x) ** 2 + real(y) ** 2
+    if square > real(page["rim"]) ** 2:
+        scale *= page["rim"] / np.sqrt(square)
     return page["x"] + x * scale, page["y"] - y * scale
 
 

@@ -113,7 +113,10 @@ def look_up_seeds(seeds: Array, target: Target, source: Source, level: int) -> N
         seed.label = target.page_of[seed.region]
         page = source.pages[seed.label]
         seed.threshold, seed.tolerance = page["threshold"] if level <= page["levels"] else 0, page["tolerance"]
-        nx, ny = _normal_at(target, seed.region, seed.x + BORDER, seed.y + BORDER)
+        if seed.x + BORDER == column and seed.y + BORDER == row:
+            nx, ny = unpack_spot(target.spot[row, column])  # as every grid seed is: nothing to interpolate
+        else:
+            nx, ny = _normal_at(target, seed.region, seed.x + BORDER, seed.y + BORDER)
         x, y = place_on(page, nx, ny)
         u, v, flat = x, y, False
         if page["scatter"] > 0:
