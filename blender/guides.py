@@ -149,7 +149,8 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
             guides.light, guides.ambient = refine_light(small, guides), small.ambient
         if needs.surface and guides.alpha.any():
             guides.surface, instances = yield from render_surface(scratch, passes.hashes("CryptoObject"))
-            guides.ids = _ids(passes) + instances
+            assert guides.ids is not None
+            guides.ids += instances
         surfaces = _surfaces(passes, guides)
         if needs.edge_samples > 1:
             text = "Rendering the edges"

@@ -34,8 +34,9 @@ def _quiet_opencv() -> Iterator[None]:
         logging.setLogLevel(level)
 
 
-def _decode(path: Path) -> tuple[Array, bool]:
-    """Return the file's values as float32 HxWxC in RGB order, and whether it stores floats."""
+def read_data(path: PathLike) -> tuple[Array, bool]:
+    """Return a file's values as float32 HxWxC in RGB order, with no colour management, and whether it stores floats."""
+    path = Path(path)
     try:
         # Reading the bytes ourselves also opens the non-ASCII paths that OpenCV cannot on Windows.
         data = path.read_bytes()
@@ -79,14 +80,9 @@ def as_rgba(values: Array) -> Array:
     return rgba
 
 
-def read_data(path: PathLike) -> tuple[Array, bool]:
-    """Return a file's values with no colour management, and whether it stores floats."""
-    return _decode(Path(path))
-
-
 def read_image(path: PathLike) -> Array:
     """Return a picture as sRGB-encoded float32 RGBA with straight alpha. Float files are linear."""
-    values, is_float = _decode(Path(path))
+    values, is_float = read_data(path)
     return from_linear_premultiplied(as_rgba(values)) if is_float else as_rgba(values)
 
 

@@ -43,9 +43,9 @@ class Plan:
     sheets: list[Sheet]
     settings: list[Settings]
 
-    def per_pixel(self, by_page: list[float], unpainted: float = 0) -> Array:
-        """Spread one number for each page over the frame."""
-        spread: Array = np.array([*by_page, unpainted], np.float32)[self.page_of][self.regions]
+    def per_pixel(self, by_page: list[float]) -> Array:
+        """Spread one number for each page over the frame, with 0 where nothing is painted."""
+        spread: Array = np.array([*by_page, 0], np.float32)[self.page_of][self.regions]
         return spread
 
 
