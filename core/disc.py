@@ -6,6 +6,7 @@ import numpy as np
 from .color import Array
 from .errors import StyleBlitError
 from .filters import disc_coordinates, fill_outside
+from .finding.ellipse import Circle
 
 MIN_SIZE = 4
 #: The share of the radius that counts as paint. Beyond it, a painting fades into its surround.
@@ -25,7 +26,17 @@ def _bounds(alpha: Array) -> tuple[slice, slice]:
     return slice(top, top + side), slice(left, left + side)
 
 
-def cut_out(picture: Array, name: str) -> Array:
+def find_sphere(picture: Array) -> Circle:
+    """Return the outline of the sphere in an sRGB picture with straight alpha."""
+    if picture[..., 3].max() < 1 / 255:
+        raise StyleBlitError("The picture is fully transparent: there is no paint in it")
+    rows, columns = _bounds(picture[..., 3])
+    top, left = rows.start or 0, columns.start or 0
+    width, height = columns.stop - left, rows.stop - top
+    return Circle(left + width / 2, top + height / 2, width / 2, height / width)
+
+
+def cut_out(picture: Array, name: str, circle: Circle | None = None) -> Array:
     """Return the sphere as an opaque RGB square, in which every colour comes from inside the disc.
 
     Gaps within the paint show white paper. The corners and a ragged rim take the nearest paint,
@@ -33,7 +44,10 @@ def cut_out(picture: Array, name: str) -> Array:
     """
     if picture[..., 3].max() < 1 / 255:
         raise StyleBlitError(f"{name} is fully transparent: there is no paint in it")
-    picture = picture[_bounds(picture[..., 3])]
+    circle = circle or find_sphere(picture)
+    across, _, down = circle.stretch()
+    top, left = max(round(circle.y - down), 0), max(round(circle.x - across), 0)
+    picture = picture[top : max(round(circle.y + down), 0), left : max(round(circle.x + across), 0)]
     height, width = picture.shape[:2]
     if min(height, width) < MIN_SIZE:
         raise StyleBlitError(f"{name} is too small: its sphere is {width}x{height} px, under {MIN_SIZE} px")
