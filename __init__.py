@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.errors import StyleBlitError
+    from .core.guided.example import Example
+    from .core.guided.unwrap import Unwrap
+    from .core.guided.view import View
+    from .core.guided.views import PaintedViews
     from .core.guides import Guides
     from .core.images import read_image, write_image
     from .core.parts import Part
@@ -18,11 +22,15 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Example",
     "Guides",
+    "PaintedViews",
     "Part",
     "Settings",
     "Style",
     "StyleBlitError",
+    "Unwrap",
+    "View",
     "read_image",
     "register",
     "source_coordinates",
@@ -32,11 +40,15 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Example": "guided.example",
     "Guides": "guides",
+    "PaintedViews": "guided.views",
     "Part": "parts",
     "Settings": "settings",
     "Style": "style",
     "StyleBlitError": "errors",
+    "Unwrap": "guided.unwrap",
+    "View": "guided.view",
     "read_image": "images",
     "source_coordinates": "pipeline",
     "stylize": "pipeline",
@@ -48,6 +60,8 @@ _ADDON_MODULES = (
     "operators.frame",
     "operators.animation",
     "operators.compositor",
+    "operators.views",
+    "ui.views",
     "ui.panels",
     "blender.handlers",
 )

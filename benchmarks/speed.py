@@ -1,20 +1,26 @@
 """Speed, as ratios within one run: `make bench`."""
 
 import platform
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 
-from styleblit import Guides, Part, Settings, Style, stylize
+from styleblit import Guides, PaintedViews, Part, Settings, Style, Unwrap, View, stylize
 from styleblit.core.atlas import build_atlas
 from styleblit.core.matching import match
 from styleblit.core.parts import plan
 from styleblit.kernels.sphere import sphere_target
 from styleblit.presets import recipes
-from tests import reference
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+import globes
+
+import reference
 
 SIDE = 1000
 PAPER = Settings(diameter=256, threshold=24, levels=7, method="single", scatter=0)
@@ -55,6 +61,18 @@ def matchers(guides: Guides, style: Style) -> dict[str, Callable[[], object]]:
     }
 
 
+def uv_cases(style: Style) -> dict[str, Callable[[], object]]:
+    """Return one frame, a ball that fills it, painted from a sphere, a view 40 degrees away and an unwrap."""
+    front, turned = globes.globe(SIDE, zoom=1.42), globes.globe(SIDE, yaw=40, zoom=1.42)
+    painting = stylize(style, front)
+    views, unwrap = PaintedViews(View(painting, front)), Unwrap(painting)
+    return {
+        "ball, sphere": lambda: stylize(style, turned),
+        "ball, painted view": lambda: stylize(views, turned),
+        "ball, unwrap": lambda: stylize(unwrap, turned),
+    }
+
+
 def main() -> None:
     """Print the times and their ratios."""
     style, guides, size = Style.load("oil"), wavy(), Settings(diameter=256)
@@ -65,6 +83,7 @@ def main() -> None:
     numba.set_num_threads(1)
     times = best_times(
         matchers(guides, style)
+        | uv_cases(style)
         | {
             "stylize": lambda: stylize(style, guides, size),
             "stylize, surface seeds": lambda: stylize(style, tracked, size),
@@ -83,6 +102,8 @@ def main() -> None:
         "literal / whole stylize": ("literal Algorithm 1", "stylize"),
         "ten styles / one": ("ten objects, ten styles", "ten objects, one style"),
         "surface seeds / screen": ("stylize, surface seeds", "stylize"),
+        "painted view / sphere": ("ball, painted view", "ball, sphere"),
+        "unwrap / sphere": ("ball, unwrap", "ball, sphere"),
         "one thread / two": ("stylize", "stylize, two threads"),
     }
     for name, (above, below) in ratios.items():

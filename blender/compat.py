@@ -9,14 +9,17 @@ _V5 = bpy.app.version >= (5, 0)
 #: For a path property that may start with `//`.
 PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
-#: Our name for a pass: its name in a multilayer EXR.
-PASS_NAMES = {
-    "diffuse_direct": "Diffuse Direct" if _V5 else "DiffDir",
-    "diffuse_indirect": "Diffuse Indirect" if _V5 else "DiffInd",
-    "diffuse_color": "Diffuse Color" if _V5 else "DiffCol",
-    "glossy_color": "Glossy Color" if _V5 else "GlossCol",
-    "transmission_color": "Transmission Color" if _V5 else "TransCol",
-    "emit": "Emission" if _V5 else "Emit",
+#: Up to 4.5, files hold these passes under short names.
+_SHORT_PASS_NAMES = {
+    "Object Index": "IndexOB",
+    "Material Index": "IndexMA",
+    "Ambient Occlusion": "AO",
+    "Emission": "Emit",
+    **{
+        f"{kind} {part}": short_kind + short_part
+        for kind, short_kind in (("Diffuse", "Diff"), ("Glossy", "Gloss"), ("Transmission", "Trans"))
+        for part, short_part in (("Direct", "Dir"), ("Indirect", "Ind"), ("Color", "Col"))
+    },
 }
 
 #: Rows of the matrix from linear Rec.709 to each other working space.
@@ -24,6 +27,11 @@ _FROM_REC709 = {
     "Linear Rec.2020": ((0.627404, 0.329283, 0.043313), (0.069097, 0.919540, 0.011362), (0.016391, 0.088013, 0.895595)),
     "ACEScg": ((0.613097, 0.339523, 0.047379), (0.070194, 0.916354, 0.013452), (0.020616, 0.109570, 0.869815)),
 }  # fmt: skip
+
+
+def stored_pass_name(name: str) -> str:
+    """Return what a multilayer EXR calls the pass that Blender shows by this name."""
+    return name if _V5 else _SHORT_PASS_NAMES.get(name, name)
 
 
 def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:

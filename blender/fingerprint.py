@@ -19,7 +19,7 @@ from .scratch import camera_at, painted_layer
 _IGNORED = frozenset(
     """rna_type original preview library override_library asset_data library_weak_reference tag use_fake_user
     use_extra_user select hide hide_select show_expanded is_active styleblit animation_data id_data node
-    active active_index active_material active_material_index active_shape_key_index display
+    active active_clone active_index active_material active_material_index active_shape_key_index display
     width height location_absolute label show_options show_preview filepath image_settings ffmpeg bake
     threads threads_mode use_lock_interface use_compositing use_overwrite use_placeholder frame_current
     enabled denoiser preview_denoiser point_cache execution_time depsgraph""".split()  # noqa: SIM905
@@ -28,7 +28,7 @@ _IGNORED = frozenset(
 _LISTS = frozenset(
     """modifiers particle_systems material_slots materials nodes inputs outputs elements curves points
     splines bezier_points objects children collection_objects collection_children constraints key_blocks
-    bones""".split()  # noqa: SIM905
+    bones uv_layers""".split()  # noqa: SIM905
 )
 #: By attribute type: its field, width and array type.
 _ATTRIBUTES = {

@@ -7,12 +7,14 @@ import numpy as np
 
 from ..core.cache import kernels_are_compiled
 from ..core.color import Array, to_srgb
+from ..core.guides import Guides
 from ..core.images import as_rgba
 from ..core.lighting import full_light
 from ..core.pipeline import stylize
 from .guides import Needs, render_guides, render_plain
 from .jobs import Job, Step
 from .look import Look
+from .uv_maps import Surfaces
 
 
 def _cropped(frame: Array, render: Any) -> Array:
@@ -30,22 +32,29 @@ def _cropped(frame: Array, render: Any) -> Array:
     return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
 
 
-def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
-    """Paint the scene's current frame."""
-    first_run = not kernels_are_compiled()
-    guides, surfaces = yield from render_guides(scene, dataclasses.replace(look.needs(), uv=uv))
+def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
+    """Paint the whole of a frame whose guides are rendered."""
+    look.fit(guides, surfaces)
     parts, with_world = look.parts(surfaces), look.settings.background == "render"
     if with_world or None in parts.values():
         guides.render = yield from render_plain(scene, with_world=with_world)
-    yield Step("Compiling, first frame only" if first_run else "Painting")
-    frame = stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
-    return _cropped(frame, scene.render)
+    yield Step("Painting" if kernels_are_compiled(guided=look.needs().uv) else "Compiling, first frame only")
+    return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
+
+
+def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
+    """Paint the scene's current frame."""
+    needs = look.needs()
+    guides, surfaces = yield from render_guides(scene, dataclasses.replace(needs, uv=uv or needs.uv))
+    return _cropped((yield from paint_guides(scene, look, guides, surfaces)), scene.render)
 
 
 def picture_guides(scene: Any) -> Job[dict[str, Array]]:
     """Return the current frame's guides as RGBA, by name. Normals are `(n + 1) / 2`."""
     properties = scene.styleblit
-    needs = Needs(uv=True, light_samples=properties.light_samples, edge_samples=properties.edge_samples)
+    needs = Needs(
+        uv=True, uv_map=properties.uv_map, light_samples=properties.light_samples, edge_samples=properties.edge_samples
+    )
     guides, _ = yield from render_guides(scene, needs)
     assert guides.uv is not None and guides.ids is not None
     light = np.zeros(guides.shape, np.float32) if guides.light is None else guides.light

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 
 from ..core.color import Array, luma, to_srgb
+from ..core.errors import StyleBlitError
 from ..core.filters import nearest_inside
-from ..core.guides import Guides
+from ..core.guides import Guides, extra_guides
 from ..core.images import read_image
 from ..core.light_pass import refine_light
 from ..core.lighting import full_light
 from ..core.parts import run_starts
 from . import color_management, compat
+from .extra_guides import render_extra
 from .jobs import Job, changed
 from .passes import Passes, prepare, render_passes
-from .scratch import Scratch, scratch_copy
+from .scratch import Scratch, painted_layer, scratch_copy
 from .surface import render_surface
+from .uv_maps import Surfaces, mesh_of
 
 _IDS = ("cryptomatte_object", "cryptomatte_material")
 _MATTES = ("CryptoObject", "CryptoMaterial")
@@ -36,10 +39,10 @@ class Needs:
     albedo: bool = False
     light_samples: int = 0
     edge_samples: int = 1
-
-
-#: For each id in a frame, the names of its object and material.
-Surfaces = dict[int, tuple[str, str]]
+    #: For the meshes that have one of this name. The others keep the map that they render with.
+    uv_map: str = ""
+    #: Passes and shader AOVs, by name.
+    extra: tuple[str, ...] = ()
 
 
 def _ids(passes: Passes) -> Array:
@@ -129,8 +132,24 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
         for field in dataclasses.fields(guides)
         if isinstance(values := getattr(guides, field.name), np.ndarray)
     }
+    spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
     # A hair thinner than a pixel is hit here and there along its length; a volume is not.
     return dataclasses.replace(guides, **spread | {"alpha": np.clip(passes.alpha, 0, 1) * (distance < 24)})
+
+
+def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs) -> Job[None]:
+    objects = passes.hashes("CryptoObject")
+    rest, instances, uv = yield from render_surface(scratch, objects, needs.uv_map)
+    if needs.surface and guides.ids is not None:
+        guides.surface, guides.ids = rest, guides.ids + instances
+    if uv is not None and guides.uv is not None:
+        meshes = {number: mesh_of(name) for number, name in passes.names("CryptoObject").items()}
+        having = [number for number, mesh in meshes.items() if mesh and needs.uv_map in mesh.uv_layers]
+        if not having and not np.nan_to_num(uv).any():
+            raise StyleBlitError(f'No mesh has a UV map "{needs.uv_map}"')
+        # A modifier may have made the map, which then shows only in its values.
+        named = np.isin(objects, having) | np.nan_to_num(uv).any(axis=2)
+        guides.uv = np.where(named[..., None], uv, guides.uv)
 
 
 def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
@@ -147,10 +166,13 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
         if needs.light_samples and guides.alpha.any():
             small = yield from render_light(scratch, needs.light_samples)
             guides.light, guides.ambient = refine_light(small, guides), small.ambient
-        if needs.surface and guides.alpha.any():
-            guides.surface, instances = yield from render_surface(scratch, passes.hashes("CryptoObject"))
-            assert guides.ids is not None
-            guides.ids += instances
+        if needs.extra:
+            aovs = {aov.name: aov.type for aov in painted_layer(scene).aovs}
+            guides.extra = extra_guides(
+                (yield from render_extra(scratch, needs.extra, aovs)), guides.shape, "the frame"
+            )
+        if (needs.surface or needs.uv_map) and guides.alpha.any():
+            yield from _add_surface(scratch, passes, guides, needs)
         surfaces = _surfaces(passes, guides)
         if needs.edge_samples > 1:
             text = "Rendering the edges"

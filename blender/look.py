@@ -1,66 +1,38 @@
 """What a scene asks of the engine: its style, its settings, and its parts."""
 
-import functools
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
 from ..core.cache import engine_digest
 from ..core.color import Array
-from ..core.errors import StyleBlitError
-from ..core.parts import Part
+from ..core.guides import Guides
+from ..core.parts import AnyStyle, Part
 from ..core.settings import Settings
 from ..core.style import Style
 from ..core.timing import Clock, keyed_clock, steady_clock
 from . import compat
-from .guides import Needs, Surfaces
-from .images import read_pixels
-from .stored import chosen_values
+from .guides import Needs
+from .paintings import Overrides, Paintings
+from .stored import chosen_values, extra_names
+from .uv_maps import Surfaces, require_uvs
 
-_preset = functools.cache(Style.load)
+if TYPE_CHECKING:
+    from .painted_views import Cast
 
-
-@dataclass(frozen=True)
-class Overrides:
-    """What the command line puts in the place of saved settings."""
-
-    style: Style | None = None
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    backdrop: Array | None = None
-    #: The files that these came from, which no output may replace.
-    files: tuple[str | None, ...] = ()
+__all__ = ["Look", "Overrides", "Paintings", "own_parts"]
 
 
-class Paintings:
-    """The styles and backdrops of one job, each read once."""
-
-    def __init__(self) -> None:
-        self._styles: dict[str, Style] = {}
-        self._backdrops: dict[str, Array] = {}
-
-    def style(self, properties: Any) -> Style:
-        """Return the style that a scene, material or object has chosen."""
-        if properties.source == "PRESET":
-            if not properties.preset:
-                raise StyleBlitError(f'"{properties.id_data.name}" uses a preset that this version does not have')
-            return _preset(properties.preset)
-        if (image := properties.image) is None:
-            raise StyleBlitError(f'"{properties.id_data.name}" is set to use your own painting, but none is chosen')
-        if image.name_full not in self._styles:
-            self._styles[image.name_full] = Style(read_pixels(image), name=f'Image "{image.name}"')
-        return self._styles[image.name_full]
-
-    def backdrop(self, image: Any) -> Array:
-        """Return a background image."""
-        if image is None:
-            raise StyleBlitError("The background is set to an image, but none is chosen")
-        if image.name_full not in self._backdrops:
-            self._backdrops[image.name_full] = read_pixels(image)
-        return self._backdrops[image.name_full]
+def own_parts() -> tuple[set[str], set[str]]:
+    """Return the names of the objects, and of the materials, that the scene's style does not paint."""
+    objects, materials = (
+        {block.name for block in blocks if block.styleblit.source != "SCENE"}
+        for blocks in (bpy.data.objects, bpy.data.materials)
+    )
+    return objects, materials
 
 
 def _differs(properties: Any) -> bool:
@@ -88,7 +60,7 @@ def _clock(scene: Any, settings: Settings, overrides: Overrides) -> Clock:
 class Look:
     """A scene's look at one frame."""
 
-    style: Style
+    style: AnyStyle
     settings: Settings
     backdrop: Array | None
     #: By name, the objects and materials that differ from the scene. None is "leave as rendered".
@@ -98,12 +70,17 @@ class Look:
     light_samples: int
     edge_samples: int
     track_surfaces: bool
+    uv_map: str = ""
+    #: With painted views: their extra guides, and who is in them.
+    extra: tuple[str, ...] = ()
+    cast: "Cast | None" = None
 
     @classmethod
     def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "Look":
         """Read the settings and paintings, so that any fault in them shows before a render starts."""
         properties, overrides = scene.styleblit, overrides or Overrides()
-        style = overrides.style or paintings.style(properties)
+        uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
+        style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
         settings = Settings(**chosen_values(properties) | dict(overrides.settings)).over(style.settings.given())
         if settings.background == "auto":
             settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
@@ -114,7 +91,7 @@ class Look:
         def part(own: Any) -> Part | None:
             if own.source == "RENDER":
                 return None
-            painting = None if own.source == "SCENE" else paintings.style(own)
+            painting = None if own.source == "SCENE" else paintings.style(own, scene, uv_map)
             return Part(painting, own.stroke_scale, round(own.tint, 5) if own.use_tint else None)
 
         objects, materials = (
@@ -122,13 +99,15 @@ class Look:
             for blocks in (bpy.data.objects, bpy.data.materials)
         )
         quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
-        return cls(style, settings, backdrop, objects, materials, _clock(scene, settings, overrides), *quality)
+        extra = extra_names(properties) if paintings.cast else ()
+        clock = _clock(scene, settings, overrides)
+        return cls(style, settings, backdrop, objects, materials, clock, *quality, uv_map, extra, paintings.cast)
 
     def digest(self) -> str:
         """Return a text that differs whenever the paint would, the scene being equal."""
 
         def named(value: Any) -> Any:
-            if isinstance(value, Style):
+            if hasattr(value, "digest"):
                 return value.digest, value.paper, value.settings
             if isinstance(value, np.ndarray):
                 return hashlib.sha256(value.tobytes()).hexdigest()
@@ -143,13 +122,18 @@ class Look:
     def needs(self) -> Needs:
         """Return the guides that this look uses."""
         parts = [*self.objects.values(), *self.materials.values()]
+        styles = [self.style, *(part.style for part in parts if part and part.style)]
+        # Only a sphere has paint for every light.
+        lit = self.settings.light > 0 and any(isinstance(style, Style) for style in styles)
+        by_uv = not all(isinstance(style, Style) for style in styles)
         return Needs(
+            uv=by_uv,
+            uv_map=self.uv_map if by_uv else "",
+            extra=self.extra,
             surface=self.track_surfaces,
-            depth=bool(
-                self.settings.roughness or self.settings.outline or self.settings.light * self.settings.separation
-            ),
+            depth=bool(self.settings.roughness or self.settings.outline or (lit and self.settings.separation)),
             albedo=bool(self.settings.tint or any(part and part.tint for part in parts)),
-            light_samples=self.light_samples if self.settings.light else 0,
+            light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
         )
 
@@ -162,3 +146,13 @@ class Look:
             elif material in self.materials:
                 parts[number] = self.materials[material]
         return parts
+
+    def fit(self, guides: Guides, surfaces: Surfaces) -> None:
+        """Check that whatever is painted by its UVs has some, and tell the guides who is in the painted views."""
+        parts = self.parts(surfaces)
+        chosen = {number: parts.get(number, Part()) for number in surfaces}
+        styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}
+        if by_uv := [number for number, style in styles.items() if not isinstance(style, Style)]:
+            require_uvs(guides, surfaces, by_uv)
+        if self.cast is not None:
+            self.cast.recognise(guides, surfaces, [n for n in by_uv if styles[n] is self.style], self.uv_map)

@@ -16,10 +16,12 @@ from ..core.plain_exr import read_passes
 from . import compat
 from .camera import View
 from .jobs import Job, changed
+from .pass_names import DATA_PASSES, LIT_PASSES
 from .scratch import Scratch
 
 #: Our name, which after `use_pass_` is also the view layer's switch: (name in the file, channels)
 _PASSES = {
+    **{switch: (compat.stored_pass_name(name), "RGB") for name, switch in (DATA_PASSES | LIT_PASSES).items()},
     "combined": ("Combined", "RGBA"),
     "normal": ("Normal", "XYZ"),
     "position": ("Position", "XYZ"),
@@ -27,7 +29,6 @@ _PASSES = {
     "uv": ("UV", "UV"),
     "cryptomatte_object": ("CryptoObject00", "r"),
     "cryptomatte_material": ("CryptoMaterial00", "r"),
-    **{name: (stored, "RGB") for name, stored in compat.PASS_NAMES.items()},
 }
 
 

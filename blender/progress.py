@@ -1,6 +1,9 @@
 """How far a job has come."""
 
+import contextlib
 import datetime
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 
@@ -28,6 +31,13 @@ class Progress:
         else:
             # The first frame may include compiling, so the second replaces it outright.
             self.pace = seconds if self.done - self.kept <= 2 else 0.8 * self.pace + 0.2 * seconds
+
+    @contextlib.contextmanager
+    def timed(self) -> Iterator[None]:
+        """Count the frame that a block paints."""
+        began = time.monotonic()
+        yield
+        self.advance(time.monotonic() - began)
 
     def clear(self) -> None:
         """Forget the job."""

@@ -70,7 +70,9 @@ def scene_frames(scene: Any) -> range:
 
 def _paintings_on_disk() -> list[Path | None]:
     owners = [block.styleblit for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects) for block in blocks]
-    images = {own.image for own in owners} | {scene.styleblit.background_image for scene in bpy.data.scenes}
+    owners += [view for scene in bpy.data.scenes for view in scene.styleblit.views]
+    images = {image for own in owners for image in (own.image, own.regions)}
+    images |= {scene.styleblit.background_image for scene in bpy.data.scenes}
     return [file_of(image) for image in images if image is not None]
 
 

@@ -9,10 +9,10 @@ from ..core.errors import StyleBlitError
 from ..core.settings import SPECS, Settings
 from ..presets import recipes
 
-__all__ = ["SPECS", "Settings", "chosen_values", "follow_style", "stamp_version", "to_property"]
+__all__ = ["SPECS", "Settings", "chosen_values", "extra_names", "follow_style", "stamp_version", "to_property"]
 
-#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together.
-FORMAT_VERSION = 1
+#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Version 2 only adds to 1.
+FORMAT_VERSION = 2
 
 
 def stamp_version() -> None:
@@ -50,6 +50,11 @@ def chosen_values(properties: Any) -> dict[str, Any]:
     followed = {name: spec.default for name, spec in SPECS.items()} | (recipe.settings if recipe else {})
     values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
     return {name: value for name, value in values.items() if value != followed[name]}
+
+
+def extra_names(properties: Any) -> tuple[str, ...]:
+    """Return the passes that a scene uses as extra guides."""
+    return tuple(dict.fromkeys(guide.name for guide in properties.extra_guides if guide.name))
 
 
 def follow_style(properties: Any) -> None:

@@ -17,29 +17,37 @@ _OUTPUTS = {
     "StyleBlitRest": ("ShaderNodeTexCoord", "Generated"),
     "StyleBlitInstance": ("ShaderNodeObjectInfo", "Random"),
 }
+_UV = {"StyleBlitUV": ("ShaderNodeUVMap", "UV")}
 
 
-def _material(scratch: Scratch) -> Any:
+def _material(scratch: Scratch, uv_map: str) -> Any:
     material = scratch.own(bpy.data.materials.new(".StyleBlit Surface"))
     tree = compat.node_tree_of(material)
     # The cheapest shader that still writes Cryptomatte and the AOVs.
     output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
     tree.links.new(tree.nodes.new("ShaderNodeBsdfDiffuse").outputs[0], output.inputs[0])
-    for name, (kind, socket) in _OUTPUTS.items():
-        aov = tree.nodes.new("ShaderNodeOutputAOV")
+    for name, (kind, socket) in (_OUTPUTS | (_UV if uv_map else {})).items():
+        aov, node = tree.nodes.new("ShaderNodeOutputAOV"), tree.nodes.new(kind)
+        if name in _UV:
+            node.uv_map = uv_map
         aov.aov_name = scratch.layer.aovs.add().name = name
-        tree.links.new(tree.nodes.new(kind).outputs[socket], aov.inputs["Color"])
+        tree.links.new(node.outputs[socket], aov.inputs["Color"])
     return material
 
 
-def render_surface(scratch: Scratch, objects: Array) -> Job[tuple[Array, Array]]:
-    """Return each pixel's rest coordinates, and a number that tells the instances of an object apart.
+def render_surface(scratch: Scratch, objects: Array, uv_map: str = "") -> Job[tuple[Array, Array, Array | None]]:
+    """Return each pixel's rest coordinates, a number that tells instances apart, and its UVs in a named map.
 
     Only a material override can write them without editing the user's materials, and that knows
     nothing of their cut-outs. Where it sees another object than `objects` has, coordinates are NaN.
     """
-    with changed(scratch.layer, "material_override", _material(scratch)):
+    with changed(scratch.layer, "material_override", _material(scratch, uv_map)):
         passes = yield from render_passes(scratch, "Tracking the surfaces", ["cryptomatte_object"])
     same = passes["cryptomatte_object"].view(np.uint32) == objects
     instances = passes.channels["styleblitinstance.r"].view(np.int32)
-    return np.where(same[..., None], passes["StyleBlitRest"], np.float32(np.nan)), instances * same
+    rest, uv = (
+        np.where(same[..., None], passes[name], np.float32(np.nan)) if wanted else None
+        for name, wanted in (("StyleBlitRest", True), ("StyleBlitUV", uv_map))
+    )
+    assert rest is not None
+    return rest, instances * same, None if uv is None else uv[..., :2]

@@ -39,6 +39,9 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "depth": output.depth,
         "scene": args.scene,
         "style": os.path.abspath(args.style) if args.style and os.path.isfile(args.style) else args.style,
+        "guide": args.guide,
+        "uv-map": args.uv_map,
+        "regions": args.regions and os.path.abspath(args.regions),
         "background-image": args.background_image and os.path.abspath(args.background_image),
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]

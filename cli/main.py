@@ -10,10 +10,11 @@ from .. import __version__
 from ..core.errors import StyleBlitError
 from ..presets import recipes
 from .console import console
+from .guide_options import add_guides
 from .options import add_settings
 
-#: Settings that act on what only a scene has: more guides, and time.
-_SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint", "flicker", "hold", "loop")
+#: Settings that act on guides that only a scene has.
+_SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,7 +23,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="styleblit", description="Paint a scene, or its normals, with a painted sphere.")
+    parser = _Parser(prog="styleblit", description="Paint a scene, or its passes, in the style of a painting.")
     parser.add_argument("--version", action="version", version=f"styleblit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     style_help = f"A picture of a painted sphere, or a preset: {', '.join(recipes())}"
@@ -42,7 +43,13 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument(
         "--frames", metavar="1-24", help="Such as 1,5,10-20, or all. Default: the current frame, or all for a movie"
     )
-    render.add_argument("--guide", choices=["normal"], default="normal", help="What chooses the paint")
+    render.add_argument(
+        "--guide",
+        choices=["normal", "uv"],
+        help="What places the paint: normals for a sphere; UVs for a painting on the unwrap, or for the saved views",
+    )
+    render.add_argument("--uv-map", metavar="NAME", help="Default: the one that each mesh renders with")
+    render.add_argument("--regions", metavar="FILE", help="Flat colors on the unwrap, which no chunk crosses")
     render.add_argument(
         "-o", "--output", metavar="out/####.png", help="Frames, with # for their number, or an MP4. Default: as saved"
     )
@@ -51,10 +58,10 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")
     add_settings(render)
 
-    stylize = command("stylize", "Paint an image of view-space normals")
-    stylize.add_argument("--style", required=True, help=style_help)
-    stylize.add_argument("--normals", required=True, metavar="FILE", help="(n + 1) / 2 in RGB, coverage in alpha")
+    stylize = command("stylize", "Paint an image or a numbered sequence from its normals, UVs or any other guides")
+    stylize.add_argument("--style", help=f"{style_help}. With --uv or --guide, any painting")
     stylize.add_argument("-o", "--output", required=True, metavar="FILE", help="PNG, EXR, JPEG, TIFF or WebP")
+    add_guides(stylize)
     add_settings(stylize, without=_SCENE_ONLY)
 
     for sub in (render, stylize):

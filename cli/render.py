@@ -16,6 +16,7 @@ from .console import Console
 from .options import given_settings
 
 if TYPE_CHECKING:
+    from ..blender.paintings import Overrides
     from ..blender.sequence import Output
 
 
@@ -47,19 +48,36 @@ def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output",
     return frames, output, movie
 
 
+def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -> "Overrides":
+    from ..blender.paintings import Overrides
+
+    own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
+    on_unwrap = args.guide == "uv" or (not args.guide and is_file and own.source == "IMAGE" and own.guide == "UV")
+    style = Style.load(args.style) if args.style and not (on_unwrap and is_file) else None
+    unwrap = (style.painting if style else read_image(args.style), args.style) if args.style and on_unwrap else None
+    backdrop, regions = (read_image(path) if path else None for path in (args.background_image, args.regions))
+    return Overrides(
+        style=None if unwrap else style,
+        settings=settings,
+        backdrop=backdrop,
+        files=(args.style, args.background_image, args.regions),
+        guide="UV" if on_unwrap else args.guide and args.guide.upper(),
+        unwrap=unwrap,
+        regions=regions,
+        uv_map=args.uv_map,
+    )
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
     settings = Settings(**given_settings(args)).given()
-    style = Style.load(args.style) if args.style else None
-    backdrop = read_image(args.background_image) if args.background_image else None
     with opened(args.file, args.scene) as scene:
         from ..blender import jobs
-        from ..blender.look import Overrides
         from ..blender.movie import write_movie
         from ..blender.sequence import paint_sequence
 
         frames, output, movie = _targets(args, scene)
-        overrides, progress = Overrides(style, settings, backdrop, (args.style, args.background_image)), Progress()
+        overrides, progress = _overrides(args, scene, settings), Progress()
         with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
             if args.scheduler:
                 from .cluster import spread

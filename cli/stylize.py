@@ -1,24 +1,140 @@
 """`styleblit stylize`."""
 
 import argparse
+import dataclasses
+import functools
+from collections.abc import Callable
+from pathlib import Path
 
+import numpy as np
+
+from ..blender.progress import Progress
+from ..core.color import Array
+from ..core.errors import StyleBlitError
+from ..core.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
 from ..core.guides import Guides
 from ..core.images import check_output, read_image, write_image
+from ..core.parts import AnyStyle
+from ..core.pass_files import read_guide, read_guides, split_name
 from ..core.pipeline import stylize
 from ..core.settings import Settings
 from ..core.style import Style
 from .console import Console
 from .options import given_settings
 
+#: The style, the files that a frame's guides are in, and the function that reads those.
+Work = tuple[AnyStyle, list[str], Callable[..., Guides]]
+
+
+def _size(values: Array) -> str:
+    return f"{values.shape[1]}x{values.shape[0]} px"
+
+
+def _read_set(paths: list[str], layer: str | None, like: tuple[str, Array] | None = None) -> tuple[list[Array], Array]:
+    """Return guides of one size, and where all of them are covered."""
+    guides, alphas = zip(*(read_guide(path, layer) for path in paths), strict=True)
+    name, first = like or (paths[0], guides[0])
+    for path, guide in zip(paths, guides, strict=True):
+        if guide.shape[:2] != first.shape[:2]:
+            raise StyleBlitError(f"{path} is {_size(guide)}, but {name} is {_size(first)}: they must have one size")
+    known = [np.nan_to_num(alpha) for alpha in alphas if alpha is not None]
+    return list(guides), np.min([np.ones(first.shape[:2], np.float32), *known], axis=0)
+
+
+def _any_guides(args: argparse.Namespace) -> Work:
+    from ..core.guided.example import Example
+
+    if args.normals or args.uv or args.passes or args.view:
+        raise StyleBlitError("--guide SOURCE TARGET stands alone: pass normals or UVs as one more such pair")
+    sources, targets, weights = (list(column) for column in zip(*args.pairs, strict=True))
+    painting = read_image(args.style)
+    guides, alpha = _read_set(sources, args.layer, (args.style, painting))
+    painting[..., 3] *= alpha >= 0.5
+    regions = read_image(args.regions) if args.regions else None
+
+    def read(*paths: str) -> Guides:
+        extra, coverage = _read_set(list(paths), args.layer)
+        return Guides(alpha=coverage, extra=extra)
+
+    return Example(painting, guides, weights, regions=regions, name=args.style), targets, read
+
+
+def _pass_reader(args: argparse.Namespace) -> Callable[..., Guides]:
+    options = ("layer", "space", "camera_rotation", "flip_green", "flip_v")
+    return functools.partial(read_guides, **{name: getattr(args, name) for name in options})
+
+
+def _by_uv(args: argparse.Namespace) -> Work:
+    from ..core.guided.unwrap import Unwrap
+    from ..core.guided.view import View
+    from ..core.guided.views import PaintedViews
+
+    if not (uv := args.uv or args.passes):
+        raise StyleBlitError("Painting by UVs needs the frame's: pass --uv or --passes")
+    read = _pass_reader(args)
+
+    def read_view(path: str, normals: str | None = None) -> Guides:
+        guides = read(normals, path)
+        # World-space normals would not tell how the view has changed.
+        facing = args.space == "world" or normals or not args.view
+        return guides if facing else dataclasses.replace(guides, normals=None)  # type: ignore[arg-type]
+
+    if not args.view:
+        return Unwrap.load(args.style, regions=args.regions), [uv, *filter(None, [args.normals])], read_view
+    if args.style or (args.regions and args.view[1:]):
+        raise StyleBlitError("--view brings its own painting, and --regions goes with a single one")
+    regions = read_image(args.regions) if args.regions else None
+    views = [
+        View(read_image(painting), read_view(path), regions=regions, name=painting) for painting, path in args.view
+    ]
+    return PaintedViews(*views), [uv], read_view
+
+
+def _work(args: argparse.Namespace) -> Work:
+    if not args.style and not args.view:
+        raise StyleBlitError("There is no painting: pass --style")
+    if args.pairs:
+        return _any_guides(args)
+    if args.guide == "uv" or args.view or (args.uv and args.guide != "normal"):
+        return _by_uv(args)
+    if not (normals := args.normals or args.passes):
+        raise StyleBlitError("There is nothing to paint: pass --normals, --uv, --passes or --guide SOURCE TARGET")
+    return Style.load(args.style), [normals, *filter(None, [args.uv])], _pass_reader(args)
+
+
+def _at(path: str, frame: int) -> str:
+    file, layer = split_name(path)
+    return f"{fill_pattern(str(file), frame)}{f':{layer}' if layer else ''}" if is_pattern(file) else path
+
 
 def run(args: argparse.Namespace, console: Console) -> None:
-    """Paint an image of normals."""
-    check_output(args.output, args.style, args.normals, args.background_image)
-    settings, style, guides = (
-        Settings(**given_settings(args)),
-        Style.load(args.style),
-        Guides.load(args.normals),
-    )
-    backdrop = read_image(args.background_image) if args.background_image else None
-    write_image(args.output, stylize(style, guides, settings, backdrop=backdrop), depth=args.depth or 8)
-    console.result(args.output)
+    """Paint a frame, or a numbered sequence, from its guides."""
+    check_output(args.output)
+    settings, (style, targets, read) = Settings(**given_settings(args)), _work(args)
+    patterns = [file for path in targets if is_pattern(file := split_name(path)[0])]
+    frames = parse_frames(args.frames) if args.frames else frames_on_disk(str(patterns[0])) if patterns else [1]
+    is_film = bool(patterns or frames[1:])
+    pattern = complete_pattern(args.output, Path(args.output).suffix.lower())
+    outputs = {frame: fill_pattern(pattern, frame) if is_film else args.output for frame in frames}
+    inputs = [args.style, args.regions, args.background_image, *(pair[0] for pair in args.pairs)]
+    inputs += [path for view in args.view for path in view]
+    inputs += [_at(path, frame) for path in targets for frame in frames]
+    files = {split_name(path)[0].resolve() for path in inputs if path}
+    for output in outputs.values():
+        check_output(output, *(files if len(frames) == 1 else files & {Path(output).resolve()}))
+    backdrop, progress = read_image(args.background_image) if args.background_image else None, Progress()
+
+    progress.start(len(frames))
+    with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
+        for frame, output in outputs.items():
+            with progress.timed():
+                guides = read(*(_at(path, frame) for path in targets))
+                if is_film and guides.uv is not None:
+                    # In a film, strokes ride on the texture coordinates.
+                    guides.surface = np.pad(guides.uv, ((0, 0), (0, 0), (0, 1)))
+                write_image(
+                    output, stylize(style, guides, settings, backdrop=backdrop, frame=frame), depth=args.depth or 8
+                )
+            redraw()
+    for output in outputs.values():
+        console.result(output)

@@ -8,6 +8,7 @@ from .errors import StyleBlitError
 from .filters import nearest_inside, resize
 from .images import as_rgba
 from .noise import paper_grain
+from .parts import AnyStyle
 from .settings import Settings
 from .style import Style
 
@@ -41,13 +42,15 @@ def _cover(image: Array, height: int, width: int) -> Array:
     return resize(image, columns, rows)[top : top + height, left : left + width]
 
 
-def background(style: Style, settings: Settings, shape: tuple[int, int], image: Array | None) -> Array | None:
+def background(style: AnyStyle, settings: Settings, shape: tuple[int, int], image: Array | None) -> Array | None:
     """Return the RGBA behind everything, or None if there is nothing."""
     kind = settings.background
     if kind == "image" or (kind == "auto" and image is not None):
         if image is None:
             raise StyleBlitError("The background is set to an image, but none is chosen")
         return _cover(as_rgba(image), *shape)
+    if kind == "paper" and not isinstance(style, Style) and (painted := style.backdrop()) is not None:
+        return _cover(painted, *shape)
     if kind == "paper" and not settings.pixel_art:
         return as_rgba(np.minimum(paper_grain(shape)[..., None] * np.array(style.paper, np.float32), 1))
     if kind in ("paper", "color"):

@@ -12,12 +12,12 @@ def keep_kernels_in(folder: Path) -> None:
     kernels.cache_root = folder
 
 
-def kernels_are_compiled() -> bool:
+def kernels_are_compiled(*, guided: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ..kernels.jit import cache_folder
 
     folder = cache_folder()
-    return folder is not None and any(folder.glob("*/compose.*"))
+    return folder is not None and any(folder.glob("guided*/compose.*" if guided else "kernels*/compose.*"))
 
 
 @functools.cache

@@ -1,15 +1,19 @@
 """Reading any OpenEXR file. Not for use inside Blender: see `plain_exr`."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .color import Array
 from .errors import StyleBlitError
 
+#: The order of a pass's channels, whichever of these it has.
+_ORDER = "rgbuvstxyzw"
 
-def read_exr(path: Path) -> dict[str, Array]:
-    """Return the channels of all parts by their full names."""
+
+def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
     import OpenEXR
 
     try:
@@ -19,7 +23,43 @@ def read_exr(path: Path) -> dict[str, Array]:
         raise StyleBlitError(f"{path} is not a readable EXR file: {error}") from error
     if not channels:
         raise StyleBlitError(f"{path} is not a readable EXR file")
-    return channels
+    return channels, dict(parts[0].header)
+
+
+def read_exr(path: Path) -> dict[str, Array]:
+    """Return the channels of all parts by their full names."""
+    return _read(path)[0]
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The passes of a file."""
+
+    path: Path
+    #: By the name of each pass, such as `ViewLayer.Normal`, its channels by their names in lower case.
+    passes: dict[str, dict[str, Array]]
+    world_to_camera: Array | None
+
+    def stacked(self, name: str) -> tuple[Array, Array | None]:
+        """Return a pass as float32 HxWxC, and its alpha if it has one."""
+        channels = self.passes[name]
+        # Beside a colour, Z is depth.
+        keys = list("rgb") if set("rgb") <= set(channels) else [key for key in channels if key != "a"] or ["a"]
+        if len({channels[key].shape for key in keys}) > 1:
+            raise StyleBlitError(f"{self.path} has channels of different sizes: {', '.join(keys)}")
+        values = np.dstack([channels[key] for key in sorted(keys, key=_ORDER.find)]).astype(np.float32, copy=False)
+        return values, channels["a"].astype(np.float32) if "a" in channels else None
+
+
+def read_layers(path: Path) -> Layers:
+    """Return a file's passes. A plain image is one pass with an empty name."""
+    channels, header = _read(path)
+    passes: dict[str, dict[str, Array]] = {}
+    for full_name, values in channels.items():
+        name, _, channel = full_name.rpartition(".")
+        passes.setdefault(name, {})[channel.lower()] = values
+    matrix = header.get("worldToCamera")
+    return Layers(path, passes, None if matrix is None else np.array(matrix, np.float32).reshape(4, 4))
 
 
 def read_exr_image(path: Path) -> Array:

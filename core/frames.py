@@ -37,3 +37,20 @@ def fill_pattern(pattern: str, *frames: int) -> Path:
     """Replace the last run of `#` in a file's name with a padded frame number, or with a range of two."""
     folder, name = os.path.split(pattern)
     return Path(folder, re.sub(r"#+(?=[^#]*$)", lambda run: "-".join(f"{n:0{len(run[0])}d}" for n in frames), name))
+
+
+def is_pattern(path: Path) -> bool:
+    """Whether a name stands for a sequence: it has a `#`, and is not a file's own."""
+    return "#" in path.name and not path.exists()
+
+
+def frames_on_disk(pattern: str) -> list[int]:
+    """Return the frames whose files exist, in order."""
+    folder, name = os.path.split(pattern)
+    before, after = re.split(r"#+(?=[^#]*$)", name)
+    names = os.listdir(folder or ".") if os.path.isdir(folder or ".") else []
+    found = [(text, re.fullmatch(rf"{re.escape(before)}(-?[0-9]+){re.escape(after)}", text)) for text in names]
+    frames = sorted(int(match[1]) for text, match in found if match and fill_pattern(name, int(match[1])).name == text)
+    if not frames:
+        raise StyleBlitError(f"No file is named like {pattern}, with one digit or more for each #")
+    return frames

@@ -1,5 +1,6 @@
 """What the engine knows about a frame."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -7,8 +8,7 @@ import numpy as np
 
 from .color import Array
 from .errors import StyleBlitError
-from .filters import fill_outside
-from .images import PathLike, as_rgba, read_data
+from .images import PathLike
 
 #: name: (channels, type)
 _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
@@ -26,24 +26,41 @@ def _plane(name: str, values: Any, shape: tuple[int, ...], kind: type) -> Array:
     values = np.asarray(values)
     if values.shape != shape:
         wanted, got = ("x".join(map(str, size)) for size in (shape, values.shape))
-        raise StyleBlitError(f"{name} must be {wanted} to go with the normals, not {got}")
+        raise StyleBlitError(f"{name} must be {wanted} to go with the other guides, not {got}")
     if values.dtype.kind not in ("biu" if kind is np.int32 else "biuf"):
         raise StyleBlitError(f"{name} cannot be of type {values.dtype}")
     return np.ascontiguousarray(values, kind)
 
 
+def extra_guides(guides: Sequence[Array], shape: tuple[int, ...], owner: str) -> tuple[Array, ...]:
+    """Return guides of any kind as finite float32 HxWxC. Unsigned integers are scaled to 0..1."""
+    if isinstance(guides, np.ndarray):
+        raise StyleBlitError(f"The guides of {owner} must be a list of arrays, not one array")
+    checked = []
+    for number, guide in enumerate(guides, 1):
+        values = np.atleast_3d(guide)
+        if values.ndim != 3 or values.dtype.kind not in "biuf" or not values.size:
+            raise StyleBlitError(f"Guide {number} must be HxW or HxWxC numbers, not {values.dtype} of {values.shape}")
+        if values.shape[:2] != shape:
+            sizes = f"{values.shape[1]}x{values.shape[0]} px, but {owner} is {shape[1]}x{shape[0]}"
+            raise StyleBlitError(f"Guide {number} is {sizes}")
+        scale = np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1
+        checked.append(np.nan_to_num(values.astype(np.float32) / np.float32(scale), False, posinf=0, neginf=0))
+    return tuple(checked)
+
+
 @dataclass(eq=False)
 class Guides:
-    """The passes of one frame, row 0 at the top. All but `normals` are optional."""
+    """The passes of one frame, row 0 at the top. It needs `normals`, `uv` or `extra`."""
 
-    #: HxWx3 in view space: x right, y up, z to the viewer.
-    normals: Array
+    #: HxWx3 in view space: x right, y up, z to the viewer. Left out, all face the viewer.
+    normals: Array = None  # type: ignore[assignment]
     #: HxW coverage from 0 to 1. Left out, the frame is covered.
     alpha: Array = None  # type: ignore[assignment]
     _: KW_ONLY
     #: HxW integers. Chunks and votes never cross from one id to another.
     ids: Array | None = None
-    #: HxWx2 texture coordinates.
+    #: HxWx2 texture coordinates, v up.
     uv: Array | None = None
     #: HxWx3 coordinates that stay with each point of a surface as it moves, at any scale. Strokes
     #: then ride on the surface. Where they are NaN, and without them, strokes are fixed to the screen.
@@ -60,8 +77,15 @@ class Guides:
     render: Array | None = None
     #: Whether each pixel holds one sample, so that the edges of the result need anti-aliasing.
     point_sampled: bool = False
+    #: Any further guides, HxW or HxWxC each, in the order of the style's own.
+    extra: Sequence[Array] = ()
+    #: For the ids that the painted views know by another: that id.
+    painted_as: Mapping[int, int] | None = None
 
     def __post_init__(self) -> None:
+        if self.normals is None and (others := [*([] if self.uv is None else [self.uv]), *self.extra]):
+            self.normals = np.zeros((*np.shape(others[0])[:2], 3), np.float32)
+            self.normals[..., 2] = 1
         normals = np.asarray(self.normals)
         if normals.ndim != 3 or normals.shape[2] != 3 or normals.size == 0:
             raise StyleBlitError(f"normals must be an HxWx3 array, not one of shape {normals.shape}")
@@ -75,6 +99,7 @@ class Guides:
         for name, (channels, kind) in _PASSES.items():
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, _plane(name, values, (*self.shape, *channels), kind))
+        self.extra = extra_guides(self.extra, self.shape, "the frame")
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -82,22 +107,24 @@ class Guides:
         return self.normals.shape[0], self.normals.shape[1]
 
     @classmethod
-    def load(cls, path: PathLike) -> "Guides":
-        """Read view-space normals from an image: `(n + 1) / 2`, or signed values in a float file.
+    def load(
+        cls,
+        path: PathLike | None = None,
+        *,
+        uv: PathLike | None = None,
+        layer: str | None = None,
+        space: str = "view",
+        camera_rotation: Sequence[float] | None = None,
+        flip_green: bool = False,
+        flip_v: bool = False,
+    ) -> "Guides":
+        """Read normals, `(n + 1) / 2` or signed floats, and texture coordinates, from images or a multilayer EXR.
 
         Coverage is the file's alpha. Without one, it is wherever the pixel holds a unit vector.
+        `layer` names a view layer or a pass. Normals in "world" `space` need the camera's XYZ Euler
+        angles in degrees, unless the file has its matrix.
         """
-        values, is_float = read_data(path)
-        if values.shape[2] < 3:
-            raise StyleBlitError(f"{path} is a grey image, but normals need three channels")
-        rgba = np.nan_to_num(as_rgba(values), posinf=0, neginf=0)
-        signed = is_float and rgba[..., :3].min() < -0.01
-        normals, alpha = rgba[..., :3] if signed else rgba[..., :3] * 2 - 1, rgba[..., 3]
-        length = np.linalg.norm(normals, axis=2)
-        if values.shape[2] == 3:
-            alpha = ((length > 0.3) & (length < 1.5)).astype(np.float32)
-        # An anti-aliased silhouette mixes the background's colour into the normal.
-        mixed = (alpha > 0) & (alpha < 1) & (np.abs(length - 1) > 0.03)
-        if mixed.any() and (alpha == 1).any():
-            normals = np.where(mixed[..., None], fill_outside(normals, alpha == 1), normals)
-        return cls(normals, alpha)
+        from .pass_files import read_guides
+
+        flips = {"flip_green": flip_green, "flip_v": flip_v}
+        return read_guides(path, uv, layer=layer, space=space, camera_rotation=camera_rotation, **flips)

@@ -34,6 +34,13 @@ def _quiet_opencv() -> Iterator[None]:
         logging.setLogLevel(level)
 
 
+def is_exr(path: Path) -> bool:
+    """Whether a file is there, and starts as an EXR does."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
+    return False
+
+
 def read_data(path: PathLike) -> tuple[Array, bool]:
     """Return a file's values as float32 HxWxC in RGB order, with no colour management, and whether it stores floats."""
     path = Path(path)

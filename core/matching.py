@@ -1,13 +1,13 @@
 """The walk down the seed hierarchy that gives every pixel its source."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.grid_seeds import grid_seeds
-from ..kernels.layout import NONE, Source, Target
+from ..kernels.layout import NONE, SEED, Source, Target
 from ..kernels.match import claim, painted_tiles
 from ..kernels.repaint import repaint
 from ..kernels.sphere import look_up_pixels
@@ -24,35 +24,46 @@ class Surfaces(NamedTuple):
     names: Array
 
 
-def match(
-    target: Target, source: Source, seed: int, surfaces: Surfaces | None = None, clock: Clock | None = None
-) -> Array:
-    """Return the plane of source indices, NONE where nothing is painted."""
-    field = np.full(target.region.shape, NONE, np.int32)
+def seed_levels(
+    region: Array, top: int, seed: int, surfaces: Surfaces | None
+) -> Iterator[tuple[Array, Array, int, float]]:
+    """Yield the unfinished tiles, seeds, level and reach of each round, for the caller to claim pixels in.
 
-    def walk(pending: Array, seeds_of: Callable[[Array, int], Array], lowest: int, reach: float) -> None:
-        for level in range(int(source.pages["levels"].max()), lowest - 1, -1):
-            if not pending.any():
-                return
-            seeds = seeds_of(pending, level)
-            if clock is not None:
-                repaint(seeds, *clock)
-            look_up_seeds(seeds, target, source, level)
-            claim(field, pending, target, source, seeds, level, reach * 2**level)
-        look_up_pixels(field, pending, target, source)
+    Level 0 has no seeds: it is the pixels that are left over.
+    """
 
-    on_screen = painted_tiles(target.region)
+    def walk(
+        pending: Array, seeds_of: Callable[[Array, int], Array], lowest: int, reach: float
+    ) -> Iterator[tuple[Array, Array, int, float]]:
+        for level in (*range(top, lowest - 1, -1), 0):
+            if pending.any():
+                yield pending, seeds_of(pending, level) if level else np.empty(0, SEED), level, reach * 2**level
+
+    on_screen = painted_tiles(region)
     if surfaces is not None:
         everything, on_screen = on_screen, untracked(surfaces.coordinates, on_screen)
-        walk(
+        yield from walk(
             everything & ~on_screen,
-            lambda pending, level: surface_seeds(
-                surfaces.coordinates, target.region, surfaces.names, pending, level, seed
-            ),
+            lambda pending, level: surface_seeds(surfaces.coordinates, region, surfaces.names, pending, level, seed),
             # Finer seeds than this would cost the most to find, for chunks too small to show a stroke.
             lowest=2,
             # Within one spacing, the screen's own cells have no say in which seed is the nearest.
             reach=1,
         )
-    walk(on_screen, lambda pending, level: grid_seeds(target.region, pending, level, seed), lowest=1, reach=math.inf)
+    yield from walk(on_screen, lambda pending, level: grid_seeds(region, pending, level, seed), 1, math.inf)
+
+
+def match(
+    target: Target, source: Source, seed: int, surfaces: Surfaces | None = None, clock: Clock | None = None
+) -> Array:
+    """Return the plane of source indices, NONE where nothing is painted."""
+    field = np.full(target.region.shape, NONE, np.int32)
+    for pending, seeds, level, reach in seed_levels(target.region, int(source.pages["levels"].max()), seed, surfaces):
+        if not level:
+            look_up_pixels(field, pending, target, source)
+            continue
+        if clock is not None:
+            repaint(seeds, *clock)
+        look_up_seeds(seeds, target, source, level)
+        claim(field, pending, target, source, seeds, level, reach)
     return field

@@ -8,10 +8,12 @@ import numpy as np
 from ..kernels.layout import NONE
 from .atlas import Sheet
 from .color import Array
+from .guided.style import GuidedStyle
 from .guides import Guides
 from .settings import SPECS, Settings
 from .style import Style
 
+AnyStyle = Style | GuidedStyle
 #: Ids up to this index a table directly; larger or negative ones are numbered first.
 _DIRECT_IDS = 1 << 16
 
@@ -21,7 +23,7 @@ class Part:
     """How the surfaces with one id differ from the rest of the frame."""
 
     #: Another painting, which brings its own settings.
-    style: Style | None = None
+    style: AnyStyle | None = None
     #: Multiplies the stroke size.
     scale: float = 1.0
     #: Replaces the Tint setting.
@@ -34,18 +36,23 @@ Parts = Mapping[int, Part | None]
 
 @dataclass(frozen=True)
 class Plan:
-    """The frame's regions, numbered from 0, and the atlas page that each is painted from."""
+    """The frame's regions, numbered from 0, and the page that each is painted from."""
 
     regions: Array
     #: By region, its id in the guides.
     ids: Array
+    #: By region, its page among the sheets, or NONE.
     page_of: Array
     sheets: list[Sheet]
     settings: list[Settings]
+    #: The styles that are not spheres. Each has a page number after those of the sheets.
+    guided: list[tuple[GuidedStyle, Settings]]
+    #: By region, its page among both kinds.
+    any_page_of: Array
 
     def per_pixel(self, by_page: list[float]) -> Array:
-        """Spread one number for each page over the frame, with 0 where nothing is painted."""
-        spread: Array = np.array([*by_page, 0], np.float32)[self.page_of][self.regions]
+        """Spread one number for each page of both kinds over the frame, with 0 where nothing is painted."""
+        spread: Array = np.array([*by_page, 0], np.float32)[self.any_page_of][self.regions]
         return spread
 
 
@@ -55,13 +62,14 @@ def run_starts(values: Array) -> Array:
     return np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
 
 
-def _numbered(values: Array) -> tuple[Array, Array]:
+def numbered(values: Array) -> tuple[Array, Array]:
+    """Return the different values in order, and for each element its number among them."""
     starts = run_starts(values)
     ids, numbers = np.unique(values.ravel()[starts], return_inverse=True)
     return ids, numbers.astype(np.int32).repeat(np.diff(starts, append=values.size)).reshape(values.shape)
 
 
-def _settings_of(part: Part, style: Style, settings: Settings, frame_height: int) -> Settings:
+def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Settings:
     if part.style is not None and part.style is not style:
         own = {name: getattr(part.style.settings, name) for name, spec in SPECS.items() if spec.per_style}
         # The frame's stroke size goes on scaling every style, relative to the size that each prefers.
@@ -74,28 +82,38 @@ def _settings_of(part: Part, style: Style, settings: Settings, frame_height: int
     return settings.replace(diameter=diameter, tint=settings.tint if part.tint is None else part.tint)
 
 
-def plan(style: Style, guides: Guides, settings: Settings, parts: Parts) -> Plan:
-    """Sort the frame into pages. Page 0 is the frame's own style."""
+def plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
+    """Sort the frame into pages. The frame's own style is the first of its kind."""
     height, gliding = guides.shape[0], guides.surface is not None
     if guides.ids is None:
         regions, ids = np.zeros(guides.shape, np.int32), np.zeros(1, np.int32)
     elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
         regions, ids = guides.ids, np.arange(guides.ids.max() + 1, dtype=np.int32)
     else:
-        ids, regions = _numbered(guides.ids)
+        ids, regions = numbered(guides.ids)
 
-    own = _settings_of(Part(), style, settings, height)
-    pages = {(Sheet.of(style, own, height, gliding=gliding), own): 0}
+    pages: dict[tuple[Sheet | GuidedStyle, Settings], int] = {}
+
+    def page(part: Part) -> int:
+        own, painting = _settings_of(part, style, settings, height), part.style or style
+        paint = Sheet.of(painting, own, height, gliding=gliding) if isinstance(painting, Style) else painting
+        return pages.setdefault((paint, own), len(pages))
+
     page_of_part: dict[Part | None, int] = {None: NONE}
-    page_of = np.zeros(len(ids), np.int32)
+    page_of = np.full(len(ids), page(Part()), np.int32)
     for number, part in parts.items():
         region = np.searchsorted(ids, wrapped := np.int64(number).astype(np.int32))
         if region == len(ids) or ids[region] != wrapped:
             continue
         if part is not None and part not in page_of_part:
-            own = _settings_of(part, style, settings, height)
-            page_of_part[part] = pages.setdefault(
-                (Sheet.of(part.style or style, own, height, gliding=gliding), own), len(pages)
-            )
+            page_of_part[part] = page(part)
         page_of[region] = page_of_part[part]
-    return Plan(regions, ids, page_of, [sheet for sheet, _ in pages], [own for _, own in pages])
+
+    spheres = [(paint, own) for paint, own in pages if isinstance(paint, Sheet)]
+    guided = [(paint, own) for paint, own in pages if not isinstance(paint, Sheet)]
+    place = {key: number for number, key in enumerate([*spheres, *guided])}
+    any_page_of = np.array([*(place[key] for key in pages), NONE], np.int32)[page_of]
+    page_of = np.where(any_page_of < len(spheres), any_page_of, NONE)
+    return Plan(
+        regions, ids, page_of, [sheet for sheet, _ in spheres], [own for _, own in spheres], guided, any_page_of
+    )

@@ -1,85 +1,110 @@
 """From a style and guides to a finished frame."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..kernels.antialias import antialias
-from ..kernels.compose import compose
-from ..kernels.layout import BORDER, NONE, Source, Target
-from ..kernels.loosen import loosen
-from ..kernels.sphere import sphere_target
-from .alignment import align
-from .atlas import build_atlas
+from ..kernels.layout import NONE
+from ..kernels.sphere import plain_target
 from .background import background, lay_over, unpainted
 from .color import Array
 from .errors import StyleBlitError
 from .guides import Guides
-from .lighting import lit_normals
-from .matching import Surfaces, match
 from .noise import Hand
 from .outlines import draw_outlines
-from .parts import Parts, Plan, plan
+from .parts import AnyStyle, Parts, Plan, plan
 from .pixel_art import snap_to_blocks
 from .rough_edges import roughen
 from .settings import Settings
-from .style import Style
+from .sphere_layer import SphereLayer, match_spheres
 from .timing import Clock, steady_clock
 from .tint import tint
+
+if TYPE_CHECKING:
+    from .guided.layer import Layer
 
 
 @dataclass(frozen=True)
 class _Matched:
+    guides: Guides
     settings: Settings
     clock: Clock
     plan: Plan
-    source: Source
-    target: Target
-    field: Array
+    spheres: SphereLayer | None
+    guided: list["Layer"]
+    #: Empty, but for the base layers of the guided styles.
+    frame: Array
 
-    def crop(self, plane: Array) -> Array:
-        height, width = self.plan.regions.shape
-        return plane[BORDER : BORDER + height, BORDER : BORDER + width]
+    def layers(self) -> list["SphereLayer | Layer"]:
+        return [*([self.spheres] if self.spheres else []), *self.guided]
+
+    def painted(self) -> Array:
+        return _regions_on(self.plan.any_page_of != NONE, self.plan, self.guides)
 
 
-def _match(style: Style, guides: Guides, settings: Settings | None, parts: Parts | None, when: int | Clock) -> _Matched:
+def _regions_on(wanted: Array, pages: Plan, guides: Guides) -> Array:
+    """Return the frame's regions, with NONE for the background and for those that are not `wanted`."""
+    regions = pages.regions if wanted.all() else np.where(wanted[pages.regions], pages.regions, NONE)
+    return regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
+
+
+def _match_guided(guides: Guides, pages: Plan, clock: Clock, frame: Array) -> list["Layer"]:
+    from .guided.layer import match_layer
+    from .guided.style import Request
+
+    layers, height = [], guides.shape[0]
+    for page, (style, own) in enumerate(pages.guided, len(pages.sheets)):
+        if (wanted := pages.any_page_of == page).any():
+            size = own.diameter_for(height) / Settings().diameter_for(height)
+            request = Request(guides, _regions_on(wanted, pages, guides), pages.ids, own, size)
+            layers.append(match_layer(style, request, clock, frame))
+    return layers
+
+
+def _match(
+    style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, when: int | Clock
+) -> _Matched:
     settings = (settings or Settings()).over(style.settings.given())
     clock = when if isinstance(when, Clock) else steady_clock(settings.flicker, settings.hold, when, settings.loop)
-    pages = plan(style, guides, settings, parts or {})
-    surfaces = None if guides.surface is None else Surfaces(guides.surface, pages.ids)
-    held = surfaces is not None or settings.flicker > 0 or clock.now != 0
-    source = build_atlas(pages.sheets, pages.settings, held=held)
-    normals = lit_normals(guides, pages, settings)
-    target = sphere_target(source, normals, guides.alpha, pages.regions, pages.page_of)
-    field = match(target, source, settings.seed, surfaces, clock if clock.now else None)
-    if any(aligned := [own.align for own in pages.settings]):
-        align(field, target, source, aligned)
-    if normals is not guides.normals and source.pages["looseness"].any():
-        target = loosen(field, target, source)
-    return _Matched(settings, clock, pages, source, target, field)
+    pages, frame = plan(style, guides, settings, parts or {}), np.zeros((*guides.shape, 4), np.float32)
+    spheres = match_spheres(guides, pages, settings, clock) if pages.sheets else None
+    guided = _match_guided(guides, pages, clock, frame) if pages.guided else []
+    return _Matched(guides, settings, clock, pages, spheres, guided, frame)
 
 
 def source_coordinates(
-    style: Style, guides: Guides, settings: Settings | None = None, *, parts: Parts | None = None, frame: int = 1
+    style: AnyStyle, guides: Guides, settings: Settings | None = None, *, parts: Parts | None = None, frame: int = 1
 ) -> Array:
     """Return the int32 HxWx2 (x, y) that each pixel copies from, or -1 where nothing is painted.
 
-    They count pixels of that pixel's own painting, scaled to the stroke size.
+    They count pixels of that pixel's own painting; those of a sphere are scaled to the stroke size.
     """
-    matched = _match(style, guides, settings, parts, frame)
-    field, source = matched.crop(matched.field), matched.source
-    y, x = np.divmod(field % source.label.size, source.label.shape[1])
-    page = source.pages[source.label[y, x]]
-    corner = np.stack([page["x"], page["y"]], axis=-1) - page["radius"][..., None] + 0.5
-    return np.where(field[..., None] == NONE, -1, np.stack([x, y], axis=-1) - corner).astype(np.int32)
+    sources = np.full((*guides.shape, 2), -1, np.int32)
+    for layer in _match(style, guides, settings, parts, frame).layers():
+        layer.write_sources(sources)
+    return sources
 
 
-def _finish_edges(frame: Array, guides: Guides, matched: _Matched) -> None:
-    settings = matched.settings
-    blocks = [sheet.block for sheet in matched.plan.sheets]
+def _smooth_edges(frame: Array, matched: _Matched, *, opaque: bool) -> None:
+    guides = matched.guides
+    alone = matched.spheres is not None and not matched.guided
+    target = matched.spheres.target if matched.spheres and alone else plain_target(guides.normals, matched.painted())
+    masks = [kept for layer in matched.guided if (kept := layer.aimed.kept) is not None and kept.any()]
+    before = frame.copy() if masks else frame
+    antialias(frame, target, not ((guides.alpha > 0) & (guides.alpha < 1)).any())
+    for kept in masks:
+        # In the painted view itself, the edges are the artist's.
+        np.copyto(frame[..., : 3 + opaque], before[..., : 3 + opaque], where=kept[..., None])
+
+
+def _finish_edges(frame: Array, matched: _Matched, *, opaque: bool) -> None:
+    guides, settings = matched.guides, matched.settings
+    blocks = [sheet.block for sheet in matched.plan.sheets] + [0] * len(matched.plan.guided)
     sharp = frame.copy() if any(blocks) else frame
     if guides.point_sampled:
-        antialias(frame, matched.target, not ((guides.alpha > 0) & (guides.alpha < 1)).any())
+        _smooth_edges(frame, matched, opaque=opaque)
     if settings.roughness or settings.outline:
         smooth = matched.plan.per_pixel([not block for block in blocks]) * guides.alpha >= 0.5
         hand = Hand(matched.plan.regions, matched.plan.ids, settings.seed, matched.clock)
@@ -92,7 +117,7 @@ def _finish_edges(frame: Array, guides: Guides, matched: _Matched) -> None:
 
 
 def stylize(
-    style: Style,
+    style: AnyStyle,
     guides: Guides,
     settings: Settings | None = None,
     *,
@@ -106,15 +131,18 @@ def stylize(
     `frame` is the frame's number, which Flicker goes by.
     """
     matched = _match(style, guides, settings, parts, frame)
-    settings = matched.settings
-    paint = compose(matched.field, matched.target, matched.source, guides.alpha)
-    if guides.albedo is not None and any(tints := [own.tint for own in matched.plan.settings]):
+    settings, paint = matched.settings, matched.frame
+    for layer in matched.layers():
+        layer.compose(paint)
+    tints = [own.tint for own in (*matched.plan.settings, *(own for _, own in matched.plan.guided))]
+    if guides.albedo is not None and any(tints):
         tint(paint, guides.albedo, matched.plan.per_pixel(tints))
-    _finish_edges(paint, guides, matched)
+    behind = background(style, settings, guides.shape, backdrop)
+    _finish_edges(paint, matched, opaque=behind is not None)
     if guides.render is not None:
-        lay_over(paint, unpainted(guides.render, matched.crop(matched.target.region) != NONE))
+        lay_over(paint, unpainted(guides.render, matched.painted() != NONE))
     elif settings.background == "render":
         raise StyleBlitError("The background is set to the render, but the guides hold none")
-    if (behind := background(style, settings, guides.shape, backdrop)) is not None:
+    if behind is not None:
         lay_over(paint, behind)
     return paint

@@ -18,6 +18,13 @@ from .recipe import recipes
 from .settings import Color, Settings
 
 
+def paper_for(colors: Array) -> Color:
+    """Return a sheet's colour to go with a list of painted ones: their light tones, paled."""
+    light = colors[luma(colors) >= np.percentile(luma(colors), 92)].mean(axis=0)
+    red, green, blue = (0.96 + 0.25 * (light - light.max()) - 0.08 * (1 - light.max())).tolist()
+    return red, green, blue
+
+
 class Style:
     """A painted sphere, the tone of its paper and the settings that suit it."""
 
@@ -65,8 +72,5 @@ class Style:
     def paper(self) -> Color:
         """The sheet's colour: the preset's own, or the painting's light tones, paled."""
         if self._paper is None:
-            small = resize(self.painting, 64, 64)[np.hypot(*disc_coordinates(64)) < RIM]
-            light = small[luma(small) >= np.percentile(luma(small), 92)].mean(axis=0)
-            red, green, blue = (0.96 + 0.25 * (light - light.max()) - 0.08 * (1 - light.max())).tolist()
-            self._paper = (red, green, blue)
+            self._paper = paper_for(resize(self.painting, 64, 64)[np.hypot(*disc_coordinates(64)) < RIM])
         return self._paper

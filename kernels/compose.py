@@ -30,17 +30,20 @@ _STEP = _F(2**-16)
 
 
 @helper
-def _seams(field: Array, region: Array, here: int, radius: int, atlas_width: int) -> int:
-    """Return the mask of the tile's pixels that have another chunk of their region in reach."""
+def seams(field: Array, region: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
+    """Return the mask of the tile's pixels that have another chunk of their region in reach.
+
+    Within a chunk, `field` rises by the given steps from pixel to pixel.
+    """
     stride = field.shape[1]
     sources, regions = load_tile(field, here, stride), load_tile(region, here, stride)
-    seams = 0
+    found = 0
     for dy in range(-radius, radius + 1):
         for dx in range(-radius, radius + 1):
             there = here + dy * stride + dx
-            same_chunk = equal(load_tile(field, there, stride), sources + (dy * atlas_width + dx))
-            seams |= equal(load_tile(region, there, stride), regions) & ~same_chunk
-    return seams
+            same_chunk = equal(load_tile(field, there, stride), sources + (dy * step_y + dx * step_x))
+            found |= equal(load_tile(region, there, stride), regions) & ~same_chunk
+    return found
 
 
 @helper
@@ -79,10 +82,10 @@ def _compose_row(frame: Array, field: Array, target: Target, source: Source, alp
             todo &= ~pixels
             page = source.pages[target.page_of[region]]
             blend, shading, mapping = page["blend"], page["shading"], mapping_of(page)
-            seams = pixels & _seams(field, target.region, here, blend, source.guide.shape[1])
+            voted = pixels & seams(field, target.region, here, blend, 1, source.guide.shape[1])
             # Two loops with no branch inside, rather than one with a branch that no predictor can learn.
             for voting in (False, True):
-                bits = seams if voting else pixels & ~seams
+                bits = voted if voting else pixels & ~voted
                 while bits:
                     bit = first_set(bits)
                     bits &= bits - 1
@@ -97,13 +100,7 @@ def _compose_row(frame: Array, field: Array, target: Target, source: Source, alp
 
 
 @threaded
-def _compose(frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
+def compose(frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
+    """Paint the target's regions into a float32 RGBA frame, with straight alpha."""
     for row in prange(-(-alpha.shape[0] // TILE)):
         _compose_row(frame, field, target, source, alpha, signed(row) * TILE)
-
-
-def compose(field: Array, target: Target, source: Source, alpha: Array) -> Array:
-    """Return the painted frame as float32 RGBA with straight alpha, zero where nothing is painted."""
-    frame = np.zeros((*alpha.shape, 4), np.float32)
-    _compose(frame, field, target, source, alpha)
-    return frame

@@ -4,7 +4,7 @@ import numpy as np
 
 from .hashing import mix
 from .jit import kernel
-from .lanes import TILE
+from .lanes import TILE, first_set
 from .layout import BORDER, NONE, SEED, Array
 
 
@@ -52,3 +52,22 @@ def grid_seeds(region: Array, pending: Array, level: int, seed: int) -> Array:
     cells = max(TILE // spacing, 1)
     seeds = np.empty(np.count_nonzero(wanted) * cells * cells, SEED)
     return seeds[: _fill(seeds, wanted, cells, region, level, seed)]
+
+
+@kernel
+def pixel_seeds(region: Array, pending: Array, seed: int) -> Array:
+    """Return a seed on every unfinished pixel: the level below the last."""
+    count = 0
+    for todo in pending.ravel():
+        while todo:
+            todo, count = todo & (todo - 1), count + 1
+    seeds, count = np.empty(count, SEED), 0
+    for row in range(pending.shape[0]):
+        for column in range(pending.shape[1]):
+            todo = pending[row, column]
+            while todo:
+                bit, found = first_set(todo), seeds[count]
+                x, y = column * TILE + bit % TILE, row * TILE + bit // TILE
+                found.x, found.y, found.key, found.region = x, y, mix(mix(seed, y), x), region[y + BORDER, x + BORDER]
+                todo, count = todo & (todo - 1), count + 1
+    return seeds

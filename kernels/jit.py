@@ -44,7 +44,7 @@ def cache_folder() -> Path | None:
     """
     versions = (sys.version_info[:2], np.__version__, numba.__version__)
     digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK} {versions}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     for root in _cache_roots():
         folder = root / f"kernels-{digest.hexdigest()[:16]}"

@@ -116,6 +116,46 @@ def load_color(_: Any, array: Any, pixel: Any) -> Any:
 
 
 @intrinsic
+def load_four_colors(_: Any, array: Any, pixel: Any) -> Any:
+    """Read four pixels in a row of a four-channel signed integer array, as float32."""
+    colors = Lanes(types.float32, 16)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = _pointer(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 16)
+        return builder.sitofp(builder.load(pointer, align=1), context.get_value_type(colors))
+
+    return colors(array, types.int64), emit
+
+
+def _fold(builder: Any, vector: Any, count: int) -> Any:
+    """Add the halves of a float vector until `count` lanes are left."""
+    while (half := vector.type.count // 2) >= count:
+        vector = builder.fadd(*(_shuffle(builder, vector, vector, range(at, at + half)) for at in (0, half)))
+    return vector
+
+
+@intrinsic
+def weigh(_: Any, colors: Any, weights: Any) -> Any:
+    """Return the sum of four colours, each times one lane of `weights`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        spread = _shuffle(builder, args[1], args[1], [index // 4 for index in range(16)])
+        return _fold(builder, builder.fmul(args[0], spread), 4)
+
+    return weights(colors, weights), emit
+
+
+@intrinsic
+def sum_lanes(_: Any, vector: Any) -> Any:
+    """Return the sum of all float lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(_fold(builder, args[0], 1), _I32(0))
+
+    return vector.dtype(vector), emit
+
+
+@intrinsic
 def store_color(_: Any, array: Any, pixel: Any, color: Any) -> Any:
     """Write a pixel of a four-channel float32 array."""
 

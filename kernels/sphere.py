@@ -103,6 +103,24 @@ def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page
     return target
 
 
+@threaded
+def _pack_spots(guide: Array, spot: Array, normals: Array) -> None:
+    width = normals.shape[1] // 3
+    for y in prange(len(normals)):
+        row = signed(y) + BORDER
+        _pack_normals(normals[y], guide[row, BORDER : BORDER + width], spot[row, BORDER : BORDER + width])
+
+
+def plain_target(normals: Array, region: Array) -> Target:
+    """Return planes that tell a frame's edges alone, for the regions that no sphere paints."""
+    height, width = region.shape
+    guide, spot = np.empty((2, *plane_shape(height, width)), np.int32)
+    padded = np.full(spot.shape, NONE, np.int32)
+    padded[BORDER : BORDER + height, BORDER : BORDER + width] = region
+    _pack_spots(guide, spot, normals.reshape(height, width * 3))
+    return Target(guide, spot, padded, np.empty(0, np.int32))
+
+
 @kernel
 def look_up_pixels(field: Array, pending: Array, target: Target, source: Source) -> None:
     """Give every pixel that no chunk took the source of its own normal."""

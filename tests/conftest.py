@@ -7,6 +7,13 @@ os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_NUM_THREADS"] = "3"
 
 
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path, monkeypatch):
+    """Nothing lands in the real user's library."""
+    monkeypatch.setenv("STYLEBLIT_HOME", str(tmp_path / "user"))
+    return tmp_path / "user"
+
+
 @pytest.fixture
 def scene():
     """Blender's default scene, small, with the add-on registered."""

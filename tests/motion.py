@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from scenes import add_plane, look_down
-from styleblit import stylize
+from styleblit import Guides, Settings, stylize
 from styleblit.blender import jobs
 from styleblit.blender.guides import Needs, render_guides
 from styleblit.blender.passes import prepare
@@ -78,7 +78,28 @@ SHOTS = ("slide", "slide flat", "pan", "turntable", "bend", "zoom")
 
 def guides_at(scene, frame):
     scene.frame_set(frame)
-    return jobs.run(render_guides(scene, Needs(surface=True, depth=True, light_samples=8)))[0]
+    return jobs.run(render_guides(scene, Needs(uv=True, surface=True, depth=True, light_samples=8)))[0]
+
+
+def head_at(scene, yaw, roll=0, size=900):
+    """The guides of a head that is turned, from a camera that is rolled, by some degrees."""
+    look_down(scene)
+    scene.render.resolution_x, scene.render.resolution_y = size, size * 3 // 4
+    head = add_monkey()
+    head.rotation_euler, head.scale = (-math.pi / 2, math.radians(yaw), 0), (1.3,) * 3
+    head.modifiers[0].render_levels, scene.camera.rotation_euler.z = 3, math.radians(roll)
+    return guides_at(scene, 1)
+
+
+def paint_over_head(guides, style):
+    """A generated stand-in for an artist's painting over the head: one sphere's strokes, and eyes."""
+    painting = stylize(style, Guides(guides.normals, guides.alpha, point_sampled=True), Settings(background="paper"))
+    x, y, z = np.moveaxis(guides.surface, 2, 0)
+    away = np.where(y < 0.2, np.hypot(np.abs(x - 0.5) - 0.13, (z - 0.63) * 0.72), 1)
+    for radius, color in ((0.046, (0.96, 0.93, 0.85)), (0.028, (0.15, 0.4, 0.45)), (0.014, (0.05, 0.05, 0.08))):
+        cover = cv2.GaussianBlur((away < radius) * 0.92, (0, 0), 0.8)[..., None]
+        painting[..., :3] += (color - painting[..., :3]) * cover
+    return painting
 
 
 def flow_at(scene, frame):

@@ -6,11 +6,12 @@ import numpy as np
 from styleblit import read_image
 from styleblit.blender import compat
 from styleblit.blender.images import read_pixels
+from styleblit.core.images import as_rgba
 
 
 def use_painting(properties, picture, name="Painting"):
     image = bpy.data.images.new(name, picture.shape[1], picture.shape[0], alpha=True)
-    image.pixels.foreach_set(np.ascontiguousarray(picture[::-1], np.float32).ravel())
+    image.pixels.foreach_set(np.ascontiguousarray(as_rgba(picture)[::-1], np.float32).ravel())
     image.pack()
     properties.image = image
     return image

@@ -1,6 +1,7 @@
 """Make the pictures in docs/images, all but the screenshots: `python -m tools.doc_pictures`."""
 
 import math
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,17 @@ import cv2
 import numpy as np
 
 import styleblit
-from styleblit import Settings, Style, stylize
+from styleblit import PaintedViews, Settings, Style, View, stylize
 from styleblit.blender import jobs
 from styleblit.blender.guides import Needs, render_guides
 from styleblit.cli import demo_scene
 from styleblit.cli.main import main as command
 from styleblit.core.captions import caption
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+import globes
+
+import motion
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 LOOP = 36
@@ -72,6 +78,21 @@ def flicker_loop() -> None:
     cv2.imwriteanimation(str(IMAGES / "flicker.webp"), animation, [cv2.IMWRITE_WEBP_QUALITY, 80])
 
 
+def painted_view() -> None:
+    """A painted view, and the head turned by 40 degrees: texture-mapped, and with chunks."""
+    bpy.ops.wm.read_factory_settings()
+    front, turned = (motion.head_at(bpy.context.scene, yaw) for yaw in (0, 40))
+    painting = motion.paint_over_head(front, Style.load("oil"))
+    ours = stylize(PaintedViews(View(painting, front)), turned, Settings(background="paper"))
+    mapped = globes.texture_mapped(painting, front, turned)[0]
+    frames = {
+        "The painted view": painting,
+        "40 degrees away, texture-mapped": np.where(turned.alpha[..., None] > 0, mapped, ours[..., :3]),
+        "40 degrees away, StyleBlit": ours,
+    }
+    save("views", np.hstack([labelled(frame[50:650, 170:760], text) for text, frame in frames.items()]))
+
+
 def main() -> None:
     """Make them all."""
     IMAGES.mkdir(exist_ok=True)
@@ -79,6 +100,7 @@ def main() -> None:
     try:
         stills()
         flicker_loop()
+        painted_view()
     finally:
         styleblit.unregister()
 

@@ -9,6 +9,7 @@ import bpy
 from ..blender import color_management, compositor
 from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
+from .views import draw_extra_guides, draw_paint_buttons, draw_regions, draw_views
 
 Draw = Callable[[Any, Any], None]
 
@@ -22,6 +23,17 @@ def _draw_painting(layout: Any, own: Any, scale: float) -> None:
         if own.image is not None:
             layout.box().template_icon(layout.icon(own.image), scale=scale)
         layout.template_ID(own, "image", open="image.open")
+        if own.image is not None:
+            draw_paint_buttons(layout, own.image)
+        layout.row().prop(own, "guide", expand=True)
+        if own.guide == "UV":
+            draw_regions(layout, own)
+    elif own.source == "VIEWS":
+        draw_views(layout, own)
+
+
+def _by_uv(own: Any) -> bool:
+    return bool(own.source == "VIEWS" or (own.source == "IMAGE" and own.guide == "UV"))
 
 
 def _form(layout: Any) -> Any:
@@ -36,7 +48,7 @@ def _draw_main(layout: Any, context: Any) -> None:
     _draw_painting(layout, own, 6)
     form = _form(layout)
     form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
-    for name in ("light", "light_rotation", "tint"):
+    for name in ("tint",) if _by_uv(own) else ("light", "light_rotation", "tint"):
         form.prop(own, name)
 
     buttons = layout.column(align=True)
@@ -106,6 +118,9 @@ def _draw_advanced(layout: Any, context: Any) -> None:
             row.active = active
             row.prop(own, name)
         form.separator()
+    form.prop(own, "uv_map", icon="GROUP_UVS")
+    if own.source == "VIEWS":
+        draw_extra_guides(layout, own)
     layout.operator("styleblit.measure_light", icon="LIGHT")
     layout.operator("styleblit.view_guides", icon="NORMALS_FACE")
 

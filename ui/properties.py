@@ -7,6 +7,7 @@ from bpy import props
 
 from ..blender.compat import PATH_OPTIONS
 from ..blender.compositor import output_size, switch_on_render
+from ..blender.pass_names import DATA_PASSES, LIT_PASSES
 from ..blender.stored import SPECS, Settings, follow_style, to_property
 from ..presets import DEFAULT
 from . import thumbnails
@@ -25,7 +26,12 @@ _SOFT_LIMITS = {
 }
 _SOURCES = [
     ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
-    ("IMAGE", "My Painting", "Your own painted sphere", 2),
+    ("IMAGE", "My Painting", "Your own painted sphere, or a painting on the unwrap", 2),
+]
+_VIEWS = ("VIEWS", "Views", "Paint over one or more frames, and get all others in that paint", 4)
+_GUIDES = [
+    ("NORMAL", "Sphere", "The painting is a sphere, placed by the normals", 0),
+    ("UV", "Unwrap", "The painting lies on the model's UV map, as a texture does", 1),
 ]
 _FORMATS = [
     ("PNG8", "PNG", "8 bits a channel", 0),
@@ -61,6 +67,14 @@ def _from_spec(name: str, **more: Any) -> Any:
     return props.FloatProperty(subtype=subtype, step=100 if spec.kind == "angle" else 3, **options)
 
 
+def _regions() -> Any:
+    return props.PointerProperty(
+        name="Regions",
+        description="A picture with a flat color over each part of the painting. No stroke moves into another part",
+        type=bpy.types.Image,
+    )
+
+
 def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = None) -> dict[str, Any]:
     """Make the properties that choose a painting. Choosing a preset or an image also selects its source."""
 
@@ -84,10 +98,12 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
         ),
         "image": props.PointerProperty(
             name="Painting",
-            description="A picture of a painted sphere",
+            description="A picture of a painted sphere, or of the painted unwrap",
             type=bpy.types.Image,
             update=use_image,
         ),
+        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, options=_FIXED),
+        "regions": _regions(),
     }
 
 
@@ -96,12 +112,45 @@ def _set_fixed_size(self: Any, fixed: bool) -> None:
     self.diameter = size if fixed else 0
 
 
+def _guide_names(_: Any, context: Any, __: str) -> list[str]:
+    aovs = [aov.name for layer in context.scene.view_layers if layer.use for aov in layer.aovs]
+    return [*aovs, *LIT_PASSES, *DATA_PASSES]
+
+
+def _uv_map_names(_: Any, __: Any, ___: str) -> list[str]:
+    return sorted({layer.name for mesh in bpy.data.meshes for layer in mesh.uv_layers})
+
+
+class PaintedView(bpy.types.PropertyGroup):
+    """A painting over one frame."""
+
+
+PaintedView.__annotations__ = {
+    "use": props.BoolProperty(name="Use", description="Paint with this view", default=True, options=_FIXED),
+    "image": props.PointerProperty(name="Painting", type=bpy.types.Image),
+    "regions": _regions(),
+    "guides": props.PointerProperty(description="Holds that frame's guides", type=bpy.types.Image, options={"HIDDEN"}),
+}
+
+
+class ExtraGuide(bpy.types.PropertyGroup):
+    """A pass that the painted views must agree with."""
+
+
+ExtraGuide.__annotations__ = {
+    "name": props.StringProperty(name="Pass", description="A render pass or a shader AOV", search=_guide_names),
+    "weight": props.FloatProperty(
+        name="Weight", description="How much a difference in it counts", default=1, min=0, soft_max=8, options=_FIXED
+    ),
+}
+
+
 class SceneSettings(bpy.types.PropertyGroup):
     """The scene's style and settings."""
 
 
 SceneSettings.__annotations__ = {
-    **_style_choice(_SOURCES, lambda self, _: follow_style(self)),
+    **_style_choice([*_SOURCES, _VIEWS], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
     "fixed_size": props.BoolProperty(
         name="Fixed Size",
@@ -109,6 +158,14 @@ SceneSettings.__annotations__ = {
         get=lambda self: self.diameter > 0,
         set=_set_fixed_size,
         options=_FIXED,
+    ),
+    "views": props.CollectionProperty(name="Painted Views", type=PaintedView),
+    "active_view": props.IntProperty(name="Active View", options=_FIXED),
+    "extra_guides": props.CollectionProperty(name="Extra Guides", type=ExtraGuide),
+    "uv_map": props.StringProperty(
+        name="UV Map",
+        description="The UV map that places the paint. Empty, and on a mesh without it, that is the one that renders",
+        search=_uv_map_names,
     ),
     "background_image": props.PointerProperty(name="Image", type=bpy.types.Image),
     "light_samples": props.IntProperty(
@@ -168,9 +225,10 @@ PartSettings.__annotations__ = {
     "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=_FIXED),
     "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=_FIXED),
     "tint": _from_spec("tint", default=1.0, options=_FIXED),
+    "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 
-CLASSES = (SceneSettings, PartSettings)
+CLASSES = (PaintedView, ExtraGuide, SceneSettings, PartSettings)
 _OWNERS = (
     (bpy.types.Scene, SceneSettings),
     (bpy.types.Material, PartSettings),

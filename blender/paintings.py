@@ -1,0 +1,123 @@
+"""The styles that a scene, its materials and its objects have chosen."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from ..core.color import Array
+from ..core.errors import StyleBlitError
+from ..core.images import read_image
+from ..core.parts import AnyStyle
+from ..core.recipe import recipes
+from ..core.style import Style
+from .images import read_pixels
+from .uv_maps import triangles
+
+if TYPE_CHECKING:
+    from ..core.guided.style import GuidedStyle
+    from .painted_views import Cast
+
+Kept = TypeVar("Kept")
+Guided = TypeVar("Guided", bound="GuidedStyle")
+
+_preset = functools.cache(Style.load)
+#: By digest. These take seconds to prepare, so the last few are kept from one job to the next.
+_RECENT: dict[str, "GuidedStyle"] = {}
+_RECENT_COUNT = 3
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the command line puts in the place of saved settings."""
+
+    style: AnyStyle | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    backdrop: Array | None = None
+    #: The files that these came from, which no output may replace.
+    files: tuple[str | None, ...] = ()
+    #: NORMAL or UV, for the scene's own painting.
+    guide: str | None = None
+    #: A painting on the unwrap and its name, which needs the scene to become a style.
+    unwrap: tuple[Array, str] | None = None
+    regions: Array | None = None
+    uv_map: str | None = None
+
+
+def _prepared(style: Guided) -> Guided:
+    """Return an equal style that has painted before, if there is one."""
+    _RECENT[style.digest] = known = _RECENT.pop(style.digest, style)
+    while len(_RECENT) > _RECENT_COUNT:
+        del _RECENT[next(iter(_RECENT))]
+    return cast(Guided, known)
+
+
+class Paintings:
+    """The styles and backdrops of one job, each read once."""
+
+    def __init__(self) -> None:
+        self._kept: dict[object, Any] = {}
+        #: Who is in the painted views, once those are read.
+        self.cast: Cast | None = None
+
+    def _once(self, key: object, make: Callable[[], Kept]) -> Kept:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+    def _picture(self, properties: Any) -> tuple[Array, str]:
+        owner = properties.id_data.name
+        if properties.source == "PRESET":
+            if not properties.preset:
+                raise StyleBlitError(f'"{owner}" uses a preset that this version does not have')
+            return read_image(recipes()[properties.preset].painting), properties.preset
+        if (image := properties.image) is None:
+            raise StyleBlitError(f'"{owner}" is set to use your own painting, but none is chosen')
+        return read_pixels(image), f'Image "{image.name}"'
+
+    def _unwrap(self, properties: Any, scene: Any, uv_map: str, overrides: Overrides) -> AnyStyle:
+        from ..core.guided.unwrap import Unwrap
+        from ..core.guided.uv_layout import island_map
+
+        pixels, name = overrides.unwrap or self._picture(properties)
+        regions = (
+            properties.regions and read_pixels(properties.regions) if overrides.regions is None else overrides.regions
+        )
+        islands = island_map(triangles(scene, properties.id_data, uv_map), pixels.shape)
+        return _prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
+
+    def _views(self, properties: Any) -> AnyStyle:
+        from .painted_views import load_views
+
+        style, self.cast = load_views(properties)
+        return _prepared(style)
+
+    def style(
+        self, properties: Any, scene: Any = None, uv_map: str = "", overrides: Overrides | None = None
+    ) -> AnyStyle:
+        """Return the style that a scene, material or object has chosen. An unwrap needs the `scene`."""
+        overrides, source = overrides or Overrides(), properties.source
+        guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
+        if (
+            guide == "UV"
+            and overrides.unwrap is None
+            and (source == "VIEWS" or (source == "PRESET" and properties.views))
+        ):
+            return self._once("views", lambda: self._views(properties))
+        if guide == "UV":
+            owner = properties.id_data
+            return self._once(repr(owner), lambda: self._unwrap(properties, scene or owner, uv_map, overrides))
+        if source != "IMAGE" and properties.preset:
+            return _preset(properties.preset)
+
+        def sphere() -> Style:
+            pixels, name = self._picture(properties)
+            return Style(pixels, name=name)
+
+        return self._once(("sphere", source == "IMAGE" and properties.image and properties.image.name_full), sphere)
+
+    def backdrop(self, image: Any) -> Array:
+        """Return a background image."""
+        if image is None:
+            raise StyleBlitError("The background is set to an image, but none is chosen")
+        return self._once(("backdrop", image.name_full), lambda: read_pixels(image))

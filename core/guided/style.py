@@ -1,0 +1,104 @@
+"""What all guided styles share, and what the pipeline asks of one."""
+
+import abc
+import functools
+import hashlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...kernels.guided.layout import Aim, Picture
+from ..color import Array, luma
+from ..errors import StyleBlitError
+from ..guides import Guides
+from ..images import as_rgba
+from ..settings import Color, Settings
+from ..style import paper_for
+
+MIN_SIZE = 4
+
+
+@dataclass(frozen=True)
+class Request:
+    """The part of a frame that one style is to paint."""
+
+    guides: Guides
+    #: HxW, NONE where this style does not paint.
+    regions: Array
+    #: By region, its id in the guides.
+    ids: Array
+    settings: Settings
+    #: Multiplies the painted size of the strokes.
+    size: float
+
+
+@dataclass(frozen=True)
+class Aimed:
+    """A frame that is ready for matching."""
+
+    picture: Picture
+    aim: Aim
+    #: By segment, which is what `aim.region` counts, the region that it is part of.
+    regions: Array
+    #: Given a level's chunks, seeds, which of those are repainted, and the level, it fills in the chunks.
+    look_up: Callable[[Array, Array, Array, int], None]
+    #: For each painting in the picture: where its own (0, 0) is, and its first row.
+    corners: Array
+    #: Whether the detail goes over a base layer.
+    layered: bool
+    #: The pixels that a painted view shows just as they are.
+    kept: Array | None = None
+
+
+def checked_painting(painting: Array, name: str) -> Array:
+    """Return a painting as RGBA, or say why it cannot be painted with."""
+    rgba = np.clip(np.nan_to_num(as_rgba(painting)), 0, 1)
+    if min(rgba.shape[:2]) < MIN_SIZE:
+        raise StyleBlitError(f"{name} is too small: it is {rgba.shape[1]}x{rgba.shape[0]} px, under {MIN_SIZE} px")
+    if rgba[..., 3].max() < 0.5:
+        raise StyleBlitError(f"{name} is transparent: there is no paint in it")
+    return rgba
+
+
+class GuidedStyle(abc.ABC):
+    """A painting, with what says which part of it belongs where."""
+
+    def __init__(self, name: str, painting: Array, settings: Mapping[str, Any] | None) -> None:
+        self.name = name
+        #: Used wherever `stylize` is not given a setting.
+        self.settings = Settings(**(settings or {}))
+        solid = painting[painting[..., 3] >= 0.5][:, :3]
+        self._colors = solid[:: len(solid) // 4096 + 1]
+
+    @abc.abstractmethod
+    def aim(self, request: Request, frame: Array) -> Aimed:
+        """Find what each pixel asks of its source, and write the base layer into `frame`."""
+
+    @abc.abstractmethod
+    def _contents(self) -> Iterable[object]:
+        """Yield the arrays and plain values that decide the paint."""
+
+    def backdrop(self) -> Array | None:
+        """Return the painting's own background as RGBA, if it has one."""
+        return None
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of the painted pixels and their guides."""
+        digest = hashlib.sha256(type(self).__name__.encode())
+        for item in self._contents():
+            digest.update(np.ascontiguousarray(item).data if isinstance(item, np.ndarray) else repr(item).encode())
+        return digest.hexdigest()
+
+    @property
+    def lightest(self) -> Array:
+        """One of the lightest colours in the painting."""
+        color: Array = self._colors[luma(self._colors).argmax()]
+        return color
+
+    @property
+    def paper(self) -> Color:
+        """The sheet's colour: the painting's light tones, paled."""
+        return paper_for(self._colors)

@@ -1,0 +1,1 @@
+"""Kernels for paintings that are not spheres, whose chunks may be turned, mirrored and scaled."""

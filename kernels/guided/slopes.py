@@ -1,0 +1,97 @@
+"""How texture coordinates change from pixel to pixel, and the islands in which they are unbroken."""
+
+import numpy as np
+
+from ..jit import helper, kernel, real
+from ..layout import NONE, Array
+from .turning import Slopes
+
+
+@helper
+def _step(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float, float]:
+    """Return the change toward a neighbour and its size, which is infinite off the surface."""
+    column, row = x + dx, y + dy
+    if not (0 <= column < ids.shape[1] and 0 <= row < ids.shape[0]) or ids[row, column] != ids[y, x]:
+        return 0.0, 0.0, np.inf
+    du, dv = real(uv[row, column, 0]) - uv[y, x, 0], real(uv[row, column, 1]) - uv[y, x, 1]
+    return (du, dv, abs(du) + abs(dv)) if abs(du) + abs(dv) < np.inf else (0.0, 0.0, np.inf)
+
+
+@helper
+def _kink(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int, step: tuple[float, float, float]) -> float:
+    """Return how much the next step differs from a step: little, if that side is unbroken."""
+    if step[2] == np.inf:
+        return np.inf
+    beyond = _step(uv, ids, x + dx, y + dy, dx, dy)
+    return abs(beyond[0] - step[0]) + abs(beyond[1] - step[1])
+
+
+@helper
+def _slope(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float]:
+    ahead, back = _step(uv, ids, x, y, dx, dy), _step(uv, ids, x, y, -dx, -dy)
+    if (
+        abs(ahead[0] + back[0]) + abs(ahead[1] + back[1]) <= 0.6 * min(ahead[2], back[2])
+        and ahead[2] + back[2] < np.inf
+    ):
+        return (ahead[0] - back[0]) / 2, (ahead[1] - back[1]) / 2
+    # Not simply the shorter step: across a mirror's seam, that is the broken one.
+    if _kink(uv, ids, x, y, dx, dy, ahead) < _kink(uv, ids, x, y, -dx, -dy, back):
+        return ahead[0], ahead[1]
+    return -back[0], -back[1]
+
+
+@helper
+def slopes_at(uv: Array, ids: Array, x: int, y: int) -> Slopes:
+    """Return the slopes of u and v at a pixel, from its own side of any seam."""
+    (ux, vx), (uy, vy) = _slope(uv, ids, x, y, 1, 0), _slope(uv, ids, x, y, 0, 1)
+    return ux, uy, vx, vy
+
+
+@kernel
+def all_slopes(uv: Array, ids: Array) -> Array:
+    """Return the slopes of every pixel, as HxWx4."""
+    slopes = np.empty((*ids.shape, 4), np.float32)
+    for y in range(ids.shape[0]):
+        for x in range(ids.shape[1]):
+            slopes[y, x, 0], slopes[y, x, 1], slopes[y, x, 2], slopes[y, x, 3] = slopes_at(uv, ids, x, y)
+    return slopes
+
+
+@helper
+def _root(parent: Array, pixel: int) -> int:
+    while parent[pixel] != pixel:
+        parent[pixel] = parent[parent[pixel]]
+        pixel = parent[pixel]
+    return pixel
+
+
+@helper
+def _joined(uv: Array, slopes: Array, x: int, y: int, dx: int, dy: int) -> bool:
+    ours, theirs = slopes[y, x], slopes[y - dy, x - dx]
+    jump = abs(uv[y, x, 0] - uv[y - dy, x - dx, 0]) + abs(uv[y, x, 1] - uv[y - dy, x - dx, 1])
+    expected = max(abs(ours[dy]) + abs(ours[2 + dy]), abs(theirs[dy]) + abs(theirs[2 + dy]))
+    # A pixel of a sliver between two seams has no unbroken side, and must not bridge them.
+    modest = min(abs(ours[0]) + abs(ours[1]) + abs(ours[2]) + abs(ours[3]),
+                 abs(theirs[0]) + abs(theirs[1]) + abs(theirs[2]) + abs(theirs[3]))  # fmt: skip
+    same_hand = (ours[0] * ours[3] > ours[1] * ours[2]) == (theirs[0] * theirs[3] > theirs[1] * theirs[2])
+    return bool(same_hand and jump <= min(2.5 * expected, 5 * modest))
+
+
+@kernel
+def islands(uv: Array, ids: Array, slopes: Array) -> Array:
+    """Number the connected parts that have one id, no seam and one handedness. An id of NONE stays so."""
+    height, width = ids.shape
+    parent = np.arange(height * width).astype(np.int32)
+    for y in range(height):
+        for x in range(width):
+            for dx, dy in ((1, 0), (0, 1)):
+                if x >= dx and y >= dy and ids[y, x] == ids[y - dy, x - dx] and _joined(uv, slopes, x, y, dx, dy):
+                    first, second = _root(parent, y * width + x), _root(parent, (y - dy) * width + x - dx)
+                    parent[max(first, second)] = min(first, second)
+    numbers, count = np.full(height * width, NONE, np.int32), 0
+    for pixel in range(height * width):
+        if ids[pixel // width, pixel % width] != NONE:
+            root = _root(parent, pixel)
+            numbers[pixel] = count if root == pixel else numbers[root]
+            count += root == pixel
+    return numbers.reshape(height, width)

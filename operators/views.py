@@ -1,0 +1,114 @@
+"""Painted views and their extra guides."""
+
+from typing import Any, ClassVar
+
+import bpy
+from bpy import props
+
+from ..blender.canvases import open_for_painting
+from ..blender.compat import PATH_OPTIONS
+from ..blender.jobs import Job
+from .base import JobOperator
+
+_STARTS = [
+    ("AUTO", "Automatic", "Clay for the first view, and for later ones what the views so far give"),
+    ("CLAY", "Clay", "Plain shading with the scene's lamps and base colors"),
+    ("RENDER", "Render", "The scene's own render"),
+    ("STYLE", "Current Style", "The frame as Stylize Frame would paint it now"),
+]
+
+
+class ExportView(JobOperator, bpy.types.Operator):
+    """Save the current frame as a canvas. Paint over it, and every other frame and camera comes out in that paint"""
+
+    bl_idname = "styleblit.export_view"
+    bl_label = "Paint Over This View"
+    # With no REGISTER there is no redo panel, whose every change would write another file.
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.view_export import export_view
+
+        view = yield from export_view(scene, self.start, self.filepath)
+        open_for_painting(view.image)
+        return f"Paint over {bpy.path.abspath(view.image.filepath)}, here or in any program"
+
+
+ExportView.__annotations__ = {
+    "start": props.EnumProperty(name="Start From", items=_STARTS, options={"SKIP_SAVE"}),
+    "filepath": props.StringProperty(
+        name="Canvas",
+        description='A new file. Empty, it goes into a folder "styleblit" beside the .blend file',
+        subtype="FILE_PATH",
+        options={"SKIP_SAVE", *PATH_OPTIONS},
+    ),
+}
+
+
+class RemoveView(bpy.types.Operator):
+    """Take this view out of the style. Its painting stays, in this file and on the disk"""
+
+    bl_idname = "styleblit.remove_view"
+    bl_label = "Remove View"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.scene is not None and 0 <= context.scene.styleblit.active_view < len(
+            context.scene.styleblit.views
+        )
+
+    def execute(self, context: Any) -> set[str]:
+        own = context.scene.styleblit
+        own.views.remove(own.active_view)
+        own.active_view = max(own.active_view - 1, 0)
+        return {"FINISHED"}
+
+
+class PaintImage(bpy.types.Operator):
+    """Open this painting in paint mode, beside the 3D view"""
+
+    bl_idname = "styleblit.paint_image"
+    bl_label = "Paint"
+
+    def execute(self, _: Any) -> set[str]:
+        if (image := bpy.data.images.get((self.image, None))) is None:
+            self.report({"ERROR"}, f'This file has no image "{self.image}" of its own to paint on')
+            return {"CANCELLED"}
+        open_for_painting(image)
+        return {"FINISHED"}
+
+
+PaintImage.__annotations__ = {"image": props.StringProperty(name="Image", options={"HIDDEN"})}
+
+
+class AddGuide(bpy.types.Operator):
+    """Add a pass or shader AOV that the paint must agree with. Do so before you export the views"""
+
+    bl_idname = "styleblit.add_guide"
+    bl_label = "Add Extra Guide"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def execute(self, context: Any) -> set[str]:
+        context.scene.styleblit.extra_guides.add().name = self.name
+        return {"FINISHED"}
+
+
+AddGuide.__annotations__ = {"name": props.StringProperty(name="Pass", default="Diffuse Direct")}
+
+
+class RemoveGuide(bpy.types.Operator):
+    """Stop using this guide"""
+
+    bl_idname = "styleblit.remove_guide"
+    bl_label = "Remove Extra Guide"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def execute(self, context: Any) -> set[str]:
+        context.scene.styleblit.extra_guides.remove(self.index)
+        return {"FINISHED"}
+
+
+RemoveGuide.__annotations__ = {"index": props.IntProperty(min=0, options={"HIDDEN"})}
+
+CLASSES = (ExportView, RemoveView, PaintImage, AddGuide, RemoveGuide)

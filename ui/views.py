@@ -1,0 +1,65 @@
+"""The part of the panel that lists the painted views."""
+
+from typing import Any
+
+import bpy
+
+
+class ViewList(bpy.types.UIList):
+    """The scene's painted views."""
+
+    bl_idname = "STYLEBLIT_UL_views"
+
+    def draw_item(self, _context: Any, layout: Any, _data: Any, view: Any, _icon: int, _own: Any, _name: str) -> None:
+        row = layout.row()
+        row.prop(view, "name", text="", emboss=False, icon_value=layout.icon(view.image) if view.image else 0)
+        row.prop(view, "use", text="")
+
+
+def draw_paint_buttons(layout: Any, image: Any) -> None:
+    """Draw the ways to paint on an image."""
+    row = layout.row(align=True)
+    row.operator("styleblit.paint_image", icon="BRUSH_DATA").image = image.name
+    if image.source == "FILE" and not image.packed_file:
+        edit = row.operator("image.external_edit", text="Elsewhere", icon="WINDOW")
+        edit.filepath = bpy.path.abspath(image.filepath, library=image.library)
+
+
+def draw_regions(layout: Any, own: Any) -> None:
+    """Draw the choice of a region map."""
+    split = layout.split(factor=0.3)
+    split.label(text="Regions")
+    split.template_ID(own, "regions", open="image.open")
+
+
+def draw_views(layout: Any, own: Any) -> None:
+    """Draw the list of views, and the active one's painting."""
+    row = layout.row(align=True)
+    row.scale_y = 1.2
+    row.operator("styleblit.export_view", icon="VIEW_CAMERA")
+    row.operator_menu_enum("styleblit.export_view", "start", text="", icon="DOWNARROW_HLT")
+    if not own.views:
+        return
+    row = layout.row()
+    row.template_list(ViewList.bl_idname, "", own, "views", own, "active_view", rows=2)
+    row.operator("styleblit.remove_view", text="", icon="REMOVE")
+    if 0 <= own.active_view < len(own.views):
+        view = own.views[own.active_view]
+        layout.template_ID(view, "image", open="image.open")
+        if view.image is not None:
+            draw_paint_buttons(layout, view.image)
+        draw_regions(layout, view)
+
+
+def draw_extra_guides(layout: Any, own: Any) -> None:
+    """Draw the passes that the views must agree with."""
+    for index, guide in enumerate(own.extra_guides):
+        row = layout.row(align=True)
+        split = row.split(factor=0.7, align=True)
+        split.prop(guide, "name", text="")
+        split.prop(guide, "weight", text="")
+        row.operator("styleblit.remove_guide", text="", icon="X").index = index
+    layout.operator("styleblit.add_guide", icon="ADD")
+
+
+CLASSES = (ViewList,)
