@@ -1,66 +1,82 @@
 """Finding the painted sphere in a picture, and cutting it out."""
 
+import dataclasses
+
 import cv2
 import numpy as np
 
 from .color import Array
 from .errors import StyleBlitError
-from .filters import disc_coordinates, fill_outside
+from .finding.cutting import RIM, fill_rim, square_of
 from .finding.ellipse import Circle
+from .finding.full_frame import central_square, fills_frame
+from .finding.layer import Box, box_of, without_strays
+from .finding.light import even_out
+from .finding.search import search
+
+__all__ = ["MIN_SIZE", "RIM", "cut_out", "find_sphere"]
 
 MIN_SIZE = 4
-#: The share of the radius that counts as paint. Beyond it, a painting fades into its surround.
-RIM = 0.98
+#: A disc covers 79% of its box. Paint that covers this much is a picture with a sphere somewhere in it.
+_RECTANGLE = 0.95
+#: The widest circle, in lengths of the picture. It keeps a slip of the keyboard from filling the memory.
+_WIDEST = 3
 
 
-def _bounds(alpha: Array) -> tuple[slice, slice]:
-    """Return the sphere's box: what is not transparent, or else the picture's central square."""
-    height, width = alpha.shape
-    left, top, box_width, box_height = cv2.boundingRect((alpha > 0.5 * alpha.max()).astype(np.uint8))
-    if box_width < RIM * width or box_height < RIM * height or alpha[0, 0] < 0.5 * alpha.max():
-        if box_width >= RIM * width and box_height >= RIM * height:
-            return slice(height), slice(width)
-        return slice(top, top + box_height), slice(left, left + box_width)
-    side = min(height, width)
-    top, left = (height - side) // 2, (width - side) // 2
-    return slice(top, top + side), slice(left, left + side)
+def _inscribed(box: Box) -> Circle:
+    left, top, width, height = box
+    return Circle(left + width / 2, top + height / 2, width / 2, height / width)
+
+
+def _find(picture: Array, name: str) -> Circle:
+    height, width = picture.shape[:2]
+    alpha = cv2.extractChannel(picture, 3)
+    strongest = alpha.max()
+    if strongest < 1 / 255:
+        raise StyleBlitError(f"{name} is fully transparent: there is no paint in it")
+    mask = (alpha > 0.5 * strongest).view(np.uint8)
+    box = without_strays(mask, box_of(mask))
+    left, top, box_width, box_height = box
+    window = np.s_[top : top + box_height, left : left + box_width]
+    opaque = cv2.countNonZero(mask[window]) >= _RECTANGLE * box_width * box_height
+    if opaque and (found := search(picture[window])):
+        return dataclasses.replace(found, x=found.x + left, y=found.y + top)
+    if box_width >= RIM * width and box_height >= RIM * height:
+        box = central_square(width, height) if mask[0, 0] else (0, 0, width, height)
+    return _inscribed(box)
 
 
 def find_sphere(picture: Array) -> Circle:
-    """Return the outline of the sphere in an sRGB picture with straight alpha."""
-    if picture[..., 3].max() < 1 / 255:
-        raise StyleBlitError("The picture is fully transparent: there is no paint in it")
-    rows, columns = _bounds(picture[..., 3])
-    top, left = rows.start or 0, columns.start or 0
-    width, height = columns.stop - left, rows.stop - top
-    return Circle(left + width / 2, top + height / 2, width / 2, height / width)
+    """Return the outline of the sphere in an sRGB picture with straight alpha.
+
+    An opaque picture that shows no circle is taken to be a sphere that fills its central square.
+    """
+    return _find(np.ascontiguousarray(picture, np.float32), "The picture")
+
+
+def _check(circle: Circle, width: int, height: int, name: str) -> None:
+    across, other = 2 * circle.radius, 2 * circle.radius * circle.squash
+    if max(across, other) > max(_WIDEST * max(width, height), MIN_SIZE):
+        raise StyleBlitError(f"{name} is {width}x{height} px: a circle {max(across, other):.0f} px wide is too large")
+    if round(min(across, other), 6) < MIN_SIZE:
+        raise StyleBlitError(f"{name} is too small: its sphere is {across:.4g}x{other:.4g} px, under {MIN_SIZE} px")
+    if max(-circle.x, circle.x - width, -circle.y, circle.y - height) >= max(across, other) / 2:
+        raise StyleBlitError(f"{name} is {width}x{height} px: the circle lies outside it")
 
 
 def cut_out(picture: Array, name: str, circle: Circle | None = None) -> Array:
     """Return the sphere as an opaque RGB square, in which every colour comes from inside the disc.
 
-    Gaps within the paint show white paper. The corners and a ragged rim take the nearest paint,
-    so that no later resampling or blur can reach what lay around the sphere.
+    Gaps within the paint show white paper. The corners, a ragged rim and whatever sticks out of the picture
+    take the nearest paint, so that no later resampling or blur can reach what lay around the sphere.
+    On plain paper, the light that it was photographed in is divided out.
     """
-    if picture[..., 3].max() < 1 / 255:
-        raise StyleBlitError(f"{name} is fully transparent: there is no paint in it")
-    circle = circle or find_sphere(picture)
-    across, _, down = circle.stretch()
-    top, left = max(round(circle.y - down), 0), max(round(circle.x - across), 0)
-    picture = picture[top : max(round(circle.y + down), 0), left : max(round(circle.x + across), 0)]
+    picture = np.ascontiguousarray(picture, np.float32)
     height, width = picture.shape[:2]
-    if min(height, width) < MIN_SIZE:
-        raise StyleBlitError(f"{name} is too small: its sphere is {width}x{height} px, under {MIN_SIZE} px")
-    size = max(height, width)
-    if height != width:
-        picture = cv2.resize(picture, (size, size), interpolation=cv2.INTER_NEAREST_EXACT)
-    rgb, alpha = picture[..., :3], picture[..., 3]
-    radius = np.hypot(*disc_coordinates(size))
-    solid = alpha > 0.99
-    # With no alpha to say so, the pixels that the circle cuts are taken to be part surround.
-    inside = radius < (RIM - 1 / size if solid.all() else RIM)
-    # Where the middle is solid, a gap near the rim is the surround, not paper between strokes.
-    ragged_from = 0.75 if solid[radius < 0.75].mean() > 0.9 else RIM
-    paint = inside & (solid | (radius < ragged_from))
-    on_paper = rgb * alpha[..., None] + (1 - alpha[..., None])
-    return fill_outside(on_paper, paint)
+    circle = circle or _find(picture, name)
+    _check(circle, width, height, name)
+    rgb, alpha, seen = square_of(picture, circle)
+    painting = fill_rim(rgb, alpha, seen, name)
+    if circle == _inscribed(central_square(width, height)) or alpha.min() < 0.99 or fills_frame(picture):
+        return painting
+    return even_out(painting, picture, circle)

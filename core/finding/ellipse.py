@@ -32,6 +32,11 @@ class Circle:
                 raise StyleBlitError(f"The circle's {field.name} must be above 0, not {value}")
             object.__setattr__(self, field.name, float(value))
 
+    @property
+    def mean_radius(self) -> float:
+        """The radius of a round circle of the same area."""
+        return self.radius * math.sqrt(self.squash)
+
     def stretch(self) -> tuple[float, float, float]:
         """Return xx, xy and yy of the symmetric matrix that takes the unit circle to this one, with no turn."""
         cos, sin = math.cos(math.radians(self.angle)), -math.sin(math.radians(self.angle))
