@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.errors import StyleBlitError
+    from .core.finding.ellipse import Circle
     from .core.guided.example import Example
     from .core.guided.unwrap import Unwrap
     from .core.guided.view import View
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Circle",
     "Example",
     "Guides",
     "PaintedViews",
@@ -40,6 +42,7 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Circle": "finding.ellipse",
     "Example": "guided.example",
     "Guides": "guides",
     "PaintedViews": "guided.views",
@@ -57,13 +60,19 @@ _MODULE_OF = {
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
 _ADDON_MODULES = (
     "ui.properties",
+    "ui.image_properties",
     "operators.frame",
     "operators.animation",
     "operators.compositor",
     "operators.views",
+    "operators.painting",
+    "operators.circle",
+    "operators.library",
     "ui.views",
     "ui.panels",
     "blender.handlers",
+    "blender.viewport",
+    "blender.circle_overlay",
 )
 
 

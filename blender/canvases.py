@@ -1,16 +1,23 @@
 """The images that an artist paints on, and opening one beside the 3D view."""
 
 import functools
+from pathlib import Path
 from typing import Any
 
 import bpy
 
-_MARK = "styleblit_canvas"
+from ..core.folders import unused_path, user_folder
+
+
+def new_canvas_path(name: str, folder: Path | None = None) -> Path:
+    """Return an unused path for a PNG: by default beside the .blend file, or else in the user's folder."""
+    beside = Path(bpy.data.filepath).parent / "styleblit" if bpy.data.filepath else user_folder() / "canvases"
+    return unused_path(folder or beside, name, ".png")
 
 
 def mark_canvas(image: Any) -> Any:
     """Note that an image is a painting, and keep it in the file even if nothing uses it."""
-    image[_MARK], image.use_fake_user = True, True
+    image.styleblit.is_canvas, image.use_fake_user = True, True
     return image
 
 

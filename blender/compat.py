@@ -34,6 +34,25 @@ def stored_pass_name(name: str) -> str:
     return name if _V5 else _SHORT_PASS_NAMES.get(name, name)
 
 
+def start_gpu() -> None:
+    """Give a Blender with no window a graphics context. Up to 5.1, only a render does that."""
+    import gpu
+
+    if hasattr(gpu, "init"):
+        gpu.init()
+        return
+    from .scratch import empty_scratch
+
+    with empty_scratch() as scene:
+        scene.camera = camera = bpy.data.objects.new(".StyleBlit", bpy.data.cameras.new(".StyleBlit"))
+        try:
+            scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "OFF"
+            scene.render.resolution_x = scene.render.resolution_y = 4
+            bpy.ops.render.render(scene=scene.name)
+        finally:
+            bpy.data.batch_remove([camera, camera.data])
+
+
 def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:
     """Return the matrix from linear Rec.709 to the file's working space, or None if they are one."""
     return _FROM_REC709.get(bpy.data.colorspace.working_space) if _V5 else None

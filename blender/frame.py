@@ -1,5 +1,6 @@
 """One frame, from scene to paint."""
 
+import copy
 import dataclasses
 from typing import Any
 
@@ -11,13 +12,14 @@ from ..core.guides import Guides
 from ..core.images import as_rgba
 from ..core.lighting import full_light
 from ..core.pipeline import stylize
+from . import restyle
 from .guides import Needs, render_guides, render_plain
 from .jobs import Job, Step
 from .look import Look
 from .uv_maps import Surfaces
 
 
-def _cropped(frame: Array, render: Any) -> Array:
+def cropped(frame: Array, render: Any) -> Array:
     """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
     if not (render.use_border and render.use_crop_to_border):
         return frame
@@ -32,21 +34,33 @@ def _cropped(frame: Array, render: Any) -> Array:
     return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
 
 
-def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
-    """Paint the whole of a frame whose guides are rendered."""
+def paint_kept(look: Look, guides: Guides, surfaces: Surfaces) -> Array:
+    """Paint the whole of a frame, with no render at all."""
     look.fit(guides, surfaces)
-    parts, with_world = look.parts(surfaces), look.settings.background == "render"
-    if with_world or None in parts.values():
-        guides.render = yield from render_plain(scene, with_world=with_world)
-    yield Step("Painting" if kernels_are_compiled(guided=look.needs().uv) else "Compiling, first frame only")
+    parts = look.parts(surfaces)
     return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
 
 
-def paint_frame(scene: Any, look: Look, *, uv: bool = False) -> Job[Array]:
-    """Paint the scene's current frame."""
+def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
+    """Paint the whole of a frame whose guides are rendered."""
+    with_world = look.settings.background == "render"
+    if with_world or None in look.parts(surfaces).values():
+        guides.render = yield from render_plain(scene, with_world=with_world)
+    yield Step("Painting" if kernels_are_compiled(guided=look.needs().uv) else "Compiling, first frame only")
+    return paint_kept(look, copy.copy(guides), surfaces)
+
+
+def paint_frame(scene: Any, look: Look, *, uv: bool = False, keep: bool = False) -> Job[Array]:
+    """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
     needs = look.needs()
+    if keep:
+        # These cost little beside the render that is needed anyway, and let any setting be tried afterwards.
+        needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True)
     guides, surfaces = yield from render_guides(scene, dataclasses.replace(needs, uv=uv or needs.uv))
-    return _cropped((yield from paint_guides(scene, look, guides, surfaces)), scene.render)
+    frame = yield from paint_guides(scene, look, guides, surfaces)
+    if keep:
+        restyle.keep(scene, guides, surfaces, look)
+    return cropped(frame, scene.render)
 
 
 def picture_guides(scene: Any) -> Job[dict[str, Array]]:

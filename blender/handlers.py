@@ -1,4 +1,4 @@
-"""What the add-on does when Blender saves a file or renders a frame."""
+"""What the add-on does when Blender changes, saves or opens a file, or renders a frame."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ..core.cache import keep_kernels_in
+from . import live, restyle, watch
 from .on_render import after_job, before_job, before_render
 from .results import pack_result
 from .stored import stamp_version
@@ -17,6 +18,18 @@ CLASSES: tuple[type, ...] = ()
 def _before_save(_: Any) -> None:
     stamp_version()
     pack_result()
+    watch.keep_unsaved_paint()
+
+
+def _after_undo(_: Any) -> None:
+    restyle.after_undo()
+    live.after_replacement()
+
+
+def _after_load(_: Any) -> None:
+    restyle.forget()
+    watch.forget()
+    live.after_replacement()
 
 
 def _handler(function: Callable[[Any], None]) -> Any:
@@ -24,7 +37,14 @@ def _handler(function: Callable[[Any], None]) -> Any:
     return bpy.app.handlers.persistent(lambda subject, *_: function(subject))
 
 
+_after_update = bpy.app.handlers.persistent(lambda scene, depsgraph=None: live.after_update(scene, depsgraph))
+
 _HANDLERS = (
+    (bpy.app.handlers.depsgraph_update_post, _after_update),
+    (bpy.app.handlers.frame_change_post, _after_update),
+    (bpy.app.handlers.undo_post, _handler(_after_undo)),
+    (bpy.app.handlers.redo_post, _handler(_after_undo)),
+    (bpy.app.handlers.load_post, _handler(_after_load)),
     (bpy.app.handlers.save_pre, _handler(_before_save)),
     (bpy.app.handlers.render_init, _handler(before_job)),
     (bpy.app.handlers.render_pre, _handler(before_render)),
@@ -40,6 +60,8 @@ def register() -> None:
         keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
+    live.LISTENERS[:] = watch.list_files, restyle.after_change
+    live.changed()
 
 
 def unregister() -> None:
@@ -47,3 +69,6 @@ def unregister() -> None:
     for handlers, handler in _HANDLERS:
         if handler in handlers:
             handlers.remove(handler)
+    live.stop()
+    restyle.forget()
+    watch.forget()

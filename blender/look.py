@@ -79,6 +79,7 @@ class Look:
     def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "Look":
         """Read the settings and paintings, so that any fault in them shows before a render starts."""
         properties, overrides = scene.styleblit, overrides or Overrides()
+        paintings.cast = None
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
         settings = Settings(**chosen_values(properties) | dict(overrides.settings)).over(style.settings.given())

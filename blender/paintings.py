@@ -5,12 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+import numpy as np
+
 from ..core.color import Array
 from ..core.errors import StyleBlitError
 from ..core.images import read_image
 from ..core.parts import AnyStyle
 from ..core.recipe import recipes
 from ..core.style import Style
+from .image_settings import card_of, circle_of
 from .images import read_pixels
 from .uv_maps import triangles
 
@@ -52,20 +55,30 @@ def _prepared(style: Guided) -> Guided:
     return cast(Guided, known)
 
 
+def _blank() -> AnyStyle:
+    from ..core.guided.unwrap import Unwrap
+
+    return Unwrap(np.ones((4, 4, 3)))
+
+
 class Paintings:
     """The styles and backdrops of one job, each read once."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, spheres_only: bool = False) -> None:
+        """With `spheres_only`, a blank stands in for every other style, as those take long to read."""
+        self._spheres_only = spheres_only
         self._kept: dict[object, Any] = {}
         #: Who is in the painted views, once those are read.
         self.cast: Cast | None = None
 
     def _once(self, key: object, make: Callable[[], Kept]) -> Kept:
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
+        # As text, since a data-block in a key could outlive its data.
+        if (text := repr(key)) not in self._kept:
+            self._kept[text] = make()
+        return self._kept[text]
 
-    def _picture(self, properties: Any) -> tuple[Array, str]:
+    def picture(self, properties: Any) -> tuple[Array, str]:
+        """Return the whole picture that a scene, material or object has chosen, and its name."""
         owner = properties.id_data.name
         if properties.source == "PRESET":
             if not properties.preset:
@@ -79,18 +92,18 @@ class Paintings:
         from ..core.guided.unwrap import Unwrap
         from ..core.guided.uv_layout import island_map
 
-        pixels, name = overrides.unwrap or self._picture(properties)
+        pixels, name = overrides.unwrap or self.picture(properties)
         regions = (
             properties.regions and read_pixels(properties.regions) if overrides.regions is None else overrides.regions
         )
         islands = island_map(triangles(scene, properties.id_data, uv_map), pixels.shape)
         return _prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
 
-    def _views(self, properties: Any) -> AnyStyle:
+    def _views(self, properties: Any) -> tuple[AnyStyle, "Cast"]:
         from .painted_views import load_views
 
-        style, self.cast = load_views(properties)
-        return _prepared(style)
+        style, cast = load_views(properties)
+        return _prepared(style), cast
 
     def style(
         self, properties: Any, scene: Any = None, uv_map: str = "", overrides: Overrides | None = None
@@ -98,23 +111,38 @@ class Paintings:
         """Return the style that a scene, material or object has chosen. An unwrap needs the `scene`."""
         overrides, source = overrides or Overrides(), properties.source
         guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
+        if guide == "UV" and self._spheres_only:
+            return self._once("blank", _blank)
         if (
             guide == "UV"
             and overrides.unwrap is None
             and (source == "VIEWS" or (source == "PRESET" and properties.views))
         ):
-            return self._once("views", lambda: self._views(properties))
+            views = [(view.use, view.guides, view.image, view.regions) for view in properties.views]
+            key = (*views, *((guide.name, guide.weight) for guide in properties.extra_guides))
+            style, self.cast = self._once(key, lambda: self._views(properties))
+            return style
         if guide == "UV":
             owner = properties.id_data
-            return self._once(repr(owner), lambda: self._unwrap(properties, scene or owner, uv_map, overrides))
+            return self._once(
+                (owner.session_uid, uv_map, properties.image, properties.regions),
+                lambda: self._unwrap(properties, scene or owner, uv_map, overrides),
+            )
         if source != "IMAGE" and properties.preset:
             return _preset(properties.preset)
+        if source != "IMAGE" or properties.image is None:
+            self.picture(properties)  # which says what is wrong
+        return self.sphere(properties.image)
 
-        def sphere() -> Style:
-            pixels, name = self._picture(properties)
-            return Style(pixels, name=name)
+    def sphere(self, image: Any) -> Style:
+        """Return the style of an image of a sphere."""
 
-        return self._once(("sphere", source == "IMAGE" and properties.image and properties.image.name_full), sphere)
+        def read() -> Style:
+            pixels, card = read_pixels(image), card_of(image)
+            circle = circle_of(image, pixels.shape[1], len(pixels))
+            return Style(pixels, name=f'Image "{image.name}"', paper=card.paper, settings=card.settings, circle=circle)
+
+        return self._once(("sphere", image.session_uid), read)
 
     def backdrop(self, image: Any) -> Array:
         """Return a background image."""

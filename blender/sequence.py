@@ -17,6 +17,7 @@ from ..core.images import check_output, prepare_folder
 from ..core.stamp import has_stamp, write_stamped
 from .fingerprint import fingerprint
 from .frame import paint_frame
+from .image_settings import paintings_in_use
 from .images import file_of
 from .jobs import Job, Step
 from .look import Look, Overrides, Paintings
@@ -68,14 +69,6 @@ def scene_frames(scene: Any) -> range:
     return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
 
 
-def _paintings_on_disk() -> list[Path | None]:
-    owners = [block.styleblit for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects) for block in blocks]
-    owners += [view for scene in bpy.data.scenes for view in scene.styleblit.views]
-    images = {image for own in owners for image in (own.image, own.regions)}
-    images |= {scene.styleblit.background_image for scene in bpy.data.scenes}
-    return [file_of(image) for image in images if image is not None]
-
-
 def paint_sequence(
     scene: Any,
     frames: Sequence[int],
@@ -84,7 +77,11 @@ def paint_sequence(
     overrides: Overrides | None = None,
 ) -> Job[list[Path]]:
     """Paint frames into their files, and put the scene back on its own frame."""
-    paths, paintings, inputs = [output.path(frame) for frame in frames], Paintings(), _paintings_on_disk()
+    paths, paintings, inputs = (
+        [output.path(frame) for frame in frames],
+        Paintings(),
+        list(map(file_of, paintings_in_use())),
+    )
     for path in paths:
         check_output(path, *inputs, *(overrides.files if overrides else ()))
     prepare_folder(paths[0].parent)

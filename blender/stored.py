@@ -7,6 +7,7 @@ import bpy
 
 from ..core.errors import StyleBlitError
 from ..core.settings import SPECS, Settings
+from ..core.style_file import Card
 from ..presets import recipes
 
 __all__ = ["SPECS", "Settings", "chosen_values", "extra_names", "follow_style", "stamp_version", "to_property"]
@@ -42,12 +43,18 @@ def from_property(name: str, value: Any) -> Any:
     return value if spec.kind == "bool" else min(max(round(value, 5), spec.low), spec.high)
 
 
+def _followed(text: str) -> dict[str, Any]:
+    """Return the settings of a preset, given its name, or of an image, given its card."""
+    if text.startswith("{"):
+        return Card.from_json(text, "in this file").settings
+    return recipes()[text].settings if text in recipes() else {}
+
+
 def chosen_values(properties: Any) -> dict[str, Any]:
     """Return the scene's settings, without those that merely follow its style."""
     if properties.version > FORMAT_VERSION:
         raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
-    recipe = recipes().get(properties.followed)
-    followed = {name: spec.default for name, spec in SPECS.items()} | (recipe.settings if recipe else {})
+    followed = {name: spec.default for name, spec in SPECS.items()} | _followed(properties.followed)
     values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
     return {name: value for name, value in values.items() if value != followed[name]}
 
@@ -57,13 +64,17 @@ def extra_names(properties: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(guide.name for guide in properties.extra_guides if guide.name))
 
 
+def adopt_settings(properties: Any, settings: dict[str, Any]) -> None:
+    """Set some of the scene's settings."""
+    for name, value in settings.items():
+        if value != from_property(name, getattr(properties, name)):
+            setattr(properties, name, to_property(name, value))
+
+
 def follow_style(properties: Any) -> None:
     """Show the new style's own values in the settings that the artist has not changed."""
-    chosen = chosen_values(properties)
-    recipe = recipes().get(properties.preset) if properties.source == "PRESET" else None
-    for name, spec in SPECS.items():
-        if name not in chosen:
-            value = recipe.settings.get(name, spec.default) if recipe else spec.default
-            if value != from_property(name, getattr(properties, name)):
-                setattr(properties, name, to_property(name, value))
-    properties.followed = recipe.name if recipe else ""
+    chosen, image = chosen_values(properties), properties.source == "IMAGE" and properties.image
+    text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""
+    values = {name: spec.default for name, spec in SPECS.items()} | _followed(text)
+    adopt_settings(properties, {name: value for name, value in values.items() if name not in chosen})
+    properties.followed = text

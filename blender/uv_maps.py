@@ -37,7 +37,8 @@ def require_uvs(guides: Guides, surfaces: Surfaces, ids: Iterable[int]) -> None:
         raise StyleBlitError(f"{listing} {has} no UV map: unwrap {it} in Edit Mode, or give {it} another style")
 
 
-def _read(items: Any, field: str, width: int, kind: type) -> Array:
+def read_all(items: Any, field: str, width: int, kind: type) -> Array:
+    """Return one field of all items of a collection, a row each."""
     values: Array = np.empty(len(items) * width, kind)
     items.foreach_get(field, values)
     return values.reshape(-1, width)
@@ -61,9 +62,9 @@ def triangles(scene: Any, owner: Any, uv_map: str) -> Iterator[tuple[Array, Arra
         try:
             if (layer := layer_in_use(mesh, uv_map)) is not None and len(layer.uv):
                 faces = mesh.loop_triangles
-                slot = _read(faces, "material_index", 1, np.int32)[:, 0].clip(0, len(wanted) - 1)
-                corners = _read(faces, "loops", 3, np.int32)[np.array(wanted)[slot]]
-                vertices = _read(mesh.loops, "vertex_index", 1, np.int32)[corners, 0]
-                yield vertices, _read(layer.uv, "vector", 2, np.float32)[corners]
+                slot = read_all(faces, "material_index", 1, np.int32)[:, 0].clip(0, len(wanted) - 1)
+                corners = read_all(faces, "loops", 3, np.int32)[np.array(wanted)[slot]]
+                vertices = read_all(mesh.loops, "vertex_index", 1, np.int32)[corners, 0]
+                yield vertices, read_all(layer.uv, "vector", 2, np.float32)[corners]
         finally:
             thing.to_mesh_clear()

@@ -11,12 +11,12 @@ from ..core.background import lay_over
 from ..core.canvas import clay
 from ..core.color import Array
 from ..core.errors import StyleBlitError
-from ..core.folders import unused_path, user_folder
 from ..core.guides import Guides
 from ..core.images import write_image
-from .canvases import mark_canvas
+from .canvases import mark_canvas, new_canvas_path
 from .frame import paint_guides
 from .guides import Needs, render_guides, render_plain
+from .images import packed_image
 from .jobs import Job, Step
 from .look import Look, Paintings, own_parts
 from .painted_views import remember
@@ -26,8 +26,7 @@ from .uv_maps import Surfaces, require_uvs
 
 def _canvas_path(filepath: str, name: str) -> Path:
     if not filepath:
-        folder = Path(bpy.data.filepath).parent / "styleblit" if bpy.data.filepath else user_folder() / "canvases"
-        return unused_path(folder, f"{Path(bpy.data.filepath).stem} {name}", ".png")
+        return new_canvas_path(f"{Path(bpy.data.filepath).stem} {name}")
     path = Path(bpy.path.abspath(filepath))
     if path.exists():
         raise StyleBlitError(f"Cannot write {path}: it exists, and may be a painting")
@@ -36,7 +35,7 @@ def _canvas_path(filepath: str, name: str) -> Path:
 
 def _underpainting(scene: Any, start: str, look: Look | None, guides: Guides, surfaces: Surfaces) -> Job[Array]:
     if look is not None:
-        picture = yield from paint_guides(scene, look, dataclasses.replace(guides), surfaces)
+        picture = yield from paint_guides(scene, look, guides, surfaces)
     elif start == "RENDER":
         picture = yield from render_plain(scene, with_world=not scene.render.film_transparent)
     else:
@@ -44,14 +43,6 @@ def _underpainting(scene: Any, start: str, look: Look | None, guides: Guides, su
         picture = clay(guides)
     lay_over(picture, np.broadcast_to(np.float32(1), picture.shape))
     return picture
-
-
-def _packed(name: str, data: bytes) -> Any:
-    # A name that starts with a dot is left out of Blender's lists of images.
-    image = bpy.data.images.new(f".StyleBlit {name}", 1, 1)
-    image.pack(data=data, data_len=len(data))
-    image.source, image.filepath_raw = "FILE", f"//textures/{bpy.path.clean_name(image.name[1:])}.png"
-    return image
 
 
 def export_view(scene: Any, start: str, filepath: str = "") -> Job[Any]:
@@ -77,7 +68,11 @@ def export_view(scene: Any, start: str, filepath: str = "") -> Job[Any]:
     image = mark_canvas(bpy.data.images.load(str(path)))
     if bpy.data.filepath and path.is_relative_to(Path(bpy.data.filepath).parent):
         image.filepath = bpy.path.relpath(str(path))
-    guides_image, taken = _packed(name, remember(guides, surfaces, own)), {view.name for view in own.views}
+    # A name that starts with a dot is left out of Blender's lists of images.
+    guides_image, taken = (
+        packed_image(f".StyleBlit {name}", remember(guides, surfaces, own)),
+        {view.name for view in own.views},
+    )
     view = own.views.add()
     view.name = next(text for n in range(1, len(taken) + 2) if (text := name + f" ({n})" * (n > 1)) not in taken)
     view.image, view.guides = image, guides_image

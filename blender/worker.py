@@ -18,6 +18,7 @@ import bpy
 from ..core.errors import StyleBlitError
 from ..core.images import replacing
 from . import jobs, results
+from .image_settings import paintings_in_use
 from .jobs import Job, Step
 from .movie import write_movie
 from .progress import Progress
@@ -37,7 +38,9 @@ def paint_film(scene: Any, output: Output, progress: Progress) -> Job[None]:
 def can_detach() -> bool:
     """Whether a second Blender would see what this one does: the add-on, and every image's pixels."""
     preferences = bpy.context.preferences
-    unsaved_paint = any(image.is_dirty and not results.is_ours(image) for image in bpy.data.images)
+    # Saving the copy packs our own images and the paintings.
+    unsaved = {image for image in bpy.data.images if image.is_dirty and not results.is_ours(image)}
+    unsaved_paint = any(not image.styleblit.is_canvas for image in unsaved - paintings_in_use())
     enabled = _ADDON in preferences.addons and (preferences.use_preferences_save or not preferences.is_dirty)
     return bool(bpy.app.binary_path and enabled and not bpy.app.factory_startup and not unsaved_paint)
 

@@ -5,6 +5,7 @@ main thread. As on any farm, all machines must see the scene and the output at t
 """
 
 import argparse
+import dataclasses
 import os
 import subprocess
 import sys
@@ -39,6 +40,7 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "depth": output.depth,
         "scene": args.scene,
         "style": os.path.abspath(args.style) if args.style and os.path.isfile(args.style) else args.style,
+        "circle": args.circle and ",".join(map(str, dataclasses.astuple(args.circle))),
         "guide": args.guide,
         "uv-map": args.uv_map,
         "regions": args.regions and os.path.abspath(args.regions),

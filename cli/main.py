@@ -11,7 +11,7 @@ from ..core.errors import StyleBlitError
 from ..presets import recipes
 from .console import console
 from .guide_options import add_guides
-from .options import add_settings
+from .options import add_settings, parse_circle
 
 #: Settings that act on guides that only a scene has.
 _SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")
@@ -26,7 +26,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="styleblit", description="Paint a scene, or its passes, in the style of a painting.")
     parser.add_argument("--version", action="version", version=f"styleblit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    style_help = f"A picture of a painted sphere, or a preset: {', '.join(recipes())}"
+    style_help = (
+        f"A picture of a painted sphere, a style file, a name in your library, or a preset: {', '.join(recipes())}"
+    )
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text)
@@ -65,6 +67,13 @@ def _parser() -> argparse.ArgumentParser:
     add_settings(stylize, without=_SCENE_ONLY)
 
     for sub in (render, stylize):
+        sub.add_argument(
+            "--circle",
+            type=parse_circle,
+            metavar="X,Y,RADIUS",
+            help="Where the sphere is in --style, in pixels from its top left; an oval adds ,SQUASH,ANGLE. "
+            "Default: it is found",
+        )
         sub.add_argument("--depth", type=int, choices=[8, 16], help="Bits a channel in PNG and TIFF. Default: 8")
     return parser
 

@@ -4,8 +4,17 @@ import argparse
 from collections.abc import Collection
 from typing import Any
 
+from ..core.finding.ellipse import Circle
 from ..core.recipe import parse_color
 from ..core.settings import SPECS
+
+
+def parse_circle(text: str) -> Circle:
+    """Read the value of `--circle`."""
+    try:
+        return Circle(*map(float, text.split(",")))
+    except (TypeError, ValueError) as error:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
 
 
 def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:

@@ -53,7 +53,9 @@ def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -
 
     own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
     on_unwrap = args.guide == "uv" or (not args.guide and is_file and own.source == "IMAGE" and own.guide == "UV")
-    style = Style.load(args.style) if args.style and not (on_unwrap and is_file) else None
+    if args.circle and not args.style:
+        raise StyleBlitError("--circle goes with --style")
+    style = Style.load(args.style, circle=args.circle) if args.style and not (on_unwrap and is_file) else None
     unwrap = (style.painting if style else read_image(args.style), args.style) if args.style and on_unwrap else None
     backdrop, regions = (read_image(path) if path else None for path in (args.background_image, args.regions))
     return Overrides(

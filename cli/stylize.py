@@ -99,7 +99,7 @@ def _work(args: argparse.Namespace) -> Work:
         return _by_uv(args)
     if not (normals := args.normals or args.passes):
         raise StyleBlitError("There is nothing to paint: pass --normals, --uv, --passes or --guide SOURCE TARGET")
-    return Style.load(args.style), [normals, *filter(None, [args.uv])], _pass_reader(args)
+    return Style.load(args.style, circle=args.circle), [normals, *filter(None, [args.uv])], _pass_reader(args)
 
 
 def _at(path: str, frame: int) -> str:

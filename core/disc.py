@@ -28,7 +28,12 @@ def _inscribed(box: Box) -> Circle:
     return Circle(left + width / 2, top + height / 2, width / 2, height / width)
 
 
-def _find(picture: Array, name: str) -> Circle:
+def find_sphere(picture: Array, name: str = "The picture") -> Circle:
+    """Return the outline of the sphere in an sRGB picture with straight alpha.
+
+    An opaque picture that shows no circle is taken to be a sphere that fills its central square.
+    """
+    picture = np.ascontiguousarray(picture, np.float32)
     height, width = picture.shape[:2]
     alpha = cv2.extractChannel(picture, 3)
     strongest = alpha.max()
@@ -44,14 +49,6 @@ def _find(picture: Array, name: str) -> Circle:
     if box_width >= RIM * width and box_height >= RIM * height:
         box = central_square(width, height) if mask[0, 0] else (0, 0, width, height)
     return _inscribed(box)
-
-
-def find_sphere(picture: Array) -> Circle:
-    """Return the outline of the sphere in an sRGB picture with straight alpha.
-
-    An opaque picture that shows no circle is taken to be a sphere that fills its central square.
-    """
-    return _find(np.ascontiguousarray(picture, np.float32), "The picture")
 
 
 def _check(circle: Circle, width: int, height: int, name: str) -> None:
@@ -73,7 +70,7 @@ def cut_out(picture: Array, name: str, circle: Circle | None = None) -> Array:
     """
     picture = np.ascontiguousarray(picture, np.float32)
     height, width = picture.shape[:2]
-    circle = circle or _find(picture, name)
+    circle = circle or find_sphere(picture, name)
     _check(circle, width, height, name)
     rgb, alpha, seen = square_of(picture, circle)
     painting = fill_rim(rgb, alpha, seen, name)

@@ -1,5 +1,9 @@
-"""Reading any OpenEXR file. Not for use inside Blender: see `plain_exr`."""
+"""Reading any OpenEXR file. Inside Blender, only `read_exr_apart` may do so: see `plain_exr`."""
 
+import io
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +15,15 @@ from .errors import StyleBlitError
 
 #: The order of a pass's channels, whichever of these it has.
 _ORDER = "rgbuvstxyzw"
+_APART = """
+import io, sys, numpy, OpenEXR
+parts = OpenEXR.File(sys.argv[1], separate_channels=True).parts
+channels = {name: channel.pixels for part in parts for name, channel in part.channels.items()}
+if not channels:
+    sys.exit("it is cut short or damaged")
+numpy.savez(file := io.BytesIO(), *channels.values(), names=list(channels))
+sys.stdout.buffer.write(file.getvalue())
+"""
 
 
 def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
@@ -29,6 +42,24 @@ def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
 def read_exr(path: Path) -> dict[str, Array]:
     """Return the channels of all parts by their full names."""
     return _read(path)[0]
+
+
+def read_exr_apart(path: Path) -> dict[str, Array]:
+    """Like `read_exr`, in a Python process of its own, and so also inside Blender."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-c", _APART, path], env=environment, capture_output=True, check=True
+        )
+        with np.load(io.BytesIO(done.stdout)) as arrays:
+            return dict(
+                zip(arrays["names"].tolist(), (arrays[f"arr_{n}"] for n in range(len(arrays) - 1)), strict=True)
+            )
+    except subprocess.CalledProcessError as error:
+        reason = error.stderr.decode(errors="replace").strip().splitlines()[-1:]
+        raise StyleBlitError(f"{path} is not a readable EXR file: {' '.join(reason)}") from error
+    except (OSError, ValueError) as error:
+        raise StyleBlitError(f"Cannot read {path}: {error}") from error
 
 
 @dataclass(frozen=True)
@@ -64,7 +95,13 @@ def read_layers(path: Path) -> Layers:
 
 def read_exr_image(path: Path) -> Array:
     """Return a plain EXR's grey, RGB or XYZ channels, then its alpha if it has one."""
-    channels = read_exr(path)
+    return picture_of(read_exr(path), path)
+
+
+def picture_of(channels: dict[str, Array], path: Path) -> Array:
+    """Return the picture in a file's channels. That of a layered MatCap is its diffuse plus its specular."""
+    if all(f"diffuse.{name}" in channels for name in "RGB"):
+        channels = {name: channels[f"diffuse.{name}"] + channels.get(f"specular.{name}", 0) for name in "RGB"}
     for names in ("RGB", "XYZ", "Y"):
         if all(name in channels for name in names):
             planes = [channels[name] for name in names + "A" if name in channels]

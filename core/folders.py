@@ -1,9 +1,17 @@
-"""Where the user's own files go."""
+"""Where the user's own files go, and writing them whole or not at all."""
 
+import contextlib
 import itertools
 import os
 import sys
+import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
+
+from .errors import StyleBlitError
+
+_SCRATCH = ".styleblit-"
 
 
 def user_folder() -> Path:
@@ -30,3 +38,32 @@ def unused_path(folder: Path, name: str, suffix: str) -> Path:
     stem = file_name(name)
     paths = (folder / f"{stem}{f' {n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
     return next(path for path in paths if not os.path.lexists(path))
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
+    scratch = path.with_name(f"{_SCRATCH}{os.urandom(6).hex()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        os.replace(scratch, path)
+    except OSError as error:
+        raise StyleBlitError(f"Cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make sure, before any work, that a folder can be written to. Clear what killed jobs left in it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
+    for left in folder.glob(f"{_SCRATCH}*.part"):
+        with contextlib.suppress(OSError):
+            # A younger one may belong to another machine that is writing it now.
+            if time.time() - left.stat().st_mtime > 600:
+                left.unlink()

@@ -2,8 +2,6 @@
 
 import contextlib
 import os
-import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,11 +12,12 @@ import numpy as np
 from .color import Array, from_linear_premultiplied, to_linear_premultiplied
 from .errors import StyleBlitError
 from .exr import read_exr_image
+from .folders import prepare_folder as prepare_folder
+from .folders import replacing as replacing
 from .plain_exr import MAGIC, encode_frame
 
 PathLike = str | os.PathLike[str]
 OUTPUT_SUFFIXES = (".png", ".exr", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
-_SCRATCH = ".styleblit-"
 _JPEG_MAGIC = b"\xff\xd8"
 
 
@@ -53,6 +52,14 @@ def read_data(path: PathLike) -> tuple[Array, bool]:
         raise StyleBlitError(f"{path} is empty")
     if data.startswith(MAGIC):
         return read_exr_image(path), True
+    return decode(data, path)
+
+
+def decode(data: bytes, path: object) -> tuple[Array, bool]:
+    """Like `read_data`, for the bytes of any format but EXR."""
+    # OpenCV would fill the missing part of a JPEG with grey.
+    if data.startswith(_JPEG_MAGIC) and data.rfind(b"\xff\xd9") < data.rfind(b"\xff\xda"):
+        raise StyleBlitError(f"{path} is not a readable image: it ends too soon")
     # Only IMREAD_COLOR applies a photo's EXIF orientation.
     flags = cv2.IMREAD_COLOR if data.startswith(_JPEG_MAGIC) else cv2.IMREAD_UNCHANGED
     with _quiet_opencv():
@@ -91,35 +98,6 @@ def read_image(path: PathLike) -> Array:
     """Return a picture as sRGB-encoded float32 RGBA with straight alpha. Float files are linear."""
     values, is_float = read_data(path)
     return from_linear_premultiplied(as_rgba(values)) if is_float else as_rgba(values)
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
-    scratch = path.with_name(f"{_SCRATCH}{os.urandom(6).hex()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        os.replace(scratch, path)
-    except OSError as error:
-        raise StyleBlitError(f"Cannot write {path}: {error.strerror or error}") from error
-    finally:
-        with contextlib.suppress(OSError):
-            scratch.unlink()
-
-
-def prepare_folder(folder: Path) -> None:
-    """Make sure, before any work, that a folder can be written to. Clear what killed jobs left in it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
-    for left in folder.glob(f"{_SCRATCH}*.part"):
-        with contextlib.suppress(OSError):
-            # A younger one may belong to another machine that is writing it now.
-            if time.time() - left.stat().st_mtime > 600:
-                left.unlink()
 
 
 def check_output(path: PathLike, *inputs: PathLike | None) -> None:

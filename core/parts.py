@@ -84,14 +84,19 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
 
 def plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
     """Sort the frame into pages. The frame's own style is the first of its kind."""
-    height, gliding = guides.shape[0], guides.surface is not None
     if guides.ids is None:
         regions, ids = np.zeros(guides.shape, np.int32), np.zeros(1, np.int32)
     elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
         regions, ids = guides.ids, np.arange(guides.ids.max() + 1, dtype=np.int32)
     else:
         ids, regions = numbered(guides.ids)
+    return plan_regions(style, regions, ids, guides.shape[0], settings, parts, gliding=guides.surface is not None)
 
+
+def plan_regions(
+    style: AnyStyle, regions: Array, ids: Array, height: int, settings: Settings, parts: Parts, *, gliding: bool
+) -> Plan:
+    """Like `plan`, for a frame of some height whose regions are already numbered in the order of their `ids`."""
     pages: dict[tuple[Sheet | GuidedStyle, Settings], int] = {}
 
     def page(part: Part) -> int:

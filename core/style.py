@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from . import library
 from .color import Array, luma
-from .disc import RIM, cut_out
+from .disc import RIM, cut_out, find_sphere
 from .errors import StyleBlitError
 from .filters import disc_coordinates, resize
-from .images import PathLike, as_rgba, read_image
+from .finding.ellipse import Circle
+from .images import PathLike, as_rgba, decode, read_image
 from .recipe import recipes
 from .settings import Color, Settings
+from .style_file import SUFFIX, read_card, read_member
 
 
 def paper_for(colors: Array) -> Color:
@@ -35,26 +38,37 @@ class Style:
         name: str = "The painting",
         paper: Color | None = None,
         settings: Mapping[str, Any] | None = None,
+        circle: Circle | None = None,
     ) -> None:
-        """Make a style from sRGB-encoded grey, RGB or RGBA pixels: floats from 0 to 1, uint8 or uint16."""
-        self.name = name
+        """Make a style from sRGB-encoded grey, RGB or RGBA pixels: floats from 0 to 1, uint8 or uint16.
+
+        Without a `circle`, the sphere is found.
+        """
+        self.name, rgba = name, np.clip(np.nan_to_num(as_rgba(picture), False), 0, 1)
+        #: Where the sphere lies in the picture.
+        self.circle = circle or find_sphere(rgba, name)
         #: The sphere as a square of RGB, which fills it.
-        self.painting = cut_out(np.clip(np.nan_to_num(as_rgba(picture)), 0, 1), name)
+        self.painting = cut_out(rgba, name, self.circle)
         self.painting.flags.writeable = False
         #: Used wherever `stylize` is not given a setting.
         self.settings = Settings(**(settings or {}))
         self._paper = paper
 
     @classmethod
-    def load(cls, source: PathLike) -> "Style":
-        """Read an image file, or a preset by its name."""
+    def load(cls, source: PathLike, *, circle: Circle | None = None) -> "Style":
+        """Read an image or a style file, or by its name a preset or a style in the user's library."""
         if not os.path.isfile(source):
             if recipe := recipes().get(str(source).lower().replace("-", "_").replace(" ", "_")):
                 picture = read_image(recipe.painting)
-                return cls(picture, name=recipe.name, paper=recipe.paper, settings=recipe.settings)
-            if not Path(source).suffix:
-                raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join(recipes())})")
-        return cls(read_image(source), name=str(source))
+                return cls(picture, name=recipe.name, paper=recipe.paper, settings=recipe.settings, circle=circle)
+            saved = library.styles()
+            if str(source) not in saved and not Path(source).suffix:
+                raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join([*recipes(), *saved])})")
+            source = saved.get(str(source), source)
+        if Path(source).suffix.lower() == SUFFIX:
+            card, picture = read_card(Path(source)), decode(read_member(Path(source), "painting.png"), source)[0]
+            return cls(picture, name=card.name, paper=card.paper, settings=card.settings, circle=circle or card.circle)
+        return cls(read_image(source), name=str(source), circle=circle)
 
     @functools.cached_property
     def digest(self) -> str:

@@ -18,11 +18,11 @@ from .lanes import lane, load_color
 from .layout import BORDER, HIGHLIGHT_WEIGHT, Array, Record, Source, Target
 from .sphere import place_on, unpack_spot
 
-_TRIES = 6
+TRIES = 6
 #: A scattered place is like the exact one within this colour distance for each level of tolerance.
-_ALIKE = 0.005
+ALIKE = 0.005
 #: Scattered chunks start this share of the radius inside the rim, or they would be slivers.
-_ROOM = 0.14
+ROOM = 0.14
 _DIRECTIONS = np.array([(1, 0), (0.7, 0.7), (0, 1), (-0.7, 0.7)])
 
 
@@ -76,13 +76,13 @@ def _unsuitable(there: Any, wanted: Any, matte: bool) -> float:
 @helper
 def _scatter(source: Source, page: Record, x: float, y: float, flat: bool, key: int) -> tuple[float, float]:
     """Return the first lattice point near (x, y) of a like colour, or else the most alike."""
-    limit, spacing = page["radius"] * (page["rim"] - _ROOM * flat), page["scatter"] * flat
+    limit, spacing = page["radius"] * (page["rim"] - ROOM * flat), page["scatter"] * flat
     if np.hypot(x - page["x"], y - page["y"]) > page["radius"] * (0.6 + 0.35 * uniform(key, -4)):
         # Near the rim half of the lattice is folded back onto the other half, so it must be wider.
         spacing *= 1.55
     spacing, wanted = max(spacing, page["hold"]), _base_at(source, x, y)
     best_x, best_y, best = x, y, np.inf
-    for attempt in range(_TRIES):
+    for attempt in range(TRIES):
         shift_x, shift_y = uniform(key, 2 * attempt), uniform(key, 2 * attempt + 1)
         u = (np.rint((x - page["x"]) / spacing - shift_x) + shift_x) * spacing
         v = (np.rint((y - page["y"]) / spacing - shift_y) + shift_y) * spacing
@@ -93,7 +93,7 @@ def _scatter(source: Source, page: Record, x: float, y: float, flat: bool, key: 
         unlike = _unsuitable(_base_at(source, u, v), wanted, flat and page["shading"] > 0)
         if unlike < best:
             best_x, best_y, best = u, v, unlike
-        if unlike < _ALIKE * page["tolerance"]:
+        if unlike < ALIKE * page["tolerance"]:
             break
         spacing *= 0.92
     return best_x, best_y

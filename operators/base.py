@@ -1,15 +1,16 @@
-"""Running a job from an operator: blocking for scripts, and step by step in a window."""
+"""The kinds of operator. A job is run blocking for scripts, and step by step in a window."""
 
 import time
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import bpy
 
+from ..blender.compat import PATH_OPTIONS
 from ..blender.jobs import Job, Step, StyleBlitError, render, run
 from ..blender.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
-_NAVIGATION = {
+NAVIGATION = {
     "MIDDLEMOUSE",
     "WHEELUPMOUSE",
     "WHEELDOWNMOUSE",
@@ -20,18 +21,66 @@ _NAVIGATION = {
 }
 
 
-class JobOperator:
-    """A mix-in for operators whose `job` returns the message to report."""
-
-    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    _in_window = False
-    _summary: str | None = None
-
+class _Reporting:
     # From bpy.types.Operator.
     if TYPE_CHECKING:
         bl_label: str
         report: Any
         poll_message_set: Any
+
+    def fail(self, error: Exception) -> set[str]:
+        """Report an error, and return what a failed operator does."""
+        broken = f"A library that StyleBlit needs did not load: {error}. Reinstall the extension"
+        self.report({"ERROR"}, broken if isinstance(error, ImportError) else str(error))
+        return {"CANCELLED"}
+
+
+class QuickOperator(_Reporting):
+    """A mix-in for operators whose `act` returns the message to report, if any."""
+
+    def act(self, context: Any) -> str:
+        """Do the work."""
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            if message := self.act(context):
+                self.report({"INFO"}, message)
+        except (StyleBlitError, ImportError) as error:
+            return self.fail(error)
+        return {"FINISHED"}
+
+
+class FileOperator(QuickOperator):
+    """One that first asks for a file."""
+
+    @staticmethod
+    def fields(pattern: str, *, writes: bool = True) -> dict[str, Any]:
+        """Return the properties that the file browser uses."""
+        return {
+            "filepath": bpy.props.StringProperty(
+                name="File", subtype="FILE_PATH", options={"SKIP_SAVE", *PATH_OPTIONS}
+            ),
+            "filter_glob": bpy.props.StringProperty(default=pattern, options={"HIDDEN"}),
+            "check_existing": bpy.props.BoolProperty(default=writes, options={"HIDDEN"}),
+        }
+
+    def suggestion(self, _: Any) -> str:
+        """Return the file name to start with."""
+        return ""
+
+    def invoke(self, context: Any, _: Any) -> set[str]:
+        self.filepath = self.suggestion(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
+class JobOperator(_Reporting):
+    """A mix-in for operators whose `job` returns the message to report."""
+
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+    _in_window = False
+    _summary: str | None = None
 
     def job(self, scene: Any) -> Job[str]:
         """Return the work to do."""
@@ -44,16 +93,11 @@ class JobOperator:
             return False
         return context.scene is not None
 
-    def _fail(self, error: Exception) -> set[str]:
-        broken = f"A library that StyleBlit needs did not load: {error}. Reinstall the extension"
-        self.report({"ERROR"}, broken if isinstance(error, ImportError) else str(error))
-        return {"CANCELLED"}
-
     def execute(self, context: Any) -> set[str]:
         try:
             self.report({"INFO"}, run(self.job(context.scene)))
         except (StyleBlitError, ImportError) as error:
-            return self._fail(error)
+            return self.fail(error)
         finally:
             PROGRESS.clear()
         return {"FINISHED"}
@@ -73,7 +117,7 @@ class JobOperator:
             self.cancel(context)
             return {"CANCELLED"}
         if not event.type.startswith("TIMER"):
-            return {"PASS_THROUGH"} if self._step.detached or event.type in _NAVIGATION else {"RUNNING_MODAL"}
+            return {"PASS_THROUGH"} if self._step.detached or event.type in NAVIGATION else {"RUNNING_MODAL"}
         # The pause lets the window draw a step's text before that step blocks it.
         if time.monotonic() - self._shown < (0.25 if self._step.detached else 0.02):
             return {"PASS_THROUGH"}
@@ -87,7 +131,7 @@ class JobOperator:
             self.report({"INFO"}, finished.value)
             outcome = {"FINISHED"}
         except (StyleBlitError, ImportError) as error:
-            self._fail(error)
+            self.fail(error)
         finally:
             if outcome != {"PASS_THROUGH"}:
                 self.cancel(context)

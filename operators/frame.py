@@ -20,7 +20,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         from ..blender.images import fill
         from ..blender.look import Look, Paintings
 
-        frame = yield from paint_frame(scene, Look.of(scene, Paintings()))
+        frame = yield from paint_frame(scene, Look.of(scene, Paintings()), keep=True)
         image = fill(results.RESULT, frame)
         results.pack_result()
         compositor.play(scene, image)

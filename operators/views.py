@@ -65,23 +65,6 @@ class RemoveView(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class PaintImage(bpy.types.Operator):
-    """Open this painting in paint mode, beside the 3D view"""
-
-    bl_idname = "styleblit.paint_image"
-    bl_label = "Paint"
-
-    def execute(self, _: Any) -> set[str]:
-        if (image := bpy.data.images.get((self.image, None))) is None:
-            self.report({"ERROR"}, f'This file has no image "{self.image}" of its own to paint on')
-            return {"CANCELLED"}
-        open_for_painting(image)
-        return {"FINISHED"}
-
-
-PaintImage.__annotations__ = {"image": props.StringProperty(name="Image", options={"HIDDEN"})}
-
-
 class AddGuide(bpy.types.Operator):
     """Add a pass or shader AOV that the paint must agree with. Do so before you export the views"""
 
@@ -111,4 +94,4 @@ class RemoveGuide(bpy.types.Operator):
 
 RemoveGuide.__annotations__ = {"index": props.IntProperty(min=0, options={"HIDDEN"})}
 
-CLASSES = (ExportView, RemoveView, PaintImage, AddGuide, RemoveGuide)
+CLASSES = (ExportView, RemoveView, AddGuide, RemoveGuide)

@@ -1,15 +1,18 @@
 """The panels: in the Render properties and the 3D view's sidebar, and on materials and objects."""
 
-import textwrap
 from collections.abc import Callable
 from typing import Any
 
 import bpy
 
 from ..blender import color_management, compositor
+from ..blender.image_settings import is_sphere
 from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
-from .views import draw_extra_guides, draw_paint_buttons, draw_regions, draw_views
+from ..blender.restyle import kept_for
+from ..blender.viewport import PROBLEMS
+from .painting import draw_circle, draw_library, draw_message, draw_paint_buttons, draw_regions
+from .views import draw_extra_guides, draw_views
 
 Draw = Callable[[Any, Any], None]
 
@@ -28,6 +31,8 @@ def _draw_painting(layout: Any, own: Any, scale: float) -> None:
         layout.row().prop(own, "guide", expand=True)
         if own.guide == "UV":
             draw_regions(layout, own)
+        elif own.image is not None:
+            layout.operator("styleblit.adjust_circle", icon="MESH_CIRCLE").image = own.image.name
     elif own.source == "VIEWS":
         draw_views(layout, own)
 
@@ -46,6 +51,12 @@ def _draw_main(layout: Any, context: Any) -> None:
     scene, own = context.scene, context.scene.styleblit
     layout.row().prop(own, "source", expand=True)
     _draw_painting(layout, own, 6)
+    if not _by_uv(own):
+        row = layout.row(align=True)
+        row.operator("styleblit.new_style", icon="ADD")
+        row.prop(own, "preview", text="Preview", icon="HIDE_OFF" if own.preview else "HIDE_ON")
+    if own.preview:
+        draw_message(layout, context, PROBLEMS.get(scene.name, ""))
     form = _form(layout)
     form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
     for name in ("tint",) if _by_uv(own) else ("light", "light_rotation", "tint"):
@@ -60,8 +71,13 @@ def _draw_main(layout: Any, context: Any) -> None:
     else:
         buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
         buttons.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
-    for number, line in enumerate(textwrap.wrap(FAILURES.get(scene.name, ""), max(context.region.width // 8, 20))):
-        layout.label(text=line, icon="BLANK1" if number else "ERROR")
+    draw_message(layout, context, FAILURES.get(scene.name, ""))
+    if kept := kept_for(scene):
+        row = layout.row()
+        row.prop(own, "restyle")
+        if not own.restyle:
+            row.operator("styleblit.restyle", text="", icon="FILE_REFRESH")
+        draw_message(layout, context, kept.note, "INFO")
     if scene.camera is None:
         layout.label(text="The scene has no camera", icon="ERROR")
     wired, exact = compositor.is_set_up(scene), color_management.is_exact(scene)
@@ -170,6 +186,7 @@ def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[ty
 _PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}
 _SIDEBAR = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": "StyleBlit"}
 _SECTIONS: dict[str, Draw] = {
+    "Library": draw_library,
     "Animation": _draw_animation,
     "Background and Edges": _draw_finish,
     "Advanced": _draw_advanced,
@@ -178,6 +195,13 @@ _SECTIONS: dict[str, Draw] = {
 CLASSES = (
     *_scene_panels("render", _SECTIONS, bl_context="render", **_PROPERTIES),
     *_scene_panels("sidebar", {"Selected Object": _draw_selected, **_SECTIONS}, **_SIDEBAR),
+    _panel(
+        "circle",
+        "Sphere",
+        lambda layout, context: draw_circle(layout, context.space_data.image),
+        lambda context: context.space_data.image is not None and is_sphere(context.space_data.image),
+        **_SIDEBAR | {"bl_space_type": "IMAGE_EDITOR"},
+    ),
     _panel(
         "material",
         "StyleBlit",

@@ -9,7 +9,6 @@ from ..blender.compat import PATH_OPTIONS
 from ..blender.compositor import output_size, switch_on_render
 from ..blender.pass_names import DATA_PASSES, LIT_PASSES
 from ..blender.stored import SPECS, Settings, follow_style, to_property
-from ..presets import DEFAULT
 from . import thumbnails
 
 #: Where a slider stops, for settings that allow more by typing.
@@ -92,7 +91,7 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
         "preset": props.EnumProperty(
             name="Preset",
             items=thumbnails.preset_items,
-            default=thumbnails.preset_number(DEFAULT),
+            default=thumbnails.preset_number(),
             update=use_preset,
             options=_FIXED,
         ),
@@ -203,9 +202,17 @@ SceneSettings.__annotations__ = {
         "switches the view to Standard and locks the interface during renders",
         update=lambda self, _: switch_on_render(self.id_data), options=_FIXED,
     ),
+    "preview": props.BoolProperty(
+        name="Live Preview", description="Show the paint in the 3D view as you work", options=_FIXED,
+    ),
+    "restyle": props.BoolProperty(
+        name="Restyle as I Edit",
+        description="Repaint the last frame from its kept guides whenever a setting or the painting changes",
+        default=True, options=_FIXED,
+    ),
     "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
-    "followed": props.StringProperty(description="The preset whose values are shown", options={"HIDDEN"}),
+    "followed": props.StringProperty(description="The preset or card whose values are shown", options={"HIDDEN"}),
     "previous_color": props.StringProperty(description="Color settings to restore, as JSON", options={"HIDDEN"}),
 }  # fmt: skip
 

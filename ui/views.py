@@ -4,6 +4,8 @@ from typing import Any
 
 import bpy
 
+from .painting import draw_paint_buttons, draw_regions
+
 
 class ViewList(bpy.types.UIList):
     """The scene's painted views."""
@@ -14,22 +16,6 @@ class ViewList(bpy.types.UIList):
         row = layout.row()
         row.prop(view, "name", text="", emboss=False, icon_value=layout.icon(view.image) if view.image else 0)
         row.prop(view, "use", text="")
-
-
-def draw_paint_buttons(layout: Any, image: Any) -> None:
-    """Draw the ways to paint on an image."""
-    row = layout.row(align=True)
-    row.operator("styleblit.paint_image", icon="BRUSH_DATA").image = image.name
-    if image.source == "FILE" and not image.packed_file:
-        edit = row.operator("image.external_edit", text="Elsewhere", icon="WINDOW")
-        edit.filepath = bpy.path.abspath(image.filepath, library=image.library)
-
-
-def draw_regions(layout: Any, own: Any) -> None:
-    """Draw the choice of a region map."""
-    split = layout.split(factor=0.3)
-    split.label(text="Regions")
-    split.template_ID(own, "regions", open="image.open")
 
 
 def draw_views(layout: Any, own: Any) -> None:

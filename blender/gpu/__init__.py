@@ -1,0 +1,1 @@
+"""Work on the graphics card: rasterised guides, and the engine as shaders."""

@@ -1,0 +1,99 @@
+"""Noticing changes, for all that follows the artist's edits: the preview, restyling and watching files."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import bpy
+
+from .results import is_ours
+from .scratch import is_scratch
+
+if TYPE_CHECKING:
+    from .paintings import Paintings
+
+
+@dataclass
+class Changes:
+    """What has happened to the file. Nothing here refers to Blender's data, which an undo replaces."""
+
+    #: Goes up with every change.
+    count: int = 0
+    #: Goes up when all data may have been replaced, by an undo or another file.
+    epoch: int = 0
+    #: The `session_uid` of the objects whose shape has changed.
+    shapes: set[int] = field(default_factory=set)
+    #: Those that were read since the last change to any image.
+    paintings: dict[bool, "Paintings"] = field(default_factory=dict)
+
+    def take_shapes(self) -> set[int]:
+        """Return `shapes`, and start them anew."""
+        shapes, self.shapes = self.shapes, set()
+        return shapes
+
+
+CHANGES = Changes()
+#: Called soon after any change, outside of any handler.
+LISTENERS: list[Callable[[], None]] = []
+_DELAY = 0.02
+
+
+def paintings(*, spheres_only: bool = False) -> "Paintings":
+    """Return paintings that are read only once, until an image changes."""
+    from .paintings import Paintings
+
+    return CHANGES.paintings.setdefault(spheres_only, Paintings(spheres_only=spheres_only))
+
+
+def redraw(*kinds: str) -> None:
+    """Redraw the editors of some kinds, or all that show anything of ours."""
+    for window in getattr(bpy.context.window_manager, "windows", ()):
+        for area in window.screen.areas:
+            if area.type in (kinds or ("VIEW_3D", "IMAGE_EDITOR", "PROPERTIES")):
+                area.tag_redraw()
+
+
+def _tell() -> None:
+    for listener in LISTENERS:
+        listener()
+
+
+def changed(*, image: bool = False) -> None:
+    """Note a change. With `image`, paintings are read again."""
+    CHANGES.count += 1
+    if image:
+        CHANGES.paintings.clear()
+    if threading.current_thread() is threading.main_thread() and not bpy.app.background:
+        if image:
+            redraw()
+        if not bpy.app.timers.is_registered(_tell):
+            bpy.app.timers.register(_tell, first_interval=_DELAY, persistent=True)
+
+
+def after_update(scene: Any, depsgraph: Any) -> None:
+    """Note what an edit or a change of frame has touched."""
+    if depsgraph is None or depsgraph.mode != "VIEWPORT" or is_scratch(scene):
+        return
+    image = False
+    for update in depsgraph.updates:
+        block = update.id.original
+        if isinstance(block, bpy.types.Object) and update.is_updated_geometry:
+            CHANGES.shapes.add(block.session_uid)
+        image |= isinstance(block, bpy.types.Image) and not is_ours(block)
+    changed(image=image)
+
+
+def after_replacement() -> None:
+    """Note an undo, a redo or another file."""
+    CHANGES.epoch += 1
+    CHANGES.shapes.clear()
+    changed(image=True)
+
+
+def stop() -> None:
+    """Forget all, as the add-on is disabled."""
+    if bpy.app.timers.is_registered(_tell):
+        bpy.app.timers.unregister(_tell)
+    CHANGES.paintings.clear()
+    CHANGES.epoch += 1

@@ -1,0 +1,129 @@
+"""Painting the last frame again from its kept guides, whenever the look changes."""
+
+import copy
+import dataclasses
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import bpy
+
+from ..core.errors import StyleBlitError
+from . import live, results
+from .progress import PROGRESS
+
+if TYPE_CHECKING:
+    from ..core.guides import Guides
+    from .look import Look
+    from .uv_maps import Surfaces
+
+#: A restyle that took longer than the first waits until nothing has changed for the second, in seconds.
+_QUICK, _PAUSE = 0.4, 1.0
+
+
+@dataclass
+class Kept:
+    """The frame that Stylize Frame painted last."""
+
+    scene: int
+    frame: int
+    guides: "Guides"
+    surfaces: "Surfaces"
+    look: "Look"
+    #: Of the look that the image shows.
+    digest: str
+    seconds: float = 0.0
+    #: What the artist should know about the last restyle.
+    note: str = ""
+
+
+_KEPT: list[Kept] = []
+
+
+def keep(scene: Any, guides: "Guides", surfaces: "Surfaces", look: "Look") -> None:
+    """Remember a frame's guides."""
+    _KEPT[:] = [Kept(scene.session_uid, scene.frame_current, guides, surfaces, look, look.digest())]
+
+
+def kept_for(scene: Any) -> Kept | None:
+    """Return the kept frame, if it is of this scene."""
+    return _KEPT[0] if _KEPT and _KEPT[0].scene == scene.session_uid else None
+
+
+def _lacking(kept: Kept, look: "Look") -> list[str]:
+    """Return the settings that would need another render to show."""
+    guides, needs, had = kept.guides, look.needs(), kept.look
+    rendered = look.settings.background == "render" or None in look.parts(kept.surfaces).values()
+    lacks = {
+        "Light": needs.light_samples and (guides.light is None or look.light_samples != had.light_samples),
+        "Tint": needs.albedo and guides.albedo is None,
+        "the UVs": needs.uv and (guides.uv is None or look.uv_map != had.uv_map or look.extra != had.extra),
+        "the render": rendered
+        and (guides.render is None or "render" in {look.settings.background} ^ {had.settings.background}),
+        "the Advanced settings": (look.track_surfaces, look.edge_samples) != (had.track_surfaces, had.edge_samples),
+    }
+    return [name for name, lacking in lacks.items() if lacking]
+
+
+def restyle(scene: Any, *, always: bool = False) -> bool:
+    """Paint the kept frame with the scene's look, if that has changed. Return whether it did."""
+    from .frame import cropped, paint_kept
+    from .images import fill
+    from .look import Look
+
+    if (kept := kept_for(scene)) is None:
+        raise StyleBlitError("There is no frame to restyle: click Stylize Frame first")
+    began, look = time.monotonic(), Look.of(scene, live.paintings())
+    if scene.frame_current != kept.frame:
+        look = dataclasses.replace(look, clock=kept.look.clock)
+    if (digest := look.digest()) == kept.digest and not always:
+        return False
+    lacking = _lacking(kept, look)
+    kept.digest, kept.note = digest, f"Stylize Frame again for {', '.join(lacking)}" if lacking else ""
+    if "the UVs" in lacking or "the render" in lacking:
+        return False
+    fill(results.RESULT, cropped(paint_kept(look, copy.copy(kept.guides), kept.surfaces), scene.render))
+    kept.seconds = time.monotonic() - began
+    return True
+
+
+def _follow() -> float | None:
+    scene, windows = bpy.context.scene, bpy.context.window_manager.windows
+    kept = scene and kept_for(scene)
+    if not kept or not scene.styleblit.restyle or results.find() is None:
+        return None
+    painting = any(
+        operator.bl_idname.startswith("PAINT_OT") for window in windows for operator in window.modal_operators
+    )
+    if painting or PROGRESS.text or bpy.app.is_job_running("RENDER"):
+        return _PAUSE
+    if any(window.screen.is_animation_playing for window in windows):
+        return None
+    note = kept.note
+    try:
+        painted = restyle(scene)
+    except StyleBlitError as error:
+        painted, kept.note, kept.digest = False, str(error), ""
+    if painted or kept.note != note:
+        live.redraw(*(() if kept.note != note else ("IMAGE_EDITOR",)))
+    return None
+
+
+def after_change() -> None:
+    """Restyle now, or if that is slow, once the artist pauses."""
+    if bpy.app.timers.is_registered(_follow):
+        bpy.app.timers.unregister(_follow)
+    if _KEPT:
+        bpy.app.timers.register(_follow, first_interval=0 if _KEPT[0].seconds < _QUICK else _PAUSE)
+
+
+def after_undo() -> None:
+    """An undo may have brought back an older picture."""
+    for kept in _KEPT:
+        kept.digest = ""
+
+
+def forget() -> None:
+    """Drop the kept frame."""
+    _KEPT.clear()
+    after_change()

@@ -1,0 +1,151 @@
+"""Making a painting, and painting on it here or elsewhere."""
+
+from typing import Any, ClassVar
+
+import bpy
+from bpy import props
+
+from ..blender import restyle, results, watch
+from ..blender.canvases import open_for_painting
+from ..blender.jobs import Job, StyleBlitError
+from ..blender.saved_styles import matcap_items
+from ..blender.thumbnails import preset_items, preset_number
+from .base import FileOperator, JobOperator, QuickOperator
+
+_STARTS = [
+    ("SHADED", "Shaded Sphere", "A grey study of light and shadow to paint over"),
+    ("BLANK", "Blank", "A white disc"),
+    ("LIT", "Scene's Light", "A sphere lit by the scene's lamps and world, as the camera sees it"),
+    ("PRESET", "Preset", "A copy of a preset, with its settings"),
+    ("MATCAP", "MatCap", "A copy of one of Blender's MatCaps"),
+]
+_IMAGE = {"image": props.StringProperty(name="Image", options={"HIDDEN"})}
+
+
+def image_named(name: str) -> Any:
+    """Return an image of this file, or else a linked one."""
+    if (image := bpy.data.images.get((name, None)) or bpy.data.images.get(name)) is None:
+        raise StyleBlitError(f'This file has no image "{name}"')
+    return image
+
+
+class NewStyle(JobOperator, bpy.types.Operator):
+    """Make a canvas with a sphere on it, and open it for painting beside the live preview"""
+
+    bl_idname = "styleblit.new_style"
+    bl_label = "New Style"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def invoke(self, context: Any, _: Any) -> set[str]:
+        if bpy.app.background:
+            return self.execute(context)
+        if context.scene.styleblit.preset and not self.properties.is_property_set("preset"):
+            self.preset: str = context.scene.styleblit.preset
+        return context.window_manager.invoke_props_dialog(self, confirm_text="Paint")
+
+    def draw(self, _: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.column().prop(self, "start", expand=True)
+        if self.start in ("PRESET", "MATCAP"):
+            self.layout.prop(self, self.start.lower())
+        self.layout.prop(self, "size")
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.new_style import new_style
+
+        image = yield from new_style(scene, self.start, self.size, self.preset, self.matcap)
+        scene.styleblit.preview = True
+        open_for_painting(image)
+        return f'Paint on "{image.name}". It is saved with this file'
+
+
+NewStyle.__annotations__ = {
+    "start": props.EnumProperty(name="Start From", items=_STARTS),
+    "preset": props.EnumProperty(name="Preset", items=preset_items, default=preset_number()),
+    "matcap": props.EnumProperty(name="MatCap", items=matcap_items),
+    "size": props.IntProperty(name="Size", subtype="PIXEL", default=768, min=32, max=4096),
+}
+
+
+class PaintImage(QuickOperator, bpy.types.Operator):
+    """Open this painting in paint mode, beside the 3D view"""
+
+    bl_idname = "styleblit.paint_image"
+    bl_label = "Paint"
+
+    def act(self, _: Any) -> str:
+        open_for_painting(image_named(self.image))
+        return ""
+
+
+class PaintElsewhere(QuickOperator, bpy.types.Operator):
+    """Open this painting in your image editor. Whenever you save it there, it is reloaded here"""
+
+    bl_idname = "styleblit.paint_elsewhere"
+    bl_label = "Elsewhere"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def act(self, _: Any) -> str:
+        from ..blender.new_style import give_file
+
+        path = give_file(image_named(self.image))
+        watch.list_files()
+        if not bpy.app.background:
+            try:
+                bpy.ops.image.external_edit(filepath=str(path))
+            except RuntimeError:
+                return f"Open {path} in your paint program, or name that in Preferences > File Paths"
+        return f"Paint on {path}"
+
+
+class ReloadPainting(QuickOperator, bpy.types.Operator):
+    """Take the paint from the file, and discard the strokes that were made in Blender"""
+
+    bl_idname = "styleblit.reload_painting"
+    bl_label = "Use the File"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return context.window_manager.invoke_confirm(self, event, message="The strokes made in Blender are discarded")
+
+    def act(self, _: Any) -> str:
+        watch.reload(image_named(self.image))
+        return ""
+
+
+PaintImage.__annotations__ = PaintElsewhere.__annotations__ = ReloadPainting.__annotations__ = _IMAGE
+
+
+class ExportTemplate(FileOperator, bpy.types.Operator):
+    """Save a sheet to print, paint on with real paint, and scan or photograph"""
+
+    bl_idname = "styleblit.export_template"
+    bl_label = "Export Template"
+
+    def suggestion(self, _: Any) -> str:
+        return "sphere template.png"
+
+    def act(self, _: Any) -> str:
+        from ..blender.new_style import export_template
+
+        return f"Print {export_template(self.filepath)}"
+
+
+ExportTemplate.__annotations__ = FileOperator.fields("*.png")
+
+
+class Restyle(QuickOperator, bpy.types.Operator):
+    """Paint the last frame again with the current look, from its kept guides"""
+
+    bl_idname = "styleblit.restyle"
+    bl_label = "Restyle"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def act(self, context: Any) -> str:
+        if restyle.restyle(context.scene, always=True):
+            results.show(results.find())
+        kept = restyle.kept_for(context.scene)
+        return kept.note if kept else ""
+
+
+CLASSES = (NewStyle, PaintImage, PaintElsewhere, ReloadPainting, ExportTemplate, Restyle)

@@ -1,0 +1,66 @@
+"""`image.styleblit`, and the library's picker."""
+
+import contextlib
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..blender import live, saved_styles
+from ..blender.circle_overlay import circle_in_use
+from ..blender.image_settings import set_circle
+from ..blender.jobs import StyleBlitError
+
+
+def _changed(_: Any, __: Any) -> None:
+    live.changed(image=True)
+
+
+def _set_finding(self: Any, finding: bool) -> None:
+    if not finding:
+        with contextlib.suppress(StyleBlitError):
+            set_circle(self.id_data, circle_in_use(self.id_data))
+    self.use_circle = not finding
+
+
+class ImageSettings(bpy.types.PropertyGroup):
+    """An image as a painting."""
+
+
+_LIVE: dict[str, Any] = {"update": _changed, "options": set()}
+_FINE: dict[str, Any] = {"step": 0.2, "precision": 3, **_LIVE}
+ImageSettings.__annotations__ = {
+    "use_circle": props.BoolProperty(name="Own Circle", description="Use the circle below", **_LIVE),
+    "find_circle": props.BoolProperty(
+        name="Find the Sphere",
+        description="Look for the sphere whenever the painting changes. Off, the circle stays where it is",
+        get=lambda self: not self.use_circle, set=_set_finding, options=set(),
+    ),
+    "center": props.FloatVectorProperty(
+        name="Center", description="From the lower left, in shares of the picture", subtype="XYZ", size=2,
+        default=(0.5, 0.5), **_FINE,
+    ),
+    "radius": props.FloatProperty(name="Radius", description="As a share of the height", default=0.5, min=0, **_FINE),
+    "squash": props.FloatProperty(
+        name="Squash", description="The other radius of an oval, as a multiple of this one",
+        default=1, min=0.01, soft_min=0.5, soft_max=2, **_FINE,
+    ),
+    "angle": props.FloatProperty(name="Angle", description="Which way an oval lies", subtype="ANGLE", **_LIVE),
+    "card": props.StringProperty(description="Its own settings and paper, as JSON", options={"HIDDEN"}),
+    "is_canvas": props.BoolProperty(description="The add-on made it to be painted on", options={"HIDDEN"}),
+    "packed_from": props.StringProperty(description="The state of its file when it was packed", options={"HIDDEN"}),
+}  # fmt: skip
+
+CLASSES = (ImageSettings,)
+
+
+def register() -> None:
+    """Attach the settings."""
+    bpy.types.Image.styleblit = props.PointerProperty(type=ImageSettings)
+    bpy.types.WindowManager.styleblit_saved = props.EnumProperty(name="Saved Style", items=saved_styles.library_items)
+
+
+def unregister() -> None:
+    """Detach them."""
+    del bpy.types.Image.styleblit, bpy.types.WindowManager.styleblit_saved
+    saved_styles.release()

@@ -1,0 +1,62 @@
+"""The parts of the panel that concern one painting, and the library."""
+
+import textwrap
+from typing import Any
+
+from ..blender.saved_styles import library_items
+from ..blender.watch import CONFLICTS
+
+
+def draw_message(layout: Any, context: Any, text: str, icon: str = "ERROR") -> None:
+    """Draw a message on as many lines as it needs."""
+    width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)
+    column = layout.column(align=True) if text else layout
+    for number, line in enumerate(textwrap.wrap(text, width)):
+        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+
+
+def draw_paint_buttons(layout: Any, image: Any) -> None:
+    """Draw the ways to paint on an image."""
+    row = layout.row(align=True)
+    row.operator("styleblit.paint_image", icon="BRUSH_DATA").image = image.name
+    row.operator("styleblit.paint_elsewhere", icon="WINDOW").image = image.name
+    if image.name_full in CONFLICTS:
+        layout.label(text="Its file has changed too", icon="ERROR")
+        layout.operator("styleblit.reload_painting", icon="FILE_REFRESH").image = image.name
+
+
+def draw_circle(layout: Any, image: Any) -> None:
+    """Draw the circle's settings."""
+    own = image.styleblit
+    layout.operator("styleblit.adjust_circle", icon="MESH_CIRCLE").image = image.name
+    layout.prop(own, "find_circle")
+    if own.use_circle:
+        form = layout.column()
+        form.use_property_split, form.use_property_decorate = True, False
+        for name in ("center", "radius", "squash", "angle"):
+            form.prop(own, name)
+
+
+def draw_regions(layout: Any, own: Any) -> None:
+    """Draw the choice of a region map."""
+    split = layout.split(factor=0.3)
+    split.label(text="Regions")
+    split.template_ID(own, "regions", open="image.open")
+
+
+def draw_library(layout: Any, context: Any) -> None:
+    """Draw the saved styles, and what can be done with them."""
+    layout.operator("styleblit.save_style", icon="FILE_TICK")
+    if library_items(None, context):
+        column = layout.column(align=True)
+        column.template_icon_view(context.window_manager, "styleblit_saved", show_labels=True, scale=4, scale_popup=5.5)
+        column.prop(context.window_manager, "styleblit_saved", text="")
+        row = layout.row(align=True)
+        row.enabled = bool(context.window_manager.styleblit_saved)
+        row.operator("styleblit.use_style", icon="CHECKMARK")
+        for name, icon in (("rename", "GREASEPENCIL"), ("export", "EXPORT"), ("delete", "TRASH")):
+            row.operator(f"styleblit.{name}_style", text="", icon=icon)
+    column = layout.column(align=True)
+    column.operator("styleblit.import_style", icon="IMPORT")
+    column.operator("styleblit.export_matcap", icon="SHADING_SOLID")
+    column.operator("styleblit.export_template", icon="FILE_IMAGE")
