@@ -34,6 +34,7 @@ def _open_now(name: str) -> None:
         editor.type = "IMAGE_EDITOR"
     space = editor.spaces.active
     space.image, space.ui_mode, space.show_region_ui = image, "PAINT", False
+    space.show_region_tool_header = True  # which has the brush's colour and size
 
     def fit() -> None:
         # The editor has its size only once it has been drawn.

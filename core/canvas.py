@@ -37,6 +37,7 @@ def on_canvas(sphere: Array, size: int, margin: float = 0.04) -> tuple[Array, Ci
     """Return an RGB square as a disc of about `size`, with clear room around it for strokes that overshoot."""
     border = round(size * margin)
     disc = np.dstack([resize(sphere, size, size), sphere_normals(size)[1]])
+    disc[disc[..., 3] == 0] = 0  # some thumbnails ignore alpha
     middle = border + size / 2
     return np.pad(disc, ((border, border), (border, border), (0, 0))), Circle(middle, middle, size / 2)
 

@@ -7,6 +7,7 @@ import bpy
 from bpy import props
 
 from ..blender.compat import PATH_OPTIONS
+from ..blender.live import redraw
 from ..blender.saved_styles import SUFFIX, library, release
 from .base import FileOperator, QuickOperator
 
@@ -19,6 +20,7 @@ def _picked(operator: Any, context: Any) -> str:
 
 def _pick(context: Any, name: str) -> None:
     release()
+    redraw()
     if name:
         context.window_manager.styleblit_saved = name
 

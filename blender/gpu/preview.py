@@ -52,6 +52,13 @@ def frame_height(scene: Any, region: Any, view: Any) -> int:
     return round(_SIZE_STEP ** round(math.log(min(max(height, 16), 4 * region.height), _SIZE_STEP)))
 
 
+def _marks(thing: Any, number: int, space: Any) -> tuple[int, int, int]:
+    """Return an object's outline (1 if selected, 2 if also active), its number, and whether it is being edited."""
+    overlays = space is not None and space.overlay.show_overlays
+    outlined = overlays and space.overlay.show_outline_selected and thing.mode == "OBJECT" and thing.select_get()
+    return outlined * (1 + (thing == bpy.context.view_layer.objects.active)), number, overlays and thing.mode == "EDIT"
+
+
 class Preview:
     """One viewport's textures."""
 
@@ -77,18 +84,11 @@ class Preview:
             return
         self.engine.load(plan, held=look.track_surfaces or settings.flicker > 0)
         handles = {name: bpy.data.objects.get(name) for name in dict.fromkeys(draw.handle for draw in draws)}
-        shown = {name for name, thing in handles.items() if thing and (not space or thing.visible_get(viewport=space))}
-        outlined = space and space.overlay.show_overlays and space.overlay.show_outline_selected
-        active, numbers = bpy.context.view_layer.objects.active, {name: n for n, name in enumerate(handles, 1)}
-        states = {
-            name: (1 + (thing == active))
-            * bool(outlined and name in shown and thing.mode == "OBJECT" and thing.select_get())
-            for name, thing in handles.items()
-        }
+        shown = {name: thing for name, thing in handles.items() if thing and thing.visible_get(viewport=space)}
+        marks = {name: _marks(thing, number, space) for number, (name, thing) in enumerate(shown.items(), 1)}
         self._shown = [(number, draw) for number, draw in enumerate(draws) if draw.handle in shown]
-        self._regions = region_table(
-            plan.page_of, *([column[draw.handle] for draw in draws] for column in (states, numbers))
-        )
+        rows = np.array([marks.get(draw.handle, (0, 0, 0)) for draw in draws]).reshape(-1, 3)
+        self._regions = region_table(plan.page_of, *rows.T)
 
     def update(self, layer: Layer, scene: Any, space: Any, height: int, view: Any, projection: Any) -> None:
         """Bring the paint up to date. `space` is the 3D view, if there is one."""
@@ -116,7 +116,7 @@ class Preview:
             "outline_width": width,
             "depth_bias": _DEPTH_BIAS,
         }
-        with drawing("NONE", "LESS_EQUAL"):
+        with drawing("ALPHA", "LESS_EQUAL"):
             _present().run(self.engine.inputs | constants | {"depths": self.guides.depth})
 
 

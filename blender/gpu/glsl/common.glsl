@@ -1,7 +1,7 @@
 /* What the engine's passes share. Each follows its kernel step by step, so that both copy the same pixels.
  *
  * frame:   normal, and region + 1, or 0 where there is nothing
- * regions: by region, its page or -1, and how it is selected
+ * regions: by region, its page or -1, how it is selected, its object, and whether that is being edited
  * pages:   three texels for each `PAGE` of `kernels/layout.py`
  * guides:  the atlas: three bytes of normal, tone, label
  */

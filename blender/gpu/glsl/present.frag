@@ -38,7 +38,8 @@ void main()
   if (color.w == 0.0) {
     discard;
   }
-  out_color = color;
+  /* Edit Mode's edges leave no depth, so they must show through. */
+  out_color = vec4(color.xyz, about.w > 0.0 ? 0.6 : 1.0);
   /* In front of Blender's own surface, and behind the wires and vertices that it lifts off that. */
   gl_FragDepth = front - depth_bias;
 }
