@@ -43,6 +43,7 @@ def paint_kept(look: Look, guides: Guides, surfaces: Surfaces) -> Array:
 
 def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
     """Paint the whole of a frame whose guides are rendered."""
+    guides.keep()
     with_world = look.settings.background == "render"
     if with_world or None in look.parts(surfaces).values():
         guides.render = yield from render_plain(scene, with_world=with_world)

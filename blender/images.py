@@ -9,7 +9,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.color import Array, from_linear_premultiplied, to_linear_premultiplied
+from ..core.color import Array, from_linear_premultiplied
 from ..core.errors import StyleBlitError
 from ..core.exr import picture_of, read_exr_apart
 from ..core.images import as_rgba, decode, is_exr, read_image
@@ -88,13 +88,14 @@ def read_pixels(image: Any) -> Array:
 
 def fill(name: str, pixels: Array, *, data: bool = False) -> Any:
     """Put RGBA into the add-on's image of that name: paint, or with `data` values to keep as they are."""
-    if not data:
-        pixels = to_linear_premultiplied(pixels)
-        if matrix := compat.working_space_matrix():
-            pixels[..., :3] = pixels[..., :3] @ np.array(matrix, np.float32).T
+    from ..core.pipeline import to_blender
+
+    pixels = pixels[::-1] if data else to_blender(pixels)
+    if not data and (matrix := compat.working_space_matrix()):
+        pixels[..., :3] = pixels[..., :3] @ np.array(matrix, np.float32).T
     height, width = pixels.shape[:2]
     image = own_image(name, width, height, data=data)
-    image.pixels.foreach_set(np.ascontiguousarray(pixels[::-1], np.float32).ravel())
+    image.pixels.foreach_set(np.ascontiguousarray(pixels, np.float32).ravel())
     image.update()
     image.update_tag()
     return image

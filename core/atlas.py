@@ -2,16 +2,16 @@
 
 import functools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
 
 from ..kernels.layout import BORDER, DETAIL_ONE, HIGHLIGHT_WEIGHT, NONE, PAGE, TONE_WEIGHT, Source
+from ..kernels.phases import write_phases
 from .color import Array, luma
 from .disc import RIM
-from .filters import disc_coordinates, fill_outside, masked_blur, resize
+from .filters import disc_coordinates, masked_blur, nearest_inside, resize
 from .highlight import highlight
 from .settings import Settings
 from .style import Style
@@ -19,6 +19,8 @@ from .style import Style
 #: `split` and the constants below are in pixels of a sphere of this size.
 _REFERENCE_DIAMETER = 256
 _TONE_SIGMA = 4.0
+#: A base that is blurred by this many pixels differs too little from one to the next to need interpolating.
+_SMOOTH = 4
 #: How far a chunk's tone may stray, in levels. With no base to correct it, it must stay close.
 _TOLERANCE = {"layered": 40, "single": 11, "lit_sphere": 0}
 #: As shares of the diameter.
@@ -52,9 +54,10 @@ class Sheet:
         toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360
         # Large strokes are smoother from pixel to pixel, and their phases would take much memory.
-        phases = min(max(2200 // diameter, 1), 6) if gliding and not block else 1
+        phases = min(max(2200 // diameter, 1), 6 if diameter < 200 else 4) if gliding and not block else 1
         return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned, phases)
 
+    @functools.lru_cache(maxsize=1)  # noqa: B019 (sheets are values, and the light is read off it next)
     def paint(self) -> Array:
         """Return the sphere at its size in the frame."""
         painting, size = self.style.painting, len(self.style.painting)
@@ -69,52 +72,61 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class _Layers:
+class _Disc:
+    """What all pages of one diameter share."""
+
     inside: Array
+    #: The flat index of each pixel's nearest one inside.
+    nearest: Array
+    #: The normal as the first three bytes of the guide.
+    guide: Array
+    #: `inside` as int16, for each of four channels.
+    mask: Array
+
+    def spread(self, image: Array, sigma: float) -> Array:
+        """Blur what is inside, and carry it on outward."""
+        return (
+            masked_blur(image, self.inside, sigma)
+            .reshape(self.inside.size, *image.shape[2:])
+            .take(self.nearest, axis=0)
+        )
+
+
+@functools.lru_cache(maxsize=12)
+def _disc(diameter: int) -> _Disc:
+    x, y = disc_coordinates(diameter)
+    inside, guide = np.hypot(x, y) < RIM, np.zeros((diameter, diameter, 4), np.uint8)
+    guide[..., :3] = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))]) * 127.5 + 128
+    return _Disc(inside, nearest_inside(inside)[1], guide.view("<i4")[..., 0], np.dstack([inside] * 4).astype(np.int16))
+
+
+@dataclass(frozen=True)
+class _Layers:
     guide: Array
     base: Array
-    detail: Array
+    #: Float RGBA in units of the detail layer, with a full weight everywhere.
+    strokes: Array
     contrast: float
-
-
-def _shifts(image: Array, phases: int) -> Iterator[Array]:
-    """Yield the image sampled further right and down by each fraction of a pixel."""
-    if phases == 1:
-        yield image
-        return
-    taps = np.arange(-4, 6) - np.arange(phases)[:, None] / phases
-    # A windowed sinc that drops the finest fifth of the spectrum, which cannot glide but only shimmer.
-    filters = np.sinc(0.8 * taps) * np.sinc(taps / 4.5) * (np.abs(taps) < 4.5)
-    filters /= filters.sum(axis=1, keepdims=True)
-    for down, right in np.ndindex(phases, phases):
-        yield cv2.sepFilter2D(image, -1, filters[right], filters[down], anchor=(4, 4)).clip(-2, 2)
 
 
 @functools.lru_cache(maxsize=12)
 def _layers(sheet: Sheet) -> _Layers:
-    paint, scale = sheet.paint(), sheet.diameter / _REFERENCE_DIAMETER
-    x, y = disc_coordinates(sheet.diameter)
-    inside = np.hypot(x, y) < RIM
-    base = paint
-    if sheet.method != "lit_sphere":
-        base = fill_outside(masked_blur(paint, inside, sheet.split * scale), inside)
-    strokes = paint if sheet.method == "single" else paint - base
-    detail = np.zeros((sheet.phases**2, *x.shape, 4), np.int16)
-    for phase, shifted in enumerate(_shifts(strokes, sheet.phases)):
-        detail[phase] = np.rint(np.dstack([shifted, np.ones_like(x)]) * (inside[..., None] * np.float32(DETAIL_ONE)))
-
-    normal = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))])
-    guide = np.zeros((*x.shape, 4), np.uint8)
-    guide[..., :3] = normal * 127.5 + 128
-    gloss = highlight(paint) if sheet.toned else np.zeros_like(x)
+    # With four channels from the start, no step has to interleave them.
+    paint, disc = cv2.cvtColor(sheet.paint(), cv2.COLOR_RGB2RGBA), _disc(sheet.diameter)
+    scale, guide = sheet.diameter / _REFERENCE_DIAMETER, disc.guide
+    base = paint.copy() if sheet.method == "lit_sphere" else disc.spread(paint, sheet.split * scale)
+    strokes = (paint if sheet.method == "single" else paint - base) * np.float32(DETAIL_ONE)
+    strokes[..., 3], base[..., 3] = DETAIL_ONE, 0
     if sheet.toned:
-        tone = fill_outside(masked_blur(luma(paint), inside, _TONE_SIGMA * scale), inside)
-        guide[..., 3] = np.clip(tone, 0, 1) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
-    contrast = float(strokes[inside].mean(axis=1).std()) + 1e-3
-    return _Layers(inside, guide.view("<i4")[..., 0], np.dstack([base, gloss]), detail, contrast)
+        base[..., 3] = gloss = highlight(sheet.paint())
+        tone = disc.spread(luma(paint), _TONE_SIGMA * scale).clip(0, 1) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
+        guide = guide | tone.astype(np.int32) << 24
+    marks = cv2.transform(strokes, np.array([[1, 1, 1, 0]]) / (3 * DETAIL_ONE))
+    return _Layers(guide, base, strokes, cv2.meanStdDev(marks, mask=disc.inside.view(np.uint8))[1].item() + 1e-3)
 
 
-@functools.lru_cache(maxsize=1)
+# One for the frame, and one for the viewport.
+@functools.lru_cache(maxsize=2)
 def _stack(sheets: tuple[Sheet, ...]) -> Source:
     width = max(sheet.diameter for sheet in sheets) + 2 * BORDER
     shape = sum(sheet.diameter + BORDER for sheet in sheets) + BORDER, width
@@ -127,18 +139,22 @@ def _stack(sheets: tuple[Sheet, ...]) -> Source:
     )
     top = BORDER
     for number, (sheet, page) in enumerate(zip(sheets, source.pages, strict=True)):
-        layers, radius = _layers(sheet), sheet.diameter / 2
+        layers, disc, radius = _layers(sheet), _disc(sheet.diameter), sheet.diameter / 2
         box = np.s_[top : top + sheet.diameter, BORDER : BORDER + sheet.diameter]
         # A normal at the very rim is looked up half a pixel beyond the square.
         padded = np.s_[top - 1 : top + sheet.diameter + 1, BORDER - 1 : BORDER + sheet.diameter + 1]
         source.guide[padded] = np.pad(layers.guide, 1, "edge")
-        source.base[padded] = np.pad(layers.base, ((1, 1), (1, 1), (0, 0)), "edge")
-        source.label[box][layers.inside] = number
-        source.detail[: sheet.phases**2, *box] = layers.detail
+        source.base[padded] = cv2.copyMakeBorder(layers.base, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
+        np.copyto(source.label[box], number, where=disc.inside)
+        if sheet.phases > 1:
+            write_phases(source.detail, top, BORDER, layers.strokes, disc.mask, sheet.phases)
+        else:
+            source.detail[0][box] = np.rint(layers.strokes).astype(np.int16) * disc.mask
         page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius
         # A lookup reads the four pixels around it, and all of them must be paint.
         page["rim"] = RIM - 1.5 / radius
         page["contrast"], page["shading"], page["phases"] = layers.contrast, sheet.method != "single", sheet.phases
+        page["sharp"] = sheet.method == "lit_sphere" or sheet.split * sheet.diameter < _SMOOTH * _REFERENCE_DIAMETER
         top += sheet.diameter + BORDER
     return source
 

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ..kernels.finish import lay_on_paper
 from .color import Array
 from .errors import StyleBlitError
 from .filters import nearest_inside, resize
@@ -42,19 +43,27 @@ def _cover(image: Array, height: int, width: int) -> Array:
     return resize(image, columns, rows)[top : top + height, left : left + width]
 
 
-def background(style: AnyStyle, settings: Settings, shape: tuple[int, int], image: Array | None) -> Array | None:
-    """Return the RGBA behind everything, or None if there is nothing."""
-    kind = settings.background
-    if kind == "image" or (kind == "auto" and image is not None):
-        if image is None:
-            raise StyleBlitError("The background is set to an image, but none is chosen")
-        return _cover(as_rgba(image), *shape)
-    if kind == "paper" and not isinstance(style, Style) and (painted := style.backdrop()) is not None:
-        return _cover(painted, *shape)
-    if kind == "paper" and not settings.pixel_art:
-        return as_rgba(np.minimum(paper_grain(shape)[..., None] * np.array(style.paper, np.float32), 1))
-    if kind in ("paper", "color"):
+def _backdrop(style: AnyStyle, settings: Settings, image: Array | None) -> Array | None:
+    if settings.background == "image" and image is None:
+        raise StyleBlitError("The background is set to an image, but none is chosen")
+    if settings.background in ("image", "auto"):
+        return image
+    return style.backdrop() if settings.background == "paper" and not isinstance(style, Style) else None
+
+
+def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> bool:
+    """Whether `lay_on_background` will put anything behind the paint."""
+    return settings.background in ("paper", "color") or _backdrop(style, settings, image) is not None
+
+
+def lay_on_background(frame: Array, style: AnyStyle, settings: Settings, image: Array | None) -> None:
+    """Put what lies behind everything under a frame, in place."""
+    kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
+    if (image := _backdrop(style, settings, image)) is not None:
+        lay_over(frame, _cover(as_rgba(image), *shape))
+    elif kind == "paper" and not settings.pixel_art:
+        lay_on_paper(frame, paper_grain(shape), np.array([*style.paper, 1], np.float32))
+    elif kind in ("paper", "color"):
         # Pixel art has no grain, and no colour outside its palette.
         color = settings.background_color if kind == "color" else style.lightest
-        return np.broadcast_to(np.array([*color, 1], np.float32), (*shape, 4))
-    return None
+        lay_on_paper(frame, plain, np.array([*color, 1], np.float32))

@@ -26,6 +26,10 @@ def distances(guides: Guides) -> Array:
 
 def silhouettes(guides: Guides) -> tuple[Array, Array]:
     """Return the pixels on the near side, and those on the far side, of each break in the surface."""
+    return guides.derived("silhouettes", lambda: _silhouettes(guides))
+
+
+def _silhouettes(guides: Guides) -> tuple[Array, Array]:
     depth, covered = distances(guides), guides.alpha >= 0.5
     near, far = np.zeros((2, *guides.shape), bool)
     for axis, (first, second) in enumerate(_PAIRS):

@@ -18,10 +18,11 @@ def blur(image: Array, sigma: float) -> Array:
 
 def masked_blur(image: Array, mask: Array, sigma: float) -> Array:
     """Gaussian blur that takes nothing from outside the mask."""
-    weight = mask.astype(np.float32)
+    weight: Array = mask.astype(np.float32)
     total = np.maximum(blur(weight, sigma), np.float32(1e-12))
     if image.ndim == 3:
-        weight, total = weight[..., None], total[..., None]
+        # Whole copies, since numpy is slow to broadcast over a short last axis.
+        weight, total = (cv2.merge([plane] * image.shape[2]).reshape(image.shape) for plane in (weight, total))
     return blur(image * weight, sigma) / total
 
 

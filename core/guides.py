@@ -1,14 +1,16 @@
 """What the engine knows about a frame."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .color import Array
 from .errors import StyleBlitError
 from .images import PathLike
+
+Derived = TypeVar("Derived")
 
 #: name: (channels, type)
 _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
@@ -100,6 +102,19 @@ class Guides:
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, _plane(name, values, (*self.shape, *channels), kind))
         self.extra = extra_guides(self.extra, self.shape, "the frame")
+        self._derived: dict[str, Any] | None = None
+
+    def keep(self) -> None:
+        """Promise that the arrays will not change, so that painting them again may reuse what was worked out."""
+        self._derived = self._derived or {}
+
+    def derived(self, name: str, work_out: Callable[[], Derived]) -> Derived:
+        """Return something that follows from the guides alone."""
+        if self._derived is None:
+            return work_out()
+        if name not in self._derived:
+            self._derived[name] = work_out()
+        return self._derived[name]
 
     @property
     def shape(self) -> tuple[int, int]:

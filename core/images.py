@@ -87,9 +87,11 @@ def as_rgba(values: Array) -> Array:
     if values.dtype.kind == "u":
         values = values / np.float32(np.iinfo(values.dtype).max)
     channels = values.shape[2]
+    if channels == 4:
+        return values.astype(np.float32, order="C")
     rgba = np.ones((*values.shape[:2], 4), np.float32)
-    rgba[..., :3] = values[..., :3] if channels >= 3 else values[..., :1]
-    if channels in (2, 4):
+    rgba[..., :3] = values[..., :3] if channels == 3 else values[..., :1]
+    if channels == 2:
         rgba[..., 3] = values[..., -1]
     return rgba
 

@@ -2,10 +2,11 @@
 
 import functools
 
+import cv2
 import numpy as np
 from scipy import ndimage
 
-from ..kernels.relight import LIGHTING, PATH_COUNT, PATH_STEPS, TONE_MAP_SIZE, relight
+from ..kernels.relight import TABLE_SIZE, Lightings, Lit, flatness_of, pair, relight
 from .atlas import Sheet
 from .color import Array, luma
 from .contours import behind_silhouettes
@@ -16,6 +17,8 @@ from .highlight import highlight, without_highlight
 from .parts import Plan
 from .settings import Settings
 
+TONE_MAP_SIZE = 48
+PATH_COUNT, PATH_STEPS = 9, 32
 #: Full light is set this much above the bright end, so that a large lit wall is not the picture's lightest paint.
 _HEADROOM = 1.05
 #: How much of a normal's sideways part stays, so that strokes and hues still follow the form.
@@ -42,9 +45,17 @@ def _path(tone: Array, glint: Array, dark: Array, lit: Array, aside: Array) -> t
     return places[first:last], np.maximum.accumulate(tones[first:last])
 
 
+def _enlarged(table: Array) -> Array:
+    """Interpolate a table of pairs from corner to corner."""
+    right, down = ((size - 1) / (TABLE_SIZE - 1) for size in table.shape[1::-1])
+    scale, flags = np.array([[right, 0, 0], [0, down, 0]]), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    size = (TABLE_SIZE, TABLE_SIZE)
+    return pair(cv2.warpAffine(table.astype(np.float32), scale, size, flags=flags, borderMode=cv2.BORDER_REPLICATE))
+
+
 @functools.lru_cache(maxsize=32)
-def painted_light(sheet: Sheet) -> Array:
-    """Return a painting's LIGHTING record: its tones without the highlight, from shadow to light."""
+def painted_light(sheet: Sheet) -> Lightings:
+    """Return what is known of one painting's light: its tones without the highlight, from shadow to light."""
     size = TONE_MAP_SIZE
     x, y = disc_coordinates(size)
     radius = np.hypot(x, y)
@@ -73,15 +84,15 @@ def painted_light(sheet: Sheet) -> Array:
     middle = paths[PATH_COUNT // 2][1]
     low, high = middle[0], max(middle[-1], middle[0] + 1e-3)
 
-    lighting: Array = np.zeros((), LIGHTING)
-    lighting["tone"], lighting["side"] = np.maximum((matte + gloss - low) / (high - low), 0), side
-    steps = np.linspace(0, 1, PATH_STEPS)
-    for stored, (places, tones) in zip(lighting["paths"], paths, strict=True):
+    steps, ways = np.linspace(0, 1, PATH_STEPS), []
+    for places, tones in paths:
         # A little of plain distance keeps a path moving where the painting's tone stalls.
         rising = 0.92 * (tones - low) / (high - low) + 0.08 * np.linspace(0, 1, len(tones))
-        stored[:] = np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1)
-    lighting["highlight"] = centre(np.exp((tone - tone[inner].max()).clip(None, 0) / 0.02))
-    return lighting
+        ways.append(np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1))
+    across = (1 + (x * side[0] + y * side[1]) * size / (size - 1)) / 2
+    tables = np.dstack([np.maximum((matte + gloss - low) / (high - low), 0), across]), np.array(ways)
+    peak = centre(np.exp((tone - tone[inner].max()).clip(None, 0) / 0.02))
+    return Lightings(_enlarged(tables[0]), _enlarged(tables[1]), pair(peak))
 
 
 def full_light(light: Array, alpha: Array) -> float:
@@ -102,13 +113,15 @@ def full_light(light: Array, alpha: Array) -> float:
 
 def lit_normals(guides: Guides, plan: Plan, settings: Settings) -> Array:
     """Return the normals to look the paint up with."""
-    if guides.light is None or settings.light == 0:
+    if (light := guides.light) is None or settings.light == 0:
         return guides.normals
-    full = settings.light_level or full_light(guides.light, guides.alpha)
+    full = settings.light_level or guides.derived("full light", lambda: full_light(light, guides.alpha))
     if full < 1e-6:
         return guides.normals
-    lightings = np.array([painted_light(sheet) for sheet in plan.sheets], LIGHTING)
-    light = guides.light
+    lightings = Lightings(*map(np.stack, zip(*map(painted_light, plan.sheets), strict=True)))
+    flatness, shade = guides.derived("flatness", lambda: flatness_of(guides.normals)), np.empty(0, np.float32)
     if settings.separation and guides.depth is not None:
-        light = light * (1 - np.float32(0.9 * settings.separation) * behind_silhouettes(guides))
-    return relight(guides.normals, light, plan.regions, plan.page_of, lightings, full, settings.light, guides.ambient)
+        shade = guides.derived("shade", lambda: behind_silhouettes(guides))
+    planes = guides.normals.reshape(-1, 3), light.ravel(), flatness.ravel(), shade.ravel(), plan.regions.ravel()
+    amounts = float(full), float(settings.light), 0.9 * settings.separation, bool(guides.ambient)
+    return relight(Lit(*planes, plan.page_of, *amounts), lightings).reshape(guides.normals.shape)

@@ -11,8 +11,8 @@ from ..kernels.layout import NONE, SEED, Source, Target
 from ..kernels.match import claim, painted_tiles
 from ..kernels.repaint import repaint
 from ..kernels.sphere import look_up_pixels
-from ..kernels.sphere_lookup import look_up_seeds
-from ..kernels.surface_seeds import surface_seeds, untracked
+from ..kernels.surface_patches import survey
+from ..kernels.surface_seeds import surface_seeds
 from .color import Array
 from .timing import Clock
 
@@ -41,10 +41,12 @@ def seed_levels(
 
     on_screen = painted_tiles(region)
     if surfaces is not None:
-        everything, on_screen = on_screen, untracked(surfaces.coordinates, on_screen)
+        (coordinates, names), everything = surfaces, on_screen
+        tiles = survey(coordinates, region, everything)
+        on_screen = tiles.lost
         yield from walk(
             everything & ~on_screen,
-            lambda pending, level: surface_seeds(surfaces.coordinates, region, surfaces.names, pending, level, seed),
+            lambda pending, level: surface_seeds(coordinates, region, names, pending, level, seed, tiles),
             # Finer seeds than this would cost the most to find, for chunks too small to show a stroke.
             lowest=2,
             # Within one spacing, the screen's own cells have no say in which seed is the nearest.
@@ -64,6 +66,5 @@ def match(
             continue
         if clock is not None:
             repaint(seeds, *clock)
-        look_up_seeds(seeds, target, source, level)
         claim(field, pending, target, source, seeds, level, reach)
     return field

@@ -17,10 +17,10 @@ _CREASE_WIDTH = 0.6
 def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settings, hand: Hand) -> None:
     """Ink the contours of the `painted` surfaces in place, with a pen whose pressure varies."""
     near, far = silhouettes(guides)
-    near &= painted
-    if not (near | (folds := creases(guides) & painted)).any():
+    near = near & painted
+    if not (near | (folds := guides.derived("creases", lambda: creases(guides)) & painted)).any():
         return
-    far &= blur(near.astype(np.float32), 0.8) > 0.05
+    far = far & (blur(near.astype(np.float32), 0.8) > 0.05)
     distance, _ = nearest_inside(near | far | folds)
     # Smoothing a distance that is negative on the line removes the pixel grid's stairs from it.
     distance = blur(distance, 0.9) + np.float32(0.55)

@@ -1,5 +1,6 @@
 """Which painting, and which settings, each region of a frame gets."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -82,14 +83,24 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
     return settings.replace(diameter=diameter, tint=settings.tint if part.tint is None else part.tint)
 
 
+def _regions(guides: Guides) -> tuple[Array, Array]:
+    if guides.ids is None:
+        return np.zeros(1, np.int32), _zeros(guides.shape)
+    # As unsigned, a negative id is a large one.
+    if (highest := guides.ids.view(np.uint32).max()) < _DIRECT_IDS:
+        return np.arange(highest + 1, dtype=np.int32), guides.ids
+    return numbered(guides.ids)
+
+
+@functools.lru_cache(maxsize=1)
+def _zeros(shape: tuple[int, int]) -> Array:
+    """Never written to, so that it takes no memory and no time to clear."""
+    return np.zeros(shape, np.int32)
+
+
 def plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
     """Sort the frame into pages. The frame's own style is the first of its kind."""
-    if guides.ids is None:
-        regions, ids = np.zeros(guides.shape, np.int32), np.zeros(1, np.int32)
-    elif guides.ids.min() >= 0 and guides.ids.max() < _DIRECT_IDS:
-        regions, ids = guides.ids, np.arange(guides.ids.max() + 1, dtype=np.int32)
-    else:
-        ids, regions = numbered(guides.ids)
+    ids, regions = guides.derived("regions", lambda: _regions(guides))
     return plan_regions(style, regions, ids, guides.shape[0], settings, parts, gliding=guides.surface is not None)
 
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..kernels.antialias import antialias
+from ..kernels.finish import to_blender as to_blender
 from ..kernels.layout import NONE
 from ..kernels.sphere import plain_target
-from .background import background, lay_over, unpainted
+from .background import has_background, lay_on_background, lay_over, unpainted
 from .color import Array
 from .errors import StyleBlitError
 from .guides import Guides
@@ -68,7 +69,10 @@ def _match(
 ) -> _Matched:
     settings = (settings or Settings()).over(style.settings.given())
     clock = when if isinstance(when, Clock) else steady_clock(settings.flicker, settings.hold, when, settings.loop)
-    pages, frame = plan(style, guides, settings, parts or {}), np.zeros((*guides.shape, 4), np.float32)
+    pages = plan(style, guides, settings, parts or {})
+    # Clearing a frame that is about to be covered would take a twentieth of the time, on one thread.
+    covered = pages.any_page_of.min() != NONE and guides.alpha.min() > 0
+    frame = (np.empty if covered else np.zeros)((*guides.shape, 4), np.float32)
     spheres = match_spheres(guides, pages, settings, clock) if pages.sheets else None
     guided = _match_guided(guides, pages, clock, frame) if pages.guided else []
     return _Matched(guides, settings, clock, pages, spheres, guided, frame)
@@ -89,8 +93,10 @@ def source_coordinates(
 
 def _smooth_edges(frame: Array, matched: _Matched, *, opaque: bool) -> None:
     guides = matched.guides
-    alone = matched.spheres is not None and not matched.guided
-    target = matched.spheres.target if matched.spheres and alone else plain_target(guides.normals, matched.painted())
+    if matched.spheres is not None and not matched.guided:
+        target = matched.spheres.target
+    else:
+        target = plain_target(guides.normals, guides.alpha, matched.plan.regions, matched.plan.any_page_of)
     masks = [kept for layer in matched.guided if (kept := layer.aimed.kept) is not None and kept.any()]
     before = frame.copy() if masks else frame
     antialias(frame, target, not ((guides.alpha > 0) & (guides.alpha < 1)).any())
@@ -137,12 +143,10 @@ def stylize(
     tints = [own.tint for own in (*matched.plan.settings, *(own for _, own in matched.plan.guided))]
     if guides.albedo is not None and any(tints):
         tint(paint, guides.albedo, matched.plan.per_pixel(tints))
-    behind = background(style, settings, guides.shape, backdrop)
-    _finish_edges(paint, matched, opaque=behind is not None)
+    _finish_edges(paint, matched, opaque=has_background(style, settings, backdrop))
     if guides.render is not None:
         lay_over(paint, unpainted(guides.render, matched.painted() != NONE))
     elif settings.background == "render":
         raise StyleBlitError("The background is set to the render, but the guides hold none")
-    if behind is not None:
-        lay_over(paint, behind)
+    lay_on_background(paint, style, settings, backdrop)
     return paint

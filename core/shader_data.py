@@ -22,7 +22,8 @@ def atlas_textures(atlas: Source) -> dict[str, Array]:
 
 
 def page_table(atlas: Source, sheets: list[Sheet]) -> Array:
-    """Return one row of three texels for each page."""
+    """Return one row of four texels for each page."""
     before = [atlas.pages[name] for name in ("x", "y", "radius", "rim", "scatter", "hold", "shading")]
     after = [atlas.pages[name] for name in ("threshold", "tolerance", "levels", "blend")]
-    return np.column_stack([*before, [sheet.block for sheet in sheets], *after]).reshape(-1, 3, 4)
+    sharp = [atlas.pages["sharp"]] * 4
+    return np.column_stack([*before, [sheet.block for sheet in sheets], *after, *sharp]).reshape(-1, 4, 4)

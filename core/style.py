@@ -44,7 +44,9 @@ class Style:
 
         Without a `circle`, the sphere is found.
         """
-        self.name, rgba = name, np.clip(np.nan_to_num(as_rgba(picture), False), 0, 1)
+        self.name, rgba = name, as_rgba(picture)
+        if not (rgba.min() >= 0 and rgba.max() <= 1):
+            rgba = np.clip(np.nan_to_num(rgba), 0, 1)
         #: Where the sphere lies in the picture.
         self.circle = circle or find_sphere(rgba, name)
         #: The sphere as a square of RGB, which fills it.
@@ -73,7 +75,7 @@ class Style:
     @functools.cached_property
     def digest(self) -> str:
         """A fingerprint of the painted pixels."""
-        return hashlib.sha256(self.painting.tobytes()).hexdigest()
+        return hashlib.sha256(np.ascontiguousarray(self.painting).data).hexdigest()
 
     @functools.cached_property
     def lightest(self) -> Array:

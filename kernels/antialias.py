@@ -6,25 +6,28 @@ stair tells where the true edge crosses a pixel, and so how much of its neighbou
 
 import numpy as np
 
-from .jit import helper, kernel
-from .lanes import lane, load_color, minimum, store_color, with_lane
+from .jit import helper, threaded
+from .lanes import element, lane, load_color, minimum, store_color, with_lane
 from .layout import BORDER, NONE, Array, Target
 from .sphere import unpack_spot
+from .threads import for_each
 
 #: Bits of the edge map: the pixel differs from the one to its left, or above it.
 _LEFT, _ABOVE = 1, 2
 #: A change in the normal's x and y beyond this is a crease.
-_CREASE = 0.18
+_CREASE = np.float32(0.18)
 _LONGEST_STAIR = 64
+#: Pixels to a task.
+_BATCH = 512
 
 
 @helper
-def _differ(target: Target, y: int, x: int, v: int, u: int, silhouettes: bool) -> bool:
-    ours, theirs = target.region[y, x], target.region[v, u]
-    if ours != theirs:
-        return silhouettes or (ours != NONE and theirs != NONE)
-    (nx, ny), (mx, my) = unpack_spot(target.spot[y, x]), unpack_spot(target.spot[v, u])
-    return bool(ours != NONE and abs(nx - mx) + abs(ny - my) > _CREASE)
+def _differ(target: Target, here: int, there: int, silhouettes: bool) -> bool:
+    """With no branch, so that a row of these is vectorised."""
+    ours, theirs = element(target.region, here), element(target.region, there)
+    (nx, ny), (mx, my) = unpack_spot(element(target.spot, here)), unpack_spot(element(target.spot, there))
+    both = (ours != NONE) & (theirs != NONE)
+    return ((ours != theirs) & (silhouettes | both)) | (both & (abs(nx - mx) + abs(ny - my) > _CREASE))
 
 
 @helper
@@ -64,36 +67,65 @@ def _premultiplied(frame: Array, pixel: int) -> Array:
     return with_lane(color * lane(color, 3), 3, lane(color, 3))
 
 
-@kernel
+@helper
+def _edge_row(y: int, edges: Array, target: Target, width: int, silhouettes: bool) -> None:
+    first, stride, row = (y + BORDER) * edges.shape[1] + BORDER, edges.shape[1], edges[y + BORDER, BORDER:]
+    for x in range(width):
+        left, above = (
+            _differ(target, first + x, first + x - 1, silhouettes),
+            _differ(target, first + x, first + x - stride, silhouettes),
+        )
+        row[np.uint64(x)] = (left & (x > 0)) * _LEFT + (above & (y > 0)) * _ABOVE
+
+
+@helper
+def _blend(batch: int, colors: Array, places: Array, frame: Array, edges: Array, stride: int) -> None:
+    width = frame.shape[1]
+    for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(places))):
+        at = places[number]
+        pixel = (at // stride - BORDER) * width + at % stride - BORDER
+        shares = load_color(frame, pixel)
+        for side in range(4):  # up, down, back and ahead
+            along, across, run = (1, stride, _ABOVE) if side < 2 else (stride, 1, _LEFT)
+            share = _overlap(
+                edges, at + across * (side & 1), along, across, run, _LEFT + _ABOVE - run, 2 * (side & 1) - 1
+            )
+            shares = with_lane(shares, side, np.float32(share))
+        side = 0 if lane(shares, 0) + lane(shares, 1) >= lane(shares, 2) + lane(shares, 3) else 2
+        first, second, step, own = (
+            lane(shares, side),
+            lane(shares, side + 1),
+            1 if side else width,
+            _premultiplied(frame, pixel),
+        )
+        before, after = (
+            _premultiplied(frame, pixel - step * (first > 0)),
+            _premultiplied(frame, pixel + step * (second > 0)),
+        )
+        color = own + (before - own) * first + (after - own) * second
+        store_color(colors, number, load_color(frame, pixel))
+        alpha = lane(color, 3)
+        if first + second > 0 and alpha > 0:
+            store_color(colors, number, minimum(with_lane(color / alpha, 3, alpha), 1))
+
+
+@threaded
+def _find_edges(edges: Array, target: Target, height: int, width: int, silhouettes: bool) -> None:
+    for_each(_edge_row, height, (edges, target, width, silhouettes))
+
+
+@threaded
+def _smooth(frame: Array, colors: Array, places: Array, edges: Array, stride: int) -> None:
+    for_each(_blend, -(-len(places) // _BATCH), (colors, places, frame, edges, stride))
+    for number in range(len(places)):
+        pixel = (places[number] // stride - BORDER) * frame.shape[1] + places[number] % stride - BORDER
+        store_color(frame, pixel, load_color(colors, number))
+
+
 def antialias(frame: Array, target: Target, silhouettes: bool) -> None:
     """Smooth a frame's edges in place. With `silhouettes`, also those against nothing, through alpha."""
-    height, width, stride = frame.shape[0], frame.shape[1], target.region.shape[1]
-    edges, count = np.zeros(target.region.size, np.uint8), 0
-    for y in range(BORDER, BORDER + height):
-        for x in range(BORDER, BORDER + width):
-            left = x > BORDER and _differ(target, y, x, y, x - 1, silhouettes)
-            above = y > BORDER and _differ(target, y, x, y - 1, x, silhouettes)
-            edges[y * stride + x] = left * _LEFT + above * _ABOVE
-            count += left + above
-    pixels, colors, count = np.empty(2 * count, np.int64), np.empty((2 * count, 4), np.float32), 0
-    for y in range(height):
-        for x in range(width):
-            at, pixel = (y + BORDER) * stride + x + BORDER, y * width + x
-            if not (edges[at] or edges[at + 1] & _LEFT or edges[at + stride] & _ABOVE):
-                continue
-            up = _overlap(edges, at, 1, stride, _ABOVE, _LEFT, -1)
-            down = _overlap(edges, at + stride, 1, stride, _ABOVE, _LEFT, 1)
-            back = _overlap(edges, at, stride, 1, _LEFT, _ABOVE, -1)
-            ahead = _overlap(edges, at + 1, stride, 1, _LEFT, _ABOVE, 1)
-            first, second, step = (up, down, width) if up + down >= back + ahead else (back, ahead, 1)
-            own = _premultiplied(frame, pixel)
-            before = _premultiplied(frame, pixel - step * (first > 0))
-            after = _premultiplied(frame, pixel + step * (second > 0))
-            color = own + (before - own) * first + (after - own) * second
-            alpha = lane(color, 3)
-            if first + second > 0 and alpha > 0:
-                store_color(colors, count, with_lane(color / alpha, 3, alpha))
-                pixels[count] = pixel
-                count += 1
-    for i in range(count):
-        store_color(frame, pixels[i], minimum(load_color(colors, i), 1))
+    edges, stride = np.zeros(target.region.shape, np.uint8), target.region.shape[1]
+    _find_edges(edges, target, len(frame), frame.shape[1], silhouettes)
+    flat = edges.ravel()
+    places = np.flatnonzero((flat[:-stride] | flat[1 : 1 - stride] & _LEFT | flat[stride:] & _ABOVE) > 0)
+    _smooth(frame, np.empty((len(places), 4), np.float32), places, flat, stride)

@@ -5,8 +5,9 @@ An a-trous filter (Dammertz et al. 2010), then joint bilateral upsampling (Kopf 
 
 import numpy as np
 
-from .jit import helper, prange, threaded
+from .jit import helper, threaded
 from .layout import Array
+from .threads import for_each
 
 _F = np.float32
 #: (spacing of the taps, difference in root light that halves a tap's weight)
@@ -23,30 +24,38 @@ def _alike(normals: Array, y: int, x: int, others: Array, v: int, u: int) -> np.
     return _F(1) / (turn * turn)
 
 
+@helper
+def _filter_row(
+    y: int,
+    result: Array, normals: Array, ids: Array, light: Array, light_normals: Array, light_ids: Array,
+    spacing: int, spread: float, tolerance: float,
+) -> None:  # fmt: skip
+    rows, columns = light.shape
+    centre_v = (y + 0.5) * rows / ids.shape[0] - 0.5
+    for x in range(ids.shape[1]):
+        centre_u = (x + 0.5) * columns / ids.shape[1] - 0.5
+        row, column = int(centre_v + 0.5), int(centre_u + 0.5)
+        own, reach = np.sqrt(light[row, column]), int(spread)
+        total, weights = _F(1e-7) * light[row, column], _F(1e-7)
+        for dy in range(-reach, reach + 1):
+            v = row + dy * spacing
+            for dx in range(-reach, reach + 1):
+                u = column + dx * spacing
+                if 0 <= v < rows and 0 <= u < columns and light_ids[v, u] == ids[y, x]:
+                    near = (spread - abs(v - centre_v) / spacing) * (spread - abs(u - centre_u) / spacing)
+                    step = _F((np.sqrt(light[v, u]) - own) / tolerance)
+                    weight = _F(near) * _alike(normals, y, x, light_normals, v, u) / (_F(1) + step * step)
+                    total += weight * light[v, u]
+                    weights += weight
+        result[y, x] = total / weights
+
+
 @threaded
 def _filter(
     result: Array, normals: Array, ids: Array, light: Array, light_normals: Array, light_ids: Array,
     spacing: int, spread: float, tolerance: float,
 ) -> None:  # fmt: skip
-    rows, columns = light.shape
-    for y in prange(ids.shape[0]):
-        centre_v = (y + 0.5) * rows / ids.shape[0] - 0.5
-        for x in range(ids.shape[1]):
-            centre_u = (x + 0.5) * columns / ids.shape[1] - 0.5
-            row, column = int(centre_v + 0.5), int(centre_u + 0.5)
-            own, reach = np.sqrt(light[row, column]), int(spread)
-            total, weights = _F(1e-7) * light[row, column], _F(1e-7)
-            for dy in range(-reach, reach + 1):
-                v = row + dy * spacing
-                for dx in range(-reach, reach + 1):
-                    u = column + dx * spacing
-                    if 0 <= v < rows and 0 <= u < columns and light_ids[v, u] == ids[y, x]:
-                        near = (spread - abs(v - centre_v) / spacing) * (spread - abs(u - centre_u) / spacing)
-                        step = _F((np.sqrt(light[v, u]) - own) / tolerance)
-                        weight = _F(near) * _alike(normals, y, x, light_normals, v, u) / (_F(1) + step * step)
-                        total += weight * light[v, u]
-                        weights += weight
-            result[y, x] = total / weights
+    for_each(_filter_row, len(ids), (result, normals, ids, light, light_normals, light_ids, spacing, spread, tolerance))
 
 
 def denoise(light: Array, normals: Array, ids: Array) -> Array:

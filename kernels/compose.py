@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .jit import helper, prange, signed, threaded
+from .jit import helper, signed, threaded
 from .lanes import (
     TILE,
     element,
@@ -22,46 +22,46 @@ from .lanes import (
     store_color,
     with_lane,
 )
-from .layout import BORDER, NONE, Array, Source, Target
+from .layout import BORDER, DETAIL_ONE, NONE, Array, Record, Source, Target
 from .sphere import fixed_place, mapping_of
+from .threads import for_each
 
-_F = np.float32
+_F: Any = np.float32
 _STEP = _F(2**-16)
 
 
 @helper
-def seams(field: Array, region: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
-    """Return the mask of the tile's pixels that have another chunk of their region in reach.
+def seams(field: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
+    """Return the mask of the tile's pixels that have another chunk in reach.
 
     Within a chunk, `field` rises by the given steps from pixel to pixel.
     """
     stride = field.shape[1]
-    sources, regions = load_tile(field, here, stride), load_tile(region, here, stride)
-    found = 0
+    sources, inner = load_tile(field, here, stride), -1
     for dy in range(-radius, radius + 1):
         for dx in range(-radius, radius + 1):
-            there = here + dy * stride + dx
-            same_chunk = equal(load_tile(field, there, stride), sources + (dy * step_y + dx * step_x))
-            found |= equal(load_tile(region, there, stride), regions) & ~same_chunk
-    return found
+            inner &= equal(load_tile(field, here + dy * stride + dx, stride), sources + (dy * step_y + dx * step_x))
+    return ~inner
 
 
 @helper
 def _vote(field: Array, region: Array, detail: Array, at: int, radius: int) -> Any:
-    """Sum what each neighbour's chunk has at this pixel. Outside the paint, that is zero weight."""
-    total = load_color(detail, 0)
+    """Average what each neighbour's chunk has at this pixel. Outside the paint, as at index 0, that has no weight."""
+    total, own = load_color(detail, 0), element(region, at)
     for dy in range(-radius, radius + 1):
         for dx in range(-radius, radius + 1):
             there = at + dy * field.shape[1] + dx
-            if element(region, there) == element(region, at):
-                total = total + load_color(detail, element(field, there) - dy * detail.shape[2] - dx)
-    return total
+            index = signed(element(field, there)) - dy * detail.shape[2] - dx
+            total = total + load_color(detail, index if element(region, there) == own else 0)
+    return total / lane(total, 3)
 
 
 @helper
-def _base(base: Array, x: int, y: int) -> Any:
-    """Interpolate the base at a position in 65536ths of a pixel."""
+def _base(base: Array, x: int, y: int, interpolated: bool) -> Any:
+    """Return the base at a position in 65536ths of a pixel."""
     width = base.shape[1]
+    if not interpolated:
+        return load_color(base, ((y + 0x8000) >> 16) * width + ((x + 0x8000) >> 16))
     corner, right, down = (y >> 16) * width + (x >> 16), _F(x & 0xFFFF) * _STEP, _F(y & 0xFFFF) * _STEP
     upper, lower = load_color(base, corner), load_color(base, corner + width)
     upper = upper + (load_color(base, corner + 1) - upper) * right
@@ -70,37 +70,65 @@ def _base(base: Array, x: int, y: int) -> Any:
 
 
 @helper
-def _compose_row(frame: Array, field: Array, target: Target, source: Source, alpha: Array, top: int) -> None:
-    width, stride = alpha.shape[1], field.shape[1]
+def _paint(
+    frame: Array, target: Target, source: Source, alpha: Array, look: Any, at: int, out: int, detail: Any
+) -> None:
+    """Paint the pixel whose index is `at` in the planes, and `out` in the frame."""
+    mapping, shading, sharp = look
+    x, y = fixed_place(mapping, element(target.spot, at))
+    color = _base(source.base, x, y, sharp) * shading + detail
+    store_color(frame, out, with_lane(minimum(maximum(color, 0), 1), 3, element(alpha, out)))
+
+
+@helper
+def _look_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
+    return mapping_of(page), page["shading"], page["sharp"] > 0
+
+
+@helper
+def _copy_row(y: int, frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
+    """Paint a row with no votes. Along rows, memory is read ahead, which makes this three times as fast as by tiles."""
+    at, out = (y + BORDER) * field.shape[1] + BORDER, y * alpha.shape[1]
+    end = at + alpha.shape[1]
+    while at < end:
+        region = element(target.region, at)
+        if region == NONE:
+            at, out = at + 1, out + 1
+            continue
+        look = _look_of(source.pages[target.page_of[region]])
+        while element(target.region, at) == region:  # the border ends each row
+            detail = load_color(source.detail, element(field, at)) * _F(1 / DETAIL_ONE)
+            _paint(frame, target, source, alpha, look, at, out, detail)
+            at, out = at + 1, out + 1
+
+
+@helper
+def _compose_row(row: int, frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
+    width, stride, top = alpha.shape[1], field.shape[1], row * TILE
+    for y in range(top, min(top + TILE, len(alpha))):
+        _copy_row(y, frame, field, target, source, alpha)
     for left in range(0, width, TILE):
         here, first = (top + BORDER) * stride + left + BORDER, top * width + left
-        regions = load_tile(target.region, here, stride)
-        todo = ~equal(regions, NONE)
+        todo = ~equal(load_tile(target.region, here, stride), NONE)
         while todo:
-            region = lane(regions, first_set(todo))
-            pixels = equal(regions, region)
-            todo &= ~pixels
-            page = source.pages[target.page_of[region]]
-            blend, shading, mapping = page["blend"], page["shading"], mapping_of(page)
-            voted = pixels & seams(field, target.region, here, blend, 1, source.guide.shape[1])
-            # Two loops with no branch inside, rather than one with a branch that no predictor can learn.
-            for voting in (False, True):
-                bits = voted if voting else pixels & ~voted
-                while bits:
-                    bit = first_set(bits)
-                    bits &= bits - 1
-                    at, out = here + (bit >> 3) * stride + (bit & 7), first + (bit >> 3) * width + (bit & 7)
-                    if voting:
-                        detail = _vote(field, target.region, source.detail, at, blend)
-                    else:
-                        detail = load_color(source.detail, element(field, at))
-                    x, y = fixed_place(mapping, element(target.spot, at))
-                    color = _base(source.base, x, y) * shading + detail / lane(detail, 3)
-                    store_color(frame, out, minimum(maximum(with_lane(color, 3, element(alpha, out)), 0), 1))
+            bit = first_set(todo)
+            region = element(target.region, here + (bit >> 3) * stride + (bit & 7))
+            pixels, page = equal(load_tile(target.region, here, stride), region), source.pages[target.page_of[region]]
+            todo, blend, look, down = todo & ~pixels, signed(page["blend"]), _look_of(page), source.guide.shape[1]
+            # The usual radius is written out as a constant, so that its loops are unrolled.
+            pixels &= seams(field, here, 1, 1, down) if blend == 1 else seams(field, here, blend, 1, down)
+            while pixels:
+                bit = first_set(pixels)
+                pixels &= pixels - 1
+                at, out = here + (bit >> 3) * stride + (bit & 7), first + (bit >> 3) * width + (bit & 7)
+                if blend == 1:
+                    detail = _vote(field, target.region, source.detail, at, 1)
+                else:
+                    detail = _vote(field, target.region, source.detail, at, blend)
+                _paint(frame, target, source, alpha, look, at, out, detail)
 
 
 @threaded
 def compose(frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
     """Paint the target's regions into a float32 RGBA frame, with straight alpha."""
-    for row in prange(-(-alpha.shape[0] // TILE)):
-        _compose_row(frame, field, target, source, alpha, signed(row) * TILE)
+    for_each(_compose_row, -(-len(alpha) // TILE), (frame, field, target, source, alpha))

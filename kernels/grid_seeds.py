@@ -9,19 +9,18 @@ from .layout import BORDER, NONE, SEED, Array
 
 
 @kernel
+def _mark_blocks(busy: Array, pending: Array, shift: int) -> None:
+    for y in range(len(pending)):
+        for x in range(pending.shape[1]):
+            busy[(y >> shift) + 1, (x >> shift) + 1] |= pending[y, x] != 0
+
+
 def wanted_blocks(pending: Array, size: int) -> Array:
-    """Mark the blocks of `size` tiles that hold, or lie next to, an unfinished tile."""
-    rows, columns = pending.shape
-    busy = np.zeros((-(-rows // size), -(-columns // size)), np.bool_)
-    for y in range(rows):
-        for x in range(columns):
-            if pending[y, x]:
-                busy[y // size, x // size] = True
-    wanted = np.zeros(busy.shape, np.bool_)
-    for y in range(busy.shape[0]):
-        for x in range(busy.shape[1]):
-            if busy[y, x]:
-                wanted[max(y - 1, 0) : y + 2, max(x - 1, 0) : x + 2] = True
+    """Mark the blocks of `size` tiles, a power of two, that hold or lie next to an unfinished tile."""
+    busy = np.zeros([-(-tiles // size) + 2 for tiles in pending.shape], bool)
+    _mark_blocks(busy, pending, size.bit_length() - 1)
+    rows = busy[:-2] | busy[1:-1] | busy[2:]
+    wanted: Array = rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:]
     return wanted
 
 

@@ -6,12 +6,15 @@ import os
 import sys
 import tempfile
 import threading
+import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from . import cache_root
 
@@ -57,42 +60,60 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _compile_lazily(function: Function, *, parallel: bool) -> Any:
+def kernel(function: Function) -> Function:
+    """Compile a kernel that Python calls."""
     folder = cache_folder()
     # Numba reads this global as it decorates; other add-ons' kernels must not land in our folder.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        options = {"cache": folder is not None, "parallel": parallel, "no_cfunc_wrapper": True}
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+        options = {"cache": folder is not None, "no_cfunc_wrapper": True}
+        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = previous
 
 
-def kernel(function: Function) -> Function:
-    """Compile a single-threaded kernel that Python calls."""
-    return cast(Function, _compile_lazily(function, parallel=False))
-
-
 def threaded(function: Function) -> Function:
-    """Compile a kernel whose `prange` loop runs on all threads."""
-    compiled = _compile_lazily(function, parallel=True)
+    """Compile a kernel that uses `threads.for_each`."""
+    compiled = kernel(function)
 
     @functools.wraps(function)
     def enter(*args: Any) -> Any:
         with _ONE_AT_A_TIME:
+            numba.get_num_threads()  # which starts the pool
             return compiled(*args)
 
     return cast(Function, enter)
 
 
+class _InlinedLibrary(JITCodeLibrary):
+    """Code that is only ever inlined. Numba would optimise and assemble it again at each level of nesting."""
+
+    codegen = types.SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, _: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _InlinedCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _InlinedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call; it is cached as part of them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _InlinedCompiler}
     # Helpers allocate nothing, so they skip the reference counting of the arrays they are handed.
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False, forceinline=True, **options)(function))
 
 
-prange = cast(Callable[..., range], numba.prange)
-#: Casts for use inside kernels. A `prange` index is unsigned, and turns sums with signed numbers into floats.
+#: Casts for use inside kernels.
 signed = cast(Callable[[Any], int], np.int64)
 real = cast(Callable[[Any], float], np.float64)

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic as _intrinsic
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 TILE = 8
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -39,7 +39,8 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
-def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
+def shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
+    """Emit the picking of lanes from two vectors."""
     order = list(order)
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(order)), order))
 
@@ -49,10 +50,11 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes
         return value
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     one = builder.insert_element(empty, context.cast(builder, value, given, wanted.dtype), _I32(0))
-    return _shuffle(builder, one, one, [0] * wanted.count)
+    return shuffle(builder, one, one, [0] * wanted.count)
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, count: int) -> Any:
+def pointer_to(context: Any, builder: Any, kind: Any, array: Any, index: Any, count: int) -> Any:
+    """Emit a pointer to `count` elements of an array."""
     view = context.make_array(kind)(context, builder, array)
     if config.BOUNDSCHECK:
         for end in (index, builder.add(index, _I64(count - 1))):
@@ -63,7 +65,7 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, coun
 
 def _row_pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, stride: Any) -> list[Any]:
     starts = [builder.add(index, builder.mul(stride, _I64(row))) for row in range(TILE)]
-    return [_pointer(context, builder, kind, array, start, TILE) for start in starts]
+    return [pointer_to(context, builder, kind, array, start, TILE) for start in starts]
 
 
 @intrinsic
@@ -71,9 +73,25 @@ def element(_: Any, array: Any, index: Any) -> Any:
     """Read one element, without the test for a negative index that indexing costs."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.extract_element(builder.load(_pointer(context, builder, array, args[0], args[1], 1)), _I32(0))
+        pointer = pointer_to(context, builder, array, args[0], args[1], 1)
+        return builder.load(builder.bitcast(pointer, context.get_data_type(array.dtype).as_pointer()))
 
     return array.dtype(array, types.int64), emit
+
+
+@intrinsic
+def prefetch_tile(_: Any, array: Any, index: Any, stride: Any) -> Any:
+    """Ask for a tile to be brought into the cache. It may lie past the array's end."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data, pointer = context.make_array(array)(context, builder, args[0]).data, ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [pointer, _I32, _I32, _I32])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for row in range(TILE):
+            at = builder.gep(data, [builder.add(args[1], builder.mul(args[2], _I64(row)))])
+            builder.call(prefetch, [builder.bitcast(at, pointer), _I32(0), _I32(3), _I32(1)])
+
+    return types.void(array, types.int64, types.int64), emit
 
 
 @intrinsic
@@ -84,7 +102,7 @@ def load_tile(_: Any, array: Any, index: Any, stride: Any) -> Any:
         rows = [builder.load(row, align=1) for row in _row_pointers(context, builder, array, *args)]
         while len(rows) > 1:
             both = range(2 * rows[0].type.count)
-            rows = [_shuffle(builder, rows[i], rows[i + 1], both) for i in range(0, len(rows), 2)]
+            rows = [shuffle(builder, rows[i], rows[i + 1], both) for i in range(0, len(rows), 2)]
         return rows[0]
 
     return Lanes(array.dtype, TILE * TILE)(array, types.int64, types.int64), emit
@@ -97,7 +115,7 @@ def store_tile(_: Any, array: Any, index: Any, stride: Any, tile: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         for row, pointer in enumerate(_row_pointers(context, builder, array, *args[:3])):
             columns = range(row * TILE, (row + 1) * TILE)
-            builder.store(_shuffle(builder, args[3], args[3], columns), pointer, align=1)
+            builder.store(shuffle(builder, args[3], args[3], columns), pointer, align=1)
 
     return types.void(array, types.int64, types.int64, tile), emit
 
@@ -108,7 +126,7 @@ def load_color(_: Any, array: Any, pixel: Any) -> Any:
     color = Lanes(types.float32, 4)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _pointer(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 4)
+        pointer = pointer_to(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 4)
         value = builder.load(pointer, align=1)
         return value if array.dtype == types.float32 else builder.sitofp(value, context.get_value_type(color))
 
@@ -121,7 +139,7 @@ def load_four_colors(_: Any, array: Any, pixel: Any) -> Any:
     colors = Lanes(types.float32, 16)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _pointer(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 16)
+        pointer = pointer_to(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 16)
         return builder.sitofp(builder.load(pointer, align=1), context.get_value_type(colors))
 
     return colors(array, types.int64), emit
@@ -130,7 +148,7 @@ def load_four_colors(_: Any, array: Any, pixel: Any) -> Any:
 def _fold(builder: Any, vector: Any, count: int) -> Any:
     """Add the halves of a float vector until `count` lanes are left."""
     while (half := vector.type.count // 2) >= count:
-        vector = builder.fadd(*(_shuffle(builder, vector, vector, range(at, at + half)) for at in (0, half)))
+        vector = builder.fadd(*(shuffle(builder, vector, vector, range(at, at + half)) for at in (0, half)))
     return vector
 
 
@@ -139,7 +157,7 @@ def weigh(_: Any, colors: Any, weights: Any) -> Any:
     """Return the sum of four colours, each times one lane of `weights`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        spread = _shuffle(builder, args[1], args[1], [index // 4 for index in range(16)])
+        spread = shuffle(builder, args[1], args[1], [index // 4 for index in range(16)])
         return _fold(builder, builder.fmul(args[0], spread), 4)
 
     return weights(colors, weights), emit
@@ -160,7 +178,7 @@ def store_color(_: Any, array: Any, pixel: Any, color: Any) -> Any:
     """Write a pixel of a four-channel float32 array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = _pointer(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 4)
+        pointer = pointer_to(context, builder, array, args[0], builder.mul(args[1], _I64(4)), 4)
         builder.store(args[2], pointer, align=1)
 
     return types.void(array, types.int64, color), emit
@@ -184,6 +202,28 @@ def with_lane(_: Any, vector: Any, index: Any, value: Any) -> Any:
         return builder.insert_element(args[0], args[2], args[1])
 
     return vector(vector, types.int64, vector.dtype), emit
+
+
+@intrinsic
+def absolute(_: Any, vector: Any) -> Any:
+    """Return the size of each float lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole = ir.VectorType(_I32, vector.count)
+        bits = builder.and_(builder.bitcast(args[0], whole), ir.Constant(whole, [0x7FFFFFFF] * vector.count))
+        return builder.bitcast(bits, args[0].type)
+
+    return vector(vector), emit
+
+
+@intrinsic
+def rolled(_: Any, vector: Any) -> Any:
+    """Return (x, y, z, w) as (y, z, x, w)."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return shuffle(builder, args[0], args[0], (1, 2, 0, 3))
+
+    return vector(vector), emit
 
 
 @intrinsic
@@ -263,12 +303,19 @@ maximum = _pick(">")
 
 
 def _define(symbol: Any, integer: Callable[..., Any], real: Callable[..., Any] | None = None) -> None:
-    apply = _lanewise(integer, real)
+    """Lower an operator straight to its instruction: an overload would compile a function for each use."""
 
-    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba wants equal signatures.
-        return (lambda left, right: apply(left, right)) if isinstance(left, Lanes) else None
+    @type_callable(symbol)
+    def typing(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Lanes) else None
 
-    overload(symbol, jit_options={"forceinline": True})(choose)
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right = signature.args
+        instruction: Any = real if isinstance(left.dtype, types.Float) else integer
+        return instruction(builder, args[0], _broadcast(context, builder, args[1], right, left))
+
+    for other in (Lanes, types.Number, types.Boolean):
+        lower_builtin(symbol, Lanes, other)(emit)
 
 
 _define(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd)
@@ -277,3 +324,5 @@ _define(operator.mul, ir.IRBuilder.mul, ir.IRBuilder.fmul)
 _define(operator.truediv, ir.IRBuilder.sdiv, ir.IRBuilder.fdiv)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.rshift, ir.IRBuilder.lshr)
+_define(operator.or_, ir.IRBuilder.or_)
+_define(operator.lshift, ir.IRBuilder.shl)

@@ -35,6 +35,7 @@ PAGE = np.dtype(
         ("hold", np.float32),  # the least such side: how far a lookup may drift before its chunk moves
         ("phases", np.int32),  # sub-pixel positions of the detail along each axis
         ("shading", np.float32),  # 1 where the base layer lies under the detail, 0 for a single layer
+        ("sharp", np.int32),  # 1 where the base changes too fast to be read without interpolating
         ("looseness", np.float32),  # how far strokes carry the base over its edges, in pixels
         ("contrast", np.float32),  # the detail's root mean square
         ("threshold", np.int32),  # for the first three guide channels together
@@ -45,21 +46,8 @@ PAGE = np.dtype(
     align=True,
 )
 
-#: A seed in the frame. The seeder fills the first line, the lookup the rest.
-SEED = np.dtype(
-    [
-        *[("x", np.float32), ("y", np.float32), ("key", np.uint32), ("region", np.int32)],
-        ("dx", np.int32),  # atlas position minus frame position, for its whole chunk
-        ("dy", np.int32),
-        ("phase", np.int32),  # added to the source index to pick a sub-pixel shift of the detail
-        ("label", np.int32),  # its chunk copies only atlas pixels with this label
-        ("threshold", np.int32),
-        ("tolerance", np.int32),
-        ("plus", np.int32),  # bytes to add to the frame's guide before comparing, and to take from it
-        ("minus", np.int32),
-    ],
-    align=True,
-)
+#: A seed in the frame. `number` is free for whoever looks it up.
+SEED = np.dtype([("x", np.float32), ("y", np.float32), ("key", np.uint32), ("region", np.int32), ("number", np.int32)])
 
 
 class Source(NamedTuple):

@@ -5,11 +5,14 @@ would. Near such an edge, a light stroke takes its base from the light side and 
 the dark side, so that the edge is made of the strokes themselves.
 """
 
+import math
+
 import numpy as np
 
-from .jit import helper, prange, signed, threaded
-from .lanes import element, lane, load_color
-from .layout import BORDER, NONE, Array, Source, Target
+from .jit import helper, signed, threaded
+from .lanes import TILE, element, equal, first_set, lane, less, load_color, load_tile, maximum, store_tile
+from .layout import BORDER, NONE, Array, Record, Source, Target
+from .threads import for_each
 
 #: A step in the tone channel below this is a gradient, which needs no breaking.
 _EDGE = 20
@@ -25,38 +28,71 @@ def _inside(target: Target, y: int, x: int, dy: int, dx: int) -> int:
 
 @helper
 def _tone(target: Target, y: int, x: int, dy: int, dx: int) -> int:
-    return (element(target.guide, _inside(target, y, x, dy, dx)) >> 24) & 255
+    return (signed(element(target.guide, _inside(target, y, x, dy, dx))) >> 24) & 255
 
 
 @helper
-def _loosen_row(spot: Array, field: Array, target: Target, source: Source, y: int) -> None:
-    for x in range(BORDER, spot.shape[1] - BORDER):
-        if target.region[y, x] == NONE:
-            continue
-        page = source.pages[target.page_of[target.region[y, x]]]
-        reach = int(page["looseness"] + 0.5)
-        across = _tone(target, y, x, 0, reach) - _tone(target, y, x, 0, -reach)
-        down = _tone(target, y, x, reach, 0) - _tone(target, y, x, -reach, 0)
-        step = np.sqrt(across * across + down * down)
-        if step > _EDGE:
-            # A small average, so that whole strokes cross the edge and not the grain within them.
-            detail, near = load_color(source.detail, field[y, x]), min(int(page["radius"] / 100) + 1, BORDER)
-            for offset in (-near, near, -near * source.guide.shape[1], near * source.guide.shape[1]):
-                detail = detail + load_color(source.detail, field[y, x] + offset)
-            mark = (lane(detail, 0) + lane(detail, 1) + lane(detail, 2)) / (3 * lane(detail, 3))
-            shift = reach * mark / np.hypot(mark, page["contrast"]) * min(step / _EDGE - 1, 1.0) / step
-            there = _inside(target, y, x, int(np.rint(down * shift)), int(np.rint(across * shift)))
-            spot[y, x] = element(target.spot, there)
+def _near_edge(target: Target, y: int, x: int, reach: int) -> int:
+    """Return a mask with all of a tile's pixels that may be near an edge."""
+    rows, stride = target.region.shape
+    if min(x, y) < reach or x + reach + TILE > stride or y + reach + TILE > rows:
+        return -1
+    here = y * stride + x
+    tone, steps = load_tile(target.guide, here, stride) >> 24, load_tile(target.guide, here, stride) & 0
+    for offset in (-reach, reach, -reach * stride, reach * stride):
+        step = (load_tile(target.guide, here + offset, stride) >> 24) - tone
+        steps = steps + maximum(step, step * -1)
+    return ~less(steps, _EDGE + 1)
+
+
+@helper
+def _moved(field: Array, target: Target, source: Source, page: Record, y: int, x: int, reach: int) -> int:
+    """Return the index of the pixel whose base this one takes."""
+    across = _tone(target, y, x, 0, reach) - _tone(target, y, x, 0, -reach)
+    down = _tone(target, y, x, reach, 0) - _tone(target, y, x, -reach, 0)
+    if across * across + down * down <= _EDGE * _EDGE:
+        return y * field.shape[1] + x
+    # A small average, so that whole strokes cross the edge and not the grain within them.
+    index, near = signed(element(field, y * field.shape[1] + x)), min(int(page["radius"] / 100) + 1, BORDER)
+    detail, step = load_color(source.detail, index), math.sqrt(across * across + down * down)
+    for offset in (-near, near, -near * source.guide.shape[1], near * source.guide.shape[1]):
+        detail = detail + load_color(source.detail, index + offset)
+    mark = (lane(detail, 0) + lane(detail, 1) + lane(detail, 2)) / (3 * lane(detail, 3))
+    shift = (
+        reach * mark / math.sqrt(mark * mark + page["contrast"] * page["contrast"]) * min(step / _EDGE - 1, 1.0) / step
+    )
+    return _inside(target, y, x, int(np.rint(down * shift)), int(np.rint(across * shift)))
+
+
+@helper
+def _loosen_row(row: int, spot: Array, field: Array, target: Target, source: Source) -> None:
+    stride, top = spot.shape[1], row * TILE + BORDER
+    for left in range(BORDER, stride - BORDER, TILE):
+        here = top * stride + left
+        regions = load_tile(target.region, here, stride)
+        todo = ~equal(regions, NONE)
+        if todo:
+            store_tile(spot, here, stride, load_tile(target.spot, here, stride))
+        while todo:
+            region = lane(regions, first_set(todo))
+            page = source.pages[np.uint32(target.page_of[np.uint32(region)])]
+            reach, todo = int(page["looseness"] + 0.5), todo & ~equal(regions, region)
+            bits = equal(regions, region) & _near_edge(target, top, left, reach)
+            while bits:
+                y, x = top + (first_set(bits) >> 3), left + (first_set(bits) & 7)
+                bits &= bits - 1
+                spot[np.uint32(y), np.uint32(x)] = element(
+                    target.spot, _moved(field, target, source, page, y, x, reach)
+                )
 
 
 @threaded
 def _loosen(spot: Array, field: Array, target: Target, source: Source) -> None:
-    for row in prange(spot.shape[0] - 2 * BORDER):
-        _loosen_row(spot, field, target, source, signed(row) + BORDER)
+    for_each(_loosen_row, (len(spot) - 2 * BORDER) // TILE, (spot, field, target, source))
 
 
 def loosen(field: Array, target: Target, source: Source) -> Target:
     """Return the target with its base lookups moved along with the strokes of `field`."""
-    spot = target.spot.copy()
+    spot = np.empty_like(target.spot)
     _loosen(spot, field, target, source)
     return target._replace(spot=spot)

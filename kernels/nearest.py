@@ -29,26 +29,31 @@ class Cells(NamedTuple):
 
 
 @kernel
-def _sort_into_cells(seeds: Array, level: int, rows: int, columns: int) -> tuple[Array, Array]:
-    """Return the seeds in the order of their cells, and where each cell starts."""
-    starts = np.zeros(rows * columns + 2, np.int32)
-    cell = np.empty(len(seeds), np.int32)
-    for i in range(len(seeds)):
-        cell[i] = (int(seeds[i].y + 0.5) >> level) * columns + (int(seeds[i].x + 0.5) >> level)
-        starts[cell[i] + 2] += 1
-    for i in range(2, len(starts)):
-        starts[i] += starts[i - 1]
-    ordered = np.empty_like(seeds)
-    for i in range(len(seeds)):
-        ordered[starts[cell[i] + 1]] = seeds[i]
-        starts[cell[i] + 1] += 1
-    return ordered, starts
+def _sort(ordered: Array, starts: Array, seeds: Array, level: int, columns: int) -> None:
+    """A counting sort, which leaves in `starts`, given as zeros, where each cell's seeds start."""
+    for seed in seeds:
+        starts[(int(seed.y + 0.5) >> level) * columns + (int(seed.x + 0.5) >> level) + 2] += 1
+    total = 0
+    for cell in range(len(starts)):
+        total += starts[cell]
+        starts[cell] = total
+    for seed in seeds:
+        cell = (int(seed.y + 0.5) >> level) * columns + (int(seed.x + 0.5) >> level) + 1
+        ordered[starts[cell]] = seed
+        starts[cell] += 1
 
 
 def sort_into_cells(seeds: Array, tiles: tuple[int, ...], level: int, reach: float) -> Cells:
     """Return a level's seeds, ready for `nearest_seeds`. `tiles` is the frame's shape in tiles."""
     rows, columns = (((size * TILE - 1) >> level) + 1 for size in tiles)
-    return Cells(*_sort_into_cells(seeds, level, rows, columns), level, rows, columns, float(reach))
+    ordered, starts = np.empty_like(seeds), np.zeros(rows * columns + 2, np.int32)
+    _sort(ordered, starts, seeds, level, columns)
+    return Cells(ordered, starts, level, rows, columns, float(reach))
+
+
+@helper
+def _square(x: float, y: float) -> float:
+    return x * x + y * y
 
 
 @helper
@@ -73,7 +78,7 @@ def nearest_seeds(cells: Cells, left: int, top: int, region: Any, pending: int) 
         for row in range(upper, lower):
             for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
                 seed = seeds[np.uint32(position)]
-                square = (seed.x - middle_x) ** 2 + (seed.y - middle_y) ** 2 if seed.region == only else _F(np.inf)
+                square = _square(seed.x - middle_x, seed.y - middle_y) if seed.region == only else _F(np.inf)
                 closest = position if square < limit else closest
                 limit, second = min(limit, square), min(second, max(limit, square))
         # A seed that is a tile's diagonal further away than the closest can win no pixel.
@@ -86,7 +91,7 @@ def nearest_seeds(cells: Cells, left: int, top: int, region: Any, pending: int) 
     for row in range(upper, lower):
         for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
             seed = seeds[np.uint32(position)]
-            if (seed.x - middle_x) ** 2 + (seed.y - middle_y) ** 2 > limit:
+            if _square(seed.x - middle_x, seed.y - middle_y) > limit:
                 continue
             served = pending if seed.region == only else 0
             if not simple:

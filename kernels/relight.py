@@ -4,23 +4,20 @@ While the two agree, a pixel keeps its own normal, and with it the painted highl
 The more they differ, the further it moves onto a path from the painting's shadow to its light.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from .jit import helper, prange, signed, threaded
-from .layout import NONE, Array, Record
+from .jit import helper, threaded
+from .lanes import absolute, element, maximum
+from .layout import Array
+from .runs import RUN, as_floats, gather, load_run, load_vectors, power, root, store_vectors, truncated, within
+from .threads import for_each
 
-TONE_MAP_SIZE = 48
-PATH_COUNT, PATH_STEPS = 9, 32
-
-#: What is known about one painting's light. Places are (x, y) on the unit disc.
-LIGHTING = np.dtype(
-    [
-        ("tone", np.float32, (TONE_MAP_SIZE, TONE_MAP_SIZE)),  # 0 in shadow, 1 in light, more in the highlight
-        ("paths", np.float32, (PATH_COUNT, PATH_STEPS, 2)),  # side by side: the place that has each tone
-        ("side", np.float32, 2),  # the unit vector across the paths
-        ("highlight", np.float32, 2),
-    ]
-)
+#: The tables are fine enough to be read without interpolating.
+TABLE_SIZE = 384
+#: What stands for 1 in each half of a pair.
+PAIR_ONE = 8192
 
 #: Linear light to tone, close to the eye's response.
 _RESPONSE = 0.8
@@ -34,96 +31,135 @@ _GLINT = (2.0, 4.0)
 _FILL = 0.1
 #: Between these changes of the normal over the frame's height, a plane in perspective becomes a curve.
 _CURVED = (1.4, 2.8)
+#: Pixels to a task.
+_BATCH = 1024 * RUN
+_F: Any = np.float32
+
+
+class Lightings(NamedTuple):
+    """What is known about the light of each painting. Each element is a `pair`; places are on the unit disc."""
+
+    #: By place: its tone, 0 in shadow, 1 in light and more in the highlight; and which path it is nearest, 0 to 1.
+    tones: Array
+    #: By path and tone: the place.
+    paths: Array
+    highlights: Array
+
+
+class Lit(NamedTuple):
+    """A frame and its light, as flat lists of pixels."""
+
+    normals: Array
+    light: Array
+    flatness: Array
+    #: Or empty: the share of `separation` by which the light is dimmed.
+    shade: Array
+    regions: Array
+    page_of: Array
+    full: float  # the light that stands for the lightest paint
+    amount: float
+    separation: float
+    ambient: bool
+
+
+def pair(values: Array) -> Array:
+    """Pack a last axis of two numbers between -4 and 4 into one int32, so that one read gets both."""
+    return np.rint((values.clip(-4, 3.99) + 4) * PAIR_ONE).astype(np.uint16, order="C").view(np.int32)[..., 0]
 
 
 @helper
-def _ease(share: float) -> float:
-    share = min(max(share, 0.0), 1.0)
-    return share * share * (3 - 2 * share)
+def _unpair(packed: Any) -> tuple[Any, Any]:
+    return as_floats(packed & 0xFFFF) * (1 / PAIR_ONE) - 4, as_floats(packed >> 16) * (1 / PAIR_ONE) - 4
 
 
 @helper
-def _cell(share: float, size: int) -> tuple[int, float]:
-    position = min(max(share, 0.0), 1.0) * (size - 1.001)
-    return int(position), position - int(position)
+def _look_up(table: Array, page: Any, across: Any, down: Any) -> tuple[Any, Any]:
+    """Read a page's table at shares of its width and height."""
+    column, row = (
+        truncated(within(across * TABLE_SIZE, 0, TABLE_SIZE - 1)),
+        truncated(within(down * TABLE_SIZE, 0, TABLE_SIZE - 1)),
+    )
+    return _unpair(gather(table, (page * TABLE_SIZE + row) * TABLE_SIZE + column))
 
 
 @helper
-def _between(table: Array, across: float, down: float) -> float:
-    """Interpolate a table at shares of its width and height."""
-    (column, right), (row, lower_share) = _cell(across, table.shape[1]), _cell(down, table.shape[0])
-    upper = table[row, column] * (1 - right) + table[row, column + 1] * right
-    lower = table[row + 1, column] * (1 - right) + table[row + 1, column + 1] * right
-    return upper * (1 - lower_share) + lower * lower_share
+def _ease(share: Any) -> Any:
+    share = within(share, 0, 1)
+    return share * share * (share * -2 + 3)
 
 
 @helper
-def _tone_at(tone: Array, x: float, y: float) -> float:
-    return _between(tone, (1 + x) / 2, (1 - y) / 2)
-
-
-@helper
-def _move(
-    lighting: Record, x: float, y: float, facing: float, flat: float, light: float, amount: float, ambient: bool
-) -> tuple[float, float]:
-    own, scene = min(_tone_at(lighting["tone"], x, y), 1.0), min(light, 1.0) ** _RESPONSE
-    scene = own * scene if ambient else scene + (1 - scene) * _FILL * facing * facing
+def _relight_run(moved: Array, lit: Lit, lightings: Lightings, at: int) -> None:
+    (x, y, z), flat, light = load_vectors(lit.normals, at), load_run(lit.flatness, at), load_run(lit.light, at)
+    length, page = root(x * x + y * y + z * z), maximum(gather(lit.page_of, load_run(lit.regions, at)), 0)
+    x, y, facing = x / length, y / length, z / length
+    dimmed = load_run(lit.shade, at) * -lit.separation + 1 if len(lit.shade) else flat * 0 + 1
+    light = within(light * dimmed * (1 / lit.full), 1e-9, 1e9)
+    own, sideways = _look_up(lightings.tones, page, x * 0.5 + 0.5, y * -0.5 + 0.5)
+    own, scene = within(own, 0, 1), power(within(light, 0, 1), _RESPONSE)
+    scene = own * scene if lit.ambient else scene + (scene * -1 + 1) * within(facing * facing, 0, 1) * _FILL
     # A geometric mean keeps both kinds of shadow dark, where a plain one would turn both grey.
-    wanted = (own + _TOE) * ((scene + _TOE) / (own + _TOE)) ** amount - _TOE
-    side, paths = lighting["side"], lighting["paths"]
-    sideways = (1 + x * side[0] + y * side[1]) / 2
-    u, v = _between(paths[:, :, 0], wanted, sideways), _between(paths[:, :, 1], wanted, sideways)
+    wanted = (own + _TOE) * power((scene + _TOE) / (own + _TOE), lit.amount) - _TOE
+    u, v = _look_up(lightings.paths, page, wanted, sideways)
     # A plane keeps to the path, or a slow change of light would sweep it across the whole painting.
-    leave = max(_ease(abs(wanted - own) / _LEAVE), flat * _ease(amount / _LEAVE))
+    leave = maximum(_ease(absolute(wanted - own) * (1 / _LEAVE)), flat * _ease(flat * 0 + lit.amount / _LEAVE))
     # Where the way there crosses lighter paint, it is jumped, as it would show as a halo.
-    between = _tone_at(lighting["tone"], (x + u) / 2, (y + v) / 2) - max(own, wanted)
-    leave = min(max(0.5 + (leave - 0.5) * (1 + 60 * max(between, 0.0)), 0.0), 1.0)
-    x, y = x + (u - x) * leave, y + (v - y) * leave
-    glint = amount * (1 - flat) * _ease((light - _GLINT[0]) / (_GLINT[1] - _GLINT[0]))
-    return x + (lighting["highlight"][0] - x) * glint, y + (lighting["highlight"][1] - y) * glint
+    between = _look_up(lightings.tones, page, (x + u) * 0.25 + 0.5, (y + v) * -0.25 + 0.5)[0] - maximum(own, wanted)
+    leave = within((leave - 0.5) * (maximum(between, 0) * 60 + 1) + 0.5, 0, 1)
+    glint = (flat * -1 + 1) * _ease((light - _GLINT[0]) * (1 / (_GLINT[1] - _GLINT[0]))) * lit.amount
+    x, y, (u, v) = x + (u - x) * leave, y + (v - y) * leave, _unpair(gather(lightings.highlights, page))
+    x, y = x + (u - x) * glint, y + (v - y) * glint
+    store_vectors(moved, at, x, y, root(maximum((x * x + y * y) * -1 + 1, 0)))
 
 
 @helper
-def _turn(normals: Array, row: int, column: int, down: int, right: int) -> float:
-    v, u = row + down, column + right
-    if not (0 <= v < normals.shape[0] and 0 <= u < normals.shape[1]):
-        return np.inf
-    return abs(normals[v, u, 0] - normals[row, column, 0]) + abs(normals[v, u, 1] - normals[row, column, 1])
-
-
-@helper
-def _flatness(normals: Array, row: int, column: int) -> float:
-    """Return 1 on a plane and 0 on a curved surface. Of each two sides, one may lie across an edge."""
-    step = max(len(normals) // 100, 1)
-    across = min(_turn(normals, row, column, 0, step), _turn(normals, row, column, 0, -step))
-    down = min(_turn(normals, row, column, step, 0), _turn(normals, row, column, -step, 0))
-    bend = max(across, down) * len(normals) / step
-    return _ease((_CURVED[1] - bend) / (_CURVED[1] - _CURVED[0])) if bend < np.inf else 0.0
+def _relight_batch(batch: int, moved: Array, lit: Lit, lightings: Lightings) -> None:
+    for at in range(batch * _BATCH, min((batch + 1) * _BATCH, len(moved)), RUN):
+        _relight_run(moved, lit, lightings, min(at, len(moved) - RUN))
 
 
 @threaded
-def _relight(
-    moved: Array, normals: Array, light: Array, regions: Array, page_of: Array, lightings: Array,
-    full: float, amount: float, ambient: bool,
-) -> None:  # fmt: skip
-    for row in prange(light.shape[0]):
-        for column in range(light.shape[1]):
-            page = page_of[regions[row, column]]
-            x, y, z = normals[row, column, 0], normals[row, column, 1], normals[row, column, 2]
-            length = np.sqrt(x * x + y * y + z * z)
-            if page != NONE and 0 < length < np.inf:
-                level = light[row, column] / full if light[row, column] > 0 else 0.0
-                flat = _flatness(normals, signed(row), column)
-                u, v = _move(lightings[page], x / length, y / length, z / length, flat, level, amount, ambient)
-                moved[row, column, 0], moved[row, column, 1] = u, v
-                moved[row, column, 2] = np.sqrt(max(1 - u * u - v * v, 0.0))
+def _relight(moved: Array, lit: Lit, lightings: Lightings) -> None:
+    for_each(_relight_batch, -(-len(moved) // _BATCH), (moved, lit, lightings))
 
 
-def relight(
-    normals: Array, light: Array, regions: Array, page_of: Array, lightings: Array,
-    full: float, amount: float, ambient: bool,
-) -> Array:  # fmt: skip
-    """Return the normals whose paint suits `light`, in which `full` stands for the lightest paint."""
-    moved = np.zeros_like(normals)
-    _relight(moved, normals, light, regions, page_of, lightings, full, amount, ambient)
+def relight(lit: Lit, lightings: Lightings) -> Array:
+    """Return the normals whose paint suits the light. One that was unusable comes back as NaN."""
+    if 0 < (count := len(lit.light)) < RUN:
+        normals, *planes = (np.resize(values, (RUN, *values.shape[1:])) for values in lit[:5])
+        return relight(Lit._make([normals, *planes, *lit[5:]]), lightings)[:count]
+    _relight(moved := np.empty_like(lit.normals), lit, lightings)
     return moved
+
+
+@helper
+def _turn(normals: Array, here: int, step: int, there_is: bool) -> float:
+    there = here + step * there_is
+    turn = abs(element(normals, 3 * there) - element(normals, 3 * here))
+    return turn + abs(element(normals, 3 * there + 1) - element(normals, 3 * here + 1)) if there_is else _F(np.inf)
+
+
+@helper
+def _flatness_row(y: int, flatness: Array, normals: Array) -> None:
+    (height, width), step = flatness.shape, max(len(normals) // 100, 1)
+    for x in range(width):
+        # Of each two sides, one may lie across an edge.
+        here = y * width + x
+        across = min(_turn(normals, here, step, x + step < width), _turn(normals, here, -step, x >= step))
+        down = min(
+            _turn(normals, here, step * width, y + step < height), _turn(normals, here, -step * width, y >= step)
+        )
+        share = (_F(_CURVED[1]) - max(across, down) * _F(height / step)) * _F(1 / (_CURVED[1] - _CURVED[0]))
+        share = min(share, _F(1)) if share > 0 else _F(0)
+        flatness[y, np.uint64(x)] = share * share * (_F(3) - _F(2) * share)
+
+
+@threaded
+def _flatness(flatness: Array, normals: Array) -> None:
+    for_each(_flatness_row, len(flatness), (flatness, normals))
+
+
+def flatness_of(normals: Array) -> Array:
+    """Return 1 on a plane and 0 on a curved surface."""
+    _flatness(flatness := np.empty(normals.shape[:2], np.float32), normals)
+    return flatness

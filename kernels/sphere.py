@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .jit import helper, kernel, prange, real, signed, threaded
+from .jit import helper, kernel, real, signed, threaded
 from .lanes import TILE, element, first_set
-from .layout import BORDER, NONE, Array, Record, Source, Target, plane_shape
+from .layout import BORDER, NONE, PAGE, Array, Record, Source, Target, plane_shape
+from .threads import for_each
 
 SPOT_ONE = 32767
+_SPAN = 128
 _F: Any = np.float32
 
 
@@ -21,8 +23,8 @@ def unpack_spot(spot: int) -> tuple[float, float]:
 @helper
 def place_on(page: Record, x: float, y: float) -> tuple[float, float]:
     """Return the atlas position of a normal's x and y, with pixel centres at whole numbers."""
-    scale, square = real(page["radius"]), real(x) ** 2 + real(y) ** 2
-    if square > real(page["rim"]) ** 2:
+    scale, square = real(page["radius"]), real(x) * x + real(y) * y
+    if square > real(page["rim"]) * page["rim"]:
         scale *= page["rim"] / np.sqrt(square)
     return page["x"] + x * scale, page["y"] - y * scale
 
@@ -56,7 +58,7 @@ def _byte(value: np.float32) -> np.int32:
 def _pack_normals(normals: Array, guide: Array, spot: Array) -> None:
     # One row, with no branch, so that the loop is vectorised.
     for column in range(len(guide)):
-        x, y, z = normals[3 * column], normals[3 * column + 1], normals[3 * column + 2]
+        x, y, z = element(normals, 3 * column), element(normals, 3 * column + 1), element(normals, 3 * column + 2)
         square = x * x + y * y + z * z
         usable = (square > _F(1e-12)) & (square < _F(1e30))  # false for NaN too
         scale = _F(1) / np.sqrt(square)
@@ -68,29 +70,42 @@ def _pack_normals(normals: Array, guide: Array, spot: Array) -> None:
 
 
 @helper
-def _pack_row(target: Target, source: Source, normals: Array, alpha: Array, ids: Array, row: int) -> None:
-    end = BORDER + len(alpha)
-    guide, spot = target.guide[row, BORDER:end], target.spot[row, BORDER:end]
-    region = target.region[row, BORDER:end]
-    _pack_normals(normals, guide, spot)
-    last, page, mapping = NONE, NONE, (0, 0, 0)
-    for column in range(len(alpha)):
-        if ids[column] != last:
-            last, page = ids[column], target.page_of[ids[column]]
-            mapping = mapping_of(source.pages[page])
-        region[column] = NONE
-        if alpha[column] > 0 and page != NONE:
-            region[column] = last
-            # The fourth channel is the tone that the sphere has at this normal.
-            x, y = fixed_place(mapping, spot[column])
-            there = ((y + 0x8000) >> 16) * source.guide.shape[1] + ((x + 0x8000) >> 16)
-            guide[column] |= element(source.guide, there) & ~0xFFFFFF
+def _add_tones(guide: Array, spot: Array, source: Source, page: Record) -> None:
+    """The fourth channel is the tone that the sphere has at each normal."""
+    mapping, width = mapping_of(page), source.guide.shape[1]
+    for column in range(np.uint64(len(guide))):
+        x, y = fixed_place(mapping, spot[column])
+        guide[column] |= element(source.guide, ((y + 0x8000) >> 16) * width + ((x + 0x8000) >> 16)) & ~0xFFFFFF
+
+
+@helper
+def _pack_row(y: int, target: Target, source: Source, normals: Array, alpha: Array, ids: Array) -> None:
+    guide, spot = target.guide[y + BORDER, BORDER:], target.spot[y + BORDER, BORDER:]
+    region, width = target.region[y + BORDER, BORDER:], alpha.shape[1]
+    # In spans, so that background is skipped, and all within one object is a plain vectorised loop.
+    for start in range(0, width, _SPAN):
+        end, first, covered, others = min(start + _SPAN, width), ids[y, start], 0, 0
+        for x in range(np.uint64(start), np.uint64(end)):
+            hit, own = element(alpha, y * width + signed(x)) > 0, element(ids, y * width + signed(x))
+            region[x], covered, others = own if hit else NONE, covered | hit, others | (own ^ first)
+        if not covered:
+            continue
+        _pack_normals(normals[y, 3 * start : 3 * end], guide[start:end], spot[start:end])
+        while start < end:
+            own, stop = ids[y, start], start + 1 if others else end
+            while stop < end and ids[y, stop] == own:
+                stop += 1
+            if target.page_of[own] == NONE:
+                for x in range(start, stop):
+                    region[x] = NONE
+            elif len(source.pages):
+                _add_tones(guide[start:stop], spot[start:stop], source, source.pages[target.page_of[own]])
+            start = stop
 
 
 @threaded
 def _pack(target: Target, source: Source, normals: Array, alpha: Array, ids: Array) -> None:
-    for row in prange(alpha.shape[0]):
-        _pack_row(target, source, normals[row], alpha[row], ids[row], signed(row) + BORDER)
+    for_each(_pack_row, len(alpha), (target, source, normals, alpha, ids))
 
 
 def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:
@@ -103,22 +118,11 @@ def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page
     return target
 
 
-@threaded
-def _pack_spots(guide: Array, spot: Array, normals: Array) -> None:
-    width = normals.shape[1] // 3
-    for y in prange(len(normals)):
-        row = signed(y) + BORDER
-        _pack_normals(normals[y], guide[row, BORDER : BORDER + width], spot[row, BORDER : BORDER + width])
-
-
-def plain_target(normals: Array, region: Array) -> Target:
-    """Return planes that tell a frame's edges alone, for the regions that no sphere paints."""
-    height, width = region.shape
-    guide, spot = np.empty((2, *plane_shape(height, width)), np.int32)
-    padded = np.full(spot.shape, NONE, np.int32)
-    padded[BORDER : BORDER + height, BORDER : BORDER + width] = region
-    _pack_spots(guide, spot, normals.reshape(height, width * 3))
-    return Target(guide, spot, padded, np.empty(0, np.int32))
+def plain_target(normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:
+    """Return planes that tell a frame's edges alone, whatever paints it."""
+    empty = np.empty((0, 0), np.int32)
+    nothing = Source(empty, empty, np.empty((0, 0, 4), np.float32), np.empty((0, 0, 0, 4), np.int16), np.empty(0, PAGE))
+    return sphere_target(nothing, normals, alpha, ids, page_of)
 
 
 @kernel

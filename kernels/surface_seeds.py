@@ -1,112 +1,79 @@
 """Seeds that are fixed to surfaces, found anew in each frame from the surface coordinates alone.
 
-Of a surface's three coordinates, the two that it is most nearly parallel to form a plane. That
-plane holds an endless, hashed quadtree of points: every cell has one, which it hands down to one of
-its children. So a zoom only adds or removes points, one at a time, and never moves any. A point
-is a seed of a level if it stands for at least that level's area on the screen.
+Of a surface's three coordinates, the two that it is most nearly parallel to form a plane, which
+holds the points of `surface_points`. A point is a seed of a level if it stands for at least that
+level's area on the screen.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .grid_seeds import wanted_blocks
-from .hashing import mix, uniform
-from .jit import helper, kernel, real
-from .lanes import TILE
+from .hashing import mix
+from .jit import helper, real, threaded
+from .lanes import TILE, absolute, element, lane, load_color, maximum, rolled
 from .layout import BORDER, NONE, SEED, Array
+from .surface_patches import FLAT, ROUGH, Tiles, coordinates, length, slope, survey
+from .surface_points import exponent_of, origin, position, power_of_two
+from .threads import for_each
 
 #: Slightly unequal, so that a face at exactly 45 degrees does not waver between two planes.
-_PREFERENCE = (1.0, 1.07, 1.15)
+_PREFERENCE = np.array([1.0, 1.07, 1.15, 0], np.float32)
 _NEWTON_STEPS = 3
-#: Along one coordinate, for one probe. Only coordinates that are squeezed very unevenly need more.
-_MOST_CELLS = 16
-#: Probes also search a plane that is this close to the best, since the best may differ at the point itself.
-_RUNNER_UP = 0.6
-
-Vector = tuple[float, float, float]
-
-
-@helper
-def _step(surface: Array, region: Array, x: int, y: int, dx: int, dy: int) -> Vector:
-    """Return the change in the coordinates toward a neighbour, or infinity off the region."""
-    if region[y + dy + BORDER, x + dx + BORDER] != region[y + BORDER, x + BORDER]:
-        return np.inf, np.inf, np.inf
-    v, u = y + dy, x + dx
-    return (
-        real(surface[v, u, 0]) - surface[y, x, 0],
-        real(surface[v, u, 1]) - surface[y, x, 1],
-        real(surface[v, u, 2]) - surface[y, x, 2],
-    )
+#: Along one coordinate, for one patch. Only coordinates that are squeezed very unevenly need more.
+_MOST_CELLS = 24
+#: Within this factor of a choice, a patch's own area cannot make it: that at the point itself must.
+_CLOSE = 1.3
+_NEAR_ROWS = np.array([-1 << 32, -1, (1 << 32) - 1])
+_NEAR_COLUMNS = np.array([~0x0F0F0F0F0F0F0F0F, -1, 0x0F0F0F0F0F0F0F0F])
+#: Rows of tiles to a task.
+_BAND = 4
+_SLOTS = 256
+#: What a task remembers of a cell, since it may lie under many tiles. `u` is NaN until it is needed.
+_KNOWN = np.dtype([("tag", np.int64), ("key", np.int64), ("stands_for", float), ("u", float), ("v", float)])
+_F: Any = np.float32
 
 
-@helper
-def _slope(surface: Array, region: Array, x: int, y: int, dx: int, dy: int) -> Vector:
-    """Return the central difference, or beside a break in the surface the side that is unbroken."""
-    ahead, back = _step(surface, region, x, y, dx, dy), _step(surface, region, x, y, -dx, -dy)
-    forward, backward = abs(ahead[0]) + abs(ahead[1]) + abs(ahead[2]), abs(back[0]) + abs(back[1]) + abs(back[2])
-    if not forward < 3 * backward:
-        return -back[0], -back[1], -back[2]
-    if not backward < 3 * forward:
-        return ahead
-    return (ahead[0] - back[0]) / 2, (ahead[1] - back[1]) / 2, (ahead[2] - back[2]) / 2
+class _Search(NamedTuple):
+    surface: Array
+    region: Array
+    names: Array
+    kinds: Array
+    patches: Array
+    level: int
+    seed: int
 
 
 @helper
-def _areas(right: Vector, down: Vector) -> Vector:
+def _areas(right: Any, down: Any) -> Any:
     """Return a pixel's signed area in the plane that leaves out each coordinate."""
-    return (
-        right[1] * down[2] - right[2] * down[1],
-        right[2] * down[0] - right[0] * down[2],
-        right[0] * down[1] - right[1] * down[0],
-    )
+    return rolled(right) * rolled(rolled(down)) - rolled(rolled(right)) * rolled(down)
 
 
 @helper
-def _pixels_to(here: Array, right: Vector, down: Vector, plane: int, u: float, v: float) -> tuple[float, float]:
-    """Return how far a point of a plane is from a pixel, if the surface went on flat."""
-    first, second, area = (plane + 1) % 3, (plane + 2) % 3, _areas(right, down)[plane]
-    du, dv = u - here[first], v - here[second]
-    return (du * down[second] - dv * down[first]) / area, (dv * right[first] - du * right[second]) / area
+def _pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) -> tuple[float, float]:
+    """Return how far a point of a plane is from a place, if the surface went on flat."""
+    here, right, down = rolled(here), rolled(right), rolled(down)
+    du, dv = u - lane(here, plane), v - lane(rolled(here), plane)
+    ux, uy, vx, vy = lane(right, plane), lane(down, plane), lane(rolled(right), plane), lane(rolled(down), plane)
+    scale = 1 / (real(ux) * vy - real(uy) * vx)
+    return (du * vy - dv * uy) * scale, (dv * ux - du * vx) * scale
 
 
 @helper
-def _cell_key(salt: int, size: int, column: int, row: int) -> int:
-    """Hash the cell whose side is 2^size. The lowest two bits name the child that inherits its point."""
-    return mix(mix(salt + size, column & 0xFFFFFFFF), row & 0xFFFFFFFF)
-
-
-@helper
-def _position(salt: int, size: int, column: int, row: int, depth: int) -> tuple[float, float]:
-    for finer in range(size, size - depth, -1):
-        heir = _cell_key(salt, finer, column, row)
-        column, row = 2 * column + (heir & 1), 2 * row + ((heir >> 1) & 1)
-    return math.ldexp(column + 0.5, size - depth), math.ldexp(row + 0.5, size - depth)
-
-
-@helper
-def _origin(salt: int, size: int, column: int, row: int) -> tuple[int, float]:
-    """Return a point's key and the area that it stands for, from the largest cell that it belongs to."""
-    for _ in range(24):
-        if _cell_key(salt, size + 1, column >> 1, row >> 1) & 3 != (column & 1) | ((row & 1) << 1):
-            break
-        size, column, row = size + 1, column >> 1, row >> 1
-    key = _cell_key(salt + 1000, size, column, row)
-    # With this spread, a unit of the plane has 1 / a points that stand for an area of a or more.
-    return key, math.ldexp(4 / (1 + 3 * uniform(key, -1)), 2 * size)
-
-
-@helper
-def _locate(
-    surface: Array, region: Array, own: int, x: int, y: int, plane: int, u: float, v: float
-) -> tuple[float, float]:
+def _locate(search: _Search, own: int, x: int, y: int, plane: int, u: float, v: float) -> tuple[float, float]:
     """Walk from a pixel to the exact place that shows (u, v), or return NaN."""
-    height, width = surface.shape[:2]
+    surface, region, (height, width) = search.surface, search.region, search.surface.shape[:2]
     for _ in range(_NEWTON_STEPS):
-        if not (0 <= x < width and 0 <= y < height) or region[y + BORDER, x + BORDER] != own:
+        if (
+            not (0 <= x < width and 0 <= y < height)
+            or element(region, (y + BORDER) * region.shape[1] + x + BORDER) != own
+        ):
             break
-        right, down = _slope(surface, region, x, y, 1, 0), _slope(surface, region, x, y, 0, 1)
-        dx, dy = _pixels_to(surface[y, x], right, down, plane, u, v)
+        right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
+        dx, dy = _pixels_to(coordinates(surface, x, y), right, down, plane, u, v)
         if not abs(dx) + abs(dy) < 2 * TILE:
             break
         if max(abs(dx), abs(dy)) < 0.7:
@@ -116,101 +83,159 @@ def _locate(
 
 
 @helper
-def _area_at(surface: Array, region: Array, own: int, x: float, y: float, plane: int) -> float:
+def _area_at(search: _Search, own: int, x: float, y: float, plane: int) -> float:
     """Return a pixel's area in a plane, or infinity unless that is the best plane there.
 
     It is interpolated, or a seed would come and go as its surface slides by a fraction of a pixel.
     """
-    if region[int(y + 0.5 + BORDER), int(x + 0.5 + BORDER)] != own:
-        return np.inf
-    first = second = third = weights = 0.0
+    surface, region = search.surface, search.region
+    total, weights = load_color(_PREFERENCE, 0) * 0, 0.0
     for corner in range(4):
         column, row = math.floor(x) + (corner & 1), math.floor(y) + (corner >> 1)
-        if region[row + BORDER, column + BORDER] == own:
-            areas = _areas(_slope(surface, region, column, row, 1, 0), _slope(surface, region, column, row, 0, 1))
-            if np.isfinite(areas[0] + areas[1] + areas[2]):
+        if element(region, (row + BORDER) * region.shape[1] + column + BORDER) == own:
+            areas = _areas(slope(surface, region, column, row, 1, 0), slope(surface, region, column, row, 0, 1))
+            if length(areas) < np.inf:
                 weight = (1 - abs(column - x)) * (1 - abs(row - y))
-                first, second = first + weight * abs(areas[0]), second + weight * abs(areas[1])
-                third, weights = third + weight * abs(areas[2]), weights + weight
-    liked = (first * _PREFERENCE[0], second * _PREFERENCE[1], third * _PREFERENCE[2])
-    return (first, second, third)[plane] / weights if weights and liked[plane] == max(liked) else np.inf
+                total, weights = total + absolute(areas) * weight, weights + weight
+    liked = total * load_color(_PREFERENCE, 0)
+    best = lane(liked, plane) >= lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
+    return lane(total, plane) / weights if weights and best else np.inf
 
 
 @helper
-def _cells(here: float, right: float, down: float, reach: float, scale: float) -> range:
-    """Return the cells along one coordinate that lie within `reach` pixels of a probe."""
-    extent = min((abs(right) + abs(down)) * reach * scale, _MOST_CELLS / 2)
-    middle = here * scale
-    return range(math.floor(middle - extent), math.floor(middle + extent) + 1) if abs(middle) < 2.0**31 else range(0)
+def _cells(here: float, right: float, down: float, reach: float, scale: float) -> tuple[int, int]:
+    """Return the first and last cell along one coordinate that lie within `reach` pixels of a place."""
+    extent, middle = min((abs(right) + abs(down)) * reach * scale, _MOST_CELLS / 2), here * scale
+    return (math.floor(middle - extent), math.floor(middle + extent)) if abs(middle) < 2.0**31 else (0, -1)
 
 
-@kernel
-def _find(surface: Array, region: Array, names: Array, wanted: Array, block: int, level: int, seed: int) -> Array:
-    stride, needed = min(max((1 << level) // 4, 2), 4), real(1 << 2 * level)
-    seeds, count = np.empty(1024, SEED), 0
-    last, u, v = (0, 0, 0, 0), 0.0, 0.0
-    for y in range(stride // 2, surface.shape[0], stride):
-        for x in range(stride // 2, surface.shape[1], stride):
-            own = region[y + BORDER, x + BORDER]
-            if own == NONE or not wanted[y // block, x // block]:
-                continue
-            right, down = _slope(surface, region, x, y, 1, 0), _slope(surface, region, x, y, 0, 1)
-            areas, here = _areas(right, down), surface[y, x]
-            for plane in range(3):
-                area, first, second = abs(areas[plane]), (plane + 1) % 3, (plane + 2) % 3
-                if not _RUNNER_UP * max(abs(areas[0]), abs(areas[1]), abs(areas[2])) < area < np.inf:
+@helper
+def _add(found: Array, count: int, x: float, y: float, key: int, own: int) -> int:
+    """Append a seed, unless a patch nearby has just done so."""
+    for earlier in range(max(count - 12, 0), count):
+        if found[earlier].key == key and abs(found[earlier].x - x) + abs(found[earlier].y - y) < 2:
+            return count
+    if count < len(found):
+        found[count].x, found[count].y, found[count].key, found[count].region = x, y, key, own
+    return min(count + 1, len(found))
+
+
+@helper
+def _search_patch(
+    found: Array, count: int, known: Array, search: _Search, x: float, y: float, side: int,
+    own: int, salt: int, here: Any, right: Any, down: Any,
+) -> int:  # fmt: skip
+    """Add the seeds that lie in a patch whose middle is (x, y), and return the new count."""
+    areas, needed, tile = absolute(_areas(right, down)), real(1 << 2 * search.level), (int(y) // TILE, int(x) // TILE)
+    liked, flat = areas * load_color(_PREFERENCE, 0), search.kinds[tile] == FLAT
+    rival, reach = (
+        maximum(rolled(liked), rolled(rolled(liked))),
+        side / 2 + (0.3 if flat else 1.0 if side == TILE else 1.5),
+    )
+    for plane in range(3):
+        area = real(lane(areas, plane))
+        if not (lane(liked, plane) * _CLOSE > lane(rival, plane) and 1e-30 < area < np.inf):
+            continue
+        # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
+        size, plane_salt = exponent_of(0.75 * area * needed) >> 1, salt + (plane << 32)
+        first, second, scale = (plane + 1) % 3, (plane + 2) % 3, power_of_two(-size)
+        left, last = _cells(lane(here, first), lane(right, first), lane(down, first), reach, scale)
+        top, bottom = _cells(lane(here, second), lane(right, second), lane(down, second), reach, scale)
+        for row in range(top, bottom + 1):
+            for column in range(left, last + 1):
+                tag = (plane_salt + size) << 24 ^ (row & 0xFFF) << 12 ^ column & 0xFFF
+                cell = known[(column + 23 * row + 101 * plane + 57 * size) & (_SLOTS - 1)]
+                if cell.tag != tag:
+                    cell.tag, cell.u = tag, np.nan
+                    cell.key, cell.stands_for = origin(plane_salt, size, column, row)
+                if cell.stands_for * _CLOSE < needed * area:
                     continue
-                # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
-                size = (math.frexp(0.75 * area * needed)[1] - 1) >> 1
-                salt, scale = mix(mix(seed, names[own]), plane), math.ldexp(1.0, -size)
-                for row in _cells(here[second], right[second], down[second], stride / 2, scale):
-                    for column in _cells(here[first], right[first], down[first], stride / 2, scale):
-                        if (salt, size, column, row) != last:
-                            last, (u, v) = (salt, size, column, row), _position(salt, size, column, row, level + 5)
-                        dx, dy = _pixels_to(here, right, down, plane, u, v)
-                        # Every probe near a point reports it, so that one at an edge is not lost.
-                        if not max(abs(dx), abs(dy)) < stride:
-                            continue
-                        key, stands_for = _origin(salt, size, column, row)
-                        px, py = _locate(surface, region, own, x + round(dx), y + round(dy), plane, u, v)
-                        if min(px, py) > -0.5 and stands_for >= needed * _area_at(surface, region, own, px, py, plane):
-                            seeds = seeds if count < len(seeds) else _doubled(seeds)
-                            found = seeds[count]
-                            found.x, found.y, found.key, found.region = px, py, key, own
-                            count += 1
-    return seeds[:count]
+                if np.isnan(cell.u):
+                    cell.u, cell.v = position(plane_salt, size, column, row, search.level + 5)
+                dx, dy = _pixels_to(here, right, down, plane, cell.u, cell.v)
+                if not max(abs(dx), abs(dy)) < reach:
+                    continue
+                px, py = x + dx, y + dy
+                if not (flat and max(abs(dx), abs(dy)) < side / 2):
+                    px, py = _locate(search, own, int(np.rint(px)), int(np.rint(py)), plane, cell.u, cell.v)
+                    if not min(px, py) > -0.5 or search.region[int(py + 0.5) + BORDER, int(px + 0.5) + BORDER] != own:
+                        continue
+                    # A smooth tile finds all of its own. At an edge, whichever patch sees a point reports it.
+                    home = int(py + 0.5) // TILE, int(px + 0.5) // TILE
+                    if home != tile and search.kinds[home] != ROUGH and not flat:
+                        continue
+                certain = side == TILE and cell.stands_for > _CLOSE * needed * area
+                certain &= lane(liked, plane) > _CLOSE * lane(rival, plane)
+                if certain or cell.stands_for >= needed * _area_at(search, own, px, py, plane):
+                    count = _add(found, count, px, py, cell.key, own)
+    return count
 
 
-@kernel
-def _doubled(seeds: Array) -> Array:
-    larger = np.empty(2 * len(seeds), SEED)
-    for i in range(len(seeds)):
-        larger[i] = seeds[i]
-    return larger
+@helper
+def _is_wanted(pending: Array, wanted: Array, row: int, column: int, level: int) -> bool:
+    """Whether a seed in this tile could reach an unfinished pixel."""
+    shift = max(level - 3, 0)
+    if level > 2 or not wanted[row, column]:
+        return bool(wanted[row >> shift, column >> shift])
+    near = 0
+    # The finest seeds reach only the near half of each tile around.
+    for y in range(max(row - 1, 0), min(row + 2, len(pending))):
+        for x in range(max(column - 1, 0), min(column + 2, pending.shape[1])):
+            near |= pending[y, x] & _NEAR_ROWS[y - row + 1] & _NEAR_COLUMNS[x - column + 1]
+    return near != 0
 
 
-def surface_seeds(surface: Array, region: Array, names: Array, pending: Array, level: int, seed: int) -> Array:
-    """Return the level's seeds that can reach an unfinished tile. `names` is each region's lasting id."""
-    tiles = max((1 << level) // TILE, 1)
-    seeds = _find(surface, region, names, wanted_blocks(pending, tiles), tiles * TILE, level, seed)
-    # One point may show in several places, on layers of a surface that lie behind each other.
-    coarse = (seeds["x"] / 4).astype(np.int64) << 48 | (seeds["y"] / 4).astype(np.int64) << 32
-    return seeds[np.unique(coarse | seeds["key"], return_index=True)[1]]
+@helper
+def _search_band(
+    band: int, found: Array, counts: Array, known: Array, search: _Search, pending: Array, wanted: Array
+) -> None:
+    surface, region, count = search.surface, search.region, 0
+    last, salt = NONE, 0
+    for row in range(band * _BAND, min((band + 1) * _BAND, len(pending))):
+        for column in range(pending.shape[1]):
+            if not _is_wanted(pending, wanted, row, column, search.level):
+                continue
+            side = TILE // 2 if search.kinds[row, column] == ROUGH else TILE
+            for y in range(row * TILE + side // 2, (row + 1) * TILE, side):
+                for x in range(column * TILE + side // 2, (column + 1) * TILE, side):
+                    own = element(region, (y + BORDER) * region.shape[1] + x + BORDER)
+                    if own == NONE:
+                        continue
+                    if own != last:
+                        last, salt = own, mix(search.seed, search.names[own])
+                    if side == TILE:
+                        at = 3 * (row * pending.shape[1] + column)
+                        here, right = load_color(search.patches, at), load_color(search.patches, at + 1)
+                        down = load_color(search.patches, at + 2)
+                    else:
+                        right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
+                        here = coordinates(surface, x, y) - (right + down) * 0.5
+                    count = _search_patch(
+                        found[band], count, known[band], search, x - 0.5, y - 0.5, side, own, salt, here, right, down
+                    )
+    counts[band] = count
 
 
-@kernel
-def untracked(surface: Array, pending: Array) -> Array:
-    """Return the masks of the pending pixels whose coordinates are missing, or do not vary."""
-    lost = np.zeros_like(pending)
-    height, width = surface.shape[:2]
-    for y in range(height):
-        for x in range(width):
-            bit = 1 << (y % TILE * TILE + x % TILE)
-            if pending[y // TILE, x // TILE] & bit:
-                across = down = 0.0
-                for axis in range(3):
-                    across += abs(surface[y, x, axis] - surface[y, x - 1 if x else width - 1, axis])
-                    down += abs(surface[y, x, axis] - surface[y - 1 if y else height - 1, x, axis])
-                if across == 0 or down == 0 or not np.isfinite(surface[y, x, 0]):
-                    lost[y // TILE, x // TILE] |= bit
-    return lost
+@threaded
+def _search(found: Array, counts: Array, known: Array, search: _Search, pending: Array, wanted: Array) -> None:
+    for_each(_search_band, len(counts), (found, counts, known, search, pending, wanted))
+
+
+def surface_seeds(
+    surface: Array, region: Array, names: Array, pending: Array, level: int, seed: int, tiles: Tiles | None = None
+) -> Array:
+    """Return the level's seeds that can reach an unfinished tile.
+
+    `names` is each region's lasting id, and `tiles` the `survey` of the frame.
+    """
+    tiles = tiles or survey(surface, region, pending)
+    bands, room = -(-len(pending) // _BAND), _BAND * pending.shape[1] * (1 + 4 * (TILE * TILE >> 2 * level)) + 64
+    found, counts, known = np.empty((bands, room), SEED), np.empty(bands, np.int64), np.empty((bands, _SLOTS), _KNOWN)
+    known["tag"] = np.iinfo(np.int64).min
+    wanted = wanted_blocks(pending, max((1 << level) // TILE, 1))
+    _search(
+        found, counts, known, _Search(surface, region, names, tiles.kinds, tiles.patches, level, seed), pending, wanted
+    )
+    # As bytes, which numpy joins far faster than records.
+    rows = found.view(np.uint8)
+    return np.concatenate([rows[band, :size] for band, size in enumerate((counts * SEED.itemsize).tolist())]).view(SEED)

@@ -62,7 +62,7 @@ def match_layer(style: GuidedStyle, request: Request, clock: Clock, frame: Array
         if clock.now:
             repaint(seeds, *clock)
         aimed.look_up(chunks, seeds, seeds["key"] != keys, level)
-        seeds["label"] = np.arange(len(seeds))
+        seeds["number"] = np.arange(len(seeds))
         if level:
             claim(
                 field,
@@ -74,7 +74,7 @@ def match_layer(style: GuidedStyle, request: Request, clock: Clock, frame: Array
                 count,
             )
         else:
-            field[seeds["y"].astype(np.intp) + BORDER, seeds["x"].astype(np.intp) + BORDER] = seeds["label"] + count
+            field[seeds["y"].astype(np.intp) + BORDER, seeds["x"].astype(np.intp) + BORDER] = seeds["number"] + count
         tables.append(chunks)
         count += len(chunks)
     return Layer(request, aimed, field, np.concatenate(tables))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..compose import seams
-from ..jit import helper, kernel, prange, signed, threaded
+from ..jit import helper, kernel, threaded
 from ..lanes import (
     TILE,
     element,
@@ -22,6 +22,7 @@ from ..lanes import (
     with_lane,
 )
 from ..layout import BORDER, NONE, Array, Record
+from ..threads import for_each
 from .layout import INNER, LABEL_SHIFT, Picture, cell_at, place
 
 _F: Any = np.float32
@@ -78,14 +79,15 @@ def _vote(field: Array, region: Array, picture: Picture, chunks: Array, x: int, 
 
 @helper
 def _compose_row(
-    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
-    alpha: Array, shading: float, blend: int, top: int,
+    row: int, frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
+    alpha: Array, shading: float, blend: int,
 ) -> None:  # fmt: skip
+    top = row * TILE
     width, stride = alpha.shape[1], field.shape[1]
     for left in range(0, width, TILE):
         here = (top + BORDER) * stride + left + BORDER
         pixels = ~equal(load_tile(region, here, stride), NONE)
-        voted = pixels & seams(field, region, here, blend, 0, 0) if pixels else 0
+        voted = pixels & seams(field, here, blend, 0, 0) if pixels else 0
         for voting in (False, True):
             bits = voted if voting else pixels & ~voted
             while bits:
@@ -106,8 +108,7 @@ def compose(
     frame: Array, field: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, shading: float, blend: int
 ) -> None:
     """Add the voted detail to the base that `frame` holds, or with `shading` 0 put it in its place."""
-    for row in prange(-(-alpha.shape[0] // TILE)):
-        _compose_row(frame, field, region, picture, chunks, alpha, shading, blend, signed(row) * TILE)
+    for_each(_compose_row, -(-len(alpha) // TILE), (frame, field, region, picture, chunks, alpha, shading, blend))
 
 
 @kernel

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..hashing import uniform
-from ..jit import helper, prange, real, signed, threaded
+from ..jit import helper, real, signed, threaded
 from ..lanes import element
 from ..layout import BORDER, NONE, Array
+from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, cell_at, index_at
 from .match import guide_error
 from .turning import Slopes, lay, nearest_turn
@@ -100,9 +101,10 @@ def _settle(
 
 @helper
 def _look_up(
-    chunk: Any, seed: Any, repainted: bool, found: Array, level: int, aim: Aim, picture: Picture,
-    scale: float, threshold: float, sway: float,
+    number: int, chunks: Array, seeds: Array, moving: Array, candidates: Array, level: int,
+    aim: Aim, picture: Picture, scale: float, threshold: float, sway: float,
 ) -> None:  # fmt: skip
+    chunk, seed, repainted, found = chunks[number], seeds[number], moving[number], candidates[number]
     x, y, width = int(seed.x + 0.5), int(seed.y + 0.5), picture.cell.shape[1]
     radius, cap = 0.6 * (1 << level) * (level > 0), _OFF_PAINT * threshold
     # The same place in the painting goes first, so that whatever has not moved keeps its own paint.
@@ -142,5 +144,4 @@ def look_up_guides(
     scale: float, threshold: float, sway: float,
 ) -> None:  # fmt: skip
     """Fill in each seed's chunk from its row of candidates. A repainted one moves by up to `sway` pixels."""
-    for i in prange(len(seeds)):
-        _look_up(chunks[i], seeds[i], repainted[i], found[i], level, aim, picture, scale, threshold, sway)
+    for_each(_look_up, len(seeds), (chunks, seeds, repainted, found, level, aim, picture, scale, threshold, sway))

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, prange, signed, threaded
-from ..lanes import TILE, element, equal, first_set, lane, less, load_color, load_tile, maximum, sum_lanes
+from ..jit import helper, signed, threaded
+from ..lanes import TILE, absolute, element, equal, first_set, lane, less, load_color, load_tile, sum_lanes
 from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
 from ..nearest import Cells, nearest_seeds
+from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, index_at, place
 
 _X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
@@ -24,7 +25,7 @@ def guide_error(ours: Array, here: int, theirs: Array, there: int) -> float:
     groups, error = ours.shape[2] // 4, _F(0)
     for group in range(groups):
         difference = load_color(ours, here * groups + group) - load_color(theirs, there * groups + group)
-        error += sum_lanes(maximum(difference, difference * -1))
+        error += sum_lanes(absolute(difference))
     return error
 
 
@@ -35,12 +36,12 @@ def _near_spots(aim: Aim, chunk: Record, left: int, top: int) -> int:
     here, xs, ys = (top + BORDER) * stride + left + BORDER, load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
     du = xs * chunk["ux"] + ys * chunk["uy"] + u - load_tile(aim.u, here, stride)
     dv = xs * chunk["vx"] + ys * chunk["vy"] + v - load_tile(aim.v, here, stride)
-    return less((maximum(du, du * -1) + maximum(dv, dv * -1)) * chunk["strictness"], chunk["threshold"])
+    return less((absolute(du) + absolute(dv)) * chunk["strictness"], chunk["threshold"])
 
 
 @helper
 def _claim_row(
-    field: Array, pending: Array, row: int, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int
+    row: int, field: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int
 ) -> None:
     stride, top = field.shape[1], row * TILE
     for column in range(pending.shape[1]):
@@ -54,7 +55,7 @@ def _claim_row(
             winner = lane(nearest, first_set(untried))
             served = equal(nearest, winner)
             untried &= ~served
-            number = cells.seeds[winner].label
+            number = cells.seeds[winner].number
             chunk = chunks[number]
             served &= _near_spots(aim, chunk, left, top)
             while served:
@@ -80,7 +81,6 @@ def _claim_row(
 def claim(field: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int) -> None:
     """Give the pending pixels that join a chunk its number, and clear their bits.
 
-    A seed's `label` is its place in `chunks`, which are numbered from `first`.
+    A seed's `number` is its place in `chunks`, which are numbered from `first`.
     """
-    for row in prange(pending.shape[0]):
-        _claim_row(field, pending, signed(row), aim, picture, cells, chunks, first)
+    for_each(_claim_row, len(pending), (field, pending, aim, picture, cells, chunks, first))

@@ -2,8 +2,9 @@
 
 import math
 
-from ..jit import helper, prange, signed, threaded
+from ..jit import helper, threaded
 from ..layout import BORDER, NONE, Array
+from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
 from .similar import Similar, local_color
 from .slopes import slopes_at
@@ -17,7 +18,7 @@ def _tile(value: float) -> int:
 
 
 @helper
-def _row(aim: Aim, base: Array, seen: Seen, picture: Picture, similar: Similar, y: int) -> None:
+def _row(y: int, aim: Aim, base: Array, seen: Seen, picture: Picture, similar: Similar) -> None:
     height, width = picture.cell.shape[0] - 2 * BORDER, picture.cell.shape[1] - 2 * BORDER
     last, key = (NONE, NONE, 0), 0
     for x in range(seen.regions.shape[1]):
@@ -44,5 +45,4 @@ def _row(aim: Aim, base: Array, seen: Seen, picture: Picture, similar: Similar, 
 @threaded
 def unwrap_spots(aim: Aim, base: Array, seen: Seen, picture: Picture, similar: Similar) -> None:
     """Fill in `aim`, with a key for each segment in the place of its region, and the frame's base layer."""
-    for y in prange(seen.regions.shape[0]):
-        _row(aim, base, seen, picture, similar, signed(y))
+    for_each(_row, len(seen.regions), (aim, base, seen, picture, similar))

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, prange, signed, threaded
+from ..jit import helper, signed, threaded
 from ..lanes import element, lane, load_color, store_color, with_lane
 from ..layout import NONE, Array, Record
+from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at, index_at
 from .match import guide_error
 from .similar import Similar, local_color, shade
@@ -145,9 +146,10 @@ def _solve(
 
 @helper
 def _node_row(
-    nodes: Array, ways: Array, views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar,
-    hints: Array, limit: float, row: int,
+    row: int, nodes: Array, ways: Array, views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar,
+    all_hints: Array, limit: float,
 ) -> None:  # fmt: skip
+    hints = all_hints[row]
     height, width = seen.regions.shape
     for column in range(ways.shape[1]):
         x, y, at = min(column * _GRID, width - 1), min(row * _GRID, height - 1), 2 * (row * ways.shape[1] + column)
@@ -184,9 +186,10 @@ def _is_smooth(nodes: Array, ways: Array, row: int, column: int) -> bool:
 
 @helper
 def _cell_row(
-    aim: Aim, base: Array, kept: Array, nodes: Array, ways: Array, views: Views, seen: Seen, picture: Picture,
-    similar: Similar, hints: Array, limit: float, row: int,
+    row: int, aim: Aim, base: Array, kept: Array, nodes: Array, ways: Array, views: Views, seen: Seen,
+    picture: Picture, similar: Similar, all_hints: Array, limit: float,
 ) -> None:  # fmt: skip
+    hints = all_hints[row]
     (height, width), top, last, key = seen.regions.shape, row * _GRID, (NONE, NONE), 0
     for column in range(ways.shape[1] - 1):
         left, at, smooth = column * _GRID, 2 * (row * ways.shape[1] + column), _is_smooth(nodes, ways, row, column)
@@ -222,8 +225,7 @@ def _find_nodes(
     nodes: Array, ways: Array, views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar,
     hints: Array, limit: float,
 ) -> None:  # fmt: skip
-    for row in prange(ways.shape[0]):
-        _node_row(nodes, ways, views, seen, aim, picture, similar, hints[row], limit, signed(row))
+    for_each(_node_row, len(ways), (nodes, ways, views, seen, aim, picture, similar, hints, limit))
 
 
 @threaded
@@ -231,8 +233,7 @@ def _fill_cells(
     aim: Aim, base: Array, kept: Array, nodes: Array, ways: Array, views: Views, seen: Seen, picture: Picture,
     similar: Similar, hints: Array, limit: float,
 ) -> None:  # fmt: skip
-    for row in prange(ways.shape[0] - 1):
-        _cell_row(aim, base, kept, nodes, ways, views, seen, picture, similar, hints[row], limit, signed(row))
+    for_each(_cell_row, len(ways) - 1, (aim, base, kept, nodes, ways, views, seen, picture, similar, hints, limit))
 
 
 def view_spots(

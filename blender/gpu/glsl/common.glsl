@@ -2,7 +2,7 @@
  *
  * frame:   normal, and region + 1, or 0 where there is nothing
  * regions: by region, its page or -1, how it is selected, its object, and whether that is being edited
- * pages:   three texels for each `PAGE` of `kernels/layout.py`
+ * pages:   four texels for each `PAGE` of `kernels/layout.py`
  * guides:  the atlas: three bytes of normal, tone, label
  */
 
@@ -18,6 +18,7 @@ struct Page {
   int tolerance;
   int levels;
   int blend;
+  bool sharp;
 };
 
 Page page_at(int number)
@@ -37,6 +38,7 @@ Page page_at(int number)
   page.tolerance = int(c.y);
   page.levels = int(c.z);
   page.blend = int(c.w);
+  page.sharp = texelFetch(pages, ivec2(3, number), 0).x > 0.0;
   return page;
 }
 

@@ -24,7 +24,9 @@ vec4 paint_at(ivec2 p, ivec4 own)
       }
     }
   }
-  vec3 color = base_between(fixed_place(page, spot_at(p))) * page.shading + total.xyz / total.w;
+  ivec2 place = fixed_place(page, spot_at(p));
+  vec3 under = page.sharp ? base_between(place) : texelFetch(base, (place + 32768) >> 16, 0).xyz;
+  vec3 color = under * page.shading + total.xyz / total.w;
   return vec4(clamp(color, 0.0, 1.0), 1.0);
 }
 

@@ -25,34 +25,18 @@ uint repainted(uint key)
   return now != 0.0 && count != 0.0 ? fold(key, int(count) + 1000) : key;
 }
 
-/* The normal's x and y between pixels, and their weight, which is 0 off the region. */
-vec3 normal_between(vec2 at, int region)
+bool is_flat_at(ivec2 p, int region, vec2 n, float reach, float most)
 {
-  vec3 total = vec3(0.0);
-  for (int corner = 0; corner < 4; corner++) {
-    ivec2 p = ivec2(floor(at)) + ivec2(corner & 1, corner >> 1);
-    if (region_at(p) == region) {
-      vec2 share = 1.0 - abs(vec2(p) - at);
-      total += vec3(unpack_spot(spot_at(p)), 1.0) * share.x * share.y;
+  int straight = 0;
+  for (int i = 0; i < 9; i++) {
+    ivec2 direction = ivec2(i % 3 - 1, i / 3 - 1);
+    ivec2 other = p + direction * int(((i & 1) == 1 ? reach : 0.7 * reach) + 0.5);
+    if (i != 4 && region_at(other) == region) {
+      vec2 turn = unpack_spot(spot_at(other)) - n;
+      straight += dot(turn, turn) < most * most ? 1 : 0;
     }
   }
-  return vec3(total.xy / max(total.z, 1e-20), total.z);
-}
-
-float bend_at(ivec2 p, int region, vec2 n, float reach)
-{
-  float least = 1e30, second = 1e30;
-  for (int i = 0; i < 8; i++) {
-    int line = i >> 1;
-    vec2 direction = line == 0 ? vec2(1.0, 0.0) : (line == 2 ? vec2(0.0, 1.0) : vec2(line == 1 ? 0.7 : -0.7, 0.7));
-    vec3 other = normal_between(vec2(p) + direction * ((i & 1) == 0 ? -reach : reach), region);
-    float turn = dot(other.xy - n, other.xy - n);
-    if (other.z > 0.0 && turn < second) {
-      second = max(least, turn);
-      least = min(least, turn);
-    }
-  }
-  return sqrt(second) / reach;
+  return straight > 1;
 }
 
 vec4 base_near(vec2 at)
@@ -110,8 +94,8 @@ void main()
     vec2 n = unpack_spot(spot_at(p));
     vec2 exact = place_on(page, n), source = exact;
     key = repainted(key);
-    bool is_flat = page.scatter > 0.0 &&
-                   bend_at(p, region, n, max(page.radius / 8.0, 2.0)) * page.radius < 0.15 + 0.3 * draw(key, -3);
+    float reach = max(page.radius / 8.0, 2.0), most = (0.15 + 0.3 * draw(key, -3)) * reach / page.radius;
+    bool is_flat = page.scatter > 0.0 && is_flat_at(p, region, n, reach, most);
     ivec4 moved = ivec4(0);
     if (is_flat || page.hold > 0.0) {
       source = scattered(page, exact, is_flat, key);
