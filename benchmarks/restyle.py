@@ -24,9 +24,8 @@ def timed(edit: Callable[[int], None], rounds: int = 15) -> str:
     return f"{statistics.median(times):4.0f} ms, best {min(times):.0f}"
 
 
-def measure() -> None:
-    """Print the median time of each kind of edit."""
-    still_life.build()
+def measure(title: str) -> str:
+    """Return the median time of each kind of edit in the open scene."""
     scene = bpy.context.scene
     own, render = scene.styleblit, scene.render
     render.resolution_x, render.resolution_y, render.resolution_percentage = 1920, 1080, 100
@@ -45,13 +44,25 @@ def measure() -> None:
         "Stroke Size": lambda number: setattr(own, "stroke_scale", 1 - (number + 1) / 250),
         "a brush stroke": stroke,
     }
-    results = {name: timed(edit) for name, edit in edits.items()}
-    print("\n".join(f"Restyle after {name:16}{result}" for name, result in results.items()))
+    return "\n".join(f"{title}, restyled after {name:16}{timed(edit)}" for name, edit in edits.items())
+
+
+def main() -> None:
+    """Time Blender's first scene, the still life in one style, and the still life as the demo has it."""
+    bpy.ops.wm.read_factory_settings()
+    reports = [measure("The cube")]
+    scene = still_life.build()
+    for material in bpy.data.materials:
+        material.styleblit.source, material.styleblit.use_tint, material.styleblit.stroke_scale = "SCENE", False, 1
+    scene.styleblit.roughness = 0
+    reports.append(measure("The still life"))
+    still_life.build()
+    print("\n".join([*reports, measure("The demo")]))
 
 
 if __name__ == "__main__":
     styleblit.register()
     try:
-        measure()
+        main()
     finally:
         styleblit.unregister()

@@ -1,5 +1,6 @@
 """Speed, as ratios within one run: `make bench`."""
 
+import functools
 import platform
 import sys
 import time
@@ -61,16 +62,17 @@ def matchers(guides: Guides, style: Style) -> dict[str, Callable[[], object]]:
     }
 
 
-def uv_cases(style: Style) -> dict[str, Callable[[], object]]:
+def uv_cases(style: Style, *, as_in_blender: bool = False) -> dict[str, Callable[[], object]]:
     """Return one frame, a ball that fills it, painted from a sphere, a view 40 degrees away and an unwrap."""
-    front, turned = globes.globe(SIDE, zoom=1.42), globes.globe(SIDE, yaw=40, zoom=1.42)
-    painting = stylize(style, front)
-    views, unwrap = PaintedViews(View(painting, front)), Unwrap(painting)
-    return {
-        "ball, sphere": lambda: stylize(style, turned),
-        "ball, painted view": lambda: stylize(views, turned),
-        "ball, unwrap": lambda: stylize(unwrap, turned),
+    more = {"zoom": 1.42, "surface": as_in_blender, "point_sampled": as_in_blender}
+    front, turned = globes.globe(SIDE, **more), globes.globe(SIDE, yaw=40, **more)
+    painting, kind = stylize(style, front), "as in Blender" if as_in_blender else "bare"
+    styles: dict[str, Any] = {
+        "sphere": style,
+        "painted view": PaintedViews(View(painting, front)),
+        "unwrap": Unwrap(painting),
     }
+    return {f"{kind}, {name}": functools.partial(stylize, each, turned) for name, each in styles.items()}
 
 
 def main() -> None:

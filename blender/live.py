@@ -43,7 +43,11 @@ def paintings(*, spheres_only: bool = False) -> "Paintings":
     """Return paintings that are read only once, until an image changes."""
     from .paintings import Paintings
 
-    return CHANGES.paintings.setdefault(spheres_only, Paintings(spheres_only=spheres_only))
+    if spheres_only not in CHANGES.paintings:
+        CHANGES.paintings[spheres_only] = Paintings(
+            spheres_only=spheres_only, spheres=CHANGES.paintings.get(not spheres_only)
+        )
+    return CHANGES.paintings[spheres_only]
 
 
 def redraw(*kinds: str) -> None:
@@ -59,13 +63,15 @@ def _tell() -> None:
         listener()
 
 
-def changed(*, image: bool = False) -> None:
-    """Note a change. With `image`, paintings are read again."""
+def changed(*images: int, everything: bool = False) -> None:
+    """Note a change. The `images`, given by `session_uid`, are read again, or with `everything` all are."""
     CHANGES.count += 1
-    if image:
+    if everything:
         CHANGES.paintings.clear()
+    for known in CHANGES.paintings.values() if images else ():
+        known.forget(images)
     if threading.current_thread() is threading.main_thread() and not bpy.app.background:
-        if image:
+        if images or everything:
             redraw()
         if not bpy.app.timers.is_registered(_tell):
             bpy.app.timers.register(_tell, first_interval=_DELAY, persistent=True)
@@ -75,20 +81,21 @@ def after_update(scene: Any, depsgraph: Any) -> None:
     """Note what an edit or a change of frame has touched."""
     if depsgraph is None or depsgraph.mode != "VIEWPORT" or is_scratch(scene):
         return
-    image = False
+    images = []
     for update in depsgraph.updates:
         block = update.id.original
         if isinstance(block, bpy.types.Object) and update.is_updated_geometry:
             CHANGES.shapes.add(block.session_uid)
-        image |= isinstance(block, bpy.types.Image) and not is_ours(block)
-    changed(image=image)
+        elif isinstance(block, bpy.types.Image) and not is_ours(block):
+            images.append(block.session_uid)
+    changed(*images)
 
 
 def after_replacement() -> None:
     """Note an undo, a redo or another file."""
     CHANGES.epoch += 1
     CHANGES.shapes.clear()
-    changed(image=True)
+    changed(everything=True)
 
 
 def stop() -> None:

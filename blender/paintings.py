@@ -1,7 +1,7 @@
 """The styles that a scene, its materials and its objects have chosen."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -64,8 +64,12 @@ def _blank() -> AnyStyle:
 class Paintings:
     """The styles and backdrops of one job, each read once."""
 
-    def __init__(self, *, spheres_only: bool = False) -> None:
-        """With `spheres_only`, a blank stands in for every other style, as those take long to read."""
+    def __init__(self, *, spheres_only: bool = False, spheres: "Paintings | None" = None) -> None:
+        """With `spheres_only`, a blank stands in for every other style, as those take long to read.
+
+        `spheres` is another set to share the spheres with.
+        """
+        self._spheres: dict[int, Style] = spheres._spheres if spheres else {}
         self._spheres_only = spheres_only
         self._kept: dict[object, Any] = {}
         #: Who is in the painted views, once those are read.
@@ -136,13 +140,17 @@ class Paintings:
 
     def sphere(self, image: Any) -> Style:
         """Return the style of an image of a sphere."""
-
-        def read() -> Style:
+        if (style := self._spheres.get(image.session_uid)) is None:
             pixels, card = read_pixels(image), card_of(image)
             circle = circle_of(image, pixels.shape[1], len(pixels))
-            return Style(pixels, name=f'Image "{image.name}"', paper=card.paper, settings=card.settings, circle=circle)
+            style = Style(pixels, name=f'Image "{image.name}"', paper=card.paper, settings=card.settings, circle=circle)
+        return self._spheres.setdefault(image.session_uid, style)
 
-        return self._once(("sphere", image.session_uid), read)
+    def forget(self, images: Iterable[int]) -> None:
+        """Read some images, given by `session_uid`, again when they are next needed."""
+        self._kept.clear()
+        for image in images:
+            self._spheres.pop(image, None)
 
     def backdrop(self, image: Any) -> Array:
         """Return a background image."""

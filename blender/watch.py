@@ -81,7 +81,7 @@ def reload(image: Any) -> None:
     image.reload()
     CONFLICTS.discard(image.name_full)
     _WATCHED.pop(image.name_full, None)
-    live.changed(image=True)
+    live.changed(image.session_uid)
 
 
 def poll() -> float | None:
@@ -100,7 +100,7 @@ def poll() -> float | None:
                     image.reload()
                 elif whole:
                     CONFLICTS.add(name)
-                live.changed(image=True)
+                live.changed(image.session_uid)
     return _INTERVAL if _WATCHED else None
 
 

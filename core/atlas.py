@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 from dataclasses import dataclass, field
 
 import cv2
@@ -125,44 +126,67 @@ def _layers(sheet: Sheet) -> _Layers:
     return _Layers(guide, base, strokes, cv2.meanStdDev(marks, mask=disc.inside.view(np.uint8))[1].item() + 1e-3)
 
 
-# One for the frame, and one for the viewport.
-@functools.lru_cache(maxsize=2)
-def _stack(sheets: tuple[Sheet, ...]) -> Source:
-    width = max(sheet.diameter for sheet in sheets) + 2 * BORDER
-    shape = sum(sheet.diameter + BORDER for sheet in sheets) + BORDER, width
-    source = Source(
+def _blank(sheets: tuple[Sheet, ...]) -> Source:
+    shape = sum(sheet.diameter + BORDER for sheet in sheets) + BORDER, max(s.diameter for s in sheets) + 2 * BORDER
+    return Source(
         guide=np.zeros(shape, np.int32),
         label=np.full(shape, NONE, np.int32),
         base=np.zeros((*shape, 4), np.float32),
         detail=np.zeros((max(sheet.phases for sheet in sheets) ** 2, *shape, 4), np.int16),
         pages=np.zeros(len(sheets), PAGE),
     )
+
+
+def _write_page(source: Source, number: int, top: int, sheet: Sheet) -> None:
+    layers, disc, radius, page = _layers(sheet), _disc(sheet.diameter), sheet.diameter / 2, source.pages[number]
+    box = np.s_[top : top + sheet.diameter, BORDER : BORDER + sheet.diameter]
+    # A normal at the very rim is looked up half a pixel beyond the square.
+    padded = np.s_[top - 1 : top + sheet.diameter + 1, BORDER - 1 : BORDER + sheet.diameter + 1]
+    source.guide[padded] = np.pad(layers.guide, 1, "edge")
+    source.base[padded] = cv2.copyMakeBorder(layers.base, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
+    np.copyto(source.label[box], number, where=disc.inside)
+    if sheet.phases > 1:
+        write_phases(source.detail, top, BORDER, layers.strokes, disc.mask, sheet.phases)
+    else:
+        source.detail[0][box] = np.rint(layers.strokes).astype(np.int16) * disc.mask
+    page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius
+    # A lookup reads the four pixels around it, and all of them must be paint.
+    page["rim"] = RIM - 1.5 / radius
+    page["contrast"], page["shading"], page["phases"] = layers.contrast, sheet.method != "single", sheet.phases
+    page["sharp"] = sheet.method == "lit_sphere" or sheet.split * sheet.diameter < _SMOOTH * _REFERENCE_DIAMETER
+
+
+class _Stacks(threading.local):
+    """This thread's last atlas with phases, which is a film's, and its last without, which is the viewport's."""
+
+    def __init__(self) -> None:
+        self.last: dict[bool, tuple[tuple[Sheet, ...], Source]] = {}
+
+
+_STACKS = _Stacks()
+
+
+def _stack(sheets: tuple[Sheet, ...]) -> Source:
+    phased = any(sheet.phases > 1 for sheet in sheets)
+    before, source = _STACKS.last.pop(phased, ((), None))
+    fits = [(sheet.diameter, sheet.phases) for sheet in before] == [(sheet.diameter, sheet.phases) for sheet in sheets]
+    # Phases are large, so after a brush stroke only that painting's page is written again.
+    if source is None or not (before == sheets or (phased and fits)):
+        before, source = (), _blank(sheets)
     top = BORDER
-    for number, (sheet, page) in enumerate(zip(sheets, source.pages, strict=True)):
-        layers, disc, radius = _layers(sheet), _disc(sheet.diameter), sheet.diameter / 2
-        box = np.s_[top : top + sheet.diameter, BORDER : BORDER + sheet.diameter]
-        # A normal at the very rim is looked up half a pixel beyond the square.
-        padded = np.s_[top - 1 : top + sheet.diameter + 1, BORDER - 1 : BORDER + sheet.diameter + 1]
-        source.guide[padded] = np.pad(layers.guide, 1, "edge")
-        source.base[padded] = cv2.copyMakeBorder(layers.base, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
-        np.copyto(source.label[box], number, where=disc.inside)
-        if sheet.phases > 1:
-            write_phases(source.detail, top, BORDER, layers.strokes, disc.mask, sheet.phases)
-        else:
-            source.detail[0][box] = np.rint(layers.strokes).astype(np.int16) * disc.mask
-        page["x"], page["y"], page["radius"] = BORDER + radius - 0.5, top + radius - 0.5, radius
-        # A lookup reads the four pixels around it, and all of them must be paint.
-        page["rim"] = RIM - 1.5 / radius
-        page["contrast"], page["shading"], page["phases"] = layers.contrast, sheet.method != "single", sheet.phases
-        page["sharp"] = sheet.method == "lit_sphere" or sheet.split * sheet.diameter < _SMOOTH * _REFERENCE_DIAMETER
+    for number, sheet in enumerate(sheets):
+        if not before or before[number] != sheet:
+            _write_page(source, number, top, sheet)
         top += sheet.diameter + BORDER
+    _STACKS.last[phased] = sheets, source
     return source
 
 
 def build_atlas(sheets: list[Sheet], settings: list[Settings], *, held: bool = False) -> Source:
     """Return the atlas whose page `i` is `sheets[i]`, painted with `settings[i]`.
 
-    With `held`, chunks keep their place on the painting from frame to frame.
+    With `held`, chunks keep their place on the painting from frame to frame. An atlas with phases
+    lasts only until this thread asks for the next.
     """
     source = _stack(tuple(sheets))
     pages = source.pages.copy()

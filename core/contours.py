@@ -30,7 +30,7 @@ def silhouettes(guides: Guides) -> tuple[Array, Array]:
 
 
 def _silhouettes(guides: Guides) -> tuple[Array, Array]:
-    depth, covered = distances(guides), guides.alpha >= 0.5
+    depth, covered = guides.derived("distances", lambda: distances(guides)), guides.alpha >= 0.5
     near, far = np.zeros((2, *guides.shape), bool)
     for axis, (first, second) in enumerate(_PAIRS):
         broken = covered[first] != covered[second]
@@ -54,7 +54,11 @@ def _silhouettes(guides: Guides) -> tuple[Array, Array]:
 
 def behind_silhouettes(guides: Guides) -> Array:
     """Return a soft shade from 0 to 1 on whatever lies just behind a silhouette."""
-    near, depth, sigma = silhouettes(guides)[0], distances(guides), max(guides.shape[0] * _SHADE_WIDTH, 1)
+    near, depth, sigma = (
+        silhouettes(guides)[0],
+        guides.derived("distances", lambda: distances(guides)),
+        max(guides.shape[0] * _SHADE_WIDTH, 1),
+    )
     closeness = blur(near.astype(np.float32), sigma)
     in_front = blur(np.where(near, depth, 0), sigma) / np.maximum(closeness, np.float32(1e-9))
     further = smoothstep(0.005, 0.04, (np.minimum(depth, 1e9) - in_front) / np.maximum(np.abs(in_front), 1e-6))

@@ -108,13 +108,13 @@ class Guides:
         """Promise that the arrays will not change, so that painting them again may reuse what was worked out."""
         self._derived = self._derived or {}
 
-    def derived(self, name: str, work_out: Callable[[], Derived]) -> Derived:
-        """Return something that follows from the guides alone."""
+    def derived(self, name: str, work_out: Callable[[], Derived], given: object = None) -> Derived:
+        """Return something that follows from the guides and what is `given`. The last of each name is kept."""
         if self._derived is None:
             return work_out()
-        if name not in self._derived:
-            self._derived[name] = work_out()
-        return self._derived[name]
+        if name not in self._derived or self._derived[name][0] != given:
+            self._derived[name] = given, work_out()
+        return self._derived[name][1]
 
     @property
     def shape(self) -> tuple[int, int]:

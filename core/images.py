@@ -118,7 +118,10 @@ def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: b
     if suffix in (".jpg", ".jpeg"):
         frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
     kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
-    levels = (np.clip(frame, 0, 1) * np.iinfo(kind).max + 0.5).astype(kind)
+    # This scales, rounds and clips in one pass.
+    levels = cv2.addWeighted(
+        frame, np.iinfo(kind).max, frame, 0, 0, dtype=cv2.CV_8U if kind is np.uint8 else cv2.CV_16U
+    )
     return cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA))[1].tobytes()
 
 

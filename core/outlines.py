@@ -1,8 +1,9 @@
 """Ink lines on silhouettes and creases."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from .background import lay_over
 from .color import Array
 from .contours import creases, silhouettes
 from .filters import blur, nearest_inside
@@ -14,12 +15,12 @@ from .settings import Settings
 _CREASE_WIDTH = 0.6
 
 
-def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settings, hand: Hand) -> None:
-    """Ink the contours of the `painted` surfaces in place, with a pen whose pressure varies."""
+def plan_ink(guides: Guides, painted: Array, settings: Settings, hand: Callable[[], Hand]) -> tuple[Array, Array]:
+    """Return the flat indices and RGBA of a line of varying pressure on the `painted` surfaces' contours."""
     near, far = silhouettes(guides)
     near = near & painted
     if not (near | (folds := guides.derived("creases", lambda: creases(guides)) & painted)).any():
-        return
+        return np.empty(0, np.int64), np.empty((0, 4), np.float32)
     far = far & (blur(near.astype(np.float32), 0.8) > 0.05)
     distance, _ = nearest_inside(near | far | folds)
     # Smoothing a distance that is negative on the line removes the pixel grid's stairs from it.
@@ -28,12 +29,11 @@ def draw_outlines(frame: Array, guides: Guides, painted: Array, settings: Settin
     pixels = np.flatnonzero(distance < width + 1.5)
     on_surface = nearest_inside(near | folds)[1].ravel()[pixels]
     weight = blur((near | far).astype(np.float32), 1.5).ravel()[on_surface]
-    pressure = 1 + 0.28 * hand.wobble(on_surface, 22, 2)
-    pressure += 0.12 * hand.wobble(on_surface, 120, 3)
+    pressure = 1 + 0.28 * hand().wobble(on_surface, 22, 2)
+    pressure += 0.12 * hand().wobble(on_surface, 120, 3)
     widths = width * pressure.clip(0.3, 1.9) * np.interp(weight, (0, 0.3), (_CREASE_WIDTH, 1))
     ink = np.empty((len(pixels), 4), np.float32)
     ink[:, :3] = settings.outline_color
     # A line cannot be drawn thinner than the contour's two pixels, so it gets fainter instead.
     ink[:, 3] = np.clip(np.maximum(widths, 2) / 2 + 0.7 - distance.ravel()[pixels], 0, 1) * np.minimum(widths / 2, 1)
-    lay_over(ink, frame.reshape(-1, 4)[pixels])
-    frame.reshape(-1, 4)[pixels] = ink
+    return pixels, ink

@@ -51,10 +51,14 @@ class Plan:
     #: By region, its page among both kinds.
     any_page_of: Array
 
-    def per_pixel(self, by_page: list[float]) -> Array:
-        """Spread one number for each page of both kinds over the frame, with 0 where nothing is painted."""
-        spread: Array = np.array([*by_page, 0], np.float32)[self.any_page_of][self.regions]
+    def per_region(self, by_page: list[float]) -> Array:
+        """Spread one number for each page of both kinds over the regions, with 0 for those that are not painted."""
+        spread: Array = np.array([*by_page, 0], np.float32)[self.any_page_of]
         return spread
+
+    def per_pixel(self, by_page: list[float]) -> Array:
+        """Spread them over the frame."""
+        return self.per_region(by_page).take(self.regions)
 
 
 def run_starts(values: Array) -> Array:

@@ -1,27 +1,29 @@
 """From a style and guides to a finished frame."""
 
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..kernels.antialias import antialias
+from ..kernels.finish import lay_on_top
 from ..kernels.finish import to_blender as to_blender
 from ..kernels.layout import NONE
 from ..kernels.sphere import plain_target
+from ..kernels.tint import tint
 from .background import has_background, lay_on_background, lay_over, unpainted
 from .color import Array
 from .errors import StyleBlitError
 from .guides import Guides
 from .noise import Hand
-from .outlines import draw_outlines
+from .outlines import plan_ink
 from .parts import AnyStyle, Parts, Plan, plan
 from .pixel_art import snap_to_blocks
-from .rough_edges import roughen
+from .rough_edges import plan_spill, roughen
 from .settings import Settings
 from .sphere_layer import SphereLayer, match_spheres
 from .timing import Clock, steady_clock
-from .tint import tint
 
 if TYPE_CHECKING:
     from .guided.layer import Layer
@@ -111,13 +113,17 @@ def _finish_edges(frame: Array, matched: _Matched, *, opaque: bool) -> None:
     sharp = frame.copy() if any(blocks) else frame
     if guides.point_sampled:
         _smooth_edges(frame, matched, opaque=opaque)
-    if settings.roughness or settings.outline:
-        smooth = matched.plan.per_pixel([not block for block in blocks]) * guides.alpha >= 0.5
-        hand = Hand(matched.plan.regions, matched.plan.ids, settings.seed, matched.clock)
-        if settings.roughness:
-            roughen(frame, guides, smooth, settings.roughness, hand)
-        if settings.outline:
-            draw_outlines(frame, guides, smooth, settings, hand)
+    pages, smooth = matched.plan, matched.plan.per_region([not block for block in blocks]) > 0
+    painted = functools.cache(lambda: smooth.take(pages.regions) & (guides.alpha >= 0.5))
+    hand = functools.cache(lambda: Hand(pages.regions, pages.ids, settings.seed, matched.clock))
+    given = smooth.tobytes(), settings.seed, matched.clock
+    if amount := settings.roughness:
+        spill = guides.derived("spill", lambda: plan_spill(guides, painted(), amount, hand), (given, amount))
+        if spill is not None:
+            roughen(frame, spill)
+    if settings.outline:
+        pen = given, settings.outline, settings.outline_color
+        lay_on_top(frame, *guides.derived("ink", lambda: plan_ink(guides, painted(), settings, hand), pen))
     if any(blocks):
         snap_to_blocks(frame, sharp, matched.plan.per_pixel(list(blocks)) * (guides.alpha > 0))
 
@@ -142,7 +148,7 @@ def stylize(
         layer.compose(paint)
     tints = [own.tint for own in (*matched.plan.settings, *(own for _, own in matched.plan.guided))]
     if guides.albedo is not None and any(tints):
-        tint(paint, guides.albedo, matched.plan.per_pixel(tints))
+        tint(paint, guides.albedo, matched.plan.regions, matched.plan.per_region(tints))
     _finish_edges(paint, matched, opaque=has_background(style, settings, backdrop))
     if guides.render is not None:
         lay_over(paint, unpainted(guides.render, matched.painted() != NONE))

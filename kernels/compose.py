@@ -19,6 +19,7 @@ from .lanes import (
     load_tile,
     maximum,
     minimum,
+    prefetch,
     store_color,
     with_lane,
 )
@@ -97,7 +98,10 @@ def _copy_row(y: int, frame: Array, field: Array, target: Target, source: Source
             continue
         look = _look_of(source.pages[target.page_of[region]])
         while element(target.region, at) == region:  # the border ends each row
-            detail = load_color(source.detail, element(field, at)) * _F(1 / DETAIL_ONE)
+            index = signed(element(field, at))
+            # The next row of the frame will mostly want the next row of the painting.
+            prefetch(source.detail, 4 * (index + source.guide.shape[1]))
+            detail = load_color(source.detail, index) * _F(1 / DETAIL_ONE)
             _paint(frame, target, source, alpha, look, at, out, detail)
             at, out = at + 1, out + 1
 

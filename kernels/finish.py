@@ -1,11 +1,11 @@
-"""The last passes over a frame: paper under it, and its values as Blender and files hold them."""
+"""The last passes over a frame: paper under it, marks on top, and its values as Blender and files hold them."""
 
 import functools
 from typing import Any
 
 import numpy as np
 
-from .jit import helper, threaded
+from .jit import helper, kernel, threaded
 from .lanes import lane, load_color, minimum, store_color, with_lane
 from .layout import Array
 from .threads import for_each
@@ -40,6 +40,17 @@ def _paper_row(y: int, frame: Array, grain: Array, color: Array) -> None:
 def lay_on_paper(frame: Array, grain: Array, color: Array) -> None:
     """Put an RGBA colour under a frame, in place, times `grain` unless that is empty."""
     for_each(_paper_row, len(frame), (frame, grain, color))
+
+
+@kernel
+def lay_on_top(frame: Array, pixels: Array, colors: Array) -> None:
+    """Put a colour over each of some pixels, given by flat index, in place. All have straight alpha."""
+    for number in range(len(pixels)):
+        above, below = load_color(colors, number), load_color(frame, pixels[number])
+        if lane(above, 3) > 0:
+            showing = lane(below, 3) * (_F(1) - lane(above, 3))
+            alpha = _F(1) if lane(below, 3) == 1 else lane(above, 3) + showing
+            store_color(frame, pixels[number], with_lane(above + (below - above) * (showing / alpha), 3, alpha))
 
 
 @helper

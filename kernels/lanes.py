@@ -80,18 +80,16 @@ def element(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def prefetch_tile(_: Any, array: Any, index: Any, stride: Any) -> Any:
-    """Ask for a tile to be brought into the cache. It may lie past the array's end."""
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for an element to be brought into the cache. It may lie past the array's end."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data, pointer = context.make_array(array)(context, builder, args[0]).data, ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [pointer, _I32, _I32, _I32])
-        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for row in range(TILE):
-            at = builder.gep(data, [builder.add(args[1], builder.mul(args[2], _I64(row)))])
-            builder.call(prefetch, [builder.bitcast(at, pointer), _I32(0), _I32(3), _I32(1)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(builder.gep(data, [args[1]]), pointer), _I32(0), _I32(3), _I32(1)])
 
-    return types.void(array, types.int64, types.int64), emit
+    return types.void(array, types.int64), emit
 
 
 @intrinsic

@@ -8,7 +8,7 @@ pixels in a bit mask.
 import numpy as np
 
 from .jit import helper, signed, threaded
-from .lanes import TILE, byte_distance, equal, first_set, lane, less, load_tile, prefetch_tile, select, store_tile
+from .lanes import TILE, byte_distance, equal, first_set, lane, less, load_tile, prefetch, select, store_tile
 from .layout import BORDER, NONE, TILE_X, TILE_Y, Array, Source, Target
 from .nearest import Cells, nearest_seeds, sort_into_cells
 from .sphere_lookup import look_up
@@ -37,8 +37,9 @@ def _claim_band(
             left, top = column * TILE, row * TILE
             here = (top + BORDER) * stride + left + BORDER
             # The processor does not foresee eight rows of three planes at once.
-            for plane in (target.region, target.guide, field):
-                prefetch_tile(plane, here + 2 * TILE, stride)
+            for line in range(TILE):
+                for plane in (target.region, target.guide, field):
+                    prefetch(plane, here + line * stride + 2 * TILE)
             nearest = nearest_seeds(cells, left, top, load_tile(target.region, here, stride), todo)
             untried, guide = ~equal(nearest, NONE), load_tile(target.guide, here, stride)
             while untried:

@@ -98,6 +98,14 @@ def within(vector: Any, low: float, high: float) -> Any:
 
 
 @helper
+def floors(vector: Any) -> Any:
+    """Round each lane down to an integer."""
+    whole = truncated(vector)
+    # The sign bit of the difference is set where truncating went up.
+    return whole - (_bits_of(vector - as_floats(whole) + 0) >> 31)
+
+
+@helper
 def power(base: Any, exponent: float) -> Any:
     """Return positive lanes to a power, within a thousandth of it, by fitted logarithms and exponentials."""
     bits = _bits_of(base)

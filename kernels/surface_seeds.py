@@ -13,14 +13,16 @@ import numpy as np
 from .grid_seeds import wanted_blocks
 from .hashing import mix
 from .jit import helper, real, threaded
-from .lanes import TILE, absolute, element, lane, load_color, maximum, rolled
+from .lanes import TILE, absolute, element, lane, load_color, maximum, minimum, rolled
 from .layout import BORDER, NONE, SEED, Array
+from .runs import floors, within
 from .surface_patches import FLAT, ROUGH, Tiles, coordinates, length, slope, survey
 from .surface_points import exponent_of, origin, position, power_of_two
 from .threads import for_each
 
 #: Slightly unequal, so that a face at exactly 45 degrees does not waver between two planes.
 _PREFERENCE = np.array([1.0, 1.07, 1.15, 0], np.float32)
+_NEXT = np.array([1, 2, 0, 1])
 _NEWTON_STEPS = 3
 #: Along one coordinate, for one patch. Only coordinates that are squeezed very unevenly need more.
 _MOST_CELLS = 24
@@ -103,10 +105,10 @@ def _area_at(search: _Search, own: int, x: float, y: float, plane: int) -> float
 
 
 @helper
-def _cells(here: float, right: float, down: float, reach: float, scale: float) -> tuple[int, int]:
-    """Return the first and last cell along one coordinate that lie within `reach` pixels of a place."""
-    extent, middle = min((abs(right) + abs(down)) * reach * scale, _MOST_CELLS / 2), here * scale
-    return (math.floor(middle - extent), math.floor(middle + extent)) if abs(middle) < 2.0**31 else (0, -1)
+def _cells(here: Any, right: Any, down: Any, reach: float, scale: float) -> tuple[Any, Any]:
+    """Return the first and last cell along each coordinate that lie within `reach` pixels of a place."""
+    extent = minimum((absolute(right) + absolute(down)) * (reach * scale), _MOST_CELLS / 2)
+    return floors(within(here * scale - extent, -1e9, 1e9)), floors(within(here * scale + extent, -1e9, 1e9))
 
 
 @helper
@@ -138,11 +140,13 @@ def _search_patch(
             continue
         # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
         size, plane_salt = exponent_of(0.75 * area * needed) >> 1, salt + (plane << 32)
-        first, second, scale = (plane + 1) % 3, (plane + 2) % 3, power_of_two(-size)
-        left, last = _cells(lane(here, first), lane(right, first), lane(down, first), reach, scale)
-        top, bottom = _cells(lane(here, second), lane(right, second), lane(down, second), reach, scale)
-        for row in range(top, bottom + 1):
-            for column in range(left, last + 1):
+        (low, high), first, second = (
+            _cells(here, right, down, reach, power_of_two(-size)),
+            _NEXT[plane],
+            _NEXT[plane + 1],
+        )
+        for row in range(lane(low, second), lane(high, second) + 1):
+            for column in range(lane(low, first), lane(high, first) + 1):
                 tag = (plane_salt + size) << 24 ^ (row & 0xFFF) << 12 ^ column & 0xFFF
                 cell = known[(column + 23 * row + 101 * plane + 57 * size) & (_SLOTS - 1)]
                 if cell.tag != tag:
@@ -190,29 +194,30 @@ def _search_band(
     band: int, found: Array, counts: Array, known: Array, search: _Search, pending: Array, wanted: Array
 ) -> None:
     surface, region, count = search.surface, search.region, 0
-    last, salt = NONE, 0
+    seeds, cells, last, salt = found[band], known[band], NONE, 0
     for row in range(band * _BAND, min((band + 1) * _BAND, len(pending))):
         for column in range(pending.shape[1]):
             if not _is_wanted(pending, wanted, row, column, search.level):
                 continue
-            side = TILE // 2 if search.kinds[row, column] == ROUGH else TILE
-            for y in range(row * TILE + side // 2, (row + 1) * TILE, side):
-                for x in range(column * TILE + side // 2, (column + 1) * TILE, side):
-                    own = element(region, (y + BORDER) * region.shape[1] + x + BORDER)
-                    if own == NONE:
-                        continue
-                    if own != last:
-                        last, salt = own, mix(search.seed, search.names[own])
-                    if side == TILE:
-                        at = 3 * (row * pending.shape[1] + column)
-                        here, right = load_color(search.patches, at), load_color(search.patches, at + 1)
-                        down = load_color(search.patches, at + 2)
-                    else:
-                        right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
-                        here = coordinates(surface, x, y) - (right + down) * 0.5
-                    count = _search_patch(
-                        found[band], count, known[band], search, x - 0.5, y - 0.5, side, own, salt, here, right, down
-                    )
+            rough = search.kinds[row, column] == ROUGH
+            for quarter in range(4 if rough else 1):
+                side = TILE // 2 if rough else TILE
+                x, y = column * TILE + (quarter & 1) * side + side // 2, row * TILE + (quarter >> 1) * side + side // 2
+                own, at = (
+                    element(region, (y + BORDER) * region.shape[1] + x + BORDER),
+                    3 * (row * pending.shape[1] + column),
+                )
+                if own == NONE:
+                    continue
+                if own != last:
+                    last, salt = own, mix(search.seed, search.names[own])
+                if rough:
+                    right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
+                    here = coordinates(surface, x, y) - (right + down) * 0.5
+                else:
+                    here, right = load_color(search.patches, at), load_color(search.patches, at + 1)
+                    down = load_color(search.patches, at + 2)
+                count = _search_patch(seeds, count, cells, search, x - 0.5, y - 0.5, side, own, salt, here, right, down)
     counts[band] = count
 
 

@@ -12,8 +12,8 @@ from ..blender.image_settings import set_circle
 from ..blender.jobs import StyleBlitError
 
 
-def _changed(_: Any, __: Any) -> None:
-    live.changed(image=True)
+def _changed(self: Any, _: Any) -> None:
+    live.changed(self.id_data.session_uid)
 
 
 def _set_finding(self: Any, finding: bool) -> None:

@@ -33,8 +33,8 @@ class Layer:
         """Paint it into the frame that `match_layer` was given."""
         aimed, settings = self.aimed, self.request.settings
         blend = 0 if settings.pixel_art or settings.method == "lit_sphere" else settings.blend
-        alpha, shading = self.request.guides.alpha, float(aimed.layered)
-        compose(frame, self.field, aimed.aim.region, aimed.picture, self.chunks, alpha, shading, blend)
+        alpha = self.request.guides.alpha
+        compose(frame, self.field, aimed.aim.region, aimed.picture, self.chunks, alpha, aimed.layered, blend)
 
     def write_sources(self, sources: Array) -> None:
         """Write the (x, y) in its own painting that each of its pixels copies."""

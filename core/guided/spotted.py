@@ -32,8 +32,8 @@ def layers_of(settings: Settings) -> tuple[str, float]:
 def blank_aim(request: Request, channels: Array) -> Aim:
     """Return the planes for a frame in which nothing is painted yet."""
     shape = plane_shape(*request.regions.shape)
-    u, v = np.zeros((2, *shape), np.float32)
-    return Aim(np.full(shape, NONE, np.int32), u, v, np.zeros(shape, np.uint8), channels)
+    u, v, tone = np.zeros((3, *shape), np.float32)
+    return Aim(np.full(shape, NONE, np.int32), u, v, tone.view(np.int32), channels)
 
 
 def seen_in(request: Request, name: str, owners: Array, *, by_surface: bool = False) -> Seen:

@@ -17,6 +17,7 @@ from ..lanes import (
     load_tile,
     maximum,
     minimum,
+    prefetch,
     store_color,
     weigh,
     with_lane,
@@ -37,6 +38,16 @@ def _taps(share: float) -> Any:
 
 
 @helper
+def _cubic(detail: Array, index: int, across: Any, down: Any) -> Any:
+    width = detail.shape[1]
+    upper = load_four_colors(detail, index - width - 1) * lane(down, 0) + load_four_colors(detail, index - 1) * lane(
+        down, 1
+    )
+    lower = load_four_colors(detail, index + width - 1) * lane(down, 2)
+    return weigh(upper + (lower + load_four_colors(detail, index + 2 * width - 1) * lane(down, 3)), across)
+
+
+@helper
 def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
     """Return what a chunk has at a pixel, with its weight: 0 outside of the chunk's label."""
     (u, v), width = place(chunk, x, y), picture.detail.shape[1]
@@ -51,11 +62,7 @@ def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
         )
     elif not cell & INNER or (u == int(u) and v == int(v)):
         return load_color(picture.detail, int(v + _F(0.5)) * width + int(u + _F(0.5)))
-    corner, down = (int(v) - 1) * width + int(u) - 1, _taps(v - _F(int(v)))
-    rows = load_four_colors(picture.detail, corner) * lane(down, 0)
-    for row in range(1, 4):
-        rows = rows + load_four_colors(picture.detail, corner + row * width) * lane(down, row)
-    return weigh(rows, _taps(u - _F(int(u))))
+    return _cubic(picture.detail, int(v) * width + int(u), _taps(u - _F(int(u))), _taps(v - _F(int(v))))
 
 
 @helper
@@ -78,37 +85,86 @@ def _vote(field: Array, region: Array, picture: Picture, chunks: Array, x: int, 
 
 
 @helper
+def _under(frame: Array, pixel: int, layered: bool) -> Any:
+    return load_color(frame, pixel) if layered else load_color(_CUBIC, 0) * 0
+
+
+@helper
+def _paint(frame: Array, alpha: Array, pixel: int, base: Any, detail: Any) -> None:
+    color = base + detail / max(lane(detail, 3), _F(1))
+    store_color(frame, pixel, with_lane(minimum(maximum(color, 0), 1), 3, element(alpha, pixel)))
+
+
+@helper
+def _copy_row(
+    y: int, frame: Array, field: Array, voted: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool
+) -> None:
+    """Paint a row, but for its `voted` pixels, a run of one chunk at a time."""
+    width, x, first = alpha.shape[1], 0, (y + BORDER) * field.shape[1] + BORDER
+    while x < width:
+        number = element(field, first + x)
+        if number == NONE:
+            x += 1
+            continue
+        chunk, stride = chunks[number], picture.detail.shape[1]
+        (u, v), step, end = place(chunk, x, y), int(chunk.vx) * stride + int(chunk.ux), x + 1
+        while element(field, first + end) == number:  # the border ends each row
+            end += 1
+        # In a quarter turn at the painted size, a whole run has one phase, which often is none at all.
+        steady = not chunk.mip and chunk.ux == int(chunk.ux) and chunk.vx == int(chunk.vx)
+        index, nearest = int(v) * stride + int(u), int(v + _F(0.5)) * stride + int(u + _F(0.5))
+        whole, across, down = u == int(u) and v == int(v), _taps(u - _F(int(u))), _taps(v - _F(int(v)))
+        for column in range(x, end):
+            if not element(voted, column >> 3) >> ((y & 7) * TILE + (column & 7)) & 1:
+                if not steady:
+                    detail = _detail(picture, chunk, column, y)
+                elif whole or not element(picture.cell, nearest) & INNER:
+                    detail = load_color(picture.detail, nearest)
+                else:
+                    detail = _cubic(picture.detail, index, across, down)
+                _paint(frame, alpha, y * width + column, _under(frame, y * width + column, layered), detail)
+            # The next rows of the frame will mostly want the next rows of the painting.
+            prefetch(picture.detail, 4 * (index + 3 * stride))
+            index, nearest = index + step, nearest + step
+        x = end
+
+
+@helper
 def _compose_row(
     row: int, frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
-    alpha: Array, shading: float, blend: int,
+    alpha: Array, layered: bool, blend: int, voted: Array,
 ) -> None:  # fmt: skip
-    top = row * TILE
-    width, stride = alpha.shape[1], field.shape[1]
-    for left in range(0, width, TILE):
-        here = (top + BORDER) * stride + left + BORDER
-        pixels = ~equal(load_tile(region, here, stride), NONE)
-        voted = pixels & seams(field, here, blend, 0, 0) if pixels else 0
-        for voting in (False, True):
-            bits = voted if voting else pixels & ~voted
-            while bits:
-                bit = first_set(bits)
-                bits &= bits - 1
-                x, y = left + (bit & 7), top + (bit >> 3)
-                if voting:
-                    detail = _vote(field, region, picture, chunks, x, y, blend)
-                else:
-                    detail = _detail(picture, chunks[element(field, here + (bit >> 3) * stride + (bit & 7))], x, y)
-                color = load_color(frame, y * width + x) * shading + detail / max(lane(detail, 3), _F(1))
-                color = with_lane(color, 3, element(alpha, y * width + x))
-                store_color(frame, y * width + x, minimum(maximum(color, 0), 1))
+    width, stride, top = alpha.shape[1], field.shape[1], row * TILE
+    for column in range(voted.shape[1]):
+        here = (top + BORDER) * stride + column * TILE + BORDER
+        pixels = ~equal(load_tile(field, here, stride), NONE)
+        if pixels:
+            pixels &= seams(field, here, 1, 0, 0) if blend == 1 else seams(field, here, blend, 0, 0)
+        voted[row, column] = pixels
+    for y in range(top, min(top + TILE, len(alpha))):
+        _copy_row(y, frame, field, voted[row], picture, chunks, alpha, layered)
+    for column in range(voted.shape[1]):
+        bits = voted[row, column]
+        while bits:
+            x, y = column * TILE + (first_set(bits) & 7), top + (first_set(bits) >> 3)
+            bits, base = bits & (bits - 1), _under(frame, y * width + x, layered)
+            _paint(frame, alpha, y * width + x, base, _vote(field, region, picture, chunks, x, y, blend))
 
 
 @threaded
+def _compose(
+    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
+    alpha: Array, layered: bool, blend: int, voted: Array,
+) -> None:  # fmt: skip
+    for_each(_compose_row, len(voted), (frame, field, region, picture, chunks, alpha, layered, blend, voted))
+
+
 def compose(
-    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, shading: float, blend: int
+    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool, blend: int
 ) -> None:
-    """Add the voted detail to the base that `frame` holds, or with `shading` 0 put it in its place."""
-    for_each(_compose_row, -(-len(alpha) // TILE), (frame, field, region, picture, chunks, alpha, shading, blend))
+    """Add the voted detail to the base that `frame` holds, or unless `layered` put it in its place."""
+    voted = np.empty([-(-size // TILE) for size in alpha.shape], np.int64)
+    _compose(frame, field, region, picture, chunks, alpha, layered, blend, voted)
 
 
 @kernel

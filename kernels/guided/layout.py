@@ -6,7 +6,7 @@ import numpy as np
 
 from ..jit import helper
 from ..lanes import element, load_color
-from ..layout import DETAIL_ONE, NONE, Array, Record
+from ..layout import DETAIL_ONE, Array, Record
 
 #: A picture's `cell` is its label, shifted by this, over two flags and an 8-bit tone.
 LABEL_SHIFT = 10
@@ -52,7 +52,7 @@ class Aim(NamedTuple):
     region: Array  # int32, NONE where nothing is painted
     u: Array  # float32, its spot: the place in the picture that texture mapping would show. 0 if it has none
     v: Array
-    tone: Array  # uint8
+    tone: Array  # int32
     channels: Array  # float32 HxWx4G
 
 
@@ -79,8 +79,10 @@ def cell_at(picture: Picture, u: float, v: float) -> int:
 @helper
 def base_at(picture: Picture, u: float, v: float, cell: int) -> Any:
     """Return the base layer at a place whose `cell` is not NONE."""
-    inner = cell != NONE and cell & INNER
-    u, v = (_F(u), _F(v)) if inner else (_F(int(u + _F(0.5))), _F(int(v + _F(0.5))))
+    # Calm paint has a smooth base, which needs no interpolating.
+    if cell & (CALM | INNER) != INNER:
+        return load_color(picture.base, int(v + _F(0.5)) * picture.base.shape[1] + int(u + _F(0.5))) * (1 / DETAIL_ONE)
+    u, v = _F(u), _F(v)
     width, right, down = picture.base.shape[1], u - _F(int(u)), v - _F(int(v))
     corner = int(v) * width + int(u)
     upper, lower = load_color(picture.base, corner), load_color(picture.base, corner + width)

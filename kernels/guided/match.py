@@ -8,10 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, signed, threaded
-from ..lanes import TILE, absolute, element, equal, first_set, lane, less, load_color, load_tile, sum_lanes
+from ..jit import helper, threaded
+from ..lanes import (
+    TILE,
+    absolute,
+    equal,
+    first_set,
+    lane,
+    less,
+    load_color,
+    load_tile,
+    maximum,
+    prefetch,
+    select,
+    store_tile,
+    sum_lanes,
+)
 from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
 from ..nearest import Cells, nearest_seeds
+from ..runs import gather, truncated, within
 from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, index_at, place
 
@@ -30,13 +45,32 @@ def guide_error(ours: Array, here: int, theirs: Array, there: int) -> float:
 
 
 @helper
-def _near_spots(aim: Aim, chunk: Record, left: int, top: int) -> int:
-    """Return the mask of the tile's pixels that the chunk keeps near enough to their spots."""
-    stride, (u, v) = aim.region.shape[1], place(chunk, left, top)
+def _agreeing(aim: Aim, picture: Picture, chunk: Record, left: int, top: int, served: int) -> int:
+    """Return those of a tile's `served` pixels that may join a chunk."""
+    (height, width), stride, (u, v) = picture.cell.shape, aim.region.shape[1], place(chunk, left, top)
     here, xs, ys = (top + BORDER) * stride + left + BORDER, load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
-    du = xs * chunk["ux"] + ys * chunk["uy"] + u - load_tile(aim.u, here, stride)
-    dv = xs * chunk["vx"] + ys * chunk["vy"] + v - load_tile(aim.v, here, stride)
-    return less((absolute(du) + absolute(dv)) * chunk["strictness"], chunk["threshold"])
+    us, vs = xs * chunk["ux"] + ys * chunk["uy"] + u, xs * chunk["vx"] + ys * chunk["vy"] + v
+    astray = absolute(us - load_tile(aim.u, here, stride)) + absolute(vs - load_tile(aim.v, here, stride))
+    served &= less(astray * chunk["strictness"], chunk["threshold"])
+    if not served:
+        return 0
+    theres = truncated(within(vs + 0.5, 0, height - 1)) * width + truncated(within(us + 0.5, 0, width - 1))
+    first = lane(theres, 0)
+    # Most chunks are upright at their painted size, and then their tile lies in the picture as it is.
+    if equal(theres, load_tile(TILE_Y, 0, TILE) * width + load_tile(TILE_X, 0, TILE) + first) == -1:
+        cells = load_tile(picture.cell, first, width)
+    else:
+        cells = gather(picture.cell, theres)
+    tones = (cells & 255) - load_tile(aim.tone, here, stride) - chunk["tone"]
+    served &= equal(cells & (-1 << LABEL_SHIFT | chunk["flags"]), chunk["label"] << LABEL_SHIFT | chunk["flags"])
+    served &= less(maximum(tones, tones * -1), chunk["tolerance"])
+    bits = served if aim.channels.shape[2] else 0
+    while bits:
+        bit = first_set(bits)
+        bits, pixel = bits & (bits - 1), (top + (bit >> 3)) * aim.channels.shape[1] + left + (bit & 7)
+        there = index_at(picture, *place(chunk, left + (bit & 7), top + (bit >> 3)))
+        served &= ~((guide_error(aim.channels, pixel, picture.channels, there) >= chunk["threshold"]) << bit)
+    return served
 
 
 @helper
@@ -48,32 +82,22 @@ def _claim_row(
         todo, left = pending[row, column], column * TILE
         if not todo:
             continue
-        region = load_tile(aim.region, (top + BORDER) * stride + left + BORDER, stride)
-        nearest = nearest_seeds(cells, left, top, region, todo)
+        here = (top + BORDER) * stride + left + BORDER
+        for line in range(TILE):
+            prefetch(aim.u, here + line * stride + 2 * TILE)
+            prefetch(aim.v, here + line * stride + 2 * TILE)
+            for plane in (aim.region, aim.tone, field):
+                prefetch(plane, here + line * stride + 2 * TILE)
+        nearest = nearest_seeds(cells, left, top, load_tile(aim.region, here, stride), todo)
         untried = ~equal(nearest, NONE)
         while untried:
             winner = lane(nearest, first_set(untried))
-            served = equal(nearest, winner)
-            untried &= ~served
+            untried &= ~equal(nearest, winner)
             number = cells.seeds[winner].number
-            chunk = chunks[number]
-            served &= _near_spots(aim, chunk, left, top)
-            while served:
-                bit = first_set(served)
-                served &= served - 1
-                x, y = left + (bit & 7), top + (bit >> 3)
-                u, v = place(chunk, x, y)
-                there = index_at(picture, u, v)
-                cell, tone = element(picture.cell, there), element(aim.tone, (y + BORDER) * stride + x + BORDER)
-                if (
-                    cell >> LABEL_SHIFT == chunk.label
-                    and cell & chunk.flags == chunk.flags
-                    and abs((cell & 255) - signed(tone) - chunk.tone) < chunk.tolerance
-                    and guide_error(aim.channels, y * aim.channels.shape[1] + x, picture.channels, there)
-                    < chunk.threshold
-                ):
-                    field[np.uint32(y + BORDER), np.uint32(x + BORDER)] = first + number
-                    todo &= ~(1 << bit)
+            served = _agreeing(aim, picture, chunks[number], left, top, equal(nearest, winner))
+            if served:
+                store_tile(field, here, stride, select(served, first + number, load_tile(field, here, stride)))
+                todo &= ~served
         pending[row, column] = todo
 
 

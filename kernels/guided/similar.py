@@ -41,10 +41,11 @@ def _row(similar: Similar, owner: int, row: int) -> Any:
 
 
 @helper
-def shade(similar: Similar, owner: int, normal: Array) -> Any:
+def shade(similar: Similar, owner: int, normals: Array, pixel: int) -> Any:
     """Return the part of a fill's colour that follows the normal, so that its form reads."""
-    color = load_color(similar.shading, 3 * owner) * normal[0] + load_color(similar.shading, 3 * owner + 1) * normal[1]
-    return color + load_color(similar.shading, 3 * owner + 2) * abs(normal[2])
+    x, y, z = element(normals, 3 * pixel), element(normals, 3 * pixel + 1), abs(element(normals, 3 * pixel + 2))
+    color = load_color(similar.shading, 3 * owner) * x + load_color(similar.shading, 3 * owner + 1) * y
+    return color + load_color(similar.shading, 3 * owner + 2) * z
 
 
 @helper

@@ -18,6 +18,11 @@ _HALVE = 1.55
 
 
 @helper
+def _length(x: float, y: float) -> float:
+    return math.sqrt(x * x + y * y)
+
+
+@helper
 def nearest_turn(slopes: Slopes, snap: bool) -> Slopes:
     """Return the rotation or reflection that is closest to a linear map (its polar factor)."""
     ux, uy, vx, vy = slopes
@@ -36,7 +41,7 @@ def nearest_turn(slopes: Slopes, snap: bool) -> Slopes:
 def steady_turn(slopes: Slopes, snap: bool) -> Slopes:
     """Like `nearest_turn`, but less the small turns that come from foreshortening, which would only blur the paint."""
     (ux, uy, vx, vy), turn = slopes, nearest_turn(slopes, snap)
-    even, odd = math.hypot(ux + vy, vx - uy), math.hypot(ux - vy, vx + uy)
+    even, odd = _length(ux + vy, vx - uy), _length(ux - vy, vx + uy)
     idle, angle = min(_IDLE * min(even, odd) / max(even, odd, 1e-9), _MOST_IDLE), math.atan2(turn[2], turn[0])
     if not idle > 1e-3:
         return turn
@@ -51,7 +56,7 @@ def steady_turn(slopes: Slopes, snap: bool) -> Slopes:
 def least_scale(slopes: Slopes) -> float:
     """Return a linear map's smaller singular value."""
     ux, uy, vx, vy = slopes
-    return abs(math.hypot(ux + vy, vx - uy) - math.hypot(ux - vy, vx + uy)) / 2
+    return abs(_length(ux + vy, vx - uy) - _length(ux - vy, vx + uy)) / 2
 
 
 @helper

@@ -1,45 +1,69 @@
 """Spots on an unwrap: the texture coordinates themselves, repeating outside 0 to 1."""
 
 import math
+from typing import Any
 
-from ..jit import helper, threaded
+import numpy as np
+
+from ..jit import helper, signed, threaded
+from ..lanes import element
 from ..layout import BORDER, NONE, Array
 from ..threads import for_each
-from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
+from .layout import LABEL_SHIFT, Aim, Picture, base_at
 from .similar import Similar, local_color
 from .slopes import slopes_at
 from .spots import Seen, note, segment_key
+
+_F: Any = np.float32
 
 
 @helper
 def _tile(value: float) -> int:
     """Return which repeat of the painting a coordinate is in. Both 0 and 1 are in the first."""
-    return 0 if -1e-5 <= value <= 1 + 1e-5 else math.floor(value)
+    return 0 if _F(-1e-5) <= value <= _F(1 + 1e-5) else math.floor(value)
+
+
+@helper
+def _looks_mirrored(uv: Array, pixel: int, first: int) -> bool:
+    """A quick guess from the pixels before and above, which a seam may upset. `first` starts the pixel's row."""
+    before, above = 2 * max(pixel - 1, first), 2 * (pixel - uv.shape[1] if first else pixel)
+    s, t = element(uv, 2 * pixel), element(uv, 2 * pixel + 1)
+    return bool(
+        (s - element(uv, before)) * (t - element(uv, above + 1))
+        > (s - element(uv, above)) * (t - element(uv, before + 1))
+    )
 
 
 @helper
 def _row(y: int, aim: Aim, base: Array, seen: Seen, picture: Picture, similar: Similar) -> None:
     height, width = picture.cell.shape[0] - 2 * BORDER, picture.cell.shape[1] - 2 * BORDER
-    last, key = (NONE, NONE, 0), 0
-    for x in range(seen.regions.shape[1]):
-        region, s, t = seen.regions[y, x], seen.uv[y, x, 0], seen.uv[y, x, 1]
+    last, key, mirrored, stride = (NONE, NONE, 0), 0, False, seen.regions.shape[1]
+    for x in range(stride):
+        pixel = y * stride + x
+        region, s, t = (
+            signed(element(seen.regions, pixel)),
+            element(seen.uv, 2 * pixel),
+            element(seen.uv, 2 * pixel + 1),
+        )
         if region == NONE:
             continue
-        u, v, cell, variant = 0.0, 0.0, NONE, 0
+        u, v, cell, variant = _F(0), _F(0), NONE, 0
         if abs(s) + abs(t) < 1e6:
             across, up = _tile(s), _tile(t)
-            u = BORDER + min(max((s - across) * width - 0.5, 0.0), width - 1.0)
-            v = BORDER + min(max((1 - t + up) * height - 0.5, 0.0), height - 1.0)
-            ux, uy, vx, vy = slopes_at(seen.uv, seen.regions, x, y)
-            cell, variant = cell_at(picture, u, v), 2 * (across + 4099 * up) + (ux * vy > uy * vx)
+            u = _F(BORDER) + min(max((s - _F(across)) * _F(width) - _F(0.5), _F(0)), _F(width - 1))
+            v = _F(BORDER) + min(max((_F(1 + up) - t) * _F(height) - _F(0.5), _F(0)), _F(height - 1))
+            cell = element(picture.cell, int(v + _F(0.5)) * picture.cell.shape[1] + int(u + _F(0.5)))
+            if region != last[0] or _looks_mirrored(seen.uv, pixel, y * stride) != mirrored:
+                ux, uy, vx, vy = slopes_at(seen.uv, seen.regions, x, y)
+                mirrored = ux * vy > uy * vx
+            variant = 2 * (across + 4099 * up) + mirrored
         if (region, cell >> LABEL_SHIFT, variant) != last:
             last = (region, cell >> LABEL_SHIFT, variant)
             key = segment_key(region, cell >> LABEL_SHIFT, variant if cell != NONE else 0)
         if cell != NONE:
             note(aim, base, x, y, key, u, v, cell & 255, base_at(picture, u, v, cell))
         else:
-            color = local_color(similar, 0, seen, aim.channels, x, y)
-            note(aim, base, x, y, key, 0.0, 0.0, 0, color)
+            note(aim, base, x, y, key, _F(0), _F(0), 0, local_color(similar, 0, seen, aim.channels, x, y))
 
 
 @threaded

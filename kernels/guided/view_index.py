@@ -12,6 +12,7 @@ import numpy as np
 from ..hashing import mix
 from ..jit import helper, kernel
 from ..layout import NONE, Array
+from ..surface_points import power_of_two
 
 #: What is known about one pixel of a view.
 MARK = np.dtype(
@@ -48,7 +49,7 @@ class Views(NamedTuple):
 @helper
 def bucket(view: int, owner: int, size: int, u: float, v: float) -> int:
     """Hash the table cell that holds (u, v)."""
-    scale = math.ldexp(1.0, -size)
+    scale = power_of_two(-size)
     column, row = math.floor(u * scale) & 0xFFFFFF, math.floor(v * scale) & 0xFFFFFF
     return mix(mix((owner * 64 + view) * 256 + size + 128, column), row)
 

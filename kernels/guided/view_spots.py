@@ -1,239 +1,168 @@
-"""Spots in painted views: which view gives a pixel its strokes, and how the views' colours blend.
+"""A frame's spots in painted views.
 
-The search runs on every fourth pixel. Between four that agree, the rest is interpolated.
+The search runs on every eighth pixel, then on every fourth, and then on each, but only where the four
+around it disagree. Elsewhere they are interpolated.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..jit import helper, signed, threaded
-from ..lanes import element, lane, load_color, store_color, with_lane
-from ..layout import NONE, Array, Record
+from ..lanes import element, first_set, lane, load_color, store_color, with_lane
+from ..layout import NONE, Array
 from ..threads import for_each
-from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at, index_at
-from .match import guide_error
-from .similar import Similar, local_color, shade
-from .slopes import slopes_at
+from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
+from .similar import Similar, shade
 from .spots import Seen, note, segment_key
-from .turning import Slopes, nearest_turn
-from .view_index import STUCK, Views, bucket, walk
+from .view_choice import KEPT, MIRRORED, solve
+from .view_index import Views
 
 _GRID = 4
-#: Surface coordinates further apart than this share of their range are of another part that shares the UVs: a twin.
-_SAME_POINT = 0.04
-#: A view's paint fades out between these factors of being spread wider than it was painted.
-_STRETCH = (2.2, 4.0)
-#: Changes of the normal: up to the first it is the painted view itself, from the second another one.
-_CHANGE = (0.012, 0.25)
-#: A node's `way`, over its label.
-_MIRRORED, _KEPT = 1, 2
+_UNSOLVED = (1 << _GRID * _GRID) - 1
 _F: Any = np.float32
 
 
-@helper
-def _ease(value: float, low: float, high: float) -> float:
-    share = min(max((value - low) / (high - low), 0.0), 1.0)
-    return share * share * (3 - 2 * share)
+class _Grid(NamedTuple):
+    """What `solve` has said of every fourth pixel, and what it needs to say more."""
+
+    nodes: Array  # float32 RxCx8: the colour, then the spot
+    ways: Array  # int32 RxCx2: the region and the way
+    rests: Array  # int32, for each cell the mask of the pixels that must be solved
+    hints: Array  # for each row, its last place in each view
+    views: Views
+    seen: Seen
+    aim: Aim
+    picture: Picture
+    similar: Similar
+    limit: float
 
 
 @helper
-def _compare(mark: Record, seen: Seen, x: int, y: int, slopes: Slopes, span: float) -> tuple[float, float, bool]:
-    """Return how far a mark is from being this very point, how its normal has changed, and if it is mirrored."""
-    (ux, uy, vx, vy), inverse, normal = slopes, mark.inverse, seen.normals[y, x]
-    a, b, c, d = nearest_turn(
-        (
-            inverse[0] * ux + inverse[1] * vx, inverse[0] * uy + inverse[1] * vy,
-            inverse[2] * ux + inverse[3] * vx, inverse[2] * uy + inverse[3] * vy,
-        ),
-        False,
-    )  # fmt: skip
-    nx, ny, mirrored = mark.normal[0] / 127, mark.normal[1] / 127, a * d < b * c
-    # A roll of the camera is no change, so the normal is turned as the chunk will be.
-    turned = (a * normal[0] - b * normal[1] - nx) ** 2 + (d * normal[1] - c * normal[0] - ny) ** 2
-    change = np.sqrt(min(turned, (normal[0] - nx) ** 2 + (normal[1] - ny) ** 2))
-    apart = 0.0 if seen.surface.shape[2] else np.nan
-    for axis in range(seen.surface.shape[2]):
-        apart += abs(mark.surface[axis] - seen.surface[y, x, axis])
-    # A mirror image is a twin, however close: at the seam, the two halves meet.
-    apart = (apart / span if apart < np.inf else 0.0) + _SAME_POINT * mirrored
-    return apart, max(change - _CHANGE[0], 0.0), mirrored
+def _toward(nodes: Array, at: int, offset: int, share: float) -> Any:
+    """Interpolate between two colours, or two spots."""
+    return load_color(nodes, at) + (load_color(nodes, at + offset) - load_color(nodes, at)) * share
 
 
 @helper
-def _find(
-    views: Views, view: int, seen: Seen, x: int, y: int, owner: int, slopes: Slopes, hint: Array
-) -> tuple[float, float, float, float, bool, bool]:
-    """Return the best place in one view, or zeros, with its `_compare`, and whether it is the pixel's own."""
-    (height, width), u, v = seen.regions.shape, seen.uv[y, x, 0], seen.uv[y, x, 1]
-    own_x = views.corners[view, 0] + int((x + 0.5) * views.shapes[view, 0] / width)
-    own_y = views.corners[view, 1] + int((y + 0.5) * views.shapes[view, 1] / height)
-    top = views.corners[view, 2]
-    bottom = views.corners[view + 1, 2] if view + 1 < len(views.corners) else len(views.marks)
-    decisive = seen.surface.shape[2] > 0 or not views.layered[view, owner]
-    best, least = (_F(0), _F(0), 0.0, 0.0, False, False), np.inf
-    # The candidates: the same place in the frame, the last pixel's answer, then the table's entries.
-    size, entry, end = views.sizes[view, owner, 0] - 1, -2, 0
-    while True:
-        while entry >= end:
-            size += 1
-            if size > views.sizes[view, owner, 1]:
-                return best
-            number = bucket(view, owner, size, u, v) & (len(views.starts) - 2)
-            entry, end = views.starts[number], views.starts[number + 1]
-        if entry < 0:
-            column, row = (own_x, own_y) if entry == -2 else (signed(hint[0]), signed(hint[1]))
-        else:
-            column, row = views.entries[entry, 0], views.entries[entry, 1]
-        own, entry = entry == -2, entry + 1
-        if least < _SAME_POINT and abs(column - best[0]) + abs(row - best[1]) < 12:
-            continue
-        found_x, found_y = walk(views.marks, owner, column, row, u, v, 1 if own else 4)
-        if not (found_x and top <= found_y < bottom):
-            continue
-        mark = views.marks[int(found_y + 0.5), int(found_x + 0.5)]
-        apart, change, mirrored = _compare(mark, seen, x, y, slopes, views.span)
-        if mark.inverse[0] == _F(STUCK) and (apart > _SAME_POINT / 8 or change or not own):
-            continue
-        if apart + 0.01 * change < least:
-            kept = own and not change and apart < _SAME_POINT
-            best, least = (found_x, found_y, apart, change, mirrored and not kept, kept), apart + 0.01 * change
-            hint[0], hint[1] = found_x + 0.5, found_y + 0.5
-            if kept or (decisive and apart < _SAME_POINT):
-                return best
-
-
-@helper
-def _solve(
-    views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar, x: int, y: int, hints: Array, limit: float
-) -> tuple[float, float, int, Any]:
-    """Return a pixel's spot, its label and way or NONE, and the part of its colour that can be interpolated.
-
-    The rest is the fill's shade, or the base at the spot times the colour's fourth lane.
-    """
-    owner, normal = seen.owners[seen.regions[y, x]], seen.normals[y, x]
-    total, weights, most, trusted = load_color(picture.base, 0), 0.0, 0.0, 0.0
-    u, v, way = _F(0), _F(0), NONE
-    if owner < views.sizes.shape[1] and abs(seen.uv[y, x, 0]) + abs(seen.uv[y, x, 1]) < 1e6:
-        slopes = slopes_at(seen.uv, seen.regions, x, y)
-        for view in range(len(views.corners)):
-            found_x, found_y, apart, change, mirrored, kept = _find(views, view, seen, x, y, owner, slopes, hints[view])
-            if not found_x:
-                continue
-            mark, there = views.marks[int(found_y + 0.5), int(found_x + 0.5)], index_at(picture, found_x, found_y)
-            facing = np.sqrt(max(1 - (mark.normal[0] / 127) ** 2 - (mark.normal[1] / 127) ** 2, 0.0))
-            # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
-            trust = _ease(mark.margin + 1e-3, 0.0, 255 * min(change / _CHANGE[1], 1.0) + 1e-3)
-            trust *= 1 - _ease((abs(normal[2]) + 0.06) / (facing + 0.06), _STRETCH[0], _STRETCH[1]) * (change > 0)
-            error = guide_error(aim.channels, y * seen.regions.shape[1] + x, picture.channels, there)
-            trust *= 1 - _ease(error, 0.3 * limit, limit)
-            weight = trust / (change**4 + (1e-16 if kept else 1e-8)) * (1 if apart < _SAME_POINT else 1e-9)
-            if weight > 0:
-                cell = element(picture.cell, there)
-                total, weights = total + base_at(picture, found_x, found_y, cell) * weight, weights + weight
-                trusted = max(trusted, trust)
-                if weight > most:
-                    u, v, most = found_x, found_y, weight
-                    way = (cell >> LABEL_SHIFT) * 4 + _MIRRORED * mirrored + _KEPT * (kept and trust == 1)
-    color, shaded = total / max(weights, 1e-30) * trusted, shade(similar, owner, normal)
-    if trusted < 1:
-        color = color + (local_color(similar, owner, seen, aim.channels, x, y) + shaded) * (1 - trusted)
-    if trusted < 0.4:
-        return _F(0), _F(0), NONE, color - shaded
-    share = trusted * most / weights
-    return u, v, way, with_lane(color - base_at(picture, u, v, cell_at(picture, u, v)) * share, 3, share)
-
-
-@helper
-def _node_row(
-    row: int, nodes: Array, ways: Array, views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar,
-    all_hints: Array, limit: float,
-) -> None:  # fmt: skip
-    hints = all_hints[row]
-    height, width = seen.regions.shape
-    for column in range(ways.shape[1]):
-        x, y, at = min(column * _GRID, width - 1), min(row * _GRID, height - 1), 2 * (row * ways.shape[1] + column)
-        ways[row, column, 0], ways[row, column, 1] = seen.regions[y, x], NONE
-        if seen.regions[y, x] != NONE:
-            u, v, ways[row, column, 1], color = _solve(views, seen, aim, picture, similar, x, y, hints, limit)
-            store_color(nodes, at, color)
-            store_color(nodes, at + 1, with_lane(with_lane(color, 0, u), 1, v))
-
-
-@helper
-def _between(nodes: Array, at: int, right: float, down: float) -> Any:
-    below = at + 2 * nodes.shape[1]
-    upper, lower = load_color(nodes, at), load_color(nodes, below)
-    upper, lower = (
-        upper + (load_color(nodes, at + 2) - upper) * right,
-        lower + (load_color(nodes, below + 2) - lower) * right,
-    )
-    return upper + (lower - upper) * down
-
-
-@helper
-def _is_smooth(nodes: Array, ways: Array, row: int, column: int) -> bool:
+def _is_smooth(grid: _Grid, row: int, column: int, reach: int) -> bool:
     """Whether the four nodes of a cell are of one segment, with no break between their spots."""
-    for corner in range(1, 4):
-        other = ways[row + (corner >> 1), column + (corner & 1)]
-        if other[0] != ways[row, column, 0] or other[1] != ways[row, column, 1]:
-            return False
-    at = 2 * (row * ways.shape[1] + column) + 1
-    below = at + 2 * ways.shape[1]
-    twist = load_color(nodes, at) - load_color(nodes, at + 2) - load_color(nodes, below) + load_color(nodes, below + 2)
-    return bool(ways[row, column, 0] != NONE and abs(lane(twist, 0)) + abs(lane(twist, 1)) < 2)
+    nodes, at, columns = grid.nodes, 2 * (row * grid.ways.shape[1] + column), grid.ways.shape[1]
+    beside, below, differing = at + 2 * reach, at + 2 * reach * columns, 0
+    for other in (beside, below, below + 2 * reach):
+        differing |= element(grid.ways, other) ^ element(grid.ways, at) | element(grid.ways, other + 1) ^ element(
+            grid.ways, at + 1
+        )
+    twist = load_color(nodes, at + 1) - load_color(nodes, beside + 1) - load_color(nodes, below + 1)
+    twist = twist + load_color(nodes, below + 2 * reach + 1)
+    return bool(not differing and element(grid.ways, at) != NONE and abs(lane(twist, 0)) + abs(lane(twist, 1)) < 2)
 
 
 @helper
-def _cell_row(
-    row: int, aim: Aim, base: Array, kept: Array, nodes: Array, ways: Array, views: Views, seen: Seen,
-    picture: Picture, similar: Similar, all_hints: Array, limit: float,
-) -> None:  # fmt: skip
-    hints = all_hints[row]
-    (height, width), top, last, key = seen.regions.shape, row * _GRID, (NONE, NONE), 0
-    for column in range(ways.shape[1] - 1):
-        left, at, smooth = column * _GRID, 2 * (row * ways.shape[1] + column), _is_smooth(nodes, ways, row, column)
-        step_x, step_y = (
-            _F(1) / _F(max(min(_GRID, width - 1 - left), 1)),
-            _F(1) / _F(max(min(_GRID, height - 1 - top), 1)),
-        )
-        shared_region, shared_way = ways[row, column, 0], signed(ways[row, column, 1])
-        for y in range(top, min(top + _GRID, height)):
-            for x in range(left, min(left + _GRID, width)):
-                region = signed(element(seen.regions, y * width + x))
-                if region == NONE:
-                    continue
-                right, down, way = _F(x - left) * step_x, _F(y - top) * step_y, shared_way
-                color, spot = _between(nodes, at, right, down), _between(nodes, at + 1, right, down)
-                u, v = lane(spot, 0), lane(spot, 1)
-                cell = cell_at(picture, u, v) if smooth else NONE
-                if not smooth or region != shared_region or cell >> LABEL_SHIFT != way >> 2:
-                    u, v, way, color = _solve(views, seen, aim, picture, similar, x, y, hints, limit)
-                    cell = cell_at(picture, u, v)
-                if (region, way | _KEPT) != last:
-                    last, key = (region, way | _KEPT), segment_key(region, way >> 2, way & _MIRRORED)
-                if way == NONE:
-                    note(aim, base, x, y, key, u, v, 0, color + shade(similar, seen.owners[region], seen.normals[y, x]))
+def _node(grid: _Grid, row: int, column: int, coarse: bool) -> bool:
+    """Fill in a node from the coarse ones around it, if there is nothing to solve. Return whether that was so."""
+    (height, width), ways = grid.seen.regions.shape, grid.ways
+    at, top, left = 2 * (row * ways.shape[1] + column), row & ~1, column & ~1
+    region = ways[row, column, 0] = grid.seen.regions[min(row * _GRID, height - 1), min(column * _GRID, width - 1)]
+    if region == NONE:
+        ways[row, column, 1] = NONE
+        return True
+    inside = (top + 2) * _GRID < height and (left + 2) * _GRID < width
+    if coarse or not (inside and ways[top, left, 0] == region and _is_smooth(grid, top, left, 2)):
+        return False
+    ways[row, column, 1], right, down = ways[top, left, 1], _F(column & 1) / 2, _F(row & 1) / 2
+    for part in range(2):
+        corner = 2 * (top * ways.shape[1] + left) + part
+        upper, lower = _toward(grid.nodes, corner, 4, right), _toward(grid.nodes, corner + 4 * ways.shape[1], 4, right)
+        store_color(grid.nodes, at + part, upper + (lower - upper) * down)
+    return True
+
+
+@helper
+def _interpolate(grid: _Grid, base: Array, kept: Array, row: int) -> None:
+    """Fill in what can be interpolated in a row of cells, line by line, and leave the other pixels in `rests`."""
+    seen, picture, nodes, (height, width) = grid.seen, grid.picture, grid.nodes, grid.seen.regions.shape
+    rests, last, key = grid.rests[row], (NONE, NONE), 0
+    for column in range(len(rests)):
+        inside = (row + 1) * _GRID < height and (column + 1) * _GRID < width
+        rests[column] = 0 if inside and _is_smooth(grid, row, column, 1) else _UNSOLVED
+    for dy in range(_GRID):
+        y, down, below = row * _GRID + dy, _F(dy / _GRID), 2 * nodes.shape[1]
+        for column in range(len(rests)):
+            if element(rests, column) == _UNSOLVED:
+                continue
+            at = 2 * (row * nodes.shape[1] + column)
+            region, way = signed(element(grid.ways, at)), signed(element(grid.ways, at + 1))
+            if (region, way) != last:
+                last, key = (region, way), segment_key(region, way >> 2, way & MIRRORED)
+            color, spot = _toward(nodes, at, below, down), _toward(nodes, at + 1, below, down)
+            color_step = (_toward(nodes, at + 2, below, down) - color) * (1 / _GRID)
+            spot_step = (_toward(nodes, at + 3, below, down) - spot) * (1 / _GRID)
+            for dx in range(_GRID):
+                x, u, v = column * _GRID + dx, lane(spot, 0), lane(spot, 1)
+                # Between four places on the picture, this one is on it too.
+                cell = (
+                    NONE
+                    if way == NONE
+                    else element(picture.cell, int(v + _F(0.5)) * picture.cell.shape[1] + int(u + _F(0.5)))
+                )
+                if element(seen.regions, y * width + x) != region or cell >> LABEL_SHIFT != way >> 2:
+                    rests[column] |= 1 << (dy * _GRID + dx)
                 else:
-                    note(aim, base, x, y, key, u, v, cell & 255, color + base_at(picture, u, v, cell) * lane(color, 3))
-                    if way & _KEPT:
-                        kept[y, x] = True
+                    _note(grid, base, kept, x, y, region, way, key, u, v, cell, color)
+                color, spot = color + color_step, spot + spot_step
+
+
+@helper
+def _note(
+    grid: _Grid, base: Array, kept: Array, x: int, y: int, region: int, way: int, key: int,
+    u: float, v: float, cell: int, color: Any,
+) -> None:  # fmt: skip
+    if way == NONE:
+        shaded = shade(grid.similar, element(grid.seen.owners, region), grid.seen.normals, y * base.shape[1] + x)
+        note(grid.aim, base, x, y, key, _F(0), _F(0), 0, color + shaded)
+    else:
+        note(grid.aim, base, x, y, key, u, v, cell & 255, color + base_at(grid.picture, u, v, cell) * lane(color, 3))
+        if way & KEPT:
+            kept[y, x] = True
+
+
+@helper
+def _row(row: int, grid: _Grid, base: Array, kept: Array, stage: int) -> None:
+    """Do a row of the coarse nodes, of the other nodes, or of the cells: `solve` is so compiled only once."""
+    height, width = grid.seen.regions.shape
+    if stage == 2:
+        _interpolate(grid, base, kept, row)
+    for column in range(grid.ways.shape[1] - (stage == 2)):
+        coarse = not (row | column) & 1
+        if stage == 2:
+            rest = signed(grid.rests[row, column])
+        else:
+            rest = int(coarse == (stage == 0) and not _node(grid, row, column, coarse))
+        while rest:
+            x, y = column * _GRID + (first_set(rest) & 3), row * _GRID + (first_set(rest) >> 2)
+            rest &= rest - 1
+            if stage < 2:
+                x, y = min(x, width - 1), min(y, height - 1)
+            elif x >= width or y >= height or element(grid.seen.regions, y * width + x) == NONE:
+                continue
+            u, v, way, color = solve(
+                grid.views, grid.seen, grid.aim, grid.picture, grid.similar, x, y, grid.hints[row], grid.limit
+            )
+            if stage < 2:
+                at, grid.ways[row, column, 1] = 2 * (row * grid.ways.shape[1] + column), way
+                store_color(grid.nodes, at, color)
+                store_color(grid.nodes, at + 1, with_lane(with_lane(color, 0, u), 1, v))
+            else:
+                region = signed(grid.seen.regions[y, x])
+                key = segment_key(region, way >> 2, way & MIRRORED)
+                _note(grid, base, kept, x, y, region, way, key, u, v, cell_at(grid.picture, u, v), color)
 
 
 @threaded
-def _find_nodes(
-    nodes: Array, ways: Array, views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar,
-    hints: Array, limit: float,
-) -> None:  # fmt: skip
-    for_each(_node_row, len(ways), (nodes, ways, views, seen, aim, picture, similar, hints, limit))
-
-
-@threaded
-def _fill_cells(
-    aim: Aim, base: Array, kept: Array, nodes: Array, ways: Array, views: Views, seen: Seen, picture: Picture,
-    similar: Similar, hints: Array, limit: float,
-) -> None:  # fmt: skip
-    for_each(_cell_row, len(ways) - 1, (aim, base, kept, nodes, ways, views, seen, picture, similar, hints, limit))
+def _fill(grid: _Grid, base: Array, kept: Array) -> None:
+    for stage in range(3):
+        for_each(_row, len(grid.ways) - (stage == 2), (grid, base, kept, stage))
 
 
 def view_spots(
@@ -247,6 +176,11 @@ def view_spots(
     rows, columns = (-(-size // _GRID) + 1 for size in seen.regions.shape)
     nodes, ways = np.zeros((rows, columns, 8), np.float32), np.empty((rows, columns, 2), np.int32)
     hints, kept = np.zeros((rows, len(views.corners), 2), np.int32), np.zeros(seen.regions.shape, bool)
-    _find_nodes(nodes, ways, views, seen, aim, picture, similar, hints, limit)
-    _fill_cells(aim, base, kept, nodes, ways, views, seen, picture, similar, hints, limit)
+    _fill(
+        _Grid(
+            nodes, ways, np.empty((rows - 1, columns - 1), np.int32), hints, views, seen, aim, picture, similar, limit
+        ),
+        base,
+        kept,
+    )
     return kept
