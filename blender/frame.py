@@ -13,6 +13,7 @@ from ..core.images import as_rgba
 from ..core.lighting import full_light
 from ..core.pipeline import stylize
 from . import restyle
+from .guide_source import frame_guides
 from .guides import Needs, render_guides, render_plain
 from .jobs import Job, Step
 from .look import Look
@@ -53,11 +54,8 @@ def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> 
 
 def paint_frame(scene: Any, look: Look, *, uv: bool = False, keep: bool = False) -> Job[Array]:
     """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
-    needs = look.needs()
-    if keep:
-        # These cost little beside the render that is needed anyway, and let any setting be tried afterwards.
-        needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True)
-    guides, surfaces = yield from render_guides(scene, dataclasses.replace(needs, uv=uv or needs.uv))
+    needs = dataclasses.replace(look.needs(), uv=uv or look.needs().uv)
+    guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep)
     frame = yield from paint_guides(scene, look, guides, surfaces)
     if keep:
         restyle.keep(scene, guides, surfaces, look)

@@ -74,6 +74,7 @@ class Look:
     #: With painted views: their extra guides, and who is in them.
     extra: tuple[str, ...] = ()
     cast: "Cast | None" = None
+    guide_source: str = "CYCLES"
 
     @classmethod
     def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "Look":
@@ -102,7 +103,19 @@ class Look:
         quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
         extra = extra_names(properties) if paintings.cast else ()
         clock = _clock(scene, settings, overrides)
-        return cls(style, settings, backdrop, objects, materials, clock, *quality, uv_map, extra, paintings.cast)
+        return cls(
+            style,
+            settings,
+            backdrop,
+            objects,
+            materials,
+            clock,
+            *quality,
+            uv_map,
+            extra,
+            paintings.cast,
+            overrides.guide_source or properties.guide_source,
+        )
 
     def digest(self) -> str:
         """Return a text that differs whenever the paint would, the scene being equal."""

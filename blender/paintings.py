@@ -45,6 +45,7 @@ class Overrides:
     unwrap: tuple[Array, str] | None = None
     regions: Array | None = None
     uv_map: str | None = None
+    guide_source: str | None = None
 
 
 def _prepared(style: Guided) -> Guided:

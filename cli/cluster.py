@@ -42,6 +42,7 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "style": os.path.abspath(args.style) if args.style and os.path.isfile(args.style) else args.style,
         "circle": args.circle and ",".join(map(str, dataclasses.astuple(args.circle))),
         "guide": args.guide,
+        "guide-source": args.guide_source,
         "uv-map": args.uv_map,
         "regions": args.regions and os.path.abspath(args.regions),
         "background-image": args.background_image and os.path.abspath(args.background_image),

@@ -50,6 +50,11 @@ def _parser() -> argparse.ArgumentParser:
         choices=["normal", "uv"],
         help="What places the paint: normals for a sphere; UVs for a painting on the unwrap, or for the saved views",
     )
+    render.add_argument(
+        "--guide-source",
+        choices=["auto", "cycles", "raster"],
+        help="raster draws plain meshes on the graphics card; auto does so where it would miss nothing",
+    )
     render.add_argument("--uv-map", metavar="NAME", help="Default: the one that each mesh renders with")
     render.add_argument("--regions", metavar="FILE", help="Flat colors on the unwrap, which no chunk crosses")
     render.add_argument(

@@ -67,6 +67,7 @@ def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -
         unwrap=unwrap,
         regions=regions,
         uv_map=args.uv_map,
+        guide_source=args.guide_source and args.guide_source.upper(),
     )
 
 

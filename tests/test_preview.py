@@ -67,7 +67,7 @@ class Viewport:
 
     def __init__(self, scene, monkeypatch):
         self.previews, self.uploads, self.paints = preview.Previews(), 0, 0
-        upload, run = meshes._upload, Engine.run
+        upload, run = meshes.upload, Engine.run
 
         def counted(name, function):
             def call(*args):
@@ -76,7 +76,7 @@ class Viewport:
 
             return call
 
-        monkeypatch.setattr(meshes, "_upload", counted("uploads", upload))
+        monkeypatch.setattr(meshes, "upload", counted("uploads", upload))
         monkeypatch.setattr(Engine, "run", counted("paints", run))
 
     def draw(self, orbit=None):

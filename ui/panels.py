@@ -127,6 +127,7 @@ def _draw_advanced(layout: Any, context: Any) -> None:
         {"method": not own.pixel_art, "seed": True, "fixed_size": True, "pixel_art": True, "align": True},
         {"threshold": True, "levels": True, "blend": not own.pixel_art, "split": layered, "scatter": layered},
         {"light_level": own.light > 0, "light_samples": own.light > 0, "edge_samples": True, "track_surfaces": True},
+        {"guide_source": True},
     )
     for group in groups:
         for name, active in group.items():

@@ -32,6 +32,11 @@ _GUIDES = [
     ("NORMAL", "Sphere", "The painting is a sphere, placed by the normals", 0),
     ("UV", "Unwrap", "The painting lies on the model's UV map, as a texture does", 1),
 ]
+_GUIDE_SOURCES = [
+    ("AUTO", "Automatic", "Fast where that would miss nothing: Light and Tint at 0, and plain meshes", 0),
+    ("CYCLES", "Cycles", "Sees all that a render does, and gives the same pixels on every machine", 1),
+    ("RASTER", "Fast", "Draw the meshes on the graphics card, without bump, cut-outs or hair", 2),
+]
 _FORMATS = [
     ("PNG8", "PNG", "8 bits a channel", 0),
     ("PNG16", "PNG 16", "16 bits a channel", 1),
@@ -178,6 +183,7 @@ SceneSettings.__annotations__ = {
         "which is slower and keeps hair and wires thinner than a pixel",
         default=1, min=1, max=256, soft_max=32, options=_FIXED,
     ),
+    "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=_FIXED),
     "track_surfaces": props.BoolProperty(
         name="Ride on Surfaces",
         description="Fix strokes to the surfaces, at the cost of one more guide render. "

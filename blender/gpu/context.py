@@ -1,21 +1,42 @@
 """Getting at the graphics card, also where Blender has no window."""
 
 import functools
+import subprocess
+import sys
 import threading
 
 import bpy
-import gpu
 
 from .. import compat
+
+_READY = "graphics are ready"
+#: Blender aborts if it finds no driver, so another process tries first.
+_TRIAL = f"""
+import bpy, gpu, os
+if hasattr(gpu, "init"):
+    gpu.init()
+else:
+    render = bpy.context.scene.render
+    render.engine, render.resolution_x, render.resolution_y = "BLENDER_WORKBENCH", 4, 4
+    bpy.context.scene.display.render_aa = "OFF"
+    bpy.ops.render.render()
+gpu.types.GPUTexture((1, 1), format="RGBA32F")
+print({_READY!r}, flush=True)
+os._exit(0)
+"""
 
 
 @functools.cache
 def _start() -> bool:
+    blender = [bpy.app.binary_path, "-b", "--factory-startup", "--python-expr"]
+    command = [*(blender if bpy.app.binary_path else [sys.executable, "-P", "-c"]), _TRIAL]
     try:
-        compat.start_gpu()
-        gpu.types.GPUTexture((1, 1), format="RGBA32F")
-    except (RuntimeError, SystemError):
+        trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False)
+    except (OSError, subprocess.TimeoutExpired):
         return False
+    if _READY.encode() not in trial.stdout:
+        return False
+    compat.start_gpu()
     return True
 
 

@@ -1,6 +1,6 @@
 """A scene's evaluated meshes on the graphics card, kept until they change."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,18 @@ import numpy as np
 from ...core.color import Array
 from ..uv_maps import read_all
 from .shaders import vertex_buffer
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A mesh as arrays, with a vertex for each corner of a face."""
+
+    positions: Array
+    normals: Array
+    #: Generated coordinates, as before any deformation.
+    rest: Array
+    #: By material slot, the corners of each triangle.
+    triangles: dict[int, Array]
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,52 @@ class Draw:
     handle: str
 
 
+def shape_of(thing: Any) -> Shape | None:
+    """Read an evaluated mesh object, or return None if it has no faces."""
+    mesh = thing.to_mesh()
+    try:
+        if mesh is None or not len(mesh.loop_triangles):
+            return None
+        attributes, corners = mesh.attributes, read_all(mesh.loop_triangles, "loops", 3, np.int32)
+        vertices = read_all(attributes[".corner_vert"].data, "value", 1, np.int32)[:, 0]
+        rest = positions = read_all(attributes["position"].data, "vector", 3, np.float32)
+        if (kept := attributes.get("rest_position")) and (kept.domain, kept.data_type) == ("POINT", "FLOAT_VECTOR"):
+            rest = read_all(kept.data, "vector", 3, np.float32)
+        middle, size = (
+            np.array(thing.data.texspace_location, np.float32),
+            np.array(thing.data.texspace_size, np.float32),
+        )
+        rest = (rest - middle) / np.where(size == 0, np.inf, 2 * size) + np.float32(0.5)
+        triangles = {0: corners}
+        if len(thing.material_slots) > 1 and (attribute := attributes.get("material_index")):
+            faces = read_all(mesh.loop_triangle_polygons, "value", 1, np.int32)[:, 0]
+            slots = read_all(attribute.data, "value", 1, np.int32)[faces, 0].clip(0, len(thing.material_slots) - 1)
+            triangles = {slot: corners[slots == slot] for slot in np.unique(slots).tolist()}
+        normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
+        return Shape(positions.take(vertices, axis=0), normals, rest.take(vertices, axis=0), triangles)
+    finally:
+        thing.to_mesh_clear()
+
+
+def upload(shape: Shape | None) -> dict[int, Any]:
+    """Return a batch for each material slot."""
+    if shape is None:
+        return {}
+    buffer = vertex_buffer(position=shape.positions, normal=shape.normals, rest=shape.rest)
+    indices = {slot: gpu.types.GPUIndexBuf(type="TRIS", seq=corners) for slot, corners in shape.triangles.items()}
+    return {slot: gpu.types.GPUBatch(type="TRIS", buf=buffer, elem=index) for slot, index in indices.items()}
+
+
+def mesh_instances(depsgraph: Any) -> Iterator[Any]:
+    """Yield the instances that are meshes. Curves, text and metaballs come once more as such."""
+    return (item for item in depsgraph.object_instances if item.object.type == "MESH" and item.show_self)
+
+
+def material_names(thing: Any) -> list[str]:
+    """Return the name in each of an object's slots, of which there is at least one."""
+    return [slot.material.name if slot.material else "" for slot in thing.material_slots] or [""]
+
+
 @dataclass
 class _Mesh:
     #: By material slot.
@@ -33,32 +91,8 @@ class _Mesh:
     users: set[int]
 
 
-def _upload(thing: Any) -> dict[int, Any]:
-    mesh = thing.to_mesh()
-    try:
-        if mesh is None or not len(mesh.loop_triangles):
-            return {}
-        vertices = read_all(mesh.attributes[".corner_vert"].data, "value", 1, np.int32)[:, 0]
-        positions = read_all(mesh.attributes["position"].data, "vector", 3, np.float32)[vertices]
-        normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
-        corners = read_all(mesh.loop_triangles, "loops", 3, np.int32)
-        slots = np.zeros(len(corners), np.int32)
-        if len(thing.material_slots) > 1 and (attribute := mesh.attributes.get("material_index")):
-            faces = read_all(mesh.loop_triangle_polygons, "value", 1, np.int32)[:, 0]
-            slots = read_all(attribute.data, "value", 1, np.int32)[faces, 0].clip(0, len(thing.material_slots) - 1)
-    finally:
-        thing.to_mesh_clear()
-    buffer = vertex_buffer(position=positions, normal=normals, rest=positions)
-    return {
-        slot: gpu.types.GPUBatch(
-            type="TRIS", buf=buffer, elem=gpu.types.GPUIndexBuf(type="TRIS", seq=corners[slots == slot])
-        )
-        for slot in np.unique(slots).tolist()
-    }
-
-
 class Meshes:
-    """The meshes of one view layer."""
+    """The meshes of one view layer's viewports."""
 
     def __init__(self) -> None:
         self._meshes: dict[int, _Mesh] = {}
@@ -70,22 +104,19 @@ class Meshes:
     def draws(self, depsgraph: Any) -> list[Draw]:
         """List all that there is to draw, uploading the meshes that are new."""
         draws, kept = [], dict[int, _Mesh]()
-        # Curves, text and metaballs come once more as instances that are meshes.
-        for instance in depsgraph.object_instances:
-            thing = instance.object
-            if thing.type != "MESH" or not instance.show_self or thing.display_type in ("WIRE", "BOUNDS"):
+        for instance in mesh_instances(depsgraph):
+            if (thing := instance.object).display_type in ("WIRE", "BOUNDS"):
                 continue
             key, original = thing.data.as_pointer(), thing.original
             handle = instance.parent.original if instance.is_instance else original
             mesh = kept.get(key) or self._meshes.get(key)
             # A freed mesh's address may be reused, so only a mesh that is known as this object's is trusted.
             if mesh is None or (key not in kept and original.session_uid not in mesh.users):
-                mesh = _Mesh(_upload(thing), set())
+                mesh = _Mesh(upload(shape_of(thing)), set())
             kept[key] = mesh
             mesh.users |= {original.session_uid, handle.session_uid}
-            matrix, materials = np.array(instance.matrix_world), [slot.material for slot in thing.material_slots]
+            matrix, materials = np.array(instance.matrix_world), material_names(thing)
             for slot, batch in mesh.batches.items():
-                material = materials[slot].name if slot < len(materials) and materials[slot] else ""
-                draws.append(Draw(batch, matrix, original.name, material, handle.name))
+                draws.append(Draw(batch, matrix, original.name, materials[min(slot, len(materials) - 1)], handle.name))
         self._meshes = kept
         return draws

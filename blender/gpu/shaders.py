@@ -129,12 +129,12 @@ _CACHED: list[Any] = []
 
 
 def built_once(build: Any) -> Any:
-    """Cache a shader's builder until `release`."""
-    _CACHED.append(cached := functools.cache(build))
+    """Keep what a function last built on the graphics card until `release`."""
+    _CACHED.append(cached := functools.lru_cache(maxsize=1)(build))
     return cached
 
 
 def release() -> None:
-    """Free all shaders."""
+    """Free all that was `built_once`."""
     for cached in _CACHED:
         cached.cache_clear()
