@@ -27,8 +27,10 @@ lint: .venv-4.5/ready
 zip: .venv-4.5/ready
 	$(DEV)/python -m tools.build_zip $(ARGS)
 
-bench: .venv-4.5/ready
+bench: .venv-4.5/ready libraries
 	$(DEV)/python -m benchmarks.speed
+	$(DEV)/python -m benchmarks.restyle | grep restyled
+	$(DEV)/python -m benchmarks.scene | tail -n 6
 
 libraries:
 	@bash tools/system_libraries.sh

@@ -4,6 +4,7 @@ import functools
 import platform
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -27,23 +28,34 @@ SIDE = 1000
 PAPER = Settings(diameter=256, threshold=24, levels=7, method="single", scatter=0)
 
 
-def wavy(**more: Any) -> Guides:
-    """One fully covered megapixel of smoothly varying normals."""
-    y, x = np.indices((SIDE, SIDE), np.float32)
+def wavy(shape: tuple[int, int] = (SIDE, SIDE), **more: Any) -> Guides:
+    """A fully covered frame of smoothly varying normals; by default one megapixel."""
+    y, x = np.indices(shape, np.float32, sparse=True)
     nx, ny = 0.68 * np.sin(x / 130) * np.cos(y / 210), 0.68 * np.sin(y / 160 + x / 400)
     return Guides(np.dstack([nx, ny, np.sqrt(1 - nx * nx - ny * ny)]), **more)
 
 
-def best_times(cases: dict[str, Callable[[], object]], rounds: int = 10) -> dict[str, float]:
-    """Return each case's shortest time in ms. The cases take turns, so that a slow spell hits them all."""
-    best = dict.fromkeys(cases, np.inf)
+def on_threads(count: int, case: Callable[[], object]) -> Callable[[], object]:
+    """Return a case that runs on that many threads, and leaves one."""
+
+    def run() -> None:
+        numba.set_num_threads(min(count, numba.config.NUMBA_NUM_THREADS))
+        case()
+        numba.set_num_threads(1)
+
+    return run
+
+
+def all_times(cases: dict[str, Callable[[], object]], rounds: int = 15) -> dict[str, list[float]]:
+    """Return each case's times in ms. The cases take turns, so that a slow spell of the machine hits them all."""
+    times: dict[str, list[float]] = {name: [] for name in cases}
     for _ in range(rounds):
         for name, case in cases.items():
             case()  # as in a film, the paintings are ready from the frame before
             start = time.perf_counter()
             case()
-            best[name] = min(best[name], (time.perf_counter() - start) * 1000)
-    return best
+            times[name].append((time.perf_counter() - start) * 1000)
+    return times
 
 
 def matchers(guides: Guides, style: Style) -> dict[str, Callable[[], object]]:
@@ -75,41 +87,82 @@ def uv_cases(style: Style, *, as_in_blender: bool = False) -> dict[str, Callable
     return {f"{kind}, {name}": functools.partial(stylize, each, turned) for name, each in styles.items()}
 
 
-def main() -> None:
-    """Print the times and their ratios."""
-    style, guides, size = Style.load("oil"), wavy(), Settings(diameter=256)
-    striped = wavy(ids=np.indices((SIDE, SIDE))[1] * 10 // SIDE)
-    paintings = [Style(Style.load(name).painting) for name in recipes()]
-    ten = {number: Part(painting) for number, painting in enumerate(paintings[:10])}
-    tracked = wavy(surface=np.dstack([*np.indices((SIDE, SIDE)), 200 * guides.normals[..., 2]]))
-    numba.set_num_threads(1)
-    times = best_times(
-        matchers(guides, style)
-        | uv_cases(style)
-        | {
-            "stylize": lambda: stylize(style, guides, size),
-            "stylize, surface seeds": lambda: stylize(style, tracked, size),
-            "ten objects, one style": lambda: stylize(style, striped, size),
-            "ten objects, ten styles": lambda: stylize(style, striped, size, parts=ten),
-        }
-    )
-    numba.set_num_threads(min(2, numba.config.NUMBA_NUM_THREADS))
-    times |= best_times({"stylize, two threads": lambda: stylize(style, guides, size)})
+def peak_bytes(case: Callable[[], object]) -> int:
+    """Return the most memory that a case holds at once. The kernels allocate none of their own."""
+    tracemalloc.start()
+    case()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
-    print(f"{platform.machine()}, Python {platform.python_version()}; ms a megapixel, one thread unless named")
+
+def report(times: dict[str, list[float]], ratios: dict[str, tuple[str, str]]) -> None:
+    """Print the median times, and the median of each round's ratios."""
     for name, milliseconds in times.items():
-        print(f"  {name:28}{milliseconds:8.1f}")
+        print(f"  {name:42}{np.median(milliseconds):8.1f}")
+    for name, (above, below) in ratios.items():
+        print(f"  {name:42}{np.median(np.divide(times[above], times[below])):8.2f}x")
+    print()
+
+
+def one_megapixel(style: Style, size: Settings) -> None:
+    """The sphere path against the literal algorithm."""
+    guides, striped = wavy(), wavy(ids=np.indices((SIDE, SIDE))[1] * 10 // SIDE)
+    ten = {number: Part(Style(Style.load(name).painting)) for number, name in enumerate(recipes())}
+    tracked = wavy(surface=np.dstack([*np.indices((SIDE, SIDE)), 200 * guides.normals[..., 2]]))
+    empty = wavy(alpha=np.zeros((SIDE, SIDE)))
+    cases = matchers(guides, style) | {
+        "stylize": lambda: stylize(style, guides, size),
+        "stylize, two threads": on_threads(2, lambda: stylize(style, guides, size)),
+        "stylize, surface seeds": lambda: stylize(style, tracked, size),
+        "stylize, all background": lambda: stylize(style, empty, size),
+        "ten objects, one style": lambda: stylize(style, striped, size),
+        "ten objects, ten styles": lambda: stylize(style, striped, size, parts=ten),
+    }
     ratios = {
         "literal / tuned matching": ("literal Algorithm 1", "tuned matching"),
         "literal / whole stylize": ("literal Algorithm 1", "stylize"),
-        "ten styles / one": ("ten objects, ten styles", "ten objects, one style"),
-        "surface seeds / screen": ("stylize, surface seeds", "stylize"),
-        "painted view / sphere": ("ball, painted view", "ball, sphere"),
-        "unwrap / sphere": ("ball, unwrap", "ball, sphere"),
         "one thread / two": ("stylize", "stylize, two threads"),
+        "surface seeds / screen": ("stylize, surface seeds", "stylize"),
+        "all background / covered": ("stylize, all background", "stylize"),
+        "ten styles / one": ("ten objects, ten styles", "ten objects, one style"),
     }
-    for name, (above, below) in ratios.items():
-        print(f"  {name:28}{times[above] / times[below]:8.2f}x")
+    report(all_times(cases), ratios)
+
+
+def by_uv(style: Style) -> None:
+    """Painted views and unwraps against the sphere."""
+    pairs = [(kind, name) for kind in ("bare", "as in Blender") for name in ("painted view", "unwrap")]
+    ratios = {f"{kind}, {name} / sphere": (f"{kind}, {name}", f"{kind}, sphere") for kind, name in pairs}
+    report(all_times(uv_cases(style) | uv_cases(style, as_in_blender=True)), ratios)
+
+
+def large_frames(style: Style, size: Settings) -> None:
+    """Time and memory for each pixel as frames grow, with the same normals and strokes to a pixel."""
+    frames = {name: wavy((1080 * times, 1920 * times)) for name, times in (("1080p", 1), ("4K", 2), ("8K", 4))}
+    cases: dict[str, Callable[[], object]] = {
+        name: functools.partial(stylize, style, each, size) for name, each in frames.items()
+    }
+    times = {name: [ms * 1e6 / frames[name].alpha.size for ms in each] for name, each in all_times(cases, 5).items()}
+    report(times, {f"{name} / 1080p": (name, "1080p") for name in ("4K", "8K")})
+    plain = frames["4K"]
+    surface, planes = np.dstack([*np.indices(plain.shape), 200 * plain.normals[..., 2]]), plain.normals[..., 2]
+    lit = Guides(plain.normals, surface=surface, depth=planes, light=planes, point_sampled=True)
+    for name, each in (("4K", plain), ("4K, lit and with surface seeds", lit)):
+        peak = peak_bytes(
+            functools.partial(stylize, style, each, Settings(background="paper" if each is lit else "auto"))
+        )
+        print(f"  {name + ', peak bytes a pixel':52}{peak / plain.alpha.size:4.0f}")
+
+
+def main() -> None:
+    """Print the times and their ratios."""
+    style, size = Style.load("oil"), Settings(diameter=256)
+    numba.set_num_threads(1)
+    print(f"{platform.machine()}, Python {platform.python_version()}; ms a megapixel, one thread unless named\n")
+    one_megapixel(style, size)
+    by_uv(style)
+    large_frames(style, size)
 
 
 if __name__ == "__main__":

@@ -9,18 +9,26 @@ from ..core.errors import StyleBlitError
 from ..core.settings import SPECS, Settings
 from ..core.style_file import Card
 from ..presets import recipes
+from .image_settings import choosers
 
 __all__ = ["SPECS", "Settings", "chosen_values", "extra_names", "follow_style", "stamp_version", "to_property"]
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Version 2 only adds to 1.
+#: A later release tells by it which defaults a file meant.
 FORMAT_VERSION = 2
 
 
+def _needs_version_2() -> bool:
+    by_uv = any(own.source == "VIEWS" or own.guide == "UV" for own in choosers() if hasattr(own, "source"))
+    return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)
+
+
 def stamp_version() -> None:
-    """Record the format in each scene, so that a later release knows which defaults the file meant."""
+    """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
+    version = FORMAT_VERSION if _needs_version_2() else 1
     for scene in bpy.data.scenes:
-        if scene.library is None and scene.styleblit.version < FORMAT_VERSION:
-            scene.styleblit.version = FORMAT_VERSION
+        if scene.library is None and scene.styleblit.version < version:
+            scene.styleblit.version = version
 
 
 def to_property(name: str, value: Any) -> Any:

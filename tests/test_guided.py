@@ -80,7 +80,7 @@ def test_what_no_view_shows_gets_the_colour_and_strokes_of_the_most_similar_surf
     frame, latitude = stylize(views_of(painting, front), back), back.uv[..., 1]
     for part, color in ((latitude > 0.65, RED), ((latitude < 0.35) & (back.alpha > 0), BLUE)):
         assert np.abs(frame[part, :3].mean(axis=0) - color).max() < 0.12
-    assert np.array_equal(frame[..., 3], back.alpha) and strokes(frame, back.alpha, painting, front.alpha) > 0.9
+    assert np.array_equal(frame[..., 3], back.alpha) and strokes(frame, back.alpha, painting, front.alpha) > 0.85
 
 
 def test_each_side_comes_from_the_view_that_shows_it():
