@@ -16,6 +16,7 @@ from styleblit import Guides, PaintedViews, Part, Settings, Style, Unwrap, View,
 from styleblit.core.atlas import build_atlas
 from styleblit.core.matching import match
 from styleblit.core.parts import plan
+from styleblit.kernels import pool
 from styleblit.kernels.sphere import sphere_target
 from styleblit.presets import recipes
 
@@ -89,6 +90,7 @@ def uv_cases(style: Style, *, as_in_blender: bool = False) -> dict[str, Callable
 
 def peak_bytes(case: Callable[[], object]) -> int:
     """Return the most memory that a case holds at once. The kernels allocate none of their own."""
+    pool.release()
     tracemalloc.start()
     case()
     peak = tracemalloc.get_traced_memory()[1]

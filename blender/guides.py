@@ -80,12 +80,12 @@ def _geometry(passes: Passes) -> Guides:
     return Guides(normals, hit, ids=_ids(passes), point_sampled=True)
 
 
-def _albedo(passes: Passes) -> Array:
-    diffuse, glossy, transmitted = (passes[name] for name in _COLORS)
-    body = diffuse + transmitted
+def _albedo(passes: Passes, covered: Array) -> Array:
+    diffuse, glossy, transmitted, glow = (passes.at(name, covered) for name in (*_COLORS, "emit"))
+    body, albedo = diffuse + transmitted, np.zeros((*covered.shape, 3), np.float32)
     # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
-    albedo = np.where(luma(body)[..., None] > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + passes["emit"])
-    return to_srgb(albedo)
+    albedo[covered] = to_srgb(np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)).T
+    return albedo
 
 
 def _brightness(passes: Passes, covered: Array) -> Array:
@@ -162,7 +162,7 @@ def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
         guides = _geometry(passes)
         guides.uv = passes["uv"] if needs.uv else None
         guides.depth = passes["z"] if needs.depth else None
-        guides.albedo = _albedo(passes) if needs.albedo else None
+        guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
         if needs.light_samples and guides.alpha.any():
             small = yield from render_light(scratch, needs.light_samples)
             guides.light, guides.ambient = refine_light(small, guides), small.ambient

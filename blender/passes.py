@@ -46,6 +46,11 @@ class Passes:
         planes = [self.channels[f"{stored}.{channel}".lower()] for channel in channels]
         return planes[0] if len(planes) == 1 else np.dstack(planes)
 
+    def at(self, name: str, mask: Array) -> Array:
+        """Return a pass at some pixels, with a row for each channel."""
+        stored, channels = _PASSES[name]
+        return np.stack([self.channels[f"{stored}.{channel}".lower()][mask] for channel in channels])
+
     @property
     def alpha(self) -> Array:
         """The film's coverage."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ..core.cache import release_memory
 from ..core.errors import StyleBlitError
 from . import live, results
 from .progress import PROGRESS
@@ -126,4 +127,5 @@ def after_undo() -> None:
 def forget() -> None:
     """Drop the kept frame."""
     _KEPT.clear()
+    release_memory()
     after_change()

@@ -15,6 +15,7 @@ from typing import Any
 
 import bpy
 
+from ..core.cache import release_memory
 from ..core.errors import StyleBlitError
 from ..core.images import replacing
 from . import jobs, results
@@ -30,7 +31,10 @@ _ADDON = (__package__ or "").removesuffix(".blender")
 def paint_film(scene: Any, output: Output, progress: Progress) -> Job[None]:
     """Paint the scene's frame range, and its movie if it asks for one, in this process."""
     frames = scene_frames(scene)
-    paths = yield from paint_sequence(scene, frames, output, progress)
+    try:
+        paths = yield from paint_sequence(scene, frames, output, progress)
+    finally:
+        release_memory()
     if scene.styleblit.movie:
         yield from write_movie(scene, paths, output.movie_path(frames))
 

@@ -1,8 +1,10 @@
-"""What outlasts a run: compiled kernels, and telling whether stored frames are this engine's."""
+"""What outlasts a frame: compiled kernels, memory, and telling whether stored frames are this engine's."""
 
 import functools
 import hashlib
+import sys
 from pathlib import Path
+from typing import Any
 
 from .. import kernels
 
@@ -10,6 +12,19 @@ from .. import kernels
 def keep_kernels_in(folder: Path) -> None:
     """Prefer this folder to the user's cache folder. Call it before the first frame."""
     kernels.cache_root = folder
+
+
+def frame_buffer(shape: tuple[int, ...]) -> Any:
+    """Return an uncleared float32 array, from memory that earlier frames have used."""
+    from ..kernels import pool
+
+    return pool.empty(shape, "float32")
+
+
+def release_memory() -> None:
+    """Give back the memory that is kept from one frame to the next."""
+    if pool := sys.modules.get(f"{kernels.__name__}.pool"):
+        pool.release()
 
 
 def kernels_are_compiled(*, guided: bool = False) -> bool:

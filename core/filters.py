@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ..kernels import pool
 from .color import Array
 
 
@@ -63,4 +64,5 @@ def disc_coordinates(size: int) -> tuple[Array, Array]:
 
 def split_fourth(image: Array) -> tuple[Array, Array]:
     """Return the first three channels and the fourth, each as an array of its own."""
-    return cv2.cvtColor(image, cv2.COLOR_RGBA2RGB), cv2.extractChannel(image, 3)
+    three, fourth = pool.empty((*image.shape[:2], 3), image.dtype), pool.empty(image.shape[:2], image.dtype)
+    return cv2.cvtColor(image, cv2.COLOR_RGBA2RGB, three), cv2.extractChannel(image, 3, fourth)

@@ -122,7 +122,7 @@ def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: b
     levels = cv2.addWeighted(
         frame, np.iinfo(kind).max, frame, 0, 0, dtype=cv2.CV_8U if kind is np.uint8 else cv2.CV_16U
     )
-    return cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA))[1].tobytes()
+    return cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA, levels))[1].tobytes()
 
 
 def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:

@@ -4,7 +4,6 @@ import functools
 
 import cv2
 import numpy as np
-from scipy import ndimage
 
 from ..kernels.relight import TABLE_SIZE, Lightings, Lit, flatness_of, pair, relight
 from .atlas import Sheet
@@ -27,7 +26,8 @@ _SIDEWAYS = 0.4
 
 def _along(image: Array, places: Array) -> Array:
     """Sample a square image at (x, y) places on the unit disc."""
-    return ndimage.map_coordinates(image, (((places * [1, -1] + 1) * len(image) - 1) / 2).T[::-1], order=1)
+    pixels = (((places * [1, -1] + 1) * len(image) - 1) / 2).astype(np.float32)
+    return cv2.remap(image, pixels[:, :1], pixels[:, 1:], cv2.INTER_LINEAR)[:, 0]
 
 
 def _path(tone: Array, glint: Array, dark: Array, lit: Array, aside: Array) -> tuple[Array, Array]:
@@ -122,6 +122,6 @@ def lit_normals(guides: Guides, plan: Plan, settings: Settings) -> Array:
     flatness, shade = guides.derived("flatness", lambda: flatness_of(guides.normals)), np.empty(0, np.float32)
     if settings.separation and guides.depth is not None:
         shade = guides.derived("shade", lambda: behind_silhouettes(guides))
-    planes = guides.normals.reshape(-1, 3), light.ravel(), flatness.ravel(), shade.ravel(), plan.regions.ravel()
+    planes = guides.normals.reshape(-1, 3), *map(np.ravel, (light, flatness, guides.alpha, shade, plan.regions))
     amounts = float(full), float(settings.light), 0.9 * settings.separation, bool(guides.ambient)
-    return relight(Lit(*planes, plan.page_of, *amounts), lightings).reshape(guides.normals.shape)
+    return relight(Lit._make([*planes, plan.page_of, *amounts]), lightings).reshape(guides.normals.shape)

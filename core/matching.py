@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels import pool
 from ..kernels.grid_seeds import grid_seeds
 from ..kernels.layout import NONE, SEED, Source, Target
 from ..kernels.match import claim, painted_tiles
@@ -59,7 +60,7 @@ def match(
     target: Target, source: Source, seed: int, surfaces: Surfaces | None = None, clock: Clock | None = None
 ) -> Array:
     """Return the plane of source indices, NONE where nothing is painted."""
-    field = np.full(target.region.shape, NONE, np.int32)
+    field = pool.full(target.region.shape, NONE, np.int32)
     for pending, seeds, level, reach in seed_levels(target.region, int(source.pages["levels"].max()), seed, surfaces):
         if not level:
             look_up_pixels(field, pending, target, source)

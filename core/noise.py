@@ -4,7 +4,6 @@ import functools
 
 import cv2
 import numpy as np
-from scipy import ndimage
 
 from .color import Array
 from .timing import Clock
@@ -51,6 +50,8 @@ class Hand:
 
     def wobble(self, pixels: Array, cells: float, draw: int) -> Array:
         """Return noise of about unit deviation at flat pixel indices, with `cells` bumps to the frame's height."""
+        from scipy import ndimage  # which takes a third of a second, and most frames never need
+
         now, period = self._clock
         repaint, share = divmod(now * max(round(period), 1) / period if period else now, 1)
         turn = share * np.pi / 2

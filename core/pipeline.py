@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..kernels import pool
 from ..kernels.antialias import antialias
 from ..kernels.finish import lay_on_top
 from ..kernels.finish import to_blender as to_blender
@@ -74,7 +75,8 @@ def _match(
     pages = plan(style, guides, settings, parts or {})
     # Clearing a frame that is about to be covered would take a twentieth of the time, on one thread.
     covered = pages.any_page_of.min() != NONE and guides.alpha.min() > 0
-    frame = (np.empty if covered else np.zeros)((*guides.shape, 4), np.float32)
+    shape = (*guides.shape, 4)
+    frame = pool.empty(shape, np.float32) if covered else pool.full(shape, 0, np.float32)
     spheres = match_spheres(guides, pages, settings, clock) if pages.sheets else None
     guided = _match_guided(guides, pages, clock, frame) if pages.guided else []
     return _Matched(guides, settings, clock, pages, spheres, guided, frame)

@@ -1,10 +1,10 @@
 """The last passes over a frame: paper under it, marks on top, and its values as Blender and files hold them."""
 
-import functools
 from typing import Any
 
 import numpy as np
 
+from . import pool
 from .jit import helper, kernel, threaded
 from .lanes import lane, load_color, minimum, store_color, with_lane
 from .layout import Array
@@ -73,13 +73,8 @@ def _to_blender(out: Array, frame: Array) -> None:
     for_each(_linear_row, len(frame), (out, frame))
 
 
-@functools.lru_cache(maxsize=1)
-def _room(shape: tuple[int, ...]) -> Array:
-    return np.empty(shape, np.float32)
-
-
 def to_blender(frame: Array) -> Array:
-    """Return paint as linear and premultiplied, bottom row first, in an array that the next call reuses."""
+    """Return paint as linear and premultiplied, bottom row first."""
     rows = np.ascontiguousarray(frame, np.float32).reshape(len(frame), -1)
-    _to_blender(out := _room(rows.shape), rows)
+    _to_blender(out := pool.empty(rows.shape, np.float32), rows)
     return out.reshape(frame.shape)

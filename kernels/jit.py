@@ -90,6 +90,9 @@ class _InlinedLibrary(JITCodeLibrary):
 
     codegen = types.SimpleNamespace(set_env=lambda *_: None)
 
+    def _optimize_functions(self, _: Any) -> None:
+        pass
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -111,7 +114,11 @@ def helper(function: Function) -> Function:
     """Compile a function that only kernels call; it is cached as part of them."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _InlinedCompiler}
     # Helpers allocate nothing, so they skip the reference counting of the arrays they are handed.
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, forceinline=True, **options)(function))
+    compiled = numba.njit(error_model="numpy", _nrt=False, forceinline=True, **options)(function)
+    # Numba would compile it anew for each constant that it is called with. Inlining folds those anyway.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, named: template(tuple(map(numba.types.unliteral, args)), named)
+    return cast(Function, compiled)
 
 
 #: Casts for use inside kernels.

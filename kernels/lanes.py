@@ -80,6 +80,17 @@ def element(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write one element likewise."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = pointer_to(context, builder, array, args[0], args[1], 1)
+        builder.store(args[2], builder.bitcast(pointer, args[2].type.as_pointer()))
+
+    return types.void(array, types.int64, array.dtype), emit
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for an element to be brought into the cache. It may lie past the array's end."""
 

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from . import pool
 from .jit import helper, signed, threaded
 from .lanes import TILE, element, equal, first_set, lane, less, load_color, load_tile, maximum, store_tile
 from .layout import BORDER, NONE, Array, Record, Source, Target
@@ -93,6 +94,6 @@ def _loosen(spot: Array, field: Array, target: Target, source: Source) -> None:
 
 def loosen(field: Array, target: Target, source: Source) -> Target:
     """Return the target with its base lookups moved along with the strokes of `field`."""
-    spot = np.empty_like(target.spot)
+    spot = pool.empty(target.spot.shape, np.int32)
     _loosen(spot, field, target, source)
     return target._replace(spot=spot)

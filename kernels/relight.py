@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import pool
 from .jit import helper, threaded
-from .lanes import absolute, element, maximum
+from .lanes import absolute, element, maximum, sum_lanes
 from .layout import Array
 from .runs import RUN, as_floats, gather, load_run, load_vectors, power, root, store_vectors, truncated, within
 from .threads import for_each
@@ -52,6 +53,7 @@ class Lit(NamedTuple):
     normals: Array
     light: Array
     flatness: Array
+    alpha: Array
     #: Or empty: the share of `separation` by which the light is dimmed.
     shade: Array
     regions: Array
@@ -115,7 +117,9 @@ def _relight_run(moved: Array, lit: Lit, lightings: Lightings, at: int) -> None:
 @helper
 def _relight_batch(batch: int, moved: Array, lit: Lit, lightings: Lightings) -> None:
     for at in range(batch * _BATCH, min((batch + 1) * _BATCH, len(moved)), RUN):
-        _relight_run(moved, lit, lightings, min(at, len(moved) - RUN))
+        at = min(at, len(moved) - RUN)
+        if sum_lanes(load_run(lit.alpha, at)) > 0:
+            _relight_run(moved, lit, lightings, at)
 
 
 @threaded
@@ -124,11 +128,11 @@ def _relight(moved: Array, lit: Lit, lightings: Lightings) -> None:
 
 
 def relight(lit: Lit, lightings: Lightings) -> Array:
-    """Return the normals whose paint suits the light. One that was unusable comes back as NaN."""
+    """Return the normals whose paint suits the light. One that was unusable is NaN, and background is anything."""
     if 0 < (count := len(lit.light)) < RUN:
-        normals, *planes = (np.resize(values, (RUN, *values.shape[1:])) for values in lit[:5])
-        return relight(Lit._make([normals, *planes, *lit[5:]]), lightings)[:count]
-    _relight(moved := np.empty_like(lit.normals), lit, lightings)
+        normals, *planes = (np.resize(values, (RUN, *values.shape[1:])) for values in lit[:6])
+        return relight(Lit._make([normals, *planes, *lit[6:]]), lightings)[:count]
+    _relight(moved := pool.empty(lit.normals.shape, np.float32), lit, lightings)
     return moved
 
 
@@ -161,5 +165,5 @@ def _flatness(flatness: Array, normals: Array) -> None:
 
 def flatness_of(normals: Array) -> Array:
     """Return 1 on a plane and 0 on a curved surface."""
-    _flatness(flatness := np.empty(normals.shape[:2], np.float32), normals)
+    _flatness(flatness := pool.empty(normals.shape[:2], np.float32), normals)
     return flatness

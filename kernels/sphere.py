@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from . import pool
 from .jit import helper, kernel, real, signed, threaded
 from .lanes import TILE, element, first_set
 from .layout import BORDER, NONE, PAGE, Array, Record, Source, Target, plane_shape
@@ -111,7 +112,7 @@ def _pack(target: Target, source: Source, normals: Array, alpha: Array, ids: Arr
 def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:
     """Return the planes for a frame. A normal that is zero or not finite faces the viewer."""
     height, width = alpha.shape
-    guide, spot, region = np.empty((3, *plane_shape(height, width)), np.int32)
+    guide, spot, region = pool.empty((3, *plane_shape(height, width)), np.int32)
     region[:BORDER] = region[BORDER + height :] = region[:, :BORDER] = region[:, BORDER + width :] = NONE
     target = Target(guide, spot, region, page_of)
     _pack(target, source, normals.reshape(height, width * 3), alpha, ids)

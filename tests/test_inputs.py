@@ -5,7 +5,7 @@ import cv2
 import numpy as np
 import pytest
 
-from pictures import ball, normal_map, solid, speckled, to_bytes
+from pictures import ball, normal_map, plane, solid, speckled, to_bytes
 from styleblit import Guides, Settings, Style, StyleBlitError, read_image, stylize, write_image
 from styleblit.core.frames import complete_pattern, fill_pattern, parse_frames
 
@@ -118,3 +118,10 @@ def test_frame_lists():
 )  # fmt: skip
 def test_frame_names(pattern, name):
     assert fill_pattern(complete_pattern(pattern, ".png"), 12).as_posix() == name
+
+
+def test_a_frame_keeps_its_pixels_while_memory_is_reused_for_later_ones():
+    guides = plane((0, 0, 1), (600, 600))
+    corner = stylize(Style(solid((1, 0, 0))), guides)[:2, :2]
+    addresses = {stylize(Style(solid((0, 0, 1))), guides).ctypes.data for _ in range(3)}
+    assert len(addresses) == 1 and np.allclose(corner, (1, 0, 0, 1), atol=1e-4)

@@ -9,6 +9,7 @@ from typing import Any
 import gpu
 import numpy as np
 
+from ...core.cache import frame_buffer
 from ...core.color import Array
 from ...core.errors import StyleBlitError
 
@@ -102,7 +103,7 @@ class Target:
     def read(self, slot: int = 0) -> Array:
         """Read a texture back as HxWx4."""
         width, height = self.size
-        values = np.empty(height * width * 4, np.float32)
+        values = frame_buffer((height * width * 4,))
         with self.bound() as framebuffer:
             framebuffer.read_color(
                 0, 0, width, height, 4, slot, "FLOAT", data=gpu.types.Buffer("FLOAT", values.size, values)

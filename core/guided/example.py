@@ -96,7 +96,7 @@ class Example(GuidedStyle):
     def aim(self, request: Request, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
         (picture, lookup), (height, width) = self._prepared, request.regions.shape
-        aim = blank_aim(request, self._channels.of(request.guides.extra, (height, width)))
+        aim = blank_aim(request, self._channels.of(request.guides.extra, (height, width)), spotted=False)
         aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
         scale, threshold, sway = 1 / request.size, float(request.settings.threshold), max(_SWAY * len(self._mask), 3)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...kernels import pool
 from ...kernels.grid_seeds import pixel_seeds
 from ...kernels.guided.compose import compose, write_sources
 from ...kernels.guided.layout import CHUNK
@@ -55,7 +56,7 @@ def match_layer(style: GuidedStyle, request: Request, clock: Clock, frame: Array
     aimed, guides, seed = style.aim(request, frame), request.guides, request.settings.seed
     region = aimed.aim.region
     surfaces = None if guides.surface is None else Surfaces(guides.surface, request.ids[aimed.regions])
-    field, tables, count = np.full(region.shape, NONE, np.int32), [np.empty(0, CHUNK)], 0
+    field, tables, count = pool.full(region.shape, NONE, np.int32), [np.empty(0, CHUNK)], 0
     for pending, seeds, level, reach in seed_levels(region, _top_level(request), seed, surfaces):
         seeds = seeds if level else pixel_seeds(region, pending, seed)
         chunks, keys = np.empty(len(seeds), CHUNK), seeds["key"].copy()

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...kernels import pool
 from ...kernels.guided.layout import Aim, Picture
 from ...kernels.guided.similar import Similar
 from ...kernels.guided.spot_lookup import Strokes, look_up_spots
@@ -29,11 +30,11 @@ def layers_of(settings: Settings) -> tuple[str, float]:
     return "single" if settings.pixel_art else settings.method, settings.split
 
 
-def blank_aim(request: Request, channels: Array) -> Aim:
-    """Return the planes for a frame in which nothing is painted yet."""
+def blank_aim(request: Request, channels: Array, *, spotted: bool = True) -> Aim:
+    """Return the planes for a frame in which nothing is painted yet. Unless `spotted`, its pixels will get no spots."""
     shape = plane_shape(*request.regions.shape)
-    u, v, tone = np.zeros((3, *shape), np.float32)
-    return Aim(np.full(shape, NONE, np.int32), u, v, tone.view(np.int32), channels)
+    u, v, tone = pool.empty((3, *shape), np.float32) if spotted else pool.full((3, *shape), 0, np.float32)
+    return Aim(pool.full(shape, NONE, np.int32), u, v, tone.view(np.int32), channels)
 
 
 def seen_in(request: Request, name: str, owners: Array, *, by_surface: bool = False) -> Seen:

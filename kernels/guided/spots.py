@@ -6,7 +6,7 @@ import numpy as np
 
 from ..hashing import mix
 from ..jit import helper
-from ..lanes import lane, store_color
+from ..lanes import lane, put, store_color
 from ..layout import BORDER, Array
 from .layout import TONE_WEIGHT, Aim
 
@@ -35,6 +35,9 @@ def note(aim: Aim, base: Array, x: int, y: int, key: int, u: float, v: float, to
     if not u:
         luma = _F(0.2126) * lane(color, 0) + _F(0.7152) * lane(color, 1) + _F(0.0722) * lane(color, 2)
         tone = int(min(max(luma, _F(0)), _F(1)) * TONE_WEIGHT)
-    row, column = np.uint32(y + BORDER), np.uint32(x + BORDER)
-    aim.region[row, column], aim.u[row, column], aim.v[row, column], aim.tone[row, column] = key, u, v, tone
+    at = (y + BORDER) * aim.region.shape[1] + x + BORDER
+    put(aim.region, at, key)
+    put(aim.u, at, u)
+    put(aim.v, at, v)
+    put(aim.tone, at, tone)
     store_color(base, y * base.shape[1] + x, color)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..jit import helper, signed, threaded
-from ..lanes import element
+from ..lanes import element, prefetch
 from ..layout import BORDER, NONE, Array
 from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at
@@ -52,7 +52,9 @@ def _row(y: int, aim: Aim, base: Array, seen: Seen, picture: Picture, similar: S
             across, up = _tile(s), _tile(t)
             u = _F(BORDER) + min(max((s - _F(across)) * _F(width) - _F(0.5), _F(0)), _F(width - 1))
             v = _F(BORDER) + min(max((_F(1 + up) - t) * _F(height) - _F(0.5), _F(0)), _F(height - 1))
-            cell = element(picture.cell, int(v + _F(0.5)) * picture.cell.shape[1] + int(u + _F(0.5)))
+            there = int(v + _F(0.5)) * picture.cell.shape[1] + int(u + _F(0.5))
+            cell = element(picture.cell, there)
+            prefetch(picture.base, 4 * (there + 2 * picture.cell.shape[1]))
             if region != last[0] or _looks_mirrored(seen.uv, pixel, y * stride) != mirrored:
                 ux, uy, vx, vy = slopes_at(seen.uv, seen.regions, x, y)
                 mirrored = ux * vy > uy * vx

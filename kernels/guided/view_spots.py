@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import helper, signed, threaded
-from ..lanes import element, first_set, lane, load_color, store_color, with_lane
+from ..lanes import element, first_set, lane, load_color, prefetch, store_color, with_lane
 from ..layout import NONE, Array
 from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
@@ -98,6 +98,11 @@ def _interpolate(grid: _Grid, base: Array, kept: Array, row: int) -> None:
             color, spot = _toward(nodes, at, below, down), _toward(nodes, at + 1, below, down)
             color_step = (_toward(nodes, at + 2, below, down) - color) * (1 / _GRID)
             spot_step = (_toward(nodes, at + 3, below, down) - spot) * (1 / _GRID)
+            if way != NONE:
+                # The next lines of the frame will mostly want the next lines of the painting.
+                ahead = (int(lane(spot, 1)) + 2) * picture.cell.shape[1] + int(lane(spot, 0))
+                prefetch(picture.cell, ahead)
+                prefetch(picture.base, 4 * ahead)
             for dx in range(_GRID):
                 x, u, v = column * _GRID + dx, lane(spot, 0), lane(spot, 1)
                 # Between four places on the picture, this one is on it too.
@@ -124,7 +129,7 @@ def _note(
     else:
         note(grid.aim, base, x, y, key, u, v, cell & 255, color + base_at(grid.picture, u, v, cell) * lane(color, 3))
         if way & KEPT:
-            kept[y, x] = True
+            kept[np.uint32(y), np.uint32(x)] = True
 
 
 @helper
