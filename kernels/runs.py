@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 
 from .jit import helper
-from .lanes import Lanes, intrinsic, maximum, minimum, pointer_to, shuffle
+from .lanes import Lanes, absolute, intrinsic, maximum, minimum, pointer_to, shuffle, sum_lanes
 
 RUN = 16
 _FLOATS = Lanes(types.float32, RUN)
@@ -21,6 +21,30 @@ def load_run(_: Any, array: Any, index: Any) -> Any:
         return builder.load(pointer_to(context, builder, array, args[0], args[1], RUN), align=1)
 
     return Lanes(array.dtype, RUN)(array, types.int64), emit
+
+
+@intrinsic
+def store_run(_: Any, array: Any, index: Any, values: Any) -> Any:
+    """Write them."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], pointer_to(context, builder, array, args[0], args[1], RUN), align=1)
+
+    return types.void(array, types.int64, values), emit
+
+
+@intrinsic
+def load_pairs(_: Any, array: Any, pixel: Any) -> Any:
+    """Read the u and v of the pixels from `pixel` on."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = builder.load(
+            pointer_to(context, builder, array, args[0], builder.add(args[1], args[1]), 2 * RUN), align=1
+        )
+        axes = [shuffle(builder, values, values, range(axis, 2 * RUN, 2)) for axis in range(2)]
+        return context.make_tuple(builder, signature.return_type, axes)
+
+    return types.UniTuple(_FLOATS, 2)(array, types.int64), emit
 
 
 @intrinsic
@@ -89,6 +113,12 @@ def root(_: Any, vector: Any) -> Any:
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{vector.count}f32"), args)
 
     return vector(vector), emit
+
+
+@helper
+def all_are(vector: Any, value: int) -> bool:
+    """Whether each integer lane has one value."""
+    return bool(sum_lanes(absolute(as_floats(vector - value))) == 0)
 
 
 @helper

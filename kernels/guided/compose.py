@@ -15,14 +15,13 @@ from ..lanes import (
     load_color,
     load_four_colors,
     load_tile,
-    maximum,
-    minimum,
     prefetch,
     store_color,
     weigh,
     with_lane,
 )
-from ..layout import BORDER, NONE, Array, Record
+from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record
+from ..runs import within
 from ..threads import for_each
 from .layout import INNER, LABEL_SHIFT, Picture, cell_at, place
 
@@ -66,7 +65,13 @@ def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
 
 
 @helper
+def _weighed(detail: Any) -> Any:
+    return detail / max(lane(detail, 3), _F(1))
+
+
+@helper
 def _vote(field: Array, region: Array, picture: Picture, chunks: Array, x: int, y: int, radius: int) -> Any:
+    """Return by how much the mean of the neighbours' chunks differs from a pixel's own."""
     stride = field.shape[1]
     at = (y + BORDER) * stride + x + BORDER
     own, last, owned = element(field, at), NONE, 0
@@ -81,90 +86,75 @@ def _vote(field: Array, region: Array, picture: Picture, chunks: Array, x: int, 
                 if number != last:
                     last, theirs = number, _detail(picture, chunks[number], x, y)
                 total = total + theirs
-    return total + _detail(picture, chunks[own], x, y) * owned
+    ours = _detail(picture, chunks[own], x, y)
+    return _weighed(total + ours * owned) - _weighed(ours)
 
 
 @helper
-def _under(frame: Array, pixel: int, layered: bool) -> Any:
-    return load_color(frame, pixel) if layered else load_color(_CUBIC, 0) * 0
+def _add(frame: Array, alpha: Array, pixel: int, detail: Any) -> None:
+    store_color(frame, pixel, with_lane(within(load_color(frame, pixel) + detail, 0, 1), 3, element(alpha, pixel)))
 
 
 @helper
-def _paint(frame: Array, alpha: Array, pixel: int, base: Any, detail: Any) -> None:
-    color = base + detail / max(lane(detail, 3), _F(1))
-    store_color(frame, pixel, with_lane(minimum(maximum(color, 0), 1), 3, element(alpha, pixel)))
-
-
-@helper
-def _copy_row(
-    y: int, frame: Array, field: Array, voted: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool
-) -> None:
-    """Paint a row, but for its `voted` pixels, a run of one chunk at a time."""
-    width, x, first = alpha.shape[1], 0, (y + BORDER) * field.shape[1] + BORDER
+def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array, alpha: Array) -> None:
+    """Add each pixel's own chunk to what the frame holds, a run of one chunk at a time."""
+    width, x, first, stride = alpha.shape[1], 0, (y + BORDER) * field.shape[1] + BORDER, picture.detail.shape[1]
     while x < width:
         number = element(field, first + x)
         if number == NONE:
             x += 1
             continue
-        chunk, stride = chunks[number], picture.detail.shape[1]
-        (u, v), step, end = place(chunk, x, y), int(chunk.vx) * stride + int(chunk.ux), x + 1
-        while element(field, first + end) == number:  # the border ends each row
-            end += 1
+        chunk = chunks[number]
+        (u, v), step = place(chunk, x, y), int(chunk.vx) * stride + int(chunk.ux)
         # In a quarter turn at the painted size, a whole run has one phase, which often is none at all.
         steady = not chunk.mip and chunk.ux == int(chunk.ux) and chunk.vx == int(chunk.vx)
         index, nearest = int(v) * stride + int(u), int(v + _F(0.5)) * stride + int(u + _F(0.5))
         whole, across, down = u == int(u) and v == int(v), _taps(u - _F(int(u))), _taps(v - _F(int(v)))
-        for column in range(x, end):
-            if not element(voted, column >> 3) >> ((y & 7) * TILE + (column & 7)) & 1:
-                if not steady:
-                    detail = _detail(picture, chunk, column, y)
-                elif whole or not element(picture.cell, nearest) & INNER:
-                    detail = load_color(picture.detail, nearest)
-                else:
-                    detail = _cubic(picture.detail, index, across, down)
-                _paint(frame, alpha, y * width + column, _under(frame, y * width + column, layered), detail)
+        # A loop for each kind of run, so that the common ones stay short. The border ends each row.
+        while steady and element(field, first + x) == number:
+            if whole or not element(picture.cell, nearest) & INNER:
+                detail = load_color(picture.detail, nearest)
+            else:
+                detail = _cubic(picture.detail, index, across, down)
+            _add(frame, alpha, y * width + x, detail * (1 / DETAIL_ONE))
             # The next rows of the frame will mostly want the next rows of the painting.
             prefetch(picture.detail, 4 * (index + 3 * stride))
-            index, nearest = index + step, nearest + step
-        x = end
+            x, index, nearest = x + 1, index + step, nearest + step
+        while element(field, first + x) == number:
+            _add(frame, alpha, y * width + x, _weighed(_detail(picture, chunk, x, y)))
+            x += 1
 
 
 @helper
 def _compose_row(
     row: int, frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
-    alpha: Array, layered: bool, blend: int, voted: Array,
+    alpha: Array, layered: bool, blend: int,
 ) -> None:  # fmt: skip
-    width, stride, top = alpha.shape[1], field.shape[1], row * TILE
-    for column in range(voted.shape[1]):
-        here = (top + BORDER) * stride + column * TILE + BORDER
-        pixels = ~equal(load_tile(field, here, stride), NONE)
-        if pixels:
-            pixels &= seams(field, here, 1, 0, 0) if blend == 1 else seams(field, here, blend, 0, 0)
-        voted[row, column] = pixels
-    for y in range(top, min(top + TILE, len(alpha))):
-        _copy_row(y, frame, field, voted[row], picture, chunks, alpha, layered)
-    for column in range(voted.shape[1]):
-        bits = voted[row, column]
+    width, stride, top, bottom = alpha.shape[1], field.shape[1], row * TILE, min((row + 1) * TILE, len(alpha))
+    for y in range(top, top if layered else bottom):
+        for x in range(width):
+            if element(field, (y + BORDER) * stride + x + BORDER) != NONE:
+                store_color(frame, y * width + x, load_color(picture.detail, 0))
+    # The votes go first, as a correction, so that the rows need not look out for them.
+    for left in range(0, width, TILE):
+        here = (top + BORDER) * stride + left + BORDER
+        bits = ~equal(load_tile(field, here, stride), NONE)
+        if bits:
+            bits &= seams(field, here, 1, 0, 0) if blend == 1 else seams(field, here, blend, 0, 0)
         while bits:
-            x, y = column * TILE + (first_set(bits) & 7), top + (first_set(bits) >> 3)
-            bits, base = bits & (bits - 1), _under(frame, y * width + x, layered)
-            _paint(frame, alpha, y * width + x, base, _vote(field, region, picture, chunks, x, y, blend))
+            x, y = left + (first_set(bits) & 7), top + (first_set(bits) >> 3)
+            bits, base = bits & (bits - 1), load_color(frame, y * width + x)
+            store_color(frame, y * width + x, base + _vote(field, region, picture, chunks, x, y, blend))
+    for y in range(top, bottom):
+        _add_row(y, frame, field, picture, chunks, alpha)
 
 
 @threaded
-def _compose(
-    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
-    alpha: Array, layered: bool, blend: int, voted: Array,
-) -> None:  # fmt: skip
-    for_each(_compose_row, len(voted), (frame, field, region, picture, chunks, alpha, layered, blend, voted))
-
-
 def compose(
     frame: Array, field: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool, blend: int
 ) -> None:
     """Add the voted detail to the base that `frame` holds, or unless `layered` put it in its place."""
-    voted = np.empty([-(-size // TILE) for size in alpha.shape], np.int64)
-    _compose(frame, field, region, picture, chunks, alpha, layered, blend, voted)
+    for_each(_compose_row, -(-len(alpha) // TILE), (frame, field, region, picture, chunks, alpha, layered, blend))
 
 
 @kernel

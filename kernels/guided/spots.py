@@ -6,9 +6,10 @@ import numpy as np
 
 from ..hashing import mix
 from ..jit import helper
-from ..lanes import lane, put, store_color
-from ..layout import BORDER, Array
-from .layout import TONE_WEIGHT, Aim
+from ..lanes import element, lane, load_color, put, store_color
+from ..layout import BORDER, DETAIL_ONE, Array
+from ..runs import RUN, all_are, gather, store_run, truncated, within
+from .layout import CALM, LABEL_SHIFT, TONE_WEIGHT, Aim, Picture, base_at
 
 _F: Any = np.float32
 
@@ -41,3 +42,28 @@ def note(aim: Aim, base: Array, x: int, y: int, key: int, u: float, v: float, to
     put(aim.v, at, v)
     put(aim.tone, at, tone)
     store_color(base, y * base.shape[1] + x, color)
+
+
+@helper
+def note_run(aim: Aim, base: Array, picture: Picture, x: int, y: int, key: int, label: int, us: Any, vs: Any) -> bool:
+    """Like `note` with the base at each spot, for a run of pixels, if all have one label. Return whether they do."""
+    (height, width), at = picture.cell.shape, (y + BORDER) * aim.region.shape[1] + x + BORDER
+    theres = truncated(within(vs + 0.5, 0, height - 1)) * width + truncated(within(us + 0.5, 0, width - 1))
+    cells, first = gather(picture.cell, theres), y * base.shape[1] + x
+    if not all_are(cells >> LABEL_SHIFT, label):
+        return False
+    store_run(aim.u, at, us)
+    store_run(aim.v, at, vs)
+    # Until it gets its own values, the tone plane lends its room to the indices.
+    store_run(aim.tone, at, theres)
+    calm = all_are(cells & CALM, CALM)
+    for step in range(RUN):
+        there = element(aim.tone, at + step)
+        if calm:
+            color = load_color(picture.base, there) * (1 / DETAIL_ONE)
+        else:
+            color = base_at(picture, element(aim.u, at + step), element(aim.v, at + step), element(picture.cell, there))
+        store_color(base, first + step, color)
+    store_run(aim.tone, at, cells & 255)
+    store_run(aim.region, at, cells * 0 + key)
+    return True

@@ -19,6 +19,8 @@ from .view_index import STUCK, Views, bucket, walk
 _SAME_POINT = 0.04
 #: A view's paint fades out between these factors of being spread wider than it was painted.
 _STRETCH = (2.2, 4.0)
+#: As a share of its height: over how much of its frame's border a view fades out, at most.
+_BORDER_FADE = 0.08
 #: Changes of the normal: up to the first it is the painted view itself, from the second another one.
 _CHANGE = (0.012, 0.25)
 #: A pixel's `way` is its label times 4, plus these.
@@ -104,6 +106,16 @@ def _find(
 
 
 @helper
+def _clear_of_border(views: Views, view: int, seen: Seen, x: int, y: int, found_x: float, found_y: float) -> float:
+    """Return 0 at the border of a view's frame, rising to 1 as far inside as the surface has moved since."""
+    width, height = views.shapes[view, 0], views.shapes[view, 1]
+    u, v = found_x - views.corners[view, 0] + 0.5, found_y - views.corners[view, 1] + 0.5
+    scale = height / len(seen.regions)
+    moved = abs(u - (x + 0.5) * scale) + abs(v - (y + 0.5) * scale)
+    return _ease(min(u, v, width - u, height - v), 0.0, min(0.5 * moved, _BORDER_FADE * height) + 1e-3)
+
+
+@helper
 def solve(
     views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar, x: int, y: int, hints: Array, limit: float
 ) -> tuple[float, float, int, Any]:
@@ -125,6 +137,7 @@ def solve(
             # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
             trust = _ease(mark.margin + 1e-3, 0.0, 255 * min(change / _CHANGE[1], 1.0) + 1e-3)
             trust *= 1 - _ease((abs(normal[2]) + 0.06) / (facing + 0.06), _STRETCH[0], _STRETCH[1]) * (change > 0)
+            trust *= 1 if kept else _clear_of_border(views, view, seen, x, y, found_x, found_y)
             error = guide_error(aim.channels, y * seen.regions.shape[1] + x, picture.channels, there)
             trust *= 1 - _ease(error, 0.3 * limit, limit)
             weight = (

@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import helper, signed, threaded
-from ..lanes import element, first_set, lane, load_color, prefetch, store_color, with_lane
+from ..lanes import absolute, element, first_set, lane, load_color, store_color, sum_lanes, with_lane
 from ..layout import NONE, Array
+from ..runs import RUN, all_are, load_run
 from ..threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
 from .similar import Similar, shade
-from .spots import Seen, note, segment_key
+from .spots import Seen, note, note_run, segment_key
 from .view_choice import KEPT, MIRRORED, solve
 from .view_index import Views
 
 _GRID = 4
+_PLAIN, _STEPS = np.array([0, 0, 0, 1], np.float32), np.arange(RUN, dtype=np.float32)
 _UNSOLVED = (1 << _GRID * _GRID) - 1
 _F: Any = np.float32
 
@@ -29,6 +31,7 @@ class _Grid(NamedTuple):
     nodes: Array  # float32 RxCx8: the colour, then the spot
     ways: Array  # int32 RxCx2: the region and the way
     rests: Array  # int32, for each cell the mask of the pixels that must be solved
+    plain: Array  # bool, for each cell whether a plain run starts there
     hints: Array  # for each row, its last place in each view
     views: Views
     seen: Seen
@@ -79,6 +82,24 @@ def _node(grid: _Grid, row: int, column: int, coarse: bool) -> bool:
 
 
 @helper
+def _is_plain(grid: _Grid, row: int, column: int) -> bool:
+    """Whether a run's worth of smooth cells has one view's base as it is, with spots on a straight line."""
+    nodes, at, cells = grid.nodes, 2 * (row * grid.nodes.shape[1] + column), RUN // _GRID
+    if column + cells > grid.rests.shape[1] or element(grid.ways, at + 1) == NONE:
+        return False
+    for cell in range(cells):
+        if grid.rests[row, column + cell]:
+            return False
+    amiss = 0.0
+    for first in (at, at + 2 * nodes.shape[1]):
+        for cell in range(cells + 1):
+            amiss += 1000 * sum_lanes(absolute(load_color(nodes, first + 2 * cell) - load_color(_PLAIN, 0)))
+        bend = _toward(nodes, first + 1, 2 * cells, _F(0.5)) - load_color(nodes, first + 1 + cells)
+        amiss += abs(lane(bend, 0)) + abs(lane(bend, 1))
+    return amiss < 0.6
+
+
+@helper
 def _interpolate(grid: _Grid, base: Array, kept: Array, row: int) -> None:
     """Fill in what can be interpolated in a row of cells, line by line, and leave the other pixels in `rests`."""
     seen, picture, nodes, (height, width) = grid.seen, grid.picture, grid.nodes, grid.seen.regions.shape
@@ -86,23 +107,32 @@ def _interpolate(grid: _Grid, base: Array, kept: Array, row: int) -> None:
     for column in range(len(rests)):
         inside = (row + 1) * _GRID < height and (column + 1) * _GRID < width
         rests[column] = 0 if inside and _is_smooth(grid, row, column, 1) else _UNSOLVED
+    for column in range(0, len(rests), RUN // _GRID):
+        grid.plain[row, column] = _is_plain(grid, row, column)
     for dy in range(_GRID):
         y, down, below = row * _GRID + dy, _F(dy / _GRID), 2 * nodes.shape[1]
+        done = 0
         for column in range(len(rests)):
-            if element(rests, column) == _UNSOLVED:
+            if column < done or element(rests, column) == _UNSOLVED:
                 continue
             at = 2 * (row * nodes.shape[1] + column)
             region, way = signed(element(grid.ways, at)), signed(element(grid.ways, at + 1))
             if (region, way) != last:
                 last, key = (region, way), segment_key(region, way >> 2, way & MIRRORED)
             color, spot = _toward(nodes, at, below, down), _toward(nodes, at + 1, below, down)
+            if grid.plain[row, column] and all_are(load_run(seen.regions, y * width + column * _GRID), region):
+                step, steps = (
+                    (_toward(nodes, at + 1 + 2 * RUN // _GRID, below, down) - spot) * (1 / RUN),
+                    load_run(_STEPS, 0),
+                )
+                us, vs = steps * lane(step, 0) + lane(spot, 0), steps * lane(step, 1) + lane(spot, 1)
+                if note_run(grid.aim, base, picture, column * _GRID, y, key, way >> 2, us, vs):
+                    done = column + RUN // _GRID
+                    for x in range(column * _GRID, done * _GRID if way & KEPT else 0):
+                        kept[y, x] = True
+                    continue
             color_step = (_toward(nodes, at + 2, below, down) - color) * (1 / _GRID)
             spot_step = (_toward(nodes, at + 3, below, down) - spot) * (1 / _GRID)
-            if way != NONE:
-                # The next lines of the frame will mostly want the next lines of the painting.
-                ahead = (int(lane(spot, 1)) + 2) * picture.cell.shape[1] + int(lane(spot, 0))
-                prefetch(picture.cell, ahead)
-                prefetch(picture.base, 4 * ahead)
             for dx in range(_GRID):
                 x, u, v = column * _GRID + dx, lane(spot, 0), lane(spot, 1)
                 # Between four places on the picture, this one is on it too.
@@ -181,10 +211,9 @@ def view_spots(
     rows, columns = (-(-size // _GRID) + 1 for size in seen.regions.shape)
     nodes, ways = np.zeros((rows, columns, 8), np.float32), np.empty((rows, columns, 2), np.int32)
     hints, kept = np.zeros((rows, len(views.corners), 2), np.int32), np.zeros(seen.regions.shape, bool)
+    rests = np.empty((rows - 1, columns - 1), np.int32)
     _fill(
-        _Grid(
-            nodes, ways, np.empty((rows - 1, columns - 1), np.int32), hints, views, seen, aim, picture, similar, limit
-        ),
+        _Grid(nodes, ways, rests, np.zeros(rests.shape, bool), hints, views, seen, aim, picture, similar, limit),
         base,
         kept,
     )
