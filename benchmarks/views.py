@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 
 import styleblit
+from benchmarks import speed
 from styleblit import PaintedViews, Settings, Style, View, source_coordinates, stylize
 from styleblit.presets import recipes
 
@@ -39,6 +40,16 @@ def measure() -> None:
             for mask in (shown, turned.alpha)
         )
         print(f"40 degrees away, {name}: strokes {seen:.3f} where the view shows the surface, {whole:.3f} overall")
+
+    large = [motion.head_at(scene, yaw, size=1440) for yaw in (0, 40)]
+    painted = PaintedViews(View(motion.paint_over_head(large[0], spheres[0]), large[0]))
+    paper = Settings(background="paper", light=0)
+    times = speed.all_times(
+        {"view": lambda: stylize(painted, large[1], paper), "sphere": lambda: stylize(spheres[0], large[1], paper)}
+    )
+    print(
+        f"40 degrees away at 1440x1080: {np.median(np.divide(times['view'], times['sphere'])):.2f}x the sphere's time"
+    )
 
     for roll in (0, 90, 180):
         guides = dataclasses.replace(motion.head_at(scene, 15, roll), surface=None)

@@ -41,6 +41,5 @@ def render_extra(scratch: Scratch, names: Sequence[str], aovs: dict[str, str]) -
         for name in group:
             values = _values(passes, name) * (passes.alpha > 0)[..., None]
             found[name] = to_srgb(blur(values, max(_LIGHT_BLUR * len(values), 1))) if lit else values
-        for aov in list(scratch.layer.aovs)[::-1]:
-            scratch.layer.aovs.remove(aov)
+        scratch.clear_aovs()
     return [found[name] for name in names]

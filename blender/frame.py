@@ -17,6 +17,7 @@ from .guide_source import frame_guides
 from .guides import Needs, render_guides, render_plain
 from .jobs import Job, Step
 from .look import Look
+from .stage import Stage
 from .uv_maps import Surfaces
 
 
@@ -35,6 +36,10 @@ def cropped(frame: Array, render: Any) -> Array:
     return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
 
 
+def _shows_render(look: Look, surfaces: Surfaces) -> bool:
+    return look.settings.background == "render" or None in look.parts(surfaces).values()
+
+
 def paint_kept(look: Look, guides: Guides, surfaces: Surfaces) -> Array:
     """Paint the whole of a frame, with no render at all."""
     look.fit(guides, surfaces)
@@ -45,17 +50,20 @@ def paint_kept(look: Look, guides: Guides, surfaces: Surfaces) -> Array:
 def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
     """Paint the whole of a frame whose guides are rendered."""
     guides.keep()
-    with_world = look.settings.background == "render"
-    if with_world or None in look.parts(surfaces).values():
-        guides.render = yield from render_plain(scene, with_world=with_world)
+    if _shows_render(look, surfaces):
+        guides.render = yield from render_plain(scene, with_world=look.settings.background == "render")
     yield Step("Painting" if kernels_are_compiled(guided=look.needs().uv) else "Compiling, first frame only")
     return paint_kept(look, copy.copy(guides), surfaces)
 
 
-def paint_frame(scene: Any, look: Look, *, uv: bool = False, keep: bool = False) -> Job[Array]:
+def paint_frame(
+    scene: Any, look: Look, *, uv: bool = False, keep: bool = False, stage: Stage | None = None
+) -> Job[Array]:
     """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
     needs = dataclasses.replace(look.needs(), uv=uv or look.needs().uv)
-    guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep)
+    guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep, stage=stage)
+    if stage is not None and _shows_render(look, surfaces):
+        stage.close()  # it has changed the materials, which that render must not see
     frame = yield from paint_guides(scene, look, guides, surfaces)
     if keep:
         restyle.keep(scene, guides, surfaces, look)

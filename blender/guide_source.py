@@ -8,6 +8,7 @@ from ..core.guides import Guides
 from .guides import Needs, render_guides
 from .jobs import Job
 from .scratch import camera_at
+from .stage import Stage
 from .uv_maps import Surfaces
 
 
@@ -49,12 +50,14 @@ def _rasterised(scene: Any, needs: Needs, source: str) -> Job[tuple[Guides, Surf
         return None
 
 
-def frame_guides(scene: Any, needs: Needs, source: str, *, spare: bool = False) -> Job[tuple[Guides, Surfaces]]:
+def frame_guides(
+    scene: Any, needs: Needs, source: str, *, spare: bool = False, stage: Stage | None = None
+) -> Job[tuple[Guides, Surfaces]]:
     """Return the current frame's guides from AUTO, CYCLES or RASTER. With `spare`, Cycles adds the cheap passes."""
     if source != "CYCLES" and (drawn := (yield from _rasterised(scene, needs, source))):
         return drawn
     return (
         yield from render_guides(
-            scene, dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
+            scene, dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs, stage
         )
     )

@@ -19,6 +19,7 @@ from .extra_guides import render_extra
 from .jobs import Job, changed
 from .passes import Passes, prepare, render_passes
 from .scratch import Scratch, painted_layer, scratch_copy
+from .stage import Stage
 from .surface import render_surface
 from .uv_maps import Surfaces, mesh_of
 
@@ -152,10 +153,9 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
         guides.uv = np.where(named[..., None], uv, guides.uv)
 
 
-def render_guides(scene: Any, needs: Needs) -> Job[tuple[Guides, Surfaces]]:
-    """Render the guides of the scene's current frame."""
-    with scratch_copy(scene) as scratch:
-        prepare(scratch)
+def render_guides(scene: Any, needs: Needs, stage: Stage | None = None) -> Job[tuple[Guides, Surfaces]]:
+    """Render the guides of the scene's current frame, on a `stage` of its own unless one is given."""
+    with Stage() as own, (stage or own).at_frame(scene) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
         names += [*_COLORS, "emit"] * needs.albedo
         passes = (yield from render_passes(scratch, "Rendering the guides", names)).mended()

@@ -80,6 +80,11 @@ class Scratch:
         self.cleanup.callback(bpy.data.batch_remove, [block])
         return block
 
+    def clear_aovs(self) -> None:
+        """Remove the layer's shader AOVs."""
+        for aov in reversed(list(self.layer.aovs)):
+            self.layer.aovs.remove(aov)
+
     def render(self, text: str, name: str) -> Job[Path]:
         """Render to a file in the scratch folder."""
         path = self.folder / name

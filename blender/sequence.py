@@ -22,6 +22,7 @@ from .images import file_of
 from .jobs import Job, Step
 from .look import Look, Overrides, Paintings
 from .progress import Progress
+from .stage import Stage
 
 #: The panel's formats: ending and bits.
 FORMATS = {"PNG8": (".png", 8), "PNG16": (".png", 16), "EXR": (".exr", 16)}
@@ -89,6 +90,7 @@ def paint_sequence(
     with contextlib.ExitStack() as cleanup:
         cleanup.callback(setattr, scene, "camera", scene.camera)
         cleanup.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+        stage = cleanup.enter_context(Stage())
         for frame, path in zip(frames, paths, strict=True):
             yield Step("Reading the scene")
             began = time.monotonic()
@@ -98,6 +100,6 @@ def paint_sequence(
             if output.resume and has_stamp(path, stamp):
                 progress.advance(None)
                 continue
-            write_stamped(path, (yield from paint_frame(scene, look)), output.depth, stamp)
+            write_stamped(path, (yield from paint_frame(scene, look, stage=stage)), output.depth, stamp)
             progress.advance(time.monotonic() - began)
     return paths

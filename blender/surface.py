@@ -1,5 +1,6 @@
 """Rendering the coordinates that stay with each point of a surface."""
 
+import contextlib
 from typing import Any
 
 import bpy
@@ -20,8 +21,10 @@ _OUTPUTS = {
 _UV = {"StyleBlitUV": ("ShaderNodeUVMap", "UV")}
 
 
-def _material(scratch: Scratch, uv_map: str) -> Any:
-    material = scratch.own(bpy.data.materials.new(".StyleBlit Surface"))
+def _material(scratch: Scratch, uv_map: str, cleanup: contextlib.ExitStack) -> Any:
+    material = bpy.data.materials.new(".StyleBlit Surface")
+    cleanup.callback(bpy.data.materials.remove, material)
+    cleanup.callback(scratch.clear_aovs)
     tree = compat.node_tree_of(material)
     # The cheapest shader that still writes Cryptomatte and the AOVs.
     output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
@@ -41,7 +44,8 @@ def render_surface(scratch: Scratch, objects: Array, uv_map: str = "") -> Job[tu
     Only a material override can write them without editing the user's materials, and that knows
     nothing of their cut-outs. Where it sees another object than `objects` has, coordinates are NaN.
     """
-    with changed(scratch.layer, "material_override", _material(scratch, uv_map)):
+    with contextlib.ExitStack() as cleanup:
+        cleanup.enter_context(changed(scratch.layer, "material_override", _material(scratch, uv_map, cleanup)))
         passes = yield from render_passes(scratch, "Tracking the surfaces", ["cryptomatte_object"])
     same = passes["cryptomatte_object"].view(np.uint32) == objects
     instances = passes.channels["styleblitinstance.r"].view(np.int32)

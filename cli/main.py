@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
+from ..core.cache import kernels_are_compiled
 from ..core.errors import StyleBlitError
 from ..presets import recipes
 from .console import console
@@ -88,6 +89,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(arguments)
     try:
         with console(verbose=args.verbose) as streams:
+            if streams.err.isatty() and not kernels_are_compiled():
+                streams.note("The first run compiles the engine, which takes a quarter of a minute")
             importlib.import_module(f".{args.command}", __package__).run(args, streams)
     except (StyleBlitError, MemoryError) as error:
         print(f"styleblit: {' '.join(str(error).splitlines()) or 'Out of memory'}", file=sys.stderr)

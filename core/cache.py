@@ -39,5 +39,6 @@ def kernels_are_compiled(*, guided: bool = False) -> bool:
 def engine_digest() -> str:
     """Return a fingerprint of the code that decides a frame's pixels."""
     root = Path(__file__).parent.parent
-    sources = sorted(path for folder in ("kernels", "core", "blender") for path in (root / folder).rglob("*.py"))
+    files = (path for folder in ("kernels", "core", "blender") for path in (root / folder).rglob("*.*"))
+    sources = sorted(path for path in files if path.suffix in (".py", ".vert", ".frag"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -87,10 +87,12 @@ def _look_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
 
 
 @helper
-def _copy_row(y: int, frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
+def _copy_row(
+    y: int, start: int, stop: int, frame: Array, field: Array, target: Target, source: Source, alpha: Array
+) -> None:
     """Paint a row with no votes. Along rows, memory is read ahead, which makes this three times as fast as by tiles."""
-    at, out = (y + BORDER) * field.shape[1] + BORDER, y * alpha.shape[1]
-    end = at + alpha.shape[1]
+    at, out = (y + BORDER) * field.shape[1] + BORDER + start, y * alpha.shape[1] + start
+    end = at + stop - start
     while at < end:
         region = element(target.region, at)
         if region == NONE:
@@ -109,9 +111,17 @@ def _copy_row(y: int, frame: Array, field: Array, target: Target, source: Source
 @helper
 def _compose_row(row: int, frame: Array, field: Array, target: Target, source: Source, alpha: Array) -> None:
     width, stride, top = alpha.shape[1], field.shape[1], row * TILE
+    start, end = 0, (width - 1) // TILE * TILE
+    # Background before the first painted tile, and after the last, is passed over a tile at a time.
+    while (
+        start <= end and equal(load_tile(target.region, (top + BORDER) * stride + start + BORDER, stride), NONE) == -1
+    ):
+        start += TILE
+    while start < end and equal(load_tile(target.region, (top + BORDER) * stride + end + BORDER, stride), NONE) == -1:
+        end -= TILE
     for y in range(top, min(top + TILE, len(alpha))):
-        _copy_row(y, frame, field, target, source, alpha)
-    for left in range(0, width, TILE):
+        _copy_row(y, start, end + TILE, frame, field, target, source, alpha)
+    for left in range(start, end + TILE, TILE):
         here, first = (top + BORDER) * stride + left + BORDER, top * width + left
         todo = ~equal(load_tile(target.region, here, stride), NONE)
         while todo:

@@ -10,6 +10,7 @@ from scenes import add_ball, add_material, add_plane, painted, snapshot
 from styleblit.blender import guide_source, jobs
 from styleblit.blender.gpu import context
 from styleblit.blender.guides import Needs
+from styleblit.blender.stage import Stage
 
 NEEDS = Needs(surface=True, depth=True)
 
@@ -97,3 +98,27 @@ def test_without_a_driver_cycles_is_used_and_a_demand_for_the_card_is_explained(
         painted()
     scene.styleblit.guide_source = "AUTO"
     assert painted().any() and used_cycles
+
+
+@pytest.mark.parametrize("shot", ["bend", "pan"])
+def test_a_stage_that_is_kept_gives_the_guides_of_a_new_one(scene, shot):
+    motion.build(scene, shot, 60)
+    ball = add_ball((1, 1, 2), 0.5)
+    for frame in (1, 9):
+        ball.hide_render = frame > 1
+        ball.keyframe_insert("hide_render", frame=frame)
+    needs, frames = Needs(surface=True, light_samples=2), (1, 20, 5)
+
+    def guides_on(stage):
+        for frame in frames:
+            scene.frame_set(frame)
+            yield jobs.run(guide_source.frame_guides(scene, needs, "CYCLES", stage=stage))[0]
+
+    fresh, before = list(guides_on(None)), snapshot()
+    with Stage() as stage:
+        for kept, new in zip(guides_on(stage), fresh, strict=True):
+            assert all(
+                np.array_equal(getattr(kept, n), getattr(new, n)) for n in ("normals", "ids", "surface", "light")
+            )
+            assert len(bpy.data.scenes) == 2
+    assert snapshot() == before
