@@ -51,3 +51,11 @@ def open_for_painting(image: Any) -> None:
     if not bpy.app.background:
         # Later, because the screen must not change under a running operator.
         bpy.app.timers.register(functools.partial(_open_now, image.name))
+
+
+def swap_canvas(old: Any, new: Any) -> None:
+    """Have the editors that paint on one image paint on another."""
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "IMAGE_EDITOR" and old is not None and area.spaces.active.image == old:
+                area.spaces.active.image = new

@@ -9,7 +9,7 @@ from ..core.color import Array, to_srgb
 from ..core.errors import StyleBlitError
 from ..core.filters import blur
 from . import compat
-from .jobs import Job
+from .jobs import Job, changed
 from .pass_names import DATA_PASSES, LIT_PASSES
 from .passes import Passes, render_passes
 from .scratch import Scratch
@@ -37,7 +37,9 @@ def render_extra(scratch: Scratch, names: Sequence[str], aovs: dict[str, str]) -
             aov.name, aov.type = name, aovs[name]
         switches = [(DATA_PASSES | LIT_PASSES)[name] for name in group if name not in aovs]
         samples = _LIGHT_SAMPLES if lit else 1
-        passes = yield from render_passes(scratch, "Rendering the extra guides", switches, samples=samples, lit=lit)
+        # Shaders that Cycles has kept would know nothing of new AOVs.
+        with changed(scratch.scene.render, "use_persistent_data", False):
+            passes = yield from render_passes(scratch, "Rendering the extra guides", switches, samples=samples, lit=lit)
         for name in group:
             values = _values(passes, name) * (passes.alpha > 0)[..., None]
             found[name] = to_srgb(blur(values, max(_LIGHT_BLUR * len(values), 1))) if lit else values

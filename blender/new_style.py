@@ -14,7 +14,7 @@ from ..core.images import encode_image, write_image
 from ..core.settings import SPECS
 from ..core.style import Style
 from ..core.style_file import THUMBNAIL, Card, read_card, read_member
-from .canvases import mark_canvas, new_canvas_path
+from .canvases import mark_canvas, new_canvas_path, swap_canvas
 from .image_settings import set_circle
 from .images import packed_image, read_file, read_pixels
 from .jobs import Job
@@ -39,6 +39,7 @@ def _use(scene: Any, card: Card, painting: bytes) -> Any:
     image.styleblit.card = dataclasses.replace(card, circle=None).as_json()
     if card.circle:
         set_circle(image, card.circle)
+    swap_canvas(scene.styleblit.image, image)
     scene.styleblit.guide, scene.styleblit.image = "NORMAL", image
     return image
 

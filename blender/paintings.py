@@ -118,11 +118,12 @@ class Paintings:
         guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
         if guide == "UV" and self._spheres_only:
             return self._once("blank", _blank)
-        if (
-            guide == "UV"
-            and overrides.unwrap is None
-            and (source == "VIEWS" or (source == "PRESET" and properties.views))
-        ):
+        saved_unwrap = source == "IMAGE" and properties.guide == "UV"
+        if guide == "UV" and overrides.unwrap is None and not saved_unwrap:
+            if source != "VIEWS" and not properties.views:
+                raise StyleBlitError(
+                    "--guide uv needs a painting on the unwrap as --style, or painted views in the file"
+                )
             views = [(view.use, view.guides, view.image, view.regions) for view in properties.views]
             key = (*views, *((guide.name, guide.weight) for guide in properties.extra_guides))
             style, self.cast = self._once(key, lambda: self._views(properties))

@@ -78,11 +78,20 @@ def _free_editors() -> list[Any]:
     return [area for area in areas if area.type == "IMAGE_EDITOR" and _is_free(area.spaces.active)]
 
 
+def _has_render_window() -> bool:
+    screens = [window.screen for window in bpy.context.window_manager.windows]
+    return any(screen.is_temporary and screen.areas[0] in _free_editors() for screen in screens)
+
+
 def _show_now(name: str) -> None:
     if (image := bpy.data.images.get((name, None))) is None:
         return
-    if not _free_editors():
-        with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+    main = bpy.context.window_manager.windows[0]
+    # This opens the render window, or raises it if the main one has covered it.
+    if not any(area in main.screen.areas[:] for area in _free_editors()) and (
+        not _free_editors() or _has_render_window()
+    ):
+        with bpy.context.temp_override(window=main):
             bpy.ops.render.view_show("INVOKE_DEFAULT")
     for area in _free_editors()[:1]:
         area.spaces.active.image = image

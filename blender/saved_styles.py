@@ -2,7 +2,6 @@
 
 import array
 import contextlib
-import zlib
 from typing import Any
 
 import bpy
@@ -41,7 +40,7 @@ def library_items(_properties: Any, _context: Any) -> list[Item]:
                 preview.icon_pixels = [
                     p for y in range(2, THUMBNAIL, 4) for p in pixels[y * THUMBNAIL :][2:THUMBNAIL:4]
                 ]
-            _Listed.styles.append((name, name, str(path), preview.icon_id, zlib.crc32(name.encode()) & 0xFFFFFF))
+            _Listed.styles.append((name, name, str(path), preview.icon_id, len(_Listed.styles)))
     return _Listed.styles
 
 

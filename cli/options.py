@@ -12,8 +12,10 @@ from ..core.settings import SPECS
 def parse_circle(text: str) -> Circle:
     """Read the value of `--circle`."""
     try:
+        if not 3 <= len(text.split(",")) <= 5:
+            raise ValueError("it needs three to five numbers")
         return Circle(*map(float, text.split(",")))
-    except (TypeError, ValueError) as error:
+    except ValueError as error:
         raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
 
 

@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import functools
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from ..core.pass_files import read_guide, read_guides, split_name
 from ..core.pipeline import stylize
 from ..core.settings import Settings
 from ..core.style import Style
+from ..presets import recipes
 from .console import Console
 from .options import given_settings
 
@@ -93,9 +95,14 @@ def _by_uv(args: argparse.Namespace) -> Work:
 def _work(args: argparse.Namespace) -> Work:
     if not args.style and not args.view:
         raise StyleBlitError("There is no painting: pass --style")
+    by_uv = args.guide == "uv" or args.view or (args.uv and args.guide != "normal")
+    if (args.pairs or by_uv) and args.style in recipes() and not os.path.isfile(args.style):
+        raise StyleBlitError(
+            f"The preset {args.style} is a sphere, which goes with --normals: here --style must be a file"
+        )
     if args.pairs:
         return _any_guides(args)
-    if args.guide == "uv" or args.view or (args.uv and args.guide != "normal"):
+    if by_uv:
         return _by_uv(args)
     if not (normals := args.normals or args.passes):
         raise StyleBlitError("There is nothing to paint: pass --normals, --uv, --passes or --guide SOURCE TARGET")
@@ -118,7 +125,9 @@ def run(args: argparse.Namespace, console: Console) -> None:
     outputs = {frame: fill_pattern(pattern, frame) if is_film else args.output for frame in frames}
     inputs = [args.style, args.regions, args.background_image, *(pair[0] for pair in args.pairs)]
     inputs += [path for view in args.view for path in view]
-    inputs += [_at(path, frame) for path in targets for frame in frames]
+    inputs += (needed := [_at(path, frame) for path in targets for frame in frames])
+    if missing := next((path for path in needed if not split_name(path)[0].exists()), None):
+        raise StyleBlitError(f"Cannot read {missing}: No such file")
     files = {split_name(path)[0].resolve() for path in inputs if path}
     for output in outputs.values():
         check_output(output, *(files if len(frames) == 1 else files & {Path(output).resolve()}))

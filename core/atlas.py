@@ -13,6 +13,7 @@ from ..kernels.phases import write_phases
 from .color import Array, luma
 from .disc import RIM
 from .filters import disc_coordinates, masked_blur, nearest_inside, resize
+from .ground import ground
 from .highlight import highlight
 from .settings import Settings
 from .style import Style
@@ -84,10 +85,10 @@ class _Disc:
     #: `inside` as int16, for each of four channels.
     mask: Array
 
-    def spread(self, image: Array, sigma: float) -> Array:
-        """Blur what is inside, and carry it on outward."""
+    def spread(self, image: Array, sigma: float, weight: Array | None = None) -> Array:
+        """Blur what is inside, or what has a `weight`, and carry it on outward."""
         return (
-            masked_blur(image, self.inside, sigma)
+            masked_blur(image, self.inside if weight is None else weight, sigma)
             .reshape(self.inside.size, *image.shape[2:])
             .take(self.nearest, axis=0)
         )
@@ -115,7 +116,10 @@ def _layers(sheet: Sheet) -> _Layers:
     # With four channels from the start, no step has to interleave them.
     paint, disc = cv2.cvtColor(sheet.paint(), cv2.COLOR_RGB2RGBA), _disc(sheet.diameter)
     scale, guide = sheet.diameter / _REFERENCE_DIAMETER, disc.guide
-    base = paint.copy() if sheet.method == "lit_sphere" else disc.spread(paint, sheet.split * scale)
+    sigma = sheet.split * scale
+    base = (
+        paint.copy() if sheet.method == "lit_sphere" else disc.spread(paint, sigma, ground(paint, disc.inside, sigma))
+    )
     strokes = (paint if sheet.method == "single" else paint - base) * np.float32(DETAIL_ONE)
     strokes[..., 3], base[..., 3] = DETAIL_ONE, 0
     if sheet.toned:

@@ -19,7 +19,7 @@ _STARTS = [
 
 
 class ExportView(JobOperator, bpy.types.Operator):
-    """Save the current frame as a canvas. Paint over it, and every other frame and camera comes out in that paint"""
+    """Save what the camera sees as a canvas. Paint over it, and every other frame comes out in that paint"""
 
     bl_idname = "styleblit.export_view"
     bl_label = "Paint Over This View"

@@ -57,6 +57,9 @@ def test_a_painted_view_comes_back_whole_after_saving_and_serves_other_cameras(s
     assert psnr(read_image(tmp_path / "styleblit" / "shot Frame 1.png"), painting, mask) > 45
     assert main(["render", str(tmp_path / "shot.blend"), "--guide", "uv", "-o", str(tmp_path / "out.png")]) == 0
     assert psnr(read_image(tmp_path / "out.png"), painting, mask) > 45
+    assert (
+        main(["render", str(ROOT / "tests/stored/format_1.blend"), "--guide", "uv", "-o", str(tmp_path / "o.png")]) == 1
+    )
 
 
 def test_objects_keep_their_paint_when_renamed_copied_or_moved(scene):

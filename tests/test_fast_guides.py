@@ -100,14 +100,20 @@ def test_without_a_driver_cycles_is_used_and_a_demand_for_the_card_is_explained(
     assert painted().any() and used_cycles
 
 
-@pytest.mark.parametrize("shot", ["bend", "pan"])
-def test_a_stage_that_is_kept_gives_the_guides_of_a_new_one(scene, shot):
+@pytest.mark.parametrize(("shot", "edges"), [("bend", 1), ("pan", 2)])
+def test_a_stage_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, edges):
     motion.build(scene, shot, 60)
     ball = add_ball((1, 1, 2), 0.5)
+    color = add_material(add_ball((-2, 1, 2), 0.5))[1].inputs["Base Color"]
     for frame in (1, 9):
+        color.default_value = (frame / 9, 0.5, 0, 1)
+        color.keyframe_insert("default_value", frame=frame)
         ball.hide_render = frame > 1
         ball.keyframe_insert("hide_render", frame=frame)
-    needs, frames = Needs(surface=True, light_samples=2), (1, 20, 5)
+    needs, frames = (
+        Needs(uv=True, surface=True, depth=True, albedo=True, light_samples=2, edge_samples=edges),
+        (1, 20, 5),
+    )
 
     def guides_on(stage):
         for frame in frames:
@@ -117,8 +123,8 @@ def test_a_stage_that_is_kept_gives_the_guides_of_a_new_one(scene, shot):
     fresh, before = list(guides_on(None)), snapshot()
     with Stage() as stage:
         for kept, new in zip(guides_on(stage), fresh, strict=True):
-            assert all(
-                np.array_equal(getattr(kept, n), getattr(new, n)) for n in ("normals", "ids", "surface", "light")
-            )
+            for name in ("normals", "alpha", "ids", "uv", "surface", "depth", "albedo", "light"):
+                assert np.array_equal(getattr(kept, name), getattr(new, name), equal_nan=True), name
+            assert kept.uv.any()
             assert len(bpy.data.scenes) == 2
     assert snapshot() == before

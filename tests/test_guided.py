@@ -321,3 +321,18 @@ def test_a_views_guides_survive_storage_and_a_newer_or_damaged_file_is_refused()
 def test_bad_input_is_named(call, message):
     with pytest.raises(StyleBlitError, match=message):
         call()
+
+
+def test_a_few_red_strokes_do_not_turn_the_fill_teal():
+    front = globe()
+    painting = np.where(
+        ((front.normals[..., 1] > 0.5) & (np.indices(SHAPE)[0] % 30 < 15))[..., None], (0.9, 0.1, 0.1), 0.6
+    )
+    frame = stylize(views_of(painting, front), globe(yaw=180))
+    assert (frame[..., 0] - frame[..., 1]).min() > -0.03
+
+
+def test_a_view_fades_out_where_its_frame_ended():
+    ramp = np.broadcast_to(np.abs(np.linspace(-0.8, 0.8, 192))[None, :, None] ** 4, (*SHAPE, 3))
+    frame = stylize(views_of(ramp, Guides(uv=sheet_uv(SHAPE))), Guides(uv=sheet_uv(SHAPE, 1, (0.5, 0))))
+    assert np.abs(np.diff(frame[20:-20, :, 0].mean(axis=0))).max() < 0.05

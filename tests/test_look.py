@@ -250,3 +250,10 @@ def test_shipped_presets_are_what_the_generator_makes(name, monkeypatch):
     shipped = cv2.cvtColor(cv2.imread(str(recipes()[name].painting), cv2.IMREAD_UNCHANGED), cv2.COLOR_BGRA2RGBA)
     # Another numpy or processor rounds a few pixels differently.
     assert np.abs(generate(name).astype(int) - shipped).mean() < 0.1
+
+
+def test_a_lone_red_stroke_has_no_cyan_halo():
+    painting = np.full((256, 256, 3), 0.6)
+    painting[124:130, 40:216] = (0.9, 0.1, 0.1)
+    frame = stylize(Style(sphere(painting)), plane((0, 0, 1), (256, 256)), Settings(diameter=256))
+    assert (frame[..., 0] - frame[..., 1]).min() > -0.01 and (frame[..., 0] - frame[..., 1]).max() > 0.7

@@ -55,6 +55,19 @@ def _patches(features: Array, colors: Array) -> Array:
     return rows
 
 
+def _shading(normals: Array, colors: Array) -> Array:
+    """Fit colour to the normal, without the worst quarter: a few red strokes would turn the far side teal."""
+    used = np.ones(len(colors), bool)
+    for _ in range(3):
+        varying, offset = normals - normals[used].mean(axis=0), colors - colors[used].mean(axis=0)
+        # Damped, so that a nearly flat object's colours are not read as steep shading.
+        square = varying[used].T @ varying[used] + 0.04 * used.sum() * np.eye(3)
+        shading: Array = np.linalg.solve(square, varying[used].T @ offset[used])
+        error = np.abs(offset - varying @ shading).sum(axis=1)
+        used = error <= np.percentile(error, 75)
+    return shading
+
+
 def build_similar(picture: Picture, painted: Painted, count: int, height: int) -> Similar:
     """Return the summaries of `count` objects, and one more of them all."""
     random, room = np.random.default_rng(0), _room(picture).ravel()
@@ -81,9 +94,7 @@ def build_similar(picture: Picture, painted: Painted, count: int, height: int) -
             place = (place - frame[:, 0]) * frame[:, 1]
         normal, color = normals[chosen], base[chosen, :3] / np.float32(DETAIL_ONE)
         facing = np.column_stack([normal, np.sqrt(np.maximum(1 - (normal**2).sum(axis=1), 0))])
-        # Damped, so that a nearly flat object's colours are not read as steep shading.
-        varying = facing - facing.mean(axis=0)
-        shading = np.linalg.solve(varying.T @ varying + 0.04 * len(chosen) * np.eye(3), varying.T @ color)
+        shading = _shading(facing, color)
         features = np.column_stack([place, normal * table.NORMAL_WEIGHT, channels[chosen] * table.EXTRA_WEIGHT])
         similar.shading[owner, :, :3], similar.patches[owner] = shading, _patches(features, color - facing @ shading)
         roomy = room[chosen] >= min(np.percentile(room[chosen], 70), 0.3 * ROOM * height)
