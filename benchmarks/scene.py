@@ -33,7 +33,7 @@ os._exit(0)
 def starting() -> list[str]:
     """Time two new processes that share a cache, in Blender's first scene at 1080p."""
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"STYLEBLIT_CACHE": folder}
+        environment = os.environ | {"STYLEBLIT_CACHE": folder, "PYTHONDONTWRITEBYTECODE": ""}
         runs = [
             subprocess.run([sys.executable, "-c", _START], env=environment, capture_output=True, check=True)
             for _ in range(2)

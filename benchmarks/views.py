@@ -42,10 +42,10 @@ def measure() -> None:
         print(f"40 degrees away, {name}: strokes {seen:.3f} where the view shows the surface, {whole:.3f} overall")
 
     large = [motion.head_at(scene, yaw, size=1440) for yaw in (0, 40)]
-    painted = PaintedViews(View(motion.paint_over_head(large[0], spheres[0]), large[0]))
-    paper = Settings(background="paper", light=0)
+    oil, unlit = Style.load("oil"), Settings(light=0)
+    painted = PaintedViews(View(motion.paint_over_head(large[0], oil), large[0]))
     times = speed.all_times(
-        {"view": lambda: stylize(painted, large[1], paper), "sphere": lambda: stylize(spheres[0], large[1], paper)}
+        {"view": lambda: stylize(painted, large[1], unlit), "sphere": lambda: stylize(oil, large[1], unlit)}
     )
     print(
         f"40 degrees away at 1440x1080: {np.median(np.divide(times['view'], times['sphere'])):.2f}x the sphere's time"

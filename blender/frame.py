@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core import head_start
 from ..core.cache import kernels_are_compiled
 from ..core.color import Array, to_srgb
 from ..core.guides import Guides
@@ -60,6 +61,7 @@ def paint_frame(
     scene: Any, look: Look, *, uv: bool = False, keep: bool = False, stage: Stage | None = None
 ) -> Job[Array]:
     """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
+    head_start.start()
     needs = dataclasses.replace(look.needs(), uv=uv or look.needs().uv)
     guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep, stage=stage)
     if stage is not None and _shows_render(look, surfaces):

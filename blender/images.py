@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ..core.cache import frame_buffer
 from ..core.color import Array, from_linear_premultiplied
 from ..core.errors import StyleBlitError
 from ..core.exr import picture_of, read_exr_apart
@@ -76,7 +77,7 @@ def read_pixels(image: Any) -> Array:
     width, height = image.size
     if not width or not height:
         raise StyleBlitError(f'Image "{image.name}" has no pixels')
-    values = np.empty((height, width, image.channels), np.float32)
+    values = frame_buffer((height, width, image.channels))
     image.pixels.foreach_get(values.ravel())
     rgba = as_rgba(values[::-1])
     if not image.is_float or image.colorspace_settings.is_data:

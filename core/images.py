@@ -78,7 +78,7 @@ def decode(data: bytes, path: object) -> tuple[Array, bool]:
     return values, is_float
 
 
-def as_rgba(values: Array) -> Array:
+def as_rgba(values: Array, *, copy: bool = True) -> Array:
     """Widen grey, grey with alpha, or RGB to float32 RGBA. Unsigned integers are scaled to 0..1."""
     values = np.atleast_3d(values)
     if values.ndim != 3 or values.size == 0 or values.shape[2] > 4 or values.dtype.kind not in "ufb":
@@ -88,7 +88,7 @@ def as_rgba(values: Array) -> Array:
         values = values / np.float32(np.iinfo(values.dtype).max)
     channels = values.shape[2]
     if channels == 4:
-        return values.astype(np.float32, order="C")
+        return values.astype(np.float32, order="C", copy=copy)
     rgba = np.ones((*values.shape[:2], 4), np.float32)
     rgba[..., :3] = values[..., :3] if channels == 3 else values[..., :1]
     if channels == 2:

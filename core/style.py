@@ -44,7 +44,7 @@ class Style:
 
         Without a `circle`, the sphere is found.
         """
-        self.name, rgba = name, as_rgba(picture)
+        self.name, rgba = name, as_rgba(picture, copy=False)
         if not (rgba.min() >= 0 and rgba.max() <= 1):
             rgba = np.clip(np.nan_to_num(rgba), 0, 1)
         #: Where the sphere lies in the picture.

@@ -1,7 +1,6 @@
 """One style as one file: a zip archive that is only ever read in memory. It needs no heavy library."""
 
 import json
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +55,8 @@ def checked_name(name: Any) -> str:
 
 @contextmanager
 def _reading(source: object) -> Iterator[None]:
+    import zipfile
+
     try:
         yield
     except OSError as error:
@@ -68,6 +69,8 @@ def _reading(source: object) -> Iterator[None]:
 
 def read_member(path: Path, name: str) -> bytes:
     """Return `style.json`, `thumbnail.rgba` or `painting.png`."""
+    import zipfile  # not at the top, since enabling the add-on imports this file
+
     with _reading(path), zipfile.ZipFile(path) as archive, archive.open(name) as member:
         if archive.getinfo(name).file_size > _LIMITS[name]:
             raise StyleBlitError(f"its {name} is too large")
@@ -81,6 +84,8 @@ def read_card(path: Path) -> Card:
 
 def encode(card: Card, thumbnail: bytes, painting: bytes) -> bytes:
     """Return the bytes of a style file."""
+    import zipfile
+
     file = BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr("style.json", card.as_json())

@@ -90,9 +90,6 @@ class _InlinedLibrary(JITCodeLibrary):
 
     codegen = types.SimpleNamespace(set_env=lambda *_: None)
 
-    def _optimize_functions(self, _: Any) -> None:
-        pass
-
     def _optimize_final_module(self) -> None:
         pass
 

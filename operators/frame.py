@@ -22,7 +22,8 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
 
         frame = yield from paint_frame(scene, Look.of(scene, Paintings()), keep=True)
         image = fill(results.RESULT, frame)
-        results.pack_result()
+        if not bpy.app.background:  # where there is no redo, saving the file is soon enough
+            results.pack_result()
         compositor.play(scene, image)
         results.show(image)
         return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'

@@ -4,7 +4,6 @@ import dataclasses
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from ..color import Array
 from .ellipse import Circle
@@ -39,6 +38,8 @@ def _bins(colors: Array) -> Array:
 
 def _unlike_ground(rgb: Array, circle: Circle) -> Array:
     """Return how surely each pixel has a colour of the sphere, and not one of the ground around it."""
+    from scipy.ndimage import gaussian_filter  # slow to import, and only scans need it
+
     counts = []
     for radii in (np.linspace(0.65, 0.92, 24), np.linspace(1.01, 1.2, 24)):
         found = np.bincount(_bins(unroll(rgb, circle, 360, radii, samples=1)[0]).ravel(), minlength=_LEVELS**3)
