@@ -12,7 +12,9 @@ DEV := .venv-4.5/bin
 demo: .venv/ready
 	.venv/bin/styleblit demo -o out/demo
 
-test: $(LTS:%=test-%)
+# The versions are installed in turn, as they share build files, and then tested side by side.
+test: $(LTS:%=.venv-%/ready) libraries
+	$(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries

@@ -60,8 +60,8 @@ def register() -> None:
         keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    live.LISTENERS[:] = watch.list_files, restyle.after_change
-    live.changed()
+    live.LISTENERS[:] = watch.after_change, restyle.after_change
+    live.changed(everything=True)
 
 
 def unregister() -> None:

@@ -1,5 +1,6 @@
 """What an image knows about itself as a painting: `image.styleblit`."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +9,7 @@ import bpy
 
 from ..core.finding.ellipse import Circle
 from ..core.style_file import Card
+from . import live
 
 
 def circle_of(image: Any, width: int, height: int) -> Circle | None:
@@ -48,6 +50,11 @@ def paintings_in_use() -> set[Any]:
     return (images | {scene.styleblit.background_image for scene in bpy.data.scenes}) - {None}
 
 
+@functools.lru_cache(maxsize=1)
+def _spheres(_changes: int) -> set[int]:
+    return {own.image.session_uid for own in choosers() if own.image and getattr(own, "guide", "") == "NORMAL"}
+
+
 def is_sphere(image: Any) -> bool:
-    """Whether an image is in use as a painted sphere."""
-    return any(own.image == image and getattr(own, "guide", "") == "NORMAL" for own in choosers())
+    """Whether an image is in use as a painted sphere. Each redraw asks, and a scene may have many objects."""
+    return image.session_uid in _spheres(live.CHANGES.images)

@@ -22,6 +22,8 @@ class Changes:
     count: int = 0
     #: Goes up when all data may have been replaced, by an undo or another file.
     epoch: int = 0
+    #: Goes up when any image changes, or is chosen.
+    images: int = 0
     #: The `session_uid` of the objects whose shape has changed.
     shapes: set[int] = field(default_factory=set)
     #: Those that were read since the last change to any image.
@@ -66,6 +68,7 @@ def _tell() -> None:
 def changed(*images: int, everything: bool = False) -> None:
     """Note a change. The `images`, given by `session_uid`, are read again, or with `everything` all are."""
     CHANGES.count += 1
+    CHANGES.images += bool(images or everything)
     if everything:
         CHANGES.paintings.clear()
     for known in CHANGES.paintings.values() if images else ():
@@ -75,6 +78,12 @@ def changed(*images: int, everything: bool = False) -> None:
             redraw()
         if not bpy.app.timers.is_registered(_tell):
             bpy.app.timers.register(_tell, first_interval=_DELAY, persistent=True)
+
+
+def after_choice(own: Any) -> None:
+    """Note that some settings have taken another image, or use theirs in another way."""
+    images = [getattr(own, name, None) for name in ("image", "regions", "background_image")]
+    changed(*(0 if image is None else image.session_uid for image in images))
 
 
 def after_update(scene: Any, depsgraph: Any) -> None:

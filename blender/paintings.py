@@ -66,7 +66,7 @@ class Paintings:
     """The styles and backdrops of one job, each read once."""
 
     def __init__(self, *, spheres_only: bool = False, spheres: "Paintings | None" = None) -> None:
-        """With `spheres_only`, a blank stands in for every other style, as those take long to read.
+        """With `spheres_only`, a blank stands in for every other style and the background, as those take long to read.
 
         `spheres` is another set to share the spheres with.
         """
@@ -156,6 +156,8 @@ class Paintings:
 
     def backdrop(self, image: Any) -> Array:
         """Return a background image."""
+        if self._spheres_only:
+            return np.zeros((1, 1, 4), np.float32)
         if image is None:
             raise StyleBlitError("The background is set to an image, but none is chosen")
         return self._once(("backdrop", image.name_full), lambda: read_pixels(image))

@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from .look import Look
     from .uv_maps import Surfaces
 
-#: A restyle that took longer than the first waits until nothing has changed for the second, in seconds.
-_QUICK, _PAUSE = 0.4, 1.0
+#: In seconds: the most that a restyle, and finding that none is needed, may take to be done at every change.
+_QUICK, _QUICK_CHECK = 0.4, 0.02
+#: Otherwise they wait until nothing has changed for this long.
+_PAUSE = 1.0
 
 
 @dataclass
@@ -33,7 +35,7 @@ class Kept:
     look: "Look"
     #: Of the look that the image shows.
     digest: str
-    seconds: float = 0.0
+    slow: bool = False
     #: What the artist should know about the last restyle.
     note: str = ""
 
@@ -78,13 +80,14 @@ def restyle(scene: Any, *, always: bool = False) -> bool:
     if scene.frame_current != kept.frame:
         look = dataclasses.replace(look, clock=kept.look.clock)
     if (digest := look.digest()) == kept.digest and not always:
+        kept.slow |= time.monotonic() - began > _QUICK_CHECK
         return False
     lacking = _lacking(kept, look)
     kept.digest, kept.note = digest, f"Stylize Frame again for {', '.join(lacking)}" if lacking else ""
     if "the UVs" in lacking or "the render" in lacking:
         return False
     fill(results.RESULT, cropped(paint_kept(look, copy.copy(kept.guides), kept.surfaces), scene.render))
-    kept.seconds = time.monotonic() - began
+    kept.slow = time.monotonic() - began > _QUICK
     return True
 
 
@@ -115,7 +118,7 @@ def after_change() -> None:
     if bpy.app.timers.is_registered(_follow):
         bpy.app.timers.unregister(_follow)
     if _KEPT:
-        bpy.app.timers.register(_follow, first_interval=0 if _KEPT[0].seconds < _QUICK else _PAUSE)
+        bpy.app.timers.register(_follow, first_interval=_PAUSE * _KEPT[0].slow)
 
 
 def after_undo() -> None:

@@ -1,6 +1,7 @@
 """Paintings and their files: reloading one that changes on the disk, and keeping paint that has no file yet."""
 
 import contextlib
+import functools
 import os
 import time
 from dataclasses import dataclass
@@ -27,8 +28,8 @@ class _Watched:
     since: float = 0.0
 
 
-#: By the image's `name_full`.
-_WATCHED: dict[str, _Watched] = {}
+#: By the image's `session_uid`.
+_WATCHED: dict[int, _Watched] = {}
 #: The images that are packed or have unsaved paint, and whose file has changed too.
 CONFLICTS: set[str] = set()
 
@@ -55,11 +56,21 @@ def list_files() -> None:
     before = dict(_WATCHED)
     _WATCHED.clear()
     for image, path in paths.items():
-        known, now = before.get(image.name_full), signature(path)
+        known, now = before.get(image.session_uid), signature(path)
         loaded = image.packed_file and image.styleblit.packed_from
-        _WATCHED[image.name_full] = known if known and known.path == path else _Watched(path, loaded or now, now)
+        _WATCHED[image.session_uid] = known if known and known.path == path else _Watched(path, loaded or now, now)
     if _WATCHED and not bpy.app.background and not bpy.app.timers.is_registered(poll):
         bpy.app.timers.register(poll, first_interval=_INTERVAL, persistent=True)
+
+
+@functools.lru_cache(maxsize=1)
+def _list_once(_changes: int) -> None:
+    list_files()
+
+
+def after_change() -> None:
+    """List the files again if the choice of images may have changed: that walks all objects."""
+    _list_once(live.CHANGES.images)
 
 
 def _is_whole(path: Path) -> bool:
@@ -80,13 +91,13 @@ def reload(image: Any) -> None:
         image.unpack(method="REMOVE")
     image.reload()
     CONFLICTS.discard(image.name_full)
-    _WATCHED.pop(image.name_full, None)
+    _WATCHED.pop(image.session_uid, None)
     live.changed(image.session_uid)
 
 
 def poll() -> float | None:
     """Reload each painting whose file has changed, and has since stayed the same and become readable."""
-    for name, file in list(_WATCHED.items()):
+    for number, file in list(_WATCHED.items()):
         now = signature(file.path)
         if now != file.seen:
             file.seen, file.since = now, time.monotonic()
@@ -95,11 +106,11 @@ def poll() -> float | None:
             if not whole and time.monotonic() - file.since < _PATIENCE:
                 continue
             file.loaded = now
-            for image in (image for image in bpy.data.images if image.name_full == name):
+            for image in (image for image in bpy.data.images if image.session_uid == number):
                 if not (image.packed_file or image.is_dirty):
                     image.reload()
                 elif whole:
-                    CONFLICTS.add(name)
+                    CONFLICTS.add(image.name_full)
                 live.changed(image.session_uid)
     return _INTERVAL if _WATCHED else None
 
@@ -109,7 +120,7 @@ def keep_unsaved_paint() -> None:
     for image in paintings_in_use() | {image for image in bpy.data.images if image.styleblit.is_canvas}:
         if image.is_dirty and image.library is None and image.source in ("FILE", "GENERATED"):
             if (path := path_of(image)) and not image.packed_file:
-                known = _WATCHED.get(image.name_full)
+                known = _WATCHED.get(image.session_uid)
                 image.styleblit.packed_from = known.loaded if known else signature(path)
             # Blender reports the failure itself, and the file must still be saved.
             with contextlib.suppress(RuntimeError):

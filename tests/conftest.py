@@ -5,6 +5,8 @@ import pytest
 # Before Numba is imported: an index out of range raises, and there are threads to compare.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_NUM_THREADS"] = "3"
+# With more threads than cores, one that spins while it waits holds up the others.
+os.environ["OMP_WAIT_POLICY"] = "PASSIVE"
 
 
 @pytest.fixture(autouse=True)

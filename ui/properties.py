@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy import props
 
+from ..blender import live
 from ..blender.compat import PATH_OPTIONS
 from ..blender.compositor import output_size, switch_on_render
 from ..blender.pass_names import DATA_PASSES, LIT_PASSES
@@ -71,11 +72,16 @@ def _from_spec(name: str, **more: Any) -> Any:
     return props.FloatProperty(subtype=subtype, step=100 if spec.kind == "angle" else 3, **options)
 
 
+def _after_choice(self: Any, _: Any) -> None:
+    live.after_choice(self)
+
+
 def _regions() -> Any:
     return props.PointerProperty(
         name="Regions",
         description="A picture with a flat color over each part of the painting. No stroke moves into another part",
         type=bpy.types.Image,
+        update=_after_choice,
     )
 
 
@@ -86,6 +92,7 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
         self.source = "PRESET"
 
     def use_image(self: Any, _: Any) -> None:
+        live.after_choice(self)
         if self.image is not None:
             self.source = "IMAGE"
 
@@ -106,7 +113,7 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
             type=bpy.types.Image,
             update=use_image,
         ),
-        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, options=_FIXED),
+        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, update=_after_choice, options=_FIXED),
         "regions": _regions(),
     }
 
@@ -131,7 +138,7 @@ class PaintedView(bpy.types.PropertyGroup):
 
 PaintedView.__annotations__ = {
     "use": props.BoolProperty(name="Use", description="Paint with this view", default=True, options=_FIXED),
-    "image": props.PointerProperty(name="Painting", type=bpy.types.Image),
+    "image": props.PointerProperty(name="Painting", type=bpy.types.Image, update=_after_choice),
     "regions": _regions(),
     "guides": props.PointerProperty(description="Holds that frame's guides", type=bpy.types.Image, options={"HIDDEN"}),
 }
@@ -171,7 +178,7 @@ SceneSettings.__annotations__ = {
         description="The UV map that places the paint. Empty, and on a mesh without it, that is the one that renders",
         search=_uv_map_names,
     ),
-    "background_image": props.PointerProperty(name="Image", type=bpy.types.Image),
+    "background_image": props.PointerProperty(name="Image", type=bpy.types.Image, update=_after_choice),
     "light_samples": props.IntProperty(
         name="Light Samples",
         description="Cycles samples for the scene's light. Raise it if large lamps or bounce light leave blotches",
