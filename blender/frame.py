@@ -67,6 +67,7 @@ def paint_frame(
     if stage is not None and _shows_render(look, surfaces):
         stage.close()  # it has changed the materials, which that render must not see
     frame = yield from paint_guides(scene, look, guides, surfaces)
+    head_start.stop()
     if keep:
         restyle.keep(scene, guides, surfaces, look)
     return cropped(frame, scene.render)

@@ -49,3 +49,10 @@ def start() -> "subprocess.Popen[bytes] | None":
         return subprocess.Popen(command, env=os.environ | paths, stdin=quiet, stdout=quiet, stderr=quiet)
     except OSError:
         return None
+
+
+def stop() -> None:
+    """End the other process, once a frame has been painted: it has nothing more to give."""
+    if process := start():
+        process.kill()
+        process.wait()
