@@ -56,7 +56,7 @@ class Sheet:
         toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360
         # Large strokes are smoother from pixel to pixel, and their phases would take much memory.
-        phases = min(max(2200 // diameter, 1), 6 if diameter < 200 else 4) if gliding and not block else 1
+        phases = min(max(2200 // diameter, 1), 6) if gliding and not block else 1
         return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned, phases)
 
     @functools.lru_cache(maxsize=1)  # noqa: B019 (sheets are values, and the light is read off it next)
