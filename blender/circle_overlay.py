@@ -1,12 +1,14 @@
 """Showing, in the Image Editor, which part of a painting is taken for the sphere."""
 
 import contextlib
+import functools
 from typing import Any
 
 import bpy
 
 from ..core.errors import StyleBlitError
 from ..core.finding.ellipse import Circle
+from . import live
 from .image_settings import circle_of, is_sphere
 
 CLASSES: tuple[type, ...] = ()
@@ -15,8 +17,6 @@ _HANDLES: list[Any] = []
 
 def circle_in_use(image: Any) -> Circle:
     """Return an image's circle: the artist's, or else the one that is found."""
-    from . import live
-
     return circle_of(image, *image.size) or live.paintings(spheres_only=True).sphere(image).circle
 
 
@@ -26,10 +26,19 @@ def to_picture(region: Any, image: Any, window_x: int, window_y: int) -> tuple[f
     return u * image.size[0], (1 - v) * image.size[1]
 
 
+@functools.lru_cache(maxsize=4)
+def _is_turned(name: str, _changes: int) -> bool:
+    from .images import is_turned
+
+    return is_turned(bpy.data.images[name])
+
+
 def _draw() -> None:
     space, region = bpy.context.space_data, bpy.context.region
     if (image := space.image) is None or not space.overlay.show_overlays or not is_sphere(image) or not image.size[0]:
         return
+    if _is_turned(image.name, live.CHANGES.images):
+        return  # the circle belongs to the upright picture, which Adjust Circle shows
     import gpu
     from gpu_extras.batch import batch_for_shader
 

@@ -122,9 +122,11 @@ def keep_unsaved_paint() -> None:
             if (path := path_of(image)) and not image.packed_file:
                 known = _WATCHED.get(image.session_uid)
                 image.styleblit.packed_from = known.loaded if known else signature(path)
+            from .images import pack_paint
+
             # Blender reports the failure itself, and the file must still be saved.
             with contextlib.suppress(RuntimeError):
-                image.pack()
+                pack_paint(image)
 
 
 def forget() -> None:

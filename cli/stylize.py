@@ -14,7 +14,7 @@ from ..core.color import Array
 from ..core.errors import StyleBlitError
 from ..core.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
 from ..core.guides import Guides
-from ..core.images import check_output, read_image, write_image
+from ..core.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
 from ..core.parts import AnyStyle
 from ..core.pass_files import read_guide, read_guides, split_name
 from ..core.pipeline import stylize
@@ -128,9 +128,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
     inputs += (needed := [_at(path, frame) for path in targets for frame in frames])
     if missing := next((path for path in needed if not split_name(path)[0].exists()), None):
         raise StyleBlitError(f"Cannot read {missing}: No such file")
-    files = {split_name(path)[0].resolve() for path in inputs if path}
-    for output in outputs.values():
-        check_output(output, *(files if len(frames) == 1 else files & {Path(output).resolve()}))
+    check_not_inputs(outputs.values(), (split_name(path)[0] for path in inputs if path))
+    prepare_folder(Path(outputs[frames[0]]).parent)
     backdrop, progress = read_image(args.background_image) if args.background_image else None, Progress()
 
     progress.start(len(frames))

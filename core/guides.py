@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
 
+import cv2
 import numpy as np
 
 from .color import Array
@@ -101,6 +102,9 @@ class Guides:
         for name, (channels, kind) in _PASSES.items():
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, _plane(name, values, (*self.shape, *channels), kind))
+        for name in ("albedo", "render"):
+            if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
+                setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
         self.extra = extra_guides(self.extra, self.shape, "the frame")
         self._derived: dict[str, Any] | None = None
 

@@ -2,80 +2,83 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 import cv2
 import numpy as np
 
-from .color import Array, from_linear_premultiplied, to_linear_premultiplied
+from .color import Array, to_linear_premultiplied
 from .errors import StyleBlitError
-from .exr import read_exr_image
+from .exr import read_exr_image, read_exr_picture
 from .folders import prepare_folder as prepare_folder
 from .folders import replacing as replacing
+from .formats.header import read_header, reading
+from .formats.pixels import Stored, read_stored, unit
+from .formats.profiles import as_data, as_srgb
 from .plain_exr import MAGIC, encode_frame
 
 PathLike = str | os.PathLike[str]
 OUTPUT_SUFFIXES = (".png", ".exr", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
-_JPEG_MAGIC = b"\xff\xd8"
-
-
-@contextlib.contextmanager
-def _quiet_opencv() -> Iterator[None]:
-    # Newer releases of OpenCV have moved these two functions.
-    logging: Any = getattr(cv2.utils, "logging", cv2)
-    level = logging.getLogLevel()
-    logging.setLogLevel(0)
-    try:
-        yield
-    finally:
-        logging.setLogLevel(level)
 
 
 def is_exr(path: Path) -> bool:
     """Whether a file is there, and starts as an EXR does."""
-    with contextlib.suppress(OSError), path.open("rb") as file:
+    with contextlib.suppress(OSError, ValueError), path.open("rb") as file:
         return file.read(len(MAGIC)) == MAGIC
     return False
 
 
+@contextlib.contextmanager
+def opened(path: PathLike) -> Iterator[IO[bytes]]:
+    """Open a file to read. Doing so ourselves also opens the non-ASCII paths that OpenCV cannot on Windows."""
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115
+    except (OSError, ValueError) as error:
+        raise StyleBlitError(f"Cannot read {path}: {getattr(error, 'strerror', error)}") from error
+    with file:
+        yield file
+
+
+def _straight(stored: Stored) -> Array:
+    if stored.alpha is None or not stored.premultiplied:
+        return stored.colors
+    return unit(stored.colors) / np.maximum(np.nan_to_num(unit(stored.alpha)), np.float32(1e-6))[..., None]
+
+
+def _values(file: IO[bytes], name: object) -> tuple[Array, bool]:
+    stored = read_stored(file, read_header(file, name), name)
+    is_float = stored.colors.dtype.kind == "f"
+    with reading(name):
+        values = as_data(stored.colors if is_float else _straight(stored), stored.space)
+        return (values if stored.alpha is None else np.dstack([values, unit(stored.alpha)])), is_float
+
+
 def read_data(path: PathLike) -> tuple[Array, bool]:
     """Return a file's values as float32 HxWxC in RGB order, with no colour management, and whether it stores floats."""
-    path = Path(path)
-    try:
-        # Reading the bytes ourselves also opens the non-ASCII paths that OpenCV cannot on Windows.
-        data = path.read_bytes()
-    except OSError as error:
-        raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
-    if not data:
-        raise StyleBlitError(f"{path} is empty")
-    if data.startswith(MAGIC):
-        return read_exr_image(path), True
-    return decode(data, path)
+    if is_exr(Path(path)):
+        return read_exr_image(Path(path)), True
+    with opened(path) as file:
+        return _values(file, path)
 
 
 def decode(data: bytes, path: object) -> tuple[Array, bool]:
     """Like `read_data`, for the bytes of any format but EXR."""
-    # OpenCV would fill the missing part of a JPEG with grey.
-    if data.startswith(_JPEG_MAGIC) and data.rfind(b"\xff\xd9") < data.rfind(b"\xff\xda"):
-        raise StyleBlitError(f"{path} is not a readable image: it ends too soon")
-    # Only IMREAD_COLOR applies a photo's EXIF orientation.
-    flags = cv2.IMREAD_COLOR if data.startswith(_JPEG_MAGIC) else cv2.IMREAD_UNCHANGED
-    with _quiet_opencv():
-        try:
-            raw = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
-        except cv2.error:
-            raw = None
-    if raw is None:
-        raise StyleBlitError(f"{path} is not a readable image: it is damaged or in an unknown format")
-    is_float = raw.dtype.kind == "f"
-    values = np.atleast_3d(raw).astype(np.float32)
-    if not is_float:
-        values /= np.iinfo(raw.dtype.name).max
-    if values.shape[2] >= 3:
-        values[..., :3] = values[..., 2::-1].copy()
-    return values, is_float
+    return _values(BytesIO(data), path)
+
+
+def decode_image(file: IO[bytes], name: object) -> Array:
+    """Like `read_image`, for an open file of any format but EXR."""
+    header = read_header(file, name)
+    stored = read_stored(file, header, name)
+    with reading(name):
+        is_float = stored.colors.dtype.kind == "f"
+        rgba = np.empty((*stored.colors.shape[:2], 4), np.float32)
+        rgba[..., :3] = as_srgb(_straight(stored), stored.space, header, linear=is_float)
+        rgba[..., 3] = 1 if stored.alpha is None else unit(stored.alpha)
+        return np.clip(np.nan_to_num(rgba, copy=False), 0, 1, out=rgba) if is_float or stored.premultiplied else rgba
 
 
 def as_rgba(values: Array, *, copy: bool = True) -> Array:
@@ -97,18 +100,39 @@ def as_rgba(values: Array, *, copy: bool = True) -> Array:
 
 
 def read_image(path: PathLike) -> Array:
-    """Return a picture as sRGB-encoded float32 RGBA with straight alpha. Float files are linear."""
-    values, is_float = read_data(path)
-    return from_linear_premultiplied(as_rgba(values)) if is_float else as_rgba(values)
+    """Return a picture as its artist saw it: upright, sRGB-encoded float32 RGBA with straight alpha.
+
+    A colour profile is applied. Without one, float files are linear.
+    """
+    if is_exr(Path(path)):
+        return read_exr_picture(Path(path))
+    with opened(path) as file:
+        return decode_image(file, path)
+
+
+def _identity(path: PathLike | None) -> tuple[int, int] | str | None:
+    """Return what is equal for all names of one file, or None if there is no file."""
+    try:
+        status = os.stat(path or "")
+    except (OSError, ValueError):
+        return None
+    # Some network drives have no file numbers.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path or ""))
+
+
+def check_not_inputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any work, outputs of which one is also an input, by whatever name."""
+    taken = set(map(_identity, inputs)) - {None}
+    for path in outputs:
+        if taken and _identity(path) in taken:
+            raise StyleBlitError(f"Cannot write {path}: it is also an input")
 
 
 def check_output(path: PathLike, *inputs: PathLike | None) -> None:
     """Refuse, before any work, an output of unknown format or one that is also an input."""
     if Path(path).suffix.lower() not in OUTPUT_SUFFIXES:
         raise StyleBlitError(f"Cannot write {path}: the name must end in {', '.join(OUTPUT_SUFFIXES)}")
-    for source in inputs:
-        if source and os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-            raise StyleBlitError(f"Cannot write {path}: it is also an input")
+    check_not_inputs([path], inputs)
 
 
 def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: bytes = b"") -> bytes:
@@ -122,7 +146,11 @@ def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: b
     levels = cv2.addWeighted(
         frame, np.iinfo(kind).max, frame, 0, 0, dtype=cv2.CV_8U if kind is np.uint8 else cv2.CV_16U
     )
-    return cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA, levels))[1].tobytes()
+    with contextlib.suppress(cv2.error):
+        done, data = cv2.imencode(suffix, cv2.cvtColor(levels, cv2.COLOR_RGBA2BGRA, levels))
+        if done:
+            return data.tobytes()
+    raise StyleBlitError(f"A picture of {frame.shape[1]}x{len(frame)} px cannot be written as {suffix}")
 
 
 def write_image(path: PathLike, frame: Array, *, depth: int = 8) -> None:

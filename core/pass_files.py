@@ -122,14 +122,36 @@ def _is_signed(values: Array) -> bool:
     return bool(plain < 0.1 * decoded)
 
 
+def _coverage_on_black(values: Array, normals: Array, covered: Array) -> Array:
+    """Return the coverage of encoded normals with no alpha. Where they fade into black, it is how bright they are."""
+    black = ~values.any(axis=2)
+    near = cv2.dilate(black.view(np.uint8), np.ones((5, 5), np.uint8)) > 0
+    rim = near & ~black & (np.abs(np.linalg.norm(normals, axis=2) - 1) > 0.03)
+    alpha = covered.astype(np.float32)
+    if rim.any() and (covered & ~rim).any():
+        full = fill_outside(values, covered & ~rim)[rim].sum(axis=1)
+        alpha[rim] = np.clip(values[rim].sum(axis=1) / full, 0.01, 0.99)
+    return alpha
+
+
 def _normals(file: PassFile, *, main: bool) -> tuple[Array, Array]:
     read = file.read("normal", main=main)
     if read.values.shape[2] < 3:
         raise StyleBlitError(f"{file.path} is a grey image, but normals need three channels")
-    values = np.nan_to_num(read.values[..., :3], posinf=0, neginf=0)
-    normals = values if read.is_float and _is_signed(values) else values * 2 - 1
+    values = np.where(np.isfinite(read.values[..., :3]).all(axis=2, keepdims=True), read.values[..., :3], 0)
+    signed = read.is_float and _is_signed(values)
+    normals = values if signed else values * 2 - 1
     length = np.linalg.norm(normals, axis=2)
-    alpha = ((length > 0.3) & (length < 1.5)).astype(np.float32) if read.alpha is None else np.nan_to_num(read.alpha)
+    # Where the file tells what is covered, the vectors there may have any one length.
+    known = length > 0 if signed else None if read.alpha is None else read.alpha >= 1
+    if known is not None and known.any() and abs((usual := np.median(length[known])) - 1) > 0.03 and usual > 0:
+        normals, length = normals / usual, length / usual
+    # Black, decoded, is longer than any normal.
+    covered = (length > 0.3) & (signed | (length < 1.5))
+    if read.alpha is not None:
+        alpha = np.nan_to_num(read.alpha)
+    else:
+        alpha = covered.astype(np.float32) if signed else _coverage_on_black(values, normals, covered)
     # An anti-aliased silhouette mixes the background's colour into the normal.
     mixed = (alpha > 0) & (alpha < 1) & (np.abs(length - 1) > 0.03)
     if mixed.any() and (alpha == 1).any():

@@ -4,10 +4,12 @@ The OpenEXR wheel cannot do this. It exports its C symbols, so on Linux, inside 
 loaded another OpenEXR, its calls reach the wrong library and crash.
 """
 
+import contextlib
 import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -42,13 +44,27 @@ def _header(cursor: _Cursor) -> dict[str, bytes]:
     return attributes
 
 
-def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
+def _headers(data: bytes) -> tuple[int, list[dict[str, bytes]], _Cursor]:
     flags, cursor = int.from_bytes(data[4:8], "little"), _Cursor(data, 8)
-    if not data.startswith(MAGIC) or flags & _TILED:
-        raise ValueError("it is not a scanline EXR")
     headers = [_header(cursor)]
     while flags & _MULTI_PART and (header := _header(cursor)):
         headers.append(header)
+    return flags, headers, cursor
+
+
+def read_headers(file: IO[bytes]) -> list[dict[str, bytes]]:
+    """Return the raw attributes of each part of any EXR, and read little more than those."""
+    # Cryptomatte's list of names can make a header long.
+    with contextlib.suppress(ValueError, StopIteration):
+        return _headers(file.read(1 << 16))[1]
+    file.seek(0)
+    return _headers(file.read(1 << 26))[1]
+
+
+def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
+    flags, headers, cursor = _headers(data)
+    if not data.startswith(MAGIC) or flags & _TILED:
+        raise ValueError("it is not a scanline EXR")
     channels: dict[str, Array] = {}
     for header in headers:
         left, top, right, bottom = struct.unpack("<4i", header["dataWindow"])

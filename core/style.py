@@ -4,6 +4,7 @@ import functools
 import hashlib
 import os
 from collections.abc import Mapping
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from .disc import RIM, cut_out, find_sphere
 from .errors import StyleBlitError
 from .filters import disc_coordinates, resize
 from .finding.ellipse import Circle
-from .images import PathLike, as_rgba, decode, read_image
+from .images import PathLike, as_rgba, decode_image, read_image
 from .recipe import recipes
 from .settings import Color, Settings
 from .style_file import SUFFIX, read_card, read_member
@@ -68,7 +69,8 @@ class Style:
                 raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join([*recipes(), *saved])})")
             source = saved.get(str(source), source)
         if Path(source).suffix.lower() == SUFFIX:
-            card, picture = read_card(Path(source)), decode(read_member(Path(source), "painting.png"), source)[0]
+            card = read_card(Path(source))
+            picture = decode_image(BytesIO(read_member(Path(source), "painting.png")), source)
             return cls(picture, name=card.name, paper=card.paper, settings=card.settings, circle=circle or card.circle)
         return cls(read_image(source), name=str(source), circle=circle)
 

@@ -17,6 +17,14 @@ from .painting import image_named
 _HELP = "Drag inside: move  |  Drag the rim: resize  |  Enter: done  |  Esc: cancel"
 
 
+def _upright(name: str) -> Any:
+    from ..blender.images import is_turned, show_as_read
+
+    if is_turned(image := image_named(name)) and not show_as_read(image):
+        raise StyleBlitError(f'"{name}" is linked, and stored on its side: adjust its circle in its own file')
+    return image
+
+
 class AdjustCircle(QuickOperator, bpy.types.Operator):
     """Show which part of the painting is taken for the sphere, and drag that circle"""
 
@@ -25,13 +33,13 @@ class AdjustCircle(QuickOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     def act(self, _: Any) -> str:
-        image = image_named(self.image)
+        image = _upright(self.image)
         set_circle(image, circle_in_use(image))
         return ""
 
     def invoke(self, context: Any, _: Any) -> set[str]:
         try:
-            image = image_named(self.image)
+            image = _upright(self.image)
             self._before, self._was_set, self._grip = circle_in_use(image), image.styleblit.use_circle, None
         except StyleBlitError as error:
             return self.fail(error)

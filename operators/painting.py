@@ -74,8 +74,11 @@ class PaintImage(QuickOperator, bpy.types.Operator):
     bl_label = "Paint"
 
     def act(self, _: Any) -> str:
-        open_for_painting(image_named(self.image))
-        return ""
+        from ..blender.images import show_as_read
+
+        converted = show_as_read(image := image_named(self.image))
+        open_for_painting(image)
+        return "You paint on an upright sRGB copy, which is saved with this file" if converted else ""
 
 
 class PaintElsewhere(QuickOperator, bpy.types.Operator):

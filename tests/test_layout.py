@@ -11,7 +11,7 @@ from pictures import ROOT
 #: What each folder may import, beside itself and the standard library.
 ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
-    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR"},
+    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL"},
     "presets": {"core"},
     "blender": {"core", "presets", "bpy", "bmesh", "gpu", "gpu_extras", "numpy"},
     "operators": {"blender", "bpy"},
@@ -44,7 +44,7 @@ def test_each_folder_imports_only_what_it_may(folder):
 def test_enabling_the_addon_imports_nothing_heavy():
     script = (
         "import sys, bpy, styleblit; styleblit.register(); styleblit.unregister();"
-        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenEXR') if name in sys.modules])"
+        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenEXR', 'PIL') if name in sys.modules])"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120, check=True)
     assert "heavy: []" in result.stdout

@@ -192,12 +192,6 @@ def test_a_saved_style_comes_back_whole_in_another_file_and_in_the_command(scene
     assert scene.styleblit.outline == 0
 
 
-def test_a_style_file_of_format_1_opens_whole():
-    style = Style.load(ROOT / "tests" / "stored" / "format_1.styleblit")
-    assert (style.name, style.settings.threshold, style.paper, style.circle) == ("Red", 40, (1, 1, 0), Circle(8, 8, 8))
-    assert middle(style.painting) == RED
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [({"version": 2}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],

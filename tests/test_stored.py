@@ -1,0 +1,38 @@
+"""Files that releases have saved. They are never saved again: every later release must open them as they are."""
+
+import bpy
+import numpy as np
+
+from pictures import ROOT
+from scenes import painted
+from styleblit import Circle, Style
+
+STORED = ROOT / "tests" / "stored"
+
+
+def near(pixel, color):
+    return np.abs(pixel[:3] - color).max() < 0.05
+
+
+def test_a_blend_of_format_1_opens_whole(scene):
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_1.blend"))
+    own, material = bpy.context.scene.styleblit, bpy.data.materials["Material"].styleblit
+    assert (own.version, own.source, own.preset, own.flicker, own.light) == (1, "PRESET", "watercolor", 0.25, 0.5)
+    assert (material.source, material.guide, material.stroke_scale) == ("IMAGE", "NORMAL", 2)
+    frame = painted()
+    assert near(frame[30, 40], (1, 0, 0)) and near(frame[0, 0], (0, 0, 1))
+
+
+def test_a_blend_of_format_2_opens_whole(scene):
+    """Three balls: one in a painted view, one with an unwrap, and one whose painting has its own circle."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_2.blend"))
+    own = bpy.context.scene.styleblit
+    assert (own.version, own.source, own.flicker, own.hold, own.guide_source) == (2, "VIEWS", 0.5, 2, "CYCLES")
+    frame = painted()
+    assert near(frame[16, 16], (1, 0, 0)) and near(frame[16, 48], (0, 1, 0)) and near(frame[16, 80], (0, 0, 1))
+
+
+def test_a_style_file_of_format_1_opens_whole():
+    style = Style.load(STORED / "format_1.styleblit")
+    assert (style.name, style.settings.threshold, style.paper, style.circle) == ("Red", 40, (1, 1, 0), Circle(8, 8, 8))
+    assert near(style.painting[8, 8], (1, 0, 0))
