@@ -32,7 +32,7 @@ def kernels_are_compiled(*, guided: bool = False) -> bool:
     from ..kernels.jit import cache_folder
 
     folder = cache_folder()
-    return folder is not None and any(folder.glob("guided*/compose.*" if guided else "kernels*/compose.*"))
+    return folder is not None and any(folder.glob("guided.compose.*" if guided else "compose.*"))
 
 
 @functools.cache

@@ -11,12 +11,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
-from . import cache_root
+from . import cache_root, importing_numba
+
+with importing_numba():
+    import llvmlite
+    import numba
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Compiler
+
+    from .store import Store
+
+    if numba.config.DISABLE_JIT:
+        raise ImportError("NUMBA_DISABLE_JIT is set, but the kernels only run compiled")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,10 +50,10 @@ def _cache_roots() -> Iterator[Path]:
 def cache_folder() -> Path | None:
     """Return a writable folder for exactly these kernels, or None to compile in every run.
 
-    Numba's own check misses changes in a kernel's callees and in bounds checking, and a cache fails
-    to load under another package name or another numpy, so all of these name the folder.
+    A kernel goes stale with any change in its callees or in bounds checking, and fails to load under
+    another package name or another numpy, so all of these name the folder.
     """
-    versions = (sys.version_info[:2], np.__version__, numba.__version__)
+    versions = (sys.version_info[:2], np.__version__, numba.__version__, llvmlite.__version__)
     digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK} {versions}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
@@ -62,14 +70,10 @@ def cache_folder() -> Path | None:
 
 def kernel(function: Function) -> Function:
     """Compile a kernel that Python calls."""
-    folder = cache_folder()
-    # Numba reads this global as it decorates; other add-ons' kernels must not land in our folder.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        options = {"cache": folder is not None, "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if (folder := cache_folder()) is not None:
+        compiled._cache = Store(function, folder)
+    return cast(Function, compiled)
 
 
 def threaded(function: Function) -> Function:

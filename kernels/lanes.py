@@ -10,11 +10,14 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils, config
-from numba.extending import intrinsic as _intrinsic
-from numba.extending import lower_builtin, models, register_model, type_callable
+from . import importing_numba
+
+with importing_numba():
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils, config
+    from numba.extending import intrinsic as _intrinsic
+    from numba.extending import lower_builtin, models, register_model, type_callable
 
 TILE = 8
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -57,10 +60,17 @@ def pointer_to(context: Any, builder: Any, kind: Any, array: Any, index: Any, co
     """Emit a pointer to `count` elements of an array."""
     view = context.make_array(kind)(context, builder, array)
     if config.BOUNDSCHECK:
+        if kind.layout != "C":
+            raise TypeError(f"Only a contiguous array has flat indices, not {kind}")
         for end in (index, builder.add(index, _I64(count - 1))):
             cgutils.do_boundscheck(context, builder, end, view.nitems)
     vector = ir.VectorType(context.get_data_type(kind.dtype), count)
     return builder.bitcast(builder.gep(view.data, [index]), vector.as_pointer())
+
+
+def _check_lane(context: Any, builder: Any, index: Any, vector: Lanes) -> None:
+    if config.BOUNDSCHECK:
+        cgutils.do_boundscheck(context, builder, index, _I64(vector.count))
 
 
 def _row_pointers(context: Any, builder: Any, kind: Any, array: Any, index: Any, stride: Any) -> list[Any]:
@@ -198,6 +208,7 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
     """Return one lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _check_lane(context, builder, args[1], vector)
         return builder.extract_element(*args)
 
     return vector.dtype(vector, types.int64), emit
@@ -208,6 +219,7 @@ def with_lane(_: Any, vector: Any, index: Any, value: Any) -> Any:
     """Return the vector with one lane replaced."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _check_lane(context, builder, args[1], vector)
         return builder.insert_element(args[0], args[2], args[1])
 
     return vector(vector, types.int64, vector.dtype), emit

@@ -10,6 +10,7 @@ import numpy as np
 from .jit import helper, kernel
 from .lanes import TILE, equal, first_set, lane, less, load_tile, select
 from .layout import NONE, TILE_X, TILE_Y, Array
+from .lengths import squared_length
 
 _X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
 _EVERY_ROW = 0x0101010101010101
@@ -52,11 +53,6 @@ def sort_into_cells(seeds: Array, tiles: tuple[int, ...], level: int, reach: flo
 
 
 @helper
-def _square(x: float, y: float) -> float:
-    return x * x + y * y
-
-
-@helper
 def _span(first: int, size: int, unit: int) -> int:
     """Return the bits of the part of [first, first + size) in a tile, `unit` bits to a step."""
     low, high = max(first, 0), min(first + size, TILE)
@@ -78,7 +74,7 @@ def nearest_seeds(cells: Cells, left: int, top: int, region: Any, pending: int) 
         for row in range(upper, lower):
             for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
                 seed = seeds[np.uint32(position)]
-                square = _square(seed.x - middle_x, seed.y - middle_y) if seed.region == only else _F(np.inf)
+                square = squared_length(seed.x - middle_x, seed.y - middle_y) if seed.region == only else _F(np.inf)
                 closest = position if square < limit else closest
                 limit, second = min(limit, square), min(second, max(limit, square))
         # A seed that is a tile's diagonal further away than the closest can win no pixel.
@@ -91,7 +87,7 @@ def nearest_seeds(cells: Cells, left: int, top: int, region: Any, pending: int) 
     for row in range(upper, lower):
         for position in range(starts[row * columns + first], starts[row * columns + last + 1]):
             seed = seeds[np.uint32(position)]
-            if _square(seed.x - middle_x, seed.y - middle_y) > limit:
+            if squared_length(seed.x - middle_x, seed.y - middle_y) > limit:
                 continue
             served = pending if seed.region == only else 0
             if not simple:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..jit import helper, real
 from ..layout import Record
+from ..lengths import squared_length
 
 #: (du/dx, du/dy, dv/dx, dv/dy)
 Slopes = tuple[float, float, float, float]
@@ -15,11 +16,6 @@ _SNAP = math.cos(math.radians(7))
 _IDLE, _MOST_IDLE, _EIGHTH = 2.0, 0.45, math.pi / 4
 #: A halving is used from this scale on: before it, it would blur more than the full size aliases.
 _HALVE = 1.55
-
-
-@helper
-def _length(x: float, y: float) -> float:
-    return math.sqrt(x * x + y * y)
 
 
 @helper
@@ -41,7 +37,7 @@ def nearest_turn(slopes: Slopes, snap: bool) -> Slopes:
 def steady_turn(slopes: Slopes, snap: bool) -> Slopes:
     """Like `nearest_turn`, but less the small turns that come from foreshortening, which would only blur the paint."""
     (ux, uy, vx, vy), turn = slopes, nearest_turn(slopes, snap)
-    even, odd = _length(ux + vy, vx - uy), _length(ux - vy, vx + uy)
+    even, odd = math.sqrt(squared_length(ux + vy, vx - uy)), math.sqrt(squared_length(ux - vy, vx + uy))
     idle, angle = min(_IDLE * min(even, odd) / max(even, odd, 1e-9), _MOST_IDLE), math.atan2(turn[2], turn[0])
     if not idle > 1e-3:
         return turn
@@ -56,7 +52,7 @@ def steady_turn(slopes: Slopes, snap: bool) -> Slopes:
 def least_scale(slopes: Slopes) -> float:
     """Return a linear map's smaller singular value."""
     ux, uy, vx, vy = slopes
-    return abs(_length(ux + vy, vx - uy) - _length(ux - vy, vx + uy)) / 2
+    return abs(math.sqrt(squared_length(ux + vy, vx - uy)) - math.sqrt(squared_length(ux - vy, vx + uy))) / 2
 
 
 @helper

@@ -7,6 +7,7 @@ import numpy as np
 from ..jit import helper, signed
 from ..lanes import element, load_color, with_lane
 from ..layout import NONE, Array, Record
+from ..lengths import squared_length
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at, index_at
 from .match import guide_error
 from .similar import Similar, local_color, shade
@@ -35,11 +36,6 @@ def _ease(value: float, low: float, high: float) -> float:
 
 
 @helper
-def _square(x: float, y: float) -> float:
-    return x * x + y * y
-
-
-@helper
 def _compare(mark: Record, seen: Seen, x: int, y: int, slopes: Slopes, span: float) -> tuple[float, float, bool]:
     """Return how far a mark is from being this very point, how its normal has changed, and if it is mirrored."""
     (ux, uy, vx, vy), inverse, normal = slopes, mark.inverse, seen.normals[y, x]
@@ -52,8 +48,8 @@ def _compare(mark: Record, seen: Seen, x: int, y: int, slopes: Slopes, span: flo
     )  # fmt: skip
     nx, ny, mirrored = mark.normal[0] / 127, mark.normal[1] / 127, a * d < b * c
     # A roll of the camera is no change, so the normal is turned as the chunk will be.
-    turned = _square(a * normal[0] - b * normal[1] - nx, d * normal[1] - c * normal[0] - ny)
-    change = np.sqrt(min(turned, _square(normal[0] - nx, normal[1] - ny)))
+    turned = squared_length(a * normal[0] - b * normal[1] - nx, d * normal[1] - c * normal[0] - ny)
+    change = np.sqrt(min(turned, squared_length(normal[0] - nx, normal[1] - ny)))
     apart = 0.0 if seen.surface.shape[2] else np.nan
     for axis in range(seen.surface.shape[2]):
         apart += abs(mark.surface[axis] - seen.surface[y, x, axis])
@@ -133,7 +129,7 @@ def solve(
             if not found_x:
                 continue
             mark, there = views.marks[int(found_y + 0.5), int(found_x + 0.5)], index_at(picture, found_x, found_y)
-            facing = np.sqrt(max(1 - _square(mark.normal[0] / 127, mark.normal[1] / 127), 0.0))
+            facing = np.sqrt(max(1 - squared_length(mark.normal[0] / 127, mark.normal[1] / 127), 0.0))
             # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
             trust = _ease(mark.margin + 1e-3, 0.0, 255 * min(change / _CHANGE[1], 1.0) + 1e-3)
             trust *= 1 - _ease((abs(normal[2]) + 0.06) / (facing + 0.06), _STRETCH[0], _STRETCH[1]) * (change > 0)

@@ -1,0 +1,9 @@
+"""The length of a vector in the plane."""
+
+from .jit import helper
+
+
+@helper
+def squared_length(x: float, y: float) -> float:
+    """Return it in the precision of its parts."""
+    return x * x + y * y
