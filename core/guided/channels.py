@@ -9,6 +9,9 @@ import numpy as np
 from ..color import Array
 from ..errors import StyleBlitError
 
+#: Guides and their factors are held within these, so that no sum of their products overflows a float32.
+_LARGEST, _HEAVIEST = 1e18, 1e9
+
 
 class Channels:
     """Which channels of a style's guides count, and for how much."""
@@ -33,8 +36,8 @@ class Channels:
             )
             spans = np.ptp(values, axis=0)
             # Depth, say, has no upper end: its range stands in for the 255 levels.
-            factor = weight * 255 / max(float(spans.max()), 1)
-            for channel in np.flatnonzero(spans * weight).tolist():
+            factor = min(weight * 255 / max(float(spans.max()), 1), _HEAVIEST)
+            for channel in np.flatnonzero(spans * (weight > 0)).tolist():
                 first = next(c for c in range(channel + 1) if np.array_equal(values[:, c], values[:, channel]))
                 self.factors[number, first] = self.factors.get((number, first), 0) + factor
 
@@ -42,6 +45,7 @@ class Channels:
         width = self._widths[number]
         if guide.shape[2] not in (1, width) and width != 1:
             raise StyleBlitError(f"Guide {number + 1} has {guide.shape[2]} channels, but {width} in the style")
+        guide = guide.clip(-_LARGEST, _LARGEST)
         return guide.mean(axis=2, keepdims=True) if width == 1 else np.broadcast_to(guide, (*guide.shape[:2], width))
 
     def of(self, guides: Sequence[Array], shape: tuple[int, ...]) -> Array:

@@ -110,6 +110,8 @@ def _look_up(
     # The same place in the painting goes first, so that whatever has not moved keeps its own paint.
     u, v, turn = x + BORDER, y + BORDER, _UPRIGHT
     least = score = _ring_error(aim, picture, x, y, u, v, turn, scale, radius, cap)
+    if not least < np.inf:  # that place may lie outside the picture, so it must not stay even if nothing fits
+        u, v = signed(found[0] % width), signed(found[0] // width)
     for candidate in range(len(found) if least else 0):
         column, row = signed(found[candidate] % width), signed(found[candidate] // width)
         fitted = _fitted_turn(aim, picture, x, y, column, row, min(max((1 << level) >> 2, 3), 8))
