@@ -79,7 +79,10 @@ _ADDON_MODULES = (
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".core.{_MODULE_OF[name]}", __name__), name)
+    from .core.faults import explained
+
+    with explained():
+        return getattr(importlib.import_module(f".core.{_MODULE_OF[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -8,16 +8,33 @@ from typing import Any
 import bpy
 
 from ..core.errors import StyleBlitError
+from ..core.folders import check_folder
 from ..core.images import replacing
 from . import compat
 from .jobs import Job, Step
 from .scratch import empty_scratch
 
 
+def _is_whole(path: Path) -> bool:
+    """Whether an MP4's boxes fill it exactly and hold its index. Blender reports no failure to write one."""
+    kinds, end, position = set(), path.stat().st_size, 0
+    with path.open("rb") as file:
+        while position < end:
+            file.seek(position)
+            head = file.read(16)
+            size = int.from_bytes(head[:4])
+            if (size := int.from_bytes(head[8:]) if size == 1 else size) < 8:
+                return False
+            kinds.add(head[4:8])
+            position += size
+    return position == end and b"moov" in kinds
+
+
 def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
     """Encode frames at the scene's rate, each held for its frame step. Transparency is laid on white."""
     if not bpy.app.build_options.codec_ffmpeg:
         raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
+    check_folder(path.parent)
     with empty_scratch() as film, replacing(path) as scratch, contextlib.ExitStack() as cleanup:
         render, strips = film.render, compat.strips(film.sequence_editor_create())
         shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
@@ -51,3 +68,5 @@ def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
         yield Step("Encoding the movie", film.name, animation=True)
         if len(written) < len(shown) or not scratch.exists():
             raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
+        if not _is_whole(scratch):
+            raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")

@@ -26,6 +26,14 @@ class _Listed:
     folder: object = None
 
 
+def _show_thumbnail(preview: Any, data: bytes) -> None:
+    if len(data) == 4 * THUMBNAIL**2:
+        pixels = array.array("i", data)
+        preview.image_size, preview.icon_size = (THUMBNAIL, THUMBNAIL), (THUMBNAIL // 4,) * 2
+        preview.image_pixels = pixels
+        preview.icon_pixels = [p for y in range(2, THUMBNAIL, 4) for p in pixels[y * THUMBNAIL :][2:THUMBNAIL:4]]
+
+
 def library_items(_properties: Any, _context: Any) -> list[Item]:
     """Return the saved styles, read again whenever their folder has changed."""
     if _Listed.folder != (now := (library.folder(), signature(library.folder()))):
@@ -33,13 +41,8 @@ def library_items(_properties: Any, _context: Any) -> list[Item]:
         _Listed.folder, _Listed.previews, _Listed.styles = now, bpy.utils.previews.new(), []
         for name, path in library.styles().items():
             preview = _Listed.previews.new(name)
-            with contextlib.suppress(StyleBlitError, ValueError):
-                pixels = array.array("i", read_member(path, "thumbnail.rgba"))
-                preview.image_size, preview.icon_size = (THUMBNAIL, THUMBNAIL), (THUMBNAIL // 4,) * 2
-                preview.image_pixels = pixels
-                preview.icon_pixels = [
-                    p for y in range(2, THUMBNAIL, 4) for p in pixels[y * THUMBNAIL :][2:THUMBNAIL:4]
-                ]
+            with contextlib.suppress(StyleBlitError):
+                _show_thumbnail(preview, read_member(path, "thumbnail.rgba"))
             _Listed.styles.append((name, name, str(path), preview.icon_id, len(_Listed.styles)))
     return _Listed.styles
 

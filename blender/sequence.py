@@ -12,6 +12,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import StyleBlitError
+from ..core.faults import explained
 from ..core.frames import complete_pattern, fill_pattern
 from ..core.images import check_output, prepare_folder
 from ..core.stamp import has_stamp, write_stamped
@@ -85,9 +86,11 @@ def paint_sequence(
     )
     for path in paths:
         check_output(path, *inputs, *(overrides.files if overrides else ()))
+        if os.path.isdir(path):
+            raise StyleBlitError(f"Cannot write {path}: it is a folder")
     prepare_folder(paths[0].parent)
     progress.start(len(frames))
-    with contextlib.ExitStack() as cleanup:
+    with explained(), contextlib.ExitStack() as cleanup:
         cleanup.callback(setattr, scene, "camera", scene.camera)
         cleanup.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
         stage = cleanup.enter_context(Stage())

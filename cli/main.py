@@ -2,13 +2,17 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
 from ..core.cache import kernels_are_compiled
 from ..core.errors import StyleBlitError
+from ..core.faults import explained
+from ..core.folders import check_folder
 from ..presets import recipes
 from .console import console
 from .guide_options import add_guides
@@ -84,11 +88,21 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _check_folders(args: argparse.Namespace) -> None:
+    """Refuse an output that cannot be written before any work, and not after it."""
+    for path in filter(None, (args.output, getattr(args, "movie", None))):
+        if args.command != "render":
+            check_folder(Path(path if args.command == "demo" else os.path.dirname(path)))
+        elif not path.startswith("//"):  # which is beside the .blend file, and checked once that is open
+            check_folder(Path(os.path.dirname(os.path.expanduser(path))))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(arguments)
     try:
-        with console(verbose=args.verbose) as streams:
+        with explained(), console(verbose=args.verbose) as streams:
+            _check_folders(args)
             if streams.err.isatty() and not kernels_are_compiled():
                 streams.note("The first run compiles the engine, which takes a quarter of a minute")
             importlib.import_module(f".{args.command}", __package__).run(args, streams)

@@ -43,7 +43,7 @@ def unused_path(folder: Path, name: str, suffix: str) -> Path:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
-    scratch = path.with_name(f"{_SCRATCH}{os.urandom(6).hex()}.part")
+    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
@@ -55,11 +55,25 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+def _try_writing(folder: Path) -> None:
+    # An empty file would still fit on a full disk.
+    with tempfile.TemporaryFile(dir=folder) as file:
+        file.write(bytes(4096))
+
+
+def check_folder(folder: Path) -> None:
+    """Make sure, before any work, that a folder can be written to or made. Nothing is left behind."""
+    try:
+        _try_writing(next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder))
+    except OSError as error:
+        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
+
+
 def prepare_folder(folder: Path) -> None:
     """Make sure, before any work, that a folder can be written to. Clear what killed jobs left in it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        _try_writing(folder)
     except OSError as error:
         raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
     for left in folder.glob(f"{_SCRATCH}*.part"):

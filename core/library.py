@@ -14,10 +14,17 @@ def folder() -> Path:
     return user_folder() / "styles"
 
 
+def _files() -> list[Path]:
+    try:
+        return sorted(folder().glob(f"*{SUFFIX}"))
+    except OSError:
+        return []
+
+
 def styles() -> dict[str, Path]:
     """Return the files by their styles' names, in order. A file that cannot be read is left out, and alone."""
     found: dict[str, Path] = {}
-    for path in sorted(folder().glob(f"*{SUFFIX}")):
+    for path in _files():
         with contextlib.suppress(StyleBlitError):
             name = read_card(path).name
             # Someone may have copied a file by hand.
@@ -76,6 +83,8 @@ def delete(name: str) -> None:
 
 def export_style(name: str, path: Path) -> Path:
     """Copy a style out of the library, and return the file's path."""
+    if not path.name:
+        raise StyleBlitError("Choose a file to export the style to")
     source, path = path_of(name), path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX)
     _write(path, encode(read_card(source), read_member(source, "thumbnail.rgba"), read_member(source, "painting.png")))
     return path
@@ -85,7 +94,7 @@ def import_style(path: Path) -> str:
     """Copy a style into the library, beside any of the same name, and return the name that it has there."""
     from .style import Style
 
-    Style.load(path)  # so that a damaged painting is refused now
     name, taken = read_card(path).name, styles()
-    names = (f"{name[:55]} {number}" if number > 1 else name for number in range(1, len(taken) + 2))
+    Style.load(path)  # so that a damaged painting is refused now
+    names = (f"{name[:55].rstrip()} {number}" if number > 1 else name for number in range(1, len(taken) + 2))
     return _copy(path, next(free for free in names if free not in taken))

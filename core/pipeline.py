@@ -16,6 +16,7 @@ from ..kernels.tint import tint
 from .background import has_background, lay_on_background, lay_over, unpainted
 from .color import Array
 from .errors import StyleBlitError
+from .faults import explained
 from .guides import Guides
 from .noise import Hand
 from .outlines import plan_ink
@@ -82,6 +83,7 @@ def _match(
     return _Matched(guides, settings, clock, pages, spheres, guided, frame)
 
 
+@explained()
 def source_coordinates(
     style: AnyStyle, guides: Guides, settings: Settings | None = None, *, parts: Parts | None = None, frame: int = 1
 ) -> Array:
@@ -130,6 +132,7 @@ def _finish_edges(frame: Array, matched: _Matched, *, opaque: bool) -> None:
         snap_to_blocks(frame, sharp, matched.plan.per_pixel(list(blocks)) * (guides.alpha > 0))
 
 
+@explained()
 def stylize(
     style: AnyStyle,
     guides: Guides,
