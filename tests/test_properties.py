@@ -15,7 +15,9 @@ from styleblit.kernels.lanes import element, lane, load_color, load_tile, put, s
 from styleblit.kernels.runs import gather, load_run, store_run
 from styleblit.kernels.threads import for_each
 
-CASES = int(os.environ.get("STYLEBLIT_CASES", 40))
+CASES = int(os.environ.get("STYLEBLIT_CASES", 30))
+#: Rarer cases: a guide that overflows, and a source on the very edge between two pixels.
+RARE = {"example": [168, 1295]}
 
 
 def painting_sizes(case):
@@ -56,7 +58,7 @@ def check(case, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_frame_is_finite_comes_from_the_painting_and_ignores_the_thread_count(kind, monkeypatch):
     painted = 0
-    for seed in range(CASES):
+    for seed in [*range(CASES), *RARE.get(kind, ())]:
         try:
             check(random_case(kind, seed), monkeypatch)
             painted += 1

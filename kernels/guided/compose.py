@@ -164,7 +164,8 @@ def write_sources(sources: Array, field: Array, picture: Picture, chunks: Array,
         for x in range(sources.shape[1]):
             if field[y + BORDER, x + BORDER] != NONE:
                 u, v = place(chunks[field[y + BORDER, x + BORDER]], x, y)
-                page = 0
-                while page + 1 < len(corners) and corners[page + 1, 2] <= v + 0.5:
+                # In float32, as the paint is read: a tie would otherwise round to another pixel.
+                column, row, page = int(u + _F(0.5)), int(v + _F(0.5)), 0
+                while page + 1 < len(corners) and corners[page + 1, 2] <= row:
                     page += 1
-                sources[y, x, 0], sources[y, x, 1] = int(u + 0.5) - corners[page, 0], int(v + 0.5) - corners[page, 1]
+                sources[y, x, 0], sources[y, x, 1] = column - corners[page, 0], row - corners[page, 1]

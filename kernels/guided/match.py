@@ -47,9 +47,11 @@ def guide_error(ours: Array, here: int, theirs: Array, there: int) -> float:
 @helper
 def _agreeing(aim: Aim, picture: Picture, chunk: Record, left: int, top: int, served: int) -> int:
     """Return those of a tile's `served` pixels that may join a chunk."""
-    (height, width), stride, (u, v) = picture.cell.shape, aim.region.shape[1], place(chunk, left, top)
-    here, xs, ys = (top + BORDER) * stride + left + BORDER, load_tile(_X, 0, TILE), load_tile(_Y, 0, TILE)
-    us, vs = xs * chunk["ux"] + ys * chunk["uy"] + u, xs * chunk["vx"] + ys * chunk["vy"] + v
+    (height, width), stride = picture.cell.shape, aim.region.shape[1]
+    here = (top + BORDER) * stride + left + BORDER
+    # In the very steps of `place`, so that a tie rounds to the pixel that is later painted from.
+    dx, dy = load_tile(_X, 0, TILE) + left - chunk["x"], load_tile(_Y, 0, TILE) + top - chunk["y"]
+    us, vs = dx * chunk["ux"] + chunk["u"] + dy * chunk["uy"], dx * chunk["vx"] + chunk["v"] + dy * chunk["vy"]
     astray = absolute(us - load_tile(aim.u, here, stride)) + absolute(vs - load_tile(aim.v, here, stride))
     served &= less(astray * chunk["strictness"], chunk["threshold"])
     if not served:
