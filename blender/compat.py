@@ -9,6 +9,12 @@ _V5 = bpy.app.version >= (5, 0)
 #: For a path property that may start with `//`.
 PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
+#: Its object types, before and from 4.3.
+GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
+
+#: Up to 4.5, a file's names for layer, pass and channel are cut to 63 bytes in all. This much is safe for the layer.
+LONGEST_LAYER_NAME = 255 if _V5 else 16
+
 #: Up to 4.5, files hold these passes under short names.
 _SHORT_PASS_NAMES = {
     "Object Index": "IndexOB",
@@ -40,7 +46,12 @@ def start_gpu() -> None:
 
     if hasattr(gpu, "init"):
         gpu.init()
-        return
+    else:
+        render_on_gpu()
+
+
+def render_on_gpu() -> None:
+    """Render nothing with Workbench, which leaves a graphics context active."""
     from .scratch import empty_scratch
 
     with empty_scratch() as scene:
@@ -51,6 +62,18 @@ def start_gpu() -> None:
             bpy.ops.render.render(scene=scene.name)
         finally:
             bpy.data.batch_remove([camera, camera.data])
+
+
+def literal_path(path: str) -> str:
+    """Return the render output that means this very path. From 4.5 on, braces start a template."""
+    return path.replace("{", "{{").replace("}", "}}") if bpy.app.version >= (4, 5) else path
+
+
+def grease_pencil_switches(layer: Any) -> list[tuple[Any, str, bool]]:
+    """Return the owners, properties and values that keep Grease Pencil out of a view layer's render."""
+    if hasattr(layer, "use_grease_pencil"):
+        return [(layer, "use_grease_pencil", False)]
+    return [(thing, "hide_render", True) for thing in bpy.data.objects if thing.type in GREASE_PENCIL]
 
 
 def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:

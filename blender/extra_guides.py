@@ -21,6 +21,8 @@ _LIGHT_SAMPLES, _LIGHT_BLUR = 16, 0.002
 def _values(passes: Passes, name: str) -> Array:
     stored = compat.stored_pass_name(name).lower()
     planes = {key: plane for key, plane in passes.channels.items() if key.rpartition(".")[0] == stored}
+    if not planes:
+        raise StyleBlitError(f'Blender wrote no pass for the extra guide "{name}": give it a shorter name')
     return np.dstack([planes[key] for key in sorted(planes) if not key.endswith(".a")])
 
 

@@ -4,6 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..core.color import Array, luma, to_srgb
@@ -28,6 +29,8 @@ _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
 _LIGHT_PIXELS = 960 * 540
+#: Fewer black pixels than this share are not worth a second render of the light.
+_STRAY_SHARE = 0.002
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,21 @@ def _brightness(passes: Passes, covered: Array) -> Array:
     return np.maximum(light, np.minimum(glow, np.float32(full_light(light, covered * (glow == 0)) or 1)))
 
 
+def _is_black(passes: Passes) -> Array:
+    """Return where Cycles sees no colour at all, as on a material made for EEVEE alone."""
+    black: Array = np.sum([luma(passes[name]) for name in (*_COLORS, "emit")], axis=0) < 1e-3
+    return black
+
+
+def _render_as_clay(scratch: Scratch, names: list[str], samples: int) -> Job[Passes]:
+    clay = bpy.data.materials.new(".StyleBlit Clay")
+    try:
+        with changed(scratch.layer, "material_override", clay):
+            return (yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True))
+    finally:
+        bpy.data.materials.remove(clay)
+
+
 def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
     render = scratch.scene.render
@@ -108,9 +126,14 @@ def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
     with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
-    small = _geometry(passes)
+        small = _geometry(passes)
+        small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
+        black = _is_black(passes) & (small.alpha > 0)
+        if black.sum() > _STRAY_SHARE * small.alpha.sum():
+            # What reflects nothing says nothing of the light on it.
+            clay = yield from _render_as_clay(scratch, names, samples)
+            small.light = np.where(black, _brightness(clay, small.alpha), small.light)
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
-    small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
     return small
 
 

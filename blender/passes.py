@@ -135,6 +135,9 @@ def prepare(scratch: Scratch) -> None:
     for collection in (layer.aovs, layer.lightgroups):
         for item in reversed(list(collection)):
             collection.remove(item)
+    if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
+        # Blender carries a new name into the paths of all drivers, so it too is put back.
+        scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
     _sharpen_camera(scratch)
     # The correction bends about a tenth of all normals. This one switch has no place on the scene.
     for material in bpy.data.materials:
@@ -175,7 +178,7 @@ def render_passes(
 
     bpy.app.handlers.frame_change_post.append(look)
     try:
-        with changed(scene, "world", scene.world if lit else None):
+        with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only():
             path = yield from scratch.render(text, "passes.exr")
     finally:
         if look in bpy.app.handlers.frame_change_post:

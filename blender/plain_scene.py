@@ -36,7 +36,7 @@ def _layer_is_plain(collection: Any) -> bool:
 def needs_cycles(depsgraph: Any) -> bool:
     """Whether a scene, as the renderer has evaluated it, holds anything that a rasteriser would miss."""
     layer, materials = depsgraph.view_layer, set()
-    if layer.material_override or not _layer_is_plain(layer.layer_collection):
+    if layer.material_override or not layer.use_solid or not _layer_is_plain(layer.layer_collection):
         return True
     for instance in depsgraph.object_instances:
         thing = instance.object
@@ -47,11 +47,16 @@ def needs_cycles(depsgraph: Any) -> bool:
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in thing.modifiers
         )
         owners = [thing, *([instance.parent] if instance.is_instance else [])]
-        special = any(owner.is_holdout or owner.is_shadow_catcher or not owner.visible_camera for owner in owners)
+        special = any(owner.is_holdout or not owner.visible_camera for owner in owners)
         if thing.type not in _MESHES or hair or adaptive or special:
             return True
         materials |= {slot.material.original for slot in thing.material_slots if slot.material}
     return not all(_is_plain(material.evaluated_get(depsgraph)) for material in materials)
+
+
+def catches_shadows(thing: Any) -> bool:
+    """Whether an object is a shadow catcher. On a lamp that switch is on by default, and means something else."""
+    return bool(thing.is_shadow_catcher and thing.type != "LIGHT")
 
 
 def is_deformed(thing: Any) -> bool:

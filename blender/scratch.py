@@ -9,7 +9,9 @@ from typing import Any
 import bpy
 
 from ..core.errors import StyleBlitError
-from .jobs import Job, Step
+from . import compat
+from .jobs import Job, Step, changed
+from .plain_scene import catches_shadows
 
 _MARK = "styleblit_scratch"
 
@@ -42,12 +44,10 @@ def _borrow_objects(copy: Any, user_scene: Any) -> None:
     """Show the user's scene as the copy's background set, with its own rigid body world and cache.
 
     A second world over the same objects would lose an unbaked cache, and free their physics as it goes.
+    The objects stay in the copy too: Cycles knows no holdout among those that are only in a set.
     """
     copy.rigidbody_world.enabled = False
     copy.rigidbody_world.collection = copy.rigidbody_world.constraints = None
-    for members in (copy.collection.children, copy.collection.objects):
-        for member in list(members):
-            members.unlink(member)
     copy.background_set = user_scene
 
 
@@ -80,6 +80,20 @@ class Scratch:
         self.cleanup.callback(bpy.data.batch_remove, [block])
         return block
 
+    @contextlib.contextmanager
+    def surfaces_only(self) -> Iterator[None]:
+        """For one render, keep out Grease Pencil, and make shadow catchers ordinary surfaces.
+
+        Blender draws the strokes over any engine's picture, where they would pass for coverage.
+        A catcher has normals but no light of its own, and would get the darkest paint all over.
+        """
+        switches = compat.grease_pencil_switches(self.layer)
+        switches += [(thing, "is_shadow_catcher", False) for thing in bpy.data.objects if catches_shadows(thing)]
+        with contextlib.ExitStack() as stack:
+            for switch in switches:
+                stack.enter_context(changed(*switch))
+            yield
+
     def clear_aovs(self) -> None:
         """Remove the layer's shader AOVs."""
         for aov in reversed(list(self.layer.aovs)):
@@ -88,12 +102,18 @@ class Scratch:
     def render(self, text: str, name: str) -> Job[Path]:
         """Render to a file in the scratch folder."""
         path = self.folder / name
-        self.scene.render.filepath = str(path)
+        self.scene.render.filepath = compat.literal_path(str(path))
         path.unlink(missing_ok=True)
         yield Step(text, self.scene.name)
         if not path.exists():
             raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
         return path
+
+
+def remove_strays() -> None:
+    """Remove the copies that an undo step or a file holds, because it was made in the middle of a job."""
+    if strays := [scene for scene in bpy.data.scenes if is_scratch(scene) and scene.library is None]:
+        bpy.data.batch_remove(strays)
 
 
 def _remove_render_results() -> None:

@@ -40,8 +40,25 @@ def _start() -> bool:
     return True
 
 
+def _is_active() -> bool:
+    import gpu
+
+    try:
+        gpu.types.GPUTexture((1, 1), format="RGBA32F")
+    except (RuntimeError, SystemError):
+        return False
+    return True
+
+
 def ensure_context() -> bool:
     """Make the gpu module usable now, and return whether it is. A render thread may not use it."""
     if threading.current_thread() is not threading.main_thread():
         return False
-    return _start() if bpy.app.background else True
+    if not bpy.app.background:
+        return True
+    if not _start():
+        return False
+    if not _is_active():
+        # A render of Grease Pencil lets go of the context.
+        compat.render_on_gpu()
+    return True

@@ -107,7 +107,7 @@ def raster_guides(scene: Any, *, surface: bool, only_if_plain: bool) -> Job[tupl
         except Exception as error:  # noqa: BLE001 (Blender would only print it)
             found.append(error)
 
-    with _engine(look), scratch_copy(scene) as scratch:
+    with _engine(look), scratch_copy(scene) as scratch, scratch.surfaces_only():
         for thing in scene.objects if surface else ():
             if is_deformed(thing) and not thing.add_rest_position_attribute:
                 scratch.cleanup.enter_context(changed(thing, "add_rest_position_attribute", True))
