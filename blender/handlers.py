@@ -7,28 +7,47 @@ from typing import Any
 import bpy
 
 from ..core.cache import keep_kernels_in
-from . import live, restyle, watch
-from .on_render import after_job, before_job, before_render
+from . import caveats, jobs, live, restyle, watch
+from .on_render import FAILURES, after_job, before_job, before_render
 from .results import pack_result
+from .scratch import remove_strays
 from .stored import stamp_version
 
 CLASSES: tuple[type, ...] = ()
 
 
 def _before_save(_: Any) -> None:
+    jobs.interrupt(detached_too=False)
     stamp_version()
     pack_result()
     watch.keep_unsaved_paint()
 
 
+def _before_undo(_: Any) -> None:
+    # A job holds back the keys of its own window only.
+    jobs.interrupt(detached_too=False)
+
+
 def _after_undo(_: Any) -> None:
+    remove_strays()
     restyle.after_undo()
     live.after_replacement()
 
 
-def _after_load(_: Any) -> None:
+def _before_load(_: Any) -> None:
+    jobs.interrupt(detached_too=True)
+
+
+def _forget() -> None:
     restyle.forget()
     watch.forget()
+    FAILURES.clear()
+    caveats.NOTED.clear()
+
+
+def _after_load(_: Any) -> None:
+    remove_strays()
+    _forget()
     live.after_replacement()
 
 
@@ -42,6 +61,9 @@ _after_update = bpy.app.handlers.persistent(lambda scene, depsgraph=None: live.a
 _HANDLERS = (
     (bpy.app.handlers.depsgraph_update_post, _after_update),
     (bpy.app.handlers.frame_change_post, _after_update),
+    (bpy.app.handlers.undo_pre, _handler(_before_undo)),
+    (bpy.app.handlers.redo_pre, _handler(_before_undo)),
+    (bpy.app.handlers.load_pre, _handler(_before_load)),
     (bpy.app.handlers.undo_post, _handler(_after_undo)),
     (bpy.app.handlers.redo_post, _handler(_after_undo)),
     (bpy.app.handlers.load_post, _handler(_after_load)),
@@ -65,10 +87,10 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """Remove the handlers."""
+    """Remove the handlers, and end any job: Blender drops a running operator without cancelling it."""
+    jobs.interrupt(detached_too=True)
     for handlers, handler in _HANDLERS:
         if handler in handlers:
             handlers.remove(handler)
     live.stop()
-    restyle.forget()
-    watch.forget()
+    _forget()

@@ -14,7 +14,7 @@ import bpy
 
 from ..core.errors import StyleBlitError
 
-__all__ = ["Job", "Step", "StyleBlitError", "changed", "render", "run"]
+__all__ = ["WAITING", "Job", "Step", "StyleBlitError", "changed", "interrupt", "render", "run"]
 
 Result = TypeVar("Result")
 
@@ -33,6 +33,17 @@ class Step:
 
 
 Job = Generator[Step, None, Result]
+
+
+#: For each job that waits between two steps while the window runs: the function that cancels it, and its step.
+WAITING: dict[Callable[[], None], Step] = {}
+
+
+def interrupt(*, detached_too: bool) -> None:
+    """Cancel the waiting jobs, before the data that they hold is replaced or saved."""
+    for cancel, step in list(WAITING.items()):
+        if detached_too or not step.detached:
+            cancel()
 
 
 def render(step: Step) -> None:

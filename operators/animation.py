@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..blender import compositor, results
+from ..blender import caveats, compositor, results
 from ..blender.jobs import Job
 from ..blender.progress import PROGRESS
 from .base import JobOperator
@@ -21,13 +21,14 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
         from ..blender.playback import load_sequence
         from ..blender.sequence import Output, scene_frames
 
-        name, frames, output = scene.name, scene_frames(scene), Output.of(scene)
+        uid, frames, output = scene.session_uid, scene_frames(scene), Output.of(scene)
+        caveats.note(scene)
         paint = worker.paint_film_detached if self._in_window and worker.can_detach() else worker.paint_film
         yield from paint(scene, output, PROGRESS)
         image = load_sequence(output.path(frames[0]), frames)
-        # An undo in the meantime has replaced the scene.
-        if name in bpy.data.scenes:
-            compositor.play(bpy.data.scenes[name], image)
+        # In the meantime the scene may have been renamed, removed, or replaced by an undo.
+        for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
+            compositor.play(same, image)
         results.show(image)
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
         return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import bpy
 
 from ..blender.compat import PATH_OPTIONS
-from ..blender.jobs import Job, Step, StyleBlitError, render, run
+from ..blender.jobs import WAITING, Job, Step, StyleBlitError, render, run
 from ..blender.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
@@ -79,7 +79,7 @@ class JobOperator(_Reporting):
     """A mix-in for operators whose `job` returns the message to report."""
 
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
-    _in_window = False
+    _in_window = _ended = False
     _summary: str | None = None
 
     def job(self, scene: Any) -> Job[str]:
@@ -106,12 +106,16 @@ class JobOperator(_Reporting):
         if bpy.app.background or context.window is None:
             return self.execute(context)
         self._in_window, self._job, self._step = True, self.job(context.scene), Step("Starting")
+        self._interrupt = lambda: self.cancel(bpy.context)
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
         context.window_manager.modal_handler_add(self)
-        self._show(context, self._step.text)
+        self._wait(context)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[str]:
+        if self._ended:
+            self.report({"WARNING"}, f"{self.bl_label} was cancelled by an undo or a save")
+            return {"CANCELLED", "PASS_THROUGH"}
         if event.type == "ESC" and event.value == "PRESS":
             self.report({"WARNING"}, f"{self.bl_label} cancelled")
             self.cancel(context)
@@ -121,11 +125,15 @@ class JobOperator(_Reporting):
         # The pause lets the window draw a step's text before that step blocks it.
         if time.monotonic() - self._shown < (0.25 if self._step.detached else 0.02):
             return {"PASS_THROUGH"}
+        # A render that was started from another window owns the scene's data until it ends.
+        if bpy.app.is_job_running("RENDER"):
+            return {"PASS_THROUGH"}
         outcome = {"CANCELLED"}
+        del WAITING[self._interrupt]
         try:
             render(self._step)
             self._step = next(self._job)
-            self._show(context, self._step.text)
+            self._wait(context)
             outcome = {"PASS_THROUGH"}
         except StopIteration as finished:
             self.report({"INFO"}, finished.value)
@@ -139,12 +147,20 @@ class JobOperator(_Reporting):
 
     def cancel(self, context: Any) -> None:
         """Clean up, however the job ended. Blender also calls this when the window or file closes."""
+        if self._ended:
+            return
+        self._ended = True
+        WAITING.pop(self._interrupt, None)
         context.window_manager.event_timer_remove(self._timer)
         try:
             self._job.close()
         finally:
             PROGRESS.clear()
             self._show(context, "")
+
+    def _wait(self, context: Any) -> None:
+        WAITING[self._interrupt] = self._step
+        self._show(context, self._step.text)
 
     def _show(self, context: Any, text: str) -> None:
         PROGRESS.text, self._shown = text, time.monotonic()

@@ -4,8 +4,9 @@ from typing import Any
 
 import bpy
 
-from ..blender import compositor, results
+from ..blender import caveats, compositor, results
 from ..blender.jobs import Job
+from ..blender.restyle import kept_for
 from .base import JobOperator
 
 
@@ -21,7 +22,8 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         from ..blender.look import Look, Paintings
 
         frame = yield from paint_frame(scene, Look.of(scene, Paintings()), keep=True)
-        image = fill(results.RESULT, frame)
+        image, kept = fill(results.RESULT, frame), kept_for(scene)
+        caveats.note(scene, empty=kept is not None and not kept.guides.alpha.any())
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack_result()
         compositor.play(scene, image)

@@ -73,7 +73,7 @@ def snapshot():
                     and prop.identifier not in ("rna_type", "depsgraph", "preview", "styleblit", "tool_settings")
                 ):
                     yield prop.identifier, list(values(value, depth - 1))
-            elif prop.type != "COLLECTION":
+            elif prop.type != "COLLECTION" and prop.identifier != "is_library_indirect":
                 yield prop.identifier, repr(value[:]) if getattr(prop, "is_array", False) else value
 
     data = bpy.data

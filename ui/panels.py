@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..blender import color_management, compositor
+from ..blender.caveats import NOTED, obstacle
 from ..blender.image_settings import is_sphere
 from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
@@ -78,8 +79,7 @@ def _draw_main(layout: Any, context: Any) -> None:
         if not own.restyle:
             row.operator("styleblit.restyle", text="", icon="FILE_REFRESH")
         draw_message(layout, context, kept.note, "INFO")
-    if scene.camera is None:
-        layout.label(text="The scene has no camera", icon="ERROR")
+    draw_message(layout, context, obstacle(scene))
     wired, exact = compositor.is_set_up(scene), color_management.is_exact(scene)
     layout.operator("styleblit.setup_compositor", icon="CHECKMARK" if wired and exact else "NODE_COMPOSITING")
     if wired and not exact:
@@ -88,6 +88,11 @@ def _draw_main(layout: Any, context: Any) -> None:
         row = layout.row()
         row.label(text="View set to Standard", icon="INFO")
         row.operator("styleblit.restore_color", text="", icon="LOOP_BACK")
+    if notes := NOTED.get(scene.session_uid):
+        header, body = layout.panel("styleblit_caveats")
+        header.label(text="About This Scene")
+        for note in notes if body else ():
+            draw_message(body, context, note, "INFO")
 
 
 def _draw_animation(layout: Any, context: Any) -> None:
