@@ -24,6 +24,7 @@ from .jobs import Job, Step
 from .movie import write_movie
 from .progress import Progress
 from .sequence import Output, paint_sequence, scene_frames
+from .trust import was_trusted
 
 _ADDON = (__package__ or "").removesuffix(".blender")
 
@@ -64,7 +65,7 @@ def paint_film_detached(
         except RuntimeError as error:
             raise StyleBlitError(f"Cannot save a working copy in {folder}: {error}") from error
         (folder / "job.json").write_text(json.dumps({"scene": scene.name, "output": dataclasses.asdict(output)}))
-        trusted = preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
+        trusted = was_trusted(folder / "scene.blend")
         call = f"import importlib; importlib.import_module({__name__!r}).main()"
         command = [blender, "-b", "-y" if trusted else "-Y", str(folder / "scene.blend")]
         command += ["--python-exit-code", "1", "--python-expr", call]

@@ -10,8 +10,8 @@ from ..core.errors import StyleBlitError
 
 
 @contextlib.contextmanager
-def opened(path: str, scene_name: str | None) -> Iterator[Any]:
-    """Yield a scene of the file, with the add-on's settings readable. No script in the file is run."""
+def opened(path: str, scene_name: str | None, *, trusted: bool = False) -> Iterator[Any]:
+    """Yield a scene of the file, with the add-on's settings readable. Its scripts run only if it is `trusted`."""
     if not os.path.isfile(path):
         raise StyleBlitError(f"Cannot read {path}: No such file")
     try:
@@ -24,7 +24,7 @@ def opened(path: str, scene_name: str | None) -> Iterator[Any]:
             # bpy 4.5 hangs at exit while a class is still registered.
             stack.callback(unregister)
         try:
-            bpy.ops.wm.open_mainfile(filepath=os.path.abspath(path), load_ui=False, use_scripts=False)
+            bpy.ops.wm.open_mainfile(filepath=os.path.abspath(path), load_ui=False, use_scripts=trusted)
         except RuntimeError as error:
             raise StyleBlitError(f"Cannot open {path}: {str(error).removeprefix('Error: ').strip()}") from error
         if scene_name is not None and scene_name not in bpy.data.scenes:

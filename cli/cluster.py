@@ -48,7 +48,8 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "background-image": args.background_image and os.path.abspath(args.background_image),
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]
-    return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args)), *["--overwrite"] * (not output.resume)]
+    flags += ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * getattr(args, "trust_scripts", False)
+    return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args))]
 
 
 def spread(

@@ -71,16 +71,34 @@ def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -
     )
 
 
+def _note_scripts(console: Console) -> bool:
+    """Say so if Blender has refused to run something in the file, and return whether it has."""
+    from ..blender.trust import refused
+
+    if first := refused():
+        console.note(
+            f"The file's scripts and Python drivers are off, such as {first}, so the frames may be wrong. "
+            "If you trust the file, add --trust-scripts"
+        )
+    return bool(first)
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
     settings = Settings(**given_settings(args)).given()
-    with opened(args.file, args.scene) as scene:
+    with opened(args.file, args.scene, trusted=getattr(args, "trust_scripts", False)) as scene:
         from ..blender import jobs
+        from ..blender.caveats import caveats
         from ..blender.movie import write_movie
         from ..blender.sequence import paint_sequence
 
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()
+        for caveat in caveats(scene):
+            console.note(caveat)
+        # This evaluates the drivers, though not those that only a render needs.
+        scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+        noted = _note_scripts(console)
         with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
             if args.scheduler:
                 from .cluster import spread
@@ -89,6 +107,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
             else:
                 paths = jobs.run(paint_sequence(scene, frames, output, progress, overrides), lambda _: redraw())
             redraw()
+        if not noted:
+            _note_scripts(console)
         if progress.kept:
             console.note(
                 f"{progress.kept} of {len(frames)} frames were already finished; --overwrite paints them again"
