@@ -56,7 +56,7 @@ def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
         film.view_settings.view_transform, render.dither_intensity = "Standard", 0
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
-        render.filepath, render.use_file_extension = os.path.abspath(scratch), False
+        render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
 
         written: list[int] = []
 

@@ -14,16 +14,16 @@ import bpy
 from ..core.errors import StyleBlitError
 from ..core.faults import explained
 from ..core.frames import complete_pattern, fill_pattern
-from ..core.images import check_output, prepare_folder
+from ..core.images import check_not_inputs, check_output, prepare_folder
 from ..core.stamp import has_stamp, write_stamped
 from .fingerprint import fingerprint
 from .frame import paint_frame
 from .image_settings import paintings_in_use
-from .images import file_of
 from .jobs import Job, Step
 from .look import Look, Overrides, Paintings
 from .progress import Progress
 from .stage import Stage
+from .watch import path_of
 
 #: The panel's formats: ending and bits.
 FORMATS = {"PNG8": (".png", 8), "PNG16": (".png", 16), "EXR": (".exr", 16)}
@@ -79,13 +79,11 @@ def paint_sequence(
     overrides: Overrides | None = None,
 ) -> Job[list[Path]]:
     """Paint frames into their files, and put the scene back on its own frame."""
-    paths, paintings, inputs = (
-        [output.path(frame) for frame in frames],
-        Paintings(),
-        list(map(file_of, paintings_in_use())),
-    )
+    paths, paintings = [output.path(frame) for frame in frames], Paintings()
+    # A painting's file counts even while the image is packed, or has unsaved paint.
+    check_not_inputs(paths, [*map(path_of, paintings_in_use()), *(overrides.files if overrides else ())])
     for path in paths:
-        check_output(path, *inputs, *(overrides.files if overrides else ()))
+        check_output(path)
         if os.path.isdir(path):
             raise StyleBlitError(f"Cannot write {path}: it is a folder")
     prepare_folder(paths[0].parent)

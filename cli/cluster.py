@@ -48,7 +48,7 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "background-image": args.background_image and os.path.abspath(args.background_image),
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]
-    flags += ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * getattr(args, "trust_scripts", False)
+    flags += ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * args.trust_scripts
     return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args))]
 
 

@@ -67,6 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames")
     render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
+    render.add_argument("--trust-scripts", action="store_true", help="Run the file's scripts and Python drivers")
     render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")
     add_settings(render)
 

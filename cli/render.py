@@ -86,7 +86,7 @@ def _note_scripts(console: Console) -> bool:
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
     settings = Settings(**given_settings(args)).given()
-    with opened(args.file, args.scene, trusted=getattr(args, "trust_scripts", False)) as scene:
+    with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
         from ..blender import jobs
         from ..blender.caveats import caveats
         from ..blender.movie import write_movie

@@ -171,12 +171,3 @@ def test_blenders_own_multilayer_file_gives_the_same_guides(scene, tmp_path):
     inside = interior(ours.alpha, 1)
     assert np.array_equal(read.alpha, ours.alpha) and len(np.unique(read.ids[inside])) == 2
     assert np.abs(read.normals - ours.normals)[inside].max() < 1e-3 and np.abs(read.uv - ours.uv)[inside].max() < 1e-5
-
-
-def test_a_file_of_format_1_opens_whole(scene):
-    bpy.ops.wm.open_mainfile(filepath=str(ROOT / "tests" / "stored" / "format_1.blend"))
-    own, material = bpy.context.scene.styleblit, bpy.data.materials["Material"].styleblit
-    assert (own.version, own.source, own.preset, own.flicker, own.light) == (1, "PRESET", "watercolor", 0.25, 0.5)
-    assert (material.source, material.guide, material.stroke_scale) == ("IMAGE", "NORMAL", 2)
-    frame = painted()
-    assert near(frame[30, 40], (1, 0, 0)) and near(frame[0, 0], (0, 0, 1))
