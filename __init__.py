@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from .core.images import read_image, write_image
     from .core.parts import Part
     from .core.pipeline import source_coordinates, stylize
+    from .core.portrait.exemplar import Portrait
+    from .core.portrait.finding import find_faces
+    from .core.portrait.painting import paint_portrait
+    from .core.portrait.settings import PortraitSettings
+    from .core.portrait.video import follow_faces, paint_frames
     from .core.settings import Settings
     from .core.style import Style
 
@@ -28,11 +33,17 @@ __all__ = [
     "Guides",
     "PaintedViews",
     "Part",
+    "Portrait",
+    "PortraitSettings",
     "Settings",
     "Style",
     "StyleBlitError",
     "Unwrap",
     "View",
+    "find_faces",
+    "follow_faces",
+    "paint_frames",
+    "paint_portrait",
     "read_image",
     "register",
     "source_coordinates",
@@ -47,6 +58,12 @@ _MODULE_OF = {
     "Guides": "guides",
     "PaintedViews": "guided.views",
     "Part": "parts",
+    "Portrait": "portrait.exemplar",
+    "PortraitSettings": "portrait.settings",
+    "paint_frames": "portrait.video",
+    "paint_portrait": "portrait.painting",
+    "find_faces": "portrait.finding",
+    "follow_faces": "portrait.video",
     "Settings": "settings",
     "Style": "style",
     "StyleBlitError": "errors",
@@ -59,6 +76,7 @@ _MODULE_OF = {
 }
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
 _ADDON_MODULES = (
+    "ui.footage_properties",
     "ui.properties",
     "ui.image_properties",
     "operators.frame",
@@ -68,6 +86,7 @@ _ADDON_MODULES = (
     "operators.painting",
     "operators.circle",
     "operators.library",
+    "operators.footage",
     "ui.views",
     "ui.panels",
     "blender.handlers",

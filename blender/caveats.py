@@ -7,6 +7,7 @@ from ..core.errors import StyleBlitError
 from . import compat
 from .plain_scene import catches_shadows
 from .scratch import camera_at, painted_layer
+from .stored import paints_over
 
 #: By a scene's `session_uid`, its caveats when it was last painted. Finding them is too slow for every redraw.
 NOTED: dict[int, list[str]] = {}
@@ -55,7 +56,7 @@ def _of_objects(scene: Any) -> Iterator[str]:
 
 def caveats(scene: Any) -> list[str]:
     """Return a line for each thing in the scene that the paint leaves out, or shows in another way."""
-    if obstacle(scene):
+    if obstacle(scene) or paints_over(scene.styleblit):
         return []
     render, lens = scene.render, camera_at(scene, scene.frame_current).data
     several_layers = sum(layer.use for layer in scene.view_layers) > 1

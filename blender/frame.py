@@ -62,7 +62,7 @@ def paint_frame(
 ) -> Job[Array]:
     """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
     head_start.start()
-    needs = dataclasses.replace(look.needs(), uv=uv or look.needs().uv)
+    needs = dataclasses.replace(look.needs(), uv=True) if uv else look.needs()
     guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep, stage=stage)
     if stage is not None and _shows_render(look, surfaces):
         stage.close()  # it has changed the materials, which that render must not see

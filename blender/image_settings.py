@@ -47,7 +47,9 @@ def choosers() -> Iterator[Any]:
 def paintings_in_use() -> set[Any]:
     """Return every image that is chosen as a painting, a region map or a background."""
     images = {image for own in choosers() for image in (own.image, own.regions)}
-    return (images | {scene.styleblit.background_image for scene in bpy.data.scenes}) - {None}
+    for own in (scene.styleblit for scene in bpy.data.scenes):
+        images |= {own.background_image, own.footage.image, own.portrait.image}
+    return images - {None}
 
 
 @functools.lru_cache(maxsize=1)

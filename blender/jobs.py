@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 import bpy
 
 from ..core.errors import StyleBlitError
+from ..core.faults import explained
 
-__all__ = ["WAITING", "Job", "Step", "StyleBlitError", "changed", "interrupt", "render", "run"]
+__all__ = ["WAITING", "Job", "Step", "StyleBlitError", "changed", "explained", "interrupt", "render", "run"]
 
 Result = TypeVar("Result")
 
@@ -75,7 +76,7 @@ def changed(owner: Any, name: str, value: Any) -> Generator[None, None, None]:
 
 def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Result:
     """Drive a job to its end, blocking."""
-    with contextlib.closing(job):
+    with explained(), contextlib.closing(job):
         while True:
             try:
                 step = next(job)

@@ -39,7 +39,7 @@ def _differs(properties: Any) -> bool:
     return bool(properties.source != "SCENE" or properties.use_tint or properties.stroke_scale != 1)
 
 
-def _clock(scene: Any, settings: Settings, overrides: Overrides) -> Clock:
+def clock_of(scene: Any, settings: Any, overrides: Overrides) -> Clock:
     """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
     paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
     curves = {
@@ -102,7 +102,7 @@ class Look:
         )
         quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
         extra = extra_names(properties) if paintings.cast else ()
-        clock = _clock(scene, settings, overrides)
+        clock = clock_of(scene, settings, overrides)
         return cls(
             style,
             settings,

@@ -70,8 +70,8 @@ def use_saved(scene: Any, name: str) -> None:
 
 def _sphere_of(scene: Any) -> Style:
     own = scene.styleblit
-    if own.source == "VIEWS" or (own.source == "IMAGE" and own.guide == "UV"):
-        raise StyleBlitError("Only a sphere can be used on other models: views and unwraps stay in their .blend file")
+    if own.source not in ("PRESET", "IMAGE") or (own.source == "IMAGE" and own.guide == "UV"):
+        raise StyleBlitError("Only a sphere can be used on other models: other paintings stay in their .blend file")
     style = Paintings().style(own)
     assert isinstance(style, Style)
     return style

@@ -33,14 +33,14 @@ def _simulates(scene: Any) -> bool:
 
 
 def _paint(scene: Any) -> None:
-    from .frame import paint_frame
     from .images import fill
-    from .look import Look, Paintings
+    from .methods import look_of, paint
+    from .paintings import Paintings
 
     if not compositor.is_set_up(scene):
         raise StyleBlitError("Stylize on Render is on, but the compositor does not use it: click Set Up Compositor")
     _require_bakes(scene)
-    fill(results.LIVE, jobs.run(paint_frame(scene, Look.of(scene, Paintings()))))
+    fill(results.LIVE, jobs.run(paint(scene, look_of(scene, Paintings()))))
 
 
 def _fail(scene: Any, reason: str) -> None:

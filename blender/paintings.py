@@ -76,7 +76,8 @@ class Paintings:
         #: Who is in the painted views, once those are read.
         self.cast: Cast | None = None
 
-    def _once(self, key: object, make: Callable[[], Kept]) -> Kept:
+    def once(self, key: object, make: Callable[[], Kept]) -> Kept:
+        """Return what `make` does, made only once for a key."""
         # As text, since a data-block in a key could outlive its data.
         if (text := repr(key)) not in self._kept:
             self._kept[text] = make()
@@ -117,7 +118,7 @@ class Paintings:
         overrides, source = overrides or Overrides(), properties.source
         guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
         if guide == "UV" and self._spheres_only:
-            return self._once("blank", _blank)
+            return self.once("blank", _blank)
         saved_unwrap = source == "IMAGE" and properties.guide == "UV"
         if guide == "UV" and overrides.unwrap is None and not saved_unwrap:
             if source != "VIEWS" and not properties.views:
@@ -126,11 +127,11 @@ class Paintings:
                 )
             views = [(view.use, view.guides, view.image, view.regions) for view in properties.views]
             key = (*views, *((guide.name, guide.weight) for guide in properties.extra_guides))
-            style, self.cast = self._once(key, lambda: self._views(properties))
+            style, self.cast = self.once(key, lambda: self._views(properties))
             return style
         if guide == "UV":
             owner = properties.id_data
-            return self._once(
+            return self.once(
                 (owner.session_uid, uv_map, properties.image, properties.regions),
                 lambda: self._unwrap(properties, scene or owner, uv_map, overrides),
             )
@@ -160,4 +161,4 @@ class Paintings:
             return np.zeros((1, 1, 4), np.float32)
         if image is None:
             raise StyleBlitError("The background is set to an image, but none is chosen")
-        return self._once(("backdrop", image.name_full), lambda: read_pixels(image))
+        return self.once(("backdrop", image.name_full), lambda: read_pixels(image))

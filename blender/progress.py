@@ -16,12 +16,14 @@ class Progress:
     done: int = 0
     #: Of those done, the frames that were already on disk.
     kept: int = 0
+    #: And those that were left unpainted, as they show no face.
+    passed: int = 0
     #: What a frame has taken lately, in seconds.
     pace: float = 0.0
 
     def start(self, total: int) -> None:
         """Begin a run of frames."""
-        self.total, self.done, self.kept, self.pace = total, 0, 0, 0.0
+        self.total, self.done, self.kept, self.passed, self.pace = total, 0, 0, 0, 0.0
 
     def advance(self, seconds: float | None) -> None:
         """Count a frame that took this long, or with None one that was kept."""
@@ -48,6 +50,10 @@ class Progress:
         """Return the frames done and the time left."""
         left = datetime.timedelta(seconds=round(self.pace * (self.total - self.done)))
         return f"{self.done} of {self.total} frames" + (f", {str(left).removeprefix('0:')} left" if left else "")
+
+    def faceless(self) -> str:
+        """Return how many frames were left unpainted."""
+        return f"{self.passed} of {self.done} frames show no face, and were left as they are"
 
     def summary(self) -> str:
         """Return one line on where the job stands."""

@@ -4,17 +4,20 @@ import copy
 import dataclasses
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import bpy
 
 from ..core.cache import release_memory
 from ..core.errors import StyleBlitError
-from . import live, results
+from . import jobs, live, results
 from .progress import PROGRESS
+from .stored import paints_over
 
 if TYPE_CHECKING:
+    from ..core.color import Array
     from ..core.guides import Guides
+    from .footage_look import FootageLook
     from .look import Look
     from .uv_maps import Surfaces
 
@@ -22,17 +25,15 @@ if TYPE_CHECKING:
 _QUICK, _QUICK_CHECK = 0.4, 0.02
 #: Otherwise they wait until nothing has changed for this long.
 _PAUSE = 1.0
+_AGAIN = "Stylize Frame again to see the change"
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Kept:
     """The frame that Stylize Frame painted last."""
 
     scene: int
     frame: int
-    guides: "Guides"
-    surfaces: "Surfaces"
-    look: "Look"
     #: Of the look that the image shows.
     digest: str
     slow: bool = False
@@ -40,12 +41,39 @@ class Kept:
     note: str = ""
 
 
+@dataclass(kw_only=True)
+class _KeptGuides(Kept):
+    guides: "Guides"
+    surfaces: "Surfaces"
+    look: "Look"
+
+
+@dataclass(kw_only=True)
+class _KeptPicture(Kept):
+    picture: "Array"
+    look: "FootageLook"
+
+
 _KEPT: list[Kept] = []
+
+
+def _of(scene: Any, look: "Look | FootageLook") -> dict[str, Any]:
+    return {"scene": scene.session_uid, "frame": scene.frame_current, "digest": look.digest(), "look": look}
 
 
 def keep(scene: Any, guides: "Guides", surfaces: "Surfaces", look: "Look") -> None:
     """Remember a frame's guides."""
-    _KEPT[:] = [Kept(scene.session_uid, scene.frame_current, guides, surfaces, look, look.digest())]
+    _KEPT[:] = [_KeptGuides(guides=guides, surfaces=surfaces, **_of(scene, look))]
+
+
+def keep_picture(scene: Any, picture: "Array", look: "FootageLook") -> None:
+    """Remember the picture that a frame was painted over."""
+    _KEPT[:] = [_KeptPicture(picture=picture, **_of(scene, look))]
+
+
+def shows_nothing(scene: Any) -> bool:
+    """Whether the kept frame has no surface in view."""
+    return isinstance(kept := kept_for(scene), _KeptGuides) and not kept.guides.alpha.any()
 
 
 def kept_for(scene: Any) -> Kept | None:
@@ -53,7 +81,7 @@ def kept_for(scene: Any) -> Kept | None:
     return _KEPT[0] if _KEPT and _KEPT[0].scene == scene.session_uid else None
 
 
-def _lacking(kept: Kept, look: "Look") -> list[str]:
+def _lacking(kept: _KeptGuides, look: "Look") -> list[str]:
     """Return the settings that would need another render to show."""
     guides, needs, had = kept.guides, look.needs(), kept.look
     rendered = look.settings.background == "render" or None in look.parts(kept.surfaces).values()
@@ -68,27 +96,52 @@ def _lacking(kept: Kept, look: "Look") -> list[str]:
     return [name for name, lacking in lacks.items() if lacking]
 
 
+def _from_guides(scene: Any, kept: _KeptGuides, look: "Look") -> "Array | None":
+    from .frame import cropped, paint_kept
+
+    lacking = _lacking(kept, look)
+    kept.note = f"Stylize Frame again for {', '.join(lacking)}" if lacking else ""
+    if "the UVs" in lacking or "the render" in lacking:
+        return None
+    return cropped(paint_kept(look, copy.copy(kept.guides), kept.surfaces), scene.render)
+
+
+def _from_picture(kept: _KeptPicture, look: "FootageLook", *, asked: bool) -> "Array | None":
+    if look.shot.identity(kept.frame) != kept.look.shot.identity(kept.frame) or (look.is_slow and not asked):
+        kept.note = _AGAIN
+        return None
+    kept.note = ""
+    return jobs.run(look.paint(kept.picture, alone=True))
+
+
 def restyle(scene: Any, *, always: bool = False) -> bool:
     """Paint the kept frame with the scene's look, if that has changed. Return whether it did."""
-    from .frame import cropped, paint_kept
     from .images import fill
     from .look import Look
+    from .methods import look_of
 
     if (kept := kept_for(scene)) is None:
         raise StyleBlitError("There is no frame to restyle: click Stylize Frame first")
-    began, look = time.monotonic(), Look.of(scene, live.paintings())
+    if paints_over(scene.styleblit) != isinstance(kept, _KeptPicture):
+        kept.digest, kept.note = "", _AGAIN
+        return False
+    assert isinstance(kept, _KeptGuides | _KeptPicture)
+    began, look = time.monotonic(), look_of(scene, live.paintings())
     if scene.frame_current != kept.frame:
-        look = dataclasses.replace(look, clock=kept.look.clock)
+        clock = kept.look.clock
+        look = dataclasses.replace(look, clock=clock) if isinstance(look, Look) else look.at(kept.frame, clock)
     if (digest := look.digest()) == kept.digest and not always:
         kept.slow |= time.monotonic() - began > _QUICK_CHECK
         return False
-    lacking = _lacking(kept, look)
-    kept.digest, kept.note = digest, f"Stylize Frame again for {', '.join(lacking)}" if lacking else ""
-    if "the UVs" in lacking or "the render" in lacking:
-        return False
-    fill(results.RESULT, cropped(paint_kept(look, copy.copy(kept.guides), kept.surfaces), scene.render))
-    kept.slow = time.monotonic() - began > _QUICK
-    return True
+    kept.digest = digest
+    if isinstance(look, Look):
+        frame = _from_guides(scene, cast(_KeptGuides, kept), look)
+    else:
+        frame = _from_picture(cast(_KeptPicture, kept), look, asked=always)
+    if frame is not None:
+        fill(results.RESULT, frame)
+        kept.slow = time.monotonic() - began > _QUICK
+    return frame is not None
 
 
 def _follow() -> float | None:
@@ -105,7 +158,8 @@ def _follow() -> float | None:
         return None
     note = kept.note
     try:
-        painted = restyle(scene)
+        with jobs.explained():
+            painted = restyle(scene)
     except StyleBlitError as error:
         painted, kept.note, kept.digest = False, str(error), ""
     if painted or kept.note != note:

@@ -17,10 +17,11 @@ from ..core.frames import complete_pattern, fill_pattern
 from ..core.images import check_not_inputs, check_output, prepare_folder
 from ..core.stamp import has_stamp, write_stamped
 from .fingerprint import fingerprint
-from .frame import paint_frame
+from .footage import reel_files
 from .image_settings import paintings_in_use
 from .jobs import Job, Step
-from .look import Look, Overrides, Paintings
+from .methods import look_of, needs_scene, paint
+from .paintings import Overrides, Paintings
 from .progress import Progress
 from .stage import Stage
 from .watch import path_of
@@ -81,7 +82,9 @@ def paint_sequence(
     """Paint frames into their files, and put the scene back on its own frame."""
     paths, paintings = [output.path(frame) for frame in frames], Paintings()
     # A painting's file counts even while the image is packed, or has unsaved paint.
-    check_not_inputs(paths, [*map(path_of, paintings_in_use()), *(overrides.files if overrides else ())])
+    check_not_inputs(
+        paths, [*map(path_of, paintings_in_use()), *reel_files(scene), *(overrides.files if overrides else ())]
+    )
     for path in paths:
         check_output(path)
         if os.path.isdir(path):
@@ -96,11 +99,13 @@ def paint_sequence(
             yield Step("Reading the scene")
             began = time.monotonic()
             scene.frame_set(frame)
-            look = Look.of(scene, paintings, overrides)
-            stamp = hashlib.sha256(f"{look.digest()} {fingerprint(scene)} {output.depth}".encode()).hexdigest()
+            look = look_of(scene, paintings, overrides)
+            seen = fingerprint(scene) if needs_scene(look) else ""
+            stamp = hashlib.sha256(f"{look.digest()} {seen} {output.depth}".encode()).hexdigest()
             if output.resume and has_stamp(path, stamp):
                 progress.advance(None)
                 continue
-            write_stamped(path, (yield from paint_frame(scene, look, stage=stage)), output.depth, stamp)
+            picture = yield from paint(scene, look, stage=stage, progress=progress)
+            write_stamped(path, picture, output.depth, stamp)
             progress.advance(time.monotonic() - began)
     return paths

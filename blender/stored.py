@@ -1,21 +1,40 @@
 """The settings as a .blend stores them, and what they mean to the engine."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import bpy
 
 from ..core.errors import StyleBlitError
-from ..core.settings import SPECS, Settings
+from ..core.portrait.settings import PORTRAIT_SPECS
+from ..core.settings import SPECS, Settings, Spec
 from ..core.style_file import Card
 from ..presets import recipes
 from .image_settings import choosers
 
-__all__ = ["SPECS", "Settings", "chosen_values", "extra_names", "follow_style", "stamp_version", "to_property"]
+__all__ = [
+    "PORTRAIT_SPECS",
+    "SPECS",
+    "Settings",
+    "Spec",
+    "chosen_values",
+    "extra_names",
+    "follow_style",
+    "stamp_version",
+    "to_property",
+]
 
-#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Version 2 only adds to 1.
+#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+#: The settings that a method which paints over a picture takes from the scene.
+OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
+
+
+def paints_over(properties: Any) -> bool:
+    """Whether a scene's style goes over a picture, and so needs no guides."""
+    return properties.source in ("PORTRAIT", "NEURAL")
 
 
 def _needs_version_2() -> bool:
@@ -25,21 +44,25 @@ def _needs_version_2() -> bool:
 
 def stamp_version() -> None:
     """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
-    version = FORMAT_VERSION if _needs_version_2() else 1
+    version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
     for scene in bpy.data.scenes:
         if scene.library is None and scene.styleblit.version < version:
             scene.styleblit.version = version
 
 
-def to_property(name: str, value: Any) -> Any:
+def to_value(spec: Spec, value: Any) -> Any:
     """Convert an engine value: Blender has radians, upper-case choices, and 0 for unset."""
-    kind = SPECS[name].kind
-    return value.upper() if kind == "choice" else math.radians(value) if kind == "angle" else value or 0
+    return value.upper() if spec.kind == "choice" else math.radians(value) if spec.kind == "angle" else value or 0
 
 
-def from_property(name: str, value: Any) -> Any:
+def to_property(name: str, value: Any) -> Any:
+    """Convert the value of one of `Settings`."""
+    return to_value(SPECS[name], value)
+
+
+def from_property(name: str, value: Any, specs: Mapping[str, Spec] = SPECS) -> Any:
     """Convert a property's value for the engine."""
-    spec = SPECS[name]
+    spec = specs[name]
     if spec.kind == "choice":
         return value.lower()
     if spec.kind == "color":
@@ -65,6 +88,14 @@ def chosen_values(properties: Any) -> dict[str, Any]:
     followed = {name: spec.default for name, spec in SPECS.items()} | _followed(properties.followed)
     values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
     return {name: value for name, value in values.items() if value != followed[name]}
+
+
+def method_values(properties: Any, own: Any, specs: Mapping[str, Spec], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings of a method that paints over a picture, from its `own` group and the scene's."""
+    shared = {name: SPECS[name].default for name in OF_THE_SCENE} | chosen_values(properties) | dict(flags)
+    return {
+        name: shared[name] if name in OF_THE_SCENE else from_property(name, getattr(own, name), specs) for name in specs
+    }
 
 
 def extra_names(properties: Any) -> tuple[str, ...]:

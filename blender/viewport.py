@@ -8,6 +8,7 @@ import bpy
 
 from ..core.errors import StyleBlitError
 from . import live
+from .stored import paints_over
 
 if TYPE_CHECKING:
     from .gpu.preview import Previews
@@ -47,7 +48,7 @@ def _paint(context: Any) -> None:
 
 def _draw() -> None:
     context = bpy.context
-    if not context.scene.styleblit.preview:
+    if not context.scene.styleblit.preview or paints_over(context.scene.styleblit):
         if not any(window.scene.styleblit.preview for window in context.window_manager.windows):
             _State.previews = None
         return

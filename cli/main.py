@@ -13,8 +13,10 @@ from ..core.cache import kernels_are_compiled
 from ..core.errors import StyleBlitError
 from ..core.faults import explained
 from ..core.folders import check_folder
+from ..core.models import taken_from
 from ..presets import recipes
 from .console import console
+from .footage_options import add_portrait
 from .guide_options import add_guides
 from .options import add_settings, parse_circle
 
@@ -77,6 +79,9 @@ def _parser() -> argparse.ArgumentParser:
     add_guides(stylize)
     add_settings(stylize, without=_SCENE_ONLY)
 
+    portrait = command("portrait", "Put a painted face on the faces of a picture, a film or a camera")
+    add_portrait(portrait)
+
     for sub in (render, stylize):
         sub.add_argument(
             "--circle",
@@ -85,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
             help="Where the sphere is in --style, in pixels from its top left; an oval adds ,SQUASH,ANGLE. "
             "Default: it is found",
         )
+    for sub in (render, stylize, portrait):
         sub.add_argument("--depth", type=int, choices=[8, 16], help="Bits a channel in PNG and TIFF. Default: 8")
     return parser
 
@@ -102,9 +108,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(arguments)
     try:
-        with explained(), console(verbose=args.verbose) as streams:
+        with explained(), taken_from(getattr(args, "models", None)), console(verbose=args.verbose) as streams:
             _check_folders(args)
-            if streams.err.isatty() and not kernels_are_compiled():
+            if streams.err.isatty() and args.command in ("demo", "render", "stylize") and not kernels_are_compiled():
                 streams.note("The first run compiles the engine, which takes a quarter of a minute")
             importlib.import_module(f".{args.command}", __package__).run(args, streams)
     except (StyleBlitError, MemoryError) as error:

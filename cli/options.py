@@ -1,12 +1,12 @@
 """A flag for every setting, made from its one definition."""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..core.finding.ellipse import Circle
 from ..core.recipe import parse_color
-from ..core.settings import SPECS
+from ..core.settings import SPECS, Spec
 
 
 def parse_circle(text: str) -> Circle:
@@ -19,12 +19,9 @@ def parse_circle(text: str) -> Circle:
         raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
 
 
-def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
-    """Add `--stroke-scale` and the like. A flag that is not given stays out of the result."""
-    group = parser.add_argument_group("the look")
-    for name, spec in SPECS.items():
-        if name in without:
-            continue
+def add_flags(group: Any, specs: Mapping[str, Spec]) -> None:
+    """Add a flag for each setting. One that is not given stays out of the result."""
+    for name, spec in specs.items():
         options: dict[str, Any] = {"default": argparse.SUPPRESS}
         default = "" if spec.default is None else f"; default {spec.default}"
         if spec.kind == "bool":
@@ -38,6 +35,12 @@ def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = 
             options |= {"type": int if spec.kind == "int" else float, "metavar": "N"}
             limits = f" (degrees{default})" if spec.kind == "angle" else f" ({spec.low} to {spec.high}{default})"
         group.add_argument(f"--{name.replace('_', '-')}", help=f"{spec.label}: {spec.description}{limits}", **options)
+
+
+def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
+    """Add `--stroke-scale` and the like."""
+    group = parser.add_argument_group("the look")
+    add_flags(group, {name: spec for name, spec in SPECS.items() if name not in without})
     group.add_argument("--background-image", metavar="FILE", help="An image behind the paint")
 
 

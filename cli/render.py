@@ -113,6 +113,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
             console.note(
                 f"{progress.kept} of {len(frames)} frames were already finished; --overwrite paints them again"
             )
+        if progress.passed:
+            console.note(progress.faceless())
         if movie:
             jobs.run(write_movie(scene, paths, movie))
         for path in [movie] if movie else paths:

@@ -53,7 +53,8 @@ def find_sphere(picture: Array, name: str = "The picture") -> Circle:
 
 def _check(circle: Circle, width: int, height: int, name: str) -> None:
     across, other = 2 * circle.radius, 2 * circle.radius * circle.squash
-    if max(across, other) > max(_WIDEST * max(width, height), MIN_SIZE):
+    # In a thin strip, its length alone would allow a square of gigabytes.
+    if max(across, other) > max(_WIDEST * min(max(width, height), max(2 * (width * height) ** 0.5, 700)), MIN_SIZE):
         raise StyleBlitError(f"{name} is {width}x{height} px: a circle {max(across, other):.0f} px wide is too large")
     if round(min(across, other), 6) < MIN_SIZE:
         raise StyleBlitError(f"{name} is too small: its sphere is {across:.4g}x{other:.4g} px, under {MIN_SIZE} px")

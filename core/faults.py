@@ -13,6 +13,7 @@ _LIBRARIES = {
     "cv2": "OpenCV",
     "scipy": "SciPy",
     "OpenEXR": "OpenEXR",
+    "PIL": "Pillow",
     "numpy": "NumPy",
 }
 _LONGEST = 240

@@ -41,9 +41,12 @@ def unused_path(folder: Path, name: str, suffix: str) -> Path:
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
-    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part"
+def replacing(path: Path, *, ending: str = "") -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen.
+
+    The scratch path has the `ending` for a writer that goes by it.
+    """
+    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part{ending}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
@@ -76,7 +79,7 @@ def prepare_folder(folder: Path) -> None:
         _try_writing(folder)
     except OSError as error:
         raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
-    for left in folder.glob(f"{_SCRATCH}*.part"):
+    for left in folder.glob(f"{_SCRATCH}*.part*"):
         with contextlib.suppress(OSError):
             # A younger one may belong to another machine that is writing it now.
             if time.time() - left.stat().st_mtime > 600:

@@ -116,9 +116,10 @@ class Guides:
         """Return something that follows from the guides and what is `given`. The last of each name is kept."""
         if self._derived is None:
             return work_out()
-        if name not in self._derived or self._derived[name][0] != given:
-            self._derived[name] = given, work_out()
-        return self._derived[name][1]
+        kept = self._derived.get(name)
+        if kept is None or kept[0] != given:
+            kept = self._derived[name] = given, work_out()
+        return kept[1]
 
     @property
     def shape(self) -> tuple[int, int]:

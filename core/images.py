@@ -87,6 +87,9 @@ def as_rgba(values: Array, *, copy: bool = True) -> Array:
     if values.ndim != 3 or values.size == 0 or values.shape[2] > 4 or values.dtype.kind not in "ufb":
         kind = f"{values.dtype} of shape {values.shape}"
         raise StyleBlitError(f"A picture must be HxW, HxWx3 or HxWx4, in floats, uint8 or uint16, not {kind}")
+    if values.dtype == np.uint8 and values.shape[2] == 3:
+        # A video's frames, at which numpy is several times slower.
+        return cv2.LUT(cv2.cvtColor(values, cv2.COLOR_RGB2RGBA), np.arange(256, dtype=np.float32) / np.float32(255))
     if values.dtype.kind == "u":
         values = values / np.float32(np.iinfo(values.dtype).max)
     channels = values.shape[2]
@@ -97,6 +100,16 @@ def as_rgba(values: Array, *, copy: bool = True) -> Array:
     if channels == 2:
         rgba[..., 3] = values[..., -1]
     return rgba
+
+
+def as_levels(picture: Array) -> Array:
+    """Return any picture as 8-bit RGB, on mid-grey where it is transparent."""
+    if np.ndim(picture) == 3 and picture.dtype == np.uint8 and picture.shape[2] == 3 and picture.size:
+        return np.ascontiguousarray(picture)
+    rgba = as_rgba(picture, copy=False)
+    if cv2.extractChannel(rgba, 3).min() < 1:
+        rgba = 0.5 + (rgba - 0.5) * rgba[..., 3:]
+    return cv2.cvtColor(cv2.addWeighted(rgba, 255, rgba, 0, 0, dtype=cv2.CV_8U), cv2.COLOR_RGBA2RGB)
 
 
 def read_image(path: PathLike) -> Array:

@@ -71,6 +71,8 @@ def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
         height, width, listing = bottom - top + 1, right - left + 1, _Cursor(header["channels"])
         kinds = {name: listing.take(16)[0] for name in listing.names()}
         offsets = np.frombuffer(cursor.take(8 * height), "<i8")
+        if offsets.min() <= 0:
+            raise ValueError("it was not written to its end")
         stride = int(offsets[min(1, height - 1)] - offsets[0])
         if header["compression"] != b"\0" or set(kinds.values()) != {_FLOAT} or (np.diff(offsets) != stride).any():
             raise ValueError("it is not uncompressed 32-bit float")

@@ -59,9 +59,28 @@ class Spec:
         return int(number) if whole else number
 
 
-def _setting(kind: str, default: Any, label: str, description: str, *limits: float, **more: Any) -> Any:
+def setting(kind: str, default: Any, label: str, description: str, *limits: float, **more: Any) -> Any:
+    """Define a field of a settings class."""
     spec = Spec(kind, default, label, description, *limits, **more)  # type: ignore[arg-type]
     return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+def shared(name: str) -> Any:
+    """Define a field that is one of `Settings`, for another method to have too."""
+    return dataclasses.field(default=SPECS[name].default, metadata={"spec": SPECS[name]})
+
+
+def specs_of(settings: Any) -> dict[str, Spec]:
+    """Return the definitions of a settings class by name."""
+    return {field.name: field.metadata["spec"] for field in dataclasses.fields(settings)}
+
+
+class Checked:
+    """A frozen dataclass of `setting` fields, which refuses a value that is out of its range."""
+
+    def __post_init__(self) -> None:
+        for name, spec in specs_of(self).items():
+            object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
 
 
 _METHODS = (
@@ -80,94 +99,94 @@ _BACKGROUNDS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Checked):
     """How a frame is painted. A setting that you leave out takes the style's value, if it has one."""
 
-    diameter: int | None = _setting(
+    diameter: int | None = setting(
         "int", None, "Stroke Size",
         "Diameter of the painted sphere in result pixels. Unset, it follows the frame's height",
         8, MAX_DIAMETER,
     )  # fmt: skip
-    stroke_scale: float = _setting(
+    stroke_scale: float = setting(
         "float", 1.0, "Stroke Size",
         "Size of the strokes relative to the frame's height, while no size in pixels is set",
         0.1, 8, per_style=True,
     )  # fmt: skip
-    seed: int = _setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
-    light: float = _setting(
+    seed: int = setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
+    light: float = setting(
         "float", 0.75, "Light",
         "How far the scene's lamps and shadows choose the paint. At 0 the painting's own light is used",
     )  # fmt: skip
-    light_level: float | None = _setting(
+    light_level: float | None = setting(
         "float", None, "Full Light",
         "The scene brightness that gets the painting's lightest paint. Unset, it is measured",
         0.001, 1000,
     )  # fmt: skip
-    separation: float = _setting(
+    separation: float = setting(
         "float", 0.5, "Separation",
         "Shade what lies just behind a silhouette, so that lit objects stand out from a lit background",
     )  # fmt: skip
-    looseness: float = _setting(
+    looseness: float = setting(
         "float", 0.35, "Looseness", "How far strokes break up the edges of the scene's shadows and creases",
         per_style=True,
     )  # fmt: skip
-    light_rotation: float = _setting(
+    light_rotation: float = setting(
         "angle", 0.0, "Light Rotation", "Turn the painting, and so its light, anticlockwise", -36000, 36000
     )
-    tint: float = _setting("float", 0.0, "Tint", "How far the paint takes on the material's base color")
-    background: str = _setting(
+    tint: float = setting("float", 0.0, "Tint", "How far the paint takes on the material's base color")
+    background: str = setting(
         "choice", "auto", "Background", "What lies behind the painted objects", choices=_BACKGROUNDS
     )
-    background_color: Color = _setting("color", (1.0, 1.0, 1.0), "Color", "The background's color")
-    roughness: float = _setting("float", 0.0, "Rough Edges", "How far strokes run over the silhouettes of objects")
-    outline: float = _setting(
+    background_color: Color = setting("color", (1.0, 1.0, 1.0), "Color", "The background's color")
+    roughness: float = setting("float", 0.0, "Rough Edges", "How far strokes run over the silhouettes of objects")
+    outline: float = setting(
         "float", 0.0, "Outline", "Width of an ink line on silhouettes and creases, in thousandths "
         "of the frame's height", 0, 20,
     )  # fmt: skip
-    outline_color: Color = _setting("color", (0.1, 0.08, 0.08), "Ink", "The outline's color")
-    flicker: float = _setting(
+    outline_color: Color = setting("color", (0.1, 0.08, 0.08), "Ink", "The outline's color")
+    flicker: float = setting(
         "float", 0.0, "Flicker",
         "Share of the strokes repainted at each step: at 0 they ride on the objects, at 1 each frame is painted anew",
     )  # fmt: skip
-    hold: int = _setting("int", 1, "Hold", "Repaint on ones, twos, threes and so on: frames to a step", 1, 1000)
-    loop: int | None = _setting(
+    hold: int = setting("int", 1, "Hold", "Repaint on ones, twos, threes and so on: frames to a step", 1, 1000)
+    loop: int | None = setting(
         "int", None, "Loop", "Repeat the flicker after this many frames. Unset, it never repeats", 1, 100_000
     )
-    method: str = _setting(
+    method: str = setting(
         "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
     )
-    threshold: int = _setting(
+    threshold: int = setting(
         "int", 72, "Patch Size",
         "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
         "lower follows the shape more closely",
         0, 765, per_style=True,
     )  # fmt: skip
-    levels: int | None = _setting(
+    levels: int | None = setting(
         "int", None, "Patch Levels",
         "Levels of the seed hierarchy; the top one is 2^levels pixels apart. Unset, it follows Stroke Size",
         1, 10,
     )  # fmt: skip
-    blend: int = _setting(
+    blend: int = setting(
         "int", 1, "Seam Blend", "Voting radius in pixels across the seams between chunks; 0 is none",
         0, 8, per_style=True,
     )  # fmt: skip
-    split: float = _setting(
+    split: float = setting(
         "float", 6.0, "Stroke Depth",
         "Sigma of the base/detail split, in pixels of a 256 px sphere. Marks finer than this are copied "
         "as strokes, coarser ones follow the surface as shading",
         0.5, 64, per_style=True,
     )  # fmt: skip
-    scatter: float = _setting(
+    scatter: float = setting(
         "float", 0.6, "Flat Variety",
         "How widely flat surfaces draw their strokes from the painting; 0 repeats one patch",
         per_style=True,
     )  # fmt: skip
-    align: bool = _setting(
+    align: bool = setting(
         "bool", False, "Align Pattern",
         "Shift chunks so that a regular pattern runs on across their seams (Lucas-Kanade)",
         per_style=True,
     )  # fmt: skip
-    pixel_art: bool = _setting(
+    pixel_art: bool = setting(
         "bool", False, "Pixel Art", "Keep the painting's exact pixels and palette, in square blocks",
         per_style=True,
     )  # fmt: skip
@@ -176,10 +195,6 @@ class Settings:
         self = super().__new__(cls)
         object.__setattr__(self, "_given", frozenset(given))
         return self
-
-    def __post_init__(self) -> None:
-        for name, spec in SPECS.items():
-            object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
 
     def given(self) -> dict[str, Any]:
         """Return the settings that were not left out."""
@@ -199,4 +214,4 @@ class Settings:
         return self.diameter or min(max(automatic, 8), MAX_DIAMETER)
 
 
-SPECS: dict[str, Spec] = {field.name: field.metadata["spec"] for field in dataclasses.fields(Settings)}
+SPECS = specs_of(Settings)

@@ -4,11 +4,23 @@ Importing this package alone does not import Numba.
 """
 
 import contextlib
+import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 #: Where compiled kernels are kept, if set before the first kernel is imported.
 cache_root: Path | None = None
+
+
+def system_cache() -> Path:
+    """Return our folder in the user's cache. It may not exist yet."""
+    home = Path(os.path.expanduser("~"))
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA", home)) / "styleblit"
+    if sys.platform == "darwin":
+        return home / "Library" / "Caches" / "styleblit"
+    return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "styleblit"
 
 
 @contextlib.contextmanager

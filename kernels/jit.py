@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from . import cache_root, importing_numba
+from . import cache_root, importing_numba, system_cache
 
 with importing_numba():
     import llvmlite
@@ -37,13 +37,7 @@ def _cache_roots() -> Iterator[Path]:
         yield Path(chosen)
     if cache_root is not None:
         yield cache_root
-    home = Path(os.path.expanduser("~"))
-    if sys.platform == "win32":
-        yield Path(os.environ.get("LOCALAPPDATA", home)) / "styleblit"
-    elif sys.platform == "darwin":
-        yield home / "Library" / "Caches" / "styleblit"
-    else:
-        yield Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "styleblit"
+    yield system_cache()
 
 
 @functools.cache

@@ -31,7 +31,8 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
             compositor.play(same, image)
         results.show(image)
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
-        return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}"
+        passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
+        return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{passed}"
 
 
 class MeasureLight(JobOperator, bpy.types.Operator):

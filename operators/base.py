@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import bpy
 
 from ..blender.compat import PATH_OPTIONS
-from ..blender.jobs import WAITING, Job, Step, StyleBlitError, render, run
+from ..blender.jobs import WAITING, Job, Step, StyleBlitError, explained, render, run
 from ..blender.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
@@ -30,8 +30,7 @@ class _Reporting:
 
     def fail(self, error: Exception) -> set[str]:
         """Report an error, and return what a failed operator does."""
-        broken = f"A library that StyleBlit needs did not load: {error}. Reinstall the extension"
-        self.report({"ERROR"}, broken if isinstance(error, ImportError) else str(error))
+        self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
 
 
@@ -44,9 +43,10 @@ class QuickOperator(_Reporting):
 
     def execute(self, context: Any) -> set[str]:
         try:
-            if message := self.act(context):
-                self.report({"INFO"}, message)
-        except (StyleBlitError, ImportError) as error:
+            with explained():
+                if message := self.act(context):
+                    self.report({"INFO"}, message)
+        except StyleBlitError as error:
             return self.fail(error)
         return {"FINISHED"}
 
@@ -96,7 +96,7 @@ class JobOperator(_Reporting):
     def execute(self, context: Any) -> set[str]:
         try:
             self.report({"INFO"}, run(self.job(context.scene)))
-        except (StyleBlitError, ImportError) as error:
+        except StyleBlitError as error:
             return self.fail(error)
         finally:
             PROGRESS.clear()
@@ -131,14 +131,15 @@ class JobOperator(_Reporting):
         outcome = {"CANCELLED"}
         del WAITING[self._interrupt]
         try:
-            render(self._step)
-            self._step = next(self._job)
+            with explained():
+                render(self._step)
+                self._step = next(self._job)
             self._wait(context)
             outcome = {"PASS_THROUGH"}
         except StopIteration as finished:
             self.report({"INFO"}, finished.value)
             outcome = {"FINISHED"}
-        except (StyleBlitError, ImportError) as error:
+        except StyleBlitError as error:
             self.fail(error)
         finally:
             if outcome != {"PASS_THROUGH"}:

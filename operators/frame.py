@@ -6,7 +6,7 @@ import bpy
 
 from ..blender import caveats, compositor, results
 from ..blender.jobs import Job
-from ..blender.restyle import kept_for
+from ..blender.restyle import shows_nothing
 from .base import JobOperator
 
 
@@ -17,13 +17,13 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Frame"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.frame import paint_frame
         from ..blender.images import fill
-        from ..blender.look import Look, Paintings
+        from ..blender.methods import look_of, paint
+        from ..blender.paintings import Paintings
 
-        frame = yield from paint_frame(scene, Look.of(scene, Paintings()), keep=True)
-        image, kept = fill(results.RESULT, frame), kept_for(scene)
-        caveats.note(scene, empty=kept is not None and not kept.guides.alpha.any())
+        frame = yield from paint(scene, look_of(scene, Paintings()), keep=True)
+        image = fill(results.RESULT, frame)
+        caveats.note(scene, empty=shows_nothing(scene))
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack_result()
         compositor.play(scene, image)

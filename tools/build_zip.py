@@ -10,6 +10,8 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+from styleblit.core.models import PACKAGES, folder_of
+
 ROOT = Path(__file__).resolve().parent.parent
 CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators", "presets", "ui")
 #: Blender's name for a platform: the wheel tags that run on it.
@@ -55,6 +57,10 @@ def build(platform: str, python: str, output: Path) -> Path:
                 shutil.copytree(ROOT / name, stage / name, ignore=shutil.ignore_patterns("__pycache__"))
             else:
                 shutil.copy(ROOT / name, stage)
+        (stage / "models").mkdir()
+        for package in PACKAGES:
+            for name in package.files():
+                shutil.copy(folder_of(package, print) / name, stage / "models")
         (stage / "wheels").mkdir()
         wheels = [Path(shutil.copy(wheel, stage / "wheels")).name for wheel in _wheels(platform, python)]
         added = {

@@ -7,6 +7,13 @@ from ..blender.saved_styles import library_items
 from ..blender.watch import CONFLICTS
 
 
+def form_in(layout: Any) -> Any:
+    """Return a column with labels on the left."""
+    column = layout.column()
+    column.use_property_split = True
+    return column
+
+
 def draw_message(layout: Any, context: Any, text: str, icon: str = "ERROR") -> None:
     """Draw a message on as many lines as it needs."""
     width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)

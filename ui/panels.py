@@ -11,8 +11,10 @@ from ..blender.image_settings import is_sphere
 from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
 from ..blender.restyle import kept_for
+from ..blender.stored import paints_over
 from ..blender.viewport import PROBLEMS
-from .painting import draw_circle, draw_library, draw_message, draw_paint_buttons, draw_regions
+from .footage import draw_over, draw_over_advanced
+from .painting import draw_circle, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
 from .views import draw_extra_guides, draw_views
 
 Draw = Callable[[Any, Any], None]
@@ -42,15 +44,8 @@ def _by_uv(own: Any) -> bool:
     return bool(own.source == "VIEWS" or (own.source == "IMAGE" and own.guide == "UV"))
 
 
-def _form(layout: Any) -> Any:
-    column = layout.column()
-    column.use_property_split = True
-    return column
-
-
-def _draw_main(layout: Any, context: Any) -> None:
+def _draw_guided(layout: Any, context: Any) -> None:
     scene, own = context.scene, context.scene.styleblit
-    layout.row().prop(own, "source", expand=True)
     _draw_painting(layout, own, 6)
     if not _by_uv(own):
         row = layout.row(align=True)
@@ -58,11 +53,23 @@ def _draw_main(layout: Any, context: Any) -> None:
         row.prop(own, "preview", text="Preview", icon="HIDE_OFF" if own.preview else "HIDE_ON")
     if own.preview:
         draw_message(layout, context, PROBLEMS.get(scene.name, ""))
-    form = _form(layout)
+    form = form_in(layout)
     form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
     for name in ("tint",) if _by_uv(own) else ("light", "light_rotation", "tint"):
         form.prop(own, name)
 
+
+def _draw_main(layout: Any, context: Any) -> None:
+    scene, own = context.scene, context.scene.styleblit
+    sources = layout.column(align=True)
+    for names in (("PRESET", "IMAGE", "VIEWS"), ("PORTRAIT",)):
+        row = sources.row(align=True)
+        for name in names:
+            row.prop_enum(own, "source", name)
+    if paints_over(own):
+        draw_over(layout, own)
+    else:
+        _draw_guided(layout, context)
     buttons = layout.column(align=True)
     buttons.scale_y = 1.4
     if PROGRESS.text:
@@ -79,7 +86,8 @@ def _draw_main(layout: Any, context: Any) -> None:
         if not own.restyle:
             row.operator("styleblit.restyle", text="", icon="FILE_REFRESH")
         draw_message(layout, context, kept.note, "INFO")
-    draw_message(layout, context, obstacle(scene))
+    if not paints_over(own) or own.footage.source == "RENDER":
+        draw_message(layout, context, obstacle(scene))
     wired, exact = compositor.is_set_up(scene), color_management.is_exact(scene)
     layout.operator("styleblit.setup_compositor", icon="CHECKMARK" if wired and exact else "NODE_COMPOSITING")
     if wired and not exact:
@@ -96,7 +104,7 @@ def _draw_main(layout: Any, context: Any) -> None:
 
 
 def _draw_animation(layout: Any, context: Any) -> None:
-    own, form = context.scene.styleblit, _form(layout)
+    own, form = context.scene.styleblit, form_in(layout)
     for name in ("flicker", "hold", "loop"):
         form.prop(own, name)
     layout.prop(own, "output", text="", placeholder="Beside the render output")
@@ -107,13 +115,13 @@ def _draw_animation(layout: Any, context: Any) -> None:
 
 
 def _draw_finish(layout: Any, context: Any) -> None:
-    own, form = context.scene.styleblit, _form(layout)
+    own, form = context.scene.styleblit, form_in(layout)
     form.prop(own, "background")
     if own.background == "COLOR":
         form.prop(own, "background_color")
     elif own.background == "IMAGE":
         layout.template_ID(own, "background_image", open="image.open")
-        form = _form(layout)
+        form = form_in(layout)
     lit = form.column()
     lit.active = own.light > 0
     lit.prop(own, "separation")
@@ -126,7 +134,10 @@ def _draw_finish(layout: Any, context: Any) -> None:
 
 
 def _draw_advanced(layout: Any, context: Any) -> None:
-    own, form = context.scene.styleblit, _form(layout)
+    if paints_over(context.scene.styleblit):
+        draw_over_advanced(layout, context.scene.styleblit)
+        return
+    own, form = context.scene.styleblit, form_in(layout)
     layered = own.method == "LAYERED" and not own.pixel_art
     groups = (
         {"method": not own.pixel_art, "seed": True, "fixed_size": True, "pixel_art": True, "align": True},
@@ -151,7 +162,7 @@ def _draw_part(layout: Any, own: Any) -> None:
     layout.prop(own, "source", text="")
     _draw_painting(layout, own, 4)
     if own.source != "RENDER":
-        form = _form(layout)
+        form = form_in(layout)
         form.prop(own, "stroke_scale")
         row = form.row(heading="Tint")
         row.prop(own, "use_tint", text="")
@@ -181,12 +192,17 @@ def _panel(name: str, label: str, draw: Draw, poll: Callable[[Any], bool] | None
     return type(f"STYLEBLIT_PT_{name}", (bpy.types.Panel,), members)
 
 
+def _has_guides(context: Any) -> bool:
+    return not paints_over(context.scene.styleblit)
+
+
 def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[type]:
     child = {"bl_parent_id": f"STYLEBLIT_PT_{name}", "bl_options": {"DEFAULT_CLOSED"}, **place}
-    return [
-        _panel(name, "StyleBlit", _draw_main, **place),
-        *(_panel(f"{name}_{label.split()[0].lower()}", label, draw, **child) for label, draw in sections.items()),
-    ]
+    panels = [_panel(name, "StyleBlit", _draw_main, **place)]
+    for label, draw in sections.items():
+        poll = _has_guides if draw in (_draw_selected, _draw_finish) else None
+        panels.append(_panel(f"{name}_{label.split()[0].lower()}", label, draw, poll, **child))
+    return panels
 
 
 _PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}

@@ -9,8 +9,10 @@ from ..blender import live
 from ..blender.compat import PATH_OPTIONS
 from ..blender.compositor import output_size, switch_on_render
 from ..blender.pass_names import DATA_PASSES, LIT_PASSES
-from ..blender.stored import SPECS, Settings, follow_style, to_property
+from ..blender.stored import SPECS, Settings, follow_style
 from . import thumbnails
+from .footage_properties import FaceSettings, FootageSettings
+from .from_spec import FIXED, spec_property
 
 #: Where a slider stops, for settings that allow more by typing.
 _SOFT_LIMITS = {
@@ -43,33 +45,12 @@ _FORMATS = [
     ("PNG16", "PNG 16", "16 bits a channel", 1),
     ("EXR", "EXR", "Linear half floats, premultiplied", 2),
 ]
-_FIXED: set[str] = set()  # no keyframes
+_OVER = [("PORTRAIT", "Portrait", "Put a painted face on the faces of the render, an image or a movie clip", 5)]
 
 
 def _from_spec(name: str, **more: Any) -> Any:
-    """Make the property for an engine setting."""
-    spec = SPECS[name]
-    options = {
-        "name": spec.label,
-        "description": spec.description,
-        "default": to_property(name, spec.default),
-    } | more
-    if spec.kind == "bool":
-        return props.BoolProperty(**options | {"default": spec.default})
-    if spec.kind == "choice":
-        # Numbered by position, so a new choice goes at the end.
-        items = [(value.upper(), *texts, number) for number, (value, *texts) in enumerate(spec.choices)]
-        return props.EnumProperty(items=items, **options)
-    if spec.kind == "color":
-        return props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, **options)
-    limits = (0 if spec.default is None else spec.low, spec.high)
-    values = (*limits, *_SOFT_LIMITS.get(name, limits))
-    keys = ("min", "max", "soft_min", "soft_max")
-    options |= {key: to_property(name, value) for key, value in zip(keys, values, strict=True)}
-    if spec.kind == "int":
-        return props.IntProperty(subtype="PIXEL" if name in ("diameter", "blend") else "NONE", **options)
-    subtype = "ANGLE" if spec.kind == "angle" else "FACTOR" if limits == (0, 1) else "NONE"
-    return props.FloatProperty(subtype=subtype, step=100 if spec.kind == "angle" else 3, **options)
+    in_pixels = {"subtype": "PIXEL"} if name in ("diameter", "blend") else {}
+    return spec_property(SPECS[name], _SOFT_LIMITS.get(name), **in_pixels, **more)
 
 
 def _after_choice(self: Any, _: Any) -> None:
@@ -98,14 +79,14 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
 
     return {
         "source": props.EnumProperty(
-            name="Style", items=sources, options=_FIXED, **{"update": on_change} if on_change else {}
+            name="Style", items=sources, options=FIXED, **{"update": on_change} if on_change else {}
         ),
         "preset": props.EnumProperty(
             name="Preset",
             items=thumbnails.preset_items,
             default=thumbnails.preset_number(),
             update=use_preset,
-            options=_FIXED,
+            options=FIXED,
         ),
         "image": props.PointerProperty(
             name="Painting",
@@ -113,7 +94,7 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
             type=bpy.types.Image,
             update=use_image,
         ),
-        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, update=_after_choice, options=_FIXED),
+        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, update=_after_choice, options=FIXED),
         "regions": _regions(),
     }
 
@@ -137,7 +118,7 @@ class PaintedView(bpy.types.PropertyGroup):
 
 
 PaintedView.__annotations__ = {
-    "use": props.BoolProperty(name="Use", description="Paint with this view", default=True, options=_FIXED),
+    "use": props.BoolProperty(name="Use", description="Paint with this view", default=True, options=FIXED),
     "image": props.PointerProperty(name="Painting", type=bpy.types.Image, update=_after_choice),
     "regions": _regions(),
     "guides": props.PointerProperty(description="Holds that frame's guides", type=bpy.types.Image, options={"HIDDEN"}),
@@ -151,7 +132,7 @@ class ExtraGuide(bpy.types.PropertyGroup):
 ExtraGuide.__annotations__ = {
     "name": props.StringProperty(name="Pass", description="A render pass or a shader AOV", search=_guide_names),
     "weight": props.FloatProperty(
-        name="Weight", description="How much a difference in it counts", default=1, min=0, soft_max=8, options=_FIXED
+        name="Weight", description="How much a difference in it counts", default=1, min=0, soft_max=8, options=FIXED
     ),
 }
 
@@ -161,17 +142,19 @@ class SceneSettings(bpy.types.PropertyGroup):
 
 
 SceneSettings.__annotations__ = {
-    **_style_choice([*_SOURCES, _VIEWS], lambda self, _: follow_style(self)),
+    **_style_choice([*_SOURCES, _VIEWS, *_OVER], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
     "fixed_size": props.BoolProperty(
         name="Fixed Size",
         description="Give the stroke size in pixels, rather than let it follow the frame's height",
         get=lambda self: self.diameter > 0,
         set=_set_fixed_size,
-        options=_FIXED,
+        options=FIXED,
     ),
+    "footage": props.PointerProperty(type=FootageSettings),
+    "portrait": props.PointerProperty(type=FaceSettings),
     "views": props.CollectionProperty(name="Painted Views", type=PaintedView),
-    "active_view": props.IntProperty(name="Active View", options=_FIXED),
+    "active_view": props.IntProperty(name="Active View", options=FIXED),
     "extra_guides": props.CollectionProperty(name="Extra Guides", type=ExtraGuide),
     "uv_map": props.StringProperty(
         name="UV Map",
@@ -182,46 +165,46 @@ SceneSettings.__annotations__ = {
     "light_samples": props.IntProperty(
         name="Light Samples",
         description="Cycles samples for the scene's light. Raise it if large lamps or bounce light leave blotches",
-        default=8, min=1, max=4096, soft_max=128, options=_FIXED,
+        default=8, min=1, max=4096, soft_max=128, options=FIXED,
     ),
     "edge_samples": props.IntProperty(
         name="Edge Samples",
         description="At 1, silhouettes are smoothed from their shape. More renders their true coverage, "
         "which is slower and keeps hair and wires thinner than a pixel",
-        default=1, min=1, max=256, soft_max=32, options=_FIXED,
+        default=1, min=1, max=256, soft_max=32, options=FIXED,
     ),
-    "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=_FIXED),
+    "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=FIXED),
     "track_surfaces": props.BoolProperty(
         name="Ride on Surfaces",
         description="Fix strokes to the surfaces, at the cost of one more guide render. "
         "Off, they are fixed to the screen, which is enough for a still",
-        default=True, options=_FIXED,
+        default=True, options=FIXED,
     ),
     "output": props.StringProperty(
         name="Output",
         description='Where frames go; # is their number. Empty, it is a folder "styleblit" in the render output',
         subtype="FILE_PATH", options=PATH_OPTIONS,
     ),
-    "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=_FIXED),
-    "movie": props.BoolProperty(name="Also an MP4", description="Encode the finished frames", options=_FIXED),
+    "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=FIXED),
+    "movie": props.BoolProperty(name="Also an MP4", description="Encode the finished frames", options=FIXED),
     "resume": props.BoolProperty(
         name="Keep Finished",
         description="Skip the frames that are already painted from the same scene and settings",
-        default=True, options=_FIXED,
+        default=True, options=FIXED,
     ),
     "on_render": props.BoolProperty(
         name="Stylize on Render",
         description="Paint every frame that Blender renders, on a farm too. Turning it on sets up the compositor, "
         "switches the view to Standard and locks the interface during renders",
-        update=lambda self, _: switch_on_render(self.id_data), options=_FIXED,
+        update=lambda self, _: switch_on_render(self.id_data), options=FIXED,
     ),
     "preview": props.BoolProperty(
-        name="Live Preview", description="Show the paint in the 3D view as you work", options=_FIXED,
+        name="Live Preview", description="Show the paint in the 3D view as you work", options=FIXED,
     ),
     "restyle": props.BoolProperty(
         name="Restyle as I Edit",
         description="Repaint the last frame from its kept guides whenever a setting or the painting changes",
-        default=True, options=_FIXED,
+        default=True, options=FIXED,
     ),
     "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
@@ -242,9 +225,9 @@ PartSettings.__annotations__ = {
             ("RENDER", "Leave as Rendered", "No paint: show the scene's own render here", 3),
         ]
     ),
-    "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=_FIXED),
-    "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=_FIXED),
-    "tint": _from_spec("tint", default=1.0, options=_FIXED),
+    "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=FIXED),
+    "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=FIXED),
+    "tint": _from_spec("tint", default=1.0, options=FIXED),
     "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 

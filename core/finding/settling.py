@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ..color import Array
+from ..faults import explained
 from .ellipse import Circle
 from .outline import Band, Outline, trace
 from .paper import Paper
@@ -38,7 +39,8 @@ def _bins(colors: Array) -> Array:
 
 def _unlike_ground(rgb: Array, circle: Circle) -> Array:
     """Return how surely each pixel has a colour of the sphere, and not one of the ground around it."""
-    from scipy.ndimage import gaussian_filter  # slow to import, and only scans need it
+    with explained():
+        from scipy.ndimage import gaussian_filter  # slow to import, and only scans need it
 
     counts = []
     for radii in (np.linspace(0.65, 0.92, 24), np.linspace(1.01, 1.2, 24)):

@@ -73,7 +73,7 @@ def reading(name: object) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except StyleBlitError:
+    except (StyleBlitError, ImportError):
         raise
     except MemoryError as error:
         raise StyleBlitError(f"There is not enough memory to read {name}") from error

@@ -96,3 +96,12 @@ def build_picture(pages: Sequence[Page], method: str, split: float | None) -> Pi
     )
     base = np.pad(base[..., :3], ((0, 0), (0, 0), (0, 1)))
     return Picture(cell, stack([page.channels for page in pages]), base, *_with_halvings(detail))
+
+
+def plain_picture(detail: Array) -> Picture:
+    """Return the picture of one RGB layer that has no labels, tones or base."""
+    painted = stack([np.ones(detail.shape[:2], np.uint8)])
+    inner = cv2.erode(painted, np.ones((5, 5), np.uint8)).astype(np.int32)
+    cell = np.where(painted, inner * INNER, NONE).astype(np.int32)
+    layer = stack([_fixed(np.dstack([detail, np.ones(detail.shape[:2], np.float32)]))])
+    return Picture(cell, np.zeros((*cell.shape, 0), np.float32), np.zeros((1, 1, 4), np.int16), *_with_halvings(layer))

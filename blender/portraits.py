@@ -1,0 +1,163 @@
+"""Portraits in a scene: the painted face, the faces of each frame, and their landmarks as texts."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+
+from ..core.color import Array
+from ..core.errors import StyleBlitError
+from ..core.images import as_rgba
+from ..core.portrait.exemplar import Portrait
+from ..core.portrait.finding import find_faces
+from ..core.portrait.landmarks import draw_landmarks, format_landmarks, parse_landmarks, plain_face
+from ..core.portrait.painting import paint_portrait
+from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
+from ..core.portrait.steadying import MEMORY, steady
+from .footage import Shot
+from .footage_look import FootageLook
+from .images import read_pixels
+from .jobs import Job, Step
+from .look import clock_of
+from .paintings import Overrides, Paintings
+from .stored import method_values
+
+#: By a digest of what they were made from. Finding a face and building a table take a while, so they outlast a job.
+_PORTRAITS: dict[str, Portrait] = {}
+_FACES: dict[str, list[Array]] = {}
+_FACES_KEPT = 4 * MEMORY
+
+
+def _digest(pixels: Array) -> str:
+    return hashlib.sha256(pixels.tobytes()).hexdigest()
+
+
+def _text_faces(text: Any) -> list[Array] | None:
+    return None if text is None else parse_landmarks(text.as_string(), f'The text "{text.name}"')
+
+
+@dataclass(frozen=True)
+class _Corrected:
+    """The artist's own landmarks of the subject. On a still, they hold for every frame."""
+
+    faces: list[Array] | None
+    frame: int | None
+
+    @classmethod
+    def of(cls, own: Any, shot: Shot) -> "_Corrected":
+        return cls(_text_faces(own.subject_landmarks), own.subject_frame if shot.still is None else None)
+
+    def at(self, frame: int) -> list[Array] | None:
+        return self.faces if self.frame in (None, frame) else None
+
+
+def _image_of(own: Any) -> Any:
+    if own.image is None:
+        raise StyleBlitError("There is no portrait: open a picture of a painted face")
+    return own.image
+
+
+def _portrait(own: Any) -> Portrait:
+    pixels, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
+    if (key := f"{_digest(pixels)} {faces and _digest(faces[0])}") not in _PORTRAITS:
+        _PORTRAITS.clear()
+        _PORTRAITS[key] = Portrait(pixels, faces[0] if faces else None, name=f'Image "{own.image.name}"')
+    return _PORTRAITS[key]
+
+
+def _remembered(key: str, faces: list[Array]) -> list[Array]:
+    _FACES[key] = faces
+    while len(_FACES) > _FACES_KEPT:
+        del _FACES[next(iter(_FACES))]
+    return faces
+
+
+def _faces_in(picture: Array) -> list[Array]:
+    return _FACES[key] if (key := _digest(picture)) in _FACES else _remembered(key, find_faces(picture))
+
+
+@dataclass(frozen=True)
+class PortraitLook(FootageLook):
+    """A painted face on the faces of a picture."""
+
+    portrait: Portrait
+    settings: PortraitSettings
+    corrected: _Corrected
+    #: By frame, the faces of the renders that this job has seen.
+    seen: dict[int, list[Array]]
+
+    @classmethod
+    def of(cls, scene: Any, paintings: Paintings, overrides: Overrides) -> "PortraitLook":
+        """Read the settings and the portrait, so that any fault in them shows before a render starts."""
+        own, shot = scene.styleblit.portrait, Shot.of(scene.styleblit.footage, paintings)
+        settings = PortraitSettings(**method_values(scene.styleblit, own, PORTRAIT_SPECS, overrides.settings))
+        key = "portrait", own.image and own.image.session_uid, own.landmarks and own.landmarks.as_string()
+        portrait = paintings.once(key, lambda: _portrait(own))
+        corrected, seen = _Corrected.of(own, shot), paintings.once("faces", dict[int, list[Array]])
+        return cls(shot, scene.frame_current, clock_of(scene, settings, overrides), portrait, settings, corrected, seen)
+
+    def _contents(self) -> tuple[Any, ...]:
+        own = self.corrected.at(self.frame)
+        return self.portrait.digest, self.settings, own and format_landmarks(own)
+
+    def faces(self, picture: Array) -> list[Array]:
+        """Return the frame's faces. In a reel they follow from the frame's number, whatever was painted before."""
+        if (own := self.corrected.at(self.frame)) is not None:
+            return own
+        before = range(self.frame - MEMORY, self.frame) if self.settings.smoothing else ()
+        if (reel := self.shot.reel) is None:
+            self.seen[self.frame] = _faces_in(picture)
+            history = [self.seen.get(frame, []) for frame in (*before, self.frame)]
+            return steady(history, self.settings.smoothing * self.shot.is_render)
+        history = []
+        for frame in (*(frame for frame in before if frame >= reel.start), self.frame):
+            if (key := reel.identity(frame)) not in _FACES:
+                _remembered(key, find_faces(picture if frame == self.frame else reel.read(frame)))
+            history.append(_FACES[key])
+        return steady(history, self.settings.smoothing)
+
+    def paint(self, picture: Array, *, alone: bool) -> Job[Array | None]:
+        yield Step("Finding faces")
+        if not (faces := self.faces(picture)):
+            if alone:
+                advice = "It must face the camera, or else give its points under Landmarks"
+                raise StyleBlitError(f"No face was found in {self.shot.name}. {advice}")
+            return None
+        yield Step("Painting")
+        return paint_portrait(self.portrait, picture, self.settings, faces=faces, frame=self.clock)
+
+
+def _picture_and_faces(scene: Any, of: str) -> Job[tuple[Array, list[Array]]]:
+    own = scene.styleblit.portrait
+    if of == "PORTRAIT":
+        picture, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
+    else:
+        shot = Shot.of(scene.styleblit.footage, Paintings())
+        picture = yield from shot.picture(scene)
+        faces = _Corrected.of(own, shot).at(scene.frame_current)
+    yield Step("Finding faces")
+    faces = _faces_in(picture) if faces is None else faces
+    return as_rgba(picture), faces[:1] if of == "PORTRAIT" else faces
+
+
+def show_landmarks(scene: Any, of: str) -> Job[tuple[Array, int]]:
+    """Return the PORTRAIT or the SUBJECT with its landmarks drawn on, and its number of faces."""
+    picture, faces = yield from _picture_and_faces(scene, of)
+    return draw_landmarks(picture, faces), len(faces)
+
+
+def landmarks_as_text(scene: Any, of: str) -> Job[tuple[Any, Array]]:
+    """Put the landmarks into a new text that is used from now on, and return it with the picture that shows them.
+
+    Where no face is found, a plain one in the middle is there to be moved.
+    """
+    picture, faces = yield from _picture_and_faces(scene, of)
+    faces = faces or [plain_face(picture.shape[1], len(picture))]
+    own, text = scene.styleblit.portrait, bpy.data.texts.new(f"{of.title()} Landmarks.txt")
+    text.from_string(format_landmarks(faces))
+    if of == "PORTRAIT":
+        own.landmarks = text
+    else:
+        own.subject_landmarks, own.subject_frame = text, scene.frame_current
+    return text, draw_landmarks(picture, faces)

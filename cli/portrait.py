@@ -1,0 +1,73 @@
+"""`styleblit portrait`."""
+
+import argparse
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..blender.progress import Progress
+from ..core.color import Array
+from ..core.errors import StyleBlitError
+from ..core.footage import Footage
+from ..core.frames import complete_pattern, fill_pattern, is_pattern
+from ..core.images import as_rgba, check_not_inputs
+from ..core.models import FACES, folder_of
+from ..core.portrait.exemplar import Portrait
+from ..core.portrait.landmarks import draw_landmarks, read_landmarks, write_landmarks
+from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
+from ..core.portrait.video import follow_faces, paint_frames
+from .console import Console
+from .footage import footage_of, write_all
+
+
+def _given_files(args: argparse.Namespace, footage: Footage) -> dict[int, Path]:
+    """Return by frame the files of corrected landmarks. One file serves all frames."""
+    if not args.landmarks:
+        return {}
+    if not is_pattern(Path(args.landmarks)):
+        return dict.fromkeys(footage.numbers, Path(args.landmarks))
+    files = {number: path for number in footage.numbers if (path := fill_pattern(args.landmarks, number)).exists()}
+    if not files:
+        raise StyleBlitError(f"No file is named like {args.landmarks} for any of the frames")
+    return files
+
+
+def _saved_file(args: argparse.Namespace, footage: Footage, number: int) -> Path:
+    if not footage.is_film:
+        return Path(args.save_landmarks)
+    return fill_pattern(
+        complete_pattern(args.save_landmarks, os.path.splitext(args.save_landmarks)[1] or ".txt"), number
+    )
+
+
+def run(args: argparse.Namespace, console: Console) -> None:
+    """Put a painted face on a still or a film."""
+    settings = PortraitSettings(**{name: getattr(args, name) for name in PORTRAIT_SPECS if name in args})
+    if not args.style and not args.show_landmarks:
+        raise StyleBlitError("There is no portrait: pass --style, or --show-landmarks to see the faces alone")
+    with footage_of(args) as footage:
+        given, progress = _given_files(args, footage), Progress()
+        inputs = [args.style, args.style_landmarks, *given.values(), *footage.files]
+        if args.save_landmarks:
+            check_not_inputs((_saved_file(args, footage, number) for number in footage.numbers), inputs)
+        if (args.style and not args.style_landmarks) or footage.is_film or not given:
+            folder_of(FACES, console.note)
+        portrait = Portrait.load(args.style, landmarks=args.style_landmarks) if args.style else None
+
+        def corrected(number: int) -> list[Array] | None:
+            return read_landmarks(given[number]) if number in given else None
+
+        def painted() -> Iterator[tuple[int, Array]]:
+            frames = follow_faces(footage.frames, settings.smoothing, corrected)
+            for number, picture, faces in paint_frames(portrait, frames, settings) if portrait else frames:
+                if not faces and not footage.is_film:
+                    advice = "It must face the camera, or else give its 68 points with --landmarks"
+                    raise StyleBlitError(f"No face was found in {args.target}. {advice}")
+                progress.passed += not faces
+                if args.save_landmarks:
+                    write_landmarks(_saved_file(args, footage, number), faces)
+                yield number, draw_landmarks(as_rgba(picture), faces) if args.show_landmarks else picture
+
+        write_all(args, console, footage, painted(), inputs, progress)
+    if progress.passed:
+        console.note(progress.faceless())

@@ -1,0 +1,82 @@
+"""Laying a painted face into its picture: where, how softly, and what an open mouth shows."""
+
+import cv2
+import numpy as np
+
+from ..color import Array, luma
+from ..filters import masked_blur, smoothstep
+from .guides import filled, inset, outline
+from .landmarks import JAW, MOUTH, fixed, width_of
+
+#: Masks are worked out on a face of this width.
+_WORKING = 96
+#: In lengths of the nose: how high the forehead is taken to be.
+_FOREHEAD = 1.3
+
+
+def head_outline(face: Array) -> Array:
+    """Return a polygon around the hair and ears too."""
+    return inset(outline(face, 1.7), 1.25)
+
+
+def face_outline(face: Array) -> Array:
+    """Return a polygon around all that `face_mask` may cover."""
+    polygon = outline(face, _FOREHEAD)
+    # The temples are a little wider than the landmarks at the ears.
+    polygon[JAW.stop :] = inset(polygon, 1.05)[JAW.stop :]
+    return polygon
+
+
+def _is_skin(rgb: Array, face: Array) -> Array:
+    """Return from 0 to 1 how like the skin above the brows each pixel is. Hair is darker, or of another hue."""
+    up = face[27] - face[33]
+    strip = filled(rgb.shape, np.concatenate([face[18:26] + 0.2 * up, face[25:17:-1] + 0.45 * up])) > 0
+    cheeks = filled(rgb.shape, face[[2, 3, 31, 35, 13, 14, 29]]) > 0
+    if not (strip.any() and cheeks.any()):
+        return np.ones(rgb.shape[:2], np.float32)
+    tone, hue = luma(rgb), rgb / (rgb.sum(axis=2, keepdims=True) + 0.15)
+    # The light differs from one temple to the other. A fringe hides the strip, and then the cheeks tell.
+    usual = np.maximum(masked_blur(tone, strip, width_of(face) / 4), 0.7 * np.median(tone[cheeks]))
+    off = np.abs(hue - np.median(hue[cheeks | strip], axis=0)).sum(axis=2)
+    return smoothstep(0.55, 0.8, tone / np.maximum(usual, 0.01)) * (1 - smoothstep(0.16, 0.24, off))
+
+
+def face_mask(rgba: Array, face: Array, feather: float, *, head: bool = False) -> Array:
+    """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin."""
+    (height, width), scale = rgba.shape[:2], min(_WORKING / width_of(face), 1)
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    small, shape = (face + 0.5) * (size[0] / width, size[1] / height) - 0.5, size[::-1]
+    polygon = head_outline(small) if head else face_outline(small)
+    mask: Array = cv2.fillPoly(np.zeros(shape, np.uint8), [fixed(polygon)], (255,), cv2.LINE_AA, 4) / np.float32(255)
+    lower = filled(shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
+    if not head:
+        rgb = cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
+        mask *= np.maximum(_is_skin(rgb, small), lower).astype(np.float32)
+    sigma = (0.4 + (10 if head else 3) * feather) * width_of(small) / _WORKING
+    mask = cv2.GaussianBlur(mask, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE)
+    # The fade lies mostly inside the outline, so that no paint floats beside the jaw.
+    return cv2.resize(smoothstep(0.2, 0.9, mask).astype(np.float32), (width, height))
+
+
+def _gap(face: Array) -> float:
+    return float(np.linalg.norm(face[61:64] - face[67:64:-1], axis=1).mean()) / width_of(face)
+
+
+def open_mouth(paint: Array, grey: Array, face: Array, painted_face: Array, palette: Array) -> None:
+    """Where the subject's lips are further apart than the portrait's, show the teeth in the portrait's colours."""
+    amount = float(smoothstep(0.008, 0.03, np.array(_gap(face) - 1.5 * _gap(painted_face))))
+    sigma = max(width_of(face) / 300, 0.5)
+    (left, top), (right, bottom) = (
+        np.clip(ends, 0, grey.shape[::-1]).astype(int)
+        for ends in (face[MOUTH].min(axis=0) - 4 * sigma, face[MOUTH].max(axis=0) + 4 * sigma + 1)
+    )
+    if not amount or left >= right or top >= bottom:
+        return
+    window = np.s_[top:bottom, left:right]
+    inside = filled(grey[window].shape, face[MOUTH] - (left, top)).astype(np.float32)
+    cheeks = grey[filled(grey.shape, face[[2, 31, 35, 14, 29]]) > 0]
+    tone = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02) * np.median(luma(palette))
+    tones = luma(palette)
+    colors = np.dstack([np.interp(tone, [0, *tones], [0, *channel]) for channel in palette.T])
+    share = amount * cv2.GaussianBlur(inside, (0, 0), sigma)[..., None]
+    paint[window][..., :3] += (colors - paint[window][..., :3]) * share

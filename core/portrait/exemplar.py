@@ -1,0 +1,167 @@
+"""A painted face, ready to paint with."""
+
+import functools
+import hashlib
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ...kernels.guided.layout import Picture
+from ...kernels.layout import BORDER
+from ...kernels.portrait.grow import SEGMENT, WEIGHT, Source
+from ...kernels.portrait.table import build_table
+from ..color import Array, luma
+from ..errors import StyleBlitError
+from ..filters import blur, fill_outside
+from ..guided.picture import plain_picture
+from ..guided.style import checked_painting
+from ..images import PathLike, read_image
+from . import guides
+from .finding import find_faces
+from .landmarks import JAW, checked, read_landmarks, width_of
+
+#: The thesis' weight of the position guide.
+POSITION_WEIGHT = 10
+_CELLS = 256
+#: A face is kept at up to this many pixels, with this many of its widths to each side.
+_WIDEST, _SURROUND = 1200, 1.8
+#: The base layer is kept for a face of this width.
+_BASE_WIDTH = 160
+#: In 8-bit levels: the deviation that the appearance guide is stretched to, so that Likeness suits any medium.
+_CONTRAST = 20
+#: A forehead ends where it darkens to this share.
+_HAIR = 0.8
+
+
+def _framed(rgb: Array, face: Array, name: str) -> tuple[Array, Array]:
+    """Cut a face and its surround out of a larger painting."""
+    middle, reach = face.mean(axis=0), _SURROUND * width_of(face)
+    if not (0 <= middle[0] < rgb.shape[1] and 0 <= middle[1] < len(rgb)):
+        raise StyleBlitError(f"{name} is {rgb.shape[1]}x{len(rgb)} px: its landmarks lie outside it")
+    (left, top), (right, bottom) = np.maximum(middle - reach, 0).astype(int), (middle + reach).astype(int)
+    rgb, face = rgb[top:bottom, left:right], face - np.array([left, top], np.float32)
+    if (scale := _WIDEST / width_of(face)) < 1:
+        rgb = cv2.resize(rgb, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        face = np.asarray((face + 0.5) * scale - 0.5)
+    return np.ascontiguousarray(rgb), face
+
+
+def _extended(base: Array, margin: int) -> Array:
+    """Carry a picture on beyond its sides, ever softer."""
+    padded = np.pad(base, ((margin,) * 2, (margin,) * 2, (0, 0)), "edge")
+    distance = cv2.distanceTransform(np.pad(np.zeros(base.shape[:2], np.uint8), margin, constant_values=1), 2, 3)
+    for sigma in (margin / 16, margin / 6, margin / 2):
+        padded += (blur(padded, sigma) - padded) * np.clip(distance / sigma / 2 - 0.2, 0, 1)[..., None]
+    return padded
+
+
+class Portrait:
+    """A painted face, and its landmarks."""
+
+    def __init__(self, painting: Array, landmarks: Array | None = None, *, name: str = "The portrait") -> None:
+        """Take sRGB-encoded pixels of any size. Without `landmarks`, 68x2, its largest face is found."""
+        rgba, self.name = checked_painting(painting, name), name
+        if landmarks is None and (landmarks := next(iter(find_faces(rgba)), None)) is None:
+            raise StyleBlitError(f"No face was found in {name}: use a frontal portrait, or give its 68 landmarks")
+        #: In the pixels of the painting as it was given.
+        self.landmarks = checked(landmarks, f"The landmarks of {name}")
+        solid = rgba[..., 3] >= 0.5
+        rgb = rgba[..., :3] if solid.all() else fill_outside(rgba[..., :3], solid)
+        #: The part that is painted with, and the landmarks in it.
+        self.painting, self.face = _framed(rgb, self.landmarks, name)
+        #: One pixel of the thesis' faces, in the pixels of `painting`.
+        self.pixel = width_of(self.face) / guides.WIDTH
+        self._sources: dict[int, Source] = {}
+
+    @classmethod
+    def load(cls, path: PathLike, *, landmarks: PathLike | None = None) -> "Portrait":
+        """Read a picture, and its landmarks from a text file if it has one."""
+        faces = [None] if landmarks is None else read_landmarks(landmarks)
+        if not faces:
+            raise StyleBlitError(f"{landmarks} holds no face")
+        return cls(read_image(Path(path)), faces[0], name=str(path))
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of the pixels and the landmarks."""
+        return hashlib.sha256(self.painting.tobytes() + self.face.tobytes()).hexdigest()
+
+    @functools.cached_property
+    def _layers(self) -> tuple[Picture, Array, Array]:
+        height, width = self.painting.shape[:2]
+        scale = min(_BASE_WIDTH / width_of(self.face), 1)
+        size = max(round(width * scale), 1), max(round(height * scale), 1)
+        small = cv2.resize(blur(self.painting, guides.BLUR * self.pixel), size, interpolation=cv2.INTER_AREA)
+        base = cv2.cvtColor(_extended(small, _BASE_WIDTH), cv2.COLOR_RGB2RGBA)
+        detail = self.painting - cv2.resize(small, (width, height))
+        return plain_picture(detail), base, np.array([size[0] / width, size[1] / height], np.float32)
+
+    @property
+    def picture(self) -> Picture:
+        """Its detail, as the engine composes it."""
+        return self._layers[0]
+
+    def base_at(self, spots: Array) -> Array:
+        """Return the RGBA base layer at places in `picture`."""
+        _, base, scale = self._layers
+        places = cv2.transform(spots, np.column_stack([np.diag(scale), (0.5 - BORDER) * scale - 0.5 + _BASE_WIDTH]))
+        return cv2.remap(base, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
+
+    @functools.cached_property
+    def _appearance(self) -> tuple[Array, Array]:
+        band, mask = guides.detail(luma(self.painting), self.face)
+        own = guides.quantiles(band, mask)
+        wanted = np.clip(128 + own * (_CONTRAST / max(band[mask].std(), 1e-4)), 0, 255)
+        levels = guides.appearance(band, own, wanted, self.painting.shape)
+        return guides.pack(levels, self.face, self._calm(levels)), wanted
+
+    def _calm(self, levels: Array) -> Array:
+        """Mark the plain paint around the head, such as bare paper."""
+        busy = blur(np.abs(levels - np.float32(128)), 8 * self.pixel)
+        around = guides.filled(levels.shape, guides.inset(guides.outline(self.face, 1.3), 1.2)) == 0
+        around = around if around.mean() > 0.02 else np.ones_like(around)
+        return (around & (busy <= 1.6 * np.percentile(busy[around], 30))).view(np.uint8)
+
+    @property
+    def histogram(self) -> Array:
+        """The quantiles of its appearance guide, which a target's is matched to."""
+        return self._appearance[1]
+
+    @functools.cached_property
+    def skin(self) -> Array:
+        """The points of `blending.face_outline`, drawn in so that they hold no hair, ear or background."""
+        polygon, brows = guides.inset(guides.outline(self.face, 0.95), 0.95), self.face[17:27]
+        # From just above the brows, walk up until it gets darker.
+        starts = brows[np.linspace(9, 0, len(polygon) - JAW.stop).round().astype(int)]
+        starts = starts + 0.25 * (self.face[27] - self.face[33])
+        rays = (starts + np.linspace(0, 1, 24)[:, None, None] * (polygon[JAW.stop :] - starts)).astype(np.float32)
+        tones = luma(self.base_at(rays + BORDER))
+        same = np.cumprod(tones > _HAIR * np.maximum.accumulate(np.minimum(tones, tones[:8].mean(axis=0))), axis=0)
+        reach = np.convolve(np.pad(same.mean(axis=0), 2, "edge"), np.full(5, 0.2), "valid")
+        polygon[JAW.stop :] = starts + np.clip(reach, 0.3, 1)[:, None] * (polygon[JAW.stop :] - starts)
+        return polygon
+
+    @functools.cached_property
+    def palette(self) -> Array:
+        """The face's colours in 32 steps from its darkest to its lightest."""
+        colors = self.painting[guides.filled(self.painting.shape, guides.outline(self.face, 0.3)) > 0]
+        colors = colors if len(colors) >= 32 else np.resize(self.painting, (32, 3))
+        return np.array([part.mean(axis=0) for part in np.array_split(colors[luma(colors).argsort()], 32)])
+
+    def source(self, likeness: float) -> Source:
+        """Return its guides and lookup table. The last table is kept, as it takes a while and up to 64 MB."""
+        weight = round(16 * likeness)
+        if (source := self._sources.get(weight)) is None:
+            guide = np.pad(self._appearance[0], BORDER, constant_values=255 << SEGMENT)
+            rows, columns = np.indices(self.painting.shape[:2], np.int32).reshape(2, -1)
+            cell = np.float32(max(self.painting.shape[:2]) / _CELLS)
+            places = [(values.astype(np.float32) / cell).astype(np.int32) for values in (rows, columns)]
+            keys = np.column_stack([*places, self._appearance[0].ravel() & 255])
+            step = max(round(16 * POSITION_WEIGHT * cell / (guides.UNIT * self.pixel)), 1)
+            pixels = (rows + BORDER) * guide.shape[1] + columns + BORDER
+            table = build_table(keys, pixels, (places[0][-1] + 1, places[1][-1] + 1, 256), (step, step, weight))
+            room = cv2.distanceTransform((guide >> WEIGHT).astype(np.uint8), cv2.DIST_L2, 3)
+            donors = np.flatnonzero(room >= 0.4 * room.max()).astype(np.int32)
+            self._sources = {weight: (source := Source(guide, table, float(cell), donors))}
+        return source

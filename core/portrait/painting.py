@@ -1,0 +1,83 @@
+"""A picture and a portrait in, the painted picture out."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ..color import Array
+from ..errors import StyleBlitError
+from ..images import as_rgba
+from ..timing import Clock, steady_clock
+from .blending import face_mask, face_outline, head_outline, open_mouth
+from .chunks import compose_face, match_face
+from .exemplar import Portrait
+from .finding import find_faces
+from .landmarks import checked, width_of
+from .settings import PortraitSettings
+
+#: In widths of the face: the room around an outline for its fade, and for the blur of its appearance.
+_MARGIN = 0.06
+
+
+def _paint(
+    portrait: Portrait, rgba: Array, face: Array, wanted: Array | None, settings: PortraitSettings, clock: Clock
+) -> Array:
+    grey = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY)
+    paint = compose_face(portrait, match_face(portrait, grey, face, wanted, settings, clock), settings.blend)
+    open_mouth(paint, grey, face, portrait.face, portrait.palette)
+    return paint
+
+
+def _lay_on(
+    result: Array, rgba: Array, portrait: Portrait, face: Array, settings: PortraitSettings, clock: Clock
+) -> None:
+    """Paint one face of `rgba` into `result`. In a frame that is all paint, it gets its hair too."""
+    head = settings.range == "full"
+    polygon, margin = head_outline(face) if head else face_outline(face), _MARGIN * (1 + 2 * head) * width_of(face)
+    (left, top), (right, bottom) = (
+        np.clip(ends, 0, rgba.shape[1::-1]).astype(int)
+        for ends in (polygon.min(axis=0) - margin, polygon.max(axis=0) + margin + 1)
+    )
+    if left >= right or top >= bottom:
+        return
+    window, face = np.s_[top:bottom, left:right], face - np.array([left, top], np.float32)
+    mask = face_mask(rgba[window], face, settings.feather, head=head)
+    paint = _paint(portrait, rgba[window], face, mask > 0, settings, clock)
+    cv2.mixChannels([result[window]], [paint], [3, 3])
+    result[window] = cv2.blendLinear(paint, result[window], mask, 1 - mask, paint)
+
+
+def paint_portrait(
+    portrait: Portrait,
+    picture: Array,
+    settings: PortraitSettings | None = None,
+    *,
+    faces: Sequence[Array] | None = None,
+    frame: int | Clock = 1,
+) -> Array:
+    """Put a portrait on each face of a picture, and return float32 RGBA with the picture's own alpha.
+
+    `faces` are 68x2 landmarks. Left out, they are found, and a picture with none is an error.
+    `frame` is the frame's number, which Flicker goes by.
+    """
+    settings, rgba = settings or PortraitSettings(), as_rgba(picture, copy=False)
+    if np.asarray(picture).dtype.kind == "f" and not (rgba.min() >= 0 and rgba.max() <= 1):
+        rgba = np.clip(np.nan_to_num(rgba), 0, 1)
+    if faces is None and not (faces := find_faces(rgba)):
+        raise StyleBlitError("No face was found in the picture")
+    faces = [checked(face) for face in faces[: settings.faces]]
+    clock = frame if isinstance(frame, Clock) else steady_clock(settings.flicker, settings.hold, frame, settings.loop)
+    if settings.range == "full" and faces:
+        result = _paint(portrait, rgba, faces.pop(0), None, settings, clock)
+        cv2.mixChannels([rgba], [result], [3, 3])
+    elif not np.may_share_memory(rgba, picture) and len(faces) < 2:
+        result = rgba  # our own copy already
+    else:
+        result = pool.empty(rgba.shape, np.float32)
+        result[:] = rgba
+    # A larger face is nearer, and goes on top.
+    for face in sorted(faces, key=width_of):
+        _lay_on(result, rgba, portrait, face, settings, clock)
+    return result

@@ -1,0 +1,64 @@
+"""Landmarks, and fitting the scene to what it paints over."""
+
+from typing import Any, ClassVar
+
+import bpy
+from bpy import props
+
+from ..blender import results
+from ..blender.jobs import Job
+from .base import JobOperator, QuickOperator
+
+_IMAGE = f"{results.RESULT} Landmarks"
+_OF = [("SUBJECT", "Subject", "The faces that are painted over"), ("PORTRAIT", "Portrait", "The painted face")]
+
+
+class ViewLandmarks(JobOperator, bpy.types.Operator):
+    """Show the 68 points of each face, numbered by their lines in the text"""
+
+    bl_idname = "styleblit.view_landmarks"
+    bl_label = "View Landmarks"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.images import fill
+        from ..blender.portraits import show_landmarks
+
+        picture, count = yield from show_landmarks(scene, self.of)
+        results.show(fill(_IMAGE, picture))
+        return f'The landmarks are in the image "{_IMAGE}"' if count else "No face was found"
+
+
+class EditLandmarks(JobOperator, bpy.types.Operator):
+    """Put the landmarks into a text, one x and y to a line, and use that text from now on"""
+
+    bl_idname = "styleblit.edit_landmarks"
+    bl_label = "Edit as Text"
+
+    def job(self, scene: Any) -> Job[str]:
+        from ..blender.images import fill
+        from ..blender.portraits import landmarks_as_text
+
+        text, picture = yield from landmarks_as_text(scene, self.of)
+        results.show(fill(_IMAGE, picture))
+        return f'Correct "{text.name}" in the Text Editor. Its x and y count pixels from the top left'
+
+
+ViewLandmarks.__annotations__ = EditLandmarks.__annotations__ = {
+    "of": props.EnumProperty(name="Of", items=_OF, options={"HIDDEN"})
+}
+
+
+class MatchScene(QuickOperator, bpy.types.Operator):
+    """Give the scene the size of this image or clip, and a clip's length and frame rate"""
+
+    bl_idname = "styleblit.match_scene"
+    bl_label = "Match Scene"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    def act(self, context: Any) -> str:
+        from ..blender.footage import match_scene
+
+        return match_scene(context.scene)
+
+
+CLASSES = (ViewLandmarks, EditLandmarks, MatchScene)

@@ -1,0 +1,63 @@
+"""The parts of the panel for painting over a picture."""
+
+from typing import Any
+
+from .painting import draw_paint_buttons, form_in
+
+
+def _draw_picture(layout: Any, own: Any, hint: str) -> None:
+    if own.image is None:
+        layout.label(text=hint)
+    else:
+        layout.box().template_icon(layout.icon(own.image), scale=6)
+    layout.template_ID(own, "image", open="image.open")
+    if own.image is not None:
+        draw_paint_buttons(layout, own.image)
+
+
+def _draw_footage(layout: Any, own: Any) -> None:
+    column = layout.column(align=True)
+    column.label(text="Paint Over")
+    column.row().prop(own, "source", expand=True)
+    if own.source == "RENDER":
+        return
+    name = own.source.lower()
+    layout.template_ID(own, name, open=f"{name}.open")
+    if getattr(own, name) is not None:
+        layout.operator("styleblit.match_scene", icon="FULLSCREEN_ENTER")
+
+
+def _draw_landmarks(layout: Any, own: Any, is_still: bool) -> None:
+    for of, name in (("PORTRAIT", "landmarks"), ("SUBJECT", "subject_landmarks")):
+        column = layout.column(align=True)
+        column.label(text=of.title())
+        row = column.row(align=True)
+        row.operator("styleblit.view_landmarks", text="View", icon="HIDE_OFF").of = of
+        row.operator("styleblit.edit_landmarks", text="Edit", icon="TEXT").of = of
+        column.template_ID(own, name, open="text.open")
+    if own.subject_landmarks is not None and not is_still:
+        form_in(layout).prop(own, "subject_frame")
+
+
+def draw_over(layout: Any, own: Any) -> None:
+    """Draw the painting, what it goes over, and the main settings."""
+    portrait = own.portrait
+    _draw_picture(layout, portrait, "Open a painted face")
+    _draw_footage(layout, own.footage)
+    layout.separator()
+    layout.row().prop(portrait, "range", expand=True)
+    form = form_in(layout)
+    for name in ("likeness", "feather"):
+        form.prop(portrait, name)
+    header, body = layout.panel("styleblit_landmarks", default_closed=True)
+    header.label(text="Landmarks")
+    if body:
+        _draw_landmarks(body, portrait, own.footage.source == "IMAGE")
+
+
+def draw_over_advanced(layout: Any, own: Any) -> None:
+    """Draw the other settings."""
+    form = form_in(layout)
+    form.prop(own, "seed")
+    for name in ("faces", "smoothing", "threshold", "growth", "blend"):
+        form.prop(own.portrait, name)

@@ -1,0 +1,60 @@
+"""`scene.styleblit.footage` and `.portrait`: the settings for painting over a picture."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..blender import live
+from ..blender.stored import OF_THE_SCENE, PORTRAIT_SPECS
+from .from_spec import FIXED, spec_property
+
+_SOURCES = [
+    ("RENDER", "Render", "The scene, rendered with its own engine and view transform", 0),
+    ("IMAGE", "Image", "A picture", 1),
+    ("CLIP", "Clip", "A movie or an image sequence", 2),
+]
+_SOFT_LIMITS = {"threshold": (10, 200), "faces": (1, 16)}
+
+
+def _image(name: str, description: str) -> Any:
+    update = lambda self, _: live.after_choice(self)  # noqa: E731
+    return props.PointerProperty(name=name, description=description, type=bpy.types.Image, update=update)
+
+
+def _own(specs: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: spec_property(spec, _SOFT_LIMITS.get(name)) for name, spec in specs.items() if name not in OF_THE_SCENE
+    }
+
+
+class FootageSettings(bpy.types.PropertyGroup):
+    """What is painted over."""
+
+
+FootageSettings.__annotations__ = {
+    "source": props.EnumProperty(name="Paint Over", items=_SOURCES, options=FIXED),
+    "image": _image("Image", "The picture to paint over"),
+    "clip": props.PointerProperty(name="Clip", description="The film to paint over", type=bpy.types.MovieClip),
+}
+
+
+class FaceSettings(bpy.types.PropertyGroup):
+    """A painted face, and how it is put on others."""
+
+
+FaceSettings.__annotations__ = {
+    "image": _image("Portrait", "A painted face, seen from the front"),
+    "landmarks": props.PointerProperty(
+        name="Portrait", description="The portrait's 68 points. Empty, they are found", type=bpy.types.Text
+    ),
+    "subject_landmarks": props.PointerProperty(
+        name="Subject", description="The 68 points of each face to paint. Empty, they are found", type=bpy.types.Text
+    ),
+    "subject_frame": props.IntProperty(
+        name="At Frame", description="The frame of the clip or render that those points are for", default=1
+    ),
+    **_own(PORTRAIT_SPECS),
+}
+
+CLASSES = (FootageSettings, FaceSettings)
