@@ -33,6 +33,8 @@ bench: .venv-4.5/ready libraries
 	$(DEV)/python -m benchmarks.speed
 	$(DEV)/python -m benchmarks.restyle | grep restyled
 	$(DEV)/python -m benchmarks.scene | tail -n 6
+	$(DEV)/python -m benchmarks.portrait
+	$(DEV)/python -m benchmarks.neural --quick
 
 libraries:
 	@bash tools/system_libraries.sh

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from .core.guided.views import PaintedViews
     from .core.guides import Guides
     from .core.images import read_image, write_image
+    from .core.neural.painting import paint_neural
+    from .core.neural.settings import NeuralSettings
+    from .core.neural.style import NeuralStyle
     from .core.parts import Part
     from .core.pipeline import source_coordinates, stylize
     from .core.portrait.exemplar import Portrait
@@ -31,6 +34,8 @@ __all__ = [
     "Circle",
     "Example",
     "Guides",
+    "NeuralSettings",
+    "NeuralStyle",
     "PaintedViews",
     "Part",
     "Portrait",
@@ -43,6 +48,7 @@ __all__ = [
     "find_faces",
     "follow_faces",
     "paint_frames",
+    "paint_neural",
     "paint_portrait",
     "read_image",
     "register",
@@ -56,6 +62,9 @@ _MODULE_OF = {
     "Circle": "finding.ellipse",
     "Example": "guided.example",
     "Guides": "guides",
+    "NeuralSettings": "neural.settings",
+    "NeuralStyle": "neural.style",
+    "paint_neural": "neural.painting",
     "PaintedViews": "guided.views",
     "Part": "parts",
     "Portrait": "portrait.exemplar",

@@ -48,7 +48,7 @@ def paintings_in_use() -> set[Any]:
     """Return every image that is chosen as a painting, a region map or a background."""
     images = {image for own in choosers() for image in (own.image, own.regions)}
     for own in (scene.styleblit for scene in bpy.data.scenes):
-        images |= {own.background_image, own.footage.image, own.portrait.image}
+        images |= {own.background_image, own.footage.image, own.portrait.image, own.neural.image}
     return images - {None}
 
 

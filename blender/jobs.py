@@ -31,6 +31,8 @@ class Step:
     animation: bool = False
     #: Whether another process is at work, so that the user may edit the file meanwhile.
     detached: bool = False
+    #: How much of a slow frame is done.
+    share: float = 0.0
 
 
 Job = Generator[Step, None, Result]

@@ -22,6 +22,10 @@ def look_of(scene: Any, paintings: Paintings, overrides: Overrides | None = None
     overrides = overrides or Overrides()
     if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
         return Look.of(scene, paintings, overrides)
+    if scene.styleblit.source == "NEURAL":
+        from .any_painting import NeuralLook
+
+        return NeuralLook.of(scene, paintings, overrides)
     from .portraits import PortraitLook
 
     return PortraitLook.of(scene, paintings, overrides)

@@ -19,14 +19,15 @@ from .uv_maps import triangles
 
 if TYPE_CHECKING:
     from ..core.guided.style import GuidedStyle
+    from ..core.neural.style import NeuralStyle
     from .painted_views import Cast
 
 Kept = TypeVar("Kept")
-Guided = TypeVar("Guided", bound="GuidedStyle")
+Slow = TypeVar("Slow", bound="GuidedStyle | NeuralStyle")
 
 _preset = functools.cache(Style.load)
 #: By digest. These take seconds to prepare, so the last few are kept from one job to the next.
-_RECENT: dict[str, "GuidedStyle"] = {}
+_RECENT: dict[str, "GuidedStyle | NeuralStyle"] = {}
 _RECENT_COUNT = 3
 
 
@@ -46,14 +47,16 @@ class Overrides:
     regions: Array | None = None
     uv_map: str | None = None
     guide_source: str | None = None
+    #: The painting and its name, for a scene that paints over a picture.
+    painting: tuple[Array, str] | None = None
 
 
-def _prepared(style: Guided) -> Guided:
+def prepared(style: Slow) -> Slow:
     """Return an equal style that has painted before, if there is one."""
     _RECENT[style.digest] = known = _RECENT.pop(style.digest, style)
     while len(_RECENT) > _RECENT_COUNT:
         del _RECENT[next(iter(_RECENT))]
-    return cast(Guided, known)
+    return cast(Slow, known)
 
 
 def _blank() -> AnyStyle:
@@ -103,13 +106,13 @@ class Paintings:
             properties.regions and read_pixels(properties.regions) if overrides.regions is None else overrides.regions
         )
         islands = island_map(triangles(scene, properties.id_data, uv_map), pixels.shape)
-        return _prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
+        return prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
 
     def _views(self, properties: Any) -> tuple[AnyStyle, "Cast"]:
         from .painted_views import load_views
 
         style, cast = load_views(properties)
-        return _prepared(style), cast
+        return prepared(style), cast
 
     def style(
         self, properties: Any, scene: Any = None, uv_map: str = "", overrides: Overrides | None = None

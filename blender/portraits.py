@@ -58,11 +58,12 @@ def _image_of(own: Any) -> Any:
     return own.image
 
 
-def _portrait(own: Any) -> Portrait:
-    pixels, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
+def _portrait(own: Any, given: tuple[Array, str] | None) -> Portrait:
+    pixels, name = given or (read_pixels(_image_of(own)), f'Image "{own.image.name}"')
+    faces = None if given else _text_faces(own.landmarks)
     if (key := f"{_digest(pixels)} {faces and _digest(faces[0])}") not in _PORTRAITS:
         _PORTRAITS.clear()
-        _PORTRAITS[key] = Portrait(pixels, faces[0] if faces else None, name=f'Image "{own.image.name}"')
+        _PORTRAITS[key] = Portrait(pixels, faces[0] if faces else None, name=name)
     return _PORTRAITS[key]
 
 
@@ -93,7 +94,7 @@ class PortraitLook(FootageLook):
         own, shot = scene.styleblit.portrait, Shot.of(scene.styleblit.footage, paintings)
         settings = PortraitSettings(**method_values(scene.styleblit, own, PORTRAIT_SPECS, overrides.settings))
         key = "portrait", own.image and own.image.session_uid, own.landmarks and own.landmarks.as_string()
-        portrait = paintings.once(key, lambda: _portrait(own))
+        portrait = paintings.once(key, lambda: _portrait(own, overrides.painting))
         corrected, seen = _Corrected.of(own, shot), paintings.once("faces", dict[int, list[Array]])
         return cls(shot, scene.frame_current, clock_of(scene, settings, overrides), portrait, settings, corrected, seen)
 

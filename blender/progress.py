@@ -20,6 +20,8 @@ class Progress:
     passed: int = 0
     #: What a frame has taken lately, in seconds.
     pace: float = 0.0
+    #: How much of the current frame is done, where that is known.
+    share: float = 0.0
 
     def start(self, total: int) -> None:
         """Begin a run of frames."""
@@ -43,7 +45,7 @@ class Progress:
 
     def clear(self) -> None:
         """Forget the job."""
-        self.text = ""
+        self.text, self.share = "", 0.0
         self.start(0)
 
     def count(self) -> str:

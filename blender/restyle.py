@@ -106,15 +106,19 @@ def _from_guides(scene: Any, kept: _KeptGuides, look: "Look") -> "Array | None":
     return cropped(paint_kept(look, copy.copy(kept.guides), kept.surfaces), scene.render)
 
 
-def _from_picture(kept: _KeptPicture, look: "FootageLook", *, asked: bool) -> "Array | None":
-    if look.shot.identity(kept.frame) != kept.look.shot.identity(kept.frame) or (look.is_slow and not asked):
+def _from_picture(kept: _KeptPicture, look: "FootageLook", *, asked: bool) -> jobs.Job["Array | None"]:
+    if look.shot.identity(kept.frame) != kept.look.shot.identity(kept.frame):
         kept.note = _AGAIN
-        return None
-    kept.note = ""
-    return jobs.run(look.paint(kept.picture, alone=True))
+    elif look.is_slow and not asked:
+        kept.note = "Restyle to see the change"
+    else:
+        frame = yield from look.paint(kept.picture, alone=True)
+        kept.note = ""
+        return frame
+    return None
 
 
-def restyle(scene: Any, *, always: bool = False) -> bool:
+def restyling(scene: Any, *, always: bool = False) -> jobs.Job[bool]:
     """Paint the kept frame with the scene's look, if that has changed. Return whether it did."""
     from .images import fill
     from .look import Look
@@ -133,15 +137,20 @@ def restyle(scene: Any, *, always: bool = False) -> bool:
     if (digest := look.digest()) == kept.digest and not always:
         kept.slow |= time.monotonic() - began > _QUICK_CHECK
         return False
-    kept.digest = digest
     if isinstance(look, Look):
         frame = _from_guides(scene, cast(_KeptGuides, kept), look)
     else:
-        frame = _from_picture(cast(_KeptPicture, kept), look, asked=always)
+        frame = yield from _from_picture(cast(_KeptPicture, kept), look, asked=always)
+    kept.digest = digest
     if frame is not None:
         fill(results.RESULT, frame)
         kept.slow = time.monotonic() - began > _QUICK
     return frame is not None
+
+
+def restyle(scene: Any, *, always: bool = False) -> bool:
+    """Do all of `restyling` at once."""
+    return jobs.run(restyling(scene, always=always))
 
 
 def _follow() -> float | None:
@@ -158,8 +167,7 @@ def _follow() -> float | None:
         return None
     note = kept.note
     try:
-        with jobs.explained():
-            painted = restyle(scene)
+        painted = restyle(scene)
     except StyleBlitError as error:
         painted, kept.note, kept.digest = False, str(error), ""
     if painted or kept.note != note:

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import StyleBlitError
+from ..core.neural.settings import NEURAL_SPECS
 from ..core.portrait.settings import PORTRAIT_SPECS
 from ..core.settings import SPECS, Settings, Spec
 from ..core.style_file import Card
@@ -14,6 +15,7 @@ from ..presets import recipes
 from .image_settings import choosers
 
 __all__ = [
+    "NEURAL_SPECS",
     "PORTRAIT_SPECS",
     "SPECS",
     "Settings",
@@ -92,10 +94,12 @@ def chosen_values(properties: Any) -> dict[str, Any]:
 
 def method_values(properties: Any, own: Any, specs: Mapping[str, Spec], flags: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings of a method that paints over a picture, from its `own` group and the scene's."""
-    shared = {name: SPECS[name].default for name in OF_THE_SCENE} | chosen_values(properties) | dict(flags)
-    return {
+    shared = {name: SPECS[name].default for name in OF_THE_SCENE} | chosen_values(properties)
+    saved = {
         name: shared[name] if name in OF_THE_SCENE else from_property(name, getattr(own, name), specs) for name in specs
     }
+    # The flags are those of `Settings`, whose choices are others.
+    return saved | {name: value for name, value in flags.items() if name in specs and specs[name].kind != "choice"}
 
 
 def extra_names(properties: Any) -> tuple[str, ...]:

@@ -46,6 +46,23 @@ class Console:
             if in_place and drawn >= 0:
                 self.note("")
 
+    @contextlib.contextmanager
+    def share_bar(self, *, shown: bool) -> Iterator[Callable[[float], None]]:
+        """Yield the function that shows, on a terminal, how much of one slow picture is done."""
+        drawn, shown = "", shown and self.err.isatty()
+
+        def redraw(share: float) -> None:
+            nonlocal drawn
+            if shown and (line := f"[{'#' * int(_BAR * share):-<{_BAR}}] {share:.0%}") != drawn:
+                print(f"\r{(drawn := line)}", end="", file=self.err, flush=True)
+
+        try:
+            yield redraw
+            redraw(1)
+        finally:
+            if drawn:
+                self.note("")
+
 
 @contextlib.contextmanager
 def console(*, verbose: bool) -> Iterator[Console]:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from ..core.neural.settings import NEURAL_SPECS
 from ..core.portrait.settings import PORTRAIT_SPECS
 from .options import add_flags
 
@@ -27,3 +28,10 @@ def add_portrait(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--landmarks", metavar="FILE", help="The target's. With #, for the frames that have a file")
     group.add_argument("--style-landmarks", metavar="FILE", help="The portrait's")
     add_flags(parser.add_argument_group("the look"), PORTRAIT_SPECS)
+
+
+def add_neural(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `styleblit neural`."""
+    parser.add_argument("--style", required=True, metavar="PAINTING", help="A picture of any painting, or a preset")
+    _add_footage(parser, "CONTENT")
+    add_flags(parser.add_argument_group("the look"), NEURAL_SPECS)

@@ -16,7 +16,7 @@ from ..core.folders import check_folder
 from ..core.models import taken_from
 from ..presets import recipes
 from .console import console
-from .footage_options import add_portrait
+from .footage_options import add_neural, add_portrait
 from .guide_options import add_guides
 from .options import add_settings, parse_circle
 
@@ -82,6 +82,9 @@ def _parser() -> argparse.ArgumentParser:
     portrait = command("portrait", "Put a painted face on the faces of a picture, a film or a camera")
     add_portrait(portrait)
 
+    neural = command("neural", "Paint a picture or a film in the style of any painting, with no guides")
+    add_neural(neural)
+
     for sub in (render, stylize):
         sub.add_argument(
             "--circle",
@@ -90,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
             help="Where the sphere is in --style, in pixels from its top left; an oval adds ,SQUASH,ANGLE. "
             "Default: it is found",
         )
-    for sub in (render, stylize, portrait):
+    for sub in (render, stylize, portrait, neural):
         sub.add_argument("--depth", type=int, choices=[8, 16], help="Bits a channel in PNG and TIFF. Default: 8")
     return parser
 

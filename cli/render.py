@@ -11,6 +11,7 @@ from ..core.frames import complete_pattern, parse_frames
 from ..core.images import read_image
 from ..core.settings import Settings
 from ..core.style import Style
+from ..core.style_file import SUFFIX
 from .blend import opened
 from .console import Console
 from .options import given_settings
@@ -50,8 +51,11 @@ def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output",
 
 def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -> "Overrides":
     from ..blender.paintings import Overrides
+    from ..blender.stored import paints_over
 
     own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
+    if paints_over(own) and is_file and not (args.guide or args.circle or args.style.lower().endswith(SUFFIX)):
+        return Overrides(settings=settings, files=(args.style,), painting=(read_image(args.style), args.style))
     on_unwrap = args.guide == "uv" or (not args.guide and is_file and own.source == "IMAGE" and own.guide == "UV")
     if args.circle and not args.style:
         raise StyleBlitError("--circle goes with --style")

@@ -160,7 +160,7 @@ class JobOperator(_Reporting):
             self._show(context, "")
 
     def _wait(self, context: Any) -> None:
-        WAITING[self._interrupt] = self._step
+        WAITING[self._interrupt], PROGRESS.share = self._step, self._step.share
         self._show(context, self._step.text)
 
     def _show(self, context: Any, text: str) -> None:

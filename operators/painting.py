@@ -137,18 +137,17 @@ class ExportTemplate(FileOperator, bpy.types.Operator):
 ExportTemplate.__annotations__ = FileOperator.fields("*.png")
 
 
-class Restyle(QuickOperator, bpy.types.Operator):
-    """Paint the last frame again with the current look, from its kept guides"""
+class Restyle(JobOperator, bpy.types.Operator):
+    """Paint the last frame again with the current look, from its kept guides or render"""
 
     bl_idname = "styleblit.restyle"
     bl_label = "Restyle"
-    bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def act(self, context: Any) -> str:
-        if restyle.restyle(context.scene, always=True):
+    def job(self, scene: Any) -> Job[str]:
+        if (yield from restyle.restyling(scene, always=True)):
             results.show(results.find())
-        kept = restyle.kept_for(context.scene)
-        return kept.note if kept else ""
+        kept = restyle.kept_for(scene)
+        return (kept and kept.note) or "Restyled"
 
 
 CLASSES = (NewStyle, PaintImage, PaintElsewhere, ReloadPainting, ExportTemplate, Restyle)

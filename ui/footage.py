@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .painting import draw_paint_buttons, form_in
+from .painting import draw_fields, draw_paint_buttons, form_in
 
 
 def _draw_picture(layout: Any, own: Any, hint: str) -> None:
@@ -39,25 +39,41 @@ def _draw_landmarks(layout: Any, own: Any, is_still: bool) -> None:
         form_in(layout).prop(own, "subject_frame")
 
 
-def draw_over(layout: Any, own: Any) -> None:
-    """Draw the painting, what it goes over, and the main settings."""
-    portrait = own.portrait
-    _draw_picture(layout, portrait, "Open a painted face")
-    _draw_footage(layout, own.footage)
-    layout.separator()
-    layout.row().prop(portrait, "range", expand=True)
+def _draw_portrait(layout: Any, own: Any, footage: Any) -> None:
+    layout.row().prop(own, "range", expand=True)
     form = form_in(layout)
     for name in ("likeness", "feather"):
-        form.prop(portrait, name)
+        form.prop(own, name)
     header, body = layout.panel("styleblit_landmarks", default_closed=True)
     header.label(text="Landmarks")
     if body:
-        _draw_landmarks(body, portrait, own.footage.source == "IMAGE")
+        _draw_landmarks(body, own, footage.source == "IMAGE")
+
+
+def _draw_neural(layout: Any, own: Any) -> None:
+    layout.row().prop(own, "method", expand=True)
+    actives = {"stroke_scale": True, "structure": own.decoding == "FAST", "patch_size": own.method == "SWAP"}
+    draw_fields(form_in(layout), own, actives | {"decoding": True})
+
+
+def draw_over(layout: Any, own: Any) -> None:
+    """Draw the painting, what it goes over, and the main settings."""
+    faces = own.source == "PORTRAIT"
+    _draw_picture(layout, own.portrait if faces else own.neural, "Open a painted face" if faces else "Open a painting")
+    _draw_footage(layout, own.footage)
+    layout.separator()
+    if faces:
+        _draw_portrait(layout, own.portrait, own.footage)
+    else:
+        _draw_neural(layout, own.neural)
 
 
 def draw_over_advanced(layout: Any, own: Any) -> None:
     """Draw the other settings."""
     form = form_in(layout)
     form.prop(own, "seed")
-    for name in ("faces", "smoothing", "threshold", "growth", "blend"):
-        form.prop(own.portrait, name)
+    if own.source == "PORTRAIT":
+        for name in ("faces", "smoothing", "threshold", "growth", "blend"):
+            form.prop(own.portrait, name)
+    else:
+        draw_fields(form, own.neural, {"threshold": True, "size": True, "steps": own.neural.decoding != "FAST"})

@@ -1,4 +1,4 @@
-"""`scene.styleblit.footage` and `.portrait`: the settings for painting over a picture."""
+"""`scene.styleblit.footage`, `.portrait` and `.neural`: the settings for painting over a picture."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import bpy
 from bpy import props
 
 from ..blender import live
-from ..blender.stored import OF_THE_SCENE, PORTRAIT_SPECS
+from ..blender.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS
 from .from_spec import FIXED, spec_property
 
 _SOURCES = [
@@ -14,7 +14,7 @@ _SOURCES = [
     ("IMAGE", "Image", "A picture", 1),
     ("CLIP", "Clip", "A movie or an image sequence", 2),
 ]
-_SOFT_LIMITS = {"threshold": (10, 200), "faces": (1, 16)}
+_SOFT_LIMITS = {"threshold": (10, 200), "faces": (1, 16), "size": (128, 1024), "steps": (5, 100)}
 
 
 def _image(name: str, description: str) -> Any:
@@ -57,4 +57,11 @@ FaceSettings.__annotations__ = {
     **_own(PORTRAIT_SPECS),
 }
 
-CLASSES = (FootageSettings, FaceSettings)
+
+class AnyPaintingSettings(bpy.types.PropertyGroup):
+    """A painting of anything, and how a picture is painted in its style."""
+
+
+AnyPaintingSettings.__annotations__ = {"image": _image("Painting", "A painting of anything"), **_own(NEURAL_SPECS)}
+
+CLASSES = (FootageSettings, FaceSettings, AnyPaintingSettings)

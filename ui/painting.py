@@ -14,6 +14,14 @@ def form_in(layout: Any) -> Any:
     return column
 
 
+def draw_fields(form: Any, own: Any, actives: dict[str, bool]) -> None:
+    """Draw some properties, and dim those that have no effect."""
+    for name, active in actives.items():
+        row = form.row()
+        row.active = active
+        row.prop(own, name)
+
+
 def draw_message(layout: Any, context: Any, text: str, icon: str = "ERROR") -> None:
     """Draw a message on as many lines as it needs."""
     width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)

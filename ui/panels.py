@@ -14,7 +14,7 @@ from ..blender.restyle import kept_for
 from ..blender.stored import paints_over
 from ..blender.viewport import PROBLEMS
 from .footage import draw_over, draw_over_advanced
-from .painting import draw_circle, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
+from .painting import draw_circle, draw_fields, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
 from .views import draw_extra_guides, draw_views
 
 Draw = Callable[[Any, Any], None]
@@ -62,7 +62,7 @@ def _draw_guided(layout: Any, context: Any) -> None:
 def _draw_main(layout: Any, context: Any) -> None:
     scene, own = context.scene, context.scene.styleblit
     sources = layout.column(align=True)
-    for names in (("PRESET", "IMAGE", "VIEWS"), ("PORTRAIT",)):
+    for names in (("PRESET", "IMAGE", "VIEWS"), ("PORTRAIT", "NEURAL")):
         row = sources.row(align=True)
         for name in names:
             row.prop_enum(own, "source", name)
@@ -74,17 +74,18 @@ def _draw_main(layout: Any, context: Any) -> None:
     buttons.scale_y = 1.4
     if PROGRESS.text:
         count = PROGRESS.count() if PROGRESS.total else "Esc to cancel"
-        buttons.progress(text=count, factor=PROGRESS.done / max(PROGRESS.total, 1))
+        buttons.progress(text=count, factor=(PROGRESS.done + PROGRESS.share) / max(PROGRESS.total, 1))
         buttons.label(text=PROGRESS.text, icon="TIME")
     else:
         buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
         buttons.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
     draw_message(layout, context, FAILURES.get(scene.name, ""))
     if kept := kept_for(scene):
-        row = layout.row()
-        row.prop(own, "restyle")
-        if not own.restyle:
-            row.operator("styleblit.restyle", text="", icon="FILE_REFRESH")
+        row, slow = layout.row(), own.source == "NEURAL"
+        if not slow:
+            row.prop(own, "restyle")
+        if slow or not own.restyle:
+            row.operator("styleblit.restyle", text="Restyle" if slow else "", icon="FILE_REFRESH")
         draw_message(layout, context, kept.note, "INFO")
     if not paints_over(own) or own.footage.source == "RENDER":
         draw_message(layout, context, obstacle(scene))
@@ -146,10 +147,7 @@ def _draw_advanced(layout: Any, context: Any) -> None:
         {"guide_source": True},
     )
     for group in groups:
-        for name, active in group.items():
-            row = form.row()
-            row.active = active
-            row.prop(own, name)
+        draw_fields(form, own, group)
         form.separator()
     form.prop(own, "uv_map", icon="GROUP_UVS")
     if own.source == "VIEWS":

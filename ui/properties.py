@@ -11,7 +11,7 @@ from ..blender.compositor import output_size, switch_on_render
 from ..blender.pass_names import DATA_PASSES, LIT_PASSES
 from ..blender.stored import SPECS, Settings, follow_style
 from . import thumbnails
-from .footage_properties import FaceSettings, FootageSettings
+from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, spec_property
 
 #: Where a slider stops, for settings that allow more by typing.
@@ -45,7 +45,10 @@ _FORMATS = [
     ("PNG16", "PNG 16", "16 bits a channel", 1),
     ("EXR", "EXR", "Linear half floats, premultiplied", 2),
 ]
-_OVER = [("PORTRAIT", "Portrait", "Put a painted face on the faces of the render, an image or a movie clip", 5)]
+_OVER = [
+    ("PORTRAIT", "Portrait", "Put a painted face on the faces of the render, an image or a movie clip", 5),
+    ("NEURAL", "Any Painting", "Paint the render, an image or a movie clip in the style of any picture", 6),
+]
 
 
 def _from_spec(name: str, **more: Any) -> Any:
@@ -153,6 +156,7 @@ SceneSettings.__annotations__ = {
     ),
     "footage": props.PointerProperty(type=FootageSettings),
     "portrait": props.PointerProperty(type=FaceSettings),
+    "neural": props.PointerProperty(type=AnyPaintingSettings),
     "views": props.CollectionProperty(name="Painted Views", type=PaintedView),
     "active_view": props.IntProperty(name="Active View", options=FIXED),
     "extra_guides": props.CollectionProperty(name="Extra Guides", type=ExtraGuide),

@@ -81,10 +81,14 @@ def match_layer(style: GuidedStyle, request: Request, clock: Clock, frame: Array
     return Layer(request, aimed, field, np.concatenate(tables))
 
 
+def match_alone(style: GuidedStyle, guides: Guides, clock: Clock, frame: Array) -> Layer:
+    """Match a whole frame as one region, with the style's own settings."""
+    regions = np.zeros(guides.shape, np.int32)
+    return match_layer(style, Request(guides, regions, np.zeros(1, np.int32), style.settings, 1.0), clock, frame)
+
+
 def paint_alone(style: GuidedStyle, guides: Guides) -> Array:
-    """Paint a whole frame as one region, with the style's own settings and no finish."""
-    frame, regions = np.zeros((*guides.shape, 4), np.float32), np.zeros(guides.shape, np.int32)
-    match_layer(style, Request(guides, regions, np.zeros(1, np.int32), style.settings, 1.0), Clock(), frame).compose(
-        frame
-    )
+    """Paint such a frame, with no finish."""
+    frame = np.zeros((*guides.shape, 4), np.float32)
+    match_alone(style, guides, Clock(), frame).compose(frame)
     return frame

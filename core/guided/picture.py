@@ -98,10 +98,11 @@ def build_picture(pages: Sequence[Page], method: str, split: float | None) -> Pi
     return Picture(cell, stack([page.channels for page in pages]), base, *_with_halvings(detail))
 
 
-def plain_picture(detail: Array) -> Picture:
-    """Return the picture of one RGB layer that has no labels, tones or base."""
-    painted = stack([np.ones(detail.shape[:2], np.uint8)])
+def plain_picture(detail: Array, mask: Array | None = None) -> Picture:
+    """Return the picture of one RGB layer that has no labels, tones or base. Only its `mask` is paint."""
+    mask = np.ones(detail.shape[:2], bool) if mask is None else mask
+    painted = stack([mask.astype(np.uint8)])
     inner = cv2.erode(painted, np.ones((5, 5), np.uint8)).astype(np.int32)
     cell = np.where(painted, inner * INNER, NONE).astype(np.int32)
-    layer = stack([_fixed(np.dstack([detail, np.ones(detail.shape[:2], np.float32)]))])
+    layer = stack([_fixed(np.dstack([detail, mask])) * mask[..., None]])
     return Picture(cell, np.zeros((*cell.shape, 0), np.float32), np.zeros((1, 1, 4), np.int16), *_with_halvings(layer))

@@ -1,0 +1,102 @@
+"""Feature matches as a guide for the StyleBlit engine, which copies the painting's own pixels at full size."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ...kernels.guided.guide_lookup import look_up_guides
+from ...kernels.layout import BORDER, NONE
+from ..color import Array
+from ..guided.layer import match_alone
+from ..guided.lookups import tree_lookup
+from ..guided.picture import plain_picture, stack
+from ..guided.spotted import blank_aim
+from ..guided.style import Aimed, GuidedStyle, Request
+from ..guides import Guides
+from ..timing import Clock
+from .methods import Matched
+from .settings import NeuralSettings
+from .sheet import Sheet
+
+#: The patches around a seed whose matches it tries, in steps from the one that it is the middle of.
+_AROUND = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1), (0, 2), (2, 0), (0, -2), (-2, 0)])
+#: As shares of the picture's longer side: the largest chunks, and how far a moved chunk goes.
+_LARGEST, _SWAY = 1 / 20, 1 / 24
+#: Chunks of a patch with this many times its share of use are moved, or a flat sky would repeat one piece.
+_CROWDED = 12
+#: On bare paper or a smooth wash, even steps this small would show each chunk's outline.
+_FAINT = 8 / 255
+
+
+def _channels(guide: Array) -> Array:
+    return np.pad(guide * np.float32(255), ((0, 0), (0, 0), (0, 1)))
+
+
+class _Matches(GuidedStyle):
+    """A painting and its guide, with the places in it that a frame's patches have matched."""
+
+    def __init__(self, painting: Sheet, guide: Array, matched: Matched, settings: dict[str, int]):
+        super().__init__("The painting", np.dstack([painting.small, painting.mask_at(1)]), settings)
+        self._painting, self._guide, self._matched = painting, guide, matched
+
+    def _contents(self) -> Iterable[object]:
+        return self._painting.rgb, self._guide, self._matched.matches
+
+    def aim(self, request: Request, frame: Array) -> Aimed:
+        """Find what each pixel asks of its source. There is no base layer."""
+        painting, matched, (height, width) = self._painting, self._matched, request.regions.shape
+        picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(self._guide)]))
+        aim = blank_aim(request, _channels(request.guides.extra[0]), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
+        by_color = tree_lookup(self._guide[painting.mask] * 255, np.flatnonzero(picture.cell != NONE))
+        # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
+        patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
+        ours = np.array([height, width]) / (patches + matched.size - 1)
+        theirs = extent / (np.array(painting.size[::-1]) >> matched.level - 1)
+        numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
+        fair = max(height * width / np.count_nonzero(painting.mask), 1)
+        crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
+        threshold, sway = float(request.settings.threshold), _SWAY * max(height, width)
+
+        def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
+            at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)
+            own = np.floor((at + 0.5) / ours - (matched.size - 1) / 2).astype(np.intp)
+            found = [by_color(aim.channels[tuple(at.T)])]
+            # The smallest chunks show no stroke, and only need the right colour.
+            for step in _AROUND if level > 2 else _AROUND[:1]:
+                patch = (own + step).clip(0, patches - 1)
+                place = matched.matches[tuple(patch.T)] * theirs + at - patch * ours
+                rows, columns = np.rint(place).astype(np.intp).clip(0, extent - 1).T + BORDER
+                found.append((rows * picture.cell.shape[1] + columns).astype(np.int32))
+            moved = repainted | crowded[tuple(own.clip(0, patches - 1).T)]
+            look_up_guides(chunks, seeds, moved, np.column_stack(found), level, aim, picture, 1.0, threshold, sway)
+
+        return Aimed(picture, aim, np.arange(1), look_up, np.full((1, 3), BORDER, np.int32), False)
+
+
+def copy_chunks(
+    picture: Sheet, wanted: Array, painting: Sheet, offered: Array, matched: Matched,
+    layered: float, settings: NeuralSettings, clock: Clock,
+) -> Array:  # fmt: skip
+    """Cover a picture with the chunks in which the painting's guide is `offered` where its own is `wanted`.
+
+    Of the difference that is left between the two guides, the faint part and the share `layered` of the rest are
+    added to the paint.
+    """
+    engine = {
+        "threshold": settings.threshold,
+        "seed": settings.seed,
+        "levels": min(max(round(math.log2(_LARGEST * max(picture.mask.shape))), 3), 10),
+        "blend": min(max(round(picture.pixel / 2), 1), 4),
+    }
+    guides = Guides(alpha=np.ones(picture.mask.shape, np.float32), extra=[wanted])
+    frame, copied = np.empty((2, *guides.shape, 4), np.float32)
+    layer = match_alone(_Matches(painting, offered, matched, engine), guides, clock, frame)
+    layer.compose(frame)
+    replace(layer, aimed=replace(layer.aimed, picture=plain_picture(offered, painting.mask))).compose(copied)
+    left = wanted - copied[..., :3]
+    frame[..., :3] += layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
+    frame[..., 3] = picture.alpha
+    return np.clip(frame, 0, 1, out=frame)

@@ -1,0 +1,65 @@
+"""The guide of the fast decoding: the colours that the matches ask for, on the picture's own edges and tones."""
+
+import numpy as np
+
+from ..color import Array, luma
+from ..filters import blur, resize
+from .methods import Matched
+from .sheet import ZOOM, Sheet
+
+#: In matching pixels: how far a colour moves to reach an edge, and the blur that lets strokes cross it.
+_REACH, _SOFTNESS = 3.0, 0.5
+#: The variance of tone from which on there is an edge.
+_EDGE = 0.002
+#: Few, so that banding and noise in a flat sky are not stretched into shapes.
+_QUANTILES = np.linspace(1, 99, 11)
+#: Nor is any contrast raised by more than this.
+_STEEPEST = 3.0
+_TONES = 32
+
+
+def _on_edges(colors: Array, tone: Array) -> Array:
+    """Apply the guided filter of He, Sun and Tang (2010), which OpenCV has only in its contrib build."""
+    tone, reach = np.dstack([tone] * 3), _REACH * ZOOM
+    mean_tone, mean = blur(tone, reach), blur(colors, reach)
+    square, product = blur(tone * tone, reach), blur(tone * colors, reach)
+    slope = np.divide(product - mean_tone * mean, square - mean_tone * mean_tone + _EDGE)
+    filtered: Array = blur(slope, reach) * tone + blur(mean - slope * mean_tone, reach)
+    return filtered
+
+
+def _tones(sheet: Sheet) -> Array:
+    return np.percentile(luma(sheet.plain)[sheet.mask_at(ZOOM)][::7], _QUANTILES)
+
+
+class Palette:
+    """A painting's range of tones, and its usual colour at each."""
+
+    def __init__(self, painting: Sheet) -> None:
+        colors, self._painting = painting.plain[painting.mask_at(ZOOM)], painting
+        bins = (luma(colors).clip(0, 1) * (_TONES - 1)).astype(np.intp)
+        counts, *sums = (np.bincount(bins, weights) for weights in (None, *colors.T))
+        common = counts >= counts.max() / 4000
+        self._ramp, self._tones = np.column_stack(sums)[common] / counts[common, None], _tones(painting)
+        self._small = resize(painting.plain, *painting.size)
+
+    def _colors_at(self, tone: Array) -> Array:
+        table = [np.interp(np.linspace(0, 1, 1024), luma(self._ramp), channel) for channel in self._ramp.T]
+        return np.column_stack(table).astype(np.float32).take(np.rint(tone.clip(0, 1) * 1023).astype(np.intp), axis=0)
+
+    def _tone_of(self, sheet: Sheet) -> Array:
+        """Match a picture's histogram to the painting's."""
+        theirs = _tones(sheet)
+        ours = np.cumsum([0, *np.minimum(np.diff(self._tones), _STEEPEST * np.diff(theirs))])
+        ours += (self._tones - ours).mean()
+        tone: Array = np.interp(luma(sheet.plain), theirs, ours).astype(np.float32)
+        return tone
+
+    def guide(self, structure: float, picture: Sheet | None = None, matched: Matched | None = None) -> Array:
+        """Return the guide of a matched picture, or else of the painting, which is its own match."""
+        sheet = picture or self._painting
+        voted, tone = matched.warp(self._small, 0, soft=True) if matched else self._small, self._tone_of(sheet)
+        colors = _on_edges(resize(voted, *tone.shape[::-1]), tone)
+        voted_tone = luma(colors)
+        colors += self._colors_at(voted_tone + structure * (tone - voted_tone)) - self._colors_at(voted_tone)
+        return sheet.full(blur(colors, _SOFTNESS * ZOOM).clip(0, 1))

@@ -1,0 +1,66 @@
+"""Finding the map that VGG takes to some features, by L-BFGS. It does the work of the papers' trained decoders."""
+
+import collections
+from collections.abc import Callable
+
+import numpy as np
+
+from ..color import Array
+from . import vgg
+from .work import Work
+
+#: A loss, and its gradient.
+Objective = Callable[[Array], tuple[float, Array]]
+_HISTORY = 6
+
+
+def objective(wanted: Array, start: int, end: int, smoothness: float = 0.0) -> Objective:
+    """Return equation 4 of Style Swap: the squared error at level `end`, plus total variation at level `start`."""
+
+    def evaluate(values: Array) -> tuple[float, Array]:
+        tape: list[vgg.Backward] = []
+        error = vgg.forward(values, start, end, tape) - wanted
+        loss, gradient = float(np.vdot(error, error)), np.ascontiguousarray(vgg.backward(tape, 2 * error))
+        for axis in (0, 1) if smoothness else ():
+            steps, along = np.diff(values.swapaxes(0, axis), axis=0), gradient.swapaxes(0, axis)
+            loss += smoothness * float(np.vdot(steps, steps))
+            along[1:] += 2 * smoothness * steps
+            along[:-1] -= 2 * smoothness * steps
+        return loss, gradient
+
+    return evaluate
+
+
+def _direction(gradient: Array, history: collections.deque[tuple[Array, Array, float]]) -> Array:
+    """The two-loop recursion, over past moves, their changes of gradient, and the product of the two."""
+    direction, shares = -gradient, []
+    for move, change, product in reversed(history):
+        shares.append(float(np.vdot(move, direction)) / product)
+        direction -= shares[-1] * change
+    direction *= history[-1][2] / float(np.vdot(history[-1][1], history[-1][1]))
+    for move, change, product in history:
+        direction += (shares.pop() - float(np.vdot(change, direction)) / product) * move
+    return direction
+
+
+def minimise(evaluate: Objective, values: Array, steps: int) -> Work[Array]:
+    """Lower a loss from a first guess, with this many evaluations after the first.
+
+    SciPy's L-BFGS cannot be paused for a window to answer, and would keep all in float64.
+    """
+    history = collections.deque[tuple[Array, Array, float]](maxlen=_HISTORY)
+    (loss, gradient), reach = evaluate(values), 1.0
+    for step in range(steps):
+        yield step / steps
+        if not (steepness := float(np.vdot(gradient, gradient))):
+            break
+        # With no history, the step that would take off a tenth of the loss if it fell in a straight line.
+        move = reach * (_direction(gradient, history) if history else gradient * (-0.1 * loss / steepness))
+        new_loss, new_gradient = evaluate(values + move)
+        if not new_loss < loss:
+            reach /= 3
+            continue
+        if (product := float(np.vdot(move, change := new_gradient - gradient))) > 0:
+            history.append((move, change, product))
+        values, loss, gradient, reach = values + move, new_loss, new_gradient, 1.0
+    return values

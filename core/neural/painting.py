@@ -1,0 +1,94 @@
+"""A picture and any painting in, the painted picture out."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..color import Array
+from ..faults import explained
+from ..images import as_rgba
+from ..timing import Clock, steady_clock
+from . import vgg
+from .chunks import copy_chunks
+from .guide import Palette
+from .inversion import minimise, objective
+from .methods import Matched, reshuffle, swap
+from .settings import NeuralSettings
+from .sheet import Sheet
+from .style import NeuralStyle
+from .work import Work, finish, part
+
+#: Of the fast decoding: enough to even out the seams. More would bring back the look of the photo.
+_LAYERED = 0.3
+#: By level, the weight of total variation in equation 4 of Style Swap, for pixels from 0 to 255.
+_SMOOTHNESS = {3: 15.0, 2: 3.0}
+#: By method and decoding, about the shares of the time at which matching starts and ends.
+_MATCHING = {
+    ("swap", "fast"): (0.35, 0.55),
+    ("reshuffle", "fast"): (0.25, 0.75),
+    ("swap", "optimise"): (0.03, 0.05),
+    ("reshuffle", "optimise"): (0.03, 0.75),
+}
+
+
+def match(picture: Sheet, painting: Sheet, settings: NeuralSettings) -> Work[Matched]:
+    """Match a picture's features to a painting's."""
+    top, (start, end) = 3 if settings.method == "swap" else 4, _MATCHING[settings.method, settings.decoding]
+    yield 0
+    style, usable = painting.features(top), painting.mask_at(1).astype(np.float32)
+    yield start / 2
+    content = picture.features(top)
+    if settings.method == "swap":
+        work = swap(content, style, usable, settings.patch_size)
+    elif settings.decoding == "fast":
+        # The engine's own search does the work of relu2_1, which would take five times all the rest.
+        work = reshuffle(content, style, usable, lowest=3, steps=0)
+    else:
+        work = reshuffle(content, style, usable, lowest=2, steps=-(-settings.steps // 3))
+    return (yield from part(work, start, end))
+
+
+def optimised(picture: Sheet, painting: Sheet, matched: Matched, steps: int) -> Work[Array]:
+    """Return, at the matching size, the RGB whose features are the matched ones."""
+    guess = vgg.encode(matched.warp(painting.small, 0, soft=True))
+    loss = objective(matched.features, 0, matched.level, _SMOOTHNESS[matched.level])
+    return np.ascontiguousarray(vgg.decode((yield from minimise(loss, guess, steps))))
+
+
+def painting_work(style: NeuralStyle, pixels: Array, settings: NeuralSettings, clock: Clock) -> Work[Array]:
+    """Do what `paint_neural` does, a little at a time."""
+    rgba = np.clip(np.nan_to_num(as_rgba(pixels), copy=False), 0, 1)
+    if not rgba[..., 3].any():
+        return rgba
+    picture = Sheet(rgba, max(rgba.shape[:2]) / settings.size)
+    painting, done = style.on(picture, settings.stroke_scale), _MATCHING[settings.method, settings.decoding][1]
+    matched = yield from match(picture, painting, settings)
+    if settings.decoding == "fast":
+        palette = Palette(painting)
+        wanted, offered = palette.guide(settings.structure, picture, matched), palette.guide(settings.structure)
+        layered, done = _LAYERED, (1 + done) / 2
+    else:
+        # Only the grain that is too fine for the matching size is copied.
+        wanted = picture.full((yield from part(optimised(picture, painting, matched, settings.steps), done, 0.98)))
+        offered, layered, done = painting.full(painting.small), 1.0, 0.98
+    yield done
+    return copy_chunks(picture, wanted, painting, offered, matched, layered, settings, clock)
+
+
+@explained()
+def paint_neural(
+    style: NeuralStyle,
+    picture: Array,
+    settings: NeuralSettings | None = None,
+    *,
+    frame: int = 1,
+    progress: Callable[[float], object] | None = None,
+) -> Array:
+    """Paint a picture in the style of any painting, and return float32 RGBA with the picture's own alpha.
+
+    `frame` is the frame's number, which Flicker goes by. `progress` is given the share that is done, and may
+    raise to cancel.
+    """
+    settings = settings or NeuralSettings()
+    clock = steady_clock(settings.flicker, settings.hold, frame, settings.loop)
+    return finish(painting_work(style, picture, settings, clock), progress)

@@ -1,0 +1,89 @@
+"""The one patch matcher: exhaustive normalised cross-correlation by blocked matrix products, and voting."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...kernels.correlation import STEP, choose, sum_across
+from ..color import Array
+from .work import Work
+
+#: In bytes: the most that the products take, whatever the pictures' sizes.
+MEMORY = 256 << 20
+
+
+def _over_patches(values: Array, size: int) -> Array:
+    return sliding_window_view(sliding_window_view(values, size, 0).sum(axis=-1), size, 1).sum(axis=-1)
+
+
+def _scales(features: Array, size: int) -> Array:
+    norms = np.sqrt(_over_patches(np.einsum("ijk,ijk->ij", features, features), size))
+    return (1 / np.maximum(norms, 1e-12)).astype(np.float32)
+
+
+class Matcher:
+    """Matches every patch of a content's features to one of a style's, and keeps count of their use."""
+
+    def __init__(
+        self, style: Array, size: int, *, usable: Array | None = None, penalty: float = 0.0, memory: int = MEMORY
+    ) -> None:
+        """`usable` is how much of each of the style's pixels is paint. `penalty` is Reshuffle's lambda."""
+        (height, self._width), self._memory = style.shape[:2], memory
+        self.style, self.size, self._penalty = style, size, penalty
+        covered = _over_patches(np.ones(style.shape[:2]) if usable is None else usable, size)
+        #: By their top left corners, the patches that may be taken.
+        self.allowed = covered >= 0.97 * covered.max()
+        count = -(-(height - size + 1) * self._width // STEP) * STEP
+        # Each sum reads on from where the one after it does.
+        self._length = -(-(count + (size - 1) * self._width) // STEP) * STEP
+        self._vectors = np.zeros((style.shape[2], self._length + size), np.float32)
+        self._vectors[:, : height * self._width] = style.reshape(-1, style.shape[2]).T
+        corners = np.ravel_multi_index(self.allowed.nonzero(), style.shape[:2])
+        self._scales, self._penalties = np.zeros(count, np.float32), np.full(count, np.inf, np.float32)
+        self._scales[corners], self._penalties[corners] = _scales(style, size)[self.allowed], 0
+        self._matches: Array | None = None
+
+    def match(self, content: Array) -> Work[Array]:
+        """Return the row and column in the style of each patch, by its top left corner.
+
+        With a penalty, patches choose one after another, each after giving up its match of the call before.
+        """
+        size, scales = self.size, _scales(content, self.size)
+        matches = self._matches = np.full(scales.shape, -1, np.int32) if self._matches is None else self._matches
+        # Equations 10 and 11. Lambda is the cost of a patch's fair share of use, which in the paper is once.
+        price = self._penalty * np.count_nonzero(self.allowed) / scales.size / size**4
+        widest = max((self._memory // (4 * self._vectors.shape[1]) - size + 1) // (size + 1), 1)
+        strips = -(-scales.shape[1] // widest)
+        columns = -(-scales.shape[1] // strips)
+        ring = np.empty((size, columns, self._length), np.float32)
+        products = np.empty((columns + size - 1, self._vectors.shape[1]), np.float32)
+        for strip, left in enumerate(range(0, scales.shape[1], columns)):
+            count = min(columns, scales.shape[1] - left)
+            for y, row in enumerate(content[:, left : left + count + size - 1]):
+                np.matmul(row, self._vectors, out=products[: len(row)])
+                sum_across(ring[y % size, :count], products, size)
+                if (top := y - size + 1) >= 0:
+                    own = np.s_[top, left : left + count]
+                    choose(
+                        matches[own], ring, top % size, scales[own], self._scales, self._penalties, self._width, price
+                    )
+                yield (strip + y / len(content)) / strips
+        return np.stack(np.divmod(matches, self._width), axis=-1)
+
+
+def vote(matches: Array, style: Array, size: int, zoom: int = 1, *, soft: bool = False) -> Array:
+    """Lay the matched patches over each other, and average. `style` may be a map `zoom` times as fine.
+
+    With `soft`, a patch counts less towards its sides.
+    """
+    (rows, columns), channels = matches.shape[:2], style.shape[2]
+    blocks = style.reshape(len(style) // zoom, zoom, -1, zoom, channels).swapaxes(1, 2)
+    total = np.zeros((rows + size - 1, columns + size - 1, zoom, zoom, channels), np.float32)
+    weights = np.zeros((*total.shape[:4], 1), np.float32)
+    taper = (np.hanning(size * zoom + 2)[1:-1] if soft else np.ones(size * zoom)).astype(np.float32).reshape(size, zoom)
+    for dy, dx in np.ndindex(size, size):
+        window, taken = np.s_[dy : dy + rows, dx : dx + columns], blocks[matches[..., 0] + dy, matches[..., 1] + dx]
+        weight = np.outer(taper[dy], taper[dx])[..., None]
+        total[window] += taken * weight if soft else taken
+        weights[window] += weight
+    total /= weights
+    return total.swapaxes(1, 2).reshape(len(total) * zoom, -1, channels)

@@ -1,0 +1,53 @@
+"""Any painting, ready to paint with."""
+
+import functools
+import hashlib
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ..color import Array
+from ..disc import RIM
+from ..filters import disc_coordinates, fill_outside, resize
+from ..guided.style import MIN_SIZE, checked_painting
+from ..images import PathLike, read_image
+from ..style import Style
+from ..style_file import SUFFIX
+from .sheet import Sheet
+
+
+class NeuralStyle:
+    """A painting of anything. It needs no guides, and its transparent parts are not used."""
+
+    def __init__(self, painting: Array, *, name: str = "The painting") -> None:
+        """Take sRGB-encoded pixels of any size."""
+        self.name, self.painting = name, checked_painting(painting, name)
+        if not (solid := self.painting[..., 3] >= 0.5).all():
+            self.painting[..., :3] = fill_outside(self.painting[..., :3], solid)
+        self._sheets: dict[tuple[int, int, float], Sheet] = {}
+
+    @classmethod
+    def load(cls, source: PathLike) -> "NeuralStyle":
+        """Read an image. A preset, a style file or a name in the library gives its painted sphere."""
+        if os.path.isfile(source) and Path(source).suffix.lower() != SUFFIX:
+            return cls(read_image(source), name=str(source))
+        sphere = Style.load(source)
+        disc = np.hypot(*disc_coordinates(len(sphere.painting))) < RIM
+        return cls(np.dstack([sphere.painting, disc]), name=sphere.name)
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of the painted pixels."""
+        return hashlib.sha256(repr(self.painting.shape).encode() + self.painting.tobytes()).hexdigest()
+
+    def on(self, picture: Sheet, stroke_scale: float) -> Sheet:
+        """Return the painting at its size on a picture. The last is kept with its features, for a film's next frame."""
+        theirs, ours = np.array(picture.mask.shape), np.array(self.painting.shape[:2])
+        # It fits inside, unless the two shapes are so unlike that this would leave too little of it.
+        scale = max((theirs / ours).min(), theirs.max() / ours.max() / 2) * stroke_scale
+        height, width = (max(round(side * scale), MIN_SIZE) for side in ours)
+        if (sheet := self._sheets.get(key := (width, height, picture.pixel))) is None:
+            sheet = Sheet(resize(self.painting, width, height), picture.pixel)
+            self._sheets = {key: sheet}
+        return sheet
