@@ -42,11 +42,10 @@ def _boiling(picture: Array, style: NeuralStyle) -> None:
     """Change a corner of the picture, and see how much of the far half is painted otherwise."""
     changed, side = picture.copy(), len(picture) // 6
     changed[:side, :side] = changed[side : 2 * side, side : 2 * side]
-    for settings in _ways(["fast"]):
+    for settings in (NeuralSettings(auto_tones=False), *_ways(["fast"])):
         first, second = (paint_neural(style, one, settings)[:, picture.shape[1] // 2 :] for one in (picture, changed))
-        print(
-            f"{settings.method}: {(np.abs(first - second).max(axis=2) > 0.05).mean():.0%} repainted far from a change"
-        )
+        share = (np.abs(first - second).max(axis=2) > 0.05).mean()
+        print(f"{settings.method}, Auto Tones {settings.auto_tones}: {share:.1%} repainted far from a change")
 
 
 def main() -> None:

@@ -90,6 +90,17 @@ def test_each_dial_changes_the_picture_and_flicker_only_with_time():
         assert np.abs(paint(frame=2, **{name: value}) - first).mean() > 0.002, name
 
 
+def test_without_auto_tones_a_change_stays_where_it_is():
+    wide = np.hstack([PHOTO] * 4)
+    changed = wide.copy()
+    changed[:, :100, :3] = 1
+    far = [
+        np.abs(paint(wide, size=256, auto_tones=auto) - paint(changed, size=256, auto_tones=auto))[:, 300:].mean()
+        for auto in (True, False)
+    ]
+    assert far[1] < 0.1 * far[0]
+
+
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_progress_rises_and_a_cancel_leaves_the_style_usable(way):
     style, settings, shares = NeuralStyle(PAINTING), NeuralSettings(size=32, steps=2, **way), []

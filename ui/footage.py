@@ -52,8 +52,9 @@ def _draw_portrait(layout: Any, own: Any, footage: Any) -> None:
 
 def _draw_neural(layout: Any, own: Any) -> None:
     layout.row().prop(own, "method", expand=True)
-    actives = {"stroke_scale": True, "structure": own.decoding == "FAST", "patch_size": own.method == "SWAP"}
-    draw_fields(form_in(layout), own, actives | {"decoding": True})
+    fast, swap = own.decoding == "FAST", own.method == "SWAP"
+    actives = {"stroke_scale": True, "patch_size": swap, "structure": fast, "auto_tones": fast, "decoding": True}
+    draw_fields(form_in(layout), own, actives)
 
 
 def draw_over(layout: Any, own: Any) -> None:

@@ -198,7 +198,7 @@ def _scene_panels(name: str, sections: dict[str, Draw], **place: Any) -> list[ty
     child = {"bl_parent_id": f"STYLEBLIT_PT_{name}", "bl_options": {"DEFAULT_CLOSED"}, **place}
     panels = [_panel(name, "StyleBlit", _draw_main, **place)]
     for label, draw in sections.items():
-        poll = _has_guides if draw in (_draw_selected, _draw_finish) else None
+        poll = _has_guides if draw in (_draw_selected, draw_library, _draw_finish) else None
         panels.append(_panel(f"{name}_{label.split()[0].lower()}", label, draw, poll, **child))
     return panels
 

@@ -28,16 +28,17 @@ def _smooth(rgb: Array, mask: Array, sigma: float) -> Array:
     return cv2.resize(cv2.GaussianBlur(levels / np.float32(255), (0, 0), 0.6), (width, height))
 
 
-def split_features(rgb: Array, mask: Array, rim: Array, sigma: float) -> tuple[Array, Array, Array]:
+def split_features(rgb: Array, mask: Array, rim: Array, sigma: float, usual: float = 0) -> tuple[Array, Array, Array]:
     """Return the base layer of one surface's paint, how far each pixel is part of a feature, and where it is calm.
 
     A feature, such as an eye or an outline, would fall to pieces if chunks carried it. It goes into
-    the base whole, which is placed exactly. Whatever lies on the `rim` counts as one.
+    the base whole, which is placed exactly. Whatever lies on the `rim` counts as one. The strength of
+    the `usual` strokes is measured, unless it is given.
     """
     smooth, reach = _smooth(rgb, mask, sigma), max(sigma / 4, 2.5)
     marks = masked_blur(rgb - smooth, mask, max(sigma / 10, 0.6))
     strength = np.sqrt(masked_blur((marks * marks).mean(axis=2), mask, reach))
-    usual = max(float(np.percentile(strength[mask], _USUAL)), _FAINTEST)
+    usual = usual or max(float(np.percentile(strength[mask], _USUAL)), _FAINTEST)
     brush = np.ones((2 * round(0.85 * reach) + 1,) * 2, np.uint8)
     step = cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, brush).mean(axis=2)
     feature = np.maximum(smoothstep(*_OUTLIER, strength / usual), smoothstep(*_STEP, step / max(usual, 0.03)))

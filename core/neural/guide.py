@@ -11,9 +11,7 @@ from .sheet import ZOOM, Sheet
 _REACH, _SOFTNESS = 3.0, 0.5
 #: The variance of tone from which on there is an edge.
 _EDGE = 0.002
-#: Few, so that banding and noise in a flat sky are not stretched into shapes.
-_QUANTILES = np.linspace(1, 99, 11)
-#: Nor is any contrast raised by more than this.
+#: No contrast is raised by more than this.
 _STEEPEST = 3.0
 _TONES = 32
 
@@ -28,10 +26,6 @@ def _on_edges(colors: Array, tone: Array) -> Array:
     return filtered
 
 
-def _tones(sheet: Sheet) -> Array:
-    return np.percentile(luma(sheet.plain)[sheet.mask_at(ZOOM)][::7], _QUANTILES)
-
-
 class Palette:
     """A painting's range of tones, and its usual colour at each."""
 
@@ -40,7 +34,7 @@ class Palette:
         bins = (luma(colors).clip(0, 1) * (_TONES - 1)).astype(np.intp)
         counts, *sums = (np.bincount(bins, weights) for weights in (None, *colors.T))
         common = counts >= counts.max() / 4000
-        self._ramp, self._tones = np.column_stack(sums)[common] / counts[common, None], _tones(painting)
+        self._ramp = np.column_stack(sums)[common] / counts[common, None]
         self._small = resize(painting.plain, *painting.size)
 
     def _colors_at(self, tone: Array) -> Array:
@@ -49,9 +43,9 @@ class Palette:
 
     def _tone_of(self, sheet: Sheet) -> Array:
         """Match a picture's histogram to the painting's."""
-        theirs = _tones(sheet)
-        ours = np.cumsum([0, *np.minimum(np.diff(self._tones), _STEEPEST * np.diff(theirs))])
-        ours += (self._tones - ours).mean()
+        wanted, theirs = self._painting.tones, sheet.tones
+        ours = np.cumsum([0, *np.minimum(np.diff(wanted), _STEEPEST * np.diff(theirs))])
+        ours += (wanted - ours).mean()
         tone: Array = np.interp(luma(sheet.plain), theirs, ours).astype(np.float32)
         return tone
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..color import Array
 from . import vgg
+from .products import dot
 from .work import Work
 
 #: A loss, and its gradient.
@@ -20,10 +21,10 @@ def objective(wanted: Array, start: int, end: int, smoothness: float = 0.0) -> O
     def evaluate(values: Array) -> tuple[float, Array]:
         tape: list[vgg.Backward] = []
         error = vgg.forward(values, start, end, tape) - wanted
-        loss, gradient = float(np.vdot(error, error)), np.ascontiguousarray(vgg.backward(tape, 2 * error))
+        loss, gradient = dot(error, error), np.ascontiguousarray(vgg.backward(tape, 2 * error))
         for axis in (0, 1) if smoothness else ():
             steps, along = np.diff(values.swapaxes(0, axis), axis=0), gradient.swapaxes(0, axis)
-            loss += smoothness * float(np.vdot(steps, steps))
+            loss += smoothness * dot(steps, steps)
             along[1:] += 2 * smoothness * steps
             along[:-1] -= 2 * smoothness * steps
         return loss, gradient
@@ -35,11 +36,11 @@ def _direction(gradient: Array, history: collections.deque[tuple[Array, Array, f
     """The two-loop recursion, over past moves, their changes of gradient, and the product of the two."""
     direction, shares = -gradient, []
     for move, change, product in reversed(history):
-        shares.append(float(np.vdot(move, direction)) / product)
+        shares.append(dot(move, direction) / product)
         direction -= shares[-1] * change
-    direction *= history[-1][2] / float(np.vdot(history[-1][1], history[-1][1]))
+    direction *= history[-1][2] / dot(history[-1][1], history[-1][1])
     for move, change, product in history:
-        direction += (shares.pop() - float(np.vdot(change, direction)) / product) * move
+        direction += (shares.pop() - dot(change, direction) / product) * move
     return direction
 
 
@@ -52,7 +53,7 @@ def minimise(evaluate: Objective, values: Array, steps: int) -> Work[Array]:
     (loss, gradient), reach = evaluate(values), 1.0
     for step in range(steps):
         yield step / steps
-        if not (steepness := float(np.vdot(gradient, gradient))):
+        if not (steepness := dot(gradient, gradient)):
             break
         # With no history, the step that would take off a tenth of the loss if it fell in a straight line.
         move = reach * (_direction(gradient, history) if history else gradient * (-0.1 * loss / steepness))
@@ -60,7 +61,7 @@ def minimise(evaluate: Objective, values: Array, steps: int) -> Work[Array]:
         if not new_loss < loss:
             reach /= 3
             continue
-        if (product := float(np.vdot(move, change := new_gradient - gradient))) > 0:
+        if (product := dot(move, change := new_gradient - gradient)) > 0:
             history.append((move, change, product))
         values, loss, gradient, reach = values + move, new_loss, new_gradient, 1.0
     return values

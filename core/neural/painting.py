@@ -60,7 +60,7 @@ def painting_work(style: NeuralStyle, pixels: Array, settings: NeuralSettings, c
     rgba = np.clip(np.nan_to_num(as_rgba(pixels), copy=False), 0, 1)
     if not rgba[..., 3].any():
         return rgba
-    picture = Sheet(rgba, max(rgba.shape[:2]) / settings.size)
+    picture = Sheet(rgba, max(rgba.shape[:2]) / settings.size, measured=settings.auto_tones)
     painting, done = style.on(picture, settings.stroke_scale), _MATCHING[settings.method, settings.decoding][1]
     matched = yield from match(picture, painting, settings)
     if settings.decoding == "fast":

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...kernels.correlation import STEP, choose, sum_across
 from ..color import Array
+from .products import multiply
 from .work import Work
 
 #: In bytes: the most that the products take, whatever the pictures' sizes.
@@ -59,7 +60,7 @@ class Matcher:
         for strip, left in enumerate(range(0, scales.shape[1], columns)):
             count = min(columns, scales.shape[1] - left)
             for y, row in enumerate(content[:, left : left + count + size - 1]):
-                np.matmul(row, self._vectors, out=products[: len(row)])
+                multiply(row, self._vectors, out=products[: len(row)])
                 sum_across(ring[y % size, :count], products, size)
                 if (top := y - size + 1) >= 0:
                     own = np.s_[top, left : left + count]

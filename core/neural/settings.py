@@ -27,6 +27,10 @@ class NeuralSettings(Checked):
         "float", 0.65, "Structure",
         "How far the picture's own lights and darks hold against those of the matches, in the fast decoding",
     )  # fmt: skip
+    auto_tones: bool = setting(
+        "bool", True, "Auto Tones",
+        "Spread the picture's tones as the painting's are spread. Off is steadier in a film, and lets it fade",
+    )  # fmt: skip
     patch_size: int = setting(
         "int", 3, "Patch Size",
         "Side of Style Swap's patches, in steps of 4 matching pixels. Larger takes whole shapes from the painting",

@@ -5,7 +5,7 @@ import functools
 import cv2
 import numpy as np
 
-from ..color import Array
+from ..color import Array, luma
 from ..filters import resize
 from ..guided.features import split_features
 from . import vgg
@@ -14,6 +14,10 @@ from . import vgg
 ZOOM = 2
 #: In matching pixels: marks finer than this are strokes, which may go anywhere.
 _STROKE = 2.0
+#: Few, so that banding and noise in a flat sky are not stretched into shapes.
+_QUANTILES = np.linspace(1, 99, 11)
+#: What stands in for measuring a picture: an even spread of tones, and the strength of a photo's texture.
+_EVEN, _TEXTURE = np.linspace(0.02, 0.9, len(_QUANTILES)), 0.012
 
 
 def _solid(alpha: Array) -> Array:
@@ -24,9 +28,12 @@ def _solid(alpha: Array) -> Array:
 class Sheet:
     """RGBA pixels in the scale of the result, and their reductions."""
 
-    def __init__(self, rgba: Array, pixel: float) -> None:
-        """`pixel` is the side of a matching pixel in those of the result."""
-        self.alpha, self.pixel = np.ascontiguousarray(rgba[..., 3]), pixel
+    def __init__(self, rgba: Array, pixel: float, *, measured: bool = True) -> None:
+        """`pixel` is the side of a matching pixel in those of the result.
+
+        Unless it is `measured`, its tones and texture are taken to be usual ones, so that no part affects another.
+        """
+        self.alpha, self.pixel, self._measured = np.ascontiguousarray(rgba[..., 3]), pixel, measured
         self.mask, self.rgb = _solid(self.alpha), np.ascontiguousarray(rgba[..., :3])
         if not self.mask.all():
             # What lies under transparent pixels is junk. One plain colour draws no matches to itself.
@@ -55,4 +62,9 @@ class Sheet:
         """At the guide's size, its shapes and lines without its strokes or texture."""
         rgb = resize(self.rgb, self.size[0] * ZOOM, self.size[1] * ZOOM)
         everywhere = np.ones(rgb.shape[:2], bool)
-        return split_features(rgb, everywhere, ~everywhere, _STROKE * ZOOM)[0]
+        return split_features(rgb, everywhere, ~everywhere, _STROKE * ZOOM, 0 if self._measured else _TEXTURE)[0]
+
+    @functools.cached_property
+    def tones(self) -> Array:
+        """Its histogram, as the tones below which ever more of it lies."""
+        return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self._measured else _EVEN

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..color import Array
 from ..models import VGG, read_model
+from .products import multiply
 from .weights import CONVOLUTIONS
 
 _MEAN = np.array([103.939, 116.779, 123.68], np.float32)
@@ -62,7 +63,7 @@ def _correlate(padded: Array, kernel: Array) -> Array:
     rows = max(max(_BAND, matrix.size * 4) // windows[0].size, 1)
     for top in range(0, len(result), rows):
         band = result[top : top + rows].reshape(-1, kernel.shape[3])
-        np.matmul(windows[top : top + rows].reshape(-1, len(matrix)), matrix, out=band)
+        multiply(windows[top : top + rows].reshape(-1, len(matrix)), matrix, out=band)
     return result
 
 
