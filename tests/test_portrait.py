@@ -8,6 +8,7 @@ from pictures import SHARED, needs_shared
 from styleblit import Portrait, PortraitSettings, StyleBlitError, find_faces, follow_faces, paint_portrait, read_image
 from styleblit.core.color import luma
 from styleblit.core.portrait import guides
+from styleblit.core.portrait.blending import face_mask
 from styleblit.core.portrait.landmarks import EYES, LIPS, MOUTH, parse_landmarks, read_landmarks, width_of
 from styleblit.core.portrait.steadying import steady
 
@@ -187,3 +188,10 @@ def test_real_portraits_agree_with_their_authors_landmarks_and_take_on_the_subje
         paints = (paint_portrait(style, subject, PortraitSettings(likeness=n), faces=[face]) for n in (0, 2))
         plain, like = (np.corrcoef(own[mask], guides.detail(luma(paint), face)[0][mask])[0, 1] for paint in paints)
         assert like > max(plain + 0.2, 0.45), path.name
+
+
+def test_skin_tones_in_the_hair_are_not_painted():
+    rgb, face = faces.photo(320)
+    rgb[68:88], rgb[52:68] = (0.1, 0.07, 0.05), rgb[110, 160]
+    mask = face_mask(np.dstack([rgb, np.ones((320, 320), "f")]), face, 0.2)
+    assert mask[110, 160] > 0.9 and mask[60, 160] == 0

@@ -11,19 +11,36 @@ import cv2
 import numpy as np
 
 import styleblit
-from styleblit import PaintedViews, Settings, Style, View, stylize
+from styleblit import (
+    NeuralSettings,
+    NeuralStyle,
+    PaintedViews,
+    Portrait,
+    Settings,
+    Style,
+    View,
+    find_faces,
+    paint_neural,
+    paint_portrait,
+    read_image,
+    stylize,
+)
 from styleblit.blender import jobs
 from styleblit.blender.guides import Needs, render_guides
 from styleblit.cli import demo_scene
 from styleblit.cli.main import main as command
 from styleblit.core.captions import caption
+from styleblit.core.filters import resize
+from styleblit.core.portrait.landmarks import draw_landmarks
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import globes
 
+import faces
 import motion
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+SOURCES = IMAGES / "sources"
 LOOP = 36
 
 
@@ -93,6 +110,35 @@ def painted_view() -> None:
     save("views", np.hstack([labelled(frame[50:650, 170:760], text) for text, frame in frames.items()]))
 
 
+def any_painting() -> None:
+    """A photo in the style of a painting, by both methods and both decodings."""
+    photo, style = (
+        resize(read_image(SOURCES / "coffee.webp"), 720, 480),
+        NeuralStyle.load(SOURCES / "starry_night.webp"),
+    )
+    painting = np.pad(resize(style.painting, 604, 480), ((0, 0), (58, 58), (0, 0)), constant_values=1)
+    rows = [[labelled(photo, "The picture"), labelled(painting, "The painting")]]
+    for decoding, name in (("fast", "Strokes"), ("optimise", "Optimised")):
+        ways = (NeuralSettings(method=method, decoding=decoding) for method in ("swap", "reshuffle"))
+        rows.append([labelled(paint_neural(style, photo, way), f"{way.method.title()}, {name}") for way in ways])
+    save("any_painting", np.vstack([np.hstack(row) for row in rows]))
+    save("any_painting_small", np.hstack([*rows[0], rows[1][1]]))
+
+
+def portraits() -> None:
+    """A generated portrait on a photo."""
+    head = np.dstack([faces.photo(900, smile=4.0)[0], resize(faces.head(smile=4.0)[2], 900, 900)])
+    drawn = paint_neural(NeuralStyle.load("graphite"), head, NeuralSettings(structure=0.9))
+    drawn = 0.95 + (np.minimum(1.15 * drawn[..., :3], 1) - 0.95) * drawn[..., 3:]
+    photo, portrait = resize(read_image(SOURCES / "astronaut.webp"), 510, 600), Portrait(drawn)
+    frames = {
+        "A generated portrait": resize(drawn[:, 68:833], 510, 600),
+        "The subject's landmarks": draw_landmarks(photo, find_faces(photo)),
+        "Painted": paint_portrait(portrait, photo),
+    }
+    save("portraits", np.hstack([labelled(frame, text) for text, frame in frames.items()]))
+
+
 def main() -> None:
     """Make them all."""
     IMAGES.mkdir(exist_ok=True)
@@ -101,6 +147,8 @@ def main() -> None:
         stills()
         flicker_loop()
         painted_view()
+        any_painting()
+        portraits()
     finally:
         styleblit.unregister()
 

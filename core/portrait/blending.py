@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..color import Array, luma
-from ..filters import masked_blur, smoothstep
+from ..filters import blur, masked_blur, smoothstep
 from .guides import filled, inset, outline
 from .landmarks import JAW, MOUTH, fixed, width_of
 
@@ -35,10 +35,21 @@ def _is_skin(rgb: Array, face: Array) -> Array:
     if not (strip.any() and cheeks.any()):
         return np.ones(rgb.shape[:2], np.float32)
     tone, hue = luma(rgb), rgb / (rgb.sum(axis=2, keepdims=True) + 0.15)
-    # The light differs from one temple to the other. A fringe hides the strip, and then the cheeks tell.
-    usual = np.maximum(masked_blur(tone, strip, width_of(face) / 4), 0.7 * np.median(tone[cheeks]))
+    # The light differs from one temple to the other. A fringe darkens the strip, and then the cheeks tell.
+    cheek = max(float(np.median(tone[cheeks])), 0.01)
+    fringe = 1 - float(smoothstep(0.7, 0.9, np.percentile(tone[strip], 70) / cheek))
+    usual = np.maximum(masked_blur(tone, strip, width_of(face) / 4), (0.7 + 0.5 * fringe) * cheek)
     off = np.abs(hue - np.median(hue[cheeks | strip], axis=0)).sum(axis=2)
     return smoothstep(0.55, 0.8, tone / np.maximum(usual, 0.01)) * (1 - smoothstep(0.16, 0.24, off))
+
+
+def _up_to_hair(skin: Array, face: Array) -> Array:
+    """Keep only the skin that has nothing but skin between it and the brows: lights in the hair look like it too."""
+    up, size = face[27] - face[33], skin.shape[::-1]
+    for share in 1.5 / 2.0 ** np.arange(1, 7):
+        shift = np.column_stack([np.eye(2), share * up])
+        skin = np.minimum(skin, cv2.warpAffine(skin, shift, size, borderMode=cv2.BORDER_REPLICATE))
+    return skin
 
 
 def face_mask(rgba: Array, face: Array, feather: float, *, head: bool = False) -> Array:
@@ -51,7 +62,8 @@ def face_mask(rgba: Array, face: Array, feather: float, *, head: bool = False) -
     lower = filled(shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
     if not head:
         rgb = cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
-        mask *= np.maximum(_is_skin(rgb, small), lower).astype(np.float32)
+        skin = np.maximum(_is_skin(rgb, small), np.maximum(lower, 1 - mask)).astype(np.float32)
+        mask *= np.maximum(_up_to_hair(blur(skin, 1.5), small), lower)
     sigma = (0.4 + (10 if head else 3) * feather) * width_of(small) / _WORKING
     mask = cv2.GaussianBlur(mask, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE)
     # The fade lies mostly inside the outline, so that no paint floats beside the jaw.
