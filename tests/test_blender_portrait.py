@@ -106,3 +106,25 @@ def test_landmarks_are_viewed_and_corrected_in_a_text(scene, own):
     own.portrait.landmarks.from_string("1 2")
     with pytest.raises(RuntimeError, match="has 1 points"):
         ops.stylize_frame()
+
+
+def test_undo_and_redo_after_each_operator(scene, own):
+    def state():
+        scene = bpy.context.scene
+        text, images = scene.styleblit.portrait.subject_landmarks, sorted(bpy.data.images.keys())
+        return scene.render.resolution_y, text and text.as_string(), images
+
+    own.footage.source = "IMAGE"
+    use_painting(own.footage, PHOTO, "Photo")
+    bpy.ops.ed.undo_push()
+    for operator in (ops.match_scene, ops.view_landmarks, ops.edit_landmarks, ops.stylize_frame):
+        before = state()
+        operator()
+        bpy.ops.ed.undo_push()
+        after = state()
+        bpy.ops.ed.undo()
+        assert state() == before != after
+        bpy.ops.ed.redo()
+        assert state() == after
+    ops.restyle()
+    assert is_painted(read_pixels(bpy.data.images["StyleBlit"]))

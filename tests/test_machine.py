@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import bpy
 import numba
 import numpy as np
+import OpenEXR
 import pytest
 from globes import globe, grain
 
@@ -19,7 +20,7 @@ from styleblit import Example, PaintedViews, Settings, Style, StyleBlitError, Un
 from styleblit.blender import jobs
 from styleblit.blender.movie import write_movie
 from styleblit.cli.main import main
-from styleblit.core import library
+from styleblit.core import library, plain_exr
 from styleblit.core.style_file import read_card, read_member
 from styleblit.kernels import jit, pool
 
@@ -262,3 +263,15 @@ def test_threads_that_paint_at_once_get_the_pixels_of_one_alone(monkeypatch):
     finally:
         sys.setswitchinterval(interval)
     assert [number for number, frame in frames if not np.array_equal(frame, alone[number])] == []
+
+
+def test_passes_that_a_full_disk_cut_short_are_explained(tmp_path):
+    path, whole = tmp_path / "passes.exr", np.ones((8, 8), np.float32)
+    OpenEXR.File({"compression": OpenEXR.NO_COMPRESSION}, {"Z": whole}).write(str(path))
+    np.testing.assert_array_equal(plain_exr.read_passes(path)[0]["Z"], whole)
+    data, rows = path.read_bytes(), 8 * (8 + 4 * 8)
+    # The table of the rows' offsets is filled in last.
+    for damaged in (data[:-20], data[: -rows - 64] + bytes(64) + data[-rows:]):
+        path.write_bytes(damaged)
+        with pytest.raises(StyleBlitError, match="is the disk full"):
+            plain_exr.read_passes(path)

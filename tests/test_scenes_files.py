@@ -12,7 +12,7 @@ import pytest
 import styleblit
 from scenes import painted
 from styleblit import read_image
-from styleblit.blender import compat, jobs, restyle, worker
+from styleblit.blender import compat, jobs, worker
 from styleblit.blender.guides import Needs, render_guides
 from styleblit.blender.images import read_pixels
 from styleblit.blender.progress import Progress
@@ -23,10 +23,9 @@ from styleblit.cli.console import Console
 from styleblit.cli.main import _parser
 
 
-def command(*arguments, **flags):
+def command(*arguments):
     """Run `styleblit render` in this process. Return its arguments and its warnings."""
     args, streams = _parser().parse_args(["render", *map(str, arguments)]), Console(io.StringIO(), io.StringIO())
-    vars(args).update(flags)
     render.run(args, streams)
     return args, streams.err.getvalue()
 
@@ -47,7 +46,7 @@ def test_the_command_runs_a_files_scripts_only_when_asked_to(scene, tmp_path, mo
     assert said.count("\n") == 1 and "drivers are off" in said and "--trust-scripts" in said
     assert "--trust-scripts" not in cluster._shared_arguments(args, output)
 
-    args, said = command(*arguments, trust_scripts=True)
+    args, said = command(*arguments, "--trust-scripts")
     assert (tmp_path / "ran").exists() and not read_image(tmp_path / "out.png")[..., 3].any() and not said
     assert "--trust-scripts" in cluster._shared_arguments(args, output)
 
@@ -93,7 +92,8 @@ def test_undo_and_redo_after_each_operator(scene, tmp_path):
         own, tree = bpy.context.scene.styleblit, compat.compositor_tree(bpy.context.scene)
         images = sorted(image.name for image in bpy.data.images if image.type != "RENDER_RESULT")
         settings = own.source, own.light_level, own.previous_color, len(own.views), len(own.extra_guides)
-        return images, settings, len(bpy.data.scenes), tree and len(tree.nodes)
+        painting = own.image and (own.image.styleblit.use_circle, own.image.filepath, bool(own.image.packed_file))
+        return images, settings, painting, len(bpy.data.scenes), tree and len(tree.nodes)
 
     scene.render.resolution_percentage, scene.frame_end, scene.styleblit.output = 40, 1, str(tmp_path) + "/"
     steps = {
@@ -107,10 +107,18 @@ def test_undo_and_redo_after_each_operator(scene, tmp_path):
         "remove_guide": {},
         "export_view": {"filepath": str(tmp_path / "view.png")},
         "remove_view": {},
-        "new_style": {},
+        "new_style": {"size": 64},
+        "adjust_circle": {"image": "My Style"},
+        "paint_elsewhere": {"image": "My Style"},
+        "use_style": {"style": "Saved"},
     }
     bpy.ops.ed.undo_push()
     for name, arguments in steps.items():
+        if name == "adjust_circle":
+            bpy.data.images["My Style"].styleblit.use_circle = False
+            bpy.ops.ed.undo_push()
+        if name == "use_style":
+            bpy.ops.styleblit.save_style(name="Saved")
         before = state()
         assert getattr(bpy.ops.styleblit, name)(**arguments) == {"FINISHED"}
         bpy.ops.ed.undo_push()
@@ -120,7 +128,7 @@ def test_undo_and_redo_after_each_operator(scene, tmp_path):
         bpy.ops.ed.redo()
         assert state() == after, name
     # The kept guides have outlasted all that.
-    assert restyle.restyle(bpy.context.scene)
+    bpy.ops.styleblit.restyle()
     restyled = read_pixels(bpy.data.images["StyleBlit"])
     np.testing.assert_array_equal(painted(), restyled)
 

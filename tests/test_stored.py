@@ -32,6 +32,21 @@ def test_a_blend_of_format_2_opens_whole(scene):
     assert near(frame[16, 16], (1, 0, 0)) and near(frame[16, 48], (0, 1, 0)) and near(frame[16, 80], (0, 0, 1))
 
 
+def test_a_blend_of_format_3_opens_whole(scene):
+    """Two scenes paint over one picture: with a red portrait on its own landmarks, and in a blue painting's style."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_3.blend"))
+    own = bpy.context.scene.styleblit
+    assert (own.version, own.source, own.footage.source) == (3, "PORTRAIT", "IMAGE")
+    assert (own.portrait.likeness, own.portrait.range, own.portrait.growth) == (0.5, "FACE", "BOX")
+    frame = painted()
+    assert near(frame[48, 48], (1, 0, 0)) and near(frame[0, 0], (0, 1, 0))
+    bpy.context.window.scene = bpy.data.scenes["Any Painting"]
+    own = bpy.context.scene.styleblit
+    assert (own.version, own.source, own.neural.method, own.neural.decoding) == (3, "NEURAL", "RESHUFFLE", "OPTIMISE")
+    assert (own.neural.size, own.neural.steps, own.neural.auto_tones) == (32, 2, False)
+    assert painted()[48, 48, :3].argmax() == 2
+
+
 def test_a_style_file_of_format_1_opens_whole():
     style = Style.load(STORED / "format_1.styleblit")
     assert (style.name, style.settings.threshold, style.paper, style.circle) == ("Red", 40, (1, 1, 0), Circle(8, 8, 8))
