@@ -52,10 +52,11 @@ def main() -> None:
     print(f"guides and lookup table: {time.perf_counter() - began:.2f} s")
     paint_portrait(portrait, next(iter(made or _frames()))[1])
     for name in ("face", "full"):
-        began = time.perf_counter()
+        began, used = time.perf_counter(), time.process_time()
         count = sum(1 for _ in paint_frames(portrait, follow_faces(made or _frames()), PortraitSettings(range=name)))
-        rate = count / (time.perf_counter() - began)
-        print(f"{name}: {rate:.1f} fps with decoding and landmarks, {rate / 3:.1f} times the thesis' phone")
+        rate, cost = count / (time.perf_counter() - began), (time.process_time() - used) / count
+        ratio = f"{rate / 3:.1f} times the thesis' phone"
+        print(f"{name}: {rate:.1f} fps with decoding and landmarks, {ratio}; {1000 * cost:.0f} ms of processor time")
     for smoothing, flicker in ((0, 0), (0.5, 0), (0.5, 0.3), (0.5, 1)):
         found = [frame for frame in follow_faces(made or _frames(), smoothing) if frame[0] <= 90 and frame[2]]
         change = _change(portrait, found, PortraitSettings(flicker=flicker))

@@ -5,7 +5,7 @@ import numpy as np
 
 from ..color import Array, luma
 from ..filters import blur, masked_blur, smoothstep
-from .guides import filled, inset, outline
+from .guides import filled, inset, outline, window_around
 from .landmarks import JAW, MOUTH, fixed, width_of
 
 #: Masks are worked out on a face of this width.
@@ -34,12 +34,14 @@ def _is_skin(rgb: Array, face: Array) -> Array:
     cheeks = filled(rgb.shape, face[[2, 3, 31, 35, 13, 14, 29]]) > 0
     if not (strip.any() and cheeks.any()):
         return np.ones(rgb.shape[:2], np.float32)
-    tone, hue = luma(rgb), rgb / (rgb.sum(axis=2, keepdims=True) + 0.15)
+    # OpenCV, since numpy is slow over a short last axis.
+    tone, hue = luma(rgb), rgb / cv2.transform(rgb, np.array([[1, 1, 1, 0.15]] * 3))
     # The light differs from one temple to the other. A fringe darkens the strip, and then the cheeks tell.
     cheek = max(float(np.median(tone[cheeks])), 0.01)
     fringe = 1 - float(smoothstep(0.7, 0.9, np.percentile(tone[strip], 70) / cheek))
     usual = np.maximum(masked_blur(tone, strip, width_of(face) / 4), (0.7 + 0.5 * fringe) * cheek)
-    off = np.abs(hue - np.median(hue[cheeks | strip], axis=0)).sum(axis=2)
+    shift = np.column_stack([np.eye(3), -np.median(hue[cheeks | strip], axis=0)])
+    off = cv2.transform(np.abs(cv2.transform(hue, shift)), np.ones((1, 3)))
     return smoothstep(0.55, 0.8, tone / np.maximum(usual, 0.01)) * (1 - smoothstep(0.16, 0.24, off))
 
 
@@ -78,14 +80,10 @@ def open_mouth(paint: Array, grey: Array, face: Array, painted_face: Array, pale
     """Where the subject's lips are further apart than the portrait's, show the teeth in the portrait's colours."""
     amount = float(smoothstep(0.008, 0.03, np.array(_gap(face) - 1.5 * _gap(painted_face))))
     sigma = max(width_of(face) / 300, 0.5)
-    (left, top), (right, bottom) = (
-        np.clip(ends, 0, grey.shape[::-1]).astype(int)
-        for ends in (face[MOUTH].min(axis=0) - 4 * sigma, face[MOUTH].max(axis=0) + 4 * sigma + 1)
-    )
-    if not amount or left >= right or top >= bottom:
+    if not amount or (near := window_around(face[MOUTH], 4 * sigma, grey.shape)) is None:
         return
-    window = np.s_[top:bottom, left:right]
-    inside = filled(grey[window].shape, face[MOUTH] - (left, top)).astype(np.float32)
+    window, corner = near
+    inside = filled(grey[window].shape, face[MOUTH] - corner).astype(np.float32)
     cheeks = grey[filled(grey.shape, face[[2, 31, 35, 14, 29]]) > 0]
     tone = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02) * np.median(luma(palette))
     tones = luma(palette)

@@ -104,8 +104,6 @@ def match_face(
 ) -> Mosaic:
     """Cover the `wanted` pixels of a grey picture, or all, with chunks of a portrait."""
     height, width = shape = grey.shape
-    band, mask = guides.detail(grey, face)
-    levels = guides.appearance(band, guides.quantiles(band, mask), portrait.histogram, shape)
     pairs = handles(portrait, face, settings)
     plane = -(-height // TILE) * TILE + 2 * BORDER, -(-width // TILE) * TILE + 2 * BORDER
     spots, base = position_guide(portrait, face, pairs, shape, plane)
@@ -121,7 +119,7 @@ def match_face(
         np.s_[BORDER : BORDER + height, BORDER : BORDER + width],
     )
     np.copyto(field[inner], PENDING, where=True if wanted is None else wanted)
-    guide[inner] = guides.pack(levels, face)
+    guides.write_target(guide[inner], grey, face, portrait.histogram)
     position = POSITION_WEIGHT / (guides.UNIT * portrait.pixel)
     box = max(_BOX * width_of(face) / guides.WIDTH, 1) if settings.growth == "box" else 0
     mip = min(max(math.floor(math.log2(abs(turn)) + 0.4), 0), len(portrait.picture.mips) - 1)
@@ -133,8 +131,8 @@ def match_face(
     return Mosaic(field, chunks[:count], base)
 
 
-def compose_face(portrait: Portrait, mosaic: Mosaic, blend: int) -> Array:
-    """Vote the chunks' detail onto the base layer, and return that."""
-    region, alpha = np.minimum(mosaic.field, 0), pool.full(mosaic.base.shape[:2], 1, np.float32)
+def compose_face(portrait: Portrait, mosaic: Mosaic, alpha: Array, blend: int) -> Array:
+    """Vote the chunks' detail onto the base layer, and return that, with `alpha` where it is painted."""
+    region = np.minimum(mosaic.field, 0)
     compose(mosaic.base, mosaic.field, region, portrait.picture, mosaic.chunks, alpha, True, blend)
     return mosaic.base

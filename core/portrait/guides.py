@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...kernels.portrait.grow import FULL_WEIGHT
+from ...kernels.portrait.grow import FULL_WEIGHT, STRICTNESS
 from ..color import Array
 from .landmarks import BROWS, EYES, JAW, LIPS, MOUTH, NOSTRILS, fixed, width_of
 
@@ -33,6 +33,17 @@ def inset(polygon: Array, scale: float) -> Array:
     """Scale a polygon about its middle."""
     middle = (polygon.min(axis=0) + polygon.max(axis=0)) / 2
     return middle + (polygon - middle) * scale
+
+
+def window_around(polygon: Array, margin: float, shape: tuple[int, ...]) -> tuple[tuple[slice, slice], Array] | None:
+    """Return the part of a picture that is near a polygon, and its corner's x and y. None if there is none."""
+    (left, top), (right, bottom) = (
+        np.clip(ends, 0, shape[1::-1]).astype(int)
+        for ends in (polygon.min(axis=0) - margin, polygon.max(axis=0) + margin + 1)
+    )
+    if left >= right or top >= bottom:
+        return None
+    return np.s_[top:bottom, left:right], np.array([left, top], np.float32)
 
 
 def filled(shape: tuple[int, ...], polygon: Array) -> Array:
@@ -93,3 +104,12 @@ def pack(levels: Array, face: Array, calm: Array | None = None) -> Array:
         cv2.fillPoly(segments, [fixed(face[part])], (number,), shift=4)
     cv2.fillPoly(segments, [fixed(face[MOUTH])], (3,), shift=4)
     return cv2.merge([levels, segments, strictness, weights if calm is None else calm]).view("<i4")[..., 0]
+
+
+def write_target(guide: Array, grey: Array, face: Array, histogram: Array) -> None:
+    """Fill in the `pack`ed guide of a grey picture, with its appearance matched to a `histogram`."""
+    guide[:] = _FIRM << STRICTNESS
+    if near := window_around(outline(face, 1.1), 0.1 * width_of(face), grey.shape):
+        window, face = near[0], face - near[1]
+        band, mask = detail(grey[window], face)
+        guide[window] = pack(appearance(band, quantiles(band, mask), histogram, grey[window].shape), face)

@@ -14,6 +14,7 @@ from .blending import face_mask, face_outline, head_outline, open_mouth
 from .chunks import compose_face, match_face
 from .exemplar import Portrait
 from .finding import find_faces
+from .guides import window_around
 from .landmarks import checked, width_of
 from .settings import PortraitSettings
 
@@ -25,7 +26,8 @@ def _paint(
     portrait: Portrait, rgba: Array, face: Array, wanted: Array | None, settings: PortraitSettings, clock: Clock
 ) -> Array:
     grey = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY)
-    paint = compose_face(portrait, match_face(portrait, grey, face, wanted, settings, clock), settings.blend)
+    mosaic = match_face(portrait, grey, face, wanted, settings, clock)
+    paint = compose_face(portrait, mosaic, cv2.extractChannel(rgba, 3), settings.blend)
     open_mouth(paint, grey, face, portrait.face, portrait.palette)
     return paint
 
@@ -36,16 +38,11 @@ def _lay_on(
     """Paint one face of `rgba` into `result`. In a frame that is all paint, it gets its hair too."""
     head = settings.range == "full"
     polygon, margin = head_outline(face) if head else face_outline(face), _MARGIN * (1 + 2 * head) * width_of(face)
-    (left, top), (right, bottom) = (
-        np.clip(ends, 0, rgba.shape[1::-1]).astype(int)
-        for ends in (polygon.min(axis=0) - margin, polygon.max(axis=0) + margin + 1)
-    )
-    if left >= right or top >= bottom:
+    if (near := window_around(polygon, margin, rgba.shape)) is None:
         return
-    window, face = np.s_[top:bottom, left:right], face - np.array([left, top], np.float32)
+    window, face = near[0], face - near[1]
     mask = face_mask(rgba[window], face, settings.feather, head=head)
     paint = _paint(portrait, rgba[window], face, mask > 0, settings, clock)
-    cv2.mixChannels([result[window]], [paint], [3, 3])
     result[window] = cv2.blendLinear(paint, result[window], mask, 1 - mask, paint)
 
 
@@ -71,7 +68,6 @@ def paint_portrait(
     clock = frame if isinstance(frame, Clock) else steady_clock(settings.flicker, settings.hold, frame, settings.loop)
     if settings.range == "full" and faces:
         result = _paint(portrait, rgba, faces.pop(0), None, settings, clock)
-        cv2.mixChannels([rgba], [result], [3, 3])
     elif not np.may_share_memory(rgba, picture) and len(faces) < 2:
         result = rgba  # our own copy already
     else:

@@ -23,34 +23,45 @@ from ..lanes import (
 from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record
 from ..runs import within
 from ..threads import for_each
-from .layout import INNER, LABEL_SHIFT, Picture, cell_at, place
+from .layout import INNER, LABEL_SHIFT, Picture, index_at, place
 
 _F: Any = np.float32
 #: Keys' cubic with a = -0.75, as the coefficients of t^3 to t^0 for each tap. A softer one would wipe the grain.
 _CUBIC = np.array([[-0.75, 1.25, -1.25, 0.75], [1.5, -2.25, 1.5, -0.75], [-0.75, 0, 0.75, 0], [0, 1, 0, 0]], np.float32)
+#: Its taps at each of 256 phases between two pixels.
+_TAPS = (np.vander(np.arange(256) / 256, 4) @ _CUBIC).astype(np.float32)
+#: Places are stepped in integers, with this many bits below the pixel.
+_BITS = 24
 
 
 @helper
-def _taps(share: float) -> Any:
-    cubic = (load_color(_CUBIC, 0) * share + load_color(_CUBIC, 1)) * share
-    return (cubic + load_color(_CUBIC, 2)) * share + load_color(_CUBIC, 3)
+def _fixed(value: float) -> int:
+    return int(value * _F(1 << _BITS))
 
 
 @helper
-def _cubic(detail: Array, index: int, across: Any, down: Any) -> Any:
-    width = detail.shape[1]
-    upper = load_four_colors(detail, index - width - 1) * lane(down, 0) + load_four_colors(detail, index - 1) * lane(
-        down, 1
-    )
-    lower = load_four_colors(detail, index + width - 1) * lane(down, 2)
-    return weigh(upper + (lower + load_four_colors(detail, index + 2 * width - 1) * lane(down, 3)), across)
+def _rounded(value: int, bits: int) -> int:
+    return (value + (1 << (bits - 1))) >> bits
+
+
+@helper
+def _cubic(detail: Array, u: int, v: int) -> Any:
+    """Interpolate at a `_fixed` place."""
+    u, v, width = _rounded(u, _BITS - 8), _rounded(v, _BITS - 8), detail.shape[1]
+    index, down = (v >> 8) * width + (u >> 8) - 1, 4 * (v & 255)
+    upper = load_four_colors(detail, index - width) * element(_TAPS, down)
+    upper = upper + load_four_colors(detail, index) * element(_TAPS, down + 1)
+    lower = load_four_colors(detail, index + width) * element(_TAPS, down + 2)
+    lower = lower + load_four_colors(detail, index + 2 * width) * element(_TAPS, down + 3)
+    return weigh(upper + lower, load_color(_TAPS, u & 255))
 
 
 @helper
 def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
     """Return what a chunk has at a pixel, with its weight: 0 outside of the chunk's label."""
-    (u, v), width = place(chunk, x, y), picture.detail.shape[1]
-    cell = cell_at(picture, u, v)
+    u, v = place(chunk, x, y)
+    nearest = index_at(picture, u, v)
+    cell = element(picture.cell, nearest)
     if cell >> LABEL_SHIFT != chunk["label"]:
         return load_color(picture.detail, 0)
     if chunk["mip"]:
@@ -59,9 +70,9 @@ def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
             (u + _F(0.5)) * scale + _F(BORDER - 0.5),
             (v + _F(0.5)) * scale - _F(0.5) + _F(picture.mips[chunk["mip"]]),
         )
-    elif not cell & INNER or (u == int(u) and v == int(v)):
-        return load_color(picture.detail, int(v + _F(0.5)) * width + int(u + _F(0.5)))
-    return _cubic(picture.detail, int(v) * width + int(u), _taps(u - _F(int(u))), _taps(v - _F(int(v))))
+    elif not cell & INNER:
+        return load_color(picture.detail, nearest)
+    return _cubic(picture.detail, _fixed(u), _fixed(v))
 
 
 @helper
@@ -105,21 +116,23 @@ def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array
             x += 1
             continue
         chunk = chunks[number]
-        (u, v), step = place(chunk, x, y), int(chunk.vx) * stride + int(chunk.ux)
-        # In a quarter turn at the painted size, a whole run has one phase, which often is none at all.
-        steady = not chunk.mip and chunk.ux == int(chunk.ux) and chunk.vx == int(chunk.vx)
-        index, nearest = int(v) * stride + int(u), int(v + _F(0.5)) * stride + int(u + _F(0.5))
-        whole, across, down = u == int(u) and v == int(v), _taps(u - _F(int(u))), _taps(v - _F(int(v)))
-        # A loop for each kind of run, so that the common ones stay short. The border ends each row.
-        while steady and element(field, first + x) == number:
-            if whole or not element(picture.cell, nearest) & INNER:
-                detail = load_color(picture.detail, nearest)
+        start, du, dv = place(chunk, x, y), _fixed(chunk.ux), _fixed(chunk.vx)
+        u, v = _fixed(start[0]), _fixed(start[1])
+        # In a quarter turn at the painted size, a run often needs no interpolating.
+        whole = not (u | v | du | dv) & ((1 << _BITS) - 1)
+        # The border ends each row.
+        while not chunk.mip and element(field, first + x) == number:
+            nearest = _rounded(v, _BITS) * stride + _rounded(u, _BITS)
+            if whole:
+                detail = load_color(picture.detail, nearest) * (1 / DETAIL_ONE)
+            elif element(picture.cell, nearest) & INNER:
+                detail = _cubic(picture.detail, u, v) * (1 / DETAIL_ONE)
             else:
-                detail = _cubic(picture.detail, index, across, down)
-            _add(frame, alpha, y * width + x, detail * (1 / DETAIL_ONE))
+                detail = _weighed(_detail(picture, chunk, x, y))
+            _add(frame, alpha, y * width + x, detail)
             # The next rows of the frame will mostly want the next rows of the painting.
-            prefetch(picture.detail, 4 * (index + 3 * stride))
-            x, index, nearest = x + 1, index + step, nearest + step
+            prefetch(picture.detail, 4 * (nearest + 3 * stride))
+            x, u, v = x + 1, u + du, v + dv
         while element(field, first + x) == number:
             _add(frame, alpha, y * width + x, _weighed(_detail(picture, chunk, x, y)))
             x += 1
