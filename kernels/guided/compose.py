@@ -32,6 +32,7 @@ _CUBIC = np.array([[-0.75, 1.25, -1.25, 0.75], [1.5, -2.25, 1.5, -0.75], [-0.75,
 _TAPS = (np.vander(np.arange(256) / 256, 4) @ _CUBIC).astype(np.float32)
 #: Places are stepped in integers, with this many bits below the pixel.
 _BITS = 24
+_FRACTION = (1 << _BITS) - 1
 
 
 @helper
@@ -45,15 +46,20 @@ def _rounded(value: int, bits: int) -> int:
 
 
 @helper
-def _cubic(detail: Array, u: int, v: int) -> Any:
-    """Interpolate at a `_fixed` place."""
-    u, v, width = _rounded(u, _BITS - 8), _rounded(v, _BITS - 8), detail.shape[1]
-    index, down = (v >> 8) * width + (u >> 8) - 1, 4 * (v & 255)
-    upper = load_four_colors(detail, index - width) * element(_TAPS, down)
-    upper = upper + load_four_colors(detail, index) * element(_TAPS, down + 1)
-    lower = load_four_colors(detail, index + width) * element(_TAPS, down + 2)
-    lower = lower + load_four_colors(detail, index + 2 * width) * element(_TAPS, down + 3)
-    return weigh(upper + lower, load_color(_TAPS, u & 255))
+def _taps(detail: Array, u: int, v: int) -> tuple[int, Any, int]:
+    """For a `_fixed` place, return its first tap's pixel, its taps across, and where in `_TAPS` those down are."""
+    u, v = _rounded(u, _BITS - 8), _rounded(v, _BITS - 8)
+    return ((v >> 8) - 1) * detail.shape[1] + (u >> 8) - 1, load_color(_TAPS, u & 255), 4 * (v & 255)
+
+
+@helper
+def _cubic(detail: Array, index: int, across: Any, down: int) -> Any:
+    width = detail.shape[1]
+    upper = load_four_colors(detail, index) * element(_TAPS, down)
+    upper = upper + load_four_colors(detail, index + width) * element(_TAPS, down + 1)
+    lower = load_four_colors(detail, index + 2 * width) * element(_TAPS, down + 2)
+    lower = lower + load_four_colors(detail, index + 3 * width) * element(_TAPS, down + 3)
+    return weigh(upper + lower, across)
 
 
 @helper
@@ -70,9 +76,10 @@ def _detail(picture: Picture, chunk: Record, x: int, y: int) -> Any:
             (u + _F(0.5)) * scale + _F(BORDER - 0.5),
             (v + _F(0.5)) * scale - _F(0.5) + _F(picture.mips[chunk["mip"]]),
         )
-    elif not cell & INNER:
+    elif not cell & INNER or (u == int(u) and v == int(v)):
         return load_color(picture.detail, nearest)
-    return _cubic(picture.detail, _fixed(u), _fixed(v))
+    index, across, down = _taps(picture.detail, _fixed(u), _fixed(v))
+    return _cubic(picture.detail, index, across, down)
 
 
 @helper
@@ -118,19 +125,28 @@ def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array
         chunk = chunks[number]
         start, du, dv = place(chunk, x, y), _fixed(chunk.ux), _fixed(chunk.vx)
         u, v = _fixed(start[0]), _fixed(start[1])
-        # In a quarter turn at the painted size, a run often needs no interpolating.
-        whole = not (u | v | du | dv) & ((1 << _BITS) - 1)
-        # The border ends each row.
+        # In a quarter turn at the painted size, a whole run has one phase, which often is none at all.
+        steady, whole = not chunk.mip and not (du | dv) & _FRACTION, not (u | v) & _FRACTION
+        (index, across, down), step = _taps(picture.detail, u, v), (dv >> _BITS) * stride + (du >> _BITS)
+        nearest = _rounded(v, _BITS) * stride + _rounded(u, _BITS)
+        # A loop for each kind of run, so that the common ones stay short. The border ends each row.
+        while steady and element(field, first + x) == number:
+            if whole or not element(picture.cell, nearest) & INNER:
+                detail = load_color(picture.detail, nearest)
+            else:
+                detail = _cubic(picture.detail, index, across, down)
+            _add(frame, alpha, y * width + x, detail * (1 / DETAIL_ONE))
+            # The next rows of the frame will mostly want the next rows of the painting.
+            prefetch(picture.detail, 4 * (nearest + 3 * stride))
+            x, index, nearest = x + 1, index + step, nearest + step
         while not chunk.mip and element(field, first + x) == number:
             nearest = _rounded(v, _BITS) * stride + _rounded(u, _BITS)
-            if whole:
-                detail = load_color(picture.detail, nearest) * (1 / DETAIL_ONE)
-            elif element(picture.cell, nearest) & INNER:
-                detail = _cubic(picture.detail, u, v) * (1 / DETAIL_ONE)
+            if element(picture.cell, nearest) & INNER:
+                index, across, down = _taps(picture.detail, u, v)
+                detail = _cubic(picture.detail, index, across, down)
             else:
-                detail = _weighed(_detail(picture, chunk, x, y))
-            _add(frame, alpha, y * width + x, detail)
-            # The next rows of the frame will mostly want the next rows of the painting.
+                detail = load_color(picture.detail, nearest)
+            _add(frame, alpha, y * width + x, detail * (1 / DETAIL_ONE))
             prefetch(picture.detail, 4 * (nearest + 3 * stride))
             x, u, v = x + 1, u + du, v + dv
         while element(field, first + x) == number:
