@@ -1,6 +1,6 @@
 """Any painting as a style: time and memory at 1080p, and Reshuffle against Style Swap.
 
-Run as `python -m benchmarks.neural [PICTURE PAINTING]...`, with `--quick` to leave out the optimised decoding.
+Run as `python -m benchmarks.neural [PICTURE PAINTING]...`, with `--quick` to leave out the optimized decoding.
 Without files, it paints the still life in the oil preset, and compares on the real pairs where those are at hand.
 """
 
@@ -51,7 +51,7 @@ def _boiling(picture: Array, style: NeuralStyle) -> None:
 def main() -> None:
     """Print the figures."""
     files = [Path(name) for name in sys.argv[1:] if name != "--quick"]
-    decodings = ["fast"] if "--quick" in sys.argv else ["fast", "optimise"]
+    decodings = ["fast"] if "--quick" in sys.argv else ["fast", "optimize"]
     picture = read_image(files[0] if files else ROOT / "docs" / "images" / "still_life.webp")
     style = NeuralStyle.load(files[1] if files else "oil")
     _speed(picture, style.painting, decodings)

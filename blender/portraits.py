@@ -155,7 +155,7 @@ def landmarks_as_text(scene: Any, of: str) -> Job[tuple[Any, Array]]:
     """
     picture, faces = yield from _picture_and_faces(scene, of)
     faces = faces or [plain_face(picture.shape[1], len(picture))]
-    own, text = scene.styleblit.portrait, bpy.data.texts.new(f"{of.title()} Landmarks.txt")
+    own, text = scene.styleblit.portrait, bpy.data.texts.new(f"{of.title()} Landmarks")
     text.from_string(format_landmarks(faces))
     if of == "PORTRAIT":
         own.landmarks = text

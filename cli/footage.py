@@ -1,4 +1,4 @@
-"""What the commands that paint over pictures share: their flags, and the run from footage to files."""
+"""What the commands that paint over pictures share: the run from footage to files."""
 
 import argparse
 import contextlib
@@ -15,7 +15,7 @@ from .console import Console
 
 def footage_of(args: argparse.Namespace) -> contextlib.AbstractContextManager[Footage]:
     """Open what is to be painted."""
-    return open_footage(args.target, parse_frames(args.frames) if args.frames not in (None, "all") else None)
+    return open_footage(args.target, parse_frames(args.frames) if args.frames not in (None, "all") else None, args.fps)
 
 
 def write_all(

@@ -107,6 +107,10 @@ def _check_folders(args: argparse.Namespace) -> None:
             check_folder(Path(os.path.dirname(os.path.expanduser(path))))
 
 
+def _report(error: BaseException, text: str) -> None:
+    print("styleblit:", ". ".join([text, *getattr(error, "__notes__", ())]), file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(arguments)
@@ -117,9 +121,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 streams.note("The first run compiles the engine, which takes a quarter of a minute")
             importlib.import_module(f".{args.command}", __package__).run(args, streams)
     except (StyleBlitError, MemoryError) as error:
-        print(f"styleblit: {' '.join(str(error).splitlines()) or 'Out of memory'}", file=sys.stderr)
+        _report(error, " ".join(str(error).splitlines()) or "Out of memory")
         return 1
-    except KeyboardInterrupt:
-        print("styleblit: Interrupted", file=sys.stderr)
+    except KeyboardInterrupt as error:
+        _report(error, "Interrupted")
         return 130
     return 0

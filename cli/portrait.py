@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..blender.progress import Progress
@@ -13,7 +13,7 @@ from ..core.frames import complete_pattern, fill_pattern, is_pattern
 from ..core.images import as_rgba, check_not_inputs
 from ..core.models import FACES, folder_of
 from ..core.portrait.exemplar import Portrait
-from ..core.portrait.landmarks import draw_landmarks, read_landmarks, write_landmarks
+from ..core.portrait.landmarks import draw_landmarks, plain_face, read_landmarks, write_landmarks
 from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
 from ..core.portrait.video import follow_faces, paint_frames
 from .console import Console
@@ -33,11 +33,32 @@ def _given_files(args: argparse.Namespace, footage: Footage) -> dict[int, Path]:
 
 
 def _saved_file(args: argparse.Namespace, footage: Footage, number: int) -> Path:
-    if not footage.is_film:
+    if not footage.is_numbered(args.save_landmarks):
         return Path(args.save_landmarks)
     return fill_pattern(
         complete_pattern(args.save_landmarks, os.path.splitext(args.save_landmarks)[1] or ".txt"), number
     )
+
+
+def _check_new(files: Sequence[Path], inputs: Sequence[str | Path | None]) -> None:
+    check_not_inputs(files, inputs)
+    if there := next(filter(Path.exists, files), None):
+        raise StyleBlitError(
+            f"{there} is there already, and may hold corrections: pass it as --landmarks, or delete it"
+        )
+
+
+def _no_face(args: argparse.Namespace, picture: Array) -> StyleBlitError:
+    """Return the error for a still, and write the points to start from if they are asked for."""
+    advice = "It must face the camera. Or get 68 points with --save-landmarks, move them, and pass them as --landmarks"
+    if args.save_landmarks:
+        write_landmarks(args.save_landmarks, [plain_face(picture.shape[1], len(picture))])
+        advice = f"{args.save_landmarks} now holds a plain one: move its points, and pass it as --landmarks"
+    return StyleBlitError(f"No face was found in {args.target}. {advice}")
+
+
+def _lies_outside(face: Array, picture: Array) -> bool:
+    return bool(((face >= 0) & (face < picture.shape[1::-1])).all(axis=1).mean() < 0.5)
 
 
 def run(args: argparse.Namespace, console: Console) -> None:
@@ -46,10 +67,10 @@ def run(args: argparse.Namespace, console: Console) -> None:
     if not args.style and not args.show_landmarks:
         raise StyleBlitError("There is no portrait: pass --style, or --show-landmarks to see the faces alone")
     with footage_of(args) as footage:
-        given, progress = _given_files(args, footage), Progress()
+        given, progress, odd = _given_files(args, footage), Progress(), set[Path]()
         inputs = [args.style, args.style_landmarks, *given.values(), *footage.files]
         if args.save_landmarks:
-            check_not_inputs((_saved_file(args, footage, number) for number in footage.numbers), inputs)
+            _check_new([_saved_file(args, footage, number) for number in footage.numbers or [1]], inputs)
         if (args.style and not args.style_landmarks) or footage.is_film or not given:
             folder_of(FACES, console.note)
         portrait = Portrait.load(args.style, landmarks=args.style_landmarks) if args.style else None
@@ -61,8 +82,10 @@ def run(args: argparse.Namespace, console: Console) -> None:
             frames = follow_faces(footage.frames, settings.smoothing, corrected)
             for number, picture, faces in paint_frames(portrait, frames, settings) if portrait else frames:
                 if not faces and not footage.is_film:
-                    advice = "It must face the camera, or else give its 68 points with --landmarks"
-                    raise StyleBlitError(f"No face was found in {args.target}. {advice}")
+                    raise _no_face(args, picture)
+                if number in given and given[number] not in odd and any(_lies_outside(one, picture) for one in faces):
+                    odd.add(given[number])
+                    console.note(f"Most of a face in {given[number]} lies outside the picture. Is it another's?")
                 progress.passed += not faces
                 if args.save_landmarks:
                     write_landmarks(_saved_file(args, footage, number), faces)

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -82,6 +83,10 @@ class Footage:
     is_live: bool = False
     rate: float = _USUAL_RATE
 
+    def is_numbered(self, name: str) -> bool:
+        """Whether a name that is written to stands for a file a frame."""
+        return self.is_film and (len(self.numbers) != 1 or "#" in Path(name).name or not Path(name).suffix)
+
 
 def _video_frames(video: Video, numbers: Sequence[int] | None) -> Iterator[tuple[int, Array]]:
     for at, number in enumerate(numbers or itertools.count(1)):
@@ -105,24 +110,35 @@ def _camera_frames(camera: Video, last: int | None) -> Iterator[tuple[int, Array
 
 
 @contextlib.contextmanager
-def open_footage(target: str, numbers: Sequence[int] | None = None) -> Iterator[Footage]:
-    """Open a picture, a name with `#`, a video, or a camera's index. `numbers` picks some frames."""
+def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float | None = None) -> Iterator[Footage]:
+    """Open a picture, a name with `#`, a video, or a camera's index.
+
+    `numbers` picks some frames, and `rate` replaces its own frames a second.
+    """
     path = Path(target)
     if is_camera := target.isascii() and target.isdigit() and len(target) < 4 and not path.exists():
         with contextlib.closing(Video(int(target))) as camera:
+            camera.rate = rate or camera.rate
             frames = _camera_frames(camera, max(numbers) if numbers else None)
             yield Footage(frames, numbers or [], [], is_live=is_camera, rate=camera.rate)
     elif path.suffix.lower() in _VIDEOS:
         with contextlib.closing(Video(path)) as video:
-            yield Footage(_video_frames(video, numbers), numbers or range(1, video.count + 1), [path], rate=video.rate)
+            if numbers and (last := max(numbers)) > video.count > 0 and video.read(last) is None:
+                raise StyleBlitError(f"{path} has no frame {last}: it has {video.count}")
+            frames = _video_frames(video, numbers)
+            yield Footage(frames, numbers or range(1, video.count + 1), [path], rate=rate or video.rate)
     elif is_pattern(path):
         files = {number: fill_pattern(target, number) for number in numbers or frames_on_disk(target)}
         if missing := next((file for file in files.values() if not file.exists()), None):
             raise StyleBlitError(f"Cannot read {missing}: No such file")
-        yield Footage(((number, read_image(file)) for number, file in files.items()), [*files], [*files.values()])
+        frames = ((number, read_image(file)) for number, file in files.items())
+        yield Footage(frames, [*files], [*files.values()], rate=rate or _USUAL_RATE)
+    elif re.search(r"%0?[0-9]*d|\*", path.name) and not path.exists():
+        raise StyleBlitError(f"There is no file {path}. For a sequence, write # for each digit, as in ####.png")
     else:
         picture, numbers = read_image(path), numbers or [1]
-        yield Footage(((number, picture) for number in numbers), numbers, [path], is_film=len(numbers) > 1)
+        frames = ((number, picture) for number in numbers)
+        yield Footage(frames, numbers, [path], is_film=len(numbers) > 1, rate=rate or _USUAL_RATE)
 
 
 class _Encoder:
@@ -143,7 +159,8 @@ class _Encoder:
         if not self._writer.isOpened():
             raise StyleBlitError(f"Cannot write {self._path}: its encoder does not start. Write PNG frames instead")
         if levels.shape[1::-1] != self._size:
-            raise StyleBlitError(f"Cannot write {self._path}: the frames differ in size")
+            sizes = "{}x{}, where the first was {}x{}".format(*levels.shape[1::-1], *self._size)
+            raise StyleBlitError(f"Cannot write {self._path}: its frame {self.count + 1} would be {sizes}")
         for _ in range(times):
             self._writer.write(levels)
         self.count += times
@@ -166,10 +183,11 @@ def _video_output(path: Path, footage: Footage) -> Iterator[Write]:
         encoder = _Encoder(scratch, path, footage.rate)
         try:
             yield lambda number, frame: encoder.add(frame, number - encoder.count if footage.is_live else 1)
-        except BaseException:
+        except BaseException as error:
             # The finished frames are kept, but not in the place of a whole video.
             if encoder.finish():
-                os.replace(scratch, unused_path(path.parent, f"{path.stem} (unfinished)", path.suffix))
+                os.replace(scratch, kept := unused_path(path.parent, f"{path.stem} (unfinished)", path.suffix))
+                error.add_note(f"The frames so far are in {kept}")
             raise
         if not encoder.finish():
             raise StyleBlitError(f"Cannot write {path}: the video came out damaged. Is the disk full?")
@@ -184,7 +202,7 @@ def open_output(
     suffix = path.suffix.lower() if path.suffix or not footage.is_film else ".png"
     if suffix not in (*OUTPUT_SUFFIXES, *CODECS):
         raise StyleBlitError(f"Cannot write {path}: the name must end in {', '.join((*OUTPUT_SUFFIXES, *CODECS))}")
-    pattern = complete_pattern(output, suffix) if footage.is_film and suffix not in CODECS else None
+    pattern = complete_pattern(output, suffix) if footage.is_numbered(output) and suffix not in CODECS else None
     paths = [fill_pattern(pattern, number) for number in footage.numbers or [1]] if pattern else [path]
     check_not_inputs(paths, inputs)
     prepare_folder(paths[0].parent)

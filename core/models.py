@@ -137,6 +137,8 @@ def folder_of(package: Package, announce: Callable[[str], None] | None = None) -
     With STYLEBLIT_MODELS set, nothing is fetched.
     """
     if chosen := _CHOSEN[-1] or os.environ.get("STYLEBLIT_MODELS"):
+        if not os.path.isdir(chosen):
+            raise StyleBlitError(f"There is no folder {chosen} to take the models from")
         if _whole(package, Path(chosen)) is None:
             raise StyleBlitError(f"{chosen} lacks {' and '.join(package.models)}, or has other files by those names")
         return Path(chosen)

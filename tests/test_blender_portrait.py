@@ -106,6 +106,12 @@ def test_landmarks_are_viewed_and_corrected_in_a_text(scene, own):
     own.portrait.landmarks.from_string("1 2")
     with pytest.raises(RuntimeError, match="has 1 points"):
         ops.stylize_frame()
+    use_painting(own.portrait, faces.painted(240)[0], "Another portrait")
+    assert own.portrait.landmarks is None and own.portrait.subject_landmarks
+    use_painting(own.footage, PHOTO, "Another subject")
+    assert (
+        own.portrait.subject_landmarks is None and all(text.users for text in bpy.data.texts) and is_painted(painted())
+    )
 
 
 def test_undo_and_redo_after_each_operator(scene, own):

@@ -15,7 +15,7 @@ from styleblit.core.images import as_rgba
 
 PHOTO, PAINTING = as_rgba(faces.photo(120)[0]), as_rgba(faces.painted(140)[0])
 STYLE = NeuralStyle(PAINTING)
-WAYS = [{"method": method, "decoding": way} for method in ("swap", "reshuffle") for way in ("fast", "optimise")]
+WAYS = [{"method": method, "decoding": way} for method in ("swap", "reshuffle") for way in ("fast", "optimize")]
 
 
 def paint(picture=PHOTO, style=STYLE, frame=1, **settings):
@@ -47,7 +47,7 @@ def test_the_result_has_the_pictures_shapes_in_the_paintings_colours_and_grain(m
 def test_reshuffle_uses_more_of_the_painting_and_has_the_lower_gram_loss(picture, painting):
     picture, style = read_image(picture)[::2, ::2], NeuralStyle.load(painting)
     swap, reshuffle = (
-        NeuralSettings(method=method, decoding="optimise", size=96, steps=12) for method in ("swap", "reshuffle")
+        NeuralSettings(method=method, decoding="optimize", size=96, steps=12) for method in ("swap", "reshuffle")
     )
     assert share_in_use(style, picture, reshuffle) > share_in_use(style, picture, swap)
     losses = [gram_loss(style, paint_neural(style, picture, settings), settings) for settings in (reshuffle, swap)]

@@ -5,7 +5,17 @@ import pytest
 
 import faces
 from pictures import SHARED, needs_shared
-from styleblit import Portrait, PortraitSettings, StyleBlitError, find_faces, follow_faces, paint_portrait, read_image
+from styleblit import (
+    Portrait,
+    PortraitSettings,
+    Settings,
+    StyleBlitError,
+    find_faces,
+    follow_faces,
+    paint_neural,
+    paint_portrait,
+    read_image,
+)
 from styleblit.core.color import luma
 from styleblit.core.portrait import guides
 from styleblit.core.portrait.blending import face_mask
@@ -81,7 +91,8 @@ def test_likeness_brings_the_subjects_own_lines(portrait):
 def test_an_open_mouth_shows_teeth_that_the_portrait_lacks(portrait):
     rgb, face = faces.photo(320, gap=20)
     x, y = np.rint(face[MOUTH].mean(axis=0)).astype(int)
-    assert luma(paint_portrait(portrait, rgb, faces=[face]))[y, x] > 0.45
+    frame = paint_portrait(portrait, rgb, faces=[face])
+    assert luma(frame)[y, x] > 0.6 and greenness(frame, np.array([x, y])) < 0.6 * greenness(frame, cheek(face))
 
 
 def test_flicker_repaints_more_as_it_rises_and_holds(portrait):
@@ -195,3 +206,26 @@ def test_skin_tones_in_the_hair_are_not_painted():
     rgb[68:88], rgb[52:68] = (0.1, 0.07, 0.05), rgb[110, 160]
     mask = face_mask(np.dstack([rgb, np.ones((320, 320), "f")]), face, 0.2)
     assert mask[110, 160] > 0.9 and mask[60, 160] == 0
+
+
+def test_a_full_frame_is_plain_beyond_the_portrait_and_gives_each_face_its_shoulders(portrait):
+    rgb, first = faces.placed(PHOTO, FACE, (500, 700), (150, 100), 0.5)
+    rgb, second = faces.placed(PHOTO, FACE, (500, 700), (400, 100), 0.45, onto=rgb)
+    frame = cv2.blur(paint_portrait(portrait, rgb, PortraitSettings(range="full"), faces=[second, first]), (7, 7))
+    assert np.abs(frame[350:, :, :3] - 0.6).max() < 0.06
+    for face in (first, second):
+        x, y = np.rint(face[8] + (0.55, 0.45) * np.ptp(face, axis=0)).astype(int)
+        assert frame[y, x, 2] > frame[y, x, 0] + 0.1
+
+
+def test_a_transparent_ground_is_white_paper():
+    rgb, face = faces.painted(320)
+    cut_out = Portrait(np.dstack([rgb, cv2.resize(faces.head(width=0.9)[2], (320, 320))]), face)
+    assert paint_portrait(cut_out, PHOTO, PortraitSettings(range="full"), faces=[FACE])[:60, :30].min() > 0.95
+
+
+def test_another_methods_style_or_settings_are_refused(portrait):
+    with pytest.raises(StyleBlitError, match="settings must be a PortraitSettings, not a Settings"):
+        paint_portrait(portrait, PHOTO, Settings())
+    with pytest.raises(StyleBlitError, match="style must be a NeuralStyle, not a Portrait"):
+        paint_neural(portrait, PHOTO)

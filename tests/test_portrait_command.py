@@ -9,7 +9,7 @@ import faces
 from styleblit import StyleBlitError, read_image, write_image
 from styleblit.cli.main import main
 from styleblit.core import footage, models
-from styleblit.core.portrait.landmarks import read_landmarks, write_landmarks
+from styleblit.core.portrait.landmarks import format_landmarks, read_landmarks, write_landmarks
 
 PHOTO, FACE = faces.photo(161)
 
@@ -67,8 +67,26 @@ def test_a_video_is_written_and_read(portrait, name):
     with footage.open_footage("out.mp4") as painted:
         assert [is_painted(picture) for _, picture in painted.frames][::2] == [True, True]
     assert "has no frame 4" in portrait(name, "--style", "style.png", "--frames", "3-4", "-o", "out.mp4", status=1)
-    # The whole video stays, and so does the frame that was finished.
-    assert [footage.Video(Path(file)).count for file in ("out.mp4", "out (unfinished).mp4")] == [3, 1]
+    portrait(name, "--style", "style.png", "--frames", "3", "-o", "third.png")
+    assert is_painted(read_image("third.png")) and not list(Path().glob("*unfinished*"))
+
+
+def test_a_video_that_fails_keeps_its_frames_and_the_older_video(portrait):
+    portrait("in/##.png", "--style", "style.png", "--fps", "12", "-o", "out.mp4")
+    write_image("in/03.png", PHOTO[:100])
+    said = portrait("in/##.png", "--style", "style.png", "-o", "out.mp4", status=1)
+    assert "frame 3 would be 162x100" in said and "are in out (unfinished).mp4" in said
+    videos = [footage.Video(Path(file)) for file in ("out.mp4", "out (unfinished).mp4")]
+    assert [(video.count, video.rate) for video in videos] == [(3, 12), (2, 24)]
+
+
+def test_where_no_face_is_found_points_are_given_to_start_from_and_never_overwritten(portrait):
+    arguments = "in/02.png", "--style", "style.png", "-o", "a.png"
+    assert "lm.txt now holds" in portrait(*arguments, "--save-landmarks", "lm.txt", status=1)
+    assert not portrait(*arguments, "--landmarks", "lm.txt") and is_painted(read_image("a.png"), (88, 60))
+    Path("lm.txt").write_text(format_landmarks([FACE + 100]), "utf-16")
+    assert "may hold corrections" in portrait(*arguments, "--save-landmarks", "lm.txt", status=1)
+    assert "lies outside the picture" in portrait(*arguments, "--landmarks", "lm.txt")
 
 
 @pytest.mark.parametrize(
@@ -84,6 +102,8 @@ def test_a_video_is_written_and_read(portrait, name):
         ("photo.png --style style.png --likeness 99 -o o.png", "likeness must be"),
         ("photo.png --style style.png --landmarks none.txt -o o.png", "Cannot read none.txt"),
         ("none.mp4 --style style.png -o o.png", "Cannot read none.mp4"),
+        ("in/%02d.png --style style.png -o o.png", "write # for each digit"),
+        ("photo.png --style style.png --models none -o o.png", "no folder none"),
         ("text.mp4 --style style.png -o o.png", "is no video"),
         ("97 --style style.png -o o.mp4", "Camera 97 is not there"),
         ("photo.png --style style.png --models in -o o.png", "in lacks face_detection"),

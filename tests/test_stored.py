@@ -42,7 +42,7 @@ def test_a_blend_of_format_3_opens_whole(scene):
     assert near(frame[48, 48], (1, 0, 0)) and near(frame[0, 0], (0, 1, 0))
     bpy.context.window.scene = bpy.data.scenes["Any Painting"]
     own = bpy.context.scene.styleblit
-    assert (own.version, own.source, own.neural.method, own.neural.decoding) == (3, "NEURAL", "RESHUFFLE", "OPTIMISE")
+    assert (own.version, own.source, own.neural.method, own.neural.decoding) == (3, "NEURAL", "RESHUFFLE", "OPTIMIZE")
     assert (own.neural.size, own.neural.steps, own.neural.auto_tones) == (32, 2, False)
     assert painted()[48, 48, :3].argmax() == 2
 

@@ -118,7 +118,7 @@ def any_painting() -> None:
     )
     painting = np.pad(resize(style.painting, 604, 480), ((0, 0), (58, 58), (0, 0)), constant_values=1)
     rows = [[labelled(photo, "The picture"), labelled(painting, "The painting")]]
-    for decoding, name in (("fast", "Strokes"), ("optimise", "Optimised")):
+    for decoding, name in (("fast", "Strokes"), ("optimize", "Optimized")):
         ways = (NeuralSettings(method=method, decoding=decoding) for method in ("swap", "reshuffle"))
         rows.append([labelled(paint_neural(style, photo, way), f"{way.method.title()}, {name}") for way in ways])
     save("any_painting", np.vstack([np.hstack(row) for row in rows]))

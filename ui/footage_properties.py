@@ -14,11 +14,25 @@ _SOURCES = [
     ("IMAGE", "Image", "A picture", 1),
     ("CLIP", "Clip", "A movie or an image sequence", 2),
 ]
-_SOFT_LIMITS = {"threshold": (10, 200), "faces": (1, 16), "size": (128, 1024), "steps": (5, 100)}
+_SOFT_LIMITS = {"threshold": (10, 200), "size": (128, 1024), "steps": (5, 100)}
 
 
-def _image(name: str, description: str) -> Any:
-    update = lambda self, _: live.after_choice(self)  # noqa: E731
+def _after_painting(own: Any, _: Any) -> None:
+    live.after_choice(own)
+
+
+def _after_portrait(own: Any, _: Any) -> None:
+    """Landmarks belong to one picture. Their text stays in the file."""
+    own.landmarks = None
+    live.after_choice(own)
+
+
+def _after_footage(own: Any, _: Any) -> None:
+    own.id_data.styleblit.portrait.subject_landmarks = None
+    live.after_choice(own)
+
+
+def _image(name: str, description: str, update: Any) -> Any:
     return props.PointerProperty(name=name, description=description, type=bpy.types.Image, update=update)
 
 
@@ -33,9 +47,11 @@ class FootageSettings(bpy.types.PropertyGroup):
 
 
 FootageSettings.__annotations__ = {
-    "source": props.EnumProperty(name="Paint Over", items=_SOURCES, options=FIXED),
-    "image": _image("Image", "The picture to paint over"),
-    "clip": props.PointerProperty(name="Clip", description="The film to paint over", type=bpy.types.MovieClip),
+    "source": props.EnumProperty(name="Paint Over", items=_SOURCES, options=FIXED, update=_after_footage),
+    "image": _image("Image", "The picture to paint over", _after_footage),
+    "clip": props.PointerProperty(
+        name="Clip", description="The film to paint over", type=bpy.types.MovieClip, update=_after_footage
+    ),
 }
 
 
@@ -44,7 +60,7 @@ class FaceSettings(bpy.types.PropertyGroup):
 
 
 FaceSettings.__annotations__ = {
-    "image": _image("Portrait", "A painted face, seen from the front"),
+    "image": _image("Portrait", "A painted face, seen from the front", _after_portrait),
     "landmarks": props.PointerProperty(
         name="Portrait", description="The portrait's 68 points. Empty, they are found", type=bpy.types.Text
     ),
@@ -62,6 +78,9 @@ class AnyPaintingSettings(bpy.types.PropertyGroup):
     """A painting of anything, and how a picture is painted in its style."""
 
 
-AnyPaintingSettings.__annotations__ = {"image": _image("Painting", "A painting of anything"), **_own(NEURAL_SPECS)}
+AnyPaintingSettings.__annotations__ = {
+    "image": _image("Painting", "A painting of anything", _after_painting),
+    **_own(NEURAL_SPECS),
+}
 
 CLASSES = (FootageSettings, FaceSettings, AnyPaintingSettings)

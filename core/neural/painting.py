@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..color import Array
+from ..errors import check_kinds
 from ..faults import explained
 from ..images import as_rgba
 from ..timing import Clock, steady_clock
@@ -26,8 +27,8 @@ _SMOOTHNESS = {3: 15.0, 2: 3.0}
 _MATCHING = {
     ("swap", "fast"): (0.35, 0.55),
     ("reshuffle", "fast"): (0.25, 0.75),
-    ("swap", "optimise"): (0.03, 0.05),
-    ("reshuffle", "optimise"): (0.03, 0.75),
+    ("swap", "optimize"): (0.03, 0.05),
+    ("reshuffle", "optimize"): (0.03, 0.75),
 }
 
 
@@ -48,7 +49,7 @@ def match(picture: Sheet, painting: Sheet, settings: NeuralSettings) -> Work[Mat
     return (yield from part(work, start, end))
 
 
-def optimised(picture: Sheet, painting: Sheet, matched: Matched, steps: int) -> Work[Array]:
+def optimized(picture: Sheet, painting: Sheet, matched: Matched, steps: int) -> Work[Array]:
     """Return, at the matching size, the RGB whose features are the matched ones."""
     guess = vgg.encode(matched.warp(painting.small, 0, soft=True))
     loss = objective(matched.features, 0, matched.level, _SMOOTHNESS[matched.level])
@@ -69,7 +70,7 @@ def painting_work(style: NeuralStyle, pixels: Array, settings: NeuralSettings, c
         layered, done = _LAYERED, (1 + done) / 2
     else:
         # Only the grain that is too fine for the matching size is copied.
-        wanted = picture.full((yield from part(optimised(picture, painting, matched, settings.steps), done, 0.98)))
+        wanted = picture.full((yield from part(optimized(picture, painting, matched, settings.steps), done, 0.98)))
         offered, layered, done = painting.full(painting.small), 1.0, 0.98
     yield done
     return copy_chunks(picture, wanted, painting, offered, matched, layered, settings, clock)
@@ -90,5 +91,6 @@ def paint_neural(
     raise to cancel.
     """
     settings = settings or NeuralSettings()
+    check_kinds(style=(style, NeuralStyle), settings=(settings, NeuralSettings))
     clock = steady_clock(settings.flicker, settings.hold, frame, settings.loop)
     return finish(painting_work(style, picture, settings, clock), progress)

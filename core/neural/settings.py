@@ -10,7 +10,7 @@ _METHODS = (
 )
 _DECODINGS = (
     ("fast", "Strokes", "Copy pieces of the painting where the matches lead. Takes seconds"),
-    ("optimise", "Optimised", "Solve for the picture that has the matched features, as the papers do. Takes minutes"),
+    ("optimize", "Optimized", "Solve for the picture that has the matched features, as the papers do. Takes minutes"),
 )
 
 
@@ -46,7 +46,7 @@ class NeuralSettings(Checked):
         "Longer side of the picture as it is matched, in pixels. Twice the size takes about ten times as long",
         32, 1024,
     )  # fmt: skip
-    steps: int = setting("int", 30, "Steps", "Iterations of L-BFGS in the optimised decoding", 1, 1000)
+    steps: int = setting("int", 30, "Steps", "Iterations of L-BFGS in the optimized decoding", 1, 1000)
     seed: int = shared("seed")
     flicker: float = shared("flicker")
     hold: int = shared("hold")

@@ -1,5 +1,7 @@
 """Laying a painted face into its picture: where, how softly, and what an open mouth shows."""
 
+from collections.abc import Callable, Sequence
+
 import cv2
 import numpy as np
 
@@ -17,6 +19,13 @@ _FOREHEAD = 1.3
 def head_outline(face: Array) -> Array:
     """Return a polygon around the hair and ears too."""
     return inset(outline(face, 1.7), 1.25)
+
+
+def bust_outline(face: Array) -> Array:
+    """Return a polygon around the head and its shoulders."""
+    across, down = face[16] - face[0], face[8] - face[27]
+    shoulders = [face[8] + side * across + drop * down for side in (-1.1, 1.1) for drop in (0, 1.6)]
+    return cv2.convexHull(np.concatenate([head_outline(face), shoulders]).astype(np.float32))[:, 0]
 
 
 def face_outline(face: Array) -> Array:
@@ -54,22 +63,41 @@ def _up_to_hair(skin: Array, face: Array) -> Array:
     return skin
 
 
-def face_mask(rgba: Array, face: Array, feather: float, *, head: bool = False) -> Array:
-    """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin."""
-    (height, width), scale = rgba.shape[:2], min(_WORKING / width_of(face), 1)
+def _reduced(shape: tuple[int, ...], face: Array) -> tuple[tuple[int, int], Callable[[Array], Array]]:
+    """Return the width and height at which a face's mask is worked out, and the function that takes points there."""
+    (height, width), scale = shape[:2], min(_WORKING / width_of(face), 1)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
-    small, shape = (face + 0.5) * (size[0] / width, size[1] / height) - 0.5, size[::-1]
-    polygon = head_outline(small) if head else face_outline(small)
-    mask: Array = cv2.fillPoly(np.zeros(shape, np.uint8), [fixed(polygon)], (255,), cv2.LINE_AA, 4) / np.float32(255)
-    lower = filled(shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
-    if not head:
-        rgb = cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
-        skin = np.maximum(_is_skin(rgb, small), np.maximum(lower, 1 - mask)).astype(np.float32)
-        mask *= np.maximum(_up_to_hair(blur(skin, 1.5), small), lower)
-    sigma = (0.4 + (10 if head else 3) * feather) * width_of(small) / _WORKING
+    return size, lambda points: (points + 0.5) * (size[0] / width, size[1] / height) - 0.5
+
+
+def _area(size: tuple[int, int], polygon: Array) -> Array:
+    return cv2.fillPoly(np.zeros(size[::-1], np.uint8), [fixed(polygon)], (255,), cv2.LINE_AA, 4) / np.float32(255)
+
+
+def _faded(mask: Array, sigma: float, shape: tuple[int, ...]) -> Array:
     mask = cv2.GaussianBlur(mask, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE)
     # The fade lies mostly inside the outline, so that no paint floats beside the jaw.
-    return cv2.resize(smoothstep(0.2, 0.9, mask).astype(np.float32), (width, height))
+    return cv2.resize(smoothstep(0.2, 0.9, mask).astype(np.float32), (shape[1], shape[0]))
+
+
+def face_mask(rgba: Array, face: Array, feather: float) -> Array:
+    """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin."""
+    size, reduce = _reduced(rgba.shape, face)
+    small = reduce(face)
+    mask, rgb = _area(size, face_outline(small)), cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
+    lower = filled(mask.shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
+    skin = np.maximum(_is_skin(rgb, small), np.maximum(lower, 1 - mask)).astype(np.float32)
+    mask *= np.maximum(_up_to_hair(blur(skin, 1.5), small), lower)
+    return _faded(mask, (0.4 + 3 * feather) * width_of(small) / _WORKING, rgba.shape)
+
+
+def bust_mask(shape: tuple[int, ...], face: Array, nearer: Sequence[Array], feather: float) -> Array:
+    """Return the same for a head and shoulders, behind the heads of some `nearer` faces."""
+    size, reduce = _reduced(shape, face)
+    mask = _area(size, bust_outline(reduce(face)))
+    for other in nearer:
+        mask *= 1 - _area(size, head_outline(reduce(other)))
+    return _faded(mask, (0.4 + 10 * feather) * width_of(reduce(face)) / _WORKING, shape)
 
 
 def _gap(face: Array) -> float:
@@ -85,8 +113,10 @@ def open_mouth(paint: Array, grey: Array, face: Array, painted_face: Array, pale
     window, corner = near
     inside = filled(grey[window].shape, face[MOUTH] - corner).astype(np.float32)
     cheeks = grey[filled(grey.shape, face[[2, 31, 35, 14, 29]]) > 0]
-    tone = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02) * np.median(luma(palette))
-    tones = luma(palette)
+    shade, tones = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02), luma(palette)
+    # Teeth are shaded by the lips, and so are hardly lighter than a cheek. A painter makes them light and grey.
+    tone = np.interp(shade, (0, 0.45, 1, 1.4), np.r_[0, 0.45 * np.median(tones), tones[[-4, -1]]])
     colors = np.dstack([np.interp(tone, [0, *tones], [0, *channel]) for channel in palette.T])
+    colors += (tone[..., None] - colors) * 0.55 * smoothstep(0.5, 0.9, shade)[..., None]
     share = amount * cv2.GaussianBlur(inside, (0, 0), sigma)[..., None]
     paint[window][..., :3] += (colors - paint[window][..., :3]) * share

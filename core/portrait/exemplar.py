@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import os
 from pathlib import Path
 
 import cv2
@@ -13,7 +14,7 @@ from ...kernels.portrait.grow import SEGMENT, WEIGHT, Source
 from ...kernels.portrait.table import build_table
 from ..color import Array, luma
 from ..errors import StyleBlitError
-from ..filters import blur, fill_outside
+from ..filters import blur, smoothstep
 from ..guided.picture import plain_picture
 from ..guided.style import checked_painting
 from ..images import PathLike, read_image
@@ -48,12 +49,14 @@ def _framed(rgb: Array, face: Array, name: str) -> tuple[Array, Array]:
 
 
 def _extended(base: Array, margin: int) -> Array:
-    """Carry a picture on beyond its sides, ever softer."""
+    """Carry a picture on beyond its sides, ever softer, until it is the plain colour of its ground."""
     padded = np.pad(base, ((margin,) * 2, (margin,) * 2, (0, 0)), "edge")
     distance = cv2.distanceTransform(np.pad(np.zeros(base.shape[:2], np.uint8), margin, constant_values=1), 2, 3)
     for sigma in (margin / 16, margin / 6, margin / 2):
         padded += (blur(padded, sigma) - padded) * np.clip(distance / sigma / 2 - 0.2, 0, 1)[..., None]
-    return padded
+    # The shoulders are below, so the upper rim tells the ground.
+    ground = np.median(np.concatenate([base[0], base[: len(base) // 2, 0], base[: len(base) // 2, -1]]), axis=0)
+    return padded + (ground - padded) * smoothstep(0.05, 0.9, distance / margin)[..., None]
 
 
 class Portrait:
@@ -66,8 +69,8 @@ class Portrait:
             raise StyleBlitError(f"No face was found in {name}: use a frontal portrait, or give its 68 landmarks")
         #: In the pixels of the painting as it was given.
         self.landmarks = checked(landmarks, f"The landmarks of {name}")
-        solid = rgba[..., 3] >= 0.5
-        rgb = rgba[..., :3] if solid.all() else fill_outside(rgba[..., :3], solid)
+        # What is transparent is white paper.
+        rgb = rgba[..., :3] * rgba[..., 3:] + (1 - rgba[..., 3:])
         #: The part that is painted with, and the landmarks in it.
         self.painting, self.face = _framed(rgb, self.landmarks, name)
         #: One pixel of the thesis' faces, in the pixels of `painting`.
@@ -75,9 +78,9 @@ class Portrait:
         self._sources: dict[int, Source] = {}
 
     @classmethod
-    def load(cls, path: PathLike, *, landmarks: PathLike | None = None) -> "Portrait":
-        """Read a picture, and its landmarks from a text file if it has one."""
-        faces = [None] if landmarks is None else read_landmarks(landmarks)
+    def load(cls, path: PathLike, *, landmarks: PathLike | Array | None = None) -> "Portrait":
+        """Read a picture. Its `landmarks` may be a text file."""
+        faces = read_landmarks(landmarks) if isinstance(landmarks, str | os.PathLike) else [landmarks]
         if not faces:
             raise StyleBlitError(f"{landmarks} holds no face")
         return cls(read_image(Path(path)), faces[0], name=str(path))

@@ -1,5 +1,6 @@
 """The 68 points of a face, in the order of iBUG 300-W: their parts, their files, and showing them."""
 
+import codecs
 import math
 import os
 from collections.abc import Sequence
@@ -71,10 +72,12 @@ def format_landmarks(faces: Sequence[Array]) -> str:
 def read_landmarks(path: str | os.PathLike[str]) -> list[Array]:
     """Return the faces of a text file: 68 lines each, of x and y in pixels from the top left."""
     try:
-        with open(path, encoding="utf-8-sig", errors="replace") as file:
-            return parse_landmarks(file.read(1 << 22), path)
+        with open(path, "rb") as file:
+            data = file.read(1 << 22)
     except OSError as error:
         raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return parse_landmarks(data.decode("utf-16" if wide else "utf-8-sig", "replace"), path)
 
 
 def write_landmarks(path: str | os.PathLike[str], faces: Sequence[Array]) -> None:

@@ -28,7 +28,7 @@ class PortraitSettings(Checked):
     feather: float = setting(
         "float", 0.5, "Soft Edge", "How gradually the painted face fades into the picture around it"
     )
-    faces: int = setting("int", 8, "Faces", "The most faces to paint, from the largest down", 1, 64)
+    faces: int = setting("int", 64, "Faces", "The most faces to paint, from the largest down", 1, 64)
     smoothing: float = setting(
         "float", 0.5, "Steadiness", "How much of the landmarks' trembling is smoothed out of a video"
     )
