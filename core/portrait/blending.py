@@ -115,7 +115,8 @@ def open_mouth(paint: Array, grey: Array, face: Array, painted_face: Array, pale
     cheeks = grey[filled(grey.shape, face[[2, 31, 35, 14, 29]]) > 0]
     shade, tones = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02), luma(palette)
     # Teeth are shaded by the lips, and so are hardly lighter than a cheek. A painter makes them light and grey.
-    tone = np.interp(shade, (0, 0.45, 1, 1.4), np.r_[0, 0.45 * np.median(tones), tones[[-4, -1]]])
+    lights = np.array([0, 0.45 * np.median(tones), min(tones[-4], 0.86 * tones[-1]), tones[-1]])
+    tone = np.interp(shade, (0, 0.45, 1, 1.4), lights)
     colors = np.dstack([np.interp(tone, [0, *tones], [0, *channel]) for channel in palette.T])
     colors += (tone[..., None] - colors) * 0.55 * smoothstep(0.5, 0.9, shade)[..., None]
     share = amount * cv2.GaussianBlur(inside, (0, 0), sigma)[..., None]
