@@ -80,8 +80,8 @@ def changed(*images: int, everything: bool = False) -> None:
             bpy.app.timers.register(_tell, first_interval=_DELAY, persistent=True)
 
 
-def after_choice(own: Any) -> None:
-    """Note that some settings have taken another image, or use theirs in another way."""
+def after_choice(own: Any, _context: Any = None) -> None:
+    """Note that some settings have taken another image, or use theirs in another way. It serves as an `update`."""
     images = [getattr(own, name, None) for name in ("image", "regions", "background_image")]
     changed(*(0 if image is None else image.session_uid for image in images))
 

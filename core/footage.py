@@ -18,7 +18,7 @@ from .folders import prepare_folder, replacing, unused_path
 from .formats.header import check_size
 from .formats.pixels import quiet_opencv
 from .frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern
-from .images import OUTPUT_SUFFIXES, check_not_inputs, opened, read_image, write_image
+from .images import OUTPUT_SUFFIXES, as_rgba, check_not_inputs, on_white, opened, read_image, write_image
 
 #: The endings of the videos that are written, with their codecs. OpenCV's wheel has no H.264 encoder.
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "FFV1", ".avi": "MJPG", ".webm": "VP90"}
@@ -149,7 +149,7 @@ class _Encoder:
 
     def add(self, frame: Array, times: int) -> None:
         if cv2.extractChannel(frame, 3).min() < 1:
-            frame = 1 + (frame - 1) * frame[..., 3:]
+            frame = as_rgba(on_white(frame))
         levels = cv2.cvtColor(cv2.convertScaleAbs(frame, alpha=255), cv2.COLOR_RGBA2BGR)
         # The codecs need even sides.
         levels = np.pad(levels, ((0, len(levels) % 2), (0, levels.shape[1] % 2), (0, 0)), "edge")

@@ -102,6 +102,11 @@ def as_rgba(values: Array, *, copy: bool = True) -> Array:
     return rgba
 
 
+def on_white(rgba: Array) -> Array:
+    """Return the RGB of a picture that lies on white paper."""
+    return 1 + (rgba[..., :3] - 1) * rgba[..., 3:]
+
+
 def as_levels(picture: Array) -> Array:
     """Return any picture as 8-bit RGB, on mid-grey where it is transparent."""
     if np.ndim(picture) == 3 and picture.dtype == np.uint8 and picture.shape[2] == 3 and picture.size:
@@ -153,7 +158,7 @@ def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: b
     if suffix == ".exr":
         return encode_frame(to_linear_premultiplied(frame), exr_attributes)
     if suffix in (".jpg", ".jpeg"):
-        frame = as_rgba(1 + (frame[..., :3] - 1) * frame[..., 3:])
+        frame = as_rgba(on_white(frame))
     kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8
     # This scales, rounds and clips in one pass.
     levels = cv2.addWeighted(

@@ -128,7 +128,7 @@ def test_undo_and_redo_after_each_operator(scene, tmp_path):
         bpy.ops.ed.redo()
         assert state() == after, name
     # The kept guides have outlasted all that.
-    bpy.ops.styleblit.restyle()
+    assert bpy.ops.styleblit.restyle() == {"FINISHED"}
     restyled = read_pixels(bpy.data.images["StyleBlit"])
     np.testing.assert_array_equal(painted(), restyled)
 

@@ -17,10 +17,6 @@ _SOURCES = [
 _SOFT_LIMITS = {"threshold": (10, 200), "size": (128, 1024), "steps": (5, 100)}
 
 
-def _after_painting(own: Any, _: Any) -> None:
-    live.after_choice(own)
-
-
 def _after_portrait(own: Any, _: Any) -> None:
     """Landmarks belong to one picture. Their text stays in the file."""
     own.landmarks = None
@@ -79,7 +75,7 @@ class AnyPaintingSettings(bpy.types.PropertyGroup):
 
 
 AnyPaintingSettings.__annotations__ = {
-    "image": _image("Painting", "A painting of anything", _after_painting),
+    "image": _image("Painting", "A painting of anything", live.after_choice),
     **_own(NEURAL_SPECS),
 }
 

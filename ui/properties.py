@@ -56,16 +56,12 @@ def _from_spec(name: str, **more: Any) -> Any:
     return spec_property(SPECS[name], _SOFT_LIMITS.get(name), **in_pixels, **more)
 
 
-def _after_choice(self: Any, _: Any) -> None:
-    live.after_choice(self)
-
-
 def _regions() -> Any:
     return props.PointerProperty(
         name="Regions",
         description="A picture with a flat color over each part of the painting. No stroke moves into another part",
         type=bpy.types.Image,
-        update=_after_choice,
+        update=live.after_choice,
     )
 
 
@@ -97,7 +93,7 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
             type=bpy.types.Image,
             update=use_image,
         ),
-        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, update=_after_choice, options=FIXED),
+        "guide": props.EnumProperty(name="Painted On", items=_GUIDES, update=live.after_choice, options=FIXED),
         "regions": _regions(),
     }
 
@@ -122,7 +118,7 @@ class PaintedView(bpy.types.PropertyGroup):
 
 PaintedView.__annotations__ = {
     "use": props.BoolProperty(name="Use", description="Paint with this view", default=True, options=FIXED),
-    "image": props.PointerProperty(name="Painting", type=bpy.types.Image, update=_after_choice),
+    "image": props.PointerProperty(name="Painting", type=bpy.types.Image, update=live.after_choice),
     "regions": _regions(),
     "guides": props.PointerProperty(description="Holds that frame's guides", type=bpy.types.Image, options={"HIDDEN"}),
 }
@@ -165,7 +161,7 @@ SceneSettings.__annotations__ = {
         description="The UV map that places the paint. Empty, and on a mesh without it, that is the one that renders",
         search=_uv_map_names,
     ),
-    "background_image": props.PointerProperty(name="Image", type=bpy.types.Image, update=_after_choice),
+    "background_image": props.PointerProperty(name="Image", type=bpy.types.Image, update=live.after_choice),
     "light_samples": props.IntProperty(
         name="Light Samples",
         description="Cycles samples for the scene's light. Raise it if large lamps or bounce light leave blotches",

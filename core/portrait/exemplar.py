@@ -17,7 +17,7 @@ from ..errors import StyleBlitError
 from ..filters import blur, smoothstep
 from ..guided.picture import plain_picture
 from ..guided.style import checked_painting
-from ..images import PathLike, read_image
+from ..images import PathLike, on_white, read_image
 from . import guides
 from .finding import find_faces
 from .landmarks import JAW, checked, read_landmarks, width_of
@@ -69,10 +69,8 @@ class Portrait:
             raise StyleBlitError(f"No face was found in {name}: use a frontal portrait, or give its 68 landmarks")
         #: In the pixels of the painting as it was given.
         self.landmarks = checked(landmarks, f"The landmarks of {name}")
-        # What is transparent is white paper.
-        rgb = rgba[..., :3] * rgba[..., 3:] + (1 - rgba[..., 3:])
         #: The part that is painted with, and the landmarks in it.
-        self.painting, self.face = _framed(rgb, self.landmarks, name)
+        self.painting, self.face = _framed(on_white(rgba), self.landmarks, name)
         #: One pixel of the thesis' faces, in the pixels of `painting`.
         self.pixel = width_of(self.face) / guides.WIDTH
         self._sources: dict[int, Source] = {}

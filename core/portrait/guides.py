@@ -15,6 +15,8 @@ BLUR, _GRAIN = 12.0, 1.6
 _WORKING = 240
 #: How many times more strictly the eyes and lips, and the brows and nostrils, keep their places.
 _STRICT, _FIRM = 6, 2
+#: In lengths of the nose: how far above the brows appearance counts.
+_FOREHEAD = 1.1
 
 
 def outline(face: Array, forehead: float) -> Array:
@@ -85,7 +87,7 @@ def _weights(shape: tuple[int, ...], face: Array) -> Array:
     """Appearance fades out towards the outline. Beyond it, it would print the subject's hair into the portrait's."""
     step = max(width_of(face) / 48, 1)
     size = max(round(shape[1] / step), 1), max(round(shape[0] / step), 1)
-    inner = filled(size[::-1], inset(outline(face, 1.1), 0.94) * (size[0] / shape[1], size[1] / shape[0]) - 0.5)
+    inner = filled(size[::-1], inset(outline(face, _FOREHEAD), 0.94) * (size[0] / shape[1], size[1] / shape[0]) - 0.5)
     return cv2.resize(cv2.GaussianBlur(inner * np.uint8(FULL_WEIGHT), (0, 0), 1.3), (shape[1], shape[0]))
 
 
@@ -109,7 +111,7 @@ def pack(levels: Array, face: Array, calm: Array | None = None) -> Array:
 def write_target(guide: Array, grey: Array, face: Array, histogram: Array) -> None:
     """Fill in the `pack`ed guide of a grey picture, with its appearance matched to a `histogram`."""
     guide[:] = _FIRM << STRICTNESS
-    if near := window_around(outline(face, 1.1), 0.1 * width_of(face), grey.shape):
+    if near := window_around(outline(face, _FOREHEAD), 0.1 * width_of(face), grey.shape):
         window, face = near[0], face - near[1]
         band, mask = detail(grey[window], face)
         guide[window] = pack(appearance(band, quantiles(band, mask), histogram, grey[window].shape), face)
