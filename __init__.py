@@ -96,6 +96,7 @@ _ADDON_MODULES = (
     "operators.circle",
     "operators.library",
     "operators.footage",
+    "operators.example",
     "ui.views",
     "ui.panels",
     "blender.handlers",

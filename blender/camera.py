@@ -52,6 +52,12 @@ class View:
         turn = (facing + z) / (length + 1)
         return np.dstack([x - a * turn, y - b * turn, facing])
 
+    def up(self) -> Array:
+        """Return the world's up as `normals` would give it, on a coarse grid over the frame."""
+        if self.kind not in ("PERSP", "ORTHO"):
+            return self.axes[2]
+        return self.normals(np.tile(np.array([0, 0, 1], np.float32), (16, 16, 1)))
+
 
 def _turn_upright(normals: Array, toward: Array) -> Array:
     """Turn by the ray's longitude and latitude: unlike the shortest rotation, this works all around."""

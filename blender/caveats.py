@@ -32,7 +32,6 @@ def _has_hull(thing: Any) -> bool:
 #: A kind of object, and what becomes of it.
 _OBJECTS: tuple[tuple[Callable[[Any], bool], str], ...] = (
     (lambda thing: thing.type in compat.GREASE_PENCIL, "Grease Pencil is left out: {}"),
-    (lambda thing: thing.type == "VOLUME", "Volumes are left out: {}"),
     (catches_shadows, "Shadow catchers are painted like any surface: {}"),
     (_has_hull, "An outline shell covers {}: turn off its Solidify in renders, and use Outline"),
 )
@@ -42,9 +41,11 @@ def _is_hair(thing: Any) -> bool:
     return thing.type == "CURVES" or any(system.settings.render_type == "PATH" for system in thing.particle_systems)
 
 
-def _of_objects(scene: Any) -> Iterator[str]:
+def _of_objects(scene: Any, color: str | None) -> Iterator[str]:
     shown = [thing for thing in painted_layer(scene).objects if not thing.hide_render]
     kinds = list(_OBJECTS)
+    if (color or scene.styleblit.color.lower()) != "scene":
+        kinds.insert(1, (lambda thing: thing.type == "VOLUME", "Volumes are left out: {}"))
     if scene.styleblit.guide_source == "RASTER":
         kinds.append((_is_hair, "Fast guides leave out the hair of {}: set Guides to Automatic"))
     elif scene.styleblit.edge_samples == 1:
@@ -54,8 +55,8 @@ def _of_objects(scene: Any) -> Iterator[str]:
             yield text.format(f'"{names[0]}"' + (f" and {len(names) - 1} more" if names[1:] else ""))
 
 
-def caveats(scene: Any) -> list[str]:
-    """Return a line for each thing in the scene that the paint leaves out, or shows in another way."""
+def caveats(scene: Any, color: str | None = None) -> list[str]:
+    """Return a line for each thing that the paint leaves out, or shows in another way. `color` replaces the setting."""
     if obstacle(scene) or paints_over(scene.styleblit):
         return []
     render, lens = scene.render, camera_at(scene, scene.frame_current).data
@@ -69,7 +70,7 @@ def caveats(scene: Any) -> list[str]:
         and not render.use_crop_to_border,
         f'Only the view layer "{painted_layer(scene).name}" is painted': several_layers,
     }
-    return [*(text for text, holds in settings.items() if holds), *_of_objects(scene)]
+    return [*(text for text, holds in settings.items() if holds), *_of_objects(scene, color)]
 
 
 def note(scene: Any, *, empty: bool = False) -> None:

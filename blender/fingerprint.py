@@ -167,7 +167,14 @@ def fingerprint(scene: Any) -> str:
     digest.add(bpy.app.version, scene.frame_current)
     digest.add(color_management.own_view(scene))
     digest.refer(camera_at(scene, scene.frame_current))
-    for part in (scene.render, getattr(scene, "cycles", None), scene.eevee, scene.world, scene.collection):
+    for part in (
+        scene.render,
+        getattr(scene, "cycles", None),
+        scene.eevee,
+        scene.display,
+        scene.world,
+        scene.collection,
+    ):
         digest.value(part, 3)
     digest.value(layer.material_override, 0)
     backdrop = scene

@@ -14,9 +14,9 @@ from ..core.errors import StyleBlitError
 from ..core.footage import Video
 from ..core.frames import fill_pattern, frames_on_disk
 from .frame import cropped
-from .guides import render_plain
 from .images import read_file
 from .jobs import Job
+from .own_render import render_plain
 from .paintings import Paintings
 from .watch import signature
 

@@ -15,7 +15,7 @@ from ..core.lighting import full_light
 from ..core.pipeline import stylize
 from . import restyle
 from .guide_source import frame_guides
-from .guides import Needs, render_guides, render_plain
+from .guides import Needs, render_guides
 from .jobs import Job, Step
 from .look import Look
 from .stage import Stage
@@ -37,23 +37,22 @@ def cropped(frame: Array, render: Any) -> Array:
     return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
 
 
-def _shows_render(look: Look, surfaces: Surfaces) -> bool:
-    return look.settings.background == "render" or None in look.parts(surfaces).values()
-
-
 def paint_kept(look: Look, guides: Guides, surfaces: Surfaces) -> Array:
     """Paint the whole of a frame, with no render at all."""
     look.fit(guides, surfaces)
     parts = look.parts(surfaces)
+    if look.own_render(surfaces) is None:
+        guides.render = None  # an earlier look's, whose sky would show
     return stylize(look.style, guides, look.settings, parts=parts, backdrop=look.backdrop, frame=look.clock)
 
 
 def paint_guides(scene: Any, look: Look, guides: Guides, surfaces: Surfaces) -> Job[Array]:
     """Paint the whole of a frame whose guides are rendered."""
     guides.keep()
-    if _shows_render(look, surfaces):
-        guides.render = yield from render_plain(scene, with_world=look.settings.background == "render")
-    yield Step("Painting" if kernels_are_compiled(guided=look.needs().uv) else "Compiling, first frame only")
+    if wanted := look.own_render(surfaces):
+        guides.render = yield from wanted.render(scene, guides)
+    compiled = kernels_are_compiled(guided=look.needs().uv, scene=look.settings.color == "scene")
+    yield Step("Painting" if compiled else "Compiling, first frame only")
     return paint_kept(look, copy.copy(guides), surfaces)
 
 
@@ -64,7 +63,7 @@ def paint_frame(
     head_start.start()
     needs = dataclasses.replace(look.needs(), uv=True) if uv else look.needs()
     guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep, stage=stage)
-    if stage is not None and _shows_render(look, surfaces):
+    if stage is not None and (wanted := look.own_render(surfaces)) and not wanted.samples:
         stage.close()  # it has changed the materials, which that render must not see
     frame = yield from paint_guides(scene, look, guides, surfaces)
     head_start.stop()

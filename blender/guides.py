@@ -11,11 +11,9 @@ from ..core.color import Array, luma, to_srgb
 from ..core.errors import StyleBlitError
 from ..core.filters import nearest_inside
 from ..core.guides import Guides, extra_guides
-from ..core.images import read_image
 from ..core.light_pass import refine_light
 from ..core.lighting import full_light
 from ..core.parts import run_starts
-from . import color_management, compat
 from .extra_guides import render_extra
 from .jobs import Job, changed
 from .passes import Passes, prepare, render_passes
@@ -81,7 +79,7 @@ def _geometry(passes: Passes) -> Guides:
     world = passes["normal"]
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
-    return Guides(normals, hit, ids=_ids(passes), point_sampled=True)
+    return Guides(normals, hit, ids=_ids(passes), point_sampled=True, up=passes.view.up())
 
 
 def _albedo(passes: Passes, covered: Array) -> Array:
@@ -154,7 +152,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
     spread: dict[str, Any] = {
         field.name: values.reshape(hit.size, *values.shape[2:])[nearest]
         for field in dataclasses.fields(guides)
-        if isinstance(values := getattr(guides, field.name), np.ndarray)
+        if isinstance(values := getattr(guides, field.name), np.ndarray) and field.name != "up"
     }
     spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
     # A hair thinner than a pixel is hit here and there along its length; a volume is not.
@@ -202,17 +200,3 @@ def render_guides(scene: Any, needs: Needs, stage: Stage | None = None) -> Job[t
             passes = yield from render_passes(scratch, text, [], samples=needs.edge_samples, filter_width=1.5)
             guides = _with_coverage(guides, passes)
     return guides, surfaces
-
-
-def render_plain(scene: Any, *, with_world: bool) -> Job[Array]:
-    """Render the scene with its own engine and view transform, but no compositing."""
-    with scratch_copy(scene) as scratch:
-        render = scratch.scene.render
-        render.film_transparent = not with_world
-        compat.set_file_format(render.image_settings, "PNG")
-        render.image_settings.color_mode, render.image_settings.color_depth = "RGBA", "16"
-        render.image_settings.compression = 0
-        color_management.restore(scratch.scene, dither=False)
-        render.image_settings.color_management = "FOLLOW_SCENE"
-        path = yield from scratch.render("Rendering the scene", "render.png")
-        return read_image(path)

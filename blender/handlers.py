@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from ..core.cache import keep_kernels_in
-from . import caveats, jobs, live, restyle, watch
+from . import caveats, first_color, jobs, live, restyle, watch
 from .on_render import FAILURES, after_job, before_job, before_render
 from .results import pack_result
 from .scratch import remove_strays
@@ -18,6 +18,8 @@ CLASSES: tuple[type, ...] = ()
 
 def _before_save(_: Any) -> None:
     jobs.interrupt(detached_too=False)
+    for scene in bpy.data.scenes:
+        first_color.settle_if_shown(scene)
     stamp_version()
     pack_result()
     watch.keep_unsaved_paint()
@@ -41,6 +43,7 @@ def _before_load(_: Any) -> None:
 def _forget() -> None:
     restyle.forget()
     watch.forget()
+    first_color.forget()
     FAILURES.clear()
     caveats.NOTED.clear()
 

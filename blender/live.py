@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import bpy
 
@@ -12,6 +12,8 @@ from .scratch import is_scratch
 
 if TYPE_CHECKING:
     from .paintings import Paintings
+
+Answer = TypeVar("Answer")
 
 
 @dataclass
@@ -28,6 +30,8 @@ class Changes:
     shapes: set[int] = field(default_factory=set)
     #: Those that were read since the last change to any image.
     paintings: dict[bool, "Paintings"] = field(default_factory=dict)
+    #: See `until_changed`.
+    answers: dict[object, Any] = field(default_factory=dict)
 
     def take_shapes(self) -> set[int]:
         """Return `shapes`, and start them anew."""
@@ -52,6 +56,13 @@ def paintings(*, spheres_only: bool = False) -> "Paintings":
     return CHANGES.paintings[spheres_only]
 
 
+def until_changed(question: object, find: Callable[[], Answer]) -> Answer:
+    """Return what `find` does, which is too slow for every redraw, and is asked again only after a change."""
+    if question not in CHANGES.answers:
+        CHANGES.answers[question] = find()
+    return CHANGES.answers[question]
+
+
 def redraw(*kinds: str) -> None:
     """Redraw the editors of some kinds, or all that show anything of ours."""
     for window in getattr(bpy.context.window_manager, "windows", ()):
@@ -68,6 +79,7 @@ def _tell() -> None:
 def changed(*images: int, everything: bool = False) -> None:
     """Note a change. The `images`, given by `session_uid`, are read again, or with `everything` all are."""
     CHANGES.count += 1
+    CHANGES.answers.clear()
     CHANGES.images += bool(images or everything)
     if everything:
         CHANGES.paintings.clear()

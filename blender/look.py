@@ -15,7 +15,9 @@ from ..core.settings import Settings
 from ..core.style import Style
 from ..core.timing import Clock, keyed_clock, steady_clock
 from . import compat
+from .focus import Focus
 from .guides import Needs
+from .own_render import OwnRender
 from .paintings import Overrides, Paintings
 from .stored import chosen_values, extra_names
 from .uv_maps import Surfaces, require_uvs
@@ -36,7 +38,8 @@ def own_parts() -> tuple[set[str], set[str]]:
 
 
 def _differs(properties: Any) -> bool:
-    return bool(properties.source != "SCENE" or properties.use_tint or properties.stroke_scale != 1)
+    own = properties.use_tint or properties.use_detail or properties.color != "INHERIT" or properties.medium != "AUTO"
+    return bool(own or properties.source != "SCENE" or properties.stroke_scale != 1)
 
 
 def clock_of(scene: Any, settings: Any, overrides: Overrides) -> Clock:
@@ -75,6 +78,9 @@ class Look:
     extra: tuple[str, ...] = ()
     cast: "Cast | None" = None
     guide_source: str = "CYCLES"
+    focus: Focus | None = None
+    #: Whether the scene's render has its world.
+    opaque: bool = True
 
     @classmethod
     def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "Look":
@@ -84,7 +90,9 @@ class Look:
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
         settings = Settings(**chosen_values(properties) | dict(overrides.settings)).over(style.settings.given())
-        if settings.background == "auto":
+        if not isinstance(style, Style):
+            settings = settings.replace(color="painting")
+        if settings.background == "auto" and settings.color == "painting":
             settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
         backdrop = overrides.backdrop
         if settings.background == "image" and backdrop is None:
@@ -94,7 +102,14 @@ class Look:
             if own.source == "RENDER":
                 return None
             painting = None if own.source == "SCENE" else paintings.style(own, scene, uv_map)
-            return Part(painting, own.stroke_scale, round(own.tint, 5) if own.use_tint else None)
+            return Part(
+                painting,
+                own.stroke_scale,
+                round(own.tint, 5) if own.use_tint else None,
+                color=None if own.color == "INHERIT" else own.color.lower(),
+                detail=round(own.detail, 5) if own.use_detail else None,
+                medium=None if own.medium == "AUTO" else own.medium.lower(),
+            )
 
         objects, materials = (
             {block.name: part(block.styleblit) for block in blocks if block.users and _differs(block.styleblit)}
@@ -115,6 +130,8 @@ class Look:
             extra,
             paintings.cast,
             overrides.guide_source or properties.guide_source,
+            Focus.of(scene, overrides.focus) if settings.focus else None,
+            not scene.render.film_transparent,
         )
 
     def digest(self) -> str:
@@ -126,27 +143,41 @@ class Look:
             if isinstance(value, np.ndarray):
                 return hashlib.sha256(value.tobytes()).hexdigest()
             if isinstance(value, dict):
-                return sorted(
-                    (name, part and (named(part.style), part.scale, part.tint)) for name, part in value.items()
-                )
+                return sorted((name, part and list(map(named, vars(part).values()))) for name, part in value.items())
             return value
 
         return repr([engine_digest(), *(named(value) for value in vars(self).values())])
+
+    def _color_of(self, part: Part) -> str | None:
+        """Return where a part's colours come from, or None if it is not painted by a sphere."""
+        return (part.color or self.settings.color) if isinstance(part.style or self.style, Style) else None
+
+    def own_render(self, surfaces: Surfaces) -> OwnRender | None:
+        """Return the render of the scene's own that this look uses, if any."""
+        parts, behind = [Part(), *self.parts(surfaces).values()], self.settings.background == "render"
+        if behind or None in parts:
+            return OwnRender(with_world=behind or (self.opaque and self.settings.color == "scene"))
+        if any(part and self._color_of(part) == "scene" for part in parts):
+            return OwnRender(with_world=self.opaque, samples=self.light_samples)
+        return None
 
     def needs(self) -> Needs:
         """Return the guides that this look uses."""
         parts = [*self.objects.values(), *self.materials.values()]
         styles = [self.style, *(part.style for part in parts if part and part.style)]
+        colors = {self._color_of(part) for part in (Part(), *parts) if part}
         # Only a sphere has paint for every light.
-        lit = self.settings.light > 0 and any(isinstance(style, Style) for style in styles)
+        lit = self.settings.light > 0 and "painting" in colors
+        edged = self.settings.roughness or self.settings.outline or (lit and self.settings.separation)
+        tinted = self.settings.tint or any(part and part.tint for part in parts)
         by_uv = not all(isinstance(style, Style) for style in styles)
         return Needs(
             uv=by_uv,
             uv_map=self.uv_map if by_uv else "",
             extra=self.extra,
             surface=self.track_surfaces,
-            depth=bool(self.settings.roughness or self.settings.outline or (lit and self.settings.separation)),
-            albedo=bool(self.settings.tint or any(part and part.tint for part in parts)),
+            depth=bool(edged) or "scene" in colors,
+            albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
         )
@@ -162,7 +193,9 @@ class Look:
         return parts
 
     def fit(self, guides: Guides, surfaces: Surfaces) -> None:
-        """Check that whatever is painted by its UVs has some, and tell the guides who is in the painted views."""
+        """Check that whatever is painted by its UVs has some, and tell the guides the focus and who is in the views."""
+        if self.focus is not None and guides.depth is not None:
+            guides.focus = self.focus.sharpness(guides, surfaces)
         parts = self.parts(surfaces)
         chosen = {number: parts.get(number, Part()) for number in surfaces}
         styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}

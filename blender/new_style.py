@@ -13,7 +13,7 @@ from ..core.errors import StyleBlitError
 from ..core.images import encode_image, write_image
 from ..core.settings import SPECS
 from ..core.style import Style
-from ..core.style_file import THUMBNAIL, Card, read_card, read_member
+from ..core.style_file import SCENE_SETTINGS, THUMBNAIL, Card, read_card, read_member
 from .canvases import mark_canvas, new_canvas_path, swap_canvas
 from .image_settings import set_circle
 from .images import packed_image, read_file, read_pixels
@@ -24,7 +24,8 @@ from .stored import adopt_settings, from_property
 from .watch import CONFLICTS, path_of
 
 #: What belongs to a shot, and so not to a saved style.
-_OF_THE_SHOT = ("seed", "diameter", "light_level", "loop")
+_OF_THE_SHOT = ("seed", "diameter", "light_level", "loop", "color", "focus")
+_OF_THE_STYLE = {name: SPECS[name].default for name in SCENE_SETTINGS if name not in _OF_THE_SHOT}
 
 
 def _matcap(name: str) -> Array:
@@ -56,6 +57,7 @@ def new_style(scene: Any, start: str, size: int, preset: str, matcap: str) -> Jo
         sphere = canvas.shaded_sphere(size)[..., :3] if start == "SHADED" else np.ones((size, size, 3), np.float32)
     # Enlarged, pixel art would no longer be made of the painting's pixels.
     picture, circle = canvas.on_canvas(sphere, len(sphere) if card.settings.get("pixel_art") else size)
+    scene.styleblit.color = "PAINTING"
     return mark_canvas(_use(scene, dataclasses.replace(card, circle=circle), encode_image(".png", picture)))
 
 
@@ -65,7 +67,7 @@ def use_saved(scene: Any, name: str) -> None:
     Style.load(path)  # so that a damaged file changes nothing
     card = read_card(path)
     _use(scene, card, read_member(path, "painting.png"))
-    adopt_settings(scene.styleblit, card.settings)
+    adopt_settings(scene.styleblit, _OF_THE_STYLE | card.settings)
 
 
 def _sphere_of(scene: Any) -> Style:
@@ -83,6 +85,7 @@ def save_style(scene: Any, name: str, *, replace: bool) -> str:
     settings = {key: from_property(key, getattr(own, key)) for key in SPECS if key not in _OF_THE_SHOT}
     if settings["background"] == "image":
         del settings["background"]
+    settings = {key: value for key, value in settings.items() if (key, value) not in _OF_THE_STYLE.items()}
     picture = Paintings().picture(own)[0]
     depth = 8 if np.abs(picture * 255 - np.rint(picture * 255)).max() < 1e-3 else 16
     thumbnail = np.rint(canvas.on_canvas(style.painting, THUMBNAIL, margin=0)[0][::-1] * 255).astype(np.uint8)

@@ -49,6 +49,8 @@ class Overrides:
     guide_source: str | None = None
     #: The painting and its name, for a scene that paints over a picture.
     painting: tuple[Array, str] | None = None
+    #: The name of the object to focus on.
+    focus: str | None = None
 
 
 def prepared(style: Slow) -> Slow:

@@ -92,7 +92,7 @@ class Passes:
         return {}
 
 
-def _sharpen_camera(scratch: Scratch) -> None:
+def sharpen_camera(scratch: Scratch) -> None:
     """Use a copy of the camera without depth of field, which would scatter each pixel's one sample."""
     scene, lens = scratch.scene, scratch.scene.camera.data
     if not lens.dof.use_dof and lens.animation_data is None:
@@ -138,7 +138,7 @@ def prepare(scratch: Scratch) -> None:
     if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
         # Blender carries a new name into the paths of all drivers, so it too is put back.
         scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
-    _sharpen_camera(scratch)
+    sharpen_camera(scratch)
     # The correction bends about a tenth of all normals. This one switch has no place on the scene.
     for material in bpy.data.materials:
         if material.users and material.cycles.use_bump_map_correction:

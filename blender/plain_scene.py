@@ -12,15 +12,16 @@ _SEE_THROUGH = {"BSDF_TRANSPARENT", "HOLDOUT", "BSDF_RAY_PORTAL", "SCRIPT"}
 _SHAPING = ("Normal", "Displacement", "Alpha", "Volume")
 
 
-def _nodes(tree: Any) -> Iterator[Any]:
+def nodes_in(tree: Any) -> Iterator[Any]:
+    """Yield the nodes of a tree, and of the groups in it."""
     for node in tree.nodes if tree else ():
         yield node
         if node.type == "GROUP":
-            yield from _nodes(node.node_tree)
+            yield from nodes_in(node.node_tree)
 
 
 def _is_plain(material: Any) -> bool:
-    for node in _nodes(material.node_tree):
+    for node in nodes_in(material.node_tree):
         inputs = [socket for socket in node.inputs if socket.name.endswith(_SHAPING)]
         faint = node.type == "BSDF_PRINCIPLED" and node.inputs["Alpha"].default_value < 1
         bare = node.type == "OUTPUT_MATERIAL" and not node.inputs["Surface"].is_linked

@@ -84,13 +84,12 @@ def kept_for(scene: Any) -> Kept | None:
 def _lacking(kept: _KeptGuides, look: "Look") -> list[str]:
     """Return the settings that would need another render to show."""
     guides, needs, had = kept.guides, look.needs(), kept.look
-    rendered = look.settings.background == "render" or None in look.parts(kept.surfaces).values()
+    wanted, rendered = look.own_render(kept.surfaces), had.own_render(kept.surfaces)
     lacks = {
         "Light": needs.light_samples and (guides.light is None or look.light_samples != had.light_samples),
         "Tint": needs.albedo and guides.albedo is None,
         "the UVs": needs.uv and (guides.uv is None or look.uv_map != had.uv_map or look.extra != had.extra),
-        "the render": rendered
-        and (guides.render is None or "render" in {look.settings.background} ^ {had.settings.background}),
+        "the render": wanted and not (rendered and rendered.serves(wanted)),
         "the Advanced settings": (look.track_surfaces, look.edge_samples) != (had.track_surfaces, had.edge_samples),
     }
     return [name for name, lacking in lacks.items() if lacking]

@@ -9,12 +9,13 @@ import bpy
 from ..core.errors import StyleBlitError
 from ..core.neural.settings import NEURAL_SPECS
 from ..core.portrait.settings import PORTRAIT_SPECS
-from ..core.settings import SPECS, Settings, Spec
+from ..core.settings import FOCUS_ON_OBJECT, SPECS, Settings, Spec
 from ..core.style_file import Card
 from ..presets import recipes
 from .image_settings import choosers
 
 __all__ = [
+    "FOCUS_ON_OBJECT",
     "NEURAL_SPECS",
     "PORTRAIT_SPECS",
     "SPECS",
@@ -29,7 +30,7 @@ __all__ = [
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 #: The settings that a method which paints over a picture takes from the scene.
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
@@ -44,9 +45,15 @@ def _needs_version_2() -> bool:
     return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)
 
 
+def _needs_version_4() -> bool:
+    blocks = (*bpy.data.scenes, *bpy.data.materials, *bpy.data.objects)
+    return any(block.styleblit.color == "SCENE" for block in blocks)
+
+
 def stamp_version() -> None:
     """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
     version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
+    version = 4 if _needs_version_4() else version
     for scene in bpy.data.scenes:
         if scene.library is None and scene.styleblit.version < version:
             scene.styleblit.version = version

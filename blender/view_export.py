@@ -15,10 +15,11 @@ from ..core.guides import Guides
 from ..core.images import write_image
 from .canvases import mark_canvas, new_canvas_path
 from .frame import paint_guides
-from .guides import Needs, render_guides, render_plain
+from .guides import Needs, render_guides
 from .images import packed_image
 from .jobs import Job, Step
 from .look import Look, Paintings, own_parts
+from .own_render import render_plain
 from .painted_views import remember
 from .stored import extra_names
 from .uv_maps import Surfaces, require_uvs

@@ -43,6 +43,7 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "circle": args.circle and ",".join(map(str, dataclasses.astuple(args.circle))),
         "guide": args.guide,
         "guide-source": args.guide_source,
+        "focus-object": args.focus_object,
         "uv-map": args.uv_map,
         "regions": args.regions and os.path.abspath(args.regions),
         "background-image": args.background_image and os.path.abspath(args.background_image),

@@ -28,6 +28,12 @@ def add_guides(parser: argparse.ArgumentParser) -> None:
         "the guides", "A # in a file's name stands for the frame's number. FILE.exr:NAME picks one pass of a file."
     )
     group.add_argument("--normals", metavar="FILE", help="(n + 1) / 2 in RGB with coverage in alpha, or an EXR")
+    group.add_argument(
+        "--render", metavar="FILE", help="The picture whose colors --color scene paints. It is enough alone"
+    )
+    group.add_argument(
+        "--depth-pass", metavar="FILE", help="With --render: each pixel's distance, which orders the strokes"
+    )
     group.add_argument("--uv", metavar="FILE", help="Texture coordinates. The style is then painted on the unwrap")
     group.add_argument("--passes", metavar="FILE.exr", help="A multilayer file with normals, UVs and ids")
     group.add_argument(

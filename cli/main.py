@@ -62,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=["auto", "cycles", "raster"],
         help="raster draws plain meshes on the graphics card; auto does so where it would miss nothing",
     )
+    render.add_argument("--focus-object", metavar="NAME", help="What --focus keeps fine. Default: the camera's focus")
     render.add_argument("--uv-map", metavar="NAME", help="Default: the one that each mesh renders with")
     render.add_argument("--regions", metavar="FILE", help="Flat colors on the unwrap, which no chunk crosses")
     render.add_argument(

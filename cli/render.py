@@ -9,7 +9,7 @@ from ..blender.progress import Progress
 from ..core.errors import StyleBlitError
 from ..core.frames import complete_pattern, parse_frames
 from ..core.images import read_image
-from ..core.settings import Settings
+from ..core.settings import FOCUS_ON_OBJECT, Settings
 from ..core.style import Style
 from ..core.style_file import SUFFIX
 from .blend import opened
@@ -72,6 +72,7 @@ def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -
         regions=regions,
         uv_map=args.uv_map,
         guide_source=args.guide_source and args.guide_source.upper(),
+        focus=args.focus_object,
     )
 
 
@@ -87,9 +88,21 @@ def _note_scripts(console: Console) -> bool:
     return bool(first)
 
 
+def _hint_at_color(console: Console, scene: Any, overrides: "Overrides") -> None:
+    from ..blender.first_color import has_colors
+
+    own = scene.styleblit
+    sphere = overrides.style or own.source == "PRESET" or (own.source == "IMAGE" and own.guide == "NORMAL")
+    unsaid = "color" not in overrides.settings and not own.is_property_set("color")
+    if sphere and unsaid and overrides.guide != "UV" and has_colors(scene):
+        console.note("This scene has colors of its own: add --color scene to paint in them")
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
     settings = Settings(**given_settings(args)).given()
+    if args.focus_object:
+        settings.setdefault("focus", FOCUS_ON_OBJECT)
     with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
         from ..blender import jobs
         from ..blender.caveats import caveats
@@ -98,11 +111,12 @@ def run(args: argparse.Namespace, console: Console) -> None:
 
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()
-        for caveat in caveats(scene):
+        for caveat in caveats(scene, settings.get("color")):
             console.note(caveat)
         # This evaluates the drivers, though not those that only a render needs.
         scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
         noted = _note_scripts(console)
+        _hint_at_color(console, scene, overrides)
         with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
             if args.scheduler:
                 from .cluster import spread

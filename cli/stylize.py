@@ -18,9 +18,10 @@ from ..core.images import check_not_inputs, check_output, prepare_folder, read_i
 from ..core.parts import AnyStyle
 from ..core.pass_files import read_guide, read_guides, split_name
 from ..core.pipeline import stylize
+from ..core.scene.files import with_render
 from ..core.settings import Settings
 from ..core.style import Style
-from ..presets import recipes
+from ..presets import DEFAULT, recipes
 from .console import Console
 from .options import given_settings
 
@@ -92,7 +93,28 @@ def _by_uv(args: argparse.Namespace) -> Work:
     return PaintedViews(*views), [uv], read_view
 
 
+def _scene_colors(args: argparse.Namespace) -> Work:
+    if not args.render:
+        raise StyleBlitError("--color scene needs the picture to take the colors from: pass --render")
+    if args.pairs or args.view or args.guide == "uv":
+        raise StyleBlitError("--color scene paints with a sphere, so it does not go with --view or --guide")
+    normals = args.normals or args.passes
+    files = {"render": args.render, "normals": normals, "uv": args.uv, "depth": args.depth_pass}
+    files, read_passes = {name: path for name, path in files.items() if path}, _pass_reader(args)
+
+    def read(*paths: str) -> Guides:
+        at = dict(zip(files, paths, strict=True))
+        passes = read_passes(at.get("normals"), at.get("uv")) if normals or args.uv else None
+        return with_render(passes, at["render"], at.get("depth"), at.get("normals"), args.layer)
+
+    return Style.load(args.style or DEFAULT, circle=args.circle), list(files.values()), read
+
+
 def _work(args: argparse.Namespace) -> Work:
+    if getattr(args, "color", None) == "scene":
+        return _scene_colors(args)
+    if args.render or args.depth_pass:
+        raise StyleBlitError("--render and --depth-pass go with --color scene")
     if not args.style and not args.view:
         raise StyleBlitError("There is no painting: pass --style")
     by_uv = args.guide == "uv" or args.view or (args.uv and args.guide != "normal")

@@ -15,6 +15,7 @@ from .disc import RIM
 from .filters import disc_coordinates, masked_blur, nearest_inside, resize
 from .ground import ground
 from .highlight import highlight
+from .pixel_art import block_size
 from .settings import Settings
 from .style import Style
 
@@ -49,9 +50,8 @@ class Sheet:
     @classmethod
     def of(cls, style: Style, settings: Settings, frame_height: int, *, gliding: bool) -> "Sheet":
         """Return the sheet that these settings ask for."""
-        diameter, method, block = settings.diameter_for(frame_height), settings.method, 0
-        if settings.pixel_art:
-            block = max(round(diameter / len(style.painting)), 1)
+        diameter, method = settings.diameter_for(frame_height), settings.method
+        if block := block_size(style, settings, frame_height):
             diameter, method = block * len(style.painting), "single"
         toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360

@@ -36,6 +36,11 @@ def unpainted(render: Array, painted: Array) -> Array:
     return np.where(((distance < 2.5) | painted)[..., None], render.reshape(-1, 4)[nearest], render)
 
 
+def unpainted_only(render: Array, painted: Array, shown: Array) -> Array:
+    """Like `unpainted`, but with nothing beyond the `shown` pixels and the soft edges around them."""
+    return unpainted(render, painted) * cv2.dilate(shown.view(np.uint8), np.ones((3, 3), np.uint8))[..., None]
+
+
 def _cover(image: Array, height: int, width: int) -> Array:
     scale = max(height / image.shape[0], width / image.shape[1])
     rows, columns = (max(round(size * scale), 1) for size in image.shape[:2])

@@ -27,12 +27,12 @@ def release_memory() -> None:
         pool.release()
 
 
-def kernels_are_compiled(*, guided: bool = False) -> bool:
+def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ..kernels.jit import cache_folder
 
-    folder = cache_folder()
-    return folder is not None and any(folder.glob("guided.compose.*" if guided else "compose.*"))
+    folder, last = cache_folder(), "strokes.lay.*" if scene else "guided.compose.*" if guided else "compose.*"
+    return folder is not None and any(folder.glob(last))
 
 
 @functools.cache

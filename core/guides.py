@@ -9,7 +9,7 @@ import numpy as np
 
 from .color import Array
 from .errors import StyleBlitError
-from .images import PathLike
+from .images import PathLike, as_rgba
 
 Derived = TypeVar("Derived")
 
@@ -22,6 +22,7 @@ _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "light": ((), np.float32),
     "albedo": ((3,), np.float32),
     "render": ((4,), np.float32),
+    "focus": ((), np.float32),
 }
 
 
@@ -54,7 +55,7 @@ def extra_guides(guides: Sequence[Array], shape: tuple[int, ...], owner: str) ->
 
 @dataclass(eq=False)
 class Guides:
-    """The passes of one frame, row 0 at the top. It needs `normals`, `uv` or `extra`."""
+    """The passes of one frame, row 0 at the top. It needs `normals`, `uv`, `extra` or `render`."""
 
     #: HxWx3 in view space: x right, y up, z to the viewer. Left out, all face the viewer.
     normals: Array = None  # type: ignore[assignment]
@@ -76,7 +77,7 @@ class Guides:
     ambient: bool = False
     #: HxWx3 sRGB-encoded base colour, for the Tint setting.
     albedo: Array | None = None
-    #: HxWx4 sRGB-encoded render with straight alpha, for whatever is left unpainted.
+    #: HxWx3 or HxWx4 sRGB-encoded render with straight alpha: the scene's colours, and whatever is left unpainted.
     render: Array | None = None
     #: Whether each pixel holds one sample, so that the edges of the result need anti-aliasing.
     point_sampled: bool = False
@@ -84,9 +85,19 @@ class Guides:
     extra: Sequence[Array] = ()
     #: For the ids that the painted views know by another: that id.
     painted_as: Mapping[int, int] | None = None
+    #: HxW, from 1 for what stays fine under the Focus setting to 0. Left out, that is the middle of the frame.
+    focus: Array | None = None
+    #: The world's up in the space of the normals, which level strokes go by: one vector, or a grid over the frame.
+    up: Array | None = None
 
     def __post_init__(self) -> None:
-        if self.normals is None and (others := [*([] if self.uv is None else [self.uv]), *self.extra]):
+        if self.render is not None and np.ndim(self.render) == 3:
+            render = np.asarray(self.render)
+            self.render = as_rgba(render, copy=False) if render.dtype.kind in "uf" else render
+            if self.normals is None and self.alpha is None and self.uv is None and not len(self.extra):
+                self.alpha = self.render[..., -1]
+        others = [values for values in (self.uv, *self.extra, self.render) if values is not None]
+        if self.normals is None and others:
             self.normals = np.zeros((*np.shape(others[0])[:2], 3), np.float32)
             self.normals[..., 2] = 1
         normals = np.asarray(self.normals)
@@ -102,7 +113,11 @@ class Guides:
         for name, (channels, kind) in _PASSES.items():
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, _plane(name, values, (*self.shape, *channels), kind))
-        for name in ("albedo", "render"):
+        if self.up is not None:
+            self.up = np.array(self.up, np.float32, ndmin=3)
+            if self.up.shape[2:] != (3,) or not self.up.size or not np.isfinite(self.up).all():
+                raise StyleBlitError("up must be one vector of three numbers, or a grid of them")
+        for name in ("albedo", "render", "focus"):
             if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
                 setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
         self.extra = extra_guides(self.extra, self.shape, "the frame")

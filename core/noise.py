@@ -11,7 +11,7 @@ from .timing import Clock
 _WOBBLE_CELLS = 64
 
 
-def _smooth_noise(shape: tuple[int, int], cells: float, seed: int) -> Array:
+def smooth_noise(shape: tuple[int, int], cells: float, seed: int) -> Array:
     """Return noise of about unit deviation with `cells` bumps from top to bottom, at any resolution."""
     rows, columns = max(round(cells), 2), max(round(cells * shape[1] / shape[0]), 2)
     # Drawn column by column, so that a frame of another width keeps its noise.
@@ -22,10 +22,10 @@ def _smooth_noise(shape: tuple[int, int], cells: float, seed: int) -> Array:
 @functools.lru_cache(maxsize=1)
 def paper_grain(shape: tuple[int, int]) -> Array:
     """Return the brightness of a sheet of paper, close to 1: its tooth in raking light, and faint clouds."""
-    tooth = _smooth_noise(shape, 430, 1) + 1.3 * _smooth_noise(shape, 190, 2)
+    tooth = smooth_noise(shape, 430, 1) + 1.3 * smooth_noise(shape, 190, 2)
     shift = max(round(shape[0] / 900), 1)
     relief = tooth - np.roll(tooth, (shift, -shift), axis=(0, 1))
-    clouds = _smooth_noise(shape, 23, 3) + _smooth_noise(shape, 7, 4)
+    clouds = smooth_noise(shape, 23, 3) + smooth_noise(shape, 7, 4)
     grain: Array = 1 + np.float32(0.007) * relief + np.float32(0.003) * clouds
     return grain
 

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -29,6 +30,10 @@ class Part:
     scale: float = 1.0
     #: Replaces the Tint setting.
     tint: float | None = None
+    #: These replace the settings of the same names.
+    color: str | None = None
+    detail: float | None = None
+    medium: str | None = None
 
 
 #: By id. None leaves those surfaces unpainted, or as `Guides.render` has them.
@@ -48,11 +53,19 @@ class Plan:
     settings: list[Settings]
     #: The styles that are not spheres. Each has a page number after those of the sheets.
     guided: list[tuple[GuidedStyle, Settings]]
-    #: By region, its page among both kinds.
+    #: By region, its page among all kinds.
     any_page_of: Array
+    #: The spheres that paint in the scene's colours. Their pages are the last.
+    scene: list[tuple[Style, Settings]]
+    #: By region, its Detail.
+    detail: Array
+
+    def is_scene_colored(self) -> Array:
+        """Return for each region whether it is painted in the scene's colours."""
+        return self.any_page_of >= len(self.sheets) + len(self.guided)
 
     def per_region(self, by_page: list[float]) -> Array:
-        """Spread one number for each page of both kinds over the regions, with 0 for those that are not painted."""
+        """Spread one number for each page of all kinds over the regions, with 0 for those that are not painted."""
         spread: Array = np.array([*by_page, 0], np.float32)[self.any_page_of]
         return spread
 
@@ -84,7 +97,8 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
         scale = part.scale
     limits = SPECS["diameter"]
     diameter = min(max(round(settings.diameter_for(frame_height) * scale), limits.low), limits.high)
-    return settings.replace(diameter=diameter, tint=settings.tint if part.tint is None else part.tint)
+    given = {name: value for name in ("tint", "color", "medium") if (value := getattr(part, name)) is not None}
+    return settings.replace(diameter=diameter, **given)
 
 
 def _regions(guides: Guides) -> tuple[Array, Array]:
@@ -112,15 +126,16 @@ def plan_regions(
     style: AnyStyle, regions: Array, ids: Array, height: int, settings: Settings, parts: Parts, *, gliding: bool
 ) -> Plan:
     """Like `plan`, for a frame of some height whose regions are already numbered in the order of their `ids`."""
-    pages: dict[tuple[Sheet | GuidedStyle, Settings], int] = {}
+    pages: dict[tuple[Sheet | AnyStyle, Settings], int] = {}
 
     def page(part: Part) -> int:
         own, painting = _settings_of(part, style, settings, height), part.style or style
-        paint = Sheet.of(painting, own, height, gliding=gliding) if isinstance(painting, Style) else painting
+        own_colors = isinstance(painting, Style) and own.color == "painting"
+        paint = Sheet.of(cast(Style, painting), own, height, gliding=gliding) if own_colors else painting
         return pages.setdefault((paint, own), len(pages))
 
     page_of_part: dict[Part | None, int] = {None: NONE}
-    page_of = np.full(len(ids), page(Part()), np.int32)
+    page_of, detail = np.full(len(ids), page(Part()), np.int32), np.full(len(ids), settings.detail, np.float32)
     for number, part in parts.items():
         region = np.searchsorted(ids, wrapped := np.int64(number).astype(np.int32))
         if region == len(ids) or ids[region] != wrapped:
@@ -128,12 +143,14 @@ def plan_regions(
         if part is not None and part not in page_of_part:
             page_of_part[part] = page(part)
         page_of[region] = page_of_part[part]
+        if part is not None and part.detail is not None:
+            detail[region] = SPECS["detail"].checked("detail", part.detail)
 
     spheres = [(paint, own) for paint, own in pages if isinstance(paint, Sheet)]
-    guided = [(paint, own) for paint, own in pages if not isinstance(paint, Sheet)]
-    place = {key: number for number, key in enumerate([*spheres, *guided])}
+    guided = [(paint, own) for paint, own in pages if not isinstance(paint, Sheet | Style)]
+    scene = [(paint, own) for paint, own in pages if isinstance(paint, Style)]
+    place = {key: number for number, key in enumerate([*spheres, *guided, *scene])}
     any_page_of = np.array([*(place[key] for key in pages), NONE], np.int32)[page_of]
     page_of = np.where(any_page_of < len(spheres), any_page_of, NONE)
-    return Plan(
-        regions, ids, page_of, [sheet for sheet, _ in spheres], [own for _, own in spheres], guided, any_page_of
-    )
+    sheets, own_settings = [sheet for sheet, _ in spheres], [own for _, own in spheres]
+    return Plan(regions, ids, page_of, sheets, own_settings, guided, any_page_of, scene, detail)

@@ -21,6 +21,7 @@ SPACES = ("view", "world")
 _NAMES = {
     "normal": ("normal", "normals", "n", "nor", "nworld", "shadingnormal", "bumpnormals"),
     "UV": ("uv", "uvs", "st", "uvw", "texcoord", "uvmap"),
+    "depth": ("depth", "z", "zdepth"),
     "picture": ("combined", "rgba", "beauty", ""),
     "object": ("cryptoobject00", "crypto_object00", "indexob", "object index"),
     "material": ("cryptomaterial00", "crypto_material00", "indexma", "material index"),

@@ -8,6 +8,13 @@ import cv2
 import numpy as np
 
 from .color import Array
+from .settings import Settings
+from .style import Style
+
+
+def block_size(style: Style, settings: Settings, frame_height: int) -> int:
+    """Return the side of a block in the frame's pixels, or 0 for paint that is not pixel art."""
+    return max(round(settings.diameter_for(frame_height) / len(style.painting)), 1) if settings.pixel_art else 0
 
 
 def snap_to_blocks(frame: Array, sharp: Array, blocks: Array) -> None:

@@ -14,6 +14,8 @@ Color = tuple[float, float, float]
 MAX_DIAMETER = 4096
 #: The sphere's diameter as a share of the frame's height, where none is set.
 AUTO_DIAMETER = 0.5
+#: What choosing an object to focus on turns Focus up to.
+FOCUS_ON_OBJECT = 0.7
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,19 @@ _METHODS = (
     ("layered", "Layered", "Chunks of the painting's detail over a Lit Sphere base"),
     ("single", "Strokes Only", "Single-layer StyleBlit: chunks of the whole painting"),
     ("lit_sphere", "Plain MatCap", "The Lit Sphere alone: the painting stretches over the surface"),
+)
+_COLORS = (
+    ("painting", "Painting", "The sphere's own colors and light, as with a MatCap"),
+    ("scene", "Scene", "The colors of the scene's own render, in the sphere's strokes"),
+)
+_MEDIA = (
+    ("auto", "Automatic", "Told from the painting"),
+    ("oil", "Oil", "Thick paint that covers, and catches the light"),
+    ("gouache", "Gouache", "Flat, matte paint that covers"),
+    ("pastel", "Pastel", "Chalk that covers, but skips over the paper's tooth"),
+    ("watercolor", "Watercolor", "Transparent washes, with bare paper for white"),
+    ("colored_pencil", "Colored Pencil", "Marks in the scene's colors, with paper between them"),
+    ("drawing", "Drawing", "Pencil, charcoal, pen or stipple: marks of one color, whose density gives the tone"),
 )
 _BACKGROUNDS = (
     ("auto", "Automatic", "Paper where Blender's film is opaque, and otherwise transparent"),
@@ -190,6 +205,20 @@ class Settings(Checked):
         "bool", False, "Pixel Art", "Keep the painting's exact pixels and palette, in square blocks",
         per_style=True,
     )  # fmt: skip
+    color: str = setting("choice", "painting", "Color", "Where the paint's colors come from", choices=_COLORS)
+    medium: str = setting(
+        "choice", "auto", "Medium", "How the scene's colors are laid on", choices=_MEDIA, per_style=True
+    )
+    detail: float = setting(
+        "float", 0.5, "Detail", "From a loose sketch to a tight finish: how many small strokes follow the broad ones"
+    )
+    focus: float = setting("float", 0.0, "Focus", "How far all that is out of focus loosens, while the rest stays fine")
+    palette: float = setting(
+        "float", 0.2, "Palette", "How far the scene's colors move toward those of the painting's lights and shadows"
+    )
+    unfinished: float = setting(
+        "float", 0.0, "Unfinished", "How far the paint thins out to bare ground toward the frame's edge"
+    )
 
     def __new__(cls, **given: Any) -> Self:
         self = super().__new__(cls)

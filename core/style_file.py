@@ -16,7 +16,9 @@ from .faults import one_line
 from .finding.ellipse import Circle
 from .settings import SPECS, Color, Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+#: What version 2 adds. A style that has none of them is written as version 1, which every release reads.
+SCENE_SETTINGS = ("color", "medium", "detail", "focus", "palette", "unfinished")
 SUFFIX = ".styleblit"
 #: The side of the thumbnail, which is raw 8-bit RGBA from the bottom row up, as Blender takes it.
 THUMBNAIL = 128
@@ -38,8 +40,9 @@ class Card:
     circle: Circle | None = None
 
     def as_json(self) -> str:
-        """Return it as text, with the format's version."""
-        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, ensure_ascii=False, indent=1)
+        """Return it as text, with the oldest version of the format that holds it."""
+        version = 2 if any(name in self.settings for name in SCENE_SETTINGS) else 1
+        return json.dumps({"version": version, **asdict(self)}, ensure_ascii=False, indent=1)
 
     @classmethod
     def from_json(cls, text: str | bytes, source: object) -> "Card":

@@ -45,6 +45,8 @@ class _Search(NamedTuple):
     kinds: Array
     patches: Array
     level: int
+    #: In pixels, the least that a seed stands for.
+    area: float
     seed: int
 
 
@@ -128,7 +130,7 @@ def _search_patch(
     own: int, salt: int, here: Any, right: Any, down: Any,
 ) -> int:  # fmt: skip
     """Add the seeds that lie in a patch whose middle is (x, y), and return the new count."""
-    areas, needed, tile = absolute(_areas(right, down)), real(1 << 2 * search.level), (int(y) // TILE, int(x) // TILE)
+    areas, needed, tile = absolute(_areas(right, down)), search.area, (int(y) // TILE, int(x) // TILE)
     liked, flat = areas * load_color(_PREFERENCE, 0), search.kinds[tile] == FLAT
     rival, reach = (
         maximum(rolled(liked), rolled(rolled(liked))),
@@ -227,20 +229,20 @@ def _search(found: Array, counts: Array, known: Array, search: _Search, pending:
 
 
 def surface_seeds(
-    surface: Array, region: Array, names: Array, pending: Array, level: int, seed: int, tiles: Tiles | None = None
+    surface: Array, region: Array, names: Array, pending: Array, level: float, seed: int, tiles: Tiles | None = None
 ) -> Array:
     """Return the level's seeds that can reach an unfinished tile.
 
-    `names` is each region's lasting id, and `tiles` the `survey` of the frame.
+    `names` is each region's lasting id, and `tiles` the `survey` of the frame. The level need not be whole.
     """
+    area, level = 4.0**level, int(level)
     tiles = tiles or survey(surface, region, pending)
     bands, room = -(-len(pending) // _BAND), _BAND * pending.shape[1] * (1 + 4 * (TILE * TILE >> 2 * level)) + 64
     found, counts, known = np.empty((bands, room), SEED), np.empty(bands, np.int64), np.empty((bands, _SLOTS), _KNOWN)
     known["tag"] = np.iinfo(np.int64).min
     wanted = wanted_blocks(pending, max((1 << level) // TILE, 1))
-    _search(
-        found, counts, known, _Search(surface, region, names, tiles.kinds, tiles.patches, level, seed), pending, wanted
-    )
+    search = _Search(surface, region, names, tiles.kinds, tiles.patches, level, area, seed)
+    _search(found, counts, known, search, pending, wanted)
     # As bytes, which numpy joins far faster than records.
     rows = found.view(np.uint8)
     return np.concatenate([rows[band, :size] for band, size in enumerate((counts * SEED.itemsize).tolist())]).view(SEED)

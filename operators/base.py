@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import bpy
 
 from ..blender.compat import PATH_OPTIONS
+from ..blender.first_color import settle
 from ..blender.jobs import WAITING, Job, Step, StyleBlitError, explained, render, run
 from ..blender.progress import PROGRESS
 
@@ -105,6 +106,7 @@ class JobOperator(_Reporting):
     def invoke(self, context: Any, _: Any) -> set[str]:
         if bpy.app.background or context.window is None:
             return self.execute(context)
+        settle(context.scene)
         self._in_window, self._job, self._step = True, self.job(context.scene), Step("Starting")
         self._interrupt = lambda: self.cancel(bpy.context)
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)

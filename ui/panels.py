@@ -7,6 +7,7 @@ import bpy
 
 from ..blender import color_management, compositor
 from ..blender.caveats import NOTED, obstacle
+from ..blender.first_color import part_colors, shown_color
 from ..blender.image_settings import is_sphere
 from ..blender.on_render import FAILURES
 from ..blender.progress import PROGRESS
@@ -44,6 +45,15 @@ def _by_uv(own: Any) -> bool:
     return bool(own.source == "VIEWS" or (own.source == "IMAGE" and own.guide == "UV"))
 
 
+def _in_scene_colors(scene: Any) -> bool:
+    return not _by_uv(scene.styleblit) and shown_color(scene) == "SCENE"
+
+
+def _colors_in_use(scene: Any) -> set[str]:
+    """Return the scene's Color, and any other that a material or an object has. Each has its own settings."""
+    return {"SCENE" if _in_scene_colors(scene) else "PAINTING", *part_colors()}
+
+
 def _draw_guided(layout: Any, context: Any) -> None:
     scene, own = context.scene, context.scene.styleblit
     _draw_painting(layout, own, 6)
@@ -53,10 +63,21 @@ def _draw_guided(layout: Any, context: Any) -> None:
         row.prop(own, "preview", text="Preview", icon="HIDE_OFF" if own.preview else "HIDE_ON")
     if own.preview:
         draw_message(layout, context, PROBLEMS.get(scene.name, ""))
+    if own.preview and _in_scene_colors(scene):
+        draw_message(layout, context, "Preview shows the sphere's own colors", "INFO")
     form = form_in(layout)
+    if not _by_uv(own):
+        form.row().prop(own, "shown_color", expand=True)
     form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
-    for name in ("tint",) if _by_uv(own) else ("light", "light_rotation", "tint"):
-        form.prop(own, name)
+    colors = _colors_in_use(scene)
+    if "SCENE" in colors:
+        for name in ("detail", "palette", "unfinished", *(() if own.pixel_art else ("medium", "focus"))):
+            form.prop(own, name)
+        if not own.pixel_art:
+            form.prop(own, "focus_object")
+    if "PAINTING" in colors:
+        for name in ("tint",) if _by_uv(own) else ("light", "light_rotation", "tint"):
+            form.prop(own, name)
 
 
 def _draw_main(layout: Any, context: Any) -> None:
@@ -97,6 +118,8 @@ def _draw_main(layout: Any, context: Any) -> None:
         row = layout.row()
         row.label(text="View set to Standard", icon="INFO")
         row.operator("styleblit.restore_color", text="", icon="LOOP_BACK")
+    if not own.latest:
+        layout.operator("styleblit.open_example", icon="SCENE_DATA")
     if notes := NOTED.get(scene.session_uid):
         header, body = layout.panel("styleblit_caveats")
         header.label(text="About This Scene")
@@ -123,11 +146,8 @@ def _draw_finish(layout: Any, context: Any) -> None:
     elif own.background == "IMAGE":
         layout.template_ID(own, "background_image", open="image.open")
         form = form_in(layout)
-    lit = form.column()
-    lit.active = own.light > 0
-    lit.prop(own, "separation")
-    lit.prop(own, "looseness")
-    form.prop(own, "roughness")
+    if "PAINTING" in _colors_in_use(context.scene):
+        draw_fields(form, own, {"separation": own.light > 0, "looseness": own.light > 0, "roughness": True})
     form.prop(own, "outline")
     row = form.row()
     row.active = own.outline > 0
@@ -139,34 +159,46 @@ def _draw_advanced(layout: Any, context: Any) -> None:
         draw_over_advanced(layout, context.scene.styleblit)
         return
     own, form = context.scene.styleblit, form_in(layout)
-    layered = own.method == "LAYERED" and not own.pixel_art
-    groups = (
+    layered, lit = own.method == "LAYERED" and not own.pixel_art, own.light > 0
+    own_colors = "PAINTING" in _colors_in_use(context.scene)
+    groups = [
         {"method": not own.pixel_art, "seed": True, "fixed_size": True, "pixel_art": True, "align": True},
         {"threshold": True, "levels": True, "blend": not own.pixel_art, "split": layered, "scatter": layered},
-        {"light_level": own.light > 0, "light_samples": own.light > 0, "edge_samples": True, "track_surfaces": True},
+        {"light_level": lit, "light_samples": lit, "edge_samples": True, "track_surfaces": True},
         {"guide_source": True},
-    )
+    ]
+    if not own_colors:
+        names = ("seed", "fixed_size", "pixel_art"), ("light_samples", "edge_samples", "track_surfaces", "guide_source")
+        groups = [dict.fromkeys(group, True) for group in names]
     for group in groups:
         draw_fields(form, own, group)
         form.separator()
-    form.prop(own, "uv_map", icon="GROUP_UVS")
-    if own.source == "VIEWS":
-        draw_extra_guides(layout, own)
-    layout.operator("styleblit.measure_light", icon="LIGHT")
+    if own_colors:
+        form.prop(own, "uv_map", icon="GROUP_UVS")
+        if own.source == "VIEWS":
+            draw_extra_guides(layout, own)
+        layout.operator("styleblit.measure_light", icon="LIGHT")
     layout.operator("styleblit.view_guides", icon="NORMALS_FACE")
 
 
-def _draw_part(layout: Any, own: Any) -> None:
+def _draw_part(layout: Any, own: Any, scene: Any) -> None:
     layout.prop(own, "source", text="")
     _draw_painting(layout, own, 4)
-    if own.source != "RENDER":
-        form = form_in(layout)
-        form.prop(own, "stroke_scale")
-        row = form.row(heading="Tint")
-        row.prop(own, "use_tint", text="")
-        amount = row.row()
-        amount.active = own.use_tint
-        amount.prop(own, "tint", text="")
+    if own.source == "RENDER":
+        return
+    form, by_uv = form_in(layout), _by_uv(scene.styleblit if own.source == "SCENE" else own)
+    if not by_uv:
+        form.prop(own, "color")
+    form.prop(own, "stroke_scale")
+    scene_colors = not by_uv and (_in_scene_colors(scene) if own.color == "INHERIT" else own.color == "SCENE")
+    name = "detail" if scene_colors else "tint"
+    row = form.row(heading=name.title())
+    row.prop(own, f"use_{name}", text="")
+    amount = row.row()
+    amount.active = getattr(own, f"use_{name}")
+    amount.prop(own, name, text="")
+    if scene_colors:
+        form.prop(own, "medium")
 
 
 def _has_surface(context: Any) -> bool:
@@ -180,7 +212,7 @@ def _draw_selected(layout: Any, context: Any) -> None:
     for block, icon in ((context.object, "OBJECT_DATA"), (context.object.active_material, "MATERIAL")):
         if block is not None:
             layout.label(text=block.name, icon=icon, translate=False)
-            _draw_part(layout, block.styleblit)
+            _draw_part(layout, block.styleblit, context.scene)
 
 
 def _panel(name: str, label: str, draw: Draw, poll: Callable[[Any], bool] | None = None, **place: Any) -> type:
@@ -225,7 +257,7 @@ CLASSES = (
     _panel(
         "material",
         "StyleBlit",
-        lambda layout, context: _draw_part(layout, context.material.styleblit),
+        lambda layout, context: _draw_part(layout, context.material.styleblit, context.scene),
         lambda context: context.material is not None,
         bl_context="material",
         **_PROPERTIES,
@@ -233,7 +265,7 @@ CLASSES = (
     _panel(
         "object",
         "StyleBlit",
-        lambda layout, context: _draw_part(layout, context.object.styleblit),
+        lambda layout, context: _draw_part(layout, context.object.styleblit, context.scene),
         _has_surface,
         bl_context="object",
         bl_options={"DEFAULT_CLOSED"},

@@ -5,11 +5,11 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..blender import live
+from ..blender import first_color, live
 from ..blender.compat import PATH_OPTIONS
 from ..blender.compositor import output_size, switch_on_render
 from ..blender.pass_names import DATA_PASSES, LIT_PASSES
-from ..blender.stored import SPECS, Settings, follow_style
+from ..blender.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
 from . import thumbnails
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, spec_property
@@ -26,6 +26,11 @@ _SOFT_LIMITS = {
     "hold": (1, 12),
     "loop": (0, 250),
 }
+_COLORS = [value.upper() for value, *_ in SPECS["color"].choices]
+_PART_COLORS = [
+    ("INHERIT", "As the Rest", "The Color that is chosen for the whole scene", 0),
+    *((value.upper(), *texts, number) for number, (value, *texts) in enumerate(SPECS["color"].choices, 1)),
+]
 _SOURCES = [
     ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
     ("IMAGE", "My Painting", "Your own painted sphere, or a painting on the unwrap", 2),
@@ -103,6 +108,20 @@ def _set_fixed_size(self: Any, fixed: bool) -> None:
     self.diameter = size if fixed else 0
 
 
+def _set_color(self: Any, number: int) -> None:
+    self.color = _COLORS[number]
+
+
+def _use_focus(self: Any, _: Any) -> None:
+    if self.focus_object is not None and not self.focus:
+        self.focus = FOCUS_ON_OBJECT
+
+
+def _switch_on_render(self: Any, _: Any) -> None:
+    first_color.settle_if_shown(self.id_data)
+    switch_on_render(self.id_data)
+
+
 def _guide_names(_: Any, context: Any, __: str) -> list[str]:
     aovs = [aov.name for layer in context.scene.view_layers if layer.use for aov in layer.aovs]
     return [*aovs, *LIT_PASSES, *DATA_PASSES]
@@ -143,6 +162,14 @@ class SceneSettings(bpy.types.PropertyGroup):
 SceneSettings.__annotations__ = {
     **_style_choice([*_SOURCES, _VIEWS, *_OVER], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
+    "color": _from_spec("color", options=FIXED),
+    "shown_color": _from_spec(
+        "color", get=lambda self: _COLORS.index(first_color.shown_color(self.id_data)), set=_set_color, options=FIXED
+    ),
+    "focus_object": props.PointerProperty(
+        name="On", description="The object that stays fine, with its children. Empty, it is the camera's focus",
+        type=bpy.types.Object, update=_use_focus,
+    ),
     "fixed_size": props.BoolProperty(
         name="Fixed Size",
         description="Give the stroke size in pixels, rather than let it follow the frame's height",
@@ -164,7 +191,7 @@ SceneSettings.__annotations__ = {
     "background_image": props.PointerProperty(name="Image", type=bpy.types.Image, update=live.after_choice),
     "light_samples": props.IntProperty(
         name="Light Samples",
-        description="Cycles samples for the scene's light. Raise it if large lamps or bounce light leave blotches",
+        description="Samples for the scene's light or colors. Raise it if large lamps or bounce light leave blotches",
         default=8, min=1, max=4096, soft_max=128, options=FIXED,
     ),
     "edge_samples": props.IntProperty(
@@ -196,7 +223,7 @@ SceneSettings.__annotations__ = {
         name="Stylize on Render",
         description="Paint every frame that Blender renders, on a farm too. Turning it on sets up the compositor, "
         "switches the view to Standard and locks the interface during renders",
-        update=lambda self, _: switch_on_render(self.id_data), options=FIXED,
+        update=_switch_on_render, options=FIXED,
     ),
     "preview": props.BoolProperty(
         name="Live Preview", description="Show the paint in the 3D view as you work", options=FIXED,
@@ -228,6 +255,10 @@ PartSettings.__annotations__ = {
     "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=FIXED),
     "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=FIXED),
     "tint": _from_spec("tint", default=1.0, options=FIXED),
+    "color": props.EnumProperty(name="Color", items=_PART_COLORS, options=FIXED),
+    "medium": _from_spec("medium", options=FIXED),
+    "use_detail": props.BoolProperty(name="Own Detail", description="Replace the scene's Detail here", options=FIXED),
+    "detail": _from_spec("detail", default=0.8, options=FIXED),
     "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 

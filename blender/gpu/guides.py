@@ -12,6 +12,7 @@ from ...core.color import Array
 from ...core.filters import split_fourth
 from ...core.guides import Guides
 from .. import compat
+from ..camera import View
 from ..cycles_ids import random_of_name, surface_id
 from ..jobs import Job, changed
 from ..plain_scene import is_deformed, needs_cycles
@@ -39,6 +40,7 @@ class _Capture:
 
     view: Array
     projection: Array
+    up: Array
     shapes: dict[int, Shape | None] = field(default_factory=dict)
     placed: list[_Placed] = field(default_factory=list)
 
@@ -47,7 +49,8 @@ def _capture(depsgraph: Any, size: tuple[int, int]) -> _Capture:
     camera, render = depsgraph.scene_eval.camera.evaluated_get(depsgraph), depsgraph.scene_eval.render
     aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
-    capture = _Capture(np.array(camera.matrix_world.normalized().inverted_safe()), np.array(projection))
+    view = np.array(camera.matrix_world.normalized().inverted_safe())
+    capture = _Capture(view, np.array(projection), View.of(depsgraph).up())
     for instance in mesh_instances(depsgraph):
         if not (thing := instance.object).visible_camera:
             continue
@@ -87,9 +90,8 @@ def _guides(capture: _Capture, size: tuple[int, int], *, surface: bool) -> tuple
     rasterise(target := _target(size), enumerate(draws), capture.view, capture.projection)
     (normals, regions), (rest, depth) = split_fourth(target.read(0)), split_fourth(target.read(1))
     by_pixel = np.array(ids, np.int32).take(regions.astype(np.int32))
-    guides = Guides(
-        normals, regions > 0, ids=by_pixel, surface=rest if surface else None, depth=depth, point_sampled=True
-    )
+    riding = rest if surface else None
+    guides = Guides(normals, regions > 0, ids=by_pixel, surface=riding, depth=depth, point_sampled=True, up=capture.up)
     return guides, surfaces
 
 

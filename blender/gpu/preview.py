@@ -1,7 +1,7 @@
 """The paint in one 3D viewport. Each step is redone only if what it is made from has changed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -71,12 +71,14 @@ class Preview:
 
     def _plan(self, layer: Layer, scene: Any, space: Any, height: int) -> None:
         look, draws = layer.look, layer.draws
-        settings = look.settings
+        # The shaders know only the painting's own colours.
+        settings = look.settings.replace(color="painting")
         if settings.diameter:
             settings = settings.replace(
                 diameter=min(max(round(settings.diameter * height / output_size(scene)[1]), 8), 4096)
             )
         parts = look.parts({number: (draw.owner, draw.material) for number, draw in enumerate(draws)})
+        parts = {number: part and replace(part, color=None) for number, part in parts.items()}
         ids = np.arange(len(draws), dtype=np.int32)
         plan = plan_regions(look.style, ids, ids, height, settings, parts, gliding=False)
         self._regions, self._shown = None, []

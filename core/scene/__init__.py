@@ -1,0 +1,1 @@
+"""Scene colour: a render repainted in whole strokes of a painted sphere."""

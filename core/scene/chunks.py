@@ -1,0 +1,117 @@
+"""Finding a painting's strokes, and cutting each out as a straight chunk."""
+
+import functools
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..color import Array
+from ..disc import RIM
+from ..filters import blur, resize
+from ..style import Style
+from .media import REFERENCE
+from .tensors import angle, edge_tensor, length
+
+#: A chunk's size, and the spacing of the places that are tried.
+LONG, BROAD, _SPACING = 132, 44, 9
+COUNT = 96
+#: Strokes are chosen within this many bands of tone, so that lights and shadows both have some.
+_BANDS = 8
+
+
+def to_lab(rgb: Array) -> Array:
+    """Convert sRGB-encoded floats."""
+    return cv2.cvtColor(rgb, cv2.COLOR_RGB2Lab)
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Strokes on a sphere of the reference size."""
+
+    x: Array
+    y: Array
+    angle: Array
+    curvature: Array
+
+    def points(self, along: Array, across: Array) -> tuple[Array, Array]:
+        """Return the x and y, each NxHxW, of a grid on every stroke."""
+        x, y, turn, curvature = (values[:, None, None] for values in vars(self).values())
+        half, across = curvature * along / 2, across[:, None]
+        chord, heading = along * np.sinc(half / np.pi), turn + 2 * half
+        return (
+            (x + chord * np.cos(turn + half) - across * np.sin(heading)).astype(np.float32),
+            (y + chord * np.sin(turn + half) + across * np.cos(heading)).astype(np.float32),
+        )
+
+    def cut(self, image: Array, along: Array, across: Array) -> Array:
+        """Return an image of the sphere, of any size, on that grid."""
+        x, y = ((values + 0.5) * np.float32(len(image) / REFERENCE) - 0.5 for values in self.points(along, across))
+        return np.array(
+            [cv2.remap(image, *grid, cv2.INTER_CUBIC, None, cv2.BORDER_REFLECT) for grid in zip(x, y, strict=True)]
+        )
+
+    def __getitem__(self, chosen: Array) -> "Arcs":
+        return Arcs(*(values[chosen] for values in vars(self).values()))
+
+
+def _candidates(lab: Array) -> Arcs:
+    """Return an arc along the brushwork at each place that has room for one."""
+    tensor, energy = edge_tensor(lab - blur(lab, 4))
+    tensor = (
+        blur(tensor / (np.sqrt(energy) + np.float32(1e-3))[..., None], 8) / blur(np.sqrt(energy) + 1e-3, 8)[..., None]
+    )
+    y, x = np.mgrid[:REFERENCE:_SPACING, :REFERENCE:_SPACING].reshape(2, -1)
+    turn, reach = angle(tensor[y, x]), LONG / 5
+    ahead, back = (
+        tensor[
+            tuple(
+                (at + sign * reach * way(turn)).astype(int).clip(0, REFERENCE - 1)
+                for at, way in ((y, np.sin), (x, np.cos))
+            )
+        ]
+        for sign in (1, -1)
+    )
+    bend = (back[:, 0] * ahead[:, 1] - back[:, 1] * ahead[:, 0]) / (length(ahead) * length(back) + 0.05)
+    arcs = Arcs(x, y, turn, (bend / (4 * reach)).clip(-1 / 160, 1 / 160))
+    corners = np.array(arcs.points(np.array([-0.45, 0, 0.45]) * LONG, np.array([-0.4, 0.4]) * BROAD))
+    return arcs[(np.hypot(*(corners - REFERENCE / 2)) < (RIM - 0.03) * REFERENCE / 2).all(axis=(1, 2))]
+
+
+@functools.lru_cache(maxsize=12)
+def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
+    """Return strokes from dark to light, and their lightness.
+
+    They are those that are most nearly one `whole` load of paint, or else those that are most even in tone.
+    """
+    lab = to_lab(resize(style.painting, REFERENCE, REFERENCE))
+    arcs = _candidates(lab)
+    along, across = np.linspace(-0.36, 0.36, 17) * LONG, np.linspace(-0.28, 0.28, 7) * BROAD
+    smooth = arcs.cut(blur(lab, 2.5 if whole else 7), along, across)
+    tones = smooth[..., 0].mean(axis=(1, 2))
+    # What changes along a stroke is another stroke that crosses it. What changes across it may be its own streaks.
+    flaws = smooth.std(axis=1).mean(axis=(1, 2)) * 0.4 + smooth.std(axis=2).mean(axis=(1, 2))
+    ranked = np.argsort(tones, kind="stable")
+    if whole:
+        bands = np.array_split(ranked[: -len(ranked) // 12], _BANDS)  # without the highlight
+    else:
+        wanted = np.linspace(tones.min(), tones.max(), _BANDS)
+        bands = [np.argsort(np.abs(tones - tone), kind="stable")[: len(tones) // 16] for tone in wanted]
+    chosen: list[int] = []
+    for band in bands:
+        flawed = flaws[band] / (flaws[band].mean() + 1e-6)
+        for _ in range(COUNT // _BANDS):
+            chosen.append(best := band[flawed.argmin()])
+            flawed = flawed + 0.6 * np.exp(
+                -((np.hypot(arcs.x[band] - arcs.x[best], arcs.y[band] - arcs.y[best]) / 16) ** 2)
+            )
+    order = np.array(chosen)[np.argsort(tones[chosen], kind="stable")]
+    return arcs[order], tones[order]
+
+
+def cut_chunks(arcs: Arcs, image: Array, scale: float) -> Array:
+    """Return NxHxWxC chunks of an image of the sphere, at `scale` pixels to one of the reference size."""
+    along, across = (
+        (np.arange(n) - (n - 1) / 2) / scale for n in (max(round(side * scale), 2) for side in (LONG, BROAD))
+    )
+    return arcs.cut(image, along, across)

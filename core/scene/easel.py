@@ -1,0 +1,81 @@
+"""One sphere's share of a frame, while it is being painted."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels.strokes.fit import fit_strokes
+from ...kernels.strokes.lay import lay_strokes
+from ...kernels.strokes.lines import draw_lines
+from ...kernels.strokes.records import Canvas
+from ..color import Array
+from ..filters import smoothstep
+from ..settings import Settings
+from ..style import Style
+from .brush import Brush
+from .media import REFERENCE, Medium
+from .rounds import Seeder, rounds
+from .subject import Motif
+
+#: Of the seeds of contours, and the number of their round.
+_LINE_SPACING, _LINE_ROUND = 12, 9
+
+
+def to_rgb(lab: Array) -> Array:
+    """Return sRGB-encoded colours for the first three channels of Lab."""
+    return cv2.cvtColor(cv2.cvtColor(lab, cv2.COLOR_RGBA2RGB), cv2.COLOR_Lab2RGB)
+
+
+@dataclass(frozen=True)
+class Easel:
+    """All that a medium paints with."""
+
+    motif: Motif
+    style: Style
+    settings: Settings
+    #: The pixels that are this sphere's to paint.
+    own: Array
+    seeder: Seeder
+    #: See `effort_grid`.
+    effort: Array
+
+    @property
+    def diameter(self) -> int:
+        """Of the sphere, in the frame's pixels."""
+        return self.settings.diameter_for(len(self.own))
+
+    @property
+    def scale(self) -> float:
+        """The frame's pixels to one of the reference sphere."""
+        return self.diameter / REFERENCE
+
+    def finished(self, low: float, high: float) -> Array | np.float32:
+        """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`."""
+        if not self.settings.unfinished:
+            return np.float32(1)
+        return cv2.resize(smoothstep(low, high, self.effort[..., 1]), self.own.shape[::-1])
+
+    def block_in(self, medium: Medium, brush: Brush, color: Array) -> Canvas:
+        """Lay all rounds of strokes toward a colour for each pixel. What they miss keeps that colour, flat."""
+        subject, (broad, fine) = self.motif.subject._replace(color=color), self.motif.flows
+        canvas = Canvas(color.copy(), np.zeros_like(color), *np.zeros((2, *self.own.shape), np.float32))
+        canvas.loads[..., 3] *= self.own * self.finished(0.3, 0.6)
+        canvas.bare[...] = 1
+        for number, (size, spacing) in enumerate(rounds(medium, self.scale)):
+            seeds, flow = self.seeder.seeds(spacing, number), fine if number > 1 else broad
+            strokes = fit_strokes(seeds, subject, canvas, flow, self.effort, size)
+            handling = medium.handling._replace(imprint=float(number < medium.marked_rounds))
+            lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
+        return canvas
+
+    def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0) -> Array:
+        """Return the ink of lines along the edges, `width` thousandths of the frame's height wide."""
+        ink, scale = np.zeros(self.own.shape, np.float32), len(self.own) / 1080
+        seeds = self.seeder.seeds(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
+        keen = cv2.resize(
+            np.interp(self.effort[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
+        )
+        edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
+        draw_lines(ink, seeds, edges, self.motif.flows[1], max(scale, 0.4), width * len(ink) / 1000)
+        return ink

@@ -1,0 +1,36 @@
+"""Where the painter takes trouble: Detail, Focus and Unfinished as one grid over the frame."""
+
+import cv2
+import numpy as np
+
+from ..color import Array
+from ..filters import blur, smoothstep
+from ..noise import smooth_noise
+from ..settings import Settings
+
+#: The most rows of the grid.
+_ROWS = 360
+
+
+def _from_middle(shape: tuple[int, int], power: float) -> Array:
+    """Return 0 in the middle of the frame and 1 at its edges, with corners that are squarer for a higher `power`."""
+    y, x = (np.abs((np.arange(side, dtype=np.float32) + 0.5) * 2 / side - 1) ** power for side in shape)
+    distance: Array = (x + y[:, None]) ** (1 / power)
+    return distance
+
+
+def effort_grid(detail: Array, regions: Array, focus: Array | None, settings: Settings) -> Array:
+    """Return each place's Detail, and how finished it is: 1 fully, and 0 where the last strokes end."""
+    step = -(-len(regions) // _ROWS)
+    own = detail.take(regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step])
+    grid, shape = np.ones((*own.shape, 4), np.float32), own.shape
+    if settings.focus:
+        sharp = smoothstep(0.75, 0.3, _from_middle(shape, 2)) if focus is None else cv2.resize(focus, shape[::-1])
+        sharp = np.maximum(sharp.clip(0, 1), blur(sharp.clip(0, 1), len(own) / 150))
+        own = own + settings.focus * (sharp * np.float32(0.85) - np.float32(0.65))
+    grid[..., 0] = own
+    if amount := settings.unfinished:
+        ragged = 0.035 * smooth_noise(shape, 4, settings.seed) + 0.02 * smooth_noise(shape, 11, settings.seed + 1)
+        margin = 1.16 - 0.22 * min(amount * 4, 1) - 0.36 * amount - _from_middle(shape, 4 - 1.5 * amount) + ragged
+        grid[..., 1] = np.minimum(margin * 2.2 + max(1 - 8 * amount, 0), 1)
+    return grid

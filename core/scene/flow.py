@@ -1,0 +1,54 @@
+"""Which way strokes run: along an edge that is near, else round the form, else level."""
+
+import cv2
+import numpy as np
+
+from ..color import Array
+from ..filters import blur, smoothstep
+from ..guides import Guides
+from .tensors import edge_tensor, length
+
+#: The most rows that directions are worked out at. The blurs below are in pixels of that size.
+_ROWS = 540
+_NEAR, _FAR = 1.6, 9.0
+#: For a camera that looks a little downward.
+_USUAL_UP = np.array([[[0, 0.95, 0.31]]], np.float32)
+
+
+def _form(normals: Array, up: Array) -> Array:
+    """Return the direction of each surface's level lines, and on level ground that of the horizon."""
+    level = np.cross(normals, cv2.resize(up, normals.shape[1::-1]))
+    x, y = level[..., 0], -level[..., 1]
+    steep = smoothstep(0.25, 0.6, np.linalg.norm(level, axis=2))
+    weight = steep / (x * x + y * y + np.float32(0.02))
+    return np.dstack([(x * x - y * y) * weight + 1 - steep, 2 * x * y * weight])
+
+
+def _grid(field: Array, free: Array) -> Array:
+    return np.dstack([field / np.maximum(length(field), np.float32(1e-9))[..., None], free, free])
+
+
+def flows(color: Array, guides: Guides) -> tuple[Array, Array]:
+    """Return the flow for broad and for fine strokes, as `fit_strokes` takes it. `color` is in Lab."""
+    height, width = guides.shape
+    rows = min(height, _ROWS)
+    size, scale = (max(round(width * rows / height), 1), rows), rows / _ROWS
+    color, normals, covered = (
+        cv2.resize(values, size, interpolation=cv2.INTER_AREA) for values in (color, guides.normals, guides.alpha)
+    )
+    normals = np.nan_to_num(normals).clip(-1, 1) * covered[..., None]
+    color[..., 3] *= 30
+    tensor, energy = edge_tensor(blur(color, 0.8))
+    creases, folding = edge_tensor(blur(normals, 0.8) * np.float32(14))
+    tensor, energy = tensor + creases, energy + folding
+    # Every clear edge counts alike, and gentle shading for little.
+    edges = tensor * (smoothstep(0.3, 4.5, np.sqrt(energy)) / (energy + np.float32(1e-6)))[..., None]
+    half = max(size[0] // 2, 1), max(rows // 2, 1)
+    small, normals = (cv2.resize(values, half, interpolation=cv2.INTER_AREA) for values in (edges, normals))
+    form = blur(_form(normals, _USUAL_UP if guides.up is None else guides.up), 1.5 * scale)
+    near, far = blur(small, _FAR * scale / 5), blur(small, _FAR * scale / 2)
+    led = 30 * near + 40 * far
+    broad = _grid(led + np.float32(0.3) * form, 1 / (1 + length(led)))
+    led = 6 * blur(edges, _NEAR * scale)
+    broader = cv2.resize(broad, size)
+    return broad, _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led)))

@@ -1,0 +1,39 @@
+"""Moving the scene's colours toward a painting's."""
+
+import functools
+
+import cv2
+import numpy as np
+
+from ..color import Array
+from ..filters import disc_coordinates, resize
+from ..style import Style
+from .chunks import to_lab
+
+_SIZE, _STEPS = 96, 101
+#: The share of its own hue that a colour keeps at a Palette of 1, so that things can still be told apart.
+_KEPT = 0.25
+
+
+@functools.lru_cache(maxsize=12)
+def _ramp(style: Style) -> Array:
+    """Return the painting's a and b for each whole lightness, its own range of tones being stretched over all."""
+    colors = to_lab(resize(style.painting, _SIZE, _SIZE))[np.hypot(*disc_coordinates(_SIZE)) < 0.95]
+    low, high = np.percentile(colors[:, 0], (0.5, 99.5))
+    tones = 0.5 * colors[:, 0] + 0.5 * np.interp(colors[:, 0], (low, high + 1e-3), (8, 97))
+    weights = 1 / (1 + ((np.arange(_STEPS)[:, None] - tones) / 7) ** 2) ** 4
+    ramp: Array = weights @ colors[:, 1:] / weights.sum(axis=1, keepdims=True)
+    return ramp
+
+
+def pull(lab: Array, style: Style, amount: float) -> None:
+    """Change the a and b of four-channel Lab in place. Lightness stays."""
+    if amount:
+        ramp = np.zeros((_STEPS, 4), np.float32)
+        # First come its warm lights and cool shadows, and only then its main hue, which greys the opposite one.
+        hues, mean = _ramp(style), _ramp(style)[20:90].mean(axis=0)
+        ramp[:, 1:3] = (amount * (hues - mean) + amount**2.5 * mean) * (1 - 0.6 * _KEPT)
+        ramp[:, 1:3] *= np.interp(np.arange(_STEPS), (0, 15, 92, 100), (0, 1, 1, 0.2))[:, None]  # black and white stay
+        kept = 1 - amount**2.5 * (1 - _KEPT)
+        shift = ramp.take((lab[..., 0] + 0.5).astype(np.int32), axis=0, mode="clip")
+        cv2.add(cv2.multiply(lab, (1, kept, kept, 1), lab), shift, lab)

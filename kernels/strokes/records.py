@@ -1,0 +1,130 @@
+"""The arrays and records that the stroke kernels share. Lengths are in pixels, and colours in Lab."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..jit import helper
+from ..lanes import element, sum_lanes, with_lane
+from ..layout import Array, Record
+
+#: Numba widens float32 beside any plain number, so constants are wrapped in this.
+F: Any = np.float32
+
+#: A stroke runs from -1 to 1 along its `length`, at which its middle line is `slant * s + bow * s^2` to the side.
+STROKE = np.dtype(
+    [
+        *((name, np.float32) for name in ("x", "y", "cos", "sin", "slant", "bow")),
+        ("length", np.float32),  # half of it, or 0 for a stroke that is not laid
+        ("width", np.float32),  # half of it, at the middle
+        ("flare", np.float32),  # what that gains toward the tail
+        *((name, np.float32) for name in ("lightness", "a", "b", "opacity")),  # the load
+        *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
+        *((name, np.float32) for name in ("anchor_x", "anchor_y")),  # from its middle to where that plane is taken
+        ("region", np.int32),
+        ("key", np.uint32),
+    ],
+    align=True,
+)
+
+
+class Subject(NamedTuple):
+    """What is to be painted."""
+
+    color: Array  # float32 HxWx4: Lab and opacity
+    nearness: Array  # float32 HxW: the reciprocal of depth, and 0 for the sky
+    region: Array  # int32 HxW
+
+
+class Canvas(NamedTuple):
+    """The paint so far."""
+
+    loads: Array  # float32 HxWx4: each pixel's flat colour, and its opacity
+    marks: Array  # float32 HxWx4: the painting's detail on top of that, and the depth of the paint
+    bare: Array  # float32 HxW: the share of a pixel that no stroke has covered
+    spilt: Array  # float32 HxW: the share that strokes from a nearer surface have
+
+
+class Round(NamedTuple):
+    """One size of stroke."""
+
+    width: float  # half of it
+    length: float  # likewise
+    #: The least share of `width` that is worth a stroke. Narrower places are left to the next round.
+    narrowest: float
+    #: How far the colour may change under one stroke.
+    tolerance: float
+    #: The error that a stroke must remove, at a Detail of 0.5.
+    gain: float
+    #: The Detail from which this round is laid at all.
+    detail: float
+    #: The share of strokes that are laid for variety alone.
+    spare: float
+    #: How far a stroke may run over an edge.
+    slack: float
+    #: In radians, how far strokes stray from the flow.
+    sway: float
+    #: How far from the unfinished margin this round stays.
+    retreat: float
+
+
+class Handling(NamedTuple):
+    """How a medium leaves the brush."""
+
+    #: Of the outline, as a share of the half width.
+    softness: float
+    #: From 0 for the square mark of a flat brush to 1 for the leaf of a round one.
+    pointed: float
+    #: The share of a stroke over which the load runs out.
+    dryness: float
+    #: How far single bristles push the outline.
+    fray: float
+    #: How much of the paint below is dragged into the tail.
+    pickup: float
+    #: The most that the painting is enlarged for a broad stroke.
+    zoom: float
+    #: The share of the depth below that stays under a stroke: 1 where glazes add up.
+    keeps: float
+    #: The share of strokes that add any depth.
+    builds: float
+    #: How much deeper the paint is along the outline, and how wide that ridge is.
+    ridge: float
+    ridge_width: float
+    #: How deep the bristles plough it.
+    furrow: float
+    #: Whether a stroke is taken from where the painting is as dark as its load.
+    by_tone: bool
+    #: 1 where a stroke brings its own marks, and 0 where it only changes the colour of those that are there.
+    imprint: float = 1.0
+
+
+SAME, BEFORE, BEHIND = 0, 1, 2
+#: A surface may leave its tangent plane by this share of its depth, for each frame's height along it.
+_CURVING = F(0.9)
+
+
+@helper
+def side_of(subject: Subject, pixel: int, stroke: Record, dx: float, dy: float) -> int:
+    """Return whether a pixel, this far from a stroke's middle, is on its surface, BEFORE it or BEHIND it."""
+    there, expected = (
+        element(subject.nearness, pixel),
+        stroke.nearness + stroke.nearer_right * dx + stroke.nearer_down * dy,
+    )
+    if element(subject.region, pixel) != stroke.region:
+        return BEFORE if there > min(expected, stroke.nearness) else BEHIND
+    leeway = stroke.nearness * (F(0.004) + _CURVING * (abs(dx) + abs(dy)) / F(len(subject.region)))
+    low, high = min(expected, stroke.nearness), max(expected, stroke.nearness)
+    return BEFORE if there > high + leeway else BEHIND if there < low - leeway else SAME
+
+
+@helper
+def difference(first: Any, second: Any) -> float:
+    """Return the distance between two colours."""
+    apart = with_lane(first - second, 3, F(0))
+    return np.sqrt(sum_lanes(apart * apart))
+
+
+@helper
+def unit(value: float) -> float:
+    """Clip to 0..1."""
+    return min(max(value, F(0)), F(1))

@@ -1,0 +1,34 @@
+"""Opening the example scene."""
+
+from typing import Any, ClassVar
+
+import bpy
+
+from .base import QuickOperator
+
+
+class OpenExample(QuickOperator, bpy.types.Operator):
+    """Add a landscape to try the styles on, as a new scene. Your own scenes stay as they are"""
+
+    bl_idname = "styleblit.open_example"
+    bl_label = "Example Scene"
+    bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode == "OBJECT"
+
+    def act(self, context: Any) -> str:
+        from ..blender.example.scene import build
+
+        scene = build()
+        scene.styleblit.color = "SCENE"
+        if context.window is not None:
+            context.window.scene = scene
+            for area in context.window.screen.areas:
+                if area.type == "VIEW_3D":
+                    area.spaces.active.region_3d.view_perspective = "CAMERA"
+        return f'Opened "{scene.name}": click Stylize Frame. The scene menu in the top bar leads back'
+
+
+CLASSES = (OpenExample,)
