@@ -9,8 +9,11 @@ from scipy import ndimage
 from ..color import Array
 from ..filters import blur, resize
 from ..style import Style
-from .chunks import cut_chunks, find_strokes, to_lab
+from .chunks import STROKE, cut_chunks, find_strokes, to_lab
 from .media import MEDIA, REFERENCE
+
+#: The most by which the differences in a faint painting are multiplied.
+_STRONGEST = 3.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ def _rms(values: Array) -> float:
 
 def at_most(values: Array, limit: float) -> Array:
     """Scale values down to a root mean square, and round off the few that are far beyond it."""
-    scaled = values * min(limit / _rms(values), 1.5)
+    scaled = values * min(limit / _rms(values), _STRONGEST)
     return (2.5 * limit * np.tanh(scaled / (2.5 * limit))).astype(np.float32)
 
 
@@ -36,7 +39,7 @@ def paint_brush(style: Style, name: str, diameter: int) -> Brush:
     """Return chunks that hold a load's shift of colour, and the marks within it."""
     medium, scale, (arcs, tones) = MEDIA[name], diameter / REFERENCE, find_strokes(style, whole=True)
     lab = to_lab(resize(style.painting, diameter, diameter))
-    detail = cut_chunks(arcs, lab - blur(lab, 24 * scale), scale)
+    detail = cut_chunks(arcs, lab - blur(lab, 24 * scale), scale, STROKE)
     rows, columns = detail.shape[1:3]
     shifts = detail[:, rows // 3 : -(rows // 3) or None, columns // 4 : -(columns // 4) or None].mean(
         axis=(1, 2), keepdims=True
@@ -44,11 +47,14 @@ def paint_brush(style: Style, name: str, diameter: int) -> Brush:
     broad = ndimage.gaussian_filter(detail, (0, 3 * scale, 3 * scale, 0))
     fine = detail - broad
     streaks = ndimage.gaussian_filter1d(fine, medium.smear * scale, axis=2)
-    marks = 0.4 * fine + streaks + 0.35 * ndimage.gaussian_filter1d(broad - shifts, 2 * medium.smear * scale, axis=2)
+    marks = 0.3 * fine + streaks + 0.8 * ndimage.gaussian_filter1d(broad - shifts, 2 * medium.smear * scale, axis=2)
+    # A brush that is full leaves hardly a mark, and one that is spent shows every bristle.
+    spent = np.random.default_rng(0).uniform(0.2, 1.5, (len(detail), 1, 1)).astype(np.float32)
+    marks *= spent[..., None]
     shifts -= shifts.mean(axis=0)
     chunks = np.empty((*detail.shape[:3], 4), np.float32)
     chunks[..., :1] = at_most(shifts[..., :1], medium.tones) + at_most(marks[..., :1], medium.marks)
     chunks[..., 1:3] = at_most(shifts[..., 1:], medium.hues) + at_most(marks[..., 1:], 0.6 * medium.marks)
-    bristles = streaks[..., 0] + 0.15 * fine[..., 0]
-    chunks[..., 3] = (bristles / (np.sqrt(np.square(bristles).mean(axis=(1, 2), keepdims=True)) + 0.05)).clip(-2, 2)
+    bristles = ndimage.gaussian_filter1d(streaks[..., 0], 0.6 * scale, axis=1) + 0.1 * fine[..., 0]
+    chunks[..., 3] = (bristles / (np.sqrt(np.square(bristles).mean(axis=(1, 2), keepdims=True)) + 0.05)).clip(-2, 2) * spent
     return Brush(chunks, tones)

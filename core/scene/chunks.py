@@ -13,8 +13,10 @@ from ..style import Style
 from .media import REFERENCE
 from .tensors import angle, edge_tensor, length
 
-#: A chunk's size, and the spacing of the places that are tried.
-LONG, BROAD, _SPACING = 132, 44, 9
+#: The length and breadth of a chunk that is one stroke of paint, and of one that is a patch of marks.
+STROKE, PATCH = (132, 44), (180, 66)
+#: Of the places that are tried.
+_SPACING = 9
 COUNT = 96
 #: Strokes are chosen within this many bands of tone, so that lights and shadows both have some.
 _BANDS = 8
@@ -55,14 +57,14 @@ class Arcs:
         return Arcs(*(values[chosen] for values in vars(self).values()))
 
 
-def _candidates(lab: Array) -> Arcs:
+def _candidates(lab: Array, long: int, broad: int) -> Arcs:
     """Return an arc along the brushwork at each place that has room for one."""
     tensor, energy = edge_tensor(lab - blur(lab, 4))
     tensor = (
         blur(tensor / (np.sqrt(energy) + np.float32(1e-3))[..., None], 8) / blur(np.sqrt(energy) + 1e-3, 8)[..., None]
     )
     y, x = np.mgrid[:REFERENCE:_SPACING, :REFERENCE:_SPACING].reshape(2, -1)
-    turn, reach = angle(tensor[y, x]), LONG / 5
+    turn, reach = angle(tensor[y, x]), long / 4
     ahead, back = (
         tensor[
             tuple(
@@ -74,7 +76,7 @@ def _candidates(lab: Array) -> Arcs:
     )
     bend = (back[:, 0] * ahead[:, 1] - back[:, 1] * ahead[:, 0]) / (length(ahead) * length(back) + 0.05)
     arcs = Arcs(x, y, turn, (bend / (4 * reach)).clip(-1 / 160, 1 / 160))
-    corners = np.array(arcs.points(np.array([-0.45, 0, 0.45]) * LONG, np.array([-0.4, 0.4]) * BROAD))
+    corners = np.array(arcs.points(np.array([-0.45, 0, 0.45]) * long, np.array([-0.4, 0.4]) * broad))
     return arcs[(np.hypot(*(corners - REFERENCE / 2)) < (RIM - 0.03) * REFERENCE / 2).all(axis=(1, 2))]
 
 
@@ -85,12 +87,17 @@ def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
     They are those that are most nearly one `whole` load of paint, or else those that are most even in tone.
     """
     lab = to_lab(resize(style.painting, REFERENCE, REFERENCE))
-    arcs = _candidates(lab)
-    along, across = np.linspace(-0.36, 0.36, 17) * LONG, np.linspace(-0.28, 0.28, 7) * BROAD
+    long, broad = STROKE if whole else PATCH
+    arcs = _candidates(lab, long, broad)
+    along, across = np.linspace(-0.36, 0.36, 17) * long, np.linspace(-0.28, 0.28, 7) * broad
     smooth = arcs.cut(blur(lab, 2.5 if whole else 7), along, across)
     tones = smooth[..., 0].mean(axis=(1, 2))
     # What changes along a stroke is another stroke that crosses it. What changes across it may be its own streaks.
     flaws = smooth.std(axis=1).mean(axis=(1, 2)) * 0.4 + smooth.std(axis=2).mean(axis=(1, 2))
+    if not whole:
+        # Marks should run along a patch, and not across it.
+        fine = arcs.cut(lab[..., 0] - blur(lab[..., 0].copy(), 2), np.arange(-0.3 * long, 0.3 * long, 1.5), 1.5 * across)
+        flaws *= (np.abs(np.diff(fine, axis=2)).mean(axis=(1, 2)) / (fine.std(axis=(1, 2)) + 1e-3)) ** 2
     ranked = np.argsort(tones, kind="stable")
     if whole:
         bands = np.array_split(ranked[: -len(ranked) // 12], _BANDS)  # without the highlight
@@ -109,9 +116,9 @@ def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
     return arcs[order], tones[order]
 
 
-def cut_chunks(arcs: Arcs, image: Array, scale: float) -> Array:
+def cut_chunks(arcs: Arcs, image: Array, scale: float, size: tuple[int, int]) -> Array:
     """Return NxHxWxC chunks of an image of the sphere, at `scale` pixels to one of the reference size."""
     along, across = (
-        (np.arange(n) - (n - 1) / 2) / scale for n in (max(round(side * scale), 2) for side in (LONG, BROAD))
+        (np.arange(n) - (n - 1) / 2) / scale for n in (max(round(side * scale), 2) for side in size)
     )
     return arcs.cut(image, along, across)

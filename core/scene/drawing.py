@@ -15,15 +15,18 @@ from ..color import Array, luma
 from ..filters import blur, disc_coordinates, resize, smoothstep
 from ..style import Style
 from .brush import Brush, at_most
-from .chunks import cut_chunks, find_strokes, to_lab
+from .chunks import PATCH, cut_chunks, find_strokes, to_lab
 from .easel import Easel, to_rgb
 from .media import MEDIA, REFERENCE
+from .rounds import hatching_rounds, paint_rounds
 from .supports import raking, tooth
 
 #: The table's rows, from bare paper to solid ink, and the normal scores that its columns stand for.
 _TONES, _SCORES = 65, np.linspace(-3.2, 3.2, 129)
 #: Marks of less contrast than this are strengthened.
 _BOLD = 0.13
+#: A whole scene wants smaller marks than one ball does.
+_FINER = 0.85
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Marks:
     hardness: float
 
 
-def _table(ink: Array) -> Array:
+def _table(ink: Array, hardness: float) -> Array:
     """Return the table for chunks of ink."""
     means, shares = ink.mean(axis=(1, 2)), np.gradient(special.ndtr(_SCORES))
     curves, table = np.quantile(ink.reshape(len(ink), -1), special.ndtr(_SCORES), axis=1).T, []
@@ -48,6 +51,9 @@ def _table(ink: Array) -> Array:
         curve = weights @ curves / weights.sum()
         spread = np.sqrt(shares @ (curve - shares @ curve) ** 2) + 1e-4
         curve = np.clip(curve + (curve - shares @ curve) * np.clip(_BOLD / spread - 1, 0, 2), 0, 1)
+        curve += (smoothstep(0.15, 0.75, curve) - curve) * hardness
+        # A soft point gives a lighter tone mostly by pressing less.
+        curve *= min(tone / (shares @ curve + 1e-6), 1) ** (0.65 * (1 - hardness))
         # Sliding the curve lets more or fewer marks in, and leaves each as dark as it was.
         slides = np.linspace(-8, 8, 129)
         slid = np.interp(_SCORES + slides[:, None], [-4.5, *_SCORES, 4.5], [0, *curve, 1])
@@ -60,29 +66,29 @@ def _table(ink: Array) -> Array:
 @functools.lru_cache(maxsize=6)
 def find_marks(style: Style, diameter: int) -> Marks:
     """Return a sphere's marks."""
+    diameter = round(_FINER * diameter / MEDIA["drawing"].handling.zoom)
     scale, (arcs, _) = diameter / REFERENCE, find_strokes(style, whole=False)
     painting = resize(style.painting, diameter, diameter)
     colors = painting[np.hypot(*disc_coordinates(diameter)) < 0.95]
     dark, light = np.percentile(luma(colors), (0.7, 98.5))
-    ink = cut_chunks(arcs, (light - luma(painting)) / np.float32(max(light - dark, 0.05)), scale)
+    ink = cut_chunks(arcs, (light - luma(painting)) / np.float32(max(light - dark, 0.05)), scale, PATCH)
     lab = to_lab(painting)
     chunks = np.zeros((*ink.shape, 4), np.float32)
-    chunks[..., 1:3] = at_most(cut_chunks(arcs, lab - blur(lab, 8 * scale), scale)[..., 1:], 5)
+    chunks[..., 1:3] = at_most(cut_chunks(arcs, lab - blur(lab, 8 * scale), scale, PATCH)[..., 1:], 5)
     # Blank paper darkens first beside a mark, and a faint mark goes as a whole.
     near, along, broad = (
         ndimage.gaussian_filter(ink, (0, y * scale, x * scale)) for y, x in ((1.3, 1.3), (0.5, 5), (9, 9))
     )
-    order = (ink + 0.5 * near + 0.25 * along - 1.4 * broad).reshape(len(ink), -1)
+    order = (ink + 0.25 * near + 0.2 * along - 1.1 * broad).reshape(len(ink), -1)
     chunks[..., 0] = special.ndtri((order.argsort(axis=1).argsort(axis=1) + 0.5) / order.shape[1]).reshape(ink.shape)
     ink = ink.clip(0, 1)
     tones = 100 * (1 - ink.mean(axis=(1, 2)))
     rising = np.argsort(tones, kind="stable")
     hardness = float(np.mean(ink.var(axis=(1, 2))) / np.mean(tones / 100 * (1 - tones / 100) + 1e-4))
+    hardness = float(np.interp(hardness, (0.2, 0.45), (0, 1)))
     solid = colors[luma(colors) <= dark].mean(axis=0)
     solid *= min(0.16 / (float(luma(solid)) + 1e-3), 1)
-    return Marks(
-        Brush(chunks[rising], tones[rising]), _table(ink), solid, float(np.interp(hardness, (0.2, 0.5), (0, 1)))
-    )
+    return Marks(Brush(chunks[rising], tones[rising]), _table(ink, hardness), solid, hardness)
 
 
 def _inked(marks: Marks, tone: Array, score: Array) -> Array:
@@ -90,14 +96,15 @@ def _inked(marks: Marks, tone: Array, score: Array) -> Array:
     return cv2.remap(marks.table, columns, tone * np.float32(_TONES - 1), cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
 
 
-def _values(color: Array, own: Array) -> Array:
-    """Return the tone to draw, from 0 to 1. A draughtsman leaves the lights bare, and stresses what parts two shapes."""
+def _values(color: Array, own: Array, recession: Array) -> Array:
+    """Return the tone to draw, from 0 to 1: the lights bare, and what parts two shapes stressed."""
     lightness, solid = color[..., 0].copy(), color[..., 3]
     seen = lightness[::4, ::4][own[::4, ::4]]
     white = max(float(np.percentile(seen, 88)), 66.0) if seen.size else 100.0
     around = blur(lightness * solid, len(own) / 36) / np.maximum(blur(solid.copy(), len(own) / 36), np.float32(1e-3))
-    stressed = lightness + np.float32(0.3) * (lightness - around)
-    return np.clip((white + 3 - stressed) / np.float32(white - 3), 0, 1) ** np.float32(1.35)
+    stressed = lightness + np.float32(0.18) * (lightness - around)
+    tone = np.clip((white + 3 - stressed) / np.float32(white - 6), 0, 1) ** np.float32(1.45)
+    return tone * (1 - np.float32(0.42) * recession)
 
 
 def paint_drawing(easel: Easel, name: str, color: Array) -> Array:
@@ -105,21 +112,38 @@ def paint_drawing(easel: Easel, name: str, color: Array) -> Array:
     marks, paper = find_marks(easel.style, easel.diameter), tooth(easel.own.shape, 420)
     sheet = np.array(easel.style.paper, np.float32)
     if name == "drawing":
-        tone = _values(color, easel.own)
+        tone = _values(color, easel.own, easel.motif.recession)
         color = cv2.merge([100 * (1 - 0.93 * tone), 0 * tone, 0 * tone, color[..., 3]])
-    canvas = easel.block_in(MEDIA[name], marks.brush, color)
-    alpha, soft = canvas.loads[..., 3].copy(), 1 - marks.hardness
-    score = canvas.marks[..., 0] + paper * (np.float32(0.28 * soft) + np.float32(0.9) * canvas.bare)
-    lines = easel.contours(max(easel.settings.outline, 1.5) * (1 + 0.35 * soft))
-    lines = np.clip(lines * (1 + 0.7 * marks.hardness + 0.22 * soft * paper), 0, 1)
-    if name == "drawing":
-        ink, pigment = _inked(marks, (1 - canvas.loads[..., 0] / 100) * alpha, score), marks.ink
-        rgb = sheet + (pigment - sheet) * (1 - (1 - ink) * (1 - lines))[..., None]
     else:
-        wanted = 1 - to_rgb(canvas.loads + canvas.marks * np.array([0, 1, 1, 0], np.float32))
-        tone = np.minimum(wanted.max(axis=2) * np.float32(1.05) + np.float32(0.06), 0.93)
-        ink = _inked(marks, np.maximum(tone - 0.1, 0) * alpha, score)
-        rgb = sheet * (1 - wanted * (ink / tone)[..., None]).clip(0, 1)
+        color = cv2.add(cv2.multiply(color, (0.92, 1.1, 1.1, 1)), (11, 0, 0, 0))
+    # Marks go in large patches, so that they stay long. Smaller strokes only say how hard to press.
+    medium, hatched, canvas = MEDIA[name], easel.canvas(color, paper), easel.canvas(color, paper)
+    middle = marks.brush.chunks[len(marks.brush.chunks) // 2]
+    hatched.marks[...] = np.tile(middle, (*-(-np.array(paper.shape) // middle.shape[:2]), 1))[: len(paper), : paper.shape[1]]
+    hatched.marks[..., 3] = 1
+    easel.lay(hatched, color, marks.brush, medium.handling, hatching_rounds(_FINER * easel.scale), easel.motif.flows.calm)
+    easel.lay(canvas, color, marks.brush, medium.handling, paint_rounds(medium, easel.scale))
+    alpha, soft = canvas.loads[..., 3].copy(), 1 - marks.hardness
+    score = hatched.marks[..., 0] + paper * np.float32(0.25 * soft)
+    whim = hatched.marks[..., 3] - 1
+    lines = easel.contours(max(easel.settings.outline, 1.5) * (0.8 + 0.5 * soft))
+    lines = np.clip(lines * (1 + 1.1 * marks.hardness + soft * (0.2 * paper + 0.4 * whim)), 0, 1)
+    if name == "drawing":
+        tone = (1 - (0.7 * canvas.loads[..., 0] + 0.3 * blur(color[..., 0].copy(), easel.scale)) / 100) * alpha
+        tone += tone * (1 - tone) * whim * np.float32(0.3)
+        # A pen cannot draw faintly: it puts a patch of its thinnest marks, or none.
+        least = np.float32(0.015 + 0.055 * marks.hardness)
+        tone = np.maximum(tone, least) * (tone > least * (0.9 + 0.5 * whim))
+        # Among small shapes, bold marks would hide the drawing: there a soft point is rubbed in.
+        rubbed = np.float32(soft) * (0.15 + 0.45 * smoothstep(0.03, 0.3, blur(easel.motif.edges, 12 * easel.scale)))
+        ink = _inked(marks, tone, score)
+        ink += (tone + tone * (1 - tone) * np.float32(0.3) * paper - ink) * rubbed
+        rgb = sheet + (marks.ink - sheet) * (1 - (1 - ink) * (1 - lines))[..., None]
+    else:
+        wanted = 1 - to_rgb(canvas.loads + hatched.marks * np.array([0, 1, 1, 0], np.float32))
+        tone = np.minimum(wanted.max(axis=2) * np.float32(1.0) + np.float32(0.3), 0.9)
+        ink = _inked(marks, tone * alpha, score + np.float32(0.3) * paper)
+        rgb = sheet * (1 - wanted * (ink / tone * (0.97 + 0.12 * whim))[..., None]).clip(0, 1)
         pencil = (1 - blur(wanted, 2 * easel.scale)) ** 2 * np.float32(0.55)
         rgb += (pencil - rgb) * (0.8 * lines)[..., None]
     rgb *= (1 + np.float32(0.008) * raking(paper))[..., None]

@@ -8,18 +8,20 @@ import numpy as np
 from ...kernels.strokes.fit import fit_strokes
 from ...kernels.strokes.lay import lay_strokes
 from ...kernels.strokes.lines import draw_lines
-from ...kernels.strokes.records import Canvas
+from ...kernels.strokes.records import Canvas, Handling
 from ..color import Array
 from ..filters import smoothstep
 from ..settings import Settings
 from ..style import Style
 from .brush import Brush
-from .media import REFERENCE, Medium
-from .rounds import Seeder, rounds
+from .media import REFERENCE
+from .rounds import Rounds, Seeder
 from .subject import Motif
 
 #: Of the seeds of contours, and the number of their round.
-_LINE_SPACING, _LINE_ROUND = 12, 9
+_LINE_SPACING, _LINE_ROUND = 15, 9
+#: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
+_SPILL = 6.0
 
 
 def to_rgb(lab: Array) -> Array:
@@ -56,18 +58,23 @@ class Easel:
             return np.float32(1)
         return cv2.resize(smoothstep(low, high, self.effort[..., 1]), self.own.shape[::-1])
 
-    def block_in(self, medium: Medium, brush: Brush, color: Array) -> Canvas:
-        """Lay all rounds of strokes toward a colour for each pixel. What they miss keeps that colour, flat."""
-        subject, (broad, fine) = self.motif.subject._replace(color=color), self.motif.flows
-        canvas = Canvas(color.copy(), np.zeros_like(color), *np.zeros((2, *self.own.shape), np.float32))
-        canvas.loads[..., 3] *= self.own * self.finished(0.3, 0.6)
-        canvas.bare[...] = 1
-        for number, (size, spacing) in enumerate(rounds(medium, self.scale)):
-            seeds, flow = self.seeder.seeds(spacing, number), fine if number > 1 else broad
-            strokes = fit_strokes(seeds, subject, canvas, flow, self.effort, size)
-            handling = medium.handling._replace(imprint=float(number < medium.marked_rounds))
+    def canvas(self, color: Array, support: Array) -> Canvas:
+        """Return a canvas with a flat underpainting, which shows wherever the strokes leave a gap."""
+        loads, shape = cv2.medianBlur(color, 3), self.own.shape
+        loads[..., 3] = color[..., 3] * self.own * self.finished(0.3, 0.6)
+        return Canvas(loads, np.zeros_like(color), np.ones(shape, np.float32), np.zeros(shape, np.float32), support)
+
+    def lay(
+        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds, flow: Array | None = None
+    ) -> None:
+        """Lay rounds of strokes toward a colour for each pixel."""
+        subject, flows = self.motif.subject._replace(color=color), self.motif.flows
+        lengths = {"spill": _SPILL, "fray": 1, "ridge_width": 1}
+        handling = handling._replace(**{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()})
+        for number, (size, spacing) in enumerate(rounds):
+            along = flow if flow is not None else flows.fine if number > 1 else flows.broad
+            strokes = fit_strokes(self.seeder.seeds(spacing, number), subject, canvas, along, self.effort, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
-        return canvas
 
     def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0) -> Array:
         """Return the ink of lines along the edges, `width` thousandths of the frame's height wide."""
@@ -77,5 +84,5 @@ class Easel:
             np.interp(self.effort[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
         )
         edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
-        draw_lines(ink, seeds, edges, self.motif.flows[1], max(scale, 0.4), width * len(ink) / 1000)
+        draw_lines(ink, seeds, edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
         return ink

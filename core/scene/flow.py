@@ -1,8 +1,11 @@
 """Which way strokes run: along an edge that is near, else round the form, else level."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
+from ...kernels.strokes.records import Subject
 from ..color import Array
 from ..filters import blur, smoothstep
 from ..guides import Guides
@@ -13,6 +16,22 @@ _ROWS = 540
 _NEAR, _FAR = 1.6, 9.0
 #: For a camera that looks a little downward.
 _USUAL_UP = np.array([[[0, 0.95, 0.31]]], np.float32)
+
+
+class Flows(NamedTuple):
+    """Grids as `fit_strokes` takes them."""
+
+    broad: Array
+    fine: Array
+    #: For hatching, which keeps to the form and hardly minds an edge.
+    calm: Array
+
+
+def _behind(nearness: Array, strength: Array, sigma: float) -> Array:
+    """Return 1 where the edges nearby belong to something well in front, whose shape is no guide here."""
+    level = np.log(np.maximum(nearness, np.float32(0.3) * nearness[nearness > 0].min(initial=1)))
+    theirs = blur(cv2.dilate(level, np.ones((5, 5), np.uint8)) * strength, sigma) / blur(strength, sigma)
+    return smoothstep(0.02, 0.2, theirs - level)
 
 
 def _form(normals: Array, up: Array) -> Array:
@@ -28,13 +47,13 @@ def _grid(field: Array, free: Array) -> Array:
     return np.dstack([field / np.maximum(length(field), np.float32(1e-9))[..., None], free, free])
 
 
-def flows(color: Array, guides: Guides) -> tuple[Array, Array]:
-    """Return the flow for broad and for fine strokes, as `fit_strokes` takes it. `color` is in Lab."""
+def flows(subject: Subject, guides: Guides) -> Flows:
+    """Return a frame's directions."""
     height, width = guides.shape
     rows = min(height, _ROWS)
     size, scale = (max(round(width * rows / height), 1), rows), rows / _ROWS
     color, normals, covered = (
-        cv2.resize(values, size, interpolation=cv2.INTER_AREA) for values in (color, guides.normals, guides.alpha)
+        cv2.resize(values, size, interpolation=cv2.INTER_AREA) for values in (subject.color, guides.normals, guides.alpha)
     )
     normals = np.nan_to_num(normals).clip(-1, 1) * covered[..., None]
     color[..., 3] *= 30
@@ -47,8 +66,10 @@ def flows(color: Array, guides: Guides) -> tuple[Array, Array]:
     small, normals = (cv2.resize(values, half, interpolation=cv2.INTER_AREA) for values in (edges, normals))
     form = blur(_form(normals, _USUAL_UP if guides.up is None else guides.up), 1.5 * scale)
     near, far = blur(small, _FAR * scale / 5), blur(small, _FAR * scale / 2)
-    led = 30 * near + 40 * far
+    nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
+    behind = _behind(nearness, length(small) + np.float32(1e-5), _FAR * scale / 2)[..., None]
+    led = 30 * near * (1 - np.float32(0.5) * behind) + 30 * far * (1 - np.float32(0.8) * behind)
     broad = _grid(led + np.float32(0.3) * form, 1 / (1 + length(led)))
-    led = 6 * blur(edges, _NEAR * scale)
-    broader = cv2.resize(broad, size)
-    return broad, _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led)))
+    calm = _grid(blur(form, 3 * scale) + np.float32(0.12) * led, np.full(half[::-1], 0.3, np.float32))
+    led, broader = 6 * blur(edges, _NEAR * scale), cv2.resize(broad, size)
+    return Flows(broad, _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led))), calm)

@@ -1,7 +1,7 @@
 """Covering a canvas from broad strokes to fine ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,22 +17,45 @@ from .media import Medium
 
 #: Half width and length, narrowest, tolerance, gain, Detail, spare, slack, sway, retreat; then the seeds' spacing.
 _ROUNDS = (
-    (Round(24.0, 85.0, 0.5, 8.0, 0.0, -1.0, 1.0, 3.0, 0.2, 0.0), 40.0),
-    (Round(13.0, 50.0, 0.5, 9.0, 2.6, -1.0, 0.22, 2.8, 0.24, 0.05), 21.0),
-    (Round(7.0, 28.0, 0.45, 10.0, 4.0, -1.0, 0.03, 2.4, 0.24, 0.12), 11.5),
+    (Round(27.0, 88.0, 0.5, 8.0, 0.0, -1.0, 1.0, 3.0, 0.28, 0.0), 42.0),
+    (Round(13.0, 50.0, 0.5, 9.0, 3.0, -1.0, 0.1, 3.0, 0.3, 0.05), 21.0),
+    (Round(7.0, 28.0, 0.45, 10.0, 4.0, -1.0, 0.012, 2.4, 0.24, 0.12), 11.5),
     (Round(3.8, 16.0, 0.4, 12.0, 7.0, 0.15, 0.0, 1.8, 0.2, 0.2), 6.5),
     (Round(2.1, 9.0, 0.25, 14.0, 12.0, 0.38, 0.0, 1.0, 0.15, 0.28), 4.0),
 )
-_CLOSEST = 2.0
+_HATCHING = (
+    (Round(30.0, 85.0, 0.45, 18.0, 0.0, -1.0, 1.0, 2.0, 0.28, 0.0), 52.0),
+    (Round(20.0, 60.0, 0.4, 18.0, 12.0, -1.0, 0.0, 2.0, 0.28, 0.0), 30.0),
+    (Round(11.0, 34.0, 0.2, 22.0, 14.0, -1.0, 0.0, 2.0, 0.2, 0.0), 14.0),
+    (Round(6.0, 18.0, 0.1, 60.0, 18.0, -1.0, 0.0, 2.0, 0.2, 0.0), 7.0),
+)
+#: In the frame's pixels.
+_CLOSEST, _THINNEST = 2.0, 0.6
 
 
-def rounds(medium: Medium, scale: float) -> Iterator[tuple[Round, float]]:
-    """Yield each size of stroke in the frame's pixels, and the spacing of its seeds."""
-    for size, spacing in _ROUNDS:
-        width, length = size.width * medium.width * scale, size.length * medium.length * scale
-        if width >= 0.6 or size.gain == 0:
-            spacing *= scale * math.sqrt(medium.width * medium.length)
-            yield size._replace(width=width, length=length, slack=size.slack * scale), max(spacing, _CLOSEST)
+#: Each size of stroke in the frame's pixels, and the spacing of its seeds.
+Rounds = list[tuple[Round, float]]
+
+
+def _scaled(rounds: Iterable[tuple[Round, float]], scale: float, wider: float = 1, longer: float = 1) -> Rounds:
+    scaled = [
+        (
+            size._replace(width=size.width * wider * scale, length=size.length * longer * scale, slack=size.slack * scale),
+            max(spacing * scale * math.sqrt(wider * longer), _CLOSEST),
+        )
+        for size, spacing in rounds
+    ]
+    return scaled[:1] + [each for each in scaled[1:] if each[0].width >= _THINNEST]
+
+
+def paint_rounds(medium: Medium, scale: float) -> Rounds:
+    """Return the rounds that lay a medium's colours."""
+    return _scaled(_ROUNDS, scale, medium.width, medium.length)
+
+
+def hatching_rounds(scale: float) -> Rounds:
+    """Return the rounds that lay a drawing's marks, in patches as large as its shapes allow."""
+    return _scaled(_HATCHING, scale)
 
 
 class Seeder:

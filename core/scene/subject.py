@@ -7,12 +7,12 @@ import numpy as np
 
 from ...kernels.strokes.records import Subject
 from ..color import Array
-from ..contours import silhouettes
+from ..contours import creases, silhouettes
 from ..errors import StyleBlitError
 from ..filters import blur, smoothstep
 from ..guides import Guides
 from .chunks import to_lab
-from .flow import flows
+from .flow import Flows, flows
 from .tensors import edge_tensor
 
 #: Fainter than this, what is behind all surfaces is not painted.
@@ -32,12 +32,26 @@ class Motif:
             veil = cv2.erode(guides.render[..., 3].clip(0, 1) * ~covered + covered, np.ones((5, 5), np.uint8))
             color[..., 3] = np.where(covered, 1, veil * (veil > _FAINTEST))
         depth = np.float32(1) if guides.depth is None else np.nan_to_num(guides.depth, nan=1e9).clip(1e-6, 1e9)
-        self.subject = Subject(color, covered / depth, np.where(covered, regions, np.int32(count)))
+        self._breaks = np.logical_or(*silhouettes(guides))
+        inland = cv2.distanceTransform((~self._breaks).view(np.uint8), cv2.DIST_L2, 5)
+        inland = blur(np.minimum(inland, len(inland)), 1.0)
+        self.subject = Subject(color, covered / depth, np.where(covered, regions, np.int32(count)), inland)
 
     @functools.cached_property
-    def flows(self) -> tuple[Array, Array]:
-        """The directions of broad and of fine strokes."""
-        return flows(self.subject.color, self.guides)
+    def flows(self) -> Flows:
+        """The directions of strokes."""
+        return flows(self.subject, self.guides)
+
+    @functools.cached_property
+    def recession(self) -> Array:
+        """From 0 to about 1, how far each pixel lies back: in the whole scene, and behind its neighbours."""
+        nearness, rows = self.subject.nearness, len(self.subject.nearness)
+        if self.guides.depth is None or not (seen := nearness[nearness > 0][::7]).size:
+            return np.zeros_like(nearness)
+        near, far = -np.log(np.percentile(seen, (85, 3)))
+        distance = -np.log(np.maximum(nearness, np.exp(-far), dtype=np.float32))
+        behind = smoothstep(0.0, 0.07, distance - blur(distance, rows / 70))
+        return np.float32(0.65) * smoothstep(near + 0.25, max(far, near + 1.1), distance) + np.float32(0.5) * behind
 
     @functools.cached_property
     def edges(self) -> Array:
@@ -46,5 +60,10 @@ class Motif:
         contrast = (
             np.sqrt(edge_tensor(blur(self.subject.color * np.array([1, 0.6, 0.6, 0], np.float32), soft))[1]) * soft
         )
-        outline = blur(np.logical_or(*silhouettes(self.guides)).astype(np.float32), soft) * np.float32(1.25 * soft)
-        return np.tanh(contrast / np.float32(8) + np.float32(0.55) * outline * (0.5 + smoothstep(0.3, 2, contrast)))
+        shape = np.maximum(self._breaks, np.float32(0.6) * creases(self.guides))
+        shape = np.minimum(blur(shape, soft) * np.float32(1.25 * soft), 1)
+        # Where the shapes are known, the edge of a mere shadow gets less of a line than they do.
+        flat = np.float32(0.06 if self._breaks.any() else 0.14)
+        edges = np.tanh(contrast * (flat + np.float32(0.1) * shape) + shape * (0.3 + 0.25 * smoothstep(0.3, 2, contrast)))
+        # In a thicket of edges only the strongest are drawn.
+        return edges * (1 - np.float32(0.35) * smoothstep(0.15, 0.5, blur(edges, 9 * soft)))

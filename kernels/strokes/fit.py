@@ -60,7 +60,7 @@ def _walk(
     A stroke goes on out of sight: behind what is nearer, and beyond the frame. A lone odd sample does not stop it.
     """
     (height, width), total, errors = subject.region.shape, color * 0, F(0)
-    reached, gone, missed = F(0), F(0), False
+    seen, reached, gone, missed = F(0), F(0), F(0), False
     while gone < limit:
         gone += step
         dx = start[0] + way[0] * gone - way[1] * bend * gone * gone
@@ -71,10 +71,12 @@ def _walk(
         there = load_color(subject.color, pixel)
         if side == BEHIND or (side == SAME and difference(there, color) > tolerance):
             if missed or side == BEHIND:
-                break
+                # If it went out of sight, it must end there and not peep out on the other side.
+                return (seen + reached + step) * F(0.5), total, errors
             missed = True
             continue
         if side == SAME:
+            seen = gone
             total, errors = total + with_lane(there, 3, F(1)), errors + _error(subject, canvas, pixel)
         reached, missed = gone, False
     return min(reached + step * F(0.5), limit), total, errors

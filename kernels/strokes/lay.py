@@ -34,7 +34,8 @@ def _chunk(stroke: Record, tones: Array, by_tone: bool) -> int:
 @helper
 def _texel(chunks: Array, first: int, u: float, v: float) -> Any:
     rows, columns = chunks.shape[1:3]
-    u, v = min(max(u, F(0)), F(columns - 1.01)), min(max(v, F(0)), F(rows - 1.01))
+    # Beyond its sides a chunk is mirrored.
+    u, v = min(max(u, F(0)), F(columns - 1.01)), max(F(rows - 1.01) - abs(F(rows - 1.01) - abs(v)), F(0))
     column, row = np.int32(u), np.int32(v)
     at, right = first + row * columns + column, u - F(column)
     top, bottom = load_color(chunks, at), load_color(chunks, at + columns)
@@ -77,19 +78,25 @@ def _lay(
 
     rows, long = chunks.shape[1:3]
     first = _chunk(stroke, tones, brush.by_tone) * rows * long
-    zoom = min(max(3.2 * width / rows, _SMALLEST if brush.zoom > 1 else 1.0), brush.zoom)
+    zoom = min(max(4 * width / rows, _SMALLEST), brush.zoom)
     along, across = F(1 / max(zoom, 2 * length / long)), F(1 / max(zoom, 2 * width / rows))
+    if brush.by_tone:
+        # Marks keep their size and shape, so the chunk limits the stroke.
+        along = across = F(1 / brush.zoom)
+        length, width = min(length, F(0.48 * long) / along), min(width, F(0.46 * rows) / across)
     u0 = F(long / 2 + (uniform(key, 22) - 0.5) * max(long / 2 - 2 * length * along, 0))
     v0 = F(rows / 2 + (uniform(key, 23) - 0.5) * max(rows / 2 - 2 * width * across, 0))
     pointed = F(min(brush.pointed * (0.4 + 1.2 * uniform(key, 24)), 1))
     skew, blunt = F(uniform(key, 25) - 0.5) * F(0.9), F(0.25 + 0.5 * uniform(key, 26))
-    wave, dry = F(uniform(key, 27) - 0.5) * F(0.7) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
+    wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
+    spill, pressure = F(brush.spill * (0.3 + 0.7 * uniform(key, 32))), F(brush.pressure * (0.6 + 0.8 * uniform(key, 33)))
+    bite, sheared = F(brush.bite), F(0) if brush.by_tone else F(1)
     pickup = F(brush.pickup * 2 * uniform(key, 31))
     load = load_color(chunks, 0)
     load = with_lane(with_lane(with_lane(with_lane(load, 0, stroke.lightness), 1, stroke.a), 2, stroke.b), 3, F(1))
     per_length, per_soft, per_dry, per_ridge = F(1) / length, F(1) / soft, F(1) / dry, F(1 / brush.ridge_width)
-    keeps, ridge, furrow, imprint = F(brush.keeps), F(brush.ridge), F(brush.furrow), F(brush.imprint)
+    keeps, ridge, furrow = F(brush.keeps), F(brush.ridge), F(brush.furrow)
 
     for y in range(top, bottom):
         dy = F(y) - stroke.y
@@ -108,20 +115,28 @@ def _lay(
                 continue
             t = min(abs(v) / half, F(1.2))
             tip = length - abs(u + skew * v) - blunt * half * t * t * t
-            texel = _texel(chunks, first, u0 + u * along, v0 + v * across)
-            bristle = lane(texel, 3)
-            inside = min(side, tip + F(2) * fray * bristle) + fray * F(0.5) * bristle
-            cover = unit(inside * per_soft + F(0.5)) * unit(((F(1) - s) * per_dry + F(0.45) * bristle) * F(1.8))
             pixel = y * columns + x
             where = side_of(subject, pixel, stroke, dx - stroke.anchor_x, dy - stroke.anchor_y)
-            if cover <= 0 or where == BEFORE:
+            if where == BEFORE or tip < -soft - F(4) * fray:
+                continue
+            texel = _texel(chunks, first, u0 + u * along, v0 + (v + (F(1) - sheared) * s * stroke.slant) * across)
+            bristle = lane(texel, 3)
+            inside = min(side, tip + F(2) * fray * bristle) + fray * F(0.5) * bristle
+            tooth = bite * element(canvas.support, pixel)
+            left_over = min((F(1) - s) * per_dry, pressure) + F(0.4) * bristle + tooth
+            cover = unit(inside * per_soft + F(0.5) + min(tooth, F(0.3))) * unit(left_over * F(1.8))
+            if where == BEHIND:
+                # Against another surface, every bristle would show as a fringe.
+                inside = min(side, tip - F(0.3) * dry * half, spill - element(subject.inland, pixel))
+                cover = unit(inside * F(0.8) + F(0.5)) * unit(pressure + F(0.4) + tooth)
+            if cover <= 0:
                 continue
             cover *= stroke.opacity
             spilt = element(canvas.spilt, pixel)
             if where == BEHIND:
                 put(canvas.spilt, pixel, spilt + (F(1) - spilt) * cover)
             else:
-                put(canvas.bare, pixel, element(canvas.bare, pixel) * (F(1) - cover / max(stroke.opacity, F(1e-3))))
+                put(canvas.bare, pixel, element(canvas.bare, pixel) * (F(1) - unit(inside * per_soft + F(0.5))))
                 cover *= F(1) - spilt
             below, marks = load_color(canvas.loads, pixel), load_color(canvas.marks, pixel)
             opacity = cover + lane(below, 3) * (F(1) - cover)
@@ -130,7 +145,7 @@ def _lay(
             store_color(canvas.loads, pixel, with_lane(below + (load - below) * mixed, 3, opacity))
             rim = unit(F(1) - inside * per_ridge)
             depth = keeps * lane(marks, 3) + body * (F(1) - F(0.3) * s + ridge * rim * rim + furrow * bristle)
-            store_color(canvas.marks, pixel, marks + (with_lane(texel, 3, depth) - marks) * (share * imprint))
+            store_color(canvas.marks, pixel, marks + (with_lane(texel, 3, depth) - marks) * share)
 
 
 @helper

@@ -95,9 +95,9 @@ def draw_lines(ink: Array, seeds: Array, edges: Array, flow: Array, scale: float
             for at in range(first + 1, last):
                 for axis in range(3):
                     points[at, axis] = (points[at - 1, axis] + 2 * points[at, axis] + points[at + 1, axis]) / 4
-        stray = 0.2 * scale * min(last - first, 20)
+        stray = 0.45 * scale * min(last - first, 24) * uniform(seed.key, 45)
         start, end = (uniform(seed.key, 42) - 0.5) * stray, (uniform(seed.key, 43) - 0.5) * stray
-        weight = 0.55 + 0.6 * uniform(seed.key, 44)
+        weight = 0.35 + 0.95 * uniform(seed.key, 44) ** 2
         for at in range(first, last):
             share = (at + 0.5 - first) / (last - first)
             swell, aside = math.sqrt(4 * share * (1 - share)) * weight, start + (end - start) * share

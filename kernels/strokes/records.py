@@ -34,6 +34,7 @@ class Subject(NamedTuple):
     color: Array  # float32 HxWx4: Lab and opacity
     nearness: Array  # float32 HxW: the reciprocal of depth, and 0 for the sky
     region: Array  # int32 HxW
+    inland: Array  # float32 HxW: the distance to the nearest silhouette
 
 
 class Canvas(NamedTuple):
@@ -43,6 +44,7 @@ class Canvas(NamedTuple):
     marks: Array  # float32 HxWx4: the painting's detail on top of that, and the depth of the paint
     bare: Array  # float32 HxW: the share of a pixel that no stroke has covered
     spilt: Array  # float32 HxW: the share that strokes from a nearer surface have
+    support: Array  # float32 HxW: the height of the paper or linen, of unit deviation
 
 
 class Round(NamedTuple):
@@ -75,13 +77,20 @@ class Handling(NamedTuple):
     softness: float
     #: From 0 for the square mark of a flat brush to 1 for the leaf of a round one.
     pointed: float
+    #: How far a stroke snakes, as a share of its width.
+    wander: float
+    #: The most that it runs over a silhouette.
+    spill: float
     #: The share of a stroke over which the load runs out.
     dryness: float
     #: How far single bristles push the outline.
     fray: float
+    #: Below about 1, even a full load skips the hollows of the support, which count for `bite`.
+    pressure: float
+    bite: float
     #: How much of the paint below is dragged into the tail.
     pickup: float
-    #: The most that the painting is enlarged for a broad stroke.
+    #: The most that the painting is enlarged for a broad stroke. Marks that go by tone always are by this.
     zoom: float
     #: The share of the depth below that stays under a stroke: 1 where glazes add up.
     keeps: float
@@ -94,8 +103,6 @@ class Handling(NamedTuple):
     furrow: float
     #: Whether a stroke is taken from where the painting is as dark as its load.
     by_tone: bool
-    #: 1 where a stroke brings its own marks, and 0 where it only changes the colour of those that are there.
-    imprint: float = 1.0
 
 
 SAME, BEFORE, BEHIND = 0, 1, 2
