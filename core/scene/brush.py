@@ -47,7 +47,9 @@ def paint_brush(style: Style, name: str, diameter: int) -> Brush:
     broad = ndimage.gaussian_filter(detail, (0, 3 * scale, 3 * scale, 0))
     fine = detail - broad
     streaks = ndimage.gaussian_filter1d(fine, medium.smear * scale, axis=2)
-    marks = 0.3 * fine + streaks + 0.8 * ndimage.gaussian_filter1d(broad - shifts, 2 * medium.smear * scale, axis=2)
+    # Paint that was dabbed or scumbled keeps its mottle, which drawing out would lose.
+    mottle = np.interp(_rms(streaks) / _rms(fine), (0.4, 0.6), (1.2, 0.3))
+    marks = mottle * fine + streaks + 0.8 * ndimage.gaussian_filter1d(broad - shifts, 2 * medium.smear * scale, axis=2)
     # A brush that is full leaves hardly a mark, and one that is spent shows every bristle.
     spent = np.random.default_rng(0).uniform(0.2, 1.5, (len(detail), 1, 1)).astype(np.float32)
     marks *= spent[..., None]
@@ -56,5 +58,7 @@ def paint_brush(style: Style, name: str, diameter: int) -> Brush:
     chunks[..., :1] = at_most(shifts[..., :1], medium.tones) + at_most(marks[..., :1], medium.marks)
     chunks[..., 1:3] = at_most(shifts[..., 1:], medium.hues) + at_most(marks[..., 1:], 0.6 * medium.marks)
     bristles = ndimage.gaussian_filter1d(streaks[..., 0], 0.6 * scale, axis=1) + 0.1 * fine[..., 0]
-    chunks[..., 3] = (bristles / (np.sqrt(np.square(bristles).mean(axis=(1, 2), keepdims=True)) + 0.05)).clip(-2, 2) * spent
+    chunks[..., 3] = (bristles / (np.sqrt(np.square(bristles).mean(axis=(1, 2), keepdims=True)) + 0.05)).clip(
+        -2, 2
+    ) * spent
     return Brush(chunks, tones)

@@ -96,13 +96,15 @@ def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
     flaws = smooth.std(axis=1).mean(axis=(1, 2)) * 0.4 + smooth.std(axis=2).mean(axis=(1, 2))
     if not whole:
         # Marks should run along a patch, and not across it.
-        fine = arcs.cut(lab[..., 0] - blur(lab[..., 0].copy(), 2), np.arange(-0.3 * long, 0.3 * long, 1.5), 1.5 * across)
+        fine = arcs.cut(
+            lab[..., 0] - blur(lab[..., 0].copy(), 2), np.arange(-0.3 * long, 0.3 * long, 1.5), 1.5 * across
+        )
         flaws *= (np.abs(np.diff(fine, axis=2)).mean(axis=(1, 2)) / (fine.std(axis=(1, 2)) + 1e-3)) ** 2
     ranked = np.argsort(tones, kind="stable")
     if whole:
         bands = np.array_split(ranked[: -len(ranked) // 12], _BANDS)  # without the highlight
     else:
-        wanted = np.linspace(tones.min(), tones.max(), _BANDS)
+        wanted = np.linspace(tones.min(), np.percentile(tones, 92), _BANDS)
         bands = [np.argsort(np.abs(tones - tone), kind="stable")[: len(tones) // 16] for tone in wanted]
     chosen: list[int] = []
     for band in bands:
@@ -118,7 +120,5 @@ def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
 
 def cut_chunks(arcs: Arcs, image: Array, scale: float, size: tuple[int, int]) -> Array:
     """Return NxHxWxC chunks of an image of the sphere, at `scale` pixels to one of the reference size."""
-    along, across = (
-        (np.arange(n) - (n - 1) / 2) / scale for n in (max(round(side * scale), 2) for side in size)
-    )
+    along, across = ((np.arange(n) - (n - 1) / 2) / scale for n in (max(round(side * scale), 2) for side in size))
     return arcs.cut(image, along, across)

@@ -20,6 +20,7 @@ from .subject import Motif
 
 #: Of the seeds of contours, and the number of their round.
 _LINE_SPACING, _LINE_ROUND = 15, 9
+_ROUNDS_TO_A_LAYER = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
 _SPILL = 6.0
 
@@ -62,19 +63,32 @@ class Easel:
         """Return a canvas with a flat underpainting, which shows wherever the strokes leave a gap."""
         loads, shape = cv2.medianBlur(color, 3), self.own.shape
         loads[..., 3] = color[..., 3] * self.own * self.finished(0.3, 0.6)
-        return Canvas(loads, np.zeros_like(color), np.ones(shape, np.float32), np.zeros(shape, np.float32), support)
+        spilt, passed = np.zeros((2, *shape), np.float32)
+        return Canvas(loads, np.zeros_like(color), np.ones(shape, np.float32), spilt, passed, support)
+
+    def density(self, lab: Array) -> Array:
+        """Return how much transparent pigment gives these colours on the style's paper, in red, green and blue."""
+        cast = np.array(self.style.paper, np.float32) + np.float32(0.04)
+        return np.maximum(-np.log((to_rgb(lab) * np.float32(0.96) + np.float32(0.04)) * (cast.max() / cast)), 0)
 
     def lay(
-        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds, flow: Array | None = None
-    ) -> None:
-        """Lay rounds of strokes toward a colour for each pixel."""
+        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds,
+        flow: Array | None = None, layer: int = 0,
+    ) -> None:  # fmt: skip
+        """Lay rounds of strokes toward a colour for each pixel. Each `layer` has seeds of its own."""
         subject, flows = self.motif.subject._replace(color=color), self.motif.flows
         lengths = {"spill": _SPILL, "fray": 1, "ridge_width": 1}
-        handling = handling._replace(**{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()})
+        handling = handling._replace(
+            **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
+        )
         for number, (size, spacing) in enumerate(rounds):
             along = flow if flow is not None else flows.fine if number > 1 else flows.broad
-            strokes = fit_strokes(self.seeder.seeds(spacing, number), subject, canvas, along, self.effort, size)
+            seeds = self.seeder.seeds(spacing, number + layer * _ROUNDS_TO_A_LAYER)
+            strokes = fit_strokes(seeds, subject, canvas, along, self.effort, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
+        if self.settings.unfinished:
+            # What the strokes went round would stand in the margin as a bare cut-out.
+            np.maximum(canvas.loads[..., 3], canvas.passed * canvas.bare * self.own, out=canvas.loads[..., 3])
 
     def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0) -> Array:
         """Return the ink of lines along the edges, `width` thousandths of the frame's height wide."""
@@ -84,5 +98,6 @@ class Easel:
             np.interp(self.effort[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
         )
         edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
+        edges *= 1 - np.float32(0.42) * cv2.erode(self.motif.recession, np.ones((9, 9), np.uint8))
         draw_lines(ink, seeds, edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
         return ink

@@ -31,6 +31,6 @@ def effort_grid(detail: Array, regions: Array, focus: Array | None, settings: Se
     grid[..., 0] = own
     if amount := settings.unfinished:
         ragged = 0.035 * smooth_noise(shape, 4, settings.seed) + 0.02 * smooth_noise(shape, 11, settings.seed + 1)
-        margin = 1.16 - 0.22 * min(amount * 4, 1) - 0.36 * amount - _from_middle(shape, 4 - 1.5 * amount) + ragged
+        margin = 1.16 - 0.15 * min(amount * 4, 1) - 0.38 * amount - _from_middle(shape, 4 - 1.5 * amount) + ragged
         grid[..., 1] = np.minimum(margin * 2.2 + max(1 - 8 * amount, 0), 1)
     return grid

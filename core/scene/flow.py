@@ -47,13 +47,21 @@ def _grid(field: Array, free: Array) -> Array:
     return np.dstack([field / np.maximum(length(field), np.float32(1e-9))[..., None], free, free])
 
 
+def turned(grid: Array, angle: float) -> Array:
+    """Return a grid whose directions are turned clockwise by some radians."""
+    rotation = np.eye(4, dtype=np.float32)
+    rotation[:2, :2] = cv2.getRotationMatrix2D((0, 0), -2 * np.degrees(angle), 1)[:, :2]
+    return cv2.transform(grid, rotation)
+
+
 def flows(subject: Subject, guides: Guides) -> Flows:
     """Return a frame's directions."""
     height, width = guides.shape
     rows = min(height, _ROWS)
     size, scale = (max(round(width * rows / height), 1), rows), rows / _ROWS
     color, normals, covered = (
-        cv2.resize(values, size, interpolation=cv2.INTER_AREA) for values in (subject.color, guides.normals, guides.alpha)
+        cv2.resize(values, size, interpolation=cv2.INTER_AREA)
+        for values in (subject.color, guides.normals, guides.alpha)
     )
     normals = np.nan_to_num(normals).clip(-1, 1) * covered[..., None]
     color[..., 3] *= 30

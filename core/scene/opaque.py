@@ -6,6 +6,7 @@ import numpy as np
 from ..color import Array
 from ..filters import blur, smoothstep
 from .brush import paint_brush
+from .dabs import add_dabs
 from .easel import Easel, to_rgb
 from .media import MEDIA
 from .rounds import paint_rounds
@@ -15,24 +16,26 @@ from .supports import raking, tooth, weave
 def paint_opaque(easel: Easel, name: str, color: Array) -> Array:
     """Return RGBA."""
     medium, shape = MEDIA[name], easel.own.shape
-    support, under = weave(shape) if name == "oil" else tooth(shape, 380), color
+    support, under = weave(shape) if name == "oil" else tooth(shape, 500 if name == "pastel" else 380), color
     if name == "pastel":
         # Chalk is paler and purer than paint, and lies on a rubbed-in tone that is duller.
         color = cv2.add(cv2.multiply(color, (0.92, 1.15, 1.15, 1)), (12, 0, 0, 0))
-        under = cv2.add(cv2.multiply(color, (0.7, 0.7, 0.7, 1)), (4, 4, 2, 0))
+        under = cv2.add(cv2.multiply(color, (0.74, 0.55, 0.55, 1)), (11, 3, 2, 0))
     canvas = easel.canvas(under, support)
     brush = paint_brush(easel.style, name, easel.diameter)
     easel.lay(canvas, color, brush, medium.handling, paint_rounds(medium, easel.scale))
     lightness, depth, alpha = canvas.loads[..., 0], canvas.marks[..., 3].copy(), canvas.loads[..., 3]
     # Darks take less of another hue before they stop being dark, and so do whites.
-    room = np.minimum(0.45 + lightness * np.float32(0.016), 1) - smoothstep(88, 102, lightness) * np.float32(0.4)
+    room = np.minimum(0.45 + lightness * np.float32(0.016), 1) - smoothstep(86, 100, lightness) * np.float32(0.45)
     lab = canvas.loads + canvas.marks * cv2.merge([room] * 4)
+    add_dabs(lab, easel)
     thin = smoothstep(1.25, 0.3, depth)
     height = blur(depth, max(0.8 * easel.scale, 0.4)) * np.float32(medium.relief * max(easel.scale, 0.5))
     light = np.tanh(raking(height + support * thin * np.float32(medium.grain)))
     lab[..., 0] += light * room * np.float32(9) + np.maximum(light - 0.25, 0) * np.float32(8)
     if name == "pastel":
-        lab[..., 0] += support * np.float32(1.6)
+        accents = easel.contours(2.6, sparseness=1.7) * (0.75 + 0.3 * support).clip(0, 1)
+        lab[..., 0] += support * np.float32(2.4) - accents * lightness * np.float32(0.36)
     rgb = to_rgb(lab)
     if easel.settings.unfinished:
         alpha = np.clip(alpha + 0.9 * alpha * (1 - alpha) * support, 0, 1)

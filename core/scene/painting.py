@@ -8,7 +8,7 @@ from ..color import Array
 from ..guides import Guides
 from ..parts import Plan
 from ..timing import Clock
-from .drawing import paint_drawing
+from .drawing import paint_colored_pencil, paint_drawing
 from .easel import Easel
 from .effort import effort_grid
 from .opaque import paint_opaque
@@ -24,7 +24,7 @@ _PAINTERS = {
     "gouache": paint_opaque,
     "pastel": paint_opaque,
     "watercolor": paint_washes,
-    "colored_pencil": paint_drawing,
+    "colored_pencil": paint_colored_pencil,
     "drawing": paint_drawing,
     "pixels": paint_pixels,
 }
@@ -43,7 +43,7 @@ def paint_scene(frame: Array, guides: Guides, plan: Plan, clock: Clock, *, with_
         if not (own := (page_of == page).take(regions) & (motif.subject.color[..., 3] > 0)).any():
             continue
         name = "pixels" if settings.pixel_art else medium_of(style) if settings.medium == "auto" else settings.medium
-        drawn |= (plan.any_page_of == page) & (_PAINTERS[name] is paint_drawing)
+        drawn |= (plan.any_page_of == page) & (name in ("colored_pencil", "drawing"))
         seeder = Seeder(np.where(own, regions, np.int32(NONE)), plan.ids, guides.surface, settings.seed, clock)
         effort = effort_grid(np.append(plan.detail, np.float32(settings.detail)), regions, guides.focus, settings)
         color = motif.subject.color.copy()

@@ -24,8 +24,8 @@ _ROUNDS = (
     (Round(2.1, 9.0, 0.25, 14.0, 12.0, 0.38, 0.0, 1.0, 0.15, 0.28), 4.0),
 )
 _HATCHING = (
-    (Round(30.0, 85.0, 0.45, 18.0, 0.0, -1.0, 1.0, 2.0, 0.28, 0.0), 52.0),
-    (Round(20.0, 60.0, 0.4, 18.0, 12.0, -1.0, 0.0, 2.0, 0.28, 0.0), 30.0),
+    (Round(30.0, 85.0, 0.45, 18.0, 0.0, -1.0, 1.0, 2.0, 0.2, 0.0), 52.0),
+    (Round(20.0, 60.0, 0.4, 18.0, 12.0, -1.0, 0.0, 2.0, 0.2, 0.0), 30.0),
     (Round(11.0, 34.0, 0.2, 22.0, 14.0, -1.0, 0.0, 2.0, 0.2, 0.0), 14.0),
     (Round(6.0, 18.0, 0.1, 60.0, 18.0, -1.0, 0.0, 2.0, 0.2, 0.0), 7.0),
 )
@@ -40,7 +40,9 @@ Rounds = list[tuple[Round, float]]
 def _scaled(rounds: Iterable[tuple[Round, float]], scale: float, wider: float = 1, longer: float = 1) -> Rounds:
     scaled = [
         (
-            size._replace(width=size.width * wider * scale, length=size.length * longer * scale, slack=size.slack * scale),
+            size._replace(
+                width=size.width * wider * scale, length=size.length * longer * scale, slack=size.slack * scale
+            ),
             max(spacing * scale * math.sqrt(wider * longer), _CLOSEST),
         )
         for size, spacing in rounds

@@ -64,6 +64,8 @@ class Motif:
         shape = np.minimum(blur(shape, soft) * np.float32(1.25 * soft), 1)
         # Where the shapes are known, the edge of a mere shadow gets less of a line than they do.
         flat = np.float32(0.06 if self._breaks.any() else 0.14)
-        edges = np.tanh(contrast * (flat + np.float32(0.1) * shape) + shape * (0.3 + 0.25 * smoothstep(0.3, 2, contrast)))
+        edges = np.tanh(
+            contrast * (flat + np.float32(0.1) * shape) + shape * (0.22 + 0.38 * smoothstep(0.3, 2, contrast))
+        )
         # In a thicket of edges only the strongest are drawn.
         return edges * (1 - np.float32(0.35) * smoothstep(0.15, 0.5, blur(edges, 9 * soft)))

@@ -109,6 +109,7 @@ def _fit(
     pixel = int(stroke.y + F(0.5)) * width + int(stroke.x + F(0.5))
     here = _sample(effort, subject, stroke.x, stroke.y)
     detail, finish = lane(here, 0), lane(here, 1) - size.retreat + 0.3 * (uniform(key, 5) - 0.5)
+    finish = max(finish, 0.25 * element(canvas.passed, pixel) * element(canvas.bare, pixel) - 0.05)
     spare = uniform(key, 6) < size.spare
     needed = F(0) if spare else F(size.gain * 2 ** (2.6 * (0.5 - detail)) * (0.8 + 0.4 * uniform(key, 7)))
     # Bare canvas is filled whatever the Detail.
@@ -119,13 +120,15 @@ def _fit(
     stroke.nearness = element(subject.nearness, pixel)
     stroke.nearer_right, stroke.nearer_down = _slope(subject, pixel, 1), _slope(subject, pixel, width)
     loose = F(2 ** (2 * max(0.5 - detail, -0.25)))
-    broad = F(size.width * (0.72 + 0.56 * uniform(key, 9)))
-    long, tolerance = F(size.length * (0.6 + 0.8 * uniform(key, 10))), F(size.tolerance) * loose
+    # Below the middle Detail the brush grows, and minds the edges less and less.
+    bold = min(max(loose, F(1)), F(2.1))
+    broad = F(size.width * (0.72 + 0.56 * uniform(key, 9)) * bold**0.6)
+    long, tolerance = F(size.length * (0.6 + 0.8 * uniform(key, 10)) * bold**0.6), F(size.tolerance) * loose
     bend, step = _aim(stroke, subject, flow, size.sway, F(0.6) * long), max(broad * F(0.16), F(1))
     cos, sin, total, errors = stroke.cos, stroke.sin, with_lane(color, 3, F(1)), _error(subject, canvas, pixel)
 
     # Walks 0 and 1 go along the stroke, and then a pair to its sides from each station.
-    middle, length, count = F(0), F(0), len(_STATIONS)
+    middle, length, count, least = F(0), F(0), len(_STATIONS), broad * F(size.narrowest) / (bold * bold)
     for walk in range(2 + 2 * count):
         sign = F(1 - 2 * (walk & 1))
         if walk < 2:
@@ -140,7 +143,7 @@ def _fit(
         total, errors = total + colors, errors + more
         if walk == 1:
             middle, length = _within(room[0], room[1], long)
-            if length < broad * F(size.narrowest) * F(2):
+            if length < least * F(2):
                 return
 
     # The least-squares parabola through the middles of the room, and the line through its widths.
@@ -160,10 +163,11 @@ def _fit(
     half = max(half - over * F(0.6), half * F(0.4))
     load = total / lane(total, 3)
     gain = errors / lane(total, 3)
-    if half < broad * F(size.narrowest) or gain < needed:
+    if half < least or gain < needed:
         return
 
-    slack = F(size.slack * uniform(key, 11)) * loose
+    slack = F(size.slack * (uniform(key, 11) * loose + 0.6 * (bold - 1)))
+    stroke.abandon = F(1) + F(1.5) * (bold - F(1))
     shift = aside + bend * middle * middle
     dx, dy = cos * middle - sin * shift, sin * middle + cos * shift
     stroke.x, stroke.y = stroke.x + dx, stroke.y + dy

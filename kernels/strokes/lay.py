@@ -90,7 +90,10 @@ def _lay(
     skew, blunt = F(uniform(key, 25) - 0.5) * F(0.9), F(0.25 + 0.5 * uniform(key, 26))
     wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
-    spill, pressure = F(brush.spill * (0.3 + 0.7 * uniform(key, 32))), F(brush.pressure * (0.6 + 0.8 * uniform(key, 33)))
+    spill, pressure = (
+        F(brush.spill * stroke.abandon * (0.3 + 0.7 * uniform(key, 32))),
+        F(brush.pressure * (0.6 + 0.8 * uniform(key, 33))),
+    )
     bite, sheared = F(brush.bite), F(0) if brush.by_tone else F(1)
     pickup = F(brush.pickup * 2 * uniform(key, 31))
     load = load_color(chunks, 0)
@@ -117,6 +120,8 @@ def _lay(
             tip = length - abs(u + skew * v) - blunt * half * t * t * t
             pixel = y * columns + x
             where = side_of(subject, pixel, stroke, dx - stroke.anchor_x, dy - stroke.anchor_y)
+            if where == BEFORE:
+                put(canvas.passed, pixel, max(element(canvas.passed, pixel), unit(min(side, tip)) * stroke.opacity))
             if where == BEFORE or tip < -soft - F(4) * fray:
                 continue
             texel = _texel(chunks, first, u0 + u * along, v0 + (v + (F(1) - sheared) * s * stroke.slant) * across)

@@ -101,7 +101,7 @@ def draw_lines(ink: Array, seeds: Array, edges: Array, flow: Array, scale: float
         for at in range(first, last):
             share = (at + 0.5 - first) / (last - first)
             swell, aside = math.sqrt(4 * share * (1 - share)) * weight, start + (end - start) * share
-            force = swell * min(points[at, 2] + 0.15, 1.0)
+            force = swell * min(1.25 * points[at, 2], 1.0)
             dx, dy = points[at + 1, 0] - points[at, 0], points[at + 1, 1] - points[at, 1]
             x, y = points[at, 0] - sin * aside, points[at, 1] + cos * aside
             _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force), min(0.25 + force, 1.0))

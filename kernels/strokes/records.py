@@ -21,6 +21,7 @@ STROKE = np.dtype(
         *((name, np.float32) for name in ("lightness", "a", "b", "opacity")),  # the load
         *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
         *((name, np.float32) for name in ("anchor_x", "anchor_y")),  # from its middle to where that plane is taken
+        ("abandon", np.float32),  # multiplies how far it may run over a silhouette
         ("region", np.int32),
         ("key", np.uint32),
     ],
@@ -44,6 +45,7 @@ class Canvas(NamedTuple):
     marks: Array  # float32 HxWx4: the painting's detail on top of that, and the depth of the paint
     bare: Array  # float32 HxW: the share of a pixel that no stroke has covered
     spilt: Array  # float32 HxW: the share that strokes from a nearer surface have
+    passed: Array  # float32 HxW: how much paint has gone behind the pixel, on a farther surface
     support: Array  # float32 HxW: the height of the paper or linen, of unit deviation
 
 
