@@ -159,3 +159,10 @@ def add_color_strip(strips: Any, length: int) -> Any:
     """Add a flat colour to the lowest channel, from frame 1."""
     extent = {"length": length} if _V5 else {"frame_end": 1 + length}
     return strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)
+
+
+def has_denoiser() -> bool:
+    """Whether this Blender was built with Open Image Denoise, as Debian's is not."""
+    import _cycles
+
+    return bool(_cycles.with_openimagedenoise)

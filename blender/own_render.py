@@ -44,9 +44,7 @@ def _can_draw() -> bool:
 
 
 def _hurry_cycles(scratch: Scratch, samples: int) -> None:
-    import _cycles
-
-    cycles, denoised = scratch.scene.cycles, bool(_cycles.with_openimagedenoise)
+    cycles, denoised = scratch.scene.cycles, compat.has_denoiser()
     cycles.samples = samples if denoised else samples * _UNDENOISED
     cycles.use_adaptive_sampling = cycles.use_animated_seed = False
     cycles.time_limit = scratch.layer.samples = 0

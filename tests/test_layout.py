@@ -13,7 +13,7 @@ ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
     "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL"},
     "presets": {"core"},
-    "blender": {"core", "presets", "bpy", "bmesh", "gpu", "gpu_extras", "numpy"},
+    "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
     "cli": {"core", "presets", "blender", "bpy", "numpy", "distributed", "the package root"},

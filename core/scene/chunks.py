@@ -27,6 +27,11 @@ def to_lab(rgb: Array) -> Array:
     return cv2.cvtColor(rgb, cv2.COLOR_RGB2Lab)
 
 
+def graded(lab: Array, contrast: float, vividness: float, shift: tuple[float, float, float] = (0, 0, 0)) -> Array:
+    """Return four-channel Lab with its lightness and its chroma multiplied, and then shifted."""
+    return cv2.transform(lab, np.column_stack([np.diag([contrast, vividness, vividness, 1]), (*shift, 0)]))
+
+
 @dataclass(frozen=True)
 class Arcs:
     """Strokes on a sphere of the reference size."""

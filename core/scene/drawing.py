@@ -5,6 +5,7 @@ import numpy as np
 
 from ..color import Array
 from ..filters import blur, smoothstep
+from .chunks import graded
 from .easel import Easel, to_rgb
 from .flow import turned
 from .marks import FINER, Marks, find_marks
@@ -111,7 +112,7 @@ def _pencilled(marks: Marks, density: Array, hatched: Array, paper: Array, boldn
 def paint_colored_pencil(easel: Easel, _: str, color: Array) -> Array:
     """Return RGBA: one pencil for each thing's own colour, and a darker one across it for the shade."""
     marks, paper = find_marks(easel.style, easel.diameter), tooth(easel.own.shape, 420)
-    color = cv2.multiply(color, (1, 1.08, 1.08, 1))
+    color = graded(color, 1, 1.08)
     color[..., 0] = np.interp(color[..., 0], (0, 30, 60, 80, 100), (12, 42, 73, 90, 100))
     first, second = (_hatch(easel, marks, color, paper, turn) for turn in (0, _CROSSING))
     loads = _pressure(easel, marks, color, paper)

@@ -23,7 +23,7 @@ def effort_grid(detail: Array, regions: Array, focus: Array | None, settings: Se
     """Return each place's Detail, and how finished it is: 1 fully, and 0 where the last strokes end."""
     step = -(-len(regions) // _ROWS)
     own = detail.take(regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step])
-    grid, shape = np.ones((*own.shape, 4), np.float32), own.shape
+    grid, shape = np.ones((*own.shape, 4), np.float32), (len(own), own.shape[1])
     if settings.focus:
         sharp = smoothstep(0.75, 0.3, _from_middle(shape, 2)) if focus is None else cv2.resize(focus, shape[::-1])
         sharp = np.maximum(sharp.clip(0, 1), blur(sharp.clip(0, 1), len(own) / 150))

@@ -13,7 +13,7 @@ from .tensors import edge_tensor, length
 
 #: The most rows that directions are worked out at. The blurs below are in pixels of that size.
 _ROWS = 540
-_NEAR, _FAR = 1.6, 9.0
+_NEAR, _FAR = 1.6, 10.5
 #: For a camera that looks a little downward.
 _USUAL_UP = np.array([[[0, 0.95, 0.31]]], np.float32)
 
@@ -64,8 +64,7 @@ def flows(subject: Subject, guides: Guides) -> Flows:
         for values in (subject.color, guides.normals, guides.alpha)
     )
     normals = np.nan_to_num(normals).clip(-1, 1) * covered[..., None]
-    color[..., 3] *= 30
-    tensor, energy = edge_tensor(blur(color, 0.8))
+    tensor, energy = edge_tensor(blur(color, 0.8) * np.array([1, 1, 1, 30], np.float32))
     creases, folding = edge_tensor(blur(normals, 0.8) * np.float32(14))
     tensor, energy = tensor + creases, energy + folding
     # Every clear edge counts alike, and gentle shading for little.

@@ -6,6 +6,7 @@ import numpy as np
 from ..color import Array
 from ..filters import blur, smoothstep
 from .brush import paint_brush
+from .chunks import graded
 from .dabs import add_dabs
 from .easel import Easel, to_rgb
 from .media import MEDIA
@@ -19,8 +20,8 @@ def paint_opaque(easel: Easel, name: str, color: Array) -> Array:
     support, under = weave(shape) if name == "oil" else tooth(shape, 500 if name == "pastel" else 380), color
     if name == "pastel":
         # Chalk is paler and purer than paint, and lies on a rubbed-in tone that is duller.
-        color = cv2.add(cv2.multiply(color, (0.92, 1.15, 1.15, 1)), (12, 0, 0, 0))
-        under = cv2.add(cv2.multiply(color, (0.74, 0.55, 0.55, 1)), (11, 3, 2, 0))
+        color = graded(color, 0.92, 1.15, (12, 0, 0))
+        under = graded(color, 0.74, 0.55, (11, 3, 2))
     canvas = easel.canvas(under, support)
     brush = paint_brush(easel.style, name, easel.diameter)
     easel.lay(canvas, color, brush, medium.handling, paint_rounds(medium, easel.scale))

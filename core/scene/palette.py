@@ -8,7 +8,7 @@ import numpy as np
 from ..color import Array
 from ..filters import disc_coordinates, resize
 from ..style import Style
-from .chunks import to_lab
+from .chunks import graded, to_lab
 
 _SIZE, _STEPS = 96, 101
 #: The share of its own hue that a colour keeps at a Palette of 1, so that things can still be told apart.
@@ -36,4 +36,4 @@ def pull(lab: Array, style: Style, amount: float) -> None:
         ramp[:, 1:3] *= np.interp(np.arange(_STEPS), (0, 15, 92, 100), (0, 1, 1, 0.2))[:, None]  # black and white stay
         kept = 1 - amount**2.5 * (1 - _KEPT)
         shift = ramp.take((lab[..., 0] + 0.5).astype(np.int32), axis=0, mode="clip")
-        cv2.add(cv2.multiply(lab, (1, kept, kept, 1), lab), shift, lab)
+        np.add(graded(lab, 1, kept), shift, out=lab)

@@ -167,7 +167,8 @@ def _fit(
         return
 
     slack = F(size.slack * (uniform(key, 11) * loose + 0.6 * (bold - 1)))
-    stroke.abandon = F(1) + F(1.5) * (bold - F(1))
+    # A sliver that ran over would stand as a row of crumbs.
+    stroke.abandon = (F(1) + F(1.5) * (bold - F(1))) * unit(half - F(0.8))
     shift = aside + bend * middle * middle
     dx, dy = cos * middle - sin * shift, sin * middle + cos * shift
     stroke.x, stroke.y = stroke.x + dx, stroke.y + dy
@@ -221,7 +222,8 @@ def fit_strokes(seeds: Array, subject: Subject, canvas: Canvas, flow: Array, eff
     `flow` and `effort` are grids over the frame. The first holds the cosine and sine of twice the direction, and
     how free a stroke is to stray from it. The second holds Detail, and how finished the picture is.
     """
-    strokes, rooms = np.empty(len(seeds), STROKE), np.empty((-(-len(seeds) // _BATCH), 2 + 2 * len(_STATIONS)), F)
+    strokes: Array = np.empty(len(seeds), STROKE)
+    rooms = np.empty((-(-len(seeds) // _BATCH), 2 + 2 * len(_STATIONS)), F)
     _fit_all(strokes, rooms, seeds, subject, canvas, flow, effort, size)
     strokes = strokes[strokes["length"] > 0]
     return strokes[np.argsort(strokes["key"], kind="stable")]
