@@ -60,13 +60,13 @@ def paint_frame(
     scene: Any, look: Look, *, uv: bool = False, keep: bool = False, stage: Stage | None = None
 ) -> Job[Array]:
     """Paint the scene's current frame. With `keep`, its guides stay for restyling."""
-    head_start.start()
+    head_start.start(look.settings.color)
     needs = dataclasses.replace(look.needs(), uv=True) if uv else look.needs()
     guides, surfaces = yield from frame_guides(scene, needs, look.guide_source, spare=keep, stage=stage)
     if stage is not None and (wanted := look.own_render(surfaces)) and not wanted.samples:
         stage.close()  # it has changed the materials, which that render must not see
     frame = yield from paint_guides(scene, look, guides, surfaces)
-    head_start.stop()
+    head_start.stop(look.settings.color)
     if keep:
         restyle.keep(scene, guides, surfaces, look)
     return cropped(frame, scene.render)

@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("-v", "--verbose", action="store_true", help="Show what Blender and the libraries print")
         return sub
 
-    demo = command("demo", "Paint a still life, and a gallery of the presets. Needs no Blender")
+    demo = command("demo", "Paint a landscape, a still life and galleries of the presets. Needs no Blender")
     demo.add_argument("-o", "--output", metavar="DIR", default="styleblit-demo", help="Default: %(default)s")
 
     render = command("render", "Paint a .blend file with its saved settings; each flag replaces one")
@@ -118,7 +118,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with explained(), taken_from(getattr(args, "models", None)), console(verbose=args.verbose) as streams:
             _check_folders(args)
-            if streams.err.isatty() and args.command in ("demo", "render", "stylize") and not kernels_are_compiled():
+            scene = getattr(args, "color", None) == "scene"
+            if streams.err.isatty() and args.command in ("render", "stylize") and not kernels_are_compiled(scene=scene):
                 streams.note("The first run compiles the engine, which takes a quarter of a minute")
             importlib.import_module(f".{args.command}", __package__).run(args, streams)
     except (StyleBlitError, MemoryError) as error:

@@ -11,17 +11,17 @@ from .cache import kernels_are_compiled
 #: The cache is per package name, so the other process loads this package under the name that it has here.
 _SCRIPT = """
 import importlib, importlib.util, sys, types
-name, root = sys.argv[1:]
+name, root, color = sys.argv[1:]
 for count in range(1, name.count(".") + 1):
     sys.modules[parent := ".".join(name.split(".")[:count])] = types.ModuleType(parent)
 spec = importlib.util.spec_from_file_location(name, root + "/__init__.py", submodule_search_locations=[root])
 sys.modules[name] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules[name])
-importlib.import_module(name + ".core.head_start").paint_a_pixel()
+importlib.import_module(name + ".core.head_start").paint_a_pixel(color)
 """
 
 
-def paint_a_pixel() -> None:
+def paint_a_pixel(color: str = "painting") -> None:
     """Compile the kernels that a frame needs last."""
     import numpy as np
 
@@ -30,18 +30,19 @@ def paint_a_pixel() -> None:
     from .settings import Settings
     from .style import Style
 
-    guides = Guides(np.ones((8, 8, 3)), point_sampled=True)
-    to_blender(stylize(Style(np.ones((8, 8, 3))), guides, Settings(background="paper", threshold=0)))
+    guides = Guides(np.ones((8, 8, 3)), render=np.ones((8, 8, 3)) if color == "scene" else None, point_sampled=True)
+    settings = Settings(background="paper", threshold=0, color=color, medium="oil", diameter=8)
+    to_blender(stylize(Style(np.ones((8, 8, 3))), guides, settings))
 
 
 @functools.cache
-def start() -> "subprocess.Popen[bytes] | None":
+def start(color: str = "painting") -> "subprocess.Popen[bytes] | None":
     """Set that going, once, if this is the first run ever. Should it fail, this process compiles them itself."""
     from ..kernels.jit import cache_folder
 
-    if (folder := cache_folder()) is None or kernels_are_compiled() or (os.cpu_count() or 1) < 2:
+    if (folder := cache_folder()) is None or kernels_are_compiled(scene=color == "scene") or (os.cpu_count() or 1) < 2:
         return None
-    arguments = [(__package__ or "").removesuffix(".core"), str(Path(__file__).parent.parent)]
+    arguments = [(__package__ or "").removesuffix(".core"), str(Path(__file__).parent.parent), color]
     paths = {"STYLEBLIT_CACHE": str(folder.parent), "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     quiet = subprocess.DEVNULL
     try:
@@ -51,8 +52,8 @@ def start() -> "subprocess.Popen[bytes] | None":
         return None
 
 
-def stop() -> None:
+def stop(color: str = "painting") -> None:
     """End the other process, once a frame has been painted: it has nothing more to give."""
-    if process := start():
+    if process := start(color):
         process.kill()
         process.wait()

@@ -98,7 +98,7 @@ def test_the_installed_package_runs_the_demo(tmp_path):
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", package, cwd=tmp_path)
     shutil.rmtree(source)
     run(tmp_path / "env/bin/styleblit", "demo", "-o", "pictures", cwd=tmp_path, STYLEBLIT_CACHE=str(tmp_path))
-    for name in ("still_life.png", "presets.png"):
+    for name in ("landscape.png", "landscape_presets.png", "still_life.png", "presets.png"):
         picture = read_image(tmp_path / "pictures" / name)
         assert picture.shape[1] >= 1600 and picture[..., :3].std() > 0.1
     shutil.rmtree(tmp_path)

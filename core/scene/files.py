@@ -2,8 +2,6 @@
 
 import dataclasses
 
-import numpy as np
-
 from ..color import Array, from_linear_premultiplied
 from ..errors import StyleBlitError
 from ..guides import Guides
@@ -35,7 +33,10 @@ def with_render(
         distances = PassFile(depth, layer).read("depth").values[..., 0]
     elif passes is not None and (file := PassFile(passes, layer)).has("depth"):
         distances = file.read("depth", main=False).values[..., 0]
-    for name, shape in (("its passes are", guides and guides.shape), (f"{depth} is", () if distances is None else distances.shape)):
+    for name, shape in (
+        ("its passes are", guides and guides.shape),
+        (f"{depth} is", () if distances is None else distances.shape),
+    ):
         if shape and shape != picture.shape[:2]:
             sizes = f"{render} is {picture.shape[1]}x{len(picture)} px, but {name} {shape[1]}x{shape[0]}"
             raise StyleBlitError(f"{sizes}: they must be of one frame")

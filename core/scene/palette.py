@@ -2,7 +2,6 @@
 
 import functools
 
-import cv2
 import numpy as np
 
 from ..color import Array

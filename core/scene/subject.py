@@ -9,7 +9,7 @@ from ...kernels.strokes.records import Subject
 from ..color import Array
 from ..contours import creases, silhouettes
 from ..errors import StyleBlitError
-from ..filters import blur, smoothstep
+from ..filters import blur, nearest_inside, smoothstep
 from ..guides import Guides
 from .chunks import to_lab
 from .flow import Flows, flows
@@ -32,10 +32,12 @@ class Motif:
             veil = cv2.erode(guides.render[..., 3].clip(0, 1) * ~covered + covered, np.ones((5, 5), np.uint8))
             color[..., 3] = np.where(covered, 1, veil * (veil > _FAINTEST))
         depth = np.float32(1) if guides.depth is None else np.nan_to_num(guides.depth, nan=1e9).clip(1e-6, 1e9)
-        self._breaks = np.logical_or(*silhouettes(guides))
-        inland = cv2.distanceTransform((~self._breaks).view(np.uint8), cv2.DIST_L2, 5)
-        inland = blur(np.minimum(inland, len(inland)), 1.0)
-        self.subject = Subject(color, covered / depth, np.where(covered, regions, np.int32(count)), inland)
+        near, far = silhouettes(guides)
+        self._breaks, rows = near | far, len(near)
+        distance, shore = nearest_inside(near) if near.any() else (np.full(near.shape, rows), np.zeros(near.shape))
+        inland = blur(np.clip(distance - 1, 0, rows).astype(np.float32), 1.0)
+        regions = np.where(covered, regions, np.int32(count))
+        self.subject = Subject(color, covered / depth, regions, inland, shore.astype(np.int32))
 
     @functools.cached_property
     def flows(self) -> Flows:

@@ -10,7 +10,7 @@ from ..jit import helper, threaded
 from ..lanes import element, lane, load_color, put, store_color, with_lane
 from ..layout import Array, Record
 from ..threads import for_each
-from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, side_of, unit
+from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, difference, side_of, unit
 
 #: Rows to a task.
 _BAND = 32
@@ -18,6 +18,8 @@ _BAND = 32
 _CHOICE = 9
 #: The least that the painting is enlarged, as it is sampled without a filter.
 _SMALLEST = 0.8
+#: A stroke runs over a silhouette only where the colour there is within this of its load.
+_FOREIGN = F(27)
 
 
 @helper
@@ -134,6 +136,9 @@ def _lay(
                 # Against another surface, every bristle would show as a fringe.
                 inside = min(side, tip - F(0.3) * dry * half, spill - element(subject.inland, pixel))
                 cover = unit(inside * F(0.8) + F(0.5)) * unit(pressure + F(0.4) + tooth)
+                # Where a rim of another colour lies between, what ran over would be cut off from its stroke.
+                shore = load_color(subject.color, element(subject.shore, pixel))
+                cover *= unit((_FOREIGN * max(stroke.abandon, F(1)) - difference(shore, load)) * F(0.3))
             if cover <= 0:
                 continue
             cover *= stroke.opacity

@@ -36,6 +36,7 @@ class Subject(NamedTuple):
     nearness: Array  # float32 HxW: the reciprocal of depth, and 0 for the sky
     region: Array  # int32 HxW
     inland: Array  # float32 HxW: the distance to the nearest silhouette
+    shore: Array  # int32 HxW: the flat index of the nearest pixel on the near side of one
 
 
 class Canvas(NamedTuple):
