@@ -14,8 +14,8 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="other people's paintings are not here")
 
 
-def look_tool():
-    spec = importlib.util.spec_from_file_location("look", SHARED / "tools" / "look.py")
+def look_tool(name="look"):
+    spec = importlib.util.spec_from_file_location(name, SHARED / "tools" / f"{name}.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -51,3 +51,22 @@ def test_a_style_file_of_format_1_opens_whole():
     style = Style.load(STORED / "format_1.styleblit")
     assert (style.name, style.settings.threshold, style.paper, style.circle) == ("Red", 40, (1, 1, 0), Circle(8, 8, 8))
     assert near(style.painting[8, 8], (1, 0, 0))
+
+
+def test_a_blend_of_format_4_opens_whole(scene):
+    """Three squares: in the scene's red, in a green painting's own colour, and drawn."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_4.blend"))
+    own, drawn = bpy.context.scene.styleblit, bpy.data.objects["Drawing"].styleblit
+    assert (own.version, own.color, own.medium, own.focus_object.name) == (4, "SCENE", "GOUACHE", "Scene")
+    assert (own.detail, own.focus, own.palette, own.unfinished) == (0.75, 0.25, 0, 0.0625)
+    assert (drawn.color, drawn.medium, drawn.use_detail, drawn.detail) == ("INHERIT", "DRAWING", True, 1)
+    frame = painted()
+    assert frame[16, 16, 0] > 0.8 > 0.3 > frame[16, 16, 1] and near(frame[16, 48], (0, 1, 0))
+    assert frame[16, 80, :3].max() < 0.4
+
+
+def test_a_style_file_of_format_2_opens_whole():
+    style = Style.load(STORED / "format_2.styleblit")
+    own = style.settings
+    assert (style.name, own.medium, own.detail, own.palette, own.unfinished) == ("Wash", "watercolor", 0.75, 0.5, 0.25)
+    assert near(style.painting[8, 8], (1, 0, 0))

@@ -9,7 +9,8 @@ from scipy import ndimage
 from ..color import Array
 from ..filters import blur, resize
 from ..style import Style
-from .chunks import STROKE, cut_chunks, find_strokes, to_lab
+from .chunks import STROKE, cut_chunks, find_strokes
+from .lab import to_lab
 from .media import MEDIA, REFERENCE
 
 #: The most by which the differences in a faint painting are multiplied.

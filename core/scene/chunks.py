@@ -10,6 +10,7 @@ from ..color import Array
 from ..disc import RIM
 from ..filters import blur, resize
 from ..style import Style
+from .lab import to_lab
 from .media import REFERENCE
 from .tensors import angle, edge_tensor, length
 
@@ -20,16 +21,6 @@ _SPACING = 9
 COUNT = 96
 #: Strokes are chosen within this many bands of tone, so that lights and shadows both have some.
 _BANDS = 8
-
-
-def to_lab(rgb: Array) -> Array:
-    """Convert sRGB-encoded floats."""
-    return cv2.cvtColor(rgb, cv2.COLOR_RGB2Lab)
-
-
-def graded(lab: Array, contrast: float, vividness: float, shift: tuple[float, float, float] = (0, 0, 0)) -> Array:
-    """Return four-channel Lab with its lightness and its chroma multiplied, and then shifted."""
-    return cv2.transform(lab, np.column_stack([np.diag([contrast, vividness, vividness, 1]), (*shift, 0)]))
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from ...kernels.strokes.stamp import stamp
 from ..color import Array
 from ..filters import blur, disc_coordinates, resize, smoothstep
 from ..style import Style
-from .chunks import to_lab
 from .easel import Easel
+from .lab import to_lab
 from .media import REFERENCE
 
 #: In pixels of the reference sphere: the side of the square that holds a dab, and the least area of one.

@@ -5,9 +5,9 @@ import numpy as np
 
 from ..color import Array
 from ..filters import blur, smoothstep
-from .chunks import graded
-from .easel import Easel, to_rgb
+from .easel import Easel
 from .flow import turned
+from .lab import diluted, to_rgb
 from .marks import FINER, Marks, find_marks
 from .media import MEDIA
 from .rounds import hatching_rounds, paint_rounds
@@ -112,8 +112,7 @@ def _pencilled(marks: Marks, density: Array, hatched: Array, paper: Array, boldn
 def paint_colored_pencil(easel: Easel, _: str, color: Array) -> Array:
     """Return RGBA: one pencil for each thing's own colour, and a darker one across it for the shade."""
     marks, paper = find_marks(easel.style, easel.diameter), tooth(easel.own.shape, 420)
-    color = graded(color, 1, 1.08)
-    color[..., 0] = np.interp(color[..., 0], (0, 30, 60, 80, 100), (12, 42, 73, 90, 100))
+    color = diluted(color)
     first, second = (_hatch(easel, marks, color, paper, turn) for turn in (0, _CROSSING))
     loads = _pressure(easel, marks, color, paper)
     alpha = loads[..., 3].copy()

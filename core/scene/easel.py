@@ -14,6 +14,7 @@ from ..filters import smoothstep
 from ..settings import Settings
 from ..style import Style
 from .brush import Brush
+from .lab import to_rgb
 from .media import REFERENCE
 from .rounds import Rounds, Seeder
 from .subject import Motif
@@ -23,11 +24,6 @@ _LINE_SPACING, _LINE_ROUND = 15, 9
 _ROUNDS_TO_A_LAYER = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
 _SPILL = 6.0
-
-
-def to_rgb(lab: Array) -> Array:
-    """Return sRGB-encoded colours for the first three channels of Lab."""
-    return cv2.cvtColor(cv2.cvtColor(lab, cv2.COLOR_RGBA2RGB), cv2.COLOR_Lab2RGB)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from ..color import Array, luma
 from ..filters import blur, disc_coordinates, resize, smoothstep
 from ..style import Style
 from .brush import Brush, at_most
-from .chunks import PATCH, cut_chunks, find_strokes, to_lab
+from .chunks import PATCH, cut_chunks, find_strokes
+from .lab import to_lab
 from .media import MEDIA, REFERENCE
 
 #: The table's rows, from bare paper to solid ink, and the normal scores that its columns stand for.

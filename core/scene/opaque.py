@@ -6,9 +6,9 @@ import numpy as np
 from ..color import Array
 from ..filters import blur, smoothstep
 from .brush import paint_brush
-from .chunks import graded
 from .dabs import add_dabs
-from .easel import Easel, to_rgb
+from .easel import Easel
+from .lab import graded, to_rgb
 from .media import MEDIA
 from .rounds import paint_rounds
 from .supports import raking, tooth, weave

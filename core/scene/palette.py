@@ -7,7 +7,7 @@ import numpy as np
 from ..color import Array
 from ..filters import disc_coordinates, resize
 from ..style import Style
-from .chunks import graded, to_lab
+from .lab import graded, to_lab
 
 _SIZE, _STEPS = 96, 101
 #: The share of its own hue that a colour keeps at a Palette of 1, so that things can still be told apart.

@@ -11,8 +11,8 @@ from ..contours import creases, silhouettes
 from ..errors import StyleBlitError
 from ..filters import blur, nearest_inside, smoothstep
 from ..guides import Guides
-from .chunks import to_lab
 from .flow import Flows, flows
+from .lab import to_lab
 from .tensors import edge_tensor
 
 #: Fainter than this, what is behind all surfaces is not painted.

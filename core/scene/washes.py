@@ -6,9 +6,9 @@ import numpy as np
 from ..color import Array
 from ..filters import blur, smoothstep
 from .brush import paint_brush
-from .chunks import graded
 from .dabs import add_dabs
 from .easel import Easel
+from .lab import diluted
 from .media import MEDIA
 from .rounds import paint_rounds
 from .supports import raking, tooth
@@ -24,10 +24,8 @@ def _three(plane: Array) -> Array:
 def paint_washes(easel: Easel, name: str, color: Array) -> Array:
     """Return RGBA."""
     scale, paper = easel.scale, tooth(easel.own.shape, 230)
-    color = color.copy()
-    color[..., 0] = np.interp(color[..., 0], (0, 30, 60, 80, 100), (10, 42, 75, 92, 100))
-    # Transparent paint is purer than what it shows, and its darks are mixed from blues, not from black.
-    color = graded(color, 1, 1.12)
+    # Transparent paint is paler than what it shows, and its darks are mixed from blues, not from black.
+    color = diluted(color)
     color[..., 1:3] += smoothstep(55, 15, color[..., 0])[..., None] * np.array([3, -7], np.float32)
     canvas, medium = easel.canvas(color, paper), MEDIA[name]
     easel.lay(
