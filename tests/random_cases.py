@@ -6,8 +6,9 @@ import numpy as np
 
 from styleblit import Example, Guides, PaintedViews, Part, Settings, Style, Unwrap, View
 from styleblit.core.settings import SPECS
+from styleblit.core.style_file import SCENE_SETTINGS
 
-KINDS = ("sphere", "unwrap", "views", "example")
+KINDS = ("sphere", "unwrap", "views", "example", "scene")
 _WILD = (np.nan, np.inf, -np.inf, 3e38, -3e38, 1e9, -1e5, 1e-40, 0)
 
 
@@ -73,9 +74,15 @@ def _guides(rng, shape, channels=(), *, solid=False):
     )
 
 
-def _values(rng, names):
+def _renders(rng, shape):
+    colors = np.dstack([_patches(rng, shape, rng.random(5)) for _ in range(3)])
+    alphas = np.ones(shape), np.zeros(shape), _patches(rng, shape, [0, 0.3, 1])
+    return [np.dstack([colors, alpha]).astype(np.float32) for alpha in alphas]
+
+
+def _values(rng, names, kind):
     given = {}
-    for name in names:
+    for name in (name for name in names if kind == "scene" or name not in SCENE_SETTINGS):
         spec = SPECS[name]
         if rng.random() < 0.5:
             continue
@@ -99,9 +106,9 @@ def _painting(rng, shape):
 
 def _style(rng, kind, channels, most):
     shape = _shape(rng, 4, most)
-    own = _values(rng, [name for name, spec in SPECS.items() if spec.per_style and name != "stroke_scale"])
+    own = _values(rng, [name for name, spec in SPECS.items() if spec.per_style and name != "stroke_scale"], kind)
     regions = pick(rng, None, None, np.dstack([_patches(rng, shape, [0.0, 1.0])] * 3))
-    if kind == "sphere":
+    if kind in ("sphere", "scene"):
         return Style(_painting(rng, shape), settings=own)
     if kind == "unwrap":
         islands = pick(rng, None, _patches(rng, shape, [0, 1, 2]))
@@ -122,7 +129,9 @@ def random_case(kind, seed, *, most=70, widest=160):
     style, guides = _style(rng, kind, channels, most), _guides(rng, _shape(rng, 1, most), channels)
     if kind == "views" and rng.random() < 0.3:
         guides = style.views[0].guides
-    given = _values(rng, SPECS)
+    given = _values(rng, SPECS, kind)
+    if kind == "scene":
+        given["color"], guides.render = "scene", pick(rng, *_renders(rng, guides.shape))
     if given.get("diameter", 0) > widest:
         given["diameter"] = int(rng.integers(8, widest))
     if given.get("background") == "render" and guides.render is None:

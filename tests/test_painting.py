@@ -194,7 +194,7 @@ def test_a_saved_style_comes_back_whole_in_another_file_and_in_the_command(scene
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"version": 2}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
+    [({"version": 3}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
 )
 def test_a_newer_or_damaged_style_file_is_refused(tmp_path, change, message):
     with (

@@ -27,7 +27,7 @@ from styleblit import (
 )
 from styleblit.blender import jobs
 from styleblit.blender.guides import Needs, render_guides
-from styleblit.cli import demo_scene
+from styleblit.cli import demo_landscape, demo_scene
 from styleblit.cli.main import main as command
 from styleblit.core.captions import caption
 from styleblit.core.filters import resize
@@ -56,7 +56,7 @@ def save(name: str, picture: Any) -> None:
 
 
 def stills() -> None:
-    """The demo's two pictures, and the still life under each main setting."""
+    """The demo's pictures, and the still life under each main setting."""
     with tempfile.TemporaryDirectory() as folder:
         command(["demo", "-o", folder])
         for path in Path(folder).glob("*.png"):
@@ -70,6 +70,24 @@ def stills() -> None:
     }
     frames = {text: stylize(Style.load(name), guides, settings) for text, (name, settings) in cases.items()}
     save("settings", np.hstack([labelled(frame[40:400, 170:560], text) for text, frame in frames.items()]))
+
+
+def scene_settings() -> None:
+    """The landscape under each main setting of scene colour."""
+    guides, _ = demo_landscape.load()
+    assert guides.ids is not None
+    guides.focus = np.isin(guides.ids, guides.ids[150:480, 1062]).astype(np.float32)
+    cases = {
+        "Detail 0": ("oil", Settings(detail=0)),
+        "Focus 1, on the lighthouse": ("gouache", Settings(focus=1)),
+        "Palette 0.8": ("pastel", Settings(palette=0.8)),
+        "Unfinished 0.4": ("watercolor", Settings(unfinished=0.4)),
+    }
+    cards = [
+        labelled(resize(stylize(Style.load(name), guides, settings.replace(color="scene")), 800, 450), text)
+        for text, (name, settings) in cases.items()
+    ]
+    save("scene_settings", np.vstack([np.hstack(cards[:2]), np.hstack(cards[2:])]))
 
 
 def flicker_loop() -> None:
@@ -145,6 +163,7 @@ def main() -> None:
     styleblit.register()
     try:
         stills()
+        scene_settings()
         flicker_loop()
         painted_view()
         any_painting()

@@ -162,7 +162,6 @@ class SceneSettings(bpy.types.PropertyGroup):
 SceneSettings.__annotations__ = {
     **_style_choice([*_SOURCES, _VIEWS, *_OVER], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
-    "color": _from_spec("color", options=FIXED),
     "shown_color": _from_spec(
         "color", get=lambda self: _COLORS.index(first_color.shown_color(self.id_data)), set=_set_color, options=FIXED
     ),

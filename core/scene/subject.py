@@ -50,7 +50,7 @@ class Motif:
         nearness, rows = self.subject.nearness, len(self.subject.nearness)
         if self.guides.depth is None or not (seen := nearness[nearness > 0][::7]).size:
             return np.zeros_like(nearness)
-        near, far = -np.log(np.percentile(seen, (85, 3)))
+        near, far = (-np.log(np.percentile(seen, (85, 3)))).tolist()
         distance = -np.log(np.maximum(nearness, np.exp(-far), dtype=np.float32))
         behind = smoothstep(0.0, 0.07, distance - blur(distance, rows / 70))
         return np.float32(0.65) * smoothstep(near + 0.25, max(far, near + 1.1), distance) + np.float32(0.5) * behind
