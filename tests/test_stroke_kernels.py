@@ -175,3 +175,12 @@ def test_lines_trace_a_ring_and_nothing_else():
     seeds, ink = seeds_on(np.random.default_rng(5), np.zeros(SHAPE, int), 150), np.zeros(SHAPE, np.float32)
     draw_lines(ink, seeds, np.exp(-(off**2) / 4).astype(np.float32), flow, 0.6, 2.0)
     assert ink[off < 0.5].mean() > 0.8 and not ink[off > 6].any()
+
+
+def test_a_stroke_that_an_edge_has_turned_ends_where_open_ground_begins():
+    flow = np.zeros((*SHAPE, 4), np.float32)
+    flow[:50], flow[50:] = (1, 0, 1, 1), (-1, 0, 0, 0)  # level and free above, upright along edges below
+    subject = subject_of(50)
+    seeds = seeds_on(np.random.default_rng(0), subject.region, 300)
+    strokes = fit_strokes(seeds[seeds["y"] > 58], subject, blank(), flow, EFFORT, ROUND)
+    assert len(strokes) > 30 and (strokes["y"] - strokes["length"]).min() > 44

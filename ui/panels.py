@@ -118,8 +118,7 @@ def _draw_main(layout: Any, context: Any) -> None:
         row = layout.row()
         row.label(text="View set to Standard", icon="INFO")
         row.operator("styleblit.restore_color", text="", icon="LOOP_BACK")
-    if not own.latest:
-        layout.operator("styleblit.open_example", icon="SCENE_DATA")
+    layout.operator("styleblit.open_example", icon="SCENE_DATA")
     if notes := NOTED.get(scene.session_uid):
         header, body = layout.panel("styleblit_caveats")
         header.label(text="About This Scene")

@@ -75,7 +75,7 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     near, far = blur(small, _FAR * scale / 5), blur(small, _FAR * scale / 2)
     nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
     behind = _behind(nearness, length(small) + np.float32(1e-5), _FAR * scale / 2)[..., None]
-    led = 30 * near * (1 - np.float32(0.5) * behind) + 30 * far * (1 - np.float32(0.8) * behind)
+    led = 30 * near * (1 - np.float32(0.5) * behind) + 30 * far * (1 - np.float32(0.85) * behind)
     broad = _grid(led + np.float32(0.3) * form, 1 / (1 + length(led)))
     calm = _grid(blur(form, 3 * scale) + np.float32(0.12) * led, np.full(half[::-1], 0.3, np.float32))
     led, broader = 6 * blur(edges, _NEAR * scale), cv2.resize(broad, size)

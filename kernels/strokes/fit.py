@@ -102,6 +102,21 @@ def _aim(stroke: Record, subject: Subject, flow: Array, sway: float, reach: floa
 
 
 @helper
+def _with_flow(
+    stroke: Record, subject: Subject, flow: Array, way: tuple[float, float], bend: float, limit: float
+) -> float:
+    """Return how far a stroke may go before it crosses the flow, as one that leaves a treetop would cross the sky's."""
+    for step in range(2, 8):
+        gone = limit * F(step / 8)
+        dx, dy = way[0] * gone - way[1] * bend * gone * gone, way[1] * gone + way[0] * bend * gone * gone
+        there = _sample(flow, subject, stroke.x + dx, stroke.y + dy)
+        cos, sin = way[0] - F(2) * way[1] * bend * gone, way[1] + F(2) * way[0] * bend * gone
+        if lane(there, 2) > 0.4 and lane(there, 0) * (cos * cos - sin * sin) + lane(there, 1) * 2 * cos * sin < 0.1:
+            return gone - limit * F(1 / 16)
+    return limit
+
+
+@helper
 def _fit(
     stroke: Record, room: Array, subject: Subject, canvas: Canvas, flow: Array, effort: Array, size: Round
 ) -> None:
@@ -132,7 +147,8 @@ def _fit(
     for walk in range(2 + 2 * count):
         sign = F(1 - 2 * (walk & 1))
         if walk < 2:
-            start, way, curve, limit = (F(0), F(0)), (cos * sign, sin * sign), bend * sign, long * F(1.5)
+            start, way, curve = (F(0), F(0)), (cos * sign, sin * sign), bend * sign
+            limit = _with_flow(stroke, subject, flow, way, curve, long * F(1.5))
         else:
             u = middle + length * _STATIONS[walk // 2 - 1]
             start = cos * u - sin * bend * u * u, sin * u + cos * bend * u * u
