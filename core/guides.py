@@ -36,6 +36,17 @@ def _plane(name: str, values: Any, shape: tuple[int, ...], kind: type) -> Array:
     return np.ascontiguousarray(values, kind)
 
 
+def _as_render(values: Any) -> Array:
+    render = np.asarray(values)
+    if render.ndim not in (2, 3):
+        given = f"one of shape {render.shape}" if render.ndim else f"a {type(values).__name__}"
+        raise StyleBlitError(f"render must be an array of pixels, as read_image returns, not {given}")
+    # With all four channels any numbers will do, and are taken as they are.
+    if render.dtype.kind in "bi" and render.shape[2:] == (4,):
+        return render
+    return as_rgba(render, copy=False)
+
+
 def extra_guides(guides: Sequence[Array], shape: tuple[int, ...], owner: str) -> tuple[Array, ...]:
     """Return guides of any kind as finite float32 HxWxC. Unsigned integers are scaled to 0..1."""
     if isinstance(guides, np.ndarray):
@@ -91,9 +102,8 @@ class Guides:
     up: Array | None = None
 
     def __post_init__(self) -> None:
-        if self.render is not None and np.ndim(self.render) == 3:
-            render = np.asarray(self.render)
-            self.render = as_rgba(render, copy=False) if render.dtype.kind in "uf" else render
+        if self.render is not None:
+            self.render = _as_render(self.render)
             if self.normals is None and self.alpha is None and self.uv is None and not len(self.extra):
                 self.alpha = self.render[..., -1]
         others = [values for values in (self.uv, *self.extra, self.render) if values is not None]

@@ -303,3 +303,47 @@ def test_the_command_names_what_is_wrong_with_its_files(arguments, cause, tmp_pa
     write_image(files["r"], np.ones((20, 20, 4), np.float32))
     assert main(["stylize", *arguments.format(**files).split(), "-o", str(tmp_path / "o.png")]) == 1
     assert cause in capfd.readouterr().err and not (tmp_path / "o.png").exists()
+
+
+def test_glass_on_a_transparent_film_stays_clear_and_its_noise_does_not_show():
+    guides, rng = vista(transparent=True), np.random.default_rng(0)
+    glass = guides.ids == 2
+    guides.render[glass, 3] = rng.choice([0, 0.125, 0.5], glass.sum())
+    guides.render[guides.render[..., 3] == 0] = 0
+    frame = paint("oil", guides)
+    assert abs(frame[ON_BALL][..., 3].mean() - 0.21) < 0.03 and frame[ON_GROUND][..., 3].min() > 0.99
+    assert hue_off(frame, ON_BALL, BALL) < 12 and lab(frame[ON_BALL])[..., 0].std() < 5
+
+
+def test_watercolour_keeps_a_pale_skin_and_an_even_night():
+    pale, night = (np.full((270, 480, 3), color, np.float32) for color in ((0.98, 0.86, 0.82), (0.08, 0.08, 0.1)))
+    paper = lab(paint("watercolor", Guides(render=np.ones_like(pale)))).mean(axis=(0, 1))
+    assert (np.linalg.norm(lab(paint("watercolor", Guides(render=pale))) - paper, axis=2) > 3).mean() > 0.9
+    assert cv2.blur(lab(paint("watercolor", Guides(render=night)))[..., 0], (9, 9)).std() < 4
+
+
+def test_watercolour_from_a_sphere_with_a_toned_ground_has_white_paper():
+    assert hue_off(paint("oil", medium="watercolor", palette=0), IN_SKY, SKY) < 12
+
+
+def test_strokes_go_round_a_barrel_whose_shading_runs_along_it():
+    x = np.linspace(-4, 4, 480, dtype=np.float32) + np.zeros((270, 1), np.float32)
+    normals = np.dstack([x, 0 * x, np.sqrt(np.maximum(1 - x * x, 0))])
+    render = (0.7 - 0.15 * x.clip(-1, 1))[..., None] * np.array(BALL)
+    frame = paint("oil", Guides(normals, abs(x) < 1, render=render), diameter=135)
+    down, across = (np.abs(np.diff(lab(frame)[:, 215:265, 0], axis=axis)).mean() for axis in (0, 1))
+    assert down > 1.5 * across
+
+
+def test_outline_follows_the_edges_of_a_picture_alone():
+    guides = Guides(render=vista().render)
+    plain, inked = (paint("gouache", guides, outline=width, outline_color=(0, 0, 1)) for width in (0, 8))
+    ink = (inked[..., 2] > 0.85) & (inked[..., :2].max(axis=2) < 0.3)
+    assert ink[84:93, 225:255].any(axis=0).mean() > 0.8 and np.array_equal(plain[IN_SKY], inked[IN_SKY])
+
+
+def test_a_render_may_be_grey_and_what_is_no_picture_is_named():
+    assert abs(mean(paint("oil", Guides(render=np.full((90, 120), 0.5))), np.s_[:])[0] - 53) < 2
+    for render, cause in (("room.png", "not a str"), (np.zeros((9, 9, 3), np.int64), "not int64")):
+        with pytest.raises(StyleBlitError, match=cause):
+            Guides(render=render)

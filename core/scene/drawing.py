@@ -124,4 +124,4 @@ def paint_colored_pencil(easel: Easel, _: str, color: Array) -> Array:
     lines = _lines(easel, marks, paper, first[..., 3])
     pencil = to_rgb(blur(loads, 2 * easel.scale)) ** 2 * np.float32(0.5)
     rgb += (pencil - rgb) * (0.85 * lines)[..., None]
-    return _on_paper(rgb * np.array(easel.style.paper, np.float32), paper, alpha, lines)
+    return _on_paper(rgb * easel.paper, paper, alpha, lines)

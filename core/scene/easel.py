@@ -24,6 +24,8 @@ _LINE_SPACING, _LINE_ROUND = 15, 9
 _ROUNDS_TO_A_LAYER = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
 _SPILL = 6.0
+#: The most that white paper falls short in any channel.
+_TONED = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,12 @@ class Easel:
         """The frame's pixels to one of the reference sphere."""
         return self.diameter / REFERENCE
 
+    @property
+    def paper(self) -> Array:
+        """The style's paper, paled if it is a toned ground. Under transparent colour it is the only white."""
+        tone = 1 - np.array(self.style.paper, np.float32)
+        return 1 - tone * np.float32(min(_TONED / max(float(tone.max()), 1e-6), 1))
+
     def finished(self, low: float, high: float) -> Array | np.float32:
         """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`."""
         if not self.settings.unfinished:
@@ -64,8 +72,8 @@ class Easel:
 
     def density(self, lab: Array) -> Array:
         """Return how much transparent pigment gives these colours on the style's paper, in red, green and blue."""
-        cast = np.array(self.style.paper, np.float32) + np.float32(0.04)
-        return np.maximum(-np.log((to_rgb(lab) * np.float32(0.96) + np.float32(0.04)) * (cast.max() / cast)), 0)
+        white = self.paper + np.float32(0.04)
+        return np.maximum(-np.log((to_rgb(lab) * np.float32(0.96) + np.float32(0.04)) * (white.max() / white)), 0)
 
     def lay(
         self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds,

@@ -20,6 +20,13 @@ def _features(guides: Guides) -> Array:
     return features
 
 
+def _steepened(rgba: Array, scale: float) -> Array:
+    """Sharpen the edges that no guide has, as a texture's. Strokes would follow their blur as a grey fringe."""
+    around = np.ones((2 * round(0.7 * scale) + 1,) * 2, np.uint8)
+    sharp = cv2.addWeighted(rgba, 3, cv2.GaussianBlur(rgba, (0, 0), 0.5 * scale), -2, 0)
+    return cv2.min(cv2.max(sharp, cv2.erode(rgba, around)), cv2.dilate(rgba, around))
+
+
 def enlarge(small: Array, guides: Guides) -> Array:
     """Return a render, which has straight alpha, at the size of its guides."""
     if small.shape[:2] == guides.shape:
@@ -28,6 +35,7 @@ def enlarge(small: Array, guides: Guides) -> Array:
     means = cv2.resize(features, small.shape[1::-1], interpolation=cv2.INTER_AREA)
     premultiplied = np.dstack([small[..., :3] * small[..., 3:], small[..., 3]])
     enlarge_by(result, premultiplied, features, means)
+    result = _steepened(result, len(result) / len(small))
     result[..., :3] /= np.maximum(result[..., 3:], np.float32(1e-6))
     # Rounding must not make an opaque render translucent.
     result[..., 3] = np.round(result[..., 3], 3)

@@ -14,6 +14,8 @@ from .tensors import edge_tensor, length
 #: The most rows that directions are worked out at. The blurs below are in pixels of that size.
 _ROWS = 540
 _NEAR, _FAR = 1.6, 10.5
+#: How much more the form counts on a curved surface.
+_ROUNDING = 2.5
 #: For a camera that looks a little downward.
 _USUAL_UP = np.array([[[0, 0.95, 0.31]]], np.float32)
 
@@ -75,8 +77,12 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     near, far = blur(small, _FAR * scale / 5), blur(small, _FAR * scale / 2)
     nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
     behind = _behind(nearness, length(small) + np.float32(1e-5), _FAR * scale / 2)[..., None]
-    led = 30 * near * (1 - np.float32(0.5) * behind) + 30 * far * (1 - np.float32(0.85) * behind)
-    broad = _grid(led + np.float32(0.3) * form, 1 / (1 + length(led)))
+    led = 30 * near * (1 - np.float32(0.5) * behind) + 30 * far * (1 - np.float32(0.8) * behind)
+    # The shading of a barrel runs along it, but strokes go round.
+    gentle = cv2.dilate(folding, np.ones((9, 9), np.uint8)) < 2
+    turning = cv2.resize(np.sqrt(folding) * gentle, half, interpolation=cv2.INTER_AREA)
+    rounded = smoothstep(0.04, 0.12, blur(turning, 4 * scale) * scale)[..., None]
+    broad = _grid(led + (0.3 + _ROUNDING * rounded) * form, 1 / (1 + length(led)))
     calm = _grid(blur(form, 3 * scale) + np.float32(0.12) * led, np.full(half[::-1], 0.3, np.float32))
     led, broader = 6 * blur(edges, _NEAR * scale), cv2.resize(broad, size)
     return Flows(broad, _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led))), calm)

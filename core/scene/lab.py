@@ -4,9 +4,11 @@ import cv2
 import numpy as np
 
 from ..color import Array
+from ..filters import smoothstep
+from .tensors import length
 
 #: The lightness of a colour, and of the transparent paint that stands for it.
-_HIGH_KEY = (0, 30, 60, 80, 100), (14, 43, 76, 93, 100)
+_HIGH_KEY = (0, 30, 60, 80, 100), (12, 43, 77, 90, 100)
 
 
 def to_lab(rgb: Array) -> Array:
@@ -31,4 +33,7 @@ def diluted(lab: Array) -> Array:
     gain = np.minimum(np.minimum(wanted / lightness, 1.25), 1 / np.maximum(rgb.max(axis=2), np.float32(0.01)))
     water = ((wanted - gain * lightness) / np.maximum(100 - gain * lightness, 8)).clip(0, 1) * np.float32(0.7)
     rgb *= gain[..., None]
-    return np.dstack([to_lab(rgb + (1 - rgb) * water[..., None]), lab[..., 3]])
+    pale = to_lab(rgb + (1 - rgb) * water[..., None])
+    # No pigment is as pure as a screen's brightest green.
+    pale[..., 1:] /= np.sqrt(1 + (length(pale[..., 1:]) * smoothstep(55, 85, pale[..., 0]) / 85) ** 2)[..., None]
+    return np.dstack([pale, lab[..., 3]])

@@ -27,7 +27,7 @@ def paint_opaque(easel: Easel, name: str, color: Array) -> Array:
     easel.lay(canvas, color, brush, medium.handling, paint_rounds(medium, easel.scale))
     lightness, depth, alpha = canvas.loads[..., 0], canvas.marks[..., 3].copy(), canvas.loads[..., 3]
     # Darks take less of another hue before they stop being dark, and so do whites.
-    room = np.minimum(0.45 + lightness * np.float32(0.016), 1) - smoothstep(86, 100, lightness) * np.float32(0.45)
+    room = np.minimum(0.45 + lightness * np.float32(0.016), 1) - smoothstep(84, 98, lightness) * np.float32(0.5)
     lab = canvas.loads + canvas.marks * cv2.merge([room] * 4)
     add_dabs(lab, easel)
     thin = smoothstep(1.25, 0.3, depth)

@@ -9,7 +9,7 @@ from ...kernels.strokes.records import Subject
 from ..color import Array
 from ..contours import creases, silhouettes
 from ..errors import StyleBlitError
-from ..filters import blur, nearest_inside, smoothstep
+from ..filters import blur, masked_blur, nearest_inside, smoothstep
 from ..guides import Guides
 from .flow import Flows, flows
 from .lab import to_lab
@@ -19,6 +19,18 @@ from .tensors import edge_tensor
 _FAINTEST = 0.1
 
 
+def _seen_through(render: Array, covered: Array) -> tuple[Array, Array | None]:
+    """Return RGB, and how opaque the surfaces are if any is not. Both are smoothed there, as few samples hit glass."""
+    rgb, alpha = cv2.cvtColor(render, cv2.COLOR_RGBA2RGB).clip(0, 1), render[..., 3].clip(0, 1)
+    inner = cv2.erode(covered.view(np.uint8), np.ones((7, 7), np.uint8)) > 0
+    if not (alpha[inner] < 0.9).any():
+        return rgb, None
+    sigma = max(len(render) / 180, 1.5)
+    clear = masked_blur(1 - alpha, inner, sigma) * covered
+    smooth = masked_blur(rgb, alpha * covered, sigma)
+    return rgb + (smooth - rgb) * smoothstep(0.1, 0.4, clear)[..., None], (1 - clear).clip(0, 1)
+
+
 class Motif:
     """A frame's colours and depths, and what follows from them. The sky is one more region, the last."""
 
@@ -26,7 +38,8 @@ class Motif:
         if guides.render is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
         self.guides, covered = guides, guides.alpha >= 0.5
-        color = cv2.cvtColor(to_lab(cv2.cvtColor(guides.render, cv2.COLOR_RGBA2RGB).clip(0, 1)), cv2.COLOR_RGB2RGBA)
+        rgb, self.opacity = _seen_through(guides.render, covered)
+        color = cv2.cvtColor(to_lab(rgb), cv2.COLOR_RGB2RGBA)
         if guides.render[..., 3].min() < 1:
             # Beside a surface, the render's alpha is only that of its soft edge.
             veil = cv2.erode(guides.render[..., 3].clip(0, 1) * ~covered + covered, np.ones((5, 5), np.uint8))

@@ -14,7 +14,7 @@ from .rounds import paint_rounds
 from .supports import raking, tooth
 
 #: The densities at which another glaze goes over those that have dried.
-_GLAZES = (0.07, 0.22, 0.48, 0.85, 1.4)
+_GLAZES = (0.035, 0.1, 0.22, 0.48, 0.85, 1.4)
 
 
 def _three(plane: Array) -> Array:
@@ -37,7 +37,8 @@ def paint_washes(easel: Easel, name: str, color: Array) -> Array:
     flow = blur(canvas.marks, 14 * scale)
     flow[..., :3] *= (1.4 / np.maximum(flow[..., :3][easel.own].std(axis=0), 1.4)).astype(np.float32)
     damp = smoothstep(0.0, 1.3, flow[..., 1] - flow[..., 2] * 0.5)
-    lab = canvas.loads + flow * np.array([0.0, 2.4, 2.4, 0], np.float32)
+    room = 0.3 + np.float32(0.7) * smoothstep(20, 55, canvas.loads[..., 0]) * smoothstep(100, 88, canvas.loads[..., 0])
+    lab = canvas.loads + flow * np.array([0.0, 2.4, 2.4, 0], np.float32) * room[..., None]
     add_dabs(lab, easel)
     dry, wet = easel.density(lab), easel.density(blur(lab, 6 * scale))
     calm = smoothstep(0.1, 0.03, blur(np.abs(dry - wet).max(axis=2), 3 * scale))
@@ -64,14 +65,16 @@ def paint_washes(easel: Easel, name: str, color: Array) -> Array:
     )
     roomy = smoothstep(0.07, 0.03, blur(easel.motif.edges, 22 * scale))
     laid *= 1 - np.float32(0.3) * smoothstep(0.8, 0.87, front) * np.clip(front - 0.2, 0, 1) * roomy
+    # In a deep dark, such a share of the pigment would outweigh the scene's own differences.
+    laid = mean + (laid - mean) / (1 + mean**3)
     # A brush that is dragged fast leaves the peaks of the paper white.
     dragged = smoothstep(2.0, 3.6, paper * 0.7 + marks * 0.16 + canvas.bare * 2) * smoothstep(0.9, 0.3, mean)
     laid *= 1 - np.float32(0.85) * dragged * (1 - damp)
-    laid *= smoothstep(0.06, 0.075, level)
+    laid *= smoothstep(0.028, 0.038, np.maximum(level, np.float32(0.6) * dry.max(axis=2)))
     # Strokes that are laid together run into one shape. In the darks, one more glaze makes little difference.
     glazed = smoothstep(0.0, 0.5, glazes) + np.float32(0.7) * smoothstep(1.5, 1.9, glazes)
     glazed += (blur(glazed, 9 * scale) - glazed) * smoothstep(0.0, 0.6, damp)
-    laid *= 1 + (glazed - 0.55) * (np.float32(0.46) / (1 + 1.2 * mean))
+    laid *= 1 + (glazed - 0.55) * (np.float32(0.46) / (1 + mean + mean**3))
     # Where two wet washes must not touch, a sliver of paper stays between them.
     sliver = easel.contours(3.6, sparseness=2.0, draw=1) * smoothstep(
         0.02, 0.05, blur(np.abs(dry - wet).max(axis=2), scale)
@@ -84,5 +87,5 @@ def paint_washes(easel: Easel, name: str, color: Array) -> Array:
     laid *= np.exp((-0.018 * marks - paper * (0.05 + 0.07 * damp)) / (1 + 0.6 * mean))
     density *= _three(laid / mean)
     density += _three(easel.contours(1.1, sparseness=1.3) * (0.3 + 0.08 * paper))
-    sheet = _three(1 + np.float32(0.016) * raking(paper)) * np.array(easel.style.paper, np.float32)
+    sheet = _three(1 + np.float32(0.016) * raking(paper)) * easel.paper
     return np.dstack([np.minimum(sheet * np.exp(-density), 1), smoothstep(0, 0.3, alpha)])
