@@ -323,7 +323,8 @@ def test_watercolour_keeps_a_pale_skin_and_an_even_night():
 
 
 def test_watercolour_from_a_sphere_with_a_toned_ground_has_white_paper():
-    assert hue_off(paint("oil", medium="watercolor", palette=0), IN_SKY, SKY) < 12
+    red, green, blue = paint("oil", medium="watercolor", palette=0)[IN_SKY][..., :3].mean(axis=(0, 1))
+    assert blue > green + 0.04 > red + 0.08
 
 
 def test_strokes_go_round_a_barrel_whose_shading_runs_along_it():
