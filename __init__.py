@@ -8,26 +8,27 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .core.common.memory import release_memory
     from .core.errors import StyleBlitError
-    from .core.finding.ellipse import Circle
     from .core.guided.example import Example
     from .core.guided.unwrap import Unwrap
     from .core.guided.view import View
     from .core.guided.views import PaintedViews
-    from .core.guides import Guides
-    from .core.images import read_image, write_image
-    from .core.neural.painting import paint_neural
+    from .core.guides.guides import Guides
+    from .core.io.images import read_image, write_image
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
-    from .core.parts import Part
+    from .core.neural.way import paint_neural
     from .core.pipeline import source_coordinates, stylize
+    from .core.plan.parts import Part
     from .core.portrait.exemplar import Portrait
     from .core.portrait.finding import find_faces
-    from .core.portrait.painting import paint_portrait
     from .core.portrait.settings import PortraitSettings
     from .core.portrait.video import follow_faces, paint_frames
+    from .core.portrait.way import paint_portrait
     from .core.settings import Settings
-    from .core.style import Style
+    from .core.styles.finding.ellipse import Circle
+    from .core.styles.style import Style
 
 __version__ = "0.1.0"
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "paint_portrait",
     "read_image",
     "register",
+    "release_memory",
     "source_coordinates",
     "stylize",
     "unregister",
@@ -59,29 +61,30 @@ __all__ = [
 ]
 
 _MODULE_OF = {
-    "Circle": "finding.ellipse",
+    "Circle": "styles.finding.ellipse",
     "Example": "guided.example",
-    "Guides": "guides",
+    "Guides": "guides.guides",
     "NeuralSettings": "neural.settings",
     "NeuralStyle": "neural.style",
-    "paint_neural": "neural.painting",
+    "paint_neural": "neural.way",
     "PaintedViews": "guided.views",
-    "Part": "parts",
+    "Part": "plan.parts",
     "Portrait": "portrait.exemplar",
     "PortraitSettings": "portrait.settings",
     "paint_frames": "portrait.video",
-    "paint_portrait": "portrait.painting",
+    "paint_portrait": "portrait.way",
     "find_faces": "portrait.finding",
     "follow_faces": "portrait.video",
     "Settings": "settings",
-    "Style": "style",
+    "Style": "styles.style",
     "StyleBlitError": "errors",
     "Unwrap": "guided.unwrap",
     "View": "guided.view",
-    "read_image": "images",
+    "read_image": "io.images",
+    "release_memory": "common.memory",
     "source_coordinates": "pipeline",
     "stylize": "pipeline",
-    "write_image": "images",
+    "write_image": "io.images",
 }
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
 _ADDON_MODULES = (
@@ -100,15 +103,15 @@ _ADDON_MODULES = (
     "ui.views",
     "ui.panels",
     "blender.handlers",
-    "blender.viewport",
-    "blender.circle_overlay",
+    "blender.preview.viewport",
+    "blender.styles.circle_overlay",
 )
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .core.faults import explained
+    from .core.common.faults import explained
 
     with explained():
         return getattr(importlib.import_module(f".core.{_MODULE_OF[name]}", __name__), name)

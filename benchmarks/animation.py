@@ -11,12 +11,12 @@ import numpy as np
 
 import styleblit
 from styleblit import Settings, Style, stylize, write_image
-from styleblit.blender import jobs
-from styleblit.blender.progress import Progress
-from styleblit.blender.sequence import Output, paint_sequence
+from styleblit.blender.host import jobs
+from styleblit.blender.host.progress import Progress
+from styleblit.blender.output.sequence import Output, paint_sequence
 from styleblit.presets import recipes
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import motion
 from pictures import SHARED, look_tool
 

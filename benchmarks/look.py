@@ -11,7 +11,7 @@ import numpy as np
 
 from styleblit import Guides, Settings, Style, source_coordinates, stylize, write_image
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED, look_tool, plane, regular_pattern, seam_error
 
 METHODS = {

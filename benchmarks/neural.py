@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from styleblit import NeuralSettings, NeuralStyle, paint_neural, read_image
-from styleblit.core.color import Array
-from styleblit.core.filters import resize
+from styleblit.core.common.color import Array
+from styleblit.core.common.filters import resize
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests" / "support"))
 from neural_scores import REAL_PAIRS, gram_loss, share_in_use  # noqa: E402
 
 

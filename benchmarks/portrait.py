@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from styleblit import Portrait, PortraitSettings, follow_faces, paint_frames, paint_portrait
-from styleblit.core.color import Array, luma
-from styleblit.core.footage import open_footage
+from styleblit.core.common.color import Array, luma
+from styleblit.core.io.footage import open_footage
 from styleblit.core.portrait.landmarks import similarity, width_of
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "support"))
 import faces
 
 

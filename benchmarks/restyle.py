@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 import styleblit
-from styleblit.blender import restyle
+from styleblit.blender.output import restyle
 from tools import still_life
 
 
@@ -40,7 +40,7 @@ def measure(title: str) -> str:
 
     edits: dict[str, Callable[[int], None]] = {
         "Light": lambda number: setattr(own, "light", 0.76 + number / 1000),
-        "Patch Size": lambda number: setattr(own, "threshold", 73 + number % 2),
+        "Chunk Size": lambda number: setattr(own, "threshold", 73 + number % 2),
         "Stroke Size": lambda number: setattr(own, "stroke_scale", 1 - (number + 1) / 250),
         "a brush stroke": stroke,
     }

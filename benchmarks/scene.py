@@ -10,10 +10,10 @@ import time
 import bpy
 
 import styleblit
-from styleblit.blender import jobs
-from styleblit.blender.guides import Needs, render_guides
-from styleblit.blender.progress import Progress
-from styleblit.blender.sequence import Output, paint_sequence
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.host import jobs
+from styleblit.blender.host.progress import Progress
+from styleblit.blender.output.sequence import Output, paint_sequence
 
 #: Prints the seconds that enabling takes, and those of a first frame without its renders.
 _START = """

@@ -15,10 +15,10 @@ import bpy
 
 import styleblit
 from styleblit import Guides, Settings, Style, stylize, write_image
-from styleblit.blender import restyle
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED, look_tool
+from styleblit.blender.paint.last_frame import kept_for
 
 SCENES = SHARED / "data" / "scenes"
 
@@ -28,8 +28,8 @@ def guides_of(name: str) -> Guides:
     bpy.ops.wm.open_mainfile(filepath=str(SCENES / f"{name}.blend"))
     bpy.context.scene.styleblit.color = "SCENE"
     bpy.ops.styleblit.stylize_frame()
-    kept: Any = restyle.kept_for(bpy.context.scene)
-    return dataclasses.replace(kept.guides)
+    kept: Any = kept_for(bpy.context.scene)
+    return dataclasses.replace(kept.subject.guides)
 
 
 def seconds(style: Style, guides: Guides, color: str) -> float:

@@ -13,17 +13,17 @@ import numba
 import numpy as np
 
 from styleblit import Guides, PaintedViews, Part, Settings, Style, Unwrap, View, stylize
-from styleblit.core.atlas import build_atlas
-from styleblit.core.matching import match
-from styleblit.core.parts import plan
+from styleblit.core.plan.parts import plan_frame
+from styleblit.core.sphere.atlas import build_atlas
+from styleblit.core.sphere.way import match
 from styleblit.kernels import pool
-from styleblit.kernels.sphere import sphere_target
+from styleblit.kernels.sphere.normals import sphere_target
 from styleblit.presets import recipes
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import globes
-
 import reference
+from styleblit.core.sphere.atlas import Pages
 
 SIDE = 1000
 PAPER = Settings(diameter=256, threshold=24, levels=7, method="single", scatter=0)
@@ -66,9 +66,9 @@ def matchers(guides: Guides, style: Style) -> dict[str, Callable[[], object]]:
     table = np.dstack(np.meshgrid(np.arange(256), np.arange(255, -1, -1))).reshape(-1, 2).astype(np.int32)
     keys, regions = levels[..., 1].astype(np.int32) * 256 + levels[..., 0], np.zeros(guides.shape, np.int32)
     exemplar, jitter = reference.sphere_guide(256), reference.jitter_table(guides.shape, 7, 0)
-    pages = plan(style, guides, PAPER, {})
-    source = build_atlas(pages.sheets, pages.settings)
-    target = sphere_target(source, guides.normals, guides.alpha, pages.regions, pages.page_of)
+    plan = plan_frame(style, guides, PAPER, {})
+    source = build_atlas(pages := Pages.of(plan, guides.shape[0], gliding=False))
+    target = sphere_target(source, guides.normals, guides.alpha, plan.regions, pages.page_of)
     return {
         "literal Algorithm 1": lambda: reference.algorithm_1(levels, regions, keys, table, *exemplar, jitter, 24),
         "tuned matching": lambda: match(target, source, 0),

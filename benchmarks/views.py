@@ -12,9 +12,8 @@ from benchmarks import speed
 from styleblit import PaintedViews, Settings, Style, View, source_coordinates, stylize
 from styleblit.presets import recipes
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import globes
-
 import motion
 
 

@@ -6,12 +6,16 @@ from typing import Any
 
 import bpy
 
-from ..core.cache import keep_kernels_in
-from . import caveats, first_color, jobs, live, restyle, watch
-from .on_render import FAILURES, after_job, before_job, before_render
-from .results import pack_result
-from .scratch import remove_strays
-from .stored import stamp_version
+from ..core.common.compiled import keep_kernels_in
+from ..core.common.memory import release_memory
+from .host import first_color, jobs, live
+from .host.results import pack_result
+from .host.scratch import remove_strays
+from .host.stored import stamp_version
+from .output import restyle
+from .output.on_render import FAILURES, after_job, before_job, before_render
+from .paint import caveats, last_frame
+from .styles import watch
 
 CLASSES: tuple[type, ...] = ()
 
@@ -41,7 +45,9 @@ def _before_load(_: Any) -> None:
 
 
 def _forget() -> None:
-    restyle.forget()
+    last_frame.forget()
+    restyle.after_change()  # which now only stops its timer
+    release_memory()
     watch.forget()
     first_color.forget()
     FAILURES.clear()

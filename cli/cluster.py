@@ -14,12 +14,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..blender.progress import Progress
+from ..blender.host.progress import Progress
 from ..core.errors import StyleBlitError
 from .options import as_flags, given_settings
 
 if TYPE_CHECKING:
-    from ..blender.sequence import Output
+    from ..blender.output.sequence import Output
 
 #: Frames to a task: enough to pay for starting Blender, few enough to share out evenly.
 _LARGEST_TASK = 8

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TextIO
 
-from ..blender.progress import Progress
+from ..blender.host.progress import Progress
 
 _BAR = 30
 

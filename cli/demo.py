@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.cache import kernels_are_compiled
-from ..core.captions import caption
-from ..core.color import Array
-from ..core.filters import disc_coordinates, resize
-from ..core.images import as_rgba, write_image
+from ..core.common.captions import caption
+from ..core.common.color import Array
+from ..core.common.compiled import kernels_are_compiled
+from ..core.common.filters import disc_coordinates, resize
+from ..core.io.images import as_rgba, write_image
 from ..core.pipeline import stylize
 from ..core.settings import Settings
-from ..core.style import Style
+from ..core.styles.style import Style
 from ..presets import DEFAULT, recipes
 from . import demo_landscape, demo_scene
 from .console import Console

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.color import Array
-from ..core.filters import resize
-from ..core.guides import Guides
-from ..core.images import decode_image
-from ..core.scene.enlarging import enlarge
+from ..core.common.color import Array
+from ..core.common.filters import resize
+from ..core.guides.enlarging import enlarge
+from ..core.guides.guides import Guides
+from ..core.io.images import decode_image
 
 _FILE = Path(__file__).with_name("landscape.npz")
 #: Depth is stored as its logarithm, in this many steps to a unit.

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.guides import Guides
-from ..core.parts import Part
+from ..core.guides.guides import Guides
+from ..core.plan.parts import Part
 from ..core.settings import Color, Settings
-from ..core.style import Style
+from ..core.styles.style import Style
 
 _FILE = Path(__file__).with_name("still_life.npz")
 

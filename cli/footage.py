@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..blender.progress import Progress
-from ..core.color import Array
-from ..core.footage import Footage, open_footage, open_output
-from ..core.frames import parse_frames
+from ..blender.host.progress import Progress
+from ..core.common.color import Array
+from ..core.io.footage import Footage, open_footage, open_output
+from ..core.io.frames import parse_frames
 from .console import Console
 
 

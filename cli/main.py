@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from ..core.cache import kernels_are_compiled
+from ..core.common.compiled import kernels_are_compiled
+from ..core.common.faults import explained
 from ..core.errors import StyleBlitError
-from ..core.faults import explained
-from ..core.folders import check_folder
-from ..core.models import taken_from
+from ..core.io.folders import check_folder
+from ..core.io.models import taken_from
 from ..presets import recipes
 from .console import console
 from .footage_options import add_neural, add_portrait

@@ -3,12 +3,12 @@
 import argparse
 from collections.abc import Iterator
 
-from ..blender.progress import Progress
-from ..core.color import Array
-from ..core.models import VGG, folder_of
-from ..core.neural.painting import paint_neural
+from ..blender.host.progress import Progress
+from ..core.common.color import Array
+from ..core.io.models import VGG, folder_of
 from ..core.neural.settings import NEURAL_SPECS, NeuralSettings
 from ..core.neural.style import NeuralStyle
+from ..core.neural.way import paint_neural
 from .console import Console
 from .footage import footage_of, write_all
 

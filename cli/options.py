@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..core.finding.ellipse import Circle
-from ..core.recipe import parse_color
 from ..core.settings import SPECS, Spec
+from ..core.styles.finding.ellipse import Circle
+from ..core.styles.recipe import parse_color
 
 
 def parse_circle(text: str) -> Circle:

@@ -5,13 +5,13 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..blender.progress import Progress
-from ..core.color import Array
+from ..blender.host.progress import Progress
+from ..core.common.color import Array
 from ..core.errors import StyleBlitError
-from ..core.footage import Footage
-from ..core.frames import complete_pattern, fill_pattern, is_pattern
-from ..core.images import as_rgba, check_not_inputs
-from ..core.models import FACES, folder_of
+from ..core.io.footage import Footage
+from ..core.io.frames import complete_pattern, fill_pattern, is_pattern
+from ..core.io.images import as_rgba, check_not_inputs
+from ..core.io.models import FACES, folder_of
 from ..core.portrait.exemplar import Portrait
 from ..core.portrait.landmarks import draw_landmarks, plain_face, read_landmarks, write_landmarks
 from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings

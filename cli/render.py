@@ -5,25 +5,25 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..blender.progress import Progress
+from ..blender.host.progress import Progress
 from ..core.errors import StyleBlitError
-from ..core.frames import complete_pattern, parse_frames
-from ..core.images import read_image
+from ..core.io.frames import complete_pattern, parse_frames
+from ..core.io.images import read_image
 from ..core.settings import FOCUS_ON_OBJECT, Settings
-from ..core.style import Style
-from ..core.style_file import SUFFIX
+from ..core.styles.style import Style
+from ..core.styles.style_file import SUFFIX
 from .blend import opened
 from .console import Console
 from .options import given_settings
 
 if TYPE_CHECKING:
-    from ..blender.paintings import Overrides
-    from ..blender.sequence import Output
+    from ..blender.output.sequence import Output
+    from ..blender.styles.paintings import Overrides
 
 
 def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output", Path | None]:
     """Return the frames, their output, and the movie if one is asked for."""
-    from ..blender.sequence import FORMATS, Output, absolute, scene_frames
+    from ..blender.output.sequence import FORMATS, Output, absolute, scene_frames
 
     saved_format = FORMATS[scene.styleblit.file_format]
     pattern = absolute(args.output) if args.output else Output.of(scene).pattern
@@ -50,8 +50,8 @@ def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output",
 
 
 def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -> "Overrides":
-    from ..blender.paintings import Overrides
-    from ..blender.stored import paints_over
+    from ..blender.host.stored import paints_over
+    from ..blender.styles.paintings import Overrides
 
     own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
     if paints_over(own) and is_file and not (args.guide or args.circle or args.style.lower().endswith(SUFFIX)):
@@ -78,7 +78,7 @@ def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -
 
 def _note_scripts(console: Console) -> bool:
     """Say so if Blender has refused to run something in the file, and return whether it has."""
-    from ..blender.trust import refused
+    from ..blender.host.trust import refused
 
     if first := refused():
         console.note(
@@ -89,7 +89,7 @@ def _note_scripts(console: Console) -> bool:
 
 
 def _hint_at_color(console: Console, scene: Any, overrides: "Overrides") -> None:
-    from ..blender.first_color import has_colors
+    from ..blender.host.first_color import has_colors
 
     own = scene.styleblit
     sphere = overrides.style or own.source == "PRESET" or (own.source == "IMAGE" and own.guide == "NORMAL")
@@ -104,10 +104,10 @@ def run(args: argparse.Namespace, console: Console) -> None:
     if args.focus_object:
         settings.setdefault("focus", FOCUS_ON_OBJECT)
     with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
-        from ..blender import jobs
-        from ..blender.caveats import caveats
-        from ..blender.movie import write_movie
-        from ..blender.sequence import paint_sequence
+        from ..blender.host import jobs
+        from ..blender.output.movie import write_movie
+        from ..blender.output.sequence import paint_sequence
+        from ..blender.paint.caveats import caveats
 
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()

@@ -9,24 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
-from ..blender.progress import Progress
-from ..core.color import Array
+from ..blender.host.progress import Progress
+from ..core.common.color import Array
 from ..core.errors import StyleBlitError
-from ..core.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
-from ..core.guides import Guides
-from ..core.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
-from ..core.parts import AnyStyle
-from ..core.pass_files import read_guide, read_guides, split_name
+from ..core.guides.guides import Guides
+from ..core.guides.render_files import with_render
+from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
+from ..core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
+from ..core.io.pass_files import read_guide, split_name
 from ..core.pipeline import stylize
-from ..core.scene.files import with_render
+from ..core.plan.parts import AnyStyle
 from ..core.settings import Settings
-from ..core.style import Style
+from ..core.styles.style import Style
 from ..presets import DEFAULT, recipes
 from .console import Console
 from .options import given_settings
 
 #: The style, the files that a frame's guides are in, and the function that reads those.
-Work = tuple[AnyStyle, list[str], Callable[..., Guides]]
+Inputs = tuple[AnyStyle, list[str], Callable[..., Guides]]
 
 
 def _size(values: Array) -> str:
@@ -44,7 +44,7 @@ def _read_set(paths: list[str], layer: str | None, like: tuple[str, Array] | Non
     return list(guides), np.min([np.ones(first.shape[:2], np.float32), *known], axis=0)
 
 
-def _any_guides(args: argparse.Namespace) -> Work:
+def _any_guides(args: argparse.Namespace) -> Inputs:
     from ..core.guided.example import Example
 
     if args.normals or args.uv or args.passes or args.view:
@@ -64,10 +64,10 @@ def _any_guides(args: argparse.Namespace) -> Work:
 
 def _pass_reader(args: argparse.Namespace) -> Callable[..., Guides]:
     options = ("layer", "space", "camera_rotation", "flip_green", "flip_v")
-    return functools.partial(read_guides, **{name: getattr(args, name) for name in options})
+    return functools.partial(Guides.load, **{name: getattr(args, name) for name in options})
 
 
-def _by_uv(args: argparse.Namespace) -> Work:
+def _by_uv(args: argparse.Namespace) -> Inputs:
     from ..core.guided.unwrap import Unwrap
     from ..core.guided.view import View
     from ..core.guided.views import PaintedViews
@@ -77,7 +77,7 @@ def _by_uv(args: argparse.Namespace) -> Work:
     read = _pass_reader(args)
 
     def read_view(path: str, normals: str | None = None) -> Guides:
-        guides = read(normals, path)
+        guides = read(normals, uv=path)
         # World-space normals would not tell how the view has changed.
         facing = args.space == "world" or normals or not args.view
         return guides if facing else dataclasses.replace(guides, normals=None)  # type: ignore[arg-type]
@@ -93,7 +93,7 @@ def _by_uv(args: argparse.Namespace) -> Work:
     return PaintedViews(*views), [uv], read_view
 
 
-def _scene_colors(args: argparse.Namespace) -> Work:
+def _scene_colors(args: argparse.Namespace) -> Inputs:
     if not args.render:
         raise StyleBlitError("--color scene needs the picture to take the colors from: pass --render")
     if args.pairs or args.view or args.guide == "uv":
@@ -104,13 +104,13 @@ def _scene_colors(args: argparse.Namespace) -> Work:
 
     def read(*paths: str) -> Guides:
         at = dict(zip(files, paths, strict=True))
-        passes = read_passes(at.get("normals"), at.get("uv")) if normals or args.uv else None
+        passes = read_passes(at.get("normals"), uv=at.get("uv")) if normals or args.uv else None
         return with_render(passes, at["render"], at.get("depth"), at.get("normals"), args.layer)
 
     return Style.load(args.style or DEFAULT, circle=args.circle), list(files.values()), read
 
 
-def _work(args: argparse.Namespace) -> Work:
+def _work(args: argparse.Namespace) -> Inputs:
     if getattr(args, "color", None) == "scene":
         return _scene_colors(args)
     if args.render or args.depth_pass:

@@ -1,4 +1,4 @@
 """The engine, free of Blender.
 
-`errors`, `settings`, `recipe` and `cache` import nothing heavy, so the add-on can use them as it starts.
+The add-on imports `errors`, `settings` and a few small modules as it starts, so no `__init__.py` here imports anything.
 """

@@ -171,13 +171,13 @@ class Settings(Checked):
         "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
     )
     threshold: int = setting(
-        "int", 72, "Patch Size",
+        "int", 72, "Chunk Size",
         "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
         "lower follows the shape more closely",
         0, 765, per_style=True,
     )  # fmt: skip
     levels: int | None = setting(
-        "int", None, "Patch Levels",
+        "int", None, "Chunk Levels",
         "Levels of the seed hierarchy; the top one is 2^levels pixels apart. Unset, it follows Stroke Size",
         1, 10,
     )  # fmt: skip
@@ -193,7 +193,7 @@ class Settings(Checked):
     )  # fmt: skip
     scatter: float = setting(
         "float", 0.6, "Flat Variety",
-        "How widely flat surfaces draw their strokes from the painting; 0 repeats one patch",
+        "How widely flat surfaces draw their strokes from the painting; 0 repeats one chunk",
         per_style=True,
     )  # fmt: skip
     align: bool = setting(

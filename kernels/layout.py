@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .lanes import TILE
+from .runtime.lanes import TILE
 
 Array = NDArray[Any]
 #: One element of a structured array.
@@ -32,7 +32,7 @@ PAGE = np.dtype(
         ("radius", np.float32),
         ("rim", np.float32),  # lookups stay within this share of the radius
         ("scatter", np.float32),  # side of the square that flat surfaces draw from, in pixels
-        ("hold", np.float32),  # the least such side: how far a lookup may drift before its chunk moves
+        ("drift", np.float32),  # the least such side: how far a lookup may drift before its chunk moves
         ("phases", np.int32),  # sub-pixel positions of the detail along each axis
         ("shading", np.float32),  # 1 where the base layer lies under the detail, 0 for a single layer
         ("sharp", np.int32),  # 1 where the base changes too fast to be read without interpolating
@@ -64,7 +64,7 @@ class Target(NamedTuple):
     """The frame's guides as planes: whole tiles, with a border."""
 
     guide: Array  # int32, four 8-bit channels
-    spot: Array  # int32, the normal's x and y as two int16: the pixel's place on the sphere
+    normal_xy: Array  # int32, the normal's x and y as two int16: the pixel's place on the sphere
     region: Array  # int32, NONE where nothing is painted; chunks and votes stay in one region
     page_of: Array  # int32, each region's page, or NONE
 

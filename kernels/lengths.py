@@ -1,6 +1,6 @@
 """The length of a vector in the plane."""
 
-from .jit import helper
+from .runtime.jit import helper
 
 
 @helper

@@ -1,11 +1,13 @@
 """Frame-sized arrays whose memory is used again.
 
 The system clears each new page on its first touch, which for a large frame costs more than painting it.
+A block has one owner at a time: the pool, or the loan that an array and all its views are based on.
 """
 
+import collections
 import math
-import sys
 import threading
+import weakref
 from typing import Any
 
 import numpy as np
@@ -16,33 +18,51 @@ _SMALLEST = 1 << 22
 #: A block is let go after this many requests for others: about two frames' worth.
 _PATIENCE = 24
 
-#: Each block with the number of the request that it last served.
-_BLOCKS: list[list[Any]] = []
-_LOCK = threading.Lock()
-_requests = 0
+
+class _Loan:
+    """Owns a block for as long as any array uses it."""
+
+    def __init__(self, block: NDArray[np.uint8]) -> None:
+        self.block, self.__array_interface__ = block, block.__array_interface__
 
 
-def _users(entry: list[Any]) -> int:
-    return sys.getrefcount(entry[0])
+class _Pool:
+    def __init__(self) -> None:
+        #: Each block with the number of the request that it last served. A loan may end on any thread, at any moment.
+        self._spare = collections.deque[tuple[NDArray[np.uint8], int]]()
+        self._requests, self._released = 0, 0
+        self._lock = threading.Lock()
+
+    def lend(self, size: int) -> NDArray[np.uint8]:
+        with self._lock:
+            self._requests, found = self._requests + 1, None
+            for _ in range(len(self._spare)):
+                block, served = entry = self._spare.popleft()
+                if found is None and len(block) == size:
+                    found = block
+                elif self._requests - served <= _PATIENCE:
+                    self._spare.append(entry)
+            loan = _Loan(np.empty(size, np.uint8) if found is None else found)
+            weakref.finalize(loan, self._take_back, loan.block, self._requests).atexit = False
+        return np.asarray(loan)
+
+    def _take_back(self, block: NDArray[np.uint8], served: int) -> None:
+        if served > max(self._released, self._requests - _PATIENCE):
+            self._spare.append((block, served))
+
+    def release(self) -> None:
+        with self._lock:
+            self._released = self._requests
+            self._spare.clear()
 
 
-_UNUSED = _users([np.empty(0)])
+_POOL = _Pool()
 
 
 def empty(shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
     """Like `np.empty`. The memory is free for another array once no view of this one is left."""
-    global _requests
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < _SMALLEST:
-        return np.empty(shape, dtype)
-    with _LOCK:
-        _requests += 1
-        _BLOCKS[:] = [entry for entry in _BLOCKS if _requests - entry[1] <= _PATIENCE]
-        entry = next((entry for entry in _BLOCKS if len(entry[0]) == size and _users(entry) == _UNUSED), None)
-        if entry is None:
-            _BLOCKS.append(entry := [np.empty(size, np.uint8), 0])
-        entry[1] = _requests
-        return entry[0].view(dtype).reshape(shape)
+    return np.empty(shape, dtype) if size < _SMALLEST else _POOL.lend(size).view(dtype).reshape(shape)
 
 
 def full(shape: tuple[int, ...], value: float, dtype: Any) -> NDArray[Any]:
@@ -54,6 +74,5 @@ def full(shape: tuple[int, ...], value: float, dtype: Any) -> NDArray[Any]:
 
 
 def release() -> None:
-    """Give all unused memory back."""
-    with _LOCK:
-        _BLOCKS.clear()
+    """Give all spare memory back. What is on loan goes back to the system too, when its arrays are dropped."""
+    _POOL.release()

@@ -4,9 +4,11 @@ from typing import Any
 
 import bpy
 
-from ..blender import caveats, compositor, results
-from ..blender.jobs import Job
-from ..blender.progress import PROGRESS
+from ..blender.host.jobs import Job
+from ..blender.host.progress import PROGRESS
+from ..blender.output import compositor
+from ..blender.output.showing import show
+from ..blender.paint import caveats
 from .base import JobOperator
 
 
@@ -17,9 +19,9 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Animation"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender import worker
-        from ..blender.playback import load_sequence
-        from ..blender.sequence import Output, scene_frames
+        from ..blender.output import worker
+        from ..blender.output.playback import load_sequence
+        from ..blender.output.sequence import Output, scene_frames
 
         uid, frames, output = scene.session_uid, scene_frames(scene), Output.of(scene)
         caveats.note(scene)
@@ -29,7 +31,7 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
         # In the meantime the scene may have been renamed, removed, or replaced by an undo.
         for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
             compositor.play(same, image)
-        results.show(image)
+        show(image)
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
         passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
         return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{passed}"
@@ -42,7 +44,7 @@ class MeasureLight(JobOperator, bpy.types.Operator):
     bl_label = "Measure Full Light"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.guides import measure_light
+        from ..blender.guides.cycles import measure_light
 
         scene.styleblit.light_level = yield from measure_light(scene)
         return f"Full Light is {scene.styleblit.light_level:.3g}"

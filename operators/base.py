@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import bpy
 
-from ..blender.compat import PATH_OPTIONS
-from ..blender.first_color import settle
-from ..blender.jobs import WAITING, Job, Step, StyleBlitError, explained, render, run
-from ..blender.progress import PROGRESS
+from ..blender.host.compat import PATH_OPTIONS
+from ..blender.host.first_color import settle
+from ..blender.host.jobs import WAITING, Job, Running, Step, StyleBlitError, explained, render, run
+from ..blender.host.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
 NAVIGATION = {
@@ -107,7 +107,7 @@ class JobOperator(_Reporting):
         if bpy.app.background or context.window is None:
             return self.execute(context)
         settle(context.scene)
-        self._in_window, self._job, self._step = True, self.job(context.scene), Step("Starting")
+        self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")
         self._interrupt = lambda: self.cancel(bpy.context)
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
         context.window_manager.modal_handler_add(self)
@@ -135,12 +135,14 @@ class JobOperator(_Reporting):
         try:
             with explained():
                 render(self._step)
-                self._step = next(self._job)
-            self._wait(context)
-            outcome = {"PASS_THROUGH"}
-        except StopIteration as finished:
-            self.report({"INFO"}, finished.value)
-            outcome = {"FINISHED"}
+                step = next(self._job, None)
+            if step is None:
+                self.report({"INFO"}, self._job.result)
+                outcome = {"FINISHED"}
+            else:
+                self._step = step
+                self._wait(context)
+                outcome = {"PASS_THROUGH"}
         except StyleBlitError as error:
             self.fail(error)
         finally:

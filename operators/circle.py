@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import bpy
 from bpy import props
 
-from ..blender.canvases import open_for_painting
-from ..blender.circle_overlay import circle_in_use, to_picture
-from ..blender.image_settings import set_circle
-from ..blender.jobs import StyleBlitError
+from ..blender.host.image_settings import set_circle
+from ..blender.host.jobs import StyleBlitError
+from ..blender.styles.canvases import open_for_painting
+from ..blender.styles.circle_overlay import circle_in_use, to_picture
 from .base import NAVIGATION, QuickOperator
 from .painting import image_named
 
@@ -18,7 +18,7 @@ _HELP = "Drag inside: move  |  Drag the rim: resize  |  Enter: done  |  Esc: can
 
 
 def _upright(name: str) -> Any:
-    from ..blender.images import is_turned, show_as_read
+    from ..blender.styles.images import is_turned, show_as_read
 
     if is_turned(image := image_named(name)) and not show_as_read(image):
         raise StyleBlitError(f'"{name}" is linked, and stored on its side: adjust its circle in its own file')

@@ -4,7 +4,8 @@ from typing import Any, ClassVar
 
 import bpy
 
-from ..blender import color_management, compositor
+from ..blender.host import color_management
+from ..blender.output import compositor
 
 
 class SetUpCompositor(bpy.types.Operator):

@@ -22,7 +22,8 @@ class OpenExample(QuickOperator, bpy.types.Operator):
         from ..blender.example.scene import build
 
         scene = build()
-        scene.styleblit.color = "SCENE"
+        # A new scene's output is beside the .blend file, which may not be saved yet.
+        scene.styleblit.color, scene.render.filepath = "SCENE", context.scene.render.filepath
         if context.window is not None:
             context.window.scene = scene
             for area in context.window.screen.areas:

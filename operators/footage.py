@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 import bpy
 from bpy import props
 
-from ..blender import results
-from ..blender.jobs import Job
+from ..blender.host import results
+from ..blender.host.jobs import Job
+from ..blender.output.showing import show
 from .base import JobOperator, QuickOperator
 
 _IMAGE = f"{results.RESULT} Landmarks"
@@ -20,11 +21,11 @@ class ViewLandmarks(JobOperator, bpy.types.Operator):
     bl_label = "View Landmarks"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.images import fill
-        from ..blender.portraits import show_landmarks
+        from ..blender.output.filling import fill
+        from ..blender.paint.portraits import show_landmarks
 
         picture, count = yield from show_landmarks(scene, self.of)
-        results.show(fill(_IMAGE, picture))
+        show(fill(_IMAGE, picture))
         return f'The landmarks are in the image "{_IMAGE}"' if count else "No face was found"
 
 
@@ -35,11 +36,11 @@ class EditLandmarks(JobOperator, bpy.types.Operator):
     bl_label = "Edit as Text"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.images import fill
-        from ..blender.portraits import landmarks_as_text
+        from ..blender.output.filling import fill
+        from ..blender.paint.portraits import landmarks_as_text
 
         text, picture = yield from landmarks_as_text(scene, self.of)
-        results.show(fill(_IMAGE, picture))
+        show(fill(_IMAGE, picture))
         return f'Correct "{text.name}" in the Text Editor. Its x and y count pixels from the top left'
 
 
@@ -56,7 +57,7 @@ class MatchScene(QuickOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     def act(self, context: Any) -> str:
-        from ..blender.footage import match_scene
+        from ..blender.paint.footage import match_scene
 
         return match_scene(context.scene)
 

@@ -4,9 +4,12 @@ from typing import Any
 
 import bpy
 
-from ..blender import caveats, compositor, results
-from ..blender.jobs import Job
-from ..blender.restyle import shows_nothing
+from ..blender.host import results
+from ..blender.host.jobs import Job
+from ..blender.output import compositor
+from ..blender.output.showing import show
+from ..blender.paint import caveats
+from ..blender.paint.last_frame import shows_nothing
 from .base import JobOperator
 
 
@@ -17,17 +20,17 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Frame"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.images import fill
-        from ..blender.methods import look_of, paint
-        from ..blender.paintings import Paintings
+        from ..blender.output.filling import fill
+        from ..blender.paint.frame import brief_of, paint_frame
+        from ..blender.styles.paintings import Paintings
 
-        frame = yield from paint(scene, look_of(scene, Paintings()), keep=True)
+        frame = yield from paint_frame(scene, brief_of(scene, Paintings()), keep=True)
         image = fill(results.RESULT, frame)
         caveats.note(scene, empty=shows_nothing(scene))
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack_result()
         compositor.play(scene, image)
-        results.show(image)
+        show(image)
         return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'
 
 
@@ -38,12 +41,12 @@ class ViewGuides(JobOperator, bpy.types.Operator):
     bl_label = "View Guides"
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.frame import picture_guides
-        from ..blender.images import fill
+        from ..blender.output.filling import fill
+        from ..blender.paint.guide_pictures import picture_guides
 
         pictures = yield from picture_guides(scene)
         images = [fill(f"{results.RESULT} {name}", pixels, data=True) for name, pixels in pictures.items()]
-        results.show(images[0])
+        show(images[0])
         return f"The guides are in the images {', '.join(image.name for image in images)}"
 
 

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import bpy
 from bpy import props
 
-from ..blender.compat import PATH_OPTIONS
-from ..blender.live import redraw
-from ..blender.saved_styles import SUFFIX, library, release
+from ..blender.host.compat import PATH_OPTIONS
+from ..blender.host.live import redraw
+from ..blender.styles.saved_styles import SUFFIX, library, release
 from .base import FileOperator, QuickOperator
 
 _STYLE = props.StringProperty(name="Style", description="Default: the one picked", options={"HIDDEN", "SKIP_SAVE"})
@@ -42,7 +42,7 @@ class SaveStyle(QuickOperator, bpy.types.Operator):
         self.layout.prop(self, "replace")
 
     def act(self, context: Any) -> str:
-        from ..blender.new_style import save_style
+        from ..blender.styles.new_style import save_style
 
         _pick(context, name := save_style(context.scene, self.name, replace=self.replace))
         return f'Saved "{name}" in {library.folder()}'
@@ -62,7 +62,7 @@ class UseStyle(QuickOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     def act(self, context: Any) -> str:
-        from ..blender.new_style import use_saved
+        from ..blender.styles.new_style import use_saved
 
         use_saved(context.scene, _picked(self, context))
         return ""
@@ -121,7 +121,9 @@ class ImportStyle(FileOperator, bpy.types.Operator):
     bl_label = "Import Style"
 
     def act(self, context: Any) -> str:
-        _pick(context, name := library.import_style(Path(bpy.path.abspath(self.filepath))))
+        from ..blender.styles.new_style import import_style
+
+        _pick(context, name := import_style(Path(bpy.path.abspath(self.filepath))))
         return f'Added "{name}" to the library'
 
 
@@ -132,7 +134,7 @@ class ExportMatCap(QuickOperator, bpy.types.Operator):
     bl_label = "Export as MatCap"
 
     def act(self, context: Any) -> str:
-        from ..blender.new_style import export_matcap
+        from ..blender.styles.new_style import export_matcap
 
         return f"Wrote the MatCap {export_matcap(context.scene, self.filepath)}"
 

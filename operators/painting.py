@@ -5,11 +5,15 @@ from typing import Any, ClassVar
 import bpy
 from bpy import props
 
-from ..blender import restyle, results, watch
-from ..blender.canvases import open_for_painting
-from ..blender.jobs import Job, StyleBlitError
-from ..blender.saved_styles import matcap_items
-from ..blender.thumbnails import preset_items, preset_number
+from ..blender.host import results
+from ..blender.host.jobs import Job, StyleBlitError
+from ..blender.output import restyle
+from ..blender.output.showing import show
+from ..blender.paint.last_frame import kept_for
+from ..blender.styles import watch
+from ..blender.styles.canvases import open_for_painting
+from ..blender.styles.saved_styles import matcap_items
+from ..blender.styles.thumbnails import preset_items, preset_number
 from .base import FileOperator, JobOperator, QuickOperator
 
 _STARTS = [
@@ -51,7 +55,7 @@ class NewStyle(JobOperator, bpy.types.Operator):
         self.layout.prop(self, "size")
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.new_style import new_style
+        from ..blender.styles.new_style import new_style
 
         image = yield from new_style(scene, self.start, self.size, self.preset, self.matcap)
         scene.styleblit.preview = True
@@ -74,7 +78,7 @@ class PaintImage(QuickOperator, bpy.types.Operator):
     bl_label = "Paint"
 
     def act(self, _: Any) -> str:
-        from ..blender.images import show_as_read
+        from ..blender.styles.images import show_as_read
 
         converted = show_as_read(image := image_named(self.image))
         open_for_painting(image)
@@ -89,7 +93,7 @@ class PaintElsewhere(QuickOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     def act(self, _: Any) -> str:
-        from ..blender.new_style import give_file
+        from ..blender.styles.new_style import give_file
 
         path = give_file(image_named(self.image))
         watch.list_files()
@@ -129,7 +133,7 @@ class ExportTemplate(FileOperator, bpy.types.Operator):
         return "sphere template.png"
 
     def act(self, _: Any) -> str:
-        from ..blender.new_style import export_template
+        from ..blender.styles.new_style import export_template
 
         return f"Print {export_template(self.filepath)}"
 
@@ -145,8 +149,8 @@ class Restyle(JobOperator, bpy.types.Operator):
 
     def job(self, scene: Any) -> Job[str]:
         if (yield from restyle.restyling(scene, always=True)):
-            results.show(results.find())
-        kept = restyle.kept_for(scene)
+            show(results.find())
+        kept = kept_for(scene)
         return (kept and kept.note) or "Restyled"
 
 

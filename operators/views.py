@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 import bpy
 from bpy import props
 
-from ..blender.canvases import open_for_painting
-from ..blender.compat import PATH_OPTIONS
-from ..blender.jobs import Job
+from ..blender.host.compat import PATH_OPTIONS
+from ..blender.host.jobs import Job
+from ..blender.styles.canvases import open_for_painting
 from .base import JobOperator
 
 _STARTS = [
@@ -27,7 +27,7 @@ class ExportView(JobOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     def job(self, scene: Any) -> Job[str]:
-        from ..blender.view_export import export_view
+        from ..blender.paint.view_export import export_view
 
         view = yield from export_view(scene, self.start, self.filepath)
         open_for_painting(view.image)

@@ -1,6 +1,6 @@
 """The shipped styles: `<name>.png` is a generated sphere, and `<name>.json` its recipe. All are CC0."""
 
-from ..core.recipe import Recipe, recipes
+from ..core.styles.recipe import Recipe, recipes
 
 __all__ = ["DEFAULT", "Recipe", "recipes"]
 

@@ -15,7 +15,7 @@ import pytest
 
 from pictures import ROOT
 from styleblit import read_image
-from styleblit.core.models import PACKAGES
+from styleblit.core.io.models import PACKAGES
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 

@@ -1,4 +1,7 @@
+"""Who may import whom. Imports inside functions and those for types alone count like any other."""
+
 import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
@@ -13,32 +16,101 @@ ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
     "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL"},
     "presets": {"core"},
-    "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "numpy"},
+    "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
     "cli": {"core", "presets", "blender", "bpy", "numpy", "distributed", "the package root"},
 }
+#: A folder's rooms, floor by floor from the ground up. Each imports only from the floors below its own.
+FLOORS = {
+    "kernels": [
+        "runtime pool", "layout hashing lengths", "seeds", "sphere", "guided",
+        "portrait neural strokes finish upsampling",
+    ],
+    "core": [
+        "errors", "settings", "common", "io", "guides styles", "plan", "sphere scene guided finish", "portrait neural",
+        "pipeline", "head_start",
+    ],
+    "blender": ["host", "gpu", "guides", "styles", "paint", "output preview example", "handlers"],
+}  # fmt: skip
+MOST_FILES = 16
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for folder in ALLOWED
+    for path in sorted((ROOT / folder).rglob("*.py"))
+}
+PACKAGES = {name: path for name, path in MODULES.items() if path.name == "__init__.py"}
 
 
 def imports_of(path):
+    """Yield the dotted name of each module that a file imports, and whether it is one of ours."""
     package = path.relative_to(ROOT).parts[:-1]
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
+            yield from ((alias.name, False) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module, False
         elif isinstance(node, ast.ImportFrom):
-            parts = [*package[: len(package) + 1 - node.level]] if node.level else []
-            parts += node.module.split(".") if node.module else []
-            if parts:
-                yield parts[0]
-            else:
-                yield from (alias.name if alias.name in ALLOWED else "the package root" for alias in node.names)
+            parts = [*package[: len(package) + 1 - node.level], *filter(None, [node.module])]
+            for alias in node.names:
+                inner = ".".join([*parts, alias.name])
+                yield inner if inner in MODULES else ".".join(parts) or "the package root", True
+
+
+IMPORTS = {name: set(imports_of(path)) for name, path in MODULES.items()}
+OURS = {name: {other for other, ours in found if ours} for name, found in IMPORTS.items()}
+
+
+def within(folder):
+    names = [name for name in MODULES if name.startswith(f"{folder}.") or name == folder]
+    assert names
+    return names
 
 
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_each_folder_imports_only_what_it_may(folder):
     allowed = ALLOWED[folder] | {folder} | sys.stdlib_module_names
-    files = list((ROOT / folder).rglob("*.py"))
-    assert files and [(path.name, name) for path in files for name in imports_of(path) if name not in allowed] == []
+    found = [(name, other) for name in within(folder) for other, _ in IMPORTS[name]]
+    assert [(name, other) for name, other in found if other.split(".")[0] not in allowed] == []
+
+
+@pytest.mark.parametrize("folder", FLOORS)
+def test_each_room_imports_only_from_the_floors_below(folder):
+    floor = {room: number for number, rooms in enumerate(FLOORS[folder]) for room in rooms.split()}
+    room = {name: name.split(".")[1] for name in within(folder) if name != folder}
+    assert set(room.values()) == set(floor), "give each room its floor in FLOORS"
+    crossing = [(name, other) for name in room for other in OURS[name] if room.get(other, room[name]) != room[name]]
+    assert crossing and [(name, other) for name, other in crossing if floor[room[other]] >= floor[room[name]]] == []
+
+
+def test_no_imports_run_in_a_circle():
+    try:
+        graphlib.TopologicalSorter(OURS).prepare()
+    except graphlib.CycleError as circle:
+        pytest.fail(" imports ".join(reversed(circle.args[1])))
+
+
+def test_only_the_runtime_touches_numba():
+    users = {name for name, found in IMPORTS.items() for other, _ in found if other.startswith(("numba", "llvmlite"))}
+    assert users and users <= set(within("kernels.runtime"))
+
+
+def test_each_package_states_its_job_is_small_and_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {"styleblit", *(f"styleblit.{name}" for name in PACKAGES)}
+    assert {path.parent for path in MODULES.values()} == {path.parent for path in PACKAGES.values()}
+    for name, path in PACKAGES.items():
+        assert ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))), name
+        assert len(list(path.parent.glob("[!_]*.py"))) <= MOST_FILES, f"{name} needs splitting"
+
+
+def test_the_tests_mirror_the_packages():
+    folders = {path.parent.relative_to(ROOT / "tests").parts for path in (ROOT / "tests").glob("*/**/test_*.py")}
+    assert {".".join(parts) for parts in folders} - set(PACKAGES) <= {"promises", "window"} and len(folders) > 10
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(styleblit, name)) for name in styleblit.__all__)
 
 
 def test_enabling_the_addon_imports_nothing_heavy():

@@ -13,16 +13,19 @@ import numba
 import numpy as np
 import OpenEXR
 import pytest
-from globes import globe, grain
 
+from globes import globe, grain
 from pictures import ROOT, ball
 from styleblit import Example, PaintedViews, Settings, Style, StyleBlitError, Unwrap, View, stylize, write_image
-from styleblit.blender import jobs
-from styleblit.blender.movie import write_movie
+from styleblit.blender.host import jobs
+from styleblit.blender.output.movie import write_movie
 from styleblit.cli.main import main
-from styleblit.core import library, plain_exr
-from styleblit.core.style_file import read_card, read_member
-from styleblit.kernels import jit, pool
+from styleblit.core.io import plain_exr
+from styleblit.core.styles import library
+from styleblit.core.styles.style import import_style
+from styleblit.core.styles.style_file import read_card, read_member
+from styleblit.kernels import pool
+from styleblit.kernels.runtime import jit
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 
@@ -123,12 +126,12 @@ def test_kernels_run_and_presets_load_with_nowhere_to_write(cache, tmp_path, mon
     assert jit.cache_folder() is None and not was_cached() and not was_cached()
     assert library.styles() == {} and Style.load("oil").name == "oil"
     with pytest.raises(StyleBlitError, match="Cannot write"):
-        library.import_style(STORED)
+        import_style(STORED)
 
 
 COMPILER = """
 import sys
-from styleblit.kernels.jit import kernel
+from styleblit.kernels.runtime.jit import kernel
 triple = kernel(lambda value: 3 * value)
 print("ready", flush=True)
 sys.stdin.readline()
@@ -198,7 +201,7 @@ def test_an_unwritable_output_is_refused_before_any_input_is_read(tmp_path, capf
 
 def test_a_full_disk_spares_pictures_and_saved_styles(tmp_path):
     write_image(tmp_path / "a.png", np.zeros((4, 4, 3)))
-    name = library.import_style(STORED)
+    name = import_style(STORED)
     before = contents(tmp_path), contents(library.folder())
     members = read_member(STORED, "thumbnail.rgba"), read_member(STORED, "painting.png")
     for write in (

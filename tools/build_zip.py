@@ -10,7 +10,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from styleblit.core.models import PACKAGES, folder_of
+from styleblit.core.io.models import PACKAGES, folder_of
 
 ROOT = Path(__file__).resolve().parent.parent
 CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators", "presets", "ui")

@@ -25,18 +25,17 @@ from styleblit import (
     read_image,
     stylize,
 )
-from styleblit.blender import jobs
-from styleblit.blender.guides import Needs, render_guides
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.host import jobs
 from styleblit.cli import demo_landscape, demo_scene
 from styleblit.cli.main import main as command
-from styleblit.core.captions import caption
-from styleblit.core.filters import resize
+from styleblit.core.common.captions import caption
+from styleblit.core.common.filters import resize
 from styleblit.core.portrait.landmarks import draw_landmarks
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-import globes
-
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import faces
+import globes
 import motion
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"

@@ -4,11 +4,11 @@ import bpy
 import cv2
 
 import styleblit
-from styleblit.blender import jobs
-from styleblit.blender.guides import Needs, render_guides
-from styleblit.blender.own_render import render_plain
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.own_render import render_plain
+from styleblit.blender.host import jobs
 from styleblit.cli import demo_landscape
-from styleblit.core.images import as_levels
+from styleblit.core.io.images import as_levels
 
 
 def main() -> None:

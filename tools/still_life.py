@@ -14,8 +14,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 import styleblit
-from styleblit.blender import compat, jobs
-from styleblit.blender.guides import Needs, render_guides
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.host import compat, jobs
 from styleblit.cli import demo_scene
 
 Point = tuple[float, float, float]
@@ -36,14 +36,14 @@ def _material(name: str) -> Any:
     return bpy.data.materials[name]
 
 
-def _place(thing: Any, paint: str, location: Point, rotation: Point = (0, 0, 0)) -> Any:
-    thing.name, thing.location, thing.rotation_euler = (
+def _place(obj: Any, paint: str, location: Point, rotation: Point = (0, 0, 0)) -> Any:
+    obj.name, obj.location, obj.rotation_euler = (
         paint.title(),
         location,
         [math.radians(a) for a in rotation],
     )
-    thing.data.materials.append(_material(paint))
-    return thing
+    obj.data.materials.append(_material(paint))
+    return obj
 
 
 def _sheet(point: Callable[[float, float], Point], rows: int, columns: int, *, closed: bool = False) -> Any:
@@ -58,9 +58,9 @@ def _sheet(point: Callable[[float, float], Point], rows: int, columns: int, *, c
     mesh = bpy.data.meshes.new("Sheet")
     mesh.from_pydata(points, [], faces)
     mesh.shade_smooth()
-    thing = bpy.data.objects.new("Sheet", mesh)
-    bpy.context.collection.objects.link(thing)
-    return thing
+    obj = bpy.data.objects.new("Sheet", mesh)
+    bpy.context.collection.objects.link(obj)
+    return obj
 
 
 def _lathe(profile: Sequence[tuple[float, float]], size: float = 1) -> Any:
@@ -70,9 +70,9 @@ def _lathe(profile: Sequence[tuple[float, float]], size: float = 1) -> Any:
         radius, height = curve(along)
         return radius * math.cos(around * math.tau), radius * math.sin(around * math.tau), height
 
-    thing = _sheet(point, 40, 32, closed=True)
-    thing.modifiers.new("Smooth", "SUBSURF")
-    return thing
+    obj = _sheet(point, 40, 32, closed=True)
+    obj.modifiers.new("Smooth", "SUBSURF")
+    return obj
 
 
 def _tube(path: Sequence[Point], radius: float) -> Any:
@@ -83,9 +83,9 @@ def _tube(path: Sequence[Point], radius: float) -> Any:
     for control, point in zip(spline.points, path, strict=True):
         control.co = (*point, 1)
     spline.use_endpoint_u = True
-    thing = bpy.data.objects.new("Tube", curve)
-    bpy.context.collection.objects.link(thing)
-    return thing
+    obj = bpy.data.objects.new("Tube", curve)
+    bpy.context.collection.objects.link(obj)
+    return obj
 
 
 def _box(paint: str, location: Point, size: Point, turn: float = 0) -> Any:

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..blender import live
-from ..blender.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS
+from ..blender.host import live
+from ..blender.host.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS
 from .from_spec import FIXED, spec_property
 
 _SOURCES = [

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy import props
 
-from ..blender.stored import Spec, to_value
+from ..blender.host.stored import Spec, to_value
 
 FIXED: set[str] = set()  # no keyframes
 

@@ -6,10 +6,11 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..blender import live, saved_styles
-from ..blender.circle_overlay import circle_in_use
-from ..blender.image_settings import set_circle
-from ..blender.jobs import StyleBlitError
+from ..blender.host import live
+from ..blender.host.image_settings import set_circle
+from ..blender.host.jobs import StyleBlitError
+from ..blender.styles import saved_styles
+from ..blender.styles.circle_overlay import circle_in_use
 
 
 def _changed(self: Any, _: Any) -> None:

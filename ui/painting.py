@@ -3,8 +3,8 @@
 import textwrap
 from typing import Any
 
-from ..blender.saved_styles import library_items
-from ..blender.watch import CONFLICTS
+from ..blender.styles.saved_styles import library_items
+from ..blender.styles.watch import CONFLICTS
 
 
 def form_in(layout: Any) -> Any:

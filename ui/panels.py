@@ -5,15 +5,16 @@ from typing import Any
 
 import bpy
 
-from ..blender import color_management, compositor
-from ..blender.caveats import NOTED, obstacle
-from ..blender.first_color import part_colors, shown_color
-from ..blender.image_settings import is_sphere
-from ..blender.on_render import FAILURES
-from ..blender.progress import PROGRESS
-from ..blender.restyle import kept_for
-from ..blender.stored import paints_over
-from ..blender.viewport import PROBLEMS
+from ..blender.host import color_management
+from ..blender.host.first_color import part_colors, shown_color
+from ..blender.host.image_settings import is_sphere
+from ..blender.host.progress import PROGRESS
+from ..blender.host.stored import paints_over
+from ..blender.output import compositor
+from ..blender.output.on_render import FAILURES
+from ..blender.paint.caveats import NOTED, obstacle
+from ..blender.paint.last_frame import kept_for
+from ..blender.preview.viewport import PROBLEMS
 from .footage import draw_over, draw_over_advanced
 from .painting import draw_circle, draw_fields, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
 from .views import draw_extra_guides, draw_views

@@ -5,11 +5,12 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..blender import first_color, live
-from ..blender.compat import PATH_OPTIONS
-from ..blender.compositor import output_size, switch_on_render
-from ..blender.pass_names import DATA_PASSES, LIT_PASSES
-from ..blender.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
+from ..blender.guides.pass_names import DATA_PASSES, LIT_PASSES
+from ..blender.host import first_color, live
+from ..blender.host.compat import PATH_OPTIONS
+from ..blender.host.scene_data import output_size
+from ..blender.host.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
+from ..blender.output.compositor import switch_on_render
 from . import thumbnails
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, spec_property

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import compat
+from ..host import compat
 
 Array = NDArray[Any]
 

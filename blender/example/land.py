@@ -6,7 +6,7 @@ import numpy as np
 
 from . import materials
 from .fields import Array, curve, distance, mix, noise, ramp, rgb, spaced, step, turn, unit
-from .shapes import Piece, add, hull, sheet
+from .shapes import Piece, add, hull, quad_grid
 from .view import fan
 
 #: On the map, from behind the camera's left, around the cove and the point, and back over the land.
@@ -50,7 +50,7 @@ def _turf() -> Piece:
     steep = 1 - unit(np.cross(np.gradient(points, axis=1), np.gradient(points, axis=0)))[..., 2]
     color = mix(grass_color(points), rgb("80566e"), 0.8 * step(0.35, 0.7, noise(points / 4.5 + 5)))
     color = mix(color, rgb("8a6650"), step(0.25, 0.45, steep))
-    piece = sheet(points, color)
+    piece = quad_grid(points, color)
     return piece._replace(faces=piece.faces[piece.points[piece.faces, 2].max(1) > -0.9])
 
 
@@ -62,7 +62,7 @@ def _path() -> Piece:
     width = 0.85 + 0.4 * step(30, 80, points[..., 1]) + 0.25 * noise(points / 1.3)
     points = ground(line[:, None] + side[:, None] * (across * width)[..., None])
     points[..., 2] += 0.14 - 0.16 * across**4
-    return sheet(points, ramp(noise(points / 1.6), {-0.6: "d8a468", 0.5: "f8d898"}))
+    return quad_grid(points, ramp(noise(points / 1.6), {-0.6: "d8a468", 0.5: "f8d898"}))
 
 
 def _rock(random: np.random.RandomState, center: Array, radius: float, height: float) -> Piece:

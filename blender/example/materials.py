@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from .. import compat
+from ..host import compat
 from .fields import rgb
 
 Size = tuple[float, float, float]

@@ -7,7 +7,7 @@ import numpy as np
 from . import materials
 from .fields import Array, mix, noise, ramp, rgb, step, turn
 from .land import STACKS, inland
-from .shapes import Piece, add, hull, sheet, tube
+from .shapes import Piece, add, hull, quad_grid, tube
 from .view import drift, fan
 
 
@@ -23,7 +23,7 @@ def _water() -> Piece:
     swell = np.sin(offshore * 0.85 + 3.5 * noise(points / 11))
     foam = 0.25 + 0.36 * step(5, 0, offshore) + 0.27 * step(0.2, 1, swell) * step(26, 3, offshore)
     points[..., 2] = 0.16 * swell * step(40, 10, offshore)
-    return sheet(points, np.dstack([color, foam]))
+    return quad_grid(points, np.dstack([color, foam]))
 
 
 def _sail(tack: tuple[float, float], clew: tuple[float, float], head: tuple[float, float], color: Array) -> Piece:
@@ -31,7 +31,7 @@ def _sail(tack: tuple[float, float], clew: tuple[float, float], head: tuple[floa
     up, aft = np.mgrid[0:0.98:8j, 0:1:6j]
     flat = mix(mix(np.array(tack), np.array(clew), aft * (1 + 0.5 * up)), np.array(head), up)
     belly = (0.6 * np.sin(np.pi * aft) + 0.7 * aft) * (1 - up**2)
-    return sheet(np.stack([flat[..., 0], belly, flat[..., 1]], -1), color)
+    return quad_grid(np.stack([flat[..., 0], belly, flat[..., 1]], -1), color)
 
 
 def _boat(planks: str, jib: str) -> list[Piece]:

@@ -25,7 +25,7 @@ class Piece(NamedTuple):
         return self._replace(points=(self.points if matrix is None else self.points @ matrix) + np.asarray(offset))
 
 
-def sheet(grid: Array, color: Array, *, smooth: bool = True) -> Piece:
+def quad_grid(grid: Array, color: Array, *, smooth: bool = True) -> Piece:
     """Join rows of points with quads. They face up if columns run along X and rows along Y."""
     index = np.arange(grid.size // 3).reshape(grid.shape[:2])
     faces = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], -1)
@@ -50,8 +50,8 @@ def tube(line: ArrayLike, radii: tuple[float, float], color: Array, sides: int =
 
 
 def _closed(rings: Array, color: Array) -> Piece:
-    """Make a sheet whose last column is its first."""
-    piece, columns = sheet(rings, color), rings.shape[1]
+    """Make a grid whose last column is its first."""
+    piece, columns = quad_grid(rings, color), rings.shape[1]
     faces = piece.faces // columns * (columns - 1) + piece.faces % columns % (columns - 1)
     return piece._replace(points=rings[:, :-1].reshape(-1, 3), faces=faces)
 
@@ -106,7 +106,7 @@ def add(scene: Any, name: str, pieces: Iterable[Piece], material: Any, location:
     mesh.color_attributes.new("Color", "FLOAT_COLOR", "POINT").data.foreach_set("color", np.vstack(colors).ravel())
     mesh.color_attributes.active_color_index = mesh.color_attributes.render_color_index = 0
     mesh.materials.append(material)
-    thing = bpy.data.objects.new(name, mesh)
-    thing.location = np.asarray(location).tolist()
-    scene.collection.objects.link(thing)
-    return thing
+    obj = bpy.data.objects.new(name, mesh)
+    obj.location = np.asarray(location).tolist()
+    scene.collection.objects.link(obj)
+    return obj

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import materials
 from .fields import Array, mix, noise, ramp, rgb, step, unit
-from .shapes import Piece, add, ball, sheet
+from .shapes import Piece, add, ball, quad_grid
 from .view import EYE, FOCAL_LENGTH, seen_at
 
 #: Towards the sun, which is low on the left and a little behind the camera.
@@ -95,7 +95,7 @@ def _hills(depth: float, shade: str, lit: str, crest: Array) -> Piece:
     points = np.stack([x, depth + 120 * back, 0 * x], -1)
     points[..., 2] = np.interp(x, line[:, 0], line[:, 2]) * (1 - back**2) * (1 + 0.22 * noise(points / 70, 3)) - 1
     color = mix(rgb(shade), rgb(lit), step(-0.15, 0.5, np.gradient(points[..., 2], x[0], axis=1)))
-    return sheet(points, mix(color, rgb("d8c8c0"), 0.4 * step(30, 0, points[..., 2])))
+    return quad_grid(points, mix(color, rgb("d8c8c0"), 0.4 * step(30, 0, points[..., 2])))
 
 
 def add_sky(scene: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from .. import compat
+from ..host import compat
 from .fields import Array
 
 WIDTH, HEIGHT, LAST_FRAME = 1920, 1080, 48
@@ -29,13 +29,13 @@ def fan(depths: Array, left: float, right: float, columns: int) -> Array:
     return np.stack(np.broadcast_arrays(x, depths[:, None], 0.0), -1)
 
 
-def drift(thing: Any, path: str, change: tuple[float, float, float]) -> None:
+def drift(obj: Any, path: str, change: tuple[float, float, float]) -> None:
     """Key an even change of an object's location or rotation, from the first frame to the last."""
-    start = np.array(getattr(thing, path))
+    start = np.array(getattr(obj, path))
     for frame, value in ((LAST_FRAME, start + change), (1, start)):
-        setattr(thing, path, value.tolist())
-        thing.keyframe_insert(path, frame=frame)
-    for curve in compat.fcurves(thing):
+        setattr(obj, path, value.tolist())
+        obj.keyframe_insert(path, frame=frame)
+    for curve in compat.fcurves(obj):
         for key in curve.keyframe_points:
             key.interpolation = "LINEAR"
 

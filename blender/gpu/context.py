@@ -7,7 +7,8 @@ import threading
 
 import bpy
 
-from .. import compat
+from ..host import compat
+from ..host.scratch import empty_scratch
 
 _READY = "graphics are ready"
 #: Blender aborts if it finds no driver, so another process tries first.
@@ -26,6 +27,18 @@ os._exit(0)
 """
 
 
+def _render_nothing() -> None:
+    """Render nothing with Workbench, which leaves a graphics context active."""
+    with empty_scratch() as scene:
+        scene.camera = camera = bpy.data.objects.new(".StyleBlit", bpy.data.cameras.new(".StyleBlit"))
+        try:
+            scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "OFF"
+            scene.render.resolution_x = scene.render.resolution_y = 4
+            bpy.ops.render.render(scene=scene.name)
+        finally:
+            bpy.data.batch_remove([camera, camera.data])
+
+
 @functools.cache
 def _start() -> bool:
     blender = [bpy.app.binary_path, "-b", "--factory-startup", "--python-expr"]
@@ -36,7 +49,8 @@ def _start() -> bool:
         return False
     if _READY.encode() not in trial.stdout:
         return False
-    compat.start_gpu()
+    if not compat.start_gpu():
+        _render_nothing()
     return True
 
 
@@ -60,5 +74,5 @@ def ensure_context() -> bool:
         return False
     if not _is_active():
         # A render of Grease Pencil lets go of the context.
-        compat.render_on_gpu()
+        _render_nothing()
     return True

@@ -7,8 +7,8 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.color import Array
-from ..uv_maps import read_all
+from ...core.common.color import Array
+from ..host.arrays import read_all
 from .shaders import vertex_buffer
 
 
@@ -37,9 +37,9 @@ class Draw:
     handle: str
 
 
-def shape_of(thing: Any) -> Shape | None:
+def shape_of(obj: Any) -> Shape | None:
     """Read an evaluated mesh object, or return None if it has no faces."""
-    mesh = thing.to_mesh()
+    mesh = obj.to_mesh()
     try:
         if mesh is None or not len(mesh.loop_triangles):
             return None
@@ -49,19 +49,19 @@ def shape_of(thing: Any) -> Shape | None:
         if (kept := attributes.get("rest_position")) and (kept.domain, kept.data_type) == ("POINT", "FLOAT_VECTOR"):
             rest = read_all(kept.data, "vector", 3, np.float32)
         middle, size = (
-            np.array(thing.data.texspace_location, np.float32),
-            np.array(thing.data.texspace_size, np.float32),
+            np.array(obj.data.texspace_location, np.float32),
+            np.array(obj.data.texspace_size, np.float32),
         )
         rest = (rest - middle) / np.where(size == 0, np.inf, 2 * size) + np.float32(0.5)
         triangles = {0: corners}
-        if len(thing.material_slots) > 1 and (attribute := attributes.get("material_index")):
+        if len(obj.material_slots) > 1 and (attribute := attributes.get("material_index")):
             faces = read_all(mesh.loop_triangle_polygons, "value", 1, np.int32)[:, 0]
-            slots = read_all(attribute.data, "value", 1, np.int32)[faces, 0].clip(0, len(thing.material_slots) - 1)
+            slots = read_all(attribute.data, "value", 1, np.int32)[faces, 0].clip(0, len(obj.material_slots) - 1)
             triangles = {slot: corners[slots == slot] for slot in np.unique(slots).tolist()}
         normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
         return Shape(positions.take(vertices, axis=0), normals, rest.take(vertices, axis=0), triangles)
     finally:
-        thing.to_mesh_clear()
+        obj.to_mesh_clear()
 
 
 def upload(shape: Shape | None) -> dict[int, Any]:
@@ -78,9 +78,9 @@ def mesh_instances(depsgraph: Any) -> Iterator[Any]:
     return (item for item in depsgraph.object_instances if item.object.type == "MESH" and item.show_self)
 
 
-def material_names(thing: Any) -> list[str]:
+def material_names(obj: Any) -> list[str]:
     """Return the name in each of an object's slots, of which there is at least one."""
-    return [slot.material.name if slot.material else "" for slot in thing.material_slots] or [""]
+    return [slot.material.name if slot.material else "" for slot in obj.material_slots] or [""]
 
 
 @dataclass
@@ -105,17 +105,17 @@ class Meshes:
         """List all that there is to draw, uploading the meshes that are new."""
         draws, kept = [], dict[int, _Mesh]()
         for instance in mesh_instances(depsgraph):
-            if (thing := instance.object).display_type in ("WIRE", "BOUNDS"):
+            if (obj := instance.object).display_type in ("WIRE", "BOUNDS"):
                 continue
-            key, original = thing.data.as_pointer(), thing.original
+            key, original = obj.data.as_pointer(), obj.original
             handle = instance.parent.original if instance.is_instance else original
             mesh = kept.get(key) or self._meshes.get(key)
             # A freed mesh's address may be reused, so only a mesh that is known as this object's is trusted.
             if mesh is None or (key not in kept and original.session_uid not in mesh.users):
-                mesh = _Mesh(upload(shape_of(thing)), set())
+                mesh = _Mesh(upload(shape_of(obj)), set())
             kept[key] = mesh
             mesh.users |= {original.session_uid, handle.session_uid}
-            matrix, materials = np.array(instance.matrix_world), material_names(thing)
+            matrix, materials = np.array(instance.matrix_world), material_names(obj)
             for slot, batch in mesh.batches.items():
                 draws.append(Draw(batch, matrix, original.name, materials[min(slot, len(materials) - 1)], handle.name))
         self._meshes = kept

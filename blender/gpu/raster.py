@@ -6,21 +6,21 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.color import Array
+from ...core.common.color import Array
 from .meshes import Draw
 from .shaders import Target, built_once, source
 
 
 @built_once
 def _shader() -> Any:
-    stage = gpu.types.GPUStageInterfaceInfo("styleblit_mesh")
+    varyings = gpu.types.GPUStageInterfaceInfo("styleblit_mesh")
     info = gpu.types.GPUShaderCreateInfo()
     for slot, (given, passed) in enumerate(
         (("position", "view_position"), ("normal", "view_normal"), ("rest", "rest_position"))
     ):
         info.vertex_in(slot, "VEC3", given)
-        stage.smooth("VEC3", passed)
-    info.vertex_out(stage)
+        varyings.smooth("VEC3", passed)
+    info.vertex_out(varyings)
     for kind, name in (("MAT4", "to_view"), ("VEC4", "lens"), ("VEC4", "range")):
         info.push_constant(kind, name)
     info.fragment_out(0, "VEC4", "out_normal")

@@ -9,8 +9,8 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.cache import frame_buffer
-from ...core.color import Array
+from ...core.common.color import Array
+from ...core.common.memory import frame_buffer
 from ...core.errors import StyleBlitError
 
 _FOLDER = Path(__file__).parent / "glsl"

@@ -1,1 +1,1 @@
-"""Styles that are not spheres: painted views, paint on an unwrap, and paintings with any guides."""
+"""The way to paint with styles that are not spheres: painted views, an unwrap, and paintings with any guides."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
 
 #: Guides and their factors are held within these, so that no sum of their products overflows a float32.

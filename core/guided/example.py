@@ -9,15 +9,17 @@ import numpy as np
 from ...kernels.guided.guide_lookup import look_up_guides
 from ...kernels.guided.layout import Picture
 from ...kernels.layout import BORDER, NONE
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
-from ..guides import extra_guides
+from ..guides.guides import extra_guides
+from ..plan.parts import Share
 from .channels import Channels
 from .lookups import Lookup, table_lookup, tree_lookup
 from .picture import Page, build_picture
 from .segments import read_regions
 from .spotted import blank_aim
-from .style import Aimed, GuidedStyle, Request, checked_painting
+from .style import GuidedStyle, checked_painting
+from .way import Aimed
 
 #: The paper's. Any guides have no base layer to correct what a larger chunk gets wrong.
 _THRESHOLD = 24
@@ -63,16 +65,16 @@ class Example(GuidedStyle):
         pixels, values = np.flatnonzero(picture.cell != NONE), channels[self._mask]
         return picture, table_lookup(values[:, :2], pixels) if count <= 2 else tree_lookup(values[:, :count], pixels)
 
-    def aim(self, request: Request, frame: Array) -> Aimed:
+    def aim(self, share: Share, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        (picture, lookup), (height, width) = self._prepared, request.regions.shape
-        aim = blank_aim(request, self._channels.of(request.guides.extra, (height, width)), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
-        scale, threshold, sway = 1 / request.size, float(request.settings.threshold), max(_SWAY * len(self._mask), 3)
+        (picture, lookup), (height, width) = self._prepared, share.regions.shape
+        aim = blank_aim(share, self._channels.of(share.guides.extra, (height, width)), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = share.regions
+        scale, threshold, sway = 1 / share.size, float(share.settings.threshold), max(_SWAY * len(self._mask), 3)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             found = lookup(aim.channels[(seeds["y"] + 0.5).astype(np.intp), (seeds["x"] + 0.5).astype(np.intp)])
             found = np.ascontiguousarray(found)
             look_up_guides(chunks, seeds, repainted, found, level, aim, picture, scale, threshold, float(sway))
 
-        return Aimed(picture, aim, np.arange(len(request.ids)), look_up, np.full((1, 3), BORDER, np.int32), False)
+        return Aimed(picture, aim, np.arange(len(share.ids)), look_up, np.full((1, 3), BORDER, np.int32), False)

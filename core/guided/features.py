@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..filters import blur, fill_outside, masked_blur, smoothstep
+from ..common.color import Array
+from ..common.filters import blur, fill_outside, masked_blur, smoothstep
 
 #: Marks this many times as strong as a surface's usual strokes are features, fully so from the second.
 _OUTLIER = (2.0, 3.0)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...kernels.layout import NONE
-from ..color import Array
-from ..filters import fill_outside
+from ..common.color import Array
+from ..common.filters import fill_outside
 
 #: For the guides of some seeds, a row of source indices each.
 Lookup = Callable[[Array], Array]

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ...kernels.guided.layout import CALM, FEATURE_WEIGHT, INNER, LABEL_SHIFT, TONE_WEIGHT, Picture
 from ...kernels.layout import BORDER, DETAIL_ONE, NONE
-from ..color import Array, luma
+from ..common.color import Array, luma
 from .features import split_features
 
 #: `split` counts pixels of a painting this high, where a sphere of 256 px would be painted.

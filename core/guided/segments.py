@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..filters import fill_outside
-from ..images import as_rgba
-from ..parts import numbered
+from ..common.color import Array
+from ..common.filters import fill_outside
+from ..guides.ids import numbered
+from ..io.images import as_rgba
 
 #: Colours of a region map within this many levels are one, as a JPEG or a soft brush leaves them.
 _SAME_COLOR = 20

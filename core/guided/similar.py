@@ -10,7 +10,7 @@ from ...kernels.guided import similar as table
 from ...kernels.guided.layout import CALM, LABEL_SHIFT, Picture
 from ...kernels.guided.similar import PATCHES, Similar
 from ...kernels.layout import DETAIL_ONE, NONE
-from ..color import Array
+from ..common.color import Array
 
 _SAMPLES, _DONORS = 2048, 256
 #: As a share of the painting's height: the room that a chunk of fill would like around its seed.

@@ -10,12 +10,13 @@ from ...kernels.guided.similar import Similar
 from ...kernels.guided.spot_lookup import Strokes, look_up_spots
 from ...kernels.guided.spots import Seen
 from ...kernels.layout import BORDER, NONE, plane_shape
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
-from ..parts import run_starts
+from ..guides.ids import run_starts
+from ..plan.parts import Share
 from ..settings import Settings
 from .similar import ROOM
-from .style import Aimed, Request
+from .way import Aimed
 
 #: The guide is the place on the painting, with this many levels to the painting's height.
 _LEVELS = 2400
@@ -30,20 +31,20 @@ def layers_of(settings: Settings) -> tuple[str, float]:
     return "single" if settings.pixel_art else settings.method, settings.split
 
 
-def blank_aim(request: Request, channels: Array, *, spotted: bool = True) -> Aim:
+def blank_aim(share: Share, channels: Array, *, spotted: bool = True) -> Aim:
     """Return the planes for a frame in which nothing is painted yet. Unless `spotted`, its pixels will get no spots."""
-    shape = plane_shape(*request.regions.shape)
+    shape = plane_shape(*share.regions.shape)
     u, v, tone = pool.empty((3, *shape), np.float32) if spotted else pool.full((3, *shape), 0, np.float32)
     return Aim(pool.full(shape, NONE, np.int32), u, v, tone.view(np.int32), channels)
 
 
-def seen_in(request: Request, name: str, owners: Array, *, by_surface: bool = False) -> Seen:
+def seen_in(share: Share, name: str, owners: Array, *, by_surface: bool = False) -> Seen:
     """Return the guides that a UV lookup reads."""
-    guides = request.guides
+    guides = share.guides
     if guides.uv is None:
         raise StyleBlitError(f"{name} is placed by texture coordinates, but the guides hold no UVs")
     surface = guides.surface if by_surface and guides.surface is not None else np.zeros((*guides.shape, 0), np.float32)
-    return Seen(guides.uv, guides.normals, surface, request.regions, owners.astype(np.int32))
+    return Seen(guides.uv, guides.normals, surface, share.regions, owners.astype(np.int32))
 
 
 def _number_segments(keys: Array, regions: Array) -> Array:
@@ -58,21 +59,21 @@ def _number_segments(keys: Array, regions: Array) -> Array:
 
 
 def aimed_at_spots(
-    request: Request, frame: Array, aim: Aim, seen: Seen, picture: Picture, similar: Similar, corners: Array,
+    share: Share, frame: Array, aim: Aim, seen: Seen, picture: Picture, similar: Similar, corners: Array,
     *, height: int, scale: float, follow: float, kept: Array | None = None,
 ) -> Aimed:  # fmt: skip
     """Finish a frame whose spots are found. `height` is the painting's; see `Strokes` for the rest."""
-    regions, method = _number_segments(aim.region, request.regions), layers_of(request.settings)[0]
+    regions, method = _number_segments(aim.region, share.regions), layers_of(share.settings)[0]
     strokes = Strokes(
         scale=scale,
         follow=follow,
-        size=request.size,
+        size=share.size,
         strictness=1 / max(height / _LEVELS, _FINEST),
-        threshold=float(request.settings.threshold),
+        threshold=float(share.settings.threshold),
         tolerance=_TOLERANCE[method],
-        free_level=round(math.log2(max(1.5 * ROOM * height * request.size / scale, 24))),
-        scatter=request.settings.scatter > 0,
-        gliding=request.guides.surface is not None and not request.settings.pixel_art,
+        free_level=round(math.log2(max(1.5 * ROOM * height * share.size / scale, 24))),
+        scatter=share.settings.scatter > 0,
+        gliding=share.guides.surface is not None and not share.settings.pixel_art,
     )
     owners = seen.owners[regions]
 

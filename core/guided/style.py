@@ -1,55 +1,22 @@
-"""What all guided styles share, and what the pipeline asks of one."""
+"""What all guided styles share."""
 
 import abc
 import functools
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ...kernels.guided.layout import Aim, Picture
-from ..color import Array, luma
+from ..common.color import Array, luma
 from ..errors import StyleBlitError
-from ..guides import Guides
-from ..images import as_rgba
+from ..io.images import as_rgba
+from ..plan.parts import Share
 from ..settings import Color, Settings
-from ..style import paper_for
+from ..styles.style import paper_for
+from .way import Aimed, GuidedWay
 
 MIN_SIZE = 4
-
-
-@dataclass(frozen=True)
-class Request:
-    """The part of a frame that one style is to paint."""
-
-    guides: Guides
-    #: HxW, NONE where this style does not paint.
-    regions: Array
-    #: By region, its id in the guides.
-    ids: Array
-    settings: Settings
-    #: Multiplies the painted size of the strokes.
-    size: float
-
-
-@dataclass(frozen=True)
-class Aimed:
-    """A frame that is ready for matching."""
-
-    picture: Picture
-    aim: Aim
-    #: By segment, which is what `aim.region` counts, the region that it is part of.
-    regions: Array
-    #: Given a level's chunks, seeds, which of those are repainted, and the level, it fills in the chunks.
-    look_up: Callable[[Array, Array, Array, int], None]
-    #: For each painting in the picture: where its own (0, 0) is, and its first row.
-    corners: Array
-    #: Whether the detail goes over a base layer.
-    layered: bool
-    #: The pixels that a painted view shows just as they are.
-    kept: Array | None = None
 
 
 def checked_painting(painting: Array, name: str) -> Array:
@@ -73,12 +40,16 @@ class GuidedStyle(abc.ABC):
         self._colors = solid[:: len(solid) // 4096 + 1]
 
     @abc.abstractmethod
-    def aim(self, request: Request, frame: Array) -> Aimed:
+    def aim(self, share: Share, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
 
     @abc.abstractmethod
     def _contents(self) -> Iterable[object]:
         """Yield the arrays and plain values that decide the paint."""
+
+    def way(self, share: Share) -> GuidedWay:
+        """Return what paints a share of a frame in this style."""
+        return GuidedWay(self, share)
 
     def backdrop(self) -> Array | None:
         """Return the painting's own background as RGBA, if it has one."""

@@ -10,14 +10,16 @@ from ...kernels.guided.layout import Picture
 from ...kernels.guided.similar import Similar
 from ...kernels.guided.unwrap_spots import unwrap_spots
 from ...kernels.layout import BORDER, NONE
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
-from ..images import PathLike, read_image
+from ..io.images import PathLike, read_image
+from ..plan.parts import Share
 from .picture import Page, build_picture, stack
 from .segments import intersect, read_regions
 from .similar import Painted, build_similar
 from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
-from .style import Aimed, GuidedStyle, Request, checked_painting
+from .style import GuidedStyle, checked_painting
+from .way import Aimed
 
 
 class Unwrap(GuidedStyle):
@@ -66,14 +68,12 @@ class Unwrap(GuidedStyle):
         painted = Painted(nothing, places, np.zeros_like(places), nothing)
         return picture, build_similar(picture, painted, 1, height)
 
-    def aim(self, request: Request, frame: Array) -> Aimed:
+    def aim(self, share: Share, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        seen = seen_in(request, self.name, np.zeros_like(request.ids))
-        picture, similar = self._prepared(*layers_of(request.settings))
-        aim = blank_aim(request, np.zeros((*request.regions.shape, 0), np.float32))
+        seen = seen_in(share, self.name, np.zeros_like(share.ids))
+        picture, similar = self._prepared(*layers_of(share.settings))
+        aim = blank_aim(share, np.zeros((*share.regions.shape, 0), np.float32))
         unwrap_spots(aim, frame, seen, picture, similar)
         corners, height = np.full((1, 3), BORDER, np.int32), len(self.painting)
         # A texture has no size in the frame but that which the model gives it, and is never enlarged.
-        return aimed_at_spots(
-            request, frame, aim, seen, picture, similar, corners, height=height, scale=1.0, follow=1.0
-        )
+        return aimed_at_spots(share, frame, aim, seen, picture, similar, corners, height=height, scale=1.0, follow=1.0)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy import sparse
 
-from ..color import Array
+from ..common.color import Array
 
 _BITS = 4
 

@@ -8,10 +8,10 @@ import numpy as np
 from ...kernels.guided.slopes import all_slopes, islands
 from ...kernels.guided.view_index import CELL, MARK, STUCK
 from ...kernels.layout import NONE
-from ..color import Array
+from ..common.color import Array
+from ..common.filters import resize
 from ..errors import StyleBlitError
-from ..filters import resize
-from ..guides import Guides
+from ..guides.guides import Guides
 from .segments import intersect, read_regions
 from .style import checked_painting
 

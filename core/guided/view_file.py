@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
+from ..common.filters import resize
 from ..errors import StyleBlitError
-from ..filters import resize
-from ..guides import Guides
-from ..images import as_rgba, encode_image
+from ..guides.guides import Guides
+from ..io.images import as_rgba, encode_image
 
 FORMAT_VERSION = 1
 #: Only UVs and ids must be exact.

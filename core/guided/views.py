@@ -12,17 +12,18 @@ from ...kernels.guided.similar import Similar
 from ...kernels.guided.view_index import Views, table_keys
 from ...kernels.guided.view_spots import view_spots
 from ...kernels.layout import BORDER, NONE
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
-from ..guides import Guides
-from ..parts import numbered
+from ..guides.guides import Guides
+from ..guides.ids import numbered
+from ..plan.parts import Share
 from .channels import Channels
-from .layer import paint_alone
 from .picture import Page, build_picture, stack, tops
 from .similar import Painted, build_similar
 from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
-from .style import Aimed, GuidedStyle, Request
+from .style import GuidedStyle
 from .view import MARGIN, View
+from .way import Aimed, paint_alone
 
 #: Strokes keep their painted size until a surface is less than this share of its own.
 _FOLLOW = 0.5
@@ -108,28 +109,28 @@ class PaintedViews(GuidedStyle):
         painted = Painted(marks["owner"], places, normals, trust)
         return build_similar(self._picture(method, split), painted, len(self.ids), len(self.views[0].mask))
 
-    def _owners(self, request: Request) -> Array:
+    def _owners(self, share: Share) -> Array:
         """Return each region's number among the painted objects, or their count if it is none of them."""
         if all(view.guides.ids is None for view in self.views):
-            return np.zeros_like(request.ids)
-        if request.guides.ids is None and len(self.ids) > 1:
+            return np.zeros_like(share.ids)
+        if share.guides.ids is None and len(self.ids) > 1:
             raise StyleBlitError(f"{self.name} has ids for its objects, but the frame's guides have none")
-        ids = self.ids[:1] if request.guides.ids is None else request.ids
-        if aliases := request.guides.painted_as:
+        ids = self.ids[:1] if share.guides.ids is None else share.ids
+        if aliases := share.guides.painted_as:
             ids = np.array([aliases.get(number, number) for number in ids.tolist()]).astype(np.int32)
         owners = np.searchsorted(self.ids, ids)
         return np.where(self.ids[owners.clip(max=len(self.ids) - 1)] == ids, owners, len(self.ids))
 
-    def aim(self, request: Request, frame: Array) -> Aimed:
+    def aim(self, share: Share, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        guides, layers, index = request.guides, layers_of(request.settings), self._surveyed[0]
+        guides, layers, index = share.guides, layers_of(share.settings), self._surveyed[0]
         by_surface = all(each.surface is not None for each in (guides, *(view.guides for view in self.views)))
-        seen = seen_in(request, self.name, self._owners(request), by_surface=by_surface)
+        seen = seen_in(share, self.name, self._owners(share), by_surface=by_surface)
         picture, similar = self._picture(*layers), self._similar(*layers, by_surface)
-        aim, height = blank_aim(request, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
-        kept = view_spots(aim, frame, seen, picture, similar, index, float(max(request.settings.threshold, 1)))
+        aim, height = blank_aim(share, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
+        kept = view_spots(aim, frame, seen, picture, similar, index, float(max(share.settings.threshold, 1)))
         return aimed_at_spots(
-            request, frame, aim, seen, picture, similar, index.corners,
+            share, frame, aim, seen, picture, similar, index.corners,
             height=height, scale=height / guides.shape[0], follow=_FOLLOW, kept=kept,
         )  # fmt: skip
 

@@ -8,17 +8,18 @@ import numpy as np
 
 from ...kernels.guided.guide_lookup import look_up_guides
 from ...kernels.layout import BORDER, NONE
-from ..color import Array
-from ..guided.layer import match_alone
+from ..common.color import Array
+from ..common.timing import Clock
 from ..guided.lookups import tree_lookup
 from ..guided.picture import plain_picture, stack
 from ..guided.spotted import blank_aim
-from ..guided.style import Aimed, GuidedStyle, Request
-from ..guides import Guides
-from ..timing import Clock
+from ..guided.style import GuidedStyle
+from ..guided.way import Aimed, match_alone
+from ..guides.guides import Guides
+from ..plan.parts import Share
 from .methods import Matched
+from .pyramid import Pyramid
 from .settings import NeuralSettings
-from .sheet import Sheet
 
 #: The patches around a seed whose matches it tries, in steps from the one that it is the middle of.
 _AROUND = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1), (0, 2), (2, 0), (0, -2), (-2, 0)])
@@ -37,19 +38,19 @@ def _channels(guide: Array) -> Array:
 class _Matches(GuidedStyle):
     """A painting and its guide, with the places in it that a frame's patches have matched."""
 
-    def __init__(self, painting: Sheet, guide: Array, matched: Matched, settings: dict[str, int]):
+    def __init__(self, painting: Pyramid, guide: Array, matched: Matched, settings: dict[str, int]):
         super().__init__("The painting", np.dstack([painting.small, painting.mask_at(1)]), settings)
         self._painting, self._guide, self._matched = painting, guide, matched
 
     def _contents(self) -> Iterable[object]:
         return self._painting.rgb, self._guide, self._matched.matches
 
-    def aim(self, request: Request, frame: Array) -> Aimed:
+    def aim(self, share: Share, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        painting, matched, (height, width) = self._painting, self._matched, request.regions.shape
+        painting, matched, (height, width) = self._painting, self._matched, share.regions.shape
         picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(self._guide)]))
-        aim = blank_aim(request, _channels(request.guides.extra[0]), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
+        aim = blank_aim(share, _channels(share.guides.extra[0]), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = share.regions
         by_color = tree_lookup(self._guide[painting.mask] * 255, np.flatnonzero(picture.cell != NONE))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
         patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
@@ -58,7 +59,7 @@ class _Matches(GuidedStyle):
         numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
         fair = max(height * width / np.count_nonzero(painting.mask), 1)
         crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
-        threshold, sway = float(request.settings.threshold), _SWAY * max(height, width)
+        threshold, sway = float(share.settings.threshold), _SWAY * max(height, width)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)
@@ -77,7 +78,7 @@ class _Matches(GuidedStyle):
 
 
 def copy_chunks(
-    picture: Sheet, wanted: Array, painting: Sheet, offered: Array, matched: Matched,
+    picture: Pyramid, wanted: Array, painting: Pyramid, offered: Array, matched: Matched,
     layered: float, settings: NeuralSettings, clock: Clock,
 ) -> Array:  # fmt: skip
     """Cover a picture with the chunks in which the painting's guide is `offered` where its own is `wanted`.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..color import Array, luma
-from ..filters import blur, resize
+from ..common.color import Array, luma
+from ..common.filters import blur, resize
 from .methods import Matched
-from .sheet import ZOOM, Sheet
+from .pyramid import ZOOM, Pyramid
 
 #: In matching pixels: how far a colour moves to reach an edge, and the blur that lets strokes cross it.
 _REACH, _SOFTNESS = 3.0, 0.5
@@ -29,7 +29,7 @@ def _on_edges(colors: Array, tone: Array) -> Array:
 class Palette:
     """A painting's range of tones, and its usual colour at each."""
 
-    def __init__(self, painting: Sheet) -> None:
+    def __init__(self, painting: Pyramid) -> None:
         colors, self._painting = painting.plain[painting.mask_at(ZOOM)], painting
         bins = (luma(colors).clip(0, 1) * (_TONES - 1)).astype(np.intp)
         counts, *sums = (np.bincount(bins, weights) for weights in (None, *colors.T))
@@ -41,19 +41,19 @@ class Palette:
         table = [np.interp(np.linspace(0, 1, 1024), luma(self._ramp), channel) for channel in self._ramp.T]
         return np.column_stack(table).astype(np.float32).take(np.rint(tone.clip(0, 1) * 1023).astype(np.intp), axis=0)
 
-    def _tone_of(self, sheet: Sheet) -> Array:
+    def _tone_of(self, pyramid: Pyramid) -> Array:
         """Match a picture's histogram to the painting's."""
-        wanted, theirs = self._painting.tones, sheet.tones
+        wanted, theirs = self._painting.tones, pyramid.tones
         ours = np.cumsum([0, *np.minimum(np.diff(wanted), _STEEPEST * np.diff(theirs))])
         ours += (wanted - ours).mean()
-        tone: Array = np.interp(luma(sheet.plain), theirs, ours).astype(np.float32)
+        tone: Array = np.interp(luma(pyramid.plain), theirs, ours).astype(np.float32)
         return tone
 
-    def guide(self, structure: float, picture: Sheet | None = None, matched: Matched | None = None) -> Array:
+    def guide(self, structure: float, picture: Pyramid | None = None, matched: Matched | None = None) -> Array:
         """Return the guide of a matched picture, or else of the painting, which is its own match."""
-        sheet = picture or self._painting
-        voted, tone = matched.warp(self._small, 0, soft=True) if matched else self._small, self._tone_of(sheet)
+        pyramid = picture or self._painting
+        voted, tone = matched.warp(self._small, 0, soft=True) if matched else self._small, self._tone_of(pyramid)
         colors = _on_edges(resize(voted, *tone.shape[::-1]), tone)
         voted_tone = luma(colors)
         colors += self._colors_at(voted_tone + structure * (tone - voted_tone)) - self._colors_at(voted_tone)
-        return sheet.full(blur(colors, _SOFTNESS * ZOOM).clip(0, 1))
+        return pyramid.full(blur(colors, _SOFTNESS * ZOOM).clip(0, 1))

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
+from ..common.work import Work
 from . import vgg
 from .products import dot
-from .work import Work
 
 #: A loss, and its gradient.
 Objective = Callable[[Array], tuple[float, Array]]

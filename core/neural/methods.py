@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
+from ..common.work import Work, part
 from .inversion import minimise, objective
 from .patches import Matcher, vote
-from .work import Work, part
 
 #: Reshuffle's section 6.1: the usage penalty, the iterations of a layer, and the shares of content and of the
 #: layer above.

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...kernels.correlation import STEP, choose, sum_across
-from ..color import Array
+from ...kernels.neural.correlation import STEP, choose, sum_across
+from ..common.color import Array
+from ..common.work import Work
 from .products import multiply
-from .work import Work
 
 #: In bytes: the most that the products take, whatever the pictures' sizes.
 MEMORY = 256 << 20

@@ -37,7 +37,7 @@ class NeuralSettings(Checked):
         1, 15,
     )  # fmt: skip
     threshold: int = setting(
-        "int", 48, "Piece Size",
+        "int", 48, "Chunk Size",
         "Guide error threshold. Higher copies larger pieces of the painting, lower follows the picture more closely",
         1, 300,
     )  # fmt: skip

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..color import Array
-from ..disc import RIM
-from ..filters import disc_coordinates, fill_outside, resize
+from ..common.color import Array
+from ..common.filters import disc_coordinates, fill_outside, resize
 from ..guided.style import MIN_SIZE, checked_painting
-from ..images import PathLike, read_image
-from ..style import Style
-from ..style_file import SUFFIX
-from .sheet import Sheet
+from ..io.images import PathLike, read_image
+from ..styles.finding.disc import RIM
+from ..styles.style import Style
+from ..styles.style_file import SUFFIX
+from .pyramid import Pyramid
 
 
 class NeuralStyle:
@@ -25,7 +25,7 @@ class NeuralStyle:
         self.name, self.painting = name, checked_painting(painting, name)
         if not (solid := self.painting[..., 3] >= 0.5).all():
             self.painting[..., :3] = fill_outside(self.painting[..., :3], solid)
-        self._sheets: dict[tuple[int, int, float], Sheet] = {}
+        self._pyramids: dict[tuple[int, int, float], Pyramid] = {}
 
     @classmethod
     def load(cls, source: PathLike) -> "NeuralStyle":
@@ -41,13 +41,13 @@ class NeuralStyle:
         """A fingerprint of the painted pixels."""
         return hashlib.sha256(repr(self.painting.shape).encode() + self.painting.tobytes()).hexdigest()
 
-    def on(self, picture: Sheet, stroke_scale: float) -> Sheet:
+    def on(self, picture: Pyramid, stroke_scale: float) -> Pyramid:
         """Return the painting at its size on a picture. The last is kept with its features, for a film's next frame."""
         theirs, ours = np.array(picture.mask.shape), np.array(self.painting.shape[:2])
         # It fits inside, unless the two shapes are so unlike that this would leave too little of it.
         scale = max((theirs / ours).min(), theirs.max() / ours.max() / 2) * stroke_scale
         height, width = (max(round(side * scale), MIN_SIZE) for side in ours)
-        if (sheet := self._sheets.get(key := (width, height, picture.pixel))) is None:
-            sheet = Sheet(resize(self.painting, width, height), picture.pixel)
-            self._sheets = {key: sheet}
-        return sheet
+        if (pyramid := self._pyramids.get(key := (width, height, picture.pixel))) is None:
+            pyramid = Pyramid(resize(self.painting, width, height), picture.pixel)
+            self._pyramids = {key: pyramid}
+        return pyramid

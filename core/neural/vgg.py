@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..color import Array
-from ..models import VGG, read_model
+from ..common.color import Array
+from ..io.models import VGG, read_model
+from ..io.weights import CONVOLUTIONS
 from .products import multiply
-from .weights import CONVOLUTIONS
 
 _MEAN = np.array([103.939, 116.779, 123.68], np.float32)
 #: A convolution lays out about this many values at a time, which stay in the cache.

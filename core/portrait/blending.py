@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import cv2
 import numpy as np
 
-from ..color import Array, luma
-from ..filters import blur, masked_blur, smoothstep
+from ..common.color import Array, luma
+from ..common.filters import blur, masked_blur, smoothstep
 from .guides import filled, inset, outline, window_around
 from .landmarks import JAW, MOUTH, fixed, width_of
 

@@ -9,13 +9,13 @@ import numpy as np
 from ...kernels import pool
 from ...kernels.guided.compose import compose
 from ...kernels.guided.layout import CHUNK
-from ...kernels.lanes import TILE
 from ...kernels.layout import BORDER, NONE, SEED
 from ...kernels.portrait.grow import PENDING, Rules, Target, grow
 from ...kernels.portrait.mls import deform
-from ...kernels.repaint import repaint
-from ..color import Array
-from ..timing import Clock
+from ...kernels.runtime.lanes import TILE
+from ...kernels.seeds.repaint import repaint
+from ..common.color import Array
+from ..common.timing import Clock
 from . import guides
 from .blending import face_outline
 from .exemplar import POSITION_WEIGHT, Portrait
@@ -94,7 +94,7 @@ class Mosaic:
     """The chunks that cover a face."""
 
     #: A plane of each pixel's number in `chunks`, or NONE.
-    field: Array
+    nnf: Array
     chunks: Array
     base: Array
 
@@ -113,12 +113,12 @@ def match_face(
         repaint(seeds, *clock)
     sways = ((seeds["key"] != keys) * _SWAY).astype(np.float32)
 
-    field, guide, inner = (
+    nnf, guide, inner = (
         pool.full(plane, NONE, np.int32),
         pool.empty(plane, np.int32),
         np.s_[BORDER : BORDER + height, BORDER : BORDER + width],
     )
-    np.copyto(field[inner], PENDING, where=True if wanted is None else wanted)
+    np.copyto(nnf[inner], PENDING, where=True if wanted is None else wanted)
     guides.write_target(guide[inner], grey, face, portrait.histogram)
     position = POSITION_WEIGHT / (guides.UNIT * portrait.pixel)
     box = max(_BOX * width_of(face) / guides.WIDTH, 1) if settings.growth == "box" else 0
@@ -127,12 +127,12 @@ def match_face(
     rules, source = Rules(*np.array(numbers, np.float32)), portrait.source(settings.likeness)
     # Only the pages that are written to take memory.
     chunks = np.empty(height * width, CHUNK)
-    count = grow(chunks, Target(field, guide, *spots), source, rules, seeds, sways, np.empty(1 << 18, np.int64))
-    return Mosaic(field, chunks[:count], base)
+    count = grow(chunks, Target(nnf, guide, *spots), source, rules, seeds, sways, np.empty(1 << 18, np.int64))
+    return Mosaic(nnf, chunks[:count], base)
 
 
 def compose_face(portrait: Portrait, mosaic: Mosaic, alpha: Array, blend: int) -> Array:
     """Vote the chunks' detail onto the base layer, and return that, with `alpha` where it is painted."""
-    region = np.minimum(mosaic.field, 0)
-    compose(mosaic.base, mosaic.field, region, portrait.picture, mosaic.chunks, alpha, True, blend)
+    region = np.minimum(mosaic.nnf, 0)
+    compose(mosaic.base, mosaic.nnf, region, portrait.picture, mosaic.chunks, alpha, True, blend)
     return mosaic.base

@@ -12,12 +12,12 @@ from ...kernels.guided.layout import Picture
 from ...kernels.layout import BORDER
 from ...kernels.portrait.grow import SEGMENT, WEIGHT, Source
 from ...kernels.portrait.table import build_table
-from ..color import Array, luma
+from ..common.color import Array, luma
+from ..common.filters import blur, smoothstep
 from ..errors import StyleBlitError
-from ..filters import blur, smoothstep
 from ..guided.picture import plain_picture
 from ..guided.style import checked_painting
-from ..images import PathLike, on_white, read_image
+from ..io.images import PathLike, on_white, read_image
 from . import guides
 from .finding import find_faces
 from .landmarks import JAW, checked, read_landmarks, width_of

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..images import as_levels
+from ..common.color import Array
+from ..io.images import as_levels
 from .landmarks import width_of
 from .networks import Pyramid, Square, detect, mesh
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...kernels.portrait.grow import FULL_WEIGHT, STRICTNESS
-from ..color import Array
+from ..common.color import Array
 from .landmarks import BROWS, EYES, JAW, LIPS, MOUTH, NOSTRILS, fixed, width_of
 
 #: The thesis' faces are about this wide, and its position guide steps once in 3.5 of their pixels.

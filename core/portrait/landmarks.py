@@ -9,9 +9,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
-from ..folders import replacing
+from ..io.folders import replacing
 
 COUNT = 68
 JAW, NOSE, NOSTRILS, LIPS, MOUTH = slice(0, 17), slice(27, 31), slice(31, 36), slice(48, 60), slice(60, 68)

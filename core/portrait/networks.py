@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..models import FACES, read_model
+from ..common.color import Array
+from ..io.models import FACES, read_model
 
 #: For each of the 68 landmarks, the mesh's vertex. The jaw is spaced anew along `_JAW`.
 _FEATURES = [

@@ -33,11 +33,11 @@ class PortraitSettings(Checked):
         "float", 0.5, "Steadiness", "How much of the landmarks' trembling is smoothed out of a video"
     )
     threshold: int = setting(
-        "int", 50, "Patch Size",
+        "int", 50, "Chunk Size",
         "Guide error threshold. Higher copies larger pieces of the portrait, lower follows the face more closely",
         1, 500,
     )  # fmt: skip
-    growth: str = setting("choice", "free", "Patch Shape", "How a chunk grows from its seed", choices=_GROWTHS)
+    growth: str = setting("choice", "free", "Chunk Shape", "How a chunk grows from its seed", choices=_GROWTHS)
     blend: int = shared("blend")
     seed: int = shared("seed")
     flicker: float = shared("flicker")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
 from .landmarks import BROWS, EYES, JAW, LIPS, MOUTH, NOSE, NOSTRILS, moved, similarity, width_of
 
 #: How many frames before its own a frame's landmarks depend on.

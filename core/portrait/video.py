@@ -4,13 +4,13 @@ import collections
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from ..color import Array
+from ..common.color import Array
 from ..errors import StyleBlitError
 from .exemplar import Portrait
 from .finding import Follower
-from .painting import paint_portrait
 from .settings import PortraitSettings
 from .steadying import MEMORY, steady
+from .way import paint_portrait
 
 #: A frame's number, its picture, and its faces.
 Frame = tuple[int, Array, list[Array]]

@@ -1,17 +1,17 @@
 """A painted sphere, prepared for laying the scene's colours."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from ..color import Array
-from ..filters import blur, resize
-from ..style import Style
+from ..common.color import Array
+from ..common.filters import blur, resize
+from ..common.memory import remembered
+from ..styles.style import Style
 from .chunks import STROKE, cut_chunks, find_strokes
+from .handling import MEDIA, REFERENCE
 from .lab import to_lab
-from .media import MEDIA, REFERENCE
 
 #: The most by which the differences in a faint painting are multiplied.
 _STRONGEST = 3.0
@@ -35,7 +35,7 @@ def at_most(values: Array, limit: float) -> Array:
     return (2.5 * limit * np.tanh(scaled / (2.5 * limit))).astype(np.float32)
 
 
-@functools.lru_cache(maxsize=6)
+@remembered(6)
 def paint_brush(style: Style, name: str, diameter: int) -> Brush:
     """Return chunks that hold a load's shift of colour, and the marks within it."""
     medium, scale, (arcs, tones) = MEDIA[name], diameter / REFERENCE, find_strokes(style, whole=True)

@@ -1,17 +1,17 @@
 """Finding a painting's strokes, and cutting each out as a straight chunk."""
 
-import functools
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..disc import RIM
-from ..filters import blur, resize
-from ..style import Style
+from ..common.color import Array
+from ..common.filters import blur, resize
+from ..common.memory import remembered
+from ..styles.finding.disc import RIM
+from ..styles.style import Style
+from .handling import REFERENCE
 from .lab import to_lab
-from .media import REFERENCE
 from .tensors import angle, edge_tensor, length
 
 #: The length and breadth of a chunk that is one stroke of paint, and of one that is a patch of marks.
@@ -76,7 +76,7 @@ def _candidates(lab: Array, long: int, broad: int) -> Arcs:
     return arcs[(np.hypot(*(corners - REFERENCE / 2)) < (RIM - 0.03) * REFERENCE / 2).all(axis=(1, 2))]
 
 
-@functools.lru_cache(maxsize=12)
+@remembered(12)
 def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
     """Return strokes from dark to light, and their lightness.
 

@@ -9,13 +9,13 @@ from ...kernels.strokes.fit import fit_strokes
 from ...kernels.strokes.lay import lay_strokes
 from ...kernels.strokes.lines import draw_lines
 from ...kernels.strokes.records import Canvas, Handling
-from ..color import Array
-from ..filters import smoothstep
+from ..common.color import Array
+from ..common.filters import smoothstep
 from ..settings import Settings
-from ..style import Style
+from ..styles.style import Style
 from .brush import Brush
+from .handling import REFERENCE
 from .lab import to_rgb
-from .media import REFERENCE
 from .rounds import Rounds, Seeder
 from .subject import Motif
 

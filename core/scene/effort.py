@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..filters import blur, smoothstep
-from ..noise import smooth_noise
+from ..common.color import Array
+from ..common.filters import blur, smoothstep
+from ..common.noise import smooth_noise
 from ..settings import Settings
 
 #: The most rows of the grid.

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from ...kernels.strokes.records import Subject
-from ..color import Array
-from ..filters import blur, smoothstep
-from ..guides import Guides
+from ..common.color import Array
+from ..common.filters import blur, smoothstep
+from ..guides.guides import Guides
 from .tensors import edge_tensor, length
 
 #: The most rows that directions are worked out at. The blurs below are in pixels of that size.
@@ -45,8 +45,8 @@ def _form(normals: Array, up: Array) -> Array:
     return np.dstack([(x * x - y * y) * weight + 1 - steep, 2 * x * y * weight])
 
 
-def _grid(field: Array, free: Array) -> Array:
-    return np.dstack([field / np.maximum(length(field), np.float32(1e-9))[..., None], free, free])
+def _grid(vectors: Array, free: Array) -> Array:
+    return np.dstack([vectors / np.maximum(length(vectors), np.float32(1e-9))[..., None], free, free])
 
 
 def turned(grid: Array, angle: float) -> Array:

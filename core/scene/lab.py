@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..color import Array
-from ..filters import smoothstep
+from ..common.color import Array
+from ..common.filters import smoothstep
 from .tensors import length
 
 #: The lightness of a colour, and of the transparent paint that stands for it.

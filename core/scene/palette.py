@@ -1,12 +1,11 @@
 """Moving the scene's colours toward a painting's."""
 
-import functools
-
 import numpy as np
 
-from ..color import Array
-from ..filters import disc_coordinates, resize
-from ..style import Style
+from ..common.color import Array
+from ..common.filters import disc_coordinates, resize
+from ..common.memory import remembered
+from ..styles.style import Style
 from .lab import graded, to_lab
 
 _SIZE, _STEPS = 96, 101
@@ -14,7 +13,7 @@ _SIZE, _STEPS = 96, 101
 _KEPT = 0.25
 
 
-@functools.lru_cache(maxsize=12)
+@remembered(12)
 def _ramp(style: Style) -> Array:
     """Return the painting's a and b for each whole lightness, its own range of tones being stretched over all."""
     colors = to_lab(resize(style.painting, _SIZE, _SIZE))[np.hypot(*disc_coordinates(_SIZE)) < 0.95]

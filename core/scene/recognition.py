@@ -1,18 +1,17 @@
 """Telling a painting's medium from its marks."""
 
-import functools
-
 import numpy as np
 
-from ..filters import blur, disc_coordinates, resize
-from ..style import Style
+from ..common.filters import blur, disc_coordinates, resize
+from ..common.memory import remembered
+from ..styles.style import Style
 from .lab import to_lab
 from .tensors import edge_tensor, length
 
 _SIZE = 384
 
 
-@functools.lru_cache(maxsize=12)
+@remembered(12)
 def medium_of(style: Style) -> str:
     """Return the choice of the Medium setting that suits a sphere."""
     # By way of twice the size, as reducing a picture only a little would blur its grain more than any other's.

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...kernels.layout import BORDER, NONE, SEED, plane_shape
-from ...kernels.match import painted_tiles
-from ...kernels.repaint import repaint
+from ...kernels.seeds.repaint import repaint
+from ...kernels.seeds.surface import surface_seeds
+from ...kernels.seeds.surface_patches import survey
+from ...kernels.seeds.tiles import painted_tiles
 from ...kernels.strokes.records import Round
-from ...kernels.surface_patches import survey
-from ...kernels.surface_seeds import surface_seeds
-from ..color import Array
-from ..timing import Clock
-from .media import Medium
+from ..common.color import Array
+from ..common.timing import Clock
+from .handling import Medium
 
 #: Half width and length, narrowest, tolerance, gain, Detail, spare, slack, sway, retreat; then the seeds' spacing.
 _ROUNDS = (

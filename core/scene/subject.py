@@ -6,11 +6,11 @@ import cv2
 import numpy as np
 
 from ...kernels.strokes.records import Subject
-from ..color import Array
-from ..contours import creases, silhouettes
+from ..common.color import Array
+from ..common.filters import blur, masked_blur, nearest_inside, smoothstep
 from ..errors import StyleBlitError
-from ..filters import blur, masked_blur, nearest_inside, smoothstep
-from ..guides import Guides
+from ..guides.contours import creases, silhouettes
+from ..guides.guides import Guides
 from .flow import Flows, flows
 from .lab import to_lab
 from .tensors import edge_tensor

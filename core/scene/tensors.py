@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..color import Array
+from ..common.color import Array
 
 
 def edge_tensor(image: Array) -> tuple[Array, Array]:
@@ -13,13 +13,13 @@ def edge_tensor(image: Array) -> tuple[Array, Array]:
     return np.dstack([yy - xx, -2 * xy]), xx + yy
 
 
-def length(field: Array) -> Array:
+def length(vectors: Array) -> Array:
     """Return the length of HxWx2 vectors."""
-    lengths: Array = np.hypot(field[..., 0], field[..., 1])
+    lengths: Array = np.hypot(vectors[..., 0], vectors[..., 1])
     return lengths
 
 
-def angle(field: Array) -> Array:
+def angle(vectors: Array) -> Array:
     """Return the direction in radians, clockwise from the right as the rows go down."""
-    angles: Array = np.arctan2(field[..., 1], field[..., 0]) / 2
+    angles: Array = np.arctan2(vectors[..., 1], vectors[..., 0]) / 2
     return angles

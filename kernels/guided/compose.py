@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compose import seams
-from ..jit import helper, kernel, threaded
-from ..lanes import (
+from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record
+from ..runtime.jit import helper, kernel, threaded
+from ..runtime.lanes import (
     TILE,
     element,
     equal,
@@ -20,9 +20,9 @@ from ..lanes import (
     weigh,
     with_lane,
 )
-from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record
-from ..runs import within
-from ..threads import for_each
+from ..runtime.runs import within
+from ..runtime.threads import for_each
+from ..sphere.compose import seams
 from .layout import INNER, LABEL_SHIFT, Picture, index_at, place
 
 _F: Any = np.float32
@@ -88,15 +88,15 @@ def _weighed(detail: Any) -> Any:
 
 
 @helper
-def _vote(field: Array, region: Array, picture: Picture, chunks: Array, x: int, y: int, radius: int) -> Any:
+def _vote(nnf: Array, region: Array, picture: Picture, chunks: Array, x: int, y: int, radius: int) -> Any:
     """Return by how much the mean of the neighbours' chunks differs from a pixel's own."""
-    stride = field.shape[1]
+    stride = nnf.shape[1]
     at = (y + BORDER) * stride + x + BORDER
-    own, last, owned = element(field, at), NONE, 0
+    own, last, owned = element(nnf, at), NONE, 0
     total = theirs = load_color(picture.detail, 0)
     for dy in range(-radius, radius + 1):
         for there in range(at + dy * stride - radius, at + dy * stride + radius + 1):
-            number = element(field, there)
+            number = element(nnf, there)
             if number == own:
                 owned += 1
             elif element(region, there) == element(region, at):
@@ -114,11 +114,11 @@ def _add(frame: Array, alpha: Array, pixel: int, detail: Any) -> None:
 
 
 @helper
-def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array, alpha: Array) -> None:
+def _add_row(y: int, frame: Array, nnf: Array, picture: Picture, chunks: Array, alpha: Array) -> None:
     """Add each pixel's own chunk to what the frame holds, a run of one chunk at a time."""
-    width, x, first, stride = alpha.shape[1], 0, (y + BORDER) * field.shape[1] + BORDER, picture.detail.shape[1]
+    width, x, first, stride = alpha.shape[1], 0, (y + BORDER) * nnf.shape[1] + BORDER, picture.detail.shape[1]
     while x < width:
-        number = element(field, first + x)
+        number = element(nnf, first + x)
         if number == NONE:
             x += 1
             continue
@@ -130,7 +130,7 @@ def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array
         (index, across, down), step = _taps(picture.detail, u, v), (dv >> _BITS) * stride + (du >> _BITS)
         nearest = _rounded(v, _BITS) * stride + _rounded(u, _BITS)
         # A loop for each kind of run, so that the common ones stay short. The border ends each row.
-        while steady and element(field, first + x) == number:
+        while steady and element(nnf, first + x) == number:
             if whole or not element(picture.cell, nearest) & INNER:
                 detail = load_color(picture.detail, nearest)
             else:
@@ -139,7 +139,7 @@ def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array
             # The next rows of the frame will mostly want the next rows of the painting.
             prefetch(picture.detail, 4 * (nearest + 3 * stride))
             x, index, nearest = x + 1, index + step, nearest + step
-        while not chunk.mip and element(field, first + x) == number:
+        while not chunk.mip and element(nnf, first + x) == number:
             nearest = _rounded(v, _BITS) * stride + _rounded(u, _BITS)
             if element(picture.cell, nearest) & INNER:
                 index, across, down = _taps(picture.detail, u, v)
@@ -149,50 +149,50 @@ def _add_row(y: int, frame: Array, field: Array, picture: Picture, chunks: Array
             _add(frame, alpha, y * width + x, detail * (1 / DETAIL_ONE))
             prefetch(picture.detail, 4 * (nearest + 3 * stride))
             x, u, v = x + 1, u + du, v + dv
-        while element(field, first + x) == number:
+        while element(nnf, first + x) == number:
             _add(frame, alpha, y * width + x, _weighed(_detail(picture, chunk, x, y)))
             x += 1
 
 
 @helper
 def _compose_row(
-    row: int, frame: Array, field: Array, region: Array, picture: Picture, chunks: Array,
+    row: int, frame: Array, nnf: Array, region: Array, picture: Picture, chunks: Array,
     alpha: Array, layered: bool, blend: int,
 ) -> None:  # fmt: skip
-    width, stride, top, bottom = alpha.shape[1], field.shape[1], row * TILE, min((row + 1) * TILE, len(alpha))
+    width, stride, top, bottom = alpha.shape[1], nnf.shape[1], row * TILE, min((row + 1) * TILE, len(alpha))
     for y in range(top, top if layered else bottom):
         for x in range(width):
-            if element(field, (y + BORDER) * stride + x + BORDER) != NONE:
+            if element(nnf, (y + BORDER) * stride + x + BORDER) != NONE:
                 store_color(frame, y * width + x, load_color(picture.detail, 0))
     # The votes go first, as a correction, so that the rows need not look out for them.
     for left in range(0, width, TILE):
         here = (top + BORDER) * stride + left + BORDER
-        bits = ~equal(load_tile(field, here, stride), NONE)
+        bits = ~equal(load_tile(nnf, here, stride), NONE)
         if bits:
-            bits &= seams(field, here, 1, 0, 0) if blend == 1 else seams(field, here, blend, 0, 0)
+            bits &= seams(nnf, here, 1, 0, 0) if blend == 1 else seams(nnf, here, blend, 0, 0)
         while bits:
             x, y = left + (first_set(bits) & 7), top + (first_set(bits) >> 3)
             bits, base = bits & (bits - 1), load_color(frame, y * width + x)
-            store_color(frame, y * width + x, base + _vote(field, region, picture, chunks, x, y, blend))
+            store_color(frame, y * width + x, base + _vote(nnf, region, picture, chunks, x, y, blend))
     for y in range(top, bottom):
-        _add_row(y, frame, field, picture, chunks, alpha)
+        _add_row(y, frame, nnf, picture, chunks, alpha)
 
 
 @threaded
 def compose(
-    frame: Array, field: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool, blend: int
+    frame: Array, nnf: Array, region: Array, picture: Picture, chunks: Array, alpha: Array, layered: bool, blend: int
 ) -> None:
     """Add the voted detail to the base that `frame` holds, or unless `layered` put it in its place."""
-    for_each(_compose_row, -(-len(alpha) // TILE), (frame, field, region, picture, chunks, alpha, layered, blend))
+    for_each(_compose_row, -(-len(alpha) // TILE), (frame, nnf, region, picture, chunks, alpha, layered, blend))
 
 
 @kernel
-def write_sources(sources: Array, field: Array, picture: Picture, chunks: Array, corners: Array) -> None:
+def write_sources(sources: Array, nnf: Array, picture: Picture, chunks: Array, corners: Array) -> None:
     """Write each painted pixel's source (x, y), counted from the one of `corners` that is next above it."""
     for y in range(sources.shape[0]):
         for x in range(sources.shape[1]):
-            if field[y + BORDER, x + BORDER] != NONE:
-                u, v = place(chunks[field[y + BORDER, x + BORDER]], x, y)
+            if nnf[y + BORDER, x + BORDER] != NONE:
+                u, v = place(chunks[nnf[y + BORDER, x + BORDER]], x, y)
                 # In float32, as the paint is read: a tie would otherwise round to another pixel.
                 column, row, page = int(u + _F(0.5)), int(v + _F(0.5)), 0
                 while page + 1 < len(corners) and corners[page + 1, 2] <= row:

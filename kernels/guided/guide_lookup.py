@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..hashing import uniform
-from ..jit import helper, real, signed, threaded
-from ..lanes import element
 from ..layout import BORDER, NONE, Array
-from ..threads import for_each
+from ..runtime.jit import helper, real, signed, threaded
+from ..runtime.lanes import element
+from ..runtime.threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, cell_at, index_at
 from .match import guide_error
 from .turning import Slopes, lay, nearest_turn

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import helper
-from ..lanes import element, load_color
 from ..layout import DETAIL_ONE, Array, Record
+from ..runtime.jit import helper
+from ..runtime.lanes import element, load_color
 
 #: A picture's `cell` is its label, shifted by this, over two flags and an 8-bit tone.
 LABEL_SHIFT = 10

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, threaded
-from ..lanes import (
+from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
+from ..runtime.jit import helper, threaded
+from ..runtime.lanes import (
     TILE,
     absolute,
     equal,
@@ -24,10 +25,9 @@ from ..lanes import (
     store_tile,
     sum_lanes,
 )
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
-from ..nearest import Cells, nearest_seeds
-from ..runs import gather, truncated, within
-from ..threads import for_each
+from ..runtime.runs import gather, truncated, within
+from ..runtime.threads import for_each
+from ..seeds.nearest import Cells, nearest_seeds
 from .layout import LABEL_SHIFT, Aim, Picture, index_at, place
 
 _X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
@@ -77,9 +77,9 @@ def _agreeing(aim: Aim, picture: Picture, chunk: Record, left: int, top: int, se
 
 @helper
 def _claim_row(
-    row: int, field: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int
+    row: int, nnf: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int
 ) -> None:
-    stride, top = field.shape[1], row * TILE
+    stride, top = nnf.shape[1], row * TILE
     for column in range(pending.shape[1]):
         todo, left = pending[row, column], column * TILE
         if not todo:
@@ -88,7 +88,7 @@ def _claim_row(
         for line in range(TILE):
             prefetch(aim.u, here + line * stride + 2 * TILE)
             prefetch(aim.v, here + line * stride + 2 * TILE)
-            for plane in (aim.region, aim.tone, field):
+            for plane in (aim.region, aim.tone, nnf):
                 prefetch(plane, here + line * stride + 2 * TILE)
         nearest = nearest_seeds(cells, left, top, load_tile(aim.region, here, stride), todo)
         untried = ~equal(nearest, NONE)
@@ -98,15 +98,15 @@ def _claim_row(
             number = cells.seeds[winner].number
             served = _agreeing(aim, picture, chunks[number], left, top, equal(nearest, winner))
             if served:
-                store_tile(field, here, stride, select(served, first + number, load_tile(field, here, stride)))
+                store_tile(nnf, here, stride, select(served, first + number, load_tile(nnf, here, stride)))
                 todo &= ~served
         pending[row, column] = todo
 
 
 @threaded
-def claim(field: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int) -> None:
+def claim(nnf: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int) -> None:
     """Give the pending pixels that join a chunk its number, and clear their bits.
 
     A seed's `number` is its place in `chunks`, which are numbered from `first`.
     """
-    for_each(_claim_row, len(pending), (field, pending, aim, picture, cells, chunks, first))
+    for_each(_claim_row, len(pending), (nnf, pending, aim, picture, cells, chunks, first))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import mix
-from ..jit import helper
-from ..lanes import TILE, element, lane, load_color, load_tile, sum_lanes, with_lane
 from ..layout import DETAIL_ONE, Array
+from ..runtime.jit import helper
+from ..runtime.lanes import TILE, element, lane, load_color, load_tile, sum_lanes, with_lane
 from .layout import Picture
 from .match import guide_error
 from .spots import Seen

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..jit import helper, kernel, real
 from ..layout import NONE, Array
+from ..runtime.jit import helper, kernel, real
 from .turning import Slopes
 
 

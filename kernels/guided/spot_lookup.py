@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hashing import mix, uniform
-from ..jit import helper, kernel, real, signed
-from ..lanes import element, load_color
 from ..layout import BORDER, Array
+from ..runtime.jit import helper, kernel, real, signed
+from ..runtime.lanes import element, load_color
 from .layout import CALM, LABEL_SHIFT, Aim, Picture, cell_at
 from .similar import Similar, donor
 from .turning import lay, least_scale, steady_turn

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import mix
-from ..jit import helper
-from ..lanes import element, lane, load_color, put, store_color
 from ..layout import BORDER, DETAIL_ONE, Array
-from ..runs import RUN, all_are, gather, store_run, truncated, within
+from ..runtime.jit import helper
+from ..runtime.lanes import element, lane, load_color, put, store_color
+from ..runtime.runs import RUN, all_are, gather, store_run, truncated, within
 from .layout import CALM, LABEL_SHIFT, TONE_WEIGHT, Aim, Picture, base_at
 
 _F: Any = np.float32

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..jit import helper, real
 from ..layout import Record
 from ..lengths import squared_length
+from ..runtime.jit import helper, real
 
 #: (du/dx, du/dy, dv/dx, dv/dy)
 Slopes = tuple[float, float, float, float]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, signed, threaded
-from ..lanes import absolute, lane, sum_lanes
 from ..layout import BORDER, NONE, Array
-from ..runs import RUN, all_are, load_pairs, load_run, within
-from ..threads import for_each
+from ..runtime.jit import helper, signed, threaded
+from ..runtime.lanes import absolute, lane, sum_lanes
+from ..runtime.runs import RUN, all_are, load_pairs, load_run, within
+from ..runtime.threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
 from .similar import Similar, local_color
 from .slopes import slopes_at

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import helper, signed
-from ..lanes import element, load_color, with_lane
 from ..layout import NONE, Array, Record
 from ..lengths import squared_length
+from ..runtime.jit import helper, signed
+from ..runtime.lanes import element, load_color, with_lane
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at, index_at
 from .match import guide_error
 from .similar import Similar, local_color, shade

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import mix
-from ..jit import helper, kernel
 from ..layout import NONE, Array
-from ..surface_points import power_of_two
+from ..runtime.jit import helper, kernel
+from ..seeds.surface_points import power_of_two
 
 #: What is known about one pixel of a view.
 MARK = np.dtype(

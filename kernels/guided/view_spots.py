@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import helper, signed, threaded
-from ..lanes import absolute, element, first_set, lane, load_color, store_color, sum_lanes, with_lane
 from ..layout import NONE, Array
-from ..runs import RUN, all_are, load_run
-from ..threads import for_each
+from ..runtime.jit import helper, signed, threaded
+from ..runtime.lanes import absolute, element, first_set, lane, load_color, store_color, sum_lanes, with_lane
+from ..runtime.runs import RUN, all_are, load_run
+from ..runtime.threads import for_each
 from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at
 from .similar import Similar, shade
 from .spots import Seen, note, note_run, segment_key
@@ -163,28 +163,28 @@ def _note(
 
 
 @helper
-def _row(row: int, grid: _Grid, base: Array, kept: Array, stage: int) -> None:
+def _row(row: int, grid: _Grid, base: Array, kept: Array, sweep: int) -> None:
     """Do a row of the coarse nodes, of the other nodes, or of the cells: `solve` is so compiled only once."""
     height, width = grid.seen.regions.shape
-    if stage == 2:
+    if sweep == 2:
         _interpolate(grid, base, kept, row)
-    for column in range(grid.ways.shape[1] - (stage == 2)):
+    for column in range(grid.ways.shape[1] - (sweep == 2)):
         coarse = not (row | column) & 1
-        if stage == 2:
+        if sweep == 2:
             rest = signed(grid.rests[row, column])
         else:
-            rest = int(coarse == (stage == 0) and not _node(grid, row, column, coarse))
+            rest = int(coarse == (sweep == 0) and not _node(grid, row, column, coarse))
         while rest:
             x, y = column * _GRID + (first_set(rest) & 3), row * _GRID + (first_set(rest) >> 2)
             rest &= rest - 1
-            if stage < 2:
+            if sweep < 2:
                 x, y = min(x, width - 1), min(y, height - 1)
             elif x >= width or y >= height or element(grid.seen.regions, y * width + x) == NONE:
                 continue
             u, v, way, color = solve(
                 grid.views, grid.seen, grid.aim, grid.picture, grid.similar, x, y, grid.hints[row], grid.limit
             )
-            if stage < 2:
+            if sweep < 2:
                 at, grid.ways[row, column, 1] = 2 * (row * grid.ways.shape[1] + column), way
                 store_color(grid.nodes, at, color)
                 store_color(grid.nodes, at + 1, with_lane(with_lane(color, 0, u), 1, v))
@@ -196,8 +196,8 @@ def _row(row: int, grid: _Grid, base: Array, kept: Array, stage: int) -> None:
 
 @threaded
 def _fill(grid: _Grid, base: Array, kept: Array) -> None:
-    for stage in range(3):
-        for_each(_row, len(grid.ways) - (stage == 2), (grid, base, kept, stage))
+    for sweep in range(3):
+        for_each(_row, len(grid.ways) - (sweep == 2), (grid, base, kept, sweep))
 
 
 def view_spots(

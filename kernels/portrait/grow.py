@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import mix, uniform
-from ..jit import helper, kernel, signed
-from ..lanes import TILE, absolute, element, equal, less, load_tile, put, select, store_tile
 from ..layout import BORDER, TILE_X, TILE_Y, Array, Record
-from ..runs import as_floats, gather, truncated, within
+from ..runtime.jit import helper, kernel, signed
+from ..runtime.lanes import TILE, absolute, element, equal, less, load_tile, put, select, store_tile
+from ..runtime.runs import as_floats, gather, truncated, within
 
 #: In the field, a pixel that waits for its chunk.
 PENDING = -2
@@ -38,7 +38,7 @@ class Source(NamedTuple):
 class Target(NamedTuple):
     """What each pixel of the frame asks for. All are planes with a border."""
 
-    field: Array  # int32: NONE, PENDING, or the number of its chunk
+    nnf: Array  # int32: NONE, PENDING, or the number of its chunk
     guide: Array  # int32
     u: Array  # float32, its spot: the position guide, as a place in the exemplar
     v: Array
@@ -67,7 +67,7 @@ def _fitting(target: Target, source: Source, rules: Rules, line: Any, at: int) -
 
     `line` is where the chunk puts (0, 0), by how much it may miss the spots for free, and whether it is a filler.
     """
-    (height, width), stride = source.guide.shape, target.field.shape[1]
+    (height, width), stride = source.guide.shape, target.nnf.shape[1]
     xs, ys = load_tile(_X, 0, TILE) + _F(at % stride), load_tile(_Y, 0, TILE) + _F(at // stride)
     asked, spot_u, spot_v = (
         load_tile(target.guide, at, stride),
@@ -89,15 +89,15 @@ def _fitting(target: Target, source: Source, rules: Rules, line: Any, at: int) -
 
 @helper
 def _grow_in_box(target: Target, source: Source, rules: Rules, line: Any, x: int, y: int, number: int) -> None:
-    (height, width), reach = target.field.shape, int(rules.box)
+    (height, width), reach = target.nnf.shape, int(rules.box)
     for top in range(max(y - reach, 0) & -TILE, min(y + reach + 1, height), TILE):
         for left in range(max(x - reach, 0) & -TILE, min(x + reach + 1, width), TILE):
-            held = load_tile(target.field, top * width + left, width)
-            boxed = equal(held, PENDING) & less(absolute(load_tile(_X, 0, TILE) + _F(left - x)), _F(reach + 1))
+            owners = load_tile(target.nnf, top * width + left, width)
+            boxed = equal(owners, PENDING) & less(absolute(load_tile(_X, 0, TILE) + _F(left - x)), _F(reach + 1))
             boxed &= less(absolute(load_tile(_Y, 0, TILE) + _F(top - y)), _F(reach + 1))
             if boxed:
                 boxed &= _fitting(target, source, rules, line, top * width + left)
-                store_tile(target.field, top * width + left, width, select(boxed, number, held))
+                store_tile(target.nnf, top * width + left, width, select(boxed, number, owners))
 
 
 @helper
@@ -115,18 +115,18 @@ def _grow_freely(
     target: Target, source: Source, rules: Rules, line: Any, x: int, y: int, number: int, stack: Array
 ) -> None:
     """Flood a tile at a time. The stack holds tiles, each with those of its pixels that the chunk has reached."""
-    width, depth, own = target.field.shape[1], 2, 1 << (y % TILE * TILE + x % TILE)
+    width, depth, own = target.nnf.shape[1], 2, 1 << (y % TILE * TILE + x % TILE)
     stack[0], stack[1] = (y & -TILE) * width + (x & -TILE), own
     while depth:
         depth -= 2
         at, reached = element(stack, depth), element(stack, depth + 1)
-        held = load_tile(target.field, at, width)
-        if not equal(held, PENDING) & reached:
+        owners = load_tile(target.nnf, at, width)
+        if not equal(owners, PENDING) & reached:
             continue
         # The seed is in its chunk, whether it fits or not.
-        allowed, own = equal(held, PENDING) & _fitting(target, source, rules, line, at) | own, 0
+        allowed, own = equal(owners, PENDING) & _fitting(target, source, rules, line, at) | own, 0
         joined = _connected(reached & allowed, allowed)
-        store_tile(target.field, at, width, select(joined, number, held))
+        store_tile(target.nnf, at, width, select(joined, number, owners))
         # With the stack full, the rest is left to other seeds.
         if depth + 8 <= len(stack):
             above, below = (-TILE * width, joined << 56), (TILE * width, joined >> 56 & _TOP)
@@ -174,7 +174,7 @@ def _grow(
 ) -> None:  # fmt: skip
     line = _start(chunks[number], target, source, rules, x, y, key, sway)
     if rules.box:
-        target.field[y, x] = number
+        target.nnf[y, x] = number
         _grow_in_box(target, source, rules, line, x, y, number)
     else:
         _grow_freely(target, source, rules, line, x, y, number, stack)
@@ -186,15 +186,15 @@ def grow(chunks: Array, target: Target, source: Source, rules: Rules, seeds: Arr
 
     `sways` is how far from its spot each seed starts, in thresholds. `stack` is int64, to work in.
     """
-    (height, width), count = target.field.shape, 0
+    (height, width), count = target.nnf.shape, 0
     for at in range(len(seeds)):
         x, y = int(seeds[at].x) + BORDER, int(seeds[at].y) + BORDER
-        if target.field[y, x] == PENDING:
+        if target.nnf[y, x] == PENDING:
             _grow(chunks, count, target, source, rules, x, y, signed(seeds[at].key), sways[at], stack)
             count += 1
     for y in range(height):
         for x in range(width):
-            if element(target.field, y * width + x) == PENDING:
+            if element(target.nnf, y * width + x) == PENDING:
                 _grow(chunks, count, target, source, rules, x, y, mix(x, y), _F(0), stack)
                 count += 1
     return count

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..jit import kernel
-from ..lanes import maximum
 from ..layout import Array
-from ..runs import RUN, load_run, store_run
+from ..runtime.jit import kernel
+from ..runtime.lanes import maximum
+from ..runtime.runs import RUN, load_run, store_run
 
 #: In squared pixels. It keeps a handle's weight finite, and the sums within float32.
 SOFTNESS = 0.25

@@ -5,8 +5,8 @@ Its error is a weighted L1 distance, which two sweeps along each axis find exact
 
 import numpy as np
 
-from ..jit import kernel
 from ..layout import Array
+from ..runtime.jit import kernel
 
 _FAR = 1 << 61
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..hashing import uniform
-from ..jit import helper, threaded
-from ..lanes import element, lane, load_color, with_lane
 from ..layout import Array, Record
-from ..threads import for_each
+from ..runtime.jit import helper, threaded
+from ..runtime.lanes import element, lane, load_color, with_lane
+from ..runtime.threads import for_each
 from .records import BEFORE, BEHIND, SAME, STROKE, Canvas, F, Round, Subject, difference, side_of, unit
 
 _BATCH = 64

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..hashing import mix, uniform
-from ..jit import helper, threaded
-from ..lanes import element, lane, load_color, put, store_color, with_lane
 from ..layout import Array, Record
-from ..threads import for_each
+from ..runtime.jit import helper, threaded
+from ..runtime.lanes import element, lane, load_color, put, store_color, with_lane
+from ..runtime.threads import for_each
 from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, difference, side_of, unit
 
 #: Rows to a task.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..hashing import uniform
-from ..jit import helper, kernel
 from ..layout import Array
+from ..runtime.jit import helper, kernel
 
 #: The most points to each side of a line's middle.
 _POINTS = 24

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import helper
-from ..lanes import element, sum_lanes, with_lane
 from ..layout import Array, Record
+from ..runtime.jit import helper
+from ..runtime.lanes import element, sum_lanes, with_lane
 
 #: Numba widens float32 beside any plain number, so constants are wrapped in this.
 F: Any = np.float32

@@ -1,7 +1,7 @@
 """Setting down small marks whole."""
 
-from ..jit import kernel
 from ..layout import Array
+from ..runtime.jit import kernel
 
 
 @kernel

@@ -1,4 +1,4 @@
-/* ParallelStyleBlit, Algorithm 1 of StyleBlit (Sykora et al. 2019): `kernels/nearest.py` and `match.py`. */
+/* ParallelStyleBlit, Algorithm 1 of StyleBlit (Sykora et al. 2019): `kernels/seeds/nearest.py` and `sphere/match.py`. */
 
 /* The texel of the nearest seed of a region in the 3x3 cells around a pixel, or -1. */
 ivec2 nearest_seed(ivec2 p, int region, int level, int first_row)
@@ -43,7 +43,7 @@ ivec2 source_of(ivec2 p, int region, int label)
       }
     }
   }
-  return ivec2(place_on(page, unpack_spot(spot_at(p))) + 0.5);
+  return ivec2(place_on(page, unpack_xy(xy_at(p))) + 0.5);
 }
 
 void main()
@@ -51,5 +51,5 @@ void main()
   ivec2 p = ivec2(gl_FragCoord.xy);
   int region = region_at(p);
   int label = int(about_region(region).x);
-  out_field = label < 0 ? vec4(-1.0) : vec4(vec2(source_of(p, region, label)), float(region), float(label));
+  out_nnf = label < 0 ? vec4(-1.0) : vec4(vec2(source_of(p, region, label)), float(region), float(label));
 }

@@ -1,4 +1,4 @@
-/* The normal, turned so that the pixel's ray is the z axis: see `blender/camera.py`. */
+/* The normal, turned so that the pixel's ray is the z axis: see `blender/guides/camera.py`. */
 void main()
 {
   vec3 toward = range.z > 0.5 ? normalize(-view_position) : vec3(0.0, 0.0, 1.0);

@@ -1,0 +1,68 @@
+"""From world-space normals to the normals that each pixel's view ray sees."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.common.color import Array
+
+
+@dataclass(frozen=True)
+class View:
+    """A camera at one frame."""
+
+    kind: str
+    location: Array
+    #: The camera's right, up and back directions in the world, as columns.
+    axes: Array
+    #: The frame's left, right, bottom and top on the plane one unit in front of the camera.
+    window: tuple[float, float, float, float]
+
+    @classmethod
+    def of(cls, depsgraph: Any) -> "View":
+        """Read the evaluated scene's camera."""
+        scene = depsgraph.scene_eval
+        camera = scene.camera.evaluated_get(depsgraph)
+        matrix = np.array(camera.matrix_world, np.float32)
+        # This frame already allows for sensor fit, pixel aspect and lens shift.
+        corners = np.array(camera.data.view_frame(scene=scene))
+        (left, bottom), (right, top) = (pick(corners[:, :2] / -corners[:, 2:], axis=0) for pick in (np.min, np.max))
+        axes = matrix[:3, :3] / np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), 1e-20)
+        return cls(camera.data.type, matrix[:3, 3], axes, (left, right, bottom, top))
+
+    def normals(self, world: Array, position: Array | None = None) -> Array:
+        """Return view-space normals, turned so that each pixel's ray is the z axis.
+
+        A sphere is then shaded alike anywhere in the frame. A panoramic camera needs `position`.
+        """
+        normals: Array = (world.reshape(-1, 3) @ self.axes).reshape(world.shape)
+        if self.kind == "ORTHO":
+            return normals
+        if position is not None:
+            return _turn_upright(normals, (self.location - position) @ self.axes)
+        height, width = world.shape[:2]
+        left, right, bottom, top = self.window
+        a = -(left + (right - left) * (np.arange(width) + 0.5) / width).astype(np.float32)
+        b = -(top + (bottom - top) * (np.arange(height)[:, None] + 0.5) / height).astype(np.float32)
+        # The shortest rotation that takes the direction (a, b, 1), toward the camera, to z.
+        length = np.sqrt(a * a + b * b + 1)
+        x, y, z = np.moveaxis(normals, 2, 0)
+        facing = (a * x + b * y + z) / length
+        turn = (facing + z) / (length + 1)
+        return np.dstack([x - a * turn, y - b * turn, facing])
+
+    def up(self) -> Array:
+        """Return the world's up as `normals` would give it, on a coarse grid over the frame."""
+        if self.kind not in ("PERSP", "ORTHO"):
+            return self.axes[2]
+        return self.normals(np.tile(np.array([0, 0, 1], np.float32), (16, 16, 1)))
+
+
+def _turn_upright(normals: Array, toward: Array) -> Array:
+    """Turn by the ray's longitude and latitude: unlike the shortest rotation, this works all around."""
+    right: Array = np.cross(np.array([0, 1, 0], np.float32), toward)
+    basis = np.stack([right, np.cross(toward, right), toward], axis=2)
+    basis /= np.maximum(np.linalg.norm(basis, axis=3, keepdims=True), 1e-20)
+    turned: Array = np.einsum("yxrc,yxc->yxr", basis, normals)
+    return turned

@@ -1,0 +1,202 @@
+"""Rendering a scene's guides."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.common.color import Array, luma, to_srgb
+from ...core.common.filters import nearest_inside
+from ...core.errors import StyleBlitError
+from ...core.guides.guides import Guides, extra_guides
+from ...core.guides.ids import run_starts
+from ...core.guides.light import full_light, refine_light
+from ..host.jobs import Job, changed
+from ..host.scene_data import painted_layer
+from ..host.scratch import Scratch, scratch_copy
+from .extra_guides import render_extra
+from .guide_scene import GuideScene
+from .passes import Passes, prepare, render_passes
+from .surface import render_surface
+from .uv_maps import IdNames, mesh_of
+
+_IDS = ("cryptomatte_object", "cryptomatte_material")
+_MATTES = ("CryptoObject", "CryptoMaterial")
+_COLORS = ("diffuse_color", "glossy_color", "transmission_color")
+#: Light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
+_LIGHT_PIXELS = 960 * 540
+#: Fewer black pixels than this share are not worth a second render of the light.
+_STRAY_SHARE = 0.002
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The optional guides to render. Each costs time."""
+
+    uv: bool = False
+    surface: bool = False
+    depth: bool = False
+    albedo: bool = False
+    light_samples: int = 0
+    edge_samples: int = 1
+    #: For the meshes that have one of this name. The others keep the map that they render with.
+    uv_map: str = ""
+    #: Passes and shader AOVs, by name.
+    extra: tuple[str, ...] = ()
+
+
+def _ids(passes: Passes) -> Array:
+    """Return one id for each pair of object and material. It depends on their names alone."""
+    objects, materials = map(passes.hashes, _MATTES)
+    ids: Array = (objects * np.uint32(0x9E3779B1) + materials).view(np.int32)
+    return ids
+
+
+def _id_names(passes: Passes, guides: Guides) -> IdNames:
+    assert guides.ids is not None
+    starts = run_starts(guides.ids)
+    ids, first = np.unique(guides.ids.ravel()[starts], return_index=True)
+    objects, materials = (passes.hashes(name).ravel()[starts[first]].tolist() for name in _MATTES)
+    object_names, material_names = map(passes.names, _MATTES)
+    return {
+        number: (object_names[owner], material_names.get(material, ""))
+        for number, owner, material in zip(ids.tolist(), objects, materials, strict=True)
+        if owner in object_names
+    }
+
+
+def _geometry_passes(scratch: Scratch) -> list[str]:
+    return [
+        "normal",
+        *_IDS,
+        *(["position"] if scratch.scene.camera.data.type not in ("PERSP", "ORTHO") else []),
+    ]
+
+
+def _geometry(passes: Passes) -> Guides:
+    world = passes["normal"]
+    hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
+    normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
+    return Guides(normals, hit, ids=_ids(passes), point_sampled=True, up=passes.view.up())
+
+
+def _albedo(passes: Passes, covered: Array) -> Array:
+    diffuse, glossy, transmitted, glow = (passes.at(name, covered) for name in (*_COLORS, "emit"))
+    body, albedo = diffuse + transmitted, np.zeros((*covered.shape, 3), np.float32)
+    # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
+    albedo[covered] = to_srgb(np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)).T
+    return albedo
+
+
+def _brightness(passes: Passes, covered: Array) -> Array:
+    """Return the light that falls on each surface, whatever its colour, plus its glints."""
+    glow, diffuse = luma(passes["emit"]), passes["diffuse_color"]
+    falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
+    seen = np.maximum(luma(passes["combined"]) - glow, 0)
+    matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
+    mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
+    light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
+    # A lamp in view gets the lightest paint. At its true brightness it would put all else in shadow.
+    return np.maximum(light, np.minimum(glow, np.float32(full_light(light, covered * (glow == 0)) or 1)))
+
+
+def _is_black(passes: Passes) -> Array:
+    """Return where Cycles sees no colour at all, as on a material made for EEVEE alone."""
+    black: Array = np.sum([luma(passes[name]) for name in (*_COLORS, "emit")], axis=0) < 1e-3
+    return black
+
+
+def _render_as_clay(scratch: Scratch, names: list[str], samples: int) -> Job[Passes]:
+    clay = bpy.data.materials.new(".StyleBlit Clay")
+    try:
+        with changed(scratch.layer, "material_override", clay):
+            return (yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True))
+    finally:
+        bpy.data.materials.remove(clay)
+
+
+def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
+    """Render the scene's light at a reduced size, as guides of that size."""
+    render = scratch.scene.render
+    fitting = max(round(100 * (_LIGHT_PIXELS / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+    names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
+    with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
+        passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
+        small = _geometry(passes)
+        small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
+        black = _is_black(passes) & (small.alpha > 0)
+        if black.sum() > _STRAY_SHARE * small.alpha.sum():
+            # What reflects nothing says nothing of the light on it.
+            clay = yield from _render_as_clay(scratch, names, samples)
+            small.light = np.where(black, _brightness(clay, small.alpha), small.light)
+    small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
+    return small
+
+
+def measure_light(scene: Any) -> Job[float]:
+    """Return the brightness that would count as full light in the current frame."""
+    with scratch_copy(scene) as scratch:
+        prepare(scratch)
+        small = yield from render_light(scratch, scene.styleblit.light_samples)
+    return full_light(refine_light(small, small), small.alpha)
+
+
+def _with_coverage(guides: Guides, passes: Passes) -> Guides:
+    """Take alpha from a many-sample render, and give the pixels that it adds the nearest surface's guides."""
+    hit = guides.alpha > 0
+    if not hit.any():
+        return guides
+    distance, nearest = nearest_inside(hit)
+    spread: dict[str, Any] = {
+        field.name: values.reshape(hit.size, *values.shape[2:])[nearest]
+        for field in dataclasses.fields(guides)
+        if isinstance(values := getattr(guides, field.name), np.ndarray) and field.name != "up"
+    }
+    spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
+    # A hair thinner than a pixel is hit here and there along its length; a volume is not.
+    return dataclasses.replace(guides, **spread | {"alpha": np.clip(passes.alpha, 0, 1) * (distance < 24)})
+
+
+def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs) -> Job[None]:
+    objects = passes.hashes("CryptoObject")
+    rest, instances, uv = yield from render_surface(scratch, objects, needs.uv_map)
+    if needs.surface and guides.ids is not None:
+        guides.surface, guides.ids = rest, guides.ids + instances
+    if uv is not None and guides.uv is not None:
+        meshes = {number: mesh_of(name) for number, name in passes.names("CryptoObject").items()}
+        having = [number for number, mesh in meshes.items() if mesh and needs.uv_map in mesh.uv_layers]
+        if not having and not np.nan_to_num(uv).any():
+            raise StyleBlitError(f'No mesh has a UV map "{needs.uv_map}"')
+        # A modifier may have made the map, which then shows only in its values.
+        named = np.isin(objects, having) | np.nan_to_num(uv).any(axis=2)
+        guides.uv = np.where(named[..., None], uv, guides.uv)
+
+
+def render_guides(scene: Any, needs: Needs, guide_scene: GuideScene | None = None) -> Job[tuple[Guides, IdNames]]:
+    """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given."""
+    with GuideScene() as own, (guide_scene or own).at_frame(scene) as scratch:
+        names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
+        names += [*_COLORS, "emit"] * needs.albedo
+        passes = (yield from render_passes(scratch, "Rendering the guides", names)).mended()
+        guides = _geometry(passes)
+        guides.uv = passes["uv"] if needs.uv else None
+        guides.depth = passes["z"] if needs.depth else None
+        guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
+        if needs.light_samples and guides.alpha.any():
+            small = yield from render_light(scratch, needs.light_samples)
+            guides.light, guides.ambient = refine_light(small, guides), small.ambient
+        if needs.extra:
+            aovs = {aov.name: aov.type for aov in painted_layer(scene).aovs}
+            guides.extra = extra_guides(
+                (yield from render_extra(scratch, needs.extra, aovs)), guides.shape, "the frame"
+            )
+        if (needs.surface or needs.uv_map) and guides.alpha.any():
+            yield from _add_surface(scratch, passes, guides, needs)
+        id_names = _id_names(passes, guides)
+        if needs.edge_samples > 1:
+            text = "Rendering the edges"
+            passes = yield from render_passes(scratch, text, [], samples=needs.edge_samples, filter_width=1.5)
+            guides = _with_coverage(guides, passes)
+    return guides, id_names

@@ -1,0 +1,189 @@
+"""Cycles passes as arrays, whatever engine the scene itself uses."""
+
+import dataclasses
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.common.color import Array
+from ...core.common.filters import nearest_inside
+from ...core.errors import StyleBlitError
+from ...core.io.plain_exr import read_passes
+from ..host import compat
+from ..host.jobs import Job, changed
+from ..host.scratch import Scratch
+from .camera import View
+from .pass_names import DATA_PASSES, LIT_PASSES
+
+#: Our name, which after `use_pass_` is also the view layer's switch: (name in the file, channels)
+_PASSES = {
+    **{switch: (compat.stored_pass_name(name), "RGB") for name, switch in (DATA_PASSES | LIT_PASSES).items()},
+    "combined": ("Combined", "RGBA"),
+    "normal": ("Normal", "XYZ"),
+    "position": ("Position", "XYZ"),
+    "z": ("Depth", "Z"),
+    "uv": ("UV", "UV"),
+    "cryptomatte_object": ("CryptoObject00", "r"),
+    "cryptomatte_material": ("CryptoMaterial00", "r"),
+}
+
+
+@dataclass(frozen=True)
+class Passes:
+    """One render's passes, and the scene as the renderer evaluated it."""
+
+    channels: dict[str, Array]
+    header: dict[str, bytes]
+    view: View
+    has_lamps: bool
+
+    def __getitem__(self, name: str) -> Array:
+        stored, channels = _PASSES.get(name, (name, "RGB"))
+        planes = [self.channels[f"{stored}.{channel}".lower()] for channel in channels]
+        return planes[0] if len(planes) == 1 else np.dstack(planes)
+
+    def at(self, name: str, mask: Array) -> Array:
+        """Return a pass at some pixels, with a row for each channel."""
+        stored, channels = _PASSES[name]
+        return np.stack([self.channels[f"{stored}.{channel}".lower()][mask] for channel in channels])
+
+    @property
+    def alpha(self) -> Array:
+        """The film's coverage."""
+        return self.channels["combined.a"]
+
+    def hashes(self, cryptomatte: str) -> Array:
+        """Return the uint32 id, in the `CryptoObject` or `CryptoMaterial` pass, of the surface that gave the normal.
+
+        That is the first one at least half opaque. A sample that went on through a surface names two,
+        ranked by chance; which kind each is shows in the pixels that name it alone.
+        """
+        first, weight, second, other_weight = (self.channels[f"{cryptomatte.lower()}00.{name}"] for name in "rgba")
+        ids, two = first.view(np.uint32).copy(), other_weight > 0
+        if two.any():
+            solid, theirs = self["normal"].any(axis=2), second.view(np.uint32)[two]
+            faint, veils = np.unique(ids[~two & ~solid]), np.unique(ids[~two & solid & (np.abs(weight - 1) > 0.01)])
+            swap = np.isin(ids[two], faint) | (np.isin(theirs, veils) & ~np.isin(ids[two], veils))
+            ids[two] = np.where(swap, theirs, ids[two])
+        return ids
+
+    def mended(self) -> "Passes":
+        """Fill in, from around them, the pixels whose sample stopped in fog or on too faint a surface."""
+        lost = (self.alpha > 0.999) & ~self["normal"].any(axis=2)
+        if not lost.any() or lost.all():
+            return self
+        nearest = nearest_inside(~lost)[1]
+        return dataclasses.replace(
+            self, channels={name: np.take(plane, nearest) for name, plane in self.channels.items()}
+        )
+
+    def names(self, cryptomatte: str) -> dict[int, str]:
+        """Return the names behind the hashes of the `CryptoObject` or `CryptoMaterial` pass."""
+        for key, value in self.header.items():
+            if key.startswith("cryptomatte/") and key.endswith("/name") and value.endswith(cryptomatte.encode()):
+                # It looks like JSON, but Cycles does not escape the quotes or backslashes in a name.
+                manifest = self.header.get(key.removesuffix("name") + "manifest", b"").decode(errors="replace")
+                entries = re.findall(r'[{,]"(.*?)":"([0-9a-f]{8})"(?=[,}])', manifest, re.DOTALL)
+                return {int(digits, 16): name for name, digits in entries}
+        return {}
+
+
+def sharpen_camera(scratch: Scratch) -> None:
+    """Use a copy of the camera without depth of field, which would scatter each pixel's one sample."""
+    scene, lens = scratch.scene, scratch.scene.camera.data
+    if not lens.dof.use_dof and lens.animation_data is None:
+        return
+    lens = scratch.own(lens.copy())
+    scene.camera = scratch.own(scene.camera.copy())
+    scene.camera.data, lens.dof.use_dof = lens, False
+    scene.collection.objects.link(scene.camera)
+    if (animation := lens.animation_data) is not None:
+        if animation.action is not None:
+            animation.action = scratch.own(animation.action.copy())
+        for curve in (*compat.fcurves(lens), *animation.drivers):
+            curve.mute |= curve.data_path == "dof.use_dof"
+
+
+def prepare(scratch: Scratch) -> None:
+    """Turn a scratch scene into a Cycles scene that renders data."""
+    scene, layer = scratch.scene, scratch.layer
+    if not hasattr(scene, "cycles"):
+        raise StyleBlitError("The guides are rendered with Cycles: enable its add-on in the Preferences")
+    render, cycles = scene.render, scene.cycles
+    render.engine = "CYCLES"
+    render.film_transparent = True
+    render.use_motion_blur = render.use_freestyle = layer.use_volumes = False
+    compat.set_file_format(render.image_settings, "OPEN_EXR_MULTILAYER")
+    render.image_settings.color_depth, render.image_settings.exr_codec = "32", "NONE"
+    render.image_settings.color_management = "FOLLOW_SCENE"
+    # The processor gives the same guides on every machine of a farm, and starts faster.
+    cycles.device = "CPU"
+    cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = cycles.use_guiding = False
+    cycles.film_transparent_glass = cycles.caustics_reflective = cycles.caustics_refractive = False
+    cycles.seed = cycles.time_limit = cycles.sample_offset = layer.samples = 0
+    cycles.pixel_filter_type, cycles.film_exposure = "BLACKMAN_HARRIS", 1
+    cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, 32)
+    layer.pass_alpha_threshold, layer.pass_cryptomatte_depth = 0.5, 2
+    for settings in (layer, layer.cycles):
+        for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
+            if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
+                setattr(settings, name, False)
+    for collection in (layer.aovs, layer.lightgroups):
+        for item in reversed(list(collection)):
+            collection.remove(item)
+    if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
+        # Blender carries a new name into the paths of all drivers, so it too is put back.
+        scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
+    sharpen_camera(scratch)
+    # The correction bends about a tenth of all normals. This one switch has no place on the scene.
+    for material in bpy.data.materials:
+        if material.users and material.cycles.use_bump_map_correction:
+            stored = material.cycles.is_property_set("use_bump_map_correction")
+            if not stored:
+                scratch.cleanup.callback(material.cycles.property_unset, "use_bump_map_correction")
+            scratch.cleanup.enter_context(changed(material.cycles, "use_bump_map_correction", False))
+
+
+def render_passes(
+    scratch: Scratch,
+    text: str,
+    names: Collection[str],
+    *,
+    samples: int = 1,
+    filter_width: float = 0.01,
+    lit: bool = False,
+) -> Job[Passes]:
+    """Render passes of a prepared scratch scene. By default each pixel gets one sample, at its centre.
+
+    Only a `lit` render has a world and bounces.
+    """
+    scene, cycles = scratch.scene, scratch.scene.cycles
+    for name in _PASSES:
+        setattr(scratch.layer, f"use_pass_{name}", name in names or name == "combined")
+    cycles.samples, cycles.filter_width = samples, filter_width
+    cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
+    cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
+    seen: list[tuple[View, bool]] = []
+    scene_name = scene.name
+
+    def watch(rendered: Any, depsgraph: Any) -> None:
+        # Only the renderer's own graph is sure to be at this frame, with the render's visibility.
+        if rendered.name == scene_name and depsgraph.mode == "RENDER" and not seen:
+            lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
+            seen.append((View.of(depsgraph), lamps))
+
+    bpy.app.handlers.frame_change_post.append(watch)
+    try:
+        with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only():
+            path = yield from scratch.render(text, "passes.exr")
+    finally:
+        if watch in bpy.app.handlers.frame_change_post:
+            bpy.app.handlers.frame_change_post.remove(watch)
+    channels, header = read_passes(path)
+    path.unlink()
+    # A name is layer.pass.channel, and the layer's part may itself hold dots.
+    return Passes({".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header, *seen[0])

@@ -1,0 +1,1 @@
+"""Living inside Blender: its versions, its data and settings, jobs, and noticing changes."""

@@ -1,0 +1,153 @@
+"""Every difference between the supported Blender versions."""
+
+from typing import Any
+
+import bpy
+
+_V5 = bpy.app.version >= (5, 0)
+
+#: For a path property that may start with `//`.
+PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+#: Its object types, before and from 4.3.
+GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
+
+#: Up to 4.5, a file's names for layer, pass and channel are cut to 63 bytes in all. This much is safe for the layer.
+LONGEST_LAYER_NAME = 255 if _V5 else 16
+
+#: Up to 4.5, files hold these passes under short names.
+_SHORT_PASS_NAMES = {
+    "Object Index": "IndexOB",
+    "Material Index": "IndexMA",
+    "Ambient Occlusion": "AO",
+    "Emission": "Emit",
+    **{
+        f"{kind} {part}": short_kind + short_part
+        for kind, short_kind in (("Diffuse", "Diff"), ("Glossy", "Gloss"), ("Transmission", "Trans"))
+        for part, short_part in (("Direct", "Dir"), ("Indirect", "Ind"), ("Color", "Col"))
+    },
+}
+
+#: Rows of the matrix from linear Rec.709 to each other working space.
+_FROM_REC709 = {
+    "Linear Rec.2020": ((0.627404, 0.329283, 0.043313), (0.069097, 0.919540, 0.011362), (0.016391, 0.088013, 0.895595)),
+    "ACEScg": ((0.613097, 0.339523, 0.047379), (0.070194, 0.916354, 0.013452), (0.020616, 0.109570, 0.869815)),
+}  # fmt: skip
+
+
+def stored_pass_name(name: str) -> str:
+    """Return what a multilayer EXR calls the pass that Blender shows by this name."""
+    return name if _V5 else _SHORT_PASS_NAMES.get(name, name)
+
+
+def start_gpu() -> bool:
+    """Give a Blender with no window a graphics context, and return whether it could. Up to 5.1, only a render does."""
+    import gpu
+
+    if init := getattr(gpu, "init", None):
+        init()
+    return init is not None
+
+
+def literal_path(path: str) -> str:
+    """Return the render output that means this very path. From 4.5 on, braces start a template."""
+    return path.replace("{", "{{").replace("}", "}}") if bpy.app.version >= (4, 5) else path
+
+
+def grease_pencil_switches(layer: Any) -> list[tuple[Any, str, bool]]:
+    """Return the owners, properties and values that keep Grease Pencil out of a view layer's render."""
+    if hasattr(layer, "use_grease_pencil"):
+        return [(layer, "use_grease_pencil", False)]
+    return [(obj, "hide_render", True) for obj in bpy.data.objects if obj.type in GREASE_PENCIL]
+
+
+def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:
+    """Return the matrix from linear Rec.709 to the file's working space, or None if they are one."""
+    return _FROM_REC709.get(bpy.data.colorspace.working_space) if _V5 else None
+
+
+def set_file_format(settings: Any, file_format: str) -> None:
+    """Choose the output format. From 5.0 on, the media type limits the formats."""
+    if _V5:
+        media = {"OPEN_EXR_MULTILAYER": "MULTI_LAYER_IMAGE", "FFMPEG": "VIDEO"}
+        settings.media_type = media.get(file_format, "IMAGE")
+    settings.file_format = file_format
+
+
+def node_tree_of(owner: Any) -> Any:
+    """Return a material's or world's node tree, which 4.x makes only on request."""
+    if not _V5:
+        owner.use_nodes = True
+    return owner.node_tree
+
+
+def compositor_tree(scene: Any) -> Any:
+    """Return the compositor tree in use, or None."""
+    if _V5:
+        return scene.compositing_node_group
+    return scene.node_tree if scene.use_nodes else None
+
+
+def ensure_compositor_tree(scene: Any) -> Any:
+    """Return the compositor tree, switched on, and made if there was none."""
+    if not _V5:
+        is_new, scene.use_nodes = scene.node_tree is None, True
+        if is_new:
+            # Without a Render Layers node, Blender skips the render that the paint replaces.
+            scene.node_tree.nodes.clear()
+    elif scene.compositing_node_group is None:
+        scene.compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    return compositor_tree(scene)
+
+
+def allow_nested_renders(scene: Any) -> None:
+    """Give a 5.x compositor a live Render Layers node, before a render starts.
+
+    Without one, Blender 5.2 crashes in an animation render once a handler has added any data-block.
+    """
+    if _V5 and (tree := scene.compositing_node_group) is not None:
+        nodes = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
+        if all(node.mute for node in nodes):
+            node = tree.nodes.new("CompositorNodeRLayers")
+            node.scene, node.label, node.location = scene, "Needed by Stylize on Render", (0, -420)
+
+
+def compositor_output(tree: Any) -> Any:
+    """Return the socket whose picture is saved, adding its node if there is none."""
+    kind = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"
+    if _V5 and not any(getattr(item, "in_out", "") == "OUTPUT" for item in tree.interface.items_tree):
+        tree.interface.new_socket("Image", in_out="OUTPUT", socket_type="NodeSocketColor")
+    nodes = [node for node in tree.nodes if node.bl_idname == kind]
+    if not nodes:
+        nodes = [tree.nodes.new(kind)]
+        nodes[0].location = (400, 0)
+    return max(nodes, key=lambda node: (getattr(node, "is_active_output", 0), node.inputs[0].is_linked)).inputs[0]
+
+
+def fcurves(block: Any) -> list[Any]:
+    """Return the curves of a data-block's active action. From 4.4 on they sit in one slot of it."""
+    animation = getattr(block, "animation_data", None)
+    if animation is None or animation.action is None:
+        return []
+    if bpy.app.version < (4, 4):
+        return list(animation.action.fcurves)
+    strips = [strip for layer in animation.action.layers for strip in layer.strips] if animation.action_slot else []
+    return [curve for strip in strips if (bag := strip.channelbag(animation.action_slot)) for curve in bag.fcurves]
+
+
+def strips(editor: Any) -> Any:
+    """Return a sequence editor's strips."""
+    return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
+
+
+def add_color_strip(strips: Any, length: int) -> Any:
+    """Add a flat colour to the lowest channel, from frame 1."""
+    extent = {"length": length} if _V5 else {"frame_end": 1 + length}
+    return strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)
+
+
+def has_denoiser() -> bool:
+    """Whether this Blender was built with Open Image Denoise, as Debian's is not."""
+    import _cycles
+
+    return bool(_cycles.with_openimagedenoise)

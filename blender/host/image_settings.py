@@ -1,0 +1,62 @@
+"""What an image knows about itself as a painting: `image.styleblit`."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+from ...core.styles.finding.ellipse import Circle
+from ...core.styles.style_file import Card
+from . import live
+
+
+def circle_of(image: Any, width: int, height: int) -> Circle | None:
+    """Return the circle that the artist has set, in the pixels of a picture of that size."""
+    own = image.styleblit
+    if not own.use_circle:
+        return None
+    # Rounding undoes float32, so that a circle on whole pixels stays on them.
+    x, y, radius = (
+        round(value, 3) for value in (own.center[0] * width, (1 - own.center[1]) * height, own.radius * height)
+    )
+    return Circle(x, y, max(radius, 0.01), round(own.squash, 5), round(math.degrees(own.angle), 3))
+
+
+def set_circle(image: Any, circle: Circle) -> None:
+    """Fix an image's circle. It is kept in shares of the size, and so survives scaling the painting."""
+    own, (width, height) = image.styleblit, image.size
+    own.center, own.radius = (circle.x / width, 1 - circle.y / height), circle.radius / height
+    own.squash, own.angle, own.use_circle = circle.squash, math.radians(circle.angle), True
+
+
+def card_of(image: Any) -> Card:
+    """Return the settings and paper that came with an image, from a preset or the library."""
+    text = image.styleblit.card
+    return Card.from_json(text, f'in the image "{image.name}"') if text else Card("Painting")
+
+
+def choosers() -> Iterator[Any]:
+    """Yield all that can choose a painting: the settings of scenes, materials and objects, and painted views."""
+    for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects):
+        yield from (block.styleblit for block in blocks)
+    yield from (view for scene in bpy.data.scenes for view in scene.styleblit.views)
+
+
+def paintings_in_use() -> set[Any]:
+    """Return every image that is chosen as a painting, a region map or a background."""
+    images = {image for own in choosers() for image in (own.image, own.regions)}
+    for own in (scene.styleblit for scene in bpy.data.scenes):
+        images |= {own.background_image, own.footage.image, own.portrait.image, own.neural.image}
+    return images - {None}
+
+
+@functools.lru_cache(maxsize=1)
+def _spheres(_changes: int) -> set[int]:
+    return {own.image.session_uid for own in choosers() if own.image and getattr(own, "guide", "") == "NORMAL"}
+
+
+def is_sphere(image: Any) -> bool:
+    """Whether an image is in use as a painted sphere. Each redraw asks, and a scene may have many objects."""
+    return image.session_uid in _spheres(live.CHANGES.images)

@@ -1,0 +1,89 @@
+"""Long work as generators, so that one piece of code serves scripts, farms and a responsive window.
+
+A job yields a `Step` before each slow part. Whoever drives it shows the step's text and, if the
+step names a scene, renders that scene before resuming. Closing a job cancels it and cleans up.
+"""
+
+import contextlib
+import threading
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import bpy
+
+from ...core.common.faults import explained
+from ...core.common.work import Running, complete
+from ...core.errors import StyleBlitError
+
+__all__ = ["WAITING", "Job", "Running", "Step", "StyleBlitError", "changed", "explained", "interrupt", "render", "run"]
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a job does next."""
+
+    text: str
+    #: The name of a scratch scene to render to its output file.
+    scene: str | None = None
+    #: Whether to render its whole frame range.
+    animation: bool = False
+    #: Whether another process is at work, so that the user may edit the file meanwhile.
+    detached: bool = False
+    #: How much of a slow frame is done.
+    share: float = 0.0
+
+
+Job = Generator[Step, None, Result]
+
+
+#: For each job that waits between two steps while the window runs: the function that cancels it, and its step.
+WAITING: dict[Callable[[], None], Step] = {}
+
+
+def interrupt(*, detached_too: bool) -> None:
+    """Cancel the waiting jobs, before the data that they hold is replaced or saved."""
+    for cancel, step in list(WAITING.items()):
+        if detached_too or not step.detached:
+            cancel()
+
+
+def render(step: Step) -> None:
+    """Render a step's scene to its output file, if it names one."""
+    if step.scene is None:
+        return
+    with contextlib.ExitStack() as stack:
+        # The operator takes the frame from the context's scene. Only the main thread may override
+        # that, but a handler on the render thread is on the right frame already.
+        if threading.current_thread() is threading.main_thread():
+            stack.enter_context(bpy.context.temp_override(scene=bpy.data.scenes[step.scene]))
+        try:
+            bpy.ops.render.render(write_still=True, animation=step.animation, scene=step.scene)
+        except RuntimeError as error:
+            reason = " ".join(str(error).removeprefix("Error: ").split())
+            raise StyleBlitError(f"Blender could not render the scene: {reason}") from error
+
+
+@contextlib.contextmanager
+def changed(owner: Any, name: str, value: Any) -> Generator[None, None, None]:
+    """Set a property for the length of a block."""
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Result:
+    """Drive a job to its end, blocking."""
+
+    def take(step: Step) -> None:
+        if on_step is not None:
+            on_step(step)
+        render(step)
+
+    with explained():
+        return complete(job, take)

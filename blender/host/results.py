@@ -1,0 +1,67 @@
+"""The images that the add-on fills, and showing them."""
+
+import array
+from typing import Any
+
+import bpy
+
+RESULT = "StyleBlit"
+#: Stylize on Render's own image. It is never packed, so a Blender without the add-on saves magenta, not old paint.
+LIVE = f"{RESULT} on Render"
+#: Blender's sign for a missing picture.
+_MAGENTA = (1, 0, 1, 1)
+_MARK = "styleblit_result"
+
+
+def is_ours(image: Any) -> bool:
+    """Whether the add-on made this image."""
+    return _MARK in image
+
+
+def find(name: str = RESULT) -> Any:
+    """Return the add-on's image of that name, or None."""
+    image = bpy.data.images.get((name, None))
+    return image if image is not None and is_ours(image) else None
+
+
+def adopt(image: Any, name: str) -> Any:
+    """Mark a new image as the add-on's, and give it a name, which a user's image then yields."""
+    if (theirs := bpy.data.images.get((name, None))) not in (None, image):
+        theirs.name = f"{name} Original"
+    image.name, image[_MARK], image.use_fake_user = name, True, True
+    return image
+
+
+def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
+    """Return the add-on's float image of that name at that size. Its pixels are about to be replaced."""
+    image = find(name)
+    if image is None:
+        image = adopt(bpy.data.images.new(name, width, height, alpha=True, float_buffer=True, is_data=data), name)
+        image.alpha_mode, image.use_fake_user, image.generated_color = "PREMUL", not data, _MAGENTA
+    if image.source != "GENERATED" or tuple(image.size) != (width, height):
+        # Packed with the .blend, or saved to a file, which must not be written to again.
+        image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
+        image.generated_width, image.generated_height, image.alpha_mode = width, height, "PREMUL"
+    return image
+
+
+def blank_out(width: int, height: int) -> None:
+    """Fill Stylize on Render's image with magenta. This needs none of our libraries."""
+    image = own_image(LIVE, width, height)
+    image.pixels.foreach_set(array.array("f", _MAGENTA) * (width * height))
+    image.update()
+    image.update_tag()
+
+
+def follow_frames(user: Any, image: Any) -> None:
+    """Make an Image node or editor show the file of a sequence that has the scene's frame number."""
+    if "frames" in image:
+        first, last = image["frames"]
+        user.frame_start, user.frame_offset, user.frame_duration = first, first - 1, last - first + 1
+        user.use_auto_refresh = True
+
+
+def pack_result() -> None:
+    """Keep the painted frame in the .blend. A generated image would come back black from a load or a redo."""
+    if (image := find()) is not None and image.is_dirty:
+        image.pack()

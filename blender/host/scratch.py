@@ -1,0 +1,126 @@
+"""A throwaway copy of the scene, so that no render of ours touches the user's settings."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import StyleBlitError
+from . import compat
+from .jobs import Job, Step, changed
+from .scene_data import camera_at, catches_shadows, painted_layer
+
+_MARK = "styleblit_scratch"
+
+
+def is_scratch(scene: Any) -> bool:
+    """Whether a scene is one of our copies, which handlers must ignore."""
+    return _MARK in scene
+
+
+def _borrow_objects(copy: Any, user_scene: Any) -> None:
+    """Show the user's scene as the copy's background set, with its own rigid body world and cache.
+
+    A second world over the same objects would lose an unbaked cache, and free their physics as it goes.
+    The objects stay in the copy too: Cycles knows no holdout among those that are only in a set.
+    """
+    copy.rigidbody_world.enabled = False
+    copy.rigidbody_world.collection = copy.rigidbody_world.constraints = None
+    copy.background_set = user_scene
+
+
+class Scratch:
+    """The copy, its one rendered view layer, and a folder for its files."""
+
+    def __init__(self, user_scene: Any, cleanup: contextlib.ExitStack) -> None:
+        camera, layer_name = camera_at(user_scene, user_scene.frame_current), painted_layer(user_scene).name
+        self.cleanup = cleanup
+        self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="styleblit-")))
+        self.scene = scene = self.own(user_scene.copy())
+        scene.name, scene[_MARK] = ".StyleBlit Guides", True
+        # Keys and markers would undo our settings when the render evaluates the frame.
+        scene.animation_data_clear()
+        scene.timeline_markers.clear()
+        scene.camera = camera
+        self.layer = scene.view_layers[layer_name]
+        for layer in scene.view_layers:
+            layer.use = layer == self.layer
+        if scene.rigidbody_world is not None:
+            _borrow_objects(scene, user_scene)
+        render = scene.render
+        render.use_compositing = render.use_sequencer = render.use_stamp = render.use_multiview = False
+        render.use_border = render.use_persistent_data = render.use_render_cache = False
+        render.use_single_layer = render.use_file_extension = False
+        render.dither_intensity = 0
+
+    def own(self, block: Any) -> Any:
+        """Have a data-block removed when the scratch scene is."""
+        self.cleanup.callback(bpy.data.batch_remove, [block])
+        return block
+
+    @contextlib.contextmanager
+    def surfaces_only(self) -> Iterator[None]:
+        """For one render, keep out Grease Pencil, and make shadow catchers ordinary surfaces.
+
+        Blender draws the strokes over any engine's picture, where they would pass for coverage.
+        A catcher has normals but no light of its own, and would get the darkest paint all over.
+        """
+        switches = compat.grease_pencil_switches(self.layer)
+        switches += [(obj, "is_shadow_catcher", False) for obj in bpy.data.objects if catches_shadows(obj)]
+        with contextlib.ExitStack() as stack:
+            for switch in switches:
+                stack.enter_context(changed(*switch))
+            yield
+
+    def clear_aovs(self) -> None:
+        """Remove the layer's shader AOVs."""
+        for aov in reversed(list(self.layer.aovs)):
+            self.layer.aovs.remove(aov)
+
+    def render(self, text: str, name: str) -> Job[Path]:
+        """Render to a file in the scratch folder."""
+        path = self.folder / name
+        self.scene.render.filepath = compat.literal_path(str(path))
+        path.unlink(missing_ok=True)
+        yield Step(text, self.scene.name)
+        if not path.exists():
+            raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
+        return path
+
+
+def remove_strays() -> None:
+    """Remove the copies that an undo step or a file holds, because it was made in the middle of a job."""
+    if strays := [scene for scene in bpy.data.scenes if is_scratch(scene) and scene.library is None]:
+        bpy.data.batch_remove(strays)
+
+
+def _remove_render_results() -> None:
+    bpy.data.batch_remove([image for image in bpy.data.images if image.type == "RENDER_RESULT" and not image.users])
+
+
+@contextlib.contextmanager
+def _cleanup() -> Iterator[contextlib.ExitStack]:
+    with contextlib.ExitStack() as cleanup:
+        if not any(image.type == "RENDER_RESULT" for image in bpy.data.images):
+            cleanup.callback(_remove_render_results)
+        yield cleanup
+
+
+@contextlib.contextmanager
+def scratch_copy(scene: Any) -> Iterator[Scratch]:
+    """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
+    with _cleanup() as cleanup:
+        yield Scratch(scene, cleanup)
+
+
+@contextlib.contextmanager
+def empty_scratch() -> Iterator[Any]:
+    """Yield a new scene of ours with nothing in it, and remove it afterwards."""
+    with _cleanup() as cleanup:
+        scene = bpy.data.scenes.new(".StyleBlit Movie")
+        cleanup.callback(bpy.data.scenes.remove, scene)
+        scene[_MARK] = True
+        yield scene

@@ -1,0 +1,130 @@
+"""The settings as a .blend stores them, and what they mean to the engine."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+
+from ...core.errors import StyleBlitError
+from ...core.neural.settings import NEURAL_SPECS
+from ...core.portrait.settings import PORTRAIT_SPECS
+from ...core.settings import FOCUS_ON_OBJECT, SPECS, Settings, Spec
+from ...core.styles.style_file import Card
+from ...presets import recipes
+from .image_settings import choosers
+
+__all__ = [
+    "FOCUS_ON_OBJECT",
+    "NEURAL_SPECS",
+    "PORTRAIT_SPECS",
+    "SPECS",
+    "Settings",
+    "Spec",
+    "chosen_values",
+    "extra_names",
+    "follow_style",
+    "stamp_version",
+    "to_property",
+]
+
+#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
+#: A later release tells by it which defaults a file meant.
+FORMAT_VERSION = 4
+#: The settings that a method which paints over a picture takes from the scene.
+OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
+
+
+def paints_over(properties: Any) -> bool:
+    """Whether a scene's style goes over a picture, and so needs no guides."""
+    return properties.source in ("PORTRAIT", "NEURAL")
+
+
+def _needs_version_2() -> bool:
+    by_uv = any(own.source == "VIEWS" or own.guide == "UV" for own in choosers() if hasattr(own, "source"))
+    return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)
+
+
+def _needs_version_4() -> bool:
+    blocks = (*bpy.data.scenes, *bpy.data.materials, *bpy.data.objects)
+    return any(block.styleblit.color == "SCENE" for block in blocks)
+
+
+def stamp_version() -> None:
+    """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
+    version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
+    version = 4 if _needs_version_4() else version
+    for scene in bpy.data.scenes:
+        if scene.library is None and scene.styleblit.version < version:
+            scene.styleblit.version = version
+
+
+def to_value(spec: Spec, value: Any) -> Any:
+    """Convert an engine value: Blender has radians, upper-case choices, and 0 for unset."""
+    return value.upper() if spec.kind == "choice" else math.radians(value) if spec.kind == "angle" else value or 0
+
+
+def to_property(name: str, value: Any) -> Any:
+    """Convert the value of one of `Settings`."""
+    return to_value(SPECS[name], value)
+
+
+def from_property(name: str, value: Any, specs: Mapping[str, Spec] = SPECS) -> Any:
+    """Convert a property's value for the engine."""
+    spec = specs[name]
+    if spec.kind == "choice":
+        return value.lower()
+    if spec.kind == "color":
+        return tuple(round(channel, 5) for channel in value)
+    if spec.default is None and not value:
+        return None
+    value = math.degrees(value) if spec.kind == "angle" else value
+    # Rounding undoes float32, so that 0.7 in the panel is 0.7 on the command line.
+    return value if spec.kind == "bool" else min(max(round(value, 5), spec.low), spec.high)
+
+
+def _followed(text: str) -> dict[str, Any]:
+    """Return the settings of a preset, given its name, or of an image, given its card."""
+    if text.startswith("{"):
+        return Card.from_json(text, "in this file").settings
+    return recipes()[text].settings if text in recipes() else {}
+
+
+def chosen_values(properties: Any) -> dict[str, Any]:
+    """Return the scene's settings, without those that merely follow its style."""
+    if properties.version > FORMAT_VERSION:
+        raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
+    followed = {name: spec.default for name, spec in SPECS.items()} | _followed(properties.followed)
+    values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
+    return {name: value for name, value in values.items() if value != followed[name]}
+
+
+def method_values(properties: Any, own: Any, specs: Mapping[str, Spec], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings of a method that paints over a picture, from its `own` group and the scene's."""
+    shared = {name: SPECS[name].default for name in OF_THE_SCENE} | chosen_values(properties)
+    saved = {
+        name: shared[name] if name in OF_THE_SCENE else from_property(name, getattr(own, name), specs) for name in specs
+    }
+    # The flags are those of `Settings`, whose choices are others.
+    return saved | {name: value for name, value in flags.items() if name in specs and specs[name].kind != "choice"}
+
+
+def extra_names(properties: Any) -> tuple[str, ...]:
+    """Return the passes that a scene uses as extra guides."""
+    return tuple(dict.fromkeys(guide.name for guide in properties.extra_guides if guide.name))
+
+
+def adopt_settings(properties: Any, settings: dict[str, Any]) -> None:
+    """Set some of the scene's settings."""
+    for name, value in settings.items():
+        if value != from_property(name, getattr(properties, name)):
+            setattr(properties, name, to_property(name, value))
+
+
+def follow_style(properties: Any) -> None:
+    """Show the new style's own values in the settings that the artist has not changed."""
+    chosen, image = chosen_values(properties), properties.source == "IMAGE" and properties.image
+    text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""
+    values = {name: spec.default for name, spec in SPECS.items()} | _followed(text)
+    adopt_settings(properties, {name: value for name, value in values.items() if name not in chosen})
+    properties.followed = text

@@ -1,0 +1,1 @@
+"""Where frames go: images, the compositor, sequences and movies."""

@@ -1,0 +1,82 @@
+"""Wiring the painted frame into the compositor."""
+
+from typing import Any
+
+from ..host import color_management, compat
+from ..host.results import LIVE, RESULT, find, follow_frames, own_image
+from ..host.scene_data import output_size
+
+_MARK = "styleblit"
+
+
+def painting_node(scene: Any) -> Any:
+    """Return the Image node that we added, or None."""
+    tree = compat.compositor_tree(scene)
+    return next((node for node in tree.nodes if _MARK in node), None) if tree else None
+
+
+def is_set_up(scene: Any) -> bool:
+    """Whether the compositor is on, and takes the painted frame."""
+    node = painting_node(scene)
+    return bool(scene.render.use_compositing and node and not node.mute and node.outputs["Image"].is_linked)
+
+
+def _feeds(node: Any, socket: Any) -> bool:
+    waiting, seen = [socket], set()
+    while waiting:
+        for link in waiting.pop().links:
+            if link.from_node == node:
+                return True
+            if link.from_node.name not in seen:
+                seen.add(link.from_node.name)
+                waiting.extend(link.from_node.inputs)
+    return False
+
+
+def refresh(scene: Any) -> None:
+    """Give our node, if there is one, the image that it should show."""
+    if (node := painting_node(scene)) is not None:
+        name = LIVE if scene.styleblit.on_render else scene.styleblit.latest or RESULT
+        image = find(name) or own_image(LIVE if name == LIVE else RESULT, *output_size(scene))
+        if node.image != image:
+            node.image = image
+        follow_frames(node, image)
+
+
+def play(scene: Any, image: Any) -> None:
+    """Have the compositor take this still or sequence, whenever Stylize on Render is off."""
+    scene.styleblit.latest = image.name
+    refresh(scene)
+
+
+def set_up(scene: Any) -> None:
+    """Put the painted frame in the place of the render, ahead of the user's own nodes."""
+    tree = compat.ensure_compositor_tree(scene)
+    output = compat.compositor_output(tree)
+    renders = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
+    if (node := painting_node(scene)) is None:
+        node = tree.nodes.new("CompositorNodeImage")
+        node[_MARK], node.name, node.label = True, RESULT, RESULT
+        x, y = renders[0].location if renders else (output.node.location.x - 400, output.node.location.y - 420)
+        node.location = (x, y + 420)
+    refresh(scene)
+    if not _feeds(node, output):
+        painted = next((layer.name for layer in scene.view_layers if layer.use), None)
+        for render in renders:
+            for name in ("Image", "Alpha") if render.layer == painted else ():
+                for target in [link.to_socket for link in render.outputs[name].links]:
+                    tree.links.new(node.outputs[name], target)
+    if not _feeds(node, output):
+        tree.links.new(node.outputs["Image"], output)
+    scene.render.use_compositing = True
+
+
+def switch_on_render(scene: Any) -> None:
+    """Make the changes that Stylize on Render depends on, or go back to the last painted image."""
+    if not scene.styleblit.on_render:
+        refresh(scene)
+        return
+    set_up(scene)
+    color_management.make_exact(scene)
+    # Guide renders add and remove data on the render thread, which the interface must not be reading.
+    scene.render.use_lock_interface = True

@@ -1,0 +1,24 @@
+"""Putting a frame into one of the add-on's images."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.common.color import Array
+from ..host import compat
+from ..host.results import own_image
+
+
+def fill(name: str, pixels: Array, *, data: bool = False) -> Any:
+    """Put RGBA into the add-on's image of that name: paint, or with `data` values to keep as they are."""
+    from ...core.io.blender_pixels import to_blender
+
+    pixels = pixels[::-1] if data else to_blender(pixels)
+    if not data and (matrix := compat.working_space_matrix()):
+        pixels[..., :3] = pixels[..., :3] @ np.array(matrix, np.float32).T
+    height, width = pixels.shape[:2]
+    image = own_image(name, width, height, data=data)
+    image.pixels.foreach_set(np.ascontiguousarray(pixels, np.float32).ravel())
+    image.update()
+    image.update_tag()
+    return image

@@ -1,0 +1,72 @@
+"""Finished frames to an H.264 MP4, through Blender's own encoder."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import StyleBlitError
+from ...core.io.folders import check_folder
+from ...core.io.images import replacing
+from ..host import compat
+from ..host.jobs import Job, Step
+from ..host.scratch import empty_scratch
+
+
+def _is_whole(path: Path) -> bool:
+    """Whether an MP4's boxes fill it exactly and hold its index. Blender reports no failure to write one."""
+    kinds, end, position = set(), path.stat().st_size, 0
+    with path.open("rb") as file:
+        while position < end:
+            file.seek(position)
+            head = file.read(16)
+            size = int.from_bytes(head[:4])
+            if (size := int.from_bytes(head[8:]) if size == 1 else size) < 8:
+                return False
+            kinds.add(head[4:8])
+            position += size
+    return position == end and b"moov" in kinds
+
+
+def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
+    """Encode frames at the scene's rate, each held for its frame step. Transparency is laid on white."""
+    if not bpy.app.build_options.codec_ffmpeg:
+        raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
+    check_folder(path.parent)
+    with empty_scratch() as film, replacing(path) as scratch, contextlib.ExitStack() as cleanup:
+        render, strips = film.render, compat.strips(film.sequence_editor_create())
+        shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
+        pictures = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
+        for name in shown[1:]:
+            pictures.elements.append(name)
+        pictures.blend_type = "ALPHA_OVER"
+        compat.add_color_strip(strips, len(shown)).color = (1, 1, 1)
+        film.frame_start, film.frame_end = 1, len(shown)
+
+        # H.264 needs even sides, so an odd one loses its last pixel.
+        first = bpy.data.images.load(str(frames[0].resolve()))
+        cleanup.callback(bpy.data.images.remove, first)
+        width, height = first.size
+        render.resolution_x, render.resolution_y = max(width - width % 2, 4), max(height - height % 2, 4)
+        pictures.crop.max_x, pictures.crop.min_y = width % 2, height % 2
+        pictures.transform.offset_x, pictures.transform.offset_y = width % 2 / 2, -(height % 2) / 2
+        render.resolution_percentage, render.fps, render.fps_base = 100, scene.render.fps, scene.render.fps_base
+        film.view_settings.view_transform, render.dither_intensity = "Standard", 0
+        compat.set_file_format(render.image_settings, "FFMPEG")
+        render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
+        render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
+
+        written: list[int] = []
+
+        def count(rendered: Any, *_: Any) -> None:
+            written.append(rendered.frame_current)
+
+        bpy.app.handlers.render_post.append(count)
+        cleanup.callback(bpy.app.handlers.render_post.remove, count)
+        yield Step("Encoding the movie", film.name, animation=True)
+        if len(written) < len(shown) or not scratch.exists():
+            raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
+        if not _is_whole(scratch):
+            raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")

@@ -1,0 +1,1 @@
+"""One frame: what the scene asks for, and painting that."""

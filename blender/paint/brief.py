@@ -1,0 +1,113 @@
+"""What a scene asks for in one frame, whatever the way to paint."""
+
+import abc
+import dataclasses
+import types
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ...core.common.color import Array
+from ...core.common.timing import Clock, keyed_clock, steady_clock
+from ...core.plan.way import Task
+from ..guides.guide_scene import GuideScene
+from ..host import compat
+from ..host.jobs import Job
+from ..styles.paintings import Overrides
+
+#: What a brief paints from: a frame's guides, or a picture.
+Subject = TypeVar("Subject")
+AGAIN = "Stylize Frame again to see the change"
+
+
+class Lack(NamedTuple):
+    """What a subject that was kept cannot give to another brief."""
+
+    #: For the artist. It is empty if nothing lacks.
+    note: str = ""
+    #: Whether that leaves nothing to paint from.
+    fatal: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brief(abc.ABC, Generic[Subject]):
+    """A scene's style and settings at one frame, as plain values."""
+
+    clock: Clock
+    #: Whether it goes over a picture, and so has no guides.
+    paints_over: ClassVar[bool] = False
+    #: Whether it takes too long to follow the artist's edits.
+    is_slow: ClassVar[bool] = False
+
+    def __class_getitem__(cls, subject: object) -> types.GenericAlias:
+        # Generic would cache the alias. That keeps this module, and so bpy, alive too long: 4.5 then hangs at exit.
+        return types.GenericAlias(cls, subject)
+
+    @abc.abstractmethod
+    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Subject]:
+        """Render or read what the frame is painted from. With `spare`, add whatever is cheap and may help a restyle."""
+
+    @abc.abstractmethod
+    def task(self, subject: Subject, *, still: bool) -> Job[Task]:
+        """Return the engine's work. With nothing to paint, a `still` may raise where a film goes on."""
+
+    @abc.abstractmethod
+    def lack(self, earlier: Self, subject: Subject) -> Lack:
+        """Say what the subject of an earlier brief lacks for this one."""
+
+    @abc.abstractmethod
+    def digest(self) -> str:
+        """Return a text that differs whenever the paint would, the scene being equal."""
+
+    def at(self, frame: int, clock: Clock) -> Self:
+        """Return it at another frame."""
+        return dataclasses.replace(self, clock=clock)
+
+    def output(self, scene: Any, frame: Array) -> Array:
+        """Return the part of the painted frame that the scene saves."""
+        return frame
+
+    def needs_scene(self) -> bool:
+        """Whether the paint depends on what the camera sees."""
+        return True
+
+    def is_empty(self, subject: Subject) -> bool:
+        """Whether the camera sees no surface."""
+        return False
+
+    def passes_over(self, task: Task) -> bool:
+        """Whether a frame is left as it is, because it shows no face."""
+        return False
+
+
+def cropped(frame: Array, render: Any) -> Array:
+    """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
+    if not (render.use_border and render.use_crop_to_border):
+        return frame
+    height, width = frame.shape[:2]
+    left, right, bottom, top = (
+        int(np.float32(share) * np.float32(size))
+        for share, size in (
+            (render.border_min_x, width), (render.border_max_x, width),
+            (render.border_min_y, height), (render.border_max_y, height),
+        )
+    )  # fmt: skip
+    return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
+
+
+def clock_of(scene: Any, settings: Any, overrides: Overrides) -> Clock:
+    """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
+    paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
+    curves = {
+        paths[curve.data_path]: curve for curve in compat.fcurves(scene) if curve.data_path in paths and not curve.mute
+    }
+    if not curves:
+        return steady_clock(settings.flicker, settings.hold, scene.frame_current, settings.loop)
+
+    def rhythm(frame: int) -> tuple[float, int]:
+        flicker = curves["flicker"].evaluate(frame) if "flicker" in curves else settings.flicker
+        hold = curves["hold"].evaluate(frame) if "hold" in curves else settings.hold
+        return min(max(round(flicker, 5), 0), 1), max(round(hold), 1)
+
+    return keyed_clock(rhythm, scene.frame_current, settings.loop)

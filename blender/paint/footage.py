@@ -1,0 +1,127 @@
+"""The picture that a portrait or any painting is put on: the render, an image or a movie clip."""
+
+import contextlib
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.common.color import Array
+from ...core.errors import StyleBlitError
+from ...core.io.footage import Video
+from ...core.io.frames import fill_pattern, frames_on_disk
+from ..guides.own_render import render_plain
+from ..host.files import signature
+from ..host.jobs import Job
+from ..styles.images import read_file
+from ..styles.paintings import Paintings
+from .brief import cropped
+
+
+@dataclass(frozen=True)
+class Reel:
+    """A movie or an image sequence on the disk."""
+
+    #: A movie's one file, or each frame's.
+    files: tuple[Path, ...]
+    is_movie: bool
+    #: The scene's frame that shows the first.
+    start: int
+
+    @classmethod
+    def of(cls, block: Any) -> "Reel | None":
+        """Return that of a clip or an image, or None for a still."""
+        if block.source not in ("MOVIE", "SEQUENCE"):
+            return None
+        path = Path(bpy.path.abspath(block.filepath, library=block.library))
+        start = block.frame_start - block.frame_offset if isinstance(block, bpy.types.MovieClip) else 1
+        digits = re.search(r"[0-9]+(?=[^0-9]*$)", path.stem)
+        if block.source == "MOVIE" or not digits or not path.exists() or "#" in path.name[digits.end() :]:
+            return cls((path,), block.source == "MOVIE", start)
+        pattern = str(path.with_name(f"{path.name[: digits.start()]}{'#' * len(digits[0])}{path.name[digits.end() :]}"))
+        numbers = [number for number in frames_on_disk(pattern) if number >= int(digits[0])]
+        return cls(tuple(fill_pattern(pattern, number) for number in numbers) or (path,), False, start)
+
+    def identity(self, frame: int) -> str:
+        """Return a text that changes when the picture at a scene's frame does."""
+        index = max(frame - self.start, 0)
+        file = self.files[min(index, len(self.files) - 1)]
+        return f"{file} {signature(file)} {index * self.is_movie}"
+
+    def read(self, frame: int) -> Array:
+        """Return the picture at a scene's frame. The first and the last are held."""
+        index = max(frame - self.start, 0)
+        if not self.is_movie:
+            return read_file(self.files[min(index, len(self.files) - 1)])
+        with contextlib.closing(Video(self.files[0])) as video:
+            last = min(index + 1, video.count or index + 1)
+            # A movie may state a frame or two more than it has.
+            for number in range(last, max(last - 3, 0), -1):
+                if (picture := video.read(number)) is not None:
+                    return picture
+        raise StyleBlitError(f"{self.files[0]} has no frame {last}: it is cut short or damaged")
+
+
+@dataclass(frozen=True)
+class Shot:
+    """What a scene has chosen to paint over. With neither a reel nor a still, that is its render."""
+
+    name: str = "the render"
+    reel: Reel | None = None
+    still: Array | None = None
+
+    @classmethod
+    def of(cls, own: Any, paintings: Paintings) -> "Shot":
+        """Read `scene.styleblit.footage`."""
+        if own.source == "RENDER":
+            return cls()
+        block, kind = (own.image, "image") if own.source == "IMAGE" else (own.clip, "movie clip")
+        if block is None:
+            raise StyleBlitError(f"There is nothing to paint over: choose the {kind}")
+        timing = [getattr(block, name, None) for name in ("source", "filepath", "frame_start", "frame_offset")]
+        reel = paintings.once(("reel", block.session_uid, *timing), lambda: Reel.of(block))
+        return cls(f'"{block.name}"', reel, None if reel else paintings.backdrop(block))
+
+    @property
+    def is_render(self) -> bool:
+        """Whether the picture comes from the scene."""
+        return self.reel is None and self.still is None
+
+    def identity(self, frame: int) -> str:
+        """Return a text that changes when the picture does, or for the render an empty one."""
+        if self.reel is not None:
+            return self.reel.identity(frame)
+        return "" if self.still is None else hashlib.sha256(self.still.tobytes()).hexdigest()
+
+    def picture(self, scene: Any) -> Job[Array]:
+        """Return the picture at the scene's frame."""
+        if self.reel is not None:
+            return self.reel.read(scene.frame_current)
+        if self.still is not None:
+            return self.still
+        return cropped((yield from render_plain(scene, with_world=not scene.render.film_transparent)), scene.render)
+
+
+def reel_files(scene: Any) -> list[Path]:
+    """Return the files of the films that a scene has chosen to paint over."""
+    reels = (Reel.of(block) for block in (scene.styleblit.footage.image, scene.styleblit.footage.clip) if block)
+    return [file for reel in reels if reel for file in reel.files]
+
+
+def match_scene(scene: Any) -> str:
+    """Give a scene the size of what it paints over, and the length and rate of a film."""
+    shot, render = Shot.of(scene.styleblit.footage, Paintings()), scene.render
+    if (picture := shot.reel.read(scene.frame_current) if shot.reel else shot.still) is None:
+        raise StyleBlitError("Choose an image or a movie clip first")
+    render.resolution_y, render.resolution_x, render.resolution_percentage = *picture.shape[:2], 100
+    if reel := shot.reel:
+        count = len(reel.files)
+        if reel.is_movie:
+            with contextlib.closing(Video(reel.files[0])) as video:
+                count, render.fps = video.count, max(round(video.rate), 1)
+                render.fps_base = render.fps / video.rate
+        scene.frame_start, scene.frame_end = max(reel.start, 0), max(reel.start + count - 1, 0)
+    return f"The scene is {render.resolution_x}x{render.resolution_y}, frames {scene.frame_start} to {scene.frame_end}"

@@ -1,0 +1,43 @@
+"""The brief of a scene that is painted over a picture."""
+
+import abc
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from ...core.common.color import Array
+from ...core.common.compiled import engine_digest
+from ...core.common.timing import Clock
+from ..guides.guide_scene import GuideScene
+from ..host.jobs import Job
+from .brief import AGAIN, Brief, Lack
+from .footage import Shot
+
+
+@dataclass(frozen=True)
+class FootageBrief(Brief[Array]):
+    """What portraits and any painting share."""
+
+    shot: Shot
+    frame: int
+    paints_over: ClassVar[bool] = True
+
+    @abc.abstractmethod
+    def _contents(self) -> tuple[Any, ...]:
+        """Return the plain values that decide the paint."""
+
+    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
+        return self.shot.picture(scene)
+
+    def lack(self, earlier: Self, subject: Array) -> Lack:
+        same = self.shot.identity(self.frame) == earlier.shot.identity(self.frame)
+        return Lack() if same else Lack(AGAIN, fatal=True)
+
+    def digest(self) -> str:
+        return repr([engine_digest(), self.shot.identity(self.frame), self.clock, *self._contents()])
+
+    def at(self, frame: int, clock: Clock) -> Self:
+        return dataclasses.replace(self, frame=frame, clock=clock)
+
+    def needs_scene(self) -> bool:
+        return self.shot.is_render

@@ -1,0 +1,66 @@
+"""One frame, from scene to paint."""
+
+import contextlib
+import time
+from typing import Any, TypeVar
+
+from ...core import head_start
+from ...core.common.color import Array
+from ...core.common.work import Running, Work
+from ..guides.guide_scene import GuideScene
+from ..host.jobs import Job, Step
+from ..host.progress import Progress
+from ..host.stored import paints_over
+from ..styles.paintings import Overrides, Paintings
+from . import last_frame
+from .brief import Brief, Subject
+from .scene_brief import SceneBrief
+
+Result = TypeVar("Result")
+
+#: In seconds: the work between two steps. A window takes a twentieth of a second over each.
+_STRETCH = 0.4
+
+
+def brief_of(scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> Brief[Any]:
+    """Read a scene's settings and paintings at its current frame, so that any fault in them shows before a render."""
+    overrides = overrides or Overrides()
+    if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
+        return SceneBrief.of(scene, paintings, overrides)
+    if scene.styleblit.source == "NEURAL":
+        from .any_painting import NeuralBrief
+
+        return NeuralBrief.of(scene, paintings, overrides)
+    from .portraits import PortraitBrief
+
+    return PortraitBrief.of(scene, paintings, overrides)
+
+
+def _in_steps(work: Work[Result]) -> Job[Result]:
+    shown = time.monotonic()
+    with contextlib.closing(Running(work)) as running:
+        for share in running:
+            if share and time.monotonic() - shown > _STRETCH:
+                yield Step(f"Painting, {share:.0%}", share=share)
+                shown = time.monotonic()
+    return running.result
+
+
+def paint_frame(
+    scene: Any, brief: Brief[Subject], subject: Subject | None = None,
+    *, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
+) -> Job[Array]:  # fmt: skip
+    """Paint the scene's current frame, or a `subject` that was kept. With `keep` it is a still, and can be restyled."""
+    still = keep or subject is not None
+    if subject is None:
+        subject = yield from brief.subject(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
+    task = yield from brief.task(subject, still=still)
+    layers = yield from _in_steps(task.place())  # strokes
+    task.paint(layers)
+    task.finish(layers)
+    head_start.stop()
+    if keep:
+        last_frame.keep(scene, brief, subject)
+    if progress is not None:
+        progress.passed += brief.passes_over(task)
+    return brief.output(scene, task.frame)

@@ -1,0 +1,241 @@
+"""The brief of a scene that is painted by its guides: its style, its settings, and its parts."""
+
+import copy
+import hashlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from ...core import head_start
+from ...core.common.color import Array
+from ...core.common.compiled import engine_digest, kernels_are_compiled
+from ...core.guides.guides import Guides
+from ...core.pipeline import frame_task
+from ...core.plan.parts import AnyStyle, Part
+from ...core.plan.way import Task
+from ...core.settings import Settings
+from ...core.styles.style import Style
+from ..guides.cycles import Needs
+from ..guides.focus import Focus
+from ..guides.guide_scene import GuideScene
+from ..guides.guide_source import frame_guides
+from ..guides.own_render import OwnRender
+from ..guides.uv_maps import IdNames, require_uvs
+from ..host.jobs import Job, Step
+from ..host.stored import chosen_values, extra_names
+from ..styles.paintings import Overrides, Paintings
+from .brief import Brief, Lack, clock_of, cropped
+
+if TYPE_CHECKING:
+    from ..styles.painted_views import PaintedObjects
+
+
+def own_parts() -> tuple[set[str], set[str]]:
+    """Return the names of the objects, and of the materials, that the scene's style does not paint."""
+    objects, materials = (
+        {block.name for block in blocks if block.styleblit.source != "SCENE"}
+        for blocks in (bpy.data.objects, bpy.data.materials)
+    )
+    return objects, materials
+
+
+def _differs(properties: Any) -> bool:
+    own = properties.use_tint or properties.use_detail or properties.color != "INHERIT" or properties.medium != "AUTO"
+    return bool(own or properties.source != "SCENE" or properties.stroke_scale != 1)
+
+
+class Rendered(NamedTuple):
+    """A frame's guides, and who is in them."""
+
+    guides: Guides
+    id_names: IdNames
+
+
+@dataclass(frozen=True)
+class SceneBrief(Brief[Rendered]):
+    """A sphere, an unwrap or painted views."""
+
+    style: AnyStyle
+    settings: Settings
+    backdrop: Array | None
+    #: By name, the objects and materials that differ from the scene. None is "leave as rendered".
+    objects: dict[str, Part | None]
+    materials: dict[str, Part | None]
+    light_samples: int
+    edge_samples: int
+    track_surfaces: bool
+    uv_map: str = ""
+    #: With painted views: their extra guides, and who is in them.
+    extra: tuple[str, ...] = ()
+    painted_objects: "PaintedObjects | None" = None
+    guide_source: str = "CYCLES"
+    focus: Focus | None = None
+    #: Whether the scene's render has its world.
+    opaque: bool = True
+
+    @classmethod
+    def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "SceneBrief":
+        """Read the settings and paintings."""
+        properties, overrides = scene.styleblit, overrides or Overrides()
+        paintings.painted_objects = None
+        uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
+        style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
+        settings = Settings(**chosen_values(properties) | dict(overrides.settings)).over(style.settings.given())
+        if not isinstance(style, Style):
+            settings = settings.replace(color="painting")
+        if settings.background == "auto" and settings.color == "painting":
+            settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
+        backdrop = overrides.backdrop
+        if settings.background == "image" and backdrop is None:
+            backdrop = paintings.backdrop(properties.background_image)
+
+        def part(own: Any) -> Part | None:
+            if own.source == "RENDER":
+                return None
+            painting = None if own.source == "SCENE" else paintings.style(own, scene, uv_map)
+            return Part(
+                painting,
+                own.stroke_scale,
+                round(own.tint, 5) if own.use_tint else None,
+                color=None if own.color == "INHERIT" else own.color.lower(),
+                detail=round(own.detail, 5) if own.use_detail else None,
+                medium=None if own.medium == "AUTO" else own.medium.lower(),
+            )
+
+        objects, materials = (
+            {block.name: part(block.styleblit) for block in blocks if block.users and _differs(block.styleblit)}
+            for blocks in (bpy.data.objects, bpy.data.materials)
+        )
+        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
+        extra = extra_names(properties) if paintings.painted_objects else ()
+        clock = clock_of(scene, settings, overrides)
+        return cls(
+            style,
+            settings,
+            backdrop,
+            objects,
+            materials,
+            *quality,
+            uv_map,
+            extra,
+            paintings.painted_objects,
+            overrides.guide_source or properties.guide_source,
+            Focus.of(scene, overrides.focus) if settings.focus else None,
+            not scene.render.film_transparent,
+            clock=clock,
+        )
+
+    def digest(self) -> str:
+        def named(value: Any) -> Any:
+            if hasattr(value, "digest"):
+                return value.digest, value.paper, value.settings
+            if isinstance(value, np.ndarray):
+                return hashlib.sha256(value.tobytes()).hexdigest()
+            if isinstance(value, dict):
+                return sorted((name, part and list(map(named, vars(part).values()))) for name, part in value.items())
+            return value
+
+        return repr([engine_digest(), *(named(value) for value in vars(self).values())])
+
+    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Rendered]:
+        head_start.start(self.settings.color)
+        guides, id_names = yield from frame_guides(
+            scene, self.needs(), self.guide_source, spare=spare, guide_scene=guide_scene
+        )
+        if guide_scene is not None and (wanted := self.own_render(id_names)) and not wanted.samples:
+            guide_scene.close()  # it has changed the materials, which that render must not see
+        return (yield from self.with_own_render(scene, guides, id_names))
+
+    def with_own_render(self, scene: Any, guides: Guides, id_names: IdNames) -> Job[Rendered]:
+        """Complete a frame's guides with the scene's own render, if that is used."""
+        guides.keep()
+        if wanted := self.own_render(id_names):
+            guides.render = yield from wanted.render(scene, guides)
+        return Rendered(guides, id_names)
+
+    def task(self, subject: Rendered, *, still: bool) -> Job[Task]:
+        compiled = kernels_are_compiled(guided=self.needs().uv, scene=self.settings.color == "scene")
+        yield Step("Painting" if compiled else "Compiling, first frame only")
+        guides, id_names = copy.copy(subject.guides), subject.id_names
+        self._fit(guides, id_names)
+        if self.own_render(id_names) is None:
+            guides.render = None  # an earlier brief's, whose sky would show
+        return frame_task(self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock)
+
+    def output(self, scene: Any, frame: Array) -> Array:
+        return cropped(frame, scene.render)
+
+    def is_empty(self, subject: Rendered) -> bool:
+        return not subject.guides.alpha.any()
+
+    def lack(self, earlier: "SceneBrief", subject: Rendered) -> Lack:
+        guides, needs = subject.guides, self.needs()
+        wanted, rendered = self.own_render(subject.id_names), earlier.own_render(subject.id_names)
+        quality = self.track_surfaces, self.edge_samples
+        lacks = {
+            "Light": needs.light_samples and (guides.light is None or self.light_samples != earlier.light_samples),
+            "Tint": needs.albedo and guides.albedo is None,
+            "the UVs": needs.uv and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
+            "the render": wanted and not (rendered and rendered.serves(wanted)),
+            "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
+        }
+        names = ", ".join(name for name, lacking in lacks.items() if lacking)
+        return Lack(names and f"Stylize Frame again for {names}", bool(lacks["the UVs"] or lacks["the render"]))
+
+    def _color_of(self, part: Part) -> str | None:
+        """Return where a part's colours come from, or None if it is not painted by a sphere."""
+        return (part.color or self.settings.color) if isinstance(part.style or self.style, Style) else None
+
+    def own_render(self, id_names: IdNames) -> OwnRender | None:
+        """Return the render of the scene's own that this brief uses, if any."""
+        parts, behind = [Part(), *self.parts(id_names).values()], self.settings.background == "render"
+        if behind or None in parts:
+            return OwnRender(with_world=behind or (self.opaque and self.settings.color == "scene"))
+        if any(part and self._color_of(part) == "scene" for part in parts):
+            return OwnRender(with_world=self.opaque, samples=self.light_samples)
+        return None
+
+    def needs(self) -> Needs:
+        """Return the guides that this brief uses."""
+        parts = [*self.objects.values(), *self.materials.values()]
+        styles = [self.style, *(part.style for part in parts if part and part.style)]
+        colors = {self._color_of(part) for part in (Part(), *parts) if part}
+        # Only a sphere has paint for every light.
+        lit = self.settings.light > 0 and "painting" in colors
+        edged = self.settings.roughness or self.settings.outline or (lit and self.settings.separation)
+        tinted = self.settings.tint or any(part and part.tint for part in parts)
+        by_uv = not all(isinstance(style, Style) for style in styles)
+        return Needs(
+            uv=by_uv,
+            uv_map=self.uv_map if by_uv else "",
+            extra=self.extra,
+            surface=self.track_surfaces,
+            depth=bool(edged) or "scene" in colors,
+            albedo=bool(tinted) and colors != {"scene"},
+            light_samples=self.light_samples if lit else 0,
+            edge_samples=self.edge_samples,
+        )
+
+    def parts(self, id_names: IdNames) -> dict[int, Part | None]:
+        """Return the parts by id. An object's choice goes before its material's."""
+        parts = {}
+        for number, (owner, material) in id_names.items():
+            if owner in self.objects:
+                parts[number] = self.objects[owner]
+            elif material in self.materials:
+                parts[number] = self.materials[material]
+        return parts
+
+    def _fit(self, guides: Guides, id_names: IdNames) -> None:
+        """Check that whatever is painted by its UVs has some, and tell the guides the focus and who is in the views."""
+        if self.focus is not None and guides.depth is not None:
+            guides.focus = self.focus.sharpness(guides, id_names)
+        parts = self.parts(id_names)
+        chosen = {number: parts.get(number, Part()) for number in id_names}
+        styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}
+        if by_uv := [number for number, style in styles.items() if not isinstance(style, Style)]:
+            require_uvs(guides, id_names, by_uv)
+        if self.painted_objects is not None:
+            self.painted_objects.recognise(guides, id_names, [n for n in by_uv if styles[n] is self.style], self.uv_map)

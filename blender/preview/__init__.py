@@ -1,0 +1,1 @@
+"""The live preview in the 3D view."""

@@ -1,0 +1,1 @@
+"""From Blender's images to styles, and making and watching those images."""

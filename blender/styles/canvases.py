@@ -1,0 +1,61 @@
+"""The images that an artist paints on, and opening one beside the 3D view."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.io.folders import unused_path, user_folder
+
+
+def new_canvas_path(name: str, folder: Path | None = None) -> Path:
+    """Return an unused path for a PNG: by default beside the .blend file, or else in the user's folder."""
+    beside = Path(bpy.data.filepath).parent / "styleblit" if bpy.data.filepath else user_folder() / "canvases"
+    return unused_path(folder or beside, name, ".png")
+
+
+def mark_canvas(image: Any) -> Any:
+    """Note that an image is a painting, and keep it in the file even if nothing uses it."""
+    image.styleblit.is_canvas, image.use_fake_user = True, True
+    return image
+
+
+def _open_now(name: str) -> None:
+    window = bpy.context.window_manager.windows[0]
+    if (image := bpy.data.images.get((name, None))) is None:
+        return
+    areas = sorted(window.screen.areas, key=lambda area: -area.width * area.height)
+    editor = next((area for area in areas if area.type == "IMAGE_EDITOR"), None)
+    if editor is None:
+        with bpy.context.temp_override(window=window, area=areas[0]):
+            bpy.ops.screen.area_split(direction="VERTICAL", factor=0.42)
+        editor = next(area for area in window.screen.areas if area not in areas)
+        editor.type = "IMAGE_EDITOR"
+    space = editor.spaces.active
+    space.image, space.ui_mode, space.show_region_ui = image, "PAINT", False
+    space.show_region_tool_header = True  # which has the brush's colour and size
+
+    def fit() -> None:
+        # The editor has its size only once it has been drawn.
+        if editor in window.screen.areas[:]:
+            region = next(region for region in editor.regions if region.type == "WINDOW")
+            with bpy.context.temp_override(window=window, area=editor, region=region):
+                bpy.ops.image.view_all(fit_view=True)
+
+    bpy.app.timers.register(fit, first_interval=0.3)
+
+
+def open_for_painting(image: Any) -> None:
+    """Show an image in paint mode, in the window's Image Editor or in a new one split off the largest area."""
+    if not bpy.app.background:
+        # Later, because the screen must not change under a running operator.
+        bpy.app.timers.register(functools.partial(_open_now, image.name))
+
+
+def swap_canvas(old: Any, new: Any) -> None:
+    """Have the editors that paint on one image paint on another."""
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "IMAGE_EDITOR" and old is not None and area.spaces.active.image == old:
+                area.spaces.active.image = new

@@ -1,0 +1,140 @@
+"""Paintings that the add-on makes: canvases, styles from the library, and files for other programs."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.common.color import Array
+from ...core.errors import StyleBlitError
+from ...core.io.images import encode_image, write_image
+from ...core.settings import SPECS
+from ...core.styles import canvas, library
+from ...core.styles.style import Style
+from ...core.styles.style import import_style as import_style
+from ...core.styles.style_file import SCENE_SETTINGS, THUMBNAIL, Card, read_card, read_member
+from ..guides.lit_sphere import render_lit_sphere
+from ..host.files import path_of
+from ..host.image_settings import set_circle
+from ..host.jobs import Job
+from ..host.stored import adopt_settings, from_property
+from .canvases import mark_canvas, new_canvas_path, swap_canvas
+from .images import packed_image, read_file, read_pixels
+from .paintings import Paintings
+from .watch import CONFLICTS
+
+#: What belongs to a shot, and so not to a saved style.
+_OF_THE_SHOT = ("seed", "diameter", "light_level", "loop", "color", "focus")
+_OF_THE_STYLE = {name: SPECS[name].default for name in SCENE_SETTINGS if name not in _OF_THE_SHOT}
+
+
+def _matcap(name: str) -> Array:
+    for light in bpy.context.preferences.studio_lights:
+        if light.type == "MATCAP" and light.name == name:
+            return read_file(Path(light.path))
+    raise StyleBlitError(f'Blender has no MatCap "{name}"')
+
+
+def _use(scene: Any, card: Card, painting: bytes) -> Any:
+    image = packed_image(card.name, painting)
+    image.styleblit.card = dataclasses.replace(card, circle=None).as_json()
+    if card.circle:
+        set_circle(image, card.circle)
+    swap_canvas(scene.styleblit.image, image)
+    scene.styleblit.guide, scene.styleblit.image = "NORMAL", image
+    return image
+
+
+def new_style(scene: Any, start: str, size: int, preset: str, matcap: str) -> Job[Any]:
+    """Make a canvas the scene's painting, and return it. It starts BLANK, SHADED, LIT, or as a PRESET or MATCAP."""
+    card = Card("My Style")
+    if start == "LIT":
+        sphere = yield from render_lit_sphere(scene)
+    elif start in ("PRESET", "MATCAP"):
+        style = Style.load(preset) if start == "PRESET" else Style(_matcap(matcap), name=matcap)
+        sphere, card = style.painting, Card(card.name, style.settings.given(), style.paper)
+    else:
+        sphere = canvas.shaded_sphere(size)[..., :3] if start == "SHADED" else np.ones((size, size, 3), np.float32)
+    # Enlarged, pixel art would no longer be made of the painting's pixels.
+    picture, circle = canvas.on_canvas(sphere, len(sphere) if card.settings.get("pixel_art") else size)
+    scene.styleblit.color = "PAINTING"
+    return mark_canvas(_use(scene, dataclasses.replace(card, circle=circle), encode_image(".png", picture)))
+
+
+def use_saved(scene: Any, name: str) -> None:
+    """Give the scene a style from the library, as a packed copy, with all of its settings."""
+    path = library.path_of(name)
+    Style.load(path)  # so that a damaged file changes nothing
+    card = read_card(path)
+    _use(scene, card, read_member(path, "painting.png"))
+    adopt_settings(scene.styleblit, _OF_THE_STYLE | card.settings)
+
+
+def _sphere_of(scene: Any) -> Style:
+    own = scene.styleblit
+    if own.source not in ("PRESET", "IMAGE") or (own.source == "IMAGE" and own.guide == "UV"):
+        raise StyleBlitError("Only a sphere can be used on other models: other paintings stay in their .blend file")
+    style = Paintings().style(own)
+    assert isinstance(style, Style)
+    return style
+
+
+def save_style(scene: Any, name: str, *, replace: bool) -> str:
+    """Put the scene's sphere and look into the library, and return the name that it has there."""
+    own, style = scene.styleblit, _sphere_of(scene)
+    settings = {key: from_property(key, getattr(own, key)) for key in SPECS if key not in _OF_THE_SHOT}
+    if settings["background"] == "image":
+        del settings["background"]
+    settings = {key: value for key, value in settings.items() if (key, value) not in _OF_THE_STYLE.items()}
+    picture = Paintings().picture(own)[0]
+    depth = 8 if np.abs(picture * 255 - np.rint(picture * 255)).max() < 1e-3 else 16
+    thumbnail = np.rint(canvas.on_canvas(style.painting, THUMBNAIL, margin=0)[0][::-1] * 255).astype(np.uint8)
+    card = Card(name, settings, style.paper, style.circle)
+    return library.save(card, thumbnail.tobytes(), encode_image(".png", picture, depth), replace=replace)
+
+
+def export_matcap(scene: Any, filepath: str) -> Path:
+    """Write the scene's sphere as a MatCap: to a file, or else into Blender's own list."""
+    own, painting = scene.styleblit, _sphere_of(scene).painting
+    if filepath:
+        path = Path(bpy.path.abspath(filepath))
+        write_new(path, painting)
+        return path
+    folder = Path(bpy.utils.user_resource("DATAFILES", path="studiolights/matcap"))
+    path = new_canvas_path(Path(own.image.name).stem if own.source == "IMAGE" else own.preset, folder)
+    write_image(path, painting)
+    bpy.context.preferences.studio_lights.load(str(path), "MATCAP")
+    return path
+
+
+def write_new(path: Path, picture: Array) -> None:
+    """Write a picture, but never over a painting that is in this file."""
+    if path.exists() and any(
+        (own := path_of(image)) and own.exists() and own.samefile(path) for image in bpy.data.images
+    ):
+        raise StyleBlitError(f"Cannot write {path}: an image of this file comes from it")
+    write_image(path, picture)
+
+
+def export_template(filepath: str) -> Path:
+    """Write the printable sheet."""
+    path = Path(bpy.path.abspath(filepath))
+    write_new(path := path if path.suffix else path.with_suffix(".png"), canvas.template())
+    return path
+
+
+def give_file(image: Any) -> Path:
+    """Return a file that holds an image's paint and that it follows from now on. No older file is replaced."""
+    if (path := path_of(image)) and not image.packed_file and not image.is_dirty:
+        return path
+    if image.library is not None:
+        raise StyleBlitError(f'"{image.name}" is linked: paint on it in its own file')
+    write_image(path := new_canvas_path(Path(image.name).stem), read_pixels(image), depth=16 if image.is_float else 8)
+    if image.packed_file:
+        image.unpack(method="REMOVE")
+    image.source, image.filepath = "FILE", bpy.path.relpath(str(path)) if bpy.data.filepath else str(path)
+    image.reload()
+    CONFLICTS.discard(image.name_full)
+    return path

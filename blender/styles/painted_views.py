@@ -1,0 +1,128 @@
+"""A scene's painted views as a style, and knowing their objects again in a later frame."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.errors import StyleBlitError
+from ...core.guided.view import View
+from ...core.guided.view_file import Stored, pack_guides, unpack_guides
+from ...core.guided.views import PaintedViews
+from ...core.guides.guides import Guides
+from ...core.guides.ids import numbered
+from ..guides.uv_maps import IdNames, layer_in_use, mesh_of
+from ..host.stored import extra_names
+from .images import read_pixels
+
+
+def _lasting(names: tuple[str, str]) -> tuple[str, str]:
+    """Return the names that an object and a material had when they were first painted."""
+    owner, material = (
+        block.styleblit.painted_as or name if (block := blocks.get(name)) else name
+        for blocks, name in zip((bpy.data.objects, bpy.data.materials), names, strict=True)
+    )
+    return owner, material
+
+
+def _uv_map_of(name: str, uv_map: str) -> str:
+    layer = (mesh := mesh_of(name)) and layer_in_use(mesh, uv_map)
+    return layer.name if layer else ""
+
+
+def remember(guides: Guides, id_names: IdNames, own: Any) -> bytes:
+    """Return a view's guides for keeping. Its objects and materials note their names, so that they may be renamed."""
+    for names in id_names.values():
+        for blocks, name in zip((bpy.data.objects, bpy.data.materials), names, strict=True):
+            if (block := blocks.get(name)) and block.library is None and not block.styleblit.painted_as:
+                block.styleblit.painted_as = name
+    listing = [
+        [number, *names, *_lasting(names), _uv_map_of(names[0], own.uv_map)] for number, names in id_names.items()
+    ]
+    return pack_guides(guides, {"surfaces": listing, "extra": extra_names(own)})
+
+
+def _stored(view: Any, name: str) -> Stored:
+    if (image := view.guides) is None:
+        raise StyleBlitError(f"{name} has lost its guides: export the view again, and choose this painting for it")
+    try:
+        data = image.packed_file.data if image.packed_file else Path(bpy.path.abspath(image.filepath)).read_bytes()
+    except OSError as error:
+        raise StyleBlitError(f"Cannot read the guides of {name} from {image.filepath}: {error.strerror}") from error
+    return unpack_guides(data, name)
+
+
+@dataclass(frozen=True)
+class _Known:
+    names: tuple[str, str]
+    lasting: tuple[str, str]
+    uv_map: str
+
+
+@dataclass(frozen=True)
+class PaintedObjects:
+    """The surfaces that a scene's views show, by their ids in the style."""
+
+    known: dict[int, _Known]
+
+    def recognise(self, guides: Guides, id_names: IdNames, ids: list[int], uv_map: str) -> None:
+        """Tell the guides which painted surface each of some ids is: itself, renamed, a copy, or only alike."""
+        assert guides.uv is not None and guides.ids is not None
+        by_both, by_object, by_material = {}, {}, {}
+        for number, known in reversed(self.known.items()):
+            by_both[known.lasting] = by_object[known.lasting[0]] = by_material[known.lasting[1]] = number
+        aliases, strangers = {}, []
+        for number in ids:
+            names = id_names[number]
+            lasting = _lasting(names)
+            same = number if number in self.known else by_both.get(lasting, by_object.get(lasting[0]))
+            if same is not None:
+                aliases[number], then, now = same, self.known[same].uv_map, _uv_map_of(names[0], uv_map)
+                if then != now and (mesh := mesh_of(names[0])) and then in mesh.uv_layers:
+                    raise StyleBlitError(f'"{names[0]}" was painted with its UV map "{then}", but now uses "{now}"')
+            elif lasting[1] in by_material:
+                aliases[number] = by_material[lasting[1]]
+                strangers.append(number)
+        if strangers:
+            # Its UVs say nothing about the other mesh, so all of it is filled.
+            guides.uv = np.where(np.isin(guides.ids, strangers)[..., None], np.float32(np.nan), guides.uv)
+        guides.painted_as = aliases
+
+
+def _add_objects(stored: Stored, known: dict[int, _Known]) -> None:
+    """Add a view's surfaces. One that was renamed since an earlier view takes the id that it had there."""
+    listing = {row[0]: _Known((row[1], row[2]), (row[3], row[4]), row[5]) for row in stored.notes["surfaces"]}
+    earlier = {other.lasting: (number, other.names) for number, other in known.items() if number not in listing}
+    renamed = {}
+    for number, surface in listing.items():
+        if number not in known and surface.lasting in earlier and earlier[surface.lasting][1] != surface.names:
+            renamed[number] = earlier.pop(surface.lasting)[0]
+        known.setdefault(renamed.get(number, number), surface)
+    if renamed and stored.guides.ids is not None:
+        ids, regions = numbered(stored.guides.ids)
+        stored.guides.ids = np.array([renamed.get(number, number) for number in ids.tolist()], np.int32)[regions]
+
+
+def load_views(own: Any) -> tuple[PaintedViews, PaintedObjects]:
+    """Return the style of a scene's painted views, and the surfaces in them."""
+    views, known, names = [], dict[int, _Known](), extra_names(own)
+    for view in own.views:
+        if not view.use:
+            continue
+        name = f'The view "{view.name}"'
+        if view.image is None:
+            raise StyleBlitError(f"{name} has no painting")
+        stored = _stored(view, name)
+        if missing := [guide for guide in names if guide not in stored.notes["extra"]]:
+            again = "export its frame again, and choose this painting for the new view"
+            raise StyleBlitError(f'{name} is older than the extra guide "{missing[0]}": {again}')
+        stored.guides.extra = [stored.guides.extra[stored.notes["extra"].index(guide)] for guide in names]
+        _add_objects(stored, known)
+        regions = view.regions and read_pixels(view.regions)
+        views.append(View(read_pixels(view.image), stored.guides, regions=regions, name=name))
+    if not views:
+        raise StyleBlitError("There is no painted view yet: click Paint Over This View")
+    weights = {guide.name: round(guide.weight, 5) for guide in own.extra_guides}
+    return PaintedViews(*views, weights=[weights[name] for name in names]), PaintedObjects(known)

@@ -1,0 +1,187 @@
+"""The styles that a scene, its materials and its objects have chosen."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+from ...core.common.color import Array
+from ...core.common.memory import Recent, remembered
+from ...core.errors import StyleBlitError
+from ...core.io.images import read_image
+from ...core.plan.parts import AnyStyle
+from ...core.styles.recipe import recipes
+from ...core.styles.style import Style
+from ..guides.uv_maps import triangles
+from ..host.image_settings import card_of, circle_of
+from ..host.live import IMAGE_LISTENERS
+from .images import read_pixels
+
+if TYPE_CHECKING:
+    from ...core.guided.style import GuidedStyle
+    from ...core.neural.style import NeuralStyle
+    from .painted_views import PaintedObjects
+
+Kept = TypeVar("Kept")
+Slow = TypeVar("Slow", bound="GuidedStyle | NeuralStyle")
+
+_preset = remembered(16)(Style.load)
+#: These take seconds to prepare, so the last few are kept from one job to the next.
+_PREPARED: "Recent[GuidedStyle | NeuralStyle]" = Recent(3)
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the command line puts in the place of saved settings."""
+
+    style: AnyStyle | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    backdrop: Array | None = None
+    #: The files that these came from, which no output may replace.
+    files: tuple[str | None, ...] = ()
+    #: NORMAL or UV, for the scene's own painting.
+    guide: str | None = None
+    #: A painting on the unwrap and its name, which needs the scene to become a style.
+    unwrap: tuple[Array, str] | None = None
+    regions: Array | None = None
+    uv_map: str | None = None
+    guide_source: str | None = None
+    #: The painting and its name, for a scene that paints over a picture.
+    painting: tuple[Array, str] | None = None
+    #: The name of the object to focus on.
+    focus: str | None = None
+
+
+def prepared(style: Slow) -> Slow:
+    """Return an equal style that has painted before, if there is one."""
+    return cast(Slow, _PREPARED.get(style.digest, lambda: style))
+
+
+def _blank() -> AnyStyle:
+    from ...core.guided.unwrap import Unwrap
+
+    return Unwrap(np.ones((4, 4, 3)))
+
+
+class Paintings:
+    """The styles and backdrops of one job, each read once."""
+
+    def __init__(self, *, spheres_only: bool = False, spheres: "Paintings | None" = None) -> None:
+        """With `spheres_only`, a blank stands in for every other style and the background, as those take long to read.
+
+        `spheres` is another set to share the spheres with.
+        """
+        self._spheres: dict[int, Style] = spheres._spheres if spheres else {}
+        self._spheres_only = spheres_only
+        self._kept: dict[object, Any] = {}
+        #: Who is in the painted views, once those are read.
+        self.painted_objects: PaintedObjects | None = None
+
+    def once(self, key: object, make: Callable[[], Kept]) -> Kept:
+        """Return what `make` does, made only once for a key."""
+        # As text, since a data-block in a key could outlive its data.
+        if (text := repr(key)) not in self._kept:
+            self._kept[text] = make()
+        return self._kept[text]
+
+    def picture(self, properties: Any) -> tuple[Array, str]:
+        """Return the whole picture that a scene, material or object has chosen, and its name."""
+        owner = properties.id_data.name
+        if properties.source == "PRESET":
+            if not properties.preset:
+                raise StyleBlitError(f'"{owner}" uses a preset that this version does not have')
+            return read_image(recipes()[properties.preset].painting), properties.preset
+        if (image := properties.image) is None:
+            raise StyleBlitError(f'"{owner}" is set to use your own painting, but none is chosen')
+        return read_pixels(image), f'Image "{image.name}"'
+
+    def _unwrap(self, properties: Any, scene: Any, uv_map: str, overrides: Overrides) -> AnyStyle:
+        from ...core.guided.unwrap import Unwrap
+        from ...core.guided.uv_layout import island_map
+
+        pixels, name = overrides.unwrap or self.picture(properties)
+        regions = (
+            properties.regions and read_pixels(properties.regions) if overrides.regions is None else overrides.regions
+        )
+        islands = island_map(triangles(scene, properties.id_data, uv_map), pixels.shape)
+        return prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
+
+    def _views(self, properties: Any) -> tuple[AnyStyle, "PaintedObjects"]:
+        from .painted_views import load_views
+
+        style, objects = load_views(properties)
+        return prepared(style), objects
+
+    def style(
+        self, properties: Any, scene: Any = None, uv_map: str = "", overrides: Overrides | None = None
+    ) -> AnyStyle:
+        """Return the style that a scene, material or object has chosen. An unwrap needs the `scene`."""
+        overrides, source = overrides or Overrides(), properties.source
+        guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
+        if guide == "UV" and self._spheres_only:
+            return self.once("blank", _blank)
+        saved_unwrap = source == "IMAGE" and properties.guide == "UV"
+        if guide == "UV" and overrides.unwrap is None and not saved_unwrap:
+            if source != "VIEWS" and not properties.views:
+                raise StyleBlitError(
+                    "--guide uv needs a painting on the unwrap as --style, or painted views in the file"
+                )
+            views = [(view.use, view.guides, view.image, view.regions) for view in properties.views]
+            key = (*views, *((guide.name, guide.weight) for guide in properties.extra_guides))
+            style, self.painted_objects = self.once(key, lambda: self._views(properties))
+            return style
+        if guide == "UV":
+            owner = properties.id_data
+            return self.once(
+                (owner.session_uid, uv_map, properties.image, properties.regions),
+                lambda: self._unwrap(properties, scene or owner, uv_map, overrides),
+            )
+        if source != "IMAGE" and properties.preset:
+            return _preset(properties.preset)
+        if source != "IMAGE" or properties.image is None:
+            self.picture(properties)  # which says what is wrong
+        return self.sphere(properties.image)
+
+    def sphere(self, image: Any) -> Style:
+        """Return the style of an image of a sphere."""
+        if (style := self._spheres.get(image.session_uid)) is None:
+            pixels, card = read_pixels(image), card_of(image)
+            circle = circle_of(image, pixels.shape[1], len(pixels))
+            style = Style(pixels, name=f'Image "{image.name}"', paper=card.paper, settings=card.settings, circle=circle)
+        return self._spheres.setdefault(image.session_uid, style)
+
+    def forget(self, images: Iterable[int]) -> None:
+        """Read some images, given by `session_uid`, again when they are next needed."""
+        self._kept.clear()
+        for image in images:
+            self._spheres.pop(image, None)
+
+    def backdrop(self, image: Any) -> Array:
+        """Return a background image."""
+        if self._spheres_only:
+            return np.zeros((1, 1, 4), np.float32)
+        if image is None:
+            raise StyleBlitError("The background is set to an image, but none is chosen")
+        return self.once(("backdrop", image.name_full), lambda: read_pixels(image))
+
+
+#: By whether they are spheres only, those that were read since the last change to any image.
+_LIVE: dict[bool, Paintings] = {}
+
+
+def live_paintings(*, spheres_only: bool = False) -> Paintings:
+    """Return paintings that are read only once, until an image changes."""
+    if spheres_only not in _LIVE:
+        _LIVE[spheres_only] = Paintings(spheres_only=spheres_only, spheres=_LIVE.get(not spheres_only))
+    return _LIVE[spheres_only]
+
+
+def _after_change(images: Collection[int] | None) -> None:
+    if images is None:
+        _LIVE.clear()
+    for known in _LIVE.values():
+        known.forget(images or ())
+
+
+IMAGE_LISTENERS.append(_after_change)

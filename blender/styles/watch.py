@@ -1,0 +1,121 @@
+"""Paintings and their files: reloading one that changes on the disk, and keeping paint that has no file yet."""
+
+import contextlib
+import functools
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import StyleBlitError
+from ..host import live
+from ..host.files import path_of, signature
+from ..host.image_settings import paintings_in_use
+
+_INTERVAL = 0.5
+#: A file that stays unreadable for this many seconds is not being written any more.
+_PATIENCE = 20
+
+
+@dataclass
+class _Watched:
+    path: Path
+    #: The file's signature when it was last read, when it was last seen, and since when it has been so.
+    loaded: str
+    seen: str
+    since: float = 0.0
+
+
+#: By the image's `session_uid`.
+_WATCHED: dict[int, _Watched] = {}
+#: The images that are packed or have unsaved paint, and whose file has changed too.
+CONFLICTS: set[str] = set()
+
+
+def list_files() -> None:
+    """Watch the files of the paintings that are now in use. With none, no timer runs."""
+    paths = {image: path for image in paintings_in_use() if (path := path_of(image))}
+    before = dict(_WATCHED)
+    _WATCHED.clear()
+    for image, path in paths.items():
+        known, now = before.get(image.session_uid), signature(path)
+        loaded = image.packed_file and image.styleblit.packed_from
+        _WATCHED[image.session_uid] = known if known and known.path == path else _Watched(path, loaded or now, now)
+    if _WATCHED and not bpy.app.background and not bpy.app.timers.is_registered(poll):
+        bpy.app.timers.register(poll, first_interval=_INTERVAL, persistent=True)
+
+
+@functools.lru_cache(maxsize=1)
+def _list_once(_changes: int) -> None:
+    list_files()
+
+
+def after_change() -> None:
+    """List the files again if the choice of images may have changed: that walks all objects."""
+    _list_once(live.CHANGES.images)
+
+
+def _is_whole(path: Path) -> bool:
+    from .images import read_file
+
+    try:
+        read_file(path)
+    except StyleBlitError:
+        return False
+    return True
+
+
+def reload(image: Any) -> None:
+    """Replace an image's pixels, packed or unsaved ones too, with those of its file."""
+    if (path := path_of(image)) is None or not _is_whole(path):
+        raise StyleBlitError(f'Cannot read the file of "{image.name}", so it keeps the paint that it has')
+    if image.packed_file:
+        image.unpack(method="REMOVE")
+    image.reload()
+    CONFLICTS.discard(image.name_full)
+    _WATCHED.pop(image.session_uid, None)
+    live.changed(image.session_uid)
+
+
+def poll() -> float | None:
+    """Reload each painting whose file has changed, and has since stayed the same and become readable."""
+    for number, file in list(_WATCHED.items()):
+        now = signature(file.path)
+        if now != file.seen:
+            file.seen, file.since = now, time.monotonic()
+        elif now != file.loaded and not bpy.app.is_job_running("RENDER"):
+            whole = _is_whole(file.path)
+            if not whole and time.monotonic() - file.since < _PATIENCE:
+                continue
+            file.loaded = now
+            for image in (image for image in bpy.data.images if image.session_uid == number):
+                if not (image.packed_file or image.is_dirty):
+                    image.reload()
+                elif whole:
+                    CONFLICTS.add(image.name_full)
+                live.changed(image.session_uid)
+    return _INTERVAL if _WATCHED else None
+
+
+def keep_unsaved_paint() -> None:
+    """Pack each painting that has unsaved strokes, which saving the .blend file would otherwise drop."""
+    for image in paintings_in_use() | {image for image in bpy.data.images if image.styleblit.is_canvas}:
+        if image.is_dirty and image.library is None and image.source in ("FILE", "GENERATED"):
+            if (path := path_of(image)) and not image.packed_file:
+                known = _WATCHED.get(image.session_uid)
+                image.styleblit.packed_from = known.loaded if known else signature(path)
+            from .images import pack_paint
+
+            # Blender reports the failure itself, and the file must still be saved.
+            with contextlib.suppress(RuntimeError):
+                pack_paint(image)
+
+
+def forget() -> None:
+    """Stop watching, as another file is opened or the add-on is disabled."""
+    _WATCHED.clear()
+    CONFLICTS.clear()
+    if bpy.app.timers.is_registered(poll):
+        bpy.app.timers.unregister(poll)

@@ -1,0 +1,68 @@
+"""Small image operations that several steps need."""
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from .color import Array
+
+
+def blur(image: Array, sigma: float) -> Array:
+    """Gaussian blur. A wide one runs on a reduced copy, at a cost that no longer grows with sigma."""
+    step = int(sigma / 4)
+    if step < 2:
+        return cv2.GaussianBlur(image, (0, 0), sigma)
+    height, width = image.shape[:2]
+    small = cv2.resize(image, (-(-width // step), -(-height // step)), interpolation=cv2.INTER_AREA)
+    return cv2.resize(cv2.GaussianBlur(small, (0, 0), sigma / step), (width, height))
+
+
+def masked_blur(image: Array, mask: Array, sigma: float) -> Array:
+    """Gaussian blur that takes nothing from outside the mask."""
+    weight: Array = mask.astype(np.float32)
+    total = np.maximum(blur(weight, sigma), np.float32(1e-12))
+    if image.ndim == 3:
+        # Whole copies, since numpy is slow to broadcast over a short last axis.
+        weight, total = (cv2.merge([plane] * image.shape[2]).reshape(image.shape) for plane in (weight, total))
+    return blur(image * weight, sigma) / total
+
+
+def nearest_inside(mask: Array) -> tuple[Array, Array]:
+    """Return every pixel's distance to the nearest set pixel of a mask, and that pixel's flat index."""
+    distance, labels = cv2.distanceTransformWithLabels(
+        (~mask).astype(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    return distance, np.flatnonzero(mask)[labels - 1]
+
+
+def fill_outside(image: Array, mask: Array) -> Array:
+    """Replace each pixel outside a mask, which must not be empty, with the nearest one inside."""
+    filled: Array = image.reshape(mask.size, *image.shape[2:])[nearest_inside(mask)[1]]
+    return filled
+
+
+def resize(image: Array, width: int, height: int) -> Array:
+    """Resample without aliasing when reducing, and sharply when enlarging."""
+    if width <= image.shape[1]:
+        return cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
+    return np.clip(cv2.resize(image, (width, height), interpolation=cv2.INTER_CUBIC), 0, 1)
+
+
+def smoothstep(low: float, high: float, values: Array) -> Array:
+    """Ease from 0 at `low` to 1 at `high`."""
+    share = np.clip((values - low) / (high - low), 0, 1)
+    eased: Array = share * share * (3 - 2 * share)
+    return eased
+
+
+def disc_coordinates(size: int) -> tuple[Array, Array]:
+    """Return x (right) and y (up) from -1 to 1 at the pixel centres of a square."""
+    axis = (np.arange(size, dtype=np.float32) + 0.5) * np.float32(2 / size) - 1
+    x, y = np.meshgrid(axis, -axis)
+    return x, y
+
+
+def split_fourth(image: Array) -> tuple[Array, Array]:
+    """Return the first three channels and the fourth, each as an array of its own."""
+    three, fourth = pool.empty((*image.shape[:2], 3), image.dtype), pool.empty(image.shape[:2], image.dtype)
+    return cv2.cvtColor(image, cv2.COLOR_RGBA2RGB, three), cv2.extractChannel(image, 3, fourth)

@@ -1,0 +1,63 @@
+"""Memory that is kept from one frame to the next, and giving it back."""
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar, cast
+
+from ... import kernels
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+
+#: Each empties one cache.
+_CLEARS: list[Callable[[], None]] = []
+
+
+def remembered(count: int) -> Callable[[Function], Function]:
+    """Like `functools.lru_cache`, for whatever holds a painting or is as large as a frame."""
+
+    def decorate(function: Function) -> Function:
+        cached = functools.lru_cache(maxsize=count)(function)
+        _CLEARS.append(cached.cache_clear)
+        return cast(Function, cached)
+
+    return decorate
+
+
+class Recent(Generic[Value]):
+    """The same for values that are known by a digest."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._values = count, dict[str, Value]()
+        _CLEARS.append(self._values.clear)
+
+    def get(self, digest: str, make: Callable[[], Value]) -> Value:
+        """Return the value that has this digest, which is made if it is not among the last few."""
+        self._values[digest] = value = self._values.pop(digest) if digest in self._values else make()
+        while len(self._values) > self._count:
+            del self._values[next(iter(self._values))]
+        return value
+
+
+def frame_buffer(shape: tuple[int, ...]) -> Any:
+    """Return an uncleared float32 array, from memory that earlier frames have used."""
+    from ...kernels import pool  # with numpy, which the add-on does not load as it starts
+
+    return pool.empty(shape, "float32")
+
+
+def release_frames() -> None:
+    """Give back the arrays that wait for another frame."""
+    if pool := sys.modules.get(f"{kernels.__name__}.pool"):
+        pool.release()
+
+
+def release_memory() -> None:
+    """Give back all that is kept for later frames: spare arrays, prepared paintings and found faces.
+
+    Frames and styles that you hold stay valid. The next frame only takes longer.
+    """
+    for clear in _CLEARS:
+        clear()
+    release_frames()

@@ -1,4 +1,0 @@
-"""The steps of finding a painted sphere in a picture. `core.disc` puts them together.
-
-`ellipse` imports nothing heavy, so the add-on's panel can use it.
-"""

@@ -1,0 +1,1 @@
+"""What follows the paint: edges, outlines and the background."""

@@ -1,0 +1,77 @@
+"""What lies under the paint: the background, and surfaces left as rendered."""
+
+import cv2
+import numpy as np
+
+from ...kernels.finish.laying import lay_on_paper
+from ...kernels.layout import NONE
+from ..common.color import Array, lay_over
+from ..common.filters import nearest_inside, resize
+from ..common.noise import paper_grain
+from ..errors import StyleBlitError
+from ..guides.guides import Guides
+from ..io.images import as_rgba
+from ..plan.parts import AnyStyle, Plan
+from ..settings import Settings
+from ..styles.style import Style
+
+
+def _unpainted(render: Array, painted: Array) -> Array:
+    """Return the render without the painted surfaces, whose colour its soft edges would leave as a halo."""
+    clean = cv2.dilate(painted.astype(np.uint8), np.ones((3, 3), np.uint8)) == 0
+    if not clean.any():
+        return render * ~painted[..., None]
+    distance, nearest = nearest_inside(clean)
+    # A sliver between painted surfaces has no clean pixel of its own to take.
+    return np.where(((distance < 2.5) | painted)[..., None], render.reshape(-1, 4)[nearest], render)
+
+
+def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool) -> None:
+    """Put the render under a frame, in place: where surfaces are left unpainted, or as the whole background."""
+    if guides.render is None:
+        if everywhere:
+            raise StyleBlitError("The background is set to the render, but the guides hold none")
+        return
+    gives_colors = bool(plan.spheres("scene"))
+    if gives_colors and not everywhere and (plan.coat_of != NONE).all():
+        return
+    painted = (plan.coat_of != NONE).take(plan.regions) & (guides.alpha > 0)
+    under = _unpainted(guides.render, painted)
+    if gives_colors:
+        # Then it must not show where the paint is thin, nor as a sky.
+        shown = ~painted & (everywhere | (guides.alpha > 0))
+        under *= cv2.dilate(shown.view(np.uint8), np.ones((3, 3), np.uint8))[..., None]
+    lay_over(frame, under)
+
+
+def _cover(image: Array, height: int, width: int) -> Array:
+    scale = max(height / image.shape[0], width / image.shape[1])
+    rows, columns = (max(round(size * scale), 1) for size in image.shape[:2])
+    top, left = (rows - height) // 2, (columns - width) // 2
+    return resize(image, columns, rows)[top : top + height, left : left + width]
+
+
+def _backdrop(style: AnyStyle, settings: Settings, image: Array | None) -> Array | None:
+    if settings.background == "image" and image is None:
+        raise StyleBlitError("The background is set to an image, but none is chosen")
+    if settings.background in ("image", "auto"):
+        return image
+    return style.backdrop() if settings.background == "paper" and not isinstance(style, Style) else None
+
+
+def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> bool:
+    """Whether `lay_on_background` will put anything behind the paint."""
+    return settings.background in ("paper", "color") or _backdrop(style, settings, image) is not None
+
+
+def lay_on_background(frame: Array, style: AnyStyle, settings: Settings, image: Array | None) -> None:
+    """Put what lies behind everything under a frame, in place."""
+    kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
+    if (image := _backdrop(style, settings, image)) is not None:
+        lay_over(frame, _cover(as_rgba(image), *shape))
+    elif kind == "paper" and not settings.pixel_art:
+        lay_on_paper(frame, paper_grain(shape), np.array([*style.paper, 1], np.float32))
+    elif kind in ("paper", "color"):
+        # Pixel art has no grain, and no colour outside its palette.
+        color = settings.background_color if kind == "color" else style.lightest
+        lay_on_paper(frame, plain, np.array([*color, 1], np.float32))

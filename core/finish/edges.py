@@ -1,0 +1,60 @@
+"""A painted frame's edges: smoothed, then roughened and inked, or snapped to pixel art's blocks."""
+
+import functools
+
+import numpy as np
+
+from ...kernels.finish.antialias import antialias
+from ...kernels.finish.laying import lay_on_top
+from ...kernels.sphere.normals import plain_target
+from ..common.color import Array
+from ..common.noise import Hand
+from ..common.timing import Clock
+from ..guides.guides import Guides
+from ..plan.parts import Plan, block_size
+from ..plan.way import Layer
+from ..settings import Settings
+from .outlines import plan_ink
+from .pixel_art import snap_to_blocks
+from .rough_edges import plan_spill, roughen
+
+
+def _smooth(frame: Array, layers: list[Layer], guides: Guides, plan: Plan, *, opaque: bool) -> None:
+    packed = next((layer.target for layer in layers if layer.target is not None), None)
+    target = packed or plain_target(guides.normals, guides.alpha, plan.regions, plan.coat_of)
+    masks = [layer.exact for layer in layers if layer.exact is not None and layer.exact.any()]
+    before = frame.copy() if masks else frame
+    antialias(frame, target, bool(plan.spheres("scene")) or not ((guides.alpha > 0) & (guides.alpha < 1)).any())
+    for exact in masks:
+        np.copyto(frame[..., : 3 + opaque], before[..., : 3 + opaque], where=exact[..., None])
+
+
+def finish_edges(
+    frame: Array, layers: list[Layer], guides: Guides, plan: Plan, settings: Settings, clock: Clock, *, opaque: bool
+) -> None:
+    """Change a frame in place. It is `opaque` if a background is to follow."""
+    blocks: list[float] = [block_size(coat.style, coat.settings, guides.shape[0]) for coat in plan.coats]
+    sharp = frame.copy() if any(blocks) else frame
+    if guides.point_sampled or plan.spheres("scene"):
+        _smooth(frame, layers, guides, plan, opaque=opaque)
+    inked = plan.per_region([not block for block in blocks]) > 0
+    # Strokes in the scene's colours run over by themselves.
+    rough = inked & (plan.per_region([coat.color != "scene" for coat in plan.coats]) > 0)
+    for layer in layers:
+        if layer.outlined is not None:
+            inked &= ~layer.outlined
+    hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, clock))
+    given = rough.tobytes(), inked.tobytes(), settings.seed, clock
+
+    def pixels(wanted: Array) -> Array:
+        return wanted.take(plan.regions) & (guides.alpha >= 0.5)
+
+    if (amount := settings.roughness) and rough.any():
+        spill = guides.derived("spill", lambda: plan_spill(guides, pixels(rough), amount, hand), (given, amount))
+        if spill is not None:
+            roughen(frame, spill)
+    if settings.outline and inked.any():
+        pen = given, settings.outline, settings.outline_color
+        lay_on_top(frame, *guides.derived("ink", lambda: plan_ink(guides, pixels(inked), settings, hand), pen))
+    if any(blocks):
+        snap_to_blocks(frame, sharp, plan.per_region(blocks).take(plan.regions) * (guides.alpha > 0))

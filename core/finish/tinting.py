@@ -1,0 +1,28 @@
+"""The Tint setting: a glaze of the materials' colours over paint that has the painting's own."""
+
+from dataclasses import dataclass
+
+from ...kernels.finish.tint import tint
+from ..common.color import Array
+from ..common.timing import Clock
+from ..common.work import Work
+from ..guides.guides import Guides
+from ..plan.parts import Plan
+from ..plan.way import Layer
+
+
+@dataclass(frozen=True)
+class Tint:
+    """It takes its turn among the ways, since strokes in the scene's colours must run over it untinted."""
+
+    guides: Guides
+    plan: Plan
+
+    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+        yield 0
+        return Layer(self._paint, write_sources=lambda _: None)
+
+    def _paint(self, frame: Array) -> None:
+        amounts = [0 if coat.color == "scene" else coat.settings.tint for coat in self.plan.coats]
+        if self.guides.albedo is not None and any(amounts):
+            tint(frame, self.guides.albedo, self.plan.regions, self.plan.per_region(amounts))

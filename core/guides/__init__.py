@@ -1,0 +1,1 @@
+"""What is known about a frame before it is painted."""

@@ -1,0 +1,39 @@
+"""From a small render with few samples to the frame's light guide."""
+
+import numpy as np
+
+from ...kernels.upsampling.light import denoise, enlarge
+from ..common.color import Array
+from .guides import Guides
+
+#: Times full light. Anything brighter is a firefly, or at any rate paints no differently.
+_BRIGHTEST = 6
+
+
+def refine_light(small: Guides, frame: Guides) -> Array:
+    """Return `small.light`, denoised and at the size of `frame`. Both need ids, and the same ones."""
+    assert small.light is not None and small.ids is not None and frame.ids is not None
+    full = full_light(small.light, small.alpha) or 1.0
+    light = np.clip(np.nan_to_num(small.light / np.float32(full)), 0, _BRIGHTEST)
+    light = denoise(light, small.normals, small.ids)
+    return enlarge(light, small.normals, small.ids, frame.normals, frame.ids) * np.float32(full)
+
+
+#: Full light is set this much above the bright end, so that a large lit wall is not the picture's lightest paint.
+_HEADROOM = 1.05
+
+
+def full_light(light: Array, alpha: Array) -> float:
+    """Return the brightness that counts as full light in a frame; 0 if it is dark or empty."""
+    step = max(min(light.shape) // 256, 1)
+    seen = light[::step, ::step][alpha[::step, ::step] > 0]
+    seen = seen[np.isfinite(seen)]
+    if not seen.size:
+        return 0.0
+    # Means over ranges of rank, unlike percentiles, do not jump as a lit patch grows from frame to frame.
+    ranked, count = np.sqrt(np.sort(seen).clip(0)), seen.size
+    usual, bright = (
+        ranked[int(low * count) : int(high * count) + 1].mean() ** 2 for low, high in ((0.8, 0.98), (0.97, 0.997))
+    )
+    # Where a lamp picks out a small part of a dark scene, that part sets the level.
+    return float(max(usual * _HEADROOM, bright / 2.5, 0))

@@ -1,0 +1,188 @@
+"""Reading any OpenEXR file. Inside Blender, only `read_exr_apart` may do so: see `plain_exr`."""
+
+import contextlib
+import io
+import os
+import struct
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import cv2
+import numpy as np
+
+from ..common.color import Array, from_linear_premultiplied
+from ..errors import StyleBlitError
+from .formats.header import check_size
+from .formats.profiles import REC709, to_rec709, to_xyz
+from .plain_exr import read_headers
+
+#: The order of a pass's channels, whichever of these it has.
+_ORDER = "rgbuvstxyzw"
+_APART = """
+import io, sys, numpy, OpenEXR
+parts = OpenEXR.File(sys.argv[1], separate_channels=True).parts
+channels = {name: channel.pixels for part in parts for name, channel in part.channels.items()}
+if not channels:
+    sys.exit("it is cut short or damaged")
+numpy.savez(file := io.BytesIO(), *channels.values(), names=list(channels))
+sys.stdout.buffer.write(file.getvalue())
+"""
+
+
+@dataclass(frozen=True)
+class ExrHeader:
+    """Where an EXR's pixels lie, and what their colours are."""
+
+    #: Left, top, right and bottom, all inside: of the picture, and of the pixels that are stored.
+    display: tuple[int, ...]
+    data: tuple[int, ...]
+    #: None for those of Rec. 709.
+    chromaticities: tuple[float, ...] | None
+
+    @classmethod
+    def read(cls, file: IO[bytes], name: object) -> "ExrHeader":
+        """Read the first part's, and refuse a file of which any part is too large."""
+        try:
+            parts = read_headers(file)
+            boxes = [struct.unpack("<4i", part[key]) for part in parts for key in ("displayWindow", "dataWindow")]
+            given = struct.unpack("<8f", parts[0]["chromaticities"]) if "chromaticities" in parts[0] else REC709
+        except (ValueError, KeyError, StopIteration, struct.error) as error:
+            raise StyleBlitError(f"{name} is not a readable EXR file: its header is cut short or damaged") from error
+        for left, top, right, bottom in boxes:
+            check_size(right - left + 1, bottom - top + 1, name)
+        return cls(boxes[0], boxes[1], None if np.allclose(given, REC709, atol=1e-3) else given)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the stored pixels are the picture."""
+        return self.display == self.data and self.chromaticities is None
+
+    def shown(self, plane: Array) -> Array:
+        """Return a channel within the display window. Renderers leave out what is empty, and add overscan."""
+        left, top, right, bottom = self.data
+        if self.display == self.data or plane.shape != (bottom - top + 1, right - left + 1):
+            return plane
+        x, y = (np.arange(self.display[at], self.display[at + 2] + 1) - self.data[at] for at in (0, 1))
+        return np.pad(plane, 1)[np.ix_(np.clip(y, -1, plane.shape[0]) + 1, np.clip(x, -1, plane.shape[1]) + 1)]
+
+
+def _header_of(path: Path) -> ExrHeader:
+    try:
+        with path.open("rb") as file:
+            return ExrHeader.read(file, path)
+    except OSError as error:
+        raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
+
+
+def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
+    import OpenEXR
+
+    header = _header_of(path)
+    try:
+        parts = OpenEXR.File(os.fsencode(path), separate_channels=True).parts
+        channels = {name: channel.pixels for part in parts for name, channel in part.channels.items()}
+    except (RuntimeError, ValueError) as error:
+        raise StyleBlitError(f"{path} is not a readable EXR file: {error}") from error
+    if not channels:
+        raise StyleBlitError(f"{path} is not a readable EXR file: it is cut short or damaged")
+    if any(plane.dtype.kind == "O" for plane in channels.values()):
+        raise StyleBlitError(f"{path} is a deep EXR: flatten it first")
+    return {name: header.shown(plane) for name, plane in channels.items()}, dict(parts[0].header)
+
+
+def read_exr(path: Path) -> dict[str, Array]:
+    """Return the channels of all parts by their full names."""
+    return _read(path)[0]
+
+
+def read_exr_apart(path: Path) -> dict[str, Array]:
+    """Like `read_exr`, in a Python process of its own, and so also inside Blender."""
+    header = _header_of(path)
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-c", _APART, path], env=environment, capture_output=True, check=True
+        )
+        with np.load(io.BytesIO(done.stdout)) as arrays:
+            return {name: header.shown(arrays[f"arr_{n}"]) for n, name in enumerate(arrays["names"].tolist())}
+    except subprocess.CalledProcessError as error:
+        reason = error.stderr.decode(errors="replace").strip().splitlines()[-1:]
+        raise StyleBlitError(f"{path} is not a readable EXR file: {' '.join(reason)}") from error
+    except (OSError, ValueError) as error:
+        raise StyleBlitError(f"Cannot read {path}: {error}") from error
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The passes of a file."""
+
+    path: Path
+    #: By the name of each pass, such as `ViewLayer.Normal`, its channels by their names in lower case.
+    passes: dict[str, dict[str, Array]]
+    world_to_camera: Array | None
+
+    def stacked(self, name: str) -> tuple[Array, Array | None]:
+        """Return a pass as float32 HxWxC, and its alpha if it has one."""
+        channels = self.passes[name]
+        # Beside a colour, Z is depth.
+        keys = list("rgb") if set("rgb") <= set(channels) else [key for key in channels if key != "a"] or ["a"]
+        if len({channels[key].shape for key in keys}) > 1:
+            raise StyleBlitError(f"{self.path} has channels of different sizes: {', '.join(keys)}")
+        values = np.dstack([channels[key] for key in sorted(keys, key=_ORDER.find)]).astype(np.float32, copy=False)
+        return values, channels["a"].astype(np.float32) if "a" in channels else None
+
+
+def read_layers(path: Path) -> Layers:
+    """Return a file's passes. A plain image is one pass with an empty name."""
+    channels, header = _read(path)
+    passes: dict[str, dict[str, Array]] = {}
+    for full_name, values in channels.items():
+        name, _, channel = full_name.rpartition(".")
+        passes.setdefault(name, {})[channel.lower()] = values
+    matrix = header.get("worldToCamera")
+    return Layers(path, passes, None if matrix is None else np.array(matrix, np.float32).reshape(4, 4))
+
+
+def read_exr_image(path: Path) -> Array:
+    """Return a plain EXR's grey, RGB or XYZ channels, then its alpha if it has one."""
+    return picture_of(read_exr(path), path)
+
+
+def read_exr_picture(path: Path, *, apart: bool = False) -> Array:
+    """Return an EXR as the engine's RGBA. `apart` reads it as `read_exr_apart` does."""
+    values = picture_of(read_exr_apart(path) if apart else read_exr(path), path)
+    has_alpha = values.shape[2] in (2, 4)
+    linear = np.ones((*values.shape[:2], 4), np.float32)
+    linear[..., :3] = np.nan_to_num(values[..., : values.shape[2] - has_alpha], posinf=1e6, neginf=0)
+    if has_alpha:
+        linear[..., 3] = values[..., -1]
+    if chromaticities := _header_of(path).chromaticities:
+        with contextlib.suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+            linear[..., :3] = to_rec709(linear[..., :3], to_xyz(chromaticities))
+    return from_linear_premultiplied(linear)
+
+
+def _from_chroma(channels: dict[str, Array]) -> dict[str, Array]:
+    """Return RGB for luminance and two colour differences, which may have half the size."""
+    y = channels["Y"].astype(np.float32)
+    red, blue = ((cv2.resize(channels[name].astype(np.float32), y.shape[::-1]) + 1) * y for name in ("RY", "BY"))
+    return channels | {"R": red, "G": (y - 0.2126 * red - 0.0722 * blue) / 0.7152, "B": blue}
+
+
+def picture_of(channels: dict[str, Array], path: Path) -> Array:
+    """Return the picture in a file's channels. That of a layered MatCap is its diffuse plus its specular."""
+    if all(f"diffuse.{name}" in channels for name in "RGB"):
+        channels = {name: channels[f"diffuse.{name}"] + channels.get(f"specular.{name}", 0) for name in "RGB"}
+    elif {"Y", "RY", "BY"} <= set(channels):
+        channels = _from_chroma(channels)
+    elif "R" not in channels and (first := next((name for name in channels if name.endswith("Combined.R")), None)):
+        channels = {name.removeprefix(first[:-1]): plane for name, plane in channels.items()}
+    for names in ("RGB", "XYZ", "Y"):
+        if all(name in channels for name in names):
+            planes = [channels[name] for name in names + "A" if name in channels]
+            if len({plane.shape for plane in planes}) == 1:
+                return np.stack(planes, axis=-1).astype(np.float32)
+    raise StyleBlitError(f"{path} has no plain RGB or grey image; its channels are {', '.join(channels)}")

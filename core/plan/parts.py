@@ -1,0 +1,196 @@
+"""Which painting, and which settings, each region of a frame gets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...kernels.layout import NONE
+from ..common.color import Array
+from ..common.memory import remembered
+from ..guides.guides import Guides
+from ..guides.ids import numbered
+from ..settings import SPECS, Color, Settings
+from ..styles.style import Style
+from .way import Way
+
+#: Ids up to this index a table directly; larger or negative ones are numbered first.
+_DIRECT_IDS = 1 << 16
+
+
+@dataclass(frozen=True)
+class Share:
+    """The part of a frame that one style is to paint."""
+
+    guides: Guides
+    #: HxW, NONE where this style does not paint.
+    regions: Array
+    #: By region, its id in the guides.
+    ids: Array
+    settings: Settings
+    #: Multiplies the painted size of the strokes.
+    size: float
+
+
+class OtherStyle(Protocol):
+    """A style that is not a sphere. `stylize` paints with anything that has these."""
+
+    #: Used wherever `stylize` is not given a setting.
+    settings: Settings
+
+    @property
+    def paper(self) -> Color:
+        """The sheet's colour."""
+
+    @property
+    def lightest(self) -> Array:
+        """The colour that stands for paper in pixel art."""
+
+    def backdrop(self) -> Array | None:
+        """Return the painting's own background as RGBA, if it has one."""
+
+    def way(self, share: Share) -> Way:
+        """Return what paints a share of a frame in this style."""
+
+
+AnyStyle = Style | OtherStyle
+
+
+@dataclass(frozen=True)
+class Part:
+    """How the surfaces with one id differ from the rest of the frame."""
+
+    #: Another painting, which brings its own settings.
+    style: AnyStyle | None = None
+    #: Multiplies the stroke size.
+    scale: float = 1.0
+    #: Replaces the Tint setting.
+    tint: float | None = None
+    #: These replace the settings of the same names.
+    color: str | None = None
+    detail: float | None = None
+    medium: str | None = None
+
+
+#: By id. None leaves those surfaces unpainted, or as `Guides.render` has them.
+Parts = Mapping[int, Part | None]
+
+
+def block_size(style: AnyStyle, settings: Settings, frame_height: int) -> int:
+    """Return the side of a block in the frame's pixels, or 0 for paint that is not a sphere's pixel art."""
+    if not (settings.pixel_art and isinstance(style, Style)):
+        return 0
+    return max(round(settings.diameter_for(frame_height) / len(style.painting)), 1)
+
+
+@dataclass(frozen=True)
+class Coat:
+    """One style with one set of settings, which any number of regions may get."""
+
+    style: AnyStyle
+    settings: Settings
+
+    @property
+    def color(self) -> str | None:
+        """Where a sphere's colours come from: "painting" or "scene". It is None for any other style."""
+        return self.settings.color if isinstance(self.style, Style) else None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The frame's regions, numbered from 0, and the coat that each gets."""
+
+    regions: Array
+    #: By region, its id in the guides.
+    ids: Array
+    #: Spheres in their own colours, then other styles, then spheres in the scene's colours.
+    coats: list[Coat]
+    #: By region, the number of its coat, or NONE.
+    coat_of: Array
+    #: By region, its Detail.
+    detail: Array
+
+    def spheres(self, color: str) -> dict[int, tuple[Style, Settings]]:
+        """Return, by their numbers, the coats of the spheres that have this Color."""
+        return {
+            number: (coat.style, coat.settings)
+            for number, coat in enumerate(self.coats)
+            if isinstance(coat.style, Style) and coat.color == color
+        }
+
+    def per_region(self, by_coat: list[float]) -> Array:
+        """Spread one number for each coat over the regions, with 0 for those that are not painted."""
+        spread: Array = np.array([*by_coat, 0], np.float32)[self.coat_of]
+        return spread
+
+    def share(self, number: int, guides: Guides) -> Share:
+        """Return the part of the frame that has one coat."""
+        settings, wanted, height = self.coats[number].settings, self.coat_of == number, guides.shape[0]
+        regions = self.regions if wanted.all() else np.where(wanted[self.regions], self.regions, NONE)
+        regions = regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
+        return Share(
+            guides, regions, self.ids, settings, settings.diameter_for(height) / Settings().diameter_for(height)
+        )
+
+
+def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Settings:
+    if part.style is not None and part.style is not style:
+        own = {name: getattr(part.style.settings, name) for name, spec in SPECS.items() if spec.per_style}
+        # The frame's stroke size goes on scaling every style, relative to the size that each prefers.
+        scale = part.scale * own.pop("stroke_scale") / style.settings.stroke_scale
+        settings = settings.replace(**own)
+    else:
+        scale = part.scale
+    limits = SPECS["diameter"]
+    diameter = min(max(round(settings.diameter_for(frame_height) * scale), limits.low), limits.high)
+    given = {name: value for name in ("tint", "color", "medium") if (value := getattr(part, name)) is not None}
+    return settings.replace(diameter=diameter, **given)
+
+
+def _regions(guides: Guides) -> tuple[Array, Array]:
+    if guides.ids is None:
+        return np.zeros(1, np.int32), _zeros(guides.shape)
+    # As unsigned, a negative id is a large one.
+    if (highest := guides.ids.view(np.uint32).max()) < _DIRECT_IDS:
+        return np.arange(highest + 1, dtype=np.int32), guides.ids
+    return numbered(guides.ids)
+
+
+@remembered(1)
+def _zeros(shape: tuple[int, int]) -> Array:
+    """Never written to, so that it takes no memory and no time to clear."""
+    return np.zeros(shape, np.int32)
+
+
+def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
+    """Give each region of a frame its coat. The frame's own style is the first of its kind."""
+    ids, regions = guides.derived("regions", lambda: _regions(guides))
+    return plan_regions(style, regions, ids, guides.shape[0], settings, parts)
+
+
+def plan_regions(style: AnyStyle, regions: Array, ids: Array, height: int, settings: Settings, parts: Parts) -> Plan:
+    """Like `plan_frame`, for a frame of some height whose regions are already numbered in the order of their `ids`."""
+    found: dict[object, tuple[int, Coat]] = {}
+
+    def number_of(part: Part) -> int:
+        coat = Coat(part.style or style, _settings_of(part, style, settings, height))
+        # Equal spheres share a page of the atlas.
+        same = coat.style.digest if isinstance(coat.style, Style) and coat.color == "painting" else id(coat.style)
+        return found.setdefault((same, coat.settings), (len(found), coat))[0]
+
+    numbers: dict[Part | None, int] = {None: NONE}
+    coat_of, detail = np.full(len(ids), number_of(Part()), np.int32), np.full(len(ids), settings.detail, np.float32)
+    for name, part in parts.items():
+        region = np.searchsorted(ids, wrapped := np.int64(name).astype(np.int32))
+        if region == len(ids) or ids[region] != wrapped:
+            continue
+        if part is not None and part not in numbers:
+            numbers[part] = number_of(part)
+        coat_of[region] = numbers[part]
+        if part is not None and part.detail is not None:
+            detail[region] = SPECS["detail"].checked("detail", part.detail)
+
+    ordered = sorted(found.values(), key=lambda entry: ("painting", None, "scene").index(entry[1].color))
+    renumbered = np.append(np.argsort([number for number, _ in ordered]), NONE).astype(np.int32)
+    return Plan(regions, ids, [coat for _, coat in ordered], renumbered[coat_of], detail)

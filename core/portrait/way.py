@@ -1,0 +1,108 @@
+"""A picture and a portrait in, the painted picture out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ..common.color import Array
+from ..common.timing import Clock, clock_at
+from ..common.work import Work
+from ..errors import StyleBlitError, check_kinds
+from ..io.images import as_rgba
+from ..plan.way import Layer, Task
+from .blending import bust_mask, bust_outline, face_mask, face_outline, open_mouth
+from .chunks import compose_face, match_face
+from .exemplar import Portrait
+from .finding import find_faces
+from .guides import window_around
+from .landmarks import checked, width_of
+from .settings import PortraitSettings
+
+#: In widths of the face: the room around an outline for its fade, and for the blur of its appearance.
+_MARGIN = 0.06
+
+
+def _placed(
+    portrait: Portrait, rgba: Array, face: Array, wanted: Array | None, settings: PortraitSettings, clock: Clock
+) -> Callable[[], Array]:
+    """Match one face, and return what gives its paint. That reads `rgba` no more."""
+    grey, alpha = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY), cv2.extractChannel(rgba, 3)
+    mosaic = match_face(portrait, grey, face, wanted, settings, clock)
+
+    def paint() -> Array:
+        painted = compose_face(portrait, mosaic, alpha, settings.blend)
+        open_mouth(painted, grey, face, portrait.face, portrait.palette)
+        return painted
+
+    return paint
+
+
+@dataclass(frozen=True)
+class PortraitWay:
+    """A painted face on one face of a picture."""
+
+    portrait: Portrait
+    settings: PortraitSettings
+    face: Array
+    #: The faces that are before it.
+    nearer: Sequence[Array]
+
+    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+        yield 0
+        settings, bust = self.settings, self.settings.range == "full"
+        if bust and not self.nearer:
+            whole = _placed(self.portrait, frame, self.face, None, settings, clock)
+            return Layer(lambda frame: np.copyto(frame, whole()))
+        # In a frame that is all paint, a further face gets hair and shoulders too.
+        polygon = bust_outline(self.face) if bust else face_outline(self.face)
+        if (near := window_around(polygon, _MARGIN * (1 + 2 * bust) * width_of(self.face), frame.shape)) is None:
+            return Layer(lambda _: None)
+        window, face = near[0], self.face - near[1]
+        if bust:
+            mask = bust_mask(frame[window].shape, face, [other - near[1] for other in self.nearer], settings.feather)
+        else:
+            mask = face_mask(frame[window], face, settings.feather)
+        own = _placed(self.portrait, frame[window], face, mask > 0, settings, clock)
+
+        def paint(frame: Array) -> None:
+            frame[window] = cv2.blendLinear(painted := own(), frame[window], mask, 1 - mask, painted)
+
+        return Layer(paint)
+
+
+def portrait_task(
+    portrait: Portrait, picture: Array, settings: PortraitSettings, faces: Sequence[Array] | None, when: int | Clock
+) -> Task:
+    """Return the work of `paint_portrait`, for a caller that shows its steps."""
+    frame = rgba = as_rgba(picture, copy=False)
+    if np.asarray(picture).dtype.kind == "f" and not (rgba.min() >= 0 and rgba.max() <= 1):
+        frame = np.clip(np.nan_to_num(rgba), 0, 1)
+    elif np.may_share_memory(rgba, picture):
+        np.copyto(frame := pool.empty(rgba.shape, np.float32), rgba)
+    if faces is None and not (faces := find_faces(frame)):
+        raise StyleBlitError("No face was found in the picture")
+    # A larger face is nearer.
+    faces = sorted(map(checked, faces), key=width_of, reverse=True)[: settings.faces]
+    ways = [PortraitWay(portrait, settings, face, faces[:at]) for at, face in enumerate(faces)]
+    return Task(frame, clock_at(when, settings), ways if settings.range == "full" else ways[::-1])
+
+
+def paint_portrait(
+    portrait: Portrait,
+    picture: Array,
+    settings: PortraitSettings | None = None,
+    *,
+    faces: Sequence[Array] | None = None,
+    frame: int | Clock = 1,
+) -> Array:
+    """Put a portrait on each face of a picture, and return float32 RGBA with the picture's own alpha.
+
+    `faces` are 68x2 landmarks. Left out, they are found, and a picture with none is an error.
+    `frame` is the frame's number, which Flicker goes by.
+    """
+    settings = settings or PortraitSettings()
+    check_kinds(portrait=(portrait, Portrait), settings=(settings, PortraitSettings))
+    return portrait_task(portrait, picture, settings, faces, frame).run()

@@ -1,0 +1,1 @@
+"""How each medium lays and dries the strokes."""

@@ -1,0 +1,89 @@
+"""Matching and composing the part of a frame that spheres paint."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.layout import BORDER, NONE, Source, Target
+from ...kernels.seeds.repaint import repaint
+from ...kernels.sphere.compose import compose
+from ...kernels.sphere.loosen import loosen
+from ...kernels.sphere.match import claim
+from ...kernels.sphere.normals import look_up_pixels, sphere_target
+from ..common.color import Array
+from ..common.timing import Clock
+from ..common.work import Work
+from ..guides.guides import Guides
+from ..plan.parts import Plan
+from ..plan.seeds import Anchors, seed_levels
+from ..plan.way import Layer
+from ..settings import Settings
+from .alignment import align
+from .atlas import Pages, build_atlas
+from .lighting import lit_normals
+
+
+@dataclass(frozen=True)
+class _Chunks:
+    """The chunks of all spheres in one frame."""
+
+    source: Source
+    target: Target
+    #: The nearest-neighbour field: a plane of each pixel's source index, or NONE.
+    nnf: Array
+    alpha: Array
+
+    def compose(self, frame: Array) -> None:
+        """Paint it into a frame."""
+        compose(frame, self.nnf, self.target, self.source, self.alpha)
+
+    def write_sources(self, sources: Array) -> None:
+        """Write the (x, y) in its own scaled painting that each of its pixels copies."""
+        (height, width), source = self.alpha.shape, self.source
+        nnf = self.nnf[BORDER : BORDER + height, BORDER : BORDER + width]
+        y, x = np.divmod(nnf % source.label.size, source.label.shape[1])
+        page = source.pages[source.label[y, x]]
+        corner = np.stack([page["x"], page["y"]], axis=-1) - page["radius"][..., None] + 0.5
+        np.copyto(sources, np.stack([x, y], axis=-1) - corner, "unsafe", nnf[..., None] != NONE)
+
+
+def match(
+    target: Target, source: Source, seed: int, anchors: Anchors | None = None, clock: Clock | None = None
+) -> Array:
+    """Return the nearest-neighbour field, NONE where nothing is painted."""
+    nnf = pool.full(target.region.shape, NONE, np.int32)
+    for pending, seeds, level, reach in seed_levels(target.region, int(source.pages["levels"].max()), seed, anchors):
+        if not level:
+            look_up_pixels(nnf, pending, target, source)
+            continue
+        if clock is not None:
+            repaint(seeds, *clock)
+        claim(nnf, pending, target, source, seeds, level, reach)
+    return nnf
+
+
+@dataclass(frozen=True)
+class SphereWay:
+    """All spheres that paint in their own colours, at once. Page `n` of their atlas is coat `n` of the plan."""
+
+    guides: Guides
+    plan: Plan
+    settings: Settings
+
+    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+        yield 0
+        guides, plan, settings = self.guides, self.plan, self.settings
+        anchors = None if guides.surface is None else Anchors(guides.surface, plan.ids)
+        pages = Pages.of(plan, guides.shape[0], gliding=anchors is not None)
+        source = build_atlas(pages, steady=anchors is not None or settings.flicker > 0 or clock.now != 0)
+        normals = lit_normals(guides, plan.regions, pages, settings)
+        target = sphere_target(source, normals, guides.alpha, plan.regions, pages.page_of)
+        nnf = match(target, source, settings.seed, anchors, clock if clock.now else None)
+        if any(aligned := [own.align for own in pages.settings]):
+            align(nnf, target, source, aligned)
+        if normals is not guides.normals and source.pages["looseness"].any():
+            target = loosen(nnf, target, source)
+        chunks = _Chunks(source, target, nnf, guides.alpha)
+        alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.coat_of)
+        return Layer(chunks.compose, chunks.write_sources, target=target if alone else None)

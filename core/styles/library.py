@@ -1,0 +1,97 @@
+"""The user's saved styles: one file each, in a folder that Blender and the command share."""
+
+import contextlib
+import dataclasses
+from pathlib import Path
+
+from ..errors import StyleBlitError
+from ..io.folders import replacing, unused_path, user_folder
+from .style_file import SUFFIX, Card, checked_name, encode, read_card, read_member
+
+
+def folder() -> Path:
+    """Return the library's folder, which may not exist yet."""
+    return user_folder() / "styles"
+
+
+def _files() -> list[Path]:
+    try:
+        return sorted(folder().glob(f"*{SUFFIX}"))
+    except OSError:
+        return []
+
+
+def styles() -> dict[str, Path]:
+    """Return the files by their styles' names, in order. A file that cannot be read is left out, and alone."""
+    found: dict[str, Path] = {}
+    for path in _files():
+        with contextlib.suppress(StyleBlitError):
+            name = read_card(path).name
+            # Someone may have copied a file by hand.
+            found[f"{name} ({path.stem})" if name in found else name] = path
+    return dict(sorted(found.items(), key=lambda item: item[0].casefold()))
+
+
+def path_of(name: str) -> Path:
+    """Return the file of a saved style."""
+    if (path := styles().get(name)) is None:
+        raise StyleBlitError(f'The library has no style "{name}"')
+    return path
+
+
+def _write(path: Path, data: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def save(card: Card, thumbnail: bytes, painting: bytes, *, replace: bool = False) -> str:
+    """Add a style, and return its name. One of the same name is kept unless `replace` says otherwise."""
+    name = checked_name(card.name)
+    if (taken := styles().get(name)) and not replace:
+        raise StyleBlitError(f'The library already has a style "{name}": choose another name, or replace it')
+    _write(
+        taken or unused_path(folder(), name, SUFFIX), encode(dataclasses.replace(card, name=name), thumbnail, painting)
+    )
+    return name
+
+
+def _copy(path: Path, name: str) -> str:
+    card = dataclasses.replace(read_card(path), name=name)
+    return save(card, read_member(path, "thumbnail.rgba"), read_member(path, "painting.png"))
+
+
+def rename(name: str, new_name: str) -> str:
+    """Give a style another name, and return that."""
+    path = path_of(name)
+    if checked_name(new_name) != name:
+        _copy(path, new_name)
+        _remove(path)
+    return checked_name(new_name)
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink()
+    except OSError as error:
+        raise StyleBlitError(f"Cannot delete {path}: {error.strerror}") from error
+
+
+def delete(name: str) -> None:
+    """Delete a style's file."""
+    _remove(path_of(name))
+
+
+def export_style(name: str, path: Path) -> Path:
+    """Copy a style out of the library, and return the file's path."""
+    if not path.name:
+        raise StyleBlitError("Choose a file to export the style to")
+    source, path = path_of(name), path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX)
+    _write(path, encode(read_card(source), read_member(source, "thumbnail.rgba"), read_member(source, "painting.png")))
+    return path
+
+
+def add_copy(path: Path) -> str:
+    """Copy a style into the library, beside any of the same name, and return the name that it has there."""
+    name, taken = read_card(path).name, styles()
+    names = (f"{name[:55].rstrip()} {number}" if number > 1 else name for number in range(1, len(taken) + 2))
+    return _copy(path, next(free for free in names if free not in taken))

@@ -1,0 +1,52 @@
+"""What a preset brings beside its painting: a label, a paper tone and its best settings."""
+
+import functools
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import StyleBlitError
+from ..settings import Color, Settings
+
+PRESET_FOLDER = Path(__file__).resolve().parents[2] / "presets"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """One preset, read from `presets/<name>.json`."""
+
+    name: str
+    label: str
+    description: str
+    paper: Color
+    settings: dict[str, Any]
+
+    @property
+    def painting(self) -> Path:
+        """The file of the painted sphere."""
+        return PRESET_FOLDER / f"{self.name}.png"
+
+
+def parse_color(text: str) -> Color:
+    """Read `#rrggbb`."""
+    try:
+        red, green, blue = bytes.fromhex(text.removeprefix("#"))
+    except ValueError:
+        raise StyleBlitError(f"{text!r} is not a color like #f4efe6") from None
+    return red / 255, green / 255, blue / 255
+
+
+@functools.cache
+def recipes() -> dict[str, Recipe]:
+    """Return the shipped presets by name."""
+    found = {}
+    for path in sorted(PRESET_FOLDER.glob("*.json")):
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        if stored["version"] > FORMAT_VERSION:
+            raise StyleBlitError(f"{path.name} needs a newer StyleBlit")
+        settings = Settings(**stored["settings"]).given()
+        paper = parse_color(stored["paper"])
+        found[path.stem] = Recipe(path.stem, stored["label"], stored["description"], paper, settings)
+    return found

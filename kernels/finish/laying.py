@@ -1,0 +1,80 @@
+"""The last passes over a frame: paper under it, marks on top, and its values as Blender and files hold them."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import pool
+from ..layout import Array
+from ..runtime.jit import helper, kernel, threaded
+from ..runtime.lanes import lane, load_color, minimum, store_color, with_lane
+from ..runtime.threads import for_each
+
+_F: Any = np.float32
+_KNEE, _TERMS = 0.04045, 10
+
+
+def _curve() -> Array:
+    """Fit sRGB's upper part with a polynomial, to within 1e-6, as a power would be a call for each channel."""
+    encoded = np.linspace(_KNEE, 1, 2000)
+    linear = ((encoded + 0.055) / 1.055) ** 2.4
+    return (
+        np.polynomial.Polynomial.fit(encoded, linear, _TERMS - 1, w=1 / np.sqrt(linear)).coef[::-1].astype(np.float32)
+    )
+
+
+_CURVE = _curve()
+
+
+@helper
+def _paper_row(y: int, frame: Array, grain: Array, color: Array) -> None:
+    for x in range(frame.shape[1]):
+        pixel = y * frame.shape[1] + x
+        paint = load_color(frame, pixel)
+        if lane(paint, 3) < 1:
+            paper = minimum(load_color(color, 0) * (grain[y, x] if grain.size else _F(1)), 1)
+            store_color(frame, pixel, with_lane(paper + (paint - paper) * lane(paint, 3), 3, _F(1)))
+
+
+@threaded
+def lay_on_paper(frame: Array, grain: Array, color: Array) -> None:
+    """Put an RGBA colour under a frame, in place, times `grain` unless that is empty."""
+    for_each(_paper_row, len(frame), (frame, grain, color))
+
+
+@kernel
+def lay_on_top(frame: Array, pixels: Array, colors: Array) -> None:
+    """Put a colour over each of some pixels, given by flat index, in place. All have straight alpha."""
+    for number in range(len(pixels)):
+        above, below = load_color(colors, number), load_color(frame, pixels[number])
+        if lane(above, 3) > 0:
+            showing = lane(below, 3) * (_F(1) - lane(above, 3))
+            alpha = _F(1) if lane(below, 3) == 1 else lane(above, 3) + showing
+            store_color(frame, pixels[number], with_lane(above + (below - above) * (showing / alpha), 3, alpha))
+
+
+@helper
+def _linear_row(y: int, out: Array, frame: Array) -> None:
+    """Rows are flat runs of RGBA, so that the curve is one vectorised pass."""
+    ours, theirs = frame[y], out[len(out) - 1 - y]
+    for i in range(np.uint64(len(ours))):
+        value = ours[i]
+        place, curve = (value - _F(_KNEE)) * _F(2 / (1 - _KNEE)) - _F(1), _F(0)
+        for term in range(_TERMS):
+            curve = curve * place + _CURVE[term]
+        theirs[i] = value * _F(1 / 12.92) if value <= _F(_KNEE) else _F(1) if value >= 1 else curve
+    for x in range(len(ours) // 4):
+        alpha = lane(load_color(ours, x), 3)
+        store_color(theirs, x, with_lane(load_color(theirs, x) * alpha, 3, alpha))
+
+
+@threaded
+def _to_blender(out: Array, frame: Array) -> None:
+    for_each(_linear_row, len(frame), (out, frame))
+
+
+def to_blender(frame: Array) -> Array:
+    """Return paint as linear and premultiplied, bottom row first."""
+    rows = np.ascontiguousarray(frame, np.float32).reshape(len(frame), -1)
+    _to_blender(out := pool.empty(rows.shape, np.float32), rows)
+    return out.reshape(frame.shape)

@@ -1,0 +1,59 @@
+"""Compiled kernels on disk: one checksummed file for each kernel, signature and processor.
+
+Numba's own cache runs whatever its files hold, fails on a full disk, and numbers its files through an
+index that two processes can leave pointing at each other's code. Here any fault is only a miss.
+"""
+
+import contextlib
+import hashlib
+import os
+import pickle
+from pathlib import Path
+from typing import Any
+
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+_CHECKSUM = hashlib.sha256().digest_size
+
+
+def _checksum(path: Path, payload: bytes) -> bytes:
+    """With the name in it, one kernel's file cannot pass for another's."""
+    return hashlib.sha256(path.name.encode() + payload).digest()
+
+
+class Store(NullCache):
+    """One kernel's cache, in a folder whose name already stands for the sources and the versions."""
+
+    def __init__(self, function: Any, folder: Path) -> None:
+        module = function.__module__.rpartition(".kernels.")[2]
+        self._folder, self._name, self._code = folder, f"{module}.{function.__name__}", function.__code__
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = repr((self._code.co_firstlineno, self._code.co_code, list(map(str, signature)), codegen.magic_tuple()))
+        return self._folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the compiled kernel, or None to have it compiled and saved again."""
+        context.refresh()
+        path = self._path(signature, context.codegen())
+        with contextlib.suppress(Exception):
+            data = path.read_bytes()
+            if data[:_CHECKSUM] == _checksum(path, payload := data[_CHECKSUM:]):
+                return CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Write it whole or not at all."""
+        if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
+            return
+        path, payload = self._path(signature, compiled.codegen), dumps(compiled._reduce())
+        scratch = self._folder / f".{os.urandom(6).hex()}.part"
+        with contextlib.suppress(OSError):
+            try:
+                self._folder.mkdir(parents=True, exist_ok=True)
+                scratch.write_bytes(_checksum(path, payload) + payload)
+                os.replace(scratch, path)
+            finally:
+                scratch.unlink(missing_ok=True)

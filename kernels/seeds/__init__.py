@@ -1,0 +1,1 @@
+"""Where chunks and strokes start: seeds on the screen or on surfaces, for every way to paint."""

@@ -1,0 +1,1 @@
+"""The kernels that paint by normals, in a sphere's own colours."""

@@ -1,0 +1,1 @@
+"""Bringing a small render to the size of its guides, without crossing their edges."""

@@ -1,0 +1,280 @@
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import bpy
+import cv2
+import distributed
+import numpy as np
+import pytest
+
+import motion
+import styleblit
+from pictures import solid, to_bytes
+from scenes import add_ball, painted, rendered, snapshot, use_painting
+from styleblit import read_image, write_image
+from styleblit.blender.host import jobs
+from styleblit.blender.host.progress import Progress
+from styleblit.blender.output import worker
+from styleblit.blender.output.sequence import Output, paint_sequence
+
+RENDER = [sys.executable, "-m", "styleblit", "render"]
+
+
+@pytest.fixture
+def film(scene, tmp_path):
+    """The default cube, turning for four frames, saved in the test's folder."""
+    motion.key(bpy.data.objects["Cube"], "rotation_euler", (0, 0, 0), (0, 0, 0.2))
+    scene.frame_end, scene.styleblit.flicker, scene.styleblit.output = 4, 0.3, "//out/##"
+    scene.frame_set(1)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    return scene
+
+
+def written(folder):
+    return {path.name: path.stat().st_mtime_ns for path in sorted(folder.iterdir())}
+
+
+def redone(folder):
+    """Run the animation, and return the files that it wrote."""
+    before = written(folder) if folder.exists() else {}
+    assert bpy.ops.styleblit.stylize_animation() == {"FINISHED"}
+    return [name for name, when in written(folder).items() if before.get(name) != when]
+
+
+def same(first, second):
+    return np.abs(to_bytes(first) - to_bytes(second)).max() <= 1
+
+
+@pytest.mark.parametrize(("kind", "name"), [("PNG8", "03.png"), ("PNG16", "03.png"), ("EXR", "03.exr")])
+def test_the_compositor_plays_the_frames_that_stylize_frame_gives(film, tmp_path, kind, name):
+    film.styleblit.file_format, film.frame_start, film.render.film_transparent = kind, 2, True
+    assert len(redone(tmp_path / "out")) == 3 and redone(tmp_path / "out") == [] and film.frame_current == 1
+    bpy.ops.styleblit.setup_compositor()
+    film.frame_set(3)
+    played, stored = rendered(film, tmp_path / "played.png"), read_image(tmp_path / "out" / name)
+    solid_pixels = stored[..., 3] == 1
+    assert same(played[solid_pixels], stored[solid_pixels]) and same(painted()[solid_pixels], stored[solid_pixels])
+    assert kind == "EXR" or cv2.imread(str(tmp_path / "out" / name), -1).itemsize * 8 == int(kind[3:])
+
+
+def test_frame_step_camera_markers_and_the_default_folder(film, tmp_path):
+    film.styleblit.output, film.render.filepath, film.frame_step = "", "//renders/shot_", 2
+    first = film.camera
+    bpy.ops.object.camera_add(location=(0, 0, -9))
+    for frame, camera in ((1, first), (3, bpy.context.object)):
+        film.timeline_markers.new("Cut", frame=frame).camera = camera
+    folder = tmp_path / "renders" / "styleblit"
+    assert redone(folder) == ["shot_0001.png", "shot_0003.png"] and film.camera == first
+    assert (
+        read_image(folder / "shot_0001.png")[..., 0].std() > 0.05 > read_image(folder / "shot_0003.png")[..., 0].std()
+    )
+
+
+def node_value():
+    bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs["Metallic"].default_value = 1
+
+
+def hidden_thing_moves():
+    bpy.data.objects["Hidden"].keyframe_insert("location", frame=1)
+
+
+def in_background_set():
+    bpy.context.scene.background_set = bpy.data.scenes.new("Set")
+    bpy.context.scene.background_set.collection.objects.link(bpy.data.objects["Cube"].copy())
+
+
+EDITS = {
+    "setting": lambda: setattr(bpy.context.scene.styleblit, "seed", 1),
+    "painting": lambda: use_painting(bpy.context.scene.styleblit, solid((1, 0, 0))),
+    "part": lambda: setattr(bpy.data.materials["Material"].styleblit, "preset", "pastel"),
+    "format": lambda: setattr(bpy.context.scene.styleblit, "file_format", "PNG16"),
+    "size": lambda: setattr(bpy.context.scene.render, "resolution_percentage", 50),
+    "vertex": lambda: setattr(bpy.data.meshes["Cube"].vertices[0], "co", (1, 1, 1.01)),
+    "modifier": lambda: setattr(bpy.data.objects["Cube"].modifiers.new("A", "BEVEL"), "show_viewport", False),
+    "lamp": lambda: setattr(bpy.data.lights["Light"], "energy", 5),
+    "lens": lambda: setattr(bpy.data.cameras["Camera"], "lens", 51),
+    "node": node_value,
+    "hidden": hidden_thing_moves,
+    "hidden mesh": lambda: setattr(bpy.data.objects["Hidden"].data.vertices[0], "co", (0, 0, 0)),
+    "collection": lambda: setattr(bpy.data.collections["Collection"], "hide_render", True),
+    "hidden shape key": lambda: bpy.data.objects["Hidden"].shape_key_add(),
+    "custom property": lambda: bpy.data.objects["Cube"].__setitem__("color", 0.5),
+    "exposure": lambda: setattr(bpy.context.scene.view_settings, "exposure", 1),
+    "background set": in_background_set,
+    "forced": lambda: setattr(bpy.context.scene.styleblit, "resume", False),
+}
+
+
+def test_a_finished_frame_is_kept_until_anything_changes(film, tmp_path):
+    film.frame_end, hidden = 1, add_ball((2, 0, 0))
+    hidden.name, hidden.hide_viewport = "Hidden", True
+    assert redone(tmp_path / "out") == ["01.png"]
+    bpy.ops.object.select_all(action="INVERT")
+    film.frame_set(77)
+    assert redone(tmp_path / "out") == []
+    assert [name for name, edit in EDITS.items() if (edit(), redone(tmp_path / "out"))[1] != ["01.png"]] == []
+
+
+@pytest.mark.parametrize("kind", ["PNG8", "EXR"])
+def test_a_damaged_frame_is_painted_again(film, tmp_path, kind):
+    film.styleblit.file_format = kind
+    path = tmp_path / "out" / redone(tmp_path / "out")[1]
+    path.write_bytes(path.read_bytes()[:-50])
+    assert redone(tmp_path / "out") == [path.name]
+
+
+def test_a_cancel_keeps_finished_frames_and_the_scene(film, tmp_path):
+    film.frame_set(3)
+    before, progress = snapshot(), Progress()
+    job = paint_sequence(film, range(1, 5), Output.of(film), progress)
+    for step in job:
+        if progress.done == 2 and step.scene:
+            break
+        jobs.render(step)
+    job.close()
+    assert snapshot() == before and list(written(tmp_path / "out")) == ["01.png", "02.png"]
+    assert "2 of 4 frames" in progress.count()
+
+
+def test_bad_outputs_are_refused_before_any_work(scene, tmp_path):
+    scene.styleblit.output = "//out/"
+    with pytest.raises(RuntimeError, match="save the file first"):
+        bpy.ops.styleblit.stylize_animation()
+    write_image(tmp_path / "3.png", solid((1, 0, 0)))
+    scene.styleblit.output = str(tmp_path / "3.png" / "#")
+    with pytest.raises(RuntimeError, match="Cannot write to"):
+        bpy.ops.styleblit.stylize_animation()
+    scene.styleblit.output, scene.styleblit.image = str(tmp_path / "#"), bpy.data.images.load(str(tmp_path / "3.png"))
+    with pytest.raises(RuntimeError, match="also an input"):
+        bpy.ops.styleblit.stylize_animation()
+    assert list(written(tmp_path)) == ["3.png"]
+
+
+def test_the_movie_holds_the_frames(film, tmp_path):
+    film.styleblit.movie, film.render.resolution_x, film.render.fps, film.render.film_transparent = True, 161, 12, True
+    assert "01-04.mp4" in redone(tmp_path / "out") and len(bpy.data.scenes) == 1
+    movie = cv2.VideoCapture(str(tmp_path / "out" / "01-04.mp4"))
+    assert (movie.get(cv2.CAP_PROP_FRAME_COUNT), movie.get(cv2.CAP_PROP_FPS)) == (4, 12)
+    for frame in range(1, 5):
+        picture = read_image(tmp_path / "out" / f"0{frame}.png")[:, :160]
+        on_white = 1 + (picture[..., :3] - 1) * picture[..., 3:]
+        assert np.abs(movie.read()[1][..., ::-1] / 255 - on_white).mean() < 0.015
+
+
+def test_a_rigid_body_falls_whether_baked_or_not(scene, tmp_path):
+    scene.frame_end, scene.styleblit.output = 6, str(tmp_path / "out" / "#")
+    bpy.ops.rigidbody.object_add()
+    redone(tmp_path / "out")
+    first, last = (read_image(tmp_path / "out" / name) for name in ("1.png", "6.png"))
+    scene.styleblit.on_render = True
+    scene.frame_set(6)
+    assert tuple(to_bytes(rendered(scene, tmp_path / "unbaked.png"))[0, 0]) == (255, 0, 255, 255)
+    scene.rigidbody_world.point_cache.frame_end = 6
+    bpy.ops.ptcache.bake_all()
+    assert not same(first, last) and same(rendered(scene, tmp_path / "baked.png"), last)
+
+
+def test_measuring_the_light_lets_a_lamp_fade(scene):
+    automatic = painted()
+    bpy.ops.styleblit.measure_light()
+    assert np.abs(painted() - automatic).mean() < 0.002
+    bpy.data.lights["Light"].energy /= 5
+    assert painted()[35:45, 75:85, :3].mean() < automatic[35:45, 75:85, :3].mean() - 0.1
+
+
+def test_stylize_on_render_paints_each_frame_and_never_repeats_an_old_one(film, tmp_path):
+    redone(tmp_path / "out")
+    film.styleblit.on_render, film.render.filepath = True, "//farm/##"
+    film.render.engine, film.cycles.samples, film.cycles.use_denoising = "CYCLES", 1, False
+    bpy.ops.render.render(animation=True)
+    for name in written(tmp_path / "out"):
+        assert same(read_image(tmp_path / "farm" / name), read_image(tmp_path / "out" / name))
+    film.styleblit.source = "IMAGE"
+    assert (to_bytes(rendered(film, tmp_path / "failed.png")) == (255, 0, 255, 255)).all()
+
+
+def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):
+    film.styleblit.on_render = True
+    painted()
+    rendered(film, tmp_path / "good.png")
+    bpy.ops.wm.save_mainfile()
+    styleblit.unregister()
+    try:
+        bpy.ops.wm.revert_mainfile()
+        assert (to_bytes(rendered(bpy.context.scene, tmp_path / "bare.png")) == (255, 0, 255, 255)).all()
+    finally:
+        styleblit.register()
+    bpy.context.scene.styleblit.on_render = False
+    assert same(rendered(bpy.context.scene, tmp_path / "off.png"), read_image(tmp_path / "good.png"))
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_path, broken):
+    # The wheel has no executable, so this script stands in the place of Blender's own command line.
+    launcher = tmp_path / "blender"
+    launcher.write_text(
+        f"#!{sys.executable}\nimport sys, bpy, styleblit\nstyleblit.register()\n"
+        "bpy.ops.wm.open_mainfile(filepath=sys.argv[3])\n"
+        "try:\n    exec(sys.argv[-1])\nfinally:\n    styleblit.unregister()\n"
+    )
+    launcher.chmod(0o755)
+    film.styleblit.source, bpy.context.preferences.is_dirty = "IMAGE" if broken else "PRESET", False
+    progress = Progress()
+    job = worker.paint_film_detached(film, Output.of(film), progress, str(launcher))
+    with pytest.raises(styleblit.StyleBlitError, match="none is chosen") if broken else contextlib.nullcontext():
+        jobs.run(job, lambda _: time.sleep(0.05))
+    assert progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
+    assert broken or redone(tmp_path / "out") == []
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path):
+    command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-12"]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(tmp_path)}) as killed:
+        wait_for((tmp_path / "out" / "02.png").exists)
+        killed.kill()
+    finished = {name: when for name, when in written(tmp_path / "out").items() if name.endswith(".png")}
+    resumed = subprocess.run(command, capture_output=True, text=True, check=True, timeout=200)
+    assert len(finished) < 12 and finished.items() <= written(tmp_path / "out").items()
+    assert "12 of 12 frames" in resumed.stderr and len(resumed.stdout.splitlines()) == 12
+    subprocess.run([*command[:-1], "9,4", "-o", tmp_path / "film.mp4"], check=True, timeout=200)
+    for frame in (4, 9):
+        alone = read_image(tmp_path / "film_frames" / f"000{frame}.png")
+        np.testing.assert_array_equal(alone, read_image(tmp_path / "out" / f"0{frame}.png"))
+    assert cv2.VideoCapture(str(tmp_path / "film.mp4")).get(cv2.CAP_PROP_FRAME_COUNT) == 2
+
+
+def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
+    def dask(*arguments):
+        return subprocess.Popen([sys.executable, "-m", "dask", *arguments], start_new_session=True, cwd=tmp_path)
+
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    where = ("--scheduler-file", tmp_path / "scheduler.json")
+    processes = [dask("scheduler", "--port", "0", *local, *where)]
+    try:
+        processes += [dask("worker", "--nthreads", "1", "--no-nanny", *local, *where) for _ in range(2)]
+        with distributed.Client(scheduler_file=str(where[1]), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            flags = ["--frames", "1-6", "--seed", "3", "--scheduler", client.scheduler.address]
+            job = subprocess.Popen([*RENDER, tmp_path / "shot.blend", *flags], start_new_session=True)
+            processes.append(job)
+            wait_for(lambda: sum(map(bool, client.processing().values())) == 2)
+        os.killpg(processes[1].pid, signal.SIGKILL)
+        assert job.wait(200) == 0
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+    film.styleblit.seed, film.frame_end = 3, 6
+    assert len(list((tmp_path / "out").glob("*.png"))) == 6 and redone(tmp_path / "out") == []

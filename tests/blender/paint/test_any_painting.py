@@ -1,0 +1,79 @@
+import bpy
+import numpy as np
+import pytest
+
+import faces
+from scenes import painted, rendered, snapshot, use_painting
+from styleblit import NeuralSettings, NeuralStyle, paint_neural, read_image, write_image
+from styleblit.blender.output import restyle
+from styleblit.blender.paint.last_frame import kept_for
+from styleblit.blender.styles.images import read_pixels
+from styleblit.cli.main import main
+
+PHOTO, PAINTING = faces.photo(120)[0], faces.painted(140)[0] * np.float32([0, 1, 1])
+ops = bpy.ops.styleblit
+
+
+@pytest.fixture
+def own(scene):
+    scene.styleblit.source, scene.styleblit.neural.size = "NEURAL", 48
+    use_painting(scene.styleblit.neural, PAINTING)
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
+    return scene.styleblit
+
+
+def result():
+    return read_pixels(bpy.data.images["StyleBlit"])
+
+
+def test_an_image_is_painted_as_the_library_does(scene, own):
+    own.footage.source, image = "IMAGE", use_painting(own.footage, PHOTO, "Photo")
+    own.neural.method, own.neural.structure, own.seed = "RESHUFFLE", 0.3, 5
+    settings = NeuralSettings(size=48, method="reshuffle", structure=0.3, seed=5)
+    wanted = paint_neural(NeuralStyle(read_pixels(own.neural.image)), read_pixels(image), settings)
+    np.testing.assert_allclose(painted(), wanted, atol=1e-3)
+    own.neural.image = None
+    with pytest.raises(RuntimeError, match="There is no painting"):
+        ops.stylize_frame()
+
+
+def test_the_render_reaches_the_compositor(scene, own, tmp_path):
+    scene.render.film_transparent = True
+    before, frame = snapshot(), painted()
+    assert frame[..., 0].max() < 0.01 and (frame[0, 0, 3], frame[60, 80, 3]) == (0, 1) and snapshot() == before
+    own.on_render = True
+    assert np.abs(rendered(scene, tmp_path / "f12.png") - frame)[frame[..., 3] == 1].max() < 0.01
+
+
+def test_a_restyle_waits_to_be_asked_shows_progress_and_can_be_cancelled(scene, own, monkeypatch):
+    first, own.neural.patch_size = painted(), 6
+    assert not restyle.restyle(scene) and "Restyle" in kept_for(scene).note
+    monkeypatch.setattr("styleblit.blender.paint.frame._STRETCH", -1)
+    job = restyle.restyling(scene, always=True)
+    step = next(step for step in job if step.share > 0.4)
+    job.close()
+    assert step.text == f"Painting, {step.share:.0%}" and np.array_equal(result(), first)
+    ops.restyle()
+    restyled = result()
+    assert not kept_for(scene).note and not np.array_equal(restyled, first)
+    np.testing.assert_array_equal(painted(), restyled)
+
+
+def test_a_film_resumes_and_the_command_overrides_its_settings(scene, own, tmp_path, capfd):
+    scene.frame_end, own.output, own.flicker = 2, f"{tmp_path}/out/", 1
+    ops.stylize_animation()
+    ops.stylize_animation()
+    assert "(2 were already finished)" in capfd.readouterr().out
+    first, second = (read_image(tmp_path / "out" / f"000{number}.png") for number in (1, 2))
+    assert not np.array_equal(first, second)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    write_image(tmp_path / "red.png", PHOTO * (1, 0, 0))
+
+    def command(*flags):
+        assert (
+            main(["render", str(tmp_path / "shot.blend"), "--frames", "2", "-o", str(tmp_path / "a.png"), *flags]) == 0
+        )
+        return read_image(tmp_path / "a.png")
+
+    assert np.array_equal(command(), second) and not np.array_equal(command("--stroke-scale", "2"), second)
+    assert command("--style", str(tmp_path / "red.png"))[..., 1].max() < 0.01

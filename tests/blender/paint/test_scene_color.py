@@ -1,0 +1,245 @@
+"""Color set to Scene, in Blender."""
+
+import bpy
+import numpy as np
+import pytest
+
+from pictures import SHARED, look_tool, needs_shared, solid
+from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
+from styleblit import Style, read_image, write_image
+from styleblit.blender.host import compat, first_color, jobs, live
+from styleblit.blender.output import restyle
+from styleblit.blender.paint.last_frame import kept_for
+from styleblit.blender.paint.scene_brief import SceneBrief
+from styleblit.blender.styles.images import read_pixels
+from styleblit.blender.styles.paintings import live_paintings
+from styleblit.cli.main import main
+from vistas import lab
+
+MIDDLE, CORNER = np.s_[50:70, 70:90], np.s_[:20, :30]
+
+
+def apart(first, second, where):
+    return np.linalg.norm((lab(first) - lab(second))[where].mean(axis=(0, 1)))
+
+
+def own_render(scene, path):
+    scene.render.filepath = str(path)
+    bpy.ops.render.render(write_still=True)
+    return read_image(path)
+
+
+def use_engine(scene, engine):
+    if engine == "EEVEE":
+        engine = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
+    scene.render.engine, scene.cycles.samples, scene.eevee.taa_render_samples = engine, 16, 4
+
+
+@pytest.fixture
+def still(scene):
+    """A pale ball under an orange sun, before a blue world."""
+    look_down(scene, ortho=4)
+    use_engine(scene, "CYCLES")
+    scene.render.film_transparent = False
+    compat.node_tree_of(scene.world).nodes["Background"].inputs["Color"].default_value = (0.05, 0.15, 0.5, 1)
+    bpy.ops.object.light_add(type="SUN")
+    bpy.context.object.data.color, bpy.context.object.data.energy = (1, 0.3, 0.05), 3
+    add_material(add_ball())
+    own = scene.styleblit
+    own.color, own.preset, own.palette = "SCENE", "gouache", 0
+    return scene
+
+
+@pytest.mark.parametrize(("view", "exposure"), [("AgX", 0), ("Standard", -1.5)])
+def test_the_paint_has_the_colours_of_the_render_through_its_view_transform(still, view, exposure, tmp_path):
+    still.view_settings.view_transform, still.view_settings.exposure = view, exposure
+    plain, before = own_render(still, tmp_path / "a.png"), snapshot()
+    frame = painted()
+    assert snapshot() == before and (frame[..., 3] == 1).all()
+    assert (
+        apart(frame, plain, MIDDLE) < 4
+        and apart(frame, plain, CORNER) < 4
+        and lab(frame)[CORNER].std((0, 1)).min() > 0.5
+    )
+    bpy.ops.styleblit.setup_compositor()
+    assert np.abs(painted() - frame).max() < 0.01
+
+
+def test_eevee_gives_its_own_toon_shading(still, tmp_path):
+    use_engine(still, "EEVEE")
+    tree = bpy.data.materials["Paint"].node_tree
+    to_rgb, ramp = tree.nodes.new("ShaderNodeShaderToRGB"), tree.nodes.new("ShaderNodeValToRGB")
+    ramp.color_ramp.interpolation, ramp.color_ramp.elements[1].position = "CONSTANT", 0.1
+    ramp.color_ramp.elements[0].color, ramp.color_ramp.elements[1].color = (0.5, 0, 0.5, 1), (0, 0.6, 0.1, 1)
+    for node, to in zip(
+        (tree.nodes["Principled BSDF"], to_rgb, ramp), (to_rgb, ramp, tree.nodes["Material Output"]), strict=True
+    ):
+        tree.links.new(node.outputs[0], to.inputs[0])
+    frame = painted()
+    assert apart(frame, own_render(still, tmp_path / "a.png"), MIDDLE) < 4 and lab(frame)[MIDDLE][..., 1].mean() < -25
+
+
+def test_glass_fog_and_emission_show_as_they_render(still, tmp_path):
+    bpy.data.materials["Paint"].node_tree.nodes["Principled BSDF"].inputs["Transmission Weight"].default_value = 1
+    glow = add_material(add_plane(1.5, (0, 0, -1.5)), "Glow", (0, 0, 0))[1]
+    glow.inputs["Emission Color"].default_value, glow.inputs["Emission Strength"].default_value = (0, 1, 0, 1), 2
+    bpy.ops.mesh.primitive_cube_add(location=(-2, 1.7, 0))
+    tree = add_material(bpy.context.object, "Fog")[0].node_tree
+    tree.links.clear()
+    fog = tree.nodes.new("ShaderNodeEmission")
+    fog.inputs["Color"].default_value = (0.4, 0, 0, 1)
+    tree.links.new(fog.outputs[0], tree.nodes["Material Output"].inputs["Volume"])
+    frame, plain = painted(), own_render(still, tmp_path / "a.png")
+    assert apart(frame, plain, MIDDLE) < 6 and lab(frame)[MIDDLE][..., 1].mean() < -10
+    assert apart(frame, plain, CORNER) < 6 and frame[CORNER][..., 0].mean() > 0.6
+
+
+@pytest.mark.parametrize("source", ["CYCLES", "RASTER"])
+def test_transparent_film_leaves_out_the_sky(still, source):
+    still.render.film_transparent, still.styleblit.guide_source = True, source
+    alpha = painted()[..., 3]
+    assert not alpha[CORNER].any() and (alpha[MIDDLE] == 1).all()
+
+
+def test_every_control_restyles_without_a_render(still, monkeypatch):
+    own, material = still.styleblit, bpy.data.materials["Paint"].styleblit
+    own.stroke_scale = 4
+    painted()
+    edits = [(own, *edit) for edit in {"detail": 0.1, "focus_object": bpy.context.object, "palette": 0.8}.items()]
+    edits += [(own, "unfinished", 0.4), (own, "medium", "PASTEL"), (own, "preset", "oil"), (own, "stroke_scale", 3)]
+    edits += [(material, "detail", 0), (material, "medium", "DRAWING")]
+    with monkeypatch.context() as patch:
+        patch.setattr(jobs, "render", None)
+        for edit in edits:
+            before, material.use_detail = read_pixels(bpy.data.images["StyleBlit"]), edit[0] == material
+            setattr(*edit)
+            assert restyle.restyle(still) and not kept_for(still).note
+            assert not np.array_equal(restyled := read_pixels(bpy.data.images["StyleBlit"]), before), edit
+    assert np.array_equal(restyled, painted())
+
+
+def test_a_material_or_an_object_chooses_its_own_color(still, tmp_path):
+    plain, ball, own = own_render(still, tmp_path / "a.png"), bpy.context.object, still.styleblit
+    use_painting(own, solid((0, 1, 0)))
+    own.light, bpy.data.materials["Paint"].styleblit.color = 0, "PAINTING"
+    frame = painted()
+    assert np.abs(frame[MIDDLE] - (0, 1, 0, 1)).max() < 0.01 and apart(frame, plain, CORNER) < 4
+    own.color, ball.styleblit.color = "PAINTING", "SCENE"
+    frame = painted()
+    assert apart(frame, plain, MIDDLE) < 4
+    assert np.abs(frame[CORNER][..., :3] - Style(solid((0, 1, 0))).paper).max() < 0.05
+
+
+def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
+    near, far = bpy.context.object, add_ball((1.6, 1, -6), 0.4)
+    still.styleblit.focus, still.camera.data.dof.focus_distance = 1, 15.7
+
+    def sharp():
+        painted()
+        kept = kept_for(still)
+        focus = SceneBrief.of(still, live_paintings()).focus.sharpness(*kept.subject)
+        return focus[60, 80], focus[20, 144], focus[0, 0]
+
+    assert sharp() == (0, 1, 0)
+    still.styleblit.focus_object = near
+    assert sharp() == (1, 0, 0)
+    far.parent = near
+    assert sharp() == (1, 1, 0)
+
+
+def shown(scene):
+    bpy.context.view_layer.update()
+    live.changed()
+    return scene.styleblit.shown_color
+
+
+def colour_the_cube():
+    bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs[0].default_value = (0.8, 0.1, 0.1, 1)
+
+
+def test_the_window_starts_a_coloured_scene_with_scene_and_a_script_with_painting(scene):
+    own = scene.styleblit
+    assert shown(scene) == "PAINTING"
+    colour_the_cube()
+    assert (shown(scene), own.color) == ("SCENE", "PAINTING")
+    own.preset = "watercolor"
+    assert shown(scene) == "SCENE"
+    first_color.settle(scene)
+    assert own.color == "SCENE"
+    own.shown_color = "PAINTING"
+    assert (shown(scene), own.color) == ("PAINTING", "PAINTING")
+
+
+@pytest.mark.parametrize("history", ["painted", "set up", "new canvas"])
+def test_a_coloured_scene_with_a_history_stays_with_painting(scene, history, tmp_path):
+    colour_the_cube()
+    if history == "painted":
+        painted()
+    elif history == "set up":
+        scene.styleblit.light = 0.2
+    else:
+        assert shown(scene) == "SCENE" and bpy.ops.styleblit.new_style(size=128) == {"FINISHED"}
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    assert shown(bpy.context.scene) == "PAINTING" and bpy.context.scene.styleblit.version < 4
+
+
+def test_a_saved_style_keeps_its_handling_but_not_the_shots_color(scene, user_folder):
+    own = scene.styleblit
+    own.color, own.medium, own.detail, own.focus = "SCENE", "PASTEL", 0.25, 0.5
+    bpy.ops.styleblit.save_style(name="Chalk")
+    given = Style.load("Chalk").settings.given()
+    assert (given["medium"], given["detail"]) == ("pastel", 0.25) and not {"color", "focus"} & set(given)
+    own.medium, own.detail, own.palette = "OIL", 1, 1
+    bpy.ops.styleblit.use_style(style="Chalk")
+    assert (own.color, own.medium, own.detail, round(own.palette, 3)) == ("SCENE", "PASTEL", 0.25, 0.2)
+
+
+def test_render_hints_at_the_flag_and_paints_as_the_panel_does(scene, tmp_path, capfd):
+    file, output = str(tmp_path / "a.blend"), str(tmp_path / "o.png")
+
+    def hinted(*flags):
+        assert main(["render", file, *flags, "-o", output]) == 0
+        return sum("--color scene" in line for line in capfd.readouterr().err.splitlines())
+
+    use_engine(scene, "CYCLES")
+    bpy.ops.wm.save_as_mainfile(filepath=file)
+    colour_the_cube()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "red.blend"))
+    scene.styleblit.color = "SCENE"
+    expected = painted()
+    assert hinted() == 0
+    file = str(tmp_path / "red.blend")
+    assert (hinted(), hinted("--color", "painting"), hinted("--color", "scene")) == (1, 0, 0)
+    assert np.abs(read_image(output) - expected).max() < 0.01
+    assert main(["render", file, "--color", "scene", "--focus-object", "Nobody", "-o", output]) == 1
+    assert "Nobody" in capfd.readouterr().err
+
+
+def test_the_example_opens_beside_the_users_scene_and_paints(scene):
+    before = sorted(scene.objects.keys())
+    assert bpy.ops.styleblit.open_example() == {"FINISHED"}
+    example = bpy.context.scene
+    assert example != scene and sorted(scene.objects.keys()) == before and example.styleblit.color == "SCENE"
+    example.render.resolution_percentage = 10
+    _, a, b = np.moveaxis(lab(painted()), 2, 0)
+    assert b[:10].mean() < -15 and (a[20:60, 120:136] > 35).mean() > 0.05
+
+
+@needs_shared
+def test_real_scenes_score_as_paintings(scene, tmp_path):
+    scorer, scores = look_tool("painting"), {"oil": [], "gouache": []}
+    for name in ("village", "mage", "room"):
+        bpy.ops.wm.open_mainfile(filepath=str(SHARED / "data" / "scenes" / f"{name}.blend"))
+        own = bpy.context.scene.styleblit
+        own.color = "SCENE"
+        painted()
+        for preset, found in scores.items():
+            own.preset = preset
+            restyle.restyle(bpy.context.scene)
+            write_image(tmp_path / "o.png", read_pixels(bpy.data.images["StyleBlit"]))
+            found.append(scorer.score(tmp_path / "o.png", SHARED / "data" / "scenes" / f"{name}.png"))
+    for found in scores.values():
+        mean = {key: np.mean([score[key] for score in found]) for key in found[0]}
+        assert mean["colour"] <= 5 and mean["features"] >= 0.92 and mean["traced"] <= 0.4, mean
+        assert mean["bare"] <= 0.05 and 1 <= mean["broken"] <= 4 and mean["follow"] >= 0.5, mean

@@ -1,0 +1,173 @@
+"""Painted views and unwraps, in Blender and from its files."""
+
+import math
+import shutil
+
+import bpy
+import numpy as np
+import pytest
+
+from globes import grain, interior, psnr
+from pictures import ROOT
+from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
+from styleblit import Guides, read_image, write_image
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.pass_names import DATA_PASSES, LIT_PASSES
+from styleblit.blender.guides.passes import prepare
+from styleblit.blender.host import jobs
+from styleblit.blender.host.scratch import scratch_copy
+from styleblit.cli.main import main
+
+RED, BLUE = (0.8, 0.2, 0.2), (0.2, 0.2, 0.8)
+
+
+def export(scene, paint=None, **options):
+    """Export a canvas, and paint over its file as another program would."""
+    assert bpy.ops.styleblit.export_view(**options) == {"FINISHED"}
+    path = bpy.path.abspath(scene.styleblit.views[-1].image.filepath)
+    if paint is not None:
+        write_image(path, paint)
+    return read_image(path)
+
+
+def halves(left, right, shape=(120, 160)):
+    return np.where(np.indices(shape)[1][..., None] < shape[1] // 2, left, right).astype(np.float32)
+
+
+def near(pixel, color):
+    return np.abs(pixel[:3] - color).max() < 0.05
+
+
+def test_a_painted_view_comes_back_whole_after_saving_and_serves_other_cameras(scene, tmp_path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    scene.render.film_transparent = True
+    mask, settings = painted()[..., 3] > 0.5, snapshot()[2]
+    canvas = export(scene)
+    assert canvas[mask][:, :3].std() > 0.03 and (canvas[0, 0] == 1).all() and snapshot()[2] == settings
+    assert scene.styleblit.views[0].image.filepath == "//styleblit/shot Frame 1.png"
+    write_image(tmp_path / "styleblit" / "shot Frame 1.png", painting := grain((120, 160), RED))
+    bpy.ops.wm.save_mainfile()
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+    assert psnr(painted(), painting, mask) > 45 and bpy.context.scene.styleblit.version == 2
+    bpy.data.objects["Cube"].rotation_euler = (2, 1, 3)
+    frame = painted()
+    assert near(frame[frame[..., 3] == 1].mean(axis=0), RED)
+    # A second canvas starts from the first, and replaces no file.
+    assert near(export(bpy.context.scene)[frame[..., 3] == 1].mean(axis=0), RED)
+    assert psnr(read_image(tmp_path / "styleblit" / "shot Frame 1.png"), painting, mask) > 45
+    assert main(["render", str(tmp_path / "shot.blend"), "--guide", "uv", "-o", str(tmp_path / "out.png")]) == 0
+    assert psnr(read_image(tmp_path / "out.png"), painting, mask) > 45
+    assert (
+        main(["render", str(ROOT / "tests/stored/format_1.blend"), "--guide", "uv", "-o", str(tmp_path / "o.png")]) == 1
+    )
+
+
+def test_objects_keep_their_paint_when_renamed_copied_or_moved(scene):
+    look_down(scene, ortho=8)
+    first, second = add_ball((-2, 0, 0)), add_ball((2, 0, 0))
+    material, _ = add_material(second)
+    export(scene, halves(RED, BLUE))
+    first.name, first.location.x, second.location.x = "Renamed", 2, -2
+    scene.collection.objects.link(copy := first.copy())
+    copy.location = (0, 2, 0)
+    add_plane(1, (0, -2, 0)).data.materials.append(material)
+    frame = painted()
+    assert near(frame[60, 120], RED) and near(frame[60, 40], BLUE)
+    assert near(frame[20, 80], RED) and near(frame[100, 80], BLUE)
+
+
+def test_a_mesh_without_uvs_is_named_unless_it_has_another_style(scene, user_folder):
+    look_down(scene, ortho=8)
+    add_ball((-2, 0, 0))
+    bare = add_plane(2, (2, 0, 0))
+    bare.name = "Floor ö"
+    bare.data.uv_layers.remove(bare.data.uv_layers[0])
+    with pytest.raises(RuntimeError, match='"Floor ö" has no UV map'):
+        bpy.ops.styleblit.export_view()
+    assert not scene.styleblit.views and not list(user_folder.rglob("*.png"))
+    use_painting(scene.styleblit, halves(RED, RED))
+    scene.styleblit.guide = "UV"
+    with pytest.raises(RuntimeError, match='"Floor ö" has no UV map'):
+        painted()
+    bare.styleblit.preset = "graphite"
+    assert near(painted()[60, 40], RED)
+    bare.styleblit.source = "SCENE"
+    bare.data.uv_layers.new().uv.foreach_set("vector", [0] * 8)
+    assert near(painted()[60, 120], RED)
+
+
+def test_an_unwrap_follows_the_chosen_uv_map_from_the_panel_and_the_command(scene, tmp_path):
+    look_down(scene, ortho=4)
+    mesh = add_plane(2).data
+    for loop in mesh.uv_layers.new(name="Flipped").uv:
+        loop.vector.x = 3 - loop.vector.x
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "plain.blend"), copy=True)
+    use_painting(scene.styleblit, halves(RED, BLUE, (64, 64)))
+    scene.styleblit.guide = "UV"
+    bpy.ops.object.mode_set(mode="EDIT")
+    assert near(painted()[60, 60], RED)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    scene.styleblit.uv_map = "Flipped"
+    assert near(painted()[60, 60], BLUE)
+    scene.styleblit.uv_map = "Typo"
+    with pytest.raises(RuntimeError, match='No mesh has a UV map "Typo"'):
+        painted()
+    write_image(tmp_path / "unwrap.png", halves(RED, BLUE, (64, 64)))
+    flags = ["--style", str(tmp_path / "unwrap.png"), "--guide", "uv", "--uv-map", "Flipped"]
+    assert main(["render", str(tmp_path / "plain.blend"), *flags, "-o", str(tmp_path / "out.png")]) == 0
+    assert near(read_image(tmp_path / "out.png")[60, 60], BLUE)
+
+
+def test_a_view_notices_that_its_mesh_renders_with_another_uv_map(scene):
+    export(scene)
+    bpy.data.objects["Cube"].data.uv_layers.new(name="Other").active_render = True
+    with pytest.raises(RuntimeError, match='"Cube" was painted with its UV map "UVMap"'):
+        painted()
+    scene.styleblit.uv_map = "UVMap"
+    assert painted().any()
+
+
+def test_a_shader_aov_moves_the_paint_that_goes_with_it(scene):
+    look_down(scene, ortho=2)
+    tree = add_material(add_plane(2))[0].node_tree
+    aov, gradient, step = map(tree.nodes.new, ("ShaderNodeOutputAOV", "ShaderNodeTexGradient", "ShaderNodeMath"))
+    aov.aov_name = scene.view_layers[0].aovs.add().name = "Wet Paint"
+    step.operation = "GREATER_THAN"
+    tree.links.new(gradient.outputs[1], step.inputs[0])
+    tree.links.new(step.outputs[0], aov.inputs["Color"])
+    bpy.ops.styleblit.add_guide(name="Wet Paint")
+    export(scene, halves(RED, BLUE))
+    step.inputs[1].default_value = 0.2
+    frame = painted()
+    assert near(frame[60, 15], RED) and near(frame[60, 55], BLUE)
+    bpy.ops.styleblit.add_guide(name="Depth")
+    with pytest.raises(RuntimeError, match='older than the extra guide "Depth"'):
+        painted()
+
+
+def test_every_listed_pass_renders_as_an_extra_guide(scene):
+    names = (*DATA_PASSES, *LIT_PASSES)
+    extra = dict(zip(names, jobs.run(render_guides(scene, Needs(extra=names)))[0].extra, strict=True))
+    assert all(
+        extra[name].std() > 0.01 for name in ("Depth", "Position", "Diffuse Direct", "Ambient Occlusion", "Mist")
+    )
+
+
+def test_blenders_own_multilayer_file_gives_the_same_guides(scene, tmp_path):
+    scene.camera.data.type = "ORTHO"
+    add_ball((0, 2, 0))
+
+    def job():
+        with scratch_copy(scene) as scratch:
+            prepare(scratch)
+            scratch.layer.use_pass_normal = scratch.layer.use_pass_uv = scratch.layer.use_pass_cryptomatte_object = True
+            scratch.scene.cycles.samples, scratch.scene.cycles.filter_width = 1, 0.01
+            shutil.copy((yield from scratch.render("", "passes.exr")), tmp_path)
+
+    jobs.run(job())
+    angles = [math.degrees(angle) for angle in scene.camera.rotation_euler]
+    read = Guides.load(tmp_path / "passes.exr", layer="ViewLayer", space="world", camera_rotation=angles)
+    ours = jobs.run(render_guides(scene, Needs(uv=True)))[0]
+    inside = interior(ours.alpha, 1)
+    assert np.array_equal(read.alpha, ours.alpha) and len(np.unique(read.ids[inside])) == 2
+    assert np.abs(read.normals - ours.normals)[inside].max() < 1e-3 and np.abs(read.uv - ours.uv)[inside].max() < 1e-5

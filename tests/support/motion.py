@@ -1,0 +1,144 @@
+"""Moving scenes, and the motion-compensated difference between their frames."""
+
+import math
+
+import bpy
+import cv2
+import numpy as np
+
+from scenes import add_plane, look_down
+from styleblit import Guides, Settings, stylize
+from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.passes import prepare
+from styleblit.blender.host import jobs
+from styleblit.blender.host.scratch import scratch_copy
+from styleblit.core.io.exr import read_exr
+
+
+def key(owner, path, first, per_frame):
+    """Animate a vector at a steady rate."""
+    for frame in range(-1, 130):
+        setattr(owner, path, np.add(first, np.multiply(per_frame, frame - 1)))
+        owner.keyframe_insert(path, frame=frame)
+
+
+def add_monkey():
+    bpy.ops.mesh.primitive_monkey_add(size=3.4, rotation=(-1.3, 0.3, 0))
+    bpy.ops.object.shade_smooth()
+    bpy.context.object.modifiers.new("Smooth", "SUBSURF")
+    return bpy.context.object
+
+
+def add_arm():
+    bpy.ops.mesh.primitive_uv_sphere_add(segments=48, ring_count=48)
+    bpy.ops.object.shade_smooth()
+    arm = bpy.context.object
+    upper, lower = arm.vertex_groups.new(name="Bone"), arm.vertex_groups.new(name="Lower")
+    for vertex in arm.data.vertices:
+        x, y, z = vertex.co
+        vertex.co = (z * 2.6, y * 0.9, -x * 0.9)
+        weight = min(max(z * 1.5 + 0.5, 0), 1)
+        upper.add([vertex.index], 1 - weight, "REPLACE")
+        lower.add([vertex.index], weight, "REPLACE")
+    bpy.ops.object.armature_add(enter_editmode=True)
+    rig = bpy.context.object
+    rig.data.edit_bones.new("Lower").tail = (0, 1, 0)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    arm.modifiers.new("Rig", "ARMATURE").object = rig
+    rig.pose.bones["Lower"].rotation_mode = "XYZ"
+    key(rig.pose.bones["Lower"], "rotation_euler", (0, 0, 0.2), np.radians((0, 1, 2)))
+
+
+def build(scene, shot, height=270):
+    """Set up one of SHOTS under a sun."""
+    look_down(scene)
+    scene.render.resolution_x, scene.render.resolution_y = height * 4 // 3, height
+    bpy.ops.object.light_add(type="SUN", rotation=(-0.6, 0.5, 0))
+    if shot == "slide":
+        key(add_monkey(), "location", (0, 0, 0), (0.047, 0.013, 0))
+    elif shot == "slide flat":
+        bpy.ops.mesh.primitive_cube_add(size=2.6, rotation=(0.6, 0.7, 0.2))
+        key(bpy.context.object, "location", (0, 0, 0), (0.047, 0.013, 0))
+    elif shot == "pan":
+        add_plane(40, (0, 0, -1.5))
+        bpy.ops.mesh.primitive_cube_add(size=1.5, location=(2.4, 0, 0), rotation=(0.6, 0.7, 0.2))
+        add_monkey().location.x = -1
+        key(scene.camera, "rotation_euler", (0, 0, 0), (0, math.radians(0.25), 0))
+    elif shot == "turntable":
+        key(add_monkey(), "rotation_euler", (-1.3, 0.3, 0), (0, math.radians(1), 0))
+    elif shot == "zoom":
+        add_monkey()
+        key(scene.camera, "location", (0, 0, 10), (0, 0, -0.05))
+    elif shot == "bend":
+        add_arm()
+
+
+SHOTS = ("slide", "slide flat", "pan", "turntable", "bend", "zoom")
+
+
+def guides_at(scene, frame):
+    scene.frame_set(frame)
+    return jobs.run(render_guides(scene, Needs(uv=True, surface=True, depth=True, light_samples=8)))[0]
+
+
+def head_at(scene, yaw, roll=0, size=900):
+    """The guides of a head that is turned, from a camera that is rolled, by some degrees."""
+    look_down(scene)
+    scene.render.resolution_x, scene.render.resolution_y = size, size * 3 // 4
+    head = add_monkey()
+    head.rotation_euler, head.scale = (-math.pi / 2, math.radians(yaw), 0), (1.3,) * 3
+    head.modifiers[0].render_levels, scene.camera.rotation_euler.z = 3, math.radians(roll)
+    return guides_at(scene, 1)
+
+
+def paint_over_head(guides, style):
+    """A generated stand-in for an artist's painting over the head: one sphere's strokes, and eyes."""
+    painting = stylize(style, Guides(guides.normals, guides.alpha, point_sampled=True), Settings(background="paper"))
+    x, y, z = np.moveaxis(guides.surface, 2, 0)
+    away = np.where(y < 0.2, np.hypot(np.abs(x - 0.5) - 0.13, (z - 0.63) * 0.72), 1)
+    for radius, color in ((0.046, (0.96, 0.93, 0.85)), (0.028, (0.15, 0.4, 0.45)), (0.014, (0.05, 0.05, 0.08))):
+        cover = cv2.GaussianBlur((away < radius) * 0.92, (0, 0), 0.8)[..., None]
+        painting[..., :3] += (color - painting[..., :3]) * cover
+    return painting
+
+
+def flow_at(scene, frame):
+    """Where each pixel was a frame earlier, from Cycles' Vector pass, which the product does not use."""
+
+    def job():
+        with scratch_copy(scene) as scratch:
+            prepare(scratch)
+            scratch.layer.use_pass_vector, scratch.scene.cycles.samples, scratch.scene.cycles.filter_width = (
+                True,
+                1,
+                0.01,
+            )
+            return read_exr((yield from scratch.render("", "flow.exr")))
+
+    scene.frame_set(frame)
+    channels = jobs.run(job())
+    dx, dy = (next(value for name, value in channels.items() if name.endswith(f"Vector.{axis}")) for axis in "XY")
+    rows, columns = np.indices(dx.shape, np.float32)
+    return columns + dx, rows - dy
+
+
+def difference(style, settings, guides, flows, first):
+    """The mean difference between consecutive frames in 8-bit levels, along the motion, inside the objects."""
+    frames = [stylize(style, each, settings, frame=first + i)[..., :3] for i, each in enumerate(guides)]
+    means = []
+    for before, after, each, flow in zip(frames, frames[1:], guides[1:], flows, strict=False):
+        inside = cv2.erode(each.alpha, np.ones((9, 9)), borderValue=0) > 0
+        means.append(np.abs(cv2.remap(before, *flow, cv2.INTER_CUBIC) - after)[inside].mean() * 255)
+    return np.mean(means)
+
+
+def measure(scene, styles, settings, flickers, frames=(2, 3, 4)):
+    """For each style and flicker, the difference as a share of that at Flicker 1."""
+    guides, flows = [guides_at(scene, frame) for frame in frames], [flow_at(scene, frame) for frame in frames[1:]]
+    values = np.array(
+        [
+            [difference(style, settings.replace(flicker=f), guides, flows, frames[0]) for f in (*flickers, 1)]
+            for style in styles
+        ]
+    )
+    return values[:, :-1] / values[:, -1:]
