@@ -1,4 +1,4 @@
-"""Make the pictures in docs/images, all but the screenshots: `python -m tools.doc_pictures`."""
+"""Make the pictures in docs/images, all but the screenshots and the settings' strips: `python -m tools.doc_pictures`."""
 
 import math
 import sys
@@ -27,7 +27,6 @@ from styleblit import (
 )
 from styleblit.blender.guides.cycles import Needs, render_guides
 from styleblit.blender.host import jobs
-from styleblit.cli import demo_landscape, demo_scene
 from styleblit.cli.main import main as command
 from styleblit.core.common.captions import caption
 from styleblit.core.common.filters import resize
@@ -55,38 +54,11 @@ def save(name: str, picture: Any) -> None:
 
 
 def stills() -> None:
-    """The demo's pictures, and the still life under each main setting."""
+    """The demo's pictures."""
     with tempfile.TemporaryDirectory() as folder:
         command(["demo", "-o", folder])
         for path in Path(folder).glob("*.png"):
             save(path.stem, cv2.imread(str(path)))
-    guides, _ = demo_scene.load(step=2)
-    cases = {
-        "Light 0": ("pastel", Settings(light=0)),
-        "Light 1": ("pastel", Settings(light=1)),
-        "Graphite, Tint 1": ("graphite", Settings(tint=1)),
-        "Rough Edges 1, Outline 3": ("watercolor", Settings(roughness=1, outline=3)),
-    }
-    frames = {text: stylize(Style.load(name), guides, settings) for text, (name, settings) in cases.items()}
-    save("settings", np.hstack([labelled(frame[40:400, 170:560], text) for text, frame in frames.items()]))
-
-
-def scene_settings() -> None:
-    """The landscape under each main setting of scene colour."""
-    guides, _ = demo_landscape.load()
-    assert guides.ids is not None
-    guides.focus = np.isin(guides.ids, guides.ids[150:480, 1062]).astype(np.float32)
-    cases = {
-        "Detail 0": ("oil", Settings(detail=0)),
-        "Focus 1, on the lighthouse": ("gouache", Settings(focus=1)),
-        "Palette 0.8": ("pastel", Settings(palette=0.8)),
-        "Unfinished 0.4": ("watercolor", Settings(unfinished=0.4)),
-    }
-    cards = [
-        labelled(resize(stylize(Style.load(name), guides, settings.replace(color="scene")), 800, 450), text)
-        for text, (name, settings) in cases.items()
-    ]
-    save("scene_settings", np.vstack([np.hstack(cards[:2]), np.hstack(cards[2:])]))
 
 
 def flicker_loop() -> None:
@@ -162,7 +134,6 @@ def main() -> None:
     styleblit.register()
     try:
         stills()
-        scene_settings()
         flicker_loop()
         painted_view()
         any_painting()

@@ -31,7 +31,7 @@ from styleblit import (
 from styleblit.cli import demo_landscape, demo_scene
 from tools.doc_pictures import IMAGES, SOURCES, labelled, save
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import faces
 
 Picture = NDArray[Any]
@@ -279,7 +279,7 @@ STRIPS: dict[str, Cases] = {
     "any_patch_size": any_painting(CUP, sweep("Patch Size", "patch_size", 1, 11), structure=0.2),
     "any_structure": any_painting(CUP, sweep("Structure", "structure", 0, 1)),
     "any_auto_tones": any_painting(CUP, {"Auto Tones off": {"auto_tones": False}, "Auto Tones on": {}}, exposure=0.4),
-    "any_piece_size": any_painting(CUP, sweep("Piece Size", "threshold", 10, 200)),
+    "any_chunk_size": any_painting(CUP, sweep("Chunk Size", "threshold", 10, 200)),
 }
 
 
