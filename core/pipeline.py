@@ -16,7 +16,7 @@ from .finish.edges import finish_edges
 from .finish.tinting import Tint
 from .guides.guides import Guides
 from .plan.parts import AnyStyle, Parts, Plan, plan_frame
-from .plan.way import Layer, Task, Way
+from .plan.way import PlacedStrokes, Task, Way
 from .settings import Settings
 from .sphere.way import SphereWay
 from .styles.style import Style
@@ -28,7 +28,7 @@ def _ways(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> 
         yield SphereWay(guides, plan, settings)
     for number, coat in enumerate(plan.coats):
         if not isinstance(coat.style, Style) and (plan.coat_of == number).any():
-            yield coat.style.way(plan.share(number, guides))
+            yield coat.style.way(plan.portion(number, guides))
     yield Tint(guides, plan)
     if plan.spheres("scene"):
         from .scene.way import SceneWay  # with SciPy, which the other ways do without
@@ -51,8 +51,8 @@ def frame_task(
     clock, plan = clock_at(when, own), plan_frame(style, guides, own, parts or {})
     with_sky = own.color == "scene" and isinstance(style, Style) and own.background == "auto" and backdrop is None
 
-    def finish(frame: Array, layers: list[Layer]) -> None:
-        finish_edges(frame, layers, guides, plan, own, clock, opaque=has_background(style, own, backdrop))
+    def finish(frame: Array, placed: list[PlacedStrokes]) -> None:
+        finish_edges(frame, placed, guides, plan, own, clock, opaque=has_background(style, own, backdrop))
         lay_on_render(frame, guides, plan, everywhere=own.background == "render")
         on_paper = with_sky and guides.render is not None and guides.render[..., 3].min() == 1
         lay_on_background(frame, style, own.replace(background="paper") if on_paper else own, backdrop)
@@ -87,8 +87,8 @@ def source_coordinates(
     They count pixels of that pixel's own painting; those of a sphere are scaled to the stroke size.
     """
     sources = np.full((*guides.shape, 2), -1, np.int32)
-    for layer in complete(frame_task(style, guides, settings, parts, None, frame).place()):
-        if layer.write_sources is None:
+    for strokes in complete(frame_task(style, guides, settings, parts, None, frame).place()):
+        if strokes.write_sources is None:
             raise StyleBlitError("In the scene's colors strokes overlap, so a pixel has no one source")
-        layer.write_sources(sources)
+        strokes.write_sources(sources)
     return sources

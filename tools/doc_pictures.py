@@ -1,4 +1,4 @@
-"""Make the pictures in docs/images, all but the screenshots and the settings' strips: `python -m tools.doc_pictures`."""
+"""Make the pictures in docs/images, but for screenshots and the settings' strips: `python -m tools.doc_pictures`."""
 
 import math
 import sys

@@ -12,17 +12,17 @@ from ..common.noise import Hand
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..plan.parts import Plan, block_size
-from ..plan.way import Layer
+from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from .outlines import plan_ink
 from .pixel_art import snap_to_blocks
 from .rough_edges import plan_spill, roughen
 
 
-def _smooth(frame: Array, layers: list[Layer], guides: Guides, plan: Plan, *, opaque: bool) -> None:
-    packed = next((layer.target for layer in layers if layer.target is not None), None)
+def _smooth(frame: Array, placed: list[PlacedStrokes], guides: Guides, plan: Plan, *, opaque: bool) -> None:
+    packed = next((strokes.target for strokes in placed if strokes.target is not None), None)
     target = packed or plain_target(guides.normals, guides.alpha, plan.regions, plan.coat_of)
-    masks = [layer.exact for layer in layers if layer.exact is not None and layer.exact.any()]
+    masks = [strokes.exact for strokes in placed if strokes.exact is not None and strokes.exact.any()]
     before = frame.copy() if masks else frame
     antialias(frame, target, bool(plan.spheres("scene")) or not ((guides.alpha > 0) & (guides.alpha < 1)).any())
     for exact in masks:
@@ -30,19 +30,26 @@ def _smooth(frame: Array, layers: list[Layer], guides: Guides, plan: Plan, *, op
 
 
 def finish_edges(
-    frame: Array, layers: list[Layer], guides: Guides, plan: Plan, settings: Settings, clock: Clock, *, opaque: bool
+    frame: Array,
+    placed: list[PlacedStrokes],
+    guides: Guides,
+    plan: Plan,
+    settings: Settings,
+    clock: Clock,
+    *,
+    opaque: bool,
 ) -> None:
     """Change a frame in place. It is `opaque` if a background is to follow."""
     blocks: list[float] = [block_size(coat.style, coat.settings, guides.shape[0]) for coat in plan.coats]
     sharp = frame.copy() if any(blocks) else frame
     if guides.point_sampled or plan.spheres("scene"):
-        _smooth(frame, layers, guides, plan, opaque=opaque)
+        _smooth(frame, placed, guides, plan, opaque=opaque)
     inked = plan.per_region([not block for block in blocks]) > 0
     # Strokes in the scene's colours run over by themselves.
     rough = inked & (plan.per_region([coat.color != "scene" for coat in plan.coats]) > 0)
-    for layer in layers:
-        if layer.outlined is not None:
-            inked &= ~layer.outlined
+    for strokes in placed:
+        if strokes.outlined is not None:
+            inked &= ~strokes.outlined
     hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, clock))
     given = rough.tobytes(), inked.tobytes(), settings.seed, clock
 

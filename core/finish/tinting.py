@@ -8,7 +8,7 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
-from ..plan.way import Layer
+from ..plan.way import PlacedStrokes
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,9 @@ class Tint:
     guides: Guides
     plan: Plan
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
-        return Layer(self._paint, write_sources=lambda _: None)
+        return PlacedStrokes(self._paint, write_sources=lambda _: None)
 
     def _paint(self, frame: Array) -> None:
         amounts = [0 if coat.color == "scene" else coat.settings.tint for coat in self.plan.coats]

@@ -13,7 +13,7 @@ from ...kernels.layout import BORDER, NONE, plane_shape
 from ..common.color import Array
 from ..errors import StyleBlitError
 from ..guides.ids import run_starts
-from ..plan.parts import Share
+from ..plan.parts import Portion
 from ..settings import Settings
 from .similar import ROOM
 from .way import Aimed
@@ -31,20 +31,20 @@ def layers_of(settings: Settings) -> tuple[str, float]:
     return "single" if settings.pixel_art else settings.method, settings.split
 
 
-def blank_aim(share: Share, channels: Array, *, spotted: bool = True) -> Aim:
+def blank_aim(portion: Portion, channels: Array, *, spotted: bool = True) -> Aim:
     """Return the planes for a frame in which nothing is painted yet. Unless `spotted`, its pixels will get no spots."""
-    shape = plane_shape(*share.regions.shape)
+    shape = plane_shape(*portion.regions.shape)
     u, v, tone = pool.empty((3, *shape), np.float32) if spotted else pool.full((3, *shape), 0, np.float32)
     return Aim(pool.full(shape, NONE, np.int32), u, v, tone.view(np.int32), channels)
 
 
-def seen_in(share: Share, name: str, owners: Array, *, by_surface: bool = False) -> Seen:
+def seen_in(portion: Portion, name: str, owners: Array, *, by_surface: bool = False) -> Seen:
     """Return the guides that a UV lookup reads."""
-    guides = share.guides
+    guides = portion.guides
     if guides.uv is None:
         raise StyleBlitError(f"{name} is placed by texture coordinates, but the guides hold no UVs")
     surface = guides.surface if by_surface and guides.surface is not None else np.zeros((*guides.shape, 0), np.float32)
-    return Seen(guides.uv, guides.normals, surface, share.regions, owners.astype(np.int32))
+    return Seen(guides.uv, guides.normals, surface, portion.regions, owners.astype(np.int32))
 
 
 def _number_segments(keys: Array, regions: Array) -> Array:
@@ -59,25 +59,25 @@ def _number_segments(keys: Array, regions: Array) -> Array:
 
 
 def aimed_at_spots(
-    share: Share, frame: Array, aim: Aim, seen: Seen, picture: Picture, similar: Similar, corners: Array,
-    *, height: int, scale: float, follow: float, kept: Array | None = None,
+    portion: Portion, frame: Array, aim: Aim, seen: Seen, picture: Picture, similar: Similar, corners: Array,
+    *, height: int, scale: float, follow: float, exact: Array | None = None,
 ) -> Aimed:  # fmt: skip
     """Finish a frame whose spots are found. `height` is the painting's; see `Strokes` for the rest."""
-    regions, method = _number_segments(aim.region, share.regions), layers_of(share.settings)[0]
+    regions, method = _number_segments(aim.region, portion.regions), layers_of(portion.settings)[0]
     strokes = Strokes(
         scale=scale,
         follow=follow,
-        size=share.size,
+        size=portion.size,
         strictness=1 / max(height / _LEVELS, _FINEST),
-        threshold=float(share.settings.threshold),
+        threshold=float(portion.settings.threshold),
         tolerance=_TOLERANCE[method],
-        free_level=round(math.log2(max(1.5 * ROOM * height * share.size / scale, 24))),
-        scatter=share.settings.scatter > 0,
-        gliding=share.guides.surface is not None and not share.settings.pixel_art,
+        free_level=round(math.log2(max(1.5 * ROOM * height * portion.size / scale, 24))),
+        scatter=portion.settings.scatter > 0,
+        gliding=portion.guides.surface is not None and not portion.settings.pixel_art,
     )
     owners = seen.owners[regions]
 
     def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
         look_up_spots(chunks, seeds, repainted, level, aim, picture, strokes, similar, owners, frame)
 
-    return Aimed(picture, aim, regions, look_up, corners, method != "single", kept)
+    return Aimed(picture, aim, regions, look_up, corners, method != "single", exact)

@@ -11,7 +11,7 @@ import numpy as np
 from ..common.color import Array, luma
 from ..errors import StyleBlitError
 from ..io.images import as_rgba
-from ..plan.parts import Share
+from ..plan.parts import Portion
 from ..settings import Color, Settings
 from ..styles.style import paper_for
 from .way import Aimed, GuidedWay
@@ -40,16 +40,16 @@ class GuidedStyle(abc.ABC):
         self._colors = solid[:: len(solid) // 4096 + 1]
 
     @abc.abstractmethod
-    def aim(self, share: Share, frame: Array) -> Aimed:
+    def aim(self, portion: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
 
     @abc.abstractmethod
     def _contents(self) -> Iterable[object]:
         """Yield the arrays and plain values that decide the paint."""
 
-    def way(self, share: Share) -> GuidedWay:
-        """Return what paints a share of a frame in this style."""
-        return GuidedWay(self, share)
+    def way(self, portion: Portion) -> GuidedWay:
+        """Return what paints a portion of a frame in this style."""
+        return GuidedWay(self, portion)
 
     def backdrop(self) -> Array | None:
         """Return the painting's own background as RGBA, if it has one."""

@@ -16,7 +16,7 @@ from ..common.color import Array
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..guides.ids import numbered
-from ..plan.parts import Share
+from ..plan.parts import Portion
 from .channels import Channels
 from .picture import Page, build_picture, stack, tops
 from .similar import Painted, build_similar
@@ -109,29 +109,29 @@ class PaintedViews(GuidedStyle):
         painted = Painted(marks["owner"], places, normals, trust)
         return build_similar(self._picture(method, split), painted, len(self.ids), len(self.views[0].mask))
 
-    def _owners(self, share: Share) -> Array:
+    def _owners(self, portion: Portion) -> Array:
         """Return each region's number among the painted objects, or their count if it is none of them."""
         if all(view.guides.ids is None for view in self.views):
-            return np.zeros_like(share.ids)
-        if share.guides.ids is None and len(self.ids) > 1:
+            return np.zeros_like(portion.ids)
+        if portion.guides.ids is None and len(self.ids) > 1:
             raise StyleBlitError(f"{self.name} has ids for its objects, but the frame's guides have none")
-        ids = self.ids[:1] if share.guides.ids is None else share.ids
-        if aliases := share.guides.painted_as:
+        ids = self.ids[:1] if portion.guides.ids is None else portion.ids
+        if aliases := portion.guides.painted_as:
             ids = np.array([aliases.get(number, number) for number in ids.tolist()]).astype(np.int32)
         owners = np.searchsorted(self.ids, ids)
         return np.where(self.ids[owners.clip(max=len(self.ids) - 1)] == ids, owners, len(self.ids))
 
-    def aim(self, share: Share, frame: Array) -> Aimed:
+    def aim(self, portion: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        guides, layers, index = share.guides, layers_of(share.settings), self._surveyed[0]
+        guides, layers, index = portion.guides, layers_of(portion.settings), self._surveyed[0]
         by_surface = all(each.surface is not None for each in (guides, *(view.guides for view in self.views)))
-        seen = seen_in(share, self.name, self._owners(share), by_surface=by_surface)
+        seen = seen_in(portion, self.name, self._owners(portion), by_surface=by_surface)
         picture, similar = self._picture(*layers), self._similar(*layers, by_surface)
-        aim, height = blank_aim(share, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
-        kept = view_spots(aim, frame, seen, picture, similar, index, float(max(share.settings.threshold, 1)))
+        aim, height = blank_aim(portion, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
+        exact = view_spots(aim, frame, seen, picture, similar, index, float(max(portion.settings.threshold, 1)))
         return aimed_at_spots(
-            share, frame, aim, seen, picture, similar, index.corners,
-            height=height, scale=height / guides.shape[0], follow=_FOLLOW, kept=kept,
+            portion, frame, aim, seen, picture, similar, index.corners,
+            height=height, scale=height / guides.shape[0], follow=_FOLLOW, exact=exact,
         )  # fmt: skip
 
     @functools.cached_property

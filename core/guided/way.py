@@ -19,9 +19,9 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
-from ..plan.parts import Share
+from ..plan.parts import Portion
 from ..plan.seeds import Anchors, seed_levels
-from ..plan.way import Layer
+from ..plan.way import PlacedStrokes
 from ..settings import Settings
 
 
@@ -40,7 +40,7 @@ class Aimed:
     #: Whether the detail goes over a base layer.
     layered: bool
     #: The pixels that a painted view shows just as they are.
-    kept: Array | None = None
+    exact: Array | None = None
 
 
 class Aiming(Protocol):
@@ -48,7 +48,7 @@ class Aiming(Protocol):
 
     settings: Settings
 
-    def aim(self, share: Share, frame: Array) -> Aimed:
+    def aim(self, portion: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
 
 
@@ -56,7 +56,7 @@ class Aiming(Protocol):
 class Chunks:
     """The chunks of one style in one frame."""
 
-    share: Share
+    portion: Portion
     aimed: Aimed
     #: The nearest-neighbour field: a plane of each pixel's number in `chunks`, or NONE.
     nnf: Array
@@ -64,9 +64,9 @@ class Chunks:
 
     def compose(self, frame: Array) -> None:
         """Paint it into the frame that `match_chunks` was given."""
-        aimed, settings = self.aimed, self.share.settings
+        aimed, settings = self.aimed, self.portion.settings
         blend = 0 if settings.pixel_art or settings.method == "lit_sphere" else settings.blend
-        alpha = self.share.guides.alpha
+        alpha = self.portion.guides.alpha
         compose(frame, self.nnf, aimed.aim.region, aimed.picture, self.chunks, alpha, aimed.layered, blend)
 
     def write_sources(self, sources: Array) -> None:
@@ -74,22 +74,22 @@ class Chunks:
         write_sources(sources, self.nnf, self.aimed.picture, self.chunks, self.aimed.corners)
 
 
-def _top_level(share: Share) -> int:
-    settings, guides = share.settings, share.guides
+def _top_level(portion: Portion) -> int:
+    settings, guides = portion.settings, portion.guides
     if settings.method == "lit_sphere" and not settings.pixel_art:
         return 0
     # A level smaller on surfaces, as these slip under the far side of a large chunk.
-    spacing = guides.shape[0] * share.size / (8 if guides.surface is None else 16)
+    spacing = guides.shape[0] * portion.size / (8 if guides.surface is None else 16)
     return settings.levels or min(max(round(math.log2(spacing)), 5), 10)
 
 
-def match_chunks(style: Aiming, share: Share, clock: Clock, frame: Array) -> Chunks:
-    """Give every pixel of the share a chunk, and write its base layer into `frame`."""
-    aimed, guides, seed = style.aim(share, frame), share.guides, share.settings.seed
+def match_chunks(style: Aiming, portion: Portion, clock: Clock, frame: Array) -> Chunks:
+    """Give every pixel of the portion a chunk, and write its base layer into `frame`."""
+    aimed, guides, seed = style.aim(portion, frame), portion.guides, portion.settings.seed
     region = aimed.aim.region
-    anchors = None if guides.surface is None else Anchors(guides.surface, share.ids[aimed.regions])
+    anchors = None if guides.surface is None else Anchors(guides.surface, portion.ids[aimed.regions])
     nnf, tables, count = pool.full(region.shape, NONE, np.int32), [np.empty(0, CHUNK)], 0
-    for pending, seeds, level, reach in seed_levels(region, _top_level(share), seed, anchors):
+    for pending, seeds, level, reach in seed_levels(region, _top_level(portion), seed, anchors):
         seeds = seeds if level else pixel_seeds(region, pending, seed)
         chunks, keys = np.empty(len(seeds), CHUNK), seeds["key"].copy()
         if clock.now:
@@ -110,7 +110,7 @@ def match_chunks(style: Aiming, share: Share, clock: Clock, frame: Array) -> Chu
             nnf[seeds["y"].astype(np.intp) + BORDER, seeds["x"].astype(np.intp) + BORDER] = seeds["number"] + count
         tables.append(chunks)
         count += len(chunks)
-    return Chunks(share, aimed, nnf, np.concatenate(tables))
+    return Chunks(portion, aimed, nnf, np.concatenate(tables))
 
 
 @dataclass(frozen=True)
@@ -118,18 +118,18 @@ class GuidedWay:
     """One style that is placed by UVs or by any guides."""
 
     style: Aiming
-    share: Share
+    portion: Portion
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
-        chunks = match_chunks(self.style, self.share, clock, frame)
-        return Layer(chunks.compose, chunks.write_sources, exact=chunks.aimed.kept)
+        chunks = match_chunks(self.style, self.portion, clock, frame)
+        return PlacedStrokes(chunks.compose, chunks.write_sources, exact=chunks.aimed.exact)
 
 
 def match_alone(style: Aiming, guides: Guides, clock: Clock, frame: Array) -> Chunks:
     """Match a whole frame as one region, with the style's own settings."""
     regions = np.zeros(guides.shape, np.int32)
-    return match_chunks(style, Share(guides, regions, np.zeros(1, np.int32), style.settings, 1.0), clock, frame)
+    return match_chunks(style, Portion(guides, regions, np.zeros(1, np.int32), style.settings, 1.0), clock, frame)
 
 
 def paint_alone(style: Aiming, guides: Guides) -> Array:

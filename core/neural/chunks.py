@@ -16,7 +16,7 @@ from ..guided.spotted import blank_aim
 from ..guided.style import GuidedStyle
 from ..guided.way import Aimed, match_alone
 from ..guides.guides import Guides
-from ..plan.parts import Share
+from ..plan.parts import Portion
 from .methods import Matched
 from .pyramid import Pyramid
 from .settings import NeuralSettings
@@ -45,12 +45,12 @@ class _Matches(GuidedStyle):
     def _contents(self) -> Iterable[object]:
         return self._painting.rgb, self._guide, self._matched.matches
 
-    def aim(self, share: Share, frame: Array) -> Aimed:
+    def aim(self, portion: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        painting, matched, (height, width) = self._painting, self._matched, share.regions.shape
+        painting, matched, (height, width) = self._painting, self._matched, portion.regions.shape
         picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(self._guide)]))
-        aim = blank_aim(share, _channels(share.guides.extra[0]), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = share.regions
+        aim = blank_aim(portion, _channels(portion.guides.extra[0]), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = portion.regions
         by_color = tree_lookup(self._guide[painting.mask] * 255, np.flatnonzero(picture.cell != NONE))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
         patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
@@ -59,7 +59,7 @@ class _Matches(GuidedStyle):
         numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
         fair = max(height * width / np.count_nonzero(painting.mask), 1)
         crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
-        threshold, sway = float(share.settings.threshold), _SWAY * max(height, width)
+        threshold, sway = float(portion.settings.threshold), _SWAY * max(height, width)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)
@@ -94,9 +94,9 @@ def copy_chunks(
     }
     guides = Guides(alpha=np.ones(picture.mask.shape, np.float32), extra=[wanted])
     frame, copied = np.empty((2, *guides.shape, 4), np.float32)
-    layer = match_alone(_Matches(painting, offered, matched, engine), guides, clock, frame)
-    layer.compose(frame)
-    replace(layer, aimed=replace(layer.aimed, picture=plain_picture(offered, painting.mask))).compose(copied)
+    chunks = match_alone(_Matches(painting, offered, matched, engine), guides, clock, frame)
+    chunks.compose(frame)
+    replace(chunks, aimed=replace(chunks.aimed, picture=plain_picture(offered, painting.mask))).compose(copied)
     left = wanted - copied[..., :3]
     frame[..., :3] += layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
     frame[..., 3] = picture.alpha

@@ -11,7 +11,7 @@ from ..common.timing import Clock, clock_at
 from ..common.work import Work, part
 from ..errors import check_kinds
 from ..io.images import as_rgba
-from ..plan.way import Layer, Task
+from ..plan.way import PlacedStrokes, Task
 from . import vgg
 from .chunks import copy_chunks
 from .guide import Palette
@@ -65,7 +65,7 @@ class NeuralWay:
     style: NeuralStyle
     settings: NeuralSettings
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         settings = self.settings
         picture = Pyramid(frame, max(frame.shape[:2]) / settings.size, measured=settings.auto_tones)
         painting, done = self.style.on(picture, settings.stroke_scale), _MATCHING[settings.method, settings.decoding][1]
@@ -83,7 +83,7 @@ class NeuralWay:
         def paint(frame: Array) -> None:
             frame[...] = copy_chunks(picture, wanted, painting, offered, matched, layered, settings, clock)
 
-        return Layer(paint)
+        return PlacedStrokes(paint)
 
 
 def neural_task(style: NeuralStyle, picture: Array, settings: NeuralSettings, when: int | Clock) -> Task:

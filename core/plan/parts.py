@@ -20,7 +20,7 @@ _DIRECT_IDS = 1 << 16
 
 
 @dataclass(frozen=True)
-class Share:
+class Portion:
     """The part of a frame that one style is to paint."""
 
     guides: Guides
@@ -50,8 +50,8 @@ class OtherStyle(Protocol):
     def backdrop(self) -> Array | None:
         """Return the painting's own background as RGBA, if it has one."""
 
-    def way(self, share: Share) -> Way:
-        """Return what paints a share of a frame in this style."""
+    def way(self, portion: Portion) -> Way:
+        """Return what paints a portion of a frame in this style."""
 
 
 AnyStyle = Style | OtherStyle
@@ -124,12 +124,12 @@ class Plan:
         spread: Array = np.array([*by_coat, 0], np.float32)[self.coat_of]
         return spread
 
-    def share(self, number: int, guides: Guides) -> Share:
+    def portion(self, number: int, guides: Guides) -> Portion:
         """Return the part of the frame that has one coat."""
         settings, wanted, height = self.coats[number].settings, self.coat_of == number, guides.shape[0]
         regions = self.regions if wanted.all() else np.where(wanted[self.regions], self.regions, NONE)
         regions = regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
-        return Share(
+        return Portion(
             guides, regions, self.ids, settings, settings.diameter_for(height) / Settings().diameter_for(height)
         )
 

@@ -11,7 +11,7 @@ from ..common.work import Work, complete
 
 
 @dataclass(frozen=True)
-class Layer:
+class PlacedStrokes:
     """One way's strokes in one frame, in their places."""
 
     #: Paints them into the frame. It must write every pixel that the way was given.
@@ -27,9 +27,9 @@ class Layer:
 
 
 class Way(Protocol):
-    """A way to paint, which has been given its styles, its settings and its share of one frame."""
+    """A way to paint, which has been given its styles, its settings and its portion of one frame."""
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         """Choose the strokes. No way has painted yet: the frame is blank, or is the picture to paint over."""
 
 
@@ -42,29 +42,29 @@ class Task:
     clock: Clock
     #: From the bottom up.
     ways: Sequence[Way]
-    #: Given the frame and its layers, it adds edges and a background.
-    finisher: Callable[[Array, list[Layer]], None] | None = None
+    #: Given the frame and its strokes, it adds edges and a background.
+    finisher: Callable[[Array, list[PlacedStrokes]], None] | None = None
 
-    def place(self) -> Work[list[Layer]]:
+    def place(self) -> Work[list[PlacedStrokes]]:
         """Have each way choose its strokes."""
-        layers = []
+        placed = []
         for way in self.ways:
-            layers.append((yield from way.place(self.frame, self.clock)))
-        return layers
+            placed.append((yield from way.place(self.frame, self.clock)))
+        return placed
 
-    def paint(self, layers: list[Layer]) -> None:
+    def paint(self, placed: list[PlacedStrokes]) -> None:
         """Paint those."""
-        for layer in layers:
-            layer.paint(self.frame)
+        for strokes in placed:
+            strokes.paint(self.frame)
 
-    def finish(self, layers: list[Layer]) -> None:
+    def finish(self, placed: list[PlacedStrokes]) -> None:
         """Finish the frame."""
         if self.finisher is not None:
-            self.finisher(self.frame, layers)
+            self.finisher(self.frame, placed)
 
     def run(self, progress: Callable[[float], object] | None = None) -> Array:
         """Do all three, and return the frame."""
-        layers = complete(self.place(), progress)
-        self.paint(layers)
-        self.finish(layers)
+        placed = complete(self.place(), progress)
+        self.paint(placed)
+        self.finish(placed)
         return self.frame

@@ -33,7 +33,7 @@ def checked(face: Array, name: object = "The landmarks") -> Array:
         raise StyleBlitError(f"{name} must be {COUNT} finite points of x and y, not an array of {points.shape}")
     spread = np.linalg.eigvalsh(np.cov(points.T))
     if not _SMALLEST <= width_of(points) <= _LARGEST or spread[0] < 0.01 * spread[1]:
-        raise StyleBlitError(f"{name} span no face: the points lie on one spot or line")
+        raise StyleBlitError(f"{name} span no face: the points coincide, or lie on one line")
     return np.ascontiguousarray(points, np.float32)
 
 

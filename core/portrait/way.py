@@ -12,7 +12,7 @@ from ..common.timing import Clock, clock_at
 from ..common.work import Work
 from ..errors import StyleBlitError, check_kinds
 from ..io.images import as_rgba
-from ..plan.way import Layer, Task
+from ..plan.way import PlacedStrokes, Task
 from .blending import bust_mask, bust_outline, face_mask, face_outline, open_mouth
 from .chunks import compose_face, match_face
 from .exemplar import Portrait
@@ -50,16 +50,16 @@ class PortraitWay:
     #: The faces that are before it.
     nearer: Sequence[Array]
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         settings, bust = self.settings, self.settings.range == "full"
         if bust and not self.nearer:
             whole = _placed(self.portrait, frame, self.face, None, settings, clock)
-            return Layer(lambda frame: np.copyto(frame, whole()))
+            return PlacedStrokes(lambda frame: np.copyto(frame, whole()))
         # In a frame that is all paint, a further face gets hair and shoulders too.
         polygon = bust_outline(self.face) if bust else face_outline(self.face)
         if (near := window_around(polygon, _MARGIN * (1 + 2 * bust) * width_of(self.face), frame.shape)) is None:
-            return Layer(lambda _: None)
+            return PlacedStrokes(lambda _: None)
         window, face = near[0], self.face - near[1]
         if bust:
             mask = bust_mask(frame[window].shape, face, [other - near[1] for other in self.nearer], settings.feather)
@@ -70,7 +70,7 @@ class PortraitWay:
         def paint(frame: Array) -> None:
             frame[window] = cv2.blendLinear(painted := own(), frame[window], mask, 1 - mask, painted)
 
-        return Layer(paint)
+        return PlacedStrokes(paint)
 
 
 def portrait_task(

@@ -64,8 +64,8 @@ def _candidates(lab: Array, long: int, broad: int) -> Arcs:
     ahead, back = (
         tensor[
             tuple(
-                (at + sign * reach * way(turn)).astype(int).clip(0, REFERENCE - 1)
-                for at, way in ((y, np.sin), (x, np.cos))
+                (at + sign * reach * along(turn)).astype(int).clip(0, REFERENCE - 1)
+                for at, along in ((y, np.sin), (x, np.cos))
             )
         ]
         for sign in (1, -1)

@@ -1,6 +1,6 @@
 """Painting the parts of a frame that have the scene's colours."""
 
-import functools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,9 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
-from ..plan.way import Layer
+from ..plan.way import PlacedStrokes
+from ..settings import Settings
+from ..styles.style import Style
 from .easel import Easel
 from .effort import effort_grid
 from .media.drawing import paint_colored_pencil, paint_drawing
@@ -56,7 +58,7 @@ def _painted(easel: Easel, medium: str) -> Array:
     return ink
 
 
-def _paint_all(easels: list[tuple[Easel, str]], frame: Array) -> None:
+def _paint_all(easels: Iterable[tuple[Easel, str]], frame: Array) -> None:
     overruns = []
     for easel, medium in easels:
         paint = _painted(easel, medium)
@@ -68,29 +70,39 @@ def _paint_all(easels: list[tuple[Easel, str]], frame: Array) -> None:
         frame[over] = paint
 
 
+def _medium(style: Style, settings: Settings) -> str:
+    return "pixels" if settings.pixel_art else medium_of(style) if settings.medium == "auto" else settings.medium
+
+
 @dataclass(frozen=True)
 class SceneWay:
-    """Only the seeds are placed beforehand: each round of strokes is fitted to the paint that lies below it."""
+    """Little can be placed beforehand: each round of strokes is fitted to the paint that lies below it."""
 
     guides: Guides
     plan: Plan
     #: Whether the first of its coats is the sky's too.
     with_sky: bool
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
-        guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
+        guides, plan = self.guides, self.plan
         motif = guides.derived("motif", lambda: Motif(guides, plan.regions, len(plan.ids)))
+        outlined = [
+            number
+            for number, coat in plan.spheres("scene").items()
+            if _is_shapeless(guides) or _medium(*coat) in _OUTLINED
+        ]
+        return PlacedStrokes(
+            lambda frame: _paint_all(self._easels(motif, clock), frame), outlined=np.isin(plan.coat_of, outlined)
+        )
+
+    def _easels(self, motif: Motif, clock: Clock) -> Iterator[tuple[Easel, str]]:
+        """Yield an easel and a medium for each coat that shows. One at a time, since each is as large as the frame."""
+        guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
         regions, coat_of = motif.subject.region, np.append(plan.coat_of, min(coats) if self.with_sky else NONE)
-        easels, outlined = [], np.zeros(len(plan.ids), bool)
         for number, (style, settings) in coats.items():
-            if not (own := (coat_of == number).take(regions) & (motif.subject.color[..., 3] > 0)).any():
-                continue
-            medium = (
-                "pixels" if settings.pixel_art else medium_of(style) if settings.medium == "auto" else settings.medium
-            )
-            outlined |= (plan.coat_of == number) & (_is_shapeless(guides) or medium in _OUTLINED)
-            seeder = Seeder(np.where(own, regions, np.int32(NONE)), plan.ids, guides.surface, settings.seed, clock)
-            effort = effort_grid(np.append(plan.detail, np.float32(settings.detail)), regions, guides.focus, settings)
-            easels.append((Easel(motif, style, settings, own, seeder, effort), medium))
-        return Layer(functools.partial(_paint_all, easels), outlined=outlined)
+            if (own := (coat_of == number).take(regions) & (motif.subject.color[..., 3] > 0)).any():
+                seeder = Seeder(np.where(own, regions, np.int32(NONE)), plan.ids, guides.surface, settings.seed, clock)
+                details = np.append(plan.detail, np.float32(settings.detail))
+                effort = effort_grid(details, regions, guides.focus, settings)
+                yield Easel(motif, style, settings, own, seeder, effort), _medium(style, settings)

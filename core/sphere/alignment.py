@@ -1,4 +1,4 @@
-"""The Align Pattern setting: finds the chunks of a field, and has them aligned."""
+"""The Align Pattern setting: finds the chunks of a nearest-neighbour field, and has them aligned."""
 
 import numpy as np
 

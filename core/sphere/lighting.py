@@ -81,13 +81,13 @@ def painted_light(sphere: Sphere) -> Lightings:
     middle = paths[PATH_COUNT // 2][1]
     low, high = middle[0], max(middle[-1], middle[0] + 1e-3)
 
-    steps, ways = np.linspace(0, 1, PATH_STEPS), []
+    steps, routes = np.linspace(0, 1, PATH_STEPS), []
     for places, tones in paths:
         # A little of plain distance keeps a path moving where the painting's tone stalls.
         rising = 0.92 * (tones - low) / (high - low) + 0.08 * np.linspace(0, 1, len(tones))
-        ways.append(np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1))
+        routes.append(np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1))
     across = (1 + (x * side[0] + y * side[1]) * size / (size - 1)) / 2
-    tables = np.dstack([np.maximum((matte + gloss - low) / (high - low), 0), across]), np.array(ways)
+    tables = np.dstack([np.maximum((matte + gloss - low) / (high - low), 0), across]), np.array(routes)
     peak = centre(np.exp((tone - tone[inner].max()).clip(None, 0) / 0.02))
     return Lightings(_enlarged(tables[0]), _enlarged(tables[1]), pair(peak))
 

@@ -17,7 +17,7 @@ from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
 from ..plan.seeds import Anchors, seed_levels
-from ..plan.way import Layer
+from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from .alignment import align
 from .atlas import Pages, build_atlas
@@ -71,7 +71,7 @@ class SphereWay:
     plan: Plan
     settings: Settings
 
-    def place(self, frame: Array, clock: Clock) -> Work[Layer]:
+    def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan, settings = self.guides, self.plan, self.settings
         anchors = None if guides.surface is None else Anchors(guides.surface, plan.ids)
@@ -86,4 +86,4 @@ class SphereWay:
             target = loosen(nnf, target, source)
         chunks = _Chunks(source, target, nnf, guides.alpha)
         alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.coat_of)
-        return Layer(chunks.compose, chunks.write_sources, target=target if alone else None)
+        return PlacedStrokes(chunks.compose, chunks.write_sources, target=target if alone else None)

@@ -26,7 +26,7 @@ class Seen(NamedTuple):
 
 @helper
 def segment_key(region: int, label: int, variant: int) -> int:
-    """Return a number, never NONE, for the pixels of one region that copy from one label in one way."""
+    """Return a number, never NONE, for the pixels of one region that copy from one label by one route."""
     return mix(mix(region, label), variant) >> 1
 
 

@@ -24,8 +24,8 @@ _STRETCH = (2.2, 4.0)
 _BORDER_FADE = 0.08
 #: Changes of the normal: up to the first it is the painted view itself, from the second another one.
 _CHANGE = (0.012, 0.25)
-#: A pixel's `way` is its label times 4, plus these.
-MIRRORED, KEPT = 1, 2
+#: A pixel's `route` is its label times 4, plus these.
+MIRRORED, EXACT = 1, 2
 _F: Any = np.float32
 
 
@@ -94,10 +94,10 @@ def _find(
         if mark.inverse[0] == _F(STUCK) and (apart > _SAME_POINT / 8 or change or not own):
             continue
         if apart + 0.01 * change < least:
-            kept = own and not change and apart < _SAME_POINT
-            best, least = (found_x, found_y, apart, change, mirrored and not kept, kept), apart + 0.01 * change
+            exact = own and not change and apart < _SAME_POINT
+            best, least = (found_x, found_y, apart, change, mirrored and not exact, exact), apart + 0.01 * change
             hint[0], hint[1] = found_x + 0.5, found_y + 0.5
-            if kept or (decisive and apart < _SAME_POINT):
+            if exact or (decisive and apart < _SAME_POINT):
                 return best
 
 
@@ -115,17 +115,19 @@ def _clear_of_border(views: Views, view: int, seen: Seen, x: int, y: int, found_
 def solve(
     views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar, x: int, y: int, hints: Array, limit: float
 ) -> tuple[float, float, int, Any]:
-    """Return a pixel's spot, its label and way or NONE, and the part of its colour that can be interpolated.
+    """Return a pixel's spot, its label and route or NONE, and the part of its colour that can be interpolated.
 
     The rest is the fill's shade, or the base at the spot times the colour's fourth lane.
     """
     owner, normal = seen.owners[seen.regions[y, x]], seen.normals[y, x]
     total, weights, most, trusted = load_color(picture.base, 0), 0.0, 0.0, 0.0
-    u, v, way = _F(0), _F(0), NONE
+    u, v, route = _F(0), _F(0), NONE
     if owner < views.sizes.shape[1] and abs(seen.uv[y, x, 0]) + abs(seen.uv[y, x, 1]) < 1e6:
         slopes = slopes_at(seen.uv, seen.regions, x, y)
         for view in range(len(views.corners)):
-            found_x, found_y, apart, change, mirrored, kept = _find(views, view, seen, x, y, owner, slopes, hints[view])
+            found_x, found_y, apart, change, mirrored, exact = _find(
+                views, view, seen, x, y, owner, slopes, hints[view]
+            )
             if not found_x:
                 continue
             mark, there = views.marks[int(found_y + 0.5), int(found_x + 0.5)], index_at(picture, found_x, found_y)
@@ -133,12 +135,12 @@ def solve(
             # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
             trust = _ease(mark.margin + 1e-3, 0.0, 255 * min(change / _CHANGE[1], 1.0) + 1e-3)
             trust *= 1 - _ease((abs(normal[2]) + 0.06) / (facing + 0.06), _STRETCH[0], _STRETCH[1]) * (change > 0)
-            trust *= 1 if kept else _clear_of_border(views, view, seen, x, y, found_x, found_y)
+            trust *= 1 if exact else _clear_of_border(views, view, seen, x, y, found_x, found_y)
             error = guide_error(aim.channels, y * seen.regions.shape[1] + x, picture.channels, there)
             trust *= 1 - _ease(error, 0.3 * limit, limit)
             weight = (
                 trust
-                / ((change * change) * (change * change) + (1e-16 if kept else 1e-8))
+                / ((change * change) * (change * change) + (1e-16 if exact else 1e-8))
                 * (1 if apart < _SAME_POINT else 1e-9)
             )
             if weight > 0:
@@ -147,7 +149,7 @@ def solve(
                 trusted = max(trusted, trust)
                 if weight > most:
                     u, v, most = found_x, found_y, weight
-                    way = (cell >> LABEL_SHIFT) * 4 + MIRRORED * mirrored + KEPT * (kept and trust == 1)
+                    route = (cell >> LABEL_SHIFT) * 4 + MIRRORED * mirrored + EXACT * (exact and trust == 1)
     color, shaded = (
         total / max(weights, 1e-30) * trusted,
         shade(similar, owner, seen.normals, y * seen.regions.shape[1] + x),
@@ -157,4 +159,4 @@ def solve(
     if trusted < 0.4:
         return _F(0), _F(0), NONE, color - shaded
     share = trusted * most / weights
-    return u, v, way, with_lane(color - base_at(picture, u, v, cell_at(picture, u, v)) * share, 3, share)
+    return u, v, route, with_lane(color - base_at(picture, u, v, cell_at(picture, u, v)) * share, 3, share)

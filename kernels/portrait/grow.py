@@ -1,7 +1,8 @@
 """Seed growth: Algorithms 3 to 5 of the portrait thesis, for chunks that are turned and scaled.
 
 Seeds that are fixed to the face go first, so that a video's chunks hold still. Whatever they leave is seeded in
-scanline order, as in the thesis. The result is a field of chunk numbers, as the guided kernels compose it.
+scanline order, as in the thesis. The result is a nearest-neighbour field of chunk numbers, as the
+guided kernels compose it.
 """
 
 from typing import Any, NamedTuple

@@ -73,7 +73,7 @@ def align_chunks(
     starts: Array,
     reach: int,
 ) -> None:
-    """Shift the chunks of a field in place, by up to `reach` pixels.
+    """Shift the chunks of a nearest-neighbour field in place, by up to `reach` pixels.
 
     `chunk` numbers the pixels of the chunks to align, largest chunk first, and is NONE elsewhere.
     `order[starts[c]:starts[c + 1]]` are chunk c's pixels. `tone` is the atlas, NaN outside the paint.

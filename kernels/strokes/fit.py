@@ -53,7 +53,7 @@ def _slope(subject: Subject, pixel: int, step: int) -> float:
 @helper
 def _walk(
     subject: Subject, canvas: Canvas, stroke: Record, color: Any, tolerance: float,
-    start: tuple[float, float], way: tuple[float, float], bend: float, limit: float, step: float,
+    start: tuple[float, float], heading: tuple[float, float], bend: float, limit: float, step: float,
 ) -> tuple[float, Any, float]:  # fmt: skip
     """Go along a parabola while the colour lasts. Return how far, the sum and count of its colours, and their errors.
 
@@ -63,8 +63,8 @@ def _walk(
     seen, reached, gone, missed = F(0), F(0), F(0), False
     while gone < limit:
         gone += step
-        dx = start[0] + way[0] * gone - way[1] * bend * gone * gone
-        dy = start[1] + way[1] * gone + way[0] * bend * gone * gone
+        dx = start[0] + heading[0] * gone - heading[1] * bend * gone * gone
+        dy = start[1] + heading[1] * gone + heading[0] * bend * gone * gone
         x, y = math.floor(stroke.x + dx + F(0.5)), math.floor(stroke.y + dy + F(0.5))
         pixel = min(max(y, 0), height - 1) * width + min(max(x, 0), width - 1)
         side = side_of(subject, pixel, stroke, dx, dy) if 0 <= x < width and 0 <= y < height else BEFORE
@@ -103,14 +103,17 @@ def _aim(stroke: Record, subject: Subject, flow: Array, sway: float, reach: floa
 
 @helper
 def _with_flow(
-    stroke: Record, subject: Subject, flow: Array, way: tuple[float, float], bend: float, limit: float
+    stroke: Record, subject: Subject, flow: Array, heading: tuple[float, float], bend: float, limit: float
 ) -> float:
     """Return how far a stroke may go before it crosses the flow, as one that leaves a treetop would cross the sky's."""
     for step in range(2, 8):
         gone = limit * F(step / 8)
-        dx, dy = way[0] * gone - way[1] * bend * gone * gone, way[1] * gone + way[0] * bend * gone * gone
+        dx, dy = (
+            heading[0] * gone - heading[1] * bend * gone * gone,
+            heading[1] * gone + heading[0] * bend * gone * gone,
+        )
         there = _sample(flow, subject, stroke.x + dx, stroke.y + dy)
-        cos, sin = way[0] - F(2) * way[1] * bend * gone, way[1] + F(2) * way[0] * bend * gone
+        cos, sin = heading[0] - F(2) * heading[1] * bend * gone, heading[1] + F(2) * heading[0] * bend * gone
         if lane(there, 2) > 0.4 and lane(there, 0) * (cos * cos - sin * sin) + lane(there, 1) * 2 * cos * sin < 0.1:
             return gone - limit * F(1 / 16)
     return limit
@@ -147,14 +150,14 @@ def _fit(
     for walk in range(2 + 2 * count):
         sign = F(1 - 2 * (walk & 1))
         if walk < 2:
-            start, way, curve = (F(0), F(0)), (cos * sign, sin * sign), bend * sign
-            limit = _with_flow(stroke, subject, flow, way, curve, long * F(1.5))
+            start, heading, curve = (F(0), F(0)), (cos * sign, sin * sign), bend * sign
+            limit = _with_flow(stroke, subject, flow, heading, curve, long * F(1.5))
         else:
             u = middle + length * _STATIONS[walk // 2 - 1]
             start = cos * u - sin * bend * u * u, sin * u + cos * bend * u * u
-            way, curve, limit = (-sin * sign, cos * sign), F(0), broad * F(1.6)
+            heading, curve, limit = (-sin * sign, cos * sign), F(0), broad * F(1.6)
         room[walk], colors, more = _walk(
-            subject, canvas, stroke, color, tolerance, start, way, curve, limit, step * F(1 + 0.5 * (walk < 2))
+            subject, canvas, stroke, color, tolerance, start, heading, curve, limit, step * F(1 + 0.5 * (walk < 2))
         )
         total, errors = total + colors, errors + more
         if walk == 1:

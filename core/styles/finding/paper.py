@@ -1,4 +1,4 @@
-"""The plain paper around a sphere, as a smooth field of colour."""
+"""The plain paper around a sphere, as a smooth gradient of colour."""
 
 from dataclasses import dataclass
 

@@ -73,7 +73,7 @@ def _likeliest(image: Array) -> Outline | None:
 
 
 def _is_highlight(rgb: Array, circle: Circle, paper: Paper | None) -> bool:
-    """Whether a circle is a light spot on something shaded: lighter than all around, and with no shading itself."""
+    """Whether a circle is a highlight on something shaded: lighter than all around, and with no shading itself."""
     tones = luma(unroll(rgb, circle, 24, np.array([0.2, 0.4, 0.6, 0.8, 1.2, 1.4]))[0])
     darkest, lightest = np.percentile(tones[:, :4], (5, 95))
     if darkest <= np.median(tones[:, 4:]):

@@ -6,7 +6,7 @@ import pytest
 from pictures import ball, solid
 from styleblit import Guides, Part, Settings, Style, source_coordinates, stylize
 from styleblit.core.common.timing import Clock
-from styleblit.core.plan.way import Layer, Task
+from styleblit.core.plan.way import PlacedStrokes, Task
 
 RED = (1, 0, 0)
 
@@ -14,8 +14,8 @@ RED = (1, 0, 0)
 class Stripes:
     """A way to paint that the engine has never heard of: red on every other row."""
 
-    def __init__(self, share):
-        self.own = share.regions >= 0
+    def __init__(self, portion):
+        self.own = portion.regions >= 0
 
     def place(self, frame, clock):
         yield 0.5
@@ -27,7 +27,7 @@ class Stripes:
         def write_sources(sources):
             sources[self.own] = 7
 
-        return Layer(paint, write_sources)
+        return PlacedStrokes(paint, write_sources)
 
 
 class Striped:
@@ -60,7 +60,7 @@ def test_every_way_places_before_any_paints_and_a_cancel_paints_nothing():
                 yield 0.5
             finally:
                 log.append("placed")
-            return Layer(lambda _: log.append("painted"))
+            return PlacedStrokes(lambda _: log.append("painted"))
 
     task = Task(np.zeros((1, 1, 4)), Clock(), [Logged(), Logged()], lambda *_: log.append("finished"))
     task.run(log.append)
