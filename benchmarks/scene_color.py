@@ -19,6 +19,7 @@ from styleblit import Guides, Settings, Style, stylize, write_image
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED, look_tool
 from styleblit.blender.paint.last_frame import kept_for
+from styleblit.core import head_start
 
 SCENES = SHARED / "data" / "scenes"
 
@@ -27,7 +28,9 @@ def guides_of(name: str) -> Guides:
     """Return the guides and colours that a click on Stylize Frame paints from."""
     bpy.ops.wm.open_mainfile(filepath=str(SCENES / f"{name}.blend"))
     bpy.context.scene.styleblit.color = "SCENE"
+    began = time.perf_counter()
     bpy.ops.styleblit.stylize_frame()
+    print(f"Stylize Frame, {name}: {time.perf_counter() - began:.1f} s")
     kept: Any = kept_for(bpy.context.scene)
     return dataclasses.replace(kept.subject.guides)
 
@@ -53,13 +56,14 @@ def report(preset: str, frames: dict[str, Guides], folder: Path) -> str:
 
 def main() -> None:
     """Print the figures."""
+    head_start.paint_a_pixel("scene")  # so that compiling is not timed
     styleblit.register()
     try:
         frames = {name: guides_of(name) for name in ("village", "mage", "room")}
     finally:
         styleblit.unregister()
     with tempfile.TemporaryDirectory() as folder:
-        for preset in ("oil", "gouache", "watercolor", "graphite"):
+        for preset in ("oil", "gouache", "watercolor", "colored_pencil", "graphite"):
             print(report(preset, frames, Path(folder)))
 
 
