@@ -18,7 +18,7 @@ from styleblit.presets import recipes
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import motion
-from pictures import SHARED, look_tool
+from pictures import SHARED, shared_scorer
 
 FLICKERS = (0, 0.1, 0.3, 0.6)
 
@@ -41,7 +41,7 @@ def flicker(_: Path) -> None:
 
 def decay(folder: Path) -> None:
     """Print the look of the first and last of 120 frames, over the real paintings."""
-    look = look_tool()
+    scorer = shared_scorer()
     for name in ("turntable", "zoom"):
         scene = shot(name, 512)
         for frame, riding in ((1, False), (1, True), (120, True)):
@@ -50,7 +50,7 @@ def decay(folder: Path) -> None:
             write_image(folder / "normals.png", np.dstack([(guides.normals + 1) / 2, guides.alpha]))
             for path in sorted((SHARED / "data" / "spheres").glob("*.png")):
                 write_image(folder / "out.png", stylize(Style.load(path), guides, Settings(light=0), frame=frame))
-                scores.append(look.score(folder / "out.png", path, folder / "normals.png", 256))
+                scores.append(scorer.score(folder / "out.png", path, folder / "normals.png", 256))
             means = {key: round(float(np.mean([score[key] for score in scores])), 2) for key in scores[0]}
             print(f"= {name}, frame {frame}, strokes on the {'surface' if riding else 'screen'}: {means}")
 

@@ -17,7 +17,7 @@ import styleblit
 from styleblit import Guides, Settings, Style, stylize, write_image
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
-from pictures import SHARED, look_tool
+from pictures import SHARED, shared_scorer
 from styleblit.blender.paint.last_frame import kept_for
 
 SCENES = SHARED / "data" / "scenes"
@@ -44,7 +44,7 @@ def report(preset: str, frames: dict[str, Guides], folder: Path) -> str:
     style, scores, times = Style.load(preset), [], []
     for name, guides in frames.items():
         write_image(folder / "result.png", stylize(style, guides, Settings(color="scene")))
-        scores.append(look_tool("painting").score(folder / "result.png", SCENES / f"{name}.png"))
+        scores.append(shared_scorer("painting").score(folder / "result.png", SCENES / f"{name}.png"))
         times += [(seconds(style, guides, "scene"), seconds(style, guides, "painting")) for _ in range(3)]
     means = "  ".join(f"{key} {statistics.mean(score[key] for score in scores):.2f}" for key in scores[0])
     ratio = statistics.median(scene / painting for scene, painting in times)

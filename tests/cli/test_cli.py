@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -5,9 +6,17 @@ import bpy
 import numpy as np
 import pytest
 
+from files import painting
 from pictures import ball, solid, to_bytes
 from scenes import painted
-from styleblit import Guides, Settings, Style, read_image, stylize, write_image
+from styleblit import (
+    Guides,
+    Settings,
+    Style,
+    read_image,
+    stylize,
+    write_image,
+)
 from styleblit.cli.main import main
 
 
@@ -75,3 +84,53 @@ def test_render_takes_a_file_that_never_saw_the_addon(tmp_path):
     assert sorted(path.name for path in (tmp_path / "out").glob("*.png")) == ["02.png", "03.png"]
     assert tuple(to_bytes(read_image(tmp_path / "out" / "03.png"))[27, 45]) == (204, 51, 51, 255)
     assert (tmp_path / "a.blend").read_bytes() == before
+
+
+def test_an_unwritable_output_is_refused_before_any_input_is_read(tmp_path, capfd):
+    (file := tmp_path / "file").touch()
+    for arguments in (
+        f"stylize --style none --normals none.png -o {file}/new/o.png",
+        f"render none.blend -o {file}/#.png",
+        f"render none.blend -o {tmp_path}/new/#.png --movie {file}/film.mp4",
+        f"demo -o {file}",
+    ):
+        assert main(arguments.split()) == 1
+        assert capfd.readouterr().err.startswith(f"styleblit: Cannot write to {file}")
+    assert list(tmp_path.iterdir()) == [file]
+
+
+ODD_NAMES = ["a b.PNG", "ö 日本.png", 'it\'s "x".png', "#1 100%s.png", "[a]*?.png", "$(touch x);`y`.png", "a.exr:b.png"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such names")
+def test_a_name_is_only_ever_a_name(tmp_path, monkeypatch):
+    (folder := tmp_path / "# ö 50% [x]").mkdir()
+    monkeypatch.chdir(folder)
+    normals = np.dstack([(ball(24).normals + 1) / 2, ball(24).alpha])
+    results = []
+    for name in ODD_NAMES:
+        style, guide, output = (str(folder / f"{part} {name}") for part in ("style", "normals", "out"))
+        write_image(style, painting())
+        write_image(guide, normals)
+        assert main(["stylize", "--style", style, "--normals", guide, "-o", output]) == 0
+        results.append(read_image(output))
+    assert all(np.array_equal(result, results[0]) for result in results)
+    assert len(os.listdir(folder)) == 3 * len(ODD_NAMES)
+
+
+def test_no_output_replaces_an_input_by_any_name(tmp_path, capfd):
+    for frame in (1, 2):
+        write_image(tmp_path / f"n{frame}.png", np.dstack([(ball(24).normals + 1) / 2, ball(24).alpha]))
+    write_image(style := tmp_path / "s2.png", painting())
+    (tmp_path / "link").symlink_to(tmp_path)
+    os.link(style, tmp_path / "hard2.png")
+    before = {path: path.read_bytes() for path in tmp_path.glob("*.png")}
+    for normals, output in (
+        ("n1.png", "link/n1.png"),
+        ("n#.png", "n#.png"),
+        ("n#.png", "s#.png"),
+        ("n#.png", "hard#.png"),
+    ):
+        arguments = ["--style", str(style), "--normals", str(tmp_path / normals), "-o", str(tmp_path / output)]
+        assert main(["stylize", *arguments]) == 1 and "also an input" in capfd.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.glob("*.png")} == before

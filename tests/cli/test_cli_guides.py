@@ -4,7 +4,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from globes import globe, grain, interior, psnr, sheet_uv
+from globes import globe, grain, interior, plane_uv, psnr
 from styleblit import Guides, StyleBlitError, read_image, write_image
 from styleblit.cli.main import main
 
@@ -62,7 +62,7 @@ def test_a_painted_view_and_an_unwrap_from_files():
     write_uv("rolled.png", globe(96, roll=180))
     assert run("--view paint.png front.exr --uv rolled.png -o out.png") == 0
     assert psnr(read_image("out.png"), painting[::-1, ::-1], interior(front.alpha, 4)) > 40
-    write_exr("flat.exr", st_RG=sheet_uv((96, 96))[::-1], N_XYZ=np.ones((96, 96, 3)) * (0, 0, 1))
+    write_exr("flat.exr", st_RG=plane_uv((96, 96))[::-1], N_XYZ=np.ones((96, 96, 3)) * (0, 0, 1))
     assert run("--style paint.png --passes flat.exr --guide uv --flip-v -o out.png") == 0
     assert psnr(read_image("out.png"), painting, np.ones((96, 96))) > 45
 

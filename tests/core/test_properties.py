@@ -1,20 +1,33 @@
 """What holds for any input. `STYLEBLIT_CASES=2000` draws that many of each kind, in place of a few."""
 
 import os
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
 import pytest
 
+from files import painting
+from globes import globe, grain
+from pictures import ball
 from random_cases import KINDS, random_case
-from styleblit import StyleBlitError, source_coordinates, stylize
+from styleblit import (
+    Example,
+    Guides,
+    PaintedViews,
+    Settings,
+    Style,
+    StyleBlitError,
+    Unwrap,
+    View,
+    source_coordinates,
+    stylize,
+)
 from styleblit.core.plan.parts import plan_frame
 from styleblit.core.sphere.atlas import Pages
 from styleblit.kernels import pool
-from styleblit.kernels.runtime.jit import helper
-from styleblit.kernels.runtime.lanes import element, lane, load_color, load_tile, put, store_tile
-from styleblit.kernels.runtime.runs import gather, load_run, store_run
-from styleblit.kernels.runtime.threads import for_each
 
 CASES = int(os.environ.get("STYLEBLIT_CASES", 30))
 #: Rarer cases: a guide that overflows, and a source on the very edge between two pixels.
@@ -73,36 +86,49 @@ def test_any_frame_is_finite_comes_from_the_painting_and_ignores_the_thread_coun
     assert painted > 0.6 * CASES
 
 
-@helper
-def _reach(_, values, way, index):
-    first = load_run(values, 0)
-    if way == 0:
-        values[index] = 0
-    elif way == 1:
-        put(values, 0, element(values, index))
-    elif way == 2:
-        put(values, index, 0)
-    elif way == 3:
-        store_run(values, index, first)
-    elif way == 4:
-        store_tile(values, 0, 8, load_tile(values, index, 8))
-    elif way == 5:
-        put(values, 0, np.int32(lane(load_color(values, index), 0)))
-    elif way == 6:
-        store_run(values, 0, gather(values, first * 0 + index))
-    else:
-        put(values, 0, lane(first, index))
+def test_threads_that_paint_at_once_get_the_pixels_of_one_alone(monkeypatch):
+    monkeypatch.setattr(pool, "_SMALLEST", 1)  # so that even small frames share its memory
+
+    def work():
+        oil, guides = Style.load("oil"), ball(64)
+        guides.surface, guides.light = guides.normals, guides.normals[..., 0] + 1
+        calls = [(oil, guides, Settings(diameter=40, light_rotation=turn, roughness=0.5)) for turn in (0, 90)]
+        paint, first = grain((48, 48)), globe(48)
+        for style, turned in (
+            (Unwrap(paint), globe(56, 30)),
+            (PaintedViews(View(paint, first)), globe(56, 30)),
+            (Example(paint, [first.normals]), globe(56, extra=[globe(56).normals])),
+        ):
+            calls += [(style, turned, Settings(split=split)) for split in (2, 9)]
+        return calls
+
+    alone, calls, start = [stylize(*call) for call in work()], work(), threading.Barrier(3)
+
+    def paint(seed):
+        start.wait(60)
+        order = np.random.default_rng(seed).permutation(3 * len(calls)) % len(calls)
+        return [(number, stylize(*calls[number])) for number in order]
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(3) as threads:
+            frames = [each for some in threads.map(paint, range(3)) for each in some]
+    finally:
+        sys.setswitchinterval(interval)
+    assert [number for number, frame in frames if not np.array_equal(frame, alone[number])] == []
 
 
-@numba.njit
-def _reach_in_a_thread(values, way, index):
-    for_each(_reach, 1, (values, way, index))
+def test_arrays_that_are_not_finite_paint_finite_pixels():
+    rng, guides = np.random.default_rng(1), ball(40)
 
+    def spoiled(values):
+        return np.where(rng.random(values.shape) < 0.03, rng.choice([np.nan, np.inf, -np.inf], values.shape), values)
 
-@pytest.mark.parametrize(("way", "last"), list(enumerate([63, 63, 63, 48, 0, 15, 63, 15])))
-def test_bounds_are_checked_in_threads_and_through_raw_pointers(way, last):
-    numba.get_num_threads()  # which starts the pool
-    _reach_in_a_thread(np.zeros(64, np.int32), way, last)
-    for index in (last + 1, -1 if way else -65):
-        with pytest.raises(IndexError):
-            _reach_in_a_thread(np.zeros(64, np.int32), way, index)
+    shapes = {"light": (), "depth": (), "albedo": (3,), "surface": (3,), "render": (4,), "uv": (2,)}
+    more = {name: spoiled(rng.random((40, 40, *shape))) for name, shape in shapes.items()}
+    settings = {"tint": 1, "outline": 1, "light": 1, "background": "render", "roughness": 1}
+    frame = stylize(
+        Style(painting(), settings=settings), Guides(spoiled(guides.normals), spoiled(guides.alpha), **more)
+    )
+    assert frame.min() >= 0 and frame.max() <= 1

@@ -23,7 +23,7 @@ def globe(size=192, yaw=0, roll=0, *, zoom=0.9, mirrored=False, surface=False, *
     return Guides(normals, inside, uv=uv * inside[..., None], surface=rest / 2 + 0.5 if surface else None, **more)
 
 
-def sheet_uv(shape, scale=1.0, offset=(0, 0)):
+def plane_uv(shape, scale=1.0, offset=(0, 0)):
     """The UVs of a plane that fills the frame."""
     u, v = np.meshgrid((np.arange(shape[1]) + 0.5) / shape[1], 1 - (np.arange(shape[0]) + 0.5) / shape[0])
     return np.dstack([u, v]) * scale + offset

@@ -19,14 +19,14 @@ REAL_PAIRS = [
 ]
 
 
-def sheets(style, picture, settings):
+def pyramids(style, picture, settings):
     pyramid = Pyramid(picture.copy(), max(picture.shape[:2]) / settings.size)
     return pyramid, style.on(pyramid, settings.stroke_scale)
 
 
 def share_in_use(style, picture, settings):
     """The share of the painting that, used evenly, would have the entropy of its pixels' use."""
-    pyramid, painting = sheets(style, picture, settings)
+    pyramid, painting = pyramids(style, picture, settings)
     matched = complete(match(pyramid, painting, settings))
     uses = np.zeros(painting.features(matched.level)[matched.level].shape[:2])
     for step in np.ndindex(matched.size, matched.size):
@@ -37,7 +37,7 @@ def share_in_use(style, picture, settings):
 
 def gram_loss(style, result, settings):
     """The squared difference of Gram matrices over that of the painting's own, as the mean of relu2_1 to relu4_1."""
-    ours, theirs = (vgg.features({0: vgg.encode(pyramid.small)}, 4) for pyramid in sheets(style, result, settings))
+    ours, theirs = (vgg.features({0: vgg.encode(pyramid.small)}, 4) for pyramid in pyramids(style, result, settings))
 
     def gram(features):
         vectors = features.reshape(-1, features.shape[2]).astype(np.float64)

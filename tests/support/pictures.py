@@ -14,7 +14,7 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="other people's paintings are not here")
 
 
-def look_tool(name="look"):
+def shared_scorer(name="look"):
     spec = importlib.util.spec_from_file_location(name, SHARED / "tools" / f"{name}.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
@@ -66,9 +66,9 @@ def blobs(rng, shape, channels, cells=4):
 
 def random_guides(rng, shape, **more):
     """Smooth normals with holes and three objects."""
-    fields = blobs(rng, shape, 4).reshape(*shape, 4)
-    normals = unit(np.dstack([fields[..., :2], np.full(shape, 0.8)]))
-    return Guides(normals, fields[..., 2] > -0.7, ids=np.digitize(fields[..., 3], (-0.5, 0.5)), **more)
+    noise = blobs(rng, shape, 4).reshape(*shape, 4)
+    normals = unit(np.dstack([noise[..., :2], np.full(shape, 0.8)]))
+    return Guides(normals, noise[..., 2] > -0.7, ids=np.digitize(noise[..., 3], (-0.5, 0.5)), **more)
 
 
 def to_bytes(frame):
@@ -93,3 +93,14 @@ def seam_error(painting, coordinates):
         first, second = (painting[place[seam][:, 1], place[seam][:, 0], 1] for place in (carried_on, other))
         errors.append(np.abs(first - second))
     return np.concatenate(errors).mean()
+
+
+def halves(shape=(64, 64)):
+    return (np.indices(shape)[1] >= shape[1] // 2).astype(int)
+
+
+def tracked_plane(shape=(256, 256), origin=(0.0, 0.0), scale=(1.0, 1.0)):
+    """A flat surface whose coordinates have these units to a pixel."""
+    y, x = np.indices(shape)
+    surface = np.dstack([(x + origin[0]) * scale[0], (y + origin[1]) * scale[1], np.zeros(shape)])
+    return plane((0.2, 0.1, 0.97), shape, surface=surface)

@@ -85,8 +85,8 @@ def preset(name, **settings):
 
 
 def finish(**settings):
-    look = {"light": 1, "tint": 0.6, "outline": 12, "roughness": 0.7, "background": "paper"}
-    return preset("gouache", **look | settings)
+    finish = {"light": 1, "tint": 0.6, "outline": 12, "roughness": 0.7, "background": "paper"}
+    return preset("gouache", **finish | settings)
 
 
 def parts(**settings):

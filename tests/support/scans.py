@@ -99,13 +99,13 @@ def template(painting, seed, fill=0.97, shape=(700, 500)):
     """A printed guide ring above a caption and test boxes, with paint over this share of its radius."""
     rng = np.random.default_rng(seed)
     height, width = shape
-    page, radius = np.full((*shape, 3), 250, np.uint8), int(0.38 * width)
-    cv2.circle(page, (width // 2, width // 2), radius, (150, 150, 150), 2, cv2.LINE_AA)
-    cv2.putText(page, "Paint a sphere in the ring", (width // 8, width), 0, width / 700, (90, 90, 90), 1, cv2.LINE_AA)
+    paper, radius = np.full((*shape, 3), 250, np.uint8), int(0.38 * width)
+    cv2.circle(paper, (width // 2, width // 2), radius, (150, 150, 150), 2, cv2.LINE_AA)
+    cv2.putText(paper, "Paint a sphere in the ring", (width // 8, width), 0, width / 700, (90, 90, 90), 1, cv2.LINE_AA)
     for left in range(width // 10, width * 8 // 10, width // 6):
-        cv2.rectangle(page, (left, height * 8 // 10), (left + width // 8, height * 9 // 10), (150, 150, 150), 1)
+        cv2.rectangle(paper, (left, height * 8 // 10), (left + width // 8, height * 9 // 10), (150, 150, 150), 1)
     circle = Circle(width / 2 + rng.uniform(-2, 2), width / 2 + rng.uniform(-2, 2), fill * radius)
-    return photograph(lay(page.astype(np.float32) / 255, painting, circle, rng, rough=0.008), rng), circle
+    return photograph(lay(paper.astype(np.float32) / 255, painting, circle, rng, rough=0.008), rng), circle
 
 
 def painted_ground(painting, seed, shape=(480, 640)):

@@ -6,8 +6,8 @@ import numpy as np
 from styleblit import Guides, Settings, Style, stylize
 
 SKY, GROUND, BALL, POST = (0.55, 0.72, 0.92), (0.4, 0.62, 0.25), (0.8, 0.15, 0.12), (0.12, 0.1, 0.2)
-#: Places that are well within each, and a white spot on the ball.
-IN_SKY, ON_GROUND, ON_BALL, ON_SPOT = np.s_[15:70, 20:300], np.s_[200:250, 10:130], np.s_[150:190, 215:265], (125, 240)
+#: Places that are well within each, and a white dot on the ball.
+IN_SKY, ON_GROUND, ON_BALL, ON_DOT = np.s_[15:70, 20:300], np.s_[200:250, 10:130], np.s_[150:190, 215:265], (125, 240)
 
 
 def vista(*, transparent=False, shift=0, **more):

@@ -102,7 +102,7 @@ def test_without_a_driver_cycles_is_used_and_a_demand_for_the_card_is_explained(
 
 
 @pytest.mark.parametrize(("shot", "edges"), [("bend", 1), ("pan", 2)])
-def test_a_stage_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, edges):
+def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, edges):
     motion.build(scene, shot, 60)
     ball = add_ball((1, 1, 2), 0.5)
     color = add_material(add_ball((-2, 1, 2), 0.5))[1].inputs["Base Color"]

@@ -5,6 +5,7 @@ import bpy
 import numpy as np
 import pytest
 
+import motion
 from pictures import normal_map, solid
 from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
 from styleblit.blender.guides.cycles import Needs, render_guides
@@ -48,10 +49,10 @@ def test_a_sphere_is_shaded_alike_anywhere_in_the_frame(scene, case):
     use_painting(scene.styleblit, normal_map())
     scene.styleblit.method = "LIT_SPHERE"
     frame = painted()
-    spots = frame[frame[..., 3] > 0.5][:, :2] * 2 - 1
-    assert np.abs(spots.mean(axis=0)).max() < 0.05 and np.abs(spots.std(axis=0) - 0.48).max() < 0.04
+    normal_xy = frame[frame[..., 3] > 0.5][:, :2] * 2 - 1
+    assert np.abs(normal_xy.mean(axis=0)).max() < 0.05 and np.abs(normal_xy.std(axis=0) - 0.48).max() < 0.04
     rows, columns = np.nonzero(frame[..., 3] > 0.5)
-    assert np.corrcoef(columns, spots[:, 0])[0, 1] > 0.9 and np.corrcoef(rows, spots[:, 1])[0, 1] < -0.9
+    assert np.corrcoef(columns, normal_xy[:, 0])[0, 1] > 0.9 and np.corrcoef(rows, normal_xy[:, 1])[0, 1] < -0.9
 
 
 def test_normals_are_true_despite_depth_of_field_and_motion_blur(scene):
@@ -205,3 +206,16 @@ def test_the_scene_is_left_as_it_was(scene, ending, tmp_path, monkeypatch):
             painted()
     assert snapshot() == before
     assert not list(tmp_path.iterdir())
+
+
+def test_instances_are_separate_and_what_shows_through_a_cut_out_is_not_tracked_by_it(scene):
+    look_down(scene, ortho=8)
+    tiles = bpy.data.collections.new("Tiles")
+    tiles.objects.link(add_plane(2, (-2, 0, 0)))
+    bpy.ops.object.collection_instance_add(collection="Tiles", location=(2, 0, 0))
+    add_plane(1, (3, 0, 0))
+    add_material(add_plane(1, (3, 0, 1)))[1].inputs["Alpha"].default_value = 0
+    guides = motion.guides_at(scene, 1)
+    assert guides.ids[60, 40] != guides.ids[60, 80] and guides.ids[60, 70] == guides.ids[50, 90]
+    assert guides.alpha[60, 140] == 1 and np.isnan(guides.surface[60, 140]).all()
+    assert np.isfinite(guides.surface[60, 80]).all()

@@ -218,8 +218,8 @@ def test_a_name_is_only_a_name(floor, source, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / AWKWARD.replace("\\", "")))
     for named in (floor, floor.view_layers[0], ball, material, ball.data.uv_layers[0]):
         named.name = AWKWARD
-    surfaces = jobs.run(frame_guides(floor, Needs(), source))[1]
-    assert list(surfaces.values()) == [(AWKWARD, AWKWARD)]
+    names = jobs.run(frame_guides(floor, Needs(), source))[1]
+    assert list(names.values()) == [(AWKWARD, AWKWARD)]
     assert np.abs(painted() - plain).mean(axis=(0, 1)).max() < 0.02
     floor.styleblit.uv_map = AWKWARD
     np.testing.assert_allclose(guides_of(floor, uv=True, uv_map=AWKWARD).uv, guides_of(floor, uv=True).uv, atol=1e-5)

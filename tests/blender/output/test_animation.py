@@ -13,12 +13,18 @@ import pytest
 
 import motion
 import styleblit
+from machine import contents, disk_full_after
 from pictures import solid, to_bytes
 from scenes import add_ball, painted, rendered, snapshot, use_painting
-from styleblit import read_image, write_image
+from styleblit import (
+    StyleBlitError,
+    read_image,
+    write_image,
+)
 from styleblit.blender.host import jobs
 from styleblit.blender.host.progress import Progress
 from styleblit.blender.output import worker
+from styleblit.blender.output.movie import write_movie
 from styleblit.blender.output.sequence import Output, paint_sequence
 
 RENDER = [sys.executable, "-m", "styleblit", "render"]
@@ -78,7 +84,7 @@ def node_value():
     bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs["Metallic"].default_value = 1
 
 
-def hidden_thing_moves():
+def hidden_object_moves():
     bpy.data.objects["Hidden"].keyframe_insert("location", frame=1)
 
 
@@ -98,7 +104,7 @@ EDITS = {
     "lamp": lambda: setattr(bpy.data.lights["Light"], "energy", 5),
     "lens": lambda: setattr(bpy.data.cameras["Camera"], "lens", 51),
     "node": node_value,
-    "hidden": hidden_thing_moves,
+    "hidden": hidden_object_moves,
     "hidden mesh": lambda: setattr(bpy.data.objects["Hidden"].data.vertices[0], "co", (0, 0, 0)),
     "collection": lambda: setattr(bpy.data.collections["Collection"], "hide_render", True),
     "hidden shape key": lambda: bpy.data.objects["Hidden"].shape_key_add(),
@@ -278,3 +284,23 @@ def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
             process.wait()
     film.styleblit.seed, film.frame_end = 3, 6
     assert len(list((tmp_path / "out").glob("*.png"))) == 6 and redone(tmp_path / "out") == []
+
+
+def test_a_full_disk_spares_finished_frames_and_the_last_movie(scene, tmp_path):
+    scene.render.resolution_x, scene.render.resolution_y = 320, 240
+    scene.frame_end, scene.styleblit.output, scene.styleblit.movie = 2, str(tmp_path / "#"), True
+    assert bpy.ops.styleblit.stylize_animation() == {"FINISHED"}
+    before, (movie,) = contents(tmp_path), tmp_path.glob("*.mp4")
+    with pytest.raises(StyleBlitError, match="is the disk full"), disk_full_after(len(before[movie.name]) - 50):
+        jobs.run(write_movie(scene, sorted(tmp_path.glob("*.png")), movie))
+    scene.styleblit.seed = 1
+    with pytest.raises(RuntimeError, match="Cannot write to"), disk_full_after(0):
+        bpy.ops.styleblit.stylize_animation()
+    assert contents(tmp_path) == before
+
+
+def test_a_missing_temporary_folder_is_named(scene, tmp_path, monkeypatch):
+    scene.frame_end, scene.styleblit.output = 1, str(tmp_path / "#")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+    with pytest.raises(RuntimeError, match=r"^Error: Cannot use .*gone"):
+        bpy.ops.styleblit.stylize_animation()

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from pictures import SHARED, look_tool, needs_shared, solid
+from pictures import SHARED, needs_shared, shared_scorer, solid
 from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
 from styleblit import Style, read_image, write_image
 from styleblit.blender.host import compat, first_color, jobs, live
@@ -228,7 +228,7 @@ def test_the_example_opens_beside_the_users_scene_and_paints(scene):
 
 @needs_shared
 def test_real_scenes_score_as_paintings(scene, tmp_path):
-    scorer, scores = look_tool("painting"), {"oil": [], "gouache": []}
+    scorer, scores = shared_scorer("painting"), {"oil": [], "gouache": []}
     for name in ("village", "mage", "room"):
         bpy.ops.wm.open_mainfile(filepath=str(SHARED / "data" / "scenes" / f"{name}.blend"))
         own = bpy.context.scene.styleblit

@@ -1,9 +1,7 @@
 """Canvases, files that change, the library and restyling."""
 
-import json
 import os
 import threading
-import zipfile
 from pathlib import Path
 
 import bpy
@@ -11,7 +9,7 @@ import cv2
 import numpy as np
 import pytest
 
-from pictures import ROOT, ball, disc, solid
+from pictures import ball, disc, solid
 from scenes import add_ball, add_material, look_down, painted, snapshot, use_painting
 from styleblit import Circle, Style, StyleBlitError, read_image, write_image
 from styleblit.blender.host import jobs
@@ -22,7 +20,6 @@ from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
 from styleblit.cli.main import main
 from styleblit.core.styles import library
-from styleblit.core.styles.style import import_style
 
 ops = bpy.ops.styleblit
 RED, GREEN, BLUE = (1, 0, 0), (0, 1, 0), (0, 0, 1)
@@ -194,21 +191,6 @@ def test_a_saved_style_comes_back_whole_in_another_file_and_in_the_command(scene
     assert scene.styleblit.threshold == 40 and np.array_equal(painted(), before)
     scene.styleblit.preset = "oil"
     assert scene.styleblit.outline == 0
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [({"version": 3}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
-)
-def test_a_newer_or_damaged_style_file_is_refused(tmp_path, change, message):
-    with (
-        zipfile.ZipFile(ROOT / "tests" / "stored" / "format_1.styleblit") as good,
-        zipfile.ZipFile(tmp_path / "bad.styleblit", "w") as bad,
-    ):
-        bad.writestr("style.json", json.dumps(json.loads(good.read("style.json")) | change))
-    with pytest.raises(StyleBlitError, match=message):
-        import_style(tmp_path / "bad.styleblit")
-    assert not library.styles()
 
 
 def test_a_style_exports_as_a_matcap_that_blender_takes(scene, tmp_path):

@@ -6,29 +6,13 @@ import numpy as np
 import pytest
 
 import styleblit
-from pictures import ball, speckled
+from pictures import ball, plane, solid, speckled
 from styleblit import Settings, Style, stylize
 from styleblit.core.common.memory import Recent
 from styleblit.kernels import pool
 from vistas import vista
 
 SHAPE = 1024, 1024, 4
-
-
-def address(array):
-    return array.__array_interface__["data"][0]
-
-
-def test_a_block_is_lent_again_only_when_its_last_view_is_gone():
-    pool.release()
-    first = pool.full(SHAPE, 1, np.float32)
-    was, view = address(first), memoryview(first[5:, ::2])
-    del first
-    second = pool.full(SHAPE, 2, np.float32)
-    assert address(second) != was and (np.asarray(view) == 1).all()
-    del view
-    gc.collect()
-    assert (pool.empty(SHAPE, np.float32) == 1).all()
 
 
 def test_releasing_gives_back_spare_arrays_and_spares_those_in_use():
@@ -63,3 +47,10 @@ def test_the_value_that_was_used_longest_ago_goes_first():
     for digest in "abacab":
         recent.get(digest, lambda digest=digest: made.append(digest))
     assert made == list("abcb")
+
+
+def test_a_frame_keeps_its_pixels_while_memory_is_reused_for_later_ones():
+    guides = plane((0, 0, 1), (600, 600))
+    corner = stylize(Style(solid((1, 0, 0))), guides)[:2, :2]
+    addresses = {stylize(Style(solid((0, 0, 1))), guides).ctypes.data for _ in range(3)}
+    assert len(addresses) == 1 and np.allclose(corner, (1, 0, 0, 1), atol=1e-4)

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from globes import globe, grain, interior, mean_chunk_size, psnr, sheet_uv, strokes, texture_mapped
+from globes import globe, grain, interior, mean_chunk_size, plane_uv, psnr, strokes, texture_mapped
 from pictures import SHARED, blobs, needs_shared, solid
 from styleblit import (
     Example,
@@ -125,7 +125,7 @@ def test_chunks_never_cross_the_islands_of_an_unwrap():
     vertices = np.array([[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7], [2, 1, 0], [3, 2, 0]])
     islands = island_map([(vertices, halves)], SHAPE)
     assert len(np.unique(islands[:, :94])) == len(np.unique(islands[:, 98:])) == 1 and islands[9, 9] != islands[9, -9]
-    guides = Guides(uv=sheet_uv(SHAPE, 0.25, (0.375, 0.4)))
+    guides = Guides(uv=plane_uv(SHAPE, 0.25, (0.375, 0.4)))
     for given, crosses in ((islands, False), (None, True)):
         x = source_coordinates(Unwrap(grain(SHAPE), islands=given), guides, Settings(threshold=400))[..., 0]
         assert ((x[:, :90] >= 97).any() or (x[:, 102:] < 95).any()) == crosses
@@ -134,17 +134,17 @@ def test_chunks_never_cross_the_islands_of_an_unwrap():
 @pytest.mark.parametrize("offset", [(0, 0), (3, -2)])
 def test_an_unwrap_at_its_own_size_is_the_painting_and_repeats_outside_the_unit_square(offset):
     painting = grain((96, 128))
-    assert psnr(stylize(Unwrap(painting), Guides(uv=sheet_uv((96, 128), 1, offset))), painting, np.ones((96, 128))) > 60
-    tiled = stylize(Unwrap(painting), Guides(uv=sheet_uv((192, 256), 2, offset)))
+    assert psnr(stylize(Unwrap(painting), Guides(uv=plane_uv((96, 128), 1, offset))), painting, np.ones((96, 128))) > 60
+    tiled = stylize(Unwrap(painting), Guides(uv=plane_uv((192, 256), 2, offset)))
     assert psnr(tiled, np.tile(painting, (2, 2, 1)), np.ones((192, 256))) > 60
 
 
 def test_an_enlarged_unwrap_keeps_its_strokes_and_a_reduced_one_does_not_alias():
     painting, everywhere = grain(SHAPE), np.ones(SHAPE)
-    near = Guides(uv=sheet_uv(SHAPE, (0.25, 0.5), (0.3, 0.3)))
+    near = Guides(uv=plane_uv(SHAPE, (0.25, 0.5), (0.3, 0.3)))
     ours, mapped = (stylize(Unwrap(painting), near, Settings(method=m)) for m in ("layered", "lit_sphere"))
     assert strokes(ours, everywhere, painting, everywhere) > strokes(mapped, everywhere, painting, everywhere) + 0.03
-    far = stylize(Unwrap(painting), Guides(uv=sheet_uv((48, 48))))
+    far = stylize(Unwrap(painting), Guides(uv=plane_uv((48, 48))))
     assert psnr(far, cv2.resize(painting, (48, 48), interpolation=cv2.INTER_AREA), np.ones((48, 48))) > 33
 
 
@@ -201,7 +201,7 @@ def test_at_flicker_zero_strokes_ride_on_a_model_that_slides():
 
 def test_an_extra_guide_moves_the_paint_that_goes_with_it():
     left, top = np.indices(SHAPE)[1] < 96, np.indices(SHAPE)[0] < 96
-    painting, uv = np.where(left[..., None], grain(SHAPE, RED), grain(SHAPE, BLUE)), sheet_uv(SHAPE)
+    painting, uv = np.where(left[..., None], grain(SHAPE, RED), grain(SHAPE, BLUE)), plane_uv(SHAPE)
     view, frame = View(painting, Guides(uv=uv, extra=[left])), Guides(uv=uv, extra=[top])
     for weight, red in ((1, top), (0, left)):
         painted = stylize(PaintedViews(view, weights=[weight]), frame)
@@ -209,7 +209,7 @@ def test_an_extra_guide_moves_the_paint_that_goes_with_it():
 
 
 def test_a_sphere_and_a_guided_style_share_a_frame():
-    guides = Guides(uv=sheet_uv((40, 60)), ids=np.indices((40, 60))[1] // 20)
+    guides = Guides(uv=plane_uv((40, 60)), ids=np.indices((40, 60))[1] // 20)
     unwrap, sphere = Unwrap(grain((32, 32), RED, amount=0)), Style(solid(BLUE))
     for main, other, colors in ((unwrap, sphere, (RED, BLUE)), (sphere, unwrap, (BLUE, RED))):
         frame = stylize(main, guides, parts={1: Part(other), 2: None})
@@ -229,7 +229,7 @@ def test_the_canvas_background_is_the_paper_without_a_ghost_of_the_model():
 @pytest.mark.parametrize("count", [2, 5])
 def test_any_guides_find_a_shifted_painting_even_in_eight_bits(count):
     rng, shape = np.random.default_rng(1), (200, 600)
-    guide = np.dstack([sheet_uv(shape), *np.moveaxis(blobs(rng, shape, 3) / 8 + 0.5, 2, 0)])[..., :count]
+    guide = np.dstack([plane_uv(shape), *np.moveaxis(blobs(rng, shape, 3) / 8 + 0.5, 2, 0)])[..., :count]
     painting, levels = grain(shape), np.rint(guide.clip(0, 1) * 255).astype(np.uint8)
     style = Example(painting, [levels[..., :2], *([levels[..., 2:]] if count > 2 else [])])
     for box in (np.s_[:, :], np.s_[13:180, 41:500]):
@@ -260,11 +260,11 @@ def test_any_size_and_settings_stay_inside_the_painting_on_any_number_of_threads
     rng = np.random.default_rng(seed)
 
     def guides(shape):
-        fields = blobs(rng, shape, 9).reshape(*shape, 9)
-        fields[..., :5][rng.random(shape) < 0.02] = rng.choice([np.nan, np.inf, 1e30])
-        surface = fields[..., 2:5] if seed % 2 else None
-        ids, extra = (fields[..., 5] > 0) * 7, [fields[..., 6:8]]
-        return Guides(alpha=fields[..., 8] > -2, uv=fields[..., :2], surface=surface, ids=ids, extra=extra)
+        noise = blobs(rng, shape, 9).reshape(*shape, 9)
+        noise[..., :5][rng.random(shape) < 0.02] = rng.choice([np.nan, np.inf, 1e30])
+        surface = noise[..., 2:5] if seed % 2 else None
+        ids, extra = (noise[..., 5] > 0) * 7, [noise[..., 6:8]]
+        return Guides(alpha=noise[..., 8] > -2, uv=noise[..., :2], surface=surface, ids=ids, extra=extra)
 
     size = tuple(rng.integers(4, 70, 2))
     painting, source, target = (
@@ -334,5 +334,5 @@ def test_a_few_red_strokes_do_not_turn_the_fill_teal():
 
 def test_a_view_fades_out_where_its_frame_ended():
     ramp = np.broadcast_to(np.abs(np.linspace(-0.8, 0.8, 192))[None, :, None] ** 4, (*SHAPE, 3))
-    frame = stylize(views_of(ramp, Guides(uv=sheet_uv(SHAPE))), Guides(uv=sheet_uv(SHAPE, 1, (0.5, 0))))
+    frame = stylize(views_of(ramp, Guides(uv=plane_uv(SHAPE))), Guides(uv=plane_uv(SHAPE, 1, (0.5, 0))))
     assert np.abs(np.diff(frame[20:-20, :, 0].mean(axis=0))).max() < 0.05

@@ -3,18 +3,21 @@ import struct
 import subprocess
 import sys
 
-import cv2
 import numpy as np
+import OpenEXR
 import pytest
 
-from files import ADOBE, by_pillow, chunk, difference, exr, levels, painting, png, profile, psd, tiff, variants
-from pictures import SHARED, ball, needs_shared
-from styleblit import Guides, Style, StyleBlitError, read_image, stylize, write_image
-from styleblit.cli.main import main
+from files import ADOBE, chunk, difference, levels, painting, png, profile, psd, tiff, variants
+from pictures import SHARED, needs_shared, normal_map
+from styleblit import (
+    StyleBlitError,
+    read_image,
+    write_image,
+)
+from styleblit.core.io import plain_exr
 from styleblit.core.io.images import read_data
 
 FORMATS = SHARED / "data" / "formats"
-ODD_NAMES = ["a b.PNG", "ö 日本.png", 'it\'s "x".png', "#1 100%s.png", "[a]*?.png", "$(touch x);`y`.png", "a.exr:b.png"]
 
 
 @pytest.fixture(scope="module")
@@ -156,95 +159,25 @@ def test_real_photos_and_exr_files():
     assert pictures["t07"].shape == (371, 481, 4) and not pictures["t09"][..., :3].any()
 
 
-def _normal_files(tmp_path):
-    """One ball's normals as other renderers save them."""
-    fine = ball(192)
-    alpha = cv2.resize(fine.alpha, (48, 48), interpolation=cv2.INTER_AREA)[..., None]
-    smooth = cv2.resize(fine.normals * fine.alpha[..., None], (48, 48), interpolation=cv2.INTER_AREA)
-    sharp = ball(48).normals * ball(48).alpha[..., None]
-    coded, broken = np.dstack([(sharp + 1) / 2, ball(48).alpha]), sharp.copy()
-    broken[ball(48).alpha == 0], broken[0], broken[-1] = np.nan, np.inf, -np.inf
-    scratch = tmp_path / "scratch.exr"
-
-    def channels(values, names):
-        return exr(scratch, dict(zip(names, values.transpose(2, 0, 1), strict=True)))
-
-    return {
-        "8.png": png(coded),
-        "16.png": png(coded, 16),
-        "on_grey.png": png(coded[..., :3]),
-        "on_black.tga": by_pillow(np.dstack([coded[..., :3] * coded[..., 3:], coded[..., 3]]), "TGA", "RGB"),
-        "smooth_on_black.png": png((smooth + alpha) / 2),
-        "smooth.png": png(np.dstack([(smooth + 1) / 2, alpha])),
-        "smooth_premultiplied.tif": tiff(levels(np.dstack([(smooth + alpha) / 2, alpha])), alpha=1),
-        "float.tif": tiff(coded.astype(np.float32)),
-        "signed.exr": channels(sharp, "XYZ"),
-        "smooth.exr": channels(np.dstack([smooth, alpha]), "RGBA"),
-        "long.exr": channels(sharp * 7, "RGB"),
-        "short.exr": channels(sharp * 0.1, "RGB"),
-        "short.png": png(np.dstack([(sharp * 0.6 + 1) / 2, coded[..., 3]]), 16),
-        "not_finite.exr": channels(broken, "RGB"),
-        "not_finite_coded.exr": channels((broken + 1) / 2, "RGB"),
-    }
+def test_passes_that_a_full_disk_cut_short_are_explained(tmp_path):
+    path, whole = tmp_path / "passes.exr", np.ones((8, 8), np.float32)
+    OpenEXR.File({"compression": OpenEXR.NO_COMPRESSION}, {"Z": whole}).write(str(path))
+    np.testing.assert_array_equal(plain_exr.read_passes(path)[0]["Z"], whole)
+    data, rows = path.read_bytes(), 8 * (8 + 4 * 8)
+    # The table of the rows' offsets is filled in last.
+    for damaged in (data[:-20], data[: -rows - 64] + bytes(64) + data[-rows:]):
+        path.write_bytes(damaged)
+        with pytest.raises(StyleBlitError, match="is the disk full"):
+            plain_exr.read_passes(path)
 
 
-def test_normals_of_any_depth_length_and_edge_paint_the_same(tmp_path):
-    style, truth = Style(painting()), ball(48)
-    wanted, inside = stylize(style, truth), cv2.erode(truth.alpha, np.ones((5, 5)), borderValue=0) > 0
-    outside = cv2.dilate(truth.alpha, np.ones((3, 3))) == 0
-    for name, data in _normal_files(tmp_path).items():
-        (tmp_path / name).write_bytes(data)
-        frame = stylize(style, Guides.load(tmp_path / name))
-        assert np.isfinite(frame).all() and frame[inside][:, 3].min() == 1 and not frame[outside][:, 3].any(), name
-        assert np.abs(frame - wanted)[inside].mean() < 0.012, name
-        rim = (frame[..., 3] > 0) & (truth.alpha > 0) & ~inside
-        assert np.abs(frame - wanted)[rim][:, :3].mean() < 0.03, name
-
-
-def test_arrays_that_are_not_finite_paint_finite_pixels():
-    rng, guides = np.random.default_rng(1), ball(40)
-
-    def spoiled(values):
-        return np.where(rng.random(values.shape) < 0.03, rng.choice([np.nan, np.inf, -np.inf], values.shape), values)
-
-    shapes = {"light": (), "depth": (), "albedo": (3,), "surface": (3,), "render": (4,), "uv": (2,)}
-    more = {name: spoiled(rng.random((40, 40, *shape))) for name, shape in shapes.items()}
-    settings = {"tint": 1, "outline": 1, "light": 1, "background": "render", "roughness": 1}
-    frame = stylize(
-        Style(painting(), settings=settings), Guides(spoiled(guides.normals), spoiled(guides.alpha), **more)
-    )
-    assert frame.min() >= 0 and frame.max() <= 1
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such names")
-def test_a_name_is_only_ever_a_name(tmp_path, monkeypatch):
-    (folder := tmp_path / "# ö 50% [x]").mkdir()
-    monkeypatch.chdir(folder)
-    normals = np.dstack([(ball(24).normals + 1) / 2, ball(24).alpha])
-    results = []
-    for name in ODD_NAMES:
-        style, guide, output = (str(folder / f"{part} {name}") for part in ("style", "normals", "out"))
-        write_image(style, painting())
-        write_image(guide, normals)
-        assert main(["stylize", "--style", style, "--normals", guide, "-o", output]) == 0
-        results.append(read_image(output))
-    assert all(np.array_equal(result, results[0]) for result in results)
-    assert len(os.listdir(folder)) == 3 * len(ODD_NAMES)
-
-
-def test_no_output_replaces_an_input_by_any_name(tmp_path, capfd):
-    for frame in (1, 2):
-        write_image(tmp_path / f"n{frame}.png", np.dstack([(ball(24).normals + 1) / 2, ball(24).alpha]))
-    write_image(style := tmp_path / "s2.png", painting())
-    (tmp_path / "link").symlink_to(tmp_path)
-    os.link(style, tmp_path / "hard2.png")
-    before = {path: path.read_bytes() for path in tmp_path.glob("*.png")}
-    for normals, output in (
-        ("n1.png", "link/n1.png"),
-        ("n#.png", "n#.png"),
-        ("n#.png", "s#.png"),
-        ("n#.png", "hard#.png"),
-    ):
-        arguments = ["--style", str(style), "--normals", str(tmp_path / normals), "-o", str(tmp_path / output)]
-        assert main(["stylize", *arguments]) == 1 and "also an input" in capfd.readouterr().err
-    assert {path: path.read_bytes() for path in tmp_path.glob("*.png")} == before
+@pytest.mark.parametrize(
+    ("name", "depth", "error"),
+    [("ö 日本.PNG", 8, 0.002), ("a.png", 16, 1e-5), ("a.tif", 16, 1e-5), ("a.exr", 8, 0.001)],
+)
+def test_images_come_back_as_written(tmp_path, name, depth, error):
+    picture = normal_map(20)
+    picture[..., 3] = 1 if name == "a.tif" else 0.6
+    write_image(tmp_path / "new" / name, picture, depth=depth)
+    assert np.abs(read_image(tmp_path / "new" / name) - picture).max() <= error
+    assert [path.name for path in (tmp_path / "new").iterdir()] == [name]

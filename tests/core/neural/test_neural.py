@@ -8,8 +8,7 @@ import pytest
 import faces
 from neural_scores import REAL_PAIRS, gram_loss, share_in_use
 from pictures import needs_shared
-from styleblit import NeuralSettings, NeuralStyle, StyleBlitError, paint_neural, read_image, write_image
-from styleblit.cli.main import main
+from styleblit import NeuralSettings, NeuralStyle, StyleBlitError, paint_neural, read_image
 from styleblit.core.common.color import luma
 from styleblit.core.io.images import as_rgba
 
@@ -114,29 +113,6 @@ def test_progress_rises_and_a_cancel_leaves_the_style_usable(way):
     result = paint_neural(style, PHOTO, settings, progress=shares.append)
     assert shares[0] == 0 and 0.7 < shares[-1] < 1 and np.diff(shares).min() > -1e-9
     np.testing.assert_array_equal(result, paint_neural(NeuralStyle(PAINTING), PHOTO, settings))
-
-
-def test_the_command_paints_stills_and_sequences_as_the_library_does(tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
-    for name, picture in {"style.png": PAINTING, "in/1.png": PHOTO, "in/2.png": PHOTO[::-1]}.items():
-        write_image(name, picture)
-
-    def run(target, style, output, *flags):
-        return main(["neural", target, "--style", style, "--size", "64", "-o", output, *flags]), capfd.readouterr().err
-
-    assert run("in/#.png", "style.png", "out/", "--method", "reshuffle")[0] == 0
-    wanted = paint(read_image("in/2.png"), NeuralStyle.load("style.png"), method="reshuffle")
-    np.testing.assert_allclose(read_image("out/0002.png"), wanted, atol=0.003)
-    assert run("in/1.png", "oil", "oil.png") == (0, "") and read_image("oil.png")[..., 3].min() == 1
-    faults = {
-        "also an input": ("in/1.png", "style.png", "style.png"),
-        "gone.png": ("in/1.png", "gone.png", "a.png"),
-        "patch_size must be": ("in/1.png", "style.png", "a.png", "--patch-size", "0"),
-        "lacks vgg19.bin": ("in/1.png", "style.png", "a.png", "--models", "in"),
-    }
-    for words, arguments in faults.items():
-        status, said = run(*arguments)
-        assert status == 1 and words in said and said.count("\n") == 1 and not (tmp_path / "a.png").exists()
 
 
 def test_an_unusable_painting_is_refused_by_name():

@@ -1,4 +1,4 @@
-"""Color set to Scene, in the library and from files."""
+"""Color set to Scene, in the library."""
 
 import cv2
 import numba
@@ -6,24 +6,20 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from pictures import SHARED, ball, disc, needs_shared, random_guides, solid, speckled, sphere
+from pictures import SHARED, disc, needs_shared, random_guides, solid, speckled, sphere
 from styleblit import (
     Guides,
     Part,
     Settings,
     Style,
     StyleBlitError,
-    read_image,
     source_coordinates,
     stylize,
-    write_image,
 )
-from styleblit.cli.main import main
-from styleblit.core.guides.enlarging import enlarge
 from styleblit.core.scene.media.dabs import find_dabs
 from styleblit.core.scene.recognition import medium_of
 from styleblit.presets import recipes
-from vistas import BALL, GROUND, IN_SKY, ON_BALL, ON_GROUND, ON_SPOT, SKY, error, lab, paint, vista
+from vistas import BALL, GROUND, IN_SKY, ON_BALL, ON_DOT, ON_GROUND, SKY, error, lab, paint, vista
 
 MEDIA = {
     "oil": "oil", "gouache": "gouache", "pastel": "pastel", "watercolor": "watercolor",
@@ -63,7 +59,7 @@ def test_covering_paint_has_the_scenes_colours_in_strokes_and_keeps_small_things
     for where, color in ((IN_SKY, SKY), (ON_GROUND, GROUND), (ON_BALL, BALL)):
         assert np.linalg.norm(mean(frame, where) - lab(np.array(color))) < 7
         assert 1 < lab(frame[where])[..., 1:].std(axis=(0, 1)).min() < 7
-    assert frame[ON_SPOT][:3].min() > 0.8 and lab(frame)[45:195, 400, 0].max() < 35
+    assert frame[ON_DOT][:3].min() > 0.8 and lab(frame)[45:195, 400, 0].max() < 35
 
 
 def test_strokes_cross_a_silhouette_only_from_the_front_and_leave_no_crumbs():
@@ -241,13 +237,6 @@ def test_strokes_ride_on_a_surface_until_flicker_repaints_them():
     assert np.abs(on_ball(8) - first).mean() < 0.35 * np.abs(on_ball(0, frame=5, flicker=1) - first).mean()
 
 
-def test_a_small_render_is_enlarged_along_the_guides_edges():
-    guides = vista()
-    small = cv2.resize(guides.render, (160, 90), interpolation=cv2.INTER_AREA)
-    plain = error(cv2.resize(small, (480, 270)), guides).mean()
-    assert error(enlarge(small, guides), guides).mean() < 0.4 * plain
-
-
 @pytest.mark.parametrize("seed", range(24))
 def test_any_frame_and_settings_give_valid_paint_on_any_number_of_threads(seed):
     rng = np.random.default_rng(seed)
@@ -269,40 +258,6 @@ def test_any_frame_and_settings_give_valid_paint_on_any_number_of_threads(seed):
         assert np.array_equal(frame, paint(style, guides, **settings))
     finally:
         numba.set_num_threads(3)
-
-
-def test_the_command_paints_a_picture_alone_or_with_normals_and_depth(tmp_path):
-    guides, paths = vista(), {name: str(tmp_path / f"{name}.png") for name in ("render", "normals", "depth", "out")}
-    write_image(paths["render"], guides.render)
-    write_image(paths["normals"], np.dstack([(guides.normals + 1) / 2, guides.alpha]), depth=16)
-    cv2.imwrite(paths["depth"], np.where(guides.alpha, guides.depth.clip(0, 60) * 1000, 65535).astype(np.uint16))
-    alone = ["stylize", "--color", "scene", "--render", paths["render"], "--diameter", "220", "-o", paths["out"]]
-    assert main(alone) == 0
-    first = read_image(paths["out"])
-    assert np.abs(first - paint("oil", Guides(render=read_image(paths["render"])))).max() < 0.003
-    assert main([*alone, "--style", "oil", "--normals", paths["normals"], "--depth-pass", paths["depth"]]) == 0
-    second = read_image(paths["out"])
-    assert error(first, guides).mean() < 9 and error(second, guides).mean() < 9 and (second[..., 3] == 1).all()
-    ring = ndimage.binary_erosion(guides.ids == 2) & ~ndimage.binary_erosion(guides.ids == 2, iterations=3)
-    assert (lab(second)[ring, 1] > 30).all() and not (lab(first)[ring, 1] > 30).all()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("--color scene --normals {n}", "pass --render"),
-        ("--style oil --render {r}", "go with --color scene"),
-        ("--color scene --render {r} --normals {n}", "must be of one frame"),
-        ("--color scene --render {r} --depth-pass {n}", "must be of one frame"),
-        ("--color scene --render {r}x", "r.pngx"),
-    ],
-)
-def test_the_command_names_what_is_wrong_with_its_files(arguments, cause, tmp_path, capfd):
-    guides, files = ball(16), {"n": tmp_path / "n.png", "r": tmp_path / "r.png"}
-    write_image(files["n"], np.dstack([(guides.normals + 1) / 2, guides.alpha]))
-    write_image(files["r"], np.ones((20, 20, 4), np.float32))
-    assert main(["stylize", *arguments.format(**files).split(), "-o", str(tmp_path / "o.png")]) == 1
-    assert cause in capfd.readouterr().err and not (tmp_path / "o.png").exists()
 
 
 def test_glass_on_a_transparent_film_stays_clear_and_its_noise_does_not_show():

@@ -3,7 +3,17 @@ import numpy as np
 import pytest
 
 import reference
-from pictures import ball, plane, random_guides, solid, speckled, sphere, to_bytes
+from pictures import (
+    ball,
+    plane,
+    random_guides,
+    regular_pattern,
+    seam_error,
+    solid,
+    speckled,
+    sphere,
+    to_bytes,
+)
 from styleblit import Guides, Settings, Style, source_coordinates, stylize
 
 PAPER = Settings(method="single", scatter=0)
@@ -129,3 +139,21 @@ def test_unusable_normals_face_the_viewer():
     normals = np.array([[(0, 0, 1), (0, 0, 0), (np.nan, 0, 1), (np.inf, 0, 0), (0, 0, 7), (0, 0, -1)]])
     frame = stylize(Style(speckled(32)), Guides(normals), Settings(method="lit_sphere"))
     assert (frame == frame[0, 0]).all()
+
+
+@pytest.mark.parametrize("kind", ["brick", "halftone"])
+@pytest.mark.parametrize("guides", [plane((0.3, 0.35, 0.89), (256, 256)), ball(400)], ids=["plane", "ball"])
+def test_alignment_lowers_the_seam_error_of_a_regular_pattern(kind, guides):
+    style = Style(regular_pattern(kind))
+    loose, aligned = (
+        seam_error(style.painting, source_coordinates(style, guides, Settings(diameter=256, align=align)))
+        for align in (False, True)
+    )
+    assert aligned < 0.5 * loose
+
+
+def test_a_lone_red_stroke_has_no_cyan_halo():
+    painting = np.full((256, 256, 3), 0.6)
+    painting[124:130, 40:216] = (0.9, 0.1, 0.1)
+    frame = stylize(Style(sphere(painting)), plane((0, 0, 1), (256, 256)), Settings(diameter=256))
+    assert (frame[..., 0] - frame[..., 1]).min() > -0.01 and (frame[..., 0] - frame[..., 1]).max() > 0.7

@@ -70,9 +70,9 @@ def test_other_peoples_spheres_are_taken_whole_with_their_corners():
 
 def test_highlights_bands_and_noise_are_not_spheres():
     x, y, inside = disc(200)
-    spot = np.hypot(x - 0.3, y - 0.3)
-    rimless = np.where(spot < 0.3, 1, 0.45 + 0.15 * (x + y))
-    toon = np.where(inside, 0.9 - 0.25 * np.digitize(spot, (0.25, 0.55)), 0)
+    from_glint = np.hypot(x - 0.3, y - 0.3)
+    rimless = np.where(from_glint < 0.3, 1, 0.45 + 0.15 * (x + y))
+    toon = np.where(inside, 0.9 - 0.25 * np.digitize(from_glint, (0.25, 0.55)), 0)
     for grey in (rimless, toon, np.full_like(x, 0.5), np.random.default_rng(0).random(x.shape)):
         assert find_sphere(scans.opaque(np.dstack([grey] * 3))) == Circle(100, 100, 100)
 
@@ -133,8 +133,8 @@ def test_the_stylit_sphere_is_found():
 @pytest.mark.parametrize("lamp", [(1, 1, 1), (0.9, 0.84, 0.74)])
 def test_a_photo_matches_the_clean_crop_in_colour(lamp):
     rng, truth = np.random.default_rng(0), Circle(190, 170, 130, 0.9, 30)
-    page = scans.lay(scans.scribble(scans.sheet((360, 480), 1), rng), clean("pastel"), truth, rng)
-    photo = scans.photograph(page * lamp, rng, falloff=0.35)
+    paper = scans.lay(scans.scribble(scans.sheet((360, 480), 1), rng), clean("pastel"), truth, rng)
+    photo = scans.photograph(paper * lamp, rng, falloff=0.35)
     painting = cut_out(photo, "photo")
     assert color_error(painting, clean("pastel")) < 0.012
     np.testing.assert_array_equal(cut_out(photo, "photo", find_sphere(photo)), painting)

@@ -10,12 +10,18 @@ import bpy
 import numpy as np
 import pytest
 
+from machine import contents, disk_full_after
 from pictures import ROOT
-from styleblit import Style, StyleBlitError
+from styleblit import (
+    Style,
+    StyleBlitError,
+    write_image,
+)
 from styleblit.blender.styles.saved_styles import library_items
 from styleblit.core.io.images import encode_image
 from styleblit.core.styles import library
 from styleblit.core.styles.style import import_style
+from styleblit.core.styles.style_file import read_card, read_member
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 with zipfile.ZipFile(STORED) as _stored:
@@ -113,3 +119,34 @@ def test_bad_files_in_the_library_do_not_hide_the_good_ones(scene):
         os.mkfifo(library.folder() / "pipe.styleblit")
     assert [item[0] for item in library_items(None, None)] == ["Red"]
     assert bpy.ops.styleblit.use_style(style="Red") == {"FINISHED"}
+
+
+def test_a_full_disk_spares_pictures_and_saved_styles(tmp_path):
+    write_image(tmp_path / "a.png", np.zeros((4, 4, 3)))
+    name = import_style(STORED)
+    before = contents(tmp_path), contents(library.folder())
+    members = read_member(STORED, "thumbnail.rgba"), read_member(STORED, "painting.png")
+    for write in (
+        lambda: write_image(tmp_path / "a.png", np.random.default_rng(0).random((40, 40, 3))),
+        lambda: library.save(read_card(STORED), *members, replace=True),
+        lambda: library.rename(name, "Other"),
+        lambda: library.export_style(name, tmp_path / "shared"),
+    ):
+        with pytest.raises(StyleBlitError, match="Cannot write"), disk_full_after(200):
+            write()
+        assert (contents(tmp_path), contents(library.folder())) == before
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"version": 3}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
+)
+def test_a_newer_or_damaged_style_file_is_refused(tmp_path, change, message):
+    with (
+        zipfile.ZipFile(ROOT / "tests" / "stored" / "format_1.styleblit") as good,
+        zipfile.ZipFile(tmp_path / "bad.styleblit", "w") as bad,
+    ):
+        bad.writestr("style.json", json.dumps(json.loads(good.read("style.json")) | change))
+    with pytest.raises(StyleBlitError, match=message):
+        import_style(tmp_path / "bad.styleblit")
+    assert not library.styles()

@@ -13,7 +13,6 @@ from styleblit.kernels.strokes.lay import lay_strokes
 from styleblit.kernels.strokes.lines import draw_lines
 from styleblit.kernels.strokes.records import STROKE, Canvas, Round, Subject
 from styleblit.kernels.strokes.stamp import stamp
-from styleblit.kernels.upsampling.render import enlarge
 
 SHAPE = 75, 110
 ROUND = Round(6.0, 20.0, 0.3, 8.0, 2.0, -1.0, 0.0, 0.0, 0.0, 0.0)
@@ -142,29 +141,15 @@ def test_a_stroke_is_fitted_only_where_the_canvas_is_wrong():
     assert len(strokes) > 20 and np.allclose(strokes["lightness"], 10)
 
 
-@pytest.mark.parametrize("small_shape", [(1, 1), (7, 9), (13, 30)])
-def test_enlarging_is_the_weighted_mean_of_the_nearest_cells(small_shape):
-    rng, shape = np.random.default_rng(3), (23, 31)
-    small, means, features = (rng.random((*size, 4), np.float32) for size in (small_shape, small_shape, shape))
-    enlarge(result := np.empty_like(features), small, features, means)
-    rows, columns = np.indices(small_shape)
-    for y, x in np.ndindex(shape):
-        v, u = (np.array([y, x]) + 0.5) * small_shape / shape - 0.5
-        near = (abs(rows - int(v + 0.5)) <= 2) & (abs(columns - int(u + 0.5)) <= 2)
-        unlike = ((features[y, x] - means) ** 2).sum(axis=2)
-        weights = near / ((1 + 0.7 * ((rows - v) ** 2 + (columns - u) ** 2)) * (1 + unlike)) ** 3
-        assert np.allclose(result[y, x], np.tensordot(weights, small, 2) / weights.sum(), atol=1e-4)
-
-
 def test_stamps_add_up_within_their_regions():
     rng = np.random.default_rng(4)
     regions, stamps = (blobs(rng, SHAPE, 1) > 0).astype(np.int32), rng.random((3, 7, 7, 4), np.float32)
     seeds, chosen, expected = seeds_on(rng, regions, 200), rng.integers(0, 3, 200), np.zeros((*SHAPE, 4))
     stamp(image := np.zeros((*SHAPE, 4), np.float32), seeds, chosen, stamps, regions)
     for seed, number in zip(seeds, chosen, strict=True):
-        y, x, sheet = int(seed["y"]), int(seed["x"]), np.zeros((SHAPE[0] + 6, SHAPE[1] + 6, 4))
-        sheet[y : y + 7, x : x + 7] = stamps[number]
-        expected += sheet[3:-3, 3:-3] * (regions == seed["region"])[..., None]
+        y, x, padded = int(seed["y"]), int(seed["x"]), np.zeros((SHAPE[0] + 6, SHAPE[1] + 6, 4))
+        padded[y : y + 7, x : x + 7] = stamps[number]
+        expected += padded[3:-3, 3:-3] * (regions == seed["region"])[..., None]
     assert np.allclose(image, expected, atol=1e-4)
 
 

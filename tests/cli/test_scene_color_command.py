@@ -1,0 +1,49 @@
+"""`styleblit stylize --color scene`."""
+
+import cv2
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from pictures import ball
+from styleblit import (
+    Guides,
+    read_image,
+    write_image,
+)
+from styleblit.cli.main import main
+from vistas import error, lab, paint, vista
+
+
+def test_the_command_paints_a_picture_alone_or_with_normals_and_depth(tmp_path):
+    guides, paths = vista(), {name: str(tmp_path / f"{name}.png") for name in ("render", "normals", "depth", "out")}
+    write_image(paths["render"], guides.render)
+    write_image(paths["normals"], np.dstack([(guides.normals + 1) / 2, guides.alpha]), depth=16)
+    cv2.imwrite(paths["depth"], np.where(guides.alpha, guides.depth.clip(0, 60) * 1000, 65535).astype(np.uint16))
+    alone = ["stylize", "--color", "scene", "--render", paths["render"], "--diameter", "220", "-o", paths["out"]]
+    assert main(alone) == 0
+    first = read_image(paths["out"])
+    assert np.abs(first - paint("oil", Guides(render=read_image(paths["render"])))).max() < 0.003
+    assert main([*alone, "--style", "oil", "--normals", paths["normals"], "--depth-pass", paths["depth"]]) == 0
+    second = read_image(paths["out"])
+    assert error(first, guides).mean() < 9 and error(second, guides).mean() < 9 and (second[..., 3] == 1).all()
+    ring = ndimage.binary_erosion(guides.ids == 2) & ~ndimage.binary_erosion(guides.ids == 2, iterations=3)
+    assert (lab(second)[ring, 1] > 30).all() and not (lab(first)[ring, 1] > 30).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--color scene --normals {n}", "pass --render"),
+        ("--style oil --render {r}", "go with --color scene"),
+        ("--color scene --render {r} --normals {n}", "must be of one frame"),
+        ("--color scene --render {r} --depth-pass {n}", "must be of one frame"),
+        ("--color scene --render {r}x", "r.pngx"),
+    ],
+)
+def test_the_command_names_what_is_wrong_with_its_files(arguments, cause, tmp_path, capfd):
+    guides, files = ball(16), {"n": tmp_path / "n.png", "r": tmp_path / "r.png"}
+    write_image(files["n"], np.dstack([(guides.normals + 1) / 2, guides.alpha]))
+    write_image(files["r"], np.ones((20, 20, 4), np.float32))
+    assert main(["stylize", *arguments.format(**files).split(), "-o", str(tmp_path / "o.png")]) == 1
+    assert cause in capfd.readouterr().err and not (tmp_path / "o.png").exists()
