@@ -5,8 +5,11 @@ PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
 DEV := .venv-4.5/bin
+UNPACKED := .cache/blender/blender
+BLENDER ?= $(UNPACKED)
+TO_UNPACK := $(filter $(UNPACKED),$(BLENDER))
 
-.PHONY: demo test lint zip bench libraries
+.PHONY: demo test test-window lint zip bench libraries window-libraries window-blender
 .PRECIOUS: .venv-%/ready
 
 demo: .venv/ready
@@ -19,6 +22,10 @@ test: $(LTS:%=.venv-%/ready) libraries
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries
 	$(if $(shell command -v timeout),timeout 900) .venv-$*/bin/pytest $(ARGS)
+
+# The bpy wheel has no windows, so these run in Debian's Blender, or in the one that BLENDER names.
+test-window: .venv-4.5/ready window-blender
+	BLENDER="$(BLENDER)" timeout 1200 $(DEV)/pytest tests/window $(ARGS)
 
 lint: .venv-4.5/ready
 	$(DEV)/ruff check .
@@ -38,6 +45,14 @@ bench: .venv-4.5/ready libraries
 
 libraries:
 	@bash tools/system_libraries.sh
+
+window-libraries: libraries
+	@bash tools/system_libraries.sh xvfb $(if $(TO_UNPACK),mmdebstrap debian-archive-keyring patchelf)
+
+window-blender: window-libraries $(TO_UNPACK)
+
+$(UNPACKED): tools/unpack_blender.sh | window-libraries
+	timeout 900 bash tools/unpack_blender.sh $(@D)
 
 .venv/ready: $(SETUP)
 	bash tools/make_venv.sh .venv "3.13 3.12 3.11" -e .

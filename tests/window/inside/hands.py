@@ -1,0 +1,40 @@
+"""The mouse and the keyboard. Their events go through Blender's queue, keymaps and modal handlers."""
+
+import bpy
+
+from . import screen
+
+_POINTER = {"x": 0, "y": 0}
+
+
+def move(x, y):
+    _POINTER.update(x=int(x), y=int(y))
+    send("MOUSEMOVE", "NOTHING")
+
+
+def send(key, value):
+    screen.main_window().event_simulate(key, value, **_POINTER)
+
+
+def press(key):
+    send(key, "PRESS")
+    send(key, "RELEASE")
+
+
+def press_after_next_render(key):
+    """Press a key while a job is certain to be under way: as the render of its guides ends."""
+
+    def once(*_):
+        bpy.app.handlers.render_complete.remove(once)
+        press(key)
+
+    bpy.app.handlers.render_complete.append(once)
+
+
+def command_under_pointer():
+    """Return the Python command of the sidebar's button that the pointer is on, or nothing."""
+    with screen.within("VIEW_3D", "UI"):
+        if not bpy.ops.ui.copy_python_command_button.poll():
+            return ""
+        bpy.ops.ui.copy_python_command_button()
+    return bpy.context.window_manager.clipboard

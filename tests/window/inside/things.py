@@ -1,0 +1,49 @@
+"""Making and reading the data that the tests need."""
+
+import os
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+
+def sphere(name="Sphere"):
+    """Return a new painting: a shaded red disc on white."""
+    y, x = np.mgrid[-1.3:1.3:128j, -1.3:1.3:128j]
+    pixels = np.ones((128, 128, 4), np.float32)
+    inside = np.hypot(x, y) < 1
+    pixels[inside, :3] = (0.6 + 0.3 * y[inside, None]) * (1, 0.1, 0.1)
+    image = bpy.data.images.new(name, 128, 128)
+    image.pixels.foreach_set(pixels.ravel())
+    image.pack()
+    return image
+
+
+def dye(material, color):
+    shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+    shader.inputs["Base Color"].default_value = (*color, 1)
+
+
+def pixels(name):
+    image = bpy.data.images[name]
+    return np.reshape(image.pixels[:], (image.size[1], image.size[0], 4)).tolist()
+
+
+def _values(owner):
+    plain = [prop for prop in owner.bl_rna.properties if prop.type in ("BOOLEAN", "INT", "FLOAT", "ENUM", "STRING")]
+    values = {prop.identifier: getattr(owner, prop.identifier) for prop in plain if not prop.is_readonly}
+    return {name: value for name, value in values.items() if isinstance(value, int | float | str)}
+
+
+def state(scene):
+    """Return what a cancelled job must leave as it was."""
+    kinds = ("scenes", "objects", "cameras", "materials", "worlds", "node_groups", "collections")
+    owners = [scene, scene.render, scene.cycles, scene.view_settings, *scene.view_layers, *scene.objects]
+    owners += [material.cycles for material in bpy.data.materials if not material.is_grease_pencil]
+    return {kind: getattr(bpy.data, kind).keys() for kind in kinds} | {repr(owner): _values(owner) for owner in owners}
+
+
+def other_blenders():
+    """Return the ids of the Blenders that this one has started, and that still run."""
+    children = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+    return [child for child in children if Path(f"/proc/{child}/comm").read_text().startswith("blender")]

@@ -1,0 +1,91 @@
+"""Painting a sphere of one's own: the canvas, the live preview and the circle."""
+
+import numpy as np
+import pytest
+
+CIRCLE = "[*own.image.styleblit.center, own.image.styleblit.radius]"
+
+
+def red_share(window):
+    red, green, blue = np.moveaxis(window.screenshot("VIEW_3D").astype(int), -1, 0)
+    return np.mean(red > 2 * np.maximum(green, blue) + 20)
+
+
+def test_new_style_asks_and_then_opens_a_canvas_beside_the_preview(window):
+    window.click("new_style")
+    assert {"start", "size"} <= set(window.until("recorder.DRAWN.get('styleblit.new_style')")[-1])
+    assert window.get("own.image is None")
+    window.press("RET")
+    assert window.until("screen.shown_images()") == [window.get("own.image.name")]
+    assert window.get("[own.source, own.preview]") == ["IMAGE", True]
+    assert window.get("screen.areas('IMAGE_EDITOR')[0].spaces.active.ui_mode") == "PAINT"
+
+
+@pytest.mark.parametrize("start", ["PRESET", "MATCAP"])
+def test_new_style_asks_which_one_to_copy(window, start):
+    window.point_at("VIEW_3D")
+    window.start("new_style", start=start)
+    assert start.lower() in window.until("recorder.DRAWN.get('styleblit.new_style')")[-1]
+    window.press("RET")
+    assert window.until("screen.shown_images()") == [window.get("own.image.name")]
+
+
+@pytest.mark.xfail(strict=True, reason="Closing the dialog calls JobOperator.cancel, which expects a running job")
+def test_esc_closes_the_new_style_dialog_and_makes_nothing(window):
+    window.click("new_style")
+    window.until("recorder.DRAWN.get('styleblit.new_style')")
+    window.press("ESC")
+    window.check()
+    assert window.get("[own.source, own.image is None]") == ["PRESET", True]
+
+
+def test_the_live_preview_paints_the_3d_view_while_it_is_on(window):
+    window.do("own.image = things.sphere(); screen.redraw()")
+    assert red_share(window) < 0.002
+    window.do("own.preview = True; screen.redraw()")
+    window.wait(lambda: red_share(window) > 0.01, "paint on the cube")
+    window.do("own.preview = False; screen.redraw()")
+    window.wait(lambda: red_share(window) < 0.002, "the plain cube")
+
+
+def test_the_panel_says_what_the_preview_cannot_show(window):
+    window.do("own.color, own.preview = 'SCENE', True")
+    assert "Preview shows the sphere's own colors" in " ".join(window.panels()["sidebar"])
+    window.do("own.source = 'IMAGE'")
+    window.wait(lambda: "none is chosen" in " ".join(window.panels()["sidebar"]), "the reason")
+
+
+@pytest.fixture
+def adjusting(window):
+    """A window in which Adjust Circle has been clicked."""
+    window.do("own.image = things.sphere()")
+    window.click("adjust_circle")
+    window.until("screen.shown_images() == ['Sphere'] and screen.areas('IMAGE_EDITOR')[0].spaces.active.zoom[0] > 1.5")
+    assert window.get("screen.running()") == ["adjust_circle"]
+    return window
+
+
+def drag(window, start, end):
+    """Drag between two places in the Image Editor's picture, given in shares of its size."""
+    for place, value in ((start, "PRESS"), (end, "RELEASE")):
+        window.do(f"hands.move(*screen.in_picture{place})")
+        window.do(f"hands.send('LEFTMOUSE', {value!r})")
+
+
+def test_dragging_moves_and_resizes_the_circle_and_enter_keeps_it(adjusting):
+    x, y, radius = adjusting.get(CIRCLE)
+    drag(adjusting, (x, y), (x + 0.1, y - 0.05))
+    assert adjusting.get(CIRCLE) == pytest.approx([x + 0.1, y - 0.05, radius], abs=0.01)
+    drag(adjusting, (x + 0.1 - radius, y - 0.05), (x + 0.1 - radius / 2, y - 0.05))
+    adjusting.press("RET")
+    assert adjusting.get(CIRCLE) == pytest.approx([x + 0.1, y - 0.05, radius / 2], abs=0.01)
+    assert not adjusting.get("screen.running()") and not adjusting.get("own.image.styleblit.find_circle")
+
+
+def test_esc_puts_the_circle_back(adjusting):
+    before = adjusting.get(CIRCLE)
+    drag(adjusting, (0.5, 0.5), (0.6, 0.5))
+    assert adjusting.get(CIRCLE) != pytest.approx(before)
+    adjusting.press("ESC")
+    assert adjusting.get(CIRCLE) == pytest.approx(before)
+    assert not adjusting.get("screen.running()") and adjusting.get("own.image.styleblit.find_circle")
