@@ -5,6 +5,7 @@ PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
 DEV := .venv-4.5/bin
+STUBS := .cache/stubs
 UNPACKED := .cache/blender/blender
 BLENDER ?= $(UNPACKED)
 TO_UNPACK := $(filter $(UNPACKED),$(BLENDER))
@@ -27,11 +28,11 @@ test-%: .venv-%/ready libraries
 test-window: .venv-4.5/ready window-blender
 	BLENDER="$(BLENDER)" timeout 1200 $(DEV)/pytest tests/window $(ARGS)
 
-lint: .venv-4.5/ready
+lint: .venv-4.5/ready $(STUBS)/ready
 	$(DEV)/ruff check .
 	$(DEV)/ruff format --check .
 	mkdir -p .cache/mypy && ln -sfn "$(CURDIR)" .cache/mypy/styleblit
-	cd .cache/mypy && MYPYPATH=. ../../$(DEV)/mypy --config-file ../../pyproject.toml -p styleblit
+	cd .cache/mypy && MYPYPATH=.:../../$(STUBS) ../../$(DEV)/mypy --config-file ../../pyproject.toml -p styleblit
 
 zip: .venv-4.5/ready
 	$(DEV)/python -m tools.build_zip $(ARGS)
@@ -53,6 +54,10 @@ window-blender: window-libraries $(TO_UNPACK)
 
 $(UNPACKED): tools/unpack_blender.sh | window-libraries
 	timeout 900 bash tools/unpack_blender.sh $(@D)
+
+$(STUBS)/ready: tools/blender_stubs.py | .venv-4.5/ready
+	$(DEV)/python -m tools.blender_stubs $(@D)
+	touch $@
 
 .venv/ready: $(SETUP)
 	bash tools/make_venv.sh .venv "3.13 3.12 3.11" -e .

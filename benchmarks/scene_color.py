@@ -32,7 +32,7 @@ def guides_of(name: str) -> Guides:
     bpy.ops.styleblit.stylize_frame()
     print(f"Stylize Frame, {name}: {time.perf_counter() - began:.1f} s")
     kept: Any = kept_for(bpy.context.scene)
-    return dataclasses.replace(kept.subject.guides)
+    return dataclasses.replace(kept.basis.guides)
 
 
 def seconds(style: Style, guides: Guides, color: str) -> float:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ..core.common.compiled import keep_kernels_in
 from ..core.common.memory import release_memory
@@ -20,7 +20,7 @@ from .styles import watch
 CLASSES: tuple[type, ...] = ()
 
 
-def _before_save(_: Any) -> None:
+def _before_save(_: object) -> None:
     jobs.interrupt(detached_too=False)
     for scene in bpy.data.scenes:
         first_color.settle_if_shown(scene)
@@ -29,18 +29,18 @@ def _before_save(_: Any) -> None:
     watch.keep_unsaved_paint()
 
 
-def _before_undo(_: Any) -> None:
+def _before_undo(_: object) -> None:
     # A job holds back the keys of its own window only.
     jobs.interrupt(detached_too=False)
 
 
-def _after_undo(_: Any) -> None:
+def _after_undo(_: object) -> None:
     remove_strays()
     restyle.after_undo()
     live.after_replacement()
 
 
-def _before_load(_: Any) -> None:
+def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
 
 
@@ -54,15 +54,15 @@ def _forget() -> None:
     caveats.NOTED.clear()
 
 
-def _after_load(_: Any) -> None:
+def _after_load(_: object) -> None:
     remove_strays()
     _forget()
     live.after_replacement()
 
 
-def _handler(function: Callable[[Any], None]) -> Any:
+def _handler(function: Callable[[Scene], None]) -> Callable[..., None]:
     """Wrap a function to outlast loading a file, and to take only a handler's first argument."""
-    return bpy.app.handlers.persistent(lambda subject, *_: function(subject))
+    return bpy.app.handlers.persistent(lambda first, *_: function(first))
 
 
 _after_update = bpy.app.handlers.persistent(lambda scene, depsgraph=None: live.after_update(scene, depsgraph))

@@ -3,14 +3,17 @@
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .. import register, unregister
 from ..core.errors import StyleBlitError
 
+if TYPE_CHECKING:
+    from bpy.types import Scene
+
 
 @contextlib.contextmanager
-def opened(path: str, scene_name: str | None, *, trusted: bool = False) -> Iterator[Any]:
+def opened(path: str, scene_name: str | None, *, trusted: bool = False) -> Iterator["Scene"]:
     """Yield a scene of the file, with the add-on's settings readable. Its scripts run only if it is `trusted`."""
     if not os.path.isfile(path):
         raise StyleBlitError(f"Cannot read {path}: No such file")

@@ -5,7 +5,7 @@ from typing import Any
 
 
 class _Guide(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, values: Any, *_: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, values: Any, *_: object) -> None:
         if values in (["normal"], ["uv"]):
             args.guide = values[0]
         elif len(values) == 2:
@@ -15,7 +15,7 @@ class _Guide(argparse.Action):
 
 
 class _Weight(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, *_: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, *_: object) -> None:
         if not args.pairs:
             parser.error("--weight goes after the --guide SOURCE TARGET that it weighs")
         args.pairs = [*args.pairs[:-1], (*args.pairs[-1][:2], value)]

@@ -19,7 +19,7 @@ def parse_circle(text: str) -> Circle:
         raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
 
 
-def add_flags(group: Any, specs: Mapping[str, Spec]) -> None:
+def add_flags(group: argparse._ActionsContainer, specs: Mapping[str, Spec]) -> None:
     """Add a flag for each setting. One that is not given stays out of the result."""
     for name, spec in specs.items():
         options: dict[str, Any] = {"default": argparse.SUPPRESS}

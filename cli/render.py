@@ -17,11 +17,13 @@ from .console import Console
 from .options import given_settings
 
 if TYPE_CHECKING:
+    from bpy.types import Scene
+
     from ..blender.output.sequence import Output
     from ..blender.styles.paintings import Overrides
 
 
-def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output", Path | None]:
+def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Output", Path | None]:
     """Return the frames, their output, and the movie if one is asked for."""
     from ..blender.output.sequence import FORMATS, Output, absolute, scene_frames
 
@@ -49,7 +51,7 @@ def _targets(args: argparse.Namespace, scene: Any) -> tuple[list[int], "Output",
     return frames, output, movie
 
 
-def _overrides(args: argparse.Namespace, scene: Any, settings: dict[str, Any]) -> "Overrides":
+def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any]) -> "Overrides":
     from ..blender.host.stored import paints_over
     from ..blender.styles.paintings import Overrides
 
@@ -88,7 +90,7 @@ def _note_scripts(console: Console) -> bool:
     return bool(first)
 
 
-def _hint_at_color(console: Console, scene: Any, overrides: "Overrides") -> None:
+def _hint_at_color(console: Console, scene: "Scene", overrides: "Overrides") -> None:
     from ..blender.host.first_color import has_colors
 
     own = scene.styleblit

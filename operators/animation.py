@@ -1,8 +1,7 @@
 """Stylize Animation, and fixing the light level for it."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Scene
 
 from ..blender.host.jobs import Job
 from ..blender.host.progress import PROGRESS
@@ -18,7 +17,7 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.stylize_animation"
     bl_label = "Stylize Animation"
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.output import worker
         from ..blender.output.playback import load_sequence
         from ..blender.output.sequence import Output, scene_frames
@@ -43,7 +42,7 @@ class MeasureLight(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.measure_light"
     bl_label = "Measure Full Light"
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.guides.cycles import measure_light
 
         scene.styleblit.light_level = yield from measure_light(scene)

@@ -1,9 +1,10 @@
 """The kinds of operator. A job is run blocking for scripts, and step by step in a window."""
 
 import time
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import bpy
+from bpy.types import Context, Event, Scene
 
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.first_color import settle
@@ -22,14 +23,17 @@ NAVIGATION = {
 }
 
 
-class _Reporting:
-    # From bpy.types.Operator.
-    if TYPE_CHECKING:
-        bl_label: str
-        report: Any
-        poll_message_set: Any
+Outcome = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
 
-    def fail(self, error: Exception) -> set[str]:
+# Blender looks for properties and methods only in those bases that are not operators themselves.
+if TYPE_CHECKING:
+    _MixIn = bpy.types.Operator
+else:
+    _MixIn = object
+
+
+class _Reporting(_MixIn):
+    def fail(self, error: Exception) -> Outcome:
         """Report an error, and return what a failed operator does."""
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
@@ -38,11 +42,11 @@ class _Reporting:
 class QuickOperator(_Reporting):
     """A mix-in for operators whose `act` returns the message to report, if any."""
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         """Do the work."""
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> Outcome:
         try:
             with explained():
                 if message := self.act(context):
@@ -56,7 +60,7 @@ class FileOperator(QuickOperator):
     """One that first asks for a file."""
 
     @staticmethod
-    def fields(pattern: str, *, writes: bool = True) -> dict[str, Any]:
+    def fields(pattern: str, *, writes: bool = True) -> dict[str, object]:
         """Return the properties that the file browser uses."""
         return {
             "filepath": bpy.props.StringProperty(
@@ -66,11 +70,11 @@ class FileOperator(QuickOperator):
             "check_existing": bpy.props.BoolProperty(default=writes, options={"HIDDEN"}),
         }
 
-    def suggestion(self, _: Any) -> str:
+    def suggestion(self, _: Context) -> str:
         """Return the file name to start with."""
         return ""
 
-    def invoke(self, context: Any, _: Any) -> set[str]:
+    def invoke(self, context: Context, _: Event) -> Outcome:
         self.filepath = self.suggestion(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
@@ -83,18 +87,18 @@ class JobOperator(_Reporting):
     _in_window = _ended = False
     _summary: str | None = None
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         """Return the work to do."""
         raise NotImplementedError
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         if PROGRESS.text or bpy.app.is_job_running("RENDER"):
             cls.poll_message_set("A render is already running")
             return False
         return context.scene is not None
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> Outcome:
         try:
             self.report({"INFO"}, run(self.job(context.scene)))
         except StyleBlitError as error:
@@ -103,7 +107,7 @@ class JobOperator(_Reporting):
             PROGRESS.clear()
         return {"FINISHED"}
 
-    def invoke(self, context: Any, _: Any) -> set[str]:
+    def invoke(self, context: Context, _: Event) -> Outcome:
         if bpy.app.background or context.window is None:
             return self.execute(context)
         settle(context.scene)
@@ -114,7 +118,7 @@ class JobOperator(_Reporting):
         self._wait(context)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> Outcome:
         if self._ended:
             self.report({"WARNING"}, f"{self.bl_label} was cancelled by an undo or a save")
             return {"CANCELLED", "PASS_THROUGH"}
@@ -130,7 +134,7 @@ class JobOperator(_Reporting):
         # A render that was started from another window owns the scene's data until it ends.
         if bpy.app.is_job_running("RENDER"):
             return {"PASS_THROUGH"}
-        outcome = {"CANCELLED"}
+        outcome: Outcome = {"CANCELLED"}
         del WAITING[self._interrupt]
         try:
             with explained():
@@ -150,9 +154,9 @@ class JobOperator(_Reporting):
                 self.cancel(context)
         return outcome
 
-    def cancel(self, context: Any) -> None:
-        """Clean up, however the job ended. Blender also calls this when the window or file closes."""
-        if self._ended:
+    def cancel(self, context: Context) -> None:
+        """Clean up, however the job ended. Blender also calls this when the window, the file or a dialog closes."""
+        if self._ended or not self._in_window:
             return
         self._ended = True
         WAITING.pop(self._interrupt, None)
@@ -163,11 +167,11 @@ class JobOperator(_Reporting):
             PROGRESS.clear()
             self._show(context, "")
 
-    def _wait(self, context: Any) -> None:
+    def _wait(self, context: Context) -> None:
         WAITING[self._interrupt], PROGRESS.share = self._step, self._step.share
         self._show(context, self._step.text)
 
-    def _show(self, context: Any, text: str) -> None:
+    def _show(self, context: Context, text: str) -> None:
         PROGRESS.text, self._shown = text, time.monotonic()
         # Redrawing takes time from the job, so it waits for news.
         if self._summary == PROGRESS.summary():

@@ -1,11 +1,13 @@
 """Set Up Compositor, and undoing its change to the colour settings."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
+from bpy.types import Context
 
 from ..blender.host import color_management
 from ..blender.output import compositor
+from .base import Outcome
 
 
 class SetUpCompositor(bpy.types.Operator):
@@ -17,10 +19,10 @@ class SetUpCompositor(bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return context.scene is not None and context.scene.library is None
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> Outcome:
         scene = context.scene
         compositor.set_up(scene)
         if color_management.is_exact(scene):
@@ -40,10 +42,10 @@ class RestoreColor(bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return context.scene is not None and bool(context.scene.styleblit.previous_color)
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> Outcome:
         color_management.restore(context.scene)
         return {"FINISHED"}
 

@@ -1,9 +1,11 @@
 """Opening the example scene."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
+from bpy.types import Context
 
+from ..blender.host.typed import view_space
 from .base import QuickOperator
 
 
@@ -15,10 +17,10 @@ class OpenExample(QuickOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return context.mode == "OBJECT"
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ..blender.example.scene import build
 
         scene = build()
@@ -28,7 +30,7 @@ class OpenExample(QuickOperator, bpy.types.Operator):
             context.window.scene = scene
             for area in context.window.screen.areas:
                 if area.type == "VIEW_3D":
-                    area.spaces.active.region_3d.view_perspective = "CAMERA"
+                    view_space(area.spaces.active).region_3d.view_perspective = "CAMERA"
         return f'Opened "{scene.name}": click Stylize Frame. The scene menu in the top bar leads back'
 
 

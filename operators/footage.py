@@ -1,9 +1,10 @@
 """Landmarks, and fitting the scene to what it paints over."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
 from bpy import props
+from bpy.types import Context, Scene
 
 from ..blender.host import results
 from ..blender.host.jobs import Job
@@ -20,7 +21,9 @@ class ViewLandmarks(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.view_landmarks"
     bl_label = "View Landmarks"
 
-    def job(self, scene: Any) -> Job[str]:
+    of: str
+
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import fill
         from ..blender.paint.portraits import show_landmarks
 
@@ -35,7 +38,9 @@ class EditLandmarks(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.edit_landmarks"
     bl_label = "Edit as Text"
 
-    def job(self, scene: Any) -> Job[str]:
+    of: str
+
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import fill
         from ..blender.paint.portraits import landmarks_as_text
 
@@ -56,7 +61,7 @@ class MatchScene(QuickOperator, bpy.types.Operator):
     bl_label = "Match Scene"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ..blender.paint.footage import match_scene
 
         return match_scene(context.scene)

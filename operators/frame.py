@@ -1,8 +1,7 @@
 """Stylize Frame, and viewing the guides."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Scene
 
 from ..blender.host import results
 from ..blender.host.jobs import Job
@@ -19,7 +18,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.stylize_frame"
     bl_label = "Stylize Frame"
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import fill
         from ..blender.paint.frame import brief_of, paint_frame
         from ..blender.styles.paintings import Paintings
@@ -40,7 +39,7 @@ class ViewGuides(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.view_guides"
     bl_label = "View Guides"
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import fill
         from ..blender.paint.guide_pictures import picture_guides
 

@@ -1,24 +1,25 @@
 """The style library."""
 
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
 from bpy import props
+from bpy.types import Context, Event
 
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.live import redraw
 from ..blender.styles.saved_styles import SUFFIX, library, release
-from .base import FileOperator, QuickOperator
+from .base import FileOperator, Outcome, QuickOperator
 
 _STYLE = props.StringProperty(name="Style", description="Default: the one picked", options={"HIDDEN", "SKIP_SAVE"})
 
 
-def _picked(operator: Any, context: Any) -> str:
+def _picked(operator: "UseStyle | RenameStyle | DeleteStyle | ExportStyle", context: Context) -> str:
     return operator.style or context.window_manager.styleblit_saved
 
 
-def _pick(context: Any, name: str) -> None:
+def _pick(context: Context, name: str) -> None:
     release()
     redraw()
     if name:
@@ -31,17 +32,20 @@ class SaveStyle(QuickOperator, bpy.types.Operator):
     bl_idname = "styleblit.save_style"
     bl_label = "Save Style"
 
-    def invoke(self, context: Any, _: Any) -> set[str]:
+    name: str
+    replace: bool
+
+    def invoke(self, context: Context, _: Event) -> Outcome:
         own = context.scene.styleblit
         self.name = Path(own.image.name).stem if own.source == "IMAGE" and own.image else f"My {own.preset}"
         return context.window_manager.invoke_props_dialog(self, confirm_text="Save")
 
-    def draw(self, _: Any) -> None:
+    def draw(self, _: Context) -> None:
         self.layout.activate_init = True
         self.layout.prop(self, "name")
         self.layout.prop(self, "replace")
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ..blender.styles.new_style import save_style
 
         _pick(context, name := save_style(context.scene, self.name, replace=self.replace))
@@ -61,7 +65,9 @@ class UseStyle(QuickOperator, bpy.types.Operator):
     bl_label = "Use"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def act(self, context: Any) -> str:
+    style: str
+
+    def act(self, context: Context) -> str:
         from ..blender.styles.new_style import use_saved
 
         use_saved(context.scene, _picked(self, context))
@@ -74,11 +80,14 @@ class RenameStyle(QuickOperator, bpy.types.Operator):
     bl_idname = "styleblit.rename_style"
     bl_label = "Rename Style"
 
-    def invoke(self, context: Any, _: Any) -> set[str]:
+    style: str
+    name: str
+
+    def invoke(self, context: Context, _: Event) -> Outcome:
         self.name = _picked(self, context)
         return context.window_manager.invoke_props_dialog(self, confirm_text="Rename")
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         _pick(context, library.rename(_picked(self, context), self.name))
         return ""
 
@@ -89,13 +98,15 @@ class DeleteStyle(QuickOperator, bpy.types.Operator):
     bl_idname = "styleblit.delete_style"
     bl_label = "Delete Style"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    style: str
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
         message = f'Delete "{_picked(self, context)}"? This cannot be undone.'
         return context.window_manager.invoke_confirm(
             self, event, message=message, confirm_text="Delete", icon="WARNING"
         )
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         library.delete(name := _picked(self, context))
         _pick(context, next(iter(library.styles()), ""))
         return f'Deleted "{name}"'
@@ -107,10 +118,12 @@ class ExportStyle(FileOperator, bpy.types.Operator):
     bl_idname = "styleblit.export_style"
     bl_label = "Export Style"
 
-    def suggestion(self, context: Any) -> str:
+    style: str
+
+    def suggestion(self, context: Context) -> str:
         return bpy.path.clean_name(_picked(self, context)) + SUFFIX
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         return f"Wrote {library.export_style(_picked(self, context), Path(bpy.path.abspath(self.filepath)))}"
 
 
@@ -120,7 +133,7 @@ class ImportStyle(FileOperator, bpy.types.Operator):
     bl_idname = "styleblit.import_style"
     bl_label = "Import Style"
 
-    def act(self, context: Any) -> str:
+    def act(self, context: Context) -> str:
         from ..blender.styles.new_style import import_style
 
         _pick(context, name := import_style(Path(bpy.path.abspath(self.filepath))))
@@ -133,7 +146,9 @@ class ExportMatCap(QuickOperator, bpy.types.Operator):
     bl_idname = "styleblit.export_matcap"
     bl_label = "Export as MatCap"
 
-    def act(self, context: Any) -> str:
+    filepath: str
+
+    def act(self, context: Context) -> str:
         from ..blender.styles.new_style import export_matcap
 
         return f"Wrote the MatCap {export_matcap(context.scene, self.filepath)}"

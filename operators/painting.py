@@ -1,12 +1,14 @@
 """Making a painting, and painting on it here or elsewhere."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
 from bpy import props
+from bpy.types import Context, Event, Image, Scene
 
 from ..blender.host import results
 from ..blender.host.jobs import Job, StyleBlitError
+from ..blender.host.typed import present
 from ..blender.output import restyle
 from ..blender.output.showing import show
 from ..blender.paint.last_frame import kept_for
@@ -14,7 +16,7 @@ from ..blender.styles import watch
 from ..blender.styles.canvases import open_for_painting
 from ..blender.styles.saved_styles import matcap_items
 from ..blender.styles.thumbnails import preset_items, preset_number
-from .base import FileOperator, JobOperator, QuickOperator
+from .base import FileOperator, JobOperator, Outcome, QuickOperator
 
 _STARTS = [
     ("SHADED", "Shaded Sphere", "A grey study of light and shadow to paint over"),
@@ -26,7 +28,7 @@ _STARTS = [
 _IMAGE = {"image": props.StringProperty(name="Image", options={"HIDDEN"})}
 
 
-def image_named(name: str) -> Any:
+def image_named(name: str) -> Image:
     """Return an image of this file, or else a linked one."""
     if (image := bpy.data.images.get((name, None)) or bpy.data.images.get(name)) is None:
         raise StyleBlitError(f'This file has no image "{name}"')
@@ -40,21 +42,26 @@ class NewStyle(JobOperator, bpy.types.Operator):
     bl_label = "New Style"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def invoke(self, context: Any, _: Any) -> set[str]:
+    start: str
+    preset: str
+    matcap: str
+    size: int
+
+    def invoke(self, context: Context, _: Event) -> Outcome:
         if bpy.app.background:
             return self.execute(context)
         if context.scene.styleblit.preset and not self.properties.is_property_set("preset"):
-            self.preset: str = context.scene.styleblit.preset
+            self.preset = context.scene.styleblit.preset
         return context.window_manager.invoke_props_dialog(self, confirm_text="Paint")
 
-    def draw(self, _: Any) -> None:
+    def draw(self, _: Context) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         self.layout.column().prop(self, "start", expand=True)
         if self.start in ("PRESET", "MATCAP"):
             self.layout.prop(self, self.start.lower())
         self.layout.prop(self, "size")
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.styles.new_style import new_style
 
         image = yield from new_style(scene, self.start, self.size, self.preset, self.matcap)
@@ -77,7 +84,9 @@ class PaintImage(QuickOperator, bpy.types.Operator):
     bl_idname = "styleblit.paint_image"
     bl_label = "Paint"
 
-    def act(self, _: Any) -> str:
+    image: str
+
+    def act(self, _: Context) -> str:
         from ..blender.styles.images import show_as_read
 
         converted = show_as_read(image := image_named(self.image))
@@ -92,7 +101,9 @@ class PaintElsewhere(QuickOperator, bpy.types.Operator):
     bl_label = "Elsewhere"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def act(self, _: Any) -> str:
+    image: str
+
+    def act(self, _: Context) -> str:
         from ..blender.styles.new_style import give_file
 
         path = give_file(image_named(self.image))
@@ -112,10 +123,12 @@ class ReloadPainting(QuickOperator, bpy.types.Operator):
     bl_label = "Use the File"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    image: str
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
         return context.window_manager.invoke_confirm(self, event, message="The strokes made in Blender are discarded")
 
-    def act(self, _: Any) -> str:
+    def act(self, _: Context) -> str:
         watch.reload(image_named(self.image))
         return ""
 
@@ -129,10 +142,10 @@ class ExportTemplate(FileOperator, bpy.types.Operator):
     bl_idname = "styleblit.export_template"
     bl_label = "Export Template"
 
-    def suggestion(self, _: Any) -> str:
+    def suggestion(self, _: Context) -> str:
         return "sphere template.png"
 
-    def act(self, _: Any) -> str:
+    def act(self, _: Context) -> str:
         from ..blender.styles.new_style import export_template
 
         return f"Print {export_template(self.filepath)}"
@@ -142,14 +155,14 @@ ExportTemplate.__annotations__ = FileOperator.fields("*.png")
 
 
 class Restyle(JobOperator, bpy.types.Operator):
-    """Paint the last frame again with the current look, from its kept guides or render"""
+    """Paint the last frame again with the current style and settings, from its kept guides or render"""
 
     bl_idname = "styleblit.restyle"
     bl_label = "Restyle"
 
-    def job(self, scene: Any) -> Job[str]:
+    def job(self, scene: Scene) -> Job[str]:
         if (yield from restyle.restyling(scene, always=True)):
-            show(results.find())
+            show(present(results.find()))
         kept = kept_for(scene)
         return (kept and kept.note) or "Restyled"
 

@@ -1,14 +1,16 @@
 """Painted views and their extra guides."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
 from bpy import props
+from bpy.types import Context, Scene
 
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.jobs import Job
+from ..blender.host.typed import present
 from ..blender.styles.canvases import open_for_painting
-from .base import JobOperator
+from .base import JobOperator, Outcome
 
 _STARTS = [
     ("AUTO", "Automatic", "Clay for the first view, and for later ones what the views so far give"),
@@ -26,12 +28,15 @@ class ExportView(JobOperator, bpy.types.Operator):
     # With no REGISTER there is no redo panel, whose every change would write another file.
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def job(self, scene: Any) -> Job[str]:
+    start: str
+    filepath: str
+
+    def job(self, scene: Scene) -> Job[str]:
         from ..blender.paint.view_export import export_view
 
         view = yield from export_view(scene, self.start, self.filepath)
-        open_for_painting(view.image)
-        return f"Paint over {bpy.path.abspath(view.image.filepath)}, here or in any program"
+        open_for_painting(image := present(view.image))
+        return f"Paint over {bpy.path.abspath(image.filepath)}, here or in any program"
 
 
 ExportView.__annotations__ = {
@@ -53,12 +58,12 @@ class RemoveView(bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return context.scene is not None and 0 <= context.scene.styleblit.active_view < len(
             context.scene.styleblit.views
         )
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> Outcome:
         own = context.scene.styleblit
         own.views.remove(own.active_view)
         own.active_view = max(own.active_view - 1, 0)
@@ -72,7 +77,9 @@ class AddGuide(bpy.types.Operator):
     bl_label = "Add Extra Guide"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def execute(self, context: Any) -> set[str]:
+    name: str
+
+    def execute(self, context: Context) -> Outcome:
         context.scene.styleblit.extra_guides.add().name = self.name
         return {"FINISHED"}
 
@@ -87,7 +94,9 @@ class RemoveGuide(bpy.types.Operator):
     bl_label = "Remove Extra Guide"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
-    def execute(self, context: Any) -> set[str]:
+    index: int
+
+    def execute(self, context: Context) -> Outcome:
         context.scene.styleblit.extra_guides.remove(self.index)
         return {"FINISHED"}
 

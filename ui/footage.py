@@ -1,11 +1,12 @@
 """The parts of the panel for painting over a picture."""
 
-from typing import Any
+from bpy.types import UILayout
 
+from ..blender.host.typed import FootageGroup, NeuralGroup, PortraitGroup, SceneGroup
 from .painting import draw_fields, draw_paint_buttons, form_in
 
 
-def _draw_picture(layout: Any, own: Any, hint: str) -> None:
+def _draw_picture(layout: UILayout, own: PortraitGroup | NeuralGroup, hint: str) -> None:
     if own.image is None:
         layout.label(text=hint)
     else:
@@ -15,7 +16,7 @@ def _draw_picture(layout: Any, own: Any, hint: str) -> None:
         draw_paint_buttons(layout, own.image)
 
 
-def _draw_footage(layout: Any, own: Any) -> None:
+def _draw_footage(layout: UILayout, own: FootageGroup) -> None:
     column = layout.column(align=True)
     column.label(text="Paint Over")
     column.row().prop(own, "source", expand=True)
@@ -27,7 +28,7 @@ def _draw_footage(layout: Any, own: Any) -> None:
         layout.operator("styleblit.match_scene", icon="FULLSCREEN_ENTER")
 
 
-def _draw_landmarks(layout: Any, own: Any, is_still: bool) -> None:
+def _draw_landmarks(layout: UILayout, own: PortraitGroup, is_still: bool) -> None:
     for of, name in (("PORTRAIT", "landmarks"), ("SUBJECT", "subject_landmarks")):
         column = layout.column(align=True)
         column.label(text=of.title())
@@ -39,7 +40,7 @@ def _draw_landmarks(layout: Any, own: Any, is_still: bool) -> None:
         form_in(layout).prop(own, "subject_frame")
 
 
-def _draw_portrait(layout: Any, own: Any, footage: Any) -> None:
+def _draw_portrait(layout: UILayout, own: PortraitGroup, footage: FootageGroup) -> None:
     layout.row().prop(own, "range", expand=True)
     form = form_in(layout)
     for name in ("likeness", "feather"):
@@ -50,14 +51,14 @@ def _draw_portrait(layout: Any, own: Any, footage: Any) -> None:
         _draw_landmarks(body, own, footage.source == "IMAGE")
 
 
-def _draw_neural(layout: Any, own: Any) -> None:
+def _draw_neural(layout: UILayout, own: NeuralGroup) -> None:
     layout.row().prop(own, "method", expand=True)
     fast, swap = own.decoding == "FAST", own.method == "SWAP"
     actives = {"stroke_scale": True, "patch_size": swap, "structure": fast, "auto_tones": fast, "decoding": True}
     draw_fields(form_in(layout), own, actives)
 
 
-def draw_over(layout: Any, own: Any) -> None:
+def draw_over(layout: UILayout, own: SceneGroup) -> None:
     """Draw the painting, what it goes over, and the main settings."""
     faces = own.source == "PORTRAIT"
     _draw_picture(layout, own.portrait if faces else own.neural, "Open a painted face" if faces else "Open a painting")
@@ -69,7 +70,7 @@ def draw_over(layout: Any, own: Any) -> None:
         _draw_neural(layout, own.neural)
 
 
-def draw_over_advanced(layout: Any, own: Any) -> None:
+def draw_over_advanced(layout: UILayout, own: SceneGroup) -> None:
     """Draw the other settings."""
     form = form_in(layout)
     form.prop(own, "seed")

@@ -1,12 +1,15 @@
 """`scene.styleblit.footage`, `.portrait` and `.neural`: the settings for painting over a picture."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
 from bpy import props
+from bpy.types import Context
 
 from ..blender.host import live
-from ..blender.host.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS
+from ..blender.host.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS, Spec
+from ..blender.host.typed import FootageGroup, PortraitGroup
 from .from_spec import FIXED, spec_property
 
 _SOURCES = [
@@ -17,22 +20,22 @@ _SOURCES = [
 _SOFT_LIMITS = {"threshold": (10, 200), "size": (128, 1024), "steps": (5, 100)}
 
 
-def _after_portrait(own: Any, _: Any) -> None:
+def _after_portrait(own: PortraitGroup, _: Context) -> None:
     """Landmarks belong to one picture. Their text stays in the file."""
     own.landmarks = None
     live.after_choice(own)
 
 
-def _after_footage(own: Any, _: Any) -> None:
+def _after_footage(own: FootageGroup, _: Context) -> None:
     own.id_data.styleblit.portrait.subject_landmarks = None
     live.after_choice(own)
 
 
-def _image(name: str, description: str, update: Any) -> Any:
+def _image(name: str, description: str, update: Callable[[Any, Context], None]) -> object:
     return props.PointerProperty(name=name, description=description, type=bpy.types.Image, update=update)
 
 
-def _own(specs: dict[str, Any]) -> dict[str, Any]:
+def _own(specs: Mapping[str, Spec]) -> dict[str, object]:
     return {
         name: spec_property(spec, _SOFT_LIMITS.get(name)) for name, spec in specs.items() if name not in OF_THE_SCENE
     }

@@ -9,14 +9,14 @@ from ..blender.host.stored import Spec, to_value
 FIXED: set[str] = set()  # no keyframes
 
 
-def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: Any) -> Any:
+def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: Any) -> object:
     """Make the property. `soft` is where its slider stops, if more can be typed."""
     options = {"name": spec.label, "description": spec.description, "default": to_value(spec, spec.default)} | more
     if spec.kind == "bool":
         return props.BoolProperty(**options | {"default": spec.default})
     if spec.kind == "choice":
         # Numbered by position, so a new choice goes at the end.
-        items = [(value.upper(), *texts, number) for number, (value, *texts) in enumerate(spec.choices)]
+        items = [(value.upper(), label, text, number) for number, (value, label, text) in enumerate(spec.choices)]
         return props.EnumProperty(items=items, **options)
     if spec.kind == "color":
         return props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, **options)
@@ -25,5 +25,6 @@ def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: A
     options |= {key: to_value(spec, value) for key, value in zip(keys, (*limits, *(soft or limits)), strict=True)}
     if spec.kind == "int":
         return props.IntProperty(**options)
-    subtype = "ANGLE" if spec.kind == "angle" else "FACTOR" if limits == (0, 1) else "NONE"
-    return props.FloatProperty(subtype=subtype, step=100 if spec.kind == "angle" else 3, **options)
+    if spec.kind == "angle":
+        return props.FloatProperty(subtype="ANGLE", step=100, **options)
+    return props.FloatProperty(subtype="FACTOR" if limits == (0, 1) else "NONE", step=3, **options)

@@ -5,19 +5,21 @@ from typing import Any
 
 import bpy
 from bpy import props
+from bpy.types import Context
 
 from ..blender.host import live
 from ..blender.host.image_settings import set_circle
 from ..blender.host.jobs import StyleBlitError
+from ..blender.host.typed import ImageGroup
 from ..blender.styles import saved_styles
 from ..blender.styles.circle_overlay import circle_in_use
 
 
-def _changed(self: Any, _: Any) -> None:
+def _changed(self: ImageGroup, _: Context) -> None:
     live.changed(self.id_data.session_uid)
 
 
-def _set_finding(self: Any, finding: bool) -> None:
+def _set_finding(self: ImageGroup, finding: bool) -> None:
     if not finding:
         with contextlib.suppress(StyleBlitError):
             set_circle(self.id_data, circle_in_use(self.id_data))

@@ -1,20 +1,23 @@
 """The parts of the panel that concern one painting, and the library."""
 
 import textwrap
-from typing import Any
+from typing import Literal
 
+from bpy.types import Context, Image, PropertyGroup, UILayout
+
+from ..blender.host.typed import StyleGroup, ViewGroup
 from ..blender.styles.saved_styles import library_items
 from ..blender.styles.watch import CONFLICTS
 
 
-def form_in(layout: Any) -> Any:
+def form_in(layout: UILayout) -> UILayout:
     """Return a column with labels on the left."""
     column = layout.column()
     column.use_property_split = True
     return column
 
 
-def draw_fields(form: Any, own: Any, actives: dict[str, bool]) -> None:
+def draw_fields(form: UILayout, own: PropertyGroup, actives: dict[str, bool]) -> None:
     """Draw some properties, and dim those that have no effect."""
     for name, active in actives.items():
         row = form.row()
@@ -22,7 +25,7 @@ def draw_fields(form: Any, own: Any, actives: dict[str, bool]) -> None:
         row.prop(own, name)
 
 
-def draw_message(layout: Any, context: Any, text: str, icon: str = "ERROR") -> None:
+def draw_message(layout: UILayout, context: Context, text: str, icon: Literal["ERROR", "INFO"] = "ERROR") -> None:
     """Draw a message on as many lines as it needs."""
     width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)
     column = layout.column(align=True) if text else layout
@@ -30,7 +33,7 @@ def draw_message(layout: Any, context: Any, text: str, icon: str = "ERROR") -> N
         column.label(text=line, icon="BLANK1" if number else icon, translate=False)
 
 
-def draw_paint_buttons(layout: Any, image: Any) -> None:
+def draw_paint_buttons(layout: UILayout, image: Image) -> None:
     """Draw the ways to paint on an image."""
     row = layout.row(align=True)
     row.operator("styleblit.paint_image", icon="BRUSH_DATA").image = image.name
@@ -40,7 +43,7 @@ def draw_paint_buttons(layout: Any, image: Any) -> None:
         layout.operator("styleblit.reload_painting", icon="FILE_REFRESH").image = image.name
 
 
-def draw_circle(layout: Any, image: Any) -> None:
+def draw_circle(layout: UILayout, image: Image) -> None:
     """Draw the circle's settings."""
     own = image.styleblit
     layout.operator("styleblit.adjust_circle", icon="MESH_CIRCLE").image = image.name
@@ -52,14 +55,14 @@ def draw_circle(layout: Any, image: Any) -> None:
             form.prop(own, name)
 
 
-def draw_regions(layout: Any, own: Any) -> None:
+def draw_regions(layout: UILayout, own: StyleGroup | ViewGroup) -> None:
     """Draw the choice of a region map."""
     split = layout.split(factor=0.3)
     split.label(text="Regions")
     split.template_ID(own, "regions", open="image.open")
 
 
-def draw_library(layout: Any, context: Any) -> None:
+def draw_library(layout: UILayout, context: Context) -> None:
     """Draw the saved styles, and what can be done with them."""
     layout.operator("styleblit.save_style", icon="FILE_TICK")
     if library_items(None, context):
@@ -69,8 +72,9 @@ def draw_library(layout: Any, context: Any) -> None:
         row = layout.row(align=True)
         row.enabled = bool(context.window_manager.styleblit_saved)
         row.operator("styleblit.use_style", icon="CHECKMARK")
-        for name, icon in (("rename", "GREASEPENCIL"), ("export", "EXPORT"), ("delete", "TRASH")):
-            row.operator(f"styleblit.{name}_style", text="", icon=icon)
+        row.operator("styleblit.rename_style", text="", icon="GREASEPENCIL")
+        row.operator("styleblit.export_style", text="", icon="EXPORT")
+        row.operator("styleblit.delete_style", text="", icon="TRASH")
     column = layout.column(align=True)
     column.operator("styleblit.import_style", icon="IMPORT")
     column.operator("styleblit.export_matcap", icon="SHADING_SOLID")

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
+from bpy.types import Context, Menu, Scene, UILayout
 
 from ..blender.host import color_management
 from ..blender.host.first_color import part_colors, shown_color
 from ..blender.host.image_settings import is_sphere
 from ..blender.host.progress import PROGRESS
 from ..blender.host.stored import paints_over
+from ..blender.host.typed import PartGroup, StyleGroup, image_space, present
 from ..blender.output import compositor
 from ..blender.output.on_render import FAILURES
 from ..blender.paint.caveats import NOTED, obstacle
@@ -19,10 +21,10 @@ from .footage import draw_over, draw_over_advanced
 from .painting import draw_circle, draw_fields, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
 from .views import draw_extra_guides, draw_views
 
-Draw = Callable[[Any, Any], None]
+Draw = Callable[[UILayout, Context], None]
 
 
-def _draw_painting(layout: Any, own: Any, scale: float) -> None:
+def _draw_painting(layout: UILayout, own: StyleGroup, scale: float) -> None:
     if own.source == "PRESET":
         column = layout.column(align=True)
         column.template_icon_view(own, "preset", show_labels=True, scale=scale, scale_popup=5.5)
@@ -42,20 +44,20 @@ def _draw_painting(layout: Any, own: Any, scale: float) -> None:
         draw_views(layout, own)
 
 
-def _by_uv(own: Any) -> bool:
+def _by_uv(own: StyleGroup) -> bool:
     return bool(own.source == "VIEWS" or (own.source == "IMAGE" and own.guide == "UV"))
 
 
-def _in_scene_colors(scene: Any) -> bool:
+def _in_scene_colors(scene: Scene) -> bool:
     return not _by_uv(scene.styleblit) and shown_color(scene) == "SCENE"
 
 
-def _colors_in_use(scene: Any) -> set[str]:
+def _colors_in_use(scene: Scene) -> set[str]:
     """Return the scene's Color, and any other that a material or an object has. Each has its own settings."""
     return {"SCENE" if _in_scene_colors(scene) else "PAINTING", *part_colors()}
 
 
-def _draw_guided(layout: Any, context: Any) -> None:
+def _draw_guided(layout: UILayout, context: Context) -> None:
     scene, own = context.scene, context.scene.styleblit
     _draw_painting(layout, own, 6)
     if not _by_uv(own):
@@ -81,7 +83,7 @@ def _draw_guided(layout: Any, context: Any) -> None:
             form.prop(own, name)
 
 
-def _draw_main(layout: Any, context: Any) -> None:
+def _draw_main(layout: UILayout, context: Context) -> None:
     scene, own = context.scene, context.scene.styleblit
     sources = layout.column(align=True)
     for names in (("PRESET", "IMAGE", "VIEWS"), ("PORTRAIT", "NEURAL")):
@@ -127,7 +129,7 @@ def _draw_main(layout: Any, context: Any) -> None:
             draw_message(body, context, note, "INFO")
 
 
-def _draw_animation(layout: Any, context: Any) -> None:
+def _draw_animation(layout: UILayout, context: Context) -> None:
     own, form = context.scene.styleblit, form_in(layout)
     for name in ("flicker", "hold", "loop"):
         form.prop(own, name)
@@ -138,7 +140,7 @@ def _draw_animation(layout: Any, context: Any) -> None:
         column.prop(own, name)
 
 
-def _draw_finish(layout: Any, context: Any) -> None:
+def _draw_finish(layout: UILayout, context: Context) -> None:
     own, form = context.scene.styleblit, form_in(layout)
     form.prop(own, "background")
     if own.background == "COLOR":
@@ -154,7 +156,7 @@ def _draw_finish(layout: Any, context: Any) -> None:
     row.prop(own, "outline_color")
 
 
-def _draw_advanced(layout: Any, context: Any) -> None:
+def _draw_advanced(layout: UILayout, context: Context) -> None:
     if paints_over(context.scene.styleblit):
         draw_over_advanced(layout, context.scene.styleblit)
         return
@@ -181,7 +183,7 @@ def _draw_advanced(layout: Any, context: Any) -> None:
     layout.operator("styleblit.view_guides", icon="NORMALS_FACE")
 
 
-def _draw_part(layout: Any, own: Any, scene: Any) -> None:
+def _draw_part(layout: UILayout, own: PartGroup, scene: Scene) -> None:
     layout.prop(own, "source", text="")
     _draw_painting(layout, own, 4)
     if own.source == "RENDER":
@@ -201,28 +203,29 @@ def _draw_part(layout: Any, own: Any, scene: Any) -> None:
         form.prop(own, "medium")
 
 
-def _has_surface(context: Any) -> bool:
+def _has_surface(context: Context) -> bool:
     return context.object is not None and hasattr(context.object.data, "materials")
 
 
-def _draw_selected(layout: Any, context: Any) -> None:
+def _draw_selected(layout: UILayout, context: Context) -> None:
     if not _has_surface(context):
         layout.label(text="Select an object to give it its own style")
         return
-    for block, icon in ((context.object, "OBJECT_DATA"), (context.object.active_material, "MATERIAL")):
+    obj = present(context.object)
+    for block in (obj, obj.active_material):
         if block is not None:
-            layout.label(text=block.name, icon=icon, translate=False)
+            layout.label(text=block.name, icon="OBJECT_DATA" if block is obj else "MATERIAL", translate=False)
             _draw_part(layout, block.styleblit, context.scene)
 
 
-def _panel(name: str, label: str, draw: Draw, poll: Callable[[Any], bool] | None = None, **place: Any) -> type:
+def _panel(name: str, label: str, draw: Draw, poll: Callable[[Context], bool] | None = None, **place: Any) -> type:
     members = {"bl_label": label, "draw": lambda self, context: draw(self.layout, context), **place}
     if poll is not None:
         members["poll"] = classmethod(lambda _, context: poll(context))
     return type(f"STYLEBLIT_PT_{name}", (bpy.types.Panel,), members)
 
 
-def _has_guides(context: Any) -> bool:
+def _has_guides(context: Context) -> bool:
     return not paints_over(context.scene.styleblit)
 
 
@@ -250,14 +253,14 @@ CLASSES = (
     _panel(
         "circle",
         "Sphere",
-        lambda layout, context: draw_circle(layout, context.space_data.image),
-        lambda context: context.space_data.image is not None and is_sphere(context.space_data.image),
+        lambda layout, context: draw_circle(layout, present(image_space(context.space_data).image)),
+        lambda context: (image := image_space(context.space_data).image) is not None and is_sphere(image),
         **_SIDEBAR | {"bl_space_type": "IMAGE_EDITOR"},
     ),
     _panel(
         "material",
         "StyleBlit",
-        lambda layout, context: _draw_part(layout, context.material.styleblit, context.scene),
+        lambda layout, context: _draw_part(layout, present(context.material).styleblit, context.scene),
         lambda context: context.material is not None,
         bl_context="material",
         **_PROPERTIES,
@@ -265,7 +268,7 @@ CLASSES = (
     _panel(
         "object",
         "StyleBlit",
-        lambda layout, context: _draw_part(layout, context.object.styleblit, context.scene),
+        lambda layout, context: _draw_part(layout, present(context.object).styleblit, context.scene),
         _has_surface,
         bl_context="object",
         bl_options={"DEFAULT_CLOSED"},
@@ -274,7 +277,7 @@ CLASSES = (
 )
 
 
-def _draw_menu(self: Any, _: Any) -> None:
+def _draw_menu(self: Menu, _: Context) -> None:
     self.layout.separator()
     self.layout.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
     self.layout.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")

@@ -1,15 +1,18 @@
 """`scene.styleblit`, `material.styleblit` and `object.styleblit`."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import bpy
 from bpy import props
+from bpy.types import Context
 
 from ..blender.guides.pass_names import DATA_PASSES, LIT_PASSES
 from ..blender.host import first_color, live
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.scene_data import output_size
 from ..blender.host.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
+from ..blender.host.typed import Color, ExtraGuideGroup, SceneGroup, StyleGroup
 from ..blender.output.compositor import switch_on_render
 from . import thumbnails
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
@@ -30,7 +33,7 @@ _SOFT_LIMITS = {
 _COLORS = [value.upper() for value, *_ in SPECS["color"].choices]
 _PART_COLORS = [
     ("INHERIT", "As the Rest", "The Color that is chosen for the whole scene", 0),
-    *((value.upper(), *texts, number) for number, (value, *texts) in enumerate(SPECS["color"].choices, 1)),
+    *((value.upper(), label, text, number) for number, (value, label, text) in enumerate(SPECS["color"].choices, 1)),
 ]
 _SOURCES = [
     ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
@@ -57,12 +60,12 @@ _OVER = [
 ]
 
 
-def _from_spec(name: str, **more: Any) -> Any:
+def _from_spec(name: str, **more: Any) -> object:
     in_pixels = {"subtype": "PIXEL"} if name in ("diameter", "blend") else {}
     return spec_property(SPECS[name], _SOFT_LIMITS.get(name), **in_pixels, **more)
 
 
-def _regions() -> Any:
+def _regions() -> object:
     return props.PointerProperty(
         name="Regions",
         description="A picture with a flat color over each part of the painting. No stroke moves into another part",
@@ -71,21 +74,22 @@ def _regions() -> Any:
     )
 
 
-def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = None) -> dict[str, Any]:
+def _style_choice(
+    sources: list[tuple[str, str, str, int]], on_change: Callable[[SceneGroup, Context], None] | None = None
+) -> dict[str, object]:
     """Make the properties that choose a painting. Choosing a preset or an image also selects its source."""
 
-    def use_preset(self: Any, _: Any) -> None:
+    def use_preset(self: StyleGroup, _: Context) -> None:
         self.source = "PRESET"
 
-    def use_image(self: Any, _: Any) -> None:
+    def use_image(self: StyleGroup, _: Context) -> None:
         live.after_choice(self)
         if self.image is not None:
             self.source = "IMAGE"
 
+    update: dict[str, Any] = {"update": on_change} if on_change else {}
     return {
-        "source": props.EnumProperty(
-            name="Style", items=sources, options=FIXED, **{"update": on_change} if on_change else {}
-        ),
+        "source": props.EnumProperty(name="Style", items=sources, options=FIXED, **update),
         "preset": props.EnumProperty(
             name="Preset",
             items=thumbnails.preset_items,
@@ -104,31 +108,31 @@ def _style_choice(sources: list[tuple[str, str, str, int]], on_change: Any = Non
     }
 
 
-def _set_fixed_size(self: Any, fixed: bool) -> None:
+def _set_fixed_size(self: SceneGroup, fixed: bool) -> None:
     size = Settings(stroke_scale=max(self.stroke_scale, 0.1)).diameter_for(output_size(self.id_data)[1])
     self.diameter = size if fixed else 0
 
 
-def _set_color(self: Any, number: int) -> None:
-    self.color = _COLORS[number]
+def _set_color(self: SceneGroup, number: int) -> None:
+    self.color = cast(Color, _COLORS[number])
 
 
-def _use_focus(self: Any, _: Any) -> None:
+def _use_focus(self: SceneGroup, _: Context) -> None:
     if self.focus_object is not None and not self.focus:
         self.focus = FOCUS_ON_OBJECT
 
 
-def _switch_on_render(self: Any, _: Any) -> None:
+def _switch_on_render(self: SceneGroup, _: Context) -> None:
     first_color.settle_if_shown(self.id_data)
     switch_on_render(self.id_data)
 
 
-def _guide_names(_: Any, context: Any, __: str) -> list[str]:
+def _guide_names(_: ExtraGuideGroup, context: Context, __: str) -> list[str]:
     aovs = [aov.name for layer in context.scene.view_layers if layer.use for aov in layer.aovs]
     return [*aovs, *LIT_PASSES, *DATA_PASSES]
 
 
-def _uv_map_names(_: Any, __: Any, ___: str) -> list[str]:
+def _uv_map_names(_: SceneGroup, __: Context, ___: str) -> list[str]:
     return sorted({layer.name for mesh in bpy.data.meshes for layer in mesh.uv_layers})
 
 

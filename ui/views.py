@@ -1,9 +1,9 @@
 """The part of the panel that lists the painted views."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context, UILayout
 
+from ..blender.host.typed import SceneGroup, ViewGroup
 from .painting import draw_paint_buttons, draw_regions
 
 
@@ -12,13 +12,22 @@ class ViewList(bpy.types.UIList):
 
     bl_idname = "STYLEBLIT_UL_views"
 
-    def draw_item(self, _context: Any, layout: Any, _data: Any, view: Any, _icon: int, _own: Any, _name: str) -> None:
+    def draw_item(
+        self,
+        _context: Context,
+        layout: UILayout,
+        _data: SceneGroup,
+        view: ViewGroup,
+        _icon: int,
+        _own: SceneGroup,
+        _name: str,
+    ) -> None:
         row = layout.row()
         row.prop(view, "name", text="", emboss=False, icon_value=layout.icon(view.image) if view.image else 0)
         row.prop(view, "use", text="")
 
 
-def draw_views(layout: Any, own: Any) -> None:
+def draw_views(layout: UILayout, own: SceneGroup) -> None:
     """Draw the list of views, and the active one's painting."""
     row = layout.row(align=True)
     row.scale_y = 1.2
@@ -37,7 +46,7 @@ def draw_views(layout: Any, own: Any) -> None:
         draw_regions(layout, view)
 
 
-def draw_extra_guides(layout: Any, own: Any) -> None:
+def draw_extra_guides(layout: UILayout, own: SceneGroup) -> None:
     """Draw the passes that the views must agree with."""
     for index, guide in enumerate(own.extra_guides):
         row = layout.row(align=True)

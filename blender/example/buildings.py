@@ -1,9 +1,9 @@
 """The lighthouse, the keeper's cottage and the fence."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from . import materials
 from .fields import Array, rgb, spaced, turn, unit
@@ -83,7 +83,7 @@ def _fence() -> list[Piece]:
     return pieces
 
 
-def add_buildings(scene: Any) -> Any:
+def add_buildings(scene: Scene) -> Object:
     """Add all that is built, and return the lighthouse."""
     paint = materials.matte("Whitewash", _WHITE, (1.2, 1.2, 2), 0.14)
     tower, home = ground(np.array([(17, 101), (27, 102)]))

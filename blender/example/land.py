@@ -1,8 +1,7 @@
 """The headland: its shape, its grass, the path and the rocks."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Scene
 
 from . import materials
 from .fields import Array, curve, distance, mix, noise, ramp, rgb, spaced, step, turn, unit
@@ -113,7 +112,7 @@ def _boulders(random: np.random.RandomState) -> list[Piece]:
     ]
 
 
-def add_land(scene: Any) -> None:
+def add_land(scene: Scene) -> None:
     """Add the ground and all that is stone."""
     random, stone = np.random.RandomState(4), materials.matte("Rock", "ad8468", (2.2, 2.2, 1.3), 0.5)
     add(scene, "Headland", [_turf()], materials.matte("Turf", "7c9a3a", (1.4, 1.8, 1), 0.6))

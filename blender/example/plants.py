@@ -1,8 +1,7 @@
 """Pines, bushes, tall grass and flowers."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Scene
 
 from . import materials
 from .fields import Array, curve, distance, noise, ramp, rgb, turn, unit
@@ -112,7 +111,7 @@ def _flowers(random: Random) -> list[Piece]:
     return pieces
 
 
-def add_plants(scene: Any) -> None:
+def add_plants(scene: Scene) -> None:
     """Add all that grows."""
     random, foliage = Random(7), materials.matte("Foliage", "3c6a3c", (0.8, 0.8, 0.8), 0.4)
     for name, place, size, leaves in (("Pine", (-11.2, 26), 1, 300), ("Far Pine", (41, 103), 0.85, 30)):

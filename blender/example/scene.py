@@ -1,8 +1,7 @@
 """Put the example scene together."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Scene
 
 from . import view
 from .buildings import add_buildings
@@ -14,7 +13,7 @@ from .sky import add_sky
 NAME = "StyleBlit Example"
 
 
-def build() -> Any:
+def build() -> Scene:
     """Add the example to the open file as a new scene, and return it. Nothing else in the file changes."""
     scene = bpy.data.scenes.new(NAME)
     scene.frame_start, scene.frame_end = 1, view.LAST_FRAME

@@ -1,8 +1,7 @@
 """The sea with its surf, and the boats on it."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Scene
 
 from . import materials
 from .fields import Array, mix, noise, ramp, rgb, step, turn
@@ -48,7 +47,7 @@ def _boat(planks: str, jib: str) -> list[Piece]:
     ]
 
 
-def add_sea(scene: Any) -> None:
+def add_sea(scene: Scene) -> None:
     """Add the water and two boats under way."""
     add(scene, "Sea", [_water()], materials.water())
     paint = materials.matte("Boat", "f0e6d2", mottle=0.05)

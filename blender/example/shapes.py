@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bmesh
 import bpy
 import numpy as np
+from bpy.types import Material, Object, Scene
 from numpy.typing import ArrayLike
 
 from .fields import Array, unit
@@ -80,7 +81,7 @@ def ball(detail: int) -> tuple[Array, Array]:
     return _take_arrays(mesh)
 
 
-def _take_arrays(mesh: Any) -> tuple[Array, Array]:
+def _take_arrays(mesh: bmesh.types.BMesh) -> tuple[Array, Array]:
     """Return a BMesh's points and triangles, and free it."""
     mesh.verts.index_update()
     points = np.array([vertex.co[:] for vertex in mesh.verts])
@@ -89,7 +90,9 @@ def _take_arrays(mesh: Any) -> tuple[Array, Array]:
     return points, faces
 
 
-def add(scene: Any, name: str, pieces: Iterable[Piece], material: Any, location: ArrayLike = (0, 0, 0)) -> Any:
+def add(
+    scene: Scene, name: str, pieces: Iterable[Piece], material: Material, location: ArrayLike = (0, 0, 0)
+) -> Object:
     """Join pieces into an object of the scene. Their colours go into the attribute `Color`."""
     faces, smooth, points, colors, count = [], [], [], [], 0
     for piece in pieces:

@@ -1,10 +1,11 @@
 """The sun, the sky, and what is far enough to take on its colour: clouds and hills."""
 
 import math
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
+from bpy.types import Scene, SunLight, World
 
 from . import materials
 from .fields import Array, mix, noise, ramp, rgb, step, unit
@@ -39,7 +40,7 @@ _HILLS = (
 )
 
 
-def _world() -> Any:
+def _world() -> World:
     world = bpy.data.worlds.new("Evening Sky")
     nodes = materials.Nodes(world)
     ray = nodes.add("TexCoord")["Generated"]
@@ -98,10 +99,10 @@ def _hills(depth: float, shade: str, lit: str, crest: Array) -> Piece:
     return quad_grid(points, mix(color, rgb("d8c8c0"), 0.4 * step(30, 0, points[..., 2])))
 
 
-def add_sky(scene: Any) -> None:
+def add_sky(scene: Scene) -> None:
     """Add the world, the sun, the clouds and the far hills."""
     scene.world = _world()
-    lamp = bpy.data.lights.new("Evening Sun", "SUN")
+    lamp = cast(SunLight, bpy.data.lights.new("Evening Sun", "SUN"))
     lamp.energy, lamp.color, lamp.angle = 5.2, rgb("ffdca8").tolist(), math.radians(1.5)
     sun = bpy.data.objects.new(lamp.name, lamp)
     sun.location, sun.rotation_euler = (-20, 40, 40), (math.acos(SUN[2]), 0, math.atan2(SUN[0], -SUN[1]))

@@ -1,10 +1,10 @@
 """The camera, and the places in the scene that it sees at each pixel."""
 
 import math
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object, Scene
 
 from ..host import compat
 from .fields import Array
@@ -29,7 +29,7 @@ def fan(depths: Array, left: float, right: float, columns: int) -> Array:
     return np.stack(np.broadcast_arrays(x, depths[:, None], 0.0), -1)
 
 
-def drift(obj: Any, path: str, change: tuple[float, float, float]) -> None:
+def drift(obj: Object, path: str, change: tuple[float, float, float]) -> None:
     """Key an even change of an object's location or rotation, from the first frame to the last."""
     start = np.array(getattr(obj, path))
     for frame, value in ((LAST_FRAME, start + change), (1, start)):
@@ -40,7 +40,7 @@ def drift(obj: Any, path: str, change: tuple[float, float, float]) -> None:
             key.interpolation = "LINEAR"
 
 
-def add_camera(scene: Any, focus: Any) -> None:
+def add_camera(scene: Scene, focus: Object) -> None:
     """Give the scene a camera that drifts to the right and forward."""
     lens = bpy.data.cameras.new("Example Camera")
     lens.lens, lens.shift_y = FOCAL_LENGTH * lens.sensor_width / WIDTH, (HORIZON - HEIGHT / 2) / WIDTH

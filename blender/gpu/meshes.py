@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import gpu
 import numpy as np
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Object
+from gpu.types import GPUBatch
 
 from ...core.common.color import Array
 from ..host.arrays import read_all
+from ..host.typed import mesh_data, present
 from .shaders import vertex_buffer
 
 
@@ -28,7 +30,7 @@ class Shape:
 class Draw:
     """One material of one instance: a region of the frame."""
 
-    batch: Any
+    batch: GPUBatch
     matrix: Array
     #: The names that choose its style.
     owner: str
@@ -37,7 +39,7 @@ class Draw:
     handle: str
 
 
-def shape_of(obj: Any) -> Shape | None:
+def shape_of(obj: Object) -> Shape | None:
     """Read an evaluated mesh object, or return None if it has no faces."""
     mesh = obj.to_mesh()
     try:
@@ -49,8 +51,8 @@ def shape_of(obj: Any) -> Shape | None:
         if (kept := attributes.get("rest_position")) and (kept.domain, kept.data_type) == ("POINT", "FLOAT_VECTOR"):
             rest = read_all(kept.data, "vector", 3, np.float32)
         middle, size = (
-            np.array(obj.data.texspace_location, np.float32),
-            np.array(obj.data.texspace_size, np.float32),
+            np.array(mesh_data(obj).texspace_location, np.float32),
+            np.array(mesh_data(obj).texspace_size, np.float32),
         )
         rest = (rest - middle) / np.where(size == 0, np.inf, 2 * size) + np.float32(0.5)
         triangles = {0: corners}
@@ -64,7 +66,7 @@ def shape_of(obj: Any) -> Shape | None:
         obj.to_mesh_clear()
 
 
-def upload(shape: Shape | None) -> dict[int, Any]:
+def upload(shape: Shape | None) -> dict[int, GPUBatch]:
     """Return a batch for each material slot."""
     if shape is None:
         return {}
@@ -73,12 +75,12 @@ def upload(shape: Shape | None) -> dict[int, Any]:
     return {slot: gpu.types.GPUBatch(type="TRIS", buf=buffer, elem=index) for slot, index in indices.items()}
 
 
-def mesh_instances(depsgraph: Any) -> Iterator[Any]:
+def mesh_instances(depsgraph: Depsgraph) -> Iterator[DepsgraphObjectInstance]:
     """Yield the instances that are meshes. Curves, text and metaballs come once more as such."""
     return (item for item in depsgraph.object_instances if item.object.type == "MESH" and item.show_self)
 
 
-def material_names(obj: Any) -> list[str]:
+def material_names(obj: Object) -> list[str]:
     """Return the name in each of an object's slots, of which there is at least one."""
     return [slot.material.name if slot.material else "" for slot in obj.material_slots] or [""]
 
@@ -86,7 +88,7 @@ def material_names(obj: Any) -> list[str]:
 @dataclass
 class _Mesh:
     #: By material slot.
-    batches: dict[int, Any]
+    batches: dict[int, GPUBatch]
     #: The `session_uid` of each object whose change may change it.
     users: set[int]
 
@@ -101,14 +103,14 @@ class Meshes:
         """Drop the meshes of some objects, given by `session_uid`."""
         self._meshes = {key: mesh for key, mesh in self._meshes.items() if mesh.users.isdisjoint(objects)}
 
-    def draws(self, depsgraph: Any) -> list[Draw]:
+    def draws(self, depsgraph: Depsgraph) -> list[Draw]:
         """List all that there is to draw, uploading the meshes that are new."""
         draws, kept = [], dict[int, _Mesh]()
         for instance in mesh_instances(depsgraph):
             if (obj := instance.object).display_type in ("WIRE", "BOUNDS"):
                 continue
-            key, original = obj.data.as_pointer(), obj.original
-            handle = instance.parent.original if instance.is_instance else original
+            key, original = mesh_data(obj).as_pointer(), obj.original
+            handle = present(instance.parent).original if instance.is_instance else original
             mesh = kept.get(key) or self._meshes.get(key)
             # A freed mesh's address may be reused, so only a mesh that is known as this object's is trusted.
             if mesh is None or (key not in kept and original.session_uid not in mesh.users):

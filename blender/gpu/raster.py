@@ -1,10 +1,10 @@
 """Rasterising meshes into guides."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import gpu
 import numpy as np
+from gpu.types import GPUShader
 
 from ...core.common.color import Array
 from .meshes import Draw
@@ -12,7 +12,7 @@ from .shaders import Target, built_once, source
 
 
 @built_once
-def _shader() -> Any:
+def _shader() -> GPUShader:
     varyings = gpu.types.GPUStageInterfaceInfo("styleblit_mesh")
     info = gpu.types.GPUShaderCreateInfo()
     for slot, (given, passed) in enumerate(

@@ -2,17 +2,19 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import gpu
 import numpy as np
+from gpu.types import GPUFrameBuffer, GPUTexture, GPUVertBuf
 
 from ...core.common.color import Array
 from ...core.common.memory import frame_buffer
 from ...core.errors import StyleBlitError
 
+Build = TypeVar("Build", bound=Callable[..., object])
 _FOLDER = Path(__file__).parent / "glsl"
 
 
@@ -62,7 +64,7 @@ class ScreenPass:
         self._triangle.draw(self.shader)
 
 
-def vertex_buffer(**attributes: Array) -> Any:
+def vertex_buffer(**attributes: Array) -> GPUVertBuf:
     """Upload float attributes, one row for each vertex."""
     layout = gpu.types.GPUVertFormat()
     for name, values in attributes.items():
@@ -73,7 +75,7 @@ def vertex_buffer(**attributes: Array) -> Any:
     return buffer
 
 
-def texture(values: Array) -> Any:
+def texture(values: Array) -> GPUTexture:
     """Upload HxWx4 numbers as floats."""
     height, width = values.shape[:2]
     if max(height, width) > (limit := gpu.capabilities.max_texture_size_get()):
@@ -93,7 +95,7 @@ class Target:
         self.depth = gpu.types.GPUTexture(size, format="DEPTH_COMPONENT32F") if depth else None
 
     @contextlib.contextmanager
-    def bound(self) -> Iterator[Any]:
+    def bound(self) -> Iterator[GPUFrameBuffer]:
         """Draw into it for the length of a block, with no blending."""
         # Made anew each time: a framebuffer belongs to one window's context, while textures are shared.
         framebuffer = gpu.types.GPUFrameBuffer(color_slots=self.textures, depth_slot=self.depth)
@@ -116,26 +118,28 @@ def drawing(blend: str, depth_test: str, *, writes_depth: bool = False) -> Itera
     """Set the drawing state for the length of a block."""
     state = gpu.state
     with contextlib.ExitStack() as stack:
-        for setter, getter, value in (
+        switches: tuple[tuple[Callable[..., None], Callable[[], object], object], ...] = (
             (state.blend_set, state.blend_get, blend),
             (state.depth_test_set, state.depth_test_get, depth_test),
             (state.depth_mask_set, state.depth_mask_get, writes_depth),
-        ):
+        )
+        for setter, getter, value in switches:
             stack.callback(setter, getter())
             setter(value)
         yield
 
 
-_CACHED: list[Any] = []
+_CLEARS: list[Callable[[], None]] = []
 
 
-def built_once(build: Any) -> Any:
+def built_once(build: Build) -> Build:
     """Keep what a function last built on the graphics card until `release`."""
-    _CACHED.append(cached := functools.lru_cache(maxsize=1)(build))
-    return cached
+    cached = functools.lru_cache(maxsize=1)(build)
+    _CLEARS.append(cached.cache_clear)
+    return cast(Build, cached)
 
 
 def release() -> None:
     """Free all that was `built_once`."""
-    for cached in _CACHED:
-        cached.cache_clear()
+    for clear in _CLEARS:
+        clear()

@@ -1,11 +1,12 @@
 """From world-space normals to the normals that each pixel's view ray sees."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph
 
 from ...core.common.color import Array
+from ..host.typed import lens_of, present
 
 
 @dataclass(frozen=True)
@@ -20,16 +21,16 @@ class View:
     window: tuple[float, float, float, float]
 
     @classmethod
-    def of(cls, depsgraph: Any) -> "View":
+    def of(cls, depsgraph: Depsgraph) -> "View":
         """Read the evaluated scene's camera."""
         scene = depsgraph.scene_eval
-        camera = scene.camera.evaluated_get(depsgraph)
+        camera = present(scene.camera).evaluated_get(depsgraph)
         matrix = np.array(camera.matrix_world, np.float32)
         # This frame already allows for sensor fit, pixel aspect and lens shift.
-        corners = np.array(camera.data.view_frame(scene=scene))
+        corners = np.array(lens_of(camera).view_frame(scene=scene))
         (left, bottom), (right, top) = (pick(corners[:, :2] / -corners[:, 2:], axis=0) for pick in (np.min, np.max))
         axes = matrix[:3, :3] / np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), 1e-20)
-        return cls(camera.data.type, matrix[:3, 3], axes, (left, right, bottom, top))
+        return cls(lens_of(camera).type, matrix[:3, 3], axes, (left, right, bottom, top))
 
     def normals(self, world: Array, position: Array | None = None) -> Array:
         """Return view-space normals, turned so that each pixel's ray is the z axis.

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...core.common.color import Array, luma, to_srgb
 from ...core.common.filters import nearest_inside
@@ -16,6 +17,7 @@ from ...core.guides.light import full_light, refine_light
 from ..host.jobs import Job, changed
 from ..host.scene_data import painted_layer
 from ..host.scratch import Scratch, scratch_copy
+from ..host.typed import lens_of
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
 from .passes import Passes, prepare, render_passes
@@ -71,7 +73,7 @@ def _geometry_passes(scratch: Scratch) -> list[str]:
     return [
         "normal",
         *_IDS,
-        *(["position"] if scratch.scene.camera.data.type not in ("PERSP", "ORTHO") else []),
+        *(["position"] if lens_of(scratch.scene.camera).type not in ("PERSP", "ORTHO") else []),
     ]
 
 
@@ -135,7 +137,7 @@ def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     return small
 
 
-def measure_light(scene: Any) -> Job[float]:
+def measure_light(scene: Scene) -> Job[float]:
     """Return the brightness that would count as full light in the current frame."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
@@ -174,7 +176,7 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
         guides.uv = np.where(named[..., None], uv, guides.uv)
 
 
-def render_guides(scene: Any, needs: Needs, guide_scene: GuideScene | None = None) -> Job[tuple[Guides, IdNames]]:
+def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = None) -> Job[tuple[Guides, IdNames]]:
     """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given."""
     with GuideScene() as own, (guide_scene or own).at_frame(scene) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth

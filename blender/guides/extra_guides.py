@@ -1,7 +1,7 @@
 """Rendering any pass or shader AOV as a further guide."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -26,11 +26,13 @@ def _values(passes: Passes, name: str) -> Array:
     return np.dstack([planes[key] for key in sorted(planes) if not key.endswith(".a")])
 
 
-def render_extra(scratch: Scratch, names: Sequence[str], aovs: dict[str, str]) -> Job[list[Array]]:
+def render_extra(
+    scratch: Scratch, names: Sequence[str], aovs: dict[str, Literal["COLOR", "VALUE"]]
+) -> Job[list[Array]]:
     """Render passes by the names that Blender shows, and the view layer's `aovs`, whose values are their types."""
     if unknown := [name for name in names if name not in DATA_PASSES | LIT_PASSES | aovs]:
         raise StyleBlitError(f'The extra guide "{unknown[0]}" is neither a pass nor a shader AOV of the view layer')
-    found: dict[str, Any] = {}
+    found: dict[str, Array] = {}
     for lit in (False, True):
         if not (group := [name for name in names if (name in LIT_PASSES and name not in aovs) == lit]):
             continue

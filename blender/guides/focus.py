@@ -1,16 +1,17 @@
 """What stays fine under the Focus setting: an object, or whatever is as far away as the camera's focus."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...core.common.color import Array
 from ...core.common.filters import smoothstep
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ..host.scene_data import camera_at
+from ..host.typed import lens_of
 from .uv_maps import IdNames
 
 #: As logarithms of a depth over the focus's: all within the first is fine, and all beyond the second loose.
@@ -27,14 +28,14 @@ class Focus:
     distance: float
 
     @classmethod
-    def of(cls, scene: Any, name: str | None = None) -> "Focus":
+    def of(cls, scene: Scene, name: str | None = None) -> "Focus":
         """Read the scene's focus, or take the object of a `name` for it."""
         if name and name not in bpy.data.objects:
             raise StyleBlitError(f'There is no object "{name}" to focus on')
         camera = camera_at(scene, scene.frame_current)
         chosen = bpy.data.objects[name] if name else scene.styleblit.focus_object
-        distance = camera.data.dof.focus_distance
-        if (aim := chosen or camera.data.dof.focus_object) is not None:
+        distance = lens_of(camera).dof.focus_distance
+        if (aim := chosen or lens_of(camera).dof.focus_object) is not None:
             distance = -(camera.matrix_world.normalized().inverted_safe() @ aim.matrix_world.translation).z
         family = [chosen, *chosen.children_recursive] if chosen else []
         family += [

@@ -2,7 +2,8 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
+
+from bpy.types import Object, Scene
 
 from ..host import compat
 from ..host.scene_data import camera_at
@@ -10,7 +11,7 @@ from ..host.scratch import Scratch, scratch_copy
 from .passes import prepare
 
 
-def _is_steady(scene: Any) -> bool:
+def _is_steady(scene: Scene) -> bool:
     """Whether a copy of the scene, which has none of its keys, stays right at another frame."""
     animation = scene.animation_data
     curves = [*compat.fcurves(scene), *(animation.drivers if animation else ())]
@@ -23,13 +24,13 @@ def _is_steady(scene: Any) -> bool:
 class GuideScene(contextlib.ExitStack):
     """Closing it removes the scratch scene."""
 
-    _kept: tuple[Scratch, Any] | None = None
+    _kept: tuple[Scratch, Object] | None = None
 
     def _forget(self) -> None:
         self._kept = None
 
     @contextlib.contextmanager
-    def at_frame(self, scene: Any) -> Iterator[Scratch]:
+    def at_frame(self, scene: Scene) -> Iterator[Scratch]:
         """Yield the scratch scene, at the scene's current frame."""
         camera = camera_at(scene, scene.frame_current)
         if self._kept is None or self._kept[1] != camera:

@@ -1,32 +1,34 @@
 """Choosing between Cycles and the graphics card for a frame's guides."""
 
 import dataclasses
-from typing import Any
+
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ..host.jobs import Job
 from ..host.scene_data import camera_at
+from ..host.typed import lens_of
 from .cycles import Needs, render_guides
 from .guide_scene import GuideScene
 from .uv_maps import IdNames
 
 
-def _beyond_the_card(scene: Any, needs: Needs) -> list[str]:
+def _beyond_the_card(scene: Scene, needs: Needs) -> list[str]:
     """Return what only Cycles can give."""
     lacks = {
         "Light above 0": needs.light_samples,
         "Tint": needs.albedo,
         "painting by UVs": needs.uv,
         "Edge Samples": needs.edge_samples > 1,
-        "a panoramic camera": camera_at(scene, scene.frame_current).data.type not in ("PERSP", "ORTHO"),
+        "a panoramic camera": lens_of(camera_at(scene, scene.frame_current)).type not in ("PERSP", "ORTHO"),
         # Its guides are made in the middle of another render, and the other ways to a frame must give the same pixels.
         "Stylize on Render": scene.styleblit.on_render,
     }
     return [name for name, lacking in lacks.items() if lacking]
 
 
-def _rasterised(scene: Any, needs: Needs, source: str) -> Job[tuple[Guides, IdNames] | None]:
+def _rasterised(scene: Scene, needs: Needs, source: str) -> Job[tuple[Guides, IdNames] | None]:
     from ..gpu.context import ensure_context
 
     if lacking := _beyond_the_card(scene, needs):
@@ -51,7 +53,7 @@ def _rasterised(scene: Any, needs: Needs, source: str) -> Job[tuple[Guides, IdNa
 
 
 def frame_guides(
-    scene: Any, needs: Needs, source: str, *, spare: bool = False, guide_scene: GuideScene | None = None
+    scene: Scene, needs: Needs, source: str, *, spare: bool = False, guide_scene: GuideScene | None = None
 ) -> Job[tuple[Guides, IdNames]]:
     """Return the current frame's guides from AUTO, CYCLES or RASTER. With `spare`, Cycles adds the cheap passes."""
     if source != "CYCLES" and (drawn := (yield from _rasterised(scene, needs, source))):

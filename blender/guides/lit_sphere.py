@@ -1,17 +1,18 @@
 """A white sphere in the scene's own light, as the camera would see it."""
 
-from typing import Any
-
 import bpy
 
 import bmesh  # isort: skip (it exists only once bpy is imported)
 import numpy as np
+from bpy.types import Scene
+from mathutils import Matrix, Vector
 
 from ...core.common.color import Array, luma, to_srgb
 from ...core.common.filters import fill_outside, masked_blur
 from ...core.errors import StyleBlitError
 from ..host.jobs import Job
 from ..host.scratch import scratch_copy
+from ..host.typed import present
 from .passes import prepare, render_passes
 
 _SIZE, _SAMPLES = 192, 48
@@ -19,7 +20,7 @@ _SIZE, _SAMPLES = 192, 48
 _RADIUS = 0.02
 
 
-def _subject(scene: Any, camera: Any) -> Any:
+def _subject(scene: Scene, camera: Matrix) -> Vector:
     """Return the origin of the selected surface, or else of the one nearest to the middle of the picture."""
     id_names = [obj for obj in scene.objects if hasattr(obj.data, "materials") and not obj.hide_render]
     origin, ahead = camera.translation, -camera.col[2].xyz.normalized()
@@ -27,15 +28,16 @@ def _subject(scene: Any, camera: Any) -> Any:
     return max(places, key=lambda place: (place - origin).normalized().dot(ahead), default=origin + 5 * ahead).copy()
 
 
-def render_lit_sphere(scene: Any) -> Job[Array]:
+def render_lit_sphere(scene: Scene) -> Job[Array]:
     """Return it as an RGB square that it fills."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
-        copy, seen_from = scratch.scene, scratch.scene.camera.matrix_world.copy()
+        copy, seen_from = scratch.scene, present(scratch.scene.camera).matrix_world.copy()
         middle, copy.background_set = _subject(scene, seen_from), None
-        for members in (copy.collection.children, copy.collection.objects):
-            for member in list(members):
-                members.unlink(member)
+        for child in list(copy.collection.children):
+            copy.collection.children.unlink(child)
+        for obj in list(copy.collection.objects):
+            copy.collection.objects.unlink(obj)
         shown = scene.view_layers[scratch.layer.name].objects
         mesh, lens = scratch.own(bpy.data.meshes.new(".StyleBlit")), scratch.own(bpy.data.cameras.new(".StyleBlit"))
         ball, copy.camera = (scratch.own(bpy.data.objects.new(".StyleBlit", data)) for data in (mesh, lens))

@@ -2,9 +2,9 @@
 
 import threading
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.common.color import Array
 from ...core.guides.guides import Guides
@@ -29,7 +29,7 @@ def _picture(scratch: Scratch, text: str) -> Job[Array]:
     return read_image((yield from scratch.render(text, "render.png")))
 
 
-def render_plain(scene: Any, *, with_world: bool) -> Job[Array]:
+def render_plain(scene: Scene, *, with_world: bool) -> Job[Array]:
     """Render the scene as it is set up."""
     with scratch_copy(scene) as scratch:
         scratch.scene.render.film_transparent = not with_world
@@ -54,7 +54,7 @@ def _hurry_cycles(scratch: Scratch, samples: int) -> None:
     cycles.pixel_filter_type, cycles.filter_width = "BLACKMAN_HARRIS", 1.0
 
 
-def _render_colors(scene: Any, guides: Guides, samples: int) -> Job[Array]:
+def _render_colors(scene: Scene, guides: Guides, samples: int) -> Job[Array]:
     """Return the scene's colours at the size of its guides, from a small render with few samples."""
     from ...core.guides.enlarging import enlarge
 
@@ -78,7 +78,7 @@ def _render_colors(scene: Any, guides: Guides, samples: int) -> Job[Array]:
 
 @dataclass(frozen=True)
 class OwnRender:
-    """What a look asks for as `Guides.render`."""
+    """What a brief asks for as `Guides.render`."""
 
     with_world: bool
     #: For a small render that only gives the strokes their colours. At 0 it is the full one, fit to be seen.
@@ -88,7 +88,7 @@ class OwnRender:
         """Whether this render can stand in for another."""
         return self.with_world == other.with_world and self.samples in (0, other.samples)
 
-    def render(self, scene: Any, guides: Guides) -> Job[Array]:
+    def render(self, scene: Scene, guides: Guides) -> Job[Array]:
         """Render it."""
         if self.samples:
             return _render_colors(scene, guides, self.samples)

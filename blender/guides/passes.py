@@ -4,10 +4,10 @@ import dataclasses
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Scene
 
 from ...core.common.color import Array
 from ...core.common.filters import nearest_inside
@@ -16,6 +16,7 @@ from ...core.io.plain_exr import read_passes
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scratch import Scratch
+from ..host.typed import lens_of, present
 from .camera import View
 from .pass_names import DATA_PASSES, LIT_PASSES
 
@@ -94,11 +95,11 @@ class Passes:
 
 def sharpen_camera(scratch: Scratch) -> None:
     """Use a copy of the camera without depth of field, which would scatter each pixel's one sample."""
-    scene, lens = scratch.scene, scratch.scene.camera.data
+    scene, lens = scratch.scene, lens_of(scratch.scene.camera)
     if not lens.dof.use_dof and lens.animation_data is None:
         return
     lens = scratch.own(lens.copy())
-    scene.camera = scratch.own(scene.camera.copy())
+    scene.camera = scratch.own(present(scene.camera).copy())
     scene.camera.data, lens.dof.use_dof = lens, False
     scene.collection.objects.link(scene.camera)
     if (animation := lens.animation_data) is not None:
@@ -132,9 +133,9 @@ def prepare(scratch: Scratch) -> None:
         for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
             if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
                 setattr(settings, name, False)
-    for collection in (layer.aovs, layer.lightgroups):
-        for item in reversed(list(collection)):
-            collection.remove(item)
+    scratch.clear_aovs()
+    for group in reversed(list(layer.lightgroups)):
+        layer.lightgroups.remove(group)
     if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
         # Blender carries a new name into the paths of all drivers, so it too is put back.
         scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
@@ -170,7 +171,7 @@ def render_passes(
     seen: list[tuple[View, bool]] = []
     scene_name = scene.name
 
-    def watch(rendered: Any, depsgraph: Any) -> None:
+    def watch(rendered: Scene, depsgraph: Depsgraph) -> None:
         # Only the renderer's own graph is sure to be at this frame, with the render's visibility.
         if rendered.name == scene_name and depsgraph.mode == "RENDER" and not seen:
             lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)

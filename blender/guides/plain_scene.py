@@ -1,10 +1,10 @@
 """Telling whether a scene is plain meshes, whose guides a rasteriser gets as right as Cycles does."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Depsgraph, LayerCollection, Material, Object
 
 from ..host.scene_data import nodes_in
+from ..host.typed import present
 
 _UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "GPENCIL", "GREASEPENCIL"}
 _MESHES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
@@ -13,7 +13,7 @@ _SEE_THROUGH = {"BSDF_TRANSPARENT", "HOLDOUT", "BSDF_RAY_PORTAL", "SCRIPT"}
 _SHAPING = ("Normal", "Displacement", "Alpha", "Volume")
 
 
-def _is_plain(material: Any) -> bool:
+def _is_plain(material: Material) -> bool:
     for node in nodes_in(material.node_tree):
         inputs = [socket for socket in node.inputs if socket.name.endswith(_SHAPING)]
         faint = node.type == "BSDF_PRINCIPLED" and node.inputs["Alpha"].default_value < 1
@@ -23,11 +23,11 @@ def _is_plain(material: Any) -> bool:
     return True
 
 
-def _layer_is_plain(collection: Any) -> bool:
+def _layer_is_plain(collection: LayerCollection) -> bool:
     return not (collection.holdout or collection.indirect_only) and all(map(_layer_is_plain, collection.children))
 
 
-def needs_cycles(depsgraph: Any) -> bool:
+def needs_cycles(depsgraph: Depsgraph) -> bool:
     """Whether a scene, as the renderer has evaluated it, holds anything that a rasteriser would miss."""
     layer, materials = depsgraph.view_layer, set()
     if layer.material_override or not layer.use_solid or not _layer_is_plain(layer.layer_collection):
@@ -40,7 +40,7 @@ def needs_cycles(depsgraph: Any) -> bool:
         adaptive = getattr(getattr(obj, "cycles", None), "use_adaptive_subdivision", False) or any(
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
         )
-        owners = [obj, *([instance.parent] if instance.is_instance else [])]
+        owners = [obj, *([present(instance.parent)] if instance.is_instance else [])]
         special = any(owner.is_holdout or not owner.visible_camera for owner in owners)
         if obj.type not in _MESHES or hair or adaptive or special:
             return True
@@ -48,7 +48,7 @@ def needs_cycles(depsgraph: Any) -> bool:
     return not all(_is_plain(material.evaluated_get(depsgraph)) for material in materials)
 
 
-def is_deformed(obj: Any) -> bool:
+def is_deformed(obj: Object) -> bool:
     """Whether an object's vertices may move against its own axes from frame to frame."""
     rigid = {"SUBSURF", "MULTIRES", "MIRROR", "ARRAY", "BEVEL", "SOLIDIFY", "BOOLEAN", "TRIANGULATE", "WEIGHTED_NORMAL"}
     rigid |= {"EDGE_SPLIT", "WELD", "DECIMATE", "REMESH", "SCREW", "SKIN", "WIREFRAME", "PARTICLE_SYSTEM", "COLLISION"}

@@ -3,20 +3,21 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Scene
 
 from ...core.common.color import Array
 from ...core.common.filters import split_fourth
 from ...core.guides.guides import Guides
 from ..gpu.meshes import Draw, Shape, material_names, mesh_instances, shape_of, upload
 from ..gpu.raster import guide_target, rasterise
-from ..gpu.shaders import built_once
+from ..gpu.shaders import Target, built_once
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scratch import scratch_copy
+from ..host.typed import mesh_data, present
 from .camera import View
 from .cycles_ids import random_of_name, surface_id
 from .plain_scene import is_deformed, needs_cycles
@@ -45,8 +46,8 @@ class _Capture:
     placed: list[_Placed] = field(default_factory=list)
 
 
-def _capture(depsgraph: Any, size: tuple[int, int]) -> _Capture:
-    camera, render = depsgraph.scene_eval.camera.evaluated_get(depsgraph), depsgraph.scene_eval.render
+def _capture(depsgraph: Depsgraph, size: tuple[int, int]) -> _Capture:
+    camera, render = present(depsgraph.scene_eval.camera).evaluated_get(depsgraph), depsgraph.scene_eval.render
     aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
     view = np.array(camera.matrix_world.normalized().inverted_safe())
@@ -54,7 +55,7 @@ def _capture(depsgraph: Any, size: tuple[int, int]) -> _Capture:
     for instance in mesh_instances(depsgraph):
         if not (obj := instance.object).visible_camera:
             continue
-        if (key := obj.data.as_pointer()) not in capture.shapes:
+        if (key := mesh_data(obj).as_pointer()) not in capture.shapes:
             capture.shapes[key] = shape_of(obj)
         name = obj.original.name
         random = instance.random_id if instance.is_instance else random_of_name(name)
@@ -63,7 +64,7 @@ def _capture(depsgraph: Any, size: tuple[int, int]) -> _Capture:
 
 
 @contextlib.contextmanager
-def _engine(watch: Callable[[Any], None]) -> Iterator[None]:
+def _engine(watch: Callable[[Depsgraph], None]) -> Iterator[None]:
     """Offer a render engine that only looks at the scene: nothing else is handed the render's own evaluation."""
     members = {"bl_idname": _ENGINE, "bl_label": "StyleBlit", "render": lambda _, depsgraph: watch(depsgraph)}
     bpy.utils.register_class(engine := type("MeshReader", (bpy.types.RenderEngine,), members))
@@ -74,7 +75,7 @@ def _engine(watch: Callable[[Any], None]) -> Iterator[None]:
 
 
 @built_once
-def _target(size: tuple[int, int]) -> Any:
+def _target(size: tuple[int, int]) -> Target:
     return guide_target(size)
 
 
@@ -95,14 +96,14 @@ def _guides(capture: _Capture, size: tuple[int, int], *, surface: bool) -> tuple
     return guides, id_names
 
 
-def raster_guides(scene: Any, *, surface: bool, only_if_plain: bool) -> Job[tuple[Guides, IdNames] | None]:
+def raster_guides(scene: Scene, *, surface: bool, only_if_plain: bool) -> Job[tuple[Guides, IdNames] | None]:
     """Return normals, ids, depth and perhaps surface coordinates, or None if the scene needs Cycles."""
     render, found = scene.render, list[_Capture | Exception]()
     width, height = (
         max(side * render.resolution_percentage // 100, 1) for side in (render.resolution_x, render.resolution_y)
     )
 
-    def watch(depsgraph: Any) -> None:
+    def watch(depsgraph: Depsgraph) -> None:
         try:
             if not (only_if_plain and needs_cycles(depsgraph)):
                 found.append(_capture(depsgraph, (width, height)))
@@ -118,6 +119,8 @@ def raster_guides(scene: Any, *, surface: bool, only_if_plain: bool) -> Job[tupl
         tiny.resolution_x = tiny.resolution_y = 4
         compat.set_file_format(tiny.image_settings, "PNG")
         yield from scratch.render("Reading the meshes", "nothing.png")
-    if found and isinstance(found[0], Exception):
-        raise found[0]
-    return _guides(found[0], (width, height), surface=surface) if found else None  # type: ignore[arg-type]
+    if not found:
+        return None
+    if isinstance(capture := found[0], Exception):
+        raise capture
+    return _guides(capture, (width, height), surface=surface)

@@ -1,10 +1,11 @@
 """Rendering the coordinates that stay with each point of a surface."""
 
 import contextlib
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
+from bpy.types import Material, ShaderNodeOutputAOV, ShaderNodeUVMap
 
 from ...core.common.color import Array
 from ..host import compat
@@ -21,7 +22,7 @@ _OUTPUTS = {
 _UV = {"StyleBlitUV": ("ShaderNodeUVMap", "UV")}
 
 
-def _material(scratch: Scratch, uv_map: str, cleanup: contextlib.ExitStack) -> Any:
+def _material(scratch: Scratch, uv_map: str, cleanup: contextlib.ExitStack) -> Material:
     material = bpy.data.materials.new(".StyleBlit Surface")
     cleanup.callback(bpy.data.materials.remove, material)
     cleanup.callback(scratch.clear_aovs)
@@ -32,8 +33,8 @@ def _material(scratch: Scratch, uv_map: str, cleanup: contextlib.ExitStack) -> A
     for name, (kind, socket) in (_OUTPUTS | (_UV if uv_map else {})).items():
         aov, node = tree.nodes.new("ShaderNodeOutputAOV"), tree.nodes.new(kind)
         if name in _UV:
-            node.uv_map = uv_map
-        aov.aov_name = scratch.layer.aovs.add().name = name
+            cast(ShaderNodeUVMap, node).uv_map = uv_map
+        cast(ShaderNodeOutputAOV, aov).aov_name = scratch.layer.aovs.add().name = name
         tree.links.new(node.outputs[socket], aov.inputs["Color"])
     return material
 

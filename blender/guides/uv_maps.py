@@ -1,27 +1,28 @@
 """The UV maps of a scene's meshes."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import ID, Mesh, MeshUVLoopLayer, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ..host.arrays import read_all
+from ..host.typed import mesh_data
 
 #: For each id in a frame, the names of its object and material.
 IdNames = dict[int, tuple[str, str]]
 
 
-def mesh_of(name: str) -> Any:
+def mesh_of(name: str) -> Mesh | None:
     """Return the mesh of the object with this name, or None."""
     obj = bpy.data.objects.get(name)
-    return obj.data if obj is not None and obj.type == "MESH" else None
+    return mesh_data(obj) if obj is not None and obj.type == "MESH" else None
 
 
-def layer_in_use(mesh: Any, uv_map: str) -> Any:
+def layer_in_use(mesh: Mesh, uv_map: str) -> MeshUVLoopLayer | None:
     """Return the UV map of that name, or else the one that renders, or None."""
     return mesh.uv_layers.get(uv_map) or next((layer for layer in mesh.uv_layers if layer.active_render), None)
 
@@ -38,7 +39,7 @@ def require_uvs(guides: Guides, id_names: IdNames, ids: Iterable[int]) -> None:
         raise StyleBlitError(f"{listing} {has} no UV map: unwrap {it} in Edit Mode, or give {it} another style")
 
 
-def triangles(scene: Any, owner: Any, uv_map: str) -> Iterator[tuple[Array, Array]]:
+def triangles(scene: Scene, owner: ID, uv_map: str) -> Iterator[tuple[Array, Array]]:
     """Yield the vertex numbers and UVs of the triangles that the style of a scene, object or material paints."""
     done = set()
     for obj in scene.objects:

@@ -7,6 +7,8 @@ What it had is kept with it: for Restore, and for whatever is left as rendered.
 import json
 from typing import Any
 
+from bpy.types import Scene
+
 #: In the order in which they can be set: a view depends on the display, and a look on the view.
 _EXACT = {
     "display_settings.display_device": "sRGB",
@@ -21,7 +23,7 @@ _EXACT = {
 }
 
 
-def _current(scene: Any) -> dict[str, Any]:
+def _current(scene: Scene) -> dict[str, Any]:
     found = {}
     for path in _EXACT:
         owner, name = path.rsplit(".", 1)
@@ -30,7 +32,7 @@ def _current(scene: Any) -> dict[str, Any]:
     return found
 
 
-def _apply(scene: Any, values: dict[str, Any]) -> list[str]:
+def _apply(scene: Scene, values: dict[str, Any]) -> list[str]:
     """Set what can be set, and return the names of the rest, which another OpenColorIO config may lack."""
     refused = []
     for path, value in values.items():
@@ -42,17 +44,17 @@ def _apply(scene: Any, values: dict[str, Any]) -> list[str]:
     return refused
 
 
-def own_view(scene: Any) -> dict[str, Any]:
+def own_view(scene: Scene) -> dict[str, Any]:
     """Return the settings that the scene's own render is seen through: those from before `make_exact`."""
     return json.loads(scene.styleblit.previous_color) if scene.styleblit.previous_color else _current(scene)
 
 
-def is_exact(scene: Any) -> bool:
+def is_exact(scene: Scene) -> bool:
     """Whether a painted colour reaches the saved file unchanged."""
     return all(value == _EXACT[path] for path, value in _current(scene).items())
 
 
-def make_exact(scene: Any) -> list[str]:
+def make_exact(scene: Scene) -> list[str]:
     """Switch to the Standard view with no dither. Return what the colour configuration does not offer."""
     before = _current(scene)
     if not is_exact(scene) and not scene.styleblit.previous_color:
@@ -60,7 +62,7 @@ def make_exact(scene: Any) -> list[str]:
     return _apply(scene, {path: _EXACT[path] for path in before})
 
 
-def restore(scene: Any, *, dither: bool = True) -> None:
+def restore(scene: Scene, *, dither: bool = True) -> None:
     """Go back to the settings that `make_exact` replaced, if it did."""
     before = json.loads(scene.styleblit.previous_color or "{}")
     _apply(scene, {path: before[path] for path in _EXACT if path in before and (dither or "dither" not in path)})

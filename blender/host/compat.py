@@ -1,8 +1,23 @@
 """Every difference between the supported Blender versions."""
 
-from typing import Any
+from typing import Any, Literal, cast
 
 import bpy
+from bpy.types import (
+    ID,
+    FCurve,
+    ImageFormatSettings,
+    Material,
+    NodeSocket,
+    NodeTree,
+    Scene,
+    SequenceEditor,
+    ViewLayer,
+    World,
+    bpy_struct,
+)
+
+from .typed import present
 
 _V5 = bpy.app.version >= (5, 0)
 
@@ -35,6 +50,11 @@ _FROM_REC709 = {
 }  # fmt: skip
 
 
+def _v5(struct: bpy_struct) -> Any:
+    """Return a struct for the members that it has from 5.0 on. The stubs are those of 4.5."""
+    return struct
+
+
 def stored_pass_name(name: str) -> str:
     """Return what a multilayer EXR calls the pass that Blender shows by this name."""
     return name if _V5 else _SHORT_PASS_NAMES.get(name, name)
@@ -54,7 +74,7 @@ def literal_path(path: str) -> str:
     return path.replace("{", "{{").replace("}", "}}") if bpy.app.version >= (4, 5) else path
 
 
-def grease_pencil_switches(layer: Any) -> list[tuple[Any, str, bool]]:
+def grease_pencil_switches(layer: ViewLayer) -> list[tuple[bpy_struct, str, bool]]:
     """Return the owners, properties and values that keep Grease Pencil out of a view layer's render."""
     if hasattr(layer, "use_grease_pencil"):
         return [(layer, "use_grease_pencil", False)]
@@ -63,56 +83,58 @@ def grease_pencil_switches(layer: Any) -> list[tuple[Any, str, bool]]:
 
 def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:
     """Return the matrix from linear Rec.709 to the file's working space, or None if they are one."""
-    return _FROM_REC709.get(bpy.data.colorspace.working_space) if _V5 else None
+    return _FROM_REC709.get(_v5(bpy.data).colorspace.working_space) if _V5 else None
 
 
-def set_file_format(settings: Any, file_format: str) -> None:
+def set_file_format(
+    settings: ImageFormatSettings, file_format: Literal["PNG", "OPEN_EXR_MULTILAYER", "FFMPEG"]
+) -> None:
     """Choose the output format. From 5.0 on, the media type limits the formats."""
     if _V5:
         media = {"OPEN_EXR_MULTILAYER": "MULTI_LAYER_IMAGE", "FFMPEG": "VIDEO"}
-        settings.media_type = media.get(file_format, "IMAGE")
+        _v5(settings).media_type = media.get(file_format, "IMAGE")
     settings.file_format = file_format
 
 
-def node_tree_of(owner: Any) -> Any:
+def node_tree_of(owner: Material | World) -> NodeTree:
     """Return a material's or world's node tree, which 4.x makes only on request."""
     if not _V5:
         owner.use_nodes = True
-    return owner.node_tree
+    return present(owner.node_tree)
 
 
-def compositor_tree(scene: Any) -> Any:
+def compositor_tree(scene: Scene) -> NodeTree | None:
     """Return the compositor tree in use, or None."""
     if _V5:
-        return scene.compositing_node_group
+        return _v5(scene).compositing_node_group
     return scene.node_tree if scene.use_nodes else None
 
 
-def ensure_compositor_tree(scene: Any) -> Any:
+def ensure_compositor_tree(scene: Scene) -> NodeTree:
     """Return the compositor tree, switched on, and made if there was none."""
     if not _V5:
         is_new, scene.use_nodes = scene.node_tree is None, True
         if is_new:
             # Without a Render Layers node, Blender skips the render that the paint replaces.
-            scene.node_tree.nodes.clear()
-    elif scene.compositing_node_group is None:
-        scene.compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
-    return compositor_tree(scene)
+            present(scene.node_tree).nodes.clear()
+    elif _v5(scene).compositing_node_group is None:
+        _v5(scene).compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    return present(compositor_tree(scene))
 
 
-def allow_nested_renders(scene: Any) -> None:
+def allow_nested_renders(scene: Scene) -> None:
     """Give a 5.x compositor a live Render Layers node, before a render starts.
 
     Without one, Blender 5.2 crashes in an animation render once a handler has added any data-block.
     """
-    if _V5 and (tree := scene.compositing_node_group) is not None:
+    if _V5 and (tree := _v5(scene).compositing_node_group) is not None:
         nodes = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
         if all(node.mute for node in nodes):
             node = tree.nodes.new("CompositorNodeRLayers")
             node.scene, node.label, node.location = scene, "Needed by Stylize on Render", (0, -420)
 
 
-def compositor_output(tree: Any) -> Any:
+def compositor_output(tree: NodeTree) -> NodeSocket:
     """Return the socket whose picture is saved, adding its node if there is none."""
     kind = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"
     if _V5 and not any(getattr(item, "in_out", "") == "OUTPUT" for item in tree.interface.items_tree):
@@ -124,7 +146,7 @@ def compositor_output(tree: Any) -> Any:
     return max(nodes, key=lambda node: (getattr(node, "is_active_output", 0), node.inputs[0].is_linked)).inputs[0]
 
 
-def fcurves(block: Any) -> list[Any]:
+def fcurves(block: ID) -> list[FCurve]:
     """Return the curves of a data-block's active action. From 4.4 on they sit in one slot of it."""
     animation = getattr(block, "animation_data", None)
     if animation is None or animation.action is None:
@@ -135,15 +157,16 @@ def fcurves(block: Any) -> list[Any]:
     return [curve for strip in strips if (bag := strip.channelbag(animation.action_slot)) for curve in bag.fcurves]
 
 
-def strips(editor: Any) -> Any:
+def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
     """Return a sequence editor's strips."""
     return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
 
 
-def add_color_strip(strips: Any, length: int) -> Any:
+def add_color_strip(strips: "bpy.types.StripsTopLevel", length: int) -> "bpy.types.ColorStrip":
     """Add a flat colour to the lowest channel, from frame 1."""
-    extent = {"length": length} if _V5 else {"frame_end": 1 + length}
-    return strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)
+    extent: dict[str, Any] = {"length": length} if _V5 else {"frame_end": 1 + length}
+    strip = strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)
+    return cast("bpy.types.ColorStrip", strip)
 
 
 def has_denoiser() -> bool:

@@ -2,12 +2,12 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 
-def path_of(image: Any) -> Path | None:
+def path_of(image: Image) -> Path | None:
     """Return the file that an image came from."""
     if image.source != "FILE" or not image.filepath:
         return None
@@ -23,7 +23,7 @@ def signature(path: Path) -> str:
     return f"{status.st_mtime_ns} {status.st_size}"
 
 
-def file_of(image: Any) -> Path | None:
+def file_of(image: Image) -> Path | None:
     """Return the file that holds exactly this image's pixels, if one does."""
     if image.source != "FILE" or image.packed_file or image.is_dirty:
         return None

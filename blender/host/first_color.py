@@ -1,12 +1,13 @@
 """The Color that a scene starts with in the window. Scripts, and files that hold settings, start with Painting."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
+from bpy.types import Material, Property, Scene
 
 from . import live
 from .scene_data import nodes_in
+from .typed import Color, SceneGroup
 
 #: By `session_uid`, whether a scene held no settings when the window first asked.
 _FRESH: dict[int, bool] = {}
@@ -15,7 +16,7 @@ _GREY, _CLAY = 0.04, 0.45
 _NOT_CHOSEN = ("name", "version", "fixed_size", "shown_color")
 
 
-def _colors(material: Any) -> Iterator[tuple[float, ...] | None]:
+def _colors(material: Material) -> Iterator[tuple[float, ...] | None]:
     """Yield a material's flat colours, and None for one that comes from other nodes."""
     if material.node_tree is None:
         yield material.diffuse_color[:3]
@@ -30,10 +31,10 @@ def _colors(material: Any) -> Iterator[tuple[float, ...] | None]:
                     yield None if socket.is_linked else socket.default_value[:3]
 
 
-def has_colors(scene: Any) -> bool:
+def has_colors(scene: Scene) -> bool:
     """Whether a scene's materials are more than the clay of a bare sculpt."""
     graphs = [layer.depsgraph for layer in scene.view_layers if layer.depsgraph is not None]
-    materials = {block.original for graph in graphs for block in graph.ids if block.id_type == "MATERIAL"}
+    materials = {block.original for graph in graphs for block in graph.ids if isinstance(block, Material)}
     greys = []
     for color in (color for material in materials for color in _colors(material)):
         if color is None or max(color) - min(color) > _GREY:
@@ -42,8 +43,8 @@ def has_colors(scene: Any) -> bool:
     return max(greys, default=0) - min(greys, default=0) > _CLAY
 
 
-def _has_settings(own: Any) -> bool:
-    def is_set(prop: Any) -> bool:
+def _has_settings(own: SceneGroup) -> bool:
+    def is_set(prop: Property) -> bool:
         # Reading a group or a list is enough to store it.
         return own.is_property_set(prop.identifier) and prop.type not in ("POINTER", "COLLECTION")
 
@@ -51,7 +52,7 @@ def _has_settings(own: Any) -> bool:
     return any(map(is_set, stored))
 
 
-def shown_color(scene: Any) -> str:
+def shown_color(scene: Scene) -> Color:
     """Return the Color that the panel shows, and that a click would paint with."""
     own = scene.styleblit
     if own.is_property_set("color") or own.latest or scene.library is not None:
@@ -73,13 +74,13 @@ def part_colors() -> set[str]:
     return live.until_changed("part colors", find)
 
 
-def settle(scene: Any) -> None:
+def settle(scene: Scene) -> None:
     """Store what the panel shows, as the artist acts on it."""
     if (color := shown_color(scene)) != scene.styleblit.color:
         scene.styleblit.color = color
 
 
-def settle_if_shown(scene: Any) -> None:
+def settle_if_shown(scene: Scene) -> None:
     """Likewise for an act that may be a script's: only if the panel has shown the scene, and it has been set up."""
     if scene.session_uid in _FRESH and _has_settings(scene.styleblit):
         settle(scene)

@@ -3,16 +3,17 @@
 import functools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
-from ...core.styles.finding.ellipse import Circle
+from ...core.styles.finding.ellipse import Circle as Circle
 from ...core.styles.style_file import Card
 from . import live
+from .typed import StyleGroup, ViewGroup
 
 
-def circle_of(image: Any, width: int, height: int) -> Circle | None:
+def circle_of(image: Image, width: int, height: int) -> Circle | None:
     """Return the circle that the artist has set, in the pixels of a picture of that size."""
     own = image.styleblit
     if not own.use_circle:
@@ -24,32 +25,32 @@ def circle_of(image: Any, width: int, height: int) -> Circle | None:
     return Circle(x, y, max(radius, 0.01), round(own.squash, 5), round(math.degrees(own.angle), 3))
 
 
-def set_circle(image: Any, circle: Circle) -> None:
+def set_circle(image: Image, circle: Circle) -> None:
     """Fix an image's circle. It is kept in shares of the size, and so survives scaling the painting."""
     own, (width, height) = image.styleblit, image.size
     own.center, own.radius = (circle.x / width, 1 - circle.y / height), circle.radius / height
     own.squash, own.angle, own.use_circle = circle.squash, math.radians(circle.angle), True
 
 
-def card_of(image: Any) -> Card:
+def card_of(image: Image) -> Card:
     """Return the settings and paper that came with an image, from a preset or the library."""
     text = image.styleblit.card
     return Card.from_json(text, f'in the image "{image.name}"') if text else Card("Painting")
 
 
-def choosers() -> Iterator[Any]:
+def choosers() -> Iterator[StyleGroup | ViewGroup]:
     """Yield all that can choose a painting: the settings of scenes, materials and objects, and painted views."""
     for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects):
         yield from (block.styleblit for block in blocks)
     yield from (view for scene in bpy.data.scenes for view in scene.styleblit.views)
 
 
-def paintings_in_use() -> set[Any]:
+def paintings_in_use() -> set[Image]:
     """Return every image that is chosen as a painting, a region map or a background."""
     images = {image for own in choosers() for image in (own.image, own.regions)}
     for own in (scene.styleblit for scene in bpy.data.scenes):
         images |= {own.background_image, own.footage.image, own.portrait.image, own.neural.image}
-    return images - {None}
+    return {image for image in images if image is not None}
 
 
 @functools.lru_cache(maxsize=1)
@@ -57,6 +58,6 @@ def _spheres(_changes: int) -> set[int]:
     return {own.image.session_uid for own in choosers() if own.image and getattr(own, "guide", "") == "NORMAL"}
 
 
-def is_sphere(image: Any) -> bool:
+def is_sphere(image: Image) -> bool:
     """Whether an image is in use as a painted sphere. Each redraw asks, and a scene may have many objects."""
     return image.session_uid in _spheres(live.CHANGES.images)

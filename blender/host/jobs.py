@@ -8,9 +8,10 @@ import contextlib
 import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import bpy
+from bpy.types import bpy_struct
 
 from ...core.common.faults import explained
 from ...core.common.work import Running, complete
@@ -67,7 +68,7 @@ def render(step: Step) -> None:
 
 
 @contextlib.contextmanager
-def changed(owner: Any, name: str, value: Any) -> Generator[None, None, None]:
+def changed(owner: bpy_struct, name: str, value: object) -> Generator[None, None, None]:
     """Set a property for the length of a block."""
     before = getattr(owner, name)
     setattr(owner, name, value)

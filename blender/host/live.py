@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import bpy
+from bpy.types import Context, Depsgraph, PropertyGroup, Scene
 
 from .results import is_ours
 from .scratch import is_scratch
@@ -76,13 +77,13 @@ def changed(*images: int, everything: bool = False) -> None:
             bpy.app.timers.register(_tell, first_interval=_DELAY, persistent=True)
 
 
-def after_choice(own: Any, _context: Any = None) -> None:
+def after_choice(own: PropertyGroup, _context: Context | None = None) -> None:
     """Note that some settings have taken another image, or use theirs in another way. It serves as an `update`."""
     images = [getattr(own, name, None) for name in ("image", "regions", "background_image")]
     changed(*(0 if image is None else image.session_uid for image in images))
 
 
-def after_update(scene: Any, depsgraph: Any) -> None:
+def after_update(scene: Scene, depsgraph: Depsgraph | None) -> None:
     """Note what an edit or a change of frame has touched."""
     if depsgraph is None or depsgraph.mode != "VIEWPORT" or is_scratch(scene):
         return

@@ -1,9 +1,9 @@
 """The images that the add-on fills, and showing them."""
 
 import array
-from typing import Any
 
 import bpy
+from bpy.types import CompositorNodeImage, Image, ImageUser
 
 RESULT = "StyleBlit"
 #: Stylize on Render's own image. It is never packed, so a Blender without the add-on saves magenta, not old paint.
@@ -13,18 +13,18 @@ _MAGENTA = (1, 0, 1, 1)
 _MARK = "styleblit_result"
 
 
-def is_ours(image: Any) -> bool:
+def is_ours(image: Image) -> bool:
     """Whether the add-on made this image."""
     return _MARK in image
 
 
-def find(name: str = RESULT) -> Any:
+def find(name: str = RESULT) -> Image | None:
     """Return the add-on's image of that name, or None."""
     image = bpy.data.images.get((name, None))
     return image if image is not None and is_ours(image) else None
 
 
-def adopt(image: Any, name: str) -> Any:
+def adopt(image: Image, name: str) -> Image:
     """Mark a new image as the add-on's, and give it a name, which a user's image then yields."""
     if (theirs := bpy.data.images.get((name, None))) not in (None, image):
         theirs.name = f"{name} Original"
@@ -32,7 +32,7 @@ def adopt(image: Any, name: str) -> Any:
     return image
 
 
-def own_image(name: str, width: int, height: int, *, data: bool = False) -> Any:
+def own_image(name: str, width: int, height: int, *, data: bool = False) -> Image:
     """Return the add-on's float image of that name at that size. Its pixels are about to be replaced."""
     image = find(name)
     if image is None:
@@ -53,7 +53,7 @@ def blank_out(width: int, height: int) -> None:
     image.update_tag()
 
 
-def follow_frames(user: Any, image: Any) -> None:
+def follow_frames(user: ImageUser | CompositorNodeImage, image: Image) -> None:
     """Make an Image node or editor show the file of a sequence that has the scene's frame number."""
     if "frames" in image:
         first, last = image["frames"]

@@ -1,12 +1,14 @@
 """Reading plain facts from a scene's data."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
+
+from bpy.types import Node, NodeTree, Object, Scene, ShaderNodeGroup, ViewLayer
 
 from ...core.errors import StyleBlitError
 
 
-def camera_at(scene: Any, frame: int) -> Any:
+def camera_at(scene: Scene, frame: int) -> Object:
     """Return the camera that markers, or else the scene, give a frame."""
     markers = [marker for marker in scene.timeline_markers if marker.camera and not marker.camera.hide_render]
     markers.sort(key=lambda marker: marker.frame)
@@ -17,7 +19,7 @@ def camera_at(scene: Any, frame: int) -> Any:
     return camera
 
 
-def painted_layer(scene: Any) -> Any:
+def painted_layer(scene: Scene) -> ViewLayer:
     """Return the view layer to paint: the first that is used for rendering."""
     for layer in scene.view_layers:
         if layer.use:
@@ -25,21 +27,21 @@ def painted_layer(scene: Any) -> Any:
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
 
 
-def output_size(scene: Any) -> tuple[int, int]:
+def output_size(scene: Scene) -> tuple[int, int]:
     """Return the width and height of the scene's frames."""
     render = scene.render
     width, height = (size * render.resolution_percentage // 100 for size in (render.resolution_x, render.resolution_y))
     return max(width, 1), max(height, 1)
 
 
-def nodes_in(tree: Any) -> Iterator[Any]:
+def nodes_in(tree: NodeTree | None) -> Iterator[Node]:
     """Yield the nodes of a tree, and of the groups in it."""
     for node in tree.nodes if tree else ():
         yield node
         if node.type == "GROUP":
-            yield from nodes_in(node.node_tree)
+            yield from nodes_in(cast(ShaderNodeGroup, node).node_tree)
 
 
-def catches_shadows(obj: Any) -> bool:
+def catches_shadows(obj: Object) -> bool:
     """Whether an object is a shadow catcher. On a lamp that switch is on by default, and means something else."""
     return bool(obj.is_shadow_catcher and obj.type != "LIGHT")

@@ -4,38 +4,42 @@ import contextlib
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import bpy
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from . import compat
 from .jobs import Job, Step, changed
 from .scene_data import camera_at, catches_shadows, painted_layer
+from .typed import present
 
+Block = TypeVar("Block", bound="bpy.types.ID")
 _MARK = "styleblit_scratch"
 
 
-def is_scratch(scene: Any) -> bool:
+def is_scratch(scene: Scene) -> bool:
     """Whether a scene is one of our copies, which handlers must ignore."""
     return _MARK in scene
 
 
-def _borrow_objects(copy: Any, user_scene: Any) -> None:
+def _borrow_objects(copy: Scene, user_scene: Scene) -> None:
     """Show the user's scene as the copy's background set, with its own rigid body world and cache.
 
     A second world over the same objects would lose an unbaked cache, and free their physics as it goes.
     The objects stay in the copy too: Cycles knows no holdout among those that are only in a set.
     """
-    copy.rigidbody_world.enabled = False
-    copy.rigidbody_world.collection = copy.rigidbody_world.constraints = None
+    world = present(copy.rigidbody_world)
+    world.enabled = False
+    world.collection = world.constraints = None
     copy.background_set = user_scene
 
 
 class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
-    def __init__(self, user_scene: Any, cleanup: contextlib.ExitStack) -> None:
+    def __init__(self, user_scene: Scene, cleanup: contextlib.ExitStack) -> None:
         camera, layer_name = camera_at(user_scene, user_scene.frame_current), painted_layer(user_scene).name
         self.cleanup = cleanup
         self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="styleblit-")))
@@ -56,7 +60,7 @@ class Scratch:
         render.use_single_layer = render.use_file_extension = False
         render.dither_intensity = 0
 
-    def own(self, block: Any) -> Any:
+    def own(self, block: Block) -> Block:
         """Have a data-block removed when the scratch scene is."""
         self.cleanup.callback(bpy.data.batch_remove, [block])
         return block
@@ -110,14 +114,14 @@ def _cleanup() -> Iterator[contextlib.ExitStack]:
 
 
 @contextlib.contextmanager
-def scratch_copy(scene: Any) -> Iterator[Scratch]:
+def scratch_copy(scene: Scene) -> Iterator[Scratch]:
     """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
     with _cleanup() as cleanup:
         yield Scratch(scene, cleanup)
 
 
 @contextlib.contextmanager
-def empty_scratch() -> Iterator[Any]:
+def empty_scratch() -> Iterator[Scene]:
     """Yield a new scene of ours with nothing in it, and remove it afterwards."""
     with _cleanup() as cleanup:
         scene = bpy.data.scenes.new(".StyleBlit Movie")

@@ -13,6 +13,7 @@ from ...core.settings import FOCUS_ON_OBJECT, SPECS, Settings, Spec
 from ...core.styles.style_file import Card
 from ...presets import recipes
 from .image_settings import choosers
+from .typed import NeuralGroup, PortraitGroup, SceneGroup
 
 __all__ = [
     "FOCUS_ON_OBJECT",
@@ -35,13 +36,13 @@ FORMAT_VERSION = 4
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
 
-def paints_over(properties: Any) -> bool:
+def paints_over(properties: SceneGroup) -> bool:
     """Whether a scene's style goes over a picture, and so needs no guides."""
     return properties.source in ("PORTRAIT", "NEURAL")
 
 
 def _needs_version_2() -> bool:
-    by_uv = any(own.source == "VIEWS" or own.guide == "UV" for own in choosers() if hasattr(own, "source"))
+    by_uv = any(getattr(own, "source", "") == "VIEWS" or getattr(own, "guide", "") == "UV" for own in choosers())
     return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)
 
 
@@ -90,7 +91,7 @@ def _followed(text: str) -> dict[str, Any]:
     return recipes()[text].settings if text in recipes() else {}
 
 
-def chosen_values(properties: Any) -> dict[str, Any]:
+def chosen_values(properties: SceneGroup) -> dict[str, Any]:
     """Return the scene's settings, without those that merely follow its style."""
     if properties.version > FORMAT_VERSION:
         raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
@@ -99,7 +100,9 @@ def chosen_values(properties: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value != followed[name]}
 
 
-def method_values(properties: Any, own: Any, specs: Mapping[str, Spec], flags: Mapping[str, Any]) -> dict[str, Any]:
+def method_values(
+    properties: SceneGroup, own: PortraitGroup | NeuralGroup, specs: Mapping[str, Spec], flags: Mapping[str, Any]
+) -> dict[str, Any]:
     """Return the settings of a method that paints over a picture, from its `own` group and the scene's."""
     shared = {name: SPECS[name].default for name in OF_THE_SCENE} | chosen_values(properties)
     saved = {
@@ -109,19 +112,19 @@ def method_values(properties: Any, own: Any, specs: Mapping[str, Spec], flags: M
     return saved | {name: value for name, value in flags.items() if name in specs and specs[name].kind != "choice"}
 
 
-def extra_names(properties: Any) -> tuple[str, ...]:
+def extra_names(properties: SceneGroup) -> tuple[str, ...]:
     """Return the passes that a scene uses as extra guides."""
     return tuple(dict.fromkeys(guide.name for guide in properties.extra_guides if guide.name))
 
 
-def adopt_settings(properties: Any, settings: dict[str, Any]) -> None:
+def adopt_settings(properties: SceneGroup, settings: dict[str, Any]) -> None:
     """Set some of the scene's settings."""
     for name, value in settings.items():
         if value != from_property(name, getattr(properties, name)):
             setattr(properties, name, to_property(name, value))
 
 
-def follow_style(properties: Any) -> None:
+def follow_style(properties: SceneGroup) -> None:
     """Show the new style's own values in the settings that the artist has not changed."""
     chosen, image = chosen_values(properties), properties.source == "IMAGE" and properties.image
     text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""

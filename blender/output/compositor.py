@@ -1,6 +1,8 @@
 """Wiring the painted frame into the compositor."""
 
-from typing import Any
+from typing import cast
+
+from bpy.types import CompositorNodeImage, CompositorNodeRLayers, Image, Node, NodeSocket, Scene
 
 from ..host import color_management, compat
 from ..host.results import LIVE, RESULT, find, follow_frames, own_image
@@ -9,19 +11,19 @@ from ..host.scene_data import output_size
 _MARK = "styleblit"
 
 
-def painting_node(scene: Any) -> Any:
+def painting_node(scene: Scene) -> CompositorNodeImage | None:
     """Return the Image node that we added, or None."""
     tree = compat.compositor_tree(scene)
-    return next((node for node in tree.nodes if _MARK in node), None) if tree else None
+    return next((cast(CompositorNodeImage, node) for node in tree.nodes if _MARK in node), None) if tree else None
 
 
-def is_set_up(scene: Any) -> bool:
+def is_set_up(scene: Scene) -> bool:
     """Whether the compositor is on, and takes the painted frame."""
     node = painting_node(scene)
     return bool(scene.render.use_compositing and node and not node.mute and node.outputs["Image"].is_linked)
 
 
-def _feeds(node: Any, socket: Any) -> bool:
+def _feeds(node: Node, socket: NodeSocket) -> bool:
     waiting, seen = [socket], set()
     while waiting:
         for link in waiting.pop().links:
@@ -33,7 +35,7 @@ def _feeds(node: Any, socket: Any) -> bool:
     return False
 
 
-def refresh(scene: Any) -> None:
+def refresh(scene: Scene) -> None:
     """Give our node, if there is one, the image that it should show."""
     if (node := painting_node(scene)) is not None:
         name = LIVE if scene.styleblit.on_render else scene.styleblit.latest or RESULT
@@ -43,19 +45,19 @@ def refresh(scene: Any) -> None:
         follow_frames(node, image)
 
 
-def play(scene: Any, image: Any) -> None:
+def play(scene: Scene, image: Image) -> None:
     """Have the compositor take this still or sequence, whenever Stylize on Render is off."""
     scene.styleblit.latest = image.name
     refresh(scene)
 
 
-def set_up(scene: Any) -> None:
+def set_up(scene: Scene) -> None:
     """Put the painted frame in the place of the render, ahead of the user's own nodes."""
     tree = compat.ensure_compositor_tree(scene)
     output = compat.compositor_output(tree)
-    renders = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
+    renders = [node for node in tree.nodes if isinstance(node, CompositorNodeRLayers) and node.scene == scene]
     if (node := painting_node(scene)) is None:
-        node = tree.nodes.new("CompositorNodeImage")
+        node = cast(CompositorNodeImage, tree.nodes.new("CompositorNodeImage"))
         node[_MARK], node.name, node.label = True, RESULT, RESULT
         x, y = renders[0].location if renders else (output.node.location.x - 400, output.node.location.y - 420)
         node.location = (x, y + 420)
@@ -71,7 +73,7 @@ def set_up(scene: Any) -> None:
     scene.render.use_compositing = True
 
 
-def switch_on_render(scene: Any) -> None:
+def switch_on_render(scene: Scene) -> None:
     """Make the changes that Stylize on Render depends on, or go back to the last painted image."""
     if not scene.styleblit.on_render:
         refresh(scene)

@@ -1,15 +1,14 @@
 """Putting a frame into one of the add-on's images."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Image
 
 from ...core.common.color import Array
 from ..host import compat
 from ..host.results import own_image
 
 
-def fill(name: str, pixels: Array, *, data: bool = False) -> Any:
+def fill(name: str, pixels: Array, *, data: bool = False) -> Image:
     """Put RGBA into the add-on's image of that name: paint, or with `data` values to keep as they are."""
     from ...core.io.blender_pixels import to_blender
 

@@ -5,15 +5,18 @@ It errs on the safe side: an edit that changes no pixel may still change the dig
 
 import hashlib
 import os
-from typing import Any
+from typing import Any, cast
 
 import bpy
 
 import bmesh  # isort: skip (it exists only once bpy is imported)
 import numpy as np
+from bpy.types import ID, Depsgraph, Image, Object, Scene, bpy_struct
 
 from ..host import color_management, compat
+from ..host.arrays import read_all
 from ..host.scene_data import camera_at, painted_layer
+from ..host.typed import mesh_data, present
 
 #: Properties that only concern the interface or the output, or that `SceneBrief` accounts for.
 _IGNORED = frozenset(
@@ -44,32 +47,30 @@ _ATTRIBUTES = {
 
 
 class _Digest:
-    def __init__(self, depsgraph: Any) -> None:
+    def __init__(self, depsgraph: Depsgraph) -> None:
         self.depsgraph, self.hash = depsgraph, hashlib.sha256()
         self.seen: set[int] = set()
-        self.waiting: list[Any] = []
+        self.waiting: list[ID] = []
 
-    def add(self, *values: Any) -> None:
+    def add(self, *values: object) -> None:
         self.hash.update(repr(values).encode(errors="replace"))
 
-    def bulk(self, items: Any, field: str, width: int, kind: type) -> None:
-        values: Any = np.empty(len(items) * width, kind)
-        items.foreach_get(field, values)
-        self.hash.update(values)
+    def bulk(self, items: "bpy.types.bpy_prop_collection[Any]", field: str, width: int, kind: type) -> None:
+        self.hash.update(read_all(items, field, width, kind).ravel().data)
 
-    def refer(self, block: Any) -> None:
+    def refer(self, block: ID) -> None:
         self.add(block.name)
         if not isinstance(block, bpy.types.Scene) and block.as_pointer() not in self.seen:
             self.seen.add(block.as_pointer())
             self.waiting.append(block)
 
-    def value(self, value: Any, depth: int) -> None:
+    def value(self, value: bpy_struct | None, depth: int) -> None:
         if isinstance(value, bpy.types.ID):
             self.refer(value)
         elif value is not None and depth:
             self.struct(value, depth - 1)
 
-    def struct(self, struct: Any, depth: int = 5) -> None:
+    def struct(self, struct: bpy_struct, depth: int = 5) -> None:
         is_node = isinstance(struct, bpy.types.Node)
         for prop in struct.bl_rna.properties:
             name = prop.identifier
@@ -85,7 +86,7 @@ class _Digest:
                 plain = np.array(value).tolist() if getattr(prop, "is_array", False) else value
                 self.add(sorted(plain) if isinstance(plain, set) else plain)
 
-    def custom(self, owner: Any) -> None:
+    def custom(self, owner: bpy_struct) -> None:
         """Add custom properties, which shaders may read, and which hold a node modifier's inputs up to 5.1."""
         try:
             items = sorted(owner.items())
@@ -98,21 +99,21 @@ class _Digest:
             elif not hasattr(value, "to_dict") and not isinstance(value, list) and not name.startswith("_"):
                 self.add(name, value.to_list() if hasattr(value, "to_list") else value)
 
-    def unevaluated(self, obj: Any) -> None:
+    def unevaluated(self, obj: Object) -> None:
         """Add the data that deforms an object in the render, where the viewport does not show the result."""
         for key in getattr(getattr(obj.data, "shape_keys", None), "key_blocks", ()):
             self.bulk(key.data, "co", 3, np.float32)
         if obj.type == "MESH" and obj.vertex_groups:
-            self.add([[(group.group, group.weight) for group in vertex.groups] for vertex in obj.data.vertices])
+            self.add([[(group.group, group.weight) for group in vertex.groups] for vertex in mesh_data(obj).vertices])
 
-    def geometry(self, data: Any) -> None:
+    def geometry(self, data: ID | None) -> None:
         for attribute in sorted(getattr(data, "attributes", ()), key=lambda attribute: attribute.name):
             if attribute.data_type in _ATTRIBUTES and not attribute.name.startswith(
                 (".select", ".hide", ".uv_", ".vs.", ".es.")
             ):
                 self.bulk(attribute.data, *_ATTRIBUTES[attribute.data_type])
 
-    def image(self, image: Any) -> None:
+    def image(self, image: Image) -> None:
         path = bpy.path.abspath(image.filepath, library=image.library)
         self.add(os.path.basename(path), image.source, image.colorspace_settings.name, image.generated_color[:])
         if image.is_dirty:
@@ -124,7 +125,7 @@ class _Digest:
         elif os.path.exists(path):
             self.add(os.path.getsize(path), int(os.path.getmtime(path)))
 
-    def block(self, block: Any) -> None:
+    def block(self, block: ID) -> None:
         if isinstance(block, bpy.types.Image):
             self.image(block)
             return
@@ -144,7 +145,7 @@ class _Digest:
             for modifier in block.modifiers:
                 self.custom(modifier)
             if evaluated.is_evaluated:
-                self.geometry(evaluated.data)
+                self.geometry(cast(Object, evaluated).data)
             if not evaluated.is_evaluated or any(item.show_render != item.show_viewport for item in block.modifiers):
                 self.unevaluated(block)
         for link in getattr(block, "links", ()):
@@ -160,10 +161,11 @@ class _Digest:
         return self.hash.hexdigest()
 
 
-def fingerprint(scene: Any) -> str:
+def fingerprint(scene: Scene) -> str:
     """Return the digest of a scene whose frame has just been set."""
     layer = painted_layer(scene)
-    digest = _Digest(layer.depsgraph)
+    depsgraph = present(layer.depsgraph)
+    digest = _Digest(depsgraph)
     digest.add(bpy.app.version, scene.frame_current)
     digest.add(color_management.own_view(scene))
     digest.refer(camera_at(scene, scene.frame_current))
@@ -177,9 +179,10 @@ def fingerprint(scene: Any) -> str:
     ):
         digest.value(part, 3)
     digest.value(layer.material_override, 0)
-    backdrop = scene
-    while (backdrop := backdrop.background_set) is not None:
+    backdrop = scene.background_set
+    while backdrop is not None:
         digest.value(backdrop.collection, 3)
+        backdrop = backdrop.background_set
     collections = [layer.layer_collection]
     while collections:
         collection = collections.pop()
@@ -188,11 +191,11 @@ def fingerprint(scene: Any) -> str:
     # Instances come in no fixed order, and their geometry lasts only as long as the iterator stands on them.
     shapes: dict[int, str] = {}
     placed = []
-    for instance in layer.depsgraph.object_instances:
+    for instance in depsgraph.object_instances:
         data = instance.object.data
         if instance.is_instance and data is not None:
             if data.as_pointer() not in shapes:
-                shape = _Digest(layer.depsgraph)
+                shape = _Digest(depsgraph)
                 shape.geometry(data)
                 shapes[data.as_pointer()] = shape.finish()
             placed.append((shapes[data.as_pointer()], np.array(instance.matrix_world).tobytes()))

@@ -3,9 +3,10 @@
 import contextlib
 import os
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.folders import check_folder
@@ -30,7 +31,7 @@ def _is_whole(path: Path) -> bool:
     return position == end and b"moov" in kinds
 
 
-def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
+def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
     """Encode frames at the scene's rate, each held for its frame step. Transparency is laid on white."""
     if not bpy.app.build_options.codec_ffmpeg:
         raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
@@ -38,7 +39,8 @@ def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
     with empty_scratch() as film, replacing(path) as scratch, contextlib.ExitStack() as cleanup:
         render, strips = film.render, compat.strips(film.sequence_editor_create())
         shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
-        pictures = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
+        strip = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
+        pictures = cast("bpy.types.ImageStrip", strip)
         for name in shown[1:]:
             pictures.elements.append(name)
         pictures.blend_type = "ALPHA_OVER"
@@ -60,7 +62,7 @@ def write_movie(scene: Any, frames: list[Path], path: Path) -> Job[None]:
 
         written: list[int] = []
 
-        def count(rendered: Any, *_: Any) -> None:
+        def count(rendered: Scene, *_: object) -> None:
             written.append(rendered.frame_current)
 
         bpy.app.handlers.render_post.append(count)

@@ -3,38 +3,42 @@
 import os
 import sys
 import traceback
-from typing import Any
 
 import bpy
+from bpy.types import ClothModifier, Scene, SoftBodyModifier
 
 from ...core.errors import StyleBlitError
 from ..host import compat, jobs, results
 from ..host.scene_data import output_size
 from ..host.scratch import is_scratch
+from ..host.typed import present
 from . import compositor
 
 #: By scene name, why its last frame failed.
 FAILURES: dict[str, str] = {}
 
 
-def _require_bakes(scene: Any) -> None:
+def _require_bakes(scene: Scene) -> None:
     """Refuse a simulation that only the renderer's own run would advance: the guides would show it at rest."""
-    caches = [("the rigid body world", scene.rigidbody_world.point_cache)] if _simulates(scene) else []
+    caches = [("the rigid body world", present(scene.rigidbody_world).point_cache)] if _simulates(scene) else []
     for obj in scene.objects:
         systems = [item for item in obj.particle_systems if item.settings.type == "EMITTER" or item.use_hair_dynamics]
-        cloth = [item for item in obj.modifiers if item.type in ("CLOTH", "SOFT_BODY") and item.show_render]
-        caches += [(f'"{obj.name}"', item.point_cache) for item in (*systems, *cloth) if not obj.hide_render]
+        cloth = [
+            item for item in obj.modifiers if isinstance(item, ClothModifier | SoftBodyModifier) and item.show_render
+        ]
+        found = [item.point_cache for item in systems] + [item.point_cache for item in cloth]
+        caches += [(f'"{obj.name}"', cache) for cache in found if not obj.hide_render]
     for owner, cache in caches:
         if not cache.is_baked and scene.frame_current > cache.frame_start:
             raise StyleBlitError(f"Stylize on Render needs simulations baked: bake that of {owner}")
 
 
-def _simulates(scene: Any) -> bool:
+def _simulates(scene: Scene) -> bool:
     world = scene.rigidbody_world
     return bool(world and world.enabled and world.collection and world.collection.objects)
 
 
-def _paint(scene: Any) -> None:
+def _paint(scene: Scene) -> None:
     from ..paint.frame import brief_of, paint_frame
     from ..styles.paintings import Paintings
     from .filling import fill
@@ -45,7 +49,7 @@ def _paint(scene: Any) -> None:
     fill(results.LIVE, jobs.run(paint_frame(scene, brief_of(scene, Paintings()))))
 
 
-def _fail(scene: Any, reason: str) -> None:
+def _fail(scene: Scene, reason: str) -> None:
     """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
     FAILURES[scene.name] = reason
     print(f"Error: StyleBlit failed on frame {scene.frame_current}: {reason}", file=sys.stderr, flush=True)
@@ -56,14 +60,14 @@ def _fail(scene: Any, reason: str) -> None:
     results.blank_out(*output_size(scene))
 
 
-def before_job(scene: Any) -> None:
+def before_job(scene: Scene) -> None:
     """Get ready for a still or an animation."""
     if not is_scratch(scene) and scene.styleblit.on_render:
         compat.allow_nested_renders(scene)
         compositor.refresh(scene)
 
 
-def before_render(scene: Any) -> None:
+def before_render(scene: Scene) -> None:
     """Paint the frame that is about to be rendered, if the scene asks for that."""
     if is_scratch(scene) or not scene.styleblit.on_render:
         return
@@ -86,7 +90,7 @@ def _redraw_when_idle() -> float | None:
     return None
 
 
-def after_job(scene: Any) -> None:
+def after_job(scene: Scene) -> None:
     """Redraw the windows, which our guide renders had drawn blank while the interface was locked."""
     if not is_scratch(scene) and scene.styleblit.on_render and not bpy.app.background:
         bpy.app.timers.register(_redraw_when_idle)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ..host import results
 
 SEQUENCE = f"{results.RESULT} Sequence"
 
 
-def load_sequence(first_file: Path, frames: Sequence[int]) -> Any:
+def load_sequence(first_file: Path, frames: Sequence[int]) -> Image:
     """Point the add-on's sequence image at freshly painted frames."""
     image = results.find(SEQUENCE)
     if image is None:

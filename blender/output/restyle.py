@@ -1,9 +1,9 @@
 """Painting the last frame again from what was kept of it, whenever its settings or paintings change."""
 
 import time
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ..host import jobs, live, results
@@ -17,7 +17,7 @@ _QUICK, _QUICK_CHECK = 0.4, 0.02
 _PAUSE = 1.0
 
 
-def restyling(scene: Any, *, always: bool = False) -> jobs.Job[bool]:
+def restyling(scene: Scene, *, always: bool = False) -> jobs.Job[bool]:
     """Paint the last frame by the scene's brief, if that has changed. Return whether it did."""
     from ..paint.brief import AGAIN, Lack
     from ..paint.frame import brief_of, paint_frame
@@ -35,17 +35,17 @@ def restyling(scene: Any, *, always: bool = False) -> jobs.Job[bool]:
     if (digest := brief.digest()) == last.digest and not always:
         last.slow |= time.monotonic() - began > _QUICK_CHECK
         return False
-    lack = brief.lack(last.brief, last.subject)
+    lack = brief.lack(last.brief, last.basis)
     if brief.is_slow and not always and not lack.fatal:
         lack = Lack("Restyle to see the change", fatal=True)
     if not lack.fatal:
-        fill(results.RESULT, (yield from paint_frame(scene, brief, last.subject)))
+        fill(results.RESULT, (yield from paint_frame(scene, brief, last.basis)))
         last.slow = time.monotonic() - began > _QUICK
     last.digest, last.note = digest, lack.note
     return not lack.fatal
 
 
-def restyle(scene: Any, *, always: bool = False) -> bool:
+def restyle(scene: Scene, *, always: bool = False) -> bool:
     """Do all of `restyling` at once."""
     return jobs.run(restyling(scene, always=always))
 

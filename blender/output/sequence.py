@@ -7,9 +7,9 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
@@ -41,7 +41,7 @@ class Output:
     resume: bool = True
 
     @classmethod
-    def of(cls, scene: Any) -> "Output":
+    def of(cls, scene: Scene) -> "Output":
         """Return the scene's own. With no path set, that is a folder beside its renders, which may read from it."""
         own = scene.styleblit
         folder, name = os.path.split(absolute(own.output or scene.render.filepath))
@@ -67,13 +67,13 @@ def absolute(path: str) -> str:
     return os.path.expanduser(bpy.path.abspath(path))
 
 
-def scene_frames(scene: Any) -> range:
+def scene_frames(scene: Scene) -> range:
     """Return the frames that the scene renders."""
     return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
 
 
 def paint_sequence(
-    scene: Any,
+    scene: Scene,
     frames: Sequence[int],
     output: Output,
     progress: Progress,

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.common.memory import release_frames
 from ...core.errors import StyleBlitError
@@ -29,7 +30,7 @@ from .sequence import Output, paint_sequence, scene_frames
 _ADDON = (__package__ or "").rpartition(".blender.")[0]
 
 
-def paint_film(scene: Any, output: Output, progress: Progress) -> Job[None]:
+def paint_film(scene: Scene, output: Output, progress: Progress) -> Job[None]:
     """Paint the scene's frame range, and its movie if it asks for one, in this process."""
     frames = scene_frames(scene)
     try:
@@ -51,7 +52,7 @@ def can_detach() -> bool:
 
 
 def paint_film_detached(
-    scene: Any, output: Output, progress: Progress, blender: str = bpy.app.binary_path
+    scene: Scene, output: Output, progress: Progress, blender: str = bpy.app.binary_path
 ) -> Job[None]:
     """Like `paint_film`, from a copy of the file as it is now. Closing the job ends the other process."""
     yield Step("Saving a copy of the file")
@@ -100,7 +101,7 @@ def main() -> None:
     folder, progress = Path(bpy.data.filepath).parent, Progress()
     job = json.loads((folder / "job.json").read_text())
 
-    def tell(**state: Any) -> None:
+    def tell(**state: object) -> None:
         # On Windows this fails while the window is reading the file.
         for _ in range(50):
             with contextlib.suppress(StyleBlitError):

@@ -4,12 +4,13 @@ import abc
 import dataclasses
 import types
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
+from bpy.types import RenderSettings, Scene
 
 from ...core.common.color import Array
-from ...core.common.timing import Clock, keyed_clock, steady_clock
+from ...core.common.timing import Clock, Timed, keyed_clock, steady_clock
 from ...core.plan.way import Task
 from ..guides.guide_scene import GuideScene
 from ..host import compat
@@ -17,12 +18,12 @@ from ..host.jobs import Job
 from ..styles.paintings import Overrides
 
 #: What a brief paints from: a frame's guides, or a picture.
-Subject = TypeVar("Subject")
+Basis = TypeVar("Basis")
 AGAIN = "Stylize Frame again to see the change"
 
 
 class Lack(NamedTuple):
-    """What a subject that was kept cannot give to another brief."""
+    """What a basis that was kept cannot give to another brief."""
 
     #: For the artist. It is empty if nothing lacks.
     note: str = ""
@@ -31,7 +32,7 @@ class Lack(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Brief(abc.ABC, Generic[Subject]):
+class Brief(abc.ABC, Generic[Basis]):
     """A scene's style and settings at one frame, as plain values."""
 
     clock: Clock
@@ -40,21 +41,21 @@ class Brief(abc.ABC, Generic[Subject]):
     #: Whether it takes too long to follow the artist's edits.
     is_slow: ClassVar[bool] = False
 
-    def __class_getitem__(cls, subject: object) -> types.GenericAlias:
+    def __class_getitem__(cls, basis: object) -> types.GenericAlias:
         # Generic would cache the alias. That keeps this module, and so bpy, alive too long: 4.5 then hangs at exit.
-        return types.GenericAlias(cls, subject)
+        return types.GenericAlias(cls, basis)
 
     @abc.abstractmethod
-    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Subject]:
+    def basis(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Basis]:
         """Render or read what the frame is painted from. With `spare`, add whatever is cheap and may help a restyle."""
 
     @abc.abstractmethod
-    def task(self, subject: Subject, *, still: bool) -> Job[Task]:
+    def task(self, basis: Basis, *, still: bool) -> Job[Task]:
         """Return the engine's work. With nothing to paint, a `still` may raise where a film goes on."""
 
     @abc.abstractmethod
-    def lack(self, earlier: Self, subject: Subject) -> Lack:
-        """Say what the subject of an earlier brief lacks for this one."""
+    def lack(self, earlier: Self, basis: Basis) -> Lack:
+        """Say what the basis of an earlier brief lacks for this one."""
 
     @abc.abstractmethod
     def digest(self) -> str:
@@ -64,7 +65,7 @@ class Brief(abc.ABC, Generic[Subject]):
         """Return it at another frame."""
         return dataclasses.replace(self, clock=clock)
 
-    def output(self, scene: Any, frame: Array) -> Array:
+    def output(self, scene: Scene, frame: Array) -> Array:
         """Return the part of the painted frame that the scene saves."""
         return frame
 
@@ -72,7 +73,7 @@ class Brief(abc.ABC, Generic[Subject]):
         """Whether the paint depends on what the camera sees."""
         return True
 
-    def is_empty(self, subject: Subject) -> bool:
+    def is_empty(self, basis: Basis) -> bool:
         """Whether the camera sees no surface."""
         return False
 
@@ -81,7 +82,7 @@ class Brief(abc.ABC, Generic[Subject]):
         return False
 
 
-def cropped(frame: Array, render: Any) -> Array:
+def cropped(frame: Array, render: RenderSettings) -> Array:
     """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
     if not (render.use_border and render.use_crop_to_border):
         return frame
@@ -96,7 +97,7 @@ def cropped(frame: Array, render: Any) -> Array:
     return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
 
 
-def clock_of(scene: Any, settings: Any, overrides: Overrides) -> Clock:
+def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
     """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
     paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
     curves = {

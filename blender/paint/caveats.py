@@ -1,18 +1,20 @@
 """Telling the artist where the paint will differ from the scene's own render."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+
+from bpy.types import Object, Scene, SolidifyModifier
 
 from ...core.errors import StyleBlitError
 from ..host import compat
 from ..host.scene_data import camera_at, catches_shadows, painted_layer
 from ..host.stored import paints_over
+from ..host.typed import lens_of
 
 #: By a scene's `session_uid`, its caveats when it was last painted. Finding them is too slow for every redraw.
 NOTED: dict[int, list[str]] = {}
 
 
-def obstacle(scene: Any) -> str:
+def obstacle(scene: Scene) -> str:
     """Return why the scene cannot be painted at all, or nothing."""
     try:
         camera_at(scene, scene.frame_current)
@@ -22,25 +24,27 @@ def obstacle(scene: Any) -> str:
     return ""
 
 
-def _has_hull(obj: Any) -> bool:
+def _has_hull(obj: Object) -> bool:
     """Whether it has an outline that is a shell turned inside out, which only backface culling lets one see into."""
-    shell = any(item.type == "SOLIDIFY" and item.use_flip_normals and item.show_render for item in obj.modifiers)
+    shell = any(
+        isinstance(item, SolidifyModifier) and item.use_flip_normals and item.show_render for item in obj.modifiers
+    )
     return shell and any(slot.material and slot.material.use_backface_culling for slot in obj.material_slots)
 
 
 #: A kind of object, and what becomes of it.
-_OBJECTS: tuple[tuple[Callable[[Any], bool], str], ...] = (
+_OBJECTS: tuple[tuple[Callable[[Object], bool], str], ...] = (
     (lambda obj: obj.type in compat.GREASE_PENCIL, "Grease Pencil is left out: {}"),
     (catches_shadows, "Shadow catchers are painted like any surface: {}"),
     (_has_hull, "An outline shell covers {}: turn off its Solidify in renders, and use Outline"),
 )
 
 
-def _is_hair(obj: Any) -> bool:
+def _is_hair(obj: Object) -> bool:
     return obj.type == "CURVES" or any(system.settings.render_type == "PATH" for system in obj.particle_systems)
 
 
-def _of_objects(scene: Any, color: str | None) -> Iterator[str]:
+def _of_objects(scene: Scene, color: str | None) -> Iterator[str]:
     shown = [obj for obj in painted_layer(scene).objects if not obj.hide_render]
     kinds = list(_OBJECTS)
     if (color or scene.styleblit.color.lower()) != "scene":
@@ -54,11 +58,11 @@ def _of_objects(scene: Any, color: str | None) -> Iterator[str]:
             yield text.format(f'"{names[0]}"' + (f" and {len(names) - 1} more" if names[1:] else ""))
 
 
-def caveats(scene: Any, color: str | None = None) -> list[str]:
-    """Return a line for each thing that the paint leaves out, or shows in another way. `color` replaces the setting."""
+def caveats(scene: Scene, color: str | None = None) -> list[str]:
+    """Return a line for each feature that the paint leaves out or shows otherwise. `color` replaces the setting."""
     if obstacle(scene) or paints_over(scene.styleblit):
         return []
-    render, lens = scene.render, camera_at(scene, scene.frame_current).data
+    render, lens = scene.render, lens_of(camera_at(scene, scene.frame_current))
     several_layers = sum(layer.use for layer in scene.view_layers) > 1
     settings = {
         "The paint has no depth of field": lens.dof.use_dof,
@@ -72,6 +76,6 @@ def caveats(scene: Any, color: str | None = None) -> list[str]:
     return [*(text for text, holds in settings.items() if holds), *_of_objects(scene, color)]
 
 
-def note(scene: Any, *, empty: bool = False) -> None:
+def note(scene: Scene, *, empty: bool = False) -> None:
     """Keep a scene's caveats for the panel. An `empty` frame showed no surface."""
     NOTED[scene.session_uid] = ["The camera sees nothing to paint"] * empty + caveats(scene)

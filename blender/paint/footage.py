@@ -5,9 +5,9 @@ import hashlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image, MovieClip, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
@@ -16,6 +16,7 @@ from ...core.io.frames import fill_pattern, frames_on_disk
 from ..guides.own_render import render_plain
 from ..host.files import signature
 from ..host.jobs import Job
+from ..host.typed import FootageGroup
 from ..styles.images import read_file
 from ..styles.paintings import Paintings
 from .brief import cropped
@@ -32,7 +33,7 @@ class Reel:
     start: int
 
     @classmethod
-    def of(cls, block: Any) -> "Reel | None":
+    def of(cls, block: Image | MovieClip) -> "Reel | None":
         """Return that of a clip or an image, or None for a still."""
         if block.source not in ("MOVIE", "SEQUENCE"):
             return None
@@ -74,7 +75,7 @@ class Shot:
     still: Array | None = None
 
     @classmethod
-    def of(cls, own: Any, paintings: Paintings) -> "Shot":
+    def of(cls, own: FootageGroup, paintings: Paintings) -> "Shot":
         """Read `scene.styleblit.footage`."""
         if own.source == "RENDER":
             return cls()
@@ -83,7 +84,8 @@ class Shot:
             raise StyleBlitError(f"There is nothing to paint over: choose the {kind}")
         timing = [getattr(block, name, None) for name in ("source", "filepath", "frame_start", "frame_offset")]
         reel = paintings.once(("reel", block.session_uid, *timing), lambda: Reel.of(block))
-        return cls(f'"{block.name}"', reel, None if reel else paintings.backdrop(block))
+        # A clip always has a reel.
+        return cls(f'"{block.name}"', reel, None if reel else paintings.backdrop(own.image))
 
     @property
     def is_render(self) -> bool:
@@ -96,7 +98,7 @@ class Shot:
             return self.reel.identity(frame)
         return "" if self.still is None else hashlib.sha256(self.still.tobytes()).hexdigest()
 
-    def picture(self, scene: Any) -> Job[Array]:
+    def picture(self, scene: Scene) -> Job[Array]:
         """Return the picture at the scene's frame."""
         if self.reel is not None:
             return self.reel.read(scene.frame_current)
@@ -105,13 +107,13 @@ class Shot:
         return cropped((yield from render_plain(scene, with_world=not scene.render.film_transparent)), scene.render)
 
 
-def reel_files(scene: Any) -> list[Path]:
+def reel_files(scene: Scene) -> list[Path]:
     """Return the files of the films that a scene has chosen to paint over."""
     reels = (Reel.of(block) for block in (scene.styleblit.footage.image, scene.styleblit.footage.clip) if block)
     return [file for reel in reels if reel for file in reel.files]
 
 
-def match_scene(scene: Any) -> str:
+def match_scene(scene: Scene) -> str:
     """Give a scene the size of what it paints over, and the length and rate of a film."""
     shot, render = Shot.of(scene.styleblit.footage, Paintings()), scene.render
     if (picture := shot.reel.read(scene.frame_current) if shot.reel else shot.still) is None:

@@ -3,7 +3,9 @@
 import abc
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
+
+from bpy.types import Scene
 
 from ...core.common.color import Array
 from ...core.common.compiled import engine_digest
@@ -23,13 +25,13 @@ class FootageBrief(Brief[Array]):
     paints_over: ClassVar[bool] = True
 
     @abc.abstractmethod
-    def _contents(self) -> tuple[Any, ...]:
+    def _contents(self) -> tuple[object, ...]:
         """Return the plain values that decide the paint."""
 
-    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
+    def basis(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
         return self.shot.picture(scene)
 
-    def lack(self, earlier: Self, subject: Array) -> Lack:
+    def lack(self, earlier: Self, basis: Array) -> Lack:
         same = self.shot.identity(self.frame) == earlier.shot.identity(self.frame)
         return Lack() if same else Lack(AGAIN, fatal=True)
 

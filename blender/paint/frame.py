@@ -4,6 +4,8 @@ import contextlib
 import time
 from typing import Any, TypeVar
 
+from bpy.types import Scene
+
 from ...core import head_start
 from ...core.common.color import Array
 from ...core.common.work import Running, Work
@@ -13,7 +15,7 @@ from ..host.progress import Progress
 from ..host.stored import paints_over
 from ..styles.paintings import Overrides, Paintings
 from . import last_frame
-from .brief import Brief, Subject
+from .brief import Basis, Brief
 from .scene_brief import SceneBrief
 
 Result = TypeVar("Result")
@@ -22,7 +24,7 @@ Result = TypeVar("Result")
 _STRETCH = 0.4
 
 
-def brief_of(scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> Brief[Any]:
+def brief_of(scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> Brief[Any]:
     """Read a scene's settings and paintings at its current frame, so that any fault in them shows before a render."""
     overrides = overrides or Overrides()
     if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
@@ -47,20 +49,20 @@ def _in_steps(work: Work[Result]) -> Job[Result]:
 
 
 def paint_frame(
-    scene: Any, brief: Brief[Subject], subject: Subject | None = None,
+    scene: Scene, brief: Brief[Basis], basis: Basis | None = None,
     *, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
 ) -> Job[Array]:  # fmt: skip
-    """Paint the scene's current frame, or a `subject` that was kept. With `keep` it is a still, and can be restyled."""
-    still = keep or subject is not None
-    if subject is None:
-        subject = yield from brief.subject(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
-    task = yield from brief.task(subject, still=still)
-    layers = yield from _in_steps(task.place())  # strokes
-    task.paint(layers)
-    task.finish(layers)
+    """Paint the scene's current frame, or a `basis` that was kept. With `keep` it is a still, and can be restyled."""
+    still = keep or basis is not None
+    if basis is None:
+        basis = yield from brief.basis(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
+    task = yield from brief.task(basis, still=still)
+    placed = yield from _in_steps(task.place())  # strokes
+    task.paint(placed)
+    task.finish(placed)
     head_start.stop()
     if keep:
-        last_frame.keep(scene, brief, subject)
+        last_frame.keep(scene, brief, basis)
     if progress is not None:
         progress.passed += brief.passes_over(task)
     return brief.output(scene, task.frame)

@@ -1,8 +1,7 @@
 """A frame's guides as pictures, for View Guides."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Scene
 
 from ...core.common.color import Array, to_srgb
 from ...core.guides.light import full_light
@@ -11,7 +10,7 @@ from ..guides.cycles import Needs, render_guides
 from ..host.jobs import Job
 
 
-def picture_guides(scene: Any) -> Job[dict[str, Array]]:
+def picture_guides(scene: Scene) -> Job[dict[str, Array]]:
     """Return the current frame's guides as RGBA, by name. Normals are `(n + 1) / 2`."""
     properties = scene.styleblit
     needs = Needs(

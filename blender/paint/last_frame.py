@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from bpy.types import Scene
+
 if TYPE_CHECKING:
-    from .brief import Brief, Subject
+    from .brief import Basis, Brief
 
 
 @dataclass
@@ -14,9 +16,9 @@ class LastFrame:
     #: The scene's `session_uid`.
     scene: int
     frame: int
-    #: The brief that the subject was rendered or read for.
+    #: The brief that the basis was rendered or read for.
     brief: "Brief[Any]"
-    subject: Any
+    basis: Any
     #: Of the brief that the image shows.
     digest: str
     slow: bool = False
@@ -27,9 +29,9 @@ class LastFrame:
 _LAST: list[LastFrame] = []
 
 
-def keep(scene: Any, brief: "Brief[Subject]", subject: "Subject") -> None:
+def keep(scene: Scene, brief: "Brief[Basis]", basis: "Basis") -> None:
     """Remember a frame, in the place of any other."""
-    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, brief, subject, brief.digest())]
+    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, brief, basis, brief.digest())]
 
 
 def kept() -> LastFrame | None:
@@ -37,14 +39,14 @@ def kept() -> LastFrame | None:
     return _LAST[0] if _LAST else None
 
 
-def kept_for(scene: Any) -> LastFrame | None:
+def kept_for(scene: Scene) -> LastFrame | None:
     """Return the last frame, if it is of this scene."""
     return last if (last := kept()) and last.scene == scene.session_uid else None
 
 
-def shows_nothing(scene: Any) -> bool:
+def shows_nothing(scene: Scene) -> bool:
     """Whether the scene's last frame has no surface in view."""
-    return (last := kept_for(scene)) is not None and last.brief.is_empty(last.subject)
+    return (last := kept_for(scene)) is not None and last.brief.is_empty(last.basis)
 
 
 def forget() -> None:

@@ -2,9 +2,9 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
+from bpy.types import Image, Scene, Text
 
 from ...core.common.color import Array
 from ...core.common.memory import Recent
@@ -19,6 +19,7 @@ from ...core.portrait.steadying import MEMORY, steady
 from ...core.portrait.way import portrait_task
 from ..host.jobs import Job, Step
 from ..host.stored import method_values
+from ..host.typed import PortraitGroup
 from ..styles.images import read_pixels
 from ..styles.paintings import Overrides, Paintings
 from .brief import clock_of
@@ -33,7 +34,7 @@ def _digest(pixels: Array) -> str:
     return hashlib.sha256(pixels.tobytes()).hexdigest()
 
 
-def _text_faces(text: Any) -> list[Array] | None:
+def _text_faces(text: Text | None) -> list[Array] | None:
     return None if text is None else parse_landmarks(text.as_string(), f'The text "{text.name}"')
 
 
@@ -45,21 +46,21 @@ class _Corrected:
     frame: int | None
 
     @classmethod
-    def of(cls, own: Any, shot: Shot) -> "_Corrected":
+    def of(cls, own: PortraitGroup, shot: Shot) -> "_Corrected":
         return cls(_text_faces(own.subject_landmarks), own.subject_frame if shot.still is None else None)
 
     def at(self, frame: int) -> list[Array] | None:
         return self.faces if self.frame in (None, frame) else None
 
 
-def _image_of(own: Any) -> Any:
+def _image_of(own: PortraitGroup) -> Image:
     if own.image is None:
         raise StyleBlitError("There is no portrait: open a picture of a painted face")
     return own.image
 
 
-def _portrait(own: Any, given: tuple[Array, str] | None) -> Portrait:
-    pixels, name = given or (read_pixels(_image_of(own)), f'Image "{own.image.name}"')
+def _portrait(own: PortraitGroup, given: tuple[Array, str] | None) -> Portrait:
+    pixels, name = given or (read_pixels(_image_of(own)), f'Image "{_image_of(own).name}"')
     faces = None if given else _text_faces(own.landmarks)
     digest = f"{_digest(pixels)} {faces and _digest(faces[0])}"
     return _PORTRAITS.get(digest, lambda: Portrait(pixels, faces[0] if faces else None, name=name))
@@ -80,7 +81,7 @@ class PortraitBrief(FootageBrief):
     seen: dict[int, list[Array]]
 
     @classmethod
-    def of(cls, scene: Any, paintings: Paintings, overrides: Overrides) -> "PortraitBrief":
+    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "PortraitBrief":
         """Read the settings and the portrait."""
         own, shot = scene.styleblit.portrait, Shot.of(scene.styleblit.footage, paintings)
         settings = PortraitSettings(**method_values(scene.styleblit, own, PORTRAIT_SPECS, overrides.settings))
@@ -91,7 +92,7 @@ class PortraitBrief(FootageBrief):
             shot, scene.frame_current, portrait, settings, corrected, seen, clock=clock_of(scene, settings, overrides)
         )
 
-    def _contents(self) -> tuple[Any, ...]:
+    def _contents(self) -> tuple[object, ...]:
         own = self.corrected.at(self.frame)
         return self.portrait.digest, self.settings, own and format_landmarks(own)
 
@@ -113,19 +114,19 @@ class PortraitBrief(FootageBrief):
         frames = *(frame for frame in before if frame >= reel.start), self.frame
         return steady([faces_at(frame) for frame in frames], self.settings.smoothing)
 
-    def task(self, subject: Array, *, still: bool) -> Job[Task]:
+    def task(self, basis: Array, *, still: bool) -> Job[Task]:
         yield Step("Finding faces")
-        if not (faces := self.faces(subject)) and still:
+        if not (faces := self.faces(basis)) and still:
             advice = "It must face the camera, or else give its points under Landmarks"
             raise StyleBlitError(f"No face was found in {self.shot.name}. {advice}")
         yield Step("Painting")
-        return portrait_task(self.portrait, subject, self.settings, faces, self.clock)
+        return portrait_task(self.portrait, basis, self.settings, faces, self.clock)
 
     def passes_over(self, task: Task) -> bool:
         return not task.ways
 
 
-def _picture_and_faces(scene: Any, of: str) -> Job[tuple[Array, list[Array]]]:
+def _picture_and_faces(scene: Scene, of: str) -> Job[tuple[Array, list[Array]]]:
     own = scene.styleblit.portrait
     if of == "PORTRAIT":
         picture, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
@@ -138,13 +139,13 @@ def _picture_and_faces(scene: Any, of: str) -> Job[tuple[Array, list[Array]]]:
     return as_rgba(picture), faces[:1] if of == "PORTRAIT" else faces
 
 
-def show_landmarks(scene: Any, of: str) -> Job[tuple[Array, int]]:
+def show_landmarks(scene: Scene, of: str) -> Job[tuple[Array, int]]:
     """Return the PORTRAIT or the SUBJECT with its landmarks drawn on, and its number of faces."""
     picture, faces = yield from _picture_and_faces(scene, of)
     return draw_landmarks(picture, faces), len(faces)
 
 
-def landmarks_as_text(scene: Any, of: str) -> Job[tuple[Any, Array]]:
+def landmarks_as_text(scene: Scene, of: str) -> Job[tuple[Text, Array]]:
     """Put the landmarks into a new text that is used from now on, and return it with the picture that shows them.
 
     Where no face is found, a plain one in the middle is there to be moved.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...core import head_start
 from ...core.common.color import Array
@@ -25,6 +26,7 @@ from ..guides.own_render import OwnRender
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
 from ..host.stored import chosen_values, extra_names
+from ..host.typed import PartGroup
 from ..styles.paintings import Overrides, Paintings
 from .brief import Brief, Lack, clock_of, cropped
 
@@ -41,7 +43,7 @@ def own_parts() -> tuple[set[str], set[str]]:
     return objects, materials
 
 
-def _differs(properties: Any) -> bool:
+def _differs(properties: PartGroup) -> bool:
     own = properties.use_tint or properties.use_detail or properties.color != "INHERIT" or properties.medium != "AUTO"
     return bool(own or properties.source != "SCENE" or properties.stroke_scale != 1)
 
@@ -76,7 +78,7 @@ class SceneBrief(Brief[Rendered]):
     opaque: bool = True
 
     @classmethod
-    def of(cls, scene: Any, paintings: Paintings, overrides: Overrides | None = None) -> "SceneBrief":
+    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> "SceneBrief":
         """Read the settings and paintings."""
         properties, overrides = scene.styleblit, overrides or Overrides()
         paintings.painted_objects = None
@@ -91,7 +93,7 @@ class SceneBrief(Brief[Rendered]):
         if settings.background == "image" and backdrop is None:
             backdrop = paintings.backdrop(properties.background_image)
 
-        def part(own: Any) -> Part | None:
+        def part(own: PartGroup) -> Part | None:
             if own.source == "RENDER":
                 return None
             painting = None if own.source == "SCENE" else paintings.style(own, scene, uv_map)
@@ -139,7 +141,7 @@ class SceneBrief(Brief[Rendered]):
 
         return repr([engine_digest(), *(named(value) for value in vars(self).values())])
 
-    def subject(self, scene: Any, *, spare: bool, guide_scene: GuideScene | None) -> Job[Rendered]:
+    def basis(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Rendered]:
         head_start.start(self.settings.color)
         guides, id_names = yield from frame_guides(
             scene, self.needs(), self.guide_source, spare=spare, guide_scene=guide_scene
@@ -148,31 +150,31 @@ class SceneBrief(Brief[Rendered]):
             guide_scene.close()  # it has changed the materials, which that render must not see
         return (yield from self.with_own_render(scene, guides, id_names))
 
-    def with_own_render(self, scene: Any, guides: Guides, id_names: IdNames) -> Job[Rendered]:
+    def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[Rendered]:
         """Complete a frame's guides with the scene's own render, if that is used."""
         guides.keep()
         if wanted := self.own_render(id_names):
             guides.render = yield from wanted.render(scene, guides)
         return Rendered(guides, id_names)
 
-    def task(self, subject: Rendered, *, still: bool) -> Job[Task]:
+    def task(self, basis: Rendered, *, still: bool) -> Job[Task]:
         compiled = kernels_are_compiled(guided=self.needs().uv, scene=self.settings.color == "scene")
         yield Step("Painting" if compiled else "Compiling, first frame only")
-        guides, id_names = copy.copy(subject.guides), subject.id_names
+        guides, id_names = copy.copy(basis.guides), basis.id_names
         self._fit(guides, id_names)
         if self.own_render(id_names) is None:
             guides.render = None  # an earlier brief's, whose sky would show
         return frame_task(self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock)
 
-    def output(self, scene: Any, frame: Array) -> Array:
+    def output(self, scene: Scene, frame: Array) -> Array:
         return cropped(frame, scene.render)
 
-    def is_empty(self, subject: Rendered) -> bool:
-        return not subject.guides.alpha.any()
+    def is_empty(self, basis: Rendered) -> bool:
+        return not basis.guides.alpha.any()
 
-    def lack(self, earlier: "SceneBrief", subject: Rendered) -> Lack:
-        guides, needs = subject.guides, self.needs()
-        wanted, rendered = self.own_render(subject.id_names), earlier.own_render(subject.id_names)
+    def lack(self, earlier: "SceneBrief", basis: Rendered) -> Lack:
+        guides, needs = basis.guides, self.needs()
+        wanted, rendered = self.own_render(basis.id_names), earlier.own_render(basis.id_names)
         quality = self.track_surfaces, self.edge_samples
         lacks = {
             "Light": needs.light_samples and (guides.light is None or self.light_samples != earlier.light_samples),

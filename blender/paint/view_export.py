@@ -2,10 +2,10 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...core.common.color import Array, lay_over
 from ...core.errors import StyleBlitError
@@ -20,6 +20,7 @@ from ..guides.own_render import render_plain
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
 from ..host.stored import extra_names
+from ..host.typed import ViewGroup
 from ..styles.canvases import mark_canvas, new_canvas_path
 from ..styles.images import packed_image
 from ..styles.painted_views import remember
@@ -42,10 +43,10 @@ def _clay(guides: Guides) -> Array:
     return stylize(Style(shaded_sphere(256)), dataclasses.replace(guides, surface=None), settings)
 
 
-def _underpainting(scene: Any, start: str, brief: SceneBrief | None, guides: Guides, id_names: IdNames) -> Job[Array]:
+def _underpainting(scene: Scene, start: str, brief: SceneBrief | None, guides: Guides, id_names: IdNames) -> Job[Array]:
     if brief is not None:
-        subject = yield from brief.with_own_render(scene, guides, id_names)
-        picture = (yield from brief.task(subject, still=True)).run()
+        basis = yield from brief.with_own_render(scene, guides, id_names)
+        picture = (yield from brief.task(basis, still=True)).run()
     elif start == "RENDER":
         picture = yield from render_plain(scene, with_world=not scene.render.film_transparent)
     else:
@@ -55,7 +56,7 @@ def _underpainting(scene: Any, start: str, brief: SceneBrief | None, guides: Gui
     return picture
 
 
-def export_view(scene: Any, start: str, filepath: str = "") -> Job[Any]:
+def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
     """Add the current frame to the scene's painted views, and return that view.
 
     The canvas starts as CLAY, the RENDER or the scene's STYLE. AUTO is clay, or the views painted so far.

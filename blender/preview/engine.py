@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from gpu.types import GPUTexture
 
 from ...core.common.color import Array
 from ...core.common.timing import Clock
@@ -31,7 +32,7 @@ def _passes() -> tuple[ScreenPass, ScreenPass, ScreenPass]:
     )
 
 
-def region_table(*columns: Sequence[int] | Array) -> Any:
+def region_table(*columns: Sequence[int] | Array) -> GPUTexture:
     """Upload up to four numbers for each region. The first is its page."""
     table = np.zeros((-(-max(len(columns[0]), 1) // _ROW) * _ROW, 4), np.float32)
     table[: len(columns[0]), : len(columns)] = np.column_stack(columns)
@@ -58,7 +59,7 @@ class Engine:
             self._spheres = pages.spheres
         self.inputs["pages"] = texture(page_table(atlas, pages.spheres))
 
-    def run(self, frame: Any, regions: Any, seed: int, clock: Clock) -> None:
+    def run(self, frame: GPUTexture, regions: GPUTexture, seed: int, clock: Clock) -> None:
         """Fill `nnf` and `paint`, from a texture of normals and regions, and a `region_table`."""
         self.inputs |= {"frame": frame, "regions": regions, "seed": seed, "clock": tuple(clock)}
         self.inputs |= dict(zip(("places", "chunks"), self._seeds.textures, strict=True))

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object, Region, RegionView3D, Scene, SpaceView3D
+from gpu.types import GPUTexture
+from mathutils import Matrix
 
 from ...core.common.color import to_linear
 from ...core.plan.parts import plan_regions
@@ -15,6 +17,7 @@ from ..gpu.raster import guide_target, rasterise
 from ..gpu.shaders import ScreenPass, built_once, drawing
 from ..host import live
 from ..host.scene_data import output_size
+from ..host.typed import lens_of
 from ..paint.scene_brief import SceneBrief
 from ..styles.paintings import live_paintings
 from .engine import SHARED, Engine, region_table, with_common
@@ -44,21 +47,22 @@ class Contents:
     read_at: int
 
 
-def frame_height(scene: Any, region: Any, view: Any) -> int:
+def frame_height(scene: Scene, region: Region, view: RegionView3D) -> int:
     """Return how many pixels high the picture is on the screen: the camera's frame, or else the whole view."""
     height = region.height
     if view.view_perspective == "CAMERA" and scene.camera is not None and scene.camera.type == "CAMERA":
         to_screen = np.array(view.perspective_matrix @ scene.camera.matrix_world.normalized())
-        corners = np.array([(*corner, 1) for corner in scene.camera.data.view_frame(scene=scene)]) @ to_screen.T
+        corners = np.array([(*corner, 1) for corner in lens_of(scene.camera).view_frame(scene=scene)]) @ to_screen.T
         height *= np.ptp(corners[:, 1] / corners[:, 3]) / 2
     return round(_SIZE_STEP ** round(math.log(min(max(height, 16), 4 * region.height), _SIZE_STEP)))
 
 
-def _marks(obj: Any, number: int, space: Any) -> tuple[int, int, int]:
+def _marks(obj: Object, number: int, space: SpaceView3D | None) -> tuple[int, int, int]:
     """Return an object's outline (1 if selected, 2 if also active), its number, and whether it is being edited."""
-    overlays = space is not None and space.overlay.show_overlays
-    outlined = overlays and space.overlay.show_outline_selected and obj.mode == "OBJECT" and obj.select_get()
-    return outlined * (1 + (obj == bpy.context.view_layer.objects.active)), number, overlays and obj.mode == "EDIT"
+    if space is None or not space.overlay.show_overlays:
+        return 0, number, False
+    outlined = space.overlay.show_outline_selected and obj.mode == "OBJECT" and obj.select_get()
+    return outlined * (1 + (obj == bpy.context.view_layer.objects.active)), number, obj.mode == "EDIT"
 
 
 class Preview:
@@ -68,10 +72,10 @@ class Preview:
         self.guides, self.engine = guide_target(size), Engine(size)
         self._planned: object = None
         self._painted: object = None
-        self._regions: Any = None
+        self._regions: GPUTexture | None = None
         self._shown: list[tuple[int, Draw]] = []
 
-    def _plan(self, contents: Contents, scene: Any, space: Any, height: int) -> None:
+    def _plan(self, contents: Contents, scene: Scene, space: SpaceView3D | None, height: int) -> None:
         brief, draws = contents.brief, contents.draws
         # The shaders know only the painting's own colours.
         settings = brief.settings.replace(color="painting")
@@ -94,15 +98,17 @@ class Preview:
         rows = np.array([marks.get(draw.handle, (0, 0, 0)) for draw in draws]).reshape(-1, 3)
         self._regions = region_table(pages.page_of, *rows.T)
 
-    def update(self, contents: Contents, scene: Any, space: Any, height: int, view: Any, projection: Any) -> None:
+    def update(
+        self, contents: Contents, scene: Scene, space: SpaceView3D | None, height: int, view: Matrix, projection: Matrix
+    ) -> None:
         """Bring the paint up to date. `space` is the 3D view, if there is one."""
         overlay = space and (space.overlay.show_overlays, space.overlay.show_outline_selected, bool(space.local_view))
         if self._planned != (key := (contents.read_at, height, overlay)):
             self._plan(contents, scene, space, height)
             self._planned = key
-        view, projection = np.array(view), np.array(projection)
-        if self._regions is not None and self._painted != (seen := (key, view.tobytes(), projection.tobytes())):
-            rasterise(self.guides, self._shown, view, projection)
+        to_view, to_screen = np.array(view), np.array(projection)
+        if self._regions is not None and self._painted != (seen := (key, to_view.tobytes(), to_screen.tobytes())):
+            rasterise(self.guides, self._shown, to_view, to_screen)
             self.engine.run(self.guides.textures[0], self._regions, contents.brief.settings.seed, contents.brief.clock)
             self._painted = seen
 
@@ -131,7 +137,7 @@ class Previews:
         self._contents: dict[tuple[str, str], Contents] = {}
         self._views: dict[int, Preview] = {}
 
-    def contents(self, scene: Any, depsgraph: Any) -> Contents:
+    def contents(self, scene: Scene, depsgraph: Depsgraph) -> Contents:
         """Return a view layer's meshes and brief, read again if anything has changed."""
         key, changes = (scene.name, depsgraph.view_layer.name), live.CHANGES
         if changed := changes.take_shapes():

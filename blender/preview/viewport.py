@@ -2,14 +2,16 @@
 
 import sys
 import traceback
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context
 
 from ...core.errors import StyleBlitError
 from .. import gpu
 from ..host import live
 from ..host.stored import paints_over
+from ..host.typed import present, view_space
 
 if TYPE_CHECKING:
     from .preview import Previews
@@ -18,7 +20,7 @@ CLASSES: tuple[type, ...] = ()
 
 
 class _State:
-    handle: Any = None
+    handle: object = None
     previews: "Previews | None" = None
     #: `live.CHANGES.epoch` and `count` when the previews were made, and when they last failed.
     epoch, failed_at = -1, -1
@@ -33,17 +35,17 @@ def _open_regions() -> set[int]:
     return {region.as_pointer() for area in areas if area.type == "VIEW_3D" for region in area.regions}
 
 
-def _paint(context: Any) -> None:
+def _paint(context: Context) -> None:
     from .preview import Previews, frame_height
 
     if _State.previews is None or _State.epoch != live.CHANGES.epoch:
         _State.previews, _State.epoch = Previews(), live.CHANGES.epoch
     scene, region, view, previews = context.scene, context.region, context.region_data, _State.previews
-    contents = previews.contents(scene, context.view_layer.depsgraph)
+    contents = previews.contents(scene, present(context.view_layer.depsgraph))
     previews.keep_only(_open_regions())
     preview = previews.view(region.as_pointer(), (region.width, region.height))
     height = frame_height(scene, region, view)
-    preview.update(contents, scene, context.space_data, height, view.view_matrix, view.window_matrix)
+    preview.update(contents, scene, view_space(context.space_data), height, view.view_matrix, view.window_matrix)
     preview.present()
 
 
@@ -53,7 +55,7 @@ def _draw() -> None:
         if not any(window.scene.styleblit.preview for window in context.window_manager.windows):
             _State.previews = None
         return
-    shading = context.space_data.shading
+    shading = view_space(context.space_data).shading
     see_through = shading.type == "WIREFRAME" or (shading.type == "SOLID" and shading.show_xray)
     # While a render runs, its thread owns the scene's data.
     if see_through or _State.failed_at == live.CHANGES.count or bpy.app.is_job_running("RENDER"):

@@ -2,11 +2,12 @@
 
 import functools
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ...core.io.folders import unused_path, user_folder
+from ..host.typed import image_space
 
 
 def new_canvas_path(name: str, folder: Path | None = None) -> Path:
@@ -15,7 +16,7 @@ def new_canvas_path(name: str, folder: Path | None = None) -> Path:
     return unused_path(folder or beside, name, ".png")
 
 
-def mark_canvas(image: Any) -> Any:
+def mark_canvas(image: Image) -> Image:
     """Note that an image is a painting, and keep it in the file even if nothing uses it."""
     image.styleblit.is_canvas, image.use_fake_user = True, True
     return image
@@ -32,7 +33,7 @@ def _open_now(name: str) -> None:
             bpy.ops.screen.area_split(direction="VERTICAL", factor=0.42)
         editor = next(area for area in window.screen.areas if area not in areas)
         editor.type = "IMAGE_EDITOR"
-    space = editor.spaces.active
+    space = image_space(editor.spaces.active)
     space.image, space.ui_mode, space.show_region_ui = image, "PAINT", False
     space.show_region_tool_header = True  # which has the brush's colour and size
 
@@ -46,16 +47,16 @@ def _open_now(name: str) -> None:
     bpy.app.timers.register(fit, first_interval=0.3)
 
 
-def open_for_painting(image: Any) -> None:
+def open_for_painting(image: Image) -> None:
     """Show an image in paint mode, in the window's Image Editor or in a new one split off the largest area."""
     if not bpy.app.background:
         # Later, because the screen must not change under a running operator.
         bpy.app.timers.register(functools.partial(_open_now, image.name))
 
 
-def swap_canvas(old: Any, new: Any) -> None:
+def swap_canvas(old: Image | None, new: Image) -> None:
     """Have the editors that paint on one image paint on another."""
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
-            if area.type == "IMAGE_EDITOR" and old is not None and area.spaces.active.image == old:
-                area.spaces.active.image = new
+            if area.type == "IMAGE_EDITOR" and old is not None and image_space(area.spaces.active).image == old:
+                image_space(area.spaces.active).image = new

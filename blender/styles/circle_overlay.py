@@ -2,27 +2,28 @@
 
 import contextlib
 import functools
-from typing import Any
 
 import bpy
+from bpy.types import Image, Region
 
 from ...core.errors import StyleBlitError
 from ...core.styles.finding.ellipse import Circle
 from ..host import live
 from ..host.image_settings import circle_of, is_sphere
+from ..host.typed import image_space
 
 CLASSES: tuple[type, ...] = ()
-_HANDLES: list[Any] = []
+_HANDLES: list[object] = []
 
 
-def circle_in_use(image: Any) -> Circle:
+def circle_in_use(image: Image) -> Circle:
     """Return an image's circle: the artist's, or else the one that is found."""
     from .paintings import live_paintings
 
     return circle_of(image, *image.size) or live_paintings(spheres_only=True).sphere(image).circle
 
 
-def to_picture(region: Any, image: Any, window_x: int, window_y: int) -> tuple[float, float]:
+def to_picture(region: Region, image: Image, window_x: int, window_y: int) -> tuple[float, float]:
     """Return the place in an image, from its top left, that lies under a point of the window."""
     u, v = region.view2d.region_to_view(window_x - region.x, window_y - region.y)
     return u * image.size[0], (1 - v) * image.size[1]
@@ -36,7 +37,7 @@ def _is_turned(name: str, _changes: int) -> bool:
 
 
 def _draw() -> None:
-    space, region = bpy.context.space_data, bpy.context.region
+    space, region = image_space(bpy.context.space_data), bpy.context.region
     if (image := space.image) is None or not space.overlay.show_overlays or not is_sphere(image) or not image.size[0]:
         return
     if _is_turned(image.name, live.CHANGES.images):

@@ -5,10 +5,10 @@ import tempfile
 import time
 from io import BytesIO
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image
 
 from ...core.common.color import Array, from_linear_premultiplied
 from ...core.common.memory import frame_buffer
@@ -21,6 +21,7 @@ from ...core.io.images import as_rgba, decode_image, encode_image, is_exr, opene
 from ...core.io.plain_exr import MAGIC
 from ..host import compat, live
 from ..host.files import file_of
+from ..host.typed import present
 
 #: In seconds: a file that changed this lately may still be being written, and how long to wait for it at most.
 _FRESH, _PATIENCE = 2, 20
@@ -43,7 +44,7 @@ def _read_when_whole(path: Path) -> Array:
         time.sleep(0.1)
 
 
-def packed_image(name: str, data: bytes) -> Any:
+def packed_image(name: str, data: bytes) -> Image:
     """Return a new image that is packed from the bytes of a PNG."""
     image = bpy.data.images.new(name, 1, 1, alpha=True)
     image.pack(data=data, data_len=len(data))
@@ -51,7 +52,7 @@ def packed_image(name: str, data: bytes) -> Any:
     return image
 
 
-def _header(image: Any) -> Header | ExrHeader | None:
+def _header(image: Image) -> Header | ExrHeader | None:
     """Return the header of the file that an image was loaded from, or of its packed copy."""
     if image.source != "FILE":
         return None
@@ -63,7 +64,7 @@ def _header(image: Any) -> Header | ExrHeader | None:
         return ExrHeader.read(file, name) if start == MAGIC else read_header(file, name)
 
 
-def _ignored_header(image: Any) -> Header | None:
+def _ignored_header(image: Image) -> Header | None:
     """Return the header of an image's file if it has an orientation or a profile, which Blender passes over."""
     with contextlib.suppress(StyleBlitError):
         if isinstance(header := _header(image), Header) and (header.orientation != 1 or changes_colors(header)):
@@ -71,7 +72,7 @@ def _ignored_header(image: Any) -> Header | None:
     return None
 
 
-def _from_file(image: Any) -> Array | None:
+def _from_file(image: Image) -> Array | None:
     """Read an image with the command's own reader, so that both give one style. None leaves it to Blender."""
     path = file_of(image)
     if path and not path.exists() and image.has_data:
@@ -96,14 +97,15 @@ def _from_file(image: Any) -> Array | None:
         return None
     if path:
         return _read_when_whole(path)
+    data = present(image.packed_file).data
     if isinstance(header, Header):
-        return decode_image(BytesIO(image.packed_file.data), f'Image "{image.name}"')
+        return decode_image(BytesIO(data), f'Image "{image.name}"')
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "packed.exr")).write_bytes(image.packed_file.data)
+        (path := Path(folder, "packed.exr")).write_bytes(data)
         return read_file(path)
 
 
-def _from_buffer(image: Any) -> Array:
+def _from_buffer(image: Image) -> Array:
     width, height = image.size
     if not width or not height:
         raise StyleBlitError(f'Image "{image.name}" has no pixels')
@@ -118,7 +120,7 @@ def _from_buffer(image: Any) -> Array:
     return from_linear_premultiplied(rgba)
 
 
-def read_pixels(image: Any) -> Array:
+def read_pixels(image: Image) -> Array:
     """Return an image as the artist sees it: sRGB-encoded RGBA with straight alpha, top row first."""
     if image.source == "FILE" and not image.is_dirty and (rgba := _from_file(image)) is not None:
         return rgba
@@ -131,12 +133,12 @@ def read_pixels(image: Any) -> Array:
     return rgba
 
 
-def is_turned(image: Any) -> bool:
+def is_turned(image: Image) -> bool:
     """Whether Blender shows an image on its side or mirrored, as it does many photos."""
     return (header := _ignored_header(image)) is not None and header.orientation != 1
 
 
-def _pack_as_png(image: Any) -> None:
+def _pack_as_png(image: Image) -> None:
     data = encode_image(".png", read_pixels(image), 16 if image.is_float else 8)
     image.pack(data=data, data_len=len(data))
     # Not `reload`, which would pack the file again.
@@ -146,7 +148,7 @@ def _pack_as_png(image: Any) -> None:
     live.changed(image.session_uid)
 
 
-def show_as_read(image: Any) -> bool:
+def show_as_read(image: Image) -> bool:
     """Where Blender shows an image otherwise than it is read, pack an upright sRGB copy. The file stays as it is."""
     if image.library is not None or _ignored_header(image) is None:
         return False
@@ -154,7 +156,7 @@ def show_as_read(image: Any) -> bool:
     return True
 
 
-def pack_paint(image: Any) -> None:
+def pack_paint(image: Image) -> None:
     """Pack an image with its unsaved paint.
 
     Blender's own packing drops a file's orientation and profile, and darkens one of 16 bits: it stores linear

@@ -2,10 +2,10 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
@@ -20,6 +20,7 @@ from ..host.files import path_of
 from ..host.image_settings import set_circle
 from ..host.jobs import Job
 from ..host.stored import adopt_settings, from_property
+from ..host.typed import present
 from .canvases import mark_canvas, new_canvas_path, swap_canvas
 from .images import packed_image, read_file, read_pixels
 from .paintings import Paintings
@@ -37,7 +38,7 @@ def _matcap(name: str) -> Array:
     raise StyleBlitError(f'Blender has no MatCap "{name}"')
 
 
-def _use(scene: Any, card: Card, painting: bytes) -> Any:
+def _use(scene: Scene, card: Card, painting: bytes) -> Image:
     image = packed_image(card.name, painting)
     image.styleblit.card = dataclasses.replace(card, circle=None).as_json()
     if card.circle:
@@ -47,7 +48,7 @@ def _use(scene: Any, card: Card, painting: bytes) -> Any:
     return image
 
 
-def new_style(scene: Any, start: str, size: int, preset: str, matcap: str) -> Job[Any]:
+def new_style(scene: Scene, start: str, size: int, preset: str, matcap: str) -> Job[Image]:
     """Make a canvas the scene's painting, and return it. It starts BLANK, SHADED, LIT, or as a PRESET or MATCAP."""
     card = Card("My Style")
     if start == "LIT":
@@ -63,7 +64,7 @@ def new_style(scene: Any, start: str, size: int, preset: str, matcap: str) -> Jo
     return mark_canvas(_use(scene, dataclasses.replace(card, circle=circle), encode_image(".png", picture)))
 
 
-def use_saved(scene: Any, name: str) -> None:
+def use_saved(scene: Scene, name: str) -> None:
     """Give the scene a style from the library, as a packed copy, with all of its settings."""
     path = library.path_of(name)
     Style.load(path)  # so that a damaged file changes nothing
@@ -72,7 +73,7 @@ def use_saved(scene: Any, name: str) -> None:
     adopt_settings(scene.styleblit, _OF_THE_STYLE | card.settings)
 
 
-def _sphere_of(scene: Any) -> Style:
+def _sphere_of(scene: Scene) -> Style:
     own = scene.styleblit
     if own.source not in ("PRESET", "IMAGE") or (own.source == "IMAGE" and own.guide == "UV"):
         raise StyleBlitError("Only a sphere can be used on other models: other paintings stay in their .blend file")
@@ -81,8 +82,8 @@ def _sphere_of(scene: Any) -> Style:
     return style
 
 
-def save_style(scene: Any, name: str, *, replace: bool) -> str:
-    """Put the scene's sphere and look into the library, and return the name that it has there."""
+def save_style(scene: Scene, name: str, *, replace: bool) -> str:
+    """Put the scene's sphere and settings into the library, and return the name that it has there."""
     own, style = scene.styleblit, _sphere_of(scene)
     settings = {key: from_property(key, getattr(own, key)) for key in SPECS if key not in _OF_THE_SHOT}
     if settings["background"] == "image":
@@ -95,7 +96,7 @@ def save_style(scene: Any, name: str, *, replace: bool) -> str:
     return library.save(card, thumbnail.tobytes(), encode_image(".png", picture, depth), replace=replace)
 
 
-def export_matcap(scene: Any, filepath: str) -> Path:
+def export_matcap(scene: Scene, filepath: str) -> Path:
     """Write the scene's sphere as a MatCap: to a file, or else into Blender's own list."""
     own, painting = scene.styleblit, _sphere_of(scene).painting
     if filepath:
@@ -103,7 +104,7 @@ def export_matcap(scene: Any, filepath: str) -> Path:
         write_new(path, painting)
         return path
     folder = Path(bpy.utils.user_resource("DATAFILES", path="studiolights/matcap"))
-    path = new_canvas_path(Path(own.image.name).stem if own.source == "IMAGE" else own.preset, folder)
+    path = new_canvas_path(Path(present(own.image).name).stem if own.source == "IMAGE" else own.preset, folder)
     write_image(path, painting)
     bpy.context.preferences.studio_lights.load(str(path), "MATCAP")
     return path
@@ -125,7 +126,7 @@ def export_template(filepath: str) -> Path:
     return path
 
 
-def give_file(image: Any) -> Path:
+def give_file(image: Image) -> Path:
     """Return a file that holds an image's paint and that it follows from now on. No older file is replaced."""
     if (path := path_of(image)) and not image.packed_file and not image.is_dirty:
         return path

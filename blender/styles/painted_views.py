@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
@@ -15,6 +14,7 @@ from ...core.guides.guides import Guides
 from ...core.guides.ids import numbered
 from ..guides.uv_maps import IdNames, layer_in_use, mesh_of
 from ..host.stored import extra_names
+from ..host.typed import SceneGroup, ViewGroup
 from .images import read_pixels
 
 
@@ -32,7 +32,7 @@ def _uv_map_of(name: str, uv_map: str) -> str:
     return layer.name if layer else ""
 
 
-def remember(guides: Guides, id_names: IdNames, own: Any) -> bytes:
+def remember(guides: Guides, id_names: IdNames, own: SceneGroup) -> bytes:
     """Return a view's guides for keeping. Its objects and materials note their names, so that they may be renamed."""
     for names in id_names.values():
         for blocks, name in zip((bpy.data.objects, bpy.data.materials), names, strict=True):
@@ -44,7 +44,7 @@ def remember(guides: Guides, id_names: IdNames, own: Any) -> bytes:
     return pack_guides(guides, {"surfaces": listing, "extra": extra_names(own)})
 
 
-def _stored(view: Any, name: str) -> Stored:
+def _stored(view: ViewGroup, name: str) -> Stored:
     if (image := view.guides) is None:
         raise StyleBlitError(f"{name} has lost its guides: export the view again, and choose this painting for it")
     try:
@@ -105,7 +105,7 @@ def _add_objects(stored: Stored, known: dict[int, _Known]) -> None:
         stored.guides.ids = np.array([renamed.get(number, number) for number in ids.tolist()], np.int32)[regions]
 
 
-def load_views(own: Any) -> tuple[PaintedViews, PaintedObjects]:
+def load_views(own: SceneGroup) -> tuple[PaintedViews, PaintedObjects]:
     """Return the style of a scene's painted views, and the surfaces in them."""
     views, known, names = [], dict[int, _Known](), extra_names(own)
     for view in own.views:
@@ -120,7 +120,7 @@ def load_views(own: Any) -> tuple[PaintedViews, PaintedObjects]:
             raise StyleBlitError(f'{name} is older than the extra guide "{missing[0]}": {again}')
         stored.guides.extra = [stored.guides.extra[stored.notes["extra"].index(guide)] for guide in names]
         _add_objects(stored, known)
-        regions = view.regions and read_pixels(view.regions)
+        regions = read_pixels(view.regions) if view.regions else None
         views.append(View(read_pixels(view.image), stored.guides, regions=regions, name=name))
     if not views:
         raise StyleBlitError("There is no painted view yet: click Paint Over This View")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
+from bpy.types import Image, Scene
 
 from ...core.common.color import Array
 from ...core.common.memory import Recent, remembered
@@ -16,6 +17,7 @@ from ...core.styles.style import Style
 from ..guides.uv_maps import triangles
 from ..host.image_settings import card_of, circle_of
 from ..host.live import IMAGE_LISTENERS
+from ..host.typed import SceneGroup, StyleGroup, present
 from .images import read_pixels
 
 if TYPE_CHECKING:
@@ -85,7 +87,7 @@ class Paintings:
             self._kept[text] = make()
         return self._kept[text]
 
-    def picture(self, properties: Any) -> tuple[Array, str]:
+    def picture(self, properties: StyleGroup) -> tuple[Array, str]:
         """Return the whole picture that a scene, material or object has chosen, and its name."""
         owner = properties.id_data.name
         if properties.source == "PRESET":
@@ -96,25 +98,25 @@ class Paintings:
             raise StyleBlitError(f'"{owner}" is set to use your own painting, but none is chosen')
         return read_pixels(image), f'Image "{image.name}"'
 
-    def _unwrap(self, properties: Any, scene: Any, uv_map: str, overrides: Overrides) -> AnyStyle:
+    def _unwrap(self, properties: StyleGroup, scene: Scene, uv_map: str, overrides: Overrides) -> AnyStyle:
         from ...core.guided.unwrap import Unwrap
         from ...core.guided.uv_layout import island_map
 
         pixels, name = overrides.unwrap or self.picture(properties)
-        regions = (
-            properties.regions and read_pixels(properties.regions) if overrides.regions is None else overrides.regions
-        )
+        regions = overrides.regions
+        if regions is None and properties.regions is not None:
+            regions = read_pixels(properties.regions)
         islands = island_map(triangles(scene, properties.id_data, uv_map), pixels.shape)
         return prepared(Unwrap(pixels, regions=regions, islands=islands, name=name))
 
-    def _views(self, properties: Any) -> tuple[AnyStyle, "PaintedObjects"]:
+    def _views(self, properties: SceneGroup) -> tuple[AnyStyle, "PaintedObjects"]:
         from .painted_views import load_views
 
         style, objects = load_views(properties)
         return prepared(style), objects
 
     def style(
-        self, properties: Any, scene: Any = None, uv_map: str = "", overrides: Overrides | None = None
+        self, properties: StyleGroup, scene: Scene | None = None, uv_map: str = "", overrides: Overrides | None = None
     ) -> AnyStyle:
         """Return the style that a scene, material or object has chosen. An unwrap needs the `scene`."""
         overrides, source = overrides or Overrides(), properties.source
@@ -123,27 +125,28 @@ class Paintings:
             return self.once("blank", _blank)
         saved_unwrap = source == "IMAGE" and properties.guide == "UV"
         if guide == "UV" and overrides.unwrap is None and not saved_unwrap:
-            if source != "VIEWS" and not properties.views:
+            own = cast(SceneGroup, properties)  # only a scene has views, or is given a guide
+            if source != "VIEWS" and not own.views:
                 raise StyleBlitError(
                     "--guide uv needs a painting on the unwrap as --style, or painted views in the file"
                 )
-            views = [(view.use, view.guides, view.image, view.regions) for view in properties.views]
-            key = (*views, *((guide.name, guide.weight) for guide in properties.extra_guides))
-            style, self.painted_objects = self.once(key, lambda: self._views(properties))
+            views = [(view.use, view.guides, view.image, view.regions) for view in own.views]
+            key = (*views, *((guide.name, guide.weight) for guide in own.extra_guides))
+            style, self.painted_objects = self.once(key, lambda: self._views(own))
             return style
         if guide == "UV":
             owner = properties.id_data
             return self.once(
                 (owner.session_uid, uv_map, properties.image, properties.regions),
-                lambda: self._unwrap(properties, scene or owner, uv_map, overrides),
+                lambda: self._unwrap(properties, scene or cast(Scene, owner), uv_map, overrides),
             )
         if source != "IMAGE" and properties.preset:
             return _preset(properties.preset)
         if source != "IMAGE" or properties.image is None:
             self.picture(properties)  # which says what is wrong
-        return self.sphere(properties.image)
+        return self.sphere(present(properties.image))
 
-    def sphere(self, image: Any) -> Style:
+    def sphere(self, image: Image) -> Style:
         """Return the style of an image of a sphere."""
         if (style := self._spheres.get(image.session_uid)) is None:
             pixels, card = read_pixels(image), card_of(image)
@@ -157,7 +160,7 @@ class Paintings:
         for image in images:
             self._spheres.pop(image, None)
 
-    def backdrop(self, image: Any) -> Array:
+    def backdrop(self, image: Image | None) -> Array:
         """Return a background image."""
         if self._spheres_only:
             return np.zeros((1, 1, 4), np.float32)

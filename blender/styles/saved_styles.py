@@ -2,10 +2,10 @@
 
 import array
 import contextlib
-from typing import Any
 
 import bpy
 import bpy.utils.previews
+from bpy.types import Context, ImagePreview
 
 from ...core.errors import StyleBlitError
 from ...core.styles import library
@@ -22,11 +22,11 @@ class _Listed:
 
     styles: list[Item] = []  # noqa: RUF012
     matcaps: list[Item] = []  # noqa: RUF012
-    previews: Any = None
+    previews: bpy.utils.previews.ImagePreviewCollection | None = None
     folder: object = None
 
 
-def _show_thumbnail(preview: Any, data: bytes) -> None:
+def _show_thumbnail(preview: ImagePreview, data: bytes) -> None:
     if len(data) == 4 * THUMBNAIL**2:
         pixels = array.array("i", data)
         preview.image_size, preview.icon_size = (THUMBNAIL, THUMBNAIL), (THUMBNAIL // 4,) * 2
@@ -34,7 +34,7 @@ def _show_thumbnail(preview: Any, data: bytes) -> None:
         preview.icon_pixels = [p for y in range(2, THUMBNAIL, 4) for p in pixels[y * THUMBNAIL :][2:THUMBNAIL:4]]
 
 
-def library_items(_properties: Any, _context: Any) -> list[Item]:
+def library_items(_properties: object, _context: Context | None) -> list[Item]:
     """Return the saved styles, read again whenever their folder has changed."""
     if _Listed.folder != (now := (library.folder(), signature(library.folder()))):
         release()
@@ -47,7 +47,7 @@ def library_items(_properties: Any, _context: Any) -> list[Item]:
     return _Listed.styles
 
 
-def matcap_items(_properties: Any, _context: Any) -> list[Item]:
+def matcap_items(_properties: object, _context: Context | None) -> list[Item]:
     """Return Blender's MatCaps."""
     names = [light.name for light in bpy.context.preferences.studio_lights if light.type == "MATCAP" and light.path]
     if names != [item[0] for item in _Listed.matcaps]:

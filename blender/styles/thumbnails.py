@@ -1,13 +1,13 @@
 """The presets as items of a picker."""
 
 import zlib
-from typing import Any
 
 import bpy.utils.previews
+from bpy.types import Context
 
 from ...presets import DEFAULT, recipes
 
-_previews: list[Any] = []
+_previews: list[bpy.utils.previews.ImagePreviewCollection] = []
 # Blender does not copy the strings of a dynamic enum, so they must live here.
 _items: list[tuple[str, str, str, int, int]] = []
 
@@ -17,7 +17,7 @@ def preset_number(name: str = DEFAULT) -> int:
     return zlib.crc32(name.encode()) & 0xFFFFFF
 
 
-def preset_items(_properties: Any, _context: Any) -> list[tuple[str, str, str, int, int]]:
+def preset_items(_properties: object, _context: Context | None) -> list[tuple[str, str, str, int, int]]:
     """Return the enum items, loading the thumbnails on first use."""
     if not _items:
         _previews.append(bpy.utils.previews.new())

@@ -5,9 +5,9 @@ import functools
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Image
 
 from ...core.errors import StyleBlitError
 from ..host import live
@@ -67,7 +67,7 @@ def _is_whole(path: Path) -> bool:
     return True
 
 
-def reload(image: Any) -> None:
+def reload(image: Image) -> None:
     """Replace an image's pixels, packed or unsaved ones too, with those of its file."""
     if (path := path_of(image)) is None or not _is_whole(path):
         raise StyleBlitError(f'Cannot read the file of "{image.name}", so it keeps the paint that it has')

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image
+
 from window.remote import LONG
 
 
@@ -28,15 +29,15 @@ def test_a_click_paints_every_frame_and_shows_the_film(window, frames):
 
 def test_esc_keeps_the_finished_frames_and_the_scene(window, frames, leftovers):
     window.do("scene.frame_end = 2000; scene.frame_current = 7")
-    before = window.get("things.state(scene)")
+    before = window.get("data.state(scene)")
     window.click("stylize_animation")
     window.wait(lambda: len(frames()) > 2, "two frames", LONG)
     finished = {path: path.read_bytes() for path in frames() if path.suffix == ".png"}
     assert "of 2000 frames" in " ".join(window.panels()["sidebar"])
     window.press("ESC")
     assert not window.get("screen.running()") and window.last_report() == "Stylize Animation cancelled"
-    assert window.get("things.state(scene)") == before and not leftovers()
-    assert not window.get("things.other_blenders()")
+    assert window.get("data.state(scene)") == before and not leftovers()
+    assert not window.get("data.other_blenders()")
     assert len(finished) >= 2 and all(path.read_bytes() == data for path, data in finished.items())
     assert all(np.asarray(Image.open(path)).shape[:2] == (72, 96) for path in frames() if path.suffix == ".png")
     assert "styleblit.stylize_animation" in window.panels()["sidebar"]

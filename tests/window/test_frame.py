@@ -16,12 +16,12 @@ def test_a_click_paints_the_frame_and_shows_it(window):
 
 
 def test_esc_cancels_and_leaves_the_scene_as_it_was(window, leftovers):
-    before = window.get("things.state(scene)")
+    before = window.get("data.state(scene)")
     window.do("hands.press_after_next_render('ESC')")
     window.click("stylize_frame")
     window.finish()
     assert window.last_report() == "Stylize Frame cancelled"
-    assert window.get("things.state(scene)") == before and not leftovers()
+    assert window.get("data.state(scene)") == before and not leftovers()
     assert "StyleBlit" not in window.get("bpy.data.images.keys()")
     assert "styleblit.stylize_frame" in window.panels()["sidebar"]
 

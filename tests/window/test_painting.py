@@ -30,7 +30,6 @@ def test_new_style_asks_which_one_to_copy(window, start):
     assert window.until("screen.shown_images()") == [window.get("own.image.name")]
 
 
-@pytest.mark.xfail(strict=True, reason="Closing the dialog calls JobOperator.cancel, which expects a running job")
 def test_esc_closes_the_new_style_dialog_and_makes_nothing(window):
     window.click("new_style")
     window.until("recorder.DRAWN.get('styleblit.new_style')")
@@ -40,7 +39,7 @@ def test_esc_closes_the_new_style_dialog_and_makes_nothing(window):
 
 
 def test_the_live_preview_paints_the_3d_view_while_it_is_on(window):
-    window.do("own.image = things.sphere(); screen.redraw()")
+    window.do("own.image = data.sphere(); screen.redraw()")
     assert red_share(window) < 0.002
     window.do("own.preview = True; screen.redraw()")
     window.wait(lambda: red_share(window) > 0.01, "paint on the cube")
@@ -58,7 +57,7 @@ def test_the_panel_says_what_the_preview_cannot_show(window):
 @pytest.fixture
 def adjusting(window):
     """A window in which Adjust Circle has been clicked."""
-    window.do("own.image = things.sphere()")
+    window.do("own.image = data.sphere()")
     window.click("adjust_circle")
     window.until("screen.shown_images() == ['Sphere'] and screen.areas('IMAGE_EDITOR')[0].spaces.active.zoom[0] > 1.5")
     assert window.get("screen.running()") == ["adjust_circle"]

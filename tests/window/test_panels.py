@@ -12,8 +12,8 @@ OF_PAINTING_COLOR = {"light", "light_rotation", "tint", "separation", "roughness
 
 SPHERE = "own.image = bpy.data.images['Sphere']"
 VIEW = "own.source = 'VIEWS'; view = own.views.add(); view.name = 'Front'"
-PORTRAIT = "own.source = 'PORTRAIT'; own.portrait.image = things.sphere('Face')"
-NEURAL = "own.source = 'NEURAL'; own.neural.image = things.sphere('Any')"
+PORTRAIT = "own.source = 'PORTRAIT'; own.portrait.image = data.sphere('Face')"
+NEURAL = "own.source = 'NEURAL'; own.neural.image = data.sphere('Any')"
 
 #: A mode: the code that enters it, what the panels then show, and what they do not.
 GUIDED = {
@@ -24,7 +24,7 @@ GUIDED = {
     "no views yet": ("own.source = 'VIEWS'", {"styleblit.export_view"}, {"styleblit.remove_view", "shown_color"}),
     "view with no painting": (VIEW, {"Front", "styleblit.remove_view"}, {"styleblit.paint_image"}),
     "views": (
-        f"{VIEW}; view.image = things.sphere('Front'); own.extra_guides.add().name = 'Mist'",
+        f"{VIEW}; view.image = data.sphere('Front'); own.extra_guides.add().name = 'Mist'",
         {"styleblit.paint_image", "Regions", "weight", "styleblit.remove_guide"},
         {"shown_color", "detail"},
     ),
@@ -42,7 +42,7 @@ OVER_A_PICTURE = {
         {"styleblit.match_scene"},
     ),
     "portrait on an image": (
-        f"{PORTRAIT}; own.footage.source = 'IMAGE'; own.footage.image = things.sphere('Photo')",
+        f"{PORTRAIT}; own.footage.source = 'IMAGE'; own.footage.image = data.sphere('Photo')",
         {"styleblit.match_scene"},
         {"clip.open"},
     ),
@@ -56,8 +56,8 @@ PARTS = {
     "own scene color": ("part.color = 'SCENE'", {"use_detail", "medium"}, {"tint"}),
     "own painting color": ("own.color = 'SCENE'; part.color = 'PAINTING'", {"use_tint"}, {"detail", "medium"}),
     "preset": ("part.source = 'PRESET'", {"preset"}, {"guide"}),
-    "sphere": ("part.image = things.sphere('Own')", {"styleblit.adjust_circle", "color"}, {"Regions"}),
-    "unwrap": ("part.image = things.sphere('Own'); part.guide = 'UV'", {"Regions", "tint"}, {"color"}),
+    "sphere": ("part.image = data.sphere('Own')", {"styleblit.adjust_circle", "color"}, {"Regions"}),
+    "unwrap": ("part.image = data.sphere('Own'); part.guide = 'UV'", {"Regions", "tint"}, {"color"}),
     "as rendered": ("part.source = 'RENDER'", {"source"}, {"color", "stroke_scale"}),
 }
 
@@ -73,7 +73,7 @@ def editors(window):
         screen.choose_properties_tabs()
         spare = bpy.data.materials.new("Spare")
         cube.data.materials.append(spare)
-        screen.areas("IMAGE_EDITOR")[0].spaces.active.image = spare.styleblit.image = things.sphere()
+        screen.areas("IMAGE_EDITOR")[0].spaces.active.image = spare.styleblit.image = data.sphere()
     """)
     window.until("screen.choose_sidebar_tab('IMAGE_EDITOR')")
     return window
@@ -147,7 +147,7 @@ def test_color_shows_only_the_settings_that_are_in_use(editors, code, shown):
 
 def test_the_default_cube_starts_with_painting_and_a_colored_one_with_scene(window):
     assert "light" in window.panels()["sidebar"] and window.get("own.shown_color") == "PAINTING"
-    window.do("things.dye(cube.active_material, (0.8, 0.1, 0.1))")
+    window.do("data.dye(cube.active_material, (0.8, 0.1, 0.1))")
     assert "detail" in window.panels()["sidebar"] and window.get("own.shown_color") == "SCENE"
 
 
@@ -190,7 +190,7 @@ def test_a_saved_style_brings_the_librarys_buttons(editors):
 
 def test_a_painting_that_changed_here_and_on_the_disk_offers_the_file(editors, tmp_path):
     path = tmp_path / "sphere.png"
-    editors.do(f"things.sphere('Saved').save(filepath={str(path)!r}); own.image = bpy.data.images.load({str(path)!r})")
+    editors.do(f"data.sphere('Saved').save(filepath={str(path)!r}); own.image = bpy.data.images.load({str(path)!r})")
     editors.do("own.image.pixels[0] = 0.5")
     assert "styleblit.reload_painting" not in of_the_scene(editors.panels())
     path.touch()

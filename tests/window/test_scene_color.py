@@ -2,7 +2,7 @@
 
 
 def test_a_red_cube_is_painted_red_with_no_setting_touched(window):
-    window.do("things.dye(cube.active_material, (0.8, 0.02, 0.02))")
+    window.do("data.dye(cube.active_material, (0.8, 0.02, 0.02))")
     window.click("stylize_frame")
     window.finish()
     red, green, blue = window.image()[30:42, 42:54, :3].mean(axis=(0, 1))

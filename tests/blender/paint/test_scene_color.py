@@ -137,7 +137,7 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
     def sharp():
         painted()
         kept = kept_for(still)
-        focus = SceneBrief.of(still, live_paintings()).focus.sharpness(*kept.subject)
+        focus = SceneBrief.of(still, live_paintings()).focus.sharpness(*kept.basis)
         return focus[60, 80], focus[20, 144], focus[0, 0]
 
     assert sharp() == (0, 1, 0)

@@ -14,7 +14,7 @@ import bpy
 
 sys.path.append(str(Path(__file__).parent.parent))
 
-from inside import hands, recorder, screen, things
+from inside import data, hands, recorder, screen
 
 SOCKET = socket.socket(fileno=int(sys.argv[-1]))
 SOCKET.set_inheritable(False)
@@ -23,7 +23,7 @@ LINES = SOCKET.makefile("rw")
 
 def answer(code, mode):
     window = screen.main_window()
-    names = {"bpy": bpy, "hands": hands, "recorder": recorder, "screen": screen, "things": things}
+    names = {"bpy": bpy, "hands": hands, "recorder": recorder, "screen": screen, "data": data}
     names |= {"scene": window.scene, "own": window.scene.styleblit, "cube": bpy.data.objects.get("Cube")}
     return eval(compile(code, "<test>", mode), names)
 

@@ -119,7 +119,7 @@ class Window:
         return self.get("screen.reports()")[-1]
 
     def image(self, name="StyleBlit"):
-        return np.array(self.get(f"things.pixels({name!r})"))
+        return np.array(self.get(f"data.pixels({name!r})"))
 
     def screenshot(self, kind=None):
         """Return the pixels that the screen shows, or those of one editor in the main window."""

@@ -1,0 +1,219 @@
+"""What Blender's stubs cannot tell mypy: our property groups, and the kind of an object's data or an area's space.
+
+The groups serve in annotations only. `ui/` registers the real ones, and a test holds the two to each other.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, TypeVar, cast
+
+import bpy
+from bpy.types import (
+    Camera,
+    Image,
+    Material,
+    Mesh,
+    MovieClip,
+    Object,
+    PropertyGroup,
+    Scene,
+    Space,
+    SpaceImageEditor,
+    SpaceView3D,
+    Text,
+)
+
+Value = TypeVar("Value")
+Color = Literal["PAINTING", "SCENE"]
+Medium = Literal["AUTO", "OIL", "GOUACHE", "PASTEL", "WATERCOLOR", "COLORED_PENCIL", "DRAWING"]
+
+
+class ImageGroup(PropertyGroup):
+    """`image.styleblit`"""
+
+    id_data: Image
+    use_circle: bool
+    find_circle: bool
+    center: bpy.types.bpy_prop_array[float]
+    radius: float
+    squash: float
+    angle: float
+    card: str
+    is_canvas: bool
+    packed_from: str
+
+
+class ViewGroup(PropertyGroup):
+    """One of `scene.styleblit.views`."""
+
+    id_data: Scene
+    use: bool
+    image: Image | None
+    regions: Image | None
+    guides: Image | None
+
+
+class ExtraGuideGroup(PropertyGroup):
+    """One of `scene.styleblit.extra_guides`."""
+
+    id_data: Scene
+    weight: float
+
+
+class FootageGroup(PropertyGroup):
+    """`scene.styleblit.footage`"""
+
+    id_data: Scene
+    source: Literal["RENDER", "IMAGE", "CLIP"]
+    image: Image | None
+    clip: MovieClip | None
+
+
+class PortraitGroup(PropertyGroup):
+    """`scene.styleblit.portrait`"""
+
+    id_data: Scene
+    image: Image | None
+    landmarks: Text | None
+    subject_landmarks: Text | None
+    subject_frame: int
+    range: Literal["FACE", "FULL"]
+    likeness: float
+    feather: float
+    faces: int
+    smoothing: float
+    threshold: int
+    growth: Literal["FREE", "BOX"]
+    blend: int
+
+
+class NeuralGroup(PropertyGroup):
+    """`scene.styleblit.neural`"""
+
+    id_data: Scene
+    image: Image | None
+    method: Literal["SWAP", "RESHUFFLE"]
+    decoding: Literal["FAST", "OPTIMIZE"]
+    stroke_scale: float
+    structure: float
+    auto_tones: bool
+    patch_size: int
+    threshold: int
+    size: int
+    steps: int
+
+
+class _Shared(PropertyGroup):
+    preset: str
+    image: Image | None
+    guide: Literal["NORMAL", "UV"]
+    regions: Image | None
+    stroke_scale: float
+    tint: float
+    medium: Medium
+    detail: float
+
+
+class PartGroup(_Shared):
+    """`material.styleblit` and `object.styleblit`"""
+
+    id_data: Material | Object
+    source: Literal["SCENE", "PRESET", "IMAGE", "RENDER"]
+    color: Literal["INHERIT", Color]
+    use_tint: bool
+    use_detail: bool
+    painted_as: str
+
+
+class SceneGroup(_Shared):
+    """`scene.styleblit`"""
+
+    id_data: Scene
+    source: Literal["PRESET", "IMAGE", "VIEWS", "PORTRAIT", "NEURAL"]
+
+    # The engine's `Settings`
+    diameter: int
+    seed: int
+    light: float
+    light_level: float
+    separation: float
+    looseness: float
+    light_rotation: float
+    background: Literal["AUTO", "PAPER", "COLOR", "IMAGE", "RENDER", "TRANSPARENT"]
+    background_color: bpy.types.bpy_prop_array[float]
+    roughness: float
+    outline: float
+    outline_color: bpy.types.bpy_prop_array[float]
+    flicker: float
+    hold: int
+    loop: int
+    method: Literal["LAYERED", "SINGLE", "LIT_SPHERE"]
+    threshold: int
+    levels: int
+    blend: int
+    split: float
+    scatter: float
+    align: bool
+    pixel_art: bool
+    color: Color
+    focus: float
+    palette: float
+    unfinished: float
+
+    # The add-on's own
+    shown_color: Color
+    focus_object: Object | None
+    fixed_size: bool
+    footage: FootageGroup
+    portrait: PortraitGroup
+    neural: NeuralGroup
+    views: bpy.types.bpy_prop_collection_idprop[ViewGroup]
+    active_view: int
+    extra_guides: bpy.types.bpy_prop_collection_idprop[ExtraGuideGroup]
+    uv_map: str
+    background_image: Image | None
+    light_samples: int
+    edge_samples: int
+    guide_source: Literal["AUTO", "CYCLES", "RASTER"]
+    track_surfaces: bool
+    output: str
+    file_format: Literal["PNG8", "PNG16", "EXR"]
+    movie: bool
+    resume: bool
+    on_render: bool
+    preview: bool
+    restyle: bool
+    latest: str
+    version: int
+    followed: str
+    previous_color: str
+
+
+#: The settings that choose a style.
+StyleGroup = SceneGroup | PartGroup
+
+
+def present(value: Value | None) -> Value:
+    """Return a value that cannot be None here."""
+    assert value is not None
+    return value
+
+
+def lens_of(camera: Object | None) -> Camera:
+    """Return the data of an object that is known to be a camera."""
+    return cast(Camera, present(camera).data)
+
+
+def mesh_data(obj: Object) -> Mesh:
+    """Return the data of an object that is known to be a mesh."""
+    return cast(Mesh, obj.data)
+
+
+def image_space(space: Space | None) -> SpaceImageEditor:
+    """Return the space of an area that is known to be an Image Editor."""
+    return cast(SpaceImageEditor, space)
+
+
+def view_space(space: Space | None) -> SpaceView3D:
+    """Return the space of an area that is known to be a 3D view."""
+    return cast(SpaceView3D, space)
