@@ -12,7 +12,7 @@ import numpy as np
 from styleblit import Guides, Settings, Style, source_coordinates, stylize, write_image
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
-from pictures import SHARED, plane, regular_pattern, seam_error, shared_scorer
+from pictures import SHARED, files_in, plane, regular_pattern, seam_error, shared_scorer
 
 METHODS = {
     "Lit Sphere": Settings(method="lit_sphere"),
@@ -24,7 +24,7 @@ METHODS = {
 def mean_scores(normals: Path, settings: Settings, folder: Path) -> str:
     """Return the means over the spheres, at a diameter of 256."""
     scorer, guides, scores = shared_scorer(), Guides.load(normals), []
-    for painting in sorted((SHARED / "data" / "spheres").glob("*.png")):
+    for painting in files_in(SHARED / "data" / "spheres", "*.png"):
         write_image(folder / "result.png", stylize(Style.load(painting), guides, settings.replace(diameter=256)))
         scores.append(scorer.score(folder / "result.png", painting, normals, 256))
     return "  ".join(f"{name} {np.mean([score[name] for score in scores]):.3f}" for name in scores[0])

@@ -14,6 +14,13 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="other people's paintings are not here")
 
 
+def files_in(folder, pattern="*"):
+    """The files that a test loops over. With none, it would pass without testing."""
+    found = sorted(folder.glob(pattern))
+    assert found, f"{folder} has no {pattern}"
+    return found
+
+
 def shared_scorer(name="look"):
     spec = importlib.util.spec_from_file_location(name, SHARED / "tools" / f"{name}.py")
     module = importlib.util.module_from_spec(spec)

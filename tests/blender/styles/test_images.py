@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from files import difference, painting, variants
+from pictures import files_in
 from styleblit import Style, StyleBlitError, read_image
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
@@ -27,7 +28,7 @@ def touch(image):
 def test_a_loaded_or_packed_image_is_what_the_command_reads(scene, folder, tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     errors = {}
-    for path in sorted(folder.iterdir()):
+    for path in files_in(folder):
         image, truth = bpy.data.images.load(str(path)), read_image(path)
         image.filepath = bpy.path.relpath(str(path))
         assert image.filepath.startswith("//")

@@ -8,7 +8,7 @@ import OpenEXR
 import pytest
 
 from files import ADOBE, chunk, difference, levels, painting, png, profile, psd, tiff, variants
-from pictures import SHARED, needs_shared, normal_map
+from pictures import SHARED, files_in, needs_shared, normal_map
 from styleblit import (
     StyleBlitError,
     read_image,
@@ -134,7 +134,7 @@ def test_a_guide_is_data_whatever_profile_it_carries(tmp_path):
 def test_the_png_suite_reads_as_pillow_reads_it():
     from PIL import Image
 
-    for path in sorted((FORMATS / "png").glob("*.png")):
+    for path in files_in(FORMATS / "png", "*.png"):
         values, image = read_data(path)[0], Image.open(path)
         if "i" in path.name[3] and path.name.startswith("bas"):
             np.testing.assert_array_equal(values, read_data(path.with_name(f"basn{path.name[4:]}"))[0])
@@ -152,7 +152,7 @@ def test_the_png_suite_reads_as_pillow_reads_it():
 def test_real_photos_and_exr_files():
     upright, *turned = (read_image(FORMATS / "exif" / f"Landscape_{n}.jpg") for n in (1, 3, 6, 8))
     assert all(np.abs(photo - upright).mean() < 0.02 for photo in turned)
-    pictures = {path.stem: read_image(path) for path in (FORMATS / "exr").glob("*.exr")}
+    pictures = {path.stem: read_image(path) for path in files_in(FORMATS / "exr", "*.exr")}
     assert all(picture.min() >= 0 and picture.max() <= 1 for picture in pictures.values())
     # One picture, in a display window with a margin, and in one that misses it.
     np.testing.assert_array_equal(pictures["t07"][40:340, 40:440], pictures["t01"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import faces
-from pictures import SHARED, needs_shared
+from pictures import SHARED, files_in, needs_shared
 from styleblit import (
     Portrait,
     PortraitSettings,
@@ -193,7 +193,7 @@ def test_real_portraits_agree_with_their_authors_landmarks_and_take_on_the_subje
     subject = cv2.resize(read_image(folder / "target1.png"), (384, 512), interpolation=cv2.INTER_AREA)
     (face,) = find_faces(subject)
     own, mask = guides.detail(luma(subject), face)
-    for path in sorted(folder.glob("style_*.png")):
+    for path in files_in(folder, "style_*.png"):
         style = Portrait.load(path)
         assert miss(style.landmarks, read_landmarks(folder / f"lm_{path.stem[6:]}.txt")[0]) < 0.04
         paints = (paint_portrait(style, subject, PortraitSettings(likeness=n), faces=[face]) for n in (0, 2))

@@ -3,6 +3,7 @@ import pytest
 
 from pictures import (
     SHARED,
+    files_in,
     needs_shared,
     plane,
     shared_scorer,
@@ -12,7 +13,7 @@ from styleblit import Guides, Settings, Style, stylize, write_image
 
 def mean_scores(normals, tmp_path):
     scorer, guides, scores = shared_scorer(), Guides.load(normals), []
-    for painting in sorted((SHARED / "data" / "spheres").glob("*.png")):
+    for painting in files_in(SHARED / "data" / "spheres", "*.png"):
         write_image(tmp_path / "result.png", stylize(Style.load(painting), guides, Settings(diameter=256)))
         scores.append(scorer.score(tmp_path / "result.png", painting, normals, 256))
     return {name: np.mean([score[name] for score in scores]) for name in scores[0]}

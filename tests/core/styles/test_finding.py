@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import scans
-from pictures import ROOT, SHARED, disc, needs_shared, normal_map, solid, speckled
+from pictures import ROOT, SHARED, disc, files_in, needs_shared, normal_map, solid, speckled
 from styleblit import StyleBlitError, read_image
 from styleblit.core.common.filters import disc_coordinates, fill_outside
 from styleblit.core.styles.finding.disc import RIM, cut_out, find_sphere
 from styleblit.core.styles.finding.ellipse import Circle
 
-PRESETS = sorted(path.stem for path in (ROOT / "presets").glob("*.png"))
+PRESETS = sorted(path.stem for path in files_in(ROOT / "presets", "*.png"))
 
 
 @functools.cache
@@ -63,7 +63,7 @@ def test_a_sphere_that_fills_its_picture_is_taken_whole(name):
 
 @needs_shared
 def test_other_peoples_spheres_are_taken_whole_with_their_corners():
-    for path in (SHARED / "data" / "spheres").glob("*.png"):
+    for path in files_in(SHARED / "data" / "spheres", "*.png"):
         picture = scans.opaque(read_image(path)[..., :3])
         assert find_sphere(picture) == Circle(*[len(picture) / 2] * 3), path.name
 
