@@ -5,16 +5,23 @@ PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
 DEV := .venv-4.5/bin
+# Something of every layer. The released pictures stand for each way to paint.
+QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
+	core/test_settings.py presets/test_scene_look.py blender/test_addon.py
 STUBS := .cache/stubs
 UNPACKED := .cache/blender/blender
 BLENDER ?= $(UNPACKED)
 TO_UNPACK := $(filter $(UNPACKED),$(BLENDER))
 
-.PHONY: demo test test-window lint zip bench libraries window-libraries window-blender
+.PHONY: demo quick test test-window lint zip bench libraries window-libraries window-blender
 .PRECIOUS: .venv-%/ready
 
 demo: .venv/ready
 	.venv/bin/styleblit demo -o out/demo
+
+quick: .venv-4.5/ready libraries
+	$(DEV)/ruff check .
+	$(MAKE) test-4.5 ARGS="-qx -m 'not slow' $(QUICK:%=tests/%) $(ARGS)"
 
 # The versions are installed in turn, as they share build files, and then tested side by side.
 test: $(LTS:%=.venv-%/ready) libraries

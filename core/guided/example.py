@@ -65,16 +65,16 @@ class Example(GuidedStyle):
         pixels, values = np.flatnonzero(picture.cell != NONE), channels[self._mask]
         return picture, table_lookup(values[:, :2], pixels) if count <= 2 else tree_lookup(values[:, :count], pixels)
 
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        (picture, lookup), (height, width) = self._prepared, portion.regions.shape
-        aim = blank_aim(portion, self._channels.of(portion.guides.extra, (height, width)), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = portion.regions
-        scale, threshold, sway = 1 / portion.size, float(portion.settings.threshold), max(_SWAY * len(self._mask), 3)
+        (picture, lookup), (height, width) = self._prepared, request.regions.shape
+        aim = blank_aim(request, self._channels.of(request.guides.extra, (height, width)), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
+        scale, threshold, sway = 1 / request.size, float(request.settings.threshold), max(_SWAY * len(self._mask), 3)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             found = lookup(aim.channels[(seeds["y"] + 0.5).astype(np.intp), (seeds["x"] + 0.5).astype(np.intp)])
             found = np.ascontiguousarray(found)
             look_up_guides(chunks, seeds, repainted, found, level, aim, picture, scale, threshold, float(sway))
 
-        return Aimed(picture, aim, np.arange(len(portion.ids)), look_up, np.full((1, 3), BORDER, np.int32), False)
+        return Aimed(picture, aim, np.arange(len(request.ids)), look_up, np.full((1, 3), BORDER, np.int32), False)

@@ -40,7 +40,7 @@ class GuidedStyle(abc.ABC):
         self._colors = solid[:: len(solid) // 4096 + 1]
 
     @abc.abstractmethod
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
 
     @abc.abstractmethod

@@ -68,14 +68,14 @@ class Unwrap(GuidedStyle):
         painted = Painted(nothing, places, np.zeros_like(places), nothing)
         return picture, build_similar(picture, painted, 1, height)
 
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        seen = seen_in(portion, self.name, np.zeros_like(portion.ids))
-        picture, similar = self._prepared(*layers_of(portion.settings))
-        aim = blank_aim(portion, np.zeros((*portion.regions.shape, 0), np.float32))
+        seen = seen_in(request, self.name, np.zeros_like(request.ids))
+        picture, similar = self._prepared(*layers_of(request.settings))
+        aim = blank_aim(request, np.zeros((*request.regions.shape, 0), np.float32))
         unwrap_spots(aim, frame, seen, picture, similar)
         corners, height = np.full((1, 3), BORDER, np.int32), len(self.painting)
         # A texture has no size in the frame but that which the model gives it, and is never enlarged.
         return aimed_at_spots(
-            portion, frame, aim, seen, picture, similar, corners, height=height, scale=1.0, follow=1.0
+            request, frame, aim, seen, picture, similar, corners, height=height, scale=1.0, follow=1.0
         )

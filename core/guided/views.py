@@ -121,16 +121,16 @@ class PaintedViews(GuidedStyle):
         owners = np.searchsorted(self.ids, ids)
         return np.where(self.ids[owners.clip(max=len(self.ids) - 1)] == ids, owners, len(self.ids))
 
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        guides, layers, index = portion.guides, layers_of(portion.settings), self._surveyed[0]
+        guides, layers, index = request.guides, layers_of(request.settings), self._surveyed[0]
         by_surface = all(each.surface is not None for each in (guides, *(view.guides for view in self.views)))
-        seen = seen_in(portion, self.name, self._owners(portion), by_surface=by_surface)
+        seen = seen_in(request, self.name, self._owners(request), by_surface=by_surface)
         picture, similar = self._picture(*layers), self._similar(*layers, by_surface)
-        aim, height = blank_aim(portion, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
-        exact = view_spots(aim, frame, seen, picture, similar, index, float(max(portion.settings.threshold, 1)))
+        aim, height = blank_aim(request, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
+        exact = view_spots(aim, frame, seen, picture, similar, index, float(max(request.settings.threshold, 1)))
         return aimed_at_spots(
-            portion, frame, aim, seen, picture, similar, index.corners,
+            request, frame, aim, seen, picture, similar, index.corners,
             height=height, scale=height / guides.shape[0], follow=_FOLLOW, exact=exact,
         )  # fmt: skip
 

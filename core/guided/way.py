@@ -48,7 +48,7 @@ class Aiming(Protocol):
 
     settings: Settings
 
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source, and write the base layer into `frame`."""
 
 

@@ -45,12 +45,12 @@ class _Matches(GuidedStyle):
     def _contents(self) -> Iterable[object]:
         return self._painting.rgb, self._guide, self._matched.matches
 
-    def aim(self, portion: Portion, frame: Array) -> Aimed:
+    def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        painting, matched, (height, width) = self._painting, self._matched, portion.regions.shape
+        painting, matched, (height, width) = self._painting, self._matched, request.regions.shape
         picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(self._guide)]))
-        aim = blank_aim(portion, _channels(portion.guides.extra[0]), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = portion.regions
+        aim = blank_aim(request, _channels(request.guides.extra[0]), spotted=False)
+        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
         by_color = tree_lookup(self._guide[painting.mask] * 255, np.flatnonzero(picture.cell != NONE))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
         patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
@@ -59,7 +59,7 @@ class _Matches(GuidedStyle):
         numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
         fair = max(height * width / np.count_nonzero(painting.mask), 1)
         crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
-        threshold, sway = float(portion.settings.threshold), _SWAY * max(height, width)
+        threshold, sway = float(request.settings.threshold), _SWAY * max(height, width)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)

@@ -11,7 +11,11 @@ from styleblit import Guides
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="other people's paintings are not here")
+
+
+def needs_shared(test):
+    absent = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="other people's paintings are not here")
+    return pytest.mark.slow(absent(test))
 
 
 def files_in(folder, pattern="*"):

@@ -1,5 +1,7 @@
 """Building small Blender scenes, and reading what comes of them."""
 
+import contextlib
+
 import bpy
 import numpy as np
 
@@ -20,6 +22,18 @@ def use_painting(properties, picture, name="Painting"):
 def painted():
     assert bpy.ops.styleblit.stylize_frame() == {"FINISHED"}
     return read_pixels(bpy.data.images["StyleBlit"])
+
+
+@contextlib.contextmanager
+def no_renders():
+    """Fail if Blender starts a render within the block."""
+    started = []
+    bpy.app.handlers.render_init.append(note := lambda scene, *_: started.append(scene.name))
+    try:
+        yield
+    finally:
+        bpy.app.handlers.render_init.remove(note)
+    assert started == []
 
 
 def rendered(scene, path):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from pictures import SHARED, needs_shared, shared_scorer, solid
-from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
+from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Style, read_image, write_image
-from styleblit.blender.host import compat, first_color, jobs, live
+from styleblit.blender.host import compat, first_color, live
 from styleblit.blender.output import restyle
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.paint.scene_brief import SceneBrief
@@ -101,15 +101,14 @@ def test_transparent_film_leaves_out_the_sky(still, source):
     assert not alpha[CORNER].any() and (alpha[MIDDLE] == 1).all()
 
 
-def test_every_control_restyles_without_a_render(still, monkeypatch):
+def test_every_control_restyles_without_a_render(still):
     own, material = still.styleblit, bpy.data.materials["Paint"].styleblit
     own.stroke_scale = 4
     painted()
     edits = [(own, *edit) for edit in {"detail": 0.1, "focus_object": bpy.context.object, "palette": 0.8}.items()]
     edits += [(own, "unfinished", 0.4), (own, "medium", "PASTEL"), (own, "preset", "oil"), (own, "stroke_scale", 3)]
     edits += [(material, "detail", 0), (material, "medium", "DRAWING")]
-    with monkeypatch.context() as patch:
-        patch.setattr(jobs, "render", None)
+    with no_renders():
         for edit in edits:
             before, material.use_detail = read_pixels(bpy.data.images["StyleBlit"]), edit[0] == material
             setattr(*edit)

@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 
 from pictures import ball, disc, solid
-from scenes import add_ball, add_material, look_down, painted, snapshot, use_painting
+from scenes import add_ball, add_material, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Circle, Style, StyleBlitError, read_image, write_image
-from styleblit.blender.host import jobs
 from styleblit.blender.output import restyle
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles import watch
@@ -201,7 +200,7 @@ def test_a_style_exports_as_a_matcap_that_blender_takes(scene, tmp_path):
     assert light.type == "MATCAP" and light.is_user_defined
 
 
-def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene, monkeypatch):
+def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
     add_material(add_ball((0, 2, 0)), color=GREEN)
     own, image = scene.styleblit, use_painting(scene.styleblit, solid(RED))
     painted()
@@ -214,8 +213,7 @@ def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene, monkeypatch):
     )
     for edit in edits:
         before = result()
-        with monkeypatch.context() as patch:
-            patch.setattr(jobs, "render", None)
+        with no_renders():
             edit()
             assert restyle.restyle(scene)
         restyled = result()
