@@ -3,17 +3,13 @@
 import dataclasses
 import functools
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import bpy
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-import styleblit
 from styleblit import (
     Guides,
     NeuralSettings,
@@ -29,20 +25,16 @@ from styleblit import (
     stylize,
 )
 from styleblit.cli import demo_landscape, demo_scene
+from tools.cards import WIDTH, Box, Cases, Picture, crop
 from tools.doc_pictures import IMAGES, SOURCES, labelled, save
+from tools.rendered_strips import edge_samples, light_samples
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import faces
 
-Picture = NDArray[Any]
-#: Each picture of a strip, after its caption.
-Cases = Iterator[tuple[str, Picture]]
 #: By caption, the settings that differ from the defaults.
 Changes = Mapping[str, Mapping[str, Any]]
-#: A crop's left, top and width. It has the shape of a card.
-Box = tuple[int, int, int]
 
-WIDTH, HEIGHT = 280, 210
 LIGHTHOUSE, TOWER, COTTAGE, CLOUD = (800, 80, 620), (930, 90, 330), (990, 290, 380), (560, 110, 330)
 TABLE, JUG, BELLY, FRUIT = (200, 90, 1100), (240, 150, 680), (440, 330, 340), (760, 330, 500)
 CUP = (80, 10, 560)
@@ -51,16 +43,6 @@ CUP = (80, 10, 560)
 def sweep(label: str, name: str, *values: float) -> Changes:
     """Return one setting at each of some values."""
     return {f"{label} {value}": {name: value} for value in values}
-
-
-def crop(picture: Picture, box: Box) -> Picture:
-    """Cut a card out of a picture, with a chequerboard where it is transparent."""
-    left, top, side = box
-    cut = picture[top : top + side * HEIGHT // WIDTH, left : left + side]
-    scaling = cv2.INTER_AREA if side > WIDTH else cv2.INTER_NEAREST
-    card = cv2.resize(cut, (WIDTH, HEIGHT), interpolation=scaling)
-    board = 0.75 + 0.15 * ((np.indices(card.shape[:2]) // 10).sum(axis=0) % 2)[..., None]
-    return (board + (card[..., :3] - board) * card[..., 3:]).astype(np.float32)
 
 
 def ids_at(guides: Guides, *places: tuple[int, int]) -> list[int]:
@@ -174,27 +156,31 @@ def align() -> Cases:
         yield text, crop(stylize(style, table(), settings), (480, 340, 280))
 
 
-def edge_samples() -> Cases:
-    """A head in a cage of thin wire. This setting changes how the guides are rendered, so it takes Blender."""
-    bpy.ops.wm.read_factory_settings()
-    scene = bpy.context.scene
-    bpy.data.objects.remove(bpy.data.objects["Cube"])
-    bpy.ops.mesh.primitive_monkey_add(size=3.4, rotation=(-0.35, 0, 0.85))
-    bpy.ops.object.shade_smooth()
-    bpy.context.object.modifiers.new("Smooth", "SUBSURF")
-    bpy.ops.mesh.primitive_uv_sphere_add(segments=16, ring_count=8, radius=2.6)
-    bpy.context.object.modifiers.new("Wire", "WIREFRAME").thickness = 0.012
-    scene.render.resolution_x, scene.render.resolution_y = 480, 360
-    styleblit.register()
-    try:
-        for samples in (1, 16):
-            scene.styleblit.edge_samples = samples
-            bpy.ops.styleblit.stylize_frame()
-            with tempfile.TemporaryDirectory() as folder:
-                bpy.data.images["StyleBlit"].save(filepath=(path := f"{folder}/frame.png"))
-                yield f"Edge Samples {samples}", crop(read_image(path), (110, 20, 140))
-    finally:
-        styleblit.unregister()
+def fixed_size() -> Cases:
+    """A full frame, and the same place in a test at a third of its size."""
+    oil, small, (left, top, side) = Style.load("oil"), demo_scene.load(step=3)[0], JUG
+    yield "The full frame", crop(stylize(oil, room()), JUG)
+    fixed = Settings(diameter=Settings().diameter_for(room().shape[0]))
+    for text, settings in (("A third, Fixed Size off", Settings()), ("A third, Fixed Size on", fixed)):
+        yield text, crop(stylize(oil, small, settings), (left // 3, top // 3, side // 3))
+
+
+def three_frames(label: str, **settings: Any) -> Cases:
+    """A still scene in which every stroke is repainted at each step."""
+    for frame in (1, 2, 3):
+        picture = stylize(Style.load("gouache"), room(), Settings(flicker=1, **settings), frame=frame)
+        yield f"{label}, frame {frame}", crop(picture, BELLY)
+
+
+def riding() -> Cases:
+    """The jug as it slides across the frame. Each card follows it."""
+    (left, top, side), (y, x) = BELLY, np.indices(room().shape, np.float32)
+    for text, surface in (("Riding", np.dstack([x, y, 0 * x]) / len(x)), ("Not riding", None)):
+        for frame in (1, 2, 3):
+            planes = {"normals": room().normals, "ids": room().ids, "light": room().light, "surface": surface}
+            moved: Any = {name: np.roll(plane, 45 * frame, 1) for name, plane in planes.items() if plane is not None}
+            picture = stylize(Style.load("gouache"), Guides(**moved, point_sampled=True), Settings(flicker=0))
+            yield f"{text}, frame {frame}", crop(picture, (left + 45 * frame, top, side))
 
 
 @functools.cache
@@ -231,6 +217,10 @@ METHODS: Changes = {
 OUTLINES: Changes = {
     **sweep("Outline", "outline", 0, 3),
     "Outline 7, red Ink": {"outline": 7, "outline_color": (0.7, 0.12, 0.1)},
+}
+CHUNKS: Changes = {
+    **sweep("Chunk Size", "threshold", 10, 200),
+    "200, in a Box": {"threshold": 200, "growth": "box"},
 }
 SKIES: Changes = {"Automatic": {}, "Paper": {"background": "paper"}, "Transparent": {"background": "transparent"}}
 
@@ -273,13 +263,22 @@ STRIPS: dict[str, Cases] = {
     "flat_variety": painted(room, "oil", (1180, 0, 400), sweep("Flat Variety", "scatter", 0, 1), light=0, levels=5),
     "full_light": painted(room, "oil", TABLE, sweep("Full Light", "light_level", 0.3, 1, 3), light=1),
     "edge_samples": edge_samples(),
+    "light_samples": light_samples(),
+    "fixed_size": fixed_size(),
+    "riding": riding(),
+    "hold": three_frames("Hold 2", hold=2),
+    "loop": three_frames("Loop 2", loop=2),
     "portrait_range": portrait((0, 130, 510), {"Face": {"range": "face"}, "Full Frame": {"range": "full"}}),
     "portrait_likeness": portrait((80, 210, 340), sweep("Likeness", "likeness", 0, 2, 10)),
+    "portrait_soft_edge": portrait((40, 170, 420), sweep("Soft Edge", "feather", 0, 1)),
+    "portrait_chunks": portrait((110, 250, 280), CHUNKS),
     "any_stroke_size": any_painting((330, 20, 280), sweep("Stroke Size", "stroke_scale", 0.5, 2)),
     "any_patch_size": any_painting(CUP, sweep("Patch Size", "patch_size", 1, 11), structure=0.2),
     "any_structure": any_painting(CUP, sweep("Structure", "structure", 0, 1)),
     "any_auto_tones": any_painting(CUP, {"Auto Tones off": {"auto_tones": False}, "Auto Tones on": {}}, exposure=0.4),
     "any_chunk_size": any_painting(CUP, sweep("Chunk Size", "threshold", 10, 200)),
+    "any_matching_size": any_painting(CUP, sweep("Matching Size", "size", 96, 512), structure=0.2),
+    "any_steps": any_painting(CUP, sweep("Steps", "steps", 2, 30), decoding="optimize"),
 }
 
 
