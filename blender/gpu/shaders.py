@@ -1,20 +1,18 @@
 """Building shaders through `GPUShaderCreateInfo`, which suits OpenGL, Vulkan and Metal, and running them."""
 
 import contextlib
-import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import gpu
 import numpy as np
 from gpu.types import GPUFrameBuffer, GPUTexture, GPUVertBuf
 
 from ...core.common.color import Array
-from ...core.common.memory import frame_buffer
+from ...core.common.memory import frame_buffer, remembered
 from ...core.errors import StyleBlitError
 
-Build = TypeVar("Build", bound=Callable[..., object])
 _FOLDER = Path(__file__).parent / "glsl"
 
 
@@ -130,13 +128,8 @@ def drawing(blend: str, depth_test: str, *, writes_depth: bool = False) -> Itera
 
 
 _CLEARS: list[Callable[[], None]] = []
-
-
-def built_once(build: Build) -> Build:
-    """Keep what a function last built on the graphics card until `release`."""
-    cached = functools.lru_cache(maxsize=1)(build)
-    _CLEARS.append(cached.cache_clear)
-    return cast(Build, cached)
+#: Keeps what a function last built on the graphics card until `release`.
+built_once = remembered(1, _CLEARS)
 
 
 def release() -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import RenderSettings, Scene
 
 from ...core.common.color import Array
-from ...core.common.timing import Clock, Timed, keyed_clock, steady_clock
+from ...core.common.timing import Clock, Timed, clock_at, keyed_clock
 from ...core.plan.way import Task
 from ..guides.guide_scene import GuideScene
 from ..host import compat
@@ -104,7 +104,7 @@ def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
         paths[curve.data_path]: curve for curve in compat.fcurves(scene) if curve.data_path in paths and not curve.mute
     }
     if not curves:
-        return steady_clock(settings.flicker, settings.hold, scene.frame_current, settings.loop)
+        return clock_at(scene.frame_current, settings)
 
     def rhythm(frame: int) -> tuple[float, int]:
         flicker = curves["flicker"].evaluate(frame) if "flicker" in curves else settings.flicker

@@ -14,12 +14,15 @@ Value = TypeVar("Value")
 _CLEARS: list[Callable[[], None]] = []
 
 
-def remembered(count: int) -> Callable[[Function], Function]:
-    """Like `functools.lru_cache`, for whatever holds a painting or is as large as a frame."""
+def remembered(count: int, clears: list[Callable[[], None]] = _CLEARS) -> Callable[[Function], Function]:
+    """Like `functools.lru_cache`, for whatever holds a painting or is as large as a frame.
+
+    What empties it joins `clears`, which by default are those of `release_memory`.
+    """
 
     def decorate(function: Function) -> Function:
         cached = functools.lru_cache(maxsize=count)(function)
-        _CLEARS.append(cached.cache_clear)
+        clears.append(cached.cache_clear)
         return cast(Function, cached)
 
     return decorate
