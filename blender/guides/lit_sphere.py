@@ -22,9 +22,9 @@ _RADIUS = 0.02
 
 def _subject(scene: Scene, camera: Matrix) -> Vector:
     """Return the origin of the selected surface, or else of the one nearest to the middle of the picture."""
-    id_names = [obj for obj in scene.objects if hasattr(obj.data, "materials") and not obj.hide_render]
+    visible = [obj for obj in scene.objects if hasattr(obj.data, "materials") and not obj.hide_render]
     origin, ahead = camera.translation, -camera.col[2].xyz.normalized()
-    places = [obj.matrix_world.translation for obj in [s for s in id_names if s.select_get()] or id_names]
+    places = [obj.matrix_world.translation for obj in [s for s in visible if s.select_get()] or visible]
     return max(places, key=lambda place: (place - origin).normalized().dot(ahead), default=origin + 5 * ahead).copy()
 
 

@@ -24,7 +24,7 @@ def _worker(context: Any, module: Any, record: Any, body: Any, arguments: Any) -
     start, take, work, failed, end = map(worker.append_basic_block, ("start", "take", "work", "failed", "end"))
     builder = ir.IRBuilder(start)
     shared = builder.bitcast(worker.args[3], record.as_pointer())
-    given, count, following, failure = (cgutils.gep_inbounds(builder, shared, 0, nnf) for nnf in range(4))
+    given, count, following, failure = (cgutils.gep_inbounds(builder, shared, 0, member) for member in range(4))
     values, count = cgutils.unpack_tuple(builder, builder.load(given)), builder.load(count)
     builder.branch(take)
     builder.position_at_end(take)
