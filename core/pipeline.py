@@ -55,7 +55,7 @@ def frame_task(
         finish_edges(frame, placed, guides, plan, own, clock, opaque=has_background(style, own, backdrop))
         lay_on_render(frame, guides, plan, everywhere=own.background == "render")
         on_paper = with_sky and guides.render is not None and guides.render[..., 3].min() == 1
-        lay_on_background(frame, style, own.replace(background="paper") if on_paper else own, backdrop)
+        lay_on_background(frame, guides, style, own.replace(background="paper") if on_paper else own, backdrop)
 
     return Task(_blank(guides, plan), clock, list(_ways(guides, plan, own, with_sky=with_sky)), finish)
 

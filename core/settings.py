@@ -103,6 +103,10 @@ _MEDIA = (
     ("colored_pencil", "Colored Pencil", "Marks in the scene's colors, with paper between them"),
     ("drawing", "Drawing", "Pencil, charcoal, pen or stipple: marks of one color, whose density gives the tone"),
 )
+_REPAINTED = (
+    ("all", "Everything", "The whole picture boils"),
+    ("moved", "What Moves", "Only what moves is repainted, and the rest of the canvas stays as it was"),
+)
 _BACKGROUNDS = (
     ("auto", "Automatic", "Paper where Blender's film is opaque, and otherwise transparent"),
     ("paper", "Paper", "Paper in the style's tone"),
@@ -219,6 +223,11 @@ class Settings(Checked):
     unfinished: float = setting(
         "float", 0.0, "Unfinished", "How far the paint thins out to bare ground toward the frame's edge"
     )
+    repaint: str = setting("choice", "all", "Repaint", "Which strokes Flicker repaints", choices=_REPAINTED)
+    traveling_grain: bool = setting(
+        "bool", False, "Traveling Grain",
+        "The grain of the paper or canvas moves with the picture, instead of staying on the screen",
+    )  # fmt: skip
 
     def __new__(cls, **given: Any) -> Self:
         self = super().__new__(cls)

@@ -47,7 +47,28 @@ PAGE = np.dtype(
 )
 
 #: A seed in the frame. `number` is free for whoever looks it up.
-SEED = np.dtype([("x", np.float32), ("y", np.float32), ("key", np.uint32), ("region", np.int32), ("number", np.int32)])
+#: One that is found on a surface starts with its plane there, and stands for an `area` of that plane.
+SEED = np.dtype(
+    [
+        *((name, np.float32) for name in ("x", "y")),
+        ("key", np.uint32),
+        *((name, np.int32) for name in ("region", "number")),
+        ("area", np.float32),
+    ]
+)
+
+#: A seed for a stroke, which may be out of sight.
+PIN = np.dtype(
+    [
+        *((name, np.float32) for name in ("x", "y")),
+        ("key", np.uint32),
+        ("region", np.int32),
+        ("plane", np.int32),  # the surface coordinate that u and v leave out, or NONE for a pin on the screen
+        ("weight", np.float32),  # from 0 as it comes or goes, to 1
+        *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
+        *((name, np.float32) for name in ("u_right", "u_down", "v_right", "v_down")),  # two of its coordinates
+    ]
+)
 
 
 class Source(NamedTuple):

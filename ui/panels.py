@@ -133,6 +133,9 @@ def _draw_animation(layout: UILayout, context: Context) -> None:
     own, form = context.scene.styleblit, form_in(layout)
     for name in ("flicker", "hold", "loop"):
         form.prop(own, name)
+    if not paints_over(own):
+        form.prop(own, "repaint")
+        form.prop(own, "traveling_grain")
     layout.prop(own, "output", text="", placeholder="Beside the render output")
     layout.row().prop(own, "file_format", expand=True)
     column = layout.column()

@@ -59,6 +59,21 @@ class View:
             return self.axes[2]
         return self.normals(np.tile(np.array([0, 0, 1], np.float32), (16, 16, 1)))
 
+    def rays(self) -> Array | None:
+        """Return `Guides.rays`. An orthographic camera has but one."""
+        if self.kind != "PERSP":
+            return None
+        left, right, bottom, top = self.window
+        rays: Array = np.array([[(x, y, -1) for x in (left, right)] for y in (top, bottom)]) @ self.axes.T
+        return rays
+
+    def turned_from(self, other: "View") -> float:
+        """Return about how far the sky has moved since another view, in frame heights."""
+        rays, earlier = self.rays(), other.rays()
+        if rays is None or earlier is None:
+            return 0.0
+        return float(np.abs(rays - earlier).max() / (self.window[3] - self.window[2]))
+
 
 def _turn_upright(normals: Array, toward: Array) -> Array:
     """Turn by the ray's longitude and latitude: unlike the shortest rotation, this works all around."""

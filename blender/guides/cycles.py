@@ -1,5 +1,6 @@
 """Rendering a scene's guides."""
 
+import contextlib
 import dataclasses
 from dataclasses import dataclass
 from typing import Any
@@ -47,6 +48,7 @@ class Needs:
     uv_map: str = ""
     #: Passes and shader AOVs, by name.
     extra: tuple[str, ...] = ()
+    speed: bool = False
 
 
 def _ids(passes: Passes) -> Array:
@@ -81,7 +83,7 @@ def _geometry(passes: Passes) -> Guides:
     world = passes["normal"]
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
-    return Guides(normals, hit, ids=_ids(passes), point_sampled=True, up=passes.view.up())
+    return Guides(normals, hit, ids=_ids(passes), point_sampled=True, up=passes.view.up(), rays=passes.view.rays())
 
 
 def _albedo(passes: Passes, covered: Array) -> Array:
@@ -90,6 +92,12 @@ def _albedo(passes: Passes, covered: Array) -> Array:
     # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
     albedo[covered] = to_srgb(np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)).T
     return albedo
+
+
+def _speed(passes: Passes, covered: Array) -> Array:
+    """The vector pass has nothing for the sky."""
+    turned = passes.view.turned_from(passes.last_view) * len(covered)
+    return np.where(covered, np.linalg.norm(passes["vector"], axis=2), np.float32(turned))
 
 
 def _brightness(passes: Passes, covered: Array) -> Array:
@@ -154,7 +162,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
     spread: dict[str, Any] = {
         field.name: values.reshape(hit.size, *values.shape[2:])[nearest]
         for field in dataclasses.fields(guides)
-        if isinstance(values := getattr(guides, field.name), np.ndarray) and field.name != "up"
+        if isinstance(values := getattr(guides, field.name), np.ndarray) and field.name not in ("up", "rays")
     }
     spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
     # A hair thinner than a pixel is hit here and there along its length; a volume is not.
@@ -180,12 +188,16 @@ def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = N
     """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given."""
     with GuideScene() as own, (guide_scene or own).at_frame(scene) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
-        names += [*_COLORS, "emit"] * needs.albedo
-        passes = (yield from render_passes(scratch, "Rendering the guides", names)).mended()
+        names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
+        # In 5.2, kept scene data has no earlier camera for a vector pass that the last render did without.
+        render = scratch.scene.render
+        with changed(render, "use_persistent_data", False) if needs.speed else contextlib.nullcontext():
+            passes = (yield from render_passes(scratch, "Rendering the guides", names)).mended()
         guides = _geometry(passes)
         guides.uv = passes["uv"] if needs.uv else None
         guides.depth = passes["z"] if needs.depth else None
         guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
+        guides.speed = _speed(passes, guides.alpha > 0) if needs.speed else None
         if needs.light_samples and guides.alpha.any():
             small = yield from render_light(scratch, needs.light_samples)
             guides.light, guides.ambient = refine_light(small, guides), small.ambient

@@ -20,6 +20,7 @@ def _beyond_the_card(scene: Scene, needs: Needs) -> list[str]:
         "Light above 0": needs.light_samples,
         "Tint": needs.albedo,
         "painting by UVs": needs.uv,
+        "repainting what moves": needs.speed,
         "Edge Samples": needs.edge_samples > 1,
         "a panoramic camera": lens_of(camera_at(scene, scene.frame_current)).type not in ("PERSP", "ORTHO"),
         # Its guides are made in the middle of another render, and the other ways to a frame must give the same pixels.

@@ -28,6 +28,7 @@ _PASSES = {
     "position": ("Position", "XYZ"),
     "z": ("Depth", "Z"),
     "uv": ("UV", "UV"),
+    "vector": ("Vector", "XY"),
     "cryptomatte_object": ("CryptoObject00", "r"),
     "cryptomatte_material": ("CryptoMaterial00", "r"),
 }
@@ -41,6 +42,8 @@ class Passes:
     header: dict[str, bytes]
     view: View
     has_lamps: bool
+    #: A frame earlier. Only a render with the vector pass looks there.
+    last_view: View
 
     def __getitem__(self, name: str) -> Array:
         stored, channels = _PASSES.get(name, (name, "RGB"))
@@ -168,14 +171,14 @@ def render_passes(
     cycles.samples, cycles.filter_width = samples, filter_width
     cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
     cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
-    seen: list[tuple[View, bool]] = []
-    scene_name = scene.name
+    seen: dict[int, tuple[View, bool]] = {}
+    scene_name, frame = scene.name, scene.frame_current
 
     def watch(rendered: Scene, depsgraph: Depsgraph) -> None:
         # Only the renderer's own graph is sure to be at this frame, with the render's visibility.
-        if rendered.name == scene_name and depsgraph.mode == "RENDER" and not seen:
+        if rendered.name == scene_name and depsgraph.mode == "RENDER" and rendered.frame_current not in seen:
             lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
-            seen.append((View.of(depsgraph), lamps))
+            seen[rendered.frame_current] = View.of(depsgraph), lamps
 
     bpy.app.handlers.frame_change_post.append(watch)
     try:
@@ -187,4 +190,6 @@ def render_passes(
     channels, header = read_passes(path)
     path.unlink()
     # A name is layer.pass.channel, and the layer's part may itself hold dots.
-    return Passes({".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header, *seen[0])
+    named = {".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}
+    now = next(iter(seen.values()))
+    return Passes(named, header, *now, seen.get(frame - 1, now)[0])

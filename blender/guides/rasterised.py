@@ -41,7 +41,7 @@ class _Capture:
 
     view: Array
     projection: Array
-    up: Array
+    camera: View
     shapes: dict[int, Shape | None] = field(default_factory=dict)
     placed: list[_Placed] = field(default_factory=list)
 
@@ -51,7 +51,7 @@ def _capture(depsgraph: Depsgraph, size: tuple[int, int]) -> _Capture:
     aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
     view = np.array(camera.matrix_world.normalized().inverted_safe())
-    capture = _Capture(view, np.array(projection), View.of(depsgraph).up())
+    capture = _Capture(view, np.array(projection), View.of(depsgraph))
     for instance in mesh_instances(depsgraph):
         if not (obj := instance.object).visible_camera:
             continue
@@ -92,7 +92,10 @@ def _guides(capture: _Capture, size: tuple[int, int], *, surface: bool) -> tuple
     (normals, regions), (rest, depth) = split_fourth(target.read(0)), split_fourth(target.read(1))
     by_pixel = np.array(ids, np.int32).take(regions.astype(np.int32))
     riding = rest if surface else None
-    guides = Guides(normals, regions > 0, ids=by_pixel, surface=riding, depth=depth, point_sampled=True, up=capture.up)
+    guides = Guides(
+        normals, regions > 0, ids=by_pixel, surface=riding, depth=depth, point_sampled=True,
+        up=capture.camera.up(), rays=capture.camera.rays(),
+    )  # fmt: skip
     return guides, id_names
 
 

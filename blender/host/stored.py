@@ -31,7 +31,7 @@ __all__ = [
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 #: The settings that a method which paints over a picture takes from the scene.
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
@@ -51,10 +51,14 @@ def _needs_version_4() -> bool:
     return any(block.styleblit.color == "SCENE" for block in blocks)
 
 
+def _needs_version_5() -> bool:
+    return any(scene.styleblit.repaint != "ALL" or scene.styleblit.traveling_grain for scene in bpy.data.scenes)
+
+
 def stamp_version() -> None:
     """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
     version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
-    version = 4 if _needs_version_4() else version
+    version = 5 if _needs_version_5() else 4 if _needs_version_4() else version
     for scene in bpy.data.scenes:
         if scene.library is None and scene.styleblit.version < version:
             scene.styleblit.version = version

@@ -159,6 +159,8 @@ class SceneGroup(_Shared):
     focus: float
     palette: float
     unfinished: float
+    repaint: Literal["ALL", "MOVED"]
+    traveling_grain: bool
 
     # The add-on's own
     shown_color: Color

@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Scene
@@ -21,6 +22,7 @@ from ..host.files import path_of
 from ..host.image_settings import paintings_in_use
 from ..host.jobs import Job, Step
 from ..host.progress import Progress
+from ..paint.brief import Brief
 from ..paint.footage import reel_files
 from ..paint.frame import brief_of, paint_frame
 from ..styles.paintings import Overrides, Paintings
@@ -72,6 +74,16 @@ def scene_frames(scene: Scene) -> range:
     return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
 
 
+def _seen(scene: Scene, brief: Brief[Any]) -> str:
+    """Return the fingerprint of all that the current frame takes from the scene."""
+    seen, frame = fingerprint(scene) if brief.needs_scene() else "", scene.frame_current
+    if brief.looks_back():
+        scene.frame_set(frame - 1)
+        seen += fingerprint(scene)
+        scene.frame_set(frame)
+    return seen
+
+
 def paint_sequence(
     scene: Scene,
     frames: Sequence[int],
@@ -100,7 +112,7 @@ def paint_sequence(
             began = time.monotonic()
             scene.frame_set(frame)
             brief = brief_of(scene, paintings, overrides)
-            seen = fingerprint(scene) if brief.needs_scene() else ""
+            seen = _seen(scene, brief)
             stamp = hashlib.sha256(f"{brief.digest()} {seen} {output.depth}".encode()).hexdigest()
             if output.resume and has_stamp(path, stamp):
                 progress.advance(None)

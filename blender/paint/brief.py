@@ -73,6 +73,10 @@ class Brief(abc.ABC, Generic[Basis]):
         """Whether the paint depends on what the camera sees."""
         return True
 
+    def looks_back(self) -> bool:
+        """Whether it also depends on the scene a frame earlier."""
+        return False
+
     def is_empty(self, basis: Basis) -> bool:
         """Whether the camera sees no surface."""
         return False

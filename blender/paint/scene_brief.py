@@ -33,6 +33,9 @@ from .brief import Brief, Lack, clock_of, cropped
 if TYPE_CHECKING:
     from ..styles.painted_views import PaintedObjects
 
+#: Without these there is nothing to restyle.
+_FATAL = ("the UVs", "the render", "Repaint")
+
 
 def own_parts() -> tuple[set[str], set[str]]:
     """Return the names of the objects, and of the materials, that the scene's style does not paint."""
@@ -162,12 +165,17 @@ class SceneBrief(Brief[Rendered]):
         yield Step("Painting" if compiled else "Compiling, first frame only")
         guides, id_names = copy.copy(basis.guides), basis.id_names
         self._fit(guides, id_names)
+        if not self.track_surfaces:
+            guides.rays = None
         if self.own_render(id_names) is None:
             guides.render = None  # an earlier brief's, whose sky would show
         return frame_task(self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock)
 
     def output(self, scene: Scene, frame: Array) -> Array:
         return cropped(frame, scene.render)
+
+    def looks_back(self) -> bool:
+        return self.settings.repaint == "moved"
 
     def is_empty(self, basis: Rendered) -> bool:
         return not basis.guides.alpha.any()
@@ -181,10 +189,11 @@ class SceneBrief(Brief[Rendered]):
             "Tint": needs.albedo and guides.albedo is None,
             "the UVs": needs.uv and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
             "the render": wanted and not (rendered and rendered.serves(wanted)),
+            "Repaint": needs.speed and guides.speed is None and self.clock.now,
             "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
         }
         names = ", ".join(name for name, lacking in lacks.items() if lacking)
-        return Lack(names and f"Stylize Frame again for {names}", bool(lacks["the UVs"] or lacks["the render"]))
+        return Lack(names and f"Stylize Frame again for {names}", any(lacks[name] for name in _FATAL))
 
     def _color_of(self, part: Part) -> str | None:
         """Return where a part's colours come from, or None if it is not painted by a sphere."""
@@ -218,6 +227,7 @@ class SceneBrief(Brief[Rendered]):
             albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
+            speed=self.looks_back(),
         )
 
     def parts(self, id_names: IdNames) -> dict[int, Part | None]:

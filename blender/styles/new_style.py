@@ -14,7 +14,7 @@ from ...core.settings import SPECS
 from ...core.styles import canvas, library
 from ...core.styles.style import Style
 from ...core.styles.style import import_style as import_style
-from ...core.styles.style_file import SCENE_SETTINGS, THUMBNAIL, Card, read_card, read_member
+from ...core.styles.style_file import FILM_SETTINGS, SCENE_SETTINGS, THUMBNAIL, Card, read_card, read_member
 from ..guides.lit_sphere import render_lit_sphere
 from ..host.files import path_of
 from ..host.image_settings import set_circle
@@ -28,7 +28,7 @@ from .watch import CONFLICTS
 
 #: What belongs to a shot, and so not to a saved style.
 _OF_THE_SHOT = ("seed", "diameter", "light_level", "loop", "color", "focus")
-_OF_THE_STYLE = {name: SPECS[name].default for name in SCENE_SETTINGS if name not in _OF_THE_SHOT}
+_OF_THE_STYLE = {name: SPECS[name].default for name in (*SCENE_SETTINGS, *FILM_SETTINGS) if name not in _OF_THE_SHOT}
 
 
 def _matcap(name: str) -> Array:

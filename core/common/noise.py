@@ -32,8 +32,10 @@ def paper_grain(shape: tuple[int, ...]) -> Array:
 class Hand:
     """The unsteadiness of a drawn edge. It moves with each object, and changes as strokes are repainted."""
 
-    def __init__(self, regions: Array, ids: Array, seed: int, clock: Clock) -> None:
+    def __init__(self, regions: Array, ids: Array, seed: int, clock: Clock, moving: Array | None = None) -> None:
+        """With `moving`, the clock counts only where that is 1."""
         self._regions, self._seed, self._clock = regions, seed, clock
+        self._moving = None if moving is None else cv2.dilate(moving, np.ones((3, 3), np.uint8))
         rows, columns = np.indices(regions.shape, sparse=True)
         area = np.maximum(np.bincount(regions.ravel(), minlength=len(ids)), 1)
         # Measured from the object's middle: surface coordinates change too fast at a silhouette to serve.
@@ -58,4 +60,9 @@ class Hand:
         height, width = self._regions.shape
         (rows, columns), regions = np.divmod(pixels, width), self._regions.ravel()[pixels]
         places = np.array([rows - self._anchors[1][regions], columns - self._anchors[0][regions]]) * (cells / height)
-        return ndimage.map_coordinates(grid, places, order=3, mode="grid-wrap")
+        wobble = ndimage.map_coordinates(grid, places, order=3, mode="grid-wrap")
+        if self._moving is None:
+            return wobble
+        first = ndimage.map_coordinates(self._grid(draw, 0), places, order=3, mode="grid-wrap")
+        mixed: Array = first + (wobble - first) * self._moving.ravel()[pixels]
+        return mixed

@@ -8,6 +8,7 @@ from ...kernels.layout import NONE
 from ..common.color import Array, lay_over
 from ..common.filters import nearest_inside, resize
 from ..common.noise import paper_grain
+from ..common.timing import Clock
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..io.images import as_rgba
@@ -64,13 +65,24 @@ def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> 
     return settings.background in ("paper", "color") or _backdrop(style, settings, image) is not None
 
 
-def lay_on_background(frame: Array, style: AnyStyle, settings: Settings, image: Array | None) -> None:
+def _paper(guides: Guides, settings: Settings) -> Array:
+    """Return the sheet's brightness. If its grain travels, it does so with the sky."""
+    sheet = paper_grain(guides.shape)
+    if not settings.traveling_grain or guides.rays is None:
+        return sheet
+    from ..plan.pins import Pins
+
+    sky = np.zeros(guides.shape, np.int32)
+    return 1 + Pins(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
+
+
+def lay_on_background(frame: Array, guides: Guides, style: AnyStyle, settings: Settings, image: Array | None) -> None:
     """Put what lies behind everything under a frame, in place."""
     kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
     if (image := _backdrop(style, settings, image)) is not None:
         lay_over(frame, _cover(as_rgba(image), *shape))
     elif kind == "paper" and not settings.pixel_art:
-        lay_on_paper(frame, paper_grain(shape), np.array([*style.paper, 1], np.float32))
+        lay_on_paper(frame, _paper(guides, settings), np.array([*style.paper, 1], np.float32))
     elif kind in ("paper", "color"):
         # Pixel art has no grain, and no colour outside its palette.
         color = settings.background_color if kind == "color" else style.lightest

@@ -12,6 +12,7 @@ from ..common.noise import Hand
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..plan.parts import Plan, block_size
+from ..plan.repainting import Repainting
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from .outlines import plan_ink
@@ -50,8 +51,8 @@ def finish_edges(
     for strokes in placed:
         if strokes.outlined is not None:
             inked &= ~strokes.outlined
-    hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, clock))
-    given = rough.tobytes(), inked.tobytes(), settings.seed, clock
+    hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock)))
+    given = rough.tobytes(), inked.tobytes(), settings.seed, clock, settings.repaint
 
     def pixels(wanted: Array) -> Array:
         return wanted.take(plan.regions) & (guides.alpha >= 0.5)

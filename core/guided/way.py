@@ -14,12 +14,12 @@ from ...kernels.guided.match import claim
 from ...kernels.layout import BORDER, NONE
 from ...kernels.seeds.grid import pixel_seeds
 from ...kernels.seeds.nearest import sort_into_cells
-from ...kernels.seeds.repaint import repaint
 from ..common.color import Array
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Portion
+from ..plan.repainting import Repainting
 from ..plan.seeds import Anchors, seed_levels
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
@@ -89,11 +89,11 @@ def match_chunks(style: Aiming, portion: Portion, clock: Clock, frame: Array) ->
     region = aimed.aim.region
     anchors = None if guides.surface is None else Anchors(guides.surface, portion.ids[aimed.regions])
     nnf, tables, count = pool.full(region.shape, NONE, np.int32), [np.empty(0, CHUNK)], 0
+    repainting = Repainting.of(portion.guides, portion.settings, clock)
     for pending, seeds, level, reach in seed_levels(region, _top_level(portion), seed, anchors):
         seeds = seeds if level else pixel_seeds(region, pending, seed)
         chunks, keys = np.empty(len(seeds), CHUNK), seeds["key"].copy()
-        if clock.now:
-            repaint(seeds, *clock)
+        repainting.apply(seeds)
         aimed.look_up(chunks, seeds, seeds["key"] != keys, level)
         seeds["number"] = np.arange(len(seeds))
         if level:

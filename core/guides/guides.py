@@ -25,6 +25,7 @@ _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "albedo": ((3,), np.float32),
     "render": ((4,), np.float32),
     "focus": ((), np.float32),
+    "speed": ((), np.float32),
 }
 
 
@@ -110,6 +111,11 @@ class Guides:
     focus: Array | None = None
     #: The world's up in the space of the normals, which level strokes go by: one vector, or a grid over the frame.
     up: Array | None = None
+    #: 2x2x3: the world's directions through the frame's corners, which the sky's strokes are fixed to.
+    #: A lens that bends straight lines needs a finer grid, from corner to corner.
+    rays: Array | None = None
+    #: HxW pixels that each point has moved since the last frame, for Repaint at "moved".
+    speed: Array | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:
@@ -137,7 +143,11 @@ class Guides:
             self.up = np.array(self.up, np.float32, ndmin=3)
             if self.up.shape[2:] != (3,) or not self.up.size or not np.isfinite(self.up).all():
                 raise StyleBlitError("up must be one vector of three numbers, or a grid of them")
-        for name in ("albedo", "render", "focus"):
+        if self.rays is not None:
+            self.rays = np.array(self.rays, np.float32, ndmin=3)
+            if self.rays.shape[2:] != (3,) or min(self.rays.shape) < 2 or not np.isfinite(self.rays).all():
+                raise StyleBlitError("rays must be a grid of at least 2x2 vectors of three numbers")
+        for name in ("albedo", "render", "focus", "speed"):
             if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
                 setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
         self.extra = extra_guides(self.extra, self.shape, "the frame")

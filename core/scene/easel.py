@@ -5,25 +5,27 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...kernels.strokes.fit import fit_strokes
+from ...kernels.strokes.fit import Fields, fit_strokes
 from ...kernels.strokes.lay import lay_strokes
 from ...kernels.strokes.lines import draw_lines
 from ...kernels.strokes.records import Canvas, Handling
 from ..common.color import Array
 from ..common.filters import smoothstep
+from ..plan.pins import Pins
 from ..settings import Settings
 from ..styles.style import Style
 from .brush import Brush
 from .handling import REFERENCE
 from .lab import to_rgb
-from .rounds import Rounds, Seeder
+from .rounds import Rounds
+from .unrest import Unrest
 from .subject import Motif
 
-#: Of the seeds of contours, and the number of their round.
-_LINE_SPACING, _LINE_ROUND = 15, 9
-_ROUNDS_TO_A_LAYER = 16
+#: Of the pins of contours, and the number of their round.
+_LINE_SPACING, _LINE_ROUND = 11, 9
+_CROSSING_ROUND = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
-_SPILL = 6.0
+_SPILL = 5.0
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
 
@@ -37,7 +39,7 @@ class Easel:
     settings: Settings
     #: The pixels that are this sphere's to paint.
     own: Array
-    seeder: Seeder
+    pins: Pins
     #: See `effort_grid`.
     effort: Array
 
@@ -63,6 +65,10 @@ class Easel:
             return np.float32(1)
         return cv2.resize(smoothstep(low, high, self.effort[..., 1]), self.own.shape[::-1])
 
+    def support(self, sheet: Array) -> Array:
+        """Return the heights of paper or linen as they lie in this frame."""
+        return self.pins.carrying(sheet) if self.settings.traveling_grain else sheet
+
     def canvas(self, color: Array, support: Array) -> Canvas:
         """Return a canvas with a flat underpainting, which shows wherever the strokes leave a gap."""
         loads, shape = cv2.medianBlur(color, 3), self.own.shape
@@ -76,19 +82,20 @@ class Easel:
         return np.maximum(-np.log((to_rgb(lab) * np.float32(0.96) + np.float32(0.04)) * (white.max() / white)), 0)
 
     def lay(
-        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds,
-        flow: Array | None = None, layer: int = 0,
-    ) -> None:  # fmt: skip
-        """Lay rounds of strokes toward a colour for each pixel. Each `layer` has seeds of its own."""
+        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds, turn: float = 0.0
+    ) -> None:
+        """Lay rounds of strokes toward a colour for each pixel. With a `turn`, they cross the others."""
         subject, flows = self.motif.subject._replace(color=color), self.motif.flows
         lengths = {"spill": _SPILL, "fray": 1, "ridge_width": 1}
         handling = handling._replace(
             **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
         )
+        unrest = Unrest(color)
         for number, (size, spacing) in enumerate(rounds):
-            along = flow if flow is not None else flows.fine if number > 1 else flows.broad
-            seeds = self.seeder.seeds(spacing, number + layer * _ROUNDS_TO_A_LAYER)
-            strokes = fit_strokes(seeds, subject, canvas, along, self.effort, size)
+            along = flows.calm if size.fixed else flows.fine if number > 2 else flows.broad
+            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3))
+            fields = Fields(along, self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
+            strokes = fit_strokes(pins, subject, fields, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
         if self.settings.unfinished:
             # What the strokes went round would stand in the margin as a bare cut-out.
@@ -97,11 +104,11 @@ class Easel:
     def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0) -> Array:
         """Return the ink of lines along the edges, `width` thousandths of the frame's height wide."""
         ink, scale = np.zeros(self.own.shape, np.float32), len(self.own) / 1080
-        seeds = self.seeder.seeds(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
+        pins = self.pins.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
         keen = cv2.resize(
             np.interp(self.effort[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
         )
         edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
         edges *= 1 - np.float32(0.42) * cv2.erode(self.motif.recession, np.ones((9, 9), np.uint8))
-        draw_lines(ink, seeds, edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
+        draw_lines(ink, pins, edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
         return ink

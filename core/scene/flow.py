@@ -1,5 +1,6 @@
 """Which way strokes run: along an edge that is near, else round the form, else level."""
 
+import math
 from typing import NamedTuple
 
 import cv2
@@ -25,8 +26,10 @@ class Flows(NamedTuple):
 
     broad: Array
     fine: Array
-    #: For hatching, which keeps to the form and hardly minds an edge.
+    #: It keeps to the form and hardly minds an edge.
     calm: Array
+    #: In radians.
+    horizon: float
 
 
 def _behind(nearness: Array, strength: Array, sigma: float) -> Array:
@@ -45,15 +48,8 @@ def _form(normals: Array, up: Array) -> Array:
     return np.dstack([(x * x - y * y) * weight + 1 - steep, 2 * x * y * weight])
 
 
-def _grid(vectors: Array, free: Array) -> Array:
-    return np.dstack([vectors / np.maximum(length(vectors), np.float32(1e-9))[..., None], free, free])
-
-
-def turned(grid: Array, angle: float) -> Array:
-    """Return a grid whose directions are turned clockwise by some radians."""
-    rotation = np.eye(4, dtype=np.float32)
-    rotation[:2, :2] = cv2.getRotationMatrix2D((0, 0), -2 * np.degrees(angle), 1)[:, :2]
-    return cv2.transform(grid, rotation)
+def _grid(vectors: Array, free: Array, behind: Array) -> Array:
+    return np.dstack([vectors / np.maximum(length(vectors), np.float32(1e-9))[..., None], free, behind])
 
 
 def flows(subject: Subject, guides: Guides) -> Flows:
@@ -73,7 +69,8 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     edges = tensor * (smoothstep(0.3, 4.5, np.sqrt(energy)) / (energy + np.float32(1e-6)))[..., None]
     half = max(size[0] // 2, 1), max(rows // 2, 1)
     small, normals = (cv2.resize(values, half, interpolation=cv2.INTER_AREA) for values in (edges, normals))
-    form = blur(_form(normals, _USUAL_UP if guides.up is None else guides.up), 1.5 * scale)
+    up = _USUAL_UP if guides.up is None else guides.up
+    form = blur(_form(normals, up), 1.5 * scale)
     near, far = blur(small, _FAR * scale / 5), blur(small, _FAR * scale / 2)
     nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
     behind = _behind(nearness, length(small) + np.float32(1e-5), _FAR * scale / 2)[..., None]
@@ -82,7 +79,10 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     gentle = cv2.dilate(folding, np.ones((9, 9), np.uint8)) < 2
     turning = cv2.resize(np.sqrt(folding) * gentle, half, interpolation=cv2.INTER_AREA)
     rounded = smoothstep(0.04, 0.12, blur(turning, 4 * scale) * scale)[..., None]
-    broad = _grid(led + (0.3 + _ROUNDING * rounded) * form, 1 / (1 + length(led)))
-    calm = _grid(blur(form, 3 * scale) + np.float32(0.12) * led, np.full(half[::-1], 0.3, np.float32))
+    broad = _grid(led + (0.3 + _ROUNDING * rounded) * form, 1 / (1 + length(led)), behind)
+    calm = _grid(blur(form, 3 * scale) + np.float32(0.12) * led, np.full(half[::-1], 0.3, np.float32), behind)
     led, broader = 6 * blur(edges, _NEAR * scale), cv2.resize(broad, size)
-    return Flows(broad, _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led))), calm)
+    fine = _grid(led + np.float32(0.3) * broader[..., :2], broader[..., 2] / (1 + length(led)), broader[..., 3])
+    right, upward, _ = up.mean(axis=(0, 1)).tolist()
+    # Looking straight down, the frame's own level stands in for it.
+    return Flows(broad, fine, calm, math.atan2(2 * right * upward, upward**2 - right**2 + 0.01) / 2)

@@ -11,6 +11,7 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
+from ..plan.pins import Pins
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from ..styles.style import Style
@@ -22,7 +23,6 @@ from .media.pixels import paint_pixels
 from .media.washes import paint_washes
 from .palette import pull
 from .recognition import medium_of
-from .rounds import Seeder
 from .subject import Motif
 
 _PAINTERS = {
@@ -76,7 +76,7 @@ def _medium(style: Style, settings: Settings) -> str:
 
 @dataclass(frozen=True)
 class SceneWay:
-    """Little can be placed beforehand: each round of strokes is fitted to the paint that lies below it."""
+    """Strokes are placed as they are painted, since each medium wants others."""
 
     guides: Guides
     plan: Plan
@@ -102,7 +102,8 @@ class SceneWay:
         regions, coat_of = motif.subject.region, np.append(plan.coat_of, min(coats) if self.with_sky else NONE)
         for number, (style, settings) in coats.items():
             if (own := (coat_of == number).take(regions) & (motif.subject.color[..., 3] > 0)).any():
-                seeder = Seeder(np.where(own, regions, np.int32(NONE)), plan.ids, guides.surface, settings.seed, clock)
+                painted = np.where(own, regions, np.int32(NONE))
+                pins = Pins(painted, plan.ids, guides, motif.subject.nearness, settings, clock)
                 details = np.append(plan.detail, np.float32(settings.detail))
                 effort = effort_grid(details, regions, guides.focus, settings)
-                yield Easel(motif, style, settings, own, seeder, effort), _medium(style, settings)
+                yield Easel(motif, style, settings, own, pins, effort), _medium(style, settings)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...kernels import pool
 from ...kernels.layout import BORDER, NONE, Source, Target
-from ...kernels.seeds.repaint import repaint
 from ...kernels.sphere.compose import compose
 from ...kernels.sphere.loosen import loosen
 from ...kernels.sphere.match import claim
@@ -16,6 +15,7 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
+from ..plan.repainting import Repainting
 from ..plan.seeds import Anchors, seed_levels
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
@@ -49,7 +49,7 @@ class _Chunks:
 
 
 def match(
-    target: Target, source: Source, seed: int, anchors: Anchors | None = None, clock: Clock | None = None
+    target: Target, source: Source, seed: int, anchors: Anchors | None = None, repainting: Repainting | None = None
 ) -> Array:
     """Return the nearest-neighbour field, NONE where nothing is painted."""
     nnf = pool.full(target.region.shape, NONE, np.int32)
@@ -57,8 +57,8 @@ def match(
         if not level:
             look_up_pixels(nnf, pending, target, source)
             continue
-        if clock is not None:
-            repaint(seeds, *clock)
+        if repainting is not None:
+            repainting.apply(seeds)
         claim(nnf, pending, target, source, seeds, level, reach)
     return nnf
 
@@ -79,7 +79,7 @@ class SphereWay:
         source = build_atlas(pages, steady=anchors is not None or settings.flicker > 0 or clock.now != 0)
         normals = lit_normals(guides, plan.regions, pages, settings)
         target = sphere_target(source, normals, guides.alpha, plan.regions, pages.page_of)
-        nnf = match(target, source, settings.seed, anchors, clock if clock.now else None)
+        nnf = match(target, source, settings.seed, anchors, Repainting.of(guides, settings, clock))
         if any(aligned := [own.align for own in pages.settings]):
             align(nnf, target, source, aligned)
         if normals is not guides.normals and source.pages["looseness"].any():

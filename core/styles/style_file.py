@@ -16,9 +16,11 @@ from ..errors import StyleBlitError
 from ..settings import SPECS, Color, Settings
 from .finding.ellipse import Circle
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 #: What version 2 adds. A style that has none of them is written as version 1, which every release reads.
 SCENE_SETTINGS = ("color", "medium", "detail", "focus", "palette", "unfinished")
+#: What version 3 adds.
+FILM_SETTINGS = ("repaint", "traveling_grain")
 SUFFIX = ".styleblit"
 #: The side of the thumbnail, which is raw 8-bit RGBA from the bottom row up, as Blender takes it.
 THUMBNAIL = 128
@@ -41,7 +43,7 @@ class Card:
 
     def as_json(self) -> str:
         """Return it as text, with the oldest version of the format that holds it."""
-        version = 2 if any(name in self.settings for name in SCENE_SETTINGS) else 1
+        version = 3 if self.settings.keys() & FILM_SETTINGS else 2 if self.settings.keys() & SCENE_SETTINGS else 1
         return json.dumps({"version": version, **asdict(self)}, ensure_ascii=False, indent=1)
 
     @classmethod

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import mix
-from ..layout import BORDER, NONE, SEED, Array
+from ..layout import BORDER, NONE, SEED, Array, Record
 from ..runtime.jit import helper, real, threaded
 from ..runtime.lanes import TILE, absolute, element, lane, load_color, maximum, minimum, rolled
 from ..runtime.runs import floors, within
@@ -22,7 +22,7 @@ from .surface_points import exponent_of, origin, position, power_of_two
 
 #: Slightly unequal, so that a face at exactly 45 degrees does not waver between two planes.
 _PREFERENCE = np.array([1.0, 1.07, 1.15, 0], np.float32)
-_NEXT = np.array([1, 2, 0, 1])
+NEXT = np.array([1, 2, 0, 1])
 _NEWTON_STEPS = 3
 #: Along one coordinate, for one patch. Only coordinates that are squeezed very unevenly need more.
 _MOST_CELLS = 24
@@ -48,16 +48,23 @@ class _Search(NamedTuple):
     #: In pixels, the least that a seed stands for.
     area: float
     seed: int
+    overlap: float
 
 
 @helper
-def _areas(right: Any, down: Any) -> Any:
+def areas_of(right: Any, down: Any) -> Any:
     """Return a pixel's signed area in the plane that leaves out each coordinate."""
     return rolled(right) * rolled(rolled(down)) - rolled(rolled(right)) * rolled(down)
 
 
 @helper
-def _pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) -> tuple[float, float]:
+def liking(areas: Any) -> Any:
+    """Return how well each plane suits a surface, given the size of a pixel in it."""
+    return areas * load_color(_PREFERENCE, 0)
+
+
+@helper
+def pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) -> tuple[float, float]:
     """Return how far a point of a plane is from a place, if the surface went on flat."""
     here, right, down = rolled(here), rolled(right), rolled(down)
     du, dv = u - lane(here, plane), v - lane(rolled(here), plane)
@@ -77,7 +84,7 @@ def _locate(search: _Search, own: int, x: int, y: int, plane: int, u: float, v: 
         ):
             break
         right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
-        dx, dy = _pixels_to(coordinates(surface, x, y), right, down, plane, u, v)
+        dx, dy = pixels_to(coordinates(surface, x, y), right, down, plane, u, v)
         if not abs(dx) + abs(dy) < 2 * TILE:
             break
         if max(abs(dx), abs(dy)) < 0.7:
@@ -97,30 +104,31 @@ def _area_at(search: _Search, own: int, x: float, y: float, plane: int) -> float
     for corner in range(4):
         column, row = math.floor(x) + (corner & 1), math.floor(y) + (corner >> 1)
         if element(region, (row + BORDER) * region.shape[1] + column + BORDER) == own:
-            areas = _areas(slope(surface, region, column, row, 1, 0), slope(surface, region, column, row, 0, 1))
+            areas = areas_of(slope(surface, region, column, row, 1, 0), slope(surface, region, column, row, 0, 1))
             if length(areas) < np.inf:
                 weight = (1 - abs(column - x)) * (1 - abs(row - y))
                 total, weights = total + absolute(areas) * weight, weights + weight
-    liked = total * load_color(_PREFERENCE, 0)
-    best = lane(liked, plane) >= lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
+    liked = liking(total)
+    best = lane(liked, plane) * search.overlap >= lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
     return lane(total, plane) / weights if weights and best else np.inf
 
 
 @helper
-def _cells(here: Any, right: Any, down: Any, reach: float, scale: float) -> tuple[Any, Any]:
+def cells_within(here: Any, right: Any, down: Any, reach: float, scale: float) -> tuple[Any, Any]:
     """Return the first and last cell along each coordinate that lie within `reach` pixels of a place."""
     extent = minimum((absolute(right) + absolute(down)) * (reach * scale), _MOST_CELLS / 2)
     return floors(within(here * scale - extent, -1e9, 1e9)), floors(within(here * scale + extent, -1e9, 1e9))
 
 
 @helper
-def _add(found: Array, count: int, x: float, y: float, key: int, own: int) -> int:
+def _add(found: Array, count: int, x: float, y: float, cell: Record, own: int, plane: int) -> int:
     """Append a seed, unless a patch nearby has just done so."""
     for earlier in range(max(count - 12, 0), count):
-        if found[earlier].key == key and abs(found[earlier].x - x) + abs(found[earlier].y - y) < 2:
+        if found[earlier].key == cell.key and abs(found[earlier].x - x) + abs(found[earlier].y - y) < 2:
             return count
     if count < len(found):
-        found[count].x, found[count].y, found[count].key, found[count].region = x, y, key, own
+        seed = found[count]
+        seed.x, seed.y, seed.key, seed.region, seed.number, seed.area = x, y, cell.key, own, plane, cell.stands_for
     return min(count + 1, len(found))
 
 
@@ -130,22 +138,22 @@ def _search_patch(
     own: int, salt: int, here: Any, right: Any, down: Any,
 ) -> int:  # fmt: skip
     """Add the seeds that lie in a patch whose middle is (x, y), and return the new count."""
-    areas, needed, tile = absolute(_areas(right, down)), search.area, (int(y) // TILE, int(x) // TILE)
-    liked, flat = areas * load_color(_PREFERENCE, 0), search.kinds[tile] == FLAT
+    areas, needed, tile = absolute(areas_of(right, down)), search.area, (int(y) // TILE, int(x) // TILE)
+    liked, flat = liking(areas), search.kinds[tile] == FLAT
     rival, reach = (
         maximum(rolled(liked), rolled(rolled(liked))),
         side / 2 + (0.3 if flat else 1.0 if side == TILE else 1.5),
     )
     for plane in range(3):
         area = real(lane(areas, plane))
-        if not (lane(liked, plane) * _CLOSE > lane(rival, plane) and 1e-30 < area < np.inf):
+        if not (lane(liked, plane) * _CLOSE * search.overlap > lane(rival, plane) and 1e-30 < area < np.inf):
             continue
         # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
         size, plane_salt = exponent_of(0.75 * area * needed) >> 1, salt + (plane << 32)
         (low, high), first, second = (
-            _cells(here, right, down, reach, power_of_two(-size)),
-            _NEXT[plane],
-            _NEXT[plane + 1],
+            cells_within(here, right, down, reach, power_of_two(-size)),
+            NEXT[plane],
+            NEXT[plane + 1],
         )
         for row in range(lane(low, second), lane(high, second) + 1):
             for column in range(lane(low, first), lane(high, first) + 1):
@@ -158,7 +166,7 @@ def _search_patch(
                     continue
                 if np.isnan(cell.u):
                     cell.u, cell.v = position(plane_salt, size, column, row, search.level + 5)
-                dx, dy = _pixels_to(here, right, down, plane, cell.u, cell.v)
+                dx, dy = pixels_to(here, right, down, plane, cell.u, cell.v)
                 if not max(abs(dx), abs(dy)) < reach:
                     continue
                 px, py = x + dx, y + dy
@@ -173,7 +181,7 @@ def _search_patch(
                 certain = side == TILE and cell.stands_for > _CLOSE * needed * area
                 certain &= lane(liked, plane) > _CLOSE * lane(rival, plane)
                 if certain or cell.stands_for >= needed * _area_at(search, own, px, py, plane):
-                    count = _add(found, count, px, py, cell.key, own)
+                    count = _add(found, count, px, py, cell, own, plane)
     return count
 
 
@@ -229,19 +237,21 @@ def _search(found: Array, counts: Array, known: Array, search: _Search, pending:
 
 
 def surface_seeds(
-    surface: Array, region: Array, names: Array, pending: Array, level: float, seed: int, tiles: Tiles | None = None
-) -> Array:
+    surface: Array, region: Array, names: Array, pending: Array, level: float, seed: int,
+    tiles: Tiles | None = None, overlap: float = 1.0,
+) -> Array:  # fmt: skip
     """Return the level's seeds that can reach an unfinished tile.
 
     `names` is each region's lasting id, and `tiles` the `survey` of the frame. The level need not be whole.
+    A plane holds seeds unless another is more than `overlap` times better.
     """
     area, level = 4.0**level, int(level)
     tiles = tiles or survey(surface, region, pending)
-    bands, room = -(-len(pending) // _BAND), _BAND * pending.shape[1] * (1 + 4 * (TILE * TILE >> 2 * level)) + 64
+    bands, room = -(-len(pending) // _BAND), _BAND * pending.shape[1] * (2 + 4 * (TILE * TILE >> 2 * level)) + 64
     found, counts, known = np.empty((bands, room), SEED), np.empty(bands, np.int64), np.empty((bands, _SLOTS), _KNOWN)
     known["tag"] = np.iinfo(np.int64).min
     wanted = wanted_blocks(pending, max((1 << level) // TILE, 1))
-    search = _Search(surface, region, names, tiles.kinds, tiles.patches, level, area, seed)
+    search = _Search(surface, region, names, tiles.kinds, tiles.patches, level, area, seed, overlap)
     _search(found, counts, known, search, pending, wanted)
     # As bytes, which numpy joins far faster than records.
     rows = found.view(np.uint8)

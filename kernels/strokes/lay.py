@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..hashing import mix, uniform
-from ..layout import Array, Record
+from ..layout import NONE, Array, Record
 from ..runtime.jit import helper, threaded
 from ..runtime.lanes import element, lane, load_color, put, store_color, with_lane
 from ..runtime.threads import for_each
-from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, difference, side_of, unit
+from .edges import ashore, carried
+from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, side_of, unit
 
 #: Rows to a task.
 _BAND = 32
@@ -18,8 +19,6 @@ _BAND = 32
 _CHOICE = 9
 #: The least that the painting is enlarged, as it is sampled without a filter.
 _SMALLEST = 0.8
-#: A stroke runs over a silhouette only where the colour there is within this of its load.
-_FOREIGN = F(27)
 
 
 @helper
@@ -69,10 +68,14 @@ def _lay(
 ) -> None:
     key, columns, cos, sin = stroke.key, subject.region.shape[1], stroke.cos, stroke.sin
     length, width = stroke.length, stroke.width
-    soft = F(brush.softness * width * (0.3 + 1.4 * uniform(key, 21) ** 2) + 1.1)
+    soft = F(brush.softness * width * (0.3 + 1.4 * uniform(key, 21) ** 2) + 1.2)
     fray = F(min(brush.fray, 0.2 * width))
-    reach = width + abs(stroke.flare) + abs(stroke.slant) + soft + F(2) * fray
-    low, high, ends = min(stroke.bow, F(0)) - reach, max(stroke.bow, F(0)) + reach, length + soft + F(2) * fray
+    # It grows over marks that stay in place, and is faint only while it is very small.
+    lacking, faint = (F(1) - stroke.grown) ** 2, stroke.opacity * unit(stroke.grown * F(6 if brush.by_tone else 2.5))
+    shrunk = lacking * F(0.95 if brush.by_tone else 0.7)
+    broad, far = width * (F(1) - shrunk), length * (F(1) - F(0.85) * shrunk)
+    reach = broad + width * F(0.2 * brush.wander) + soft + F(2) * fray
+    low, high, ends = min(stroke.bow, F(0)) - reach, max(stroke.bow, F(0)) + reach, far + F(0.3) * broad + soft + F(2) * fray
     rise = abs(sin) * ends + abs(cos) * max(high, -low)
     top, bottom = max(top, math.ceil(stroke.y - rise)), min(bottom, math.floor(stroke.y + rise) + 1)
     if top >= bottom:
@@ -86,6 +89,7 @@ def _lay(
         # Marks keep their size and shape, so the chunk limits the stroke.
         along = across = F(1 / brush.zoom)
         length, width = min(length, F(0.48 * long) / along), min(width, F(0.46 * rows) / across)
+        broad, far = broad * width / stroke.width, far * length / stroke.length
     u0 = F(long / 2 + (uniform(key, 22) - 0.5) * max(long / 2 - 2 * length * along, 0))
     v0 = F(rows / 2 + (uniform(key, 23) - 0.5) * max(rows / 2 - 2 * width * across, 0))
     pointed = F(min(brush.pointed * (0.4 + 1.2 * uniform(key, 24)), 1))
@@ -93,10 +97,10 @@ def _lay(
     wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
     spill, pressure = (
-        F(brush.spill * stroke.abandon * (0.3 + 0.7 * uniform(key, 32))),
+        F(brush.spill * stroke.abandon * (0.2 + 0.8 * uniform(key, 32) ** 3) * (0.6 if stroke.blends else 1.0)),
         F(brush.pressure * (0.6 + 0.8 * uniform(key, 33))),
     )
-    bite, sheared = F(brush.bite), F(0) if brush.by_tone else F(1)
+    bite = F(brush.bite)
     pickup = F(brush.pickup * 2 * uniform(key, 31))
     load = load_color(chunks, 0)
     load = with_lane(with_lane(with_lane(with_lane(load, 0, stroke.lightness), 1, stroke.a), 2, stroke.b), 3, F(1))
@@ -111,48 +115,52 @@ def _lay(
             dx = F(x) - stroke.x
             u = cos * dx + sin * dy
             s = u * per_length
-            v = cos * dy - sin * dx - s * (stroke.slant + s * stroke.bow + wave * (s * s - F(0.6)))
+            v = cos * dy - sin * dx - s * (s * stroke.bow + wave * (s * s - F(0.6)))
             # The brush lands at its fullest and lifts toward the tail.
             late = s + F(0.25)
-            half = max((width + stroke.flare * s) * (F(1) - pointed * F(0.64) * late * late), F(0.3))
+            half = max(broad * (F(1) - pointed * F(0.64) * late * late), F(0.3))
             side = half - abs(v)
             if side < -soft - F(2) * fray:
                 continue
             t = min(abs(v) / half, F(1.2))
-            tip = length - abs(u + skew * v) - blunt * half * t * t * t
+            tip = far - abs(u + skew * v) - blunt * half * t * t * t
             pixel = y * columns + x
-            where = side_of(subject, pixel, stroke, dx - stroke.anchor_x, dy - stroke.anchor_y)
+            where = side_of(subject, pixel, stroke, dx, dy)
             if where == BEFORE:
-                put(canvas.passed, pixel, max(element(canvas.passed, pixel), unit(min(side, tip)) * stroke.opacity))
+                put(canvas.passed, pixel, max(element(canvas.passed, pixel), unit(min(side, tip)) * faint))
             if where == BEFORE or tip < -soft - F(4) * fray:
                 continue
-            texel = _texel(chunks, first, u0 + u * along, v0 + (v + (F(1) - sheared) * s * stroke.slant) * across)
+            over = spill * (F(1) - s * s) + F(0.3)
+            if where == BEHIND and element(subject.inland, pixel) >= over:
+                continue
+            texel = _texel(chunks, first, u0 + u * along, v0 + v * across)
             bristle = lane(texel, 3)
             inside = min(side, tip + F(2) * fray * bristle) + fray * F(0.5) * bristle
             tooth = bite * element(canvas.support, pixel)
             left_over = min((F(1) - s) * per_dry, pressure) + F(0.4) * bristle + tooth
             cover = unit(inside * per_soft + F(0.5) + min(tooth, F(0.3))) * unit(left_over * F(1.8))
+            spilt, like = element(canvas.spilt, pixel), pixel
             if where == BEHIND:
                 # Against another surface, every bristle would show as a fringe.
-                inside = min(side, tip - F(0.3) * dry * half, spill - element(subject.inland, pixel))
-                cover = unit(inside * F(0.8) + F(0.5)) * unit(pressure + F(0.4) + tooth)
-                # Where a rim of another colour lies between, what ran over would be cut off from its stroke.
-                shore = load_color(subject.color, element(subject.shore, pixel))
-                cover *= unit((_FOREIGN * max(stroke.abandon, F(1)) - difference(shore, load)) * F(0.3))
-            if cover <= 0:
+                clean = unit(min(side, tip - F(0.3) * dry * half) * F(0.8) + F(0.5)) * unit(pressure + F(0.4) + tooth)
+                cover = (clean + (cover - clean) * spilt) * unit((over - element(subject.inland, pixel)) * F(0.8))
+                like = ashore(subject, stroke, x, y) if cover > 0 else NONE
+            if cover <= 0 or like == NONE:
                 continue
-            cover *= stroke.opacity
-            spilt = element(canvas.spilt, pixel)
+            color, kept = carried(subject, stroke, load, like, x, y, s + F(0.35) * bristle, v)
+            cover *= kept * faint
             if where == BEHIND:
                 put(canvas.spilt, pixel, spilt + (F(1) - spilt) * cover)
             else:
-                put(canvas.bare, pixel, element(canvas.bare, pixel) * (F(1) - unit(inside * per_soft + F(0.5))))
+                covered = unit(inside * per_soft + F(0.5)) * kept * faint
+                put(canvas.bare, pixel, element(canvas.bare, pixel) * (F(1) - covered))
                 cover *= F(1) - spilt
             below, marks = load_color(canvas.loads, pixel), load_color(canvas.marks, pixel)
             opacity = cover + lane(below, 3) * (F(1) - cover)
             share = cover / max(opacity, F(1e-6))
-            mixed = share * (F(1) - pickup * unit(s + F(0.4) - F(0.3) * bristle) * lane(below, 3) * F(where != BEHIND))
-            store_color(canvas.loads, pixel, with_lane(below + (load - below) * mixed, 3, opacity))
+            wet = lane(below, 3) * (spilt * spilt if where == BEHIND else F(1))
+            mixed = share * (F(1) - pickup * unit(s + F(0.4) - F(0.3) * bristle) * wet)
+            store_color(canvas.loads, pixel, with_lane(below + (color - below) * mixed, 3, opacity))
             rim = unit(F(1) - inside * per_ridge)
             depth = keeps * lane(marks, 3) + body * (F(1) - F(0.3) * s + ridge * rim * rim + furrow * bristle)
             store_color(canvas.marks, pixel, marks + (with_lane(texel, 3, depth) - marks) * share)

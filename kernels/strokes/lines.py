@@ -5,15 +5,25 @@ import math
 import numpy as np
 
 from ..hashing import uniform
-from ..layout import Array
+from ..layout import Array, Record
 from ..runtime.jit import helper, kernel
+from ..runtime.lanes import lane
+from .fit import headed
+from .records import F, between
 
 #: The most points to each side of a line's middle.
 _POINTS = 24
-#: An edge must be this strong to start a line, and this strong to go on.
+#: How many steps of `scale` a pin looks to each side for an edge.
+_SIGHT = 9
+#: An edge must be about this strong to start a line, and this strong to go on.
 _START, _GO_ON = 0.3, 0.16
-#: A line ends where its edge turns away by more than the angle of this cosine.
+#: A line dies away where its edge turns by more than the angle of this cosine.
 _CORNER = 0.85
+
+
+@helper
+def _ramp(value: float) -> float:
+    return min(max(value, 0.0), 1.0)
 
 
 @helper
@@ -26,32 +36,29 @@ def _at(plane: Array, x: float, y: float) -> float:
 
 
 @helper
-def _heading(edges: Array, flow: Array, x: float, y: float) -> tuple[float, float]:
-    row = min(max(int((y + 0.5) * len(flow) / len(edges)), 0), len(flow) - 1)
-    column = min(max(int((x + 0.5) * flow.shape[1] / edges.shape[1]), 0), flow.shape[1] - 1)
-    angle = 0.5 * math.atan2(flow[row, column, 1], flow[row, column, 0])
-    return math.cos(angle), math.sin(angle)
+def _heading(edges: Array, flow: Array, x: float, y: float) -> float:
+    u, v = (x + 0.5) * flow.shape[1] / edges.shape[1] - 0.5, (y + 0.5) * len(flow) / len(edges) - 0.5
+    here = between(flow, F(u), F(v))
+    return 0.5 * math.atan2(lane(here, 1), lane(here, 0))
 
 
 @helper
-def _trace(points: Array, edges: Array, flow: Array, x: float, y: float, sign: int, count: int, step: float) -> int:
+def _trace(points: Array, edges: Array, flow: Array, angle: float, sign: int, count: int, step: float) -> int:
     """Note up to `count` points with their strengths to one side of the middle, and return the last one's index."""
-    dx, dy = _heading(edges, flow, x, y)
-    dx, dy, at = dx * sign, dy * sign, _POINTS
-    for _ in range(count):
+    x, y, at, life = points[_POINTS, 0], points[_POINTS, 1], _POINTS, 1.0
+    dx, dy = math.cos(angle) * sign, math.sin(angle) * sign
+    while life > 0 and abs(at - _POINTS) < count:
         x, y, at = x + dx * step, y + dy * step, at + sign
-        cos, sin = _heading(edges, flow, x, y)
-        agreement, here = cos * dx + sin * dy, _at(edges, x, y)
-        if here < _GO_ON or abs(agreement) < _CORNER:
-            points[at, 0], points[at, 1], points[at, 2] = x, y, points[at - sign, 2]
-            break
-        aside = 0.4 * step
-        pull = aside * (_at(edges, x - dy * aside, y + dx * aside) - _at(edges, x + dy * aside, y - dx * aside)) / here
-        pull = min(max(0.6 * pull, -aside), aside)
+        angle, here = _heading(edges, flow, x, y), _at(edges, x, y)
+        cos, sin = math.cos(angle), math.sin(angle)
+        agreement, aside = cos * dx + sin * dy, 0.4 * step
+        life = min(life, _ramp(here / _GO_ON - 0.4), _ramp(5 * (abs(agreement) - _CORNER) + 0.6))
+        pull = _at(edges, x - dy * aside, y + dx * aside) - _at(edges, x + dy * aside, y - dx * aside)
+        pull = aside * min(max(0.6 * pull / max(here, _GO_ON), -1.0), 1.0)
         x, y = x - dy * pull, y + dx * pull
         dx, dy = dx + cos * agreement, dy + sin * agreement
         dx, dy = dx / math.hypot(dx, dy), dy / math.hypot(dx, dy)
-        points[at, 0], points[at, 1], points[at, 2] = x, y, here
+        points[at, 0], points[at, 1], points[at, 2] = x, y, min(1.25 * here, 1.0) * life
     return at
 
 
@@ -66,42 +73,47 @@ def _segment(ink: Array, x: float, y: float, dx: float, dy: float, half: float, 
             ink[row, column] = max(ink[row, column], faint * min(max(half, 0.5) + 0.5 - away, 1.0))
 
 
+@helper
+def _start(middle: Array, pin: Record, edges: Array, angle: float, scale: float) -> float:
+    """Note the ridge beside a pin, and return how much of a line it is worth."""
+    cos, sin, total, moment = math.cos(angle), math.sin(angle), 1e-12, 0.0
+    for offset in range(-_SIGHT, _SIGHT + 1):
+        weight = _at(edges, pin.x - sin * offset * scale, pin.y + cos * offset * scale) ** 6
+        weight *= _ramp((_SIGHT + 1 - abs(offset)) / 3)
+        total, moment = total + weight, moment + weight * offset
+    x, y = pin.x - sin * moment / total * scale, pin.y + cos * moment / total * scale
+    strength = _at(edges, x, y)
+    middle[0], middle[1], middle[2] = x, y, min(1.25 * strength, 1.0)
+    near = _ramp((_SIGHT - abs(moment / total)) / 2.5)
+    return near * _ramp(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+
+
 @kernel
-def draw_lines(ink: Array, seeds: Array, edges: Array, flow: Array, scale: float, width: float) -> None:
-    """Draw a line into `ink` along the ridge of `edges` that is next to each seed, if there is one.
+def draw_lines(ink: Array, pins: Array, edges: Array, flow: Array, scale: float, width: float) -> None:
+    """Draw a line into `ink` along the ridge of `edges` that is next to each pin, as far as there is one.
 
     `scale` is the size of the gestures, and `width` that of the point, in pixels.
     """
     points, step = np.empty((2 * _POINTS + 1, 3)), max(3.0 * scale, 1.5)
-    for seed in seeds:
-        cos, sin = _heading(edges, flow, seed.x, seed.y)
-        x, y, strength = 0.0, 0.0, 0.0
-        for offset in range(-6, 7):
-            u, v = seed.x - sin * offset * scale, seed.y + cos * offset * scale
-            here = _at(edges, u, v)
-            if here > strength:
-                x, y, strength = u, v, here
-        if strength < _START + 0.3 * uniform(seed.key, 40):
+    for pin in pins:
+        angle, room = headed(pin, _heading(edges, flow, pin.x, pin.y))
+        grown = _ramp(2.5 * pin.weight * room) * _start(points[_POINTS], pin, edges, angle, scale)
+        if grown <= 0:
             continue
-        points[_POINTS, 0], points[_POINTS, 1], points[_POINTS, 2] = x, y, strength
-        count = int(_POINTS * (0.35 + 0.65 * uniform(seed.key, 41)))
-        first, last = (
-            _trace(points, edges, flow, x, y, -1, count, step),
-            _trace(points, edges, flow, x, y, 1, count, step),
-        )
-        if last - first < 4:
-            continue
+        count = int(_POINTS * (0.35 + 0.65 * uniform(pin.key, 41)))
+        first = _trace(points, edges, flow, angle, -1, count, step)
+        last = _trace(points, edges, flow, angle, 1, count, step)
         for _ in range(3):
             for at in range(first + 1, last):
                 for axis in range(3):
                     points[at, axis] = (points[at - 1, axis] + 2 * points[at, axis] + points[at + 1, axis]) / 4
-        stray = 0.45 * scale * min(last - first, 24) * uniform(seed.key, 45)
-        start, end = (uniform(seed.key, 42) - 0.5) * stray, (uniform(seed.key, 43) - 0.5) * stray
-        weight = 0.35 + 0.95 * uniform(seed.key, 44) ** 2
+        stray, cos, sin = 0.45 * scale * min(2 * count, 24) * uniform(pin.key, 45), math.cos(angle), math.sin(angle)
+        start, end = (uniform(pin.key, 42) - 0.5) * stray, (uniform(pin.key, 43) - 0.5) * stray
+        weight = 0.35 + 0.95 * uniform(pin.key, 44) ** 2
         for at in range(first, last):
-            share = (at + 0.5 - first) / (last - first)
-            swell, aside = math.sqrt(4 * share * (1 - share)) * weight, start + (end - start) * share
-            force = swell * min(1.25 * points[at, 2], 1.0)
+            share, strength = 0.5 + (at + 0.5 - _POINTS) / (2 * count), (points[at, 2] + points[at + 1, 2]) / 2
+            force, aside = math.sqrt(4 * share * (1 - share)) * weight * strength, start + (end - start) * share
             dx, dy = points[at + 1, 0] - points[at, 0], points[at + 1, 1] - points[at, 1]
             x, y = points[at, 0] - sin * aside, points[at, 1] + cos * aside
-            _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force), min(0.25 + force, 1.0))
+            pressure = min(0.25 + force, 1.0) * _ramp(4 * strength) * grown
+            _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force), pressure)

@@ -6,21 +6,23 @@ import numpy as np
 
 from ..layout import Array, Record
 from ..runtime.jit import helper
-from ..runtime.lanes import element, sum_lanes, with_lane
+from ..runtime.lanes import element, load_color, sum_lanes, with_lane
 
 #: Numba widens float32 beside any plain number, so constants are wrapped in this.
 F: Any = np.float32
 
-#: A stroke runs from -1 to 1 along its `length`, at which its middle line is `slant * s + bow * s^2` to the side.
+#: A stroke runs from -1 to 1 along its `length`, at which its middle line is `bow * s^2` to the side.
 STROKE = np.dtype(
     [
-        *((name, np.float32) for name in ("x", "y", "cos", "sin", "slant", "bow")),
-        ("length", np.float32),  # half of it, or 0 for a stroke that is not laid
-        ("width", np.float32),  # half of it, at the middle
-        ("flare", np.float32),  # what that gains toward the tail
+        *((name, np.float32) for name in ("x", "y", "cos", "sin", "bow")),
+        *((name, np.float32) for name in ("length", "width")),  # half of each, when it is fully grown
+        ("grown", np.float32),  # from 0 as it comes or goes, to 1. Its marks stay as they are
         *((name, np.float32) for name in ("lightness", "a", "b", "opacity")),  # the load
+        ("tolerance", np.float32),  # how far the scene's colour may be from the load
+        ("blends", np.bool_),  # whether it takes on the scene's colour beyond that, or else ends there
+        ("mixed", np.float32),  # how far it does so all over
+        ("slack", np.float32),  # how far it carries its load over the edge of another colour
         *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
-        *((name, np.float32) for name in ("anchor_x", "anchor_y")),  # from its middle to where that plane is taken
         ("abandon", np.float32),  # multiplies how far it may run over a silhouette
         ("region", np.int32),
         ("key", np.uint32),
@@ -55,11 +57,9 @@ class Round(NamedTuple):
 
     width: float  # half of it
     length: float  # likewise
-    #: The least share of `width` that is worth a stroke. Narrower places are left to the next round.
-    narrowest: float
     #: How far the colour may change under one stroke.
     tolerance: float
-    #: The error that a stroke must remove, at a Detail of 0.5.
+    #: How much the colours nearby must vary to call for a stroke, at a Detail of 0.5.
     gain: float
     #: The Detail from which this round is laid at all.
     detail: float
@@ -71,6 +71,9 @@ class Round(NamedTuple):
     sway: float
     #: How far from the unfinished margin this round stays.
     retreat: float
+    #: Such strokes go by their surface alone and take on whatever colour they cross, so no light or shadow moves them.
+    #: The others follow the flow, and keep to one colour.
+    fixed: bool = False
 
 
 class Handling(NamedTuple):
@@ -111,6 +114,7 @@ class Handling(NamedTuple):
 SAME, BEFORE, BEHIND = 0, 1, 2
 #: A surface may leave its tangent plane by this share of its depth, for each frame's height along it.
 _CURVING = F(0.9)
+_TOUCHING = F(0.002)
 
 
 @helper
@@ -121,10 +125,25 @@ def side_of(subject: Subject, pixel: int, stroke: Record, dx: float, dy: float) 
         stroke.nearness + stroke.nearer_right * dx + stroke.nearer_down * dy,
     )
     if element(subject.region, pixel) != stroke.region:
-        return BEFORE if there > min(expected, stroke.nearness) else BEHIND
+        # Where two things touch, rounding must not decide.
+        margin = _TOUCHING if element(subject.region, pixel) > stroke.region else -_TOUCHING
+        return BEFORE if there > min(expected, stroke.nearness) * (F(1) - margin) else BEHIND
     leeway = stroke.nearness * (F(0.004) + _CURVING * (abs(dx) + abs(dy)) / F(len(subject.region)))
     low, high = min(expected, stroke.nearness), max(expected, stroke.nearness)
     return BEFORE if there > high + leeway else BEHIND if there < low - leeway else SAME
+
+
+@helper
+def between(image: Array, x: float, y: float) -> Any:
+    """Interpolate four channels. Beyond the image they stay as at its edge."""
+    rows, columns = image.shape[:2]
+    x, y = min(max(x, F(0)), F(columns - 1)), min(max(y, F(0)), F(rows - 1))
+    column, row = np.int32(x), np.int32(y)
+    at, right, down = row * columns + column, column + 1 < columns, columns * (row + 1 < rows)
+    top, bottom = load_color(image, at), load_color(image, at + down)
+    top = top + (load_color(image, at + right) - top) * (x - F(column))
+    bottom = bottom + (load_color(image, at + down + right) - bottom) * (x - F(column))
+    return top + (bottom - top) * (y - F(row))
 
 
 @helper

@@ -1,18 +1,22 @@
 """Setting down small marks whole."""
 
+import math
+
 from ..layout import Array
 from ..runtime.jit import kernel
+from ..runtime.lanes import load_color, store_color
+from .records import F, between
 
 
 @kernel
-def stamp(image: Array, seeds: Array, chosen: Array, stamps: Array, regions: Array) -> None:
-    """Add to an image the `chosen` one of NxSxSxC `stamps` around each seed, but only in that seed's region."""
-    side, (height, width) = stamps.shape[1], regions.shape
-    for number in range(len(seeds)):
-        seed = seeds[number]
-        top, left = int(seed.y + 0.5) - side // 2, int(seed.x + 0.5) - side // 2
-        for y in range(max(top, 0), min(top + side, height)):
-            for x in range(max(left, 0), min(left + side, width)):
-                if regions[y, x] == seed.region:
-                    for channel in range(image.shape[2]):
-                        image[y, x, channel] += stamps[chosen[number], y - top, x - left, channel]
+def stamp(image: Array, pins: Array, chosen: Array, stamps: Array, regions: Array) -> None:
+    """Add to an image the `chosen` one of NxSxSx4 `stamps` around each pin, by its weight and only in its region."""
+    reach, (height, width) = (stamps.shape[1] - 1) / 2, regions.shape
+    for number in range(len(pins)):
+        pin, mark = pins[number], stamps[chosen[number]]
+        top, left = pin.y - reach, pin.x - reach
+        for y in range(max(math.ceil(top), 0), min(math.floor(pin.y + reach) + 1, height)):
+            for x in range(max(math.ceil(left), 0), min(math.floor(pin.x + reach) + 1, width)):
+                if regions[y, x] == pin.region:
+                    added = between(mark, F(x - left), F(y - top)) * pin.weight
+                    store_color(image, y * width + x, load_color(image, y * width + x) + added)

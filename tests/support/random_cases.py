@@ -69,6 +69,8 @@ def _guides(rng, shape, channels=(), *, solid=False):
         ambient=rng.random() < 0.3,
         albedo=maybe(_field(rng, shape, 3)),
         render=maybe(rng.random((*shape, 4))),
+        speed=_field(rng, shape, 1)[..., 0],
+        rays=maybe(rng.normal(size=(2, 3, 3))),
         point_sampled=rng.random() < 0.5,
         extra=[_field(rng, shape, count) for count in channels],
     )

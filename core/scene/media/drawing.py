@@ -6,7 +6,6 @@ import numpy as np
 from ...common.color import Array
 from ...common.filters import blur, smoothstep
 from ..easel import Easel
-from ..flow import turned
 from ..handling import MEDIA
 from ..lab import diluted, to_rgb
 from ..rounds import hatching_rounds, paint_rounds
@@ -26,8 +25,7 @@ def _hatch(easel: Easel, marks: Marks, color: Array, paper: Array, turn: float =
     height, width = paper.shape
     canvas.marks[...] = np.tile(middle, (-(-height // len(middle)), -(-width // middle.shape[1]), 1))[:height, :width]
     canvas.marks[..., 3] = 1
-    rounds, flow = hatching_rounds(FINER * easel.scale), turned(easel.motif.flows.calm, turn)
-    easel.lay(canvas, color, marks.brush, _MEDIUM.handling, rounds, flow, layer=int(bool(turn)))
+    easel.lay(canvas, color, marks.brush, _MEDIUM.handling, hatching_rounds(FINER * easel.scale), turn)
     canvas.marks[..., 3] -= 1
     return canvas.marks
 
@@ -70,7 +68,7 @@ def _values(color: Array, own: Array, recession: Array) -> Array:
 def paint_drawing(easel: Easel, _: str, color: Array) -> Array:
     """Return RGBA in the painting's one ink."""
     marks, scale = find_marks(easel.style, easel.diameter), easel.scale
-    paper, soft = tooth(easel.own.shape, 330 if marks.dust > 0.5 else 420), 1 - marks.hardness
+    paper, soft = easel.support(tooth(easel.own.shape, 330 if marks.dust > 0.5 else 420)), 1 - marks.hardness
     crowding = _crowding(easel)
     # Ink cannot be rubbed in, so among small shapes it spares the middle tones.
     steepness = 1 - 0.2 * marks.dust + (0.9 * marks.hardness + 0.5 * marks.dust) * crowding
@@ -111,7 +109,7 @@ def _pencilled(marks: Marks, density: Array, hatched: Array, paper: Array, boldn
 
 def paint_colored_pencil(easel: Easel, _: str, color: Array) -> Array:
     """Return RGBA: one pencil for each thing's own colour, and a darker one across it for the shade."""
-    marks, paper = find_marks(easel.style, easel.diameter), tooth(easel.own.shape, 420)
+    marks, paper = find_marks(easel.style, easel.diameter), easel.support(tooth(easel.own.shape, 420))
     color = diluted(color)
     first, second = (_hatch(easel, marks, color, paper, turn) for turn in (0, _CROSSING))
     loads = _pressure(easel, marks, color, paper)

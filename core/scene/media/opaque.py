@@ -17,7 +17,8 @@ from .supports import raking, tooth, weave
 def paint_opaque(easel: Easel, name: str, color: Array) -> Array:
     """Return RGBA."""
     medium, shape = MEDIA[name], easel.own.shape
-    support, under = weave(shape) if name == "oil" else tooth(shape, 500 if name == "pastel" else 380), color
+    sheet = weave(shape) if name == "oil" else tooth(shape, 500 if name == "pastel" else 380)
+    support, under = easel.support(sheet), color
     if name == "pastel":
         # Chalk is paler and purer than paint, and lies on a rubbed-in tone that is duller.
         color = graded(color, 0.92, 1.15, (12, 0, 0))
@@ -30,7 +31,7 @@ def paint_opaque(easel: Easel, name: str, color: Array) -> Array:
     room = np.minimum(0.45 + lightness * np.float32(0.016), 1) - smoothstep(84, 98, lightness) * np.float32(0.5)
     lab = canvas.loads + canvas.marks * cv2.merge([room] * 4)
     add_dabs(lab, easel)
-    thin = smoothstep(1.25, 0.3, depth)
+    thin = smoothstep(0.85, 0.3, depth)
     height = blur(depth, max(0.8 * easel.scale, 0.4)) * np.float32(medium.relief * max(easel.scale, 0.5))
     light = np.tanh(raking(height + support * thin * np.float32(medium.grain)))
     lab[..., 0] += light * room * np.float32(9) + np.maximum(light - 0.25, 0) * np.float32(8)

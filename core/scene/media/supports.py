@@ -1,4 +1,4 @@
-"""Paper and canvas as heights of unit deviation. They stay on the screen, as the sheet itself would."""
+"""Paper and canvas as heights of unit deviation."""
 
 import cv2
 import numpy as np

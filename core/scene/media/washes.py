@@ -23,7 +23,7 @@ def _three(plane: Array) -> Array:
 
 def paint_washes(easel: Easel, name: str, color: Array) -> Array:
     """Return RGBA."""
-    scale, paper = easel.scale, tooth(easel.own.shape, 230)
+    scale, paper = easel.scale, easel.support(tooth(easel.own.shape, 230))
     # Transparent paint is paler than what it shows, and its darks are mixed from blues, not from black.
     color = diluted(color)
     color[..., 1:3] += smoothstep(55, 15, color[..., 0])[..., None] * np.array([3, -7], np.float32)
