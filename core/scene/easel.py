@@ -22,10 +22,10 @@ from .unrest import Unrest
 from .subject import Motif
 
 #: Of the pins of contours, and the number of their round.
-_LINE_SPACING, _LINE_ROUND = 11, 9
+_LINE_SPACING, _LINE_ROUND = 10, 9
 _CROSSING_ROUND = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
-_SPILL = 5.0
+_SPILL = 5.5
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
 
@@ -92,8 +92,8 @@ class Easel:
         )
         unrest = Unrest(color)
         for number, (size, spacing) in enumerate(rounds):
-            along = flows.calm if size.fixed else flows.fine if number > 2 else flows.broad
-            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3))
+            along = flows.calm if size.fixed else flows.fine if number > 3 else flows.broad
+            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills))
             fields = Fields(along, self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
             strokes = fit_strokes(pins, subject, fields, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)

@@ -138,7 +138,7 @@ def _fit(stroke: Record, colors: Array, pin: Record, subject: Subject, fields: F
     stroke.nearness, stroke.nearer_right, stroke.nearer_down = pin.nearness, pin.nearer_right, pin.nearer_down
     stroke.cos, stroke.sin, stroke.length, stroke.width = math.cos(angle), math.sin(angle), length, width
     stroke.bow = (bend * length + 0.6 * size.sway * (uniform(key, 4) - 0.5)) * length
-    stroke.tolerance, stroke.blends = size.tolerance * loose, size.fixed
+    stroke.tolerance, stroke.blends, stroke.fills = size.tolerance * loose, size.fixed, size.fills
     mixed = unit(F(1.5) * _load(stroke, colors, subject) / stroke.tolerance - F(1))
     stroke.grown, stroke.mixed = grown * room * (1 if size.fixed else 1 - mixed), mixed * size.fixed
     stroke.slack = size.slack * ((0.3 + uniform(key, 11)) * loose + 0.6 * (bold - 1))

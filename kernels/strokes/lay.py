@@ -15,21 +15,24 @@ from .records import BEFORE, BEHIND, Canvas, F, Handling, Subject, side_of, unit
 
 #: Rows to a task.
 _BAND = 32
-#: A stroke that goes by tone is one of this many chunks that are nearest to it.
-_CHOICE = 9
+#: A stroke that goes by tone is one of this many chunks that are nearest to its band of lightness.
+_CHOICE, _BAND_OF_TONE = 9, 30
 #: The least that the painting is enlarged, as it is sampled without a filter.
 _SMALLEST = 0.8
 
 
 @helper
-def _chunk(stroke: Record, tones: Array, by_tone: bool) -> int:
+def _chunk(stroke: Record, tones: Array, by_tone: bool) -> tuple[int, float]:
+    """Return a stroke's chunk, and how far it has grown. Between two bands of tone it shrinks away."""
     if not by_tone:
-        return mix(stroke.key, 20) % len(tones)
-    darker = 0
-    while darker < len(tones) and tones[darker] < stroke.lightness:
+        return mix(stroke.key, 20) % len(tones), stroke.grown
+    offset = uniform(stroke.key, 19)
+    wanted, darker = stroke.lightness / _BAND_OF_TONE - offset, 0
+    while darker < len(tones) and tones[darker] < (np.rint(wanted) + offset) * _BAND_OF_TONE:
         darker += 1
     first = max(min(darker - _CHOICE // 2, len(tones) - _CHOICE), 0)
-    return min(first + mix(stroke.key, 20) % _CHOICE, len(tones) - 1)
+    grown = stroke.grown * unit(F(5 * (0.5 - abs(wanted - np.rint(wanted)))))
+    return min(first + mix(stroke.key, 20) % _CHOICE, len(tones) - 1), grown
 
 
 @helper
@@ -71,8 +74,9 @@ def _lay(
     soft = F(brush.softness * width * (0.3 + 1.4 * uniform(key, 21) ** 2) + 1.2)
     fray = F(min(brush.fray, 0.2 * width))
     # It grows over marks that stay in place, and is faint only while it is very small.
-    lacking, faint = (F(1) - stroke.grown) ** 2, stroke.opacity * unit(stroke.grown * F(6 if brush.by_tone else 2.5))
-    shrunk = lacking * F(0.95 if brush.by_tone else 0.7)
+    chunk, grown = _chunk(stroke, tones, brush.by_tone)
+    shrunk = (F(1) - grown) ** 2 * F(0.95 if brush.by_tone else 0.7)
+    faint = stroke.opacity * unit(grown * F(6 if brush.by_tone else 2.5))
     broad, far = width * (F(1) - shrunk), length * (F(1) - F(0.85) * shrunk)
     reach = broad + width * F(0.2 * brush.wander) + soft + F(2) * fray
     low, high, ends = min(stroke.bow, F(0)) - reach, max(stroke.bow, F(0)) + reach, far + F(0.3) * broad + soft + F(2) * fray
@@ -82,7 +86,7 @@ def _lay(
         return
 
     rows, long = chunks.shape[1:3]
-    first = _chunk(stroke, tones, brush.by_tone) * rows * long
+    first = chunk * rows * long
     zoom = min(max(4 * width / rows, _SMALLEST), brush.zoom)
     along, across = F(1 / max(zoom, 2 * length / long)), F(1 / max(zoom, 2 * width / rows))
     if brush.by_tone:
@@ -97,7 +101,7 @@ def _lay(
     wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
     spill, pressure = (
-        F(brush.spill * stroke.abandon * (0.2 + 0.8 * uniform(key, 32) ** 3) * (0.6 if stroke.blends else 1.0)),
+        F(brush.spill * stroke.abandon * (0.2 + 0.8 * uniform(key, 32) ** 3) * (0.0 if stroke.fills else 0.6 if stroke.blends else 1.0)),
         F(brush.pressure * (0.6 + 0.8 * uniform(key, 33))),
     )
     bite = F(brush.bite)
@@ -112,7 +116,10 @@ def _lay(
         (left, right), (start, end) = _span(sin * dy, cos, -ends, ends), _span(cos * dy, -sin, low, high)
         left, right = max(stroke.x + max(left, start), F(0)), min(stroke.x + min(right, end), F(columns - 1))
         for x in range(math.ceil(min(left, F(columns))), math.floor(max(right, F(-1))) + 1):
-            dx = F(x) - stroke.x
+            dx, pixel = F(x) - stroke.x, y * columns + x
+            room = element(canvas.bare, pixel) if stroke.fills else F(1)
+            if room <= 0:
+                continue
             u = cos * dx + sin * dy
             s = u * per_length
             v = cos * dy - sin * dx - s * (s * stroke.bow + wave * (s * s - F(0.6)))
@@ -124,7 +131,6 @@ def _lay(
                 continue
             t = min(abs(v) / half, F(1.2))
             tip = far - abs(u + skew * v) - blunt * half * t * t * t
-            pixel = y * columns + x
             where = side_of(subject, pixel, stroke, dx, dy)
             if where == BEFORE:
                 put(canvas.passed, pixel, max(element(canvas.passed, pixel), unit(min(side, tip)) * faint))
@@ -148,7 +154,7 @@ def _lay(
             if cover <= 0 or like == NONE:
                 continue
             color, kept = carried(subject, stroke, load, like, x, y, s + F(0.35) * bristle, v)
-            cover *= kept * faint
+            cover *= kept * faint * room
             if where == BEHIND:
                 put(canvas.spilt, pixel, spilt + (F(1) - spilt) * cover)
             else:

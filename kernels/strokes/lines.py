@@ -14,9 +14,9 @@ from .records import F, between
 #: The most points to each side of a line's middle.
 _POINTS = 24
 #: How many steps of `scale` a pin looks to each side for an edge.
-_SIGHT = 9
+_SIGHT = 8
 #: An edge must be about this strong to start a line, and this strong to go on.
-_START, _GO_ON = 0.3, 0.16
+_START, _GO_ON = 0.27, 0.16
 #: A line dies away where its edge turns by more than the angle of this cosine.
 _CORNER = 0.85
 
@@ -76,9 +76,9 @@ def _segment(ink: Array, x: float, y: float, dx: float, dy: float, half: float, 
 @helper
 def _start(middle: Array, pin: Record, edges: Array, angle: float, scale: float) -> float:
     """Note the ridge beside a pin, and return how much of a line it is worth."""
-    cos, sin, total, moment = math.cos(angle), math.sin(angle), 1e-12, 0.0
+    cos, sin, total, moment = math.cos(angle), math.sin(angle), 1e-24, 0.0
     for offset in range(-_SIGHT, _SIGHT + 1):
-        weight = _at(edges, pin.x - sin * offset * scale, pin.y + cos * offset * scale) ** 6
+        weight = _at(edges, pin.x - sin * offset * scale, pin.y + cos * offset * scale) ** 12
         weight *= _ramp((_SIGHT + 1 - abs(offset)) / 3)
         total, moment = total + weight, moment + weight * offset
     x, y = pin.x - sin * moment / total * scale, pin.y + cos * moment / total * scale
@@ -115,5 +115,5 @@ def draw_lines(ink: Array, pins: Array, edges: Array, flow: Array, scale: float,
             force, aside = math.sqrt(4 * share * (1 - share)) * weight * strength, start + (end - start) * share
             dx, dy = points[at + 1, 0] - points[at, 0], points[at + 1, 1] - points[at, 1]
             x, y = points[at, 0] - sin * aside, points[at, 1] + cos * aside
-            pressure = min(0.25 + force, 1.0) * _ramp(4 * strength) * grown
-            _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force), pressure)
+            pressure = min(0.25 + force, 1.0) * _ramp(5 * strength) * _ramp(2 * grown)
+            _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force) * (0.5 + 0.5 * grown), pressure)

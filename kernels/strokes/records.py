@@ -20,6 +20,7 @@ STROKE = np.dtype(
         *((name, np.float32) for name in ("lightness", "a", "b", "opacity")),  # the load
         ("tolerance", np.float32),  # how far the scene's colour may be from the load
         ("blends", np.bool_),  # whether it takes on the scene's colour beyond that, or else ends there
+        ("fills", np.bool_),  # see `Round`
         ("mixed", np.float32),  # how far it does so all over
         ("slack", np.float32),  # how far it carries its load over the edge of another colour
         *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
@@ -74,6 +75,8 @@ class Round(NamedTuple):
     #: Such strokes go by their surface alone and take on whatever colour they cross, so no light or shadow moves them.
     #: The others follow the flow, and keep to one colour.
     fixed: bool = False
+    #: Such strokes show only where the canvas is still bare, as between things that leave no room for a broad one.
+    fills: bool = False
 
 
 class Handling(NamedTuple):

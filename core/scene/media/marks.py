@@ -43,6 +43,16 @@ class Marks:
 
     def inked(self, tone: Array, score: Array) -> Array:
         """Return each pixel's ink, whose mean nearby is its `tone`."""
+        if self.hardness < 0.5:
+            return self._looked_up(tone, score)
+        # Hard marks have stairs, which crawl as they move.
+        finer = (
+            cv2.resize(plane, None, fx=2, fy=2, interpolation=kind)
+            for plane, kind in ((tone, cv2.INTER_LINEAR), (score, cv2.INTER_CUBIC))
+        )
+        return cv2.resize(self._looked_up(*finer), tone.shape[::-1], interpolation=cv2.INTER_AREA)
+
+    def _looked_up(self, tone: Array, score: Array) -> Array:
         columns = (score - np.float32(_SCORES[0])) / np.float32(_SCORES[1] - _SCORES[0])
         rows = tone * np.float32(_TONES - 1)
         return cv2.remap(self.table, columns, rows, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
@@ -97,6 +107,8 @@ def find_marks(style: Style, diameter: int) -> Marks:
     order = ink + 0.25 * smoothed(ink, 1.3, 1.3) + level * smoothed(ink, 0.5 + dust, 11)
     # The ball's own shading must not show in a patch, as a ramp or as marks that fade.
     order -= smoothed(order, 4, 8)
+    # What is finer than a pixel of the frame could only shimmer.
+    order = ndimage.gaussian_filter(order, (0, 0.45, 0.45))
     order = (order / np.sqrt(smoothed(order**2, 6, 10) + 1e-5)).reshape(len(ink), -1)
     chunks[..., 0] = special.ndtri((order.argsort(axis=1).argsort(axis=1) + 0.5) / order.shape[1]).reshape(ink.shape)
     rising = np.argsort(-means, kind="stable")
