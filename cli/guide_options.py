@@ -35,6 +35,9 @@ def add_guides(parser: argparse.ArgumentParser) -> None:
         "--depth-pass", metavar="FILE", help="With --render: each pixel's distance, which orders the strokes"
     )
     group.add_argument("--uv", metavar="FILE", help="Texture coordinates. The style is then painted on the unwrap")
+    group.add_argument(
+        "--position", metavar="FILE", help="Each pixel's place at rest or in the world, for the strokes to ride on"
+    )
     group.add_argument("--passes", metavar="FILE.exr", help="A multilayer file with normals, UVs and ids")
     group.add_argument(
         "--guide", nargs="+", action=_Guide, metavar=("SOURCE", "TARGET"),

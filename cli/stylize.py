@@ -12,6 +12,7 @@ import numpy as np
 from ..blender.host.progress import Progress
 from ..core.common.color import Array
 from ..core.errors import StyleBlitError
+from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
@@ -136,6 +137,33 @@ def _at(path: str, frame: int) -> str:
     return f"{fill_pattern(str(file), frame)}{f':{layer}' if layer else ''}" if is_pattern(file) else path
 
 
+def _exists(path: str) -> bool:
+    return split_name(path)[0].exists()
+
+
+def _frame_reader(
+    args: argparse.Namespace, targets: list[str], read: Callable[..., Guides], *, is_film: bool, moved: bool
+) -> Callable[[int], Guides]:
+    """Return what reads a frame's guides, with the coordinates that its strokes ride on."""
+
+    @functools.lru_cache(2)
+    def at(frame: int) -> Guides:
+        guides, position = read(*(_at(path, frame) for path in targets)), None
+        if path := args.position or (is_film and args.passes):
+            position = read_position(_at(path, frame), args.layer, named=bool(args.position))
+        guides.surface = surface_of(guides, position, by_uv=is_film and not args.position)
+        return guides
+
+    def with_speed(frame: int) -> Guides:
+        paths = [*targets, *filter(None, [args.position])]
+        there = (near for near in (frame - 1, frame + 1) if all(_exists(_at(path, near)) for path in paths))
+        other, guides = at(next(there, frame)), at(frame)
+        guides.speed = speed_between(guides, other)
+        return guides
+
+    return with_speed if moved else at
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint a frame, or a numbered sequence, from its guides."""
     check_output(args.output)
@@ -147,24 +175,21 @@ def run(args: argparse.Namespace, console: Console) -> None:
     outputs = {frame: fill_pattern(pattern, frame) if is_film else args.output for frame in frames}
     inputs = [args.style, args.regions, args.background_image, *(pair[0] for pair in args.pairs)]
     inputs += [path for view in args.view for path in view]
-    inputs += (needed := [_at(path, frame) for path in targets for frame in frames])
-    if missing := next((path for path in needed if not split_name(path)[0].exists()), None):
+    inputs += (needed := [_at(path, frame) for path in (*targets, args.position) if path for frame in frames])
+    if missing := next((path for path in needed if not _exists(path)), None):
         raise StyleBlitError(f"Cannot read {missing}: No such file")
     check_not_inputs(outputs.values(), (split_name(path)[0] for path in inputs if path))
     prepare_folder(Path(outputs[frames[0]]).parent)
     backdrop, progress = read_image(args.background_image) if args.background_image else None, Progress()
 
+    moved = settings.over(style.settings.given()).repaint == "moved"
+    guides_at = _frame_reader(args, targets, read, is_film=is_film, moved=moved)
     progress.start(len(frames))
     with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
         for frame, output in outputs.items():
             with progress.timed():
-                guides = read(*(_at(path, frame) for path in targets))
-                if is_film and guides.uv is not None:
-                    # In a film, strokes ride on the texture coordinates.
-                    guides.surface = np.pad(guides.uv, ((0, 0), (0, 0), (0, 1)))
-                write_image(
-                    output, stylize(style, guides, settings, backdrop=backdrop, frame=frame), depth=args.depth or 8
-                )
+                picture = stylize(style, guides_at(frame), settings, backdrop=backdrop, frame=frame)
+                write_image(output, picture, depth=args.depth or 8)
             redraw()
     for output in outputs.values():
         console.result(output)

@@ -18,6 +18,7 @@ from .images import PathLike, is_exr, read_data
 _NAMES = {
     "normal": ("normal", "normals", "n", "nor", "nworld", "shadingnormal", "bumpnormals"),
     "UV": ("uv", "uvs", "st", "uvw", "texcoord", "uvmap"),
+    "position": ("pref", "restposition", "position", "p", "pos", "pworld", "worldposition"),
     "depth": ("depth", "z", "zdepth"),
     "picture": ("combined", "rgba", "beauty", ""),
     "object": ("cryptoobject00", "crypto_object00", "indexob", "object index"),

@@ -18,8 +18,8 @@ from .brush import Brush
 from .handling import REFERENCE
 from .lab import to_rgb
 from .rounds import Rounds
-from .unrest import Unrest
 from .subject import Motif
+from .unrest import Unrest
 
 #: Of the pins of contours, and the number of their round.
 _LINE_SPACING, _LINE_ROUND = 10, 9
@@ -93,7 +93,9 @@ class Easel:
         unrest = Unrest(color)
         for number, (size, spacing) in enumerate(rounds):
             along = flows.calm if size.fixed else flows.fine if number > 3 else flows.broad
-            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills))
+            pins = self.pins.of_round(
+                spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills)
+            )
             fields = Fields(along, self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
             strokes = fit_strokes(pins, subject, fields, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)

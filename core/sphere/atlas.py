@@ -27,8 +27,10 @@ _TONE_SIGMA = 4.0
 _SMOOTH = 4
 #: How far a chunk's tone may stray, in levels. With no base to correct it, it must stay close.
 _TOLERANCE = {"layered": 40, "single": 11, "lit_sphere": 0}
+#: And in a chunk that rides on a surface, which should last while that turns.
+_RIDING_TOLERANCE = {"layered": 64, "single": 15, "lit_sphere": 0}
 #: As shares of the diameter.
-_LOOSEST, _DRIFT = 0.028, 0.22
+_LOOSEST, _DRIFT, _RIDING_DRIFT = 0.028, 0.22, 0.62
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,16 @@ class Pages:
     settings: list[Settings]
     #: By region, its page, or NONE.
     page_of: Array
+    #: Whether the seeds are on surfaces.
+    gliding: bool
 
     @classmethod
     def of(cls, plan: Plan, frame_height: int, *, gliding: bool) -> "Pages":
         """Return a page for each coat of a sphere in its own colours. Those come first in a plan."""
         coats = plan.spheres("painting").values()
         spheres = [Sphere.of(style, settings, frame_height, gliding=gliding) for style, settings in coats]
-        return cls(spheres, [own for _, own in coats], np.where(plan.coat_of < len(coats), plan.coat_of, NONE))
+        page_of = np.where(plan.coat_of < len(coats), plan.coat_of, NONE)
+        return cls(spheres, [own for _, own in coats], page_of, gliding)
 
 
 @dataclass(frozen=True)
@@ -215,14 +220,17 @@ def build_atlas(wanted: Pages, *, steady: bool = False) -> Source:
     source = _stack(tuple(wanted.spheres))
     pages = source.pages.copy()
     for page, sphere, own in zip(pages, wanted.spheres, wanted.settings, strict=True):
-        chunks = sphere.method != "lit_sphere"
+        chunks, riding = sphere.method != "lit_sphere", wanted.gliding and not sphere.block
         # The paper's 7 levels suit its 256 px sphere: the top seeds lie one radius apart.
-        # Steady chunks are a level smaller, as the surface slips under the far side of a large one.
-        automatic = min(max(round(math.log2(sphere.diameter / (4 if steady else 2))), 2), 10)
+        # Steady chunks are smaller, as a surface that turns or bends slips under the far side of a large one.
+        automatic = min(max(round(math.log2(sphere.diameter / (8 if riding else 4 if steady else 2))), 2), 10)
         page["levels"] = (own.levels or automatic) if chunks else 0
-        page["threshold"], page["tolerance"] = own.threshold, _TOLERANCE[sphere.method]
+        page["threshold"], page["tolerance"] = (
+            own.threshold,
+            (_RIDING_TOLERANCE if riding else _TOLERANCE)[sphere.method],
+        )
         page["looseness"] = own.looseness * _LOOSEST * sphere.diameter if sphere.method == "layered" else 0
         page["blend"] = own.blend if chunks and not sphere.block else 0
-        page["drift"] = _DRIFT * sphere.diameter if steady else 0
+        page["drift"] = (_RIDING_DRIFT if riding else _DRIFT * steady) * sphere.diameter
         page["scatter"] = own.scatter * sphere.diameter if sphere.toned else 0
     return source._replace(pages=pages)

@@ -23,7 +23,9 @@ def _taps(share: float) -> tuple[float, float, float, float]:
 
 
 @helper
-def _carry_band(band: int, total: Array, squares: Array, sheet: Array, pins: Array, region: Array, reach: float) -> None:
+def _carry_band(
+    band: int, total: Array, squares: Array, sheet: Array, pins: Array, region: Array, reach: float
+) -> None:
     height, width = total.shape
     side = 2 * math.ceil(reach) + 6
     for number in range(len(pins)):

@@ -11,8 +11,8 @@ TAPS, _BEFORE = 10, 4
 
 def _filters(phases: int) -> Array:
     taps = np.arange(TAPS) - _BEFORE - np.arange(phases)[:, None] / phases
-    # A windowed sinc that drops the finest fifth of the spectrum, which cannot glide but only shimmer.
-    filters = np.sinc(0.8 * taps) * np.sinc(taps / 4.5) * (np.abs(taps) < 4.5)
+    # A windowed sinc that drops the finest tenth of the spectrum, which cannot glide but only shimmer.
+    filters = np.sinc(0.9 * taps) * np.sinc(taps / 4.5) * (np.abs(taps) < 4.5)
     return (filters / filters.sum(axis=1, keepdims=True)).astype(np.float32)
 
 

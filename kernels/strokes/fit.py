@@ -19,7 +19,7 @@ from .records import SAME, STROKE, F, Round, Subject, between, difference, side_
 _BATCH = 64
 #: Along a stroke and across it, the places that its load is taken from.
 _STATIONS, _LANES = 9, 3
-#: The directions that a stroke may have on a level surface, and the share of the step between two over which it shrinks.
+#: The directions that a stroke may have on a level surface, and the share of a step over which it shrinks.
 _TURNS, _SHRINKING = 8, 0.12
 #: The share of the flow's bend that a stroke takes. All of it would make its ends waver.
 _BENDING = 0.6

@@ -79,7 +79,11 @@ def _lay(
     faint = stroke.opacity * unit(grown * F(6 if brush.by_tone else 2.5))
     broad, far = width * (F(1) - shrunk), length * (F(1) - F(0.85) * shrunk)
     reach = broad + width * F(0.2 * brush.wander) + soft + F(2) * fray
-    low, high, ends = min(stroke.bow, F(0)) - reach, max(stroke.bow, F(0)) + reach, far + F(0.3) * broad + soft + F(2) * fray
+    low, high, ends = (
+        min(stroke.bow, F(0)) - reach,
+        max(stroke.bow, F(0)) + reach,
+        far + F(0.3) * broad + soft + F(2) * fray,
+    )
     rise = abs(sin) * ends + abs(cos) * max(high, -low)
     top, bottom = max(top, math.ceil(stroke.y - rise)), min(bottom, math.floor(stroke.y + rise) + 1)
     if top >= bottom:
@@ -101,7 +105,12 @@ def _lay(
     wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
     spill, pressure = (
-        F(brush.spill * stroke.abandon * (0.2 + 0.8 * uniform(key, 32) ** 3) * (0.0 if stroke.fills else 0.6 if stroke.blends else 1.0)),
+        F(
+            brush.spill
+            * stroke.abandon
+            * (0.2 + 0.8 * uniform(key, 32) ** 3)
+            * (0.0 if stroke.fills else 0.6 if stroke.blends else 1.0)
+        ),
         F(brush.pressure * (0.6 + 0.8 * uniform(key, 33))),
     )
     bite = F(brush.bite)

@@ -6,12 +6,14 @@ import bpy
 import cv2
 import numpy as np
 
-from scenes import add_plane, look_down
+from scenes import add_material, add_plane, look_down
 from styleblit import Guides, Settings, stylize
 from styleblit.blender.guides.cycles import Needs, render_guides
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
 from styleblit.blender.host.scratch import scratch_copy
+from styleblit.blender.paint.frame import brief_of
+from styleblit.blender.styles.paintings import Paintings
 from styleblit.core.io.exr import read_exr
 
 
@@ -54,16 +56,21 @@ def build(scene, shot, height=270):
     look_down(scene)
     scene.render.resolution_x, scene.render.resolution_y = height * 4 // 3, height
     bpy.ops.object.light_add(type="SUN", rotation=(-0.6, 0.5, 0))
+    sun = bpy.context.object
     if shot == "slide":
         key(add_monkey(), "location", (0, 0, 0), (0.047, 0.013, 0))
     elif shot == "slide flat":
         bpy.ops.mesh.primitive_cube_add(size=2.6, rotation=(0.6, 0.7, 0.2))
         key(bpy.context.object, "location", (0, 0, 0), (0.047, 0.013, 0))
-    elif shot == "pan":
+    elif shot in ("pan", "fast pan", "lamp"):
         add_plane(40, (0, 0, -1.5))
         bpy.ops.mesh.primitive_cube_add(size=1.5, location=(2.4, 0, 0), rotation=(0.6, 0.7, 0.2))
         add_monkey().location.x = -1
-        key(scene.camera, "rotation_euler", (0, 0, 0), (0, math.radians(0.25), 0))
+        if shot == "lamp":
+            key(sun, "rotation_euler", (-0.6, 0.5, 0), (0, math.radians(-1), 0))
+        else:
+            step = math.radians(0.25 if shot == "pan" else 2)
+            key(scene.camera, "rotation_euler", (0, -2 * step * (shot != "pan"), 0), (0, step, 0))
     elif shot == "turntable":
         key(add_monkey(), "rotation_euler", (-1.3, 0.3, 0), (0, math.radians(1), 0))
     elif shot == "zoom":
@@ -73,11 +80,23 @@ def build(scene, shot, height=270):
         add_arm()
 
 
-SHOTS = ("slide", "slide flat", "pan", "turntable", "bend", "zoom")
+SHOTS = ("slide", "slide flat", "pan", "fast pan", "turntable", "bend", "zoom", "lamp")
+
+
+def color_in(scene):
+    """Give a shot colours and a sky, and have it painted in them."""
+    colors = (0.7, 0.25, 0.1), (0.1, 0.3, 0.7), (0.2, 0.5, 0.15)
+    for obj, color in zip((obj for obj in scene.objects if obj.type == "MESH"), colors, strict=False):
+        add_material(obj, obj.name, color)
+    for light in bpy.data.lights:
+        light.energy = 3
+    scene.render.engine, scene.render.film_transparent, scene.styleblit.color = "CYCLES", False, "SCENE"
 
 
 def guides_at(scene, frame):
     scene.frame_set(frame)
+    if scene.styleblit.color == "SCENE":
+        return jobs.run(brief_of(scene, Paintings()).basis(scene, spare=False, guide_scene=None)).guides
     return jobs.run(render_guides(scene, Needs(uv=True, surface=True, depth=True, light_samples=8)))[0]
 
 
@@ -122,22 +141,34 @@ def flow_at(scene, frame):
     return columns + dx, rows - dy
 
 
-def difference(style, settings, guides, flows, first):
-    """The mean difference between consecutive frames in 8-bit levels, along the motion, inside the objects."""
-    frames = [stylize(style, each, settings, frame=first + i)[..., :3] for i, each in enumerate(guides)]
-    means = []
-    for before, after, each, flow in zip(frames, frames[1:], guides[1:], flows, strict=False):
+def changes(frames, guides, flows):
+    """How much each pixel differs from the frame before, along the motion, in 8-bit levels.
+
+    Only those inside the objects count, and only those that were in the frame.
+    """
+    levels = []
+    for before, after, each, (x, y) in zip(frames, frames[1:], guides[1:], flows, strict=False):
         inside = cv2.erode(each.alpha, np.ones((9, 9)), borderValue=0) > 0
-        means.append(np.abs(cv2.remap(before, *flow, cv2.INTER_CUBIC) - after)[inside].mean() * 255)
-    return np.mean(means)
+        inside &= (x >= 1) & (y >= 1) & (x <= each.shape[1] - 2) & (y <= each.shape[0] - 2)
+        levels.append(np.abs(cv2.remap(before, x, y, cv2.INTER_CUBIC) - after)[inside, :3].mean(axis=1) * 255)
+    return np.concatenate(levels)
+
+
+def painted_changes(style, settings, guides, flows, first):
+    return changes([stylize(style, each, settings, frame=first + i) for i, each in enumerate(guides)], guides, flows)
+
+
+def footage(scene, frames):
+    """The guides of some consecutive frames, and the motion between them."""
+    return [guides_at(scene, frame) for frame in frames], [flow_at(scene, frame) for frame in frames[1:]]
 
 
 def measure(scene, styles, settings, flickers, frames=(2, 3, 4)):
-    """For each style and flicker, the difference as a share of that at Flicker 1."""
-    guides, flows = [guides_at(scene, frame) for frame in frames], [flow_at(scene, frame) for frame in frames[1:]]
+    """For each style and flicker, the mean change as a share of that at Flicker 1."""
+    shot = footage(scene, frames)
     values = np.array(
         [
-            [difference(style, settings.replace(flicker=f), guides, flows, frames[0]) for f in (*flickers, 1)]
+            [painted_changes(style, settings.replace(flicker=f), *shot, frames[0]).mean() for f in (*flickers, 1)]
             for style in styles
         ]
     )
