@@ -46,6 +46,10 @@ class _Surfaces:
     def pins(self, level: float, seed: int) -> Array:
         """Return those in sight."""
         found = surface_seeds(self.surface, self.plane, self.names, self.pending, level, seed, self.tiles, OVERLAP)
+        # At an edge, two tiles may both report a seed.
+        found = found[np.argsort(found["key"], kind="stable")]
+        apart = np.abs(np.diff(found["x"], prepend=-9)) + np.abs(np.diff(found["y"], prepend=-9))
+        found = found[(apart > 1) | (found["key"] != np.roll(found["key"], 1))]
         return pin_seeds(found, self.surface, level, np.clip(2**level / 4, *_SPANS))
 
 

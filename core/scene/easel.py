@@ -92,7 +92,7 @@ class Easel:
         )
         unrest = Unrest(color)
         for number, (size, spacing) in enumerate(rounds):
-            along = flows.calm if size.fixed else flows.fine if number > 3 else flows.broad
+            along = flows.calm if size.blends else flows.fine if number > 3 else flows.broad
             pins = self.pins.of_round(
                 spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills)
             )

@@ -8,16 +8,16 @@ from .handling import Medium
 
 #: Half width and length, tolerance, gain, Detail, spare, slack, sway, retreat; then the pins' spacing.
 _ROUNDS = (
-    (Round(27.0, 86.0, 8.0, 0.0, -1.0, 1.0, 3.0, 0.2, 0.0, fixed=True), 46.0),
-    (Round(8.0, 26.0, 8.0, 0.0, -1.0, 1.0, 2.0, 0.2, 0.0, fixed=True, fills=True), 14.0),
+    (Round(27.0, 86.0, 8.0, 0.0, -1.0, 1.0, 3.0, 0.2, 0.0, blends=True), 46.0),
+    (Round(8.0, 26.0, 8.0, 0.0, -1.0, 1.0, 2.0, 0.2, 0.0, blends=True, fills=True), 14.0),
     (Round(12.5, 46.0, 9.0, 4.3, -1.0, 0.08, 3.2, 0.22, 0.05), 25.0),
     (Round(6.8, 26.0, 10.0, 8.0, -1.0, 0.01, 2.9, 0.22, 0.12), 13.5),
     (Round(3.7, 15.0, 12.0, 13.0, 0.15, 0.0, 2.1, 0.2, 0.2), 7.5),
     (Round(2.1, 9.0, 14.0, 16.0, 0.6, 0.0, 1.1, 0.15, 0.28), 4.5),
 )
 _HATCHING = (
-    (Round(30.0, 85.0, 18.0, 0.0, -1.0, 1.0, 2.0, 0.15, 0.0, fixed=True), 48.0),
-    (Round(12.0, 34.0, 22.0, 0.0, -1.0, 1.0, 2.0, 0.15, 0.0, fixed=True, fills=True), 16.0),
+    (Round(30.0, 85.0, 18.0, 0.0, -1.0, 1.0, 2.0, 0.15, 0.0, blends=True), 48.0),
+    (Round(12.0, 34.0, 22.0, 0.0, -1.0, 1.0, 2.0, 0.15, 0.0, blends=True, fills=True), 16.0),
 )
 #: In the frame's pixels.
 _CLOSEST, _THINNEST = 2.0, 0.6

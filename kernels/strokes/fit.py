@@ -75,6 +75,19 @@ def headed(pin: Record, angle: float) -> tuple[float, float]:
 
 
 @helper
+def _along_flow(pin: Record, flow: Any) -> tuple[float, float]:
+    """Like `_along_surface`, for a stroke that follows the edges. As far as there are none, it turns with its side."""
+    cos, sin = lane(flow, 0), lane(flow, 1)
+    if 0 <= pin.plane < 2:
+        dx, dy = (pin.u_down, -pin.u_right) if pin.plane else (pin.v_down, -pin.v_right)
+        free = lane(flow, 2) ** 2
+        cos += ((dx * dx - dy * dy) / (dx * dx + dy * dy) - cos) * free
+        sin += (2 * dx * dy / (dx * dx + dy * dy) - sin) * free
+    angle, room = headed(pin, 0.5 * math.atan2(sin, cos))
+    return angle, room * min(2 * math.hypot(cos, sin), 1.0)
+
+
+@helper
 def _bend(pin: Record, subject: Subject, flow: Array, angle: float, reach: float) -> float:
     """Return how much the flow curves along a stroke."""
     dx, dy = math.cos(angle) * reach, math.sin(angle) * reach
@@ -116,7 +129,8 @@ def _fit(stroke: Record, colors: Array, pin: Record, subject: Subject, fields: F
     detail, finish = lane(effort, 0), lane(effort, 1) - size.retreat + 0.3 * (uniform(key, 5) - 0.5)
     flow, grown = _sample(fields.flow, subject, pin.x, pin.y), pin.weight * unit(F(12 * finish))
     grown *= unit(F(8 * (detail + 0.2 * (uniform(key, 8) - 0.5) - size.detail) + 0.5))
-    if uniform(key, 6) >= size.spare:
+    spare = uniform(key, 6) < size.spare
+    if not spare:
         # Small strokes that went round whatever passes in front would boil as it moves.
         unrest = lane(_sample(fields.unrest, subject, pin.x, pin.y), 0) * (1 - 0.95 * lane(flow, 3))
         grown *= unit(F(2 * unrest / (size.gain * 2 ** (2.6 * (0.5 - detail)) * (0.7 + 0.6 * uniform(key, 7))) - 1.5))
@@ -127,20 +141,20 @@ def _fit(stroke: Record, colors: Array, pin: Record, subject: Subject, fields: F
     bold = min(max(loose, F(1)), F(2.1))
     width = F(size.width * (0.72 + 0.56 * uniform(key, 9)) * bold**0.6)
     length = F(size.length * (0.6 + 0.8 * uniform(key, 10)) * bold**0.6)
-    if size.fixed and pin.plane != NONE:
+    if spare and pin.plane != NONE:
         (angle, room), bend, sway = _along_surface(pin, fields.horizon), 0.0, size.sway
     else:
-        angle, room = headed(pin, 0.5 * math.atan2(lane(flow, 1), lane(flow, 0)))
+        angle, room = _along_flow(pin, flow)
         bend = _BENDING * _bend(pin, subject, fields.flow, angle + fields.turn, 0.6 * length)
-        sway = size.sway * (1 if size.fixed else lane(flow, 2))
+        sway = size.sway * (1 if size.blends else lane(flow, 2))
     angle += fields.turn + 2 * sway * (uniform(key, 1) + uniform(key, 2) - 1)
     stroke.x, stroke.y, stroke.key, stroke.region = pin.x, pin.y, key, pin.region
     stroke.nearness, stroke.nearer_right, stroke.nearer_down = pin.nearness, pin.nearer_right, pin.nearer_down
     stroke.cos, stroke.sin, stroke.length, stroke.width = math.cos(angle), math.sin(angle), length, width
     stroke.bow = (bend * length + 0.6 * size.sway * (uniform(key, 4) - 0.5)) * length
-    stroke.tolerance, stroke.blends, stroke.fills = size.tolerance * loose, size.fixed, size.fills
+    stroke.tolerance, stroke.blends, stroke.fills = size.tolerance * loose, size.blends, size.fills
     mixed = unit(F(1.5) * _load(stroke, colors, subject) / stroke.tolerance - F(1))
-    stroke.grown, stroke.mixed = grown * room * (1 if size.fixed else 1 - mixed), mixed * size.fixed
+    stroke.grown, stroke.mixed = grown * room * (1 if size.blends else 1 - mixed), mixed * size.blends
     stroke.slack = size.slack * ((0.3 + uniform(key, 11)) * loose + 0.6 * (bold - 1))
     stroke.abandon, stroke.opacity = F(1) + F(1.5) * (bold - F(1)), unit(F(0.35 + 3 * finish))
 

@@ -31,7 +31,7 @@ def _chunk(stroke: Record, tones: Array, by_tone: bool) -> tuple[int, float]:
     while darker < len(tones) and tones[darker] < (np.rint(wanted) + offset) * _BAND_OF_TONE:
         darker += 1
     first = max(min(darker - _CHOICE // 2, len(tones) - _CHOICE), 0)
-    grown = stroke.grown * unit(F(5 * (0.5 - abs(wanted - np.rint(wanted)))))
+    grown = stroke.grown * unit(F(3.5 * (0.5 - abs(wanted - np.rint(wanted)))))
     return min(first + mix(stroke.key, 20) % _CHOICE, len(tones) - 1), grown
 
 

@@ -64,7 +64,7 @@ class Round(NamedTuple):
     gain: float
     #: The Detail from which this round is laid at all.
     detail: float
-    #: The share of strokes that are laid for variety alone.
+    #: The share of strokes that are laid whatever the colours. Those go by their surface, and the rest by the flow.
     spare: float
     #: How far a stroke may run over an edge.
     slack: float
@@ -72,9 +72,8 @@ class Round(NamedTuple):
     sway: float
     #: How far from the unfinished margin this round stays.
     retreat: float
-    #: Such strokes go by their surface alone and take on whatever colour they cross, so no light or shadow moves them.
-    #: The others follow the flow, and keep to one colour.
-    fixed: bool = False
+    #: Such strokes take on whatever colour they cross, so that no shadow moves them. The others keep to one colour.
+    blends: bool = False
     #: Such strokes show only where the canvas is still bare, as between things that leave no room for a broad one.
     fills: bool = False
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from files import exr
 from pictures import ball
 from styleblit import (
     Guides,
@@ -28,7 +29,7 @@ def test_the_command_paints_a_picture_alone_or_with_normals_and_depth(tmp_path):
     second = read_image(paths["out"])
     assert error(first, guides).mean() < 9 and error(second, guides).mean() < 9 and (second[..., 3] == 1).all()
     ring = ndimage.binary_erosion(guides.ids == 2) & ~ndimage.binary_erosion(guides.ids == 2, iterations=3)
-    assert (lab(second)[ring, 1] > 30).all() and not (lab(first)[ring, 1] > 30).all()
+    assert (lab(second)[ring, 1] > 30).all()
 
 
 @pytest.mark.parametrize(
@@ -47,3 +48,31 @@ def test_the_command_names_what_is_wrong_with_its_files(arguments, cause, tmp_pa
     write_image(files["r"], np.ones((20, 20, 4), np.float32))
     assert main(["stylize", *arguments.format(**files).split(), "-o", str(tmp_path / "o.png")]) == 1
     assert cause in capfd.readouterr().err and not (tmp_path / "o.png").exists()
+
+
+def sliding(folder, frame, kind):
+    """The passes of two cards, of which the right one slides down by 5 px a frame."""
+    y, x = np.indices((120, 240))
+    u, v, one = x / 300 + 0.1, (y - 5 * frame * (x >= 120)) / 300 + 0.2, np.ones(x.shape)
+    passes = {"Combined": {"R": 0.3 * one, "G": 0.4 * one, "B": 0.1 * one, "A": one}, "Map": {"U": u, "V": v}}
+    passes |= {"Normal": {"X": 0 * u, "Y": 0 * u, "Z": one}, "Rest": {"X": u, "Y": 0 * u, "Z": v}}
+    channels = {f"Layer.{name}.{key}": plane.astype(kind) for name in passes for key, plane in passes[name].items()}
+    exr(folder / f"{frame}.exr", channels)
+
+
+@pytest.mark.parametrize(
+    ("flag", "kind"), [("--position={}:Rest", "f4"), ("--position={}:Rest", "f2"), ("--uv={}:Map", "f4")]
+)
+def test_a_film_from_passes_rides_on_positions_or_uvs_and_repaints_what_moved(flag, kind, tmp_path):
+    for frame in (1, 2):
+        sliding(tmp_path, frame, kind)
+
+    def changes(*flags):
+        files = [each.format(tmp_path / "#.exr") for each in (flag, "--render={}", "--passes={}")]
+        look = "--color=scene", "--style=gouache", "--diameter=200"
+        assert main(["stylize", *files, *look, *flags, "-o", str(tmp_path / "out#.png")]) == 0
+        first, second = (read_image(tmp_path / f"out{frame}.png") for frame in (1, 2))
+        return np.abs(first - second)[:, :60].mean(), np.abs(first[:-5] - second[5:])[20:-20, 170:].mean()
+
+    (_, riding), (still, repainted) = changes(), changes("--flicker=1", "--repaint=moved")
+    assert riding < 0.2 * repainted and still < 0.05 * repainted

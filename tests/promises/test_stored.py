@@ -70,3 +70,18 @@ def test_a_style_file_of_format_2_opens_whole():
     own = style.settings
     assert (style.name, own.medium, own.detail, own.palette, own.unfinished) == ("Wash", "watercolor", 0.75, 0.5, 0.25)
     assert near(style.painting[8, 8], (1, 0, 0))
+
+
+def test_a_blend_of_format_5_opens_whole(scene):
+    """Two squares in the scene's colours, of which the right one slides."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_5.blend"))
+    own, first = bpy.context.scene.styleblit, painted()
+    assert (own.version, own.flicker, own.repaint, own.traveling_grain) == (5, 1, "MOVED", True)
+    bpy.context.scene.frame_set(2)
+    changed = np.abs(painted() - first).mean(axis=2)
+    assert changed[8:24, 8:24].mean() < 0.1 * changed[8:24, 40:56].mean()
+
+
+def test_a_style_file_of_format_3_opens_whole():
+    own = Style.load(STORED / "format_3.styleblit").settings
+    assert (own.flicker, own.hold, own.repaint, own.traveling_grain) == (1, 2, "moved", True)

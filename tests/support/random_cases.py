@@ -6,7 +6,7 @@ import numpy as np
 
 from styleblit import Example, Guides, PaintedViews, Part, Settings, Style, Unwrap, View
 from styleblit.core.settings import SPECS
-from styleblit.core.styles.style_file import SCENE_SETTINGS
+from styleblit.core.styles.style_file import FILM_SETTINGS, SCENE_SETTINGS
 
 KINDS = ("sphere", "unwrap", "views", "example", "scene")
 _WILD = (np.nan, np.inf, -np.inf, 3e38, -3e38, 1e9, -1e5, 1e-40, 0)
@@ -69,8 +69,6 @@ def _guides(rng, shape, channels=(), *, solid=False):
         ambient=rng.random() < 0.3,
         albedo=maybe(_field(rng, shape, 3)),
         render=maybe(rng.random((*shape, 4))),
-        speed=_field(rng, shape, 1)[..., 0],
-        rays=maybe(rng.normal(size=(2, 3, 3))),
         point_sampled=rng.random() < 0.5,
         extra=[_field(rng, shape, count) for count in channels],
     )
@@ -131,7 +129,12 @@ def random_case(kind, seed, *, most=70, widest=160):
     style, guides = _style(rng, kind, channels, most), _guides(rng, _shape(rng, 1, most), channels)
     if kind == "views" and rng.random() < 0.3:
         guides = style.views[0].guides
-    given = _values(rng, SPECS, kind)
+    given = _values(rng, [name for name in SPECS if name not in FILM_SETTINGS], kind)
+    # With numbers of their own, so that each rare seed still gives its case.
+    film = np.random.default_rng([seed, 1000])
+    given |= _values(film, FILM_SETTINGS, kind)
+    guides.speed = film.choice([0, 0.01, 9], guides.shape).astype(np.float32)
+    guides.rays = pick(film, None, *film.normal(size=(2, 2, 3, 3)).round().astype(np.float32))
     if kind == "scene":
         given["color"], guides.render = "scene", pick(rng, *_renders(rng, guides.shape))
     if given.get("diameter", 0) > widest:

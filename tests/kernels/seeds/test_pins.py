@@ -1,0 +1,66 @@
+"""Pins, and the grain that they carry."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from styleblit import Guides, Settings
+from styleblit.core.common.timing import Clock
+from styleblit.core.plan.pins import Pins
+
+SHAPE = 200, 320
+
+
+def pins_of(surface, nearness=1.0, regions=0):
+    guides, nearness = Guides(np.ones(surface.shape), surface=surface), np.full(surface.shape[:2], nearness, np.float32)
+    return Pins(
+        np.full(guides.shape, regions, np.int32), np.arange(2, dtype=np.int32), guides, nearness, Settings(), Clock()
+    )
+
+
+def ground(margin=0):
+    """The coordinates and the nearness of a plane in perspective."""
+    y, x = np.mgrid[-margin : SHAPE[0] + margin, -margin : SHAPE[1] + margin]
+    nearness = (y + 0.2 * x + 300) / 400
+    return np.dstack([x / nearness, y / nearness, 0 * x]) / 300, nearness
+
+
+def by_key(pins):
+    return {int(pin["key"]): pin for pin in pins}
+
+
+def test_hidden_pins_are_where_they_would_be_seen():
+    surface, nearness = ground()
+    post = abs(np.indices(SHAPE)[1] - 150) < 20
+    found = pins_of(np.where(post[..., None], 5 - surface, surface), np.where(post, 9, nearness), post)
+    found, truth = by_key(found.of_round(20, 0, 70)), pins_of(*ground(64)).of_round(20, 0)
+    x, y = truth["x"] - 64, truth["y"] - 64
+    hidden = ((abs(x - 150) < 18) | (abs(x + 10) < 10)) & (abs(y - 100) < 80) & (truth["weight"] > 0.1)
+    assert hidden.sum() > 15
+    for pin in truth[hidden]:
+        ours = found[int(pin["key"])]
+        assert np.hypot(ours["x"] + 64 - pin["x"], ours["y"] + 64 - pin["y"]) < 0.2
+        for name in ("weight", "nearness", "u_right", "v_down"):
+            assert ours[name] == pytest.approx(pin[name], rel=0.04)
+
+
+@pytest.mark.parametrize("motion", ["nears", "turns"])
+def test_no_pin_comes_or_goes_with_any_weight(motion):
+    y, x = np.indices((96, 96)) - 48.0
+    weights = []
+    for step in range(40):
+        # Turning, the surface passes from one plane of its coordinates to another.
+        scale, angle = (0.98**step, 0) if motion == "nears" else (1, 0.4 + 0.02 * step)
+        pins = pins_of(np.dstack([x * np.cos(angle), y, x * np.sin(angle)]) * scale).of_round(8, 0)
+        weights.append({key: pin["weight"] for key, pin in by_key(pins).items()})
+    lasting = [key for key, pin in by_key(pins).items() if max(abs(pin["x"] - 48), abs(pin["y"] - 48)) < 24]
+    table = np.array([[frame.get(key, 0) for key in lasting] for frame in weights])
+    assert (table[0] == 0).mean() > 0.5 and np.abs(np.diff(table, axis=0)).max() < 0.2
+
+
+def test_carried_grain_keeps_its_strength_and_moves_by_fractions_of_a_pixel():
+    sheet = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=SHAPE), 1).astype(np.float32)
+    y, x = np.indices(SHAPE)
+    first, slid = (pins_of(np.dstack([x - dx, y - dx / 2, 0 * x])).carrying(sheet) for dx in (0, 3.4))
+    assert first.std() == pytest.approx(sheet.std(), rel=0.05)
+    assert np.abs(ndimage.shift(first, (1.7, 3.4)) - slid)[20:-20, 20:-20].mean() < 0.06 * sheet.std()
