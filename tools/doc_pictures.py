@@ -53,6 +53,13 @@ def save(name: str, picture: Any) -> None:
     cv2.imwrite(str(IMAGES / f"{name}.webp"), picture, [cv2.IMWRITE_WEBP_QUALITY, 85])
 
 
+def save_loop(name: str, frames: list[Any], *, milliseconds: int = 83, quality: int = 80) -> None:
+    """Write one that moves."""
+    animation = cv2.Animation()
+    animation.frames, animation.durations = frames, [milliseconds] * len(frames)
+    cv2.imwriteanimation(str(IMAGES / f"{name}.webp"), animation, [cv2.IMWRITE_WEBP_QUALITY, quality])
+
+
 def stills() -> None:
     """The demo's pictures."""
     with tempfile.TemporaryDirectory() as folder:
@@ -71,8 +78,7 @@ def flicker_loop() -> None:
     head = bpy.context.object
     head.modifiers.new("Smooth", "SUBSURF")
     scene.render.resolution_x, scene.render.resolution_y = 360, 300
-    style, animation = Style.load("gouache"), cv2.Animation()
-    frames = []
+    style, frames = Style.load("gouache"), []
     for frame in range(1, LOOP + 1):
         turn = math.tau * frame / LOOP
         head.rotation_euler, head.location.z = (-0.35, 0, 0.85 + 0.12 * math.sin(turn)), 0.15 * math.cos(turn)
@@ -80,8 +86,7 @@ def flicker_loop() -> None:
         settings = Settings(diameter=240, loop=LOOP, background="paper")
         paint = {dial: stylize(style, guides, settings.replace(flicker=dial), frame=frame) for dial in (0, 0.3, 1)}
         frames.append(np.hstack([labelled(picture, f"Flicker {dial}") for dial, picture in paint.items()]))
-    animation.frames, animation.durations = frames, [83] * LOOP
-    cv2.imwriteanimation(str(IMAGES / "flicker.webp"), animation, [cv2.IMWRITE_WEBP_QUALITY, 80])
+    save_loop("flicker", frames)
 
 
 def painted_view() -> None:

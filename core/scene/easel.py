@@ -15,6 +15,7 @@ from ..plan.pins import Pins
 from ..settings import Settings
 from ..styles.style import Style
 from .brush import Brush
+from .effort import Effort
 from .handling import REFERENCE
 from .lab import to_rgb
 from .rounds import Rounds
@@ -25,7 +26,7 @@ from .unrest import Unrest
 _LINE_SPACING, _LINE_ROUND = 10, 9
 _CROSSING_ROUND = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
-_SPILL = 5.5
+_SPILL = 6.0
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
 
@@ -40,8 +41,7 @@ class Easel:
     #: The pixels that are this sphere's to paint.
     own: Array
     pins: Pins
-    #: See `effort_grid`.
-    effort: Array
+    effort: Effort
 
     @property
     def diameter(self) -> int:
@@ -63,7 +63,7 @@ class Easel:
         """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`."""
         if not self.settings.unfinished:
             return np.float32(1)
-        return cv2.resize(smoothstep(low, high, self.effort[..., 1]), self.own.shape[::-1])
+        return cv2.resize(smoothstep(low, high, self.effort.grid[..., 1]), self.own.shape[::-1])
 
     def support(self, sheet: Array) -> Array:
         """Return the heights of paper or linen as they lie in this frame."""
@@ -96,7 +96,7 @@ class Easel:
             pins = self.pins.of_round(
                 spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills)
             )
-            fields = Fields(along, self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
+            fields = Fields(along, *self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
             strokes = fit_strokes(pins, subject, fields, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
         if self.settings.unfinished:
@@ -108,7 +108,7 @@ class Easel:
         ink, scale = np.zeros(self.own.shape, np.float32), len(self.own) / 1080
         pins = self.pins.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
         keen = cv2.resize(
-            np.interp(self.effort[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
+            np.interp(self.effort.grid[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
         )
         edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
         edges *= 1 - np.float32(0.42) * cv2.erode(self.motif.recession, np.ones((9, 9), np.uint8))

@@ -1,4 +1,6 @@
-"""Where the painter takes trouble: Detail, Focus and Unfinished as one grid over the frame."""
+"""Detail, Focus and Unfinished as one grid over the frame."""
+
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -12,6 +14,15 @@ from ..settings import Settings
 _ROWS = 360
 
 
+class Effort(NamedTuple):
+    """Where the painter takes trouble."""
+
+    #: Each place's Detail, and how finished it is: 1 fully, and 0 where the last strokes end.
+    grid: Array
+    #: Each region's mean Detail.
+    details: Array
+
+
 def _from_middle(shape: tuple[int, int], power: float) -> Array:
     """Return 0 in the middle of the frame and 1 at its edges, with corners that are squarer for a higher `power`."""
     y, x = (np.abs((np.arange(side, dtype=np.float32) + 0.5) * 2 / side - 1) ** power for side in shape)
@@ -19,10 +30,11 @@ def _from_middle(shape: tuple[int, int], power: float) -> Array:
     return distance
 
 
-def effort_grid(detail: Array, regions: Array, focus: Array | None, settings: Settings) -> Array:
-    """Return each place's Detail, and how finished it is: 1 fully, and 0 where the last strokes end."""
+def effort_of(detail: Array, regions: Array, focus: Array | None, settings: Settings) -> Effort:
+    """Return a frame's, given each region's Detail."""
     step = -(-len(regions) // _ROWS)
-    own = detail.take(regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step])
+    regions = regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step]
+    own = detail.take(regions)
     grid, shape = np.ones((*own.shape, 4), np.float32), (len(own), own.shape[1])
     if settings.focus:
         sharp = smoothstep(0.75, 0.3, _from_middle(shape, 2)) if focus is None else cv2.resize(focus, shape[::-1])
@@ -33,4 +45,5 @@ def effort_grid(detail: Array, regions: Array, focus: Array | None, settings: Se
         ragged = 0.035 * smooth_noise(shape, 4, settings.seed) + 0.02 * smooth_noise(shape, 11, settings.seed + 1)
         margin = 1.16 - 0.15 * min(amount * 4, 1) - 0.38 * amount - _from_middle(shape, 4 - 1.5 * amount) + ragged
         grid[..., 1] = np.minimum(margin * 2.2 + max(1 - 8 * amount, 0), 1)
-    return grid
+    sums, counts = (np.bincount(regions.ravel(), values, len(detail)) for values in (own.ravel(), None))
+    return Effort(grid, np.where(counts, sums / np.maximum(counts, 1), detail).astype(np.float32))

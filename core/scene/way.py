@@ -16,7 +16,7 @@ from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from ..styles.style import Style
 from .easel import Easel
-from .effort import effort_grid
+from .effort import effort_of
 from .media.drawing import paint_colored_pencil, paint_drawing
 from .media.opaque import paint_opaque
 from .media.pixels import paint_pixels
@@ -105,5 +105,5 @@ class SceneWay:
                 painted = np.where(own, regions, np.int32(NONE))
                 pins = Pins(painted, plan.ids, guides, motif.subject.nearness, settings, clock)
                 details = np.append(plan.detail, np.float32(settings.detail))
-                effort = effort_grid(details, regions, guides.focus, settings)
+                effort = effort_of(details, regions, guides.focus, settings)
                 yield Easel(motif, style, settings, own, pins, effort), _medium(style, settings)

@@ -7,7 +7,7 @@ import numpy as np
 from ..layout import NONE, Record
 from ..runtime.jit import helper
 from ..runtime.lanes import element, lane, load_color
-from .records import SAME, F, Subject, between, difference, side_of, unit
+from .records import SAME, F, Subject, between, difference, pixel_near, side_of, unit
 
 
 @helper
@@ -19,8 +19,7 @@ def _foreign(stroke: Record, color: Any, load: Any) -> float:
 @helper
 def _own_pixel(subject: Subject, stroke: Record, x: float, y: float) -> int:
     """Return the nearest pixel if it is on the stroke's surface, else NONE."""
-    height, width = subject.region.shape
-    pixel = min(max(int(y + F(0.5)), 0), height - 1) * width + min(max(int(x + F(0.5)), 0), width - 1)
+    pixel = pixel_near(subject, x, y)
     return pixel if side_of(subject, pixel, stroke, x - stroke.x, y - stroke.y) == SAME else NONE
 
 

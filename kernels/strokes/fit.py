@@ -14,7 +14,7 @@ from ..layout import NONE, Array, Record
 from ..runtime.jit import helper, threaded
 from ..runtime.lanes import element, lane, load_color, store_color, with_lane
 from ..runtime.threads import for_each
-from .records import SAME, STROKE, F, Round, Subject, between, difference, side_of, unit
+from .records import SAME, STROKE, F, Round, Subject, between, difference, pixel_near, side_of, unit
 
 _BATCH = 64
 #: Along a stroke and across it, the places that its load is taken from.
@@ -32,6 +32,8 @@ class Fields(NamedTuple):
     flow: Array
     #: Detail, and how finished the picture is.
     effort: Array
+    #: No grid, but each region's Detail, for a pin that another region hides.
+    details: Array
     #: How much the colours vary nearby.
     unrest: Array
     #: The direction of the horizon, and what is added to every stroke's, in radians.
@@ -80,7 +82,7 @@ def _along_flow(pin: Record, flow: Any) -> tuple[float, float]:
     cos, sin = lane(flow, 0), lane(flow, 1)
     if 0 <= pin.plane < 2:
         dx, dy = (pin.u_down, -pin.u_right) if pin.plane else (pin.v_down, -pin.v_right)
-        free = lane(flow, 2) ** 2
+        free = lane(flow, 2) ** 6
         cos += ((dx * dx - dy * dy) / (dx * dx + dy * dy) - cos) * free
         sin += (2 * dx * dy / (dx * dx + dy * dy) - sin) * free
     angle, room = headed(pin, 0.5 * math.atan2(sin, cos))
@@ -127,12 +129,14 @@ def _load(stroke: Record, colors: Array, subject: Subject) -> float:
 def _fit(stroke: Record, colors: Array, pin: Record, subject: Subject, fields: Fields, size: Round) -> None:
     key, effort = pin.key, _sample(fields.effort, subject, pin.x, pin.y)
     detail, finish = lane(effort, 0), lane(effort, 1) - size.retreat + 0.3 * (uniform(key, 5) - 0.5)
+    if element(subject.region, pixel_near(subject, pin.x, pin.y)) != pin.region:
+        detail = fields.details[pin.region]
     flow, grown = _sample(fields.flow, subject, pin.x, pin.y), pin.weight * unit(F(12 * finish))
     grown *= unit(F(8 * (detail + 0.2 * (uniform(key, 8) - 0.5) - size.detail) + 0.5))
     spare = uniform(key, 6) < size.spare
     if not spare:
         # Small strokes that went round whatever passes in front would boil as it moves.
-        unrest = lane(_sample(fields.unrest, subject, pin.x, pin.y), 0) * (1 - 0.95 * lane(flow, 3))
+        unrest = lane(_sample(fields.unrest, subject, pin.x, pin.y), 0) * (1 - 0.92 * lane(flow, 3))
         grown *= unit(F(2 * unrest / (size.gain * 2 ** (2.6 * (0.5 - detail)) * (0.7 + 0.6 * uniform(key, 7))) - 1.5))
     if not grown > 0:
         return

@@ -136,6 +136,13 @@ def side_of(subject: Subject, pixel: int, stroke: Record, dx: float, dy: float) 
 
 
 @helper
+def pixel_near(subject: Subject, x: float, y: float) -> int:
+    """Return the flat index of the frame's nearest pixel."""
+    height, width = subject.region.shape
+    return min(max(int(y + F(0.5)), 0), height - 1) * width + min(max(int(x + F(0.5)), 0), width - 1)
+
+
+@helper
 def between(image: Array, x: float, y: float) -> Any:
     """Interpolate four channels. Beyond the image they stay as at its edge."""
     rows, columns = image.shape[:2]

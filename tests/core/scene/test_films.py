@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
-from styleblit import Guides, Settings, Style, StyleBlitError, stylize
+from styleblit import Guides, Part, Settings, Style, StyleBlitError, stylize
 from vistas import GROUND, SKY, paint
 
 SHAPE = 180, 260
@@ -60,7 +60,8 @@ def test_the_strokes_behind_a_thing_that_passes_stay_as_they_are():
         guides.render[post, :3], guides.depth[post], guides.surface[post] = SKY, 0.5, wall(shift=x).surface[post]
         return dataclasses.replace(guides, ids=post)
 
-    change = levels(paint("oil", passing(-15)), paint("oil", passing(15))).reshape(174, 254)
+    frames = (paint("oil", passing(x), detail=0.3, parts={1: Part(detail=1)}) for x in (-15, 15))
+    change = levels(*frames).reshape(174, 254)
     assert change[:, np.r_[70:85, -85:-70]].mean() < 0.25 * repainted("oil", wall())
     assert change[:, np.r_[:60, -60:0]].max() < 1
 

@@ -41,7 +41,7 @@ def pins_on(rng, regions, count):
 
 def fields(angle=0.0, unrest=50):
     flow = np.array([[[np.cos(2 * angle), np.sin(2 * angle), 0, 0]]], np.float32)
-    return Fields(flow, EFFORT, np.zeros((1, 1, 4), np.float32) + np.float32(unrest))
+    return Fields(flow, EFFORT, EFFORT[0, 0], np.zeros((1, 1, 4), np.float32) + np.float32(unrest))
 
 
 def random_strokes(rng, count):
