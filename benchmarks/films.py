@@ -3,6 +3,7 @@
 The shots `mage` and `village` need the folder `shared` beside the checkout.
 """
 
+import functools
 import sys
 import tempfile
 from pathlib import Path
@@ -43,6 +44,7 @@ def open_shot(name: str) -> tuple[Any, list[int]]:
 def steadiness(pairs: dict[int, Any]) -> str:
     """Return each case's change at Flicker 0 as a share of that at 1, and the pops of oil and of the colour render."""
 
+    @functools.cache
     def changes(preset: str, **given: Any) -> Any:
         style, settings = Style.load(preset), Settings(color="scene", **given)
         return np.concatenate([motion.painted_changes(style, settings, *pair, at) for at, pair in pairs.items()])
@@ -52,7 +54,10 @@ def steadiness(pairs: dict[int, Any]) -> str:
 
     shares = (f"{name}{' traveling' * travels} {share(name, traveling_grain=travels):.2f}" for name, travels in CASES)
     plain = np.concatenate([motion.changes([each.render for each in g], g, flows) for g, flows in pairs.values()])
-    floor, pops = plain.mean() / changes("oil", flicker=1).mean(), (changes("oil") > POP).mean()
+    floor, pops = (
+        plain.mean() / changes("oil", flicker=1, traveling_grain=False).mean(),
+        (changes("oil", traveling_grain=False) > POP).mean(),
+    )
     return f"{', '.join(shares)}; render {floor:.2f}; pops {pops:.2%}, render {(plain > POP).mean():.2%}"
 
 

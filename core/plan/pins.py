@@ -21,7 +21,7 @@ from .repainting import Repainting
 #: Of the frame's height: how far the sky is searched beyond it, and the step between the pixels that are.
 _SKY_MARGIN, _SKY_STEP = 0.15, 1 / 270
 #: In pixels to each side of a pin, the least and the most of its surface that must be even.
-_SPANS = 1.5, 4.0
+_SPANS = 0.9, 3.0
 #: Of the pins that carry the grain: their spacing as a share of the frame's height, and the number of their round.
 _GRAIN_SPACING, _GRAIN_ROUND = 1 / 36, 14
 
@@ -47,10 +47,10 @@ class _Surfaces:
         """Return those in sight."""
         found = surface_seeds(self.surface, self.plane, self.names, self.pending, level, seed, self.tiles, OVERLAP)
         # At an edge, two tiles may both report a seed.
-        found = found[np.argsort(found["key"], kind="stable")]
+        found = found[np.lexsort((found["x"], found["key"]))]
         apart = np.abs(np.diff(found["x"], prepend=-9)) + np.abs(np.diff(found["y"], prepend=-9))
         found = found[(apart > 1) | (found["key"] != np.roll(found["key"], 1))]
-        return pin_seeds(found, self.surface, level, np.clip(2**level / 4, *_SPANS))
+        return pin_seeds(found, self.surface, level, np.clip(2**level / 14, *_SPANS))
 
 
 class _Sky:

@@ -26,7 +26,7 @@ from .unrest import Unrest
 _LINE_SPACING, _LINE_ROUND = 10, 9
 _CROSSING_ROUND = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
-_SPILL = 6.0
+_SPILL = 5.0
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
 
@@ -93,9 +93,9 @@ class Easel:
         unrest = Unrest(color)
         for number, (size, spacing) in enumerate(rounds):
             along = flows.calm if size.blends else flows.fine if number > 3 else flows.broad
-            pins = self.pins.of_round(
-                spacing, number + bool(turn) * _CROSSING_ROUND, size.length * (number < 3 and not size.fills)
-            )
+            # A small stroke ends so near its pin that it may as well go with it.
+            reach = size.length if number < 3 and not size.fills else 0
+            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, reach)
             fields = Fields(along, *self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
             strokes = fit_strokes(pins, subject, fields, size)
             lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)

@@ -19,6 +19,7 @@ from .records import SAME, STROKE, F, Round, Subject, between, difference, pixel
 _BATCH = 64
 #: Along a stroke and across it, the places that its load is taken from.
 _STATIONS, _LANES = 9, 3
+_RING = np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(10) * math.tau / 10], np.float32)
 #: The directions that a stroke may have on a level surface, and the share of a step over which it shrinks.
 _TURNS, _SHRINKING = 8, 0.12
 #: The share of the flow's bend that a stroke takes. All of it would make its ends waver.
@@ -99,6 +100,19 @@ def _bend(pin: Record, subject: Subject, flow: Array, angle: float, reach: float
 
 
 @helper
+def _own_unrest(pin: Record, subject: Subject, radius: float) -> float:
+    """Return how far the colours on a ring round a pin are from its own, counting only its surface."""
+    here, total = between(subject.color, pin.x, pin.y), F(0)
+    for place in range(len(_RING)):
+        dx, dy = _RING[place, 0] * radius, _RING[place, 1] * radius
+        pixel = pixel_near(subject, pin.x + dx, pin.y + dy)
+        if side_of(subject, pixel, pin, dx, dy) == SAME:
+            off = difference(between(subject.color, pin.x + dx, pin.y + dy), here)
+            total += off * off * unit(element(subject.inland, pixel) * F(0.5) - F(0.5))
+    return np.sqrt(total / F(len(_RING)))
+
+
+@helper
 def _load(stroke: Record, colors: Array, subject: Subject) -> float:
     """Give a stroke the mean colour of what it covers, and return the deviation from that."""
     (height, width), count, total = subject.region.shape, 0, load_color(subject.color, 0) * 0
@@ -135,9 +149,13 @@ def _fit(stroke: Record, colors: Array, pin: Record, subject: Subject, fields: F
     grown *= unit(F(8 * (detail + 0.2 * (uniform(key, 8) - 0.5) - size.detail) + 0.5))
     spare = uniform(key, 6) < size.spare
     if not spare:
-        # Small strokes that went round whatever passes in front would boil as it moves.
-        unrest = lane(_sample(fields.unrest, subject, pin.x, pin.y), 0) * (1 - 0.92 * lane(flow, 3))
-        grown *= unit(F(2 * unrest / (size.gain * 2 ** (2.6 * (0.5 - detail)) * (0.7 + 0.6 * uniform(key, 7))) - 1.5))
+        needed = size.gain * 2 ** (2.6 * (0.5 - detail)) * (0.7 + 0.6 * uniform(key, 7))
+        unrest = lane(_sample(fields.unrest, subject, pin.x, pin.y), 0)
+        if grown > 0 and unrest > 0.75 * needed and lane(flow, 3) > 0:
+            # Small strokes that went round whatever passes in front would boil as it moves.
+            own = _own_unrest(pin, subject, F(1.7 * size.width))
+            unrest = max(unrest * (1 - 0.92 * lane(flow, 3)), min(unrest, own))
+        grown *= unit(F(2 * unrest / needed - 1.5))
     if not grown > 0:
         return
     loose = F(2 ** (2 * max(0.5 - detail, -0.25)))

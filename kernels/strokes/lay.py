@@ -79,11 +79,8 @@ def _lay(
     faint = stroke.opacity * unit(grown * F(6 if brush.by_tone else 2.5))
     broad, far = width * (F(1) - shrunk), length * (F(1) - F(0.85) * shrunk)
     reach = broad + width * F(0.2 * brush.wander) + soft + F(2) * fray
-    low, high, ends = (
-        min(stroke.bow, F(0)) - reach,
-        max(stroke.bow, F(0)) + reach,
-        far + F(0.3) * broad + soft + F(2) * fray,
-    )
+    low, high = min(stroke.bow, F(0)) - reach, max(stroke.bow, F(0)) + reach
+    ends = far + F(0.3) * broad + soft + F(2) * fray
     rise = abs(sin) * ends + abs(cos) * max(high, -low)
     top, bottom = max(top, math.ceil(stroke.y - rise)), min(bottom, math.floor(stroke.y + rise) + 1)
     if top >= bottom:
@@ -104,15 +101,9 @@ def _lay(
     skew, blunt = F(uniform(key, 25) - 0.5) * F(0.9), F(0.25 + 0.5 * uniform(key, 26))
     wave, dry = F(uniform(key, 27) - 0.5) * F(brush.wander) * width, F(brush.dryness * 2 * uniform(key, 28) + 0.01)
     body = F(0.5 + uniform(key, 29)) * F(uniform(key, 30) < brush.builds)
-    spill, pressure = (
-        F(
-            brush.spill
-            * stroke.abandon
-            * (0.2 + 0.8 * uniform(key, 32) ** 3)
-            * (0.0 if stroke.fills else 0.6 if stroke.blends else 1.0)
-        ),
-        F(brush.pressure * (0.6 + 0.8 * uniform(key, 33))),
-    )
+    daring = 0.0 if stroke.fills else 0.6 if stroke.blends else 1.0
+    spill = F(brush.spill * stroke.abandon * daring * (0.2 + 0.8 * uniform(key, 32) ** 3))
+    pressure = F(brush.pressure * (0.6 + 0.8 * uniform(key, 33)))
     bite = F(brush.bite)
     pickup = F(brush.pickup * 2 * uniform(key, 31))
     load = load_color(chunks, 0)

@@ -121,7 +121,7 @@ _TOUCHING = F(0.002)
 
 @helper
 def side_of(subject: Subject, pixel: int, stroke: Record, dx: float, dy: float) -> int:
-    """Return whether a pixel, this far from a stroke's middle, is on its surface, BEFORE it or BEHIND it."""
+    """Return whether a pixel, this far from a stroke's middle or a pin, is on its surface, BEFORE it or BEHIND it."""
     there, expected = (
         element(subject.nearness, pixel),
         stroke.nearness + stroke.nearer_right * dx + stroke.nearer_down * dy,
