@@ -17,7 +17,11 @@ NEURAL = "own.source = 'NEURAL'; own.neural.image = data.sphere('Any')"
 
 #: A mode: the code that enters it, what the panels then show, and what they do not.
 GUIDED = {
-    "preset": ("pass", {"preset", "styleblit.new_style", "preview", "stroke_scale"}, {"guide", "diameter"}),
+    "preset": (
+        "pass",
+        {"preset", "styleblit.new_style", "preview", "stroke_scale", "repaint", "traveling_grain"},
+        {"guide", "diameter"},
+    ),
     "no painting yet": ("own.source = 'IMAGE'", {"image.open", "guide"}, {"styleblit.paint_image"}),
     "sphere": (SPHERE, {"styleblit.paint_image", "styleblit.adjust_circle", "shown_color"}, {"preset", "Regions"}),
     "unwrap": (f"{SPHERE}; own.guide = 'UV'", {"Regions", "tint"}, {"shown_color", "light", "detail", "preview"}),
@@ -47,7 +51,7 @@ OVER_A_PICTURE = {
         {"clip.open"},
     ),
     "no painting yet": ("own.source = 'NEURAL'", {"Open a painting"}, {"styleblit.paint_image"}),
-    "any painting": (NEURAL, {"patch_size", "decoding", "steps"}, {"likeness", "shown_color"}),
+    "any painting": (NEURAL, {"patch_size", "decoding", "steps"}, {"likeness", "shown_color", "repaint"}),
     "any painting on a clip": (f"{NEURAL}; own.footage.source = 'CLIP'", {"clip.open"}, {"styleblit.match_scene"}),
 }
 PARTS = {

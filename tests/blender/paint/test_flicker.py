@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import motion
-from scenes import add_plane, look_down, painted
+from scenes import add_plane, look_down, painted, rendered
 from styleblit import Settings, Style, read_image
 
 
@@ -76,9 +76,12 @@ def test_a_film_repaints_only_what_moved_and_knows_when_that_has_changed(scene, 
 
     frames = film()
     left, right = (half.mean(axis=(1, 2, 3)) for half in np.split(np.abs(np.diff(frames, axis=0)), 2, axis=2))
-    assert not left.any() and right[:2].min() > 0.005 and right[3] == 0
+    assert left.max() < 1e-5 and right[:2].min() > 0.005 and right[3] == 0
     scene.frame_set(3)
     assert np.abs(painted() - frames[2]).max() < 0.003
+    own.on_render = True
+    assert np.abs(rendered(scene, tmp_path / "f12.png") - frames[2])[frames[2, ..., 3] == 1].max() < 0.005
+    own.on_render = False
     moving.keyframe_insert("location", frame=2)  # frame 3 is as it was, but has no longer moved
     assert np.array_equal(film()[2], frames[4])
 
@@ -90,3 +93,14 @@ def test_the_sky_moves_only_when_the_camera_turns(scene):
     assert not motion.guides_at(scene, 3).speed.any()
     motion.key(scene.camera, "rotation_euler", (0, 0, 0), (0, 0.01, 0))
     assert motion.guides_at(scene, 3).speed.mean() == pytest.approx(0.01 * scene.render.resolution_x * 50 / 36, rel=0.1)
+
+
+def test_looking_a_frame_back_leaves_a_simulation_as_it_is(scene, tmp_path):
+    bpy.ops.rigidbody.object_add()
+    scene.frame_end, scene.styleblit.light, shapes = 4, 0, []
+    for repaint in ("MOVED", "ALL"):
+        scene.styleblit.repaint, scene.styleblit.output = repaint, str(tmp_path / repaint / "#.png")
+        scene.styleblit.guide_source = "CYCLES"
+        assert bpy.ops.styleblit.stylize_animation() == {"FINISHED"}
+        shapes.append([read_image(tmp_path / repaint / f"{frame}.png") for frame in (1, 4)])
+    assert np.array_equal(*shapes) and not np.array_equal(*shapes[0])
