@@ -139,7 +139,7 @@ def test_a_full_disk_spares_pictures_and_saved_styles(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"version": 3}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
+    [({"version": 99}, "newer StyleBlit"), ({"settings": {"blend": 99}}, "blend must be"), ({"circle": 3}, "damaged")],
 )
 def test_a_newer_or_damaged_style_file_is_refused(tmp_path, change, message):
     with (
