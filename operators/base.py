@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Scene
 
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.first_color import settle
-from ..blender.host.jobs import WAITING, Job, Running, Step, StyleBlitError, explained, render, run
+from ..blender.host.jobs import NOTICES, WAITING, Job, Running, Step, StyleBlitError, explained, render, run
 from ..blender.host.progress import PROGRESS
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
@@ -99,8 +99,9 @@ class JobOperator(_Reporting):
         return context.scene is not None
 
     def execute(self, context: Context) -> Outcome:
+        NOTICES.clear()
         try:
-            self.report({"INFO"}, run(self.job(context.scene)))
+            self._conclude(run(self.job(context.scene)))
         except StyleBlitError as error:
             return self.fail(error)
         finally:
@@ -111,6 +112,7 @@ class JobOperator(_Reporting):
         if bpy.app.background or context.window is None:
             return self.execute(context)
         settle(context.scene)
+        NOTICES.clear()
         self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")
         self._interrupt = lambda: self.cancel(bpy.context)
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
@@ -141,7 +143,7 @@ class JobOperator(_Reporting):
                 render(self._step)
                 step = next(self._job, None)
             if step is None:
-                self.report({"INFO"}, self._job.result)
+                self._conclude(self._job.result)
                 outcome = {"FINISHED"}
             else:
                 self._step = step
@@ -166,6 +168,11 @@ class JobOperator(_Reporting):
         finally:
             PROGRESS.clear()
             self._show(context, "")
+
+    def _conclude(self, message: str) -> None:
+        self.report({"INFO"}, message)
+        for notice in NOTICES:
+            self.report({"WARNING"}, notice)
 
     def _wait(self, context: Context) -> None:
         WAITING[self._interrupt], PROGRESS.share = self._step, self._step.share

@@ -25,13 +25,13 @@ ALLOWED = {
 FLOORS = {
     "kernels": [
         "runtime pool", "layout hashing lengths", "seeds", "sphere", "guided",
-        "portrait neural strokes finish upsampling",
+        "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "settings", "common", "io", "guides styles", "plan", "sphere scene guided finish", "portrait neural",
+        "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish", "portrait neural",
         "pipeline", "head_start",
     ],
-    "blender": ["host", "gpu", "guides", "styles", "paint", "output preview example", "handlers"],
+    "blender": ["host", "meshes", "gpu", "guides", "styles", "paint", "output preview example", "handlers"],
 }  # fmt: skip
 MOST_FILES = 16
 MODULES = {

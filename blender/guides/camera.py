@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Depsgraph
 
 from ...core.common.color import Array
+from ...core.raster.drawing import turn_to_rays
 from ..host.typed import lens_of, present
 
 
@@ -38,20 +39,15 @@ class View:
         A sphere is then shaded alike anywhere in the frame. A panoramic camera needs `position`.
         """
         normals: Array = (world.reshape(-1, 3) @ self.axes).reshape(world.shape)
-        if self.kind == "ORTHO":
-            return normals
         if position is not None:
             return _turn_upright(normals, (self.location - position) @ self.axes)
-        height, width = world.shape[:2]
-        left, right, bottom, top = self.window
-        a = -(left + (right - left) * (np.arange(width) + 0.5) / width).astype(np.float32)
-        b = -(top + (bottom - top) * (np.arange(height)[:, None] + 0.5) / height).astype(np.float32)
-        # The shortest rotation that takes the direction (a, b, 1), toward the camera, to z.
-        length = np.sqrt(a * a + b * b + 1)
-        x, y, z = np.moveaxis(normals, 2, 0)
-        facing = (a * x + b * y + z) / length
-        turn = (facing + z) / (length + 1)
-        return np.dstack([x - a * turn, y - b * turn, facing])
+        return self.turned(normals)
+
+    def turned(self, normals: Array) -> Array:
+        """Do the turning alone, in place, for a camera with straight rays."""
+        if self.kind != "ORTHO":
+            turn_to_rays(normals, self.window)
+        return normals
 
     def up(self) -> Array:
         """Return the world's up as `normals` would give it, on a coarse grid over the frame."""

@@ -28,8 +28,6 @@ from .uv_maps import IdNames, mesh_of
 _IDS = ("cryptomatte_object", "cryptomatte_material")
 _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
-#: Light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
-_LIGHT_PIXELS = 960 * 540
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
 
@@ -49,6 +47,10 @@ class Needs:
     #: Passes and shader AOVs, by name.
     extra: tuple[str, ...] = ()
     speed: bool = False
+    #: Whether bump must be in the normals. The scene's own colours show it without.
+    bump: bool = True
+    #: The light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
+    light_pixels: int = 640 * 360
 
 
 def _ids(passes: Passes) -> Array:
@@ -127,12 +129,12 @@ def _render_as_clay(scratch: Scratch, names: list[str], samples: int) -> Job[Pas
         bpy.data.materials.remove(clay)
 
 
-def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
+def _render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
-    render = scratch.scene.render
-    fitting = max(round(100 * (_LIGHT_PIXELS / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+    render, samples = scratch.scene.render, needs.light_samples
     names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
-    with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
+    with changed(render, "resolution_percentage", render.resolution_percentage):
+        scratch.reduce(needs.light_pixels)
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
         small = _geometry(passes)
         small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
@@ -145,11 +147,17 @@ def render_light(scratch: Scratch, samples: int) -> Job[Guides]:
     return small
 
 
+def add_light(scratch: Scratch, guides: Guides, needs: Needs) -> Job[None]:
+    """Give guides their light. Their ids must not yet tell instances apart."""
+    small = yield from _render_light(scratch, needs)
+    guides.light, guides.ambient = refine_light(small, guides), small.ambient
+
+
 def measure_light(scene: Scene) -> Job[float]:
     """Return the brightness that would count as full light in the current frame."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
-        small = yield from render_light(scratch, scene.styleblit.light_samples)
+        small = yield from _render_light(scratch, Needs(light_samples=scene.styleblit.light_samples))
     return full_light(refine_light(small, small), small.alpha)
 
 
@@ -186,7 +194,7 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
 
 def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = None) -> Job[tuple[Guides, IdNames]]:
     """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given."""
-    with GuideScene() as own, (guide_scene or own).at_frame(scene) as scratch:
+    with GuideScene() as own, (guide_scene or own).at_frame(scene, prepare) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
         names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
         # In 5.2, kept scene data has no earlier camera for a vector pass that the last render did without.
@@ -199,8 +207,7 @@ def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = N
         guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
         guides.speed = _speed(passes, guides.alpha > 0) if needs.speed else None
         if needs.light_samples and guides.alpha.any():
-            small = yield from render_light(scratch, needs.light_samples)
-            guides.light, guides.ambient = refine_light(small, guides), small.ambient
+            yield from add_light(scratch, guides, needs)
         if needs.extra:
             aovs = {aov.name: aov.type for aov in painted_layer(scene).aovs}
             guides.extra = extra_guides(

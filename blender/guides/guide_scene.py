@@ -1,14 +1,14 @@
-"""A scratch scene that is ready for guides. A film keeps it from frame to frame, with all that Cycles has built."""
+"""The scratch scenes of a frame. A film keeps them from frame to frame, with all that Cycles has built."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from bpy.types import Object, Scene
 
 from ..host import compat
 from ..host.scene_data import camera_at
 from ..host.scratch import Scratch, scratch_copy
-from .passes import prepare
+from ..meshes.pixels import ImagePixels
 
 
 def _is_steady(scene: Scene) -> bool:
@@ -22,27 +22,28 @@ def _is_steady(scene: Scene) -> bool:
 
 
 class GuideScene(contextlib.ExitStack):
-    """Closing it removes the scratch scene."""
+    """Closing it removes the scratch scenes."""
 
-    _kept: tuple[Scratch, Object] | None = None
-
-    def _forget(self) -> None:
-        self._kept = None
+    def __init__(self) -> None:
+        super().__init__()
+        self.pixels, self._kept = ImagePixels(), dict[object, Scratch]()
+        self._camera: Object | None = None
 
     @contextlib.contextmanager
-    def at_frame(self, scene: Scene) -> Iterator[Scratch]:
-        """Yield the scratch scene, at the scene's current frame."""
-        camera = camera_at(scene, scene.frame_current)
-        if self._kept is None or self._kept[1] != camera:
+    def at_frame(self, scene: Scene, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
+        """Yield the scratch scene that a function has set up, at the scene's current frame."""
+        if (camera := camera_at(scene, scene.frame_current)) != self._camera:
             self.close()
+            self._camera = camera
+        if prepare not in self._kept:
             scratch = self.enter_context(scratch_copy(scene))
             prepare(scratch)
             # Cycles then keeps its meshes, their BVH and its textures. Switching it off again frees them.
             scratch.scene.render.use_persistent_data = True
             self.callback(setattr, scratch.scene.render, "use_persistent_data", False)
-            self.callback(self._forget)
-            self._kept = scratch, camera
-        scratch = self._kept[0]
+            self.callback(self._kept.pop, prepare)
+            self._kept[prepare] = scratch
+        scratch = self._kept[prepare]
         scratch.scene.frame_current = scene.frame_current
         yield scratch
         if not _is_steady(scene):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Scene
+from bpy.types import Depsgraph
 
 from ...core.common.color import Array
 from ...core.common.filters import nearest_inside
@@ -124,8 +124,6 @@ def prepare(scratch: Scratch) -> None:
     compat.set_file_format(render.image_settings, "OPEN_EXR_MULTILAYER")
     render.image_settings.color_depth, render.image_settings.exr_codec = "32", "NONE"
     render.image_settings.color_management = "FOLLOW_SCENE"
-    # The processor gives the same guides on every machine of a farm, and starts faster.
-    cycles.device = "CPU"
     cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = cycles.use_guiding = False
     cycles.film_transparent_glass = cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.seed = cycles.time_limit = cycles.sample_offset = layer.samples = 0
@@ -172,21 +170,14 @@ def render_passes(
     cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
     cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
     seen: dict[int, tuple[View, bool]] = {}
-    scene_name, frame = scene.name, scene.frame_current
+    frame = scene.frame_current
 
-    def watch(rendered: Scene, depsgraph: Depsgraph) -> None:
-        # Only the renderer's own graph is sure to be at this frame, with the render's visibility.
-        if rendered.name == scene_name and depsgraph.mode == "RENDER" and rendered.frame_current not in seen:
-            lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
-            seen[rendered.frame_current] = View.of(depsgraph), lamps
+    def watch(depsgraph: Depsgraph) -> None:
+        lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
+        seen.setdefault(depsgraph.scene_eval.frame_current, (View.of(depsgraph), lamps))
 
-    bpy.app.handlers.frame_change_post.append(watch)
-    try:
-        with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only():
-            path = yield from scratch.render(text, "passes.exr")
-    finally:
-        if watch in bpy.app.handlers.frame_change_post:
-            bpy.app.handlers.frame_change_post.remove(watch)
+    with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only():
+        path = yield from scratch.render(text, "passes.exr", watch)
     channels, header = read_passes(path)
     path.unlink()
     # A name is layer.pass.channel, and the layer's part may itself hold dots.

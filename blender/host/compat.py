@@ -103,6 +103,11 @@ def node_tree_of(owner: Material | World) -> NodeTree:
     return present(owner.node_tree)
 
 
+def nodes_in_use(material: Material) -> NodeTree | None:
+    """Return a material's node tree, unless 4.x has it switched off."""
+    return material.node_tree if _V5 or material.use_nodes else None
+
+
 def compositor_tree(scene: Scene) -> NodeTree | None:
     """Return the compositor tree in use, or None."""
     if _V5:

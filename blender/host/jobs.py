@@ -5,13 +5,14 @@ step names a scene, renders that scene before resuming. Closing a job cancels it
 """
 
 import contextlib
+import sys
 import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import TypeVar
 
 import bpy
-from bpy.types import bpy_struct
+from bpy.types import Scene, bpy_struct
 
 from ...core.common.faults import explained
 from ...core.common.work import Running, complete
@@ -51,17 +52,36 @@ def interrupt(*, detached_too: bool) -> None:
             cancel()
 
 
+#: What went wrong in the latest job without stopping it.
+NOTICES: list[str] = []
+
+
 def render(step: Step) -> None:
-    """Render a step's scene to its output file, if it names one."""
+    """Render a step's scene to its output file, if it names one. If its graphics card fails, the processor does."""
     if step.scene is None:
         return
+    scene = bpy.data.scenes[step.scene]
+    try:
+        _render(scene, step)
+    except StyleBlitError as error:
+        if scene.render.engine != "CYCLES" or scene.cycles.device == "CPU":
+            raise
+        scene.cycles.device, scene.cycles.denoising_use_gpu = "CPU", False
+        _render(scene, step)
+        notice = f"The graphics card failed, so Cycles used the processor: {error.__cause__}".replace("Error: ", "")
+        if (notice := " ".join(notice.split())) not in NOTICES:
+            NOTICES.append(notice)
+            print(f"StyleBlit: {notice}", file=sys.stderr, flush=True)
+
+
+def _render(scene: Scene, step: Step) -> None:
     with contextlib.ExitStack() as stack:
         # The operator takes the frame from the context's scene. Only the main thread may override
         # that, but a handler on the render thread is on the right frame already.
         if threading.current_thread() is threading.main_thread():
-            stack.enter_context(bpy.context.temp_override(scene=bpy.data.scenes[step.scene]))
+            stack.enter_context(bpy.context.temp_override(scene=scene))
         try:
-            bpy.ops.render.render(write_still=True, animation=step.animation, scene=step.scene)
+            bpy.ops.render.render(write_still=True, animation=step.animation, scene=scene.name)
         except RuntimeError as error:
             reason = " ".join(str(error).removeprefix("Error: ").split())
             raise StyleBlitError(f"Blender could not render the scene: {reason}") from error

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import cast
 
-from bpy.types import Node, NodeTree, Object, Scene, ShaderNodeGroup, ViewLayer
+from bpy.types import DepsgraphObjectInstance, Node, NodeTree, Object, Scene, ShaderNodeGroup, ViewLayer
 
 from ...core.errors import StyleBlitError
 
@@ -40,6 +40,12 @@ def nodes_in(tree: NodeTree | None) -> Iterator[Node]:
         yield node
         if node.type == "GROUP":
             yield from nodes_in(cast(ShaderNodeGroup, node).node_tree)
+
+
+def is_seen(instance: DepsgraphObjectInstance) -> bool:
+    """Whether the camera's rays meet an instance."""
+    parent = instance.parent if instance.is_instance else None
+    return instance.object.visible_camera and (parent is None or parent.visible_camera)
 
 
 def catches_shadows(obj: Object) -> bool:

@@ -2,12 +2,12 @@
 
 import contextlib
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Depsgraph, Scene
 
 from ...core.errors import StyleBlitError
 from . import compat
@@ -84,15 +84,39 @@ class Scratch:
         for aov in reversed(list(self.layer.aovs)):
             self.layer.aovs.remove(aov)
 
-    def render(self, text: str, name: str) -> Job[Path]:
-        """Render to a file in the scratch folder."""
-        path = self.folder / name
+    def render(self, text: str, name: str, watch: Callable[[Depsgraph], None] | None = None) -> Job[Path]:
+        """Render to a file in the scratch folder.
+
+        `watch` is shown the renderer's own graph, which alone is sure to be at its frame, with the render's visibility.
+        """
+        path, scene_name, errors = self.folder / name, self.scene.name, list[Exception]()
         self.scene.render.filepath = compat.literal_path(str(path))
         path.unlink(missing_ok=True)
-        yield Step(text, self.scene.name)
+
+        def handler(rendered: Scene, depsgraph: Depsgraph) -> None:
+            try:
+                if watch is not None and rendered.name == scene_name and depsgraph.mode == "RENDER":
+                    watch(depsgraph)
+            except Exception as error:  # noqa: BLE001 (Blender would only print it)
+                errors.append(error)
+
+        bpy.app.handlers.frame_change_post.append(handler)
+        try:
+            yield Step(text, scene_name)
+        finally:
+            if handler in bpy.app.handlers.frame_change_post:
+                bpy.app.handlers.frame_change_post.remove(handler)
+        if errors:
+            raise errors[0]
         if not path.exists():
             raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
         return path
+
+    def reduce(self, pixels: int) -> None:
+        """Render about so many pixels, unless the user's scene has fewer."""
+        render = self.scene.render
+        fitting = max(round(100 * (pixels / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+        render.resolution_percentage = min(render.resolution_percentage, fitting)
 
 
 def remove_strays() -> None:

@@ -84,6 +84,7 @@ def paint_film_detached(
         finally:
             process.kill()
             process.wait()
+        jobs.NOTICES += state.get("notices", ())
         if not state.get("finished"):
             last_words = (folder / "log.txt").read_text(errors="replace").strip().splitlines()[-3:]
             raise StyleBlitError(state.get("error") or f"The background Blender stopped: {' '.join(last_words)}")
@@ -116,4 +117,4 @@ def main() -> None:
     except StyleBlitError as error:
         tell(error=str(error))
     else:
-        tell(finished=True)
+        tell(finished=True, notices=jobs.NOTICES)

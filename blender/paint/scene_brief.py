@@ -149,15 +149,15 @@ class SceneBrief(Brief[Rendered]):
         guides, id_names = yield from frame_guides(
             scene, self.needs(), self.guide_source, spare=spare, guide_scene=guide_scene
         )
-        if guide_scene is not None and (wanted := self.own_render(id_names)) and not wanted.samples:
-            guide_scene.close()  # it has changed the materials, which that render must not see
-        return (yield from self.with_own_render(scene, guides, id_names))
+        return (yield from self.with_own_render(scene, guides, id_names, guide_scene))
 
-    def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[Rendered]:
+    def with_own_render(
+        self, scene: Scene, guides: Guides, id_names: IdNames, guide_scene: GuideScene | None = None
+    ) -> Job[Rendered]:
         """Complete a frame's guides with the scene's own render, if that is used."""
         guides.keep()
         if wanted := self.own_render(id_names):
-            guides.render = yield from wanted.render(scene, guides)
+            guides.render = yield from wanted.render(scene, guides, guide_scene)
         return Rendered(guides, id_names)
 
     def task(self, basis: Rendered, *, still: bool) -> Job[Task]:
@@ -228,6 +228,7 @@ class SceneBrief(Brief[Rendered]):
             light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
             speed=self.looks_back(),
+            bump=colors != {"scene"},
         )
 
     def parts(self, id_names: IdNames) -> dict[int, Part | None]:

@@ -1,4 +1,4 @@
-"""Guides from the graphics card against those from Cycles."""
+"""Guides from our own rasteriser against those from Cycles."""
 
 import bpy
 import numpy as np
@@ -6,14 +6,17 @@ import pytest
 
 import motion
 from globes import interior
-from scenes import add_ball, add_material, add_plane, painted, snapshot
-from styleblit.blender.gpu import context
+from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot
+from styleblit import StyleBlitError
 from styleblit.blender.guides import guide_source
 from styleblit.blender.guides.cycles import Needs
 from styleblit.blender.guides.guide_scene import GuideScene
 from styleblit.blender.host import jobs
+from styleblit.blender.host.scene_data import output_size
+from styleblit.blender.paint.frame import brief_of
+from styleblit.blender.styles.paintings import Paintings
 
-NEEDS = Needs(surface=True, depth=True)
+NEEDS = Needs(surface=True, depth=True, uv=True, light_samples=1)
 
 
 def guides_from(scene, source):
@@ -45,18 +48,30 @@ def test_plain_meshes_give_the_guides_of_cycles(scene, camera, used_cycles):
     fast, names = guides_from(scene, "AUTO")
     assert not used_cycles and snapshot() == before
     cycles, cycles_names = guides_from(scene, "CYCLES")
-    assert (fast.ids == cycles.ids).mean() > 0.995 and len(cycles_names) > 5
+    assert (fast.ids == cycles.ids).mean() > 0.999 and len(cycles_names) > 5 and np.array_equal(fast.rays, cycles.rays)
     assert all(names[number][0] == owner for number, (owner, _) in cycles_names.items())
     same = (fast.ids == cycles.ids) & interior(cycles.alpha, 1)
-    for name, tolerance in (("normals", 0.03), ("surface", 0.003), ("depth", 0.02)):
+    for name in ("normals", "surface", "depth", "uv", "light"):
         error = np.atleast_3d(np.abs(getattr(fast, name) - getattr(cycles, name))).max(axis=2)
-        assert (error[same] < tolerance).mean() > 0.98, name
+        assert (error[same] < 0.002).mean() > 0.99, name
+
+
+def test_what_passes_the_camera_or_its_clipping_is_cut_there_and_far_walls_do_not_fight(scene):
+    look_down(scene)
+    scene.camera.rotation_euler.x, scene.camera.data.clip_start, scene.camera.data.clip_end = 1.5, 0.01, 5000
+    add_plane(20000, (0, 0, 9.5))
+    add_plane(0.004, (0, 0.005, 10)).rotation_euler.x = 1.5
+    for distance in (3000.1, 3000):
+        add_plane(600, (0, distance, 300)).rotation_euler.x = 1.5
+    (fast, names), (cycles, _) = guides_from(scene, "RASTER"), guides_from(scene, "CYCLES")
+    assert sorted(owner for owner, _ in names.values()) == ["Plane", "Plane.003"]
+    assert (fast.ids == cycles.ids).mean() > 0.999
 
 
 def test_strokes_stay_on_a_deforming_mesh_and_the_frame_is_nearly_the_same(scene, used_cycles):
     motion.build(scene, "bend", 120)
     scene.frame_set(20)
-    scene.styleblit.light, before = 0, snapshot()
+    before = snapshot()
     fast, frame = guides_from(scene, "AUTO")[0], painted()
     assert not used_cycles and snapshot() == before
     cycles, scene.styleblit.guide_source = guides_from(scene, "CYCLES")[0], "CYCLES"
@@ -64,45 +79,68 @@ def test_strokes_stay_on_a_deforming_mesh_and_the_frame_is_nearly_the_same(scene
     assert np.abs(frame - painted()).mean() < 0.005
 
 
-def bump(_, shader):
-    tree = shader.id_data
-    tree.links.new(tree.nodes.new("ShaderNodeBump").outputs[0], shader.inputs["Normal"])
+def cells_as(socket):
+    def change(_, shader):
+        tree = shader.id_data
+        tree.links.new(tree.nodes.new("ShaderNodeTexVoronoi").outputs[0], shader.inputs[socket])
+        bpy.context.scene.styleblit.tint = 0.5
+
+    return change
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        bump,
-        lambda _, shader: setattr(shader.inputs["Alpha"], "default_value", 0.3),
+        cells_as("Alpha"),
+        cells_as("Base Color"),
         lambda obj, _: setattr(obj, "is_holdout", True),
         lambda *_: bpy.ops.object.curves_random_add(),
         lambda *_: setattr(bpy.context.scene.camera.data, "type", "PANO"),
-        lambda *_: setattr(bpy.context.scene.styleblit, "light", 0.5),
-        lambda *_: setattr(bpy.context.scene.styleblit, "tint", 0.5),
     ],
 )
-def test_whatever_the_card_would_miss_goes_to_cycles(scene, change, used_cycles):
+def test_whatever_the_rasteriser_would_miss_goes_to_cycles(scene, change, used_cycles):
     scene.styleblit.light, obj = 0, add_ball((0, 2, 0))
     change(obj, add_material(obj)[1])
     painted()
     assert used_cycles
 
 
-def test_without_a_driver_cycles_is_used_and_a_demand_for_the_card_is_explained(scene, monkeypatch, used_cycles):
-    scene.styleblit.guide_source = "RASTER"
-    with pytest.raises(RuntimeError, match="cannot do Light above 0"):
-        painted()
-    scene.styleblit.light = 0
-    monkeypatch.setattr(context, "_TRIAL", "import os; os.abort()")
-    monkeypatch.setattr(context, "_start", context._start.__wrapped__)
-    with pytest.raises(RuntimeError, match="need a graphics driver"):
-        painted()
-    scene.styleblit.guide_source = "AUTO"
-    assert painted().any() and used_cycles
+@pytest.mark.parametrize("color", ["SCENE", "PAINTING"])
+def test_a_lit_and_tinted_frame_takes_one_small_render(scene, color):
+    own, render, sizes = scene.styleblit, scene.render, []
+    own.color, own.tint, own.light_samples, render.engine = color, 0.5, 1, "CYCLES"
+    render.resolution_x, render.resolution_y = 1280, 720
+    job = brief_of(scene, Paintings()).basis(scene, spare=False, guide_scene=None)
+    jobs.run(job, lambda step: sizes.append(output_size(bpy.data.scenes[step.scene])))
+    assert [width > 16 for width, _ in sizes] == [False, True] and sizes[1][0] <= 640
 
 
-@pytest.mark.parametrize(("shot", "edges"), [("bend", 1), ("pan", 2)])
-def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, edges):
+def test_a_demand_for_fast_guides_that_they_cannot_meet_is_explained(scene):
+    scene.styleblit.guide_source, scene.styleblit.edge_samples = "RASTER", 4
+    with pytest.raises(RuntimeError, match="cannot do Edge Samples"):
+        painted()
+
+
+@pytest.mark.parametrize("color", ["SCENE", "PAINTING"])
+def test_the_users_device_renders_and_the_processor_takes_over_if_it_fails(scene, color, capfd):
+    scene.styleblit.color, scene.render.engine, scene.cycles.device, devices = color, "CYCLES", "GPU", []
+    expected, render = painted(), jobs._render
+
+    def failing(copy, step):
+        devices.append(copy.cycles.device)
+        if devices[-1] == "GPU":
+            raise StyleBlitError("No render") from RuntimeError("Error: Out of GPU memory")
+        render(copy, step)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jobs, "_render", failing)
+        assert np.array_equal(painted(), expected)
+    assert devices[-2:] == ["GPU", "CPU"] and scene.cycles.device == "GPU"
+    assert "so Cycles used the processor: Out of GPU memory" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(("shot", "edges", "source"), [("bend", 1, "RASTER"), ("pan", 2, "CYCLES")])
+def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, edges, source):
     motion.build(scene, shot, 60)
     ball = add_ball((1, 1, 2), 0.5)
     color = add_material(add_ball((-2, 1, 2), 0.5))[1].inputs["Base Color"]
@@ -119,7 +157,7 @@ def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, e
     def guides_on(guide_scene):
         for frame in frames:
             scene.frame_set(frame)
-            yield jobs.run(guide_source.frame_guides(scene, needs, "CYCLES", guide_scene=guide_scene))[0]
+            yield jobs.run(guide_source.frame_guides(scene, needs, source, guide_scene=guide_scene))[0]
 
     fresh, before = list(guides_on(None)), snapshot()
     with GuideScene() as guide_scene:
@@ -127,5 +165,5 @@ def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, e
             for name in ("normals", "alpha", "ids", "uv", "surface", "depth", "albedo", "light"):
                 assert np.array_equal(getattr(kept, name), getattr(new, name), equal_nan=True), name
             assert kept.uv.any()
-            assert len(bpy.data.scenes) == 2
+            assert len(bpy.data.scenes) == (3 if source == "RASTER" else 2)
     assert snapshot() == before

@@ -1,0 +1,1 @@
+"""Reading evaluated meshes and their materials, for what is drawn without Cycles."""

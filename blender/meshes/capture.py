@@ -1,0 +1,120 @@
+"""An evaluated scene as a stage that can be drawn."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Depsgraph, Material
+
+from ...core.common.color import Array
+from ...core.raster.shape import Shape
+from ...core.raster.spots import Finish, Spots, constant
+from ...core.raster.stage import Lens, Stage
+from ..host.scene_data import is_seen
+from ..host.typed import lens_of, mesh_data, present
+from .hashes import random_of_name
+from .materials import finish_of
+from .nodes import Reading
+from .pixels import ImagePixels
+from .plain_scene import require_plain
+from .shapes import BeyondUsError, mesh_instances, shape_of
+
+#: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
+_MOST_TRIANGLES = 50
+
+
+@dataclass(frozen=True)
+class Wants:
+    """What to read."""
+
+    size: tuple[int, int]
+    bump: bool
+    uv: bool
+    #: None for base colours only if all can be had.
+    albedo: bool | None
+    #: Whether to leave out what is beyond us, and not to raise.
+    lenient: bool
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A stage, and for each of its draws a finish, the names of its object and material, and its random number."""
+
+    stage: Stage
+    finishes: list[Finish]
+    finish_of: Array
+    names: list[tuple[str, str]]
+    randoms: Array
+    has_albedo: bool
+
+
+class _Materials:
+    """The finishes of a frame, each read once."""
+
+    def __init__(self, wants: Wants, pixels: ImagePixels) -> None:
+        self._wants, self._pixels, self._numbers = wants, pixels, dict[Material | None, int]()
+        self.finishes: list[Finish] = []
+        self.extras: list[set[tuple[str, str]]] = []
+        self.have_albedo = wants.albedo is not False
+
+    def _read(self, material: Material | None, reading: Reading) -> Finish:
+        wants = self._wants
+        if self.have_albedo:
+            try:
+                return finish_of(material, reading, bump=wants.bump, albedo=True)
+            except BeyondUsError:
+                if wants.albedo:
+                    raise
+                self.have_albedo = False
+        return finish_of(material, reading, bump=wants.bump, albedo=False)
+
+    def number(self, material: Material | None) -> int:
+        if material not in self._numbers:
+            reading = Reading(self._pixels)
+            finish = Finish(constant(1), Spots.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1)))
+            with contextlib.suppress(*[BeyondUsError] * self._wants.lenient):
+                finish = self._read(material, reading)
+            self._numbers[material] = len(self.finishes)
+            self.finishes.append(finish)
+            self.extras.append(reading.extras)
+        return self._numbers[material]
+
+
+def _lens(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
+    camera, render = present(depsgraph.scene_eval.camera).evaluated_get(depsgraph), depsgraph.scene_eval.render
+    aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
+    projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
+    view = np.array(camera.matrix_world.normalized().inverted_safe())
+    return Lens(view, np.array(projection), lens_of(camera).clip_start, lens_of(camera).clip_end, size)
+
+
+def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
+    """Read a render's graph, or raise `BeyondUsError`."""
+    if not wants.lenient:
+        require_plain(depsgraph)
+    materials, numbers, shapes = _Materials(wants, pixels), dict[Any, int | None](), list[Shape]()
+    override = depsgraph.view_layer_eval.material_override
+    draws: list[tuple[Any, ...]] = []
+    for instance in filter(is_seen, mesh_instances(depsgraph)):
+        obj, name = instance.object, instance.object.original.name
+        slots = [override or slot.material for slot in obj.material_slots] or [override]
+        if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
+            extras = set().union(*(materials.extras[materials.number(material)] for material in slots))
+            shape = shape_of(obj, extras | {("uv", "")} if wants.uv else extras, lenient=wants.lenient)
+            numbers[key] = shape and len(shapes)
+            shapes += [shape] if shape else []
+        if (number := numbers[key]) is None:
+            continue
+        random = instance.random_id if instance.is_instance else random_of_name(name)
+        for slot in shapes[number].slots:
+            names = name, material.name if (material := slots[slot]) else ""
+            draws.append(((number, slot), instance.matrix_world.copy(), materials.number(material), names, random))
+    shares, matrices, finishes, all_names, randoms = ([draw[column] for draw in draws] for column in range(5))
+    triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
+    beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
+    if beyond_meshes > _MOST_TRIANGLES * max(wants.size[0] * wants.size[1], 10**6) and not wants.lenient:
+        raise BeyondUsError("so many instances")
+    stage = Stage(_lens(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4))
+    chosen = np.array(finishes, np.int32)
+    return Capture(stage, materials.finishes, chosen, all_names, np.array(randoms, np.int64), materials.have_albedo)

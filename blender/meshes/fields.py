@@ -1,0 +1,226 @@
+"""Shader nodes as fields. One that is not here, or not with these options, is left to Cycles."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from mathutils import Euler
+
+from ...core.common.color import Array
+from ...core.raster import textures
+from ...core.raster.spots import Field, Spots, constant, extra, lift
+from .arithmetic import BLENDS, MATH, divide, mix, saturate
+from .hashes import noise_offset
+from .nodes import Place, Reading, converted, own_value
+from .shapes import BeyondUsError
+
+
+class Node:
+    """A node that is being read. Indexing it gives an input's field."""
+
+    def __init__(self, place: Place, reading: Reading) -> None:
+        self.place, self.reading, self.own = place, reading, place.node
+
+    def __getitem__(self, key: str | int) -> Field:
+        return self.linked(key, None)
+
+    def linked(self, key: str | int, otherwise: Field | None) -> Field:
+        """Return an input's field, or with no link what stands in for its own value."""
+        socket = self.place.input(key)
+        place, found = self.place.source(socket)
+        if place is None:
+            return converted(own_value(found), found.type, socket.type) if otherwise is None else otherwise
+        node, known = Node(place, self.reading), self.reading.known
+        if place not in known:
+            known[place] = node.choose(_NODES, place.node.type)(node)
+        outputs = known[place]
+        values = node.choose(outputs, found.identifier) if isinstance(outputs, dict) else outputs
+        return converted(values, found.type, socket.type)
+
+    def require(self, holds: object) -> None:
+        """Give up unless something holds."""
+        if not holds:
+            raise BeyondUsError(f'the node "{self.own.name}"')
+
+    def choose(self, table: Mapping[str, Any], key: str) -> Any:
+        """Look something up, or give up."""
+        self.require(key in table)
+        return table[key]
+
+    def number(self, key: str) -> Array:
+        """Return an input that must be the same everywhere."""
+        self.require(isinstance(values := self[key], np.ndarray))
+        return np.ravel(values)  # type: ignore[arg-type]
+
+    def extra(self, kind: str, name: str = "") -> Field:
+        """Return an attribute of the mesh, which is read only if the field is used."""
+        self.reading.extras.add((kind, name))
+        return extra(kind, name)
+
+    def uv(self, name: str = "") -> Field:
+        """Return a UV map as vectors."""
+        return lift(lambda uv: np.vstack([uv[:2], np.zeros_like(uv[:1])]), self.extra("uv", name))
+
+
+def _rows(values: Field, first: int, last: int) -> Field:
+    return lift(lambda rows: rows[first:last], values)
+
+
+def _rgba(values: Field) -> dict[str, Field]:
+    return {"Color": _rows(values, 0, 3), "Alpha": _rows(values, 3, 4)}
+
+
+def _clamped(values: Field, clamps: bool) -> Field:
+    return lift(saturate, values) if clamps else values
+
+
+def _math(node: Node) -> Field:
+    inputs = [node[number] for number in range(sum(socket.enabled for socket in node.own.inputs))]
+    return _clamped(lift(node.choose(MATH, node.own.operation), *inputs), getattr(node.own, "use_clamp", False))
+
+
+def _mix(node: Node) -> Field:
+    own, legacy = node.own, node.own.type == "MIX_RGB"
+    of_colors = legacy or own.data_type == "RGBA"
+    blend, share = node.choose(BLENDS, own.blend_type if of_colors else "MIX"), node[0]
+    mixed = lift(lambda t, a, b: mix(t, a, blend(a, b)), _clamped(share, legacy or own.clamp_factor), node[1], node[2])
+    return _clamped(mixed, own.use_clamp if legacy else of_colors and own.clamp_result)
+
+
+def _ramp(node: Node) -> dict[str, Field]:
+    ramp, places = node.own.color_ramp, np.linspace(0, 1, 257)
+    table, stepped = np.array([ramp.evaluate(place) for place in places]).T, ramp.interpolation == "CONSTANT"
+
+    def look_up(share: Array) -> Array:
+        return np.stack(
+            [np.interp(np.floor(share[0] * 256) / 256 if stepped else share[0], places, row) for row in table]
+        )
+
+    return _rgba(lift(look_up, node[0]))
+
+
+def _map_range(node: Node) -> Field:
+    node.require(node.own.data_type == "FLOAT" and node.own.interpolation_type == "LINEAR")
+    share = lift(lambda x, low, high: divide(x - low, high - low), node[0], node[1], node[2])
+    return lift(mix, _clamped(share, node.own.clamp), node[3], node[4])
+
+
+def _mapping(node: Node) -> Field:
+    node.require(node.own.vector_type in ("POINT", "TEXTURE"))
+    turn = np.array(Euler(node.number("Rotation").tolist()).to_matrix(), np.float32)
+    inputs = node["Vector"], node["Location"], node["Scale"]
+    if node.own.vector_type == "POINT":
+        return lift(lambda place, shift, scale: turn @ (place * scale) + shift, *inputs)
+    return lift(lambda place, shift, scale: divide(turn.T @ (place - shift), scale), *inputs)
+
+
+def _separate(node: Node) -> dict[str, Field]:
+    node.require(getattr(node.own, "mode", "RGB") == "RGB")
+    whole = node[0]
+    return {socket.identifier: _rows(whole, row, row + 1) for row, socket in enumerate(node.own.outputs[:3])}
+
+
+def _combine(node: Node) -> Field:
+    node.require(getattr(node.own, "mode", "RGB") == "RGB")
+    return lift(lambda *rows: np.vstack(np.broadcast_arrays(*rows)), node[0], node[1], node[2])
+
+
+def _coordinates(node: Node) -> dict[str, Field]:
+    node.require(not node.own.from_instancer)
+    known = {"Generated": Spots.generated, "Object": Spots.own_position if node.own.object is None else None}
+    known["UV"] = node.uv() if node.own.outputs["UV"].is_linked else None
+    return {name: values for name, values in known.items() if values is not None}
+
+
+def _place(node: Node, otherwise: Field) -> Field:
+    """Return where a texture is read. The node's own mapping, in the sidebar, must do nothing."""
+    mapping = node.own.texture_mapping
+    node.require((*mapping.translation, *mapping.rotation, *mapping.scale) == (0, 0, 0, 0, 0, 0, 1, 1, 1))
+    return node.linked("Vector", otherwise)
+
+
+def _image(node: Node) -> dict[str, Field]:
+    own = node.own
+    node.require(own.image is not None and own.projection == "FLAT")
+    image = own.image.original
+    space = image.colorspace_settings
+    linear = image.is_float or space.is_data or space.name.startswith("Linear")
+    node.require(linear or space.name == "sRGB")
+    options = {"extension": own.extension, "smooth": own.interpolation != "Closest", "encoded": not linear}
+    sample = functools.partial(textures.image, node.reading.pixels.of(image), **options)
+    return _rgba(lift(sample, _place(node, node.uv())))
+
+
+def _scaled_place(node: Node) -> Field:
+    return lift(np.multiply, _place(node, Spots.generated), node["Scale"])
+
+
+def _checker(node: Node) -> dict[str, Field]:
+    first = lift(textures.checker, _scaled_place(node))
+    return {"Fac": first, "Color": lift(mix, first, node["Color2"], node["Color1"])}
+
+
+def _noise(node: Node) -> dict[str, Field]:
+    node.require(node.own.noise_dimensions == "3D" and node.own.noise_type == "FBM")
+    detail, place = float(node.number("Detail").clip(0, 15)[0]), _scaled_place(node)
+    if distortion := node.number("Distortion")[0]:
+        place = lift(
+            lambda at: at + distortion * np.vstack([textures.signed_noise(at + noise_offset(n)) for n in range(3)]),
+            place,
+        )
+    noise = functools.partial(textures.fractal_noise, detail=detail, normalized=node.own.normalize)
+    shape = node["Roughness"], node["Lacunarity"]
+    channels = [
+        lift(noise, lift(np.add, place, shift), *shape) for shift in (constant(0), noise_offset(3), noise_offset(4))
+    ]
+    return {"Fac": channels[0], "Color": lift(lambda *rows: np.vstack(rows), *channels)}
+
+
+def _bump(node: Node) -> Field:
+    normal, height = node.linked("Normal", Spots.normal), node["Height"]
+    if isinstance(height, np.ndarray):
+        return normal
+    width = float(node.number("Filter Width")[0]) if node.place.input("Filter Width") else 1.0
+    distance = lift(np.negative, node["Distance"]) if node.own.invert else node["Distance"]
+    return textures.bump(height, normal, distance, node["Strength"], max(width, 0.01))
+
+
+def _normal_map(node: Node) -> Field:
+    node.require(node.own.space == "TANGENT" and getattr(node.own, "convention", "OPENGL") == "OPENGL")
+    return textures.normal_map(node["Color"], node["Strength"], node.extra("tangent", node.own.uv_map))
+
+
+def _light_path(node: Node) -> dict[str, Field]:
+    kinds = [socket.identifier for socket in node.own.outputs if socket.identifier.startswith("Is ")]
+    return {kind: constant(kind == "Is Camera Ray") for kind in kinds}
+
+
+#: By a node's type, what reads it: into one field, or one for each output by its identifier.
+_NODES: dict[str, Callable[[Node], Field | dict[str, Field]]] = {
+    "VALUE": lambda node: own_value(node.own.outputs[0]),
+    "RGB": lambda node: own_value(node.own.outputs[0]),
+    "MATH": _math,
+    "VECT_MATH": _math,
+    "MIX": _mix,
+    "MIX_RGB": _mix,
+    "VALTORGB": _ramp,
+    "MAP_RANGE": _map_range,
+    "INVERT": lambda node: lift(lambda share, color: mix(share, color, 1 - color), node[0], node[1]),
+    "RGBTOBW": lambda node: converted(node[0], "RGBA", "VALUE"),
+    "MAPPING": _mapping,
+    "SEPXYZ": _separate,
+    "SEPARATE_COLOR": _separate,
+    "COMBXYZ": _combine,
+    "COMBINE_COLOR": _combine,
+    "TEX_COORD": _coordinates,
+    "UVMAP": lambda node: {} if node.own.from_instancer else node.uv(node.own.uv_map),
+    "NEW_GEOMETRY": lambda _: {"Position": Spots.position, "Normal": Spots.normal, "Backfacing": Spots.backfacing},
+    "VERTEX_COLOR": lambda node: _rgba(node.extra("color", node.own.layer_name)),
+    "LIGHT_PATH": _light_path,
+    "TEX_IMAGE": _image,
+    "TEX_CHECKER": _checker,
+    "TEX_NOISE": _noise,
+    "BUMP": _bump,
+    "NORMAL_MAP": _normal_map,
+}

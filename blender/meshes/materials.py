@@ -1,0 +1,105 @@
+"""What a material does to the guides: its holes, its bump and its base colour."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bpy.types import Material
+
+from ...core.raster import textures
+from ...core.raster.spots import Field, Finish, Spots, constant, lift, unit
+from ..host import compat
+from .arithmetic import mix, saturate
+from .fields import Node
+from .nodes import Place, Reading
+from .shapes import BeyondUsError
+
+_DEFAULT_COLOR = 0.8, 0.8, 0.8
+#: The surfaces that are not named BSDF_ and something.
+_OTHER_SURFACES = ("EMISSION", "SUBSURFACE_SCATTERING", "EEVEE_SPECULAR")
+_ONE = constant(1)
+
+
+def _behind(node: Node, key: str | int) -> Node | None:
+    place = node.place.source(node.place.input(key))[0]
+    return place and Node(place, node.reading)
+
+
+def _is_surface(node: Node) -> bool:
+    return bool(node.own.type.startswith("BSDF_") or node.own.type in _OTHER_SURFACES)
+
+
+def _alpha(node: Node | None) -> Field:
+    """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque."""
+    if node is None:
+        return _ONE
+    node.require(node.own.type not in ("HOLDOUT", "BSDF_RAY_PORTAL", "SCRIPT"))
+    if node.own.type == "BSDF_PRINCIPLED":
+        return lift(saturate, node["Alpha"])
+    if node.own.type == "BSDF_TRANSPARENT":
+        return lift(lambda color: 1 - color.mean(axis=0, keepdims=True), node["Color"])
+    if node.own.type == "ADD_SHADER":
+        return lift(lambda a, b: a + b - 1, _alpha(_behind(node, 0)), _alpha(_behind(node, 1)))
+    if node.own.type != "MIX_SHADER":
+        return _ONE
+    first, second = _alpha(_behind(node, 1)), _alpha(_behind(node, 2))
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
+        return first  # whatever mixes them
+    return lift(mix, lift(saturate, node[0]), first, second)
+
+
+def _blended(node: Node | None, read: Callable[[Node], Field]) -> Field | None:
+    """Return what `read` gives for the surfaces of a shader, mixed as they are. None if it has none."""
+    if node is None or node.own.type == "BSDF_TRANSPARENT":
+        return None
+    if node.own.type not in ("MIX_SHADER", "ADD_SHADER"):
+        return read(node)
+    mixes = node.own.type == "MIX_SHADER"
+    first, second = (_blended(_behind(node, number + mixes), read) for number in (0, 1))
+    if first is None or second is None or first is second:
+        return second if first is None else first
+    return lift(mix, lift(saturate, node[0]) if mixes else constant(0.5), first, second)
+
+
+def _color(node: Node) -> Field:
+    node.require(_is_surface(node))
+    if node.own.type == "EMISSION":
+        return lift(np.multiply, node["Color"], node["Strength"])
+    if node.own.type != "BSDF_PRINCIPLED":
+        return node[0]
+    if isinstance(color := node["Base Color"], np.ndarray) and not color.any():
+        return lift(np.multiply, node["Emission Color"], node["Emission Strength"])
+    return color
+
+
+def _displaced(output: Node) -> Field:
+    """Return the normal of the surfaces that are given none."""
+    if (node := _behind(output, "Displacement")) is None:
+        return Spots.normal
+    node.require(node.own.type == "DISPLACEMENT" and _behind(node, "Normal") is None)
+    in_world = node.own.space == "WORLD"
+
+    def scale(spots: Spots) -> Any:
+        sizes = np.abs(np.linalg.det(spots.stage.matrices[:, :3, :3])) ** (1 / 3)
+        return _ONE if in_world else sizes.astype(np.float32)[None, spots.draws]
+
+    height = lift(lambda height, middle, by: (height - middle) * by, node["Height"], node["Midlevel"], node["Scale"])
+    return textures.bump(height, Spots.normal, scale, _ONE, 0.1)
+
+
+def finish_of(material: Material | None, reading: Reading, *, bump: bool, albedo: bool) -> Finish:
+    """Read an evaluated material, or raise `BeyondUsError`."""
+    tree: Any = material and compat.nodes_in_use(material)
+    if material is None or tree is None:
+        return Finish(_ONE, Spots.normal, constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
+    if (last := tree.get_output_node("CYCLES")) is None:
+        raise BeyondUsError(f'the material "{material.name}"')
+    output = Node(Place(last), reading)
+    shader = _behind(output, "Surface")
+    output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
+    normal: Field | None = None
+    if bump:
+        plain = _displaced(output)
+        normal = _blended(shader, lambda node: node.linked("Normal", plain) if node.place.input("Normal") else plain)
+    bent = Spots.normal if normal is None or normal is Spots.normal else lift(unit, normal)
+    return Finish(_alpha(shader), bent, _blended(shader, _color) if albedo else None)

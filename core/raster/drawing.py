@@ -1,0 +1,114 @@
+"""From a stage to its guides."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.layout import NONE
+from ...kernels.raster.surfaces import resolve, turn_to_rays
+from ...kernels.raster.visibility import Search, Sight, look
+from ..common.color import Array, to_srgb
+from .spots import Field, Finish, Spots, extra
+from .stage import Stage
+
+__all__ = ["Drawing", "turn_to_rays"]
+
+#: The spots that are shaded at once: few enough for the processor's cache.
+_BATCH = 1 << 15
+#: The most holes that one pixel looks through.
+_LAYERS = 64
+
+
+@dataclass
+class Drawing:
+    """A stage whose draws each have one of some finishes."""
+
+    stage: Stage
+    finishes: Sequence[Finish]
+    finish_of: Array
+
+    def __post_init__(self) -> None:
+        lens, shape = self.stage.lens, self.stage.lens.size[::-1]
+        self._sight = Sight(*(pool.full(shape, *each) for each in ((lens.far, "f4"), (NONE, "i4"), (0, "i4"))))
+        alphas = [finish.alpha for finish in self.finishes]
+        solid = [isinstance(alpha, np.ndarray) and alpha.item() >= 0.5 for alpha in alphas]
+        floor = pool.full(shape, lens.near, np.float32)
+        pieces = self.stage.pieces(np.flatnonzero(np.array(solid, bool)[self.finish_of]))
+        look(self._sight, pieces, np.empty((len(pieces), 4), np.int32), False, self.stage.geometry, self._search(floor))
+        if any(holed := [alpha if callable(alpha) else None for alpha in alphas]):
+            self._peel(holed, floor)
+
+    def _search(self, floor: Array) -> Search:
+        return Search(floor, cv2.integral((floor < np.inf).view(np.uint8)), float(self.stage.lens.near))
+
+    def _peel(self, alphas: Sequence[Field | None], floor: Array) -> None:
+        """Draw what has holes, a layer at a time, until each pixel has met something."""
+        cut = np.array([alpha is not None for alpha in alphas])
+        pieces = self.stage.pieces(np.flatnonzero(cut[self.finish_of]))
+        boxes, sight = np.empty((len(pieces), 4), np.int32), self._sight
+        layer, sought = Sight(*(plane.copy() for plane in sight)), np.arange(floor.size)
+        for number in range(_LAYERS):
+            look(layer, pieces, boxes, number > 0, self.stage.geometry, self._search(floor))
+            floor.put(sought, np.inf)
+            met, holes = sought[layer.depth.take(sought) < sight.depth.take(sought)], [sought[:0]]
+            for pixels, alpha in self._shaded(layer, met, alphas):
+                holes.append(pixels[np.broadcast_to(alpha[0] < 0.5, pixels.shape)])
+            sought = np.concatenate(holes)
+            if not sought.size:
+                break
+            floor.put(sought, layer.depth.take(sought))
+            for found, behind in zip(layer, sight, strict=True):
+                found.put(sought, behind.take(sought))
+        self._sight = layer
+
+    def _shaded(self, sight: Sight, pixels: Array, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+        """Yield batches of the pixels whose finish has one of the `fields`, with its values."""
+        numbers = np.append(self.finish_of, NONE).astype(np.int32).take(sight.draw.take(pixels))
+        order = np.argsort(numbers.astype(np.int16) if len(fields) < 1 << 15 else numbers, kind="stable")
+        starts = np.searchsorted(numbers[order], np.arange(len(fields) + 1)).tolist()
+        for number, field in enumerate(fields):
+            if field is None:
+                continue
+            for start in range(starts[number], starts[number + 1], _BATCH):
+                batch = pixels[order[start : min(start + _BATCH, starts[number + 1])]]
+                if isinstance(field, np.ndarray):
+                    yield batch, field
+                    continue
+                y, x = (place.astype(np.float64) for place in np.divmod(batch, sight.draw.shape[1]))
+                yield batch, Spots(self.stage, sight.draw.take(batch), sight.triangle.take(batch), x, y)(field)
+
+    def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+        wanted = np.array([*(field is not None for field in fields), False])[np.append(self.finish_of, NONE)]
+        if wanted.any():
+            yield from self._shaded(self._sight, np.flatnonzero(wanted.take(self._sight.draw)), fields)
+
+    @property
+    def draws(self) -> Array:
+        """HxW: each pixel's draw, or -1."""
+        return self._sight.draw
+
+    def surfaces(self) -> tuple[Array, Array, Array]:
+        """Return normals in the camera's space, rest coordinates and depth."""
+        normals, rest = (pool.empty((*self.draws.shape, 3), np.float32) for _ in range(2))
+        resolve(normals, rest, self._sight, self.stage.geometry, self.stage.attributes)
+        bent = [None if finish.normal is Spots.normal else finish.normal for finish in self.finishes]
+        for pixels, values in self._everywhere(bent):
+            normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.stage.lens.view[:3, :3].T
+        return normals, rest, self._sight.depth
+
+    def uv(self) -> Array:
+        """Return the texture coordinates that render."""
+        uv = pool.full((*self.draws.shape, 2), 0, np.float32)
+        for pixels, values in self._everywhere([extra("uv", "")] * len(self.finishes)):
+            uv.reshape(-1, 2)[pixels] = values[:2].T
+        return uv
+
+    def albedo(self) -> Array:
+        """Return sRGB-encoded base colours."""
+        albedo = pool.full((*self.draws.shape, 3), 0, np.float32)
+        for pixels, values in self._everywhere([finish.albedo for finish in self.finishes]):
+            albedo.reshape(-1, 3)[pixels] = to_srgb(np.nan_to_num(values)).T
+        return albedo

@@ -1,0 +1,1 @@
+"""Drawing triangles into guides, and the textures that their materials need."""
