@@ -10,7 +10,8 @@ import time
 import bpy
 
 import styleblit
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.blender.host.progress import Progress
 from styleblit.blender.output.sequence import Output, paint_sequence

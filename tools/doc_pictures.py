@@ -25,7 +25,8 @@ from styleblit import (
     read_image,
     stylize,
 )
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.cli.main import main as command
 from styleblit.core.common.captions import caption

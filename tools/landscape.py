@@ -4,7 +4,8 @@ import bpy
 import cv2
 
 import styleblit
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.own_render import render_plain
 from styleblit.blender.host import jobs
 from styleblit.cli import demo_landscape

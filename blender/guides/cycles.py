@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-from dataclasses import dataclass
 from typing import Any
 
 import bpy
@@ -21,6 +20,7 @@ from ..host.scratch import Scratch, scratch_copy
 from ..host.typed import lens_of
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
+from .needs import Needs
 from .passes import Passes, prepare, render_passes
 from .surface import render_surface
 from .uv_maps import IdNames, mesh_of
@@ -30,27 +30,6 @@ _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
-
-
-@dataclass(frozen=True)
-class Needs:
-    """The optional guides to render. Each costs time."""
-
-    uv: bool = False
-    surface: bool = False
-    depth: bool = False
-    albedo: bool = False
-    light_samples: int = 0
-    edge_samples: int = 1
-    #: For the meshes that have one of this name. The others keep the map that they render with.
-    uv_map: str = ""
-    #: Passes and shader AOVs, by name.
-    extra: tuple[str, ...] = ()
-    speed: bool = False
-    #: Whether bump must be in the normals. The scene's own colours show it without.
-    bump: bool = True
-    #: The light is rendered with about this many pixels: the paint, not the render, gives shadows their edge.
-    light_pixels: int = 640 * 360
 
 
 def _ids(passes: Passes) -> Array:
@@ -129,12 +108,11 @@ def _render_as_clay(scratch: Scratch, names: list[str], samples: int) -> Job[Pas
         bpy.data.materials.remove(clay)
 
 
-def _render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
+def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
-    render, samples = scratch.scene.render, needs.light_samples
+    samples = needs.light_samples
     names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
-    with changed(render, "resolution_percentage", render.resolution_percentage):
-        scratch.reduce(needs.light_pixels)
+    with scratch.reduced(needs.light_pixels):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
         small = _geometry(passes)
         small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
@@ -147,9 +125,8 @@ def _render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
     return small
 
 
-def add_light(scratch: Scratch, guides: Guides, needs: Needs) -> Job[None]:
-    """Give guides their light. Their ids must not yet tell instances apart."""
-    small = yield from _render_light(scratch, needs)
+def add_light(guides: Guides, small: Guides) -> None:
+    """Give guides the light of `render_light`. Their ids must not yet tell instances apart."""
     guides.light, guides.ambient = refine_light(small, guides), small.ambient
 
 
@@ -157,7 +134,7 @@ def measure_light(scene: Scene) -> Job[float]:
     """Return the brightness that would count as full light in the current frame."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
-        small = yield from _render_light(scratch, Needs(light_samples=scene.styleblit.light_samples))
+        small = yield from render_light(scratch, Needs(light_samples=scene.styleblit.light_samples))
     return full_light(refine_light(small, small), small.alpha)
 
 
@@ -192,8 +169,13 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
         guides.uv = np.where(named[..., None], uv, guides.uv)
 
 
-def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = None) -> Job[tuple[Guides, IdNames]]:
-    """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given."""
+def render_guides(
+    scene: Scene, needs: Needs, guide_scene: GuideScene | None = None, light: Guides | None = None
+) -> Job[tuple[Guides, IdNames]]:
+    """Render the guides of the scene's current frame, on a `guide_scene` of its own unless one is given.
+
+    `light` is what `render_light` has given already.
+    """
     with GuideScene() as own, (guide_scene or own).at_frame(scene, prepare) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
         names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
@@ -207,7 +189,7 @@ def render_guides(scene: Scene, needs: Needs, guide_scene: GuideScene | None = N
         guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
         guides.speed = _speed(passes, guides.alpha > 0) if needs.speed else None
         if needs.light_samples and guides.alpha.any():
-            yield from add_light(scratch, guides, needs)
+            add_light(guides, light or (yield from render_light(scratch, needs)))
         if needs.extra:
             aovs = {aov.name: aov.type for aov in painted_layer(scene).aovs}
             guides.extra = extra_guides(

@@ -6,14 +6,17 @@ import dataclasses
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
+from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
 from ..host.jobs import Job
 from ..host.scene_data import camera_at, painted_layer
 from ..host.typed import lens_of
-from ..meshes.shapes import BeyondUsError
-from .cycles import Needs, render_guides
+from .cycles import render_guides, render_light
 from .guide_scene import GuideScene
-from .rasterised import raster_guides
+from .needs import Needs
+from .own_render import prepare_colors, render_colors
+from .passes import prepare
+from .rasterised import MeshReader, prepare_nothing
 from .uv_maps import IdNames
 
 
@@ -36,9 +39,22 @@ def frame_guides(
     if source == "RASTER" and lacking:
         raise StyleBlitError(f"Fast guides cannot do {' or '.join(lacking)}: change that, or set Guides to Automatic")
     with GuideScene() as own:
-        kept = guide_scene or own
+        kept, reader, light, colors = guide_scene or own, None, None, None
         if source == "RASTER" or (source == "AUTO" and not lacking and painted_layer(scene).use_solid):
-            with contextlib.suppress(*[BeyondUsError] * (source == "AUTO")):
-                return (yield from raster_guides(scene, needs, kept, spare=spare, lenient=source == "RASTER"))
-        needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
-        return (yield from render_guides(scene, needs, kept))
+            reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
+        watching = reader.watching if reader else contextlib.nullcontext
+        if needs.color_samples:
+            with kept.at_frame(scene, prepare_colors) as scratch, watching(scratch):
+                colors = yield from render_colors(scratch, needs)
+        if reader and needs.light_samples:
+            with kept.at_frame(scene, prepare) as scratch, watching(scratch):
+                light = yield from render_light(scratch, needs)
+        if reader and not reader.has_looked:
+            with kept.at_frame(scene, prepare_nothing) as scratch, watching(scratch), scratch.surfaces_only():
+                yield from scratch.render("Reading the meshes", "nothing.png")
+        if (drawn := reader and reader.draw(light)) is None:
+            needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
+            drawn = yield from render_guides(scene, needs, kept, light)
+    if colors is not None:
+        drawn[0].render = enlarge(colors, drawn[0])
+    return drawn

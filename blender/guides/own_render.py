@@ -12,9 +12,9 @@ from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
 from ...core.io.images import read_image
 from ..host import color_management, compat
-from ..host.jobs import Job
+from ..host.jobs import Job, changed
 from ..host.scratch import Scratch, scratch_copy
-from .guide_scene import GuideScene
+from .needs import Needs
 from .passes import sharpen_camera
 
 #: Times Light Samples, with Cycles' denoiser and in a Blender that was built without it.
@@ -44,7 +44,7 @@ def _can_draw() -> bool:
     return not bpy.app.background or threading.current_thread() is not threading.main_thread() or ensure_context()
 
 
-def _for_colors(scratch: Scratch) -> None:
+def prepare_colors(scratch: Scratch) -> None:
     """Set up the small render, whose colours must lie where the guides have their surfaces."""
     render = scratch.scene.render
     render.use_motion_blur = render.use_freestyle = False
@@ -62,6 +62,16 @@ def _for_colors(scratch: Scratch) -> None:
         cycles.pixel_filter_type, cycles.filter_width = "BLACKMAN_HARRIS", 1.0
 
 
+def render_colors(scratch: Scratch, needs: Needs) -> Job[Array]:
+    """Return the small render of a prepared scratch scene."""
+    scene, samples = scratch.scene, needs.color_samples
+    if scene.render.engine == "CYCLES":
+        scene.cycles.samples = math.ceil(samples * (_DENOISED if scene.cycles.use_denoising else _UNDENOISED))
+    hurried = changed(scene.eevee, "taa_render_samples", min(scene.eevee.taa_render_samples, samples))
+    with hurried, scratch.reduced(needs.color_pixels), scratch.surfaces_only():
+        return (yield from _picture(scratch, "Rendering the colors"))
+
+
 @dataclass(frozen=True)
 class OwnRender:
     """What a brief asks for as `Guides.render`."""
@@ -69,28 +79,15 @@ class OwnRender:
     with_world: bool
     #: For a small render that only gives the strokes their colours. At 0 it is the full one, fit to be seen.
     samples: int = 0
-    #: About how many the small one has: strokes, not the render, give shapes their edges.
-    pixels: int = 480 * 270
 
     def serves(self, other: "OwnRender") -> bool:
         """Whether this render can stand in for another."""
         return self.with_world == other.with_world and self.samples in (0, other.samples)
 
-    def render(self, scene: Scene, guides: Guides, guide_scene: GuideScene | None = None) -> Job[Array]:
+    def render(self, scene: Scene, guides: Guides) -> Job[Array]:
         """Return it at the size of its guides."""
         if not self.samples:
-            if guide_scene is not None:
-                guide_scene.close()  # it may have changed the materials, which this render must not see
             return (yield from render_plain(scene, with_world=self.with_world))
-        with GuideScene() as own, (guide_scene or own).at_frame(scene, _for_colors) as scratch:
-            copy = scratch.scene
-            copy.render.resolution_percentage = scene.render.resolution_percentage
-            scratch.reduce(self.pixels)
-            copy.eevee.taa_render_samples = min(scene.eevee.taa_render_samples, self.samples)
-            if copy.render.engine == "CYCLES":
-                copy.cycles.samples = math.ceil(
-                    self.samples * (_DENOISED if copy.cycles.use_denoising else _UNDENOISED)
-                )
-            with scratch.surfaces_only():
-                small = yield from _picture(scratch, "Rendering the colors")
-        return enlarge(small, guides)
+        with scratch_copy(scene) as scratch:
+            prepare_colors(scratch)
+            return enlarge((yield from render_colors(scratch, Needs(color_samples=self.samples))), guides)

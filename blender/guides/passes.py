@@ -176,8 +176,8 @@ def render_passes(
         lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
         seen.setdefault(depsgraph.scene_eval.frame_current, (View.of(depsgraph), lamps))
 
-    with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only():
-        path = yield from scratch.render(text, "passes.exr", watch)
+    with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only(), scratch.watched(watch):
+        path = yield from scratch.render(text, "passes.exr")
     channels, header = read_passes(path)
     path.unlink()
     # A name is layer.pass.channel, and the layer's part may itself hold dots.

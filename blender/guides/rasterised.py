@@ -1,6 +1,7 @@
 """Fast guides: a scene's meshes, drawn without Cycles."""
 
 import contextlib
+from collections.abc import Iterator
 
 import numpy as np
 from bpy.types import Depsgraph, Scene
@@ -9,21 +10,22 @@ from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
 from ...core.raster.drawing import Drawing
 from ..host import compat
-from ..host.jobs import Job, changed
+from ..host.jobs import changed
 from ..host.scene_data import output_size
 from ..host.scratch import Scratch
 from ..meshes.capture import Capture, Wants, capture
 from ..meshes.hashes import instance_ids, surface_id
+from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
+from ..meshes.shapes import BeyondUsError
 from .camera import View
-from .cycles import Needs, add_light
-from .guide_scene import GuideScene
-from .passes import prepare
+from .cycles import add_light
+from .needs import Needs
 from .uv_maps import IdNames
 
 
-def _render_nothing(scratch: Scratch) -> None:
-    """Set up a render that only evaluates the scene. Nothing else gives the render's own subdivision and visibility."""
+def prepare_nothing(scratch: Scratch) -> None:
+    """Set up a render that only evaluates the scene, for a frame that needs no other."""
     scene, layer, render = scratch.scene, scratch.layer, scratch.scene.render
     render.resolution_percentage = -(-400 // min(render.resolution_x, render.resolution_y))
     render.use_freestyle = render.use_motion_blur = layer.use_solid = layer.use_strand = layer.use_volumes = False
@@ -34,43 +36,53 @@ def _render_nothing(scratch: Scratch) -> None:
         scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising, layer.samples = "CPU", 1, False, 0
 
 
-def _captured(scene: Scene, wants: Wants, kept: GuideScene, *, surface: bool) -> Job[tuple[Capture, View]]:
-    found: list[tuple[Capture, View]] = []
+class MeshReader:
+    """Reads the meshes during any render: nothing else gives the render's own subdivision and visibility.
 
-    def watch(depsgraph: Depsgraph) -> None:
-        found[:] = found or [(capture(depsgraph, wants, kept.pixels), View.of(depsgraph))]
+    Cycles keeps its data for one scene only, so a render for this alone would make the others start anew.
+    """
 
-    with kept.at_frame(scene, _render_nothing) as scratch, scratch.surfaces_only(), contextlib.ExitStack() as stack:
-        for obj in scene.objects if surface else ():
-            if is_deformed(obj) and not obj.add_rest_position_attribute:
-                stack.enter_context(changed(obj, "add_rest_position_attribute", True))
-        yield from scratch.render("Reading the meshes", "nothing.png", watch)
-    return found[0]
+    def __init__(self, scene: Scene, needs: Needs, pixels: ImagePixels, *, spare: bool, lenient: bool) -> None:
+        spare &= needs.bump  # in the scene's colours, no restyle uses them
+        albedo = needs.albedo or (None if spare else False)
+        self._wants = Wants(output_size(scene), needs.bump, needs.uv or spare, albedo, lenient)
+        self._scene, self._needs, self._pixels = scene, needs, pixels
+        self._seen: tuple[Capture, View] | None = None
+        self.has_looked = False
 
+    def _look(self, depsgraph: Depsgraph) -> None:
+        if not self.has_looked:
+            self.has_looked = True
+            with contextlib.suppress(BeyondUsError):
+                self._seen = capture(depsgraph, self._wants, self._pixels), View.of(depsgraph)
 
-def raster_guides(
-    scene: Scene, needs: Needs, kept: GuideScene, *, spare: bool, lenient: bool
-) -> Job[tuple[Guides, IdNames]]:
-    """Return the current frame's guides. Unless `lenient`, raise `BeyondUsError` where they would miss something."""
-    spare &= needs.bump  # in the scene's colours, no restyle uses them
-    wants = Wants(
-        output_size(scene), needs.bump, needs.uv or spare, needs.albedo or (None if spare else False), lenient
-    )
-    seen, view = yield from _captured(scene, wants, kept, surface=needs.surface)
-    drawing = Drawing(seen.stage, seen.finishes, seen.finish_of)
-    (normals, rest, depth), draws = drawing.surfaces(), drawing.draws
-    # The last is for the pixels that have no draw.
-    ids = np.array([*(surface_id(*names) for names in seen.names), 0], np.uint32).view(np.int32)
-    guides = Guides(
-        view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if needs.surface else None, depth=depth,
-        uv=drawing.uv() if wants.uv else None,
-        albedo=drawing.albedo() if seen.has_albedo else None, point_sampled=True, up=view.up(), rays=view.rays(),
-    )  # fmt: skip
-    shown = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
-    if needs.light_samples and shown:
-        with kept.at_frame(scene, prepare) as scratch:
-            yield from add_light(scratch, guides, needs)
-    if needs.surface:
-        ids[:-1] += instance_ids(seen.randoms)
-        guides.ids = ids.take(draws)
-    return guides, {int(ids[draw]): seen.names[draw] for draw in shown}
+    @contextlib.contextmanager
+    def watching(self, scratch: Scratch) -> Iterator[None]:
+        """Read them in the next render of a scratch scene, unless that is done."""
+        with scratch.watched(self._look), contextlib.ExitStack() as stack:
+            for obj in self._scene.objects if self._needs.surface and not self.has_looked else ():
+                if is_deformed(obj) and not obj.add_rest_position_attribute:
+                    stack.enter_context(changed(obj, "add_rest_position_attribute", True))
+            yield
+
+    def draw(self, light: Guides | None) -> tuple[Guides, IdNames] | None:
+        """Return the guides, with a `light` from `render_light`. None if they would miss something."""
+        if self._seen is None:
+            return None
+        (seen, view), self._seen, surface = self._seen, None, self._needs.surface
+        drawing = Drawing(seen.stage, seen.finishes, seen.finish_of)
+        (normals, rest, depth), draws = drawing.surfaces(), drawing.draws
+        # The last is for the pixels that have no draw.
+        ids = np.array([*(surface_id(*names) for names in seen.names), 0], np.uint32).view(np.int32)
+        guides = Guides(
+            view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if surface else None, depth=depth,
+            uv=drawing.uv() if self._wants.uv else None, albedo=drawing.albedo() if seen.has_albedo else None,
+            point_sampled=True, up=view.up(), rays=view.rays(),
+        )  # fmt: skip
+        shown = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
+        if light is not None and shown:
+            add_light(guides, light)
+        if surface:
+            ids[:-1] += instance_ids(seen.randoms)
+            guides.ids = ids.take(draws)
+        return guides, {int(ids[draw]): seen.names[draw] for draw in shown}

@@ -84,39 +84,44 @@ class Scratch:
         for aov in reversed(list(self.layer.aovs)):
             self.layer.aovs.remove(aov)
 
-    def render(self, text: str, name: str, watch: Callable[[Depsgraph], None] | None = None) -> Job[Path]:
-        """Render to a file in the scratch folder.
-
-        `watch` is shown the renderer's own graph, which alone is sure to be at its frame, with the render's visibility.
-        """
-        path, scene_name, errors = self.folder / name, self.scene.name, list[Exception]()
-        self.scene.render.filepath = compat.literal_path(str(path))
-        path.unlink(missing_ok=True)
+    @contextlib.contextmanager
+    def watched(self, watch: Callable[[Depsgraph], None]) -> Iterator[None]:
+        """Show a function the graph of each render. Only that is sure to be at its frame, with its visibility."""
+        scene_name, errors = self.scene.name, list[Exception]()
 
         def handler(rendered: Scene, depsgraph: Depsgraph) -> None:
             try:
-                if watch is not None and rendered.name == scene_name and depsgraph.mode == "RENDER":
+                if rendered.name == scene_name and depsgraph.mode == "RENDER":
                     watch(depsgraph)
             except Exception as error:  # noqa: BLE001 (Blender would only print it)
                 errors.append(error)
 
         bpy.app.handlers.frame_change_post.append(handler)
         try:
-            yield Step(text, scene_name)
+            yield
         finally:
             if handler in bpy.app.handlers.frame_change_post:
                 bpy.app.handlers.frame_change_post.remove(handler)
         if errors:
             raise errors[0]
+
+    def render(self, text: str, name: str) -> Job[Path]:
+        """Render to a file in the scratch folder."""
+        path = self.folder / name
+        self.scene.render.filepath = compat.literal_path(str(path))
+        path.unlink(missing_ok=True)
+        yield Step(text, self.scene.name)
         if not path.exists():
             raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
         return path
 
-    def reduce(self, pixels: int) -> None:
-        """Render about so many pixels, unless the user's scene has fewer."""
+    @contextlib.contextmanager
+    def reduced(self, pixels: int) -> Iterator[None]:
+        """Render about so many pixels, unless the scene has fewer."""
         render = self.scene.render
         fitting = max(round(100 * (pixels / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
-        render.resolution_percentage = min(render.resolution_percentage, fitting)
+        with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
+            yield
 
 
 def remove_strays() -> None:

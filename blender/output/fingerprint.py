@@ -51,6 +51,8 @@ class _Digest:
         self.depsgraph, self.hash = depsgraph, hashlib.sha256()
         self.seen: set[int] = set()
         self.waiting: list[ID] = []
+        #: For each struct, its number and how far below it was read. Bones, for one, all lead to each other.
+        self.read: dict[tuple[type, int], tuple[int, int]] = {}
 
     def add(self, *values: object) -> None:
         self.hash.update(repr(values).encode(errors="replace"))
@@ -68,7 +70,11 @@ class _Digest:
         if isinstance(value, bpy.types.ID):
             self.refer(value)
         elif value is not None and depth:
-            self.struct(value, depth - 1)
+            number, below = self.read.get(key := (type(value), value.as_pointer()), (len(self.read), 0))
+            self.add(number)
+            if below < depth:
+                self.read[key] = number, depth
+                self.struct(value, depth - 1)
 
     def struct(self, struct: bpy_struct, depth: int = 5) -> None:
         is_node = isinstance(struct, bpy.types.Node)

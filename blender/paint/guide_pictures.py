@@ -6,7 +6,8 @@ from bpy.types import Scene
 from ...core.common.color import Array, to_srgb
 from ...core.guides.light import full_light
 from ...core.io.images import as_rgba
-from ..guides.cycles import Needs, render_guides
+from ..guides.cycles import render_guides
+from ..guides.needs import Needs
 from ..host.jobs import Job
 
 

@@ -18,10 +18,10 @@ from ...core.plan.parts import AnyStyle, Part
 from ...core.plan.way import Task
 from ...core.settings import Settings
 from ...core.styles.style import Style
-from ..guides.cycles import Needs
 from ..guides.focus import Focus
 from ..guides.guide_scene import GuideScene
 from ..guides.guide_source import frame_guides
+from ..guides.needs import Needs
 from ..guides.own_render import OwnRender
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
@@ -149,15 +149,15 @@ class SceneBrief(Brief[Rendered]):
         guides, id_names = yield from frame_guides(
             scene, self.needs(), self.guide_source, spare=spare, guide_scene=guide_scene
         )
-        return (yield from self.with_own_render(scene, guides, id_names, guide_scene))
+        if guide_scene is not None and guides.render is None and self.own_render(id_names):
+            guide_scene.close()  # it has changed the materials, which that render must not see
+        return (yield from self.with_own_render(scene, guides, id_names))
 
-    def with_own_render(
-        self, scene: Scene, guides: Guides, id_names: IdNames, guide_scene: GuideScene | None = None
-    ) -> Job[Rendered]:
-        """Complete a frame's guides with the scene's own render, if that is used."""
+    def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[Rendered]:
+        """Complete a frame's guides with the scene's own render, if that is used and they lack it."""
         guides.keep()
-        if wanted := self.own_render(id_names):
-            guides.render = yield from wanted.render(scene, guides, guide_scene)
+        if guides.render is None and (wanted := self.own_render(id_names)):
+            guides.render = yield from wanted.render(scene, guides)
         return Rendered(guides, id_names)
 
     def task(self, basis: Rendered, *, still: bool) -> Job[Task]:
@@ -201,7 +201,10 @@ class SceneBrief(Brief[Rendered]):
 
     def own_render(self, id_names: IdNames) -> OwnRender | None:
         """Return the render of the scene's own that this brief uses, if any."""
-        parts, behind = [Part(), *self.parts(id_names).values()], self.settings.background == "render"
+        return self._render_for([Part(), *self.parts(id_names).values()])
+
+    def _render_for(self, parts: list[Part | None]) -> OwnRender | None:
+        behind = self.settings.background == "render"
         if behind or None in parts:
             return OwnRender(with_world=behind or (self.opaque and self.settings.color == "scene"))
         if any(part and self._color_of(part) == "scene" for part in parts):
@@ -218,6 +221,7 @@ class SceneBrief(Brief[Rendered]):
         edged = self.settings.roughness or self.settings.outline or (lit and self.settings.separation)
         tinted = self.settings.tint or any(part and part.tint for part in parts)
         by_uv = not all(isinstance(style, Style) for style in styles)
+        render = self._render_for([Part(), *parts])  # whatever comes into view
         return Needs(
             uv=by_uv,
             uv_map=self.uv_map if by_uv else "",
@@ -228,6 +232,7 @@ class SceneBrief(Brief[Rendered]):
             light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
             speed=self.looks_back(),
+            color_samples=render.samples if render else 0,
             bump=colors != {"scene"},
         )
 

@@ -15,7 +15,8 @@ from ...core.pipeline import stylize
 from ...core.settings import Settings
 from ...core.styles.canvas import shaded_sphere
 from ...core.styles.style import Style
-from ..guides.cycles import Needs, render_guides
+from ..guides.cycles import render_guides
+from ..guides.needs import Needs
 from ..guides.own_render import render_plain
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step

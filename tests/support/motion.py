@@ -8,7 +8,8 @@ import numpy as np
 
 from scenes import add_material, add_plane, look_down
 from styleblit import Guides, Settings, stylize
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
 from styleblit.blender.host.scratch import scratch_copy

@@ -9,8 +9,8 @@ from globes import interior
 from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot
 from styleblit import StyleBlitError
 from styleblit.blender.guides import guide_source
-from styleblit.blender.guides.cycles import Needs
 from styleblit.blender.guides.guide_scene import GuideScene
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.blender.host.scene_data import output_size
 from styleblit.blender.paint.frame import brief_of
@@ -112,7 +112,7 @@ def test_a_lit_and_tinted_frame_takes_one_small_render(scene, color):
     render.resolution_x, render.resolution_y = 1280, 720
     job = brief_of(scene, Paintings()).basis(scene, spare=False, guide_scene=None)
     jobs.run(job, lambda step: sizes.append(output_size(bpy.data.scenes[step.scene])))
-    assert [width > 16 for width, _ in sizes] == [False, True] and sizes[1][0] <= 640
+    assert len(sizes) == 1 and 400 < sizes[0][0] <= 640
 
 
 def test_a_demand_for_fast_guides_that_they_cannot_meet_is_explained(scene):
@@ -135,7 +135,7 @@ def test_the_users_device_renders_and_the_processor_takes_over_if_it_fails(scene
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jobs, "_render", failing)
         assert np.array_equal(painted(), expected)
-    assert devices[-2:] == ["GPU", "CPU"] and scene.cycles.device == "GPU"
+    assert devices == ["GPU", "CPU"] and scene.cycles.device == "GPU"
     assert "so Cycles used the processor: Out of GPU memory" in capfd.readouterr().err
 
 
@@ -165,5 +165,5 @@ def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, e
             for name in ("normals", "alpha", "ids", "uv", "surface", "depth", "albedo", "light"):
                 assert np.array_equal(getattr(kept, name), getattr(new, name), equal_nan=True), name
             assert kept.uv.any()
-            assert len(bpy.data.scenes) == (3 if source == "RASTER" else 2)
+            assert len(bpy.data.scenes) == 2
     assert snapshot() == before

@@ -6,19 +6,20 @@ import pytest
 
 from globes import interior
 from scenes import add_ball, add_material, add_plane, look_down
-from styleblit.blender.guides.cycles import Needs, render_guides
-from styleblit.blender.guides.guide_scene import GuideScene
-from styleblit.blender.guides.rasterised import raster_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.guide_source import frame_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.blender.meshes.arithmetic import BLENDS, MATH
-from styleblit.blender.meshes.shapes import BeyondUsError
 
 NEEDS = Needs(depth=True, albedo=True)
 
 
 def drawn(scene, needs=NEEDS):
-    with GuideScene() as kept:
-        return jobs.run(raster_guides(scene, needs, kept, spare=False, lenient=False))[0]
+    """Return fast guides, or None if the frame went to Cycles."""
+    steps = []
+    guides = jobs.run(frame_guides(scene, needs, "AUTO"), steps.append)[0]
+    return guides if [step.text for step in steps] == ["Reading the meshes"] else None
 
 
 def node(tree, kind, inputs=(), output=0, **options):
@@ -174,6 +175,4 @@ def test_a_node_that_we_lack_matters_only_where_it_would_show(scene, dressed):
     cells = node(tree, "TexVoronoi")
     feed(dressed, {"Base Color": cells, "Roughness": cells, "Normal": node(tree, "Bump", {"Height": cells})})
     assert drawn(scene, Needs(bump=False)).alpha.any()
-    for needs in (Needs(), Needs(bump=False, albedo=True)):
-        with pytest.raises(BeyondUsError, match="Voronoi"):
-            drawn(scene, needs)
+    assert drawn(scene, Needs()) is None and drawn(scene, Needs(bump=False, albedo=True)) is None

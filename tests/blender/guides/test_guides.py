@@ -8,7 +8,8 @@ import pytest
 import motion
 from pictures import normal_map, solid
 from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.blender.styles.images import read_pixels
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from scenes import add_ball, add_material, add_plane, look_down, painted, rendered, snapshot
-from styleblit.blender.guides.cycles import Needs
 from styleblit.blender.guides.guide_source import frame_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.paint import caveats

@@ -12,7 +12,8 @@ import pytest
 import styleblit
 from scenes import painted
 from styleblit import read_image
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.host.progress import Progress
 from styleblit.blender.host.scratch import is_scratch

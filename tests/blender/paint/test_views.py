@@ -11,7 +11,8 @@ from globes import grain, interior, psnr
 from pictures import ROOT
 from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
 from styleblit import Guides, read_image, write_image
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES, LIT_PASSES
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs

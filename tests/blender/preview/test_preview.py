@@ -10,7 +10,8 @@ from scenes import add_ball, add_material, add_plane, look_down, use_painting
 from styleblit import Part, Settings, Style, source_coordinates, stylize
 from styleblit.blender.gpu import meshes, shaders
 from styleblit.blender.gpu.context import ensure_context
-from styleblit.blender.guides.cycles import Needs, render_guides
+from styleblit.blender.guides.cycles import render_guides
+from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs, live
 from styleblit.blender.preview import preview
 from styleblit.blender.preview.engine import Engine, region_table
