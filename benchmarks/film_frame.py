@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -36,7 +37,7 @@ def one_sample(folder: Path) -> float:
     return statistics.median(times[1:])
 
 
-def steps(folder: Path, color: str) -> dict[str, float]:
+def steps(folder: Path, color: Any) -> dict[str, float]:
     """Return the mean seconds of each step, over all frames but the first."""
     scene, progress, marks = bpy.context.scene, Progress(), []
     scene.styleblit.color = color

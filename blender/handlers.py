@@ -1,5 +1,6 @@
 """What the add-on does when Blender changes, saves or opens a file, or renders a frame."""
 
+import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from .host.stored import stamp_version
 from .output import restyle
 from .output.on_render import FAILURES, after_job, before_job, before_render
 from .paint import caveats, last_frame
+from .preview import viewport
 from .styles import watch
 
 CLASSES: tuple[type, ...] = ()
@@ -42,6 +44,7 @@ def _after_undo(_: object) -> None:
 
 def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
+    viewport.stop()
 
 
 def _forget() -> None:
@@ -65,11 +68,13 @@ def _handler(function: Callable[[Scene], None]) -> Callable[..., None]:
     return bpy.app.handlers.persistent(lambda first, *_: function(first))
 
 
-_after_update = bpy.app.handlers.persistent(lambda scene, depsgraph=None: live.after_update(scene, depsgraph))
+def _after_update(*, edited: bool) -> Callable[..., None]:
+    return bpy.app.handlers.persistent(lambda scene, graph=None: live.after_update(scene, graph, edited=edited))
+
 
 _HANDLERS = (
-    (bpy.app.handlers.depsgraph_update_post, _after_update),
-    (bpy.app.handlers.frame_change_post, _after_update),
+    (bpy.app.handlers.depsgraph_update_post, _after_update(edited=True)),
+    (bpy.app.handlers.frame_change_post, _after_update(edited=False)),
     (bpy.app.handlers.undo_pre, _handler(_before_undo)),
     (bpy.app.handlers.redo_pre, _handler(_before_undo)),
     (bpy.app.handlers.load_pre, _handler(_before_load)),
@@ -88,7 +93,8 @@ def register() -> None:
     """Add the handlers. As an extension, keep compiled kernels in the folder that Blender gives us."""
     package = (__package__ or "").removesuffix(".blender")
     if package.startswith("bl_ext."):
-        keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
+        with contextlib.suppress(ValueError):  # the preview's painter knows no repository, and is told the folder
+            keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
     live.LISTENERS[:] = watch.after_change, restyle.after_change

@@ -28,8 +28,8 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish", "portrait neural",
-        "pipeline", "head_start",
+        "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish",
+        "portrait neural", "pipeline", "head_start",
     ],
     "blender": ["host", "meshes", "gpu", "guides", "styles", "paint", "output preview example", "handlers"],
 }  # fmt: skip

@@ -16,7 +16,7 @@ from ..blender.output import compositor
 from ..blender.output.on_render import FAILURES
 from ..blender.paint.caveats import NOTED, obstacle
 from ..blender.paint.last_frame import kept_for
-from ..blender.preview.viewport import PROBLEMS
+from ..blender.preview import viewport
 from .footage import draw_over, draw_over_advanced
 from .painting import draw_circle, draw_fields, draw_library, draw_message, draw_paint_buttons, draw_regions, form_in
 from .views import draw_extra_guides, draw_views
@@ -65,9 +65,9 @@ def _draw_guided(layout: UILayout, context: Context) -> None:
         row.operator("styleblit.new_style", icon="ADD")
         row.prop(own, "preview", text="Preview", icon="HIDE_OFF" if own.preview else "HIDE_ON")
     if own.preview:
-        draw_message(layout, context, PROBLEMS.get(scene.name, ""))
-    if own.preview and _in_scene_colors(scene):
-        draw_message(layout, context, "Preview shows the sphere's own colors", "INFO")
+        draw_message(layout, context, viewport.problem(scene))
+        for note in viewport.notes(scene):
+            draw_message(layout, context, note, "INFO")
     form = form_in(layout)
     if not _by_uv(own):
         form.row().prop(own, "shown_color", expand=True)

@@ -14,6 +14,7 @@ from ..blender.host.scene_data import output_size
 from ..blender.host.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
 from ..blender.host.typed import Color, ExtraGuideGroup, SceneGroup, StyleGroup
 from ..blender.output.compositor import switch_on_render
+from ..blender.preview import viewport
 from . import thumbnails
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, spec_property
@@ -45,9 +46,9 @@ _GUIDES = [
     ("UV", "Unwrap", "The painting lies on the model's UV map, as a texture does", 1),
 ]
 _GUIDE_SOURCES = [
-    ("AUTO", "Automatic", "Fast where that would miss nothing: Light and Tint at 0, and plain meshes", 0),
-    ("CYCLES", "Cycles", "Sees all that a render does, and gives the same pixels on every machine", 1),
-    ("RASTER", "Fast", "Draw the meshes on the graphics card, without bump, cut-outs or hair", 2),
+    ("AUTO", "Automatic", "Fast wherever that would miss nothing, and else Cycles", 0),
+    ("CYCLES", "Cycles", "Sees all that a render does, and takes several times as long", 1),
+    ("RASTER", "Fast", "Draw the meshes without Cycles, even if that misses hair, holdouts or some nodes", 2),
 ]
 _FORMATS = [
     ("PNG8", "PNG", "8 bits a channel", 0),
@@ -207,7 +208,7 @@ SceneSettings.__annotations__ = {
     "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=FIXED),
     "track_surfaces": props.BoolProperty(
         name="Ride on Surfaces",
-        description="Fix strokes to the surfaces, at the cost of one more guide render. "
+        description="Fix strokes to the surfaces. "
         "Off, they are fixed to the screen, which is enough for a still",
         default=True, options=FIXED,
     ),
@@ -230,7 +231,8 @@ SceneSettings.__annotations__ = {
         update=_switch_on_render, options=FIXED,
     ),
     "preview": props.BoolProperty(
-        name="Live Preview", description="Show the paint in the 3D view as you work", options=FIXED,
+        name="Live Preview", description="Show the paint in the 3D view as you work",
+        update=viewport.after_switch, options=FIXED,
     ),
     "restyle": props.BoolProperty(
         name="Restyle as I Edit",

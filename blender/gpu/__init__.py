@@ -1,1 +1,1 @@
-"""Work on the graphics card: rasterised guides, and the engine as shaders."""
+"""Drawing in a 3D view, and getting at the graphics card where there is none."""

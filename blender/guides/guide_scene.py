@@ -10,6 +10,9 @@ from ..host.scene_data import camera_at
 from ..host.scratch import Scratch, scratch_copy
 from ..meshes.pixels import ImagePixels
 
+#: The preview changes these from one picture to the next.
+_SHAPE = ("resolution_x", "resolution_y", "resolution_percentage", "pixel_aspect_x", "pixel_aspect_y")
+
 
 def _is_steady(scene: Scene) -> bool:
     """Whether a copy of the scene, which has none of its keys, stays right at another frame."""
@@ -45,6 +48,8 @@ class GuideScene(contextlib.ExitStack):
             self._kept[prepare] = scratch
         scratch = self._kept[prepare]
         scratch.scene.frame_current = scene.frame_current
+        for name in _SHAPE:
+            setattr(scratch.scene.render, name, getattr(scene.render, name))
         yield scratch
         if not _is_steady(scene):
             self.close()

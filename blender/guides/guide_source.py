@@ -16,7 +16,7 @@ from .guide_scene import GuideScene
 from .needs import Needs
 from .own_render import prepare_colors, render_colors
 from .passes import prepare
-from .rasterised import MeshReader, prepare_nothing
+from .rasterised import MeshReader, prepare_nothing, render_nothing
 from .uv_maps import IdNames
 
 
@@ -50,9 +50,9 @@ def frame_guides(
             with kept.at_frame(scene, prepare) as scratch, watching(scratch):
                 light = yield from render_light(scratch, needs)
         if reader and not reader.has_looked:
-            with kept.at_frame(scene, prepare_nothing) as scratch, watching(scratch), scratch.surfaces_only():
-                yield from scratch.render("Reading the meshes", "nothing.png")
-        if (drawn := reader and reader.draw(light)) is None:
+            with kept.at_frame(scene, prepare_nothing) as scratch, watching(scratch):
+                yield from render_nothing(scratch)
+        if (drawn := reader.draw(light) if reader else None) is None:
             needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
             drawn = yield from render_guides(scene, needs, kept, light)
     if colors is not None:

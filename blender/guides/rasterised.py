@@ -10,7 +10,7 @@ from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
 from ...core.raster.drawing import Drawing
 from ..host import compat
-from ..host.jobs import changed
+from ..host.jobs import Job, changed
 from ..host.scene_data import output_size
 from ..host.scratch import Scratch
 from ..meshes.capture import Capture, Wants, capture
@@ -27,13 +27,18 @@ from .uv_maps import IdNames
 def prepare_nothing(scratch: Scratch) -> None:
     """Set up a render that only evaluates the scene, for a frame that needs no other."""
     scene, layer, render = scratch.scene, scratch.layer, scratch.scene.render
-    render.resolution_percentage = -(-400 // min(render.resolution_x, render.resolution_y))
     render.use_freestyle = render.use_motion_blur = layer.use_solid = layer.use_strand = layer.use_volumes = False
     compat.set_file_format(render.image_settings, "PNG")
     scene.world, scene.display.render_aa = None, "OFF"
     render.engine = "CYCLES" if hasattr(scene, "cycles") else "BLENDER_WORKBENCH"
     if hasattr(scene, "cycles"):
         scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising, layer.samples = "CPU", 1, False, 0
+
+
+def render_nothing(scratch: Scratch) -> Job[None]:
+    """Run that render."""
+    with scratch.surfaces_only(), scratch.reduced(16):
+        yield from scratch.render("Reading the meshes", "nothing.png")
 
 
 class MeshReader:

@@ -20,6 +20,8 @@ class Changes:
 
     #: Goes up with every change.
     count: int = 0
+    #: Goes up when the artist changes an object, a material or the like, as a new frame or a selection does not.
+    edits: int = 0
     #: Goes up when all data may have been replaced, by an undo or another file.
     epoch: int = 0
     #: Goes up when any image changes, or is chosen.
@@ -83,13 +85,16 @@ def after_choice(own: PropertyGroup, _context: Context | None = None) -> None:
     changed(*(0 if image is None else image.session_uid for image in images))
 
 
-def after_update(scene: Scene, depsgraph: Depsgraph | None) -> None:
-    """Note what an edit or a change of frame has touched."""
+def after_update(scene: Scene, depsgraph: Depsgraph | None, *, edited: bool) -> None:
+    """Note what an edit or else a change of frame has touched."""
     if depsgraph is None or depsgraph.mode != "VIEWPORT" or is_scratch(scene):
         return
     images = []
     for update in depsgraph.updates:
         block = update.id.original
+        touched = update.is_updated_geometry or update.is_updated_transform or update.is_updated_shading
+        if not isinstance(block, bpy.types.Scene | bpy.types.Image | bpy.types.Collection):
+            CHANGES.edits += edited and (touched or not isinstance(block, bpy.types.Object))
         if isinstance(block, bpy.types.Object) and update.is_updated_geometry:
             CHANGES.shapes.add(block.session_uid)
         elif isinstance(block, bpy.types.Image) and not is_ours(block):

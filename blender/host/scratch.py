@@ -119,7 +119,8 @@ class Scratch:
     def reduced(self, pixels: int) -> Iterator[None]:
         """Render about so many pixels, unless the scene has fewer."""
         render = self.scene.render
-        fitting = max(round(100 * (pixels / (render.resolution_x * render.resolution_y)) ** 0.5), 1)
+        width, height = render.resolution_x, render.resolution_y
+        fitting = max(round(100 * (pixels / (width * height)) ** 0.5), -(-100 // min(width, height)))
         with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
             yield
 

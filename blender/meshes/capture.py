@@ -94,7 +94,7 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
     if not wants.lenient:
         require_plain(depsgraph)
     materials, numbers, shapes = _Materials(wants, pixels), dict[Any, int | None](), list[Shape]()
-    override = depsgraph.view_layer_eval.material_override
+    override = present(depsgraph.view_layer_eval).material_override
     draws: list[tuple[Any, ...]] = []
     for instance in filter(is_seen, mesh_instances(depsgraph)):
         obj, name = instance.object, instance.object.original.name
@@ -102,7 +102,7 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
             extras = set().union(*(materials.extras[materials.number(material)] for material in slots))
             shape = shape_of(obj, extras | {("uv", "")} if wants.uv else extras, lenient=wants.lenient)
-            numbers[key] = shape and len(shapes)
+            numbers[key] = len(shapes) if shape else None
             shapes += [shape] if shape else []
         if (number := numbers[key]) is None:
             continue

@@ -128,9 +128,12 @@ def _combine(node: Node) -> Field:
 
 def _coordinates(node: Node) -> dict[str, Field]:
     node.require(not node.own.from_instancer)
-    known = {"Generated": Spots.generated, "Object": Spots.own_position if node.own.object is None else None}
-    known["UV"] = node.uv() if node.own.outputs["UV"].is_linked else None
-    return {name: values for name, values in known.items() if values is not None}
+    known: dict[str, Field] = {"Generated": Spots.generated}
+    if node.own.object is None:
+        known["Object"] = Spots.own_position
+    if node.own.outputs["UV"].is_linked:
+        known["UV"] = node.uv()
+    return known
 
 
 def _place(node: Node, otherwise: Field) -> Field:

@@ -22,7 +22,7 @@ _ONE = constant(1)
 
 def _behind(node: Node, key: str | int) -> Node | None:
     place = node.place.source(node.place.input(key))[0]
-    return place and Node(place, node.reading)
+    return None if place is None else Node(place, node.reading)
 
 
 def _is_surface(node: Node) -> bool:

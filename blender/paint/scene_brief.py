@@ -79,6 +79,8 @@ class SceneBrief(Brief[Rendered]):
     focus: Focus | None = None
     #: Whether the scene's render has its world.
     opaque: bool = True
+    #: For a draft, how many pixels its light and its colours get.
+    render_pixels: int | None = None
 
     @classmethod
     def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> "SceneBrief":
@@ -234,6 +236,8 @@ class SceneBrief(Brief[Rendered]):
             speed=self.looks_back(),
             color_samples=render.samples if render else 0,
             bump=colors != {"scene"},
+            light_pixels=self.render_pixels or Needs.light_pixels,
+            color_pixels=self.render_pixels or Needs.color_pixels,
         )
 
     def parts(self, id_names: IdNames) -> dict[int, Part | None]:

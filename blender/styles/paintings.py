@@ -1,10 +1,10 @@
 """The styles that a scene, its materials and its objects have chosen."""
 
+import functools
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-import numpy as np
 from bpy.types import Image, Scene
 
 from ...core.common.color import Array
@@ -60,22 +60,11 @@ def prepared(style: Slow) -> Slow:
     return cast(Slow, _PREPARED.get(style.digest, lambda: style))
 
 
-def _blank() -> AnyStyle:
-    from ...core.guided.unwrap import Unwrap
-
-    return Unwrap(np.ones((4, 4, 3)))
-
-
 class Paintings:
     """The styles and backdrops of one job, each read once."""
 
-    def __init__(self, *, spheres_only: bool = False, spheres: "Paintings | None" = None) -> None:
-        """With `spheres_only`, a blank stands in for every other style and the background, as those take long to read.
-
-        `spheres` is another set to share the spheres with.
-        """
-        self._spheres: dict[int, Style] = spheres._spheres if spheres else {}
-        self._spheres_only = spheres_only
+    def __init__(self) -> None:
+        self._spheres: dict[int, Style] = {}
         self._kept: dict[object, Any] = {}
         #: Who is in the painted views, once those are read.
         self.painted_objects: PaintedObjects | None = None
@@ -121,8 +110,6 @@ class Paintings:
         """Return the style that a scene, material or object has chosen. An unwrap needs the `scene`."""
         overrides, source = overrides or Overrides(), properties.source
         guide = overrides.guide or ("UV" if source == "VIEWS" else properties.guide if source == "IMAGE" else "NORMAL")
-        if guide == "UV" and self._spheres_only:
-            return self.once("blank", _blank)
         saved_unwrap = source == "IMAGE" and properties.guide == "UV"
         if guide == "UV" and overrides.unwrap is None and not saved_unwrap:
             own = cast(SceneGroup, properties)  # only a scene has views, or is given a guide
@@ -162,29 +149,22 @@ class Paintings:
 
     def backdrop(self, image: Image | None) -> Array:
         """Return a background image."""
-        if self._spheres_only:
-            return np.zeros((1, 1, 4), np.float32)
         if image is None:
             raise StyleBlitError("The background is set to an image, but none is chosen")
         return self.once(("backdrop", image.name_full), lambda: read_pixels(image))
 
 
-#: By whether they are spheres only, those that were read since the last change to any image.
-_LIVE: dict[bool, Paintings] = {}
-
-
-def live_paintings(*, spheres_only: bool = False) -> Paintings:
+@functools.cache
+def live_paintings() -> Paintings:
     """Return paintings that are read only once, until an image changes."""
-    if spheres_only not in _LIVE:
-        _LIVE[spheres_only] = Paintings(spheres_only=spheres_only, spheres=_LIVE.get(not spheres_only))
-    return _LIVE[spheres_only]
+    return Paintings()
 
 
 def _after_change(images: Collection[int] | None) -> None:
     if images is None:
-        _LIVE.clear()
-    for known in _LIVE.values():
-        known.forget(images or ())
+        live_paintings.cache_clear()
+    else:
+        live_paintings().forget(images)
 
 
 IMAGE_LISTENERS.append(_after_change)

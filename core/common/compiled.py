@@ -12,6 +12,11 @@ def keep_kernels_in(folder: Path) -> None:
     runtime.cache_root = folder
 
 
+def kernels_root() -> Path:
+    """Return the folder that another process is to keep them in."""
+    return runtime.cache_root or runtime.system_cache()
+
+
 def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ...kernels.runtime.jit import cache_folder

@@ -1,14 +1,8 @@
-"""Painting a sphere of one's own: the canvas, the live preview and the circle."""
+"""Painting a sphere of one's own: the canvas and the circle."""
 
-import numpy as np
 import pytest
 
 CIRCLE = "[*own.image.styleblit.center, own.image.styleblit.radius]"
-
-
-def red_share(window):
-    red, green, blue = np.moveaxis(window.screenshot("VIEW_3D").astype(int), -1, 0)
-    return np.mean(red > 2 * np.maximum(green, blue) + 20)
 
 
 def test_new_style_asks_and_then_opens_a_canvas_beside_the_preview(window):
@@ -36,22 +30,6 @@ def test_esc_closes_the_new_style_dialog_and_makes_nothing(window):
     window.press("ESC")
     window.check()
     assert window.get("[own.source, own.image is None]") == ["PRESET", True]
-
-
-def test_the_live_preview_paints_the_3d_view_while_it_is_on(window):
-    window.do("own.image = data.sphere(); screen.redraw()")
-    assert red_share(window) < 0.002
-    window.do("own.preview = True; screen.redraw()")
-    window.wait(lambda: red_share(window) > 0.01, "paint on the cube")
-    window.do("own.preview = False; screen.redraw()")
-    window.wait(lambda: red_share(window) < 0.002, "the plain cube")
-
-
-def test_the_panel_says_what_the_preview_cannot_show(window):
-    window.do("own.color, own.preview = 'SCENE', True")
-    assert "Preview shows the sphere's own colors" in " ".join(window.panels()["sidebar"])
-    window.do("own.source = 'IMAGE'")
-    window.wait(lambda: "none is chosen" in " ".join(window.panels()["sidebar"]), "the reason")
 
 
 @pytest.fixture

@@ -91,7 +91,7 @@ MATERIALS = {
     "an image's alpha": lambda t: {"Alpha": hard(t, picture(t, 1)), "Base Color": picture(t, 0, mapped(t))},
     "a group": lambda t: {"Alpha": grouped(t), "Base Color": picture(t, 0, mapped(t, "TEXTURE"), extension="MIRROR")},
     "a mix of shaders": lambda t: mixed_with_nothing(t, node(t, "TexChecker", {"Scale": 3.3}, 1)),
-    "a clipped image": lambda t: {"Alpha": hard(t, picture(t, 1, mapped(t), extension="CLIP", interpolation="Closest"))},
+    "a cut image": lambda t: {"Alpha": hard(t, picture(t, 1, mapped(t), extension="CLIP", interpolation="Closest"))},
     "backs cut away": lambda t: mixed_with_nothing(t, node(t, "NewGeometry", output="Backfacing")),
     "noise": lambda t: {"Base Color": noise(t, 1, Detail=2.6, Distortion=0.7), "Alpha": hard(t, noise(t))},
     "a ramp": lambda t: {"Base Color": node(t, "ValToRGB", {0: picture(t, floats=True, extension="EXTEND")})},
