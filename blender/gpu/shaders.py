@@ -56,7 +56,9 @@ def vertex_buffer(name: str, vectors: Array) -> GPUVertBuf:
 def texture(values: Array) -> GPUTexture:
     """Upload HxW or HxWx4 floats."""
     data = gpu.types.Buffer("FLOAT", values.size, np.ascontiguousarray(values, np.float32).ravel())
-    return gpu.types.GPUTexture((values.shape[1], len(values)), format="RGBA32F" if values.ndim == 3 else "R32F", data=data)
+    return gpu.types.GPUTexture(
+        (values.shape[1], len(values)), format="RGBA32F" if values.ndim == 3 else "R32F", data=data
+    )
 
 
 @contextlib.contextmanager

@@ -78,7 +78,6 @@ class _Scene:
     def __init__(self) -> None:
         self.meshes, self.draws, self.read_at = Meshes(), Draws(), -1
         self.state: object = None
-        self.settings: object = None
         self.frame: int | None = None
 
 
@@ -118,11 +117,7 @@ class Previews:
                 each.meshes.forget(shapes)
         known = self._scenes.setdefault((scene.name, depsgraph.view_layer.name), _Scene())
         if known.read_at != changes.count:
-            known.read_at, known.draws, known.settings = (
-                changes.count,
-                known.meshes.draws(depsgraph),
-                settings_of(scene),
-            )
+            known.read_at, known.draws = changes.count, known.meshes.draws(depsgraph)
             state, frame = scene_state(scene), scene.frame_current
             if known.state != state and known.frame in (frame, None):  # what a new frame changes, the copy has keys for
                 self._note_edit()
@@ -136,7 +131,7 @@ class Previews:
     def view(self, key: int, scene: Scene, depsgraph: Depsgraph, shot: Shot) -> View:
         """Return a view, which now wants this shot."""
         known = self._read(scene, depsgraph)
-        wish = Wish(Subject(shot, self._edition), (known.settings, self._strokes))
+        wish = Wish(Subject(shot, self._edition), (settings_of(scene), self._strokes))
         if (view := self.views.get(key)) is None or view.scene != scene.name:
             view = self.views[key] = View(scene.name, wish, known.draws)
         if view.wish.subject != wish.subject:

@@ -105,7 +105,8 @@ def test_a_second_process_follows_edits_frames_and_unsaved_paint_and_outlives_er
         assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._studio._copies == 1
 
         own.background = "IMAGE"
-        assert "none is chosen" in viewport.rest()
+        scene.update_tag()  # as the panel does
+        assert "none is chosen" in viewport.rest() and viewport.previews._studio._copies == 1
         own.background = "AUTO"
         plane.select_set(True)
         bpy.ops.object.mode_set(mode="EDIT")
