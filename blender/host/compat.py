@@ -139,6 +139,20 @@ def allow_nested_renders(scene: Scene) -> None:
             node.scene, node.label, node.location = scene, "Needed by Stylize on Render", (0, -420)
 
 
+def idle_switches(scene: Scene) -> list[tuple[bpy_struct, str, object]]:
+    """Return the owners, properties and values with which a render that has begun does next to nothing.
+
+    For the same crash as above, 5.x must render one view layer, which is left empty.
+    """
+    layers = [layer for layer in scene.view_layers if layer.use]
+    switches: list[tuple[bpy_struct, str, object]] = [(layer, "use", False) for layer in layers[_V5:]]
+    for layer in layers[:_V5]:
+        switches += [(layer, f"use_{part}", False) for part in ("solid", "strand", "volumes", "sky", "freestyle")]
+        switches += [(layer, "samples", 1)]
+        switches += [(layer.cycles, "use_denoising", False)] if hasattr(layer, "cycles") else []
+    return switches
+
+
 def compositor_output(tree: NodeTree) -> NodeSocket:
     """Return the socket whose picture is saved, adding its node if there is none."""
     kind = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"

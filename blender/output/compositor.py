@@ -6,7 +6,7 @@ from bpy.types import CompositorNodeImage, CompositorNodeRLayers, Image, Node, N
 
 from ..host import color_management, compat
 from ..host.results import LIVE, RESULT, find, follow_frames, own_image
-from ..host.scene_data import output_size
+from ..host.scene_data import nodes_in, output_size
 
 _MARK = "styleblit"
 
@@ -33,6 +33,17 @@ def _feeds(node: Node, socket: NodeSocket) -> bool:
                 seen.add(link.from_node.name)
                 waiting.extend(link.from_node.inputs)
     return False
+
+
+def uses_render(scene: Scene) -> bool:
+    """Whether anything but the paint is made of Blender's own render: a node's input, or a file of all its passes."""
+    nodes = [node for node in nodes_in(compat.compositor_tree(scene)) if not node.mute]
+    # A Cryptomatte node reads the passes with no link.
+    linked = any(
+        node.type == "CRYPTOMATTE_V2" or (node.type == "R_LAYERS" and any(each.is_linked for each in node.outputs))
+        for node in nodes
+    )
+    return linked or scene.render.image_settings.file_format == "OPEN_EXR_MULTILAYER"
 
 
 def refresh(scene: Scene) -> None:

@@ -1,5 +1,6 @@
 """Stylize on Render: painting each frame just before Blender renders it, for the compositor to pick up."""
 
+import contextlib
 import os
 import sys
 import traceback
@@ -16,6 +17,8 @@ from . import compositor
 
 #: By scene name, why its last frame failed.
 FAILURES: dict[str, str] = {}
+#: Puts back what was switched off for the frame at work.
+_SKIPPING = contextlib.ExitStack()
 
 
 def _require_bakes(scene: Scene) -> None:
@@ -49,6 +52,13 @@ def _paint(scene: Scene) -> None:
     fill(results.LIVE, jobs.run(paint_frame(scene, brief_of(scene, Paintings()))))
 
 
+def _skip_render(scene: Scene) -> None:
+    """Leave Blender nothing to render, if the paint is all that is kept of this frame."""
+    if not compositor.uses_render(scene):
+        for switch in compat.idle_switches(scene):
+            _SKIPPING.enter_context(jobs.changed(*switch))
+
+
 def _fail(scene: Scene, reason: str) -> None:
     """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
     FAILURES[scene.name] = reason
@@ -72,8 +82,10 @@ def before_render(scene: Scene) -> None:
     if is_scratch(scene) or not scene.styleblit.on_render:
         return
     FAILURES.pop(scene.name, None)
+    _SKIPPING.close()
     try:
         _paint(scene)
+        _skip_render(scene)
     except StyleBlitError as error:
         _fail(scene, str(error))
     except Exception as error:  # noqa: BLE001 (whatever it is, the old frame must not pass)
@@ -91,6 +103,8 @@ def _redraw_when_idle() -> float | None:
 
 
 def after_job(scene: Scene) -> None:
-    """Redraw the windows, which our guide renders had drawn blank while the interface was locked."""
+    """Put the scene back. Redraw the windows, which our guide renders had drawn blank while the interface was locked."""
+    if not is_scratch(scene):
+        _SKIPPING.close()
     if not is_scratch(scene) and scene.styleblit.on_render and not bpy.app.background:
         bpy.app.timers.register(_redraw_when_idle)

@@ -21,7 +21,7 @@ from styleblit import (
     read_image,
     write_image,
 )
-from styleblit.blender.host import jobs
+from styleblit.blender.host import compat, jobs
 from styleblit.blender.host.progress import Progress
 from styleblit.blender.output import worker
 from styleblit.blender.output.movie import write_movie
@@ -201,6 +201,23 @@ def test_stylize_on_render_paints_each_frame_and_never_repeats_an_old_one(film, 
         assert same(read_image(tmp_path / "farm" / name), read_image(tmp_path / "out" / name))
     film.styleblit.source = "IMAGE"
     assert (to_bytes(rendered(film, tmp_path / "failed.png")) == (255, 0, 255, 255)).all()
+
+
+def test_blender_renders_the_scene_itself_only_if_the_compositor_uses_that(scene, tmp_path):
+    def note(rendered, *_):
+        if rendered == scene:
+            renders.append(any(layer.use and layer.use_solid for layer in scene.view_layers))
+
+    scene.styleblit.on_render, renders, tree = True, [], compat.ensure_compositor_tree(scene)
+    layers = tree.nodes.new("CompositorNodeRLayers")
+    bpy.app.handlers.render_pre.append(note)
+    try:
+        alone = rendered(scene, tmp_path / "alone.png")
+        tree.links.new(layers.outputs["Alpha"], tree.nodes.new("CompositorNodeSetAlpha").inputs["Alpha"])
+        assert same(rendered(scene, tmp_path / "beside.png"), alone) and renders == [False, True]
+    finally:
+        bpy.app.handlers.render_pre.remove(note)
+    assert scene.view_layers[0].samples == 0 and scene.view_layers[0].use_sky
 
 
 def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):

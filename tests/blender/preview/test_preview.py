@@ -105,7 +105,7 @@ def test_a_second_process_follows_edits_frames_and_unsaved_paint_and_outlives_er
         assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._studio._copies == 1
 
         own.background = "IMAGE"
-        scene.update_tag()  # as the panel does
+        own.source = "IMAGE"  # which Blender reports as a change of the scene, as it does any in the panel
         assert "none is chosen" in viewport.rest() and viewport.previews._studio._copies == 1
         own.background = "AUTO"
         plane.select_set(True)
