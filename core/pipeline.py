@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..kernels import pool
+from ..kernels.finish.laying import clear_uncovered
 from ..kernels.layout import NONE
 from .common.color import Array
 from .common.faults import explained
@@ -37,9 +38,11 @@ def _ways(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> 
 
 
 def _blank(guides: Guides, plan: Plan) -> Array:
-    # Clearing a frame that is about to be covered would take a twentieth of the time, on one thread.
-    covered = not plan.spheres("scene") and plan.coat_of.min() != NONE and guides.alpha.min() > 0
-    return pool.empty((*guides.shape, 4), np.float32) if covered else pool.full((*guides.shape, 4), 0, np.float32)
+    if plan.spheres("scene") or plan.coat_of.min() == NONE:
+        return pool.full((*guides.shape, 4), 0, np.float32)
+    # Clearing what is about to be covered would take a tenth of the time.
+    clear_uncovered(frame := pool.empty((*guides.shape, 4), np.float32), guides.alpha)
+    return frame
 
 
 def frame_task(

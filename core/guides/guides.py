@@ -132,10 +132,13 @@ class Guides:
         if normals.dtype.kind == "u":
             raise StyleBlitError(f"normals must be vectors from -1 to 1, not {normals.dtype} colors")
         self.normals = _plane("normals", normals, normals.shape, np.float32)
-        alpha = np.ones(self.shape, np.float32) if self.alpha is None else self.alpha
-        self.alpha = _plane("alpha", alpha, self.shape, np.float32)
-        if not (self.alpha.min() >= 0 and self.alpha.max() <= 1):
-            self.alpha = np.clip(np.nan_to_num(self.alpha), 0, 1)
+        if self.alpha is None:
+            self.alpha = np.ones(self.shape, np.float32)
+        else:
+            self.alpha = _plane("alpha", self.alpha, self.shape, np.float32)
+            # As bits, what is negative or NaN is above 1 too.
+            if self.alpha.view(np.uint32).max() > np.float32(1).view(np.uint32):
+                self.alpha = np.clip(np.nan_to_num(self.alpha), 0, 1)
         for name, (channels, kind) in _PASSES.items():
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, _plane(name, values, (*self.shape, *channels), kind))

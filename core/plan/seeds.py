@@ -21,32 +21,35 @@ class Anchors(NamedTuple):
     names: Array
 
 
-def seed_levels(
-    region: Array, top: int, seed: int, anchors: Anchors | None
-) -> Iterator[tuple[Array, Array, int, float]]:
-    """Yield the unfinished tiles, seeds, level and reach of each round, for the caller to claim pixels in.
+#: The unfinished tiles, seeds, level and reach of one round, for the caller to claim pixels in.
+#: Level 0 has no seeds: it is the pixels that are left over.
+Rounds = Iterator[tuple[Array, Array, int, float]]
 
-    Level 0 has no seeds: it is the pixels that are left over.
-    """
 
-    def walk(
-        pending: Array, seeds_of: Callable[[Array, int], Array], lowest: int, reach: float
-    ) -> Iterator[tuple[Array, Array, int, float]]:
-        for level in (*range(top, lowest - 1, -1), 0):
-            if pending.any():
-                yield pending, seeds_of(pending, level) if level else np.empty(0, SEED), level, reach * 2**level
+def _walk(pending: Array, seeds_of: Callable[[int], Array], top: int, lowest: int, reach: float) -> Rounds:
+    for level in (*range(top, lowest - 1, -1), 0):
+        if pending.any():
+            yield pending, seeds_of(level) if level else np.empty(0, SEED), level, reach * 2**level
 
-    on_screen = painted_tiles(region)
-    if anchors is not None:
-        (coordinates, names), everything = anchors, on_screen
-        tiles = survey(coordinates, region, everything)
-        on_screen = tiles.lost
-        yield from walk(
-            everything & ~on_screen,
-            lambda pending, level: surface_seeds(coordinates, region, names, pending, level, seed, tiles),
-            # Finer seeds than this would cost the most to find, for chunks too small to show a stroke.
-            lowest=2,
-            # Within one spacing, the screen's own cells have no say in which seed is the nearest.
-            reach=1,
-        )
-    yield from walk(on_screen, lambda pending, level: grid_seeds(region, pending, level, seed), 1, math.inf)
+
+def surface_levels(region: Array, top: int, seed: int, anchors: Anchors | None) -> tuple[Rounds, Array]:
+    """Return the rounds of the seeds on surfaces, and the tiles that those leave to the screen's grid."""
+    painted = painted_tiles(region)
+    if anchors is None:
+        return iter(()), painted
+    tiles = survey(anchors.coordinates, region, painted)
+    pending = painted & ~tiles.lost
+
+    def seeds_of(level: int) -> Array:
+        return surface_seeds(anchors.coordinates, region, anchors.names, pending, level, seed, tiles)
+
+    # Finer seeds than level 2 would cost the most to find, for chunks too small to show a stroke.
+    # Within one spacing, the screen's own cells have no say in which seed is the nearest.
+    return _walk(pending, seeds_of, top, lowest=2, reach=1), tiles.lost
+
+
+def seed_levels(region: Array, top: int, seed: int, anchors: Anchors | None) -> Rounds:
+    """Yield the rounds on surfaces, and then those on the screen."""
+    rounds, on_screen = surface_levels(region, top, seed, anchors)
+    yield from rounds
+    yield from _walk(on_screen, lambda level: grid_seeds(region, on_screen, level, seed), top, 1, math.inf)

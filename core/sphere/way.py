@@ -8,7 +8,7 @@ from ...kernels import pool
 from ...kernels.layout import BORDER, NONE, Source, Target
 from ...kernels.sphere.compose import compose
 from ...kernels.sphere.loosen import loosen
-from ...kernels.sphere.match import claim
+from ...kernels.sphere.match import Grid, claim, claim_on_grid
 from ...kernels.sphere.normals import look_up_pixels, sphere_target
 from ..common.color import Array
 from ..common.timing import Clock
@@ -16,7 +16,7 @@ from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
 from ..plan.repainting import Repainting
-from ..plan.seeds import Anchors, seed_levels
+from ..plan.seeds import Anchors, surface_levels
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from .alignment import align
@@ -52,14 +52,19 @@ def match(
     target: Target, source: Source, seed: int, anchors: Anchors | None = None, repainting: Repainting | None = None
 ) -> Array:
     """Return the nearest-neighbour field, NONE where nothing is painted."""
-    nnf = pool.full(target.region.shape, NONE, np.int32)
-    for pending, seeds, level, reach in seed_levels(target.region, int(source.pages["levels"].max()), seed, anchors):
-        if not level:
-            look_up_pixels(nnf, pending, target, source)
-            continue
-        if repainting is not None:
+    nnf, top = pool.full(target.region.shape, NONE, np.int32), int(source.pages["levels"].max())
+    repainting = repainting or Repainting(Clock())
+    rounds, on_screen = surface_levels(target.region, top, seed, anchors)
+    for pending, seeds, level, reach in rounds:
+        if level:
             repainting.apply(seeds)
-        claim(nnf, pending, target, source, seeds, level, reach)
+            claim(nnf, pending, target, source, seeds, level, reach)
+        else:
+            look_up_pixels(nnf, pending, target, source)
+    (now, period), moving = repainting
+    moving = np.empty((0, 0), np.float32) if moving is None else moving
+    claim_on_grid(nnf, on_screen, target, source, Grid(top, seed, float(now), float(period), moving))
+    look_up_pixels(nnf, on_screen, target, source)
     return nnf
 
 

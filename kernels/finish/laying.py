@@ -11,6 +11,7 @@ from ..runtime.lanes import lane, load_color, minimum, store_color, with_lane
 from ..runtime.threads import for_each
 
 _F: Any = np.float32
+_NOTHING, _SPAN = np.zeros(4, np.float32), 64
 _KNEE, _TERMS = 0.04045, 10
 
 
@@ -24,6 +25,24 @@ def _curve() -> Array:
 
 
 _CURVE = _curve()
+
+
+@helper
+def _clear_row(y: int, frame: Array, alpha: Array) -> None:
+    nothing = load_color(_NOTHING, 0)
+    for start in range(0, frame.shape[1], _SPAN):
+        span, bare = alpha[y, start : start + _SPAN], 0
+        for x in range(np.uint64(len(span))):
+            bare |= not span[x] > 0
+        if bare:
+            for x in range(start, start + len(span)):
+                store_color(frame, y * frame.shape[1] + x, nothing)
+
+
+@threaded
+def clear_uncovered(frame: Array, alpha: Array) -> None:
+    """Clear at least the pixels that have no alpha."""
+    for_each(_clear_row, len(frame), (frame, alpha))
 
 
 @helper

@@ -7,20 +7,25 @@ from numba import types
 from numba.core import cgutils
 
 from .jit import helper
-from .lanes import Lanes, absolute, intrinsic, maximum, minimum, pointer_to, shuffle, sum_lanes
+from .lanes import Lanes, intrinsic, maximum, minimum, pointer_to, shuffle, sum_lanes
 
 RUN = 16
 _FLOATS = Lanes(types.float32, RUN)
 
 
-@intrinsic
-def load_run(_: Any, array: Any, index: Any) -> Any:
-    """Read the elements from `index` on."""
+def _loader(count: int) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(pointer_to(context, builder, array, args[0], args[1], count), align=1)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(pointer_to(context, builder, array, args[0], args[1], RUN), align=1)
+        return Lanes(array.dtype, count)(array, types.int64), emit
 
-    return Lanes(array.dtype, RUN)(array, types.int64), emit
+    return load
+
+
+#: Read the elements from an index on.
+load_run, load_eight = _loader(RUN), _loader(8)
 
 
 @intrinsic
@@ -115,10 +120,23 @@ def root(_: Any, vector: Any) -> Any:
     return vector(vector), emit
 
 
-@helper
-def all_are(vector: Any, value: int) -> bool:
+@intrinsic
+def all_are(_: Any, vector: Any, value: Any) -> Any:
     """Whether each integer lane has one value."""
-    return bool(sum_lanes(absolute(as_floats(vector - value))) == 0)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        one = builder.insert_element(args[0], context.cast(builder, args[1], value, vector.dtype), ir.IntType(32)(0))
+        differ = builder.icmp_signed("!=", args[0], shuffle(builder, one, one, [0] * vector.count))
+        return cgutils.is_null(builder, builder.bitcast(differ, ir.IntType(vector.count)))
+
+    return types.boolean(vector, value), emit
+
+
+@helper
+def count_negative(vector: Any) -> float:
+    """Return how many float lanes are below zero."""
+    count: float = sum_lanes(as_floats(_bits_of(vector) >> 31))
+    return count
 
 
 @helper

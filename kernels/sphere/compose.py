@@ -38,11 +38,13 @@ def seams(nnf: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
     Within a chunk, `nnf` rises by the given steps from pixel to pixel.
     """
     stride = nnf.shape[1]
-    sources, inner = load_tile(nnf, here, stride), -1
+    sources = load_tile(nnf, here, stride)
+    differences = sources & 0
     for dy in range(-radius, radius + 1):
         for dx in range(-radius, radius + 1):
-            inner &= equal(load_tile(nnf, here + dy * stride + dx, stride), sources + (dy * step_y + dx * step_x))
-    return ~inner
+            others = load_tile(nnf, here + dy * stride + dx, stride)
+            differences = differences | (others - sources - (dy * step_y + dx * step_x))
+    return ~equal(differences, 0)
 
 
 @helper
@@ -55,6 +57,27 @@ def _vote(nnf: Array, region: Array, detail: Array, at: int, radius: int) -> Any
             index = signed(element(nnf, there)) - dy * detail.shape[2] - dx
             total = total + load_color(detail, index if element(region, there) == own else 0)
     return total / lane(total, 3)
+
+
+@helper
+def _plain_vote(nnf: Array, detail: Array, at: int) -> Any:
+    """The same with the usual radius, where all neighbours are of one region."""
+    total = load_color(detail, 0)
+    for dy in range(-1, 2):
+        for dx in range(-1, 2):
+            index = signed(element(nnf, at + dy * nnf.shape[1] + dx)) - dy * detail.shape[2] - dx
+            total = total + load_color(detail, index)
+    return total / lane(total, 3)
+
+
+@helper
+def _amid(regions: Array, here: int, region: int) -> bool:
+    """Whether a tile and the pixels around it are all of one region."""
+    stride = regions.shape[1]
+    differences = load_tile(regions, here - stride - 1, stride) - region
+    for corner in (1 - stride, stride - 1, stride + 1):
+        differences = differences | (load_tile(regions, here + corner, stride) - region)
+    return bool(equal(differences, 0) == -1)
 
 
 @helper
@@ -131,11 +154,14 @@ def _compose_row(row: int, frame: Array, nnf: Array, target: Target, source: Sou
             todo, blend, lookup, down = todo & ~pixels, signed(page["blend"]), _lookup_of(page), source.guide.shape[1]
             # The usual radius is written out as a constant, so that its loops are unrolled.
             pixels &= seams(nnf, here, 1, 1, down) if blend == 1 else seams(nnf, here, blend, 1, down)
+            plain = pixels != 0 and blend == 1 and _amid(target.region, here, region)
             while pixels:
                 bit = first_set(pixels)
                 pixels &= pixels - 1
                 at, out = here + (bit >> 3) * stride + (bit & 7), first + (bit >> 3) * width + (bit & 7)
-                if blend == 1:
+                if plain:
+                    detail = _plain_vote(nnf, source.detail, at)
+                elif blend == 1:
                     detail = _vote(nnf, target.region, source.detail, at, 1)
                 else:
                     detail = _vote(nnf, target.region, source.detail, at, blend)

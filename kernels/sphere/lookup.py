@@ -15,8 +15,9 @@ import numpy as np
 from ..hashing import uniform
 from ..layout import BORDER, HIGHLIGHT_WEIGHT, Record, Source, Target
 from ..runtime.jit import helper, real, signed
-from ..runtime.lanes import element, lane, load_color
-from .normals import place_on, unpack_xy
+from ..runtime.lanes import element, lane, load_color, maximum, minimum
+from ..runtime.runs import as_floats, count_negative, gather, load_eight
+from .normals import XY_ONE, place_on, unpack_xy
 
 TRIES = 6
 #: A scattered place is like the exact one within this colour distance for each level of tolerance.
@@ -29,7 +30,10 @@ RIM_FROM, RIM_SPREAD, RIM_DRAW, WIDENING, NARROWING = 0.6, 0.35, -4, 1.55, 0.92
 STEP, LEAST_STEP, DIAGONAL = 0.125, 2.0, 0.7
 #: A surface is flat if it turns by less than about this share of what the sphere does.
 FLAT_FROM, FLAT_SPREAD, FLAT_DRAW = 0.15, 0.3, -3
-_AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1)])
+_RIGHT, _DOWN, _SLANTED = (
+    np.array(each, np.int32) for each in ((1, -1, 0, 0, 1, -1, 1, -1), (0, 0, 1, -1, 1, -1, -1, 1), (0,) * 4 + (1,) * 4)
+)
+_UNPACK = np.float32(1 / XY_ONE / 65536)
 
 
 @helper
@@ -51,16 +55,16 @@ def _is_flat(target: Target, column: int, row: int, step: float, most: float) ->
 
     That takes two of eight directions: on a bumpy surface, one may match by chance.
     """
-    (rows, stride), straight = target.region.shape, 0
+    (rows, stride), straight, slanted = target.region.shape, int(step + 0.5), int(DIAGONAL * step + 0.5)
     here = row * stride + column
     region, (nx, ny) = element(target.region, here), unpack_xy(element(target.normal_xy, here))
-    for direction in range(len(_AROUND)):
-        reach = int((step if direction < 4 else DIAGONAL * step) + 0.5)
-        x, y = column + reach * _AROUND[direction, 0], row + reach * _AROUND[direction, 1]
-        if 0 <= x < stride and 0 <= y < rows and element(target.region, y * stride + x) == region:
-            mx, my = unpack_xy(element(target.normal_xy, y * stride + x))
-            straight += (mx - nx) * (mx - nx) + (my - ny) * (my - ny) < most * most
-    return straight > 1
+    reach = load_eight(_SLANTED, 0) * (slanted - straight) + straight
+    # All that is beyond the frame is read from its empty border.
+    x = minimum(maximum(load_eight(_RIGHT, 0) * reach + column, 0), stride - 1)
+    there = minimum(maximum(load_eight(_DOWN, 0) * reach + row, 0), rows - 1) * stride + x
+    packed, apart = gather(target.normal_xy, there), as_floats(gather(target.region, there) - region)
+    dx, dy = as_floats(packed << 16) * _UNPACK - nx, as_floats(packed & ~0xFFFF) * _UNPACK - ny
+    return count_negative(dx * dx + dy * dy + apart * apart * (most * most) - most * most) > 1
 
 
 @helper
@@ -105,6 +109,8 @@ def _scatter(source: Source, page: Record, x: float, y: float, flat: bool, key: 
 def _offset(distance: float, phases: int) -> tuple[int, int]:
     """Split a distance into whole pixels and the nearest sub-pixel phase."""
     steps = np.floor(distance * phases + 0.5)
+    if phases == 1:
+        return int(steps), 0
     whole = np.floor(steps / phases)
     return int(whole), int(steps - whole * phases)
 

@@ -8,10 +8,11 @@ from .. import pool
 from ..layout import BORDER, NONE, PAGE, Array, Record, Source, Target, plane_shape
 from ..runtime.jit import helper, kernel, real, signed, threaded
 from ..runtime.lanes import TILE, element, first_set
+from ..runtime.runs import RUN, gather, load_run, store_run
 from ..runtime.threads import for_each
 
 XY_ONE = 32767
-_SPAN = 128
+_SPAN = 64
 #: From a normal's component to its byte in the guide.
 BYTE_SCALE, BYTE_MIDDLE = 127.5, 128.0
 #: A normal whose squared length is not between these faces the viewer.
@@ -47,6 +48,15 @@ def fixed_place(mapping: tuple[int, int, int], normal_xy: int) -> tuple[int, int
 
 
 @helper
+def indices_on(page: Record, normal_xy: Any, width: int) -> Any:
+    """Return the source indices nearest to `fixed_place`, for a run of pixels."""
+    # From the page's corner, so that all numbers are positive and fit a lane.
+    left, top, diameter = int(page["x"] - page["radius"] + 1), int(page["y"] - page["radius"] + 1), page["radius"] * 2
+    right, down = (normal_xy + 0x8000) & 0xFFFF, (((normal_xy >> 16) + 0x8000) & 0xFFFF) * -1 + 0x10000
+    return (down * int(diameter) >> 16) * width + (right * int(diameter) >> 16) + (top * width + left)
+
+
+@helper
 def index_on(page: Record, normal_xy: int, width: int) -> int:
     """Return the source index of a pixel's normal."""
     nx, ny = unpack_xy(normal_xy)
@@ -78,7 +88,11 @@ def _pack_normals(normals: Array, guide: Array, normal_xy: Array) -> None:
 def _add_tones(guide: Array, normal_xy: Array, source: Source, page: Record) -> None:
     """The fourth channel is the tone that the sphere has at each normal."""
     mapping, width = mapping_of(page), source.guide.shape[1]
-    for column in range(np.uint64(len(guide))):
+    whole = len(guide) // RUN * RUN
+    for column in range(0, whole, RUN):
+        tones = gather(source.guide, indices_on(page, load_run(normal_xy, column), width)) & ~0xFFFFFF
+        store_run(guide, column, load_run(guide, column) | tones)
+    for column in range(np.uint64(whole), np.uint64(len(guide))):
         x, y = fixed_place(mapping, normal_xy[column])
         guide[column] |= element(source.guide, ((y + 0x8000) >> 16) * width + ((x + 0x8000) >> 16)) & ~0xFFFFFF
 
