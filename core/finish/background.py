@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from ...kernels.finish.laying import lay_on_paper
+from ...kernels.finish.laying import lay_on_paper, lay_on_picture
 from ...kernels.layout import NONE
-from ..common.color import Array, lay_over
-from ..common.filters import nearest_inside, resize
+from ..common.color import Array
+from ..common.filters import resize
 from ..common.noise import paper_grain
 from ..common.timing import Clock
 from ..errors import StyleBlitError
@@ -15,16 +15,23 @@ from ..io.images import as_rgba
 from ..plan.parts import AnyStyle, Plan
 from ..settings import Settings
 from ..styles.style import Style
+from .nearest import Nearest
+
+_AROUND = np.ones((3, 3), np.uint8)
 
 
-def _unpainted(render: Array, painted: Array) -> Array:
-    """Return the render without the painted surfaces, whose colour its soft edges would leave as a halo."""
-    clean = cv2.dilate(painted.astype(np.uint8), np.ones((3, 3), np.uint8)) == 0
-    if not clean.any():
-        return render * ~painted[..., None]
-    distance, nearest = nearest_inside(clean)
+def _unpainted(painted: Array) -> Array:
+    """Return the index of the render's pixel to show at each, or NONE.
+
+    The painted surfaces are left out, whose colour the render's soft edges would leave as a halo.
+    """
+    taken = np.arange(painted.size, dtype=np.int32).reshape(painted.shape)
+    if not (clean := cv2.dilate(painted.view(np.uint8), _AROUND) == 0).any():
+        return np.where(painted, np.int32(NONE), taken)
+    pixels, distance, number = Nearest.of(clean)
     # A sliver between painted surfaces has no clean pixel of its own to take.
-    return np.where(((distance < 2.5) | painted)[..., None], render.reshape(-1, 4)[nearest], render)
+    np.copyto(taken, pixels.astype(np.int32).take(number), where=(distance < 2.5) | painted)
+    return taken
 
 
 def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool) -> None:
@@ -36,13 +43,18 @@ def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool)
     gives_colors = bool(plan.spheres("scene"))
     if gives_colors and not everywhere and (plan.coat_of != NONE).all():
         return
-    painted = (plan.coat_of != NONE).take(plan.regions) & (guides.alpha > 0)
-    under = _unpainted(guides.render, painted)
-    if gives_colors:
-        # Then it must not show where the paint is thin, nor as a sky.
-        shown = ~painted & (everywhere | (guides.alpha > 0))
-        under *= cv2.dilate(shown.view(np.uint8), np.ones((3, 3), np.uint8))[..., None]
-    lay_over(frame, under)
+    wanted = plan.coat_of != NONE
+
+    def taken() -> Array:
+        indices = _unpainted(painted := plan.pixels(wanted, guides.alpha > 0))
+        if gives_colors:
+            # Then it must not show where the paint is thin, nor as a sky.
+            shown = ~painted & (everywhere | (guides.alpha > 0))
+            indices[cv2.dilate(shown.view(np.uint8), _AROUND) == 0] = NONE
+        return indices
+
+    given = wanted.tobytes(), gives_colors, gives_colors and everywhere
+    lay_on_picture(frame, guides.render, guides.derived("unpainted", taken, given))
 
 
 def _cover(image: Array, height: int, width: int) -> Array:
@@ -80,7 +92,8 @@ def lay_on_background(frame: Array, guides: Guides, style: AnyStyle, settings: S
     """Put what lies behind everything under a frame, in place."""
     kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
     if (image := _backdrop(style, settings, image)) is not None:
-        lay_over(frame, _cover(as_rgba(image), *shape))
+        picture = np.ascontiguousarray(_cover(as_rgba(image, copy=False), *shape))
+        lay_on_picture(frame, picture, np.empty((0, 0), np.int32))
     elif kind == "paper" and not settings.pixel_art:
         lay_on_paper(frame, _paper(guides, settings), np.array([*style.paper, 1], np.float32))
     elif kind in ("paper", "color"):

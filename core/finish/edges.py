@@ -5,18 +5,17 @@ import functools
 import numpy as np
 
 from ...kernels.finish.antialias import antialias
-from ...kernels.finish.laying import lay_on_top
 from ...kernels.sphere.normals import plain_target
 from ..common.color import Array
-from ..common.noise import Hand
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..plan.parts import Plan, block_size
 from ..plan.repainting import Repainting
 from ..plan.way import PlacedStrokes
 from ..settings import Settings
-from .outlines import plan_ink
-from .pixel_art import snap_to_blocks
+from .hand import Hand
+from .outlines import ink, plan_lines
+from .pixel_art import block_centres, snap_to_blocks
 from .rough_edges import plan_spill, roughen
 
 
@@ -42,8 +41,8 @@ def finish_edges(
 ) -> None:
     """Change a frame in place. It is `opaque` if a background is to follow."""
     blocks: list[float] = [block_size(coat.style, coat.settings, guides.shape[0]) for coat in plan.coats]
-    sharp = frame.copy() if any(blocks) else frame
-    if guides.point_sampled or plan.spheres("scene"):
+    sharp = {int(size): block_centres(frame, int(size)) for size in sorted(set(blocks) - {0})}
+    if (guides.point_sampled or plan.spheres("scene")) and not all(blocks):
         _smooth(frame, placed, guides, plan, opaque=opaque)
     inked = plan.per_region([not block for block in blocks]) > 0
     # Strokes in the scene's colours run over by themselves.
@@ -52,17 +51,17 @@ def finish_edges(
         if strokes.outlined is not None:
             inked &= ~strokes.outlined
     hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock)))
-    given = rough.tobytes(), inked.tobytes(), settings.seed, clock, settings.repaint
-
-    def pixels(wanted: Array) -> Array:
-        return wanted.take(plan.regions) & (guides.alpha >= 0.5)
-
-    if (amount := settings.roughness) and rough.any():
-        spill = guides.derived("spill", lambda: plan_spill(guides, pixels(rough), amount, hand), (given, amount))
+    if settings.roughness and rough.any():
+        spill = guides.derived(
+            "spill", lambda: plan_spill(guides, plan.pixels(rough, guides.alpha >= 0.5)), rough.tobytes()
+        )
         if spill is not None:
-            roughen(frame, spill)
+            roughen(frame, spill, settings.roughness, hand())
     if settings.outline and inked.any():
-        pen = given, settings.outline, settings.outline_color
-        lay_on_top(frame, *guides.derived("ink", lambda: plan_ink(guides, pixels(inked), settings, hand), pen))
-    if any(blocks):
-        snap_to_blocks(frame, sharp, plan.per_region(blocks).take(plan.regions) * (guides.alpha > 0))
+        lines = guides.derived(
+            "lines", lambda: plan_lines(guides, plan.pixels(inked, guides.alpha >= 0.5)), inked.tobytes()
+        )
+        if lines is not None:
+            ink(frame, lines, settings, hand())
+    for size, colors in sharp.items():
+        snap_to_blocks(frame, colors, plan.pixels(plan.per_region(blocks) == size, guides.alpha > 0), size)

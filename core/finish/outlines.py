@@ -1,39 +1,51 @@
 """Ink lines on silhouettes and creases."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
+from ...kernels.finish.lines import draw_lines
 from ..common.color import Array
-from ..common.filters import blur, nearest_inside
-from ..common.noise import Hand
+from ..common.filters import blur
 from ..guides.contours import creases, silhouettes
 from ..guides.guides import Guides
 from ..settings import Settings
+from .hand import Hand
+from .nearest import Nearest
 
 #: A crease's line as a share of a silhouette's.
 _CREASE_WIDTH = 0.6
 
 
-def plan_ink(guides: Guides, painted: Array, settings: Settings, hand: Callable[[], Hand]) -> tuple[Array, Array]:
-    """Return the flat indices and RGBA of a line of varying pressure on the `painted` surfaces' contours."""
+@dataclass(frozen=True)
+class Lines:
+    """The contours to ink, and all about them that does not depend on the pen."""
+
+    #: Its distance is smooth, and is to the middle of the line.
+    nearest: Nearest
+    #: For each of their pixels, the share of the pen's width.
+    weight: Array
+
+
+def plan_lines(guides: Guides, painted: Array) -> Lines | None:
+    """Find the contours of the `painted` surfaces."""
     near, far = silhouettes(guides)
     near = near & painted
-    if not (near | (folds := guides.derived("creases", lambda: creases(guides)) & painted)).any():
-        return np.empty(0, np.int64), np.empty((0, 4), np.float32)
+    if not (own := near | guides.derived("creases", lambda: creases(guides)) & painted).any():
+        return None
     far = far & (blur(near.astype(np.float32), 0.8) > 0.05)
-    distance, _ = nearest_inside(near | far | folds)
     # Smoothing a distance that is negative on the line removes the pixel grid's stairs from it.
-    distance = blur(distance, 0.9) + np.float32(0.55)
-    width = settings.outline * guides.shape[0] / 1000
-    pixels = np.flatnonzero(distance < width + 1.5)
-    on_surface = nearest_inside(near | folds)[1].ravel()[pixels]
-    weight = blur((near | far).astype(np.float32), 1.5).ravel()[on_surface]
-    pressure = 1 + 0.28 * hand().wobble(on_surface, 22, 2)
-    pressure += 0.12 * hand().wobble(on_surface, 120, 3)
-    widths = width * pressure.clip(0.3, 1.9) * np.interp(weight, (0, 0.3), (_CREASE_WIDTH, 1))
-    ink = np.empty((len(pixels), 4), np.float32)
-    ink[:, :3] = settings.outline_color
-    # A line cannot be drawn thinner than the contour's two pixels, so it gets fainter instead.
-    ink[:, 3] = np.clip(np.maximum(widths, 2) / 2 + 0.7 - distance.ravel()[pixels], 0, 1) * np.minimum(widths / 2, 1)
-    return pixels, ink
+    distance = blur(cv2.distanceTransform((~(own | far)).view(np.uint8), cv2.DIST_L2, 5), 0.9)
+    distance += np.float32(0.55)
+    nearest = Nearest.of(own)._replace(distance=distance)
+    weight = blur((near | far).astype(np.float32), 1.5).take(nearest.pixels)
+    return Lines(nearest, _CREASE_WIDTH + (1 - _CREASE_WIDTH) * np.minimum(weight / 0.3, 1))
+
+
+def ink(frame: Array, lines: Lines, settings: Settings, hand: Hand) -> None:
+    """Draw them with varying pressure, in place."""
+    (pixels, distance, number), width = lines.nearest, settings.outline * len(frame) / 1000
+    pressure = 1 + 0.28 * hand.wobble(pixels, 22, 2) + 0.12 * hand.wobble(pixels, 120, 3)
+    widths = width * pressure.clip(0.3, 1.9) * lines.weight
+    draw_lines(frame, distance, number, widths, width + 1.5, np.array([*settings.outline_color, 1], np.float32))

@@ -7,21 +7,22 @@ pixel for each block of that size therefore steps through the painting's own pix
 import cv2
 import numpy as np
 
+from ...kernels.finish.laying import lay_blocks
 from ..common.color import Array
 
 
-def snap_to_blocks(frame: Array, sharp: Array, blocks: Array) -> None:
+def block_centres(image: Array, size: int) -> Array:
+    """Return the pixel at the centre of each block."""
+    rows, columns = (np.minimum(np.arange(0, side, size) + size // 2, side - 1) for side in image.shape[:2])
+    return image.take(rows, axis=0).take(columns, axis=1)
+
+
+def snap_to_blocks(frame: Array, colors: Array, own: Array, size: int) -> None:
     """Fill each block that a pixel-art surface touches with its centre's colour, in place.
 
-    `sharp` is the frame before any edge was smoothed, and `blocks` each pixel's block size or 0.
+    `colors` are the `block_centres` from before any edge was smoothed, and `own` the pixels with blocks of this size.
     """
-    height, width = blocks.shape
-    for size in np.unique(blocks[blocks > 0]).astype(int):
-        rows, columns = (np.minimum(np.arange(n) // size * size + size // 2, n - 1) for n in (height, width))
-        centres = np.ix_(rows, columns)
-        own = blocks == size
-        # One pixel more, for the share of its colour that anti-aliasing gave to the neighbours.
-        touched = cv2.dilate(own.astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
-        snapped = sharp[centres]
-        snapped[..., 3] = snapped[..., 3] >= 0.5
-        np.copyto(frame, snapped, where=(touched | own[centres])[..., None])
+    # One pixel more, for the share of its colour that anti-aliasing gave to the neighbours.
+    touched = cv2.dilate(own.view(np.uint8), np.ones((3, 3), np.uint8))
+    colors[..., 3] = colors[..., 3] >= 0.5
+    lay_blocks(frame, colors, block_centres(own.view(np.uint8), size), touched, size)

@@ -1,74 +1,75 @@
 """Painted silhouettes: strokes that run a little over the edge of their surface."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
+from ...kernels import pool
 from ...kernels.finish.laying import lay_on_top
+from ...kernels.finish.lines import Surfaces, mirror
+from ...kernels.layout import NONE
 from ..common.color import Array
-from ..common.filters import blur, nearest_inside
-from ..common.noise import Hand
+from ..common.filters import blur
 from ..guides.contours import GAP, distances, silhouettes
 from ..guides.guides import Guides
+from .hand import Hand
+from .nearest import Nearest
 
-#: The mean overrun at full roughness, as a share of the frame's height.
-_OVERRUN = 0.0045
+#: The mean overrun at full roughness, as a share of the frame's height. None goes further than so many times it.
+_OVERRUN, _FURTHEST = 0.0045, 3
 #: Marks are the difference between blurs of these shares of the frame's height.
 _BLURS = (1 / 90, 1 / 900)
 
 
 @dataclass(frozen=True)
 class Spill:
-    """The pixels that paint may run onto, and all about them that does not depend on the paint."""
+    """The pixels that paint may run onto, and all about them that depends on neither the paint nor its amount."""
 
     outer: Array
     #: The pixel whose paint each takes.
     inner: Array
+    #: The silhouettes' pixels; and which of those each is nearest, how far that is, and the same smoothed.
+    rims: Array
+    rim: Array
+    steps: Array
     distance: Array
-    sway: Array
-    overrun: float
     #: 1 where surfaces are painted, and that under each blur at `inner`.
     weight: Array
     totals: list[Array]
 
 
-def plan_spill(guides: Guides, painted: Array, amount: float, hand: Callable[[], Hand]) -> Spill | None:
+def plan_spill(guides: Guides, painted: Array) -> Spill | None:
     """Find where the paint of each `painted` surface may run over what lies behind it."""
-    height, width = guides.shape
-    edge = silhouettes(guides)[0] & painted
-    if not edge.any():
+    if not (edge := silhouettes(guides)[0] & painted).any():
         return None
-    overrun = amount * _OVERRUN * height
-    distance, nearest = nearest_inside(edge)
-    outer = np.flatnonzero((distance > 0) & (distance < 3 * overrun + 1))
-    rim = nearest.ravel()[outer]
-    (y, x), (rim_y, rim_x) = np.divmod(outer, width), np.divmod(rim, width)
-    # The paint outside is the mirror image of the paint inside, so its strokes run on unbroken.
-    inner = np.clip(2 * rim_y - y, 0, height - 1) * width + np.clip(2 * rim_x - x, 0, width - 1)
-    depth = guides.derived("distances", lambda: distances(guides)).ravel()
-    ids = np.zeros(height * width, np.int32) if guides.ids is None else guides.ids.ravel()
-    inner = np.where(painted.ravel()[inner] & (ids[inner] == ids[rim]), inner, rim)
-    gap, slope = depth[outer] - depth[rim], np.abs(depth[rim] - depth[inner])
-    margin = 3 * slope + GAP * np.abs(depth[rim])
-    behind = (gap > margin) | ((ids[outer] != ids[rim]) & (gap > np.where(ids[outer] < ids[rim], -2 * margin, 0)))
-    outer, rim, inner, weight = outer[behind], rim[behind], inner[behind], painted.astype(np.float32)
-    sway = (0.45 * hand().wobble(rim, 45, 0) + 0.15 * hand().wobble(rim, 130, 1)).astype(np.float32)
-    totals = [np.maximum(blur(weight, share * height).take(inner), np.float32(1e-12)) for share in _BLURS]
-    return Spill(outer, inner, blur(distance, 0.7).take(outer), sway, overrun, weight, totals)
+    nearest, height, weight = Nearest.of(edge), guides.shape[0], painted.view(np.uint8)
+    ids = np.zeros(guides.shape, np.int32) if guides.ids is None else guides.ids
+    surfaces = Surfaces(weight, ids, guides.derived("distances", lambda: distances(guides)), float(GAP))
+    mirror(inner := pool.empty(guides.shape, np.int32), *nearest, _FURTHEST * _OVERRUN * height + 1, surfaces)
+    outer = np.flatnonzero(inner != NONE)
+    inner, rim, steps, distance = (
+        plane.take(outer) for plane in (inner, nearest.number, nearest.distance, blur(nearest.distance, 0.7))
+    )
+    totals = [blur(weight.astype(np.float32), share * height).take(inner).clip(1e-12) for share in _BLURS]
+    return Spill(outer, inner, nearest.pixels, rim, steps, distance, weight, totals)
 
 
-def roughen(frame: Array, spill: Spill) -> None:
+def roughen(frame: Array, spill: Spill, amount: float, hand: Hand) -> None:
     """Let the paint run over, in place."""
-    tone = cv2.multiply(cv2.cvtColor(frame, cv2.COLOR_RGBA2GRAY), spill.weight)
+    overrun = amount * _OVERRUN * len(frame)
+    sway = (0.9 + 0.45 * hand.wobble(spill.rims, 45, 0) + 0.15 * hand.wobble(spill.rims, 130, 1)).take(spill.rim)
+    # Most are out of reach of even the darkest mark.
+    near = np.flatnonzero((spill.steps < _FURTHEST * overrun + 1) & (spill.distance < overrun * (sway + 0.9) + 1))
+    inner, tone = spill.inner.take(near), cv2.cvtColor(frame, cv2.COLOR_RGBA2GRAY)
+    tone *= spill.weight
     broad, fine = (
-        blur(tone, share * len(frame)).take(spill.inner) / total
+        blur(tone, share * len(frame)).take(inner) / total.take(near)
         for share, total in zip(_BLURS, spill.totals, strict=True)
     )
     # Dark marks carry further than the paper between them, as a dry brush or a pencil does.
     marks = (broad - fine) / (np.abs(broad - fine) + np.float32(0.06))
-    reach = spill.overrun * np.minimum(0.9 + spill.sway + 0.9 * marks, 3)
-    paint = frame.reshape(-1, 4).take(spill.inner, axis=0)
-    paint[:, 3] *= np.clip(reach - spill.distance + 1, 0, 1)
-    lay_on_top(frame, spill.outer, paint)
+    reach = overrun * np.minimum(sway.take(near) + 0.9 * marks, _FURTHEST)
+    paint = frame.reshape(-1, 4).take(inner, axis=0)
+    paint[:, 3] *= np.clip(reach - spill.distance.take(near) + 1, 0, 1)
+    lay_on_top(frame, spill.outer.take(near), paint)

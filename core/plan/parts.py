@@ -124,6 +124,10 @@ class Plan:
         spread: Array = np.array([*by_coat, 0], np.float32)[self.coat_of]
         return spread
 
+    def pixels(self, wanted: Array, covered: Array) -> Array:
+        """Return those of the `covered` pixels whose region is `wanted`."""
+        return covered if wanted.all() else wanted.take(self.regions) & covered
+
     def portion(self, number: int, guides: Guides) -> Portion:
         """Return the part of the frame that has one coat."""
         settings, wanted, height = self.coats[number].settings, self.coat_of == number, guides.shape[0]

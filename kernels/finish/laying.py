@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from .. import pool
-from ..layout import Array
-from ..runtime.jit import helper, kernel, threaded
-from ..runtime.lanes import lane, load_color, minimum, store_color, with_lane
+from ..layout import NONE, Array
+from ..runtime.jit import helper, kernel, signed, threaded
+from ..runtime.lanes import element, lane, load_color, minimum, store_color, with_lane
 from ..runtime.threads import for_each
 
 _F: Any = np.float32
@@ -61,15 +61,53 @@ def lay_on_paper(frame: Array, grain: Array, color: Array) -> None:
     for_each(_paper_row, len(frame), (frame, grain, color))
 
 
+@helper
+def over(above: Any, below: Any) -> Any:
+    """Return one colour, which must have some alpha, over another. Both have straight alpha."""
+    showing = lane(below, 3) * (_F(1) - lane(above, 3))
+    alpha = _F(1) if lane(below, 3) == 1 else lane(above, 3) + showing
+    return with_lane(above + (below - above) * (showing / alpha), 3, alpha)
+
+
+@helper
+def _picture_row(y: int, frame: Array, picture: Array, taken: Array) -> None:
+    for pixel in range(y * frame.shape[1], (y + 1) * frame.shape[1]):
+        paint = load_color(frame, pixel)
+        if lane(paint, 3) < 1:
+            index = signed(element(taken, pixel)) if taken.size else pixel
+            below = load_color(_NOTHING, 0) if index == NONE else load_color(picture, index)
+            store_color(frame, pixel, over(paint, below) if lane(paint, 3) > 0 else below)
+
+
+@threaded
+def lay_on_picture(frame: Array, picture: Array, taken: Array) -> None:
+    """Put a picture under a frame, in place. Unless `taken` is empty, it has each pixel's index in that, or NONE."""
+    for_each(_picture_row, len(frame), (frame, picture, taken))
+
+
 @kernel
 def lay_on_top(frame: Array, pixels: Array, colors: Array) -> None:
-    """Put a colour over each of some pixels, given by flat index, in place. All have straight alpha."""
+    """Put a colour over each of some pixels, given by flat index, in place."""
     for number in range(len(pixels)):
-        above, below = load_color(colors, number), load_color(frame, pixels[number])
+        above = load_color(colors, number)
         if lane(above, 3) > 0:
-            showing = lane(below, 3) * (_F(1) - lane(above, 3))
-            alpha = _F(1) if lane(below, 3) == 1 else lane(above, 3) + showing
-            store_color(frame, pixels[number], with_lane(above + (below - above) * (showing / alpha), 3, alpha))
+            store_color(frame, pixels[number], over(above, load_color(frame, pixels[number])))
+
+
+@helper
+def _block_row(y: int, frame: Array, colors: Array, whole: Array, touched: Array, size: int) -> None:
+    width = frame.shape[1]
+    for column in range(colors.shape[1]):
+        block = y // size * colors.shape[1] + column
+        for pixel in range(y * width + column * size, y * width + min((column + 1) * size, width)):
+            if element(whole, block) | element(touched, pixel):
+                store_color(frame, pixel, load_color(colors, block))
+
+
+@threaded
+def lay_blocks(frame: Array, colors: Array, whole: Array, touched: Array, size: int) -> None:
+    """Give square blocks their `colors` in place: all of each that is `whole`, and the `touched` pixels of any."""
+    for_each(_block_row, len(frame), (frame, colors, whole, touched, size))
 
 
 @helper

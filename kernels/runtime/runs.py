@@ -25,7 +25,7 @@ def _loader(count: int) -> Any:
 
 
 #: Read the elements from an index on.
-load_run, load_eight = _loader(RUN), _loader(8)
+load_run, load_eight, load_four = _loader(RUN), _loader(8), _loader(4)
 
 
 @intrinsic
