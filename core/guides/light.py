@@ -31,9 +31,8 @@ def full_light(light: Array, alpha: Array) -> float:
     if not seen.size:
         return 0.0
     # Means over ranges of rank, unlike percentiles, do not jump as a lit patch grows from frame to frame.
-    ranked, count = np.sqrt(np.sort(seen).clip(0)), seen.size
-    usual, bright = (
-        ranked[int(low * count) : int(high * count) + 1].mean() ** 2 for low, high in ((0.8, 0.98), (0.97, 0.997))
-    )
+    ranges = [(int(low * seen.size), int(high * seen.size)) for low, high in ((0.8, 0.98), (0.97, 0.997))]
+    seen.partition(np.ravel(ranges))
+    usual, bright = (np.sqrt(seen[first : last + 1].clip(0)).mean() ** 2 for first, last in ranges)
     # Where a lamp picks out a small part of a dark scene, that part sets the level.
     return float(max(usual * _HEADROOM, bright / 2.5, 0))

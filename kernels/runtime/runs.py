@@ -109,15 +109,48 @@ truncated, as_floats = _conversion("fptosi", types.int32), _conversion("sitofp",
 _bits_of, _from_bits = _conversion("bitcast", types.int32), _conversion("bitcast", types.float32)
 
 
+def _spread(builder: Any, value: Any, like: Any) -> Any:
+    """Emit a vector like another, with one value in every lane."""
+    one = builder.insert_element(like, value, ir.IntType(32)(0))
+    return shuffle(builder, one, one, [0] * like.type.count)
+
+
+def _call(builder: Any, name: str, args: Any) -> Any:
+    """Emit one of LLVM's functions of float vectors."""
+    kind = ir.FunctionType(args[0].type, [each.type for each in args])
+    name = f"llvm.{name}.v{args[0].type.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
 @intrinsic
 def root(_: Any, vector: Any) -> Any:
     """Return each lane's square root."""
+    return vector(vector), lambda context, builder, signature, args: _call(builder, "sqrt", args)
+
+
+@intrinsic
+def add_product(_: Any, total: Any, vector: Any, factor: Any) -> Any:
+    """Return `total + vector * factor`, in one instruction where the processor has it."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(args[0].type, [args[0].type])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{vector.count}f32"), args)
+        return _call(builder, "fmuladd", [args[1], _spread(builder, args[2], args[1]), args[0]])
 
-    return vector(vector), emit
+    return total(total, vector, types.float32), emit
+
+
+@intrinsic
+def store_shorts(_: Any, array: Any, index: Any, values: Any) -> Any:
+    """Round a run of floats, and write it into an int16 array. What does not fit there is clamped."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        whole = builder.fptosi(_call(builder, "rint", args[2:]), ir.VectorType(ir.IntType(32), RUN))
+        for symbol, end in (("<", 32767), (">", -32768)):
+            limit = ir.Constant(whole.type, [end] * RUN)
+            whole = builder.select(builder.icmp_signed(symbol, whole, limit), whole, limit)
+        shorts = builder.trunc(whole, ir.VectorType(ir.IntType(16), RUN))
+        builder.store(shorts, pointer_to(context, builder, array, args[0], args[1], RUN), align=1)
+
+    return types.void(array, types.int64, values), emit
 
 
 @intrinsic
@@ -125,8 +158,8 @@ def all_are(_: Any, vector: Any, value: Any) -> Any:
     """Whether each integer lane has one value."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        one = builder.insert_element(args[0], context.cast(builder, args[1], value, vector.dtype), ir.IntType(32)(0))
-        differ = builder.icmp_signed("!=", args[0], shuffle(builder, one, one, [0] * vector.count))
+        wanted = _spread(builder, context.cast(builder, args[1], value, vector.dtype), args[0])
+        differ = builder.icmp_signed("!=", args[0], wanted)
         return cgutils.is_null(builder, builder.bitcast(differ, ir.IntType(vector.count)))
 
     return types.boolean(vector, value), emit
