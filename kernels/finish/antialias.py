@@ -8,7 +8,7 @@ import numpy as np
 
 from ..layout import BORDER, NONE, Array, Target
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import element, lane, load_color, minimum, store_color, with_lane
+from ..runtime.lanes import element, lane, load_color, minimum, prefetch, store_color, with_lane
 from ..runtime.threads import for_each
 from ..sphere.normals import unpack_xy
 
@@ -19,6 +19,8 @@ _CREASE = np.float32(0.18)
 _LONGEST_STAIR = 64
 #: Pixels to a task.
 _BATCH = 512
+#: Edges lie scattered, so their paint is asked for this many pixels before it is needed.
+_AHEAD = 8
 
 
 @helper
@@ -54,11 +56,9 @@ def _overlap(edges: Array, at: int, along: int, across: int, run: int, riser: in
     if before + after > 1:
         # A long stair that ends in a high step is a real corner, which stays sharp.
         first, last = 0.0 if first_high else first, 0.0 if last_high else last
-    middle, area = (before + after + 1) / 2, 0.0
-    for position in (before + 0.25, before + 0.75):
-        height = (first if position < middle else last) * abs(position - middle) / middle
-        area += max(side * height, 0.0) / 2
-    return area
+    middle, near, far = (before + after + 1) / 2, before + 0.25, before + 0.75
+    area = max(side * (first if near < middle else last), 0.0) * abs(near - middle)
+    return (area + max(side * (first if far < middle else last), 0.0) * abs(far - middle)) / (2 * middle)
 
 
 @helper
@@ -79,11 +79,19 @@ def _edge_row(y: int, edges: Array, target: Target, width: int, silhouettes: boo
 
 
 @helper
+def _pixel(at: int, stride: int, width: int) -> int:
+    """Return the index in the frame of a place in the planes."""
+    return at - int((at + 0.5) * (1 / stride)) * (stride - width) - BORDER * width - BORDER
+
+
+@helper
 def _blend(batch: int, colors: Array, places: Array, frame: Array, edges: Array, stride: int) -> None:
     width = frame.shape[1]
     for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(places))):
         at = places[number]
-        pixel = (at // stride - BORDER) * width + at % stride - BORDER
+        pixel, ahead = _pixel(at, stride, width), _pixel(places[min(number + _AHEAD, len(places) - 1)], stride, width)
+        for row in (-width, 0, width):
+            prefetch(frame, 4 * (ahead + row))
         shares = load_color(frame, pixel)
         for side in range(4):  # up, down, back and ahead
             along, across, run = (1, stride, _ABOVE) if side < 2 else (stride, 1, _LEFT)
@@ -118,8 +126,7 @@ def _find_edges(edges: Array, target: Target, height: int, width: int, silhouett
 def _smooth(frame: Array, colors: Array, places: Array, edges: Array, stride: int) -> None:
     for_each(_blend, -(-len(places) // _BATCH), (colors, places, frame, edges, stride))
     for number in range(len(places)):
-        pixel = (places[number] // stride - BORDER) * frame.shape[1] + places[number] % stride - BORDER
-        store_color(frame, pixel, load_color(colors, number))
+        store_color(frame, _pixel(places[number], stride, frame.shape[1]), load_color(colors, number))
 
 
 def antialias(frame: Array, target: Target, silhouettes: bool) -> None:
