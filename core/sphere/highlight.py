@@ -4,8 +4,9 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
-from ..common.filters import disc_coordinates, fill_outside, masked_blur, resize
+from ..common.filters import disc_coordinates, fill_outside, masked_blur
 from ..styles.finding.disc import RIM
+from .scaling import scaled
 
 _SIZE = 64
 #: A bright patch that covers more of the disc than this is the lit side, not a highlight.
@@ -23,7 +24,7 @@ def highlight(paint: Array) -> Array:
     radius = np.hypot(*disc_coordinates(_SIZE))
     inside = radius < RIM
     # The plain mean of the channels tells a white highlight from the yellow around it.
-    tone = fill_outside(masked_blur(resize(paint, _SIZE, _SIZE).mean(axis=2), inside, 1.0), inside)
+    tone = fill_outside(masked_blur(scaled(paint, _SIZE)[..., :3].mean(axis=2), inside, 1.0), inside)
     peak = np.unravel_index(np.where(radius < 0.9, tone, -1).argmax(), tone.shape)
     rise = max(tone[peak] - without_highlight(tone)[peak], 0.05)
     patches = cv2.connectedComponents((tone > tone[peak] - 0.6 * rise).astype(np.uint8))[1]

@@ -5,17 +5,17 @@ import numpy as np
 
 from ...kernels.sphere.relight import TABLE_SIZE, Lightings, Lit, flatness_of, pair, relight
 from ..common.color import Array, luma
-from ..common.filters import disc_coordinates, fill_outside, masked_blur, resize
+from ..common.filters import disc_coordinates, fill_outside, masked_blur
 from ..common.memory import remembered
 from ..guides.contours import behind_silhouettes
 from ..guides.guides import Guides
 from ..guides.light import full_light
 from ..settings import Settings
 from ..styles.finding.disc import RIM
-from .atlas import Pages, Sphere
+from .atlas import Pages
 from .highlight import highlight, without_highlight
+from .layers import THUMBNAIL, Sphere, layers_of
 
-TONE_MAP_SIZE = 48
 PATH_COUNT, PATH_STEPS = 9, 32
 #: How much of a normal's sideways part stays, so that strokes and hues still follow the form.
 _SIDEWAYS = 0.4
@@ -53,11 +53,11 @@ def _enlarged(table: Array) -> Array:
 @remembered(32)
 def painted_light(sphere: Sphere) -> Lightings:
     """Return what is known of one painting's light: its tones without the highlight, from shadow to light."""
-    size = TONE_MAP_SIZE
+    size = THUMBNAIL
     x, y = disc_coordinates(size)
     radius = np.hypot(x, y)
     inside, inner = radius < RIM, radius < 0.8
-    paint = resize(sphere.paint(), size, size)
+    paint = layers_of([sphere])[0].thumbnail
     tone, glint = masked_blur(luma(paint), inside, size / 48), highlight(paint)
     opened = without_highlight(fill_outside(tone, inside))
     matte = masked_blur(opened, inside, size / 14)

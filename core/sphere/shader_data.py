@@ -7,7 +7,7 @@ from ...kernels.layout import DETAIL_ONE, HIGHLIGHT_WEIGHT, Source
 from ...kernels.seeds import repaint
 from ...kernels.sphere import lookup, normals
 from ..common.color import Array
-from .atlas import Sphere
+from .layers import Sphere
 
 #: The shaders know each of these modules' public numbers under this prefix and its own name.
 _CONSTANTS = {"HASH": hashing, "REPAINT": repaint, "LOOKUP": lookup, "NORMAL": normals}

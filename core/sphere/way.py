@@ -6,6 +6,7 @@ import numpy as np
 
 from ...kernels import pool
 from ...kernels.layout import BORDER, NONE, Source, Target
+from ...kernels.sphere.blend import blend_widely
 from ...kernels.sphere.compose import compose
 from ...kernels.sphere.loosen import loosen
 from ...kernels.sphere.match import Grid, claim, claim_on_grid
@@ -37,6 +38,7 @@ class _Chunks:
     def compose(self, frame: Array) -> None:
         """Paint it into a frame."""
         compose(frame, self.nnf, self.target, self.source, self.alpha)
+        blend_widely(frame, self.nnf, self.target, self.source, self.alpha)
 
     def write_sources(self, sources: Array) -> None:
         """Write the (x, y) in its own scaled painting that each of its pixels copies."""

@@ -48,7 +48,7 @@ def seams(nnf: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
 
 
 @helper
-def _vote(nnf: Array, region: Array, detail: Array, at: int, radius: int) -> Any:
+def vote(nnf: Array, region: Array, detail: Array, at: int, radius: int) -> Any:
     """Average what each neighbour's chunk has at this pixel. Outside the paint, as at index 0, that has no weight."""
     total, own = load_color(detail, 0), element(region, at)
     for dy in range(-radius, radius + 1):
@@ -94,7 +94,7 @@ def _base(base: Array, x: int, y: int, interpolated: bool) -> Any:
 
 
 @helper
-def _paint(
+def paint(
     frame: Array, target: Target, source: Source, alpha: Array, lookup: Any, at: int, out: int, detail: Any
 ) -> None:
     """Paint the pixel whose index is `at` in the planes, and `out` in the frame."""
@@ -105,7 +105,8 @@ def _paint(
 
 
 @helper
-def _lookup_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
+def lookup_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
+    """Return what `paint` needs of a page."""
     return mapping_of(page), page["shading"], page["sharp"] > 0
 
 
@@ -121,13 +122,13 @@ def _copy_row(
         if region == NONE:
             at, out = at + 1, out + 1
             continue
-        lookup = _lookup_of(source.pages[target.page_of[region]])
+        lookup = lookup_of(source.pages[target.page_of[region]])
         while element(target.region, at) == region:  # the border ends each row
             index = signed(element(nnf, at))
             # The next row of the frame will mostly want the next row of the painting.
             prefetch(source.detail, 4 * (index + source.guide.shape[1]))
             detail = load_color(source.detail, index) * _F(1 / DETAIL_ONE)
-            _paint(frame, target, source, alpha, lookup, at, out, detail)
+            paint(frame, target, source, alpha, lookup, at, out, detail)
             at, out = at + 1, out + 1
 
 
@@ -151,24 +152,20 @@ def _compose_row(row: int, frame: Array, nnf: Array, target: Target, source: Sou
             bit = first_set(todo)
             region = element(target.region, here + (bit >> 3) * stride + (bit & 7))
             pixels, page = equal(load_tile(target.region, here, stride), region), source.pages[target.page_of[region]]
-            todo, blend, lookup, down = todo & ~pixels, signed(page["blend"]), _lookup_of(page), source.guide.shape[1]
-            # The usual radius is written out as a constant, so that its loops are unrolled.
-            pixels &= seams(nnf, here, 1, 1, down) if blend == 1 else seams(nnf, here, blend, 1, down)
-            plain = pixels != 0 and blend == 1 and _amid(target.region, here, region)
+            todo, lookup = todo & ~pixels, lookup_of(page)
+            pixels &= seams(nnf, here, 1, 1, source.guide.shape[1]) if page["blend"] == 1 else 0
+            plain = pixels != 0 and _amid(target.region, here, region)
             while pixels:
                 bit = first_set(pixels)
                 pixels &= pixels - 1
                 at, out = here + (bit >> 3) * stride + (bit & 7), first + (bit >> 3) * width + (bit & 7)
-                if plain:
-                    detail = _plain_vote(nnf, source.detail, at)
-                elif blend == 1:
-                    detail = _vote(nnf, target.region, source.detail, at, 1)
-                else:
-                    detail = _vote(nnf, target.region, source.detail, at, blend)
-                _paint(frame, target, source, alpha, lookup, at, out, detail)
+                detail = (
+                    _plain_vote(nnf, source.detail, at) if plain else vote(nnf, target.region, source.detail, at, 1)
+                )
+                paint(frame, target, source, alpha, lookup, at, out, detail)
 
 
 @threaded
 def compose(frame: Array, nnf: Array, target: Target, source: Source, alpha: Array) -> None:
-    """Paint the target's regions into a float32 RGBA frame, with straight alpha."""
+    """Paint the target's regions into a float32 RGBA frame, with straight alpha. It votes where the radius is 1."""
     for_each(_compose_row, -(-len(alpha) // TILE), (frame, nnf, target, source, alpha))

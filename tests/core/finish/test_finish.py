@@ -1,5 +1,7 @@
 """Tint, backgrounds, edges, outlines and pixel art."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -7,11 +9,12 @@ from pictures import (
     ball,
     halves,
     plane,
+    random_guides,
     solid,
     speckled,
     to_bytes,
 )
-from styleblit import Guides, Settings, Style, StyleBlitError, stylize
+from styleblit import Guides, Part, Settings, Style, StyleBlitError, release_memory, stylize
 
 RED, GREEN, BLUE = (0.8, 0.2, 0.2), (0.2, 0.8, 0.2), (0.2, 0.2, 0.8)
 
@@ -92,3 +95,23 @@ def test_pixel_art_is_the_paintings_own_pixels_in_whole_blocks():
     frame = stylize(Style(painting), ball(128), Settings(diameter=128, pixel_art=True))
     np.testing.assert_array_equal(frame, frame[::4, ::4].repeat(4, axis=0).repeat(4, axis=1))
     np.testing.assert_array_equal(to_bytes(frame[::4, ::4][8:24, 8:24]), to_bytes(painting[8:24, 8:24]))
+
+
+def test_what_is_kept_from_other_settings_changes_no_pixel():
+    rng, shape = np.random.default_rng(0), (120, 150)
+    passes = {"light": rng.random(shape), "render": rng.random((*shape, 4)), "point_sampled": True}
+    kept = random_guides(rng, shape, surface=np.dstack([*np.indices(shape), np.zeros(shape)]), **passes)
+    kept.keep()
+    style, other = Style(speckled(64)), Part(Style(speckled(48)), 0.7)
+    edits = [
+        ({"diameter": 90, "roughness": 0.3, "outline": 9}, {1: other}),
+        ({"diameter": 84, "roughness": 1, "outline": 20, "seed": 1}, {1: other}),
+        ({"diameter": 97, "roughness": 1, "outline": 20, "blend": 8}, {0: other, 1: None}),
+        ({"diameter": 80, "background": "render", "align": True}, {2: None}),
+    ]
+    again = [stylize(style, kept, Settings(**settings), parts=parts) for settings, parts in edits]
+    for frame, (settings, parts) in zip(again, edits, strict=True):
+        release_memory()
+        np.testing.assert_array_equal(
+            frame, stylize(style, dataclasses.replace(kept), Settings(**settings), parts=parts)
+        )

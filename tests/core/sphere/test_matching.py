@@ -1,3 +1,4 @@
+import cv2
 import numba
 import numpy as np
 import pytest
@@ -54,10 +55,10 @@ def test_the_lookup_finds_the_pixel_with_the_same_normal():
     np.testing.assert_array_equal(found[inner], np.dstack(np.indices((64, 64))[::-1])[inner])
 
 
-@pytest.mark.parametrize("radius", [0, 1, 2, 8])
-def test_voting_equals_the_plain_mean(radius):
+@pytest.mark.parametrize(("radius", "threshold"), [(0, 30), (1, 30), (2, 30), (8, 30), (3, 0), (1, 400), (5, 400)])
+def test_voting_equals_the_plain_mean(radius, threshold):
     guides, style = random_guides(np.random.default_rng(radius), (29, 35)), Style(speckled(48))
-    settings = PAPER.replace(diameter=48, blend=radius, threshold=30)
+    settings = PAPER.replace(diameter=48, blend=radius, threshold=threshold)
     coordinates = source_coordinates(style, guides, settings)
     expected = reference.vote(coordinates, regions_of(guides), style.painting, reference.sphere_guide(48)[1], radius)
     np.testing.assert_allclose(stylize(style, guides, settings)[..., :3], expected, atol=1e-5)
@@ -150,6 +151,14 @@ def test_alignment_lowers_the_seam_error_of_a_regular_pattern(kind, guides):
         for align in (False, True)
     )
     assert aligned < 0.5 * loose
+
+
+def test_alignment_is_the_same_on_any_number_of_threads(monkeypatch):
+    style, guides, frames = Style(regular_pattern("brick")), random_guides(np.random.default_rng(2), (90, 120)), []
+    for threads in (1, 3):
+        monkeypatch.setattr(cv2, "getNumThreads", lambda threads=threads: threads)
+        frames.append(stylize(style, guides, Settings(diameter=200, align=True)))
+    np.testing.assert_array_equal(*frames)
 
 
 def test_a_lone_red_stroke_has_no_cyan_halo():
