@@ -13,8 +13,9 @@ import numba
 import numpy as np
 
 from styleblit import Guides, PaintedViews, Part, Settings, Style, Unwrap, View, stylize
+from styleblit.cli import demo_landscape, demo_scene
 from styleblit.core.plan.parts import plan_frame
-from styleblit.core.sphere.atlas import build_atlas
+from styleblit.core.sphere.atlas import Pages, build_atlas
 from styleblit.core.sphere.way import match
 from styleblit.kernels import pool
 from styleblit.kernels.sphere.normals import sphere_target
@@ -23,7 +24,7 @@ from styleblit.presets import recipes
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import globes
 import reference
-from styleblit.core.sphere.atlas import Pages
+from pictures import SHARED, files_in
 
 SIDE = 1000
 PAPER = Settings(diameter=256, threshold=24, levels=7, method="single", scatter=0)
@@ -47,32 +48,63 @@ def on_threads(count: int, case: Callable[[], object]) -> Callable[[], object]:
     return run
 
 
-def all_times(cases: dict[str, Callable[[], object]], rounds: int = 15) -> dict[str, list[float]]:
+def all_times(
+    cases: dict[str, Callable[[], object]], rounds: int = 15, clock: Callable[[], float] = time.perf_counter
+) -> dict[str, list[float]]:
     """Return each case's times in ms. The cases take turns, so that a slow spell of the machine hits them all."""
     times: dict[str, list[float]] = {name: [] for name in cases}
     for _ in range(rounds):
         for name, case in cases.items():
             case()  # as in a film, the paintings are ready from the frame before
-            start = time.perf_counter()
+            start = clock()
             case()
-            times[name].append((time.perf_counter() - start) * 1000)
+            times[name].append((clock() - start) * 1000)
     return times
 
 
-def matchers(guides: Guides, style: Style) -> dict[str, Callable[[], object]]:
-    """Return the literal and the tuned matching with the paper's settings, each given its guides ready."""
+def best_times(cases: dict[str, Callable[[], object]]) -> dict[str, float]:
+    """Return each case's best of eight in ms of processor time. They take turns, as in `all_times`."""
+    return {name: min(times) for name, times in all_times(cases, 8, time.process_time).items()}
+
+
+def literal_matching(guides: Guides) -> Callable[[], object]:
+    """Return Algorithm 1 with the paper's settings, given its guides ready. It passes over the background."""
     levels = reference.to_bytes(guides.normals)
     # At a diameter of 256, a normal's two bytes are its place on the sphere.
     table = np.dstack(np.meshgrid(np.arange(256), np.arange(255, -1, -1))).reshape(-1, 2).astype(np.int32)
-    keys, regions = levels[..., 1].astype(np.int32) * 256 + levels[..., 0], np.zeros(guides.shape, np.int32)
+    keys, regions = levels[..., 1].astype(np.int32) * 256 + levels[..., 0], (guides.alpha > 0).astype(np.int32) - 1
     exemplar, jitter = reference.sphere_guide(256), reference.jitter_table(guides.shape, 7, 0)
+    return lambda: reference.algorithm_1(levels, regions, keys, table, *exemplar, jitter, 24)
+
+
+def tuned_matching(guides: Guides, style: Style) -> Callable[[], object]:
+    """Return the engine's matching likewise."""
     plan = plan_frame(style, guides, PAPER, {})
     source = build_atlas(pages := Pages.of(plan, guides.shape[0], gliding=False))
     target = sphere_target(source, guides.normals, guides.alpha, plan.regions, pages.page_of)
-    return {
-        "literal Algorithm 1": lambda: reference.algorithm_1(levels, regions, keys, table, *exemplar, jitter, 24),
-        "tuned matching": lambda: match(target, source, 0),
-    }
+    return lambda: match(target, source, 0)
+
+
+def against_the_literal() -> None:
+    """All of `stylize` at its defaults, from bare arrays, against the literal matching alone."""
+    frames = {"wavy megapixel": wavy(), "still life": demo_scene.load()[0], "landscape": demo_landscape.load()[0]}
+    spheres = [Style.load("oil")]
+    if SHARED.is_dir():
+        spheres = [Style.load(path) for path in files_in(SHARED / "data" / "spheres", "*.png")]
+        frames["golem"] = Guides.load(SHARED / "data" / "golem" / "normals" / "golem.001.png")
+
+    def whole(style: Style, frame: Guides) -> None:
+        stylize(style, Guides(frame.normals, frame.alpha))
+
+    print(f"  {f'best of eight; {len(spheres)} spheres':26}literal   stylize        literal / stylize")
+    for name, frame in frames.items():
+        cases: dict[str, Callable[[], object]] = {
+            style.name: functools.partial(whole, style, frame) for style in spheres
+        }
+        literal, *ours = best_times({"literal": literal_matching(frame)} | cases).values()
+        ratios = f"{literal / max(ours):.1f}x to {literal / min(ours):.1f}x, median {literal / np.median(ours):.1f}x"
+        print(f"  {name:26}{literal:7.1f}{min(ours):7.1f} to {max(ours):4.1f}   {ratios}")
+    print()
 
 
 def uv_cases(style: Style, *, as_in_blender: bool = False) -> dict[str, Callable[[], object]]:
@@ -108,12 +140,14 @@ def report(times: dict[str, list[float]], ratios: dict[str, tuple[str, str]]) ->
 
 
 def one_megapixel(style: Style, size: Settings) -> None:
-    """The sphere path against the literal algorithm."""
+    """The matching against the literal one, and what threads, surfaces and styles change."""
     guides, striped = wavy(), wavy(ids=np.indices((SIDE, SIDE))[1] * 10 // SIDE)
     ten = {number: Part(Style(Style.load(name).painting)) for number, name in enumerate(recipes())}
     tracked = wavy(surface=np.dstack([*np.indices((SIDE, SIDE)), 200 * guides.normals[..., 2]]))
     empty = wavy(alpha=np.zeros((SIDE, SIDE)))
-    cases = matchers(guides, style) | {
+    cases = {
+        "literal Algorithm 1": literal_matching(guides),
+        "tuned matching": tuned_matching(guides, style),
         "stylize": lambda: stylize(style, guides, size),
         "stylize, two threads": on_threads(2, lambda: stylize(style, guides, size)),
         "stylize, surface seeds": lambda: stylize(style, tracked, size),
@@ -123,7 +157,6 @@ def one_megapixel(style: Style, size: Settings) -> None:
     }
     ratios = {
         "literal / tuned matching": ("literal Algorithm 1", "tuned matching"),
-        "literal / whole stylize": ("literal Algorithm 1", "stylize"),
         "one thread / two": ("stylize", "stylize, two threads"),
         "surface seeds / screen": ("stylize, surface seeds", "stylize"),
         "all background / covered": ("stylize, all background", "stylize"),
@@ -161,7 +194,9 @@ def main() -> None:
     """Print the times and their ratios."""
     style, size = Style.load("oil"), Settings(diameter=256)
     numba.set_num_threads(1)
-    print(f"{platform.machine()}, Python {platform.python_version()}; ms a megapixel, one thread unless named\n")
+    print(f"{platform.machine()}, Python {platform.python_version()}; ms, one thread unless named\n")
+    against_the_literal()
+    print("  medians, for a megapixel")
     one_megapixel(style, size)
     by_uv(style)
     large_frames(style, size)
