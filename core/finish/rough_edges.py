@@ -62,7 +62,7 @@ def roughen(frame: Array, spill: Spill, amount: float, hand: Hand) -> None:
     # Most are out of reach of even the darkest mark.
     near = np.flatnonzero((spill.steps < _FURTHEST * overrun + 1) & (spill.distance < overrun * (sway + 0.9) + 1))
     inner, tone = spill.inner.take(near), cv2.cvtColor(frame, cv2.COLOR_RGBA2GRAY)
-    tone *= spill.weight
+    np.multiply(tone, spill.weight, out=tone)
     broad, fine = (
         blur(tone, share * len(frame)).take(inner) / total.take(near)
         for share, total in zip(_BLURS, spill.totals, strict=True)

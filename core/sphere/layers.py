@@ -28,7 +28,7 @@ _TONE_SIGMA = 4.0
 #: The side of the small copy that a painting's light is read from.
 THUMBNAIL = 48
 #: Beside those that a frame needs, layers are kept up to this many pixels, of 36 bytes each.
-_KEPT_PIXELS = 3_000_000
+_KEPT_PIXELS = 1_500_000
 
 
 @dataclass(frozen=True)
