@@ -111,8 +111,8 @@ def slowest_settings(color: Color) -> str:
     stylize_frame(color)
     times = each_setting()
     slowest = ", ".join(f"{label} {times[label]:.0f}" for label in sorted(times, key=times.__getitem__)[:-4:-1])
-    usual = statistics.median(times.values())
-    return f"The demo with Color at {color.title()}, restyled in ms: median of {len(times)} settings {usual:.0f}, {slowest}"
+    usual = f"median of {len(times)} settings {statistics.median(times.values()):.0f}"
+    return f"The demo with Color at {color.title()}, restyled in ms: {usual}, {slowest}"
 
 
 def main() -> None:

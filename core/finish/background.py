@@ -84,8 +84,11 @@ def _paper(guides: Guides, settings: Settings) -> Array:
         return sheet
     from ..plan.pins import Pins
 
-    sky = np.zeros(guides.shape, np.int32)
-    return 1 + Pins(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
+    def carried() -> Array:
+        sky = np.zeros(guides.shape, np.int32)
+        return 1 + Pins(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
+
+    return guides.derived("paper", carried, settings.seed)
 
 
 def lay_on_background(frame: Array, guides: Guides, style: AnyStyle, settings: Settings, image: Array | None) -> None:

@@ -60,19 +60,22 @@ class Sphere:
         phases = min(max(2200 // diameter, 1), 6) if gliding and not block else 1
         return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned, phases)
 
-    def paint(self) -> Array:
-        """Return the sphere at its size in the frame, as opaque RGBA."""
+    def turned(self) -> Array:
+        """Return the painting, turned by the rotation."""
         painting, size = self.style.painting, len(self.style.painting)
         if not (self.block or self.rotation):
-            return scaled(painting, self.diameter)
+            return painting
         painting = cv2.cvtColor(painting, cv2.COLOR_RGB2RGBA)
         if not self.block:
-            return scaled(turned(painting, self.rotation), self.diameter)
+            return turned(painting, self.rotation)
         turn = cv2.getRotationMatrix2D(((size - 1) / 2, (size - 1) / 2), self.rotation, 1)
-        painting = cv2.warpAffine(
-            painting, turn, (size, size), flags=cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE
-        )
-        return painting.repeat(self.block, axis=0).repeat(self.block, axis=1)
+        return cv2.warpAffine(painting, turn, (size, size), flags=cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE)
+
+    def paint(self, painting: Array) -> Array:
+        """Return that at its size in the frame, as opaque RGBA."""
+        if self.block:
+            return painting.repeat(self.block, axis=0).repeat(self.block, axis=1)
+        return scaled(painting, self.diameter)
 
 
 @dataclass(frozen=True)
@@ -114,9 +117,9 @@ class Layers:
     thumbnail: Array
 
 
-def _layers(sphere: Sphere) -> Layers:
+def _layers(sphere: Sphere, painting: Array) -> Layers:
     # With four channels from the start, no step has to interleave them, and the fourth carries a blur's weight.
-    paint, disc = sphere.paint(), _disc(sphere.diameter)
+    paint, disc = sphere.paint(painting), _disc(sphere.diameter)
     thumbnail, sigma = scaled(paint, THUMBNAIL), sphere.split * (sphere.diameter / REFERENCE_DIAMETER)
     base, guide, tone = np.empty_like(paint), disc.guide.copy(), np.empty_like(disc.total)
     blurred, gloss = base[:0], tone[:0]
@@ -130,6 +133,14 @@ def _layers(sphere: Sphere) -> Layers:
     return Layers(disc.inside, guide, base, strokes, contrast + 1e-3, thumbnail)
 
 
+def _made(spheres: list[Sphere]) -> list[Layers]:
+    """A painting that is used at several sizes is turned once."""
+    turns = [(sphere.digest, sphere.rotation, bool(sphere.block)) for sphere in spheres]
+    different = dict(zip(turns, spheres, strict=True))
+    paintings = dict(zip(different, side_by_side(Sphere.turned, list(different.values())), strict=True))
+    return side_by_side(lambda number: _layers(spheres[number], paintings[turns[number]]), range(len(spheres)))
+
+
 _kept, _lock = remembered(1)(dict[Sphere, Layers]), threading.Lock()
 
 
@@ -141,6 +152,6 @@ def layers_of(spheres: Sequence[Sphere]) -> list[Layers]:
         missing = [sphere for sphere in dict.fromkeys(spheres) if sphere not in found]
         while missing and sum(sphere.diameter**2 for sphere in kept) > _KEPT_PIXELS:
             del kept[next(iter(kept))]
-        found.update(zip(missing, side_by_side(_layers, missing), strict=True))
+        found.update(zip(missing, _made(missing), strict=True))
         kept.update(found)
     return [found[sphere] for sphere in spheres]

@@ -54,7 +54,7 @@ def test_turning_is_lanczos_filter(degrees):
 
 def test_layers_are_the_painting_less_its_blur():
     sphere = Sphere.of(Style(speckled(64)), Settings(diameter=50, split=16), 100, gliding=False)
-    paint, (layers,) = sphere.paint(), layers_of([sphere])
+    paint, (layers,) = sphere.paint(sphere.turned()), layers_of([sphere])
     inside, sigma, gloss = layers.inside, 16 * 50 / 256, highlight(paint)
     base = fill_outside(masked_blur(paint, ground(paint, inside, sigma), sigma), inside)
     tone = fill_outside(masked_blur(luma(paint), inside, 4 * 50 / 256), inside) * TONE_WEIGHT + gloss * HIGHLIGHT_WEIGHT
