@@ -54,7 +54,7 @@ def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool)
         return indices
 
     given = wanted.tobytes(), gives_colors, gives_colors and everywhere
-    lay_on_picture(frame, guides.render, guides.derived("unpainted", taken, given))
+    lay_on_picture(frame, np.ascontiguousarray(guides.render, np.float32), guides.derived("unpainted", taken, given))
 
 
 def _cover(image: Array, height: int, width: int) -> Array:
