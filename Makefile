@@ -47,7 +47,7 @@ zip: .venv-4.5/ready
 bench: .venv-4.5/ready libraries
 	$(DEV)/python -m benchmarks.speed
 	$(DEV)/python -m benchmarks.restyle | grep restyled
-	$(DEV)/python -m benchmarks.scene | tail -n 9
+	$(DEV)/python -m benchmarks.starting
 	$(DEV)/python -m benchmarks.portrait
 	$(DEV)/python -m benchmarks.neural --quick
 

@@ -4,20 +4,24 @@ It needs the folder `shared` beside the checkout, with those scenes and the scor
 """
 
 import dataclasses
+import functools
 import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 import styleblit
 from styleblit import Guides, Settings, Style, stylize, write_image
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED, shared_scorer
+from styleblit.blender.host import compat
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.core import head_start
 
@@ -35,23 +39,45 @@ def guides_of(name: str) -> Guides:
     return dataclasses.replace(kept.basis.guides)
 
 
-def seconds(style: Style, guides: Guides, color: str) -> float:
-    """Time one frame."""
-    began = time.perf_counter()
-    stylize(style, guides, Settings(color=color))
-    return time.perf_counter() - began
+def seconds(work: Callable[[], object], rounds: int = 4) -> tuple[float, float]:
+    """Return the least processor time, and the least time on the clock."""
+    times = []
+    for _ in range(rounds):
+        began = time.process_time(), time.perf_counter()
+        work()
+        times.append((time.process_time() - began[0], time.perf_counter() - began[1]))
+    return min(each[0] for each in times), min(each[1] for each in times)
 
 
-def report(preset: str, frames: dict[str, Guides], folder: Path) -> str:
+def kuwahara() -> float:
+    """Return the processor time of Blender's anisotropic Kuwahara node at size 8, on the village's render."""
+    bpy.ops.wm.read_factory_settings()
+    tree = compat.ensure_compositor_tree(bpy.context.scene)
+    image: Any = tree.nodes.new("CompositorNodeImage")
+    node: Any = tree.nodes.new("CompositorNodeKuwahara")
+    image.image, node.variation = bpy.data.images.load(str(SCENES / "village.png")), "ANISOTROPIC"
+    node.inputs["Size"].default_value = 8
+    tree.links.new(image.outputs[0], node.inputs[0])
+    times = []
+    for source in (image, node):
+        tree.links.new(source.outputs[0], compat.compositor_output(tree))
+        times.append(seconds(bpy.ops.render.render, 2)[0])
+    return times[1] - times[0]
+
+
+def report(preset: str, frames: dict[str, Guides], folder: Path, filtered: float) -> str:
     """Return one preset's means over the scenes."""
     style, scores, times = Style.load(preset), [], []
     for name, guides in frames.items():
         write_image(folder / "result.png", stylize(style, guides, Settings(color="scene")))
         scores.append(shared_scorer("painting").score(folder / "result.png", SCENES / f"{name}.png"))
-        times += [(seconds(style, guides, "scene"), seconds(style, guides, "painting")) for _ in range(3)]
+        (kept := dataclasses.replace(guides)).keep()
+        cases = (guides, "scene"), (guides, "painting"), (kept, "scene")
+        times.append([seconds(functools.partial(stylize, style, each, Settings(color=color))) for each, color in cases])
     means = "  ".join(f"{key} {statistics.mean(score[key] for score in scores):.2f}" for key in scores[0])
-    ratio = statistics.median(scene / painting for scene, painting in times)
-    return f"{preset}: {means}  {statistics.median(scene for scene, _ in times):.1f} s, {ratio:.0f} times Painting"
+    (ours, clock), (sphere, _), (_, again) = np.mean(times, axis=0)
+    ratios = f"{ours / sphere:.1f} times Painting, {filtered / ours:.0f} times as fast as Kuwahara"
+    return f"{preset}: {means}  {ours:.2f} s on {ours / clock:.1f} cores, {ratios}, again in {again * 1000:.0f} ms"
 
 
 def main() -> None:
@@ -62,9 +88,10 @@ def main() -> None:
         frames = {name: guides_of(name) for name in ("village", "mage", "room")}
     finally:
         styleblit.unregister()
+    print(f"Kuwahara: {(filtered := kuwahara()):.1f} s")
     with tempfile.TemporaryDirectory() as folder:
         for preset in ("oil", "gouache", "watercolor", "colored_pencil", "graphite"):
-            print(report(preset, frames, Path(folder)))
+            print(report(preset, frames, Path(folder), filtered))
 
 
 if __name__ == "__main__":

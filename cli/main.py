@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument(
         "--guide-source",
         choices=["auto", "cycles", "raster"],
-        help="raster draws plain meshes on the graphics card; auto does so where it would miss nothing",
+        help="raster draws the meshes without Cycles; auto does so where it would miss nothing",
     )
     render.add_argument("--focus-object", metavar="NAME", help="What --focus keeps fine. Default: the camera's focus")
     render.add_argument("--uv-map", metavar="NAME", help="Default: the one that each mesh renders with")

@@ -46,11 +46,29 @@ _ATTRIBUTES = {
 }
 
 
+def _names(struct: bpy_struct) -> list[list[str]]:
+    """Return a struct's properties that count: plain ones, arrays, sets of flags, pointers and lists."""
+    plain, arrays, flags, pointers, lists = groups = [list[str]() for _ in range(5)]
+    is_node = isinstance(struct, bpy.types.Node)
+    for prop in struct.bl_rna.properties:
+        name = prop.identifier
+        if name in _IGNORED or getattr(prop, "is_deprecated", False) or (is_node and name == "location"):
+            continue
+        if prop.type == "POINTER":
+            pointers.append(name)
+        elif prop.type == "COLLECTION":
+            lists += [name] * (name in _LISTS)
+        elif not prop.is_readonly:
+            (arrays if getattr(prop, "is_array", False) else flags if prop.is_enum_flag else plain).append(name)
+    return groups
+
+
 class _Digest:
     def __init__(self, depsgraph: Depsgraph) -> None:
         self.depsgraph, self.hash = depsgraph, hashlib.sha256()
         self.seen: set[int] = set()
         self.waiting: list[ID] = []
+        self.kinds: dict[type, list[list[str]]] = {}
         #: For each struct, its number and how far below it was read. Bones, for one, all lead to each other.
         self.read: dict[tuple[type, int], tuple[int, int]] = {}
 
@@ -77,20 +95,19 @@ class _Digest:
                 self.struct(value, depth - 1)
 
     def struct(self, struct: bpy_struct, depth: int = 5) -> None:
-        is_node = isinstance(struct, bpy.types.Node)
-        for prop in struct.bl_rna.properties:
-            name = prop.identifier
-            if name in _IGNORED or getattr(prop, "is_deprecated", False) or (is_node and name == "location"):
-                continue
-            if prop.type == "POINTER":
-                self.value(getattr(struct, name), depth)
-            elif prop.type == "COLLECTION":
-                for item in getattr(struct, name) if name in _LISTS else ():
-                    self.value(item, depth)
-            elif not prop.is_readonly:
-                value = getattr(struct, name)
-                plain = np.array(value).tolist() if getattr(prop, "is_array", False) else value
-                self.add(sorted(plain) if isinstance(plain, set) else plain)
+        if (kind := type(struct)) not in self.kinds:
+            self.kinds[kind] = _names(struct)
+        plain, arrays, flags, pointers, lists = self.kinds[kind]
+        self.add(
+            [getattr(struct, name) for name in plain],
+            [np.array(getattr(struct, name)).tobytes() for name in arrays],
+            [sorted(getattr(struct, name)) for name in flags],
+        )
+        for name in pointers:
+            self.value(getattr(struct, name), depth)
+        for name in lists:
+            for item in getattr(struct, name):
+                self.value(item, depth)
 
     def custom(self, owner: bpy_struct) -> None:
         """Add custom properties, which shaders may read, and which hold a node modifier's inputs up to 5.1."""

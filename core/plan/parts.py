@@ -170,15 +170,10 @@ def _zeros(shape: tuple[int, int]) -> Array:
 def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
     """Give each region of a frame its coat. The frame's own style is the first of its kind."""
     ids, regions = guides.derived("regions", lambda: _regions(guides))
-    return plan_regions(style, regions, ids, guides.shape[0], settings, parts)
-
-
-def plan_regions(style: AnyStyle, regions: Array, ids: Array, height: int, settings: Settings, parts: Parts) -> Plan:
-    """Like `plan_frame`, for a frame of some height whose regions are already numbered in the order of their `ids`."""
     found: dict[object, tuple[int, Coat]] = {}
 
     def number_of(part: Part) -> int:
-        coat = Coat(part.style or style, _settings_of(part, style, settings, height))
+        coat = Coat(part.style or style, _settings_of(part, style, settings, guides.shape[0]))
         # Equal spheres share a page of the atlas.
         same = coat.style.digest if isinstance(coat.style, Style) and coat.color == "painting" else id(coat.style)
         return found.setdefault((same, coat.settings), (len(found), coat))[0]

@@ -18,6 +18,8 @@ __all__ = ["Drawing", "turn_to_rays"]
 
 #: The spots that are shaded at once: few enough for the processor's cache.
 _BATCH = 1 << 15
+#: The pixels that are sorted by material at once.
+_STRETCH = 1 << 20
 #: The most holes that one pixel looks through.
 _LAYERS = 64
 
@@ -82,8 +84,10 @@ class Drawing:
 
     def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
         wanted = np.array([*(field is not None for field in fields), False])[np.append(self.finish_of, NONE)]
-        if wanted.any():
-            yield from self._shaded(self._sight, np.flatnonzero(wanted.take(self._sight.draw)), fields)
+        draws = self._sight.draw.ravel()
+        for start in range(0, len(draws) * bool(wanted.any()), _STRETCH):
+            pixels = start + np.flatnonzero(wanted.take(draws[start : start + _STRETCH]))
+            yield from self._shaded(self._sight, pixels, fields)
 
     @property
     def draws(self) -> Array:
