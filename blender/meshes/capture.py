@@ -107,9 +107,11 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         if (number := numbers[key]) is None:
             continue
         random = instance.random_id if instance.is_instance else random_of_name(name)
+        rows = instance.matrix_world
+        matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:
             names = name, material.name if (material := slots[slot]) else ""
-            draws.append(((number, slot), instance.matrix_world.copy(), materials.number(material), names, random))
+            draws.append(((number, slot), matrix, materials.number(material), names, random))
     shares, matrices, finishes, all_names, randoms = ([draw[column] for draw in draws] for column in range(5))
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from mathutils import Euler
 
-from ...core.common.color import Array
+from ...core.common.color import Array, to_linear
 from ...core.raster import textures
 from ...core.raster.spots import Field, Spots, constant, extra, lift
 from .arithmetic import BLENDS, MATH, divide, mix, saturate
@@ -150,9 +150,10 @@ def _image(node: Node) -> dict[str, Field]:
     space = image.colorspace_settings
     linear = image.is_float or space.is_data or space.name.startswith("Linear")
     node.require(linear or space.name == "sRGB")
-    options = {"extension": own.extension, "smooth": own.interpolation != "Closest", "encoded": not linear}
+    options = {"extension": own.extension, "smooth": own.interpolation != "Closest"}
     sample = functools.partial(textures.image, node.reading.pixels.of(image), **options)
-    return _rgba(lift(sample, _place(node, node.uv())))
+    outputs = _rgba(lift(sample, _place(node, node.uv())))
+    return outputs if linear else outputs | {"Color": lift(to_linear, outputs["Color"])}
 
 
 def _scaled_place(node: Node) -> Field:

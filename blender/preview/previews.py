@@ -22,6 +22,14 @@ from .studio import Studio, scene_state, settings_of
 
 #: In seconds: how long a view must rest to be finished, and a scene before it is copied.
 _REST, _PAUSE = 0.2, 0.3
+#: Copying blocks the window, so it also waits for this many times as long as it last took.
+_PATIENCE = 5
+_EDITING = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT")
+
+
+def _is_mid_edit() -> bool:
+    windows = bpy.context.window_manager.windows
+    return any(operator.bl_idname.startswith(_EDITING) for window in windows for operator in window.modal_operators)
 
 
 class Subject(NamedTuple):
@@ -89,7 +97,7 @@ class Previews:
         self._scenes: dict[tuple[str, str], _Scene] = {}
         self._studio: Studio | None = None
         self._work: _Work | None = None
-        self._edition, self._edited_at, self._strokes = 0, 0.0, 0
+        self._edition, self._edited_at, self._strokes, self._copying = 0, 0.0, 0, 0.0
         self._copied: tuple[str, int] | None = None
         self._seen = live.CHANGES.epoch, live.CHANGES.edits
 
@@ -157,9 +165,10 @@ class Previews:
     def _order(self, view: View, scene: Scene) -> None:
         self._studio = studio = self._studio or Studio()
         if self._copied != (scene.name, self._edition):
-            if time.monotonic() - self._edited_at < _PAUSE:
+            if (began := time.monotonic()) - self._edited_at < _PAUSE + _PATIENCE * self._copying or _is_mid_edit():
                 return
             studio.copy(scene)
+            self._copying = time.monotonic() - began
             bpy.context.view_layer.update()  # since writing out Edit Mode counts as an edit
             self._copied, self._seen = (scene.name, self._edition), (self._seen[0], live.CHANGES.edits)
         draft = view.met is None or view.met.subject != view.wish.subject

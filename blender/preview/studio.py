@@ -57,7 +57,7 @@ def scene_state(scene: Scene) -> list[object]:
     structs += [*scene.view_layers, *own.views, *own.extra_guides]
     blocks = [scene.world, scene.background_set, own.image, own.regions, own.background_image, own.focus_object]
     blocks += [block for view in own.views for block in (view.image, view.regions)]
-    blocks += [marker.camera for marker in scene.timeline_markers] or [scene.camera]
+    blocks += [marker.camera for marker in scene.timeline_markers if marker.camera] or [scene.camera]
     return [
         scene.name,
         [values_of(struct) for struct in structs if struct],

@@ -6,18 +6,16 @@ import numpy as np
 
 from ...kernels.raster import sampling
 from ...kernels.raster.noise import gradient_noise
-from ..common.color import Array, to_linear
+from ..common.color import Array
 from .spots import Field, Spots, cross, unit
 
 
-def image(pixels: Array, place: Array, *, extension: str, smooth: bool, encoded: bool) -> Array:
-    """Return linear RGBA from HxWx4 bytes or floats, bottom row first."""
+def image(pixels: Array, place: Array, *, extension: str, smooth: bool) -> Array:
+    """Return RGBA from HxWx4 bytes or floats, bottom row first."""
     result = np.zeros((4, place.shape[1]), np.float32)
     sampling.sample_image(result, pixels, place[0].copy(), place[1].copy(), getattr(sampling, extension), smooth)
     if pixels.dtype == np.uint8:
         result /= np.float32(255)
-    if encoded:
-        result[:3] = to_linear(result[:3])
     return result
 
 

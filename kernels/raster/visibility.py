@@ -7,8 +7,9 @@ import numpy as np
 
 from ..layout import Array
 from ..runtime.jit import helper, threaded
+from ..runtime.lanes import element
 from ..runtime.threads import for_each
-from .triangles import Geometry, Vector, corners, edges, value
+from .triangles import Geometry, Vector, corners, edges
 
 #: Rows to a task.
 _BAND = 48
@@ -101,11 +102,13 @@ def _fill(draw: int, triangle: int, first: int, last: int, sight: Sight, geometr
         low, high = _within(p, side, y, float(left), right - 1.0)
         low, high = _within(q, side, y, low, high)
         low, high = _within(r, side, y, low, high)
-        if low <= high:
-            for x in range(np.uint32(math.ceil(low)), np.uint32(math.floor(high) + 1)):
-                depth = np.float32(value(deep, x, y) / value(total, x, y))
-                if search.floor[y, x] < depth < sight.depth[y, x]:
-                    sight.depth[y, x], sight.draw[y, x], sight.triangle[y, x] = depth, draw, triangle
+        if not low <= high or not _is_sought(search, math.ceil(low), math.floor(high) + 1, y, y + 1):
+            continue
+        deep_here, total_here, row = deep[1] * y + deep[2], total[1] * y + total[2], y * sight.depth.shape[1]
+        for x in range(math.ceil(low), math.floor(high) + 1):
+            depth = np.float32((deep[0] * x + deep_here) / (total[0] * x + total_here))
+            if (element(search.floor, row + x) < depth) & (depth < element(sight.depth, row + x)):
+                sight.depth[y, x], sight.draw[y, x], sight.triangle[y, x] = depth, draw, triangle
 
 
 @helper
