@@ -31,6 +31,7 @@ INTERNALS = {
     "numba.core.base:BaseContext.call_internal_no_propagate": ("threads", "self builder fndesc sig args"),
     "numba.core.base:BaseContext.add_linking_libs": ("threads", "self libs"),
     "numba.core.cgutils:get_or_insert_function": ("threads", "module fnty name"),
+    "numba.core.codegen:JITCodeLibrary._optimize_functions": ("traced/tasks", "self ll_module"),
     "numba.core.cgutils:alloca_once": ("threads", "builder ty"),
 }
 #: A changed calling convention crashes, so each of these runs in a process of its own.

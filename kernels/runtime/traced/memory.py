@@ -1,0 +1,185 @@
+"""Arrays in a traced kernel. Indices count elements of the flattened array, and are checked under NUMBA_BOUNDSCHECK."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, config
+
+from ..lanes import shuffle
+from .values import BOOL, FLOAT, GROUP, INT, LANES, Number, Value, chained, groups, joined
+
+_HALF = GROUP // 2
+
+
+def _like(code: Any, element: Any) -> Any:
+    return ir.VectorType(element, code.type.count) if isinstance(code.type, ir.VectorType) else element
+
+
+def taken(builder: Any, code: Any, dtype: Any) -> Value:
+    """Return stored numbers of any type as one of the three kinds."""
+    if isinstance(dtype, types.Boolean):
+        return Value(builder, builder.trunc(code, _like(code, BOOL)))
+    if isinstance(dtype, types.Float):
+        return Value(builder, builder.fptrunc(code, _like(code, FLOAT)))
+    resize = builder.trunc if dtype.bitwidth > 32 else builder.sext if dtype.signed else builder.zext
+    return Value(builder, resize(code, _like(code, INT)))
+
+
+def stored(value: Value, element: Any) -> Any:
+    """Return a value's code as it is stored in elements of some type."""
+    code = value.to(FLOAT if element == FLOAT else INT).code
+    return code if element == FLOAT else value.builder.trunc(code, _like(code, element))
+
+
+def transposed(builder: Any, vectors: list[Any]) -> list[Any]:
+    """Transpose each half of four vectors, as processors do in eight steps."""
+
+    def both(pair: list[Any], order: tuple[int, ...]) -> Any:
+        return shuffle(builder, pair[0], pair[1], [*order, *(at + _HALF for at in order)])
+
+    low, high = ([both(vectors[at : at + 2], (n, n + 8, n + 1, n + 9)) for at in (0, 2)] for n in (0, 2))
+    return [both(pair, (n, n + 1, n + 8, n + 9)) for pair in (low, high) for n in (0, 2)]
+
+
+class Memory:
+    """A contiguous array."""
+
+    def __init__(self, context: Any, builder: Any, kind: Any, array: Any) -> None:
+        if kind.layout != "C":
+            raise TypeError(f"Only a contiguous array has flat indices, not {kind}")
+        view = context.make_array(kind)(context, builder, array)
+        self.context, self.builder, self.dtype, self._data = context, builder, kind.dtype, view.data
+        self.element, self.size = context.get_data_type(kind.dtype), taken(builder, view.nitems, types.int64)
+        self._raising: Any = None
+        self.shape = [taken(builder, side, types.int64) for side in cgutils.unpack_tuple(builder, view.shape)]
+
+    def _failure(self) -> Any:
+        """Return the block that raises. One for each check would take long to compile."""
+        if self._raising is None:
+            self._raising = self.builder.append_basic_block()
+            self.context.call_conv.return_user_exc(ir.IRBuilder(self._raising), IndexError, ("index is out of bounds",))
+        return self._raising
+
+    def pointers(self, index: Number, count: Number = 1) -> list[Any]:
+        """Return one for each lane of an index, to so many elements."""
+        index, builder = self.size.beside(index), self.builder
+        if config.BOUNDSCHECK:
+            within = builder.append_basic_block()
+            builder.cbranch(((index < 0) | (index > self.size - count)).any().code, self._failure(), within)
+            builder.position_at_end(within)
+        lanes = (index.lane(number).code for number in range(LANES if index.varies else 1))
+        return [builder.gep(self._data, [builder.zext(lane, ir.IntType(64))]) for lane in lanes]
+
+    def load(self, pointer: Any, count: int) -> Any:
+        """Emit the reading of a vector."""
+        return self.builder.load(
+            self.builder.bitcast(pointer, ir.VectorType(self.element, count).as_pointer()), align=1
+        )
+
+    def store(self, pointer: Any, code: Any) -> None:
+        """Emit the writing of anything."""
+        self.builder.store(code, self.builder.bitcast(pointer, code.type.as_pointer()), align=1)
+
+    def ones(self, pointers: list[Any]) -> Value:
+        """Read one element from each lane's pointer."""
+        return joined([taken(self.builder, self.builder.load(pointer), self.dtype) for pointer in pointers])
+
+    def __getitem__(self, index: Number) -> Value:
+        return self.ones(self.pointers(index))
+
+    def __setitem__(self, index: Number, value: Number) -> None:
+        for number, pointer in enumerate(self.pointers(index)):
+            self.store(pointer, stored(self.size.beside(value).lane(number), self.element))
+
+    def _runs(self, starts: Sequence[Value], further: int) -> list[Any]:
+        count = further + LANES // len(starts)
+        return [self.builder.gep(self.pointers(start, count)[0], [INT(further)]) for start in starts]
+
+    def run(self, *starts: Value, further: int = 0) -> Value:
+        """Read elements in a row: for all lanes from one start, or for each group from its own.
+
+        To add a constant to the starts costs more than to go `further`.
+        """
+        parts = [self.load(pointer, LANES // len(starts)) for pointer in self._runs(starts, further)]
+        return taken(self.builder, chained(self.builder, parts), self.dtype)
+
+    def put_run(self, value: Number, *starts: Value, further: int = 0) -> None:
+        """Write them."""
+        whole = Value(self.builder, stored(self.size.beside(value).spread(), self.element))
+        for pointer, code in zip(
+            self._runs(starts, further), groups(whole) if starts[1:] else [whole.code], strict=True
+        ):
+            self.store(pointer, code)
+
+    def squares(self, index: Value, width: Value) -> list[Value]:
+        """Read the 2x2 elements from each lane's index on, row by row."""
+        builder, upper, values = self.builder, self.pointers(index, width + 2), []
+        # In this order, processors part the left ones from the right ones in one step.
+        order = [first + at for first in range(0, LANES, GROUP) for at in (0, 1, 4, 5, 2, 3, 6, 7)]
+        for pointers in (upper, [builder.gep(pointer, [width.code]) for pointer in upper]):
+            pairs = chained(builder, [self.load(pointers[lane], 2) for lane in order])
+            values += [shuffle(builder, pairs, pairs, (2 * lane + right for lane in order)) for right in (0, 1)]
+        return [taken(builder, code, self.dtype) for code in values]
+
+    def fours(self, pointers: list[Any]) -> list[Value]:
+        """Read four elements from each lane's pointer."""
+        builder, fours = self.builder, [self.load(pointer, 4) for pointer in pointers]
+        parts = (
+            transposed(
+                builder, [chained(builder, [fours[at], fours[at + _HALF]]) for at in range(first, first + _HALF)]
+            )
+            for first in range(0, LANES, GROUP)
+        )
+        return [taken(builder, chained(builder, list(codes)), self.dtype) for codes in zip(*parts, strict=True)]
+
+
+class Runs:
+    """Named runs of floats in a row, from one start for all lanes or from one for each group."""
+
+    def __init__(self, memory: Memory, starts: list[Value], names: tuple[str, ...]) -> None:
+        self._memory, self._starts, self._names, self._count = memory, starts, names, LANES // len(starts)
+
+    def __getitem__(self, name: str) -> Value:
+        return self._memory.run(*self._starts, further=self._names.index(name) * self._count)
+
+    def __setitem__(self, name: str, value: Number) -> None:
+        self._memory.put_run(value, *self._starts, further=self._names.index(name) * self._count)
+
+    def several(self, name: str, count: int) -> list[Value]:
+        """Read those that are numbered."""
+        return [self[f"{name}{number}"] for number in range(count)]
+
+
+class Record:
+    """One record of a structured array, or one for each lane. Its attributes read and write its fields."""
+
+    _records: Memory
+    _pointers: list[Any]
+    _read: dict[str, Any]
+
+    def __init__(self, records: Memory, index: Value) -> None:
+        vars(self).update(_records=records, _pointers=records.pointers(index), _read={})
+
+    def _field(self, name: str) -> tuple[Any, Any, list[Any]]:
+        records, pointers = self._records, self._pointers
+        builder, dtype, offset = records.builder, records.dtype.typeof(name), records.dtype.offset(name)
+        kind = records.context.get_data_type(dtype).as_pointer()
+        return builder, dtype, [builder.bitcast(builder.gep(at, [INT(0), INT(offset)]), kind) for at in pointers]
+
+    def __getattr__(self, name: str) -> Value:
+        block, value = self._read.get(name, (None, None))
+        # To gather a field takes many steps, but a single one is better read again than kept in a register.
+        if block is not self._records.builder.block or not value.varies:
+            builder, dtype, pointers = self._field(name)
+            value = joined([taken(builder, builder.load(at, align=1), dtype) for at in pointers])
+            self._read[name] = builder.block, value
+        return value
+
+    def __setattr__(self, name: str, value: Value) -> None:
+        builder, _, pointers = self._field(name)
+        whole = Value(builder, stored(value, pointers[0].type.pointee))
+        for number, pointer in enumerate(pointers):
+            builder.store(whole.lane(number).code, pointer, align=1)
+        self._read.pop(name, None)
