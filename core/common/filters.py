@@ -17,6 +17,29 @@ def blur(image: Array, sigma: float) -> Array:
     return cv2.resize(cv2.GaussianBlur(small, (0, 0), sigma / step), (width, height))
 
 
+def halved(image: Array) -> Array:
+    """Return the means of 2x2 pixels, or nearly so if a side is odd."""
+    rows, columns = (-(-side // 2) for side in image.shape[:2])
+    return cv2.resize(image, (columns, rows), interpolation=cv2.INTER_AREA)
+
+
+def reduced(image: Array, size: tuple[int, int]) -> Array:
+    """Return the means over the pixels of a width and height, which may be the image itself."""
+    while len(image) >= 2 * size[1] and len(image) % 2 == image.shape[1] % 2 == 0:
+        image = halved(image)  # which OpenCV does far faster
+    return image if image.shape[1::-1] == size else cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+
+def coarse_blur(image: Array, sigma: float) -> Array:
+    """Return a grid, as coarse as it can be, that is the Gaussian blur once it is interpolated to the image's size."""
+    step = 1
+    while sigma >= 2 * step:
+        image, step = halved(image), 2 * step
+    # Reducing and interpolating each blur too.
+    left = ((sigma / step) ** 2 - 0.25 + 0.25 / step**2) ** 0.5
+    return cv2.GaussianBlur(image, (0, 0), left, pool.empty(image.shape, image.dtype))
+
+
 def masked_blur(image: Array, mask: Array, sigma: float) -> Array:
     """Gaussian blur that takes nothing from outside the mask."""
     weight: Array = mask.astype(np.float32)
@@ -51,7 +74,10 @@ def resize(image: Array, width: int, height: int) -> Array:
 def smoothstep(low: float, high: float, values: Array) -> Array:
     """Ease from 0 at `low` to 1 at `high`."""
     share = np.clip((values - low) / (high - low), 0, 1)
-    eased: Array = share * share * (3 - 2 * share)
+    eased: Array = -2 * share
+    eased += 3
+    share *= share
+    eased *= share
     return eased
 
 

@@ -1,40 +1,85 @@
-"""Joint bilateral upsampling (Kopf et al. 2007) of a small render, by features of the full-size guides."""
+"""Joint bilateral upsampling (Kopf et al. 2007) of a small render, by features of the full-size guides.
+
+Images here are four planes.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..layout import Array
-from ..runtime.jit import helper, threaded
-from ..runtime.lanes import load_color, store_color, sum_lanes
-from ..runtime.threads import for_each
+from ..runtime.traced.control import Variable, steps
+from ..runtime.traced.maths import clip, lerp, log, nearest, smoothstep, total, unit
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.pixels import Pixels
+from ..runtime.traced.tasks import each_pixel
+from ..runtime.traced.values import GROUP, INT, LANES, joined, maximum, minimum, where
 
-_F = np.float32
 #: In pixels of the small render.
 _REACH = 2
+#: A feature that is like none.
+_UNLIKE = 1e5
+#: An edge is sharpened from the first of these steps in colour, and fully from the second. A fainter one may be noise.
+_CLEAR = 0.05, 0.2
 
 
-@helper
-def _row(y: int, result: Array, small: Array, features: Array, means: Array) -> None:
-    (height, width), (rows, columns) = result.shape[:2], small.shape[:2]
-    v = _F((y + 0.5) * rows / height - 0.5)
-    for x in range(width):
-        u, pixel = _F((x + 0.5) * columns / width - 0.5), y * width + x
-        total, weights = load_color(small, 0) * 0, _F(0)
-        for row in range(max(int(v + 0.5) - _REACH, 0), min(int(v + 0.5) + _REACH + 1, rows)):
-            for column in range(max(int(u + 0.5) - _REACH, 0), min(int(u + 0.5) + _REACH + 1, columns)):
-                cell = row * columns + column
-                apart = load_color(features, pixel) - load_color(means, cell)
-                dx, dy = _F(column) - u, _F(row) - v
-                weight = _F(1) / ((_F(1) + _F(0.7) * (dx * dx + dy * dy)) * (_F(1) + sum_lanes(apart * apart)))
-                weight *= weight * weight
-                total, weights = total + load_color(small, cell) * weight, weights + weight
-        store_color(result, pixel, total / weights)
+@each_pixel
+def find_features(
+    at: Pixels, alpha: Memory, features: list[Memory], normals: Memory, ids: Memory, depth: Memory
+) -> None:
+    """Note four numbers that change wherever the colour is likely to. A difference of 1 is a clear one."""
+    x, y = (where(part.equals(part), clip(part * 3, -1e3, 1e3), 0) for part in at.channels(normals, 3)[:2])
+    found = x, y, (at[ids] * (0x9E3779B1 - 2**32) >> 24) * 0.03, log(clip(at[depth], 1e-6, 1e9)) * 7
+    for plane, value in zip(features, found, strict=True):
+        at[plane] = where(at[alpha] < 0.5, -5, value)
 
 
-@threaded
-def enlarge(result: Array, small: Array, features: Array, means: Array) -> None:
-    """Fill `result` from premultiplied RGBA.
+@each_pixel
+def _enlarge(at: Pixels, frame: Memory, result: list[Memory], features: list[Memory], cells: Memory) -> None:
+    (height, width), (padded_rows, _, stride) = frame.shape, cells.shape
+    u = (minimum(at.x, width - 1) + 0.5) * ((stride - 2 * _REACH - GROUP) / width) - 0.5
+    v = (at.y + 0.5) * ((padded_rows - 2 * _REACH) / height) - 0.5
+    column, row, own = (u + 0.5).to(INT), (v + 0.5).to(INT), [at[plane] for plane in features]
+    lefts, sums = [column.lane(lane) for lane in range(0, LANES, GROUP)], [Variable(u * 0) for _ in range(5)]
+    order = minimum(column - joined(lefts), GROUP - 1)
+    for down in steps(0, row.beside(2 * _REACH + 1)):
+        for right in steps(0, row.beside(2 * _REACH + 1)):
+            first = (row + down) * 8 * stride + right
+            cell = [cells.run(*(first + plane * stride + left for left in lefts)).picked(order) for plane in range(8)]
+            unlike = 1 + total((one - other) ** 2 for one, other in zip(own, cell[4:], strict=True))
+            away = (column - u + (right - _REACH)) ** 2 + (row + down - _REACH - v) ** 2
+            weight = (1 / ((1 + 0.7 * away) * unlike)) ** 3
+            for each, value in zip(sums, (*cell[:4], weight.beside(1)), strict=True):
+                each.value += weight * value
+    for channel, each in zip(result, sums, strict=False):
+        at[channel] = each.value * (1 / sums[-1].value)
+
+
+def enlarge(result: Sequence[Array], small: Sequence[Array], features: Sequence[Array], means: Sequence[Array]) -> None:
+    """Fill `result`, which may be the features, from premultiplied RGBA that is no larger.
 
     Each pixel takes most from the cells whose `means` are like its `features`.
-    Those have four channels, in which a difference of 1 is a clear one.
     """
-    for_each(_row, len(result), (result, small, features, means))
+    rows, columns = small[0].shape
+    cells = np.zeros((rows + 2 * _REACH, 8, columns + 2 * _REACH + GROUP), np.float32)
+    cells[:, 4:] = _UNLIKE
+    cells[_REACH:-_REACH, :, _REACH : _REACH + columns] = np.stack([*small, *means], axis=1)
+    _enlarge(result[0], tuple(result), tuple(features), cells)
+
+
+@each_pixel
+def steepen(
+    at: Pixels, rgba: Memory, planes: list[Memory], blurred: list[Memory], lowest: list[Memory], highest: list[Memory]
+) -> None:
+    """Fill four channels with straight alpha, given grids of the planes' blur, and the extremes around each pixel.
+
+    It sharpens the edges that no guide has, as a texture's. Strokes would follow their blur as a grey fringe.
+    """
+    lows, highs = [at[plane] for plane in lowest], [at[plane] for plane in highest]
+    clear = smoothstep(*_CLEAR, (total(highs) - total(lows)) / 3)
+    *rgb, alpha = (
+        lerp(at[plane], clip(3 * at[plane] - 2 * at.enlarged(grid), low, high), clear)
+        for plane, grid, low, high in zip(planes, blurred, lows, highs, strict=True)
+    )
+    # Rounding must not make an opaque render translucent.
+    at[rgba] = *(unit(part / maximum(alpha, 1e-6)) for part in rgb), unit(nearest(alpha * 1024) / 1024)
