@@ -4,57 +4,65 @@ import math
 
 import numpy as np
 
-from ..hashing import mix
 from ..layout import Array
-from ..runtime.jit import helper, threaded
-from ..runtime.threads import for_each
+from ..runtime.traced.control import only_if, steps
+from ..runtime.traced.maths import floor, total
+from ..runtime.traced.memory import Memory, Record
+from ..runtime.traced.pixels import Pixels
+from ..runtime.traced.tasks import each_task
+from ..runtime.traced.values import LANES, Value, maximum, minimum, where
+from .keys import mix
 
 _BAND = 32
 #: What the sheet itself counts for, which shows where no pin reaches.
 _LEAST = 1e-4
 
 
-@helper
-def _taps(share: float) -> tuple[float, float, float, float]:
+def _taps(share: Value) -> list[Value]:
     """Return the Catmull-Rom weights. Linear ones would blur the grain in one frame and not in the next."""
     rest = 1 - share
     first, last = -0.5 * share * rest * rest, -0.5 * share * share * rest
-    return first, rest - 2 * first + last, share - 2 * last + first, last
+    return [first, rest - 2 * first + last, share - 2 * last + first, last]
 
 
-@helper
-def _carry_band(
-    band: int, total: Array, squares: Array, sheet: Array, pins: Array, region: Array, reach: float
-) -> None:
-    height, width = total.shape
-    side = 2 * math.ceil(reach) + 6
-    for number in range(len(pins)):
-        pin = pins[number]
-        top, bottom = max(math.ceil(pin.y - reach), band * _BAND), min(math.ceil(pin.y + reach), (band + 1) * _BAND)
-        left, right = max(math.ceil(pin.x - reach), 0), min(math.ceil(pin.x + reach), width)
-        across, down = _taps(math.ceil(pin.x) - pin.x), _taps(math.ceil(pin.y) - pin.y)
-        dx = mix(pin.key, 50) % (sheet.shape[1] - side) + side // 2 - 1 - math.ceil(pin.x)
-        dy = mix(pin.key, 51) % (len(sheet) - side) + side // 2 - 1 - math.ceil(pin.y)
-        for y in range(top, min(bottom, height)):
-            for x in range(left, right):
-                weight = 1 - ((x - pin.x) ** 2 + (y - pin.y) ** 2) / reach**2
-                if weight > 0 and region[y, x] == pin.region:
-                    value, weight = 0.0, pin.weight * weight**4
-                    for row in range(4):
-                        for column in range(4):
-                            value += down[row] * across[column] * sheet[y + dy + row, x + dx + column]
-                    total[y, x], squares[y, x] = total[y, x] + weight * value, squares[y, x] + weight * weight
+def _ceiling(value: Value) -> Value:
+    return -floor(-value)
 
 
-@threaded
-def _carry(total: Array, squares: Array, sheet: Array, pins: Array, region: Array, reach: float) -> None:
-    for_each(_carry_band, -(-len(total) // _BAND), (total, squares, sheet, pins, region, reach))
+def _carry_pin(pin: Record, rows: list[Value], sums: list[Memory], sheet: Memory, region: Memory, reach: Value) -> None:
+    x, y, side, width = pin.x, pin.y, 2 * _ceiling(reach) + 6, region.shape[1]
+    across, down = (_taps(_ceiling(at) - at) for at in (x, y))
+    # The sheet has room for one more run to each side.
+    dx = mix(pin.key, 50) % (sheet.shape[1] - 2 * LANES - side) + side // 2 - 1 - _ceiling(x) + LANES
+    dy = mix(pin.key, 51) % (sheet.shape[0] - side) + side // 2 - 1 - _ceiling(y)
+    for row in steps(*rows):
+        for column in steps(maximum(_ceiling(x - reach), 0) & -LANES, minimum(_ceiling(x + reach), width), LANES):
+            at = Pixels(region, (column, row))
+            near = 1 - ((at.x - x) ** 2 + (row - y) ** 2) * (1 / reach**2)
+            with only_if(own := (near > 0) & at[region].equals(pin.region)):
+                starts = [(row + dy + below) * sheet.shape[1] + column + dx for below in range(4)]
+                value = total(
+                    total(sheet.run(start, further=right) * tap for right, tap in enumerate(across)) * share
+                    for start, share in zip(starts, down, strict=True)
+                )
+                weight = where(own, pin.weight * near**4, 0)
+                at[sums[0]], at[sums[1]] = at[sums[0]] + weight * value, at[sums[1]] + weight * weight
+
+
+@each_task
+def _carry(band: Value, sums: list[Memory], sheet: Memory, pins: Memory, region: Memory, reach: Value) -> None:
+    for number in steps(0, pins.shape[0]):
+        pin, end = Record(pins, number), minimum((band + 1) * _BAND, region.shape[0])
+        rows = [maximum(_ceiling(pin.y - reach), band * _BAND), minimum(_ceiling(pin.y + reach), end)]
+        with only_if(rows[0] < rows[1]):
+            _carry_pin(pin, rows, sums, sheet, region, reach)
 
 
 def carry_grain(sheet: Array, pins: Array, region: Array, reach: float) -> Array:
     """Return heights like those of `sheet`, whose mean is 0. A pin's piece goes `reach` pixels, in its own region."""
-    total, squares = sheet * np.float32(_LEAST), np.full_like(sheet, _LEAST**2)
-    padding = [(0, max(2 * math.ceil(reach) + 7 - side, 0)) for side in sheet.shape]
-    _carry(total, squares, np.pad(sheet, padding, "wrap"), pins, region, float(reach))
-    carried: Array = total / np.sqrt(squares)
-    return carried
+    heights, squares = sheet * np.float32(_LEAST), np.full_like(sheet, _LEAST**2)
+    below, right = (max(2 * math.ceil(reach) + 7 - side, 0) for side in sheet.shape)
+    padded = np.pad(sheet, ((0, below), (LANES, LANES + right)), "wrap")
+    _carry(-(-len(sheet) // _BAND), (heights, squares), padded, pins, region, float(reach))
+    heights /= np.sqrt(squares, out=squares)
+    return heights

@@ -1,108 +1,154 @@
 """Pins: seeds that know how their surface lies on the screen, and how near they are to coming or going."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..layout import PIN, Array, Record
-from ..runtime.jit import helper, threaded
-from ..runtime.lanes import absolute, element, lane, maximum, rolled
-from ..runtime.threads import for_each
-from .surface import areas_of, liking
-from .surface_patches import coordinates, length
+from ..layout import PIN, Array
+from ..runtime.lanes import TILE
+from ..runtime.traced.control import Variable, as_long_as, only_if, steps
+from ..runtime.traced.maths import clip, floor, lerp, log, nearest, unit
+from ..runtime.traced.memory import Memory, Record
+from ..runtime.traced.tasks import each_item, each_task
+from ..runtime.traced.values import INT, Value, maximum, minimum, where
+from .keys import Demand
+from .pin_patches import OVERLAP, Vector, coordinates, in_plane, minus, region_at, size_of, slopes, suitability
+from .pin_points import Points, Search, pixels_to, points_on, solved
+from .surface import CLOSE, NEWTON_STEPS
+from .surface_patches import FLAT, ROUGH
 
 #: A pin has its full weight once it stands for this many times the least area.
 GROWN = 1.7
-#: A plane holds pins until another is this many times better, and they have their full weight once it is the best.
-OVERLAP = 1.35
-_BATCH = 256
 #: A pin loses its weight between these two: how far its surface bends within a span, as a share of that.
 _EVEN, _FOLDED = 0.12, 0.45
-_F: Any = np.float32
 
 
-@helper
-def _coordinates_between(surface: Array, x: float, y: float) -> Any:
-    """Interpolate, and beyond the frame carry on."""
-    height, width = surface.shape[:2]
-    left, top = max(min(math.floor(x), width - 2), 0), max(min(math.floor(y), height - 2), 0)
-    right, bottom = min(left + 1, width - 1), min(top + 1, height - 1)
-    upper, lower = coordinates(surface, left, top), coordinates(surface, left, bottom)
-    upper = upper + (coordinates(surface, right, top) - upper) * (x - left)
-    lower = lower + (coordinates(surface, right, bottom) - lower) * (x - left)
-    return upper + (lower - upper) * (y - top)
-
-
-@helper
-def nearness_slope(nearness: Array, pixel: int, step: int) -> float:
+def nearness_slope(nearness: Memory, pixel: Value, step: Value | int) -> Value:
     """Return the gentler change of nearness to either side, which is not that across a silhouette."""
-    here = element(nearness, pixel)
-    ahead = element(nearness, min(pixel + step, nearness.size - 1)) - here
-    back = here - element(nearness, max(pixel - step, 0))
-    return ahead if abs(ahead) < abs(back) else back
+    here = nearness[pixel]
+    ahead, back = nearness[minimum(pixel + step, nearness.size - 1)] - here, here - nearness[maximum(pixel - step, 0)]
+    return where(abs(ahead) < abs(back), ahead, back)
 
 
-@helper
-def orient(pin: Record, right: Any, down: Any, plane: int, room: float) -> None:
-    """Set a pin's axes and weight. `room` is the area in its plane that one pixel may have, at most."""
-    areas = absolute(areas_of(right, down))
-    liked = liking(areas)
-    lead = lane(liked, plane) / lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
-    grown = math.log(room / lane(areas, plane)) / math.log(GROWN)
-    weight = min(grown, 1.0) * min(1 + math.log(lead) / math.log(OVERLAP), 1.0)
-    pin.plane, pin.weight = plane, weight if grown > 0 and weight > 0 else 0
-    pin.u_right, pin.u_down = lane(rolled(right), plane), lane(rolled(down), plane)
-    pin.v_right, pin.v_down = lane(rolled(rolled(right)), plane), lane(rolled(rolled(down)), plane)
+def orient(pin: Record, right: Vector, down: Vector, plane: Value, room: Value) -> Value:
+    """Set a pin's axes, and return its weight. `room` is the area in its plane that one pixel may have, at most."""
+    area, lead = suitability(right, down, plane)
+    pin.plane, (_, pin.u_right, pin.v_right), (_, pin.u_down, pin.v_down) = (
+        plane,
+        *(in_plane(v, plane) for v in (right, down)),
+    )
+    weight = unit(log(room / area) / math.log(GROWN)) * unit(1 + log(lead) / math.log(OVERLAP))
+    return where((room > area) & (area > 0) & (lead > 0), weight, 0)
 
 
-@helper
-def _pin(pin: Record, seed: Record, surface: Array, area: float, span: float) -> None:
+def _walk(
+    surface: Memory, region: Memory, patch: Record, u: Value, v: Value, place: list[Variable], lost: Variable
+) -> None:
+    """Go from the places that are `lost` to the exact ones that show (u, v). Those that get there are no longer."""
+    own, plane, going = patch.region, patch.plane, Variable(lost.value)
+    for _ in steps(0, u.beside(NEWTON_STEPS)):
+        with only_if(going.value):
+            x, y = (nearest(clip(each.value, -2, 1 << 20)).to(INT) for each in place)
+            (_, here_u, here_v), right, down = (in_plane(vector, plane) for vector in slopes(surface, region, x, y))
+            dx, dy = solved(u - here_u, v - here_v, right[1], down[1], right[2], down[2])
+            moves = going.value & region_at(region, x, y).equals(own) & (abs(dx) + abs(dy) < 2 * TILE)
+            place[0].value, place[1].value = where(moves, x + dx, place[0].value), where(moves, y + dy, place[1].value)
+            there = moves & (maximum(abs(dx), abs(dy)) < 0.7)
+            going.value, lost.value = moves & ~there, lost.value & ~there
+
+
+@each_item
+def _locate(
+    number: Value,
+    xs: Memory,
+    ys: Memory,
+    points: Points,
+    patches: Memory,
+    surface: Memory,
+    region: Memory,
+    kinds: Memory,
+) -> None:
+    """Note where each point is, or an x of NaN."""
+    patch, u, v = Record(patches, points.patch[number]), points.u[number], points.v[number]
+    (dx, dy), flat = pixels_to(patch, u, v), patch.kind.equals(FLAT)
+    place = [Variable(patch.x - 0.5 + dx), Variable(patch.y - 0.5 + dy)]
+    _walk(surface, region, patch, u, v, place, lost := Variable(~flat | (maximum(abs(dx), abs(dy)) >= TILE / 2)))
+    column, row = (
+        clip(each.value + 0.5, 0, side - 1).to(INT) for each, side in zip(place, surface.shape[1::-1], strict=True)
+    )
+    found = ~lost.value & (abs(place[0].value - column) <= 0.5) & (abs(place[1].value - row) <= 0.5)
+    # A smooth tile finds all of its own. At an edge, whichever patch sees a point reports it.
+    home, own = (at_y // TILE * kinds.shape[1] + at_x // TILE for at_x, at_y in ((column, row), (patch.x, patch.y)))
+    found &= region_at(region, column, row).equals(patch.region) & (home.equals(own) | kinds[home].equals(ROUGH) | flat)
+    xs[number], ys[number] = where(found, place[0].value, np.nan), place[1].value
+
+
+@each_task
+def _pass_over_repeats(_: Value, xs: Memory, ys: Memory, keys: Memory, table: Memory) -> None:
+    """Give an x of NaN to each point that an earlier patch has found. The table is empty, and a power of two long."""
+    for number in steps(0, xs.size):
+        with only_if(xs[number] >= -1):
+            slot = Variable(keys[number] & table.size - 1)
+            for at in as_long_as(slot, lambda at: table[at] >= 0):
+                apart = abs(xs[table[at]] - xs[number]) + abs(ys[table[at]] - ys[number])
+                xs[number] = where(keys[table[at]].equals(keys[number]) & (apart < 2), np.nan, xs[number])
+                slot.value = at + 1 & table.size - 1
+            table[slot.value] = where(xs[number] >= -1, number, -1)
+
+
+def _between(surface: Memory, x: Value, y: Value) -> Vector:
+    """Interpolate, and beyond the frame carry on."""
+    left, top = (
+        maximum(minimum(floor(at), side - 2), 0) for at, side in zip((x, y), surface.shape[1::-1], strict=True)
+    )
+    rows = (
+        zip(coordinates(surface, left, row), coordinates(surface, left + 1, row), strict=True) for row in (top, top + 1)
+    )
+    upper, lower = ([lerp(*pair, x - left) for pair in row] for row in rows)
+    return [lerp(*pair, y - top) for pair in zip(upper, lower, strict=True)]
+
+
+@each_item
+def _pin(
+    number: Value, pins: Memory, kept: Memory, place: list[Memory], points: Points, patches: Memory, surface: Memory,
+    area: Value, span: Value,
+) -> None:  # fmt: skip
     """Beside a fold or an edge a seed is found in one frame and missed in the next, so there it has no weight."""
-    x, y = seed.x, seed.y
-    here = _coordinates_between(surface, x, y)
-    east, west = _coordinates_between(surface, x + span, y) - here, here - _coordinates_between(surface, x - span, y)
-    south, north = _coordinates_between(surface, x, y + span) - here, here - _coordinates_between(surface, x, y - span)
-    bent = length(east - west) / length(east + west) + length(south - north) / length(south + north)
-    pin.x, pin.y, pin.key, pin.region = x, y, seed.key, seed.region
-    if bent < _FOLDED:
-        orient(pin, (east + west) * (0.5 / span), (south + north) * (0.5 / span), seed.number, seed.area / area)
-        pin.weight *= min((_FOLDED - bent) / (_FOLDED - _EVEN), 1)
+    pin, patch = Record(pins, number), Record(patches, points.patch[point := kept[number]])
+    x, y = place[0][point], place[1][point]
+    here, changes, bent = _between(surface, x, y), [], x.beside(0.0)
+    for dx, dy in ((span, 0), (0, span)):
+        ahead, back = _between(surface, x + dx, y + dy), _between(surface, x - dx, y - dy)
+        bent += size_of(minus(minus(ahead, here), minus(here, back))) / size_of(minus(ahead, back))
+        changes.append([part * (0.5 / span) for part in minus(ahead, back)])
+    pin.x, pin.y, pin.key, pin.region = x, y, points.key[point], patch.region
+    weight = orient(pin, changes[0], changes[1], patch.plane, points.stands_for[point] / area)
+    pin.weight = weight * unit((_FOLDED - bent) / (_FOLDED - _EVEN))
 
 
-@helper
-def _pin_batch(batch: int, pins: Array, seeds: Array, surface: Array, area: float, span: float) -> None:
-    for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(seeds))):
-        _pin(pins[number], seeds[number], surface, area, span)
-
-
-@threaded
-def _pin_all(pins: Array, seeds: Array, surface: Array, area: float, span: float) -> None:
-    for_each(_pin_batch, -(-len(seeds) // _BATCH), (pins, seeds, surface, area, span))
-
-
-def pin_seeds(seeds: Array, surface: Array, level: float, span: float) -> Array:
-    """Return the pins of what `surface_seeds` found with an overlap of `OVERLAP`. They have no depth yet.
+def pins_in_sight(
+    surface: Array, region: Array, kinds: Array, patches: Array, chosen: Array, names: Array, level: float, seed: int,
+    span: float, demand: Demand,
+) -> Array:  # fmt: skip
+    """Return the pins of a level on the `chosen` patches. They have no depth yet, and some no weight.
 
     Their surface is measured over `span` pixels to each side.
     """
-    pins: Array = np.zeros(len(seeds), PIN)
-    _pin_all(pins, seeds, surface, 4.0**level, float(span))
+    points = points_on(patches, chosen, names, Search(4.0**level, 1 / CLOSE, 0.0, int(level) + 5, seed, demand))
+    xs, ys = np.empty((2, len(points.key)), np.float32)
+    _locate(xs, ys, points, patches, surface, region, kinds)
+    _pass_over_repeats(1, xs, ys, points.key, np.full(2 << len(xs).bit_length(), -1, np.int32))
+    pins: Array = np.zeros(len(kept := np.flatnonzero(xs >= -1)), PIN)
+    _pin(pins, kept, (xs, ys), points, patches, surface, 4.0**level, float(span))
     return pins
 
 
-@helper
-def _set_depth(batch: int, pins: Array, nearness: Array) -> None:
-    height, width = nearness.shape
-    for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(pins))):
-        pin = pins[number]
-        x, y = min(max(int(pin.x + 0.5), 0), width - 1), min(max(int(pin.y + 0.5), 0), height - 1)
-        right, down = nearness_slope(nearness, y * width + x, 1), nearness_slope(nearness, y * width + x, width)
-        pin.nearness = nearness[y, x] + right * (pin.x - _F(x)) + down * (pin.y - _F(y))
-        pin.nearer_right, pin.nearer_down = right, down
-
-
-@threaded
-def set_depth(pins: Array, nearness: Array) -> None:
+@each_item
+def set_depth(number: Value, pins: Memory, nearness: Memory) -> None:
     """Give pins that are in sight the plane of their surface."""
-    for_each(_set_depth, -(-len(pins) // _BATCH), (pins, nearness))
+    pin, (height, width) = Record(pins, number), nearness.shape
+    x, y = clip(pin.x + 0.5, 0, width - 1).to(INT), clip(pin.y + 0.5, 0, height - 1).to(INT)
+    pin.nearer_right, pin.nearer_down = right, down = [
+        nearness_slope(nearness, y * width + x, step) for step in (1, width)
+    ]
+    pin.nearness = nearness[y * width + x] + right * (pin.x - x) + down * (pin.y - y)

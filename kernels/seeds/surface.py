@@ -21,13 +21,13 @@ from .surface_patches import FLAT, ROUGH, Tiles, coordinates, length, slope, sur
 from .surface_points import exponent_of, origin, position, power_of_two
 
 #: Slightly unequal, so that a face at exactly 45 degrees does not waver between two planes.
-_PREFERENCE = np.array([1.0, 1.07, 1.15, 0], np.float32)
-NEXT = np.array([1, 2, 0, 1])
-_NEWTON_STEPS = 3
+PREFERENCE = np.array([1.0, 1.07, 1.15, 0], np.float32)
+_NEXT = np.array([1, 2, 0, 1])
+NEWTON_STEPS = 3
 #: Along one coordinate, for one patch. Only coordinates that are squeezed very unevenly need more.
-_MOST_CELLS = 24
+MOST_CELLS = 24
 #: Within this factor of a choice, a patch's own area cannot make it: that at the point itself must.
-_CLOSE = 1.3
+CLOSE = 1.3
 _NEAR_ROWS = np.array([-1 << 32, -1, (1 << 32) - 1])
 _NEAR_COLUMNS = np.array([~0x0F0F0F0F0F0F0F0F, -1, 0x0F0F0F0F0F0F0F0F])
 #: Rows of tiles to a task.
@@ -48,23 +48,22 @@ class _Search(NamedTuple):
     #: In pixels, the least that a seed stands for.
     area: float
     seed: int
-    overlap: float
 
 
 @helper
-def areas_of(right: Any, down: Any) -> Any:
+def _areas_of(right: Any, down: Any) -> Any:
     """Return a pixel's signed area in the plane that leaves out each coordinate."""
     return rolled(right) * rolled(rolled(down)) - rolled(rolled(right)) * rolled(down)
 
 
 @helper
-def liking(areas: Any) -> Any:
+def _liking(areas: Any) -> Any:
     """Return how well each plane suits a surface, given the size of a pixel in it."""
-    return areas * load_color(_PREFERENCE, 0)
+    return areas * load_color(PREFERENCE, 0)
 
 
 @helper
-def pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) -> tuple[float, float]:
+def _pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) -> tuple[float, float]:
     """Return how far a point of a plane is from a place, if the surface went on flat."""
     here, right, down = rolled(here), rolled(right), rolled(down)
     du, dv = u - lane(here, plane), v - lane(rolled(here), plane)
@@ -77,14 +76,14 @@ def pixels_to(here: Any, right: Any, down: Any, plane: int, u: float, v: float) 
 def _locate(search: _Search, own: int, x: int, y: int, plane: int, u: float, v: float) -> tuple[float, float]:
     """Walk from a pixel to the exact place that shows (u, v), or return NaN."""
     surface, region, (height, width) = search.surface, search.region, search.surface.shape[:2]
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(NEWTON_STEPS):
         if (
             not (0 <= x < width and 0 <= y < height)
             or element(region, (y + BORDER) * region.shape[1] + x + BORDER) != own
         ):
             break
         right, down = slope(surface, region, x, y, 1, 0), slope(surface, region, x, y, 0, 1)
-        dx, dy = pixels_to(coordinates(surface, x, y), right, down, plane, u, v)
+        dx, dy = _pixels_to(coordinates(surface, x, y), right, down, plane, u, v)
         if not abs(dx) + abs(dy) < 2 * TILE:
             break
         if max(abs(dx), abs(dy)) < 0.7:
@@ -100,23 +99,23 @@ def _area_at(search: _Search, own: int, x: float, y: float, plane: int) -> float
     It is interpolated, or a seed would come and go as its surface slides by a fraction of a pixel.
     """
     surface, region = search.surface, search.region
-    total, weights = load_color(_PREFERENCE, 0) * 0, 0.0
+    total, weights = load_color(PREFERENCE, 0) * 0, 0.0
     for corner in range(4):
         column, row = math.floor(x) + (corner & 1), math.floor(y) + (corner >> 1)
         if element(region, (row + BORDER) * region.shape[1] + column + BORDER) == own:
-            areas = areas_of(slope(surface, region, column, row, 1, 0), slope(surface, region, column, row, 0, 1))
+            areas = _areas_of(slope(surface, region, column, row, 1, 0), slope(surface, region, column, row, 0, 1))
             if length(areas) < np.inf:
                 weight = (1 - abs(column - x)) * (1 - abs(row - y))
                 total, weights = total + absolute(areas) * weight, weights + weight
-    liked = liking(total)
-    best = lane(liked, plane) * search.overlap >= lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
+    liked = _liking(total)
+    best = lane(liked, plane) >= lane(maximum(rolled(liked), rolled(rolled(liked))), plane)
     return lane(total, plane) / weights if weights and best else np.inf
 
 
 @helper
-def cells_within(here: Any, right: Any, down: Any, reach: float, scale: float) -> tuple[Any, Any]:
+def _cells_within(here: Any, right: Any, down: Any, reach: float, scale: float) -> tuple[Any, Any]:
     """Return the first and last cell along each coordinate that lie within `reach` pixels of a place."""
-    extent = minimum((absolute(right) + absolute(down)) * (reach * scale), _MOST_CELLS / 2)
+    extent = minimum((absolute(right) + absolute(down)) * (reach * scale), MOST_CELLS / 2)
     return floors(within(here * scale - extent, -1e9, 1e9)), floors(within(here * scale + extent, -1e9, 1e9))
 
 
@@ -138,22 +137,22 @@ def _search_patch(
     own: int, salt: int, here: Any, right: Any, down: Any,
 ) -> int:  # fmt: skip
     """Add the seeds that lie in a patch whose middle is (x, y), and return the new count."""
-    areas, needed, tile = absolute(areas_of(right, down)), search.area, (int(y) // TILE, int(x) // TILE)
-    liked, flat = liking(areas), search.kinds[tile] == FLAT
+    areas, needed, tile = absolute(_areas_of(right, down)), search.area, (int(y) // TILE, int(x) // TILE)
+    liked, flat = _liking(areas), search.kinds[tile] == FLAT
     rival, reach = (
         maximum(rolled(liked), rolled(rolled(liked))),
         side / 2 + (0.3 if flat else 1.0 if side == TILE else 1.5),
     )
     for plane in range(3):
         area = real(lane(areas, plane))
-        if not (lane(liked, plane) * _CLOSE * search.overlap > lane(rival, plane) and 1e-30 < area < np.inf):
+        if not (lane(liked, plane) * CLOSE > lane(rival, plane) and 1e-30 < area < np.inf):
             continue
         # Cells a little too small, so that a point is found even if its own pixel is smaller than ours.
         size, plane_salt = exponent_of(0.75 * area * needed) >> 1, salt + (plane << 32)
         (low, high), first, second = (
-            cells_within(here, right, down, reach, power_of_two(-size)),
-            NEXT[plane],
-            NEXT[plane + 1],
+            _cells_within(here, right, down, reach, power_of_two(-size)),
+            _NEXT[plane],
+            _NEXT[plane + 1],
         )
         for row in range(lane(low, second), lane(high, second) + 1):
             for column in range(lane(low, first), lane(high, first) + 1):
@@ -162,11 +161,11 @@ def _search_patch(
                 if cell.tag != tag:
                     cell.tag, cell.u = tag, np.nan
                     cell.key, cell.stands_for = origin(plane_salt, size, column, row)
-                if cell.stands_for * _CLOSE < needed * area:
+                if cell.stands_for * CLOSE < needed * area:
                     continue
                 if np.isnan(cell.u):
                     cell.u, cell.v = position(plane_salt, size, column, row, search.level + 5)
-                dx, dy = pixels_to(here, right, down, plane, cell.u, cell.v)
+                dx, dy = _pixels_to(here, right, down, plane, cell.u, cell.v)
                 if not max(abs(dx), abs(dy)) < reach:
                     continue
                 px, py = x + dx, y + dy
@@ -178,8 +177,8 @@ def _search_patch(
                     home = int(py + 0.5) // TILE, int(px + 0.5) // TILE
                     if home != tile and search.kinds[home] != ROUGH and not flat:
                         continue
-                certain = side == TILE and cell.stands_for > _CLOSE * needed * area
-                certain &= lane(liked, plane) > _CLOSE * lane(rival, plane)
+                certain = side == TILE and cell.stands_for > CLOSE * needed * area
+                certain &= lane(liked, plane) > CLOSE * lane(rival, plane)
                 if certain or cell.stands_for >= needed * _area_at(search, own, px, py, plane):
                     count = _add(found, count, px, py, cell, own, plane)
     return count
@@ -238,12 +237,11 @@ def _search(found: Array, counts: Array, known: Array, search: _Search, pending:
 
 def surface_seeds(
     surface: Array, region: Array, names: Array, pending: Array, level: float, seed: int,
-    tiles: Tiles | None = None, overlap: float = 1.0,
+    tiles: Tiles | None = None,
 ) -> Array:  # fmt: skip
     """Return the level's seeds that can reach an unfinished tile.
 
     `names` is each region's lasting id, and `tiles` the `survey` of the frame. The level need not be whole.
-    A plane holds seeds unless another is more than `overlap` times better.
     """
     area, level = 4.0**level, int(level)
     tiles = tiles or survey(surface, region, pending)
@@ -251,7 +249,7 @@ def surface_seeds(
     found, counts, known = np.empty((bands, room), SEED), np.empty(bands, np.int64), np.empty((bands, _SLOTS), _KNOWN)
     known["tag"] = np.iinfo(np.int64).min
     wanted = wanted_blocks(pending, max((1 << level) // TILE, 1))
-    search = _Search(surface, region, names, tiles.kinds, tiles.patches, level, area, seed, overlap)
+    search = _Search(surface, region, names, tiles.kinds, tiles.patches, level, area, seed)
     _search(found, counts, known, search, pending, wanted)
     # As bytes, which numpy joins far faster than records.
     rows = found.view(np.uint8)

@@ -9,7 +9,9 @@ import numpy as np
 from ..hashing import uniform
 from ..runtime.jit import helper, signed
 
-_FACTORS = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 0x9E3779B97F4A7C15], np.uint64)
+FACTORS = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 0x9E3779B97F4A7C15], np.uint64)
+#: The most cells that a point is followed up through.
+MOST_PARENTS = 24
 
 
 @helper
@@ -28,9 +30,9 @@ def exponent_of(value: float) -> int:
 def _cell_key(salt: int, size: int, column: int, row: int) -> int:
     """Hash the cell whose side is 2^size. The lowest two bits name the child that inherits its point."""
     # Shorter than `mix` twice over, as a point takes a dozen of these, each waiting for the last.
-    state = np.uint64(salt + size) * _FACTORS[0] + np.uint64(column) * _FACTORS[1] + np.uint64(row) * _FACTORS[2]
-    state = (state ^ (state >> np.uint64(29))) * _FACTORS[0]
-    return signed(((state ^ (state >> np.uint64(32))) * _FACTORS[1]) >> np.uint64(32))
+    state = np.uint64(salt + size) * FACTORS[0] + np.uint64(column) * FACTORS[1] + np.uint64(row) * FACTORS[2]
+    state = (state ^ (state >> np.uint64(29))) * FACTORS[0]
+    return signed(((state ^ (state >> np.uint64(32))) * FACTORS[1]) >> np.uint64(32))
 
 
 @helper
@@ -45,7 +47,7 @@ def position(salt: int, size: int, column: int, row: int, depth: int) -> tuple[f
 @helper
 def origin(salt: int, size: int, column: int, row: int) -> tuple[int, float]:
     """Return a point's key and the area that it stands for, from the largest cell that it belongs to."""
-    for _ in range(24):
+    for _ in range(MOST_PARENTS):
         if _cell_key(salt, size + 1, column >> 1, row >> 1) & 3 != (column & 1) | ((row & 1) << 1):
             break
         size, column, row = size + 1, column >> 1, row >> 1

@@ -7,6 +7,10 @@ from scipy import ndimage
 from styleblit import Guides, Settings
 from styleblit.core.common.timing import Clock
 from styleblit.core.plan.pins import Pins
+from styleblit.kernels.layout import BORDER, NONE
+from styleblit.kernels.seeds.pins import GROWN
+from styleblit.kernels.seeds.surface import surface_seeds
+from styleblit.kernels.seeds.tiles import painted_tiles
 
 SHAPE = 200, 320
 
@@ -27,6 +31,20 @@ def ground(margin=0):
 
 def by_key(pins):
     return {int(pin["key"]): pin for pin in pins}
+
+
+@pytest.mark.parametrize("spacing", [3, 7, 20])
+def test_pins_are_the_seeds_that_a_sphere_would_find(spacing):
+    surface, nearness = ground()
+    post = abs(np.indices(SHAPE)[1] - 150 - 0.3 * np.indices(SHAPE)[0]) < 20
+    surface = np.where(post[..., None], 5 - surface, surface).astype(np.float32)
+    pins = pins_of(surface, nearness, post).of_round(spacing, 0)
+    plane, names = np.pad(post.astype(np.int32), BORDER, constant_values=NONE), np.arange(2, dtype=np.int32)
+    seeds = by_key(surface_seeds(surface, plane, names, painted_tiles(plane), np.log2(spacing / GROWN**0.25), 0))
+    assert len(by_key(pins)) == len(pins) > 0.9 * len(seeds)
+    for pin in pins[pins["weight"] > 0.02]:
+        seed = seeds[int(pin["key"])]
+        assert np.hypot(seed["x"] - pin["x"], seed["y"] - pin["y"]) < 0.1 and seed["region"] == pin["region"]
 
 
 def test_hidden_pins_are_where_they_would_be_seen():

@@ -1,0 +1,144 @@
+"""Where a frame's pins lie: on its surfaces, on the sky or on the screen."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ...kernels.layout import BORDER, NONE, PIN, plane_shape
+from ...kernels.seeds.hidden import hidden_pins
+from ...kernels.seeds.keys import Demand
+from ...kernels.seeds.pin_patches import patches_of
+from ...kernels.seeds.pins import GROWN, pins_in_sight, set_depth
+from ...kernels.seeds.surface_patches import survey
+from ...kernels.seeds.tiles import painted_tiles
+from ..common.color import Array
+from ..guides.guides import Guides
+
+#: Of the frame's height: how far the sky is searched beyond it, and the step between the pixels that are.
+_SKY_MARGIN, _SKY_STEP = 0.15, 1 / 270
+#: In pixels to each side of a pin, the least and the most of its surface that must be even.
+_SPANS = 0.9, 3.0
+#: In pixels, how far a pin may be from the middle of the patch that finds it.
+_PATCH_REACH = 6
+
+
+def _need_near(demand: Demand, shape: tuple[int, ...], x: Array, y: Array, reach: float) -> Array:
+    """Return the most that is needed within reach of some places in a frame. It is negative for no pin at all."""
+    (rows, columns), (height, width) = demand.need.shape, shape
+    if demand.detail >= 1 or demand.need.min() >= 1:
+        return np.full(np.broadcast_shapes(x.shape, y.shape), 1 if demand.detail < 1 else -1, np.float32)
+    around = cv2.dilate(demand.need, np.ones((2 * math.ceil(reach * rows / height + 0.5) + 1,) * 2, np.uint8))
+    row, column = (
+        ((at.astype(np.float32) + 0.5) * (count / side)).astype(np.int32).clip(0, count - 1)
+        for at, count, side in ((y, rows, height), (x, columns, width))
+    )
+    need: Array = around.take(row * columns + column)
+    return need
+
+
+class _Surfaces:
+    """The pins on some surface coordinates."""
+
+    def __init__(self, surface: Array, regions: Array, names: Array) -> None:
+        height, width = regions.shape
+        self.surface, self.names, self.plane = surface, names, np.full(plane_shape(height, width), NONE, np.int32)
+        self.plane[BORDER : BORDER + height, BORDER : BORDER + width] = regions
+        self.pending = painted_tiles(self.plane)
+        self.tiles = survey(surface, self.plane, self.pending)
+        self.pending &= ~self.tiles.lost
+        self.patches = patches_of(surface, self.plane, self.pending, self.tiles)
+
+    def covered(self) -> Array:
+        """Return the pixels that have coordinates."""
+        rows = np.ascontiguousarray(self.pending.view(np.uint8).reshape(*self.pending.shape, 8).swapaxes(1, 2))
+        mask = np.unpackbits(rows, bitorder="little").reshape(8 * len(rows), -1)
+        return mask[: len(self.surface), : self.surface.shape[1]] > 0
+
+    def pins(self, level: float, seed: int, demand: Demand, need: Array) -> Array:
+        """Return those in sight, given the need at each patch."""
+        chosen, span = np.flatnonzero(need >= 0), np.clip(2**level / 14, *_SPANS)
+        demand, (kinds, *_) = demand._replace(need=need[chosen]), self.tiles
+        return pins_in_sight(
+            self.surface, self.plane, kinds, self.patches, chosen, self.names, level, seed, span, demand
+        )
+
+
+class _Sky:
+    """The world's directions as a surface. Nothing hides it, and it goes on beyond the frame."""
+
+    def __init__(self, rays: Array, sky: Array) -> None:
+        (height, width), (rows, columns) = sky.shape, rays.shape[:2]
+        self._shape, self._step, self._margin = sky.shape, max(height * _SKY_STEP, 1), height * _SKY_MARGIN
+        y, x = (np.arange(-self._margin, side + self._margin, self._step) for side in sky.shape)
+        for axis, (at, side, count) in enumerate(((y, height, rows), (x, width, columns))):
+            place = (at + 0.5) / side * (count - 1)
+            first = place.astype(int).clip(0, count - 2)
+            share = np.expand_dims(place - first, (1 - axis, 2))
+            rays = rays.take(first, axis) * (1 - share) + rays.take(first + 1, axis) * share
+        directions = (rays / np.maximum(np.linalg.norm(rays, axis=2, keepdims=True), 1e-20)).astype(np.float32)
+        seen = sky[np.ix_(y.astype(int).clip(0, height - 1), x.astype(int).clip(0, width - 1))]
+        side = 2 * round(self._margin / self._step) + 1
+        near = cv2.dilate(seen.view(np.uint8), np.ones((side, side), np.uint8))
+        self._surfaces = _Surfaces(directions, np.where(near, 0, NONE), np.zeros(1, np.int32))
+
+    def pins(self, level: float, seed: int, demand: Demand) -> Array:
+        """Return its pins, in the frame's pixels."""
+        step, margin = self._step, self._margin
+        x, y = (self._surfaces.patches[axis] * step - margin for axis in "xy")
+        need = _need_near(demand, self._shape, x, y, _PATCH_REACH * step)
+        pins = self._surfaces.pins(max(level - math.log2(step), 0), seed, demand, need)
+        for axis in "xy":
+            pins[axis] = pins[axis] * step - margin
+        return pins
+
+
+class Places:
+    """Some pixels of a frame. Their pins are on surfaces or on the sky where those are known, else on the screen."""
+
+    def __init__(self, regions: Array, names: Array, guides: Guides, nearness: Array) -> None:
+        """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no pin is wanted."""
+        self.regions, self._names, self._nearness = regions, names, nearness
+        self._on_screen, sky = regions != NONE, regions == len(names)
+        self._surfaces = self._sky = None
+        if guides.surface is not None and (self._on_screen & ~sky).any():
+            self._surfaces = _Surfaces(guides.surface, np.where(sky, np.int32(NONE), regions), names)
+            self._on_screen &= ~self._surfaces.covered()
+        if guides.rays is not None and sky.any():
+            self._sky = _Sky(guides.rays, sky)
+            self._on_screen &= ~sky
+
+    def _screen_pins(self, spacing: float, seeds: list[int], demand: Demand) -> Array:
+        height, width = self.regions.shape
+        rows, columns = math.ceil(height / spacing), math.ceil(width / spacing)
+        keys = np.random.default_rng(seeds).integers(0, 1 << 32, (columns, rows), np.uint32).T
+        middles = (np.arange(columns) + 0.5) * spacing, (np.arange(rows)[:, None] + 0.5) * spacing
+        row, column = np.nonzero(_need_near(demand, (height, width), *middles, spacing / 2) >= 0)
+        keys = keys[row, column]
+        x = ((column + (keys & 0xFF) / 256) * spacing).clip(0, width - 1)
+        y = ((row + (keys >> 8 & 0xFF) / 256) * spacing).clip(0, height - 1)
+        pixels = (y + 0.5).astype(int) * width + (x + 0.5).astype(int)
+        pins = np.zeros(np.count_nonzero(kept := self._on_screen.take(pixels)), PIN)
+        pins["x"], pins["y"], pins["key"] = x[kept], y[kept], keys[kept]
+        pins["region"] = self.regions.take(pixels[kept])
+        pins["weight"] = pins["u_right"] = pins["v_down"] = 1
+        pins["plane"] = NONE
+        return pins
+
+    def find(self, spacing: float, variation: int, number: int, reach: float, demand: Demand) -> Array:
+        """Return the pins of a round, with those that are hidden but within `reach` pixels of what is not."""
+        level, seed = math.log2(spacing / GROWN**0.25), (variation + number * 0x3779B1) % 2**31
+        found = [self._screen_pins(spacing, [variation, number], demand)]
+        if (on := self._surfaces) is not None:
+            need = _need_near(demand, self.regions.shape, on.patches["x"], on.patches["y"], _PATCH_REACH)
+            found.append(on.pins(level, seed, demand, need))
+        for pins in found:
+            set_depth(pins, self._nearness)
+        if on is not None and reach > 2 * BORDER:
+            found.append(hidden_pins(found[1], on.tiles, on.patches, on.names, self._nearness, level, reach, seed))
+        if self._sky is not None:
+            found.append(self._sky.pins(level, seed, demand))
+            found[-1]["region"] = len(self._names)
+        # As bytes, which numpy joins far faster than records.
+        joined: Array = np.concatenate([pins.view(np.uint8) for pins in found]).view(PIN)
+        return joined.compress(joined["weight"] > 0)

@@ -1,0 +1,44 @@
+"""The numbers of `hashing` in traced kernels, and which keys are of any use."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..hashing import FIRST_MIXER, KEY_WEIGHT, OFFSET, SECOND_MIXER, VALUE_WEIGHT
+from ..runtime.traced.values import Number, Value
+
+#: Which of a key's numbers say whether its stroke is laid.
+SPARE_DRAW, NEED_DRAW, DETAIL_DRAW = 6, 7, 8
+
+
+class Demand(NamedTuple):
+    """The pins that a round may use. Most of a fine one's make no stroke, and are best not looked for."""
+
+    #: A grid over the frame, or an entry for each patch. A key's need must be below this.
+    need: Any
+    #: And its detail must not be below this.
+    detail: float
+
+    def takes(self, key: Value, need: Value) -> Value:
+        """Whether it does, given the need at some places."""
+        return (uniform(key, NEED_DRAW) < need) & (uniform(key, DETAIL_DRAW) >= self.detail)
+
+
+EVERY_PIN = Demand(np.ones((1, 1), np.float32), 0.0)
+
+
+def _signed(number: int) -> int:
+    return (number + 2**31) % 2**32 - 2**31
+
+
+def mix(key: Value, value: Number) -> Value:
+    """Fold an integer into a key."""
+    state = key * KEY_WEIGHT + key.beside(value) * VALUE_WEIGHT + OFFSET
+    state = (state ^ state >> 16) * _signed(FIRST_MIXER)
+    state = (state ^ state >> 13) * _signed(SECOND_MIXER)
+    return state ^ state >> 16
+
+
+def uniform(key: Value, draw: int) -> Value:
+    """Return a key's `draw`-th number in [0, 1), to 24 bits."""
+    return (mix(key, draw) >> 8) / 2**24
