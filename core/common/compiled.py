@@ -21,7 +21,10 @@ def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ...kernels.runtime.jit import cache_folder
 
-    folder, last = cache_folder(), "strokes.lay.*" if scene else "guided.compose.*" if guided else "sphere.compose.*"
+    folder, last = (
+        cache_folder(),
+        "strokes.laying.lay.*" if scene else "guided.compose.*" if guided else "sphere.compose.*",
+    )
     return folder is not None and any(folder.glob(last))
 
 

@@ -2,18 +2,15 @@
 
 import numpy as np
 
+from ...kernels import pool
+from ...kernels.strokes.motif import breaks
 from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from .guides import Guides
 
-_CREASE_COSINE = np.cos(np.radians(38))
-#: Each pixel and its neighbour below; each pixel and its neighbour to the right.
-_PAIRS = ((np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:]))
 #: As a share of the frame's height.
 _SHADE_WIDTH = 0.028
-#: The least step in depth, as a share of it, that parts two surfaces.
-GAP = np.float32(0.003)
-FAR = np.float32(1e30)
+GAP, FAR = np.float32(breaks.GAP), np.float32(breaks.FAR)
 
 
 def distances(guides: Guides) -> Array:
@@ -30,26 +27,22 @@ def silhouettes(guides: Guides) -> tuple[Array, Array]:
 
 
 def _silhouettes(guides: Guides) -> tuple[Array, Array]:
-    depth, covered = guides.derived("distances", lambda: distances(guides)), guides.alpha >= 0.5
-    near, far = np.zeros((2, *guides.shape), bool)
-    for axis, (first, second) in enumerate(_PAIRS):
-        broken = covered[first] != covered[second]
-        step = depth[second] - depth[first]
-        if guides.depth is not None:
-            # A slope, however steep, goes on beside the step. A silhouette does not.
-            size = np.abs(step)
-            beside = np.maximum(np.roll(size, 1, axis), np.roll(size, -1, axis))
-            broken |= size > 3 * beside + GAP * np.abs(depth[first])
-        in_front = step >= 0
-        if guides.ids is not None:
-            # Where two things touch, depth would pick another side at every stair of the edge.
-            touching = (guides.ids[first] != guides.ids[second]) & covered[first] & ~broken
-            in_front = np.where(touching, guides.ids[first] > guides.ids[second], in_front)
-            broken |= touching
-        for side, is_near in ((first, in_front), (second, ~in_front)):
-            near[side] |= broken & is_near
-            far[side] |= broken & ~is_near
+    near, far = np.empty((2, *guides.shape), bool)
+    depth = distances(guides) if guides.depth is None else guides.depth
+    ids = np.zeros((1, guides.shape[1]), np.int32) if guides.ids is None else guides.ids
+    breaks.find_silhouettes(near, far, guides.alpha, depth, ids, guides.depth is not None)
     return near, far
+
+
+def shores(guides: Guides, farthest: int) -> tuple[Array, Array]:
+    """Return the distance beyond 1 to the near side of a silhouette, and that pixel as `y << 16 | x`.
+
+    No search goes beyond `farthest`.
+    """
+    rises, shore, inland = (pool.empty(guides.shape, kind) for kind in (np.int32, np.int32, np.float32))
+    breaks.find_rises(-(-guides.shape[1] // breaks.STRIP), rises, silhouettes(guides)[0], farthest)
+    breaks.find_shores(inland, shore, rises, farthest)
+    return inland, shore
 
 
 def behind_silhouettes(guides: Guides) -> Array:
@@ -68,11 +61,5 @@ def behind_silhouettes(guides: Guides) -> Array:
 
 def creases(guides: Guides) -> Array:
     """Return the pixels on both sides of each sharp fold."""
-    length = np.linalg.norm(guides.normals, axis=2)
-    covered, folded = guides.alpha >= 0.5, np.zeros(guides.shape, bool)
-    for first, second in _PAIRS:
-        cosine = np.einsum("yxc,yxc->yx", guides.normals[first], guides.normals[second])
-        sharp = (cosine < _CREASE_COSINE * length[first] * length[second]) & covered[first] & covered[second]
-        folded[first] |= sharp
-        folded[second] |= sharp
+    breaks.find_creases(folded := np.empty(guides.shape, bool), guides.normals, guides.alpha)
     return folded

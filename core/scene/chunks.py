@@ -1,5 +1,6 @@
 """Finding a painting's strokes, and cutting each out as a straight chunk."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -112,6 +113,29 @@ def find_strokes(style: Style, *, whole: bool) -> tuple[Arcs, Array]:
             )
     order = np.array(chosen)[np.argsort(tones[chosen], kind="stable")]
     return arcs[order], tones[order]
+
+
+def prepared_size(style: Style, diameter: int) -> int:
+    """Return the diameter whose chunks are resized for this one. Preparing them takes longer than a frame."""
+    octave = round(REFERENCE * 2.0 ** math.ceil(math.log2(diameter / REFERENCE) - 0.35))
+    return min(octave, max(len(style.painting), REFERENCE))
+
+
+def smoothed(chunks: Array, across: float, along: float) -> Array:
+    """Return each chunk's Gaussian blur."""
+    x, y = (cv2.getGaussianKernel(2 * int(4 * sigma + 0.5) + 1, sigma, cv2.CV_32F) for sigma in (along, across))
+    return np.array([cv2.sepFilter2D(chunk, -1, x, y, borderType=cv2.BORDER_REFLECT) for chunk in chunks])
+
+
+def resized(chunks: Array, factor: float) -> Array:
+    """Return NxHxWx4 chunks at another size, with marks that are as strong."""
+    if factor == 1:
+        return chunks
+    rows, columns = (max(round(side * factor), 2) for side in chunks.shape[1:3])
+    kind = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
+    tall = np.vstack([cv2.resize(chunk, (columns, rows), interpolation=kind) for chunk in chunks])
+    before, after = (np.hypot(*cv2.meanStdDev(each.reshape(-1, 1, 4))).ravel() for each in (chunks, tall))
+    return cv2.transform(tall, np.diag(before / np.maximum(after, 1e-9))).reshape(-1, rows, columns, 4)
 
 
 def cut_chunks(arcs: Arcs, image: Array, scale: float, size: tuple[int, int]) -> Array:

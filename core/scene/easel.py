@@ -1,27 +1,31 @@
 """One sphere's share of a frame, while it is being painted."""
 
+import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ...kernels.strokes.fit import Fields, fit_strokes
-from ...kernels.strokes.lay import lay_strokes
+from ...kernels import pool
+from ...kernels.strokes.fit import Fields, demand_of, fit_strokes
+from ...kernels.strokes.laying.lay import lay_strokes
 from ...kernels.strokes.lines import draw_lines
-from ...kernels.strokes.records import Canvas, Handling
+from ...kernels.strokes.records import UNGRADED, Canvas, Chunks, Ground, Handling, Subject
 from ..common.color import Array
 from ..common.filters import smoothstep
 from ..plan.pins import Pins
 from ..settings import Settings
 from ..styles.style import Style
-from .brush import Brush
 from .effort import Effort
 from .handling import REFERENCE
-from .lab import to_rgb
+from .palette import pull
 from .rounds import Rounds
 from .subject import Motif
 from .unrest import Unrest
 
+#: A plane that is not wanted.
+NOTHING = np.empty((0, 0), np.float32)
 #: Of the pins of contours, and the number of their round.
 _LINE_SPACING, _LINE_ROUND = 10, 9
 _CROSSING_ROUND = 16
@@ -54,63 +58,77 @@ class Easel:
         return self.diameter / REFERENCE
 
     @property
-    def paper(self) -> Array:
+    def paper(self) -> tuple[float, ...]:
         """The style's paper, paled if it is a toned ground. Under transparent colour it is the only white."""
         tone = 1 - np.array(self.style.paper, np.float32)
-        return 1 - tone * np.float32(min(_TONED / max(float(tone.max()), 1e-6), 1))
+        return tuple((1 - tone * min(_TONED / max(float(tone.max()), 1e-6), 1)).tolist())
 
-    def finished(self, low: float, high: float) -> Array | np.float32:
-        """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`."""
+    def finished(self, low: float, high: float) -> Array:
+        """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`.
+
+        If all is finished, one row stands for all.
+        """
         if not self.settings.unfinished:
-            return np.float32(1)
+            return np.ones((1, self.own.shape[1]), np.float32)
         return cv2.resize(smoothstep(low, high, self.effort.grid[..., 1]), self.own.shape[::-1])
 
     def support(self, sheet: Array) -> Array:
         """Return the heights of paper or linen as they lie in this frame."""
         return self.pins.carrying(sheet) if self.settings.traveling_grain else sheet
 
-    def canvas(self, color: Array, support: Array) -> Canvas:
-        """Return a canvas with a flat underpainting, which shows wherever the strokes leave a gap."""
-        loads, shape = cv2.medianBlur(color, 3), self.own.shape
-        loads[..., 3] = color[..., 3] * self.own * self.finished(0.3, 0.6)
-        spilt, passed = np.zeros((2, *shape), np.float32)
-        return Canvas(loads, np.zeros_like(color), np.ones(shape, np.float32), spilt, passed, support)
+    def mix(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
+        """Fill four channels with the Lab and the opacity to paint toward."""
+        pull(self.motif.read(color), self.style, self.settings.palette, grading)
 
-    def density(self, lab: Array) -> Array:
-        """Return how much transparent pigment gives these colours on the style's paper, in red, green and blue."""
-        white = self.paper + np.float32(0.04)
-        return np.maximum(-np.log((to_rgb(lab) * np.float32(0.96) + np.float32(0.04)) * (white.max() / white)), 0)
+    def plane(self) -> Array:
+        """Return one of floats, which is not cleared."""
+        return pool.empty(self.own.shape, np.float32)
 
-    def lay(
-        self, canvas: Canvas, color: Array, brush: Brush, handling: Handling, rounds: Rounds, turn: float = 0.0
-    ) -> None:
-        """Lay rounds of strokes toward a colour for each pixel. With a `turn`, they cross the others."""
-        subject, flows = self.motif.subject._replace(color=color), self.motif.flows
-        lengths = {"spill": _SPILL, "fray": 1, "ridge_width": 1}
-        handling = handling._replace(
-            **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
-        )
-        unrest = Unrest(color)
+    def canvas(self, *, loads: bool = True, marks: bool = True, bare: bool = False) -> Canvas:
+        """Return a canvas with the planes that are wanted."""
+        planes = [self.plane() if wanted else NOTHING for wanted in (*[loads] * 4, *[marks] * 4, bare)]
+        return Canvas(tuple(planes[:4]), tuple(planes[4:8]), planes[8])
+
+    def ground(self, support: Array) -> Ground:
+        """Return a flat underpainting on a support."""
+        return Ground(support, self.own, self.finished(0.3, 0.6), np.zeros((1, self.own.shape[1], 4), np.float32))
+
+    def _strokes(self, subject: Subject, rounds: Rounds, turn: float) -> Iterator[Array]:
+        flows, unrest = self.motif.flows, functools.cache(lambda: Unrest(subject.color))
         for number, (size, spacing) in enumerate(rounds):
             along = flows.calm if size.blends else flows.fine if number > 3 else flows.broad
             # A small stroke ends so near its pin that it may as well go with it.
             reach = size.length if number < 3 and not size.fills else 0
-            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, reach)
-            fields = Fields(along, *self.effort, unrest.within(1.2 * size.width), flows.horizon, float(turn))
-            strokes = fit_strokes(pins, subject, fields, size)
-            lay_strokes(strokes, canvas, subject, brush.chunks, brush.tones, handling)
-        if self.settings.unfinished:
-            # What the strokes went round would stand in the margin as a bare cut-out.
-            np.maximum(canvas.loads[..., 3], canvas.passed * canvas.bare * self.own, out=canvas.loads[..., 3])
+            varying = np.zeros((1, 1), np.float32) if size.spare >= 1 else unrest().within(1.2 * size.width)
+            demand = demand_of(size, varying, self.effort.most)
+            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, reach, demand)
+            yield fit_strokes(pins, subject, Fields(along, *self.effort, varying, flows.horizon, float(turn)), size)
 
-    def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0) -> Array:
-        """Return the ink of lines along the edges, `width` thousandths of the frame's height wide."""
-        ink, scale = np.zeros(self.own.shape, np.float32), len(self.own) / 1080
-        pins = self.pins.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
-        keen = cv2.resize(
-            np.interp(self.effort.grid[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32), ink.shape[::-1]
+    def lay(
+        self, canvas: Canvas, color: Array, ground: Ground, chunks: Chunks, handling: Handling, rounds: Rounds,
+        turn: float = 0.0,
+    ) -> None:  # fmt: skip
+        """Fill a canvas with rounds of strokes toward a colour for each pixel. With a `turn`, they cross the others."""
+        subject, lengths = self.motif.subject._replace(color=color), {"spill": _SPILL, "fray": 1, "ridge_width": 1}
+        handling = handling._replace(
+            **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
         )
-        edges = self.motif.edges * keen * self.finished(-0.45, -0.05)
-        edges *= 1 - np.float32(0.42) * cv2.erode(self.motif.recession, np.ones((9, 9), np.uint8))
-        draw_lines(ink, pins, edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
+        lay_strokes(list(self._strokes(subject, rounds, turn)), canvas, subject, ground, chunks, handling)
+
+    @functools.cached_property
+    def _edges(self) -> Array:
+        keen = np.interp(self.effort.grid[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32)
+        keen *= smoothstep(-0.45, -0.05, self.effort.grid[..., 1])
+        edges = self.motif.near_edges
+        return edges if (keen == 1).all() else edges * cv2.resize(keen, edges.shape[::-1])
+
+    def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0, ink: Array | None = None) -> Array:
+        """Return the ink of lines along the edges, `width` thousandths of the frame's height wide.
+
+        It is written over the plane that is given, if any.
+        """
+        ink, scale = self.plane() if ink is None else ink, len(self.own) / 1080
+        ink.fill(0)
+        pins = self.pins.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
+        draw_lines(ink, pins, self._edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
         return ink

@@ -22,6 +22,11 @@ class Effort(NamedTuple):
     #: Each region's mean Detail.
     details: Array
 
+    @property
+    def most(self) -> float:
+        """The highest Detail."""
+        return max(float(self.grid[..., 0].max()), float(self.details.max()))
+
 
 def _from_middle(shape: tuple[int, int], power: float) -> Array:
     """Return 0 in the middle of the frame and 1 at its edges, with corners that are squarer for a higher `power`."""
@@ -32,6 +37,8 @@ def _from_middle(shape: tuple[int, int], power: float) -> Array:
 
 def effort_of(detail: Array, regions: Array, focus: Array | None, settings: Settings) -> Effort:
     """Return a frame's, given each region's Detail."""
+    if not (settings.focus or settings.unfinished or np.ptp(detail)):
+        return Effort(np.array([[[detail[0], 1, 1, 1]]], np.float32), detail)
     step = -(-len(regions) // _ROWS)
     regions = regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step]
     own = detail.take(regions)

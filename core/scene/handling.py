@@ -28,16 +28,20 @@ class Medium:
 
 _OIL = Handling(
     softness=0.04, pointed=0.35, wander=0.7, spill=1.0, dryness=0.3, fray=0.8, pressure=2.0, bite=0.05, pickup=0.25,
-    zoom=1.9, keeps=0.2, builds=1.0, ridge=0.7, ridge_width=3.5, furrow=0.2, by_tone=False,
+    zoom=1.9, keeps=0.2, buries=0.05, builds=1.0, ridge=0.7, ridge_width=3.5, furrow=0.2, by_tone=False,
 )  # fmt: skip
-_GOUACHE = _OIL._replace(softness=0.0, pointed=0.45, dryness=0.25, fray=0.4, bite=0.1, pickup=0.0, zoom=1.4)
-_PASTEL = _OIL._replace(softness=0.3, dryness=0.9, fray=0.6, pressure=0.44, bite=0.27, pickup=0.1, zoom=1.3)
+_GOUACHE = _OIL._replace(
+    softness=0.0, pointed=0.45, dryness=0.25, fray=0.4, bite=0.1, pickup=0.0, zoom=1.4, buries=0.25
+)
+_PASTEL = _OIL._replace(
+    softness=0.3, dryness=0.9, fray=0.6, pressure=0.44, bite=0.27, pickup=0.1, zoom=1.3, buries=0.25
+)
 _WATER = _GOUACHE._replace(
     pointed=0.8, wander=1.2, dryness=0.12, bite=0.35, keeps=1.0, builds=0.2, ridge=0.0, furrow=0.0
 )
 _MARKS = _OIL._replace(
     softness=0.07, pointed=0.15, wander=0.0, spill=0.7, dryness=0.0, fray=0.0, bite=0.0, pickup=0.0,
-    zoom=0.7, keeps=0.0, ridge=0.0, furrow=0.0, by_tone=True,
+    zoom=0.7, keeps=0.0, buries=0.02, ridge=0.0, furrow=0.0, by_tone=True,
 )  # fmt: skip
 
 MEDIA = {

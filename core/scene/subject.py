@@ -5,63 +5,81 @@ import functools
 import cv2
 import numpy as np
 
+from ...kernels import pool
+from ...kernels.strokes.motif.breaks import FARTHEST
+from ...kernels.strokes.motif.colors import read_render, read_surfaces
+from ...kernels.strokes.motif.tensors import find_ridges
 from ...kernels.strokes.records import Subject
 from ..common.color import Array
-from ..common.filters import blur, masked_blur, nearest_inside, smoothstep
+from ..common.filters import blur, coarse_blur, masked_blur, smoothstep
 from ..errors import StyleBlitError
-from ..guides.contours import creases, silhouettes
+from ..guides.contours import creases, shores, silhouettes
 from ..guides.guides import Guides
 from .flow import Flows, flows
-from .lab import to_lab
-from .tensors import edge_tensor
 
 #: Fainter than this, what is behind all surfaces is not painted.
 _FAINTEST = 0.1
+#: How far a silhouette is looked for: as a share of the frame's height, and at least in pixels.
+_SIGHT, _LEAST_SIGHT = 1 / 20, 32
 
 
-def _seen_through(render: Array, covered: Array) -> tuple[Array, Array | None]:
-    """Return RGB, and how opaque the surfaces are if any is not. Both are smoothed there, as few samples hit glass."""
-    rgb, alpha = cv2.cvtColor(render, cv2.COLOR_RGBA2RGB).clip(0, 1), render[..., 3].clip(0, 1)
+def _seen_through(render: Array, alpha: Array, covered: Array) -> tuple[Array, Array | None]:
+    """Return the render, and how opaque the surfaces are if any is not. Both are smoothed, as few samples hit glass."""
     inner = cv2.erode(covered.view(np.uint8), np.ones((7, 7), np.uint8)) > 0
-    if not (alpha[inner] < 0.9).any():
-        return rgb, None
-    sigma = max(len(render) / 180, 1.5)
+    if not (inner & (alpha < 0.9)).any():
+        return render, None
+    sigma, render = max(len(render) / 180, 1.5), render.clip(0, 1)
     clear = masked_blur(1 - alpha, inner, sigma) * covered
-    smooth = masked_blur(rgb, alpha * covered, sigma)
-    return rgb + (smooth - rgb) * smoothstep(0.1, 0.4, clear)[..., None], (1 - clear).clip(0, 1)
+    smooth, share = masked_blur(render, alpha * covered, sigma), smoothstep(0.1, 0.4, clear)
+    return cv2.blendLinear(smooth, render, share, 1 - share), (1 - clear).clip(0, 1)
 
 
 class Motif:
     """A frame's colours and depths, and what follows from them. The sky is one more region, the last."""
 
     def __init__(self, guides: Guides, regions: Array, count: int) -> None:
-        if guides.render is None:
+        if (render := guides.render) is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
-        self.guides, covered = guides, guides.alpha >= 0.5
-        rgb, self.opacity = _seen_through(guides.render, covered)
-        color = cv2.cvtColor(to_lab(rgb), cv2.COLOR_RGB2RGBA)
-        if guides.render[..., 3].min() < 1:
+        self.guides, shape, ones = guides, guides.shape, np.ones((1, guides.shape[1]), np.float32)
+        #: How opaque glass is, if there is any; and the pixels that have anything to paint, unless all have.
+        self.opacity: Array | None = None
+        self.solid: Array | None = None
+        self._flows: Flows | None = None
+        veil: Array = ones
+        if render[..., 3].min() < 1:
+            alpha, covered = cv2.extractChannel(render, 3).clip(0, 1), guides.alpha >= 0.5
+            render, self.opacity = _seen_through(render, alpha, covered)
             # Beside a surface, the render's alpha is only that of its soft edge.
-            veil = cv2.erode(guides.render[..., 3].clip(0, 1) * ~covered + covered, np.ones((5, 5), np.uint8))
-            color[..., 3] = np.where(covered, 1, veil * (veil > _FAINTEST))
-        depth = np.float32(1) if guides.depth is None else np.nan_to_num(guides.depth, nan=1e9).clip(1e-6, 1e9)
-        near, far = silhouettes(guides)
-        self._breaks, rows = near | far, len(near)
-        distance, shore = nearest_inside(near) if near.any() else (np.full(near.shape, rows), np.zeros(near.shape))
-        inland = blur(np.clip(distance - 1, 0, rows).astype(np.float32), 1.0)
-        regions = np.where(covered, regions, np.int32(count))
-        self.subject = Subject(color, covered / depth, regions, inland, shore.astype(np.int32))
+            veil = cv2.erode(np.maximum(alpha, covered), np.ones((5, 5), np.uint8))
+            veil = np.maximum(veil * (veil > _FAINTEST), covered)
+            self.solid = veil > 0
+        self._render, self._veil = np.ascontiguousarray(render), veil
+        nearness, region = pool.empty(shape, np.float32), pool.empty(shape, np.int32)
+        read_surfaces(nearness, region, guides.alpha, ones if guides.depth is None else guides.depth, regions, count)
+        farthest = min(max(round(shape[0] * _SIGHT), _LEAST_SIGHT), FARTHEST)
+        inland, shore = shores(guides, farthest)
+        #: All but its colours, which take less time to work out again than their memory is worth.
+        self.subject = Subject(None, nearness, region, coarse_blur(inland, 1.0), shore, farthest - 1.0)
 
-    @functools.cached_property
+    def read(self, color: Array | None = None) -> Array:
+        """Return the Lab and the opacity, in the four channels that are given, if any."""
+        color = np.empty((*self.guides.shape, 4), np.float32) if color is None else color
+        read_render(color, self._render, self._veil)
+        if self._flows is None:
+            self._flows = flows(self.subject._replace(color=color), self.guides)
+        return color
+
+    @property
     def flows(self) -> Flows:
-        """The directions of strokes."""
-        return flows(self.subject, self.guides)
+        """The directions of strokes, which the first reading finds."""
+        assert self._flows is not None
+        return self._flows
 
     @functools.cached_property
     def recession(self) -> Array:
         """From 0 to about 1, how far each pixel lies back: in the whole scene, and behind its neighbours."""
         nearness, rows = self.subject.nearness, len(self.subject.nearness)
-        if self.guides.depth is None or not (seen := nearness[nearness > 0][::7]).size:
+        if self.guides.depth is None or not (seen := (some := nearness.ravel()[::7])[some > 0]).size:
             return np.zeros_like(nearness)
         near, far = (-np.log(np.percentile(seen, (85, 3)))).tolist()
         distance = -np.log(np.maximum(nearness, np.exp(-far), dtype=np.float32))
@@ -71,16 +89,17 @@ class Motif:
     @functools.cached_property
     def edges(self) -> Array:
         """Ridges, up to about 1 high, where a contour would be drawn."""
-        soft = max(self.guides.shape[0] / 900, 0.7)
-        contrast = (
-            np.sqrt(edge_tensor(blur(self.subject.color * np.array([1, 0.6, 0.6, 0], np.float32), soft))[1]) * soft
-        )
-        shape = np.maximum(self._breaks, np.float32(0.6) * creases(self.guides))
-        shape = np.minimum(blur(shape, soft) * np.float32(1.25 * soft), 1)
+        soft, (near, far) = max(self.guides.shape[0] / 900, 0.7), silhouettes(self.guides)
+        shape = blur(np.maximum(near | far, np.float32(0.6) * creases(self.guides)), soft)
         # Where the shapes are known, the edge of a mere shadow gets less of a line than they do.
-        flat = np.float32(0.06 if self._breaks.any() else 0.14)
-        edges = np.tanh(
-            contrast * (flat + np.float32(0.1) * shape) + shape * (0.22 + 0.38 * smoothstep(0.3, 2, contrast))
-        )
+        flat, edges = 0.06 if near.any() else 0.14, pool.empty(shape.shape, np.float32)
+        find_ridges(edges, cv2.GaussianBlur(color := self.read(), (0, 0), soft, color), shape, soft, flat)
         # In a thicket of edges only the strongest are drawn.
-        return edges * (1 - np.float32(0.35) * smoothstep(0.15, 0.5, blur(edges, 9 * soft)))
+        thicket = smoothstep(0.15, 0.5, coarse_blur(edges, 9 * soft))
+        edges *= cv2.resize(1 - np.float32(0.35) * thicket, shape.shape[::-1])
+        return edges
+
+    @functools.cached_property
+    def near_edges(self) -> Array:
+        """The same, but fainter as they recede."""
+        return self.edges * (1 - np.float32(0.42) * cv2.erode(self.recession, np.ones((9, 9), np.uint8)))

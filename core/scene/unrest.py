@@ -4,8 +4,16 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
+from ..common.filters import halved, reduced
 
 _ROWS = 540
+
+
+def _squared(planes: list[Array]) -> Array:
+    total = np.square(planes[0])
+    for plane in planes[1:]:
+        cv2.accumulateSquare(plane, total)
+    return total
 
 
 class Unrest:
@@ -13,19 +21,15 @@ class Unrest:
 
     def __init__(self, color: Array) -> None:
         self._height, rows = len(color), min(len(color), _ROWS)
-        size = max(round(color.shape[1] * rows / len(color)), 1), rows
-        moments = cv2.resize(color, size, interpolation=cv2.INTER_AREA)
-        moments[..., 3] = np.einsum("yxc,yxc->yx", moments[..., :3], moments[..., :3])
-        self._pyramid = [moments]
+        *lab, _ = cv2.split(reduced(color, (max(round(color.shape[1] * rows / len(color)), 1), rows)))
+        self._pyramid = [[*lab, _squared(lab)]]
 
     def within(self, sigma: float) -> Array:
-        """Return a grid whose first channel is the deviation within so many of the frame's pixels."""
-        sigma *= len(self._pyramid[0]) / self._height
-        level = max(int(np.log2(sigma / 1.5)), 0)
+        """Return a grid of the deviation within so many of the frame's pixels."""
+        sigma *= len(self._pyramid[0][0]) / self._height
+        level = max(int(np.log2(sigma / 1.1)), 0)
         while len(self._pyramid) <= level:
-            rows, columns = (-(-side // 2) for side in self._pyramid[-1].shape[:2])
-            self._pyramid.append(cv2.resize(self._pyramid[-1], (columns, rows), interpolation=cv2.INTER_AREA))
-        means = cv2.GaussianBlur(self._pyramid[level], (0, 0), sigma / 2**level)
-        variance = means[..., 3] - np.einsum("yxc,yxc->yx", means[..., :3], means[..., :3])
-        means[..., 0] = np.sqrt(np.maximum(variance, 0))
-        return means
+            self._pyramid.append([halved(plane) for plane in self._pyramid[-1]])
+        *means, squares = (cv2.GaussianBlur(plane, (0, 0), sigma / 2**level) for plane in self._pyramid[level])
+        variance: Array = squares - _squared(means)
+        return np.sqrt(np.maximum(variance, 0, out=variance), out=variance)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...kernels import pool
 from ...kernels.layout import NONE
+from ...kernels.strokes.media.shared import copy_own
 from ..common.color import Array, lay_over
 from ..common.timing import Clock
 from ..common.work import Work
@@ -21,7 +23,6 @@ from .media.drawing import paint_colored_pencil, paint_drawing
 from .media.opaque import paint_opaque
 from .media.pixels import paint_pixels
 from .media.washes import paint_washes
-from .palette import pull
 from .recognition import medium_of
 from .subject import Motif
 
@@ -43,31 +44,33 @@ def _is_shapeless(guides: Guides) -> bool:
     return guides.ids is None and guides.depth is None
 
 
-def _painted(easel: Easel, medium: str) -> Array:
+def _put_over(frame: Array, pixels: Array, paint: Array) -> None:
+    lay_over(paint, frame.reshape(-1, 4)[pixels])
+    frame.reshape(-1, 4)[pixels] = paint
+
+
+def _paint(easel: Easel, medium: str, paint: Array) -> None:
     motif, settings = easel.motif, easel.settings
-    color = motif.subject.color.copy()
-    pull(color, easel.style, settings.palette)
-    paint = _PAINTERS[medium](easel, medium, color)
+    _PAINTERS[medium](easel, medium, paint)
     if motif.opacity is not None:
         paint[..., 3] *= motif.opacity
-    if not settings.outline or not _is_shapeless(motif.guides) or medium in (*_OUTLINED, "pixels"):
-        return paint
-    ink = np.empty_like(paint)
-    ink[..., :3], ink[..., 3] = settings.outline_color, easel.contours(settings.outline).clip(0, 1)
-    lay_over(ink, paint)
-    return ink
+    if settings.outline and _is_shapeless(motif.guides) and medium not in (*_OUTLINED, "pixels"):
+        lines = easel.contours(settings.outline).ravel()
+        inked = np.flatnonzero(lines > 0)
+        ink = np.empty((len(inked), 4), np.float32)
+        ink[:, :3], ink[:, 3] = settings.outline_color, lines[inked].clip(0, 1)
+        _put_over(paint, inked, ink)
 
 
 def _paint_all(easels: Iterable[tuple[Easel, str]], frame: Array) -> None:
     overruns = []
     for easel, medium in easels:
-        paint = _painted(easel, medium)
-        np.copyto(frame, paint, where=easel.own[..., None])
-        over = np.nonzero(~easel.own & (paint[..., 3] > 0))
-        overruns.append((over, paint[over]))
-    for over, paint in overruns:
-        lay_over(paint, frame[over])
-        frame[over] = paint
+        _paint(easel, medium, paint := frame if easel.own.all() else pool.empty(frame.shape, np.float32))
+        if paint is not frame:
+            copy_own(frame, over := np.empty_like(easel.own), paint, easel.own)
+            overruns.append((pixels := np.flatnonzero(over), paint.reshape(-1, 4)[pixels]))
+    for overrun in overruns:
+        _put_over(frame, *overrun)
 
 
 def _medium(style: Style, settings: Settings) -> str:
@@ -101,9 +104,12 @@ class SceneWay:
         guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
         regions, coat_of = motif.subject.region, np.append(plan.coat_of, min(coats) if self.with_sky else NONE)
         for number, (style, settings) in coats.items():
-            if (own := (coat_of == number).take(regions) & (motif.subject.color[..., 3] > 0)).any():
-                painted = np.where(own, regions, np.int32(NONE))
-                pins = Pins(painted, plan.ids, guides, motif.subject.nearness, settings, clock)
+            own = np.ones(regions.shape, bool) if (coat_of == number).all() else (coat_of == number).take(regions)
+            if (own := own if motif.solid is None else own & motif.solid).any():
+                painted = regions if own.all() else np.where(own, regions, np.int32(NONE))
+                pins = Pins(
+                    painted, plan.ids, guides, motif.subject.nearness, settings, clock, (coat_of == number).tobytes()
+                )
                 details = np.append(plan.detail, np.float32(settings.detail))
                 effort = effort_of(details, regions, guides.focus, settings)
                 yield Easel(motif, style, settings, own, pins, effort), _medium(style, settings)

@@ -1,15 +1,20 @@
 """Contours as a hand draws them: short, tapered lines that feel along an edge, stray a little and overshoot."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..hashing import uniform
-from ..layout import Array, Record
-from ..runtime.jit import helper, kernel
-from ..runtime.lanes import lane
-from .fit import headed
-from .records import F, between
+from ..layout import Array
+from ..runtime.traced.control import Variable, only_if, set_bits, steps
+from ..runtime.traced.maths import atan2, clip, cos_sin, length, lerp, sqrt, unit
+from ..runtime.traced.memory import Memory, Record, Runs
+from ..runtime.traced.pixels import Pixels, between
+from ..runtime.traced.tasks import each_item, each_task
+from ..runtime.traced.values import GROUP, INT, LANES, Value, maximum, minimum, where
+from ..seeds.keys import uniform
+from .headings import headed
+from .records import Image
+from .sampling import on_grid
 
 #: The most points to each side of a line's middle.
 _POINTS = 24
@@ -19,101 +24,165 @@ _SIGHT = 8
 _START, _GO_ON = 0.27, 0.16
 #: A line dies away where its edge turns by more than the angle of this cosine.
 _CORNER = 0.85
+#: Rows to a task.
+_BAND = 64
+_LINE = np.dtype(
+    [
+        *((name, np.float32) for name in ("x", "y", "strength", "angle", "grown")),
+        ("key", np.uint32),
+        *((name, np.int32) for name in ("first", "last")),  # of its points
+    ]
+)
+#: What is noted of each point, and of the segment that starts there.
+_POINT, _SEGMENT = ("x", "y", "strength"), ("x", "y", "dx", "dy", "half", "pressure")
 
 
-@helper
-def _ramp(value: float) -> float:
-    return min(max(value, 0.0), 1.0)
+class _Edges(NamedTuple):
+    ridges: Image
+    flow: Image
+    scale: float
 
 
-@helper
-def _at(plane: Array, x: float, y: float) -> float:
-    x, y = min(max(x, 0.0), plane.shape[1] - 1.0), min(max(y, 0.0), len(plane) - 1.0)
-    left, top = int(x), int(y)
-    right, bottom = min(left + 1, plane.shape[1] - 1), min(top + 1, len(plane) - 1)
-    upper = plane[top, left] + (plane[top, right] - plane[top, left]) * (x - left)
-    return upper + (plane[bottom, left] + (plane[bottom, right] - plane[bottom, left]) * (x - left) - upper) * (y - top)
+def _at(edges: _Edges, x: Value, y: Value) -> Value:
+    return between(edges.ridges, x, y, 1)[0]
 
 
-@helper
-def _heading(edges: Array, flow: Array, x: float, y: float) -> float:
-    u, v = (x + 0.5) * flow.shape[1] / edges.shape[1] - 0.5, (y + 0.5) * len(flow) / len(edges) - 0.5
-    here = between(flow, F(u), F(v))
-    return 0.5 * math.atan2(lane(here, 1), lane(here, 0))
+def _heading(edges: _Edges, x: Value, y: Value) -> Value:
+    cos, sin, *_ = on_grid(edges.flow, edges.ridges, x, y)
+    return 0.5 * atan2(sin, cos)
 
 
-@helper
-def _trace(points: Array, edges: Array, flow: Array, angle: float, sign: int, count: int, step: float) -> int:
-    """Note up to `count` points with their strengths to one side of the middle, and return the last one's index."""
-    x, y, at, life = points[_POINTS, 0], points[_POINTS, 1], _POINTS, 1.0
-    dx, dy = math.cos(angle) * sign, math.sin(angle) * sign
-    while life > 0 and abs(at - _POINTS) < count:
-        x, y, at = x + dx * step, y + dy * step, at + sign
-        angle, here = _heading(edges, flow, x, y), _at(edges, x, y)
-        cos, sin = math.cos(angle), math.sin(angle)
-        agreement, aside = cos * dx + sin * dy, 0.4 * step
-        life = min(life, _ramp(here / _GO_ON - 0.4), _ramp(5 * (abs(agreement) - _CORNER) + 0.6))
-        pull = _at(edges, x - dy * aside, y + dx * aside) - _at(edges, x + dy * aside, y - dx * aside)
-        pull = aside * min(max(0.6 * pull / max(here, _GO_ON), -1.0), 1.0)
-        x, y = x - dy * pull, y + dx * pull
-        dx, dy = dx + cos * agreement, dy + sin * agreement
-        dx, dy = dx / math.hypot(dx, dy), dy / math.hypot(dx, dy)
-        points[at, 0], points[at, 1], points[at, 2] = x, y, min(1.25 * here, 1.0) * life
-    return at
+def _first(memory: Memory, number: Value, at: Value | int) -> Value:
+    """Return where one point's notes start, in batches x points x notes x lanes, for a batch with some line."""
+    return (number.lane(0) // LANES * memory.shape[1] + at) * memory.shape[2] * LANES
 
 
-@helper
-def _segment(ink: Array, x: float, y: float, dx: float, dy: float, half: float, pressure: float) -> None:
-    """Draw from (x, y) to (x + dx, y + dy). What is thinner than a pixel is fainter instead."""
-    reach, faint = half + 1, pressure * min(2 * half, 1.0)
-    for row in range(max(int(y + min(dy, 0) - reach), 0), min(int(y + max(dy, 0) + reach) + 1, len(ink))):
-        for column in range(max(int(x + min(dx, 0) - reach), 0), min(int(x + max(dx, 0) + reach) + 1, ink.shape[1])):
-            along = min(max(((column - x) * dx + (row - y) * dy) / (dx * dx + dy * dy + 1e-9), 0.0), 1.0)
-            away = math.sqrt((column - x - along * dx) ** 2 + (row - y - along * dy) ** 2)
-            ink[row, column] = max(ink[row, column], faint * min(max(half, 0.5) + 0.5 - away, 1.0))
+def _point(points: Memory, number: Value, at: Value | int) -> Runs:
+    return Runs(points, [_first(points, number, at)], _POINT)
 
 
-@helper
-def _start(middle: Array, pin: Record, edges: Array, angle: float, scale: float) -> float:
-    """Note the ridge beside a pin, and return how much of a line it is worth."""
-    cos, sin, total, moment = math.cos(angle), math.sin(angle), 1e-24, 0.0
-    for offset in range(-_SIGHT, _SIGHT + 1):
-        weight = _at(edges, pin.x - sin * offset * scale, pin.y + cos * offset * scale) ** 12
-        weight *= _ramp((_SIGHT + 1 - abs(offset)) / 3)
-        total, moment = total + weight, moment + weight * offset
-    x, y = pin.x - sin * moment / total * scale, pin.y + cos * moment / total * scale
-    strength = _at(edges, x, y)
-    middle[0], middle[1], middle[2] = x, y, min(1.25 * strength, 1.0)
-    near = _ramp((_SIGHT - abs(moment / total)) / 2.5)
-    return near * _ramp(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+def _count(line: Record) -> Value:
+    return (_POINTS * (0.35 + 0.65 * uniform(line.key, 41))).to(INT)
 
 
-@kernel
+@each_item
+def _start(number: Value, lines: Memory, pins: Memory, edges: _Edges) -> None:
+    """Note the ridge beside a pin, and how much of a line it is worth."""
+    pin, line = Record(pins, number), Record(lines, number)
+    angle, room = headed(pin, _heading(edges, x := pin.x, y := pin.y))
+    cos, sin = (part * edges.scale for part in cos_sin(angle))
+    weights, moment = Variable(x.beside(1e-24).spread()), Variable(x.beside(0.0).spread())
+    for offset in steps(-_SIGHT, x.beside(_SIGHT + 1)):
+        # Any smaller, its power would be a denormal number, and slow.
+        weight = maximum(_at(edges, x - sin * offset, y + cos * offset), 1e-3) ** 12 * unit(
+            (_SIGHT + 1 - abs(offset)) / 3
+        )
+        weights.value, moment.value = weights.value + weight, moment.value + weight * offset
+    aside = moment.value / weights.value
+    line.x, line.y = x, y = x - sin * aside, y + cos * aside
+    strength, near = _at(edges, x, y), unit((_SIGHT - abs(aside)) / 2.5)
+    line.strength, line.angle, line.key = minimum(1.25 * strength, 1), angle, pin.key
+    line.grown = unit(2.5 * pin.weight * room) * near * unit(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+
+
+@each_item
+def _follow(number: Value, lines: Memory, points: Memory, edges: _Edges) -> None:
+    """Note a line's points to each side of its middle, with their strengths."""
+    line, point = Record(lines, number), _point(points, number, _POINTS)
+    step, count = maximum(3 * number.beside(edges.scale), 1.5), _count(line)
+    point["x"], point["y"], point["strength"] = line.x, line.y, line.strength
+    for sign, end in ((-1, "first"), (1, "last")):
+        state = [Variable(value) for value in (line.x, line.y, *(part * sign for part in cos_sin(line.angle)))]
+        life, reached = Variable(step.beside(1.0).spread()), Variable(count * 0)
+        for taken in steps(1, step.beside(_POINTS + 1)):
+            going = (life.value > 0) & (taken <= count)
+            with only_if(going):
+                x, y, dx, dy = (each.value for each in state)
+                x, y = x + dx * step, y + dy * step
+                (cos, sin), here, aside = cos_sin(_heading(edges, x, y)), _at(edges, x, y), 0.4 * step
+                agreement = cos * dx + sin * dy
+                life.value = minimum(life.value, unit(here / _GO_ON - 0.4), unit(5 * (abs(agreement) - _CORNER) + 0.6))
+                pull = _at(edges, x - dy * aside, y + dx * aside) - _at(edges, x + dy * aside, y - dx * aside)
+                pull = aside * clip(0.6 * pull / maximum(here, _GO_ON), -1, 1)
+                x, y, dx, dy = x - dy * pull, y + dx * pull, dx + cos * agreement, dy + sin * agreement
+                for each, value in zip(state, (x, y, dx / length(dx, dy), dy / length(dx, dy)), strict=True):
+                    each.value = value
+                point = _point(points, number, _POINTS + sign * taken)
+                point["x"], point["y"], point["strength"] = x, y, minimum(1.25 * here, 1) * life.value
+                reached.value += going
+        setattr(line, end, _POINTS + sign * reached.value)
+
+
+@each_item
+def _shape(number: Value, lines: Memory, points: Memory, segments: Memory, scale: Value, width: Value) -> None:
+    """Smooth a line's points, and make segments of them."""
+    line = Record(lines, number)
+    first, last, key, grown, count = line.first, line.last, line.key, line.grown, _count(line)
+    for _ in steps(0, scale.beside(3)):
+        for at in steps(1, scale.beside(2 * _POINTS)):
+            with only_if(inner := (at > first) & (at < last)):
+                before, point, after = (_point(points, number, at + step) for step in (-1, 0, 1))
+                for name in _POINT:
+                    point[name] = where(inner, point[name] / 2 + (before[name] + after[name]) / 4, point[name])
+    stray, (cos, sin) = 0.45 * scale * minimum(2 * count, 24) * uniform(key, 45), cos_sin(line.angle)
+    start, end = ((uniform(key, draw) - 0.5) * stray for draw in (42, 43))
+    weight = 0.35 + 0.95 * uniform(key, 44) ** 2
+    for at in steps(0, scale.beside(2 * _POINTS)):
+        with only_if((at >= first) & (at < last)):
+            point, after = _point(points, number, at), _point(points, number, at + 1)
+            segment = Runs(segments, [_first(segments, number, at)], _SEGMENT)
+            share, strength = 0.5 + (at + 0.5 - _POINTS) / (2 * count), (point["strength"] + after["strength"]) / 2
+            force, aside = sqrt(4 * share * (1 - share)) * weight * strength, lerp(start, end, share)
+            segment["x"], segment["y"] = point["x"] - sin * aside, point["y"] + cos * aside
+            segment["dx"], segment["dy"] = after["x"] - point["x"], after["y"] - point["y"]
+            segment["half"] = half = width * (0.15 + 0.45 * force) * (0.5 + 0.5 * grown)
+            # What is thinner than a pixel is fainter instead.
+            segment["pressure"] = minimum(0.25 + force, 1) * unit(5 * strength) * unit(2 * grown) * minimum(2 * half, 1)
+
+
+def _draw_segment(ink: Memory, segment: list[Value], top: Value, bottom: Value) -> None:
+    x, y, dx, dy, half, pressure = segment
+    reach = maximum(half, 0.5) + 0.5
+    rows, columns = (
+        [clip(at + end + 1, low, high).to(INT) for end in (minimum(step, 0) - reach, maximum(step, 0) + reach)]
+        for at, step, low, high in ((y, dy, top, bottom), (x, dx, 0, ink.shape[1]))
+    )
+    per_square = 1 / (dx * dx + dy * dy + 1e-9)
+    # In blocks on a fixed grid. Were they to overlap in part, each would wait for the last one's writing.
+    for row in steps(rows[0] & -2, rows[1], 2):
+        for column in steps(columns[0] & -GROUP, columns[1], GROUP):
+            at = Pixels(ink, (column, row), (column, row + 1))
+            along = unit(((at.x - x) * dx + (at.y - y) * dy) * per_square)
+            away = length(at.x - x - along * dx, at.y - y - along * dy)
+            at[ink] = maximum(at[ink], pressure * minimum(reach - away, 1))
+
+
+@each_task
+def _draw(band: Value, ink: Memory, lines: Memory, segments: Memory, far: Value, near: Value) -> None:
+    """No line goes `far` from its middle, and no segment so much as `near` from its start."""
+    top, bottom = band * _BAND, minimum((band + 1) * _BAND, ink.shape[0])
+    for first in steps(0, lines.shape[0], LANES):
+        line = Record(lines, minimum(numbers := first + first.lane_numbers(), lines.shape[0] - 1))
+        start, end = line.first, where(numbers < lines.shape[0], line.last, 0)
+        with only_if((line.y > top - far) & (line.y < bottom + far)):
+            for at in steps(0, band.beside(2 * _POINTS)):
+                y = Runs(segments, [place := _first(segments, first, at)], _SEGMENT)["y"]
+                for lane in set_bits(((at >= start) & (at < end) & (y > top - near) & (y < bottom + near)).mask()):
+                    _draw_segment(ink, [segments[place + lane + note * LANES] for note in range(6)], top, bottom)
+
+
 def draw_lines(ink: Array, pins: Array, edges: Array, flow: Array, scale: float, width: float) -> None:
     """Draw a line into `ink` along the ridge of `edges` that is next to each pin, as far as there is one.
 
     `scale` is the size of the gestures, and `width` that of the point, in pixels.
     """
-    points, step = np.empty((2 * _POINTS + 1, 3)), max(3.0 * scale, 1.5)
-    for pin in pins:
-        angle, room = headed(pin, _heading(edges, flow, pin.x, pin.y))
-        grown = _ramp(2.5 * pin.weight * room) * _start(points[_POINTS], pin, edges, angle, scale)
-        if grown <= 0:
-            continue
-        count = int(_POINTS * (0.35 + 0.65 * uniform(pin.key, 41)))
-        first = _trace(points, edges, flow, angle, -1, count, step)
-        last = _trace(points, edges, flow, angle, 1, count, step)
-        for _ in range(3):
-            for at in range(first + 1, last):
-                for axis in range(3):
-                    points[at, axis] = (points[at - 1, axis] + 2 * points[at, axis] + points[at + 1, axis]) / 4
-        stray, cos, sin = 0.45 * scale * min(2 * count, 24) * uniform(pin.key, 45), math.cos(angle), math.sin(angle)
-        start, end = (uniform(pin.key, 42) - 0.5) * stray, (uniform(pin.key, 43) - 0.5) * stray
-        weight = 0.35 + 0.95 * uniform(pin.key, 44) ** 2
-        for at in range(first, last):
-            share, strength = 0.5 + (at + 0.5 - _POINTS) / (2 * count), (points[at, 2] + points[at + 1, 2]) / 2
-            force, aside = math.sqrt(4 * share * (1 - share)) * weight * strength, start + (end - start) * share
-            dx, dy = points[at + 1, 0] - points[at, 0], points[at + 1, 1] - points[at, 1]
-            x, y = points[at, 0] - sin * aside, points[at, 1] + cos * aside
-            pressure = min(0.25 + force, 1.0) * _ramp(5 * strength) * _ramp(2 * grown)
-            _segment(ink, x, y, dx, dy, width * (0.15 + 0.45 * force) * (0.5 + 0.5 * grown), pressure)
+    lines: Array = np.empty(len(pins), _LINE)
+    _start(lines, pins, given := _Edges(edges, flow, float(scale)))
+    lines = lines.compress(lines["grown"] > 0)
+    batches, step = -(-len(lines) // LANES), 1.2 * max(3 * scale, 1.5)
+    points, segments = (
+        np.zeros((batches, 2 * _POINTS + 1, len(each), LANES), np.float32) for each in (_POINT, _SEGMENT)
+    )
+    _follow(lines, points, given)
+    _shape(lines, points, segments, given.scale, float(width))
+    _draw(-(-len(ink) // _BAND), ink, lines, segments, _POINTS * step + width + 2, step + width + 2)

@@ -4,12 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..layout import Array, Record
-from ..runtime.jit import helper
-from ..runtime.lanes import element, load_color, sum_lanes, with_lane
-
-#: Numba widens float32 beside any plain number, so constants are wrapped in this.
-F: Any = np.float32
+#: An array, which a traced kernel gets as `Memory`.
+Image = Any
+#: A grading is what L, a and b are multiplied by, and then what is added to each.
+UNGRADED = 1.0, 1.0, 1.0, 0.0, 0.0, 0.0
 
 #: A stroke runs from -1 to 1 along its `length`, at which its middle line is `bow * s^2` to the side.
 STROKE = np.dtype(
@@ -35,22 +33,50 @@ STROKE = np.dtype(
 class Subject(NamedTuple):
     """What is to be painted."""
 
-    color: Array  # float32 HxWx4: Lab and opacity
-    nearness: Array  # float32 HxW: the reciprocal of depth, and 0 for the sky
-    region: Array  # int32 HxW
-    inland: Array  # float32 HxW: the distance to the nearest silhouette
-    shore: Array  # int32 HxW: the flat index of the nearest pixel on the near side of one
+    color: Image  # float32 HxWx4: Lab and opacity
+    nearness: Image  # float32 HxW: the reciprocal of depth, and 0 for the sky
+    region: Image  # int32 HxW
+    inland: Image  # float32 HxW: the distance to the nearest silhouette, up to `farthest`
+    shore: Image  # int32 HxW: the nearest pixel on the near side of one, as `y << 16 | x`
+    farthest: float
+
+
+class Ground(NamedTuple):
+    """What the strokes are laid on. A plane of one row stands for all rows."""
+
+    support: Image  # float32 HxW: the height of the paper or linen, of unit deviation
+    own: Image  # bool HxW: where there is an underpainting, which shows wherever the strokes leave a gap
+    opacity: Image  # float32 HxW: its own. Unless that is one row, it is opaque under what the strokes went round
+    marks: Image  # float32 NxWx4: its marks, which repeat downward
+    #: Its colour is the subject's, graded by this.
+    grading: tuple[float, ...] = UNGRADED
 
 
 class Canvas(NamedTuple):
-    """The paint so far."""
+    """The paint, as float32 HxW planes. Those that are not wanted are empty."""
 
-    loads: Array  # float32 HxWx4: each pixel's flat colour, and its opacity
-    marks: Array  # float32 HxWx4: the painting's detail on top of that, and the depth of the paint
-    bare: Array  # float32 HxW: the share of a pixel that no stroke has covered
-    spilt: Array  # float32 HxW: the share that strokes from a nearer surface have
-    passed: Array  # float32 HxW: how much paint has gone behind the pixel, on a farther surface
-    support: Array  # float32 HxW: the height of the paper or linen, of unit deviation
+    loads: tuple[Image, ...]  # each pixel's flat L, a and b, and its opacity
+    marks: tuple[Image, ...]  # the painting's detail on top of those, and the depth of the paint
+    bare: Image  # the share of a pixel that no stroke has covered
+
+
+class Chunks(NamedTuple):
+    """The painting's detail along straightened strokes, and in the fourth channel their bristles, of unit deviation."""
+
+    texels: Image  # int32 NxHxW: four signed bytes
+    units: tuple[float, ...]  # what a step of each stands for
+    tones: Image  # float32 N: the rising lightness of the painting at each
+
+    @classmethod
+    def of(cls, chunks: Image, tones: Image) -> "Chunks":
+        """Pack NxHxWx4 floats."""
+        rows = chunks.reshape(len(chunks), -1)  # since numpy is slow over a short last axis
+        units = (np.maximum(rows.max(axis=0), -rows.min(axis=0)).reshape(-1, 4).max(axis=0) / 127).tolist()
+        steps = rows * np.tile(np.array([1 / (unit or 1) for unit in units], np.float32), rows.shape[1] // 4)
+        # A byte is read with those below it, which add half a step on average.
+        steps -= np.tile(np.array([0, 0.49, 0.49, 0.49], np.float32), rows.shape[1] // 4)
+        texels = np.rint(steps, out=steps).astype(np.int8)
+        return cls(texels.view(np.int32).reshape(chunks.shape[:3]), tuple(units), tones.astype(np.float32))
 
 
 class Round(NamedTuple):
@@ -102,6 +128,8 @@ class Handling(NamedTuple):
     zoom: float
     #: The share of the depth below that stays under a stroke: 1 where glazes add up.
     keeps: float
+    #: Of that, so much is made up for by the stroke's own depth instead, to spare laying what lies deeper.
+    buries: float
     #: The share of strokes that add any depth.
     builds: float
     #: How much deeper the paint is along the outline, and how wide that ridge is.
@@ -111,58 +139,3 @@ class Handling(NamedTuple):
     furrow: float
     #: Whether a stroke is taken from where the painting is as dark as its load.
     by_tone: bool
-
-
-SAME, BEFORE, BEHIND = 0, 1, 2
-#: A surface may leave its tangent plane by this share of its depth, for each frame's height along it.
-_CURVING = F(0.9)
-_TOUCHING = F(0.002)
-
-
-@helper
-def side_of(subject: Subject, pixel: int, stroke: Record, dx: float, dy: float) -> int:
-    """Return whether a pixel, this far from a stroke's middle or a pin, is on its surface, BEFORE it or BEHIND it."""
-    there, expected = (
-        element(subject.nearness, pixel),
-        stroke.nearness + stroke.nearer_right * dx + stroke.nearer_down * dy,
-    )
-    if element(subject.region, pixel) != stroke.region:
-        # Where two things touch, rounding must not decide.
-        margin = _TOUCHING if element(subject.region, pixel) > stroke.region else -_TOUCHING
-        return BEFORE if there > min(expected, stroke.nearness) * (F(1) - margin) else BEHIND
-    leeway = stroke.nearness * (F(0.004) + _CURVING * (abs(dx) + abs(dy)) / F(len(subject.region)))
-    low, high = min(expected, stroke.nearness), max(expected, stroke.nearness)
-    return BEFORE if there > high + leeway else BEHIND if there < low - leeway else SAME
-
-
-@helper
-def pixel_near(subject: Subject, x: float, y: float) -> int:
-    """Return the flat index of the frame's nearest pixel."""
-    height, width = subject.region.shape
-    return min(max(int(y + F(0.5)), 0), height - 1) * width + min(max(int(x + F(0.5)), 0), width - 1)
-
-
-@helper
-def between(image: Array, x: float, y: float) -> Any:
-    """Interpolate four channels. Beyond the image they stay as at its edge."""
-    rows, columns = image.shape[:2]
-    x, y = min(max(x, F(0)), F(columns - 1)), min(max(y, F(0)), F(rows - 1))
-    column, row = np.int32(x), np.int32(y)
-    at, right, down = row * columns + column, column + 1 < columns, columns * (row + 1 < rows)
-    top, bottom = load_color(image, at), load_color(image, at + down)
-    top = top + (load_color(image, at + right) - top) * (x - F(column))
-    bottom = bottom + (load_color(image, at + down + right) - bottom) * (x - F(column))
-    return top + (bottom - top) * (y - F(row))
-
-
-@helper
-def difference(first: Any, second: Any) -> float:
-    """Return the distance between two colours."""
-    apart = with_lane(first - second, 3, F(0))
-    return np.sqrt(sum_lanes(apart * apart))
-
-
-@helper
-def unit(value: float) -> float:
-    """Clip to 0..1."""
-    return min(max(value, F(0)), F(1))

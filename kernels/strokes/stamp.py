@@ -1,22 +1,38 @@
 """Setting down small marks whole."""
 
-import math
-
 from ..layout import Array
-from ..runtime.jit import kernel
-from ..runtime.lanes import load_color, store_color
-from .records import F, between
+from ..runtime.traced.control import steps
+from ..runtime.traced.maths import clip
+from ..runtime.traced.memory import Memory, Record
+from ..runtime.traced.pixels import Pixels, between
+from ..runtime.traced.tasks import each_task
+from ..runtime.traced.values import INT, LANES, Value, minimum
+
+#: Rows to a task.
+_BAND = 64
 
 
-@kernel
-def stamp(image: Array, pins: Array, chosen: Array, stamps: Array, regions: Array) -> None:
-    """Add to an image the `chosen` one of NxSxSx4 `stamps` around each pin, by its weight and only in its region."""
-    reach, (height, width) = (stamps.shape[1] - 1) / 2, regions.shape
-    for number in range(len(pins)):
-        pin, mark = pins[number], stamps[chosen[number]]
-        top, left = pin.y - reach, pin.x - reach
-        for y in range(max(math.ceil(top), 0), min(math.floor(pin.y + reach) + 1, height)):
-            for x in range(max(math.ceil(left), 0), min(math.floor(pin.x + reach) + 1, width)):
-                if regions[y, x] == pin.region:
-                    added = between(mark, F(x - left), F(y - top)) * pin.weight
-                    store_color(image, y * width + x, load_color(image, y * width + x) + added)
+@each_task
+def _stamp(band: Value, image: Memory, pins: Memory, stamps: Memory, regions: Memory) -> None:
+    (height, width), side = regions.shape, stamps.shape[1]
+    for number in steps(0, pins.shape[0]):
+        pin = Record(pins, number)
+        top, left = pin.y - (side - 1) / 2, pin.x - (side - 1) / 2
+        first, last = (clip(y, band * _BAND, minimum((band + 1) * _BAND, height)).to(INT) for y in (top, top + side))
+        for y in steps(first, last):
+            for x in steps(clip(left, 0, width).to(INT), clip(left + side, 0, width).to(INT), LANES):
+                at = Pixels(regions, (x, y))
+                u, v = at.x - left, at.y - top
+                within = (minimum(u, v) >= 0) & (u <= side - 1) & (v <= side - 1) & at[regions].equals(pin.region)
+                mark = between(stamps, u, v + pin.key % (stamps.shape[0] // side) * side)
+                at[image] = [
+                    own + more * pin.weight * within for own, more in zip(at.channels(image, 4), mark, strict=True)
+                ]
+
+
+def stamp(image: Array, pins: Array, stamps: Array, regions: Array) -> None:
+    """Add to four channels one of some stamps around each pin, by its weight and only in its region.
+
+    The stamps are squares, one below the other, and a pin's key chooses.
+    """
+    _stamp(-(-len(image) // _BAND), image, pins, stamps, regions)

@@ -2,10 +2,12 @@
 
 import cv2
 import numpy as np
+from scipy import ndimage
 
+from ....kernels import pool
 from ....kernels.strokes.stamp import stamp
 from ...common.color import Array
-from ...common.filters import blur, disc_coordinates, resize, smoothstep
+from ...common.filters import blur, coarse_blur, disc_coordinates, resize, smoothstep
 from ...common.memory import remembered
 from ...styles.style import Style
 from ..easel import Easel
@@ -46,21 +48,26 @@ def find_dabs(style: Style) -> Array | None:
     return np.array(shifts, np.float32)
 
 
-def add_dabs(lab: Array, easel: Easel) -> None:
-    """Set a painting's dabs on four-channel Lab: most in the shade, and none where they would hide a small shape."""
+def _around(plane: Array, sigma: float, pins: Array) -> Array:
+    """Return a plane's blur at some pins."""
+    grid = coarse_blur(plane, sigma)
+    at = [(pins[axis] + 0.5) * grid.shape[number] / plane.shape[number] - 0.5 for number, axis in enumerate("yx")]
+    return ndimage.map_coordinates(grid, at, order=1, mode="nearest")
+
+
+def dabs_on(easel: Easel) -> Array:
+    """Return a painting's dabs as four channels over the frame, which are empty if it has none.
+
+    They are most in the shade, and none lies where it would hide a small shape.
+    """
     if (dabs := find_dabs(easel.style)) is None:
-        return
-    scale = _SIZE * easel.scale
+        return np.empty((0, 0, 4), np.float32)
+    scale, subject = _SIZE * easel.scale, easel.motif.subject
     pins = easel.pins.of_round(max(_SPACING * scale, 2), _ROUND)
-    at = tuple((pins[axis] + 0.5).astype(int).clip(0, side - 1) for axis, side in zip("yx", lab.shape, strict=False))
-    light = smoothstep(20, 100, blur(easel.motif.subject.color[..., 0].copy(), 3 * scale)[at])
-    busy = smoothstep(0.05, 0.3, blur(easel.motif.edges, 4 * scale)[at])
+    light = smoothstep(20, 100, _around(cv2.extractChannel(easel.motif.read(), 0), 3 * scale, pins))
+    busy = smoothstep(0.05, 0.3, _around(easel.motif.edges, 4 * scale, pins))
     room = (1 - 0.6 * light) * (1 - 0.85 * busy) - (pins["key"] >> 16 & 0xFF) / 256
     pins["weight"] = np.minimum(1.5 * pins["weight"], 1) * (6 * room + 0.5).clip(0, 1)
-    pins, side = pins[pins["weight"] > 0], max(round(_SIDE * scale), 2)
-    shifts, laid = np.array([resize(shift, side, side) for shift in dabs]), np.zeros_like(lab)
-    stamp(laid, pins, (pins["key"] % len(dabs)).astype(np.int32), shifts, easel.motif.subject.region)
-    # Here a dab is a fuller load of its ground's colour. In the painting's own it would look like dirt.
-    darker = np.tanh(laid[..., 0] / np.float32(22))
-    lab[..., 0] += darker * np.float32(11) * smoothstep(-20, 110, lab[..., 0]) ** 0.3
-    lab[..., 1:3] += lab[..., 1:3] * (np.float32(0.6) * np.abs(darker))[..., None] + np.float32(0.2) * laid[..., 1:3]
+    side, laid = max(round(_SIDE * scale), 2), pool.full((*easel.own.shape, 4), 0, np.float32)
+    stamp(laid, pins.compress(pins["weight"] > 0), np.vstack([resize(dab, side, side) for dab in dabs]), subject.region)
+    return laid

@@ -54,12 +54,13 @@ def _dithered(colors: Array, palette: Array, thresholds: Array, smooth: Array) -
     return np.where(np.rint(((share - 0.5) / band + 0.5) * 4) / 4 > thresholds, high, low)
 
 
-def paint_pixels(easel: Easel, _: str, color: Array) -> Array:
-    """Return RGBA."""
+def paint_pixels(easel: Easel, _: str, paint: Array) -> None:
+    """Fill `paint` with RGBA."""
+    easel.mix(paint)
     (height, width), size = easel.own.shape, block_size(easel.style, easel.settings, len(easel.own))
     rows, columns = (np.minimum(np.arange(-(-n // size)) * size + size // 2, n - 1) for n in (height, width))
     centres, thresholds = np.ix_(rows, columns), _BAYER[np.ix_(np.arange(len(rows)) % 4, np.arange(len(columns)) % 4)]
-    lab = (cv2.medianBlur(color, 5 if size > 4 else 3) if size > 2 else color)[centres]
+    lab = (cv2.medianBlur(paint, 5 if size > 4 else 3) if size > 2 else paint)[centres]
     shown = easel.own[centres] & (np.broadcast_to(easel.finished(-0.1, 0.3), (height, width))[centres] > thresholds)
     blocks = np.zeros((*shown.shape, 4), np.float32)
     if shown.any():
@@ -75,4 +76,4 @@ def paint_pixels(easel: Easel, _: str, color: Array) -> Array:
         chosen = _dithered(colors, palette, thresholds[shown], np.where(slope < 3, slope * 5, 0)[shown])
         rgb = cv2.cvtColor((palette / _WEIGHTS)[None], cv2.COLOR_Lab2RGB)[0]
         blocks[shown] = np.column_stack([rgb, np.ones(len(rgb))])[chosen]
-    return blocks.repeat(size, axis=0).repeat(size, axis=1)[:height, :width]
+    paint[...] = blocks.repeat(size, axis=0).repeat(size, axis=1)[:height, :width]

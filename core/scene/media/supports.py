@@ -1,6 +1,5 @@
 """Paper and canvas as heights of unit deviation."""
 
-import cv2
 import numpy as np
 
 from ...common.color import Array
@@ -13,12 +12,16 @@ def _unit(height: Array) -> Array:
     return ((height - height.mean()) / (height.std() + 1e-6)).astype(np.float32)
 
 
-@remembered(2)
-def tooth(shape: tuple[int, ...], bumps: int) -> Array:
-    """Return pressed paper with about this many bumps to the frame's height."""
+def _felt(shape: tuple[int, ...], bumps: int) -> Array:
     felt = np.random.default_rng(bumps).standard_normal(shape[::-1], np.float32).T.copy()
     size = max(shape[0] / bumps / 4, 0.4)
     return _unit(_unit(blur(felt, size) - blur(felt, 2.5 * size)) + 0.6 * _unit(blur(felt[::-1], size / 2)))
+
+
+@remembered(2)
+def tooth(shape: tuple[int, ...], bumps: int) -> Array:
+    """Return pressed paper with about this many bumps to the frame's height."""
+    return _felt(shape, bumps)
 
 
 @remembered(1)
@@ -28,9 +31,4 @@ def weave(shape: tuple[int, ...]) -> Array:
     pitch = np.float32(np.pi / max(shape[0] / 260, 2.6))
     across, down = (np.sin(at * pitch + 0.5 * smooth_noise(shape, 45, seed)) for seed, at in enumerate((x, y)))
     threads = np.maximum(np.abs(across) * (1 + 0.6 * across * down), np.abs(down) * (1 - 0.6 * across * down))
-    return _unit(_unit(threads) + 0.6 * tooth(shape, 300))
-
-
-def raking(height: Array) -> Array:
-    """Return how much a lamp at the upper left brightens each slope."""
-    return cv2.filter2D(height, -1, np.array([[0, -0.4, 0], [-0.3, 0, 0.3], [0, 0.4, 0]], np.float32))
+    return _unit(_unit(threads) + 0.6 * _felt(shape, 300))

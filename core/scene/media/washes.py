@@ -1,91 +1,70 @@
-"""Watercolour, as the density of pigment on paper (Bousseau et al. 2006)."""
+"""Watercolour: washes that run together, and dry with a rim."""
 
 import cv2
 import numpy as np
 
+from ....kernels.strokes.media.washes import Sheet, Water, compare, dry_out, stain, to_densities, wash
+from ....kernels.strokes.motif.colors import dilute
 from ...common.color import Array
-from ...common.filters import blur, smoothstep
+from ...common.filters import coarse_blur, smoothstep
 from ..brush import paint_brush
 from ..easel import Easel
 from ..handling import MEDIA
-from ..lab import diluted
 from ..rounds import paint_rounds
-from .dabs import add_dabs
-from .supports import raking, tooth
+from .dabs import dabs_on
+from .supports import tooth
 
-#: The densities at which another glaze goes over those that have dried.
-_GLAZES = (0.035, 0.1, 0.22, 0.48, 0.85, 1.4)
-
-
-def _three(plane: Array) -> Array:
-    return cv2.merge([plane] * 3)
+#: The darks are mixed from blues, not from black.
+_DARKS = 3.0, -7.0
 
 
-def paint_washes(easel: Easel, name: str, color: Array) -> Array:
-    """Return RGBA."""
-    scale, paper = easel.scale, easel.support(tooth(easel.own.shape, 230))
-    # Transparent paint is paler than what it shows, and its darks are mixed from blues, not from black.
-    color = diluted(color)
-    color[..., 1:3] += smoothstep(55, 15, color[..., 0])[..., None] * np.array([3, -7], np.float32)
-    canvas, medium = easel.canvas(color, paper), MEDIA[name]
-    easel.lay(
-        canvas, color, paint_brush(easel.style, name, easel.diameter), medium.handling, paint_rounds(medium, scale)
-    )
-    marks, glazes, alpha = canvas.marks[..., 0].copy(), canvas.marks[..., 3].copy(), canvas.loads[..., 3].copy()
+def _deviation(grid: Array, own: Array) -> float:
+    values = grid[cv2.resize(own.view(np.uint8), grid.shape[::-1], interpolation=cv2.INTER_NEAREST) > 0]
+    return float(values.std()) if values.size else 0
+
+
+def _front(easel: Easel, marks: Array, flow: Array, paper: Array) -> Array:
+    """Return a grid of the water that runs back."""
+    broad = cv2.resize(coarse_blur(marks, 30 * easel.scale), flow.shape[::-1]) + np.float32(0.2) * flow
+    front, near = coarse_blur(paper, 3 * easel.scale) * np.float32(0.45), coarse_blur(marks, 5 * easel.scale)
+    for grid, weight in ((broad, 1 / (_deviation(broad, easel.own) + 0.3)), (near, 0.04)):
+        front += cv2.resize(grid * np.float32(weight), front.shape[::-1])
+    return front
+
+
+def paint_washes(easel: Easel, name: str, paint: Array) -> None:
+    """Fill `paint` with RGBA."""
+    scale, paper, medium = easel.scale, easel.support(tooth(easel.own.shape, 230)), MEDIA[name]
+    edges, recession = easel.motif.edges, easel.motif.recession
+    easel.mix(paint)
+    dilute(paint, _DARKS)
+    canvas, chunks = easel.canvas(bare=True), paint_brush(easel.style, name, easel.diameter)
+    easel.lay(canvas, paint, easel.ground(paper), chunks, medium.handling, paint_rounds(medium, scale))
 
     # The strokes' own differences, run together, are the unevenness of the wet paper.
-    flow = blur(canvas.marks, 14 * scale)
-    flow[..., :3] *= (1.4 / np.maximum(flow[..., :3][easel.own].std(axis=0), 1.4)).astype(np.float32)
-    damp = smoothstep(0.0, 1.3, flow[..., 1] - flow[..., 2] * 0.5)
-    room = 0.3 + np.float32(0.7) * smoothstep(20, 55, canvas.loads[..., 0]) * smoothstep(100, 88, canvas.loads[..., 0])
-    lab = canvas.loads + flow * np.array([0.0, 2.4, 2.4, 0], np.float32) * room[..., None]
-    add_dabs(lab, easel)
-    dry, wet = easel.density(lab), easel.density(blur(lab, 6 * scale))
-    calm = smoothstep(0.1, 0.03, blur(np.abs(dry - wet).max(axis=2), 3 * scale))
-    density = dry + (wet - dry) * _three(np.maximum(calm * 0.9, damp * 0.3))
-
-    mean = density.mean(axis=2) + np.float32(1e-4)
-    level = (0.5 * mean + 0.5 * dry.mean(axis=2)) * (1 - 0.012 * blur(marks, 3 * scale) + 0.004 * paper)
-    stepped, below = np.zeros_like(mean), 0.0
-    for limit, above in zip(_GLAZES, (*_GLAZES[1:], 2.2), strict=True):
-        reached = np.sqrt(limit * above)
-        soft = limit * (0.03 + 0.5 * damp)
-        stepped += np.clip((level - limit) / soft + 0.5, 0, 1) * np.float32(reached - below)
-        below = reached
-    laid = mean + (stepped - mean) * np.float32(0.55)
-    laid *= np.exp(np.float32(-0.1) * flow[..., 0]) * (
-        1 - np.float32(0.25) * easel.motif.recession * easel.motif.guides.alpha
+    flow = [coarse_blur(plane, 14 * scale) for plane in canvas.marks[:3]]
+    flow = [grid * np.float32(1.4 / max(_deviation(grid, easel.own), 1.4)) for grid in flow]
+    # Planes that have been read for the last time are used again.
+    (marks, apart, mean, pigment), dry = canvas.marks, canvas.loads[:3]
+    stain(pigment, canvas, tuple(flow[1:]), dabs_on(easel))
+    wet = tuple(coarse_blur(plane, 6 * scale) for plane in dry)
+    for planes in (dry, wet):
+        to_densities(*planes, easel.paper)
+    compare(apart, mean, dry, wet)
+    water = Water(
+        wet=wet,
+        apart=coarse_blur(apart, 3 * scale),
+        mean=coarse_blur(mean, 3 * scale),
+        marks=coarse_blur(marks, 3 * scale),
+        glazed=coarse_blur(pigment, 9 * scale),
+        alpha=coarse_blur(canvas.loads[3], 4 * scale),
+        damp=flow[1] - np.float32(0.5) * flow[2],
+        thinning=np.exp(np.float32(-0.1) * flow[0]),
+        front=_front(easel, marks, flow[2], paper),
+        roomy=smoothstep(0.07, 0.03, coarse_blur(edges, 22 * scale)),
     )
-    # Water that runs back into a drying wash pushes its pigment out to a frilled front.
-    front = blur(marks, 30 * scale) + flow[..., 2] * 0.2
-    front = (
-        front / (front[easel.own].std() + np.float32(0.3))
-        + blur(paper, 3 * scale) * 0.45
-        + blur(marks, 5 * scale) * 0.04
-    )
-    roomy = smoothstep(0.07, 0.03, blur(easel.motif.edges, 22 * scale))
-    laid *= 1 - np.float32(0.3) * smoothstep(0.8, 0.87, front) * np.clip(front - 0.2, 0, 1) * roomy
-    # In a deep dark, such a share of the pigment would outweigh the scene's own differences.
-    laid = mean + (laid - mean) / (1 + mean**3)
-    # A brush that is dragged fast leaves the peaks of the paper white.
-    dragged = smoothstep(2.0, 3.6, paper * 0.7 + marks * 0.16 + canvas.bare * 2) * smoothstep(0.9, 0.3, mean)
-    laid *= 1 - np.float32(0.85) * dragged * (1 - damp)
-    laid *= smoothstep(0.028, 0.038, np.maximum(level, np.float32(0.6) * dry.max(axis=2)))
-    # Strokes that are laid together run into one shape. In the darks, one more glaze makes little difference.
-    glazed = smoothstep(0.0, 0.5, glazes) + np.float32(0.7) * smoothstep(1.5, 1.9, glazes)
-    glazed += (blur(glazed, 9 * scale) - glazed) * smoothstep(0.0, 0.6, damp)
-    laid *= 1 + (glazed - 0.55) * (np.float32(0.46) / (1 + mean + mean**3))
-    # Where two wet washes must not touch, a sliver of paper stays between them.
-    sliver = easel.contours(3.6, sparseness=2.0, draw=1) * smoothstep(
-        0.02, 0.05, blur(np.abs(dry - wet).max(axis=2), scale)
-    )
-    sliver *= smoothstep(1.1, 0.5, blur(mean, 3 * scale)) * smoothstep(0.9, 1, blur(alpha, 4 * scale))
-    laid *= 1 - smoothstep(0.5, 0.7, sliver * (1 + 0.12 * paper + 0.08 * marks)) * (1 - damp) * np.float32(0.9)
-    laid *= alpha
-    rim = np.maximum(laid - blur(laid, 2.2 * scale), 0)
-    laid += np.minimum(2.8 * rim, 0.55 * laid) * (1 - 0.8 * damp)
-    laid *= np.exp((-0.018 * marks - paper * (0.05 + 0.07 * damp)) / (1 + 0.6 * mean))
-    density *= _three(laid / mean)
-    density += _three(easel.contours(1.1, sparseness=1.3) * (0.3 + 0.08 * paper))
-    sheet = _three(1 + np.float32(0.016) * raking(paper)) * easel.paper
-    return np.dstack([np.minimum(sheet * np.exp(-density), 1), smoothstep(0, 0.3, alpha)])
+    parted = cv2.GaussianBlur(apart, (0, 0), scale, mean)
+    slivers = easel.contours(3.6, sparseness=2.0, draw=1, ink=apart)
+    wash(pigment, canvas, water, Sheet(paper, parted, slivers, recession, easel.motif.guides.alpha))
+    pencil = easel.contours(1.1, sparseness=1.3, ink=slivers)
+    dry_out(paint, pigment, coarse_blur(pigment, 2.2 * scale), water.damp, canvas, pencil, paper, easel.paper)

@@ -38,7 +38,7 @@ def each_task(function: Callable[..., None]) -> Callable[..., None]:
     @intrinsic
     def trace(_: Any, task: Any, arguments: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-            # The kernel that this is inlined into is optimised anyway, and doing so twice takes a fifth longer.
+            # The kernel that this is inlined into is optimised anyway, so doing it here too only takes time.
             layout = str(context.target_data)
             context.active_code_library._optimize_functions = lambda module: setattr(module, "data_layout", layout)
             function(taken(builder, args[0], task), *_traced(context, builder, arguments, args[1]))

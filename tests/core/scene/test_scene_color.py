@@ -303,3 +303,12 @@ def test_a_render_may_be_grey_and_what_is_no_picture_is_named():
     for render, cause in (("room.png", "not a str"), (np.zeros((9, 9, 3), np.int64), "not int64")):
         with pytest.raises(StyleBlitError, match=cause):
             Guides(render=render)
+
+
+def test_kept_guides_give_the_same_paint_after_any_change():
+    y, x = np.indices((240, 432))
+    fresh, kept = (busy(surface=np.dstack([x, y, 0 * x])) for _ in range(2))
+    kept.keep()
+    flickering, parted = {"flicker": 1, "frame": 2}, {"parts": {1: Part(medium="gouache")}}
+    for change in ({}, {"detail": 0.8}, {"palette": 1}, flickering, {}, {"seed": 3}, {"diameter": 150}, parted, {}):
+        assert np.array_equal(paint("oil", kept, **change), paint("oil", fresh, **change))

@@ -6,12 +6,15 @@ from scipy import ndimage
 
 from pictures import blobs
 from reference import mix
+from styleblit import Guides, Settings
+from styleblit.core.common.timing import Clock
+from styleblit.core.plan.pins import Pins
 from styleblit.core.scene.handling import MEDIA
 from styleblit.kernels.layout import NONE, PIN
-from styleblit.kernels.strokes.fit import Fields, fit_strokes
-from styleblit.kernels.strokes.lay import lay_strokes
+from styleblit.kernels.strokes.fit import Fields, demand_of, fit_strokes
+from styleblit.kernels.strokes.laying.lay import lay_strokes
 from styleblit.kernels.strokes.lines import draw_lines
-from styleblit.kernels.strokes.records import STROKE, Canvas, Round, Subject
+from styleblit.kernels.strokes.records import STROKE, Canvas, Chunks, Ground, Round, Subject
 from styleblit.kernels.strokes.stamp import stamp
 
 SHAPE = 75, 110
@@ -23,12 +26,17 @@ def subject_of(lightness, region=0, nearness=1.0):
     color = np.zeros((*SHAPE, 4), np.float32) + np.array([0, 0, 0, 1], np.float32)
     color[..., 0] = lightness
     planes = (nearness, np.float32), (region, np.int32), (0, np.float32), (0, np.int32)
-    return Subject(color, *(np.full(SHAPE, value, kind) for value, kind in planes))
+    return Subject(color, *(np.full(SHAPE, value, kind) for value, kind in planes), 50.0)
 
 
-def blank(support=0):
-    loads, marks = np.zeros((2, *SHAPE, 4), np.float32)
-    return Canvas(loads, marks, *(np.full(SHAPE, value, np.float32) for value in (1, 0, 0, support)))
+def laid(strokes, subject, chunks, brush, support=0, primed=0):
+    """Return the loads and the marks, over an underpainting of some opacity."""
+    planes, row = np.empty((9, *SHAPE), np.float32), np.ones((1, SHAPE[1]), np.float32)
+    below = np.zeros((1, SHAPE[1], 4), np.float32)
+    ground = Ground(np.full(SHAPE, support, np.float32), np.ones(SHAPE, bool), primed * row, below)
+    canvas = Canvas(tuple(planes[:4]), tuple(planes[4:8]), planes[8])
+    lay_strokes([strokes], canvas, subject, ground, Chunks.of(chunks, np.zeros(len(chunks))), brush)
+    return np.dstack(canvas.loads), np.dstack(canvas.marks)
 
 
 def pins_on(rng, regions, count):
@@ -41,7 +49,7 @@ def pins_on(rng, regions, count):
 
 def fields(angle=0.0, unrest=50):
     flow = np.array([[[np.cos(2 * angle), np.sin(2 * angle), 0, 0]]], np.float32)
-    return Fields(flow, EFFORT, EFFORT[0, 0], np.zeros((1, 1, 4), np.float32) + np.float32(unrest))
+    return Fields(flow, EFFORT, EFFORT[0, 0], np.full((1, 1), unrest, np.float32))
 
 
 def random_strokes(rng, count):
@@ -56,7 +64,7 @@ def random_strokes(rng, count):
 
 
 def plain_stroke(stroke, chunks, brush, support):
-    """Return how much a stroke on a flat surface covers each pixel, and the painting's detail there."""
+    """Return how much a stroke on a flat surface covers each pixel, and there its detail, pickup and depth."""
     draw = {number: mix(int(stroke["key"]), number) / 2**32 for number in range(21, 34)}
     length, width, (rows, long) = stroke["length"], stroke["width"], chunks.shape[1:3]
     dy, dx = np.indices(SHAPE) - np.array([stroke["y"], stroke["x"]])[:, None, None]
@@ -85,42 +93,53 @@ def plain_stroke(stroke, chunks, brush, support):
     cover = (inside / soft + 0.5 + np.minimum(tooth, 0.3)).clip(0, 1) * (1.8 * (left + 0.4 * bristle + tooth)).clip(
         0, 1
     )
-    return cover * min(2.5 * stroke["grown"], 1), texel
+    rim = (1 - inside / brush.ridge_width).clip(0, 1)
+    depth = (0.5 + draw[29]) * (draw[30] < brush.builds) * (1 - 0.3 * s + brush.ridge * rim**2 + brush.furrow * bristle)
+    dragged = brush.pickup * 2 * draw[31] * (s + 0.4 - 0.3 * bristle).clip(0, 1)
+    return cover * min(2.5 * stroke["grown"], 1), texel, dragged, depth
 
 
 @pytest.mark.parametrize("medium", ["oil", "gouache", "pastel", "watercolor"])
 def test_laying_equals_painting_each_stroke_over_the_whole_frame(medium):
-    rng, brush = np.random.default_rng(len(medium)), MEDIA[medium].handling._replace(pickup=0.0)
-    chunks, strokes = rng.uniform(-1, 1, (5, 12, 40, 4)).astype(np.float32), random_strokes(rng, 30)
-    canvas = blank(rng.normal(size=SHAPE))
-    canvas.loads[..., 3] = 1
-    lay_strokes(strokes, canvas, subject_of(50), chunks, np.zeros(5, np.float32), brush)
-    loads, marks = np.zeros((2, *SHAPE, 3))
+    rng, brush = np.random.default_rng(len(medium)), MEDIA[medium].handling._replace(buries=0.02)
+    chunks, strokes = rng.uniform(-1, 1, (5, 12, 40, 4)).astype(np.float32), random_strokes(rng, 60)
+    found = laid(strokes, subject_of(0), chunks, brush, support := rng.normal(size=SHAPE), primed=1)
+    loads, marks = np.zeros((*SHAPE, 3)), np.zeros((*SHAPE, 4))
     for stroke in strokes:
-        cover, texel = plain_stroke(stroke, chunks, brush, canvas.support)
-        loads += ((stroke["lightness"], stroke["a"], 0) - loads) * cover[..., None]
-        marks += (texel[..., :3] - marks) * cover[..., None]
-    assert (loads[..., 0] > 1).mean() > 0.3
-    assert np.abs(canvas.loads[..., :3] - loads).max() < 0.2 and np.abs(canvas.marks[..., :3] - marks).max() < 0.01
+        cover, texel, dragged, depth = plain_stroke(stroke, chunks, brush, support)
+        loads += ((stroke["lightness"], stroke["a"], 0) - loads) * (cover * (1 - dragged))[..., None]
+        marks += (np.dstack([texel[..., :3], brush.keeps * marks[..., 3] + depth]) - marks) * cover[..., None]
+    assert (loads[..., 0] > 1).mean() > 0.5
+    # Deep paint is left out, and the chunks have eight bits.
+    for off, most in ((found[0][..., :3] - loads, 5), (found[1] - marks, 0.1)):
+        assert np.abs(off).max() < most and np.abs(off).mean() < most / 15
+
+
+def test_strokes_that_fill_show_only_where_the_others_leave_a_gap():
+    strokes, chunks = random_strokes(np.random.default_rng(6), 200), np.zeros((1, 8, 8, 4), np.float32)
+    strokes["blends"], strokes["grown"], strokes["fills"][15:] = True, 1, True
+    strokes["lightness"], brush = np.where(strokes["fills"], 10, 90), MEDIA["drawing"].handling._replace(by_tone=False)
+    alone, filled = (laid(some, subject_of(50), chunks, brush)[0] for some in (strokes[:15], strokes))
+    assert np.allclose(filled[alone[..., 3] == 1, 0], 90) and (alone[..., 3] == 1).mean() > 0.2
+    assert np.allclose(filled[(alone[..., 3] == 0) & (filled[..., 3] > 0.5), 0], 10, atol=0.01)
+    assert filled[..., 3].mean() > 0.95
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_far_stroke_covers_neither_a_near_surface_nor_what_ran_over_from_it(seed):
     rng, near = np.random.default_rng(seed), blobs(np.random.default_rng(seed), SHAPE, 1) > 0.3
-    subject, canvas = subject_of(90, near, 1 + near), blank()
+    subject = subject_of(90, near, 1 + near)
     subject.inland[...] = ndimage.distance_transform_edt(~near)
-    subject.shore[...] = np.ravel_multi_index(ndimage.distance_transform_edt(~near, return_indices=True)[1], SHAPE)
+    subject.shore[...] = np.tensordot((1 << 16, 1), ndimage.distance_transform_edt(~near, return_indices=True)[1], 1)
     strokes = random_strokes(rng, 400)
     strokes["grown"] = 1
     strokes["region"][:200], strokes["nearness"][:200], strokes["a"] = 1, 2, 0
     strokes["lightness"] = np.where(strokes["region"], 90, 10)
     chunks, brush = np.zeros((1, 8, 8, 4), np.float32), MEDIA["gouache"].handling._replace(spill=5.0)
-    lay_strokes(strokes, canvas, subject, chunks, np.zeros(1, np.float32), brush)
-    lightness, laid = canvas.loads[..., 0], canvas.loads[..., 3] > 0.5
-    assert np.abs(lightness[near & laid] - 90).max() < 0.01
-    assert (
-        np.median(lightness[~near & (subject.inland < 1.2)]) > 60 and lightness[laid & (subject.inland > 6)].max() < 11
-    )
+    lightness, *_, opacity = np.moveaxis(laid(strokes, subject, chunks, brush)[0], 2, 0)
+    assert np.abs(lightness[near & (opacity > 0.5)] - 90).max() < 0.01
+    assert np.median(lightness[~near & (subject.inland < 1.2)]) > 60
+    assert lightness[(opacity > 0.5) & (subject.inland > 6)].max() < 11
 
 
 @pytest.mark.parametrize("angle", [0.0, 0.6, np.pi / 2, 2.4])
@@ -148,26 +167,36 @@ def test_strokes_grow_little_by_little_as_the_colours_call_for_them():
     assert np.diff(sizes, axis=0).min() >= 0 and np.diff(sizes, axis=0).max() < 0.2
 
 
+@pytest.mark.parametrize("clock", [Clock(), Clock(2.5)])
+def test_no_pin_that_is_out_of_demand_would_have_made_a_stroke(clock):
+    (y, x), subject, size = np.indices(SHAPE), subject_of(60), ROUND._replace(detail=0.55)
+    given = fields()._replace(unrest=np.linspace(0, 2.5, 30, dtype=np.float32)[None].repeat(20, axis=0))
+    guides = Guides(np.ones((*SHAPE, 3)), surface=np.dstack([x, np.where(y < 60, y, np.nan), 0 * x]))
+    pins = Pins(subject.region, np.zeros(1, np.int32), guides, subject.nearness, Settings(), clock)
+    every, some = pins.of_round(3, 0), pins.of_round(3, 0, 0, demand_of(size, given.unrest, 0.5))
+    keys = [fit_strokes(found, subject, given, size)["key"] for found in (every, some)]
+    assert len(keys[0]) > 50 and np.array_equal(*keys) and len(some) < 0.75 * len(every)
+
+
 @pytest.mark.parametrize("blends", [False, True])
 def test_at_another_colour_a_stroke_ends_or_takes_it_on_but_only_beyond_its_slack(blends):
-    subject, canvas, strokes = subject_of(np.where(np.indices(SHAPE)[0] < 41, 20, 80)), blank(), np.zeros(1, STROKE)
+    subject, strokes = subject_of(np.where(np.indices(SHAPE)[0] < 41, 20, 80)), np.zeros(1, STROKE)
     subject.inland[...] = 9
     given = {"x": 55, "y": 37, "length": 40, "width": 12, "lightness": 20, "tolerance": 8, "slack": 3, "blends": blends}
     for name, value in (given | dict.fromkeys(("cos", "grown", "opacity", "nearness"), 1)).items():
         strokes[name] = value
     brush = MEDIA["gouache"].handling._replace(wander=0.0)
-    lay_strokes(strokes, canvas, subject, np.zeros((1, 8, 8, 4), np.float32), np.zeros(1, np.float32), brush)
-    assert np.allclose(canvas.loads[30:44, 50, ::3], (20, 1))
-    assert np.allclose(canvas.loads[44:47, 50, ::3], (80, 1) if blends else 0)
+    loads, _ = laid(strokes, subject, np.zeros((1, 8, 8, 4), np.float32), brush)
+    assert np.allclose(loads[30:44, 50, ::3], (20, 1)) and np.allclose(loads[44:47, 50, ::3], (80, blends))
 
 
 def test_stamps_add_up_within_their_regions():
     rng = np.random.default_rng(4)
     regions, stamps = (blobs(rng, SHAPE, 1) > 0).astype(np.int32), rng.random((3, 7, 7, 4), np.float32)
-    pins, chosen, expected = pins_on(rng, regions, 60), rng.integers(0, 3, 60), np.zeros((*SHAPE, 4))
+    pins, expected = pins_on(rng, regions, 60), np.zeros((*SHAPE, 4))
     pins["x"], pins["weight"] = pins["x"] + rng.random(60), rng.random(60)
-    stamp(image := np.zeros((*SHAPE, 4), np.float32), pins, chosen, stamps, regions)
-    for pin, number in zip(pins, chosen, strict=True):
+    stamp(image := np.zeros((*SHAPE, 4), np.float32), pins, np.vstack(stamps), regions)
+    for pin, number in zip(pins, pins["key"] % 3, strict=True):
         at = np.indices(SHAPE) - np.array([pin["y"], pin["x"]])[:, None, None] + 3
         mark = np.dstack([ndimage.map_coordinates(stamps[number, ..., n], at, order=1) for n in range(4)])
         expected += mark * pin["weight"] * (regions == pin["region"])[..., None]

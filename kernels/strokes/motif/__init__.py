@@ -1,0 +1,1 @@
+"""From a frame's guides to what there is to paint: its colours, its edges and their directions."""

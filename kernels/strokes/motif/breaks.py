@@ -1,0 +1,90 @@
+"""Where surfaces end or fold, and how far each pixel is from that."""
+
+import math
+
+from ...runtime.traced.control import Variable, as_long_as, steps
+from ...runtime.traced.maths import clip, length, sqrt, total
+from ...runtime.traced.memory import Memory
+from ...runtime.traced.pixels import Pixels
+from ...runtime.traced.tasks import each_pixel, each_task
+from ...runtime.traced.values import LANES, Value, maximum, minimum, where
+
+#: The least step in depth, as a share of it, that parts two surfaces.
+GAP = 0.003
+FAR = 1e30
+_CREASE_COSINE = math.cos(math.radians(38))
+#: Columns to a task, as it goes down them and up again.
+STRIP = 256
+#: The bits below a squared distance, which say which way it is.
+_WAY = 11
+#: The greatest distance that leaves room for them.
+FARTHEST = 700
+
+
+@each_pixel
+def find_silhouettes(
+    at: Pixels, near: Memory, far: Memory, alpha: Memory, depth: Memory, ids: Memory, real: Value
+) -> None:
+    """Mark the pixels on each side of a break. Unless the depth is `real`, a step in it is none."""
+    nears, fars = [], []
+    for dx, dy in ((0, 1), (1, 0)):
+        line = [at.moved(dx * step, dy * step) for step in range(-2, 3)]
+        covered, given = [each[alpha] >= 0.5 for each in line], [each[depth] for each in line]
+        finite = (where(each.equals(each), clip(each, -FAR, FAR), 0) for each in given)
+        depths = [where(*pair, FAR) for pair in zip(covered, finite, strict=True)]
+        for first in (1, 2):
+            before, step, after = (depths[place + 1] - depths[place] for place in range(first - 1, first + 2))
+            # A slope, however steep, goes on beside the step. A silhouette does not.
+            broken = real & (abs(step) > 3 * maximum(abs(before), abs(after)) + GAP * abs(depths[first]))
+            broken |= covered[first] ^ covered[first + 1]
+            # Where two things touch, depth would pick another side at every stair of the edge.
+            one, other = line[first][ids], line[first + 1][ids]
+            touching = one.differs(other) & covered[first] & ~broken
+            in_front = where(touching, one > other, step >= 0) ^ (first == 1)
+            nears.append((broken | touching) & in_front)
+            fars.append((broken | touching) & ~in_front)
+    at[near], at[far] = total(nears) > 0, total(fars) > 0
+
+
+@each_pixel
+def find_creases(at: Pixels, folded: Memory, normals: Memory, alpha: Memory) -> None:
+    """Mark the pixels on both sides of each sharp fold."""
+    here, sharp = at.channels(normals, 3), []
+    for beside in (at.moved(*step) for step in ((0, 1), (1, 0), (0, -1), (-1, 0))):
+        there = beside.channels(normals, 3)
+        cosine = total(one * other for one, other in zip(here, there, strict=True))
+        sharp.append((cosine < _CREASE_COSINE * length(*here) * length(*there)) & (beside[alpha] >= 0.5))
+    at[folded] = (total(sharp) > 0) & (at[alpha] >= 0.5)
+
+
+@each_task
+def find_rises(strip: Value, rises: Memory, marked: Memory, farthest: Value) -> None:
+    """Note how far down its column each pixel has the nearest marked one: at most `farthest`, and negative for up."""
+    height, width = marked.shape
+    for upward in (False, True):
+        for number in steps(0, height):
+            y = height - 1 - number if upward else number
+            for x in steps(strip * STRIP, minimum((strip + 1) * STRIP, width), LANES):
+                at = Pixels(marked, (x, y))
+                if upward:
+                    own, below = at[rises], at.moved(0, 1)[rises] + 1
+                    at[rises] = where((below > 0) & (below < -own) & (number > 0), below, own)
+                else:
+                    above = where(number > 0, at.moved(0, -1)[rises] - 1, -farthest)
+                    at[rises] = where(at[marked], 0, maximum(above, -farthest))
+
+
+@each_pixel
+def find_shores(at: Pixels, inland: Memory, shore: Memory, rises: Memory, farthest: Value) -> None:
+    """From those, note the nearest marked pixel as `y << 16 | x`, and the distance beyond 1 to it."""
+    (height, width), middle = rises.shape, 1 << _WAY - 1
+    best, aside = Variable(at[rises] ** 2 << _WAY | middle), Variable(farthest.beside(1))
+    for dx in as_long_as(aside, lambda dx: dx * dx < best.value >> _WAY):
+        for step in (-dx, dx):
+            best.value = minimum(
+                best.value, (at.moved(step, 0)[rises] ** 2 << _WAY) + ((dx * dx << _WAY) + middle + step)
+            )
+        aside.value = dx + 1
+    x, y = clip(at.x + (best.value & 2 * middle - 1) - middle, 0, width - 1), at.y
+    at[shore] = clip(y + rises[y * width + x], 0, height - 1) << 16 | x
+    at[inland] = maximum(sqrt(best.value >> _WAY) - 1, 0)
