@@ -103,7 +103,7 @@ def _redraw_when_idle() -> float | None:
 
 
 def after_job(scene: Scene) -> None:
-    """Put the scene back. Redraw the windows, which our guide renders had drawn blank while the interface was locked."""
+    """Put the scene back, and redraw the windows, which our renders had drawn blank."""
     if not is_scratch(scene):
         _SKIPPING.close()
     if not is_scratch(scene) and scene.styleblit.on_render and not bpy.app.background:

@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-import cv2
 import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...core.common.color import Array, to_linear
+from ...core.common.color import Array
+from ...core.common.filters import least_within
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
+from ...core.io.blender_pixels import to_blender
 from ...core.io.images import replacing
 from ..guides.guide_scene import GuideScene
 from ..host import jobs, live
@@ -37,7 +38,6 @@ _DRAFT, _DRAFT_RENDER = 640 * 400, 176 * 110
 #: The frames that are kept to be painted again: one for each of so many views.
 _KEPT = 4
 _FAR = np.float32(1e30)
-_LINEAR = to_linear(np.linspace(0, 1, 256, dtype=np.float32))
 
 
 class CancelledError(Exception):
@@ -61,17 +61,10 @@ def _aim(camera: Object, shot: Shot) -> None:
     camera.matrix_world = Matrix(shot.view).inverted_safe() @ Matrix.Translation((0, 0, back))
 
 
-def _linear(frame: Array) -> Array:
-    paint: Array = cv2.LUT(cv2.convertScaleAbs(frame, alpha=255), _LINEAR)
-    paint[..., 3] = 1
-    paint *= frame[..., 3:]
-    return paint
-
-
 def _depths(guides: Guides) -> Array:
     """Return the depth of each pixel's paint, which runs a little over what is behind it."""
     depths = np.where(guides.alpha > 0, _FAR if guides.depth is None else guides.depth, _FAR)
-    return cv2.erode(depths, np.ones((2 * round(len(depths) / 250) + 1,) * 2, np.uint8))
+    return least_within(depths, round(len(depths) / 250))
 
 
 def _use_devices(kind: str, chosen: tuple[str, ...]) -> None:
@@ -158,7 +151,7 @@ class Painter:
         if not order.draft:
             self._kept = dict([*self._kept.items(), (shot, (earlier, basis))][-_KEPT:])
         frame, guides = (yield from paint_frame(scene, brief, basis)), basis.guides
-        return _linear(frame), _depths(guides)
+        return to_blender(frame)[::-1], _depths(guides)
 
 
 def serve(folder: Path) -> None:

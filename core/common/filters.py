@@ -64,6 +64,11 @@ def fill_outside(image: Array, mask: Array) -> Array:
     return filled
 
 
+def least_within(image: Array, reach: int) -> Array:
+    """Return the least value within so many pixels of each."""
+    return cv2.erode(image, np.ones((2 * reach + 1,) * 2, np.uint8))
+
+
 def resize(image: Array, width: int, height: int) -> Array:
     """Resample without aliasing when reducing, and sharply when enlarging."""
     if width <= image.shape[1]:

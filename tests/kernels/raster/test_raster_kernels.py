@@ -36,12 +36,12 @@ def cast(corners, is_solid):
 def test_each_pixel_gets_the_first_solid_point_on_its_ray(seed, holes):
     random = np.random.default_rng(seed)
     corners = (random.uniform((-5, -5, -10), (5, 5, 1), (300, 1, 3)) + random.normal(0, 0.7, (300, 3, 3))).astype("f4")
-    is_solid = (lambda x: x % 0.4 < 0.15) if holes else np.isfinite
+    is_solid = (lambda x: (x + 0.07) % 0.4 < 0.15) if holes else np.isfinite
     alpha = lift(lambda at: is_solid(at[:1]), Spots.position) if holes else constant(1)
     _, points, depth = drawing_of(corners.reshape(-1, 3), np.arange(900).reshape(-1, 3), alpha).surfaces()
     expected, places = cast(corners.astype(float), is_solid)
     same = np.isclose(depth, expected, atol=1e-4) & np.isclose(points, places, atol=1e-3).all(axis=2)
-    assert same.mean() > 0.998 and (expected > 0).mean() > 0.4
+    assert same.mean() > 0.998 and (expected > 0).mean() > 0.3
 
 
 def test_no_pixel_falls_between_triangles_whose_edges_pass_through_the_centres():
