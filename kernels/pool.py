@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 _SMALLEST = 1 << 22
 #: A block is let go after this many requests for others: about two frames' worth.
 _PATIENCE = 24
+#: In bytes, the most that is kept spare: all of a 1080p frame, but not so much at 4K that it adds to the peak.
+_MOST = 300 << 20
 
 
 class _Loan:
@@ -47,7 +49,8 @@ class _Pool:
         return np.asarray(loan)
 
     def _take_back(self, block: NDArray[np.uint8], served: int) -> None:
-        if served > max(self._released, self._requests - _PATIENCE):
+        has_room = len(block) + sum(len(each) for each, _ in self._spare.copy()) <= _MOST
+        if has_room and served > max(self._released, self._requests - _PATIENCE):
             self._spare.append((block, served))
 
     def release(self) -> None:

@@ -119,5 +119,6 @@ def paint_sequence(
                 continue
             picture = yield from paint_frame(scene, brief, guide_scene=guide_scene, progress=progress)
             write_stamped(path, picture, output.depth, stamp)
+            del picture  # or it would add to the next frame's peak
             progress.advance(time.monotonic() - began)
     return paths

@@ -8,6 +8,7 @@ from bpy.types import Scene
 
 from ...core import head_start
 from ...core.common.color import Array
+from ...core.common.memory import release_frames
 from ...core.common.work import Running, Work
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job, Step
@@ -22,6 +23,8 @@ Result = TypeVar("Result")
 
 #: In seconds: the work between two steps. A window takes a twentieth of a second over each.
 _STRETCH = 0.4
+#: In pixels. Beside a larger frame, memory counts for more than the time that spare arrays save.
+_LARGE = 5_000_000
 
 
 def brief_of(scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> Brief[Any]:
@@ -56,10 +59,14 @@ def paint_frame(
     still = keep or basis is not None
     if basis is None:
         basis = yield from brief.basis(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
+        if keep:
+            last_frame.forget()  # two large frames would not fit side by side
     task = yield from brief.task(basis, still=still)
     placed = yield from _in_steps(task.place())  # strokes
-    task.paint(placed)
-    task.finish(placed)
+    for step in (task.paint, task.finish):
+        step(placed)
+        if task.frame[..., 0].size > _LARGE:
+            release_frames()
     head_start.stop()
     if keep:
         last_frame.keep(scene, brief, basis)

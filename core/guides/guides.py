@@ -1,5 +1,6 @@
 """What the engine knows about a frame."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
@@ -156,9 +157,21 @@ class Guides:
         self.extra = extra_guides(self.extra, self.shape, "the frame")
         self._derived: dict[str, Any] | None = None
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        # A pass that is added later may be a view of a file, but kernels index their arrays flat.
+        if name in _PASSES and "_derived" in vars(self) and isinstance(value, np.ndarray):
+            value = np.require(value, _PASSES[name][1], "CAW")
+        super().__setattr__(name, value)
+
     def keep(self) -> None:
         """Promise that the arrays will not change, so that painting them again may reuse what was worked out."""
         self._derived = self._derived or {}
+
+    def apart(self) -> "Guides":
+        """Return them for something that is itself `derived`. To hold these would keep both until Python collects."""
+        twin = copy.copy(self)
+        twin._derived = None if self._derived is None else dict(self._derived)
+        return twin
 
     def derived(self, name: str, work_out: Callable[[], Derived], given: object = None) -> Derived:
         """Return something that follows from the guides and what is `given`. The last of each name is kept."""

@@ -40,7 +40,7 @@ class Motif:
     def __init__(self, guides: Guides, regions: Array, count: int) -> None:
         if (render := guides.render) is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
-        self.guides, shape, ones = guides, guides.shape, np.ones((1, guides.shape[1]), np.float32)
+        shape, ones = guides.shape, np.ones((1, guides.shape[1]), np.float32)
         #: How opaque glass is, if there is any; and the pixels that have anything to paint, unless all have.
         self.opacity: Array | None = None
         self.solid: Array | None = None
@@ -58,6 +58,7 @@ class Motif:
         read_surfaces(nearness, region, guides.alpha, ones if guides.depth is None else guides.depth, regions, count)
         farthest = min(max(round(shape[0] * _SIGHT), _LEAST_SIGHT), FARTHEST)
         inland, shore = shores(guides, farthest)
+        self.guides = guides.apart()
         #: All but its colours, which take less time to work out again than their memory is worth.
         self.subject = Subject(None, nearness, region, coarse_blur(inland, 1.0), shore, farthest - 1.0)
 

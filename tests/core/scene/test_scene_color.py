@@ -1,5 +1,8 @@
 """Color set to Scene, in the library."""
 
+import gc
+import weakref
+
 import cv2
 import numba
 import numpy as np
@@ -38,6 +41,17 @@ def mean(frame, where):
 def hue_off(frame, where, color):
     (_, a, b), (_, want_a, want_b) = mean(frame, where), lab(np.array(color))
     return abs(np.angle((a + 1j * b) / (want_a + 1j * want_b), deg=True))
+
+
+def test_kept_guides_are_freed_as_soon_as_they_are_dropped():
+    guides = Guides(np.ones((24, 32, 3)), render=np.ones((24, 32, 3)), depth=np.ones((24, 32)))
+    guides.keep()
+    guides.depth = np.ones((24, 64))[:, ::2]  # added later, and not contiguous
+    stylize(Style.load("oil"), guides, Settings(color="scene", outline=2))
+    gc.collect()  # compiling leaves circles of its own
+    left = weakref.ref(guides.depth)
+    del guides
+    assert left() is None
 
 
 def test_a_render_changes_nothing_until_the_color_is_the_scenes():
