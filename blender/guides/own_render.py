@@ -18,7 +18,7 @@ from .needs import Needs
 from .passes import sharpen_camera
 
 #: Times Light Samples, with Cycles' denoiser and in a Blender that was built without it.
-_DENOISED, _UNDENOISED = 0.5, 2
+_DENOISED, _UNDENOISED = 0.75, 2
 
 
 def _picture(scratch: Scratch, text: str) -> Job[Array]:

@@ -70,7 +70,7 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     small, up = [reduced(plane, half) for plane in edges], _USUAL_UP if guides.up is None else guides.up
     form = [blur(plane, 1.5 * scale) for plane in _form(reduced(normals, half), up)]
     nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
-    behind = _behind(nearness, cv2.magnitude(*small) + np.float32(1e-5), _FAR * scale / 2)
+    behind = _behind(nearness, np.hypot(*small) + np.float32(1e-5), _FAR * scale / 2)
     near, far = 30 - 15 * behind, 30 - 24 * behind
     led = [blur(plane, _FAR * scale / 5) * near + _smooth(plane, _FAR * scale / 2) * far for plane in small]
     # The shading of a barrel runs along it, but strokes go round.

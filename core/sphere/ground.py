@@ -23,9 +23,7 @@ def ground(paint: Array, inside: Array, sigma: float) -> Array:
     )
     mask = weight = cv2.resize(inside.astype(np.float32), (size, size))
     for _ in range(2):
-        away = cv2.magnitude(*cv2.split(chroma - masked_blur(chroma, weight, sigma * size / len(paint)))).reshape(
-            size, size
-        )
+        away = np.hypot(*cv2.split(chroma - masked_blur(chroma, weight, sigma * size / len(paint)))).reshape(size, size)
         limit = max(_OUTLIER * float(np.median(away[mask > 0.5 * mask.max()])), _LEAST)
         plain = np.maximum((limit / np.maximum(away, limit)) ** 4, 1e-4).astype(np.float32)
         weight = mask * plain
