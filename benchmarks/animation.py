@@ -13,7 +13,8 @@ import styleblit
 from styleblit import Settings, Style, stylize, write_image
 from styleblit.blender.host import jobs
 from styleblit.blender.host.progress import Progress
-from styleblit.blender.output.sequence import Output, paint_sequence
+from styleblit.blender.output.destination import Output
+from styleblit.blender.output.sequence import paint_sequence
 from styleblit.presets import recipes
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))

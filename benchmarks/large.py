@@ -16,7 +16,8 @@ import bpy
 import styleblit
 from styleblit.blender.host import jobs
 from styleblit.blender.host.progress import Progress
-from styleblit.blender.output.sequence import Output, paint_sequence
+from styleblit.blender.output.destination import Output
+from styleblit.blender.output.sequence import paint_sequence
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED

@@ -9,26 +9,43 @@ from bpy.types import Scene
 
 from ..core.common.compiled import keep_kernels_in
 from ..core.common.memory import release_memory
-from .host import first_color, jobs, live
-from .host.results import pack_result
+from .host import first_color, hints, jobs, live, results
 from .host.scratch import remove_strays
 from .host.stored import stamp_version
-from .output import restyle
-from .output.on_render import FAILURES, after_job, before_job, before_render
-from .paint import caveats, last_frame
+from .output import idling, switch
+from .paint import last_frame
 from .preview import viewport
-from .styles import watch
+from .styles import thumbnails, watch
+from .window import following, relay, warming
+from .window.easel import EASEL
+from .window.on_render import after_job, before_job, before_render
 
 CLASSES: tuple[type, ...] = ()
+#: The last render's paint, while the file is saved without it.
+_HELD_BACK: list[bytes] = []
+
+
+def _wake_all() -> None:
+    for scene in bpy.data.scenes:
+        idling.wake(scene)
 
 
 def _before_save(_: object) -> None:
     jobs.interrupt(detached_too=False)
+    _wake_all()
     for scene in bpy.data.scenes:
         first_color.settle_if_shown(scene)
     stamp_version()
-    pack_result()
+    results.pack(results.RESULT)
+    if not bpy.app.is_job_running("RENDER"):  # whose paint is not packed, and is about to be read
+        results.pack(results.LIVE)
+        _HELD_BACK[:] = [results.blank_out()]
     watch.keep_unsaved_paint()
+
+
+def _after_save(_: object) -> None:
+    while _HELD_BACK:
+        results.bring_back(_HELD_BACK.pop())
 
 
 def _before_undo(_: object) -> None:
@@ -38,28 +55,35 @@ def _before_undo(_: object) -> None:
 
 def _after_undo(_: object) -> None:
     remove_strays()
-    restyle.after_undo()
+    _wake_all()
+    following.after_undo()
     live.after_replacement()
 
 
 def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
+    relay.warn()
+    following.stop()
     viewport.stop()
 
 
 def _forget() -> None:
     last_frame.forget()
-    restyle.after_change()  # which now only stops its timer
+    following.stop()
+    thumbnails.forget_frame()
     release_memory()
     watch.forget()
     first_color.forget()
-    FAILURES.clear()
-    caveats.NOTED.clear()
+    hints.forget()
 
 
 def _after_load(_: object) -> None:
     remove_strays()
     _forget()
+    _wake_all()
+    results.blank_out()  # an autosave may hold some
+    for scene in bpy.data.scenes:
+        switch.upgrade(scene)
     live.after_replacement()
 
 
@@ -82,6 +106,8 @@ _HANDLERS = (
     (bpy.app.handlers.redo_post, _handler(_after_undo)),
     (bpy.app.handlers.load_post, _handler(_after_load)),
     (bpy.app.handlers.save_pre, _handler(_before_save)),
+    (bpy.app.handlers.save_post, _handler(_after_save)),
+    (bpy.app.handlers.save_post_fail, _handler(_after_save)),
     (bpy.app.handlers.render_init, _handler(before_job)),
     (bpy.app.handlers.render_pre, _handler(before_render)),
     (bpy.app.handlers.render_complete, _handler(after_job)),
@@ -93,11 +119,13 @@ def register() -> None:
     """Add the handlers. As an extension, keep compiled kernels in the folder that Blender gives us."""
     package = (__package__ or "").removesuffix(".blender")
     if package.startswith("bl_ext."):
-        with contextlib.suppress(ValueError):  # the preview's painter knows no repository, and is told the folder
+        with contextlib.suppress(ValueError):  # a second Blender may know no repository, and is told the folder
             keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    live.LISTENERS[:] = watch.after_change, restyle.after_change
+    live.LISTENERS[:] = watch.after_change, following.after_change
+    live.IMAGE_LISTENERS.append(EASEL.after_images)
+    relay.start()
     live.changed(everything=True)
 
 
@@ -107,5 +135,11 @@ def unregister() -> None:
     for handlers, handler in _HANDLERS:
         if handler in handlers:
             handlers.remove(handler)
+    relay.stop()
+    warming.unregister()
+    live.IMAGE_LISTENERS.remove(EASEL.after_images)
     live.stop()
     _forget()
+    if hasattr(bpy.data, "images"):  # not while Blender starts or quits
+        _wake_all()
+        results.blank_out()

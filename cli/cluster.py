@@ -19,7 +19,7 @@ from ..core.errors import StyleBlitError
 from .options import as_flags, given_settings
 
 if TYPE_CHECKING:
-    from ..blender.output.sequence import Output
+    from ..blender.output.destination import Output
 
 #: Frames to a task: enough to pay for starting Blender, few enough to share out evenly.
 _LARGEST_TASK = 8

@@ -19,13 +19,13 @@ from .options import given_settings
 if TYPE_CHECKING:
     from bpy.types import Scene
 
-    from ..blender.output.sequence import Output
+    from ..blender.output.destination import Output
     from ..blender.styles.paintings import Overrides
 
 
 def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Output", Path | None]:
     """Return the frames, their output, and the movie if one is asked for."""
-    from ..blender.output.sequence import FORMATS, Output, absolute, scene_frames
+    from ..blender.output.destination import FORMATS, Output, absolute, scene_frames
 
     saved_format = FORMATS[scene.styleblit.file_format]
     pattern = absolute(args.output) if args.output else Output.of(scene).pattern

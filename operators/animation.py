@@ -1,39 +1,50 @@
 """Stylize Animation, and fixing the light level for it."""
 
+from typing import Any
+
 import bpy
 from bpy.types import Scene
 
 from ..blender.host.jobs import Job
 from ..blender.host.progress import PROGRESS
-from ..blender.output import compositor
-from ..blender.output.showing import show
+from ..blender.output.destination import Output, film_path, scene_frames
+from ..blender.output.playback import load_sequence
 from ..blender.paint import caveats
+from ..blender.studio.desk import Desk
+from ..blender.studio.orders import Errand
+from ..blender.window import overlay
+from ..blender.window.films import paint_film
+from ..blender.window.showing import show
 from .base import JobOperator
 
 
 class StylizeAnimation(JobOperator, bpy.types.Operator):
-    """Paint the frame range into an image sequence, which the compositor plays. Esc cancels"""
+    """Paint the frame range into an image sequence, and into a film if the Output properties ask for one"""
 
     bl_idname = "styleblit.stylize_animation"
     bl_label = "Stylize Animation"
 
     def job(self, scene: Scene) -> Job[str]:
-        from ..blender.output import worker
-        from ..blender.output.playback import load_sequence
-        from ..blender.output.sequence import Output, scene_frames
+        def show_frame(pixels: Any) -> None:
+            if not opened:
+                show(None)
+            overlay.show_work(pixels)
+            opened.append(True)
 
-        uid, frames, output = scene.session_uid, scene_frames(scene), Output.of(scene)
+        uid, frames, output, film = scene.session_uid, scene_frames(scene), Output.of(scene), film_path(scene)
         caveats.note(scene)
-        paint = worker.paint_film_detached if self._in_window and worker.can_detach() else worker.paint_film
-        yield from paint(scene, output, PROGRESS)
+        opened: list[bool] = []
+        desk = Desk(PROGRESS, show_frame) if self._in_window else Desk(PROGRESS)
+        yield from paint_film(scene, Errand("output.film.paint_film", output, film), desk, in_window=self._in_window)
         image = load_sequence(output.path(frames[0]), frames)
         # In the meantime the scene may have been renamed, removed, or replaced by an undo.
         for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
-            compositor.play(same, image)
-        show(image)
+            same.styleblit.latest = image.name
+        show(image, opens=not opened)
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
         passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
-        return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{passed}"
+        encoded = f", and the film is {film}" if film else ""
+        return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{encoded}{passed}"
 
 
 class MeasureLight(JobOperator, bpy.types.Operator):

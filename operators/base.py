@@ -10,6 +10,7 @@ from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.first_color import settle
 from ..blender.host.jobs import NOTICES, WAITING, Job, Running, Step, StyleBlitError, explained, render, run
 from ..blender.host.progress import PROGRESS
+from ..blender.window import following, status
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
 NAVIGATION = {
@@ -85,7 +86,6 @@ class JobOperator(_Reporting):
 
     bl_options: ClassVar[set[str]] = {"REGISTER", "UNDO"}
     _in_window = _ended = False
-    _summary: str | None = None
 
     def job(self, scene: Scene) -> Job[str]:
         """Return the work to do."""
@@ -100,12 +100,14 @@ class JobOperator(_Reporting):
 
     def execute(self, context: Context) -> Outcome:
         NOTICES.clear()
+        following.pause()
         try:
             self._conclude(run(self.job(context.scene)))
         except StyleBlitError as error:
             return self.fail(error)
         finally:
-            PROGRESS.clear()
+            status.clear()
+            following.after_change()
         return {"FINISHED"}
 
     def invoke(self, context: Context, _: Event) -> Outcome:
@@ -113,25 +115,23 @@ class JobOperator(_Reporting):
             return self.execute(context)
         settle(context.scene)
         NOTICES.clear()
+        following.pause()
         self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")
-        self._interrupt = lambda: self.cancel(bpy.context)
+        self._interrupt = lambda: self._end()
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
         context.window_manager.modal_handler_add(self)
-        self._wait(context)
+        self._wait()
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> Outcome:
         if self._ended:
-            self.report({"WARNING"}, f"{self.bl_label} was cancelled by an undo or a save")
-            return {"CANCELLED", "PASS_THROUGH"}
-        if event.type == "ESC" and event.value == "PRESS":
+            context.window_manager.event_timer_remove(self._timer)
             self.report({"WARNING"}, f"{self.bl_label} cancelled")
-            self.cancel(context)
-            return {"CANCELLED"}
-        if not event.type.startswith("TIMER"):
+            return {"CANCELLED", "PASS_THROUGH"}
+        if not event.type.startswith("TIMER"):  # `status` hears Esc
             return {"PASS_THROUGH"} if self._step.detached or event.type in NAVIGATION else {"RUNNING_MODAL"}
         # The pause lets the window draw a step's text before that step blocks it.
-        if time.monotonic() - self._shown < (0.25 if self._step.detached else 0.02):
+        if time.monotonic() - self._shown < 0.02:
             return {"PASS_THROUGH"}
         # A render that was started from another window owns the scene's data until it ends.
         if bpy.app.is_job_running("RENDER"):
@@ -147,7 +147,7 @@ class JobOperator(_Reporting):
                 outcome = {"FINISHED"}
             else:
                 self._step = step
-                self._wait(context)
+                self._wait()
                 outcome = {"PASS_THROUGH"}
         except StyleBlitError as error:
             self.fail(error)
@@ -158,35 +158,27 @@ class JobOperator(_Reporting):
 
     def cancel(self, context: Context) -> None:
         """Clean up, however the job ended. Blender also calls this when the window, the file or a dialog closes."""
-        if self._ended or not self._in_window:
+        if self._in_window:
+            context.window_manager.event_timer_remove(self._timer)
+            self._end()
+
+    def _end(self) -> None:
+        """End the job, as Esc, an undo or a save does. The operator follows at its next event."""
+        if self._ended:
             return
         self._ended = True
         WAITING.pop(self._interrupt, None)
-        context.window_manager.event_timer_remove(self._timer)
         try:
             self._job.close()
         finally:
-            PROGRESS.clear()
-            self._show(context, "")
+            status.clear()
+            following.after_change()
 
     def _conclude(self, message: str) -> None:
         self.report({"INFO"}, message)
         for notice in NOTICES:
             self.report({"WARNING"}, notice)
 
-    def _wait(self, context: Context) -> None:
-        WAITING[self._interrupt], PROGRESS.share = self._step, self._step.share
-        self._show(context, self._step.text)
-
-    def _show(self, context: Context, text: str) -> None:
-        PROGRESS.text, self._shown = text, time.monotonic()
-        # Redrawing takes time from the job, so it waits for news.
-        if self._summary == PROGRESS.summary():
-            return
-        self._summary = PROGRESS.summary()
-        if context.workspace is not None:
-            context.workspace.status_text_set(f"StyleBlit: {PROGRESS.summary()}  |  Esc to cancel" if text else None)
-        for window in context.window_manager.windows:
-            for area in window.screen.areas:
-                if area.type in ("PROPERTIES", "VIEW_3D", "IMAGE_EDITOR"):
-                    area.tag_redraw()
+    def _wait(self) -> None:
+        WAITING[self._interrupt], self._shown = self._step, time.monotonic()
+        status.show(self._step)

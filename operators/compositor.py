@@ -6,13 +6,12 @@ import bpy
 from bpy.types import Context
 
 from ..blender.host import color_management
-from ..blender.output import compositor
 from .base import Outcome
 
 
 class SetUpCompositor(bpy.types.Operator):
-    """Feed the painted frame to the compositor in place of the render, keeping your nodes.
-    Also switch the view transform to Standard and turn dither off, so that painted colors are saved exactly"""
+    """Turn on Stylize on Render: the compositor takes each frame's paint in place of the render, keeping your nodes.
+    The view transform becomes Standard with no dither, so that painted colors are saved exactly"""
 
     bl_idname = "styleblit.setup_compositor"
     bl_label = "Set Up Compositor"
@@ -24,18 +23,16 @@ class SetUpCompositor(bpy.types.Operator):
 
     def execute(self, context: Context) -> Outcome:
         scene = context.scene
-        compositor.set_up(scene)
-        if color_management.is_exact(scene):
-            self.report({"INFO"}, "The compositor takes the painted frame")
-        elif missing := color_management.make_exact(scene):
+        scene.styleblit.on_render = True
+        if missing := color_management.make_exact(scene):
             self.report({"WARNING"}, f"Painted colors will shift: this color configuration has no {missing[0]}")
         else:
-            self.report({"INFO"}, "Compositor set up. View transform is now Standard, with no dither")
+            self.report({"INFO"}, "Renders now come out in paint. The view transform is Standard, with no dither")
         return {"FINISHED"}
 
 
 class RestoreColor(bpy.types.Operator):
-    """Go back to the view transform and dither from before Set Up Compositor. Painted colors will shift"""
+    """Go back to the view transform and dither from before Stylize on Render. Painted colors will shift"""
 
     bl_idname = "styleblit.restore_color"
     bl_label = "Restore Color Settings"

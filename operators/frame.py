@@ -1,14 +1,22 @@
 """Stylize Frame, and viewing the guides."""
 
+from typing import Any, ClassVar
+
 import bpy
 from bpy.types import Scene
 
-from ..blender.host import results
+from ..blender.host import hints, results
 from ..blender.host.jobs import Job
-from ..blender.output import compositor
-from ..blender.output.showing import show
+from ..blender.host.live import redraw
+from ..blender.host.scene_data import scene_by_uid
 from ..blender.paint import caveats
-from ..blender.paint.last_frame import shows_nothing
+from ..blender.studio.copies import can_travel
+from ..blender.studio.desk import Desk
+from ..blender.studio.orders import Errand
+from ..blender.styles import thumbnails
+from ..blender.window import following, overlay
+from ..blender.window.easel import EASEL
+from ..blender.window.showing import show
 from .base import JobOperator
 
 
@@ -19,18 +27,41 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Frame"
 
     def job(self, scene: Scene) -> Job[str]:
-        from ..blender.output.filling import fill
-        from ..blender.paint.frame import brief_of, paint_frame
-        from ..blender.styles.paintings import Paintings
+        from ..blender.output.filling import put
 
-        frame = yield from paint_frame(scene, brief_of(scene, Paintings()), keep=True)
-        image = fill(results.RESULT, frame)
-        caveats.note(scene, empty=shows_nothing(scene))
+        def show_draft(pixels: Any) -> None:
+            overlay.show_work(pixels)
+            show(None)
+            opened.append(True)
+
+        uid, apart, opened = scene.session_uid, self._in_window and can_travel(scene), list[bool]()
+        errand = Errand("output.stills.paint_still")
+        pixels, empty = yield from EASEL.paint(scene, errand, Desk(show=show_draft), apart=apart)
+        following.after_frame(uid if apart else None)
+        image, scene = put(results.RESULT, pixels), scene_by_uid(uid)
+        caveats.note(scene, empty=empty)
+        hints.give(scene, "restyle")
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
-            results.pack_result()
-        compositor.play(scene, image)
-        show(image)
-        return f'Painted {frame.shape[1]}x{frame.shape[0]} into the image "{results.RESULT}"'
+            results.pack(results.RESULT)
+        scene.styleblit.latest = image.name
+        show(image, opens=not opened)
+        return f'Painted {pixels.shape[1]}x{pixels.shape[0]} into the image "{results.RESULT}"'
+
+
+class PreviewStyles(JobOperator, bpy.types.Operator):
+    """Show your own frame in each preset and saved style, in the place of their spheres"""
+
+    bl_idname = "styleblit.preview_styles"
+    bl_label = "Try on This Frame"
+    bl_options: ClassVar[set[str]] = set()
+
+    def job(self, scene: Scene) -> Job[str]:
+        uid, errand = scene.session_uid, Errand("output.samples.paint_thumbnails")
+        apart = self._in_window and can_travel(scene)
+        pictures = yield from EASEL.work(scene, errand, Desk(), copy=True) if apart else errand(scene, Desk())
+        thumbnails.show_frame(uid, pictures)
+        redraw()
+        return "Click the style's picture to choose another"
 
 
 class ViewGuides(JobOperator, bpy.types.Operator):
@@ -49,4 +80,4 @@ class ViewGuides(JobOperator, bpy.types.Operator):
         return f"The guides are in the images {', '.join(image.name for image in images)}"
 
 
-CLASSES = (StylizeFrame, ViewGuides)
+CLASSES = (StylizeFrame, PreviewStyles, ViewGuides)

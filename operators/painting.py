@@ -6,16 +6,16 @@ import bpy
 from bpy import props
 from bpy.types import Context, Event, Image, Scene
 
-from ..blender.host import results
+from ..blender.host import hints, results
 from ..blender.host.jobs import Job, StyleBlitError
+from ..blender.host.scene_data import scene_by_uid
 from ..blender.host.typed import present
-from ..blender.output import restyle
-from ..blender.output.showing import show
-from ..blender.paint.last_frame import kept_for
 from ..blender.styles import watch
 from ..blender.styles.canvases import open_for_painting
 from ..blender.styles.saved_styles import matcap_items
 from ..blender.styles.thumbnails import preset_items, preset_number
+from ..blender.window.following import restyling
+from ..blender.window.showing import show
 from .base import FileOperator, JobOperator, Outcome, QuickOperator
 
 _STARTS = [
@@ -98,7 +98,7 @@ class PaintElsewhere(QuickOperator, bpy.types.Operator):
     """Open this painting in your image editor. Whenever you save it there, it is reloaded here"""
 
     bl_idname = "styleblit.paint_elsewhere"
-    bl_label = "Elsewhere"
+    bl_label = "In Another App"
     bl_options: ClassVar[set[str]] = {"UNDO"}
 
     image: str
@@ -161,10 +161,10 @@ class Restyle(JobOperator, bpy.types.Operator):
     bl_label = "Restyle"
 
     def job(self, scene: Scene) -> Job[str]:
-        if (yield from restyle.restyling(scene, always=True)):
+        uid = scene.session_uid
+        if (yield from restyling(scene, always=True)):
             show(present(results.find()))
-        kept = kept_for(scene)
-        return (kept and kept.note) or "Restyled"
+        return " ".join(hints.of(scene_by_uid(uid), "restyle")) or "Restyled"
 
 
 CLASSES = (NewStyle, PaintImage, PaintElsewhere, ReloadPainting, ExportTemplate, Restyle)

@@ -31,7 +31,10 @@ FLOORS = {
         "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish",
         "portrait neural", "pipeline", "head_start",
     ],
-    "blender": ["host", "meshes", "gpu", "guides", "styles", "paint", "output preview example", "handlers"],
+    "blender": [
+        "host", "meshes", "gpu", "guides", "styles", "paint", "studio example", "output preview", "window",
+        "handlers",
+    ],
 }  # fmt: skip
 MOST_FILES = 16
 MODULES = {

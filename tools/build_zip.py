@@ -11,6 +11,7 @@ import tomllib
 from pathlib import Path
 
 from styleblit.core.io.models import PACKAGES, folder_of
+from tools import build_manual
 
 ROOT = Path(__file__).resolve().parent.parent
 CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators", "presets", "ui")
@@ -57,6 +58,7 @@ def build(platform: str, python: str, output: Path) -> Path:
                 shutil.copytree(ROOT / name, stage / name, ignore=shutil.ignore_patterns("__pycache__"))
             else:
                 shutil.copy(ROOT / name, stage)
+        build_manual.build(stage / "manual")
         (stage / "models").mkdir()
         for package in PACKAGES:
             for name in package.files():

@@ -1,9 +1,14 @@
 """The parts of the panel for painting over a picture."""
 
-from bpy.types import UILayout
+from bpy.types import Context, UILayout
 
 from ..blender.host.typed import FootageGroup, NeuralGroup, PortraitGroup, SceneGroup
-from .painting import draw_fields, draw_paint_buttons, form_in
+from .painting import draw_fields, draw_message, draw_paint_buttons, form_in
+
+_MATCHINGS = {
+    "SWAP": "Each spot takes the paint that fits it best. Steady in a film",
+    "RESHUFFLE": "Uses all of the painting. Richer, and slower",
+}
 
 
 def _draw_picture(layout: UILayout, own: PortraitGroup | NeuralGroup, hint: str) -> None:
@@ -51,15 +56,17 @@ def _draw_portrait(layout: UILayout, own: PortraitGroup, footage: FootageGroup) 
         _draw_landmarks(body, own, footage.source == "IMAGE")
 
 
-def _draw_neural(layout: UILayout, own: NeuralGroup) -> None:
+def _draw_neural(layout: UILayout, context: Context, own: NeuralGroup) -> None:
     layout.row().prop(own, "method", expand=True)
+    draw_message(layout, context, _MATCHINGS[own.method], "NONE")
     fast, swap = own.decoding == "FAST", own.method == "SWAP"
     actives = {"stroke_scale": True, "patch_size": swap, "structure": fast, "auto_tones": fast, "decoding": True}
     draw_fields(form_in(layout), own, actives)
 
 
-def draw_over(layout: UILayout, own: SceneGroup) -> None:
+def draw_over(layout: UILayout, context: Context) -> None:
     """Draw the painting, what it goes over, and the main settings."""
+    own = context.scene.styleblit
     faces = own.source == "PORTRAIT"
     _draw_picture(layout, own.portrait if faces else own.neural, "Open a painted face" if faces else "Open a painting")
     _draw_footage(layout, own.footage)
@@ -67,7 +74,7 @@ def draw_over(layout: UILayout, own: SceneGroup) -> None:
     if faces:
         _draw_portrait(layout, own.portrait, own.footage)
     else:
-        _draw_neural(layout, own.neural)
+        _draw_neural(layout, context, own.neural)
 
 
 def draw_over_advanced(layout: UILayout, own: SceneGroup) -> None:

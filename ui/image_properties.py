@@ -11,7 +11,7 @@ from ..blender.host import live
 from ..blender.host.image_settings import set_circle
 from ..blender.host.jobs import StyleBlitError
 from ..blender.host.typed import ImageGroup
-from ..blender.styles import saved_styles
+from ..blender.styles import saved_styles, thumbnails
 from ..blender.styles.circle_overlay import circle_in_use
 
 
@@ -57,10 +57,16 @@ ImageSettings.__annotations__ = {
 CLASSES = (ImageSettings,)
 
 
+def _saved(manager: object, context: bpy.types.Context | None) -> list[thumbnails.Item]:
+    return thumbnails.in_frame(
+        saved_styles.library_items(manager, context), "SAVED", context.scene if context else None
+    )
+
+
 def register() -> None:
     """Attach the settings."""
     bpy.types.Image.styleblit = props.PointerProperty(type=ImageSettings)
-    bpy.types.WindowManager.styleblit_saved = props.EnumProperty(name="Saved Style", items=saved_styles.library_items)
+    bpy.types.WindowManager.styleblit_saved = props.EnumProperty(name="Saved Style", items=_saved)
 
 
 def unregister() -> None:

@@ -9,6 +9,8 @@ from ..blender.host.typed import StyleGroup, ViewGroup
 from ..blender.styles.saved_styles import library_items
 from ..blender.styles.watch import CONFLICTS
 
+Icon = Literal["ERROR", "INFO", "TIME", "NONE"]
+
 
 def form_in(layout: UILayout) -> UILayout:
     """Return a column with labels on the left."""
@@ -25,17 +27,19 @@ def draw_fields(form: UILayout, own: PropertyGroup, actives: dict[str, bool]) ->
         row.prop(own, name)
 
 
-def draw_message(layout: UILayout, context: Context, text: str, icon: Literal["ERROR", "INFO"] = "ERROR") -> None:
-    """Draw a message on as many lines as it needs."""
+def draw_message(layout: UILayout, context: Context, text: str, icon: Icon = "ERROR") -> None:
+    """Draw a message on as many lines as it needs. With no icon it is an explanation, and is dimmed."""
     width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)
-    column = layout.column(align=True) if text else layout
-    for number, line in enumerate(textwrap.wrap(text, width)):
-        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+    column, plain = layout.column(align=True) if text else layout, icon == "NONE"
+    if text and plain:
+        column.active, column.scale_y = False, 0.8
+    for number, line in enumerate(textwrap.wrap(text, width + 3 * plain)):
+        column.label(text=line, icon="BLANK1" if number and not plain else icon, translate=False)
 
 
 def draw_paint_buttons(layout: UILayout, image: Image) -> None:
     """Draw the ways to paint on an image."""
-    row = layout.row(align=True)
+    row = layout.split(factor=0.35, align=True)
     row.operator("styleblit.paint_image", icon="BRUSH_DATA").image = image.name
     row.operator("styleblit.paint_elsewhere", icon="WINDOW").image = image.name
     if image.name_full in CONFLICTS:
@@ -67,7 +71,7 @@ def draw_library(layout: UILayout, context: Context) -> None:
     layout.operator("styleblit.save_style", icon="FILE_TICK")
     if library_items(None, context):
         column = layout.column(align=True)
-        column.template_icon_view(context.window_manager, "styleblit_saved", show_labels=True, scale=4, scale_popup=5.5)
+        column.template_icon_view(context.window_manager, "styleblit_saved", show_labels=True, scale=4, scale_popup=8)
         column.prop(context.window_manager, "styleblit_saved", text="")
         row = layout.row(align=True)
         row.enabled = bool(context.window_manager.styleblit_saved)

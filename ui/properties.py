@@ -13,9 +13,11 @@ from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.scene_data import output_size
 from ..blender.host.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
 from ..blender.host.typed import Color, ExtraGuideGroup, SceneGroup, StyleGroup
-from ..blender.output.compositor import switch_on_render
+from ..blender.output import switch
 from ..blender.preview import viewport
-from . import thumbnails
+from ..blender.styles import thumbnails
+from ..blender.styles.methods import METHODS
+from ..blender.window import following
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, spec_property
 
@@ -38,12 +40,12 @@ _PART_COLORS = [
 ]
 _SOURCES = [
     ("PRESET", "Preset", "One of the styles that come with the add-on", 1),
-    ("IMAGE", "My Painting", "Your own painted sphere, or a painting on the unwrap", 2),
+    ("IMAGE", "Own Image", "A picture of a sphere that you have painted. It can also be a painted UV map", 2),
 ]
-_VIEWS = ("VIEWS", "Views", "Paint over one or more frames, and get all others in that paint", 4)
+_OTHERS = [(name, *METHODS[name][:2], number) for number, name in enumerate(("VIEWS", "PORTRAIT", "NEURAL"), 4)]
 _GUIDES = [
     ("NORMAL", "Sphere", "The painting is a sphere, placed by the normals", 0),
-    ("UV", "Unwrap", "The painting lies on the model's UV map, as a texture does", 1),
+    ("UV", "UV Map", "The painting lies on the model's UV map, as a texture does", 1),
 ]
 _GUIDE_SOURCES = [
     ("AUTO", "Automatic", "Fast wherever that would miss nothing, and else Cycles", 0),
@@ -55,15 +57,17 @@ _FORMATS = [
     ("PNG16", "PNG 16", "16 bits a channel", 1),
     ("EXR", "EXR", "Linear half floats, premultiplied", 2),
 ]
-_OVER = [
-    ("PORTRAIT", "Portrait", "Put a painted face on the faces of the render, an image or a movie clip", 5),
-    ("NEURAL", "Any Painting", "Paint the render, an image or a movie clip in the style of any picture", 6),
-]
 
 
 def _from_spec(name: str, **more: Any) -> object:
     in_pixels = {"subtype": "PIXEL"} if name in ("diameter", "blend") else {}
     return spec_property(SPECS[name], _SOFT_LIMITS.get(name), **in_pixels, **more)
+
+
+def _presets(own: StyleGroup | None, context: Context | None) -> list[thumbnails.Item]:
+    owner = getattr(own, "id_data", None)
+    scene = owner if isinstance(owner, bpy.types.Scene) else None
+    return thumbnails.in_frame(thumbnails.preset_items(own, context), "PRESET", scene)
 
 
 def _regions() -> object:
@@ -93,7 +97,7 @@ def _style_choice(
         "source": props.EnumProperty(name="Style", items=sources, options=FIXED, **update),
         "preset": props.EnumProperty(
             name="Preset",
-            items=thumbnails.preset_items,
+            items=_presets,
             default=thumbnails.preset_number(),
             update=use_preset,
             options=FIXED,
@@ -125,7 +129,7 @@ def _use_focus(self: SceneGroup, _: Context) -> None:
 
 def _switch_on_render(self: SceneGroup, _: Context) -> None:
     first_color.settle_if_shown(self.id_data)
-    switch_on_render(self.id_data)
+    switch.follow(self.id_data)
 
 
 def _guide_names(_: ExtraGuideGroup, context: Context, __: str) -> list[str]:
@@ -166,7 +170,7 @@ class SceneSettings(bpy.types.PropertyGroup):
 
 
 SceneSettings.__annotations__ = {
-    **_style_choice([*_SOURCES, _VIEWS, *_OVER], lambda self, _: follow_style(self)),
+    **_style_choice([*_SOURCES, *_OTHERS], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
     "shown_color": _from_spec(
         "color", get=lambda self: _COLORS.index(first_color.shown_color(self.id_data)), set=_set_color, options=FIXED
@@ -226,8 +230,8 @@ SceneSettings.__annotations__ = {
     ),
     "on_render": props.BoolProperty(
         name="Stylize on Render",
-        description="Paint every frame that Blender renders, on a farm too. Turning it on sets up the compositor, "
-        "switches the view to Standard and locks the interface during renders",
+        description="F12, Ctrl+F12 and a farm give paint, through your compositor and into your output. "
+        "The view is Standard while it is on. Turning it off puts your nodes and color settings back",
         update=_switch_on_render, options=FIXED,
     ),
     "preview": props.BoolProperty(
@@ -243,6 +247,7 @@ SceneSettings.__annotations__ = {
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
     "followed": props.StringProperty(description="The preset or card whose values are shown", options={"HIDDEN"}),
     "previous_color": props.StringProperty(description="Color settings to restore, as JSON", options={"HIDDEN"}),
+    "previous_setup": props.StringProperty(description="The compositor to restore, as JSON", options={"HIDDEN"}),
 }  # fmt: skip
 
 
@@ -276,8 +281,17 @@ _OWNERS = (
 )
 
 
+def _after_before(_: object, __: Context) -> None:
+    following.after_change()
+    live.redraw("IMAGE_EDITOR")
+
+
 def register() -> None:
     """Attach the settings to their data-blocks."""
+    bpy.types.WindowManager.styleblit_before = props.FloatProperty(
+        name="Before and After", description="Drag to uncover the frame with no paint, from the left",
+        min=0, max=1, subtype="FACTOR", update=_after_before, options=FIXED,
+    )  # fmt: skip
     for owner, group in _OWNERS:
         owner.styleblit = props.PointerProperty(type=group)
 
@@ -286,4 +300,5 @@ def unregister() -> None:
     """Detach them. What a file has stored stays in it."""
     for owner, _ in reversed(_OWNERS):
         del owner.styleblit
+    del bpy.types.WindowManager.styleblit_before
     thumbnails.release()

@@ -8,7 +8,7 @@ import threading
 import bpy
 
 from ..host import compat
-from ..host.scratch import empty_scratch
+from ..host.scratch import spare_scene
 
 _READY = "graphics are ready"
 #: Blender aborts if it finds no driver, so another process tries first.
@@ -29,7 +29,7 @@ os._exit(0)
 
 def _render_nothing() -> None:
     """Render nothing with Workbench, which leaves a graphics context active."""
-    with empty_scratch() as scene:
+    with spare_scene() as scene:
         scene.camera = camera = bpy.data.objects.new(".StyleBlit", bpy.data.cameras.new(".StyleBlit"))
         try:
             scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "OFF"

@@ -23,7 +23,8 @@ _EXACT = {
 }
 
 
-def _current(scene: Scene) -> dict[str, Any]:
+def current(scene: Scene) -> dict[str, Any]:
+    """Return the settings that stand between a pixel and its file."""
     found = {}
     for path in _EXACT:
         owner, name = path.rsplit(".", 1)
@@ -32,7 +33,7 @@ def _current(scene: Scene) -> dict[str, Any]:
     return found
 
 
-def _apply(scene: Scene, values: dict[str, Any]) -> list[str]:
+def apply(scene: Scene, values: dict[str, Any]) -> list[str]:
     """Set what can be set, and return the names of the rest, which another OpenColorIO config may lack."""
     refused = []
     for path, value in values.items():
@@ -46,24 +47,24 @@ def _apply(scene: Scene, values: dict[str, Any]) -> list[str]:
 
 def own_view(scene: Scene) -> dict[str, Any]:
     """Return the settings that the scene's own render is seen through: those from before `make_exact`."""
-    return json.loads(scene.styleblit.previous_color) if scene.styleblit.previous_color else _current(scene)
+    return json.loads(scene.styleblit.previous_color) if scene.styleblit.previous_color else current(scene)
 
 
 def is_exact(scene: Scene) -> bool:
     """Whether a painted colour reaches the saved file unchanged."""
-    return all(value == _EXACT[path] for path, value in _current(scene).items())
+    return all(value == _EXACT[path] for path, value in current(scene).items())
 
 
 def make_exact(scene: Scene) -> list[str]:
     """Switch to the Standard view with no dither. Return what the colour configuration does not offer."""
-    before = _current(scene)
+    before = current(scene)
     if not is_exact(scene) and not scene.styleblit.previous_color:
         scene.styleblit.previous_color = json.dumps(before)
-    return _apply(scene, {path: _EXACT[path] for path in before})
+    return apply(scene, {path: _EXACT[path] for path in before})
 
 
 def restore(scene: Scene, *, dither: bool = True) -> None:
     """Go back to the settings that `make_exact` replaced, if it did."""
     before = json.loads(scene.styleblit.previous_color or "{}")
-    _apply(scene, {path: before[path] for path in _EXACT if path in before and (dither or "dither" not in path)})
+    apply(scene, {path: before[path] for path in _EXACT if path in before and (dither or "dither" not in path)})
     scene.styleblit.previous_color = ""

@@ -24,6 +24,9 @@ _V5 = bpy.app.version >= (5, 0)
 #: For a path property that may start with `//`.
 PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
+#: 5.2 crashes in an animation once a handler has added any data, unless a live Render Layers node has a layer rendered.
+NEEDS_RENDER_LAYERS = _V5
+
 #: Its object types, before and from 4.3.
 GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
 
@@ -115,41 +118,44 @@ def compositor_tree(scene: Scene) -> NodeTree | None:
     return scene.node_tree if scene.use_nodes else None
 
 
+def has_compositor_tree(scene: Scene) -> bool:
+    """Whether a scene has compositor nodes, though 4.x may have them switched off."""
+    return (compositor_tree(scene) if _V5 else scene.node_tree) is not None
+
+
+def set_compositor_tree(scene: Scene, tree: NodeTree) -> None:
+    """Give a scene another tree. Only from 5.0 on is that apart from the scene."""
+    _v5(scene).compositing_node_group = tree
+
+
 def ensure_compositor_tree(scene: Scene) -> NodeTree:
-    """Return the compositor tree, switched on, and made if there was none."""
-    if not _V5:
-        is_new, scene.use_nodes = scene.node_tree is None, True
-        if is_new:
-            # Without a Render Layers node, Blender skips the render that the paint replaces.
-            present(scene.node_tree).nodes.clear()
-    elif _v5(scene).compositing_node_group is None:
-        _v5(scene).compositing_node_group = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    """Return the compositor tree, switched on. A new one hands the render to the output."""
+    if not _V5 and not scene.use_nodes:
+        scene.use_nodes = True
+    elif compositor_tree(scene) is None:
+        set_compositor_tree(scene, tree := bpy.data.node_groups.new("Compositor", "CompositorNodeTree"))
+        render = cast("bpy.types.CompositorNodeRLayers", tree.nodes.new("CompositorNodeRLayers"))
+        render.scene = scene
+        tree.links.new(render.outputs["Image"], compositor_output(tree))
     return present(compositor_tree(scene))
 
 
-def allow_nested_renders(scene: Scene) -> None:
-    """Give a 5.x compositor a live Render Layers node, before a render starts.
-
-    Without one, Blender 5.2 crashes in an animation render once a handler has added any data-block.
-    """
-    if _V5 and (tree := _v5(scene).compositing_node_group) is not None:
-        nodes = [node for node in tree.nodes if node.bl_idname == "CompositorNodeRLayers" and node.scene == scene]
-        if all(node.mute for node in nodes):
-            node = tree.nodes.new("CompositorNodeRLayers")
-            node.scene, node.label, node.location = scene, "Needed by Stylize on Render", (0, -420)
+def drop_compositor_tree(scene: Scene) -> None:
+    """Undo `ensure_compositor_tree`."""
+    if _V5:
+        bpy.data.node_groups.remove(present(compositor_tree(scene)))
+    else:
+        scene.use_nodes = False
 
 
-def idle_switches(scene: Scene) -> list[tuple[bpy_struct, str, object]]:
-    """Return the owners, properties and values with which a render that has begun does next to nothing.
-
-    For the same crash as above, 5.x must render one view layer, which is left empty.
-    """
-    layers = [layer for layer in scene.view_layers if layer.use]
-    switches: list[tuple[bpy_struct, str, object]] = [(layer, "use", False) for layer in layers[_V5:]]
-    for layer in layers[:_V5]:
-        switches += [(layer, f"use_{part}", False) for part in ("solid", "strand", "volumes", "sky", "freestyle")]
-        switches += [(layer, "samples", 1)]
-        switches += [(layer.cycles, "use_denoising", False)] if hasattr(layer, "cycles") else []
+def idle_switches(scene: Scene) -> list[tuple[ViewLayer, str, str, object]]:
+    """Return the layers, their parts, properties and values with which a render that has begun does next to nothing."""
+    layers, kept = [layer for layer in scene.view_layers if layer.use], int(NEEDS_RENDER_LAYERS)
+    switches: list[tuple[ViewLayer, str, str, object]] = [(layer, "", "use", False) for layer in layers[kept:]]
+    for layer in layers[:kept]:
+        switches += [(layer, "", f"use_{part}", False) for part in ("solid", "strand", "volumes", "sky", "freestyle")]
+        switches += [(layer, "", "samples", 1)]
+        switches += [(layer, "cycles", "use_denoising", False)] if hasattr(layer, "cycles") else []
     return switches
 
 

@@ -5,8 +5,10 @@ step names a scene, renders that scene before resuming. Closing a job cancels it
 """
 
 import contextlib
+import dataclasses
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import TypeVar
@@ -19,6 +21,7 @@ from ...core.common.work import Running, complete
 from ...core.errors import StyleBlitError
 
 __all__ = ["WAITING", "Job", "Running", "Step", "StyleBlitError", "changed", "explained", "interrupt", "render", "run"]
+
 
 Result = TypeVar("Result")
 
@@ -39,6 +42,14 @@ class Step:
 
 
 Job = Generator[Step, None, Result]
+
+
+def within(job: Job[Result], start: float, end: float) -> Job[Result]:
+    """Do a job as the part of a larger one between two shares."""
+    with contextlib.closing(Running(job)) as running:
+        for step in running:
+            yield dataclasses.replace(step, share=start + (end - start) * step.share)
+    return running.result
 
 
 #: For each job that waits between two steps while the window runs: the function that cancels it, and its step.
@@ -105,6 +116,8 @@ def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Resu
         if on_step is not None:
             on_step(step)
         render(step)
+        if step.detached:
+            time.sleep(0.01)
 
     with explained():
         return complete(job, take)

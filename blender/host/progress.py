@@ -2,9 +2,13 @@
 
 import contextlib
 import datetime
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+
+#: The share of a frame that a long step takes at most, and the seconds that it usually does.
+_STEP, _STEP_SECONDS = 0.35, 4.0
 
 
 @dataclass
@@ -20,8 +24,9 @@ class Progress:
     passed: int = 0
     #: What a frame has taken lately, in seconds.
     pace: float = 0.0
-    #: How much of the current frame is done, where that is known.
+    #: About how much of the current frame is done, and when that was last judged.
     share: float = 0.0
+    judged: float = 0.0
 
     def start(self, total: int) -> None:
         """Begin a run of frames."""
@@ -29,12 +34,27 @@ class Progress:
 
     def advance(self, seconds: float | None) -> None:
         """Count a frame that took this long, or with None one that was kept."""
-        self.done += 1
+        self.done, self.share = self.done + 1, 0.0
         if seconds is None:
             self.kept += 1
         else:
             # The first frame may include compiling, so the second replaces it outright.
             self.pace = seconds if self.done - self.kept <= 2 else 0.8 * self.pace + 0.2 * seconds
+
+    def take_count(self, other: "Progress") -> None:
+        """Take the count of frames from a job in another process."""
+        share = self.share if other.done == self.done else 0.0
+        vars(self).update(vars(other), text=self.text, share=share, judged=self.judged)
+
+    def reach(self, share: float) -> None:
+        """Note the share at which a step began. A render tells nothing as it goes, so time adds a little to that."""
+        now, limit = time.monotonic(), min(share + _STEP, 0.99)
+        crept = (limit - self.share) * (1 - math.exp(-(now - (self.judged or now)) / _STEP_SECONDS))
+        self.share, self.judged = min(max(share, self.share + max(crept, 0)), 0.99), now
+
+    def fraction(self) -> float:
+        """Return how much of the whole job is done."""
+        return min((self.done + self.share) / max(self.total, 1), 1)
 
     @contextlib.contextmanager
     def timed(self) -> Iterator[None]:
@@ -45,7 +65,7 @@ class Progress:
 
     def clear(self) -> None:
         """Forget the job."""
-        self.text, self.share = "", 0.0
+        self.text, self.share, self.judged = "", 0.0, 0.0
         self.start(0)
 
     def count(self) -> str:
@@ -59,7 +79,7 @@ class Progress:
 
     def summary(self) -> str:
         """Return one line on where the job stands."""
-        return f"{self.count()}  |  {self.text}" if self.total else self.text
+        return f"{self.count()}  |  {self.text}" if self.total else f"{self.fraction():.0%}  |  {self.text}"
 
 
 #: The one job that a window can run.

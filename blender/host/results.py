@@ -1,12 +1,10 @@
 """The images that the add-on fills, and showing them."""
 
-import array
-
 import bpy
-from bpy.types import CompositorNodeImage, Image, ImageUser
+from bpy.types import Image, ImageUser
 
 RESULT = "StyleBlit"
-#: Stylize on Render's own image. It is never packed, so a Blender without the add-on saves magenta, not old paint.
+#: Stylize on Render's own image. No file keeps its paint, so a Blender without the add-on gives magenta.
 LIVE = f"{RESULT} on Render"
 #: Blender's sign for a missing picture.
 _MAGENTA = (1, 0, 1, 1)
@@ -38,6 +36,8 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Imag
     if image is None:
         image = adopt(bpy.data.images.new(name, width, height, alpha=True, float_buffer=True, is_data=data), name)
         image.alpha_mode, image.use_fake_user, image.generated_color = "PREMUL", not data, _MAGENTA
+    if image.packed_file:
+        image.unpack(method="REMOVE")
     if image.source != "GENERATED" or tuple(image.size) != (width, height):
         # Packed with the .blend, or saved to a file, which must not be written to again.
         image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
@@ -45,23 +45,39 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Imag
     return image
 
 
-def blank_out(width: int, height: int) -> None:
-    """Fill Stylize on Render's image with magenta. This needs none of our libraries."""
-    image = own_image(LIVE, width, height)
-    image.pixels.foreach_set(array.array("f", _MAGENTA) * (width * height))
-    image.update()
-    image.update_tag()
+def blank_out() -> bytes:
+    """Make Stylize on Render's image magenta again, and return what it had packed."""
+    if (image := find(LIVE)) is None or image.library is not None:
+        return b""
+    packed = image.packed_file.data if image.packed_file else b""
+    if packed:
+        image.unpack(method="REMOVE")
+    if packed or image.is_dirty or image.source != "GENERATED":
+        image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
+        image.generated_color = _MAGENTA  # which drops the pixels
+    return bytes(packed)
 
 
-def follow_frames(user: ImageUser | CompositorNodeImage, image: Image) -> None:
-    """Make an Image node or editor show the file of a sequence that has the scene's frame number."""
+def bring_back(packed: bytes) -> None:
+    """Undo `blank_out`, so that the compositor can go on grading the last render."""
+    if packed and (image := find(LIVE)) is not None:
+        image.pack(data=packed, data_len=len(packed))
+        image.source = "FILE"
+
+
+def follow_frames(user: ImageUser, image: Image) -> None:
+    """Make an editor show the file of a sequence that has the scene's frame number."""
     if "frames" in image:
         first, last = image["frames"]
         user.frame_start, user.frame_offset, user.frame_duration = first, first - 1, last - first + 1
         user.use_auto_refresh = True
 
 
-def pack_result() -> None:
-    """Keep the painted frame in the .blend. A generated image would come back black from a load or a redo."""
-    if (image := find()) is not None and image.is_dirty:
-        image.pack()
+def pack(*names: str) -> None:
+    """Pack those images of some names that are the add-on's.
+
+    Unpacked, one would come back black from a load or a redo, and Blender would ask to save it on quitting.
+    """
+    for image in filter(None, map(find, names)):
+        if image.is_dirty:
+            image.pack()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import cast
 
+import bpy
 from bpy.types import DepsgraphObjectInstance, Node, NodeTree, Object, Scene, ShaderNodeGroup, ViewLayer
 
 from ...core.errors import StyleBlitError
@@ -25,6 +26,14 @@ def painted_layer(scene: Scene) -> ViewLayer:
         if layer.use:
             return layer
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
+
+
+def scene_by_uid(uid: int) -> Scene:
+    """Return a scene again, after a wait during which it may have been renamed, or replaced by an undo."""
+    for scene in bpy.data.scenes:
+        if scene.session_uid == uid:
+            return scene
+    raise StyleBlitError("The scene has been removed")
 
 
 def output_size(scene: Scene) -> tuple[int, int]:

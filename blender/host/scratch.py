@@ -151,10 +151,12 @@ def scratch_copy(scene: Scene) -> Iterator[Scratch]:
 
 
 @contextlib.contextmanager
-def empty_scratch() -> Iterator[Scene]:
-    """Yield a new scene of ours with nothing in it, and remove it afterwards."""
+def spare_scene(like: Scene | None = None) -> Iterator[Scene]:
+    """Yield a new scene of ours, and remove it afterwards. It is empty, or else `like` another in all but its name."""
     with _cleanup() as cleanup:
-        scene = bpy.data.scenes.new(".StyleBlit Movie")
+        scene = like.copy() if like else bpy.data.scenes.new("")
         cleanup.callback(bpy.data.scenes.remove, scene)
-        scene[_MARK] = True
+        scene.name, scene[_MARK] = ".StyleBlit Movie", True
+        if like and scene.rigidbody_world is not None:
+            _borrow_objects(scene, like)
         yield scene

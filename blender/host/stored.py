@@ -41,6 +41,13 @@ def paints_over(properties: SceneGroup) -> bool:
     return properties.source in ("PORTRAIT", "NEURAL")
 
 
+def method_of(properties: SceneGroup) -> str:
+    """Return how a scene is painted: by a SPHERE, an UNWRAP, VIEWS, a PORTRAIT, or NEURAL for any painting."""
+    if properties.source in ("PRESET", "IMAGE"):
+        return "UNWRAP" if properties.source == "IMAGE" and properties.guide == "UV" else "SPHERE"
+    return properties.source
+
+
 def _needs_version_2() -> bool:
     by_uv = any(getattr(own, "source", "") == "VIEWS" or getattr(own, "guide", "") == "UV" for own in choosers())
     return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)

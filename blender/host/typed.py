@@ -189,6 +189,7 @@ class SceneGroup(_Shared):
     version: int
     followed: str
     previous_color: str
+    previous_setup: str
 
 
 #: The settings that choose a style.
@@ -219,3 +220,8 @@ def image_space(space: Space | None) -> SpaceImageEditor:
 def view_space(space: Space | None) -> SpaceView3D:
     """Return the space of an area that is known to be a 3D view."""
     return cast(SpaceView3D, space)
+
+
+def before_share() -> float:
+    """Return `window_manager.styleblit_before`."""
+    return getattr(bpy.context.window_manager, "styleblit_before", 0.0)

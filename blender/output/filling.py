@@ -8,11 +8,8 @@ from ..host import compat
 from ..host.results import own_image
 
 
-def fill(name: str, pixels: Array, *, data: bool = False) -> Image:
-    """Put RGBA into the add-on's image of that name: paint, or with `data` values to keep as they are."""
-    from ...core.io.blender_pixels import to_blender
-
-    pixels = pixels[::-1] if data else to_blender(pixels)
+def put(name: str, pixels: Array, *, data: bool = False) -> Image:
+    """Put what `to_blender` gives into the add-on's image of that name, or with `data` values to keep as they are."""
     if not data and (matrix := compat.working_space_matrix()):
         pixels[..., :3] = pixels[..., :3] @ np.array(matrix, np.float32).T
     height, width = pixels.shape[:2]
@@ -21,3 +18,10 @@ def fill(name: str, pixels: Array, *, data: bool = False) -> Image:
     image.update()
     image.update_tag()
     return image
+
+
+def fill(name: str, frame: Array, *, data: bool = False) -> Image:
+    """Likewise for RGBA as the engine has it."""
+    from ...core.io.blender_pixels import to_blender
+
+    return put(name, frame[::-1] if data else to_blender(frame), data=data)

@@ -1,7 +1,8 @@
-"""Finished frames to an H.264 MP4, through Blender's own encoder."""
+"""Finished frames to a film, through Blender's own encoder."""
 
 import contextlib
 import os
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import cast
 
@@ -9,11 +10,15 @@ import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
-from ...core.io.folders import check_folder
-from ...core.io.images import replacing
-from ..host import compat
+from ...core.io.folders import check_folder, prepare_folder
+from ...core.io.images import read_image, replacing
+from ..host import color_management, compat, results
 from ..host.jobs import Job, Step
-from ..host.scratch import empty_scratch
+from ..host.scratch import spare_scene
+from . import compositor, idling
+from .filling import fill
+
+_FRAME = f"{results.RESULT} Film"
 
 
 def _is_whole(path: Path) -> bool:
@@ -31,12 +36,66 @@ def _is_whole(path: Path) -> bool:
     return position == end and b"moov" in kinds
 
 
+@contextlib.contextmanager
+def _handling(handlers: list[Callable[..., None]], film: Scene, act: Callable[[int], object]) -> Iterator[list[int]]:
+    """Call a function with each frame of a render, and yield the frames for which it has returned."""
+    name, frames, errors = film.name, list[int](), list[Exception]()
+
+    def handler(rendered: Scene, *_: object) -> None:
+        try:
+            if rendered.name == name:
+                act(rendered.frame_current)
+                frames.append(rendered.frame_current)
+        except Exception as error:  # noqa: BLE001 (Blender would only print it)
+            errors.append(error)
+
+    handlers.append(handler)
+    try:
+        yield frames
+    finally:
+        handlers.remove(handler)
+    if errors:
+        raise errors[0]
+
+
+def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object] = int) -> Job[None]:
+    """Render a scratch scene's frames into a file, which is replaced only by a whole film."""
+    render, handlers = film.render, bpy.app.handlers
+    with (
+        replacing(path) as scratch,
+        _handling(handlers.render_pre, film, before_frame),
+        _handling(handlers.render_post, film, int) as written,
+    ):
+        render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
+        yield Step("Encoding the movie", film.name, animation=True)
+        if len(written) < count or not scratch.exists():
+            raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
+        boxed = render.image_settings.file_format == "FFMPEG" and render.ffmpeg.format in ("MPEG4", "QUICKTIME")
+        if boxed and not _is_whole(scratch):
+            raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")
+
+
+def write_film(scene: Scene, frames: Mapping[int, Path], path: Path) -> Job[None]:
+    """Write what Ctrl+F12 would with Stylize on Render: through the compositor, and with the scene's sound."""
+    prepare_folder(path.parent)
+    groups = set(bpy.data.node_groups)
+    with contextlib.ExitStack() as cleanup:
+        cleanup.callback(lambda: bpy.data.batch_remove(list(set(bpy.data.node_groups) - groups)))
+        film = cleanup.enter_context(spare_scene(scene))
+        image = compositor.wire(film).image = fill(_FRAME, read_image(frames[scene.frame_start]))
+        cleanup.callback(bpy.data.images.remove, image)
+        color_management.make_exact(film)
+        idling.idle(film)
+        film.render.ffmpeg.use_autosplit = False
+        yield from _encode(film, path, len(frames), lambda frame: fill(_FRAME, read_image(frames[frame])))
+
+
 def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
     """Encode frames at the scene's rate, each held for its frame step. Transparency is laid on white."""
     if not bpy.app.build_options.codec_ffmpeg:
         raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
     check_folder(path.parent)
-    with empty_scratch() as film, replacing(path) as scratch, contextlib.ExitStack() as cleanup:
+    with spare_scene() as film, contextlib.ExitStack() as cleanup:
         render, strips = film.render, compat.strips(film.sequence_editor_create())
         shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
         strip = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
@@ -58,17 +117,4 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
         film.view_settings.view_transform, render.dither_intensity = "Standard", 0
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
-        render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
-
-        written: list[int] = []
-
-        def count(rendered: Scene, *_: object) -> None:
-            written.append(rendered.frame_current)
-
-        bpy.app.handlers.render_post.append(count)
-        cleanup.callback(bpy.app.handlers.render_post.remove, count)
-        yield Step("Encoding the movie", film.name, animation=True)
-        if len(written) < len(shown) or not scratch.exists():
-            raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
-        if not _is_whole(scratch):
-            raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")
+        yield from _encode(film, path, len(shown))

@@ -1,4 +1,4 @@
-"""The painted sequence as an image that the compositor plays."""
+"""The painted sequence as an image that the Image Editor plays."""
 
 from collections.abc import Sequence
 from pathlib import Path

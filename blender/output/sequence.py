@@ -4,18 +4,16 @@ import contextlib
 import hashlib
 import os
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import bpy
 from bpy.types import Scene
 
+from ...core.common.color import Array
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
-from ...core.io.frames import complete_pattern, fill_pattern
-from ...core.io.images import check_not_inputs, check_output, prepare_folder
+from ...core.io.images import check_not_inputs, check_output, prepare_folder, read_image
 from ...core.io.stamp import has_stamp, write_stamped
 from ..guides.guide_scene import GuideScene
 from ..host.files import path_of
@@ -26,62 +24,30 @@ from ..paint.brief import Brief
 from ..paint.footage import reel_files
 from ..paint.frame import brief_of, paint_frame
 from ..styles.paintings import Overrides, Paintings
+from .destination import Output
 from .fingerprint import fingerprint
 
-#: The panel's formats: ending and bits.
-FORMATS = {"PNG8": (".png", 8), "PNG16": (".png", 16), "EXR": (".exr", 16)}
 
-
-@dataclass(frozen=True)
-class Output:
-    """Where and how frames are written."""
-
-    #: A whole file name, with `#` for the frame's number.
-    pattern: str
-    depth: int
-    #: Whether to keep the frames that an equal job has finished.
-    resume: bool = True
-
-    @classmethod
-    def of(cls, scene: Scene) -> "Output":
-        """Return the scene's own. With no path set, that is a folder beside its renders, which may read from it."""
-        own = scene.styleblit
-        folder, name = os.path.split(absolute(own.output or scene.render.filepath))
-        stem, ending = os.path.splitext(name)
-        name = stem if ending.lower() in (".png", ".exr", ".jpg", ".tif", ".mp4") else name
-        pattern = os.path.join(folder, name) if own.output else os.path.join(folder, "styleblit", name)
-        suffix, depth = FORMATS[own.file_format]
-        return cls(complete_pattern(pattern, suffix), depth, own.resume)
-
-    def path(self, frame: int) -> Path:
-        """Return a frame's file."""
-        return fill_pattern(self.pattern, frame)
-
-    def movie_path(self, frames: Sequence[int]) -> Path:
-        """Return the movie's file, named by its range as Blender would."""
-        return fill_pattern(self.pattern, frames[0], frames[-1]).with_suffix(".mp4")
-
-
-def absolute(path: str) -> str:
-    """Resolve Blender's `//`, keeping a final slash."""
-    if path.startswith("//") and not bpy.data.filepath:
-        raise StyleBlitError(f"The output {path} is relative to the .blend file: save the file first")
-    return os.path.expanduser(bpy.path.abspath(path))
-
-
-def scene_frames(scene: Scene) -> range:
-    """Return the frames that the scene renders."""
-    return range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
-
-
-def _seen(scene: Scene, brief: Brief[Any]) -> str:
-    """Return the fingerprint of all that the current frame takes from the scene."""
+def _stamp(scene: Scene, brief: Brief[Any], output: Output) -> str:
+    """Return the digest of all that decides the file of the frame which has just been set."""
     seen, frame = fingerprint(scene) if brief.needs_scene() else "", scene.frame_current
     if brief.looks_back():
         scene.frame_set(frame - 1)
         seen += fingerprint(scene)
         scene.frame_set(frame)
-    return seen
+    return hashlib.sha256(f"{brief.digest()} {seen} {output.depth}".encode()).hexdigest()
+
+
+def finished_frame(scene: Scene, brief: Brief[Any]) -> Array | None:
+    """Return the current frame from Stylize Animation's files, if it is there and still true."""
+    try:
+        output = Output.of(scene)
+    except StyleBlitError:
+        return None
+    if not output.resume or not os.path.isfile(path := output.path(scene.frame_current)):
+        return None
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    return read_image(path) if has_stamp(path, _stamp(scene, brief, output)) else None
 
 
 def paint_sequence(
@@ -90,6 +56,7 @@ def paint_sequence(
     output: Output,
     progress: Progress,
     overrides: Overrides | None = None,
+    on_frame: Callable[[Array], None] | None = None,
 ) -> Job[list[Path]]:
     """Paint frames into their files, and put the scene back on its own frame."""
     paths, paintings = [output.path(frame) for frame in frames], Paintings()
@@ -112,13 +79,14 @@ def paint_sequence(
             began = time.monotonic()
             scene.frame_set(frame)
             brief = brief_of(scene, paintings, overrides)
-            seen = _seen(scene, brief)
-            stamp = hashlib.sha256(f"{brief.digest()} {seen} {output.depth}".encode()).hexdigest()
+            stamp = _stamp(scene, brief, output)
             if output.resume and has_stamp(path, stamp):
                 progress.advance(None)
                 continue
             picture = yield from paint_frame(scene, brief, guide_scene=guide_scene, progress=progress)
             write_stamped(path, picture, output.depth, stamp)
+            if on_frame is not None:
+                on_frame(picture)
             del picture  # or it would add to the next frame's peak
             progress.advance(time.monotonic() - began)
     return paths

@@ -61,6 +61,10 @@ class Brief(abc.ABC, Generic[Basis]):
     def digest(self) -> str:
         """Return a text that differs whenever the paint would, the scene being equal."""
 
+    @abc.abstractmethod
+    def unpainted(self, scene: Scene, basis: Basis) -> Job[Array]:
+        """Return the frame of a basis with no paint, to compare with."""
+
     def at(self, frame: int, clock: Clock) -> Self:
         """Return it at another frame."""
         return dataclasses.replace(self, clock=clock)

@@ -5,13 +5,10 @@ from collections.abc import Callable, Iterator
 from bpy.types import Object, Scene, SolidifyModifier
 
 from ...core.errors import StyleBlitError
-from ..host import compat
+from ..host import compat, hints
 from ..host.scene_data import camera_at, catches_shadows, painted_layer
 from ..host.stored import paints_over
 from ..host.typed import lens_of
-
-#: By a scene's `session_uid`, its caveats when it was last painted. Finding them is too slow for every redraw.
-NOTED: dict[int, list[str]] = {}
 
 
 def obstacle(scene: Scene) -> str:
@@ -77,5 +74,5 @@ def caveats(scene: Scene, color: str | None = None) -> list[str]:
 
 
 def note(scene: Scene, *, empty: bool = False) -> None:
-    """Keep a scene's caveats for the panel. An `empty` frame showed no surface."""
-    NOTED[scene.session_uid] = ["The camera sees nothing to paint"] * empty + caveats(scene)
+    """Keep a scene's caveats for the panel: finding them is too slow for a redraw. An `empty` frame had no surface."""
+    hints.give(scene, "caveats", *["The camera sees nothing to paint"] * empty, *caveats(scene))

@@ -35,6 +35,10 @@ class FootageBrief(Brief[Array]):
         same = self.shot.identity(self.frame) == earlier.shot.identity(self.frame)
         return Lack() if same else Lack(AGAIN, fatal=True)
 
+    def unpainted(self, scene: Scene, basis: Array) -> Job[Array]:
+        yield from ()
+        return basis
+
     def digest(self) -> str:
         return repr([engine_digest(), self.shot.identity(self.frame), self.clock, *self._contents()])
 

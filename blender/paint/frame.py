@@ -11,7 +11,7 @@ from ...core.common.color import Array
 from ...core.common.memory import release_frames
 from ...core.common.work import Running, Work
 from ..guides.guide_scene import GuideScene
-from ..host.jobs import Job, Step
+from ..host.jobs import Job, Step, within
 from ..host.progress import Progress
 from ..host.stored import paints_over
 from ..styles.paintings import Overrides, Paintings
@@ -46,21 +46,15 @@ def _in_steps(work: Work[Result]) -> Job[Result]:
     with contextlib.closing(Running(work)) as running:
         for share in running:
             if share and time.monotonic() - shown > _STRETCH:
-                yield Step(f"Painting, {share:.0%}", share=share)
+                yield Step("Painting", share=share)
                 shown = time.monotonic()
     return running.result
 
 
-def paint_frame(
-    scene: Scene, brief: Brief[Basis], basis: Basis | None = None,
-    *, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
-) -> Job[Array]:  # fmt: skip
-    """Paint the scene's current frame, or a `basis` that was kept. With `keep` it is a still, and can be restyled."""
-    still = keep or basis is not None
-    if basis is None:
-        basis = yield from brief.basis(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
-        if keep:
-            last_frame.forget()  # two large frames would not fit side by side
+def paint_basis(
+    scene: Scene, brief: Brief[Basis], basis: Basis, *, still: bool = True, progress: Progress | None = None
+) -> Job[Array]:
+    """Paint a frame whose guides or picture are at hand."""
     task = yield from brief.task(basis, still=still)
     placed = yield from _in_steps(task.place())  # strokes
     for step in (task.paint, task.finish):
@@ -68,8 +62,21 @@ def paint_frame(
         if task.frame[..., 0].size > _LARGE:
             release_frames()
     head_start.stop()
-    if keep:
-        last_frame.keep(scene, brief, basis)
     if progress is not None:
         progress.passed += brief.passes_over(task)
     return brief.output(scene, task.frame)
+
+
+def paint_frame(
+    scene: Scene, brief: Brief[Any],
+    *, still: bool = False, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
+) -> Job[Array]:  # fmt: skip
+    """Paint the scene's current frame. With `keep` it can be restyled. See `Brief.task` for `still`."""
+    basis = yield from brief.basis(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
+    if keep:
+        last_frame.forget()  # two large frames would not fit side by side
+    before = 0.1 if brief.paints_over else 0.65
+    frame = yield from within(paint_basis(scene, brief, basis, still=still, progress=progress), before, 1)
+    if keep:
+        last_frame.keep(scene, brief, basis)
+    return frame

@@ -21,7 +21,6 @@ class LastFrame:
     basis: Any
     #: Of the brief that the image shows.
     digest: str
-    slow: bool = False
     #: What the artist should know about the last restyle.
     note: str = ""
 
@@ -34,6 +33,11 @@ def keep(scene: Scene, brief: "Brief[Basis]", basis: "Basis") -> None:
     _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, brief, basis, brief.digest())]
 
 
+def hand_over(last: LastFrame, scene: Scene) -> None:
+    """Remember a frame as that of a newer copy of its scene."""
+    last.scene, _LAST[:] = scene.session_uid, [last]
+
+
 def kept() -> LastFrame | None:
     """Return the last frame, of whatever scene."""
     return _LAST[0] if _LAST else None
@@ -42,11 +46,6 @@ def kept() -> LastFrame | None:
 def kept_for(scene: Scene) -> LastFrame | None:
     """Return the last frame, if it is of this scene."""
     return last if (last := kept()) and last.scene == scene.session_uid else None
-
-
-def shows_nothing(scene: Scene) -> bool:
-    """Whether the scene's last frame has no surface in view."""
-    return (last := kept_for(scene)) is not None and last.brief.is_empty(last.basis)
 
 
 def forget() -> None:

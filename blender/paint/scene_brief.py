@@ -173,6 +173,11 @@ class SceneBrief(Brief[Rendered]):
             guides.render = None  # an earlier brief's, whose sky would show
         return frame_task(self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock)
 
+    def unpainted(self, scene: Scene, basis: Rendered) -> Job[Array]:
+        if basis.guides.render is not None:
+            return basis.guides.render
+        return (yield from OwnRender(self.opaque, self.light_samples).render(scene, basis.guides))
+
     def output(self, scene: Scene, frame: Array) -> Array:
         return cropped(frame, scene.render)
 

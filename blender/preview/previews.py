@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import bpy
-import numpy as np
 from bpy.types import Depsgraph, Scene
 
 from ...core.common.color import Array
@@ -15,10 +14,11 @@ from ..gpu.meshes import Draws, Meshes
 from ..gpu.shaders import texture
 from ..host import live
 from ..host.image_settings import paintings_in_use
-from . import orders
+from ..studio.copies import scene_state
+from ..studio.orders import Errand, settings_of
+from ..studio.studio import Studio
 from .carrying import Picture
 from .shot import Shot
-from .studio import Studio, scene_state, settings_of
 
 #: In seconds: how long a view must rest to be finished, and a scene before it is copied.
 _REST, _PAUSE = 0.2, 0.3
@@ -155,10 +155,10 @@ class Previews:
                 studio.cancel()
             return False
         self._work = None
-        if answer != orders.CANCEL:
-            view.met, view.rough, view.problem = work.wish, work.draft and not answer, answer
-        if not answer:
-            paint, depths = (np.load(studio.folder / name) for name in (orders.PAINT, orders.DEPTHS))
+        if not answer.cancelled:
+            view.met, view.rough, view.problem = work.wish, work.draft and not answer.error, answer.error
+        if answer.result is not None:
+            paint, depths = answer.result
             view.arrived = work.wish.subject, work.draws, paint, depths
         return True
 
@@ -173,7 +173,8 @@ class Previews:
             self._copied, self._seen = (scene.name, self._edition), (self._seen[0], live.CHANGES.edits)
         draft = view.met is None or view.met.subject != view.wish.subject
         if draft or time.monotonic() - view.since > _REST:
-            studio.order(scene, view.wish.subject.shot, draft=draft)
+            shot = view.wish.subject.shot
+            studio.order(scene, Errand("preview.errand.paint_view", shot, draft), shot.frame)
             self._work = _Work(view, view.wish, view.draws, draft)
 
     def _waiting(self) -> list[View]:

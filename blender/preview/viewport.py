@@ -13,6 +13,7 @@ from ..host import live
 from ..host.progress import PROGRESS
 from ..host.stored import paints_over
 from ..host.typed import view_space
+from ..studio.copies import has_addon_engine
 
 if TYPE_CHECKING:
     from .previews import Previews
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
 CLASSES: tuple[type, ...] = ()
 #: In seconds, between two looks at the painter while it works.
 _INTERVAL = 0.03
-#: The engines that the painter has.
-_ENGINES = ("CYCLES", "BLENDER_EEVEE", "BLENDER_EEVEE_NEXT", "BLENDER_WORKBENCH")
 
 
 class _State:
@@ -88,7 +87,7 @@ def notes(scene: Scene) -> list[str]:
             _is_left(scene, each) for each in _spaces(scene)
         ),
         f'Preview cannot paint over hair or points, as on "{unshown}"': unshown,
-        "Preview has no render engine from an add-on": scene.render.engine not in _ENGINES,
+        "Preview has no render engine from an add-on": has_addon_engine(scene),
     }
     return [line for line, holds in lines.items() if holds]
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 Kept = TypeVar("Kept")
 Slow = TypeVar("Slow", bound="GuidedStyle | NeuralStyle")
 
-_preset = remembered(16)(Style.load)
+preset_style = remembered(16)(Style.load)
 #: These take seconds to prepare, so the last few are kept from one job to the next.
 _PREPARED: "Recent[GuidedStyle | NeuralStyle]" = Recent(3)
 
@@ -128,7 +128,7 @@ class Paintings:
                 lambda: self._unwrap(properties, scene or cast(Scene, owner), uv_map, overrides),
             )
         if source != "IMAGE" and properties.preset:
-            return _preset(properties.preset)
+            return preset_style(properties.preset)
         if source != "IMAGE" or properties.image is None:
             self.picture(properties)  # which says what is wrong
         return self.sphere(present(properties.image))

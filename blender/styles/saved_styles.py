@@ -11,10 +11,9 @@ from ...core.errors import StyleBlitError
 from ...core.styles import library
 from ...core.styles.style_file import SUFFIX, THUMBNAIL, read_member
 from ..host.files import signature
+from .thumbnails import Item
 
 __all__ = ["SUFFIX", "library", "library_items", "matcap_items", "release"]
-
-Item = tuple[str, str, str, int, int]
 
 
 class _Listed:

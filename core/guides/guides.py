@@ -160,7 +160,7 @@ class Guides:
     def __setattr__(self, name: str, value: Any) -> None:
         # A pass that is added later may be a view of a file, but kernels index their arrays flat.
         if name in _PASSES and "_derived" in vars(self) and isinstance(value, np.ndarray):
-            value = np.require(value, _PASSES[name][1], "CAW")
+            value = np.require(value, _PASSES[name][1], ["C", "A", "W"])
         super().__setattr__(name, value)
 
     def keep(self) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ..settings import Checked, setting, shared, specs_of
 
 _METHODS = (
-    ("swap", "Swap", "Style Swap: each part takes the patch that fits it best. Close to the picture, and steady"),
-    ("reshuffle", "Reshuffle", "Deep Feature Reshuffle: all of the painting is used about evenly. Richer, and slower"),
+    ("swap", "Faithful", "Style Swap: each part takes the patch that fits it best. Close to the picture, and steady"),
+    ("reshuffle", "Varied", "Deep Feature Reshuffle: all of the painting is used about evenly. Richer, and slower"),
 )
 _DECODINGS = (
     ("fast", "Strokes", "Copy pieces of the painting where the matches lead. Takes seconds"),

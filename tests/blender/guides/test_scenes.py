@@ -11,7 +11,7 @@ from scenes import add_ball, add_material, add_plane, look_down, painted, render
 from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES
-from styleblit.blender.host import compat, jobs
+from styleblit.blender.host import compat, hints, jobs
 from styleblit.blender.paint import caveats
 
 AWKWARD = 'a ö.日本 "q" \'#%s\\ {x}'
@@ -236,7 +236,7 @@ def test_a_long_layer_name_stays_in_the_drivers_that_read_it(scene):
 def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     add_ball((0, 20, 0))
     painted()
-    assert caveats.NOTED[floor.session_uid] == ["The camera sees nothing to paint"]
+    assert hints.of(floor, "caveats") == ["The camera sees nothing to paint"]
     ball = add_ball()
     ball.modifiers.new("Outline", "SOLIDIFY").use_flip_normals = add_material(ball)[0].use_backface_culling = True
     add_grease_pencil()
@@ -244,7 +244,7 @@ def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     floor.camera.data.dof.use_dof = floor.render.use_motion_blur = floor.render.use_border = True
     painted()
     causes = ["depth of field", "motion blur", "whole frame", '"ViewLayer"', "Grease Pencil", '"Sphere.001"']
-    assert all(cause in note for cause, note in zip(causes, caveats.NOTED[floor.session_uid], strict=True))
+    assert all(cause in note for cause, note in zip(causes, hints.of(floor, "caveats"), strict=True))
 
 
 def test_the_panel_names_what_stops_a_frame(scene):

@@ -1,8 +1,7 @@
 """Scripts in a .blend file, odd paths, undo, and whatever else befalls a file around a job."""
 
+import contextlib
 import io
-import sys
-import time
 
 import bpy
 import cv2
@@ -15,10 +14,9 @@ from styleblit import read_image
 from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
-from styleblit.blender.host.progress import Progress
 from styleblit.blender.host.scratch import is_scratch
-from styleblit.blender.output import worker
-from styleblit.blender.output.sequence import Output
+from styleblit.blender.output.destination import Output
+from styleblit.blender.studio.studio import Studio
 from styleblit.blender.styles.images import read_pixels
 from styleblit.cli import cluster, render
 from styleblit.cli.console import Console
@@ -53,18 +51,15 @@ def test_the_command_runs_a_files_scripts_only_when_asked_to(scene, tmp_path, mo
     assert "--trust-scripts" in cluster._shared_arguments(args, output)
 
 
-@pytest.mark.parametrize("trusted", [False, True])
-def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path, trusted):
+@pytest.mark.parametrize(("trusted", "whole_file"), [(False, True), (True, True), (False, False), (True, False)])
+def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path, trusted, whole_file):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
     preferences = bpy.context.preferences
     preferences.filepaths.use_scripts_auto_execute, preferences.is_dirty = not trusted, False
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"), use_scripts=trusted)
-    launcher = tmp_path / "blender"
-    launcher.write_text(f"#!{sys.executable}\nimport sys\nprint(sys.argv[2])")
-    launcher.chmod(0o755)
-    job = worker.paint_film_detached(bpy.context.scene, Output("unused", 8), Progress(), str(launcher))
-    with pytest.raises(styleblit.StyleBlitError, match=f"stopped: {'-y' if trusted else '-Y'}$"):
-        jobs.run(job, lambda _: time.sleep(0.01))
+    with contextlib.closing(Studio()) as studio:
+        studio.copy(bpy.context.scene, whole_file=whole_file)
+        assert studio._trusted == trusted
 
 
 def test_odd_folders_and_another_scene_of_an_odd_name(scene, tmp_path):

@@ -23,9 +23,12 @@ from styleblit import (
 )
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.host.progress import Progress
-from styleblit.blender.output import worker
+from styleblit.blender.output.destination import Output
 from styleblit.blender.output.movie import write_movie
-from styleblit.blender.output.sequence import Output, paint_sequence
+from styleblit.blender.output.sequence import paint_sequence
+from styleblit.blender.studio.desk import Desk
+from styleblit.blender.studio.orders import Errand
+from styleblit.blender.window.films import paint_film
 
 RENDER = [sys.executable, "-m", "styleblit", "render"]
 
@@ -213,7 +216,7 @@ def test_blender_renders_the_scene_itself_only_if_the_compositor_uses_that(scene
     bpy.app.handlers.render_pre.append(note)
     try:
         alone = rendered(scene, tmp_path / "alone.png")
-        tree.links.new(layers.outputs["Alpha"], tree.nodes.new("CompositorNodeSetAlpha").inputs["Alpha"])
+        tree.links.new(layers.outputs["Alpha"], tree.nodes.new("CompositorNodeViewer").inputs[0])
         assert same(rendered(scene, tmp_path / "beside.png"), alone) and renders == [False, True]
     finally:
         bpy.app.handlers.render_pre.remove(note)
@@ -231,27 +234,17 @@ def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):
         assert (to_bytes(rendered(bpy.context.scene, tmp_path / "bare.png")) == (255, 0, 255, 255)).all()
     finally:
         styleblit.register()
-    bpy.context.scene.styleblit.on_render = False
-    assert same(rendered(bpy.context.scene, tmp_path / "off.png"), read_image(tmp_path / "good.png"))
+    assert same(rendered(bpy.context.scene, tmp_path / "again.png"), read_image(tmp_path / "good.png"))
 
 
 @pytest.mark.parametrize("broken", [False, True])
 def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_path, broken):
-    # The wheel has no executable, so this script stands in the place of Blender's own command line.
-    launcher = tmp_path / "blender"
-    launcher.write_text(
-        f"#!{sys.executable}\nimport sys, bpy, styleblit\nstyleblit.register()\n"
-        "bpy.ops.wm.open_mainfile(filepath=sys.argv[3])\n"
-        "try:\n    exec(sys.argv[-1])\nfinally:\n    styleblit.unregister()\n"
-    )
-    launcher.chmod(0o755)
-    film.styleblit.source, bpy.context.preferences.is_dirty = "IMAGE" if broken else "PRESET", False
-    progress = Progress()
-    job = worker.paint_film_detached(film, Output.of(film), progress, str(launcher))
+    film.styleblit.source, shown = "IMAGE" if broken else "PRESET", []
+    desk, errand = Desk(show=shown.append), Errand("output.film.paint_film", Output.of(film), None)
     with pytest.raises(styleblit.StyleBlitError, match="none is chosen") if broken else contextlib.nullcontext():
-        jobs.run(job, lambda _: time.sleep(0.05))
-    assert progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
-    assert broken or redone(tmp_path / "out") == []
+        jobs.run(paint_film(film, errand, desk, in_window=True))
+    assert desk.progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
+    assert broken or (redone(tmp_path / "out") == [] and shown[0].shape == (120, 160, 4))
 
 
 def wait_for(condition):

@@ -5,9 +5,9 @@ import pytest
 import faces
 from scenes import painted, rendered, snapshot, use_painting
 from styleblit import NeuralSettings, NeuralStyle, paint_neural, read_image, write_image
-from styleblit.blender.output import restyle
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles.images import read_pixels
+from styleblit.blender.window import following
 from styleblit.cli.main import main
 
 PHOTO, PAINTING = faces.photo(120)[0], faces.painted(140)[0] * np.float32([0, 1, 1])
@@ -47,12 +47,12 @@ def test_the_render_reaches_the_compositor(scene, own, tmp_path):
 
 def test_a_restyle_waits_to_be_asked_shows_progress_and_can_be_cancelled(scene, own, monkeypatch):
     first, own.neural.patch_size = painted(), 6
-    assert not restyle.restyle(scene) and "Restyle" in kept_for(scene).note
+    assert not following.restyle(scene) and "Restyle" in kept_for(scene).note
     monkeypatch.setattr("styleblit.blender.paint.frame._STRETCH", -1)
-    job = restyle.restyling(scene, always=True)
+    job = following.restyling(scene, always=True)
     step = next(step for step in job if step.share > 0.4)
     job.close()
-    assert step.text == f"Painting, {step.share:.0%}" and np.array_equal(result(), first)
+    assert step.text == "Painting" and np.array_equal(result(), first)
     ops.restyle()
     restyled = result()
     assert not kept_for(scene).note and not np.array_equal(restyled, first)

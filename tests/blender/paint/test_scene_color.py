@@ -8,11 +8,11 @@ from pictures import SHARED, needs_shared, shared_scorer, solid
 from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Style, read_image, write_image
 from styleblit.blender.host import compat, first_color, live
-from styleblit.blender.output import restyle
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.paint.scene_brief import SceneBrief
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import live_paintings
+from styleblit.blender.window import following
 from styleblit.cli.main import main
 from vistas import lab
 
@@ -112,7 +112,7 @@ def test_every_control_restyles_without_a_render(still):
         for edit in edits:
             before, material.use_detail = read_pixels(bpy.data.images["StyleBlit"]), edit[0] == material
             setattr(*edit)
-            assert restyle.restyle(still) and not kept_for(still).note
+            assert following.restyle(still) and not kept_for(still).note
             assert not np.array_equal(restyled := read_pixels(bpy.data.images["StyleBlit"]), before), edit
     assert np.array_equal(restyled, painted())
 
@@ -235,7 +235,7 @@ def test_real_scenes_score_as_paintings(scene, tmp_path):
         painted()
         for preset, found in scores.items():
             own.preset = preset
-            restyle.restyle(bpy.context.scene)
+            following.restyle(bpy.context.scene)
             write_image(tmp_path / "o.png", read_pixels(bpy.data.images["StyleBlit"]))
             found.append(scorer.score(tmp_path / "o.png", SHARED / "data" / "scenes" / f"{name}.png"))
     for found in scores.values():

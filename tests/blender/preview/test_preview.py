@@ -12,10 +12,9 @@ from scenes import add_ball, add_material, add_plane, look_down, no_renders, pai
 from styleblit.blender.gpu.context import ensure_context
 from styleblit.blender.host import jobs, live
 from styleblit.blender.preview import previews
-from styleblit.blender.preview.orders import Order
-from styleblit.blender.preview.painter import Painter
 from styleblit.blender.preview.shot import Shot
-from styleblit.blender.preview.studio import settings_of
+from styleblit.blender.studio.orders import Errand, Order, settings_of
+from styleblit.blender.studio.painter import Painter
 from styleblit.core.common.color import to_linear_premultiplied
 
 SIZE = (160, 120)
@@ -32,12 +31,7 @@ def painter(scene):
     """It replaces the open file with its copy."""
     painter = Painter()
     yield painter
-    painter.guide_scene.close()
-
-
-def order_of(scene, folder, shot):
-    bpy.data.libraries.write(str(folder / "copy.blend"), {scene})
-    return Order(str(folder / "copy.blend"), False, scene.name, settings_of(scene), shot, False)
+    painter.forget()
 
 
 @pytest.mark.parametrize(("color", "camera"), [("SCENE", "PERSP"), ("PAINTING", "ORTHO")])
@@ -46,14 +40,19 @@ def test_the_painter_gives_the_frame_through_the_camera_or_a_view_like_it(scene,
     scene.render.engine, own.color, own.outline, lens.type, lens.shift_y = "CYCLES", color, 4, camera, 0.1
     material = add_material(add_ball((0, 2, 0)), color=(0.1, 0.2, 0.8))[0]
     material.styleblit.source, material.styleblit.preset = "PRESET", "gouache"
-    frame, order = to_linear_premultiplied(painted()), order_of(scene, tmp_path, shot_of(scene))
-    assert np.abs(jobs.run(painter.paint(order))[0] - frame).max() < 0.01
+    frame, shot, settings = to_linear_premultiplied(painted()), shot_of(scene), settings_of(scene)
+    bpy.data.libraries.write(copy := str(tmp_path / "copy.blend"), {scene})
+
+    def paint(shot, draft=False, **changes):
+        errand = Errand("preview.errand.paint_view", shot, draft)
+        return jobs.run(painter.fill(Order(copy, False, "Scene", 1, settings | changes, errand)))
+
+    assert np.abs(paint(shot)[0] - frame).max() < 0.01
     with no_renders():
-        restyled = jobs.run(painter.paint(replace(order, settings=order.settings | {"seed": 5})))[0]
-    assert 0.002 < np.abs(restyled - frame).mean() < 0.08
-    free = replace(order.shot, through_camera=False)
-    assert np.abs(jobs.run(painter.paint(replace(order, shot=free)))[0] - frame).mean() < 0.003
-    depths = jobs.run(painter.paint(replace(order, shot=replace(free, hidden=("Cube", "Sphere")), draft=True)))[1]
+        assert 0.002 < np.abs(paint(shot, seed=5)[0] - frame).mean() < 0.08
+    free = replace(shot, through_camera=False)
+    assert np.abs(paint(free)[0] - frame).mean() < 0.003
+    depths = paint(replace(free, hidden=("Cube", "Sphere")), draft=True)[1]
     assert depths.min() > 1e9
 
 

@@ -12,11 +12,11 @@ import pytest
 from pictures import ball, disc, solid
 from scenes import add_ball, add_material, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Circle, Style, StyleBlitError, read_image, write_image
-from styleblit.blender.output import restyle
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles import watch
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
+from styleblit.blender.window import following
 from styleblit.cli.main import main
 from styleblit.core.styles import library
 
@@ -204,7 +204,7 @@ def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
     add_material(add_ball((0, 2, 0)), color=GREEN)
     own, image = scene.styleblit, use_painting(scene.styleblit, solid(RED))
     painted()
-    assert not restyle.restyle(scene)
+    assert not following.restyle(scene)
     edits = (
         lambda: stroke(image, BLUE),
         lambda: setattr(own, "preset", "graphite"),
@@ -215,8 +215,8 @@ def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
         before = result()
         with no_renders():
             edit()
-            assert restyle.restyle(scene)
+            assert following.restyle(scene)
         restyled = result()
         assert not np.array_equal(restyled, before) and np.array_equal(restyled, painted())
     own.background = "RENDER"
-    assert not restyle.restyle(scene) and kept_for(scene).note == "Stylize Frame again for the render"
+    assert not following.restyle(scene) and kept_for(scene).note == "Stylize Frame again for the render"

@@ -1,32 +1,68 @@
 """What the window asks of the painter, and the files in their folder by which they talk."""
 
+import importlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from bpy.types import bpy_struct
+from bpy.types import Scene, bpy_struct
 
-from .shot import Shot
+from ..host.first_color import shown_color
+from ..host.jobs import Job
+from ..host.progress import Progress
+from .desk import Desk
 
-ORDER, CANCEL, ANSWER, PAINT, DEPTHS = "order.pickle", "cancel", "answer.txt", "paint.npy", "depths.npy"
+ORDER, CANCEL, NEWS, PICTURE, ANSWER = "order", "cancel", "news", "picture", "answer"
+#: They do not concern a picture, or only stand for others.
+_NOT_SENT = ("preview", "on_render", "restyle", "latest", "shown_color", "fixed_size", "version", "previous_setup")
+
+
+class Errand:
+    """A function of a scene and a `Desk` that returns a job. Its further arguments and its result must pickle.
+
+    It goes by its path within `blender`, so that the window need not import the libraries that it uses.
+    """
+
+    def __init__(self, path: str, *arguments: object) -> None:
+        self._path, self._arguments = path, arguments
+
+    def __call__(self, scene: Scene, desk: Desk) -> Job[Any]:
+        module, _, name = self._path.rpartition(".")
+        return getattr(importlib.import_module(f"..{module}", __package__), name)(scene, desk, *self._arguments)
 
 
 @dataclass(frozen=True)
 class Order:
-    """One picture. The answer is empty, or says why there is none."""
+    """One piece of work."""
 
     #: The copy of the scene, which is read if it is another than last time, and whether its scripts may run.
     file: str
     trusted: bool
     scene: str
+    frame: int
     #: The values of `scene.styleblit`, which change more often than the copy.
     settings: dict[str, Any]
-    shot: Shot
-    #: Whether it is a quick and small one.
-    draft: bool
+    errand: Errand
     #: By name, the images whose unsaved pixels have changed: the file that holds those, and the image's settings.
     images: dict[str, tuple[str, dict[str, Any]]] = field(default_factory=dict)
     #: Cycles' kind of graphics device, and the ids of those in use.
     devices: tuple[str, tuple[str, ...]] = "NONE", ()
+
+
+class News(NamedTuple):
+    """The step that an errand has come to."""
+
+    text: str
+    share: float
+    progress: Progress
+
+
+class Answer(NamedTuple):
+    """How an order has ended."""
+
+    result: Any = None
+    error: str = ""
+    cancelled: bool = False
+    notices: tuple[str, ...] = ()
 
 
 def values_of(struct: bpy_struct) -> dict[str, Any]:
@@ -47,3 +83,9 @@ def set_values(struct: bpy_struct, values: dict[str, Any]) -> None:
         for name, value in values_of(struct).items():
             if values.get(name, value) != value:
                 setattr(struct, name, values[name])
+
+
+def settings_of(scene: Scene) -> dict[str, Any]:
+    """Return `Order.settings`."""
+    values = values_of(scene.styleblit) | {"color": shown_color(scene)}
+    return {name: value for name, value in values.items() if name not in _NOT_SENT}

@@ -1,0 +1,30 @@
+"""What an errand has to work with, in whichever Blender it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..host.progress import Progress
+
+if TYPE_CHECKING:
+    from ...core.common.color import Array
+    from ..guides.guide_scene import GuideScene
+
+
+@dataclass
+class Desk:
+    """In the window's own Blender each errand gets a bare one, and must leave the scene as it was."""
+
+    progress: Progress = field(default_factory=Progress)
+    #: Hands the window a picture of the work so far, as the pixels of a Blender image.
+    show: "Callable[[Array], None]" = lambda _: None
+    #: Only in a second Blender: the scratch scenes, which may stay from one errand to the next.
+    guide_scene: "GuideScene | None" = None
+    #: What errands keep until the next copy, and what they keep until that or a change of a texture.
+    of_copy: dict[str, Any] = field(default_factory=dict)
+    rendered: dict[object, Any] = field(default_factory=dict)
+
+    @property
+    def is_apart(self) -> bool:
+        """Whether the scene is a copy, which the errand may change."""
+        return self.guide_scene is not None

@@ -1,0 +1,35 @@
+"""The ways to paint a scene, as the panel offers them."""
+
+from typing import Any, NamedTuple
+
+from ..host.typed import SceneGroup
+
+
+class Method(NamedTuple):
+    """A name, what it is for, and one of Blender's icons."""
+
+    label: str
+    purpose: str
+    icon: Any
+
+
+#: By `method_of`. The first is the main job.
+METHODS = {
+    "SPHERE": Method("Painted Sphere", "The whole scene in the strokes of one sphere", "MATSPHERE"),
+    "VIEWS": Method("Paint Over a Frame", "Paint one frame yourself, and all others follow it", "VIEW_CAMERA"),
+    "UNWRAP": Method("Paint on the UV Map", "Paint a texture, and its strokes keep their size", "UV"),
+    "PORTRAIT": Method("Painted Face", "Put a painted face on the faces in a render or a film", "USER"),
+    "NEURAL": Method("Imitate a Painting", "No sphere: take the style from any finished picture", "IMAGE_DATA"),
+}
+
+
+def choose(own: SceneGroup, method: Any) -> None:
+    """Paint a scene by a method. What was chosen for the others stays."""
+    if method == "UNWRAP":
+        own.guide, own.source = "UV", "IMAGE"
+    elif method != "SPHERE":
+        own.source = method
+    elif own.guide == "UV":  # its image is no sphere
+        own.guide, own.source = "NORMAL", "PRESET"
+    else:
+        own.source = "PRESET" if own.image is None else "IMAGE"

@@ -1,0 +1,173 @@
+"""Stylize on Render: painting each frame just before Blender renders it, for the compositor to pick up.
+
+In a window these handlers are called on the render thread. That only waits: the main thread takes each step.
+"""
+
+import os
+import sys
+import time
+import traceback
+
+import bpy
+from bpy.types import Scene
+
+from ...core.errors import StyleBlitError
+from ..host import first_color, hints, jobs, results
+from ..host.jobs import Job, Running, Step
+from ..host.progress import PROGRESS
+from ..host.scene_data import output_size
+from ..host.scratch import is_scratch
+from ..output import compositor, idling, switch
+from ..paint import caveats
+from ..studio.copies import can_travel, has_scripted_frames
+from ..studio.desk import Desk
+from ..studio.orders import Errand
+from . import following, overlay, relay, showing, status
+from .easel import EASEL
+from .stopping import stop_render
+
+#: In seconds, between two looks at the second Blender.
+_INTERVAL = 0.03
+
+
+class _Render:
+    """The still or animation that Blender is at."""
+
+    #: The frames that it has begun.
+    frames = 0
+    #: Whether it has a thread of its own, and so a window that goes on.
+    threaded = False
+
+
+class CancelledError(Exception):
+    """The artist has pressed Esc, or has left the file."""
+
+
+def _paint(scene: Scene) -> Job[None]:
+    from ..output.filling import put
+
+    idling.wake(scene)
+    _Render.frames += 1
+    first, apart = _Render.frames == 1, _Render.threaded and can_travel(scene)
+    if scripted := apart and has_scripted_frames():
+        scene.frame_set(scene.frame_current)  # or their handlers would run only after the copy is made
+    errand = Errand("output.stills.paint_for_render", first)
+    desk, uid = Desk(show=overlay.show_work), scene.session_uid
+    pixels, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first or scripted)
+    put(results.LIVE, pixels)
+    if apart:
+        following.after_frame(uid if kept else None)
+    if first and not bpy.app.background:
+        caveats.note(scene)
+    idling.idle(scene)
+
+
+def _beside_window(job: Job[None]) -> None:
+    """Drive a job from the render thread."""
+    running, step, cancelled = Running(job), Step("Starting"), []
+
+    def cancel() -> None:
+        cancelled.append(True)
+        jobs.WAITING.pop(cancel, None)
+        running.close()
+
+    def advance() -> Step | None:
+        if cancelled or not relay.is_main():
+            raise CancelledError
+        jobs.WAITING.pop(cancel, None)
+        with jobs.explained():
+            jobs.render(step)
+            if (coming := next(running, None)) is not None:
+                jobs.WAITING[cancel] = coming
+                status.show(coming)
+        return coming
+
+    def end() -> None:
+        cancel()
+        status.clear()
+
+    try:
+        while (coming := relay.on_main(advance)) is not None:
+            step = coming
+            time.sleep(_INTERVAL)
+    finally:
+        relay.on_main(end)
+
+
+def _fail(scene: Scene, reason: str) -> None:
+    """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
+    if reason:
+        hints.give(scene, "failure", reason)
+        print(f"Error: StyleBlit failed on frame {scene.frame_current}: {reason}", file=sys.stderr, flush=True)
+    if bpy.app.background and bpy.app.binary_path:
+        # Blender itself with no window, as on a farm: fail the task before a file is written.
+        sys.stdout.flush()
+        os._exit(1)
+    results.blank_out()
+    results.own_image(results.LIVE, *output_size(scene))
+    if _Render.threaded:
+        stop_render()
+    if _Render.threaded and reason and relay.is_main():
+        with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
+            bpy.context.window_manager.popup_menu(
+                lambda menu, _: menu.layout.label(text=reason, translate=False), title="StyleBlit", icon="ERROR"
+            )
+    idling.idle(scene)
+
+
+def _is_on(scene: Scene) -> bool:
+    return not is_scratch(scene) and (scene.styleblit.on_render or compositor.is_set_up(scene))
+
+
+def before_job(scene: Scene) -> None:
+    """Get ready for a still or an animation."""
+
+    def begin() -> None:
+        switch.upgrade(scene)
+        switch.connect(scene)
+        first_color.settle_if_shown(scene)
+        hints.give(scene, "failure")
+        jobs.NOTICES.clear()
+        if _Render.threaded and relay.is_main():
+            following.pause()
+            PROGRESS.clear()
+            showing.furnish()
+
+    if _is_on(scene):
+        _Render.frames, _Render.threaded = 0, not relay.is_main()
+        relay.on_main(begin)
+
+
+def before_render(scene: Scene) -> None:
+    """Paint the frame that is about to be rendered, if the scene asks for that."""
+    if not _is_on(scene):
+        return
+    try:
+        if _Render.threaded:
+            _beside_window(_paint(scene))
+        else:
+            jobs.run(_paint(scene))
+        return
+    except CancelledError:
+        reason = ""
+    except StyleBlitError as error:
+        reason = str(error)
+    except Exception as error:  # noqa: BLE001 (whatever it is, the old frame must not pass)
+        traceback.print_exc()
+        reason = f"{type(error).__name__}: {error}"
+    relay.on_main(lambda: _fail(scene, reason))
+
+
+def after_job(scene: Scene) -> None:
+    """Put the scene back."""
+
+    def end() -> None:
+        idling.wake(scene)
+        if not bpy.app.background and relay.is_main():
+            if _Render.threaded and _Render.frames > 1:
+                EASEL.close()  # with all that Cycles has kept for the film
+            following.after_change()
+
+    if not is_scratch(scene) and _Render.frames:
+        relay.on_main(end)
+        _Render.frames = 0

@@ -1,0 +1,208 @@
+"""Stylize on Render as one switch: what Blender's own render gives while it is on, and what is left when it is off."""
+
+import math
+import struct
+import wave
+
+import bpy
+import cv2
+import numpy as np
+import pytest
+
+import motion
+from pictures import solid, to_bytes
+from scenes import painted, rendered, snapshot, use_painting
+from styleblit import read_image
+from styleblit.blender.host import compat, results
+from styleblit.blender.output import compositor, idling
+
+needs_groups = pytest.mark.skipif(bpy.app.version < (5, 0), reason="each scene has its own nodes")
+
+
+def same(first, second):
+    return first.shape == second.shape and np.abs(to_bytes(first) - to_bytes(second)).max() <= 1
+
+
+def nodes_of(scene):
+    tree = compat.compositor_tree(scene)
+    ends = ((link.from_socket, link.to_socket) for link in (tree.links if tree else ()))
+    links = sorted([(socket.node.name, socket.identifier) for socket in pair] for pair in ends)
+    return tree and ({node.name: node.mute for node in tree.nodes}, links)
+
+
+def inverting(scene):
+    """Give a scene a compositor that inverts its render, and return the tree, that node and the render's."""
+    tree = compat.ensure_compositor_tree(scene)
+    layers, invert = tree.nodes["Render Layers"], tree.nodes.new("CompositorNodeInvert")
+    tree.links.new(layers.outputs["Image"], invert.inputs["Color"])
+    tree.links.new(invert.outputs[0], compat.compositor_output(tree))
+    return tree, invert, layers
+
+
+def dormant(scene):
+    tree, _, layers = inverting(scene)
+    tree.links.new(layers.outputs["Image"], tree.nodes.new("CompositorNodeViewer").inputs[0])
+    scene.render.use_compositing = False
+
+
+def denoised(scene):
+    tree, invert, layers = inverting(scene)
+    denoise = tree.nodes.new("CompositorNodeDenoise")
+    tree.links.new(layers.outputs["Image"], denoise.inputs[0])
+    tree.links.new(denoise.outputs[0], invert.inputs["Color"])
+
+
+def of_no_render(scene):
+    tree, invert, layers = inverting(scene)
+    tree.links.remove(invert.inputs["Color"].links[0])
+    tree.nodes.remove(layers)
+
+
+#: A compositor, and whether it inverts the paint.
+SETUPS = {
+    "none": (lambda _: None, False),
+    "the user's": (inverting, True),
+    "switched off": (dormant, False),
+    "denoised": (denoised, True),
+    "of no render": (of_no_render, False),
+}
+
+
+@pytest.mark.parametrize("name", SETUPS)
+def test_on_gives_paint_through_any_compositor_and_off_puts_all_back(scene, tmp_path, name):
+    set_up, inverts = SETUPS[name]
+    set_up(scene)
+    use_painting(scene.styleblit, solid((1, 0, 0)))
+    scene.view_settings.exposure, scene.render.filepath = 0.5, str(tmp_path / "out.png")
+    scene.render.image_settings.color_mode = "RGBA"
+
+    def state():
+        return nodes_of(scene), snapshot()[2][repr(scene)]["render"], snapshot()[2][repr(scene)]["view_settings"]
+
+    before, groups = state(), len(bpy.data.node_groups)
+    for _ in range(2):
+        scene.styleblit.on_render = True
+    bpy.ops.render.render(write_still=True)
+    assert tuple(to_bytes(read_image(tmp_path / "out.png"))[60, 80, :3]) == ((0, 255, 255) if inverts else (255, 0, 0))
+    assert not compositor.uses_render(scene)
+    scene.styleblit.on_render = False
+    assert state() == before and len(bpy.data.node_groups) == groups and results.find(results.LIVE) is None
+
+
+def test_nodes_that_were_added_while_it_was_on_stay_and_take_the_render(scene):
+    scene.styleblit.on_render = True
+    tree = compat.compositor_tree(scene)
+    invert = tree.nodes.new("CompositorNodeInvert")
+    tree.links.new(compositor.painting_node(scene).outputs["Image"], invert.inputs["Color"])
+    tree.links.new(invert.outputs[0], compat.compositor_output(tree))
+    scene.styleblit.on_render = False
+    assert compat.compositor_tree(scene) == tree and invert.inputs["Color"].links[0].from_node.type == "R_LAYERS"
+    assert compat.compositor_output(tree).links[0].from_node == invert
+
+
+@needs_groups
+def test_a_scene_that_shares_its_nodes_leaves_the_other_unpainted(scene):
+    tree, other = inverting(scene)[0], scene.copy()
+    before, other.styleblit.on_render = nodes_of(scene), True
+    assert nodes_of(scene) == before and compositor.is_set_up(other) and not compositor.is_set_up(scene)
+    twin = other.copy()
+    other.styleblit.on_render = False
+    assert compat.compositor_tree(other) == tree and compositor.is_set_up(twin)
+
+
+def test_no_route_gives_a_stale_frame(scene, tmp_path):
+    bpy.ops.styleblit.setup_compositor()
+    assert same(rendered(scene, tmp_path / "first.png"), painted())
+    edits = [
+        lambda: setattr(bpy.data.objects["Cube"], "location", (0, 1, 0)),
+        lambda: setattr(scene.render, "resolution_x", 100),
+        lambda: setattr(compositor.painting_node(scene), "mute", True),
+        lambda: compat.compositor_tree(scene).nodes.remove(compositor.painting_node(scene)),
+        lambda: setattr(scene.render, "use_compositing", False),
+    ]
+    for scene.styleblit.seed, edit in enumerate(edits, 1):
+        edit()
+        assert same(rendered(scene, tmp_path / "edited.png"), painted())
+
+
+@pytest.fixture
+def film(scene, tmp_path):
+    motion.key(bpy.data.objects["Cube"], "rotation_euler", (0, 0, 0), (0, 0, 0.3))
+    scene.frame_end, scene.render.filepath, scene.render.fps = 3, str(tmp_path / "shot"), 6
+    scene.frame_set(1)
+    return scene
+
+
+def test_a_finished_sequence_is_reused_only_while_it_is_true(film, tmp_path):
+    def note(scene, *_):
+        guide_renders.extend([scene.frame_current] * (scene != film))
+
+    bpy.ops.styleblit.stylize_animation()
+    film.styleblit.on_render, guide_renders = True, []
+    film.styleblit.keyframe_insert("seed", frame=2)
+    film.styleblit.seed = 4
+    film.styleblit.keyframe_insert("seed", frame=3)
+    bpy.app.handlers.render_init.append(note)
+    try:
+        bpy.ops.render.render(animation=True)
+    finally:
+        bpy.app.handlers.render_init.remove(note)
+    pairs = [[read_image(tmp_path / folder / f"shot000{n}.png") for folder in (".", "styleblit")] for n in (1, 2, 3)]
+    assert [same(*pair) for pair in pairs] == [True, True, False] and len(guide_renders) == 1
+    bpy.data.objects["Cube"].scale.x = 2
+    assert same(rendered(film, tmp_path / "moved.png"), painted())
+
+
+def add_sound(scene, path):
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, 8000, 0, "NONE", ""))
+        file.writeframes(b"".join(struct.pack("<h", int(9000 * math.sin(n / 4))) for n in range(4000)))
+    compat.strips(scene.sequence_editor_create()).new_sound("Tone", str(path), 1, 1)
+    scene.render.ffmpeg.audio_codec = "AAC"
+
+
+@pytest.mark.parametrize("route", ["Ctrl+F12", "Stylize Animation"])
+def test_a_film_goes_where_the_output_says_through_the_compositor_with_its_sound(film, tmp_path, route):
+    compat.set_file_format(film.render.image_settings, "FFMPEG")
+    film.render.ffmpeg.format, film.render.ffmpeg.codec, film.render.filepath = "MPEG4", "H264", f"{tmp_path}/film.mp4"
+    inverting(film)
+    if has_sound := bpy.app.build_options.audaspace:
+        add_sound(film, tmp_path / "tone.wav")
+    film.frame_set(3)
+    last, film.styleblit.on_render = painted(), route == "Ctrl+F12"
+    before = nodes_of(film), len(bpy.data.scenes), len(bpy.data.node_groups)
+    bpy.ops.render.render(animation=True) if route == "Ctrl+F12" else bpy.ops.styleblit.stylize_animation()
+    # Ctrl+F11 plays this path.
+    movie = cv2.VideoCapture(film.render.frame_path(frame=1))
+    frames = [movie.read()[1][..., ::-1] / 255 for _ in range(int(movie.get(cv2.CAP_PROP_FRAME_COUNT)))]
+    linear = np.where(last[..., :3] < 0.04045, last[..., :3] / 12.92, ((last[..., :3] + 0.055) / 1.055) ** 2.4)
+    assert len(frames) == 3 and np.abs(frames[2] - (1 - linear) ** (1 / 2.2)).mean() < 0.03
+    assert (
+        np.abs(frames[2] - frames[0]).mean() > 0.005 and (b"mp4a" in (tmp_path / "film.mp4").read_bytes()) == has_sound
+    )
+    assert (nodes_of(film), len(bpy.data.scenes), len(bpy.data.node_groups)) == before
+    assert len(list(tmp_path.glob("styleblit/film*.png"))) == 3 * (route == "Stylize Animation")
+
+
+def test_a_file_that_was_saved_in_the_middle_of_a_frame_has_its_layers(scene, tmp_path):
+    scene.styleblit.on_render = True
+    idling.idle(scene)
+    bpy.data.libraries.write(str(tmp_path / "autosave.blend"), {scene})
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "autosave.blend"))
+    layer = bpy.context.scene.view_layers[0]
+    assert layer.use and layer.use_solid and layer.samples == 0
+
+
+def test_saving_keeps_the_last_renders_paint_for_the_compositor_but_out_of_the_file(scene, tmp_path):
+    scene.styleblit.on_render = True
+    rendered(scene, tmp_path / "out.png")
+    paint = results.find(results.LIVE).pixels[:]
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    assert np.allclose(results.find(results.LIVE).pixels[:], paint, atol=0.002)
+    assert not results.find(results.LIVE).is_dirty
+    scene.styleblit.seed = 3
+    assert same(rendered(scene, tmp_path / "out.png"), painted())
+    copy = (tmp_path / "shot.blend").rename(tmp_path / "copy.blend")
+    with bpy.data.libraries.load(str(copy)) as (_, taken):
+        taken.images = [results.LIVE]
+    assert taken.images[0].pixels[:4] == (1, 0, 1, 1)
