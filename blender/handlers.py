@@ -15,6 +15,7 @@ from .host.stored import stamp_version
 from .output import idling, switch
 from .paint import last_frame
 from .preview import viewport
+from .studio.studio import Studio
 from .styles import thumbnails, watch
 from .window import following, relay, warming
 from .window.easel import EASEL
@@ -31,6 +32,8 @@ def _wake_all() -> None:
 
 
 def _before_save(_: object) -> None:
+    if Studio.is_copying:
+        return
     jobs.interrupt(detached_too=False)
     _wake_all()
     for scene in bpy.data.scenes:

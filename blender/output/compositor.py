@@ -30,6 +30,11 @@ def is_set_up(scene: Scene) -> bool:
     return bool(scene.render.use_compositing and node and not node.mute and node.outputs["Image"].is_linked)
 
 
+def _record(scene: Scene) -> dict[str, Any]:
+    """Return what `wire` has changed."""
+    return json.loads(scene.styleblit.previous_setup or "{}")
+
+
 def _upstream(sockets: Iterable[NodeSocket]) -> Iterator[Node]:
     waiting, seen = list(sockets), set()
     while waiting:
@@ -44,7 +49,9 @@ def uses_render(scene: Scene) -> bool:
     """Whether anything but the paint is made of Blender's own render: a node's input, or a file of all its passes."""
     tree = compat.compositor_tree(scene)
     ends = [node for node in (tree.nodes if tree else ()) if node.type in (*_SIDE_OUTPUTS, "COMPOSITE", "GROUP_OUTPUT")]
-    used = [node for node in _upstream(each for end in ends if not end.mute for each in end.inputs) if not node.mute]
+    dormant = _record(scene).get("muted", ())  # 5.x cannot mute a Viewer
+    inputs = [each for end in ends if not end.mute and end.name not in dormant for each in end.inputs]
+    used = [node for node in _upstream(inputs) if not node.mute]
     inner = [each for node in used for each in nodes_in(getattr(node, "node_tree", None))]
     reads = any(node.type in _READERS for node in used + inner) or any(node.type == "GROUP_INPUT" for node in used)
     return reads or scene.render.image_settings.file_format == "OPEN_EXR_MULTILAYER"
@@ -109,7 +116,7 @@ def _render_node(tree: NodeTree, scene: Scene, beside: Node) -> Node:
 
 def wire(scene: Scene) -> CompositorNodeImage:
     """Put our Image node in the place of the render, ahead of the user's nodes, and record what that changes."""
-    before: dict[str, Any] = json.loads(scene.styleblit.previous_setup or "{}")
+    before = _record(scene)
     was_on = scene.render.use_compositing and compat.compositor_tree(scene) is not None
     before.setdefault("compositing", scene.render.use_compositing)
     before.setdefault("nodes", compat.compositor_tree(scene) is not None)
@@ -166,7 +173,7 @@ def _relink(tree: NodeTree, scene: Scene, node: Node, links: dict[str, str | boo
 
 def unwire(scene: Scene) -> None:
     """Undo `wire`. Nodes that the user has added since then stay, and take the render."""
-    before: dict[str, Any] = json.loads(scene.styleblit.previous_setup or "{}")
+    before = _record(scene)
     if (node := painting_node(scene)) is None and not before:
         return
     _unshare(scene, {})

@@ -3,6 +3,7 @@
 import contextlib
 from typing import Any
 
+import bpy
 from bpy.types import Scene
 
 from ...core.common.color import Array
@@ -17,7 +18,7 @@ from ..paint.drafts import DRAFT_PIXELS, hurried, scaled
 from ..paint.frame import brief_of, paint_basis, paint_frame
 from ..paint.last_frame import LastFrame
 from ..paint.scene_brief import SceneBrief
-from ..studio.copies import point_caches
+from ..studio.copies import has_simulation_nodes, point_caches
 from ..studio.desk import Desk
 from ..styles.paintings import Paintings, live_paintings
 from .sequence import finished_frame
@@ -51,21 +52,24 @@ def paint_still(scene: Scene, desk: Desk) -> Job[tuple[Array, bool]]:
 
 
 def _require_bakes(scene: Scene) -> None:
-    """Refuse a simulation that only the renderer's own run would advance: the guides would show it at rest."""
+    """Refuse to begin in the middle of a simulation that is not baked."""
     for owner, cache in point_caches(scene):
         if not cache.is_baked and scene.frame_current > cache.frame_start:
-            raise StyleBlitError(f"Stylize on Render needs simulations baked: bake that of {owner}")
+            raise StyleBlitError(f"A render from the middle of a simulation needs it baked: bake that of {owner}")
 
 
 def paint_for_render(scene: Scene, desk: Desk, first: bool) -> Job[tuple[Array, bool]]:
     """Paint the frame that Blender is about to render, or read it if it is finished. Also return whether it is kept."""
     keep = first and desk.is_apart
     if desk.is_apart:
-        scene.frame_set(scene.frame_current)  # keys go before the window's values, as in any render
         last_frame.forget()
+    elif first and bpy.app.background and bpy.app.binary_path:
+        _require_bakes(scene)  # on a farm, where no one has played it up to here
+    # Keys go before the window's values, as in any render. And the guides see only the viewport's run of a simulation.
+    if desk.is_apart or has_simulation_nodes(scene) or not all(cache.is_baked for _, cache in point_caches(scene)):
+        scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
     paintings = desk.of_copy.setdefault("paintings", Paintings())
     brief = brief_of(scene, paintings)
-    _require_bakes(scene)
     yield Step("Reading the scene")
     if (frame := finished_frame(scene, brief)) is not None:
         return to_blender(frame), False

@@ -13,7 +13,7 @@ from ..host import live
 from ..host.progress import PROGRESS
 from ..host.stored import paints_over
 from ..host.typed import view_space
-from ..studio.copies import has_addon_engine
+from ..studio.copies import has_addon_engine, loses_simulation
 
 if TYPE_CHECKING:
     from .previews import Previews
@@ -87,6 +87,9 @@ def notes(scene: Scene) -> list[str]:
             _is_left(scene, each) for each in _spaces(scene)
         ),
         f'Preview cannot paint over hair or points, as on "{unshown}"': unshown,
+        "Preview shows a simulation only if it is baked into the file": live.until_changed(
+            ("simulation", scene.session_uid), lambda: loses_simulation(scene, scene.frame_current)
+        ),
         "Preview has no render engine from an add-on": has_addon_engine(scene),
     }
     return [line for line, holds in lines.items() if holds]

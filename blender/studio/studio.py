@@ -22,7 +22,7 @@ from ..host.jobs import Job, Step
 from ..host.trust import was_trusted
 from ..host.typed import present
 from . import orders
-from .copies import can_have_addons
+from .copies import can_have_addons, has_caches
 from .desk import Desk
 from .orders import Answer, Errand, Order, settings_of, values_of
 
@@ -52,6 +52,9 @@ def _devices() -> tuple[str, tuple[str, ...]]:
 class Studio:
     """One order is at work at a time, and nothing here waits for it."""
 
+    #: Whether the file that Blender is saving is only a copy for one of these.
+    is_copying = False
+
     def __init__(self, *, with_addons: bool = False) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="styleblit-", ignore_cleanup_errors=True)
         self.folder = folder = Path(self._folder.name)
@@ -79,12 +82,13 @@ class Studio:
             )  # fmt: skip
 
     def copy(self, scene: Scene, *, whole_file: bool = False) -> None:
-        """Write the scene as it is now. Short of the `whole_file`, that calls no handler and changes nothing."""
+        """Write the scene as it is now. The `whole_file` takes longer, and calls the save handlers of other add-ons."""
         self._file.unlink(missing_ok=True)
         self._copies += 1
         self._file = self.folder / f"scene{self._copies}.blend"
+        Studio.is_copying = True
         try:
-            if whole_file:
+            if whole_file or has_caches(scene):
                 bpy.ops.wm.save_as_mainfile(filepath=str(self._file), copy=True, compress=False)
             else:
                 for obj in scene.objects:
@@ -94,6 +98,8 @@ class Studio:
                 bpy.data.libraries.write(str(self._file), blocks, path_remap="ABSOLUTE")
         except (OSError, RuntimeError) as error:
             raise StyleBlitError(f"Cannot write a working copy of the scene in {self.folder}: {error}") from error
+        finally:
+            Studio.is_copying = False
         self._trusted = was_trusted(self._file)
         self._sent.clear()
 

@@ -13,7 +13,7 @@ from ..studio.studio import Studio
 
 def paint_film(scene: Scene, errand: Errand, desk: Desk, *, in_window: bool) -> Job[None]:
     """Beside a window, use a Blender of its own, with the file as it is now. Closing the job ends that."""
-    if not in_window or not can_travel(scene, in_order=True):
+    if not in_window or not can_travel(scene, scene.frame_start):
         yield from errand(scene, desk)
         return
     yield Step("Saving a copy of the file")

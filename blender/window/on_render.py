@@ -35,8 +35,8 @@ class _Render:
 
     #: The frames that it has begun.
     frames = 0
-    #: Whether it has a thread of its own, and so a window that goes on.
-    threaded = False
+    #: Whether it has a thread of its own, and so a window that goes on; and whether a second Blender paints.
+    threaded = apart = False
 
 
 class CancelledError(Exception):
@@ -48,8 +48,10 @@ def _paint(scene: Scene) -> Job[None]:
 
     idling.wake(scene)
     _Render.frames += 1
-    first, apart = _Render.frames == 1, _Render.threaded and can_travel(scene)
-    if scripted := apart and has_scripted_frames():
+    first, scripted = _Render.frames == 1, has_scripted_frames()
+    if first or scripted:  # then each frame has a copy of its own
+        _Render.apart = _Render.threaded and can_travel(scene)
+    if (apart := _Render.apart) and scripted:
         scene.frame_set(scene.frame_current)  # or their handlers would run only after the copy is made
     errand = Errand("output.stills.paint_for_render", first)
     desk, uid = Desk(show=overlay.show_work), scene.session_uid

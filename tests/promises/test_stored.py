@@ -4,8 +4,10 @@ import bpy
 import numpy as np
 
 from pictures import ROOT
-from scenes import painted
+from scenes import painted, rendered
 from styleblit import Circle, Style
+from styleblit.blender.host import compat
+from styleblit.blender.styles.images import read_pixels
 
 STORED = ROOT / "tests" / "stored"
 
@@ -85,3 +87,15 @@ def test_a_blend_of_format_5_opens_whole(scene):
 def test_a_style_file_of_format_3_opens_whole():
     own = Style.load(STORED / "format_3.styleblit").settings
     assert (own.flicker, own.hold, own.repaint, own.traveling_grain) == (1, 2, "moved", True)
+
+
+def test_a_blend_whose_compositor_held_a_still_gives_todays_frame_and_can_be_switched_off(scene, tmp_path):
+    """Set Up Compositor was clicked ahead of an Invert node, with Stylize on Render off. Then the cube was moved."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_1_set_up.blend"))
+    scene, old = bpy.context.scene, read_pixels(bpy.data.images["StyleBlit"])
+    invert = next(node for node in compat.compositor_tree(scene).nodes if node.type == "INVERT")
+    next(each for each in invert.inputs if each.name.startswith("Fac")).default_value = 0
+    frame = rendered(scene, tmp_path / "now.png")
+    assert scene.styleblit.on_render and np.abs(frame - painted()).max() < 0.005 < np.abs(frame - old).mean()
+    scene.styleblit.on_render = False
+    assert invert.inputs["Color"].links[0].from_node.type == "R_LAYERS" and scene.view_settings.view_transform == "AgX"

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from window import launch
-from window.remote import Window
+from window.remote import LONG, Window
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +25,11 @@ def blender(tmp_path_factory):
         window = Window(channel, log, display)
         window.do("pass")
         window.check()
+        # Seeing the panel is enough to start the compiler. Every test would otherwise find its process and its folder.
+        window.start_anew()
+        window.wait(lambda: "Compiling" in " ".join(window.panels()["sidebar"]), "the compiler")
+        window.until("not data.module('window.warming').is_at_work()", LONG)
+        assert list(folder.glob("blender/extensions/.user/*/styleblit/ready-*"))
         yield window
     shutil.rmtree(folder / "blender")
 

@@ -13,8 +13,10 @@ def frames(request, window, tmp_path):
     folder = tmp_path / "film"
     window.do(f"own.output = {str(folder / '####.png')!r}")
     if request.param == "same Blender":
-        # Another process would not see unsaved pixels.
-        window.do("bpy.data.images.new('Unsaved', 4, 4).pixels[0] = 0.5")
+        # Another process would not find a cache on the disk.
+        window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
+        window.do("cloth = cube.modifiers.new('Cloth', 'CLOTH'); cloth.point_cache.use_disk_cache = True")
+        window.do("cloth = cube.modifiers['Cloth']; cloth.settings.effector_weights.gravity = 0")
     return lambda: sorted(folder.glob("*"))
 
 
@@ -34,8 +36,12 @@ def test_esc_keeps_the_finished_frames_and_the_scene(window, frames, leftovers):
     window.wait(lambda: len(frames()) > 2, "two frames", LONG)
     finished = {path: path.read_bytes() for path in frames() if path.suffix == ".png"}
     assert "of 2000 frames" in " ".join(window.panels()["sidebar"])
+    assert window.get("bool(data.module('window.overlay')._WORK)") and window.until(
+        "screen.areas('IMAGE_EDITOR') != []"
+    )
     window.press("ESC")
-    assert not window.get("screen.running()") and window.last_report() == "Stylize Animation cancelled"
+    window.finish()
+    assert window.last_report() == "Stylize Animation cancelled"
     assert window.get("data.state(scene)") == before and not leftovers()
     assert not window.get("data.other_blenders()")
     assert len(finished) >= 2 and all(path.read_bytes() == data for path, data in finished.items())

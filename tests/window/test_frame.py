@@ -1,37 +1,71 @@
 """Stylize Frame from its button, and what follows it."""
 
 import numpy as np
+import pytest
+
+from window.remote import LONG
 
 
 def is_painted(image):
     return image.shape == (72, 96, 4) and np.isfinite(image).all() and image[..., :3].std(axis=(0, 1)).min() > 0.02
 
 
-def test_a_click_paints_the_frame_and_shows_it(window):
+def red_share(window):
+    """Return how much of the Image Editor is a pure red."""
+    red, green, blue = np.moveaxis(window.screenshot("IMAGE_EDITOR")[..., :3].astype(int), 2, 0)
+    return ((red > 60) & (red > 3 * np.maximum(green, blue))).mean()
+
+
+def test_a_click_paints_the_frame_and_shows_it_with_its_settings_and_no_kernel_in_the_window(window):
     window.click("stylize_frame")
     assert window.get("screen.running()") == ["stylize_frame"]
     window.finish()
     assert is_painted(window.image()) and window.until("screen.shown_images()") == ["StyleBlit"]
-    assert window.get("bpy.data.scenes.keys()") == ["Scene"]
+    assert window.get("bpy.data.scenes.keys()") == ["Scene"] and window.get("'numba' not in __import__('sys').modules")
+    assert {"preset", "styleblit_before"} <= set(window.wait(lambda: window.panels().get("result"), "the panel"))
 
 
-def test_esc_cancels_and_leaves_the_scene_as_it_was(window, leftovers):
+@pytest.mark.parametrize(("place", "windows", "shown"), [("NONE", 1, []), ("AREA", 1, ["StyleBlit"])])
+def test_the_result_goes_where_the_preferences_show_renders(window, place, windows, shown):
+    window.do(f"bpy.context.preferences.view.render_display_type = {place!r}")
+    try:
+        window.start("stylize_frame")
+        window.finish()
+        window.panels()
+        assert window.get("[len(bpy.context.window_manager.windows), screen.shown_images()]") == [windows, shown]
+    finally:
+        window.do("bpy.context.preferences.view.render_display_type = 'WINDOW'")
+
+
+def test_a_long_frame_shows_a_draft_and_a_moving_bar_while_the_window_works_and_esc_ends_it(window, leftovers):
+    window.do("screen.split_off_image_editor()")
+    window.do("""
+        scene.render.resolution_x, scene.render.resolution_y, own.light_samples = 1600, 1200, 4096
+        scene.render.engine, own.color, own.preset = "CYCLES", "SCENE", "oil"
+        data.dye(cube.active_material, (0.8, 0.01, 0.01))
+    """)
     before = window.get("data.state(scene)")
-    window.do("hands.press_after_next_render('ESC')")
-    window.click("stylize_frame")
+    window.start("stylize_frame")
+    window.wait(lambda: red_share(window) > 0.005, "the draft", LONG)
+    window.until(f"data.progress().fraction() > {window.get('data.progress().fraction()')}")
+    window.point_at("VIEW_3D", 0.1, 0.1)
+    window.press("TAB")
+    assert window.get("[cube.mode, screen.running()]") == ["EDIT", ["stylize_frame"]]
+    window.press("TAB")
+    window.press("ESC")
+    assert not window.get("data.progress().text")
     window.finish()
-    assert window.last_report() == "Stylize Frame cancelled"
-    assert window.get("data.state(scene)") == before and not leftovers()
-    assert "StyleBlit" not in window.get("bpy.data.images.keys()")
-    assert "styleblit.stylize_frame" in window.panels()["sidebar"]
+    assert window.last_report() == "Stylize Frame cancelled" and "styleblit.stylize_frame" in window.panels()["sidebar"]
+    assert window.get("data.state(scene)") == before and "StyleBlit" not in window.get("bpy.data.images.keys()")
+    window.wait(lambda: not leftovers() and not window.get("data.other_blenders()"), "the end of the render")
 
 
-def test_other_keys_cannot_edit_the_scene_under_a_job(window):
+def test_other_keys_cannot_edit_the_scene_under_a_job_in_the_windows_own_blender(window):
     window.point_at("VIEW_3D")
     window.do("hands.press_after_next_render('DEL')")
-    window.start("stylize_frame")
+    window.start("measure_light")
     window.finish()
-    assert window.get("cube is not None") and is_painted(window.image())
+    assert window.get("cube is not None and own.light_level > 0")
     window.point_at("VIEW_3D", 0.4)
     window.press("DEL")
     assert window.get("cube is None")
@@ -45,10 +79,17 @@ def test_a_failure_is_reported_and_frees_the_button(window):
     assert "styleblit.stylize_frame" in window.panels()["sidebar"]
 
 
-def test_an_edit_restyles_the_frame_without_a_render(window):
+def test_an_edit_restyles_the_frame_and_before_and_the_thumbnails_follow(window):
+    window.do("screen.split_off_image_editor(); data.dye(cube.active_material, (0.8, 0.01, 0.01))")
+    window.do("scene.render.engine, own.color, scene.render.resolution_percentage = 'CYCLES', 'PAINTING', 200")
     window.start("stylize_frame")
     window.finish()
-    first, renders = window.image(), window.printed().count("Saved:")
-    window.do("own.preset = 'graphite'; scene.update_tag()")
+    first = window.image()
+    window.do("cube.hide_render, own.preset = True, 'graphite'; scene.update_tag()")
     window.wait(lambda: np.abs(window.image() - first).mean() > 0.02, "new paint")
-    assert is_painted(window.image()) and window.printed().count("Saved:") == renders > 0
+    assert window.image()[62:82, 86:106, :3].mean() < 0.8 * window.image()[:10, :10, :3].mean()  # with no new render
+    window.until("not any(image.is_dirty for image in bpy.data.images)")
+    assert red_share(window) == 0
+    window.do("bpy.context.window_manager.styleblit_before = 1")
+    window.wait(lambda: red_share(window) > 0.002, "the render", LONG)
+    window.until("data.module('styles.thumbnails')._Frame.scene == scene.session_uid", LONG)

@@ -1,4 +1,4 @@
-"""F12 with Stylize on Render."""
+"""F12 and Ctrl+F12 with Stylize on Render."""
 
 import numpy as np
 import pytest
@@ -6,37 +6,84 @@ from PIL import Image
 
 from window.remote import LONG
 
+RENDERING = "bpy.app.is_job_running('RENDER')"
+
 
 @pytest.fixture
-def render(window, tmp_path):
-    """A function that presses F12, and returns the Render Result."""
-    window.do("""
+def switched_on(window, tmp_path):
+    window.do(f"""
         scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
-        own.on_render = True
+        scene.render.filepath, own.on_render = {str(tmp_path / "film" / "#")!r}, True
     """)
-
-    def press_f12():
-        window.point_at("VIEW_3D")
-        window.press("F12")
-        window.until("'Render Result' in screen.shown_images() and not bpy.app.is_job_running('RENDER')", LONG)
-        window.do(f"bpy.data.images['Render Result'].save_render({str(tmp_path / 'render.png')!r}, scene=scene)")
-        return np.asarray(Image.open(tmp_path / "render.png"))[..., :3].astype(int)
-
-    return press_f12
+    return window
 
 
-def test_f12_gives_the_picture_that_stylize_frame_does(window, render, tmp_path):
-    rendered = render()
-    window.start("stylize_frame")
-    window.finish()
-    window.do(f"bpy.data.images['StyleBlit'].save_render({str(tmp_path / 'frame.png')!r}, scene=scene)")
-    painted = np.asarray(Image.open(tmp_path / "frame.png"))[..., :3]
-    assert painted.std() > 10 and np.abs(rendered - painted).max() <= 1
+def render(window, **options):
+    window.do(f"with screen.within('VIEW_3D'): bpy.ops.render.render('INVOKE_DEFAULT', **{options!r})")
+
+
+def saved(window, name, path):
+    window.do(f"bpy.data.images[{name!r}].save_render({str(path)!r}, scene=scene)")
+    return np.asarray(Image.open(path))[..., :3].astype(int)
+
+
+def test_f12_paints_beside_a_free_window_and_leaves_nothing_to_save(switched_on, tmp_path):
+    window = switched_on
+    window.point_at("VIEW_3D")
+    window.press("F12")
+    window.wait(lambda: "Esc to cancel" in window.panels().get("result", ()), "the progress beside the render")
+    assert not window.get("bpy.context.window_manager.is_interface_locked or scene.render.use_lock_interface")
+    assert window.get("bpy.data.scenes.keys()") == ["Scene"] and "sidebar" in window.panels()
+    window.until(f"not {RENDERING}", LONG)
+    rendered = saved(window, "Render Result", tmp_path / "render.png")
+    window.until("not any(image.is_dirty for image in bpy.data.images)")
+    assert window.get("scene.view_layers[0].use")
+
+    window.do("own.seed = 1; scene.update_tag()")
+    window.until("screen.shown_images() == ['StyleBlit']", LONG)
+    window.do("own.seed = 0; scene.update_tag()")
+    window.wait(lambda: np.abs(saved(window, "StyleBlit", tmp_path / "frame.png") - rendered).max() <= 1, "equal paint")
+    assert rendered.std() > 10
+
+
+def test_ctrl_f12_follows_a_scripts_handler_and_esc_writes_no_other_frame(switched_on, tmp_path):
+    window, folder = switched_on, tmp_path / "film"
+    window.do("""
+        scene.frame_end, scene.render.film_transparent, scene.render.image_settings.color_mode = 500, True, "RGBA"
+        def shrink(scene, *_): scene.objects["Cube"].scale = [1 / scene.frame_current] * 3
+        bpy.app.handlers.frame_change_pre.append(shrink)
+    """)
+    render(window, animation=True)
+    window.wait((folder / "3.png").exists, "three frames", LONG)
+    window.until("data.progress().text")
+    window.press("ESC")
+    window.until(f"not {RENDERING}")
+    frames = [np.asarray(Image.open(path)) for path in sorted(folder.iterdir(), key=lambda path: int(path.stem))]
+    areas = [(frame[..., 3] > 127).sum() for frame in frames]
+    assert areas[0] > 3 * areas[1] > 5 * areas[2] > 0 and len(frames) < 100 and max(areas[1:]) == areas[1]
+    assert window.get("scene.view_layers[0].use") and not window.get("data.progress().text")
+
+
+def test_a_failure_stops_the_render_spares_the_finished_frames_and_says_why(switched_on, tmp_path):
+    window, old = switched_on, tmp_path / "film" / "1.png"
+    old.parent.mkdir()
+    old.write_bytes(b"finished")
+    window.do("own.source = 'IMAGE'")
+    render(window, animation=True)
+    window.until(f"not {RENDERING}", LONG)
+    reason = window.printed().partition("StyleBlit failed on frame 1: ")[2].splitlines()[0]
+    assert "none is chosen" in reason and reason in " ".join(window.panels()["sidebar"])
+    assert list(old.parent.iterdir()) == [old] and old.read_bytes() == b"finished"
     assert window.get("bpy.data.scenes.keys()") == ["Scene"]
 
 
-def test_a_frame_that_fails_is_magenta_and_the_panel_says_why(window, render):
-    window.do("own.source = 'IMAGE'")
-    assert (render() == (255, 0, 255)).all()
-    reason = window.printed().partition("StyleBlit failed on frame 1: ")[2].splitlines()[0]
-    assert reason in " ".join(window.panels()["sidebar"])
+@pytest.mark.parametrize(
+    "leave", ["screen.close_other_windows()", "bpy.ops.wm.read_homefile(use_factory_startup=True)"]
+)
+def test_leaving_a_render_does_not_hang(switched_on, leave):
+    render(switched_on, animation=True)
+    switched_on.until("data.progress().text")
+    switched_on.do(leave)
+    switched_on.do("hands.press('ESC')")
+    switched_on.until(f"not {RENDERING} and not data.progress().text")
+    assert switched_on.get("scene.view_layers[0].use")

@@ -1,11 +1,14 @@
 """Every panel, drawn open, in every mode. The `window` fixture fails on an exception or a warning from any of them."""
 
+import re
+from pathlib import Path
+
 import pytest
 
-SECTIONS = ("", "_library", "_animation", "_background", "_advanced")
+SECTIONS = ("", "_look", "_other", "_library", "_animation", "_background", "_advanced")
 EVERYWHERE = {f"{place}{section}" for place in ("sidebar", "render") for section in SECTIONS}
 ALL = EVERYWHERE | {"sidebar_selected", "material", "object", "circle"}
-WITHOUT_GUIDES = {name for name in ALL if not name.endswith(("_library", "_background", "_selected"))}
+WITHOUT_GUIDES = {name for name in ALL if not name.endswith(("_look", "_library", "_background", "_selected"))}
 
 OF_SCENE_COLOR = {"detail", "palette", "unfinished", "medium", "focus", "focus_object"}
 OF_PAINTING_COLOR = {"light", "light_rotation", "tint", "separation", "roughness", "method", "threshold", "uv_map"}
@@ -22,7 +25,7 @@ GUIDED = {
         {"preset", "styleblit.new_style", "preview", "stroke_scale", "repaint", "traveling_grain"},
         {"guide", "diameter"},
     ),
-    "no painting yet": ("own.source = 'IMAGE'", {"image.open", "guide"}, {"styleblit.paint_image"}),
+    "no painting yet": ("own.source = 'IMAGE'", {"image.open"}, {"styleblit.paint_image"}),
     "sphere": (SPHERE, {"styleblit.paint_image", "styleblit.adjust_circle", "shown_color"}, {"preset", "Regions"}),
     "unwrap": (f"{SPHERE}; own.guide = 'UV'", {"Regions", "tint"}, {"shown_color", "light", "detail", "preview"}),
     "no views yet": ("own.source = 'VIEWS'", {"styleblit.export_view"}, {"styleblit.remove_view", "shown_color"}),
@@ -99,8 +102,10 @@ def words(panel):
 
 def test_every_registered_panel_is_drawn_and_has_something_in_it(editors):
     panels = editors.panels()
-    assert set(editors.get("list(recorder.panels())")) == set(panels) == ALL
-    assert all(panels.values())
+    editors.do("screen.areas('IMAGE_EDITOR')[0].spaces.active.image = None")
+    beside_result = editors.panels()
+    assert set(panels) == ALL and set(editors.get("list(recorder.panels())")) == ALL | set(beside_result)
+    assert all(panels.values()) and all(beside_result.values())
 
 
 @pytest.mark.parametrize("mode", GUIDED)
@@ -172,10 +177,9 @@ def test_the_circle_has_fields_once_it_is_the_artists_own(editors):
     ("code", "message"),
     [
         ("bpy.data.objects.remove(scene.camera)", "has no camera"),
-        ("bpy.ops.styleblit.setup_compositor()", "View set to Standard"),
         ("bpy.ops.styleblit.setup_compositor(); scene.view_settings.exposure = 1", "Color settings shift the paint"),
     ],
-    ids=["no camera", "compositor", "shifted colors"],
+    ids=["no camera", "shifted colors"],
 )
 def test_a_message_shows_in_both_places(editors, code, message):
     assert message not in words(editors.panels()["sidebar"])
@@ -218,4 +222,29 @@ def test_the_render_menu_has_both_operators(window):
     window.point_at("VIEW_3D")
     window.do("with screen.within('VIEW_3D'): bpy.ops.wm.call_menu(name='TOPBAR_MT_render')")
     menu = window.until("recorder.DRAWN.get('render menu')")[-1]
-    assert {"styleblit.stylize_frame", "styleblit.stylize_animation"} <= set(menu)
+    assert {"on_render", "styleblit.stylize_frame", "styleblit.stylize_animation"} <= set(menu)
+
+
+def test_the_panel_leads_with_the_switch_and_has_about_ten_controls(window):
+    drawn = window.panels()
+    controls = set(window.get("own.bl_rna.properties.keys()"))
+    first = list(dict.fromkeys(item for item in drawn["sidebar"] if item in controls or item.startswith("styleblit.")))
+    assert first[0] == "on_render" and len(first) <= 12
+    assert drawn["sidebar_other"].count("styleblit.choose_method") == 4 and "finished picture" in words(
+        drawn["sidebar_other"]
+    )
+
+
+def test_the_preferences_say_where_the_panel_is_and_link_to_the_manual(window):
+    window.do("""
+        bpy.context.preferences.active_section = "ADDONS"
+        screen.areas("VIEW_3D")[0].type = "PREFERENCES"
+        bpy.context.window_manager.addon_search = "StyleBlit"
+        bpy.ops.preferences.addon_expand(module="bl_ext.user_default.styleblit")
+    """)
+    drawn = window.wait(lambda: window.panels().get("preferences"), "the preferences")
+    assert "StyleBlit tab" in words(drawn) and "wm.url_open" in drawn
+    url = window.get("__import__('sys').modules['bl_ext.user_default.styleblit.ui.preferences'].manual_url('manual')")
+    page = Path(url.removeprefix("file://"))
+    links = re.findall(r'(?:href|src)="([^"#:]+)["#]', page.read_text(encoding="utf-8"))
+    assert page.suffix == ".html" and len(links) > 30 and all((page.parent / link).exists() for link in links)

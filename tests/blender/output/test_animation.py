@@ -179,9 +179,12 @@ def test_a_rigid_body_falls_whether_baked_or_not(scene, tmp_path):
     bpy.ops.rigidbody.object_add()
     redone(tmp_path / "out")
     first, last = (read_image(tmp_path / "out" / name) for name in ("1.png", "6.png"))
-    scene.styleblit.on_render = True
+    scene.styleblit.on_render, scene.styleblit.resume, scene.render.filepath = True, False, str(tmp_path / "live" / "#")
+    bpy.ops.ptcache.free_bake_all()
+    scene.rigidbody_world.substeps_per_frame = scene.rigidbody_world.substeps_per_frame  # which empties the cache
+    bpy.ops.render.render(animation=True)
     scene.frame_set(6)
-    assert tuple(to_bytes(rendered(scene, tmp_path / "unbaked.png"))[0, 0]) == (255, 0, 255, 255)
+    assert same(read_image(tmp_path / "live" / "6.png"), last)
     scene.rigidbody_world.point_cache.frame_end = 6
     bpy.ops.ptcache.bake_all()
     assert not same(first, last) and same(rendered(scene, tmp_path / "baked.png"), last)

@@ -1,6 +1,7 @@
 """Making and reading the data that the tests need."""
 
 import os
+import sys
 from pathlib import Path
 
 import bpy
@@ -47,3 +48,11 @@ def other_blenders():
     """Return the ids of the Blenders that this one has started, and that still run."""
     children = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
     return [child for child in children if Path(f"/proc/{child}/comm").read_text().startswith("blender")]
+
+
+def module(name):
+    return sys.modules[f"bl_ext.user_default.styleblit.blender.{name}"]
+
+
+def progress():
+    return module("host.progress").PROGRESS

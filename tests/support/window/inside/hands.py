@@ -22,7 +22,7 @@ def press(key):
 
 
 def press_after_next_render(key):
-    """Press a key while a job is certain to be under way: as the render of its guides ends."""
+    """Press a key while a job in this Blender is certain to be under way: as the render of its guides ends."""
 
     def once(*_):
         bpy.app.handlers.render_complete.remove(once)

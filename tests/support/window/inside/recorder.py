@@ -61,4 +61,6 @@ def start():
     for operator in bpy.types.Operator.__subclasses__():
         if getattr(operator, "bl_idname", "").startswith("styleblit.") and hasattr(operator, "draw"):
             operator.draw = _recording(operator.bl_idname, operator.draw)
+    preferences = type(bpy.context.preferences.addons["bl_ext.user_default.styleblit"].preferences)
+    preferences.draw = _recording("preferences", preferences.draw)
     bpy.types.TOPBAR_MT_render.append(_recording("render menu", lambda *_: None))

@@ -62,6 +62,12 @@ def reports():
     return bpy.context.window_manager.clipboard.splitlines()
 
 
+def close_other_windows():
+    for window in bpy.context.window_manager.windows[1:]:
+        with bpy.context.temp_override(window=window):
+            bpy.ops.wm.window_close()
+
+
 def split_off_image_editor():
     before = areas()
     with within("VIEW_3D"):

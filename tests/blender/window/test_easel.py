@@ -1,0 +1,134 @@
+"""Stills in a second Blender, driven as the window's timers do."""
+
+import itertools
+import time
+
+import bpy
+import numpy as np
+import pytest
+
+from pictures import solid
+from scenes import add_ball, add_material, painted, snapshot, use_painting
+from styleblit import StyleBlitError
+from styleblit.blender.host import hints, jobs, results
+from styleblit.blender.host.progress import Progress
+from styleblit.blender.output.filling import put
+from styleblit.blender.studio.copies import can_travel, has_scripted_frames
+from styleblit.blender.studio.desk import Desk
+from styleblit.blender.studio.orders import Errand
+from styleblit.blender.styles import thumbnails
+from styleblit.blender.styles.images import read_pixels
+from styleblit.blender.window import following
+from styleblit.blender.window.easel import EASEL
+from styleblit.presets import recipes
+
+STILL = Errand("output.stills.paint_still")
+
+
+def paint_apart(scene, desk=None, on_step=None):
+    pixels, _ = jobs.run(EASEL.paint(scene, STILL, desk or Desk(), apart=True), on_step)
+    following.after_frame(scene.session_uid)
+    return read_pixels(put(results.RESULT, pixels))
+
+
+def restyled(scene):
+    bpy.context.view_layer.update()
+    assert EASEL.is_behind(scene) and following.restyle(scene) and not EASEL.is_behind(scene)
+    return read_pixels(results.find())
+
+
+@pytest.mark.slow
+def test_it_paints_what_this_blender_would_and_follows_every_kind_of_edit(scene):
+    own, material = scene.styleblit, add_material(add_ball((0, 2, 0)), color=(0.1, 0.2, 0.8))[0]
+    if bpy.app.version >= (5, 0):
+        bpy.ops.wm.set_working_color_space(working_space="ACEScg")
+    scene.render.engine, own.tint, scene.frame_end = "CYCLES", 0.5, 6
+    bpy.data.objects["Cube"].modifiers.new("Falls", "CLOTH").point_cache.frame_end = 6
+    bpy.ops.ptcache.bake_all()
+    scene.frame_set(6)
+    before, pictures = snapshot(), [paint_apart(scene)]
+    assert snapshot() == before
+    image = use_painting(material.styleblit, solid((1, 0, 0)))
+    edits = [
+        lambda: None,
+        lambda: setattr(own, "preset", "pastel"),
+        lambda: (image.pixels.foreach_set(solid((0, 1, 0)).ravel()), image.update_tag()),
+        lambda: setattr(material.styleblit, "use_tint", True),
+    ]
+    pictures += [(edit(), restyled(scene))[1] for edit in edits]
+    assert all(np.abs(a - b).max() > 0.1 for a, b in itertools.pairwise(pictures))
+    unpainted = jobs.run(EASEL.again(scene, Errand("output.stills.picture_before"), Desk()))
+    assert unpainted.shape == (120, 160, 4) and unpainted[..., :3].std() > 0.02
+
+    own.source = "IMAGE"
+    with pytest.raises(StyleBlitError, match="none is chosen"):
+        following.restyle(scene)
+    own.source = "PRESET"
+    assert np.array_equal(restyled(scene), pictures[-1]) and np.abs(painted() - pictures[-1]).max() < 0.004
+    assert not EASEL.is_apart() and EASEL.has_frame(scene)
+
+
+@pytest.mark.slow
+def test_a_large_frame_sends_a_draft_and_a_cancel_or_a_crash_costs_only_that_frame(scene):
+    scene.render.resolution_x, scene.render.resolution_y, scene.styleblit.light = 1200, 600, 0
+    drafts, shares, progress = [], [], Progress()
+    job = EASEL.paint(scene, STILL, Desk(), apart=True)
+    assert next(job).detached
+    job.close()
+    frame = paint_apart(
+        scene, Desk(show=drafts.append), lambda step: (progress.reach(step.share), shares.append(progress.share))
+    )
+    assert frame.shape == (600, 1200, 4) and [draft.shape[1] < 800 for draft in drafts] == [True]
+    assert shares == sorted(shares) and shares[0] < 0.1 and shares[-1] > 0.6 and len(set(shares)) > 10
+    with pytest.raises(StyleBlitError, match="background Blender stopped"):
+        paint_apart(scene, on_step=lambda _: EASEL._studio._process.kill())
+    assert not EASEL.has_frame(scene)
+
+
+def test_the_bar_moves_through_a_render_that_tells_nothing():
+    progress = Progress()
+    progress.reach(0.25)
+    progress.judged -= 3
+    progress.reach(0.25)
+    moved, progress.judged = progress.share, time.monotonic() - 1000
+    progress.reach(0.25)
+    assert 0.3 < moved < progress.share < 0.65
+
+
+def test_what_a_copy_would_lose_stays_in_this_blender(scene, tmp_path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    cloth = bpy.data.objects["Cube"].modifiers.new("Cloth", "CLOTH")
+    assert can_travel(scene) and not has_scripted_frames()
+    scene.frame_set(2)
+    assert can_travel(scene, 1) and not can_travel(scene)
+    cloth.point_cache.use_disk_cache = True
+    assert not can_travel(scene, 1)
+    cloth.show_render, tree = False, bpy.data.node_groups.new("Simulation", "GeometryNodeTree")
+    assert can_travel(scene)
+    tree.nodes.new("GeometryNodeSimulationOutput")
+    bpy.data.objects["Cube"].modifiers.new("Nodes", "NODES").node_group = tree
+    assert can_travel(scene, 1) and not can_travel(scene)
+
+
+def test_a_hint_goes_with_its_method(scene):
+    scene.render.use_motion_blur = True
+    painted()
+    assert hints.of(scene, "caveats")
+    bpy.ops.styleblit.choose_method(method="PORTRAIT")
+    assert not following.restyle(scene) and "again" in hints.of(scene, "restyle")[0] and not hints.of(scene, "caveats")
+    for method, source, guide in (("UNWRAP", "IMAGE", "UV"), ("SPHERE", "PRESET", "NORMAL")):
+        bpy.ops.styleblit.choose_method(method=method)
+        assert (scene.styleblit.source, scene.styleblit.guide) == (source, guide) and not hints.of(scene, "restyle")
+
+
+def test_each_style_is_shown_on_the_scenes_own_frame(scene):
+    scene.render.engine, scene.styleblit.color, scene.styleblit.preset = "CYCLES", "SCENE", "gouache"
+    bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs[0].default_value = (0, 0.1, 0.9, 1)
+    bpy.ops.styleblit.save_style(name="Mine")
+    before = snapshot()
+    assert bpy.ops.styleblit.preview_styles() == {"FINISHED"} and snapshot() == before
+    previews = thumbnails._Frame.previews
+    pictures = {key: np.array(each.image_pixels_float).reshape(*each.image_size, 4) for key, each in previews.items()}
+    assert len({each.tobytes() for each in pictures.values()}) >= len(recipes()) == len(pictures) - 1
+    red, _, blue = pictures[repr(("PRESET", "oil"))][108:148, 108:148, :3].mean(axis=(0, 1))
+    assert blue > 2 * red and scene.styleblit.preset == "gouache"
