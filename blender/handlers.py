@@ -65,9 +65,9 @@ def _after_undo(_: object) -> None:
 
 def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
-    relay.warn()
     following.stop()
     viewport.stop()
+    relay.give_up()
 
 
 def _forget() -> None:

@@ -37,7 +37,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         uid, apart, opened = scene.session_uid, self._in_window and can_travel(scene), list[bool]()
         errand = Errand("output.stills.paint_still")
         pixels, empty = yield from EASEL.paint(scene, errand, Desk(show=show_draft), apart=apart)
-        following.after_frame(uid if apart else None)
+        following.after_frame(uid if apart else None, in_image=True)
         image, scene = put(results.RESULT, pixels), scene_by_uid(uid)
         caveats.note(scene, empty=empty)
         hints.give(scene, "restyle")

@@ -155,7 +155,7 @@ def spare_scene(like: Scene | None = None) -> Iterator[Scene]:
     """Yield a new scene of ours, and remove it afterwards. It is empty, or else `like` another in all but its name."""
     with _cleanup() as cleanup:
         scene = like.copy() if like else bpy.data.scenes.new("")
-        cleanup.callback(bpy.data.scenes.remove, scene)
+        cleanup.callback(bpy.data.batch_remove, [scene])
         scene.name, scene[_MARK] = ".StyleBlit Movie", True
         if like and scene.rigidbody_world is not None:
             _borrow_objects(scene, like)

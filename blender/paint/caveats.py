@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from bpy.types import Object, Scene, SolidifyModifier
 
 from ...core.errors import StyleBlitError
-from ..host import compat, hints
+from ..host import compat, hints, jobs
 from ..host.scene_data import camera_at, catches_shadows, painted_layer
 from ..host.stored import paints_over
 from ..host.typed import lens_of
@@ -75,4 +75,4 @@ def caveats(scene: Scene, color: str | None = None) -> list[str]:
 
 def note(scene: Scene, *, empty: bool = False) -> None:
     """Keep a scene's caveats for the panel: finding them is too slow for a redraw. An `empty` frame had no surface."""
-    hints.give(scene, "caveats", *["The camera sees nothing to paint"] * empty, *caveats(scene))
+    hints.give(scene, "caveats", *["The camera sees nothing to paint"] * empty, *caveats(scene), *jobs.NOTICES)

@@ -31,8 +31,10 @@ class _State:
     is_restyling = False
     #: When the scene last changed, and whether that is yet to be looked at.
     changed_at, has_changed = 0.0, False
-    #: Whether the image may not show the last paint, and whether painting it again holds up the window.
-    unseen = slow = False
+    #: Whether the last frame went to the image, as F12's does not, and whether that may no longer show it.
+    in_image = unseen = False
+    #: Whether painting it again holds up the window.
+    slow = False
     #: What has been asked for since the last frame. A chore that fails is not tried again.
     done: set[str] = set()  # noqa: RUF012
 
@@ -47,7 +49,7 @@ def restyling(scene: Scene, *, always: bool = False) -> Job[bool]:
     _State.unseen = False
     hints.give(scene_by_uid(uid), "restyle", note)
     if pixels is not None:
-        image = put(results.RESULT, pixels)
+        image, _State.in_image = put(results.RESULT, pixels), True
         if showing.is_render_in_view():
             showing.show(image, opens=False)
     return pixels is not None
@@ -154,16 +156,16 @@ def after_change() -> None:
         bpy.app.timers.register(_follow)
 
 
-def after_frame(held: int | None) -> None:
+def after_frame(held: int | None, *, in_image: bool = False) -> None:
     """Note a new last frame. `held` is its scene's `session_uid`, if the second Blender keeps it."""
     EASEL.hold(held)
     overlay.set_before(None)
-    _State.done, _State.unseen, _State.slow = set(), False, False
+    _State.done, _State.in_image, _State.unseen, _State.slow = set(), in_image, False, False
 
 
 def after_undo() -> None:
     """An undo may have brought back an older picture."""
-    _State.unseen = results.find() is not None
+    _State.unseen = _State.in_image
 
 
 def stop() -> None:

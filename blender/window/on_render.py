@@ -3,6 +3,7 @@
 In a window these handlers are called on the render thread. That only waits: the main thread takes each step.
 """
 
+import functools
 import os
 import sys
 import time
@@ -18,6 +19,7 @@ from ..host.progress import PROGRESS
 from ..host.scene_data import output_size
 from ..host.scratch import is_scratch
 from ..output import compositor, idling, switch
+from ..output.destination import scene_frames
 from ..paint import caveats
 from ..studio.copies import can_travel, has_scripted_frames
 from ..studio.desk import Desk
@@ -37,6 +39,10 @@ class _Render:
     frames = 0
     #: Whether it has a thread of its own, and so a window that goes on; and whether a second Blender paints.
     threaded = apart = False
+    #: Whether Esc has been pressed, and the frame that is being painted beside a window.
+    cancelled = False
+    running: "Running[Step, None] | None" = None
+    began = 0.0
 
 
 class CancelledError(Exception):
@@ -61,36 +67,53 @@ def _paint(scene: Scene) -> Job[None]:
         following.after_frame(uid if kept else None)
     if first and not bpy.app.background:
         caveats.note(scene)
+        hints.give(scene, "restyle")
     idling.idle(scene)
+
+
+def _cancel() -> None:
+    _Render.cancelled = True
+    if _Render.running is not None:
+        _Render.running.close()
+
+
+def _wait_at(step: Step) -> None:
+    jobs.WAITING.pop(_cancel, None)  # Esc goes to the newest
+    jobs.WAITING[_cancel] = step
+    status.show(step)
+
+
+def _count(scene: Scene) -> None:
+    """Count the frame before. Only a second one shows that this is an animation."""
+    if _Render.frames == 1:
+        PROGRESS.start(len(scene_frames(scene)))
+    if _Render.frames:
+        PROGRESS.advance(time.monotonic() - _Render.began)
+    _Render.began = time.monotonic()
 
 
 def _beside_window(job: Job[None]) -> None:
     """Drive a job from the render thread."""
-    running, step, cancelled = Running(job), Step("Starting"), []
+    running = _Render.running = Running(job)
 
-    def cancel() -> None:
-        cancelled.append(True)
-        jobs.WAITING.pop(cancel, None)
-        running.close()
-
-    def advance() -> Step | None:
-        if cancelled or not relay.is_main():
+    def advance(step: Step) -> Step | None:
+        if _Render.cancelled or relay.is_given_up():
             raise CancelledError
-        jobs.WAITING.pop(cancel, None)
+        jobs.WAITING.pop(_cancel, None)
         with jobs.explained():
             jobs.render(step)
-            if (coming := next(running, None)) is not None:
-                jobs.WAITING[cancel] = coming
-                status.show(coming)
+            coming = next(running, None)
+        _wait_at(coming or Step("Compositing and saving", detached=True, share=1))
         return coming
 
     def end() -> None:
-        cancel()
-        status.clear()
+        running.close()
+        overlay.show_work(None)
 
+    step: Step | None = Step("Starting")
     try:
-        while (coming := relay.on_main(advance)) is not None:
-            step = coming
+        while step is not None:
+            step = relay.on_main(functools.partial(advance, step))
             time.sleep(_INTERVAL)
     finally:
         relay.on_main(end)
@@ -107,7 +130,7 @@ def _fail(scene: Scene, reason: str) -> None:
         os._exit(1)
     results.blank_out()
     results.own_image(results.LIVE, *output_size(scene))
-    if _Render.threaded:
+    if _Render.threaded and relay.is_main():
         stop_render()
     if _Render.threaded and reason and relay.is_main():
         with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
@@ -134,9 +157,10 @@ def before_job(scene: Scene) -> None:
             following.pause()
             PROGRESS.clear()
             showing.furnish()
+            _wait_at(Step("Starting", detached=True))
 
     if _is_on(scene):
-        _Render.frames, _Render.threaded = 0, not relay.is_main()
+        _Render.frames, _Render.threaded, _Render.cancelled = 0, not relay.is_main(), False
         relay.on_main(begin)
 
 
@@ -146,6 +170,7 @@ def before_render(scene: Scene) -> None:
         return
     try:
         if _Render.threaded:
+            _count(scene)
             _beside_window(_paint(scene))
         else:
             jobs.run(_paint(scene))
@@ -165,11 +190,14 @@ def after_job(scene: Scene) -> None:
 
     def end() -> None:
         idling.wake(scene)
-        if not bpy.app.background and relay.is_main():
-            if _Render.threaded and _Render.frames > 1:
-                EASEL.close()  # with all that Cycles has kept for the film
+        if _Render.threaded:
+            jobs.WAITING.pop(_cancel, None)
+            status.clear()
+        if _Render.threaded and _Render.frames > 1:
+            EASEL.close()  # with all that Cycles has kept for the film
+        if relay.is_main():
             following.after_change()
 
-    if not is_scratch(scene) and _Render.frames:
+    if not is_scratch(scene) and (_Render.threaded or _Render.frames):
         relay.on_main(end)
-        _Render.frames = 0
+        _Render.frames, _Render.threaded, _Render.running = 0, False, None

@@ -13,14 +13,14 @@ Result = TypeVar("Result")
 
 #: In seconds: between two looks for work, at rest and during a render.
 _IDLE, _BUSY = 0.1, 0.01
-#: How long the main thread may be silent until it is taken to wait for the render's end: at all, and once warned.
-_PATIENCE, _WARNED = 10.0, 0.3
+#: How long the main thread may be silent until it is taken to wait for the render's end, as it does on quitting.
+_PATIENCE = 5.0
 
 _WORK: "queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]]]" = queue.SimpleQueue()
 
 
 class _Main:
-    heard, patience = 0.0, _PATIENCE
+    heard, is_waiting = 0.0, False
 
 
 def is_main() -> bool:
@@ -29,12 +29,12 @@ def is_main() -> bool:
 
 
 def on_main(function: Callable[[], Result]) -> Result:
-    """Call a function on the main thread, or on this one if that is held up until the render ends, as when quitting."""
+    """Call a function on the main thread, or on this one if that is held up."""
     if is_main():
         return function()
     future: Future[Result] = Future()
     _WORK.put((future, function))
-    while not (time.monotonic() - _Main.heard > _Main.patience and future.cancel()):
+    while not ((_Main.is_waiting or time.monotonic() - _Main.heard > _PATIENCE) and future.cancel()):
         try:
             future.exception(_BUSY)
         except TimeoutError:
@@ -43,9 +43,14 @@ def on_main(function: Callable[[], Result]) -> Result:
     return function()
 
 
-def warn() -> None:
-    """Note that the main thread may be about to wait for the render thread."""
-    _Main.heard, _Main.patience = time.monotonic(), _WARNED
+def give_up() -> None:
+    """Note that the main thread is about to stop the render, and to wait for its thread."""
+    _Main.is_waiting = bpy.app.is_job_running("RENDER")
+
+
+def is_given_up() -> bool:
+    """Whether it has."""
+    return _Main.is_waiting
 
 
 def _serve() -> float:
@@ -60,7 +65,7 @@ def _serve() -> float:
             else:
                 _Main.heard = time.monotonic()
                 future.set_result(result)
-    _Main.heard, _Main.patience = time.monotonic(), _PATIENCE
+    _Main.heard, _Main.is_waiting = time.monotonic(), False
     return _BUSY if bpy.app.is_job_running("RENDER") else _IDLE
 
 

@@ -9,6 +9,7 @@ from bpy.types import Context, Event, Window
 from ..host import jobs
 from ..host.jobs import Step
 from ..host.progress import PROGRESS
+from ..host.typed import present
 from . import overlay, relay
 
 #: In seconds, between two redraws of a bar that only creeps.
@@ -28,6 +29,7 @@ class HearEscape(bpy.types.Operator):
 
     def invoke(self, context: Context, _: Event) -> set[Any]:
         self._timer = context.window_manager.event_timer_add(_INTERVAL, window=context.window)
+        self._has_render = any(each.bl_idname == "RENDER_OT_render" for each in present(context.window).modal_operators)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -41,9 +43,9 @@ class HearEscape(bpy.types.Operator):
         return {"PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
-        # The window is closing. If a render was started in it, Blender now waits for that to end.
         context.window_manager.event_timer_remove(self._timer)
-        relay.warn()
+        if self._has_render:  # closing the window stops it
+            relay.give_up()
 
 
 CLASSES = (HearEscape,)

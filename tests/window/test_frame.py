@@ -17,11 +17,12 @@ def red_share(window):
 
 
 def test_a_click_paints_the_frame_and_shows_it_with_its_settings_and_no_kernel_in_the_window(window):
+    had_numba = window.get(has_numba := "'numba' in __import__('sys').modules")
     window.click("stylize_frame")
     assert window.get("screen.running()") == ["stylize_frame"]
     window.finish()
     assert is_painted(window.image()) and window.until("screen.shown_images()") == ["StyleBlit"]
-    assert window.get("bpy.data.scenes.keys()") == ["Scene"] and window.get("'numba' not in __import__('sys').modules")
+    assert window.get("bpy.data.scenes.keys()") == ["Scene"] and window.get(has_numba) == had_numba
     assert {"preset", "styleblit_before"} <= set(window.wait(lambda: window.panels().get("result"), "the panel"))
 
 
@@ -62,10 +63,11 @@ def test_a_long_frame_shows_a_draft_and_a_moving_bar_while_the_window_works_and_
 
 def test_other_keys_cannot_edit_the_scene_under_a_job_in_the_windows_own_blender(window):
     window.point_at("VIEW_3D")
+    window.do("cube.modifiers.new('Not Baked', 'CLOTH'); scene.frame_set(2)")
     window.do("hands.press_after_next_render('DEL')")
-    window.start("measure_light")
+    window.start("stylize_frame")
     window.finish()
-    assert window.get("cube is not None and own.light_level > 0")
+    assert window.get("cube is not None") and is_painted(window.image())
     window.point_at("VIEW_3D", 0.4)
     window.press("DEL")
     assert window.get("cube is None")

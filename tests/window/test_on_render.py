@@ -50,7 +50,7 @@ def test_ctrl_f12_follows_a_scripts_handler_and_esc_writes_no_other_frame(switch
     window, folder = switched_on, tmp_path / "film"
     window.do("""
         scene.frame_end, scene.render.film_transparent, scene.render.image_settings.color_mode = 500, True, "RGBA"
-        def shrink(scene, *_): scene.objects["Cube"].scale = [1 / scene.frame_current] * 3
+        def shrink(scene, *_): bpy.data.objects["Cube"].scale = [1 / scene.frame_current] * 3
         bpy.app.handlers.frame_change_pre.append(shrink)
     """)
     render(window, animation=True)

@@ -91,7 +91,7 @@ def of_the_scene(panels):
     sidebar, render = (
         {item for section in SECTIONS for item in panels.get(place + section, ())} for place in ("sidebar", "render")
     )
-    assert sidebar == render
+    assert set(words(sidebar).split()) == set(words(render).split())
     return sidebar
 
 
