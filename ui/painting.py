@@ -28,11 +28,11 @@ def draw_fields(form: UILayout, own: PropertyGroup, actives: dict[str, bool]) ->
 
 
 def draw_message(layout: UILayout, context: Context, text: str, icon: Icon = "ERROR") -> None:
-    """Draw a message on as many lines as it needs. With no icon it is an explanation, and is dimmed."""
+    """Draw a message on as many lines as it needs. With no icon it is an explanation, set closer."""
     width = max(int(context.region.width / context.preferences.system.ui_scale) // 8, 20)
     column, plain = layout.column(align=True) if text else layout, icon == "NONE"
     if text and plain:
-        column.active, column.scale_y = False, 0.8
+        column.scale_y = 0.8
     for number, line in enumerate(textwrap.wrap(text, width + 3 * plain)):
         column.label(text=line, icon="BLANK1" if number and not plain else icon, translate=False)
 

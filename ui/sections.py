@@ -34,6 +34,7 @@ def draw_methods(layout: UILayout, context: Context) -> None:
             )
             button.method = name
             draw_message(column, context, method.purpose, "NONE")
+            layout.separator(factor=0.3)
 
 
 def draw_animation(layout: UILayout, context: Context) -> None:

@@ -25,7 +25,7 @@ def at_most(values: Array, limit: float) -> Array:
     return (2.5 * limit * np.tanh(scaled / (2.5 * limit))).astype(np.float32)
 
 
-@remembered(4)
+@remembered(12)
 def _prepared(style: Style, name: str, diameter: int) -> Array:
     medium, scale, (arcs, _) = MEDIA[name], diameter / REFERENCE, find_strokes(style, whole=True)
     lab = to_lab(resize(style.painting, diameter, diameter))
@@ -54,7 +54,7 @@ def _prepared(style: Style, name: str, diameter: int) -> Array:
     return chunks
 
 
-@remembered(6)
+@remembered(12)
 def paint_brush(style: Style, name: str, diameter: int) -> Chunks:
     """Return chunks that hold a load's shift of colour, and the marks within it."""
     chunks = _prepared(style, name, size := prepared_size(style, diameter))

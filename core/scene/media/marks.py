@@ -71,7 +71,7 @@ def _table(ink: Array, hardness: float) -> Array:
     return np.array(table, np.float32)
 
 
-@remembered(3)
+@remembered(12)
 def _prepared(style: Style, diameter: int) -> tuple[Marks, Array]:
     """Return them, and their chunks as floats."""
     diameter = round(FINER * diameter / MEDIA["drawing"].handling.zoom)
@@ -113,7 +113,7 @@ def _prepared(style: Style, diameter: int) -> tuple[Marks, Array]:
     ), chunks
 
 
-@remembered(6)
+@remembered(12)
 def find_marks(style: Style, diameter: int) -> Marks:
     """Return a sphere's marks."""
     marks, chunks = _prepared(style, size := prepared_size(style, diameter))

@@ -18,7 +18,7 @@ def _felt(shape: tuple[int, ...], bumps: int) -> Array:
     return _unit(_unit(blur(felt, size) - blur(felt, 2.5 * size)) + 0.6 * _unit(blur(felt[::-1], size / 2)))
 
 
-@remembered(2)
+@remembered(5)
 def tooth(shape: tuple[int, ...], bumps: int) -> Array:
     """Return pressed paper with about this many bumps to the frame's height."""
     return _felt(shape, bumps)
