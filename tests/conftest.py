@@ -28,6 +28,8 @@ def scene():
     try:
         scene = bpy.context.scene
         scene.render.resolution_x, scene.render.resolution_y = 160, 120
+        # On the graphics card, 5.2's compositor now and then crashes Mesa's software driver after EEVEE has run.
+        scene.render.compositor_device = "CPU"
         yield scene
     finally:
         styleblit.unregister()

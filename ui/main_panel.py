@@ -1,5 +1,6 @@
 """What the artist sees first: the switch, the style, its main settings and the buttons."""
 
+import bpy
 from bpy.types import Context, SpaceImageEditor, UILayout
 
 from ..blender.host import color_management, hints
@@ -23,7 +24,7 @@ def _is_beside_result(context: Context) -> bool:
 def _draw_switch(layout: UILayout, context: Context) -> None:
     scene, own = context.scene, context.scene.styleblit
     row = layout.row()
-    row.scale_y = 1.3
+    row.scale_y, row.enabled = 1.3, not bpy.app.is_job_running("RENDER")
     row.prop(
         own, "on_render", text="Stylize on Render (F12)", icon="CHECKBOX_HLT" if own.on_render else "CHECKBOX_DEHLT"
     )

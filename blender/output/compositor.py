@@ -132,9 +132,8 @@ def wire(scene: Scene) -> CompositorNodeImage:
     node, is_first = painting_node(scene), painting_node(scene) is None
     if node is None:
         x, y = next(iter(_renders(tree, scene)), output.node).location
-        node = cast(
-            CompositorNodeImage, _add(tree, "CompositorNodeImage", min(x, output.node.location.x - 400), y + 420)
-        )
+        x = min(x, output.node.location.x - 400)
+        node = cast(CompositorNodeImage, _add(tree, "CompositorNodeImage", x, y + 420))
         node[_MARK], node.name, node.label = True, RESULT, RESULT
 
     def link(name: str, target: NodeSocket) -> None:
@@ -144,6 +143,8 @@ def wire(scene: Scene) -> CompositorNodeImage:
     if node.mute:
         node.mute = False
     if not was_on and is_first:
+        # Handing on one image needs no graphics card, which a farm may lack.
+        before["device"], scene.render.compositor_device = scene.render.compositor_device, "CPU"
         # Nodes that were switched off must neither change the picture nor write files.
         for end in (end for end in tree.nodes if end.type in _SIDE_OUTPUTS and not end.mute):
             end.mute = True
@@ -191,4 +192,5 @@ def unwire(scene: Scene) -> None:
         elif not before.get("nodes", True) and not is_users:
             compat.drop_compositor_tree(scene)
         scene.render.use_compositing = bool(is_users or before.get("compositing", scene.render.use_compositing))
+    scene.render.compositor_device = before.get("device", scene.render.compositor_device)
     scene.styleblit.previous_setup = ""

@@ -25,7 +25,7 @@ _IGNORED = frozenset(
     active active_clone active_index active_material active_material_index active_shape_key_index display
     width height location_absolute label show_options show_preview filepath image_settings ffmpeg bake
     threads threads_mode use_lock_interface use_compositing use_overwrite use_placeholder frame_current
-    dither_intensity use_bump_map_correction
+    dither_intensity compositor_device use_bump_map_correction
     enabled denoiser preview_denoiser point_cache execution_time depsgraph""".split()  # noqa: SIM905
 )
 #: The collections to descend into. Meshes and the like are read in bulk instead.

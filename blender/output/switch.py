@@ -23,7 +23,8 @@ def follow(scene: Scene) -> None:
         return
     compositor.unwire(scene)
     color_management.restore(scene)
-    if (image := results.find(results.LIVE)) and not any(other.styleblit.on_render for other in bpy.data.scenes):
+    in_use = bpy.app.is_job_running("RENDER") or any(other.styleblit.on_render for other in bpy.data.scenes)
+    if (image := results.find(results.LIVE)) and not in_use:
         bpy.data.images.remove(image)
 
 

@@ -17,7 +17,7 @@ from ..host.typed import before_share
 from ..studio.desk import Desk
 from ..studio.orders import Errand
 from ..styles import thumbnails
-from . import overlay, showing
+from . import overlay, relay, showing
 from .easel import EASEL
 
 #: In seconds: the most that work which holds up the window may take to be done at every change.
@@ -160,6 +160,8 @@ def after_frame(held: int | None, *, in_image: bool = False) -> None:
     """Note a new last frame. `held` is its scene's `session_uid`, if the second Blender keeps it."""
     EASEL.hold(held)
     overlay.set_before(None)
+    if before_share() and relay.is_main():  # or it would hide the new paint
+        bpy.context.window_manager.property_unset("styleblit_before")
     _State.done, _State.in_image, _State.unseen, _State.slow = set(), in_image, False, False
 
 

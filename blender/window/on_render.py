@@ -35,7 +35,8 @@ _INTERVAL = 0.03
 class _Render:
     """The still or animation that Blender is at."""
 
-    #: The frames that it has begun.
+    #: Its scene's `session_uid`, and the frames that it has begun.
+    scene: int | None = None
     frames = 0
     #: Whether it has a thread of its own, and so a window that goes on; and whether a second Blender paints.
     threaded = apart = False
@@ -53,6 +54,8 @@ def _paint(scene: Scene) -> Job[None]:
     from ..output.filling import put
 
     idling.wake(scene)
+    if not compositor.is_set_up(scene):
+        raise StyleBlitError("Stylize on Render is on, but the compositor has been changed so that it takes no paint")
     _Render.frames += 1
     first, scripted = _Render.frames == 1, has_scripted_frames()
     if first or scripted:  # then each frame has a copy of its own
@@ -160,7 +163,8 @@ def before_job(scene: Scene) -> None:
             _wait_at(Step("Starting", detached=True))
 
     if _is_on(scene):
-        _Render.frames, _Render.threaded, _Render.cancelled = 0, not relay.is_main(), False
+        _Render.scene, _Render.frames = scene.session_uid, 0
+        _Render.threaded, _Render.cancelled = not relay.is_main(), False
         relay.on_main(begin)
 
 
@@ -169,6 +173,8 @@ def before_render(scene: Scene) -> None:
     if not _is_on(scene):
         return
     try:
+        if _Render.scene != scene.session_uid:  # switched on in the middle of a render
+            before_job(scene)
         if _Render.threaded:
             _count(scene)
             _beside_window(_paint(scene))
@@ -198,6 +204,6 @@ def after_job(scene: Scene) -> None:
         if relay.is_main():
             following.after_change()
 
-    if not is_scratch(scene) and (_Render.threaded or _Render.frames):
+    if scene.session_uid == _Render.scene:
         relay.on_main(end)
-        _Render.frames, _Render.threaded, _Render.running = 0, False, None
+        _Render.scene = _Render.running = None

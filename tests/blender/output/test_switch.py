@@ -75,6 +75,7 @@ def test_on_gives_paint_through_any_compositor_and_off_puts_all_back(scene, tmp_
     use_painting(scene.styleblit, solid((1, 0, 0)))
     scene.view_settings.exposure, scene.render.filepath = 0.5, str(tmp_path / "out.png")
     scene.render.image_settings.color_mode = "RGBA"
+    scene.render.compositor_device = "GPU" if name in ("none", "switched off") else "CPU"
 
     def state():
         return nodes_of(scene), snapshot()[2][repr(scene)]["render"], snapshot()[2][repr(scene)]["view_settings"]
@@ -84,7 +85,7 @@ def test_on_gives_paint_through_any_compositor_and_off_puts_all_back(scene, tmp_
         scene.styleblit.on_render = True
     bpy.ops.render.render(write_still=True)
     assert tuple(to_bytes(read_image(tmp_path / "out.png"))[60, 80, :3]) == ((0, 255, 255) if inverts else (255, 0, 0))
-    assert not compositor.uses_render(scene)
+    assert not compositor.uses_render(scene) and scene.render.compositor_device == "CPU"
     scene.styleblit.on_render = False
     assert state() == before and len(bpy.data.node_groups) == groups and results.find(results.LIVE) is None
 

@@ -96,4 +96,4 @@ def test_the_shaders_keep_to_what_every_back_end_allows():
     code = re.sub(r"/\*.*?\*/", "", "".join(sources), flags=re.DOTALL)
     # Depth must be declared on Metal, and its origin and these words are Metal's own.
     refused = r"gl_FragDepth|gl_FragCoord|\b(uniform|layout|half|kernel|vertex|fragment|device|constant|thread)\b"
-    assert len(sources) == 4 and not re.findall(refused, code)
+    assert len(sources) >= 6 and not re.findall(refused, code)

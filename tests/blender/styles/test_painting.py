@@ -226,5 +226,6 @@ def test_a_new_style_comes_out_in_the_colours_that_it_is_painted_in(scene):
     scene.styleblit.tint = 1
     bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs[0].default_value = (0.1, 0.6, 0.1, 1)
     bpy.ops.styleblit.new_style(start="BLANK", size=32)
-    scene.styleblit.image.pixels.foreach_set(solid((1, 0, 0)).ravel())
+    image = scene.styleblit.image
+    image.pixels[:] = (1, 0, 0, 1) * (len(image.pixels) // 4)
     assert np.abs(painted()[60, 80, :3] - (1, 0, 0)).max() < 0.02

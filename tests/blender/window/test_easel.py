@@ -132,3 +132,14 @@ def test_each_style_is_shown_on_the_scenes_own_frame(scene):
     assert len({each.tobytes() for each in pictures.values()}) >= len(recipes()) == len(pictures) - 1
     red, _, blue = pictures[repr(("PRESET", "oil"))][108:148, 108:148, :3].mean(axis=(0, 1))
     assert blue > 2 * red and scene.styleblit.preset == "gouache"
+
+
+@pytest.mark.slow
+def test_a_linked_scene_is_painted_apart(scene, tmp_path):
+    scene.styleblit.light = 0
+    frame = painted()
+    bpy.data.libraries.write(str(tmp_path / "library.blend"), {scene})
+    with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (offered, taken):
+        taken.scenes = offered.scenes
+    scene.objects["Cube"].hide_render = True
+    assert np.abs(paint_apart(taken.scenes[0]) - frame).max() < 0.004
