@@ -29,7 +29,7 @@ test: $(LTS:%=.venv-%/ready) libraries
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries
-	$(if $(shell command -v timeout),timeout 1080) .venv-$*/bin/pytest $(ARGS)
+	$(if $(shell command -v timeout),timeout 1080) .venv-$*/bin/pytest $(ARGS) $(ARGS_$*)
 
 # The bpy wheel has no windows, so these run in Debian's Blender, or in the one that BLENDER names.
 test-window: .venv-4.5/ready window-blender
