@@ -1,7 +1,5 @@
 """Stylize Animation, and fixing the light level for it."""
 
-from typing import Any
-
 import bpy
 from bpy.types import Scene
 
@@ -25,22 +23,15 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Animation"
 
     def job(self, scene: Scene) -> Job[str]:
-        def show_frame(pixels: Any) -> None:
-            if not opened:
-                show(None)
-            overlay.show_work(pixels)
-            opened.append(True)
-
         uid, frames, output, film = scene.session_uid, scene_frames(scene), Output.of(scene), film_path(scene)
         caveats.note(scene)
-        opened: list[bool] = []
-        desk = Desk(PROGRESS, show_frame) if self._in_window else Desk(PROGRESS)
+        desk = Desk(PROGRESS, overlay.present_work if self._in_window else None)
         yield from paint_film(scene, Errand("output.film.paint_film", output, film), desk, in_window=self._in_window)
         image = load_sequence(output.path(frames[0]), frames)
         # In the meantime the scene may have been renamed, removed, or replaced by an undo.
         for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
             same.styleblit.latest = image.name
-        show(image, opens=not opened)
+        show(image, opens=not overlay.has_work())
         kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
         passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
         encoded = f", and the film is {film}" if film else ""

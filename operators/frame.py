@@ -1,6 +1,6 @@
 """Stylize Frame, and viewing the guides."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
 from bpy.types import Scene
@@ -29,14 +29,9 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import put
 
-        def show_draft(pixels: Any) -> None:
-            overlay.show_work(pixels)
-            show(None)
-            opened.append(True)
-
-        uid, apart, opened = scene.session_uid, self._in_window and can_travel(scene), list[bool]()
+        uid, apart = scene.session_uid, self._in_window and can_travel(scene)
         errand = Errand("output.stills.paint_still")
-        pixels, empty = yield from EASEL.paint(scene, errand, Desk(show=show_draft), apart=apart)
+        pixels, empty = yield from EASEL.paint(scene, errand, Desk(show=overlay.present_work), apart=apart)
         following.after_frame(uid if apart else None, in_image=True)
         image, scene = put(results.RESULT, pixels), scene_by_uid(uid)
         caveats.note(scene, empty=empty)
@@ -44,7 +39,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack(results.RESULT)
         scene.styleblit.latest = image.name
-        show(image, opens=not opened)
+        show(image, opens=not overlay.has_work())
         return f'Painted {pixels.shape[1]}x{pixels.shape[0]} into the image "{results.RESULT}"'
 
 

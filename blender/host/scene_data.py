@@ -57,6 +57,11 @@ def is_seen(instance: DepsgraphObjectInstance) -> bool:
     return instance.object.visible_camera and (parent is None or parent.visible_camera)
 
 
+def has_particle_hair(obj: Object) -> bool:
+    """Whether an object's particles render as strands."""
+    return any(system.settings.render_type == "PATH" for system in obj.particle_systems)
+
+
 def catches_shadows(obj: Object) -> bool:
     """Whether an object is a shadow catcher. On a lamp that switch is on by default, and means something else."""
     return bool(obj.is_shadow_catcher and obj.type != "LIGHT")

@@ -4,7 +4,7 @@ import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import bpy
 from bpy.types import Depsgraph, Scene
@@ -22,6 +22,28 @@ _MARK = "styleblit_scratch"
 def is_scratch(scene: Scene) -> bool:
     """Whether a scene is one of our copies, which handlers must ignore."""
     return _MARK in scene
+
+
+@contextlib.contextmanager
+def handling(handlers: list[Callable[..., None]], scene: Scene, act: Callable[[Scene, Any], object]) -> Iterator[None]:
+    """Have a function handle one scene for the length of a block, which then raises the first error that it met."""
+    name, errors = scene.name, list[Exception]()
+
+    def handler(handled: Scene, second: object = None) -> None:
+        try:
+            if handled.name == name:
+                act(handled, second)
+        except Exception as error:  # noqa: BLE001 (Blender would only print it)
+            errors.append(error)
+
+    handlers.append(handler)
+    try:
+        yield
+    finally:
+        if handler in handlers:
+            handlers.remove(handler)
+    if errors:
+        raise errors[0]
 
 
 def _borrow_objects(copy: Scene, user_scene: Scene) -> None:
@@ -84,26 +106,14 @@ class Scratch:
         for aov in reversed(list(self.layer.aovs)):
             self.layer.aovs.remove(aov)
 
-    @contextlib.contextmanager
-    def watched(self, watch: Callable[[Depsgraph], None]) -> Iterator[None]:
+    def watched(self, watch: Callable[[Depsgraph], None]) -> contextlib.AbstractContextManager[None]:
         """Show a function the graph of each render. Only that is sure to be at its frame, with its visibility."""
-        scene_name, errors = self.scene.name, list[Exception]()
 
-        def handler(rendered: Scene, depsgraph: Depsgraph) -> None:
-            try:
-                if rendered.name == scene_name and depsgraph.mode == "RENDER":
-                    watch(depsgraph)
-            except Exception as error:  # noqa: BLE001 (Blender would only print it)
-                errors.append(error)
+        def look(_: Scene, depsgraph: Depsgraph) -> None:
+            if depsgraph.mode == "RENDER":
+                watch(depsgraph)
 
-        bpy.app.handlers.frame_change_post.append(handler)
-        try:
-            yield
-        finally:
-            if handler in bpy.app.handlers.frame_change_post:
-                bpy.app.handlers.frame_change_post.remove(handler)
-        if errors:
-            raise errors[0]
+        return handling(bpy.app.handlers.frame_change_post, self.scene, look)
 
     def render(self, text: str, name: str) -> Job[Path]:
         """Render to a file in the scratch folder."""

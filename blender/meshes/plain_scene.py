@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Depsgraph, LayerCollection, Object
 
+from ..host.scene_data import has_particle_hair
 from ..host.typed import present
 from .shapes import BeyondUsError
 
@@ -22,12 +23,11 @@ def require_plain(depsgraph: Depsgraph) -> None:
         obj = instance.object
         if obj.type in _UNSEEN:
             continue
-        hair = any(system.settings.render_type == "PATH" for system in obj.particle_systems)
         adaptive = getattr(getattr(obj, "cycles", None), "use_adaptive_subdivision", False) or any(
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
         )
         held_out = obj.is_holdout or (instance.is_instance and present(instance.parent).is_holdout)
-        if obj.type not in _MESHES or hair or adaptive or held_out:
+        if obj.type not in _MESHES or has_particle_hair(obj) or adaptive or held_out:
             raise BeyondUsError(f'the object "{obj.name}"')
 
 

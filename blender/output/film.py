@@ -20,9 +20,11 @@ def paint_film(scene: Scene, desk: Desk, output: Output, film: Path | None) -> J
     """Paint the scene's frame range, then the `film` of its Output properties, and its MP4 if it asks for one."""
 
     def show(frame: Array) -> None:
-        desk.show(to_blender(frame))
+        if desk.show:
+            desk.show(to_blender(frame))
 
-    frames, movie = scene_frames(scene), output.movie_path(scene_frames(scene)) if scene.styleblit.movie else None
+    frames = scene_frames(scene)
+    movie = output.movie_path(frames) if scene.styleblit.movie else None
     check_not_inputs([path for path in (film, movie) if path], reel_files(scene))
     try:
         paths = yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show)

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import cast
 
@@ -14,7 +14,7 @@ from ...core.io.folders import check_folder, prepare_folder
 from ...core.io.images import read_image, replacing
 from ..host import color_management, compat, results
 from ..host.jobs import Job, Step
-from ..host.scratch import spare_scene
+from ..host.scratch import handling, spare_scene
 from . import compositor, idling
 from .filling import fill
 
@@ -36,35 +36,13 @@ def _is_whole(path: Path) -> bool:
     return position == end and b"moov" in kinds
 
 
-@contextlib.contextmanager
-def _handling(handlers: list[Callable[..., None]], film: Scene, act: Callable[[int], object]) -> Iterator[list[int]]:
-    """Call a function with each frame of a render, and yield the frames for which it has returned."""
-    name, frames, errors = film.name, list[int](), list[Exception]()
-
-    def handler(rendered: Scene, *_: object) -> None:
-        try:
-            if rendered.name == name:
-                act(rendered.frame_current)
-                frames.append(rendered.frame_current)
-        except Exception as error:  # noqa: BLE001 (Blender would only print it)
-            errors.append(error)
-
-    handlers.append(handler)
-    try:
-        yield frames
-    finally:
-        handlers.remove(handler)
-    if errors:
-        raise errors[0]
-
-
 def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object] = int) -> Job[None]:
     """Render a scratch scene's frames into a file, which is replaced only by a whole film."""
-    render, handlers = film.render, bpy.app.handlers
+    render, handlers, written = film.render, bpy.app.handlers, list[int]()
     with (
         replacing(path) as scratch,
-        _handling(handlers.render_pre, film, before_frame),
-        _handling(handlers.render_post, film, int) as written,
+        handling(handlers.render_pre, film, lambda rendered, _: before_frame(rendered.frame_current)),
+        handling(handlers.render_post, film, lambda rendered, _: written.append(rendered.frame_current)),
     ):
         render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
         yield Step("Encoding the movie", film.name, animation=True)

@@ -30,11 +30,8 @@ _DRAFT = 0.25
 def _draft(scene: Scene, desk: Desk, brief: Brief[Any]) -> Job[None]:
     """Show a rough picture, if a window waits for a frame that takes much longer than that."""
     width, height = output_size(scene)
-    if (
-        not desk.is_apart
-        or not isinstance(brief, SceneBrief)
-        or (scale := (DRAFT_PIXELS / (width * height)) ** 0.5) > 0.7
-    ):
+    scale = (DRAFT_PIXELS / (width * height)) ** 0.5
+    if not desk.is_apart or desk.show is None or not isinstance(brief, SceneBrief) or scale > 0.7:
         return
     with changed(scene.render, "resolution_percentage", max(round(scene.render.resolution_percentage * scale), 1)):
         rough = hurried(scaled(brief, scale))

@@ -6,7 +6,7 @@ from bpy.types import Object, Scene, SolidifyModifier
 
 from ...core.errors import StyleBlitError
 from ..host import compat, hints, jobs
-from ..host.scene_data import camera_at, catches_shadows, painted_layer
+from ..host.scene_data import camera_at, catches_shadows, has_particle_hair, painted_layer
 from ..host.stored import paints_over
 from ..host.typed import lens_of
 
@@ -38,7 +38,7 @@ _OBJECTS: tuple[tuple[Callable[[Object], bool], str], ...] = (
 
 
 def _is_hair(obj: Object) -> bool:
-    return obj.type == "CURVES" or any(system.settings.render_type == "PATH" for system in obj.particle_systems)
+    return obj.type == "CURVES" or has_particle_hair(obj)
 
 
 def _of_objects(scene: Scene, color: str | None) -> Iterator[str]:

@@ -11,6 +11,7 @@ from ...core.errors import StyleBlitError
 from .. import gpu
 from ..host import live
 from ..host.progress import PROGRESS
+from ..host.scene_data import has_particle_hair
 from ..host.stored import paints_over
 from ..host.typed import view_space
 from ..studio.copies import has_addon_engine, loses_simulation
@@ -65,8 +66,7 @@ def after_switch(own: bpy.types.PropertyGroup, _: Context) -> None:
 def _unshown(scene: Scene) -> str:
     """Return the name of an object that is no mesh in the viewport, and so is not painted over."""
     for obj in scene.objects:
-        hair = any(system.settings.render_type == "PATH" for system in obj.particle_systems)
-        if (hair or obj.type in ("CURVES", "POINTCLOUD")) and not obj.hide_render:
+        if (has_particle_hair(obj) or obj.type in ("CURVES", "POINTCLOUD")) and not obj.hide_render:
             return obj.name
     return ""
 

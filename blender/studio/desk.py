@@ -16,8 +16,8 @@ class Desk:
     """In the window's own Blender each errand gets a bare one, and must leave the scene as it was."""
 
     progress: Progress = field(default_factory=Progress)
-    #: Hands the window a picture of the work so far, as the pixels of a Blender image.
-    show: "Callable[[Array], None]" = lambda _: None
+    #: Hands the window, if one is waiting, a picture of the work so far, as the pixels of a Blender image.
+    show: "Callable[[Array], None] | None" = None
     #: Only in a second Blender: the scratch scenes, which may stay from one errand to the next.
     guide_scene: "GuideScene | None" = None
     #: What errands keep until the next copy, and what they keep until that or a change of a texture.

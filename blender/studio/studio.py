@@ -170,7 +170,7 @@ class Studio:
                 desk.progress.take_count(news.progress)
             if answer is not None:
                 break
-            if (pixels := self._take(orders.PICTURE)) is not None:
+            if desk.show and (pixels := self._take(orders.PICTURE)) is not None:
                 desk.show(pixels)
             yield step
         jobs.NOTICES += answer.notices

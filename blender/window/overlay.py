@@ -8,7 +8,7 @@ from ...core.errors import StyleBlitError
 from ..host import live
 from ..host.typed import before_share, image_space
 from . import relay
-from .showing import is_for_results
+from .showing import is_for_results, show
 
 if TYPE_CHECKING:
     from gpu.types import GPUTexture
@@ -50,9 +50,16 @@ _WORK, _BEFORE = _Picture(), _Picture()
 show_work, set_before = _WORK.set, _BEFORE.set
 
 
-def has_before() -> bool:
-    """Whether the last frame is at hand with no paint."""
-    return bool(_BEFORE)
+def has_work() -> bool:
+    """Whether the job has shown a picture."""
+    return bool(_WORK)
+
+
+def present_work(pixels: "Array") -> None:
+    """Show a picture of the work so far, and for the first make room where results go."""
+    if not _WORK:
+        show(None)
+    show_work(pixels)
 
 
 def _draw() -> None:

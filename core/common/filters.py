@@ -91,9 +91,3 @@ def disc_coordinates(size: int) -> tuple[Array, Array]:
     axis = (np.arange(size, dtype=np.float32) + 0.5) * np.float32(2 / size) - 1
     x, y = np.meshgrid(axis, -axis)
     return x, y
-
-
-def split_fourth(image: Array) -> tuple[Array, Array]:
-    """Return the first three channels and the fourth, each as an array of its own."""
-    three, fourth = pool.empty((*image.shape[:2], 3), image.dtype), pool.empty(image.shape[:2], image.dtype)
-    return cv2.cvtColor(image, cv2.COLOR_RGBA2RGB, three), cv2.extractChannel(image, 3, fourth)
