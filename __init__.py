@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
     from .core.neural.way import paint_neural
-    from .core.pipeline import source_coordinates, stylize
+    from .core.pipeline import source_coordinates, stylize, stylize_layers
     from .core.plan.parts import Part
     from .core.portrait.exemplar import Portrait
     from .core.portrait.finding import find_faces
@@ -56,6 +56,7 @@ __all__ = [
     "release_memory",
     "source_coordinates",
     "stylize",
+    "stylize_layers",
     "unregister",
     "write_image",
 ]
@@ -84,6 +85,7 @@ _MODULE_OF = {
     "release_memory": "common.memory",
     "source_coordinates": "pipeline",
     "stylize": "pipeline",
+    "stylize_layers": "pipeline",
     "write_image": "io.images",
 }
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
@@ -101,6 +103,7 @@ _ADDON_MODULES = (
     "operators.footage",
     "operators.example",
     "operators.methods",
+    "operators.detail",
     "ui.views",
     "ui.panels",
     "ui.preferences",

@@ -9,12 +9,13 @@ from bpy.types import Scene
 
 from ..core.common.compiled import keep_kernels_in
 from ..core.common.memory import release_memory
+from .color import color_management
 from .host import first_color, hints, jobs, live, results
-from .host.scratch import remove_strays
 from .host.stored import stamp_version
 from .output import idling, switch
 from .paint import last_frame
 from .preview import viewport
+from .staging.scratch import remove_strays
 from .studio.studio import Studio
 from .styles import thumbnails, watch
 from .window import following, relay, warming
@@ -23,7 +24,7 @@ from .window.on_render import after_job, before_job, before_render
 
 CLASSES: tuple[type, ...] = ()
 #: The last render's paint, while the file is saved without it.
-_HELD_BACK: list[bytes] = []
+_HELD_BACK: list[dict[str, bytes]] = []
 
 
 def _wake_all() -> None:
@@ -39,9 +40,9 @@ def _before_save(_: object) -> None:
     for scene in bpy.data.scenes:
         first_color.settle_if_shown(scene)
     stamp_version()
-    results.pack(results.RESULT)
+    results.pack(results.family(results.RESULT))
     if not bpy.app.is_job_running("RENDER"):  # whose paint is not packed, and is about to be read
-        results.pack(results.LIVE)
+        results.pack(results.family(results.LIVE))
         _HELD_BACK[:] = [results.blank_out()]
     watch.keep_unsaved_paint()
 
@@ -87,6 +88,8 @@ def _after_load(_: object) -> None:
     results.blank_out()  # an autosave may hold some
     for scene in bpy.data.scenes:
         switch.upgrade(scene)
+    if any(scene.styleblit.on_render for scene in bpy.data.scenes):
+        color_management.plain_view()  # for the panel, which may not measure it
     live.after_replacement()
 
 

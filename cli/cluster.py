@@ -11,7 +11,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..blender.host.progress import Progress
@@ -35,8 +34,10 @@ def render_task(arguments: list[str]) -> str:
 
 
 def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
+    from ..blender.output.paths import escaped
+
     options = {
-        "output": os.path.abspath(output.pattern),
+        "output": escaped(os.path.abspath(output.pattern)),
         "depth": output.depth,
         "scene": args.scene,
         "style": os.path.abspath(args.style) if args.style and os.path.isfile(args.style) else args.style,
@@ -49,13 +50,15 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "background-image": args.background_image and os.path.abspath(args.background_image),
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]
-    flags += ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * args.trust_scripts
+    flags += (
+        ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * args.trust_scripts + ["--layers"] * args.layers
+    )
     return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args))]
 
 
 def spread(
     args: argparse.Namespace, frames: list[int], output: "Output", progress: Progress, redraw: Callable[[], None]
-) -> list[Path]:
+) -> None:
     """Have the cluster paint the frames. Dask gives a lost worker's tasks to the others."""
     try:
         import distributed
@@ -82,9 +85,10 @@ def spread(
             chunk = tasks[future]
             if failure := future.result() if future.status == "finished" else future.exception() or "cancelled":
                 raise StyleBlitError(f"A worker failed on frames {chunk[0]}-{chunk[-1]}: {failure}")
-            if missing := [path for frame in chunk if not (path := output.path(frame)).exists()]:
+            if missing := [
+                output.path(n) for n in chunk if not any(output.path(n, view).exists() for view in (None, ""))
+            ]:
                 raise StyleBlitError(f"A worker wrote {missing[0]}, but it is not here: the folder must be shared")
             progress.done += len(chunk)
             progress.pace = (time.monotonic() - began) / progress.done
             redraw()
-    return [output.path(frame) for frame in frames]

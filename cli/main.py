@@ -69,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         "-o", "--output", metavar="out/####.png", help="Frames, with # for their number, or an MP4. Default: as saved"
     )
     render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames")
+    render.add_argument("--layers", action="store_true", help="Also write the paint in layers, as multilayer EXR files")
     render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
     render.add_argument("--trust-scripts", action="store_true", help="Run the file's scripts and Python drivers")
     render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")

@@ -25,11 +25,12 @@ if TYPE_CHECKING:
 
 def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Output", Path | None]:
     """Return the frames, their output, and the movie if one is asked for."""
-    from ..blender.output.destination import FORMATS, Output, absolute, scene_frames
+    from ..blender.output.destination import FORMATS, Output, scene_frames
+    from ..blender.output.paths import CAMERA, absolute, camera_names
 
     saved_format = FORMATS[scene.styleblit.file_format]
-    pattern = absolute(args.output) if args.output else Output.of(scene).pattern
-    movie = Path(absolute(args.movie)) if args.movie else None
+    pattern = absolute(scene, args.output) if args.output else Output.of(scene).pattern
+    movie = Path(absolute(scene, args.movie)) if args.movie else None
     stem, suffix = os.path.splitext(pattern)
     if suffix.lower() == ".mp4":
         movie, pattern, suffix = Path(pattern), os.path.join(f"{stem}_frames", ""), ""
@@ -43,11 +44,12 @@ def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Outp
     depth = args.depth or (saved_format[1] if suffix == saved_format[0] else 8)
     # Only a single frame that is given a whole file name goes without its number.
     numbered = len(frames) > 1 or not pattern.lower().endswith(suffix)
-    output = Output(
+    pattern, resume = (
         complete_pattern(pattern, suffix, numbered=numbered),
-        depth,
-        resume=scene.styleblit.resume and not args.overwrite,
+        scene.styleblit.resume and not args.overwrite,
     )
+    output = Output.at(scene, pattern, depth, frames, resume=resume)
+    movie = movie and Path(str(movie).replace(CAMERA, camera_names(scene, frames[:1])[frames[0]]))
     return frames, output, movie
 
 
@@ -107,13 +109,15 @@ def run(args: argparse.Namespace, console: Console) -> None:
         settings.setdefault("focus", FOCUS_ON_OBJECT)
     with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
         from ..blender.host import jobs
-        from ..blender.output.movie import write_movie
+        from ..blender.host.takes import takes_of
+        from ..blender.output.movie import write_movies
         from ..blender.output.sequence import paint_sequence
         from ..blender.paint.caveats import caveats
 
+        scene.styleblit.layers |= args.layers
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()
-        for caveat in caveats(scene, settings.get("color")):
+        for caveat in caveats(scene):
             console.note(caveat)
         # This evaluates the drivers, though not those that only a render needs.
         scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
@@ -123,9 +127,9 @@ def run(args: argparse.Namespace, console: Console) -> None:
             if args.scheduler:
                 from .cluster import spread
 
-                paths = spread(args, frames, output, progress, redraw)
+                spread(args, frames, output, progress, redraw)
             else:
-                paths = jobs.run(paint_sequence(scene, frames, output, progress, overrides), lambda _: redraw())
+                jobs.run(paint_sequence(scene, frames, output, progress, overrides), lambda _: redraw())
             redraw()
         if not noted:
             _note_scripts(console)
@@ -135,7 +139,6 @@ def run(args: argparse.Namespace, console: Console) -> None:
             )
         if progress.passed:
             console.note(progress.faceless())
-        if movie:
-            jobs.run(write_movie(scene, paths, movie))
-        for path in [movie] if movie else paths:
+        paths = [output.path(frame, take.view) for frame in frames for take in takes_of(scene)]
+        for path in jobs.run(write_movies(scene, frames, output, movie)) if movie else dict.fromkeys(paths):
             console.result(path)

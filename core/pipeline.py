@@ -11,13 +11,13 @@ from .common.color import Array
 from .common.faults import explained
 from .common.timing import Clock, clock_at
 from .common.work import complete
+from .effects.shadows import without_catchers
 from .errors import StyleBlitError
-from .finish.background import has_background, lay_on_background, lay_on_render
-from .finish.edges import finish_edges
 from .finish.tinting import Tint
+from .finishing import Finishing
 from .guides.guides import Guides
 from .plan.parts import AnyStyle, Parts, Plan, plan_frame
-from .plan.way import PlacedStrokes, Task, Way
+from .plan.way import Task, Way
 from .settings import Settings
 from .sphere.way import SphereWay
 from .styles.style import Style
@@ -47,20 +47,22 @@ def _blank(guides: Guides, plan: Plan) -> Array:
 
 def frame_task(
     style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
-    when: int | Clock,
+    when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
     own = (settings or Settings()).over(style.settings.given())
+    whole, guides = guides, without_catchers(guides, own)
     clock, plan = clock_at(when, own), plan_frame(style, guides, own, parts or {})
     with_sky = own.color == "scene" and isinstance(style, Style) and own.background == "auto" and backdrop is None
 
-    def finish(frame: Array, placed: list[PlacedStrokes]) -> None:
-        finish_edges(frame, placed, guides, plan, own, clock, opaque=has_background(style, own, backdrop))
-        lay_on_render(frame, guides, plan, everywhere=own.background == "render")
-        on_paper = with_sky and guides.render is not None and guides.render[..., 3].min() == 1
-        lay_on_background(frame, guides, style, own.replace(background="paper") if on_paper else own, backdrop)
+    def paint_with(other_guides: Guides, other_settings: Settings) -> Array:
+        return frame_task(style, other_guides, other_settings, None, None, clock).run()
 
-    return Task(_blank(guides, plan), clock, list(_ways(guides, plan, own, with_sky=with_sky)), finish)
+    layers = dict[str, Array]()
+    finish = Finishing(
+        style, guides, whole, plan, own, clock, backdrop, with_sky, paint_with, layers if layered else None
+    )
+    return Task(_blank(guides, plan), clock, list(_ways(guides, plan, own, with_sky=with_sky)), finish, layers)
 
 
 @explained()
@@ -79,6 +81,25 @@ def stylize(
     `frame` is the frame's number, which Flicker goes by.
     """
     return frame_task(style, guides, settings, parts, backdrop, frame).run()
+
+
+@explained()
+def stylize_layers(
+    style: AnyStyle,
+    guides: Guides,
+    settings: Settings | None = None,
+    *,
+    parts: Parts | None = None,
+    backdrop: Array | None = None,
+    frame: int | Clock = 1,
+) -> dict[str, Array]:
+    """Paint a frame as `stylize` does, and return it in layers of linear, premultiplied RGBA.
+
+    "Outline" over the sum of "Base" and "Detail", over "Paper", is the picture. "Stroke ID" has a grey for each stroke.
+    """
+    task = frame_task(style, guides, settings, parts, backdrop, frame, layered=True)
+    task.run()
+    return task.layers
 
 
 @explained()

@@ -16,6 +16,8 @@ MAX_DIAMETER = 4096
 AUTO_DIAMETER = 0.5
 #: What choosing an object to focus on turns Focus up to.
 FOCUS_ON_OBJECT = 0.7
+#: In linear light, Outline over (Base + Detail) over Paper is the picture.
+PAINT_LAYERS = "Base", "Detail", "Outline", "Paper", "Stroke ID"
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from typing import ClassVar
 import bpy
 from bpy.types import Context
 
-from ..blender.host import color_management
+from ..blender.color import color_management
 from .base import Outcome
 
 
 class SetUpCompositor(bpy.types.Operator):
     """Turn on Stylize on Render: the compositor takes each frame's paint in place of the render, keeping your nodes.
-    The view transform becomes Standard with no dither, so that painted colors are saved exactly"""
+    The view transform becomes plain sRGB with no dither, so that painted colors are saved exactly"""
 
     bl_idname = "styleblit.setup_compositor"
     bl_label = "Set Up Compositor"
@@ -24,10 +24,11 @@ class SetUpCompositor(bpy.types.Operator):
     def execute(self, context: Context) -> Outcome:
         scene = context.scene
         scene.styleblit.on_render = True
-        if missing := color_management.make_exact(scene):
-            self.report({"WARNING"}, f"Painted colors will shift: this color configuration has no {missing[0]}")
+        if color_management.make_exact(scene):
+            view = scene.view_settings.view_transform
+            self.report({"INFO"}, f"Renders now come out in paint. The view transform is {view}, with no dither")
         else:
-            self.report({"INFO"}, "Renders now come out in paint. The view transform is Standard, with no dither")
+            self.report({"WARNING"}, "Painted colors will shift: this color configuration has no plain sRGB view")
         return {"FINISHED"}
 
 

@@ -27,20 +27,20 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     bl_label = "Stylize Frame"
 
     def job(self, scene: Scene) -> Job[str]:
-        from ..blender.output.filling import put
+        from ..blender.output.filling import put_still
 
         uid, apart = scene.session_uid, self._in_window and can_travel(scene)
         errand = Errand("output.stills.paint_still")
-        pixels, empty = yield from EASEL.paint(scene, errand, Desk(show=overlay.present_work), apart=apart)
+        plates, empty = yield from EASEL.paint(scene, errand, Desk(show=overlay.present_work), apart=apart)
         following.after_frame(uid if apart else None, in_image=True)
-        image, scene = put(results.RESULT, pixels), scene_by_uid(uid)
+        image, scene = put_still(plates), scene_by_uid(uid)
         caveats.note(scene, empty=empty)
         hints.give(scene, "restyle")
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
-            results.pack(results.RESULT)
+            results.pack(results.family(results.RESULT))
         scene.styleblit.latest = image.name
         show(image, opens=not overlay.has_work())
-        return f'Painted {pixels.shape[1]}x{pixels.shape[0]} into the image "{results.RESULT}"'
+        return f'Painted {image.size[0]}x{image.size[1]} into the image "{results.RESULT}"'
 
 
 class PreviewStyles(JobOperator, bpy.types.Operator):

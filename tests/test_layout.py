@@ -29,11 +29,11 @@ FLOORS = {
     ],
     "core": [
         "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish",
-        "portrait neural", "pipeline", "head_start",
+        "effects portrait neural", "finishing", "pipeline", "head_start",
     ],
     "blender": [
-        "host", "meshes", "gpu", "guides", "styles", "paint", "studio example", "output preview", "window",
-        "handlers",
+        "host", "staging", "color", "meshes", "gpu", "guides", "effects styles", "paint", "studio example",
+        "output preview", "window", "handlers",
     ],
 }  # fmt: skip
 MOST_FILES = 16

@@ -10,7 +10,7 @@ from bpy.types import Context
 from ..blender.host import live
 from ..blender.host.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS, Spec
 from ..blender.host.typed import FootageGroup, PortraitGroup
-from .from_spec import FIXED, spec_property
+from .from_spec import FIXED, overridable, spec_property
 
 _SOURCES = [
     ("RENDER", "Render", "The scene, rendered with its own engine and view transform", 0),
@@ -82,4 +82,4 @@ AnyPaintingSettings.__annotations__ = {
     **_own(NEURAL_SPECS),
 }
 
-CLASSES = (FootageSettings, FaceSettings, AnyPaintingSettings)
+CLASSES = overridable(FootageSettings, FaceSettings, AnyPaintingSettings)

@@ -7,6 +7,16 @@ from bpy import props
 from ..blender.host.stored import Spec, to_value
 
 FIXED: set[str] = set()  # no keyframes
+OVERRIDABLE: set[Any] = {"LIBRARY_OVERRIDABLE"}
+
+
+def overridable(*groups: type) -> tuple[type, ...]:
+    """Let a library override change each property of some groups, and keep the change."""
+    for prop in (prop for group in groups for prop in group.__annotations__.values()):
+        prop.keywords["override"] = OVERRIDABLE | (
+            {"USE_INSERTION"} if prop.function is props.CollectionProperty else set()
+        )
+    return groups
 
 
 def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: Any) -> object:

@@ -13,6 +13,7 @@ from ..blender.host.jobs import StyleBlitError
 from ..blender.host.typed import ImageGroup
 from ..blender.styles import saved_styles, thumbnails
 from ..blender.styles.circle_overlay import circle_in_use
+from .from_spec import OVERRIDABLE, overridable
 
 
 def _changed(self: ImageGroup, _: Context) -> None:
@@ -54,7 +55,7 @@ ImageSettings.__annotations__ = {
     "packed_from": props.StringProperty(description="The state of its file when it was packed", options={"HIDDEN"}),
 }  # fmt: skip
 
-CLASSES = (ImageSettings,)
+CLASSES = overridable(ImageSettings)
 
 
 def _saved(manager: object, context: bpy.types.Context | None) -> list[thumbnails.Item]:
@@ -65,7 +66,7 @@ def _saved(manager: object, context: bpy.types.Context | None) -> list[thumbnail
 
 def register() -> None:
     """Attach the settings."""
-    bpy.types.Image.styleblit = props.PointerProperty(type=ImageSettings)
+    bpy.types.Image.styleblit = props.PointerProperty(type=ImageSettings, override=OVERRIDABLE)
     bpy.types.WindowManager.styleblit_saved = props.EnumProperty(name="Saved Style", items=_saved)
 
 

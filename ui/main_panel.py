@@ -3,10 +3,11 @@
 import bpy
 from bpy.types import Context, SpaceImageEditor, UILayout
 
-from ..blender.host import color_management, hints
+from ..blender.color import color_management
+from ..blender.host import hints
 from ..blender.host.progress import PROGRESS
 from ..blender.host.stored import method_of, paints_over
-from ..blender.paint.caveats import obstacle
+from ..blender.paint.caveats import obstacle, replacement
 from ..blender.preview import viewport
 from ..blender.styles.methods import METHODS
 from ..blender.window import warming
@@ -33,7 +34,7 @@ def _draw_switch(layout: UILayout, context: Context) -> None:
         layout.operator("styleblit.setup_compositor", text="Use Exact Colors")
     elif own.previous_color and not own.on_render:
         layout.operator("styleblit.restore_color", icon="LOOP_BACK")
-    for failure in hints.of(scene, "failure"):
+    for failure in (replacement(scene), *hints.of(scene, "failure")):
         draw_message(layout, context, failure)
 
 

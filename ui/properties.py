@@ -19,7 +19,7 @@ from ..blender.styles import thumbnails
 from ..blender.styles.methods import METHODS
 from ..blender.window import following
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
-from .from_spec import FIXED, spec_property
+from .from_spec import FIXED, OVERRIDABLE, overridable, spec_property
 
 #: Where a slider stops, for settings that allow more by typing.
 _SOFT_LIMITS = {
@@ -132,6 +132,11 @@ def _switch_on_render(self: SceneGroup, _: Context) -> None:
     switch.follow(self.id_data)
 
 
+def _switch_layers(self: SceneGroup, _: Context) -> None:
+    if self.on_render and not bpy.app.is_job_running("RENDER"):
+        switch.connect(self.id_data)
+
+
 def _guide_names(_: ExtraGuideGroup, context: Context, __: str) -> list[str]:
     aovs = [aov.name for layer in context.scene.view_layers if layer.use for aov in layer.aovs]
     return [*aovs, *LIT_PASSES, *DATA_PASSES]
@@ -218,11 +223,18 @@ SceneSettings.__annotations__ = {
     ),
     "output": props.StringProperty(
         name="Output",
-        description='Where frames go; # is their number. Empty, it is a folder "styleblit" in the render output',
+        description='Where frames go; # is their number, and path templates work. '
+        'Empty, it is a folder "styleblit" in the render output',
         subtype="FILE_PATH", options=PATH_OPTIONS,
     ),
     "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=FIXED),
     "movie": props.BoolProperty(name="Also an MP4", description="Encode the finished frames", options=FIXED),
+    "layers": props.BoolProperty(
+        name="Paint Layers",
+        description="Also give the base color, detail, outline, paper and stroke ids apart: "
+        "as images for the compositor, and with Stylize Animation as multilayer EXR files",
+        update=_switch_layers, options=FIXED,
+    ),
     "resume": props.BoolProperty(
         name="Keep Finished",
         description="Skip the frames that are already painted from the same scene and settings",
@@ -231,7 +243,7 @@ SceneSettings.__annotations__ = {
     "on_render": props.BoolProperty(
         name="Stylize on Render",
         description="F12, Ctrl+F12 and a farm give paint, through your compositor and into your output. "
-        "The view is Standard while it is on. Turning it off puts your nodes and color settings back",
+        "The view is plain sRGB while it is on. Turning it off puts your nodes and color settings back",
         update=_switch_on_render, options=FIXED,
     ),
     "preview": props.BoolProperty(
@@ -273,7 +285,7 @@ PartSettings.__annotations__ = {
     "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 
-CLASSES = (PaintedView, ExtraGuide, SceneSettings, PartSettings)
+CLASSES = overridable(PaintedView, ExtraGuide, SceneSettings, PartSettings)
 _OWNERS = (
     (bpy.types.Scene, SceneSettings),
     (bpy.types.Material, PartSettings),
@@ -293,7 +305,7 @@ def register() -> None:
         min=0, max=1, subtype="FACTOR", update=_after_before, options=FIXED,
     )  # fmt: skip
     for owner, group in _OWNERS:
-        owner.styleblit = props.PointerProperty(type=group)
+        owner.styleblit = props.PointerProperty(type=group, override=OVERRIDABLE)
 
 
 def unregister() -> None:

@@ -67,6 +67,7 @@ def draw_finish(layout: UILayout, context: Context) -> None:
     row = form.row()
     row.active = own.outline > 0
     row.prop(own, "outline_color")
+    form.prop(own, "layers")
 
 
 def draw_advanced(layout: UILayout, context: Context) -> None:

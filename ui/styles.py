@@ -1,6 +1,6 @@
 """The parts of the panel that choose a style: the scene's, and a material's or an object's own."""
 
-from bpy.types import Context, Scene, UILayout
+from bpy.types import Context, Object, Scene, UILayout
 
 from ..blender.host.first_color import part_colors, shown_color
 from ..blender.host.typed import PartGroup, StyleGroup, present
@@ -67,6 +67,8 @@ def draw_part(layout: UILayout, own: PartGroup, scene: Scene) -> None:
     amount.prop(own, name, text="")
     if scene_colors:
         form.prop(own, "medium")
+        if isinstance(own.id_data, Object) and own.id_data.type == "MESH":
+            layout.operator("styleblit.paint_detail", icon="VPAINT_HLT")
 
 
 def has_surface(context: Context) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..host import compat
+from ..color.probes import to_working
 
 Array = NDArray[Any]
 
@@ -17,7 +17,7 @@ def rgb(code: str) -> Array:
     """Return the colour of an sRGB hex code, in the file's linear working space."""
     encoded = np.array(list(bytes.fromhex(code))) / 255
     linear = np.where(encoded < 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
-    return np.array(compat.working_space_matrix() or np.eye(3)) @ linear
+    return to_working(linear)
 
 
 def ramp(values: ArrayLike, stops: dict[float, str]) -> Array:

@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Scene
 
+from ..color import color_management
 from . import view
 from .buildings import add_buildings
 from .land import add_land
@@ -22,7 +23,7 @@ def build() -> Scene:
     render.resolution_x, render.resolution_y, render.resolution_percentage = view.WIDTH, view.HEIGHT, 100
     scene.cycles.samples, scene.cycles.diffuse_bounces = 32, 2
     scene.eevee.use_shadows = True  # off in a scene that 4.x makes this way
-    scene.view_settings.view_transform = "Standard"
+    color_management.apply(scene, color_management.plain_view())
     add_sky(scene)
     add_land(scene)
     add_sea(scene)

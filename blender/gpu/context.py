@@ -8,7 +8,7 @@ import threading
 import bpy
 
 from ..host import compat
-from ..host.scratch import spare_scene
+from ..staging.scratch import spare_scene
 
 _READY = "graphics are ready"
 #: Blender aborts if it finds no driver, so another process tries first.

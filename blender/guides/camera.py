@@ -1,13 +1,24 @@
 """From world-space normals to the normals that each pixel's view ray sees."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Depsgraph
+from bpy.types import Depsgraph, Object
 
 from ...core.common.color import Array
 from ...core.raster.drawing import turn_to_rays
 from ..host.typed import lens_of, present
+
+
+def focus_distance(camera: Object, aim: Object | None = None) -> float:
+    """Return how far ahead a camera's focus is, or else an object that it would `aim` at."""
+    own = lens_of(camera).dof
+    if (target := aim or own.focus_object) is None:
+        return max(own.focus_distance, 1e-6)
+    bone = target.pose.bones.get(own.focus_subtarget) if target.pose and not aim else None
+    place = target.matrix_world @ bone.head if bone else target.matrix_world.translation
+    return max(abs((camera.matrix_world.normalized().inverted_safe() @ place).z), 1e-6)
 
 
 @dataclass(frozen=True)
@@ -18,8 +29,11 @@ class View:
     location: Array
     #: The camera's right, up and back directions in the world, as columns.
     axes: Array
-    #: The frame's left, right, bottom and top on the plane one unit in front of the camera.
+    #: The frame's left, right, bottom and top one unit in front of the camera.
     window: tuple[float, float, float, float]
+    #: For the depth of field, whether or not that is on: the radius of the opening, and the distance that is sharp.
+    aperture: float
+    focus: float
 
     @classmethod
     def of(cls, depsgraph: Depsgraph) -> "View":
@@ -31,7 +45,18 @@ class View:
         corners = np.array(lens_of(camera).view_frame(scene=scene))
         (left, bottom), (right, top) = (pick(corners[:, :2] / -corners[:, 2:], axis=0) for pick in (np.min, np.max))
         axes = matrix[:3, :3] / np.maximum(np.linalg.norm(matrix[:3, :3], axis=0), 1e-20)
-        return cls(lens_of(camera).type, matrix[:3, 3], axes, (left, right, bottom, top))
+        lens = lens_of(camera)
+        aperture = (1 if lens.type == "ORTHO" else lens.lens / 1000) / (2 * max(lens.dof.aperture_fstop, 1e-5))
+        if lens.type == "ORTHO":
+            (left, bottom), (right, top) = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
+        return cls(lens.type, matrix[:3, 3], axes, (left, right, bottom, top), aperture, focus_distance(camera))
+
+    def defocus(self, depth: Array, covered: Array) -> Array:
+        """Return `Guides.defocus`, as a thin lens has it."""
+        unit = depth.shape[1] / math.tau if self.kind == "PANO" else len(depth) / (self.window[3] - self.window[2])
+        depth = np.where(covered, np.maximum(np.nan_to_num(depth), 1e-6), np.float32(1e9))
+        spread = depth / self.focus - 1 if self.kind == "ORTHO" else 1 / self.focus - 1 / depth
+        return (spread * (self.aperture * unit)).astype(np.float32)
 
     def normals(self, world: Array, position: Array | None = None) -> Array:
         """Return view-space normals, turned so that each pixel's ray is the z axis.
@@ -62,6 +87,18 @@ class View:
         left, right, bottom, top = self.window
         rays: Array = np.array([[(x, y, -1) for x in (left, right)] for y in (top, bottom)]) @ self.axes.T
         return rays
+
+    def sky_from(self, other: "View", shape: tuple[int, int]) -> Array:
+        """Return how far each pixel's point of the sky lies in another view from where it is here: right and down."""
+        if self.kind != "PERSP":
+            return np.zeros((*shape, 2), np.float32)
+        (height, width), (left, right, bottom, top) = shape, self.window
+        y, x = np.indices(shape) + 0.5
+        rays = np.dstack([left + x / width * (right - left), top - y / height * (top - bottom), -np.ones(shape)])
+        rays, (left, right, bottom, top) = rays @ (self.axes.T @ other.axes), other.window
+        across, up = np.moveaxis(rays[..., :2] / np.maximum(-rays[..., 2:], 1e-3), 2, 0)
+        there = (across - left) / (right - left) * width - x, (top - up) / (top - bottom) * height - y
+        return np.dstack(there).astype(np.float32)
 
     def turned_from(self, other: "View") -> float:
         """Return about how far the sky has moved since another view, in frame heights."""

@@ -14,13 +14,15 @@ from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides, extra_guides
 from ...core.guides.ids import run_starts
 from ...core.guides.light import full_light, refine_light
+from ..color.probes import from_working
 from ..host.jobs import Job, changed
-from ..host.scene_data import painted_layer
-from ..host.scratch import Scratch, scratch_copy
-from ..host.typed import lens_of
+from ..host.typed import lens_of, present
+from ..staging.scratch import Scratch, scratch_copy
+from ..staging.stand_ins import is_toon, sees_through
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
 from .needs import Needs
+from .overrides import clay
 from .passes import Passes, prepare, render_passes
 from .surface import render_surface
 from .uv_maps import IdNames, mesh_of
@@ -32,56 +34,67 @@ _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 _STRAY_SHARE = 0.002
 
 
-def _ids(passes: Passes) -> Array:
+def _ids(objects: Array, materials: Array) -> Array:
     """Return one id for each pair of object and material. It depends on their names alone."""
-    objects, materials = map(passes.hashes, _MATTES)
     ids: Array = (objects * np.uint32(0x9E3779B1) + materials).view(np.int32)
     return ids
 
 
-def _id_names(passes: Passes, guides: Guides) -> IdNames:
-    assert guides.ids is not None
-    starts = run_starts(guides.ids)
-    ids, first = np.unique(guides.ids.ravel()[starts], return_index=True)
-    objects, materials = (passes.hashes(name).ravel()[starts[first]].tolist() for name in _MATTES)
-    object_names, material_names = map(passes.names, _MATTES)
+def _id_names(ids: Array, *mattes: tuple[Array, dict[int, str]]) -> IdNames:
+    """The mattes are the hashes and the names of the objects, and of the materials."""
+    starts = run_starts(ids)
+    ids, first = np.unique(ids.ravel()[starts], return_index=True)
+    objects, materials = (
+        [names.get(key) for key in hashes.ravel()[starts[first]].tolist()] for hashes, names in mattes
+    )
     return {
-        number: (object_names[owner], material_names.get(material, ""))
+        number: (owner, material or "")
         for number, owner, material in zip(ids.tolist(), objects, materials, strict=True)
-        if owner in object_names
+        if owner is not None
     }
 
 
 def _geometry_passes(scratch: Scratch) -> list[str]:
-    return [
-        "normal",
-        *_IDS,
-        *(["position"] if lens_of(scratch.scene.camera).type not in ("PERSP", "ORTHO") else []),
-    ]
+    bent = lens_of(scratch.scene.camera).type not in ("PERSP", "ORTHO")
+    return ["normal", *_IDS, *["position"] * bent, *["z"] * sees_through(scratch.engine)]
 
 
 def _geometry(passes: Passes) -> Guides:
-    world = passes["normal"]
+    world, view = passes["normal"], passes.view
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
-    normals = passes.view.normals(world, passes["position"] if "position.x" in passes.channels else None)
-    return Guides(normals, hit, ids=_ids(passes), point_sampled=True, up=passes.view.up(), rays=passes.view.rays())
+    normals = view.normals(world, passes["position"] if "position.x" in passes.channels else None)
+    return Guides(
+        normals, hit, ids=_ids(*map(passes.hashes, _MATTES)), point_sampled=True, up=view.up(), rays=view.rays()
+    )
+
+
+def _own_materials(scratch: Scratch, passes: Passes) -> Job[tuple[Array, dict[int, str]]]:
+    """Return the hashes and names of the materials. Under an override, they are those that it has replaced."""
+    materials, names = passes.hashes("CryptoMaterial"), passes.names("CryptoMaterial")
+    if scratch.layer.material_override is None:
+        return materials, names
+    with changed(scratch.layer, "material_override", None):
+        own = yield from render_passes(scratch, "Finding the materials", ["normal", *_IDS])
+    same = own.hashes("CryptoObject") == passes.hashes("CryptoObject")
+    return np.where(same, own.hashes("CryptoMaterial"), materials), names | own.names("CryptoMaterial")
 
 
 def _albedo(passes: Passes, covered: Array) -> Array:
     diffuse, glossy, transmitted, glow = (passes.at(name, covered) for name in (*_COLORS, "emit"))
     body, albedo = diffuse + transmitted, np.zeros((*covered.shape, 3), np.float32)
     # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
-    albedo[covered] = to_srgb(np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)).T
+    base = np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)
+    albedo[covered] = to_srgb(from_working(base.T))
     return albedo
 
 
 def _speed(passes: Passes, covered: Array) -> Array:
     """The vector pass has nothing for the sky."""
     turned = passes.view.turned_from(passes.last_view) * len(covered)
-    return np.where(covered, np.linalg.norm(passes["vector"], axis=2), np.float32(turned))
+    return np.where(covered, np.linalg.norm(passes["vector"][..., :2], axis=2), np.float32(turned))
 
 
-def _brightness(passes: Passes, covered: Array) -> Array:
+def _brightness(passes: Passes, covered: Array, toon: Array | bool = False) -> Array:
     """Return the light that falls on each surface, whatever its colour, plus its glints."""
     glow, diffuse = luma(passes["emit"]), passes["diffuse_color"]
     falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
@@ -89,23 +102,15 @@ def _brightness(passes: Passes, covered: Array) -> Array:
     matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
     mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
     light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
+    light, glow = np.where(toon, luma(falling), light), np.where(toon, np.float32(0), glow)
     # A lamp in view gets the lightest paint. At its true brightness it would put all else in shadow.
     return np.maximum(light, np.minimum(glow, np.float32(full_light(light, covered * (glow == 0)) or 1)))
 
 
 def _is_black(passes: Passes) -> Array:
-    """Return where Cycles sees no colour at all, as on a material made for EEVEE alone."""
+    """Return where Cycles sees no colour at all, as on a shader that only EEVEE has."""
     black: Array = np.sum([luma(passes[name]) for name in (*_COLORS, "emit")], axis=0) < 1e-3
     return black
-
-
-def _render_as_clay(scratch: Scratch, names: list[str], samples: int) -> Job[Passes]:
-    clay = bpy.data.materials.new(".StyleBlit Clay")
-    try:
-        with changed(scratch.layer, "material_override", clay):
-            return (yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True))
-    finally:
-        bpy.data.materials.remove(clay)
 
 
 def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
@@ -115,12 +120,18 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
     with scratch.reduced(needs.light_pixels):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
         small = _geometry(passes)
-        small.light, small.ambient = _brightness(passes, small.alpha), not passes.has_lamps
-        black = _is_black(passes) & (small.alpha > 0)
+        toon, culled = (
+            passes.shows("CryptoMaterial", {material.name for material in bpy.data.materials if is_kind(material)})
+            for is_kind in (lambda material: is_toon(material, scratch.engine), scratch.engine.culls)
+        )
+        small.light, small.ambient = _brightness(passes, small.alpha, toon), not passes.has_lamps
+        # What is both black and culled is an outline's shell, and stays dark.
+        black = _is_black(passes) & (small.alpha > 0) & ~culled
         if black.sum() > _STRAY_SHARE * small.alpha.sum():
             # What reflects nothing says nothing of the light on it.
-            clay = yield from _render_as_clay(scratch, names, samples)
-            small.light = np.where(black, _brightness(clay, small.alpha), small.light)
+            with clay(scratch, passes.depth() if sees_through(scratch.engine) else None):
+                passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
+            small.light = np.where(black, _brightness(passes, small.alpha), small.light)
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
     return small
 
@@ -156,7 +167,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
 
 def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs) -> Job[None]:
     objects = passes.hashes("CryptoObject")
-    rest, instances, uv = yield from render_surface(scratch, objects, needs.uv_map)
+    rest, instances, uv, guides.detail = yield from render_surface(scratch, passes, needs)
     if needs.surface and guides.ids is not None:
         guides.surface, guides.ids = rest, guides.ids + instances
     if uv is not None and guides.uv is not None:
@@ -176,7 +187,7 @@ def render_guides(
 
     `light` is what `render_light` has given already.
     """
-    with GuideScene() as own, (guide_scene or own).at_frame(scene, prepare) as scratch:
+    with GuideScene() as own, (guide_scene or own).at_frame(scene, needs.take, prepare) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
         names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
         # In 5.2, kept scene data has no earlier camera for a vector pass that the last render did without.
@@ -186,18 +197,24 @@ def render_guides(
         guides = _geometry(passes)
         guides.uv = passes["uv"] if needs.uv else None
         guides.depth = passes["z"] if needs.depth else None
+        guides.defocus = passes.view.defocus(passes["z"], guides.alpha > 0) if needs.defocus else None
         guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
         guides.speed = _speed(passes, guides.alpha > 0) if needs.speed else None
         if needs.light_samples and guides.alpha.any():
             add_light(guides, light or (yield from render_light(scratch, needs)))
         if needs.extra:
-            aovs = {aov.name: aov.type for aov in painted_layer(scene).aovs}
+            aovs = {aov.name: aov.type for aov in needs.take.layer_in(scene).aovs}
             guides.extra = extra_guides(
                 (yield from render_extra(scratch, needs.extra, aovs)), guides.shape, "the frame"
             )
-        if (needs.surface or needs.uv_map) and guides.alpha.any():
+        objects, materials = (
+            (passes.hashes("CryptoObject"), passes.names("CryptoObject")),
+            (yield from _own_materials(scratch, passes)),
+        )
+        guides.ids = _ids(objects[0], materials[0])
+        if (needs.surface or needs.uv_map or needs.detail) and guides.alpha.any():
             yield from _add_surface(scratch, passes, guides, needs)
-        id_names = _id_names(passes, guides)
+        id_names = _id_names(present(guides.ids), objects, materials)
         if needs.edge_samples > 1:
             text = "Rendering the edges"
             passes = yield from render_passes(scratch, text, [], samples=needs.edge_samples, filter_width=1.5)

@@ -10,7 +10,7 @@ from ...core.common.filters import blur
 from ...core.errors import StyleBlitError
 from ..host import compat
 from ..host.jobs import Job, changed
-from ..host.scratch import Scratch
+from ..staging.scratch import Scratch
 from .pass_names import DATA_PASSES, LIT_PASSES
 from .passes import Passes, render_passes
 

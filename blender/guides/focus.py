@@ -11,7 +11,7 @@ from ...core.common.filters import smoothstep
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ..host.scene_data import camera_at
-from ..host.typed import lens_of
+from .camera import focus_distance
 from .uv_maps import IdNames
 
 #: As logarithms of a depth over the focus's: all within the first is fine, and all beyond the second loose.
@@ -34,14 +34,11 @@ class Focus:
             raise StyleBlitError(f'There is no object "{name}" to focus on')
         camera = camera_at(scene, scene.frame_current)
         chosen = bpy.data.objects[name] if name else scene.styleblit.focus_object
-        distance = lens_of(camera).dof.focus_distance
-        if (aim := chosen or lens_of(camera).dof.focus_object) is not None:
-            distance = -(camera.matrix_world.normalized().inverted_safe() @ aim.matrix_world.translation).z
         family = [chosen, *chosen.children_recursive] if chosen else []
         family += [
             inner for each in family if each.instance_collection for inner in each.instance_collection.all_objects
         ]
-        return cls(tuple(sorted(each.name for each in family)), max(distance, 1e-6))
+        return cls(tuple(sorted(each.name for each in family)), focus_distance(camera, chosen))
 
     def sharpness(self, guides: Guides, id_names: IdNames) -> Array:
         """Return `Guides.focus`."""

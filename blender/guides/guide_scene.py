@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from bpy.types import Object, Scene
 
 from ..host import compat
-from ..host.scene_data import camera_at
-from ..host.scratch import Scratch, scratch_copy
+from ..host.takes import Take
 from ..meshes.pixels import ImagePixels
+from ..staging.scratch import Scratch, scratch_copy
 
 #: The preview changes these from one picture to the next.
 _SHAPE = ("resolution_x", "resolution_y", "resolution_percentage", "pixel_aspect_x", "pixel_aspect_y")
@@ -30,16 +30,16 @@ class GuideScene(contextlib.ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self.pixels, self._kept = ImagePixels(), dict[object, Scratch]()
-        self._camera: Object | None = None
+        self._seen: tuple[Object, Take] | None = None
 
     @contextlib.contextmanager
-    def at_frame(self, scene: Scene, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
+    def at_frame(self, scene: Scene, take: Take, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
         """Yield the scratch scene that a function has set up, at the scene's current frame."""
-        if (camera := camera_at(scene, scene.frame_current)) != self._camera:
+        if (seen := (take.camera_in(scene), take)) != self._seen:
             self.close()
-            self._camera = camera
+            self._seen = seen
         if prepare not in self._kept:
-            scratch = self.enter_context(scratch_copy(scene))
+            scratch = self.enter_context(scratch_copy(scene, take))
             prepare(scratch)
             # Cycles then keeps its meshes, their BVH and its textures. Switching it off again frees them.
             scratch.scene.render.use_persistent_data = True
@@ -51,5 +51,5 @@ class GuideScene(contextlib.ExitStack):
         for name in _SHAPE:
             setattr(scratch.scene.render, name, getattr(scene.render, name))
         yield scratch
-        if not _is_steady(scene):
+        if take.view or not _is_steady(scene):  # an eye is placed for one frame
             self.close()

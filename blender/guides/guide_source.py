@@ -9,7 +9,6 @@ from ...core.errors import StyleBlitError
 from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
 from ..host.jobs import Job
-from ..host.scene_data import camera_at, painted_layer
 from ..host.typed import lens_of
 from .cycles import render_guides, render_light
 from .guide_scene import GuideScene
@@ -26,7 +25,7 @@ def _only_by_cycles(scene: Scene, needs: Needs) -> list[str]:
         "extra guides": needs.extra,
         "repainting what moves": needs.speed,
         "Edge Samples": needs.edge_samples > 1,
-        "a panoramic camera": lens_of(camera_at(scene, scene.frame_current)).type not in ("PERSP", "ORTHO"),
+        "a panoramic camera": lens_of(needs.take.camera_in(scene)).type not in ("PERSP", "ORTHO"),
     }
     return [name for name, lacking in lacks.items() if lacking]
 
@@ -40,17 +39,17 @@ def frame_guides(
         raise StyleBlitError(f"Fast guides cannot do {' or '.join(lacking)}: change that, or set Guides to Automatic")
     with GuideScene() as own:
         kept, reader, light, colors = guide_scene or own, None, None, None
-        if source == "RASTER" or (source == "AUTO" and not lacking and painted_layer(scene).use_solid):
+        if source == "RASTER" or (source == "AUTO" and not lacking and needs.take.layer_in(scene).use_solid):
             reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
         watching = reader.watching if reader else contextlib.nullcontext
         if needs.color_samples:
-            with kept.at_frame(scene, prepare_colors) as scratch, watching(scratch):
+            with kept.at_frame(scene, needs.take, prepare_colors) as scratch, watching(scratch):
                 colors = yield from render_colors(scratch, needs)
         if reader and needs.light_samples:
-            with kept.at_frame(scene, prepare) as scratch, watching(scratch):
+            with kept.at_frame(scene, needs.take, prepare) as scratch, watching(scratch):
                 light = yield from render_light(scratch, needs)
         if reader and not reader.has_looked:
-            with kept.at_frame(scene, prepare_nothing) as scratch, watching(scratch):
+            with kept.at_frame(scene, needs.take, prepare_nothing) as scratch, watching(scratch):
                 yield from render_nothing(scratch)
         if (drawn := reader.draw(light) if reader else None) is None:
             needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs

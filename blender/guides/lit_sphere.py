@@ -10,9 +10,10 @@ from mathutils import Matrix, Vector
 from ...core.common.color import Array, luma, to_srgb
 from ...core.common.filters import fill_outside, masked_blur
 from ...core.errors import StyleBlitError
+from ..color.probes import from_working
 from ..host.jobs import Job
-from ..host.scratch import scratch_copy
 from ..host.typed import present
+from ..staging.scratch import scratch_copy
 from .passes import prepare, render_passes
 
 _SIZE, _SAMPLES = 192, 48
@@ -56,7 +57,7 @@ def render_lit_sphere(scene: Scene) -> Job[Array]:
         render.resolution_percentage, render.pixel_aspect_x, render.pixel_aspect_y = 100, 1, 1
         passes = yield from render_passes(scratch, "Lighting a sphere", [], samples=_SAMPLES, lit=True)
     inside = passes.alpha > 0.99
-    light = fill_outside(masked_blur(np.nan_to_num(passes["combined"][..., :3]), inside, 2.0), inside)
+    light = fill_outside(masked_blur(from_working(np.nan_to_num(passes["combined"][..., :3])), inside, 2.0), inside)
     if (brightest := np.percentile(luma(light), 99)) < 1e-6:
         raise StyleBlitError("The scene has no light to shade a sphere with: add a lamp, or start from Shaded")
     return to_srgb(light * np.float32(0.9 / brightest))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..host.takes import Take
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -18,6 +20,9 @@ class Needs:
     #: Passes and shader AOVs, by name.
     extra: tuple[str, ...] = ()
     speed: bool = False
+    #: The attribute that raises Detail, and the blur of the depth of field, which needs depth.
+    detail: bool = False
+    defocus: bool = False
     #: Whether bump must be in the normals. The scene's own colours show it without.
     bump: bool = True
     #: The samples of a small render of those colours, as `Guides.render`.
@@ -25,3 +30,5 @@ class Needs:
     #: About how many pixels the light and the colours get: strokes, not the render, give shapes their edges.
     light_pixels: int = 640 * 360
     color_pixels: int = 480 * 270
+    #: Whose guides they are.
+    take: Take = Take()

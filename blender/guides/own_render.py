@@ -1,19 +1,28 @@
 """The scene as its own engine shows it, through its own view transform and with no compositing."""
 
+import contextlib
 import math
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import bpy
+import numpy as np
 from bpy.types import Scene
 
 from ...core.common.color import Array
 from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
 from ...core.io.images import read_image
-from ..host import color_management, compat
+from ...core.io.plain_exr import read_passes
+from ..color import color_management
+from ..color.probes import from_working
+from ..host import compat
 from ..host.jobs import Job, changed
-from ..host.scratch import Scratch, scratch_copy
+from ..host.takes import Take
+from ..staging.scratch import Scratch, scratch_copy
+from ..staging.stand_ins import stand_ins
 from .needs import Needs
 from .passes import sharpen_camera
 
@@ -21,7 +30,8 @@ from .passes import sharpen_camera
 _DENOISED, _UNDENOISED = 0.75, 2
 
 
-def _picture(scratch: Scratch, text: str) -> Job[Array]:
+def picture_of(scratch: Scratch, text: str) -> Job[Array]:
+    """Render a scratch scene through the user's view transform."""
     settings = scratch.scene.render.image_settings
     compat.set_file_format(settings, "PNG")
     settings.color_mode, settings.color_depth, settings.compression = "RGBA", "16", 0
@@ -30,15 +40,35 @@ def _picture(scratch: Scratch, text: str) -> Job[Array]:
     return read_image((yield from scratch.render(text, "render.png")))
 
 
-def render_plain(scene: Scene, *, with_world: bool) -> Job[Array]:
+def linear_picture_of(scratch: Scratch, text: str) -> Job[Array]:
+    """Render a scratch scene as premultiplied linear Rec.709."""
+    use_plain_exr(scratch.scene)
+    return read_plain_exr((yield from scratch.render(text, "render.exr")))
+
+
+def use_plain_exr(scene: Scene) -> None:
+    """Have a scene of ours save what `read_plain_exr` reads."""
+    settings = scene.render.image_settings
+    compat.set_file_format(settings, "OPEN_EXR")
+    settings.color_mode, settings.color_depth, settings.exr_codec = "RGBA", "32", "NONE"
+    settings.color_management = "FOLLOW_SCENE"
+
+
+def read_plain_exr(path: Path) -> Array:
+    """Return premultiplied linear Rec.709."""
+    channels = read_passes(path)[0]
+    return from_working(np.nan_to_num(np.dstack([channels[name] for name in "RGBA"])))
+
+
+def render_plain(scene: Scene, take: Take | None = None, *, with_world: bool) -> Job[Array]:
     """Render the scene as it is set up."""
-    with scratch_copy(scene) as scratch:
+    with scratch_copy(scene, take) as scratch:
         scratch.scene.render.film_transparent = not with_world
-        return (yield from _picture(scratch, "Rendering the scene"))
+        return (yield from picture_of(scratch, "Rendering the scene"))
 
 
-def _can_draw() -> bool:
-    """Whether EEVEE and Workbench can render. With no driver, Blender aborts as they start."""
+def can_draw() -> bool:
+    """Whether EEVEE, Workbench and Grease Pencil can render. With no driver, Blender aborts as they start."""
     from ..gpu.context import ensure_context
 
     return not bpy.app.background or threading.current_thread() is not threading.main_thread() or ensure_context()
@@ -50,7 +80,7 @@ def prepare_colors(scratch: Scratch) -> None:
     render.use_motion_blur = render.use_freestyle = False
     render.filter_size = 1.0
     sharpen_camera(scratch)
-    if render.engine.startswith("BLENDER_") and not _can_draw():
+    if render.engine.startswith("BLENDER_") and not can_draw():
         render.engine = "CYCLES"
     if render.engine == "CYCLES":
         cycles, denoised = scratch.scene.cycles, compat.has_denoiser()
@@ -62,14 +92,26 @@ def prepare_colors(scratch: Scratch) -> None:
         cycles.pixel_filter_type, cycles.filter_width = "BLACKMAN_HARRIS", 1.0
 
 
-def render_colors(scratch: Scratch, needs: Needs) -> Job[Array]:
-    """Return the small render of a prepared scratch scene."""
-    scene, samples = scratch.scene, needs.color_samples
+@contextlib.contextmanager
+def hurrying(scratch: Scratch, samples: int, pixels: int) -> Iterator[None]:
+    """Set the quality for one render of a prepared scratch scene."""
+    scene = scratch.scene
     if scene.render.engine == "CYCLES":
         scene.cycles.samples = math.ceil(samples * (_DENOISED if scene.cycles.use_denoising else _UNDENOISED))
-    hurried = changed(scene.eevee, "taa_render_samples", min(scene.eevee.taa_render_samples, samples))
-    with hurried, scratch.reduced(needs.color_pixels), scratch.surfaces_only():
-        return (yield from _picture(scratch, "Rendering the colors"))
+    stands_in = scene.render.engine == "CYCLES" and scratch.engine.target != "CYCLES"
+    with (
+        changed(scene.eevee, "taa_render_samples", min(scene.eevee.taa_render_samples, samples)),
+        stand_ins(scratch.engine, fog=True) if stands_in else contextlib.nullcontext(),
+        scratch.reduced(pixels),
+        scratch.without_drawings(),
+    ):
+        yield
+
+
+def render_colors(scratch: Scratch, needs: Needs) -> Job[Array]:
+    """Return the small render of a prepared scratch scene."""
+    with hurrying(scratch, needs.color_samples, needs.color_pixels):
+        return (yield from picture_of(scratch, "Rendering the colors"))
 
 
 @dataclass(frozen=True)
@@ -84,10 +126,10 @@ class OwnRender:
         """Whether this render can stand in for another."""
         return self.with_world == other.with_world and self.samples in (0, other.samples)
 
-    def render(self, scene: Scene, guides: Guides) -> Job[Array]:
+    def render(self, scene: Scene, take: Take, guides: Guides) -> Job[Array]:
         """Return it at the size of its guides."""
         if not self.samples:
-            return (yield from render_plain(scene, with_world=self.with_world))
-        with scratch_copy(scene) as scratch:
+            return (yield from render_plain(scene, take, with_world=self.with_world))
+        with scratch_copy(scene, take) as scratch:
             prepare_colors(scratch)
             return enlarge((yield from render_colors(scratch, Needs(color_samples=self.samples))), guides)

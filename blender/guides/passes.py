@@ -1,5 +1,6 @@
 """Cycles passes as arrays, whatever engine the scene itself uses."""
 
+import contextlib
 import dataclasses
 import re
 from collections.abc import Collection
@@ -14,9 +15,11 @@ from ...core.common.filters import nearest_inside
 from ...core.errors import StyleBlitError
 from ...core.io.plain_exr import read_passes
 from ..host import compat
-from ..host.jobs import Job, changed
-from ..host.scratch import Scratch
+from ..host.jobs import Job, changed, lent
+from ..host.scene_data import catches_shadows, world_fog
 from ..host.typed import lens_of, present
+from ..staging.scratch import Scratch, switched
+from ..staging.stand_ins import stand_ins
 from .camera import View
 from .pass_names import DATA_PASSES, LIT_PASSES
 
@@ -28,7 +31,7 @@ _PASSES = {
     "position": ("Position", "XYZ"),
     "z": ("Depth", "Z"),
     "uv": ("UV", "UV"),
-    "vector": ("Vector", "XY"),
+    "vector": ("Vector", "XYZW"),
     "cryptomatte_object": ("CryptoObject00", "r"),
     "cryptomatte_material": ("CryptoMaterial00", "r"),
 }
@@ -42,8 +45,9 @@ class Passes:
     header: dict[str, bytes]
     view: View
     has_lamps: bool
-    #: A frame earlier. Only a render with the vector pass looks there.
+    #: A frame earlier and later. Only a render with the vector pass looks there.
     last_view: View
+    next_view: View
 
     def __getitem__(self, name: str) -> Array:
         stored, channels = _PASSES.get(name, (name, "RGB"))
@@ -59,6 +63,16 @@ class Passes:
     def alpha(self) -> Array:
         """The film's coverage."""
         return self.channels["combined.a"]
+
+    def depth(self) -> Array:
+        """Return the depth pass, which is far away wherever there is no surface."""
+        return np.where(self["normal"].any(axis=2), self["z"], np.float32(1e10))
+
+    def shows(self, cryptomatte: str, names: Collection[str]) -> Array:
+        """Return where the objects or the materials of some names are."""
+        return np.isin(
+            self.hashes(cryptomatte), [key for key, name in self.names(cryptomatte).items() if name in names]
+        )
 
     def hashes(self, cryptomatte: str) -> Array:
         """Return the uint32 id, in the `CryptoObject` or `CryptoMaterial` pass, of the surface that gave the normal.
@@ -98,18 +112,17 @@ class Passes:
 
 def sharpen_camera(scratch: Scratch) -> None:
     """Use a copy of the camera without depth of field, which would scatter each pixel's one sample."""
-    scene, lens = scratch.scene, lens_of(scratch.scene.camera)
-    if not lens.dof.use_dof and lens.animation_data is None:
-        return
-    lens = scratch.own(lens.copy())
-    scene.camera = scratch.own(present(scene.camera).copy())
-    scene.camera.data, lens.dof.use_dof = lens, False
-    scene.collection.objects.link(scene.camera)
-    if (animation := lens.animation_data) is not None:
-        if animation.action is not None:
-            animation.action = scratch.own(animation.action.copy())
-        for curve in (*compat.fcurves(lens), *animation.drivers):
-            curve.mute |= curve.data_path == "dof.use_dof"
+    lens = lens_of(scratch.scene.camera)
+    if lens.dof.use_dof or lens.animation_data is not None:
+        scratch.own_lens("dof.use_dof").dof.use_dof = False
+
+
+def _clear_air(scratch: Scratch) -> None:
+    """In Cycles, no light of a sun or the sky gets through a world's volume."""
+    if world_fog(scratch.scene):
+        scratch.scene.world = scratch.own(present(scratch.scene.world).copy())
+        for link in world_fog(scratch.scene):
+            present(scratch.scene.world.node_tree).links.remove(link)
 
 
 def prepare(scratch: Scratch) -> None:
@@ -141,13 +154,11 @@ def prepare(scratch: Scratch) -> None:
         # Blender carries a new name into the paths of all drivers, so it too is put back.
         scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
     sharpen_camera(scratch)
+    _clear_air(scratch)
     # The correction bends about a tenth of all normals. This one switch has no place on the scene.
     for material in bpy.data.materials:
         if material.users and material.cycles.use_bump_map_correction:
-            stored = material.cycles.is_property_set("use_bump_map_correction")
-            if not stored:
-                scratch.cleanup.callback(material.cycles.property_unset, "use_bump_map_correction")
-            scratch.cleanup.enter_context(changed(material.cycles, "use_bump_map_correction", False))
+            scratch.cleanup.enter_context(lent(material.cycles, "use_bump_map_correction", False))
 
 
 def render_passes(
@@ -169,18 +180,21 @@ def render_passes(
     cycles.samples, cycles.filter_width = samples, filter_width
     cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
     cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
-    seen: dict[int, tuple[View, bool]] = {}
-    frame = scene.frame_current
+    seen: dict[float, tuple[View, bool]] = {}
 
     def watch(depsgraph: Depsgraph) -> None:
         lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
-        seen.setdefault(depsgraph.scene_eval.frame_current, (View.of(depsgraph), lamps))
+        seen.setdefault(depsgraph.scene_eval.frame_current_final, (View.of(depsgraph), lamps))
 
-    with changed(scene, "world", scene.world if lit else None), scratch.surfaces_only(), scratch.watched(watch):
+    with contextlib.ExitStack() as stack:
+        for context in (scratch.without_drawings(), stand_ins(scratch.engine, lit=lit), scratch.watched(watch)):
+            stack.enter_context(context)
+        stack.enter_context(changed(scene, "world", scene.world if lit else None))
+        # A catcher has normals but no light of its own.
+        stack.enter_context(switched("is_shadow_catcher", False, catches_shadows))
         path = yield from scratch.render(text, "passes.exr")
     channels, header = read_passes(path)
     path.unlink()
     # A name is layer.pass.channel, and the layer's part may itself hold dots.
     named = {".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}
-    now = next(iter(seen.values()))
-    return Passes(named, header, *now, seen.get(frame - 1, now)[0])
+    return Passes(named, header, *next(iter(seen.values())), seen[min(seen)][0], seen[max(seen)][0])

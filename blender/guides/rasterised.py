@@ -11,13 +11,13 @@ from ...core.guides.ids import run_starts
 from ...core.raster.drawing import Drawing
 from ..host import compat
 from ..host.jobs import Job, changed
-from ..host.scene_data import output_size
-from ..host.scratch import Scratch
+from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
 from ..meshes.capture import Capture, Wants, capture
 from ..meshes.hashes import instance_ids, surface_id
 from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import BeyondUsError
+from ..staging.scratch import Scratch
 from .camera import View
 from .cycles import add_light
 from .needs import Needs
@@ -37,7 +37,7 @@ def prepare_nothing(scratch: Scratch) -> None:
 
 def render_nothing(scratch: Scratch) -> Job[None]:
     """Run that render."""
-    with scratch.surfaces_only(), scratch.reduced(16):
+    with scratch.without_drawings(), scratch.reduced(16):
         yield from scratch.render("Reading the meshes", "nothing.png")
 
 
@@ -50,10 +50,13 @@ class MeshReader:
     def __init__(self, scene: Scene, needs: Needs, pixels: ImagePixels, *, spare: bool, lenient: bool) -> None:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
-        self._wants = Wants(output_size(scene), needs.bump, needs.uv or spare, albedo, lenient)
+        self._wants = Wants(
+            output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene)
+        )
         self._scene, self._needs, self._pixels = scene, needs, pixels
         self._seen: tuple[Capture, View] | None = None
         self.has_looked = False
+        pixels.measure_spaces()
 
     def _look(self, depsgraph: Depsgraph) -> None:
         if not self.has_looked:
@@ -82,12 +85,17 @@ class MeshReader:
         guides = Guides(
             view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if surface else None, depth=depth,
             uv=drawing.uv() if self._wants.uv else None, albedo=drawing.albedo() if seen.has_albedo else None,
+            detail=drawing.attribute(("color", DETAIL_ATTRIBUTE)) if self._needs.detail else None,
+            defocus=view.defocus(depth, draws >= 0) if self._needs.defocus else None,
             point_sampled=True, up=view.up(), rays=view.rays(),
         )  # fmt: skip
         shown = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
         if light is not None and shown:
+            if seen.override:  # which the light's ids go by
+                as_lit = [*(surface_id(owner, seen.override) for owner, _ in seen.names), 0]
+                guides.ids = np.array(as_lit, np.uint32).view(np.int32).take(draws)
             add_light(guides, light)
-        if surface:
-            ids[:-1] += instance_ids(seen.randoms)
+        if surface or seen.override:
+            ids[:-1] += instance_ids(seen.randoms) * surface
             guides.ids = ids.take(draws)
         return guides, {int(ids[draw]): seen.names[draw] for draw in shown}

@@ -1,58 +1,56 @@
-"""Rendering the coordinates that stay with each point of a surface."""
+"""Rendering what stays with each point of a surface: its coordinates, and its attributes."""
 
 import contextlib
-from typing import cast
+from typing import NamedTuple
 
-import bpy
 import numpy as np
-from bpy.types import Material, ShaderNodeOutputAOV, ShaderNodeUVMap
 
-from ...core.common.color import Array
-from ..host import compat
-from ..host.jobs import Job, changed
-from ..host.scratch import Scratch
-from .passes import render_passes
-
-#: Shader AOV: the node and output that fill it.
-_OUTPUTS = {
-    # Generated coordinates are taken before shape keys, armatures and other deforming modifiers.
-    "StyleBlitRest": ("ShaderNodeTexCoord", "Generated"),
-    "StyleBlitInstance": ("ShaderNodeObjectInfo", "Random"),
-}
-_UV = {"StyleBlitUV": ("ShaderNodeUVMap", "UV")}
+from ...core.common.color import Array, luma
+from ..host.jobs import Job
+from ..host.scene_data import DETAIL_ATTRIBUTE
+from ..staging.scratch import Scratch
+from ..staging.stand_ins import sees_through
+from .needs import Needs
+from .overrides import clay
+from .passes import Passes, render_passes
 
 
-def _material(scratch: Scratch, uv_map: str, cleanup: contextlib.ExitStack) -> Material:
-    material = bpy.data.materials.new(".StyleBlit Surface")
-    cleanup.callback(bpy.data.materials.remove, material)
-    cleanup.callback(scratch.clear_aovs)
-    tree = compat.node_tree_of(material)
-    # The cheapest shader that still writes Cryptomatte and the AOVs.
-    output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
-    tree.links.new(tree.nodes.new("ShaderNodeBsdfDiffuse").outputs[0], output.inputs[0])
-    for name, (kind, socket) in (_OUTPUTS | (_UV if uv_map else {})).items():
-        aov, node = tree.nodes.new("ShaderNodeOutputAOV"), tree.nodes.new(kind)
-        if name in _UV:
-            cast(ShaderNodeUVMap, node).uv_map = uv_map
-        cast(ShaderNodeOutputAOV, aov).aov_name = scratch.layer.aovs.add().name = name
-        tree.links.new(node.outputs[socket], aov.inputs["Color"])
-    return material
+class Surface(NamedTuple):
+    """Coordinates are NaN where they could not be had."""
+
+    rest: Array
+    #: A number that tells instances apart.
+    instances: Array
+    #: In the map that has been named.
+    uv: Array | None
+    detail: Array | None
 
 
-def render_surface(scratch: Scratch, objects: Array, uv_map: str = "") -> Job[tuple[Array, Array, Array | None]]:
-    """Return each pixel's rest coordinates, a number that tells instances apart, and its UVs in a named map.
+def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[Surface]:
+    """Render them for the surfaces that have been `seen`.
 
-    Only a material override can write them without editing the user's materials, and that knows
-    nothing of their cut-outs. Where it sees another object than `objects` has, coordinates are NaN.
+    Only a material override can write them for every object. Behind a cut-out it may see another object.
     """
-    with contextlib.ExitStack() as cleanup:
-        cleanup.enter_context(changed(scratch.layer, "material_override", _material(scratch, uv_map, cleanup)))
+    depth = seen.depth() if sees_through(scratch.engine) else None
+    with clay(scratch, depth) as (add, shown), contextlib.ExitStack() as cleanup:
+        cleanup.callback(scratch.clear_aovs)
+        # Generated coordinates are taken before shape keys, armatures and other deforming modifiers.
+        outputs = {"Rest": add("TexCoord"), "Instance": add.node("ObjectInfo").outputs["Random"]}
+        outputs |= {"UV": add("UVMap", uv_map=needs.uv_map)} if needs.uv_map else {}
+        outputs |= {"Detail": add("Attribute", attribute_name=DETAIL_ATTRIBUTE)} if needs.detail else {}
+        for name, values in outputs.items():
+            scratch.layer.aovs.add().name = f"StyleBlit{name}"
+            # Each surface that a ray goes through adds to an AOV.
+            add.node("OutputAOV", add("VectorMath", values, shown, operation="SCALE"), aov_name=f"StyleBlit{name}")
         passes = yield from render_passes(scratch, "Tracking the surfaces", ["cryptomatte_object"])
-    same = passes["cryptomatte_object"].view(np.uint32) == objects
-    instances = passes.channels["styleblitinstance.r"].view(np.int32)
-    rest, uv = (
-        np.where(same[..., None], passes[name], np.float32(np.nan)) if wanted else None
-        for name, wanted in (("StyleBlitRest", True), ("StyleBlitUV", uv_map))
+    same = passes["cryptomatte_object"].view(np.uint32) == seen.hashes("CryptoObject")
+
+    def values_of(name: str, otherwise: float) -> Array:
+        return np.where(same[..., None], passes[f"StyleBlit{name}"], np.float32(otherwise))
+
+    return Surface(
+        values_of("Rest", np.nan),
+        passes.channels["styleblitinstance.r"].view(np.int32) * same,
+        values_of("UV", np.nan)[..., :2] if needs.uv_map else None,
+        luma(values_of("Detail", 0)) if needs.detail else None,
     )
-    assert rest is not None
-    return rest, instances * same, None if uv is None else uv[..., :2]

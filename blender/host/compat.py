@@ -46,12 +46,6 @@ _SHORT_PASS_NAMES = {
     },
 }
 
-#: Rows of the matrix from linear Rec.709 to each other working space.
-_FROM_REC709 = {
-    "Linear Rec.2020": ((0.627404, 0.329283, 0.043313), (0.069097, 0.919540, 0.011362), (0.016391, 0.088013, 0.895595)),
-    "ACEScg": ((0.613097, 0.339523, 0.047379), (0.070194, 0.916354, 0.013452), (0.020616, 0.109570, 0.869815)),
-}  # fmt: skip
-
 
 def _v5(struct: bpy_struct) -> Any:
     """Return a struct for the members that it has from 5.0 on. The stubs are those of 4.5."""
@@ -84,13 +78,8 @@ def grease_pencil_switches(layer: ViewLayer) -> list[tuple[bpy_struct, str, bool
     return [(obj, "hide_render", True) for obj in bpy.data.objects if obj.type in GREASE_PENCIL]
 
 
-def working_space_matrix() -> tuple[tuple[float, ...], ...] | None:
-    """Return the matrix from linear Rec.709 to the file's working space, or None if they are one."""
-    return _FROM_REC709.get(_v5(bpy.data).colorspace.working_space) if _V5 else None
-
-
 def set_file_format(
-    settings: ImageFormatSettings, file_format: Literal["PNG", "OPEN_EXR_MULTILAYER", "FFMPEG"]
+    settings: ImageFormatSettings, file_format: Literal["PNG", "OPEN_EXR", "OPEN_EXR_MULTILAYER", "FFMPEG"]
 ) -> None:
     """Choose the output format. From 5.0 on, the media type limits the formats."""
     if _V5:
@@ -106,9 +95,9 @@ def node_tree_of(owner: Material | World) -> NodeTree:
     return present(owner.node_tree)
 
 
-def nodes_in_use(material: Material) -> NodeTree | None:
-    """Return a material's node tree, unless 4.x has it switched off."""
-    return material.node_tree if _V5 or material.use_nodes else None
+def nodes_in_use(owner: Material | World) -> NodeTree | None:
+    """Return a material's or world's node tree, unless 4.x has it switched off."""
+    return owner.node_tree if _V5 or owner.use_nodes else None
 
 
 def compositor_tree(scene: Scene) -> NodeTree | None:
@@ -185,6 +174,11 @@ def fcurves(block: ID) -> list[FCurve]:
 def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
     """Return a sequence editor's strips."""
     return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
+
+
+def all_strips(editor: SequenceEditor) -> list[Any]:
+    """Return them with those inside meta strips."""
+    return list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all)
 
 
 def add_color_strip(strips: "bpy.types.StripsTopLevel", length: int) -> "bpy.types.ColorStrip":

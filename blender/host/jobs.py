@@ -67,6 +67,13 @@ def interrupt(*, detached_too: bool) -> None:
 NOTICES: list[str] = []
 
 
+def notice(text: str) -> None:
+    """Add to those, and print it, once."""
+    if text not in NOTICES:
+        NOTICES.append(text)
+        print(f"StyleBlit: {text}", file=sys.stderr, flush=True)
+
+
 def render(step: Step) -> None:
     """Render a step's scene to its output file, if it names one. If its graphics card fails, the processor does."""
     if step.scene is None:
@@ -79,10 +86,8 @@ def render(step: Step) -> None:
             raise
         scene.cycles.device, scene.cycles.denoising_use_gpu = "CPU", False
         _render(scene, step)
-        notice = f"The graphics card failed, so Cycles used the processor: {error.__cause__}".replace("Error: ", "")
-        if (notice := " ".join(notice.split())) not in NOTICES:
-            NOTICES.append(notice)
-            print(f"StyleBlit: {notice}", file=sys.stderr, flush=True)
+        cause = " ".join(str(error.__cause__).replace("Error: ", "").split())
+        notice(f"The graphics card failed, so Cycles used the processor: {cause}")
 
 
 def _render(scene: Scene, step: Step) -> None:
@@ -107,6 +112,16 @@ def changed(owner: bpy_struct, name: str, value: object) -> Generator[None, None
         yield
     finally:
         setattr(owner, name, before)
+
+
+@contextlib.contextmanager
+def lent(owner: bpy_struct, name: str, value: object) -> Generator[None, None, None]:
+    """Likewise for an add-on's property, which a file then does not store unless it did before."""
+    with contextlib.ExitStack() as stack:
+        if not owner.is_property_set(name):
+            stack.callback(owner.property_unset, name)
+        stack.enter_context(changed(owner, name, value))
+        yield
 
 
 def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Result:

@@ -9,7 +9,7 @@ import bpy
 from bpy.types import Context, Depsgraph, PropertyGroup, Scene
 
 from .results import is_ours
-from .scratch import is_scratch
+from .scene_data import is_scratch
 
 Answer = TypeVar("Answer")
 

@@ -1,10 +1,12 @@
 """The images that the add-on fills, and showing them."""
 
+from collections.abc import Iterable
+
 import bpy
 from bpy.types import Image, ImageUser
 
 RESULT = "StyleBlit"
-#: Stylize on Render's own image. No file keeps its paint, so a Blender without the add-on gives magenta.
+#: Stylize on Render's own images. No file keeps their paint, so a Blender without the add-on gives magenta.
 LIVE = f"{RESULT} on Render"
 #: Blender's sign for a missing picture.
 _MAGENTA = (1, 0, 1, 1)
@@ -20,6 +22,20 @@ def find(name: str = RESULT) -> Image | None:
     """Return the add-on's image of that name, or None."""
     image = bpy.data.images.get((name, None))
     return image if image is not None and is_ours(image) else None
+
+
+def named(name: str, label: str) -> str:
+    """Return the name of one image of a family. Only a frame's one picture has no label."""
+    return f"{name}: {label}" if label else name
+
+
+def family(name: str) -> list[Image]:
+    """Return the add-on's images that have such names, and are of this file."""
+    return [
+        image
+        for image in bpy.data.images
+        if is_ours(image) and image.library is None and (image.name == name or image.name.startswith(f"{name}: "))
+    ]
 
 
 def adopt(image: Image, name: str) -> Image:
@@ -45,24 +61,25 @@ def own_image(name: str, width: int, height: int, *, data: bool = False) -> Imag
     return image
 
 
-def blank_out() -> bytes:
-    """Make Stylize on Render's image magenta again, and return what it had packed."""
-    if (image := find(LIVE)) is None or image.library is not None:
-        return b""
-    packed = image.packed_file.data if image.packed_file else b""
-    if packed:
-        image.unpack(method="REMOVE")
-    if packed or image.is_dirty or image.source != "GENERATED":
-        image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
-        image.generated_color = _MAGENTA  # which drops the pixels
-    return bytes(packed)
+def blank_out() -> dict[str, bytes]:
+    """Make Stylize on Render's images magenta again, and return by name what they had packed."""
+    held = {}
+    for image in family(LIVE):
+        if image.packed_file:
+            held[image.name] = bytes(image.packed_file.data)
+            image.unpack(method="REMOVE")
+        if image.name in held or image.is_dirty or image.source != "GENERATED":
+            image.source, image.filepath_raw, image.use_generated_float = "GENERATED", "", True
+            image.generated_color = _MAGENTA  # which drops the pixels
+    return held
 
 
-def bring_back(packed: bytes) -> None:
+def bring_back(held: dict[str, bytes]) -> None:
     """Undo `blank_out`, so that the compositor can go on grading the last render."""
-    if packed and (image := find(LIVE)) is not None:
-        image.pack(data=packed, data_len=len(packed))
-        image.source = "FILE"
+    for name, packed in held.items():
+        if (image := find(name)) is not None:
+            image.pack(data=packed, data_len=len(packed))
+            image.source = "FILE"
 
 
 def follow_frames(user: ImageUser, image: Image) -> None:
@@ -73,11 +90,11 @@ def follow_frames(user: ImageUser, image: Image) -> None:
         user.use_auto_refresh = True
 
 
-def pack(*names: str) -> None:
-    """Pack those images of some names that are the add-on's.
+def pack(images: Iterable[Image]) -> None:
+    """Pack those of some images that are the add-on's.
 
     Unpacked, one would come back black from a load or a redo, and Blender would ask to save it on quitting.
     """
-    for image in filter(None, map(find, names)):
-        if image.is_dirty:
+    for image in images:
+        if is_ours(image) and image.is_dirty:
             image.pack()

@@ -1,31 +1,93 @@
 """Reading plain facts from a scene's data."""
 
-from collections.abc import Iterator
-from typing import cast
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple, cast
 
 import bpy
-from bpy.types import DepsgraphObjectInstance, Node, NodeTree, Object, Scene, ShaderNodeGroup, ViewLayer
+import numpy as np
+from bpy.types import (
+    DepsgraphObjectInstance,
+    Material,
+    Node,
+    NodeLink,
+    NodeSocket,
+    NodeTree,
+    Object,
+    Scene,
+    ShaderNodeGroup,
+    ViewLayer,
+)
 
 from ...core.errors import StyleBlitError
+from . import compat
+from .typed import present
+
+#: A mesh's attribute of this name raises Detail.
+DETAIL_ATTRIBUTE = "StyleBlit Detail"
+SCRATCH_MARK = "styleblit_scratch"
+
+
+class Engine(NamedTuple):
+    """How a scene's own render engine sees materials."""
+
+    #: Whose Material Output it takes. Workbench goes with EEVEE, and an add-on's engine with Cycles.
+    target: Literal["EEVEE", "CYCLES"]
+    culls_all: bool
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Engine":
+        """Return that of a scene."""
+        name = scene.render.engine
+        culls_all = name == "BLENDER_WORKBENCH" and present(scene.display.shading).show_backface_culling
+        return cls("EEVEE" if name.startswith("BLENDER_") else "CYCLES", culls_all)
+
+    def culls(self, material: Material | None) -> bool:
+        """Whether the backs of a material's faces are left out."""
+        return self.culls_all or bool(self.target == "EEVEE" and material and material.use_backface_culling)
+
+    def output_of(self, material: Material) -> Any:
+        """Return a material's output node, or None."""
+        tree: Any = compat.nodes_in_use(material)
+        return tree and (tree.get_output_node(self.target) or tree.get_output_node("CYCLES"))
+
+
+def is_scratch(scene: Scene) -> bool:
+    """Whether a scene is one of our copies, which handlers must ignore."""
+    return SCRATCH_MARK in scene
+
+
+def stretched(scene: Scene, frame: int) -> float:
+    """Return the time of the keys and markers that a frame shows, under Time Stretching. It rounds as Blender does."""
+    return float(np.float32(frame) * (np.float32(scene.render.frame_map_old) / np.float32(scene.render.frame_map_new)))
 
 
 def camera_at(scene: Scene, frame: int) -> Object:
     """Return the camera that markers, or else the scene, give a frame."""
     markers = [marker for marker in scene.timeline_markers if marker.camera and not marker.camera.hide_render]
-    markers.sort(key=lambda marker: marker.frame)
-    passed = [marker for marker in markers if marker.frame <= frame]
-    camera = passed[-1].camera if passed else markers[0].camera if markers else scene.camera
+    passed, when = [marker for marker in markers if marker.frame <= int(stretched(scene, frame))], attrgetter("frame")
+    camera = max(passed, key=when).camera if passed else min(markers, key=when).camera if markers else scene.camera
     if camera is None or camera.type != "CAMERA":
         raise StyleBlitError(f'Scene "{scene.name}" has no camera')
     return camera
 
 
 def painted_layer(scene: Scene) -> ViewLayer:
-    """Return the view layer to paint: the first that is used for rendering."""
+    """Return the first view layer that is used for rendering."""
     for layer in scene.view_layers:
         if layer.use:
             return layer
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
+
+
+def shown_strips(scene: Scene) -> list[Any]:
+    """Return the strips that Blender renders in the place of the scene itself. It takes only one to do that."""
+    if (editor := scene.sequence_editor) is None or not scene.render.use_sequencer:
+        return []
+    strips = compat.strips(editor)
+    return [
+        each for each in strips if each.type != "SOUND" and not each.mute and not editor.channels[each.channel].mute
+    ]
 
 
 def scene_by_uid(uid: int) -> Scene:
@@ -51,6 +113,17 @@ def nodes_in(tree: NodeTree | None) -> Iterator[Node]:
             yield from nodes_in(cast(ShaderNodeGroup, node).node_tree)
 
 
+def upstream(sockets: Iterable[NodeSocket]) -> Iterator[Node]:
+    """Yield the nodes that lead to some inputs."""
+    waiting, seen = list(sockets), set()
+    while waiting:
+        for link in waiting.pop().links:
+            if link.from_node.name not in seen and not link.is_muted:
+                seen.add(link.from_node.name)
+                waiting.extend(link.from_node.inputs)
+                yield link.from_node
+
+
 def is_seen(instance: DepsgraphObjectInstance) -> bool:
     """Whether the camera's rays meet an instance."""
     parent = instance.parent if instance.is_instance else None
@@ -60,6 +133,12 @@ def is_seen(instance: DepsgraphObjectInstance) -> bool:
 def has_particle_hair(obj: Object) -> bool:
     """Whether an object's particles render as strands."""
     return any(system.settings.render_type == "PATH" for system in obj.particle_systems)
+
+
+def world_fog(scene: Scene) -> list[NodeLink]:
+    """Return the links that give a scene's world a volume."""
+    nodes = tree.nodes if scene.world and (tree := compat.nodes_in_use(scene.world)) else ()
+    return [link for node in nodes if node.type == "OUTPUT_WORLD" for link in node.inputs["Volume"].links]
 
 
 def catches_shadows(obj: Object) -> bool:

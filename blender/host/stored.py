@@ -9,15 +9,17 @@ import bpy
 from ...core.errors import StyleBlitError
 from ...core.neural.settings import NEURAL_SPECS
 from ...core.portrait.settings import PORTRAIT_SPECS
-from ...core.settings import FOCUS_ON_OBJECT, SPECS, Settings, Spec
+from ...core.settings import FOCUS_ON_OBJECT, PAINT_LAYERS, SPECS, Settings, Spec
 from ...core.styles.style_file import Card
 from ...presets import recipes
 from .image_settings import choosers
+from .takes import takes_of
 from .typed import NeuralGroup, PortraitGroup, SceneGroup
 
 __all__ = [
     "FOCUS_ON_OBJECT",
     "NEURAL_SPECS",
+    "PAINT_LAYERS",
     "PORTRAIT_SPECS",
     "SPECS",
     "Settings",
@@ -31,7 +33,7 @@ __all__ = [
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 #: The settings that a method which paints over a picture takes from the scene.
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
@@ -39,6 +41,11 @@ OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 def paints_over(properties: SceneGroup) -> bool:
     """Whether a scene's style goes over a picture, and so needs no guides."""
     return properties.source in ("PORTRAIT", "NEURAL")
+
+
+def has_layers(properties: SceneGroup) -> bool:
+    """Whether a scene's paint is also wanted in layers. Paint over a picture has none."""
+    return properties.layers and not paints_over(properties)
 
 
 def method_of(properties: SceneGroup) -> str:
@@ -62,10 +69,16 @@ def _needs_version_5() -> bool:
     return any(scene.styleblit.repaint != "ALL" or scene.styleblit.traveling_grain for scene in bpy.data.scenes)
 
 
+def _needs_version_6() -> bool:
+    return any(
+        scene.styleblit.layers or (scene.styleblit.on_render and takes_of(scene)[1:]) for scene in bpy.data.scenes
+    )
+
+
 def stamp_version() -> None:
     """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
     version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
-    version = 5 if _needs_version_5() else 4 if _needs_version_4() else version
+    version = 6 if _needs_version_6() else 5 if _needs_version_5() else 4 if _needs_version_4() else version
     for scene in bpy.data.scenes:
         if scene.library is None and scene.styleblit.version < version:
             scene.styleblit.version = version

@@ -181,6 +181,7 @@ class SceneGroup(_Shared):
     output: str
     file_format: Literal["PNG8", "PNG16", "EXR"]
     movie: bool
+    layers: bool
     resume: bool
     on_render: bool
     preview: bool

@@ -11,7 +11,7 @@ from ...core.common.color import Array
 from ...core.raster.shape import Shape
 from ...core.raster.spots import Finish, Spots, constant
 from ...core.raster.stage import Lens, Stage
-from ..host.scene_data import is_seen
+from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .hashes import random_of_name
 from .materials import finish_of
@@ -31,10 +31,12 @@ class Wants:
     size: tuple[int, int]
     bump: bool
     uv: bool
+    detail: bool
     #: None for base colours only if all can be had.
     albedo: bool | None
     #: Whether to leave out what is beyond us, and not to raise.
     lenient: bool
+    engine: Engine
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Capture:
     names: list[tuple[str, str]]
     randoms: Array
     has_albedo: bool
+    #: The name of the material that is drawn in the place of those, if any.
+    override: str
 
 
 class _Materials:
@@ -62,12 +66,12 @@ class _Materials:
         wants = self._wants
         if self.have_albedo:
             try:
-                return finish_of(material, reading, bump=wants.bump, albedo=True)
+                return finish_of(material, reading, wants.engine, bump=wants.bump, albedo=True)
             except BeyondUsError:
                 if wants.albedo:
                     raise
                 self.have_albedo = False
-        return finish_of(material, reading, bump=wants.bump, albedo=False)
+        return finish_of(material, reading, wants.engine, bump=wants.bump, albedo=False)
 
     def number(self, material: Material | None) -> int:
         if material not in self._numbers:
@@ -98,10 +102,14 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
     draws: list[tuple[Any, ...]] = []
     for instance in filter(is_seen, mesh_instances(depsgraph)):
         obj, name = instance.object, instance.object.original.name
-        slots = [override or slot.material for slot in obj.material_slots] or [override]
+        own: list[Material | None] = [slot.material for slot in obj.material_slots] or [None]
+        slots = [override or material for material in own]
         if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
             extras = set().union(*(materials.extras[materials.number(material)] for material in slots))
-            shape = shape_of(obj, extras | {("uv", "")} if wants.uv else extras, lenient=wants.lenient)
+            extras |= {
+                key for key, wanted in ((("uv", ""), wants.uv), (("color", DETAIL_ATTRIBUTE), wants.detail)) if wanted
+            }
+            shape = shape_of(obj, extras, lenient=wants.lenient)
             numbers[key] = len(shapes) if shape else None
             shapes += [shape] if shape else []
         if (number := numbers[key]) is None:
@@ -110,13 +118,17 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         rows = instance.matrix_world
         matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:
-            names = name, material.name if (material := slots[slot]) else ""
-            draws.append(((number, slot), matrix, materials.number(material), names, random))
-    shares, matrices, finishes, all_names, randoms = ([draw[column] for draw in draws] for column in range(5))
+            names, shown = (name, material.name if (material := own[slot]) else ""), slots[slot]
+            draws.append(((number, slot), matrix, materials.number(shown), names, random, wants.engine.culls(shown)))
+    shares, matrices, finishes, all_names, randoms, culled = ([draw[column] for draw in draws] for column in range(6))
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
     if beyond_meshes > _MOST_TRIANGLES * max(wants.size[0] * wants.size[1], 10**6) and not wants.lenient:
         raise BeyondUsError("so many instances")
-    stage = Stage(_lens(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4))
-    chosen = np.array(finishes, np.int32)
-    return Capture(stage, materials.finishes, chosen, all_names, np.array(randoms, np.int64), materials.have_albedo)
+    stage = Stage(
+        _lens(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
+    )
+    chosen, replaced = np.array(finishes, np.int32), override.name if override else ""
+    return Capture(
+        stage, materials.finishes, chosen, all_names, np.array(randoms, np.int64), materials.have_albedo, replaced
+    )

@@ -10,6 +10,7 @@ from mathutils import Euler
 from ...core.common.color import Array, to_linear
 from ...core.raster import textures
 from ...core.raster.spots import Field, Spots, constant, extra, lift
+from ..color.probes import to_working
 from .arithmetic import BLENDS, MATH, divide, mix, saturate
 from .hashes import noise_offset
 from .nodes import Place, Reading, converted, own_value
@@ -147,13 +148,15 @@ def _image(node: Node) -> dict[str, Field]:
     own = node.own
     node.require(own.image is not None and own.projection == "FLAT")
     image = own.image.original
-    space = image.colorspace_settings
-    linear = image.is_float or space.is_data or space.name.startswith("Linear")
-    node.require(linear or space.name == "sRGB")
+    encoded = node.reading.pixels.is_encoded(image)
     options = {"extension": own.extension, "smooth": own.interpolation != "Closest"}
     sample = functools.partial(textures.image, node.reading.pixels.of(image), **options)
     outputs = _rgba(lift(sample, _place(node, node.uv())))
-    return outputs if linear else outputs | {"Color": lift(to_linear, outputs["Color"])}
+    return (
+        outputs | {"Color": lift(lambda rows: to_working(to_linear(rows).T).T, outputs["Color"])}
+        if encoded
+        else outputs
+    )
 
 
 def _scaled_place(node: Node) -> Field:

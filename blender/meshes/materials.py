@@ -8,7 +8,9 @@ from bpy.types import Material
 
 from ...core.raster import textures
 from ...core.raster.spots import Field, Finish, Spots, constant, lift, unit
+from ..color.probes import from_working, working_matrix
 from ..host import compat
+from ..host.scene_data import Engine
 from .arithmetic import mix, saturate
 from .fields import Node
 from .nodes import Place, Reading
@@ -72,6 +74,12 @@ def _color(node: Node) -> Field:
     return color
 
 
+def _in_rec709(color: Field | None) -> Field | None:
+    if color is None or working_matrix() is None:
+        return color
+    return lift(lambda rows: from_working(rows.T.copy()).T, color)
+
+
 def _displaced(output: Node) -> Field:
     """Return the normal of the surfaces that are given none."""
     if (node := _behind(output, "Displacement")) is None:
@@ -87,19 +95,21 @@ def _displaced(output: Node) -> Field:
     return textures.bump(height, Spots.normal, scale, _ONE, 0.1)
 
 
-def finish_of(material: Material | None, reading: Reading, *, bump: bool, albedo: bool) -> Finish:
+def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bump: bool, albedo: bool) -> Finish:
     """Read an evaluated material, or raise `BeyondUsError`."""
-    tree: Any = material and compat.nodes_in_use(material)
-    if material is None or tree is None:
-        return Finish(_ONE, Spots.normal, constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
-    if (last := tree.get_output_node("CYCLES")) is None:
+    if material is None or compat.nodes_in_use(material) is None:
+        color = constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR)
+        return Finish(_ONE, Spots.normal, _in_rec709(color))
+    if (last := engine.output_of(material)) is None:
         raise BeyondUsError(f'the material "{material.name}"')
     output = Node(Place(last), reading)
     shader = _behind(output, "Surface")
+    if shader is None and _behind(output, "Volume"):
+        return Finish(constant(0), Spots.normal)
     output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:
         plain = _displaced(output)
         normal = _blended(shader, lambda node: node.linked("Normal", plain) if node.place.input("Normal") else plain)
     bent = Spots.normal if normal is None or normal is Spots.normal else lift(unit, normal)
-    return Finish(_alpha(shader), bent, _blended(shader, _color) if albedo else None)
+    return Finish(_alpha(shader), bent, _in_rec709(_blended(shader, _color)) if albedo else None)

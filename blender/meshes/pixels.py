@@ -1,9 +1,11 @@
 """The pixels of materials' images."""
 
+import bpy
 import numpy as np
 from bpy.types import Image
 
 from ...core.common.color import Array
+from ..color.spaces import is_kind
 from .shapes import BeyondUsError
 
 #: In bytes. Cycles is better at more than this.
@@ -15,6 +17,19 @@ class ImagePixels:
 
     def __init__(self) -> None:
         self._read: dict[int, Array] = {}
+        self._encoded: dict[str, bool] = {}
+
+    def measure_spaces(self) -> None:
+        """Find out about the images' colour spaces. That adds data, so it cannot wait until a render is under way."""
+        for space in {image.colorspace_settings.name for image in bpy.data.images} - {""}:
+            if is_kind(space, "sRGB") or is_kind(space, "raw"):
+                self._encoded[space] = is_kind(space, "sRGB")
+
+    def is_encoded(self, image: Image) -> bool:
+        """Whether its pixels are sRGB, and not in the working space."""
+        if not image.is_float and image.colorspace_settings.name not in self._encoded:
+            raise BeyondUsError(f'the color space of the image "{image.name}"')
+        return not image.is_float and self._encoded[image.colorspace_settings.name]
 
     def of(self, image: Image) -> Array:
         """Return RGBA, bottom row first: bytes as they are stored, or linear floats."""

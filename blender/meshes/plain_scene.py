@@ -3,11 +3,12 @@
 import bpy
 from bpy.types import Depsgraph, LayerCollection, Object
 
+from ..host.compat import GREASE_PENCIL
 from ..host.scene_data import has_particle_hair
 from ..host.typed import present
 from .shapes import BeyondUsError
 
-_UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "GPENCIL", "GREASEPENCIL"}
+_UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "VOLUME", *GREASE_PENCIL}
 _MESHES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 

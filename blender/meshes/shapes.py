@@ -34,9 +34,12 @@ def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
     found = mesh.attributes.get(name or mesh.attributes.default_color_name or "")
     if found is None:
         return None
-    if found.data_type not in ("FLOAT_COLOR", "BYTE_COLOR") or found.domain not in ("POINT", "CORNER"):
+    if found.data_type not in ("FLOAT_COLOR", "BYTE_COLOR", "FLOAT") or found.domain not in ("POINT", "CORNER"):
         raise BeyondUsError(f'the attribute "{name}"')
-    colors = read_all(found.data, "color", 4, np.float32)
+    if found.data_type == "FLOAT":
+        colors = np.pad(read_all(found.data, "value", 1, np.float32).repeat(3, 1), ((0, 0), (0, 1)), constant_values=1)
+    else:
+        colors = read_all(found.data, "color", 4, np.float32)
     return colors[vertices] if found.domain == "POINT" else colors
 
 

@@ -1,19 +1,32 @@
 """Where Stylize Animation's frames go."""
 
 import os
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.frames import complete_pattern, fill_pattern
+from ..host.takes import Take, views_of
+from .paths import CAMERA, absolute, camera_names
 
 #: The panel's formats: ending and bits.
 FORMATS = {"PNG8": (".png", 8), "PNG16": (".png", 16), "EXR": (".exr", 16)}
 _ENDINGS = (".png", ".exr", ".jpg", ".tif", ".mp4", ".mov", ".mkv", ".webm", ".avi")
+_LAYERS = "paint_layers"
+
+
+def _folders(names: list[str]) -> dict[str, str]:
+    """Return a folder's name for each view layer, which differs from the others on any system."""
+    safe = [re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.|[. ]$', "_", name) for name in names]
+    taken = [_LAYERS, *(name.casefold() for name in safe)]
+    return {
+        name: folder if taken.count(folder.casefold()) == 1 else f"{folder}_{number}"
+        for number, (name, folder) in enumerate(zip(names, safe, strict=True), 1)
+    }
 
 
 @dataclass(frozen=True)
@@ -25,32 +38,56 @@ class Output:
     depth: int
     #: Whether to keep the frames that an equal job has finished.
     resume: bool = True
+    #: By their names, what each view adds to a file's name, and each view layer's folder.
+    views: dict[str, str] = field(default_factory=lambda: {"": ""})
+    folders: dict[str, str] = field(default_factory=dict)
+    #: By frame, what takes the place of `CAMERA` in the pattern.
+    cameras: dict[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def at(cls, scene: Scene, pattern: str, depth: int, frames: Sequence[int], *, resume: bool) -> "Output":
+        """Return one for some frames of a scene."""
+        views = {name: name and scene.render.views[name].file_suffix for name in views_of(scene)}
+        if len(set(views.values())) < len(views):
+            raise StyleBlitError("Two views have the same file suffix, so one would overwrite the other")
+        cameras = camera_names(scene, frames) if CAMERA in pattern else {}
+        return cls(pattern, depth, resume, views, _folders(scene.view_layers.keys()), cameras)
 
     @classmethod
     def of(cls, scene: Scene) -> "Output":
         """Return the scene's own. With no path set, that is a folder beside its renders, which may read from it."""
         own = scene.styleblit
-        folder, name = os.path.split(absolute(own.output or scene.render.filepath))
+        folder, name = os.path.split(absolute(scene, own.output or scene.render.filepath))
         stem, ending = os.path.splitext(name)
         name = stem if ending.lower() in _ENDINGS else name
         pattern = os.path.join(folder, name) if own.output else os.path.join(folder, "styleblit", name)
-        suffix, depth = FORMATS[own.file_format]
-        return cls(complete_pattern(pattern, suffix), depth, own.resume)
+        (suffix, depth), frames = FORMATS[own.file_format], [*scene_frames(scene), scene.frame_current]
+        return cls.at(scene, complete_pattern(pattern, suffix), depth, frames, resume=own.resume)
 
-    def path(self, frame: int) -> Path:
-        """Return a frame's file."""
-        return fill_pattern(self.pattern, frame)
+    def in_view(self, path: Path, view: str | None) -> Path:
+        """Add to a file's name the suffix of a view, or of the first."""
+        return path.with_stem(path.stem + self.views.get(next(iter(self.views)) if view is None else view, ""))
+
+    def _filled(self, *frames: int) -> Path:
+        return fill_pattern(self.pattern.replace(CAMERA, self.cameras.get(frames[0], CAMERA)), *frames)
+
+    def path(self, frame: int, view: str | None = None) -> Path:
+        """Return the file of a frame's picture."""
+        return self.in_view(self._filled(frame), view)
+
+    def take_path(self, frame: int, take: Take) -> Path:
+        """Return that of one take, which is the same unless there are several view layers."""
+        path = self.path(frame, take.view)
+        return path.parent / self.folders.get(take.layer, "") / path.name
+
+    def layers_path(self, frame: int, take: Take) -> Path:
+        """Return the multilayer EXR of a take's paint layers."""
+        path = self.take_path(frame, take)
+        return path.parent / _LAYERS / f"{path.stem}.exr"
 
     def movie_path(self, frames: Sequence[int]) -> Path:
         """Return the movie's file, named by its range as Blender would."""
-        return fill_pattern(self.pattern, frames[0], frames[-1]).with_suffix(".mp4")
-
-
-def absolute(path: str) -> str:
-    """Resolve Blender's `//`, keeping a final slash."""
-    if path.startswith("//") and not bpy.data.filepath:
-        raise StyleBlitError(f"The output {path} is relative to the .blend file: save the file first")
-    return os.path.expanduser(bpy.path.abspath(path))
+        return self._filled(frames[0], frames[-1]).with_suffix(".mp4")
 
 
 def scene_frames(scene: Scene) -> range:
@@ -62,5 +99,5 @@ def film_path(scene: Scene) -> Path | None:
     """Return the film that the Output properties ask for, or None if they ask for pictures."""
     if not scene.render.is_movie_format:
         return None
-    absolute(scene.render.filepath)  # which refuses a path beside a file that is not saved
+    absolute(scene, scene.render.filepath)  # which refuses what Blender could not write to
     return Path(scene.render.frame_path(frame=scene.frame_start))

@@ -12,7 +12,7 @@ from ..host.jobs import Job
 from ..paint.footage import reel_files
 from ..studio.desk import Desk
 from .destination import Output, scene_frames
-from .movie import write_film, write_movie
+from .movie import write_film, write_movies
 from .sequence import paint_sequence
 
 
@@ -25,12 +25,15 @@ def paint_film(scene: Scene, desk: Desk, output: Output, film: Path | None) -> J
 
     frames = scene_frames(scene)
     movie = output.movie_path(frames) if scene.styleblit.movie else None
-    check_not_inputs([path for path in (film, movie) if path], reel_files(scene))
+    check_not_inputs(
+        [output.in_view(path, view) for path in (film, movie) if path for view in ("", *output.views)],
+        reel_files(scene),
+    )
     try:
-        paths = yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show)
+        yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show)
     finally:
         release_frames()
     if film is not None:
-        yield from write_film(scene, dict(zip(frames, paths, strict=True)), film)
+        yield from write_film(scene, frames, output, film)
     if movie is not None and movie != film:
-        yield from write_movie(scene, paths, movie)
+        yield from write_movies(scene, frames, output, movie)

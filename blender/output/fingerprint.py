@@ -13,9 +13,10 @@ import bmesh  # isort: skip (it exists only once bpy is imported)
 import numpy as np
 from bpy.types import ID, Depsgraph, Image, Object, Scene, bpy_struct
 
-from ..host import color_management, compat
+from ..color import color_management
+from ..host import compat
 from ..host.arrays import read_all
-from ..host.scene_data import camera_at, painted_layer
+from ..host.takes import Take
 from ..host.typed import mesh_data, present
 
 #: Properties that only concern the interface or the output, or that `SceneBrief` accounts for.
@@ -32,8 +33,10 @@ _IGNORED = frozenset(
 _LISTS = frozenset(
     """modifiers particle_systems material_slots materials nodes inputs outputs elements curves points
     splines bezier_points objects children collection_objects collection_children constraints key_blocks
-    bones uv_layers""".split()  # noqa: SIM905
+    bones uv_layers layers shader_effects linesets color_modifiers alpha_modifiers thickness_modifiers
+    geometry_modifiers""".split()  # noqa: SIM905
 )
+_LAYER_SWITCHES = "use_solid", "use_strand", "use_sky", "use_pass_shadow_catcher"
 #: By attribute type: its field, width and array type.
 _ATTRIBUTES = {
     "FLOAT": ("value", 1, np.float32),
@@ -130,7 +133,10 @@ class _Digest:
         if obj.type == "MESH" and obj.vertex_groups:
             self.add([[(group.group, group.weight) for group in vertex.groups] for vertex in mesh_data(obj).vertices])
 
-    def geometry(self, data: ID | None) -> None:
+    def geometry(self, data: object) -> None:
+        for layer in getattr(data, "layers", ()):  # of Grease Pencil
+            shown = layer.get_frame_at(self.depsgraph.scene.frame_current) if hasattr(layer, "get_frame_at") else None
+            self.geometry(shown and shown.drawing)
         for attribute in sorted(getattr(data, "attributes", ()), key=lambda attribute: attribute.name):
             if attribute.data_type in _ATTRIBUTES and not attribute.name.startswith(
                 (".select", ".hide", ".uv_", ".vs.", ".es.")
@@ -177,7 +183,7 @@ class _Digest:
         if not evaluated.is_evaluated:
             # Hidden in the viewport, so its keys have not been applied.
             for curve in compat.fcurves(block):
-                self.add(curve.data_path, curve.evaluate(self.depsgraph.scene.frame_current))
+                self.add(curve.data_path, curve.evaluate(self.depsgraph.scene.frame_current_final))
 
     def finish(self) -> str:
         while self.waiting:
@@ -185,14 +191,15 @@ class _Digest:
         return self.hash.hexdigest()
 
 
-def fingerprint(scene: Scene) -> str:
+def fingerprint(scene: Scene, take: Take | None = None) -> str:
     """Return the digest of a scene whose frame has just been set."""
-    layer = painted_layer(scene)
+    take = take or Take()
+    layer = take.layer_in(scene)
     depsgraph = present(layer.depsgraph)
     digest = _Digest(depsgraph)
     digest.add(bpy.app.version, scene.frame_current)
     digest.add(color_management.own_view(scene))
-    digest.refer(camera_at(scene, scene.frame_current))
+    digest.refer(take.camera_in(scene))
     for part in (
         scene.render,
         getattr(scene, "cycles", None),
@@ -203,6 +210,9 @@ def fingerprint(scene: Scene) -> str:
     ):
         digest.value(part, 3)
     digest.value(layer.material_override, 0)
+    digest.value(getattr(layer, "world_override", None), 0)
+    digest.value(layer.freestyle_settings if scene.render.use_freestyle else None, 3)
+    digest.add([getattr(layer, name, None) for name in _LAYER_SWITCHES])
     backdrop = scene.background_set
     while backdrop is not None:
         digest.value(backdrop.collection, 3)

@@ -2,7 +2,8 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Mapping
+import shutil
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -11,14 +12,20 @@ from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.folders import check_folder, prepare_folder
-from ...core.io.images import read_image, replacing
-from ..host import color_management, compat, results
+from ...core.io.images import replacing
+from ..color import color_management
+from ..color.spaces import set_space
+from ..host import compat
 from ..host.jobs import Job, Step
-from ..host.scratch import handling, spare_scene
-from . import compositor, idling
-from .filling import fill
-
-_FRAME = f"{results.RESULT} Film"
+from ..host.stored import has_layers
+from ..host.takes import Take, takes_of
+from ..host.typed import present
+from ..paint.frame import Painted
+from ..staging.scratch import handling, spare_scene, temporary_folder
+from . import idling
+from .destination import Output
+from .frame_files import paths_of, read_take
+from .plates import composing
 
 
 def _is_whole(path: Path) -> bool:
@@ -53,19 +60,29 @@ def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], o
             raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")
 
 
-def write_film(scene: Scene, frames: Mapping[int, Path], path: Path) -> Job[None]:
+def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
     """Write what Ctrl+F12 would with Stylize on Render: through the compositor, and with the scene's sound."""
     prepare_folder(path.parent)
-    groups = set(bpy.data.node_groups)
-    with contextlib.ExitStack() as cleanup:
-        cleanup.callback(lambda: bpy.data.batch_remove(list(set(bpy.data.node_groups) - groups)))
-        film = cleanup.enter_context(spare_scene(scene))
-        image = compositor.wire(film).image = fill(_FRAME, read_image(frames[scene.frame_start]))
-        cleanup.callback(bpy.data.images.remove, image)
-        color_management.make_exact(film)
-        idling.idle(film)
-        film.render.ffmpeg.use_autosplit = False
-        yield from _encode(film, path, len(frames), lambda frame: fill(_FRAME, read_image(frames[frame])))
+
+    def takes_at(frame: int) -> dict[Take, Painted]:
+        layered = has_layers(scene.styleblit)
+        return {take: read_take(paths_of(output, frame, take, layered=layered)) for take in takes_of(scene)}
+
+    apart = scene.render.image_settings.views_format == "INDIVIDUAL"
+    for view in dict.fromkeys(take.view * apart for take in takes_of(scene)):
+        with composing(scene, view) as (film, hand_over):
+            hand_over(takes_at(frames[0]))
+            idling.idle(film)
+            film.render.ffmpeg.use_autosplit = False
+            yield from _encode(film, output.in_view(path, view), len(frames), lambda frame: hand_over(takes_at(frame)))
+
+
+def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[list[Path]]:
+    """Write an MP4 of each view."""
+    views = dict.fromkeys(take.view for take in takes_of(scene))
+    for view in views:
+        yield from write_movie(scene, [output.path(frame, view) for frame in frames], output.in_view(path, view))
+    return [output.in_view(path, view) for view in views]
 
 
 def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
@@ -75,11 +92,17 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
     check_folder(path.parent)
     with spare_scene() as film, contextlib.ExitStack() as cleanup:
         render, strips = film.render, compat.strips(film.sequence_editor_create())
+        if len({frame.parent for frame in frames}) > 1:  # a strip has one folder
+            folder = cleanup.enter_context(temporary_folder())
+            frames = [Path(shutil.copy(frame, folder / f"{n}{frame.suffix}")) for n, frame in enumerate(frames)]
         shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
         strip = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
         pictures = cast("bpy.types.ImageStrip", strip)
         for name in shown[1:]:
             pictures.elements.append(name)
+        set_space(
+            present(pictures.colorspace_settings), "Linear Rec.709" if frames[0].suffix.lower() == ".exr" else "sRGB"
+        )
         pictures.blend_type = "ALPHA_OVER"
         compat.add_color_strip(strips, len(shown)).color = (1, 1, 1)
         film.frame_start, film.frame_end = 1, len(shown)
@@ -92,7 +115,7 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
         pictures.crop.max_x, pictures.crop.min_y = width % 2, height % 2
         pictures.transform.offset_x, pictures.transform.offset_y = width % 2 / 2, -(height % 2) / 2
         render.resolution_percentage, render.fps, render.fps_base = 100, scene.render.fps, scene.render.fps_base
-        film.view_settings.view_transform, render.dither_intensity = "Standard", 0
+        color_management.make_exact(film)
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
         yield from _encode(film, path, len(shown))

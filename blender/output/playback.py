@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Image
 
+from ..color.spaces import set_space
 from ..host import results
 
 SEQUENCE = f"{results.RESULT} Sequence"
@@ -23,7 +24,7 @@ def load_sequence(first_file: Path, frames: Sequence[int]) -> Image:
         image.filepath = path
     image.source, image["frames"] = "SEQUENCE", (min(frames), max(frames))
     is_exr = first_file.suffix.lower() == ".exr"
-    image.colorspace_settings.name = "Linear Rec.709" if is_exr else "sRGB"
+    set_space(image.colorspace_settings, "Linear Rec.709" if is_exr else "sRGB")
     image.alpha_mode = "PREMUL" if is_exr else "STRAIGHT"
     image.reload()
     return image

@@ -65,7 +65,7 @@ def paint_thumbnails(scene: Scene, desk: Desk) -> Job[dict[tuple[str, str], Arra
                 with GuideScene() as guide_scene:
                     basis = brief.basis(scene, spare=True, guide_scene=guide_scene)
                     rendered = brief, (yield from within(basis, share, share))
-            frame = yield from within(paint_basis(scene, brief, rendered[1]), share, share)
+            frame = (yield from within(paint_basis(scene, brief, rendered[1]), share, share)).picture
         pictures[key] = _square(frame, rendered[1].guides)
     return pictures
 
@@ -82,4 +82,4 @@ def warm_up(_scene: Scene, _desk: Desk, color: Color, preset: str) -> Job[None]:
             brief = SceneBrief.of(example, Paintings(), Overrides(preset_style(name)))
             if own.color not in bases:
                 bases[own.color] = yield from brief.basis(example, spare=True, guide_scene=None)
-            to_blender((yield from paint_basis(example, brief, bases[own.color])))
+            to_blender((yield from paint_basis(example, brief, bases[own.color])).picture)

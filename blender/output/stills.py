@@ -1,4 +1,4 @@
-"""The errands that paint one frame. Each returns the pixels of a Blender image, in linear Rec.709."""
+"""The errands that paint one frame. Each returns the pixels of Blender images."""
 
 import contextlib
 from typing import Any
@@ -12,15 +12,18 @@ from ...core.io.blender_pixels import to_blender
 from ..host.jobs import Job, Step, changed, within
 from ..host.scene_data import output_size
 from ..host.stored import paints_over
+from ..host.takes import takes_of
 from ..paint import last_frame
 from ..paint.brief import AGAIN, Brief, Lack
 from ..paint.drafts import DRAFT_PIXELS, hurried, scaled
-from ..paint.frame import brief_of, paint_basis, paint_frame
+from ..paint.frame import Painted, briefs_of, paint_basis, paint_frame
 from ..paint.last_frame import LastFrame
 from ..paint.scene_brief import SceneBrief
 from ..studio.copies import has_simulation_nodes, point_caches
 from ..studio.desk import Desk
 from ..styles.paintings import Paintings, live_paintings
+from .destination import Output
+from .plates import Plates, joined, plates_of, still_plates
 from .sequence import finished_frame
 
 #: The share of a still's time that its draft takes.
@@ -35,17 +38,19 @@ def _draft(scene: Scene, desk: Desk, brief: Brief[Any]) -> Job[None]:
         return
     with changed(scene.render, "resolution_percentage", max(round(scene.render.resolution_percentage * scale), 1)):
         rough = hurried(scaled(brief, scale))
-        desk.show(to_blender((yield from paint_frame(scene, rough, guide_scene=desk.guide_scene))))
+        takes = yield from paint_frame(scene, [rough], guide_scene=desk.guide_scene)
+        desk.show(to_blender(takes[rough.take].picture))
 
 
-def paint_still(scene: Scene, desk: Desk) -> Job[tuple[Array, bool]]:
+def paint_still(scene: Scene, desk: Desk) -> Job[tuple[Plates, bool]]:
     """Paint the current frame and keep it. Also return whether it shows no surface."""
-    brief = brief_of(scene, Paintings())
+    briefs = briefs_of(scene, Paintings())
     with desk.guide_scene or contextlib.nullcontext():  # closing it frees what Cycles has kept
-        yield from within(_draft(scene, desk, brief), 0, _DRAFT)
-        painting = paint_frame(scene, brief, still=True, keep=True, guide_scene=desk.guide_scene)
-        frame = yield from within(painting, _DRAFT * desk.is_apart, 1)
-    return to_blender(frame), brief.is_empty(_last(scene).basis)
+        yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+        painting = paint_frame(scene, briefs, still=True, keep=True, guide_scene=desk.guide_scene)
+        takes = yield from within(painting, _DRAFT * desk.is_apart, 1)
+    plates = yield from within(still_plates(scene, takes), 1, 1)
+    return plates, all(brief.is_empty(basis) for brief, basis in _last(scene).takes)
 
 
 def _require_bakes(scene: Scene) -> None:
@@ -55,25 +60,28 @@ def _require_bakes(scene: Scene) -> None:
             raise StyleBlitError(f"A render from the middle of a simulation needs it baked: bake that of {owner}")
 
 
-def paint_for_render(scene: Scene, desk: Desk, first: bool) -> Job[tuple[Array, bool]]:
-    """Paint the frame that Blender is about to render, or read it if it is finished. Also return whether it is kept."""
+def paint_for_render(
+    scene: Scene, desk: Desk, first: bool, output: Output | None, camera: str
+) -> Job[tuple[Plates, bool]]:
+    """Paint the frame that Blender is about to render, or read it from the `output`. Also return whether it is kept."""
     keep = first and desk.is_apart
     if desk.is_apart:
         last_frame.forget()
     elif first and bpy.app.background and bpy.app.binary_path:
         _require_bakes(scene)  # on a farm, where no one has played it up to here
     # Keys go before the window's values, as in any render. And the guides see only the viewport's run of a simulation.
-    if desk.is_apart or has_simulation_nodes(scene) or not all(cache.is_baked for _, cache in point_caches(scene)):
+    simulated = has_simulation_nodes(scene) or not all(cache.is_baked for _, cache in point_caches(scene))
+    if desk.is_apart or simulated or scene.render.use_multiview:  # the eyes follow the lens's keys
         scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
     paintings = desk.of_copy.setdefault("paintings", Paintings())
-    brief = brief_of(scene, paintings)
+    briefs = briefs_of(scene, paintings, camera=camera)
     yield Step("Reading the scene")
-    if (frame := finished_frame(scene, brief)) is not None:
-        return to_blender(frame), False
+    if (takes := finished_frame(scene, briefs, output)) is not None:
+        return plates_of(scene, takes), False
     if keep:
-        yield from within(_draft(scene, desk, brief), 0, _DRAFT)
-    frame = yield from within(paint_frame(scene, brief, keep=keep, guide_scene=desk.guide_scene), _DRAFT * keep, 1)
-    return to_blender(frame), keep
+        yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+    takes = yield from within(paint_frame(scene, briefs, keep=keep, guide_scene=desk.guide_scene), _DRAFT * keep, 1)
+    return plates_of(scene, takes), keep
 
 
 def _last(scene: Scene) -> LastFrame:
@@ -82,30 +90,37 @@ def _last(scene: Scene) -> LastFrame:
     return last
 
 
-def repaint(scene: Scene, _: Desk, always: bool, unseen: bool) -> Job[tuple[Array | None, str]]:
+def repaint(scene: Scene, _desk: Desk, always: bool, unseen: bool) -> Job[tuple[Plates | None, str]]:
     """Paint the last frame by the scene's brief, if that has changed or its picture is `unseen`. Also return a note."""
     last = _last(scene)
     if unseen:
         last.digest = ""
-    if paints_over(scene.styleblit) != last.brief.paints_over:
+    takes = [brief.take for brief, _ in last.takes]
+    if paints_over(scene.styleblit) != last.brief.paints_over or takes_of(scene, takes[0].camera) != takes:
         last.digest, last.note = "", AGAIN
         return None, last.note
     earlier, last.digest = last.digest, ""  # for now, since what follows may fail or be cancelled
-    brief = brief_of(scene, live_paintings())
+    briefs = briefs_of(scene, live_paintings(), camera=takes[0].camera)
     if scene.frame_current != last.frame:
-        brief = brief.at(last.frame, last.brief.clock)
-    if (digest := brief.digest()) == earlier and not always:
+        briefs = [brief.at(last.frame, last.brief.clock) for brief in briefs]
+    if (digest := "".join(brief.digest() for brief in briefs)) == earlier and not always:
         last.digest = digest
         return None, last.note
-    lack = brief.lack(last.brief, last.basis)
-    if brief.is_slow and not always and not lack.fatal:
+    lacks = (brief.lack(*kept) for brief, kept in zip(briefs, last.takes, strict=True))
+    lack, painted = max(lacks, key=lambda each: (each.fatal, each.note)), {}
+    if briefs[0].is_slow and not always and not lack.fatal:
         lack = Lack("Restyle to see the change", fatal=True)
-    pixels = None if lack.fatal else to_blender((yield from paint_basis(scene, brief, last.basis)))
+    for brief, (_, basis) in () if lack.fatal else zip(briefs, last.takes, strict=True):
+        painted[brief.take] = yield from paint_basis(scene, brief, basis, still=not brief.take.layer)
+    plates = (yield from still_plates(scene, painted)) if painted else None
     last.digest, last.note = digest, lack.note
-    return pixels, last.note
+    return plates, last.note
 
 
 def picture_before(scene: Scene, _: Desk) -> Job[Array]:
     """Return the last frame with no paint."""
-    last = _last(scene)
-    return to_blender(last.brief.output(scene, (yield from last.brief.unpainted(scene, last.basis))))
+    view, takes = _last(scene).brief.take.view, {}
+    for brief, basis in _last(scene).takes:
+        if brief.take.view == view:
+            takes[brief.take] = Painted(brief.output(scene, (yield from brief.unpainted(scene, basis))), {})
+    return to_blender((yield from joined(scene, takes, view)))

@@ -3,16 +3,16 @@
 import bpy
 from bpy.types import Scene
 
-from ..host import color_management, results
-from ..host.scene_data import output_size
+from ..color import color_management
+from ..host import results
 from . import compositor
 
 
 def connect(scene: Scene) -> None:
-    """Make sure that the compositor takes the image which each render paints, whatever has been edited since."""
-    node = compositor.wire(scene)
-    if node.image != (image := results.find(results.LIVE) or results.own_image(results.LIVE, *output_size(scene))):
-        node.image = image
+    """Make sure that the compositor takes the images which each render paints, whatever has been edited since."""
+    compositor.wire(scene, results.LIVE)
+    if unused := [image for image in results.family(results.LIVE) if image.users <= image.use_fake_user]:
+        bpy.data.batch_remove(unused)
 
 
 def follow(scene: Scene) -> None:
@@ -24,8 +24,8 @@ def follow(scene: Scene) -> None:
     compositor.unwire(scene)
     color_management.restore(scene)
     in_use = bpy.app.is_job_running("RENDER") or any(other.styleblit.on_render for other in bpy.data.scenes)
-    if (image := results.find(results.LIVE)) and not in_use:
-        bpy.data.images.remove(image)
+    if not in_use:
+        bpy.data.batch_remove(results.family(results.LIVE))
 
 
 def upgrade(scene: Scene) -> None:

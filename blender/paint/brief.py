@@ -15,6 +15,8 @@ from ...core.plan.way import Task
 from ..guides.guide_scene import GuideScene
 from ..host import compat
 from ..host.jobs import Job
+from ..host.scene_data import stretched
+from ..host.takes import Take
 from ..styles.paintings import Overrides
 
 #: What a brief paints from: a frame's guides, or a picture.
@@ -36,6 +38,9 @@ class Brief(abc.ABC, Generic[Basis]):
     """A scene's style and settings at one frame, as plain values."""
 
     clock: Clock
+    take: Take = Take()
+    #: Whether the paint is also wanted in layers.
+    layered: bool = False
     #: Whether it goes over a picture, and so has no guides.
     paints_over: ClassVar[bool] = False
     #: Whether it takes too long to follow the artist's edits.
@@ -77,9 +82,9 @@ class Brief(abc.ABC, Generic[Basis]):
         """Whether the paint depends on what the camera sees."""
         return True
 
-    def looks_back(self) -> bool:
-        """Whether it also depends on the scene a frame earlier."""
-        return False
+    def neighbours(self) -> tuple[int, ...]:
+        """Return the steps to the other frames at which the scene counts too."""
+        return ()
 
     def is_empty(self, basis: Basis) -> bool:
         """Whether the camera sees no surface."""
@@ -115,8 +120,8 @@ def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
         return clock_at(scene.frame_current, settings)
 
     def rhythm(frame: int) -> tuple[float, int]:
-        flicker = curves["flicker"].evaluate(frame) if "flicker" in curves else settings.flicker
-        hold = curves["hold"].evaluate(frame) if "hold" in curves else settings.hold
+        flicker = curves["flicker"].evaluate(stretched(scene, frame)) if "flicker" in curves else settings.flicker
+        hold = curves["hold"].evaluate(stretched(scene, frame)) if "hold" in curves else settings.hold
         return min(max(round(flicker, 5), 0), 1), max(round(hold), 1)
 
     return keyed_clock(rhythm, scene.frame_current, settings.loop)

@@ -1,6 +1,7 @@
 """A quick and small picture of a frame."""
 
 import dataclasses
+from typing import Any
 
 from .scene_brief import SceneBrief
 
@@ -19,4 +20,6 @@ def scaled(brief: SceneBrief, scale: float) -> SceneBrief:
 def hurried(brief: SceneBrief) -> SceneBrief:
     """Return a brief whose renders take a fraction of the time."""
     samples = min(brief.light_samples, 4)
-    return dataclasses.replace(brief, render_pixels=_RENDER_PIXELS, light_samples=samples, edge_samples=1)
+    quicker: dict[str, Any] = {"light_samples": samples, "edge_samples": 1, "layered": False}
+    effects = dataclasses.replace(brief.effects, freestyle=False, motion=False)
+    return dataclasses.replace(brief, render_pixels=_RENDER_PIXELS, effects=effects, **quicker)

@@ -16,6 +16,7 @@ from ...core.io.frames import fill_pattern, frames_on_disk
 from ..guides.own_render import render_plain
 from ..host.files import signature
 from ..host.jobs import Job
+from ..host.takes import Take
 from ..host.typed import FootageGroup
 from ..styles.images import read_file
 from ..styles.paintings import Paintings
@@ -98,13 +99,15 @@ class Shot:
             return self.reel.identity(frame)
         return "" if self.still is None else hashlib.sha256(self.still.tobytes()).hexdigest()
 
-    def picture(self, scene: Scene) -> Job[Array]:
+    def picture(self, scene: Scene, take: Take | None = None) -> Job[Array]:
         """Return the picture at the scene's frame."""
         if self.reel is not None:
             return self.reel.read(scene.frame_current)
         if self.still is not None:
             return self.still
-        return cropped((yield from render_plain(scene, with_world=not scene.render.film_transparent)), scene.render)
+        return cropped(
+            (yield from render_plain(scene, take, with_world=not scene.render.film_transparent)), scene.render
+        )
 
 
 def reel_files(scene: Scene) -> list[Path]:

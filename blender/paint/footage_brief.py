@@ -29,7 +29,7 @@ class FootageBrief(Brief[Array]):
         """Return the plain values that decide the paint."""
 
     def basis(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
-        return self.shot.picture(scene)
+        return self.shot.picture(scene, self.take)
 
     def lack(self, earlier: Self, basis: Array) -> Lack:
         same = self.shot.identity(self.frame) == earlier.shot.identity(self.frame)
@@ -40,7 +40,7 @@ class FootageBrief(Brief[Array]):
         return basis
 
     def digest(self) -> str:
-        return repr([engine_digest(), self.shot.identity(self.frame), self.clock, *self._contents()])
+        return repr([engine_digest(), self.shot.identity(self.frame), self.clock, self.take, *self._contents()])
 
     def at(self, frame: int, clock: Clock) -> Self:
         return dataclasses.replace(self, frame=frame, clock=clock)

@@ -1,8 +1,9 @@
 """One frame, from scene to paint."""
 
 import contextlib
+import dataclasses
 import time
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from bpy.types import Scene
 
@@ -13,7 +14,8 @@ from ...core.common.work import Running, Work
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job, Step, within
 from ..host.progress import Progress
-from ..host.stored import paints_over
+from ..host.stored import has_layers, paints_over
+from ..host.takes import Take, takes_of
 from ..styles.paintings import Overrides, Paintings
 from . import last_frame
 from .brief import Basis, Brief
@@ -27,18 +29,37 @@ _STRETCH = 0.4
 _LARGE = 5_000_000
 
 
-def brief_of(scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> Brief[Any]:
+class Painted(NamedTuple):
+    """One take."""
+
+    picture: Array
+    #: As `stylize_layers` gives them, if they are wanted.
+    layers: dict[str, Array]
+
+
+def brief_of(
+    scene: Scene, paintings: Paintings, overrides: Overrides | None = None, take: Take | None = None
+) -> Brief[Any]:
     """Read a scene's settings and paintings at its current frame, so that any fault in them shows before a render."""
-    overrides = overrides or Overrides()
+    overrides, take = overrides or Overrides(), take or Take()
     if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
-        return SceneBrief.of(scene, paintings, overrides)
+        return dataclasses.replace(
+            SceneBrief.of(scene, paintings, overrides, take), layered=has_layers(scene.styleblit)
+        )
     if scene.styleblit.source == "NEURAL":
         from .any_painting import NeuralBrief
 
-        return NeuralBrief.of(scene, paintings, overrides)
+        return dataclasses.replace(NeuralBrief.of(scene, paintings, overrides), take=take)
     from .portraits import PortraitBrief
 
-    return PortraitBrief.of(scene, paintings, overrides)
+    return dataclasses.replace(PortraitBrief.of(scene, paintings, overrides), take=take)
+
+
+def briefs_of(
+    scene: Scene, paintings: Paintings, overrides: Overrides | None = None, camera: str = ""
+) -> list[Brief[Any]]:
+    """Return one for each take."""
+    return [brief_of(scene, paintings, overrides, take) for take in takes_of(scene, camera)]
 
 
 def _in_steps(work: Work[Result]) -> Job[Result]:
@@ -53,8 +74,8 @@ def _in_steps(work: Work[Result]) -> Job[Result]:
 
 def paint_basis(
     scene: Scene, brief: Brief[Basis], basis: Basis, *, still: bool = True, progress: Progress | None = None
-) -> Job[Array]:
-    """Paint a frame whose guides or picture are at hand."""
+) -> Job[Painted]:
+    """Paint a take whose guides or picture are at hand."""
     task = yield from brief.task(basis, still=still)
     placed = yield from _in_steps(task.place())  # strokes
     for step in (task.paint, task.finish):
@@ -64,19 +85,26 @@ def paint_basis(
     head_start.stop()
     if progress is not None:
         progress.passed += brief.passes_over(task)
-    return brief.output(scene, task.frame)
+    return Painted(
+        brief.output(scene, task.frame), {name: brief.output(scene, each) for name, each in task.layers.items()}
+    )
 
 
 def paint_frame(
-    scene: Scene, brief: Brief[Any],
+    scene: Scene, briefs: list[Brief[Any]],
     *, still: bool = False, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
-) -> Job[Array]:  # fmt: skip
-    """Paint the scene's current frame. With `keep` it can be restyled. See `Brief.task` for `still`."""
-    basis = yield from brief.basis(scene, spare=keep, guide_scene=guide_scene)  # scene to guides
+) -> Job[dict[Take, Painted]]:  # fmt: skip
+    """Paint takes of the scene's current frame. With `keep` it can be restyled. See `Brief.task` for `still`."""
+    takes, kept = {}, []
+    for number, brief in enumerate(briefs):
+        start, middle, end = ((number + share) / len(briefs) for share in (0, 0.1 if brief.paints_over else 0.65, 1))
+        basis = yield from within(brief.basis(scene, spare=keep, guide_scene=guide_scene), start, middle)  # to guides
+        if keep:
+            last_frame.forget()  # two large frames would not fit side by side
+            kept.append((brief, basis))
+        # One view layer of several may well show no face.
+        painting = paint_basis(scene, brief, basis, still=still and not brief.take.layer, progress=progress)
+        takes[brief.take] = yield from within(painting, middle, end)
     if keep:
-        last_frame.forget()  # two large frames would not fit side by side
-    before = 0.1 if brief.paints_over else 0.65
-    frame = yield from within(paint_basis(scene, brief, basis, still=still, progress=progress), before, 1)
-    if keep:
-        last_frame.keep(scene, brief, basis)
-    return frame
+        last_frame.keep(scene, kept)
+    return takes

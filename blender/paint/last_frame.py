@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.types import Scene
 
 if TYPE_CHECKING:
-    from .brief import Basis, Brief
+    from .brief import Brief
 
 
 @dataclass
@@ -16,21 +16,30 @@ class LastFrame:
     #: The scene's `session_uid`.
     scene: int
     frame: int
-    #: The brief that the basis was rendered or read for.
-    brief: "Brief[Any]"
-    basis: Any
-    #: Of the brief that the image shows.
+    #: For each take, a basis and the brief that it was rendered or read for.
+    takes: "list[tuple[Brief[Any], Any]]"
+    #: Of the briefs that the images show.
     digest: str
     #: What the artist should know about the last restyle.
     note: str = ""
+
+    @property
+    def brief(self) -> "Brief[Any]":
+        """The first take's."""
+        return self.takes[0][0]
+
+    @property
+    def basis(self) -> Any:
+        """Likewise."""
+        return self.takes[0][1]
 
 
 _LAST: list[LastFrame] = []
 
 
-def keep(scene: Scene, brief: "Brief[Basis]", basis: "Basis") -> None:
+def keep(scene: Scene, takes: "list[tuple[Brief[Any], Any]]") -> None:
     """Remember a frame, in the place of any other."""
-    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, brief, basis, brief.digest())]
+    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, takes, "".join(brief.digest() for brief, _ in takes))]
 
 
 def hand_over(last: LastFrame, scene: Scene) -> None:

@@ -2,12 +2,13 @@
 
 import copy
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import bpy
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Depsgraph, Material, Object, Scene
 
 from ...core import head_start
 from ...core.common.color import Array
@@ -18,6 +19,7 @@ from ...core.plan.parts import AnyStyle, Part
 from ...core.plan.way import Task
 from ...core.settings import Settings
 from ...core.styles.style import Style
+from ..effects.effects import Effects, shown_objects
 from ..guides.focus import Focus
 from ..guides.guide_scene import GuideScene
 from ..guides.guide_source import frame_guides
@@ -25,22 +27,38 @@ from ..guides.needs import Needs
 from ..guides.own_render import OwnRender
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
+from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.stored import chosen_values, extra_names
-from ..host.typed import PartGroup
+from ..host.takes import Take
+from ..host.typed import PartGroup, mesh_data
 from ..styles.paintings import Overrides, Paintings
 from .brief import Brief, Lack, clock_of, cropped
+from .stacking import upper_layers
 
 if TYPE_CHECKING:
     from ..styles.painted_views import PaintedObjects
 
+Block = TypeVar("Block", bound="Object | Material")
 #: Without these there is nothing to restyle.
 _FATAL = ("the UVs", "the render", "Repaint")
+
+
+def _in_use(blocks: Iterable[Block]) -> list[Block]:
+    """Leave out also those that a library override stands for, under the same name."""
+    links = [(block, block.override_library.reference) for block in blocks if block.override_library]
+    replaced = {linked for block, linked in links if linked and linked.name == block.name}
+    return [block for block in blocks if block.users and block not in replaced]
+
+
+def _has_detail(objects: list[Object], depsgraph: Depsgraph | None) -> bool:
+    made = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
+    return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + made)
 
 
 def own_parts() -> tuple[set[str], set[str]]:
     """Return the names of the objects, and of the materials, that the scene's style does not paint."""
     objects, materials = (
-        {block.name for block in blocks if block.styleblit.source != "SCENE"}
+        {block.name for block in _in_use(blocks) if block.styleblit.source != "SCENE"}
         for blocks in (bpy.data.objects, bpy.data.materials)
     )
     return objects, materials
@@ -81,11 +99,16 @@ class SceneBrief(Brief[Rendered]):
     opaque: bool = True
     #: For a draft, how many pixels its light and its colours get.
     render_pixels: int | None = None
+    effects: Effects = Effects()
+    #: Whether any mesh has the attribute that raises Detail.
+    has_detail: bool = False
 
     @classmethod
-    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None) -> "SceneBrief":
-        """Read the settings and paintings."""
-        properties, overrides = scene.styleblit, overrides or Overrides()
+    def of(
+        cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None, take: Take | None = None
+    ) -> "SceneBrief":
+        """Read the settings and paintings, for a take or else the first view layer."""
+        properties, overrides, take = scene.styleblit, overrides or Overrides(), take or Take()
         paintings.painted_objects = None
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
@@ -95,6 +118,8 @@ class SceneBrief(Brief[Rendered]):
         if settings.background == "auto" and settings.color == "painting":
             settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
         backdrop = overrides.backdrop
+        if scene.render.film_transparent and take.layer and take.layer in upper_layers(scene):
+            settings, backdrop = settings.replace(background="transparent"), None
         if settings.background == "image" and backdrop is None:
             backdrop = paintings.backdrop(properties.background_image)
 
@@ -112,10 +137,14 @@ class SceneBrief(Brief[Rendered]):
             )
 
         objects, materials = (
-            {block.name: part(block.styleblit) for block in blocks if block.users and _differs(block.styleblit)}
+            {block.name: part(block.styleblit) for block in _in_use(blocks) if _differs(block.styleblit)}
             for blocks in (bpy.data.objects, bpy.data.materials)
         )
-        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces
+        if (override := take.layer_in(scene).material_override) and override.name in materials:
+            materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
+        # Strokes that are fixed to the screen would lie at no depth.
+        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces or bool(take.view)
+        shown = shown_objects(scene, take)
         extra = extra_names(properties) if paintings.painted_objects else ()
         clock = clock_of(scene, settings, overrides)
         return cls(
@@ -131,7 +160,10 @@ class SceneBrief(Brief[Rendered]):
             overrides.guide_source or properties.guide_source,
             Focus.of(scene, overrides.focus) if settings.focus else None,
             not scene.render.film_transparent,
+            effects=Effects.of(scene, take, shown),
+            has_detail=_has_detail(shown, take.layer_in(scene).depsgraph),
             clock=clock,
+            take=take,
         )
 
     def digest(self) -> str:
@@ -153,13 +185,14 @@ class SceneBrief(Brief[Rendered]):
         )
         if guide_scene is not None and guides.render is None and self.own_render(id_names):
             guide_scene.close()  # it has changed the materials, which that render must not see
+        yield from self.effects.add(scene, self.take, guides, id_names, self.light_samples)
         return (yield from self.with_own_render(scene, guides, id_names))
 
     def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[Rendered]:
         """Complete a frame's guides with the scene's own render, if that is used and they lack it."""
         guides.keep()
         if guides.render is None and (wanted := self.own_render(id_names)):
-            guides.render = yield from wanted.render(scene, guides)
+            guides.render = yield from wanted.render(scene, self.take, guides)
         return Rendered(guides, id_names)
 
     def task(self, basis: Rendered, *, still: bool) -> Job[Task]:
@@ -171,18 +204,20 @@ class SceneBrief(Brief[Rendered]):
             guides.rays = None
         if self.own_render(id_names) is None:
             guides.render = None  # an earlier brief's, whose sky would show
-        return frame_task(self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock)
+        return frame_task(
+            self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock, layered=self.layered
+        )
 
     def unpainted(self, scene: Scene, basis: Rendered) -> Job[Array]:
         if basis.guides.render is not None:
             return basis.guides.render
-        return (yield from OwnRender(self.opaque, self.light_samples).render(scene, basis.guides))
+        return (yield from OwnRender(self.opaque, self.light_samples).render(scene, self.take, basis.guides))
 
     def output(self, scene: Scene, frame: Array) -> Array:
         return cropped(frame, scene.render)
 
-    def looks_back(self) -> bool:
-        return self.settings.repaint == "moved"
+    def neighbours(self) -> tuple[int, ...]:
+        return (-1, 1) if self.effects.motion else (-1,) * (self.settings.repaint == "moved")
 
     def is_empty(self, basis: Rendered) -> bool:
         return not basis.guides.alpha.any()
@@ -197,6 +232,7 @@ class SceneBrief(Brief[Rendered]):
             "the UVs": needs.uv and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
             "the render": wanted and not (rendered and rendered.serves(wanted)),
             "Repaint": needs.speed and guides.speed is None and self.clock.now,
+            "the camera and the effects": self.effects != earlier.effects,
             "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
         }
         names = ", ".join(name for name, lacking in lacks.items() if lacking)
@@ -234,11 +270,14 @@ class SceneBrief(Brief[Rendered]):
             uv_map=self.uv_map if by_uv else "",
             extra=self.extra,
             surface=self.track_surfaces,
-            depth=bool(edged) or "scene" in colors,
+            depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
             albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,
             edge_samples=self.edge_samples,
-            speed=self.looks_back(),
+            speed=self.settings.repaint == "moved",
+            detail=self.has_detail and "scene" in colors,
+            defocus=self.effects.defocus,
+            take=self.take,
             color_samples=render.samples if render else 0,
             bump=colors != {"scene"},
             light_pixels=self.render_pixels or Needs.light_pixels,
@@ -260,7 +299,11 @@ class SceneBrief(Brief[Rendered]):
         if self.focus is not None and guides.depth is not None:
             guides.focus = self.focus.sharpness(guides, id_names)
         parts = self.parts(id_names)
-        chosen = {number: parts.get(number, Part()) for number in id_names}
+        chosen = {
+            number: parts.get(number, Part())
+            for number, names in id_names.items()
+            if names[0] not in self.effects.catchers
+        }
         styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}
         if by_uv := [number for number, style in styles.items() if not isinstance(style, Style)]:
             require_uvs(guides, id_names, by_uv)

@@ -1,5 +1,7 @@
 """The preview's work in the second Blender: what Stylize Frame would paint, through any view."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
@@ -80,11 +82,11 @@ def paint_view(scene: Scene, desk: Desk, shot: Shot, draft: bool) -> Job[tuple[A
     size = fitted(shot.size, DRAFT_PIXELS) if draft else shot.size
     stage.look(scene, shot, size)
     brief = scaled(SceneBrief.of(scene, live_paintings()), size[1] / stage.height)
-    brief = hurried(brief) if draft else brief
+    brief = hurried(brief) if draft else replace(brief, effects=replace(brief.effects, motion=False))
     earlier, basis = desk.rendered.pop(shot, (None, None)) if not draft else (None, None)
     if earlier is None or basis is None or brief.lack(earlier, basis).note:
         earlier, basis = brief, (yield from brief.basis(scene, spare=False, guide_scene=desk.guide_scene))
     if not draft:
         desk.rendered = dict([*desk.rendered.items(), (shot, (earlier, basis))][-_KEPT:])
-    frame = yield from paint_basis(scene, brief, basis)
+    frame = (yield from paint_basis(scene, brief, basis)).picture
     return to_blender(frame)[::-1], _depths(basis.guides)

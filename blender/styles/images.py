@@ -19,7 +19,9 @@ from ...core.io.formats.pixels import upright
 from ...core.io.formats.profiles import as_srgb, changes_colors
 from ...core.io.images import as_rgba, decode_image, encode_image, is_exr, opened, read_image
 from ...core.io.plain_exr import MAGIC
-from ..host import compat, live
+from ..color.probes import from_working
+from ..color.spaces import is_kind, set_space
+from ..host import live
 from ..host.files import file_of
 from ..host.typed import present
 
@@ -115,9 +117,7 @@ def _from_buffer(image: Image) -> Array:
     rgba, space = as_rgba(values[::-1]), image.colorspace_settings
     if not image.is_float or space.is_data:
         return rgba
-    if matrix := compat.working_space_matrix():
-        rgba[..., :3] = rgba[..., :3] @ np.linalg.inv(matrix).T
-    return from_linear_premultiplied(rgba)
+    return from_linear_premultiplied(from_working(rgba))
 
 
 def read_pixels(image: Image) -> Array:
@@ -127,7 +127,7 @@ def read_pixels(image: Image) -> Array:
     rgba = _from_buffer(image)
     if header := _ignored_header(image):
         # With any other colour space, Blender has converted a deep file's values itself.
-        if not image.is_float or image.colorspace_settings.name == "sRGB":
+        if not image.is_float or is_kind(image.colorspace_settings.name, "sRGB"):
             rgba[..., :3] = as_srgb(rgba[..., :3], "RGB", header)
         rgba = np.ascontiguousarray(upright(rgba, header.orientation))
     return rgba
@@ -143,8 +143,7 @@ def _pack_as_png(image: Image) -> None:
     image.pack(data=data, data_len=len(data))
     # Not `reload`, which would pack the file again.
     image.buffers_free()
-    if image.colorspace_settings.name != "sRGB":
-        image.colorspace_settings.name = "sRGB"
+    set_space(image.colorspace_settings, "sRGB")
     live.changed(image.session_uid)
 
 
@@ -162,7 +161,7 @@ def pack_paint(image: Image) -> None:
     Blender's own packing drops a file's orientation and profile, and darkens one of 16 bits: it stores linear
     floats, and reads those back as sRGB.
     """
-    if image.source == "FILE" and image.is_float and image.colorspace_settings.name == "sRGB":
+    if image.source == "FILE" and image.is_float and is_kind(image.colorspace_settings.name, "sRGB"):
         _pack_as_png(image)
     elif not show_as_read(image):
         image.pack()

@@ -41,18 +41,18 @@ class _State:
 
 def restyling(scene: Scene, *, always: bool = False) -> Job[bool]:
     """Paint the last frame by the scene's brief, if that has changed. Return whether it did."""
-    from ..output.filling import put
+    from ..output.filling import put_still
 
     uid, unseen, _State.unseen = scene.session_uid, _State.unseen, True
     errand = Errand("output.stills.repaint", always, unseen)
-    pixels, note = yield from EASEL.again(scene, errand, Desk(), restyles=True)
+    plates, note = yield from EASEL.again(scene, errand, Desk(), restyles=True)
     _State.unseen = False
     hints.give(scene_by_uid(uid), "restyle", note)
-    if pixels is not None:
-        image, _State.in_image = put(results.RESULT, pixels), True
+    if plates is not None:
+        image, _State.in_image = put_still(plates), True
         if showing.is_render_in_view():
             showing.show(image, opens=False)
-    return pixels is not None
+    return plates is not None
 
 
 def restyle(scene: Scene, *, always: bool = False) -> bool:
@@ -130,7 +130,7 @@ def _follow() -> float | None:
     if follows:
         _choose(scene)
     if (is_quiet := began - _State.changed_at > _PAUSE) and not _State.is_restyling:
-        results.pack(*bpy.data.images.keys())
+        results.pack(bpy.data.images)
     if (chore := _State.chore) is not None:
         goes_on = False
         try:

@@ -13,13 +13,13 @@ import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
-from ..host import first_color, hints, jobs, results
+from ..host import compat, first_color, hints, jobs, results
 from ..host.jobs import Job, Running, Step
 from ..host.progress import PROGRESS
-from ..host.scene_data import output_size
-from ..host.scratch import is_scratch
+from ..host.scene_data import is_scratch, output_size, shown_strips
+from ..host.typed import present
 from ..output import compositor, idling, switch
-from ..output.destination import scene_frames
+from ..output.destination import Output, scene_frames
 from ..paint import caveats
 from ..studio.copies import can_travel, has_scripted_frames
 from ..studio.desk import Desk
@@ -44,14 +44,41 @@ class _Render:
     cancelled = False
     running: "Running[Step, None] | None" = None
     began = 0.0
+    #: The `session_uid` of the scene whose sequencer is being rendered.
+    edit: int | None = None
 
 
 class CancelledError(Exception):
     """The artist has pressed Esc, or has left the file."""
 
 
+def _finished_in(scene: Scene) -> Output | None:
+    """Return where finished frames would be. A copy of the scene could not tell, as it is in another file."""
+    try:
+        return Output.of(scene)
+    except StyleBlitError:
+        return None
+
+
+def _strip_camera(scene: Scene) -> str:
+    """Return the camera of the strip for which a scene is being rendered, if that has one of its own."""
+    for edit in (each for each in bpy.data.scenes if each.session_uid == _Render.edit and each != scene):
+        strips = [strip for strip in compat.all_strips(present(edit.sequence_editor)) if strip.type == "SCENE"]
+        now, time_in = edit.frame_current, scene.frame_current - scene.frame_start
+        shown = [
+            each for each in strips if each.scene == scene and each.frame_final_start <= now < each.frame_final_end
+        ]
+        strip = min(
+            (each for each in shown if not each.mute),
+            key=lambda each: abs(now - each.frame_start - time_in),
+            default=None,
+        )
+        return strip.scene_camera.name if strip and strip.scene_camera else ""
+    return ""
+
+
 def _paint(scene: Scene) -> Job[None]:
-    from ..output.filling import put
+    from ..output.filling import put_all
 
     idling.wake(scene)
     if not compositor.is_set_up(scene):
@@ -62,10 +89,10 @@ def _paint(scene: Scene) -> Job[None]:
         _Render.apart = _Render.threaded and can_travel(scene)
     if (apart := _Render.apart) and scripted:
         scene.frame_set(scene.frame_current)  # or their handlers would run only after the copy is made
-    errand = Errand("output.stills.paint_for_render", first)
+    errand = Errand("output.stills.paint_for_render", first, _finished_in(scene), _strip_camera(scene))
     desk, uid = Desk(show=overlay.show_work), scene.session_uid
-    pixels, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first or scripted)
-    put(results.LIVE, pixels)
+    plates, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first or scripted)
+    put_all(results.LIVE, plates)
     if apart:
         following.after_frame(uid if kept else None)
     if first and not bpy.app.background:
@@ -132,7 +159,8 @@ def _fail(scene: Scene, reason: str) -> None:
         sys.stdout.flush()
         os._exit(1)
     results.blank_out()
-    results.own_image(results.LIVE, *output_size(scene))
+    for image in results.family(results.LIVE):
+        results.own_image(image.name, *output_size(scene))
     if _Render.threaded and relay.is_main():
         stop_render()
     if _Render.threaded and reason and relay.is_main():
@@ -144,7 +172,9 @@ def _fail(scene: Scene, reason: str) -> None:
 
 
 def _is_on(scene: Scene) -> bool:
-    return not is_scratch(scene) and (scene.styleblit.on_render or compositor.is_set_up(scene))
+    return (
+        not is_scratch(scene) and not shown_strips(scene) and (scene.styleblit.on_render or compositor.is_set_up(scene))
+    )
 
 
 def before_job(scene: Scene) -> None:
@@ -162,6 +192,10 @@ def before_job(scene: Scene) -> None:
             showing.furnish()
             _wait_at(Step("Starting", detached=True))
 
+    if shown_strips(scene) and not is_scratch(scene):
+        _Render.edit = scene.session_uid
+        if replaced := caveats.replacement(scene):
+            print(f"Warning: StyleBlit: {replaced}", file=sys.stderr, flush=True)
     if _is_on(scene):
         _Render.scene, _Render.frames = scene.session_uid, 0
         _Render.threaded, _Render.cancelled = not relay.is_main(), False
@@ -204,6 +238,8 @@ def after_job(scene: Scene) -> None:
         if relay.is_main():
             following.after_change()
 
+    if scene.session_uid == _Render.edit:
+        _Render.edit = None
     if scene.session_uid == _Render.scene:
         relay.on_main(end)
         _Render.scene = _Render.running = None

@@ -8,7 +8,7 @@ import contextlib
 import bpy
 from bpy.types import Depsgraph
 
-from ..host.scratch import spare_scene
+from ..staging.scratch import spare_scene
 
 
 class _Refusing(bpy.types.RenderEngine):

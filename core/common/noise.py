@@ -6,6 +6,9 @@ import numpy as np
 from .color import Array
 from .memory import remembered
 
+#: Thresholds for an ordered dither.
+BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
+
 
 def smooth_noise(shape: tuple[int, ...], cells: float, seed: int) -> Array:
     """Return noise of about unit deviation with `cells` bumps from top to bottom, at any resolution."""

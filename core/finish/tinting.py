@@ -20,7 +20,7 @@ class Tint:
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
-        return PlacedStrokes(self._paint, write_sources=lambda _: None)
+        return PlacedStrokes(self._paint, lambda _: None, write_under=lambda under: self._paint(under.base))
 
     def _paint(self, frame: Array) -> None:
         amounts = [0 if coat.color == "scene" else coat.settings.tint for coat in self.plan.coats]

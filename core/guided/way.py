@@ -21,7 +21,7 @@ from ..guides.guides import Guides
 from ..plan.parts import Portion
 from ..plan.repainting import Repainting
 from ..plan.seeds import Anchors, seed_levels
-from ..plan.way import PlacedStrokes
+from ..plan.way import PlacedStrokes, Underpainting
 from ..settings import Settings
 
 
@@ -73,6 +73,11 @@ class Chunks:
         """Write the (x, y) in its own painting that each of its pixels copies."""
         write_sources(sources, self.nnf, self.aimed.picture, self.chunks, self.aimed.corners)
 
+    def write_under(self, under: Underpainting) -> None:
+        """Write a stroke for each chunk."""
+        nnf = self.nnf[BORDER : BORDER + len(under.strokes), BORDER : BORDER + under.strokes.shape[1]]
+        under.number(nnf, nnf != NONE)
+
 
 def _top_level(portion: Portion) -> int:
     settings, guides = portion.settings, portion.guides
@@ -123,7 +128,9 @@ class GuidedWay:
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         chunks = match_chunks(self.style, self.portion, clock, frame)
-        return PlacedStrokes(chunks.compose, chunks.write_sources, exact=chunks.aimed.exact)
+        return PlacedStrokes(
+            chunks.compose, chunks.write_sources, exact=chunks.aimed.exact, write_under=chunks.write_under
+        )
 
 
 def match_alone(style: Aiming, guides: Guides, clock: Clock, frame: Array) -> Chunks:

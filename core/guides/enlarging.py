@@ -7,6 +7,7 @@ from ...kernels import pool
 from ...kernels.upsampling import render
 from ..common.color import Array
 from ..common.filters import coarse_blur, reduced
+from .contours import distances
 from .guides import Guides
 
 
@@ -40,3 +41,18 @@ def enlarge(small: Array, guides: Guides) -> Array:
     )
     render.steepen(result, soft, blurred, lowest, highest)
     return result
+
+
+def enlarge_by_depth(small: Array, depth: Array, guides: Guides) -> Array:
+    """Return values that must not be mixed at the size of their guides. Each pixel takes a near one of its depth."""
+    if small.shape[:2] == guides.shape or guides.depth is None:
+        return cv2.resize(small, guides.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    places = np.arange(depth.size, dtype=np.int32).reshape(depth.shape)
+    taken: Array = cv2.resize(places, guides.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    levels, wanted = (np.log(each.clip(1e-6, 1e9)) for each in (depth, distances(guides)))
+    doubtful = np.flatnonzero(np.abs(levels.take(taken) - wanted) > 0.01)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(places, 1, "edge"), (3, 3))
+    choices = around[np.divmod(taken.take(doubtful), depth.shape[1])].reshape(-1, 9)
+    best = np.abs(levels.take(choices) - wanted.take(doubtful)[:, None]).argmin(axis=1)
+    taken.put(doubtful, choices[np.arange(len(best)), best])
+    return small.reshape(depth.size, -1).take(taken, axis=0)

@@ -27,6 +27,12 @@ _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "render": ((4,), np.float32),
     "focus": ((), np.float32),
     "speed": ((), np.float32),
+    "detail": ((), np.float32),
+    "defocus": ((), np.float32),
+    "motion": ((4,), np.float32),
+    "fog": ((4,), np.float32),
+    "shadow": ((), np.float32),
+    "lines": ((4,), np.float32),
 }
 
 
@@ -117,6 +123,18 @@ class Guides:
     rays: Array | None = None
     #: HxW pixels that each point has moved since the last frame, for Repaint at "moved".
     speed: Array | None = None
+    #: HxW, from 0 where Detail stays as it is set to 1 where it is the highest.
+    detail: Array | None = None
+    #: HxW radius in pixels of the blur of the depth of field. It is negative before the focus.
+    defocus: Array | None = None
+    #: HxWx4 pixels, right and down, to where each point is as the shutter opens, and to where it is as that closes.
+    motion: Array | None = None
+    #: HxWx4 sRGB-encoded fog before the surfaces, with straight alpha. In the scene's colours, `render` must show it.
+    fog: Array | None = None
+    #: HxW opacity of the shadow on a shadow catcher, and negative on all else.
+    shadow: Array | None = None
+    #: HxWx4 sRGB-encoded drawing with straight alpha, which is laid over the paint.
+    lines: Array | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:
@@ -151,7 +169,7 @@ class Guides:
             self.rays = np.array(self.rays, np.float32, ndmin=3)
             if self.rays.shape[2:] != (3,) or min(self.rays.shape) < 2 or not np.isfinite(self.rays).all():
                 raise StyleBlitError("rays must be a grid of at least 2x2 vectors of three numbers")
-        for name in ("albedo", "render", "focus", "speed"):
+        for name in ("albedo", "render", "focus", "speed", "detail", "defocus", "motion", "fog", "shadow", "lines"):
             if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
                 setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
         self.extra = extra_guides(self.extra, self.shape, "the frame")

@@ -7,7 +7,7 @@ loaded another OpenEXR, its calls reach the wrong library and crash.
 import contextlib
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
@@ -98,11 +98,47 @@ def _deflate(raw: bytes) -> bytes:
     return packed if len(packed) < len(raw) else raw
 
 
+def _inflate(packed: bytes, size: int) -> bytes:
+    if len(packed) == size:
+        return packed
+    steps = np.frombuffer(zlib.decompress(packed), np.uint8) + np.uint8(128)
+    return (np.cumsum(steps, dtype=np.uint8) + np.uint8(128)).reshape(2, -1).T.tobytes()
+
+
+def _row_type(kinds: Mapping[str, int], width: int) -> np.dtype[np.void]:
+    return np.dtype([(name, "<f2" if kind == _HALF else "<f4", (width,)) for name, kind in kinds.items()])
+
+
+def read_frame(path: Path) -> dict[str, Array]:
+    """Return the channels of a file from `encode_channels`."""
+    try:
+        _, (header, *_), cursor = _headers(path.read_bytes())
+        (width, height), listing = (
+            np.add(struct.unpack("<4i", header["dataWindow"])[2:], 1),
+            _Cursor(header["channels"]),
+        )
+        row, blocks = _row_type({name: listing.take(16)[0] for name in listing.names()}, width), []
+        cursor.take(8 * -(-height // _ZIP_ROWS))
+        for top in range(0, height, _ZIP_ROWS):
+            packed = cursor.take(struct.unpack("<2i", cursor.take(8))[1])
+            blocks.append(_inflate(packed, row.itemsize * min(height - top, _ZIP_ROWS)))
+        rows = np.frombuffer(b"".join(blocks), row, height)
+    except (OSError, ValueError, KeyError, StopIteration, struct.error, zlib.error) as error:
+        raise StyleBlitError(f"Cannot read the frame {path}: {error}") from error
+    return {name: rows[name] for name in row.names or ()}
+
+
 def encode_frame(linear: Array, extra: bytes = b"") -> bytes:
-    """Return linear, premultiplied RGBA as a ZIP-compressed half-float EXR, its header led by `extra`."""
-    height, width = linear.shape[:2]
+    """Return linear, premultiplied RGBA as half floats, as `encode_channels` does."""
+    return encode_channels(dict(zip("RGBA", np.moveaxis(linear.astype(np.float16), 2, 0), strict=True)), extra)
+
+
+def encode_channels(channels: Mapping[str, Array], extra: bytes = b"") -> bytes:
+    """Return planes of half or full floats as a ZIP-compressed EXR, its header led by `extra`."""
+    height, width = next(iter(channels.values())).shape
+    kinds = {name: _HALF if channels[name].dtype == np.float16 else _FLOAT for name in sorted(channels)}
     window = struct.pack("<4i", 0, 0, width - 1, height - 1)
-    listing = b"".join(struct.pack("<cx4i", bytes([name]), _HALF, 0, 1, 1) for name in b"ABGR") + b"\0"
+    listing = b"".join(name.encode() + struct.pack("<x4i", kind, 0, 1, 1) for name, kind in kinds.items()) + b"\0"
     attributes = {
         "channels\0chlist": listing,
         "compression\0compression": bytes([_ZIP]),
@@ -115,8 +151,9 @@ def encode_frame(linear: Array, extra: bytes = b"") -> bytes:
     }
     header = b"".join(name.encode() + struct.pack("<xi", len(value)) + value for name, value in attributes.items())
     header = MAGIC + struct.pack("<i", 2) + extra + header + b"\0"
-    rows = linear[..., ::-1].transpose(0, 2, 1).astype("<f2")
-    blocks = []
+    rows, blocks = np.empty(height, _row_type(kinds, width)), []
+    for name, plane in channels.items():
+        rows[name] = plane
     for top in range(0, height, _ZIP_ROWS):
         packed = _deflate(rows[top : top + _ZIP_ROWS].tobytes())
         blocks.append(struct.pack("<2i", top, len(packed)) + packed)
@@ -125,7 +162,7 @@ def encode_frame(linear: Array, extra: bytes = b"") -> bytes:
 
 
 def is_whole(data: bytes) -> bool:
-    """Whether a file from `encode_frame` has all of its blocks."""
+    """Whether a file from `encode_channels` has all of its blocks."""
     cursor = _Cursor(data, 8)
     try:
         height = struct.unpack("<4i", _header(cursor)["dataWindow"])[3] + 1

@@ -5,11 +5,12 @@ Being in the file, it is written in the same atomic step as the pixels, and move
 
 import struct
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..common.color import Array
 from .images import encode_image, replacing
-from .plain_exr import MAGIC, is_whole
+from .plain_exr import MAGIC, encode_channels, is_whole
 
 #: A new version of the stamp needs a new name; frames with an older one are painted again.
 _NAME = b"StyleBlit1"
@@ -34,6 +35,12 @@ def write_stamped(path: Path, frame: Array, depth: int, stamp: str) -> None:
         data = data[:-_PNG_END] + _png_chunk(stamp) + data[-_PNG_END:]
     with replacing(path) as scratch:
         scratch.write_bytes(data)
+
+
+def write_stamped_channels(path: Path, channels: Mapping[str, Array], stamp: str) -> None:
+    """Likewise for an EXR of any channels."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(encode_channels(channels, _exr_attribute(stamp)))
 
 
 def has_stamp(path: Path, stamp: str) -> bool:

@@ -1,13 +1,43 @@
 """What every way to paint does: it gives its strokes their places, and then paints them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
+
+import numpy as np
 
 from ...kernels.layout import Target
 from ..common.color import Array
+from ..common.filters import masked_blur
 from ..common.timing import Clock
 from ..common.work import Work, complete
+
+
+@dataclass(frozen=True)
+class Underpainting:
+    """What a frame's layers need beside its paint."""
+
+    #: HxWx4, opaque: the colours without the painting's detail.
+    base: Array
+    #: HxW: a number above 0 and up to 1 for the stroke on top, or 0 for none.
+    strokes: Array
+
+    @classmethod
+    def of(cls, paint: Array) -> "Underpainting":
+        """Return one with no strokes. Where no way knows better, the base is a blur of the paint."""
+        base = masked_blur(paint, paint[..., 3] + np.float32(1e-6), max(len(paint) / 120, 1))
+        base[..., 3] = 1
+        return cls(base, np.zeros(paint.shape[:2], np.float32))
+
+    def take_from(self, paint: Array, share: Array) -> None:
+        """Go by such a blur for a share of each pixel."""
+        self.base[...] += (Underpainting.of(paint).base - self.base) * share[..., None]
+
+    def number(self, keys: Array, wanted: Array) -> None:
+        """Give some pixels a stroke for each of their integer keys."""
+        mixed = keys.astype(np.uint32) * np.uint32(0x9E3779B1)
+        mixed = (mixed ^ mixed >> 15) * np.uint32(0x85EBCA6B)
+        np.copyto(self.strokes, ((mixed >> 12) + 1) / 2**20, "unsafe", wanted)
 
 
 @dataclass(frozen=True)
@@ -24,6 +54,8 @@ class PlacedStrokes:
     outlined: Array | None = None
     #: The whole frame's edges, if it has packed them already.
     target: Target | None = None
+    #: Writes what it knows of its pixels into an underpainting.
+    write_under: Callable[[Underpainting], None] = lambda _: None
 
 
 class Way(Protocol):
@@ -44,6 +76,8 @@ class Task:
     ways: Sequence[Way]
     #: Given the frame and its strokes, it adds edges and a background.
     finisher: Callable[[Array, list[PlacedStrokes]], None] | None = None
+    #: The frame in layers, if the finisher makes any.
+    layers: dict[str, Array] = field(default_factory=dict)
 
     def place(self) -> Work[list[PlacedStrokes]]:
         """Have each way choose its strokes."""

@@ -10,7 +10,7 @@ from ...kernels import pool
 from ...kernels.layout import NONE
 from ...kernels.raster.surfaces import resolve, turn_to_rays
 from ...kernels.raster.visibility import Search, Sight, look
-from ..common.color import Array, to_srgb
+from ..common.color import Array, luma, to_srgb
 from .spots import Field, Finish, Spots, extra
 from .stage import Stage
 
@@ -109,6 +109,13 @@ class Drawing:
         for pixels, values in self._everywhere([extra("uv", "")] * len(self.finishes)):
             uv.reshape(-1, 2)[pixels] = values[:2].T
         return uv
+
+    def attribute(self, key: tuple[str, str]) -> Array:
+        """Return the brightness of one of `Shape.extras`."""
+        plane = pool.full(self.draws.shape, 0, np.float32)
+        for pixels, values in self._everywhere([extra(*key)] * len(self.finishes)):
+            plane.ravel()[pixels] = luma(values.T)
+        return plane
 
     def albedo(self) -> Array:
         """Return sRGB-encoded base colours."""

@@ -46,6 +46,8 @@ class Stage:
     shares: Sequence[tuple[int, int]]
     #: Dx4x4, from its own space to the world's.
     matrices: Array
+    #: For each draw, whether the backs of its faces are left out.
+    culled: Array | bool = False
     _extras: dict[tuple[str, str], Array] = field(default_factory=dict)
 
     def _joined(self, name: str, counted_in: str = "") -> Array:
@@ -60,12 +62,18 @@ class Stage:
     def geometry(self) -> Geometry:
         """What tells where each triangle is."""
         to_screen = self.lens.to_screen() @ self.matrices
-        return Geometry(self._joined("positions"), self._joined("vertices", "positions"), to_screen)
+        return Geometry(
+            self._joined("positions"), self._joined("vertices", "positions"), to_screen, self._backs * self.culled
+        )
 
     @functools.cached_property
     def handedness(self) -> Array:
         """For each draw, -1 if it is mirrored and else 1."""
         return np.where(np.linalg.det(self.matrices[:, :3, :3]) < 0, np.float32(-1), np.float32(1))
+
+    @property
+    def _backs(self) -> Array:
+        return self.handedness * np.float32(np.sign(np.linalg.det(self.lens.view)))
 
     @functools.cached_property
     def normal_matrices(self) -> Array:
@@ -79,9 +87,8 @@ class Stage:
     def attributes(self) -> Attributes:
         """What every pixel gets."""
         to_view = (self.lens.view[:3, :3] @ self.normal_matrices).astype(np.float32)
-        backs = self.handedness * np.float32(np.sign(np.linalg.det(self.lens.view)))
         return Attributes(
-            self._joined("corners", "normals"), self._joined("normals"), self._joined("rest"), to_view, backs
+            self._joined("corners", "normals"), self._joined("normals"), self._joined("rest"), to_view, self._backs
         )
 
     def extra(self, key: tuple[str, str]) -> Array:

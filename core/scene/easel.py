@@ -15,6 +15,7 @@ from ...kernels.strokes.records import UNGRADED, Canvas, Chunks, Ground, Handlin
 from ..common.color import Array
 from ..common.filters import smoothstep
 from ..plan.pins import Pins
+from ..plan.way import Underpainting
 from ..settings import Settings
 from ..styles.style import Style
 from .effort import Effort
@@ -46,6 +47,8 @@ class Easel:
     own: Array
     pins: Pins
     effort: Effort
+    #: Where its flat colours and its strokes are noted, if that is wanted.
+    under: Underpainting | None = None
 
     @property
     def diameter(self) -> int:
@@ -113,7 +116,14 @@ class Easel:
         handling = handling._replace(
             **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
         )
+        # Only strokes that carry marks can be seen.
+        if self.under is not None and canvas.marks[0].size:
+            canvas = canvas._replace(strokes=self.plane())
         lay_strokes(list(self._strokes(subject, rounds, turn)), canvas, subject, ground, chunks, handling)
+        if self.under is not None and canvas.strokes.size:
+            np.copyto(self.under.strokes, canvas.strokes, where=self.own)
+            if canvas.loads[0].size:
+                self.under.base[self.own, :3] = cv2.cvtColor(cv2.merge(canvas.loads[:3]), cv2.COLOR_Lab2RGB)[self.own]
 
     @functools.cached_property
     def _edges(self) -> Array:

@@ -1,4 +1,4 @@
-"""Detail, Focus and Unfinished as one grid over the frame."""
+"""Detail, its attribute, Focus and Unfinished as one grid over the frame."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from ..common.noise import smooth_noise
+from ..guides.guides import Guides
 from ..settings import Settings
 
 #: The most rows of the grid.
@@ -17,7 +18,7 @@ _ROWS = 360
 class Effort(NamedTuple):
     """Where the painter takes trouble."""
 
-    #: Each place's Detail, and how finished it is: 1 fully, and 0 where the last strokes end.
+    #: Each place's Detail; how finished it is, from 1 to 0 where the last strokes end; how far strokes are drawn out.
     grid: Array
     #: Each region's mean Detail.
     details: Array
@@ -35,9 +36,10 @@ def _from_middle(shape: tuple[int, int], power: float) -> Array:
     return distance
 
 
-def effort_of(detail: Array, regions: Array, focus: Array | None, settings: Settings) -> Effort:
+def effort_of(detail: Array, regions: Array, guides: Guides, settings: Settings) -> Effort:
     """Return a frame's, given each region's Detail."""
-    if not (settings.focus or settings.unfinished or np.ptp(detail)):
+    focus, raised = guides.focus, guides.detail
+    if not (settings.focus or settings.unfinished or np.ptp(detail) or raised is not None):
         return Effort(np.array([[[detail[0], 1, 1, 1]]], np.float32), detail)
     step = -(-len(regions) // _ROWS)
     regions = regions[step // 2 :: step, min(step // 2, regions.shape[1] - 1) :: step]
@@ -47,6 +49,9 @@ def effort_of(detail: Array, regions: Array, focus: Array | None, settings: Sett
         sharp = smoothstep(0.75, 0.3, _from_middle(shape, 2)) if focus is None else cv2.resize(focus, shape[::-1])
         sharp = np.maximum(sharp.clip(0, 1), blur(sharp.clip(0, 1), len(own) / 150))
         own = own + settings.focus * (sharp * np.float32(0.85) - np.float32(0.65))
+    if raised is not None:
+        raised = cv2.resize(raised, shape[::-1], interpolation=cv2.INTER_AREA).clip(0, 1)
+        own = own + raised * (1 - own).clip(0)
     grid[..., 0] = own
     if amount := settings.unfinished:
         ragged = 0.035 * smooth_noise(shape, 4, settings.seed) + 0.02 * smooth_noise(shape, 11, settings.seed + 1)

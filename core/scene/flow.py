@@ -58,8 +58,14 @@ def _steered(led: list[Array], gain: float, otherwise: list[Array], share: float
     return flow
 
 
-def flows(subject: Subject, guides: Guides) -> Flows:
-    """Return a frame's directions."""
+def _follow(flow: Array, drift: Array) -> None:
+    drift = cv2.resize(drift.astype(np.float32), flow.shape[1::-1])
+    flow[..., :3] *= 1 - np.linalg.norm(drift, axis=2, keepdims=True)
+    flow[..., :2] += drift
+
+
+def flows(subject: Subject, guides: Guides, drift: Array | None = None) -> Flows:
+    """Return a frame's directions. Those of a `drift` go before them."""
     height, width = guides.shape
     rows = min(height, _ROWS)
     size, scale = (max(round(width * rows / height), 1), rows), rows / _ROWS
@@ -81,6 +87,9 @@ def flows(subject: Subject, guides: Guides) -> Flows:
     calm = _steered(led, 0.12, [*(_smooth(plane, 3 * scale) for plane in form), free, behind], 1.0)
     calm[..., 2] = 0.3
     fine = _steered([blur(plane, _NEAR * scale) for plane in edges], 6.0, list(cv2.split(broad)), 0.3)
+    if drift is not None:
+        for flow in (broad, fine, calm):
+            _follow(flow, drift)
     right, upward, _ = up.mean(axis=(0, 1)).tolist()
     # Looking straight down, the frame's own level stands in for it.
     return Flows(broad, fine, calm, math.atan2(2 * right * upward, upward**2 - right**2 + 0.01) / 2)

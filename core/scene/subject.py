@@ -37,7 +37,8 @@ def _seen_through(render: Array, alpha: Array, covered: Array) -> tuple[Array, A
 class Motif:
     """A frame's colours and depths, and what follows from them. The sky is one more region, the last."""
 
-    def __init__(self, guides: Guides, regions: Array, count: int) -> None:
+    def __init__(self, guides: Guides, regions: Array, count: int, drift: Array | None = None) -> None:
+        """`drift` is a grid of directions as `Flows` has them, which count as far as their length is 1."""
         if (render := guides.render) is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
         shape, ones = guides.shape, np.ones((1, guides.shape[1]), np.float32)
@@ -45,6 +46,7 @@ class Motif:
         self.opacity: Array | None = None
         self.solid: Array | None = None
         self._flows: Flows | None = None
+        self._drift = drift
         veil: Array = ones
         if render[..., 3].min() < 1:
             alpha, covered = cv2.extractChannel(render, 3).clip(0, 1), guides.alpha >= 0.5
@@ -67,7 +69,7 @@ class Motif:
         color = np.empty((*self.guides.shape, 4), np.float32) if color is None else color
         read_render(color, self._render, self._veil)
         if self._flows is None:
-            self._flows = flows(self.subject._replace(color=color), self.guides)
+            self._flows = flows(self.subject._replace(color=color), self.guides, self._drift)
         return color
 
     @property
@@ -98,6 +100,8 @@ class Motif:
         # In a thicket of edges only the strongest are drawn.
         thicket = smoothstep(0.15, 0.5, coarse_blur(edges, 9 * soft))
         edges *= cv2.resize(1 - np.float32(0.35) * thicket, shape.shape[::-1])
+        if self.guides.fog is not None:
+            edges *= 1 - self.guides.fog[..., 3]
         return edges
 
     @functools.cached_property

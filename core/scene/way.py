@@ -14,7 +14,7 @@ from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.parts import Plan
 from ..plan.pins import Pins
-from ..plan.way import PlacedStrokes
+from ..plan.way import PlacedStrokes, Underpainting
 from ..settings import Settings
 from ..styles.style import Style
 from .easel import Easel
@@ -49,8 +49,9 @@ def _put_over(frame: Array, pixels: Array, paint: Array) -> None:
     frame.reshape(-1, 4)[pixels] = paint
 
 
-def _paint(easel: Easel, medium: str, paint: Array) -> None:
-    motif, settings = easel.motif, easel.settings
+def paint_in_medium(easel: Easel, paint: Array) -> None:
+    """Fill `paint` with RGBA."""
+    motif, settings, medium = easel.motif, easel.settings, _medium(easel.style, easel.settings)
     _PAINTERS[medium](easel, medium, paint)
     if motif.opacity is not None:
         paint[..., 3] *= motif.opacity
@@ -62,10 +63,10 @@ def _paint(easel: Easel, medium: str, paint: Array) -> None:
         _put_over(paint, inked, ink)
 
 
-def _paint_all(easels: Iterable[tuple[Easel, str]], frame: Array) -> None:
+def _paint_all(easels: Iterable[Easel], frame: Array) -> None:
     overruns = []
-    for easel, medium in easels:
-        _paint(easel, medium, paint := frame if easel.own.all() else pool.empty(frame.shape, np.float32))
+    for easel in easels:
+        paint_in_medium(easel, paint := frame if easel.own.all() else pool.empty(frame.shape, np.float32))
         if paint is not frame:
             copy_own(frame, over := np.empty_like(easel.own), paint, easel.own)
             overruns.append((pixels := np.flatnonzero(over), paint.reshape(-1, 4)[pixels]))
@@ -96,11 +97,13 @@ class SceneWay:
             if _is_shapeless(guides) or _medium(*coat) in _OUTLINED
         ]
         return PlacedStrokes(
-            lambda frame: _paint_all(self._easels(motif, clock), frame), outlined=np.isin(plan.coat_of, outlined)
+            lambda frame: _paint_all(self._easels(motif, clock), frame),
+            outlined=np.isin(plan.coat_of, outlined),
+            write_under=lambda under: _paint_all(self._easels(motif, clock, under), np.zeros_like(frame)),
         )
 
-    def _easels(self, motif: Motif, clock: Clock) -> Iterator[tuple[Easel, str]]:
-        """Yield an easel and a medium for each coat that shows. One at a time, since each is as large as the frame."""
+    def _easels(self, motif: Motif, clock: Clock, under: Underpainting | None = None) -> Iterator[Easel]:
+        """Yield an easel for each coat that shows. One at a time, since each is as large as the frame."""
         guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
         regions, coat_of = motif.subject.region, np.append(plan.coat_of, min(coats) if self.with_sky else NONE)
         for number, (style, settings) in coats.items():
@@ -111,5 +114,5 @@ class SceneWay:
                     painted, plan.ids, guides, motif.subject.nearness, settings, clock, (coat_of == number).tobytes()
                 )
                 details = np.append(plan.detail, np.float32(settings.detail))
-                effort = effort_of(details, regions, guides.focus, settings)
-                yield Easel(motif, style, settings, own, pins, effort), _medium(style, settings)
+                effort = effort_of(details, regions, guides, settings)
+                yield Easel(motif, style, settings, own, pins, effort, under)

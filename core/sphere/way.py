@@ -18,7 +18,7 @@ from ..guides.guides import Guides
 from ..plan.parts import Plan
 from ..plan.repainting import Repainting
 from ..plan.seeds import Anchors, surface_levels
-from ..plan.way import PlacedStrokes
+from ..plan.way import PlacedStrokes, Underpainting
 from ..settings import Settings
 from .alignment import align
 from .atlas import Pages, build_atlas
@@ -48,6 +48,17 @@ class _Chunks:
         page = source.pages[source.label[y, x]]
         corner = np.stack([page["x"], page["y"]], axis=-1) - page["radius"][..., None] + 0.5
         np.copyto(sources, np.stack([x, y], axis=-1) - corner, "unsafe", nnf[..., None] != NONE)
+
+    def write_under(self, under: Underpainting) -> None:
+        """Write the Lit Sphere base, where there is one, and a stroke for each chunk."""
+        (height, width), source = self.alpha.shape, self.source
+        nnf = self.nnf[BORDER : BORDER + height, BORDER : BORDER + width]
+        (y, x), (rows, columns) = np.divmod(nnf % source.label.size, source.label.shape[1]), np.indices(nnf.shape)
+        under.number((y - rows) * 65537 + x - columns, nnf != NONE)
+        bare = source._replace(detail=source.detail * np.array([0, 0, 0, 1], np.int16))
+        compose(base := under.base.copy(), self.nnf, self.target, bare, self.alpha)
+        layered = (nnf != NONE) & (source.pages["shading"][source.label[y, x]] > 0)
+        under.base[layered, :3] = base[layered, :3]
 
 
 def match(
@@ -93,4 +104,6 @@ class SphereWay:
             target = loosen(nnf, target, source)
         chunks = _Chunks(source, target, nnf, guides.alpha)
         alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.coat_of)
-        return PlacedStrokes(chunks.compose, chunks.write_sources, target=target if alone else None)
+        return PlacedStrokes(
+            chunks.compose, chunks.write_sources, target=target if alone else None, write_under=chunks.write_under
+        )

@@ -16,6 +16,8 @@ class Geometry(NamedTuple):
     vertices: Array  # int32 Tx3: of each triangle
     #: float64 Dx4x4, for each draw. Its rows give x * w, y * w, w and depth. Pixels' centres are whole numbers.
     to_screen: Array
+    #: float32 D: the sign of the winding of the triangles that are left out, or 0.
+    culled: Array
 
 
 @helper

@@ -89,7 +89,7 @@ def _fill(draw: int, triangle: int, first: int, last: int, sight: Sight, geometr
     if not _is_sought(search, left, right, top, bottom):
         return
     p, q, r, winding = edges(a, b, c)
-    if not abs(winding) > 0:
+    if not abs(winding) > 0 or winding * geometry.culled[draw] > 0:
         return
     side = math.copysign(1.0, winding)
     total = p[0] + q[0] + r[0], p[1] + q[1] + r[1], p[2] + q[2] + r[2]

@@ -34,7 +34,7 @@ class Fields(NamedTuple):
 
     #: The cosine and sine of twice the direction; how free a stroke is to stray; how far the edges are another thing's.
     flow: Image
-    #: Detail, how finished the picture is, and two channels more.
+    #: Detail, how finished the picture is, what the lengths of strokes are multiplied by, and one channel more.
     effort: Image
     #: No grid, but each region's Detail, for a pin that another region hides.
     details: Image
@@ -134,14 +134,18 @@ def _fit(number: Value, strokes: Memory, pins: Memory, subject: Subject, fields:
     # Below the middle Detail the brush grows, and minds the edges less and less.
     bold = clip(loose, 1, 2.1)
     width = size.width * (0.72 + 0.56 * uniform(key, 9)) * power(bold, 0.6)
-    length = size.length * (0.6 + 0.8 * uniform(key, 10)) * power(bold, 0.6)
+    stretch = on_grid(fields.effort, subject.region, pin.x, pin.y)[2]
+    length, hurry = size.length * (0.6 + 0.8 * uniform(key, 10)) * power(bold, 0.6) * stretch, unit(2 * stretch - 2)
     flow, blends = on_grid(fields.flow, subject.region, pin.x, pin.y), key.beside(size.blends)
     riding = (uniform(key, SPARE_DRAW) < size.spare) & pin.plane.differs(NONE)
+    # A stroke that is drawn out goes with the flow, and shrinks away as it changes to that.
+    changing, riding = where(riding, unit(6 * abs(hurry - 0.5)), 1), riding & (hurry < 0.5)
     choices = zip(along_surface(pin, key.beside(fields.horizon)), along_flow(pin, flow), strict=True)
     angle, room = (where(riding, *pair) for pair in choices)
+    room, sway = room * changing, size.sway * (1 - 0.85 * hurry)
     bend = where(riding, 0, _BENDING * _bend(pin, subject, fields.flow, angle + fields.turn, 0.6 * length))
-    angle += fields.turn + 2 * size.sway * where(riding | blends, 1, flow[2]) * (uniform(key, 1) + uniform(key, 2) - 1)
-    bow, tolerance = (bend * length + 0.6 * size.sway * (uniform(key, 4) - 0.5)) * length, size.tolerance * loose
+    angle += fields.turn + 2 * sway * where(riding | blends, 1, flow[2]) * (uniform(key, 1) + uniform(key, 2) - 1)
+    bow, tolerance = (bend * length + 0.6 * sway * (uniform(key, 4) - 0.5)) * length, size.tolerance * loose
     stroke.lightness, stroke.a, stroke.b, spread = _load(pin, subject, angle, length, width, bow)
     mixed = unit(1.5 * spread / tolerance - 1)
     for name in ("x", "y", "key", "region", "nearness", "nearer_right", "nearer_down"):

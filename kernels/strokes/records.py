@@ -58,6 +58,7 @@ class Canvas(NamedTuple):
     loads: tuple[Image, ...]  # each pixel's flat L, a and b, and its opacity
     marks: tuple[Image, ...]  # the painting's detail on top of those, and the depth of the paint
     bare: Image  # the share of a pixel that no stroke has covered
+    strokes: Image = np.empty((0, 0), np.float32)  # a number up to 1 for the stroke that shows most, or 0
 
 
 class Chunks(NamedTuple):

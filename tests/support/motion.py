@@ -12,8 +12,8 @@ from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
-from styleblit.blender.host.scratch import scratch_copy
 from styleblit.blender.paint.frame import brief_of
+from styleblit.blender.staging.scratch import scratch_copy
 from styleblit.blender.styles.paintings import Paintings
 from styleblit.core.io.exr import read_exr
 

@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 
 from ...common.color import Array
+from ...common.noise import BAYER
 from ...guides.contours import silhouettes
 from ...plan.parts import block_size
 from ..easel import Easel
 
-_BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
 #: The palette's size at a Detail of 0 and of 1.
 _FEWEST, _MOST = 8, 56
 #: How much a difference in each of L, a and b counts.
@@ -59,7 +59,7 @@ def paint_pixels(easel: Easel, _: str, paint: Array) -> None:
     easel.mix(paint)
     (height, width), size = easel.own.shape, block_size(easel.style, easel.settings, len(easel.own))
     rows, columns = (np.minimum(np.arange(-(-n // size)) * size + size // 2, n - 1) for n in (height, width))
-    centres, thresholds = np.ix_(rows, columns), _BAYER[np.ix_(np.arange(len(rows)) % 4, np.arange(len(columns)) % 4)]
+    centres, thresholds = np.ix_(rows, columns), BAYER[np.ix_(np.arange(len(rows)) % 4, np.arange(len(columns)) % 4)]
     lab = (cv2.medianBlur(paint, 5 if size > 4 else 3) if size > 2 else paint)[centres]
     shown = easel.own[centres] & (np.broadcast_to(easel.finished(-0.1, 0.3), (height, width))[centres] > thresholds)
     blocks = np.zeros((*shown.shape, 4), np.float32)

@@ -45,7 +45,7 @@ def take_up(tile: Tile, subject: Subject, ground: Ground, spill: Value) -> None:
         block["inland"], block["support"] = at[subject.inland], at[ground.support]
         for channel, value in enumerate(at.channels(subject.color, 4)):
             block[f"color{channel}"] = value
-        for name in (*_SUMS, "passed"):
+        for name in (*_SUMS, "passed", "stroke", "most"):
             block[name] = 0
         for name in (*_OPEN, "bare"):
             block[name] = 1
@@ -99,6 +99,7 @@ def put_down(tile: Tile, canvas: Canvas, subject: Subject, ground: Ground) -> No
             graded = under[channel] * ground.grading[channel] + ground.grading[3 + channel]
             at[canvas.loads[channel]] = (load + graded * gap * weight) * scale
         at[canvas.bare] = bare = minimum(block["bare"], gap_in_marks)
+        at[canvas.strokes] = block["stroke"]
         alpha = 1 - gap_in_marks * (1 - opacity)
         at[canvas.loads[3]] = maximum(alpha, block["passed"] * bare * own)
         repeated = Pixels(at.frame, *((x, y % ground.marks.shape[0]) for x, y in at.starts)).channels(ground.marks, 4)

@@ -42,6 +42,7 @@ def _lay_band(
         passing=ground.opacity.shape[0] > 1,
         depth=band.beside(brush.keeps) < 1,
         glazes=(band.beside(brush.keeps) >= 1) & (canvas.marks[3].size > 0),
+        strokes=canvas.strokes.size > 0,
     )
     for column in steps(0, columns):
         tile = Tile(band, floats, integers, column * WIDTH, band * HEIGHT, subject.region)

@@ -117,6 +117,9 @@ def _add(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Want
     weight = _take(block, "open_marks", cover, _HIDING * (1 - block["open_marks"]))
     for channel in range(3):
         block[f"mark{channel}"] += weight * notes[f"texel{channel}"]
+    with only_if(wanted.strokes):
+        block["stroke"] = where(weight > block["most"], ribbon.number, block["stroke"])
+        block["most"] = maximum(weight, block["most"])
     # Glazes add up under any paint. But where that hides all, it is not known what was bare for filling.
     glaze, sheds = where(ribbon.fills, weight, cover), s.beside(1 - brush.keeps)
     weight = where(wanted.depth, _take(block, "open_depth", cover * sheds, brush.buries) * (1 / sheds), glaze)

@@ -22,7 +22,7 @@ _PLANE = "nearness", "nearer_right", "nearer_down"
 #: `u` is in pixels along it and `v` across it.
 RIBBON = np.dtype(
     [
-        *((name, np.float32) for name in (*_COPIED, *_PLANE, "per_length", "per_tolerance")),
+        *((name, np.float32) for name in (*_COPIED, *_PLANE, "per_length", "per_tolerance", "number")),
         *((name, np.float32) for name in ("broad", "far")),  # half its width and length, as far as it has grown
         *((name, np.float32) for name in ("taper", "wave", "skew", "blunt", "soft", "per_soft", "fray")),  # its outline
         *((name, np.float32) for name in ("ends", "low", "high")),  # the most u, and the least and most v, with its bow
@@ -91,6 +91,7 @@ def _shape(number: Value, ribbons: Memory, strokes: Memory, chunks: Chunks, brus
         (0.5 + uniform(key, 29)) * (uniform(key, 30) < brush.builds),
     )
     spill = brush.spill * stroke.abandon * where(stroke.blends, 0.6, 1) * (0.2 + 0.8 * uniform(key, 32) ** 3)
+    ribbon.number = 1 - uniform(key, 34)
     ribbon.spill = clip(spill, 0, 0.9 * farthest)
     ribbon.pressure, ribbon.pickup = (
         brush.pressure * (0.6 + 0.8 * uniform(key, 33)),

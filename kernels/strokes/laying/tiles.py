@@ -19,7 +19,7 @@ _PLANES = (
     *("nearness", "region", "inland", "support", "color0", "color1", "color2", "color3"),
     # The sums of the paint so far, and the share that each still takes from what is below.
     *("load0", "load1", "load2", "mark0", "mark1", "mark2", "depth", "open_load", "open_marks", "open_depth"),
-    *("bare", "passed"),
+    *("bare", "passed", "stroke", "most"),
     # The pixel just within the nearest silhouette, which stands in for one beyond it.
     *("shore_x", "shore_y", "shore_region", "shore_nearness", "shore0", "shore1", "shore2", "shore3"),
 )
@@ -51,6 +51,7 @@ class Wanted(NamedTuple):
     #: The depth of the paint below, as far as it shows through; or that of glazes, which count under any paint.
     depth: Value
     glazes: Value
+    strokes: Value
 
     def is_open(self, block: Runs) -> Value:
         """Whether each pixel still takes any of that from below, but for glazes."""

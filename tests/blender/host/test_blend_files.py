@@ -14,8 +14,8 @@ from styleblit import read_image
 from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
-from styleblit.blender.host.scratch import is_scratch
 from styleblit.blender.output.destination import Output
+from styleblit.blender.staging.scratch import is_scratch
 from styleblit.blender.studio.studio import Studio
 from styleblit.blender.styles.images import read_pixels
 from styleblit.cli import cluster, render

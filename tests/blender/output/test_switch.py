@@ -15,6 +15,7 @@ from scenes import painted, rendered, snapshot, use_painting
 from styleblit import read_image
 from styleblit.blender.host import compat, results
 from styleblit.blender.output import compositor, idling
+from styleblit.blender.output.paint_nodes import painting_node
 
 needs_groups = pytest.mark.skipif(bpy.app.version < (5, 0), reason="each scene has its own nodes")
 
@@ -94,7 +95,7 @@ def test_nodes_that_were_added_while_it_was_on_stay_and_take_the_render(scene):
     scene.styleblit.on_render = True
     tree = compat.compositor_tree(scene)
     invert = tree.nodes.new("CompositorNodeInvert")
-    tree.links.new(compositor.painting_node(scene).outputs["Image"], invert.inputs["Color"])
+    tree.links.new(painting_node(scene).outputs["Image"], invert.inputs["Color"])
     tree.links.new(invert.outputs[0], compat.compositor_output(tree))
     scene.styleblit.on_render = False
     assert compat.compositor_tree(scene) == tree and invert.inputs["Color"].links[0].from_node.type == "R_LAYERS"
@@ -117,8 +118,8 @@ def test_no_route_gives_a_stale_frame(scene, tmp_path):
     edits = [
         lambda: setattr(bpy.data.objects["Cube"], "location", (0, 1, 0)),
         lambda: setattr(scene.render, "resolution_x", 100),
-        lambda: setattr(compositor.painting_node(scene), "mute", True),
-        lambda: compat.compositor_tree(scene).nodes.remove(compositor.painting_node(scene)),
+        lambda: setattr(painting_node(scene), "mute", True),
+        lambda: compat.compositor_tree(scene).nodes.remove(painting_node(scene)),
         lambda: setattr(scene.render, "use_compositing", False),
     ]
     for scene.styleblit.seed, edit in enumerate(edits, 1):

@@ -16,7 +16,7 @@ from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES, LIT_PASSES
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
-from styleblit.blender.host.scratch import scratch_copy
+from styleblit.blender.staging.scratch import scratch_copy
 from styleblit.cli.main import main
 
 RED, BLUE = (0.8, 0.2, 0.2), (0.2, 0.2, 0.8)

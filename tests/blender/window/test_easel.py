@@ -12,7 +12,7 @@ from scenes import add_ball, add_material, painted, snapshot, use_painting
 from styleblit import StyleBlitError
 from styleblit.blender.host import hints, jobs, results
 from styleblit.blender.host.progress import Progress
-from styleblit.blender.output.filling import put
+from styleblit.blender.output.filling import put_still
 from styleblit.blender.studio.copies import can_travel, has_scripted_frames
 from styleblit.blender.studio.desk import Desk
 from styleblit.blender.studio.orders import Errand
@@ -26,9 +26,9 @@ STILL = Errand("output.stills.paint_still")
 
 
 def paint_apart(scene, desk=None, on_step=None):
-    pixels, _ = jobs.run(EASEL.paint(scene, STILL, desk or Desk(), apart=True), on_step)
+    plates, _ = jobs.run(EASEL.paint(scene, STILL, desk or Desk(), apart=True), on_step)
     following.after_frame(scene.session_uid)
-    return read_pixels(put(results.RESULT, pixels))
+    return read_pixels(put_still(plates))
 
 
 def restyled(scene):

@@ -7,21 +7,18 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import bpy
-from bpy.types import Depsgraph, Scene
+from bpy.types import Camera, Depsgraph, Object, Scene
+from mathutils import Matrix
 
 from ...core.errors import StyleBlitError
-from . import compat
-from .jobs import Job, Step, changed
-from .scene_data import camera_at, catches_shadows, painted_layer
-from .typed import present
+from ..host import compat
+from ..host.jobs import Job, Step, changed
+from ..host.scene_data import SCRATCH_MARK, Engine, is_scratch
+from ..host.takes import Take
+from ..host.typed import lens_of, present
+from .eyes import eye_of, is_spherical
 
 Block = TypeVar("Block", bound="bpy.types.ID")
-_MARK = "styleblit_scratch"
-
-
-def is_scratch(scene: Scene) -> bool:
-    """Whether a scene is one of our copies, which handlers must ignore."""
-    return _MARK in scene
 
 
 @contextlib.contextmanager
@@ -58,15 +55,42 @@ def _borrow_objects(copy: Scene, user_scene: Scene) -> None:
     copy.background_set = user_scene
 
 
+@contextlib.contextmanager
+def switched(name: str, value: bool, chosen: Callable[[Object], bool]) -> Iterator[None]:
+    """Set a switch of some objects for the length of a block. A copy of the scene shares them with the user's."""
+    with contextlib.ExitStack() as stack:
+        for obj in [obj for obj in bpy.data.objects if getattr(obj, name) != value and chosen(obj)]:
+            stack.enter_context(changed(obj, name, value))
+        yield
+
+
+@contextlib.contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Yield one, and remove it afterwards."""
+    with tempfile.TemporaryDirectory(prefix="styleblit-") as folder:
+        yield Path(folder)
+
+
+def render_to(scene: Scene, text: str, path: Path) -> Job[Path]:
+    """Render a scene of ours to a file."""
+    scene.render.filepath, scene.render.use_file_extension = compat.literal_path(str(path)), False
+    path.unlink(missing_ok=True)
+    yield Step(text, scene.name)
+    if not path.exists():
+        raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
+    return path
+
+
 class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
-    def __init__(self, user_scene: Scene, cleanup: contextlib.ExitStack) -> None:
-        camera, layer_name = camera_at(user_scene, user_scene.frame_current), painted_layer(user_scene).name
-        self.cleanup = cleanup
-        self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="styleblit-")))
+    def __init__(self, user_scene: Scene, take: Take, cleanup: contextlib.ExitStack) -> None:
+        camera, layer_name = take.camera_in(user_scene), take.layer_in(user_scene).name
+        #: The engine is the user's, whichever the copy is given.
+        self.cleanup, self.engine = cleanup, Engine.of(user_scene)
+        self.folder = cleanup.enter_context(temporary_folder())
         self.scene = scene = self.own(user_scene.copy())
-        scene.name, scene[_MARK] = ".StyleBlit Guides", True
+        scene.name, scene[SCRATCH_MARK] = ".StyleBlit Guides", True
         # Keys and markers would undo our settings when the render evaluates the frame.
         scene.animation_data_clear()
         scene.timeline_markers.clear()
@@ -79,8 +103,34 @@ class Scratch:
         render = scene.render
         render.use_compositing = render.use_sequencer = render.use_stamp = render.use_multiview = False
         render.use_border = render.use_persistent_data = render.use_render_cache = False
-        render.use_single_layer = render.use_file_extension = False
+        render.use_single_layer = False
         render.dither_intensity = 0
+        if take.view and render.views_format == "STEREO_3D":
+            self._use_eye(take.view)
+
+    def _use_eye(self, view: str) -> None:
+        camera, render = present(self.scene.camera), self.scene.render
+        if is_spherical(camera):
+            render.use_multiview, render.image_settings.views_format = True, "INDIVIDUAL"
+            for each in render.views:
+                each.use, each.file_suffix = each.name == view, ""
+        else:
+            place, shift = eye_of(camera, view)
+            self.own_lens("shift_x", place).shift_x = shift
+
+    def own_lens(self, freed: str, place: Matrix | None = None) -> Camera:
+        """Change to a copy of the lens, on which no key or driver sets one path. It rides on the camera, at a place."""
+        scene, lens = self.scene, self.own(lens_of(self.scene.camera).copy())
+        if (animation := lens.animation_data) is not None:
+            if animation.action is not None:
+                animation.action = self.own(animation.action.copy())
+            for curve in (*compat.fcurves(lens), *animation.drivers):
+                curve.mute |= curve.data_path == freed
+        rider = self.own(bpy.data.objects.new(".StyleBlit Camera", lens))
+        rider.parent, rider.matrix_basis = scene.camera, place or Matrix()
+        scene.collection.objects.link(rider)
+        scene.camera = rider
+        return lens
 
     def own(self, block: Block) -> Block:
         """Have a data-block removed when the scratch scene is."""
@@ -88,16 +138,10 @@ class Scratch:
         return block
 
     @contextlib.contextmanager
-    def surfaces_only(self) -> Iterator[None]:
-        """For one render, keep out Grease Pencil, and make shadow catchers ordinary surfaces.
-
-        Blender draws the strokes over any engine's picture, where they would pass for coverage.
-        A catcher has normals but no light of its own, and would get the darkest paint all over.
-        """
-        switches = compat.grease_pencil_switches(self.layer)
-        switches += [(obj, "is_shadow_catcher", False) for obj in bpy.data.objects if catches_shadows(obj)]
+    def without_drawings(self) -> Iterator[None]:
+        """For one render, keep out Grease Pencil. Blender draws it over any engine's picture."""
         with contextlib.ExitStack() as stack:
-            for switch in switches:
+            for switch in compat.grease_pencil_switches(self.layer):
                 stack.enter_context(changed(*switch))
             yield
 
@@ -117,13 +161,7 @@ class Scratch:
 
     def render(self, text: str, name: str) -> Job[Path]:
         """Render to a file in the scratch folder."""
-        path = self.folder / name
-        self.scene.render.filepath = compat.literal_path(str(path))
-        path.unlink(missing_ok=True)
-        yield Step(text, self.scene.name)
-        if not path.exists():
-            raise StyleBlitError(f"{text} was cancelled or failed: Blender wrote no picture")
-        return path
+        return render_to(self.scene, text, self.folder / name)
 
     @contextlib.contextmanager
     def reduced(self, pixels: int) -> Iterator[None]:
@@ -154,10 +192,10 @@ def _cleanup() -> Iterator[contextlib.ExitStack]:
 
 
 @contextlib.contextmanager
-def scratch_copy(scene: Scene) -> Iterator[Scratch]:
+def scratch_copy(scene: Scene, take: Take | None = None) -> Iterator[Scratch]:
     """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
     with _cleanup() as cleanup:
-        yield Scratch(scene, cleanup)
+        yield Scratch(scene, take or Take(), cleanup)
 
 
 @contextlib.contextmanager
@@ -166,7 +204,7 @@ def spare_scene(like: Scene | None = None) -> Iterator[Scene]:
     with _cleanup() as cleanup:
         scene = like.copy() if like else bpy.data.scenes.new("")
         cleanup.callback(bpy.data.batch_remove, [scene])
-        scene.name, scene[_MARK] = ".StyleBlit Movie", True
+        scene.name, scene[SCRATCH_MARK] = ".StyleBlit Spare", True
         if like and scene.rigidbody_world is not None:
             _borrow_objects(scene, like)
         yield scene

@@ -1,0 +1,88 @@
+"""Which effects a scene has, and adding them to a frame's guides. Each takes a render of its own."""
+
+from dataclasses import dataclass
+
+from bpy.types import Object, Scene
+
+from ...core.guides.guides import Guides
+from ..guides.uv_maps import IdNames
+from ..host import compat
+from ..host.jobs import Job
+from ..host.scene_data import Engine, catches_shadows, stretched, world_fog
+from ..host.takes import Take
+from ..host.typed import lens_of, present
+from .fog import is_fog, render_fog
+from .lines import render_lines
+from .motion import render_motion
+from .shadows import render_shadows
+
+
+def _with_instanced(objects: list[Object]) -> list[Object]:
+    found = dict.fromkeys(objects)
+    for obj in (waiting := list(found)):
+        inner = obj.instance_collection.all_objects if obj.instance_collection else ()
+        waiting += (new := [each for each in inner if each not in found and not each.hide_render])
+        found |= dict.fromkeys(new)
+    return list(found)
+
+
+def shown_objects(scene: Scene, take: Take) -> list[Object]:
+    """Return the objects that may be in a take, with those of instanced collections and background sets."""
+    objects, backdrop = list(take.layer_in(scene).objects), scene.background_set
+    while backdrop is not None:
+        objects, backdrop = objects + list(backdrop.objects), backdrop.background_set
+    return _with_instanced([obj for obj in objects if not obj.hide_render])
+
+
+def _has_depth_of_field(scene: Scene, take: Take) -> bool:
+    lens = lens_of(take.camera_in(scene))
+    keys = [curve for curve in compat.fcurves(lens) if curve.data_path == "dof.use_dof" and not curve.mute]
+    is_on = keys[0].evaluate(stretched(scene, scene.frame_current)) > 0.5 if keys else lens.dof.use_dof
+    return is_on and (scene.render.engine != "BLENDER_WORKBENCH" or present(scene.display.shading).use_dof)
+
+
+@dataclass(frozen=True)
+class Effects:
+    """Those of one take."""
+
+    grease_pencil: bool = False
+    freestyle: bool = False
+    fog: bool = False
+    #: The names of the shadow catchers.
+    catchers: tuple[str, ...] = ()
+    #: This one comes with the other guides.
+    defocus: bool = False
+    motion: bool = False
+
+    @classmethod
+    def of(cls, scene: Scene, take: Take, objects: list[Object]) -> "Effects":
+        """Find those that the scene's own engine would show, given the `shown_objects`."""
+        render, layer = scene.render, take.layer_in(scene)
+        engine, is_plain = Engine.of(scene), render.engine == "BLENDER_WORKBENCH"
+        drawn = any(obj.type in compat.GREASE_PENCIL for obj in objects) and getattr(layer, "use_grease_pencil", True)
+        traced = render.use_freestyle and layer.use_freestyle and not layer.freestyle_settings.as_render_pass
+        fog = bool(world_fog(scene)) or any(is_fog(obj, engine) for obj in objects)
+        catchers = _with_instanced([obj for obj in objects if catches_shadows(obj) and render.engine == "CYCLES"])
+        return cls(
+            drawn,
+            traced and not is_plain,
+            fog and layer.use_volumes and not is_plain,
+            tuple(sorted(obj.name for obj in catchers)),
+            _has_depth_of_field(scene, take),
+            render.use_motion_blur and getattr(layer, "use_motion_blur", True) and not is_plain,
+        )
+
+    def needs_depth(self) -> bool:
+        """Whether they go by the guides' depth."""
+        return self.grease_pencil or self.fog or self.defocus or self.motion
+
+    def add(self, scene: Scene, take: Take, guides: Guides, id_names: IdNames, samples: int) -> Job[None]:
+        """Render them into a frame's guides."""
+        if self.grease_pencil or self.freestyle:
+            guides.lines = yield from render_lines(scene, take, guides, drawn=self.grease_pencil, traced=self.freestyle)
+        if self.fog:
+            guides.fog = yield from render_fog(scene, take, guides, samples)
+        if caught := [number for number, (owner, _) in id_names.items() if owner in self.catchers]:
+            guides.shadow = yield from render_shadows(scene, take, guides, caught, samples)
+        if self.motion:
+            guides.motion = yield from render_motion(scene, take, guides)

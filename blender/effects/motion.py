@@ -1,0 +1,41 @@
+"""How far each point moves while the shutter is open."""
+
+import bpy
+import numpy as np
+from bpy.types import Scene
+
+from ...core.common.color import Array
+from ...core.guides.enlarging import enlarge_by_depth
+from ...core.guides.guides import Guides
+from ..guides.needs import Needs
+from ..guides.passes import prepare, render_passes
+from ..host.jobs import Job
+from ..host.takes import Take
+from ..host.typed import present
+from ..staging.scratch import scratch_copy
+
+#: By the shutter's position, the share of its time that lies before the frame.
+_BEFORE = {"START": 0.0, "CENTER": 0.5, "END": 1.0}
+
+
+def render_motion(scene: Scene, take: Take, guides: Guides) -> Job[Array]:
+    """Return `Guides.motion`. It comes from a small render of its own, so the other guides need no Cycles."""
+    with scratch_copy(scene, take) as scratch:
+        prepare(scratch)
+        with scratch.reduced(Needs.light_pixels):
+            passes = yield from render_passes(
+                scratch, "Finding the motion", ["normal", "z", "vector", "cryptomatte_object"]
+            )
+    covered = passes["normal"].any(axis=2)
+    sky = np.dstack([passes.view.sky_from(other, covered.shape) for other in (passes.last_view, passes.next_view)])
+    # The pass has y up, and its second half points from the next frame to this one.
+    motion = np.where(covered[..., None], np.nan_to_num(passes["vector"]) * np.array([1, -1, -1, 1], np.float32), sky)
+    if scene.render.engine == "CYCLES":
+        sharp = passes.shows(
+            "CryptoObject", {obj.name for obj in bpy.data.objects if not present(obj.cycles).use_motion_blur}
+        )
+        motion[sharp] = sky[sharp]
+    before = _BEFORE[scene.render.motion_blur_position]
+    times = scene.render.motion_blur_shutter * np.array([before, 1 - before], np.float32).repeat(2)
+    motion *= times * np.float32(len(guides.alpha) / len(covered))
+    return enlarge_by_depth(motion, np.where(covered, passes["z"], np.inf), guides)

@@ -1,0 +1,95 @@
+"""The compositor nodes that give the paint: an Image node for each view layer, eye and paint layer."""
+
+from typing import Any, NamedTuple, cast
+
+from bpy.types import CompositorNodeImage, Node, NodeSocket, NodeTree, Scene
+
+from ..host import compat, results
+from ..host.scene_data import output_size
+from ..host.takes import Take, takes_of
+from ..paint.stacking import LAYER_MARK
+
+#: On an Image node that gives a picture, and on any node that we added.
+_MARK, ADDED = "styleblit", "styleblit_added"
+#: Which paint layer a node gives, which view's, and on a Switch View node which output of the Image nodes.
+_PART, _VIEW, _GIVES = "styleblit_part", "styleblit_view", "styleblit_gives"
+_OUTPUTS = "Image", "Alpha"
+
+
+class Source(NamedTuple):
+    """What stands in for one Render Layers node, or is one of the paint layers of that."""
+
+    layer: str
+    part: str = ""
+
+    @classmethod
+    def of(cls, node: Node) -> "Source | None":
+        """Return that of a node, if it is one of ours."""
+        return cls(node.get(LAYER_MARK, ""), node.get(_PART, "")) if _MARK in node or LAYER_MARK in node else None
+
+    def nodes(self, tree: NodeTree) -> list[Node]:
+        """Return all of its nodes."""
+        return [node for node in tree.nodes if Source.of(node) == self]
+
+    def outputs(self, tree: NodeTree) -> dict[str, NodeSocket]:
+        """Return its Image and its Alpha."""
+        nodes = self.nodes(tree)
+        switched = {node[_GIVES]: node.outputs[0] for node in nodes if _GIVES in node}
+        return switched or {name: node.outputs[name] for node in nodes[:1] for name in _OUTPUTS}
+
+
+def sources_in(tree: NodeTree | None) -> set[Source]:
+    """Return those that have any node."""
+    return {source for node in (tree.nodes if tree else ()) if (source := Source.of(node)) is not None}
+
+
+def painting_node(scene: Scene) -> CompositorNodeImage | None:
+    """Return the first of our Image nodes that gives a picture, or None."""
+    tree = compat.compositor_tree(scene)
+    return next((cast(CompositorNodeImage, node) for node in tree.nodes if _MARK in node), None) if tree else None
+
+
+def add_node(tree: NodeTree, kind: str, x: float, y: float) -> Node:
+    """Add a node that is marked as ours."""
+    node = tree.nodes.new(kind)
+    node[ADDED], node.location, node.select = True, (x, y), False
+    return node
+
+
+def _image_node(tree: NodeTree, scene: Scene, source: Source, take: Take, place: tuple[float, float]) -> Any:
+    nodes = [node for node in source.nodes(tree) if node.type == "IMAGE" and node.get(_VIEW, "") == take.view]
+    if nodes:
+        return nodes[0]
+    node = add_node(tree, "CompositorNodeImage", *place)
+    node.name = node.label = results.named(results.RESULT, take.label(scene, source.part))
+    node[LAYER_MARK], node[_PART], node[_VIEW] = source.layer, source.part, take.view
+    node.hide = bool(source.part or take.view)
+    if not source.part:
+        node[_MARK] = True
+    return node
+
+
+def _switch(tree: NodeTree, source: Source, name: str, eyes: dict[str, Node], place: tuple[float, float]) -> None:
+    """Have a Switch View node choose between one output of each eye's node."""
+    node = next((node for node in source.nodes(tree) if node.get(_GIVES) == name), None)
+    if node is None:
+        node = add_node(tree, "CompositorNodeSwitchView", *place)
+        node[LAYER_MARK], node[_PART], node[_GIVES], node.label, node.hide = source.layer, source.part, name, name, True
+    for socket in node.inputs:
+        if socket.name in eyes and not socket.is_linked:
+            tree.links.new(eyes[socket.name].outputs[name], socket)
+
+
+def provide(scene: Scene, tree: NodeTree, source: Source, images: str, place: tuple[float, float]) -> None:
+    """Add whatever nodes a source lacks near a place, and give them the images whose names begin as given."""
+    (x, y), eyes = place, {}
+    for number, take in enumerate(take for take in takes_of(scene) if take.layer == source.layer):
+        node = eyes[take.view] = _image_node(tree, scene, source, take, (x, y - 40 * number))
+        name = results.named(images, take.label(scene, source.part))
+        if node.image != (image := results.find(name) or results.own_image(name, *output_size(scene))):
+            node.image = image
+    for number, name in enumerate(_OUTPUTS if any(eyes) else ()):
+        _switch(tree, source, name, eyes, (x + 180, y - 40 * number))
+    for node in source.nodes(tree):
+        if node.mute:
+            node.mute = False

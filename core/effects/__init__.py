@@ -1,0 +1,1 @@
+"""What is painted beside sharp surfaces: caught shadows, fog, and the blur of the camera."""

@@ -1,0 +1,78 @@
+"""Shadow catchers. They are no part of the frame's surfaces, and only their shadows are painted, beneath those."""
+
+import copy
+import dataclasses
+
+import numpy as np
+
+from ..common.color import Array, lay_over, luma, to_srgb
+from ..common.filters import blur, masked_blur, smoothstep
+from ..guides.guides import Guides
+from ..settings import Settings
+from .brushing import Painter, brushed, marks_of
+
+#: A shadow that is fainter than the first is left out, and one beyond the second is whole.
+_FAINTEST, _CLEAR = 0.03, 0.12
+#: The lightest that a shadow's paint is, since it must darken whatever it is laid on.
+_LIGHTEST = 0.2
+#: In linear RGB, what a whole shadow leaves of white ground: cool, as a painter would mix it.
+_SHADE = np.array([0.035, 0.04, 0.065], np.float32)
+
+
+def without_catchers(guides: Guides, settings: Settings) -> Guides:
+    """Return the guides with nothing in the place of their shadow catchers, unless the render is the background."""
+    if guides.shadow is None:
+        return guides
+
+    def remove() -> Guides:
+        assert guides.shadow is not None
+        rest = dataclasses.replace(guides, alpha=np.where(guides.shadow < 0, guides.alpha, np.float32(0)))
+        rest.keep()
+        return rest
+
+    rest = copy.copy(guides.derived("without catchers", remove))
+    rest.render, rest.focus, rest.rays, rest.painted_as = guides.render, guides.focus, guides.rays, guides.painted_as
+    if rest.render is not None and rest.render[..., 3].min() < 1 and settings.background != "render":
+        rest.render = np.dstack([rest.render[..., :3], rest.render[..., 3] * (guides.shadow < 0)])
+    return rest
+
+
+def _ground(guides: Guides, shadow: Array) -> Guides:
+    """Return the catchers alone, as white ground."""
+    lit = 1 - shadow.clip(0, 1)
+    return Guides(
+        guides.normals, shadow >= 0, ids=guides.ids, surface=guides.surface, depth=guides.depth, up=guides.up,
+        light=lit, render=to_srgb(_SHADE + (np.float32(0.8) - _SHADE) * lit[..., None]), speed=guides.speed,
+    )  # fmt: skip
+
+
+def _following(opacity: Array, tone: Array, weight: Array, sigma: float) -> Array:
+    """Return an opacity whose edges follow those of the paint: the guided filter of He et al. (2010)."""
+
+    def mean(plane: Array) -> Array:
+        return masked_blur(plane, weight, sigma)
+
+    usual, shade = mean(tone), mean(opacity)
+    slope = np.minimum(mean(tone * opacity) - usual * shade, 0) / (mean(tone * tone) - usual * usual + np.float32(3e-4))
+    return (mean(slope) * tone + mean(shade - slope * usual)).clip(0, 1)
+
+
+def lay_on_shadows(frame: Array, guides: Guides, settings: Settings, paint_with: Painter | None) -> None:
+    """Put the shadows under a frame, in place. `guides` still have their catchers. With no painter they are flat."""
+    assert guides.shadow is not None
+    catching, diameter = guides.shadow >= 0, settings.diameter_for(len(frame))
+    # It goes on beneath the surfaces, whose paint may fall short of their edges.
+    opacity, paint = masked_blur(guides.shadow.clip(0), catching + np.float32(1e-6), 1.0), np.zeros_like(frame)
+    if paint_with is not None:
+        paint = paint_with(_ground(guides, guides.shadow), settings.replace(light=1, light_level=1, separation=0))
+        weight = catching * paint[..., 3] + np.float32(1e-6)
+        filled = masked_blur(paint, weight, 3.0)
+        filled[..., 3] = 1
+        lay_over(paint, filled)
+        opacity = brushed(_following(opacity, luma(paint), weight, max(diameter / 70, 1)), -marks_of(paint, diameter))
+        paint *= np.minimum(_LIGHTEST / np.maximum(blur(luma(paint), diameter / 45 + 1), np.float32(1e-3)), 1)[
+            ..., None
+        ]
+    reach = blur(catching.astype(np.float32), 1.5) > 0.05
+    paint[..., 3] = opacity * smoothstep(_FAINTEST, _CLEAR, opacity) * (catching | (reach & (guides.alpha > 0)))
+    lay_over(frame, paint)

@@ -1,0 +1,28 @@
+"""A frame taken apart for a compositor."""
+
+import numpy as np
+
+from ..common.color import Array, to_linear_premultiplied
+from ..plan.way import Underpainting
+from ..settings import PAINT_LAYERS
+
+
+def _less(picture: Array, under: Array, alpha: Array) -> Array:
+    """Return the layer of some alpha that gives a picture when it is laid over another."""
+    layer = picture - under * (1 - alpha)[..., None]
+    layer[..., 3] = alpha
+    return layer
+
+
+def take_apart(
+    picture: Array, unlined: Array, paper: Array, alphas: tuple[Array, Array], under: Underpainting
+) -> dict[str, Array]:
+    """Return linear, premultiplied RGBA by name. `alphas` are those of the paint and of the lines.
+
+    Paint is mixed as it is seen, and a compositor mixes light. Each layer makes up for that in its own soft edges.
+    """
+    picture, unlined, paper = map(to_linear_premultiplied, (picture, unlined, paper))
+    base = to_linear_premultiplied(np.dstack([under.base[..., :3].clip(0, 1), alphas[0]]))
+    strokes = under.strokes * (alphas[0] > 0)
+    layers = base, _less(unlined, paper, alphas[0]) - base, _less(picture, unlined, alphas[1]), paper
+    return dict(zip(PAINT_LAYERS, (*layers, np.dstack([strokes] * 3 + [np.ones_like(strokes)])), strict=True))

@@ -1,0 +1,109 @@
+"""All that follows the strokes: edges, effects, lines and the background."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .common.color import Array, lay_over
+from .common.filters import least_within
+from .common.timing import Clock
+from .effects.brushing import Painter
+from .effects.fog import scumble
+from .effects.shadows import lay_on_shadows
+from .finish.background import has_background, lay_on_background, lay_on_render
+from .finish.edges import finish_edges
+from .finish.layers import take_apart
+from .finish.pixel_art import in_blocks_again
+from .guides.guides import Guides
+from .plan.parts import AnyStyle, Plan, block_size
+from .plan.way import PlacedStrokes, Underpainting
+from .settings import Settings
+from .styles.style import Style
+
+
+@dataclass(frozen=True)
+class Finishing:
+    """One frame's."""
+
+    style: AnyStyle
+    #: Without and with their shadow catchers.
+    guides: Guides
+    whole: Guides
+    plan: Plan
+    settings: Settings
+    clock: Clock
+    backdrop: Array | None
+    with_sky: bool
+    paint_with: Painter
+    #: Where the frame's layers are to be put, if they are wanted.
+    layers: dict[str, Array] | None
+
+    def _is_on_paper(self) -> bool:
+        return self.with_sky and self.guides.render is not None and self.guides.render[..., 3].min() == 1
+
+    def _lay_on_ground(self, frame: Array) -> None:
+        own = self.settings
+        lay_on_render(frame, self.guides, self.plan, everywhere=own.background == "render")
+        own = own.replace(background="paper") if self._is_on_paper() else own
+        lay_on_background(frame, self.guides, self.style, own, self.backdrop)
+
+    def _has_effects(self) -> bool:
+        guides = self.guides
+        return any(each is not None for each in (guides.shadow, guides.fog, guides.defocus, guides.motion))
+
+    def _fogged(self) -> Array:
+        """Return the pixels whose paint knows nothing of the fog."""
+        plan, guides = self.plan, self.guides
+        own_colors = plan.per_region([coat.color != "scene" for coat in plan.coats]) > 0
+        return np.where(guides.alpha > 0, own_colors.take(plan.regions), self.settings.color != "scene")
+
+    def _add_effects(self, frame: Array, under: Underpainting | None) -> Array:
+        """Paint them, and return how much of each pixel's outline is left."""
+        guides, left = self.guides, np.ones(self.guides.shape, np.float32)
+        plain = self.settings.replace(background="transparent", outline=0, roughness=0, focus=0, unfinished=0)
+        # A render that is opaque shows the shadows on its world.
+        if guides.shadow is not None and not self._is_on_paper() and self.settings.background != "render":
+            bare = 1 - frame[..., 3]
+            lay_on_shadows(frame, self.whole, plain, self.paint_with if isinstance(self.style, Style) else None)
+            if under is not None:
+                under.take_from(frame, bare)
+        if guides.defocus is not None or guides.motion is not None:
+            from .effects.soft_paint import soften  # with SciPy
+
+            if (share := soften(frame, guides, self.plan, self.clock, under)) is not None:
+                left *= least_within(1 - share, len(frame) // 200 + 1)
+        if guides.fog is not None:
+            left *= 1 - guides.fog[..., 3]
+            if (fogged := self._fogged()).any():
+                opacity = scumble(frame, guides, fogged, self.style, plain, self.paint_with)
+                if under is not None:
+                    under.take_from(frame, opacity)
+        return left
+
+    def __call__(self, frame: Array, placed: list[PlacedStrokes]) -> None:
+        """Finish a frame in place."""
+        guides, own, under = self.guides, self.settings, None
+        if self.layers is not None:
+            under = Underpainting.of(frame)
+            for strokes in placed:
+                strokes.write_under(under)
+        # Lines have a sheet of their own only where something comes between them and the paint.
+        is_plain = not self._has_effects() and guides.lines is None and under is None
+        sheet, opaque = frame if is_plain else np.zeros_like(frame), has_background(self.style, own, self.backdrop)
+        finish_edges(frame, sheet, placed, guides, self.plan, own, self.clock, opaque=opaque)
+        if is_plain:
+            self._lay_on_ground(frame)
+            return
+        if self._has_effects():
+            with in_blocks_again(frame, block_size(self.style, own, len(frame))):
+                sheet[..., 3] *= self._add_effects(frame, under)
+        if guides.lines is not None:
+            sheet, ink = guides.lines.copy(), sheet
+            lay_over(sheet, ink)
+        alphas = frame[..., 3].copy(), sheet[..., 3].copy()
+        self._lay_on_ground(frame)
+        lay_over(sheet, frame)
+        if self.layers is not None and under is not None:
+            self._lay_on_ground(paper := np.zeros_like(frame))
+            self.layers.update(take_apart(sheet, frame, paper, alphas, under))
+        frame[...] = sheet
