@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .common.color import Array, lay_over
+from .common.color import Array
 from .common.filters import least_within
 from .common.timing import Clock
 from .effects.brushing import Painter
 from .effects.fog import scumble
 from .effects.shadows import lay_on_shadows
-from .finish.background import has_background, lay_on_background, lay_on_render
+from .finish.background import has_background, lay_on, lay_on_background, lay_on_render
 from .finish.edges import finish_edges
 from .finish.layers import take_apart
 from .finish.pixel_art import in_blocks_again
@@ -99,10 +99,10 @@ class Finishing:
                 sheet[..., 3] *= self._add_effects(frame, under)
         if guides.lines is not None:
             sheet, ink = guides.lines.copy(), sheet
-            lay_over(sheet, ink)
+            lay_on(sheet, ink)
         alphas = frame[..., 3].copy(), sheet[..., 3].copy()
         self._lay_on_ground(frame)
-        lay_over(sheet, frame)
+        lay_on(sheet, frame)
         if self.layers is not None and under is not None:
             self._lay_on_ground(paper := np.zeros_like(frame))
             self.layers.update(take_apart(sheet, frame, paper, alphas, under))

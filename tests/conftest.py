@@ -33,3 +33,13 @@ def scene():
         yield scene
     finally:
         styleblit.unregister()
+
+
+@pytest.fixture
+def floor(scene):
+    """An empty view from above, at ten pixels to the unit."""
+    from scenes import look_down
+
+    scene.render.resolution_x, scene.render.resolution_y = 80, 60
+    look_down(scene, ortho=8)
+    return scene

@@ -18,7 +18,7 @@ from ..color.probes import from_working
 from ..host.jobs import Job, changed
 from ..host.typed import lens_of, present
 from ..staging.scratch import Scratch, scratch_copy
-from ..staging.stand_ins import is_toon, sees_through
+from ..staging.stand_ins import is_toon, needs_depth
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
 from .needs import Needs
@@ -56,7 +56,7 @@ def _id_names(ids: Array, *mattes: tuple[Array, dict[int, str]]) -> IdNames:
 
 def _geometry_passes(scratch: Scratch) -> list[str]:
     bent = lens_of(scratch.scene.camera).type not in ("PERSP", "ORTHO")
-    return ["normal", *_IDS, *["position"] * bent, *["z"] * sees_through(scratch.engine)]
+    return ["normal", "z", *_IDS, *["position"] * bent]
 
 
 def _geometry(passes: Passes) -> Guides:
@@ -129,7 +129,7 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
         black = _is_black(passes) & (small.alpha > 0) & ~culled
         if black.sum() > _STRAY_SHARE * small.alpha.sum():
             # What reflects nothing says nothing of the light on it.
-            with clay(scratch, passes.depth() if sees_through(scratch.engine) else None):
+            with clay(scratch, passes.depth() if needs_depth(scratch.engine) else None):
                 passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
             small.light = np.where(black, _brightness(passes, small.alpha), small.light)
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
@@ -188,7 +188,7 @@ def render_guides(
     `light` is what `render_light` has given already.
     """
     with GuideScene() as own, (guide_scene or own).at_frame(scene, needs.take, prepare) as scratch:
-        names = _geometry_passes(scratch) + ["uv"] * needs.uv + ["z"] * needs.depth
+        names = _geometry_passes(scratch) + ["uv"] * needs.uv
         names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
         # In 5.2, kept scene data has no earlier camera for a vector pass that the last render did without.
         render = scratch.scene.render

@@ -9,7 +9,7 @@ from ...core.common.color import Array, luma
 from ..host.jobs import Job
 from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..staging.scratch import Scratch
-from ..staging.stand_ins import sees_through
+from ..staging.stand_ins import needs_depth
 from .needs import Needs
 from .overrides import clay
 from .passes import Passes, render_passes
@@ -29,9 +29,9 @@ class Surface(NamedTuple):
 def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[Surface]:
     """Render them for the surfaces that have been `seen`.
 
-    Only a material override can write them for every object. Behind a cut-out it may see another object.
+    Only a material override can write them for every object.
     """
-    depth = seen.depth() if sees_through(scratch.engine) else None
+    depth = seen.depth() if needs_depth(scratch.engine) else None
     with clay(scratch, depth) as (add, shown), contextlib.ExitStack() as cleanup:
         cleanup.callback(scratch.clear_aovs)
         # Generated coordinates are taken before shape keys, armatures and other deforming modifiers.

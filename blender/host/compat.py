@@ -1,5 +1,6 @@
 """Every difference between the supported Blender versions."""
 
+from operator import attrgetter
 from typing import Any, Literal, cast
 
 import bpy
@@ -176,16 +177,13 @@ def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
     return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
 
 
-def all_strips(editor: SequenceEditor) -> list[Any]:
-    """Return them with those inside meta strips."""
-    return list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all)
-
-
-def add_color_strip(strips: "bpy.types.StripsTopLevel", length: int) -> "bpy.types.ColorStrip":
-    """Add a flat colour to the lowest channel, from frame 1."""
-    extent: dict[str, Any] = {"length": length} if _V5 else {"frame_end": 1 + length}
-    strip = strips.new_effect(name="Ground", type="COLOR", channel=1, frame_start=1, **extent)
-    return cast("bpy.types.ColorStrip", strip)
+def scene_strips(editor: SequenceEditor) -> list[tuple[Any, float, int, int]]:
+    """Return the scene strips, also those in meta strips, with the frames of their content's start and their handles."""
+    found: list[Any] = list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all)
+    names = "frame_start", "frame_final_start", "frame_final_end"
+    if found and hasattr(found[0], "content_start"):
+        names = "content_start", "left_handle", "right_handle"
+    return [(strip, *attrgetter(*names)(strip)) for strip in found if strip.type == "SCENE"]
 
 
 def has_denoiser() -> bool:

@@ -2,30 +2,31 @@
 
 import contextlib
 import os
-import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import cast
 
 import bpy
-from bpy.types import Scene
+import numpy as np
+from bpy.types import Image, Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.folders import check_folder, prepare_folder
-from ...core.io.images import replacing
+from ...core.io.images import as_rgba, on_white, replacing
 from ..color import color_management
-from ..color.spaces import set_space
 from ..host import compat
 from ..host.jobs import Job, Step
 from ..host.stored import has_layers
 from ..host.takes import Take, takes_of
-from ..host.typed import present
 from ..paint.frame import Painted
-from ..staging.scratch import handling, spare_scene, temporary_folder
+from ..staging.scratch import handling, spare_scene
 from . import idling
 from .destination import Output
+from .filling import fill
 from .frame_files import paths_of, read_take
 from .plates import composing
+
+_FRAME = "StyleBlit Movie"
 
 
 def _is_whole(path: Path) -> bool:
@@ -43,7 +44,7 @@ def _is_whole(path: Path) -> bool:
     return position == end and b"moov" in kinds
 
 
-def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object] = int) -> Job[None]:
+def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object]) -> Job[None]:
     """Render a scratch scene's frames into a file, which is replaced only by a whole film."""
     render, handlers, written = film.render, bpy.app.handlers, list[int]()
     with (
@@ -53,6 +54,10 @@ def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], o
     ):
         render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
         yield Step("Encoding the movie", film.name, animation=True)
+        for packed in scratch.parent.glob(
+            f"{scratch.stem}?*{scratch.suffix}"
+        ):  # 4.5 gives a stereo film the left eye's suffix
+            packed.replace(scratch)
         if len(written) < count or not scratch.exists():
             raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
         boxed = render.image_settings.file_format == "FFMPEG" and render.ffmpeg.format in ("MPEG4", "QUICKTIME")
@@ -90,32 +95,26 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
     if not bpy.app.build_options.codec_ffmpeg:
         raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
     check_folder(path.parent)
-    with spare_scene() as film, contextlib.ExitStack() as cleanup:
-        render, strips = film.render, compat.strips(film.sequence_editor_create())
-        if len({frame.parent for frame in frames}) > 1:  # a strip has one folder
-            folder = cleanup.enter_context(temporary_folder())
-            frames = [Path(shutil.copy(frame, folder / f"{n}{frame.suffix}")) for n, frame in enumerate(frames)]
-        shown = [frame.name for frame in frames for _ in range(scene.frame_step)]
-        strip = strips.new_image("Frames", str(frames[0].resolve()), 2, 1, fit_method="ORIGINAL")
-        pictures = cast("bpy.types.ImageStrip", strip)
-        for name in shown[1:]:
-            pictures.elements.append(name)
-        set_space(
-            present(pictures.colorspace_settings), "Linear Rec.709" if frames[0].suffix.lower() == ".exr" else "sRGB"
-        )
-        pictures.blend_type = "ALPHA_OVER"
-        compat.add_color_strip(strips, len(shown)).color = (1, 1, 1)
-        film.frame_start, film.frame_end = 1, len(shown)
 
+    def show(number: int) -> Image:
+        picture = read_take([frames[(number - 1) // scene.frame_step]]).picture
         # H.264 needs even sides, so an odd one loses its last pixel.
-        first = bpy.data.images.load(str(frames[0].resolve()))
-        cleanup.callback(bpy.data.images.remove, first)
-        width, height = first.size
-        render.resolution_x, render.resolution_y = max(width - width % 2, 4), max(height - height % 2, 4)
-        pictures.crop.max_x, pictures.crop.min_y = width % 2, height % 2
-        pictures.transform.offset_x, pictures.transform.offset_y = width % 2 / 2, -(height % 2) / 2
+        height, width = (max(side - side % 2, 4) for side in picture.shape[:2])
+        padded = np.pad(on_white(picture), ((0, 3), (0, 3), (0, 0)), "edge")
+        return fill(_FRAME, as_rgba(padded[:height, :width]))
+
+    with spare_scene() as film, contextlib.ExitStack() as cleanup:
+        render, tree = film.render, compat.ensure_compositor_tree(film)
+        cleanup.callback(compat.drop_compositor_tree, film)
+        tree.nodes.clear()
+        node = cast("bpy.types.CompositorNodeImage", tree.nodes.new("CompositorNodeImage"))
+        tree.links.new(node.outputs["Image"], compat.compositor_output(tree))
+        node.image = image = show(1)
+        cleanup.callback(bpy.data.images.remove, image)
+        film.frame_start, film.frame_end = 1, len(frames) * scene.frame_step
+        (render.resolution_x, render.resolution_y), render.compositor_device = image.size, "CPU"
         render.resolution_percentage, render.fps, render.fps_base = 100, scene.render.fps, scene.render.fps_base
         color_management.make_exact(film)
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
-        yield from _encode(film, path, len(shown))
+        yield from _encode(film, path, film.frame_end, show)

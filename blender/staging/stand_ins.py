@@ -76,9 +76,16 @@ def is_only_fog(material: Material, engine: Engine) -> bool:
     return has_fog(material, engine) and _source(engine.output_of(material), "Surface") is None
 
 
-def sees_through(engine: Engine) -> bool:
-    """Whether any faces are seen through that a material override would show."""
-    return any(engine.culls(each) or is_only_fog(each, engine) for each in bpy.data.materials if each.users)
+def needs_depth(engine: Engine) -> bool:
+    """Whether a material override should go by the depth of the true materials, and so pass their holes.
+
+    It has no displacement, so with that it does only if whole surfaces are seen through.
+    """
+    materials = [each for each in bpy.data.materials if each.users]
+    moved = any(
+        each.displacement_method != "BUMP" and _source(engine.output_of(each), "Displacement") for each in materials
+    )
+    return not moved or any(engine.culls(each) or is_only_fog(each, engine) for each in materials)
 
 
 def _light_fully(node: Any, stack: contextlib.ExitStack) -> None:

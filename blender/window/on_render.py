@@ -63,16 +63,14 @@ def _finished_in(scene: Scene) -> Output | None:
 def _strip_camera(scene: Scene) -> str:
     """Return the camera of the strip for which a scene is being rendered, if that has one of its own."""
     for edit in (each for each in bpy.data.scenes if each.session_uid == _Render.edit and each != scene):
-        strips = [strip for strip in compat.all_strips(present(edit.sequence_editor)) if strip.type == "SCENE"]
         now, time_in = edit.frame_current, scene.frame_current - scene.frame_start
-        shown = [
-            each for each in strips if each.scene == scene and each.frame_final_start <= now < each.frame_final_end
-        ]
-        strip = min(
-            (each for each in shown if not each.mute),
-            key=lambda each: abs(now - each.frame_start - time_in),
-            default=None,
-        )
+        # Two strips of one scene may overlap, as in a dissolve.
+        misses = {
+            strip: abs(now - start - time_in)
+            for strip, start, left, right in compat.scene_strips(present(edit.sequence_editor))
+            if strip.scene == scene and left <= now < right and not strip.mute
+        }
+        strip = min(misses, key=misses.__getitem__, default=None)
         return strip.scene_camera.name if strip and strip.scene_camera else ""
     return ""
 
@@ -99,6 +97,8 @@ def _paint(scene: Scene) -> Job[None]:
         caveats.note(scene)
         hints.give(scene, "restyle")
     idling.idle(scene)
+    for layer in scene.view_layers if _Render.edit is not None else ():
+        layer.update()  # or 5.2 crashes as it goes on with the strip
 
 
 def _cancel() -> None:

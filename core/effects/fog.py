@@ -36,6 +36,6 @@ def scumble(
         # It is painted as a sky is, so that its strokes stay with the world as the camera turns.
         sky = Guides(alpha=np.zeros_like(opacity), render=paint, rays=guides.rays, up=guides.up, speed=guides.speed)
         paint = paint_with(sky, settings.replace(color="scene", background="auto", detail=0.25, palette=0))
-        opacity = brushed(opacity, marks_of(paint, diameter))
+        opacity = brushed(opacity, marks_of(paint, diameter), 0.3)
     blend(frame, paint, opacity)
     return opacity

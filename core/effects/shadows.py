@@ -5,8 +5,9 @@ import dataclasses
 
 import numpy as np
 
-from ..common.color import Array, lay_over, luma, to_srgb
+from ..common.color import Array, luma, to_srgb
 from ..common.filters import blur, masked_blur, smoothstep
+from ..finish.background import lay_on
 from ..guides.guides import Guides
 from ..settings import Settings
 from .brushing import Painter, brushed, marks_of
@@ -68,11 +69,11 @@ def lay_on_shadows(frame: Array, guides: Guides, settings: Settings, paint_with:
         weight = catching * paint[..., 3] + np.float32(1e-6)
         filled = masked_blur(paint, weight, 3.0)
         filled[..., 3] = 1
-        lay_over(paint, filled)
+        lay_on(paint, filled)
         opacity = brushed(_following(opacity, luma(paint), weight, max(diameter / 70, 1)), -marks_of(paint, diameter))
         paint *= np.minimum(_LIGHTEST / np.maximum(blur(luma(paint), diameter / 45 + 1), np.float32(1e-3)), 1)[
             ..., None
         ]
     reach = blur(catching.astype(np.float32), 1.5) > 0.05
     paint[..., 3] = opacity * smoothstep(_FAINTEST, _CLEAR, opacity) * (catching | (reach & (guides.alpha > 0)))
-    lay_over(frame, paint)
+    lay_on(frame, paint)

@@ -76,7 +76,7 @@ class _Repainting:
         pins = _FlatPins(regions, self.plan.ids, self.guides, self.nearness, settings, self.clock)
         under = self.under and Underpainting.of(self.smooth)
         paint_in_medium(
-            Easel(motif, style, settings, np.ones(shape, bool), pins, effort, under),
+            Easel(motif, style, settings, np.ones(shape, bool), pins, effort, under, repaints=True),
             paint := np.empty_like(self.smooth),
         )
         if self.under and under:

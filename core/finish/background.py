@@ -34,6 +34,11 @@ def _unpainted(painted: Array) -> Array:
     return taken
 
 
+def lay_on(frame: Array, picture: Array) -> None:
+    """Put a picture of its size under a frame, in place."""
+    lay_on_picture(frame, np.ascontiguousarray(picture, np.float32), np.empty((0, 0), np.int32))
+
+
 def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool) -> None:
     """Put the render under a frame, in place: where surfaces are left unpainted, or as the whole background."""
     if guides.render is None:
@@ -95,8 +100,7 @@ def lay_on_background(frame: Array, guides: Guides, style: AnyStyle, settings: S
     """Put what lies behind everything under a frame, in place."""
     kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
     if (image := _backdrop(style, settings, image)) is not None:
-        picture = np.ascontiguousarray(_cover(as_rgba(image, copy=False), *shape))
-        lay_on_picture(frame, picture, np.empty((0, 0), np.int32))
+        lay_on(frame, _cover(as_rgba(image, copy=False), *shape))
     elif kind == "paper" and not settings.pixel_art:
         lay_on_paper(frame, _paper(guides, settings), np.array([*style.paper, 1], np.float32))
     elif kind in ("paper", "color"):

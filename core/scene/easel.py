@@ -49,6 +49,8 @@ class Easel:
     effort: Effort
     #: Where its flat colours and its strokes are noted, if that is wanted.
     under: Underpainting | None = None
+    #: Whether the subject is paint already, whose tones a drawing must keep.
+    repaints: bool = False
 
     @property
     def diameter(self) -> int:

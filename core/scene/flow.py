@@ -87,7 +87,7 @@ def flows(subject: Subject, guides: Guides, drift: Array | None = None) -> Flows
     calm = _steered(led, 0.12, [*(_smooth(plane, 3 * scale) for plane in form), free, behind], 1.0)
     calm[..., 2] = 0.3
     fine = _steered([blur(plane, _NEAR * scale) for plane in edges], 6.0, list(cv2.split(broad)), 0.3)
-    if drift is not None:
+    if drift is not None and drift.any():
         for flow in (broad, fine, calm):
             _follow(flow, drift)
     right, upward, _ = up.mean(axis=(0, 1)).tolist()

@@ -6,7 +6,9 @@ import bpy
 import numpy as np
 
 from styleblit import read_image
-from styleblit.blender.host import compat
+from styleblit.blender.guides.guide_source import frame_guides
+from styleblit.blender.guides.needs import Needs
+from styleblit.blender.host import compat, jobs
 from styleblit.blender.styles.images import read_pixels
 from styleblit.core.io.images import as_rgba
 
@@ -72,6 +74,33 @@ def add_material(obj, name="Paint", color=(0.8, 0.8, 0.8)):
     return material, shader
 
 
+def guides_of(scene, source="CYCLES", **needs):
+    return jobs.run(frame_guides(scene, Needs(**needs), source))[0]
+
+
+def move_to_collection(scene, obj, name="Own"):
+    collection = bpy.data.collections.new(name)
+    scene.collection.children.link(collection)
+    bpy.data.collections["Collection"].objects.unlink(obj)
+    collection.objects.link(obj)
+    return scene.view_layers[0].layer_collection.children[name]
+
+
+def add_sun(slant=60):
+    """It shines from the right, at some degrees from straight down."""
+    bpy.ops.object.light_add(type="SUN", rotation=(0, np.radians(slant), 0))
+    bpy.context.object.data.energy = 3
+    return bpy.context.object
+
+
+def add_glow(obj, color):
+    """Give an object one flat colour in any light."""
+    material, shader = add_material(obj, "Glow", (0, 0, 0))
+    shader.inputs["Emission Color"].default_value, shader.inputs["Emission Strength"].default_value = (*color, 1), 1
+    shader.inputs["Specular IOR Level"].default_value = 0
+    return material
+
+
 def snapshot():
     """The names of all data-blocks, and every plain setting that a render could have touched."""
 
@@ -95,4 +124,10 @@ def snapshot():
     layers = [layer for scene in data.scenes for layer in scene.view_layers]
     names = sorted(repr(block) for block in data.user_map() if block.name != "StyleBlit")
     handlers = len(bpy.app.handlers.frame_change_post)
-    return names, handlers, {repr(block): dict(values(block, 2)) for block in blocks + layers}
+    trees = [block.node_tree for block in (*data.materials, *data.worlds) if block.node_tree] + list(data.node_groups)
+    links = [sorted(repr((link.from_socket, link.to_socket)) for link in tree.links) for tree in trees]
+    nodes = [
+        [(node.name, getattr(node, "target", ""), getattr(node, "is_active_output", 0)) for node in tree.nodes]
+        for tree in trees
+    ]
+    return names, handlers, links, nodes, {repr(block): dict(values(block, 2)) for block in blocks + layers}

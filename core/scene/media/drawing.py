@@ -9,6 +9,7 @@ from ...common.color import Array
 from ...common.filters import blur, coarse_blur
 from ..easel import Easel
 from ..handling import MEDIA
+from ..lab import to_lab
 from ..rounds import hatching_rounds, paint_rounds
 from .marks import FINER, Marks, find_marks
 from .supports import tooth
@@ -68,7 +69,11 @@ def paint_drawing(easel: Easel, _name: str, paint: Array) -> None:
     marks, scale = find_marks(easel.style, easel.diameter), easel.scale
     point, tone = _point(easel, marks, 330 if marks.dust > 0.5 else 420), easel.plane()
     easel.mix(paint)
-    to_values(paint, tone, *_lights(paint, easel.own), point)
+    if easel.repaints:
+        white = to_lab(np.array([[easel.style.paper]], np.float32))[0, 0, 0]
+        paint[..., 0], paint[..., 1:3] = np.minimum(paint[..., 0] * (100 / max(white, 1)), 100, out=tone), 0
+    else:
+        to_values(paint, tone, *_lights(paint, easel.own), point)
     hatched, loads = _hatch(easel, marks, paint, point.paper), _pressure(easel, marks, paint, point.paper)
     # There is no hue, so its planes are free.
     (score, ink, evened, depth), tone, lines = hatched, blur(tone, scale), _lines(easel, marks, loads[1])

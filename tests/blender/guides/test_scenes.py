@@ -7,7 +7,16 @@ import bpy
 import numpy as np
 import pytest
 
-from scenes import add_ball, add_material, add_plane, look_down, painted, rendered, snapshot
+from scenes import (
+    add_ball,
+    add_material,
+    add_plane,
+    guides_of,
+    move_to_collection,
+    painted,
+    rendered,
+    snapshot,
+)
 from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES
@@ -15,26 +24,6 @@ from styleblit.blender.host import compat, hints, jobs
 from styleblit.blender.paint import caveats
 
 AWKWARD = 'a ö.日本 "q" \'#%s\\ {x}'
-
-
-@pytest.fixture
-def floor(scene):
-    """An empty view from above, at ten pixels to the unit."""
-    scene.render.resolution_x, scene.render.resolution_y = 80, 60
-    look_down(scene, ortho=8)
-    return scene
-
-
-def guides_of(scene, source="CYCLES", **needs):
-    return jobs.run(frame_guides(scene, Needs(**needs), source))[0]
-
-
-def move_to_collection(scene, obj):
-    collection = bpy.data.collections.new("Own")
-    scene.collection.children.link(collection)
-    bpy.data.collections["Collection"].objects.unlink(obj)
-    collection.objects.link(obj)
-    return scene.view_layers[0].layer_collection.children["Own"]
 
 
 def add_grease_pencil():
@@ -237,14 +226,11 @@ def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     add_ball((0, 20, 0))
     painted()
     assert hints.of(floor, "caveats") == ["The camera sees nothing to paint"]
-    ball = add_ball()
-    ball.modifiers.new("Outline", "SOLIDIFY").use_flip_normals = add_material(ball)[0].use_backface_culling = True
-    add_grease_pencil()
-    floor.view_layers.new("Second")
-    floor.camera.data.dof.use_dof = floor.render.use_motion_blur = floor.render.use_border = True
+    add_ball()
+    floor.collection.objects.link(bpy.data.objects.new("Wig", bpy.data.hair_curves.new("Wig")))
+    floor.render.use_border = True
     painted()
-    causes = ["depth of field", "motion blur", "whole frame", '"ViewLayer"', "Grease Pencil", '"Sphere.001"']
-    assert all(cause in note for cause, note in zip(causes, hints.of(floor, "caveats"), strict=True))
+    assert all(cause in note for cause, note in zip(["whole frame", '"Wig"'], hints.of(floor, "caveats"), strict=True))
 
 
 def test_the_panel_names_what_stops_a_frame(scene):
