@@ -13,6 +13,7 @@ from bpy.types import Scene
 
 from ...core.common.color import to_linear
 from ..host import compat
+from ..host.jobs import in_context
 from ..host.typed import present
 from ..staging.scratch import spare_scene
 from .probes import PAINTS, colors_in, configuration, offered, probe, to_working
@@ -47,12 +48,13 @@ def apply(scene: Scene, values: dict[str, Any]) -> None:
     """Set what can be set. Another version or OpenColorIO config may lack the rest."""
     for path, value in values.items():
         owner, name = path.rsplit(".", 1)
-        with contextlib.suppress(TypeError, AttributeError):
+        # Up to 4.5, the views on offer are those of the context's scene.
+        with contextlib.suppress(TypeError, AttributeError), in_context(scene):
             setattr(scene.path_resolve(owner), name, value)
 
 
 def _find_plain() -> dict[str, str]:
-    with spare_scene() as scene, probe(to_working(to_linear(PAINTS)), data=False) as (image, folder):
+    with spare_scene() as scene, in_context(scene), probe(to_working(to_linear(PAINTS)), data=False) as (image, folder):
         compat.set_file_format(scene.render.image_settings, "PNG")
         for display in offered(present(scene.display_settings), "display_device", "sRGB"):
             apply(scene, {_DISPLAY: display})

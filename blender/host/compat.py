@@ -178,7 +178,7 @@ def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
 
 
 def scene_strips(editor: SequenceEditor) -> list[tuple[Any, float, int, int]]:
-    """Return the scene strips, also those in meta strips, with the frames of their content's start and their handles."""
+    """Return the scene strips, also those in meta strips, each with its start and its two handles."""
     found: list[Any] = list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all)
     names = "frame_start", "frame_final_start", "frame_final_end"
     if found and hasattr(found[0], "content_start"):

@@ -90,12 +90,17 @@ def render(step: Step) -> None:
         notice(f"The graphics card failed, so Cycles used the processor: {cause}")
 
 
+def in_context(scene: Scene) -> contextlib.AbstractContextManager[object]:
+    """Make a scene the context's for a block. Only the main thread may, and on any other this does nothing."""
+    is_main = threading.current_thread() is threading.main_thread()
+    return (
+        bpy.context.temp_override(scene=scene) if is_main and bpy.context.scene != scene else contextlib.nullcontext()
+    )
+
+
 def _render(scene: Scene, step: Step) -> None:
-    with contextlib.ExitStack() as stack:
-        # The operator takes the frame from the context's scene. Only the main thread may override
-        # that, but a handler on the render thread is on the right frame already.
-        if threading.current_thread() is threading.main_thread():
-            stack.enter_context(bpy.context.temp_override(scene=scene))
+    # The operator takes the frame from the context's scene. A handler on the render thread is on the right one already.
+    with in_context(scene):
         try:
             bpy.ops.render.render(write_still=True, animation=step.animation, scene=scene.name)
         except RuntimeError as error:

@@ -60,6 +60,7 @@ def joined(scene: Scene, takes: Mapping[Take, Painted], view: str) -> Job[Array]
         compositor.silence(copy)
         idling.idle(copy)
         copy.render.compositor_device, copy.render.use_stamp = "CPU", False
+        copy.render.use_border &= copy.render.use_crop_to_border
         path = yield from render_to(copy, "Joining the view layers", folder / "joined.exr")
         return from_linear_premultiplied(read_plain_exr(path))
 

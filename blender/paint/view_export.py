@@ -72,6 +72,7 @@ def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
         else Needs(depth=True, albedo=True, light_samples=own.light_samples * (start != "RENDER"))
     )
     needs = dataclasses.replace(needs, uv=True, surface=True, uv_map=own.uv_map, extra=extra_names(own), edge_samples=1)
+    needs = dataclasses.replace(needs, defocus=False)  # the artist paints on surfaces, and the blur comes after
     guides, id_names = yield from render_guides(scene, needs)
     if not guides.alpha.any():
         raise StyleBlitError("The camera sees nothing to paint over")

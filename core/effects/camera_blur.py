@@ -16,8 +16,8 @@ from .brushing import filled, premultiplied
 _ROWS, _SAMPLES = 360, 48
 #: As shares of the frame's height: a blur's radius up to which paint stays as it is, and from which it is all new.
 _SHARP, _SOFT = 1 / 600, 1 / 190
-#: Likewise the largest radius of a defocus, and how far sharp paint may have run over its edge.
-_WIDEST, _OVERRUN = 1 / 8, 1 / 500
+#: Likewise the largest radius of a defocus, and how far sharp paint usually runs over its edge, and at most.
+_WIDEST, _OVERRUN, _SPILT = 1 / 8, 1 / 500, 1 / 200
 #: The share of a frame's usual blur that still counts as sharp, and the most that this is of its height.
 _SLIGHT, _MOST_SLIGHT = 0.27, 1 / 70
 _TINY = np.float32(1e-5)
@@ -69,6 +69,15 @@ def _cells(frame: Array, soft: Array, is_soft: Array) -> Array:
     return np.dstack([to_linear(cells[..., :3] / np.maximum(alpha, _TINY)) * alpha, alpha])
 
 
+def _without_overrun(cells: Array, own: Array) -> Array:
+    """Replace the blurred cells beside sharp ones. Sharp paint has run over onto them, and would spread as a halo."""
+    reach = round(_SPILT * len(own)) + 1
+    inner = least_within(own, reach)
+    further = masked_blur(cells, inner**2 + np.float32(0.01) * own + _TINY, reach)
+    cells += (further - cells) * (own - inner)[..., None]
+    return cells
+
+
 def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
     """Return the blur of a frame, or None if all is sharp."""
     radius, soft = _softness(guides)
@@ -87,7 +96,7 @@ def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
     drift = way * way / np.maximum(np.abs(way), _TINY)
     carried = [np.ones_like(own), picked(radius), drift.real, drift.imag]
     carried += [picked(mask.view(np.uint8)) for mask in masks]
-    cells = _cells(frame, soft, own > 0.5)
+    cells = _without_overrun(_cells(frame, soft, own > 0.5), own)
     values = np.dstack([cells, *(own * plane for plane in carried)]).astype(np.float32)
     moved = scale * np.minimum(2 * own, 1)
     exposed = expose(values, picked(distances(guides)), defocus * moved, motion * moved[..., None], _samples())

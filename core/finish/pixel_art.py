@@ -38,12 +38,12 @@ def snap_to_blocks(frame: Array, colors: Array, own: Array, size: int) -> None:
 @contextlib.contextmanager
 def in_blocks_again(frame: Array, size: int) -> Iterator[None]:
     """Dither whatever is blended into a frame meanwhile to its blocks and colours. With a `size` of 0 it has none."""
-    before = block_centres(frame, size) if size else frame
+    sharp = frame.copy() if size else frame
     yield
     if not size:
         return
-    blocks, palette = block_centres(frame, size), np.unique(before[before[..., 3] == 1][:, :3], axis=0)
-    changed = np.abs(blocks - before).max(axis=2) > 0.01
+    before, blocks = block_centres(sharp, size), block_centres(frame, size)
+    palette, changed = np.unique(before[before[..., 3] == 1][:, :3], axis=0), np.abs(blocks - before).max(axis=2) > 0.01
     thresholds = BAYER[np.ix_(*(np.arange(side) % 4 for side in blocks.shape[:2]))]
     if 0 < len(palette) <= _MOST_COLORS:
         colors = blocks[changed, :3] + 0.12 * (thresholds[changed, None] - 0.5)
@@ -52,4 +52,4 @@ def in_blocks_again(frame: Array, size: int) -> Iterator[None]:
     wanted, blocks = (
         each.repeat(size, 0).repeat(size, 1)[: len(frame), : frame.shape[1]] for each in (changed, blocks)
     )
-    frame[wanted] = blocks[wanted]
+    frame[...] = np.where(wanted[..., None], blocks, sharp)

@@ -172,6 +172,9 @@ class Guides:
         for name in ("albedo", "render", "focus", "speed", "detail", "defocus", "motion", "fog", "shadow", "lines"):
             if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
                 setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
+        for name in ("fog", "lines"):
+            if (colors := getattr(self, name)) is not None:
+                setattr(self, name, colors.clip(0, 1))
         self.extra = extra_guides(self.extra, self.shape, "the frame")
         self._derived: dict[str, Any] | None = None
 

@@ -99,3 +99,15 @@ def test_a_blend_whose_compositor_held_a_still_gives_todays_frame_and_can_be_swi
     assert scene.styleblit.on_render and np.abs(frame - painted()).max() < 0.005 < np.abs(frame - old).mean()
     scene.styleblit.on_render = False
     assert invert.inputs["Color"].links[0].from_node.type == "R_LAYERS" and scene.view_settings.view_transform == "AgX"
+
+
+def test_a_blend_of_format_6_opens_whole(scene, tmp_path):
+    """Two view layers with a square each are joined by Alpha Over, which takes the lower one's Base for its paint."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_6.blend"))
+    scene, own = bpy.context.scene, bpy.context.scene.styleblit
+    assert (own.version, own.layers, own.on_render) == (6, True, True)
+    frame = rendered(scene, tmp_path / "now.png")
+    assert near(frame[16, 16], (1, 0, 0)) and near(frame[16, 48], (0, 1, 0))
+    over = next(node for node in compat.compositor_tree(scene).nodes if node.type == "ALPHAOVER")
+    names = [socket.links[0].from_node.image.name for socket in over.inputs if socket.is_linked]
+    assert names == ["StyleBlit on Render: Lower Base", "StyleBlit on Render: Upper"]

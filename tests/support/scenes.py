@@ -122,7 +122,7 @@ def snapshot():
     data = bpy.data
     blocks = [*data.scenes, *data.materials, *data.cameras, *data.worlds, *data.objects]
     layers = [layer for scene in data.scenes for layer in scene.view_layers]
-    names = sorted(repr(block) for block in data.user_map() if block.name != "StyleBlit")
+    names = sorted(repr(block) for block in data.user_map() if block.name.partition(":")[0] != "StyleBlit")
     handlers = len(bpy.app.handlers.frame_change_post)
     trees = [block.node_tree for block in (*data.materials, *data.worlds) if block.node_tree] + list(data.node_groups)
     links = [sorted(repr((link.from_socket, link.to_socket)) for link in tree.links) for tree in trees]
@@ -130,4 +130,4 @@ def snapshot():
         [(node.name, getattr(node, "target", ""), getattr(node, "is_active_output", 0)) for node in tree.nodes]
         for tree in trees
     ]
-    return names, handlers, links, nodes, {repr(block): dict(values(block, 2)) for block in blocks + layers}
+    return names, (handlers, links, nodes), {repr(block): dict(values(block, 2)) for block in blocks + layers}

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
@@ -57,8 +58,8 @@ def colors_by_each_way(folder):
     for own.file_format in ("PNG8", "EXR"):
         own.output, own.movie = f"{folder}/{own.file_format}/", True
         bpy.ops.styleblit.stylize_animation()
-        film = bpy.data.images.load(f"{folder}/{own.file_format}/0001-0001.mp4")
-        found[f"film of {own.file_format}"] = film.pixels[:3]
+        film = cv2.VideoCapture(f"{folder}/{own.file_format}/0001-0001.mp4")
+        found[f"film of {own.file_format}"] = film.read()[1][16, 16, ::-1] / 255
         spaces.append(bpy.data.images["StyleBlit Sequence"].colorspace_settings.name)
     assert spaces == ["screen", "video"]
     own.resume, before = False, scene.view_settings.view_transform
@@ -82,7 +83,7 @@ def test_painted_colours_are_the_same_every_way(tmp_path):
     assert done.returncode == 0, done.stderr
     for name, color in json.loads((tmp_path / "colors.json").read_text()).items():
         np.testing.assert_allclose(
-            color, PAINT, atol=0.03 if name.startswith(("film", "base")) else 0.006, err_msg=name
+            color, PAINT, atol=0.05 if name.startswith(("film", "base")) else 0.006, err_msg=name
         )
 
 

@@ -170,3 +170,19 @@ def test_fog_hides_what_is_far_and_spares_what_is_near(studio):
     frame = painted_safely()
     near, far, beside = (frame[26:34, left : left + 8].mean(axis=(0, 1)) for left in (16, 56, 36))
     assert near[1] < 0.15 < 0.6 < beside[1] and np.abs(far - beside).max() < 0.15 and beside[3] > 0.9
+
+
+@pytest.mark.parametrize("source", ["CYCLES", "RASTER"])
+@pytest.mark.parametrize("kind", ["painted", "a number"])
+def test_a_meshs_attribute_reaches_the_guides(floor, source, kind):
+    add_plane(2, (2.5, 0, 0))
+    mesh = add_plane(4, (-2, 0, 0)).data
+    floor.render.engine, floor.styleblit.color, floor.styleblit.guide_source = "CYCLES", "SCENE", source
+    if kind == "painted":
+        assert bpy.ops.styleblit.paint_detail() == {"FINISHED"} and bpy.context.mode == "PAINT_VERTEX"
+        for vertex in (1, 3):
+            mesh.color_attributes.active_color.data[vertex].color = 1, 1, 1, 1
+    else:
+        mesh.attributes.new("StyleBlit Detail", "FLOAT", "POINT").data.foreach_set("value", (0, 1, 0, 1))
+    painted()
+    np.testing.assert_allclose(kept_for(floor).basis.guides.detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)

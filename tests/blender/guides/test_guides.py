@@ -160,11 +160,12 @@ def test_what_lets_light_through_leaves_no_speckle(scene, front):
         assert (guides.alpha[half] == expected).all() and len(np.unique(guides.ids[half][guides.alpha[half] > 0])) <= 1
 
 
-def test_keyed_depth_of_field_is_ignored_too(scene):
-    sharp, lens = painted(), scene.camera.data
-    lens.dof.use_dof, lens.dof.aperture_fstop = True, 0.1
+def test_keyed_depth_of_field_leaves_the_guides_sharp_and_blurs_the_paint(scene):
+    sharp, normals, lens = painted(), motion.guides_at(scene, 1).normals, scene.camera.data
+    lens.dof.use_dof, lens.dof.aperture_fstop, lens.dof.focus_distance = True, 0.1, 3
     lens.keyframe_insert("dof.use_dof")
-    np.testing.assert_array_equal(painted(), sharp)
+    np.testing.assert_allclose(motion.guides_at(scene, 1).normals, normals, atol=1e-5)
+    assert np.abs(np.diff(painted(), axis=1)).max() < 0.5 * np.abs(np.diff(sharp, axis=1)).max()
     assert len(bpy.data.actions) == 1
 
 
@@ -209,14 +210,14 @@ def test_the_scene_is_left_as_it_was(scene, ending, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-def test_instances_are_separate_and_what_shows_through_a_cut_out_is_not_tracked_by_it(scene):
+def test_instances_are_separate_and_what_shows_through_a_cut_out_has_its_own_coordinates(scene):
     look_down(scene, ortho=8)
     tiles = bpy.data.collections.new("Tiles")
     tiles.objects.link(add_plane(2, (-2, 0, 0)))
     bpy.ops.object.collection_instance_add(collection="Tiles", location=(2, 0, 0))
     add_plane(1, (3, 0, 0))
-    add_material(add_plane(1, (3, 0, 1)))[1].inputs["Alpha"].default_value = 0
+    add_material(add_plane(1.6, (3, 0, 1)))[1].inputs["Alpha"].default_value = 0
     guides = motion.guides_at(scene, 1)
     assert guides.ids[60, 40] != guides.ids[60, 80] and guides.ids[60, 70] == guides.ids[50, 90]
-    assert guides.alpha[60, 140] == 1 and np.isnan(guides.surface[60, 140]).all()
+    np.testing.assert_allclose(guides.surface[60, 140, :2], (0.525, 0.475), atol=0.01)
     assert np.isfinite(guides.surface[60, 80]).all()

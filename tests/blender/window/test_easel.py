@@ -111,7 +111,7 @@ def test_what_a_copy_would_lose_stays_in_this_blender(scene, tmp_path):
 
 
 def test_a_hint_goes_with_its_method(scene):
-    scene.render.use_motion_blur = True
+    scene.render.use_border = True
     painted()
     assert hints.of(scene, "caveats")
     bpy.ops.styleblit.choose_method(method="PORTRAIT")
