@@ -23,8 +23,10 @@ from styleblit import (
     paint_portrait,
     read_image,
     stylize,
+    stylize_layers,
 )
 from styleblit.cli import demo_landscape, demo_scene
+from styleblit.core.common.color import from_linear_premultiplied
 from tools.cards import WIDTH, Box, Cases, Picture, crop
 from tools.doc_pictures import IMAGES, SOURCES, labelled, save
 from tools.rendered_strips import edge_samples, light_samples
@@ -144,6 +146,31 @@ def own_detail() -> Cases:
         yield text, crop(frame, (900, 170, 460))
 
 
+def camera_blur() -> Cases:
+    """The lighthouse sharp, with the focus on it, and from a camera that passes by."""
+    guides = coast()
+    assert guides.depth is not None
+    nearer = np.where(guides.alpha > 0, guides.depth[300, 1062] / guides.depth, 0) - 1
+    cases: dict[str, dict[str, Any]] = {
+        "Sharp": {},
+        "Depth of field": {"defocus": -22 * nearer},
+        "Motion blur": {"motion": np.multiply.outer(nearer, [-45, 0, 45, 0])},
+    }
+    for text, blur in cases.items():
+        yield (
+            text,
+            crop(stylize(Style.load("oil"), dataclasses.replace(guides, **blur), Settings(color="scene")), LIGHTHOUSE),
+        )
+
+
+def paint_layers() -> Cases:
+    """The lighthouse, and each of its layers. Detail lies on grey."""
+    style, settings = Style.load("oil"), Settings(color="scene", outline=2)
+    yield "The picture", crop(stylize(style, coast(), settings), TOWER)
+    for name, layer in stylize_layers(style, coast(), settings).items():
+        yield name, crop(from_linear_premultiplied(layer + (0.2, 0.2, 0.2, 1) if name == "Detail" else layer), TOWER)
+
+
 def align() -> Cases:
     """A halftone sphere on the still life, since no preset is a regular pattern."""
     y, x = np.mgrid[-1:1:512j, -1:1:512j]
@@ -256,6 +283,8 @@ STRIPS: dict[str, Cases] = {
         room, "pixel_art", BELLY, {"Pixel Art off": {"pixel_art": False}, "Pixel Art on": {"pixel_art": True}}
     ),
     "align": align(),
+    "camera_blur": camera_blur(),
+    "paint_layers": paint_layers(),
     "chunk_size": painted(room, "oil", (950, 340, 300), sweep("Chunk Size", "threshold", 4, 30, 200), stroke_scale=1.5),
     "chunk_levels": painted(room, "oil", BELLY, sweep("Chunk Levels", "levels", 2, 4, 7)),
     "seam_blend": painted(room, "pen_hatching", (1000, 460, 140), sweep("Seam Blend", "blend", 0, 2, 8)),

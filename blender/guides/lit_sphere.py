@@ -12,7 +12,7 @@ from ...core.common.filters import fill_outside, masked_blur
 from ...core.errors import StyleBlitError
 from ..color.probes import from_working
 from ..host.jobs import Job
-from ..host.typed import present
+from ..host.scene_data import camera_at
 from ..staging.scratch import scratch_copy
 from .passes import prepare, render_passes
 
@@ -33,7 +33,7 @@ def render_lit_sphere(scene: Scene) -> Job[Array]:
     """Return it as an RGB square that it fills."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
-        copy, seen_from = scratch.scene, present(scratch.scene.camera).matrix_world.copy()
+        copy, seen_from = scratch.scene, camera_at(scene, scene.frame_current).matrix_world.copy()
         middle, copy.background_set = _subject(scene, seen_from), None
         for child in list(copy.collection.children):
             copy.collection.children.unlink(child)

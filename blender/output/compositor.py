@@ -108,9 +108,9 @@ def silence(scene: Scene) -> list[str]:
 def _provide_all(scene: Scene, tree: NodeTree, layers: list[str], images: str, output: Node) -> None:
     """Give each view layer its nodes. Those of the paint layers are left for the artist to link."""
     parts = PAINT_LAYERS if has_layers(scene.styleblit) else ()
+    left, top = next(iter(_renders(tree, scene, layers[0])), output).location
     for number, layer in enumerate(layers):
-        x, y = next(iter(_renders(tree, scene, layer)), output).location
-        x, y = min(x, output.location.x - 400) - 220 * number, y + 420
+        x, y = min(left, output.location.x - 400) - 440 * number, top + 420
         provide(scene, tree, Source(layer), images, (x, y))
         for row, part in enumerate(reversed(parts), 1):
             provide(scene, tree, Source(layer, part), images, (x, y + 40 * row * (1 + scene.render.use_multiview)))

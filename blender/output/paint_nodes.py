@@ -63,7 +63,7 @@ def _image_node(tree: NodeTree, scene: Scene, source: Source, take: Take, place:
     node = add_node(tree, "CompositorNodeImage", *place)
     node.name = node.label = results.named(results.RESULT, take.label(scene, source.part))
     node[LAYER_MARK], node[_PART], node[_VIEW] = source.layer, source.part, take.view
-    node.hide = bool(source.part or take.view)
+    node.hide, node.width = bool(source.part or take.view), 220
     if not source.part:
         node[_MARK] = True
     return node
@@ -89,7 +89,7 @@ def provide(scene: Scene, tree: NodeTree, source: Source, images: str, place: tu
         if node.image != (image := results.find(name) or results.own_image(name, *output_size(scene))):
             node.image = image
     for number, name in enumerate(_OUTPUTS if any(eyes) else ()):
-        _switch(tree, source, name, eyes, (x + 180, y - 40 * number))
+        _switch(tree, source, name, eyes, (x + 260, y - 40 * number))
     for node in source.nodes(tree):
         if node.mute:
             node.mute = False

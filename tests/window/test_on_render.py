@@ -87,3 +87,20 @@ def test_leaving_a_render_does_not_hang(switched_on, leave):
     switched_on.do("hands.press('ESC')")
     switched_on.until(f"not {RENDERING} and not data.progress().text")
     assert switched_on.get("scene.view_layers[0].use")
+
+
+def test_f12_paints_each_view_layer_and_eye_with_their_paint_layers(switched_on, tmp_path):
+    window = switched_on
+    window.do("""
+        scene.view_layers.new("Second")
+        scene.render.use_multiview = own.layers = scene.camera.data.dof.use_dof = True
+    """)
+    render(window, write_still=True)
+    window.until(
+        f"not {RENDERING} and bpy.data.images['StyleBlit on Render: Second right Base'].packed_file is not None", LONG
+    )
+    left, right = (np.asarray(Image.open(path)).astype(int) for path in sorted((tmp_path / "film").iterdir()))
+    assert left[..., 0].mean() > left[..., 2].mean() + 15 and 0 < np.abs(left - right).mean() < 10
+    window.do("own.on_render = False")
+    assert not window.get("[image.name for image in bpy.data.images if 'on Render' in image.name]")
+    window.check()

@@ -68,10 +68,10 @@ def test_each_kind_of_canvas_is_the_sphere_that_it_names(scene):
 def test_a_lit_canvas_has_the_scenes_lamps_where_the_camera_sees_them(scene):
     look_down(scene)
     add_ball()
-    scene.world = None
+    scene.world, scene.camera.data.dof.use_dof, scene.camera.rotation_euler.z = None, True, np.pi
     with pytest.raises(RuntimeError, match="no light"):
         ops.new_style(start="LIT")
-    bpy.ops.object.light_add(type="POINT", location=(4, 0, 1))
+    bpy.ops.object.light_add(type="POINT", location=(-4, 0, 1))
     bpy.context.object.data.color, before = RED, snapshot()[2]
     ops.new_style(start="LIT", size=64)
     painting = style_of(scene).painting
