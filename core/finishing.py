@@ -9,7 +9,7 @@ from .common.filters import least_within
 from .common.timing import Clock
 from .effects.brushing import Painter
 from .effects.fog import scumble
-from .effects.shadows import lay_on_shadows
+from .effects.shadows import lay_on_shadows, shows_world
 from .finish.background import has_background, lay_on, lay_on_background, lay_on_render
 from .finish.edges import finish_edges
 from .finish.layers import take_apart
@@ -38,13 +38,11 @@ class Finishing:
     #: Where the frame's layers are to be put, if they are wanted.
     layers: dict[str, Array] | None
 
-    def _is_on_paper(self) -> bool:
-        return self.with_sky and self.guides.render is not None and self.guides.render[..., 3].min() == 1
-
     def _lay_on_ground(self, frame: Array) -> None:
         own = self.settings
         lay_on_render(frame, self.guides, self.plan, everywhere=own.background == "render")
-        own = own.replace(background="paper") if self._is_on_paper() else own
+        on_paper = self.with_sky and self.guides.render is not None and self.guides.render[..., 3].min() == 1
+        own = own.replace(background="paper") if on_paper else own
         lay_on_background(frame, self.guides, self.style, own, self.backdrop)
 
     def _has_effects(self) -> bool:
@@ -61,8 +59,8 @@ class Finishing:
         """Paint them, and return how much of each pixel's outline is left."""
         guides, left = self.guides, np.ones(self.guides.shape, np.float32)
         plain = self.settings.replace(background="transparent", outline=0, roughness=0, focus=0, unfinished=0)
-        # A render that is opaque shows the shadows on its world.
-        if guides.shadow is not None and not self._is_on_paper() and self.settings.background != "render":
+        is_rendered = self.settings.background == "render"
+        if guides.shadow is not None and not (is_rendered or (self.with_sky and shows_world(guides))):
             bare = 1 - frame[..., 3]
             lay_on_shadows(frame, self.whole, plain, self.paint_with if isinstance(self.style, Style) else None)
             if under is not None:
@@ -87,23 +85,23 @@ class Finishing:
             under = Underpainting.of(frame)
             for strokes in placed:
                 strokes.write_under(under)
-        # Lines have a sheet of their own only where something comes between them and the paint.
+        # Lines have an overlay of their own only where something comes between them and the paint.
         is_plain = not self._has_effects() and guides.lines is None and under is None
-        sheet, opaque = frame if is_plain else np.zeros_like(frame), has_background(self.style, own, self.backdrop)
-        finish_edges(frame, sheet, placed, guides, self.plan, own, self.clock, opaque=opaque)
+        overlay, opaque = frame if is_plain else np.zeros_like(frame), has_background(self.style, own, self.backdrop)
+        finish_edges(frame, overlay, placed, guides, self.plan, own, self.clock, opaque=opaque)
         if is_plain:
             self._lay_on_ground(frame)
             return
         if self._has_effects():
             with in_blocks_again(frame, block_size(self.style, own, len(frame))):
-                sheet[..., 3] *= self._add_effects(frame, under)
+                overlay[..., 3] *= self._add_effects(frame, under)
         if guides.lines is not None:
-            sheet, ink = guides.lines.copy(), sheet
-            lay_on(sheet, ink)
-        alphas = frame[..., 3].copy(), sheet[..., 3].copy()
+            overlay, ink = guides.lines.copy(), overlay
+            lay_on(overlay, ink)
+        alphas = frame[..., 3].copy(), overlay[..., 3].copy()
         self._lay_on_ground(frame)
-        lay_on(sheet, frame)
+        lay_on(overlay, frame)
         if self.layers is not None and under is not None:
             self._lay_on_ground(paper := np.zeros_like(frame))
-            self.layers.update(take_apart(sheet, frame, paper, alphas, under))
-        frame[...] = sheet
+            self.layers.update(take_apart(overlay, frame, paper, alphas, under))
+        frame[...] = overlay

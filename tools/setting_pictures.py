@@ -168,7 +168,10 @@ def paint_layers() -> Cases:
     style, settings = Style.load("oil"), Settings(color="scene", outline=2)
     yield "The picture", crop(stylize(style, coast(), settings), TOWER)
     for name, layer in stylize_layers(style, coast(), settings).items():
-        yield name, crop(from_linear_premultiplied(layer + (0.2, 0.2, 0.2, 1) if name == "Detail" else layer), TOWER)
+        yield (
+            name,
+            crop(from_linear_premultiplied(np.add(layer, (0.2, 0.2, 0.2, 1)) if name == "Detail" else layer), TOWER),
+        )
 
 
 def align() -> Cases:

@@ -50,7 +50,7 @@ _GUIDES = [
 _GUIDE_SOURCES = [
     ("AUTO", "Automatic", "Fast wherever that would miss nothing, and else Cycles", 0),
     ("CYCLES", "Cycles", "Sees all that a render does, and takes several times as long", 1),
-    ("RASTER", "Fast", "Draw the meshes without Cycles, even if that misses hair, holdouts or some nodes", 2),
+    ("RASTER", "Fast", "Draw the meshes without Cycles, even if that misses hair or some nodes", 2),
 ]
 _FORMATS = [
     ("PNG8", "PNG", "8 bits a channel", 0),

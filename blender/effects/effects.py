@@ -61,7 +61,9 @@ class Effects:
         engine, is_plain = Engine.of(scene), render.engine == "BLENDER_WORKBENCH"
         drawn = any(obj.type in compat.GREASE_PENCIL for obj in objects) and getattr(layer, "use_grease_pencil", True)
         traced = render.use_freestyle and layer.use_freestyle and not layer.freestyle_settings.as_render_pass
-        fog = bool(world_fog(scene)) or any(is_fog(obj, engine) for obj in objects)
+        fog = bool(world_fog(getattr(layer, "world_override", None) or scene.world)) or any(
+            is_fog(obj, engine) for obj in objects
+        )
         catchers = _with_instanced([obj for obj in objects if catches_shadows(obj) and render.engine == "CYCLES"])
         return cls(
             drawn,

@@ -24,10 +24,12 @@ _MAKES_VOLUMES = ("GeometryNodeMeshToVolume", "GeometryNodePointsToVolume", "Geo
 def is_fog(obj: Object, engine: Engine) -> bool:
     """Whether an object is a volume with no surface. One within a surface, as in glass, belongs to that."""
     trees = [item.node_group for item in obj.modifiers if isinstance(item, NodesModifier) and item.show_render]
-    made = any(node.bl_idname in _MAKES_VOLUMES for tree in trees for node in nodes_in(tree))
-    remade = made and any(node.bl_idname == "GeometryNodeVolumeToMesh" for tree in trees for node in nodes_in(tree))
-    materials = [slot.material for slot in obj.material_slots if slot.material]
-    return obj.type == "VOLUME" or (made and not remade) or any(is_only_fog(each, engine) for each in materials)
+    nodes = [node for tree in trees for node in nodes_in(tree)]
+    kinds = {node.bl_idname for node in nodes}
+    made = not kinds.isdisjoint(_MAKES_VOLUMES) and "GeometryNodeVolumeToMesh" not in kinds
+    materials = [slot.material for slot in obj.material_slots]
+    materials += [node.inputs["Material"].default_value for node in nodes if node.type == "SET_MATERIAL"]
+    return obj.type == "VOLUME" or made or any(is_only_fog(each, engine) for each in materials if each)
 
 
 def render_fog(scene: Scene, take: Take, guides: Guides, samples: int) -> Job[Array]:

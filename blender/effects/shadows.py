@@ -13,16 +13,13 @@ from ..host.takes import Take
 from ..host.typed import present
 from ..staging.scratch import scratch_copy
 
-#: Times Light Samples: a shadow is the ratio of two noisy renders.
-_MORE = 2
-
 
 def render_shadows(scene: Scene, take: Take, guides: Guides, caught: list[int], samples: int) -> Job[Array]:
     """Return `Guides.shadow`, given the ids of the catchers."""
     with scratch_copy(scene, take) as scratch:
         prepare_colors(scratch)
         scratch.scene.render.film_transparent = True
-        with hurrying(scratch, _MORE * samples, Needs.color_pixels):
+        with hurrying(scratch, samples, Needs.color_pixels):
             alpha = (yield from linear_picture_of(scratch, "Catching the shadows"))[..., 3]
     catching = np.isin(present(guides.ids), caught) & (guides.alpha > 0)
     # Beside any other surface, alpha is that surface's own.

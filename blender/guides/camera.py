@@ -1,6 +1,5 @@
 """From world-space normals to the normals that each pixel's view ray sees."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +28,7 @@ class View:
     location: Array
     #: The camera's right, up and back directions in the world, as columns.
     axes: Array
-    #: The frame's left, right, bottom and top one unit in front of the camera.
+    #: The frame's left, right, bottom and top one unit in front of the camera. A panorama has angles.
     window: tuple[float, float, float, float]
     #: For the depth of field, whether or not that is on: the radius of the opening, and the distance that is sharp.
     aperture: float
@@ -49,11 +48,14 @@ class View:
         aperture = (1 if lens.type == "ORTHO" else lens.lens / 1000) / (2 * max(lens.dof.aperture_fstop, 1e-5))
         if lens.type == "ORTHO":
             (left, bottom), (right, top) = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
+        elif lens.type == "PANO":
+            field = lens.fisheye_fov if "FISHEYE" in lens.panorama_type else lens.longitude_max - lens.longitude_min
+            left, right = -abs(field) / 2, abs(field) / 2
         return cls(lens.type, matrix[:3, 3], axes, (left, right, bottom, top), aperture, focus_distance(camera))
 
     def defocus(self, depth: Array, covered: Array) -> Array:
         """Return `Guides.defocus`, as a thin lens has it."""
-        unit = depth.shape[1] / math.tau if self.kind == "PANO" else len(depth) / (self.window[3] - self.window[2])
+        unit = depth.shape[1] / max(self.window[1] - self.window[0], 1e-6)
         depth = np.where(covered, np.maximum(np.nan_to_num(depth), 1e-6), np.float32(1e9))
         spread = depth / self.focus - 1 if self.kind == "ORTHO" else 1 / self.focus - 1 / depth
         return (spread * (self.aperture * unit)).astype(np.float32)

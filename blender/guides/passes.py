@@ -119,10 +119,10 @@ def sharpen_camera(scratch: Scratch) -> None:
 
 def _clear_air(scratch: Scratch) -> None:
     """In Cycles, no light of a sun or the sky gets through a world's volume."""
-    if world_fog(scratch.scene):
-        scratch.scene.world = scratch.own(present(scratch.scene.world).copy())
-        for link in world_fog(scratch.scene):
-            present(scratch.scene.world.node_tree).links.remove(link)
+    if world_fog(world := scratch.scene.world):
+        scratch.scene.world = world = scratch.own(present(world).copy())
+        for link in world_fog(world):
+            present(world.node_tree).links.remove(link)
 
 
 def prepare(scratch: Scratch) -> None:

@@ -80,6 +80,8 @@ class MeshReader:
         (seen, view), self._seen, surface = self._seen, None, self._needs.surface
         drawing = Drawing(seen.stage, seen.finishes, seen.finish_of)
         (normals, rest, depth), draws = drawing.surfaces(), drawing.draws
+        if seen.held_out.any():
+            draws = np.where(np.append(seen.held_out, False).take(draws), np.int32(-1), draws)
         # The last is for the pixels that have no draw.
         ids = np.array([*(surface_id(*names) for names in seen.names), 0], np.uint32).view(np.int32)
         guides = Guides(

@@ -17,6 +17,7 @@ from bpy.types import (
     Scene,
     ShaderNodeGroup,
     ViewLayer,
+    World,
 )
 
 from ...core.errors import StyleBlitError
@@ -135,9 +136,9 @@ def has_particle_hair(obj: Object) -> bool:
     return any(system.settings.render_type == "PATH" for system in obj.particle_systems)
 
 
-def world_fog(scene: Scene) -> list[NodeLink]:
-    """Return the links that give a scene's world a volume."""
-    nodes = tree.nodes if scene.world and (tree := compat.nodes_in_use(scene.world)) else ()
+def world_fog(world: World | None) -> list[NodeLink]:
+    """Return the links that give a world a volume."""
+    nodes = tree.nodes if world and (tree := compat.nodes_in_use(world)) else ()
     return [link for node in nodes if node.type == "OUTPUT_WORLD" for link in node.inputs["Volume"].links]
 
 

@@ -1,6 +1,7 @@
 """An evaluated scene as a stage that can be drawn."""
 
 import contextlib
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +15,10 @@ from ...core.raster.stage import Lens, Stage
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .hashes import random_of_name
-from .materials import finish_of
+from .materials import finish_of, is_holdout
 from .nodes import Reading
 from .pixels import ImagePixels
-from .plain_scene import require_plain
+from .plain_scene import layer_states, require_plain
 from .shapes import BeyondUsError, mesh_instances, shape_of
 
 #: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
@@ -51,6 +52,8 @@ class Capture:
     has_albedo: bool
     #: The name of the material that is drawn in the place of those, if any.
     override: str
+    #: For each draw, whether it is a holdout.
+    held_out: Array
 
 
 class _Materials:
@@ -100,8 +103,13 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
     materials, numbers, shapes = _Materials(wants, pixels), dict[Any, int | None](), list[Shape]()
     override = present(depsgraph.view_layer_eval).material_override
     draws: list[tuple[Any, ...]] = []
+    (held, indirect), holds_out = layer_states(depsgraph), functools.cache(lambda each: is_holdout(each, wants.engine))
     for instance in filter(is_seen, mesh_instances(depsgraph)):
         obj, name = instance.object, instance.object.original.name
+        placed = present(instance.parent) if instance.is_instance else obj
+        if placed.original in indirect:
+            continue
+        cuts = obj.is_holdout or placed.is_holdout or placed.original in held
         own: list[Material | None] = [slot.material for slot in obj.material_slots] or [None]
         slots = [override or material for material in own]
         if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
@@ -119,8 +127,9 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:
             names, shown = (name, material.name if (material := own[slot]) else ""), slots[slot]
-            draws.append(((number, slot), matrix, materials.number(shown), names, random, wants.engine.culls(shown)))
-    shares, matrices, finishes, all_names, randoms, culled = ([draw[column] for draw in draws] for column in range(6))
+            hiding = wants.engine.culls(shown), cuts or holds_out(shown)
+            draws.append(((number, slot), matrix, materials.number(shown), names, random, *hiding))
+    shares, matrices, finishes, all_names, randoms, culled, cut = ([draw[n] for draw in draws] for n in range(7))
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
     if beyond_meshes > _MOST_TRIANGLES * max(wants.size[0] * wants.size[1], 10**6) and not wants.lenient:
@@ -130,5 +139,12 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
     )
     chosen, replaced = np.array(finishes, np.int32), override.name if override else ""
     return Capture(
-        stage, materials.finishes, chosen, all_names, np.array(randoms, np.int64), materials.have_albedo, replaced
+        stage,
+        materials.finishes,
+        chosen,
+        all_names,
+        np.array(randoms, np.int64),
+        materials.have_albedo,
+        replaced,
+        np.array(cut, bool),
     )

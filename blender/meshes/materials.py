@@ -95,6 +95,14 @@ def _displaced(output: Node) -> Field:
     return textures.bump(height, Spots.normal, scale, _ONE, 0.1)
 
 
+def is_holdout(material: Material | None, engine: Engine) -> bool:
+    """Whether a material is nothing but a Holdout shader."""
+    if material is None or (output := engine.output_of(material)) is None:
+        return False
+    place = Place(output).source(output.inputs["Surface"])[0]
+    return place is not None and place.node.type == "HOLDOUT"
+
+
 def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bump: bool, albedo: bool) -> Finish:
     """Read an evaluated material, or raise `BeyondUsError`."""
     if material is None or compat.nodes_in_use(material) is None:
@@ -104,8 +112,8 @@ def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bu
         raise BeyondUsError(f'the material "{material.name}"')
     output = Node(Place(last), reading)
     shader = _behind(output, "Surface")
-    if shader is None and _behind(output, "Volume"):
-        return Finish(constant(0), Spots.normal)
+    if is_holdout(material, engine) or (shader is None and _behind(output, "Volume")):
+        return Finish(constant(shader is not None), Spots.normal)
     output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:

@@ -1,25 +1,18 @@
 """Telling whether a scene is plain meshes, whose guides a rasteriser gets as right as Cycles does."""
 
 import bpy
-from bpy.types import Depsgraph, LayerCollection, Object
+from bpy.types import Depsgraph, Object
 
 from ..host.compat import GREASE_PENCIL
 from ..host.scene_data import has_particle_hair
-from ..host.typed import present
 from .shapes import BeyondUsError
 
 _UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "VOLUME", *GREASE_PENCIL}
 _MESHES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
-def _layer_is_plain(collection: LayerCollection) -> bool:
-    return not (collection.holdout or collection.indirect_only) and all(map(_layer_is_plain, collection.children))
-
-
 def require_plain(depsgraph: Depsgraph) -> None:
     """Raise `BeyondUsError` if a scene, as the renderer has evaluated it, has more to it than meshes."""
-    if not _layer_is_plain(depsgraph.view_layer.layer_collection):
-        raise BeyondUsError("a holdout or indirect collection")
     for instance in depsgraph.object_instances:
         obj = instance.object
         if obj.type in _UNSEEN:
@@ -27,9 +20,19 @@ def require_plain(depsgraph: Depsgraph) -> None:
         adaptive = getattr(getattr(obj, "cycles", None), "use_adaptive_subdivision", False) or any(
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
         )
-        held_out = obj.is_holdout or (instance.is_instance and present(instance.parent).is_holdout)
-        if obj.type not in _MESHES or has_particle_hair(obj) or adaptive or held_out:
+        if obj.type not in _MESHES or has_particle_hair(obj) or adaptive:
             raise BeyondUsError(f'the object "{obj.name}"')
+
+
+def layer_states(depsgraph: Depsgraph) -> tuple[set[Object], set[Object]]:
+    """Return the objects that their collections hold out, and those that only show indirectly."""
+    layer = depsgraph.view_layer
+    collections = [layer.layer_collection]
+    for collection in collections:
+        collections += collection.children
+    objects = list(layer.objects) if any(each.holdout or each.indirect_only for each in collections) else []
+    held = {obj for obj in objects if obj.holdout_get(view_layer=layer)}
+    return held, {obj for obj in objects if obj.indirect_only_get(view_layer=layer)} - held
 
 
 def is_deformed(obj: Object) -> bool:

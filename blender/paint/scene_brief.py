@@ -220,7 +220,7 @@ class SceneBrief(Brief[Rendered]):
         return (-1, 1) if self.effects.motion else (-1,) * (self.settings.repaint == "moved")
 
     def is_empty(self, basis: Rendered) -> bool:
-        return not basis.guides.alpha.any()
+        return not basis.guides.alpha.any() and basis.guides.lines is None and basis.guides.fog is None
 
     def lack(self, earlier: "SceneBrief", basis: Rendered) -> Lack:
         guides, needs = basis.guides, self.needs()

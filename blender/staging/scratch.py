@@ -98,6 +98,8 @@ class Scratch:
         self.layer = scene.view_layers[layer_name]
         for layer in scene.view_layers:
             layer.use = layer == self.layer
+        if world := getattr(self.layer, "world_override", None):
+            scene.world, self.layer.world_override = world, None
         if scene.rigidbody_world is not None:
             _borrow_objects(scene, user_scene)
         render = scene.render

@@ -16,6 +16,7 @@ from ..host.scene_data import Engine, nodes_in
 
 #: So faint that it hardly shows in a cut-out's holes. The passes give the light on it whatever its colour.
 _FAINT, _CLAY = 0.02, 0.5
+_BLACK = 0.06
 
 
 class Builder:
@@ -72,8 +73,9 @@ def has_fog(material: Material, engine: Engine) -> bool:
 
 
 def is_only_fog(material: Material, engine: Engine) -> bool:
-    """Whether it has no surface beside that."""
-    return has_fog(material, engine) and _source(engine.output_of(material), "Surface") is None
+    """Whether it has no surface beside that, or a transparent one."""
+    surface = _source(engine.output_of(material), "Surface")
+    return has_fog(material, engine) and (surface is None or surface.node.type == "BSDF_TRANSPARENT")
 
 
 def needs_depth(engine: Engine) -> bool:
@@ -88,11 +90,24 @@ def needs_depth(engine: Engine) -> bool:
     return not moved or any(engine.culls(each) or is_only_fog(each, engine) for each in materials)
 
 
+def _color_of(shader: Any) -> Any:
+    """Return the input of a node that is its colour, or None."""
+    return next((each for each in shader.inputs if each.name in ("Color", "Base Color") and each.type == "RGBA"), None)
+
+
+def _is_ink(material: Material) -> bool:
+    """Whether a material takes no light, being flat or black. If it is culled too, it is an outline's shell."""
+    if (tree := compat.nodes_in_use(material)) is None:
+        return max(material.diffuse_color[:3]) < _BLACK
+    lit = [node for node in nodes_in(tree) if node.type.startswith("BSDF") and node.type != "BSDF_TRANSPARENT"]
+    colors = [_color_of(node) for node in lit if node.outputs[0].is_linked]
+    return all(color and not color.is_linked and max(color.default_value[:3]) < _BLACK for color in colors)
+
+
 def _light_fully(node: Any, stack: contextlib.ExitStack) -> None:
     """Put the colour of its shader in the place of a Shader to RGB node, which Cycles leaves black."""
     tree, shader = node.id_data, _source(node, 0)
-    inputs = shader.node.inputs if shader else ()
-    own = next((each for each in inputs if each.name in ("Color", "Base Color") and each.type == "RGBA"), None)
+    own = shader and _color_of(shader.node)
     color = own.links[0].from_socket if own and own.links else Builder(tree, stack)("RGB")
     if not (own and own.links):
         color.default_value = own.default_value if own else (1, 1, 1, 1)
@@ -121,6 +136,8 @@ def _stand_in(material: Material, engine: Engine, stack: contextlib.ExitStack, *
     theirs = tree and tree.get_output_node("CYCLES")
     if not (culls or toon or own != theirs or (has_fog(material, engine) and not fog)):
         return
+    # A shell that cast a shadow would leave no light on its model to paint by.
+    is_shell = culls and lit and _is_ink(material)
     if tree is None:
         stack.enter_context(changed(material, "use_nodes", True))
     add = Builder(compat.node_tree_of(material), stack)
@@ -131,7 +148,7 @@ def _stand_in(material: Material, engine: Engine, stack: contextlib.ExitStack, *
         stack.enter_context(lent(material.cycles, "emission_sampling", "NONE"))
         surface = _with_clay(add, surface)
     if culls and surface is not None:
-        surface = _culled(add, surface, in_shadows=material.use_backface_culling_shadow)
+        surface = _culled(add, surface, in_shadows=is_shell or material.use_backface_culling_shadow)
     for other in (node for node in add.tree.nodes if getattr(node, "target", "") == "CYCLES"):
         stack.enter_context(changed(other, "target", "ALL"))
     if own is not None:

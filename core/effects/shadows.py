@@ -20,6 +20,15 @@ _LIGHTEST = 0.2
 _SHADE = np.array([0.035, 0.04, 0.065], np.float32)
 
 
+def shows_world(guides: Guides) -> bool:
+    """Whether the render has the world in the place of the catchers, with their shadows on it."""
+    assert guides.shadow is not None
+    return (
+        guides.render is not None
+        and (guides.render[guides.shadow >= 0, 3] > 0.99).sum() > 0.95 * (guides.shadow >= 0).sum()
+    )
+
+
 def without_catchers(guides: Guides, settings: Settings) -> Guides:
     """Return the guides with nothing in the place of their shadow catchers, unless the render is the background."""
     if guides.shadow is None:
@@ -33,7 +42,7 @@ def without_catchers(guides: Guides, settings: Settings) -> Guides:
 
     rest = copy.copy(guides.derived("without catchers", remove))
     rest.render, rest.focus, rest.rays, rest.painted_as = guides.render, guides.focus, guides.rays, guides.painted_as
-    if rest.render is not None and rest.render[..., 3].min() < 1 and settings.background != "render":
+    if rest.render is not None and not shows_world(guides) and settings.background != "render":
         rest.render = np.dstack([rest.render[..., :3], rest.render[..., 3] * (guides.shadow < 0)])
     return rest
 

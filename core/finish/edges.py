@@ -31,7 +31,7 @@ def _smooth(frame: Array, placed: list[PlacedStrokes], guides: Guides, plan: Pla
 
 def finish_edges(
     frame: Array,
-    sheet: Array,
+    overlay: Array,
     placed: list[PlacedStrokes],
     guides: Guides,
     plan: Plan,
@@ -40,7 +40,7 @@ def finish_edges(
     *,
     opaque: bool,
 ) -> None:
-    """Change a frame in place, and ink it or another `sheet`. It is `opaque` if a background is to follow."""
+    """Change a frame in place, and ink it or another `overlay`. It is `opaque` if a background is to follow."""
     blocks: list[float] = [block_size(coat.style, coat.settings, guides.shape[0]) for coat in plan.coats]
     sharp = {int(size): block_centres(frame, int(size)) for size in sorted(set(blocks) - {0})}
     if (guides.point_sampled or plan.spheres("scene")) and not all(blocks):
@@ -63,6 +63,6 @@ def finish_edges(
             "lines", lambda: plan_lines(guides, plan.pixels(inked, guides.alpha >= 0.5)), inked.tobytes()
         )
         if lines is not None:
-            ink(sheet, lines, settings, hand())
+            ink(overlay, lines, settings, hand())
     for size, colors in sharp.items():
         snap_to_blocks(frame, colors, plan.pixels(plan.per_region(blocks) == size, guides.alpha > 0), size)

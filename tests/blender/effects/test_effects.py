@@ -90,12 +90,14 @@ def test_freestyle_lies_over_the_paint_and_is_hidden_behind_things(studio, tmp_p
     assert fingerprint(studio) != earlier
 
 
-@pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
+@pytest.mark.parametrize("kind", ["PERSP", "ORTHO", "PANO"])
 def test_what_is_out_of_focus_is_as_soft_as_in_the_render(studio, kind, tmp_path):
-    near, _ = add_plane(2, (-1.5, 0, 0)), add_plane(3, (3, 0, -5) if kind == "PERSP" else (2, 0, -5))
+    near, _ = add_plane(2, (-1.5, 0, 0)), add_plane(3, (3, 0, -5) if kind != "ORTHO" else (2, 0, -5))
     lens, studio.render.resolution_percentage = studio.camera.data, 200
     lens.type, lens.dof.use_dof, lens.dof.focus_object = kind, True, near
-    lens.dof.aperture_fstop = 0.02 if kind == "PERSP" else 0.5
+    lens.dof.aperture_fstop, lens.panorama_type = 0.5 if kind == "ORTHO" else 0.02, "EQUIRECTANGULAR"
+    lens.longitude_min, lens.longitude_max, lens.latitude_min, lens.latitude_max = -0.36, 0.36, -0.27, 0.27
+    studio.styleblit.guide_source = "AUTO" if kind == "PANO" else studio.styleblit.guide_source
     truth, alpha = truth_of(studio, tmp_path)[..., 3], painted_safely()[..., 3]
     partly = (alpha > 0.1) & (alpha < 0.9)
     assert (
@@ -155,16 +157,29 @@ def test_eevee_knows_no_shadow_catcher(floor):
     assert painted()[..., 3].min() == 1
 
 
-def test_fog_hides_what_is_far_and_spares_what_is_near(studio):
-    for place in ((-2, 0, 5), (2, 0, -5)):
-        add_glow(add_ball(place), (1, 0, 0))
+def add_fog(scene, kind):
     bpy.ops.mesh.primitive_cube_add(size=12, location=(0, 0, -3))
-    tree = add_material(bpy.context.object)[0].node_tree
-    fog = tree.nodes.new("ShaderNodeVolumePrincipled")
+    cube = bpy.context.object
+    tree = (material := add_material(cube)[0]).node_tree
+    fog, output = tree.nodes.new("ShaderNodeVolumePrincipled"), tree.nodes["Material Output"]
     for name, value in {"Color": (0, 0, 0, 1), "Density": 0.5, "Emission Strength": 0.5}.items():
         fog.inputs[name].default_value = value
     tree.nodes.remove(tree.nodes["Principled BSDF"])
-    tree.links.new(fog.outputs[0], tree.nodes["Material Output"].inputs["Volume"])
+    tree.links.new(fog.outputs[0], output.inputs["Volume"])
+    if kind == "clear mesh":
+        tree.links.new(tree.nodes.new("ShaderNodeBsdfTransparent").outputs[0], output.inputs["Surface"])
+    elif kind == "grid":
+        grid, cube.hide_render = bpy.data.objects.new("Grid", bpy.data.volumes.new("Grid")), True
+        scene.collection.objects.link(grid)
+        grid.data.materials.append(material)
+        grid.modifiers.new("Fill", "MESH_TO_VOLUME").object = cube
+
+
+@pytest.mark.parametrize("kind", ["mesh", "clear mesh", "grid"])
+def test_fog_hides_what_is_far_and_spares_what_is_near(studio, kind):
+    for place in ((-2, 0, 5), (2, 0, -5)):
+        add_glow(add_ball(place), (1, 0, 0))
+    add_fog(studio, kind)
     use_painting(studio.styleblit, solid((1, 0, 0)))
     studio.styleblit.palette = 0
     frame = painted_safely()
@@ -186,3 +201,16 @@ def test_a_meshs_attribute_reaches_the_guides(floor, source, kind):
         mesh.attributes.new("StyleBlit Detail", "FLOAT", "POINT").data.foreach_set("value", (0, 1, 0, 1))
     painted()
     np.testing.assert_allclose(kept_for(floor).basis.guides.detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)
+
+
+def test_motion_blur_leaves_a_simulation_that_is_not_baked_on_its_course(floor, tmp_path):
+    add_ball((0, 2.5, 0), 0.5)
+    bpy.ops.rigidbody.object_add()
+    floor.gravity, floor.frame_end, floor.render.motion_blur_shutter, floor.styleblit.light = (0, -300, 0), 4, 0.2, 0
+    rows = []
+    for floor.render.use_motion_blur in (True, False):
+        floor.styleblit.output = f"{tmp_path}/{floor.render.use_motion_blur}/"
+        bpy.ops.styleblit.stylize_animation()
+        alpha = read_image(floor.styleblit.output + "0004.png")[..., 3]
+        rows.append(np.average(np.arange(60), weights=alpha.sum(axis=1)))
+    assert rows[0] == pytest.approx(rows[1], abs=1) and rows[1] > 20

@@ -93,7 +93,6 @@ def cells_as(socket):
     [
         cells_as("Alpha"),
         cells_as("Base Color"),
-        lambda obj, _: setattr(obj, "is_holdout", True),
         lambda *_: bpy.ops.object.curves_random_add(),
         lambda *_: setattr(bpy.context.scene.camera.data, "type", "PANO"),
     ],

@@ -114,7 +114,9 @@ def test_a_ball_is_a_ball_from_both_sources_and_the_scene_stays(floor, build, tm
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("kind", ["text", "hair", "cut-out", "no surfaces", "holdout", "indirect_only"])
+@pytest.mark.parametrize(
+    "kind", ["text", "hair", "cut-out", "no surfaces", "holdout", "indirect_only", "its own holdout", "holdout shader"]
+)
 def test_the_paint_covers_what_the_render_does(floor, kind, tmp_path):
     floor.styleblit.light, floor.cycles.filter_width = 0, 0.01
     if kind == "text":
@@ -132,6 +134,13 @@ def test_the_paint_covers_what_the_render_does(floor, kind, tmp_path):
     elif kind == "no surfaces":
         add_ball()
         floor.view_layers[0].use_solid = False
+    elif kind == "its own holdout":
+        add_plane(4)
+        add_ball((2, 0, 2)).is_holdout = True
+    elif kind == "holdout shader":
+        add_plane(4)
+        tree = add_material(add_ball((2, 0, 2)))[0].node_tree
+        tree.links.new(tree.nodes.new("ShaderNodeHoldout").outputs[0], tree.nodes["Material Output"].inputs[0])
     else:
         # A scene with rigid bodies is copied in a way of its own.
         add_plane(4)
@@ -140,7 +149,8 @@ def test_the_paint_covers_what_the_render_does(floor, kind, tmp_path):
     truth = rendered(floor, tmp_path / "truth.png")[..., 3] > 0.5
     assert truth.any() != (kind == "no surfaces")
     assert ((painted()[..., 3] > 0.5) != truth).sum() <= 0.1 * truth.sum()
-    assert ((guides_of(floor, "AUTO").alpha > 0) != truth).sum() <= 0.05 * truth.sum()
+    for source in ("AUTO",) if kind in ("hair", "no surfaces") else ("CYCLES", "RASTER"):
+        assert ((guides_of(floor, source).alpha > 0) != truth).sum() <= 0.05 * truth.sum(), source
 
 
 @pytest.mark.parametrize("kind", ["shadow catcher", "EEVEE only"])

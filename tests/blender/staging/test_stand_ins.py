@@ -1,6 +1,7 @@
 """Guides see what the scene's own engine sees. Blender's default scene has EEVEE."""
 
 import math
+import tempfile
 
 import bpy
 import numpy as np
@@ -51,6 +52,16 @@ def wall_that_only_cycles_shows(_):
     tree.links.new(tree.nodes.new("ShaderNodeBsdfTransparent").outputs[0], own.inputs[0])
 
 
+def linked_wall(scene):
+    with tempfile.TemporaryDirectory() as folder:
+        wall, material = add_wall()
+        bpy.data.libraries.write(f"{folder}/wall.blend", {wall})
+        bpy.data.batch_remove([wall, material])
+        with bpy.data.libraries.load(f"{folder}/wall.blend", link=True) as (offered, taken):
+            taken.objects = offered.objects
+    scene.collection.objects.link(taken.objects[0])
+
+
 def fog_on_a_mesh(scene):
     bpy.ops.mesh.primitive_cube_add(size=7)
     tree, scene.render.engine = add_material(bpy.context.object)[0].node_tree, "CYCLES"
@@ -63,7 +74,14 @@ def fog_in_the_world(scene):
     tree.links.new(tree.nodes.new("ShaderNodeVolumeScatter").outputs[0], tree.nodes["World Output"].inputs[1])
 
 
-SEEN_THROUGH = [culled_wall, mirrored_wall, wall_with_no_nodes, wall_in_workbench, wall_that_only_cycles_shows]
+SEEN_THROUGH = [
+    culled_wall,
+    linked_wall,
+    mirrored_wall,
+    wall_with_no_nodes,
+    wall_in_workbench,
+    wall_that_only_cycles_shows,
+]
 
 
 @pytest.mark.parametrize("build", [*SEEN_THROUGH, fog_on_a_mesh, fog_in_the_world])
@@ -97,7 +115,7 @@ def test_an_inverted_hull_is_a_dark_line_round_its_model(floor, source):
     add_material(ball, "Skin")
     ink = add_material(ball, "Ink", (0, 0, 0))[0]
     ink.node_tree.nodes["Principled BSDF"].inputs["Specular IOR Level"].default_value = 0
-    ink.use_backface_culling = ink.use_backface_culling_shadow = True
+    ink.use_backface_culling = True
     shell = ball.modifiers.new("Outline", "SOLIDIFY")
     shell.thickness, shell.offset, shell.material_offset, shell.use_flip_normals = 0.4, 1, 1, True
     add_sun(0)
@@ -176,3 +194,12 @@ def test_materials_keep_their_styles_under_an_override_unless_that_has_one(floor
     assert light[30, 66] > 5 * light[30, 52]
     use_painting(clay.styleblit, solid((0, 0, 1)))
     assert painted()[30, [20, 60], :3].argmax(axis=1).tolist() == [2, 2]
+
+
+def test_a_culled_ceiling_still_keeps_the_sun_out(floor):
+    add_ball()
+    add_sun(0)
+    material = add_wall()[1]
+    lit = guides_of(floor, light_samples=8).light[30, 40]
+    material.use_backface_culling_shadow = False
+    assert guides_of(floor, light_samples=8).light[30, 40] < 0.1 * lit
