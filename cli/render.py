@@ -49,7 +49,8 @@ def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Outp
         scene.styleblit.resume and not args.overwrite,
     )
     output = Output.at(scene, pattern, depth, frames, resume=resume)
-    movie = movie and Path(str(movie).replace(CAMERA, camera_names(scene, frames[:1])[frames[0]]))
+    if CAMERA in str(movie):
+        movie = Path(str(movie).replace(CAMERA, camera_names(scene, frames[:1])[frames[0]]))
     return frames, output, movie
 
 

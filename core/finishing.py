@@ -68,7 +68,7 @@ class Finishing:
         if guides.defocus is not None or guides.motion is not None:
             from .effects.soft_paint import soften  # with SciPy
 
-            if (share := soften(frame, guides, self.plan, self.clock, under)) is not None:
+            if (share := soften(frame, guides, self.plan, self.clock, under, with_sky=self.with_sky)) is not None:
                 left *= least_within(1 - share, len(frame) // 200 + 1)
         if guides.fog is not None:
             left *= 1 - guides.fog[..., 3]

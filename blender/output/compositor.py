@@ -12,10 +12,12 @@ from ..host.scene_data import nodes_in, upstream
 from ..host.stored import PAINT_LAYERS, has_layers
 from ..host.takes import takes_of
 from ..host.typed import present
-from .paint_nodes import ADDED, Source, add_node, painting_node, provide, sources_in
+from .paint_nodes import ADDED, Source, add_node, follow_layers, painting_node, provide, sources_in
 
 #: The kinds of node whose input is saved or shown, beside the output, and those that read the render.
 _SIDE_OUTPUTS, _READERS = ("OUTPUT_FILE", "VIEWER"), ("R_LAYERS", "CRYPTOMATTE_V2")
+#: On the node of a Base layer, while the switch is off: the inputs that it has left to the render, as JSON.
+_LENT = "styleblit_lent"
 
 
 def is_set_up(scene: Scene) -> bool:
@@ -108,22 +110,18 @@ def silence(scene: Scene) -> list[str]:
 def _provide_all(scene: Scene, tree: NodeTree, layers: list[str], images: str, output: Node) -> None:
     """Give each view layer its nodes. Those of the paint layers are left for the artist to link."""
     parts = PAINT_LAYERS if has_layers(scene.styleblit) else ()
+    if parts:
+        _take_links_back(tree)
+    follow_layers(tree, layers)
     left, top = next(iter(_renders(tree, scene, layers[0])), output).location
     for number, layer in enumerate(layers):
         x, y = min(left, output.location.x - 400) - 440 * number, top + 420
         provide(scene, tree, Source(layer), images, (x, y))
         for row, part in enumerate(reversed(parts), 1):
             provide(scene, tree, Source(layer, part), images, (x, y + 40 * row * (1 + scene.render.use_multiview)))
-    _drop_unused(
-        tree, {source for source in sources_in(tree) if source.part and (not parts or source.layer not in layers)}
-    )
-
-
-def _drop_unused(tree: NodeTree, sources: set[Source]) -> None:
-    for source in sources:
-        if not any(socket.is_linked for socket in source.outputs(tree).values()):
-            for node in source.nodes(tree):
-                tree.nodes.remove(node)
+    for source in sources_in(tree):
+        if source.part and (not parts or source.layer not in layers):
+            source.retire(tree)
 
 
 def wire(scene: Scene, images: str) -> None:
@@ -187,6 +185,23 @@ def _relink(tree: NodeTree, scene: Scene, source: Source, links: dict[str, str |
                 tree.links.new(socket, target)
 
 
+def _lend_links(tree: NodeTree, scene: Scene, source: Source) -> None:
+    """Retire a paint layer. What takes the Base takes the render for now, so a picture made of the layers stays one."""
+    source.retire(tree)
+    if source.part == PAINT_LAYERS[0] and (outputs := source.outputs(tree)):
+        lent = {_address(link.to_socket): name for name, given in outputs.items() for link in given.links}
+        outputs["Image"].node[_LENT] = json.dumps(lent)
+        _relink(tree, scene, source, {})
+
+
+def _take_links_back(tree: NodeTree) -> None:
+    for node in [node for node in tree.nodes if _LENT in node]:
+        inputs = {_address(socket): socket for each in tree.nodes for socket in each.inputs}
+        for address, name in json.loads(node.pop(_LENT)).items():
+            if address in inputs and any(link.from_node.type == "R_LAYERS" for link in inputs[address].links):
+                tree.links.new(present(Source.of(node)).outputs(tree)[name], inputs[address])
+
+
 def unwire(scene: Scene) -> None:
     """Undo `wire`. Nodes that the user has added since then stay, and take the render."""
     before = _record(scene)
@@ -194,14 +209,19 @@ def unwire(scene: Scene) -> None:
         return
     _unshare(scene, {})
     if (tree := compat.compositor_tree(scene)) is not None:
-        for source in [source for source in sources_in(tree) if not source.part]:
-            _relink(tree, scene, source, before.get("links", {}))
-            for node in source.nodes(tree):
-                tree.nodes.remove(node)
-        _drop_unused(tree, sources_in(tree))
+        for source in sources_in(tree):
+            if source.part:
+                _lend_links(tree, scene, source)
+            else:
+                _relink(tree, scene, source, before.get("links", {}))
+                source.remove(tree)
         for each in list(tree.nodes):
             each.mute &= each.name not in before.get("muted", ())
-            if ADDED in each and not any(socket.is_linked for socket in (*each.inputs, *each.outputs)):
+            if (
+                ADDED in each
+                and _LENT not in each
+                and not any(socket.is_linked for socket in (*each.inputs, *each.outputs))
+            ):
                 tree.nodes.remove(each)
         is_users = "made" in before and any(each.name not in before["made"] for each in tree.nodes)
         if (shared := bpy.data.node_groups.get(before.get("shared", ""))) is not None:

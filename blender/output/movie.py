@@ -54,9 +54,8 @@ def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], o
     ):
         render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
         yield Step("Encoding the movie", film.name, animation=True)
-        for packed in scratch.parent.glob(
-            f"{scratch.stem}?*{scratch.suffix}"
-        ):  # 4.5 gives a stereo film the left eye's suffix
+        # 4.5 gives a film that holds both eyes the suffix of the left.
+        for packed in scratch.parent.glob(f"{scratch.stem}?*{scratch.suffix}"):
             packed.replace(scratch)
         if len(written) < count or not scratch.exists():
             raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")

@@ -31,6 +31,19 @@ class Source(NamedTuple):
         """Return all of its nodes."""
         return [node for node in tree.nodes if Source.of(node) == self]
 
+    def remove(self, tree: NodeTree) -> None:
+        """Remove those."""
+        for node in self.nodes(tree):
+            tree.nodes.remove(node)
+
+    def retire(self, tree: NodeTree) -> None:
+        """Remove them unless the artist has linked them. Then they stay, but with no paint, which would be old."""
+        if not any(socket.is_linked for socket in self.outputs(tree).values()):
+            self.remove(tree)
+        for node in self.nodes(tree):
+            if isinstance(node, CompositorNodeImage) and node.image is not None:
+                node.image = None
+
     def outputs(self, tree: NodeTree) -> dict[str, NodeSocket]:
         """Return its Image and its Alpha."""
         nodes = self.nodes(tree)
@@ -41,6 +54,15 @@ class Source(NamedTuple):
 def sources_in(tree: NodeTree | None) -> set[Source]:
     """Return those that have any node."""
     return {source for node in (tree.nodes if tree else ()) if (source := Source.of(node)) is not None}
+
+
+def follow_layers(tree: NodeTree, layers: list[str]) -> None:
+    """Hand the paint layers of a view layer that has been renamed, or is no longer the only one, to its heir."""
+    known = {source.layer for source in sources_in(tree) if source.part}
+    gone, new = known - set(layers), [layer for layer in layers if layer not in known]
+    for node in tree.nodes if len(gone) == 1 and new else ():
+        if node.get(_PART) and node[LAYER_MARK] in gone:
+            node[LAYER_MARK] = new[0]
 
 
 def painting_node(scene: Scene) -> CompositorNodeImage | None:
@@ -82,14 +104,21 @@ def _switch(tree: NodeTree, source: Source, name: str, eyes: dict[str, Node], pl
 
 def provide(scene: Scene, tree: NodeTree, source: Source, images: str, place: tuple[float, float]) -> None:
     """Add whatever nodes a source lacks near a place, and give them the images whose names begin as given."""
-    (x, y), eyes = place, {}
-    for number, take in enumerate(take for take in takes_of(scene) if take.layer == source.layer):
+    (x, y), eyes, takes = place, {}, [take for take in takes_of(scene) if take.layer == source.layer]
+    targets = {}
+    if {node.get(_VIEW, "") for node in source.nodes(tree) if node.type == "IMAGE"} - {take.view for take in takes}:
+        targets = {name: [link.to_socket for link in each.links] for name, each in source.outputs(tree).items()}
+        source.remove(tree)
+    for number, take in enumerate(takes):
         node = eyes[take.view] = _image_node(tree, scene, source, take, (x, y - 40 * number))
         name = results.named(images, take.label(scene, source.part))
         if node.image != (image := results.find(name) or results.own_image(name, *output_size(scene))):
             node.image = image
     for number, name in enumerate(_OUTPUTS if any(eyes) else ()):
         _switch(tree, source, name, eyes, (x + 260, y - 40 * number))
+    for name, sockets in targets.items():
+        for socket in sockets:
+            tree.links.new(source.outputs(tree)[name], socket)
     for node in source.nodes(tree):
         if node.mute:
             node.mute = False

@@ -2,13 +2,11 @@
 
 import copy
 import hashlib
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import bpy
 import numpy as np
-from bpy.types import Depsgraph, Material, Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from ...core import head_start
 from ...core.common.color import Array
@@ -30,43 +28,22 @@ from ..host.jobs import Job, Step
 from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.stored import chosen_values, extra_names
 from ..host.takes import Take
-from ..host.typed import PartGroup, mesh_data
+from ..host.typed import mesh_data
 from ..styles.paintings import Overrides, Paintings
 from .brief import Brief, Lack, clock_of, cropped
+from .parts import NamedParts, read_parts
 from .stacking import upper_layers
 
 if TYPE_CHECKING:
     from ..styles.painted_views import PaintedObjects
 
-Block = TypeVar("Block", bound="Object | Material")
 #: Without these there is nothing to restyle.
 _FATAL = ("the UVs", "the render", "Repaint")
-
-
-def _in_use(blocks: Iterable[Block]) -> list[Block]:
-    """Leave out also those that a library override stands for, under the same name."""
-    links = [(block, block.override_library.reference) for block in blocks if block.override_library]
-    replaced = {linked for block, linked in links if linked and linked.name == block.name}
-    return [block for block in blocks if block.users and block not in replaced]
 
 
 def _has_detail(objects: list[Object], depsgraph: Depsgraph | None) -> bool:
     made = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
     return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + made)
-
-
-def own_parts() -> tuple[set[str], set[str]]:
-    """Return the names of the objects, and of the materials, that the scene's style does not paint."""
-    objects, materials = (
-        {block.name for block in _in_use(blocks) if block.styleblit.source != "SCENE"}
-        for blocks in (bpy.data.objects, bpy.data.materials)
-    )
-    return objects, materials
-
-
-def _differs(properties: PartGroup) -> bool:
-    own = properties.use_tint or properties.use_detail or properties.color != "INHERIT" or properties.medium != "AUTO"
-    return bool(own or properties.source != "SCENE" or properties.stroke_scale != 1)
 
 
 class Rendered(NamedTuple):
@@ -83,9 +60,9 @@ class SceneBrief(Brief[Rendered]):
     style: AnyStyle
     settings: Settings
     backdrop: Array | None
-    #: By name, the objects and materials that differ from the scene. None is "leave as rendered".
-    objects: dict[str, Part | None]
-    materials: dict[str, Part | None]
+    #: Those that differ from the scene.
+    objects: NamedParts
+    materials: NamedParts
     light_samples: int
     edge_samples: int
     track_surfaces: bool
@@ -122,26 +99,7 @@ class SceneBrief(Brief[Rendered]):
             settings, backdrop = settings.replace(background="transparent"), None
         if settings.background == "image" and backdrop is None:
             backdrop = paintings.backdrop(properties.background_image)
-
-        def part(own: PartGroup) -> Part | None:
-            if own.source == "RENDER":
-                return None
-            painting = None if own.source == "SCENE" else paintings.style(own, scene, uv_map)
-            return Part(
-                painting,
-                own.stroke_scale,
-                round(own.tint, 5) if own.use_tint else None,
-                color=None if own.color == "INHERIT" else own.color.lower(),
-                detail=round(own.detail, 5) if own.use_detail else None,
-                medium=None if own.medium == "AUTO" else own.medium.lower(),
-            )
-
-        objects, materials = (
-            {block.name: part(block.styleblit) for block in _in_use(blocks) if _differs(block.styleblit)}
-            for blocks in (bpy.data.objects, bpy.data.materials)
-        )
-        if (override := take.layer_in(scene).material_override) and override.name in materials:
-            materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
+        objects, materials = read_parts(scene, take.layer_in(scene), paintings, uv_map)
         # Strokes that are fixed to the screen would lie at no depth.
         quality = properties.light_samples, properties.edge_samples, properties.track_surfaces or bool(take.view)
         shown = shown_objects(scene, take)

@@ -26,7 +26,8 @@ from ..styles.canvases import mark_canvas, new_canvas_path
 from ..styles.images import packed_image
 from ..styles.painted_views import remember
 from ..styles.paintings import Paintings
-from .scene_brief import SceneBrief, own_parts
+from .parts import own_parts
+from .scene_brief import SceneBrief
 
 
 def _canvas_path(filepath: str, name: str) -> Path:

@@ -78,6 +78,11 @@ def _without_overrun(cells: Array, own: Array) -> Array:
     return cells
 
 
+def _passed(mixed: Array, own: Array) -> Array:
+    """Return 1 on the rim of a blurred thing that is before a sharp one, where no sharp paint may be kept."""
+    return smoothstep(0.05, 0.2, cv2.dilate(blur((own - mixed).clip(0), 0.6), np.ones((3, 3), np.uint8))) * own
+
+
 def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
     """Return the blur of a frame, or None if all is sharp."""
     radius, soft = _softness(guides)
@@ -113,8 +118,3 @@ def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
     return Blurred(
         share, np.dstack([to_srgb(colors), alpha]), rest[..., 0].copy(), rest[..., 1:3].copy(), rest[..., 3:]
     )
-
-
-def _passed(mixed: Array, own: Array) -> Array:
-    """Return 1 on the rim of a blurred thing that is before a sharp one, where no sharp paint may be kept."""
-    return smoothstep(0.05, 0.2, cv2.dilate(blur((own - mixed).clip(0), 0.6), np.ones((3, 3), np.uint8))) * own

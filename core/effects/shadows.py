@@ -80,9 +80,8 @@ def lay_on_shadows(frame: Array, guides: Guides, settings: Settings, paint_with:
         filled[..., 3] = 1
         lay_on(paint, filled)
         opacity = brushed(_following(opacity, luma(paint), weight, max(diameter / 70, 1)), -marks_of(paint, diameter))
-        paint *= np.minimum(_LIGHTEST / np.maximum(blur(luma(paint), diameter / 45 + 1), np.float32(1e-3)), 1)[
-            ..., None
-        ]
+        tone = np.maximum(blur(luma(paint), diameter / 45 + 1), np.float32(_LIGHTEST))
+        paint *= (_LIGHTEST / tone)[..., None]
     reach = blur(catching.astype(np.float32), 1.5) > 0.05
     paint[..., 3] = opacity * smoothstep(_FAINTEST, _CLEAR, opacity) * (catching | (reach & (guides.alpha > 0)))
     lay_on(frame, paint)

@@ -60,15 +60,13 @@ class _Repainting:
         read_surfaces(self.nearness, self.regions, guides.alpha, depth, plan.regions, len(plan.ids))
 
     def strokes(self, style: Style, settings: Settings, wanted: Array) -> Array:
-        """Return the blurred picture in one sphere's strokes, where they are `wanted`."""
+        """Return what one sphere's strokes add to the blurred picture, where they are `wanted`."""
         diameter, shape = settings.diameter_for(len(wanted)), self.guides.shape
         broad = min(round(diameter * _BROADER), MAX_DIAMETER)
         settings = settings.replace(diameter=broad, palette=0, unfinished=0, outline=0)
         effort = _effort(self.soft, settings, diameter)
-        drift = (
-            self.soft.drift
-            * (smoothstep(1.1, 1.6, effort.grid[..., 2]) / (np.hypot(*cv2.split(self.soft.drift)) + 1e-6))[..., None]
-        )
+        hurry = smoothstep(1.1, 1.6, effort.grid[..., 2]) / (np.hypot(*cv2.split(self.soft.drift)) + 1e-6)
+        drift = self.soft.drift * hurry[..., None]
         motif = Motif(Guides(render=self.smooth, up=self.guides.up), np.zeros(shape, np.int32), 1, drift)
         motif.edges = np.zeros(shape, np.float32)
         near = blur(wanted.astype(np.float32), broad / 30 + 1) > 0.02
@@ -88,10 +86,13 @@ class _Repainting:
         return paint
 
 
-def soften(frame: Array, guides: Guides, plan: Plan, clock: Clock, under: Underpainting | None) -> Array | None:
+def soften(
+    frame: Array, guides: Guides, plan: Plan, clock: Clock, under: Underpainting | None, *, with_sky: bool
+) -> Array | None:
     """Paint anew, in place, all that the camera blurs. Return each pixel's share of new paint, if any has one."""
     spheres = {**plan.spheres("painting"), **plan.spheres("scene")}
-    coats = np.where(guides.alpha >= 0.5, plan.coat_of.take(plan.regions), np.int32(_sky_coat(frame, guides, spheres)))
+    sky = min(plan.spheres("scene")) if with_sky else NONE
+    coats = np.where(guides.alpha >= 0.5, plan.coat_of.take(plan.regions), np.int32(sky))
     shown = [number for number, (_, settings) in spheres.items() if not settings.pixel_art and (coats == number).any()]
     others = (coats != NONE) & ~np.isin(coats, shown)
     if (soft := blurred(frame, guides, [*(coats == number for number in shown), others])) is None:
@@ -108,10 +109,3 @@ def soften(frame: Array, guides: Guides, plan: Plan, clock: Clock, under: Underp
     if under is not None:
         blend(under.base, repainting.smooth, soft.share)
     return soft.share
-
-
-def _sky_coat(frame: Array, guides: Guides, spheres: dict[int, tuple[Style, Settings]]) -> int:
-    """Return the coat that has painted the sky, or NONE."""
-    sky = frame[::4, ::4, 3][guides.alpha[::4, ::4] < 0.5]
-    in_color = [number for number, (_, settings) in spheres.items() if settings.color == "scene"]
-    return min(in_color) if in_color and sky.size and sky.mean() > 0.5 else NONE

@@ -53,9 +53,11 @@ def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool)
     def taken() -> Array:
         indices = _unpainted(painted := plan.pixels(wanted, guides.alpha > 0))
         if gives_colors:
-            # Then it must not show where the paint is thin, nor as a sky.
+            # Then it must not show where the paint is thin, nor as a sky. A blur thins the paint beside it.
             shown = ~painted & (everywhere | (guides.alpha > 0))
-            indices[cv2.dilate(shown.view(np.uint8), _AROUND) == 0] = NONE
+            blurs = guides.defocus is not None or guides.motion is not None
+            around = np.ones((len(shown) // 16 | 1,) * 2, np.uint8) if blurs else _AROUND
+            indices[cv2.dilate(shown.view(np.uint8), around) == 0] = NONE
         return indices
 
     given = wanted.tobytes(), gives_colors, gives_colors and everywhere

@@ -8,6 +8,7 @@ import pytest
 from scenes import add_ball, add_glow, add_plane, guides_of, move_to_collection, no_renders, painted, rendered
 from styleblit import read_image
 from styleblit.blender.host import compat, results
+from styleblit.blender.host.scene_data import upstream
 from styleblit.blender.host.takes import Take
 from styleblit.blender.output.paint_nodes import Source
 from styleblit.blender.paint import caveats
@@ -228,3 +229,38 @@ def test_an_edit_shows_the_paint_of_its_scene_strips_through_their_cameras(canva
     bpy.ops.render.render(write_still=True, scene=edit.name)
     frame = read_image(tmp_path / "edit.png")
     assert hues(frame, 40) == [2] and frame[..., :3].std(axis=(0, 1)).max() > 0.005
+
+
+def test_a_linked_paint_layer_follows_eyes_and_view_layers_and_never_gives_old_paint(canvas, tmp_path):
+    glow = add_glow(add_plane(20), (0, 1, 0)).node_tree.nodes["Principled BSDF"].inputs["Emission Color"]
+    canvas.styleblit.layers = canvas.styleblit.on_render = True
+    tree, canvas.render.filepath = compat.compositor_tree(canvas), str(tmp_path / "a")
+    tree.links.new(Source("", "Base").outputs(tree)["Image"], compat.compositor_output(tree))
+
+    def fed_by():
+        return next(node.image.name for node in upstream([compat.compositor_output(tree)]) if node.type == "IMAGE")
+
+    edits = [
+        (lambda: setattr(canvas.render, "use_multiview", True), "a_R.png"),
+        (lambda: canvas.view_layers.new("Second"), "a_L.png"),
+        (lambda: setattr(canvas.render, "use_multiview", False), "a.png"),
+        (lambda: setattr(canvas.styleblit, "layers", False), "a.png"),
+    ]
+    for number, (edit, name) in enumerate(edits):
+        edit()
+        glow.default_value = np.eye(4)[number % 3]
+        bpy.ops.render.render(write_still=True)
+        frame = read_image(tmp_path / name)
+        assert hues(frame, 40) == [number % 3] and fed_by().endswith("Base") == canvas.styleblit.layers
+
+
+def test_a_picture_made_of_paint_layers_is_the_render_while_the_switch_is_off(canvas, tmp_path):
+    add_glow(add_plane(20), (0, 1, 0))
+    canvas.styleblit.layers = canvas.styleblit.on_render = True
+    tree = compat.compositor_tree(canvas)
+    paper, base = (Source("", part).outputs(tree)["Image"] for part in ("Paper", "Base"))
+    tree.links.new(alpha_over(tree, paper, base), compat.compositor_output(tree))
+    canvas.styleblit.on_render = False
+    np.testing.assert_allclose(rendered(canvas, tmp_path / "off.png")[30, 40], (0, 1, 0, 1), atol=0.01)
+    canvas.styleblit.on_render = True
+    assert [link.to_node.type for link in (*paper.links, *base.links)] == ["ALPHAOVER"] * 2 and base.node.image

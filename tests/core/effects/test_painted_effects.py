@@ -57,6 +57,12 @@ def test_a_sharp_thing_keeps_its_paint_and_sheds_none_on_the_blur_behind_it():
     assert soft[(away > 54) & (away < 62), 0].mean() < soft[away > 70, 0].mean() + 0.015
 
 
+def test_no_paper_shows_round_a_blurred_thing_that_is_left_as_rendered():
+    guides = Guides(**WALL, ids=np.hypot(X - 150, Y - 100) < 50, defocus=np.full(SHAPE, 6))
+    frame = stylize(Style.load("oil"), guides, Settings(color="scene", background="transparent"), parts={1: None})
+    assert frame[..., 3].min() > 0.98
+
+
 def test_blurred_strokes_ride_on_their_surface():
     style, settings = Style.load("oil"), Settings(color="scene")
     first, moved = (
