@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+from fractions import Fraction
 
 from ..core.neural.settings import NEURAL_SPECS
 from ..core.portrait.settings import PORTRAIT_SPECS
@@ -9,10 +10,10 @@ from .options import add_flags
 
 
 def _rate(text: str) -> float:
-    with contextlib.suppress(ValueError):
-        if 1 <= float(text) <= 240:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 240")
+    with contextlib.suppress(ValueError, ZeroDivisionError):
+        if 1 <= (rate := Fraction(text)) <= 240:
+            return float(rate)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 240, such as 24 or 30000/1001")
 
 
 def _add_footage(parser: argparse.ArgumentParser, metavar: str) -> None:

@@ -19,6 +19,7 @@ from .console import console
 from .footage_options import add_neural, add_portrait
 from .guide_options import add_guides
 from .options import add_settings, parse_circle
+from .typed_input import joined, resolve_paths
 
 #: Settings that act on guides that only a scene has.
 _SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")
@@ -106,7 +107,7 @@ def _check_folders(args: argparse.Namespace) -> None:
         if args.command != "render":
             check_folder(Path(path if args.command == "demo" else os.path.dirname(path)))
         elif not path.startswith("//"):  # which is beside the .blend file, and checked once that is open
-            check_folder(Path(os.path.dirname(os.path.expanduser(path))))
+            check_folder(Path(os.path.dirname(path)))
 
 
 def _report(error: BaseException, text: str) -> None:
@@ -115,7 +116,8 @@ def _report(error: BaseException, text: str) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    args = _parser().parse_args(arguments)
+    args = _parser().parse_args(joined(sys.argv[1:] if arguments is None else arguments))
+    resolve_paths(args)
     try:
         with explained(), taken_from(getattr(args, "models", None)), console(verbose=args.verbose) as streams:
             _check_folders(args)

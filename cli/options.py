@@ -1,9 +1,11 @@
 """A flag for every setting, made from its one definition."""
 
 import argparse
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from ..core.errors import StyleBlitError
 from ..core.settings import SPECS, Spec
 from ..core.styles.finding.ellipse import Circle
 from ..core.styles.recipe import parse_color
@@ -12,10 +14,10 @@ from ..core.styles.recipe import parse_color
 def parse_circle(text: str) -> Circle:
     """Read the value of `--circle`."""
     try:
-        if not 3 <= len(text.split(",")) <= 5:
+        if not 3 <= len(numbers := re.findall(r"[^\s,;()]+", text)) <= 5:
             raise ValueError("it needs three to five numbers")
-        return Circle(*map(float, text.split(",")))
-    except ValueError as error:
+        return Circle(*map(float, numbers))
+    except (ValueError, StyleBlitError) as error:
         raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
 
 

@@ -13,7 +13,8 @@ from ..core.io.frames import complete_pattern, fill_pattern, is_pattern
 from ..core.io.images import as_rgba, check_not_inputs
 from ..core.io.models import FACES, folder_of
 from ..core.portrait.exemplar import Portrait
-from ..core.portrait.landmarks import draw_landmarks, plain_face, read_landmarks, write_landmarks
+from ..core.portrait.landmark_files import read_landmarks, write_landmarks
+from ..core.portrait.landmarks import draw_landmarks, plain_face
 from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
 from ..core.portrait.video import follow_faces, paint_frames
 from .console import Console

@@ -20,10 +20,12 @@ _HELP = "Drag inside: move  |  Drag the rim: resize  |  Enter: done  |  Esc: can
 
 
 def _upright(name: str) -> Image:
-    from ..blender.styles.images import is_turned, show_as_read
+    from ..blender.styles.images import is_misplaced, show_as_read
 
-    if is_turned(image := image_named(name)) and not show_as_read(image):
-        raise StyleBlitError(f'"{name}" is linked, and stored on its side: adjust its circle in its own file')
+    if is_misplaced(image := image_named(name)) and not show_as_read(image):
+        raise StyleBlitError(
+            f'"{name}" is linked, and Blender does not show it upright: adjust its circle in its own file'
+        )
     return image
 
 

@@ -7,9 +7,10 @@ from bpy import props
 from bpy.types import Context, Event, Image, Scene
 
 from ..blender.host import hints, results
+from ..blender.host.image_settings import choosers
 from ..blender.host.jobs import Job, StyleBlitError
 from ..blender.host.scene_data import scene_by_uid
-from ..blender.host.typed import present
+from ..blender.host.typed import StyleGroup, present
 from ..blender.styles import watch
 from ..blender.styles.canvases import open_for_painting
 from ..blender.styles.saved_styles import matcap_items
@@ -76,6 +77,34 @@ NewStyle.__annotations__ = {
     "matcap": props.EnumProperty(name="MatCap", items=matcap_items),
     "size": props.IntProperty(name="Size", subtype="PIXEL", default=768, min=32, max=4096),
 }
+
+
+class OpenPainting(FileOperator, bpy.types.Operator):
+    """Open a picture of your painting. It may also be a Krita, OpenRaster or HEIC file"""
+
+    bl_idname = "styleblit.open_painting"
+    bl_label = "Open Painting"
+    bl_options: ClassVar[set[str]] = {"UNDO"}
+
+    _chooser: StyleGroup | None = None
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        # The file browser's context no longer has the panel's.
+        self._chooser = getattr(context, "styleblit_chooser", None)
+        return super().invoke(context, event)
+
+    def act(self, context: Context) -> str:
+        from ..blender.styles.new_style import open_painting
+
+        own = next((each for each in choosers() if each == self._chooser), context.scene.styleblit)
+        own.image = open_painting(self.filepath)
+        own.id_data.update_tag()
+        return ""
+
+
+OpenPainting.__annotations__ = FileOperator.fields(
+    "*.kra;*.ora;*.heic;*.heif;*.hif;*.psb;*.avif;*.gif", writes=False
+) | {name: props.BoolProperty(default=True, options={"HIDDEN"}) for name in ("filter_image", "filter_folder")}
 
 
 class PaintImage(QuickOperator, bpy.types.Operator):
@@ -167,4 +196,4 @@ class Restyle(JobOperator, bpy.types.Operator):
         return " ".join(hints.of(scene_by_uid(uid), "restyle")) or "Restyled"
 
 
-CLASSES = (NewStyle, PaintImage, PaintElsewhere, ReloadPainting, ExportTemplate, Restyle)
+CLASSES = (NewStyle, OpenPainting, PaintImage, PaintElsewhere, ReloadPainting, ExportTemplate, Restyle)

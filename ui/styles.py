@@ -20,7 +20,9 @@ def draw_image(layout: UILayout, own: StyleGroup, scale: float) -> None:
     """Draw the artist's own sphere or unwrap."""
     if own.image is not None:
         layout.box().template_icon(layout.icon(own.image), scale=scale)
-    layout.template_ID(own, "image", open="image.open")
+    row = layout.row()
+    row.context_pointer_set("styleblit_chooser", own)
+    row.template_ID(own, "image", open="styleblit.open_painting")
     if own.image is not None:
         draw_paint_buttons(layout, own.image)
     if own.guide == "UV":

@@ -13,7 +13,8 @@ from ...core.io.images import as_rgba
 from ...core.plan.way import Task
 from ...core.portrait.exemplar import Portrait
 from ...core.portrait.finding import find_faces
-from ...core.portrait.landmarks import draw_landmarks, format_landmarks, parse_landmarks, plain_face
+from ...core.portrait.landmark_files import format_landmarks, parse_landmarks
+from ...core.portrait.landmarks import draw_landmarks, plain_face
 from ...core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
 from ...core.portrait.steadying import MEMORY, steady
 from ...core.portrait.way import portrait_task

@@ -30,17 +30,17 @@ def to_picture(region: Region, image: Image, window_x: int, window_y: int) -> tu
 
 
 @functools.lru_cache(maxsize=4)
-def _is_turned(name: str, _changes: int) -> bool:
-    from .images import is_turned
+def _is_misplaced(name: str, _changes: int) -> bool:
+    from .images import is_misplaced
 
-    return is_turned(bpy.data.images[name])
+    return is_misplaced(bpy.data.images[name])
 
 
 def _draw() -> None:
     space, region = image_space(bpy.context.space_data), bpy.context.region
     if (image := space.image) is None or not space.overlay.show_overlays or not is_sphere(image) or not image.size[0]:
         return
-    if _is_turned(image.name, live.CHANGES.images):
+    if _is_misplaced(image.name, live.CHANGES.images):
         return  # the circle belongs to the upright picture, which Adjust Circle shows
     import gpu
     from gpu_extras.batch import batch_for_shader

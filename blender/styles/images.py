@@ -5,12 +5,14 @@ import tempfile
 import time
 from io import BytesIO
 from pathlib import Path
+from typing import Any, cast
 
 import bpy
 import numpy as np
 from bpy.types import Image
 
 from ...core.common.color import Array, from_linear_premultiplied
+from ...core.common.filters import resize
 from ...core.common.memory import frame_buffer
 from ...core.errors import StyleBlitError
 from ...core.io.exr import ExrHeader, read_exr_picture
@@ -27,6 +29,7 @@ from ..host.typed import present
 
 #: In seconds: a file that changed this lately may still be being written, and how long to wait for it at most.
 _FRESH, _PATIENCE = 2, 20
+_THUMBNAIL = 256
 
 
 def read_file(path: Path) -> Array:
@@ -66,10 +69,17 @@ def _header(image: Image) -> Header | ExrHeader | None:
         return ExrHeader.read(file, name) if start == MAGIC else read_header(file, name)
 
 
+def _is_foreign(header: Header) -> bool:
+    """Whether Blender has no reader for a file, and so an image with no pixels."""
+    return header.is_document or header.format == "Heif"
+
+
 def _ignored_header(image: Image) -> Header | None:
-    """Return the header of an image's file if it has an orientation or a profile, which Blender passes over."""
+    """Return the header of an image's file if Blender passes over its orientation, its profile or all of it."""
     with contextlib.suppress(StyleBlitError):
-        if isinstance(header := _header(image), Header) and (header.orientation != 1 or changes_colors(header)):
+        if isinstance(header := _header(image), Header) and (
+            header.orientation != 1 or changes_colors(header) or _is_foreign(header)
+        ):
             return header
     return None
 
@@ -133,9 +143,20 @@ def read_pixels(image: Image) -> Array:
     return rgba
 
 
-def is_turned(image: Image) -> bool:
-    """Whether Blender shows an image on its side or mirrored, as it does many photos."""
-    return (header := _ignored_header(image)) is not None and header.orientation != 1
+def is_misplaced(image: Image) -> bool:
+    """Whether Blender shows an image on its side or mirrored, as it does many photos, or not at all."""
+    return (header := _ignored_header(image)) is not None and (header.orientation != 1 or _is_foreign(header))
+
+
+def give_thumbnail(image: Image) -> None:
+    """Make the picture of an image for the panel, if Blender cannot."""
+    if (header := _ignored_header(image)) is not None and _is_foreign(header):
+        pixels, preview = read_pixels(image), cast(Any, image.preview_ensure())
+        height, width = (max(side * _THUMBNAIL // max(pixels.shape[:2]), 1) for side in pixels.shape[:2])
+        small = resize(pixels, width, height)[::-1]
+        small[..., :3] *= small[..., 3:]
+        preview.image_size = preview.icon_size = width, height
+        preview.image_pixels_float = preview.icon_pixels_float = small.ravel().tolist()
 
 
 def _pack_as_png(image: Image) -> None:

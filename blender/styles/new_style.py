@@ -1,5 +1,6 @@
 """Paintings that the add-on makes: canvases, styles from the library, and files for other programs."""
 
+import contextlib
 import dataclasses
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from ..host.jobs import Job
 from ..host.stored import adopt_settings, from_property
 from ..host.typed import present
 from .canvases import mark_canvas, new_canvas_path, swap_canvas
-from .images import packed_image, read_file, read_pixels
+from .images import give_thumbnail, packed_image, read_file, read_pixels
 from .paintings import Paintings
 from .watch import CONFLICTS
 
@@ -125,6 +126,17 @@ def export_template(filepath: str) -> Path:
     path = Path(bpy.path.abspath(filepath))
     write_new(path := path if path.suffix else path.with_suffix(".png"), canvas.template())
     return path
+
+
+def open_painting(path: str) -> Image:
+    """Load a picture that can be painted with, which may be one that Blender itself cannot read."""
+    read_file(Path(absolute := bpy.path.abspath(path)))
+    image = bpy.data.images.load(absolute, check_existing=True)
+    if bpy.data.filepath and bpy.context.preferences.filepaths.use_relative_paths:
+        with contextlib.suppress(ValueError):  # on another drive
+            image.filepath_raw = bpy.path.relpath(absolute)
+    give_thumbnail(image)
+    return image
 
 
 def give_file(image: Image) -> Path:

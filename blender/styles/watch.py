@@ -67,13 +67,21 @@ def _is_whole(path: Path) -> bool:
     return True
 
 
+def _reload(image: Image) -> None:
+    from .images import give_thumbnail
+
+    image.reload()
+    with contextlib.suppress(StyleBlitError):  # painting with it will say what is wrong
+        give_thumbnail(image)
+
+
 def reload(image: Image) -> None:
     """Replace an image's pixels, packed or unsaved ones too, with those of its file."""
     if (path := path_of(image)) is None or not _is_whole(path):
         raise StyleBlitError(f'Cannot read the file of "{image.name}", so it keeps the paint that it has')
     if image.packed_file:
         image.unpack(method="REMOVE")
-    image.reload()
+    _reload(image)
     CONFLICTS.discard(image.name_full)
     _WATCHED.pop(image.session_uid, None)
     live.changed(image.session_uid)
@@ -92,7 +100,7 @@ def poll() -> float | None:
             file.loaded = now
             for image in (image for image in bpy.data.images if image.session_uid == number):
                 if not (image.packed_file or image.is_dirty):
-                    image.reload()
+                    _reload(image)
                 elif whole:
                     CONFLICTS.add(image.name_full)
                 live.changed(image.session_uid)

@@ -14,6 +14,7 @@ _LIBRARIES = {
     "scipy": "SciPy",
     "OpenEXR": "OpenEXR",
     "PIL": "Pillow",
+    "pillow_heif": "pillow-heif",
     "numpy": "NumPy",
 }
 _LONGEST = 240

@@ -16,7 +16,7 @@ import numpy as np
 from ..common.color import Array, from_linear_premultiplied
 from ..errors import StyleBlitError
 from .formats.header import check_size
-from .formats.profiles import REC709, to_rec709, to_xyz
+from .formats.profiles import REC709, luminances, to_rec709, to_xyz
 from .plain_exr import read_headers
 
 #: The order of a pass's channels, whichever of these it has.
@@ -24,10 +24,11 @@ _ORDER = "rgbuvstxyzw"
 _APART = """
 import io, sys, numpy, OpenEXR
 parts = OpenEXR.File(sys.argv[1], separate_channels=True).parts
-channels = {name: channel.pixels for part in parts for name, channel in part.channels.items()}
-if not channels:
+found = [(n, name, channel.pixels) for n, part in enumerate(parts) for name, channel in part.channels.items()]
+if not found:
     sys.exit("it is cut short or damaged")
-numpy.savez(file := io.BytesIO(), *channels.values(), names=list(channels))
+numbers, names, planes = zip(*found)
+numpy.savez(file := io.BytesIO(), *planes, numbers=numbers, names=names)
 sys.stdout.buffer.write(file.getvalue())
 """
 
@@ -36,15 +37,17 @@ sys.stdout.buffer.write(file.getvalue())
 class ExrHeader:
     """Where an EXR's pixels lie, and what their colours are."""
 
-    #: Left, top, right and bottom, all inside: of the picture, and of the pixels that are stored.
+    #: Left, top, right and bottom, all inside: of the picture, and of the pixels that each part stores.
     display: tuple[int, ...]
-    data: tuple[int, ...]
+    data: tuple[tuple[int, ...], ...]
+    #: Of the parts.
+    names: tuple[str, ...]
     #: None for those of Rec. 709.
     chromaticities: tuple[float, ...] | None
 
     @classmethod
     def read(cls, file: IO[bytes], name: object) -> "ExrHeader":
-        """Read the first part's, and refuse a file of which any part is too large."""
+        """Read it, and refuse a file of which any part is too large."""
         try:
             parts = read_headers(file)
             boxes = [struct.unpack("<4i", part[key]) for part in parts for key in ("displayWindow", "dataWindow")]
@@ -53,20 +56,36 @@ class ExrHeader:
             raise StyleBlitError(f"{name} is not a readable EXR file: its header is cut short or damaged") from error
         for left, top, right, bottom in boxes:
             check_size(right - left + 1, bottom - top + 1, name)
-        return cls(boxes[0], boxes[1], None if np.allclose(given, REC709, atol=1e-3) else given)
+        names = tuple(part.get("name", b"").decode(errors="replace") for part in parts)
+        return cls(boxes[0], tuple(boxes[1::2]), names, None if np.allclose(given, REC709, atol=1e-3) else given)
 
     @property
     def is_plain(self) -> bool:
         """Whether the stored pixels are the picture."""
-        return self.display == self.data and self.chromaticities is None
+        return (self.display,) == self.data and self.chromaticities is None
 
-    def shown(self, plane: Array) -> Array:
+    def _shown(self, part: int, plane: Array) -> Array:
         """Return a channel within the display window. Renderers leave out what is empty, and add overscan."""
-        left, top, right, bottom = self.data
-        if self.display == self.data or plane.shape != (bottom - top + 1, right - left + 1):
+        data = left, top, right, bottom = self.data[part]
+        if plane.shape != (size := (bottom - top + 1, right - left + 1)):
+            # A channel with fewer samples has the first of them on the first pixel.
+            scale = np.diag(np.divide(plane.shape, size)[::-1])
+            flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+            matrix, floats = np.pad(scale, ((0, 0), (0, 1))), plane.astype(np.float32)
+            plane = cv2.warpAffine(floats, matrix, size[::-1], flags=flags, borderMode=cv2.BORDER_REPLICATE)
+        if self.display == data:
             return plane
-        x, y = (np.arange(self.display[at], self.display[at + 2] + 1) - self.data[at] for at in (0, 1))
+        x, y = (np.arange(self.display[at], self.display[at + 2] + 1) - data[at] for at in (0, 1))
         return np.pad(plane, 1)[np.ix_(np.clip(y, -1, plane.shape[0]) + 1, np.clip(x, -1, plane.shape[1]) + 1)]
+
+    def merged(self, planes: list[tuple[int, str, Array]]) -> dict[str, Array]:
+        """Return the channels of all parts. One whose names are taken, as a second eye's, has its own before them."""
+        channels: dict[str, Array] = {}
+        for part, name in enumerate(self.names):
+            own = {channel: self._shown(part, plane) for number, channel, plane in planes if number == part}
+            prefix = "" if channels.keys().isdisjoint(own) else f"{name or part}."
+            channels |= {prefix + channel: plane for channel, plane in own.items()}
+        return channels
 
 
 def _header_of(path: Path) -> ExrHeader:
@@ -83,14 +102,14 @@ def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
     header = _header_of(path)
     try:
         parts = OpenEXR.File(os.fsencode(path), separate_channels=True).parts
-        channels = {name: channel.pixels for part in parts for name, channel in part.channels.items()}
+        planes = [(n, name, each.pixels) for n, part in enumerate(parts) for name, each in part.channels.items()]
     except (RuntimeError, ValueError) as error:
         raise StyleBlitError(f"{path} is not a readable EXR file: {error}") from error
-    if not channels:
+    if not planes:
         raise StyleBlitError(f"{path} is not a readable EXR file: it is cut short or damaged")
-    if any(plane.dtype.kind == "O" for plane in channels.values()):
+    if any(plane.dtype.kind == "O" for _, _, plane in planes):
         raise StyleBlitError(f"{path} is a deep EXR: flatten it first")
-    return {name: header.shown(plane) for name, plane in channels.items()}, dict(parts[0].header)
+    return header.merged(planes), dict(parts[0].header)
 
 
 def read_exr(path: Path) -> dict[str, Array]:
@@ -107,7 +126,8 @@ def read_exr_apart(path: Path) -> dict[str, Array]:
             [sys.executable, "-P", "-c", _APART, path], env=environment, capture_output=True, check=True
         )
         with np.load(io.BytesIO(done.stdout)) as arrays:
-            return {name: header.shown(arrays[f"arr_{n}"]) for n, name in enumerate(arrays["names"].tolist())}
+            named = enumerate(zip(arrays["numbers"].tolist(), arrays["names"].tolist(), strict=True))
+            return header.merged([(part, name, arrays[f"arr_{n}"]) for n, (part, name) in named])
     except subprocess.CalledProcessError as error:
         reason = error.stderr.decode(errors="replace").strip().splitlines()[-1:]
         raise StyleBlitError(f"{path} is not a readable EXR file: {' '.join(reason)}") from error
@@ -165,11 +185,13 @@ def read_exr_picture(path: Path, *, apart: bool = False) -> Array:
     return from_linear_premultiplied(linear)
 
 
-def _from_chroma(channels: dict[str, Array]) -> dict[str, Array]:
-    """Return RGB for luminance and two colour differences, which may have half the size."""
-    y = channels["Y"].astype(np.float32)
-    red, blue = ((cv2.resize(channels[name].astype(np.float32), y.shape[::-1]) + 1) * y for name in ("RY", "BY"))
-    return channels | {"R": red, "G": (y - 0.2126 * red - 0.0722 * blue) / 0.7152, "B": blue}
+def _from_chroma(channels: dict[str, Array], path: Path) -> dict[str, Array]:
+    """Return RGB for luminance and two colour differences."""
+    y, shares = channels["Y"].astype(np.float32), luminances(REC709)
+    with contextlib.suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        shares = luminances(_header_of(path).chromaticities or REC709)
+    red, blue = ((channels[name].astype(np.float32) + 1) * y for name in ("RY", "BY"))
+    return channels | {"R": red, "G": (y - shares[0] * red - shares[2] * blue) / shares[1], "B": blue}
 
 
 def picture_of(channels: dict[str, Array], path: Path) -> Array:
@@ -177,7 +199,7 @@ def picture_of(channels: dict[str, Array], path: Path) -> Array:
     if all(f"diffuse.{name}" in channels for name in "RGB"):
         channels = {name: channels[f"diffuse.{name}"] + channels.get(f"specular.{name}", 0) for name in "RGB"}
     elif {"Y", "RY", "BY"} <= set(channels):
-        channels = _from_chroma(channels)
+        channels = _from_chroma(channels, path)
     elif "R" not in channels and (first := next((name for name in channels if name.endswith("Combined.R")), None)):
         channels = {name.removeprefix(first[:-1]): plane for name, plane in channels.items()}
     for names in ("RGB", "XYZ", "Y"):

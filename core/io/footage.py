@@ -133,7 +133,7 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
             raise StyleBlitError(f"Cannot read {missing}: No such file")
         frames = ((number, read_image(file)) for number, file in files.items())
         yield Footage(frames, [*files], [*files.values()], rate=rate or _USUAL_RATE)
-    elif re.search(r"%0?[0-9]*d|\*", path.name) and not path.exists():
+    elif re.search(r"%[0-9]*d|\*", path.name) and not path.exists():
         raise StyleBlitError(f"There is no file {path}. For a sequence, write # for each digit, as in ####.png")
     else:
         picture, numbers = read_image(path), numbers or [1]

@@ -20,7 +20,8 @@ from ..guided.style import checked_painting
 from ..io.images import PathLike, on_white, read_image
 from . import guides
 from .finding import find_faces
-from .landmarks import JAW, checked, read_landmarks, width_of
+from .landmark_files import read_landmarks
+from .landmarks import JAW, checked, width_of
 
 #: The thesis' weight of the position guide.
 POSITION_WEIGHT = 10

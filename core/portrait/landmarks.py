@@ -1,17 +1,13 @@
 """The 68 points of a face, in the order of iBUG 300-W: their parts, their files, and showing them."""
 
-import codecs
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import cv2
 import numpy as np
 
 from ..common.color import Array
 from ..errors import StyleBlitError
-from ..io.folders import replacing
 
 COUNT = 68
 JAW, NOSE, NOSTRILS, LIPS, MOUTH = slice(0, 17), slice(27, 31), slice(31, 36), slice(48, 60), slice(60, 68)
@@ -49,41 +45,6 @@ def moved(points: Array, turn: complex, shift: complex) -> Array:
     """Apply a `similarity`."""
     places = (points[..., 0] + 1j * points[..., 1]) * turn + shift
     return np.stack([places.real, places.imag], axis=-1).astype(np.float32)
-
-
-def parse_landmarks(text: str, name: object) -> list[Array]:
-    """Read the text of a landmark file."""
-    rows = [line.replace(",", " ").split() for line in text.splitlines() if line.strip()]
-    try:
-        # Some files start with the count.
-        points = np.array([(float(x), float(y)) for x, y in (row for row in rows if row != [str(COUNT)])])
-    except ValueError as error:
-        raise StyleBlitError(f"{name} is no landmark file: each line must be an x and a y") from error
-    if len(points) % COUNT:
-        raise StyleBlitError(f"{name} has {len(points)} points, but each face needs {COUNT}")
-    return [checked(face, f"The landmarks in {name}") for face in points.reshape(-1, COUNT, 2)]
-
-
-def format_landmarks(faces: Sequence[Array]) -> str:
-    """Return the text of a landmark file."""
-    return "\n".join("".join(f"{x:.2f} {y:.2f}\n" for x, y in face) for face in faces)
-
-
-def read_landmarks(path: str | os.PathLike[str]) -> list[Array]:
-    """Return the faces of a text file: 68 lines each, of x and y in pixels from the top left."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(1 << 22)
-    except OSError as error:
-        raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return parse_landmarks(data.decode("utf-16" if wide else "utf-8-sig", "replace"), path)
-
-
-def write_landmarks(path: str | os.PathLike[str], faces: Sequence[Array]) -> None:
-    """Write faces as `read_landmarks` takes them."""
-    with replacing(Path(path)) as scratch:
-        scratch.write_text(format_landmarks(faces), encoding="utf-8")
 
 
 def fixed(points: Array) -> Array:

@@ -7,7 +7,7 @@ import faces
 from styleblit import read_image, write_image
 from styleblit.cli.main import main
 from styleblit.core.io import footage
-from styleblit.core.portrait.landmarks import format_landmarks, read_landmarks, write_landmarks
+from styleblit.core.portrait.landmark_files import format_landmarks, read_landmarks, write_landmarks
 
 PHOTO, FACE = faces.photo(161)
 
@@ -100,7 +100,7 @@ def test_where_no_face_is_found_points_are_given_to_start_from_and_never_overwri
         ("photo.png --style style.png --likeness 99 -o o.png", "likeness must be"),
         ("photo.png --style style.png --landmarks none.txt -o o.png", "Cannot read none.txt"),
         ("none.mp4 --style style.png -o o.png", "Cannot read none.mp4"),
-        ("in/%02d.png --style style.png -o o.png", "write # for each digit"),
+        ("in/*.png --style style.png -o o.png", "write # for each digit"),
         ("photo.png --style style.png --models none -o o.png", "no folder none"),
         ("text.mp4 --style style.png -o o.png", "is no video"),
         ("97 --style style.png -o o.mp4", "Camera 97 is not there"),

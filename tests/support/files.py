@@ -1,12 +1,14 @@
 """One painting, written as paint programs, scanners and phones write it."""
 
 import struct
+import zipfile
 import zlib
 from io import BytesIO
 
 import cv2
 import numpy as np
 import OpenEXR
+import pillow_heif
 from PIL import Image
 
 from pictures import blobs, disc
@@ -82,8 +84,8 @@ def png(values, bits=8, *, interlaced=False, icc=None, more=b""):
     return b"\x89PNG\r\n\x1a\n" + head + more + data + chunk(b"IEND", b"")
 
 
-def tiff(stored, *, alpha=2, icc=None, orientation=1, size=None):
-    """Uncompressed. `alpha` is 1 for premultiplied, 2 for straight."""
+def tiff(stored, *, alpha=2, icc=None, orientation=1, size=None, more=None):
+    """Uncompressed. `alpha` is 1 for premultiplied, 2 for straight and 0 for any other channel."""
     height, width, channels = stored.shape
     width, height = size or (width, height)
     data = stored.tobytes()
@@ -91,6 +93,7 @@ def tiff(stored, *, alpha=2, icc=None, orientation=1, size=None):
             273: [8], 274: [orientation], 277: [channels], 278: [height], 279: [len(data)],
             339: [3 if stored.dtype.kind == "f" else 1] * channels}  # fmt: skip
     tags |= ({338: [alpha]} if channels in (2, 4) else {}) | ({34675: icc} if icc else {})
+    tags |= more or {}
     entries = b""
     for tag, values in sorted(tags.items()):
         kind, code = (7, "B") if tag == 34675 else (4, "I") if tag in (256, 257, 273, 278, 279) else (3, "H")
@@ -101,26 +104,102 @@ def tiff(stored, *, alpha=2, icc=None, orientation=1, size=None):
     return b"II*\0" + struct.pack("<I", 8 + len(data)) + data + struct.pack("<H", len(tags)) + entries + bytes(4)
 
 
-def psd(rgba, bits=8, *, transparent=True, packed=True, icc=None, merged=True):
-    """Without `transparent`, the fourth channel is a saved selection."""
-    alpha = rgba[..., 3:]
-    planes = np.dstack([1 + (rgba[..., :3] - 1) * alpha, alpha if transparent else alpha * 0]).transpose(2, 0, 1)
-    rows = [row.tobytes() for row in levels(planes, bits).astype(f">u{bits // 8}").reshape(-1, rgba.shape[1])]
+def predicted(halves):
+    """A deflated TIFF of half floats, with the predictor that is meant for floats."""
+    rows = (
+        halves.astype(">f2")
+        .view(np.uint8)
+        .reshape(len(halves), -1, 2)
+        .swapaxes(1, 2)
+        .reshape(len(halves), -1, halves.shape[2])
+    )
+    packed = zlib.compress(np.diff(rows, axis=1, prepend=np.uint8(0)).tobytes())
+    stored = np.frombuffer(packed.ljust(halves.nbytes, b"\0")[: halves.nbytes], np.float16).reshape(halves.shape)
+    assert len(packed) <= halves.nbytes
+    return tiff(stored, alpha=1, more={259: [8], 279: [len(packed)], 317: [3]})
+
+
+def psd(rgba, bits=8, *, transparent=True, packed=True, icc=None, merged=True, large=False, mark="count"):
+    """Without `transparent`, the fourth channel is a saved selection. It is marked by a count, a block or its id."""
+    alpha, wide = rgba[..., 3:], "Q" if large else "I"
+    further = [alpha * 0, alpha] if mark == "id" else [alpha if transparent else alpha * 0]
+    planes = np.dstack([1 + (rgba[..., :3] - 1) * alpha, *further]).transpose(2, 0, 1)
+    if bits == 1:
+        planes = planes[:1]
+        rows = [row.tobytes() for row in np.packbits(planes[0] < 0.5, axis=1)]
+    else:
+        rows = [row.tobytes() for row in levels(planes, bits).astype(f">u{bits // 8}").reshape(-1, rgba.shape[1])]
     if packed:
         rows = [bytes([len(row) - 1]) + row for row in rows]
-        rows.insert(0, struct.pack(f">{len(rows)}H", *map(len, rows)))
+        rows.insert(0, struct.pack(f">{len(rows)}{'I' if large else 'H'}", *map(len, rows)))
     blocks = {1057: bytes([0, 0, 0, 1, merged, 0])} | ({1039: icc} if icc else {})
+    blocks |= {1053: struct.pack(">2I", 7, 0)} if mark == "id" else {}
     resources = b"".join(b"8BIM" + struct.pack(">H2xI", kind, len(data)) + data for kind, data in blocks.items())
-    layers = struct.pack(">Ih", 2, -1) if transparent else b""
-    sections = b"".join(struct.pack(">I", len(section)) + section for section in (b"", resources, layers))
-    head = b"8BPS" + struct.pack(">H6xHIIHH", 1, 4, *rgba.shape[:2], bits, 3)
+    layers = struct.pack(f">{wide}h", 2, -1) if transparent and mark == "count" else b""
+    if mark == "block":
+        layers = struct.pack(f">{wide}h98x4x8sI4x8s{wide}", 100, 1, b"8BIMPatt", 2, b"8BIMMtrn", 0)
+    sections = struct.pack(">4xI", len(resources)) + resources + struct.pack(f">{wide}", len(layers)) + layers
+    head = b"8BPS" + struct.pack(">H6xHIIHH", 1 + large, len(planes), *rgba.shape[:2], bits, 3 * (bits > 1))
     return head + sections + struct.pack(">H", packed) + b"".join(rows)
+
+
+def tga(pixels, bits, palette=b"", entry_bits=0, *, mapped=False):
+    """From the bottom up, in packets of 7 pixels that take no notice of the rows. `pixels` is HxWxbytes."""
+    (height, width), flat, data = pixels.shape[:2], pixels[::-1].reshape(-1, pixels.shape[2]), b""
+    for packet in (flat[start : start + 7] for start in range(0, len(flat), 7)):
+        repeats = bool((packet == packet[0]).all())
+        data += bytes([len(packet) - 1 | repeats << 7]) + packet[: 1 if repeats else 7].tobytes()
+    entries = len(palette) // max(-(-entry_bits // 8), 1)
+    return (
+        struct.pack("<3B2HB4x2H2B", 0, bool(palette), 10 - mapped, 0, entries, entry_bits, width, height, bits, 0)
+        + palette
+        + data
+    )
+
+
+def document(merged, kind="application/x-krita"):
+    """A zip as Krita and OpenRaster lay it out. Its small pictures are black."""
+    with zipfile.ZipFile(file := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", kind, zipfile.ZIP_STORED)
+        for name in ("preview.png", "Thumbnails/thumbnail.png"):
+            archive.writestr(name, png(np.zeros((4, 4, 3))))
+        if merged:
+            archive.writestr("mergedimage.png", merged)
+    return file.getvalue()
+
+
+def heic(stored, **options):
+    mode = "RGBA"[: stored.shape[2]] + ";16" * (stored.itemsize == 2)
+    picture = pillow_heif.from_bytes(mode, stored.shape[1::-1], stored.tobytes())
+    picture.save(file := BytesIO(), **{"quality": -1, "chroma": 444, "matrix_coefficients": 0} | options)
+    return file.getvalue()
 
 
 def exr(path, channels, **header):
     planes = {name: np.ascontiguousarray(plane, np.float32) for name, plane in channels.items()}
     OpenEXR.File({"compression": OpenEXR.ZIP_COMPRESSION, **header}, planes).write(str(path))
     return path.read_bytes()
+
+
+def chroma_exr(y, red, blue, *, left, primaries):
+    """Uncompressed, with chroma at half the size, which OpenEXR cannot write from Python. `left` is its margin."""
+    height, width = y.shape
+    steps = {b"BY": 2, b"RY": 2, b"Y": 1}
+    attributes = {
+        "channels\0chlist": b"".join(name + struct.pack("<x4i", 2, 0, n, n) for name, n in steps.items()) + b"\0",
+        "compression\0compression": b"\0",
+        "dataWindow\0box2i": struct.pack("<4i", left, 0, left + width - 1, height - 1),
+        "displayWindow\0box2i": struct.pack("<4i", 0, 0, 2 * left + width - 1, height - 1),
+        "lineOrder\0lineOrder": b"\0",
+        "pixelAspectRatio\0float": struct.pack("<f", 1),
+        "screenWindowCenter\0v2f": bytes(8),
+        "screenWindowWidth\0float": struct.pack("<f", 1),
+    } | ({"chromaticities\0chromaticities": struct.pack("<8f", *primaries)} if primaries else {})
+    header = b"".join(name.encode() + struct.pack("<xi", len(value)) + value for name, value in attributes.items())
+    rows = [(blue[n // 2].tobytes() + red[n // 2].tobytes()) * (n % 2 == 0) + y[n].tobytes() for n in range(height)]
+    rows = [struct.pack("<2i", n, len(row)) + row for n, row in enumerate(rows)]
+    offsets = len(header) + 9 + 8 * height + np.cumsum([0, *map(len, rows[:-1])])
+    return b"v/1\1\2\0\0\0" + header + b"\0" + offsets.astype("<i8").tobytes() + b"".join(rows)
 
 
 def _premultiplied(values):
@@ -188,6 +267,32 @@ def variants(scratch):
                             dataWindow=((2, 1), (37, 36)), displayWindow=window), clear, 0),
         "p3.exr": (exr(scratch, wide, chromaticities=(0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329)), clear, 0.2),
     }  # fmt: skip
+    halves, bands = _premultiplied(linear).astype(np.float16), np.indices(opaque.shape[:2])[1:].transpose(1, 2, 0) // 12
+    words = np.array([0xFC00, 0x03E0, 0x801F, 0x7FFF], "<u2")
+    colors, ink = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 1], [1] * 4], np.float32), flat_grey.round()
+    banded, stored = colors[bands[..., 0]], levels(opaque)[..., 2::-1]
+    found |= {
+        "half.tif": (tiff(halves, alpha=1), clear, 0.3),
+        "half_rgb.tif": (tiff(to_linear(opaque[..., :3]).astype(np.float16)), opaque, 0.3),
+        "half_grey.tif": (tiff(to_linear(flat_grey[..., :1]).astype(np.float16)), flat_grey, 0.3),
+        "half_predicted.tif": (predicted(halves), clear, 0.3),
+        "mask_16.tif": (tiff(levels(np.dstack([opaque[..., :3], clear[..., 3]]), 16), alpha=0), opaque, 0),
+        "runs.tga": (tga(stored, 24), opaque, 0),
+        "unused_palette.tga": (tga(stored, 24, bytes(48), 24), opaque, 0),
+        "palette_15.tga": (tga(bands.astype(np.uint8), 8, words.tobytes(), 15, mapped=True), banded, 0),
+        "15.tga": (tga(words[bands].view(np.uint8), 15), banded, 0),
+        "1.psd": (psd(ink, 1, transparent=False), ink, 0),
+        "large.psb": (psd(clear, 16, large=True), clear, 0.01),
+        "block.psb": (psd(clear, 16, large=True, mark="block"), clear, 0.01),
+        "block.psd": (psd(clear, 16, mark="block"), clear, 0.01),
+        "second_channel.psd": (psd(clear, 16, mark="id"), clear, 0.01),
+        "adobe.kra": (document(png(in_adobe, 16, icc=adobe)), clear, 0.6),
+        "layers.ora": (document(png(clear), "image/openraster"), clear, 0),
+        "8.heic": (heic(levels(clear)), clear, 0),
+        "10.heic": (heic(levels(opaque, 16)[..., :3]), opaque, 0.5),
+        "p3.heic": (heic(levels(in_p3)[..., :3], icc_profile=p3), opaque, 4),
+        "p3_by_number.heic": (heic(levels(in_p3)[..., :3], color_primaries=12), opaque, 4),
+    }
     turns = {2: np.fliplr, 3: lambda v: v[::-1, ::-1], 4: np.flipud, 5: lambda v: v.swapaxes(0, 1), 6: np.rot90,
              7: lambda v: v[::-1, ::-1].swapaxes(0, 1), 8: lambda v: np.rot90(v, -1)}  # fmt: skip
     for number, turn in turns.items():
@@ -195,6 +300,8 @@ def variants(scratch):
         found[f"turned_{number}.jpg"] = by_pillow(turn(opaque), "JPEG", "RGB", exif=exif, **fine), opaque, 6
         if number in (3, 6):
             found[f"turned_{number}.png"] = by_pillow(turn(clear), "PNG", exif=exif), clear, 0
+            turned = heic(levels(turn(clear)).copy(), exif=exif.tobytes())
+            found[f"turned_{number}.heic"] = turned, clear, 0
             found[f"turned_{number}.webp"] = by_pillow(turn(clear), "WEBP", exif=exif, lossless=True), clear, 0
             found[f"turned_{number}.tif"] = tiff(levels(turn(clear)), orientation=number), clear, 0
             found[f"turned_16_{number}.tif"] = tiff(levels(turn(clear), 16), orientation=number), clear, 0

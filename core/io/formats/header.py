@@ -1,6 +1,7 @@
 """What a picture file says about itself, read without decoding it."""
 
 import contextlib
+import dataclasses
 import importlib
 import re
 import struct
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from ...errors import StyleBlitError
-from . import psd
+from . import documents, psd, tga, tiff
 
 MAX_SIDE = 16_384
 _ORIENTATION = 274
@@ -23,7 +24,7 @@ _READERS = {
     rb"RIFF....WEBP": "WebP",
     rb"BM": "Bmp",
     rb"GIF8": "Gif",
-    rb"....ftypavi[fs]": "Avif",
+    rb"....ftyp.{0,20}avi[fs]": "Avif",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "Jpeg2K",
     rb"\x59\xa6\x6a\x95": "Sun",
     rb"\x01\xda": "Sgi",
@@ -36,6 +37,15 @@ _TEXT_HEADERS = (
     rb"P[1-6Ff](?:\s|#[^\n]*\n)+(?P<width>\d+)(?:\s|#[^\n]*\n)+(?P<height>\d+)",
     rb"P7\s.*?WIDTH (?P<width>\d+).*?HEIGHT (?P<height>\d+)",
 )
+#: The raw files that do not start as a plain TIFF: those of Canon, Fujifilm, Olympus, Panasonic, Sigma and Minolta.
+_RAW = rb"II\*\0....CR|....ftypcrx |II....HEAPCCDR|FUJIFILMCCD|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
+_HEIF = rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)"
+#: By their numbers in ITU-T H.273: Rec. 2020 and Display P3; and the curves PQ and HLG.
+_PRIMARIES = {
+    9: (0.708, 0.292, 0.17, 0.797, 0.131, 0.046, 0.3127, 0.329),
+    12: (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329),
+}
+_HDR_CURVES = 16, 18
 
 
 class UnknownFormatError(StyleBlitError):
@@ -46,7 +56,7 @@ class UnknownFormatError(StyleBlitError):
 class Header:
     """The facts that decide how a file is decoded."""
 
-    #: The name of Pillow's reader, "Psd", or "Text".
+    #: The name of Pillow's reader, "Psd", "Heif" or "Text".
     format: str
     width: int
     height: int
@@ -59,6 +69,10 @@ class Header:
     gamma: float | None = None
     #: Whether colour is multiplied by alpha. None if the file does not say.
     premultiplied: bool | None = None
+    #: The chromaticities of a file that names them in place of a profile, if they are not those of sRGB.
+    primaries: tuple[float, ...] | None = None
+    #: Whether all this is of the merged picture in a paint program's document.
+    is_document: bool = False
 
 
 def check_size(width: int, height: int, name: object) -> None:
@@ -84,33 +98,51 @@ def reading(name: object) -> Iterator[None]:
 
 def open_with_pillow(file: IO[bytes], reader: str) -> Any:
     """Return a Pillow image that has not been decoded yet."""
+    file = tga.plain(file) if reader == "Tga" else file
     file.seek(0)
     module = importlib.import_module(f"PIL.{reader}ImagePlugin")
     return getattr(module, f"{reader.replace('K', 'k')}ImageFile")(file)
 
 
-def tiff_tags(file: IO[bytes]) -> Any:
-    """Return the tags of a TIFF's first page. Pillow has no mode for some TIFFs, and would not open those."""
-    from PIL.TiffImagePlugin import ImageFileDirectory_v2
+def open_heif(file: IO[bytes]) -> Any:
+    """Return a HEIF file's main picture, which has not been decoded yet. Its decoder turns it upright."""
+    import pillow_heif
 
     file.seek(0)
-    start = file.read(16)
-    tags = ImageFileDirectory_v2(start if b"+" in start[2:4] else start[:8])
-    file.seek(tags.next)
-    tags.load(file)
-    return tags
+    return pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
 
 
-def _tiff(file: IO[bytes]) -> Header:
-    tags = tiff_tags(file)
+def _heif(file: IO[bytes], name: object) -> Header:
+    picture = open_heif(file)
+    coding = picture.info.get("nclx_profile", {})
+    if coding.get("transfer_characteristics") in _HDR_CURVES:
+        raise StyleBlitError(f"{name} is an HDR photo, which cannot be read: export it as JPEG or PNG")
+    profile, primaries = picture.info.get("icc_profile") or None, _PRIMARIES.get(coding.get("color_primaries"))
+    return Header(
+        "Heif",
+        picture.size[0],
+        picture.size[1],
+        profile=profile,
+        primaries=primaries,
+        premultiplied=picture.premultiplied_alpha,
+    )
+
+
+def _raw_error(name: object) -> StyleBlitError:
+    return StyleBlitError(f"{name} is a camera's raw file: develop it first, and export it as JPEG, PNG or TIFF")
+
+
+def _tiff(file: IO[bytes], name: object) -> Header:
+    if tiff.is_raw(tags := tiff.tags_of(file)):
+        raise _raw_error(name)
     return Header(
         "Tiff",
-        tags[256],
-        tags[257],
-        deep=max(tags.get(258, (1,))) > 8,
+        tags[tiff.WIDTH],
+        tags[tiff.HEIGHT],
+        deep=max(tags.get(tiff.BITS, (1,))) > 8,
         orientation=tags.get(_ORIENTATION, 1),
-        profile=tags.get(34675),
-        premultiplied={1: True, 2: False}.get(tags.get(338, (0,))[0]),
+        profile=tags.get(tiff.PROFILE),
+        premultiplied={1: True, 2: False}.get(tags.get(tiff.EXTRA_SAMPLES, (0,))[0]),
     )
 
 
@@ -130,15 +162,24 @@ def _identify(file: IO[bytes], name: object) -> Header:
     if start.startswith(psd.MAGIC):
         layout = psd.read_layout(file, name)
         return Header("Psd", layout.width, layout.height, profile=layout.profile)
+    if start.startswith(documents.MAGIC) and (merged := documents.merged_picture(file, name)):
+        if merged.read(4) != b"\x89PNG":
+            raise ValueError("its merged picture is no PNG")
+        merged.seek(0)
+        return dataclasses.replace(_identify(merged, name), is_document=True)
+    if re.match(_RAW, start, re.DOTALL):
+        raise _raw_error(name)
+    if re.match(_HEIF, start, re.DOTALL) and b"avif" not in start[8:32]:
+        return _heif(file, name)
     for pattern in _TEXT_HEADERS:
         if found := re.match(pattern, start, re.DOTALL):
             return Header("Text", int(found["width"]), int(found["height"]), deep=True)
     reader = next((reader for pattern, reader in _READERS.items() if re.match(pattern, start, re.DOTALL)), None)
     if reader is None:
-        formats = "PNG, JPEG, TIFF, WebP, BMP, TGA, PSD or EXR"
+        formats = "PNG, JPEG, TIFF, WebP, HEIC, BMP, TGA, PSD, KRA, ORA or EXR"
         raise UnknownFormatError(f"{name} is not a readable image: it is in an unknown format, so save it as {formats}")
     if reader == "Tiff":
-        return _tiff(file)
+        return _tiff(file, name)
     if reader == "WebP" and start[12:16] == b"VP8X":
         # Its reader takes the canvas's memory as it opens.
         width, height = (int.from_bytes(start[at : at + 3], "little") + 1 for at in (24, 27))

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...common.color import Array
 from ...errors import StyleBlitError
-from . import psd
-from .header import Header, open_with_pillow, reading, tiff_tags
+from . import documents, psd, tga, tiff
+from .header import Header, open_heif, open_with_pillow, reading
 
 #: The Pillow modes that are taken as they are, and their colour spaces.
 _SPACES = {"L": "L", "LA": "L", "I;16": "L", "I;16B": "L", "F": "L", "RGB": "RGB", "RGBA": "RGB", "CMYK": "CMYK"}
@@ -63,22 +63,33 @@ def _split(values: Array, space: str, *, premultiplied: bool = False) -> Stored:
     return Stored(values[..., : len(space)], alpha, space, premultiplied and alpha is not None)
 
 
-def _with_opencv(file: IO[bytes], header: Header) -> Stored:
-    file.seek(0)
+def _decoded(data: bytes) -> Array:
     with quiet_opencv():
-        values = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_UNCHANGED)
+        values = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     if values is None:
         raise ValueError("its pixels cannot be decoded")
     if values.ndim == 3 and values.shape[2] >= 3:
         values[..., :3] = values[..., 2::-1].copy()
-    elif header.format == "Png" and (clear := open_with_pillow(file, "Png").info.get("transparency")) is not None:
+    return values
+
+
+def _with_opencv(file: IO[bytes], header: Header) -> Stored:
+    file.seek(0)
+    values = _decoded(file.read())
+    if (
+        values.ndim == 2
+        and header.format == "Png"
+        and (clear := open_with_pillow(file, "Png").info.get("transparency")) is not None
+    ):
         # OpenCV passes over the one grey that a file calls transparent, and stretches fewer than 8 bits.
         file.seek(24)
         top, bits = np.iinfo(values.dtype.name).max, file.read(1)[0]
         clear = clear * (top // ((1 << bits) - 1)) if bits > 1 else top * bool(clear)
         values = np.dstack([values, np.where(values == clear, 0, top).astype(values.dtype)])
-    # It turns a TIFF upright itself.
-    values = upright(np.atleast_3d(values), 1 if header.format == "Tiff" else header.orientation)
+    return _of_channels(upright(np.atleast_3d(values), header.orientation), header)
+
+
+def _of_channels(values: Array, header: Header) -> Stored:
     premultiplied = values.dtype.kind == "f" if header.premultiplied is None else header.premultiplied
     return _split(values, "RGB" if values.shape[2] >= 3 else "L", premultiplied=premultiplied)
 
@@ -86,7 +97,12 @@ def _with_opencv(file: IO[bytes], header: Header) -> Stored:
 def _with_pillow(file: IO[bytes], header: Header) -> Stored:
     image = open_with_pillow(file, header.format)
     # It turns a TIFF upright itself, and divides its alpha out.
-    image.load()
+    try:
+        image.load()
+    except OSError:
+        if header.format != "Tga":
+            raise
+        (image := open_with_pillow(tga.plain(file, unpack=True), "Tga")).load()
     if image.mode not in (*_SPACES, "LAB") or "transparency" in image.info:
         image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     values = upright(np.atleast_3d(np.asarray(image)), 1 if header.format == "Tiff" else header.orientation)
@@ -114,21 +130,33 @@ def _photoshop(file: IO[bytes], header: Header, name: object) -> Stored:
 
 
 def _deep_tiff(file: IO[bytes], header: Header, name: object) -> Stored:
-    tags = tiff_tags(file)
-    kind, samples, planar = tags.get(262), tags.get(277, 1), tags.get(284) == 2
+    tags = tiff.tags_of(file)
+    kind, samples, planar = tags.get(tiff.PHOTOMETRIC), tags.get(tiff.SAMPLES, 1), tags.get(tiff.PLANAR) == 2
+    is_half = tiff.has_half_floats(tags)
+    # A row's steps could not be added up once it has been cut from its tiles, or turned.
+    is_cut = (
+        is_half and tags.get(tiff.PREDICTOR) == tiff.FLOATS and (tiff.TILE_WIDTH in tags or header.orientation != 1)
+    )
     if kind == 5:
         return _with_pillow(file, header)
     # OpenCV would return these with their channels mixed up, or without their alpha.
-    if (kind, samples) not in ((1, 1), (2, 3), (2, 4)) or (planar and samples > 1):
+    if (kind, samples) not in ((1, 1), (2, 3), (2, 4)) or (planar and samples > 1) or is_cut:
         raise StyleBlitError(
             f"{name} is a kind of deep TIFF that cannot be read: save it as interleaved RGB, or as PNG"
         )
-    return _with_opencv(file, header)
+    file.seek(0)
+    values = np.atleast_3d(_decoded(tiff.as_integers(file.read()) if is_half else file.read()))  # which is upright
+    values = tiff.as_floats(values, tags) if is_half else values
+    # A further channel that is marked as nothing in particular is a mask or a spot colour.
+    return _of_channels(values[..., :3] if tags.get(tiff.EXTRA_SAMPLES) == (0,) else values, header)
 
 
 def read_stored(file: IO[bytes], header: Header, name: object) -> Stored:
     """Decode a file."""
     with reading(name):
+        file = (header.is_document and documents.merged_picture(file, name)) or file
+        if header.format == "Heif":
+            return _of_channels(np.atleast_3d(np.array(open_heif(file))), header)
         if header.format == "Psd":
             return _photoshop(file, header, name)
         if header.format == "Tiff" and header.deep:

@@ -10,7 +10,7 @@ from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.window import following
 from styleblit.cli.main import main
 from styleblit.core.io import footage
-from styleblit.core.portrait.landmarks import format_landmarks
+from styleblit.core.portrait.landmark_files import format_landmarks
 
 PHOTO, FACE = faces.photo(160)
 ops = bpy.ops.styleblit

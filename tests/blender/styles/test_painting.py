@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 import pytest
 
+from files import document, png
 from pictures import ball, disc, solid
 from scenes import add_ball, add_material, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Circle, Style, StyleBlitError, read_image, write_image
@@ -126,6 +127,25 @@ def test_unsaved_paint_survives_saving_and_reopening(scene, tmp_path):
     scene = reopen(tmp_path / "shot.blend")
     assert middle(style_of(scene).painting) == RED and middle(painted()) == BLUE
     assert middle(read_image(tmp_path / "own.png")) == GREEN
+
+
+def test_a_krita_document_is_opened_watched_and_painted_on_as_a_copy(scene, tmp_path):
+    def thumbnail():
+        return tuple(np.round(image.preview.image_pixels_float[:3]))
+
+    (path := tmp_path / "sphere.kra").write_bytes(document(png(solid(RED))))
+    ops.open_painting(filepath=str(path))
+    image = scene.styleblit.image
+    watch.list_files()
+    assert middle(painted()) == RED == thumbnail()
+    path.write_bytes(document(png(solid(GREEN), 16)))
+    assert watch.poll() and watch.poll() and middle(painted()) == GREEN == thumbnail()
+    saved = path.read_bytes()
+    ops.paint_image(image=image.name)
+    assert tuple(image.pixels[:3]) == GREEN and path.read_bytes() == saved
+    with pytest.raises(RuntimeError, match="No such file"):
+        ops.open_painting(filepath=str(tmp_path / "none.kra"))
+    assert scene.styleblit.image == image
 
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg"])

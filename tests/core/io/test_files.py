@@ -2,20 +2,37 @@ import os
 import struct
 import subprocess
 import sys
+from io import BytesIO
 
 import numpy as np
 import OpenEXR
 import pytest
 
-from files import ADOBE, chunk, difference, levels, painting, png, profile, psd, tiff, variants
+from files import (
+    ADOBE,
+    chroma_exr,
+    chunk,
+    difference,
+    document,
+    heic,
+    levels,
+    painting,
+    png,
+    profile,
+    psd,
+    tiff,
+    variants,
+)
 from pictures import SHARED, files_in, needs_shared, normal_map
 from styleblit import (
     StyleBlitError,
     read_image,
     write_image,
 )
+from styleblit.core.common.color import to_linear
 from styleblit.core.io import plain_exr
-from styleblit.core.io.images import read_data
+from styleblit.core.io.exr import read_exr, read_exr_picture
+from styleblit.core.io.images import decode_image, read_data
 
 FORMATS = SHARED / "data" / "formats"
 
@@ -68,7 +85,11 @@ def test_what_is_no_picture_is_named(tmp_path):
     (tmp_path / "folder.png").mkdir()
     (tmp_path / "layers.psd").write_bytes(psd(painting(), merged=False))
     (tmp_path / "grey_alpha.tif").write_bytes(tiff(levels(painting()[..., 2:], 16)))
-    causes = {"notes.png": "unknown format", "folder.png": "directory|denied", "layers.psd": "Maximize Compatibility",
+    (tmp_path / "archive.krz").write_bytes(document(None))
+    (tmp_path / "letter.odt").write_bytes(document(None, "text"))
+    (tmp_path / "hdr.heic").write_bytes(heic(levels(painting(), 16), transfer_characteristics=16))
+    causes = {"archive.krz": "no merged picture", "letter.odt": "unknown format", "hdr.heic": "HDR",
+              "notes.png": "unknown format", "folder.png": "directory|denied", "layers.psd": "Maximize Compatibility",
               "grey_alpha.tif": "save it as", "nul\0.png": "null"}  # fmt: skip
     for name, cause in causes.items():
         with pytest.raises(StyleBlitError, match=f"{name}.*({cause})"):
@@ -181,3 +202,61 @@ def test_images_come_back_as_written(tmp_path, name, depth, error):
     write_image(tmp_path / "new" / name, picture, depth=depth)
     assert np.abs(read_image(tmp_path / "new" / name) - picture).max() <= error
     assert [path.name for path in (tmp_path / "new").iterdir()] == [name]
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        {50706: [1, 4]},
+        {254: [1], 330: [8]},
+        {262: [32803]},
+        b"II*\0\x10\0\0\0CR\2\0",
+        b"\0\0\0\x18ftypcrx ",
+        b"FUJIFILMCCD-RAW",
+    ],
+)
+def test_a_cameras_raw_file_is_never_read_as_its_thumbnail(raw, tmp_path):
+    (tmp_path / "photo").write_bytes(raw + bytes(99) if isinstance(raw, bytes) else tiff(levels(painting()), more=raw))
+    with pytest.raises(StyleBlitError, match="raw file: develop it"):
+        read_image(tmp_path / "photo")
+
+
+@pytest.mark.parametrize("apart", [False, True])
+def test_the_first_part_of_an_exr_is_its_picture_and_each_lies_in_its_own_window(apart, tmp_path):
+    def part(name, channels, left, value):
+        header = {"name": name, "displayWindow": ((0, 0), (7, 3)), "dataWindow": ((left, 0), (left + 2, 3))}
+        return OpenEXR.Part(header, {each: np.full((4, 3), value, np.float32) for each in channels}, name)
+
+    OpenEXR.File([part("left", "RGB", 1, 1), part("right", "RGBA", 4, 0.2), part("depth", "Z", 5, 9)]).write(
+        str(tmp_path / "a.exr")
+    )
+    picture = read_exr_picture(tmp_path / "a.exr", apart=apart)
+    assert picture[0, :, 0].round(3).tolist() == [0, 1, 1, 1, 0, 0, 0, 0] and picture[..., 3].min() == 1
+    assert read_exr(tmp_path / "a.exr")["Z"][0].tolist() == [0] * 5 + [9] * 3
+
+
+@pytest.mark.parametrize("in_xyz", [False, True])
+def test_luminance_and_chroma_are_read_by_the_files_own_primaries_and_window(in_xyz, tmp_path):
+    rgb = np.broadcast_to(np.linspace((0.7, 0.2, 0.1), (0.4, 0.3, 0.3), 40), (8, 40, 3))
+    to_xyz = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+    stored, y = rgb @ to_xyz.T if in_xyz else rgb, (rgb @ to_xyz[1]).astype(np.float32)
+    red, blue = ((stored[..., at] / y - 1)[::2, ::2].astype(np.float32) for at in (0, 2))
+    primaries = (1, 0, 0, 1, 0, 0, 1 / 3, 1 / 3) if in_xyz else None
+    (tmp_path / "a.exr").write_bytes(chroma_exr(y, red, blue, left=2, primaries=primaries))
+    np.testing.assert_allclose(to_linear(read_image(tmp_path / "a.exr"))[:, 2:41, :3], rgb[:, :39], atol=0.001)
+
+
+@pytest.mark.parametrize(
+    "name", ["half_predicted.tif", "palette_15.tga", "block.psb", "second_channel.psd", "adobe.kra"]
+)
+def test_our_own_parsers_meet_any_damage_with_a_picture_or_one_line(saved, name):
+    random, data = np.random.default_rng(1), np.frombuffer(saved[name][0], np.uint8)
+    # Headers are at one end or the other.
+    places = np.r_[: min(len(data), 250), -min(len(data), 250) : 0]
+    for _ in range(150):
+        damaged = data.copy()
+        damaged[random.choice(places, 2)] = random.choice([0, 1, 15, 128, 255, random.integers(256)], 2)
+        try:
+            assert decode_image(BytesIO(damaged.tobytes()), name).shape[2] == 4
+        except StyleBlitError as error:
+            assert name in str(error) and "\n" not in str(error)

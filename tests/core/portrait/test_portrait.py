@@ -19,7 +19,8 @@ from styleblit import (
 from styleblit.core.common.color import luma
 from styleblit.core.portrait import guides
 from styleblit.core.portrait.blending import face_mask
-from styleblit.core.portrait.landmarks import EYES, LIPS, MOUTH, parse_landmarks, read_landmarks, width_of
+from styleblit.core.portrait.landmark_files import parse_landmarks, read_landmarks
+from styleblit.core.portrait.landmarks import EYES, LIPS, MOUTH, width_of
 from styleblit.core.portrait.steadying import steady
 
 PHOTO, FACE = faces.photo(320)

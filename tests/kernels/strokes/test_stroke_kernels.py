@@ -19,7 +19,7 @@ from styleblit.kernels.strokes.stamp import stamp
 
 SHAPE = 75, 110
 ROUND = Round(4.0, 20.0, 8.0, 2.0, -1.0, 0.0, 0.0, 0.0, 0.0)
-EFFORT = np.array([[[0.5, 1, 0, 0]]], np.float32)
+EFFORT = np.array([[[0.5, 1, 1, 0]]], np.float32)
 
 
 def subject_of(lightness, region=0, nearness=1.0):

@@ -1,0 +1,93 @@
+"""Arguments and landmark files as people and other programs write them."""
+
+import os
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+from styleblit import Circle, StyleBlitError, write_image
+from styleblit.cli.main import main
+from styleblit.cli.options import parse_circle
+from styleblit.core.portrait.landmark_files import read_landmarks
+from styleblit.core.portrait.landmarks import plain_face
+
+FACE = plain_face(200, 200).round(2)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The current one, with frames from -2 to 2 in `in`. The home folder is beside it."""
+    monkeypatch.setenv("XDG_CACHE_HOME", os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    for frame in range(-2, 3):
+        write_image(tmp_path / "here" / "in" / f"{frame:04}.png", np.full((16, 16, 3), (0.5, 0.5, 1), np.float32))
+    monkeypatch.chdir(tmp_path / "here")
+    return tmp_path
+
+
+def stylize(*arguments):
+    assert main(["stylize", "--style", "oil", *arguments]) == 0
+
+
+def test_a_tilde_is_the_home_folder_also_after_an_equals_sign(folder):
+    stylize("--normals=in/0001.png", "--output=~/a.png")
+    stylize("--normals=in/0001.png", "--background-image=~/a.png", "--output=~/b.png")
+    assert (folder / "home" / "b.png").exists() and os.listdir() == ["in"]
+
+
+@pytest.mark.parametrize(("pattern", "names"), [("%04d", ["-001", "-002"]), ("a%d", ["a-1", "a-2"])])
+def test_frames_may_be_negative_and_numbered_as_ffmpeg_does(folder, pattern, names):
+    stylize("--normals", "in/%04d.png", "--frames", "-2--1", "-o", f"out/{pattern}.png")
+    assert sorted(os.listdir("out")) == [f"{name}.png" for name in names]
+
+
+def test_a_file_that_has_such_a_name_is_only_a_file(folder):
+    Path("in/0001.png").rename("100%d.png")
+    stylize("--normals", "100%d.png", "-o", "a.png")
+    assert Path("a.png").exists()
+
+
+@pytest.mark.parametrize("text", ["-4 64 60", "-4, 64, 60", " (-4;64;60) "])
+def test_a_circle_may_have_spaces(folder, text):
+    assert parse_circle(text) == Circle(-4, 64, 60)
+
+
+def test_a_rate_may_be_a_fraction(folder):
+    assert main(["portrait", "in/%04d.png", "--show-landmarks", "--fps", "30000/1001", "-o", "a.mp4"]) == 0
+    assert cv2.VideoCapture("a.mp4").get(cv2.CAP_PROP_FPS) == pytest.approx(30000 / 1001, abs=1e-3)
+
+
+def lines(form, point="."):
+    return [form.format(*(f"{value:.2f}".replace(".", point) for value in each)) for each in FACE]
+
+
+LAYOUTS = {
+    "plain": ["68", *lines("{} {}")],
+    "header": ["x,y", *lines("{},{}")],
+    "quoted": ['"x","y"', *lines('"{}","{}"')],
+    "semicolons": ["Süd;Höhe", *lines("{};{}", ",")],
+    "tabs": lines("{}\t{}", ","),
+    "pts": ["version: 1", "n_points:  68", "{", *lines("{} {}"), "}"],
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_landmarks_are_read_in_any_layout_and_encoding_and_a_bad_line_is_named(layout, tmp_path):
+    codings = (
+        ("utf-8", "\n"),
+        ("utf-8-sig", "\r\n"),
+        ("utf-16", "\r\n"),
+        ("utf-16-be", "\n"),
+        ("cp1252", "\r"),
+        ("utf-32", "\n"),
+    )
+    for encoding, ending in codings:
+        (path := tmp_path / "face.txt").write_bytes(ending.join([*LAYOUTS[layout], ""]).encode(encoding))
+        np.testing.assert_allclose(read_landmarks(path)[0], FACE, atol=1e-4)
+        for wrong in ("12.5", "x y", "nan 3"):
+            path.write_bytes(ending.join([*LAYOUTS[layout][:22], wrong, *LAYOUTS[layout][23:]]).encode(encoding))
+            with pytest.raises(StyleBlitError, match="line 23 must"):
+                read_landmarks(path)
