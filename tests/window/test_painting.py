@@ -1,6 +1,9 @@
 """Painting a sphere of one's own: the canvas and the circle."""
 
+import numpy as np
 import pytest
+
+from files import heic
 
 CIRCLE = "[*own.image.styleblit.center, own.image.styleblit.radius]"
 
@@ -66,3 +69,9 @@ def test_esc_puts_the_circle_back(adjusting):
     adjusting.press("ESC")
     assert adjusting.get(CIRCLE) == pytest.approx(before)
     assert not adjusting.get("screen.running()") and adjusting.get("own.image.styleblit.find_circle")
+
+
+def test_a_heic_photo_is_read_beside_blenders_own_libraries(window, tmp_path):
+    (tmp_path / "photo.heic").write_bytes(heic(np.full((32, 32, 3), (0, 255, 0), np.uint8)))
+    window.do(f"bpy.ops.styleblit.open_painting(filepath={str(tmp_path / 'photo.heic')!r})")
+    assert window.get("own.image.preview.image_pixels_float[:4]") == [0, 1, 0, 1]

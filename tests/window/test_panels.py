@@ -25,7 +25,7 @@ GUIDED = {
         {"preset", "styleblit.new_style", "preview", "stroke_scale", "repaint", "traveling_grain"},
         {"guide", "diameter"},
     ),
-    "no painting yet": ("own.source = 'IMAGE'", {"image.open"}, {"styleblit.paint_image"}),
+    "no painting yet": ("own.source = 'IMAGE'", {"styleblit.open_painting"}, {"styleblit.paint_image"}),
     "sphere": (SPHERE, {"styleblit.paint_image", "styleblit.adjust_circle", "shown_color"}, {"preset", "Regions"}),
     "unwrap": (f"{SPHERE}; own.guide = 'UV'", {"Regions", "tint"}, {"shown_color", "light", "detail", "preview"}),
     "no views yet": ("own.source = 'VIEWS'", {"styleblit.export_view"}, {"styleblit.remove_view", "shown_color"}),
@@ -206,14 +206,14 @@ def test_a_painting_that_changed_here_and_on_the_disk_offers_the_file(editors, t
 
 
 def test_a_job_shows_its_progress_and_then_its_notes(editors):
-    editors.do("scene.render.use_motion_blur = True; recorder.DRAWN.clear()")
+    editors.do("scene.render.use_border = True; recorder.DRAWN.clear()")
     editors.start("stylize_frame")
     editors.finish()
     for place in ("sidebar", "render"):
         busy = [panel for panel in editors.get(f"recorder.DRAWN[{place!r}]") if "Esc to cancel" in panel]
         assert busy and not any("styleblit.stylize_frame" in panel for panel in busy)
     panels = editors.panels()
-    assert "restyle" in panels["sidebar"] and "The paint has no motion blur" in words(panels["sidebar"])
+    assert "restyle" in panels["sidebar"] and "The whole frame is painted" in words(panels["sidebar"])
     editors.do("own.restyle = False")
     assert "styleblit.restyle" in editors.panels()["sidebar"]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from ...errors import StyleBlitError
-from . import documents, psd, tga, tiff
+from . import documents, heif, psd, tga, tiff
 
 MAX_SIDE = 16_384
 _ORIENTATION = 274
@@ -104,28 +104,13 @@ def open_with_pillow(file: IO[bytes], reader: str) -> Any:
     return getattr(module, f"{reader.replace('K', 'k')}ImageFile")(file)
 
 
-def open_heif(file: IO[bytes]) -> Any:
-    """Return a HEIF file's main picture, which has not been decoded yet. Its decoder turns it upright."""
-    import pillow_heif
-
-    file.seek(0)
-    return pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
-
-
 def _heif(file: IO[bytes], name: object) -> Header:
-    picture = open_heif(file)
-    coding = picture.info.get("nclx_profile", {})
+    file.seek(0)
+    (width, height), profile, coding, premultiplied, _ = heif.read_photo(file.read(), decodes=False)
     if coding.get("transfer_characteristics") in _HDR_CURVES:
         raise StyleBlitError(f"{name} is an HDR photo, which cannot be read: export it as JPEG or PNG")
-    profile, primaries = picture.info.get("icc_profile") or None, _PRIMARIES.get(coding.get("color_primaries"))
-    return Header(
-        "Heif",
-        picture.size[0],
-        picture.size[1],
-        profile=profile,
-        primaries=primaries,
-        premultiplied=picture.premultiplied_alpha,
-    )
+    primaries = _PRIMARIES.get(coding.get("color_primaries", 1))
+    return Header("Heif", width, height, profile=profile, primaries=primaries, premultiplied=premultiplied)
 
 
 def _raw_error(name: object) -> StyleBlitError:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...common.color import Array
 from ...errors import StyleBlitError
-from . import documents, psd, tga, tiff
-from .header import Header, open_heif, open_with_pillow, reading
+from . import documents, heif, psd, tga, tiff
+from .header import Header, open_with_pillow, reading
 
 #: The Pillow modes that are taken as they are, and their colour spaces.
 _SPACES = {"L": "L", "LA": "L", "I;16": "L", "I;16B": "L", "F": "L", "RGB": "RGB", "RGBA": "RGB", "CMYK": "CMYK"}
@@ -156,7 +156,8 @@ def read_stored(file: IO[bytes], header: Header, name: object) -> Stored:
     with reading(name):
         file = (header.is_document and documents.merged_picture(file, name)) or file
         if header.format == "Heif":
-            return _of_channels(np.atleast_3d(np.array(open_heif(file))), header)
+            file.seek(0)
+            return _of_channels(np.atleast_3d(heif.read_photo(file.read(), decodes=True).values), header)
         if header.format == "Psd":
             return _photoshop(file, header, name)
         if header.format == "Tiff" and header.deep:

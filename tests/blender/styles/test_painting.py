@@ -131,7 +131,7 @@ def test_unsaved_paint_survives_saving_and_reopening(scene, tmp_path):
 
 def test_a_krita_document_is_opened_watched_and_painted_on_as_a_copy(scene, tmp_path):
     def thumbnail():
-        return tuple(np.round(image.preview.image_pixels_float[:3]))
+        return middle(np.reshape(image.preview.image_pixels_float[:], (*image.preview.image_size, 4)))
 
     (path := tmp_path / "sphere.kra").write_bytes(document(png(solid(RED))))
     ops.open_painting(filepath=str(path))
@@ -142,7 +142,7 @@ def test_a_krita_document_is_opened_watched_and_painted_on_as_a_copy(scene, tmp_
     assert watch.poll() and watch.poll() and middle(painted()) == GREEN == thumbnail()
     saved = path.read_bytes()
     ops.paint_image(image=image.name)
-    assert tuple(image.pixels[:3]) == GREEN and path.read_bytes() == saved
+    assert middle(np.reshape(image.pixels[:], (*image.size, 4))) == GREEN and path.read_bytes() == saved
     with pytest.raises(RuntimeError, match="No such file"):
         ops.open_painting(filepath=str(tmp_path / "none.kra"))
     assert scene.styleblit.image == image

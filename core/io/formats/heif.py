@@ -1,0 +1,46 @@
+"""HEIC photos, through pillow-heif. This file also runs as a script, and so imports nothing of the package."""
+
+import ctypes
+import os
+import pickle
+import subprocess
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Photo(NamedTuple):
+    """A file's main picture, which its decoder has turned upright."""
+
+    size: tuple[int, int]
+    profile: bytes | None
+    #: Its colours by the numbers of ITU-T H.273, if it gives them so.
+    coding: dict[str, Any]
+    premultiplied: bool
+    values: Any
+
+
+def _read(data: bytes, decodes: bool) -> tuple[Any, ...]:
+    import pillow_heif
+
+    picture = pillow_heif.open_heif(data, convert_hdr_to_8bit=False)
+    colors = picture.info.get("icc_profile") or None, picture.info.get("nclx_profile", {})
+    return picture.size, *colors, picture.premultiplied_alpha, np.array(picture) if decodes else None
+
+
+def read_photo(data: bytes, *, decodes: bool) -> Photo:
+    """Read a file's bytes. Its `values` are None unless it `decodes` them."""
+    if sys.platform != "linux" or not hasattr(ctypes.CDLL(None), "heif_get_version"):
+        return Photo(*_read(data, decodes))
+    # The wheel's calls would reach the libheif of this program, as in Debian's Blender, which may have no decoder.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    command = [sys.executable, "-P", __file__, *["decode"] * decodes]
+    done = subprocess.run(command, input=data, env=environment, capture_output=True, check=False)
+    if done.returncode:
+        raise ValueError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+    return Photo(*pickle.loads(done.stdout))
+
+
+if __name__ == "__main__":
+    pickle.dump(_read(sys.stdin.buffer.read(), "decode" in sys.argv), sys.stdout.buffer)
