@@ -10,8 +10,9 @@ from ..host.results import follow_frames, is_ours
 from ..host.scene_data import output_size
 from ..host.typed import image_space
 
-#: The addresses of the editors whose sidebar has been opened. If the artist closes it, it stays closed.
-_FURNISHED: set[int] = set()
+#: The editors whose sidebar has been opened. If the artist closes it, it stays closed. Each is its screen's
+#: `session_uid` and its address: a new render window's editor often has the address of the last one's.
+_FURNISHED: set[tuple[int, int]] = set()
 
 
 def is_for_results(space: SpaceImageEditor) -> bool:
@@ -70,11 +71,11 @@ def _arrange(address: int, tries: int = 20) -> None:
 
 def furnish() -> None:
     """Open the look's settings beside each result."""
-    editors = [area for _, area in _editors()]
-    _FURNISHED.intersection_update(area.as_pointer() for area in editors)
-    for area in editors:
-        if _space(area).image is not None and area.as_pointer() not in _FURNISHED:
-            _FURNISHED.add(area.as_pointer())
+    editors = {(window.screen.session_uid, area.as_pointer()): area for window, area in _editors()}
+    _FURNISHED.intersection_update(editors)
+    for key, area in editors.items():
+        if _space(area).image is not None and key not in _FURNISHED:
+            _FURNISHED.add(key)
             _space(area).show_region_ui = True
             bpy.app.timers.register(functools.partial(_arrange, area.as_pointer()), first_interval=0.3)
 
