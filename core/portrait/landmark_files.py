@@ -43,7 +43,8 @@ def _points(text: str, name: object) -> Iterator[tuple[float, float]]:
                 continue
             x = y = np.nan
         if not abs(x) + abs(y) < 1e6:
-            raise StyleBlitError(f"{name} is no landmark file: line {number} must be an x and a y, not {line[:40]!r}")
+            wanted = "an x and a y, finite and in pixels"
+            raise StyleBlitError(f"{name} is no landmark file: line {number} must be {wanted}, not {line[:40]!r}")
         yield x, y
 
 
