@@ -10,7 +10,7 @@ from ..guides.own_render import can_draw, picture_of
 from ..guides.passes import prepare, render_passes
 from ..host import compat, jobs
 from ..host.jobs import Job
-from ..host.scene_data import catches_shadows
+from ..host.scene_data import catches_shadows, layer_collections
 from ..host.takes import Take
 from ..staging.scratch import Scratch, scratch_copy, switched
 
@@ -23,9 +23,7 @@ _DRAWING = "Drawing the Grease Pencil"
 
 def _drawn(scratch: Scratch, guides: Guides) -> Job[Array]:
     """Grease Pencil goes by the depth of the engine's render, and draws itself with its own light and samples."""
-    collections = [scratch.layer.layer_collection]
-    for collection in collections:
-        collections += collection.children
+    collections = layer_collections(scratch.layer)
     has_holdouts = any(each.holdout for each in collections) or any(obj.is_holdout for obj in scratch.scene.objects)
     for collection in collections:
         collection.holdout = False

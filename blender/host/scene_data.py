@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import (
     DepsgraphObjectInstance,
+    LayerCollection,
     Material,
     Node,
     NodeLink,
@@ -79,6 +80,14 @@ def painted_layer(scene: Scene) -> ViewLayer:
         if layer.use:
             return layer
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
+
+
+def layer_collections(*layers: ViewLayer) -> list[LayerCollection]:
+    """Return all collections of some view layers, however deep they lie."""
+    found = [layer.layer_collection for layer in layers]
+    for collection in found:
+        found += collection.children
+    return found
 
 
 def shown_strips(scene: Scene) -> list[Any]:

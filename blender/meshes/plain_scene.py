@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Depsgraph, Object
 
 from ..host.compat import GREASE_PENCIL
-from ..host.scene_data import has_particle_hair
+from ..host.scene_data import has_particle_hair, layer_collections
 from .shapes import BeyondUsError
 
 _UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "VOLUME", *GREASE_PENCIL}
@@ -27,9 +27,7 @@ def require_plain(depsgraph: Depsgraph) -> None:
 def layer_states(depsgraph: Depsgraph) -> tuple[set[Object], set[Object]]:
     """Return the objects that their collections hold out, and those that only show indirectly."""
     layer = depsgraph.view_layer
-    collections = [layer.layer_collection]
-    for collection in collections:
-        collections += collection.children
+    collections = layer_collections(layer)
     objects = list(layer.objects) if any(each.holdout or each.indirect_only for each in collections) else []
     held = {obj for obj in objects if obj.holdout_get(view_layer=layer)}
     return held, {obj for obj in objects if obj.indirect_only_get(view_layer=layer)} - held

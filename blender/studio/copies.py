@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import ID, ClothModifier, NodesModifier, ParticleSystem, PointCache, Scene, SoftBodyModifier
 
-from ..host.scene_data import nodes_in
+from ..host.scene_data import layer_collections, nodes_in
 from ..host.typed import present
 from .orders import values_of
 
@@ -13,9 +13,7 @@ _PACKAGE = (__package__ or "").removesuffix(".blender.studio")
 
 def scene_state(scene: Scene) -> list[object]:
     """Return what can change on a scene itself. Blender reports that, but also every selection and setting of ours."""
-    layers = [layer.layer_collection for layer in scene.view_layers]
-    for layer in layers:
-        layers += layer.children
+    layers = layer_collections(*scene.view_layers)
     structs = [scene.render, scene.eevee, getattr(scene, "cycles", None), scene.view_settings, scene.display_settings]
     blocks: list[ID | None] = [
         scene.world,
