@@ -39,6 +39,9 @@ def clay(scratch: Scratch, depth: Array | None, *, held_out: bool = False) -> It
     material = bpy.data.materials.new(".StyleBlit Clay")
     with contextlib.ExitStack() as stack:
         stack.callback(bpy.data.materials.remove, material)
+        if depth is not None:
+            # Cycles would keep the depth for good, and take it for that of any later image at the same address.
+            stack.enter_context(changed(scratch.scene.render, "use_persistent_data", False))
         compat.node_tree_of(material).nodes.clear()
         add = Builder(compat.node_tree_of(material), stack)
         # The cheapest shader that still writes Cryptomatte and AOVs. A whole holdout would write no depth.

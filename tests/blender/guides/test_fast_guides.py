@@ -166,3 +166,14 @@ def test_a_guide_scene_that_is_kept_gives_the_guides_of_a_new_one(scene, shot, e
             assert kept.uv.any()
             assert len(bpy.data.scenes) == 2
     assert snapshot() == before
+
+
+def test_a_guide_scene_that_is_kept_never_goes_by_the_depth_of_an_earlier_frame(scene):
+    """Cycles knows an image by its address, and over so many frames one is likely to be used again."""
+    motion.build(scene, "zoom", 24)
+    with GuideScene() as guide_scene:
+        for frame in range(1, 17):
+            scene.frame_set(frame)
+            job = guide_source.frame_guides(scene, Needs(surface=True), "CYCLES", guide_scene=guide_scene)
+            guides = jobs.run(job)[0]
+            assert guides.alpha.any() and np.isfinite(guides.surface[guides.alpha > 0]).all(), frame
