@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .core.guided.view import View
     from .core.guided.views import PaintedViews
     from .core.guides.guides import Guides
+    from .core.io.footage import Video, write_video
     from .core.io.images import read_image, write_image
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
@@ -45,6 +46,7 @@ __all__ = [
     "Style",
     "StyleBlitError",
     "Unwrap",
+    "Video",
     "View",
     "find_faces",
     "follow_faces",
@@ -59,6 +61,7 @@ __all__ = [
     "stylize_layers",
     "unregister",
     "write_image",
+    "write_video",
 ]
 
 _MODULE_OF = {
@@ -80,6 +83,7 @@ _MODULE_OF = {
     "Style": "styles.style",
     "StyleBlitError": "errors",
     "Unwrap": "guided.unwrap",
+    "Video": "io.footage",
     "View": "guided.view",
     "read_image": "io.images",
     "release_memory": "common.memory",
@@ -87,6 +91,7 @@ _MODULE_OF = {
     "stylize": "pipeline",
     "stylize_layers": "pipeline",
     "write_image": "io.images",
+    "write_video": "io.footage",
 }
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
 _ADDON_MODULES = (

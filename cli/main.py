@@ -67,9 +67,9 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("--uv-map", metavar="NAME", help="Default: the one that each mesh renders with")
     render.add_argument("--regions", metavar="FILE", help="Flat colors on the unwrap, which no chunk crosses")
     render.add_argument(
-        "-o", "--output", metavar="out/####.png", help="Frames, with # for their number, or an MP4. Default: as saved"
+        "-o", "--output", metavar="out/####.png", help="Frames, with # for their number, or a video. Default: as saved"
     )
-    render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames")
+    render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames: .mp4, .mov, .webm or .gif")
     render.add_argument("--layers", action="store_true", help="Also write the paint in layers, as multilayer EXR files")
     render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
     render.add_argument("--trust-scripts", action="store_true", help="Run the file's scripts and Python drivers")

@@ -2,13 +2,19 @@
 
 import argparse
 import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..blender.host.progress import Progress
+from ..core.common.faults import explained
 from ..core.errors import StyleBlitError
+from ..core.io.folders import prepare_folder
 from ..core.io.frames import complete_pattern, parse_frames
 from ..core.io.images import read_image
+from ..core.io.video import endings
+from ..core.io.video.showing import Showing
+from ..core.io.video.source import Span, exact_rate
 from ..core.settings import FOCUS_ON_OBJECT, Settings
 from ..core.styles.style import Style
 from ..core.styles.style_file import SUFFIX
@@ -32,10 +38,10 @@ def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Outp
     pattern = absolute(scene, args.output) if args.output else Output.of(scene).pattern
     movie = Path(absolute(scene, args.movie)) if args.movie else None
     stem, suffix = os.path.splitext(pattern)
-    if suffix.lower() == ".mp4":
+    if suffix.lower() in endings.WRITTEN:
         movie, pattern, suffix = Path(pattern), os.path.join(f"{stem}_frames", ""), ""
-    if movie and movie.suffix.lower() != ".mp4":
-        raise StyleBlitError(f"Cannot write {movie}: a movie's name must end in .mp4")
+    if movie and movie.suffix.lower() not in endings.WRITTEN:
+        raise StyleBlitError(f"Cannot write {movie}: a movie's name must end in {', '.join(endings.WRITTEN)}")
     if args.frames == "all" or (movie and not args.frames):
         frames = list(scene_frames(scene))
     else:
@@ -103,6 +109,32 @@ def _hint_at_color(console: Console, scene: "Scene", overrides: "Overrides") -> 
         console.note("This scene has colors of its own: add --color scene to paint in them")
 
 
+def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: Path) -> Iterator[Path]:
+    """Encode each view's frames with the scene's sound. Each is held for the scene's frame step."""
+    from ..blender.host.takes import views_of
+    from ..blender.output.frame_files import read_take
+    from ..blender.output.movie import even
+    from ..blender.staging.soundtrack import mixed_down
+
+    with explained():
+        from ..core.io.video.encoding import Plan, video_output
+
+    render, step = scene.render, scene.frame_step
+    rate, first = exact_rate(render.fps / render.fps_base), max(min(frames), 0)
+    showing = Showing(pixel_shape=render.pixel_aspect_x / render.pixel_aspect_y)
+    prepare_folder(path.parent)
+    with mixed_down(scene, first, max(frames) + step - 1) as sound:
+        for view in views_of(scene):
+            plan = Plan(rate, render.film_transparent, sound)
+            with video_output(file := output.in_view(path, view), plan) as encoder:
+                for frame in frames:
+                    picture = showing.picture(read_take([output.path(frame, view)]).picture, file)
+                    picture = even(picture) if path.suffix.lower() == ".mp4" else picture
+                    for held in range(frame - first, frame - first + step):
+                        encoder.add(picture, 1 / rate, Span(held / rate, (held + 1) / rate))
+            yield file
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
     settings = Settings(**given_settings(args)).given()
@@ -111,7 +143,6 @@ def run(args: argparse.Namespace, console: Console) -> None:
     with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
         from ..blender.host import jobs
         from ..blender.host.takes import takes_of
-        from ..blender.output.movie import write_movies
         from ..blender.output.sequence import paint_sequence
         from ..blender.paint.caveats import caveats
 
@@ -141,5 +172,5 @@ def run(args: argparse.Namespace, console: Console) -> None:
         if progress.passed:
             console.note(progress.faceless())
         paths = [output.path(frame, take.view) for frame in frames for take in takes_of(scene)]
-        for path in jobs.run(write_movies(scene, frames, output, movie)) if movie else dict.fromkeys(paths):
+        for path in write_videos(scene, frames, output, movie) if movie else dict.fromkeys(paths):
             console.result(path)

@@ -6,13 +6,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..core.io.video import endings
+
 #: The arguments that may name a file or a folder. The first also may a sequence.
 _SEQUENCES = {"output", "target", "normals", "render", "depth_pass", "uv", "position", "passes", "pairs"}
 _SEQUENCES |= {"landmarks", "save_landmarks"}
 _FILES = {"file", "style", "movie", "regions", "background_image", "models", "style_landmarks", "view"}
 #: Their values may start with a minus sign without being one number, which argparse takes for a flag.
 _SIGNED = ("--frames", "--circle")
-_FILMS = ".mp4", ".mov", ".mkv", ".webm", ".avi"
 _PRINTF = re.compile(r"%(0[0-9]{1,2})?d")
 
 
@@ -29,7 +30,7 @@ def joined(arguments: Sequence[str]) -> list[str]:
 
 def _path(text: str, *, numbered: bool) -> str:
     name = os.path.basename(text := os.path.expanduser(text))
-    is_whole = "#" in name or name.lower().endswith(_FILMS) or os.path.lexists(text)
+    is_whole = "#" in name or name.lower().endswith(endings.VIDEOS + endings.WRITTEN) or os.path.lexists(text)
     if not numbered or is_whole or len(_PRINTF.findall(name)) != 1:
         return text
     return text[: len(text) - len(name)] + _PRINTF.sub(lambda found: "#" * max(int(found[1] or 1), 1), name)

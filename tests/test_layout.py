@@ -14,7 +14,7 @@ from pictures import ROOT
 #: What each folder may import, beside itself and the standard library.
 ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
-    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL", "pillow_heif"},
+    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL", "pillow_heif", "av"},
     "presets": {"core"},
     "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
     "operators": {"blender", "bpy"},

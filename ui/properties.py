@@ -228,7 +228,7 @@ SceneSettings.__annotations__ = {
         subtype="FILE_PATH", options=PATH_OPTIONS,
     ),
     "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=FIXED),
-    "movie": props.BoolProperty(name="Also an MP4", description="Encode the finished frames", options=FIXED),
+    "movie": props.BoolProperty(name="Also an MP4", description="Encode the frames, with the sound", options=FIXED),
     "layers": props.BoolProperty(
         name="Paint Layers",
         description="Also give the base color, detail, outline, paper and stroke ids apart: "

@@ -28,6 +28,12 @@ PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) els
 #: 5.2 crashes in an animation once a handler has added any data, unless a live Render Layers node has a layer rendered.
 NEEDS_RENDER_LAYERS = _V5
 
+#: Whether it turns a movie's frames as the file says. It never mirrors them.
+TURNS_MOVIES = bpy.app.version >= (4, 4)
+
+#: Whether it writes movies in BT.601, and does not say so. Players then take large ones for BT.709.
+UNTAGGED_MOVIES = bpy.app.version < (4, 4)
+
 #: Its object types, before and from 4.3.
 GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
 
@@ -177,9 +183,14 @@ def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
     return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
 
 
+def all_strips(editor: SequenceEditor | None) -> list[Any]:
+    """Return them with those in meta strips."""
+    return list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all) if editor else []
+
+
 def scene_strips(editor: SequenceEditor) -> list[tuple[Any, float, int, int]]:
     """Return the scene strips, also those in meta strips, each with its start and its two handles."""
-    found: list[Any] = list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all)
+    found = all_strips(editor)
     names = "frame_start", "frame_final_start", "frame_final_end"
     if found and hasattr(found[0], "content_start"):
         names = "content_start", "left_handle", "right_handle"

@@ -10,16 +10,21 @@ import bpy
 import numpy as np
 from bpy.types import Image, Scene
 
+from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.io.folders import check_folder, prepare_folder
 from ...core.io.images import as_rgba, on_white, replacing
+from ...core.io.video.boxes import put_index_first
+from ...core.io.video.containers import is_cut_short
 from ..color import color_management
 from ..host import compat
-from ..host.jobs import Job, Step
+from ..host.jobs import Job, Step, in_context
+from ..host.scene_data import shown_strips
 from ..host.stored import has_layers
 from ..host.takes import Take, takes_of
 from ..paint.frame import Painted
 from ..staging.scratch import handling, spare_scene
+from ..staging.soundtrack import mixed_down, playing
 from . import idling
 from .destination import Output
 from .filling import fill
@@ -29,19 +34,10 @@ from .plates import composing
 _FRAME = "StyleBlit Movie"
 
 
-def _is_whole(path: Path) -> bool:
-    """Whether an MP4's boxes fill it exactly and hold its index. Blender reports no failure to write one."""
-    kinds, end, position = set(), path.stat().st_size, 0
-    with path.open("rb") as file:
-        while position < end:
-            file.seek(position)
-            head = file.read(16)
-            size = int.from_bytes(head[:4])
-            if (size := int.from_bytes(head[8:]) if size == 1 else size) < 8:
-                return False
-            kinds.add(head[4:8])
-            position += size
-    return position == end and b"moov" in kinds
+def even(picture: Array) -> Array:
+    """Return a picture with the even sides that H.264 needs. An odd one loses its last pixel."""
+    height, width = (max(side - side % 2, 4) for side in picture.shape[:2])
+    return np.pad(picture, ((0, 3), (0, 3), (0, 0)), "edge")[:height, :width]
 
 
 def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object]) -> Job[None]:
@@ -59,9 +55,13 @@ def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], o
             packed.replace(scratch)
         if len(written) < count or not scratch.exists():
             raise StyleBlitError(f"Encoding {path} was cancelled or failed; the frames are finished")
-        boxed = render.image_settings.file_format == "FFMPEG" and render.ffmpeg.format in ("MPEG4", "QUICKTIME")
-        if boxed and not _is_whole(scratch):
-            raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")
+        if render.image_settings.file_format == "FFMPEG" and render.ffmpeg.format in ("MPEG4", "QUICKTIME"):
+            # Blender reports no failure to write.
+            if is_cut_short(scratch):
+                raise StyleBlitError(f"Cannot write all of {path} (is the disk full?); the frames are finished")
+            # With no room for a second copy, the index stays at the end.
+            with contextlib.suppress(StyleBlitError):
+                put_index_first(scratch, as_601=compat.UNTAGGED_MOVIES and render.ffmpeg.codec == "H264")
 
 
 def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
@@ -74,22 +74,26 @@ def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) 
 
     apart = scene.render.image_settings.views_format == "INDIVIDUAL"
     for view in dict.fromkeys(take.view * apart for take in takes_of(scene)):
-        with composing(scene, view) as (film, hand_over):
+        with composing(scene, view) as (film, hand_over), contextlib.ExitStack() as cleanup:
             hand_over(takes_at(frames[0]))
             idling.idle(film)
-            film.render.ffmpeg.use_autosplit = False
+            film.render.ffmpeg.use_autosplit, film.render.use_sequencer = False, True
+            if shown_strips(film):
+                sound = cleanup.enter_context(mixed_down(scene, film.frame_start, film.frame_end))
+                cleanup.enter_context(playing(film, sound))
             yield from _encode(film, output.in_view(path, view), len(frames), lambda frame: hand_over(takes_at(frame)))
 
 
-def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[list[Path]]:
-    """Write an MP4 of each view."""
+def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
+    """Write an MP4 of each view, with the scene's sound."""
     views = dict.fromkeys(take.view for take in takes_of(scene))
-    for view in views:
-        yield from write_movie(scene, [output.path(frame, view) for frame in frames], output.in_view(path, view))
-    return [output.in_view(path, view) for view in views]
+    with mixed_down(scene, frames[0], frames[-1] + scene.frame_step - 1) as sound:
+        for view in views:
+            files = [output.path(frame, view) for frame in frames]
+            yield from write_movie(scene, files, output.in_view(path, view), sound)
 
 
-def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
+def write_movie(scene: Scene, frames: list[Path], path: Path, sound: Path | None = None) -> Job[None]:
     """Encode frames at the scene's rate, each held for its frame step. Transparency is laid on white."""
     if not bpy.app.build_options.codec_ffmpeg:
         raise StyleBlitError("This build of Blender cannot write MP4 files; the frames are finished")
@@ -97,13 +101,11 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
 
     def show(number: int) -> Image:
         picture = read_take([frames[(number - 1) // scene.frame_step]]).picture
-        # H.264 needs even sides, so an odd one loses its last pixel.
-        height, width = (max(side - side % 2, 4) for side in picture.shape[:2])
-        padded = np.pad(on_white(picture), ((0, 3), (0, 3), (0, 0)), "edge")
-        return fill(_FRAME, as_rgba(padded[:height, :width]))
+        return fill(_FRAME, as_rgba(even(on_white(picture))))
 
     with spare_scene() as film, contextlib.ExitStack() as cleanup:
-        render, tree = film.render, compat.ensure_compositor_tree(film)
+        with in_context(film):  # or a new Render Layers node would stay a user of the context's scene
+            render, tree = film.render, compat.ensure_compositor_tree(film)
         cleanup.callback(compat.drop_compositor_tree, film)
         tree.nodes.clear()
         node = cast("bpy.types.CompositorNodeImage", tree.nodes.new("CompositorNodeImage"))
@@ -113,7 +115,10 @@ def write_movie(scene: Scene, frames: list[Path], path: Path) -> Job[None]:
         film.frame_start, film.frame_end = 1, len(frames) * scene.frame_step
         (render.resolution_x, render.resolution_y), render.compositor_device = image.size, "CPU"
         render.resolution_percentage, render.fps, render.fps_base = 100, scene.render.fps, scene.render.fps_base
+        render.pixel_aspect_x, render.pixel_aspect_y = scene.render.pixel_aspect_x, scene.render.pixel_aspect_y
         color_management.make_exact(film)
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
+        render.ffmpeg.audio_codec = "AAC" if sound else "NONE"
+        cleanup.enter_context(playing(film, sound))
         yield from _encode(film, path, film.frame_end, show)

@@ -1,6 +1,5 @@
 """The picture that a portrait or any painting is put on: the render, an image or a movie clip."""
 
-import contextlib
 import hashlib
 import re
 from dataclasses import dataclass
@@ -11,8 +10,8 @@ from bpy.types import Image, MovieClip, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
-from ...core.io.footage import Video
 from ...core.io.frames import fill_pattern, frames_on_disk
+from ...core.io.video.source import no_frame
 from ..guides.own_render import render_plain
 from ..host.files import signature
 from ..host.jobs import Job
@@ -21,6 +20,7 @@ from ..host.typed import FootageGroup
 from ..styles.images import read_file
 from ..styles.paintings import Paintings
 from .brief import cropped
+from .movies import movie_at
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,9 @@ class Reel:
         index = max(frame - self.start, 0)
         if not self.is_movie:
             return read_file(self.files[min(index, len(self.files) - 1)])
-        with contextlib.closing(Video(self.files[0])) as video:
-            last = min(index + 1, video.count or index + 1)
-            # A movie may state a frame or two more than it has.
-            for number in range(last, max(last - 3, 0), -1):
-                if (picture := video.read(number)) is not None:
-                    return picture
-        raise StyleBlitError(f"{self.files[0]} has no frame {last}: it is cut short or damaged")
+        if index >= (movie := movie_at(self.files[0])).count and movie.is_cut:
+            raise no_frame(movie.path, index + 1, movie.count, is_cut=True)
+        return movie.read(min(index + 1, movie.count))
 
 
 @dataclass(frozen=True)
@@ -125,8 +121,8 @@ def match_scene(scene: Scene) -> str:
     if reel := shot.reel:
         count = len(reel.files)
         if reel.is_movie:
-            with contextlib.closing(Video(reel.files[0])) as video:
-                count, render.fps = video.count, max(round(video.rate), 1)
-                render.fps_base = render.fps / video.rate
+            movie = movie_at(reel.files[0])
+            count, render.fps = movie.count, max(round(movie.rate), 1)
+            render.fps_base = float(render.fps / movie.rate)
         scene.frame_start, scene.frame_end = max(reel.start, 0), max(reel.start + count - 1, 0)
     return f"The scene is {render.resolution_x}x{render.resolution_y}, frames {scene.frame_start} to {scene.frame_end}"

@@ -15,6 +15,7 @@ _LIBRARIES = {
     "OpenEXR": "OpenEXR",
     "PIL": "Pillow",
     "pillow_heif": "pillow-heif",
+    "av": "PyAV",
     "numpy": "NumPy",
 }
 _LONGEST = 240

@@ -16,7 +16,7 @@ import numpy as np
 from ..common.color import Array, from_linear_premultiplied
 from ..errors import StyleBlitError
 from .formats.header import check_size
-from .formats.profiles import REC709, luminances, to_rec709, to_xyz
+from .formats.primaries import REC709, luminances, to_rec709, to_xyz
 from .plain_exr import read_headers
 
 #: The order of a pass's channels, whichever of these it has.

@@ -41,12 +41,9 @@ def unused_path(folder: Path, name: str, suffix: str) -> Path:
 
 
 @contextlib.contextmanager
-def replacing(path: Path, *, ending: str = "") -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen.
-
-    The scratch path has the `ending` for a writer that goes by it.
-    """
-    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part{ending}"
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
+    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch

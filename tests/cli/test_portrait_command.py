@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import faces
-from styleblit import read_image, write_image
+from styleblit import Video, read_image, write_image
 from styleblit.cli.main import main
 from styleblit.core.io import footage
 from styleblit.core.portrait.landmark_files import format_landmarks, read_landmarks, write_landmarks
@@ -74,7 +74,7 @@ def test_a_video_that_fails_keeps_its_frames_and_the_older_video(portrait):
     write_image("in/03.png", PHOTO[:100])
     said = portrait("in/##.png", "--style", "style.png", "-o", "out.mp4", status=1)
     assert "frame 3 would be 162x100" in said and "are in out (unfinished).mp4" in said
-    videos = [footage.Video(Path(file)) for file in ("out.mp4", "out (unfinished).mp4")]
+    videos = [Video(file) for file in ("out.mp4", "out (unfinished).mp4")]
     assert [(video.count, video.rate) for video in videos] == [(3, 12), (2, 24)]
 
 
@@ -96,7 +96,7 @@ def test_where_no_face_is_found_points_are_given_to_start_from_and_never_overwri
         ("photo.png --style style.png -o photo.png", "also an input"),
         ("in/##.png --style style.png -o in/##.png", "also an input"),
         ("photo.png --style style.png --save-landmarks style.png -o o.png", "also an input"),
-        ("photo.png --style style.png -o o.gif", "must end in"),
+        ("photo.png --style style.png -o o.svg", "must end in"),
         ("photo.png --style style.png --likeness 99 -o o.png", "likeness must be"),
         ("photo.png --style style.png --landmarks none.txt -o o.png", "Cannot read none.txt"),
         ("none.mp4 --style style.png -o o.png", "Cannot read none.mp4"),

@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from ...errors import StyleBlitError
 from . import documents, heif, psd, tga, tiff
+from .coded_colors import Coding
 
 MAX_SIDE = 16_384
 _ORIENTATION = 274
@@ -40,12 +41,6 @@ _TEXT_HEADERS = (
 #: The raw files that do not start as a plain TIFF: those of Canon, Fujifilm, Olympus, Panasonic, Sigma and Minolta.
 _RAW = rb"II\*\0....CR|....ftypcrx |II....HEAPCCDR|FUJIFILMCCD|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
 _HEIF = rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)"
-#: By their numbers in ITU-T H.273: Rec. 2020 and Display P3; and the curves PQ and HLG.
-_PRIMARIES = {
-    9: (0.708, 0.292, 0.17, 0.797, 0.131, 0.046, 0.3127, 0.329),
-    12: (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329),
-}
-_HDR_CURVES = 16, 18
 
 
 class UnknownFormatError(StyleBlitError):
@@ -69,8 +64,8 @@ class Header:
     gamma: float | None = None
     #: Whether colour is multiplied by alpha. None if the file does not say.
     premultiplied: bool | None = None
-    #: The chromaticities of a file that names them in place of a profile, if they are not those of sRGB.
-    primaries: tuple[float, ...] | None = None
+    #: What a file names in place of a profile.
+    coding: Coding = Coding()
     #: Whether all this is of the merged picture in a paint program's document.
     is_document: bool = False
 
@@ -104,13 +99,11 @@ def open_with_pillow(file: IO[bytes], reader: str) -> Any:
     return getattr(module, f"{reader.replace('K', 'k')}ImageFile")(file)
 
 
-def _heif(file: IO[bytes], name: object) -> Header:
+def _heif(file: IO[bytes]) -> Header:
     file.seek(0)
-    (width, height), profile, coding, premultiplied, _ = heif.read_photo(file.read(), decodes=False)
-    if coding.get("transfer_characteristics") in _HDR_CURVES:
-        raise StyleBlitError(f"{name} is an HDR photo, which cannot be read: export it as JPEG or PNG")
-    primaries = _PRIMARIES.get(coding.get("color_primaries", 1))
-    return Header("Heif", width, height, profile=profile, primaries=primaries, premultiplied=premultiplied)
+    (width, height), profile, numbers, premultiplied, _ = heif.read_photo(file.read(), decodes=False)
+    coding = Coding(numbers.get("color_primaries", 1), numbers.get("transfer_characteristics", 1))
+    return Header("Heif", width, height, profile=profile, coding=coding, premultiplied=premultiplied)
 
 
 def _raw_error(name: object) -> StyleBlitError:
@@ -155,7 +148,7 @@ def _identify(file: IO[bytes], name: object) -> Header:
     if re.match(_RAW, start, re.DOTALL):
         raise _raw_error(name)
     if re.match(_HEIF, start, re.DOTALL) and b"avif" not in start[8:32]:
-        return _heif(file, name)
+        return _heif(file)
     for pattern in _TEXT_HEADERS:
         if found := re.match(pattern, start, re.DOTALL):
             return Header("Text", int(found["width"]), int(found["height"]), deep=True)

@@ -166,12 +166,12 @@ def test_bad_outputs_are_refused_before_any_work(scene, tmp_path):
 def test_the_movie_holds_the_frames(film, tmp_path):
     film.styleblit.movie, film.render.resolution_x, film.render.fps, film.render.film_transparent = True, 161, 12, True
     assert "01-04.mp4" in redone(tmp_path / "out") and len(bpy.data.scenes) == 1
-    movie = cv2.VideoCapture(str(tmp_path / "out" / "01-04.mp4"))
-    assert (movie.get(cv2.CAP_PROP_FRAME_COUNT), movie.get(cv2.CAP_PROP_FPS)) == (4, 12)
-    for frame in range(1, 5):
+    movie = styleblit.Video(tmp_path / "out" / "01-04.mp4")
+    assert (movie.count, movie.rate) == (4, 12)
+    for frame, shown in movie.frames():
         picture = read_image(tmp_path / "out" / f"0{frame}.png")[:, :160]
         on_white = 1 + (picture[..., :3] - 1) * picture[..., 3:]
-        assert np.abs(movie.read()[1][..., ::-1] / 255 - on_white).mean() < 0.015
+        assert np.abs(shown[..., :3] - on_white).mean() < 0.015
 
 
 def test_a_rigid_body_falls_whether_baked_or_not(scene, tmp_path):
@@ -270,7 +270,7 @@ def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path
     for frame in (4, 9):
         alone = read_image(tmp_path / "film_frames" / f"000{frame}.png")
         np.testing.assert_array_equal(alone, read_image(tmp_path / "out" / f"0{frame}.png"))
-    assert cv2.VideoCapture(str(tmp_path / "film.mp4")).get(cv2.CAP_PROP_FRAME_COUNT) == 2
+    assert styleblit.Video(tmp_path / "film.mp4").count == 2
 
 
 def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):

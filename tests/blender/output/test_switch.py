@@ -1,11 +1,6 @@
 """Stylize on Render as one switch: what Blender's own render gives while it is on, and what is left when it is off."""
 
-import math
-import struct
-import wave
-
 import bpy
-import cv2
 import numpy as np
 import pytest
 
@@ -16,6 +11,7 @@ from styleblit import read_image
 from styleblit.blender.host import compat, results
 from styleblit.blender.output import compositor, idling
 from styleblit.blender.output.paint_nodes import painting_node
+from videos import decoded, pitches, tone_file
 
 needs_groups = pytest.mark.skipif(bpy.app.version < (5, 0), reason="each scene has its own nodes")
 
@@ -155,35 +151,27 @@ def test_a_finished_sequence_is_reused_only_while_it_is_true(film, tmp_path):
     assert same(rendered(film, tmp_path / "moved.png"), painted())
 
 
-def add_sound(scene, path):
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, 8000, 0, "NONE", ""))
-        file.writeframes(b"".join(struct.pack("<h", int(9000 * math.sin(n / 4))) for n in range(4000)))
-    compat.strips(scene.sequence_editor_create()).new_sound("Tone", str(path), 1, 1)
-    scene.render.ffmpeg.audio_codec = "AAC"
-
-
-@pytest.mark.parametrize("route", ["Ctrl+F12", "Stylize Animation"])
+@pytest.mark.parametrize("route", ["Ctrl+F12", "Stylize Animation", "beside an edit"])
 def test_a_film_goes_where_the_output_says_through_the_compositor_with_its_sound(film, tmp_path, route):
     compat.set_file_format(film.render.image_settings, "FFMPEG")
     film.render.ffmpeg.format, film.render.ffmpeg.codec, film.render.filepath = "MPEG4", "H264", f"{tmp_path}/film.mp4"
     inverting(film)
-    if has_sound := bpy.app.build_options.audaspace:
-        add_sound(film, tmp_path / "tone.wav")
+    strips = compat.strips(film.sequence_editor_create())
+    strips.new_sound("Tone", tone_file(tmp_path), 1, 1)
+    film.render.fps, film.render.ffmpeg.audio_codec = 3, "AAC"
+    if route == "beside an edit":
+        strips.new_meta("Edit", 2, 1)
     film.frame_set(3)
     last, film.styleblit.on_render = painted(), route == "Ctrl+F12"
     before = nodes_of(film), len(bpy.data.scenes), len(bpy.data.node_groups)
     bpy.ops.render.render(animation=True) if route == "Ctrl+F12" else bpy.ops.styleblit.stylize_animation()
     # Ctrl+F11 plays this path.
-    movie = cv2.VideoCapture(film.render.frame_path(frame=1))
-    frames = [movie.read()[1][..., ::-1] / 255 for _ in range(int(movie.get(cv2.CAP_PROP_FRAME_COUNT)))]
+    frames = [picture[..., :3] for _, picture in decoded(film.render.frame_path(frame=1))]
     linear = np.where(last[..., :3] < 0.04045, last[..., :3] / 12.92, ((last[..., :3] + 0.055) / 1.055) ** 2.4)
     assert len(frames) == 3 and np.abs(frames[2] - (1 - linear) ** (1 / 2.2)).mean() < 0.03
-    assert (
-        np.abs(frames[2] - frames[0]).mean() > 0.005 and (b"mp4a" in (tmp_path / "film.mp4").read_bytes()) == has_sound
-    )
+    assert np.abs(frames[2] - frames[0]).mean() > 0.005 and pitches(tmp_path / "film.mp4") == [400, 600]
     assert (nodes_of(film), len(bpy.data.scenes), len(bpy.data.node_groups)) == before
-    assert len(list(tmp_path.glob("styleblit/film*.png"))) == 3 * (route == "Stylize Animation")
+    assert len(list(tmp_path.glob("styleblit/film*.png"))) == 3 * (route != "Ctrl+F12")
 
 
 def test_a_file_that_was_saved_in_the_middle_of_a_frame_has_its_layers(scene, tmp_path):

@@ -33,6 +33,7 @@ from styleblit.core.common.color import to_linear
 from styleblit.core.io import plain_exr
 from styleblit.core.io.exr import read_exr, read_exr_picture
 from styleblit.core.io.images import decode_image, read_data
+from videos import CARD, card, high_range, patches
 
 FORMATS = SHARED / "data" / "formats"
 
@@ -80,6 +81,13 @@ def test_a_damaged_file_gives_a_picture_or_one_line(saved, tmp_path):
                 assert picture.shape[2] == 4 and picture.min() >= 0 and picture.max() <= 1
 
 
+@pytest.mark.parametrize("transfer", [16, 18])
+def test_an_hdr_photo_is_tone_mapped(tmp_path, transfer):
+    stored = levels(high_range(card(1)[..., :3], transfer), 16)
+    (tmp_path / "hdr.heic").write_bytes(heic(stored, transfer_characteristics=transfer, color_primaries=9))
+    assert np.abs(patches(read_image(tmp_path / "hdr.heic"))[..., :3] - CARD).max() < 7
+
+
 def test_what_is_no_picture_is_named(tmp_path):
     (tmp_path / "notes.png").write_text("%!PS-Adobe-3.0\nnot a picture")
     (tmp_path / "folder.png").mkdir()
@@ -87,8 +95,7 @@ def test_what_is_no_picture_is_named(tmp_path):
     (tmp_path / "grey_alpha.tif").write_bytes(tiff(levels(painting()[..., 2:], 16)))
     (tmp_path / "archive.krz").write_bytes(document(None))
     (tmp_path / "letter.odt").write_bytes(document(None, "text"))
-    (tmp_path / "hdr.heic").write_bytes(heic(levels(painting(), 16), transfer_characteristics=16))
-    causes = {"archive.krz": "no merged picture", "letter.odt": "unknown format", "hdr.heic": "HDR",
+    causes = {"archive.krz": "no merged picture", "letter.odt": "unknown format",
               "notes.png": "unknown format", "folder.png": "directory|denied", "layers.psd": "Maximize Compatibility",
               "grey_alpha.tif": "save it as", "nul\0.png": "null"}  # fmt: skip
     for name, cause in causes.items():

@@ -1,0 +1,116 @@
+"""A movie's frames through Blender's own FFmpeg, as the command gets them through PyAV.
+
+Blender decodes. What it passes over or gets wrong comes from the container: the count, each frame's time, the pixels'
+shape, the turn and the colours' coding.
+"""
+
+import contextlib
+import functools
+import math
+import os
+import weakref
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Image
+
+from ...core.common.color import Array
+from ...core.common.memory import frame_buffer
+from ...core.errors import StyleBlitError
+from ...core.io.formats.header import UnknownFormatError, check_size
+from ...core.io.video import endings
+from ...core.io.video.animation import Animation
+from ...core.io.video.containers import copy_spread_out, is_cut_short, read_track
+from ...core.io.video.source import USUAL_RATE, exact_rate, no_frame
+from ...core.io.video.track import Track
+from ..host import compat
+from ..host.files import signature
+
+
+@contextlib.contextmanager
+def _loaded(path: Path) -> Iterator[Image]:
+    image = bpy.data.images.new(".StyleBlit Movie", 1, 1)
+    try:
+        image.source, image.filepath = "MOVIE", str(path)
+        image.colorspace_settings.is_data, image.alpha_mode = True, "CHANNEL_PACKED"
+        yield image
+    finally:
+        bpy.data.images.remove(image)
+
+
+def _steps(track: Track, rate: Fraction) -> Array:
+    """Return Blender's number for each frame. It counts even steps of time, each rounded to a tick."""
+    ticks, step = track.starts - track.starts[0], float(1 / (rate * track.tick))
+    before = np.floor(ticks / step)
+    return (before + (np.floor(before * step + 0.5) < ticks) + 1).astype(int)
+
+
+def _measured(path: Path) -> tuple[int, int, int, Fraction]:
+    """Return the width, height, steps and steps a second that Blender finds in a file. It may find none."""
+    try:
+        clip = bpy.data.movieclips.load(str(path))
+    except RuntimeError:
+        return 0, 0, 0, USUAL_RATE
+    found = clip.size[0], clip.size[1], clip.frame_duration, exact_rate(clip.fps) or USUAL_RATE
+    bpy.data.movieclips.remove(clip)
+    return found
+
+
+class Movie:
+    """A video file. Frame N is the Nth that a player shows."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.is_cut, track = path, is_cut_short(path), read_track(path)
+        width, height, length, self.rate = _measured(path)
+        if min(width, height, length) < 1:
+            fault = "is cut short" if self.is_cut else "is damaged, or is no video that this Blender can play"
+            raise StyleBlitError(f"{path} {fault}")
+        check_size(width, height, path)
+        self._file, self._size, self._showing = path, (width, height), track.showing
+        self._steps = _steps(track, self.rate) if len(track.starts) else np.arange(length) + 1
+        self.count = len(self._steps)
+        if self._steps[-1] > length or not np.diff(self._steps).all():
+            self._spread_out(track)
+        usual = int(np.median(np.diff(track.starts))) * track.tick if len(track.starts) > 1 else 0
+        if usual and abs(usual * self.rate - 1) > 0.1:
+            self.rate = exact_rate(1 / usual)
+
+    def _spread_out(self, track: Track) -> None:
+        """Change to a copy of the file, because some frames lie between Blender's steps or after its last."""
+        copy = Path(bpy.app.tempdir, f"styleblit-{os.urandom(6).hex()}{self.path.suffix}")
+        weakref.finalize(self, copy.unlink, missing_ok=True)
+        if copy_spread_out(self.path, copy) and len((spread := read_track(copy)).starts) >= self.count:
+            self._file, self._steps = copy, _steps(spread, _measured(copy)[3])[track.shown]
+
+    def read(self, number: int) -> Array:
+        """Return a frame, counted from 1."""
+        width, height = self._size
+        with _loaded(self._file) as image:
+            try:
+                # Python's only way to have an image hold another frame than its first.
+                image.scale(width, height, frame=int(self._steps[number - 1]))
+            except RuntimeError as error:
+                raise no_frame(self.path, number, number - 1, is_cut=True) from error
+            image.pixels.foreach_get((values := frame_buffer((height, width, 4))).ravel())
+            top = np.iinfo(kind := np.uint16 if image.is_float else np.uint8).max
+        stored = np.rint(np.clip(values[::-1], 0, 1) * top).astype(kind)
+        if compat.TURNS_MOVIES:
+            a, b, *_ = self._showing.matrix
+            stored = np.rot90(stored, round(math.atan2(b, a) / (math.pi / 2)))
+        return self._showing.picture(stored if stored[..., 3].min() < top else stored[..., :3], self.path)
+
+
+@functools.lru_cache(maxsize=4)
+def _opened(path: Path, _signature: str) -> Movie | Animation:
+    with contextlib.suppress(UnknownFormatError):
+        if path.suffix.lower() not in endings.VIDEOS and (animation := Animation.of(path)):
+            return animation
+    return Movie(path)
+
+
+def movie_at(path: Path) -> Movie | Animation:
+    """Return a video or an animated picture, which is looked through only once."""
+    return _opened(path, signature(path))

@@ -1,0 +1,93 @@
+"""The first video track of a Matroska or WebM file, by RFC 9559."""
+
+import math
+import struct
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ..formats.coded_colors import Coding
+from .showing import Showing
+from .track import Bytes, Patches, Track
+
+MAGIC = b"\x1a\x45\xdf\xa3"
+_SEGMENT, _TRACK, _CLUSTER_TIME, _TICK = 0x18538067, 0xAE, 0xE7, 0x2AD7B1
+#: The elements that are looked into: the segment, its info, tracks and clusters, a track's video, colour and
+#: projection, and a group of blocks.
+_OPENED = {_SEGMENT, 0x1549A966, 0x1654AE6B, 0x1F43B675, _TRACK, 0xE0, 0x55B0, 0x7670, 0xA0}
+_BLOCKS = 0xA1, 0xA3
+#: In nanoseconds.
+_USUAL_TICK = 1_000_000
+_FIELDS = {
+    0xD7: "number", 0x83: "type", 0xB0: "width", 0xBA: "height", 0x54B0: "shown width", 0x54BA: "shown height",
+    0x55BA: "transfer", 0x55BB: "primaries", 0x7675: "roll",
+}  # fmt: skip
+
+
+def _number(data: Bytes, at: int) -> tuple[int, int]:
+    """Return a number of variable length, less the bit that marks that length, and where it ends."""
+    length = 9 - data[at].bit_length()
+    return int.from_bytes(data[at : at + length]) & ((1 << 7 * length) - 1), at + length
+
+
+def _elements(data: Bytes) -> Iterator[tuple[int, int, int | None]]:
+    """Yield each element's id, start and end. A file that was written live leaves some ends open."""
+    at = 0
+    while at < len(data) and (middle := _number(data, at)[1]) < len(data):
+        name, (size, start) = int.from_bytes(data[at:middle]), _number(data, middle)
+        yield name, start, None if size == (1 << 7 * (start - middle)) - 1 else start + size
+        at = start if name in _OPENED else start + size
+
+
+def is_cut(data: Bytes) -> bool:
+    """Whether a file ends before its segment does, or within an element."""
+    for name, _, end in _elements(data):
+        if end is not None and (name == _SEGMENT or end > len(data)):
+            return end > len(data)
+    return False
+
+
+def _showing(fields: dict[str, bytes]) -> Showing:
+    width, height, shown_width, shown_height, primaries, transfer = (
+        int.from_bytes(fields.get(name, b""))
+        for name in ("width", "height", "shown width", "shown height", "primaries", "transfer")
+    )
+    roll = fields.get("roll") or bytes(4)
+    angle = -math.radians(struct.unpack(">f" if len(roll) == 4 else ">d", roll)[0])
+    return Showing(
+        Coding(primaries, transfer),
+        (shown_width or width) * height / ((shown_height or height) * width),
+        (math.cos(angle), math.sin(angle), -math.sin(angle), math.cos(angle)),
+    )
+
+
+def read_track(data: Bytes) -> Track:
+    """Read a file's bytes. Any of `DAMAGE` may be raised."""
+    tracks, starts = list[dict[str, bytes]](), dict[int, list[int]]()
+    nanoseconds, clock = _USUAL_TICK, 0
+    for name, start, end in _elements(data):
+        if name == _TRACK:
+            tracks.append({})
+        elif end is None or end > len(data):
+            continue
+        elif name in _BLOCKS:
+            number, at = _number(data, start)
+            starts.setdefault(number, []).append(clock + struct.unpack_from(">h", data, at)[0])
+        elif end - start > 8:
+            continue
+        elif name in _FIELDS and tracks and not starts:
+            tracks[-1][_FIELDS[name]] = bytes(data[start:end])
+        elif name == _CLUSTER_TIME:
+            clock = int.from_bytes(data[start:end])
+        elif name == _TICK:
+            nanoseconds = int.from_bytes(data[start:end])
+    fields, *_ = (each for each in tracks if int.from_bytes(each.get("type", b"")) == 1)
+    own = np.sort(np.array(starts[int.from_bytes(fields["number"])], np.int64))
+    return Track(_showing(fields), own, Fraction(nanoseconds or 1, 10**9))
+
+
+def spreading(data: Bytes) -> Patches:
+    """Return what makes a file's ticks 16 times as long. The rate that it states stays."""
+    ticks = (start for name, start, _ in _elements(data) if name == _TICK)
+    return [(at, (16 * _USUAL_TICK).to_bytes(3)) for at in ticks if data[at : at + 3] == _USUAL_TICK.to_bytes(3)]

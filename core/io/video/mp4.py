@@ -1,0 +1,154 @@
+"""The first video track of an MP4, QuickTime or 3GP file."""
+
+import struct
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ...common.color import Array
+from ..formats.coded_colors import Coding
+from .boxes import Box, boxes, within
+from .showing import Showing
+from .track import MOST_FRAMES, Bytes, Patches, Track
+
+#: The bytes of a video's sample entry before its own boxes.
+_ENTRY = 78
+
+
+def _contents(data: Bytes, outer: Box, path: str) -> bytes:
+    return next((bytes(data[box.start : box.end]) for box in within(data, outer, path)), b"")
+
+
+def _after_dates(box: bytes) -> int:
+    """Return a `tkhd` box's track number, or the ticks a second of an `mvhd` or `mdhd` box."""
+    return struct.unpack_from(">I", box, 20 if box[0] else 12)[0]
+
+
+def _table(box: bytes, columns: int, kind: str = ">i4") -> Array:
+    return np.frombuffer(box[8:], kind, int.from_bytes(box[4:8]) * columns).reshape(-1, columns).astype(np.int64)
+
+
+def _spread(counts: Array, values: Array) -> Array:
+    if counts.min(initial=0) < 0 or counts.sum() > MOST_FRAMES:
+        raise ValueError("too many frames")
+    return np.repeat(values, counts)
+
+
+def _showing(data: Bytes, track: Box) -> Showing:
+    a, b, _, c, d, *_, shown_width, shown_height = struct.unpack(">9i2I", _contents(data, track, "tkhd")[-44:])
+    (entries,) = within(data, track, "mdia/minf/stbl/stsd")
+    entry, *_ = boxes(data, entries.start + 8, entries.end)
+    width, height = struct.unpack_from(">HH", data, entry.start + 24)
+    colors, shape = (_contents(data, entry._replace(start=entry.start + _ENTRY), kind) for kind in ("colr", "pasp"))
+    wide, high = struct.unpack_from(">II", shape) if shape else (shown_width * height, shown_height * width)
+    return Showing(
+        Coding(*struct.unpack_from(">HH", colors, 4)) if colors.startswith((b"nclx", b"nclc")) else Coding(),
+        wide / high if wide and high else 1,
+        (a, b, c, d),
+    )
+
+
+def _whole_samples(data: Bytes, track: Box) -> int:
+    """Return how many samples of the track's own tables lie in the file."""
+    stored, runs, narrow, wide = (
+        _contents(data, track, f"mdia/minf/stbl/{kind}") for kind in ("stsz", "stsc", "stco", "co64")
+    )
+    size, count = struct.unpack_from(">II", stored, 4)
+    sizes = _spread(np.array([count]), np.array([size])) if size else _table(stored[4:], 1, ">u4")[:, 0]
+    places = (_table(wide, 1, ">i8") if wide else _table(narrow, 1, ">u4"))[:, 0]
+    firsts, counts, _ = _table(runs, 3).T
+    counts = _spread(np.diff(firsts, append=len(places) + 1), counts)
+    before = np.append(0, np.cumsum(sizes))
+    ends = _spread(counts, places - before[np.cumsum(counts) - counts]) + before[1:]
+    return int(np.count_nonzero(ends <= len(data)))
+
+
+def _runs(data: Bytes, movie: Box, number: int) -> Iterator[tuple[Array, Array]]:
+    """Yield the samples of each whole fragment: their lengths, and how long after its turn each is shown."""
+    defaults = dict(struct.unpack_from(">4xI4xI", data, box.start) for box in within(data, movie, "mvex/trex"))
+    last = max((box.end for box in within(data, None, "mdat") if box.end <= len(data)), default=0)
+    for part in within(data, None, "moof/traf"):
+        flags, own = struct.unpack_from(">II", head := _contents(data, part, "tfhd"))
+        if own != number or part.end > last:
+            continue
+        at = 8 + 8 * (flags & 1) + 2 * (flags & 2)
+        length = struct.unpack_from(">I", head, at)[0] if flags & 8 else defaults.get(number, 0)
+        for run in within(data, part, "trun"):
+            flags, count = struct.unpack_from(">II", data, run.start)
+            at, columns = run.start + 8 + 4 * (flags & 5).bit_count(), (flags & 0xF00).bit_count()
+            ones = _spread(np.array([count]), np.array([1]))
+            rows = np.frombuffer(data[at : run.end], ">i4", count * columns).reshape(count, columns)
+            yield rows[:, 0] if flags & 0x100 else ones * length, rows[:, -1] if flags & 0x800 else ones * 0
+
+
+def _starts(data: Bytes, movie: Box, track: Box) -> Array:
+    """Return when each sample is shown, before any edit, in the order in which they are stored."""
+    lengths, delays = (
+        _spread(*_table(_contents(data, track, f"mdia/minf/stbl/{kind}"), 2).T)[: _whole_samples(data, track)]
+        for kind in ("stts", "ctts")
+    )
+    runs, total = [(lengths, delays if len(delays) else lengths * 0)], 0
+    for run in _runs(data, movie, _after_dates(_contents(data, track, "tkhd"))):
+        if (total := total + len(run[0])) > MOST_FRAMES:
+            raise ValueError("too many frames")
+        runs.append(run)
+    lengths, delays = (np.concatenate(column) for column in zip(*runs, strict=True))
+    return np.cumsum(lengths) - lengths + delays
+
+
+def _edited(starts: Array, edits: bytes, scale: float) -> tuple[Array, Array]:
+    """Return which samples an edit list shows, and when. Its lengths take a `scale` to become the track's ticks."""
+    kept, clock, total = [], 0, 0
+    for length, first in struct.iter_unpack(">Qq4x" if edits and edits[0] else ">Ii4x", edits[8:]):
+        if first >= 0:
+            end = first + (ticks := round(length * scale)) if length else np.inf
+            shown = np.arange(np.searchsorted(starts, first), np.searchsorted(starts, end))
+            kept.append((shown, starts[shown] - first + clock))
+            clock += ticks if length else 0
+            if (total := total + len(shown)) > MOST_FRAMES:
+                raise ValueError("too many frames")
+    shown, times = map(np.concatenate, zip(*kept or [(np.arange(len(starts)), starts)], strict=True))
+    return shown, times
+
+
+def _video(data: Bytes) -> tuple[Box, Box, int, int]:
+    """Return the index, its first video track, and the ticks a second of each."""
+    movie, *_ = within(data, None, "moov")
+    track, *_ = (box for box in within(data, movie, "trak") if _contents(data, box, "mdia/hdlr")[8:12] == b"vide")
+    own, overall = _contents(data, track, "mdia/mdhd"), _contents(data, movie, "mvhd")
+    return movie, track, _after_dates(overall), _after_dates(own)
+
+
+def read_track(data: Bytes) -> Track:
+    """Read a file's bytes. Any of `DAMAGE` may be raised."""
+    movie, track, overall, ticks = _video(data)
+    starts = np.sort(_starts(data, movie, track))
+    shown, times = _edited(starts, _contents(data, track, "edts/elst"), ticks / overall)
+    return Track(_showing(data, track), times, Fraction(1, ticks), shown)
+
+
+def spreading(data: Bytes) -> Patches:
+    """Return what gives a file a new index, in which all its frames follow each other evenly, and with no edit."""
+    movie, track, *_ = _video(data)
+    *_, last = boxes(data)
+    if last.end != len(data) or any(within(data, movie, "mvex")):
+        return []
+    count = len(ranks := _starts(data, movie, track).argsort(kind="stable").argsort())
+    delays = np.stack([np.ones(count), (late := ranks - np.arange(count)) - late.min()], axis=1).astype(">u4")
+    clock = struct.pack(">12xII", 24, count)
+    new = {b"stts": struct.pack(">4xIII", 1, count, 1), b"ctts": struct.pack(">4xI", count) + delays.tobytes()}
+    new |= {b"mdhd": clock + bytes(4), b"mvhd": clock + _contents(data, movie, "mvhd")[-80:]}
+
+    def rebuilt(box: Box) -> bytes:
+        if box.kind in (b"edts", b"cslg") or (box.kind == b"trak" and box != track):
+            return b""
+        if box.kind in (b"moov", b"trak", b"mdia", b"minf", b"stbl"):
+            contents = b"".join(map(rebuilt, boxes(data, box.start, box.end)))
+        else:
+            contents = new.get(box.kind) or bytes(data[box.start : box.end])
+        return struct.pack(">I4s", 8 + len(contents), box.kind) + contents
+
+    # The last box may have been given no size.
+    ended = [(last.head, (last.end - last.head).to_bytes(4))] if not any(data[last.head : last.head + 4]) else []
+    return [*ended, (movie.head + 4, b"free"), (len(data), rebuilt(movie))]

@@ -1,0 +1,47 @@
+"""What an MP4 or Matroska file says of its first video track, read without FFmpeg."""
+
+import contextlib
+import mmap
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from ...common.color import Array
+from ..images import opened
+from .showing import Showing
+
+Bytes = bytes | bytearray | mmap.mmap
+#: Bytes to be written at places in a copy of a file.
+Patches = list[tuple[int, bytes]]
+#: What a parser may raise for a damaged file.
+DAMAGE = (ValueError, LookupError, ArithmeticError, struct.error)
+#: A day at 120 frames a second. A table that claims more is damaged, and would fill the memory.
+MOST_FRAMES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Track:
+    """For a file of another kind, or a damaged one, all is as here."""
+
+    showing: Showing = Showing()
+    #: When each frame that is shown begins, in order, in the file's own ticks.
+    starts: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    #: The seconds of a tick.
+    tick: Fraction = Fraction(1)
+    #: If there is an edit list, each frame's place among all that the file holds.
+    shown: Array | slice = field(default_factory=lambda: slice(None))
+
+
+@contextlib.contextmanager
+def mapped(path: Path) -> Iterator[Bytes]:
+    """Yield a file's bytes, which are read only where they are looked at."""
+    with opened(path) as file:
+        if not file.read(1):
+            yield b""
+            return
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            yield data

@@ -1,0 +1,60 @@
+import subprocess
+import sys
+from fractions import Fraction
+
+import bpy
+import numpy as np
+import pytest
+from PIL import Image
+
+from scenes import snapshot
+from styleblit import StyleBlitError, Video
+from styleblit.blender.paint.footage import Reel
+from styleblit.core.io.images import as_rgba
+from videos import FILMS, Film, card, number_of
+
+
+def chosen(scene, path):
+    own = scene.styleblit
+    own.source, own.footage.source, own.footage.clip = "PORTRAIT", "CLIP", bpy.data.movieclips.load(str(path))
+    return Reel.of(own.footage.clip)
+
+
+def test_blender_gives_the_frames_of_the_command(scene, tmp_path, subtests):
+    for name, film in FILMS.items():
+        with subtests.test(name):
+            reel, video = chosen(scene, path := film.write(tmp_path, name)), Video(path)
+            bpy.ops.styleblit.match_scene()
+            render, before = scene.render, snapshot()
+            assert (render.resolution_x, render.resolution_y, scene.frame_end) == (*film.size, video.count)
+            assert render.fps / render.fps_base == pytest.approx(video.rate)
+            for number, right in video.frames():
+                found = as_rgba(reel.read(number))
+                assert number_of(found) == number_of(right) and np.abs(found - right).max() < 3 / 255
+            assert number_of(as_rgba(reel.read(999))) == film.numbers[-1] and snapshot() == before
+
+
+def test_a_gif_is_a_clip(scene, tmp_path):
+    first, *rest = (Image.fromarray(np.uint8(card(number)[..., :3] * 255)) for number in range(1, 5))
+    first.save(tmp_path / "in.gif", save_all=True, append_images=rest, duration=[100, 20, 100, 100])
+    reel = chosen(scene, tmp_path / "in.gif")
+    assert [number_of(as_rgba(reel.read(frame))) for frame in range(1, 6)] == [1, 2, 3, 4, 4]
+
+
+@pytest.mark.parametrize(("ending", "flags"), [(".mp4", "faststart"), (".mkv", "")])
+def test_a_cut_clip_is_named_where_its_frames_end(scene, tmp_path, ending, flags):
+    path = Film(ending, times=tuple(Fraction(n, 10) for n in range(100)), flags=flags).write(tmp_path)
+    reel, whole = chosen(scene, path), path.read_bytes()
+    path.write_bytes(whole[: len(whole) * 3 // 4])
+    assert number_of(as_rgba(reel.read(40))) == 40
+    with pytest.raises(StyleBlitError, match="no frame 95: it is cut short"):
+        reel.read(95)
+    for data, cause in ((whole[:60], "is cut short"), (b"text", "is no video")):
+        path.write_bytes(data)
+        with pytest.raises(StyleBlitError, match=cause):
+            reel.read(1)
+
+
+def test_the_add_on_does_without_pyav():
+    imports = "import bpy, styleblit.blender.paint.footage, styleblit.blender.output.film"
+    subprocess.run([sys.executable, "-c", f"import sys; sys.modules['av'] = None; {imports}"], check=True)
