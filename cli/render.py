@@ -21,6 +21,7 @@ from ..core.styles.style_file import SUFFIX
 from .blend import opened
 from .console import Console
 from .options import given_settings
+from .stylize import note_doubt
 
 if TYPE_CHECKING:
     from bpy.types import Scene
@@ -149,6 +150,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
         scene.styleblit.layers |= args.layers
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()
+        note_doubt(overrides.style, args.style, console)
+        jobs.NOTICES.clear()
         for caveat in caveats(scene):
             console.note(caveat)
         # This evaluates the drivers, though not those that only a render needs.
@@ -165,6 +168,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
             redraw()
         if not noted:
             _note_scripts(console)
+        for notice in () if args.verbose else jobs.NOTICES:
+            console.note(notice)
         if progress.kept:
             console.note(
                 f"{progress.kept} of {len(frames)} frames were already finished; --overwrite paints them again"

@@ -1,6 +1,7 @@
 """`styleblit stylize`."""
 
 import argparse
+import contextlib
 import dataclasses
 import functools
 import os
@@ -15,12 +16,14 @@ from ..core.errors import StyleBlitError
 from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
+from ..core.io.folders import user_folder
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
 from ..core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
 from ..core.io.pass_files import read_guide, split_name
 from ..core.pipeline import stylize
 from ..core.plan.parts import AnyStyle
 from ..core.settings import Settings
+from ..core.styles.finding.outlining import outlined
 from ..core.styles.style import Style
 from ..presets import DEFAULT, recipes
 from .console import Console
@@ -164,6 +167,19 @@ def _frame_reader(
     return with_speed if moved else at
 
 
+def note_doubt(style: object, path: str, console: Console) -> None:
+    """If the circle that was found in a file may be wrong, say so, and draw it for the user to look at."""
+    if not isinstance(style, Style) or style.circle_is_sure:
+        return
+    x, y, radius, squash, angle = dataclasses.astuple(style.circle)
+    numbers = f"{x:.0f},{y:.0f},{radius:.0f}" + f",{squash:.2f},{angle:.0f}" * (squash != 1)
+    note = f"Not sure where the sphere is in {path}. It is taken to be at --circle {numbers}"
+    with contextlib.suppress(StyleBlitError):
+        write_image(shown := user_folder() / "found_circle.png", outlined(read_image(path), style.circle))
+        note += f", as drawn in {shown}"
+    console.note(f"{note}. If that is wrong, pass another")
+
+
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint a frame, or a numbered sequence, from its guides."""
     check_output(args.output)
@@ -182,6 +198,7 @@ def run(args: argparse.Namespace, console: Console) -> None:
     prepare_folder(Path(outputs[frames[0]]).parent)
     backdrop, progress = read_image(args.background_image) if args.background_image else None, Progress()
 
+    note_doubt(style, args.style, console)
     moved = settings.over(style.settings.given()).repaint == "moved"
     guides_at = _frame_reader(args, targets, read, is_film=is_film, moved=moved)
     progress.start(len(frames))

@@ -1,5 +1,6 @@
 """Making a painting, and painting on it here or elsewhere."""
 
+import contextlib
 from typing import ClassVar
 
 import bpy
@@ -94,11 +95,19 @@ class OpenPainting(FileOperator, bpy.types.Operator):
         return super().invoke(context, event)
 
     def act(self, context: Context) -> str:
+        from ..blender.styles.images import is_misplaced
         from ..blender.styles.new_style import open_painting
+        from ..blender.styles.paintings import doubt_of, live_paintings
 
         own = next((each for each in choosers() if each == self._chooser), context.scene.styleblit)
-        own.image = open_painting(self.filepath)
+        own.image = image = open_painting(self.filepath)
         own.id_data.update_tag()
+        # A picture with no sphere in it is refused only when it is painted with.
+        with contextlib.suppress(StyleBlitError):
+            if getattr(own, "guide", "") == "NORMAL" and not live_paintings().sphere(image).circle_is_sure:
+                self.report({"WARNING"}, doubt_of(image))
+                if not is_misplaced(image):
+                    open_for_painting(image, "VIEW")
         return ""
 
 

@@ -2,6 +2,7 @@
 
 import functools
 from pathlib import Path
+from typing import Literal
 
 import bpy
 from bpy.types import Image
@@ -22,7 +23,7 @@ def mark_canvas(image: Image) -> Image:
     return image
 
 
-def _open_now(name: str) -> None:
+def _open_now(name: str, mode: Literal["PAINT", "VIEW"]) -> None:
     window = bpy.context.window_manager.windows[0]
     if (image := bpy.data.images.get((name, None))) is None:
         return
@@ -34,7 +35,7 @@ def _open_now(name: str) -> None:
         editor = next(area for area in window.screen.areas if area not in areas)
         editor.type = "IMAGE_EDITOR"
     space = image_space(editor.spaces.active)
-    space.image, space.ui_mode, space.show_region_ui = image, "PAINT", False
+    space.image, space.ui_mode, space.show_region_ui = image, mode, False
     space.show_region_tool_header = True  # which has the brush's colour and size
 
     def fit() -> None:
@@ -47,11 +48,11 @@ def _open_now(name: str) -> None:
     bpy.app.timers.register(fit, first_interval=0.3)
 
 
-def open_for_painting(image: Image) -> None:
-    """Show an image in paint mode, in the window's Image Editor or in a new one split off the largest area."""
+def open_for_painting(image: Image, mode: Literal["PAINT", "VIEW"] = "PAINT") -> None:
+    """Show an image in the window's Image Editor or in a new one split off the largest area."""
     if not bpy.app.background:
         # Later, because the screen must not change under a running operator.
-        bpy.app.timers.register(functools.partial(_open_now, image.name))
+        bpy.app.timers.register(functools.partial(_open_now, image.name, mode))
 
 
 def swap_canvas(old: Image | None, new: Image) -> None:

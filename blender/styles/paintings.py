@@ -16,6 +16,7 @@ from ...core.styles.recipe import recipes
 from ...core.styles.style import Style
 from ..guides.uv_maps import triangles
 from ..host.image_settings import card_of, circle_of
+from ..host.jobs import notice
 from ..host.live import IMAGE_LISTENERS
 from ..host.typed import SceneGroup, StyleGroup, present
 from .images import read_pixels
@@ -58,6 +59,11 @@ class Overrides:
 def prepared(style: Slow) -> Slow:
     """Return an equal style that has painted before, if there is one."""
     return cast(Slow, _PREPARED.get(style.digest, lambda: style))
+
+
+def doubt_of(image: Image) -> str:
+    """Return what to say of a circle that may be wrong."""
+    return f'Not sure where the sphere is in "{image.name}": check it with Adjust Circle'
 
 
 class Paintings:
@@ -131,7 +137,9 @@ class Paintings:
             return preset_style(properties.preset)
         if source != "IMAGE" or properties.image is None:
             self.picture(properties)  # which says what is wrong
-        return self.sphere(present(properties.image))
+        if not (sphere := self.sphere(image := present(properties.image))).circle_is_sure:
+            notice(doubt_of(image))
+        return sphere
 
     def sphere(self, image: Image) -> Style:
         """Return the style of an image of a sphere."""

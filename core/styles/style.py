@@ -16,7 +16,7 @@ from ..errors import StyleBlitError
 from ..io.images import PathLike, as_rgba, decode_image, read_image
 from ..settings import Color, Settings
 from . import library
-from .finding.disc import RIM, cut_out, find_sphere
+from .finding.disc import RIM, cut_out, locate
 from .finding.ellipse import Circle
 from .recipe import recipes
 from .style_file import SUFFIX, read_card, read_member
@@ -48,8 +48,8 @@ class Style:
         self.name, rgba = name, as_rgba(picture, copy=False)
         if not (rgba.min() >= 0 and rgba.max() <= 1):
             rgba = np.clip(np.nan_to_num(rgba), 0, 1)
-        #: Where the sphere lies in the picture.
-        self.circle = circle or find_sphere(rgba, name)
+        #: Where the sphere lies in the picture, and whether that is beyond doubt.
+        self.circle, self.circle_is_sure = (circle, True) if circle else locate(rgba, name)
         #: The sphere as a square of RGB, which fills it.
         self.painting = cut_out(rgba, name, self.circle)
         self.painting.flags.writeable = False

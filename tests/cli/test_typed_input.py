@@ -3,11 +3,10 @@
 import os
 from pathlib import Path
 
-import cv2
 import numpy as np
 import pytest
 
-from styleblit import Circle, StyleBlitError, write_image
+from styleblit import Circle, StyleBlitError, Video, read_image, write_image
 from styleblit.cli.main import main
 from styleblit.cli.options import parse_circle
 from styleblit.core.portrait.landmark_files import read_landmarks
@@ -57,7 +56,7 @@ def test_a_circle_may_have_spaces(folder, text):
 
 def test_a_rate_may_be_a_fraction(folder):
     assert main(["portrait", "in/%04d.png", "--show-landmarks", "--fps", "30000/1001", "-o", "a.mp4"]) == 0
-    assert cv2.VideoCapture("a.mp4").get(cv2.CAP_PROP_FPS) == pytest.approx(30000 / 1001, abs=1e-3)
+    assert Video("a.mp4").rate * 1001 == 30000
 
 
 def lines(form, point="."):
@@ -91,3 +90,14 @@ def test_landmarks_are_read_in_any_layout_and_encoding_and_a_bad_line_is_named(l
             path.write_bytes(ending.join([*LAYOUTS[layout][:22], wrong, *LAYOUTS[layout][23:]]).encode(encoding))
             with pytest.raises(StyleBlitError, match="line 23 must"):
                 read_landmarks(path)
+
+
+def test_a_doubtful_circle_is_shown_and_can_be_typed_back(folder, user_folder, capfd):
+    write_image("busy.png", np.random.default_rng(0).random((80, 120, 3)) / 2)
+    arguments = ["stylize", "--style", "busy.png", "--normals", "in/0001.png", "-o", "a.png"]
+    assert main(arguments) == 0
+    said, shown = capfd.readouterr().err, user_folder / "found_circle.png"
+    assert "Not sure where the sphere is in busy.png" in said and "--circle 60,40,40," in said and str(shown) in said
+    drawn = np.abs(read_image(shown) - read_image("busy.png")).max(axis=2) > 0.01
+    assert drawn[40, 19:21].all() and not drawn[40, 30:90].any()
+    assert main([*arguments, "--circle", "60,40,40"]) == 0 and not capfd.readouterr().err

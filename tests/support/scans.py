@@ -131,3 +131,27 @@ def misfit(found, truth):
     """The error of the centre, and the signed error of the mean radius, as shares of the radius."""
     ours, theirs = found.mean_radius, truth.mean_radius
     return np.hypot(found.x - truth.x, found.y - truth.y) / theirs, ours / theirs - 1
+
+
+def melting(seed, size=256):
+    """A MatCap that fills its square. On one side its shading fades into the surround: black, grey or pale."""
+    rng = np.random.default_rng(seed)
+    x, y = np.meshgrid(*[(np.arange(size) + 0.5) * 2 / size - 1] * 2)
+    normals, turn = np.dstack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))]), rng.uniform(0, 7)
+    tilt, surround = rng.uniform(0.2, 1.2), np.full(3, (0, 0.35, 0.92)[seed % 3])
+    lit = np.maximum(normals @ [np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)], 0)[..., None]
+    rgb = surround + (rng.uniform(0.1, 0.9, 3) - surround) * lit ** rng.uniform(0.45, 1.5) + 0.4 * lit**60
+    return opaque(surround + np.clip((1 - np.hypot(x, y)) * size / 2 + 0.5, 0, 1)[..., None] * (rgb - surround))
+
+
+def with_shadow(painting, seed, shape=(480, 640)):
+    """A sphere on paper, with a cast shadow in the paint of its own dark side."""
+    rng = np.random.default_rng(seed)
+    circle = somewhere(rng, shape, rng.uniform(0.35, 0.7), margin=0.1 * shape[0])
+    shadow, radius, side = np.zeros(shape, np.float32), circle.radius, rng.uniform(-0.7, 0.7)
+    centre = (circle.x + side * radius, circle.y + rng.uniform(0.4, 0.9) * radius)
+    cv2.ellipse(shadow, (centre, (rng.uniform(1.8, 2.6) * radius, rng.uniform(0.6, 1.5) * radius), 20 * side), 1, -1)
+    cover = cv2.GaussianBlur(shadow, (0, 0), rng.uniform(0.7, 5))[..., None] * rng.uniform(0.7, 1)
+    dark = np.percentile(painting[..., :3].reshape(-1, 3), 15, axis=0)
+    ground = (sheet(shape, PAPERS["white"]) * (1 - cover) + dark * cover).astype(np.float32)
+    return photograph(lay(ground, painting, circle, rng, rough=0.006), rng), circle

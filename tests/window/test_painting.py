@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+import scans
 from files import heic
+from pictures import speckled
+from styleblit import write_image
 
 CIRCLE = "[*own.image.styleblit.center, own.image.styleblit.radius]"
 
@@ -75,3 +78,10 @@ def test_a_heic_photo_is_read_beside_blenders_own_libraries(window, tmp_path):
     (tmp_path / "photo.heic").write_bytes(heic(np.full((32, 32, 3), (0, 255, 0), np.uint8)))
     window.do(f"bpy.ops.styleblit.open_painting(filepath={str(tmp_path / 'photo.heic')!r})")
     assert window.get("own.image.preview.image_pixels_float[:4]") == [0, 1, 0, 1]
+
+
+def test_a_doubtful_circle_is_shown_as_its_painting_is_opened(window, tmp_path):
+    write_image(tmp_path / "shadow.png", scans.with_shadow(speckled(200), 1)[0])
+    window.do(f"own.source = 'IMAGE'; bpy.ops.styleblit.open_painting(filepath={str(tmp_path / 'shadow.png')!r})")
+    window.until("screen.shown_images() == ['shadow.png']")
+    assert window.get("screen.areas('IMAGE_EDITOR')[0].spaces.active.ui_mode") == "VIEW"

@@ -14,7 +14,7 @@ from .layer import Box, box_of, without_strays
 from .light import even_out
 from .search import search
 
-__all__ = ["MIN_SIZE", "RIM", "cut_out", "find_sphere"]
+__all__ = ["MIN_SIZE", "RIM", "cut_out", "find_sphere", "locate"]
 
 MIN_SIZE = 4
 #: A disc covers 79% of its box. Paint that covers this much is a picture with a sphere somewhere in it.
@@ -28,8 +28,8 @@ def _inscribed(box: Box) -> Circle:
     return Circle(left + width / 2, top + height / 2, width / 2, height / width)
 
 
-def find_sphere(picture: Array, name: str = "The picture") -> Circle:
-    """Return the outline of the sphere in an sRGB picture with straight alpha.
+def locate(picture: Array, name: str = "The picture") -> tuple[Circle, bool]:
+    """Return the outline of the sphere in an sRGB picture with straight alpha, and whether that is beyond doubt.
 
     An opaque picture that shows no circle is taken to be a sphere that fills its central square.
     """
@@ -44,11 +44,17 @@ def find_sphere(picture: Array, name: str = "The picture") -> Circle:
     left, top, box_width, box_height = box
     window = np.s_[top : top + box_height, left : left + box_width]
     opaque = cv2.countNonZero(mask[window]) >= _RECTANGLE * box_width * box_height
-    if opaque and (found := search(picture[window])):
-        return dataclasses.replace(found, x=found.x + left, y=found.y + top)
+    found, is_sure = search(picture[window]) if opaque else (None, True)
+    if found:
+        return dataclasses.replace(found, x=found.x + left, y=found.y + top), is_sure
     if box_width >= RIM * width and box_height >= RIM * height:
         box = central_square(width, height) if mask[0, 0] else (0, 0, width, height)
-    return _inscribed(box)
+    return _inscribed(box), is_sure
+
+
+def find_sphere(picture: Array, name: str = "The picture") -> Circle:
+    """Return that outline alone."""
+    return locate(picture, name)[0]
 
 
 def _check(circle: Circle, width: int, height: int, name: str) -> None:

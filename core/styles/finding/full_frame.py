@@ -27,16 +27,11 @@ def frame_circle(picture: Array) -> Circle:
     return Circle(left + side / 2, top + side / 2, side / 2)
 
 
-def rim_share(picture: Array) -> float:
-    """Return the share of the largest circle's outline that shows as an edge."""
+def fills_frame(picture: Array) -> bool:
+    """Whether the sphere's rim plainly runs along the largest circle that the picture holds."""
     left, top, side, _ = central_square(picture.shape[1], picture.shape[0])
     square = picture[top : top + side, left : left + side]
     colors, seen = unroll(square, frame_circle(square), _RAYS, _RADII, samples=6)
     inner, outer, further = colors[seen[:, -1], :, :3].reshape(-1, 3, 3, 3).mean(axis=2).transpose(1, 0, 2)
     around = length(further - outer)
-    return float(np.mean(length(outer - inner) > _FAINTEST + 2 * np.maximum(around, np.median(around))))
-
-
-def fills_frame(picture: Array) -> bool:
-    """Whether the sphere's rim plainly runs along the largest circle that the picture holds."""
-    return rim_share(picture) >= _PLAINLY
+    return bool(np.mean(length(outer - inner) > _FAINTEST + 2 * np.maximum(around, np.median(around))) >= _PLAINLY)

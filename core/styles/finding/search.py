@@ -2,24 +2,27 @@
 
 import dataclasses
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ...common.color import Array, luma
+from ...common.color import Array
 from .candidates import SMALLEST, candidates, features
+from .crispness import gaps, painted_rim
 from .ellipse import Circle
-from .full_frame import fills_frame, frame_circle, rim_share
+from .full_frame import fills_frame, frame_circle
 from .outline import Band, Outline, trace
 from .paper import Paper, paper_around
-from .sampling import to_radii, unroll
+from .sampling import length, to_picture, to_radii, turns, unroll
 from .settling import settle
+from .squares import has_calm_corners, weigh
 
 #: The short side that a photo is reduced to, roughly, and the limits of what is searched.
 _SIDE, _SHORTEST, _LONGEST = 640, 32, 2400
 _CANDIDATES = 6
-#: The least clarity of a sphere's outline: in any picture, and in a square one, which may be all sphere.
-_CLEAR, _CLEAR_IN_SQUARE = 0.45, 0.52
+#: The least clarity of a sphere's outline.
+_CLEAR = 0.45
 #: An outline of few pixels can be clear by chance, so it needs this much more, divided by its radius.
 _CHANCE = 2
 #: An outline around the clearest one wins with this share of its merit: the other is a highlight or a band.
@@ -27,12 +30,19 @@ _OUTER_WINS = 0.75
 _SQUARE = 0.03
 #: A circle that is this near to the largest there is room for, as a share of its radius, fills the picture.
 _SLACK = 0.035
-#: Shares of that radius. Above the first, only plain paper shows that a circle is not the rim's own shading.
-_NEARLY_FULL, _LARGEST_HIGHLIGHT = 0.88, 0.55
-#: The least range of tones in a shaded sphere.
-_SHADED = 0.15
-#: With this much of the largest circle's rim in sight, a far smaller circle is a mark on the sphere.
-_SOME_RIM = 0.3
+#: There is no doubt of a rim that is crisp along the first share, or along the second on bare paper.
+_ALL_ROUND, _MOST_OF_IT = 0.87, 0.7
+#: How far a mark's colour is from the paper's, and along what share of the rim there may be some.
+_MARK, _FEW_MARKS = 0.1, 0.1
+#: The share of crisp rim that settling may lose, and the share of the radius by which it may move without doubt.
+_WORSE, _AGREEING = 0.04, 0.045
+
+
+class Finding(NamedTuple):
+    """What a search gives. Unless it is sure, the artist should look."""
+
+    circle: Circle | None
+    is_sure: bool
 
 
 def _reduced(picture: Array) -> tuple[Array, int]:
@@ -72,41 +82,41 @@ def _likeliest(image: Array) -> Outline | None:
     return max(around, key=lambda outline: outline.merit, default=best)
 
 
-def _is_highlight(rgb: Array, circle: Circle, paper: Paper | None) -> bool:
-    """Whether a circle is a highlight on something shaded: lighter than all around, and with no shading itself."""
-    tones = luma(unroll(rgb, circle, 24, np.array([0.2, 0.4, 0.6, 0.8, 1.2, 1.4]))[0])
-    darkest, lightest = np.percentile(tones[:, :4], (5, 95))
-    if darkest <= np.median(tones[:, 4:]):
-        return False
-    return paper is None or bool(lightest - darkest < _SHADED < 4 * np.ptp(luma(paper.tones)))
+def _stands_free(rgb: Array, circle: Circle, paper: Paper) -> bool:
+    """Whether there is bare paper nearly all round a circle, and so no cast shadow."""
+    colors, seen = unroll(rgb, circle, 48, np.array([1.06]), samples=8)
+    marked = length(colors[:, 0] - paper.at(*to_picture(circle, turns(48), np.full(48, 1.06)))) > _MARK
+    return bool((marked & seen[:, 0]).mean() < _FEW_MARKS)
 
 
-def _is_part_of_sphere(picture: Array, rgb: Array, outline: Outline, paper: Paper | None) -> bool:
-    """Whether an outline in a square picture is likelier a mark on a sphere that fills it than a sphere itself."""
-    share = outline.circle.mean_radius / frame_circle(rgb).radius
-    if share > _NEARLY_FULL:
-        return paper is None
-    if outline.clarity < _CLEAR_IN_SQUARE or rim_share(picture) > _SOME_RIM:
-        return True
-    return share < _LARGEST_HIGHLIGHT and _is_highlight(rgb, outline.circle, paper)
+def _settled(rgb: Array, image: Array, outline: Outline, paper: Paper | None) -> tuple[Circle, bool]:
+    """Return an outline's circle on the edge of the paint, and whether that is beyond doubt."""
+    rough, fine = outline.circle, settle(outline, rgb, paper)
+    seen_before, seen = (float(painted_rim(image, circle).mean()) for circle in (rough, fine))
+    # A cast shadow is no bare paper either, and draws the circle off the rim.
+    found = rough if paper and seen < seen_before - _WORSE else fine
+    is_clear = seen > _ALL_ROUND or (seen > _MOST_OF_IT and paper is not None and _stands_free(rgb, fine, paper))
+    return found, is_clear and bool(np.abs(gaps(fine, rough)).max() < _AGREEING)
 
 
-def search(picture: Array) -> Circle | None:
-    """Return the sphere in an opaque picture, or None where it fills the picture or no circle shows."""
+def search(picture: Array) -> Finding:
+    """Return the sphere in an opaque picture. It has no circle where it fills the picture, or none shows."""
     height, width = picture.shape[:2]
     if min(height, width) < _SHORTEST or fills_frame(picture) or _is_blank(picture):
-        return None
+        return Finding(None, True)
     rgb, factor = _reduced(picture)
     if min(rgb.shape[:2]) < _SHORTEST:
-        return None
-    outline = _likeliest(features(rgb))
+        return Finding(None, False)
+    image, is_square = features(rgb), abs(width / height - 1) < _SQUARE
+    whole = Finding(None, is_square and has_calm_corners(image))
+    outline = _likeliest(image)
     if outline is None or outline.clarity < _CLEAR + _CHANCE / outline.circle.radius:
-        return None
-    paper = paper_around(rgb, outline.circle)
-    if abs(width / height - 1) < _SQUARE and _is_part_of_sphere(picture, rgb, outline, paper):
-        return None
-    found = settle(outline, rgb, paper)
+        return whole
+    found, is_sure = _settled(rgb, image, outline, paper := paper_around(rgb, outline.circle))
+    if is_square and (verdict := weigh(rgb, image, found, outline.clarity, paper)) != "found":
+        return whole if verdict == "whole" else Finding(None, False)
     found = dataclasses.replace(found, x=found.x * factor, y=found.y * factor, radius=found.radius * factor)
     frame = frame_circle(picture)
     off_centre = math.hypot(found.x - frame.x, found.y - frame.y)
-    return None if max(frame.radius - found.mean_radius, off_centre) < _SLACK * frame.radius else found
+    fills = max(frame.radius - found.mean_radius, off_centre) < _SLACK * frame.radius
+    return Finding(None if fills else found, is_sure or fills)

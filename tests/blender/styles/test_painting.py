@@ -13,6 +13,7 @@ from files import document, png
 from pictures import ball, disc, solid
 from scenes import add_ball, add_material, look_down, no_renders, painted, snapshot, use_painting
 from styleblit import Circle, Style, StyleBlitError, read_image, write_image
+from styleblit.blender.host import hints
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles import watch
 from styleblit.blender.styles.images import read_pixels
@@ -249,3 +250,17 @@ def test_a_new_style_comes_out_in_the_colours_that_it_is_painted_in(scene):
     image = scene.styleblit.image
     image.pixels[:] = (1, 0, 0, 1) * (len(image.pixels) // 4)
     assert np.abs(painted()[60, 80, :3] - (1, 0, 0)).max() < 0.02
+
+
+def test_a_doubtful_circle_is_told_of_until_it_is_adjusted(scene, tmp_path, capfd):
+    write_image(path := tmp_path / "busy.png", np.random.default_rng(0).random((80, 120, 3)))
+    scene.styleblit.source, doubt = "IMAGE", 'Not sure where the sphere is in "busy.png"'
+    ops.open_painting(filepath=str(path))
+    assert doubt in capfd.readouterr().out
+    ops.stylize_frame()
+    assert doubt in " ".join(hints.of(scene, "caveats"))
+    bpy.ops.wm.save_as_mainfile(filepath=str(file := tmp_path / "shot.blend"))
+    ops.adjust_circle(image="busy.png")
+    ops.stylize_frame()
+    assert not hints.of(scene, "caveats") and capfd.readouterr()
+    assert main(["render", str(file), "-o", str(tmp_path / "a.png")]) == 0 and doubt in capfd.readouterr().err

@@ -1,4 +1,6 @@
 import functools
+import importlib.util
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -8,7 +10,7 @@ import scans
 from pictures import ROOT, SHARED, disc, files_in, needs_shared, normal_map, solid, speckled
 from styleblit import StyleBlitError, read_image
 from styleblit.core.common.filters import disc_coordinates, fill_outside
-from styleblit.core.styles.finding.disc import RIM, cut_out, find_sphere
+from styleblit.core.styles.finding.disc import RIM, cut_out, find_sphere, locate
 from styleblit.core.styles.finding.ellipse import Circle
 
 PRESETS = sorted(path.stem for path in files_in(ROOT / "presets", "*.png"))
@@ -66,6 +68,42 @@ def test_other_peoples_spheres_are_taken_whole_with_their_corners():
     for path in files_in(SHARED / "data" / "spheres", "*.png"):
         picture = scans.opaque(read_image(path)[..., :3])
         assert find_sphere(picture) == Circle(*[len(picture) / 2] * 3), path.name
+
+
+@pytest.mark.parametrize("seed", range(0, 120, 7))
+def test_a_matcap_whose_rim_melts_into_the_surround_is_taken_whole(seed):
+    assert locate(scans.melting(seed)) == (Circle(128, 128, 128), True)
+
+
+def test_blenders_own_matcaps_are_taken_whole():
+    folder = Path(importlib.util.find_spec("bpy").origin).parent
+    for path in files_in(next(folder.glob("*/datafiles/studiolights/matcap")), "*.exr"):
+        picture = read_image(path)
+        assert find_sphere(picture) == Circle(*[len(picture) / 2] * 3), path.name
+
+
+@pytest.mark.parametrize("backdrop", [0, 0.5, 1])
+def test_a_crisp_margin_is_evidence_against_the_largest_circle(backdrop):
+    picture = scans.flattened(np.pad(solid((0.2, 0.4, 0.6), 230), ((4, 22), (13, 13), (0, 0))), backdrop)
+    assert_found(picture, Circle(128, 119, 115))
+    assert locate(picture)[1]
+
+
+@pytest.mark.parametrize("make", [scans.with_shadow, scans.painted_ground])
+def test_on_a_busy_ground_or_with_a_shadow_the_circle_is_right_or_in_doubt(make):
+    right, doubted = [], []
+    for seed, name in enumerate(PRESETS):
+        picture, truth = make(clean(name), seed, (300, 300 + 100 * (seed % 2)))
+        found, is_sure = locate(picture)
+        right.append(np.abs(scans.misfit(found, truth)).sum() < 0.05)
+        doubted.append(not is_sure)
+    assert np.logical_or(right, doubted).all() and np.mean(right) > 0.75 and np.mean(doubted) < 0.7
+
+
+def test_a_picture_with_no_circle_is_in_doubt_unless_it_may_be_a_matcap():
+    noise = scans.opaque(np.random.default_rng(0).random((200, 300, 3)))
+    assert locate(noise) == (Circle(150, 100, 100), False) and not locate(noise[:, :200])[1]
+    assert locate(scans.opaque(np.dstack([np.tile(np.linspace(0, 1, 200), (200, 1))] * 3)))[1]
 
 
 def test_highlights_bands_and_noise_are_not_spheres():
@@ -127,7 +165,8 @@ def test_a_sphere_on_a_painted_ground_is_found_and_keeps_its_colours(seed, name)
 
 @needs_shared
 def test_the_stylit_sphere_is_found():
-    assert_found(read_image(SHARED / "data" / "stylit" / "source_style.png"), Circle(609, 494, 242), 0.05)
+    assert_found(picture := read_image(SHARED / "data" / "stylit" / "source_style.png"), Circle(609, 494, 242), 0.05)
+    assert not locate(picture)[1]
 
 
 @pytest.mark.parametrize("lamp", [(1, 1, 1), (0.9, 0.84, 0.74)])
