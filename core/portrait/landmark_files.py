@@ -15,8 +15,10 @@ from .landmarks import COUNT, checked
 
 #: UTF-32's marks start as those of UTF-16 do, and so come first.
 _MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
-#: What is no point in a .pts file, and the count that some files start with.
-_NO_POINT = re.compile(rf"version\s*:.*|n_points\s*:.*|[{{}}]|{COUNT}")
+#: What is no point in a .pts file or in Excel's CSV, and the count that some files start with.
+_NO_POINT = re.compile(rf"version\s*:.*|n_points\s*:.*|[{{}}]|sep=|{COUNT}")
+#: A spreadsheet's error, such as #N/A or #REF!, is none.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 
 
 def _fields(line: str) -> list[str]:
@@ -31,16 +33,21 @@ def _fields(line: str) -> list[str]:
 
 
 def _points(text: str, name: object) -> Iterator[tuple[float, float]]:
-    is_first = True
+    names = None
     for number, line in enumerate(text.split("\n"), 1):
-        if not (fields := _fields(line.partition("#")[0])) or _NO_POINT.fullmatch(" ".join(fields)):
+        if not (fields := _fields(_COMMENT.sub("", line))) or _NO_POINT.fullmatch(" ".join(fields)):
             continue
-        is_header, is_first = is_first and len(fields) == 2 and all(each[0].isalpha() for each in fields), False
-        try:
-            x, y = map(float, fields)
-        except ValueError:
-            if is_header:
+        if names is None:
+            names = [each.lower() for each in fields]
+            if {"x", "y"} <= set(names):
                 continue
+            is_header, names = len(names) == 2 and all(each[0].isalpha() for each in names), ["x", "y"]
+            if is_header and not {"nan", "inf"} & {each.lower() for each in fields}:
+                continue
+        try:
+            row = dict(zip(names, fields, strict=True))
+            x, y = float(row["x"]), float(row["y"])
+        except ValueError:
             x = y = np.nan
         if not abs(x) + abs(y) < 1e6:
             wanted = "an x and a y, finite and in pixels"

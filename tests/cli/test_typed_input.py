@@ -68,6 +68,7 @@ LAYOUTS = {
     "header": ["x,y", *lines("{},{}")],
     "quoted": ['"x","y"', *lines('"{}","{}"')],
     "semicolons": ["Süd;Höhe", *lines("{};{}", ",")],
+    "columns": ["sep=;", "part;Y;X", *lines("jaw;{1};{0}")],
     "tabs": lines("{}\t{}", ","),
     "pts": ["version: 1", "n_points:  68", "{", *lines("{} {}"), "}"],
 }
@@ -86,7 +87,7 @@ def test_landmarks_are_read_in_any_layout_and_encoding_and_a_bad_line_is_named(l
     for encoding, ending in codings:
         (path := tmp_path / "face.txt").write_bytes(ending.join([*LAYOUTS[layout], ""]).encode(encoding))
         np.testing.assert_allclose(read_landmarks(path)[0], FACE, atol=1e-4)
-        for wrong in ("12.5", "x y", "nan 3"):
+        for wrong in ("12.5", "x y", "nan 3", "#N/A,3"):
             path.write_bytes(ending.join([*LAYOUTS[layout][:22], wrong, *LAYOUTS[layout][23:]]).encode(encoding))
             with pytest.raises(StyleBlitError, match="line 23 must"):
                 read_landmarks(path)
