@@ -23,8 +23,8 @@ quick: .venv-4.5/ready libraries
 	$(DEV)/ruff check .
 	$(MAKE) test-4.5 ARGS="-qx -m 'not slow' $(QUICK:%=tests/%) $(ARGS)"
 
-# The versions are installed in turn, as they share build files, and then tested side by side.
-test: $(LTS:%=.venv-%/ready) libraries
+# The versions are tested side by side. They are installed in turn, as they share build files.
+test: .venv-$(firstword $(LTS))/ready libraries
 	$(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
