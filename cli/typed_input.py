@@ -30,7 +30,7 @@ def joined(arguments: Sequence[str]) -> list[str]:
 
 def _path(text: str, *, numbered: bool) -> str:
     name = os.path.basename(text := os.path.expanduser(text))
-    is_whole = "#" in name or name.lower().endswith(endings.VIDEOS + endings.WRITTEN) or os.path.lexists(text)
+    is_whole = "#" in name or name.lower().endswith(endings.VIDEOS) or os.path.lexists(text)
     if not numbered or is_whole or len(_PRINTF.findall(name)) != 1:
         return text
     return text[: len(text) - len(name)] + _PRINTF.sub(lambda found: "#" * max(int(found[1] or 1), 1), name)
