@@ -112,7 +112,7 @@ def _hint_at_color(console: Console, scene: "Scene", overrides: "Overrides") -> 
 
 def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: Path) -> Iterator[Path]:
     """Encode each view's frames with the scene's sound. Each is held for the scene's frame step."""
-    from ..blender.host.takes import views_of
+    from ..blender.host.takes import painted_views
     from ..blender.output.frame_files import read_take
     from ..blender.output.movie import even
     from ..blender.staging.soundtrack import mixed_down
@@ -125,7 +125,7 @@ def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: 
     showing = Showing(pixel_shape=render.pixel_aspect_x / render.pixel_aspect_y)
     prepare_folder(path.parent)
     with mixed_down(scene, first, max(frames) + step - 1) as sound:
-        for view in views_of(scene):
+        for view in painted_views(scene):
             plan = Plan(rate, render.film_transparent, sound)
             with video_output(file := output.in_view(path, view), plan) as encoder:
                 for frame in frames:

@@ -56,3 +56,8 @@ def takes_of(scene: Scene, camera: str = "") -> list[Take]:
     if own.source in ("PORTRAIT", "NEURAL") and own.footage.source != "RENDER":
         return [Take()]
     return [Take(layer, view, camera) for layer in (layers if layers[1:] else [""]) for view in views_of(scene)]
+
+
+def painted_views(scene: Scene) -> list[str]:
+    """Return the views that those have, each once."""
+    return list(dict.fromkeys(take.view for take in takes_of(scene)))

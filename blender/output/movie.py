@@ -21,7 +21,7 @@ from ..host import compat
 from ..host.jobs import Job, Step, in_context
 from ..host.scene_data import shown_strips
 from ..host.stored import has_layers
-from ..host.takes import Take, takes_of
+from ..host.takes import Take, painted_views, takes_of
 from ..paint.frame import Painted
 from ..staging.scratch import handling, spare_scene
 from ..staging.soundtrack import mixed_down, playing
@@ -86,9 +86,8 @@ def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) 
 
 def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
     """Write an MP4 of each view, with the scene's sound."""
-    views = dict.fromkeys(take.view for take in takes_of(scene))
     with mixed_down(scene, frames[0], frames[-1] + scene.frame_step - 1) as sound:
-        for view in views:
+        for view in painted_views(scene):
             files = [output.path(frame, view) for frame in frames]
             yield from write_movie(scene, files, output.in_view(path, view), sound)
 

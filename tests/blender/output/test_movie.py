@@ -22,7 +22,7 @@ def encoded(scene, folder, writer, picture=card):
     frames = scene_frames(scene)
     output = Output.at(scene, str(folder / "##.png"), 8, frames, resume=True)
     for frame in frames:
-        write_image(output.path(frame), picture(frame))
+        write_image(output.path(frame, ""), picture(frame))
     before = snapshot(), len(bpy.data.sounds)
     WRITERS[writer](scene, frames, output, folder / "film.mp4")
     assert (snapshot(), len(bpy.data.sounds)) == before
@@ -61,3 +61,11 @@ def test_render_writes_a_webm_with_transparency_and_the_sound_of_its_scene(scene
     assert main(["render", str(file), "--scene", "Shot", "--frames", "2,4", "-o", str(tmp_path / "a.webm")]) == 0
     (_, picture), _ = decoded(tmp_path / "a.webm")
     assert picture[0, 0, 3] == 0 and picture[60, 80, 3] == 1 and pitches(tmp_path / "a.webm") == [600, 1000]
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_paint_over_a_clip_makes_one_film_in_a_stereo_scene(scene, tmp_path, writer):
+    scene.frame_end, scene.render.use_multiview = 2, True
+    scene.styleblit.source, scene.styleblit.footage.source = "PORTRAIT", "CLIP"
+    path = encoded(scene, tmp_path, writer)
+    assert [*tmp_path.glob("*.mp4")] == [path] and [number_of(picture) for _, picture in decoded(path)] == [1, 2]
