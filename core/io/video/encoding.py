@@ -108,10 +108,11 @@ class Encoder:
         is_clear, ending = cv2.extractChannel(rgba, 3).min() < 1, self._path.suffix.lower()
         if not self.count and (is_clear or self._plan.has_alpha) and ending in WITH_ALPHA:
             self._recipe, self._has_alpha = _RECIPES[ending, True], True
-        if is_clear:
+        if is_clear and self._has_alpha:
             # A player that knows no alpha shows white where there is no paint.
-            clear = np.where(rgba[..., 3:] > 0, rgba, np.array([1, 1, 1, 0], np.float32))
-            rgba = clear if self._has_alpha else as_rgba(on_white(rgba))
+            rgba = np.where(rgba[..., 3:] > 0, rgba, np.array([1, 1, 1, 0], np.float32))
+        elif is_clear:
+            rgba = as_rgba(on_white(rgba))
         top, depth = (65535, cv2.CV_16U) if "10" in self._recipe.pixels else (255, cv2.CV_8U)
         levels = cv2.addWeighted(rgba, top, rgba, 0, 0, dtype=depth)
         if "420" in self._recipe.pixels:  # which needs even sides

@@ -29,9 +29,16 @@ def _table(box: bytes, columns: int, kind: str = ">i4") -> Array:
     return np.frombuffer(box[8:], kind, int.from_bytes(box[4:8]) * columns).reshape(-1, columns).astype(np.int64)
 
 
-def _spread(counts: Array, values: Array) -> Array:
-    if counts.min(initial=0) < 0 or counts.sum() > MOST_FRAMES:
+def _bounded(count: int) -> int:
+    if count > MOST_FRAMES:
         raise ValueError("too many frames")
+    return count
+
+
+def _spread(counts: Array, values: Array) -> Array:
+    if counts.min(initial=0) < 0:
+        raise ValueError("a count below zero")
+    _bounded(counts.sum())
     return np.repeat(values, counts)
 
 
@@ -84,14 +91,13 @@ def _runs(data: Bytes, movie: Box, number: int) -> Iterator[tuple[Array, Array]]
 
 def _starts(data: Bytes, movie: Box, track: Box) -> Array:
     """Return when each sample is shown, before any edit, in the order in which they are stored."""
+    whole = _whole_samples(data, track)
     lengths, delays = (
-        _spread(*_table(_contents(data, track, f"mdia/minf/stbl/{kind}"), 2).T)[: _whole_samples(data, track)]
-        for kind in ("stts", "ctts")
+        _spread(*_table(_contents(data, track, f"mdia/minf/stbl/{kind}"), 2).T)[:whole] for kind in ("stts", "ctts")
     )
     runs, total = [(lengths, delays if len(delays) else lengths * 0)], 0
     for run in _runs(data, movie, _after_dates(_contents(data, track, "tkhd"))):
-        if (total := total + len(run[0])) > MOST_FRAMES:
-            raise ValueError("too many frames")
+        total = _bounded(total + len(run[0]))
         runs.append(run)
     lengths, delays = (np.concatenate(column) for column in zip(*runs, strict=True))
     return np.cumsum(lengths) - lengths + delays
@@ -106,8 +112,7 @@ def _edited(starts: Array, edits: bytes, scale: float) -> tuple[Array, Array]:
             shown = np.arange(np.searchsorted(starts, first), np.searchsorted(starts, end))
             kept.append((shown, starts[shown] - first + clock))
             clock += ticks if length else 0
-            if (total := total + len(shown)) > MOST_FRAMES:
-                raise ValueError("too many frames")
+            total = _bounded(total + len(shown))
     shown, times = map(np.concatenate, zip(*kept or [(np.arange(len(starts)), starts)], strict=True))
     return shown, times
 
