@@ -2,6 +2,7 @@
 
 import math
 import wave
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -107,7 +108,12 @@ class Film:
         return frame
 
     def write(self, folder, name="in"):
-        path, rate = folder / f"{name}{self.ending}", 1 / (self.times[1] - self.times[0])
+        # As root, SVT-AV1 leaves its caller's thread at real-time priority, which later processes would inherit.
+        with ThreadPoolExecutor(1) as apart:
+            return apart.submit(self._encode, folder / f"{name}{self.ending}").result()
+
+    def _encode(self, path):
+        rate = 1 / (self.times[1] - self.times[0])
         with av.open(str(path), "w", container_options={"movflags": self.flags} if self.flags else {}) as container:
             options = {"g": "20"} | ({"crf": "10"} if self.codec.startswith("lib") else {})
             options |= {"x265-params": "log-level=none"} if self.codec == "libx265" else {}

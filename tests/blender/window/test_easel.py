@@ -79,13 +79,10 @@ def test_a_large_frame_sends_a_draft_and_a_cancel_or_a_crash_costs_only_that_fra
         scene, Desk(show=drafts.append), lambda step: (progress.reach(step.share), shares.append(progress.share))
     )
     assert frame.shape == (600, 1200, 4) and [draft.shape[1] < 800 for draft in drafts] == [True]
-    assert shares == sorted(shares) and shares[0] < 0.1 and len(set(shares)) > 10
+    assert shares == sorted(shares) and shares[0] < 0.1 and shares[-1] > 0.6 and len(set(shares)) > 10
     with pytest.raises(StyleBlitError, match="background Blender stopped"):
         paint_apart(scene, on_step=lambda _: EASEL._studio._process.kill())
     assert not EASEL.has_frame(scene)
-    # A window that is held up misses steps, so the last ones are looked for in this process.
-    jobs.run(STILL(scene, Desk()), lambda step: shares.append(step.share))
-    assert shares[-1] > 0.6
 
 
 def test_the_bar_moves_through_a_render_that_tells_nothing():
