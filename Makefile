@@ -4,6 +4,8 @@ LTS := 4.5 5.2
 PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
+# How many versions are tested side by side. On fewer than four cores, two whole suites outlast their time limit.
+AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
 DEV := .venv-4.5/bin
 # Something of every layer. The released pictures stand for each way to paint.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
@@ -23,9 +25,9 @@ quick: .venv-4.5/ready libraries
 	$(DEV)/ruff check .
 	$(MAKE) test-4.5 ARGS="-qx -m 'not slow' $(QUICK:%=tests/%) $(ARGS)"
 
-# The versions are tested side by side. They are installed in turn, as they share build files.
+# The versions are installed in turn, as they share build files.
 test: .venv-$(firstword $(LTS))/ready libraries
-	$(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
+	$(MAKE) --jobs=$(AT_ONCE) $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries
