@@ -6,6 +6,8 @@ PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
 # How many versions are tested side by side. On fewer than four cores, two whole suites outlast their time limit.
 AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
+# Training is tested in one version, as PyTorch is large.
+EXTRA_4.5 := torch==2.13.0
 DEV := .venv-4.5/bin
 # Something of every layer. The released pictures stand for each way to paint.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
@@ -70,6 +72,7 @@ $(STUBS)/ready: tools/blender_stubs.py | .venv-4.5/ready
 
 .venv/ready: $(SETUP)
 	bash tools/make_venv.sh .venv "3.13 3.12 3.11" -e .
+	.venv/bin/python -m tools.models
 
 .venv-%/ready: $(SETUP)
-	bash tools/make_venv.sh .venv-$* $(PYTHON_$*) -e ".[dev]" "bpy==$*.*"
+	bash tools/make_venv.sh .venv-$* $(PYTHON_$*) -e ".[dev]" "bpy==$*.*" $(EXTRA_$*)

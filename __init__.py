@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .core.common.memory import release_memory
     from .core.errors import StyleBlitError
+    from .core.film.film import Film
     from .core.guided.example import Example
     from .core.guided.unwrap import Unwrap
     from .core.guided.view import View
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from .core.guides.guides import Guides
     from .core.io.footage import Video, write_video
     from .core.io.images import read_image, write_image
+    from .core.neural.networks.decoder import Decoder
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
     from .core.neural.way import paint_neural
@@ -34,7 +36,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Circle",
+    "Decoder",
     "Example",
+    "Film",
     "Guides",
     "NeuralSettings",
     "NeuralStyle",
@@ -66,7 +70,9 @@ __all__ = [
 
 _MODULE_OF = {
     "Circle": "styles.finding.ellipse",
+    "Decoder": "neural.networks.decoder",
     "Example": "guided.example",
+    "Film": "film.film",
     "Guides": "guides.guides",
     "NeuralSettings": "neural.settings",
     "NeuralStyle": "neural.style",
@@ -106,6 +112,7 @@ _ADDON_MODULES = (
     "operators.circle",
     "operators.library",
     "operators.footage",
+    "operators.networks",
     "operators.example",
     "operators.methods",
     "operators.detail",

@@ -53,7 +53,8 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
     flags += (
         ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * args.trust_scripts + ["--layers"] * args.layers
     )
-    return [os.path.abspath(args.file), *flags, *as_flags(given_settings(args))]
+    # No task sees the frames before its own.
+    return [os.path.abspath(args.file), "--no-carry", *flags, *as_flags(given_settings(args))]
 
 
 def spread(

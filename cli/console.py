@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from ..blender.host.progress import Progress
+from ..core.common.work import Work
 
 _BAR = 30
 
@@ -46,19 +47,35 @@ class Console:
             if in_place and drawn >= 0:
                 self.note("")
 
-    @contextlib.contextmanager
-    def share_bar(self, *, shown: bool) -> Iterator[Callable[[float], None]]:
-        """Yield the function that shows, on a terminal, how much of one slow picture is done."""
-        drawn, shown = "", shown and self.err.isatty()
+    def fetch(self, what: str, work: Work[object]) -> None:
+        """Do a download, and show it if there is anything to do."""
+        with contextlib.closing(work), self.share_bar(shown=True, logged=4) as redraw:
+            for number, share in enumerate(work):
+                if not number:
+                    self.note(what)
+                redraw(share)
 
-        def redraw(share: float) -> None:
-            nonlocal drawn
-            if shown and (line := f"[{'#' * int(_BAR * share):-<{_BAR}}] {share:.0%}") != drawn:
-                print(f"\r{(drawn := line)}", end="", file=self.err, flush=True)
+    @contextlib.contextmanager
+    def share_bar(self, *, shown: bool, logged: int = 0) -> Iterator[Callable[..., None]]:
+        """Yield the function that shows on a terminal how much of some slow work is done, and any words about it.
+
+        A log gets so many lines as are `logged`.
+        """
+        drawn, in_place, lines = "", self.err.isatty(), 0
+
+        def redraw(share: float, words: str = "") -> None:
+            nonlocal drawn, lines
+            line = f"[{'#' * int(_BAR * share):-<{_BAR}}] {share:.0%} {words}".rstrip()
+            if shown and in_place and line != drawn:
+                print(f"\r{line:<{len(drawn)}}", end="", file=self.err, flush=True)
+                drawn = line
+            elif not in_place and lines < (lines := int(logged * share)):
+                self.note(line)
 
         try:
             yield redraw
-            redraw(1)
+            if drawn and "100%" not in drawn:
+                redraw(1)
         finally:
             if drawn:
                 self.note("")

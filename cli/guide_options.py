@@ -29,8 +29,12 @@ def add_guides(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--normals", metavar="FILE", help="(n + 1) / 2 in RGB with coverage in alpha, or an EXR")
     group.add_argument(
-        "--render", metavar="FILE", help="The picture whose colors --color scene paints. It is enough alone"
+        "--render", metavar="FILE", help="The picture or video that --color scene paints. It is enough alone"
     )
+    group.add_argument(
+        "--carry", action=argparse.BooleanOptionalAction, default=True,
+        help="In a film with no UVs or positions, move the strokes with the render. That needs the frames in order",
+    )  # fmt: skip
     group.add_argument(
         "--depth-pass", metavar="FILE", help="With --render: each pixel's distance, which orders the strokes"
     )

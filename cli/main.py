@@ -16,7 +16,7 @@ from ..core.io.folders import check_folder
 from ..core.io.models import taken_from
 from ..presets import recipes
 from .console import console
-from .footage_options import add_neural, add_portrait
+from .footage_options import add_neural, add_portrait, add_train
 from .guide_options import add_guides
 from .options import add_settings, parse_circle
 from .typed_input import joined, resolve_paths
@@ -72,13 +72,22 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames: .mp4, .mov, .webm or .gif")
     render.add_argument("--layers", action="store_true", help="Also write the paint in layers, as multilayer EXR files")
     render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
+    render.add_argument(
+        "--no-carry", action="store_true", help="Paint each frame by itself, whatever Carry Strokes says"
+    )
     render.add_argument("--trust-scripts", action="store_true", help="Run the file's scripts and Python drivers")
     render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")
     add_settings(render)
 
     stylize = command("stylize", "Paint an image or a numbered sequence from its normals, UVs or any other guides")
     stylize.add_argument("--style", help=f"{style_help}. With --uv or --guide, any painting")
-    stylize.add_argument("-o", "--output", required=True, metavar="FILE", help="PNG, EXR, JPEG, TIFF or WebP")
+    stylize.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="PNG, EXR, JPEG, TIFF or WebP; with --render, also a video",
+    )
     add_guides(stylize)
     add_settings(stylize, without=_SCENE_ONLY)
 
@@ -87,6 +96,8 @@ def _parser() -> argparse.ArgumentParser:
 
     neural = command("neural", "Paint a picture or a film in the style of any painting, with no guides")
     add_neural(neural)
+
+    add_train(command("train", "Train a decoder, which gives the finish Optimized in seconds. Needs PyTorch"))
 
     for sub in (render, stylize):
         sub.add_argument(

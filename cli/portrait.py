@@ -11,7 +11,7 @@ from ..core.errors import StyleBlitError
 from ..core.io.footage import Footage
 from ..core.io.frames import complete_pattern, fill_pattern, is_pattern
 from ..core.io.images import as_rgba, check_not_inputs
-from ..core.io.models import FACES, folder_of
+from ..core.io.mediapipe import FACES, fetch_missing
 from ..core.portrait.exemplar import Portrait
 from ..core.portrait.landmark_files import read_landmarks, write_landmarks
 from ..core.portrait.landmarks import draw_landmarks, plain_face
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace, console: Console) -> None:
         if args.save_landmarks:
             _check_new([_saved_file(args, footage, number) for number in footage.numbers or [1]], inputs)
         if (args.style and not args.style_landmarks) or footage.is_film or not given:
-            folder_of(FACES, console.note)
+            console.fetch("Fetching MediaPipe's models (Apache-2.0), once", fetch_missing(FACES))
         portrait = Portrait.load(args.style, landmarks=args.style_landmarks) if args.style else None
 
         def corrected(number: int) -> list[Array] | None:

@@ -67,7 +67,8 @@ def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any
 
     own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
     if paints_over(own) and is_file and not (args.guide or args.circle or args.style.lower().endswith(SUFFIX)):
-        return Overrides(settings=settings, files=(args.style,), painting=(read_image(args.style), args.style))
+        painting = read_image(args.style), args.style
+        return Overrides(settings=settings, files=(args.style,), painting=painting, carry=not args.no_carry)
     on_unwrap = args.guide == "uv" or (not args.guide and is_file and own.source == "IMAGE" and own.guide == "UV")
     if args.circle and not args.style:
         raise StyleBlitError("--circle goes with --style")
@@ -85,6 +86,7 @@ def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any
         uv_map=args.uv_map,
         guide_source=args.guide_source and args.guide_source.upper(),
         focus=args.focus_object,
+        carry=not args.no_carry,
     )
 
 

@@ -182,8 +182,20 @@ def note_doubt(style: object, path: str, console: Console) -> None:
 
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint a frame, or a numbered sequence, from its guides."""
-    check_output(args.output)
+    if not args.render:
+        check_output(args.output)
     settings, (style, targets, read) = Settings(**given_settings(args)), _work(args)
+    film = None
+    if args.render:
+        from ..core.film.film import Film  # with SciPy, which a sphere does without
+        from .plain_film import has_video, paint_video
+
+        if has_video(args):
+            note_doubt(style, args.style, console)
+            paint_video(args, console, style, settings)
+            return
+        check_output(args.output)
+        film = Film() if args.carry else None
     patterns = [file for path in targets if is_pattern(file := split_name(path)[0])]
     frames = parse_frames(args.frames) if args.frames else frames_on_disk(str(patterns[0])) if patterns else [1]
     is_film = bool(patterns or frames[1:])
@@ -205,7 +217,9 @@ def run(args: argparse.Namespace, console: Console) -> None:
     with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
         for frame, output in outputs.items():
             with progress.timed():
-                picture = stylize(style, guides_at(frame), settings, backdrop=backdrop, frame=frame)
+                guides = guides_at(frame)
+                carrier = film if guides.surface is None else None
+                picture = stylize(style, guides, settings, backdrop=backdrop, frame=frame, film=carrier)
                 write_image(output, picture, depth=args.depth or 8)
             redraw()
     for output in outputs.values():

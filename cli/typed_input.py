@@ -11,7 +11,7 @@ from ..core.io.video import endings
 #: The arguments that may name a file or a folder. The first also may a sequence.
 _SEQUENCES = {"output", "target", "normals", "render", "depth_pass", "uv", "position", "passes", "pairs"}
 _SEQUENCES |= {"landmarks", "save_landmarks"}
-_FILES = {"file", "style", "movie", "regions", "background_image", "models", "style_landmarks", "view"}
+_FILES = {"file", "style", "movie", "regions", "background_image", "models", "style_landmarks", "view", "decoder"}
 #: Their values may start with a minus sign without being one number, which argparse takes for a flag.
 _SIGNED = ("--frames", "--circle")
 _PRINTF = re.compile(r"%(0[0-9]{1,2})?d")

@@ -1,6 +1,7 @@
 """From a style and guides to a finished frame."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from .plan.way import Task, Way
 from .settings import Settings
 from .sphere.way import SphereWay
 from .styles.style import Style
+
+if TYPE_CHECKING:
+    from .film.film import Film
 
 
 def _ways(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> Iterator[Way]:
@@ -74,12 +78,16 @@ def stylize(
     parts: Parts | None = None,
     backdrop: Array | None = None,
     frame: int | Clock = 1,
+    film: "Film | None" = None,
 ) -> Array:
     """Paint a frame, and return it as float32 HxWx4: sRGB-encoded, with straight alpha.
 
     `parts` gives some of `guides.ids` another style, or none. `backdrop` is the background image.
-    `frame` is the frame's number, which Flicker goes by.
+    `frame` is the frame's number, which Flicker goes by. Frames that are given the same `film`, in order, have
+    their strokes in the scene's colours carried along the render's motion, where no `surface` holds them.
     """
+    if film is not None:
+        guides = film.followed(guides, frame)
     return frame_task(style, guides, settings, parts, backdrop, frame).run()
 
 

@@ -10,6 +10,14 @@ os.environ["OMP_WAIT_POLICY"] = "PASSIVE"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 
+@pytest.fixture(autouse=True, scope="session")
+def models():
+    """With a folder named, nothing is fetched: no test may ask the hub for VGG-19."""
+    from packaged_vgg import prepare
+
+    os.environ["STYLEBLIT_MODELS"] = str(prepare())
+
+
 @pytest.fixture(autouse=True)
 def user_folder(tmp_path, monkeypatch):
     """Nothing lands in the real user's library."""

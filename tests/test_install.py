@@ -15,7 +15,7 @@ import pytest
 
 from pictures import ROOT
 from styleblit import read_image
-from styleblit.core.io.models import PACKAGES
+from styleblit.core.io.mediapipe import MODELS
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
@@ -66,7 +66,8 @@ def test_the_zip_works_in_a_blender_with_nothing_else_and_after_a_restart(tmp_pa
     (archive,) = tmp_path.glob("*.zip")
     names = zipfile.ZipFile(archive).namelist()
     assert not [name for name in names if name.startswith(("tests", "docs", "tools", "benchmarks", "wheels/numpy"))]
-    assert {f"models/{name}" for package in PACKAGES for name in package.files()} <= set(names)
+    shipped = {name for name in names if name.startswith(("models/", "training/")) and not name.endswith("/")}
+    assert shipped == {f"models/{name}" for name in (*MODELS, "NOTICE-mediapipe.txt")}
     venv.create(tmp_path / "env", symlinks=True)
     link_with_requirements("bpy", tmp_path / "env" / "lib" / f"python{PYTHON}" / "site-packages")
     (tmp_path / "user").mkdir()

@@ -16,10 +16,11 @@ ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
     "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL", "pillow_heif", "av"},
     "presets": {"core"},
+    "training": {"core", "numpy", "torch"},
     "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
-    "cli": {"core", "presets", "blender", "bpy", "numpy", "distributed", "the package root"},
+    "cli": {"core", "presets", "training", "blender", "bpy", "numpy", "distributed", "the package root"},
 }
 #: A folder's rooms, floor by floor from the ground up. Each imports only from the floors below its own.
 FLOORS = {
@@ -28,7 +29,7 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "settings", "common", "io", "guides styles raster", "plan", "sphere scene guided finish",
+        "errors", "settings", "common", "io", "guides styles raster", "plan film", "sphere scene guided finish",
         "effects portrait neural", "finishing", "pipeline", "head_start",
     ],
     "blender": [

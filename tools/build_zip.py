@@ -10,8 +10,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from styleblit.core.io.models import PACKAGES, folder_of
-from tools import build_manual
+from tools import build_manual, models
 
 ROOT = Path(__file__).resolve().parent.parent
 CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators", "presets", "ui")
@@ -60,9 +59,8 @@ def build(platform: str, python: str, output: Path) -> Path:
                 shutil.copy(ROOT / name, stage)
         build_manual.build(stage / "manual")
         (stage / "models").mkdir()
-        for package in PACKAGES:
-            for name in package.files():
-                shutil.copy(folder_of(package, print) / name, stage / "models")
+        for model in models.bundled():
+            shutil.copy(model, stage / "models")
         (stage / "wheels").mkdir()
         wheels = [Path(shutil.copy(wheel, stage / "wheels")).name for wheel in _wheels(platform, python)]
         added = {

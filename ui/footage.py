@@ -1,12 +1,15 @@
 """The parts of the panel for painting over a picture."""
 
+import bpy
 from bpy.types import Context, UILayout
 
+from ..blender.host.jobs import StyleBlitError
 from ..blender.host.typed import FootageGroup, NeuralGroup, PortraitGroup, SceneGroup
+from ..blender.styles.networks import missing_network
 from .painting import draw_fields, draw_message, draw_paint_buttons, form_in
 
 _MATCHINGS = {
-    "SWAP": "Each spot takes the paint that fits it best. Steady in a film",
+    "SWAP": "Each spot takes the paint that fits it best",
     "RESHUFFLE": "Uses all of the painting. Richer, and slower",
 }
 
@@ -56,12 +59,34 @@ def _draw_portrait(layout: UILayout, own: PortraitGroup, footage: FootageGroup) 
         _draw_landmarks(body, own, footage.source == "IMAGE")
 
 
+def _draw_missing_network(layout: UILayout, context: Context) -> None:
+    try:
+        model = missing_network(context.scene)
+    except StyleBlitError as error:
+        draw_message(layout, context, str(error))
+        return
+    if model is None:
+        return
+    box = layout.box()
+    draw_message(box, context, f"This needs the network {model.title}, once", "INFO")
+    draw_message(box, context, f"{model.repository} on the Hugging Face hub, under the license {model.licence}", "NONE")
+    row = box.row()
+    row.enabled = bpy.app.online_access
+    row.operator("styleblit.download_network", text=f"Download ({model.megabytes} MB)", icon="IMPORT")
+    if not row.enabled:
+        draw_message(box, context, "Allow Online Access is off in the Preferences, under System")
+    box.operator("styleblit.network_from_folder", icon="FILE_FOLDER")
+
+
 def _draw_neural(layout: UILayout, context: Context, own: NeuralGroup) -> None:
     layout.row().prop(own, "method", expand=True)
     draw_message(layout, context, _MATCHINGS[own.method], "NONE")
     fast, swap = own.decoding == "FAST", own.method == "SWAP"
-    actives = {"stroke_scale": True, "patch_size": swap, "structure": fast, "auto_tones": fast, "decoding": True}
-    draw_fields(form_in(layout), own, actives)
+    actives = {"stroke_scale": True, "patch_size": swap, "clarity": fast, "structure": fast, "auto_tones": fast}
+    draw_fields(form := form_in(layout), own, actives | {"decoding": True})
+    if own.decoding == "NETWORK":
+        form.prop(own, "decoder")
+    _draw_missing_network(layout, context)
 
 
 def draw_over(layout: UILayout, context: Context) -> None:
@@ -85,4 +110,5 @@ def draw_over_advanced(layout: UILayout, own: SceneGroup) -> None:
         for name in ("faces", "smoothing", "threshold", "growth", "blend"):
             form.prop(own.portrait, name)
     else:
-        draw_fields(form, own.neural, {"threshold": True, "size": True, "steps": own.neural.decoding != "FAST"})
+        draw_fields(form, own.neural, {"threshold": True, "size": True, "steps": own.neural.decoding == "OPTIMIZE"})
+        form.prop(own.neural, "network")

@@ -8,6 +8,7 @@ from bpy import props
 from bpy.types import Context
 
 from ..blender.host import live
+from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.stored import NEURAL_SPECS, OF_THE_SCENE, PORTRAIT_SPECS, Spec
 from ..blender.host.typed import FootageGroup, PortraitGroup
 from .from_spec import FIXED, overridable, spec_property
@@ -79,6 +80,9 @@ class AnyPaintingSettings(bpy.types.PropertyGroup):
 
 AnyPaintingSettings.__annotations__ = {
     "image": _image("Painting", "A painting of anything", live.after_choice),
+    "decoder": props.StringProperty(
+        name="Decoder", description="A file from styleblit train", subtype="FILE_PATH", options=PATH_OPTIONS
+    ),
     **_own(NEURAL_SPECS),
 }
 

@@ -45,6 +45,8 @@ def draw_animation(layout: UILayout, context: Context) -> None:
     if not paints_over(own):
         form.prop(own, "repaint")
         form.prop(own, "traveling_grain")
+    elif own.source == "NEURAL":
+        form.prop(own.neural, "carry")
     layout.prop(own, "output", text="", placeholder="Beside the render output")
     layout.row().prop(own, "file_format", expand=True)
     column = layout.column()

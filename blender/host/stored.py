@@ -33,7 +33,7 @@ __all__ = [
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 #: The settings that a method which paints over a picture takes from the scene.
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
@@ -75,10 +75,15 @@ def _needs_version_6() -> bool:
     )
 
 
+def _needs_version_7() -> bool:
+    return any(scene.styleblit.neural.decoding == "NETWORK" for scene in bpy.data.scenes)
+
+
 def stamp_version() -> None:
     """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
     version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
     version = 6 if _needs_version_6() else 5 if _needs_version_5() else 4 if _needs_version_4() else version
+    version = 7 if _needs_version_7() else version
     for scene in bpy.data.scenes:
         if scene.library is None and scene.styleblit.version < version:
             scene.styleblit.version = version
@@ -134,6 +139,11 @@ def method_values(
     }
     # The flags are those of `Settings`, whose choices are others.
     return saved | {name: value for name, value in flags.items() if name in specs and specs[name].kind != "choice"}
+
+
+def decoder_path(own: NeuralGroup) -> str:
+    """Return the whole path of a scene's decoder, or nothing if it has none."""
+    return own.decoder and bpy.path.abspath(own.decoder, library=own.id_data.library)
 
 
 def extra_names(properties: SceneGroup) -> tuple[str, ...]:

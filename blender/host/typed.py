@@ -93,14 +93,18 @@ class NeuralGroup(PropertyGroup):
     id_data: Scene
     image: Image | None
     method: Literal["SWAP", "RESHUFFLE"]
-    decoding: Literal["FAST", "OPTIMIZE"]
+    decoding: Literal["FAST", "OPTIMIZE", "NETWORK"]
+    decoder: str
     stroke_scale: float
     structure: float
+    clarity: float
     auto_tones: bool
     patch_size: int
     threshold: int
     size: int
     steps: int
+    network: Literal["AUTO", "VGG19", "RESNET18"]
+    carry: bool
 
 
 class _Shared(PropertyGroup):

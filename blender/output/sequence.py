@@ -25,6 +25,7 @@ from ..paint.brief import Brief
 from ..paint.footage import reel_files
 from ..paint.frame import Painted, briefs_of, paint_frame
 from ..styles.paintings import Overrides, Paintings
+from .carrying import Films
 from .destination import Output
 from .frame_files import are_finished, paths_of, read_take, stamp_of, write_take
 from .plates import joined
@@ -59,17 +60,20 @@ def _check(scene: Scene, frames: Sequence[int], output: Output, overrides: Overr
 
 
 def _paint_files(
-    scene: Scene, briefs: list[Brief[Any]], output: Output, guide_scene: GuideScene, progress: Progress
+    scene: Scene, briefs: list[Brief[Any]], output: Output, guide_scene: GuideScene, films: Films, progress: Progress
 ) -> Job[Array | None]:
     """Bring the current frame's files up to date, and return its picture unless all of its paint was finished."""
     frame, takes, has_painted = scene.frame_current, dict[Take, Painted](), False
     for brief in briefs:
         paths, stamp = paths_of(output, frame, brief.take, layered=brief.layered), stamp_of(scene, brief, output)
         if not (output.resume and are_finished(paths, stamp)):
-            takes |= yield from paint_frame(scene, [brief], guide_scene=guide_scene, progress=progress)
+            following = yield from films.following(scene, brief)
+            takes |= yield from paint_frame(scene, [following], guide_scene=guide_scene, progress=progress)
             write_take(paths, takes[brief.take], output.depth, stamp)
             has_painted = True
-        elif brief.take.layer:
+            continue
+        films.pass_over(scene, brief, paths)
+        if brief.take.layer:
             takes[brief.take] = read_take(paths)
     pictures = [painted.picture for painted in takes.values()]
     # No stamp covers the compositor, so view layers are always joined anew.
@@ -90,7 +94,7 @@ def paint_sequence(
 ) -> Job[list[Path]]:
     """Paint frames into their files, and put the scene back on its own frame. Return the first view's files."""
     _check(scene, frames, output, overrides)
-    paintings = Paintings()
+    paintings, films = Paintings(), Films()
     progress.start(len(frames))
     with explained(), contextlib.ExitStack() as cleanup:
         cleanup.callback(setattr, scene, "camera", scene.camera)
@@ -101,7 +105,7 @@ def paint_sequence(
             began = time.monotonic()
             scene.frame_set(frame)
             picture = yield from _paint_files(
-                scene, briefs_of(scene, paintings, overrides), output, guide_scene, progress
+                scene, briefs_of(scene, paintings, overrides), output, guide_scene, films, progress
             )
             if picture is not None and on_frame is not None:
                 on_frame(picture)

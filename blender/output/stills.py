@@ -22,12 +22,15 @@ from ..paint.scene_brief import SceneBrief
 from ..studio.copies import has_simulation_nodes, point_caches
 from ..studio.desk import Desk
 from ..styles.paintings import Paintings, live_paintings
+from .carrying import Films
 from .destination import Output
 from .plates import Plates, joined, plates_of, still_plates
 from .sequence import finished_frame
 
 #: The share of a still's time that its draft takes.
 _DRAFT = 0.25
+#: Of the animation that Blender is rendering. Each of its frames is an errand of its own.
+_FILMS = Films()
 
 
 def _draft(scene: Scene, desk: Desk, brief: Brief[Any]) -> Job[None]:
@@ -65,6 +68,8 @@ def paint_for_render(
 ) -> Job[tuple[Plates, bool]]:
     """Paint the frame that Blender is about to render, or read it from the `output`. Also return whether it is kept."""
     keep = first and desk.is_apart
+    if first:
+        _FILMS.clear()
     if desk.is_apart:
         last_frame.forget()
     elif first and bpy.app.background and bpy.app.binary_path:
@@ -80,6 +85,8 @@ def paint_for_render(
         return plates_of(scene, takes), False
     if keep:
         yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+    for number, brief in enumerate(briefs):
+        briefs[number] = yield from _FILMS.following(scene, brief)
     takes = yield from within(paint_frame(scene, briefs, keep=keep, guide_scene=desk.guide_scene), _DRAFT * keep, 1)
     return plates_of(scene, takes), keep
 

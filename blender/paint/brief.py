@@ -4,7 +4,7 @@ import abc
 import dataclasses
 import types
 from dataclasses import dataclass
-from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from bpy.types import RenderSettings, Scene
@@ -18,6 +18,9 @@ from ..host.jobs import Job
 from ..host.scene_data import stretched
 from ..host.takes import Take
 from ..styles.paintings import Overrides
+
+if TYPE_CHECKING:
+    from ...core.film.film import Film
 
 #: What a brief paints from: a frame's guides, or a picture.
 Basis = TypeVar("Basis")
@@ -85,6 +88,18 @@ class Brief(abc.ABC, Generic[Basis]):
     def neighbours(self) -> tuple[int, ...]:
         """Return the steps to the other frames at which the scene counts too."""
         return ()
+
+    def carries(self) -> bool:
+        """Whether its strokes come from the frame before, in a job that has painted that."""
+        return False
+
+    def within(self, scene: Scene, film: "Film") -> Job[Self]:
+        """If so, return it as the next frame of a film."""
+        raise NotImplementedError
+
+    def begin(self, film: "Film", basis: Basis, paint: Array) -> None:
+        """Or start a film with its frame, as an earlier job has painted it."""
+        raise NotImplementedError
 
     def is_empty(self, basis: Basis) -> bool:
         """Whether the camera sees no surface."""

@@ -46,6 +46,8 @@ class Order:
     images: dict[str, tuple[str, dict[str, Any]]] = field(default_factory=dict)
     #: Cycles' kind of graphics device, and the ids of those in use.
     devices: tuple[str, tuple[str, ...]] = "NONE", ()
+    #: The whole path of the decoder. One that is relative would lead nowhere from the copy.
+    decoder: str = ""
 
 
 class News(NamedTuple):

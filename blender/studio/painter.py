@@ -81,6 +81,7 @@ class Painter:
         if scene.frame_current != order.frame:
             scene.frame_set(order.frame)
         set_values(scene.styleblit, order.settings)
+        set_values(scene.styleblit.neural, {"decoder": order.decoder})
         return (yield from order.errand(scene, self.desk))
 
 

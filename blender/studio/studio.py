@@ -19,6 +19,7 @@ from ...core.common.compiled import kernels_root
 from ...core.errors import StyleBlitError
 from ..host import jobs, results
 from ..host.jobs import Job, Step
+from ..host.stored import decoder_path
 from ..host.trust import was_trusted
 from ..host.typed import present
 from . import orders
@@ -122,7 +123,8 @@ class Studio:
         unsaved = [image for image in bpy.data.images if image.is_dirty and not results.is_ours(image)]
         images = {image.name: self._pixels(image) for image in unsaved if image.session_uid not in self._sent}
         frame, copy = scene.frame_current if frame is None else frame, (str(self._file), self._trusted, scene.name)
-        self._send(Order(*copy, frame, settings_of(scene), errand, images, _devices()))
+        decoder = decoder_path(scene.styleblit.neural)
+        self._send(Order(*copy, frame, settings_of(scene), errand, images, _devices(), decoder))
 
     def order_alone(self, errand: Errand) -> None:
         """Ask for an errand that needs nothing of this file. It gets the scene that Blender starts with."""

@@ -54,6 +54,8 @@ class Overrides:
     painting: tuple[Array, str] | None = None
     #: The name of the object to focus on.
     focus: str | None = None
+    #: Whether strokes may be carried from the frame before.
+    carry: bool = True
 
 
 def prepared(style: Slow) -> Slow:

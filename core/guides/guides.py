@@ -135,6 +135,8 @@ class Guides:
     shadow: Array | None = None
     #: HxWx4 sRGB-encoded drawing with straight alpha, which is laid over the paint.
     lines: Array | None = None
+    #: Set by a `Film`: given a round's spacing and seeds, the pins that take the place of those on the screen.
+    drifting: Callable[[float, tuple[int, ...]], Array] | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:

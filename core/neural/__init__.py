@@ -1,4 +1,4 @@
-"""Any painting as a style, by matching VGG-19 features: Style Swap and Deep Feature Reshuffle.
+"""Any painting as a style, by matching a network's features: Style Swap and Deep Feature Reshuffle.
 
-`settings` and `weights` import nothing heavy.
+`settings` and `networks.weights` import nothing heavy.
 """

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ...kernels.guided.guide_lookup import look_up_guides
@@ -77,15 +79,23 @@ class _Matches(GuidedStyle):
         return Aimed(picture, aim, np.arange(1), look_up, np.full((1, 3), BORDER, np.int32), False)
 
 
-def copy_chunks(
-    picture: Pyramid, wanted: Array, painting: Pyramid, offered: Array, matched: Matched,
-    layered: float, settings: NeuralSettings, clock: Clock,
-) -> Array:  # fmt: skip
-    """Cover a picture with the chunks in which the painting's guide is `offered` where its own is `wanted`.
+class Order(NamedTuple):
+    """What the chunks are to show. They are taken from where the painting's guide is as the picture's is."""
 
-    Of the difference that is left between the two guides, the faint part and the share `layered` of the rest are
-    added to the paint.
-    """
+    #: Those two guides, as RGB.
+    wanted: Array
+    offered: Array
+    #: Of the difference that is left between them, the faint part and this share of the rest are added to the paint.
+    layered: float
+    #: For each pixel, the share of the painting's marks that is left out.
+    quiet: Array | None = None
+
+
+def copy_chunks(
+    picture: Pyramid, painting: Pyramid, matched: Matched, order: Order, settings: NeuralSettings, clock: Clock
+) -> Array:
+    """Cover a picture with chunks, and return the RGB."""
+    wanted, offered, layered, quiet = order
     engine = {
         "threshold": settings.threshold,
         "seed": settings.seed,
@@ -97,7 +107,9 @@ def copy_chunks(
     chunks = match_alone(_Matches(painting, offered, matched, engine), guides, clock, frame)
     chunks.compose(frame)
     replace(chunks, aimed=replace(chunks.aimed, picture=plain_picture(offered, painting.mask))).compose(copied)
-    left = wanted - copied[..., :3]
-    frame[..., :3] += layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
-    frame[..., 3] = picture.alpha
-    return np.clip(frame, 0, 1, out=frame)
+    paint, under = cv2.cvtColor(frame, cv2.COLOR_RGBA2RGB), cv2.cvtColor(copied, cv2.COLOR_RGBA2RGB)
+    if quiet is not None:
+        paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)
+    left = wanted - under
+    paint += left if layered == 1 else layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
+    return np.clip(paint, 0, 1, out=paint)

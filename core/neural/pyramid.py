@@ -8,7 +8,8 @@ import numpy as np
 from ..common.color import Array, luma
 from ..common.filters import resize
 from ..guided.features import split_features
-from . import vgg
+from .networks.loading import Network
+from .networks.vgg import encode
 
 #: The guide has this many pixels to each matching pixel.
 ZOOM = 2
@@ -33,15 +34,15 @@ class Pyramid:
 
         Unless it is `measured`, its tones and texture are taken to be usual ones, so that no part affects another.
         """
-        self.alpha, self.pixel, self._measured = np.ascontiguousarray(rgba[..., 3]), pixel, measured
+        self.alpha, self.pixel, self.measured = np.ascontiguousarray(rgba[..., 3]), pixel, measured
         self.mask, self.rgb = _solid(self.alpha), np.ascontiguousarray(rgba[..., :3])
         if not self.mask.all():
             # What lies under transparent pixels is junk. One plain colour draws no matches to itself.
             np.copyto(self.rgb, self.rgb[self.mask].mean(axis=0, dtype=np.float64), where=~self.mask[..., None])
-        #: Width and height in matching pixels. VGG halves them three times.
+        #: Width and height in matching pixels. The networks halve them three times.
         self.size = max(round(rgba.shape[1] / pixel / 8), 1) * 8, max(round(len(rgba) / pixel / 8), 1) * 8
         self.small = resize(self.rgb, *self.size)
-        self._levels = {0: vgg.encode(self.small)}
+        self._levels: dict[str, dict[int, Array]] = {}
 
     def mask_at(self, zoom: int) -> Array:
         """Return where there is paint, at a multiple of the matching size. It is never empty."""
@@ -52,19 +53,20 @@ class Pyramid:
         """Bring RGB back to the size of the result."""
         return resize(values, *self.mask.shape[::-1])
 
-    def features(self, top: int) -> dict[int, Array]:
-        """Return its maps at VGG's levels, up to this one at least."""
-        self._levels = vgg.features(self._levels, top)
-        return self._levels
+    def features(self, network: Network, top: int) -> dict[int, Array]:
+        """Return its maps at a network's levels, up to this one at least."""
+        levels = network.features(self._levels.get(network.digest) or {0: encode(self.small)}, top)
+        self._levels = {network.digest: levels}
+        return levels
 
     @functools.cached_property
     def plain(self) -> Array:
         """At the guide's size, its shapes and lines without its strokes or texture."""
         rgb = resize(self.rgb, self.size[0] * ZOOM, self.size[1] * ZOOM)
         everywhere = np.ones(rgb.shape[:2], bool)
-        return split_features(rgb, everywhere, ~everywhere, _STROKE * ZOOM, 0 if self._measured else _TEXTURE)[0]
+        return split_features(rgb, everywhere, ~everywhere, _STROKE * ZOOM, 0 if self.measured else _TEXTURE)[0]
 
     @functools.cached_property
     def tones(self) -> Array:
         """Its histogram, as the tones below which ever more of it lies."""
-        return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self._measured else _EVEN
+        return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self.measured else _EVEN

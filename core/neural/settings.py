@@ -11,6 +11,12 @@ _METHODS = (
 _DECODINGS = (
     ("fast", "Strokes", "Copy pieces of the painting where the matches lead. Takes seconds"),
     ("optimize", "Optimized", "Solve for the picture that has the matched features, as the papers do. Takes minutes"),
+    ("network", "Decoder", "Have a decoder that you trained draw that picture, as the papers do. Takes seconds"),
+)
+_NETWORKS = (
+    ("auto", "Automatic", "VGG-19 if you have it or the finish needs it, and else ResNet-18"),
+    ("vgg19", "VGG-19", "The papers' network"),
+    ("resnet18", "ResNet-18", "Smaller and faster. It serves the finish Strokes alone"),
 )
 
 
@@ -27,9 +33,14 @@ class NeuralSettings(Checked):
         "float", 0.65, "Structure",
         "How far the picture's own lights and darks hold against those of the matches, in the fast decoding",
     )  # fmt: skip
+    clarity: float = setting(
+        "float", 0.85, "Clarity",
+        "How far each of the picture's colors gets one clean paint, laid in with whole strokes, in the fast decoding. "
+        "Lower leaves more to the matches",
+    )  # fmt: skip
     auto_tones: bool = setting(
         "bool", True, "Auto Tones",
-        "Spread the picture's tones as the painting's are spread. Off is steadier in a film, and lets it fade",
+        "Spread the picture's tones as the painting's are spread. Off lets a film fade",
     )  # fmt: skip
     patch_size: int = setting(
         "int", 3, "Patch Size",
@@ -47,6 +58,11 @@ class NeuralSettings(Checked):
         32, 1024,
     )  # fmt: skip
     steps: int = setting("int", 30, "Steps", "Iterations of L-BFGS in the optimized decoding", 1, 1000)
+    network: str = setting("choice", "auto", "Network", "What finds the matches", choices=_NETWORKS)
+    carry: bool = setting(
+        "bool", True, "Carry Strokes",
+        "In a film, move the strokes with the picture. That needs the frames in order: turn it off for a farm",
+    )  # fmt: skip
     seed: int = shared("seed")
     flicker: float = shared("flicker")
     hold: int = shared("hold")

@@ -1,5 +1,6 @@
 """A picture and any painting in, the painted picture out."""
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,52 +11,16 @@ from ..common.faults import explained
 from ..common.timing import Clock, clock_at
 from ..common.work import Work, part
 from ..errors import check_kinds
+from ..film.film import Film
 from ..io.images import as_rgba
 from ..plan.way import PlacedStrokes, Task
-from . import vgg
-from .chunks import copy_chunks
-from .guide import Palette
-from .inversion import minimise, objective
-from .methods import Matched, reshuffle, swap
+from .chunks import Order, copy_chunks
+from .finishes import MATCHING, decoded, match
+from .networks.decoder import Decoder
 from .pyramid import Pyramid
 from .settings import NeuralSettings
+from .strokes import order_strokes
 from .style import NeuralStyle
-
-#: Of the fast decoding: enough to even out the seams. More would bring back the look of the photo.
-_LAYERED = 0.3
-#: By level, the weight of total variation in equation 4 of Style Swap, for pixels from 0 to 255.
-_SMOOTHNESS = {3: 15.0, 2: 3.0}
-#: By method and decoding, about the shares of the time at which matching starts and ends.
-_MATCHING = {
-    ("swap", "fast"): (0.35, 0.55),
-    ("reshuffle", "fast"): (0.25, 0.75),
-    ("swap", "optimize"): (0.03, 0.05),
-    ("reshuffle", "optimize"): (0.03, 0.75),
-}
-
-
-def match(picture: Pyramid, painting: Pyramid, settings: NeuralSettings) -> Work[Matched]:
-    """Match a picture's features to a painting's."""
-    top, (start, end) = 3 if settings.method == "swap" else 4, _MATCHING[settings.method, settings.decoding]
-    yield 0
-    style, usable = painting.features(top), painting.mask_at(1).astype(np.float32)
-    yield start / 2
-    content = picture.features(top)
-    if settings.method == "swap":
-        work = swap(content, style, usable, settings.patch_size)
-    elif settings.decoding == "fast":
-        # The engine's own search does the work of relu2_1, which would take five times all the rest.
-        work = reshuffle(content, style, usable, lowest=3, steps=0)
-    else:
-        work = reshuffle(content, style, usable, lowest=2, steps=-(-settings.steps // 3))
-    return (yield from part(work, start, end))
-
-
-def optimized(picture: Pyramid, painting: Pyramid, matched: Matched, steps: int) -> Work[Array]:
-    """Return, at the matching size, the RGB whose features are the matched ones."""
-    guess = vgg.encode(matched.warp(painting.small, 0, soft=True))
-    loss = objective(matched.features, 0, matched.level, _SMOOTHNESS[matched.level])
-    return np.ascontiguousarray(vgg.decode((yield from minimise(loss, guess, steps))))
 
 
 @dataclass(frozen=True)
@@ -64,32 +29,50 @@ class NeuralWay:
 
     style: NeuralStyle
     settings: NeuralSettings
+    decoder: Decoder | None = None
+    #: What carries the paint of earlier frames, this one's number, and its motion if that is known.
+    film: Film | None = None
+    number: int = 1
+    vectors: Array | None = None
+
+    @property
+    def look(self) -> tuple[object, ...]:
+        """What must stay the same for earlier paint to be kept."""
+        untimed = dataclasses.replace(self.settings, flicker=0, hold=1, loop=None)
+        return self.style.digest, untimed, self.decoder and self.decoder.digest
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         settings = self.settings
         picture = Pyramid(frame, max(frame.shape[:2]) / settings.size, measured=settings.auto_tones)
-        painting, done = self.style.on(picture, settings.stroke_scale), _MATCHING[settings.method, settings.decoding][1]
-        matched = yield from match(picture, painting, settings)
+        painting, done = self.style.on(picture, settings.stroke_scale), MATCHING[settings.method, settings.decoding][1]
+        matched = yield from match(picture, painting, settings, self.decoder)
         if settings.decoding == "fast":
-            palette = Palette(painting)
-            wanted, offered = palette.guide(settings.structure, picture, matched), palette.guide(settings.structure)
-            layered, done = _LAYERED, (1 + done) / 2
+            yield done
+            order, done = order_strokes(picture, painting, matched, settings, clock), (1 + 2 * done) / 3
         else:
             # Only the grain that is too fine for the matching size is copied.
-            wanted = picture.full((yield from part(optimized(picture, painting, matched, settings.steps), done, 0.98)))
-            offered, layered, done = painting.full(painting.small), 1.0, 0.98
-        yield done
+            wanted = yield from part(decoded(painting, matched, settings, self.decoder), done, 0.98)
+            order, done = Order(picture.full(wanted), painting.full(painting.small), 1.0), 0.98
+        yield max(done, 0.75)
 
         def paint(frame: Array) -> None:
-            frame[...] = copy_chunks(picture, wanted, painting, offered, matched, layered, settings, clock)
+            rgb = copy_chunks(picture, painting, matched, order, settings, clock)
+            if self.film is not None and settings.carry:
+                rgb = self.film.paint_over(frame, rgb, self.number, clock, self.look, self.vectors)
+            frame[..., :3] = rgb
 
         return PlacedStrokes(paint)
 
 
-def neural_task(style: NeuralStyle, picture: Array, settings: NeuralSettings, when: int | Clock) -> Task:
+def checked_picture(picture: Array) -> Array:
+    """Return a copy as RGBA from 0 to 1."""
+    return np.clip(np.nan_to_num(as_rgba(picture), copy=False), 0, 1)
+
+
+def neural_task(way: NeuralWay, picture: Array, when: int | Clock) -> Task:
     """Return the work of `paint_neural`, for a caller that shows its steps."""
-    frame = np.clip(np.nan_to_num(as_rgba(picture), copy=False), 0, 1)
-    return Task(frame, clock_at(when, settings), [NeuralWay(style, settings)] if frame[..., 3].any() else [])
+    frame = checked_picture(picture)
+    return Task(frame, clock_at(when, way.settings), [way] if frame[..., 3].any() else [])
 
 
 @explained()
@@ -100,12 +83,15 @@ def paint_neural(
     *,
     frame: int = 1,
     progress: Callable[[float], object] | None = None,
+    decoder: Decoder | None = None,
+    film: Film | None = None,
 ) -> Array:
     """Paint a picture in the style of any painting, and return float32 RGBA with the picture's own alpha.
 
     `frame` is the frame's number, which Flicker goes by. `progress` is given the share that is done, and may
-    raise to cancel.
+    raise to cancel. The decoding "network" needs a `decoder`. Frames that are given the same `film`, in order, keep
+    each other's strokes.
     """
     settings = settings or NeuralSettings()
-    check_kinds(style=(style, NeuralStyle), settings=(settings, NeuralSettings))
-    return neural_task(style, picture, settings, frame).run(progress)
+    check_kinds(style=(style, NeuralStyle), settings=(settings, NeuralSettings), film=(film or Film(), Film))
+    return neural_task(NeuralWay(style, settings, decoder, film, frame), picture, frame).run(progress)

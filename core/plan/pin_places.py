@@ -101,6 +101,7 @@ class Places:
         self.regions, self._names, self._nearness = regions, names, nearness
         self._on_screen, sky = regions != NONE, regions == len(names)
         self._surfaces = self._sky = None
+        self._drifting = guides.drifting
         if guides.surface is not None and (self._on_screen & ~sky).any():
             self._surfaces = _Surfaces(guides.surface, np.where(sky, np.int32(NONE), regions), names)
             self._on_screen &= ~self._surfaces.covered()
@@ -108,7 +109,7 @@ class Places:
             self._sky = _Sky(guides.rays, sky)
             self._on_screen &= ~sky
 
-    def _screen_pins(self, spacing: float, seeds: list[int], demand: Demand) -> Array:
+    def _grid(self, spacing: float, seeds: tuple[int, ...], demand: Demand) -> tuple[Array, Array, Array]:
         height, width = self.regions.shape
         rows, columns = math.ceil(height / spacing), math.ceil(width / spacing)
         keys = np.random.default_rng(seeds).integers(0, 1 << 32, (columns, rows), np.uint32).T
@@ -117,18 +118,29 @@ class Places:
         keys = keys[row, column]
         x = ((column + (keys & 0xFF) / 256) * spacing).clip(0, width - 1)
         y = ((row + (keys >> 8 & 0xFF) / 256) * spacing).clip(0, height - 1)
-        pixels = (y + 0.5).astype(int) * width + (x + 0.5).astype(int)
+        return x, y, keys
+
+    def _screen_pins(self, spacing: float, seeds: tuple[int, ...], demand: Demand) -> Array:
+        height, width = self.regions.shape
+        if self._drifting is None:
+            (x, y, keys), weights = self._grid(spacing, seeds, demand), None
+        else:
+            drifted = self._drifting(spacing, seeds)
+            x, y = drifted["place"].T
+            drifted = drifted[_need_near(demand, (height, width), x, y, spacing / 2) >= 0]
+            (x, y), keys, weights = drifted["place"].T, drifted["key"], drifted["weight"]
+        pixels = (y + 0.5).astype(int).clip(0, height - 1) * width + (x + 0.5).astype(int).clip(0, width - 1)
         pins = np.zeros(np.count_nonzero(kept := self._on_screen.take(pixels)), PIN)
         pins["x"], pins["y"], pins["key"] = x[kept], y[kept], keys[kept]
         pins["region"] = self.regions.take(pixels[kept])
-        pins["weight"] = pins["u_right"] = pins["v_down"] = 1
-        pins["plane"] = NONE
+        pins["u_right"] = pins["v_down"] = 1
+        pins["weight"], pins["plane"] = 1 if weights is None else weights[kept], NONE
         return pins
 
     def find(self, spacing: float, variation: int, number: int, reach: float, demand: Demand) -> Array:
         """Return the pins of a round, with those that are hidden but within `reach` pixels of what is not."""
         level, seed = math.log2(spacing / GROWN**0.25), (variation + number * 0x3779B1) % 2**31
-        found = [self._screen_pins(spacing, [variation, number], demand)]
+        found = [self._screen_pins(spacing, (variation, number), demand)]
         if (on := self._surfaces) is not None:
             need = _need_near(demand, self.regions.shape, on.patches["x"], on.patches["y"], _PATCH_REACH)
             found.append(on.pins(level, seed, demand, need))

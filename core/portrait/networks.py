@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
-from ..io.models import FACES, read_model
+from ..io.mediapipe import read_model
 
 #: For each of the 68 landmarks, the mesh's vertex. The jaw is spaced anew along `_JAW`.
 _FEATURES = [
@@ -68,7 +68,7 @@ class Pyramid:
 def _run(name: str, blob: Array, outputs: list[str]) -> Any:
     if not hasattr(_LOADED, name):
         # The network goes on reading its weights from this buffer.
-        weights = np.frombuffer(read_model(FACES, f"{name}.tflite"), np.uint8)
+        weights = np.frombuffer(read_model(f"{name}.tflite"), np.uint8)
         setattr(_LOADED, name, (cv2.dnn.readNetFromTFLite(weights), weights))
     network = getattr(_LOADED, name)[0]
     network.setInput(blob)

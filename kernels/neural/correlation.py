@@ -30,7 +30,7 @@ def sum_across(sums: Array, products: Array, size: int) -> None:
 
 
 @helper
-def _use(penalties: Array, patch: int, width: int, size: int, amount: float) -> None:
+def use(penalties: Array, patch: int, width: int, size: int, amount: float) -> None:
     """Charge each patch by the pixels that it shares with one that is taken."""
     for dy in range(1 - size, size):
         for dx in range(1 - size, size):
@@ -58,7 +58,7 @@ def choose(
     size, columns, length = ring.shape
     for x in range(len(matches)):
         if price and matches[x] >= 0:
-            _use(penalties, matches[x], width, size, -price)
+            use(penalties, matches[x], width, size, -price)
         best, patch = _F(-np.inf), 0
         for at in range(0, len(penalties), STEP):
             total = load_tile(ring, (first * columns + x) * length + at, TILE)
@@ -72,4 +72,4 @@ def choose(
                 better = less(scores * -1, -best)
         matches[x] = patch
         if price:
-            _use(penalties, patch, width, size, price)
+            use(penalties, patch, width, size, price)

@@ -124,6 +124,8 @@ def portrait(**settings):
 
 
 def any_painting(**settings):
+    """The release's Strokes are today's at a Clarity of 0."""
+    settings |= {"clarity": 0} if hasattr(NeuralSettings, "clarity") else {}
     return paint_neural(NeuralStyle(marks((SIZE, SIZE))), faces.photo(SIZE)[0], NeuralSettings(size=SIZE, **settings))
 
 

@@ -1,27 +1,30 @@
-"""Finding the map that VGG takes to some features, by L-BFGS. It does the work of the papers' trained decoders."""
+"""Finding the map that VGG takes to some features, by L-BFGS."""
 
 import collections
 from collections.abc import Callable
 
 import numpy as np
 
-from ..common.color import Array
-from ..common.work import Work
-from . import vgg
+from ...common.color import Array
+from ...common.work import Work
+from .layers import Backward
 from .products import dot
+from .vgg import Vgg, backward
 
 #: A loss, and its gradient.
 Objective = Callable[[Array], tuple[float, Array]]
+#: By level, the weight of total variation in equation 4 of Style Swap, on the scale that `Vgg` gives its features.
+SMOOTHNESS = {3: 1.05, 2: 0.22}
 _HISTORY = 6
 
 
-def objective(wanted: Array, start: int, end: int, smoothness: float = 0.0) -> Objective:
+def objective(vgg: Vgg, wanted: Array, start: int, end: int, smoothness: float = 0.0) -> Objective:
     """Return equation 4 of Style Swap: the squared error at level `end`, plus total variation at level `start`."""
 
     def evaluate(values: Array) -> tuple[float, Array]:
-        tape: list[vgg.Backward] = []
+        tape: list[Backward] = []
         error = vgg.forward(values, start, end, tape) - wanted
-        loss, gradient = dot(error, error), np.ascontiguousarray(vgg.backward(tape, 2 * error))
+        loss, gradient = dot(error, error), np.ascontiguousarray(backward(tape, 2 * error))
         for axis in (0, 1) if smoothness else ():
             steps, along = np.diff(values.swapaxes(0, axis), axis=0), gradient.swapaxes(0, axis)
             loss += smoothness * dot(steps, steps)

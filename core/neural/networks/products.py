@@ -2,7 +2,7 @@
 
 from scipy.linalg import get_blas_funcs
 
-from ..common.color import Array
+from ...common.color import Array
 
 
 def multiply(left: Array, right: Array, out: Array) -> None:

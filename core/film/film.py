@@ -1,0 +1,58 @@
+"""The memory of a film whose frames are painted in order."""
+
+import dataclasses
+
+import numpy as np
+
+from ..common.color import Array
+from ..common.timing import Clock
+from ..errors import StyleBlitError
+from ..guides.guides import Guides
+from .canvas import Canvas
+from .motion import Motion, miniature
+from .swarms import Swarms
+
+
+class Film:
+    """Carries strokes from one frame to the next. Use one for each run of frames.
+
+    It starts afresh at a cut, at a picture of another size, and at a frame whose number is not above the last.
+    """
+
+    def __init__(self) -> None:
+        #: The number of the last frame, if there was one.
+        self.frame: int | None = None
+        self._shape: tuple[int, ...] = ()
+        self._seen = np.empty((0, 0, 3), np.float32)
+        self._canvas: Canvas | None = None
+        self._look: object = None
+        self._swarms: Swarms | None = None
+
+    def _advance(self, picture: Array, frame: int, vectors: Array | None = None) -> Motion | None:
+        """Go on to a frame, and return its motion unless it begins a shot."""
+        follows = self.frame is not None and frame > self.frame and picture.shape == self._shape
+        before, self._seen = self._seen, miniature(picture)
+        self.frame, self._shape = frame, picture.shape
+        return motion if follows and not (motion := Motion(before, self._seen, vectors)).is_cut else None
+
+    def paint_over(
+        self, picture: Array, fresh: Array, frame: int, clock: Clock, look: object, vectors: Array | None = None
+    ) -> Array:
+        """Return a frame's RGB, given its RGBA picture and the RGB that it would get by itself in some `look`."""
+        before, motion = self._seen, self._advance(picture, frame, vectors)
+        canvas, self._look = self._canvas if look == self._look else None, look
+        # A picture that is held is as steady by itself, and that way its Loop closes.
+        if not (motion and canvas) or (canvas.is_fresh and np.array_equal(before, self._seen)):
+            self._canvas = Canvas(fresh, self._seen, clock)
+            return fresh
+        return canvas.paint_over(fresh, self._seen, motion, clock)
+
+    def followed(self, guides: Guides, frame: int | Clock) -> Guides:
+        """Return a frame's guides, with pins that drift with their render."""
+        if guides.render is None:
+            raise StyleBlitError("A Film follows the motion of the render, but the guides hold none")
+        frame = (self.frame or 0) + 1 if isinstance(frame, Clock) else frame
+        motion = self._advance(picture := guides.render.clip(0, 1), frame)
+        swarms = self._swarms = Swarms(picture, motion, self._swarms if motion else None)
+        speed = swarms.speed if guides.speed is None else guides.speed
+        return dataclasses.replace(guides, render=swarms.picture, speed=speed, drifting=swarms.of_round)

@@ -1,0 +1,85 @@
+"""MediaPipe's models: bundled, or fetched from their publisher and checked."""
+
+import contextlib
+import hashlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..common.work import Work, complete, part
+from ..errors import StyleBlitError
+from .download import DownloadError, Remote
+from .folders import replacing
+from .models import IS_EXTENSION, chosen_folder, kept_folder, usual_folders
+
+#: Where MediaPipe's own build takes them from.
+ADDRESS = "https://storage.googleapis.com/mediapipe-assets"
+
+
+class Model(NamedTuple):
+    """One file."""
+
+    #: Its folder among the modules of MediaPipe's wheel.
+    module: str
+    sha256: str
+    size: int
+    #: Which version of the published file it is.
+    generation: int
+
+
+MODELS = {
+    "face_detection_short_range.tflite": Model(
+        "face_detection", "bbff11cebd1eb27a1e004cae0b0e63ec8c551cbf34a4451148b4908b8db3eca8", 229714, 1677044301978921
+    ),
+    "face_landmark.tflite": Model(
+        "face_landmark", "1055cb9d4a9ca8b8c688902a3a5194311138ba256bcc94e336d8373a5f30c814", 1242398, 1676316347980492
+    ),
+}
+#: Those that find faces.
+FACES = "face_detection_short_range.tflite", "face_landmark.tflite"
+
+
+def _is_whole(name: str, data: bytes) -> bool:
+    return hashlib.sha256(data).hexdigest() == MODELS[name].sha256
+
+
+def at_hand(name: str) -> bytes | None:
+    """Return a model's file, if some folder has it whole. The extension's own serve beside a folder that is named."""
+    chosen = chosen_folder()
+    for folder in [chosen] * bool(chosen) + usual_folders() * (IS_EXTENSION or not chosen):
+        with contextlib.suppress(OSError):
+            if folder and _is_whole(name, data := (folder / name).read_bytes()):
+                return data
+    return None
+
+
+def _fetch(name: str) -> Work[None]:
+    model, path = MODELS[name], kept_folder() / name
+    remote = Remote(f"{ADDRESS}/{name}?generation={model.generation}")
+    if not _is_whole(name, data := (yield from remote.fetch([(0, model.size)], path.with_suffix(".part")))):
+        raise DownloadError(f"{remote.url} is not the file that was pinned: its SHA-256 differs")
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def fetch_missing(names: Sequence[str]) -> Work[None]:
+    """Bring some models to hand."""
+    if not (missing := [name for name in names if at_hand(name) is None]):
+        return
+    if IS_EXTENSION:
+        raise StyleBlitError("The extension's model files are missing or damaged: install its zip again")
+    if chosen := chosen_folder():
+        raise StyleBlitError(f"{chosen} lacks {' and '.join(missing)}, or has other files by those names")
+    try:
+        for number, name in enumerate(missing):
+            yield from part(_fetch(name), number / len(missing), (number + 1) / len(missing))
+    except DownloadError as error:
+        advice = f"put {' and '.join(missing)} in a folder, and name that in STYLEBLIT_MODELS"
+        raise StyleBlitError(f"{error}. Offline, {advice}") from error
+
+
+def read_model(name: str) -> bytes:
+    """Return one model's file, which is fetched if need be."""
+    complete(fetch_missing([name]))
+    data = at_hand(name)
+    assert data is not None
+    return data

@@ -1,0 +1,46 @@
+"""The finish Strokes: what it asks of the painting's chunks."""
+
+import cv2
+import numpy as np
+
+from ..common.color import Array, luma
+from ..common.filters import blur, resize, smoothstep
+from ..common.timing import Clock
+from .chunks import Order
+from .guide import Palette
+from .loads import laid_in
+from .methods import Matched
+from .pyramid import Pyramid
+from .recoloring import recolored
+from .settings import NeuralSettings
+
+#: At a Clarity of 0 and of 1: how much of a chunk's error in colour is made up for. The first only evens out the seams.
+_LAYERED = 0.3, 0.65
+#: How much fainter the painting's marks are among the picture's edges, which they would drown.
+_QUIETER = 0.55
+#: The size of the whole strokes, against scene colour's.
+_BROADER = 1.25
+#: From this Clarity on, the picture is wholly laid in.
+_WHOLE = 0.5
+
+
+def _busy(rgb: Array, pixel: float) -> Array:
+    """Return from 0 to 1 how many edges are near."""
+    tone = luma(resize(rgb, *(max(round(side / max(pixel, 1)), 1) for side in rgb.shape[1::-1])))
+    steps = blur(cv2.morphologyEx(tone, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)), 2.0)
+    return cv2.resize(smoothstep(0.015, 0.09, steps), rgb.shape[1::-1])
+
+
+def order_strokes(
+    picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock
+) -> Order:
+    """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says."""
+    palette, clarity = Palette(painting), np.float32(settings.clarity)
+    wanted, offered = palette.guide(settings.structure, picture, matched), palette.guide(settings.structure)
+    if not clarity:
+        return Order(wanted, offered, _LAYERED[0])
+    wanted += clarity * (recolored(picture, painting, matched, settings.structure) - wanted)
+    quiet = clarity * _QUIETER * _busy(wanted, picture.pixel)
+    loads = laid_in(wanted, _BROADER * settings.stroke_scale**0.5, settings.seed, clock)
+    wanted += min(clarity / _WHOLE, 1) * (loads - wanted)
+    return Order(wanted, offered, float(np.interp(clarity, (0, 1), _LAYERED)), quiet)

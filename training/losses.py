@@ -1,0 +1,70 @@
+"""The decoder and VGG in PyTorch, and each paper's loss.
+
+No convolution here pads its map: what a square's border would spoil is left out.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import torch
+from torch.nn import functional
+
+from ..core.neural.networks.decoder import STAGES
+from ..core.neural.networks.inversion import SMOOTHNESS
+from ..core.neural.networks.vgg import DEPTHS, POOLED, Vgg
+
+#: N x C x H x W.
+Tensor = Any
+Layers = Mapping[str, Tensor]
+
+
+def _middle(values: Tensor, like: Tensor) -> Tensor:
+    margin = (values.shape[2] - like.shape[2]) // 2
+    return values[..., margin : values.shape[2] - margin, margin : values.shape[3] - margin]
+
+
+def _error(ours: Tensor, theirs: Tensor) -> Tensor:
+    return (ours.float() - _middle(theirs, ours)).square().mean()
+
+
+def decode(layers: Layers, method: str, level: int, features: Tensor, guess: Tensor = None) -> Tensor:
+    """Do as `Decoder.decode` does."""
+    stage = STAGES[method][level]
+    values = torch.cat([features, functional.pixel_unshuffle(guess, 4)], 1) if stage.corrects else features
+    for at in range(len(stage.channels) - 1):
+        weight, bias = (layers[f"level{level}.{at}.{name}"] for name in ("weight", "bias"))
+        values = functional.conv2d(values.relu() if at else values, weight, bias)
+        values = functional.pixel_shuffle(values, 2) if at in stage.doubling else values
+    return _middle(guess, values) + values if stage.corrects else values
+
+
+class Encoder:
+    """VGG up to relu3_1."""
+
+    def __init__(self, vgg: Vgg) -> None:
+        self._layers = [
+            (torch.tensor(kernel).permute(3, 2, 0, 1).contiguous(memory_format=torch.channels_last), torch.tensor(bias))
+            for kernel, bias in vgg.layers[: DEPTHS[3]]
+        ]
+
+    def __call__(self, values: Tensor) -> Tensor:
+        """A square must start 2 pixels off the grid of the features, to be pooled as the whole picture is."""
+        for at, layer in enumerate(self._layers):
+            values = functional.conv2d(functional.max_pool2d(values, 2) if at in POOLED else values, *layer).relu_()
+        return values
+
+
+def swap_loss(layers: Layers, encoder: Encoder, features: Tensor, guess: Tensor) -> Tensor:
+    """Equation 7 of Style Swap, for each value of the features."""
+    picture = decode(layers, "swap", 3, features, guess)[..., 2:-2, 2:-2]
+    variation = sum(picture.diff(dim=axis).square().mean() for axis in (2, 3))
+    return _error(encoder(picture), features) + SMOOTHNESS[3] * variation * (16 * 3 / features.shape[1])
+
+
+def reshuffle_loss(layers: Layers, level: int, features: Tensor, lower: Tensor, picture: Tensor) -> Tensor:
+    """Section 4.4 of Reshuffle: the error of the level below, and of the picture that the fixed stages make of that."""
+    values = decode(layers, "reshuffle", level, features)
+    loss, fixed = _error(values, lower) if level > 2 else 0, {name: layer.detach() for name, layer in layers.items()}
+    for below in range(level - 1, 1, -1):
+        values = decode(fixed, "reshuffle", below, values.relu())
+    return loss + _error(values, picture)
