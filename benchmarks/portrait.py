@@ -1,4 +1,4 @@
-"""Portraits on a 768x1024 video: frames a second, the lookup table's time, and flicker.
+"""Portraits on a 768x1024 video: frames a second, the table's time, flicker, and what lies before a face.
 
 Run as `python -m benchmarks.portrait [VIDEO PORTRAIT]`. Without files, both are generated.
 """
@@ -18,6 +18,7 @@ from styleblit.core.portrait.landmarks import similarity, width_of
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "support"))
 import faces
+import occluders
 
 
 def _generated() -> list[Array]:
@@ -42,6 +43,18 @@ def _change(portrait: Portrait, found: list[tuple[int, Array, list[Array]]], set
     return float(np.abs(np.diff(steady, axis=0)).mean() * 255)
 
 
+def _costs_in_front(portrait: Portrait) -> None:
+    """Print the processor time of one picture, with each generated thing before its face."""
+    rgb, face = faces.placed(*faces.photo(), (1024, 768), (384, 512), 1.4)
+    things = occluders.spectacles, occluders.fringe, occluders.cup, occluders.hand
+    for name, picture in {"nothing": rgb, **{thing.__name__: thing(rgb, face)[0] for thing in things}}.items():
+        paint_portrait(portrait, picture, faces=[face])
+        used = time.process_time()
+        for _ in range(10):
+            paint_portrait(portrait, picture, faces=[face])
+        print(f"{name} in front: {100 * (time.process_time() - used):.0f} ms of processor time")
+
+
 def main() -> None:
     """Print the figures."""
     made = None if sys.argv[1:] else list(enumerate(_generated(), 1))
@@ -57,6 +70,7 @@ def main() -> None:
         rate, cost = count / (time.perf_counter() - began), (time.process_time() - used) / count
         ratio = f"{rate / 3:.1f} times the thesis' phone"
         print(f"{name}: {rate:.1f} fps with decoding and landmarks, {ratio}; {1000 * cost:.0f} ms of processor time")
+    _costs_in_front(portrait)
     for smoothing, flicker in ((0, 0), (0.5, 0), (0.5, 0.3), (0.5, 1)):
         found = [frame for frame in follow_faces(made or _frames(), smoothing) if frame[0] <= 90 and frame[2]]
         change = _change(portrait, found, PortraitSettings(flicker=flicker))

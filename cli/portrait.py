@@ -11,8 +11,9 @@ from ..core.errors import StyleBlitError
 from ..core.io.footage import Footage
 from ..core.io.frames import complete_pattern, fill_pattern, is_pattern
 from ..core.io.images import as_rgba, check_not_inputs
-from ..core.io.mediapipe import FACES, fetch_missing
+from ..core.io.mediapipe import FACES, HANDS, fetch_missing
 from ..core.portrait.exemplar import Portrait
+from ..core.portrait.hands import fetch_models, has_models
 from ..core.portrait.landmark_files import read_landmarks, write_landmarks
 from ..core.portrait.landmarks import draw_landmarks, plain_face
 from ..core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
@@ -74,6 +75,10 @@ def run(args: argparse.Namespace, console: Console) -> None:
             _check_new([_saved_file(args, footage, number) for number in footage.numbers or [1]], inputs)
         if (args.style and not args.style_landmarks) or footage.is_film or not given:
             console.fetch("Fetching MediaPipe's models (Apache-2.0), once", fetch_missing(FACES))
+        if args.style:
+            console.fetch("Fetching MediaPipe's models of hands (Apache-2.0), once", fetch_models())
+            if not has_models():
+                console.note(f"Hands will be painted over, for want of {' and '.join(HANDS)}")
         portrait = Portrait.load(args.style, landmarks=args.style_landmarks) if args.style else None
 
         def corrected(number: int) -> list[Array] | None:

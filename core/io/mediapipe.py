@@ -33,9 +33,17 @@ MODELS = {
     "face_landmark.tflite": Model(
         "face_landmark", "1055cb9d4a9ca8b8c688902a3a5194311138ba256bcc94e336d8373a5f30c814", 1242398, 1676316347980492
     ),
+    "palm_detection_lite.tflite": Model(
+        "palm_detection", "e9a4aaddf90dda56a87235303cf00e4c2d3fb28725f68fd88772997dac905c18", 1985440, 1661875885885770
+    ),
+    "hand_landmark_lite.tflite": Model(
+        "hand_landmark", "048edd3645c9bf7397d19a9f6e3a42957d6e414c9bea6598030a2e9b624156e6", 2071597, 1661875766398729
+    ),
 }
 #: Those that find faces.
 FACES = "face_detection_short_range.tflite", "face_landmark.tflite"
+#: Those that find hands. A portrait can do without them.
+HANDS = "palm_detection_lite.tflite", "hand_landmark_lite.tflite"
 
 
 def _is_whole(name: str, data: bytes) -> bool:

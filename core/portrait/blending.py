@@ -80,13 +80,15 @@ def _faded(mask: Array, sigma: float, shape: tuple[int, ...]) -> Array:
     return cv2.resize(smoothstep(0.2, 0.9, mask).astype(np.float32), (shape[1], shape[0]))
 
 
-def face_mask(rgba: Array, face: Array, feather: float) -> Array:
-    """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin."""
+def face_mask(rgba: Array, face: Array, feather: float, hidden: Array | None = None) -> Array:
+    """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin, seen or `hidden`."""
     size, reduce = _reduced(rgba.shape, face)
     small = reduce(face)
     mask, rgb = _area(size, face_outline(small)), cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
     lower = filled(mask.shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
     skin = np.maximum(_is_skin(rgb, small), np.maximum(lower, 1 - mask)).astype(np.float32)
+    if hidden is not None:
+        skin = np.maximum(skin, smoothstep(0.7, 1, cv2.dilate(cv2.resize(hidden, size), np.ones((3, 3), np.uint8))))
     mask *= np.maximum(_up_to_hair(blur(skin, 1.5), small), lower)
     return _faded(mask, (0.4 + 3 * feather) * width_of(small) / _WORKING, rgba.shape)
 

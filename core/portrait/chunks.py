@@ -57,6 +57,20 @@ def position_guide(
     return spots, cv2.resize(base, shape[::-1], pool.empty((*shape, 4), np.float32))
 
 
+def jittered_grid(corners: Array, side: float, seed: int) -> tuple[Array, Array]:
+    """Return a point and a random key for each cell of an endless grid that lies among some corners."""
+    (left, top), (right, bottom) = (
+        (corners.min(axis=0) // side).astype(int),
+        (corners.max(axis=0) // side + 1).astype(int),
+    )
+    rows, columns = np.mgrid[top:bottom, left:right].reshape(2, -1)
+    key = (rows * 0x9E3779B1 + columns * 0x85EBCA6B + seed * 0x27D4EB2F).astype(np.uint32)
+    for _ in range(2):
+        key = (key ^ key >> 15) * np.uint32(0x2C1B3C6D)
+    jitter = np.column_stack([key >> 4 & 1023, key >> 14 & 1023]) / 1024
+    return (np.column_stack([columns, rows]) + jitter) * side, key
+
+
 def _riding_seeds(
     portrait: Portrait, face: Array, pairs: tuple[Array, Array], shape: tuple[int, ...], seed: int
 ) -> Array:
@@ -70,23 +84,20 @@ def _riding_seeds(
             break
         if spacing == _SPACINGS[-1]:
             corners = pairs[1]  # only the face itself has chunks as small as this
-        (left, top), (right, bottom) = (
-            (corners.min(axis=0) // side).astype(int),
-            (corners.max(axis=0) // side + 1).astype(int),
-        )
-        rows, columns = np.mgrid[top:bottom, left:right].reshape(2, -1)
-        key = (rows * 0x9E3779B1 + columns * 0x85EBCA6B + (seed * 256 + spacing) * 0x27D4EB2F).astype(np.uint32)
-        for _ in range(2):
-            key = (key ^ key >> 15) * np.uint32(0x2C1B3C6D)
+        grid, key = jittered_grid(corners, side, seed * 256 + spacing)
         order = key.argsort()
-        jitter = np.column_stack([key >> 4 & 1023, key >> 14 & 1023]) / 1024
-        places.append(((np.column_stack([columns, rows]) + jitter) * side)[order])
+        places.append(grid[order])
         keys.append(key[order] >> 1)
     x, y = np.rint(deform(np.concatenate(places), pairs[1], pairs[0])).T
     inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
     seeds = np.zeros(np.count_nonzero(inside), SEED)
     seeds["x"], seeds["y"], seeds["key"] = x[inside], y[inside], np.concatenate(keys)[inside]
     return seeds
+
+
+def mip_for(portrait: Portrait, turn: complex) -> int:
+    """Return which of a portrait's halvings is copied, if a pixel of the frame is a step of `turn` in it."""
+    return min(max(math.floor(math.log2(abs(turn)) + 0.4), 0), len(portrait.picture.mips) - 1)
 
 
 @dataclass(frozen=True)
@@ -100,9 +111,10 @@ class Mosaic:
 
 
 def match_face(
-    portrait: Portrait, grey: Array, face: Array, wanted: Array | None, settings: PortraitSettings, clock: Clock
-) -> Mosaic:
-    """Cover the `wanted` pixels of a grey picture, or all, with chunks of a portrait."""
+    portrait: Portrait, grey: Array, face: Array, wanted: Array | None, hidden: Array | None,
+    settings: PortraitSettings, clock: Clock,
+) -> Mosaic:  # fmt: skip
+    """Cover the `wanted` pixels of a grey picture, or all, with chunks of a portrait. Some of it may be `hidden`."""
     height, width = shape = grey.shape
     pairs = handles(portrait, face, settings)
     plane = -(-height // TILE) * TILE + 2 * BORDER, -(-width // TILE) * TILE + 2 * BORDER
@@ -119,11 +131,10 @@ def match_face(
         np.s_[BORDER : BORDER + height, BORDER : BORDER + width],
     )
     np.copyto(nnf[inner], PENDING, where=True if wanted is None else wanted)
-    guides.write_target(guide[inner], grey, face, portrait.histogram)
+    guides.write_target(guide[inner], grey, face, portrait.histogram, hidden)
     position = POSITION_WEIGHT / (guides.UNIT * portrait.pixel)
     box = max(_BOX * width_of(face) / guides.WIDTH, 1) if settings.growth == "box" else 0
-    mip = min(max(math.floor(math.log2(abs(turn)) + 0.4), 0), len(portrait.picture.mips) - 1)
-    numbers = position, settings.likeness, settings.threshold, turn.real, turn.imag, box, mip
+    numbers = position, settings.likeness, settings.threshold, turn.real, turn.imag, box, mip_for(portrait, turn)
     rules, source = Rules(*np.array(numbers, np.float32)), portrait.source(settings.likeness)
     # Only the pages that are written to take memory.
     chunks = np.empty(height * width, CHUNK)

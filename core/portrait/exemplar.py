@@ -4,6 +4,7 @@ import functools
 import hashlib
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -21,7 +22,7 @@ from ..io.images import PathLike, on_white, read_image
 from . import guides
 from .finding import find_faces
 from .landmark_files import read_landmarks
-from .landmarks import JAW, checked, width_of
+from .landmarks import BROWS, EYES, JAW, LIPS, NOSTRILS, checked, fixed, width_of
 
 #: The thesis' weight of the position guide.
 POSITION_WEIGHT = 10
@@ -34,6 +35,26 @@ _BASE_WIDTH = 160
 _CONTRAST = 20
 #: A forehead ends where it darkens to this share.
 _HAIR = 0.8
+#: In the pixels of the thesis' faces: about the side of a chunk that paints what lies before a face.
+CHUNK_SIDE = 30
+#: Such chunks come from this many bands of tone, and from this many places in each.
+_BANDS, _DONORS = 4, 48
+
+
+class Swatches(NamedTuple):
+    """A portrait's paint, apart from what it shows."""
+
+    #: Its darkest tone, that of shaded, usual and lit skin, and its lightest.
+    tones: Array
+    #: 256x4: its usual RGBA at each tone.
+    ramp: Array
+    #: 3x2: the two ways in which its colours stray from those, each as far as they do.
+    leanings: Array
+    #: For each 8-bit tone its band, and for each band the x and y of places where the paint is even.
+    bands: Array
+    donors: Array
+    #: For each of those places, by how much its RGBA differs from what is usual in its band.
+    tinges: Array
 
 
 def _framed(rgb: Array, face: Array, name: str) -> tuple[Array, Array]:
@@ -58,6 +79,63 @@ def _extended(base: Array, margin: int) -> Array:
     # The shoulders are below, so the upper rim tells the ground.
     ground = np.median(np.concatenate([base[0], base[: len(base) // 2, 0], base[: len(base) // 2, -1]]), axis=0)
     return padded + (ground - padded) * smoothstep(0.05, 0.9, distance / margin)[..., None]
+
+
+def _ramp(colors: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the `ramp` and the `leanings` of a list of colours."""
+    tones = luma(colors)
+    levels, chroma = np.rint(tones * 255).astype(int), colors - tones[:, None]
+    sums = np.stack([np.bincount(levels, weights * each, 256) for each in (*chroma.T, 1)], axis=1)
+    sums = cv2.GaussianBlur(sums, (1, 0), 1, sigmaY=8) + 1e-4 * sums.mean(axis=0)
+    usual = sums[:, :3] / sums[:, 3:]
+    strays = chroma - usual[levels]
+    spreads, ways = np.linalg.eigh(strays.T @ strays / len(strays))
+    ramp = np.column_stack([usual + np.linspace(0, 1, 256)[:, None], np.ones(256)])
+    return ramp.clip(0, 1).astype(np.float32), ways[:, 1:] * 2 * np.sqrt(np.maximum(spreads[1:], 1e-8))
+
+
+def _unevenness(grey: Array, pixel: float, step: int) -> Array:
+    """Return at every `step` how unfit the paint is to be used elsewhere. Even paint has grain, and shows nothing."""
+    soft, base = blur(grey, 3 * pixel), blur(grey, guides.BLUR * pixel)
+    shapes, grain = (
+        np.sqrt(np.maximum(blur(band * band, 0.5 * CHUNK_SIDE * pixel), 0))[::step, ::step]
+        for band in (soft - base, grey - soft)
+    )
+    peaks = cv2.dilate(np.abs(grey - base)[::step, ::step], np.ones((11, 11), np.uint8))
+    return np.asarray((0.01 * shapes + 0.006 * peaks) / (grain + 0.003) + 0.3 * shapes)
+
+
+def _swatches(painting: Array, face: Array) -> Swatches:
+    pixel, grey = width_of(face) / guides.WIDTH, luma(painting)
+    step, pen = max(round(4 * pixel), 1), max(round(2 * CHUNK_SIDE * pixel), 1)
+    # No chunk is taken from the features, or from so near a side that it would run over.
+    avoided = cv2.rectangle(np.zeros(grey.shape, np.uint8), (0, 0), grey.shape[::-1], (1,), pen)
+    for part in (*EYES, *BROWS, NOSTRILS, LIPS, JAW):
+        cv2.polylines(avoided, [fixed(face[part])], False, (1,), pen, shift=4)
+    head, skin = (
+        guides.filled(grey.shape, guides.inset(guides.outline(face, forehead), scale))[::step, ::step]
+        for forehead, scale in ((1.5, 1.05), (0.6, 0.9))
+    )
+    colors, avoided = blur(painting, 2 * pixel)[::step, ::step].reshape(-1, 3).clip(0, 1), avoided[::step, ::step]
+    # The skin has the say at the tones that it has, and then the hair.
+    tones, weights = luma(colors), (1e-3 + 0.1 * head + skin * (1 - 0.9 * avoided)).ravel()
+    shaded, usual, lit = np.percentile(tones[weights >= min(weights.max(), 1)], (8, 55, 96))
+    darkest, lightest = np.percentile(tones, (0.5, 99.5))
+    middles = np.linspace(darkest, lit, 2 * _BANDS + 1)[1::2]
+    unfit = _unevenness(grey, pixel, step) + avoided + 0.03 * (1 - head)
+    broad = blur(grey, 0.4 * CHUNK_SIDE * pixel)[::step, ::step]
+    # Neighbours are alike, so only every twentieth of the best is taken.
+    best = np.array([np.resize((unfit + 0.3 * np.abs(broad - tone)).argsort(None)[::20], _DONORS) for tone in middles])
+    ramp, leanings = _ramp(colors, weights)
+    tinges = (colors[best] - ramp[np.rint(middles * 255).astype(int), None, :3]).clip(-0.08, 0.08)
+    return Swatches(
+        np.array([darkest, min(shaded, (darkest + usual) / 2), usual, lit, lightest]),
+        ramp,
+        leanings,
+        np.abs(np.linspace(0, 1, 256)[:, None] - middles).argmin(axis=1).astype(np.uint8),
+        np.stack(np.unravel_index(best, head.shape)[::-1], axis=-1) * step,
+        np.pad(tinges - tinges.mean(axis=1, keepdims=True), ((0, 0), (0, 0), (0, 1))).astype(np.float32),
+    )
 
 
 class Portrait:
@@ -150,6 +228,11 @@ class Portrait:
         colors = self.painting[guides.filled(self.painting.shape, guides.outline(self.face, 0.3)) > 0]
         colors = colors if len(colors) >= 32 else np.resize(self.painting, (32, 3))
         return np.array([part.mean(axis=0) for part in np.array_split(colors[luma(colors).argsort()], 32)])
+
+    @functools.cached_property
+    def swatches(self) -> Swatches:
+        """What it offers to paint other things than a face with."""
+        return _swatches(self.painting, self.face)
 
     def source(self, likeness: float) -> Source:
         """Return its guides and lookup table. The last table is kept, as it takes a while and up to 64 MB."""

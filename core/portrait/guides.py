@@ -5,6 +5,7 @@ import numpy as np
 
 from ...kernels.portrait.grow import FULL_WEIGHT, STRICTNESS
 from ..common.color import Array
+from ..common.filters import masked_blur
 from .landmarks import BROWS, EYES, JAW, LIPS, MOUTH, NOSTRILS, fixed, width_of
 
 #: The thesis' faces are about this wide, and its position guide steps once in 3.5 of their pixels.
@@ -17,6 +18,8 @@ _WORKING = 240
 _STRICT, _FIRM = 6, 2
 #: In lengths of the nose: how far above the brows appearance counts.
 _FOREHEAD = 1.1
+#: Of each 8-bit level, raised so that the noise in black is no colour.
+_LOGS = np.log(np.arange(256, dtype=np.float32) + 16)
 
 
 def outline(face: Array, forehead: float) -> Array:
@@ -53,17 +56,27 @@ def filled(shape: tuple[int, ...], polygon: Array) -> Array:
     return cv2.fillPoly(np.zeros(shape[:2], np.uint8), [fixed(polygon)], (1,), shift=4)
 
 
-def detail(grey: Array, face: Array) -> tuple[Array, Array]:
+def tone_and_hue(rgb: Array) -> Array:
+    """Return of 8-bit RGB the logarithms of tone, red over green and blue over green. Light moves only the first."""
+    return cv2.transform(cv2.LUT(rgb, _LOGS), np.array([[0.3, 0.6, 0.1], [1, -1, 0], [0, -1, 1]]))
+
+
+def detail(grey: Array, face: Array, hidden: Array | None = None) -> tuple[Array, Array]:
     """Return a float picture's grey minus its blur, at the working size, and which of its pixels are the face."""
     height, width = grey.shape
     scale = min(_WORKING / width_of(face), 1)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     small = cv2.resize(grey, size, interpolation=cv2.INTER_AREA if scale < 0.45 else cv2.INTER_LINEAR)
     pixel = width_of(face) * scale / WIDTH
+    mask = filled(small.shape, inset(outline(face, 0.4), 0.9) * scale) > 0
+    if hidden is not None:
+        # A little more than is hidden, as the edge of a thing is a part of it.
+        hidden = cv2.dilate(cv2.resize(hidden, size), np.ones((3, 3), np.uint8))
+        small = small + (masked_blur(small, 1.001 - hidden, BLUR * pixel) - small) * hidden
+        mask = seen if (seen := mask & (hidden < 0.5)).any() else mask
     band: Array = cv2.GaussianBlur(small, (0, 0), max(_GRAIN * pixel, 0.3))
     half = cv2.resize(band, (-(-size[0] // 2), -(-size[1] // 2)), interpolation=cv2.INTER_LINEAR)
     band -= cv2.resize(cv2.GaussianBlur(half, (0, 0), BLUR * pixel / 2), size)
-    mask = filled(band.shape, inset(outline(face, 0.4), 0.9) * scale) > 0
     return band, mask if mask.any() else ~mask
 
 
@@ -108,10 +121,13 @@ def pack(levels: Array, face: Array, calm: Array | None = None) -> Array:
     return cv2.merge([levels, segments, strictness, weights if calm is None else calm]).view("<i4")[..., 0]
 
 
-def write_target(guide: Array, grey: Array, face: Array, histogram: Array) -> None:
-    """Fill in the `pack`ed guide of a grey picture, with its appearance matched to a `histogram`."""
+def write_target(guide: Array, grey: Array, face: Array, histogram: Array, hidden: Array | None = None) -> None:
+    """Fill in the `pack`ed guide of a grey picture, with its appearance matched to a `histogram`.
+
+    As far as the face is `hidden`, from 0 to 1, it has no appearance.
+    """
     guide[:] = _FIRM << STRICTNESS
     if near := window_around(outline(face, _FOREHEAD), 0.1 * width_of(face), grey.shape):
         window, face = near[0], face - near[1]
-        band, mask = detail(grey[window], face)
+        band, mask = detail(grey[window], face, None if hidden is None else hidden[window])
         guide[window] = pack(appearance(band, quantiles(band, mask), histogram, grey[window].shape), face)

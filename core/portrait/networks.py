@@ -1,14 +1,17 @@
-"""MediaPipe's two face networks, run by OpenCV: one finds faces in a square, the other places a mesh on one."""
+"""Turned squares of a picture, and MediaPipe's networks on them: one finds faces, another places a mesh on one."""
 
 import cmath
 import threading
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
 from ..common.color import Array
+from ..common.filters import smoothstep
 from ..io.mediapipe import read_model
+from .landmarks import EYES, moved, width_of
 
 #: For each of the 68 landmarks, the mesh's vertex. The jaw is spaced anew along `_JAW`.
 _FEATURES = [
@@ -42,6 +45,45 @@ class Square(NamedTuple):
     #: From its left side to its right.
     across: complex
 
+    def matrix(self, size: int, level: int = 0) -> Array:
+        """Return the affine map from the square as `size` pixels to the picture, once that is halved `level` times."""
+        step = self.across / size
+        corner = (self.centre - step * (size - 1) * (0.5 + 0.5j) + 0.5 + 0.5j) / 2**level - (0.5 + 0.5j)
+        step /= 2**level
+        return np.array([[step.real, -step.imag, corner.real], [step.imag, step.real, corner.imag]])
+
+    def inside(self, points: Array, size: int) -> Array:
+        """Return where points of the picture are in the square as `size` pixels."""
+        turn = size / self.across
+        return moved(points, turn, (size - 1) * (0.5 + 0.5j) - turn * self.centre)
+
+
+def upright(face: Array, middle: Array, widths: float) -> Square:
+    """Return a square of so many widths of a face, in which its eyes are level."""
+    eyes = complex(*(face[EYES[1]] - face[EYES[0]]).mean(axis=0))
+    return Square(complex(*middle), cmath.rect(widths * width_of(face), cmath.phase(eyes)))
+
+
+class Patch(NamedTuple):
+    """Something that lies before a face."""
+
+    square: Square
+    #: Float32, over the square: how much it hides.
+    cover: Array
+    #: And the lines that are to be drawn on it.
+    ink: Array | None = None
+
+    @classmethod
+    def outlined(cls, square: Square, cover: Array, share: Array | float) -> "Patch":
+        """Return a `share` of a solid thing, with the line around it that tells it from a cheek or from bare paper."""
+        rim = cv2.GaussianBlur(cover - cv2.erode(cover, np.ones((3, 3), np.uint8)), (0, 0), 0.5)
+        return cls(square, cover * share, smoothstep(0.15, 0.6, rim) * share)
+
+    def seen_in(self, square: Square, size: int) -> Array:
+        """Return its cover over another square."""
+        own = np.vstack([self.square.matrix(len(self.cover)), (0, 0, 1)])
+        return cv2.warpAffine(self.cover, cv2.invertAffineTransform(square.matrix(size)) @ own, (size, size))
+
 
 class Pyramid:
     """An 8-bit RGB picture, with the halvings that let a large square be read without aliasing."""
@@ -50,25 +92,22 @@ class Pyramid:
         self._levels = [rgb]
         self.height, self.width = rgb.shape[:2]
 
-    def crop(self, square: Square, size: int) -> Array:
+    def crop(self, square: Square, size: int, border: int = cv2.BORDER_REPLICATE) -> Array:
         """Return a square as `size` pixels."""
-        step = square.across / size
-        level = min(max(int(np.log2(abs(step)) + 0.3), 0), int(np.log2(min(self.height, self.width))))
+        level = min(max(int(np.log2(abs(square.across / size)) + 0.3), 0), int(np.log2(min(self.height, self.width))))
         while len(self._levels) <= level:
             last = self._levels[-1]
             even = last[: len(last) & ~1, : last.shape[1] & ~1]
             self._levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-        corner = (square.centre - step * (size - 1) * (0.5 + 0.5j) + 0.5 + 0.5j) / 2**level - (0.5 + 0.5j)
-        step /= 2**level
-        matrix = np.array([[step.real, -step.imag, corner.real], [step.imag, step.real, corner.imag]])
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        return cv2.warpAffine(self._levels[level], matrix, (size, size), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+        matrix, flags = square.matrix(size, level), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(self._levels[level], matrix, (size, size), flags=flags, borderMode=border)
 
 
-def _run(name: str, blob: Array, outputs: list[str]) -> Any:
+def run(name: str, blob: Array, outputs: list[str], read: Callable[[str], bytes] = read_model) -> Any:
+    """Return some outputs of a network, whose file is `read` once in each thread."""
     if not hasattr(_LOADED, name):
         # The network goes on reading its weights from this buffer.
-        weights = np.frombuffer(read_model(f"{name}.tflite"), np.uint8)
+        weights = np.frombuffer(read(f"{name}.tflite"), np.uint8)
         setattr(_LOADED, name, (cv2.dnn.readNetFromTFLite(weights), weights))
     network = getattr(_LOADED, name)[0]
     network.setInput(blob)
@@ -76,14 +115,15 @@ def _run(name: str, blob: Array, outputs: list[str]) -> Any:
     return network.forward(outputs)
 
 
-def _in_picture(places: Array, square: Square, size: int) -> Array:
+def in_picture(places: Array, square: Square, size: int) -> Array:
+    """Return where a network's places, in a square of `size` pixels, are in the picture. Both are complex."""
     return square.centre + (places - size * (0.5 + 0.5j)) * square.across / size
 
 
 def detect(picture: Pyramid, square: Square, least: float = 0.5) -> list[tuple[float, Square]]:
     """Return the score of each face that fills a sixth of a square or more, and a square to `mesh` it in."""
     blob = cv2.dnn.blobFromImage(picture.crop(square, 128), 1 / 127.5, mean=(127.5,) * 3)
-    boxes, logits = _run("face_detection_short_range", blob, ["regressors", "classificators"])
+    boxes, logits = run("face_detection_short_range", blob, ["regressors", "classificators"])
     boxes, scores = boxes.reshape(-1, 8, 2) @ (1, 1j), 1 / (1 + np.exp(-np.clip(logits.ravel(), -30, 30)))
     centres, found, left = boxes[:, 0] + _ANCHORS, [], scores > least
     while left.any():
@@ -94,7 +134,7 @@ def detect(picture: Pyramid, square: Square, least: float = 0.5) -> list[tuple[f
         if size > 4:
             across = cmath.rect(1.5 * size, cmath.phase(eyes)) * square.across / 128
             found.append(
-                (float(scores[best]), Square(complex(_in_picture(weights @ centres[same], square, 128)), across))
+                (float(scores[best]), Square(complex(in_picture(weights @ centres[same], square, 128)), across))
             )
     return found
 
@@ -107,8 +147,8 @@ def _half_jaw(line: Array) -> Array:
 def mesh(picture: Pyramid, square: Square) -> tuple[float, Array, Square]:
     """Return the logit that a square holds a face, its 68 landmarks, and the square that would frame it best."""
     blob = cv2.dnn.blobFromImage(picture.crop(square, 192), 1 / 255)
-    vertices, logit = _run("face_landmark", blob, ["conv2d_21", "conv2d_31"])
-    places = _in_picture(vertices.reshape(-1, 3) @ (1, 1j, 0), square, 192)
+    vertices, logit = run("face_landmark", blob, ["conv2d_21", "conv2d_31"])
+    places = in_picture(vertices.reshape(-1, 3) @ (1, 1j, 0), square, 192)
     points = np.concatenate([_half_jaw(places[_JAW[0]]), _half_jaw(places[_JAW[1]])[-2::-1], places[_FEATURES]])
     points[17:27] += 0.4 * (places[_UNDER_BROWS] - points[17:27])
     turn = cmath.rect(1, cmath.phase(places[263] - places[33]))

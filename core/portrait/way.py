@@ -17,6 +17,7 @@ from .blending import bust_mask, bust_outline, face_mask, face_outline, open_mou
 from .chunks import compose_face, match_face
 from .exemplar import Portrait
 from .finding import find_faces
+from .front import Front
 from .guides import window_around
 from .landmarks import checked, width_of
 from .settings import PortraitSettings
@@ -26,11 +27,12 @@ _MARGIN = 0.06
 
 
 def _placed(
-    portrait: Portrait, rgba: Array, face: Array, wanted: Array | None, settings: PortraitSettings, clock: Clock
-) -> Callable[[], Array]:
+    portrait: Portrait, rgba: Array, face: Array, wanted: Array | None, hidden: Array | None,
+    settings: PortraitSettings, clock: Clock,
+) -> Callable[[], Array]:  # fmt: skip
     """Match one face, and return what gives its paint. That reads `rgba` no more."""
     grey, alpha = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY), cv2.extractChannel(rgba, 3)
-    mosaic = match_face(portrait, grey, face, wanted, settings, clock)
+    mosaic = match_face(portrait, grey, face, wanted, hidden, settings, clock)
 
     def paint() -> Array:
         painted = compose_face(portrait, mosaic, alpha, settings.blend)
@@ -52,25 +54,37 @@ class PortraitWay:
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
+        if (front := Front.find(frame, self.face, whole=self.settings.range == "full")) is None:
+            return PlacedStrokes(self._place_face(frame, None, clock))
+        paint_face = self._place_face(frame, front.hidden(frame.shape), clock)
+
+        def paint(frame: Array) -> None:
+            paint_face(frame)
+            front.paint(frame, self.portrait, self.settings, clock)
+
+        return PlacedStrokes(paint)
+
+    def _place_face(self, frame: Array, hidden: Array | None, clock: Clock) -> Callable[[Array], None]:
+        """Match all of the face, also where it is `hidden`, and return what paints it."""
         settings, bust = self.settings, self.settings.range == "full"
         if bust and not self.nearer:
-            whole = _placed(self.portrait, frame, self.face, None, settings, clock)
-            return PlacedStrokes(lambda frame: np.copyto(frame, whole()))
+            whole = _placed(self.portrait, frame, self.face, None, hidden, settings, clock)
+            return lambda frame: np.copyto(frame, whole())
         # In a frame that is all paint, a further face gets hair and shoulders too.
         polygon = bust_outline(self.face) if bust else face_outline(self.face)
         if (near := window_around(polygon, _MARGIN * (1 + 2 * bust) * width_of(self.face), frame.shape)) is None:
-            return PlacedStrokes(lambda _: None)
-        window, face = near[0], self.face - near[1]
+            return lambda _: None
+        window, face, hidden = near[0], self.face - near[1], None if hidden is None else hidden[near[0]]
         if bust:
             mask = bust_mask(frame[window].shape, face, [other - near[1] for other in self.nearer], settings.feather)
         else:
-            mask = face_mask(frame[window], face, settings.feather)
-        own = _placed(self.portrait, frame[window], face, mask > 0, settings, clock)
+            mask = face_mask(frame[window], face, settings.feather, hidden)
+        own = _placed(self.portrait, frame[window], face, mask > 0, hidden, settings, clock)
 
         def paint(frame: Array) -> None:
             frame[window] = cv2.blendLinear(painted := own(), frame[window], mask, 1 - mask, painted)
 
-        return PlacedStrokes(paint)
+        return paint
 
 
 def portrait_task(
