@@ -127,7 +127,7 @@ def _swatches(painting: Array, face: Array) -> Swatches:
     # Neighbours are alike, so only every twentieth of the best is taken.
     best = np.array([np.resize((unfit + 0.3 * np.abs(broad - tone)).argsort(None)[::20], _DONORS) for tone in middles])
     ramp, leanings = _ramp(colors, weights)
-    tinges = (colors[best] - ramp[np.rint(middles * 255).astype(int), None, :3]).clip(-0.08, 0.08)
+    tinges = (colors[best] - ramp[np.rint(middles * 255).astype(int), None, :3]).clip(-0.06, 0.06) * 0.6
     return Swatches(
         np.array([darkest, min(shaded, (darkest + usual) / 2), usual, lit, lightest]),
         ramp,

@@ -193,7 +193,7 @@ class Front:
         # Each chunk brings a little of its own colour too, as no painter mixes one twice.
         step = max(round(side / abs(turn) / 8), 1)
         tinges = portrait.swatches.tinges[:, picks].swapaxes(0, 1).reshape(-1, 4)[chosen[::step, ::step]]
-        base += cv2.resize(cv2.GaussianBlur(tinges, (0, 0), 1.2), (width, height))
+        base += cv2.resize(cv2.GaussianBlur(tinges, (0, 0), 2.5), (width, height))
         return Mosaic(nnf, chunks.ravel(), base)
 
     def paint(self, frame: Array, portrait: Portrait, settings: PortraitSettings, clock: Clock) -> None:

@@ -24,7 +24,7 @@ _BEND = np.exp(-np.square(_RADII[:, None] - _RADII) / 3.5)
 #: In logarithms of tone for each pixel: an edge that is half believed.
 _EDGE = 0.035
 #: The sum of the signs of spectacles at which they begin to show, and at which they are whole.
-_WORN = 13.6, 14.8
+_WORN = 13.0, 14.1
 
 
 def _spokes(face: Array) -> Array:
@@ -151,7 +151,9 @@ def find_spectacles(picture: Pyramid, face: Array, nearer: Sequence[Patch]) -> l
     unlike, lenses = _unlike_skin(rgb, face), _loops(loops, 0, solid=True)
     bare = lenses * _featureless(face, 0.02, 0)
     tinted = smoothstep(0.55, 0.8, np.array((unlike * bare).sum() / (bare.sum() + 1)))
-    shades = np.maximum(lenses, unlike * cv2.blur(_loops(loops, 0.09, solid=True), (5, 5))) * np.float32(tinted)
+    around = _loops(loops, 0.09, solid=True)
+    _stroke(around, face[[39, 42]] - (0, 0.02 * _WIDTH), 1, 0.12)
+    shades = np.maximum(lenses, unlike * cv2.blur(around, (5, 5))) * np.float32(tinted)
     # A wire can be too faint to see in paint, so it is drawn as well, wherever it was met.
     wire = _loops(loops, 0.008) * (1 - shades)
     cover = np.maximum(np.maximum(_frame(tone, face, loops), wire) * _featureless(face, 0.012, 1), shades)
