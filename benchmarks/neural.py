@@ -2,8 +2,10 @@
 
 Run as `python -m benchmarks.neural [PICTURE PAINTING]...`, with `--quick` to leave out the optimized decoding.
 Without files, it paints the still life in the oil preset, and compares on the real pairs where those are at hand.
+It runs on the tests' VGG-19, unless STYLEBLIT_MODELS names other weights.
 """
 
+import os
 import resource
 import sys
 import time
@@ -18,6 +20,7 @@ from styleblit.core.common.filters import resize
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 from neural_scores import REAL_PAIRS, gram_loss, share_in_use  # noqa: E402
+from packaged_vgg import prepare  # noqa: E402
 
 
 def _ways(decodings: list[str]) -> list[NeuralSettings]:
@@ -50,6 +53,7 @@ def _boiling(picture: Array, style: NeuralStyle) -> None:
 
 def main() -> None:
     """Print the figures."""
+    os.environ.setdefault("STYLEBLIT_MODELS", str(prepare()))
     files = [Path(name) for name in sys.argv[1:] if name != "--quick"]
     decodings = ["fast"] if "--quick" in sys.argv else ["fast", "optimize"]
     picture = read_image(files[0] if files else ROOT / "docs" / "images" / "still_life.webp")

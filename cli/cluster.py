@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from ..blender.host.progress import Progress
 from ..core.errors import StyleBlitError
-from .options import as_flags, given_settings
+from .flags.settings import as_flags, given_settings
 
 if TYPE_CHECKING:
     from ..blender.output.destination import Output

@@ -16,10 +16,10 @@ from ..core.io.folders import check_folder
 from ..core.io.models import taken_from
 from ..presets import recipes
 from .console import console
-from .footage_options import add_neural, add_portrait, add_train
-from .guide_options import add_guides
-from .options import add_settings, parse_circle
-from .typed_input import joined, resolve_paths
+from .flags.footage import add_neural, add_portrait, add_train
+from .flags.guides import add_guides
+from .flags.settings import add_settings, parse_circle
+from .flags.typed_input import joined, resolve_paths
 
 #: Settings that act on guides that only a scene has.
 _SCENE_ONLY = ("light", "light_level", "separation", "looseness", "tint")

@@ -20,7 +20,7 @@ from ..core.styles.style import Style
 from ..core.styles.style_file import SUFFIX
 from .blend import opened
 from .console import Console
-from .options import given_settings
+from .flags.settings import given_settings
 from .stylize import note_doubt
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ import numpy as np
 from ..blender.host.progress import Progress
 from ..core.common.color import Array
 from ..core.errors import StyleBlitError
+from ..core.film.film import Film
 from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
@@ -27,7 +28,8 @@ from ..core.styles.finding.outlining import outlined
 from ..core.styles.style import Style
 from ..presets import DEFAULT, recipes
 from .console import Console
-from .options import given_settings
+from .flags.settings import given_settings
+from .plain_film import has_video, paint_video
 
 #: The style, the files that a frame's guides are in, and the function that reads those.
 Inputs = tuple[AnyStyle, list[str], Callable[..., Guides]]
@@ -182,20 +184,13 @@ def note_doubt(style: object, path: str, console: Console) -> None:
 
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint a frame, or a numbered sequence, from its guides."""
-    if not args.render:
+    if not (is_video := has_video(args)):
         check_output(args.output)
     settings, (style, targets, read) = Settings(**given_settings(args)), _work(args)
-    film = None
-    if args.render:
-        from ..core.film.film import Film  # with SciPy, which a sphere does without
-        from .plain_film import has_video, paint_video
-
-        if has_video(args):
-            note_doubt(style, args.style, console)
-            paint_video(args, console, style, settings)
-            return
-        check_output(args.output)
-        film = Film() if args.carry else None
+    if is_video:
+        note_doubt(style, args.style, console)
+        paint_video(args, console, style, settings)
+        return
     patterns = [file for path in targets if is_pattern(file := split_name(path)[0])]
     frames = parse_frames(args.frames) if args.frames else frames_on_disk(str(patterns[0])) if patterns else [1]
     is_film = bool(patterns or frames[1:])
@@ -213,6 +208,7 @@ def run(args: argparse.Namespace, console: Console) -> None:
     note_doubt(style, args.style, console)
     moved = settings.over(style.settings.given()).repaint == "moved"
     guides_at = _frame_reader(args, targets, read, is_film=is_film, moved=moved)
+    film = Film() if args.carry and args.render and frames[1:] else None
     progress.start(len(frames))
     with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
         for frame, output in outputs.items():

@@ -1,7 +1,6 @@
 """From a style and guides to a finished frame."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from .common.timing import Clock, clock_at
 from .common.work import complete
 from .effects.shadows import without_catchers
 from .errors import StyleBlitError
+from .film.film import Film
 from .finish.tinting import Tint
 from .finishing import Finishing
 from .guides.guides import Guides
@@ -22,9 +22,6 @@ from .plan.way import Task, Way
 from .settings import Settings
 from .sphere.way import SphereWay
 from .styles.style import Style
-
-if TYPE_CHECKING:
-    from .film.film import Film
 
 
 def _ways(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> Iterator[Way]:
@@ -78,7 +75,7 @@ def stylize(
     parts: Parts | None = None,
     backdrop: Array | None = None,
     frame: int | Clock = 1,
-    film: "Film | None" = None,
+    film: Film | None = None,
 ) -> Array:
     """Paint a frame, and return it as float32 HxWx4: sRGB-encoded, with straight alpha.
 

@@ -9,7 +9,7 @@ from typing import Any
 import torch
 from torch.nn import functional
 
-from ..core.neural.networks.decoder import STAGES
+from ..core.neural.networks.decoder import LEAK, STAGES
 from ..core.neural.networks.inversion import SMOOTHNESS
 from ..core.neural.networks.vgg import DEPTHS, POOLED, Vgg
 
@@ -33,8 +33,11 @@ def decode(layers: Layers, method: str, level: int, features: Tensor, guess: Ten
     values = torch.cat([features, functional.pixel_unshuffle(guess, 4)], 1) if stage.corrects else features
     for at in range(len(stage.channels) - 1):
         weight, bias = (layers[f"level{level}.{at}.{name}"] for name in ("weight", "bias"))
-        values = functional.conv2d(values.relu() if at else values, weight, bias)
-        values = functional.pixel_shuffle(values, 2) if at in stage.doubling else values
+        sums = functional.conv2d(functional.leaky_relu(values, LEAK) if at else values, weight, bias)
+        if at in stage.doubling:
+            values = functional.pixel_shuffle(sums, 2)
+        else:
+            values = _middle(values, sums) + sums if sums.shape[1] == values.shape[1] else sums
     return _middle(guess, values) + values if stage.corrects else values
 
 

@@ -1,6 +1,7 @@
 """A run of frames, from scene to files."""
 
 import contextlib
+import functools
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -22,10 +23,10 @@ from ..host.progress import Progress
 from ..host.stored import has_layers
 from ..host.takes import Take, takes_of
 from ..paint.brief import Brief
+from ..paint.films import Films
 from ..paint.footage import reel_files
 from ..paint.frame import Painted, briefs_of, paint_frame
 from ..styles.paintings import Overrides, Paintings
-from .carrying import Films
 from .destination import Output
 from .frame_files import are_finished, paths_of, read_take, stamp_of, write_take
 from .plates import joined
@@ -59,6 +60,10 @@ def _check(scene: Scene, frames: Sequence[int], output: Output, overrides: Overr
         prepare_folder(folder)
 
 
+def _picture_in(paths: list[Path]) -> Array:
+    return read_take(paths).picture
+
+
 def _paint_files(
     scene: Scene, briefs: list[Brief[Any]], output: Output, guide_scene: GuideScene, films: Films, progress: Progress
 ) -> Job[Array | None]:
@@ -72,7 +77,7 @@ def _paint_files(
             write_take(paths, takes[brief.take], output.depth, stamp)
             has_painted = True
             continue
-        films.pass_over(scene, brief, paths)
+        films.pass_over(scene, brief, functools.partial(_picture_in, paths))
         if brief.take.layer:
             takes[brief.take] = read_take(paths)
     pictures = [painted.picture for painted in takes.values()]

@@ -16,13 +16,13 @@ from ..host.takes import takes_of
 from ..paint import last_frame
 from ..paint.brief import AGAIN, Brief, Lack
 from ..paint.drafts import DRAFT_PIXELS, hurried, scaled
+from ..paint.films import Films
 from ..paint.frame import Painted, briefs_of, paint_basis, paint_frame
 from ..paint.last_frame import LastFrame
 from ..paint.scene_brief import SceneBrief
 from ..studio.copies import has_simulation_nodes, point_caches
 from ..studio.desk import Desk
 from ..styles.paintings import Paintings, live_paintings
-from .carrying import Films
 from .destination import Output
 from .plates import Plates, joined, plates_of, still_plates
 from .sequence import finished_frame

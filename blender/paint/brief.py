@@ -4,13 +4,14 @@ import abc
 import dataclasses
 import types
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from bpy.types import RenderSettings, Scene
 
 from ...core.common.color import Array
 from ...core.common.timing import Clock, Timed, clock_at, keyed_clock
+from ...core.film.film import Film
 from ...core.plan.way import Task
 from ..guides.guide_scene import GuideScene
 from ..host import compat
@@ -18,9 +19,6 @@ from ..host.jobs import Job
 from ..host.scene_data import stretched
 from ..host.takes import Take
 from ..styles.paintings import Overrides
-
-if TYPE_CHECKING:
-    from ...core.film.film import Film
 
 #: What a brief paints from: a frame's guides, or a picture.
 Basis = TypeVar("Basis")
@@ -93,11 +91,11 @@ class Brief(abc.ABC, Generic[Basis]):
         """Whether its strokes come from the frame before, in a job that has painted that."""
         return False
 
-    def within(self, scene: Scene, film: "Film") -> Job[Self]:
+    def within(self, scene: Scene, film: Film) -> Job[Self]:
         """If so, return it as the next frame of a film."""
         raise NotImplementedError
 
-    def begin(self, film: "Film", basis: Basis, paint: Array) -> None:
+    def begin(self, film: Film, basis: Basis, paint: Array) -> None:
         """Or start a film with its frame, as an earlier job has painted it."""
         raise NotImplementedError
 

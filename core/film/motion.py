@@ -6,12 +6,17 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
-from ..common.filters import reduced, smoothstep
+from ..common.filters import blur, masked_blur, reduced, smoothstep
 
 #: The longer side of the pictures that are compared, at most. Optical flow needs a shorter side of the second.
 _LONGEST, _LEAST = 640, 32
 #: In their pixels: a motion below the first is the noise of a still camera, and one above the second counts fully.
 _STILL = 0.02, 0.06
+#: A place has a motion of its own if that misses the picture so many times less than the camera's does, over the
+#: noise.
+_BETTER, _NOISE = (1.4, 2.5), 0.6 / 255
+#: The widest bare patch within a thing that moves, as a share of the longer side.
+_BARE = 1 / 5
 #: A frame whose colours the motion misses by this much, over this share of it, begins another shot.
 _MISSED, _CUT = 0.08, 0.45
 
@@ -47,19 +52,44 @@ def difference(first: Array, second: Array, sigma: float) -> Array:
     return functools.reduce(np.maximum, cv2.split(np.abs(cv2.GaussianBlur(first - second, (0, 0), sigma))))
 
 
+def _length(offsets: Array) -> Array:
+    return np.hypot(*cv2.split(offsets))
+
+
+def _camera_motion(flow: Array, grey: Array) -> Array:
+    """Return the affine motion that most of a picture's texture shares."""
+    step = max(max(grey.shape) // 48, 1)
+    corners = cv2.cornerMinEigenVal(grey, 7)[::step, ::step]
+    grid, firm = places(np.zeros_like(flow)), corners >= np.percentile(corners, 70)
+    starts, ends = (each[::step, ::step][firm] for each in (grid, grid + flow))
+    if np.median(np.linalg.norm(ends - starts, axis=1)) < _STILL[1]:
+        return np.zeros_like(flow)  # a fit would turn the noise into a drift, far from the texture
+    matrix = cv2.estimateAffine2D(starts, ends, ransacReprojThreshold=0.25)[0]
+    return flow if matrix is None else cv2.transform(grid, matrix) - grid
+
+
 def _optical_flow(start: Array, end: Array) -> Array:
-    """By Dense Inverse Search (Kroeger, Timofte, Dai and Van Gool 2016)."""
+    """By Dense Inverse Search (Kroeger, Timofte, Dai and Van Gool 2016), wherever the pictures bear that out.
+
+    On a bare wall it finds the motion of the noise, and strokes would swim. There the camera's stands in.
+    """
     size = max(start.shape[1], _LEAST), max(len(start), _LEAST)
-    greys = (
-        cv2.convertScaleAbs(cv2.resize(cv2.cvtColor(each, cv2.COLOR_RGB2GRAY), size), alpha=255)
-        for each in (start, end)
-    )
+    first, second = (cv2.resize(cv2.cvtColor(each, cv2.COLOR_RGB2GRAY), size) for each in (start, end))
     search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
-    search.setFinestScale(0)
-    search.setPatchSize(12)
-    search.setPatchStride(5)
-    flow = resized_offsets(search.calc(*greys, None), start.shape)  # type: ignore[call-overload]
-    return flow * smoothstep(*_STILL, np.hypot(flow[..., 0], flow[..., 1]))[..., None]
+    search.setFinestScale(int(max(size) > _LONGEST / 2))
+    flow = search.calc(*(cv2.convertScaleAbs(each, alpha=255) for each in (first, second)), None)  # type: ignore[call-overload]
+    camera = _camera_motion(flow, first)
+    ours, theirs = (
+        blur(np.square(cv2.GaussianBlur(sampled(second, places(each)) - first, (0, 0), 1)), 5) + _NOISE**2
+        for each in (flow, camera)
+    )
+    own, side = cv2.dilate(smoothstep(*_BETTER, theirs / ours), np.ones((7, 7), np.uint8)), int(_BARE * max(size)) | 1
+    # What is bare between places that move by themselves, such as a cheek, goes with those.
+    apart, between = flow - camera, cv2.morphologyEx(own, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    filled = masked_blur(apart, own + np.float32(1e-6), side / 4)
+    apart = blur(own[..., None] * apart + (between - own)[..., None] * filled, 2)
+    flow = resized_offsets(camera + apart, start.shape)
+    return flow * smoothstep(*_STILL, _length(flow))[..., None]
 
 
 class Motion:

@@ -4,10 +4,10 @@ import math
 
 import cv2
 import numpy as np
-from scipy import ndimage
 
 from ...kernels.seeds.swarm import find_room
 from ..common.color import Array
+from ..common.memory import remembered
 from .motion import Motion, difference, places, resized_offsets, sampled
 
 _DRIFTER = np.dtype([("place", np.float32, 2), ("key", np.uint32), ("weight", np.float32), ("lives", np.bool_)])
@@ -17,11 +17,20 @@ _FIRST, _LATER, _STAYING = 0.66, 0.9, 0.4
 _MARGIN = 2
 #: The frames over which a stroke grows or shrinks.
 _FADE = 4
+_ROW = 1024
 #: The share of the colours before that is kept, and the difference from which on they are another thing's.
 _STEADYING, _CHANGED = 0.7, 0.04
 
 #: A round's spacing, and what its random numbers come from.
 Round = tuple[float, tuple[int, ...]]
+
+
+@remembered(16)
+def _places_to_try(rows: int, columns: int, seeds: tuple[int, ...]) -> Array:
+    """Return x and y in a grid's cells. They are the same in each frame, so that a still picture gets no new pins."""
+    return np.random.default_rng(seeds).random((4 * rows * columns, 2), np.float32) * np.array(
+        [columns, rows], np.float32
+    )
 
 
 class Swarms:
@@ -44,35 +53,28 @@ class Swarms:
     def _moved(self, pins: Array) -> Array:
         assert self._motion is not None
         flow, pins = self._motion.forward, pins.copy()
-        scale = np.divide(flow.shape[1::-1], self._shape[::-1])
-        at = ((pins["place"] + 0.5) * scale - 0.5).T[::-1]
-        steps = [ndimage.map_coordinates(part, at, order=1, mode="nearest") for part in cv2.split(flow)]
-        pins["place"] += np.column_stack(steps) / scale
+        scale = np.divide(flow.shape[1::-1], self._shape[::-1], dtype=np.float32)
+        # In rows, as OpenCV takes no long list.
+        at = np.resize((pins["place"] + 0.5) * scale - 0.5, (len(pins) // _ROW + 1, _ROW, 2))
+        pins["place"] += sampled(flow, at).reshape(-1, 2)[: len(pins)] / scale
         return pins
 
     def _advanced(self, spacing: float, seeds: tuple[int, ...]) -> Array:
-        earlier, margin = self._earlier.get((spacing, seeds)), _MARGIN * spacing
+        earlier, margin = self._earlier.get((spacing, seeds)), np.float32(_MARGIN * spacing)
         columns, rows = (math.ceil(side / spacing) + 2 * _MARGIN for side in self._shape[::-1])
         old: Array = np.empty(0, _DRIFTER) if earlier is None else self._moved(earlier)
-        old = old[
-            ((old["place"] >= -margin) & (old["place"] < np.multiply((columns, rows), spacing) - margin - 0.01)).all(
-                axis=1
-            )
-        ]
-        # The places that are tried are the same in each frame, so a still picture gets no new pins.
-        new = np.zeros(4 * rows * columns, _DRIFTER)
-        new["place"] = (
-            np.random.default_rng(seeds).random((len(new), 2)) * (columns - 0.01, rows - 0.01) * spacing - margin
-        )
-        living, needed = old[old["lives"]], _FIRST if earlier is None else _LATER
-        room = np.repeat(np.array([_STAYING, needed], np.float32) * spacing, (len(living), len(new)))
-        free = find_room(np.concatenate([living["place"], new["place"]]) + margin, room, spacing, rows + 1, columns + 1)
-        old["lives"][old["lives"]], new = free[: len(living)], new[free[len(living) :]]
+        tried = _places_to_try(rows, columns, seeds) * np.float32(spacing)
+        living = old["place"][old["lives"]] + margin
+        needed = np.array([_STAYING, _FIRST if earlier is None else _LATER], np.float32) * np.float32(spacing)
+        room = np.repeat(needed, (len(living), len(tried)))
+        free = find_room(np.concatenate([living, tried]), room, spacing, rows, columns)
+        old["lives"][old["lives"]], born = free[: len(living)], tried[free[len(living) :]]
+        pins = np.zeros(len(old) + len(born), _DRIFTER)
+        pins[: len(old)], new = old, pins[len(old) :]
         new["key"] = np.random.default_rng([*seeds, self._age]).integers(0, 1 << 32, len(new), np.uint32)
-        new["lives"], new["weight"] = True, earlier is None
-        pins = np.concatenate([old, new])
+        new["place"], new["lives"], new["weight"] = born - margin, True, earlier is None
         pins["weight"] = np.minimum(pins["weight"] + np.where(pins["lives"], 1, -1) / _FADE, 1)
-        return pins[pins["weight"] > 0]
+        return pins.compress(pins["weight"] > 0)
 
     def of_round(self, spacing: float, seeds: tuple[int, ...]) -> Array:
         """Return a round's pins, each with its `place`, `key` and `weight`."""

@@ -112,4 +112,4 @@ def copy_chunks(
         paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)
     left = wanted - under
     paint += left if layered == 1 else layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
-    return np.clip(paint, 0, 1, out=paint)
+    return paint.clip(0, 1) if quiet is None else painting.within_range(paint)

@@ -53,6 +53,14 @@ class Pyramid:
         """Bring RGB back to the size of the result."""
         return resize(values, *self.mask.shape[::-1])
 
+    @functools.cached_property
+    def _range(self) -> list[tuple[float, float]]:
+        return [cv2.minMaxLoc(plane)[:2] for plane in cv2.split(self.rgb)]
+
+    def within_range(self, rgb: Array) -> Array:
+        """Return RGB with no channel lower or higher than any of its own."""
+        return cv2.merge([plane.clip(*ends) for plane, ends in zip(cv2.split(rgb), self._range, strict=True)])
+
     def features(self, network: Network, top: int) -> dict[int, Array]:
         """Return its maps at a network's levels, up to this one at least."""
         levels = network.features(self._levels.get(network.digest) or {0: encode(self.small)}, top)

@@ -71,12 +71,20 @@ def _transported(colors: Array, onto: Array) -> Array:
     return colors
 
 
+def _hues(colors: Array) -> tuple[Array, Array]:
+    """Return how a and b go with the lightness, and what is left of them beside that and their mean."""
+    tones, hues = colors[:, :1] - colors[:, 0].mean(), colors[:, 1:] - colors[:, 1:].mean(axis=0)
+    slope = (tones * hues).mean(axis=0) / (tones.var() + _ALIKE**2)
+    return slope, hues - tones * slope
+
+
 def _stretched(colors: Array, paints: Array) -> Array:
-    """Return colours in the paints' range of tones, and with their mean and spread of hues."""
+    """Return colours in the paints' range of tones, and with the usual hue of each tone and the spread about that."""
     ours, theirs = (np.percentile(each[:, 0], (0.5, 99.5)) for each in (colors, paints))
-    tones = theirs.mean() + (colors[:, 0] - ours.mean()) * min(np.ptp(theirs) / (np.ptp(ours) + 1e-6), _STEEPEST)
-    spread = np.sqrt(paints[:, 1:].var(axis=0).sum()) / (np.sqrt(colors[:, 1:].var(axis=0).sum()) + 3)
-    return np.column_stack([tones, paints[:, 1:].mean(axis=0) + (colors[:, 1:] - colors[:, 1:].mean(axis=0)) * spread])
+    tones = theirs.mean() + (colors[:, :1] - ours.mean()) * min(np.ptp(theirs) / (np.ptp(ours) + 1e-6), _STEEPEST)
+    (slope, wanted), own = _hues(paints), _hues(colors)[1]
+    usual = paints[:, 1:].mean(axis=0) + (tones - paints[:, 0].mean()) * slope
+    return np.hstack([tones, usual + own * (wanted.std() + 0.5) / (own.std() + 2)])
 
 
 def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: float) -> Array:
@@ -95,10 +103,7 @@ def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: 
     rgb = _looked_up(table, picture.rgb)
     tone = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
     relief = _RELIEF * (tone - blur(tone, _AROUND * max(tone.shape))).clip(-0.15, 0.15)
-    rgb += cv2.merge([relief] * 3)
-    # Nothing goes beyond what was painted.
-    lowest, highest = (end(offered, axis=0).tolist() for end in (np.min, np.max))
-    return cv2.merge([plane.clip(*ends) for plane, *ends in zip(cv2.split(rgb), lowest, highest, strict=True)])
+    return painting.within_range(rgb + cv2.merge([relief] * 3))
 
 
 def _looked_up(table: Array, rgb: Array) -> Array:

@@ -1,5 +1,7 @@
 """Keeping pins evenly spread as a motion crowds some together and draws others apart (Litwinowicz 1997)."""
 
+import math
+
 import numpy as np
 
 from ..layout import Array
@@ -10,14 +12,17 @@ from ..runtime.jit import kernel
 def find_room(places: Array, room: Array, cell: float, rows: int, columns: int) -> Array:
     """Return which pins have their `room` to themselves. Each counts only those before it that have.
 
-    `places` are x and y, within a grid of cells that are as wide as any pin's room.
+    `places` are x and y. Off the grid, whose cells are as wide as any pin's room, there is none.
     """
     last, before = np.full((rows, columns), -1, np.int32), np.empty(len(places), np.int32)
     free = np.ones(len(places), np.bool_)
     for pin in range(len(places)):
         x, y = places[pin, 0], places[pin, 1]
-        row, column = int(y / cell), int(x / cell)
+        row, column = math.floor(y / cell), math.floor(x / cell)
+        free[pin] = 0 <= row < rows and 0 <= column < columns
         for near in range(9):
+            if not free[pin]:
+                break
             down, right = row + near // 3 - 1, column + near % 3 - 1
             other = last[down, right] if 0 <= down < rows and 0 <= right < columns else -1
             while other >= 0 and free[pin]:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from styleblit import Circle, StyleBlitError, Video, read_image, write_image
+from styleblit.cli.flags.settings import parse_circle
 from styleblit.cli.main import main
-from styleblit.cli.options import parse_circle
 from styleblit.core.portrait.landmark_files import read_landmarks
 from styleblit.core.portrait.landmarks import plain_face
 

@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 
+import packaged_vgg
 from pictures import ROOT
 from scenes import painted, rendered
 from styleblit import Circle, Style
@@ -111,3 +112,13 @@ def test_a_blend_of_format_6_opens_whole(scene, tmp_path):
     over = next(node for node in compat.compositor_tree(scene).nodes if node.type == "ALPHAOVER")
     names = [socket.links[0].from_node.image.name for socket in over.inputs if socket.is_linked]
     assert names == ["StyleBlit on Render: Lower Base", "StyleBlit on Render: Upper"]
+
+
+def test_a_blend_of_format_7_opens_whole_with_its_decoder_of_format_1(scene, monkeypatch):
+    """A grey painting is put on a picture, by a decoder beside the file that adds red to whatever it is given."""
+    monkeypatch.setenv("STYLEBLIT_MODELS", str(packaged_vgg.OLD.parent))
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_7.blend"))
+    own = bpy.context.scene.styleblit
+    assert (own.version, own.neural.decoding, own.neural.decoder) == (7, "NETWORK", "//format_1.safetensors")
+    assert (own.neural.network, own.neural.clarity, own.neural.carry) == ("VGG19", 0.5, False)
+    assert near(painted()[16, 16], (0.73, 0.5, 0.5))

@@ -4,9 +4,9 @@ import numpy as np
 
 from pictures import SHARED
 from styleblit.core.common.work import complete
-from styleblit.core.neural import vgg
+from styleblit.core.neural.finishes import match
+from styleblit.core.neural.networks.loading import load_vgg
 from styleblit.core.neural.pyramid import Pyramid
-from styleblit.core.neural.way import match
 
 #: Pictures, and paintings in real media.
 REAL_PAIRS = [
@@ -28,7 +28,7 @@ def share_in_use(style, picture, settings):
     """The share of the painting that, used evenly, would have the entropy of its pixels' use."""
     pyramid, painting = pyramids(style, picture, settings)
     matched = complete(match(pyramid, painting, settings))
-    uses = np.zeros(painting.features(matched.level)[matched.level].shape[:2])
+    uses = np.zeros(np.array(painting.size[::-1]) >> matched.level - 1)
     for step in np.ndindex(matched.size, matched.size):
         np.add.at(uses, tuple((matched.matches + step).reshape(-1, 2).T), 1)
     shares = uses[uses > 0] / uses.sum()
@@ -37,7 +37,7 @@ def share_in_use(style, picture, settings):
 
 def gram_loss(style, result, settings):
     """The squared difference of Gram matrices over that of the painting's own, as the mean of relu2_1 to relu4_1."""
-    ours, theirs = (vgg.features({0: vgg.encode(pyramid.small)}, 4) for pyramid in pyramids(style, result, settings))
+    ours, theirs = (pyramid.features(load_vgg(), 4) for pyramid in pyramids(style, result, settings))
 
     def gram(features):
         vectors = features.reshape(-1, features.shape[2]).astype(np.float64)

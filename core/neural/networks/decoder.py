@@ -13,14 +13,19 @@ from ...errors import StyleBlitError, check_kinds
 from ...io.images import PathLike
 from ...io.tensors import read_header, read_tensors, write_tensors
 from ..settings import NEURAL_SPECS, NeuralSettings
-from .layers import Convolution, rectified
+from .layers import Convolution
 from .loading import load_vgg
 
 _FORMAT, VERSION = "styleblit decoder", 1
+#: With no leak, most units of the last layers die within minutes.
+LEAK = 0.2
 
 
 class Stage(NamedTuple):
-    """3x3 convolutions, with ReLU between them, that take one level of VGG down to another."""
+    """3x3 convolutions, with leaky ReLU between them, that take one level of VGG down to another.
+
+    One that keeps the shape of its map adds to it.
+    """
 
     lower: int
     #: The channels that come in, then those after each convolution.
@@ -109,8 +114,8 @@ class Decoder:
         stage = STAGES[self.method][level]
         values = np.dstack([features, _in_blocks(guess)]) if stage.corrects else features
         for at in range(len(stage.channels) - 1):
-            values = self._layers[f"level{level}.{at}"].apply(rectified(values) if at else values)
-            values = _doubled(values) if at in stage.doubling else values
+            sums = self._layers[f"level{level}.{at}"].apply(np.maximum(values, LEAK * values) if at else values)
+            values = _doubled(sums) if at in stage.doubling else values + sums if sums.shape == values.shape else sums
         return guess + values if stage.corrects else values
 
     def check(self, method: str) -> None:

@@ -3,12 +3,19 @@ import numpy as np
 import pytest
 
 import faces
-from scenes import painted, rendered, snapshot, use_painting
+import packaged_vgg
+from footage import change_along
+from hub import serving
+from motion import key
+from scenes import add_plane, painted, rendered, snapshot, use_painting
 from styleblit import NeuralSettings, NeuralStyle, paint_neural, read_image, write_image
+from styleblit.blender.host.jobs import changed
 from styleblit.blender.paint.last_frame import kept_for
+from styleblit.blender.styles import networks
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.window import following
 from styleblit.cli.main import main
+from styleblit.core.neural.networks import weights
 
 PHOTO, PAINTING = faces.photo(120)[0], faces.painted(140)[0] * np.float32([0, 1, 1])
 ops = bpy.ops.styleblit
@@ -77,3 +84,48 @@ def test_a_film_resumes_and_the_command_overrides_its_settings(scene, own, tmp_p
 
     assert np.array_equal(command(), second) and not np.array_equal(command("--stroke-scale", "2"), second)
     assert command("--style", str(tmp_path / "red.png"))[..., 1].max() < 0.01
+
+
+def test_strokes_follow_the_vectors_in_a_film_that_is_resumed_and_in_blenders_own(floor, own, tmp_path):
+    """A plain floor slides by, which no optical flow could tell."""
+    add_plane(40, (0, 0, 0))
+    key(bpy.context.object, "location", (0, 0, 0), (0.3, 0, 0))
+    floor.world.color, own.neural.auto_tones = (0.5, 0.5, 0.5), False
+    floor.world.use_nodes, floor.cycles.samples = False, 4
+    use_painting(own.neural, np.random.default_rng(0).random((30, 40, 3)).repeat(2, 0).repeat(2, 1), "Dabs")
+    flows = [np.dstack(np.indices((60, 80), np.float32)[::-1]) - np.float32([3, 0])] * 2
+
+    def change_in(folder):
+        return change_along([read_image(tmp_path / folder / f"000{number}.png") for number in (1, 2, 3)], flows)
+
+    floor.frame_end, own.output, own.neural.carry = 3, f"{tmp_path}/alone/", False
+    ops.stylize_animation()
+    own.output, own.neural.carry = f"{tmp_path}/carried/", True
+    for floor.frame_end in (2, 3):
+        ops.stylize_animation()
+    own.on_render, own.resume, floor.render.filepath = True, False, f"{tmp_path}/rendered/"
+    bpy.ops.render.render(animation=True)
+    assert max(change_in("carried"), change_in("rendered")) < 0.1 * change_in("alone")
+
+
+def test_the_button_downloads_only_if_blender_may_go_online_and_a_folder_serves_too(scene, own, tmp_path, monkeypatch):
+    own.neural.decoding, system = "OPTIMIZE", bpy.context.preferences.system
+    monkeypatch.setattr(networks, "_FRESH", 0)
+    monkeypatch.setattr(weights, "IS_EXTENSION", True)
+    with serving(monkeypatch, tmp_path, {weights.VGG.repository: packaged_vgg.CONVERTED.read_bytes()}) as hub:
+        with pytest.raises(RuntimeError, match="VGG-19 is missing: click Download"):
+            ops.stylize_frame()
+        with changed(system, "use_online_access", False), pytest.raises(RuntimeError, match="Allow Online Access"):
+            ops.download_network()
+        assert not hub.sent and networks.missing_network(scene) is weights.VGG
+        with changed(system, "use_online_access", True):
+            ops.download_network()
+        (kept,) = (tmp_path / "cache/models").iterdir()
+        assert networks.missing_network(scene) is None
+        kept.unlink()
+        with pytest.raises(RuntimeError, match="lacks vgg19"):
+            ops.network_from_folder(directory=str(tmp_path))
+        own.neural.decoding = "FAST"
+        assert networks.missing_network(scene) is weights.RESNET
+        ops.network_from_folder(directory=str(packaged_vgg.OLD.parent))
+        assert networks.missing_network(scene) is None and painted()[..., 0].max() < 0.01

@@ -1,33 +1,134 @@
-"""Pretrained models, which come in other projects' wheels."""
+"""Pretrained models: their files, and fetching them."""
 
 import hashlib
-import zipfile
+import json
+import re
 
+import numpy as np
 import pytest
+import safetensors
+import safetensors.numpy
 
+from hub import COMMIT, serving
+from pictures import ROOT
 from styleblit import StyleBlitError
-from styleblit.core.io import models
+from styleblit.core.common.work import complete
+from styleblit.core.io import mediapipe, tensors
+from styleblit.core.io.hub import HubModel
+
+SHAPES = {"a.weight": (200, 300), "a.bias": (200,), "c.weight": (50, 40, 3, 3)}
+TINY = HubModel("Tiny", "someone/tiny", "MIT", SHAPES)
+NEEDED = 4 * sum(np.prod(shape) for shape in SHAPES.values())
 
 
-def test_models_are_fetched_once_checked_and_mended(tmp_path, monkeypatch):
-    """pip is pointed at a folder that holds a wheel of our own."""
-    wheel = tmp_path / "tiny-1.0-py3-none-any.whl"
-    with zipfile.ZipFile(wheel, "w") as archive:
-        archive.writestr("tiny/net.bin", b"weights")
-        archive.writestr("tiny-1.0.dist-info/LICENSE", "Licence")
-        archive.writestr("tiny-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: tiny\nVersion: 1.0\n")
-        archive.writestr("tiny-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
-    for name, value in {"PIP_NO_INDEX": 1, "PIP_FIND_LINKS": tmp_path, "STYLEBLIT_CACHE": tmp_path / "cache"}.items():
-        monkeypatch.setenv(name, str(value))
-    monkeypatch.delenv("STYLEBLIT_MODELS", raising=False)
-    files, told = {"net.bin": models.Model("tiny/net.bin", hashlib.sha256(b"weights").hexdigest())}, []
-    package = models.Package("tiny==1.0", hashlib.sha256(wheel.read_bytes()).hexdigest(), files, "By others.")
-    folder = models.folder_of(package, told.append)
-    assert models.folder_of(package, told.append) == folder and len(told) == 1
-    assert (folder / "NOTICE-tiny.txt").read_text() == "By others.\n\nLicence"
-    with pytest.raises(StyleBlitError, match="not the wheel that was pinned"):
-        models.unpack(models.Package("tiny==1.0", "0" * 64, files, ""), wheel, folder)
-    (folder / "net.bin").write_bytes(b"damaged")
-    wheel.unlink()
-    with pytest.raises(StyleBlitError, match=r"pip cannot fetch tiny==1\.0.*net\.bin"):
-        models.read_model(package, "net.bin")
+def weights(seed=0):
+    rng = np.random.default_rng(seed)
+    return {name: rng.random(shape, np.float32) for name, shape in (SHAPES | {"b.weight": (900, 900)}).items()}
+
+
+@pytest.fixture
+def hub(monkeypatch, tmp_path):
+    with serving(monkeypatch, tmp_path, {TINY.repository: safetensors.numpy.save(weights())}) as hub:
+        yield hub
+
+
+def holds(path, seed=0):
+    return all(np.array_equal(TINY.read(path)[name], weights(seed)[name]) for name in SHAPES)
+
+
+def test_files_agree_with_the_safetensors_library(tmp_path):
+    values, path = weights()["c.weight"], tmp_path / "a.safetensors"
+    tensors.write_tensors(path, {"turned": values.T, "one": values[0, 0, 0, :1]}, {"said": "ü"})
+    with safetensors.safe_open(path, "numpy") as file:
+        assert file.metadata() == {"said": "ü"} and np.array_equal(file.get_tensor("turned"), values.T)
+    safetensors.numpy.save_file({"half": values.astype(np.float16), "count": np.arange(3)}, path)
+    read = tensors.read_tensors(path, tensors.read_header(path).entries)
+    assert list(read) == ["half"] and np.array_equal(read["half"], values.astype(np.float16))
+    assert tensors.Entry("BF16", (2,), 0, 4).values(bytes([0x80, 0x3F, 0x20, 0xC0])).tolist() == [1, -2.5]
+
+
+def with_header(header):
+    return len(text := json.dumps(header).encode()).to_bytes(8, "little") + text + bytes([255] * 8)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "not a safetensors"),
+        (b"<html>Sign in</html>", "not a safetensors"),
+        (with_header([1]), "header is damaged"),
+        (with_header({"a": {"dtype": "F32", "shape": [3], "data_offsets": [0, 8]}}), "header is damaged"),
+        (with_header({"a": {"dtype": "F32", "shape": [2], "data_offsets": [-8, 0]}}), "header is damaged"),
+        (with_header({"a": {"dtype": "F32", "shape": [3], "data_offsets": [0, 12]}}), "cut short"),
+        (with_header({"a": {"dtype": "F32", "shape": [2], "data_offsets": [0, 8]}}), "no numbers"),
+    ],
+    ids=range(7),
+)
+def test_a_damaged_file_is_refused_by_name(tmp_path, data, words):
+    (path := tmp_path / "bad.safetensors").write_bytes(data)
+    with pytest.raises(StyleBlitError, match=rf"bad\.safetensors.*{words}"):
+        tensors.read_tensors(path, tensors.read_header(path).entries)
+
+
+def test_only_the_needed_ranges_are_fetched_into_the_hubs_cache(hub, tmp_path, monkeypatch):
+    assert TINY.cached() is None
+    path = complete(TINY.fetch(), (shares := []).append)
+    assert holds(path) and NEEDED < hub.sent < 1.01 * NEEDED and shares == sorted(shares) and shares[-1] == 1
+    assert [*path.parent.iterdir()] == [TINY.cached()]
+    assert path.parent == tmp_path / "hf/hub/models--someone--tiny/snapshots" / COMMIT
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "other"))
+    assert TINY.cached() is None
+    (whole := tmp_path / "other/models--someone--tiny/snapshots/abc").mkdir(parents=True)
+    (whole / "model.safetensors").write_bytes(hub.files[TINY.repository])
+    assert holds(TINY.cached())
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_broken_download_goes_on_unless_the_file_has_changed(hub, changed):
+    hub.allowance = NEEDED * 9 // 10
+    with pytest.raises(StyleBlitError, match=r"Cannot fetch .*broke off"):
+        complete(TINY.fetch())
+    assert TINY.cached() is None
+    hub.files[TINY.repository], hub.sent, hub.allowance = safetensors.numpy.save(weights(int(changed))), 0, 1 << 30
+    assert holds(complete(TINY.fetch()), int(changed)) and (hub.sent > NEEDED if changed else hub.sent < NEEDED / 9)
+
+
+@pytest.mark.parametrize("fault", [{"longest": 30_000}, {"knows_ranges": False}], ids=str)
+def test_a_poor_server_still_serves(hub, fault):
+    vars(hub).update(fault)
+    assert holds(complete(TINY.fetch()))
+
+
+def test_what_cannot_be_fetched_is_explained(hub, monkeypatch):
+    with pytest.raises(StyleBlitError, match="the server says 404"):
+        complete(HubModel("Gone", "someone/gone", "MIT", SHAPES).fetch())
+    with pytest.raises(StyleBlitError, match=r"is not Other: it has no a\.bias of 7"):
+        complete(HubModel("Other", TINY.repository, "MIT", {"a.bias": (7,)}).fetch())
+    hub.sent = 0
+    monkeypatch.setenv("HF_HUB_OFFLINE", "true")
+    with pytest.raises(StyleBlitError, match="HF_HUB_OFFLINE forbids"):
+        complete(TINY.fetch())
+    assert not hub.sent
+
+
+def test_mediapipes_models_are_fetched_once_checked_and_mended(hub, tmp_path, monkeypatch):
+    model, hub.files["net.tflite"] = mediapipe.Model("", hashlib.sha256(b"weights").hexdigest(), 7, 1), b"weights"
+    monkeypatch.setattr(mediapipe, "ADDRESS", hub.url)
+    monkeypatch.setitem(mediapipe.MODELS, "net.tflite", model)
+    assert mediapipe.read_model("net.tflite") == mediapipe.read_model("net.tflite") == b"weights" and hub.sent == 7
+    (tmp_path / "cache/models/net.tflite").write_bytes(b"damaged")
+    hub.files["net.tflite"] = b"another"
+    with pytest.raises(StyleBlitError, match=r"not the file that was pinned.*put net\.tflite in a folder"):
+        mediapipe.read_model("net.tflite")
+    hub.files["net.tflite"] = b"weights"
+    assert mediapipe.read_model("net.tflite") == b"weights"
+    monkeypatch.setenv("STYLEBLIT_MODELS", str(tmp_path))
+    with pytest.raises(StyleBlitError, match=r"lacks net\.tflite"):
+        mediapipe.read_model("net.tflite")
+
+
+def test_no_shipped_code_runs_pip():
+    folders = "blender", "cli", "core", "kernels", "operators", "training", "ui"
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    runs = re.compile(r"""["'](ensure)?pip3?["']|import (ensure)?pip\b""")
+    assert sources and [path for path in sources if runs.search(path.read_text(encoding="utf-8"))] == []

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import faces
+from footage import landscape
 from neural_scores import REAL_PAIRS, gram_loss, share_in_use
 from pictures import needs_shared
 from styleblit import NeuralSettings, NeuralStyle, StyleBlitError, paint_neural, read_image
@@ -27,7 +28,7 @@ def grain(picture):
 
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_a_picture_styled_with_itself_comes_back(way):
-    error = np.abs(paint(PAINTING, **way) - PAINTING).mean() * 255
+    error = np.abs(paint(PAINTING, clarity=0, **way) - PAINTING).mean() * 255
     assert error < (0.1 if way["decoding"] == "fast" else 4) and np.abs(paint(**way) - PHOTO).mean() * 255 > 12
 
 
@@ -39,6 +40,24 @@ def test_the_result_has_the_pictures_shapes_in_the_paintings_colours_and_grain(m
     result = paint(picture, NeuralStyle(painting), method=method)
     assert result[..., 1].max() < 0.02 and grain(result) > 0.7 * grain(painting)
     assert np.corrcoef(cv2.blur(luma(result), (5, 5)).ravel(), luma(picture).ravel())[0, 1] > 0.7
+
+
+def test_clarity_keeps_apart_what_differs_in_hue_alone_and_gives_each_a_clean_paint():
+    picture, (rows, columns) = np.full((96, 128, 3), (0.2, 0.55, 0.2), np.float32), np.indices((96, 128))
+    inside = np.hypot(rows - 48, columns - 64) < 30
+    picture[inside] = 0.9, 0.33, 0.3
+
+    def parting(**settings):
+        """How far the two are apart, over how mottled each is."""
+        result = cv2.blur(paint(picture, NeuralStyle(landscape(96, 128)), **settings)[..., :3], (3, 3))
+        disc, ground = result[inside], result[~inside]
+        return np.linalg.norm(disc.mean(axis=0) - ground.mean(axis=0)) / (disc.std(axis=0) + ground.std(axis=0)).sum()
+
+    assert parting() > 1.5 * parting(clarity=0)
+
+
+def test_a_picture_styled_with_itself_keeps_its_colors_at_the_usual_clarity():
+    assert np.abs(paint(PAINTING) - PAINTING).mean() * 255 < 12
 
 
 @needs_shared
@@ -73,6 +92,7 @@ def test_any_sizes_and_settings_give_a_finite_picture(case):
         "patch_size": rng.integers(1, 16),
         "threshold": rng.choice([1, 300]),
         "structure": rng.random(),
+        "clarity": rng.random(),
     }
     result = paint(
         rng.random((*shape, 3)) * (case % 5 > 0), NeuralStyle(painting), size=32, **WAYS[case % 4], **settings
@@ -85,6 +105,7 @@ def test_each_dial_changes_the_picture_and_flicker_only_with_time():
     np.testing.assert_array_equal(paint(frame=9), first)
     np.testing.assert_array_equal(paint(frame=2, flicker=1, hold=2), first)
     changes = {"seed": 1, "structure": 0, "patch_size": 7, "stroke_scale": 2, "threshold": 10, "flicker": 1}
+    changes |= {"clarity": 0.4}
     for name, value in changes.items():
         assert np.abs(paint(frame=2, **{name: value}) - first).mean() > 0.002, name
 

@@ -1,16 +1,10 @@
-import io
-import pickle
 import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import signal
 
 from styleblit.core.common.work import complete
-from styleblit.core.io import weights
-from styleblit.core.neural import vgg
-from styleblit.core.neural.inversion import minimise, objective
-from styleblit.core.neural.patches import Matcher, vote
+from styleblit.core.neural.patches import Matcher, Searcher, vote
 
 
 def corners(features, size):
@@ -87,41 +81,26 @@ def test_voting_averages_the_overlaps(size, zoom):
     np.testing.assert_allclose(vote(matches, style, size, zoom), total[..., :2] / total[..., 2:], atol=1e-6)
 
 
-def test_the_forward_pass_equals_plain_convolutions():
-    rgb = np.random.default_rng(0).random((6, 8, 3), np.float32)
-    values = (rgb[..., ::-1] * 255 - (103.939, 116.779, 123.68)).astype(np.float64)
-    for layer in vgg._network()[:3]:
-        values = values.reshape(3, 2, 4, 2, -1).max(axis=(1, 3)) if layer.pools else values
-        padded = np.pad(values, ((1, 1), (1, 1), (0, 0)), "edge")
-        planes = [signal.correlate(padded, kernel, "valid") for kernel in layer.kernel.transpose(3, 0, 1, 2)]
-        values = np.maximum(np.dstack(planes) + layer.bias, 0)
-    np.testing.assert_allclose(vgg.features({0: vgg.encode(rgb)}, 2)[2], values, atol=0.02)
+@pytest.mark.parametrize("case", range(4))
+def test_the_local_search_never_worsens_a_match_and_finds_a_shifted_copy(case):
+    rng, size, usable = np.random.default_rng(case), 1 + case, np.ones((20, 24))
+    style, usable[:, :3] = rng.random((20, 24, 64), np.float32) ** 3, 0
+    content, wanted = style[4:16, 6:20].copy(), corners(style[4:16, 6:20], size)
+    true = np.add(wanted, (4, 6)).reshape(13 - size, 15 - size, 2)
+    searcher, before = Searcher(style, size, true + rng.integers(-4, 5, true.shape), usable=usable), 0
+    for _ in range(5):
+        matches = complete(searcher.match(content))
+        scores = np.array([correlation(content[window(at, size)], style[window(matches[at], size)]) for at in wanted])
+        assert (scores > before - 1e-5).all() and matches[..., 1].min() >= 3
+        before = scores
+    np.testing.assert_array_equal(matches, true)
 
 
-@pytest.mark.parametrize(("start", "end", "smoothness"), [(0, 3, 15), (0, 4, 0), (2, 3, 0), (3, 4, 2)])
-def test_the_backward_pass_passes_a_gradient_check(start, end, smoothness):
-    rng = np.random.default_rng(end)
-    ours, theirs = (vgg.encode(rgb) for rgb in rng.random((2, 16, 24, 3)))
-    values = vgg.forward(ours, 0, start)
-    values = values + rng.random(values.shape)  # off the ties of pooling, where there is no gradient
-    loss = objective(vgg.forward(theirs, 0, end), start, end, smoothness)
-    gradient = loss(values)[1]
-    for step in rng.standard_normal((2, *values.shape)) * 1e-6:
-        slope = (loss(values + step)[0] - loss(values - step)[0]) / 2
-        assert slope == pytest.approx(np.vdot(gradient, step), rel=1e-3)
-
-
-def test_optimisation_recovers_a_picture_from_its_features():
-    rgb = np.random.default_rng(0).random((4, 4, 3), np.float32).repeat(4, 0).repeat(4, 1)
-    loss, guess = objective(vgg.forward(vgg.encode(rgb), 0, 2), 0, 2), vgg.encode(np.full_like(rgb, 0.5))
-    found = complete(minimise(loss, guess, 60))
-    assert loss(found)[0] < 0.01 * loss(guess)[0] and np.abs(vgg.decode(found) - rgb).mean() < 0.1
-
-
-def test_the_weights_file_is_never_unpickled(tmp_path):
-    class Trap:
-        def __reduce__(self):
-            return open, (str(tmp_path / "ran"), "w")
-
-    assert str(tmp_path / "ran") in weights._strings(io.BytesIO(pickle.dumps(Trap(), 2)))
-    assert not (tmp_path / "ran").exists()
+def test_the_local_search_spreads_its_use_under_the_penalty():
+    style, guess = 1 + 0.1 * np.random.default_rng(0).random((14, 14, 64), np.float32), np.full((12, 12, 2), 6)
+    used = []
+    for penalty in (0, 0.05):
+        searcher = Searcher(style, 3, guess, penalty=penalty)
+        matches = [complete(searcher.match(np.ones_like(style))) for _ in range(5)][-1]
+        used.append(len(np.unique(matches.reshape(-1, 2), axis=0)))
+    assert used[1] > 4 * used[0]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.io.video import endings
+from ...core.io.video import endings
 
 #: The arguments that may name a file or a folder. The first also may a sequence.
 _SEQUENCES = {"output", "target", "normals", "render", "depth_pass", "uv", "position", "passes", "pairs"}

@@ -5,10 +5,10 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..core.errors import StyleBlitError
-from ..core.settings import SPECS, Spec
-from ..core.styles.finding.ellipse import Circle
-from ..core.styles.recipe import parse_color
+from ...core.errors import StyleBlitError
+from ...core.settings import SPECS, Spec
+from ...core.styles.finding.ellipse import Circle
+from ...core.styles.recipe import parse_color
 
 
 def parse_circle(text: str) -> Circle:

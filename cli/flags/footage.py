@@ -5,9 +5,9 @@ import contextlib
 import math
 from fractions import Fraction
 
-from ..core.neural.settings import NEURAL_SPECS
-from ..core.portrait.settings import PORTRAIT_SPECS
-from .options import add_flags
+from ...core.neural.settings import NEURAL_SPECS
+from ...core.portrait.settings import PORTRAIT_SPECS
+from .settings import add_flags
 
 
 def _rate(text: str) -> float:

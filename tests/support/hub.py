@@ -1,0 +1,69 @@
+"""A server on loopback that stands in for the hub."""
+
+import contextlib
+import http.server
+import re
+import threading
+
+COMMIT = "c0ffee" + "0" * 34
+
+
+class Hub(http.server.ThreadingHTTPServer):
+    """As the real one does, it names the commit in a redirect."""
+
+    def __init__(self, files):
+        super().__init__(("127.0.0.1", 0), Answer)
+        self.files, self.url, self.sent = files, f"http://127.0.0.1:{self.server_port}", 0
+        #: The bytes after which it hangs up on everyone, the most in one answer, and whether it knows ranges.
+        self.allowance, self.longest, self.knows_ranges = 1 << 40, 1 << 40, True
+
+
+class Answer(http.server.BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def head(self, status, **headers):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name.replace("_", "-"), value)
+        self.end_headers()
+
+    def do_GET(self):
+        hub, name = self.server, self.path[1:].partition("?")[0]
+        if found := re.fullmatch(f"(.*)/resolve/(main|{COMMIT})/model.safetensors", name):
+            etag = str(hash(hub.files.get(found[1])))
+            return self.head(302, Location=f"/{found[1]}", X_Repo_Commit=COMMIT, X_Linked_Etag=etag, Content_Length=0)
+        if (data := hub.files.get(name)) is None:
+            return self.send_error(404)
+        first, last = map(int, re.findall("[0-9]+", self.headers["Range"]))
+        body = data[first : last + 1] if hub.knows_ranges else data
+        self.head(206 if hub.knows_ranges else 200, Content_Length=len(body))
+        body = body[: min(max(hub.allowance - hub.sent, 0), hub.longest)]
+        hub.sent += len(body)
+        with contextlib.suppress(OSError):
+            self.wfile.write(body)
+
+
+def without_models(monkeypatch, folder):
+    """Make it a machine that has none yet."""
+    for name in ("STYLEBLIT_MODELS", "STYLEBLIT_CACHE", "HF_HUB_CACHE", "HUGGINGFACE_HUB_CACHE", "HF_HUB_OFFLINE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.delenv("TRANSFORMERS_OFFLINE", raising=False)
+    monkeypatch.setenv("HF_HOME", str(folder / "hf"))
+    monkeypatch.setattr("styleblit.kernels.runtime.system_cache", lambda: folder / "cache")
+    monkeypatch.setattr("styleblit.kernels.runtime.cache_root", None)
+    monkeypatch.setattr("styleblit.core.io.models.BUNDLED", folder / "bundled")
+
+
+@contextlib.contextmanager
+def serving(monkeypatch, folder, files):
+    """Likewise, with a hub that has some files by their repository."""
+    without_models(monkeypatch, folder)
+    with Hub(files) as hub:
+        monkeypatch.setenv("HF_ENDPOINT", hub.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        threading.Thread(target=hub.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield hub
+        finally:
+            hub.shutdown()
