@@ -17,10 +17,11 @@ from styleblit import Decoder, NeuralSettings, NeuralStyle, paint_neural, read_i
 from styleblit.core.common.color import Array
 from styleblit.core.common.filters import resize
 from styleblit.core.common.work import complete
-from styleblit.core.neural.finishes import first_guess, match
+from styleblit.core.neural.finishes import decoded, first_guess, match
 from styleblit.core.neural.networks.decoder import STAGES
 from styleblit.core.neural.networks.inversion import SMOOTHNESS, Objective, minimise, objective
 from styleblit.core.neural.networks.loading import load_vgg
+from styleblit.core.neural.networks.vgg import encode
 from styleblit.core.neural.pyramid import Pyramid
 
 Result = TypeVar("Result")
@@ -44,7 +45,7 @@ def _feature_losses(decoder: Decoder, style: NeuralStyle, picture: Pyramid, sett
         objective(load_vgg(), matched.features, 0, matched.level, SMOOTHNESS[matched.level]),
         first_guess(painting, matched),
     )
-    drawn, seconds = _timed(lambda: decoder.decode(matched.level, matched.features, guess))
+    drawn, seconds = _timed(lambda: encode(complete(decoded(painting, matched, settings, decoder))))
     results = drawn, _in_equal_time(loss, guess, seconds), complete(minimise(loss, guess, settings.steps))
     return [loss(each)[0] / matched.features.size for each in results]
 

@@ -21,7 +21,7 @@ from ..guides.guides import Guides
 from ..plan.parts import Portion
 from .methods import Matched
 from .pyramid import Pyramid
-from .settings import NeuralSettings
+from .settings import NEURAL_SPECS, NeuralSettings
 
 #: The patches around a seed whose matches it tries, in steps from the one that it is the middle of.
 _AROUND = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1), (0, 2), (2, 0), (0, -2), (-2, 0)])
@@ -37,23 +37,31 @@ def _channels(guide: Array) -> Array:
     return np.pad(guide * np.float32(255), ((0, 0), (0, 0), (0, 1)))
 
 
-class _Matches(GuidedStyle):
-    """A painting and its guide, with the places in it that a frame's patches have matched."""
+class Offer:
+    """A painting and its RGB guide, as the engine reads them. One serves all frames of a film."""
 
-    def __init__(self, painting: Pyramid, guide: Array, matched: Matched, settings: dict[str, int]):
-        super().__init__("The painting", np.dstack([painting.small, painting.mask_at(1)]), settings)
-        self._painting, self._guide, self._matched = painting, guide, matched
+    def __init__(self, painting: Pyramid, guide: Array) -> None:
+        self.painting, self.guide, self.under = painting, guide, plain_picture(guide, painting.mask)
+        self.picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(guide)]))
+        self.by_color = tree_lookup(guide[painting.mask] * 255, np.flatnonzero(self.picture.cell != NONE))
+
+
+class _Matches(GuidedStyle):
+    """That, with the places in it that a frame's patches have matched."""
+
+    def __init__(self, offer: Offer, matched: Matched, settings: dict[str, int]):
+        super().__init__("The painting", np.dstack([offer.painting.small, offer.painting.mask_at(1)]), settings)
+        self._offer, self._matched = offer, matched
 
     def _contents(self) -> Iterable[object]:
-        return self._painting.rgb, self._guide, self._matched.matches
+        return self._offer.painting.rgb, self._offer.guide, self._matched.matches
 
     def aim(self, request: Portion, frame: Array) -> Aimed:
         """Find what each pixel asks of its source. There is no base layer."""
-        painting, matched, (height, width) = self._painting, self._matched, request.regions.shape
-        picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(self._guide)]))
+        painting, matched, (height, width) = self._offer.painting, self._matched, request.regions.shape
+        picture, by_color = self._offer.picture, self._offer.by_color
         aim = blank_aim(request, _channels(request.guides.extra[0]), spotted=False)
         aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
-        by_color = tree_lookup(self._guide[painting.mask] * 255, np.flatnonzero(picture.cell != NONE))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
         patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
         ours = np.array([height, width]) / (patches + matched.size - 1)
@@ -82,34 +90,34 @@ class _Matches(GuidedStyle):
 class Order(NamedTuple):
     """What the chunks are to show. They are taken from where the painting's guide is as the picture's is."""
 
-    #: Those two guides, as RGB.
+    #: The picture's, as RGB.
     wanted: Array
-    offered: Array
+    offer: Offer
     #: Of the difference that is left between them, the faint part and this share of the rest are added to the paint.
     layered: float
     #: For each pixel, the share of the painting's marks that is left out.
     quiet: Array | None = None
+    #: What Chunk Size is multiplied by.
+    looseness: int = 1
 
 
-def copy_chunks(
-    picture: Pyramid, painting: Pyramid, matched: Matched, order: Order, settings: NeuralSettings, clock: Clock
-) -> Array:
+def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: NeuralSettings, clock: Clock) -> Array:
     """Cover a picture with chunks, and return the RGB."""
-    wanted, offered, layered, quiet = order
+    wanted, offer, layered, quiet, looseness = order
     engine = {
-        "threshold": settings.threshold,
+        "threshold": min(settings.threshold * looseness, int(NEURAL_SPECS["threshold"].high)),
         "seed": settings.seed,
         "levels": min(max(round(math.log2(_LARGEST * max(picture.mask.shape))), 3), 10),
         "blend": min(max(round(picture.pixel / 2), 1), 4),
     }
     guides = Guides(alpha=np.ones(picture.mask.shape, np.float32), extra=[wanted])
     frame, copied = np.empty((2, *guides.shape, 4), np.float32)
-    chunks = match_alone(_Matches(painting, offered, matched, engine), guides, clock, frame)
+    chunks = match_alone(_Matches(offer, matched, engine), guides, clock, frame)
     chunks.compose(frame)
-    replace(chunks, aimed=replace(chunks.aimed, picture=plain_picture(offered, painting.mask))).compose(copied)
+    replace(chunks, aimed=replace(chunks.aimed, picture=offer.under)).compose(copied)
     paint, under = cv2.cvtColor(frame, cv2.COLOR_RGBA2RGB), cv2.cvtColor(copied, cv2.COLOR_RGBA2RGB)
     if quiet is not None:
         paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)
     left = wanted - under
     paint += left if layered == 1 else layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
-    return paint.clip(0, 1) if quiet is None else painting.within_range(paint)
+    return paint.clip(0, 1) if quiet is None else offer.painting.within_range(paint)

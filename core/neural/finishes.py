@@ -3,7 +3,10 @@
 import numpy as np
 
 from ..common.color import Array
+from ..common.filters import blur
+from ..common.memory import remembered
 from ..common.work import Work, part
+from .chunks import Offer, Order
 from .methods import Matched, reshuffle, swap
 from .networks import vgg
 from .networks.decoder import Decoder, check_decoder
@@ -68,10 +71,30 @@ def first_guess(painting: Pyramid, matched: Matched) -> Array:
     return vgg.encode(matched.warp(painting.small, 0, soft=True))
 
 
+def _without_grid(picture: Array) -> Array:
+    """Take out what repeats every four pixels. Where the features are all alike, a decoder can draw no other grain."""
+    fine, (rows, columns) = picture - blur(picture, 2), (side // 4 for side in picture.shape[:2])
+    phases = fine.reshape(rows, 4, columns, 4, 3).swapaxes(1, 2).reshape(rows, columns, -1)
+    return picture - blur(phases, 1.5).reshape(rows, columns, 4, 4, 3).swapaxes(1, 2).reshape(picture.shape)
+
+
 def decoded(painting: Pyramid, matched: Matched, settings: NeuralSettings, decoder: Decoder | None) -> Work[Array]:
     """Return, at the matching size, the RGB whose features are the matched ones."""
     guess = first_guess(painting, matched)
     if decoder is not None and settings.decoding == "network":
-        return vgg.decode(decoder.decode(matched.level, matched.features, guess))
+        return vgg.decode(_without_grid(decoder.decode(matched.level, matched.features, guess)))
     loss = objective(load_vgg(), matched.features, 0, matched.level, SMOOTHNESS[matched.level])
     return vgg.decode((yield from minimise(loss, guess, settings.steps)))
+
+
+@remembered(1)
+def _grain_of(painting: Pyramid) -> Offer:
+    return Offer(painting, painting.full(painting.small))
+
+
+def order_grain(picture: Pyramid, painting: Pyramid, drawn: Array, settings: NeuralSettings) -> Order:
+    """Ask the painting only for the grain that is too fine for the matching size.
+
+    Fitting that closely would take a decoder longer than all the rest.
+    """
+    return Order(picture.full(drawn), _grain_of(painting), 1.0, looseness=3 if settings.decoding == "network" else 1)

@@ -5,8 +5,9 @@ import numpy as np
 
 from ..common.color import Array, luma
 from ..common.filters import blur, resize, smoothstep
+from ..common.memory import remembered
 from ..common.timing import Clock
-from .chunks import Order
+from .chunks import Offer, Order
 from .guide import Palette
 from .loads import laid_in
 from .methods import Matched
@@ -31,16 +32,21 @@ def _busy(rgb: Array, pixel: float) -> Array:
     return cv2.resize(smoothstep(0.015, 0.09, steps), rgb.shape[1::-1])
 
 
+@remembered(1)
+def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, Offer]:
+    return (palette := Palette(painting)), Offer(painting, palette.guide(structure))
+
+
 def order_strokes(
     picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock
 ) -> Order:
     """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says."""
-    palette, clarity = Palette(painting), np.float32(settings.clarity)
-    wanted, offered = palette.guide(settings.structure, picture, matched), palette.guide(settings.structure)
+    (palette, offer), clarity = _prepared(painting, settings.structure), np.float32(settings.clarity)
+    wanted = palette.guide(settings.structure, picture, matched)
     if not clarity:
-        return Order(wanted, offered, _LAYERED[0])
+        return Order(wanted, offer, _LAYERED[0])
     wanted += clarity * (recolored(picture, painting, matched, settings.structure) - wanted)
     quiet = clarity * _QUIETER * _busy(wanted, picture.pixel)
     loads = laid_in(wanted, _BROADER * settings.stroke_scale**0.5, settings.seed, clock)
     wanted += min(clarity / _WHOLE, 1) * (loads - wanted)
-    return Order(wanted, offered, float(np.interp(clarity, (0, 1), _LAYERED)), quiet)
+    return Order(wanted, offer, float(np.interp(clarity, (0, 1), _LAYERED)), quiet)

@@ -14,8 +14,8 @@ from ..errors import check_kinds
 from ..film.film import Film
 from ..io.images import as_rgba
 from ..plan.way import PlacedStrokes, Task
-from .chunks import Order, copy_chunks
-from .finishes import MATCHING, decoded, match
+from .chunks import copy_chunks
+from .finishes import MATCHING, decoded, match, order_grain
 from .networks.decoder import Decoder
 from .pyramid import Pyramid
 from .settings import NeuralSettings
@@ -50,13 +50,12 @@ class NeuralWay:
             yield done
             order, done = order_strokes(picture, painting, matched, settings, clock), (1 + 2 * done) / 3
         else:
-            # Only the grain that is too fine for the matching size is copied.
-            wanted = yield from part(decoded(painting, matched, settings, self.decoder), done, 0.98)
-            order, done = Order(picture.full(wanted), painting.full(painting.small), 1.0), 0.98
+            drawn = yield from part(decoded(painting, matched, settings, self.decoder), done, 0.98)
+            order, done = order_grain(picture, painting, drawn, settings), 0.98
         yield max(done, 0.75)
 
         def paint(frame: Array) -> None:
-            rgb = copy_chunks(picture, painting, matched, order, settings, clock)
+            rgb = copy_chunks(picture, matched, order, settings, clock)
             if self.film is not None and settings.carry:
                 rgb = self.film.paint_over(frame, rgb, self.number, clock, self.look, self.vectors)
             frame[..., :3] = rgb
