@@ -6,8 +6,6 @@ PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
 # How many versions are tested side by side. On fewer than four cores, two whole suites outlast their time limit.
 AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
-# Training is tested in one version, as PyTorch is large.
-EXTRA_4.5 := torch==2.13.0
 DEV := .venv-4.5/bin
 # Something of every layer. The released pictures stand for each way to paint.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
@@ -28,7 +26,7 @@ quick: .venv-4.5/ready libraries
 	$(MAKE) test-4.5 ARGS="-qx -m 'not slow' $(QUICK:%=tests/%) $(ARGS)"
 
 # The versions are installed in turn, as they share build files.
-test: .venv-$(firstword $(LTS))/ready libraries
+test: .venv-$(firstword $(LTS))/torch libraries
 	$(MAKE) --jobs=$(AT_ONCE) $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
@@ -74,5 +72,10 @@ $(STUBS)/ready: tools/blender_stubs.py | .venv-4.5/ready
 	bash tools/make_venv.sh .venv "3.13 3.12 3.11" -e .
 	.venv/bin/python -m tools.models
 
+# PyTorch is large, so only the whole suite installs it, and in one version.
+.venv-%/torch: .venv-%/ready
+	.venv-$*/bin/python -m pip install --quiet --disable-pip-version-check -c tools/wheels.txt torch==2.13.0
+	touch $@
+
 .venv-%/ready: $(SETUP)
-	bash tools/make_venv.sh .venv-$* $(PYTHON_$*) -e ".[dev]" "bpy==$*.*" $(EXTRA_$*)
+	bash tools/make_venv.sh .venv-$* $(PYTHON_$*) -e ".[dev]" "bpy==$*.*"

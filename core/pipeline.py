@@ -12,7 +12,7 @@ from .common.faults import explained
 from .common.timing import Clock, clock_at
 from .common.work import complete
 from .effects.shadows import without_catchers
-from .errors import StyleBlitError
+from .errors import StyleBlitError, check_kinds
 from .film.film import Film
 from .finish.tinting import Tint
 from .finishing import Finishing
@@ -84,6 +84,7 @@ def stylize(
     their strokes in the scene's colours carried along the render's motion, where no `surface` holds them.
     """
     if film is not None:
+        check_kinds(film=(film, Film))
         guides = film.followed(guides, frame)
     return frame_task(style, guides, settings, parts, backdrop, frame).run()
 

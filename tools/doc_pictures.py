@@ -123,7 +123,7 @@ def any_painting() -> None:
 def portraits() -> None:
     """A generated portrait on a photo."""
     head = np.dstack([faces.photo(900, smile=4.0)[0], resize(faces.head(smile=4.0)[2], 900, 900)])
-    drawn = paint_neural(NeuralStyle.load("graphite"), head, NeuralSettings(structure=0.9))
+    drawn = paint_neural(NeuralStyle.load("graphite"), head, NeuralSettings(structure=0.9, clarity=0))
     drawn = 0.95 + (np.minimum(1.15 * drawn[..., :3], 1) - 0.95) * drawn[..., 3:]
     photo, portrait = resize(read_image(SOURCES / "astronaut.webp"), 510, 600), Portrait(drawn)
     frames = {

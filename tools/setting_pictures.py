@@ -305,11 +305,12 @@ STRIPS: dict[str, Cases] = {
     "portrait_soft_edge": portrait((40, 170, 420), sweep("Soft Edge", "feather", 0, 1)),
     "portrait_chunks": portrait((110, 250, 280), CHUNKS),
     "any_stroke_size": any_painting((330, 20, 280), sweep("Stroke Size", "stroke_scale", 0.5, 2)),
-    "any_patch_size": any_painting(CUP, sweep("Patch Size", "patch_size", 1, 11), structure=0.2),
-    "any_structure": any_painting(CUP, sweep("Structure", "structure", 0, 1)),
+    "any_clarity": any_painting(CUP, sweep("Clarity", "clarity", 0, 0.5, 1)),
+    "any_patch_size": any_painting(CUP, sweep("Patch Size", "patch_size", 1, 11), structure=0.2, clarity=0),
+    "any_structure": any_painting(CUP, sweep("Structure", "structure", 0, 1), clarity=0.2),
     "any_auto_tones": any_painting(CUP, {"Auto Tones off": {"auto_tones": False}, "Auto Tones on": {}}, exposure=0.4),
     "any_chunk_size": any_painting(CUP, sweep("Chunk Size", "threshold", 10, 200)),
-    "any_matching_size": any_painting(CUP, sweep("Matching Size", "size", 96, 512), structure=0.2),
+    "any_matching_size": any_painting(CUP, sweep("Matching Size", "size", 96, 512), structure=0.2, clarity=0),
     "any_steps": any_painting(CUP, sweep("Steps", "steps", 2, 30), decoding="optimize"),
 }
 

@@ -99,6 +99,8 @@ class Trainer:
             self._adam.param_groups[0]["lr"] = rate
             self._adam.zero_grad()
             (loss := torch.stack([self._loss(level) for level in STAGES[self._method]]).sum()).backward()
+            if not math.isfinite(loss.item()):
+                raise StyleBlitError(f"Training has diverged at step {self.steps}. Start anew, with another --seed")
             self._adam.step()
             self.steps, self.seconds = self.steps + 1, time.monotonic() - began
             yield Report(self.share_of(budget), loss.item())

@@ -126,9 +126,8 @@ class Canvas:
         for coat in self._coats:
             coat.move(origins, motion)
         brush = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
-        anew = (cv2.dilate(self._unfit(subject).view(np.uint8), brush) > 0) | _due(
-            subject.shape[:2], self._clock, clock
-        )
+        unfit = cv2.dilate(self._unfit(subject).view(np.uint8), brush) > 0
+        anew = unfit | _due(subject.shape[:2], self._clock, clock)
         self._wash, self.is_fresh = sampled(self._wash, origins), bool(anew.all())
         if self.is_fresh:
             self._coats = []

@@ -42,9 +42,8 @@ class Film:
         before, motion = self._seen, self._advance(picture, frame, vectors)
         canvas, self._look = self._canvas if look == self._look else None, look
         # A picture that is held is as steady by itself, and that way its Loop closes.
-        if not (motion and canvas) or (
-            canvas.is_fresh and np.array_equal(before, self._seen) and not motion.backward.any()
-        ):
+        is_held = motion and not motion.backward.any() and np.array_equal(before, self._seen)
+        if not (motion and canvas) or (is_held and canvas.is_fresh):
             self._canvas = Canvas(fresh, self._seen, clock)
             return fresh
         return canvas.paint_over(fresh, self._seen, motion, clock)

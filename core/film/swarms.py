@@ -69,7 +69,7 @@ class Swarms:
         room = np.repeat(needed, (len(living), len(tried)))
         free = find_room(np.concatenate([living, tried]), room, spacing, rows, columns)
         old["lives"][old["lives"]], born = free[: len(living)], tried[free[len(living) :]]
-        pins = np.zeros(len(old) + len(born), _DRIFTER)
+        pins: Array = np.zeros(len(old) + len(born), _DRIFTER)
         pins[: len(old)], new = old, pins[len(old) :]
         new["key"] = np.random.default_rng([*seeds, self._age]).integers(0, 1 << 32, len(new), np.uint32)
         new["place"], new["lives"], new["weight"] = born - margin, True, earlier is None

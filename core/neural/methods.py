@@ -52,7 +52,7 @@ def _matcher(content: Array, style: Array, painted: Array, size: int, penalty: f
 def _searcher(content: Array, style: Array, painted: Array, size: int, above: Matched) -> Searcher:
     """Start each patch from the match of the one above it that has the same middle."""
     size = min(size, *content.shape[:2], *style.shape[:2])
-    corners = np.stack(np.indices([side - size + 1 for side in content.shape[:2]]), axis=-1)
+    corners = np.moveaxis(np.indices([side - size + 1 for side in content.shape[:2]]), 0, -1)
     parents = ((corners + size // 2) // 2 - above.size // 2).clip(0, np.subtract(above.matches.shape[:2], 1))
     guess = corners + 2 * (above.matches[parents[..., 0], parents[..., 1]] - parents)
     return Searcher(style, size, guess, usable=_usable(painted, style), penalty=LAMBDA)

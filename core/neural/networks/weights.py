@@ -96,6 +96,8 @@ def read(model: HubModel, path: Path) -> dict[str, Array]:
 
 def adopt(model: HubModel, folder: Path) -> None:
     """Copy what is needed of a network from a folder into our own."""
+    if chosen := chosen_folder():
+        raise StyleBlitError(f"STYLEBLIT_MODELS names {chosen} for all models: put the file there")
     if (path := find_in(model, folder)) is None:
         raise StyleBlitError(_lacking(model, folder))
     write_tensors(kept_folder() / model.file_name, read(model, path), {})
