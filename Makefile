@@ -15,7 +15,7 @@ UNPACKED := .cache/blender/blender
 BLENDER ?= $(UNPACKED)
 TO_UNPACK := $(filter $(UNPACKED),$(BLENDER))
 
-.PHONY: demo quick test test-window lint zip bench libraries window-libraries window-blender
+.PHONY: demo quick test test-window lint zip release bench libraries window-libraries window-blender
 .PRECIOUS: .venv-%/ready
 
 demo: .venv/ready
@@ -45,6 +45,9 @@ lint: .venv-4.5/ready $(STUBS)/ready
 
 zip: .venv-4.5/ready
 	$(DEV)/python -m tools.build_zip $(ARGS)
+
+release: .venv-4.5/ready
+	$(DEV)/python -m tools.release $(ARGS)
 
 bench: .venv-4.5/ready libraries
 	$(DEV)/python -m benchmarks.speed

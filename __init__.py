@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .core.styles.finding.ellipse import Circle
     from .core.styles.style import Style
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 __all__ = [
     "Circle",
     "Decoder",
@@ -116,6 +116,7 @@ _ADDON_MODULES = (
     "operators.example",
     "operators.methods",
     "operators.detail",
+    "operators.doctor",
     "ui.views",
     "ui.panels",
     "ui.preferences",

@@ -1,13 +1,10 @@
 """What the add-on does when Blender changes, saves or opens a file, or renders a frame."""
 
-import contextlib
 from collections.abc import Callable
-from pathlib import Path
 
 import bpy
 from bpy.types import Scene
 
-from ..core.common.compiled import keep_kernels_in
 from ..core.common.memory import release_memory
 from .color import color_management
 from .host import first_color, hints, jobs, live, results
@@ -17,7 +14,7 @@ from .paint import last_frame
 from .preview import viewport
 from .staging.scratch import remove_strays
 from .studio.studio import Studio
-from .styles import thumbnails, watch
+from .styles import places, thumbnails, watch
 from .window import following, relay, warming
 from .window.easel import EASEL
 from .window.on_render import after_job, before_job, before_render
@@ -122,11 +119,8 @@ _HANDLERS = (
 
 
 def register() -> None:
-    """Add the handlers. As an extension, keep compiled kernels in the folder that Blender gives us."""
-    package = (__package__ or "").removesuffix(".blender")
-    if package.startswith("bl_ext."):
-        with contextlib.suppress(ValueError):  # a second Blender may know no repository, and is told the folder
-            keep_kernels_in(Path(bpy.utils.extension_path_user(package)))
+    """Add the handlers, and choose the folders."""
+    places.settle()
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
     live.LISTENERS[:] = watch.after_change, following.after_change

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..blender.host.progress import Progress
+from ..core.common.processes import UNSEEN
 from ..core.errors import StyleBlitError
 from .flags.settings import as_flags, given_settings
 
@@ -28,7 +29,7 @@ _CONNECT_SECONDS, _WORKER_SECONDS = 10, 120
 def render_task(arguments: list[str]) -> str:
     """Run on a worker. Return the command's error line, or nothing."""
     command = [sys.executable, "-m", "styleblit", "render", *arguments]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False, creationflags=UNSEEN)
     said = done.stderr.strip().splitlines()
     return "" if done.returncode == 0 else said[-1] if said else f"The process ended with status {done.returncode}"
 

@@ -88,14 +88,17 @@ def console(*, verbose: bool) -> Iterator[Console]:
         yield Console(sys.stdout, sys.stderr)
         return
     with contextlib.ExitStack() as stack:
-        sink = stack.enter_context(open(os.devnull, "w"))
+        sink = stack.enter_context(open(os.devnull, "w", encoding="utf-8", errors="replace"))
         streams = []
         for number, stream in ((1, sys.stdout), (2, sys.stderr)):
             stream.flush()
-            streams.append(stack.enter_context(open(os.dup(number), "w", errors="backslashreplace")))
-            stack.callback(os.dup2, streams[-1].fileno(), number)
+            real = open(os.dup(number), "w", encoding=stream.encoding, errors="backslashreplace")  # noqa: SIM115
+            streams.append(stack.enter_context(real))
+            stack.callback(os.dup2, real.fileno(), number)
             stack.callback(stream.flush)
             os.dup2(sink.fileno(), number)
-        if sys.platform != "win32":
-            stack.callback(ctypes.CDLL(None).fflush, None)
+        # On Windows, Python's own streams for a console fail once their descriptors lead elsewhere.
+        stack.enter_context(contextlib.redirect_stdout(sink))
+        stack.enter_context(contextlib.redirect_stderr(sink))
+        stack.callback(ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush, None)
         yield Console(*streams)

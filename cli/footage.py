@@ -10,12 +10,14 @@ from ..blender.host.progress import Progress
 from ..core.common.color import Array
 from ..core.io.footage import Footage, open_footage, open_output
 from ..core.io.frames import parse_frames
+from .camera import is_camera, open_camera
 from .console import Console
 
 
 def footage_of(args: argparse.Namespace) -> contextlib.AbstractContextManager[Footage]:
     """Open what is to be painted."""
-    return open_footage(args.target, parse_frames(args.frames) if args.frames not in (None, "all") else None, args.fps)
+    numbers = parse_frames(args.frames) if args.frames not in (None, "all") else None
+    return (open_camera if is_camera(args.target) else open_footage)(args.target, numbers, args.fps)
 
 
 def write_all(

@@ -99,6 +99,8 @@ def _parser() -> argparse.ArgumentParser:
 
     add_train(command("train", "Train a decoder, which gives the finish Optimized in seconds. Needs PyTorch"))
 
+    command("doctor", "Paint a tiny frame by each route, and print a report to paste into a bug")
+
     for sub in (render, stylize):
         sub.add_argument(
             "--circle",
@@ -114,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _check_folders(args: argparse.Namespace) -> None:
     """Refuse an output that cannot be written before any work, and not after it."""
-    for path in filter(None, (args.output, getattr(args, "movie", None))):
+    for path in filter(None, (getattr(args, "output", None), getattr(args, "movie", None))):
         if args.command != "render":
             check_folder(Path(path if args.command == "demo" else os.path.dirname(path)))
         elif not path.startswith("//"):  # which is beside the .blend file, and checked once that is open

@@ -17,7 +17,6 @@ from ..core.film.film import Film
 from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
-from ..core.io.folders import user_folder
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
 from ..core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
 from ..core.io.pass_files import read_guide, split_name
@@ -25,6 +24,7 @@ from ..core.pipeline import stylize
 from ..core.plan.parts import AnyStyle
 from ..core.settings import Settings
 from ..core.styles.finding.outlining import outlined
+from ..core.styles.home import user_folder
 from ..core.styles.style import Style
 from ..presets import DEFAULT, recipes
 from .console import Console

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from .common.compiled import kernels_are_compiled
+from .common.processes import UNSEEN, with_our_modules
 
 #: The cache is per package name, so the other process loads this package under the name that it has here.
 _SCRIPT = """
@@ -48,11 +49,12 @@ def start(color: str) -> None:
     if (folder := cache_folder()) is None or kernels_are_compiled(scene=color == "scene") or (os.cpu_count() or 1) < 2:
         return
     arguments = [(__package__ or "").removesuffix(".core"), __name__, str(Path(__file__).parent.parent), color]
-    paths = {"STYLEBLIT_CACHE": str(folder.parent), "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    quiet = subprocess.DEVNULL
+    environment, quiet = with_our_modules() | {"STYLEBLIT_CACHE": str(folder.parent)}, subprocess.DEVNULL
     command = [sys.executable, "-P", "-c", _SCRIPT, *arguments]
     with contextlib.suppress(OSError):
-        _PROCESSES.append(subprocess.Popen(command, env=os.environ | paths, stdin=quiet, stdout=quiet, stderr=quiet))
+        _PROCESSES.append(
+            subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet, creationflags=UNSEEN)
+        )
 
 
 def stop() -> None:

@@ -1,8 +1,16 @@
-"""A library that does not load is named in one line, by the add-on, the package and the command."""
+"""A library that is broken or of another version is named in one line, by the add-on, the package and the command."""
 
+import re
+import tomllib
+
+import cv2
+import numpy as np
 import pytest
 
 from machine import printed, python
+from pictures import ROOT
+from styleblit import Guides, Style, StyleBlitError, stylize
+from styleblit.core.common.libraries import LIBRARIES
 
 DOORS = """
 import io, os, sys
@@ -40,3 +48,34 @@ def test_a_broken_library_is_one_line_at_each_door_and_the_addon_still_enables(t
     told = [line for line in printed(python(DOORS, tmp_path, module, fault)) if line.startswith("told:")]
     assert len(told) == 3
     assert all("did not load" in line and "\\n" not in line and module in line for line in told)
+
+
+def test_another_numba_is_refused_before_its_internals_are_touched(tmp_path):
+    (tmp_path / "numba.py").write_text("__version__ = '0.69.0'\nclass version_info:\n    short = 0, 69")
+    told = [line for line in printed(python(DOORS, tmp_path, "numba", "newer")) if line.startswith("told:")]
+    assert len(told) == 3 and all("needs Numba 0.68, but has got 0.69.0, from" in line for line in told)
+
+
+def test_a_clash_names_the_extension_that_has_brought_the_library(tmp_path, monkeypatch):
+    wheels = {"styleblit": "opencv_python_headless-4.10", "tracker": "opencv_contrib_python-4.5", "other": "scipy-1"}
+    for name, wheel in wheels.items():
+        (folder := tmp_path / "user_default" / name).mkdir(parents=True)
+        manifest = f'id = "{name}"\nname = "{name.title()}"\nwheels = ["./wheels/{wheel}.whl"]'
+        (folder / "blender_manifest.toml").write_text(manifest)
+    style, guides = Style.load("oil"), Guides(np.ones((8, 8, 3)))
+    monkeypatch.setattr(cv2, "__file__", str(tmp_path / ".local/lib/python3.11/site-packages/cv2/__init__.py"))
+    monkeypatch.setattr(cv2, "__version__", "4.5.5")
+    said = 'needs OpenCV 4.10 or later, but has got 4.5.5, which came with "Tracker". Disable or uninstall that'
+    with pytest.raises(StyleBlitError, match=said):
+        stylize(style, guides)
+    monkeypatch.setattr(cv2, "__version__", "5.1.0")
+    assert stylize(style, guides).shape == (8, 8, 4)
+
+
+def test_the_versions_that_are_checked_are_those_that_are_installed():
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pins = (ROOT / "tools" / "wheels.txt").read_text().splitlines()
+    for library in (each for each in LIBRARIES.values() if each.least):
+        name, least = library.wheel.replace("_", "-"), re.escape(".".join(map(str, library.least)))
+        assert name == "llvmlite" or any(re.match(rf"{name}[-\w]*>={least}\b", line) for line in needed), name
+        assert not library.is_exact or any(re.match(rf"{name}=={least}\.", line) for line in pins), name

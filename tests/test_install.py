@@ -1,105 +1,217 @@
-"""The product as users get it, away from the checkout."""
+"""The product as users get it, away from the checkout. BLENDER names a program to test in the place of the wheel."""
 
+import contextlib
+import functools
+import http.server
 import importlib.metadata
+import json
 import os
 import platform
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
+import threading
+import tomllib
 import venv
 import zipfile
+from io import BytesIO
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from pictures import ROOT
-from styleblit import read_image
+from styleblit import __version__, read_image
 from styleblit.core.io.mediapipe import MODELS
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+SYSTEMS = {("linux", "x86_64"): "linux-x64", ("win32", "AMD64"): "windows-x64", ("darwin", "arm64"): "macos-arm64"}
+SYSTEM = SYSTEMS.get((sys.platform, platform.machine()))
+LATER = "99.0.0"
 
-IN_BLENDER = """
-import importlib.util, sys
-import bpy, addon_utils
 
-name, step, zip_path, output = "bl_ext.user_default.styleblit", *sys.argv[1:]
-if step == "install":
-    assert not any(importlib.util.find_spec(module) for module in ("numba", "cv2", "styleblit"))
-    bpy.ops.extensions.package_install_files(filepath=zip_path, repo="user_default", enable_on_install=True)
-    bpy.ops.wm.save_userpref()
-try:
-    if step == "restart":
-        bpy.ops.wm.read_userpref()
-    assert name in bpy.context.preferences.addons and "numba" not in sys.modules
-    bpy.context.scene.render.resolution_percentage = 10
-    assert bpy.ops.styleblit.stylize_frame() == {"FINISHED"}
-    image = bpy.data.images["StyleBlit"]
-    image.file_format = "PNG"
-    image.save(filepath=output)
-finally:
-    addon_utils.disable(name)
-"""
+@pytest.fixture
+def tools(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from tools import build_zip, release
+
+    return build_zip, release
 
 
 def run(*command, cwd, **variables):
-    environment = {key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "PYTHON"))}
+    dropped = "NUMBA", "PYTHON", "STYLEBLIT_HOME", "STYLEBLIT_CACHE"
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(dropped)}
+    environment |= {name: str(value) for name, value in variables.items()}
     result = subprocess.run(
-        list(map(str, command)), cwd=cwd, env=environment | variables, capture_output=True, text=True, timeout=600
+        list(map(str, command)), cwd=cwd, env=environment, capture_output=True, errors="replace", timeout=900
     )
     assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout
+
+
+def new_environment(folder):
+    """Return its folder of programs and that of packages."""
+    venv.create(folder, symlinks=sys.platform != "win32")
+    paths = sysconfig.get_paths("venv", {"base": str(folder), "platbase": str(folder)})
+    return Path(paths["scripts"]), Path(paths["purelib"])
 
 
 def link_with_requirements(name, site):
     distribution = importlib.metadata.distribution(name)
     for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
         if not (site / top).exists():
-            (site / top).symlink_to(distribution.locate_file(top))
+            (site / top).symlink_to(target := distribution.locate_file(top), target.is_dir())
     for requirement in distribution.requires or ():
         if ";" not in requirement:
             link_with_requirements(re.match(r"[\w.-]+", requirement)[0], site)
 
 
-@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="installs the Linux zip")
-def test_the_zip_works_in_a_blender_with_nothing_else_and_after_a_restart(tmp_path):
-    run(sys.executable, "-m", "tools.build_zip", "--platform=linux-x64", f"--python={PYTHON}", "-o", tmp_path, cwd=ROOT)
-    (archive,) = tmp_path.glob("*.zip")
-    names = zipfile.ZipFile(archive).namelist()
-    assert not [name for name in names if name.startswith(("tests", "docs", "tools", "benchmarks", "wheels/numpy"))]
-    shipped = {name for name in names if name.startswith(("models/", "training/")) and not name.endswith("/")}
-    assert shipped == {f"models/{name}" for name in (*MODELS, "NOTICE-mediapipe.txt")}
-    venv.create(tmp_path / "env", symlinks=True)
-    link_with_requirements("bpy", tmp_path / "env" / "lib" / f"python{PYTHON}" / "site-packages")
-    (tmp_path / "user").mkdir()
-    compiled = []
-    for step in ("install", "restart"):
-        arguments = ("-c", IN_BLENDER, step, archive, tmp_path / f"{step}.png")
-        run(tmp_path / "env/bin/python", *arguments, cwd=tmp_path, BLENDER_USER_RESOURCES=str(tmp_path / "user"))
-        compiled.append({path: path.stat().st_mtime_ns for path in (tmp_path / "user").rglob("*.nbc")})
-    assert compiled[0] and compiled[0] == compiled[1]
+def bare_blender(folder):
+    """Return the command that runs a script in a Blender that has none of our libraries."""
+    if program := os.environ.get("BLENDER"):
+        return [Path(program).resolve(), "--background", "--python-exit-code", "1", "--python"]
+    programs, site = new_environment(folder)
+    link_with_requirements("bpy", site)
+    return [programs / "python", "-P"]
+
+
+@contextlib.contextmanager
+def serving(folder):
+    """Yield the address of a folder's index, and the list of the names that have been asked for."""
+    asked = []
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            asked.append(self.path.partition("?")[0].rpartition("/")[2])
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/index.json", asked
+        finally:
+            server.shutdown()
+
+
+def check_contents(archive, *, with_openexr):
+    with zipfile.ZipFile(archive) as file:
+        names = [name for name in file.namelist() if not name.endswith("/")]
+        wheels = [name for name in names if name.startswith("wheels/")]
+        unpacked = [inner for name in wheels for inner in zipfile.ZipFile(BytesIO(file.read(name))).namelist()]
+    assert not [name for name in names if name.startswith(("tests", "docs", "tools", "benchmarks", "cli", "training"))]
+    assert {name for name in names if name.startswith("models/")} == {
+        f"models/{name}" for name in (*MODELS, "NOTICE-mediapipe.txt")
+    }
+    libraries = {name.removeprefix("wheels/").partition("-")[0].lower() for name in wheels}
+    needed = {"numba", "llvmlite", "scipy", "opencv_python_headless", "pillow", "pillow_heif"}
+    assert libraries == needed | ({"openexr"} if with_openexr else set())
+    site = rf"C:\Users\{'a' * 20}\AppData\Roaming\Blender Foundation\Blender\4.5\extensions\.local\lib\python3.11"
+    assert len(rf"{site}\site-packages\{max(unpacked, key=len)}") < 260
+
+
+def as_version(archive, version):
+    """Replace a zip by the same as another version."""
+    later = archive.with_name(archive.name.replace(__version__, version))
+    with zipfile.ZipFile(archive) as old, zipfile.ZipFile(later, "w") as new:
+        for name in old.namelist():
+            data = old.read(name)
+            if name == "blender_manifest.toml":
+                data = data.replace(f'\nversion = "{__version__}"'.encode(), f'\nversion = "{version}"'.encode())
+            new.writestr(name, data)
+    archive.unlink()
+    return later
+
+
+def files_in(folder):
+    return {path for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.skipif(SYSTEM is None, reason="there is no zip for this system")
+def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_is_uninstalled(tmp_path, tools):
+    build_zip, release = tools
+    served, user, home = (tmp_path / name for name in ("served", "Blénder 絵", "home"))
+    for folder in (served, user, home):
+        folder.mkdir()
+    homes = dict.fromkeys(("HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "XDG_DATA_HOME", "XDG_CACHE_HOME"), home)
+    old_folder = {"win32": "StyleBlit", "darwin": "Library/Application Support/StyleBlit"}.get(
+        sys.platform, "styleblit"
+    )
+    (old_library := home / old_folder / "styles").mkdir(parents=True)
+    old_style = Path(shutil.copy(ROOT / "tests" / "stored" / "format_1.styleblit", old_library))
+    blender = bare_blender(tmp_path / "env")
+
+    def step(name, *arguments):
+        script = ROOT / "tests" / "support" / "installing.py"
+        variables = homes | {"BLENDER_USER_RESOURCES": user, "NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
+        run(*blender, script, "--", name, tmp_path, *arguments, cwd=tmp_path, **variables)
+        return json.loads((tmp_path / f"{name}.json").read_text())
+
+    said = step("introduce")
+    is_official = (said["python"] == "3.13") == (said["blender"] >= [5, 1])
+    variant = build_zip.Variant(SYSTEM, said["python"]) if is_official else build_zip.DISTRO
+    archive = build_zip.build(variant, served)
+    check_contents(archive, with_openexr=not is_official)
+    for other in [each for each in build_zip.OFFICIAL if each != variant] * is_official:
+        with zipfile.ZipFile(served / other.file_name(__version__), "w") as decoy:
+            decoy.writestr("blender_manifest.toml", build_zip.manifest_of(other, []))
+            decoy.writestr("__init__.py", "raise ImportError('the zip for another Blender')")
+    with serving(served) as (address, asked):
+        release.write_index(served)
+        installed = step("install", address)
+        compiled = {path: path.stat().st_mtime_ns for path in user.rglob("*.nbc")}
+        later = as_version(archive, LATER)
+        release.write_index(served)
+        step("update")
+        updated = step("restart")
+        assert [name for name in asked if name.endswith(".zip")] == [archive.name, later.name]
+    assert (installed["version"], updated["version"]) == (__version__, LATER)
+    assert compiled and compiled == {path: path.stat().st_mtime_ns for path in user.rglob("*.nbc")}
     first, second = read_image(tmp_path / "install.png"), read_image(tmp_path / "restart.png")
     assert first.shape == (108, 192, 4) and first[..., :3].std() > 0.05 and np.array_equal(first, second)
-    shutil.rmtree(tmp_path)
+    # The style of release 0.1 came along once, and stayed deleted.
+    (carried,) = set(installed["styles"]) - {"Mine"}
+    assert carried not in updated["styles"] and updated["styles"] == ["Mine"]
+    assert installed["canvas is packed"] and updated["layered EXR"] in ("ok", "no OpenImageIO in the wheel of 4.2")
+    assert {path for path in files_in(home) if "styleblit" in str(path.relative_to(home)).lower()} == {old_style}
+    step("uninstall")
+    assert not list(user.rglob("*styleblit*")) and not list(user.rglob("numba"))
+    assert [path.name for path in files_in(tmp_path / "chosen")] == ["Mine.styleblit"]
+    shutil.rmtree(tmp_path, ignore_errors=True)
+
+
+def test_each_official_blender_has_exactly_one_zip(tools):
+    manifests = [tomllib.loads(tools[0].manifest_of(variant, [])) for variant in tools[0].OFFICIAL]
+    for system in SYSTEMS.values():
+        for blender, python in (("4.2.0", "3.11"), ("5.0.9", "3.11"), ("5.1.0", "3.13"), ("6.0.0", "3.13")):
+            fitting = [
+                variant.python
+                for variant, said in zip(tools[0].OFFICIAL, manifests, strict=True)
+                if said["platforms"] == [system]
+                and said["blender_version_min"] <= blender < said.get("blender_version_max", "9")
+            ]
+            assert fitting == [python]
 
 
 # One route on each Python keeps the suite short, and still covers both.
-def test_the_installed_package_runs_the_demo(tmp_path):
+def test_the_installed_package_runs_the_demo(tmp_path, tools):
     source = tmp_path / "any name"
-    ignored = shutil.ignore_patterns(".*", "build", "dist", "out", "*.egg-info", "__pycache__")
+    ignored = shutil.ignore_patterns(".*", "build", "dist", "out", "models", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, source, ignore=ignored)
     if PYTHON == "3.11":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source, cwd=tmp_path)
+        tools[1].build_packages(source, tmp_path)
         (package,) = tmp_path.glob("*.whl")
+        assert len(list(tmp_path.glob(f"styleblit-{__version__}.tar.gz"))) == 1
     else:
         for words in ("init -q", "add .", "-c user.name=test -c user.email=test@example.invalid commit -qm test"):
             run("git", *words.split(), cwd=source)
         package = f"git+{source.as_uri()}"
-    venv.create(tmp_path / "env", symlinks=True)
-    python = tmp_path / "env/bin/python"
+    programs, _ = new_environment(tmp_path / "env")
+    python = shutil.which("python", path=programs)
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", package, cwd=tmp_path)
-    shutil.rmtree(source)
-    run(tmp_path / "env/bin/styleblit", "demo", "-o", "pictures", cwd=tmp_path, STYLEBLIT_CACHE=str(tmp_path))
+    source.rename(tmp_path / "gone")
+    run(programs / "styleblit", "demo", "-o", "pictures", cwd=tmp_path, STYLEBLIT_CACHE=tmp_path)
     for name in ("landscape.png", "landscape_presets.png", "still_life.png", "presets.png"):
         picture = read_image(tmp_path / "pictures" / name)
         assert picture.shape[1] >= 1600 and picture[..., :3].std() > 0.1
-    shutil.rmtree(tmp_path)
+    shutil.rmtree(tmp_path, ignore_errors=True)

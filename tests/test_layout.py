@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 import tomllib
@@ -14,13 +15,13 @@ from pictures import ROOT
 #: What each folder may import, beside itself and the standard library.
 ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
-    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "PIL", "pillow_heif", "av"},
+    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "OpenImageIO", "PIL", "pillow_heif", "av"},
     "presets": {"core"},
     "training": {"core", "numpy", "torch"},
     "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
-    "cli": {"core", "presets", "training", "blender", "bpy", "numpy", "distributed", "the package root"},
+    "cli": {"core", "presets", "training", "blender", "bpy", "numpy", "cv2", "distributed", "the package root"},
 }
 #: A folder's rooms, floor by floor from the ground up. Each imports only from the floors below its own.
 FLOORS = {
@@ -30,11 +31,11 @@ FLOORS = {
     ],
     "core": [
         "errors", "settings", "common", "io", "guides styles raster", "plan film", "sphere scene guided finish",
-        "effects portrait neural", "finishing", "pipeline", "head_start",
+        "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [
         "host", "staging", "color", "meshes", "gpu", "guides", "effects styles", "paint", "studio example",
-        "output preview", "window", "handlers",
+        "output preview", "window doctor", "handlers",
     ],
 }  # fmt: skip
 MOST_FILES = 16
@@ -128,3 +129,45 @@ def test_enabling_the_addon_imports_nothing_heavy():
 
 def test_the_manifest_has_the_packages_version():
     assert tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"] == styleblit.__version__
+
+
+def calls_of(module):
+    """Yield each place where a function of a module of the standard library is called, its name and its keywords."""
+    for name, path in MODULES.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and (called := ast.unparse(node.func)).startswith(f"{module}."):
+                yield name, called, {keyword.arg for keyword in node.keywords}
+
+
+def test_no_process_opens_a_console_on_windows():
+    only_on_linux = {"core.io.formats.heif"}
+    assert {name for name, _, given in calls_of("subprocess") if "creationflags" not in given} == only_on_linux
+
+
+def test_tempfile_is_given_no_folder_that_may_refuse_it():
+    """On Windows it would go on trying for hours."""
+    calls = list(calls_of("tempfile"))
+    assert calls and [name for name, _, given in calls if "dir" in given] == []
+
+
+def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from tools.build_zip import CONTENTS, LEFT_OUT
+
+    sources = {name: path.read_text(encoding="utf-8") for name, path in MODULES.items()}
+    errands = [found for source in sources.values() for found in re.findall(r'Errand\(\s*"([\w.]+)\.\w+"', source)]
+    waiting = [*styleblit._ADDON_MODULES, *(f"core.{name}" for name in styleblit._MODULE_OF.values())]
+    waiting += [f"blender.{name}" for name in (*errands, "studio.painter", "doctor.routes")]
+    reached = set()
+    while waiting:
+        name = waiting.pop()
+        if (
+            name in MODULES
+            and name not in reached
+            and not any(other.split(".")[0] == "av" for other, _ in IMPORTS[name])
+        ):
+            reached.add(name)
+            waiting += [*OURS[name], name.rpartition(".")[0]]
+    paths = {name: path.relative_to(ROOT) for name, path in MODULES.items()}
+    shipped = {name for name, path in paths.items() if path.parts[0] in CONTENTS and path.as_posix() not in LEFT_OUT}
+    assert shipped == reached and not [name for name in shipped if "VideoCapture" in sources[name]]

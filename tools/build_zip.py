@@ -3,89 +3,136 @@
 import argparse
 import importlib.util
 import json
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from typing import NamedTuple
 
 from tools import build_manual, models
 
 ROOT = Path(__file__).resolve().parent.parent
 CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators", "presets", "ui")
-#: Blender's name for a platform: the wheel tags that run on it.
+#: The modules there that only the command and the Python package can run.
+LEFT_OUT = (
+    *(f"core/io/video/{name}.py" for name in ("decoding", "encoding", "gif", "sound")),
+    *("core/guides/film_files.py", "core/guides/render_files.py", "core/styles/finding/outlining.py"),
+)
+#: Blender's name for a platform: the wheel tags that run on it. Numba has none for Intel Macs.
 PLATFORMS = {
     "linux-x64": ("manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"),
     "windows-x64": ("win_amd64",),
-    "macos-arm64": ("macosx_13_0_arm64",),
+    "macos-arm64": ("macosx_12_0_arm64",),
 }
-#: Python version: the first Blender that no longer has it. Linux distributions build any Blender on any Python.
-PYTHONS = {"3.11": "5.1.0", "3.13": None}
+#: Python version: the first official Blender that has it, and the first that no longer does.
+PYTHONS = {"3.11": ("4.2.0", "5.1.0"), "3.13": ("5.1.0", None)}
+#: In bytes. Blender's extension platform is thought to take 200 MB.
+LARGEST = 190_000_000
 
 
-def _builder() -> list[str]:
+class Variant(NamedTuple):
+    """One zip."""
+
+    platform: str
+    python: str
+    #: Linux distributions build any Blender on their own Python, and often without OpenImageIO for that.
+    for_distributions: bool = False
+
+    def file_name(self, version: str) -> str:
+        """Return its name in a release."""
+        return f"styleblit-{version}-{self.platform}-python{self.python}{'-distro' * self.for_distributions}.zip"
+
+
+OFFICIAL = [Variant(platform, python) for platform in PLATFORMS for python in PYTHONS]
+DISTRO = Variant("linux-x64", "3.13", for_distributions=True)
+
+
+def blender_tool(*arguments: str | Path) -> None:
+    """Run what Blender has as `--command extension`."""
     spec = importlib.util.find_spec("bpy")
     if spec is None or spec.origin is None:
         raise SystemExit("The builder comes with bpy: run `make zip`, or install the extra [bpy]")
     script = next(Path(spec.origin).parent.glob("*/scripts/addons_core/bl_pkg/cli/blender_ext.py"))
-    return [sys.executable, str(script)]
+    subprocess.run([sys.executable, script, *arguments], check=True)
 
 
-def _wheels(platform: str, python: str) -> list[Path]:
+def _wheels(variant: Variant) -> list[Path]:
     pins = ROOT / "tools" / "wheels.txt"
-    folder = ROOT / ".cache" / "wheels" / f"{platform}-{python}"
+    folder = ROOT / ".cache" / "wheels" / f"{variant.platform}-{variant.python}"
     done = folder / pins.name
     if not done.exists() or done.read_bytes() != pins.read_bytes():
         shutil.rmtree(folder, ignore_errors=True)
         download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:"]
-        tags = [f"--platform={tag}" for tag in PLATFORMS[platform]]
-        subprocess.run([*download, f"--python-version={python}", *tags, "-r", pins, "-d", folder], check=True)
+        download += [
+            f"--python-version={variant.python}",
+            *(f"--platform={tag}" for tag in PLATFORMS[variant.platform]),
+        ]
+        names = [line for line in pins.read_text(encoding="utf-8").splitlines() if not line.startswith("#")]
+        wanted = [name for name in names if variant[:2] == DISTRO[:2] or not name.startswith("OpenEXR")]
+        subprocess.run([*download, "-d", folder, *wanted], check=True)
         shutil.copy(pins, done)
-    return sorted(folder.glob("*.whl"))
+    wheels = sorted(folder.glob("*.whl"))
+    return [wheel for wheel in wheels if variant.for_distributions or not wheel.name.lower().startswith("openexr")]
 
 
-def build(platform: str, python: str, output: Path) -> Path:
+def manifest_of(variant: Variant, wheels: list[str]) -> str:
+    """Return the text of a zip's manifest."""
+    first, beyond = ("4.2.0", None) if variant.for_distributions else PYTHONS[variant.python]
+    keys = {
+        "blender_version_min": first,
+        "blender_version_max": beyond,
+        "platforms": [variant.platform],
+        "wheels": [f"./wheels/{name}" for name in wheels],
+    }
+    lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items() if value)
+    return re.sub(r"blender_version_min = .*\n", lines, (ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
+
+
+def _stage(variant: Variant, stage: Path) -> None:
+    for name in CONTENTS:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, stage / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, stage)
+    for name in LEFT_OUT:
+        (stage / name).unlink()
+    build_manual.build(stage / "manual")
+    wheels = _wheels(variant)
+    for name, files in (("models", models.bundled()), ("wheels", wheels)):
+        (stage / name).mkdir()
+        for file in files:
+            shutil.copy(file, stage / name)
+    manifest = manifest_of(variant, [wheel.name for wheel in wheels])
+    (stage / "blender_manifest.toml").write_text(manifest, encoding="utf-8")
+
+
+def build(variant: Variant, output: Path) -> Path:
     """Build and validate one zip."""
-    manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
-    path = output / f"styleblit-{tomllib.loads(manifest)['version']}-{platform}-python{python}.zip"
+    path = output / variant.file_name(tomllib.loads(manifest_of(variant, []))["version"])
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
-        stage = Path(folder)
-        for name in CONTENTS:
-            if (ROOT / name).is_dir():
-                shutil.copytree(ROOT / name, stage / name, ignore=shutil.ignore_patterns("__pycache__"))
-            else:
-                shutil.copy(ROOT / name, stage)
-        build_manual.build(stage / "manual")
-        (stage / "models").mkdir()
-        for model in models.bundled():
-            shutil.copy(model, stage / "models")
-        (stage / "wheels").mkdir()
-        wheels = [Path(shutil.copy(wheel, stage / "wheels")).name for wheel in _wheels(platform, python)]
-        added = {
-            "platforms": [platform],
-            "wheels": [f"./wheels/{name}" for name in wheels],
-            "blender_version_max": PYTHONS[python],
-        }
-        # Top-level keys must come before the manifest's first table.
-        lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in added.items() if value)
-        (stage / "blender_manifest.toml").write_text(lines + manifest, encoding="utf-8")
-        subprocess.run([*_builder(), "build", "--source-dir", stage, "--output-filepath", path], check=True)
-    subprocess.run([*_builder(), "validate", path], check=True)
+        _stage(variant, Path(folder))
+        blender_tool("build", "--source-dir", folder, "--output-filepath", path)
+    blender_tool("validate", path)
+    if (size := path.stat().st_size) >= LARGEST:
+        raise SystemExit(f"{path} has {size / 1e6:.0f} MB, and must stay under {LARGEST / 1e6:.0f}")
     return path
 
 
 def main() -> None:
-    """Build the zips that the arguments name, or all."""
+    """Build the zips that the arguments name, or all for official builds of Blender."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--platform", choices=PLATFORMS, action="append")
     parser.add_argument("--python", choices=PYTHONS, action="append")
+    parser.add_argument("--distro", action="store_true", help="Only the one for a Linux distribution's Blender")
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist")
     args = parser.parse_args()
-    for platform in args.platform or PLATFORMS:
-        for python in args.python or PYTHONS:
-            print(build(platform, python, args.output))
+    chosen = [Variant(system, python) for system in args.platform or PLATFORMS for python in args.python or PYTHONS]
+    for variant in [DISTRO] if args.distro else chosen:
+        print(build(variant, args.output))
 
 
 if __name__ == "__main__":

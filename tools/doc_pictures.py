@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 import cv2
 import numpy as np
+from PIL import Image
 
 import styleblit
 from styleblit import (
@@ -56,9 +57,8 @@ def save(name: str, picture: Any) -> None:
 
 def save_loop(name: str, frames: list[Any], *, milliseconds: int = 83, quality: int = 80) -> None:
     """Write one that moves."""
-    animation = cv2.Animation()
-    animation.frames, animation.durations = frames, [milliseconds] * len(frames)
-    cv2.imwriteanimation(str(IMAGES / f"{name}.webp"), animation, [cv2.IMWRITE_WEBP_QUALITY, quality])
+    first, *others = (Image.fromarray(np.ascontiguousarray(frame[..., ::-1])) for frame in frames)
+    first.save(IMAGES / f"{name}.webp", save_all=True, append_images=others, duration=milliseconds, quality=quality)
 
 
 def stills() -> None:
@@ -135,15 +135,12 @@ def portraits() -> None:
 
 
 def main() -> None:
-    """Make them all."""
-    IMAGES.mkdir(exist_ok=True)
+    """Run the functions that the arguments name, or all."""
+    makers = {maker.__name__: maker for maker in (stills, flicker_loop, painted_view, any_painting, portraits)}
     styleblit.register()
     try:
-        stills()
-        flicker_loop()
-        painted_view()
-        any_painting()
-        portraits()
+        for name in sys.argv[1:] or makers:
+            makers[name]()
     finally:
         styleblit.unregister()
 

@@ -31,8 +31,6 @@ def _in_folder(folder: Path, passed: Callable[[StyleBlitError], None]) -> Iterat
 
 def _in_footage(source: str, numbers: Sequence[int] | None) -> Iterator[Array]:
     with open_footage(source, numbers) as footage:
-        if footage.is_live:
-            raise StyleBlitError("A decoder cannot learn from a camera: record a film first")
         numbers = _spread(footage.numbers)
     with open_footage(source, numbers) as footage:
         yield from (picture for _, picture in footage.frames)

@@ -1,9 +1,12 @@
-"""The add-on's entry in the preferences, which has no settings: it tells where to go."""
+"""The add-on's entry in the preferences: where to go, where saved styles are kept, and Check Setup."""
 
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.types import Context
+
+from ..blender.styles import places
 
 _ROOT = Path(__file__).resolve().parent.parent
 
@@ -12,6 +15,12 @@ def manual_url(page: str) -> str:
     """Return the address of a page that the zip brings, or in a checkout of its source."""
     built = _ROOT / "manual" / f"{page}.html"
     return (built if built.exists() else _ROOT / "docs" / f"{page}.md").as_uri()
+
+
+def _follow(preferences: Any, _: Context) -> None:
+    if preferences.folder.startswith("//") and bpy.data.filepath:  # as the file browser may give it
+        preferences.folder = bpy.path.abspath(preferences.folder)
+    places.follow_preference()
 
 
 class Preferences(bpy.types.AddonPreferences):
@@ -26,6 +35,20 @@ class Preferences(bpy.types.AddonPreferences):
         row = self.layout.row()
         for page in ("tutorial", "manual", "troubleshooting"):
             row.operator("wm.url_open", text=page.title(), icon="HELP").url = manual_url(page)
+        row.operator("styleblit.check_setup", icon="SYSTEM")
+        column = self.layout.column()
+        column.prop(self, "folder", placeholder="The extension's own")
+        if warning := places.warning():
+            column.label(text=warning, icon="INFO")
 
+
+Preferences.__annotations__ = {
+    "folder": bpy.props.StringProperty(
+        name="Styles Folder",
+        description="Where saved styles and the canvases of unsaved files are kept. Your styles are copied there",
+        subtype="DIR_PATH",
+        update=_follow,
+    )
+}
 
 CLASSES = (Preferences,)

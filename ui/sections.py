@@ -76,7 +76,12 @@ def draw_advanced(layout: UILayout, context: Context) -> None:
     """Draw the papers' settings, and those of the guides."""
     if paints_over(context.scene.styleblit):
         draw_over_advanced(layout, context.scene.styleblit)
-        return
+    else:
+        _draw_guided_advanced(layout, context)
+    layout.operator("styleblit.check_setup", icon="SYSTEM")
+
+
+def _draw_guided_advanced(layout: UILayout, context: Context) -> None:
     own, form = context.scene.styleblit, form_in(layout)
     layered, lit = own.method == "LAYERED" and not own.pixel_art, own.light > 0
     own_colors = "PAINTING" in colors_in_use(context.scene)

@@ -7,6 +7,7 @@ import threading
 
 import bpy
 
+from ...core.common.processes import UNSEEN
 from ..host import compat
 from ..staging.scratch import spare_scene
 
@@ -44,7 +45,9 @@ def _start() -> bool:
     blender = [bpy.app.binary_path, "-b", "--factory-startup", "--python-expr"]
     command = [*(blender if bpy.app.binary_path else [sys.executable, "-P", "-c"]), _TRIAL]
     try:
-        trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False)
+        trial = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False, creationflags=UNSEEN
+        )
     except (OSError, subprocess.TimeoutExpired):
         return False
     if _READY.encode() not in trial.stdout:

@@ -34,6 +34,9 @@ TURNS_MOVIES = bpy.app.version >= (4, 4)
 #: Whether it writes movies in BT.601, and does not say so. Players then take large ones for BT.709.
 UNTAGGED_MOVIES = bpy.app.version < (4, 4)
 
+#: The engine's name, which was another from 4.2 to 4.5.
+EEVEE = "BLENDER_EEVEE" if _V5 else "BLENDER_EEVEE_NEXT"
+
 #: Its object types, before and from 4.3.
 GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
 
@@ -195,6 +198,12 @@ def scene_strips(editor: SequenceEditor) -> list[tuple[Any, float, int, int]]:
     if found and hasattr(found[0], "content_start"):
         names = "content_start", "left_handle", "right_handle"
     return [(strip, *attrgetter(*names)(strip)) for strip in found if strip.type == "SCENE"]
+
+
+def expose_bundled_modules() -> None:
+    """Let the bpy module import Blender's OpenImageIO, as the program can. Before 4.4 the module has none."""
+    if expose := getattr(bpy.utils, "expose_bundled_modules", None):
+        expose()
 
 
 def has_denoiser() -> bool:

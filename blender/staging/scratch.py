@@ -66,8 +66,8 @@ def switched(name: str, value: bool, chosen: Callable[[Object], bool]) -> Iterat
 
 @contextlib.contextmanager
 def temporary_folder() -> Iterator[Path]:
-    """Yield one, and remove it afterwards."""
-    with tempfile.TemporaryDirectory(prefix="styleblit-") as folder:
+    """Yield one, and remove it afterwards. Windows refuses that while Blender still has a file in it open."""
+    with tempfile.TemporaryDirectory(prefix="styleblit-", ignore_cleanup_errors=True) as folder:
         yield Path(folder)
 
 

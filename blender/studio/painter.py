@@ -11,6 +11,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...core.common.processes import is_orphaned
 from ...core.errors import StyleBlitError
 from ...core.io.folders import replacing
 from ..host import jobs, live
@@ -100,7 +101,7 @@ def serve(folder: Path) -> None:
             send(name, value)
 
     def heed(step: Step) -> None:
-        if (folder / orders.CANCEL).exists():
+        if (folder / orders.CANCEL).exists() or is_orphaned():
             raise CancelledError
         tell(orders.NEWS, News(step.text, step.share, painter.desk.progress))
 

@@ -16,7 +16,9 @@ import numpy as np
 from bpy.types import ID, Image, Scene
 
 from ...core.common.compiled import kernels_root
+from ...core.common.processes import UNSEEN
 from ...core.errors import StyleBlitError
+from ...core.styles.home import user_folder
 from ..host import jobs, results
 from ..host.jobs import Job, Step
 from ..host.stored import decoder_path
@@ -67,7 +69,8 @@ class Studio:
         given = [package, f"{__package__}.painter", str(Path(__file__).parents[2]), str(folder), sys.path]
         # It must leave no file of its own behind.
         environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-        environment = {"STYLEBLIT_CACHE": str(kernels_root()), "OMP_WAIT_POLICY": "PASSIVE"} | environment
+        folders = {"STYLEBLIT_CACHE": str(kernels_root()), "STYLEBLIT_HOME": str(user_folder())}
+        environment = folders | {"OMP_WAIT_POLICY": "PASSIVE"} | environment
         blender = [bpy.app.binary_path, "-b", "-Y"]
         if not self.with_addons:
             blender.append("--factory-startup")
@@ -75,7 +78,7 @@ class Studio:
         elif bpy.context.preferences.is_dirty:
             bpy.ops.wm.save_userpref()  # as this Blender would when it quits
         start = [*blender, "--python-expr"] if bpy.app.binary_path else [sys.executable, "-P", "-c"]
-        unseen = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
+        unseen = UNSEEN | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
         with (folder / "log.txt").open("wb") as log:
             self._process = subprocess.Popen(
                 [*start, _SCRIPT.format(json.dumps(given))], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
@@ -84,7 +87,8 @@ class Studio:
 
     def copy(self, scene: Scene, *, whole_file: bool = False) -> None:
         """Write the scene as it is now. The `whole_file` takes longer, and calls the save handlers of other add-ons."""
-        self._file.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # as on Windows, while the painter reads it
+            self._file.unlink()
         self._copies += 1
         self._file = self.folder / f"scene{self._copies}.blend"
         Studio.is_copying = True
@@ -128,7 +132,7 @@ class Studio:
 
     def order_alone(self, errand: Errand) -> None:
         """Ask for an errand that needs nothing of this file. It gets the scene that Blender starts with."""
-        self._send(Order("", False, "Scene", 1, {}, errand))
+        self._send(Order("", False, "Scene", 1, {}, errand, devices=_devices()))
 
     def _send(self, order: Order) -> None:
         for name in (orders.CANCEL, orders.NEWS, orders.PICTURE, orders.ANSWER):
@@ -157,7 +161,7 @@ class Studio:
         """Return the answer to the last order, once, if it has come."""
         stopped = self.has_stopped()
         if (answer := self._take(orders.ANSWER)) is None and stopped:
-            last_words = (self.folder / "log.txt").read_text(errors="replace").strip().splitlines()[-2:]
+            last_words = (self.folder / "log.txt").read_text("utf-8", "replace").strip().splitlines()[-2:]
             raise StyleBlitError(f"The background Blender stopped: {' '.join(last_words) or 'is the memory full?'}")
         self.is_busy &= answer is None
         return answer

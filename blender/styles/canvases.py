@@ -7,7 +7,8 @@ from typing import Literal
 import bpy
 from bpy.types import Image
 
-from ...core.io.folders import unused_path, user_folder
+from ...core.io.folders import unused_path
+from ...core.styles.home import user_folder
 from ..host.typed import image_space
 
 

@@ -1,7 +1,6 @@
 """Blender's images to the engine's arrays, and back."""
 
 import contextlib
-import tempfile
 import time
 from io import BytesIO
 from pathlib import Path
@@ -23,9 +22,10 @@ from ...core.io.images import as_rgba, decode_image, encode_image, is_exr, opene
 from ...core.io.plain_exr import MAGIC
 from ..color.probes import from_working
 from ..color.spaces import is_kind, set_space
-from ..host import live
+from ..host import compat, live
 from ..host.files import file_of
 from ..host.typed import present
+from ..staging.scratch import temporary_folder
 
 #: In seconds: a file that changed this lately may still be being written, and how long to wait for it at most.
 _FRESH, _PATIENCE = 2, 20
@@ -34,7 +34,10 @@ _THUMBNAIL = 256
 
 def read_file(path: Path) -> Array:
     """Read any picture as the command would."""
-    return read_exr_picture(path, apart=True) if is_exr(path) else read_image(path)
+    if not is_exr(path):
+        return read_image(path)
+    compat.expose_bundled_modules()
+    return read_exr_picture(path, apart=True)
 
 
 def _read_when_whole(path: Path) -> Array:
@@ -112,8 +115,8 @@ def _from_file(image: Image) -> Array | None:
     data = present(image.packed_file).data
     if isinstance(header, Header):
         return decode_image(BytesIO(data), f'Image "{image.name}"')
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "packed.exr")).write_bytes(data)
+    with temporary_folder() as folder:
+        (path := folder / "packed.exr").write_bytes(data)
         return read_file(path)
 
 

@@ -13,6 +13,7 @@ from ...core.errors import StyleBlitError
 from ..host import live
 from ..host.files import path_of, signature
 from ..host.image_settings import paintings_in_use
+from .places import goes_with_the_extension
 
 _INTERVAL = 0.5
 #: A file that stays unreadable for this many seconds is not being written any more.
@@ -108,10 +109,12 @@ def poll() -> float | None:
 
 
 def keep_unsaved_paint() -> None:
-    """Pack each painting that has unsaved strokes, which saving the .blend file would otherwise drop."""
+    """Pack each painting that the .blend file would else lose: its unsaved strokes, or all of it on uninstalling."""
     for image in paintings_in_use() | {image for image in bpy.data.images if image.styleblit.is_canvas}:
-        if image.is_dirty and image.library is None and image.source in ("FILE", "GENERATED"):
-            if (path := path_of(image)) and not image.packed_file:
+        path = None if image.packed_file else path_of(image)
+        at_risk = image.is_dirty or (path is not None and goes_with_the_extension(path))
+        if at_risk and image.library is None and image.source in ("FILE", "GENERATED"):
+            if path:
                 known = _WATCHED.get(image.session_uid)
                 image.styleblit.packed_from = known.loaded if known else signature(path)
             from .images import pack_paint

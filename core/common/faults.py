@@ -5,24 +5,9 @@ import traceback
 from collections.abc import Iterator
 
 from ..errors import StyleBlitError
+from .libraries import LIBRARIES, LibraryError, check_versions
 
-#: By the name that each is imported as.
-_LIBRARIES = {
-    "numba": "Numba",
-    "llvmlite": "Numba",
-    "cv2": "OpenCV",
-    "scipy": "SciPy",
-    "OpenEXR": "OpenEXR",
-    "PIL": "Pillow",
-    "pillow_heif": "pillow-heif",
-    "av": "PyAV",
-    "numpy": "NumPy",
-}
 _LONGEST = 240
-
-
-class LibraryError(StyleBlitError, ImportError):
-    """A library that StyleBlit needs is missing or broken."""
 
 
 def one_line(text: object) -> str:
@@ -38,7 +23,7 @@ def _library_of(error: Exception) -> str | None:
     if isinstance(error, ImportError):
         modules.append(error.name)
     packages = (str(module).partition(".")[0] for module in modules)
-    return next((_LIBRARIES[package] for package in packages if package in _LIBRARIES), None)
+    return next((LIBRARIES[package].title for package in packages if package in LIBRARIES), None)
 
 
 @contextlib.contextmanager
@@ -49,6 +34,7 @@ def explained() -> Iterator[None]:
     except StyleBlitError:
         raise
     except Exception as error:
+        check_versions()
         if (library := _library_of(error)) or isinstance(error, ImportError):
             cause = one_line(error).rstrip(".") or type(error).__name__
             message = f"{library or 'A library'} did not load ({cause}): reinstall StyleBlit"

@@ -1,36 +1,25 @@
-"""Reading any OpenEXR file. Inside Blender, only `read_exr_apart` may do so: see `plain_exr`."""
+"""Reading any OpenEXR file. Inside Blender, that must be done as `read_exr_apart` does it."""
 
 import contextlib
-import io
 import os
 import struct
-import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import cv2
 import numpy as np
 
 from ..common.color import Array, from_linear_premultiplied
 from ..errors import StyleBlitError
+from .formats.exr_in_blender import Planes, read_planes
 from .formats.header import check_size
 from .formats.primaries import REC709, luminances, to_rec709, to_xyz
+from .models import IS_EXTENSION
 from .plain_exr import read_headers
 
 #: The order of a pass's channels, whichever of these it has.
 _ORDER = "rgbuvstxyzw"
-_APART = """
-import io, sys, numpy, OpenEXR
-parts = OpenEXR.File(sys.argv[1], separate_channels=True).parts
-found = [(n, name, channel.pixels) for n, part in enumerate(parts) for name, channel in part.channels.items()]
-if not found:
-    sys.exit("it is cut short or damaged")
-numbers, names, planes = zip(*found)
-numpy.savez(file := io.BytesIO(), *planes, numbers=numbers, names=names)
-sys.stdout.buffer.write(file.getvalue())
-"""
 
 
 @dataclass(frozen=True)
@@ -44,6 +33,8 @@ class ExrHeader:
     names: tuple[str, ...]
     #: None for those of Rec. 709.
     chromaticities: tuple[float, ...] | None
+    #: The sixteen numbers of its matrix, if the renderer has noted one.
+    world_to_camera: tuple[float, ...] | None
 
     @classmethod
     def read(cls, file: IO[bytes], name: object) -> "ExrHeader":
@@ -52,12 +43,15 @@ class ExrHeader:
             parts = read_headers(file)
             boxes = [struct.unpack("<4i", part[key]) for part in parts for key in ("displayWindow", "dataWindow")]
             given = struct.unpack("<8f", parts[0]["chromaticities"]) if "chromaticities" in parts[0] else REC709
+            matrix = parts[0].get("worldToCamera", b"")
+            camera = struct.unpack("<16d" if len(matrix) == 128 else "<16f", matrix) if matrix else None
         except (ValueError, KeyError, StopIteration, struct.error) as error:
             raise StyleBlitError(f"{name} is not a readable EXR file: its header is cut short or damaged") from error
         for left, top, right, bottom in boxes:
             check_size(right - left + 1, bottom - top + 1, name)
         names = tuple(part.get("name", b"").decode(errors="replace") for part in parts)
-        return cls(boxes[0], tuple(boxes[1::2]), names, None if np.allclose(given, REC709, atol=1e-3) else given)
+        primaries = None if np.allclose(given, REC709, atol=1e-3) else given
+        return cls(boxes[0], tuple(boxes[1::2]), names, primaries, camera)
 
     @property
     def is_plain(self) -> bool:
@@ -78,7 +72,7 @@ class ExrHeader:
         x, y = (np.arange(self.display[at], self.display[at + 2] + 1) - data[at] for at in (0, 1))
         return np.pad(plane, 1)[np.ix_(np.clip(y, -1, plane.shape[0]) + 1, np.clip(x, -1, plane.shape[1]) + 1)]
 
-    def merged(self, planes: list[tuple[int, str, Array]]) -> dict[str, Array]:
+    def merged(self, planes: Planes) -> dict[str, Array]:
         """Return the channels of all parts. One whose names are taken, as a second eye's, has its own before them."""
         channels: dict[str, Array] = {}
         for part, name in enumerate(self.names):
@@ -96,7 +90,10 @@ def _header_of(path: Path) -> ExrHeader:
         raise StyleBlitError(f"Cannot read {path}: {error.strerror}") from error
 
 
-def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
+def read_exr(path: Path) -> dict[str, Array]:
+    """Return the channels of all parts by their full names."""
+    if IS_EXTENSION:
+        return read_exr_apart(path)
     import OpenEXR
 
     header = _header_of(path)
@@ -109,30 +106,12 @@ def _read(path: Path) -> tuple[dict[str, Array], dict[str, Any]]:
         raise StyleBlitError(f"{path} is not a readable EXR file: it is cut short or damaged")
     if any(plane.dtype.kind == "O" for _, _, plane in planes):
         raise StyleBlitError(f"{path} is a deep EXR: flatten it first")
-    return header.merged(planes), dict(parts[0].header)
-
-
-def read_exr(path: Path) -> dict[str, Array]:
-    """Return the channels of all parts by their full names."""
-    return _read(path)[0]
+    return header.merged(planes)
 
 
 def read_exr_apart(path: Path) -> dict[str, Array]:
-    """Like `read_exr`, in a Python process of its own, and so also inside Blender."""
-    header = _header_of(path)
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-c", _APART, path], env=environment, capture_output=True, check=True
-        )
-        with np.load(io.BytesIO(done.stdout)) as arrays:
-            named = enumerate(zip(arrays["numbers"].tolist(), arrays["names"].tolist(), strict=True))
-            return header.merged([(part, name, arrays[f"arr_{n}"]) for n, (part, name) in named])
-    except subprocess.CalledProcessError as error:
-        reason = error.stderr.decode(errors="replace").strip().splitlines()[-1:]
-        raise StyleBlitError(f"{path} is not a readable EXR file: {' '.join(reason)}") from error
-    except (OSError, ValueError) as error:
-        raise StyleBlitError(f"Cannot read {path}: {error}") from error
+    """Like `read_exr`, and also inside Blender."""
+    return _header_of(path).merged(read_planes(path))
 
 
 @dataclass(frozen=True)
@@ -157,12 +136,11 @@ class Layers:
 
 def read_layers(path: Path) -> Layers:
     """Return a file's passes. A plain image is one pass with an empty name."""
-    channels, header = _read(path)
     passes: dict[str, dict[str, Array]] = {}
-    for full_name, values in channels.items():
+    for full_name, values in read_exr(path).items():
         name, _, channel = full_name.rpartition(".")
         passes.setdefault(name, {})[channel.lower()] = values
-    matrix = header.get("worldToCamera")
+    matrix = _header_of(path).world_to_camera
     return Layers(path, passes, None if matrix is None else np.array(matrix, np.float32).reshape(4, 4))
 
 

@@ -1,10 +1,10 @@
-"""Where the user's own files go, and writing them whole or not at all."""
+"""Naming files, and writing them whole or not at all."""
 
 import contextlib
+import errno
 import itertools
 import os
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,18 +12,10 @@ from pathlib import Path
 from ..errors import StyleBlitError
 
 _SCRATCH = ".styleblit-"
-
-
-def user_folder() -> Path:
-    """Return the folder that all Blender versions and the command share. It may not exist yet."""
-    if chosen := os.environ.get("STYLEBLIT_HOME"):
-        return Path(chosen)
-    home = Path(os.path.expanduser("~"))
-    if sys.platform == "win32":
-        return Path(os.environ.get("APPDATA", home)) / "StyleBlit"
-    if sys.platform == "darwin":
-        return home / "Library" / "Application Support" / "StyleBlit"
-    return Path(os.environ.get("XDG_DATA_HOME") or home / ".local" / "share") / "styleblit"
+#: Windows' numbers for "access is denied" and "in use by another process", and its longest path by default.
+_IN_USE, _LONGEST_PATH = (5, 32), 259
+#: In seconds, the waits for a file that is open. A virus scanner or a viewer soon lets go.
+_WAITS = 0.01, 0.04, 0.15, 0.3, 0.5, 1.0
 
 
 def file_name(name: str) -> str:
@@ -40,25 +32,56 @@ def unused_path(folder: Path, name: str, suffix: str) -> Path:
     return next(path for path in paths if not os.path.lexists(path))
 
 
+def _scratch_in(folder: Path) -> Path:
+    return folder / f"{_SCRATCH}{os.urandom(6).hex()}.part"
+
+
+def _reason(error: OSError) -> str:
+    longest = max(len(os.path.abspath(str(name or ""))) for name in (error.filename, error.filename2))
+    # A folder must leave room for a name of twelve characters.
+    if sys.platform == "win32" and error.errno in (errno.ENOENT, errno.EINVAL) and longest > _LONGEST_PATH - 12:
+        return f"Windows allows a path only {_LONGEST_PATH} characters, so choose a shorter one"
+    return error.strerror or str(error)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that is open. If it stays so, the new one is kept beside it."""
+    for wait in _WAITS:
+        try:
+            os.replace(scratch, path)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE or path.is_dir():
+                raise
+            time.sleep(wait)
+        else:
+            return
+    os.replace(scratch, kept := unused_path(path.parent, f"{path.stem} (new)", path.suffix))
+    raise StyleBlitError(f"Cannot replace {path}: it is open in a program, or read-only. The new one is {kept.name}")
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once written, so that no half file is ever seen."""
-    scratch = path.parent / f"{_SCRATCH}{os.urandom(6).hex()}.part"
+    scratch = _scratch_in(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        os.replace(scratch, path)
+        _replace(scratch, path)
     except OSError as error:
-        raise StyleBlitError(f"Cannot write {path}: {error.strerror or error}") from error
+        raise StyleBlitError(f"Cannot write {path}: {_reason(error)}") from error
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
 
 
 def _try_writing(folder: Path) -> None:
-    # An empty file would still fit on a full disk.
-    with tempfile.TemporaryFile(dir=folder) as file:
-        file.write(bytes(4096))
+    # Not `tempfile`, which on Windows tries two billion names in a folder that refuses them.
+    scratch = _scratch_in(folder)
+    try:
+        scratch.write_bytes(bytes(4096))  # an empty file would still fit on a full disk
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
 
 
 def check_folder(folder: Path) -> None:
@@ -66,7 +89,7 @@ def check_folder(folder: Path) -> None:
     try:
         _try_writing(next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder))
     except OSError as error:
-        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
+        raise StyleBlitError(f"Cannot write to {folder}: {_reason(error)}") from error
 
 
 def prepare_folder(folder: Path) -> None:
@@ -75,7 +98,7 @@ def prepare_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         _try_writing(folder)
     except OSError as error:
-        raise StyleBlitError(f"Cannot write to {folder}: {error.strerror}") from error
+        raise StyleBlitError(f"Cannot write to {folder}: {_reason(error)}") from error
     for left in folder.glob(f"{_SCRATCH}*.part*"):
         with contextlib.suppress(OSError):
             # A younger one may belong to another machine that is writing it now.

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from ..common.color import Array
 from ..common.faults import explained
+from ..common.libraries import LibraryError
 from ..errors import StyleBlitError
 from .folders import prepare_folder
 from .formats.header import UnknownFormatError
 from .frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern
 from .images import OUTPUT_SUFFIXES, as_rgba, check_not_inputs, read_image, write_image
+from .models import IS_EXTENSION
 from .video import endings
 from .video.animation import Animation
 from .video.source import USUAL_RATE, Source, Span, exact_rate
@@ -52,8 +54,16 @@ def any_is_transparent(files: Iterable[Path]) -> bool:
     return False
 
 
-def _video(path: Path) -> Source:
+@contextlib.contextmanager
+def _with_pyav() -> Iterator[None]:
+    if IS_EXTENSION:
+        raise LibraryError("The extension leaves videos to Blender. Video and write_video need the Python package")
     with explained():
+        yield
+
+
+def _video(path: Path) -> Source:
+    with _with_pyav():
         from .video.decoding import VideoFile
     return VideoFile(path)
 
@@ -86,18 +96,12 @@ def _of_video(video: Source, numbers: Sequence[int] | None = None, rate: Fractio
 
 @contextlib.contextmanager
 def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float | None = None) -> Iterator[Footage]:
-    """Open a picture, a name with `#`, a video, or a camera's index.
+    """Open a picture, a name with `#`, or a video.
 
     `numbers` picks some frames, and `rate` replaces its own frames a second.
     """
     path, exact = Path(target), exact_rate(rate) if rate else None
-    if target.isascii() and target.isdigit() and len(target) < 4 and not path.exists():
-        from .video.camera import Camera
-
-        with contextlib.closing(Camera(int(target), exact)) as camera:
-            frames = camera.frames(max(numbers) if numbers else None)
-            yield Footage(frames, numbers or [], [], is_live=True, rate=camera.rate)
-    elif is_pattern(path) and path.suffix.lower() not in endings.VIDEOS:
+    if is_pattern(path) and path.suffix.lower() not in endings.VIDEOS:
         files = {number: fill_pattern(target, number) for number in numbers or frames_on_disk(target)}
         if missing := next((file for file in files.values() if not file.exists()), None):
             raise StyleBlitError(f"Cannot read {missing}: No such file")
@@ -115,7 +119,7 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
 
 @contextlib.contextmanager
 def _video_output(path: Path, footage: Footage) -> Iterator[Write]:
-    with explained():
+    with _with_pyav():
         from .video.encoding import Plan, video_output
 
     video, rate, tempo = footage.video, footage.rate, Fraction(1)

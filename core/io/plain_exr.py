@@ -61,6 +61,22 @@ def read_headers(file: IO[bytes]) -> list[dict[str, bytes]]:
     return _headers(file.read(1 << 26))[1]
 
 
+def at_origin(data: bytes) -> bytes:
+    """Return a scanline file of one part with its stored pixels at the origin, and no others on display."""
+    _, (header, *_), cursor = _headers(data)
+    left, top, right, bottom = struct.unpack("<4i", header["dataWindow"])
+    moved = bytearray(data)
+    for name in (b"dataWindow", b"displayWindow"):
+        start = data.index(key := name + b"\0box2i\0") + len(key) + 4
+        struct.pack_into("<4i", moved, start, 0, 0, right - left, bottom - top)
+    # The table of the blocks ends where the first of them begins, and each begins with its row.
+    first = len(data)
+    while cursor.position < first:
+        first = min(first, at := int.from_bytes(cursor.take(8), "little"))
+        struct.pack_into("<i", moved, at, struct.unpack_from("<i", data, at)[0] - top)
+    return bytes(moved)
+
+
 def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
     flags, headers, cursor = _headers(data)
     if not data.startswith(MAGIC) or flags & _TILED:

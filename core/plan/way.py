@@ -9,6 +9,7 @@ import numpy as np
 from ...kernels.layout import Target
 from ..common.color import Array
 from ..common.filters import masked_blur
+from ..common.libraries import check_versions
 from ..common.timing import Clock
 from ..common.work import Work, complete
 
@@ -81,6 +82,7 @@ class Task:
 
     def place(self) -> Work[list[PlacedStrokes]]:
         """Have each way choose its strokes."""
+        check_versions()
         placed = []
         for way in self.ways:
             placed.append((yield from way.place(self.frame, self.clock)))

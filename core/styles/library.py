@@ -1,11 +1,13 @@
-"""The user's saved styles: one file each, in a folder that Blender and the command share."""
+"""The user's saved styles: one file each, in `styles` in the user's folder."""
 
 import contextlib
 import dataclasses
+import os
 from pathlib import Path
 
 from ..errors import StyleBlitError
-from ..io.folders import replacing, unused_path, user_folder
+from ..io.folders import replacing, unused_path
+from .home import extensions_folders, user_folder
 from .style_file import SUFFIX, Card, checked_name, encode, read_card, read_member
 
 
@@ -14,22 +16,37 @@ def folder() -> Path:
     return user_folder() / "styles"
 
 
-def _files() -> list[Path]:
+def _files(place: Path) -> list[Path]:
     try:
-        return sorted(folder().glob(f"*{SUFFIX}"))
+        return sorted(place.glob(f"*{SUFFIX}"))
     except OSError:
         return []
 
 
-def styles() -> dict[str, Path]:
+def styles(place: Path | None = None) -> dict[str, Path]:
     """Return the files by their styles' names, in order. A file that cannot be read is left out, and alone."""
     found: dict[str, Path] = {}
-    for path in _files():
+    for path in _files(place or folder()):
         with contextlib.suppress(StyleBlitError):
             name = read_card(path).name
             # Someone may have copied a file by hand.
             found[f"{name} ({path.stem})" if name in found else name] = path
     return dict(sorted(found.items(), key=lambda item: item[0].casefold()))
+
+
+def within_reach() -> dict[str, Path]:
+    """Return them with those that the extension has saved in any Blender. Of one name, the latest counts."""
+    found = [item for place in (user_folder(), *extensions_folders()) for item in styles(place / "styles").items()]
+    return dict(sorted(found, key=lambda item: item[1].stat().st_mtime))
+
+
+def carry_over(old: Path) -> None:
+    """Copy the styles of an earlier user folder, but for those that the library has."""
+    present = {path.read_bytes() for path in styles().values()}
+    for path in _files(old / "styles"):
+        if path.is_file() and (data := path.read_bytes()) not in present:
+            _write(copy := unused_path(folder(), path.stem, SUFFIX), data)
+            os.utime(copy, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))
 
 
 def path_of(name: str) -> Path:

@@ -64,7 +64,7 @@ class Style:
             if recipe := recipes().get(str(source).lower().replace("-", "_").replace(" ", "_")):
                 picture = read_image(recipe.painting)
                 return cls(picture, name=recipe.name, paper=recipe.paper, settings=recipe.settings, circle=circle)
-            saved = library.styles()
+            saved = library.within_reach()
             if str(source) not in saved and not Path(source).suffix:
                 raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join([*recipes(), *saved])})")
             source = saved.get(str(source), source)

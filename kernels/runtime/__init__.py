@@ -9,6 +9,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+#: The version whose internals these are.
+NUMBA = 0, 68
 #: Where compiled kernels are kept, if set before the first kernel is imported.
 cache_root: Path | None = None
 

@@ -4,7 +4,6 @@ import functools
 import hashlib
 import os
 import sys
-import tempfile
 import threading
 import types
 from collections.abc import Callable, Iterator
@@ -13,11 +12,15 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from . import cache_root, importing_numba, system_cache
+from . import NUMBA, cache_root, importing_numba, system_cache
 
 with importing_numba():
     import llvmlite
     import numba
+
+    if tuple(numba.version_info.short) != NUMBA:
+        raise ImportError(f"it is version {numba.__version__}")
+
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler import Compiler
 
@@ -37,7 +40,8 @@ def _cache_roots() -> Iterator[Path]:
         yield Path(chosen)
     if cache_root is not None:
         yield cache_root
-    yield system_cache()
+    if not (__package__ or "").startswith("bl_ext."):  # an extension keeps to the folder that Blender gives it
+        yield system_cache()
 
 
 @functools.cache
@@ -55,7 +59,9 @@ def cache_folder() -> Path | None:
         folder = root / f"kernels-{digest.hexdigest()[:16]}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not `tempfile`, which on Windows tries two billion names in a folder that refuses them.
+            (trial := folder / f".{os.urandom(6).hex()}.part").touch()
+            trial.unlink()
         except OSError:
             continue
         return folder

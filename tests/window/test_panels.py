@@ -243,7 +243,7 @@ def test_the_preferences_say_where_the_panel_is_and_link_to_the_manual(window):
         bpy.ops.preferences.addon_expand(module="bl_ext.user_default.styleblit")
     """)
     drawn = window.wait(lambda: window.panels().get("preferences"), "the preferences")
-    assert "StyleBlit tab" in words(drawn) and "wm.url_open" in drawn
+    assert "StyleBlit tab" in words(drawn) and {"wm.url_open", "styleblit.check_setup", "folder"} <= set(drawn)
     url = window.get("__import__('sys').modules['bl_ext.user_default.styleblit.ui.preferences'].manual_url('manual')")
     page = Path(url.removeprefix("file://"))
     links = re.findall(r'(?:href|src)="([^"#:]+)["#]', page.read_text(encoding="utf-8"))

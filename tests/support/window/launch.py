@@ -68,9 +68,11 @@ def environment_in(folder):
 def install_addon(blender, environment, folder):
     """Build the zip for this Blender's Python, and install it as an artist does."""
     script = [blender, "--background", "--python-exit-code", "1"]
-    said = _output_of([*script, "--python-expr", "import sys; print('Python is', sys.version)"], env=environment)
+    asking = "import bpy, sys; print('Python is', sys.version, 'newer:', bpy.app.version >= (5, 1))"
+    said = _output_of([*script, "--python-expr", asking], env=environment)
     python = re.search(r"Python is (\d+\.\d+)", said)[1]
     build = [sys.executable, "-m", "tools.build_zip", "--platform=linux-x64", f"--python={python}", "-o", folder]
+    build += ["--distro"] * (python == "3.13" and "newer: False" in said)
     _output_of(build, cwd=ROOT)
     (archive,) = folder.glob("*.zip")
     _output_of([*script, "--python", HERE / "inside" / "install.py", "--", archive], env=environment)

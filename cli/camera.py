@@ -1,15 +1,18 @@
 """A camera, through OpenCV. FFmpeg knows cameras by a name on Windows, and not by an index."""
 
+import contextlib
+import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import cv2
 
-from ...common.color import Array
-from ...errors import StyleBlitError
-from ..formats.pixels import quiet_opencv
-from .source import USUAL_RATE, exact_rate
+from ..core.common.color import Array
+from ..core.errors import StyleBlitError
+from ..core.io.footage import Footage
+from ..core.io.formats.pixels import quiet_opencv
+from ..core.io.video.source import USUAL_RATE, exact_rate
 
 
 class Camera:
@@ -38,3 +41,16 @@ class Camera:
     def close(self) -> None:
         """Let go of it."""
         self._capture.release()
+
+
+def is_camera(target: str) -> bool:
+    """Whether what is to be painted is a camera's index."""
+    return target.isascii() and target.isdigit() and len(target) < 4 and not os.path.exists(target)
+
+
+@contextlib.contextmanager
+def open_camera(target: str, numbers: Sequence[int] | None, rate: float | None) -> Iterator[Footage]:
+    """Like `open_footage`."""
+    with contextlib.closing(Camera(int(target), exact_rate(rate) if rate else None)) as camera:
+        frames = camera.frames(max(numbers) if numbers else None)
+        yield Footage(frames, numbers or [], [], is_live=True, rate=camera.rate)

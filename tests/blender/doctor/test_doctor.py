@@ -1,0 +1,68 @@
+"""Check Setup and `styleblit doctor`."""
+
+import os
+
+import bpy
+import numpy as np
+import pytest
+
+from styleblit import StyleBlitError, __version__
+from styleblit.blender.doctor import checkup
+from styleblit.blender.host import jobs
+from styleblit.blender.studio.studio import Studio
+from styleblit.cli.main import main
+from styleblit.core.doctor import report, trials
+
+
+def outcomes(text):
+    return {line[:24].strip(): line[24:] for line in text.splitlines()}
+
+
+def test_the_command_paints_by_every_route_and_says_so(capfd):
+    assert main(["doctor"]) == 0
+    said = outcomes(capfd.readouterr().out)
+    assert said["StyleBlit"].startswith(__version__) and said["Blender"].startswith(bpy.app.version_string)
+    for title in (*report.TRIALS, *checkup.ROUTES, "Numba", "OpenCV", "Styles folder", "Kernels folder"):
+        assert said[title].startswith(("ok", "skipped") if title == "Colors by EEVEE" else "ok"), title
+
+
+def test_the_button_reports_what_failed_tries_the_rest_and_leaves_the_scene(scene, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("STYLEBLIT_HOME", str(tmp_path / "file" / "home"))
+    monkeypatch.setenv("STYLEBLIT_MODELS", str(tmp_path))
+    monkeypatch.setattr(report, "TRIALS", {"Imitate a Painting": "any_painting"})
+    monkeypatch.setattr(checkup, "ROUTES", {"A layered EXR": "layered_exr"})
+    before = scene.render.resolution_x, scene.render.engine, len(bpy.data.scenes), len(bpy.data.images)
+    assert bpy.ops.styleblit.check_setup() == {"FINISHED"}
+    said = outcomes(text := bpy.data.texts["StyleBlit Setup"].as_string())
+    assert said["Styles folder"].startswith("FAILED: Cannot write to") and said["A layered EXR"].startswith("ok")
+    assert said["Imitate a Painting"].startswith("skipped") and text.endswith("Failed: Styles folder\n")
+    assert "Failed: Styles folder" in jobs.NOTICES[0] and not list(tmp_path.glob("*.safetensors"))
+    assert before == (scene.render.resolution_x, scene.render.engine, len(bpy.data.scenes), len(bpy.data.images))
+
+
+def test_a_crash_is_one_finding(scene, monkeypatch):
+    order_alone, studios, found = Studio.order_alone, [], []
+
+    def crash_the_first(studio, errand):
+        order_alone(studio, errand)
+        studios.append(studio)
+        if len(studios) == 1:
+            studio._process.kill()
+
+    monkeypatch.setattr(Studio, "order_alone", crash_the_first)
+    jobs.run(checkup.try_apart(["Fast guides", "Picture files"], found.append))
+    assert [finding.outcome for finding in found] == ["FAILED", "ok"] and "Blender stopped" in found[0].remark
+    assert all(studio.has_stopped() and not studio.folder.exists() for studio in studios)
+
+
+def test_a_bug_is_reported_with_its_place_and_no_line_names_the_user():
+    finding = report.tried("Trial", lambda: trials.check_paint(np.zeros(0)))
+    assert finding.outcome == "FAILED" and "IndexError at core/doctor/trials.py:" in finding.remark
+    assert report.line("Folder", os.path.expanduser(os.path.join("~", "styles"))).endswith(f" ~{os.sep}styles")
+
+
+@pytest.mark.parametrize("value", [(0, 0, 0, 0), (1, 0, 1, 1), (np.nan, 0, 0, 1)], ids=["clear", "magenta", "NaN"])
+def test_a_frame_without_paint_is_a_failure(value):
+    with pytest.raises(StyleBlitError, match="blank or broken"):
+        trials.check_paint(np.full((4, 4, 4), value, np.float32))
