@@ -4,8 +4,10 @@ LTS := 4.5 5.2
 PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
-# How many versions are tested side by side. On fewer than four cores, two whole suites outlast their time limit.
+# How many versions are tested side by side. On fewer than four cores, two whole suites starve each other.
 AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
+# In seconds, for the suite on one version.
+LIMIT ?= 2700
 DEV := .venv-4.5/bin
 # Something of every layer. The released pictures stand for each way to paint.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
@@ -31,7 +33,7 @@ test: .venv-$(firstword $(LTS))/torch libraries
 
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries
-	$(if $(shell command -v timeout),timeout 1080) .venv-$*/bin/pytest $(ARGS) $(ARGS_$*)
+	$(if $(shell command -v timeout),timeout $(LIMIT)) .venv-$*/bin/pytest $(ARGS) $(ARGS_$*)
 
 # The bpy wheel has no windows, so these run in Debian's Blender, or in the one that BLENDER names.
 test-window: .venv-4.5/ready window-blender

@@ -10,6 +10,7 @@ import tomllib
 import pytest
 
 import styleblit
+from blender_bugs import ends_a_process
 from pictures import ROOT
 
 #: What each folder may import, beside itself and the standard library.
@@ -118,6 +119,7 @@ def test_every_public_name_loads():
     assert all(callable(getattr(styleblit, name)) for name in styleblit.__all__)
 
 
+@ends_a_process
 def test_enabling_the_addon_imports_nothing_heavy():
     script = (
         "import sys, bpy, styleblit; styleblit.register(); styleblit.unregister();"

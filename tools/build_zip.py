@@ -27,6 +27,8 @@ PLATFORMS = {
     "windows-x64": ("win_amd64",),
     "macos-arm64": ("macosx_12_0_arm64",),
 }
+#: In the place of the pin in wheels.txt, whose wheel needs macOS 13.
+OPENCV_FOR_MACOS = "opencv-python-headless==4.10.0.84"
 #: Python version: the first official Blender that has it, and the first that no longer does.
 PYTHONS = {"3.11": ("4.2.0", "5.1.0"), "3.13": ("5.1.0", None)}
 #: In bytes. Blender's extension platform is thought to take 200 MB.
@@ -60,20 +62,21 @@ def blender_tool(*arguments: str | Path) -> None:
 
 
 def _wheels(variant: Variant) -> list[Path]:
-    pins = ROOT / "tools" / "wheels.txt"
+    lines = (ROOT / "tools" / "wheels.txt").read_text(encoding="utf-8").splitlines()
+    pins = [line for line in lines if not line.startswith(("#", *["OpenEXR"] * (variant[:2] != DISTRO[:2])))]
+    if variant.platform.startswith("macos"):
+        pins = [OPENCV_FOR_MACOS if pin.startswith("opencv") else pin for pin in pins]
     folder = ROOT / ".cache" / "wheels" / f"{variant.platform}-{variant.python}"
-    done = folder / pins.name
-    if not done.exists() or done.read_bytes() != pins.read_bytes():
+    wanted = [
+        f"--python-version={variant.python}",
+        *(f"--platform={tag}" for tag in PLATFORMS[variant.platform]),
+        *pins,
+    ]
+    if not (done := folder / "wanted.txt").exists() or done.read_text(encoding="utf-8").split() != wanted:
         shutil.rmtree(folder, ignore_errors=True)
         download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:"]
-        download += [
-            f"--python-version={variant.python}",
-            *(f"--platform={tag}" for tag in PLATFORMS[variant.platform]),
-        ]
-        names = [line for line in pins.read_text(encoding="utf-8").splitlines() if not line.startswith("#")]
-        wanted = [name for name in names if variant[:2] == DISTRO[:2] or not name.startswith("OpenEXR")]
         subprocess.run([*download, "-d", folder, *wanted], check=True)
-        shutil.copy(pins, done)
+        done.write_text("\n".join(wanted), encoding="utf-8")
     wheels = sorted(folder.glob("*.whl"))
     return [wheel for wheel in wheels if variant.for_distributions or not wheel.name.lower().startswith("openexr")]
 

@@ -218,7 +218,7 @@ def drawn_face() -> Portrait:
     """A generated portrait in pencil."""
     cover = cv2.resize(faces.head(smile=4.0)[2].astype(np.float32), (900, 900))
     head = np.dstack([faces.photo(900, smile=4.0)[0], cover])
-    drawn = paint_neural(NeuralStyle.load("graphite"), head, NeuralSettings(structure=0.9))
+    drawn = paint_neural(NeuralStyle.load("graphite"), head, NeuralSettings(structure=0.9, clarity=0))
     return Portrait(0.95 + (np.minimum(1.15 * drawn[..., :3], 1) - 0.95) * drawn[..., 3:])
 
 

@@ -188,7 +188,8 @@ def _bump(node: Node) -> Field:
     normal, height = node.linked("Normal", Spots.normal), node["Height"]
     if isinstance(height, np.ndarray):
         return normal
-    width = float(node.number("Filter Width")[0]) if node.place.input("Filter Width") else 1.0
+    # Without that input Cycles measures over a pixel, but not along the screen's axes. The true slope comes nearest.
+    width = float(node.number("Filter Width")[0]) if node.place.input("Filter Width") else 0.1
     distance = lift(np.negative, node["Distance"]) if node.own.invert else node["Distance"]
     return textures.bump(height, normal, distance, node["Strength"], max(width, 0.01))
 

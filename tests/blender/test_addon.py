@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import styleblit
+from blender_bugs import ends_a_process
 from pictures import ROOT, solid, speckled, to_bytes
 from scenes import add_ball, add_material, add_plane, look_down, painted, rendered, use_painting
 from styleblit.blender.host import compat
@@ -191,6 +192,7 @@ def test_it_can_be_disabled_and_enabled_again(scene):
     assert scene.styleblit.seed == 9
 
 
+@ends_a_process
 def test_a_script_that_has_painted_ends():
     script = (
         "import bpy, styleblit; styleblit.register(); bpy.context.scene.render.resolution_percentage = 5;"

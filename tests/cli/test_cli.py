@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
+from blender_bugs import ends_a_process
 from files import painting
 from pictures import ball, solid, to_bytes
 from scenes import painted
@@ -64,6 +65,7 @@ def test_a_fault_is_one_line_that_names_it(arguments, cause, normals, tmp_path):
     assert normals.read_bytes() == before and not (tmp_path / "o.png").exists()
 
 
+@ends_a_process
 def test_render_uses_the_saved_settings_and_a_flag_replaces_one(scene, tmp_path):
     scene.styleblit.preset, scene.styleblit.seed, scene.styleblit.light = "charcoal", 5, 0.3
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
@@ -73,6 +75,7 @@ def test_render_uses_the_saved_settings_and_a_flag_replaces_one(scene, tmp_path)
     assert np.abs(to_bytes(read_image(tmp_path / "still.png")) - to_bytes(painted())).max() <= 1
 
 
+@ends_a_process
 def test_render_takes_a_file_that_never_saw_the_addon(tmp_path):
     bpy.ops.wm.read_factory_settings()
     bpy.context.scene.render.resolution_percentage = 5

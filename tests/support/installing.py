@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import json
+import os
 import sys
 import tomllib
 from pathlib import Path
@@ -92,3 +93,5 @@ finally:
     # bpy 4.5 hangs at exit while a class is registered.
     if not bpy.app.binary_path and addon_utils.check(NAME)[1]:
         addon_utils.disable(NAME)
+if not bpy.app.binary_path and bpy.app.version < (4, 3):
+    os._exit(0)  # where that module would crash

@@ -103,6 +103,8 @@ def add_glow(obj, color):
 
 def snapshot():
     """The names of all data-blocks, and every plain setting that a render could have touched."""
+    # In 4.2, copying a scene leaves each object of its top collection a user too many.
+    unsteady = ("is_library_indirect", *["users"] * (bpy.app.version < (4, 3)))
 
     def values(struct, depth):
         for prop in struct.bl_rna.properties:
@@ -116,7 +118,7 @@ def snapshot():
                     and prop.identifier not in ("rna_type", "depsgraph", "preview", "styleblit", "tool_settings")
                 ):
                     yield prop.identifier, list(values(value, depth - 1))
-            elif prop.type != "COLLECTION" and prop.identifier != "is_library_indirect":
+            elif prop.type != "COLLECTION" and prop.identifier not in unsteady:
                 yield prop.identifier, repr(value[:]) if getattr(prop, "is_array", False) else value
 
     data = bpy.data

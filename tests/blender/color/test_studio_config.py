@@ -92,3 +92,5 @@ if __name__ == "__main__":
         Path(sys.argv[1], "colors.json").write_text(json.dumps(colors_by_each_way(sys.argv[1])))
     finally:
         sys.modules["styleblit"].unregister()
+    if sys.modules["bpy"].app.version < (4, 3):
+        os._exit(0)  # where that module would crash

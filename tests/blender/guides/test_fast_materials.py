@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
+from blender_bugs import on_42
 from globes import interior
 from scenes import add_ball, add_material, add_plane, look_down
 from styleblit.blender.guides.cycles import render_guides
@@ -119,7 +120,10 @@ def dressed(scene):
     return shader
 
 
-@pytest.mark.parametrize("name", MATERIALS)
+BLURRED = {"an image as bump": on_42("its Cycles blurs a bump over a whole pixel, in directions of its own")}
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=BLURRED.get(name, ())) for name in MATERIALS])
 def test_a_material_gives_the_guides_of_cycles(scene, dressed, name):
     plain = drawn(scene)
     feed(dressed, MATERIALS[name](dressed.id_data))

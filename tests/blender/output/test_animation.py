@@ -13,6 +13,7 @@ import pytest
 
 import motion
 import styleblit
+from blender_bugs import ends_a_process
 from machine import contents, disk_full_after
 from pictures import solid, to_bytes
 from scenes import add_ball, painted, rendered, snapshot, use_painting
@@ -257,6 +258,7 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
+@ends_a_process
 def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path):
     command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-12"]
     with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(tmp_path)}) as killed:
@@ -273,6 +275,8 @@ def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path
     assert styleblit.Video(tmp_path / "film.mp4").count == 2
 
 
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="it kills a group of processes")
+@ends_a_process
 def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
     def dask(*arguments):
         return subprocess.Popen([sys.executable, "-m", "dask", *arguments], start_new_session=True, cwd=tmp_path)

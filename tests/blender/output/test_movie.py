@@ -3,6 +3,7 @@ import bpy
 import numpy as np
 import pytest
 
+from blender_bugs import needs_sound
 from scenes import snapshot
 from styleblit import Video, write_image
 from styleblit.blender.host import compat, jobs
@@ -30,6 +31,7 @@ def encoded(scene, folder, writer, picture=card):
 
 
 @pytest.mark.parametrize("writer", WRITERS)
+@needs_sound
 def test_an_mp4_has_the_sound_of_its_frames_and_plays_in_a_browser(scene, tmp_path, writer):
     scene.render.fps, scene.frame_start, scene.frame_end, scene.frame_step = 10, 6, 15, 2
     strip = compat.strips(scene.sequence_editor_create()).new_sound("Tone", tone_file(tmp_path), 1, 1)
@@ -45,6 +47,7 @@ def test_an_mp4_has_the_sound_of_its_frames_and_plays_in_a_browser(scene, tmp_pa
 
 
 @pytest.mark.parametrize("writer", WRITERS)
+@needs_sound
 def test_a_speaker_is_heard_and_wide_pixels_show_wide(scene, tmp_path, writer):
     scene.render.fps, scene.frame_end, scene.render.pixel_aspect_x = 4, 4, 2
     bpy.ops.object.speaker_add(location=scene.camera.location)
@@ -53,6 +56,7 @@ def test_a_speaker_is_heard_and_wide_pixels_show_wide(scene, tmp_path, writer):
     assert pitches(path) == [400, 600] and next(Video(path).frames())[1].shape[:2] == (32, 64)
 
 
+@needs_sound
 def test_render_writes_a_webm_with_transparency_and_the_sound_of_its_scene(scene, tmp_path):
     scene.name, scene.render.fps, scene.render.film_transparent = "Shot", 2, True
     compat.strips(scene.sequence_editor_create()).new_sound("Tone", tone_file(tmp_path), 1, 1)

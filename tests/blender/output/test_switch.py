@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import motion
+from blender_bugs import needs_sound
 from pictures import solid, to_bytes
 from scenes import painted, rendered, snapshot, use_painting
 from styleblit import read_image
@@ -152,6 +153,7 @@ def test_a_finished_sequence_is_reused_only_while_it_is_true(film, tmp_path):
 
 
 @pytest.mark.parametrize("route", ["Ctrl+F12", "Stylize Animation", "beside an edit"])
+@needs_sound
 def test_a_film_goes_where_the_output_says_through_the_compositor_with_its_sound(film, tmp_path, route):
     compat.set_file_format(film.render.image_settings, "FFMPEG")
     film.render.ffmpeg.format, film.render.ffmpeg.codec, film.render.filepath = "MPEG4", "H264", f"{tmp_path}/film.mp4"

@@ -5,6 +5,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
+from blender_bugs import on_42
 from scenes import add_ball, add_glow, add_plane, guides_of, move_to_collection, no_renders, painted, rendered
 from styleblit import read_image
 from styleblit.blender.host import compat, results
@@ -80,6 +81,7 @@ def test_a_holdout_cuts_an_upper_layer_and_only_the_lowest_has_the_background(st
     assert following.restyle(stacked) and hues(read_pixels(results.find()), 2, 25) == [2, 0]
 
 
+@on_42("copying a scene leaves its compositor's images a user too many, so an unused one stays")
 def test_the_nodes_follow_view_layers_that_come_and_go(stacked, tmp_path):
     stacked.view_layers[1].use, stacked.styleblit.on_render = False, True
     assert hues(rendered(stacked, tmp_path / "one.png"), 38) == [2]

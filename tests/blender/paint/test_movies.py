@@ -7,11 +7,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from blender_bugs import IS_42
 from scenes import snapshot
 from styleblit import StyleBlitError, Video
 from styleblit.blender.paint.footage import Reel
 from styleblit.core.io.images import as_rgba
 from videos import FILMS, Film, card, number_of
+
+#: Blender 4.2 reads these in 8 bits with coarser chroma, or without their alpha.
+COARSER_IN_42 = "2020", "full range in 10 bits", "HLG", "PQ", "VP9 with alpha", "3GP"
 
 
 def chosen(scene, path):
@@ -30,7 +34,8 @@ def test_blender_gives_the_frames_of_the_command(scene, tmp_path, subtests):
             assert render.fps / render.fps_base == pytest.approx(video.rate)
             for number, right in video.frames():
                 found = as_rgba(reel.read(number))
-                assert number_of(found) == number_of(right) and np.abs(found - right).max() < 3 / 255
+                assert number_of(found) == number_of(right)
+                assert np.abs(found - right).max() < 3 / 255 or (IS_42 and name in COARSER_IN_42)
             assert number_of(as_rgba(reel.read(999))) == film.numbers[-1] and snapshot() == before
 
 
