@@ -99,11 +99,13 @@ class Order(NamedTuple):
     quiet: Array | None = None
     #: What Chunk Size is multiplied by.
     looseness: int = 1
+    #: RGB that is added to the finished paint.
+    glaze: Array | float = 0.0
 
 
 def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: NeuralSettings, clock: Clock) -> Array:
     """Cover a picture with chunks, and return the RGB."""
-    wanted, offer, layered, quiet, looseness = order
+    wanted, offer, layered, quiet, looseness, glaze = order
     engine = {
         "threshold": min(settings.threshold * looseness, int(NEURAL_SPECS["threshold"].high)),
         "seed": settings.seed,
@@ -120,4 +122,4 @@ def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: Neur
         paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)
     left = wanted - under
     paint += left if layered == 1 else layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
-    return paint.clip(0, 1) if quiet is None else offer.painting.within_range(paint)
+    return paint.clip(0, 1) if quiet is None else offer.painting.within_range(paint + glaze)

@@ -26,6 +26,8 @@ _PLAIN_TONE = 0.3
 _EVENING = 0.4
 #: How much a shape is set off from what is around it, and that reach as a share of the picture's longer side.
 _RELIEF, _AROUND = 0.45, 1 / 50
+#: In Lab units, how far a rare colour looks for a common one.
+_REACH = 9.0
 #: No contrast is raised by more than this.
 _STEEPEST = 2.5
 
@@ -52,11 +54,11 @@ def _usual_colors() -> Array:
     return _lab((dice.uniform(0.05, 0.9, (_SAMPLES, 1)) + dice.normal(0, 0.11, (_SAMPLES, 3))).clip(0, 1))
 
 
-def _near_mean(keys: Array, values: Array, at: Array) -> Array:
+def _near_mean(keys: Array, values: Array, at: Array, reach: float = _ALIKE) -> Array:
     """Return at some colours the mean of the values whose keys are near."""
     squares = spatial.distance.cdist(at, keys, "sqeuclidean").astype(np.float32)
     nearest = squares.min(axis=1, keepdims=True)
-    weights = np.exp(np.maximum((nearest - squares) / (2 * _ALIKE**2 + 0.2 * nearest), -30))
+    weights = np.exp(np.maximum((nearest - squares) / (2 * reach**2 + 0.2 * nearest), -30))
     sums = [np.einsum("ij,j->i", weights, channel) for channel in np.ascontiguousarray(values.T, np.float32)]
     return np.column_stack(sums) / weights.sum(axis=1, keepdims=True)
 
@@ -87,6 +89,17 @@ def _stretched(colors: Array, paints: Array) -> Array:
     return np.hstack([tones, usual + own * (wanted.std() + 0.5) / (own.std() + 2)])
 
 
+def _grid() -> Array:
+    return _lab(np.stack(np.meshgrid(*[np.linspace(0, 1, _STEPS)] * 3, indexing="ij"), axis=-1))
+
+
+def commoner_colors(offered: Array) -> Array:
+    """Return a table that moves each hue towards those of which a painting's RGB has more, and keeps its tone."""
+    colors, grid = _lab(_some(offered)), _grid()
+    grid[:, 1:] = _near_mean(colors, colors[:, 1:], grid, _REACH)
+    return cv2.cvtColor(grid[:, None], cv2.COLOR_Lab2RGB)
+
+
 def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: float) -> Array:
     """Return RGB of the picture's size. `structure` is how far its own colours hold against the matches."""
     plain = resize(painting.plain, *painting.size)
@@ -98,15 +111,14 @@ def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: 
         start = proposed + structure * (own - proposed)
     wanted = start + 0.9 * (_transported(start, paints) - start)
     wanted[:, 0] += _PLAIN_TONE * (own[:, 0] - wanted[:, 0])
-    grid = np.stack(np.meshgrid(*[np.linspace(0, 1, _STEPS)] * 3, indexing="ij"), axis=-1)
-    table = cv2.cvtColor(_near_mean(colors, wanted, _lab(grid))[:, None], cv2.COLOR_Lab2RGB)
-    rgb = _looked_up(table, picture.rgb)
+    table = cv2.cvtColor(_near_mean(colors, wanted, _grid())[:, None], cv2.COLOR_Lab2RGB)
+    rgb = looked_up(table, picture.rgb)
     tone = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
     relief = _RELIEF * (tone - blur(tone, _AROUND * max(tone.shape))).clip(-0.15, 0.15)
     return painting.within_range(rgb + cv2.merge([relief] * 3))
 
 
-def _looked_up(table: Array, rgb: Array) -> Array:
+def looked_up(table: Array, rgb: Array) -> Array:
     """Interpolate a table of colours. Its slices lie side by side, so that OpenCV does two of the three axes."""
     slices, (red, green, blue) = table.reshape(_STEPS, -1, 3), cv2.split(rgb * np.float32(_STEPS - 1))
     lower = np.minimum(np.floor(green), _STEPS - 2)

@@ -12,7 +12,7 @@ from .guide import Palette
 from .loads import laid_in
 from .methods import Matched
 from .pyramid import Pyramid
-from .recoloring import recolored
+from .recoloring import commoner_colors, looked_up, recolored
 from .settings import NeuralSettings
 
 #: At a Clarity of 0 and of 1: how much of a chunk's error in colour is made up for. The first only evens out the seams.
@@ -33,15 +33,16 @@ def _busy(rgb: Array, pixel: float) -> Array:
 
 
 @remembered(1)
-def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, Offer]:
-    return (palette := Palette(painting)), Offer(painting, palette.guide(structure))
+def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, Offer, Array]:
+    offer = Offer(painting, (palette := Palette(painting)).guide(structure))
+    return palette, offer, commoner_colors(offer.guide[painting.mask])
 
 
 def order_strokes(
     picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock
 ) -> Order:
     """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says."""
-    (palette, offer), clarity = _prepared(painting, settings.structure), np.float32(settings.clarity)
+    (palette, offer, commoner), clarity = _prepared(painting, settings.structure), np.float32(settings.clarity)
     wanted = palette.guide(settings.structure, picture, matched)
     if not clarity:
         return Order(wanted, offer, _LAYERED[0])
@@ -49,4 +50,6 @@ def order_strokes(
     quiet = clarity * _QUIETER * _busy(wanted, picture.pixel)
     loads = laid_in(wanted, _BROADER * settings.stroke_scale**0.5, settings.seed, clock)
     wanted += min(clarity / _WHOLE, 1) * (loads - wanted)
-    return Order(wanted, offer, float(np.interp(clarity, (0, 1), _LAYERED)), quiet)
+    # A colour that the painting has in one spot only would repeat that spot all over.
+    glaze = clarity * (wanted - looked_up(commoner, wanted.clip(0, 1)))
+    return Order(wanted - glaze, offer, float(np.interp(clarity, (0, 1), _LAYERED)), quiet, glaze=glaze)

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 
 import bpy
 import cv2
@@ -63,7 +64,7 @@ def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path
 
 
 def test_odd_folders_and_another_scene_of_an_odd_name(scene, tmp_path):
-    folder, name = tmp_path / "take #2 ö.日本 '100%d\"", "shot #1 ö.日本 '%s\""
+    folder, name = tmp_path / ("take #2 ö.日本 '100%d" + '"' * (os.name != "nt")), "shot #1 ö.日本 '%s\""
     folder.mkdir()
     scene.name, scene.frame_end, scene.styleblit.output, scene.styleblit.light = name, 2, "//out ##/", 0
     bpy.context.window.scene = bpy.data.scenes.new("Empty")

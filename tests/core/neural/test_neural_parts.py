@@ -5,6 +5,7 @@ import pytest
 
 from styleblit.core.common.work import complete
 from styleblit.core.neural.patches import Matcher, Searcher, vote
+from styleblit.core.neural.recoloring import commoner_colors, looked_up
 
 
 def corners(features, size):
@@ -104,3 +105,12 @@ def test_the_local_search_spreads_its_use_under_the_penalty():
         matches = [complete(searcher.match(np.ones_like(style))) for _ in range(5)][-1]
         used.append(len(np.unique(matches.reshape(-1, 2), axis=0)))
     assert used[1] > 4 * used[0]
+
+
+def test_a_rare_hue_takes_its_marks_from_a_common_one_of_its_tone():
+    blue, brown = np.float32([[0.2, 0.27, 0.42], [0.34, 0.26, 0.24]])
+    offered = np.where(np.arange(3000)[:, None] < 6, brown, blue)
+    asked = looked_up(commoner_colors(offered), np.stack([[blue, brown]]))[0]
+    assert np.abs(asked[0] - blue).max() < 0.01 and np.linalg.norm(asked[1] - blue) < np.linalg.norm(brown - blue) / 2
+    plenty = looked_up(commoner_colors(np.repeat([blue, brown], 1500, axis=0)), np.stack([[blue, brown]]))[0]
+    assert np.abs(plenty - [blue, brown]).max() < 0.03

@@ -87,7 +87,8 @@ def test_kernels_run_and_presets_load_with_nowhere_to_write(cache, tmp_path, mon
 COMPILER = """
 import sys
 from styleblit.kernels.runtime.jit import kernel
-triple = kernel(lambda value: 3 * value)
+@kernel
+def triple(value): return 3 * value
 print("ready", flush=True)
 sys.stdin.readline()
 print(sorted(triple(eval(value)) for value in sys.argv[1:]), len(triple.stats.cache_hits))
