@@ -68,7 +68,7 @@ def _draw_missing_network(layout: UILayout, context: Context) -> None:
     if model is None:
         return
     box = layout.box()
-    draw_message(box, context, f"This needs the network {model.title}, once", "INFO")
+    draw_message(box, context, f"Get the network {model.title}", "INFO")
     draw_message(box, context, f"{model.repository} on the Hugging Face hub, under the license {model.licence}", "NONE")
     row = box.row()
     row.enabled = bpy.app.online_access
@@ -86,13 +86,14 @@ def _draw_neural(layout: UILayout, context: Context, own: NeuralGroup) -> None:
     draw_fields(form := form_in(layout), own, actives | {"decoding": True})
     if own.decoding == "NETWORK":
         form.prop(own, "decoder")
-    _draw_missing_network(layout, context)
 
 
 def draw_over(layout: UILayout, context: Context) -> None:
     """Draw the painting, what it goes over, and the main settings."""
     own = context.scene.styleblit
     faces = own.source == "PORTRAIT"
+    if not faces:
+        _draw_missing_network(layout, context)
     _draw_picture(layout, own.portrait if faces else own.neural, "Open a painted face" if faces else "Open a painting")
     _draw_footage(layout, own.footage)
     layout.separator()

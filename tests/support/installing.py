@@ -72,7 +72,9 @@ def update():
 
 def restart():
     said = paint_the_example() | {"styles": list(inside("core.styles.library").styles())}
-    finding = inside("core.doctor.report").tried("", lambda: inside("blender.doctor.routes").layered_exr(None))
+    found = []  # in a second Blender, which knows nothing of our repository
+    inside("blender.host.jobs").run(inside("blender.doctor.checkup").try_apart(["A layered EXR"], found.append))
+    (finding,) = found
     is_bare = bpy.app.version < (4, 3) and "lacks OpenImageIO" in finding.remark and not bpy.app.binary_path
     bpy.context.preferences.addons[NAME].preferences.folder = str(folder / "chosen")
     bpy.ops.wm.save_userpref()
