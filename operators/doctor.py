@@ -24,6 +24,7 @@ class CheckSetup(JobOperator, bpy.types.Operator):
         report, failed = yield from check_setup()
         text = bpy.data.texts.get((REPORT, None)) or bpy.data.texts.new(REPORT)
         text.from_string(report)
+        text.cursor_set(0)  # or an editor would open it below its last line
         text.use_fake_user = False  # or the artist's file would carry it along
         bpy.context.window_manager.clipboard = report
         where = f'The report is on the clipboard, and in the text "{REPORT}"'

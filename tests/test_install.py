@@ -160,6 +160,8 @@ def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_is_uninsta
         release.write_index(served)
         installed = step("install", address)
         compiled = {path: path.stat().st_mtime_ns for path in user.rglob("*.nbc")}
+        if said["blender"] < [4, 3] and not os.environ.get("BLENDER"):
+            pytest.xfail("installed and painted, but bpy 4.2 crashes as it reads preferences that hold a repository")
         later = as_version(archive, LATER)
         release.write_index(served)
         step("update")
@@ -172,7 +174,7 @@ def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_is_uninsta
     # The style of release 0.1 came along once, and stayed deleted.
     (carried,) = set(installed["styles"]) - {"Mine"}
     assert carried not in updated["styles"] and updated["styles"] == ["Mine"]
-    assert installed["canvas is packed"] and updated["layered EXR"] in ("ok", "no OpenImageIO in the wheel of 4.2")
+    assert installed["canvas is packed"] and "ok: " in updated["layered EXR"]
     assert {path for path in files_in(home) if "styleblit" in str(path.relative_to(home)).lower()} == {old_style}
     step("uninstall")
     assert not list(user.rglob("*styleblit*")) and not list(user.rglob("numba"))

@@ -75,10 +75,9 @@ def restart():
     found = []  # in a second Blender, which knows nothing of our repository
     inside("blender.host.jobs").run(inside("blender.doctor.checkup").try_apart(["A layered EXR"], found.append))
     (finding,) = found
-    is_bare = bpy.app.version < (4, 3) and "lacks OpenImageIO" in finding.remark and not bpy.app.binary_path
     bpy.context.preferences.addons[NAME].preferences.folder = str(folder / "chosen")
     bpy.ops.wm.save_userpref()
-    return said | {"layered EXR": "no OpenImageIO in the wheel of 4.2" if is_bare else finding.outcome}
+    return said | {"layered EXR": str(finding)}
 
 
 def uninstall():

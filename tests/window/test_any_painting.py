@@ -8,6 +8,7 @@ from PIL import Image
 import packaged_vgg
 from hub import serving
 from pictures import ROOT
+from styleblit import NeuralSettings, NeuralStyle, paint_neural
 from styleblit.core.neural.networks import weights
 from styleblit.core.neural.networks.decoder import Decoder
 from styleblit.core.neural.networks.loading import load_vgg
@@ -45,8 +46,12 @@ def test_a_click_downloads_the_network_and_the_second_blender_finds_it_and_the_d
             assert "styleblit.download_network" not in window.panels()["sidebar"]
             window.start("stylize_frame")
             window.finish()
-            red, green, _ = np.moveaxis(window.image()[48:80, 48:80, :3], 2, 0)
-            assert red.mean() > 0.75 and green.mean() < 0.2
+            painting, photo, painted = (window.image(name)[::-1] for name in ("Any", "Photo", "StyleBlit"))
+            style, settings = NeuralStyle(painting), NeuralSettings(size=32, decoding="network")
+            expected = paint_neural(style, photo, settings, decoder=decoder)
+            plain = paint_neural(style, photo, NeuralSettings(size=32))
+            errors = [np.abs(painted - other)[48:80, 48:80, :3].mean() for other in (expected, plain)]
+            assert errors[0] < 0.015 and errors[1] > 0.03
         finally:
             window.do(f"{environment}.clear(); {environment}.update({before!r})")
             shutil.rmtree(kept, ignore_errors=True)
