@@ -9,6 +9,7 @@ import packaged_vgg
 from hub import serving
 from pictures import ROOT
 from styleblit import NeuralSettings, NeuralStyle, paint_neural
+from styleblit.core.common.color import to_linear
 from styleblit.core.neural.networks import weights
 from styleblit.core.neural.networks.decoder import Decoder
 from styleblit.core.neural.networks.loading import load_vgg
@@ -50,7 +51,7 @@ def test_a_click_downloads_the_network_and_the_second_blender_finds_it_and_the_d
             style, settings = NeuralStyle(painting), NeuralSettings(size=32, decoding="network")
             expected = paint_neural(style, photo, settings, decoder=decoder)
             plain = paint_neural(style, photo, NeuralSettings(size=32))
-            errors = [np.abs(painted - other)[48:80, 48:80, :3].mean() for other in (expected, plain)]
+            errors = [np.abs(painted - to_linear(other))[48:80, 48:80, :3].mean() for other in (expected, plain)]
             assert errors[0] < 0.015 and errors[1] > 0.03
         finally:
             window.do(f"{environment}.clear(); {environment}.update({before!r})")
