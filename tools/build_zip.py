@@ -63,7 +63,10 @@ def blender_tool(*arguments: str | Path) -> None:
 
 def _wheels(variant: Variant) -> list[Path]:
     lines = (ROOT / "tools" / "wheels.txt").read_text(encoding="utf-8").splitlines()
-    pins = [line for line in lines if not line.startswith(("#", *["OpenEXR"] * (variant[:2] != DISTRO[:2])))]
+    pins = [line for line in lines if not line.startswith("#")]
+    # The distro zip shares its downloads with the official one, so OpenEXR is fetched for both.
+    if (variant.platform, variant.python) != (DISTRO.platform, DISTRO.python):
+        pins = [pin for pin in pins if not pin.startswith("OpenEXR")]
     if variant.platform.startswith("macos"):
         pins = [OPENCV_FOR_MACOS if pin.startswith("opencv") else pin for pin in pins]
     folder = ROOT / ".cache" / "wheels" / f"{variant.platform}-{variant.python}"
