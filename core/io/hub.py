@@ -10,6 +10,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from http import HTTPStatus
 from pathlib import Path
 
 from ..common.color import Array
@@ -35,10 +36,30 @@ def _offline_by() -> str | None:
     return next((name for name in names if os.environ.get(name, "").upper() in ("1", "ON", "YES", "TRUE")), None)
 
 
-def _patience() -> float | None:
+def _timeout() -> float | None:
     with contextlib.suppress(ValueError):
         return max(int(os.environ.get("HF_HUB_DOWNLOAD_TIMEOUT", "")), 0)
     return None
+
+
+def _token() -> str:
+    """Return the user's access token, or an empty text."""
+    token = os.environ.get("HF_TOKEN", "").strip()
+    # Python's own error for a bad header would quote it.
+    if not (token.isascii() and token.isprintable()):
+        raise DownloadError("HF_TOKEN has a character that no token has: copy it again, or unset it")
+    return token
+
+
+def _advice(status: int | None, *, has_token: bool) -> str:
+    """Return what a user can do about the hub's refusal, or an empty text."""
+    if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+        if has_token:
+            return "The hub does not accept HF_TOKEN for this model: renew the token, or unset it"
+        return "The hub wants an access token: set HF_TOKEN"
+    if status == HTTPStatus.TOO_MANY_REQUESTS and not has_token:
+        return "The hub allows more requests with an access token in HF_TOKEN"
+    return ""
 
 
 def _spans(entries: Iterable[Entry]) -> list[Span]:
@@ -99,9 +120,21 @@ class HubModel:
         if variable := _offline_by():
             raise DownloadError(f"{self.title} is not in the hub's cache, and {variable} forbids fetching it")
         hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
-        remote = Remote(f"{hub}/{self.repository}/resolve/main/{_FILE}", _patience())
+        token = _token()
+        remote = Remote(f"{hub}/{self.repository}/resolve/main/{_FILE}", _timeout(), token)
+        try:
+            return (yield from self._download(remote, folder))
+        except DownloadError as error:
+            advice = _advice(error.status, has_token=bool(token))
+            if not advice:
+                raise
+            raise DownloadError(f"{error}. {advice}") from error
+
+    def _download(self, remote: Remote, folder: Path | None) -> Work[Path]:
+        """Read the published file's header, and then only the ranges that hold the tensors."""
         yield 0
-        text = remote.read(PREFIX, PREFIX + header_length(remote.read(0, PREFIX), remote.url))
+        prefix = yield from remote.read(0, PREFIX)
+        text = yield from remote.read(PREFIX, PREFIX + header_length(prefix, remote.url))
         entries, said = self._entries(parse_header(text, remote.url), remote.url), remote.headers
         # Only a part of the very same file is gone on with.
         version = hashlib.sha1(text + (said.get("x-linked-etag") or said.get("etag", "")).encode()).hexdigest()

@@ -1,15 +1,18 @@
 """Pretrained models: their files, and fetching them."""
 
+import email.utils
 import hashlib
 import json
 import re
+import time
+import traceback
 
 import numpy as np
 import pytest
 import safetensors
 import safetensors.numpy
 
-from hub import COMMIT, serving
+from hub import COMMIT, running, serving
 from pictures import ROOT
 from styleblit import StyleBlitError
 from styleblit.core.common.work import complete
@@ -18,6 +21,7 @@ from styleblit.core.io.hub import HubModel
 
 SHAPES = {"a.weight": (200, 300), "a.bias": (200,), "c.weight": (50, 40, 3, 3)}
 TINY = HubModel("Tiny", "someone/tiny", "MIT", SHAPES)
+TOKEN = "hf_not_a_real_one"
 NEEDED = 4 * sum(np.prod(shape) for shape in SHAPES.values())
 
 
@@ -111,11 +115,92 @@ def test_what_cannot_be_fetched_is_explained(hub, monkeypatch):
     assert not hub.sent
 
 
+@pytest.mark.parametrize("status", [408, 429, 503])
+def test_a_busy_server_is_asked_again_after_ever_longer_pauses(hub, status):
+    hub.refusals = [(status, {})] * 4
+    assert holds(complete(TINY.fetch()))
+    assert hub.pauses[:5] == [0, 1, 2, 4, 8] and not any(hub.pauses[5:])
+    hub.refusals = [(status, {})] * 6
+    with pytest.raises(StyleBlitError, match=f"the server says {status}"):
+        complete(TINY.fetch())
+    assert len(hub.refusals) == 1
+
+
+@pytest.mark.parametrize(
+    ("headers", "pause"),
+    [
+        ({"Retry_After": "45"}, 45),
+        ({"Retry_After": "0"}, 1),
+        ({"Retry_After": "soon"}, 1),
+        ({"Retry_After": email.utils.formatdate(1e9 + 90, usegmt=True)}, 90),
+        ({"Retry_After": email.utils.formatdate(1e9 - 90, usegmt=True)}, 1),
+        ({"RateLimit": '"resolvers";r=0;t=280'}, 280),
+        ({"RateLimit": '"resolvers";r=2999;t=280'}, 1),
+    ],
+    ids=str,
+)
+def test_the_pause_is_as_long_as_the_server_asks(hub, monkeypatch, headers, pause):
+    monkeypatch.setattr(time, "time", lambda: 1e9)
+    hub.refusals = [(429, headers)]
+    assert holds(complete(TINY.fetch())) and hub.pauses[1] == pause
+
+
+def test_a_very_long_pause_is_named_and_not_waited_for(hub):
+    hub.refusals = [(429, {"Retry_After": "3600"})]
+    with pytest.raises(StyleBlitError, match=r"429 Too Many Requests, and to try again in 60 minutes.*HF_TOKEN"):
+        complete(TINY.fetch())
+    assert len(hub.pauses) == 1 and not hub.paused
+
+
+@pytest.mark.parametrize("share", [0, 0.1], ids=["in the header", "in the tensors"])
+def test_a_pause_can_be_cancelled(hub, share):
+    work = TINY.fetch()
+    next(done for done in work if done >= share)
+    hub.refusals = [(429, {"Retry_After": "200"})]
+    next(done for done in work if hub.paused)
+    work.close()
+    assert hub.paused < 0.5 and TINY.cached() is None
+    assert holds(complete(TINY.fetch()))
+
+
+def test_the_token_goes_to_the_hub_and_to_no_other_server(hub, monkeypatch):
+    complete(TINY.fetch())
+    assert set(hub.tokens) == {None}
+    hub.tokens.clear()
+    monkeypatch.setenv("HF_TOKEN", f"{TOKEN}\n")
+    complete(TINY.fetch())
+    with running(hub.files) as storage:
+        hub.storage = storage.url
+        path = complete(TINY.fetch())
+        storage.refusals = [(403, {})]
+        with pytest.raises(StyleBlitError, match=r"403 Forbidden$"):
+            complete(TINY.fetch())
+    assert set(hub.tokens) == {f"Bearer {TOKEN}"} and set(storage.tokens) == {None}
+    assert holds(path) and TOKEN.encode() not in path.read_bytes()
+
+
+@pytest.mark.parametrize("status", [401, 403])
+@pytest.mark.parametrize(
+    ("token", "words"),
+    [("", "set HF_TOKEN"), (TOKEN, "does not accept HF_TOKEN"), (f"{TOKEN}\nmore", "HF_TOKEN has a character")],
+    ids=["none", "wrong", "two lines"],
+)
+def test_a_refusal_names_the_variable_at_once_and_never_the_token(hub, monkeypatch, status, token, words):
+    monkeypatch.setenv("HF_TOKEN", token)
+    hub.refusals = [(status, {})]
+    with pytest.raises(StyleBlitError, match=words) as raised:
+        complete(TINY.fetch())
+    assert not hub.paused and TOKEN not in "".join(traceback.format_exception(raised.value))
+
+
 def test_mediapipes_models_are_fetched_once_checked_and_mended(hub, tmp_path, monkeypatch):
     model, hub.files["net.tflite"] = mediapipe.Model("", hashlib.sha256(b"weights").hexdigest(), 7, 1), b"weights"
     monkeypatch.setattr(mediapipe, "ADDRESS", hub.url)
     monkeypatch.setitem(mediapipe.MODELS, "net.tflite", model)
+    monkeypatch.setenv("HF_TOKEN", TOKEN)
+    hub.refusals = [(429, {})]
     assert mediapipe.read_model("net.tflite") == mediapipe.read_model("net.tflite") == b"weights" and hub.sent == 7
+    assert hub.pauses == [0, 1] and hub.tokens == [None, None]
     (tmp_path / "cache/models/net.tflite").write_bytes(b"damaged")
     hub.files["net.tflite"] = b"another"
     with pytest.raises(StyleBlitError, match=r"not the file that was pinned.*put net\.tflite in a folder"):
