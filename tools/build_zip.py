@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +34,10 @@ OPENCV_FOR_MACOS = "opencv-python-headless==4.10.0.84"
 PYTHONS = {"3.11": ("4.2.0", "5.1.0"), "3.13": ("5.1.0", None)}
 #: In bytes. Blender's extension platform is thought to take 200 MB.
 LARGEST = 190_000_000
+#: The members of a wheel that an installer is to move into site-packages. Blender 4.2 leaves them where they are.
+_TO_BE_MOVED = re.compile(r"[^/]+\.data/(platlib|purelib)/.*[^/]")
+#: Those of them that core/io/formats/heif.py finds there.
+_FOUND_UNMOVED = re.compile(r"pillow_heif-[^/]+\.data/platlib/[^/]+\.dll")
 
 
 class Variant(NamedTuple):
@@ -84,6 +89,15 @@ def _wheels(variant: Variant) -> list[Path]:
     return [wheel for wheel in wheels if variant.for_distributions or not wheel.name.lower().startswith("openexr")]
 
 
+def check_layout(wheel: Path) -> None:
+    """Refuse a wheel that would not load as Blender 4.2 unpacks it."""
+    with zipfile.ZipFile(wheel) as archive:
+        members = archive.namelist()
+    for member in members:
+        if _TO_BE_MOVED.fullmatch(member) and not _FOUND_UNMOVED.fullmatch(member):
+            raise SystemExit(f"{wheel.name} would not load in Blender 4.2, which does not move {member} into place")
+
+
 def manifest_of(variant: Variant, wheels: list[str]) -> str:
     """Return the text of a zip's manifest."""
     first, beyond = ("4.2.0", None) if variant.for_distributions else PYTHONS[variant.python]
@@ -107,6 +121,8 @@ def _stage(variant: Variant, stage: Path) -> None:
         (stage / name).unlink()
     build_manual.build(stage / "manual")
     wheels = _wheels(variant)
+    for wheel in wheels:
+        check_layout(wheel)
     for name, files in (("models", models.bundled()), ("wheels", wheels)):
         (stage / name).mkdir()
         for file in files:

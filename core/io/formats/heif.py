@@ -1,10 +1,14 @@
 """HEIC photos, through pillow-heif. This file also runs as a script, and so imports nothing of the package."""
 
+import contextlib
 import ctypes
+import importlib.util
 import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +25,25 @@ class Photo(NamedTuple):
     values: Any
 
 
+@contextlib.contextmanager
+def _finding_dlls() -> Iterator[None]:
+    """For the length of a block, have Windows look for DLLs in the `.data/platlib` folder of pillow-heif's wheel.
+
+    pillow-heif looks in site-packages, where pip and Blender 4.5 move them. Blender 4.2 leaves them in that folder.
+    """
+    with contextlib.ExitStack() as search_path:
+        if sys.platform == "win32":
+            spec = importlib.util.find_spec("pillow_heif")
+            if spec is not None and spec.origin is not None:
+                site_packages = Path(spec.origin).parents[1]
+                for folder in site_packages.glob("pillow_heif-*.data/platlib"):
+                    search_path.enter_context(os.add_dll_directory(str(folder)))
+        yield
+
+
 def _read(data: bytes, decodes: bool) -> tuple[Any, ...]:
-    import pillow_heif
+    with _finding_dlls():
+        import pillow_heif
 
     picture = pillow_heif.open_heif(data, convert_hdr_to_8bit=False)
     colors = picture.info.get("icc_profile") or None, picture.info.get("nclx_profile", {})
