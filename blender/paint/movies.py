@@ -1,7 +1,7 @@
 """A movie's frames through Blender's own FFmpeg, as the command gets them through PyAV.
 
 Blender decodes. What it passes over or gets wrong comes from the container: the count, each frame's time, the pixels'
-shape, the turn and the colours' coding.
+shape, the turn, the colours' coding, and the matrix of a video that has no tag.
 """
 
 import contextlib
@@ -24,8 +24,10 @@ from ...core.io.formats.header import UnknownFormatError, check_size
 from ...core.io.video import endings
 from ...core.io.video.animation import Animation
 from ...core.io.video.containers import copy_spread_out, is_cut_short, read_track
+from ...core.io.video.matrices import redecode_as_709
 from ...core.io.video.source import USUAL_RATE, exact_rate, no_frame
 from ...core.io.video.track import Track
+from ...core.io.video.untagged import copy_tagged, is_misread
 from ..host import compat
 from ..host.files import signature
 
@@ -70,6 +72,11 @@ class Movie:
             raise StyleBlitError(f"{path} {fault}")
         check_size(width, height, path)
         self._file, self._size, self._showing = path, (width, height), track.showing
+        a, b, *_ = track.showing.matrix
+        #: The quarter turns that undo Blender's own.
+        self._turns = round(math.atan2(b, a) / (math.pi / 2)) if compat.TURNS_MOVIES else 0
+        stored_size = (height, width) if self._turns % 2 else (width, height)
+        self._needs_redecoding = is_misread(path, stored_size) and not self._tag()
         self._steps = _steps(track, self.rate) if len(track.starts) else np.arange(length) + 1
         self.count = len(self._steps)
         if self._steps[-1] > length or not np.diff(self._steps).all():
@@ -78,11 +85,24 @@ class Movie:
         if usual and abs(usual * self.rate - 1) > 0.1:
             self.rate = exact_rate(1 / usual)
 
-    def _spread_out(self, track: Track) -> None:
-        """Change to a copy of the file, because some frames lie between Blender's steps or after its last."""
+    def _new_copy(self) -> Path:
+        """Return a path for a copy of the file, which is deleted with this object."""
         copy = Path(bpy.app.tempdir, f"styleblit-{os.urandom(6).hex()}{self.path.suffix}")
         weakref.finalize(self, copy.unlink, missing_ok=True)
-        if copy_spread_out(self.path, copy) and len((spread := read_track(copy)).starts) >= self.count:
+        return copy
+
+    def _tag(self) -> bool:
+        """Change to a copy that is tagged BT.709, if there can be one. Correcting each frame is less exact."""
+        copy = self._new_copy()
+        with contextlib.suppress(StyleBlitError):  # no room for it
+            if copy_tagged(self.path, copy):
+                self._file = copy
+        return self._file == copy
+
+    def _spread_out(self, track: Track) -> None:
+        """Change to a copy of the file, because some frames lie between Blender's steps or after its last."""
+        copy = self._new_copy()
+        if copy_spread_out(self._file, copy) and len((spread := read_track(copy)).starts) >= self.count:
             self._file, self._steps = copy, _steps(spread, _measured(copy)[3])[track.shown]
 
     def read(self, number: int) -> Array:
@@ -97,9 +117,9 @@ class Movie:
             image.pixels.foreach_get((values := frame_buffer((height, width, 4))).ravel())
             top = np.iinfo(kind := np.uint16 if image.is_float else np.uint8).max
         stored = np.rint(np.clip(values[::-1], 0, 1) * top).astype(kind)
-        if compat.TURNS_MOVIES:
-            a, b, *_ = self._showing.matrix
-            stored = np.rot90(stored, round(math.atan2(b, a) / (math.pi / 2)))
+        if self._needs_redecoding:
+            stored[..., :3] = redecode_as_709(stored[..., :3])
+        stored = np.rot90(stored, self._turns)
         return self._showing.picture(stored if stored[..., 3].min() < top else stored[..., :3], self.path)
 
 

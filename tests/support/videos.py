@@ -11,7 +11,7 @@ import numpy as np
 
 CARD = np.array([[(200, 40, 40), (40, 180, 60)], [(40, 60, 200), (224, 172, 140)]])
 #: By H.273's number, the shares of red and blue in luma.
-_MATRICES = {1: (0.2126, 0.0722), 2: (0.299, 0.114), 6: (0.299, 0.114), 9: (0.2627, 0.0593)}
+_MATRICES = {1: (0.2126, 0.0722), 6: (0.299, 0.114), 9: (0.2627, 0.0593)}
 _TO_2020 = np.array([[0.6274, 0.3293, 0.0433], [0.0691, 0.9195, 0.0114], [0.0164, 0.0880, 0.8956]])
 #: Sixty frames at 30 a second, and then thirty at 10.
 UNEVEN = tuple(Fraction(n, 30) for n in (*range(60), *range(60, 150, 3)))
@@ -19,13 +19,13 @@ UNEVEN = tuple(Fraction(n, 30) for n in (*range(60), *range(60, 150, 3)))
 _QUICKENING = tuple(Fraction(n, 50) for n in (*range(0, 300, 5), *range(300, 320)))
 
 
-def card(number, width=128, height=96, *, clear=False):
+def card(number, width=128, height=96, *, clear=False, colors=CARD):
     """Four patches over a strip of eight cells that hold the number. If `clear`, green is, and skin is half."""
     y, x = np.mgrid[:height, :width]
     row, column, strip = np.minimum(y * 8 // (3 * height), 1), x * 2 // width, y >= height * 3 // 4
     cells = np.where(number >> (7 - x * 8 // width) & 1, 235, 20)
     alpha = np.where(strip | (not clear), 255, np.array([[255, 0], [255, 128]])[row, column])
-    return np.dstack([np.where(strip[..., None], cells[..., None], CARD[row, column]), alpha]) / 255
+    return np.dstack([np.where(strip[..., None], cells[..., None], colors[row, column]), alpha]) / 255
 
 
 def patches(picture):
@@ -62,6 +62,20 @@ def tone_file(folder):
     return path
 
 
+def retagged(path, matrix):
+    """Repack a video, so that its container names a matrix whatever its codec does."""
+    original = path.rename(path.with_name(f"original {path.name}"))
+    with av.open(str(original)) as old, av.open(str(path), "w") as new:
+        stream = new.add_stream_from_template(old.streams.video[0], opaque=True)
+        stream.codec_context.colorspace = matrix
+        stream.codec_context.color_primaries = stream.codec_context.color_trc = 2 if matrix == 2 else 1
+        for packet in old.demux(video=0):
+            if packet.size:
+                packet.stream = stream
+                new.mux(packet)
+    return path
+
+
 @dataclass(frozen=True)
 class Film:
     ending: str = ".mp4"
@@ -80,6 +94,14 @@ class Film:
     sound: float = 0
     layout: str = "mono"
     flags: str = ""
+    #: The matrix that its colours are coded by, if it names none.
+    untagged: int = 6
+    #: The encoder's options, as pairs.
+    options: tuple = ()
+    #: The matrix that its container names, in the place of the codec's.
+    container_tag: int | None = None
+    #: The levels of its four patches, in rows.
+    colors: tuple = ()
 
     @property
     def numbers(self):
@@ -87,15 +109,21 @@ class Film:
         return [number for number, time in enumerate(self.times, 1) if time >= 0]
 
     @property
+    def levels(self):
+        """Those of its patches."""
+        return np.reshape(self.colors or CARD, CARD.shape)
+
+    @property
     def is_clear(self):
         return "yuva" in self.pixels
 
     def _stored(self, number):
         width, height = self.size
-        return np.rot90(card(number, round(width / self.pixel_shape), height, clear=self.is_clear), -self.turns)
+        upright = card(number, round(width / self.pixel_shape), height, clear=self.is_clear, colors=self.levels)
+        return np.rot90(upright, -self.turns)
 
     def _frame(self, number):
-        rgba, (red, blue) = self._stored(number), _MATRICES[self.matrix]
+        rgba, (red, blue) = self._stored(number), _MATRICES[self.untagged if self.matrix == 2 else self.matrix]
         rgb = high_range(rgba[..., :3], self.transfer) if self.transfer in (16, 18) else rgba[..., :3]
         luma, scale = rgb @ [red, 1 - red - blue, blue], 4 if "10" in self.pixels else 1
         floor, reach, swing = (0, 256 - 1 / scale, 255) if self.full_range else (16, 219, 224)
@@ -117,7 +145,7 @@ class Film:
         with av.open(str(path), "w", container_options={"movflags": self.flags} if self.flags else {}) as container:
             options = {"g": "20"} | ({"crf": "10"} if self.codec.startswith("lib") else {})
             options |= {"x265-params": "log-level=none"} if self.codec == "libx265" else {}
-            stream = container.add_stream(self.codec, rate, options=options)
+            stream = container.add_stream(self.codec, rate, options=options | dict(self.options))
             codec = stream.codec_context
             codec.time_base = tick = Fraction(1, math.lcm(*(time.denominator for time in self.times)))
             (codec.height, codec.width), codec.pix_fmt = self._stored(0).shape[:2], self.pixels
@@ -138,12 +166,12 @@ class Film:
                 frame.colorspace, frame.color_trc, frame.color_primaries = self.matrix, self.transfer, primaries
                 container.mux(stream.encode(frame))
             container.mux(stream.encode(None))
-        return path
+        return path if self.container_tag is None else retagged(path, self.container_tag)
 
 
 FILMS = {
     "plain": Film(),
-    "untagged and large": Film(size=(1280, 720), times=Film.times[:2]),
+    "untagged and large": Film(size=(1280, 720), times=Film.times[:2], untagged=1),
     "709": Film(matrix=1),
     "601": Film(".mkv", matrix=6),
     "2020": Film(matrix=9, pixels="yuv420p10le", codec="libx265"),
@@ -170,6 +198,52 @@ FILMS = {
     "transport stream": Film(".ts"),
     "3GP": Film(".3gp", "h263"),
     "AVI": Film(".avi", "mpeg4"),
+}
+#: The least of high definition, by its width, and the purest colours, whose green BT.601 would clip.
+_HD = {"size": (1280, 64), "times": Film.times[:3], "untagged": 1}
+_PURE = _HD | {"colors": ((255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 0, 255))}
+_NEARLY_PURE = _HD | {"colors": ((250, 12, 10), (10, 235, 10), (200, 40, 40), (245, 20, 245))}
+#: Each is right only by the matrix that players take.
+MATRIX_FILMS = {
+    "H.264": Film(**_NEARLY_PURE),
+    "H.264 in Matroska": Film(".mkv", **_NEARLY_PURE),
+    "H.264 in fragments": Film(flags="frag_keyframe+empty_moov", **_NEARLY_PURE),
+    "H.264 in full range": Film(".mov", full_range=True, **_NEARLY_PURE),
+    "H.264 at an uneven rate": Film(**_NEARLY_PURE | {"times": _QUICKENING}),
+    "H.264 that names only its curve": Film(transfer=1, **_HD),
+    "H.264 in a transport stream": Film(".ts", **_HD),
+    "H.264 from a camcorder": Film(".m2ts", **_PURE),
+    "H.264 in an AVI": Film(".avi", options=(("bf", "0"),), **_HD),
+    "HEVC": Film(codec="libx265", **_HD),
+    "HEVC in 10 bits": Film(".mkv", "libx265", "yuv420p10le", **_PURE),
+    "VP9": Film(".webm", "libvpx-vp9", **_NEARLY_PURE),
+    "VP9 in an MP4": Film(codec="libvpx-vp9", **_NEARLY_PURE),
+    "AV1": Film(codec="libsvtav1", **_HD),
+    "ProRes": Film(".mov", "prores_ks", "yuv444p10le", **_NEARLY_PURE),
+    "FFV1": Film(".mkv", "ffv1", **_NEARLY_PURE),
+    "MPEG-4": Film(codec="mpeg4", **_NEARLY_PURE),
+    "MPEG-4 in an AVI": Film(".avi", "mpeg4", **_HD),
+    "MPEG-2": Film(".mov", "mpeg2video", **_HD),
+    "tall": Film(**_HD | {"size": (128, 584)}),
+    "stored tall and turned": Film(turns=1, **_HD | {"size": (584, 128)}),
+    "stored wide and turned": Film(turns=1, size=(128, 720), times=Film.times[:3]),
+    "PAL": Film(size=(1024, 576), times=Film.times[:2]),
+    "tagged BT.601": Film(matrix=6, **_HD),
+    "tagged BT.601 in a transport stream": Film(".ts", matrix=6, **_HD),
+    "tagged BT.709 in a transport stream": Film(".ts", matrix=1, **_HD),
+    "tagged HEVC": Film(codec="libx265", matrix=1, **_HD),
+    "tagged VP9": Film(".webm", "libvpx-vp9", matrix=6, **_HD),
+    "tagged AV1": Film(".mkv", "libsvtav1", matrix=1, **_HD),
+    "BT.709 in the codec alone": Film(matrix=1, container_tag=2, **_HD),
+    "BT.601 in the codec alone": Film(".mkv", matrix=6, container_tag=2, **_HD),
+    "BT.709 in ProRes alone": Film(".mov", "prores_ks", "yuv444p10le", matrix=1, container_tag=2, **_HD),
+    "BT.601 in the container alone": Film(container_tag=6, **_HD | {"untagged": 6}),
+    "BT.601 around untagged HEVC": Film(codec="libx265", container_tag=6, **_HD | {"untagged": 6}),
+    "BT.709 around small untagged HEVC": Film(".mkv", "libx265", container_tag=1, **_HD | {"size": (128, 96)}),
+    "BT.709 around small untagged VP9": Film(".webm", "libvpx-vp9", container_tag=1, **_HD | {"size": (128, 96)}),
+    "JPEG": Film(".avi", "mjpeg", "yuvj420p", full_range=True, **_HD | {"untagged": 6}),
+    "JPEG in an MP4": Film(".mp4", "mjpeg", "yuvj420p", full_range=True, **_HD | {"untagged": 6}),
+    "VP8, which is always BT.601": Film(".webm", "libvpx", **_HD | {"untagged": 6}),
 }
 
 

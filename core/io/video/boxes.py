@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..folders import replacing
+from .matrices import BT601
 from .track import Bytes, mapped
 
 _FIRST = b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip", b"pnot"
@@ -61,7 +62,7 @@ def _add_colors(index: bytearray) -> None:
     for kind in ("trak", "mdia", "minf", "stbl", "stsd"):
         chain.append(next(within(index, chain[-1], kind)))
     chain.append(entry := next(boxes(index, chain[-1].start + 8)))
-    index[entry.end : entry.end] = tag = struct.pack(">I4s4s3HB", 19, b"colr", b"nclx", 1, 1, 6, 0)
+    index[entry.end : entry.end] = tag = struct.pack(">I4s4s3HB", 19, b"colr", b"nclx", 1, 1, BT601, 0)
     for box in chain:
         struct.pack_into(">I", index, box.head, box.end - box.head + len(tag))
 

@@ -20,7 +20,8 @@ from ...common.color import Array
 from ...errors import StyleBlitError
 from ..formats.coded_colors import Coding
 from ..formats.header import MAX_SIDE, check_size
-from .containers import is_cut_short
+from .containers import container_matrix, is_cut_short
+from .matrices import UNSPECIFIED, players_matrix
 from .showing import Showing
 from .source import USUAL_RATE, Source, Span, exact_rate
 
@@ -87,6 +88,8 @@ class VideoFile(Source):
         early = bisect.bisect_left(known, first.pts) if first.pts is not None and indexed else 0
         self._stamps, self.count = known[early:] if indexed else [], len(stamps) - early
         self._origin, self._size = (first.pts or 0) * self._tick, (first.width, first.height)
+        #: For the frames that name no colour matrix. FFmpeg would take BT.601 at any size.
+        self._color_matrix = players_matrix(container_matrix(path), self._size)
         last = (known[-1] - known[early]) * self._tick if indexed else (self.count - 1) / self.rate
         self.length = last + 1 / self.rate
         matrix = first.side_data.get("DISPLAYMATRIX")
@@ -207,6 +210,8 @@ class VideoFile(Source):
     def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, Span]]:
         converter, number = None, 0
         for number, (frame, span) in self._picked(numbers) if numbers else self._from(1):
+            if frame.colorspace == UNSPECIFIED and not (frame.format.is_rgb or frame.format.has_palette):
+                frame.colorspace = self._color_matrix
             try:
                 (converter := converter or self._converter(frame)).vpush(frame)
                 stored = converter.vpull().to_ndarray()

@@ -19,6 +19,7 @@ from ..folders import replacing, unused_path
 from ..images import as_rgba, on_white
 from .endings import WITH_ALPHA
 from .gif import convert_to_gif
+from .matrices import BT709
 from .sound import Sound, SoundTrack
 from .source import Span
 
@@ -48,8 +49,6 @@ _RECIPES = {
     (".gif", False): _Recipe("nut", "utvideo", "gbrp", ""),
 }
 _EXACT = Interpolation.AREA | Interpolation.FULL_CHR_H_INP | Interpolation.ACCURATE_RND
-#: H.273's number for the matrix of BT.709, which is not that of `Colorspace`.
-_BT709 = 1
 #: The least ticks a second, so that uneven frames keep their times.
 _TICKS = 60_000
 
@@ -96,7 +95,7 @@ class Encoder:
         codec.width, codec.height, codec.pix_fmt, codec.thread_type = *self.size, recipe.pixels, "AUTO"
         self._coding: dict[str, Any] = {}
         if recipe.pixels.startswith("yuv") and recipe.codec != "mjpeg":
-            codec.colorspace, codec.color_range = _BT709, ColorRange.MPEG
+            codec.colorspace, codec.color_range = BT709, ColorRange.MPEG
             codec.color_primaries, codec.color_trc = ColorPrimaries.BT709, ColorTrc.BT709
             self._coding = {"dst_colorspace": Colorspace.ITU709, "dst_color_range": ColorRange.MPEG}
         if plan.sound and recipe.sound:

@@ -1,5 +1,6 @@
 """The first video track of an MP4, QuickTime or 3GP file."""
 
+import re
 import struct
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,11 +10,30 @@ import numpy as np
 from ...common.color import Array
 from ..formats.coded_colors import Coding
 from .boxes import Box, boxes, within
+from .matrices import BT709, UNSPECIFIED
 from .showing import Showing
-from .track import MOST_FRAMES, Bytes, Patches, Track
+from .track import LOOKAHEAD, MOST_FRAMES, Bytes, Patches, Stream, Track
 
 #: The bytes of a video's sample entry before its own boxes.
 _ENTRY = 78
+#: The kinds of `colr` box that hold H.273's numbers, and the place of the matrix in them.
+_CODED_COLORS, _MATRIX = (b"nclx", b"nclc"), 8
+#: The kinds of sample entry of each codec.
+_CODECS = {
+    "h264": b"avc1 avc3",
+    "hevc": b"hvc1 hev1",
+    "vp9": b"vp09",
+    "av1": b"av01",
+    "mpeg2": b"m2v1 mp2v",
+    "prores": b"apco apcs apcn apch ap4h ap4x",
+    "headerless": b"FFV1 v210 2vuy",
+}
+#: The codecs that an `mp4v` entry may stand for, by its object type. JPEG and PNG have types too.
+_MPEG_OBJECTS = {0x20: "mpeg4"} | dict.fromkeys(range(0x60, 0x66), "mpeg2")
+#: An `esds` box up to its object type: the stream's descriptor and then the decoder's, each with a tag and a length.
+_OBJECT_TYPE = re.compile(rb"....\x03[\x80-\xff]*....\x04[\x80-\xff]*.(.)", re.DOTALL)
+#: The boxes in a sample entry that hold a codec's configuration record.
+_RECORDS = "avcC", "hvcC", "av1C", "esds"
 
 
 def _contents(data: Bytes, outer: Box, path: str) -> bytes:
@@ -42,15 +62,21 @@ def _spread(counts: Array, values: Array) -> Array:
     return np.repeat(values, counts)
 
 
-def _showing(data: Bytes, track: Box) -> Showing:
-    a, b, _, c, d, *_, shown_width, shown_height = struct.unpack(">9i2I", _contents(data, track, "tkhd")[-44:])
+def _sample_entry(data: Bytes, track: Box) -> Box:
+    """Return a track's first sample entry, as a box whose contents are its own boxes alone."""
     (entries,) = within(data, track, "mdia/minf/stbl/stsd")
     entry, *_ = boxes(data, entries.start + 8, entries.end)
-    width, height = struct.unpack_from(">HH", data, entry.start + 24)
-    colors, shape = (_contents(data, entry._replace(start=entry.start + _ENTRY), kind) for kind in ("colr", "pasp"))
+    return entry._replace(start=entry.start + _ENTRY)
+
+
+def _showing(data: Bytes, track: Box) -> Showing:
+    a, b, _, c, d, *_, shown_width, shown_height = struct.unpack(">9i2I", _contents(data, track, "tkhd")[-44:])
+    entry = _sample_entry(data, track)
+    width, height = struct.unpack_from(">HH", data, entry.start - _ENTRY + 24)
+    colors, shape = (_contents(data, entry, kind) for kind in ("colr", "pasp"))
     wide, high = struct.unpack_from(">II", shape) if shape else (shown_width * height, shown_height * width)
     return Showing(
-        Coding(*struct.unpack_from(">HH", colors, 4)) if colors.startswith((b"nclx", b"nclc")) else Coding(),
+        Coding(*struct.unpack_from(">HH", colors, 4)) if colors.startswith(_CODED_COLORS) else Coding(),
         wide / high if wide and high else 1,
         (a, b, c, d),
     )
@@ -131,6 +157,39 @@ def read_track(data: Bytes) -> Track:
     starts = np.sort(_starts(data, movie, track))
     shown, times = _edited(starts, _contents(data, track, "edts/elst"), ticks / overall)
     return Track(_showing(data, track), times, Fraction(1, ticks), shown)
+
+
+def _matrix_places(data: Bytes, entry: Box) -> list[int]:
+    """Return where in the file a sample entry names its colour matrix."""
+    colors = within(data, entry, "colr")
+    return [box.start + _MATRIX for box in colors if data[box.start : box.start + 4] in _CODED_COLORS]
+
+
+def read_stream(data: Bytes) -> Stream:
+    """Read how a file's video is coded. Any of `DAMAGE` may be raised."""
+    _, track, *_ = _video(data)
+    entry = _sample_entry(data, track)
+    codec = next((name for name, kinds in _CODECS.items() if entry.kind in kinds.split()), "")
+    record = b"".join(_contents(data, entry, kind) for kind in _RECORDS)
+    described = _OBJECT_TYPE.match(record)
+    if entry.kind == b"mp4v" and described:
+        codec = _MPEG_OBJECTS.get(described[1][0], "")
+    frames, *_ = within(data, None, "mdat")
+    headers = record + data[frames.start : frames.start + LOOKAHEAD]
+    places = _matrix_places(data, entry)
+    matrix = struct.unpack_from(">H", data, places[0])[0] if places else UNSPECIFIED
+    return Stream(codec, headers, frames.start, matrix)
+
+
+def tagging(data: Bytes) -> Patches:
+    """Return what makes FFmpeg take a file for BT.709, and moves no byte."""
+    _, track, *_ = _video(data)
+    places = _matrix_places(data, _sample_entry(data, track))
+    if places:
+        return [(at, struct.pack(">H", BT709)) for at in places]
+    # FFmpeg heeds a `colr` box anywhere in a track, and has no use for the video media header, which is just as long.
+    (spare,) = within(data, track, "mdia/minf/vmhd")
+    return [(spare.head + 4, struct.pack(">4s4s3H", b"colr", b"nclc", UNSPECIFIED, UNSPECIFIED, BT709))]
 
 
 def spreading(data: Bytes) -> Patches:

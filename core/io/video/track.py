@@ -1,4 +1,4 @@
-"""What an MP4 or Matroska file says of its first video track, read without FFmpeg."""
+"""What a file says of its first video track, read without FFmpeg."""
 
 import contextlib
 import mmap
@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.color import Array
 from ..images import opened
+from .matrices import UNSPECIFIED
 from .showing import Showing
 
 Bytes = bytes | bytearray | mmap.mmap
@@ -21,6 +23,8 @@ Patches = list[tuple[int, bytes]]
 DAMAGE = (ValueError, LookupError, ArithmeticError, struct.error)
 #: A day at 120 frames a second. A table that claims more is damaged, and would fill the memory.
 MOST_FRAMES = 10_000_000
+#: In bytes, how far into the frames a codec's headers are looked for.
+LOOKAHEAD = 4 << 20
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,19 @@ class Track:
     tick: Fraction = Fraction(1)
     #: If there is an edit list, each frame's place among all that the file holds.
     shown: Array | slice = field(default_factory=lambda: slice(None))
+
+
+class Stream(NamedTuple):
+    """How the first video track is coded."""
+
+    #: Its key in `bitstream.MATRIX_READERS`, or an empty text for any other codec.
+    codec: str
+    #: The codec's configuration record, if there is one, followed by the first frames.
+    headers: bytes
+    #: Where in the file the frames begin.
+    start: int = 0
+    #: The colour matrix that the container names.
+    matrix: int = UNSPECIFIED
 
 
 @contextlib.contextmanager

@@ -12,7 +12,7 @@ from scenes import snapshot
 from styleblit import StyleBlitError, Video
 from styleblit.blender.paint.footage import Reel
 from styleblit.core.io.images import as_rgba
-from videos import FILMS, Film, card, number_of
+from videos import FILMS, MATRIX_FILMS, Film, card, number_of, patches
 
 #: Blender 4.2 reads these in 8 bits with coarser chroma, or without their alpha.
 COARSER_IN_42 = "2020", "full range in 10 bits", "HLG", "PQ", "VP9 with alpha", "3GP"
@@ -37,6 +37,16 @@ def test_blender_gives_the_frames_of_the_command(scene, tmp_path, subtests):
                 assert number_of(found) == number_of(right)
                 assert np.abs(found - right).max() < 3 / 255 or (IS_42 and name in COARSER_IN_42)
             assert number_of(as_rgba(reel.read(999))) == film.numbers[-1] and snapshot() == before
+
+
+def test_blender_takes_the_matrix_of_the_command(scene, tmp_path, subtests):
+    for name, film in MATRIX_FILMS.items():
+        with subtests.test(name):
+            path = film.write(tmp_path, name)
+            found = as_rgba(chosen(scene, path).read(2))
+            ((_, right),) = Video(path).frames([2])
+            assert np.abs(patches(found)[..., :3] - film.levels).max() < 5
+            assert np.abs(patches(found) - patches(right)).max() < 4.5
 
 
 def test_a_gif_is_a_clip(scene, tmp_path):

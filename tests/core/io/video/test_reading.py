@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from styleblit import StyleBlitError, Video
+from styleblit import StyleBlitError, Video, write_video
 from styleblit.core.io.footage import open_footage
-from videos import CARD, FILMS, Film, card, number_of, patches
+from videos import CARD, FILMS, MATRIX_FILMS, Film, card, number_of, patches
 
 LONG = Film(times=tuple(Fraction(n, 10) for n in range(100)))
 
@@ -29,6 +29,21 @@ def test_a_video_is_read_as_a_player_shows_it(tmp_path, film):
     assert np.abs(patches(picture)[..., 3] - patches(card(1, clear=film.is_clear))[..., 3]).max() < 2
     picked = [video.count, 2, video.count // 2, 1, 1]
     assert numbers_in(video.frames(picked)) == [film.numbers[number - 1] for number in picked]
+
+
+@pytest.mark.parametrize("film", MATRIX_FILMS.values(), ids=MATRIX_FILMS)
+def test_the_matrix_is_the_tagged_one_or_else_goes_by_the_size(tmp_path, film):
+    ((_, picture),) = Video(film.write(tmp_path)).frames([2])
+    assert np.abs(patches(picture)[..., :3] - film.levels).max() < 3.5
+
+
+@pytest.mark.parametrize("ending", [".mp4", ".mov", ".webm", ".gif", ".mkv", ".avi"])
+@pytest.mark.parametrize("width", [128, 1280])
+@pytest.mark.parametrize("clear", [False, True])
+def test_each_film_that_is_written_reads_back_in_its_colours(tmp_path, ending, width, clear):
+    write_video(path := tmp_path / f"out{ending}", enumerate([card(1, width, 64, clear=clear)] * 2))
+    ((_, picture),) = Video(path).frames([1])
+    assert np.abs(patches(picture)[:, 0, :3] - CARD[:, 0]).max() < 3.5
 
 
 @pytest.mark.parametrize("ending", [".gif", ".png", ".webp"])
