@@ -23,13 +23,15 @@ import numpy as np
 import pytest
 
 from pictures import ROOT
-from styleblit import __version__, read_image
+from styleblit import __version__, read_image, write_image
 from styleblit.core.io.mediapipe import MODELS
+from styleblit.core.styles.style_file import read_card
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 SYSTEMS = {("linux", "x86_64"): "linux-x64", ("win32", "AMD64"): "windows-x64", ("darwin", "arm64"): "macos-arm64"}
 SYSTEM = SYSTEMS.get((sys.platform, platform.machine()))
 LATER = "99.0.0"
+STYLE_OF_1_0 = ROOT / "tests" / "stored" / "format_2.styleblit"
 
 
 @pytest.fixture
@@ -128,7 +130,9 @@ def files_in(folder):
 
 
 @pytest.mark.skipif(SYSTEM is None, reason="there is no zip for this system")
-def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_is_uninstalled(tmp_path, tools):
+def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_keeps_the_users_work_when_uninstalled(
+    tmp_path, tools
+):
     build_zip, release = tools
     served, user, home = (tmp_path / name for name in ("served", "Blénder 絵", "home"))
     for folder in (served, user, home):
@@ -164,20 +168,33 @@ def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_is_uninsta
             pytest.xfail("installed and painted, but bpy 4.2 crashes as it reads preferences that hold a repository")
         later = as_version(archive, LATER)
         release.write_index(served)
+        folder_of_1_0 = user / "extensions" / ".user" / "ours" / "styleblit"
+        for name in ("styles", "canvases"):
+            (folder_of_1_0 / name).mkdir()
+        shutil.copy(STYLE_OF_1_0, folder_of_1_0 / "styles")
+        old_canvas = shutil.copy(installed["canvas"], folder_of_1_0 / "canvases" / "Old.png")
+        write_image(old_canvas, read_image(old_canvas)[::-1])
         step("update")
-        updated = step("restart")
+        updated = step("restart", old_canvas)
         assert [name for name in asked if name.endswith(".zip")] == [archive.name, later.name]
+        assert compiled and compiled == {path: path.stat().st_mtime_ns for path in user.rglob("*.nbc")}
+        step("uninstall")
+        assert not list((user / "extensions").rglob("*styleblit*")) and not list(user.rglob("numba"))
+        reinstalled = step("reinstall")
+        step("uninstall")
+        with_own_folder = step("reinstall_again")
     assert (installed["version"], updated["version"]) == (__version__, LATER)
-    assert compiled and compiled == {path: path.stat().st_mtime_ns for path in user.rglob("*.nbc")}
     first, second = read_image(tmp_path / "install.png"), read_image(tmp_path / "restart.png")
     assert first.shape == (108, 192, 4) and first[..., :3].std() > 0.05 and np.array_equal(first, second)
     # The style of release 0.1 came along once, and stayed deleted.
     (carried,) = set(installed["styles"]) - {"Mine"}
-    assert carried not in updated["styles"] and updated["styles"] == ["Mine"]
-    assert installed["canvas is packed"] and "ok: " in updated["layered EXR"]
+    assert carried not in updated["styles"] and "ok: " in updated["layered EXR"]
+    assert set(updated["styles"]) == set(reinstalled["styles"]) == {"Mine", read_card(STYLE_OF_1_0).name}
+    assert reinstalled["canvas opens"] and updated["old canvas is packed"]
+    canvases = user / "datafiles" / "styleblit" / "canvases"
+    assert files_in(canvases) == {Path(installed["canvas"]), canvases / "Old.png"}
+    assert with_own_folder == {"styles": ["Mine"], "folder": str(tmp_path / "chosen")}
     assert {path for path in files_in(home) if "styleblit" in str(path.relative_to(home)).lower()} == {old_style}
-    step("uninstall")
-    assert not list(user.rglob("*styleblit*")) and not list(user.rglob("numba"))
     assert [path.name for path in files_in(tmp_path / "chosen")] == ["Mine.styleblit"]
     shutil.rmtree(tmp_path, ignore_errors=True)
 

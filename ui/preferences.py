@@ -37,9 +37,10 @@ class Preferences(bpy.types.AddonPreferences):
             row.operator("wm.url_open", text=page.title(), icon="HELP").url = manual_url(page)
         row.operator("styleblit.check_setup", icon="SYSTEM")
         column = self.layout.column()
-        column.prop(self, "folder", placeholder="The extension's own")
-        if warning := places.warning():
-            column.label(text=warning, icon="INFO")
+        column.prop(self, "folder", placeholder=str(places.data_folder()))
+        override = places.override()
+        if override:
+            column.label(text=override, icon="INFO")
 
 
 Preferences.__annotations__ = {

@@ -8,13 +8,13 @@ import bpy
 from bpy.types import Image
 
 from ...core.io.folders import unused_path
-from ...core.styles.home import user_folder
+from ...core.styles.home import CANVASES, user_folder
 from ..host.typed import image_space
 
 
 def new_canvas_path(name: str, folder: Path | None = None) -> Path:
     """Return an unused path for a PNG: by default beside the .blend file, or else in the user's folder."""
-    beside = Path(bpy.data.filepath).parent / "styleblit" if bpy.data.filepath else user_folder() / "canvases"
+    beside = Path(bpy.data.filepath).parent / "styleblit" if bpy.data.filepath else user_folder() / CANVASES
     return unused_path(folder or beside, name, ".png")
 
 

@@ -109,7 +109,7 @@ def poll() -> float | None:
 
 
 def keep_unsaved_paint() -> None:
-    """Pack each painting that the .blend file would else lose: its unsaved strokes, or all of it on uninstalling."""
+    """Pack each painting that the .blend file would else lose: one with unsaved strokes, or a canvas of release 1.0."""
     for image in paintings_in_use() | {image for image in bpy.data.images if image.styleblit.is_canvas}:
         path = None if image.packed_file else path_of(image)
         at_risk = image.is_dirty or (path is not None and goes_with_the_extension(path))

@@ -4,6 +4,14 @@ import os
 import sys
 from pathlib import Path
 
+from ..io.folders import replacing
+
+#: The folders within a user folder.
+STYLES, CANVASES = "styles", "canvases"
+#: The name of the extension's user folder among Blender's own.
+IN_BLENDER = "styleblit"
+#: The file there that names the Styles Folder, for a later install and for the command.
+_CHOICE = "styles-folder.txt"
 _CHOSEN: list[Path] = []
 
 
@@ -40,9 +48,41 @@ def user_folder() -> Path:
     return named_folder() or next(iter(_CHOSEN), None) or system_folder()
 
 
+def remembered_choice(default: Path) -> Path | None:
+    """Return the Styles Folder that has been chosen in the place of a Blender's default user folder."""
+    try:
+        named = os.fsdecode((default / _CHOICE).read_bytes())
+    except (OSError, ValueError):
+        return None
+    return Path(named) if os.path.isabs(named) else None
+
+
+def remember_choice(default: Path, chosen: Path | None) -> None:
+    """Note in a Blender's default user folder which Styles Folder has been chosen in its place, if any."""
+    if chosen != remembered_choice(default):
+        with replacing(default / _CHOICE) as scratch:
+            scratch.write_bytes(os.fsencode(chosen or ""))
+
+
+def folders_of_1_0(extensions: Path) -> list[Path]:
+    """Return the user folders that release 1.0 had among a Blender's extensions, one for each repository."""
+    return sorted(extensions.glob(f".user/*/{IN_BLENDER}"))
+
+
+def _in_each_blender(resource: str) -> list[Path]:
+    """Return the folder `datafiles` or `extensions` of each Blender in the usual place, and those of its variables."""
+    blenders = _usual("Blender Foundation/Blender", "Blender", _xdg("XDG_CONFIG_HOME", "~/.config") / "blender")
+    folders = sorted(blenders.glob(f"*/{resource}"))
+    if os.environ.get("BLENDER_USER_RESOURCES"):
+        folders.append(Path(os.environ["BLENDER_USER_RESOURCES"], resource))
+    named = os.environ.get(f"BLENDER_USER_{resource.upper()}")
+    return [*folders, Path(named)] if named else folders
+
+
 def extensions_folders() -> list[Path]:
-    """Return those of the extension in each Blender, unless a folder has been chosen."""
+    """Return the extension's user folder in each Blender, unless a folder has been chosen here."""
     if named_folder() or _CHOSEN:
         return []
-    blenders = _usual("Blender Foundation/Blender", "Blender", _xdg("XDG_CONFIG_HOME", "~/.config") / "blender")
-    return sorted(blenders.glob("*/extensions/.user/*/styleblit"))
+    old = [folder for extensions in _in_each_blender("extensions") for folder in folders_of_1_0(extensions)]
+    defaults = [datafiles / IN_BLENDER for datafiles in _in_each_blender("datafiles")]
+    return old + [remembered_choice(default) or default for default in defaults]

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..errors import StyleBlitError
 from ..io.folders import replacing, unused_path
-from .home import extensions_folders, user_folder
+from .home import STYLES, extensions_folders, user_folder
 from .style_file import SUFFIX, Card, checked_name, encode, read_card, read_member
 
 
 def folder() -> Path:
     """Return the library's folder, which may not exist yet."""
-    return user_folder() / "styles"
+    return user_folder() / STYLES
 
 
 def _files(place: Path) -> list[Path]:
@@ -36,17 +36,35 @@ def styles(place: Path | None = None) -> dict[str, Path]:
 
 def within_reach() -> dict[str, Path]:
     """Return them with those that the extension has saved in any Blender. Of one name, the latest counts."""
-    found = [item for place in (user_folder(), *extensions_folders()) for item in styles(place / "styles").items()]
+    found = [item for place in (user_folder(), *extensions_folders()) for item in styles(place / STYLES).items()]
     return dict(sorted(found, key=lambda item: item[1].stat().st_mtime))
+
+
+def copy_once(path: Path, place: Path) -> None:
+    """Copy a file with its date into a folder, unless that has its bytes under any name. Nothing is replaced."""
+    # The name is chosen first, so that two processes that copy at once write the same file.
+    copy = place / path.name
+    if os.path.lexists(copy):
+        copy = unused_path(place, path.stem, path.suffix)
+    status = path.stat()
+    data = path.read_bytes()
+    for other in place.glob("*"):
+        is_alike = other.suffix == path.suffix and other.is_file() and other.stat().st_size == len(data)
+        if is_alike and other.read_bytes() == data:
+            return
+    with replacing(copy) as scratch:
+        with scratch.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # the original may be deleted next
+        os.utime(scratch, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def carry_over(old: Path) -> None:
     """Copy the styles of an earlier user folder, but for those that the library has."""
-    present = {path.read_bytes() for path in styles().values()}
-    for path in _files(old / "styles"):
-        if path.is_file() and (data := path.read_bytes()) not in present:
-            _write(copy := unused_path(folder(), path.stem, SUFFIX), data)
-            os.utime(copy, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))
+    for path in _files(old / STYLES):
+        if path.is_file():
+            copy_once(path, folder())
 
 
 def path_of(name: str) -> Path:

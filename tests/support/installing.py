@@ -24,6 +24,19 @@ def inside(module):
     return importlib.import_module(f"{NAME}.{module}")
 
 
+def styles():
+    return list(inside("core.styles.library").styles())
+
+
+def add():
+    bpy.ops.extensions.package_install(repo_index=repository(), pkg_id="styleblit", enable_on_install=True)
+
+
+def remove():
+    bpy.ops.extensions.package_uninstall(repo_index=repository(), pkg_id="styleblit")
+    assert NAME not in bpy.context.preferences.addons and not hasattr(bpy.context.scene, "styleblit")
+
+
 def paint_the_example():
     assert NAME in bpy.context.preferences.addons and "numba" not in sys.modules
     bpy.ops.styleblit.open_example()
@@ -50,19 +63,17 @@ def install():
         repo.enabled = not repo.use_remote_url  # so that only our own server is ever asked
     preferences.extensions.repos.new(name="Ours", module="ours", remote_url=arguments[0])
     bpy.ops.extensions.repo_sync(repo_index=repository())
-    bpy.ops.extensions.package_install(repo_index=repository(), pkg_id="styleblit", enable_on_install=True)
+    add()
     bpy.ops.wm.save_userpref()
     said = paint_the_example()
     bpy.ops.styleblit.save_style(name="Mine")
-    said["styles"] = list(inside("core.styles.library").styles())
+    said["styles"] = styles()
     for name in set(said["styles"]) - {"Mine"}:
         bpy.ops.styleblit.delete_style(style=name)
     bpy.ops.styleblit.new_style()
-    canvas = bpy.context.scene.styleblit.image
-    inside("blender.styles.new_style").give_file(canvas)
-    assert inside("blender.styles.places").goes_with_the_extension(Path(canvas.filepath)) and not canvas.packed_file
+    canvas = inside("blender.styles.new_style").give_file(bpy.context.scene.styleblit.image)
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "saved.blend"))
-    return said | {"canvas is packed": bool(canvas.packed_file)}
+    return said | {"canvas": str(canvas)}
 
 
 def update():
@@ -71,19 +82,36 @@ def update():
 
 
 def restart():
-    said = paint_the_example() | {"styles": list(inside("core.styles.library").styles())}
+    said = paint_the_example() | {"styles": styles()}
     found = []  # in a second Blender, which knows nothing of our repository
     inside("blender.host.jobs").run(inside("blender.doctor.checkup").try_apart(["A layered EXR"], found.append))
     (finding,) = found
-    bpy.context.preferences.addons[NAME].preferences.folder = str(folder / "chosen")
-    bpy.ops.wm.save_userpref()
-    return said | {"layered EXR": str(finding)}
+    old_canvas = bpy.context.scene.styleblit.image = bpy.data.images.load(arguments[0])
+    old_canvas.styleblit.is_canvas = True
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "older.blend"))
+    return said | {"layered EXR": str(finding), "old canvas is packed": bool(old_canvas.packed_file)}
 
 
 def uninstall():
-    assert inside("core.styles.library").folder() == folder / "chosen" / "styles"
-    bpy.ops.extensions.package_uninstall(repo_index=repository(), pkg_id="styleblit")
-    assert NAME not in bpy.context.preferences.addons and not hasattr(bpy.context.scene, "styleblit")
+    remove()
+    bpy.ops.wm.save_userpref()
+
+
+def reinstall():
+    add()
+    said = {"styles": styles()}
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "saved.blend"))
+    said["canvas opens"] = bpy.context.scene.styleblit.image.size[0] > 0
+    bpy.context.preferences.addons[NAME].preferences.folder = str(folder / "chosen")
+    for name in set(styles()) - {"Mine"}:
+        bpy.ops.styleblit.delete_style(style=name)
+    bpy.ops.wm.save_userpref()
+    return said
+
+
+def reinstall_again():
+    add()
+    return {"styles": styles(), "folder": bpy.context.preferences.addons[NAME].preferences.folder}
 
 
 try:
