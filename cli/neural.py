@@ -7,10 +7,12 @@ from typing import Any
 from ..blender.host.progress import Progress
 from ..core.common.color import Array
 from ..core.film.film import Film
+from ..core.guides.shot import FOR_LEVELS
 from ..core.io.hub import HubModel
 from ..core.neural.networks import weights
 from ..core.neural.networks.decoder import Decoder
 from ..core.neural.settings import NEURAL_SPECS, NeuralSettings
+from ..core.neural.shot import is_graded
 from ..core.neural.style import NeuralStyle
 from ..core.neural.way import paint_neural
 from .console import Console
@@ -33,10 +35,11 @@ def run(args: argparse.Namespace, console: Console) -> None:
 
         def painted() -> Iterator[tuple[int, Array]]:
             bring(weights.needed_by(settings), console)
+            shot = footage.references(FOR_LEVELS if is_graded(settings) else 0)
             for number, picture in footage.frames:
                 with console.share_bar(shown=not footage.is_film) as show:
                     frame = paint_neural(
-                        style, picture, settings, frame=number, progress=show, decoder=decoder, film=film
+                        style, picture, settings, frame=number, progress=show, decoder=decoder, film=film, shot=shot
                     )
                 yield number, frame
 

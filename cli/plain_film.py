@@ -14,7 +14,7 @@ from ..core.io.footage import open_footage, open_video
 from ..core.io.frames import parse_frames
 from ..core.io.images import is_exr, read_image
 from ..core.io.video import endings
-from ..core.pipeline import stylize
+from ..core.pipeline import reference_count, stylize
 from ..core.plan.parts import AnyStyle
 from ..core.settings import Settings
 from .console import Console
@@ -39,8 +39,9 @@ def paint_video(args: argparse.Namespace, console: Console, style: AnyStyle, set
     with open_footage(args.render, parse_frames(args.frames) if args.frames not in (None, "all") else None) as footage:
 
         def painted() -> Iterator[tuple[int, Array]]:
+            shot = [Guides(render=picture) for picture in footage.references(reference_count(style, settings))]
             for number, picture in footage.frames:
-                guides = Guides(render=picture)
+                guides = Guides(render=picture, shot=shot)
                 if film is not None and not args.carry:
                     guides.speed = film.followed(guides, number).speed
                 yield (

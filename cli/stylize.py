@@ -12,15 +12,17 @@ import numpy as np
 
 from ..blender.host.progress import Progress
 from ..core.common.color import Array
+from ..core.common.timing import evenly_spread
 from ..core.errors import StyleBlitError
 from ..core.film.film import Film
 from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
+from ..core.guides.shot import as_reference
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
 from ..core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
 from ..core.io.pass_files import read_guide, split_name
-from ..core.pipeline import stylize
+from ..core.pipeline import reference_count, stylize
 from ..core.plan.parts import AnyStyle
 from ..core.settings import Settings
 from ..core.styles.finding.outlining import outlined
@@ -169,6 +171,15 @@ def _frame_reader(
     return with_speed if moved else at
 
 
+def _shot(pattern: Path, guides_at: Callable[[int], Guides], count: int) -> list[Guides]:
+    """Return `Guides.shot` from all frames that are on the disk, whichever of them are to be painted."""
+    frames, shot = frames_on_disk(str(pattern)), []
+    for frame in evenly_spread(frames, count) if len(frames) > 1 and count else ():
+        with contextlib.suppress(StyleBlitError):  # a frame that cannot be read is reported when its turn comes
+            shot.append(as_reference(guides_at(frame)))
+    return shot
+
+
 def note_doubt(style: object, path: str, console: Console) -> None:
     """If the circle that was found in a file may be wrong, say so, and draw it for the user to look at."""
     if not isinstance(style, Style) or style.circle_is_sure:
@@ -208,12 +219,14 @@ def run(args: argparse.Namespace, console: Console) -> None:
     note_doubt(style, args.style, console)
     moved = settings.over(style.settings.given()).repaint == "moved"
     guides_at = _frame_reader(args, targets, read, is_film=is_film, moved=moved)
+    shot = _shot(patterns[0], guides_at, reference_count(style, settings)) if patterns else []
     film = Film() if args.carry and args.render and frames[1:] else None
     progress.start(len(frames))
     with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
         for frame, output in outputs.items():
             with progress.timed():
                 guides = guides_at(frame)
+                guides.shot = shot
                 carrier = film if guides.surface is None else None
                 picture = stylize(style, guides, settings, backdrop=backdrop, frame=frame, film=carrier)
                 write_image(output, picture, depth=args.depth or 8)

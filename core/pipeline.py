@@ -1,6 +1,7 @@
 """From a style and guides to a finished frame."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from .film.film import Film
 from .finish.tinting import Tint
 from .finishing import Finishing
 from .guides.guides import Guides
-from .plan.parts import AnyStyle, Parts, Plan, plan_frame
+from .guides.shot import as_reference
+from .plan.parts import AnyStyle, Part, Parts, Plan, coat_for, plan_frame
 from .plan.way import Task, Way
 from .settings import Settings
 from .sphere.way import SphereWay
@@ -46,12 +48,27 @@ def _blank(guides: Guides, plan: Plan) -> Array:
     return frame
 
 
+def reference_count(style: AnyStyle, settings: Settings, parts: Iterable[Part | None] = ()) -> int:
+    """Return how many frames of `Guides.shot` a frame needs for what it paints in the scene's colours."""
+    own, count = settings.over(style.settings.given()), 0
+    for part in (Part(), *filter(None, parts)):
+        coat = coat_for(part, style, own, frame_height=1)
+        if isinstance(coat.style, Style) and coat.color == "scene":
+            from .scene.way import references_needed  # with SciPy
+
+            count = max(count, references_needed(coat.style, coat.settings))
+    return count
+
+
 def frame_task(
     style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
     when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
     own = (settings or Settings()).over(style.settings.given())
+    if guides.shot:
+        guides = copy.copy(guides)
+        guides.shot = [as_reference(frame) for frame in guides.shot]
     whole, guides = guides, without_catchers(guides, own)
     clock, plan = clock_at(when, own), plan_frame(style, guides, own, parts or {})
     with_sky = own.color == "scene" and isinstance(style, Style) and own.background == "auto" and backdrop is None

@@ -1,6 +1,6 @@
 """When strokes are repainted. All of it follows from the frame's number, so frames need no order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 #: For a frame, its Flicker and Hold.
@@ -56,3 +56,10 @@ class Timed(Protocol):
 def clock_at(when: int | Clock, settings: Timed) -> Clock:
     """Return the clock at a frame's number, unless one is given."""
     return when if isinstance(when, Clock) else steady_clock(settings.flicker, settings.hold, when, settings.loop)
+
+
+def evenly_spread(frames: Sequence[int], count: int) -> list[int]:
+    """Return up to `count` of some frames, at even steps from the first to the last."""
+    if len(frames) <= count:
+        return list(frames)
+    return [frames[round(step * (len(frames) - 1) / (count - 1))] for step in range(count)]

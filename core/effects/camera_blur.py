@@ -10,6 +10,7 @@ from ..common.color import Array, to_linear, to_srgb
 from ..common.filters import blur, least_within, masked_blur, reduced, smoothstep
 from ..guides.contours import distances
 from ..guides.guides import Guides
+from ..guides.shot import measured_frames
 from .brushing import filled, premultiplied
 
 #: The most rows that the blur is worked out at, and the number of its samples.
@@ -18,7 +19,7 @@ _ROWS, _SAMPLES = 360, 48
 _SHARP, _SOFT = 1 / 600, 1 / 190
 #: Likewise the largest radius of a defocus, and how far sharp paint usually runs over its edge, and at most.
 _WIDEST, _OVERRUN, _SPILT = 1 / 8, 1 / 500, 1 / 200
-#: The share of a frame's usual blur that still counts as sharp, and the most that this is of its height.
+#: The share of a shot's usual blur that still counts as sharp, and the most that this is of the height.
 _SLIGHT, _MOST_SLIGHT = 0.27, 1 / 70
 _TINY = np.float32(1e-5)
 
@@ -46,15 +47,27 @@ class Blurred:
     parts: Array
 
 
-def _softness(guides: Guides) -> tuple[Array, Array]:
-    """Return each pixel's blur radius, and how far that calls for new paint."""
+def _radius(guides: Guides) -> Array:
+    """Return each pixel's blur radius."""
     radius = np.zeros(guides.shape, np.float32) if guides.defocus is None else np.abs(guides.defocus)
     if guides.motion is not None:
         x, y, later_x, later_y = cv2.split(guides.motion)
         radius = np.maximum(radius, np.hypot(later_x - x, later_y - y) / 2)
-    height, radius = len(radius), radius.clip(0, _WIDEST * len(radius))
+    return radius.clip(0, _WIDEST * len(radius))
+
+
+def _usual(radius: Array) -> float:
+    """Return a frame's usual blur radius, as a share of its height."""
+    return float(np.sqrt(np.mean(radius[::4, ::4] ** 2))) / len(radius)
+
+
+def _softness(guides: Guides) -> tuple[Array, Array]:
+    """Return each pixel's blur radius, and how far that calls for new paint."""
+    radius, height = _radius(guides), guides.shape[0]
+    frames = measured_frames(guides, "defocus", "motion")
+    usual = np.mean([_usual(radius if frame is guides else _radius(frame)) for frame in frames])
     # Beside a strong blur a slight one looks sharp, so a painter would not give up a subject for it.
-    slight = min(_SLIGHT * float(np.sqrt(np.mean(radius[::4, ::4] ** 2))), _MOST_SLIGHT * height)
+    slight = min(_SLIGHT * float(usual), _MOST_SLIGHT) * height
     return radius, smoothstep(max(_SHARP * height, slight), max(_SOFT * height, 1.7 * slight), radius)
 
 

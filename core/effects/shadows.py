@@ -42,6 +42,7 @@ def without_catchers(guides: Guides, settings: Settings) -> Guides:
 
     rest = copy.copy(guides.derived("without catchers", remove))
     rest.render, rest.focus, rest.rays, rest.painted_as = guides.render, guides.focus, guides.rays, guides.painted_as
+    rest.shot = guides.shot
     if rest.render is not None and not shows_world(guides) and settings.background != "render":
         rest.render = np.dstack([rest.render[..., :3], rest.render[..., 3] * (guides.shadow < 0)])
     return rest

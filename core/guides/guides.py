@@ -135,6 +135,9 @@ class Guides:
     shadow: Array | None = None
     #: HxWx4 sRGB-encoded drawing with straight alpha, which is laid over the paint.
     lines: Array | None = None
+    #: The guides of a few frames from all over this one's shot, at any size. Whatever the paint measures, such as the
+    #: brightest light or a palette, it measures on those. Give every frame of a shot the same.
+    shot: Sequence["Guides"] = ()
     #: Set by a `Film`: given a round's spacing and seeds, the pins that take the place of those on the screen.
     drifting: Callable[[float, tuple[int, ...]], Array] | None = None
 
@@ -178,6 +181,8 @@ class Guides:
             if (colors := getattr(self, name)) is not None:
                 setattr(self, name, colors.clip(0, 1))
         self.extra = extra_guides(self.extra, self.shape, "the frame")
+        if not isinstance(self.shot, Sequence) or not all(isinstance(frame, Guides) for frame in self.shot):
+            raise StyleBlitError("shot must be a list of Guides")
         self._derived: dict[str, Any] | None = None
 
     def __setattr__(self, name: str, value: Any) -> None:

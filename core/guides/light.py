@@ -1,5 +1,7 @@
 """From a small render with few samples to the frame's light guide."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...kernels.upsampling.light import denoise, enlarge
@@ -10,10 +12,13 @@ from .guides import Guides
 _BRIGHTEST = 6
 
 
-def refine_light(small: Guides, frame: Guides) -> Array:
-    """Return `small.light`, denoised and at the size of `frame`. Both need ids, and the same ones."""
+def refine_light(small: Guides, frame: Guides, full: float = 0.0) -> Array:
+    """Return `small.light`, denoised and at the size of `frame`. Both need ids, and the same ones.
+
+    The brightness that counts as `full` light is measured, unless it is given.
+    """
     assert small.light is not None and small.ids is not None and frame.ids is not None
-    full = full_light(small.light, small.alpha) or 1.0
+    full = full or full_light(small.light, small.alpha) or 1.0
     light = np.clip(np.nan_to_num(small.light / np.float32(full)), 0, _BRIGHTEST)
     light = denoise(light, small.normals, small.ids)
     return enlarge(light, small.normals, small.ids, frame.normals, frame.ids) * np.float32(full)
@@ -36,3 +41,8 @@ def full_light(light: Array, alpha: Array) -> float:
     usual, bright = (np.sqrt(seen[first : last + 1].clip(0)).mean() ** 2 for first, last in ranges)
     # Where a lamp picks out a small part of a dark scene, that part sets the level.
     return float(max(usual * _HEADROOM, bright / 2.5, 0))
+
+
+def shot_light(frames: Sequence[Guides]) -> float:
+    """Return the brightness that counts as full light in a shot: that of the brightest of its frames."""
+    return max((full_light(frame.light, frame.alpha) for frame in frames if frame.light is not None), default=0.0)

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from ..common.color import Array
 from ..common.faults import explained
+from ..common.filters import resize
 from ..common.libraries import LibraryError
+from ..common.timing import evenly_spread
 from ..errors import StyleBlitError
 from .folders import prepare_folder
 from .formats.header import UnknownFormatError
@@ -22,6 +24,8 @@ from .video.animation import Animation
 from .video.source import USUAL_RATE, Source, Span, exact_rate
 
 Write = Callable[[int, Array], None]
+#: In pixels, the longer side of a frame that stands for its shot.
+_REFERENCE_SIDE = 256
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,28 @@ class Footage:
     keeps_timing: bool = False
     #: By number, those of the video's frames that have been read.
     spans: dict[int, Span] = field(default_factory=dict)
+    #: The numbers of all of its frames, whichever are to be painted, and what reads one of those.
+    whole: Sequence[int] = ()
+    read: Callable[[int], Array] | None = None
+
+    def references(self, count: int) -> list[Array]:
+        """Return small pictures of so many frames from all over it. A still and a camera have none."""
+        return reference_pictures(self.read, self.whole, count) if self.read else []
 
     def is_numbered(self, name: str) -> bool:
         """Whether a name that is written to stands for a file a frame."""
         return self.is_film and (len(self.numbers) != 1 or "#" in Path(name).name or not Path(name).suffix)
+
+
+def reference_pictures(read: Callable[[int], Array], frames: Sequence[int], count: int) -> list[Array]:
+    """Return small RGBA pictures of up to `count` frames, evenly spread. A single frame needs none."""
+    pictures = []
+    for frame in evenly_spread(frames, count) if len(frames) > 1 and count else ():
+        with contextlib.suppress(StyleBlitError):  # a frame that cannot be read is reported when its turn comes
+            picture = as_rgba(read(frame))
+            scale = min(_REFERENCE_SIDE / max(picture.shape[:2]), 1)
+            pictures.append(resize(picture, *(max(round(side * scale), 1) for side in picture.shape[1::-1])))
+    return pictures
 
 
 def any_is_transparent(files: Iterable[Path]) -> bool:
@@ -90,8 +112,19 @@ def _of_video(video: Source, numbers: Sequence[int] | None = None, rate: Fractio
         for number, picture, spans[number] in video.frames(numbers):
             yield number, picture
 
-    spans, known = dict[int, Span](), numbers or range(1, video.count + 1)
-    return Footage(frames(), known, [video.path], True, False, rate or video.rate, video, not rate, spans)
+    spans: dict[int, Span] = {}
+    whole = range(1, video.count + 1)
+    return Footage(
+        frames(),
+        numbers or whole,
+        [video.path],
+        rate=rate or video.rate,
+        video=video,
+        keeps_timing=not rate,
+        spans=spans,
+        whole=whole,
+        read=video.read,
+    )
 
 
 @contextlib.contextmanager
@@ -106,7 +139,14 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
         if missing := next((file for file in files.values() if not file.exists()), None):
             raise StyleBlitError(f"Cannot read {missing}: No such file")
         frames = ((number, read_image(file)) for number, file in files.items())
-        yield Footage(frames, [*files], [*files.values()], rate=exact or USUAL_RATE)
+        yield Footage(
+            frames,
+            [*files],
+            [*files.values()],
+            rate=exact or USUAL_RATE,
+            whole=frames_on_disk(target),
+            read=lambda number: read_image(fill_pattern(target, number)),
+        )
     elif re.search(r"%[0-9]*d|\*", path.name) and not path.exists():
         raise StyleBlitError(f"There is no file {path}. For a sequence, write # for each digit, as in ####.png")
     elif video := open_video(path):

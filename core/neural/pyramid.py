@@ -29,11 +29,13 @@ def _solid(alpha: Array) -> Array:
 class Pyramid:
     """RGBA pixels in the scale of the result, and their reductions."""
 
-    def __init__(self, rgba: Array, pixel: float, *, measured: bool = True) -> None:
+    def __init__(self, rgba: Array, pixel: float, *, measured: bool = True, tones: Array | None = None) -> None:
         """`pixel` is the side of a matching pixel in those of the result.
 
         Unless it is `measured`, its tones and texture are taken to be usual ones, so that no part affects another.
+        A frame of a film is not measured either, but is given the `tones` of its shot.
         """
+        self._tones = _EVEN if tones is None else tones
         self.alpha, self.pixel, self.measured = np.ascontiguousarray(rgba[..., 3]), pixel, measured
         self.mask, self.rgb = _solid(self.alpha), np.ascontiguousarray(rgba[..., :3])
         if not self.mask.all():
@@ -77,4 +79,4 @@ class Pyramid:
     @functools.cached_property
     def tones(self) -> Array:
         """Its histogram, as the tones below which ever more of it lies."""
-        return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self.measured else _EVEN
+        return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self.measured else self._tones

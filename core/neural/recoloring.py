@@ -100,8 +100,8 @@ def commoner_colors(offered: Array) -> Array:
     return cv2.cvtColor(grid[:, None], cv2.COLOR_Lab2RGB)
 
 
-def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: float) -> Array:
-    """Return RGB of the picture's size. `structure` is how far its own colours hold against the matches."""
+def paint_table(picture: Pyramid, painting: Pyramid, matched: Matched, structure: float) -> Array:
+    """Return the table of each colour's paint. `structure` is how far a picture's colours hold against the matches."""
     plain = resize(painting.plain, *painting.size)
     offered, seen = plain[painting.mask_at(1)], picture.mask_at(1)
     paints, colors = _paints(offered), _lab(_some(picture.small[seen])) if picture.measured else _usual_colors()
@@ -111,7 +111,11 @@ def recolored(picture: Pyramid, painting: Pyramid, matched: Matched, structure: 
         start = proposed + structure * (own - proposed)
     wanted = start + 0.9 * (_transported(start, paints) - start)
     wanted[:, 0] += _PLAIN_TONE * (own[:, 0] - wanted[:, 0])
-    table = cv2.cvtColor(_near_mean(colors, wanted, _grid())[:, None], cv2.COLOR_Lab2RGB)
+    return cv2.cvtColor(_near_mean(colors, wanted, _grid())[:, None], cv2.COLOR_Lab2RGB)
+
+
+def recolored(picture: Pyramid, painting: Pyramid, table: Array) -> Array:
+    """Return RGB of the picture's size, in the paints of a `paint_table`."""
     rgb = looked_up(table, picture.rgb)
     tone = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
     relief = _RELIEF * (tone - blur(tone, _AROUND * max(tone.shape))).clip(-0.15, 0.15)

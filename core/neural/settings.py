@@ -40,7 +40,7 @@ class NeuralSettings(Checked):
     )  # fmt: skip
     auto_tones: bool = setting(
         "bool", True, "Auto Tones",
-        "Spread the picture's tones as the painting's are spread. Off lets a film fade",
+        "Spread the tones of the picture, or of a whole shot, as the painting's are spread",
     )  # fmt: skip
     patch_size: int = setting(
         "int", 3, "Patch Size",

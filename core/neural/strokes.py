@@ -12,7 +12,7 @@ from .guide import Palette
 from .loads import laid_in
 from .methods import Matched
 from .pyramid import Pyramid
-from .recoloring import commoner_colors, looked_up, recolored
+from .recoloring import commoner_colors, looked_up, paint_table, recolored
 from .settings import NeuralSettings
 
 #: At a Clarity of 0 and of 1: how much of a chunk's error in colour is made up for. The first only evens out the seams.
@@ -39,14 +39,19 @@ def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, Offer, Arra
 
 
 def order_strokes(
-    picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock
+    picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock, table: Array | None
 ) -> Order:
-    """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says."""
+    """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says.
+
+    The `table` is the shot's `paint_table`. Without one, the picture gets its own.
+    """
     (palette, offer, commoner), clarity = _prepared(painting, settings.structure), np.float32(settings.clarity)
     wanted = palette.guide(settings.structure, picture, matched)
     if not clarity:
         return Order(wanted, offer, _LAYERED[0])
-    wanted += clarity * (recolored(picture, painting, matched, settings.structure) - wanted)
+    if table is None:
+        table = paint_table(picture, painting, matched, settings.structure)
+    wanted += clarity * (recolored(picture, painting, table) - wanted)
     quiet = clarity * _QUIETER * _busy(wanted, picture.pixel)
     loads = laid_in(wanted, _BROADER * settings.stroke_scale**0.5, settings.seed, clock)
     wanted += min(clarity / _WHOLE, 1) * (loads - wanted)

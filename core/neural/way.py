@@ -1,7 +1,7 @@
 """A picture and any painting in, the painted picture out."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from .finishes import MATCHING, decoded, match, order_grain
 from .networks.decoder import Decoder
 from .pyramid import Pyramid
 from .settings import NeuralSettings
+from .shot import grade_of, is_graded
 from .strokes import order_strokes
 from .style import NeuralStyle
 
@@ -34,6 +35,8 @@ class NeuralWay:
     film: Film | None = None
     number: int = 1
     vectors: Array | None = None
+    #: Some frames from all over its shot, as RGBA. Auto Tones is measured on those, if there are any.
+    shot: Sequence[Array] = ()
 
     @property
     def look(self) -> tuple[object, ...]:
@@ -43,12 +46,17 @@ class NeuralWay:
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         settings = self.settings
-        picture = Pyramid(frame, max(frame.shape[:2]) / settings.size, measured=settings.auto_tones)
+        tones, table = None, None
+        if self.shot and is_graded(settings):
+            yield 0
+            tones, table = grade_of(self.shot, self.style, settings)
+        is_measured = settings.auto_tones and tones is None
+        picture = Pyramid(frame, max(frame.shape[:2]) / settings.size, measured=is_measured, tones=tones)
         painting, done = self.style.on(picture, settings.stroke_scale), MATCHING[settings.method, settings.decoding][1]
         matched = yield from match(picture, painting, settings, self.decoder)
         if settings.decoding == "fast":
             yield done
-            order, done = order_strokes(picture, painting, matched, settings, clock), (1 + 2 * done) / 3
+            order, done = order_strokes(picture, painting, matched, settings, clock, table), (1 + 2 * done) / 3
         else:
             drawn = yield from part(decoded(painting, matched, settings, self.decoder), done, 0.98)
             order, done = order_grain(picture, painting, drawn, settings), 0.98
@@ -84,13 +92,15 @@ def paint_neural(
     progress: Callable[[float], object] | None = None,
     decoder: Decoder | None = None,
     film: Film | None = None,
+    shot: Sequence[Array] = (),
 ) -> Array:
     """Paint a picture in the style of any painting, and return float32 RGBA with the picture's own alpha.
 
     `frame` is the frame's number, which Flicker goes by. `progress` is given the share that is done, and may
     raise to cancel. The decoding "network" needs a `decoder`. Frames that are given the same `film`, in order, keep
-    each other's strokes.
+    each other's strokes. Frames that are given the same `shot`, a few pictures from all over it, get the same tones.
     """
     settings = settings or NeuralSettings()
     check_kinds(style=(style, NeuralStyle), settings=(settings, NeuralSettings), film=(film or Film(), Film))
-    return neural_task(NeuralWay(style, settings, decoder, film, frame), picture, frame).run(progress)
+    way = NeuralWay(style, settings, decoder, film, frame, shot=[checked_picture(each) for each in shot])
+    return neural_task(way, picture, frame).run(progress)

@@ -1,7 +1,7 @@
 """Which painting, and which settings, each region of a frame gets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -110,6 +110,8 @@ class Plan:
     coat_of: Array
     #: By region, its Detail.
     detail: Array
+    #: The plans of the frames in `Guides.shot`. Equal coats in them are those of this frame.
+    shot: Sequence["Plan"] = ()
 
     def spheres(self, color: str) -> dict[int, tuple[Style, Settings]]:
         """Return, by their numbers, the coats of the spheres that have this Color."""
@@ -152,6 +154,11 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
     return settings.replace(diameter=diameter, **given)
 
 
+def coat_for(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Coat:
+    """Return the coat of a part, in a frame that has this style and these settings."""
+    return Coat(part.style or style, _settings_of(part, style, settings, frame_height))
+
+
 def _regions(guides: Guides) -> tuple[Array, Array]:
     if guides.ids is None:
         return np.zeros(1, np.int32), _zeros(guides.shape)
@@ -169,11 +176,17 @@ def _zeros(shape: tuple[int, int]) -> Array:
 
 def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
     """Give each region of a frame its coat. The frame's own style is the first of its kind."""
+    height = guides.shape[0]
+    shot = [_plan(style, frame, settings, parts, height) for frame in guides.shot]
+    return replace(_plan(style, guides, settings, parts, height), shot=shot)
+
+
+def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, frame_height: int) -> Plan:
     ids, regions = guides.derived("regions", lambda: _regions(guides))
     found: dict[object, tuple[int, Coat]] = {}
 
     def number_of(part: Part) -> int:
-        coat = Coat(part.style or style, _settings_of(part, style, settings, guides.shape[0]))
+        coat = coat_for(part, style, settings, frame_height)
         # Equal spheres share a page of the atlas.
         same = coat.style.digest if isinstance(coat.style, Style) and coat.color == "painting" else id(coat.style)
         return found.setdefault((same, coat.settings), (len(found), coat))[0]

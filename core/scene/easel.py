@@ -1,7 +1,7 @@
 """One sphere's share of a frame, while it is being painted."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -51,6 +51,8 @@ class Easel:
     under: Underpainting | None = None
     #: Whether the subject is paint already, whose tones a drawing must keep.
     repaints: bool = False
+    #: Yields the reference frames of its shot in which this sphere paints anything, each with the pixels that it does.
+    references: Callable[[], Iterable[tuple[Motif, Array]]] = tuple
 
     @property
     def diameter(self) -> int:
@@ -84,6 +86,13 @@ class Easel:
     def mix(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
         """Fill four channels with the Lab and the opacity to paint toward."""
         pull(self.motif.read(color), self.style, self.settings.palette, grading)
+
+    def mixed_references(self) -> Iterator[tuple[Motif, Array, Array]]:
+        """Yield each of the `references` with its own pixels, and with the colours that `mix` would give it."""
+        for motif, own in self.references():
+            color = motif.read()
+            pull(color, self.style, self.settings.palette, UNGRADED)
+            yield motif, own, color
 
     def plane(self) -> Array:
         """Return one of floats, which is not cleared."""

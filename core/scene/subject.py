@@ -15,12 +15,15 @@ from ..common.filters import blur, coarse_blur, masked_blur, smoothstep
 from ..errors import StyleBlitError
 from ..guides.contours import creases, shores, silhouettes
 from ..guides.guides import Guides
+from ..guides.shot import measured_frames
 from .flow import Flows, flows
 
 #: Fainter than this, what is behind all surfaces is not painted.
 _FAINTEST = 0.1
 #: How far a silhouette is looked for: as a share of the frame's height, and at least in pixels.
 _SIGHT, _LEAST_SIGHT = 1 / 20, 32
+#: The range of depths is measured on every so many pixels, within these limits.
+_SAMPLE_STEP, _SHALLOWEST, _DEEPEST = 7, 1e-6, 1e9
 
 
 def _seen_through(render: Array, alpha: Array, covered: Array) -> tuple[Array, Array | None]:
@@ -32,6 +35,14 @@ def _seen_through(render: Array, alpha: Array, covered: Array) -> tuple[Array, A
     clear = masked_blur(1 - alpha, inner, sigma) * covered
     smooth, share = masked_blur(render, alpha * covered, sigma), smoothstep(0.1, 0.4, clear)
     return cv2.blendLinear(smooth, render, share, 1 - share), (1 - clear).clip(0, 1)
+
+
+def _nearness_samples(guides: Guides) -> Array:
+    """Return one over the depth, at some of the pixels that show a surface."""
+    if guides.depth is None:
+        return np.empty(0, np.float32)
+    depth = guides.depth.ravel()[::_SAMPLE_STEP][guides.alpha.ravel()[::_SAMPLE_STEP] >= 0.5]
+    return 1 / np.nan_to_num(depth, nan=_DEEPEST).clip(_SHALLOWEST, _DEEPEST)
 
 
 class Motif:
@@ -80,9 +91,10 @@ class Motif:
 
     @functools.cached_property
     def recession(self) -> Array:
-        """From 0 to about 1, how far each pixel lies back: in the whole scene, and behind its neighbours."""
+        """From 0 to about 1, how far each pixel lies back: in the whole shot, and behind its neighbours."""
         nearness, rows = self.subject.nearness, len(self.subject.nearness)
-        if self.guides.depth is None or not (seen := (some := nearness.ravel()[::7])[some > 0]).size:
+        seen = np.concatenate([_nearness_samples(frame) for frame in measured_frames(self.guides, "depth")])
+        if self.guides.depth is None or not seen.size:
             return np.zeros_like(nearness)
         near, far = (-np.log(np.percentile(seen, (85, 3)))).tolist()
         distance = -np.log(np.maximum(nearness, np.exp(-far), dtype=np.float32))

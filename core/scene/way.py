@@ -1,5 +1,6 @@
 """Painting the parts of a frame that have the scene's colours."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -12,7 +13,8 @@ from ..common.color import Array, lay_over
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
-from ..plan.parts import Plan
+from ..guides.shot import FOR_LEVELS, FOR_PALETTE
+from ..plan.parts import Coat, Plan
 from ..plan.pins import Pins
 from ..plan.way import PlacedStrokes, Underpainting
 from ..settings import Settings
@@ -37,6 +39,8 @@ _PAINTERS = {
 }
 #: The media that always draw their own contours.
 _OUTLINED = ("colored_pencil", "drawing")
+#: And those that measure nothing on the picture. The others take at least its range of depths, for their lines.
+_UNMEASURED = ("oil", "gouache")
 
 
 def _is_shapeless(guides: Guides) -> bool:
@@ -78,6 +82,18 @@ def _medium(style: Style, settings: Settings) -> str:
     return "pixels" if settings.pixel_art else medium_of(style) if settings.medium == "auto" else settings.medium
 
 
+def references_needed(style: Style, settings: Settings) -> int:
+    """Return how many frames of `Guides.shot` a sphere needs in the scene's colours."""
+    medium = _medium(style, settings)
+    if medium in _UNMEASURED:
+        return 0
+    return FOR_PALETTE if medium == "pixels" else FOR_LEVELS
+
+
+def _motif_of(guides: Guides, plan: Plan) -> Motif:
+    return guides.derived("motif", lambda: Motif(guides, plan.regions, len(plan.ids)), guides.shot)
+
+
 @dataclass(frozen=True)
 class SceneWay:
     """Strokes are placed as they are painted, since each medium wants others."""
@@ -90,7 +106,7 @@ class SceneWay:
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan = self.guides, self.plan
-        motif = guides.derived("motif", lambda: Motif(guides, plan.regions, len(plan.ids)))
+        motif = _motif_of(guides, plan)
         outlined = [
             number
             for number, coat in plan.spheres("scene").items()
@@ -102,10 +118,24 @@ class SceneWay:
             write_under=lambda under: _paint_all(self._easels(motif, clock, under), np.zeros_like(frame)),
         )
 
+    def _coat_of(self, plan: Plan) -> Array:
+        """Return the number of each region's coat in a plan, with the sky's at the end."""
+        return np.append(plan.coat_of, min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE)
+
+    def _references(self, coat: Coat) -> Iterator[tuple[Motif, Array]]:
+        """Yield `Easel.references` for a coat."""
+        for guides, plan in zip(self.guides.shot, self.plan.shot, strict=True):
+            if guides.render is not None and coat in plan.coats:
+                motif = _motif_of(guides, plan)
+                own = (self._coat_of(plan) == plan.coats.index(coat)).take(motif.subject.region)
+                own = own if motif.solid is None else own & motif.solid
+                if own.any():
+                    yield motif, own
+
     def _easels(self, motif: Motif, clock: Clock, under: Underpainting | None = None) -> Iterator[Easel]:
         """Yield an easel for each coat that shows. One at a time, since each is as large as the frame."""
         guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
-        regions, coat_of = motif.subject.region, np.append(plan.coat_of, min(coats) if self.with_sky else NONE)
+        regions, coat_of = motif.subject.region, self._coat_of(plan)
         for number, (style, settings) in coats.items():
             own = np.ones(regions.shape, bool) if (coat_of == number).all() else (coat_of == number).take(regions)
             if (own := own if motif.solid is None else own & motif.solid).any():
@@ -115,4 +145,5 @@ class SceneWay:
                 )
                 details = np.append(plan.detail, np.float32(settings.detail))
                 effort = effort_of(details, regions, guides, settings)
-                yield Easel(motif, style, settings, own, pins, effort, under)
+                references = functools.partial(self._references, plan.coats[number])
+                yield Easel(motif, style, settings, own, pins, effort, under, references=references)

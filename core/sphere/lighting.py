@@ -9,7 +9,8 @@ from ..common.filters import disc_coordinates, fill_outside, masked_blur
 from ..common.memory import remembered
 from ..guides.contours import behind_silhouettes
 from ..guides.guides import Guides
-from ..guides.light import full_light
+from ..guides.light import shot_light
+from ..guides.shot import measured_frames
 from ..settings import Settings
 from ..styles.finding.disc import RIM
 from .atlas import Pages
@@ -96,7 +97,8 @@ def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings
     """Return the normals to look the paint up with."""
     if (light := guides.light) is None or settings.light == 0:
         return guides.normals
-    full = settings.light_level or guides.derived("full light", lambda: full_light(light, guides.alpha))
+    frames = measured_frames(guides, "light")
+    full = settings.light_level or guides.derived("full light", lambda: shot_light(frames), guides.shot)
     if full < 1e-6:
         return guides.normals
     lightings = Lightings(*map(np.stack, zip(*map(painted_light, pages.spheres), strict=True)))
@@ -104,5 +106,5 @@ def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings
     if settings.separation and guides.depth is not None:
         shade = guides.derived("shade", lambda: behind_silhouettes(guides))
     planes = guides.normals.reshape(-1, 3), *map(np.ravel, (light, flatness, guides.alpha, shade, regions))
-    amounts = float(full), float(settings.light), 0.9 * settings.separation, bool(guides.ambient)
+    amounts = float(full), float(settings.light), 0.9 * settings.separation, all(frame.ambient for frame in frames)
     return relight(Lit._make([*planes, pages.page_of, *amounts]), lightings).reshape(guides.normals.shape)

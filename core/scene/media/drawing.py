@@ -19,6 +19,8 @@ _MEDIUM = MEDIA["drawing"]
 _CROSSING = -0.7
 #: About as many rows tell the lightness all around.
 _ROWS = 270
+#: What is lighter than this share of a frame stays bare paper, unless its lightness is below the second.
+_WHITE_PERCENTILE, _DARKEST_WHITE = 88, 66.0
 
 
 def _point(easel: Easel, marks: Marks, bumps: int) -> Point:
@@ -47,14 +49,19 @@ def _lines(easel: Easel, marks: Marks, ink: Array) -> Array:
     return easel.contours(max(easel.settings.outline, 1.5) * (1.3 - 0.5 * marks.hardness), ink=ink)
 
 
-def _lights(color: Array, own: Array) -> tuple[Array, float]:
-    """Return a grid of the lightness all around each place, and the lightness that is left as bare paper."""
-    step = max(len(own) // _ROWS, 1)
-    some = np.s_[step // 2 :: step, min(step // 2, own.shape[1] - 1) :: step]
+def _white_of(lightness: Array) -> float:
+    """Return the lightness that is left as bare paper, given those of a frame."""
+    return max(float(np.percentile(lightness, _WHITE_PERCENTILE)), _DARKEST_WHITE) if lightness.size else 100.0
+
+
+def _lights(easel: Easel, color: Array) -> tuple[Array, float]:
+    """Return a grid of the lightness all around each place, and the lightness that is bare paper in the shot."""
+    step = max(len(color) // _ROWS, 1)
+    some = np.s_[step // 2 :: step, min(step // 2, color.shape[1] - 1) :: step]
     lightness, solid = color[..., 0][some].copy(), color[..., 3][some].copy()
     sums, weights = (coarse_blur(plane, len(solid) / 36) for plane in (lightness * solid, solid))
-    white = max(float(np.percentile(seen, 88)), 66.0) if (seen := lightness[own[some]]).size else 100.0
-    return sums / np.maximum(weights, np.float32(1e-3)), white
+    frames = [mixed[..., 0][own] for _, own, mixed in easel.mixed_references()] or [lightness[easel.own[some]]]
+    return sums / np.maximum(weights, np.float32(1e-3)), max(map(_white_of, frames))
 
 
 def _smudge(tone: Array, lines: Array, scale: float) -> Array:
@@ -73,7 +80,7 @@ def paint_drawing(easel: Easel, _name: str, paint: Array) -> None:
         white = to_lab(np.array([[easel.style.paper]], np.float32))[0, 0, 0]
         paint[..., 0], paint[..., 1:3] = np.minimum(paint[..., 0] * (100 / max(white, 1)), 100, out=tone), 0
     else:
-        to_values(paint, tone, *_lights(paint, easel.own), point)
+        to_values(paint, tone, *_lights(easel, paint), point)
     hatched, loads = _hatch(easel, marks, paint, point.paper), _pressure(easel, marks, paint, point.paper)
     # There is no hue, so its planes are free.
     (score, ink, evened, depth), tone, lines = hatched, blur(tone, scale), _lines(easel, marks, loads[1])

@@ -1,5 +1,7 @@
 """Pixel art in a small palette of the scene's colours."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -8,6 +10,7 @@ from ...common.noise import BAYER
 from ...guides.contours import silhouettes
 from ...plan.parts import block_size
 from ..easel import Easel
+from ..subject import Motif
 
 #: The palette's size at a Detail of 0 and of 1.
 _FEWEST, _MOST = 8, 56
@@ -54,8 +57,19 @@ def _dithered(colors: Array, palette: Array, thresholds: Array, smooth: Array) -
     return np.where(np.rint(((share - 0.5) / band + 0.5) * 4) / 4 > thresholds, high, low)
 
 
+def _block_colors(lab: Array, motif: Motif, centres: Any, size: int) -> Array:
+    """Return the weighted Lab that blocks of a size ask for, given that of their `centres`, which it changes."""
+    # A darker row along each silhouette keeps small shapes apart.
+    nearness = motif.subject.nearness[centres]
+    behind = cv2.erode(nearness, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) < nearness * 0.97
+    broken = cv2.dilate(silhouettes(motif.guides)[0].view(np.uint8), np.ones((2 * size + 1,) * 2, np.uint8))
+    rim = behind & (broken[centres] > 0)
+    lab[rim] = lab[rim] * (0.72, 0.9, 0.7, 1) + (0, 7, -3, 0)
+    return lab[..., :3] * _WEIGHTS * np.array([1, _VIVID, _VIVID], np.float32)
+
+
 def paint_pixels(easel: Easel, _: str, paint: Array) -> None:
-    """Fill `paint` with RGBA."""
+    """Fill `paint` with RGBA, in one palette for the whole shot."""
     easel.mix(paint)
     (height, width), size = easel.own.shape, block_size(easel.style, easel.settings, len(easel.own))
     rows, columns = (np.minimum(np.arange(-(-n // size)) * size + size // 2, n - 1) for n in (height, width))
@@ -65,14 +79,10 @@ def paint_pixels(easel: Easel, _: str, paint: Array) -> None:
     blocks = np.zeros((*shown.shape, 4), np.float32)
     if shown.any():
         slope = np.linalg.norm(cv2.morphologyEx(lab, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)), axis=2)
-        # A darker row along each silhouette keeps small shapes apart.
-        nearness = easel.motif.subject.nearness[centres]
-        behind = cv2.erode(nearness, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) < nearness * 0.97
-        broken = cv2.dilate(silhouettes(easel.motif.guides)[0].view(np.uint8), np.ones((2 * size + 1,) * 2, np.uint8))
-        rim = behind & (broken[centres] > 0)
-        lab[rim] = lab[rim] * (0.72, 0.9, 0.7, 1) + (0, 7, -3, 0)
-        colors = lab[shown][:, :3] * _WEIGHTS * np.array([1, _VIVID, _VIVID], np.float32)
-        palette = palette_of(colors, round(_FEWEST + (_MOST - _FEWEST) * easel.settings.detail))
+        colors = _block_colors(lab, easel.motif, centres, size)[shown]
+        everywhere = np.s_[:, :]
+        in_shot = [_block_colors(mixed, motif, everywhere, 1)[own] for motif, own, mixed in easel.mixed_references()]
+        palette = palette_of(np.vstack(in_shot or [colors]), round(_FEWEST + (_MOST - _FEWEST) * easel.settings.detail))
         chosen = _dithered(colors, palette, thresholds[shown], np.where(slope < 3, slope * 5, 0)[shown])
         rgb = cv2.cvtColor((palette / _WEIGHTS)[None], cv2.COLOR_Lab2RGB)[0]
         blocks[shown] = np.column_stack([rgb, np.ones(len(rgb))])[chosen]
