@@ -11,7 +11,7 @@ from bpy.types import Image, bpy_struct
 from mathutils import Color
 
 from ...core.common.color import Array
-from ..staging.scratch import temporary_folder
+from ...core.common.temporary import temporary_folder
 
 #: sRGB-encoded. A dark grey tells the curve from a plain gamma, and the hues tell the primaries.
 PAINTS = np.array([[0.04] * 3, [0.5] * 3, [1] * 3, [0.9, 0.2, 0.1], [0.2, 0.8, 0.3], [0.1, 0.3, 0.9]], np.float32)

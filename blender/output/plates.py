@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Scene
 
 from ...core.common.color import Array, from_linear_premultiplied
+from ...core.common.temporary import temporary_folder
 from ...core.io.blender_pixels import to_blender
 from ..color import color_management
 from ..guides.own_render import read_plain_exr, use_plain_exr
@@ -14,7 +15,7 @@ from ..host import compat, results
 from ..host.jobs import Job
 from ..host.takes import Take
 from ..paint.frame import Painted
-from ..staging.scratch import render_to, spare_scene, temporary_folder
+from ..staging.scratch import render_to, spare_scene
 from . import compositor, idling
 from .filling import put_all
 

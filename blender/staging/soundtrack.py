@@ -8,10 +8,11 @@ from typing import cast
 import bpy
 from bpy.types import Scene
 
+from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ..host import compat
 from ..host.jobs import changed
-from .scratch import spare_scene, temporary_folder
+from .scratch import spare_scene
 
 
 def _sounds(scene: Scene, seen: set[str]) -> bool:

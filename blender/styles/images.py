@@ -13,6 +13,7 @@ from bpy.types import Image
 from ...core.common.color import Array, from_linear_premultiplied
 from ...core.common.filters import resize
 from ...core.common.memory import frame_buffer
+from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ...core.io.exr import ExrHeader, read_exr_picture
 from ...core.io.formats.header import Header, UnknownFormatError, check_size, read_header
@@ -25,7 +26,6 @@ from ..color.spaces import is_kind, set_space
 from ..host import compat, live
 from ..host.files import file_of
 from ..host.typed import present
-from ..staging.scratch import temporary_folder
 
 #: In seconds: a file that changed this lately may still be being written, and how long to wait for it at most.
 _FRESH, _PATIENCE = 2, 20

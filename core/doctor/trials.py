@@ -1,12 +1,12 @@
 """A tiny frame in each way to paint. None fetches anything."""
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 from ..common.color import Array
 from ..common.filters import disc_coordinates
+from ..common.temporary import temporary_folder
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..io import mediapipe
@@ -62,7 +62,7 @@ def _check_copy(copy: Array, name: str) -> None:
 
 def picture_files() -> None:
     """Write and read pictures under a name that is not ASCII. The extension's EXR files have a trial of their own."""
-    with tempfile.TemporaryDirectory(prefix="styleblit-") as folder:
+    with temporary_folder() as folder:
         for suffix in (".png", ".jpg", ".tif", ".webp", *[".exr"] * (not IS_EXTENSION)):
             write_image(path := Path(folder, f"é 絵{suffix}"), _picture())
             _check_copy(read_image(path), suffix)
@@ -70,7 +70,7 @@ def picture_files() -> None:
 
 def video_files() -> None:
     """Likewise a video."""
-    with tempfile.TemporaryDirectory(prefix="styleblit-") as folder:
+    with temporary_folder() as folder:
         write_video(path := Path(folder, "é 絵.mp4"), [(1, _picture()), (2, _picture())])
         for _, frame in Video(path).frames():
             _check_copy(frame, path.suffix)

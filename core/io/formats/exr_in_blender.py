@@ -6,7 +6,6 @@ import io
 import struct
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +14,7 @@ import numpy as np
 from ...common.color import Array
 from ...common.faults import one_line
 from ...common.processes import UNSEEN, with_our_modules
+from ...common.temporary import temporary_folder
 from ...errors import StyleBlitError
 from ..plain_exr import at_origin, read_headers
 
@@ -40,9 +40,9 @@ def _for_openimageio(path: Path) -> Iterator[Path]:
     if others or b"RY\0" not in first.get("channels", b""):
         yield path
         return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         try:
-            (copy := Path(folder, path.name)).write_bytes(at_origin(path.read_bytes()))
+            (copy := folder / path.name).write_bytes(at_origin(path.read_bytes()))
         except (ValueError, OverflowError, struct.error) as error:
             raise StyleBlitError(f"{path} is not a readable EXR file: it is cut short or damaged") from error
         yield copy
