@@ -42,7 +42,7 @@ def steps(folder: Path, color: Any) -> dict[str, float]:
     """Return the mean seconds of each step, over all frames but the first."""
     scene, progress, marks = bpy.context.scene, Progress(), []
     scene.styleblit.color = color
-    film = paint_sequence(scene, FRAMES, Output(str(folder / "##.png"), 8, resume=False), progress)
+    film = paint_sequence(scene, FRAMES, Output(str(folder / "##.png"), 8), progress)
     jobs.run(film, lambda step: marks.append((step.text.split(",")[0], progress.done, time.process_time())))
     seconds: dict[str, float] = collections.defaultdict(float)
     for (text, done, began), ended in zip(marks, [*(mark[2] for mark in marks[1:]), time.process_time()], strict=True):

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Depsgraph, Scene
 
 from ..core.common.memory import release_memory
 from .color import color_management
-from .host import first_color, hints, jobs, live, results
-from .host.stored import stamp_version
+from .host import hints, jobs, live, results
+from .host.stored import migrate, stamp_version
 from .output import idling, switch
 from .paint import last_frame
 from .preview import viewport
 from .staging.scratch import remove_strays
-from .studio.studio import Studio
 from .styles import places, thumbnails, watch
-from .window import following, relay, warming
+from .timeline import shots
+from .window import following, relay, resume_offer, warming
 from .window.easel import EASEL
-from .window.on_render import after_job, before_job, before_render
+from .window.on_render import after_job, before_job, before_render, is_rendering
 
 CLASSES: tuple[type, ...] = ()
 #: The last render's paint, while the file is saved without it.
@@ -29,13 +29,29 @@ def _wake_all() -> None:
         idling.wake(scene)
 
 
-def _before_save(_: object) -> None:
-    if Studio.is_copying:
-        return
-    jobs.interrupt(detached_too=False)
+def _suspend_all() -> None:
+    """Leave each scene as it would render if the add-on had never been used."""
     _wake_all()
     for scene in bpy.data.scenes:
-        first_color.settle_if_shown(scene)
+        switch.suspend(scene)
+
+
+def _take_over() -> None:
+    """Bring the scenes of a file that has been opened, or was open before the add-on was enabled, up to date."""
+    _wake_all()
+    for scene in bpy.data.scenes:
+        migrate(scene)
+        switch.reinstate(scene)
+        switch.upgrade(scene)
+    if any(scene.styleblit.on_render for scene in bpy.data.scenes):
+        color_management.plain_view()  # for the panel, which may not measure it
+
+
+def _before_save(_: object) -> None:
+    jobs.interrupt(detached_too=False)
+    if is_rendering() and bpy.app.is_job_running("RENDER"):
+        relay.hold_render_thread()
+    _suspend_all()
     stamp_version()
     results.pack(results.family(results.RESULT))
     if not bpy.app.is_job_running("RENDER"):  # whose paint is not packed, and is about to be read
@@ -47,6 +63,8 @@ def _before_save(_: object) -> None:
 def _after_save(_: object) -> None:
     while _HELD_BACK:
         results.bring_back(_HELD_BACK.pop())
+    for scene in bpy.data.scenes:
+        switch.reinstate(scene)
 
 
 def _before_undo(_: object) -> None:
@@ -74,19 +92,16 @@ def _forget() -> None:
     thumbnails.forget_frame()
     release_memory()
     watch.forget()
-    first_color.forget()
+    resume_offer.count_again()
     hints.forget()
 
 
 def _after_load(_: object) -> None:
     remove_strays()
     _forget()
-    _wake_all()
+    shots.note_saved_ranges()
     results.blank_out()  # an autosave may hold some
-    for scene in bpy.data.scenes:
-        switch.upgrade(scene)
-    if any(scene.styleblit.on_render for scene in bpy.data.scenes):
-        color_management.plain_view()  # for the panel, which may not measure it
+    _take_over()
     live.after_replacement()
 
 
@@ -96,7 +111,11 @@ def _handler(function: Callable[[Scene], None]) -> Callable[..., None]:
 
 
 def _after_update(*, edited: bool) -> Callable[..., None]:
-    return bpy.app.handlers.persistent(lambda scene, graph=None: live.after_update(scene, graph, edited=edited))
+    def handler(scene: Scene, graph: Depsgraph | None = None) -> None:
+        migrate(scene)  # it may have been appended from an older file
+        live.after_update(scene, graph, edited=edited)
+
+    return bpy.app.handlers.persistent(handler)
 
 
 _HANDLERS = (
@@ -126,6 +145,10 @@ def register() -> None:
     live.LISTENERS[:] = watch.after_change, following.after_change
     live.IMAGE_LISTENERS.append(EASEL.after_images)
     relay.start()
+    if hasattr(bpy.data, "scenes"):
+        _take_over()
+    else:  # Blender hides its data while it enables an add-on
+        bpy.app.timers.register(_take_over)
     live.changed(everything=True)
 
 
@@ -135,11 +158,13 @@ def unregister() -> None:
     for handlers, handler in _HANDLERS:
         if handler in handlers:
             handlers.remove(handler)
+    if bpy.app.timers.is_registered(_take_over):
+        bpy.app.timers.unregister(_take_over)
     relay.stop()
     warming.unregister()
     live.IMAGE_LISTENERS.remove(EASEL.after_images)
     live.stop()
     _forget()
     if hasattr(bpy.data, "images"):  # not while Blender starts or quits
-        _wake_all()
+        _suspend_all()
         results.blank_out()

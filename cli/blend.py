@@ -33,3 +33,12 @@ def opened(path: str, scene_name: str | None, *, trusted: bool = False) -> Itera
         if scene_name is not None and scene_name not in bpy.data.scenes:
             raise StyleBlitError(f"{path} has no scene {scene_name!r}, only {', '.join(bpy.data.scenes.keys())}")
         yield bpy.context.scene if scene_name is None else bpy.data.scenes[scene_name]
+
+
+def refused_script() -> str:
+    """Return Blender's name for a script or driver that it has refused to run since the file was opened, if any."""
+    import bpy
+
+    if not bpy.app.autoexec_fail:
+        return ""
+    return "".join(letter if letter.isprintable() else " " for letter in bpy.app.autoexec_fail_message) or "a script"

@@ -51,11 +51,9 @@ def _shared_arguments(args: argparse.Namespace, output: "Output") -> list[str]:
         "background-image": args.background_image and os.path.abspath(args.background_image),
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value]
-    flags += (
-        ["--overwrite"] * (not output.resume) + ["--trust-scripts"] * args.trust_scripts + ["--layers"] * args.layers
-    )
-    # No task sees the frames before its own.
-    return [os.path.abspath(args.file), "--no-carry", *flags, *as_flags(given_settings(args))]
+    flags += ["--overwrite"] * args.overwrite + ["--trust-scripts"] * args.trust_scripts + ["--layers"] * args.layers
+    # Each task resumes the job that this process has begun, perhaps after a lost worker. None sees earlier frames.
+    return [os.path.abspath(args.file), "--resume", "--no-carry", *flags, *as_flags(given_settings(args))]
 
 
 def spread(

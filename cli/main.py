@@ -14,6 +14,7 @@ from ..core.common.faults import explained
 from ..core.errors import StyleBlitError
 from ..core.io.folders import check_folder
 from ..core.io.models import taken_from
+from ..core.settings import BLEND_COLOR, SPECS
 from ..presets import recipes
 from .console import console
 from .flags.footage import add_neural, add_portrait, add_train
@@ -71,13 +72,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     render.add_argument("--movie", metavar="FILE.mp4", help="Also encode the frames: .mp4, .mov, .webm or .gif")
     render.add_argument("--layers", action="store_true", help="Also write the paint in layers, as multilayer EXR files")
-    render.add_argument("--overwrite", action="store_true", help="Paint again the frames that are already finished")
+    render.add_argument("--resume", action="store_true", help="Carry on after an interruption: keep finished frames")
+    render.add_argument("--overwrite", action="store_true", help="Replace frames even if the file has Overwrite off")
     render.add_argument(
         "--no-carry", action="store_true", help="Paint each frame by itself, whatever Carry Strokes says"
     )
     render.add_argument("--trust-scripts", action="store_true", help="Run the file's scripts and Python drivers")
     render.add_argument("--scheduler", metavar="ADDRESS", help="Spread the frames over this Dask cluster")
-    add_settings(render)
+    add_settings(render, SPECS | {"color": BLEND_COLOR})
 
     stylize = command("stylize", "Paint an image or a numbered sequence from its normals, UVs or any other guides")
     stylize.add_argument("--style", help=f"{style_help}. With --uv or --guide, any painting")
@@ -89,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
         help="PNG, EXR, JPEG, TIFF or WebP; with --render, also a video",
     )
     add_guides(stylize)
-    add_settings(stylize, without=_SCENE_ONLY)
+    add_settings(stylize, {name: spec for name, spec in SPECS.items() if name not in _SCENE_ONLY})
 
     portrait = command("portrait", "Put a painted face on the faces of a picture, a film or a camera")
     add_portrait(portrait)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..blender.host.progress import Progress
+from ..core.common import interrupts
 from ..core.common.faults import explained
 from ..core.errors import StyleBlitError
 from ..core.io.folders import prepare_folder
@@ -18,7 +19,7 @@ from ..core.io.video.source import Span, exact_rate
 from ..core.settings import FOCUS_ON_OBJECT, Settings
 from ..core.styles.style import Style
 from ..core.styles.style_file import SUFFIX
-from .blend import opened
+from .blend import opened, refused_script
 from .console import Console
 from .flags.settings import given_settings
 from .stylize import note_doubt
@@ -51,11 +52,8 @@ def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Outp
     depth = args.depth or (saved_format[1] if suffix == saved_format[0] else 8)
     # Only a single frame that is given a whole file name goes without its number.
     numbered = len(frames) > 1 or not pattern.lower().endswith(suffix)
-    pattern, resume = (
-        complete_pattern(pattern, suffix, numbered=numbered),
-        scene.styleblit.resume and not args.overwrite,
-    )
-    output = Output.at(scene, pattern, depth, frames, resume=resume)
+    pattern = complete_pattern(pattern, suffix, numbered=numbered)
+    output = Output.at(scene, pattern, depth, frames, resume=args.resume)
     if CAMERA in str(movie):
         movie = Path(str(movie).replace(CAMERA, camera_names(scene, frames[:1])[frames[0]]))
     return frames, output, movie
@@ -92,24 +90,12 @@ def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any
 
 def _note_scripts(console: Console) -> bool:
     """Say so if Blender has refused to run something in the file, and return whether it has."""
-    from ..blender.host.trust import refused
-
-    if first := refused():
+    if first := refused_script():
         console.note(
             f"The file's scripts and Python drivers are off, such as {first}, so the frames may be wrong. "
             "If you trust the file, add --trust-scripts"
         )
     return bool(first)
-
-
-def _hint_at_color(console: Console, scene: "Scene", overrides: "Overrides") -> None:
-    from ..blender.host.first_color import has_colors
-
-    own = scene.styleblit
-    sphere = overrides.style or own.source == "PRESET" or (own.source == "IMAGE" and own.guide == "NORMAL")
-    unsaid = "color" not in overrides.settings and not own.is_property_set("color")
-    if sphere and unsaid and overrides.guide != "UV" and has_colors(scene):
-        console.note("This scene has colors of its own: add --color scene to paint in them")
 
 
 def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: Path) -> Iterator[Path]:
@@ -140,16 +126,19 @@ def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: 
 
 def run(args: argparse.Namespace, console: Console) -> None:
     """Paint frames of a .blend file."""
-    settings = Settings(**given_settings(args)).given()
+    settings = given_settings(args)
+    # This refuses a bad value before the file is opened. The parser has checked Color, which has a choice more.
+    Settings(**{name: value for name, value in settings.items() if name != "color"})
     if args.focus_object:
         settings.setdefault("focus", FOCUS_ON_OBJECT)
-    with opened(args.file, args.scene, trusted=args.trust_scripts) as scene:
+    with opened(args.file, args.scene, trusted=args.trust_scripts) as scene, interrupts.insisting():
         from ..blender.host import jobs
         from ..blender.host.takes import takes_of
-        from ..blender.output.sequence import paint_sequence
+        from ..blender.output.sequence import begin_job, paint_sequence
         from ..blender.paint.caveats import caveats
 
         scene.styleblit.layers |= args.layers
+        scene.render.use_overwrite |= args.overwrite
         frames, output, movie = _targets(args, scene)
         overrides, progress = _overrides(args, scene, settings), Progress()
         note_doubt(overrides.style, args.style, console)
@@ -159,23 +148,24 @@ def run(args: argparse.Namespace, console: Console) -> None:
         # This evaluates the drivers, though not those that only a render needs.
         scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
         noted = _note_scripts(console)
-        _hint_at_color(console, scene, overrides)
+        movies = [movie] if movie else []
         with console.progress_bar(progress, shown=len(frames) > 1) as redraw:
             if args.scheduler:
                 from .cluster import spread
 
+                begin_job(scene, frames, output, movies, overrides)
                 spread(args, frames, output, progress, redraw)
             else:
-                jobs.run(paint_sequence(scene, frames, output, progress, overrides), lambda _: redraw())
+                job = paint_sequence(scene, frames, output, progress, overrides, movies=movies)
+                jobs.run(job, lambda _: redraw())
             redraw()
         if not noted:
             _note_scripts(console)
         for notice in () if args.verbose else jobs.NOTICES:
             console.note(notice)
         if progress.kept:
-            console.note(
-                f"{progress.kept} of {len(frames)} frames were already finished; --overwrite paints them again"
-            )
+            why = "" if args.resume else ", as the file has Overwrite off; --overwrite paints them again"
+            console.note(f"{progress.kept} of {len(frames)} frames were kept{why}")
         if progress.passed:
             console.note(progress.faceless())
         paths = [output.path(frame, take.view) for frame in frames for take in takes_of(scene)]

@@ -255,3 +255,9 @@ class Settings(Checked):
 
 
 SPECS = specs_of(Settings)
+#: Color for a Blender scene. It has one more choice than the engine, which cannot see the materials.
+BLEND_COLOR = dataclasses.replace(
+    SPECS["color"],
+    default="auto",
+    choices=(*_COLORS, ("auto", "Automatic", "Scene if the materials have colors of their own, and else Painting")),
+)

@@ -1,7 +1,9 @@
 """Stylize Animation, and fixing the light level for it."""
 
+from typing import Any
+
 import bpy
-from bpy.types import Scene
+from bpy.types import Context, Scene
 
 from ..blender.host.jobs import Job
 from ..blender.host.progress import PROGRESS
@@ -10,10 +12,12 @@ from ..blender.output.playback import load_sequence
 from ..blender.paint import caveats
 from ..blender.studio.desk import Desk
 from ..blender.studio.orders import Errand
-from ..blender.window import overlay
+from ..blender.window import overlay, resume_offer
 from ..blender.window.films import paint_film
 from ..blender.window.showing import show
 from .base import JobOperator
+
+_RESUME = "Carry on after an interruption: keep the frames that are finished, and paint the rest"
 
 
 class StylizeAnimation(JobOperator, bpy.types.Operator):
@@ -22,20 +26,37 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
     bl_idname = "styleblit.stylize_animation"
     bl_label = "Stylize Animation"
 
+    resume: bool
+
+    @classmethod
+    def description(cls, _: Context | None, properties: Any) -> str:
+        return _RESUME if properties.resume else ""
+
     def job(self, scene: Scene) -> Job[str]:
-        uid, frames, output, film = scene.session_uid, scene_frames(scene), Output.of(scene), film_path(scene)
+        uid, frames, film = scene.session_uid, scene_frames(scene), film_path(scene)
+        output = Output.of(scene, resume=self.resume or scene.styleblit.resume)
+        resume_offer.REQUESTED.discard(uid)
         caveats.note(scene)
         desk = Desk(PROGRESS, overlay.present_work if self._in_window else None)
-        yield from paint_film(scene, Errand("output.film.paint_film", output, film), desk, in_window=self._in_window)
+        errand = Errand("output.film.paint_film", output, film)
+        try:
+            yield from paint_film(scene, errand, desk, in_window=self._in_window)
+        finally:
+            resume_offer.count_again()
         image = load_sequence(output.path(frames[0]), frames)
         # In the meantime the scene may have been renamed, removed, or replaced by an undo.
         for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
             same.styleblit.latest = image.name
         show(image, opens=not overlay.has_work())
-        kept = f" ({PROGRESS.kept} were already finished)" if PROGRESS.kept else ""
+        kept = f" ({PROGRESS.kept} were kept)" if PROGRESS.kept else ""
         passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
         encoded = f", and the film is {film}" if film else ""
         return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{encoded}{passed}"
+
+
+StylizeAnimation.__annotations__ = {
+    "resume": bpy.props.BoolProperty(name="Resume", description=_RESUME, options={"HIDDEN", "SKIP_SAVE"})
+}
 
 
 class MeasureLight(JobOperator, bpy.types.Operator):

@@ -7,7 +7,6 @@ import bpy
 from bpy.types import Context, Event, Scene
 
 from ..blender.host.compat import PATH_OPTIONS
-from ..blender.host.first_color import settle
 from ..blender.host.jobs import NOTICES, WAITING, Job, Running, Step, StyleBlitError, explained, render, run
 from ..blender.host.progress import PROGRESS
 from ..blender.window import following, status
@@ -113,7 +112,6 @@ class JobOperator(_Reporting):
     def invoke(self, context: Context, _: Event) -> Outcome:
         if bpy.app.background or context.window is None:
             return self.execute(context)
-        settle(context.scene)
         NOTICES.clear()
         following.pause()
         self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")

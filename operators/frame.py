@@ -32,7 +32,7 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         uid, apart = scene.session_uid, self._in_window and can_travel(scene)
         errand = Errand("output.stills.paint_still")
         plates, empty = yield from EASEL.paint(scene, errand, Desk(show=overlay.present_work), apart=apart)
-        following.after_frame(uid if apart else None, in_image=True)
+        following.after_frame(uid if EASEL.was_apart else None, in_image=True)
         image, scene = put_still(plates), scene_by_uid(uid)
         caveats.note(scene, empty=empty)
         hints.give(scene, "restyle")
@@ -53,7 +53,7 @@ class PreviewStyles(JobOperator, bpy.types.Operator):
     def job(self, scene: Scene) -> Job[str]:
         uid, errand = scene.session_uid, Errand("output.samples.paint_thumbnails")
         apart = self._in_window and can_travel(scene)
-        pictures = yield from EASEL.work(scene, errand, Desk(), copy=True) if apart else errand(scene, Desk())
+        pictures = yield from EASEL.paint(scene, errand, Desk(), apart=apart)
         thumbnails.show_frame(uid, pictures)
         redraw()
         return "Click the style's picture to choose another"

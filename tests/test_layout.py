@@ -19,7 +19,7 @@ ALLOWED = {
     "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "OpenImageIO", "PIL", "pillow_heif", "av"},
     "presets": {"core"},
     "training": {"core", "numpy", "torch"},
-    "blender": {"core", "presets", "bpy", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
+    "blender": {"core", "presets", "bpy", "addon_utils", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
     "operators": {"blender", "bpy"},
     "ui": {"blender", "presets", "bpy"},
     "cli": {"core", "presets", "training", "blender", "bpy", "numpy", "cv2", "distributed", "the package root"},
@@ -35,8 +35,8 @@ FLOORS = {
         "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [
-        "host", "staging", "color", "meshes", "gpu", "guides", "effects styles", "paint", "studio example",
-        "output preview", "window doctor", "handlers",
+        "host", "staging", "color", "meshes", "gpu timeline", "guides", "effects styles", "paint",
+        "studio example", "output preview", "window doctor", "handlers",
     ],
 }  # fmt: skip
 MOST_FILES = 16

@@ -1,7 +1,7 @@
 """What the artist sees first: the switch, the style, its main settings and the buttons."""
 
 import bpy
-from bpy.types import Context, SpaceImageEditor, UILayout
+from bpy.types import Context, Scene, SpaceImageEditor, UILayout
 
 from ..blender.color import color_management
 from ..blender.host import hints
@@ -10,7 +10,7 @@ from ..blender.host.stored import method_of, paints_over
 from ..blender.paint.caveats import obstacle, replacement
 from ..blender.preview import viewport
 from ..blender.styles.methods import METHODS
-from ..blender.window import warming
+from ..blender.window import resume_offer, warming
 from ..blender.window.easel import EASEL
 from .footage import draw_over
 from .painting import draw_message, form_in
@@ -52,7 +52,7 @@ def _draw_sphere(layout: UILayout, context: Context) -> None:
         row.operator("styleblit.new_style", icon="ADD")
         row.prop(own, "preview", text="Preview", icon="HIDE_OFF" if own.preview else "HIDE_ON")
     form = form_in(layout)
-    form.row().prop(own, "shown_color", expand=True)
+    form.prop(own, "color")
     form.prop(own, "diameter" if own.fixed_size else "stroke_scale")
     form.prop(own, "detail" if in_scene_colors(scene) else "light")
 
@@ -75,7 +75,7 @@ def _draw_other_method(layout: UILayout, context: Context, name: str) -> None:
         layout.prop(own, "preview", text="Preview", icon="HIDE_OFF")
 
 
-def _draw_buttons(layout: UILayout) -> None:
+def _draw_buttons(layout: UILayout, scene: Scene) -> None:
     buttons = layout.column(align=True)
     buttons.scale_y = 1.4
     if PROGRESS.text:
@@ -84,6 +84,9 @@ def _draw_buttons(layout: UILayout) -> None:
     else:
         buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
         buttons.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
+        if left := resume_offer.frames_left(scene):
+            text = f"Resume ({left} {'frame' if left == 1 else 'frames'} left)"
+            buttons.operator("styleblit.stylize_animation", text=text, icon="PLAY").resume = True
 
 
 def _draw_last_frame(layout: UILayout, context: Context) -> None:
@@ -112,7 +115,7 @@ def draw_main(layout: UILayout, context: Context) -> None:
         draw_message(layout, context, viewport.problem(scene))
         for note in viewport.notes(scene):
             draw_message(layout, context, note, "INFO")
-    _draw_buttons(layout)
+    _draw_buttons(layout, scene)
     if EASEL.has_frame(scene):
         _draw_last_frame(layout, context)
     elif not own.latest and not own.on_render and not _is_beside_result(context):

@@ -1,23 +1,23 @@
 """`scene.styleblit`, `material.styleblit` and `object.styleblit`."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import bpy
 from bpy import props
 from bpy.types import Context
 
 from ..blender.guides.pass_names import DATA_PASSES, LIT_PASSES
-from ..blender.host import first_color, live
+from ..blender.host import live
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.scene_data import output_size
-from ..blender.host.stored import FOCUS_ON_OBJECT, SPECS, Settings, follow_style
-from ..blender.host.typed import Color, ExtraGuideGroup, SceneGroup, StyleGroup
+from ..blender.host.stored import BLEND_COLOR, FOCUS_ON_OBJECT, SPECS, Settings, follow_style
+from ..blender.host.typed import ExtraGuideGroup, SceneGroup, StyleGroup
 from ..blender.output import switch
 from ..blender.preview import viewport
 from ..blender.styles import thumbnails
 from ..blender.styles.methods import METHODS
-from ..blender.window import following
+from ..blender.window import following, resume_offer
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, OVERRIDABLE, overridable, spec_property
 
@@ -33,7 +33,6 @@ _SOFT_LIMITS = {
     "hold": (1, 12),
     "loop": (0, 250),
 }
-_COLORS = [value.upper() for value, *_ in SPECS["color"].choices]
 _PART_COLORS = [
     ("INHERIT", "As the Rest", "The Color that is chosen for the whole scene", 0),
     *((value.upper(), label, text, number) for number, (value, label, text) in enumerate(SPECS["color"].choices, 1)),
@@ -118,8 +117,11 @@ def _set_fixed_size(self: SceneGroup, fixed: bool) -> None:
     self.diameter = size if fixed else 0
 
 
-def _set_color(self: SceneGroup, number: int) -> None:
-    self.color = cast(Color, _COLORS[number])
+def _set_resume(self: SceneGroup, resumes: bool) -> None:
+    if resumes:
+        resume_offer.REQUESTED.add(self.id_data.session_uid)
+    else:
+        resume_offer.REQUESTED.discard(self.id_data.session_uid)
 
 
 def _use_focus(self: SceneGroup, _: Context) -> None:
@@ -128,7 +130,6 @@ def _use_focus(self: SceneGroup, _: Context) -> None:
 
 
 def _switch_on_render(self: SceneGroup, _: Context) -> None:
-    first_color.settle_if_shown(self.id_data)
     switch.follow(self.id_data)
 
 
@@ -177,9 +178,7 @@ class SceneSettings(bpy.types.PropertyGroup):
 SceneSettings.__annotations__ = {
     **_style_choice([*_SOURCES, *_OTHERS], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
-    "shown_color": _from_spec(
-        "color", get=lambda self: _COLORS.index(first_color.shown_color(self.id_data)), set=_set_color, options=FIXED
-    ),
+    "color": spec_property(BLEND_COLOR),
     "focus_object": props.PointerProperty(
         name="On", description="The object that stays fine, with its children. Empty, it is the camera's focus",
         type=bpy.types.Object, update=_use_focus,
@@ -236,9 +235,9 @@ SceneSettings.__annotations__ = {
         update=_switch_layers, options=FIXED,
     ),
     "resume": props.BoolProperty(
-        name="Keep Finished",
-        description="Skip the frames that are already painted from the same scene and settings",
-        default=True, options=FIXED,
+        name="Resume",
+        description="Have the next Stylize Animation keep the frames that are finished, as the Resume button does",
+        get=lambda self: self.id_data.session_uid in resume_offer.REQUESTED, set=_set_resume, options=FIXED,
     ),
     "on_render": props.BoolProperty(
         name="Stylize on Render",

@@ -50,8 +50,10 @@ def draw_animation(layout: UILayout, context: Context) -> None:
     layout.prop(own, "output", text="", placeholder="Beside the render output")
     layout.row().prop(own, "file_format", expand=True)
     column = layout.column()
-    for name in ("movie", "resume"):
-        column.prop(own, name)
+    column.prop(own, "movie")
+    # Blender hides these two while the output is a film, but they still go for our frames.
+    column.prop(context.scene.render, "use_overwrite")
+    column.prop(context.scene.render, "use_placeholder")
 
 
 def draw_finish(layout: UILayout, context: Context) -> None:

@@ -2,7 +2,7 @@
 
 from bpy.types import Context, Object, Scene, UILayout
 
-from ..blender.host.first_color import part_colors, shown_color
+from ..blender.host.auto_color import panel_color, part_colors
 from ..blender.host.typed import PartGroup, StyleGroup, present
 from .painting import draw_paint_buttons, draw_regions, form_in
 
@@ -38,7 +38,7 @@ def by_uv(own: StyleGroup) -> bool:
 
 def in_scene_colors(scene: Scene) -> bool:
     """Whether the scene's own style takes the render's colours."""
-    return not by_uv(scene.styleblit) and shown_color(scene) == "SCENE"
+    return not by_uv(scene.styleblit) and panel_color(scene) == "SCENE"
 
 
 def colors_in_use(scene: Scene) -> set[str]:

@@ -57,7 +57,7 @@ def check_setup() -> Job[tuple[str, str]]:
     """Return the report, and what has failed."""
     findings = list(report.folders(Path(tempfile.gettempdir())))
     yield from try_apart([*report.TRIALS, *ROUTES], findings.append)
-    # Other add-ons may have given this Blender other libraries than the second has.
+    # Scripts may have given this Blender other libraries than the second has.
     yield Step("Loading the libraries", share=1)
     findings += report.libraries()
     if not report.verdict(findings):

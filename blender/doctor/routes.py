@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ...core.common.temporary import temporary_folder
 from ...core.doctor.report import NotTriedError
 from ...core.doctor.trials import check_paint
 from ...core.errors import StyleBlitError
@@ -16,7 +17,6 @@ from ..host import compat, jobs
 from ..output.destination import Output
 from ..output.film import paint_film
 from ..paint.frame import briefs_of, paint_frame
-from ..staging.scratch import temporary_folder
 from ..studio.desk import Desk
 from ..styles.images import read_file
 from ..styles.paintings import Paintings
@@ -74,7 +74,7 @@ def film(scene: Scene) -> None:
         raise NotTriedError("this build of Blender has no FFmpeg")
     _prepare(scene, "SCENE")
     with temporary_folder() as folder, jobs.changed(scene.styleblit, "movie", True):
-        output = Output.at(scene, str(folder / "é 絵####.png"), 8, [1, 2], resume=False)
+        output = Output.at(scene, str(folder / "é 絵####.png"), 8, [1, 2])
         jobs.run(paint_film(scene, Desk(), output, None))
         check_paint(read_image(output.path(2)))
         if not Path(output.movie_path([1, 2])).exists():

@@ -94,8 +94,8 @@ def _speed(passes: Passes, covered: Array) -> Array:
     return np.where(covered, np.linalg.norm(passes["vector"][..., :2], axis=2), np.float32(turned))
 
 
-def _brightness(passes: Passes, covered: Array, toon: Array | bool = False) -> Array:
-    """Return the light that falls on each surface, whatever its colour, plus its glints."""
+def _brightness(passes: Passes, covered: Array, full: float, toon: Array | bool = False) -> Array:
+    """Return the light that falls on each surface, whatever its colour, plus its glints. A `full` of 0 is measured."""
     glow, diffuse = luma(passes["emit"]), passes["diffuse_color"]
     falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
     seen = np.maximum(luma(passes["combined"]) - glow, 0)
@@ -104,7 +104,8 @@ def _brightness(passes: Passes, covered: Array, toon: Array | bool = False) -> A
     light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
     light, glow = np.where(toon, luma(falling), light), np.where(toon, np.float32(0), glow)
     # A lamp in view gets the lightest paint. At its true brightness it would put all else in shadow.
-    return np.maximum(light, np.minimum(glow, np.float32(full_light(light, covered * (glow == 0)) or 1)))
+    full = full or full_light(light, covered * (glow == 0)) or 1
+    return np.maximum(light, np.minimum(glow, np.float32(full)))
 
 
 def _is_black(passes: Passes) -> Array:
@@ -124,21 +125,21 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
             passes.shows("CryptoMaterial", {material.name for material in bpy.data.materials if is_kind(material)})
             for is_kind in (lambda material: is_toon(material, scratch.engine), scratch.engine.culls)
         )
-        small.light, small.ambient = _brightness(passes, small.alpha, toon), not passes.has_lamps
+        small.light, small.ambient = _brightness(passes, small.alpha, needs.light_level, toon), not passes.has_lamps
         # What is both black and culled is an outline's shell, and stays dark.
         black = _is_black(passes) & (small.alpha > 0) & ~culled
         if black.sum() > _STRAY_SHARE * small.alpha.sum():
             # What reflects nothing says nothing of the light on it.
             with clay(scratch, passes.depth() if needs_depth(scratch.engine) else None):
                 passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
-            small.light = np.where(black, _brightness(passes, small.alpha), small.light)
+            small.light = np.where(black, _brightness(passes, small.alpha, needs.light_level), small.light)
     small.normals /= np.maximum(np.linalg.norm(small.normals, axis=2, keepdims=True), 1e-6)
     return small
 
 
-def add_light(guides: Guides, small: Guides) -> None:
+def add_light(guides: Guides, small: Guides, full: float = 0.0) -> None:
     """Give guides the light of `render_light`. Their ids must not yet tell instances apart."""
-    guides.light, guides.ambient = refine_light(small, guides), small.ambient
+    guides.light, guides.ambient = refine_light(small, guides, full), small.ambient
 
 
 def measure_light(scene: Scene) -> Job[float]:
@@ -201,7 +202,7 @@ def render_guides(
         guides.albedo = _albedo(passes, guides.alpha > 0) if needs.albedo else None
         guides.speed = _speed(passes, guides.alpha > 0) if needs.speed else None
         if needs.light_samples and guides.alpha.any():
-            add_light(guides, light or (yield from render_light(scratch, needs)))
+            add_light(guides, light or (yield from render_light(scratch, needs)), needs.light_level)
         if needs.extra:
             aovs = {aov.name: aov.type for aov in needs.take.layer_in(scene).aovs}
             guides.extra = extra_guides(

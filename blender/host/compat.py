@@ -110,6 +110,11 @@ def nodes_in_use(owner: Material | World) -> NodeTree | None:
     return owner.node_tree if _V5 or owner.use_nodes else None
 
 
+def inner_tree(block: ID) -> NodeTree | None:
+    """Return the node tree that is part of a material, a lamp or the like. From 5.0 on, a scene has none."""
+    return getattr(block, "node_tree", None)
+
+
 def compositor_tree(scene: Scene) -> NodeTree | None:
     """Return the compositor tree in use, or None."""
     if _V5:

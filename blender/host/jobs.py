@@ -16,6 +16,7 @@ from typing import TypeVar
 import bpy
 from bpy.types import Scene, bpy_struct
 
+from ...core.common import interrupts
 from ...core.common.faults import explained
 from ...core.common.work import Running, complete
 from ...core.errors import StyleBlitError
@@ -49,6 +50,14 @@ def within(job: Job[Result], start: float, end: float) -> Job[Result]:
     with contextlib.closing(Running(job)) as running:
         for step in running:
             yield dataclasses.replace(step, share=start + (end - start) * step.share)
+    return running.result
+
+
+def retitled(job: Job[Result], text: str) -> Job[Result]:
+    """Do a job as one step of a larger one, under that step's text."""
+    with contextlib.closing(Running(job)) as running:
+        for step in running:
+            yield dataclasses.replace(step, text=text, share=0.0)
     return running.result
 
 
@@ -106,6 +115,8 @@ def _render(scene: Scene, step: Step) -> None:
         except RuntimeError as error:
             reason = " ".join(str(error).removeprefix("Error: ").split())
             raise StyleBlitError(f"Blender could not render the scene: {reason}") from error
+        finally:
+            interrupts.check()  # what an interrupted render has written is no picture of the scene
 
 
 @contextlib.contextmanager
@@ -133,6 +144,7 @@ def run(job: Job[Result], on_step: Callable[[Step], None] | None = None) -> Resu
     """Drive a job to its end, blocking."""
 
     def take(step: Step) -> None:
+        interrupts.check()
         if on_step is not None:
             on_step(step)
         render(step)

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Image, ImageUser
 
 RESULT = "StyleBlit"
-#: Stylize on Render's own images. No file keeps their paint, so a Blender without the add-on gives magenta.
+#: Stylize on Render's own images. No file keeps their paint.
 LIVE = f"{RESULT} on Render"
 #: Blender's sign for a missing picture.
 _MAGENTA = (1, 0, 1, 1)

@@ -28,6 +28,7 @@ from .typed import present
 #: A mesh's attribute of this name raises Detail.
 DETAIL_ATTRIBUTE = "StyleBlit Detail"
 SCRATCH_MARK = "styleblit_scratch"
+_PACKAGE = (__package__ or "").removesuffix(".blender.host")
 
 
 class Engine(NamedTuple):
@@ -154,3 +155,10 @@ def world_fog(world: World | None) -> list[NodeLink]:
 def catches_shadows(obj: Object) -> bool:
     """Whether an object is a shadow catcher. On a lamp that switch is on by default, and means something else."""
     return bool(obj.is_shadow_catcher and obj.type != "LIGHT")
+
+
+def foreign_handlers(*events: str) -> list[str]:
+    """Return the names of the functions by which scripts and other add-ons handle some of Blender's events."""
+    functions = [function for event in events for function in getattr(bpy.app.handlers, event)]
+    names = [f"{getattr(each, '__module__', '')}.{getattr(each, '__qualname__', '')}" for each in functions]
+    return [name for name in names if not name.startswith(f"{_PACKAGE}.")]

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.neural.settings import NEURAL_SPECS
 from ...core.portrait.settings import PORTRAIT_SPECS
-from ...core.settings import FOCUS_ON_OBJECT, PAINT_LAYERS, SPECS, Settings, Spec
+from ...core.settings import BLEND_COLOR, FOCUS_ON_OBJECT, PAINT_LAYERS, SPECS, Settings, Spec
 from ...core.styles.style_file import Card
 from ...presets import recipes
-from .image_settings import choosers
-from .takes import takes_of
 from .typed import NeuralGroup, PortraitGroup, SceneGroup
 
 __all__ = [
+    "BLEND_COLOR",
     "FOCUS_ON_OBJECT",
     "NEURAL_SPECS",
     "PAINT_LAYERS",
@@ -33,7 +33,11 @@ __all__ = [
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
+_WITH_AUTOMATIC_COLOR = 8
+#: The properties that may be stored although the artist has chosen nothing.
+_NOT_CHOSEN = ("name", "version", "fixed_size", "resume")
+_DEFAULTS = {name: spec.default for name, spec in SPECS.items()} | {"color": BLEND_COLOR.default}
 #: The settings that a method which paints over a picture takes from the scene.
 OF_THE_SCENE = ("seed", "flicker", "hold", "loop")
 
@@ -55,38 +59,28 @@ def method_of(properties: SceneGroup) -> str:
     return properties.source
 
 
-def _needs_version_2() -> bool:
-    by_uv = any(getattr(own, "source", "") == "VIEWS" or getattr(own, "guide", "") == "UV" for own in choosers())
-    return by_uv or any(image.styleblit.use_circle or image.styleblit.card for image in bpy.data.images)
+def _has_settings(properties: SceneGroup) -> bool:
+    """Whether anything has been chosen in a scene. Groups and lists do not count, as reading one stores it."""
+    plain = [prop for prop in properties.bl_rna.properties if prop.type not in ("POINTER", "COLLECTION")]
+    return any(properties.is_property_set(prop.identifier) for prop in plain if prop.identifier not in _NOT_CHOSEN)
 
 
-def _needs_version_4() -> bool:
-    blocks = (*bpy.data.scenes, *bpy.data.materials, *bpy.data.objects)
-    return any(block.styleblit.color == "SCENE" for block in blocks)
+def migrate(scene: Scene) -> None:
+    """Give a scene from a file of an older format the Color that it had. Call it before the scene is edited.
 
-
-def _needs_version_5() -> bool:
-    return any(scene.styleblit.repaint != "ALL" or scene.styleblit.traveling_grain for scene in bpy.data.scenes)
-
-
-def _needs_version_6() -> bool:
-    return any(
-        scene.styleblit.layers or (scene.styleblit.on_render and takes_of(scene)[1:]) for scene in bpy.data.scenes
-    )
-
-
-def _needs_version_7() -> bool:
-    return any(scene.styleblit.neural.decoding == "NETWORK" for scene in bpy.data.scenes)
+    Those formats did not store Painting, which was the default. A scene with no settings had what Automatic gives.
+    """
+    own = scene.styleblit
+    if 0 < own.version < _WITH_AUTOMATIC_COLOR and not own.is_property_set("color"):
+        own.color = "PAINTING" if _has_settings(own) else "AUTO"
 
 
 def stamp_version() -> None:
-    """Record in each scene the oldest format that holds the file, so that only what would misread it refuses it."""
-    version = 3 if any(paints_over(scene.styleblit) for scene in bpy.data.scenes) else 2 if _needs_version_2() else 1
-    version = 6 if _needs_version_6() else 5 if _needs_version_5() else 4 if _needs_version_4() else version
-    version = 7 if _needs_version_7() else version
+    """Record the format in each scene, as the file is saved."""
     for scene in bpy.data.scenes:
-        if scene.library is None and scene.styleblit.version < version:
-            scene.styleblit.version = version
+        migrate(scene)
+        if scene.library is None and scene.styleblit.version < FORMAT_VERSION:
+            scene.styleblit.version = FORMAT_VERSION
 
 
 def to_value(spec: Spec, value: Any) -> Any:
@@ -124,7 +118,7 @@ def chosen_values(properties: SceneGroup) -> dict[str, Any]:
     """Return the scene's settings, without those that merely follow its style."""
     if properties.version > FORMAT_VERSION:
         raise StyleBlitError("This file's StyleBlit settings were saved by a newer version: update the add-on")
-    followed = {name: spec.default for name, spec in SPECS.items()} | _followed(properties.followed)
+    followed = _DEFAULTS | _followed(properties.followed)
     values = {name: from_property(name, getattr(properties, name)) for name in SPECS}
     return {name: value for name, value in values.items() if value != followed[name]}
 
@@ -162,6 +156,6 @@ def follow_style(properties: SceneGroup) -> None:
     """Show the new style's own values in the settings that the artist has not changed."""
     chosen, image = chosen_values(properties), properties.source == "IMAGE" and properties.image
     text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""
-    values = {name: spec.default for name, spec in SPECS.items()} | _followed(text)
+    values = _DEFAULTS | _followed(text)
     adopt_settings(properties, {name: value for name, value in values.items() if name not in chosen})
     properties.followed = text

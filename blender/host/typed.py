@@ -159,7 +159,7 @@ class SceneGroup(_Shared):
     scatter: float
     align: bool
     pixel_art: bool
-    color: Color
+    color: Literal["AUTO", Color]
     focus: float
     palette: float
     unfinished: float
@@ -167,7 +167,6 @@ class SceneGroup(_Shared):
     traveling_grain: bool
 
     # The add-on's own
-    shown_color: Color
     focus_object: Object | None
     fixed_size: bool
     footage: FootageGroup

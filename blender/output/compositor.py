@@ -202,6 +202,17 @@ def _take_links_back(tree: NodeTree) -> None:
                 tree.links.new(present(Source.of(node)).outputs(tree)[name], inputs[address])
 
 
+def _is_idle(node: Node) -> bool:
+    """Whether a node is one of ours that gives nothing to any of the user's."""
+    takers = [link.to_node for output in node.outputs for link in output.links]
+    return ADDED in node and _LENT not in node and all(ADDED in present(taker) for taker in takers)
+
+
+def _has_users_nodes(tree: NodeTree, before: dict[str, Any]) -> bool:
+    """Whether `wire` has made the tree, and the user has added nodes to it."""
+    return "made" in before and any(node.name not in before["made"] and not _is_idle(node) for node in tree.nodes)
+
+
 def unwire(scene: Scene) -> None:
     """Undo `wire`. Nodes that the user has added since then stay, and take the render."""
     before = _record(scene)
@@ -223,7 +234,7 @@ def unwire(scene: Scene) -> None:
                 and not any(socket.is_linked for socket in (*each.inputs, *each.outputs))
             ):
                 tree.nodes.remove(each)
-        is_users = "made" in before and any(each.name not in before["made"] for each in tree.nodes)
+        is_users = _has_users_nodes(tree, before)
         if (shared := bpy.data.node_groups.get(before.get("shared", ""))) is not None:
             compat.set_compositor_tree(scene, shared)  # the copy stays in the file for now, with any edits
         elif not before.get("nodes", True) and not is_users:
@@ -231,3 +242,43 @@ def unwire(scene: Scene) -> None:
         scene.render.use_compositing = bool(is_users or before.get("compositing", scene.render.use_compositing))
     scene.render.compositor_device = before.get("device", scene.render.compositor_device)
     scene.styleblit.previous_setup = ""
+
+
+def _links_to(tree: NodeTree) -> dict[str, str]:
+    """Return, by the address of each linked input, that of its output."""
+    return {_address(link.to_socket): _address(link.from_socket) for link in tree.links}
+
+
+def bypass(scene: Scene) -> dict[str, tuple[str, str | None]]:
+    """Have the compositor give what it would after `unwire`, but leave our nodes in it.
+
+    Return, for each input that took paint, the outputs that it had before and has now.
+    """
+    tree, before = compat.compositor_tree(scene), _record(scene)
+    if tree is None:
+        return {}
+    wired = _links_to(tree)
+    for source in sources_in(tree):
+        if source.part in ("", PAINT_LAYERS[0]):
+            _relink(tree, scene, source, before.get("links", {}))
+        links = [link for output in source.outputs(tree).values() for link in output.links]
+        if source.part and links:
+            source.retire(tree)  # which leaves the links, and empties the layer
+        for link in () if source.part else links:
+            tree.links.remove(link)
+    was_on = before.get("compositing", True) and before.get("nodes", True)
+    scene.render.use_compositing &= was_on or _has_users_nodes(tree, before)
+    bypassed = _links_to(tree)
+    return {to: (output, bypassed.get(to)) for to, output in wired.items() if bypassed.get(to) != output}
+
+
+def end_bypass(scene: Scene, changes: dict[str, tuple[str, str | None]]) -> None:
+    """Undo `bypass`, but for the inputs that have been given other links since, in a Blender without the add-on."""
+    if (tree := compat.compositor_tree(scene)) is None:
+        return
+    linked = _links_to(tree)
+    inputs = {_address(socket): socket for node in tree.nodes for socket in node.inputs}
+    outputs = {_address(socket): socket for node in tree.nodes for socket in node.outputs}
+    for to, (wired, bypassed) in changes.items():
+        if linked.get(to) == bypassed and to in inputs and wired in outputs:
+            tree.links.new(outputs[wired], inputs[to])

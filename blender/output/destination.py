@@ -10,7 +10,8 @@ from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.frames import complete_pattern, fill_pattern
-from ..host.takes import Take, views_of
+from ..host.stored import has_layers
+from ..host.takes import Take, takes_of, views_of
 from .paths import CAMERA, absolute, camera_names
 
 #: The panel's formats: ending and bits.
@@ -36,8 +37,11 @@ class Output:
     #: A whole file name, with `#` for the frame's number.
     pattern: str
     depth: int
-    #: Whether to keep the frames that an equal job has finished.
-    resume: bool = True
+    #: Whether to carry on after an interruption, and so keep the frames that are finished.
+    resume: bool = False
+    #: Blender's Overwrite and Placeholders.
+    overwrite: bool = True
+    placeholders: bool = False
     #: By their names, what each view adds to a file's name, and each view layer's folder.
     views: dict[str, str] = field(default_factory=lambda: {"": ""})
     folders: dict[str, str] = field(default_factory=dict)
@@ -45,24 +49,33 @@ class Output:
     cameras: dict[int, str] = field(default_factory=dict)
 
     @classmethod
-    def at(cls, scene: Scene, pattern: str, depth: int, frames: Sequence[int], *, resume: bool) -> "Output":
+    def at(cls, scene: Scene, pattern: str, depth: int, frames: Sequence[int], *, resume: bool = False) -> "Output":
         """Return one for some frames of a scene."""
         views = {name: name and scene.render.views[name].file_suffix for name in views_of(scene)}
         if len(set(views.values())) < len(views):
             raise StyleBlitError("Two views have the same file suffix, so one would overwrite the other")
         cameras = camera_names(scene, frames) if CAMERA in pattern else {}
-        return cls(pattern, depth, resume, views, _folders(scene.view_layers.keys()), cameras)
+        return cls(
+            pattern,
+            depth,
+            resume=resume,
+            overwrite=scene.render.use_overwrite,
+            placeholders=scene.render.use_placeholder,
+            views=views,
+            folders=_folders(scene.view_layers.keys()),
+            cameras=cameras,
+        )
 
     @classmethod
-    def of(cls, scene: Scene) -> "Output":
-        """Return the scene's own. With no path set, that is a folder beside its renders, which may read from it."""
+    def of(cls, scene: Scene, *, resume: bool = False) -> "Output":
+        """Return the scene's own. With no path set, that is a folder beside its renders."""
         own = scene.styleblit
         folder, name = os.path.split(absolute(scene, own.output or scene.render.filepath))
         stem, ending = os.path.splitext(name)
         name = stem if ending.lower() in _ENDINGS else name
         pattern = os.path.join(folder, name) if own.output else os.path.join(folder, "styleblit", name)
         (suffix, depth), frames = FORMATS[own.file_format], [*scene_frames(scene), scene.frame_current]
-        return cls.at(scene, complete_pattern(pattern, suffix), depth, frames, resume=own.resume)
+        return cls.at(scene, complete_pattern(pattern, suffix), depth, frames, resume=resume)
 
     def in_view(self, path: Path, view: str | None) -> Path:
         """Add to a file's name the suffix of a view, or of the first."""
@@ -75,15 +88,23 @@ class Output:
         """Return the file of a frame's picture."""
         return self.in_view(self._filled(frame), view)
 
-    def take_path(self, frame: int, take: Take) -> Path:
-        """Return that of one take, which is the same unless there are several view layers."""
-        path = self.path(frame, take.view)
-        return path.parent / self.folders.get(take.layer, "") / path.name
+    def take_files(self, frame: int, take: Take, *, layered: bool) -> list[Path]:
+        """Return the file of a take's picture and, if it is `layered`, the multilayer EXR of its paint layers.
 
-    def layers_path(self, frame: int, take: Take) -> Path:
-        """Return the multilayer EXR of a take's paint layers."""
-        path = self.take_path(frame, take)
-        return path.parent / _LAYERS / f"{path.stem}.exr"
+        A take's picture is the frame's, unless there are several view layers.
+        """
+        path = self.path(frame, take.view)
+        picture = path.parent / self.folders.get(take.layer, "") / path.name
+        layers = picture.parent / _LAYERS / f"{picture.stem}.exr"
+        return [picture, layers] if layered else [picture]
+
+    def frame_files(self, scene: Scene, frame: int) -> list[Path]:
+        """Return all files of a frame. The first is its picture in the first view that is painted."""
+        takes = takes_of(scene)
+        layered = has_layers(scene.styleblit)
+        pictures = [self.path(frame, take.view) for take in takes]
+        parts = [path for take in takes for path in self.take_files(frame, take, layered=layered)]
+        return list(dict.fromkeys(pictures + parts))
 
     def movie_path(self, frames: Sequence[int]) -> Path:
         """Return the movie's file, named by its range as Blender would."""

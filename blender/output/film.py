@@ -7,9 +7,7 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.common.memory import release_frames
 from ...core.io.blender_pixels import to_blender
-from ...core.io.images import check_not_inputs
 from ..host.jobs import Job
-from ..paint.footage import reel_files
 from ..studio.desk import Desk
 from .destination import Output, scene_frames
 from .movie import write_film, write_movies
@@ -25,12 +23,9 @@ def paint_film(scene: Scene, desk: Desk, output: Output, film: Path | None) -> J
 
     frames = scene_frames(scene)
     movie = output.movie_path(frames) if scene.styleblit.movie else None
-    check_not_inputs(
-        [output.in_view(path, view) for path in (film, movie) if path for view in ("", *output.views)],
-        reel_files(scene),
-    )
+    movies = [path for path in (film, movie) if path is not None]
     try:
-        yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show)
+        yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show, movies=movies)
     finally:
         release_frames()
     if film is not None:

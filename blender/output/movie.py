@@ -28,7 +28,7 @@ from ..staging.soundtrack import mixed_down, playing
 from . import idling
 from .destination import Output
 from .filling import fill
-from .frame_files import paths_of, read_take
+from .frame_files import read_take
 from .plates import composing
 
 _FRAME = "StyleBlit Movie"
@@ -70,7 +70,7 @@ def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) 
 
     def takes_at(frame: int) -> dict[Take, Painted]:
         layered = has_layers(scene.styleblit)
-        return {take: read_take(paths_of(output, frame, take, layered=layered)) for take in takes_of(scene)}
+        return {take: read_take(output.take_files(frame, take, layered=layered)) for take in takes_of(scene)}
 
     apart = scene.render.image_settings.views_format == "INDIVIDUAL"
     for view in dict.fromkeys(take.view * apart for take in takes_of(scene)):

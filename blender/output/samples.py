@@ -23,6 +23,7 @@ from ..paint.frame import paint_basis
 from ..paint.scene_brief import Rendered, SceneBrief
 from ..studio.desk import Desk
 from ..styles.paintings import Overrides, Paintings, preset_style
+from ..timeline.timeline import keeping_unkeyed_changes
 
 #: A thumbnail's side in pixels, and how much larger than in the frame its strokes are, so that they can be seen.
 _SIDE, _STROKES = 256, 1.6
@@ -51,6 +52,12 @@ def paint_thumbnails(scene: Scene, desk: Desk) -> Job[dict[tuple[str, str], Arra
     """Return the current frame in each preset and saved style, by its kind and name."""
     if desk.guide_scene is not None:
         desk.guide_scene.close()
+    with keeping_unkeyed_changes(), desk.playing() as timeline:
+        yield from timeline.catch_up(scene)
+        return (yield from _thumbnails(scene))
+
+
+def _thumbnails(scene: Scene) -> Job[dict[tuple[str, str], Array]]:
     paintings, styles, render = Paintings(), _styles(), scene.render
     percentage = max(round(render.resolution_percentage * _SIDE / min(output_size(scene))), 1)
     pictures: dict[tuple[str, str], Array] = {}
@@ -70,16 +77,17 @@ def paint_thumbnails(scene: Scene, desk: Desk) -> Job[dict[tuple[str, str], Arra
     return pictures
 
 
-def warm_up(_scene: Scene, _desk: Desk, color: Color, preset: str) -> Job[None]:
+def warm_up(_scene: Scene, _desk: Desk, first: Color, preset: str) -> Job[None]:
     """Compile the kernels by painting the example scene in every preset and both Colors, the given ones first."""
-    colors: tuple[Color, ...] = color, "PAINTING" if color == "SCENE" else "SCENE"
+    colors: tuple[Color, ...] = first, "PAINTING" if first == "SCENE" else "SCENE"
     example = build()
     own, render = example.styleblit, example.render
     render.resolution_x, render.resolution_y, render.resolution_percentage = 96, 54, 100
     bases = {}
     for name in dict.fromkeys((preset or DEFAULT, *recipes())):
-        for own.color in colors:
+        for color in colors:
+            own.color = color
             brief = SceneBrief.of(example, Paintings(), Overrides(preset_style(name)))
-            if own.color not in bases:
-                bases[own.color] = yield from brief.basis(example, spare=True, guide_scene=None)
-            to_blender((yield from paint_basis(example, brief, bases[own.color])).picture)
+            if color not in bases:
+                bases[color] = yield from brief.basis(example, spare=True, guide_scene=None)
+            to_blender((yield from paint_basis(example, brief, bases[color])).picture)

@@ -13,80 +13,70 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
-from ...core.io.images import check_not_inputs, check_output, prepare_folder
-from ...core.io.stamp import write_stamped
+from ...core.io.images import check_not_inputs, check_output, prepare_folder, write_image
 from ..guides.guide_scene import GuideScene
-from ..host.files import path_of
-from ..host.image_settings import paintings_in_use
+from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step
 from ..host.progress import Progress
-from ..host.stored import has_layers
-from ..host.takes import Take, takes_of
+from ..host.takes import Take
 from ..paint.brief import Brief
 from ..paint.films import Films
-from ..paint.footage import reel_files
-from ..paint.frame import Painted, briefs_of, paint_frame
+from ..paint.frame import Painted, briefs_in_shot, briefs_of, paint_frame
+from ..styles.images import read_file
 from ..styles.paintings import Overrides, Paintings
+from ..timeline.timeline import Timeline
+from . import resuming
 from .destination import Output
-from .frame_files import are_finished, paths_of, read_take, stamp_of, write_take
+from .frame_files import read_take, write_take
 from .plates import joined
 
 
-def finished_frame(scene: Scene, briefs: list[Brief[Any]], output: Output | None) -> dict[Take, Painted] | None:
-    """Return the current frame from Stylize Animation's files, if it is there and still true."""
-    if output is None or not output.resume:
-        return None
-    files = [paths_of(output, scene.frame_current, brief.take, layered=brief.layered) for brief in briefs]
-    if not all(os.path.isfile(path) for paths in files for path in paths):
-        return None
-    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-    if not all(are_finished(paths, stamp_of(scene, brief, output)) for paths, brief in zip(files, briefs, strict=True)):
-        return None
-    return {brief.take: read_take(paths) for paths, brief in zip(files, briefs, strict=True)}
-
-
-def _check(scene: Scene, frames: Sequence[int], output: Output, overrides: Overrides | None) -> None:
-    takes, layered = takes_of(scene), has_layers(scene.styleblit)
-    paths = [output.path(frame, take.view) for frame in frames for take in takes]
-    paths += [path for frame in frames for take in takes for path in paths_of(output, frame, take, layered=layered)]
-    # A painting's file counts even while the image is packed, or has unsaved paint.
-    inputs = [*map(path_of, paintings_in_use()), *reel_files(scene), *(overrides.files if overrides else ())]
-    check_not_inputs(paths := list(dict.fromkeys(paths)), inputs)
+def begin_job(
+    scene: Scene, frames: Sequence[int], output: Output, movies: Sequence[Path] = (), overrides: Overrides | None = None
+) -> None:
+    """Refuse frames and `movies` that cannot or must not be written. Then mark the frames that are to be replaced."""
+    paths = [path for frame in frames for path in output.frame_files(scene, frame)]
+    films = [output.in_view(movie, view) for movie in movies for view in ("", *output.views)]
+    check_not_inputs(paths + films, [*files_read_by(scene), *(overrides.files if overrides else ())])
     for path in paths:
         check_output(path)
         if os.path.isdir(path):
             raise StyleBlitError(f"Cannot write {path}: it is a folder")
     for folder in dict.fromkeys(path.parent for path in paths):
         prepare_folder(folder)
-
-
-def _picture_in(paths: list[Path]) -> Array:
-    return read_take(paths).picture
+    resuming.mark_outdated(scene, frames, output)
 
 
 def _paint_files(
-    scene: Scene, briefs: list[Brief[Any]], output: Output, guide_scene: GuideScene, films: Films, progress: Progress
+    scene: Scene,
+    briefs: list[Brief[Any]],
+    output: Output,
+    kept: set[Path],
+    guide_scene: GuideScene,
+    films: Films,
+    progress: Progress,
 ) -> Job[Array | None]:
-    """Bring the current frame's files up to date, and return its picture unless all of its paint was finished."""
-    frame, takes, has_painted = scene.frame_current, dict[Take, Painted](), False
+    """Write the current frame's files, but for those that are `kept`. Return its picture, unless all are."""
+    frame = scene.frame_current
+    takes: dict[Take, Painted] = {}
     for brief in briefs:
-        paths, stamp = paths_of(output, frame, brief.take, layered=brief.layered), stamp_of(scene, brief, output)
-        if not (output.resume and are_finished(paths, stamp)):
+        paths = output.take_files(frame, brief.take, layered=brief.layered)
+        is_joined_later = brief.take.layer and output.path(frame, brief.take.view) not in kept
+        if not kept.issuperset(paths):
             following = yield from films.following(scene, brief)
             takes |= yield from paint_frame(scene, [following], guide_scene=guide_scene, progress=progress)
-            write_take(paths, takes[brief.take], output.depth, stamp)
-            has_painted = True
-            continue
-        films.pass_over(scene, brief, functools.partial(_picture_in, paths))
-        if brief.take.layer:
+            write_take(paths, takes[brief.take], output.depth, kept)
+        elif resuming.has_content(paths[0]):
+            films.pass_over(scene, brief, functools.partial(read_file, paths[0]))
+        if is_joined_later and paths[0] in kept:
             takes[brief.take] = read_take(paths)
     pictures = [painted.picture for painted in takes.values()]
-    # No stamp covers the compositor, so view layers are always joined anew.
-    for number, view in enumerate(dict.fromkeys(take.view for take in takes if take.layer)):
+    views = dict.fromkeys(take.view for take in takes if take.layer and output.path(frame, take.view) not in kept)
+    for number, view in enumerate(views):
         guide_scene.close()  # it has changed the materials, which a render for the compositor must not see
         pictures[number] = yield from joined(scene, takes, view)
-        write_stamped(output.path(frame, view), pictures[number], output.depth, "")
-    return pictures[0] if has_painted else None
+        write_image(output.path(frame, view), pictures[number], depth=output.depth)
+    return pictures[0] if pictures else None
 
 
 def paint_sequence(
@@ -96,22 +86,32 @@ def paint_sequence(
     progress: Progress,
     overrides: Overrides | None = None,
     on_frame: Callable[[Array], None] | None = None,
+    movies: Sequence[Path] = (),
 ) -> Job[list[Path]]:
-    """Paint frames into their files, and put the scene back on its own frame. Return the first view's files."""
-    _check(scene, frames, output, overrides)
+    """Paint frames into their files, and put the scene back on its own frame. Return the first view's files.
+
+    The `movies` that will be made of the frames are checked with them, before any work.
+    """
+    begin_job(scene, frames, output, movies, overrides)
     paintings, films = Paintings(), Films()
     progress.start(len(frames))
     with explained(), contextlib.ExitStack() as cleanup:
-        cleanup.callback(setattr, scene, "camera", scene.camera)
-        cleanup.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+        timeline = cleanup.enter_context(Timeline())
+        cleanup.enter_context(timeline.excursion(scene))
+        timeline.steady(scene)
         guide_scene = cleanup.enter_context(GuideScene())
         for frame in frames:
             yield Step("Reading the scene")
             began = time.monotonic()
-            scene.frame_set(frame)
-            picture = yield from _paint_files(
-                scene, briefs_of(scene, paintings, overrides), output, guide_scene, films, progress
-            )
+            yield from timeline.go_to(scene, frame)
+            briefs = briefs_of(scene, paintings, overrides)
+            files = output.frame_files(scene, frame)
+            kept = resuming.kept_files(files, output)
+            with resuming.placeholder(files[0], output):
+                if not kept.issuperset(files):
+                    briefs = yield from briefs_in_shot(scene, briefs, timeline, frame)
+                picture = yield from _paint_files(scene, briefs, output, kept, guide_scene, films, progress)
+            resuming.clear_mark(files)
             if picture is not None and on_frame is not None:
                 on_frame(picture)
             progress.advance(None if picture is None else time.monotonic() - began)

@@ -3,7 +3,6 @@
 import contextlib
 from typing import Any
 
-import bpy
 from bpy.types import Scene
 
 from ...core.common.color import Array
@@ -17,15 +16,14 @@ from ..paint import last_frame
 from ..paint.brief import AGAIN, Brief, Lack
 from ..paint.drafts import DRAFT_PIXELS, hurried, scaled
 from ..paint.films import Films
-from ..paint.frame import Painted, briefs_of, paint_basis, paint_frame
+from ..paint.frame import Painted, briefs_in_shot, briefs_of, paint_basis, paint_frame
 from ..paint.last_frame import LastFrame
 from ..paint.scene_brief import SceneBrief
-from ..studio.copies import has_simulation_nodes, point_caches
 from ..studio.desk import Desk
 from ..styles.paintings import Paintings, live_paintings
-from .destination import Output
+from ..timeline.simulations import unbaked_simulations
+from ..timeline.timeline import Timeline, keeping_unkeyed_changes
 from .plates import Plates, joined, plates_of, still_plates
-from .sequence import finished_frame
 
 #: The share of a still's time that its draft takes.
 _DRAFT = 0.25
@@ -47,47 +45,45 @@ def _draft(scene: Scene, desk: Desk, brief: Brief[Any]) -> Job[None]:
 
 def paint_still(scene: Scene, desk: Desk) -> Job[tuple[Plates, bool]]:
     """Paint the current frame and keep it. Also return whether it shows no surface."""
+    with keeping_unkeyed_changes():
+        return (yield from _paint_still(scene, desk))
+
+
+def _paint_still(scene: Scene, desk: Desk) -> Job[tuple[Plates, bool]]:
     briefs = briefs_of(scene, Paintings())
-    with desk.guide_scene or contextlib.nullcontext():  # closing it frees what Cycles has kept
+    # Closing the guide scene frees what Cycles has kept.
+    with desk.playing() as timeline, desk.guide_scene or contextlib.nullcontext():
+        yield from timeline.catch_up(scene)
+        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
         yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
-        painting = paint_frame(scene, briefs, still=True, keep=True, guide_scene=desk.guide_scene)
+        painting = paint_frame(scene, briefs, still=True, keep=timeline, guide_scene=desk.guide_scene)
         takes = yield from within(painting, _DRAFT * desk.is_apart, 1)
     plates = yield from within(still_plates(scene, takes), 1, 1)
     return plates, all(brief.is_empty(basis) for brief, basis in _last(scene).takes)
 
 
-def _require_bakes(scene: Scene) -> None:
-    """Refuse to begin in the middle of a simulation that is not baked."""
-    for owner, cache in point_caches(scene):
-        if not cache.is_baked and scene.frame_current > cache.frame_start:
-            raise StyleBlitError(f"A render from the middle of a simulation needs it baked: bake that of {owner}")
-
-
-def paint_for_render(
-    scene: Scene, desk: Desk, first: bool, output: Output | None, camera: str
-) -> Job[tuple[Plates, bool]]:
-    """Paint the frame that Blender is about to render, or read it from the `output`. Also return whether it is kept."""
+def paint_for_render(scene: Scene, desk: Desk, first: bool, camera: str) -> Job[tuple[Plates, bool]]:
+    """Paint the frame that Blender is about to render. Also return whether it is kept for restyling."""
     keep = first and desk.is_apart
     if first:
         _FILMS.clear()
     if desk.is_apart:
         last_frame.forget()
-    elif first and bpy.app.background and bpy.app.binary_path:
-        _require_bakes(scene)  # on a farm, where no one has played it up to here
-    # Keys go before the window's values, as in any render. And the guides see only the viewport's run of a simulation.
-    simulated = has_simulation_nodes(scene) or not all(cache.is_baked for _, cache in point_caches(scene))
-    if desk.is_apart or simulated or scene.render.use_multiview:  # the eyes follow the lens's keys
-        scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-    paintings = desk.of_copy.setdefault("paintings", Paintings())
-    briefs = briefs_of(scene, paintings, camera=camera)
-    yield Step("Reading the scene")
-    if (takes := finished_frame(scene, briefs, output)) is not None:
-        return plates_of(scene, takes), False
-    if keep:
-        yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
-    for number, brief in enumerate(briefs):
-        briefs[number] = yield from _FILMS.following(scene, brief)
-    takes = yield from within(paint_frame(scene, briefs, keep=keep, guide_scene=desk.guide_scene), _DRAFT * keep, 1)
+    with desk.playing() as timeline:
+        if not first or scene.render.use_motion_blur:
+            timeline.steady(scene)
+        # Keys go before the window's values, as in any render, and the eyes follow the lens's keys.
+        if desk.is_apart or scene.render.use_multiview or unbaked_simulations(scene):
+            yield from timeline.go_to(scene, scene.frame_current, scene.frame_subframe)
+        briefs = briefs_of(scene, desk.of_copy.setdefault("paintings", Paintings()), camera=camera)
+        yield Step("Reading the scene")
+        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
+        if keep:
+            yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+        for number, brief in enumerate(briefs):
+            briefs[number] = yield from _FILMS.following(scene, brief)
+        painting = paint_frame(scene, briefs, keep=timeline if keep else None, guide_scene=desk.guide_scene)
+        takes = yield from within(painting, _DRAFT * keep, 1)
     return plates_of(scene, takes), keep
 
 
@@ -117,6 +113,8 @@ def repaint(scene: Scene, _desk: Desk, always: bool, unseen: bool) -> Job[tuple[
     lack, painted = max(lacks, key=lambda each: (each.fatal, each.note)), {}
     if briefs[0].is_slow and not always and not lack.fatal:
         lack = Lack("Restyle to see the change", fatal=True)
+    with Timeline(last.references) as timeline:
+        briefs = briefs if lack.fatal else (yield from briefs_in_shot(scene, briefs, timeline, last.frame))
     for brief, (_, basis) in () if lack.fatal else zip(briefs, last.takes, strict=True):
         painted[brief.take] = yield from paint_basis(scene, brief, basis, still=not brief.take.layer)
     plates = (yield from still_plates(scene, painted)) if painted else None

@@ -10,21 +10,30 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.film.film import Film
+from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
+from ...core.io.footage import reference_pictures
 from ...core.neural.networks.decoder import Decoder
 from ...core.neural.networks.loading import network_for
 from ...core.neural.settings import NEURAL_SPECS, NeuralSettings
+from ...core.neural.shot import is_graded
 from ...core.neural.style import NeuralStyle
 from ...core.neural.way import NeuralWay, checked_picture, neural_task
 from ...core.plan.way import Task
 from ..effects.motion import render_vectors
+from ..guides.guide_scene import GuideScene
+from ..guides.needs import Needs
+from ..guides.own_render import prepare_colors, render_colors
 from ..host.jobs import Job, Step
 from ..host.stored import decoder_path, method_values
 from ..host.typed import NeuralGroup
 from ..styles.images import read_pixels
 from ..styles.paintings import Overrides, Paintings, prepared
+from ..timeline.shots import references
+from ..timeline.timeline import Timeline
 from .brief import clock_of, cropped
-from .footage import Shot
+from .footage import Reel, Shot
 from .footage_brief import FootageBrief
+from .movies import movie_at
 
 
 def _style(own: NeuralGroup, overrides: Overrides) -> NeuralStyle:
@@ -43,6 +52,14 @@ def _decoder(own: NeuralGroup, settings: NeuralSettings) -> Decoder:
     decoder = Decoder.load(decoder_path(own))
     decoder.check(settings.method)
     return decoder
+
+
+def _of_reel(reel: Reel, timeline: Timeline) -> list[Array]:
+    """Return small pictures from all over a movie or a sequence, which the timeline keeps."""
+    if reel not in timeline.references:
+        count = movie_at(reel.files[0]).count if reel.is_movie else len(reel.files)
+        timeline.references[reel] = reference_pictures(reel.read, range(reel.start, reel.start + count), FOR_LEVELS)
+    return timeline.references[reel]
 
 
 @dataclass(frozen=True)
@@ -70,6 +87,26 @@ class NeuralBrief(FootageBrief):
 
     def _contents(self) -> tuple[object, ...]:
         return self.way.look, self.network
+
+    def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
+        if not is_graded(self.way.settings) or self.shot.still is not None:
+            return self
+        if self.shot.reel is not None:
+            pictures = _of_reel(self.shot.reel, timeline)
+        else:
+            pictures = yield from self._of_render(scene, timeline, frame)
+        return dataclasses.replace(self, way=dataclasses.replace(self.way, shot=pictures))
+
+    def _of_render(self, scene: Scene, timeline: Timeline, frame: int) -> Job[list[Array]]:
+        """Return small renders from all over a frame's shot."""
+        needs = Needs(color_samples=scene.styleblit.light_samples, color_pixels=REFERENCE_PIXELS, take=self.take)
+
+        def render() -> Job[Array]:
+            with guide_scene.at_frame(scene, self.take, prepare_colors) as scratch:
+                return cropped((yield from render_colors(scratch, needs)), scene.render)
+
+        with GuideScene() as guide_scene:
+            return (yield from references(scene, timeline, frame, FOR_LEVELS, needs, render))
 
     def carries(self) -> bool:
         return self.way.settings.carry and self.shot.still is None

@@ -19,6 +19,7 @@ from ..host.jobs import Job
 from ..host.scene_data import stretched
 from ..host.takes import Take
 from ..styles.paintings import Overrides
+from ..timeline.timeline import Timeline
 
 #: What a brief paints from: a frame's guides, or a picture.
 Basis = TypeVar("Basis")
@@ -75,17 +76,14 @@ class Brief(abc.ABC, Generic[Basis]):
         """Return it at another frame."""
         return dataclasses.replace(self, clock=clock)
 
+    @abc.abstractmethod
     def output(self, scene: Scene, frame: Array) -> Array:
         """Return the part of the painted frame that the scene saves."""
-        return frame
 
-    def needs_scene(self) -> bool:
-        """Whether the paint depends on what the camera sees."""
-        return True
-
-    def neighbours(self) -> tuple[int, ...]:
-        """Return the steps to the other frames at which the scene counts too."""
-        return ()
+    def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
+        """Return it with the reference frames of a frame's shot, if it measures anything on the picture."""
+        yield from ()
+        return self
 
     def carries(self) -> bool:
         """Whether its strokes come from the frame before, in a job that has painted that."""
@@ -108,10 +106,8 @@ class Brief(abc.ABC, Generic[Basis]):
         return False
 
 
-def cropped(frame: Array, render: RenderSettings) -> Array:
-    """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
-    if not (render.use_border and render.use_crop_to_border):
-        return frame
+def _region(frame: Array, render: RenderSettings) -> tuple[slice, slice]:
+    """Return the rows and columns of the render region, rounded as Blender does. With no region, that is all."""
     height, width = frame.shape[:2]
     left, right, bottom, top = (
         int(np.float32(share) * np.float32(size))
@@ -120,7 +116,24 @@ def cropped(frame: Array, render: RenderSettings) -> Array:
             (render.border_min_y, height), (render.border_max_y, height),
         )
     )  # fmt: skip
-    return frame[height - top : height - bottom, left:right] if left < right and bottom < top else frame
+    if render.use_border and left < right and bottom < top:
+        return slice(height - top, height - bottom), slice(left, right)
+    return slice(None), slice(None)
+
+
+def cropped(frame: Array, render: RenderSettings) -> Array:
+    """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
+    return frame[_region(frame, render)] if render.use_crop_to_border else frame
+
+
+def masked(frame: Array, render: RenderSettings) -> Array:
+    """Apply a render region that does not crop: all that lies outside it becomes transparent."""
+    if render.use_crop_to_border or not render.use_border:
+        return frame
+    region = _region(frame, render)
+    cut = np.zeros_like(frame)
+    cut[region] = frame[region]
+    return cut
 
 
 def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:

@@ -4,8 +4,12 @@ from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ..host import hints, jobs
+from ..host.inputs import missing_files
 from ..host.scene_data import camera_at, has_particle_hair, painted_layer, shown_strips
 from ..host.stored import paints_over
+
+#: How many missing files are named.
+_MOST_FILES = 5
 
 
 def obstacle(scene: Scene) -> str:
@@ -35,14 +39,23 @@ def _of_hair(scene: Scene) -> list[str]:
     return [f"The hair of {hairy} is smoother with Edge Samples at 16"] * (scene.styleblit.edge_samples == 1)
 
 
+def _of_missing_files(scene: Scene) -> list[str]:
+    paths = missing_files(scene)
+    notes = [f"The file {path} is missing, so the frame lacks it" for path in paths[:_MOST_FILES]]
+    if more := paths[_MOST_FILES:]:
+        notes.append(f"{len(more)} more files are missing: see File > External Data > Report Missing Files")
+    return notes
+
+
 def caveats(scene: Scene) -> list[str]:
-    """Return a line for each way in which the paint differs from what Blender would render."""
-    if obstacle(scene) or paints_over(scene.styleblit):
+    """Return a line for each way in which the paint differs from what the artist may expect."""
+    own = scene.styleblit
+    if obstacle(scene) or (paints_over(own) and own.footage.source != "RENDER"):
         return []
-    render, strips = scene.render, shown_strips(scene)
-    notes = ["The whole frame is painted, unless Crop to Render Region is on"] * (
-        render.use_border and not render.use_crop_to_border
-    )
+    notes = _of_missing_files(scene)
+    if paints_over(own):
+        return notes
+    strips = shown_strips(scene)
     notes += [f'The scene itself is painted, without sequencer strips such as "{strip.name}"' for strip in strips[:1]]
     return notes + _of_hair(scene)
 

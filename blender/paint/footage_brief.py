@@ -8,11 +8,10 @@ from typing import ClassVar, Self
 from bpy.types import Scene
 
 from ...core.common.color import Array
-from ...core.common.compiled import engine_digest
 from ...core.common.timing import Clock
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job
-from .brief import AGAIN, Brief, Lack
+from .brief import AGAIN, Brief, Lack, masked
 from .footage import Shot
 
 
@@ -40,10 +39,10 @@ class FootageBrief(Brief[Array]):
         return basis
 
     def digest(self) -> str:
-        return repr([engine_digest(), self.shot.identity(self.frame), self.clock, self.take, *self._contents()])
+        return repr([self.shot.identity(self.frame), self.clock, self.take, *self._contents()])
 
     def at(self, frame: int, clock: Clock) -> Self:
         return dataclasses.replace(self, frame=frame, clock=clock)
 
-    def needs_scene(self) -> bool:
-        return self.shot.is_render
+    def output(self, scene: Scene, frame: Array) -> Array:
+        return masked(frame, scene.render) if self.shot.is_render else frame

@@ -17,6 +17,7 @@ from ..host.progress import Progress
 from ..host.stored import has_layers, paints_over
 from ..host.takes import Take, takes_of
 from ..styles.paintings import Overrides, Paintings
+from ..timeline.timeline import Timeline
 from . import last_frame
 from .brief import Basis, Brief
 from .scene_brief import SceneBrief
@@ -90,21 +91,37 @@ def paint_basis(
     )
 
 
+def briefs_in_shot(scene: Scene, briefs: list[Brief[Any]], timeline: Timeline, frame: int) -> Job[list[Brief[Any]]]:
+    """Return the briefs of a frame, each with what it measures on the whole shot."""
+    measured = []
+    for brief in briefs:
+        measured.append((yield from brief.in_shot(scene, timeline, frame)))
+    return measured
+
+
 def paint_frame(
-    scene: Scene, briefs: list[Brief[Any]],
-    *, still: bool = False, keep: bool = False, guide_scene: GuideScene | None = None, progress: Progress | None = None,
-) -> Job[dict[Take, Painted]]:  # fmt: skip
-    """Paint takes of the scene's current frame. With `keep` it can be restyled. See `Brief.task` for `still`."""
+    scene: Scene,
+    briefs: list[Brief[Any]],
+    *,
+    still: bool = False,
+    keep: Timeline | None = None,
+    guide_scene: GuideScene | None = None,
+    progress: Progress | None = None,
+) -> Job[dict[Take, Painted]]:
+    """Paint takes of the scene's current frame. See `Brief.task` for `still`.
+
+    To `keep` the frame for restyling, pass the timeline that has measured its shot.
+    """
     takes, kept = {}, []
     for number, brief in enumerate(briefs):
         start, middle, end = ((number + share) / len(briefs) for share in (0, 0.1 if brief.paints_over else 0.65, 1))
-        basis = yield from within(brief.basis(scene, spare=keep, guide_scene=guide_scene), start, middle)  # to guides
-        if keep:
+        basis = yield from within(brief.basis(scene, spare=keep is not None, guide_scene=guide_scene), start, middle)
+        if keep is not None:
             last_frame.forget()  # two large frames would not fit side by side
             kept.append((brief, basis))
         # One view layer of several may well show no face.
         painting = paint_basis(scene, brief, basis, still=still and not brief.take.layer, progress=progress)
         takes[brief.take] = yield from within(painting, middle, end)
-    if keep:
-        last_frame.keep(scene, kept)
+    if keep is not None:
+        last_frame.keep(scene, kept, keep.references)
     return takes

@@ -20,6 +20,8 @@ class LastFrame:
     takes: "list[tuple[Brief[Any], Any]]"
     #: Of the briefs that the images show.
     digest: str
+    #: The `Timeline.references` that its briefs have rendered.
+    references: dict[object, Any]
     #: What the artist should know about the last restyle.
     note: str = ""
 
@@ -37,9 +39,10 @@ class LastFrame:
 _LAST: list[LastFrame] = []
 
 
-def keep(scene: Scene, takes: "list[tuple[Brief[Any], Any]]") -> None:
+def keep(scene: Scene, takes: "list[tuple[Brief[Any], Any]]", references: dict[object, Any]) -> None:
     """Remember a frame, in the place of any other."""
-    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, takes, "".join(brief.digest() for brief, _ in takes))]
+    digest = "".join(brief.digest() for brief, _ in takes)
+    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, takes, digest, references)]
 
 
 def hand_over(last: LastFrame, scene: Scene) -> None:

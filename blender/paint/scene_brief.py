@@ -1,7 +1,10 @@
 """The brief of a scene that is painted by its guides: its style, its settings, and its parts."""
 
 import copy
+import dataclasses
 import hashlib
+from collections import ChainMap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,27 +13,34 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ...core import head_start
 from ...core.common.color import Array
-from ...core.common.compiled import engine_digest, kernels_are_compiled
+from ...core.common.compiled import kernels_are_compiled
 from ...core.guides.guides import Guides
-from ...core.pipeline import frame_task
+from ...core.guides.light import shot_light
+from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
+from ...core.pipeline import frame_task, reference_count
 from ...core.plan.parts import AnyStyle, Part
 from ...core.plan.way import Task
 from ...core.settings import Settings
 from ...core.styles.style import Style
 from ..effects.effects import Effects, shown_objects
+from ..effects.motion import render_motion
 from ..guides.focus import Focus
 from ..guides.guide_scene import GuideScene
 from ..guides.guide_source import frame_guides
 from ..guides.needs import Needs
 from ..guides.own_render import OwnRender
 from ..guides.uv_maps import IdNames, require_uvs
+from ..host.auto_color import automatic_color
 from ..host.jobs import Job, Step
 from ..host.scene_data import DETAIL_ATTRIBUTE
-from ..host.stored import chosen_values, extra_names
+from ..host.stored import chosen_values, extra_names, migrate
 from ..host.takes import Take
 from ..host.typed import mesh_data
+from ..staging.scratch import reduced
 from ..styles.paintings import Overrides, Paintings
-from .brief import Brief, Lack, clock_of, cropped
+from ..timeline.shots import references
+from ..timeline.timeline import Timeline
+from .brief import Brief, Lack, clock_of, cropped, masked
 from .parts import NamedParts, read_parts
 from .stacking import upper_layers
 
@@ -79,6 +89,8 @@ class SceneBrief(Brief[Rendered]):
     effects: Effects = Effects()
     #: Whether any mesh has the attribute that raises Detail.
     has_detail: bool = False
+    #: The reference frames of its shot. They follow from the scene and from the rest, and so are no part of the digest.
+    shot: Sequence[Rendered] = ()
 
     @classmethod
     def of(
@@ -87,11 +99,16 @@ class SceneBrief(Brief[Rendered]):
         """Read the settings and paintings, for a take or else the first view layer."""
         properties, overrides, take = scene.styleblit, overrides or Overrides(), take or Take()
         paintings.painted_objects = None
+        migrate(scene)  # a script may have enabled the add-on after it opened the file
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
-        settings = Settings(**chosen_values(properties) | dict(overrides.settings)).over(style.settings.given())
+        values: dict[str, Any] = {"color": "auto", **style.settings.given(), **chosen_values(properties)}
+        values |= overrides.settings
         if not isinstance(style, Style):
-            settings = settings.replace(color="painting")
+            values["color"] = "painting"
+        elif values["color"] == "auto":
+            values["color"] = automatic_color(scene).lower()
+        settings = Settings(**values)
         if settings.background == "auto" and settings.color == "painting":
             settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
         backdrop = overrides.backdrop
@@ -134,7 +151,41 @@ class SceneBrief(Brief[Rendered]):
                 return sorted((name, part and list(map(named, vars(part).values()))) for name, part in value.items())
             return value
 
-        return repr([engine_digest(), *(named(value) for value in vars(self).values())])
+        return repr([named(value) for name, value in vars(self).items() if name != "shot"])
+
+    def _reference_count(self) -> int:
+        """Return how many frames of its shot it measures on."""
+        measures_light = self.needs().light_samples and not self.settings.light_level
+        has_levels = measures_light or self.effects.defocus or self.effects.motion
+        parts = [*self.objects.values(), *self.materials.values()]
+        return max(reference_count(self.style, self.settings, parts), FOR_LEVELS if has_levels else 0)
+
+    def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job["SceneBrief"]:
+        if not (count := self._reference_count()):
+            return self
+        own = self.needs()
+        parts = [*self.objects.values(), *self.materials.values()]
+        needs = Needs(
+            depth=True,
+            light_samples=own.light_samples,
+            color_samples=self.light_samples if reference_count(self.style, self.settings, parts) else 0,
+            defocus=own.defocus,
+            bump=own.bump,
+            take=self.take,
+        )
+
+        def render() -> Job[Rendered]:
+            with reduced(scene.render, REFERENCE_PIXELS):
+                guides, id_names = yield from frame_guides(scene, needs, self.guide_source, guide_scene=guide_scene)
+                if self.effects.motion:
+                    guide_scene.close()  # it has changed the materials, which that render must not see
+                    guides.motion = yield from render_motion(scene, self.take, guides)
+            guides.keep()
+            return Rendered(guides, id_names)
+
+        with GuideScene() as guide_scene:
+            shot = yield from references(scene, timeline, frame, count, (needs, self.effects.motion), render)
+        return dataclasses.replace(self, shot=shot)
 
     def basis(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Rendered]:
         head_start.start(self.settings.color)
@@ -162,9 +213,9 @@ class SceneBrief(Brief[Rendered]):
             guides.rays = None
         if self.own_render(id_names) is None:
             guides.render = None  # an earlier brief's, whose sky would show
-        return frame_task(
-            self.style, guides, self.settings, self.parts(id_names), self.backdrop, self.clock, layered=self.layered
-        )
+        guides.shot = [frame.guides for frame in self.shot]
+        parts = self.parts(dict(ChainMap(id_names, *(frame.id_names for frame in self.shot))))
+        return frame_task(self.style, guides, self.settings, parts, self.backdrop, self.clock, layered=self.layered)
 
     def unpainted(self, scene: Scene, basis: Rendered) -> Job[Array]:
         if basis.guides.render is not None:
@@ -172,10 +223,7 @@ class SceneBrief(Brief[Rendered]):
         return (yield from OwnRender(self.opaque, self.light_samples).render(scene, self.take, basis.guides))
 
     def output(self, scene: Scene, frame: Array) -> Array:
-        return cropped(frame, scene.render)
-
-    def neighbours(self) -> tuple[int, ...]:
-        return (-1, 1) if self.effects.motion else (-1,) * (self.settings.repaint == "moved")
+        return masked(cropped(frame, scene.render), scene.render)
 
     def is_empty(self, basis: Rendered) -> bool:
         return not basis.guides.alpha.any() and basis.guides.lines is None and basis.guides.fog is None
@@ -231,6 +279,7 @@ class SceneBrief(Brief[Rendered]):
             depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
             albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,
+            light_level=self.settings.light_level or shot_light([frame.guides for frame in self.shot]),
             edge_samples=self.edge_samples,
             speed=self.settings.repaint == "moved",
             detail=self.has_detail and "scene" in colors,

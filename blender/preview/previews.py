@@ -64,6 +64,8 @@ class View:
     #: A picture that has come. Textures are made while drawing, when a window is sure to have the graphics context.
     arrived: tuple[Subject, Draws, Array, Array] | None = None
     problem: str = ""
+    #: What the second Blender sees otherwise than this one.
+    difference: str = ""
 
     def latest(self) -> Picture | None:
         """Return the picture to draw."""
@@ -157,12 +159,15 @@ class Previews:
         self._work = None
         if not answer.cancelled:
             view.met, view.rough, view.problem = work.wish, work.draft and not answer.error, answer.error
+            view.difference = answer.difference
         if answer.result is not None:
             paint, depths = answer.result
             view.arrived = work.wish.subject, work.draws, paint, depths
         return True
 
     def _order(self, view: View, scene: Scene) -> None:
+        if self._studio is not None and self._copied != (scene.name, self._edition) and self._studio.is_outdated():
+            self.close()
         self._studio = studio = self._studio or Studio()
         if self._copied != (scene.name, self._edition):
             if (began := time.monotonic()) - self._edited_at < _PAUSE + _PATIENCE * self._copying or _is_mid_edit():

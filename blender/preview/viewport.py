@@ -14,7 +14,6 @@ from ..host.progress import PROGRESS
 from ..host.scene_data import has_particle_hair
 from ..host.stored import paints_over
 from ..host.typed import view_space
-from ..studio.copies import has_addon_engine, loses_simulation
 
 if TYPE_CHECKING:
     from .previews import Previews
@@ -81,16 +80,14 @@ def notes(scene: Scene) -> list[str]:
     """Return what the preview is doing, and what it cannot show."""
     views = [view for view in (_State.previews.views.values() if _State.previews else ()) if view.scene == scene.name]
     unshown = live.until_changed(("unshown", scene.session_uid), lambda: _unshown(scene))
+    differing = next((view.difference for view in views if view.difference), "")
     lines = {
         "Preview is starting": any(view.met is None for view in views),
         "Preview leaves a view that is in Rendered, Wireframe or X-Ray": any(
             _is_left(scene, each) for each in _spaces(scene)
         ),
         f'Preview cannot paint over hair or points, as on "{unshown}"': unshown,
-        "Preview shows a simulation only if it is baked into the file": live.until_changed(
-            ("simulation", scene.session_uid), lambda: loses_simulation(scene, scene.frame_current)
-        ),
-        "Preview has no render engine from an add-on": has_addon_engine(scene),
+        f"Preview may not show {differing} as it renders": differing,
     }
     return [line for line, holds in lines.items() if holds]
 

@@ -1,15 +1,15 @@
 """A throwaway copy of the scene, so that no render of ours touches the user's settings."""
 
 import contextlib
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import bpy
-from bpy.types import Camera, Depsgraph, Object, Scene
+from bpy.types import Camera, Depsgraph, Object, RenderSettings, Scene
 from mathutils import Matrix
 
+from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ..host import compat
 from ..host.jobs import Job, Step, changed
@@ -64,11 +64,11 @@ def switched(name: str, value: bool, chosen: Callable[[Object], bool]) -> Iterat
         yield
 
 
-@contextlib.contextmanager
-def temporary_folder() -> Iterator[Path]:
-    """Yield one, and remove it afterwards. Windows refuses that while Blender still has a file in it open."""
-    with tempfile.TemporaryDirectory(prefix="styleblit-", ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+def reduced(render: RenderSettings, pixels: int) -> contextlib.AbstractContextManager[None]:
+    """Have a scene render about so many pixels for the length of a block, unless it has fewer."""
+    width, height = render.resolution_x, render.resolution_y
+    fitting = max(round(100 * (pixels / (width * height)) ** 0.5), -(-100 // min(width, height)))
+    return changed(render, "resolution_percentage", min(render.resolution_percentage, fitting))
 
 
 def render_to(scene: Scene, text: str, path: Path) -> Job[Path]:
@@ -89,6 +89,8 @@ class Scratch:
         #: The engine is the user's, whichever the copy is given.
         self.cleanup, self.engine = cleanup, Engine.of(user_scene)
         self.folder = cleanup.enter_context(temporary_folder())
+        if any(obj.mode == "SCULPT" for obj in user_scene.objects):
+            bpy.ops.ed.flush_edits()  # or a render would lack what Dyntopo and Multires hold
         self.scene = scene = self.own(user_scene.copy())
         scene.name, scene[SCRATCH_MARK] = ".StyleBlit Guides", True
         # Keys and markers would undo our settings when the render evaluates the frame.
@@ -165,14 +167,9 @@ class Scratch:
         """Render to a file in the scratch folder."""
         return render_to(self.scene, text, self.folder / name)
 
-    @contextlib.contextmanager
-    def reduced(self, pixels: int) -> Iterator[None]:
+    def reduced(self, pixels: int) -> contextlib.AbstractContextManager[None]:
         """Render about so many pixels, unless the scene has fewer."""
-        render = self.scene.render
-        width, height = render.resolution_x, render.resolution_y
-        fitting = max(round(100 * (pixels / (width * height)) ** 0.5), -(-100 // min(width, height)))
-        with changed(render, "resolution_percentage", min(render.resolution_percentage, fitting)):
-            yield
+        return reduced(self.scene.render, pixels)
 
 
 def remove_strays() -> None:

@@ -1,10 +1,12 @@
 """What an errand has to work with, in whichever Blender it runs."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..host.progress import Progress
+from ..timeline.timeline import Timeline
 
 if TYPE_CHECKING:
     from ...core.common.color import Array
@@ -20,6 +22,8 @@ class Desk:
     show: "Callable[[Array], None] | None" = None
     #: Only in a second Blender: the scratch scenes, which may stay from one errand to the next.
     guide_scene: "GuideScene | None" = None
+    #: For errands that go on from each other, as the frames of a render do. Whoever sets it closes it.
+    timeline: Timeline | None = None
     #: What errands keep until the next copy, and what they keep until that or a change of a texture.
     of_copy: dict[str, Any] = field(default_factory=dict)
     rendered: dict[object, Any] = field(default_factory=dict)
@@ -28,3 +32,7 @@ class Desk:
     def is_apart(self) -> bool:
         """Whether the scene is a copy, which the errand may change."""
         return self.guide_scene is not None
+
+    def playing(self) -> contextlib.AbstractContextManager[Timeline]:
+        """Return the desk's timeline, or else one for the length of a block."""
+        return Timeline() if self.timeline is None else contextlib.nullcontext(self.timeline)

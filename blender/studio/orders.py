@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 from bpy.types import Scene, bpy_struct
 
-from ..host.first_color import shown_color
+from ...core.errors import StyleBlitError
 from ..host.jobs import Job
 from ..host.progress import Progress
 from .desk import Desk
 
-ORDER, CANCEL, NEWS, PICTURE, ANSWER = "order", "cancel", "news", "picture", "answer"
+#: By what it is about, in words for the artist, each fact: texts that must be equal, or numbers that must be near.
+Facts = dict[str, list[str] | list[float]]
+
+STARTED, ORDER, CANCEL, NEWS, PICTURE, ANSWER = "started", "order", "cancel", "news", "picture", "answer"
 #: They do not concern a picture, or only stand for others.
-_NOT_SENT = ("preview", "on_render", "restyle", "latest", "shown_color", "fixed_size", "version", "previous_setup")
+_NOT_SENT = ("preview", "on_render", "restyle", "latest", "resume", "fixed_size", "version", "previous_setup")
 
 
 class Errand:
@@ -37,17 +40,19 @@ class Order:
     #: The copy of the scene, which is read if it is another than last time, and whether its scripts may run.
     file: str
     trusted: bool
-    scene: str
+    #: Its name, and the path of its library if it is linked.
+    scene: tuple[str, str | None]
     frame: int
     #: The values of `scene.styleblit`, which change more often than the copy.
     settings: dict[str, Any]
     errand: Errand
-    #: By name, the images whose unsaved pixels have changed: the file that holds those, and the image's settings.
+    #: By full name, the images whose unsaved pixels have changed: the file that holds those, and their settings.
     images: dict[str, tuple[str, dict[str, Any]]] = field(default_factory=dict)
-    #: Cycles' kind of graphics device, and the ids of those in use.
-    devices: tuple[str, tuple[str, ...]] = "NONE", ()
-    #: The whole path of the decoder. One that is relative would lead nowhere from the copy.
-    decoder: str = ""
+    #: Cycles' kind of graphics device, and by its id whether each that it has listed is in use.
+    devices: tuple[str, dict[str, bool]] = field(default_factory=lambda: ("NONE", {}))
+    #: Those of the scene as it was copied, and whether the errand is refused if the copy differs from them.
+    facts: Facts = field(default_factory=dict)
+    is_exact: bool = False
 
 
 class News(NamedTuple):
@@ -65,6 +70,12 @@ class Answer(NamedTuple):
     error: str = ""
     cancelled: bool = False
     notices: tuple[str, ...] = ()
+    #: What the second Blender sees otherwise than the first. With an `error`, it is the reason for that.
+    difference: str = ""
+
+
+class DiffersError(StyleBlitError):
+    """The second Blender does not see the scene as the first does, and so has not painted it."""
 
 
 def values_of(struct: bpy_struct) -> dict[str, Any]:
@@ -89,5 +100,4 @@ def set_values(struct: bpy_struct, values: dict[str, Any]) -> None:
 
 def settings_of(scene: Scene) -> dict[str, Any]:
     """Return `Order.settings`."""
-    values = values_of(scene.styleblit) | {"color": shown_color(scene)}
-    return {name: value for name, value in values.items() if name not in _NOT_SENT}
+    return {name: value for name, value in values_of(scene.styleblit).items() if name not in _NOT_SENT}

@@ -6,106 +6,129 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Image, Scene
+from bpy.types import Image, Scene
 
 from ...core.common.compiled import kernels_root
 from ...core.common.processes import UNSEEN
+from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ...core.styles.home import user_folder
 from ..host import jobs, results
 from ..host.jobs import Job, Step
-from ..host.stored import decoder_path
-from ..host.trust import was_trusted
 from ..host.typed import present
 from . import orders
-from .copies import can_have_addons, has_caches
 from .desk import Desk
-from .orders import Answer, Errand, Order, settings_of, values_of
+from .orders import Answer, DiffersError, Errand, Facts, Order, settings_of, values_of
+from .working_copy import write_copy, write_preferences
 
+_PACKAGE = (__package__ or "").removesuffix(".blender.studio")
 #: Unless the preferences have, it loads this package under the name that it has here, which compiled kernels go by.
+#: The bpy module reads no preferences by itself.
 _SCRIPT = """
 import importlib, importlib.util, json, pathlib, sys, types, bpy
-name, module, root, folder, paths = json.loads({!r})
+name, module, root, folder, paths, addons = json.loads({!r})
+sys.path += [path for path in paths if path not in sys.path]
+if not bpy.app.binary_path:
+    bpy.ops.wm.read_userpref()
 if name not in sys.modules:
-    sys.path += [path for path in paths if path not in sys.path]
     for count in range(1, name.count(".") + 1):
         sys.modules.setdefault(parent := ".".join(name.split(".")[:count]), types.ModuleType(parent))
     spec = importlib.util.spec_from_file_location(name, root + "/__init__.py", submodule_search_locations=[root])
     sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[name])
     sys.modules[name].register()
-importlib.import_module(module).serve(pathlib.Path(folder))
+importlib.import_module(module).serve(pathlib.Path(folder), addons)
 """
 
 
-def _devices() -> tuple[str, tuple[str, ...]]:
+def _devices() -> tuple[str, dict[str, bool]]:
     cycles: Any = getattr(bpy.context.preferences.addons.get("cycles"), "preferences", None)
     if cycles is None:
-        return "NONE", ()
-    return cycles.compute_device_type, tuple(device.id for device in cycles.devices if device.use)
+        return "NONE", {}
+    return cycles.compute_device_type, {device.id: device.use for device in cycles.devices}
+
+
+def _addons() -> list[str]:
+    """Return the other add-ons that are enabled, by the preferences or by a script."""
+    modules = [(name, getattr(module, "__dict__", {})) for name, module in list(sys.modules.items())]
+    return sorted(name for name, names in modules if names.get("__addon_enabled__") and name != _PACKAGE)
+
+
+def _setup() -> object:
+    """Return what a Blender reads only as it starts."""
+    preferences = bpy.context.preferences
+    return _addons(), [light.path for light in preferences.studio_lights], preferences.filepaths.texture_directory
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    """Return the second Blender's variables. It has this one's preferences, and leaves no file of its own behind."""
+    write_preferences(folder / "config")
+    defaults = {"STYLEBLIT_CACHE": str(kernels_root()), "STYLEBLIT_HOME": str(user_folder())}
+    environment = defaults | {"OMP_WAIT_POLICY": "PASSIVE"} | os.environ
+    environment |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
+    environment["BLENDER_USER_CONFIG"] = str(folder / "config")
+    if bpy.app.factory_startup or _PACKAGE not in bpy.context.preferences.addons:
+        # As it starts, Blender removes the wheels of all extensions that its preferences do not list.
+        environment["BLENDER_USER_EXTENSIONS"] = str(folder / "extensions")
+        (folder / "extensions").mkdir()
+    return environment
+
+
+def note_fallback(error: DiffersError) -> None:
+    """Tell the artist why the window's own Blender paints, and so answers only between two steps."""
+    jobs.notice(f"{error}, so this Blender paints")
 
 
 class Studio:
     """One order is at work at a time, and nothing here waits for it."""
 
-    #: Whether the file that Blender is saving is only a copy for one of these.
-    is_copying = False
-
-    def __init__(self, *, with_addons: bool = False) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="styleblit-", ignore_cleanup_errors=True)
-        self.folder = folder = Path(self._folder.name)
+    def __init__(self) -> None:
+        with contextlib.ExitStack() as cleanup:
+            self.folder = folder = cleanup.enter_context(temporary_folder())
+            given = [
+                _PACKAGE,
+                f"{__package__}.painter",
+                str(Path(__file__).parents[2]),
+                str(folder),
+                sys.path,
+                _addons(),
+            ]
+            blender = [bpy.app.binary_path, "-b", "-Y", "--python-expr"]
+            start = blender if bpy.app.binary_path else [sys.executable, "-P", "-c"]
+            unseen = UNSEEN | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
+            with (folder / "log.txt").open("wb") as log:
+                self._process = subprocess.Popen(
+                    [*start, _SCRIPT.format(json.dumps(given))], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                    stderr=log, env=_environment(folder), bufsize=0, creationflags=unseen,
+                )  # fmt: skip
+            self._cleanup = cleanup.pop_all()
+        self._setup = _setup()
         self._file, self._trusted, self._copies = folder / "none", False, 0
+        self._facts: Facts = {}
         #: The `session_uid` of the images whose unsaved pixels the painter has.
         self._sent: set[int] = set()
-        self.is_busy, self.with_addons = False, with_addons and can_have_addons()
-        package = (__package__ or "").removesuffix(".blender.studio")
-        given = [package, f"{__package__}.painter", str(Path(__file__).parents[2]), str(folder), sys.path]
-        # It must leave no file of its own behind.
-        environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-        folders = {"STYLEBLIT_CACHE": str(kernels_root()), "STYLEBLIT_HOME": str(user_folder())}
-        environment = folders | {"OMP_WAIT_POLICY": "PASSIVE"} | environment
-        blender = [bpy.app.binary_path, "-b", "-Y"]
-        if not self.with_addons:
-            blender.append("--factory-startup")
-            environment["BLENDER_USER_RESOURCES"] = str(folder)  # or it would tidy the user's extensions
-        elif bpy.context.preferences.is_dirty:
-            bpy.ops.wm.save_userpref()  # as this Blender would when it quits
-        start = [*blender, "--python-expr"] if bpy.app.binary_path else [sys.executable, "-P", "-c"]
-        unseen = UNSEEN | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
-        with (folder / "log.txt").open("wb") as log:
-            self._process = subprocess.Popen(
-                [*start, _SCRIPT.format(json.dumps(given))], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
-                stderr=log, env=environment, bufsize=0, creationflags=unseen,
-            )  # fmt: skip
+        self.is_busy = False
 
-    def copy(self, scene: Scene, *, whole_file: bool = False) -> None:
-        """Write the scene as it is now. The `whole_file` takes longer, and calls the save handlers of other add-ons."""
+    def is_outdated(self) -> bool:
+        """Whether add-ons or MatCaps have come or gone since it started."""
+        return self._setup != _setup()
+
+    def copy(self, scene: Scene) -> None:
+        """Write the file as it is now, and note the facts that the scene must have there."""
+        from .scene_facts import facts_of
+
         with contextlib.suppress(OSError):  # as on Windows, while the painter reads it
             self._file.unlink()
         self._copies += 1
         self._file = self.folder / f"scene{self._copies}.blend"
-        Studio.is_copying = True
-        try:
-            if whole_file or has_caches(scene):
-                bpy.ops.wm.save_as_mainfile(filepath=str(self._file), copy=True, compress=False)
-            else:
-                for obj in scene.objects:
-                    if obj.mode == "EDIT":
-                        obj.update_from_editmode()
-                blocks: set[ID] = {scene, *(text for text in bpy.data.texts if text.use_module)}
-                bpy.data.libraries.write(str(self._file), blocks, path_remap="ABSOLUTE")
-        except (OSError, RuntimeError) as error:
-            raise StyleBlitError(f"Cannot write a working copy of the scene in {self.folder}: {error}") from error
-        finally:
-            Studio.is_copying = False
-        self._trusted = was_trusted(self._file)
+        self._trusted = write_copy(self._file)
+        self._facts = facts_of(scene)
         self._sent.clear()
 
     def resend(self, images: Collection[int]) -> None:
@@ -122,17 +145,29 @@ class Studio:
         self._sent.add(image.session_uid)
         return str(path), values_of(image.styleblit)
 
-    def order(self, scene: Scene, errand: Errand, frame: int | None = None) -> None:
-        """Ask for an errand on the last copy, with the scene's settings as they are now."""
+    def order(self, scene: Scene, errand: Errand, frame: int | None = None, *, exact: bool = False) -> None:
+        """Ask for an errand on the last copy, with the scene's settings as they are now.
+
+        An `exact` one is refused if the copy differs from the scene.
+        """
         unsaved = [image for image in bpy.data.images if image.is_dirty and not results.is_ours(image)]
-        images = {image.name: self._pixels(image) for image in unsaved if image.session_uid not in self._sent}
-        frame, copy = scene.frame_current if frame is None else frame, (str(self._file), self._trusted, scene.name)
-        decoder = decoder_path(scene.styleblit.neural)
-        self._send(Order(*copy, frame, settings_of(scene), errand, images, _devices(), decoder))
+        order = Order(
+            file=str(self._file),
+            trusted=self._trusted,
+            scene=(scene.name, scene.library.filepath if scene.library else None),
+            frame=scene.frame_current if frame is None else frame,
+            settings=settings_of(scene),
+            errand=errand,
+            images={image.name_full: self._pixels(image) for image in unsaved if image.session_uid not in self._sent},
+            devices=_devices(),
+            facts=self._facts,
+            is_exact=exact,
+        )
+        self._send(order)
 
     def order_alone(self, errand: Errand) -> None:
         """Ask for an errand that needs nothing of this file. It gets the scene that Blender starts with."""
-        self._send(Order("", False, "Scene", 1, {}, errand, devices=_devices()))
+        self._send(Order("", False, ("Scene", None), 1, {}, errand, devices=_devices()))
 
     def _send(self, order: Order) -> None:
         for name in (orders.CANCEL, orders.NEWS, orders.PICTURE, orders.ANSWER):
@@ -162,7 +197,9 @@ class Studio:
         stopped = self.has_stopped()
         if (answer := self._take(orders.ANSWER)) is None and stopped:
             last_words = (self.folder / "log.txt").read_text("utf-8", "replace").strip().splitlines()[-2:]
-            raise StyleBlitError(f"The background Blender stopped: {' '.join(last_words) or 'is the memory full?'}")
+            # One that cannot even start with the user's add-ons never will, so this Blender must paint.
+            kind = StyleBlitError if (self.folder / orders.STARTED).exists() else DiffersError
+            raise kind(f"The background Blender stopped: {' '.join(last_words) or 'is the memory full?'}")
         self.is_busy &= answer is None
         return answer
 
@@ -180,6 +217,8 @@ class Studio:
                 desk.show(pixels)
             yield step
         jobs.NOTICES += answer.notices
+        if answer.error and answer.difference:
+            raise DiffersError(answer.error)
         if answer.error or answer.cancelled:
             raise StyleBlitError(answer.error or "The background Blender was interrupted")
         return answer.result
@@ -188,4 +227,4 @@ class Studio:
         """End the process, and remove its files."""
         with self._process:
             self._process.kill()
-        self._folder.cleanup()
+        self._cleanup.close()

@@ -16,10 +16,10 @@ from ..host.image_settings import paintings_in_use
 from ..host.jobs import Job, Running, Step
 from ..host.scene_data import scene_by_uid
 from ..paint import last_frame
-from ..studio.copies import choices, has_addon_engine, part_choices
+from ..studio.copies import choices, part_choices
 from ..studio.desk import Desk
-from ..studio.orders import Errand, settings_of
-from ..studio.studio import Studio
+from ..studio.orders import DiffersError, Errand, settings_of
+from ..studio.studio import Studio, note_fallback
 from .relay import is_main
 
 #: In seconds: how long cancelled work may go on before its process is ended. A render heeds nothing until it is done.
@@ -40,6 +40,8 @@ class Easel:
         #: The `session_uid` and name of the scene in that copy.
         self._scene: tuple[int, str] | None = None
         self._turn = 0
+        #: Whether `paint` last had its errand done in the second Blender.
+        self.was_apart = False
 
     def has_frame(self, scene: Scene) -> bool:
         """Whether a frame of this scene can be painted again."""
@@ -91,14 +93,14 @@ class Easel:
         yield from self._free(turn, patient=chore)
         self._check(turn)
         scene, studio = scene_by_uid(uid), self._studio
-        if studio and not chore and (studio.has_stopped() or (has_addon_engine(scene) and not studio.with_addons)):
+        if studio and not chore and (studio.has_stopped() or (copy and studio.is_outdated())):
             self._close()
-        studio = self._studio = self._studio or Studio(with_addons=has_addon_engine(scene))
+        studio = self._studio = self._studio or Studio()
         if copy or self._scene != (uid, scene.name):
             self._scene = None
             studio.copy(scene)
             self._scene, self._copied = (uid, scene.name), (choices(scene), part_choices())
-        studio.order(scene, errand)
+        studio.order(scene, errand, exact=not chore)
         try:
             with contextlib.closing(following := Running(studio.follow(desk))):
                 for step in following:
@@ -128,11 +130,19 @@ class Easel:
                 bpy.app.timers.register(end_if_busy, first_interval=_GRACE)
 
     def paint(self, scene: Scene, errand: Errand, desk: Desk, *, apart: bool, copy: bool = True) -> Job[Any]:
-        """Run an errand that paints a new frame. The caller says with `hold` where that is kept."""
-        if not apart:
-            return (yield from errand(scene, desk))
-        self._settings = settings_of(scene)
-        return (yield from self.work(scene, errand, desk, copy=copy))
+        """Run an errand on the scene: `apart` in the second Blender, unless that sees it otherwise, or else in this.
+
+        The caller says with `hold` where a new frame is kept.
+        """
+        uid, self.was_apart = scene.session_uid, apart
+        if apart:
+            self._settings = settings_of(scene)
+            try:
+                return (yield from self.work(scene, errand, desk, copy=copy))
+            except DiffersError as error:
+                note_fallback(error)
+                self.was_apart = False
+        return (yield from errand(scene_by_uid(uid), desk))
 
     def again(self, scene: Scene, errand: Errand, desk: Desk, *, restyles: bool = False) -> Job[Any]:
         """Run an errand on the last frame."""

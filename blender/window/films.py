@@ -5,19 +5,24 @@ import contextlib
 from bpy.types import Scene
 
 from ..host.jobs import Job, Step
+from ..host.scene_data import scene_by_uid
 from ..studio.copies import can_travel
 from ..studio.desk import Desk
-from ..studio.orders import Errand
-from ..studio.studio import Studio
+from ..studio.orders import DiffersError, Errand
+from ..studio.studio import Studio, note_fallback
 
 
 def paint_film(scene: Scene, errand: Errand, desk: Desk, *, in_window: bool) -> Job[None]:
-    """Beside a window, use a Blender of its own, with the file as it is now. Closing the job ends that."""
-    if not in_window or not can_travel(scene, scene.frame_start):
-        yield from errand(scene, desk)
-        return
-    yield Step("Saving a copy of the file")
-    with contextlib.closing(Studio(with_addons=True)) as studio:
-        studio.copy(scene, whole_file=True)
-        studio.order(scene, errand)
-        yield from studio.follow(desk)
+    """Beside a window, use a Blender of its own, if that sees the scene as this one does. Closing the job ends it."""
+    uid = scene.session_uid
+    if in_window and can_travel(scene):
+        yield Step("Saving a copy of the file")
+        try:
+            with contextlib.closing(Studio()) as studio:
+                studio.copy(scene)
+                studio.order(scene, errand, exact=True)
+                yield from studio.follow(desk)
+            return
+        except DiffersError as error:
+            note_fallback(error)
+    yield from errand(scene_by_uid(uid), desk)

@@ -13,19 +13,21 @@ import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
-from ..host import compat, first_color, hints, jobs, results
+from ..host import compat, hints, jobs, results
 from ..host.jobs import Job, Running, Step
 from ..host.progress import PROGRESS
 from ..host.scene_data import is_scratch, output_size, shown_strips
 from ..host.typed import present
 from ..output import compositor, idling, switch
-from ..output.destination import Output, scene_frames
+from ..output.destination import scene_frames
 from ..paint import caveats
-from ..studio.copies import can_travel, has_scripted_frames
+from ..studio.copies import can_travel
 from ..studio.desk import Desk
 from ..studio.orders import Errand
+from ..timeline.timeline import Timeline
 from . import following, overlay, relay, showing, status
 from .easel import EASEL
+from .last_film import LastFilm
 from .stopping import stop_render
 
 #: In seconds, between two looks at the second Blender.
@@ -44,20 +46,17 @@ class _Render:
     cancelled = False
     running: "Running[Step, None] | None" = None
     began = 0.0
+    #: For the frames that this Blender paints.
+    timeline = Timeline()
     #: The `session_uid` of the scene whose sequencer is being rendered.
     edit: int | None = None
+    #: By the `session_uid` of its scene, the film that is being replaced; and whether a frame of it has failed.
+    films: dict[int, LastFilm] = {}  # noqa: RUF012 (`typing` would cache the class, and 4.5 then hangs at exit)
+    has_failed = False
 
 
 class CancelledError(Exception):
     """The artist has pressed Esc, or has left the file."""
-
-
-def _finished_in(scene: Scene) -> Output | None:
-    """Return where finished frames would be. A copy of the scene could not tell, as it is in another file."""
-    try:
-        return Output.of(scene)
-    except StyleBlitError:
-        return None
 
 
 def _strip_camera(scene: Scene) -> str:
@@ -82,16 +81,14 @@ def _paint(scene: Scene) -> Job[None]:
     if not compositor.is_set_up(scene):
         raise StyleBlitError("Stylize on Render is on, but the compositor has been changed so that it takes no paint")
     _Render.frames += 1
-    first, scripted = _Render.frames == 1, has_scripted_frames()
-    if first or scripted:  # then each frame has a copy of its own
-        _Render.apart = _Render.threaded and can_travel(scene)
-    if (apart := _Render.apart) and scripted:
-        scene.frame_set(scene.frame_current)  # or their handlers would run only after the copy is made
-    errand = Errand("output.stills.paint_for_render", first, _finished_in(scene), _strip_camera(scene))
-    desk, uid = Desk(show=overlay.show_work), scene.session_uid
-    plates, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first or scripted)
+    first, uid = _Render.frames == 1, scene.session_uid
+    apart = _Render.threaded and (can_travel(scene) if first else _Render.apart)
+    errand = Errand("output.stills.paint_for_render", first, _strip_camera(scene))
+    desk = Desk(show=overlay.show_work, timeline=_Render.timeline)
+    plates, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first)
+    _Render.apart = EASEL.was_apart
     put_all(results.LIVE, plates)
-    if apart:
+    if _Render.apart:
         following.after_frame(uid if kept else None)
     if first and not bpy.app.background:
         caveats.note(scene)
@@ -151,17 +148,20 @@ def _beside_window(job: Job[None]) -> None:
 
 def _fail(scene: Scene, reason: str) -> None:
     """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
+    _Render.has_failed = bool(reason)
     if reason:
         hints.give(scene, "failure", reason)
         print(f"Error: StyleBlit failed on frame {scene.frame_current}: {reason}", file=sys.stderr, flush=True)
     if bpy.app.background and bpy.app.binary_path:
         # Blender itself with no window, as on a farm: fail the task before a file is written.
+        for film in _Render.films.values():
+            film.end(has_failed=True)
         sys.stdout.flush()
         os._exit(1)
     results.blank_out()
     for image in results.family(results.LIVE):
         results.own_image(image.name, *output_size(scene))
-    if _Render.threaded and relay.is_main():
+    if relay.is_main():
         stop_render()
     if _Render.threaded and reason and relay.is_main():
         with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
@@ -177,13 +177,15 @@ def _is_on(scene: Scene) -> bool:
     )
 
 
-def before_job(scene: Scene) -> None:
-    """Get ready for a still or an animation."""
+def is_rendering() -> bool:
+    """Whether Blender is at a still or an animation that is being painted."""
+    return _Render.scene is not None
 
+
+def _begin(scene: Scene) -> None:
     def begin() -> None:
         switch.upgrade(scene)
         switch.connect(scene)
-        first_color.settle_if_shown(scene)
         hints.give(scene, "failure")
         jobs.NOTICES.clear()
         if _Render.threaded and relay.is_main():
@@ -192,30 +194,41 @@ def before_job(scene: Scene) -> None:
             showing.furnish()
             _wait_at(Step("Starting", detached=True))
 
-    if shown_strips(scene) and not is_scratch(scene):
+    _Render.scene, _Render.frames = scene.session_uid, 0
+    _Render.threaded, _Render.cancelled = not relay.is_main(), False
+    relay.on_main(begin)
+
+
+def before_job(scene: Scene) -> None:
+    """Get ready for a still or an animation."""
+    is_edit = bool(shown_strips(scene)) and not is_scratch(scene)
+    if _is_on(scene) or (is_edit and any(other.styleblit.on_render for other in bpy.data.scenes)):
+        _Render.has_failed &= bool(_Render.films)  # a strip's render is part of its edit's
+        _Render.films[scene.session_uid] = LastFilm(scene)
+    if is_edit:
         _Render.edit = scene.session_uid
         if replaced := caveats.replacement(scene):
             print(f"Warning: StyleBlit: {replaced}", file=sys.stderr, flush=True)
     if _is_on(scene):
-        _Render.scene, _Render.frames = scene.session_uid, 0
-        _Render.threaded, _Render.cancelled = not relay.is_main(), False
-        relay.on_main(begin)
+        _begin(scene)
 
 
 def before_render(scene: Scene) -> None:
     """Paint the frame that is about to be rendered, if the scene asks for that."""
+    if film := _Render.films.get(scene.session_uid):
+        film.put_back(over_new=False)  # a still writes no film
     if not _is_on(scene):
         return
     try:
         if _Render.scene != scene.session_uid:  # switched on in the middle of a render
-            before_job(scene)
+            _begin(scene)
         if _Render.threaded:
             _count(scene)
             _beside_window(_paint(scene))
         else:
             jobs.run(_paint(scene))
         return
-    except CancelledError:
+    except (CancelledError, KeyboardInterrupt):
         reason = ""
     except StyleBlitError as error:
         reason = str(error)
@@ -229,6 +242,8 @@ def after_job(scene: Scene) -> None:
     """Put the scene back."""
 
     def end() -> None:
+        _Render.timeline.close()
+        _Render.timeline = Timeline()
         idling.wake(scene)
         if _Render.threaded:
             jobs.WAITING.pop(_cancel, None)
@@ -238,6 +253,8 @@ def after_job(scene: Scene) -> None:
         if relay.is_main():
             following.after_change()
 
+    if film := _Render.films.pop(scene.session_uid, None):
+        film.end(has_failed=_Render.has_failed)
     if scene.session_uid == _Render.edit:
         _Render.edit = None
     if scene.session_uid == _Render.scene:

@@ -1,5 +1,6 @@
 """Handing work from Blender's render thread to the main thread, which alone may change data beside an open window."""
 
+import math
 import queue
 import threading
 import time
@@ -41,6 +42,17 @@ def on_main(function: Callable[[], Result]) -> Result:
             continue
         return future.result()
     return function()
+
+
+def hold_render_thread() -> None:
+    """Wait until the render thread has handed over work, and have it wait in turn for the main thread's next look.
+
+    In between, the main thread may change what the render reads. It gives up on a render that takes longer than that.
+    """
+    deadline = time.monotonic() + _PATIENCE
+    _Main.heard = math.inf
+    while _WORK.empty() and time.monotonic() < deadline:
+        time.sleep(_BUSY)
 
 
 def give_up() -> None:

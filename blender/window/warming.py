@@ -9,7 +9,7 @@ import bpy
 from ...core.common.compiled import engine_digest, kernels_root
 from ...core.errors import StyleBlitError
 from ..host import live
-from ..host.first_color import shown_color
+from ..host.auto_color import panel_color
 from ..studio.orders import Errand
 from ..studio.studio import Studio
 
@@ -37,7 +37,7 @@ def _attend() -> float | None:
             if _marker().exists():
                 return None
             scene, _State.studio = bpy.context.scene, Studio()
-            _State.studio.order_alone(Errand("output.samples.warm_up", shown_color(scene), scene.styleblit.preset))
+            _State.studio.order_alone(Errand("output.samples.warm_up", panel_color(scene), scene.styleblit.preset))
             live.redraw()
         if (answer := _State.studio.answer()) is None:
             return _INTERVAL

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from ...core.errors import StyleBlitError
@@ -39,10 +39,10 @@ def add_flags(group: argparse._ActionsContainer, specs: Mapping[str, Spec]) -> N
         group.add_argument(f"--{name.replace('_', '-')}", help=f"{spec.label}: {spec.description}{limits}", **options)
 
 
-def add_settings(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
+def add_settings(parser: argparse.ArgumentParser, specs: Mapping[str, Spec]) -> None:
     """Add `--stroke-scale` and the like."""
     group = parser.add_argument_group("the look")
-    add_flags(group, {name: spec for name, spec in SPECS.items() if name not in without})
+    add_flags(group, specs)
     group.add_argument("--background-image", metavar="FILE", help="An image behind the paint")
 
 

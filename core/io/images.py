@@ -153,10 +153,10 @@ def check_output(path: PathLike, *inputs: PathLike | None) -> None:
     check_not_inputs([path], inputs)
 
 
-def encode_image(suffix: str, frame: Array, depth: int = 8, *, exr_attributes: bytes = b"") -> bytes:
+def encode_image(suffix: str, frame: Array, depth: int = 8) -> bytes:
     """Return an RGBA frame as the bytes of a file with that ending. JPEG is laid on white."""
     if suffix == ".exr":
-        return encode_frame(to_linear_premultiplied(frame), exr_attributes)
+        return encode_frame(to_linear_premultiplied(frame))
     if suffix in (".jpg", ".jpeg"):
         frame = as_rgba(on_white(frame))
     kind = np.uint16 if depth == 16 and suffix in (".png", ".tif", ".tiff") else np.uint8

@@ -144,13 +144,13 @@ def read_frame(path: Path) -> dict[str, Array]:
     return {name: rows[name] for name in row.names or ()}
 
 
-def encode_frame(linear: Array, extra: bytes = b"") -> bytes:
+def encode_frame(linear: Array) -> bytes:
     """Return linear, premultiplied RGBA as half floats, as `encode_channels` does."""
-    return encode_channels(dict(zip("RGBA", np.moveaxis(linear.astype(np.float16), 2, 0), strict=True)), extra)
+    return encode_channels(dict(zip("RGBA", np.moveaxis(linear.astype(np.float16), 2, 0), strict=True)))
 
 
-def encode_channels(channels: Mapping[str, Array], extra: bytes = b"") -> bytes:
-    """Return planes of half or full floats as a ZIP-compressed EXR, its header led by `extra`."""
+def encode_channels(channels: Mapping[str, Array]) -> bytes:
+    """Return planes of half or full floats as a ZIP-compressed EXR."""
     height, width = next(iter(channels.values())).shape
     kinds = {name: _HALF if channels[name].dtype == np.float16 else _FLOAT for name in sorted(channels)}
     window = struct.pack("<4i", 0, 0, width - 1, height - 1)
@@ -166,7 +166,7 @@ def encode_channels(channels: Mapping[str, Array], extra: bytes = b"") -> bytes:
         "screenWindowWidth\0float": struct.pack("<f", 1),
     }
     header = b"".join(name.encode() + struct.pack("<xi", len(value)) + value for name, value in attributes.items())
-    header = MAGIC + struct.pack("<i", 2) + extra + header + b"\0"
+    header = MAGIC + struct.pack("<i", 2) + header + b"\0"
     rows, blocks = np.empty(height, _row_type(kinds, width)), []
     for name, plane in channels.items():
         rows[name] = plane
@@ -175,14 +175,3 @@ def encode_channels(channels: Mapping[str, Array], extra: bytes = b"") -> bytes:
         blocks.append(struct.pack("<2i", top, len(packed)) + packed)
     offsets = len(header) + 8 * len(blocks) + np.cumsum([0, *map(len, blocks[:-1])])
     return b"".join([header, offsets.astype("<i8").tobytes(), *blocks])
-
-
-def is_whole(data: bytes) -> bool:
-    """Whether a file from `encode_channels` has all of its blocks."""
-    cursor = _Cursor(data, 8)
-    try:
-        height = struct.unpack("<4i", _header(cursor)["dataWindow"])[3] + 1
-        last = int.from_bytes(cursor.take(8 * -(-height // _ZIP_ROWS))[-8:], "little")
-        return last + 8 + struct.unpack_from("<2i", data, last)[1] == len(data)
-    except (ValueError, KeyError, StopIteration, struct.error):
-        return False

@@ -13,6 +13,7 @@ from blender_bugs import ends_a_process
 from pictures import ROOT, solid, speckled, to_bytes
 from scenes import add_ball, add_material, add_plane, look_down, painted, rendered, use_painting
 from styleblit.blender.host import compat
+from styleblit.blender.host.stored import FORMAT_VERSION
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.paint.scene_brief import SceneBrief
 from styleblit.blender.styles.images import read_pixels
@@ -83,7 +84,7 @@ def test_the_picture_and_settings_survive_saving(scene, tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
     own = bpy.context.scene.styleblit
-    assert (own.preset, own.seed, own.version) == ("pastel", 4, 1)
+    assert (own.preset, own.seed, own.version) == ("pastel", 4, FORMAT_VERSION)
     assert np.abs(read_pixels(bpy.data.images["StyleBlit"]) - frame).max() < 0.002
     np.testing.assert_array_equal(painted(), frame)
     own.version = 99

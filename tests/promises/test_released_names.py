@@ -8,9 +8,14 @@ import json
 
 import pytest
 
+from pictures import ROOT
 from released_names import NAMES, SECTIONS, breaks, flags_of, signature_of, surface
 
 RECORD = json.loads(NAMES.read_text(encoding="utf-8"))
+#: The defaults that have changed because users gain by it. Each needs an upgrade step in the changelog.
+NEW_DEFAULTS = {"scene.styleblit.resume": False}
+for name, default in NEW_DEFAULTS.items():
+    RECORD["properties"][name]["default"] = default
 
 
 @pytest.mark.parametrize("section", SECTIONS)
@@ -18,6 +23,11 @@ def test_what_was_released_is_still_there(section):
     assert RECORD[section]
     if broken := list(breaks(RECORD[section], surface(SECTIONS[section]()))):
         pytest.fail("\n".join([f"This breaks the released {section}:", *broken]), pytrace=False)
+
+
+def test_each_changed_default_has_an_upgrade_step():
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert [name for name in NEW_DEFAULTS if f"`{name}`" not in changelog] == []
 
 
 def assert_verdict(released, today, complaint):

@@ -26,14 +26,14 @@ GUIDED = {
         {"guide", "diameter"},
     ),
     "no painting yet": ("own.source = 'IMAGE'", {"styleblit.open_painting"}, {"styleblit.paint_image"}),
-    "sphere": (SPHERE, {"styleblit.paint_image", "styleblit.adjust_circle", "shown_color"}, {"preset", "Regions"}),
-    "unwrap": (f"{SPHERE}; own.guide = 'UV'", {"Regions", "tint"}, {"shown_color", "light", "detail", "preview"}),
-    "no views yet": ("own.source = 'VIEWS'", {"styleblit.export_view"}, {"styleblit.remove_view", "shown_color"}),
+    "sphere": (SPHERE, {"styleblit.paint_image", "styleblit.adjust_circle", "color"}, {"preset", "Regions"}),
+    "unwrap": (f"{SPHERE}; own.guide = 'UV'", {"Regions", "tint"}, {"color", "light", "detail", "preview"}),
+    "no views yet": ("own.source = 'VIEWS'", {"styleblit.export_view"}, {"styleblit.remove_view", "color"}),
     "view with no painting": (VIEW, {"Front", "styleblit.remove_view"}, {"styleblit.paint_image"}),
     "views": (
         f"{VIEW}; view.image = data.sphere('Front'); own.extra_guides.add().name = 'Mist'",
         {"styleblit.paint_image", "Regions", "weight", "styleblit.remove_guide"},
-        {"shown_color", "detail"},
+        {"color", "detail"},
     ),
     "pixel art": ("own.pixel_art = True", {"pixel_art"}, {"medium", "focus", "focus_object"}),
     "fixed size": ("own.fixed_size = True", {"diameter"}, {"stroke_scale"}),
@@ -42,7 +42,7 @@ GUIDED = {
 }
 OVER_A_PICTURE = {
     "no portrait yet": ("own.source = 'PORTRAIT'", {"Open a painted face"}, {"styleblit.paint_image"}),
-    "portrait": (PORTRAIT, {"likeness", "growth", "styleblit.edit_landmarks"}, {"subject_frame", "shown_color"}),
+    "portrait": (PORTRAIT, {"likeness", "growth", "styleblit.edit_landmarks"}, {"subject_frame", "color"}),
     "portrait with landmarks": (
         f"{PORTRAIT}; own.portrait.subject_landmarks = bpy.data.texts.new('Points')",
         {"subject_frame"},
@@ -54,7 +54,7 @@ OVER_A_PICTURE = {
         {"clip.open"},
     ),
     "no painting yet": ("own.source = 'NEURAL'", {"Open a painting"}, {"styleblit.paint_image"}),
-    "any painting": (NEURAL, {"patch_size", "decoding", "steps"}, {"likeness", "shown_color", "repaint"}),
+    "any painting": (NEURAL, {"patch_size", "decoding", "steps"}, {"likeness", "color", "repaint"}),
     "any painting on a clip": (f"{NEURAL}; own.footage.source = 'CLIP'", {"clip.open"}, {"styleblit.match_scene"}),
 }
 PARTS = {
@@ -141,10 +141,10 @@ def test_a_material_and_an_object_show_what_they_override(editors, mode):
 @pytest.mark.parametrize(
     ("code", "shown"),
     [
-        ("own.shown_color = 'PAINTING'", OF_PAINTING_COLOR),
-        ("own.shown_color = 'SCENE'", OF_SCENE_COLOR),
-        ("own.shown_color = 'PAINTING'; cube.styleblit.color = 'SCENE'", OF_PAINTING_COLOR | OF_SCENE_COLOR),
-        ("own.shown_color = 'SCENE'; cube.styleblit.color = 'PAINTING'", OF_PAINTING_COLOR | OF_SCENE_COLOR),
+        ("own.color = 'PAINTING'", OF_PAINTING_COLOR),
+        ("own.color = 'SCENE'", OF_SCENE_COLOR),
+        ("own.color = 'PAINTING'; cube.styleblit.color = 'SCENE'", OF_PAINTING_COLOR | OF_SCENE_COLOR),
+        ("own.color = 'SCENE'; cube.styleblit.color = 'PAINTING'", OF_PAINTING_COLOR | OF_SCENE_COLOR),
     ],
     ids=["painting", "scene", "a part in scene", "a part in painting"],
 )
@@ -206,7 +206,7 @@ def test_a_painting_that_changed_here_and_on_the_disk_offers_the_file(editors, t
 
 
 def test_a_job_shows_its_progress_and_then_its_notes(editors):
-    editors.do("scene.render.use_border = True; recorder.DRAWN.clear()")
+    editors.do("scene.camera.rotation_euler.x = 3; recorder.DRAWN.clear()")
     editors.start("stylize_frame")
     editors.finish()
     for place in ("sidebar", "render"):

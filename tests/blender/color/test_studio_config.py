@@ -62,7 +62,7 @@ def colors_by_each_way(folder):
         found[f"film of {own.file_format}"] = film.read()[1][16, 16, ::-1] / 255
         spaces.append(bpy.data.images["StyleBlit Sequence"].colorspace_settings.name)
     assert spaces == ["screen", "video"]
-    own.resume, before = False, scene.view_settings.view_transform
+    before = scene.view_settings.view_transform
     bpy.ops.styleblit.setup_compositor()
     found["F12"] = rendered(scene, Path(folder, "f12.png"))[16, 16]
     own.on_render = False

@@ -18,7 +18,6 @@ from scenes import (
 )  # fmt: skip
 from styleblit import read_image
 from styleblit.blender.host import compat
-from styleblit.blender.output.fingerprint import fingerprint
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.core.common.filters import blur
 
@@ -61,20 +60,17 @@ def add_red_line():
         point.position, point.radius, point.opacity = place, 0.4, 1
     pencil.stroke_depth_order = "3D"
     bpy.context.collection.objects.link(bpy.data.objects.new("Line", pencil))
-    return drawing
 
 
 @pytest.mark.skipif(bpy.app.version < (4, 3), reason="Grease Pencil had other data")
 def test_grease_pencil_lies_over_the_paint_and_is_hidden_behind_things(studio):
     ball = add_ball(radius=2)
-    drawing = add_red_line()
+    add_red_line()
     red = is_red(painted_safely())
     assert red[30, [8, 24, 66]].all() and not red[30, 34:58].any() and not red[:20].any()
     move_to_collection(studio, ball).holdout, studio.styleblit.guide_source = True, "AUTO"
     frame = painted_safely()
     assert (is_red(frame) != red).sum() < 12 and not frame[30, 34:58, 3].any()
-    earlier, drawing.strokes[0].points[0].radius = fingerprint(studio), 0.2
-    assert fingerprint(studio) != earlier
 
 
 def test_freestyle_lies_over_the_paint_and_is_hidden_behind_things(studio, tmp_path):
@@ -86,8 +82,6 @@ def test_freestyle_lies_over_the_paint_and_is_hidden_behind_things(studio, tmp_p
     truth, frame = is_red(truth_of(studio, tmp_path, 8)), painted_safely()
     assert truth.sum() > 300 and (is_red(frame) != truth).sum() < 0.25 * truth.sum()
     assert not is_red(frame)[15, 42:50].any() and frame[35, 32, 3] == 1
-    earlier, style.thickness = fingerprint(studio), 2
-    assert fingerprint(studio) != earlier
 
 
 @pytest.mark.parametrize("kind", ["PERSP", "ORTHO", "PANO"])

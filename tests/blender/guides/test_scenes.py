@@ -204,6 +204,8 @@ def test_a_render_region_keeps_the_paint_in_its_place_in_the_compositor(scene, c
     saved = rendered(scene, tmp_path / "region.png")
     assert saved.shape[:2] == ((92, 92) if crop else (120, 160))
     np.testing.assert_allclose(saved[-92:, -92:], whole[-92:, -92:], atol=1 / 255)
+    assert crop or not (saved[:-92].any() or saved[:, :-92].any())
+    np.testing.assert_allclose(painted(), saved, atol=1 / 255)
 
 
 @pytest.mark.parametrize("source", ["CYCLES", "RASTER"])
@@ -238,9 +240,12 @@ def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     assert hints.of(floor, "caveats") == ["The camera sees nothing to paint"]
     add_ball()
     floor.collection.objects.link(bpy.data.objects.new("Wig", bpy.data.hair_curves.new("Wig")))
-    floor.render.use_border = True
+    floor.world.node_tree.nodes.new("ShaderNodeTexImage").image = lost = bpy.data.images.new("Lost", 1, 1)
+    lost.source, lost.filepath = "FILE", "//lost.png"
     painted()
-    assert all(cause in note for cause, note in zip(["whole frame", '"Wig"'], hints.of(floor, "caveats"), strict=True))
+    assert all(
+        cause in note for cause, note in zip(["lost.png is missing", '"Wig"'], hints.of(floor, "caveats"), strict=True)
+    )
 
 
 def test_the_panel_names_what_stops_a_frame(scene):

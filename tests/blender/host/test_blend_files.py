@@ -52,14 +52,14 @@ def test_the_command_runs_a_files_scripts_only_when_asked_to(scene, tmp_path, mo
     assert "--trust-scripts" in cluster._shared_arguments(args, output)
 
 
-@pytest.mark.parametrize(("trusted", "whole_file"), [(False, True), (True, True), (False, False), (True, False)])
-def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path, trusted, whole_file):
+@pytest.mark.parametrize("trusted", [False, True])
+def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path, trusted):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
     preferences = bpy.context.preferences
     preferences.filepaths.use_scripts_auto_execute, preferences.is_dirty = not trusted, False
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"), use_scripts=trusted)
     with contextlib.closing(Studio()) as studio:
-        studio.copy(bpy.context.scene, whole_file=whole_file)
+        studio.copy(bpy.context.scene)
         assert studio._trusted == trusted
 
 

@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import os
 import signal
 import subprocess
@@ -16,7 +17,7 @@ import styleblit
 from blender_bugs import ends_a_process
 from machine import contents, disk_full_after
 from pictures import solid, to_bytes
-from scenes import add_ball, painted, rendered, snapshot, use_painting
+from scenes import painted, rendered, snapshot
 from styleblit import (
     StyleBlitError,
     read_image,
@@ -48,10 +49,10 @@ def written(folder):
     return {path.name: path.stat().st_mtime_ns for path in sorted(folder.iterdir())}
 
 
-def redone(folder):
+def redone(folder, **options):
     """Run the animation, and return the files that it wrote."""
     before = written(folder) if folder.exists() else {}
-    assert bpy.ops.styleblit.stylize_animation() == {"FINISHED"}
+    assert bpy.ops.styleblit.stylize_animation(**options) == {"FINISHED"}
     return [name for name, when in written(folder).items() if before.get(name) != when]
 
 
@@ -62,7 +63,7 @@ def same(first, second):
 @pytest.mark.parametrize(("kind", "name"), [("PNG8", "03.png"), ("PNG16", "03.png"), ("EXR", "03.exr")])
 def test_the_compositor_plays_the_frames_that_stylize_frame_gives(film, tmp_path, kind, name):
     film.styleblit.file_format, film.frame_start, film.render.film_transparent = kind, 2, True
-    assert len(redone(tmp_path / "out")) == 3 and redone(tmp_path / "out") == [] and film.frame_current == 1
+    assert len(redone(tmp_path / "out")) == 3 and film.frame_current == 1
     bpy.ops.styleblit.setup_compositor()
     film.frame_set(3)
     played, stored = rendered(film, tmp_path / "played.png"), read_image(tmp_path / "out" / name)
@@ -82,59 +83,6 @@ def test_frame_step_camera_markers_and_the_default_folder(film, tmp_path):
     assert (
         read_image(folder / "shot_0001.png")[..., 0].std() > 0.05 > read_image(folder / "shot_0003.png")[..., 0].std()
     )
-
-
-def node_value():
-    bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs["Metallic"].default_value = 1
-
-
-def hidden_object_moves():
-    bpy.data.objects["Hidden"].keyframe_insert("location", frame=1)
-
-
-def in_background_set():
-    bpy.context.scene.background_set = bpy.data.scenes.new("Set")
-    bpy.context.scene.background_set.collection.objects.link(bpy.data.objects["Cube"].copy())
-
-
-EDITS = {
-    "setting": lambda: setattr(bpy.context.scene.styleblit, "seed", 1),
-    "painting": lambda: use_painting(bpy.context.scene.styleblit, solid((1, 0, 0))),
-    "part": lambda: setattr(bpy.data.materials["Material"].styleblit, "preset", "pastel"),
-    "format": lambda: setattr(bpy.context.scene.styleblit, "file_format", "PNG16"),
-    "size": lambda: setattr(bpy.context.scene.render, "resolution_percentage", 50),
-    "vertex": lambda: setattr(bpy.data.meshes["Cube"].vertices[0], "co", (1, 1, 1.01)),
-    "modifier": lambda: setattr(bpy.data.objects["Cube"].modifiers.new("A", "BEVEL"), "show_viewport", False),
-    "lamp": lambda: setattr(bpy.data.lights["Light"], "energy", 5),
-    "lens": lambda: setattr(bpy.data.cameras["Camera"], "lens", 51),
-    "node": node_value,
-    "hidden": hidden_object_moves,
-    "hidden mesh": lambda: setattr(bpy.data.objects["Hidden"].data.vertices[0], "co", (0, 0, 0)),
-    "collection": lambda: setattr(bpy.data.collections["Collection"], "hide_render", True),
-    "hidden shape key": lambda: bpy.data.objects["Hidden"].shape_key_add(),
-    "custom property": lambda: bpy.data.objects["Cube"].__setitem__("color", 0.5),
-    "exposure": lambda: setattr(bpy.context.scene.view_settings, "exposure", 1),
-    "background set": in_background_set,
-    "forced": lambda: setattr(bpy.context.scene.styleblit, "resume", False),
-}
-
-
-def test_a_finished_frame_is_kept_until_anything_changes(film, tmp_path):
-    film.frame_end, hidden = 1, add_ball((2, 0, 0))
-    hidden.name, hidden.hide_viewport = "Hidden", True
-    assert redone(tmp_path / "out") == ["01.png"]
-    bpy.ops.object.select_all(action="INVERT")
-    film.frame_set(77)
-    assert redone(tmp_path / "out") == []
-    assert [name for name, edit in EDITS.items() if (edit(), redone(tmp_path / "out"))[1] != ["01.png"]] == []
-
-
-@pytest.mark.parametrize("kind", ["PNG8", "EXR"])
-def test_a_damaged_frame_is_painted_again(film, tmp_path, kind):
-    film.styleblit.file_format = kind
-    path = tmp_path / "out" / redone(tmp_path / "out")[1]
-    path.write_bytes(path.read_bytes()[:-50])
-    assert redone(tmp_path / "out") == [path.name]
 
 
 def test_a_cancel_keeps_finished_frames_and_the_scene(film, tmp_path):
@@ -175,22 +123,6 @@ def test_the_movie_holds_the_frames(film, tmp_path):
         assert np.abs(shown[..., :3] - on_white).mean() < 0.015
 
 
-def test_a_rigid_body_falls_whether_baked_or_not(scene, tmp_path):
-    scene.frame_end, scene.styleblit.output = 6, str(tmp_path / "out" / "#")
-    bpy.ops.rigidbody.object_add()
-    redone(tmp_path / "out")
-    first, last = (read_image(tmp_path / "out" / name) for name in ("1.png", "6.png"))
-    scene.styleblit.on_render, scene.styleblit.resume, scene.render.filepath = True, False, str(tmp_path / "live" / "#")
-    bpy.ops.ptcache.free_bake_all()
-    scene.rigidbody_world.substeps_per_frame = scene.rigidbody_world.substeps_per_frame  # which empties the cache
-    bpy.ops.render.render(animation=True)
-    scene.frame_set(6)
-    assert same(read_image(tmp_path / "live" / "6.png"), last)
-    scene.rigidbody_world.point_cache.frame_end = 6
-    bpy.ops.ptcache.bake_all()
-    assert not same(first, last) and same(rendered(scene, tmp_path / "baked.png"), last)
-
-
 def test_measuring_the_light_lets_a_lamp_fade(scene):
     automatic = painted()
     bpy.ops.styleblit.measure_light()
@@ -199,15 +131,13 @@ def test_measuring_the_light_lets_a_lamp_fade(scene):
     assert painted()[35:45, 75:85, :3].mean() < automatic[35:45, 75:85, :3].mean() - 0.1
 
 
-def test_stylize_on_render_paints_each_frame_and_never_repeats_an_old_one(film, tmp_path):
+def test_stylize_on_render_paints_each_frame_as_stylize_animation_does(film, tmp_path):
     redone(tmp_path / "out")
     film.styleblit.on_render, film.render.filepath = True, "//farm/##"
     film.render.engine, film.cycles.samples, film.cycles.use_denoising = "CYCLES", 1, False
     bpy.ops.render.render(animation=True)
     for name in written(tmp_path / "out"):
         assert same(read_image(tmp_path / "farm" / name), read_image(tmp_path / "out" / name))
-    film.styleblit.source = "IMAGE"
-    assert (to_bytes(rendered(film, tmp_path / "failed.png")) == (255, 0, 255, 255)).all()
 
 
 def test_blender_renders_the_scene_itself_only_if_the_compositor_uses_that(scene, tmp_path):
@@ -227,20 +157,6 @@ def test_blender_renders_the_scene_itself_only_if_the_compositor_uses_that(scene
     assert scene.view_layers[0].samples == 0 and scene.view_layers[0].use_sky
 
 
-def test_a_farm_machine_without_the_addon_saves_no_old_paint(film, tmp_path):
-    film.styleblit.on_render = True
-    painted()
-    rendered(film, tmp_path / "good.png")
-    bpy.ops.wm.save_mainfile()
-    styleblit.unregister()
-    try:
-        bpy.ops.wm.revert_mainfile()
-        assert (to_bytes(rendered(bpy.context.scene, tmp_path / "bare.png")) == (255, 0, 255, 255)).all()
-    finally:
-        styleblit.register()
-    assert same(rendered(bpy.context.scene, tmp_path / "again.png"), read_image(tmp_path / "good.png"))
-
-
 @pytest.mark.parametrize("broken", [False, True])
 def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_path, broken):
     film.styleblit.source, shown = "IMAGE" if broken else "PRESET", []
@@ -248,7 +164,7 @@ def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_p
     with pytest.raises(styleblit.StyleBlitError, match="none is chosen") if broken else contextlib.nullcontext():
         jobs.run(paint_film(film, errand, desk, in_window=True))
     assert desk.progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
-    assert broken or (redone(tmp_path / "out") == [] and shown[0].shape == (120, 160, 4))
+    assert broken or (redone(tmp_path / "out", resume=True) == [] and shown[0].shape == (120, 160, 4))
 
 
 def wait_for(condition):
@@ -259,20 +175,41 @@ def wait_for(condition):
 
 
 @ends_a_process
-def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path):
+def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path, monkeypatch):
     command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-12"]
-    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(tmp_path)}) as killed:
-        wait_for((tmp_path / "out" / "02.png").exists)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with subprocess.Popen(command) as killed:
+        wait_for(lambda: (tmp_path / "out" / "02.png").exists() and list(tmp_path.glob("styleblit-*/*.*")))
         killed.kill()
     finished = {name: when for name, when in written(tmp_path / "out").items() if name.endswith(".png")}
-    resumed = subprocess.run(command, capture_output=True, text=True, check=True, timeout=200)
+    resumed = subprocess.run([*command, "--resume"], capture_output=True, text=True, check=True, timeout=200)
     assert len(finished) < 12 and finished.items() <= written(tmp_path / "out").items()
+    assert not list(tmp_path.glob("styleblit-*")), "the killed run's temporary folders are cleared"
     assert "12 of 12 frames" in resumed.stderr and len(resumed.stdout.splitlines()) == 12
     subprocess.run([*command[:-1], "9,4", "-o", tmp_path / "film.mp4"], check=True, timeout=200)
     for frame in (4, 9):
         alone = read_image(tmp_path / "film_frames" / f"000{frame}.png")
         np.testing.assert_array_equal(alone, read_image(tmp_path / "out" / f"0{frame}.png"))
     assert styleblit.Video(tmp_path / "film.mp4").count == 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
+@ends_a_process
+def test_ctrl_c_stops_the_command_within_a_frame(film, tmp_path, monkeypatch):
+    """With so many samples, it comes while Cycles is at work."""
+    film.styleblit.light_samples, film.styleblit.light_level = 512, 1
+    bpy.ops.wm.save_mainfile()
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-40"]
+    default = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=default) as stopped:
+        wait_for((tmp_path / "out" / "01.png").exists)
+        time.sleep(0.2)
+        finished = len(written(tmp_path / "out"))
+        stopped.send_signal(signal.SIGINT)
+        said = stopped.communicate(timeout=200)[1]
+    assert stopped.returncode == 130 and said.endswith("styleblit: Interrupted\n")
+    assert len(written(tmp_path / "out")) <= finished + 1 and not list(tmp_path.glob("styleblit-*"))
 
 
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="it kills a group of processes")
@@ -283,6 +220,7 @@ def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
 
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     where = ("--scheduler-file", tmp_path / "scheduler.json")
+    redone(tmp_path / "out")  # with another seed, so that the cluster must replace them
     processes = [dask("scheduler", "--port", "0", *local, *where)]
     try:
         processes += [dask("worker", "--nthreads", "1", "--no-nanny", *local, *where) for _ in range(2)]
@@ -299,8 +237,9 @@ def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+    spread = contents(tmp_path / "out")
     film.styleblit.seed, film.frame_end = 3, 6
-    assert len(list((tmp_path / "out").glob("*.png"))) == 6 and redone(tmp_path / "out") == []
+    assert len(redone(tmp_path / "out")) == 6 and contents(tmp_path / "out") == spread
 
 
 def test_a_full_disk_spares_finished_frames_and_the_last_movie(scene, tmp_path):

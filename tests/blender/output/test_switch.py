@@ -1,14 +1,19 @@
 """Stylize on Render as one switch: what Blender's own render gives while it is on, and what is left when it is off."""
 
+import contextlib
+
 import bpy
 import numpy as np
 import pytest
 
 import motion
+import styleblit
 from blender_bugs import needs_sound
+from machine import contents
 from pictures import solid, to_bytes
 from scenes import painted, rendered, snapshot, use_painting
-from styleblit import read_image
+from styleblit import read_image, write_image
+from styleblit.blender.color import color_management
 from styleblit.blender.host import compat, results
 from styleblit.blender.output import compositor, idling
 from styleblit.blender.output.paint_nodes import painting_node
@@ -132,24 +137,82 @@ def film(scene, tmp_path):
     return scene
 
 
-def test_a_finished_sequence_is_reused_only_while_it_is_true(film, tmp_path):
-    def note(scene, *_):
-        guide_renders.extend([scene.frame_current] * (scene != film))
-
+def test_a_render_takes_nothing_from_the_frames_of_stylize_animation(film, tmp_path):
     bpy.ops.styleblit.stylize_animation()
-    film.styleblit.on_render, guide_renders = True, []
-    film.styleblit.keyframe_insert("seed", frame=2)
-    film.styleblit.seed = 4
-    film.styleblit.keyframe_insert("seed", frame=3)
-    bpy.app.handlers.render_init.append(note)
+    write_image(tmp_path / "styleblit" / "shot0001.png", solid((0, 1, 0)))
+    film.styleblit.on_render = True
+    assert same(rendered(film, tmp_path / "still.png"), painted())
+
+
+@pytest.mark.parametrize("route", ["still", "frames", "film"])
+def test_a_failure_in_a_script_replaces_nothing(film, tmp_path, route):
+    if route == "film":
+        compat.set_file_format(film.render.image_settings, "FFMPEG")
+    film.styleblit.on_render, options = True, {"write_still": True} if route == "still" else {"animation": True}
+    for film.styleblit.seed in (0, 1):
+        assert bpy.ops.render.render(**options) == {"FINISHED"}
+    good = contents(tmp_path)
+    assert len(good) == (3 if route == "frames" else 1)
+    film.styleblit.source = "IMAGE"
+    assert bpy.ops.render.render(**options) == {"CANCELLED"} and contents(tmp_path) == good
+    film.styleblit.source = "PRESET"
+    assert bpy.ops.render.render() == {"FINISHED"} and contents(tmp_path) == good
+
+
+@contextlib.contextmanager
+def without_the_addon():
+    styleblit.unregister()
     try:
-        bpy.ops.render.render(animation=True)
+        yield
     finally:
-        bpy.app.handlers.render_init.remove(note)
-    pairs = [[read_image(tmp_path / folder / f"shot000{n}.png") for folder in (".", "styleblit")] for n in (1, 2, 3)]
-    assert [same(*pair) for pair in pairs] == [True, True, False] and len(guide_renders) == 1
-    bpy.data.objects["Cube"].scale.x = 2
-    assert same(rendered(film, tmp_path / "moved.png"), painted())
+        styleblit.register()
+
+
+@pytest.mark.parametrize("name", SETUPS)
+def test_without_the_addon_a_file_renders_as_if_that_had_never_been_used(scene, tmp_path, name):
+    SETUPS[name][0](scene)
+    scene.view_settings.exposure = 0.5
+    plain = rendered(scene, tmp_path / "plain.png")
+    scene.styleblit.on_render = scene.styleblit.layers = True
+    paint, nodes = rendered(scene, tmp_path / "paint.png"), nodes_of(scene)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    assert nodes_of(scene)[1] == nodes[1] and color_management.is_exact(scene)
+    with without_the_addon():
+        assert same(rendered(scene, tmp_path / "disabled.png"), plain)
+        bpy.ops.wm.revert_mainfile()
+        assert same(rendered(bpy.context.scene, tmp_path / "bare.png"), plain)
+    assert same(rendered(bpy.context.scene, tmp_path / "enabled.png"), paint)
+    bpy.ops.wm.revert_mainfile()
+    scene = bpy.context.scene
+    assert nodes_of(scene)[1] == nodes[1] and same(rendered(scene, tmp_path / "opened.png"), paint)
+    scene.styleblit.on_render = False
+    assert same(rendered(scene, tmp_path / "off.png"), plain)
+
+
+def test_saving_keeps_which_input_takes_the_paint_and_which_the_render(scene, tmp_path):
+    tree, _, layers = inverting(scene)
+    scene.styleblit.on_render = scene.styleblit.layers = True
+    of_render, of_layer = (tree.nodes.new("CompositorNodeInvert") for _ in range(2))
+    tree.links.new(layers.outputs["Image"], of_render.inputs["Color"])
+    tree.links.new(tree.nodes["StyleBlit: Detail"].outputs["Image"], of_layer.inputs["Color"])
+    scene.view_settings.gamma, nodes = 2, nodes_of(scene)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.ops.wm.revert_mainfile()
+    scene = bpy.context.scene
+    assert nodes_of(scene) == nodes and scene.view_settings.gamma == 2
+    assert compat.compositor_tree(scene).nodes["StyleBlit: Detail"].image is not None
+
+
+def test_what_was_edited_without_the_addon_is_kept(scene, tmp_path):
+    inverting(scene)
+    scene.styleblit.on_render = True
+    with without_the_addon():
+        tree = compat.compositor_tree(scene)
+        tree.links.new(tree.nodes["Render Layers"].outputs["Image"], compat.compositor_output(tree))
+        scene.view_settings.exposure = 1.5
+    assert same(rendered(scene, tmp_path / "paint.png"), painted())
+    scene.styleblit.on_render = False
+    assert scene.view_settings.exposure == 1.5
 
 
 @pytest.mark.parametrize("route", ["Ctrl+F12", "Stylize Animation", "beside an edit"])

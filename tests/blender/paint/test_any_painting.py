@@ -69,8 +69,8 @@ def test_a_restyle_waits_to_be_asked_shows_progress_and_can_be_cancelled(scene, 
 def test_a_film_resumes_and_the_command_overrides_its_settings(scene, own, tmp_path, capfd):
     scene.frame_end, own.output, own.flicker = 2, f"{tmp_path}/out/", 1
     ops.stylize_animation()
-    ops.stylize_animation()
-    assert "(2 were already finished)" in capfd.readouterr().out
+    ops.stylize_animation(resume=True)
+    assert "(2 were kept)" in capfd.readouterr().out
     first, second = (read_image(tmp_path / "out" / f"000{number}.png") for number in (1, 2))
     assert not np.array_equal(first, second)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
@@ -102,8 +102,8 @@ def test_strokes_follow_the_vectors_in_a_film_that_is_resumed_and_in_blenders_ow
     ops.stylize_animation()
     own.output, own.neural.carry = f"{tmp_path}/carried/", True
     for floor.frame_end in (2, 3):
-        ops.stylize_animation()
-    own.on_render, own.resume, floor.render.filepath = True, False, f"{tmp_path}/rendered/"
+        ops.stylize_animation(resume=True)
+    own.on_render, floor.render.filepath = True, f"{tmp_path}/rendered/"
     bpy.ops.render.render(animation=True)
     assert max(change_in("carried"), change_in("rendered")) < 0.1 * change_in("alone")
 

@@ -4,16 +4,15 @@ import bpy
 import numpy as np
 import pytest
 
-from pictures import SHARED, needs_shared, shared_scorer, solid
+from pictures import solid
 from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, snapshot, use_painting
-from styleblit import Style, read_image, write_image
-from styleblit.blender.host import compat, first_color, live
+from styleblit import Style, read_image
+from styleblit.blender.host import compat
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.paint.scene_brief import SceneBrief
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import live_paintings
 from styleblit.blender.window import following
-from styleblit.cli.main import main
 from vistas import lab
 
 MIDDLE, CORNER = np.s_[50:70, 70:90], np.s_[:20, :30]
@@ -144,101 +143,3 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
     assert sharp() == (1, 0, 0)
     far.parent = near
     assert sharp() == (1, 1, 0)
-
-
-def shown(scene):
-    bpy.context.view_layer.update()
-    live.changed()
-    return scene.styleblit.shown_color
-
-
-def colour_the_cube():
-    bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs[0].default_value = (0.8, 0.1, 0.1, 1)
-
-
-def test_the_window_starts_a_coloured_scene_with_scene_and_a_script_with_painting(scene):
-    own = scene.styleblit
-    assert shown(scene) == "PAINTING"
-    colour_the_cube()
-    assert (shown(scene), own.color) == ("SCENE", "PAINTING")
-    own.preset = "watercolor"
-    assert shown(scene) == "SCENE"
-    first_color.settle(scene)
-    assert own.color == "SCENE"
-    own.shown_color = "PAINTING"
-    assert (shown(scene), own.color) == ("PAINTING", "PAINTING")
-
-
-@pytest.mark.parametrize("history", ["painted", "set up", "new canvas"])
-def test_a_coloured_scene_with_a_history_stays_with_painting(scene, history, tmp_path):
-    colour_the_cube()
-    if history == "painted":
-        painted()
-    elif history == "set up":
-        scene.styleblit.light = 0.2
-    else:
-        assert shown(scene) == "SCENE" and bpy.ops.styleblit.new_style(size=128) == {"FINISHED"}
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
-    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
-    assert shown(bpy.context.scene) == "PAINTING" and bpy.context.scene.styleblit.version < 4
-
-
-def test_a_saved_style_keeps_its_handling_but_not_the_shots_color(scene, user_folder):
-    own = scene.styleblit
-    own.color, own.medium, own.detail, own.focus = "SCENE", "PASTEL", 0.25, 0.5
-    bpy.ops.styleblit.save_style(name="Chalk")
-    given = Style.load("Chalk").settings.given()
-    assert (given["medium"], given["detail"]) == ("pastel", 0.25) and not {"color", "focus"} & set(given)
-    own.medium, own.detail, own.palette = "OIL", 1, 1
-    bpy.ops.styleblit.use_style(style="Chalk")
-    assert (own.color, own.medium, own.detail, round(own.palette, 3)) == ("SCENE", "PASTEL", 0.25, 0.2)
-
-
-def test_render_hints_at_the_flag_and_paints_as_the_panel_does(scene, tmp_path, capfd):
-    file, output = str(tmp_path / "a.blend"), str(tmp_path / "o.png")
-
-    def hinted(*flags):
-        assert main(["render", file, *flags, "-o", output]) == 0
-        return sum("--color scene" in line for line in capfd.readouterr().err.splitlines())
-
-    use_engine(scene, "CYCLES")
-    bpy.ops.wm.save_as_mainfile(filepath=file)
-    colour_the_cube()
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "red.blend"))
-    scene.styleblit.color = "SCENE"
-    expected = painted()
-    assert hinted() == 0
-    file = str(tmp_path / "red.blend")
-    assert (hinted(), hinted("--color", "painting"), hinted("--color", "scene")) == (1, 0, 0)
-    assert np.abs(read_image(output) - expected).max() < 0.01
-    assert main(["render", file, "--color", "scene", "--focus-object", "Nobody", "-o", output]) == 1
-    assert "Nobody" in capfd.readouterr().err
-
-
-def test_the_example_opens_beside_the_users_scene_and_paints(scene):
-    before = sorted(scene.objects.keys())
-    assert bpy.ops.styleblit.open_example() == {"FINISHED"}
-    example = bpy.context.scene
-    assert example != scene and sorted(scene.objects.keys()) == before and example.styleblit.color == "SCENE"
-    example.render.resolution_percentage = 10
-    _, a, b = np.moveaxis(lab(painted()), 2, 0)
-    assert b[:10].mean() < -15 and (a[20:60, 120:136] > 35).mean() > 0.05
-
-
-@needs_shared
-def test_real_scenes_score_as_paintings(scene, tmp_path):
-    scorer, scores = shared_scorer("painting"), {"oil": [], "gouache": []}
-    for name in ("village", "mage", "room"):
-        bpy.ops.wm.open_mainfile(filepath=str(SHARED / "data" / "scenes" / f"{name}.blend"))
-        own = bpy.context.scene.styleblit
-        own.color = "SCENE"
-        painted()
-        for preset, found in scores.items():
-            own.preset = preset
-            following.restyle(bpy.context.scene)
-            write_image(tmp_path / "o.png", read_pixels(bpy.data.images["StyleBlit"]))
-            found.append(scorer.score(tmp_path / "o.png", SHARED / "data" / "scenes" / f"{name}.png"))
-    for found in scores.values():
-        mean = {key: np.mean([score[key] for score in found]) for key in found[0]}
-        assert mean["colour"] <= 5 and mean["features"] >= 0.92 and mean["traced"] <= 0.4, mean
-        assert mean["bare"] <= 0.05 and 1 <= mean["broken"] <= 4 and mean["follow"] >= 0.5, mean

@@ -49,7 +49,7 @@ def test_a_painted_view_comes_back_whole_after_saving_and_serves_other_cameras(s
     write_image(tmp_path / "styleblit" / "shot Frame 1.png", painting := grain((120, 160), RED))
     bpy.ops.wm.save_mainfile()
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
-    assert psnr(painted(), painting, mask) > 45 and bpy.context.scene.styleblit.version == 2
+    assert psnr(painted(), painting, mask) > 45
     bpy.data.objects["Cube"].rotation_euler = (2, 1, 3)
     frame = painted()
     assert near(frame[frame[..., 3] == 1].mean(axis=0), RED)

@@ -13,7 +13,6 @@ from styleblit import StyleBlitError
 from styleblit.blender.host import hints, jobs, results
 from styleblit.blender.host.progress import Progress
 from styleblit.blender.output.filling import put_still
-from styleblit.blender.studio.copies import can_travel, has_scripted_frames
 from styleblit.blender.studio.desk import Desk
 from styleblit.blender.studio.orders import Errand
 from styleblit.blender.styles import thumbnails
@@ -95,23 +94,8 @@ def test_the_bar_moves_through_a_render_that_tells_nothing():
     assert 0.3 < moved < progress.share < 0.65
 
 
-def test_what_a_copy_would_lose_stays_in_this_blender(scene, tmp_path):
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
-    cloth = bpy.data.objects["Cube"].modifiers.new("Cloth", "CLOTH")
-    assert can_travel(scene) and not has_scripted_frames()
-    scene.frame_set(2)
-    assert can_travel(scene, 1) and not can_travel(scene)
-    cloth.point_cache.use_disk_cache = True
-    assert not can_travel(scene, 1)
-    cloth.show_render, tree = False, bpy.data.node_groups.new("Simulation", "GeometryNodeTree")
-    assert can_travel(scene)
-    tree.nodes.new("GeometryNodeSimulationOutput")
-    bpy.data.objects["Cube"].modifiers.new("Nodes", "NODES").node_group = tree
-    assert can_travel(scene, 1) and not can_travel(scene)
-
-
 def test_a_hint_goes_with_its_method(scene):
-    scene.render.use_border = True
+    scene.camera.rotation_euler.x = 3
     painted()
     assert hints.of(scene, "caveats")
     bpy.ops.styleblit.choose_method(method="PORTRAIT")

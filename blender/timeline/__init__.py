@@ -1,0 +1,1 @@
+"""A scene over time: playing its simulations, and choosing the frames that stand for a shot."""
