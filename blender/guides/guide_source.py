@@ -8,6 +8,7 @@ from bpy.types import Scene
 from ...core.errors import StyleBlitError
 from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
+from ...core.raster.agreement import Reference
 from ..host.jobs import Job
 from ..host.typed import lens_of
 from .cycles import render_guides, render_light
@@ -16,6 +17,7 @@ from .needs import Needs
 from .own_render import prepare_colors, render_colors
 from .passes import prepare
 from .rasterised import MeshReader, prepare_nothing, render_nothing
+from .references import render_reference, with_color_reference, with_light_reference
 from .uv_maps import IdNames
 
 
@@ -30,6 +32,24 @@ def _only_by_cycles(scene: Scene, needs: Needs) -> list[str]:
     return [name for name, lacking in lacks.items() if lacking]
 
 
+def _confirmed(
+    scene: Scene, needs: Needs, reader: MeshReader, reference: Reference | None, data: GuideScene
+) -> Job[bool]:
+    """Return whether the rasteriser shows what Cycles would, given a `reference` from the frame's last small render.
+
+    That render can only confirm it: fog, dithered alpha and much else make it differ for no fault of ours.
+    If it does not, or there was none, Cycles decides in a small render of the guides.
+    """
+    if reader.has_looked and not reader.can_draw:
+        return False
+    if reference is not None and reader.agrees_with(reference):
+        return True
+    text = "Checking the guides" if reader.has_looked else "Reading the meshes"
+    with data.at_frame(scene, needs.take, prepare) as scratch, reader.watching(scratch):
+        reference = yield from render_reference(scratch, needs, text)
+    return reader.can_draw and reader.agrees_with(reference)
+
+
 def frame_guides(
     scene: Scene, needs: Needs, source: str, *, spare: bool = False, guide_scene: GuideScene | None = None
 ) -> Job[tuple[Guides, IdNames]]:
@@ -38,22 +58,36 @@ def frame_guides(
     if source == "RASTER" and lacking:
         raise StyleBlitError(f"Fast guides cannot do {' or '.join(lacking)}: change that, or set Guides to Automatic")
     with GuideScene() as own:
-        kept, reader, light, colors = guide_scene or own, None, None, None
+        kept = guide_scene or own
+        # A scene that renders data changes the materials while it lasts, which a later frame's colours must not show.
+        data = own if needs.color_samples else kept
+        reader = light = colors = reference = None
         if source == "RASTER" or (source == "AUTO" and not lacking and needs.take.layer_in(scene).use_solid):
             reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
+        is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
         watching = reader.watching if reader else contextlib.nullcontext
         if needs.color_samples:
             with kept.at_frame(scene, needs.take, prepare_colors) as scratch, watching(scratch):
-                colors = yield from render_colors(scratch, needs)
+                if is_checked and not needs.light_samples:
+                    colors, reference = yield from with_color_reference(scratch, render_colors(scratch, needs))
+                else:
+                    colors = yield from render_colors(scratch, needs)
         if reader and needs.light_samples:
-            with kept.at_frame(scene, needs.take, prepare) as scratch, watching(scratch):
-                light = yield from render_light(scratch, needs)
+            with data.at_frame(scene, needs.take, prepare) as scratch, watching(scratch):
+                if is_checked:
+                    light, reference = yield from with_light_reference(scratch, needs, render_light(scratch, needs))
+                else:
+                    light = yield from render_light(scratch, needs)
+        if reader and is_checked and not (yield from _confirmed(scene, needs, reader, reference, data)):
+            reader = None
         if reader and not reader.has_looked:
             with kept.at_frame(scene, needs.take, prepare_nothing) as scratch, watching(scratch):
                 yield from render_nothing(scratch)
-        if (drawn := reader.draw(light) if reader else None) is None:
+        if reader and reader.can_draw:
+            drawn = reader.draw(light)
+        else:
             needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
-            drawn = yield from render_guides(scene, needs, kept, light)
+            drawn = yield from render_guides(scene, needs, data, light)
     if colors is not None:
         drawn[0].render = enlarge(colors, drawn[0])
     return drawn

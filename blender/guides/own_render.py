@@ -24,7 +24,7 @@ from ..host.takes import Take
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import stand_ins
 from .needs import Needs
-from .passes import sharpen_camera
+from .passes import keep_culled_objects, sharpen_camera
 
 #: Times Light Samples, with Cycles' denoiser and in a Blender that was built without it.
 _DENOISED, _UNDENOISED = 0.75, 2
@@ -80,6 +80,7 @@ def prepare_colors(scratch: Scratch) -> None:
     render.use_motion_blur = render.use_freestyle = False
     render.filter_size = 1.0
     sharpen_camera(scratch)
+    keep_culled_objects(scratch)
     if render.engine.startswith("BLENDER_") and not can_draw():
         render.engine = "CYCLES"
     if render.engine == "CYCLES":

@@ -5,10 +5,11 @@ import dataclasses
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph
+from bpy.types import Depsgraph, Scene
 
 from ...core.common.color import Array
 from ...core.common.filters import nearest_inside
@@ -18,11 +19,14 @@ from ..host import compat
 from ..host.jobs import Job, changed, lent
 from ..host.scene_data import catches_shadows, world_fog
 from ..host.typed import lens_of, present
+from ..meshes.plain_scene import CULLING_SWITCHES
 from ..staging.scratch import Scratch, switched
 from ..staging.stand_ins import stand_ins
 from .camera import View
 from .pass_names import DATA_PASSES, LIT_PASSES
 
+#: Where a render's passes are written, in its scratch folder.
+PASSES_FILE = "passes.exr"
 #: Our name, which after `use_pass_` is also the view layer's switch: (name in the file, channels)
 _PASSES = {
     **{switch: (compat.stored_pass_name(name), "RGB") for name, switch in (DATA_PASSES | LIT_PASSES).items()},
@@ -125,6 +129,29 @@ def _clear_air(scratch: Scratch) -> None:
             present(world.node_tree).links.remove(link)
 
 
+def keep_culled_objects(scratch: Scratch) -> None:
+    """Switch off Simplify's culling, which only Cycles has, if the scene's own engine is another."""
+    if scratch.engine.target != "CYCLES" and hasattr(scratch.scene, "cycles"):
+        for switch in CULLING_SWITCHES:
+            setattr(scratch.scene.cycles, switch, False)
+
+
+def use_multilayer_exr(scene: Scene) -> None:
+    """Have a scene of ours save what `read_channels` reads."""
+    settings = scene.render.image_settings
+    compat.set_file_format(settings, "OPEN_EXR_MULTILAYER")
+    settings.color_depth = "32"
+    settings.exr_codec = "NONE"
+    settings.color_management = "FOLLOW_SCENE"
+
+
+def read_channels(path: Path) -> tuple[dict[str, Array], dict[str, bytes]]:
+    """Return the planes of one view layer's file by `pass.channel` in lower case, and the file's header."""
+    channels, header = read_passes(path)
+    # A name is layer.pass.channel, and the layer's part may itself hold dots.
+    return {".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header
+
+
 def prepare(scratch: Scratch) -> None:
     """Turn a scratch scene into a Cycles scene that renders data."""
     scene, layer = scratch.scene, scratch.layer
@@ -134,9 +161,7 @@ def prepare(scratch: Scratch) -> None:
     render.engine = "CYCLES"
     render.film_transparent = True
     render.use_motion_blur = render.use_freestyle = layer.use_volumes = False
-    compat.set_file_format(render.image_settings, "OPEN_EXR_MULTILAYER")
-    render.image_settings.color_depth, render.image_settings.exr_codec = "32", "NONE"
-    render.image_settings.color_management = "FOLLOW_SCENE"
+    use_multilayer_exr(scene)
     cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = cycles.use_guiding = False
     cycles.film_transparent_glass = cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.seed = cycles.time_limit = cycles.sample_offset = layer.samples = 0
@@ -154,6 +179,7 @@ def prepare(scratch: Scratch) -> None:
         # Blender carries a new name into the paths of all drivers, so it too is put back.
         scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
     sharpen_camera(scratch)
+    keep_culled_objects(scratch)
     _clear_air(scratch)
     # The correction bends about a tenth of all normals. This one switch has no place on the scene.
     for material in bpy.data.materials:
@@ -192,9 +218,7 @@ def render_passes(
         stack.enter_context(changed(scene, "world", scene.world if lit else None))
         # A catcher has normals but no light of its own.
         stack.enter_context(switched("is_shadow_catcher", False, catches_shadows))
-        path = yield from scratch.render(text, "passes.exr")
-    channels, header = read_passes(path)
+        path = yield from scratch.render(text, PASSES_FILE)
+    channels, header = read_channels(path)
     path.unlink()
-    # A name is layer.pass.channel, and the layer's part may itself hold dots.
-    named = {".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}
-    return Passes(named, header, *next(iter(seen.values())), seen[min(seen)][0], seen[max(seen)][0])
+    return Passes(channels, header, *next(iter(seen.values())), seen[min(seen)][0], seen[max(seen)][0])

@@ -6,13 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 from bpy.types import Depsgraph, Scene
 
+from ...core.common.color import Array
 from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
+from ...core.raster.agreement import Check, Reference
 from ...core.raster.drawing import Drawing
+from ...core.raster.stage import Lens
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
-from ..meshes.capture import Capture, Wants, capture
+from ..host.typed import present
+from ..meshes.capture import Capture, Wants, capture, lens_in
 from ..meshes.hashes import instance_ids, surface_id
 from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
@@ -25,7 +29,7 @@ from .uv_maps import IdNames
 
 
 def prepare_nothing(scratch: Scratch) -> None:
-    """Set up a render that only evaluates the scene, for a frame that needs no other."""
+    """Set up a render that only evaluates the scene, for a frame that needs no other and is not checked."""
     scene, layer, render = scratch.scene, scratch.layer, scratch.scene.render
     render.use_freestyle = render.use_motion_blur = layer.use_solid = layer.use_strand = layer.use_volumes = False
     compat.set_file_format(render.image_settings, "PNG")
@@ -39,6 +43,12 @@ def render_nothing(scratch: Scratch) -> Job[None]:
     """Run that render."""
     with scratch.without_drawings(), scratch.reduced(16):
         yield from scratch.render("Reading the meshes", "nothing.png")
+
+
+def _rendered_ids(seen: Capture) -> Array:
+    """Return each draw's id in a render, which goes by the material override if there is one."""
+    ids = [surface_id(owner, seen.override or material) for owner, material in seen.names]
+    return np.array(ids, np.uint32).view(np.int32)
 
 
 class MeshReader:
@@ -55,10 +65,13 @@ class MeshReader:
         )
         self._scene, self._needs, self._pixels = scene, needs, pixels
         self._seen: tuple[Capture, View] | None = None
+        #: The camera in the latest render, at its size.
+        self._small_lens: Lens | None = None
         self.has_looked = False
         pixels.measure_spaces()
 
     def _look(self, depsgraph: Depsgraph) -> None:
+        self._small_lens = lens_in(depsgraph, output_size(depsgraph.scene))
         if not self.has_looked:
             self.has_looked = True
             with contextlib.suppress(BeyondUsError):
@@ -73,11 +86,22 @@ class MeshReader:
                     stack.enter_context(changed(obj, "add_rest_position_attribute", True))
             yield
 
-    def draw(self, light: Guides | None) -> tuple[Guides, IdNames] | None:
-        """Return the guides, with a `light` from `render_light`. None if they would miss something."""
-        if self._seen is None:
-            return None
-        (seen, view), self._seen, surface = self._seen, None, self._needs.surface
+    @property
+    def can_draw(self) -> bool:
+        """Whether it has read a scene that has nothing unsupported."""
+        return self._seen is not None
+
+    def agrees_with(self, reference: Reference) -> bool:
+        """Whether the meshes show the same as a reference, which must be from the latest render that it watched."""
+        seen = present(self._seen)[0]
+        check = Check(seen.stage, seen.finishes, seen.finish_of, _rendered_ids(seen), seen.held_out)
+        return check.agrees_with(reference, present(self._small_lens))
+
+    def draw(self, light: Guides | None) -> tuple[Guides, IdNames]:
+        """Return the guides, with a `light` from `render_light`, and let go of the meshes."""
+        seen, view = present(self._seen)
+        self._seen = None
+        surface = self._needs.surface
         drawing = Drawing(seen.stage, seen.finishes, seen.finish_of)
         (normals, rest, depth), draws = drawing.surfaces(), drawing.draws
         if seen.held_out.any():
@@ -94,9 +118,8 @@ class MeshReader:
         shown = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
         if light is not None and shown:
             if seen.override:  # which the light's ids go by
-                as_lit = [*(surface_id(owner, seen.override) for owner, _ in seen.names), 0]
-                guides.ids = np.array(as_lit, np.uint32).view(np.int32).take(draws)
-            add_light(guides, light)
+                guides.ids = np.append(_rendered_ids(seen), np.int32(0)).take(draws)
+            add_light(guides, light, self._needs.light_level)
         if surface or seen.override:
             ids[:-1] += instance_ids(seen.randoms) * surface
             guides.ids = ids.take(draws)

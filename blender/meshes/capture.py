@@ -1,12 +1,13 @@
 """An evaluated scene as a stage that can be drawn."""
 
 import contextlib
+import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Depsgraph, Material
+from bpy.types import Depsgraph, Material, Object
 
 from ...core.common.color import Array
 from ...core.raster.shape import Shape
@@ -15,14 +16,15 @@ from ...core.raster.stage import Lens, Stage
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .hashes import random_of_name
-from .materials import finish_of, is_holdout
+from .materials import albedo_of, finish_of, is_holdout
 from .nodes import Reading
 from .pixels import ImagePixels
-from .plain_scene import layer_states, require_plain
-from .shapes import BeyondUsError, mesh_instances, shape_of
+from .plain_scene import has_plain_generated, layer_states, require_plain
+from .shapes import GENERATED, BeyondUsError, Extra, mesh_instances, shape_of
 
 #: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
 _MOST_TRIANGLES = 50
+_DETAIL: Extra = ("color", DETAIL_ATTRIBUTE)
 
 
 @dataclass(frozen=True)
@@ -60,35 +62,78 @@ class _Materials:
     """The finishes of a frame, each read once."""
 
     def __init__(self, wants: Wants, pixels: ImagePixels) -> None:
-        self._wants, self._pixels, self._numbers = wants, pixels, dict[Material | None, int]()
+        self._wants = wants
+        self._pixels = pixels
+        self._numbers: dict[Material | None, int] = {}
         self.finishes: list[Finish] = []
-        self.extras: list[set[tuple[str, str]]] = []
+        #: For each finish, what it reads of a mesh: for its holes and bump, and for its base colour.
+        self._extras: list[tuple[set[Extra], set[Extra]]] = []
         self.have_albedo = wants.albedo is not False
 
-    def _read(self, material: Material | None, reading: Reading) -> Finish:
-        wants = self._wants
+    def _give_up_albedo(self, reason: BeyondUsError) -> None:
+        if self._wants.albedo:
+            raise reason
+        self.have_albedo = False
+
+    def _read(self, material: Material | None, form: Reading, color: Reading) -> Finish:
+        finish = finish_of(material, form, self._wants.engine, bump=self._wants.bump)
         if self.have_albedo:
             try:
-                return finish_of(material, reading, wants.engine, bump=wants.bump, albedo=True)
-            except BeyondUsError:
-                if wants.albedo:
-                    raise
-                self.have_albedo = False
-        return finish_of(material, reading, wants.engine, bump=wants.bump, albedo=False)
+                return dataclasses.replace(finish, albedo=albedo_of(material, color, self._wants.engine))
+            except BeyondUsError as reason:
+                self._give_up_albedo(reason)
+        return finish
 
     def number(self, material: Material | None) -> int:
+        """Return the index of a material's finish."""
         if material not in self._numbers:
-            reading = Reading(self._pixels)
+            form = Reading(self._pixels, lenient=self._wants.lenient)
+            color = Reading(self._pixels, lenient=self._wants.lenient, for_albedo=True)
             finish = Finish(constant(1), Spots.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1)))
             with contextlib.suppress(*[BeyondUsError] * self._wants.lenient):
-                finish = self._read(material, reading)
+                finish = self._read(material, form, color)
             self._numbers[material] = len(self.finishes)
             self.finishes.append(finish)
-            self.extras.append(reading.extras)
+            self._extras.append((form.extras, color.extras))
         return self._numbers[material]
 
+    def extras(self, material: Material | None) -> set[Extra]:
+        """Return all that a material reads of a mesh."""
+        form, color = self._extras[self.number(material)]
+        return form | color
 
-def _lens(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
+    def require_extras(self, material: Material | None, available: set[Extra]) -> None:
+        """Give up if a material reads what its mesh lacks. Cycles may find that in a form that we do not know."""
+        form, color = self._extras[self.number(material)]
+        reason = BeyondUsError(f"the attributes {(form | color) - available}")
+        if not form <= available:
+            raise reason
+        if not color <= available:
+            self._give_up_albedo(reason)
+
+
+def _shape(obj: Object, slots: list[Material | None], materials: _Materials, wants: Wants) -> Shape | None:
+    """Read a mesh with all that the frame and the materials in its slots ask of it."""
+    extras = set[Extra]().union(*map(materials.extras, slots))
+    if wants.uv:
+        extras.add(("uv", ""))
+    if wants.detail:
+        extras.add(_DETAIL)
+    shape = shape_of(obj, extras)
+    if shape is None or wants.lenient:
+        return shape
+    available = set(shape.extras)
+    if wants.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available:
+        raise BeyondUsError(f'the attribute "{DETAIL_ATTRIBUTE}"')
+    if GENERATED in extras and has_plain_generated(obj):
+        available.add(GENERATED)
+    for slot in shape.slots:
+        materials.require_extras(slots[slot], available)
+    return shape
+
+
+def lens_in(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
+    """Return an evaluated scene's camera, for a picture of some width and height."""
     camera, render = present(depsgraph.scene_eval.camera).evaluated_get(depsgraph), depsgraph.scene_eval.render
     aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
@@ -113,11 +158,7 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         own: list[Material | None] = [slot.material for slot in obj.material_slots] or [None]
         slots = [override or material for material in own]
         if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
-            extras = set().union(*(materials.extras[materials.number(material)] for material in slots))
-            extras |= {
-                key for key, wanted in ((("uv", ""), wants.uv), (("color", DETAIL_ATTRIBUTE), wants.detail)) if wanted
-            }
-            shape = shape_of(obj, extras, lenient=wants.lenient)
+            shape = _shape(obj, slots, materials, wants)
             numbers[key] = len(shapes) if shape else None
             shapes += [shape] if shape else []
         if (number := numbers[key]) is None:
@@ -135,7 +176,7 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
     if beyond_meshes > _MOST_TRIANGLES * max(wants.size[0] * wants.size[1], 10**6) and not wants.lenient:
         raise BeyondUsError("so many instances")
     stage = Stage(
-        _lens(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
+        lens_in(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
     )
     chosen, replaced = np.array(finishes, np.int32), override.name if override else ""
     return Capture(

@@ -14,7 +14,7 @@ from ..color.probes import to_working
 from .arithmetic import BLENDS, MATH, divide, mix, saturate
 from .hashes import noise_offset
 from .nodes import Place, Reading, converted, own_value
-from .shapes import BeyondUsError
+from .shapes import GENERATED, BeyondUsError
 
 
 class Node:
@@ -24,20 +24,31 @@ class Node:
         self.place, self.reading, self.own = place, reading, place.node
 
     def __getitem__(self, key: str | int) -> Field:
-        return self.linked(key, None)
-
-    def linked(self, key: str | int, otherwise: Field | None) -> Field:
-        """Return an input's field, or with no link what stands in for its own value."""
         socket = self.place.input(key)
         place, found = self.place.source(socket)
         if place is None:
-            return converted(own_value(found), found.type, socket.type) if otherwise is None else otherwise
+            return converted(own_value(found), found.type, socket.type)
         node, known = Node(place, self.reading), self.reading.known
         if place not in known:
             known[place] = node.choose(_NODES, place.node.type)(node)
         outputs = known[place]
         values = node.choose(outputs, found.identifier) if isinstance(outputs, dict) else outputs
         return converted(values, found.type, socket.type)
+
+    def linked(self, key: str) -> Field | None:
+        """Return the field of an input that has no value of its own, such as Normal, or None if it has no link."""
+        socket = self.place.input(key)
+        place, found = self.place.source(socket)
+        if place is not None:
+            return self[key]
+        # Blender's versions differ on whether a group's own value counts here.
+        self.require(found == socket)
+        return None
+
+    def normal(self, otherwise: Field) -> Field:
+        """Return the Normal input."""
+        given = self.linked("Normal")
+        return otherwise if given is None else given
 
     def require(self, holds: object) -> None:
         """Give up unless something holds."""
@@ -58,6 +69,11 @@ class Node:
         """Return an attribute of the mesh, which is read only if the field is used."""
         self.reading.extras.add((kind, name))
         return extra(kind, name)
+
+    def generated(self) -> Field:
+        """Return Generated coordinates."""
+        self.reading.extras.add(GENERATED)
+        return Spots.generated
 
     def uv(self, name: str = "") -> Field:
         """Return a UV map as vectors."""
@@ -129,7 +145,9 @@ def _combine(node: Node) -> Field:
 
 def _coordinates(node: Node) -> dict[str, Field]:
     node.require(not node.own.from_instancer)
-    known: dict[str, Field] = {"Generated": Spots.generated}
+    known: dict[str, Field] = {}
+    if node.own.outputs["Generated"].is_linked:
+        known["Generated"] = node.generated()
     if node.own.object is None:
         known["Object"] = Spots.own_position
     if node.own.outputs["UV"].is_linked:
@@ -137,30 +155,45 @@ def _coordinates(node: Node) -> dict[str, Field]:
     return known
 
 
-def _place(node: Node, otherwise: Field) -> Field:
+def _place(node: Node, otherwise: Callable[[], Field]) -> Field:
     """Return where a texture is read. The node's own mapping, in the sidebar, must do nothing."""
     mapping = node.own.texture_mapping
     node.require((*mapping.translation, *mapping.rotation, *mapping.scale) == (0, 0, 0, 0, 0, 0, 1, 1, 1))
-    return node.linked("Vector", otherwise)
+    place = node.linked("Vector")
+    return otherwise() if place is None else place
+
+
+def _has_plain_color(node: Node) -> bool:
+    """Whether an Image Texture's Color is what its pixels hold.
+
+    Cycles multiplies that by alpha, and divides it again only if the Alpha output is in use. What is then lost in the
+    clear parts does not matter to a base colour.
+    """
+    image = node.own.image
+    if image.alpha_mode in ("NONE", "CHANNEL_PACKED") or image.colorspace_settings.is_data:
+        return True
+    is_divided = image.alpha_mode == "STRAIGHT" and not image.is_float and node.own.outputs["Alpha"].is_linked
+    return (is_divided and node.reading.for_albedo) or node.reading.pixels.is_opaque(image.original)
 
 
 def _image(node: Node) -> dict[str, Field]:
     own = node.own
     node.require(own.image is not None and own.projection == "FLAT")
+    node.require(own.interpolation in ("Linear", "Closest") or node.reading.lenient)
     image = own.image.original
     encoded = node.reading.pixels.is_encoded(image)
     options = {"extension": own.extension, "smooth": own.interpolation != "Closest"}
     sample = functools.partial(textures.image, node.reading.pixels.of(image), **options)
-    outputs = _rgba(lift(sample, _place(node, node.uv())))
-    return (
-        outputs | {"Color": lift(lambda rows: to_working(to_linear(rows).T).T, outputs["Color"])}
-        if encoded
-        else outputs
-    )
+    outputs = _rgba(lift(sample, _place(node, node.uv)))
+    if not (node.reading.lenient or _has_plain_color(node)):
+        del outputs["Color"]
+    elif encoded:
+        outputs["Color"] = lift(lambda rows: to_working(to_linear(rows).T).T, outputs["Color"])
+    return outputs
 
 
 def _scaled_place(node: Node) -> Field:
-    return lift(np.multiply, _place(node, Spots.generated), node["Scale"])
+    return lift(np.multiply, _place(node, node.generated), node["Scale"])
 
 
 def _checker(node: Node) -> dict[str, Field]:
@@ -185,7 +218,7 @@ def _noise(node: Node) -> dict[str, Field]:
 
 
 def _bump(node: Node) -> Field:
-    normal, height = node.linked("Normal", Spots.normal), node["Height"]
+    normal, height = node.normal(Spots.normal), node["Height"]
     if isinstance(height, np.ndarray):
         return normal
     # Without that input Cycles measures over a pixel, but not along the screen's axes. The true slope comes nearest.

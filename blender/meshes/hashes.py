@@ -7,6 +7,8 @@ import numpy as np
 from ...core.common.color import Array
 
 _WORD = 0xFFFFFFFF
+#: Times an object's hash, so that it and a material's do not commute.
+_SPREAD = 0x9E3779B1
 
 
 def _turned(word: int, bits: int) -> int:
@@ -57,7 +59,13 @@ def noise_offset(seed: int) -> Array:
 
 def surface_id(owner: str, material: str) -> int:
     """Return the uint32 id of an object's material, which its instances share."""
-    return (_cryptomatte(owner) * 0x9E3779B1 + _cryptomatte(material or "default_surface")) & _WORD
+    return (_cryptomatte(owner) * _SPREAD + _cryptomatte(material or "default_surface")) & _WORD
+
+
+def pair_ids(objects: Array, materials: Array) -> Array:
+    """Return those ids as int32, from the uint32 hashes in Cycles' Cryptomatte passes."""
+    ids: Array = (objects * np.uint32(_SPREAD) + materials).view(np.int32)
+    return ids
 
 
 def instance_ids(randoms: Array) -> Array:

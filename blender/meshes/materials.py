@@ -17,8 +17,13 @@ from .nodes import Place, Reading
 from .shapes import BeyondUsError
 
 _DEFAULT_COLOR = 0.8, 0.8, 0.8
-#: The surfaces that are not named BSDF_ and something.
-_OTHER_SURFACES = ("EMISSION", "SUBSURFACE_SCATTERING", "EEVEE_SPECULAR")
+#: The shaders that no camera ray goes straight through, by their nodes' types.
+_OPAQUE = {
+    "BSDF_DIFFUSE", "BSDF_GLASS", "BSDF_GLOSSY", "BSDF_METALLIC", "BSDF_REFRACTION", "BSDF_SHEEN", "BSDF_TOON",
+    "BSDF_TRANSLUCENT", "EMISSION", "SUBSURFACE_SCATTERING",
+}  # fmt: skip
+#: The sockets that glow if they are linked in the place of a shader.
+_COLORS = {"RGBA", "VALUE", "VECTOR"}
 _ONE = constant(1)
 
 
@@ -28,22 +33,25 @@ def _behind(node: Node, key: str | int) -> Node | None:
 
 
 def _is_surface(node: Node) -> bool:
-    return bool(node.own.type.startswith("BSDF_") or node.own.type in _OTHER_SURFACES)
+    return node.own.type in _OPAQUE or node.own.type == "BSDF_PRINCIPLED"
+
+
+def _is_color(node: Node) -> bool:
+    """Whether a node gives nothing but colours, vectors and numbers."""
+    return all(socket.type in _COLORS for socket in node.own.outputs if socket.enabled)
 
 
 def _alpha(node: Node | None) -> Field:
     """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque."""
-    if node is None:
+    if node is None or node.own.type in _OPAQUE or _is_color(node):
         return _ONE
-    node.require(node.own.type not in ("HOLDOUT", "BSDF_RAY_PORTAL", "SCRIPT"))
     if node.own.type == "BSDF_PRINCIPLED":
         return lift(saturate, node["Alpha"])
     if node.own.type == "BSDF_TRANSPARENT":
         return lift(lambda color: 1 - color.mean(axis=0, keepdims=True), node["Color"])
     if node.own.type == "ADD_SHADER":
         return lift(lambda a, b: a + b - 1, _alpha(_behind(node, 0)), _alpha(_behind(node, 1)))
-    if node.own.type != "MIX_SHADER":
-        return _ONE
+    node.require(node.own.type == "MIX_SHADER")
     first, second = _alpha(_behind(node, 1)), _alpha(_behind(node, 2))
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
         return first  # whatever mixes them
@@ -74,6 +82,10 @@ def _color(node: Node) -> Field:
     return color
 
 
+def _normal(node: Node, plain: Field) -> Field:
+    return node.normal(plain) if _is_surface(node) and node.place.input("Normal") else plain
+
+
 def _in_rec709(color: Field | None) -> Field | None:
     if color is None or working_matrix() is None:
         return color
@@ -99,25 +111,41 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
     """Whether a material is nothing but a Holdout shader."""
     if material is None or (output := engine.output_of(material)) is None:
         return False
-    place = Place(output).source(output.inputs["Surface"])[0]
+    try:
+        place = Place(output).source(output.inputs["Surface"])[0]
+    except BeyondUsError:
+        return False  # `finish_of` gives up on the same link
     return place is not None and place.node.type == "HOLDOUT"
 
 
-def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bump: bool, albedo: bool) -> Finish:
-    """Read an evaluated material, or raise `BeyondUsError`."""
-    if material is None or compat.nodes_in_use(material) is None:
-        color = constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR)
-        return Finish(_ONE, Spots.normal, _in_rec709(color))
-    if (last := engine.output_of(material)) is None:
+def _output(material: Material, reading: Reading, engine: Engine) -> Node:
+    output = engine.output_of(material)
+    if output is None:
         raise BeyondUsError(f'the material "{material.name}"')
-    output = Node(Place(last), reading)
+    return Node(Place(output), reading)
+
+
+def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bump: bool) -> Finish:
+    """Read an evaluated material's holes, and its `bump` if asked, or raise `BeyondUsError`."""
+    if material is None or compat.nodes_in_use(material) is None or is_holdout(material, engine):
+        return Finish(_ONE, Spots.normal)
+    output = _output(material, reading, engine)
     shader = _behind(output, "Surface")
-    if is_holdout(material, engine) or (shader is None and _behind(output, "Volume")):
-        return Finish(constant(shader is not None), Spots.normal)
+    if shader is None and _behind(output, "Volume"):
+        return Finish(constant(0), Spots.normal)
     output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:
         plain = _displaced(output)
-        normal = _blended(shader, lambda node: node.linked("Normal", plain) if node.place.input("Normal") else plain)
+        normal = _blended(shader, lambda node: _normal(node, plain))
     bent = Spots.normal if normal is None or normal is Spots.normal else lift(unit, normal)
-    return Finish(_alpha(shader), bent, _in_rec709(_blended(shader, _color)) if albedo else None)
+    return Finish(_alpha(shader), bent)
+
+
+def albedo_of(material: Material | None, reading: Reading, engine: Engine) -> Field | None:
+    """Read an evaluated material's base colour, or raise `BeyondUsError`. None if it has no surface to show."""
+    if material is None or compat.nodes_in_use(material) is None:
+        return _in_rec709(constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
+    if is_holdout(material, engine):
+        return None
+    return _in_rec709(_blended(_behind(_output(material, reading, engine), "Surface"), _color))

@@ -17,6 +17,7 @@ class ImagePixels:
 
     def __init__(self) -> None:
         self._read: dict[int, Array] = {}
+        self._opaque: dict[int, bool] = {}
         self._encoded: dict[str, bool] = {}
 
     def measure_spaces(self) -> None:
@@ -30,6 +31,12 @@ class ImagePixels:
         if not image.is_float and image.colorspace_settings.name not in self._encoded:
             raise BeyondUsError(f'the color space of the image "{image.name}"')
         return not image.is_float and self._encoded[image.colorspace_settings.name]
+
+    def is_opaque(self, image: Image) -> bool:
+        """Whether its alpha is 1 everywhere."""
+        if image.session_uid not in self._opaque:
+            self._opaque[image.session_uid] = bool((self.of(image)[..., 3] == (1 if image.is_float else 255)).all())
+        return self._opaque[image.session_uid]
 
     def of(self, image: Image) -> Array:
         """Return RGBA, bottom row first: bytes as they are stored, or linear floats."""

@@ -1,14 +1,24 @@
 """Telling whether a scene is plain meshes, whose guides a rasteriser gets as right as Cycles does."""
 
 import bpy
-from bpy.types import Depsgraph, Object
+from bpy.types import Depsgraph, Object, Scene
 
 from ..host.compat import GREASE_PENCIL
 from ..host.scene_data import has_particle_hair, layer_collections
+from ..host.typed import mesh_data
 from .shapes import BeyondUsError
 
+#: Simplify's, which a scene and an object both have for Cycles.
+CULLING_SWITCHES = ("use_camera_cull", "use_distance_cull")
 _UNSEEN = {"CAMERA", "LIGHT", "LIGHT_PROBE", "EMPTY", "ARMATURE", "LATTICE", "SPEAKER", "VOLUME", *GREASE_PENCIL}
 _MESHES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+
+
+def _may_be_culled(obj: Object, scene: Scene) -> bool:
+    """Whether Simplify lets Cycles leave an object out, by where it is."""
+    if not scene.render.use_simplify or not hasattr(scene, "cycles"):
+        return False
+    return any(getattr(scene.cycles, switch) and getattr(obj.cycles, switch) for switch in CULLING_SWITCHES)
 
 
 def require_plain(depsgraph: Depsgraph) -> None:
@@ -20,7 +30,7 @@ def require_plain(depsgraph: Depsgraph) -> None:
         adaptive = getattr(getattr(obj, "cycles", None), "use_adaptive_subdivision", False) or any(
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
         )
-        if obj.type not in _MESHES or has_particle_hair(obj) or adaptive:
+        if obj.type not in _MESHES or has_particle_hair(obj) or adaptive or _may_be_culled(obj, depsgraph.scene):
             raise BeyondUsError(f'the object "{obj.name}"')
 
 
@@ -41,3 +51,20 @@ def is_deformed(obj: Object) -> bool:
         return False
     moved = any(item.show_render and item.type not in rigid for item in obj.modifiers)
     return bool(moved or obj.data.shape_keys or obj.parent_type in ("ARMATURE", "LATTICE"))
+
+
+def has_plain_generated(obj: Object) -> bool:
+    """Whether `Shape.rest` is an evaluated object's Generated coordinates.
+
+    Blender does not hand those out. They are a mesh's positions before any deformation, but after some modifiers that
+    build geometry, and after Geometry Nodes.
+    """
+    original = obj.original
+    if original.type != "MESH" or mesh_data(original).texture_mesh is not None:
+        return False
+    if any(modifier.type == "NODES" and modifier.show_render for modifier in original.modifiers):
+        return False
+    if not is_deformed(original):
+        return True
+    mesh = mesh_data(obj)
+    return "rest_position" in mesh.attributes and len(mesh.vertices) == len(mesh_data(original).vertices)

@@ -1,6 +1,5 @@
 """Evaluated meshes as arrays."""
 
-import contextlib
 from collections.abc import Collection, Iterator
 
 import numpy as np
@@ -9,7 +8,13 @@ from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object
 from ...core.common.color import Array
 from ...core.raster.shape import Shape
 from ..host.arrays import read_all
+from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.typed import mesh_data
+
+#: The kind and the name of one of `Shape.extras`.
+Extra = tuple[str, str]
+#: What a material asks for if it reads `Shape.rest`.
+GENERATED: Extra = ("generated", "")
 
 
 class BeyondUsError(Exception):
@@ -34,8 +39,9 @@ def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
     found = mesh.attributes.get(name or mesh.attributes.default_color_name or "")
     if found is None:
         return None
-    if found.data_type not in ("FLOAT_COLOR", "BYTE_COLOR", "FLOAT") or found.domain not in ("POINT", "CORNER"):
-        raise BeyondUsError(f'the attribute "{name}"')
+    readable = ("FLOAT_COLOR", "BYTE_COLOR", "FLOAT") if name == DETAIL_ATTRIBUTE else ("FLOAT_COLOR", "BYTE_COLOR")
+    if found.data_type not in readable or found.domain not in ("POINT", "CORNER"):
+        return None
     if found.data_type == "FLOAT":
         colors = np.pad(read_all(found.data, "value", 1, np.float32).repeat(3, 1), ((0, 0), (0, 1)), constant_values=1)
     else:
@@ -44,6 +50,7 @@ def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
 
 
 def _extra(mesh: Mesh, kind: str, name: str, vertices: Array) -> Array | None:
+    """Return an attribute at each corner, or None if the mesh has none of that name in a form that we read."""
     if kind == "color":
         return _colors(mesh, name, vertices)
     layers = mesh.uv_layers
@@ -53,14 +60,14 @@ def _extra(mesh: Mesh, kind: str, name: str, vertices: Array) -> Array | None:
     if kind == "uv":
         return read_all(layer.uv, "vector", 2, np.float32)
     if read_all(mesh.polygons, "loop_total", 1, np.int32).max() > 4:
-        raise BeyondUsError("a normal map on faces of more than four corners")
+        return None  # Blender works out no tangents for those
     mesh.calc_tangents(uvmap=layer.name)
     parts = (("tangent", 3), ("bitangent_sign", 1))
     return np.hstack([read_all(mesh.loops, field, width, np.float32) for field, width in parts])
 
 
-def shape_of(obj: Object, extras: Collection[tuple[str, str]] = (), *, lenient: bool = False) -> Shape | None:
-    """Read an evaluated mesh object, or return None if it has no faces. If `lenient`, extras may be missing."""
+def shape_of(obj: Object, extras: Collection[Extra] = ()) -> Shape | None:
+    """Read an evaluated mesh object with those of the `extras` that can be had, or return None if it has no faces."""
     mesh = obj.to_mesh()
     try:
         if mesh is None or not len(mesh.loop_triangles):
@@ -76,11 +83,8 @@ def shape_of(obj: Object, extras: Collection[tuple[str, str]] = (), *, lenient: 
             ends = np.cumsum(counts).tolist()
             slots = {slot: (ends[slot] - count, ends[slot]) for slot, count in enumerate(counts) if count}
         normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
-        found = {}
-        for key in extras:
-            with contextlib.suppress(*[BeyondUsError] * lenient):
-                if (values := _extra(mesh, *key, vertices)) is not None:
-                    found[key] = values
+        read = {key: _extra(mesh, *key, vertices) for key in extras if key != GENERATED}
+        found = {key: values for key, values in read.items() if values is not None}
         return Shape(positions, _rest(obj, mesh, positions), normals, vertices.take(corners), corners, slots, found)
     finally:
         obj.to_mesh_clear()

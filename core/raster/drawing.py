@@ -35,6 +35,9 @@ class Drawing:
     def __post_init__(self) -> None:
         lens, shape = self.stage.lens, self.stage.lens.size[::-1]
         self._sight = Sight(*(pool.full(shape, *each) for each in ((lens.far, "f4"), (NONE, "i4"), (0, "i4"))))
+        #: HxW: whether a pixel has looked through any surface, and through one that is not wholly clear.
+        self.pierced = np.zeros(shape, bool)
+        self.veiled = np.zeros(shape, bool)
         alphas = [finish.alpha for finish in self.finishes]
         solid = [isinstance(alpha, np.ndarray) and alpha.item() >= 0.5 for alpha in alphas]
         floor = pool.full(shape, lens.near, np.float32)
@@ -57,10 +60,14 @@ class Drawing:
             floor.put(sought, np.inf)
             met, holes = sought[layer.depth.take(sought) < sight.depth.take(sought)], [sought[:0]]
             for pixels, alpha in self._shaded(layer, met, alphas):
-                holes.append(pixels[np.broadcast_to(alpha[0] < 0.5, pixels.shape)])
+                opacity = np.broadcast_to(alpha[0], pixels.shape)
+                is_hole = opacity < 0.5
+                holes.append(pixels[is_hole])
+                self.veiled.put(pixels[is_hole & (opacity > 0)], True)
             sought = np.concatenate(holes)
             if not sought.size:
                 break
+            self.pierced.put(sought, True)
             floor.put(sought, layer.depth.take(sought))
             for found, behind in zip(layer, sight, strict=True):
                 found.put(sought, behind.take(sought))
@@ -94,10 +101,20 @@ class Drawing:
         """HxW: each pixel's draw, or -1."""
         return self._sight.draw
 
-    def surfaces(self) -> tuple[Array, Array, Array]:
-        """Return normals in the camera's space, rest coordinates and depth."""
+    @property
+    def depth(self) -> Array:
+        """HxW: the depth of each pixel that has a draw."""
+        return self._sight.depth
+
+    def plain_surfaces(self) -> tuple[Array, Array]:
+        """Return normals in the camera's space, without bump, and rest coordinates."""
         normals, rest = (pool.empty((*self.draws.shape, 3), np.float32) for _ in range(2))
         resolve(normals, rest, self._sight, self.stage.geometry, self.stage.attributes)
+        return normals, rest
+
+    def surfaces(self) -> tuple[Array, Array, Array]:
+        """Return normals in the camera's space, rest coordinates and depth."""
+        normals, rest = self.plain_surfaces()
         bent = [None if finish.normal is Spots.normal else finish.normal for finish in self.finishes]
         for pixels, values in self._everywhere(bent):
             normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.stage.lens.view[:3, :3].T

@@ -1,5 +1,6 @@
 """A frame's meshes and materials, as plain arrays and functions."""
 
+import dataclasses
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,11 +28,14 @@ class Lens:
     far: float
     #: Width and height.
     size: tuple[int, int]
+    #: How many pixels the picture is moved, right and down.
+    shift: tuple[float, float] = (0, 0)
 
     def to_screen(self) -> Array:
         """Return the matrix from the world to what `Geometry.to_screen` gives."""
         (width, height), (x, y, _, w) = self.size, self.projection
-        rows = [(x + w) * width / 2 - w / 2, (w - y) * height / 2 - w / 2, w, (0, 0, -1, 0)]
+        right, down = self.shift
+        rows = [(x + w) * width / 2 + w * (right - 0.5), (w - y) * height / 2 + w * (down - 0.5), w, (0, 0, -1, 0)]
         matrix: Array = np.array(rows, np.float64) @ self.view
         return matrix
 
@@ -49,14 +53,22 @@ class Stage:
     #: For each draw, whether the backs of its faces are left out.
     culled: Array | bool = False
     _extras: dict[tuple[str, str], Array] = field(default_factory=dict)
+    _arrays: dict[str, Array] = field(default_factory=dict)
+
+    def seen_through(self, lens: Lens) -> "Stage":
+        """Return the stage with another lens. The two share their joined arrays."""
+        return dataclasses.replace(self, lens=lens)
 
     def _joined(self, name: str, counted_in: str = "") -> Array:
         """Join an array of all shapes. Indices into another are shifted to suit."""
+        if name in self._arrays:
+            return self._arrays[name]
         parts = [getattr(shape, name) for shape in self.shapes]
         if counted_in:
             starts = np.cumsum([0, *(len(getattr(shape, counted_in)) for shape in self.shapes)]).tolist()
             parts = [part + np.int32(start) for part, start in zip(parts, starts, strict=False)]
-        return np.concatenate([np.empty((0, 3), np.int32 if counted_in else np.float32), *parts])
+        self._arrays[name] = np.concatenate([np.empty((0, 3), np.int32 if counted_in else np.float32), *parts])
+        return self._arrays[name]
 
     @functools.cached_property
     def geometry(self) -> Geometry:
