@@ -1,12 +1,12 @@
 """Color at Automatic: a scene with colours of its own is painted in them, and bare clay in the painting's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import bpy
-from bpy.types import Material, NodeSocket, Scene
+from bpy.types import ID, Material, NodeSocket, Scene
 
 from . import compat, live
-from .scene_data import nodes_in
+from .scene_data import evaluated_blocks, nodes_in, rendered_objects
 from .typed import Color
 
 #: A colour whose channels differ by less is a grey, and greys that differ by less than the second are one clay.
@@ -44,39 +44,32 @@ def _is_animated(socket: NodeSocket, animated: set[str]) -> bool:
     return bool(animated) and socket.path_from_id("default_value") in animated
 
 
-def _materials(scene: Scene) -> set[Material]:
-    """Return those of the scene's objects. Only a dependency graph knows those of instances and of Geometry Nodes."""
-    layers = [layer for layer in scene.view_layers if layer.use]
-    objects = [obj for layer in layers for obj in layer.objects if obj is not None and not obj.hide_render]
-    in_slots = {slot.material for obj in objects for slot in obj.material_slots if slot.material}
-    graphs = [layer.depsgraph for layer in layers if layer.depsgraph is not None]
-    return in_slots | {block.original for graph in graphs for block in graph.ids if isinstance(block, Material)}
-
-
-def has_colors(scene: Scene) -> bool:
-    """Whether a scene's materials are more than the clay of a bare sculpt. The answer is the same at every frame."""
+def _color_for(scene: Scene, evaluated: Iterable[ID]) -> Color:
+    """Return Scene if a scene's materials are more than the clay of a bare sculpt. That is alike at every frame."""
+    materials = {block for block in evaluated if isinstance(block, Material)}
+    materials |= {slot.material for obj in rendered_objects(scene) for slot in obj.material_slots if slot.material}
     greys = []
-    for color in (color for material in _materials(scene) for color in _colors(material)):
+    for color in (color for material in materials for color in _colors(material)):
         if color is None or max(color) - min(color) > _GREY:
-            return True
+            return "SCENE"
         greys.append(color[0])
-    return max(greys, default=0) - min(greys, default=0) > _CLAY
+    return "SCENE" if max(greys, default=0) - min(greys, default=0) > _CLAY else "PAINTING"
 
 
 def automatic_color(scene: Scene) -> Color:
-    """Return what Automatic stands for in a scene. It evaluates the scene, which a panel may not."""
-    for layer in scene.view_layers:
-        if layer.use:
-            layer.update()
-    return "SCENE" if has_colors(scene) else "PAINTING"
+    """Return what Automatic stands for in a scene."""
+    return _color_for(scene, evaluated_blocks(scene))
 
 
 def panel_color(scene: Scene) -> Color:
-    """Return the Color whose settings the panel shows. Every redraw asks, so it is found only after a change."""
-    if scene.styleblit.color != "AUTO":
-        return scene.styleblit.color
-    is_colored = live.until_changed(("colors", scene.session_uid), lambda: has_colors(scene))
-    return "SCENE" if is_colored else "PAINTING"
+    """Return the Color whose settings the panel shows. It goes by the graph that the window has evaluated."""
+
+    def find() -> Color:
+        graph = bpy.context.view_layer.depsgraph
+        return _color_for(scene, [block.original for block in graph.ids] if graph else [])
+
+    color = scene.styleblit.color
+    return live.until_changed(("color", scene.session_uid), find) if color == "AUTO" else color
 
 
 def part_colors() -> set[str]:

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, cast
 import bpy
 import numpy as np
 from bpy.types import (
+    ID,
     DepsgraphObjectInstance,
     LayerCollection,
     Material,
@@ -81,6 +82,25 @@ def painted_layer(scene: Scene) -> ViewLayer:
         if layer.use:
             return layer
     raise StyleBlitError(f'Scene "{scene.name}" has no view layer that is used for rendering')
+
+
+def evaluated_blocks(scene: Scene) -> set[ID]:
+    """Return the data-blocks that a scene's rendered view layers depend on, with those of instances.
+
+    It evaluates the layers, which a panel may not. A graph that is out of date may list data that has been freed.
+    """
+    blocks: set[ID] = set()
+    for layer in scene.view_layers:
+        if layer.use:
+            layer.update()
+            blocks |= {block.original for block in present(layer.depsgraph).ids}
+    return blocks
+
+
+def rendered_objects(scene: Scene) -> set[Object]:
+    """Return the objects of a scene's view layers that render. The viewport may hide some, and then evaluates none."""
+    layers = [layer for layer in scene.view_layers if layer.use]
+    return {obj for layer in layers for obj in layer.objects if obj is not None and not obj.hide_render}
 
 
 def layer_collections(*layers: ViewLayer) -> list[LayerCollection]:

@@ -19,6 +19,7 @@ from ..paint.frame import paint_basis
 from ..paint.scene_brief import SceneBrief
 from ..studio.desk import Desk
 from ..styles.paintings import live_paintings
+from ..timeline.simulations import unbaked_simulations
 from .shot import Shot, fitted
 
 #: The frames that are kept to be painted again: one for each of so many views.
@@ -76,6 +77,14 @@ class _Stage:
         render.pixel_aspect_x, render.pixel_aspect_y = self._aspect if own else (1, 1)
 
 
+def _in_shot(scene: Scene, desk: Desk, brief: SceneBrief, draft: bool) -> Job[SceneBrief]:
+    """Return a brief with the levels of the camera's shot. A draft waits for no render, and none for a simulation."""
+    if not draft and not unbaked_simulations(scene):
+        with desk.playing() as timeline:
+            desk.of_copy["references"] = (yield from brief.in_shot(scene, timeline, scene.frame_current)).shot
+    return replace(brief, shot=desk.of_copy.get("references", ()))
+
+
 def paint_view(scene: Scene, desk: Desk, shot: Shot, draft: bool) -> Job[tuple[Array, Array]]:
     """Return linear, premultiplied paint, and each pixel's depth."""
     stage = desk.of_copy["stage"] = desk.of_copy.get("stage") or _Stage(scene)
@@ -83,6 +92,8 @@ def paint_view(scene: Scene, desk: Desk, shot: Shot, draft: bool) -> Job[tuple[A
     stage.look(scene, shot, size)
     brief = scaled(SceneBrief.of(scene, live_paintings()), size[1] / stage.height)
     brief = hurried(brief) if draft else replace(brief, effects=replace(brief.effects, motion=False))
+    if shot.through_camera:
+        brief = yield from _in_shot(scene, desk, brief, draft)
     earlier, basis = desk.rendered.pop(shot, (None, None)) if not draft else (None, None)
     if earlier is None or basis is None or brief.lack(earlier, basis).note:
         earlier, basis = brief, (yield from brief.basis(scene, spare=False, guide_scene=desk.guide_scene))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import bpy
 from bpy.types import Modifier, Object, PointCache, Scene
 
-from ..host.scene_data import nodes_in
+from ..host.scene_data import evaluated_blocks, nodes_in, rendered_objects
 
 
 class Simulation(NamedTuple):
@@ -68,21 +68,14 @@ def _of_modifier(scene: Scene, owner: Object, modifier: Any) -> Iterator[Simulat
             yield Simulation(owner, modifier, domain.cache_frame_start, domain.cache_frame_end, is_on_disk=True)
 
 
-def _objects(scene: Scene) -> set[Object]:
-    """Return those that render, and all that their dependency graphs hold: instanced ones, and hidden proxies."""
-    layers = [layer for layer in scene.view_layers if layer.use]
-    shown = {obj for layer in layers for obj in layer.objects if obj is not None and not obj.hide_render}
-    graphs = [layer.depsgraph for layer in layers if layer.depsgraph is not None]
-    return shown | {block.original for graph in graphs for block in graph.ids if isinstance(block, Object)}
-
-
 def unbaked_simulations(scene: Scene) -> list[Simulation]:
     """Return those of cloth, soft and rigid bodies, particles, Dynamic Paint, fluids and nodes."""
     found: list[Simulation] = []
     world = scene.rigidbody_world
     if world and world.enabled and world.collection and world.collection.objects:
         found += _of_cache(None, None, world.point_cache)
-    for owner in _objects(scene):
+    # Those that do not render may move others that do, as a cloth's proxy does.
+    for owner in {block for block in evaluated_blocks(scene) if isinstance(block, Object)} | rendered_objects(scene):
         for modifier in owner.modifiers:
             found += _of_modifier(scene, owner, modifier) if modifier.show_render else ()
     return found

@@ -21,6 +21,7 @@ def test_a_blend_of_format_1_opens_whole(scene):
     bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_1.blend"))
     own, material = bpy.context.scene.styleblit, bpy.data.materials["Material"].styleblit
     assert (own.version, own.source, own.preset, own.flicker, own.light) == (1, "PRESET", "watercolor", 0.25, 0.5)
+    assert own.color == "PAINTING" and not own.resume
     assert (material.source, material.guide, material.stroke_scale) == ("IMAGE", "NORMAL", 2)
     frame = painted()
     assert near(frame[30, 40], (1, 0, 0)) and near(frame[0, 0], (0, 0, 1))
@@ -122,3 +123,16 @@ def test_a_blend_of_format_7_opens_whole_with_its_decoder_of_format_1(scene, mon
     assert (own.version, own.neural.decoding, own.neural.decoder) == (7, "NETWORK", "//format_1.safetensors")
     assert (own.neural.network, own.neural.clarity, own.neural.carry) == ("VGG19", 0.5, False)
     assert near(painted()[16, 16], (0.73, 0.5, 0.5))
+
+
+def test_a_blend_of_format_8_opens_whole(scene, tmp_path):
+    """A blue square at Automatic, with Stylize on Render on ahead of an Invert node that is turned down."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_8.blend"))
+    scene, own = bpy.context.scene, bpy.context.scene.styleblit
+    assert (own.version, own.color, own.preset, own.on_render) == (8, "AUTO", "gouache", True)
+    invert = next(node for node in compat.compositor_tree(scene).nodes if node.type == "INVERT")
+    assert invert.inputs["Color"].links[0].from_node.type == "IMAGE"
+    red, _, blue = (frame := rendered(scene, tmp_path / "now.png"))[16, 16, :3]
+    assert blue > red + 0.3 and np.abs(frame - painted())[12:20, 12:20].max() < 0.005
+    own.on_render = False
+    assert invert.inputs["Color"].links[0].from_node.type == "R_LAYERS" and scene.view_settings.view_transform == "AgX"

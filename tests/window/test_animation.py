@@ -13,7 +13,7 @@ def frames(request, window, tmp_path):
     folder = tmp_path / "film"
     window.do(f"own.output = {str(folder / '####.png')!r}")
     if request.param == "same Blender":
-        # Another process would not find a cache on the disk.
+        # Another process must not write a cache on the disk.
         window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
         window.do("cloth = cube.modifiers.new('Cloth', 'CLOTH'); cloth.point_cache.use_disk_cache = True")
         window.do("cloth = cube.modifiers['Cloth']; cloth.settings.effector_weights.gravity = 0")
@@ -47,3 +47,11 @@ def test_esc_keeps_the_finished_frames_and_the_scene(window, frames, leftovers):
     assert len(finished) >= 2 and all(path.read_bytes() == data for path, data in finished.items())
     assert all(np.asarray(Image.open(path)).shape[:2] == (72, 96) for path in frames() if path.suffix == ".png")
     assert "styleblit.stylize_animation" in window.panels()["sidebar"]
+
+    window.do(f"scene.frame_end, own.seed = {len(frames()) + 2}, 5")
+    window.wait(lambda: "Resume (2 frames left)" in window.panels()["sidebar"], "the offer")
+    window.start("stylize_animation", resume=True)
+    window.finish()
+    assert len(frames()) == window.get("scene.frame_end")
+    assert all(path.read_bytes() == data for path, data in finished.items())
+    assert "Resume" not in " ".join(window.panels()["sidebar"])

@@ -61,9 +61,54 @@ def test_a_long_frame_shows_a_draft_and_a_moving_bar_while_the_window_works_and_
     window.wait(lambda: not leftovers() and not window.get("data.other_blenders()"), "the end of the render")
 
 
+SCULPTS = {
+    "Dyntopo": """
+        bpy.ops.object.mode_set(mode="SCULPT")
+        bpy.ops.sculpt.dynamic_topology_toggle()
+        scene.tool_settings.sculpt.detail_type_method = "CONSTANT"
+        scene.tool_settings.sculpt.constant_detail_resolution = 3
+        bpy.ops.sculpt.detail_flood_fill()
+        scene.tool_settings.sculpt.symmetrize_direction = "NEGATIVE_X"
+        bpy.ops.sculpt.symmetrize()
+    """,
+    "Multires": """
+        cube.modifiers.new("Multires", "MULTIRES")
+        for _ in range(2): bpy.ops.object.multires_subdivide(modifier="Multires")
+        bpy.ops.object.mode_set(mode="SCULPT")
+        bpy.ops.sculpt.mesh_filter(type="INFLATE", strength=1, iteration_count=1)
+    """,
+}
+
+
+@pytest.mark.parametrize("door", ["a click", "a script"])
+@pytest.mark.parametrize("kind", SCULPTS)
+def test_a_sculpt_in_progress_is_painted(window, kind, door):
+    def coverage():
+        window.start("stylize_frame") if door == "a click" else window.do("bpy.ops.styleblit.stylize_frame()")
+        window.finish()
+        return window.image()[..., 3]
+
+    window.do("scene.render.film_transparent, own.light = True, 0; cube.data.vertices[4].co *= 2")
+    before = coverage()
+    window.do("with screen.within('VIEW_3D'):" + SCULPTS[kind])
+    sculpted = coverage()
+    assert window.get("data.module('window.easel').EASEL.was_apart") == (door == "a click")
+    window.do("with screen.within('VIEW_3D'): bpy.ops.object.mode_set(mode='OBJECT')")
+    assert np.abs(sculpted - coverage()).max() < 0.01 and np.abs(sculpted - before).sum() > 20
+
+
+def test_the_second_blenders_copy_leaves_the_file_unsaved_and_the_preferences_alone(window, tmp_path):
+    window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
+    window.do("cube.location.x = 1; bpy.ops.ed.undo_push(); bpy.context.preferences.is_dirty = False")
+    window.do("own.preview = True")
+    window.until("any(view.met for view in data.module('preview.viewport')._State.previews.views.values())", LONG)
+    assert window.get("[bpy.data.is_dirty, bpy.context.preferences.is_dirty]") == [True, False]
+    assert not [report for report in window.get("screen.reports()") if "scene1.blend" in report]
+
+
 def test_other_keys_cannot_edit_the_scene_under_a_job_in_the_windows_own_blender(window):
     window.point_at("VIEW_3D")
-    window.do("cube.modifiers.new('Not Baked', 'CLOTH'); scene.frame_set(2)")
+    window.do("bpy.app.handlers.frame_change_pre.append(lambda *_: None)")  # which no other Blender has
     window.do("hands.press_after_next_render('DEL')")
     window.start("stylize_frame")
     window.finish()

@@ -64,6 +64,22 @@ def test_ctrl_f12_follows_a_scripts_handler_and_esc_writes_no_other_frame(switch
     assert window.get("scene.view_layers[0].use") and not window.get("data.progress().text")
 
 
+def test_a_file_that_is_saved_during_a_render_needs_no_addon_and_spoils_no_frame(switched_on, tmp_path):
+    window, folder = switched_on, tmp_path / "film"
+    window.do("scene.frame_end = 12")
+    render(window, animation=True)
+    window.wait((folder / "1.png").exists, "a frame", LONG)
+    for _ in range(3):
+        window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
+    assert window.get(RENDERING)
+    window.until(f"not {RENDERING}", LONG)
+    frames = [np.asarray(Image.open(path)) for path in folder.iterdir()]
+    assert len(frames) == 12 and all(np.array_equal(frame, frames[0]) for frame in frames)
+    window.do(f"with bpy.data.libraries.load({str(tmp_path / 'shot.blend')!r}) as (_, to): to.scenes = ['Scene']")
+    saved = "bpy.data.scenes['Scene.001']"
+    assert window.get(f"[{saved}.view_settings.view_transform, {saved}.render.use_compositing]") == ["AgX", False]
+
+
 def test_a_failure_stops_the_render_spares_the_finished_frames_and_says_why(switched_on, tmp_path):
     window, old = switched_on, tmp_path / "film" / "1.png"
     old.parent.mkdir()

@@ -154,10 +154,10 @@ def test_color_shows_only_the_settings_that_are_in_use(editors, code, shown):
     assert of_the_scene(editors.panels()) & (OF_PAINTING_COLOR | OF_SCENE_COLOR) == shown
 
 
-def test_the_default_cube_starts_with_painting_and_a_colored_one_with_scene(window):
-    assert "light" in window.panels()["sidebar"] and window.get("own.shown_color") == "PAINTING"
+def test_automatic_color_shows_the_settings_of_painting_for_clay_and_of_scene_for_colors(window):
+    assert "light" in window.panels()["sidebar"] and window.get("own.color") == "AUTO"
     window.do("data.dye(cube.active_material, (0.8, 0.1, 0.1))")
-    assert "detail" in window.panels()["sidebar"] and window.get("own.shown_color") == "SCENE"
+    assert "detail" in window.panels()["sidebar"] and window.get("own.color") == "AUTO"
 
 
 @pytest.mark.parametrize("active", ["None", "scene.camera"])
