@@ -68,7 +68,7 @@ class MeshReader:
         #: The camera in the latest render, at its size.
         self._small_lens: Lens | None = None
         self.has_looked = False
-        pixels.measure_spaces()
+        pixels.start_frame()
 
     def _look(self, depsgraph: Depsgraph) -> None:
         self._small_lens = lens_in(depsgraph, output_size(depsgraph.scene))

@@ -8,7 +8,7 @@ from ...core.common.color import Array
 from ..color.spaces import is_kind
 from .shapes import BeyondUsError
 
-#: In bytes. Cycles is better at more than this.
+#: In bytes, for one frame. Cycles is better at more than this.
 _MOST = 1 << 29
 
 
@@ -17,11 +17,14 @@ class ImagePixels:
 
     def __init__(self) -> None:
         self._read: dict[int, Array] = {}
+        #: The bytes of each image that the current frame uses.
+        self._in_frame: dict[int, int] = {}
         self._opaque: dict[int, bool] = {}
         self._encoded: dict[str, bool] = {}
 
-    def measure_spaces(self) -> None:
-        """Find out about the images' colour spaces. That adds data, so it cannot wait until a render is under way."""
+    def start_frame(self) -> None:
+        """Call this before a frame's render: it measures the images' colour spaces, which adds data."""
+        self._in_frame.clear()
         for space in {image.colorspace_settings.name for image in bpy.data.images} - {""}:
             if is_kind(space, "sRGB") or is_kind(space, "raw"):
                 self._encoded[space] = is_kind(space, "sRGB")
@@ -38,17 +41,26 @@ class ImagePixels:
             self._opaque[image.session_uid] = bool((self.of(image)[..., 3] == (1 if image.is_float else 255)).all())
         return self._opaque[image.session_uid]
 
+    def _count(self, image: Image) -> None:
+        """Count an image toward the frame's limit, and make room for it among those that earlier frames have read."""
+        width, height = image.size
+        self._in_frame[image.session_uid] = width * height * (16 if image.is_float else 4)
+        needed = sum(self._in_frame.values())
+        if needed > _MOST:
+            del self._in_frame[image.session_uid]
+            raise BeyondUsError("so many large images")
+        earlier = self._read.keys() - self._in_frame.keys()
+        if needed + sum(self._read[uid].nbytes for uid in earlier) > _MOST:
+            for uid in earlier:
+                del self._read[uid]
+
     def of(self, image: Image) -> Array:
         """Return RGBA, bottom row first: bytes as they are stored, or linear floats."""
+        width, height = image.size
+        if image.source not in ("FILE", "GENERATED") or image.channels != 4 or not width:
+            raise BeyondUsError(f'the image "{image.name}"')
+        self._count(image)
         if image.session_uid not in self._read:
-            width, height = image.size
-            if image.source not in ("FILE", "GENERATED") or image.channels != 4 or not width:
-                raise BeyondUsError(f'the image "{image.name}"')
-            if (
-                width * height * (16 if image.is_float else 4) + sum(each.nbytes for each in self._read.values())
-                > _MOST
-            ):
-                raise BeyondUsError("so many large images")
             pixels: Array = np.empty((height, width, 4), np.float32)
             image.pixels.foreach_get(pixels.ravel())
             if image.alpha_mode == "NONE":

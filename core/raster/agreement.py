@@ -25,9 +25,11 @@ _DEPTH_BUFFER_TOLERANCE = 1e-3
 _ROUNDING = 1e-6
 #: In pixels. A ray that grazes an edge may fall to either side of it, so what differs is drawn again with these shifts.
 _NUDGES = ((0.011, 0.007), (-0.007, 0.011), (-0.011, -0.007), (0.007, -0.011))
-#: So many pixels of a ray-traced picture may be wrong.
-_MOST_WRONG = 2
-#: So many pixels in a square of 3x3 are a patch. A line is not.
+#: So many pixels of a ray-traced picture may still be wrong, or this share if that is more: rays also graze creases.
+_MOST_STRAYS = 2
+_STRAY_SHARE = 1e-4
+#: So many wrong pixels in a square of 3x3 are no strays. If a whole edge may be wrong, it takes more than a line.
+_LINE = 3
 _PATCH = 4
 #: The cosine of 10 degrees, within which two normals agree.
 _SAME_NORMAL = 0.985
@@ -57,9 +59,14 @@ def _with_faint_surfaces(finish: Finish) -> Finish:
     return finish
 
 
-def _has_patch(wrong: Array) -> bool:
+def _densest(wrong: Array) -> int:
+    """Return the most wrong pixels in any square of 3x3."""
     counts = cv2.boxFilter(wrong.view(np.uint8), -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT)
-    return bool(counts.max() >= _PATCH)
+    return int(counts.max())
+
+
+def _are_strays(wrong: Array) -> bool:
+    return np.count_nonzero(wrong) <= max(_MOST_STRAYS, _STRAY_SHARE * wrong.size) and _densest(wrong) < _LINE
 
 
 def _is_outside(depth: Array, nearest: Array, farthest: Array, lens: Lens, tolerance: float) -> Array:
@@ -86,7 +93,7 @@ class Check:
         drawing = self._drawn(lens)
         ours = self._depth(drawing)
         if reference.is_solid is None:
-            return not _has_patch(self._wrong_within_a_pixel(ours, theirs, lens))
+            return _densest(self._wrong_within_a_pixel(ours, theirs, lens)) < _PATCH
         # A ray ends on a faint surface by chance, and on a hole if that has only the sky behind it.
         may_end_early = drawing.veiled | (drawing.pierced & (ours == _SKY))
         compared = reference.is_solid | ~may_end_early
@@ -94,9 +101,9 @@ class Check:
         if reference.ids is not None:
             # Which of two surfaces in one plane is seen is arbitrary, so any id will do that the stage has.
             wrong |= found & (reference.ids != 0) & ~np.isin(reference.ids, self.ids)
-        if wrong.sum() > _MOST_WRONG:
+        if not _are_strays(wrong):
             return False
-        return reference.normals is None or not _has_patch(self._wrong_normals(drawing, reference.normals) & found)
+        return reference.normals is None or _densest(self._wrong_normals(drawing, reference.normals) & found) < _PATCH
 
     def _drawn(self, lens: Lens) -> Drawing:
         finishes = [_with_faint_surfaces(finish) for finish in self.finishes]
@@ -113,7 +120,7 @@ class Check:
         nearest = farthest = ours
         wrong = compared & _is_outside(theirs, nearest, farthest, lens, _RAY_TRACED_TOLERANCE)
         for shift in _NUDGES:
-            if wrong.sum() <= _MOST_WRONG:
+            if _are_strays(wrong):
                 break
             nudged = self._depth(self._drawn(dataclasses.replace(lens, shift=shift)))
             nearest = np.minimum(nearest, nudged)

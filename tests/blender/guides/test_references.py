@@ -6,10 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from scenes import add_ball, add_material, add_plane, add_sun, guides_of, look_down, snapshot
+from scenes import add_ball, add_material, add_plane, add_sun, guides_of, look_down, rendered, snapshot
 from styleblit.blender.guides.guide_scene import GuideScene
 from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
+from styleblit.blender.guides.rasterised import MeshReader
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.meshes import capture, materials
 from styleblit.blender.staging.stand_ins import Builder
@@ -289,3 +290,21 @@ def test_a_frame_of_a_film_is_decided_and_colored_as_if_alone(yard, route, blind
             assert renders == lone_renders
             for name in ("ids", "normals", "light", "render"):
                 np.testing.assert_array_equal(getattr(guides, name), getattr(lone_guides, name))
+
+
+def test_a_frame_that_is_painted_within_blenders_own_render_is_checked_too(yard, blind_to_holes, tmp_path, monkeypatch):
+    """Blender then holds two renders, and the passes must be those of ours."""
+    own = yard.styleblit
+    own.color, own.on_render, yard.render.film_transparent = "SCENE", True, False
+    sheet, frames = add_holed_sheet(0.8), {}
+    for source in ("RASTER", "AUTO", "CYCLES"):
+        own.guide_source = source
+        frames[source] = rendered(yard, tmp_path / f"{source}.png")
+    np.testing.assert_array_equal(frames["AUTO"], frames["CYCLES"])
+    assert not np.array_equal(frames["RASTER"], frames["CYCLES"])
+
+    sheet.hide_render, own.guide_source = True, "AUTO"
+    verdicts, agrees_with = [], MeshReader.agrees_with
+    monkeypatch.setattr(MeshReader, "agrees_with", lambda *args: verdicts.append(agrees_with(*args)) or verdicts[-1])
+    rendered(yard, tmp_path / "confirmed.png")
+    assert verdicts == [True]

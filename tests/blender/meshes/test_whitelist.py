@@ -8,6 +8,7 @@ import pytest
 
 from scenes import add_material, add_plane, guides_of
 from styleblit.blender.guides import guide_source, rasterised
+from styleblit.blender.guides.guide_scene import GuideScene
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.staging.stand_ins import Builder
@@ -337,3 +338,13 @@ def test_a_base_color_that_is_only_spare_does_not_decide_the_route(sheet, fallba
 def test_fast_guides_keep_the_holes_of_an_image_that_they_sample_only_roughly(sheet):
     cubic_interpolation(sheet)
     assert 0.5 < guides_of(sheet.scene, "RASTER").alpha[10:50, 16:24].mean() < 1
+
+
+def test_the_limit_on_images_counts_those_of_one_frame_alone(sheet, fallbacks, monkeypatch):
+    monkeypatch.setattr("styleblit.blender.meshes.pixels._MOST", 8 * 8 * 4)
+    first, second = (sheet.image().outputs["Alpha"] for _ in range(2))
+    with GuideScene() as film:
+        for alpha, expected in ((first, []), (second, []), (sheet.add.math("MINIMUM", first, second), [1])):
+            sheet.cut(alpha)
+            jobs.run(guide_source.frame_guides(sheet.scene, Needs(), "AUTO", guide_scene=film))
+            assert fallbacks == expected
