@@ -6,6 +6,7 @@ Each scene is painted as it is, and again with its camera keyed. It needs the fo
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -24,7 +25,7 @@ def seconds() -> float:
     return time.process_time() - began
 
 
-def report(name: str, color: str, preset: str) -> str:
+def report(name: str, color: Any, preset: str) -> str:
     """Return a scene's figures in one look."""
     bpy.ops.wm.open_mainfile(filepath=str(SHARED / "data" / "scenes" / f"{name}.blend"))
     scene = bpy.context.scene

@@ -17,6 +17,7 @@ from ...core.guides.light import full_light, refine_light
 from ..color.probes import from_working
 from ..host.jobs import Job, changed
 from ..host.typed import lens_of, present
+from ..meshes.hashes import pair_ids
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import is_toon, needs_depth
 from .extra_guides import render_extra
@@ -32,12 +33,6 @@ _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
-
-
-def _ids(objects: Array, materials: Array) -> Array:
-    """Return one id for each pair of object and material. It depends on their names alone."""
-    ids: Array = (objects * np.uint32(0x9E3779B1) + materials).view(np.int32)
-    return ids
 
 
 def _id_names(ids: Array, *mattes: tuple[Array, dict[int, str]]) -> IdNames:
@@ -64,7 +59,7 @@ def _geometry(passes: Passes) -> Guides:
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = view.normals(world, passes["position"] if "position.x" in passes.channels else None)
     return Guides(
-        normals, hit, ids=_ids(*map(passes.hashes, _MATTES)), point_sampled=True, up=view.up(), rays=view.rays()
+        normals, hit, ids=pair_ids(*map(passes.hashes, _MATTES)), point_sampled=True, up=view.up(), rays=view.rays()
     )
 
 
@@ -212,7 +207,7 @@ def render_guides(
             (passes.hashes("CryptoObject"), passes.names("CryptoObject")),
             (yield from _own_materials(scratch, passes)),
         )
-        guides.ids = _ids(objects[0], materials[0])
+        guides.ids = pair_ids(objects[0], materials[0])
         if (needs.surface or needs.uv_map or needs.detail) and guides.alpha.any():
             yield from _add_surface(scratch, passes, guides, needs)
         id_names = _id_names(present(guides.ids), objects, materials)

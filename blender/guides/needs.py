@@ -14,7 +14,7 @@ class Needs:
     depth: bool = False
     albedo: bool = False
     light_samples: int = 0
-    #: The brightness that counts as full light. At 0, the frame is a still, and is measured.
+    #: The full light of the frame's shot. At 0, the frame is a still, and is measured.
     light_level: float = 0.0
     edge_samples: int = 1
     #: For the meshes that have one of this name. The others keep the map that they render with.

@@ -109,14 +109,12 @@ def in_context(scene: Scene) -> contextlib.AbstractContextManager[object]:
 
 def _render(scene: Scene, step: Step) -> None:
     # The operator takes the frame from the context's scene. A handler on the render thread is on the right one already.
-    with in_context(scene):
+    with in_context(scene), interrupts.deferred():
         try:
             bpy.ops.render.render(write_still=True, animation=step.animation, scene=scene.name)
         except RuntimeError as error:
             reason = " ".join(str(error).removeprefix("Error: ").split())
             raise StyleBlitError(f"Blender could not render the scene: {reason}") from error
-        finally:
-            interrupts.check()  # what an interrupted render has written is no picture of the scene
 
 
 @contextlib.contextmanager

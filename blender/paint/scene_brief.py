@@ -155,8 +155,7 @@ class SceneBrief(Brief[Rendered]):
 
     def _reference_count(self) -> int:
         """Return how many frames of its shot it measures on."""
-        measures_light = self.needs().light_samples and not self.settings.light_level
-        has_levels = measures_light or self.effects.defocus or self.effects.motion
+        has_levels = self.needs().light_samples or self.effects.defocus or self.effects.motion
         parts = [*self.objects.values(), *self.materials.values()]
         return max(reference_count(self.style, self.settings, parts), FOR_LEVELS if has_levels else 0)
 
@@ -279,7 +278,7 @@ class SceneBrief(Brief[Rendered]):
             depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
             albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,
-            light_level=self.settings.light_level or shot_light([frame.guides for frame in self.shot]),
+            light_level=shot_light([frame.guides for frame in self.shot]),
             edge_samples=self.edge_samples,
             speed=self.settings.repaint == "moved",
             detail=self.has_detail and "scene" in colors,

@@ -11,7 +11,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Depsgraph, FCurve, Object, Scene
+from bpy.types import ID, Depsgraph, Driver, FCurve, Object, Scene
 
 from ..color import color_management
 from ..host import compat
@@ -58,7 +58,7 @@ def _objects(depsgraph: Depsgraph) -> Iterator[tuple[str, list[float]]]:
         yield f'the object "{obj.original.name_full}"', numbers
 
 
-def _driver_state(curve: FCurve, owner: ID, script_names: set[str]) -> str:
+def _driver_state(curve: FCurve, owner: ID) -> str:
     """Return which of the properties that a driver reads or sets exist, and which names of scripts it finds."""
     driver = present(curve.driver)
     targets = [target for variable in driver.variables for target in variable.targets]
@@ -68,25 +68,25 @@ def _driver_state(curve: FCurve, owner: ID, script_names: set[str]) -> str:
         with contextlib.suppress(ValueError):
             block.path_resolve(path)
             found.append(path)
-    return " ".join(found + sorted(script_names.intersection(re.findall(r"\w+", driver.expression))))
+    return " ".join(found + _script_names(driver))
 
 
-def _script_names() -> set[str]:
-    """Return the names that scripts have given to drivers. Blender's own appear only once a driver has needed them."""
-    names = bpy.app.driver_namespace
-    return {name for name in names if getattr(names[name], "__module__", "") not in ("math", "bl_math")} - {"frame"}
+def _script_names(driver: Driver) -> list[str]:
+    """Return the names in a driver's expression that scripts have defined."""
+    if driver.type != "SCRIPTED" or driver.is_simple_expression:
+        return []  # and the namespace is left unmade, with which bpy 4.5 hangs at exit
+    return sorted(bpy.app.driver_namespace.keys() & set(re.findall(r"\w+", driver.expression)))
 
 
 def _blocks(depsgraph: Depsgraph) -> Iterator[tuple[str, list[str]]]:
     """Yield the kinds of nodes in each data-block, and the state of its drivers."""
-    script_names = _script_names()
     for block in (each.original for each in depsgraph.ids):
         tree = block if isinstance(block, bpy.types.NodeTree) else compat.inner_tree(block)
         if tree is not None and not isinstance(block, Scene):
             yield f'the nodes of "{block.name_full}"', sorted(node.bl_idname for node in nodes_in(tree))
         owners: list[Any] = [owner for owner in {block, tree} if getattr(owner, "animation_data", None)]
         drivers = [(curve, owner) for owner in owners for curve in owner.animation_data.drivers]
-        states = [_driver_state(curve, owner, script_names) for curve, owner in drivers]
+        states = [_driver_state(curve, owner) for curve, owner in drivers]
         if states:
             yield f'the drivers of "{block.name_full}"', sorted(states)
 

@@ -27,10 +27,10 @@ def _keyed_properties() -> Iterator[tuple[Any, str]]:
     for block in _animated_blocks():
         for path in {curve.data_path for curve in compat.fcurves(block)}:
             split = path.rindex('["') if path.endswith('"]') else path.rfind(".")
-            with contextlib.suppress(ValueError):  # a curve whose property is gone
+            with contextlib.suppress(ValueError, TypeError):  # a curve whose property is gone, or is no number
                 owner = block.path_resolve(path[:split]) if split > 0 else block
                 name = path[max(split, 0) :].removeprefix(".")
-                owner.path_resolve(name)
+                _value_of(owner, name)
                 yield owner, name
 
 

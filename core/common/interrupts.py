@@ -6,17 +6,30 @@ import threading
 from collections.abc import Iterator
 
 _PRESSED = threading.Event()
+_DEFERRED = threading.Event()
 
 
 def _press(*_: object) -> None:
     _PRESSED.set()
-    raise KeyboardInterrupt
+    if not _DEFERRED.is_set():
+        raise KeyboardInterrupt
 
 
 def check() -> None:
     """Raise `KeyboardInterrupt` again, if Ctrl+C has been pressed within `insisting`."""
     if _PRESSED.is_set():
         raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def deferred() -> Iterator[None]:
+    """Within `insisting`, have Ctrl+C wait for the end of a block, in which raising would only break Cycles."""
+    _DEFERRED.set()
+    try:
+        yield
+    finally:
+        _DEFERRED.clear()
+        check()
 
 
 @contextlib.contextmanager

@@ -156,6 +156,7 @@ def test_styles_by_material_and_object_tint_and_leave_as_rendered(scene):
     scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
     _, by_material, by_object, kept, tinted = (add_plane(1.8, (x, 0, 0)) for x in (-4, -2, 0, 2, 4))
     use_painting(scene.styleblit, solid(RED))
+    scene.styleblit.color = "PAINTING"
     material = add_material(by_material, 'ö "日本" \\ #')[0]
     use_painting(material.styleblit, solid(GREEN))
     by_object.data.materials.append(material)
@@ -179,7 +180,7 @@ def test_the_render_as_background_leaves_no_halo(scene):
     shader = add_material(add_ball())[1]
     shader.inputs["Emission Color"].default_value, shader.inputs["Emission Strength"].default_value = (0, 1, 0, 1), 1
     use_painting(scene.styleblit, solid((1, 0, 0)))
-    scene.styleblit.background = "RENDER"
+    scene.styleblit.background, scene.styleblit.color = "RENDER", "PAINTING"
     frame = painted()
     assert frame[..., 1].max() < 0.1 and frame[0, 0, 2] > 0.99 and frame[60, 80, 0] > 0.99
 

@@ -24,7 +24,8 @@ def test_the_command_paints_stills_and_sequences_as_the_library_does(tmp_path, m
 
     assert run("in/#.png", "style.png", "out/", "--method", "reshuffle")[0] == 0
     settings = NeuralSettings(size=64, method="reshuffle")
-    wanted = paint_neural(NeuralStyle.load("style.png"), read_image("in/2.png"), settings)
+    shot = [read_image(f"in/{number}.png") for number in (1, 2)]
+    wanted = paint_neural(NeuralStyle.load("style.png"), shot[1], settings, shot=shot)
     np.testing.assert_allclose(read_image("out/0002.png"), wanted, atol=0.003)
     assert run("in/1.png", "oil", "oil.png") == (0, "") and read_image("oil.png")[..., 3].min() == 1
     faults = {

@@ -142,7 +142,7 @@ def command(**flags):
 
 
 def blender_frame(**settings):
-    """Coloured materials under a sun, in a scene where none of the add-on's settings was ever touched."""
+    """Coloured materials under a sun, in the painting's colours and with all other settings as they start."""
     with addon() as scene:
         scene.render.resolution_x, scene.render.resolution_y = 128, SIZE
         scenes.look_down(scene)
@@ -152,7 +152,7 @@ def blender_frame(**settings):
         scenes.add_material(scenes.add_plane(4.6, (0.6, 0, 0)), "Green", (0.1, 0.6, 0.1))
         bpy.ops.object.light_add(type="SUN", rotation=(-0.5, -0.6, 0))
         bpy.context.object.data.energy, bpy.context.object.data.angle = 3, 0
-        for name, value in settings.items():
+        for name, value in ({"color": "PAINTING"} | settings).items():
             setattr(scene.styleblit, name, value)
         return scenes.painted()
 

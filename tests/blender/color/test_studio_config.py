@@ -41,7 +41,11 @@ def colors_by_each_way(folder):
     from pictures import solid
     from scenes import add_material, add_plane, guides_of, look_down, painted, rendered, use_painting
     from styleblit.blender.color.probes import to_working
-    from styleblit.core.common.color import to_linear
+    from styleblit.blender.host import jobs
+    from styleblit.blender.studio.desk import Desk
+    from styleblit.blender.studio.orders import Errand
+    from styleblit.blender.window.easel import EASEL
+    from styleblit.core.common.color import to_linear, to_srgb
 
     styleblit.register()
     scene, found, spaces = bpy.context.scene, {}, []
@@ -52,9 +56,12 @@ def colors_by_each_way(folder):
         found[f"base colour from {source}"] = guides_of(scene, source, albedo=True).albedo[16, 16]
     texture = material.node_tree.nodes.new("ShaderNodeTexImage")
     texture.image = use_painting(own, solid(PAINT))
-    texture.image.colorspace_settings.name, own.light = "screen", 0
+    texture.image.colorspace_settings.name, own.light, own.color = "screen", 0, "PAINTING"
     material.node_tree.links.new(texture.outputs[0], shader.inputs["Base Color"])
     found["texture"], found["still"] = guides_of(scene, "RASTER", albedo=True).albedo[16, 16], painted()[16, 16]
+    plates, _ = jobs.run(EASEL.paint(scene, Errand("output.stills.paint_still"), Desk(), apart=True))
+    assert EASEL.was_apart, jobs.NOTICES
+    found["second Blender"] = to_srgb(plates[""][16, 16])
     for own.file_format in ("PNG8", "EXR"):
         own.output, own.movie = f"{folder}/{own.file_format}/", True
         bpy.ops.styleblit.stylize_animation()
@@ -71,10 +78,12 @@ def colors_by_each_way(folder):
 
 
 @pytest.mark.slow
-def test_painted_colours_are_the_same_every_way(tmp_path):
-    (tmp_path / "studio.ocio").write_text(CONFIG)
-    environment = os.environ | {
-        "OCIO": str(tmp_path / "studio.ocio"),
+@pytest.mark.parametrize("variable", ["OCIO", "BLENDER_USER_RESOURCES"])
+def test_painted_colours_are_the_same_every_way(tmp_path, variable):
+    (config := tmp_path / "datafiles" / "colormanagement" / "config.ocio").parent.mkdir(parents=True)
+    config.write_text(CONFIG)
+    environment = {name: value for name, value in os.environ.items() if name != "OCIO"} | {
+        variable: str(config if variable == "OCIO" else tmp_path),
         "PYTHONPATH": str(Path(__file__).parents[2] / "support"),
     }
     done = subprocess.run(

@@ -98,7 +98,7 @@ def cells_as(socket):
     ],
 )
 def test_whatever_the_rasteriser_would_miss_goes_to_cycles(scene, change, used_cycles):
-    scene.styleblit.light, obj = 0, add_ball((0, 2, 0))
+    scene.styleblit.light, scene.styleblit.color, obj = 0, "PAINTING", add_ball((0, 2, 0))
     change(obj, add_material(obj)[1])
     painted()
     assert used_cycles

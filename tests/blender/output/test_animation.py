@@ -197,7 +197,7 @@ def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path
 @ends_a_process
 def test_ctrl_c_stops_the_command_within_a_frame(film, tmp_path, monkeypatch):
     """With so many samples, it comes while Cycles is at work."""
-    film.styleblit.light_samples, film.styleblit.light_level = 512, 1
+    film.styleblit.light_samples = 128
     bpy.ops.wm.save_mainfile()
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-40"]

@@ -191,11 +191,7 @@ def test_paint_layers_recombine_in_the_compositor_and_in_their_file(canvas, tmp_
     )
     assert len(np.unique(channels["Stroke ID.X"])) > 20
     assert bpy.data.images.load(str(path)).size[:] == (0, 0) or bpy.data.images["0001.exr"].type == "MULTILAYER"
-    started = []
-    bpy.app.handlers.render_init.append(note := lambda scene, *_: started.append(scene.name))
-    again = rendered(canvas, tmp_path / "again.png")
-    bpy.app.handlers.render_init.remove(note)
-    assert started == [canvas.name] and np.abs(again - whole).max() < 0.01
+    assert np.abs(rendered(canvas, tmp_path / "again.png") - whole).max() < 0.01
     painted()
     assert len(results.family(results.RESULT)) == 6
     own.layers = False

@@ -22,6 +22,8 @@ def test_a_still_scene_gives_identical_frames_and_a_loop_closes(scene):
     scene.frame_set(9)
     np.testing.assert_array_equal(painted(), first)
     motion.key(bpy.data.objects["Cube"], "rotation_euler", (0, 0, 0), (0, 0, np.pi / 4))
+    scene.frame_set(1)
+    first = painted()
     scene.frame_set(9)
     assert np.abs(painted() - first).mean() < 2e-4
 

@@ -41,7 +41,7 @@ def test_it_paints_what_this_blender_would_and_follows_every_kind_of_edit(scene)
     own, material = scene.styleblit, add_material(add_ball((0, 2, 0)), color=(0.1, 0.2, 0.8))[0]
     if bpy.app.version >= (5, 0):
         bpy.ops.wm.set_working_color_space(working_space="ACEScg")
-    scene.render.engine, own.tint, scene.frame_end = "CYCLES", 0.5, 6
+    scene.render.engine, own.color, own.tint, scene.frame_end = "CYCLES", "PAINTING", 0.5, 6
     bpy.data.objects["Cube"].modifiers.new("Falls", "CLOTH").point_cache.frame_end = 6
     bpy.ops.ptcache.bake_all()
     scene.frame_set(6)
