@@ -12,6 +12,8 @@ def geometry_nodes(obj, *kinds):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
     nodes = [tree.nodes.new(kind) for kind in ("NodeGroupInput", *kinds, "NodeGroupOutput")]
     for node in nodes:
+        if node.type == "BAKE" and not node.bake_items:
+            node.bake_items.new("GEOMETRY", "Geometry")
         if node.type == "SIMULATION_INPUT":
             node.pair_with_output(next(each for each in nodes if each.type == "SIMULATION_OUTPUT"))
     for giver, taker in itertools.pairwise(nodes):

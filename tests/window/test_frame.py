@@ -61,38 +61,22 @@ def test_a_long_frame_shows_a_draft_and_a_moving_bar_while_the_window_works_and_
     window.wait(lambda: not leftovers() and not window.get("data.other_blenders()"), "the end of the render")
 
 
-SCULPTS = {
-    "Dyntopo": """
-        bpy.ops.object.mode_set(mode="SCULPT")
-        bpy.ops.sculpt.dynamic_topology_toggle()
-        scene.tool_settings.sculpt.detail_type_method = "CONSTANT"
-        scene.tool_settings.sculpt.constant_detail_resolution = 3
-        bpy.ops.sculpt.detail_flood_fill()
-        scene.tool_settings.sculpt.symmetrize_direction = "NEGATIVE_X"
-        bpy.ops.sculpt.symmetrize()
-    """,
-    "Multires": """
-        cube.modifiers.new("Multires", "MULTIRES")
-        for _ in range(2): bpy.ops.object.multires_subdivide(modifier="Multires")
-        bpy.ops.object.mode_set(mode="SCULPT")
-        bpy.ops.sculpt.mesh_filter(type="INFLATE", strength=1, iteration_count=1)
-    """,
-}
-
-
-@pytest.mark.parametrize("door", ["a click", "a script"])
-@pytest.mark.parametrize("kind", SCULPTS)
-def test_a_sculpt_in_progress_is_painted(window, kind, door):
+def test_a_sculpt_in_progress_is_painted_beside_a_free_window(window):
     def coverage():
-        window.start("stylize_frame") if door == "a click" else window.do("bpy.ops.styleblit.stylize_frame()")
+        window.start("stylize_frame")
         window.finish()
+        assert window.get("data.module('window.easel').EASEL.was_apart")
         return window.image()[..., 3]
 
     window.do("scene.render.film_transparent, own.light = True, 0; cube.data.vertices[4].co *= 2")
     before = coverage()
-    window.do("with screen.within('VIEW_3D'):" + SCULPTS[kind])
+    window.do("""
+        with screen.within('VIEW_3D'):
+            bpy.ops.object.mode_set(mode="SCULPT")
+            bpy.ops.sculpt.dynamic_topology_toggle()
+            bpy.ops.sculpt.symmetrize()
+    """)
     sculpted = coverage()
-    assert window.get("data.module('window.easel').EASEL.was_apart") == (door == "a click")
     window.do("with screen.within('VIEW_3D'): bpy.ops.object.mode_set(mode='OBJECT')")
     assert np.abs(sculpted - coverage()).max() < 0.01 and np.abs(sculpted - before).sum() > 20
 

@@ -70,7 +70,7 @@ def test_a_file_that_is_saved_during_a_render_needs_no_addon_and_spoils_no_frame
     render(window, animation=True)
     window.wait((folder / "1.png").exists, "a frame", LONG)
     for _ in range(3):
-        window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
+        window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r}, copy=True)")
     assert window.get(RENDERING)
     window.until(f"not {RENDERING}", LONG)
     frames = [np.asarray(Image.open(path)) for path in folder.iterdir()]

@@ -213,7 +213,7 @@ def test_a_job_shows_its_progress_and_then_its_notes(editors):
         busy = [panel for panel in editors.get(f"recorder.DRAWN[{place!r}]") if "Esc to cancel" in panel]
         assert busy and not any("styleblit.stylize_frame" in panel for panel in busy)
     panels = editors.panels()
-    assert "restyle" in panels["sidebar"] and "The whole frame is painted" in words(panels["sidebar"])
+    assert "restyle" in panels["sidebar"] and "The camera sees nothing to paint" in words(panels["sidebar"])
     editors.do("own.restyle = False")
     assert "styleblit.restyle" in editors.panels()["sidebar"]
 

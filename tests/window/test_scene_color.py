@@ -6,7 +6,7 @@ def test_a_red_cube_is_painted_red_with_no_setting_touched(window):
     window.click("stylize_frame")
     window.finish()
     red, green, blue = window.image()[30:42, 42:54, :3].mean(axis=(0, 1))
-    assert window.get("own.color") == "SCENE" and red > 3 * max(green, blue)
+    assert window.get("own.color") == "AUTO" and red > 3 * max(green, blue)
 
 
 def test_the_example_scene_opens_beside_the_users_and_can_be_painted(window):

@@ -74,6 +74,38 @@ def assert_alike_apart(scene):
     return frame
 
 
+def in_the_3d_view():
+    window = bpy.context.window_manager.windows[0]
+    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+    return bpy.context.temp_override(window=window, area=area, region=area.regions[-1])
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="its sculpting needs a window")
+@pytest.mark.parametrize("paint", [clicked, lambda _: painted()], ids=["apart", "here"])
+@pytest.mark.parametrize("kind", ["Dyntopo", "Multires"])
+def test_a_sculpt_in_progress_is_painted(shot, kind, paint):
+    bpy.ops.mesh.primitive_cube_add()
+    if kind == "Multires":
+        bpy.context.object.modifiers.new(kind, "MULTIRES")
+        bpy.ops.object.multires_subdivide(modifier=kind, mode="LINEAR")
+    else:
+        bpy.context.object.data.vertices[1].co *= 3
+    before = painted()[..., 3]
+    bpy.ops.ed.undo_push()
+    with in_the_3d_view():
+        bpy.ops.object.mode_set(mode="SCULPT")
+        bpy.context.view_layer.update()
+        if kind == "Multires":
+            bpy.ops.sculpt.mesh_filter(type="INFLATE", strength=1)
+        else:
+            bpy.ops.sculpt.dynamic_topology_toggle()
+            bpy.ops.sculpt.symmetrize()
+    sculpted = paint(shot)[..., 3]
+    assert not jobs.NOTICES and bpy.context.object.mode == "SCULPT"
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert np.abs(sculpted - painted()[..., 3]).max() < 0.01 and np.abs(sculpted - before).sum() > 50
+
+
 def test_it_finds_a_bake_of_nodes_and_what_they_import(shot, tmp_path):
     ball = add_ball((-2, 0, 0))
     move, _ = geometry_nodes(ball, "GeometryNodeSetPosition", "GeometryNodeBake")
