@@ -54,8 +54,8 @@ def _paint_still(scene: Scene, desk: Desk) -> Job[tuple[Plates, bool]]:
     # Closing the guide scene frees what Cycles has kept.
     with desk.playing() as timeline, desk.guide_scene or contextlib.nullcontext():
         yield from timeline.catch_up(scene)
-        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
         yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
         painting = paint_frame(scene, briefs, still=True, keep=timeline, guide_scene=desk.guide_scene)
         takes = yield from within(painting, _DRAFT * desk.is_apart, 1)
     plates = yield from within(still_plates(scene, takes), 1, 1)
@@ -77,9 +77,9 @@ def paint_for_render(scene: Scene, desk: Desk, first: bool, camera: str) -> Job[
             yield from timeline.go_to(scene, scene.frame_current, scene.frame_subframe)
         briefs = briefs_of(scene, desk.of_copy.setdefault("paintings", Paintings()), camera=camera)
         yield Step("Reading the scene")
-        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
         if keep:
             yield from within(_draft(scene, desk, briefs[0]), 0, _DRAFT)
+        briefs = yield from briefs_in_shot(scene, briefs, timeline, scene.frame_current)
         for number, brief in enumerate(briefs):
             briefs[number] = yield from _FILMS.following(scene, brief)
         painting = paint_frame(scene, briefs, keep=timeline if keep else None, guide_scene=desk.guide_scene)

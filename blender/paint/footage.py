@@ -106,12 +106,6 @@ class Shot:
         )
 
 
-def reel_files(scene: Scene) -> list[Path]:
-    """Return the files of the films that a scene has chosen to paint over."""
-    reels = (Reel.of(block) for block in (scene.styleblit.footage.image, scene.styleblit.footage.clip) if block)
-    return [file for reel in reels if reel for file in reel.files]
-
-
 def match_scene(scene: Scene) -> str:
     """Give a scene the size of what it paints over, and the length and rate of a film."""
     shot, render = Shot.of(scene.styleblit.footage, Paintings()), scene.render
