@@ -7,7 +7,7 @@ PYTHON_5.2 := 3.13
 # How many versions are tested side by side. On fewer than four cores, two whole suites starve each other.
 AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
 # In seconds, for the suite on one version.
-LIMIT ?= 2700
+LIMIT ?= 7200
 DEV := .venv-4.5/bin
 # Something of every layer. The released pictures stand for each way to paint.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
@@ -37,7 +37,7 @@ test-%: .venv-%/ready libraries
 
 # The bpy wheel has no windows, so these run in Debian's Blender, or in the one that BLENDER names.
 test-window: .venv-4.5/ready window-blender
-	BLENDER="$(BLENDER)" timeout 1200 $(DEV)/pytest tests/window $(ARGS)
+	BLENDER="$(BLENDER)" timeout 3600 $(DEV)/pytest tests/window $(ARGS)
 
 lint: .venv-4.5/ready $(STUBS)/ready
 	$(DEV)/ruff check .

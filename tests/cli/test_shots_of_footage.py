@@ -61,3 +61,14 @@ def test_the_library_measures_on_the_shot_that_it_is_given():
     assert in_shot[..., :3].mean() < alone[..., :3].mean() - 0.05
     with pytest.raises(StyleBlitError, match="shot must be a list of Guides"):
         Guides(render=PICTURE, shot=[PICTURE])
+
+
+@pytest.mark.parametrize("preset", ["watercolor", "charcoal", "pixel_art"])
+def test_a_change_on_one_side_leaves_the_other_as_it_was(preset):
+    lit = PICTURE.repeat(2, 0).repeat(4, 1)
+    shaded = lit * np.where(np.arange(lit.shape[1]) < 256, 1, 0.15)[:, None]
+    shot = [Guides(render=lit), Guides(render=shaded)]
+    before, after = (
+        stylize(Style.load(preset), Guides(render=frame, shot=shot), Settings(color="scene")) for frame in (lit, shaded)
+    )
+    assert np.abs(after - before)[:, :160].max() < 1 / 255 < np.abs(after - before)[:, 256:].mean()
