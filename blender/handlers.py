@@ -7,7 +7,7 @@ from bpy.types import Depsgraph, Scene
 
 from ..core.common.memory import release_memory
 from .color import color_management
-from .host import hints, jobs, live, results
+from .host import compat, hints, jobs, live, results
 from .host.stored import migrate, stamp_version
 from .output import idling, switch
 from .paint import last_frame
@@ -168,3 +168,5 @@ def unregister() -> None:
     if hasattr(bpy.data, "images"):  # not while Blender starts or quits
         _suspend_all()
         results.blank_out()
+    if not bpy.app.binary_path:
+        compat.empty_file_cache()

@@ -24,7 +24,8 @@ def opened(path: str, scene_name: str | None, *, trusted: bool = False) -> Itera
     with contextlib.ExitStack() as stack:
         if not hasattr(bpy.types.Scene, "styleblit"):
             register()
-            # bpy 4.5 hangs at exit while a class is still registered.
+            # bpy 4.5 hangs at exit while a class is still registered, or while the namespace of drivers holds it.
+            stack.callback(lambda: bpy.app.driver_namespace.clear())
             stack.callback(unregister)
         try:
             bpy.ops.wm.open_mainfile(filepath=os.path.abspath(path), load_ui=False, use_scripts=trusted)

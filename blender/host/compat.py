@@ -216,3 +216,15 @@ def has_denoiser() -> bool:
     import _cycles
 
     return bool(_cycles.with_openimagedenoise)
+
+
+def empty_file_cache() -> None:
+    """Drop the meshes that Import nodes have read.
+
+    The bpy module frees them after Python has ended, and 4.5 then crashes if Python has seen one.
+    """
+    preferences = bpy.context.preferences
+    limit, is_dirty = preferences.system.memory_cache_limit, preferences.is_dirty
+    preferences.system.memory_cache_limit = 0
+    preferences.system.memory_cache_limit = limit
+    preferences.is_dirty = is_dirty

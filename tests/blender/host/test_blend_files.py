@@ -3,6 +3,8 @@
 import contextlib
 import io
 import os
+import subprocess
+import sys
 
 import bpy
 import cv2
@@ -11,6 +13,7 @@ import pytest
 
 import styleblit
 from scenes import painted
+from simulations import geometry_nodes
 from styleblit import read_image
 from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
@@ -74,6 +77,18 @@ def test_odd_folders_and_another_scene_of_an_odd_name(scene, tmp_path):
     assert cv2.VideoCapture(str(folder / "film.mp4")).get(cv2.CAP_PROP_FRAME_COUNT) == 2
     bpy.context.window.scene = bpy.data.scenes[name]
     np.testing.assert_allclose(read_image(folder / "out ##" / "0001.png"), painted(), atol=1 / 255)
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="it has no Import nodes")
+def test_the_command_ends_well_after_a_scene_that_imports_a_mesh_and_has_a_python_driver(scene, tmp_path):
+    (tmp_path / "tile.obj").write_text("v -1 -1 0\nv 1 -1 0\nv 0 1 0\nf 1 2 3\n")
+    geometry_nodes(scene.objects["Cube"], "GeometryNodeImportOBJ")[0].inputs["Path"].default_value = "//tile.obj"
+    scene.objects["Cube"].driver_add("pass_index").driver.expression = "len('ab')"
+    scene.render.film_transparent = True
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    arguments = ["render", tmp_path / "shot.blend", "-o", tmp_path / "out.png"]
+    subprocess.run([sys.executable, "-m", "styleblit", *arguments], check=True, timeout=200)
+    assert read_image(tmp_path / "out.png")[60, 80, 3] == 1
 
 
 def test_a_linked_scene_is_painted(scene, tmp_path):
