@@ -29,13 +29,10 @@ from .working_copy import write_copy, write_preferences
 
 _PACKAGE = (__package__ or "").removesuffix(".blender.studio")
 #: Unless the preferences have, it loads this package under the name that it has here, which compiled kernels go by.
-#: The bpy module reads no preferences by itself.
 _SCRIPT = """
 import importlib, importlib.util, json, pathlib, sys, types, bpy
 name, module, root, folder, paths, addons = json.loads({!r})
 sys.path += [path for path in paths if path not in sys.path]
-if not bpy.app.binary_path:
-    bpy.ops.wm.read_userpref()
 if name not in sys.modules:
     for count in range(1, name.count(".") + 1):
         sys.modules.setdefault(parent := ".".join(name.split(".")[:count]), types.ModuleType(parent))

@@ -165,6 +165,9 @@ def test_another_addons_nodes_and_drivers_work(shot, other_addon, tmp_path, enab
         addon_utils.enable("other_addon") if is_addon else other_addon.register()
         stack.callback(lambda: addon_utils.disable("other_addon") if is_addon else other_addon.unregister())
         use_addon(add_ball())
+        stack.callback(
+            bpy.data.materials["Paint"].node_tree.nodes.clear
+        )  # 4.2 crashes on a node that outlives its type
         shot.frame_end, shot.styleblit.color, shot.styleblit.output = 4, "SCENE", "//#"
         shot.frame_set(1)
         errand = Errand("output.film.paint_film", Output.of(shot), None)
