@@ -12,6 +12,7 @@ from pathlib import Path
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
+from ..styles.watch import is_whole
 from .destination import Output, scene_frames
 
 #: A folder beside the frames. It holds an empty file, with the same name, for each frame that is out of date.
@@ -51,21 +52,11 @@ def _is_finished(files: list[Path]) -> bool:
     return all(map(has_content, files)) and not _mark_of(files[0]).exists()
 
 
-def _is_readable(picture: Path) -> bool:
-    """A power cut or a broken copy can leave half a file, although StyleBlit writes none."""
-    from ..styles.images import read_file
-
-    try:
-        read_file(picture)
-    except StyleBlitError:
-        return False
-    return True
-
-
 def kept_files(files: list[Path], output: Output) -> set[Path]:
     """Return those of one frame's files that a job must not write."""
     if output.overwrite:
-        is_kept = output.resume and _is_finished(files) and _is_readable(files[0])
+        # A power cut or a broken copy can leave half a file, although StyleBlit writes none.
+        is_kept = output.resume and _is_finished(files) and is_whole(files[0])
         return set(files) if is_kept else set()
     is_claimed = files[0].exists() and not has_content(files[0])
     if is_claimed and not output.resume:

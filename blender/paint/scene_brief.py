@@ -153,21 +153,17 @@ class SceneBrief(Brief[Rendered]):
 
         return repr([named(value) for name, value in vars(self).items() if name != "shot"])
 
-    def _reference_count(self) -> int:
-        """Return how many frames of its shot it measures on."""
-        has_levels = self.needs().light_samples or self.effects.defocus or self.effects.motion
-        parts = [*self.objects.values(), *self.materials.values()]
-        return max(reference_count(self.style, self.settings, parts), FOR_LEVELS if has_levels else 0)
-
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job["SceneBrief"]:
-        if not (count := self._reference_count()):
-            return self
         own = self.needs()
-        parts = [*self.objects.values(), *self.materials.values()]
+        for_colors = reference_count(self.style, self.settings, [*self.objects.values(), *self.materials.values()])
+        has_levels = own.light_samples or self.effects.defocus or self.effects.motion
+        count = max(for_colors, FOR_LEVELS if has_levels else 0)
+        if not count:
+            return self
         needs = Needs(
             depth=True,
             light_samples=own.light_samples,
-            color_samples=self.light_samples if reference_count(self.style, self.settings, parts) else 0,
+            color_samples=self.light_samples if for_colors else 0,
             defocus=own.defocus,
             bump=own.bump,
             take=self.take,

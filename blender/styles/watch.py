@@ -58,7 +58,8 @@ def after_change() -> None:
     _list_once(live.CHANGES.images)
 
 
-def _is_whole(path: Path) -> bool:
+def is_whole(path: Path) -> bool:
+    """Whether a picture's file can be read to its end."""
     from .images import read_file
 
     try:
@@ -78,7 +79,7 @@ def _reload(image: Image) -> None:
 
 def reload(image: Image) -> None:
     """Replace an image's pixels, packed or unsaved ones too, with those of its file."""
-    if (path := path_of(image)) is None or not _is_whole(path):
+    if (path := path_of(image)) is None or not is_whole(path):
         raise StyleBlitError(f'Cannot read the file of "{image.name}", so it keeps the paint that it has')
     if image.packed_file:
         image.unpack(method="REMOVE")
@@ -95,7 +96,7 @@ def poll() -> float | None:
         if now != file.seen:
             file.seen, file.since = now, time.monotonic()
         elif now != file.loaded and not bpy.app.is_job_running("RENDER"):
-            whole = _is_whole(file.path)
+            whole = is_whole(file.path)
             if not whole and time.monotonic() - file.since < _PATIENCE:
                 continue
             file.loaded = now

@@ -273,3 +273,15 @@ def pitches(path):
     middles = [samples[at + rate // 8 : at + rate * 3 // 8] for at in range(0, len(samples) - rate // 4, rate // 2)]
     peaks = [np.abs(np.fft.rfft(each, rate)).argmax() * (each.std() > 0.02) for each in middles]
     return [round(peak / 50) * 50 for peak in peaks]
+
+
+def damaged_copies(path, seed, reach):
+    """Write 150 damaged versions of a file over it, and yield each. The damage is within `reach` of its index."""
+    whole, random = path.read_bytes(), np.random.default_rng(seed)
+    index = max(whole.find(b"moov") - 4, 0)
+    for _ in range(150):
+        data = bytearray(whole[: random.integers(len(whole))] if random.random() < 0.2 else whole)
+        for at in index + random.integers(reach, size=random.integers(1, 5)):
+            data[at : at + 2] = random.choice([b"\xff\xff", b"\x00\x01", b"\x7f\x01", random.bytes(2)])
+        path.write_bytes(data)
+        yield data

@@ -3,14 +3,13 @@
 import dataclasses
 
 import av
-import numpy as np
 import pytest
 
 from styleblit.core.io.video.bitstream import MATRIX_READERS
 from styleblit.core.io.video.containers import container_matrix, read_stream
 from styleblit.core.io.video.matrices import UNSPECIFIED
 from styleblit.core.io.video.untagged import copy_tagged, is_misread
-from videos import MATRIX_FILMS, Film, decoded
+from videos import MATRIX_FILMS, Film, damaged_copies, decoded
 
 _SCALES = ",".join(str(16 + number % 5) for number in range(16))
 
@@ -69,12 +68,6 @@ def test_a_tagged_copy_is_as_long_and_reads_as_bt709(tmp_path, name):
 def test_damage_raises_nothing(tmp_path, name):
     film = MATRIX_FILMS[name]
     path = film.write(tmp_path)
-    whole, random = path.read_bytes(), np.random.default_rng(len(name))
-    index = max(whole.find(b"moov") - 4, 0)
-    for _ in range(150):
-        data = bytearray(whole[: random.integers(len(whole))] if random.random() < 0.2 else whole)
-        for at in index + random.integers(900, size=random.integers(1, 5)):
-            data[at : at + 2] = random.choice([b"\xff\xff", b"\x00\x01", b"\x7f\x01", random.bytes(2)])
-        path.write_bytes(data)
+    for _ in damaged_copies(path, len(name), 900):
         assert container_matrix(path) >= 0
         assert not is_misread(path, film.size) or copy_tagged(path, tmp_path / "copy") in (True, False)

@@ -4,7 +4,7 @@ import pytest
 
 from styleblit.core.io.video.boxes import put_index_first
 from styleblit.core.io.video.containers import copy_spread_out, is_cut_short, read_track
-from videos import FILMS, Film, decoded, pitches
+from videos import FILMS, Film, damaged_copies, decoded, pitches
 
 PARSED = "HLG", "PQ", "wide pixels", "uneven", "edit list", "long sound", "long sound in fragments", "turned Matroska"
 
@@ -16,13 +16,7 @@ def test_the_times_are_those_of_ffmpeg_and_damage_raises_nothing(tmp_path, name)
     np.testing.assert_allclose((track.starts - track.starts[0]) * float(track.tick), times - times[0], atol=1e-6)
     assert not is_cut_short(path)
 
-    whole, random = path.read_bytes(), np.random.default_rng(len(name))
-    index = max(whole.find(b"moov") - 4, 0)
-    for _ in range(150):
-        data = bytearray(whole[: random.integers(len(whole))] if random.random() < 0.2 else whole)
-        for at in index + random.integers(1200, size=random.integers(1, 5)):
-            data[at : at + 2] = random.choice([b"\xff\xff", b"\x00\x01", b"\x7f\x01", random.bytes(2)])
-        path.write_bytes(data)
+    for data in damaged_copies(path, len(name), 1200):
         track = read_track(path)
         assert is_cut_short(path) in (True, False) and track.showing.pixel_shape > 0 and track.tick > 0
         assert len(track.starts) <= len(data)
