@@ -88,9 +88,9 @@ class Checked:
 
 
 _METHODS = (
-    ("layered", "Layered", "Chunks of the painting's detail over a Lit Sphere base"),
-    ("single", "Strokes Only", "Single-layer StyleBlit: chunks of the whole painting"),
-    ("lit_sphere", "Plain MatCap", "The Lit Sphere alone: the painting stretches over the surface"),
+    ("layered", "Layered", "Lay the painting's strokes over smooth shading. Best for paint"),
+    ("single", "Strokes Only", "Copy the strokes with no smooth shading under them. Keeps black ink pure"),
+    ("lit_sphere", "Plain MatCap", "Copy no strokes, and stretch the painting over the surface as a MatCap does"),
 )
 _COLORS = (
     ("painting", "Painting", "The sphere's own colors and light, as with a MatCap"),
@@ -106,11 +106,11 @@ _MEDIA = (
     ("drawing", "Drawing", "Pencil, charcoal, pen or stipple: marks of one color, whose density gives the tone"),
 )
 _REPAINTED = (
-    ("all", "Everything", "The whole picture boils"),
+    ("all", "Everything", "Strokes are repainted all over the picture"),
     ("moved", "What Moves", "Only what moves is repainted, and the rest of the canvas stays as it was"),
 )
 _BACKGROUNDS = (
-    ("auto", "Automatic", "Paper where Blender's film is opaque, and otherwise transparent"),
+    ("auto", "Automatic", "The painted sky if Color is Scene, and otherwise paper. Nothing with a transparent film"),
     ("paper", "Paper", "Paper in the style's tone"),
     ("color", "Color", "One flat color"),
     ("image", "Image", "An image, scaled to fill the frame"),
@@ -125,22 +125,26 @@ class Settings(Checked):
 
     diameter: int | None = setting(
         "int", None, "Stroke Size",
-        "Diameter of the painted sphere in result pixels. Unset, it follows the frame's height",
+        "Size of the strokes, given as the painted sphere's diameter in pixels of the frame. "
+        "If it is not set, the size follows the frame's height",
         8, MAX_DIAMETER,
     )  # fmt: skip
     stroke_scale: float = setting(
         "float", 1.0, "Stroke Size",
-        "Size of the strokes relative to the frame's height, while no size in pixels is set",
+        "Make all strokes larger or smaller. They scale with the frame's height, unless a size in pixels is set",
         0.1, 8, per_style=True,
     )  # fmt: skip
-    seed: int = setting("int", 0, "Variation", "Random seed: another number lays other strokes", 0, 2**31 - 1)
+    seed: int = setting(
+        "int", 0, "Variation", "Random seed: each number gives another arrangement of the strokes", 0, 2**31 - 1
+    )
     light: float = setting(
         "float", 0.75, "Light",
-        "How far the scene's lamps and shadows choose the paint. At 0 the painting's own light is used",
+        "How much the scene's lamps and shadows show. At 0 you see only the light that is painted on the sphere",
     )  # fmt: skip
     light_level: float | None = setting(
         "float", None, "Full Light",
-        "The scene brightness that gets the painting's lightest paint. Unset, it is measured",
+        "The brightness in the scene that gets the sphere's lightest paint. Higher darkens the picture. "
+        "If it is not set (0 in the panel), it is measured for each shot",
         0.001, 1000,
     )  # fmt: skip
     separation: float = setting(
@@ -152,8 +156,10 @@ class Settings(Checked):
         per_style=True,
     )  # fmt: skip
     light_rotation: float = setting(
-        "angle", 0.0, "Light Rotation", "Turn the painting, and so its light, anticlockwise", -36000, 36000
-    )
+        "angle", 0.0, "Light Rotation",
+        "Turn the painted sphere anticlockwise, so that its light comes from another side",
+        -36000, 36000,
+    )  # fmt: skip
     tint: float = setting("float", 0.0, "Tint", "How far the paint takes on the material's base color")
     background: str = setting(
         "choice", "auto", "Background", "What lies behind the painted objects", choices=_BACKGROUNDS
@@ -167,44 +173,49 @@ class Settings(Checked):
     outline_color: Color = setting("color", (0.1, 0.08, 0.08), "Ink", "The outline's color")
     flicker: float = setting(
         "float", 0.0, "Flicker",
-        "Share of the strokes repainted at each step: at 0 they ride on the objects, at 1 each frame is painted anew",
+        "How many strokes are repainted from frame to frame. At 0 they stay on the objects, and at 1 all are new",
     )  # fmt: skip
-    hold: int = setting("int", 1, "Hold", "Repaint on ones, twos, threes and so on: frames to a step", 1, 1000)
-    loop: int | None = setting(
-        "int", None, "Loop", "Repeat the flicker after this many frames. Unset, it never repeats", 1, 100_000
+    hold: int = setting(
+        "int", 1, "Hold", "How many frames pass before Flicker repaints strokes again: 2 repaints on twos", 1, 1000
     )
+    loop: int | None = setting(
+        "int", None, "Loop",
+        "Repeat the flicker after this many frames. If it is not set (0 in the panel), the flicker never repeats",
+        1, 100_000,
+    )  # fmt: skip
     method: str = setting(
-        "choice", "layered", "Method", "Which layers make the picture", choices=_METHODS, per_style=True
+        "choice", "layered", "Method", "How the sphere is put on the objects", choices=_METHODS, per_style=True
     )
     threshold: int = setting(
         "int", 72, "Chunk Size",
-        "Guide error threshold, summed over 8-bit channels. Higher copies larger pieces of the painting, "
-        "lower follows the shape more closely",
+        "Size of the chunks, the pieces that are copied from the painting. Higher gives longer strokes, "
+        "and lower follows small forms more closely",
         0, 765, per_style=True,
     )  # fmt: skip
     levels: int | None = setting(
         "int", None, "Chunk Levels",
-        "Levels of the seed hierarchy; the top one is 2^levels pixels apart. Unset, it follows Stroke Size",
+        "Limit the size of chunks, even on a flat wall. Each level doubles it: 5 is about 32 pixels. "
+        "If it is not set (0 in the panel), it follows Stroke Size",
         1, 10,
     )  # fmt: skip
     blend: int = setting(
-        "int", 1, "Seam Blend", "Voting radius in pixels across the seams between chunks; 0 is none",
+        "int", 1, "Seam Blend", "Soften the seams between chunks over this many pixels. At 0 they stay crisp",
         0, 8, per_style=True,
     )  # fmt: skip
     split: float = setting(
         "float", 6.0, "Stroke Depth",
-        "Sigma of the base/detail split, in pixels of a 256 px sphere. Marks finer than this are copied "
-        "as strokes, coarser ones follow the surface as shading",
+        "Marks finer than this are copied as strokes, and broader ones bend with the surface as shading. "
+        "It is a blur radius, in pixels of a sphere that is 256 pixels wide",
         0.5, 64, per_style=True,
     )  # fmt: skip
     scatter: float = setting(
         "float", 0.6, "Flat Variety",
-        "How widely flat surfaces draw their strokes from the painting; 0 repeats one chunk",
+        "Let flat surfaces take their strokes from more of the sphere. At 0 a wall repeats the same few strokes",
         per_style=True,
     )  # fmt: skip
     align: bool = setting(
         "bool", False, "Align Pattern",
-        "Shift chunks so that a regular pattern runs on across their seams (Lucas-Kanade)",
+        "Shift chunks so that bricks, dots or another regular pattern line up across the seams. Slow",
         per_style=True,
     )  # fmt: skip
     pixel_art: bool = setting(
@@ -218,12 +229,14 @@ class Settings(Checked):
     detail: float = setting(
         "float", 0.5, "Detail", "From a loose sketch to a tight finish: how many small strokes follow the broad ones"
     )
-    focus: float = setting("float", 0.0, "Focus", "How far all that is out of focus loosens, while the rest stays fine")
+    focus: float = setting(
+        "float", 0.0, "Focus", "Paint what is in focus with finer strokes, and everything else more loosely"
+    )
     palette: float = setting(
         "float", 0.2, "Palette", "How far the scene's colors move toward those of the painting's lights and shadows"
     )
     unfinished: float = setting(
-        "float", 0.0, "Unfinished", "How far the paint thins out to bare ground toward the frame's edge"
+        "float", 0.0, "Unfinished", "Thin the paint out toward the frame's edge, until the background shows"
     )
     repaint: str = setting("choice", "all", "Repaint", "Which strokes Flicker repaints", choices=_REPAINTED)
     traveling_grain: bool = setting(

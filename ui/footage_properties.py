@@ -62,13 +62,17 @@ class FaceSettings(bpy.types.PropertyGroup):
 FaceSettings.__annotations__ = {
     "image": _image("Portrait", "A painted face, seen from the front", _after_portrait),
     "landmarks": props.PointerProperty(
-        name="Portrait", description="The portrait's 68 points. Empty, they are found", type=bpy.types.Text
+        name="Portrait",
+        description="A text with the 68 points that mark the painted face. Leave it empty to have them found for you",
+        type=bpy.types.Text,
     ),
     "subject_landmarks": props.PointerProperty(
-        name="Subject", description="The 68 points of each face to paint. Empty, they are found", type=bpy.types.Text
+        name="Subject",
+        description="A text with the 68 points that mark each face to paint. Leave it empty to have them found for you",
+        type=bpy.types.Text,
     ),
     "subject_frame": props.IntProperty(
-        name="At Frame", description="The frame of the clip or render that those points are for", default=1
+        name="At Frame", description="The one frame at which your own points for the subject are used", default=1
     ),
     **_own(PORTRAIT_SPECS),
 }
@@ -81,7 +85,10 @@ class AnyPaintingSettings(bpy.types.PropertyGroup):
 AnyPaintingSettings.__annotations__ = {
     "image": _image("Painting", "A painting of anything", live.after_choice),
     "decoder": props.StringProperty(
-        name="Decoder", description="A file from styleblit train", subtype="FILE_PATH", options=PATH_OPTIONS
+        name="Decoder",
+        description='The decoder file that you made with the command "styleblit train"',
+        subtype="FILE_PATH",
+        options=PATH_OPTIONS,
     ),
     **_own(NEURAL_SPECS),
 }

@@ -37,19 +37,21 @@ ImageSettings.__annotations__ = {
     "use_circle": props.BoolProperty(name="Own Circle", description="Use the circle below", **_LIVE),
     "find_circle": props.BoolProperty(
         name="Find the Sphere",
-        description="Look for the sphere whenever the painting changes. Off, the circle stays where it is",
+        description="Look for the sphere whenever the painting changes. Turn this off to keep the circle where it is",
         get=lambda self: not self.use_circle, set=_set_finding, options=set(),
     ),
     "center": props.FloatVectorProperty(
-        name="Center", description="From the lower left, in shares of the picture", subtype="XYZ", size=2,
-        default=(0.5, 0.5), **_FINE,
+        name="Center", description="The circle's center, from 0 at the picture's lower left to 1 at its upper right",
+        subtype="XYZ", size=2, default=(0.5, 0.5), **_FINE,
     ),
-    "radius": props.FloatProperty(name="Radius", description="As a share of the height", default=0.5, min=0, **_FINE),
+    "radius": props.FloatProperty(
+        name="Radius", description="The circle's radius, where 1 is the picture's height", default=0.5, min=0, **_FINE
+    ),
     "squash": props.FloatProperty(
-        name="Squash", description="The other radius of an oval, as a multiple of this one",
+        name="Squash", description="Make the circle an oval, whose second radius is Radius times this",
         default=1, min=0.01, soft_min=0.5, soft_max=2, **_FINE,
     ),
-    "angle": props.FloatProperty(name="Angle", description="Which way an oval lies", subtype="ANGLE", **_LIVE),
+    "angle": props.FloatProperty(name="Angle", description="Rotation of the oval", subtype="ANGLE", **_LIVE),
     "card": props.StringProperty(description="Its own settings and paper, as JSON", options={"HIDDEN"}),
     "is_canvas": props.BoolProperty(description="The add-on made it to be painted on", options={"HIDDEN"}),
     "packed_from": props.StringProperty(description="The state of its file when it was packed", options={"HIDDEN"}),

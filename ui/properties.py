@@ -43,13 +43,13 @@ _SOURCES = [
 ]
 _OTHERS = [(name, *METHODS[name][:2], number) for number, name in enumerate(("VIEWS", "PORTRAIT", "NEURAL"), 4)]
 _GUIDES = [
-    ("NORMAL", "Sphere", "The painting is a sphere, placed by the normals", 0),
+    ("NORMAL", "Sphere", "The painting is a sphere, which is put on the model as a MatCap is", 0),
     ("UV", "UV Map", "The painting lies on the model's UV map, as a texture does", 1),
 ]
 _GUIDE_SOURCES = [
-    ("AUTO", "Automatic", "Fast wherever that would miss nothing, and else Cycles", 0),
-    ("CYCLES", "Cycles", "Sees all that a render does, and takes several times as long", 1),
-    ("RASTER", "Fast", "Draw the meshes without Cycles, even if that misses hair or some nodes", 2),
+    ("AUTO", "Automatic", "Use Fast, and switch to Cycles for frames in which Fast would miss something", 0),
+    ("CYCLES", "Cycles", "Render the guides with Cycles. This misses nothing, but takes several times as long", 1),
+    ("RASTER", "Fast", "Draw the guides without Cycles, even if that misses hair or some shader nodes", 2),
 ]
 _FORMATS = [
     ("PNG8", "PNG", "8 bits a channel", 0),
@@ -103,7 +103,7 @@ def _style_choice(
         ),
         "image": props.PointerProperty(
             name="Painting",
-            description="A picture of a painted sphere, or of the painted unwrap",
+            description="A picture of a painted sphere, or a texture painted on the UV map",
             type=bpy.types.Image,
             update=use_image,
         ),
@@ -166,7 +166,12 @@ class ExtraGuide(bpy.types.PropertyGroup):
 ExtraGuide.__annotations__ = {
     "name": props.StringProperty(name="Pass", description="A render pass or a shader AOV", search=_guide_names),
     "weight": props.FloatProperty(
-        name="Weight", description="How much a difference in it counts", default=1, min=0, soft_max=8, options=FIXED
+        name="Weight",
+        description="How strongly this pass decides which part of the painted view is used",
+        default=1,
+        min=0,
+        soft_max=8,
+        options=FIXED,
     ),
 }
 
@@ -180,7 +185,9 @@ SceneSettings.__annotations__ = {
     **{name: _from_spec(name) for name in SPECS},
     "color": spec_property(BLEND_COLOR),
     "focus_object": props.PointerProperty(
-        name="On", description="The object that stays fine, with its children. Empty, it is the camera's focus",
+        name="On",
+        description="The object that Focus paints finely, with its children. "
+        "If you choose none, the camera's focus distance is used",
         type=bpy.types.Object, update=_use_focus,
     ),
     "fixed_size": props.BoolProperty(
@@ -198,7 +205,8 @@ SceneSettings.__annotations__ = {
     "extra_guides": props.CollectionProperty(name="Extra Guides", type=ExtraGuide),
     "uv_map": props.StringProperty(
         name="UV Map",
-        description="The UV map that places the paint. Empty, and on a mesh without it, that is the one that renders",
+        description="The UV map that places the paint. "
+        "If you name none, or a mesh lacks it, the mesh's active render UV map is used",
         search=_uv_map_names,
     ),
     "background_image": props.PointerProperty(name="Image", type=bpy.types.Image, update=live.after_choice),
@@ -209,28 +217,30 @@ SceneSettings.__annotations__ = {
     ),
     "edge_samples": props.IntProperty(
         name="Edge Samples",
-        description="At 1, silhouettes are smoothed from their shape. More renders their true coverage, "
-        "which is slower and keeps hair and wires thinner than a pixel",
+        description="Anti-aliasing samples for the edges of objects. "
+        "Raise it to 16 to keep hair and wires that are thinner than a pixel, which is slower",
         default=1, min=1, max=256, soft_max=32, options=FIXED,
     ),
     "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=FIXED),
     "track_surfaces": props.BoolProperty(
         name="Ride on Surfaces",
-        description="Fix strokes to the surfaces. "
-        "Off, they are fixed to the screen, which is enough for a still",
+        description="Make strokes move with the objects. "
+        "If this is off, they stay in place on the screen, which is enough for a still",
         default=True, options=FIXED,
     ),
     "output": props.StringProperty(
         name="Output",
-        description='Where frames go; # is their number, and path templates work. '
-        'Empty, it is a folder "styleblit" in the render output',
+        description='Where Stylize Animation saves its frames. # stands for the frame number, and path templates '
+        'work. If this is empty, they go to a folder "styleblit" in the render output',
         subtype="FILE_PATH", options=PATH_OPTIONS,
     ),
     "file_format": props.EnumProperty(name="Format", items=_FORMATS, options=FIXED),
-    "movie": props.BoolProperty(name="Also an MP4", description="Encode the frames, with the sound", options=FIXED),
+    "movie": props.BoolProperty(
+        name="Also an MP4", description="Also save the frames as an MP4 film, with the scene's sound", options=FIXED
+    ),
     "layers": props.BoolProperty(
         name="Paint Layers",
-        description="Also give the base color, detail, outline, paper and stroke ids apart: "
+        description="Also give the base color, brush marks, outline, paper and stroke IDs as separate layers: "
         "as images for the compositor, and with Stylize Animation as multilayer EXR files",
         update=_switch_layers, options=FIXED,
     ),
@@ -241,8 +251,8 @@ SceneSettings.__annotations__ = {
     ),
     "on_render": props.BoolProperty(
         name="Stylize on Render",
-        description="F12, Ctrl+F12 and a farm give paint, through your compositor and into your output. "
-        "The view is plain sRGB while it is on. Turning it off puts your nodes and color settings back",
+        description="Paint every render, from F12, Ctrl+F12 or a farm, and send it through your compositor to your "
+        "output. This sets the view transform to Standard. Turning it off puts your nodes and color settings back",
         update=_switch_on_render, options=FIXED,
     ),
     "preview": props.BoolProperty(
@@ -251,7 +261,7 @@ SceneSettings.__annotations__ = {
     ),
     "restyle": props.BoolProperty(
         name="Restyle as I Edit",
-        description="Repaint the last frame from its kept guides whenever a setting or the painting changes",
+        description="Repaint the last frame, without rendering again, whenever a setting or the painting changes",
         default=True, options=FIXED,
     ),
     "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),

@@ -9,8 +9,8 @@ _RANGES = (
     ("full", "Full Frame", "Paint all of the frame, with the portrait's own hair and background"),
 )
 _GROWTHS = (
-    ("free", "Free Shape", "A chunk spreads as far as the guides agree, so that its seams are irregular"),
-    ("box", "Box", "A chunk stays within a square around its seed"),
+    ("free", "Free Shape", "Each piece spreads as far as it fits the face, so the seams are irregular"),
+    ("box", "Box", "Each piece stays within a square"),
 )
 
 
@@ -18,26 +18,27 @@ _GROWTHS = (
 class PortraitSettings(Checked):
     """How a portrait is put on a face."""
 
-    range: str = setting("choice", "face", "Range", "What is painted", choices=_RANGES)
+    range: str = setting("choice", "face", "Range", "Paint only the face, or the whole frame", choices=_RANGES)
     likeness: float = setting(
         "float", 2.0, "Likeness",
-        "Weight of the appearance guide, against 10 for position. Higher keeps more of the subject's own "
-        "features, lower more of the portrait's",
+        "Higher shows more of the subject's own folds and shadows. At 0 the portrait is only bent to fit the face",
         0, 10,
     )  # fmt: skip
     feather: float = setting(
         "float", 0.5, "Soft Edge", "How gradually the painted face fades into the picture around it"
     )
-    faces: int = setting("int", 64, "Faces", "The most faces to paint, from the largest down", 1, 64)
+    faces: int = setting("int", 64, "Faces", "Paint at most this many faces, starting with the largest", 1, 64)
     smoothing: float = setting(
-        "float", 0.5, "Steadiness", "How much of the landmarks' trembling is smoothed out of a video"
+        "float", 0.5, "Steadiness", "How much the jitter of the face tracking is smoothed out in a film"
     )
     threshold: int = setting(
         "int", 50, "Chunk Size",
-        "Guide error threshold. Higher copies larger pieces of the portrait, lower follows the face more closely",
+        "Higher copies larger pieces of the portrait, and lower follows the face more closely",
         1, 500,
     )  # fmt: skip
-    growth: str = setting("choice", "free", "Chunk Shape", "How a chunk grows from its seed", choices=_GROWTHS)
+    growth: str = setting(
+        "choice", "free", "Chunk Shape", "Shape of the pieces that are copied from the portrait", choices=_GROWTHS
+    )
     blend: int = shared("blend")
     seed: int = shared("seed")
     flicker: float = shared("flicker")
