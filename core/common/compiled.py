@@ -20,12 +20,11 @@ def kernels_root() -> Path:
 def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ...kernels.runtime.jit import cache_folder
+    from ...kernels.runtime.store import holds
 
-    folder, last = (
-        cache_folder(),
-        "strokes.laying.lay.*" if scene else "guided.compose.*" if guided else "sphere.compose.*",
-    )
-    return folder is not None and any(folder.glob(last))
+    folder = cache_folder()
+    last = "strokes.laying.lay" if scene else "guided.compose" if guided else "sphere.compose"
+    return folder is not None and holds(folder, last)
 
 
 @functools.cache

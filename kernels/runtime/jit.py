@@ -46,15 +46,13 @@ def _cache_roots() -> Iterator[Path]:
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """Return a writable folder for exactly these kernels, or None to compile in every run.
+    """Return a writable folder for compiled kernels, or None to compile in every run.
 
-    A kernel goes stale with any change in its callees or in bounds checking, and fails to load under
-    another package name or another numpy, so all of these name the folder.
+    A kernel goes stale with a change in bounds checking, and fails to load under another package name or
+    another numpy, so these name the folder. The sources name each kernel's file.
     """
     versions = (sys.version_info[:2], np.__version__, numba.__version__, llvmlite.__version__)
     digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK} {versions}".encode())
-    for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
-        digest.update(source.read_bytes())
     for root in _cache_roots():
         folder = root / f"kernels-{digest.hexdigest()[:16]}"
         try:

@@ -1,21 +1,30 @@
-"""Compiled kernels on disk: one checksummed file for each kernel, signature and processor.
+"""Compiled kernels on disk: one checksummed file for each kernel, state of its sources, signature and processor.
 
 Numba's own cache runs whatever its files hold, fails on a full disk, and numbers its files through an
 index that two processes can leave pointing at each other's code. Here any fault is only a miss.
 """
 
 import contextlib
+import functools
 import hashlib
 import os
 import pickle
+import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from numba import types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+from . import sources
+
 _CHECKSUM = hashlib.sha256().digest_size
+_DAY = 24 * 60 * 60
+#: Seconds for which an unused kernel is kept. It may belong to another copy of StyleBlit that shares the cache.
+_KEPT_FOR = 30 * _DAY
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:
@@ -23,15 +32,58 @@ def _checksum(path: Path, payload: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + payload).digest()
 
 
+def _age(path: Path) -> float:
+    return time.time() - path.stat().st_mtime
+
+
+def _mark_as_used(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        if _age(path) > _DAY:
+            os.utime(path)
+
+
+@functools.cache
+def _prune(root: Path) -> None:
+    """Delete the kernels that nobody has loaded for long, and the folders that this empties. Once a run is enough."""
+    for folder in root.glob("kernels-" + "[0-9a-f]" * 16):
+        with contextlib.suppress(OSError):
+            unused = [path for path in folder.iterdir() if path.suffix in (".nbc", ".part") and _age(path) > _KEPT_FOR]
+            for path in unused:
+                path.unlink()
+            if unused:
+                folder.rmdir()  # which refuses unless it is empty
+
+
+def _named_tuples(kinds: Iterable[Any]) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Yield the fields and the sources' digest of each NamedTuple in a signature, whose text shows neither.
+
+    A kernel may be handed one from a module that it does not import.
+    """
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            module = sources.within_kernels(kind.instance_class.__module__)
+            yield kind.fields, sources.digest(module) if module else ""
+        if isinstance(kind, types.BaseTuple):
+            yield from _named_tuples(kind)
+
+
+def holds(folder: Path, module: str) -> bool:
+    """Whether any kernel of a module below `kernels` is stored as its sources now stand."""
+    return any(folder.glob(f"{module}.*-{sources.digest(module)}-*.nbc"))
+
+
 class Store(NullCache):
-    """One kernel's cache, in a folder whose name already stands for the sources and the versions."""
+    """One kernel's cache, in a folder whose name already stands for the libraries' versions."""
 
     def __init__(self, function: Any, folder: Path) -> None:
-        module = function.__module__.rpartition(".kernels.")[2]
-        self._folder, self._name, self._code = folder, f"{module}.{function.__name__}", function.__code__
+        module = sources.within_kernels(function.__module__)
+        self._folder = folder
+        self._name = f"{module or function.__module__}.{function.__name__}-{sources.digest(module)}"
+        self._code = function.__code__
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        key = repr((self._code.co_firstlineno, self._code.co_code, list(map(str, signature)), codegen.magic_tuple()))
+        arguments = [*map(str, signature), *_named_tuples(signature)]
+        key = repr((self._code.co_firstlineno, self._code.co_code, arguments, codegen.magic_tuple()))
         return self._folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -41,6 +93,7 @@ class Store(NullCache):
         with contextlib.suppress(Exception):
             data = path.read_bytes()
             if data[:_CHECKSUM] == _checksum(path, payload := data[_CHECKSUM:]):
+                _mark_as_used(path)
                 return CompileResult._rebuild(context, *pickle.loads(payload))
         return None
 
@@ -48,7 +101,9 @@ class Store(NullCache):
         """Write it whole or not at all."""
         if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
             return
-        path, payload = self._path(signature, compiled.codegen), dumps(compiled._reduce())
+        _prune(self._folder.parent)
+        path = self._path(signature, compiled.codegen)
+        payload = dumps(compiled._reduce())
         scratch = self._folder / f".{os.urandom(6).hex()}.part"
         with contextlib.suppress(OSError):
             try:

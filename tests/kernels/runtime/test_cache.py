@@ -1,6 +1,10 @@
 """Whatever befalls the folder of compiled kernels, they run."""
 
+import ast
+import importlib.util
+import os
 import shutil
+import time
 
 import numba
 import pytest
@@ -10,7 +14,7 @@ from pictures import ROOT
 from styleblit import Style, StyleBlitError
 from styleblit.core.styles import library
 from styleblit.core.styles.style import import_style
-from styleblit.kernels.runtime import jit
+from styleblit.kernels.runtime import jit, sources, store
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 
@@ -102,3 +106,73 @@ def test_two_processes_compile_into_one_cache(tmp_path):
         print(file=process.stdin, flush=True)
     assert all(printed(process)[0].startswith("[1.5, 3]") for process in both)
     assert printed(python(COMPILER, 1, 0.5, STYLEBLIT_CACHE=tmp_path))[1] == "[1.5, 3] 2"
+
+
+#: A package of kernels. `caller` reaches `constants` only through `helpers`, and none imports `records`.
+MODULES = {
+    "constants": "FACTOR = 2",
+    "records": "from typing import NamedTuple\nclass Pair(NamedTuple):\n    first: int\n    second: int",
+    "helpers": "from . import constants\nfrom .runtime.jit import helper\n"
+    "@helper\ndef scaled(n): return n * constants.FACTOR",
+    "caller": "from .helpers import (\n    scaled,\n)\nfrom .runtime.jit import kernel\n"
+    "@kernel\ndef run(n): return scaled(n)",
+    "reader": "from .runtime.jit import kernel\n@kernel\ndef run(pair): return pair.first",
+    "vector": "from .constants import FACTOR\nfrom .runtime.traced.tasks import each_task\n"
+    "@each_task\ndef run(task, out): out[task] = task + FACTOR",
+}
+RUNNER = """
+import sys
+sys.dont_write_bytecode = True
+sys.path.insert(0, sys.argv[1])
+import numpy as np
+from edited.kernels import caller, reader, records, vector
+vector.run(1, out := np.zeros(1, np.int32))
+print(caller.run(5), reader.run(records.Pair(first=1, second=2)), out[0])
+"""
+
+
+def test_an_edit_compiles_the_kernels_that_it_can_change_and_no_others(tmp_path):
+    kernels = tmp_path / "edited" / "kernels"
+    shutil.copytree(ROOT / "kernels" / "runtime", kernels / "runtime")
+    for name, text in MODULES.items():
+        (kernels / f"{name}.py").write_text(text)
+
+    def run_after(module, old, new):
+        """Return what the kernels give after an edit, and the modules that were compiled."""
+        path = kernels / f"{module}.py"
+        path.write_text(path.read_text().replace(old, new))
+        before = set(tmp_path.rglob("*.nbc"))
+        (results,) = printed(python(RUNNER, tmp_path, STYLEBLIT_CACHE=tmp_path / "cache"))
+        return results, {path.name.split(".")[0] for path in set(tmp_path.rglob("*.nbc")) - before}
+
+    assert run_after("constants", "", "") == ("10 1 2", {"caller", "reader", "vector"})
+    assert run_after("constants", "2", "3") == ("15 1 3", {"caller", "vector"})
+    assert run_after("records", "first: int\n    second", "second: int\n    first") == ("15 1 3", {"reader"})
+    assert run_after("runtime/traced/tasks", "import functools", "import functools, os") == ("15 1 3", {"vector"})
+
+
+def test_every_import_among_the_kernels_is_followed():
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("kernels/**/*.py")}
+    for module, path in paths.items():
+        imported = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                origin = importlib.util.resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+                imported |= {origin, f"{origin}.__init__", *(f"{origin}.{alias.name}" for alias in node.names)}
+        followed = {f"kernels.{name}" for name in sources.imports(module.removeprefix("kernels."))}
+        assert followed == imported & paths.keys(), module
+
+
+def test_only_kernels_that_have_long_been_unused_are_deleted(cache):
+    assert not was_cached()
+    (in_use,) = cache.iterdir()
+    abandoned = cache.with_name("kernels-" + "0" * 16) / "old.nbc"
+    recent = cache / "of_another_checkout.nbc"
+    foreign = cache.with_name("kernels-of-mine") / "old.nbc"
+    for path, days in {in_use: 40, abandoned: 40, recent: 20, foreign: 40}.items():
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+        os.utime(path, (time.time() - days * 24 * 3600,) * 2)
+    store._prune.cache_clear()
+    assert was_cached() and not was_cached(0.5)
+    assert in_use.exists() and recent.exists() and foreign.exists() and not abandoned.parent.exists()
