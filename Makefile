@@ -17,7 +17,7 @@ UNPACKED := .cache/blender/blender
 BLENDER ?= $(UNPACKED)
 TO_UNPACK := $(filter $(UNPACKED),$(BLENDER))
 
-.PHONY: demo quick test test-window lint zip release bench libraries window-libraries window-blender
+.PHONY: demo quick test test-window snapshots lint zip release bench libraries window-libraries window-blender
 .PRECIOUS: .venv-%/ready
 
 demo: .venv/ready
@@ -38,6 +38,10 @@ test-%: .venv-%/ready libraries
 # The bpy wheel has no windows, so these run in Debian's Blender, or in the one that BLENDER names.
 test-window: .venv-4.5/ready window-blender
 	BLENDER="$(BLENDER)" timeout 3600 $(DEV)/pytest tests/window $(ARGS)
+
+# For when the look is meant to change.
+snapshots: .venv-4.5/ready libraries
+	$(DEV)/python tests/support/snapshots.py
 
 lint: .venv-4.5/ready $(STUBS)/ready
 	$(DEV)/ruff check .

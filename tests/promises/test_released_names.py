@@ -1,6 +1,6 @@
 """Today's names serve whoever uses the released ones: things may be added, but not removed or given other defaults.
 
-The record comes from a release, and is never recorded again to make a test pass: see `released_record.py`.
+The record comes from a release, and is never recorded again to make a test pass.
 """
 
 import argparse
@@ -13,9 +13,13 @@ from released_names import NAMES, SECTIONS, breaks, flags_of, signature_of, surf
 
 RECORD = json.loads(NAMES.read_text(encoding="utf-8"))
 #: The defaults that have changed because users gain by it. Each needs an upgrade step in the changelog.
-NEW_DEFAULTS = {"scene.styleblit.resume": False}
+NEW_DEFAULTS = {"scene.styleblit.resume": False, "scene.styleblit.color": "AUTO"}
+#: Likewise, the properties that are gone.
+REMOVED = ("scene.styleblit.shown_color",)
 for name, default in NEW_DEFAULTS.items():
     RECORD["properties"][name]["default"] = default
+for name in REMOVED:
+    del RECORD["properties"][name]
 
 
 @pytest.mark.parametrize("section", SECTIONS)
@@ -25,9 +29,9 @@ def test_what_was_released_is_still_there(section):
         pytest.fail("\n".join([f"This breaks the released {section}:", *broken]), pytrace=False)
 
 
-def test_each_changed_default_has_an_upgrade_step():
+def test_each_break_has_an_upgrade_step():
     changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
-    assert [name for name in NEW_DEFAULTS if f"`{name}`" not in changelog] == []
+    assert [name for name in (*NEW_DEFAULTS, *REMOVED) if f"`{name}`" not in changelog] == []
 
 
 def assert_verdict(released, today, complaint):

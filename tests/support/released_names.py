@@ -1,6 +1,6 @@
 """The public surface as plain data, and what may change in it. Run as a script, it records `released/names.json`.
 
-Records come from a release, and are never recorded again to make a test pass: see `released_record.py`.
+Record it at each release, and never to make a test pass: a failure means that someone's script would break.
 
 Each section maps names to their traits. A name such as `stylize frame` belongs to the one before its last space.
 Labels, descriptions, abbreviations of flags and the modules that things live in are left out, as they may change.
@@ -12,15 +12,29 @@ import functools
 import inspect
 import json
 import runpy
+from pathlib import Path
 from unittest import mock
 
 import bpy
 
 import styleblit
-from released_record import RELEASED, addon, record
+from scenes import addon
 from styleblit.presets import recipes
 
-NAMES = RELEASED / "names.json"
+NAMES = Path(__file__).resolve().parent.parent / "released" / "names.json"
+#: The methods and properties that the user docs show. All others may change.
+DOCUMENTED_MEMBERS = {
+    "Decoder": ("load",),
+    "Guides": ("keep", "load"),
+    "NeuralStyle": ("load",),
+    "Portrait": ("load",),
+    "Settings": ("replace",),
+    "Style": ("load", "paper"),
+    "Unwrap": ("load",),
+    "Video": ("frames",),
+}
+#: Parameters that only the package itself passes.
+UNDOCUMENTED = {"Guides drifting"}
 
 
 def plain(value):
@@ -53,7 +67,7 @@ def signature_of(name, function, *, skip=0):
 
 def _members(name, cls):
     for member in dir(cls):
-        if not member.startswith("_"):
+        if member in DOCUMENTED_MEMBERS.get(name, ()):
             found = inspect.getattr_static(cls, member)
             if isinstance(found, property | functools.cached_property):
                 yield f"{name}.{member}", {}
@@ -69,7 +83,8 @@ def library():
         elif issubclass(obj, Exception):
             yield name, {"caught_as": [base.__name__ for base in obj.__mro__[:-1]]}
         else:
-            yield from signature_of(name, obj.__init__, skip=1)
+            if name != "Decoder":  # which only `load` makes
+                yield from (entry for entry in signature_of(name, obj.__init__, skip=1) if entry[0] not in UNDOCUMENTED)
             yield from _members(name, obj)
 
 
@@ -228,4 +243,4 @@ def _write(path):
 
 
 if __name__ == "__main__":
-    record(NAMES, _write)
+    _write(NAMES)

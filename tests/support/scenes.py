@@ -5,6 +5,7 @@ import contextlib
 import bpy
 import numpy as np
 
+import styleblit
 from styleblit import read_image
 from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
@@ -133,3 +134,14 @@ def snapshot():
         for tree in trees
     ]
     return names, (handlers, links, nodes), {repr(block): dict(values(block, 2)) for block in blocks + layers}
+
+
+@contextlib.contextmanager
+def addon():
+    """Blender's default scene with the add-on registered, for a script as for a test."""
+    bpy.ops.wm.read_factory_settings()
+    styleblit.register()
+    try:
+        yield bpy.context.scene
+    finally:
+        styleblit.unregister()

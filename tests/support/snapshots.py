@@ -1,24 +1,24 @@
-"""One small picture for each released way to paint. Run as a script, it records those that are missing.
+"""One small picture for each painting method and each medium. Run as a script, it records them all anew.
 
-Records come from a release, and are never recorded again to make a test pass: see `released_record.py`.
-A change to a case, or to what generates its inputs, makes its record worthless. Add another case instead.
+Use `make snapshots` when the look is meant to change, and open the pictures that git then lists.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
-import bpy
+import cv2
 import numpy as np
 from PIL import Image
 
 import faces
-import scenes
 from globes import globe, grain
+from meadow import BALL, GROUND, PEBBLE, meadow
+from packaged_vgg import prepare
 from pictures import disc, sphere, unit
-from released_record import RELEASED, addon, record
 from styleblit import (
     Example,
     Guides,
@@ -39,6 +39,11 @@ from styleblit import (
     write_image,
 )
 
+FOLDER = Path(__file__).resolve().parent.parent / "snapshots"
+#: In 8-bit levels. Rounding moves a pixel by up to one, and the snapshot's own 8 bits by one more.
+LEVELS = 2
+#: The share of pixels that may differ by more, as rounding on another processor can tip a chunk or a stroke.
+SHARE = 0.02
 SIZE = 96
 #: Not read from the package, where one could go missing unnoticed.
 PRESETS = (
@@ -124,8 +129,6 @@ def portrait(**settings):
 
 
 def any_painting(**settings):
-    """The release's Strokes are today's at a Clarity of 0."""
-    settings |= {"clarity": 0} if hasattr(NeuralSettings, "clarity") else {}
     return paint_neural(NeuralStyle(marks((SIZE, SIZE))), faces.photo(SIZE)[0], NeuralSettings(size=SIZE, **settings))
 
 
@@ -143,7 +146,11 @@ def command(**flags):
 
 def blender_frame(**settings):
     """Coloured materials under a sun, in the painting's colours and with all other settings as they start."""
-    with addon() as scene:
+    import bpy
+
+    import scenes
+
+    with scenes.addon() as scene:
         scene.render.resolution_x, scene.render.resolution_y = 128, SIZE
         scenes.look_down(scene)
         scene.render.film_transparent = False
@@ -157,6 +164,45 @@ def blender_frame(**settings):
         return scenes.painted()
 
 
+def dabbed_sphere():
+    painting = marks((540, 540)) * 0.3 + 0.6
+    for centre in np.random.default_rng(0).integers(0, 540, (500, 2)):
+        cv2.circle(painting, centre.tolist(), 5, (0.1, 0.1, 0.3), -1)
+    return Style(sphere(painting))
+
+
+def scene_color(style, guides=None, *, parts=None, frame=1, **settings):
+    settings = Settings(**{"color": "scene", "diameter": 150} | settings)
+    style = Style.load(style) if isinstance(style, str) else style
+    return stylize(style, guides or meadow(), settings, parts=parts, frame=frame)
+
+
+def scene_dabs(**settings):
+    return scene_color(dabbed_sphere(), **{"medium": "watercolor", "diameter": 300} | settings)
+
+
+def scene_parts(**settings):
+    chosen = {BALL: Part(Style.load("graphite")), PEBBLE: Part(Style.load("oil"), color="painting")}
+    return scene_color("gouache", parts=chosen, **settings)
+
+
+def scene_photo(**settings):
+    return scene_color("oil", Guides(render=meadow().render), **{"outline": 10, "unfinished": 0.5} | settings)
+
+
+def scene_blur(**settings):
+    depth = meadow().depth
+    motion = (meadow().ids == PEBBLE)[..., None] * np.array([-6, 0, 6, 0])
+    return scene_color("oil", meadow(defocus=6 - 25 / depth, motion=motion), **settings)
+
+
+def scene_shadow(**settings):
+    plain = meadow()
+    shadow = np.where(plain.ids == GROUND, 0.8 * (plain.render[..., 1] < 0.4), -1)
+    render = np.dstack([plain.render[..., :3], plain.ids > GROUND])
+    return scene_color("watercolor", meadow(shadow=shadow, render=render), **settings)
+
+
 #: Each takes settings, with which a test changes its look.
 CASES = {
     "sphere_layered": own_painting,
@@ -167,6 +213,13 @@ CASES = {
     "sphere_parts": parts,
     "sphere_riding": riding,
     **{f"preset_{name}": partial(preset, name) for name in PRESETS},
+    **{f"scene_{name}": partial(scene_color, name) for name in PRESETS},
+    "scene_dabs": scene_dabs,
+    "scene_parts": scene_parts,
+    "scene_photo": scene_photo,
+    "scene_flicker": partial(scene_color, "pastel", frame=5, flicker=0.3, traveling_grain=True),
+    "scene_blur": scene_blur,
+    "scene_shadow": scene_shadow,
     "unwrap": unwrap,
     "views": views,
     "any_guides": any_guides,
@@ -180,7 +233,7 @@ CASES = {
 
 
 def path_of(name):
-    return RELEASED / f"{name}.webp"
+    return FOLDER / f"{name}.webp"
 
 
 def save(frame, path):
@@ -200,6 +253,25 @@ def differences(frame, other):
     return 255 * np.abs(first - second).max(axis=2)
 
 
-if __name__ == "__main__":
+def share_changed(name, frame):
+    """The share of a frame's pixels that differ from a snapshot's."""
+    if not path_of(name).exists() or (snapshot := load(path_of(name))).shape != frame.shape:
+        return 1
+    # Put this way round, NaN counts as a change.
+    return 1 - (differences(frame, snapshot) <= LEVELS).mean()
+
+
+def record():
+    """Write the snapshots that have changed, and remove those that no case has."""
+    os.environ["STYLEBLIT_MODELS"] = str(prepare())
     for name, paint in CASES.items():
-        record(path_of(name), lambda path, paint=paint: save(paint(), path))
+        frame = paint()
+        if share := share_changed(name, frame):
+            save(frame, path_of(name))
+            print(f"{name}: {share:.1%} of the pixels changed")
+    for path in set(FOLDER.glob("*.webp")) - set(map(path_of, CASES)):
+        path.unlink()
+
+
+if __name__ == "__main__":
+    record()
