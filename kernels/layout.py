@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .runtime.lanes import TILE
-
 Array = NDArray[Any]
 #: One element of a structured array.
 Record = Any
 
+#: The side of a tile, whose pixels are the lanes of one vector or the bits of one mask.
+TILE = 8
 #: Planes and atlas pages have this empty border, so that tiles and votes need no edge cases.
 BORDER = TILE
 #: The integer that stands for 1.0 in the detail layer. A multiple of 255 keeps 8-bit paint exact.

@@ -27,7 +27,7 @@ ALLOWED = {
 #: A folder's rooms, floor by floor from the ground up. Each imports only from the floors below its own.
 FLOORS = {
     "kernels": [
-        "runtime pool", "layout hashing lengths", "seeds", "sphere", "guided",
+        "runtime pool", "layout hashing lengths", "tiles", "seeds", "sphere", "guided",
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [

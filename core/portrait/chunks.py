@@ -9,10 +9,9 @@ import numpy as np
 from ...kernels import pool
 from ...kernels.guided.compose import compose
 from ...kernels.guided.layout import CHUNK
-from ...kernels.layout import BORDER, NONE, SEED
+from ...kernels.layout import BORDER, NONE, SEED, TILE
 from ...kernels.portrait.grow import PENDING, Rules, Target, grow
 from ...kernels.portrait.mls import deform
-from ...kernels.runtime.lanes import TILE
 from ...kernels.seeds.repaint import repaint
 from ..common.color import Array
 from ..common.timing import Clock

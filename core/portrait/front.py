@@ -7,8 +7,7 @@ import cv2
 import numpy as np
 
 from ...kernels.guided.layout import CHUNK
-from ...kernels.layout import BORDER, NONE, SEED
-from ...kernels.runtime.lanes import TILE
+from ...kernels.layout import BORDER, NONE, SEED, TILE
 from ...kernels.seeds.repaint import repaint
 from ..common.color import Array, luma
 from ..common.filters import blur, smoothstep

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .lanes import intrinsic
+from .scalars import intrinsic
 
 _BYTES, _SIZE = ir.IntType(8).as_pointer(), ir.IntType(64)
 #: The record that a loop's threads share holds its arguments, its count, the next index and a flag for failure.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..layout import Array
-from ..runtime.traced.control import only_if, steps
+from ..runtime.traced.control import loop, only_if
 from ..runtime.traced.maths import floor, total
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.pixels import Pixels
@@ -35,8 +35,8 @@ def _carry_pin(pin: Record, rows: list[Value], sums: list[Memory], sheet: Memory
     # The sheet has room for one more run to each side.
     dx = mix(pin.key, 50) % (sheet.shape[1] - 2 * LANES - side) + side // 2 - 1 - _ceiling(x) + LANES
     dy = mix(pin.key, 51) % (sheet.shape[0] - side) + side // 2 - 1 - _ceiling(y)
-    for row in steps(*rows):
-        for column in steps(maximum(_ceiling(x - reach), 0) & -LANES, minimum(_ceiling(x + reach), width), LANES):
+    for row in loop(*rows):
+        for column in loop(maximum(_ceiling(x - reach), 0) & -LANES, minimum(_ceiling(x + reach), width), LANES):
             at = Pixels(region, (column, row))
             near = 1 - ((at.x - x) ** 2 + (row - y) ** 2) * (1 / reach**2)
             with only_if(own := (near > 0) & at[region].equals(pin.region)):
@@ -51,7 +51,7 @@ def _carry_pin(pin: Record, rows: list[Value], sums: list[Memory], sheet: Memory
 
 @each_task
 def _carry(band: Value, sums: list[Memory], sheet: Memory, pins: Memory, region: Memory, reach: Value) -> None:
-    for number in steps(0, pins.shape[0]):
+    for number in loop(0, pins.shape[0]):
         pin, end = Record(pins, number), minimum((band + 1) * _BAND, region.shape[0])
         rows = [maximum(_ceiling(pin.y - reach), band * _BAND), minimum(_ceiling(pin.y + reach), end)]
         with only_if(rows[0] < rows[1]):

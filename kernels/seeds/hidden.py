@@ -6,8 +6,7 @@ the tiles disagree about where a pin is, and it loses its weight.
 
 import numpy as np
 
-from ..layout import PIN, Array
-from ..runtime.lanes import TILE
+from ..layout import PIN, TILE, Array
 from ..runtime.traced.maths import clip, length
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item

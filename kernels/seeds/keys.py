@@ -33,7 +33,7 @@ def _signed(number: int) -> int:
 
 def mix(key: Value, value: Number) -> Value:
     """Fold an integer into a key."""
-    state = key * KEY_WEIGHT + key.beside(value) * VALUE_WEIGHT + OFFSET
+    state = key * KEY_WEIGHT + key.constant(value) * VALUE_WEIGHT + OFFSET
     state = (state ^ state >> 16) * _signed(FIRST_MIXER)
     state = (state ^ state >> 13) * _signed(SECOND_MIXER)
     return state ^ state >> 16

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..layout import BORDER, NONE, Array
-from ..runtime.lanes import TILE
+from ..layout import BORDER, NONE, TILE, Array
 from ..runtime.traced.control import if_any
 from ..runtime.traced.maths import clip, total
 from ..runtime.traced.memory import Memory, Record
@@ -105,9 +104,9 @@ def _measure(
     parts = if_any(kind.equals(ROUGH), measured, fitted)
     for plane in range(3):
         patch, u, v = Record(patches, 3 * number + plane), (plane + 1) % 3, (plane + 2) % 3
-        patch.x, patch.y, patch.region, patch.plane, patch.kind = x, y, region_at(region, x, y), x.beside(plane), kind
+        patch.x, patch.y, patch.region, patch.plane, patch.kind = x, y, region_at(region, x, y), x.constant(plane), kind
         (patch.u, patch.u_right, patch.u_down), (patch.v, patch.v_right, patch.v_down) = parts[u::3], parts[v::3]
-        area, lead = suitability(parts[3:6], parts[6:], x.beside(plane))
+        area, lead = suitability(parts[3:6], parts[6:], x.constant(plane))
         patch.lead = where((area > 1e-30) & (area < 1e30), lead, 0)
 
 

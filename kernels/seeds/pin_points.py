@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..layout import Array
-from ..runtime.traced.control import Variable, as_long_as, only_if, steps
+from ..runtime.traced.control import Variable, loop, only_if, while_loop
 from ..runtime.traced.maths import clip, floor
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.queues import Queue
@@ -80,7 +80,7 @@ def _origin(cell: dict[str, Value]) -> tuple[Value, Value]:
     size, column, row = (Variable(cell[name]) for name in ("size", "column", "row"))
     salted = Variable(_salted(cell, size.value))
     state = Variable(salted.value + _placed(column.value, row.value))
-    for climbing in as_long_as(inherits := Variable(size.value * 0 + 1), lambda inherits: inherits > 0):
+    for climbing in while_loop(inherits := Variable(size.value * 0 + 1), lambda inherits: inherits > 0):
         above = [each.value >> 1 | each.value & -(2**31) for each in (column, row)]
         salted.value += _SIZE_FACTOR
         parent, own = salted.value + _placed(*above), column.value & 1 | (row.value & 1) << 1
@@ -94,7 +94,7 @@ def _origin(cell: dict[str, Value]) -> tuple[Value, Value]:
 def _position(cell: dict[str, Value], depth: Value) -> list[Value]:
     salted, placed = Variable(_salted(cell, cell["size"])), Variable(_placed(cell["column"], cell["row"]))
     within = [Variable(cell["size"] * 0) for _ in range(2)]
-    for _ in steps(0, depth):
+    for _ in loop(0, depth):
         heir = _key(salted.value + placed.value)
         right, down = heir & 1, heir >> 1 & 1
         placed.value = 2 * placed.value + (-right.to(LONG) & _COLUMN_FACTOR) + (-down.to(LONG) & _ROW_FACTOR)
@@ -123,7 +123,7 @@ def _look_into(cells: Queue, likely: Queue, found: Queue, patches: Memory, searc
         wanted = listed & (stands_for >= cell.pop("least")) & search.demand.takes(key, cell.pop("need"))
         likely.add(wanted, **cell, key=key, stands_for=stands_for)
     for listed, cell in likely.drain():
-        (u, v), patch = _position(cell, listed.beside(search.depth)), Record(patches, cell["patch"])
+        (u, v), patch = _position(cell, listed.constant(search.depth)), Record(patches, cell["patch"])
         dx, dy = pixels_to(patch, u, v)
         near = (abs(dx) < (reach := _reach(patch, search))) & (abs(dy) < reach)
         found.add(listed & near, patch=cell["patch"], key=cell["key"], stands_for=cell["stands_for"], u=u, v=v)
@@ -136,7 +136,7 @@ def _search(
     cells, likely, found = (Queue(memory, task) for memory in lists)
     share = (chosen.size + _TASKS - 1) // _TASKS
     end = minimum((task + 1) * share, chosen.size)
-    for first in steps(task * share, end, LANES):
+    for first in loop(task * share, end, LANES):
         place = first + first.lane_numbers()
         patch = Record(patches, number := chosen[entry := minimum(place, end - 1)])
         area = abs(patch.u_right * patch.v_down - patch.u_down * patch.v_right) * search.area
@@ -146,10 +146,10 @@ def _search(
             _cells(*axis, _reach(patch, search), _power_of_two(-size))
             for axis in ((patch.u, patch.u_right, patch.u_down), (patch.v, patch.v_right, patch.v_down))
         )
-        given = {"patch": number, "plane": patch.plane, "salt": mix(size.beside(search.seed), names[patch.region])}
+        given = {"patch": number, "plane": patch.plane, "salt": mix(size.constant(search.seed), names[patch.region])}
         given |= {"size": size, "least": area * search.leeway, "need": search.demand.need[entry]}
         rows, column, row = where(place < end, rows, 0), Variable(left * 0), Variable(left * 0)
-        for down in as_long_as(row, rows.__gt__):
+        for down in while_loop(row, rows.__gt__):
             cells.add(down < rows, **given, column=left + column.value, row=top + down)
             ended = column.value + 1 >= columns
             column.value, row.value = where(ended, 0, column.value + 1), down + ended

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..layout import PIN, Array
-from ..runtime.lanes import TILE
-from ..runtime.traced.control import Variable, as_long_as, only_if, steps
-from ..runtime.traced.maths import clip, floor, lerp, log, nearest, unit
+from ..layout import PIN, TILE, Array
+from ..runtime.traced.control import Variable, loop, only_if, while_loop
+from ..runtime.traced.maths import clip, floor, lerp, log, rint, saturate
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item, each_task
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
@@ -37,7 +36,7 @@ def orient(pin: Record, right: Vector, down: Vector, plane: Value, room: Value) 
         plane,
         *(in_plane(v, plane) for v in (right, down)),
     )
-    weight = unit(log(room / area) / math.log(GROWN)) * unit(1 + log(lead) / math.log(OVERLAP))
+    weight = saturate(log(room / area) / math.log(GROWN)) * saturate(1 + log(lead) / math.log(OVERLAP))
     return where((room > area) & (area > 0) & (lead > 0), weight, 0)
 
 
@@ -46,9 +45,9 @@ def _walk(
 ) -> None:
     """Go from the places that are `lost` to the exact ones that show (u, v). Those that get there are no longer."""
     own, plane, going = patch.region, patch.plane, Variable(lost.value)
-    for _ in steps(0, u.beside(NEWTON_STEPS)):
+    for _ in loop(0, u.constant(NEWTON_STEPS)):
         with only_if(going.value):
-            x, y = (nearest(clip(each.value, -2, 1 << 20)).to(INT) for each in place)
+            x, y = (rint(clip(each.value, -2, 1 << 20)).to(INT) for each in place)
             (_, here_u, here_v), right, down = (in_plane(vector, plane) for vector in slopes(surface, region, x, y))
             dx, dy = solved(u - here_u, v - here_v, right[1], down[1], right[2], down[2])
             moves = going.value & region_at(region, x, y).equals(own) & (abs(dx) + abs(dy) < 2 * TILE)
@@ -86,10 +85,10 @@ def _locate(
 @each_task
 def _pass_over_repeats(_: Value, xs: Memory, ys: Memory, keys: Memory, table: Memory) -> None:
     """Give an x of NaN to each point that an earlier patch has found. The table is empty, and a power of two long."""
-    for number in steps(0, xs.size):
+    for number in loop(0, xs.size):
         with only_if(xs[number] >= -1):
             slot = Variable(keys[number] & table.size - 1)
-            for at in as_long_as(slot, lambda at: table[at] >= 0):
+            for at in while_loop(slot, lambda at: table[at] >= 0):
                 apart = abs(xs[table[at]] - xs[number]) + abs(ys[table[at]] - ys[number])
                 xs[number] = where(keys[table[at]].equals(keys[number]) & (apart < 2), np.nan, xs[number])
                 slot.value = at + 1 & table.size - 1
@@ -116,14 +115,14 @@ def _pin(
     """Beside a fold or an edge a seed is found in one frame and missed in the next, so there it has no weight."""
     pin, patch = Record(pins, number), Record(patches, points.patch[point := kept[number]])
     x, y = place[0][point], place[1][point]
-    here, changes, bent = _between(surface, x, y), [], x.beside(0.0)
+    here, changes, bent = _between(surface, x, y), [], x.constant(0.0)
     for dx, dy in ((span, 0), (0, span)):
         ahead, back = _between(surface, x + dx, y + dy), _between(surface, x - dx, y - dy)
         bent += size_of(minus(minus(ahead, here), minus(here, back))) / size_of(minus(ahead, back))
         changes.append([part * (0.5 / span) for part in minus(ahead, back)])
     pin.x, pin.y, pin.key, pin.region = x, y, points.key[point], patch.region
     weight = orient(pin, changes[0], changes[1], patch.plane, points.stands_for[point] / area)
-    pin.weight = weight * unit((_FOLDED - bent) / (_FOLDED - _EVEN))
+    pin.weight = weight * saturate((_FOLDED - bent) / (_FOLDED - _EVEN))
 
 
 def pins_in_sight(

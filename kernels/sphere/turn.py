@@ -4,12 +4,14 @@ import numpy as np
 
 from ..layout import Array
 from ..runtime.jit import helper, kernel
-from ..runtime.lanes import element, load_color, store_color, weigh
-from ..runtime.runs import RUN, load_run, within
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import saturate, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value
 
 #: Sub-pixel positions along each axis, and the filter's reach.
 _STEPS, _REACH = 32, 4
-_PAD = 2 * _REACH
+_TAPS = _PAD = 2 * _REACH
 
 
 def _filters() -> Array:
@@ -28,25 +30,32 @@ def _split(place: float, size: int) -> tuple[int, int]:
     return int(steps // _STEPS), int(steps % _STEPS)
 
 
+@inlined
+def _resample(out: Memory, pixel: Value, padded: Memory, first: Value, across: Memory, down: Memory) -> None:
+    """Write a pixel as the weighted sum of the 8x8 pixels from `first` on."""
+    halves = []
+    for left in (0, _TAPS // 2):  # four RGBA pixels to a vector
+        rows = (padded.vector(4 * (first + tap * padded.shape[1] + left), 16) * down[tap] for tap in range(_TAPS))
+        weights = across.vector(left, 4).shuffled(lane // 4 for lane in range(16))
+        halves.append((total(rows) * weights).folded(4))
+    out.put_color(pixel, saturate(total(halves)))
+
+
 @kernel
 def _turn(out: Array, padded: Array, cosine: float, sine: float) -> None:
-    size, middle = len(out), (len(out) - 1) / 2
+    size = len(out)
+    middle = (size - 1) / 2
     for y in range(size):
         for x in range(size):
             column, across = _split(middle + cosine * (x - middle) - sine * (y - middle), size)
             row, down = _split(middle + sine * (x - middle) + cosine * (y - middle), size)
-            at = 4 * (row * len(padded) + column)
-            left = right = load_run(padded, at) * 0
-            for tap in range(2 * _REACH):
-                weight = element(_FILTERS, 2 * _REACH * down + tap)
-                left, right = left + load_run(padded, at) * weight, right + load_run(padded, at + RUN) * weight
-                at += 4 * len(padded)
-            color = weigh(left, load_color(_FILTERS, 2 * across)) + weigh(right, load_color(_FILTERS, 2 * across + 1))
-            store_color(out, y * size + x, within(color, 0, 1))
+            _resample(out, y * size + x, padded, row * len(padded) + column, _FILTERS[across], _FILTERS[down])
 
 
 def turned(painting: Array, degrees: float) -> Array:
     """Return a square of float32 RGBA, turned anticlockwise about its middle. Its edge goes on outward."""
-    padded, angle = np.pad(painting, ((_PAD, _PAD), (_PAD, _PAD), (0, 0)), "edge"), np.radians(degrees)
-    _turn(out := np.empty_like(painting, order="C"), padded, np.cos(angle), np.sin(angle))
+    padded = np.pad(painting, ((_PAD, _PAD), (_PAD, _PAD), (0, 0)), "edge")
+    out = np.empty_like(painting, order="C")
+    angle = np.radians(degrees)
+    _turn(out, padded, np.cos(angle), np.sin(angle))
     return out

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..layout import NONE, Array
-from ..runtime.traced.control import Variable, if_any, steps
-from ..runtime.traced.maths import clip, cos_sin, exp2, power, sqrt, total, unit
+from ..runtime.traced.control import Variable, if_any, loop
+from ..runtime.traced.maths import clip, cos_sin, exp2, power, saturate, sqrt, total
 from ..runtime.traced.memory import Memory, Record
-from ..runtime.traced.pixels import between
+from ..runtime.traced.pixels import bilinear
 from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import Value, maximum, minimum, where
 from ..seeds.keys import DETAIL_DRAW, EVERY_PIN, NEED_DRAW, SPARE_DRAW, Demand, uniform
@@ -63,11 +63,11 @@ def _effort(pin: Any, subject: Subject, fields: Fields, size: Round) -> tuple[Va
 def _own_unrest(pin: Any, subject: Subject, radius: float) -> Value:
     """Return how far the colours on a ring round a pin are from its own, counting only its surface."""
     x, y, plane = pin.x, pin.y, Plane.of(pin, subject)
-    here, squares = between(subject.color, x, y), Variable(x.beside(0.0).spread())
-    for place in steps(0, x.beside(_RING)):
+    here, squares = bilinear(subject.color, x, y), Variable(x.constant(0.0).broadcast())
+    for place in loop(0, x.constant(_RING)):
         dx, dy = (part * radius for part in cos_sin(place * (math.tau / _RING)))
-        pixel, off = pixel_near(subject, x + dx, y + dy), difference(between(subject.color, x + dx, y + dy), here)
-        counted = off * off * unit(subject.inland[pixel] * 0.5 - 0.5)
+        pixel, off = pixel_near(subject, x + dx, y + dy), difference(bilinear(subject.color, x + dx, y + dy), here)
+        counted = off * off * saturate(subject.inland[pixel] * 0.5 - 0.5)
         squares.value += where(plane.holds(subject, pixel, dx, dy), counted, 0)
     return sqrt(squares.value / _RING)
 
@@ -83,8 +83,8 @@ def _grow(number: Value, sizes: Memory, pins: Memory, subject: Subject, fields: 
     )
     grown = (
         pin.weight
-        * unit(12 * finish)
-        * unit(8 * (detail + 0.2 * (uniform(key, DETAIL_DRAW) - 0.5) - size.detail) + 0.5)
+        * saturate(12 * finish)
+        * saturate(8 * (detail + 0.2 * (uniform(key, DETAIL_DRAW) - 0.5) - size.detail) + 0.5)
     )
     needed = size.gain * exp2(2.6 * (0.5 - detail)) * (0.7 + 0.6 * uniform(key, NEED_DRAW))
     (unrest,) = on_grid(fields.unrest, subject.region, pin.x, pin.y, 1)
@@ -94,7 +94,7 @@ def _grow(number: Value, sizes: Memory, pins: Memory, subject: Subject, fields: 
     doubtful &= unrest * (1 - 0.92 * behind) < 1.25 * needed
     (own,) = if_any(doubtful, lambda: [_own_unrest(pin, subject, 1.7 * size.width)], [0.0])
     unrest = maximum(unrest * (1 - 0.92 * behind), minimum(unrest, own))
-    sizes[number] = grown * where(spare, 1, unit(2 * unrest / needed - 1.5))
+    sizes[number] = grown * where(spare, 1, saturate(2 * unrest / needed - 1.5))
 
 
 def _bend(pin: Any, subject: Subject, flow: Memory, angle: Value, reach: Value) -> Value:
@@ -108,18 +108,18 @@ def _bend(pin: Any, subject: Subject, flow: Memory, angle: Value, reach: Value) 
 def _load(pin: Any, subject: Subject, angle: Value, length: Value, width: Value, bow: Value) -> list[Value]:
     """Return the mean colour of what a stroke covers, and the deviation from that."""
     (rows, columns), plane, (cos, sin) = subject.region.shape, Plane.of(pin, subject), cos_sin(angle)
-    middle_x, middle_y, sums = pin.x, pin.y, [Variable(angle.beside(0.0).spread()) for _ in range(5)]
-    for place in steps(0, angle.beside(_STATIONS * _ABREAST)):
+    middle_x, middle_y, sums = pin.x, pin.y, [Variable(angle.constant(0.0).broadcast()) for _ in range(5)]
+    for place in loop(0, angle.constant(_STATIONS * _ABREAST)):
         s, aside = place // _ABREAST * (1.6 / (_STATIONS - 1)) - 0.8, place % _ABREAST - 1
         u, v = s * length, s * s * bow + aside * 0.55 * width
         dx, dy = cos * u - sin * v, sin * u + cos * v
         x, y = middle_x + dx, middle_y + dy
-        pixel, inside = pixel_near(subject, x, y), unit(minimum(x, columns - 1 - x, y, rows - 1 - y) * 0.1 + 0.04)
+        pixel, inside = pixel_near(subject, x, y), saturate(minimum(x, columns - 1 - x, y, rows - 1 - y) * 0.1 + 0.04)
         weight = inside * ((1 - s * s) * (1 - 0.4 * aside * aside))
         # Beside a silhouette a place may be about to be hidden.
-        weight *= 0.03 + unit(subject.inland[pixel] / (1 + width))
-        weight, color = where(plane.holds(subject, pixel, dx, dy), weight, 0), between(subject.color, x, y)[:3]
-        for each, value in zip(sums, (*color, total(part * part for part in color), x.beside(1)), strict=True):
+        weight *= 0.03 + saturate(subject.inland[pixel] / (1 + width))
+        weight, color = where(plane.holds(subject, pixel, dx, dy), weight, 0), bilinear(subject.color, x, y)[:3]
+        for each, value in zip(sums, (*color, total(part * part for part in color), x.constant(1)), strict=True):
             each.value += weight * value
     *mean, square = (each.value / sums[-1].value for each in sums[:-1])
     spread = sqrt(maximum(square - total(part * part for part in mean), 0))
@@ -135,28 +135,28 @@ def _fit(number: Value, strokes: Memory, pins: Memory, subject: Subject, fields:
     bold = clip(loose, 1, 2.1)
     width = size.width * (0.72 + 0.56 * uniform(key, 9)) * power(bold, 0.6)
     stretch = on_grid(fields.effort, subject.region, pin.x, pin.y)[2]
-    length, hurry = size.length * (0.6 + 0.8 * uniform(key, 10)) * power(bold, 0.6) * stretch, unit(2 * stretch - 2)
-    flow, blends = on_grid(fields.flow, subject.region, pin.x, pin.y), key.beside(size.blends)
+    length, hurry = size.length * (0.6 + 0.8 * uniform(key, 10)) * power(bold, 0.6) * stretch, saturate(2 * stretch - 2)
+    flow, blends = on_grid(fields.flow, subject.region, pin.x, pin.y), key.constant(size.blends)
     riding = (uniform(key, SPARE_DRAW) < size.spare) & pin.plane.differs(NONE)
     # A stroke that is drawn out goes with the flow, and shrinks away as it changes to that.
-    changing, riding = where(riding, unit(6 * abs(hurry - 0.5)), 1), riding & (hurry < 0.5)
-    choices = zip(along_surface(pin, key.beside(fields.horizon)), along_flow(pin, flow), strict=True)
+    changing, riding = where(riding, saturate(6 * abs(hurry - 0.5)), 1), riding & (hurry < 0.5)
+    choices = zip(along_surface(pin, key.constant(fields.horizon)), along_flow(pin, flow), strict=True)
     angle, room = (where(riding, *pair) for pair in choices)
     room, sway = room * changing, size.sway * (1 - 0.85 * hurry)
     bend = where(riding, 0, _BENDING * _bend(pin, subject, fields.flow, angle + fields.turn, 0.6 * length))
     angle += fields.turn + 2 * sway * where(riding | blends, 1, flow[2]) * (uniform(key, 1) + uniform(key, 2) - 1)
     bow, tolerance = (bend * length + 0.6 * sway * (uniform(key, 4) - 0.5)) * length, size.tolerance * loose
     stroke.lightness, stroke.a, stroke.b, spread = _load(pin, subject, angle, length, width, bow)
-    mixed = unit(1.5 * spread / tolerance - 1)
+    mixed = saturate(1.5 * spread / tolerance - 1)
     for name in ("x", "y", "key", "region", "nearness", "nearer_right", "nearer_down"):
         setattr(stroke, name, getattr(pin, name))
     (stroke.cos, stroke.sin), stroke.length, stroke.width, stroke.bow = cos_sin(angle), length, width, bow
-    stroke.tolerance, stroke.blends, stroke.fills = tolerance, blends, key.beside(size.fills)
+    stroke.tolerance, stroke.blends, stroke.fills = tolerance, blends, key.constant(size.fills)
     # On coordinates that are too large or too small to turn by, the angle is no number.
     stroke.grown = where(abs(bow + angle) < math.inf, pin.weight * room * where(blends, 1, 1 - mixed), 0)
     stroke.mixed = mixed * blends
     stroke.slack = size.slack * ((0.3 + uniform(key, 11)) * loose + 0.6 * (bold - 1))
-    stroke.abandon, stroke.opacity = 1 + 1.5 * (bold - 1), unit(0.35 + 3 * finish)
+    stroke.abandon, stroke.opacity = 1 + 1.5 * (bold - 1), saturate(0.35 + 3 * finish)
 
 
 def fit_strokes(pins: Array, subject: Subject, fields: Fields, size: Round) -> Array:

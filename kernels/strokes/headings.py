@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ..runtime.traced.maths import atan2, cos_sin, length, lerp, nearest
+from ..runtime.traced.maths import atan2, cos_sin, length, lerp, rint
 from ..runtime.traced.values import INT, Value, minimum, where
 from ..seeds.keys import uniform
 
@@ -25,11 +25,11 @@ def along_surface(pin: Any, horizon: Value) -> tuple[Value, Value]:
     """
     step, offset = math.pi / _TURNS, 0.5 * (uniform(pin.key, 3) - 0.5)
     wanted = where(pin.plane < 2, pin.plane * (_TURNS / 2), _on_surface(pin, horizon) / step - offset)
-    turns = nearest(wanted).to(INT) & _TURNS - 1
+    turns = rint(wanted).to(INT) & _TURNS - 1
     u, v = cos_sin((turns + offset) * step + math.pi * (uniform(pin.key, 12) < 0.5))
     side = where(pin.u_right * pin.v_down < pin.u_down * pin.v_right, -1.0, 1.0)
     angle = atan2(side * (pin.u_right * v - pin.v_right * u), side * (pin.v_down * u - pin.u_down * v))
-    return angle, minimum((0.5 - abs(wanted - nearest(wanted))) / _SHRINKING, 1)
+    return angle, minimum((0.5 - abs(wanted - rint(wanted))) / _SHRINKING, 1)
 
 
 def headed(pin: Any, angle: Value) -> tuple[Value, Value]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..runtime.traced.maths import cube_root, log, power, total, unit
+from ..runtime.traced.maths import cube_root, log, power, saturate, total
 from ..runtime.traced.values import Value, maximum, where
 
 _XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
@@ -35,7 +35,7 @@ def to_rgb(lab: Sequence[Value]) -> list[Value]:
 
 
 def _encoded(linear: Value) -> Value:
-    return unit(where(linear > 0.0031308, 1.055 * power(linear, 1 / 2.4) - 0.055, 12.92 * linear))
+    return saturate(where(linear > 0.0031308, 1.055 * power(linear, 1 / 2.4) - 0.055, 12.92 * linear))
 
 
 def density(lab: Sequence[Value], paper: Sequence[Value]) -> list[Value]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..layout import Array
-from ..runtime.traced.control import Variable, only_if, set_bits, steps
-from ..runtime.traced.maths import atan2, clip, cos_sin, length, lerp, sqrt, unit
+from ..runtime.traced.control import Variable, loop, only_if, set_bits
+from ..runtime.traced.maths import atan2, clip, cos_sin, length, lerp, saturate, sqrt
 from ..runtime.traced.memory import Memory, Record, Runs
-from ..runtime.traced.pixels import Pixels, between
+from ..runtime.traced.pixels import Pixels, bilinear
 from ..runtime.traced.tasks import each_item, each_task
 from ..runtime.traced.values import GROUP, INT, LANES, Value, maximum, minimum, where
 from ..seeds.keys import uniform
@@ -44,7 +44,7 @@ class _Edges(NamedTuple):
 
 
 def _at(edges: _Edges, x: Value, y: Value) -> Value:
-    return between(edges.ridges, x, y, 1)[0]
+    return bilinear(edges.ridges, x, y, 1)[0]
 
 
 def _heading(edges: _Edges, x: Value, y: Value) -> Value:
@@ -71,37 +71,41 @@ def _start(number: Value, lines: Memory, pins: Memory, edges: _Edges) -> None:
     pin, line = Record(pins, number), Record(lines, number)
     angle, room = headed(pin, _heading(edges, x := pin.x, y := pin.y))
     cos, sin = (part * edges.scale for part in cos_sin(angle))
-    weights, moment = Variable(x.beside(1e-24).spread()), Variable(x.beside(0.0).spread())
-    for offset in steps(-_SIGHT, x.beside(_SIGHT + 1)):
+    weights, moment = Variable(x.constant(1e-24).broadcast()), Variable(x.constant(0.0).broadcast())
+    for offset in loop(-_SIGHT, x.constant(_SIGHT + 1)):
         # Any smaller, its power would be a denormal number, and slow.
-        weight = maximum(_at(edges, x - sin * offset, y + cos * offset), 1e-3) ** 12 * unit(
+        weight = maximum(_at(edges, x - sin * offset, y + cos * offset), 1e-3) ** 12 * saturate(
             (_SIGHT + 1 - abs(offset)) / 3
         )
         weights.value, moment.value = weights.value + weight, moment.value + weight * offset
     aside = moment.value / weights.value
     line.x, line.y = x, y = x - sin * aside, y + cos * aside
-    strength, near = _at(edges, x, y), unit((_SIGHT - abs(aside)) / 2.5)
+    strength, near = _at(edges, x, y), saturate((_SIGHT - abs(aside)) / 2.5)
     line.strength, line.angle, line.key = minimum(1.25 * strength, 1), angle, pin.key
-    line.grown = unit(2.5 * pin.weight * room) * near * unit(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+    line.grown = (
+        saturate(2.5 * pin.weight * room) * near * saturate(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+    )
 
 
 @each_item
 def _follow(number: Value, lines: Memory, points: Memory, edges: _Edges) -> None:
     """Note a line's points to each side of its middle, with their strengths."""
     line, point = Record(lines, number), _point(points, number, _POINTS)
-    step, count = maximum(3 * number.beside(edges.scale), 1.5), _count(line)
+    step, count = maximum(3 * number.constant(edges.scale), 1.5), _count(line)
     point["x"], point["y"], point["strength"] = line.x, line.y, line.strength
     for sign, end in ((-1, "first"), (1, "last")):
         state = [Variable(value) for value in (line.x, line.y, *(part * sign for part in cos_sin(line.angle)))]
-        life, reached = Variable(step.beside(1.0).spread()), Variable(count * 0)
-        for taken in steps(1, step.beside(_POINTS + 1)):
+        life, reached = Variable(step.constant(1.0).broadcast()), Variable(count * 0)
+        for taken in loop(1, step.constant(_POINTS + 1)):
             going = (life.value > 0) & (taken <= count)
             with only_if(going):
                 x, y, dx, dy = (each.value for each in state)
                 x, y = x + dx * step, y + dy * step
                 (cos, sin), here, aside = cos_sin(_heading(edges, x, y)), _at(edges, x, y), 0.4 * step
                 agreement = cos * dx + sin * dy
-                life.value = minimum(life.value, unit(here / _GO_ON - 0.4), unit(5 * (abs(agreement) - _CORNER) + 0.6))
+                life.value = minimum(
+                    life.value, saturate(here / _GO_ON - 0.4), saturate(5 * (abs(agreement) - _CORNER) + 0.6)
+                )
                 pull = _at(edges, x - dy * aside, y + dx * aside) - _at(edges, x + dy * aside, y - dx * aside)
                 pull = aside * clip(0.6 * pull / maximum(here, _GO_ON), -1, 1)
                 x, y, dx, dy = x - dy * pull, y + dx * pull, dx + cos * agreement, dy + sin * agreement
@@ -118,8 +122,8 @@ def _shape(number: Value, lines: Memory, points: Memory, segments: Memory, scale
     """Smooth a line's points, and make segments of them."""
     line = Record(lines, number)
     first, last, key, grown, count = line.first, line.last, line.key, line.grown, _count(line)
-    for _ in steps(0, scale.beside(3)):
-        for at in steps(1, scale.beside(2 * _POINTS)):
+    for _ in loop(0, scale.constant(3)):
+        for at in loop(1, scale.constant(2 * _POINTS)):
             with only_if(inner := (at > first) & (at < last)):
                 before, point, after = (_point(points, number, at + step) for step in (-1, 0, 1))
                 for name in _POINT:
@@ -127,7 +131,7 @@ def _shape(number: Value, lines: Memory, points: Memory, segments: Memory, scale
     stray, (cos, sin) = 0.45 * scale * minimum(2 * count, 24) * uniform(key, 45), cos_sin(line.angle)
     start, end = ((uniform(key, draw) - 0.5) * stray for draw in (42, 43))
     weight = 0.35 + 0.95 * uniform(key, 44) ** 2
-    for at in steps(0, scale.beside(2 * _POINTS)):
+    for at in loop(0, scale.constant(2 * _POINTS)):
         with only_if((at >= first) & (at < last)):
             point, after = _point(points, number, at), _point(points, number, at + 1)
             segment = Runs(segments, [_first(segments, number, at)], _SEGMENT)
@@ -137,7 +141,9 @@ def _shape(number: Value, lines: Memory, points: Memory, segments: Memory, scale
             segment["dx"], segment["dy"] = after["x"] - point["x"], after["y"] - point["y"]
             segment["half"] = half = width * (0.15 + 0.45 * force) * (0.5 + 0.5 * grown)
             # What is thinner than a pixel is fainter instead.
-            segment["pressure"] = minimum(0.25 + force, 1) * unit(5 * strength) * unit(2 * grown) * minimum(2 * half, 1)
+            segment["pressure"] = (
+                minimum(0.25 + force, 1) * saturate(5 * strength) * saturate(2 * grown) * minimum(2 * half, 1)
+            )
 
 
 def _draw_segment(ink: Memory, segment: list[Value], top: Value, bottom: Value) -> None:
@@ -149,10 +155,10 @@ def _draw_segment(ink: Memory, segment: list[Value], top: Value, bottom: Value) 
     )
     per_square = 1 / (dx * dx + dy * dy + 1e-9)
     # In blocks on a fixed grid. Were they to overlap in part, each would wait for the last one's writing.
-    for row in steps(rows[0] & -2, rows[1], 2):
-        for column in steps(columns[0] & -GROUP, columns[1], GROUP):
+    for row in loop(rows[0] & -2, rows[1], 2):
+        for column in loop(columns[0] & -GROUP, columns[1], GROUP):
             at = Pixels(ink, (column, row), (column, row + 1))
-            along = unit(((at.x - x) * dx + (at.y - y) * dy) * per_square)
+            along = saturate(((at.x - x) * dx + (at.y - y) * dy) * per_square)
             away = length(at.x - x - along * dx, at.y - y - along * dy)
             at[ink] = maximum(at[ink], pressure * minimum(reach - away, 1))
 
@@ -161,11 +167,11 @@ def _draw_segment(ink: Memory, segment: list[Value], top: Value, bottom: Value) 
 def _draw(band: Value, ink: Memory, lines: Memory, segments: Memory, far: Value, near: Value) -> None:
     """No line goes `far` from its middle, and no segment so much as `near` from its start."""
     top, bottom = band * _BAND, minimum((band + 1) * _BAND, ink.shape[0])
-    for first in steps(0, lines.shape[0], LANES):
+    for first in loop(0, lines.shape[0], LANES):
         line = Record(lines, minimum(numbers := first + first.lane_numbers(), lines.shape[0] - 1))
         start, end = line.first, where(numbers < lines.shape[0], line.last, 0)
         with only_if((line.y > top - far) & (line.y < bottom + far)):
-            for at in steps(0, band.beside(2 * _POINTS)):
+            for at in loop(0, band.constant(2 * _POINTS)):
                 y = Runs(segments, [place := _first(segments, first, at)], _SEGMENT)["y"]
                 for lane in set_bits(((at >= start) & (at < end) & (y > top - near) & (y < bottom + near)).mask()):
                     _draw_segment(ink, [segments[place + lane + note * LANES] for note in range(6)], top, bottom)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..runtime.traced.maths import clip, length
 from ..runtime.traced.memory import Memory
-from ..runtime.traced.pixels import between
+from ..runtime.traced.pixels import bilinear
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
 from .records import Subject
 
@@ -53,7 +53,7 @@ def pixel_near(subject: Subject, x: Value, y: Value) -> Value:
 def on_grid(grid: Memory, frame: Memory, x: Value, y: Value, channels: int = 4) -> list[Value]:
     """Interpolate a grid of any size that covers a frame, at places in the frame."""
     (rows, columns), (height, width) = grid.shape[:2], frame.shape[:2]
-    return between(grid, (x + 0.5) * (columns / width) - 0.5, (y + 0.5) * (rows / height) - 0.5, channels)
+    return bilinear(grid, (x + 0.5) * (columns / width) - 0.5, (y + 0.5) * (rows / height) - 0.5, channels)
 
 
 def difference(first: Sequence[Value], second: Sequence[Value]) -> Value:

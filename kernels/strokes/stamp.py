@@ -1,10 +1,10 @@
 """Setting down small marks whole."""
 
 from ..layout import Array
-from ..runtime.traced.control import steps
+from ..runtime.traced.control import loop
 from ..runtime.traced.maths import clip
 from ..runtime.traced.memory import Memory, Record
-from ..runtime.traced.pixels import Pixels, between
+from ..runtime.traced.pixels import Pixels, bilinear
 from ..runtime.traced.tasks import each_task
 from ..runtime.traced.values import INT, LANES, Value, minimum
 
@@ -15,16 +15,16 @@ _BAND = 64
 @each_task
 def _stamp(band: Value, image: Memory, pins: Memory, stamps: Memory, regions: Memory) -> None:
     (height, width), side = regions.shape, stamps.shape[1]
-    for number in steps(0, pins.shape[0]):
+    for number in loop(0, pins.shape[0]):
         pin = Record(pins, number)
         top, left = pin.y - (side - 1) / 2, pin.x - (side - 1) / 2
         first, last = (clip(y, band * _BAND, minimum((band + 1) * _BAND, height)).to(INT) for y in (top, top + side))
-        for y in steps(first, last):
-            for x in steps(clip(left, 0, width).to(INT), clip(left + side, 0, width).to(INT), LANES):
+        for y in loop(first, last):
+            for x in loop(clip(left, 0, width).to(INT), clip(left + side, 0, width).to(INT), LANES):
                 at = Pixels(regions, (x, y))
                 u, v = at.x - left, at.y - top
                 within = (minimum(u, v) >= 0) & (u <= side - 1) & (v <= side - 1) & at[regions].equals(pin.region)
-                mark = between(stamps, u, v + pin.key % (stamps.shape[0] // side) * side)
+                mark = bilinear(stamps, u, v + pin.key % (stamps.shape[0] // side) * side)
                 at[image] = [
                     own + more * pin.weight * within for own, more in zip(at.channels(image, 4), mark, strict=True)
                 ]

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..layout import Array
-from ..runtime.traced.control import Variable, steps
-from ..runtime.traced.maths import clip, lerp, log, nearest, smoothstep, total, unit
+from ..runtime.traced.control import Variable, loop
+from ..runtime.traced.maths import clip, lerp, log, rint, saturate, smoothstep, total
 from ..runtime.traced.memory import Memory
 from ..runtime.traced.pixels import Pixels
 from ..runtime.traced.tasks import each_pixel
@@ -42,14 +42,14 @@ def _enlarge(at: Pixels, frame: Memory, result: list[Memory], features: list[Mem
     column, row, own = (u + 0.5).to(INT), (v + 0.5).to(INT), [at[plane] for plane in features]
     lefts, sums = [column.lane(lane) for lane in range(0, LANES, GROUP)], [Variable(u * 0) for _ in range(5)]
     order = minimum(column - joined(lefts), GROUP - 1)
-    for down in steps(0, row.beside(2 * _REACH + 1)):
-        for right in steps(0, row.beside(2 * _REACH + 1)):
+    for down in loop(0, row.constant(2 * _REACH + 1)):
+        for right in loop(0, row.constant(2 * _REACH + 1)):
             first = (row + down) * 8 * stride + right
-            cell = [cells.run(*(first + plane * stride + left for left in lefts)).picked(order) for plane in range(8)]
+            cell = [cells.run(*(first + plane * stride + left for left in lefts)).permuted(order) for plane in range(8)]
             unlike = 1 + total((one - other) ** 2 for one, other in zip(own, cell[4:], strict=True))
             away = (column - u + (right - _REACH)) ** 2 + (row + down - _REACH - v) ** 2
             weight = (1 / ((1 + 0.7 * away) * unlike)) ** 3
-            for each, value in zip(sums, (*cell[:4], weight.beside(1)), strict=True):
+            for each, value in zip(sums, (*cell[:4], weight.constant(1)), strict=True):
                 each.value += weight * value
     for channel, each in zip(result, sums, strict=False):
         at[channel] = each.value * (1 / sums[-1].value)
@@ -82,4 +82,4 @@ def steepen(
         for plane, grid, low, high in zip(planes, blurred, lows, highs, strict=True)
     )
     # Rounding must not make an opaque render translucent.
-    at[rgba] = *(unit(part / maximum(alpha, 1e-6)) for part in rgb), unit(nearest(alpha * 1024) / 1024)
+    at[rgba] = *(saturate(part / maximum(alpha, 1e-6)) for part in rgb), saturate(rint(alpha * 1024) / 1024)

@@ -9,7 +9,7 @@ from typing import Any
 
 from numba.core import cgutils
 
-from .values import BOOL, Number, Value, alike
+from .values import BOOL, Number, Value, promoted
 
 
 class Variable:
@@ -25,7 +25,7 @@ class Variable:
 
     @value.setter
     def value(self, value: Value) -> None:
-        self._first.builder.store(alike(self._first, value)[1].code, self._slot)
+        self._first.builder.store(promoted(self._first, value)[1].code, self._slot)
 
 
 @contextlib.contextmanager
@@ -37,14 +37,14 @@ def only_if(condition: Value) -> Iterator[None]:
 
 def if_any(condition: Value, work_out: Callable[[], Sequence[Value]], otherwise: Sequence[Number]) -> list[Value]:
     """Return what is worked out only if the condition holds in some lane."""
-    results = [Variable(condition.beside(each).spread()) for each in otherwise]
+    results = [Variable(condition.constant(each).broadcast()) for each in otherwise]
     with only_if(condition):
         for result, value in zip(results, work_out(), strict=True):
             result.value = value
     return [result.value for result in results]
 
 
-def as_long_as(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[Value]:
+def while_loop(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[Value]:
     """Loop over a variable, which the body must change, while a condition on it holds in some lane."""
     builder = variable.value.builder
     test, body, end = map(builder.append_basic_block, ("test", "body", "end"))
@@ -60,27 +60,27 @@ def as_long_as(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[
 
 def _rolled(module: Any) -> Any:
     hints = [module.add_metadata([name]) for name in ("llvm.loop.unroll.disable", "llvm.loop.disable_nonforced")]
-    loop = module.add_metadata([*hints, module.add_metadata([str(len(module.metadata))])])
-    loop.operands = (loop, *hints)  # LLVM tells one loop's hints from another's by this
-    return loop
+    node = module.add_metadata([*hints, module.add_metadata([str(len(module.metadata))])])
+    node.operands = (node, *hints)  # LLVM tells one loop's hints from another's by this
+    return node
 
 
-def steps(start: Number, stop: Value, step: Number = 1) -> Iterator[Value]:
-    """Like `range`."""
-    counter = Variable(stop.beside(start))
-    for number in as_long_as(counter, lambda number: number < stop):
+def loop(start: Number, stop: Value, step: Number = 1) -> Iterator[Value]:
+    """Loop like `range`, with a positive step."""
+    counter = Variable(promoted(stop, start)[1])
+    for number in while_loop(counter, lambda number: number < stop):
         yield number
         counter.value = number + step
 
 
 def lowest_bit(mask: Value) -> Value:
-    """Return the number of the lowest that is set. There must be one."""
+    """Return the number of an integer's lowest set bit. There must be one."""
     return Value(mask.builder, mask.builder.cttz(mask.code, BOOL(1)))
 
 
 def set_bits(mask: Value) -> Iterator[Value]:
     """Loop over the numbers of an integer's set bits."""
     left = Variable(mask)
-    for bits in as_long_as(left, lambda bits: bits.differs(0)):
+    for bits in while_loop(left, lambda bits: bits.differs(0)):
         left.value = bits & (bits - 1)
         yield lowest_bit(bits)

@@ -10,11 +10,11 @@ _ROUNDER = 1.5 * 2**23
 
 
 def clip(value: Value, low: Number, high: Number) -> Value:
-    """NaN becomes `low`."""
+    """Keep a value between two bounds. NaN becomes `low`."""
     return minimum(maximum(value, low), high)
 
 
-def unit(value: Value) -> Value:
+def saturate(value: Value) -> Value:
     """Clip to 0..1."""
     return clip(value, 0, 1)
 
@@ -26,14 +26,14 @@ def lerp(first: Value, second: Number, share: Number) -> Value:
 
 def smoothstep(low: Number, high: Number, value: Value) -> Value:
     """Ease from 0 at `low` to 1 at `high`."""
-    share = unit((value - low) * (1 / (high - low)))
+    share = saturate((value - low) * (1 / (high - low)))
     return share * share * (3 - 2 * share)
 
 
 def polyline(value: Value, places: Sequence[float], heights: Sequence[float]) -> Value:
     """Like `np.interp`."""
     steps = zip(places, places[1:], heights, heights[1:], strict=False)
-    return total(unit((value - x) / (end - x)) * (top - y) for x, end, y, top in steps) + heights[0]
+    return total(saturate((value - x) / (end - x)) * (top - y) for x, end, y, top in steps) + heights[0]
 
 
 def total(values: Iterable[Value]) -> Value:
@@ -44,15 +44,20 @@ def total(values: Iterable[Value]) -> Value:
 
 def sqrt(value: Value) -> Value:
     """Return the square root."""
-    return value.through("sqrt")
+    return value.intrinsic("sqrt")
+
+
+def multiply_add(first: Value, second: Number, addend: Number) -> Value:
+    """Return `first * second + addend`, in one instruction where the processor has it."""
+    return first.intrinsic("fmuladd", second, addend)
 
 
 def length(*parts: Value) -> Value:
-    """Return a vector's."""
+    """Return the length of a vector, given by its components."""
     return sqrt(total(part * part for part in parts))
 
 
-def nearest(value: Value) -> Value:
+def rint(value: Value) -> Value:
     """Round a float below 2^22 to a whole one."""
     return value + _ROUNDER - _ROUNDER
 
@@ -102,7 +107,7 @@ def power(base: Value, exponent: Number) -> Value:
 
 
 def cube_root(value: Value) -> Value:
-    """Return that of a positive number."""
+    """Return the cube root of a positive number."""
     # A third of the exponent is a first guess, and Halley's method triples its digits.
     root = (value.bits_as(INT) * (1 / 3) + 709_921_077.0).to(INT).bits_as(FLOAT)
     return root * (root**3 + 2 * value) / (2 * root**3 + value)
@@ -114,8 +119,8 @@ def tanh(value: Value) -> Value:
 
 
 def cos_sin(angle: Value) -> tuple[Value, Value]:
-    """Return both."""
-    half = (angle - nearest(angle / math.tau) * math.tau) * 0.5
+    """Return the cosine and the sine."""
+    half = (angle - rint(angle / math.tau) * math.tau) * 0.5
     cos, sin = (_series(half * half, [(-1) ** n / math.factorial(2 * n + odd) for n in range(6)]) for odd in (0, 1))
     sin *= half
     return cos * cos - sin * sin, 2 * sin * cos

@@ -7,8 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 
-from ..lanes import shuffle
-from .values import BOOL, FLOAT, GROUP, INT, LANES, Number, Value, chained, groups, joined
+from .values import BOOL, FLOAT, GROUP, INT, LANES, LONG, Number, Value, concatenated, groups, shuffle, vector_of
 
 _HALF = GROUP // 2
 
@@ -17,7 +16,7 @@ def _like(code: Any, element: Any) -> Any:
     return ir.VectorType(element, code.type.count) if isinstance(code.type, ir.VectorType) else element
 
 
-def taken(builder: Any, code: Any, dtype: Any) -> Value:
+def from_stored(builder: Any, code: Any, dtype: Any) -> Value:
     """Return stored numbers of any type as one of the three kinds."""
     if isinstance(dtype, types.Boolean):
         return Value(builder, builder.trunc(code, _like(code, BOOL)))
@@ -27,10 +26,11 @@ def taken(builder: Any, code: Any, dtype: Any) -> Value:
     return Value(builder, resize(code, _like(code, INT)))
 
 
-def stored(value: Value, element: Any) -> Any:
+def to_stored(value: Value, element: Any) -> Any:
     """Return a value's code as it is stored in elements of some type."""
-    code = value.to(FLOAT if element == FLOAT else INT).code
-    return code if element == FLOAT else value.builder.trunc(code, _like(code, element))
+    if element in (FLOAT, LONG):
+        return value.to(element).code
+    return value.builder.trunc(value.to(INT).code, _like(value.code, element))
 
 
 def transposed(builder: Any, vectors: list[Any]) -> list[Any]:
@@ -43,6 +43,10 @@ def transposed(builder: Any, vectors: list[Any]) -> list[Any]:
     return [both(pair, (n, n + 1, n + 8, n + 9)) for pair in (low, high) for n in (0, 2)]
 
 
+def _gathered(values: list[Value]) -> Value:
+    return vector_of(values) if len(values) > 1 else values[0]
+
+
 class Memory:
     """A contiguous array."""
 
@@ -51,9 +55,9 @@ class Memory:
             raise TypeError(f"Only a contiguous array has flat indices, not {kind}")
         view = context.make_array(kind)(context, builder, array)
         self.context, self.builder, self.dtype, self._data = context, builder, kind.dtype, view.data
-        self.element, self.size = context.get_data_type(kind.dtype), taken(builder, view.nitems, types.int64)
+        self.element, self.size = context.get_data_type(kind.dtype), from_stored(builder, view.nitems, types.int64)
         self._raising: Any = None
-        self.shape = [taken(builder, side, types.int64) for side in cgutils.unpack_tuple(builder, view.shape)]
+        self.shape = [from_stored(builder, side, types.int64) for side in cgutils.unpack_tuple(builder, view.shape)]
 
     def _failure(self) -> Any:
         """Return the block that raises. One for each check would take long to compile."""
@@ -64,12 +68,12 @@ class Memory:
 
     def pointers(self, index: Number, count: Number = 1) -> list[Any]:
         """Return one for each lane of an index, to so many elements."""
-        index, builder = self.size.beside(index), self.builder
+        index, builder = self.size.constant(index), self.builder
         if config.BOUNDSCHECK:
             within = builder.append_basic_block()
             builder.cbranch(((index < 0) | (index > self.size - count)).any().code, self._failure(), within)
             builder.position_at_end(within)
-        lanes = (index.lane(number).code for number in range(LANES if index.varies else 1))
+        lanes = (index.lane(number).code for number in range(index.lanes))
         return [builder.gep(self._data, [builder.zext(lane, ir.IntType(64))]) for lane in lanes]
 
     def load(self, pointer: Any, count: int) -> Any:
@@ -84,14 +88,38 @@ class Memory:
 
     def ones(self, pointers: list[Any]) -> Value:
         """Read one element from each lane's pointer."""
-        return joined([taken(self.builder, self.builder.load(pointer), self.dtype) for pointer in pointers])
+        return _gathered([from_stored(self.builder, self.builder.load(pointer), self.dtype) for pointer in pointers])
 
     def __getitem__(self, index: Number) -> Value:
         return self.ones(self.pointers(index))
 
     def __setitem__(self, index: Number, value: Number) -> None:
         for number, pointer in enumerate(self.pointers(index)):
-            self.store(pointer, stored(self.size.beside(value).lane(number), self.element))
+            self.store(pointer, to_stored(self.size.constant(value).lane(number), self.element))
+
+    def vector(self, index: Number, lanes: int) -> Value:
+        """Read so many elements in a row."""
+        return from_stored(self.builder, self.load(self.pointers(index, lanes)[0], lanes), self.dtype)
+
+    def put_vector(self, index: Number, vector: Value) -> None:
+        """Write a vector's lanes in a row."""
+        self.store(self.pointers(index, vector.lanes)[0], to_stored(vector, self.element))
+
+    def color(self, pixel: Number) -> Value:
+        """Read a pixel of four channels as four float lanes."""
+        return self.vector(pixel * 4, 4).to(FLOAT)
+
+    def put_color(self, pixel: Number, color: Value) -> None:
+        """Write a pixel of four channels."""
+        self.put_vector(pixel * 4, color.broadcast(4))
+
+    def prefetch(self, index: Value) -> None:
+        """Ask for an element to be brought into the cache. It may lie outside the array."""
+        builder, bytes_pointer = self.builder, ir.IntType(8).as_pointer()
+        signature = ir.FunctionType(ir.VoidType(), [bytes_pointer, INT, INT, INT])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(self._data, [index.code]), bytes_pointer)
+        builder.call(function, [address, INT(0), INT(3), INT(1)])  # to read data, into all levels
 
     def _runs(self, starts: Sequence[Value], further: int) -> list[Any]:
         count = further + LANES // len(starts)
@@ -103,11 +131,11 @@ class Memory:
         To add a constant to the starts costs more than to go `further`.
         """
         parts = [self.load(pointer, LANES // len(starts)) for pointer in self._runs(starts, further)]
-        return taken(self.builder, chained(self.builder, parts), self.dtype)
+        return from_stored(self.builder, concatenated(self.builder, parts), self.dtype)
 
     def put_run(self, value: Number, *starts: Value, further: int = 0) -> None:
-        """Write them."""
-        whole = Value(self.builder, stored(self.size.beside(value).spread(), self.element))
+        """Write elements where `run` reads them."""
+        whole = Value(self.builder, to_stored(self.size.constant(value).broadcast(), self.element))
         for pointer, code in zip(
             self._runs(starts, further), groups(whole) if starts[1:] else [whole.code], strict=True
         ):
@@ -119,20 +147,22 @@ class Memory:
         # In this order, processors part the left ones from the right ones in one step.
         order = [first + at for first in range(0, LANES, GROUP) for at in (0, 1, 4, 5, 2, 3, 6, 7)]
         for pointers in (upper, [builder.gep(pointer, [width.code]) for pointer in upper]):
-            pairs = chained(builder, [self.load(pointers[lane], 2) for lane in order])
+            pairs = concatenated(builder, [self.load(pointers[lane], 2) for lane in order])
             values += [shuffle(builder, pairs, pairs, (2 * lane + right for lane in order)) for right in (0, 1)]
-        return [taken(builder, code, self.dtype) for code in values]
+        return [from_stored(builder, code, self.dtype) for code in values]
 
     def fours(self, pointers: list[Any]) -> list[Value]:
         """Read four elements from each lane's pointer."""
         builder, fours = self.builder, [self.load(pointer, 4) for pointer in pointers]
         parts = (
             transposed(
-                builder, [chained(builder, [fours[at], fours[at + _HALF]]) for at in range(first, first + _HALF)]
+                builder, [concatenated(builder, [fours[at], fours[at + _HALF]]) for at in range(first, first + _HALF)]
             )
             for first in range(0, LANES, GROUP)
         )
-        return [taken(builder, chained(builder, list(codes)), self.dtype) for codes in zip(*parts, strict=True)]
+        return [
+            from_stored(builder, concatenated(builder, list(codes)), self.dtype) for codes in zip(*parts, strict=True)
+        ]
 
 
 class Runs:
@@ -155,31 +185,43 @@ class Runs:
 class Record:
     """One record of a structured array, or one for each lane. Its attributes read and write its fields."""
 
-    _records: Memory
+    _context: Any
+    _builder: Any
+    _dtype: Any
     _pointers: list[Any]
     _read: dict[str, Any]
 
-    def __init__(self, records: Memory, index: Value) -> None:
-        vars(self).update(_records=records, _pointers=records.pointers(index), _read={})
+    def __init__(self, records: Memory, index: Number) -> None:
+        self._point(records.context, records.builder, records.dtype, records.pointers(index))
+
+    @classmethod
+    def at(cls, context: Any, builder: Any, dtype: Any, pointer: Any) -> "Record":
+        """Return the record that Numba code holds."""
+        record = cls.__new__(cls)
+        record._point(context, builder, dtype, [pointer])
+        return record
+
+    def _point(self, context: Any, builder: Any, dtype: Any, pointers: list[Any]) -> None:
+        vars(self).update(_context=context, _builder=builder, _dtype=dtype, _pointers=pointers, _read={})
 
     def _field(self, name: str) -> tuple[Any, Any, list[Any]]:
-        records, pointers = self._records, self._pointers
-        builder, dtype, offset = records.builder, records.dtype.typeof(name), records.dtype.offset(name)
-        kind = records.context.get_data_type(dtype).as_pointer()
-        return builder, dtype, [builder.bitcast(builder.gep(at, [INT(0), INT(offset)]), kind) for at in pointers]
+        builder, dtype = self._builder, self._dtype.typeof(name)
+        offset = [INT(0), INT(self._dtype.offset(name))]
+        kind = self._context.get_data_type(dtype).as_pointer()
+        return builder, dtype, [builder.bitcast(builder.gep(at, offset), kind) for at in self._pointers]
 
     def __getattr__(self, name: str) -> Value:
         block, value = self._read.get(name, (None, None))
         # To gather a field takes many steps, but a single one is better read again than kept in a register.
-        if block is not self._records.builder.block or not value.varies:
+        if block is not self._builder.block or not value.varies:
             builder, dtype, pointers = self._field(name)
-            value = joined([taken(builder, builder.load(at, align=1), dtype) for at in pointers])
+            value = _gathered([from_stored(builder, builder.load(at, align=1), dtype) for at in pointers])
             self._read[name] = builder.block, value
         return value
 
-    def __setattr__(self, name: str, value: Value) -> None:
+    def __setattr__(self, name: str, value: Number) -> None:
         builder, _, pointers = self._field(name)
-        whole = Value(builder, stored(value, pointers[0].type.pointee))
+        whole = Value(builder, to_stored(Value(builder, INT(0)).constant(value), pointers[0].type.pointee))
         for number, pointer in enumerate(pointers):
             builder.store(whole.lane(number).code, pointer, align=1)
         self._read.pop(name, None)

@@ -6,11 +6,10 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from ..lanes import shuffle
 from .control import only_if
 from .maths import clip, lerp
-from .memory import Memory, stored, taken, transposed
-from .values import GROUP, INT, LANES, Number, Value, chained, groups, joined, maximum, minimum
+from .memory import Memory, from_stored, to_stored, transposed
+from .values import GROUP, INT, LANES, Number, Value, concatenated, groups, joined, maximum, minimum, shuffle
 
 _BYTES = ir.IntType(8).as_pointer()
 
@@ -78,9 +77,9 @@ class Pixels:
         builder, sources = image.builder, [_source(image, y, x, self._count, count) for x, y in self.starts]
         if count == 4:
             return image.fours([builder.gep(row, [INT(4 * at)]) for row in sources for at in range(self._count)])
-        code = chained(builder, [image.load(row, self._count * count) for row in sources])
+        code = concatenated(builder, [image.load(row, self._count * count) for row in sources])
         orders = (range(channel, LANES * count, count) for channel in range(count))
-        return [taken(builder, shuffle(builder, code, code, order), image.dtype) for order in orders]
+        return [from_stored(builder, shuffle(builder, code, code, order), image.dtype) for order in orders]
 
     def __getitem__(self, plane: Memory) -> Value:
         return self.channels(plane, 1)[0]
@@ -88,12 +87,12 @@ class Pixels:
     def __setitem__(self, image: Memory, values: Number | Sequence[Number]) -> None:
         """Write one channel or four."""
         builder, each = image.builder, values if isinstance(values, Sequence) else [values]
-        parts = [Value(builder, stored(self.x.beside(value).spread(), image.element)) for value in each]
+        parts = [Value(builder, to_stored(self.x.constant(value).broadcast(), image.element)) for value in each]
         code, size = parts[0].code, self._count * len(parts)
         if len(parts) > 1:
             both = (transposed(builder, list(group)) for group in zip(*map(groups, parts), strict=True))
             fours = [shuffle(builder, two, two, range(at, at + 4)) for group in both for at in (0, 4) for two in group]
-            code = chained(builder, fours)
+            code = concatenated(builder, fours)
         for number, (x, y) in enumerate(self.starts):
             _write(image, y, x, shuffle(builder, code, code, range(number * size, (number + 1) * size)), len(parts))
 
@@ -105,11 +104,11 @@ class Pixels:
         lefts = [column.lane(lane) for lane in range(0, LANES, GROUP)]
         first, order = Pixels(grid, *((left, row) for left in lefts)), minimum(column - joined(lefts), GROUP - 1)
         sides = (lerp(first.moved(right, 0)[grid], first.moved(right, 1)[grid], v - row) for right in (0, 1))
-        left, right = (side.picked(order) for side in sides)
+        left, right = (side.permuted(order) for side in sides)
         return lerp(left, right, u - column)
 
 
-def between(image: Memory, x: Value, y: Value, channels: int = 4) -> list[Value]:
+def bilinear(image: Memory, x: Value, y: Value, channels: int = 4) -> list[Value]:
     """Interpolate an image of one channel or four, at a place for each lane."""
     rows, columns = image.shape[:2]
     right, down = minimum(columns - 1, 1), minimum(rows - 1, 1)

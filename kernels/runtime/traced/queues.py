@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from .control import Variable, steps
+from .control import Variable, loop
 from .memory import Memory
-from .values import GROUP, INT, LANES, Value, chained, minimum, where
+from .values import GROUP, INT, LANES, Value, concatenated, minimum, where
 
 #: For each mask, the lanes that are set in it, first.
 _PACKED = np.argsort(~np.arange(1 << GROUP)[:, None] >> np.arange(GROUP) & 1, axis=1, kind="stable").astype(np.int32)
@@ -38,16 +38,16 @@ class Queue:
     def add(self, wanted: Value, **fields: Value) -> None:
         """Append the lanes that are wanted."""
         self._kinds, builder = {name: value.kind for name, value in fields.items()}, wanted.builder
-        order, places = Value(builder, chained(builder, list(map(_packing, wanted.by_group())))), []
+        order, places = Value(builder, concatenated(builder, list(map(_packing, wanted.by_group())))), []
         for mask in wanted.by_group():
             places.append(minimum(self.count.value, self._memory.shape[2] - GROUP))
             self.count.value += Value(builder, builder.ctpop(mask.code))
         for number, value in enumerate(fields.values()):
-            self._memory.put_run(value.picked(order).bits_as(INT), *(self._at(number, place) for place in places))
+            self._memory.put_run(value.permuted(order).bits_as(INT), *(self._at(number, place) for place in places))
 
     def drain(self) -> Iterator[tuple[Value, dict[str, Value]]]:
         """Loop over which lanes hold an entry, and their fields. The other lanes repeat one."""
-        for place in steps(0, count := self.count.value, LANES):
+        for place in loop(0, count := self.count.value, LANES):
             listed, fields = place + place.lane_numbers() < count, {}
             for number, (name, kind) in enumerate(self._kinds.items()):
                 first = self._at(number, place)

@@ -9,27 +9,18 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
 
 from ..jit import helper, threaded
-from ..lanes import intrinsic
+from ..scalars import intrinsic
 from ..threads import for_each
-from .control import steps
-from .memory import Memory, taken
+from .control import loop
+from .inlining import traced_argument
+from .memory import Memory, from_stored
 from .pixels import Pixels
 from .values import LANES, Value, minimum
 
 #: Rows to a task, and items.
 _BAND, _BATCH = 8, 128
-
-
-def _traced(context: Any, builder: Any, kind: Any, code: Any) -> Any:
-    if isinstance(kind, types.Array):
-        return Memory(context, builder, kind, code)
-    if not isinstance(kind, types.BaseTuple):
-        return taken(builder, code, kind)
-    parts = [_traced(context, builder, *each) for each in zip(kind, cgutils.unpack_tuple(builder, code), strict=True)]
-    return kind.instance_class(*parts) if isinstance(kind, types.BaseNamedTuple) else parts
 
 
 def each_task(function: Callable[..., None]) -> Callable[..., None]:
@@ -41,7 +32,8 @@ def each_task(function: Callable[..., None]) -> Callable[..., None]:
             # The kernel that this is inlined into is optimised anyway, so doing it here too only takes time.
             layout = str(context.target_data)
             context.active_code_library._optimize_functions = lambda module: setattr(module, "data_layout", layout)
-            function(taken(builder, args[0], task), *_traced(context, builder, arguments, args[1]))
+            builder.float_flags = ["contract"]  # a product and a sum may be one instruction
+            function(from_stored(builder, args[0], task), *traced_argument(context, builder, arguments, args[1]))
 
         return types.void(task, arguments), emit
 
@@ -62,20 +54,20 @@ def each_pixel(function: Callable[..., None]) -> Callable[..., None]:
     @each_task
     @functools.wraps(function)
     def band(task: Value, image: Memory, *arguments: Any) -> None:
-        for y in steps(task * _BAND, minimum((task + 1) * _BAND, image.shape[0])):
-            for x in steps(0, image.shape[1], LANES):
+        for y in loop(task * _BAND, minimum((task + 1) * _BAND, image.shape[0])):
+            for x in loop(0, image.shape[1], LANES):
                 function(Pixels(image, (x, y)), image, *arguments)
 
     return functools.wraps(function)(lambda image, *arguments: band(-(-len(image) // _BAND), image, *arguments))
 
 
 def each_item(function: Callable[..., None]) -> Callable[..., None]:
-    """Likewise of `function(numbers, array, ...)`, with an item for each lane. The last may come more than once."""
+    """Make a kernel of `function(numbers, array, ...)`, with an item for each lane. The last may come twice."""
 
     @each_task
     @functools.wraps(function)
     def batch(task: Value, array: Memory, *arguments: Any) -> None:
-        for first in steps(task * _BATCH, minimum((task + 1) * _BATCH, array.shape[0]), LANES):
+        for first in loop(task * _BATCH, minimum((task + 1) * _BATCH, array.shape[0]), LANES):
             function(minimum(first + first.lane_numbers(), array.shape[0] - 1), array, *arguments)
 
     return functools.wraps(function)(lambda array, *arguments: batch(-(-len(array) // _BATCH), array, *arguments))

@@ -1,13 +1,11 @@
 """Numbers of a kernel that is being traced. Arithmetic on them emits its instructions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.registry import cpu_target
-
-from ..lanes import shuffle
 
 #: Two groups, each as wide as most processors' registers. One alone would mostly wait for its own last result.
 LANES, GROUP = 16, 8
@@ -17,8 +15,8 @@ _KINDS = [BOOL, INT, LONG, FLOAT]
 _CONVERSIONS = {
     (BOOL, INT): "zext", (BOOL, FLOAT): "uitofp", (INT, LONG): "sext", (LONG, INT): "trunc",
     (INT, FLOAT): "sitofp", (FLOAT, INT): "fptosi",
+    (BOOL, LONG): "zext", (LONG, FLOAT): "sitofp", (FLOAT, LONG): "fptosi",
 }  # fmt: skip
-_FIRST_LANE = ir.Constant(ir.VectorType(INT, LANES), [0] * LANES)
 _Binary = Callable[["Value", "Number"], "Value"]
 
 
@@ -32,11 +30,18 @@ class _Splat(ir.Constant):
         return f"splat ({self.constant})"
 
 
+def shuffle(builder: Any, first: Any, second: Any, order: Iterable[int]) -> Any:
+    """Emit the picking of lanes from two vectors."""
+    lanes = list(order)
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(INT, len(lanes)), lanes))
+
+
 def _operator(integer: str, real: str | None = None, *, least: Any = INT, swapped: bool = False) -> _Binary:
     def apply(self: "Value", other: "Number") -> "Value":
-        left, right = alike(self, other, least=least)[:: -1 if swapped else 1]
+        left, right = promoted(self, other, least=least)[:: -1 if swapped else 1]
         if left.kind == FLOAT:
-            return Value(self.builder, getattr(self.builder, str(real))(left.code, right.code, flags=["contract"]))
+            flags = getattr(self.builder, "float_flags", [])  # see `each_task`
+            return Value(self.builder, getattr(self.builder, str(real))(left.code, right.code, flags=flags))
         return Value(self.builder, getattr(self.builder, integer)(left.code, right.code))
 
     return apply
@@ -44,7 +49,7 @@ def _operator(integer: str, real: str | None = None, *, least: Any = INT, swappe
 
 def _comparison(symbol: str) -> _Binary:
     def apply(self: "Value", other: "Number") -> "Value":
-        left, right = alike(self, other, least=INT)
+        left, right = promoted(self, other, least=INT)
         compare = self.builder.fcmp_ordered if left.kind == FLOAT else self.builder.icmp_signed
         return Value(self.builder, compare(symbol, left.code, right.code))
 
@@ -59,6 +64,7 @@ class Value:
     def __init__(self, builder: Any, code: Any) -> None:
         self.builder, self.code, self.varies = builder, code, isinstance(code.type, ir.VectorType)
         self.kind = code.type.element if self.varies else code.type
+        self.lanes: int = code.type.count if self.varies else 1
 
     __add__, __radd__ = _operator("add", "fadd"), _operator("add", "fadd", swapped=True)
     __sub__, __rsub__ = _operator("sub", "fsub"), _operator("sub", "fsub", swapped=True)
@@ -67,6 +73,7 @@ class Value:
     __floordiv__, __mod__ = _operator("udiv"), _operator("urem")
     __and__, __or__, __xor__ = (_operator(name, least=BOOL) for name in ("and_", "or_", "xor"))
     __lshift__, __rlshift__, __rshift__ = _operator("shl"), _operator("shl", swapped=True), _operator("lshr")
+    signed_shift = _operator("ashr")  # `>>` that keeps the sign
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
     equals, differs = _comparison("=="), _comparison("!=")
 
@@ -83,42 +90,62 @@ class Value:
         return self ^ (True if self.kind == BOOL else -1)
 
     def __abs__(self) -> "Value":
-        return self.through("fabs") if self.kind == FLOAT else maximum(self, -self)
+        return self.intrinsic("fabs") if self.kind == FLOAT else maximum(self, -self)
 
     def __bool__(self) -> bool:
         raise TypeError("A traced value is not known yet: use `where` or `only_if`")
 
     def _type(self, kind: Any) -> Any:
-        return ir.VectorType(kind, LANES) if self.varies else kind
+        return ir.VectorType(kind, self.lanes) if self.varies else kind
 
     def to(self, kind: Any) -> "Value":
         """Convert to another kind. Floats are rounded toward 0, and must fit."""
         if kind == self.kind:
             return self
         if kind == FLOAT and isinstance(self.code, ir.Constant) and isinstance(self.code.constant, int):
-            return self.beside(float(self.code.constant))
+            return self.constant(float(self.code.constant))
         return Value(self.builder, getattr(self.builder, _CONVERSIONS[self.kind, kind])(self.code, self._type(kind)))
 
     def bits_as(self, kind: Any) -> "Value":
         """Take an integer's bits for a float's, or the other way round."""
         return Value(self.builder, self.builder.bitcast(self.code, self._type(kind)))
 
-    def spread(self) -> "Value":
-        """Return it with a number in each lane."""
+    def broadcast(self, lanes: int = LANES) -> "Value":
+        """Return a single number in each of so many lanes. A vector stays as it is."""
         if self.varies:
             return self
-        kind = ir.VectorType(self.kind, LANES)
+        kind = ir.VectorType(self.kind, lanes)
         if isinstance(self.code, ir.Constant):
             return Value(self.builder, _Splat(kind, self.code))
         one = self.builder.insert_element(kind(ir.Undefined), self.code, INT(0))
-        return Value(self.builder, self.builder.shuffle_vector(one, one, _FIRST_LANE))
+        return Value(self.builder, self.builder.shuffle_vector(one, one, ir.VectorType(INT, lanes)(None)))
 
     def lane(self, number: "Number") -> "Value":
         """Return the number in one lane."""
-        index = self.beside(number).code
+        index = self.constant(number).code
         return Value(self.builder, self.builder.extract_element(self.code, index)) if self.varies else self
 
-    def picked(self, order: "Value") -> "Value":
+    def with_lane(self, number: "Number", value: "Number") -> "Value":
+        """Return the vector with the number in one lane replaced."""
+        element = self.constant(value).to(self.kind)
+        return Value(self.builder, self.builder.insert_element(self.code, element.code, self.constant(number).code))
+
+    def shuffled(self, order: Iterable[int]) -> "Value":
+        """Return a vector of the lanes with these numbers."""
+        return Value(self.builder, shuffle(self.builder, self.code, self.code, order))
+
+    def folded(self, lanes: int) -> "Value":
+        """Add the vector's upper half to its lower half, until so many lanes are left."""
+        if self.lanes == lanes:
+            return self
+        half = self.lanes // 2
+        return (self.shuffled(range(half)) + self.shuffled(range(half, self.lanes))).folded(lanes)
+
+    def sum(self) -> "Value":
+        """Return the sum of all lanes."""
+        return self.folded(1).lane(0)
+
+    def permuted(self, order: "Value") -> "Value":
         """Return for each lane the number in another of its group."""
         builder, parts = self.builder, []
         for values, places in zip(groups(self.bits_as(INT)), groups(order), strict=True):
@@ -129,27 +156,40 @@ class Value:
             else:
                 picks = (builder.extract_element(places, INT(lane)) for lane in range(GROUP))
                 parts.append(_vector(builder, [builder.extract_element(values, pick) for pick in picks]))
-        return Value(builder, chained(builder, parts)).bits_as(self.kind)
+        return Value(builder, concatenated(builder, parts)).bits_as(self.kind)
 
     def mask(self) -> "Value":
-        """Return an integer with a bit for each lane in which a condition holds."""
-        return Value(self.builder, self.builder.zext(self.builder.bitcast(self.code, ir.IntType(LANES)), INT))
+        """Return an integer with a bit for each lane in which a condition holds: a LONG for more than 32 lanes."""
+        bits = self.builder.bitcast(self.code, ir.IntType(self.lanes))
+        return Value(self.builder, self.builder.zext(bits, LONG if self.lanes > 32 else INT))
+
+    def unmasked(self, lanes: int) -> "Value":
+        """Return the condition that an integer is the `mask` of."""
+        bits = self.builder.trunc(self.code, ir.IntType(lanes))
+        return Value(self.builder, self.builder.bitcast(bits, ir.VectorType(BOOL, lanes)))
+
+    def all(self) -> "Value":
+        """Whether a condition holds in all lanes."""
+        return ~(~self).any()
 
     def any(self) -> "Value":
-        """Whether it holds in any."""
+        """Whether a condition holds in any lane."""
         return self.mask().differs(0) if self.varies else self
 
     def by_group(self) -> list["Value"]:
         """Return the `mask` for each group."""
         return [self.mask() >> first & 2**GROUP - 1 for first in range(0, LANES, GROUP)]
 
-    def through(self, intrinsic: str) -> "Value":
-        """Apply one of LLVM's functions of a float."""
-        name, kind = f"llvm.{intrinsic}.{f'v{LANES}' * self.varies}f32", self._type(FLOAT)
-        function = cgutils.get_or_insert_function(self.builder.module, ir.FunctionType(kind, [kind]), name)
-        return Value(self.builder, self.builder.call(function, [self.to(FLOAT).code]))
+    def intrinsic(self, name: str, *others: "Number") -> "Value":
+        """Apply one of LLVM's functions of floats, to this and any further operands."""
+        operands = promoted(self, *others, least=FLOAT)
+        kind = operands[0].code.type
+        suffix = f"v{kind.count}f32" if operands[0].varies else "f32"
+        signature = ir.FunctionType(kind, [kind] * len(operands))
+        function = cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.{name}.{suffix}")
+        return Value(self.builder, self.builder.call(function, [operand.code for operand in operands]))
 
-    def beside(self, number: "Number") -> "Value":
+    def constant(self, number: "Number") -> "Value":
         """Return any number as a value of the same kernel."""
         if isinstance(number, Value):
             return number
@@ -157,19 +197,30 @@ class Value:
             return Value(self.builder, (BOOL if isinstance(number, bool) else INT if number < 2**31 else LONG)(number))
         return Value(self.builder, FLOAT(float(number)))
 
-    def lane_numbers(self) -> "Value":
-        """Likewise, for the number of each lane."""
-        return Value(self.builder, ir.Constant(ir.VectorType(INT, LANES), list(range(LANES))))
+    def constants(self, numbers: Iterable[float]) -> "Value":
+        """Return Python's numbers, all ints or all floats, as a vector of the same kernel."""
+        codes = [self.constant(number).code for number in numbers]
+        return Value(self.builder, ir.Constant(ir.VectorType(codes[0].type, len(codes)), codes))
+
+    def lane_numbers(self, lanes: int = LANES) -> "Value":
+        """Return 0, 1, 2 and so on as a vector of the same kernel."""
+        return self.constants(range(lanes))
 
 
 Number = Value | float
 
 
-def alike(*numbers: Number, least: Any = BOOL) -> list[Value]:
-    """Return numbers, of which one must be traced, as values of one kind and width."""
-    values = list(map(next(number for number in numbers if isinstance(number, Value)).beside, numbers))
-    kind, varies = max(least, *(value.kind for value in values), key=_KINDS.index), any(v.varies for v in values)
-    return [value.to(kind).spread() if varies else value.to(kind) for value in values]
+def promoted(*numbers: Number, least: Any = BOOL, lanes: int = 1) -> list[Value]:
+    """Return numbers, of which one must be traced, as values of one kind and width.
+
+    A single LONG does not widen a vector: it counts as an INT there.
+    """
+    traced = next(number for number in numbers if isinstance(number, Value))
+    values = [traced.constant(number) for number in numbers]
+    lanes = max(lanes, *(value.lanes for value in values))
+    kinds = [INT if value.kind == LONG and value.lanes < lanes else value.kind for value in values]
+    kind = max(least, *kinds, key=_KINDS.index)
+    return [value.to(kind).broadcast(lanes) if lanes > 1 else value.to(kind) for value in values]
 
 
 def _has_avx2() -> bool:
@@ -181,6 +232,12 @@ def _vector(builder: Any, codes: list[Any]) -> Any:
     for number, code in enumerate(codes):
         vector = builder.insert_element(vector, code, INT(number))
     return vector
+
+
+def vector_of(values: Sequence[Number]) -> Value:
+    """Return a vector with a lane for each of some single numbers, of which one must be traced."""
+    singles = promoted(*values)
+    return Value(singles[0].builder, _vector(singles[0].builder, [single.code for single in singles]))
 
 
 def joined(values: list[Value]) -> Value:
@@ -195,11 +252,11 @@ def joined(values: list[Value]) -> Value:
 
 def groups(value: Value) -> list[Any]:
     """Return the code of each group of lanes."""
-    code = value.spread().code
+    code = value.broadcast().code
     return [shuffle(value.builder, code, code, range(first, first + GROUP)) for first in range(0, LANES, GROUP)]
 
 
-def chained(builder: Any, codes: list[Any]) -> Any:
+def concatenated(builder: Any, codes: list[Any]) -> Any:
     """Emit one vector of several."""
     while len(codes) > 1:
         codes = [
@@ -210,23 +267,21 @@ def chained(builder: Any, codes: list[Any]) -> Any:
 
 def where(condition: Value, chosen: Number, otherwise: Number) -> Value:
     """Choose lane by lane."""
-    first, second = alike(condition.beside(chosen), otherwise)
-    if condition.varies:
-        first, second = first.spread(), second.spread()
+    first, second = promoted(condition.constant(chosen), otherwise, lanes=condition.lanes)
     return Value(condition.builder, condition.builder.select(condition.code, first.code, second.code))
 
 
 def minimum(value: Value, *others: Number) -> Value:
     """Return the least. If the first is NaN, it is passed over."""
     for other in others:
-        value, other = alike(value, other)
+        value, other = promoted(value, other)
         value = where(value < other, value, other)
     return value
 
 
 def maximum(value: Value, *others: Number) -> Value:
-    """Return the greatest, likewise."""
+    """Return the greatest. If the first is NaN, it is passed over."""
     for other in others:
-        value, other = alike(value, other)
+        value, other = promoted(value, other)
         value = where(value > other, value, other)
     return value

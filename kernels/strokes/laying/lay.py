@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import pool
 from ...layout import Array
-from ...runtime.traced.control import only_if, steps
+from ...runtime.traced.control import loop, only_if
 from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.tasks import each_task
 from ...runtime.traced.values import Value, where
@@ -40,15 +40,15 @@ def _lay_band(
         loads=canvas.loads[0].size > 0,
         texels=(canvas.marks[0].size > 0) | (chunks.units[3] > 0),
         passing=ground.opacity.shape[0] > 1,
-        depth=band.beside(brush.keeps) < 1,
-        glazes=(band.beside(brush.keeps) >= 1) & (canvas.marks[3].size > 0),
+        depth=band.constant(brush.keeps) < 1,
+        glazes=(band.constant(brush.keeps) >= 1) & (canvas.marks[3].size > 0),
         strokes=canvas.strokes.size > 0,
     )
-    for column in steps(0, columns):
+    for column in loop(0, columns):
         tile = Tile(band, floats, integers, column * WIDTH, band * HEIGHT, subject.region)
         take_up(tile, subject, ground, spill)
         for spilling in (True, False):
-            for entry in steps(starts[band * columns + column], starts[band * columns + column + 1]):
+            for entry in loop(starts[band * columns + column], starts[band * columns + column + 1]):
                 ribbon = Record(ribbons, listed[entry])
                 with only_if((masks := _masks(tile, ribbon, wanted, spill, spilling=spilling)).differs(0)):
                     count = list_touched(tile, masks, ribbon, subject, wanted, spilling=spilling)

@@ -3,9 +3,9 @@
 import functools
 
 from ...runtime.traced.control import Variable, if_any, only_if
-from ...runtime.traced.maths import clip, lerp, total, unit
+from ...runtime.traced.maths import clip, lerp, saturate, total
 from ...runtime.traced.memory import Record, Runs
-from ...runtime.traced.pixels import between
+from ...runtime.traced.pixels import bilinear
 from ...runtime.traced.values import INT, Number, Value, maximum, minimum, where
 from ..records import Chunks, Handling, Subject
 from ..sampling import Plane, difference, pixel_near
@@ -39,7 +39,7 @@ def _texel(chunks: Chunks, ribbon: Record, u: Value, v: Value) -> list[Value]:
 def _foreign(ribbon: Record, color: list[Value]) -> Value:
     """Return 0 for a colour that the load can stand for, and 1 for one that it cannot."""
     apart = difference(color, (ribbon.lightness, ribbon.a, ribbon.b)) * ribbon.per_tolerance
-    return maximum(unit(apart * 1.2 - 1.2), ribbon.mixed)
+    return maximum(saturate(apart * 1.2 - 1.2), ribbon.mixed)
 
 
 def _carried(
@@ -53,8 +53,8 @@ def _carried(
     x, y = at[0] - ribbon.cos * back + ribbon.sin * aside, at[1] - ribbon.sin * back - ribbon.cos * aside
     source = pixel_near(subject, x, y)
     on = Plane.of(ribbon, subject).holds(subject, source, x - ribbon.x, y - ribbon.y)
-    sure = where(on, unit(subject.inland[source]), 0)
-    there = [lerp(*pair, sure) for pair in zip(here[:3], between(subject.color, x, y), strict=False)]
+    sure = where(on, saturate(subject.inland[source]), 0)
+    there = [lerp(*pair, sure) for pair in zip(here[:3], bilinear(subject.color, x, y), strict=False)]
     foreign = minimum(_foreign(ribbon, here), _foreign(ribbon, there))
     taken = where(ribbon.blends, foreign, 0)
     load = ribbon.lightness, ribbon.a, ribbon.b
@@ -75,11 +75,13 @@ def _brush(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Wa
     inside = minimum(notes["side"], notes["tip"] + 2 * ribbon.fray * bristle) + ribbon.fray * 0.5 * bristle
     if spilling:
         # Against another surface, every bristle would show as a fringe.
-        cover = unit(minimum(notes["side"], notes["tip"] - 0.3 * ribbon.dry * notes["half"]) * 0.8 + 0.5)
-        cover *= unit(ribbon.pressure + 0.4 + tooth) * unit((ribbon.spill * (1 - s * s) + 0.3 - block["inland"]) * 0.8)
+        cover = saturate(minimum(notes["side"], notes["tip"] - 0.3 * ribbon.dry * notes["half"]) * 0.8 + 0.5)
+        cover *= saturate(ribbon.pressure + 0.4 + tooth) * saturate(
+            (ribbon.spill * (1 - s * s) + 0.3 - block["inland"]) * 0.8
+        )
     else:
         left_over = minimum((1 - s) * ribbon.per_dry, ribbon.pressure) + 0.4 * bristle + tooth
-        cover = unit(inside * ribbon.per_soft + 0.5 + minimum(tooth, 0.3)) * unit(left_over * 1.8)
+        cover = saturate(inside * ribbon.per_soft + 0.5 + minimum(tooth, 0.3)) * saturate(left_over * 1.8)
     here, load = block.several("shore" if spilling else "color", 4), (ribbon.lightness, ribbon.a, ribbon.b)
     notes["inside"], notes["cover"], notes["kept"] = inside, cover * notes["live"], here[3] * ribbon.faint
     notes["load0"], notes["load1"], notes["load2"] = load
@@ -107,10 +109,10 @@ def _add(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Want
     if not spilling:
         room = where(ribbon.fills, block["bare"], 1)
         with only_if(ribbon.blends):
-            block["bare"] *= 1 - where(cover > 0, unit(inside * ribbon.per_soft + 0.5) * notes["kept"], 0)
+            block["bare"] *= 1 - where(cover > 0, saturate(inside * ribbon.per_soft + 0.5) * notes["kept"], 0)
             tile.keep_if(BARE, numbers, block["bare"] > 0)
         cover *= room
-    smeared = cover if spilling else cover * (1 - ribbon.pickup * unit(s + 0.4 - 0.3 * bristle))
+    smeared = cover if spilling else cover * (1 - ribbon.pickup * saturate(s + 0.4 - 0.3 * bristle))
     weight = _take(block, "open_load", smeared, _HIDING * (1 - block["open_load"]))
     for channel in range(3):
         block[f"load{channel}"] += weight * notes[f"load{channel}"]
@@ -121,9 +123,9 @@ def _add(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Want
         block["stroke"] = where(weight > block["most"], ribbon.number, block["stroke"])
         block["most"] = maximum(weight, block["most"])
     # Glazes add up under any paint. But where that hides all, it is not known what was bare for filling.
-    glaze, sheds = where(ribbon.fills, weight, cover), s.beside(1 - brush.keeps)
+    glaze, sheds = where(ribbon.fills, weight, cover), s.constant(1 - brush.keeps)
     weight = where(wanted.depth, _take(block, "open_depth", cover * sheds, brush.buries) * (1 / sheds), glaze)
-    rim = unit(1 - inside * (1 / brush.ridge_width))
+    rim = saturate(1 - inside * (1 / brush.ridge_width))
     block["depth"] += weight * ribbon.body * (1 - 0.3 * s + brush.ridge * rim * rim + brush.furrow * bristle)
     tile.keep_if(OPEN, numbers, wanted.is_open(block))
 

@@ -1,7 +1,7 @@
 """Which blocks of a tile a stroke touches."""
 
 from ...runtime.traced.control import Variable, only_if, set_bits
-from ...runtime.traced.maths import clip, unit
+from ...runtime.traced.maths import clip, saturate
 from ...runtime.traced.memory import Record
 from ...runtime.traced.values import FLOAT, INT, Value, maximum, minimum, where
 from ..records import Subject
@@ -46,7 +46,7 @@ def _note(
         live &= (block["inland"] < ribbon.spill * (1 - s * s) + 0.3) & (minimum(side, tip) > -0.625)
     else:
         with only_if(wanted.passing):
-            block["passed"] = maximum(block["passed"], where(before, unit(minimum(side, tip)) * ribbon.faint, 0))
+            block["passed"] = maximum(block["passed"], where(before, saturate(minimum(side, tip)) * ribbon.faint, 0))
         live = on & (side > -0.8 * ribbon.soft - 1.5 * ribbon.fray) & (tip > -ribbon.soft - 4 * ribbon.fray)
         live &= ~ribbon.fills | (block["bare"] > 0)
     live &= wanted.is_open(block) | wanted.glazed_by(ribbon)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...layout import Array
-from ...runtime.traced.control import Variable, if_any, steps
-from ...runtime.traced.maths import clip, nearest, unit
+from ...runtime.traced.control import Variable, if_any, loop
+from ...runtime.traced.maths import clip, rint, saturate
 from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
@@ -39,17 +39,17 @@ RIBBON = np.dtype(
 def _by_tone(stroke: Record, tones: Memory) -> tuple[Value, Value]:
     """Return a stroke's chunk, and how far it has grown. Between two bands of tone it shrinks away."""
     offset, count = uniform(stroke.key, 19), tones.shape[0]
-    wanted, darker = stroke.lightness / _BAND_OF_TONE - offset, Variable(count.beside(0).spread())
-    for number in steps(0, count):
-        darker.value += tones[number] < (nearest(wanted) + offset) * _BAND_OF_TONE
+    wanted, darker = stroke.lightness / _BAND_OF_TONE - offset, Variable(count.constant(0).broadcast())
+    for number in loop(0, count):
+        darker.value += tones[number] < (rint(wanted) + offset) * _BAND_OF_TONE
     first = maximum(minimum(darker.value - _CHOICE // 2, count - _CHOICE), 0)
-    grown = stroke.grown * unit(3.5 * (0.5 - abs(wanted - nearest(wanted))))
+    grown = stroke.grown * saturate(3.5 * (0.5 - abs(wanted - rint(wanted))))
     return minimum(first + mix(stroke.key, 20) % _CHOICE, count - 1), grown
 
 
 @each_item
 def _shape(number: Value, ribbons: Memory, strokes: Memory, chunks: Chunks, brush: Handling, farthest: Value) -> None:
-    ribbon, stroke, by_tone = Record(ribbons, number), Record(strokes, number), number.beside(brush.by_tone)
+    ribbon, stroke, by_tone = Record(ribbons, number), Record(strokes, number), number.constant(brush.by_tone)
     for name in (*_COPIED, *_PLANE, "region", "blends", "fills"):
         setattr(ribbon, name, getattr(stroke, name))
     key, length, width, (count, rows, long) = stroke.key, stroke.length, stroke.width, chunks.texels.shape
@@ -57,7 +57,7 @@ def _shape(number: Value, ribbons: Memory, strokes: Memory, chunks: Chunks, brus
     chunk, grown = if_any(by_tone, lambda: _by_tone(stroke, chunks.tones), [mix(key, 20) % count, stroke.grown])
     # It grows over marks that stay in place, and is faint only while it is very small.
     whole = 1 - (1 - grown) ** 2 * where(by_tone, 0.95, 0.7)
-    ribbon.faint = stroke.opacity * unit(grown * where(by_tone, 6, 2.5))
+    ribbon.faint = stroke.opacity * saturate(grown * where(by_tone, 6, 2.5))
 
     zoom = minimum(maximum(4 * width / rows, _SMALLEST), brush.zoom)
     # Marks that go by tone keep their size and shape, so the chunk limits the stroke.

@@ -6,7 +6,7 @@ Each group of lanes holds one block, so they are worked on in pairs.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...runtime.traced.control import Variable, as_long_as, lowest_bit, steps
+from ...runtime.traced.control import Variable, loop, lowest_bit, while_loop
 from ...runtime.traced.memory import Memory, Record, Runs
 from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.values import GROUP, INT, LANES, Number, Value, joined, maximum, minimum
@@ -64,7 +64,7 @@ class Wanted(NamedTuple):
 
 def pairs(count: Value) -> Iterator[Pair]:
     """Loop over the places in a list. An odd one out is paired with itself."""
-    for place in steps(0, count, 2):
+    for place in loop(0, count, 2):
         yield place, minimum(place + 1, count - 1)
 
 
@@ -79,7 +79,7 @@ class Tile:
 
     def in_frame(self) -> Iterator[tuple[Pair, Pixels]]:
         """Loop over the blocks that are in the frame."""
-        for row in steps(0, self._rows):
+        for row in loop(0, self._rows):
             for pair in pairs(self._columns):
                 yield (numbers := [row * COLUMNS + column for column in pair]), self.pixels(numbers)
 
@@ -120,7 +120,7 @@ class Tile:
 
     def clear(self) -> None:
         """Make all blocks open and bare, and of no region."""
-        for kind in steps(0, self.top.beside(_MASKS)):
+        for kind in loop(0, self.top.constant(_MASKS)):
             self._integers.put_run(self.whole() * (kind < SHOWING), self._masks + kind * ROWS)
 
     def keep_if(self, kind: int, numbers: Pair, condition: Value) -> None:
@@ -131,7 +131,7 @@ class Tile:
     def sort(self, kind: int, numbers: Pair, regions: Value, condition: Value) -> None:
         """Set the blocks' bits for the regions of the pixels in which a condition holds."""
         left = Variable(condition.mask())
-        for mask in as_long_as(left, lambda mask: mask.differs(0)):
+        for mask in while_loop(left, lambda mask: mask.differs(0)):
             region = regions.lane(lowest_bit(mask))
             for number, found in zip(numbers, (regions.equals(region) & condition).by_group(), strict=True):
                 row = self._masks + (region % _SORTS + kind) * ROWS + number // COLUMNS

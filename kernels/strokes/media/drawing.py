@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...runtime.traced.control import if_any
-from ...runtime.traced.maths import clip, exp, lerp, power, smoothstep, unit
+from ...runtime.traced.maths import clip, exp, lerp, power, saturate, smoothstep
 from ...runtime.traced.memory import Memory
 from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.tasks import each_pixel
@@ -35,12 +35,12 @@ def _crowding(at: Pixels, point: Point) -> Value:
 
 def _line(at: Pixels, lines: Memory, whim: Value, point: Point) -> Value:
     uneven = (0.2 + 0.2 * point.dust) * at[point.paper] + 0.4 * whim
-    return unit(at[lines] * (1 + 1.1 * point.hardness + (1 - point.hardness) * uneven))
+    return saturate(at[lines] * (1 + 1.1 * point.hardness + (1 - point.hardness) * uneven))
 
 
 def _on_paper(at: Pixels, rgb: Sequence[Value], alpha: Value, line: Value, point: Point) -> list[Value]:
     sheet = 1 + 0.008 * raking(at, lambda at: at[point.paper])
-    return [*(unit(part * sheet) for part in rgb), maximum(smoothstep(0, 0.3, alpha), line)]
+    return [*(saturate(part * sheet) for part in rgb), maximum(smoothstep(0, 0.3, alpha), line)]
 
 
 @each_pixel
@@ -51,7 +51,7 @@ def to_values(at: Pixels, color: Memory, values: Memory, around: Memory, white: 
     """
     lightness, _, _, opacity = at.channels(color, 4)
     stressed = lightness + 0.18 * (lightness - at.enlarged(around))
-    tone = power(unit((white + 3 - stressed) / (white - 6)), 1.45) * (1 - 0.42 * at[point.recession])
+    tone = power(saturate((white + 3 - stressed) / (white - 6)), 1.45) * (1 - 0.42 * at[point.recession])
     # Ink cannot be rubbed in, so among small shapes it spares the middle tones.
     steepness = 1 - 0.2 * point.dust + (0.9 * point.hardness + 0.5 * point.dust) * _crowding(at, point)
     at[values] = grey = 100 - 93 * power(tone, steepness)
@@ -73,7 +73,7 @@ def press(at: Pixels, tone: Memory, loads: list[Memory], marks: list[Memory], li
 @each_pixel
 def even_out(at: Pixels, evened: Memory, tone: Memory, wanting: Memory, hardness: Value) -> None:
     """Note a tone that adds a mark where a grid says that a gap shows, and spares one where they clot."""
-    at[evened] = unit(at[tone] + 0.8 * hardness * at.enlarged(wanting) * smoothstep(0.1, 0.35, at[tone]))
+    at[evened] = saturate(at[tone] + 0.8 * hardness * at.enlarged(wanting) * smoothstep(0.1, 0.35, at[tone]))
 
 
 @each_pixel
@@ -86,10 +86,10 @@ def rub_in(
 
     def dusted() -> list[Value]:
         """A finger spreads the dust over the edges, and the stick's side then catches the paper's peaks."""
-        spread = lerp(ink, unit(at.enlarged(smudge)), point.dust * smoothstep(0.9, -1.1, depth + 1.2 * tone - 1.3))
-        return [unit(spread + 0.42 * point.dust * paper * spread * (1 - spread))]
+        spread = lerp(ink, saturate(at.enlarged(smudge)), point.dust * smoothstep(0.9, -1.1, depth + 1.2 * tone - 1.3))
+        return [saturate(spread + 0.42 * point.dust * paper * spread * (1 - spread))]
 
-    dark = 1 - (1 - if_any(ink.beside(point.dust) > 0, dusted, [ink])[0]) * (1 - line)
+    dark = 1 - (1 - if_any(ink.constant(point.dust) > 0, dusted, [ink])[0]) * (1 - line)
     at[paint] = _on_paper(
         at, [lerp(sheet, solid, dark) for sheet, solid in zip(*colors, strict=True)], alpha, line, point
     )

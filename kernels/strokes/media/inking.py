@@ -3,7 +3,7 @@
 from ...runtime.traced.control import only_if
 from ...runtime.traced.maths import lerp, total
 from ...runtime.traced.memory import Memory
-from ...runtime.traced.pixels import Pixels, between
+from ...runtime.traced.pixels import Pixels, bilinear
 from ...runtime.traced.tasks import each_pixel
 from ...runtime.traced.values import Value
 
@@ -15,7 +15,7 @@ _CUBIC = -0.03515625, 0.26171875, 0.87890625, -0.10546875
 
 def _looked_up(table: Memory, tone: Value, score: Value) -> Value:
     rows, columns = table.shape
-    return between(table, (score / (2 * HIGHEST_SCORE) + 0.5) * (columns - 1), tone * (rows - 1), 1)[0]
+    return bilinear(table, (score / (2 * HIGHEST_SCORE) + 0.5) * (columns - 1), tone * (rows - 1), 1)[0]
 
 
 def _quarters(values: list[Value]) -> list[Value]:

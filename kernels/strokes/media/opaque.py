@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...runtime.traced.control import if_any
-from ...runtime.traced.maths import smoothstep, tanh, unit
+from ...runtime.traced.maths import saturate, smoothstep, tanh
 from ...runtime.traced.memory import Memory
 from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.tasks import each_pixel
@@ -42,8 +42,8 @@ def light_paint(at: Pixels, paint: Memory, canvas: Canvas, surface: Surface) -> 
     light = tanh(light)
     (chalk,) = if_any(
         surface.accents.size > 0,
-        lambda: [support * 2.4 - at[surface.accents] * unit(0.75 + 0.3 * support) * loads[0] * 0.36],
+        lambda: [support * 2.4 - at[surface.accents] * saturate(0.75 + 0.3 * support) * loads[0] * 0.36],
         [0.0],
     )
     lab[0] += light * room * 9 + maximum(light - 0.25, 0) * 8 + chalk
-    at[paint] = *to_rgb(lab), unit(alpha + surface.ragged * alpha * (1 - alpha) * support)
+    at[paint] = *to_rgb(lab), saturate(alpha + surface.ragged * alpha * (1 - alpha) * support)

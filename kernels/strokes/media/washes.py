@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...runtime.traced.control import if_any
-from ...runtime.traced.maths import exp, lerp, smoothstep, total, unit
+from ...runtime.traced.maths import exp, lerp, saturate, smoothstep, total
 from ...runtime.traced.memory import Memory
 from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.tasks import each_pixel
@@ -70,7 +70,7 @@ def _stepped(level: Value, damp: Value) -> Value:
     reached = [0, *(math.sqrt(limit * above) for limit, above in zip(_GLAZES, (*_GLAZES[1:], 2.2), strict=True))]
     sharp = 1 / (0.03 + 0.5 * damp)
     return total(
-        unit((level / limit - 1) * sharp + 0.5) * (reached[number + 1] - reached[number])
+        saturate((level / limit - 1) * sharp + 0.5) * (reached[number + 1] - reached[number])
         for number, limit in enumerate(_GLAZES)
     )
 
@@ -89,7 +89,7 @@ def wash(at: Pixels, pigment: Memory, canvas: Canvas, water: Water, sheet: Sheet
     laid *= 1 - 0.25 * at[sheet.recession] * at[sheet.covered]
     # Water that runs back into a drying wash pushes its pigment out to a frilled front.
     front = at.enlarged(water.front)
-    laid *= 1 - 0.3 * smoothstep(0.8, 0.87, front) * unit(front - 0.2) * at.enlarged(water.roomy)
+    laid *= 1 - 0.3 * smoothstep(0.8, 0.87, front) * saturate(front - 0.2) * at.enlarged(water.roomy)
     # In a deep dark, such a share of the pigment would outweigh the scene's own differences.
     laid = mean + (laid - mean) / (1 + mean**3)
     # A brush that is dragged fast leaves the peaks of the paper white.

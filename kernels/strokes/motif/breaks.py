@@ -2,7 +2,7 @@
 
 import math
 
-from ...runtime.traced.control import Variable, as_long_as, steps
+from ...runtime.traced.control import Variable, loop, while_loop
 from ...runtime.traced.maths import clip, length, sqrt, total
 from ...runtime.traced.memory import Memory
 from ...runtime.traced.pixels import Pixels
@@ -62,9 +62,9 @@ def find_rises(strip: Value, rises: Memory, marked: Memory, farthest: Value) -> 
     """Note how far down its column each pixel has the nearest marked one: at most `farthest`, and negative for up."""
     height, width = marked.shape
     for upward in (False, True):
-        for number in steps(0, height):
+        for number in loop(0, height):
             y = height - 1 - number if upward else number
-            for x in steps(strip * STRIP, minimum((strip + 1) * STRIP, width), LANES):
+            for x in loop(strip * STRIP, minimum((strip + 1) * STRIP, width), LANES):
                 at = Pixels(marked, (x, y))
                 if upward:
                     own, below = at[rises], at.moved(0, 1)[rises] + 1
@@ -78,8 +78,8 @@ def find_rises(strip: Value, rises: Memory, marked: Memory, farthest: Value) -> 
 def find_shores(at: Pixels, inland: Memory, shore: Memory, rises: Memory, farthest: Value) -> None:
     """From those, note the nearest marked pixel as `y << 16 | x`, and the distance beyond 1 to it."""
     (height, width), middle = rises.shape, 1 << _WAY - 1
-    best, aside = Variable(at[rises] ** 2 << _WAY | middle), Variable(farthest.beside(1))
-    for dx in as_long_as(aside, lambda dx: dx * dx < best.value >> _WAY):
+    best, aside = Variable(at[rises] ** 2 << _WAY | middle), Variable(farthest.constant(1))
+    for dx in while_loop(aside, lambda dx: dx * dx < best.value >> _WAY):
         for step in (-dx, dx):
             best.value = minimum(
                 best.value, (at.moved(step, 0)[rises] ** 2 << _WAY) + ((dx * dx << _WAY) + middle + step)

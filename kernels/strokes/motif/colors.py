@@ -1,6 +1,6 @@
 """The colours to paint."""
 
-from ...runtime.traced.maths import clip, lerp, polyline, smoothstep, sqrt, unit
+from ...runtime.traced.maths import clip, lerp, polyline, saturate, smoothstep, sqrt
 from ...runtime.traced.memory import Memory
 from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.tasks import each_pixel
@@ -14,7 +14,7 @@ _HIGH_KEY = (0, 30, 60, 80, 100), (12, 43, 77, 90, 100)
 @each_pixel
 def read_render(at: Pixels, color: Memory, render: Memory, opacity: Memory) -> None:
     """Fill `color` with a render's Lab, and a plane of opacity."""
-    at[color] = *to_lab([unit(part) for part in at.channels(render, 4)]), at[opacity]
+    at[color] = *to_lab([saturate(part) for part in at.channels(render, 4)]), at[opacity]
 
 
 @each_pixel
@@ -44,7 +44,7 @@ def dilute(at: Pixels, color: Memory, darks: list[Value]) -> None:
     lightness, rgb = maximum(lab[0], 1), to_rgb(lab)
     wanted = polyline(lightness, *_HIGH_KEY)
     gain = minimum(wanted / lightness, 1.25, 1 / maximum(*rgb, 0.01))
-    water = unit((wanted - gain * lightness) / maximum(100 - gain * lightness, 8)) * 0.7
+    water = saturate((wanted - gain * lightness) / maximum(100 - gain * lightness, 8)) * 0.7
     lightness, a, b = to_lab([lerp(part * gain, 1, water) for part in rgb])
     # No pigment is as pure as a screen's brightest green.
     purity, dark = (

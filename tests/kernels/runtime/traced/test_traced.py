@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from styleblit.kernels import tiles
 from styleblit.kernels.runtime import jit
 from styleblit.kernels.runtime.traced import maths, values
-from styleblit.kernels.runtime.traced.control import steps
-from styleblit.kernels.runtime.traced.pixels import between
+from styleblit.kernels.runtime.traced.control import loop, set_bits
+from styleblit.kernels.runtime.traced.inlining import inlined, prefetch
+from styleblit.kernels.runtime.traced.pixels import bilinear
 from styleblit.kernels.runtime.traced.queues import Queue
 from styleblit.kernels.runtime.traced.tasks import each_item, each_pixel, each_task
 
@@ -22,7 +24,7 @@ FUNCTIONS = [
     (lambda x: maths.cos_sin(x)[1], np.sin, (-20, 20)),
     (lambda x: maths.atan2(x * x - 1, x), lambda x: np.arctan2(x * x - 1, x), (-3, 3)),
     (maths.floor, np.floor, (-9, 9)),
-    (maths.nearest, np.rint, (-9, 9)),
+    (maths.rint, np.rint, (-9, 9)),
     (lambda x: maths.polyline(x, (0, 1, 3), (5, 2, 4)), lambda x: np.interp(x, (0, 1, 3), (5, 2, 4)), (-1, 4)),
 ]
 
@@ -52,7 +54,7 @@ def test_images_read_as_at_their_edges_and_are_not_written_beyond_them(monkeypat
 
     @each_pixel
     def read(at, result, image, grid):
-        turned = between(image, at.y * 1.3 - 1, at.x * 0.4)
+        turned = bilinear(image, at.y * 1.3 - 1, at.x * 0.4)
         at[result] = at.moved(-2, 1).channels(image, 4)[3], at.enlarged(grid), turned[1], at.x
 
     rng = np.random.default_rng(0)
@@ -69,7 +71,7 @@ def test_a_queue_keeps_the_order_and_counts_what_finds_no_room():
     @each_task
     def keep_odd(task, counts, memory, numbers):
         queue = Queue(memory, task)
-        for first in steps(0, numbers.size, values.LANES):
+        for first in loop(0, numbers.size, values.LANES):
             queue.add((numbers.run(first) & 1) > 0, number=numbers.run(first))
         counts[task] = queue.count.value
 
@@ -78,6 +80,37 @@ def test_a_queue_keeps_the_order_and_counts_what_finds_no_room():
     for room in (len(odd), 30):
         keep_odd(2, counts, memory := np.zeros((2, 1, room + values.LANES), np.int32), numbers)
         assert (counts == len(odd)).all() and (memory[:, 0, :room] == odd[:room]).all()
+
+
+def test_numba_code_calls_traced_functions_and_hands_their_vectors_on():
+    @inlined
+    def above(plane, index, limit):
+        tile = tiles.load_tile(plane, index)
+        return tile, (tile > limit.level).mask(), tile.sum()
+
+    @inlined
+    def mark(planes, index, tile, mask):
+        x, y = tiles.tile_xy(tile)
+        tiles.store_tile(planes[0], index, values.where(mask.unmasked(64), index + x * y, tile))
+        for bit in set_bits(mask):
+            planes[1][bit] = 1
+
+    @jit.kernel
+    def run(plane, flags, limits, index):
+        prefetch(plane, index)
+        tile, mask, total = above(plane, index, limits[0])
+        if mask:
+            mark((plane, flags), index, tile, mask)
+        return total
+
+    before = np.random.default_rng(2).integers(-99, 99, (10, 12)).astype(np.int32)
+    plane, flags, limits = before.copy(), np.zeros((8, 8), np.uint8), np.array([(5,)], [("level", np.int32)])
+    tile = before[2:, 3:11]
+    assert run(plane, flags, limits, 27) == tile.sum()
+    assert (flags == (tile > 5)).all()
+    assert (plane[2:, 3:11] == np.where(tile > 5, 27 + np.outer(range(8), range(8)), tile)).all()
+    with pytest.raises(IndexError):
+        run(plane, flags, limits, 29)
 
 
 def test_an_index_out_of_bounds_raises():
