@@ -14,8 +14,8 @@ from ..core.io.folders import prepare_folder
 from ..core.io.frames import complete_pattern, parse_frames
 from ..core.io.images import read_image
 from ..core.io.video import endings
-from ..core.io.video.showing import Showing
-from ..core.io.video.source import Span, exact_rate
+from ..core.io.video.display import DisplayParameters
+from ..core.io.video.source import TimeSpan, exact_rate
 from ..core.settings import FOCUS_ON_OBJECT, Settings
 from ..core.styles.style import Style
 from ..core.styles.style_file import SUFFIX
@@ -106,21 +106,21 @@ def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: 
     from ..blender.staging.soundtrack import mixed_down
 
     with explained():
-        from ..core.io.video.encoding import Plan, video_output
+        from ..core.io.video.encoding import VideoSpec, video_output
 
     render, step = scene.render, scene.frame_step
     rate, first = exact_rate(render.fps / render.fps_base), max(min(frames), 0)
-    showing = Showing(pixel_shape=render.pixel_aspect_x / render.pixel_aspect_y)
+    display = DisplayParameters(pixel_shape=render.pixel_aspect_x / render.pixel_aspect_y)
     prepare_folder(path.parent)
     with mixed_down(scene, first, max(frames) + step - 1) as sound:
         for view in painted_views(scene):
-            plan = Plan(rate, render.film_transparent, sound)
+            plan = VideoSpec(rate, render.film_transparent, sound)
             with video_output(file := output.in_view(path, view), plan) as encoder:
                 for frame in frames:
-                    picture = showing.picture(read_take([output.path(frame, view)]).picture, file)
+                    picture = display.picture(read_take([output.path(frame, view)]).picture, file)
                     picture = even(picture) if path.suffix.lower() == ".mp4" else picture
                     for held in range(frame - first, frame - first + step):
-                        encoder.add(picture, 1 / rate, Span(held / rate, (held + 1) / rate))
+                        encoder.add(picture, 1 / rate, TimeSpan(held / rate, (held + 1) / rate))
             yield file
 
 

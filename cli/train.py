@@ -14,7 +14,7 @@ from ..core.neural.networks.decoder import Decoder
 from ..core.neural.networks.weights import VGG
 from ..core.neural.settings import NEURAL_SPECS, NeuralSettings
 from ..core.neural.style import NeuralStyle
-from ..training.examples import Examples
+from ..training.dataset import Dataset
 from ..training.pictures import read_pictures
 from .console import Console
 from .neural import bring
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace, console: Console) -> None:
     from ..training.trainer import Budget, Trainer
 
     budget = Budget(60 * args.minutes, args.count)
-    trainer = Trainer(settings.method, Examples(styles, pictures, settings), earlier, settings.seed)
+    trainer = Trainer(settings.method, Dataset(styles, pictures, settings), earlier, settings.seed)
     if trainer.steps:
         done = f"{path} has had {trainer.steps} steps in {trainer.seconds / 60:.1f} minutes"
         console.note(f"{done}. Going on" if trainer.share_of(budget) < 1 else f"{done}. Ask for more to go on")

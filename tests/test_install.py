@@ -25,7 +25,7 @@ import pytest
 from pictures import ROOT
 from styleblit import __version__, read_image, write_image
 from styleblit.core.io.mediapipe import MODELS
-from styleblit.core.styles.style_file import read_card
+from styleblit.core.styles.style_file import read_metadata
 
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 SYSTEMS = {("linux", "x86_64"): "linux-x64", ("win32", "AMD64"): "windows-x64", ("darwin", "arm64"): "macos-arm64"}
@@ -189,7 +189,7 @@ def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_keeps_the_
     # The style of release 0.1 came along once, and stayed deleted.
     (carried,) = set(installed["styles"]) - {"Mine"}
     assert carried not in updated["styles"] and "ok: " in updated["layered EXR"]
-    assert set(updated["styles"]) == set(reinstalled["styles"]) == {"Mine", read_card(STYLE_OF_1_0).name}
+    assert set(updated["styles"]) == set(reinstalled["styles"]) == {"Mine", read_metadata(STYLE_OF_1_0).name}
     assert reinstalled["canvas opens"] and updated["old canvas is packed"]
     canvases = user / "datafiles" / "styleblit" / "canvases"
     assert files_in(canvases) == {Path(installed["canvas"]), canvases / "Old.png"}

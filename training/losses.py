@@ -15,7 +15,7 @@ from ..core.neural.networks.vgg import DEPTHS, POOLED, Vgg
 
 #: N x C x H x W.
 Tensor = Any
-Layers = Mapping[str, Tensor]
+Parameters = Mapping[str, Tensor]
 
 
 def _middle(values: Tensor, like: Tensor) -> Tensor:
@@ -27,7 +27,7 @@ def _error(ours: Tensor, theirs: Tensor) -> Tensor:
     return (ours.float() - _middle(theirs, ours)).square().mean()
 
 
-def decode(layers: Layers, method: str, level: int, features: Tensor, guess: Tensor = None) -> Tensor:
+def decode(layers: Parameters, method: str, level: int, features: Tensor, guess: Tensor = None) -> Tensor:
     """Do as `Decoder.decode` does."""
     stage = STAGES[method][level]
     values = torch.cat([features, functional.pixel_unshuffle(guess, 4)], 1) if stage.corrects else features
@@ -41,7 +41,7 @@ def decode(layers: Layers, method: str, level: int, features: Tensor, guess: Ten
     return _middle(guess, values) + values if stage.corrects else values
 
 
-class Encoder:
+class VggEncoder:
     """VGG up to relu3_1."""
 
     def __init__(self, vgg: Vgg) -> None:
@@ -57,14 +57,14 @@ class Encoder:
         return values
 
 
-def swap_loss(layers: Layers, encoder: Encoder, features: Tensor, guess: Tensor) -> Tensor:
+def swap_loss(layers: Parameters, encoder: VggEncoder, features: Tensor, guess: Tensor) -> Tensor:
     """Equation 7 of Style Swap, for each value of the features."""
     picture = decode(layers, "swap", 3, features, guess)[..., 2:-2, 2:-2]
     variation = sum(picture.diff(dim=axis).square().mean() for axis in (2, 3))
     return _error(encoder(picture), features) + SMOOTHNESS[3] * variation * (16 * 3 / features.shape[1])
 
 
-def reshuffle_loss(layers: Layers, level: int, features: Tensor, lower: Tensor, picture: Tensor) -> Tensor:
+def reshuffle_loss(layers: Parameters, level: int, features: Tensor, lower: Tensor, picture: Tensor) -> Tensor:
     """Section 4.4 of Reshuffle: the error of the level below, and of the picture that the fixed stages make of that."""
     values = decode(layers, "reshuffle", level, features)
     loss, fixed = _error(values, lower) if level > 2 else 0, {name: layer.detach() for name, layer in layers.items()}

@@ -13,8 +13,8 @@ from ..core.common.color import Array
 from ..core.errors import StyleBlitError
 from ..core.neural.networks.decoder import STAGES, Decoder, shapes_of
 from ..core.neural.networks.loading import load_vgg
-from .examples import Examples
-from .losses import Encoder, Tensor, reshuffle_loss, swap_loss
+from .dataset import Dataset
+from .losses import Tensor, VggEncoder, reshuffle_loss, swap_loss
 
 #: The papers' learning rate, which here rises over so many steps and then falls to nothing.
 _RATE, _WARMING = 1e-3, 10
@@ -31,7 +31,7 @@ class Budget:
     steps: int | None = None
 
 
-class Report(NamedTuple):
+class TrainingProgress(NamedTuple):
     """The state after a step."""
 
     share: float
@@ -39,10 +39,10 @@ class Report(NamedTuple):
 
 
 def _fresh(method: str, seed: int) -> Decoder:
-    dice, tensors = np.random.default_rng(seed), {}
+    rng, tensors = np.random.default_rng(seed), {}
     for name, shape in shapes_of(method).items():
         spread = math.sqrt(1 / math.prod(shape[1:])) if shape[1:] else 0
-        tensors[name] = dice.standard_normal(shape, np.float32) * np.float32(spread)
+        tensors[name] = rng.standard_normal(shape, np.float32) * np.float32(spread)
     for level, stage in STAGES[method].items():
         for at in stage.doubling:  # four equal pixels at first, or a checkerboard would linger
             tensors[name] = tensors[name := f"level{level}.{at}.weight"][::4].repeat(4, axis=0)
@@ -63,10 +63,10 @@ def _has_fast_bfloat16() -> bool:
 class Trainer:
     """One decoder in training."""
 
-    def __init__(self, method: str, examples: Examples, earlier: Decoder | None, seed: int) -> None:
+    def __init__(self, method: str, dataset: Dataset, earlier: Decoder | None, seed: int) -> None:
         start = earlier or _fresh(method, seed)
         start.check(method)
-        self._examples, self._method, self._notes, self._encoder = examples, method, start.notes, Encoder(load_vgg())
+        self._dataset, self._method, self._notes, self._encoder = dataset, method, start.notes, VggEncoder(load_vgg())
         try:
             self.steps, self.seconds = int(start.notes.get("steps", 0)), float(start.notes.get("seconds", 0))
         except ValueError as error:
@@ -85,13 +85,13 @@ class Trainer:
     def _loss(self, level: int) -> Tensor:
         lower, (count, side) = STAGES[self._method][level].lower, _BATCHES[self._method, level]
         levels = (level, 0) if self._method == "swap" else (level, lower, 0)
-        maps = map(_tensor, self._examples.squares(self.steps, count, side, levels))
+        maps = map(_tensor, self._dataset.squares(self.steps, count, side, levels))
         with torch.autocast("cpu", enabled=_has_fast_bfloat16()):
             if self._method == "swap":
                 return swap_loss(self._layers, self._encoder, *maps)
             return reshuffle_loss(self._layers, level, *maps)
 
-    def run(self, budget: Budget) -> Iterator[Report]:
+    def run(self, budget: Budget) -> Iterator[TrainingProgress]:
         """Train until the budget is spent. Between two steps it may be saved or left."""
         began = time.monotonic() - self.seconds
         while (share := self.share_of(budget)) < 1:
@@ -103,7 +103,7 @@ class Trainer:
                 raise StyleBlitError(f"Training has diverged at step {self.steps}. Start anew, with another --seed")
             self._adam.step()
             self.steps, self.seconds = self.steps + 1, time.monotonic() - began
-            yield Report(self.share_of(budget), loss.item())
+            yield TrainingProgress(self.share_of(budget), loss.item())
 
     def decoder(self, *, with_moments: bool) -> Decoder:
         """Return it as it is now. Adam's moments treble its size, and let training go on without a jolt."""

@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Image
 
 from ...core.styles.finding.ellipse import Circle as Circle
-from ...core.styles.style_file import Card
+from ...core.styles.style_file import StyleMetadata
 from . import live
 from .typed import StyleGroup, ViewGroup
 
@@ -32,10 +32,10 @@ def set_circle(image: Image, circle: Circle) -> None:
     own.squash, own.angle, own.use_circle = circle.squash, math.radians(circle.angle), True
 
 
-def card_of(image: Image) -> Card:
+def metadata_of(image: Image) -> StyleMetadata:
     """Return the settings and paper that came with an image, from a preset or the library."""
     text = image.styleblit.card
-    return Card.from_json(text, f'in the image "{image.name}"') if text else Card("Painting")
+    return StyleMetadata.from_json(text, f'in the image "{image.name}"') if text else StyleMetadata("Painting")
 
 
 def choosers() -> Iterator[StyleGroup | ViewGroup]:

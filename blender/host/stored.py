@@ -11,7 +11,7 @@ from ...core.errors import StyleBlitError
 from ...core.neural.settings import NEURAL_SPECS
 from ...core.portrait.settings import PORTRAIT_SPECS
 from ...core.settings import BLEND_COLOR, FOCUS_ON_OBJECT, PAINT_LAYERS, SPECS, Settings, Spec
-from ...core.styles.style_file import Card
+from ...core.styles.style_file import StyleMetadata
 from ...presets import recipes
 from .typed import NeuralGroup, PortraitGroup, SceneGroup
 
@@ -110,7 +110,7 @@ def from_property(name: str, value: Any, specs: Mapping[str, Spec] = SPECS) -> A
 def _followed(text: str) -> dict[str, Any]:
     """Return the settings of a preset, given its name, or of an image, given its card."""
     if text.startswith("{"):
-        return Card.from_json(text, "in this file").settings
+        return StyleMetadata.from_json(text, "in this file").settings
     return recipes()[text].settings if text in recipes() else {}
 
 

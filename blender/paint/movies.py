@@ -71,8 +71,8 @@ class Movie:
             fault = "is cut short" if self.is_cut else "is damaged, or is no video that this Blender can play"
             raise StyleBlitError(f"{path} {fault}")
         check_size(width, height, path)
-        self._file, self._size, self._showing = path, (width, height), track.showing
-        a, b, *_ = track.showing.matrix
+        self._file, self._size, self._display = path, (width, height), track.display
+        a, b, *_ = track.display.matrix
         #: The quarter turns that undo Blender's own.
         self._turns = round(math.atan2(b, a) / (math.pi / 2)) if compat.TURNS_MOVIES else 0
         stored_size = (height, width) if self._turns % 2 else (width, height)
@@ -120,7 +120,7 @@ class Movie:
         if self._needs_redecoding:
             stored[..., :3] = redecode_as_709(stored[..., :3])
         stored = np.rot90(stored, self._turns)
-        return self._showing.picture(stored if stored[..., 3].min() < top else stored[..., :3], self.path)
+        return self._display.picture(stored if stored[..., 3].min() < top else stored[..., :3], self.path)
 
 
 @functools.lru_cache(maxsize=4)

@@ -16,7 +16,7 @@ from ...core.common.memory import frame_buffer
 from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ...core.io.exr import ExrHeader, read_exr_picture
-from ...core.io.formats.header import Header, UnknownFormatError, check_size, read_header
+from ...core.io.formats.header import ImageHeader, UnknownFormatError, check_size, read_header
 from ...core.io.formats.pixels import upright
 from ...core.io.formats.profiles import as_srgb, changes_colors
 from ...core.io.images import as_rgba, decode_image, encode_image, is_exr, opened, read_image
@@ -60,7 +60,7 @@ def packed_image(name: str, data: bytes) -> Image:
     return image
 
 
-def _header(image: Image) -> Header | ExrHeader | None:
+def _header(image: Image) -> ImageHeader | ExrHeader | None:
     """Return the header of the file that an image was loaded from, or of its packed copy."""
     if image.source != "FILE":
         return None
@@ -72,15 +72,15 @@ def _header(image: Image) -> Header | ExrHeader | None:
         return ExrHeader.read(file, name) if start == MAGIC else read_header(file, name)
 
 
-def _is_foreign(header: Header) -> bool:
+def _is_foreign(header: ImageHeader) -> bool:
     """Whether Blender has no reader for a file, and so an image with no pixels."""
     return header.is_document or header.format == "Heif"
 
 
-def _ignored_header(image: Image) -> Header | None:
+def _ignored_header(image: Image) -> ImageHeader | None:
     """Return the header of an image's file if Blender passes over its orientation, its profile or all of it."""
     with contextlib.suppress(StyleBlitError):
-        if isinstance(header := _header(image), Header) and (
+        if isinstance(header := _header(image), ImageHeader) and (
             header.orientation != 1 or changes_colors(header) or _is_foreign(header)
         ):
             return header
@@ -113,7 +113,7 @@ def _from_file(image: Image) -> Array | None:
     if path:
         return _read_when_whole(path)
     data = present(image.packed_file).data
-    if isinstance(header, Header):
+    if isinstance(header, ImageHeader):
         return decode_image(BytesIO(data), f'Image "{image.name}"')
     with temporary_folder() as folder:
         (path := folder / "packed.exr").write_bytes(data)

@@ -15,7 +15,14 @@ from ...core.settings import SPECS
 from ...core.styles import canvas, library
 from ...core.styles.style import Style
 from ...core.styles.style import import_style as import_style
-from ...core.styles.style_file import FILM_SETTINGS, SCENE_SETTINGS, THUMBNAIL, Card, read_card, read_member
+from ...core.styles.style_file import (
+    FILM_SETTINGS,
+    SCENE_SETTINGS,
+    THUMBNAIL,
+    StyleMetadata,
+    read_member,
+    read_metadata,
+)
 from ..guides.lit_sphere import render_lit_sphere
 from ..host.files import path_of
 from ..host.image_settings import set_circle
@@ -39,11 +46,11 @@ def _matcap(name: str) -> Array:
     raise StyleBlitError(f'Blender has no MatCap "{name}"')
 
 
-def _use(scene: Scene, card: Card, painting: bytes) -> Image:
-    image = packed_image(card.name, painting)
-    image.styleblit.card = dataclasses.replace(card, circle=None).as_json()
-    if card.circle:
-        set_circle(image, card.circle)
+def _use(scene: Scene, metadata: StyleMetadata, painting: bytes) -> Image:
+    image = packed_image(metadata.name, painting)
+    image.styleblit.card = dataclasses.replace(metadata, circle=None).as_json()
+    if metadata.circle:
+        set_circle(image, metadata.circle)
     swap_canvas(scene.styleblit.image, image)
     scene.styleblit.guide, scene.styleblit.image = "NORMAL", image
     return image
@@ -51,28 +58,28 @@ def _use(scene: Scene, card: Card, painting: bytes) -> Image:
 
 def new_style(scene: Scene, start: str, size: int, preset: str, matcap: str) -> Job[Image]:
     """Make a canvas the scene's painting, and return it. It starts BLANK, SHADED, LIT, or as a PRESET or MATCAP."""
-    card = Card("My Style")
+    metadata = StyleMetadata("My Style")
     if start == "LIT":
         sphere = yield from render_lit_sphere(scene)
     elif start in ("PRESET", "MATCAP"):
         style = Style.load(preset) if start == "PRESET" else Style(_matcap(matcap), name=matcap)
-        sphere, card = style.painting, Card(card.name, style.settings.given(), style.paper)
+        sphere, metadata = style.painting, StyleMetadata(metadata.name, style.settings.given(), style.paper)
     else:
         sphere = canvas.shaded_sphere(size)[..., :3] if start == "SHADED" else np.ones((size, size, 3), np.float32)
     # Enlarged, pixel art would no longer be made of the painting's pixels.
-    picture, circle = canvas.on_canvas(sphere, len(sphere) if card.settings.get("pixel_art") else size)
+    picture, circle = canvas.on_canvas(sphere, len(sphere) if metadata.settings.get("pixel_art") else size)
     # The paint must come out in the colours that it is laid in.
-    scene.styleblit.color, scene.styleblit.tint = "PAINTING", card.settings.get("tint", 0)
-    return mark_canvas(_use(scene, dataclasses.replace(card, circle=circle), encode_image(".png", picture)))
+    scene.styleblit.color, scene.styleblit.tint = "PAINTING", metadata.settings.get("tint", 0)
+    return mark_canvas(_use(scene, dataclasses.replace(metadata, circle=circle), encode_image(".png", picture)))
 
 
 def use_saved(scene: Scene, name: str) -> None:
     """Give the scene a style from the library, as a packed copy, with all of its settings."""
     path = library.path_of(name)
     Style.load(path)  # so that a damaged file changes nothing
-    card = read_card(path)
-    _use(scene, card, read_member(path, "painting.png"))
-    adopt_settings(scene.styleblit, _OF_THE_STYLE | card.settings)
+    metadata = read_metadata(path)
+    _use(scene, metadata, read_member(path, "painting.png"))
+    adopt_settings(scene.styleblit, _OF_THE_STYLE | metadata.settings)
 
 
 def _sphere_of(scene: Scene) -> Style:
@@ -94,8 +101,8 @@ def save_style(scene: Scene, name: str, *, replace: bool) -> str:
     picture = Paintings().picture(own)[0]
     depth = 8 if np.abs(picture * 255 - np.rint(picture * 255)).max() < 1e-3 else 16
     thumbnail = np.rint(canvas.on_canvas(style.painting, THUMBNAIL, margin=0)[0][::-1] * 255).astype(np.uint8)
-    card = Card(name, settings, style.paper, style.circle)
-    return library.save(card, thumbnail.tobytes(), encode_image(".png", picture, depth), replace=replace)
+    metadata = StyleMetadata(name, settings, style.paper, style.circle)
+    return library.save(metadata, thumbnail.tobytes(), encode_image(".png", picture, depth), replace=replace)
 
 
 def export_matcap(scene: Scene, filepath: str) -> Path:

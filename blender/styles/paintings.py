@@ -15,7 +15,7 @@ from ...core.plan.parts import AnyStyle
 from ...core.styles.recipe import recipes
 from ...core.styles.style import Style
 from ..guides.uv_maps import triangles
-from ..host.image_settings import card_of, circle_of
+from ..host.image_settings import circle_of, metadata_of
 from ..host.jobs import notice
 from ..host.live import IMAGE_LISTENERS
 from ..host.typed import SceneGroup, StyleGroup, present
@@ -146,9 +146,11 @@ class Paintings:
     def sphere(self, image: Image) -> Style:
         """Return the style of an image of a sphere."""
         if (style := self._spheres.get(image.session_uid)) is None:
-            pixels, card = read_pixels(image), card_of(image)
+            pixels, metadata = read_pixels(image), metadata_of(image)
             circle = circle_of(image, pixels.shape[1], len(pixels))
-            style = Style(pixels, name=f'Image "{image.name}"', paper=card.paper, settings=card.settings, circle=circle)
+            style = Style(
+                pixels, name=f'Image "{image.name}"', paper=metadata.paper, settings=metadata.settings, circle=circle
+            )
         return self._spheres.setdefault(image.session_uid, style)
 
     def forget(self, images: Iterable[int]) -> None:

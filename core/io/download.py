@@ -22,7 +22,7 @@ from ..common.work import Work
 from ..errors import StyleBlitError
 
 #: The first byte, and the one after the last.
-Span = tuple[int, int]
+ByteRange = tuple[int, int]
 _BLOCK = 1 << 16
 #: In seconds, how long a server may be silent.
 _TIMEOUT = 30.0
@@ -96,7 +96,7 @@ class _BearerAuth(urllib.request.BaseHandler):
     https_request = http_request
 
 
-class Remote:
+class RemoteFile:
     """One file on a server, which may be silent for `timeout` seconds. Only that server is shown the `token`."""
 
     def __init__(self, url: str, timeout: float | None = None, token: str = "") -> None:
@@ -173,7 +173,7 @@ class Remote:
             yield 0
         return bytes(data)
 
-    def fetch(self, spans: Sequence[Span], part: Path) -> Work[bytes]:
+    def fetch(self, spans: Sequence[ByteRange], part: Path) -> Work[bytes]:
         """Return some spans, joined. Until all are there, `part` holds those that are, for another try."""
         total, data = sum(end - start for start, end in spans), bytearray()
         try:

@@ -115,7 +115,7 @@ def read_exr_apart(path: Path) -> dict[str, Array]:
 
 
 @dataclass(frozen=True)
-class Layers:
+class MultilayerExr:
     """The passes of a file."""
 
     path: Path
@@ -134,14 +134,14 @@ class Layers:
         return values, channels["a"].astype(np.float32) if "a" in channels else None
 
 
-def read_layers(path: Path) -> Layers:
+def read_layers(path: Path) -> MultilayerExr:
     """Return a file's passes. A plain image is one pass with an empty name."""
     passes: dict[str, dict[str, Array]] = {}
     for full_name, values in read_exr(path).items():
         name, _, channel = full_name.rpartition(".")
         passes.setdefault(name, {})[channel.lower()] = values
     matrix = _header_of(path).world_to_camera
-    return Layers(path, passes, None if matrix is None else np.array(matrix, np.float32).reshape(4, 4))
+    return MultilayerExr(path, passes, None if matrix is None else np.array(matrix, np.float32).reshape(4, 4))
 
 
 def read_exr_image(path: Path) -> Array:

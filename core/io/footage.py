@@ -21,7 +21,7 @@ from .images import OUTPUT_SUFFIXES, as_rgba, check_not_inputs, read_image, writ
 from .models import IS_EXTENSION
 from .video import endings
 from .video.animation import Animation
-from .video.source import USUAL_RATE, Source, Span, exact_rate
+from .video.source import USUAL_RATE, TimeSpan, VideoSource, exact_rate
 
 Write = Callable[[int, Array], None]
 #: In pixels, the longer side of a frame that stands for its shot.
@@ -40,11 +40,11 @@ class Footage:
     is_film: bool = True
     is_live: bool = False
     rate: Fraction = USUAL_RATE
-    video: Source | None = None
+    video: VideoSource | None = None
     #: Whether each frame lasts as long as in the video. Otherwise all are even, at the rate.
     keeps_timing: bool = False
     #: By number, those of the video's frames that have been read.
-    spans: dict[int, Span] = field(default_factory=dict)
+    spans: dict[int, TimeSpan] = field(default_factory=dict)
     #: The numbers of all of its frames, whichever are to be painted, and what reads one of those.
     whole: Sequence[int] = ()
     read: Callable[[int], Array] | None = None
@@ -84,13 +84,13 @@ def _with_pyav() -> Iterator[None]:
         yield
 
 
-def _video(path: Path) -> Source:
+def _video(path: Path) -> VideoSource:
     with _with_pyav():
         from .video.decoding import VideoFile
     return VideoFile(path)
 
 
-def open_video(path: Path) -> Source | None:
+def open_video(path: Path) -> VideoSource | None:
     """Return a video or an animated picture, whatever its name ends in, or None for a still."""
     if path.suffix.lower() in endings.VIDEOS:
         return _video(path)
@@ -102,7 +102,7 @@ def open_video(path: Path) -> Source | None:
         raise
 
 
-def _of_video(video: Source, numbers: Sequence[int] | None = None, rate: Fraction | None = None) -> Footage:
+def _of_video(video: VideoSource, numbers: Sequence[int] | None = None, rate: Fraction | None = None) -> Footage:
     """Return some frames of a video, or all. A `rate` replaces its own timing."""
     # Of a file that is cut short, the frames that are there come first.
     if numbers and (min(numbers) < 1 or (min(numbers) if video.is_cut else max(numbers)) > video.count):
@@ -112,7 +112,7 @@ def _of_video(video: Source, numbers: Sequence[int] | None = None, rate: Fractio
         for number, picture, spans[number] in video.frames(numbers):
             yield number, picture
 
-    spans: dict[int, Span] = {}
+    spans: dict[int, TimeSpan] = {}
     whole = range(1, video.count + 1)
     return Footage(
         frames(),
@@ -160,7 +160,7 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
 @contextlib.contextmanager
 def _video_output(path: Path, footage: Footage) -> Iterator[Write]:
     with _with_pyav():
-        from .video.encoding import Plan, video_output
+        from .video.encoding import VideoSpec, video_output
 
     video, rate, tempo = footage.video, footage.rate, Fraction(1)
     clear = path.suffix.lower() in endings.WITH_ALPHA and (
@@ -168,7 +168,9 @@ def _video_output(path: Path, footage: Footage) -> Iterator[Write]:
     )
     if video and not footage.keeps_timing and abs(video.length * rate / video.count - 1) > 1e-4:
         tempo = video.length * rate / video.count
-    with video_output(path, Plan(rate, clear, video.path if video and video.has_sound else None, tempo)) as encoder:
+    with video_output(
+        path, VideoSpec(rate, clear, video.path if video and video.has_sound else None, tempo)
+    ) as encoder:
 
         def write(number: int, frame: Array) -> None:
             span = footage.spans.get(number)

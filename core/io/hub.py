@@ -16,7 +16,7 @@ from pathlib import Path
 from ..common.color import Array
 from ..common.work import Work
 from ..errors import StyleBlitError
-from .download import DownloadError, Remote, Span
+from .download import ByteRange, DownloadError, RemoteFile
 from .tensors import PREFIX, Entry, Header, header_length, parse_header, read_header, read_tensors, write_tensors
 
 _FILE = "model.safetensors"
@@ -62,8 +62,8 @@ def _advice(status: int | None, *, has_token: bool) -> str:
     return ""
 
 
-def _spans(entries: Iterable[Entry]) -> list[Span]:
-    spans: list[Span] = []
+def _spans(entries: Iterable[Entry]) -> list[ByteRange]:
+    spans: list[ByteRange] = []
     for start, end in sorted((entry.start, entry.end) for entry in entries):
         spans.append((spans.pop()[0] if spans and start - spans[-1][1] < _GAP else start, end))
     return spans
@@ -121,7 +121,7 @@ class HubModel:
             raise DownloadError(f"{self.title} is not in the hub's cache, and {variable} forbids fetching it")
         hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
         token = _token()
-        remote = Remote(f"{hub}/{self.repository}/resolve/main/{_FILE}", _timeout(), token)
+        remote = RemoteFile(f"{hub}/{self.repository}/resolve/main/{_FILE}", _timeout(), token)
         try:
             return (yield from self._download(remote, folder))
         except DownloadError as error:
@@ -130,7 +130,7 @@ class HubModel:
                 raise
             raise DownloadError(f"{error}. {advice}") from error
 
-    def _download(self, remote: Remote, folder: Path | None) -> Work[Path]:
+    def _download(self, remote: RemoteFile, folder: Path | None) -> Work[Path]:
         """Read the published file's header, and then only the ranges that hold the tensors."""
         yield 0
         prefix = yield from remote.read(0, PREFIX)

@@ -16,7 +16,7 @@ from .exr import read_exr_image, read_exr_picture
 from .folders import prepare_folder as prepare_folder
 from .folders import replacing as replacing
 from .formats.header import read_header, reading
-from .formats.pixels import Stored, read_stored, unit
+from .formats.pixels import DecodedImage, decode_pixels, unit
 from .formats.profiles import as_data, as_srgb
 from .plain_exr import MAGIC, encode_frame
 
@@ -42,14 +42,14 @@ def opened(path: PathLike) -> Iterator[IO[bytes]]:
         yield file
 
 
-def _straight(stored: Stored) -> Array:
+def _straight(stored: DecodedImage) -> Array:
     if stored.alpha is None or not stored.premultiplied:
         return stored.colors
     return unit(stored.colors) / np.maximum(np.nan_to_num(unit(stored.alpha)), np.float32(1e-6))[..., None]
 
 
 def _values(file: IO[bytes], name: object) -> tuple[Array, bool]:
-    stored = read_stored(file, read_header(file, name), name)
+    stored = decode_pixels(file, read_header(file, name), name)
     is_float = stored.colors.dtype.kind == "f"
     with reading(name):
         values = as_data(stored.colors if is_float else _straight(stored), stored.space)
@@ -72,7 +72,7 @@ def decode(data: bytes, path: object) -> tuple[Array, bool]:
 def decode_image(file: IO[bytes], name: object) -> Array:
     """Like `read_image`, for an open file of any format but EXR."""
     header = read_header(file, name)
-    stored = read_stored(file, header, name)
+    stored = decode_pixels(file, header, name)
     with reading(name):
         is_float = stored.colors.dtype.kind == "f"
         rgba = np.empty((*stored.colors.shape[:2], 4), np.float32)

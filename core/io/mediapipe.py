@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..common.work import Work, complete, part
 from ..errors import StyleBlitError
-from .download import DownloadError, Remote
+from .download import DownloadError, RemoteFile
 from .folders import replacing
 from .models import IS_EXTENSION, chosen_folder, kept_folder, usual_folders
 
@@ -62,7 +62,7 @@ def at_hand(name: str) -> bytes | None:
 
 def _fetch(name: str) -> Work[None]:
     model, path = MODELS[name], kept_folder() / name
-    remote = Remote(f"{ADDRESS}/{name}?generation={model.generation}")
+    remote = RemoteFile(f"{ADDRESS}/{name}?generation={model.generation}")
     if not _is_whole(name, data := (yield from remote.fetch([(0, model.size)], path.with_suffix(".part")))):
         raise DownloadError(f"{remote.url} is not the file that was pinned: its SHA-256 differs")
     with replacing(path) as scratch:

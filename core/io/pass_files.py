@@ -11,7 +11,7 @@ import numpy as np
 from ..common.color import Array
 from ..common.filters import fill_outside
 from ..errors import StyleBlitError
-from .exr import Layers, read_layers
+from .exr import MultilayerExr, read_layers
 from .images import PathLike, is_exr, read_data
 
 #: What renderers call each pass, in lower case.
@@ -49,7 +49,7 @@ class PassFile:
         self.path, named = split_name(path)
         self._layer = layer
         self._named = named
-        self.layers: Layers | None = read_layers(self.path) if is_exr(self.path) else None
+        self.layers: MultilayerExr | None = read_layers(self.path) if is_exr(self.path) else None
         if self.layers and set(self.layers.passes) == {""} and not named:
             self._layer, self._named = None, ""
 
@@ -180,7 +180,7 @@ def _uv(file: PassFile, *, main: bool) -> tuple[Array, Array | None]:
 
 
 @dataclass(frozen=True)
-class Geometry:
+class GeometryPasses:
     """A frame's passes as their files have them. Each is None if no file has it."""
 
     normals: Array | None
@@ -191,7 +191,7 @@ class Geometry:
     world_to_camera: Array | None
 
 
-def read_geometry(normals: PathLike | None, uv: PathLike | None, layer: str | None) -> Geometry:
+def read_geometry(normals: PathLike | None, uv: PathLike | None, layer: str | None) -> GeometryPasses:
     """Read normals and UVs, from a file each or from one that has both."""
     files = {path: PassFile(path, layer) for path in (normals, uv) if path is not None}
     if not files:
@@ -207,7 +207,7 @@ def read_geometry(normals: PathLike | None, uv: PathLike | None, layer: str | No
             raise StyleBlitError(f"{normals} is {sizes[0]} px, but {uv} is {sizes[1]}: they must be of one frame")
         alpha = coverage if alpha is None else alpha
     camera = None if first.layers is None else first.layers.world_to_camera
-    return Geometry(vectors, alpha, coordinates, first.ids("normal" if normal_file else "UV"), camera)
+    return GeometryPasses(vectors, alpha, coordinates, first.ids("normal" if normal_file else "UV"), camera)
 
 
 def read_guide(path: PathLike, layer: str | None = None) -> tuple[Array, Array | None]:

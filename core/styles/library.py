@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import StyleBlitError
 from ..io.folders import replacing, unused_path
 from .home import STYLES, extensions_folders, user_folder
-from .style_file import SUFFIX, Card, checked_name, encode, read_card, read_member
+from .style_file import SUFFIX, StyleMetadata, checked_name, encode, read_member, read_metadata
 
 
 def folder() -> Path:
@@ -28,7 +28,7 @@ def styles(place: Path | None = None) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for path in _files(place or folder()):
         with contextlib.suppress(StyleBlitError):
-            name = read_card(path).name
+            name = read_metadata(path).name
             # Someone may have copied a file by hand.
             found[f"{name} ({path.stem})" if name in found else name] = path
     return dict(sorted(found.items(), key=lambda item: item[0].casefold()))
@@ -79,20 +79,21 @@ def _write(path: Path, data: bytes) -> None:
         scratch.write_bytes(data)
 
 
-def save(card: Card, thumbnail: bytes, painting: bytes, *, replace: bool = False) -> str:
+def save(metadata: StyleMetadata, thumbnail: bytes, painting: bytes, *, replace: bool = False) -> str:
     """Add a style, and return its name. One of the same name is kept unless `replace` says otherwise."""
-    name = checked_name(card.name)
+    name = checked_name(metadata.name)
     if (taken := styles().get(name)) and not replace:
         raise StyleBlitError(f'The library already has a style "{name}": choose another name, or replace it')
     _write(
-        taken or unused_path(folder(), name, SUFFIX), encode(dataclasses.replace(card, name=name), thumbnail, painting)
+        taken or unused_path(folder(), name, SUFFIX),
+        encode(dataclasses.replace(metadata, name=name), thumbnail, painting),
     )
     return name
 
 
 def _copy(path: Path, name: str) -> str:
-    card = dataclasses.replace(read_card(path), name=name)
-    return save(card, read_member(path, "thumbnail.rgba"), read_member(path, "painting.png"))
+    metadata = dataclasses.replace(read_metadata(path), name=name)
+    return save(metadata, read_member(path, "thumbnail.rgba"), read_member(path, "painting.png"))
 
 
 def rename(name: str, new_name: str) -> str:
@@ -121,12 +122,14 @@ def export_style(name: str, path: Path) -> Path:
     if not path.name:
         raise StyleBlitError("Choose a file to export the style to")
     source, path = path_of(name), path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX)
-    _write(path, encode(read_card(source), read_member(source, "thumbnail.rgba"), read_member(source, "painting.png")))
+    _write(
+        path, encode(read_metadata(source), read_member(source, "thumbnail.rgba"), read_member(source, "painting.png"))
+    )
     return path
 
 
 def add_copy(path: Path) -> str:
     """Copy a style into the library, beside any of the same name, and return the name that it has there."""
-    name, taken = read_card(path).name, styles()
+    name, taken = read_metadata(path).name, styles()
     names = (f"{name[:55].rstrip()} {number}" if number > 1 else name for number in range(1, len(taken) + 2))
     return _copy(path, next(free for free in names if free not in taken))

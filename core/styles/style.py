@@ -19,7 +19,7 @@ from . import library
 from .finding.disc import RIM, cut_out, locate
 from .finding.ellipse import Circle
 from .recipe import recipes
-from .style_file import SUFFIX, read_card, read_member
+from .style_file import SUFFIX, read_member, read_metadata
 
 
 def paper_for(colors: Array) -> Color:
@@ -69,9 +69,15 @@ class Style:
                 raise StyleBlitError(f"{source} is neither a file nor a preset ({', '.join([*recipes(), *saved])})")
             source = saved.get(str(source), source)
         if Path(source).suffix.lower() == SUFFIX:
-            card = read_card(Path(source))
+            metadata = read_metadata(Path(source))
             picture = decode_image(BytesIO(read_member(Path(source), "painting.png")), source)
-            return cls(picture, name=card.name, paper=card.paper, settings=card.settings, circle=circle or card.circle)
+            return cls(
+                picture,
+                name=metadata.name,
+                paper=metadata.paper,
+                settings=metadata.settings,
+                circle=circle or metadata.circle,
+            )
         return cls(read_image(source), name=str(source), circle=circle)
 
     @functools.cached_property
@@ -96,6 +102,6 @@ class Style:
 
 def import_style(path: Path) -> str:
     """Add a style file to the user's library, and return the name that it has there."""
-    read_card(path)  # which refuses a plain picture
+    read_metadata(path)  # which refuses a plain picture
     Style.load(path)  # so that a damaged painting is refused now
     return library.add_copy(path)

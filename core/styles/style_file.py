@@ -32,7 +32,7 @@ _SIP = 1 << 20
 
 
 @dataclass(frozen=True)
-class Card:
+class StyleMetadata:
     """All of a saved style but its pixels."""
 
     name: str
@@ -47,7 +47,7 @@ class Card:
         return json.dumps({"version": version, **asdict(self)}, ensure_ascii=False, indent=1)
 
     @classmethod
-    def from_json(cls, text: str | bytes, source: object) -> "Card":
+    def from_json(cls, text: str | bytes, source: object) -> "StyleMetadata":
         """Read and check what `as_json` returned."""
         with _reading(source):
             stored = json.loads(text)
@@ -117,12 +117,12 @@ def read_member(path: Path, name: str) -> bytes:
         return data
 
 
-def read_card(path: Path) -> Card:
+def read_metadata(path: Path) -> StyleMetadata:
     """Return a file's name, settings, paper and circle."""
-    return Card.from_json(read_member(path, "style.json"), path)
+    return StyleMetadata.from_json(read_member(path, "style.json"), path)
 
 
-def encode(card: Card, thumbnail: bytes, painting: bytes) -> bytes:
+def encode(metadata: StyleMetadata, thumbnail: bytes, painting: bytes) -> bytes:
     """Return the bytes of a style file."""
     import zipfile
 
@@ -130,7 +130,7 @@ def encode(card: Card, thumbnail: bytes, painting: bytes) -> bytes:
         raise StyleBlitError(f"The painting is too large for a style: over {_LIMITS['painting.png'] >> 20} MB")
     file = BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("style.json", card.as_json())
+        archive.writestr("style.json", metadata.as_json())
         archive.writestr("thumbnail.rgba", thumbnail, zipfile.ZIP_DEFLATED)
         archive.writestr("painting.png", painting)
     return file.getvalue()

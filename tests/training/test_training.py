@@ -70,7 +70,7 @@ def test_the_swap_loss_is_the_one_that_optimized_lowers():
     picture = decoder.decode(3, features, guess)
     error = np.square(middle(load_vgg().forward(picture, 0, 3) - features, 6)).mean()
     variation = sum(np.square(np.diff(middle(picture, 44), axis=axis)).mean() for axis in (0, 1))
-    loss = losses.swap_loss(layers, losses.Encoder(load_vgg()), as_batch(features), as_batch(guess))
+    loss = losses.swap_loss(layers, losses.VggEncoder(load_vgg()), as_batch(features), as_batch(guess))
     assert loss.item() == pytest.approx(error + SMOOTHNESS[3] * variation * picture.size / features.size, rel=1e-3)
 
 

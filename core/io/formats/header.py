@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from ...errors import StyleBlitError
 from . import documents, heif, psd, tga, tiff
-from .coded_colors import Coding
+from .color_tags import ColorTags
 
 MAX_SIDE = 16_384
 _ORIENTATION = 274
@@ -48,7 +48,7 @@ class UnknownFormatError(StyleBlitError):
 
 
 @dataclass(frozen=True)
-class Header:
+class ImageHeader:
     """The facts that decide how a file is decoded."""
 
     #: The name of Pillow's reader, "Psd", "Heif" or "Text".
@@ -65,7 +65,7 @@ class Header:
     #: Whether colour is multiplied by alpha. None if the file does not say.
     premultiplied: bool | None = None
     #: What a file names in place of a profile.
-    coding: Coding = Coding()
+    color_tags: ColorTags = ColorTags()
     #: Whether all this is of the merged picture in a paint program's document.
     is_document: bool = False
 
@@ -99,21 +99,21 @@ def open_with_pillow(file: IO[bytes], reader: str) -> Any:
     return getattr(module, f"{reader.replace('K', 'k')}ImageFile")(file)
 
 
-def _heif(file: IO[bytes]) -> Header:
+def _heif(file: IO[bytes]) -> ImageHeader:
     file.seek(0)
     (width, height), profile, numbers, premultiplied, _ = heif.read_photo(file.read(), decodes=False)
-    coding = Coding(numbers.get("color_primaries", 1), numbers.get("transfer_characteristics", 1))
-    return Header("Heif", width, height, profile=profile, coding=coding, premultiplied=premultiplied)
+    coding = ColorTags(numbers.get("color_primaries", 1), numbers.get("transfer_characteristics", 1))
+    return ImageHeader("Heif", width, height, profile=profile, color_tags=coding, premultiplied=premultiplied)
 
 
 def _raw_error(name: object) -> StyleBlitError:
     return StyleBlitError(f"{name} is a camera's raw file: develop it first, and export it as JPEG, PNG or TIFF")
 
 
-def _tiff(file: IO[bytes], name: object) -> Header:
+def _tiff(file: IO[bytes], name: object) -> ImageHeader:
     if tiff.is_raw(tags := tiff.tags_of(file)):
         raise _raw_error(name)
-    return Header(
+    return ImageHeader(
         "Tiff",
         tags[tiff.WIDTH],
         tags[tiff.HEIGHT],
@@ -133,13 +133,13 @@ def _orientation(image: Any) -> int:
     return 1
 
 
-def _identify(file: IO[bytes], name: object) -> Header:
+def _identify(file: IO[bytes], name: object) -> ImageHeader:
     start = file.read(4096)
     if not start:
         raise StyleBlitError(f"{name} is empty")
     if start.startswith(psd.MAGIC):
         layout = psd.read_layout(file, name)
-        return Header("Psd", layout.width, layout.height, profile=layout.profile)
+        return ImageHeader("Psd", layout.width, layout.height, profile=layout.profile)
     if start.startswith(documents.MAGIC) and (merged := documents.merged_picture(file, name)):
         if merged.read(4) != b"\x89PNG":
             raise ValueError("its merged picture is no PNG")
@@ -151,7 +151,7 @@ def _identify(file: IO[bytes], name: object) -> Header:
         return _heif(file)
     for pattern in _TEXT_HEADERS:
         if found := re.match(pattern, start, re.DOTALL):
-            return Header("Text", int(found["width"]), int(found["height"]), deep=True)
+            return ImageHeader("Text", int(found["width"]), int(found["height"]), deep=True)
     reader = next((reader for pattern, reader in _READERS.items() if re.match(pattern, start, re.DOTALL)), None)
     if reader is None:
         formats = "PNG, JPEG, TIFF, WebP, HEIC, BMP, TGA, PSD, KRA, ORA or EXR"
@@ -164,7 +164,7 @@ def _identify(file: IO[bytes], name: object) -> Header:
         check_size(width, height, name)
     image = open_with_pillow(file, reader)
     gamma = None if "srgb" in image.info else image.info.get("gamma")
-    return Header(
+    return ImageHeader(
         reader,
         image.width,
         image.height,
@@ -175,7 +175,7 @@ def _identify(file: IO[bytes], name: object) -> Header:
     )
 
 
-def read_header(file: IO[bytes], name: object) -> Header:
+def read_header(file: IO[bytes], name: object) -> ImageHeader:
     """Return the header of any format but EXR, or refuse the file."""
     with reading(name):
         header = _identify(file, name)

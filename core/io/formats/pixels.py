@@ -11,14 +11,14 @@ import numpy as np
 from ...common.color import Array
 from ...errors import StyleBlitError
 from . import documents, heif, psd, tga, tiff
-from .header import Header, open_with_pillow, reading
+from .header import ImageHeader, open_with_pillow, reading
 
 #: The Pillow modes that are taken as they are, and their colour spaces.
 _SPACES = {"L": "L", "LA": "L", "I;16": "L", "I;16B": "L", "F": "L", "RGB": "RGB", "RGBA": "RGB", "CMYK": "CMYK"}
 
 
 @dataclass(frozen=True)
-class Stored:
+class DecodedImage:
     """A picture before any colour management, upright."""
 
     #: HxWxC in the file's own type.
@@ -57,10 +57,10 @@ def unit(values: Array) -> Array:
     return floats
 
 
-def _split(values: Array, space: str, *, premultiplied: bool = False) -> Stored:
+def _split(values: Array, space: str, *, premultiplied: bool = False) -> DecodedImage:
     values = np.atleast_3d(values)
     alpha = values[..., len(space)] if values.shape[2] > len(space) else None
-    return Stored(values[..., : len(space)], alpha, space, premultiplied and alpha is not None)
+    return DecodedImage(values[..., : len(space)], alpha, space, premultiplied and alpha is not None)
 
 
 def _decoded(data: bytes) -> Array:
@@ -73,7 +73,7 @@ def _decoded(data: bytes) -> Array:
     return values
 
 
-def _with_opencv(file: IO[bytes], header: Header) -> Stored:
+def _with_opencv(file: IO[bytes], header: ImageHeader) -> DecodedImage:
     file.seek(0)
     values = _decoded(file.read())
     if (
@@ -89,12 +89,12 @@ def _with_opencv(file: IO[bytes], header: Header) -> Stored:
     return _of_channels(upright(np.atleast_3d(values), header.orientation), header)
 
 
-def _of_channels(values: Array, header: Header) -> Stored:
+def _of_channels(values: Array, header: ImageHeader) -> DecodedImage:
     premultiplied = values.dtype.kind == "f" if header.premultiplied is None else header.premultiplied
     return _split(values, "RGB" if values.shape[2] >= 3 else "L", premultiplied=premultiplied)
 
 
-def _with_pillow(file: IO[bytes], header: Header) -> Stored:
+def _with_pillow(file: IO[bytes], header: ImageHeader) -> DecodedImage:
     image = open_with_pillow(file, header.format)
     # It turns a TIFF upright itself, and divides its alpha out.
     try:
@@ -109,11 +109,11 @@ def _with_pillow(file: IO[bytes], header: Header) -> Stored:
     stored = _split(values, _SPACES.get(image.mode, "LAB"))
     # These two often have a fourth byte that is only padding.
     if header.format in ("Bmp", "Tga") and stored.alpha is not None and not stored.alpha.any():
-        return Stored(stored.colors, None, stored.space)
+        return DecodedImage(stored.colors, None, stored.space)
     return stored
 
 
-def _photoshop(file: IO[bytes], header: Header, name: object) -> Stored:
+def _photoshop(file: IO[bytes], header: ImageHeader, name: object) -> DecodedImage:
     layout = psd.read_layout(file, name)
     if layout.mode not in psd.COLORS:
         if layout.bits > 8 or layout.large:
@@ -126,10 +126,10 @@ def _photoshop(file: IO[bytes], header: Header, name: object) -> Stored:
         colors = (unit(colors) - 1 + alpha) / np.maximum(alpha, 1e-6)
         if (kind := stored.colors.dtype).kind == "u":
             colors = np.rint(np.clip(colors, 0, 1) * np.iinfo(kind).max).astype(kind)
-    return Stored(~colors if stored.space == "CMYK" else colors, stored.alpha, stored.space)
+    return DecodedImage(~colors if stored.space == "CMYK" else colors, stored.alpha, stored.space)
 
 
-def _deep_tiff(file: IO[bytes], header: Header, name: object) -> Stored:
+def _deep_tiff(file: IO[bytes], header: ImageHeader, name: object) -> DecodedImage:
     tags = tiff.tags_of(file)
     kind, samples, planar = tags.get(tiff.PHOTOMETRIC), tags.get(tiff.SAMPLES, 1), tags.get(tiff.PLANAR) == 2
     is_half = tiff.has_half_floats(tags)
@@ -151,7 +151,7 @@ def _deep_tiff(file: IO[bytes], header: Header, name: object) -> Stored:
     return _of_channels(values[..., :3] if tags.get(tiff.EXTRA_SAMPLES) == (0,) else values, header)
 
 
-def read_stored(file: IO[bytes], header: Header, name: object) -> Stored:
+def decode_pixels(file: IO[bytes], header: ImageHeader, name: object) -> DecodedImage:
     """Decode a file."""
     with reading(name):
         file = (header.is_document and documents.merged_picture(file, name)) or file

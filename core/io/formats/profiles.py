@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...common.color import Array, to_srgb
-from .header import Header
+from .header import ImageHeader
 from .pixels import unit
 from .primaries import to_rec709
 
@@ -61,11 +61,11 @@ def _transform(profile: bytes | None, space: str) -> Any:
     return transform
 
 
-def changes_colors(header: Header) -> bool:
+def changes_colors(header: ImageHeader) -> bool:
     """Whether a grey or RGB file's values are other than sRGB."""
     if header.profile:
         return _transform(header.profile, "L" if header.profile[16:20] == b"GRAY" else "RGB") is not None
-    return header.gamma is not None or not header.coding.is_srgb
+    return header.gamma is not None or not header.color_tags.is_srgb
 
 
 def _by_pillow(colors: Array, space: str, transform: Any) -> Array:
@@ -83,7 +83,7 @@ def as_data(colors: Array, space: str) -> Array:
     return _by_pillow(colors, space, _transform(None, space))
 
 
-def as_srgb(colors: Array, space: str, header: Header, *, linear: bool = False) -> Array:
+def as_srgb(colors: Array, space: str, header: ImageHeader, *, linear: bool = False) -> Array:
     """Return stored colours as sRGB-encoded floats. Without a profile they are sRGB already, or else `linear`."""
     profile = header.profile
     if profile and profile[16:20] == b"GRAY" and space == "RGB":
@@ -97,6 +97,6 @@ def as_srgb(colors: Array, space: str, header: Header, *, linear: bool = False) 
     values = as_data(colors, space)
     if linear and not profile:
         return to_srgb(np.nan_to_num(values))
-    if not header.coding.is_srgb and not profile and space == "RGB":
-        return header.coding.to_srgb(colors)
+    if not header.color_tags.is_srgb and not profile and space == "RGB":
+        return header.color_tags.to_srgb(colors)
     return to_srgb(values ** np.float32(1 / header.gamma)) if header.gamma and not profile else values

@@ -13,14 +13,14 @@ from ...common.color import Array
 from ...errors import StyleBlitError
 from ..formats.header import check_size, open_with_pillow, read_header, reading
 from ..images import is_exr, opened
-from .source import Source, Span
+from .source import TimeSpan, VideoSource
 
 _FORMATS = "Gif", "Png", "WebP"
 #: In milliseconds. Browsers take a delay of at most the first for the second.
 _TOO_SHORT, _INSTEAD = 10, 100
 
 
-class Animation(Source):
+class Animation(VideoSource):
     """A picture file of several frames."""
 
     def __init__(self, path: Path, reader: str) -> None:
@@ -65,7 +65,7 @@ class Animation(Source):
         rgba = np.asarray(image.convert("RGBA"))
         return rgba if rgba[..., 3].min() < 255 else np.ascontiguousarray(rgba[..., :3])
 
-    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, Span]]:
+    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, TimeSpan]]:
         with opened(self.path) as file:
             at = self.count + 1
             for number in numbers or range(1, self.count + 1 + self.is_cut):
@@ -76,4 +76,4 @@ class Animation(Source):
                         file.seek(0)
                         image = open_with_pillow(file, self._reader)
                     picture, at = self._picture(image, number), number
-                yield number, picture, Span(*self._starts[number - 1 : number + 1])
+                yield number, picture, TimeSpan(*self._starts[number - 1 : number + 1])

@@ -18,12 +18,12 @@ from av.video.stream import VideoStream
 
 from ...common.color import Array
 from ...errors import StyleBlitError
-from ..formats.coded_colors import Coding
+from ..formats.color_tags import ColorTags
 from ..formats.header import MAX_SIDE, check_size
 from .containers import container_matrix, is_cut_short
+from .display import DisplayParameters
 from .matrices import UNSPECIFIED, players_matrix
-from .showing import Showing
-from .source import USUAL_RATE, Source, Span, exact_rate
+from .source import USUAL_RATE, TimeSpan, VideoSource, exact_rate
 
 #: As Blender converts. Without exact rounding and full chroma, colours come out a level or two too dark.
 _EXACT = {"flags": "neighbor+full_chroma_int+accurate_rnd", "in_chroma_loc": "center"}
@@ -36,7 +36,7 @@ _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 #: Before 19, PyAV must be told to bear with a title that is not UTF-8.
 _LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
-Shown = tuple[av.VideoFrame, Span]
+Shown = tuple[av.VideoFrame, TimeSpan]
 
 
 def open_file(path: Path) -> InputContainer:
@@ -68,7 +68,7 @@ def _rate(stream: VideoStream, steps: list[Fraction]) -> Fraction:
     return exact_rate(next(fitting, 1 / usual if usual >= 1e-3 else rates[0])) or USUAL_RATE
 
 
-class VideoFile(Source):
+class VideoFile(VideoSource):
     """A video file. Opening it reads all packets once, but decodes only the first frame."""
 
     def __init__(self, path: Path) -> None:
@@ -93,8 +93,10 @@ class VideoFile(Source):
         last = (known[-1] - known[early]) * self._tick if indexed else (self.count - 1) / self.rate
         self.length = last + 1 / self.rate
         matrix = first.side_data.get("DISPLAYMATRIX")
-        turn = tuple(np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]].tolist()) if matrix else Showing.matrix
-        self._showing = Showing(Coding(first.color_primaries, first.color_trc), shape, turn)
+        turn = (
+            tuple(np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]].tolist()) if matrix else DisplayParameters.matrix
+        )
+        self._display = DisplayParameters(ColorTags(first.color_primaries, first.color_trc), shape, turn)
         self.has_alpha, is_deep = _has_alpha(first), first.format.components[0].bits > 8
         self._format = (("rgb24", "rgba"), ("rgb48le", "rgba64le"))[is_deep][self.has_alpha]
 
@@ -166,9 +168,9 @@ class VideoFile(Source):
                 start = held[1].end
             start = start or Fraction()
             if held:
-                yield held[0], Span(held[1].start, start)
+                yield held[0], TimeSpan(held[1].start, start)
             length = frame.duration * self._tick if frame.duration > 0 else 1 / self.rate
-            held = frame, Span(start, max(self._snapped(start + length), start + length / 2))
+            held = frame, TimeSpan(start, max(self._snapped(start + length), start + length / 2))
         if held:
             yield held
 
@@ -207,7 +209,7 @@ class VideoFile(Source):
         graph.link_nodes(source, *steps, graph.add("buffersink")).configure()
         return graph
 
-    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, Span]]:
+    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, TimeSpan]]:
         converter, number = None, 0
         for number, (frame, span) in self._picked(numbers) if numbers else self._from(1):
             if frame.colorspace == UNSPECIFIED and not (frame.format.is_rgb or frame.format.has_palette):
@@ -217,7 +219,7 @@ class VideoFile(Source):
                 stored = converter.vpull().to_ndarray()
             except av.FFmpegError as error:
                 raise StyleBlitError(f"{self.path} holds its colors in a way that cannot be read") from error
-            yield number, self._showing.picture(stored, self.path), span
+            yield number, self._display.picture(stored, self.path), span
         if self.is_cut and not numbers:
             raise self.lacking(number + 1)
         if self._lost and not self.is_cut:

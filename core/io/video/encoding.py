@@ -21,11 +21,11 @@ from .endings import WITH_ALPHA
 from .gif import convert_to_gif
 from .matrices import BT709
 from .sound import Sound, SoundTrack
-from .source import Span
+from .source import TimeSpan
 
 
 @dataclass(frozen=True)
-class _Recipe:
+class _OutputFormat:
     container: str
     codec: str
     pixels: str
@@ -37,16 +37,16 @@ class _Recipe:
 _H264 = {"crf": "17", "preset": "fast", "bf": "0"}
 _VP9 = {"crf": "22", "b": "0", "cpu-used": "4", "row-mt": "1"}
 #: By ending and by whether there is transparency. A GIF is made from a lossless file, as its palette needs all frames.
-_RECIPES = {
-    (".mp4", False): _Recipe("mp4", "libx264", "yuv420p", "aac", _H264),
-    (".mov", False): _Recipe("mov", "libx264", "yuv420p", "aac", _H264),
-    (".mov", True): _Recipe("mov", "prores_ks", "yuva444p10le", "aac", {"profile": "4444"}),
-    (".webm", False): _Recipe("webm", "libvpx-vp9", "yuv420p", "libopus", _VP9),
-    (".webm", True): _Recipe("webm", "libvpx-vp9", "yuva420p", "libopus", _VP9),
-    (".mkv", False): _Recipe("matroska", "ffv1", "bgr0", "flac", {"level": "3"}),
-    (".mkv", True): _Recipe("matroska", "ffv1", "bgra", "flac", {"level": "3"}),
-    (".avi", False): _Recipe("avi", "mjpeg", "yuvj420p", "pcm_s16le", {"qmin": "2", "qmax": "2"}),
-    (".gif", False): _Recipe("nut", "utvideo", "gbrp", ""),
+_OUTPUT_FORMATS = {
+    (".mp4", False): _OutputFormat("mp4", "libx264", "yuv420p", "aac", _H264),
+    (".mov", False): _OutputFormat("mov", "libx264", "yuv420p", "aac", _H264),
+    (".mov", True): _OutputFormat("mov", "prores_ks", "yuva444p10le", "aac", {"profile": "4444"}),
+    (".webm", False): _OutputFormat("webm", "libvpx-vp9", "yuv420p", "libopus", _VP9),
+    (".webm", True): _OutputFormat("webm", "libvpx-vp9", "yuva420p", "libopus", _VP9),
+    (".mkv", False): _OutputFormat("matroska", "ffv1", "bgr0", "flac", {"level": "3"}),
+    (".mkv", True): _OutputFormat("matroska", "ffv1", "bgra", "flac", {"level": "3"}),
+    (".avi", False): _OutputFormat("avi", "mjpeg", "yuvj420p", "pcm_s16le", {"qmin": "2", "qmax": "2"}),
+    (".gif", False): _OutputFormat("nut", "utvideo", "gbrp", ""),
 }
 _EXACT = Interpolation.AREA | Interpolation.FULL_CHR_H_INP | Interpolation.ACCURATE_RND
 #: The least ticks a second, so that uneven frames keep their times.
@@ -54,7 +54,7 @@ _TICKS = 60_000
 
 
 @dataclass(frozen=True)
-class Plan:
+class VideoSpec:
     """What a video is to be, but for its frames."""
 
     rate: Fraction
@@ -65,19 +65,21 @@ class Plan:
     tempo: Fraction = Fraction(1)
 
 
-class Encoder:
+class VideoEncoder:
     """Takes frames one by one. The first gives the size, and whether there is alpha."""
 
-    def __init__(self, scratch: Path, path: Path, plan: Plan, stack: contextlib.ExitStack) -> None:
-        self._path, self._plan, self._stack = path, plan, stack
-        self._recipe = recipe = _RECIPES[path.suffix.lower(), False]
+    def __init__(self, scratch: Path, path: Path, spec: VideoSpec, stack: contextlib.ExitStack) -> None:
+        self._path, self._spec, self._stack = path, spec, stack
+        self._format = output_format = _OUTPUT_FORMATS[path.suffix.lower(), False]
         self._has_alpha = False
-        options = {"movflags": "+faststart+write_colr"} if recipe.container in ("mp4", "mov") else {}
-        self._container = av.open(f"file:{os.path.abspath(scratch)}", "w", recipe.container, container_options=options)
+        options = {"movflags": "+faststart+write_colr"} if output_format.container in ("mp4", "mov") else {}
+        self._container = av.open(
+            f"file:{os.path.abspath(scratch)}", "w", output_format.container, container_options=options
+        )
         stack.callback(self._abandon)
         # An AVI has a place for each tick.
-        ticks = plan.rate.numerator * -(-_TICKS // plan.rate.numerator)
-        self._tick = 1 / plan.rate if recipe.container == "avi" else Fraction(1, ticks)
+        ticks = spec.rate.numerator * -(-_TICKS // spec.rate.numerator)
+        self._tick = 1 / spec.rate if output_format.container == "avi" else Fraction(1, ticks)
         self._converter, self._next, self._lengths = VideoReformatter(), 0, dict[int, int]()
         self._sound: SoundTrack | None = None
         #: The frames and the seconds so far, and a frame's width and height.
@@ -88,33 +90,33 @@ class Encoder:
             self._container.close()
 
     def _begin(self) -> None:
-        recipe, plan = self._recipe, self._plan
-        self._stream: Any = self._container.add_stream(recipe.codec, plan.rate, options=recipe.options)
+        output_format, spec = self._format, self._spec
+        self._stream: Any = self._container.add_stream(output_format.codec, spec.rate, options=output_format.options)
         codec: Any = self._stream.codec_context
         self._stream.time_base = codec.time_base = self._tick
-        codec.width, codec.height, codec.pix_fmt, codec.thread_type = *self.size, recipe.pixels, "AUTO"
+        codec.width, codec.height, codec.pix_fmt, codec.thread_type = *self.size, output_format.pixels, "AUTO"
         self._coding: dict[str, Any] = {}
-        if recipe.pixels.startswith("yuv") and recipe.codec != "mjpeg":
+        if output_format.pixels.startswith("yuv") and output_format.codec != "mjpeg":
             codec.colorspace, codec.color_range = BT709, ColorRange.MPEG
             codec.color_primaries, codec.color_trc = ColorPrimaries.BT709, ColorTrc.BT709
             self._coding = {"dst_colorspace": Colorspace.ITU709, "dst_color_range": ColorRange.MPEG}
-        if plan.sound and recipe.sound:
-            sound = self._stack.enter_context(contextlib.closing(Sound(plan.sound)))
-            self._sound = SoundTrack(self._container, recipe.sound, sound, plan.tempo)
+        if spec.sound and output_format.sound:
+            sound = self._stack.enter_context(contextlib.closing(Sound(spec.sound)))
+            self._sound = SoundTrack(self._container, output_format.sound, sound, spec.tempo)
 
     def _levels(self, picture: Array) -> Array:
         rgba = as_rgba(picture, copy=False)
         is_clear, ending = cv2.extractChannel(rgba, 3).min() < 1, self._path.suffix.lower()
-        if not self.count and (is_clear or self._plan.has_alpha) and ending in WITH_ALPHA:
-            self._recipe, self._has_alpha = _RECIPES[ending, True], True
+        if not self.count and (is_clear or self._spec.has_alpha) and ending in WITH_ALPHA:
+            self._format, self._has_alpha = _OUTPUT_FORMATS[ending, True], True
         if is_clear and self._has_alpha:
             # A player that knows no alpha shows white where there is no paint.
             rgba = np.where(rgba[..., 3:] > 0, rgba, np.array([1, 1, 1, 0], np.float32))
         elif is_clear:
             rgba = as_rgba(on_white(rgba))
-        top, depth = (65535, cv2.CV_16U) if "10" in self._recipe.pixels else (255, cv2.CV_8U)
+        top, depth = (65535, cv2.CV_16U) if "10" in self._format.pixels else (255, cv2.CV_8U)
         levels = cv2.addWeighted(rgba, top, rgba, 0, 0, dtype=depth)
-        if "420" in self._recipe.pixels:  # which needs even sides
+        if "420" in self._format.pixels:  # which needs even sides
             return cv2.copyMakeBorder(levels, 0, len(levels) % 2, 0, levels.shape[1] % 2, cv2.BORDER_REPLICATE)
         return levels
 
@@ -123,7 +125,7 @@ class Encoder:
             packet.duration = self._lengths.pop(packet.pts, 0)
             self._container.mux(packet)
 
-    def add(self, picture: Array, length: Fraction, heard: Span | None = None) -> None:
+    def add(self, picture: Array, length: Fraction, heard: TimeSpan | None = None) -> None:
         """Append a frame that lasts so many seconds, with a stretch of the sound."""
         height, width = (levels := self._levels(picture)).shape[:2]
         if not self.count:
@@ -133,7 +135,7 @@ class Encoder:
             sizes = "{}x{}, where the first was {}x{}".format(width, height, *self.size)
             raise StyleBlitError(f"Cannot write {self._path}: its frame {self.count + 1} would be {sizes}")
         frame = av.VideoFrame.from_ndarray(levels, "rgba" if levels.itemsize == 1 else "rgba64le")
-        frame = self._converter.reformat(frame, format=self._recipe.pixels, interpolation=_EXACT, **self._coding)
+        frame = self._converter.reformat(frame, format=self._format.pixels, interpolation=_EXACT, **self._coding)
         self.length += length
         start, self._next = self._next, max(round(self.length / self._tick), self._next + 1)
         frame.pts, frame.time_base, self._lengths[start] = start, self._tick, self._next - start
@@ -151,7 +153,7 @@ class Encoder:
 
 
 @contextlib.contextmanager
-def video_output(path: Path, plan: Plan) -> Iterator[Encoder]:
+def video_output(path: Path, spec: VideoSpec) -> Iterator[VideoEncoder]:
     """Yield what takes a video's frames. The file is replaced only by a whole video."""
 
     def finish() -> None:
@@ -161,7 +163,7 @@ def video_output(path: Path, plan: Plan) -> Iterator[Encoder]:
 
     try:
         with replacing(path) as scratch, contextlib.ExitStack() as stack:
-            encoder = Encoder(scratch, path, plan, stack)
+            encoder = VideoEncoder(scratch, path, spec, stack)
             try:
                 yield encoder
             except BaseException as error:

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..formats.coded_colors import Coding
+from ..formats.color_tags import ColorTags
+from .display import DisplayParameters
 from .matrices import BT709, UNSPECIFIED
-from .showing import Showing
 from .track import LOOKAHEAD, Bytes, Patches, Stream, Track
 
 MAGIC = b"\x1a\x45\xdf\xa3"
@@ -64,15 +64,15 @@ def is_cut(data: Bytes) -> bool:
     return False
 
 
-def _showing(fields: dict[str, bytes]) -> Showing:
+def _display(fields: dict[str, bytes]) -> DisplayParameters:
     width, height, shown_width, shown_height, primaries, transfer = (
         int.from_bytes(fields.get(name, b""))
         for name in ("width", "height", "shown width", "shown height", "primaries", "transfer")
     )
     roll = fields.get("roll") or bytes(4)
     angle = -math.radians(struct.unpack(">f" if len(roll) == 4 else ">d", roll)[0])
-    return Showing(
-        Coding(primaries, transfer),
+    return DisplayParameters(
+        ColorTags(primaries, transfer),
         (shown_width or width) * height / ((shown_height or height) * width),
         (math.cos(angle), math.sin(angle), -math.sin(angle), math.cos(angle)),
     )
@@ -100,7 +100,7 @@ def read_track(data: Bytes) -> Track:
             nanoseconds = int.from_bytes(data[start:end])
     fields, *_ = (each for each in tracks if int.from_bytes(each.get("type", b"")) == 1)
     own = np.sort(np.array(starts[int.from_bytes(fields["number"])], np.int64))
-    return Track(_showing(fields), own, Fraction(nanoseconds or 1, 10**9))
+    return Track(_display(fields), own, Fraction(nanoseconds or 1, 10**9))
 
 
 def _children(contents: bytes) -> dict[int, bytes]:

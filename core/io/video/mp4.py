@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from ...common.color import Array
-from ..formats.coded_colors import Coding
+from ..formats.color_tags import ColorTags
 from .boxes import Box, boxes, within
+from .display import DisplayParameters
 from .matrices import BT709, UNSPECIFIED
-from .showing import Showing
 from .track import LOOKAHEAD, MOST_FRAMES, Bytes, Patches, Stream, Track
 
 #: The bytes of a video's sample entry before its own boxes.
@@ -69,14 +69,14 @@ def _sample_entry(data: Bytes, track: Box) -> Box:
     return entry._replace(start=entry.start + _ENTRY)
 
 
-def _showing(data: Bytes, track: Box) -> Showing:
+def _display(data: Bytes, track: Box) -> DisplayParameters:
     a, b, _, c, d, *_, shown_width, shown_height = struct.unpack(">9i2I", _contents(data, track, "tkhd")[-44:])
     entry = _sample_entry(data, track)
     width, height = struct.unpack_from(">HH", data, entry.start - _ENTRY + 24)
     colors, shape = (_contents(data, entry, kind) for kind in ("colr", "pasp"))
     wide, high = struct.unpack_from(">II", shape) if shape else (shown_width * height, shown_height * width)
-    return Showing(
-        Coding(*struct.unpack_from(">HH", colors, 4)) if colors.startswith(_CODED_COLORS) else Coding(),
+    return DisplayParameters(
+        ColorTags(*struct.unpack_from(">HH", colors, 4)) if colors.startswith(_CODED_COLORS) else ColorTags(),
         wide / high if wide and high else 1,
         (a, b, c, d),
     )
@@ -156,7 +156,7 @@ def read_track(data: Bytes) -> Track:
     movie, track, overall, ticks = _video(data)
     starts = np.sort(_starts(data, movie, track))
     shown, times = _edited(starts, _contents(data, track, "edts/elst"), ticks / overall)
-    return Track(_showing(data, track), times, Fraction(1, ticks), shown)
+    return Track(_display(data, track), times, Fraction(1, ticks), shown)
 
 
 def _matrix_places(data: Bytes, entry: Box) -> list[int]:

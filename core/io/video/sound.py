@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.color import Array
 from .decoding import open_file, packets_of, sound_of
-from .source import Span
+from .source import TimeSpan
 
 RATE = 48_000
 #: In seconds. A time stamp that is later than this leaves silence. A smaller gap is only rounding.
@@ -58,7 +58,7 @@ class Sound:
                 yield at, piece.to_ndarray() / (1 if frame.layout.nb_channels <= 2 else 1 + math.sqrt(2))
                 at += piece.samples
 
-    def during(self, span: Span) -> Iterator[Array]:
+    def during(self, span: TimeSpan) -> Iterator[Array]:
         """Yield a stretch, at most a second at a time, with a row for each channel. Beyond the sound is silence."""
         first, last = (round(time * RATE) for time in span)
         if first < self._reached:
@@ -102,7 +102,7 @@ class SoundTrack:
                 frame.pts, frame.time_base, self._given = self._given, Fraction(1, RATE), self._given + frame.samples
                 self._container.mux(self._stream.encode(frame))
 
-    def add(self, span: Span) -> None:
+    def add(self, span: TimeSpan) -> None:
         """Append a stretch."""
         for samples in self._sound.during(span):
             frame = av.AudioFrame.from_ndarray(samples, "fltp", self._sound.layout)

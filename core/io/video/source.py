@@ -12,7 +12,7 @@ from ...errors import StyleBlitError
 USUAL_RATE = Fraction(24)
 
 
-class Span(NamedTuple):
+class TimeSpan(NamedTuple):
     """When a frame is shown, in seconds on the clock of its file's sound."""
 
     start: Fraction
@@ -31,7 +31,7 @@ def no_frame(name: object, number: int, count: int, *, is_cut: bool) -> StyleBli
     return StyleBlitError(f"{name} has no frame {number}: {'frames count from 1' if number < 1 else cause}")
 
 
-class Source(abc.ABC):
+class VideoSource(abc.ABC):
     """A video or an animated picture. Frame N is the Nth that a player shows."""
 
     path: Path
@@ -46,7 +46,7 @@ class Source(abc.ABC):
     is_cut: bool = False
 
     @abc.abstractmethod
-    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, Span]]:
+    def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, TimeSpan]]:
         """Yield some frames, or all, as they are shown. A fault is raised only after the frames before it."""
 
     def read(self, number: int) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...common.color import Array
 from ..images import opened
+from .display import DisplayParameters
 from .matrices import UNSPECIFIED
-from .showing import Showing
 
 Bytes = bytes | bytearray | mmap.mmap
 #: Bytes to be written at places in a copy of a file.
@@ -31,7 +31,7 @@ LOOKAHEAD = 4 << 20
 class Track:
     """For a file of another kind, or a damaged one, all is as here."""
 
-    showing: Showing = Showing()
+    display: DisplayParameters = DisplayParameters()
     #: When each frame that is shown begins, in order, in the file's own ticks.
     starts: Array = field(default_factory=lambda: np.zeros(0, np.int64))
     #: The seconds of a tick.

@@ -21,7 +21,7 @@ _FORMAT, VERSION = "styleblit decoder", 1
 LEAK = 0.2
 
 
-class Stage(NamedTuple):
+class DecoderStage(NamedTuple):
     """3x3 convolutions, with leaky ReLU between them, that take one level of VGG down to another.
 
     One that keeps the shape of its map adds to it.
@@ -43,11 +43,11 @@ class Stage(NamedTuple):
 
 #: By method, and by the level that each starts from. Any change here makes a new version of the file.
 STAGES = {
-    "swap": {3: Stage(0, (256 + 48, 96, 96, 48, 48, 3), (2, 4), corrects=True)},
+    "swap": {3: DecoderStage(0, (256 + 48, 96, 96, 48, 48, 3), (2, 4), corrects=True)},
     "reshuffle": {
-        2: Stage(0, (128, 64, 64, 3), (2,)),
-        3: Stage(2, (256, 128, 64, 128), (1,)),
-        4: Stage(3, (512, 192, 128, 256), (1,)),
+        2: DecoderStage(0, (128, 64, 64, 3), (2,)),
+        3: DecoderStage(2, (256, 128, 64, 128), (1,)),
+        4: DecoderStage(3, (512, 192, 128, 256), (1,)),
     },
 }
 

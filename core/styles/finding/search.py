@@ -38,7 +38,7 @@ _MARK, _FEW_MARKS = 0.1, 0.1
 _WORSE, _AGREEING = 0.04, 0.045
 
 
-class Finding(NamedTuple):
+class SearchResult(NamedTuple):
     """What a search gives. Unless it is sure, the artist should look."""
 
     circle: Circle | None
@@ -99,24 +99,24 @@ def _settled(rgb: Array, image: Array, outline: Outline, paper: Paper | None) ->
     return found, is_clear and bool(np.abs(gaps(fine, rough)).max() < _AGREEING)
 
 
-def search(picture: Array) -> Finding:
+def search(picture: Array) -> SearchResult:
     """Return the sphere in an opaque picture. It has no circle where it fills the picture, or none shows."""
     height, width = picture.shape[:2]
     if min(height, width) < _SHORTEST or fills_frame(picture) or _is_blank(picture):
-        return Finding(None, True)
+        return SearchResult(None, True)
     rgb, factor = _reduced(picture)
     if min(rgb.shape[:2]) < _SHORTEST:
-        return Finding(None, False)
+        return SearchResult(None, False)
     image, is_square = features(rgb), abs(width / height - 1) < _SQUARE
-    whole = Finding(None, is_square and has_calm_corners(image))
+    whole = SearchResult(None, is_square and has_calm_corners(image))
     outline = _likeliest(image)
     if outline is None or outline.clarity < _CLEAR + _CHANCE / outline.circle.radius:
         return whole
     found, is_sure = _settled(rgb, image, outline, paper := paper_around(rgb, outline.circle))
     if is_square and (verdict := weigh(rgb, image, found, outline.clarity, paper)) != "found":
-        return whole if verdict == "whole" else Finding(None, False)
+        return whole if verdict == "whole" else SearchResult(None, False)
     found = dataclasses.replace(found, x=found.x * factor, y=found.y * factor, radius=found.radius * factor)
     frame = frame_circle(picture)
     off_centre = math.hypot(found.x - frame.x, found.y - frame.y)
     fills = max(frame.radius - found.mean_radius, off_centre) < _SLACK * frame.radius
-    return Finding(None if fills else found, is_sure or fills)
+    return SearchResult(None if fills else found, is_sure or fills)

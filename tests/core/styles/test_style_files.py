@@ -21,7 +21,7 @@ from styleblit.blender.styles.saved_styles import library_items
 from styleblit.core.io.images import encode_image
 from styleblit.core.styles import library
 from styleblit.core.styles.style import import_style
-from styleblit.core.styles.style_file import read_card, read_member
+from styleblit.core.styles.style_file import read_member, read_metadata
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 with zipfile.ZipFile(STORED) as _stored:
@@ -29,7 +29,7 @@ with zipfile.ZipFile(STORED) as _stored:
 PNG = GOOD["painting.png"]
 
 
-def card(**changes):
+def metadata(**changes):
     return {"style.json": json.dumps(json.loads(GOOD["style.json"]) | changes)}
 
 
@@ -54,7 +54,7 @@ def refusal(path):
 def test_no_name_or_member_leads_out_of_the_library(tmp_path, name, monkeypatch):
     monkeypatch.chdir(tmp_path)
     name = name.format(t="/" + tmp_path.parts[1])
-    path = style_file(tmp_path / "a.styleblit", card(name=name) | {"../../run.py": "1", f"{tmp_path}/x.py": "1"})
+    path = style_file(tmp_path / "a.styleblit", metadata(name=name) | {"../../run.py": "1", f"{tmp_path}/x.py": "1"})
     assert import_style(path) == name and import_style(path) == f"{name[:55]} 2"
     written = {file for file in tmp_path.rglob("*") if file.is_file()} - {path}
     assert written == set(library.styles().values()) and {file.parent for file in written} == {library.folder()}
@@ -72,14 +72,14 @@ def test_a_pickle_in_a_style_is_not_run(tmp_path, member):
 
 
 BAD = {
-    "a huge number": (card(settings={"blend": 10**400}), "damaged"),
-    "an attribute for a setting": (card(settings={"__class__": 1}), "damaged"),
-    "lines and escapes": (card(settings={"a\n\x1b[2J" * 900: 1}), "damaged"),
-    "an empty paper": (card(paper=[]), "paper must be"),
-    "a name of two lines": (card(name="a\0b"), "printable"),
-    "a vast circle": (card(circle={"x": 8, "y": 8, "radius": 1e5}), "circle is too large"),
+    "a huge number": (metadata(settings={"blend": 10**400}), "damaged"),
+    "an attribute for a setting": (metadata(settings={"__class__": 1}), "damaged"),
+    "lines and escapes": (metadata(settings={"a\n\x1b[2J" * 900: 1}), "damaged"),
+    "an empty paper": (metadata(paper=[]), "paper must be"),
+    "a name of two lines": (metadata(name="a\0b"), "printable"),
+    "a vast circle": (metadata(circle={"x": 8, "y": 8, "radius": 1e5}), "circle is too large"),
     "deep nesting": ({"style.json": "[" * 60000}, "damaged"),
-    "a long card": ({"style.json": " " * 10**6}, "too large"),
+    "a long metadata": ({"style.json": " " * 10**6}, "too large"),
     "a long thumbnail": ({"thumbnail.rgba": bytes(10**6)}, "too large"),
     "a vast painting": ({"painting.png": PNG[:16] + struct.pack(">II", 30000, 30000) + PNG[24:]}, "30000x30000"),
     "half a painting": ({"painting.png": PNG[:50]}, "damaged"),
@@ -128,7 +128,7 @@ def test_a_full_disk_spares_pictures_and_saved_styles(tmp_path):
     members = read_member(STORED, "thumbnail.rgba"), read_member(STORED, "painting.png")
     for write in (
         lambda: write_image(tmp_path / "a.png", np.random.default_rng(0).random((40, 40, 3))),
-        lambda: library.save(read_card(STORED), *members, replace=True),
+        lambda: library.save(read_metadata(STORED), *members, replace=True),
         lambda: library.rename(name, "Other"),
         lambda: library.export_style(name, tmp_path / "shared"),
     ):

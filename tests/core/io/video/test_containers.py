@@ -18,7 +18,7 @@ def test_the_times_are_those_of_ffmpeg_and_damage_raises_nothing(tmp_path, name)
 
     for data in damaged_copies(path, len(name), 1200):
         track = read_track(path)
-        assert is_cut_short(path) in (True, False) and track.showing.pixel_shape > 0 and track.tick > 0
+        assert is_cut_short(path) in (True, False) and track.display.pixel_shape > 0 and track.tick > 0
         assert len(track.starts) <= len(data)
         assert not copy_spread_out(path, copy := tmp_path / "copy") or copy.stat().st_size >= len(data)
 

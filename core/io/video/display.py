@@ -6,16 +6,16 @@ import cv2
 import numpy as np
 
 from ...common.color import Array
-from ..formats.coded_colors import Coding
+from ..formats.color_tags import ColorTags
 from ..formats.header import check_size
 from ..formats.pixels import unit
 
 
 @dataclass(frozen=True)
-class Showing:
+class DisplayParameters:
     """How a file says that its frames are to be shown."""
 
-    coding: Coding = Coding()
+    color_tags: ColorTags = ColorTags()
     #: A pixel's width, divided by its height.
     pixel_shape: float = 1
     #: The display matrix's a, b, c and d: a stored x and y are shown at a x + c y and b x + d y.
@@ -31,7 +31,7 @@ class Showing:
         across, down = (c, b) if (turned := abs(b) > abs(a)) else (a, d)
         stored = stored.swapaxes(0, 1) if turned else stored
         stored = np.ascontiguousarray(stored[:: -1 if down < 0 else 1, :: -1 if across < 0 else 1])
-        if self.coding.is_srgb:
+        if self.color_tags.is_srgb:
             return stored
-        rgb = self.coding.to_srgb(stored[..., :3])
+        rgb = self.color_tags.to_srgb(stored[..., :3])
         return rgb if stored.shape[2] == 3 else np.dstack([rgb, unit(stored[..., 3])])

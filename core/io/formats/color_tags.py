@@ -44,7 +44,7 @@ def _pressed(light: Array) -> Array:
     return light
 
 
-class Coding(NamedTuple):
+class ColorTags(NamedTuple):
     """A file's primaries and its curve. The curves of ordinary video count as that of sRGB, as in most players."""
 
     primaries: int = 1
