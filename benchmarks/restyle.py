@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 
 import styleblit
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 from styleblit.core.settings import SPECS, Spec
 from tools import still_life
 
@@ -26,7 +26,7 @@ def timed(edit: Callable[[int], None], rounds: int = 9, undo: Callable[[], None]
         edit(number)
         start = time.perf_counter()
         bpy.context.view_layer.update()
-        times.append(following.restyle(bpy.context.scene) * (time.perf_counter() - start) * 1000)
+        times.append(background_jobs.restyle(bpy.context.scene) * (time.perf_counter() - start) * 1000)
         undo()
     return statistics.median(times)
 
@@ -61,7 +61,7 @@ def each_setting() -> dict[str, float]:
 
     def put_back(name: str, value: Any) -> None:
         setattr(own, name, value)
-        following.restyle(bpy.context.scene)
+        background_jobs.restyle(bpy.context.scene)
 
     tries = []
     for name, spec in SPECS.items():

@@ -36,7 +36,7 @@ def guides_of(name: str) -> Guides:
     bpy.ops.styleblit.stylize_frame()
     print(f"Stylize Frame, {name}: {time.perf_counter() - began:.1f} s")
     kept: Any = kept_for(bpy.context.scene)
-    return dataclasses.replace(kept.basis.guides)
+    return dataclasses.replace(kept.inputs.guides)
 
 
 def seconds(work: Callable[[], object], rounds: int = 4) -> tuple[float, float]:

@@ -13,11 +13,11 @@ from .output import idling, switch
 from .paint import last_frame
 from .preview import viewport
 from .staging.scratch import remove_strays
-from .styles import places, thumbnails, watch
+from .styles import thumbnails, user_folders, watch
 from .timeline import shots
-from .window import following, relay, resume_offer, warming
-from .window.easel import EASEL
+from .window import background_jobs, main_thread, precompile, resume_offer
 from .window.on_render import after_job, before_job, before_render, is_rendering
+from .window.still_session import STILL_SESSION
 
 CLASSES: tuple[type, ...] = ()
 #: The last render's paint, while the file is saved without it.
@@ -50,7 +50,7 @@ def _take_over() -> None:
 def _before_save(_: object) -> None:
     jobs.interrupt(detached_too=False)
     if is_rendering() and bpy.app.is_job_running("RENDER"):
-        relay.hold_render_thread()
+        main_thread.hold_render_thread()
     _suspend_all()
     stamp_version()
     results.pack(results.family(results.RESULT))
@@ -75,20 +75,20 @@ def _before_undo(_: object) -> None:
 def _after_undo(_: object) -> None:
     remove_strays()
     _wake_all()
-    following.after_undo()
+    background_jobs.after_undo()
     live.after_replacement()
 
 
 def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
-    following.stop()
+    background_jobs.stop()
     viewport.stop()
-    relay.give_up()
+    main_thread.give_up()
 
 
 def _forget() -> None:
     last_frame.forget()
-    following.stop()
+    background_jobs.stop()
     thumbnails.forget_frame()
     release_memory()
     watch.forget()
@@ -139,12 +139,12 @@ _HANDLERS = (
 
 def register() -> None:
     """Add the handlers, and choose the folders."""
-    places.settle()
+    user_folders.choose_folders()
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    live.LISTENERS[:] = watch.after_change, following.after_change
-    live.IMAGE_LISTENERS.append(EASEL.after_images)
-    relay.start()
+    live.LISTENERS[:] = watch.after_change, background_jobs.after_change
+    live.IMAGE_LISTENERS.append(STILL_SESSION.after_images)
+    main_thread.start()
     if hasattr(bpy.data, "scenes"):
         _take_over()
     else:  # Blender hides its data while it enables an add-on
@@ -160,9 +160,9 @@ def unregister() -> None:
             handlers.remove(handler)
     if bpy.app.timers.is_registered(_take_over):
         bpy.app.timers.unregister(_take_over)
-    relay.stop()
-    warming.unregister()
-    live.IMAGE_LISTENERS.remove(EASEL.after_images)
+    main_thread.stop()
+    precompile.unregister()
+    live.IMAGE_LISTENERS.remove(STILL_SESSION.after_images)
     live.stop()
     _forget()
     if hasattr(bpy.data, "images"):  # not while Blender starts or quits

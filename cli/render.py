@@ -100,8 +100,8 @@ def _note_scripts(console: Console) -> bool:
 
 def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: Path) -> Iterator[Path]:
     """Encode each view's frames with the scene's sound. Each is held for the scene's frame step."""
-    from ..blender.host.takes import painted_views
-    from ..blender.output.frame_files import read_take
+    from ..blender.host.layer_views import painted_views
+    from ..blender.output.frame_files import read_layer_view
     from ..blender.output.movie import even
     from ..blender.staging.soundtrack import mixed_down
 
@@ -117,7 +117,7 @@ def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: 
             plan = VideoSpec(rate, render.film_transparent, sound)
             with video_output(file := output.in_view(path, view), plan) as encoder:
                 for frame in frames:
-                    picture = display.picture(read_take([output.path(frame, view)]).picture, file)
+                    picture = display.picture(read_layer_view([output.path(frame, view)]).picture, file)
                     picture = even(picture) if path.suffix.lower() == ".mp4" else picture
                     for held in range(frame - first, frame - first + step):
                         encoder.add(picture, 1 / rate, TimeSpan(held / rate, (held + 1) / rate))
@@ -133,9 +133,9 @@ def run(args: argparse.Namespace, console: Console) -> None:
         settings.setdefault("focus", FOCUS_ON_OBJECT)
     with opened(args.file, args.scene, trusted=args.trust_scripts) as scene, interrupts.insisting():
         from ..blender.host import jobs
-        from ..blender.host.takes import takes_of
+        from ..blender.host.layer_views import layer_views_of
         from ..blender.output.sequence import begin_job, paint_sequence
-        from ..blender.paint.caveats import caveats
+        from ..blender.paint.scene_warnings import warnings_for
 
         scene.styleblit.layers |= args.layers
         scene.render.use_overwrite |= args.overwrite
@@ -143,8 +143,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
         overrides, progress = _overrides(args, scene, settings), Progress()
         note_doubt(overrides.style, args.style, console)
         jobs.NOTICES.clear()
-        for caveat in caveats(scene):
-            console.note(caveat)
+        for warning in warnings_for(scene):
+            console.note(warning)
         # This evaluates the drivers, though not those that only a render needs.
         scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
         noted = _note_scripts(console)
@@ -168,6 +168,6 @@ def run(args: argparse.Namespace, console: Console) -> None:
             console.note(f"{progress.kept} of {len(frames)} frames were kept{why}")
         if progress.passed:
             console.note(progress.faceless())
-        paths = [output.path(frame, take.view) for frame in frames for take in takes_of(scene)]
+        paths = [output.path(frame, layer_view.view) for frame in frames for layer_view in layer_views_of(scene)]
         for path in write_videos(scene, frames, output, movie) if movie else dict.fromkeys(paths):
             console.result(path)

@@ -9,12 +9,12 @@ from ..blender.host.jobs import Job
 from ..blender.host.progress import PROGRESS
 from ..blender.output.destination import Output, film_path, scene_frames
 from ..blender.output.playback import load_sequence
-from ..blender.paint import caveats
-from ..blender.studio.desk import Desk
-from ..blender.studio.orders import Errand
+from ..blender.paint import scene_warnings
 from ..blender.window import overlay, resume_offer
-from ..blender.window.films import paint_film
-from ..blender.window.showing import show
+from ..blender.window.animation import paint_film
+from ..blender.window.image_editors import show
+from ..blender.worker.context import WorkerContext
+from ..blender.worker.protocol import Request
 from .base import JobOperator
 
 _RESUME = "Carry on after an interruption: keep the frames that are finished, and paint the rest"
@@ -36,11 +36,11 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
         uid, frames, film = scene.session_uid, scene_frames(scene), film_path(scene)
         output = Output.of(scene, resume=self.resume or scene.styleblit.resume)
         resume_offer.REQUESTED.discard(uid)
-        caveats.note(scene)
-        desk = Desk(PROGRESS, overlay.present_work if self._in_window else None)
-        errand = Errand("output.film.paint_film", output, film)
+        scene_warnings.record(scene)
+        context = WorkerContext(PROGRESS, overlay.present_work if self._in_window else None)
+        request = Request("output.film.paint_film", output, film)
         try:
-            yield from paint_film(scene, errand, desk, in_window=self._in_window)
+            yield from paint_film(scene, request, context, in_window=self._in_window)
         finally:
             resume_offer.count_again()
         image = load_sequence(output.path(frames[0]), frames)

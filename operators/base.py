@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Scene
 from ..blender.host.compat import PATH_OPTIONS
 from ..blender.host.jobs import NOTICES, WAITING, Job, Running, Step, StyleBlitError, explained, render, run
 from ..blender.host.progress import PROGRESS
-from ..blender.window import following, status
+from ..blender.window import background_jobs, status
 
 #: Events that only move the view. All others wait, since an edit or undo would pull the scene from under the job.
 NAVIGATION = {
@@ -99,21 +99,21 @@ class JobOperator(_Reporting):
 
     def execute(self, context: Context) -> Outcome:
         NOTICES.clear()
-        following.pause()
+        background_jobs.pause()
         try:
             self._conclude(run(self.job(context.scene)))
         except StyleBlitError as error:
             return self.fail(error)
         finally:
             status.clear()
-            following.after_change()
+            background_jobs.after_change()
         return {"FINISHED"}
 
     def invoke(self, context: Context, _: Event) -> Outcome:
         if bpy.app.background or context.window is None:
             return self.execute(context)
         NOTICES.clear()
-        following.pause()
+        background_jobs.pause()
         self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")
         self._interrupt = lambda: self._end()
         self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
@@ -170,7 +170,7 @@ class JobOperator(_Reporting):
             self._job.close()
         finally:
             status.clear()
-            following.after_change()
+            background_jobs.after_change()
 
     def _conclude(self, message: str) -> None:
         self.report({"INFO"}, message)

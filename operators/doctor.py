@@ -19,7 +19,7 @@ class CheckSetup(JobOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = set()
 
     def job(self, scene: Scene) -> Job[str]:
-        from ..blender.doctor.checkup import check_setup
+        from ..blender.doctor.check_setup import check_setup
 
         report, failed = yield from check_setup()
         text = bpy.data.texts.get((REPORT, None)) or bpy.data.texts.new(REPORT)

@@ -8,7 +8,7 @@ from bpy.types import Context, Scene
 
 from ..blender.host import results
 from ..blender.host.jobs import Job
-from ..blender.window.showing import show
+from ..blender.window.image_editors import show
 from .base import JobOperator, QuickOperator
 
 _IMAGE = f"{results.RESULT} Landmarks"

@@ -9,14 +9,14 @@ from ..blender.host import hints, results
 from ..blender.host.jobs import Job
 from ..blender.host.live import redraw
 from ..blender.host.scene_data import scene_by_uid
-from ..blender.paint import caveats
-from ..blender.studio.copies import can_travel
-from ..blender.studio.desk import Desk
-from ..blender.studio.orders import Errand
+from ..blender.paint import scene_warnings
 from ..blender.styles import thumbnails
-from ..blender.window import following, overlay
-from ..blender.window.easel import EASEL
-from ..blender.window.showing import show
+from ..blender.window import background_jobs, overlay
+from ..blender.window.image_editors import show
+from ..blender.window.still_session import STILL_SESSION
+from ..blender.worker.context import WorkerContext
+from ..blender.worker.copies import can_use_worker
+from ..blender.worker.protocol import Request
 from .base import JobOperator
 
 
@@ -29,12 +29,14 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import put_still
 
-        uid, apart = scene.session_uid, self._in_window and can_travel(scene)
-        errand = Errand("output.stills.paint_still")
-        plates, empty = yield from EASEL.paint(scene, errand, Desk(show=overlay.present_work), apart=apart)
-        following.after_frame(uid if EASEL.was_apart else None, in_image=True)
-        image, scene = put_still(plates), scene_by_uid(uid)
-        caveats.note(scene, empty=empty)
+        uid, use_worker = scene.session_uid, self._in_window and can_use_worker(scene)
+        request = Request("output.stills.paint_still")
+        buffers, empty = yield from STILL_SESSION.paint(
+            scene, request, WorkerContext(show=overlay.present_work), use_worker=use_worker
+        )
+        background_jobs.after_frame(uid if STILL_SESSION.used_worker else None, in_image=True)
+        image, scene = put_still(buffers), scene_by_uid(uid)
+        scene_warnings.record(scene, empty=empty)
         hints.give(scene, "restyle")
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack(results.family(results.RESULT))
@@ -51,9 +53,9 @@ class PreviewStyles(JobOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = set()
 
     def job(self, scene: Scene) -> Job[str]:
-        uid, errand = scene.session_uid, Errand("output.samples.paint_thumbnails")
-        apart = self._in_window and can_travel(scene)
-        pictures = yield from EASEL.paint(scene, errand, Desk(), apart=apart)
+        uid, request = scene.session_uid, Request("output.samples.paint_thumbnails")
+        use_worker = self._in_window and can_use_worker(scene)
+        pictures = yield from STILL_SESSION.paint(scene, request, WorkerContext(), use_worker=use_worker)
         thumbnails.show_frame(uid, pictures)
         redraw()
         return "Click the style's picture to choose another"

@@ -16,8 +16,8 @@ from ..blender.styles import watch
 from ..blender.styles.canvases import open_for_painting
 from ..blender.styles.saved_styles import matcap_items
 from ..blender.styles.thumbnails import preset_items, preset_number
-from ..blender.window.following import restyling
-from ..blender.window.showing import show
+from ..blender.window.background_jobs import restyling
+from ..blender.window.image_editors import show
 from .base import FileOperator, JobOperator, Outcome, QuickOperator
 
 _STARTS = [

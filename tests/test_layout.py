@@ -36,7 +36,7 @@ FLOORS = {
     ],
     "blender": [
         "host", "staging", "color", "meshes", "gpu timeline", "guides", "effects styles", "paint",
-        "studio example", "output preview", "window doctor", "handlers",
+        "worker example", "output preview", "window doctor", "handlers",
     ],
 }  # fmt: skip
 MOST_FILES = 16
@@ -157,9 +157,9 @@ def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monk
     from tools.build_zip import CONTENTS, LEFT_OUT
 
     sources = {name: path.read_text(encoding="utf-8") for name, path in MODULES.items()}
-    errands = [found for source in sources.values() for found in re.findall(r'Errand\(\s*"([\w.]+)\.\w+"', source)]
+    errands = [found for source in sources.values() for found in re.findall(r'Request\(\s*"([\w.]+)\.\w+"', source)]
     waiting = [*styleblit._ADDON_MODULES, *(f"core.{name}" for name in styleblit._MODULE_OF.values())]
-    waiting += [f"blender.{name}" for name in (*errands, "studio.painter", "doctor.routes")]
+    waiting += [f"blender.{name}" for name in (*errands, "worker.server", "doctor.checks")]
     reached = set()
     while waiting:
         name = waiting.pop()

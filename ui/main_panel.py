@@ -7,11 +7,11 @@ from ..blender.color import color_management
 from ..blender.host import hints
 from ..blender.host.progress import PROGRESS
 from ..blender.host.stored import method_of, paints_over
-from ..blender.paint.caveats import obstacle, replacement
+from ..blender.paint.scene_warnings import blocking_error, sequencer_warning
 from ..blender.preview import viewport
 from ..blender.styles.methods import METHODS
-from ..blender.window import resume_offer, warming
-from ..blender.window.easel import EASEL
+from ..blender.window import precompile, resume_offer
+from ..blender.window.still_session import STILL_SESSION
 from .footage import draw_over
 from .painting import draw_message, form_in
 from .styles import draw_image, draw_preset, in_scene_colors
@@ -34,7 +34,7 @@ def _draw_switch(layout: UILayout, context: Context) -> None:
         layout.operator("styleblit.setup_compositor", text="Use Exact Colors")
     elif own.previous_color and not own.on_render:
         layout.operator("styleblit.restore_color", icon="LOOP_BACK")
-    for failure in (replacement(scene), *hints.of(scene, "failure")):
+    for failure in (sequencer_warning(scene), *hints.of(scene, "failure")):
         draw_message(layout, context, failure)
 
 
@@ -105,7 +105,7 @@ def _draw_last_frame(layout: UILayout, context: Context) -> None:
 def draw_main(layout: UILayout, context: Context) -> None:
     """Draw it, in any editor."""
     scene, own = context.scene, context.scene.styleblit
-    warming.start()
+    precompile.start()
     _draw_switch(layout, context)
     if (method := method_of(own)) == "SPHERE":
         _draw_sphere(layout, context)
@@ -116,15 +116,15 @@ def draw_main(layout: UILayout, context: Context) -> None:
         for note in viewport.notes(scene):
             draw_message(layout, context, note, "INFO")
     _draw_buttons(layout, scene)
-    if EASEL.has_frame(scene):
+    if STILL_SESSION.has_frame(scene):
         _draw_last_frame(layout, context)
     elif not own.latest and not own.on_render and not _is_beside_result(context):
         layout.operator("styleblit.open_example", icon="SCENE_DATA")
     if not paints_over(own) or own.footage.source == "RENDER":
-        draw_message(layout, context, obstacle(scene))
-    if warming.is_at_work():
+        draw_message(layout, context, blocking_error(scene))
+    if precompile.is_running():
         draw_message(layout, context, "Compiling in the background, this once", "TIME")
-    if notes := hints.of(scene, "caveats"):
+    if notes := hints.of(scene, "warnings"):
         header, body = layout.panel("styleblit_caveats")
         header.label(text="About This Scene")
         for note in notes if body else ():

@@ -9,7 +9,7 @@ from bpy.types import Context, Menu, UILayout
 from ..blender.host.image_settings import is_sphere
 from ..blender.host.stored import paints_over
 from ..blender.host.typed import image_space, present
-from ..blender.window.showing import is_for_results
+from ..blender.window.image_editors import is_for_results
 from .main_panel import draw_main
 from .painting import draw_circle, draw_library
 from .sections import draw_advanced, draw_animation, draw_finish, draw_look, draw_methods

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..blender.styles import places
+from ..blender.styles import user_folders
 
 _ROOT = Path(__file__).resolve().parent.parent
 
@@ -20,7 +20,7 @@ def manual_url(page: str) -> str:
 def _follow(preferences: Any, _: Context) -> None:
     if preferences.folder.startswith("//") and bpy.data.filepath:  # as the file browser may give it
         preferences.folder = bpy.path.abspath(preferences.folder)
-    places.follow_preference()
+    user_folders.follow_preference()
 
 
 class Preferences(bpy.types.AddonPreferences):
@@ -37,8 +37,8 @@ class Preferences(bpy.types.AddonPreferences):
             row.operator("wm.url_open", text=page.title(), icon="HELP").url = manual_url(page)
         row.operator("styleblit.check_setup", icon="SYSTEM")
         column = self.layout.column()
-        column.prop(self, "folder", placeholder=str(places.data_folder()))
-        override = places.override()
+        column.prop(self, "folder", placeholder=str(user_folders.data_folder()))
+        override = user_folders.override()
         if override:
             column.label(text=override, icon="INFO")
 

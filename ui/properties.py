@@ -17,7 +17,7 @@ from ..blender.output import switch
 from ..blender.preview import viewport
 from ..blender.styles import thumbnails
 from ..blender.styles.methods import METHODS
-from ..blender.window import following, resume_offer
+from ..blender.window import background_jobs, resume_offer
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, OVERRIDABLE, overridable, spec_property
 
@@ -303,7 +303,7 @@ _OWNERS = (
 
 
 def _after_before(_: object, __: Context) -> None:
-    following.after_change()
+    background_jobs.after_change()
     live.redraw("IMAGE_EDITOR")
 
 

@@ -1,1 +1,1 @@
-"""Check Setup: a tiny frame by each of Blender's routes, in a second Blender, so that a crash is only a finding."""
+"""Check Setup: a tiny frame by each of Blender's routes, in a second Blender, whose crash only fails a check."""

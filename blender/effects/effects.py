@@ -8,8 +8,8 @@ from ...core.guides.guides import Guides
 from ..guides.uv_maps import IdNames
 from ..host import compat
 from ..host.jobs import Job
+from ..host.layer_views import LayerView
 from ..host.scene_data import Engine, catches_shadows, stretched, world_fog
-from ..host.takes import Take
 from ..host.typed import lens_of, present
 from .fog import is_fog, render_fog
 from .lines import render_lines
@@ -26,16 +26,16 @@ def _with_instanced(objects: list[Object]) -> list[Object]:
     return list(found)
 
 
-def shown_objects(scene: Scene, take: Take) -> list[Object]:
-    """Return the objects that may be in a take, with those of instanced collections and background sets."""
-    objects, backdrop = list(take.layer_in(scene).objects), scene.background_set
+def shown_objects(scene: Scene, layer_view: LayerView) -> list[Object]:
+    """Return the objects that may be in a layer view, with those of instanced collections and background sets."""
+    objects, backdrop = list(layer_view.layer_in(scene).objects), scene.background_set
     while backdrop is not None:
         objects, backdrop = objects + list(backdrop.objects), backdrop.background_set
     return _with_instanced([obj for obj in objects if not obj.hide_render])
 
 
-def _has_depth_of_field(scene: Scene, take: Take) -> bool:
-    lens = lens_of(take.camera_in(scene))
+def _has_depth_of_field(scene: Scene, layer_view: LayerView) -> bool:
+    lens = lens_of(layer_view.camera_in(scene))
     keys = [curve for curve in compat.fcurves(lens) if curve.data_path == "dof.use_dof" and not curve.mute]
     is_on = keys[0].evaluate(stretched(scene, scene.frame_current)) > 0.5 if keys else lens.dof.use_dof
     return is_on and (scene.render.engine != "BLENDER_WORKBENCH" or present(scene.display.shading).use_dof)
@@ -43,7 +43,7 @@ def _has_depth_of_field(scene: Scene, take: Take) -> bool:
 
 @dataclass(frozen=True)
 class Effects:
-    """Those of one take."""
+    """Those of one layer view."""
 
     grease_pencil: bool = False
     freestyle: bool = False
@@ -55,9 +55,9 @@ class Effects:
     motion: bool = False
 
     @classmethod
-    def of(cls, scene: Scene, take: Take, objects: list[Object]) -> "Effects":
+    def of(cls, scene: Scene, layer_view: LayerView, objects: list[Object]) -> "Effects":
         """Find those that the scene's own engine would show, given the `shown_objects`."""
-        render, layer = scene.render, take.layer_in(scene)
+        render, layer = scene.render, layer_view.layer_in(scene)
         engine, is_plain = Engine.of(scene), render.engine == "BLENDER_WORKBENCH"
         drawn = any(obj.type in compat.GREASE_PENCIL for obj in objects) and getattr(layer, "use_grease_pencil", True)
         traced = render.use_freestyle and layer.use_freestyle and not layer.freestyle_settings.as_render_pass
@@ -70,7 +70,7 @@ class Effects:
             traced and not is_plain,
             fog and layer.use_volumes and not is_plain,
             tuple(sorted(obj.name for obj in catchers)),
-            _has_depth_of_field(scene, take),
+            _has_depth_of_field(scene, layer_view),
             render.use_motion_blur and getattr(layer, "use_motion_blur", True) and not is_plain,
         )
 
@@ -78,13 +78,15 @@ class Effects:
         """Whether they go by the guides' depth."""
         return self.grease_pencil or self.fog or self.defocus or self.motion
 
-    def add(self, scene: Scene, take: Take, guides: Guides, id_names: IdNames, samples: int) -> Job[None]:
+    def add(self, scene: Scene, layer_view: LayerView, guides: Guides, id_names: IdNames, samples: int) -> Job[None]:
         """Render them into a frame's guides."""
         if self.grease_pencil or self.freestyle:
-            guides.lines = yield from render_lines(scene, take, guides, drawn=self.grease_pencil, traced=self.freestyle)
+            guides.lines = yield from render_lines(
+                scene, layer_view, guides, drawn=self.grease_pencil, traced=self.freestyle
+            )
         if self.fog:
-            guides.fog = yield from render_fog(scene, take, guides, samples)
+            guides.fog = yield from render_fog(scene, layer_view, guides, samples)
         if caught := [number for number, (owner, _) in id_names.items() if owner in self.catchers]:
-            guides.shadow = yield from render_shadows(scene, take, guides, caught, samples)
+            guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
         if self.motion:
-            guides.motion = yield from render_motion(scene, take, guides)
+            guides.motion = yield from render_motion(scene, layer_view, guides)

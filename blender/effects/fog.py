@@ -10,8 +10,8 @@ from ...core.guides.guides import Guides
 from ..color import color_management
 from ..guides.own_render import hurrying, linear_picture_of, prepare_colors
 from ..host.jobs import Job
+from ..host.layer_views import LayerView
 from ..host.scene_data import Engine, catches_shadows, nodes_in
-from ..host.takes import Take
 from ..staging.scratch import scratch_copy, switched
 from ..staging.stand_ins import is_only_fog
 
@@ -32,9 +32,9 @@ def is_fog(obj: Object, engine: Engine) -> bool:
     return obj.type == "VOLUME" or made or any(is_only_fog(each, engine) for each in materials if each)
 
 
-def render_fog(scene: Scene, take: Take, guides: Guides, samples: int) -> Job[Array]:
+def render_fog(scene: Scene, layer_view: LayerView, guides: Guides, samples: int) -> Job[Array]:
     """Return `Guides.fog`."""
-    with scratch_copy(scene, take) as scratch:
+    with scratch_copy(scene, layer_view) as scratch:
         prepare_colors(scratch)
         scratch.scene.render.film_transparent = True
         with (

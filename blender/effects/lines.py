@@ -10,8 +10,8 @@ from ..guides.own_render import can_draw, picture_of
 from ..guides.passes import prepare, render_passes
 from ..host import compat, jobs
 from ..host.jobs import Job
+from ..host.layer_views import LayerView
 from ..host.scene_data import catches_shadows, layer_collections
-from ..host.takes import Take
 from ..staging.scratch import Scratch, scratch_copy, switched
 
 #: Freestyle's strokes are meshes, which need samples for smooth edges.
@@ -47,12 +47,14 @@ def _traced(scratch: Scratch, filter_width: float) -> Job[Array]:
         return (yield from picture_of(scratch, "Drawing the Freestyle lines"))
 
 
-def render_lines(scene: Scene, take: Take, guides: Guides, *, drawn: bool, traced: bool) -> Job[Array | None]:
+def render_lines(
+    scene: Scene, layer_view: LayerView, guides: Guides, *, drawn: bool, traced: bool
+) -> Job[Array | None]:
     """Return `Guides.lines`: what is `drawn` with Grease Pencil, over what Freestyle has `traced`."""
     if drawn and not can_draw():
         jobs.notice("Grease Pencil is left out, as Blender found no graphics driver to draw it with")
         drawn = False
-    with scratch_copy(scene, take) as scratch:
+    with scratch_copy(scene, layer_view) as scratch:
         prepare(scratch)
         scratch.scene.cycles.max_bounces, scratch.layer.use_pass_combined = 0, True
         top = (yield from _drawn(scratch, guides)) if drawn else None

@@ -10,7 +10,7 @@ from ...core.guides.guides import Guides
 from ..guides.needs import Needs
 from ..guides.passes import Passes, prepare, render_passes
 from ..host.jobs import Job
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 from ..host.typed import present
 from ..staging.scratch import scratch_copy
 
@@ -18,9 +18,9 @@ from ..staging.scratch import scratch_copy
 _BEFORE = {"START": 0.0, "CENTER": 0.5, "END": 1.0}
 
 
-def _render(scene: Scene, take: Take, names: list[str]) -> Job[tuple[Passes, Array, Array]]:
+def _render(scene: Scene, layer_view: LayerView, names: list[str]) -> Job[tuple[Passes, Array, Array]]:
     """Return small passes; the pixels to where each point was and will be, as `Guides.motion`; and the sky's own."""
-    with scratch_copy(scene, take) as scratch:
+    with scratch_copy(scene, layer_view) as scratch:
         prepare(scratch)
         with scratch.reduced(Needs.light_pixels):
             passes = yield from render_passes(scratch, "Finding the motion", ["normal", "z", "vector", *names])
@@ -31,14 +31,14 @@ def _render(scene: Scene, take: Take, names: list[str]) -> Job[tuple[Passes, Arr
     return passes, motion, sky
 
 
-def render_vectors(scene: Scene, take: Take) -> Job[Array]:
+def render_vectors(scene: Scene, layer_view: LayerView) -> Job[Array]:
     """Return, at a small size and in its pixels, the way right and down to where each point was a frame ago."""
-    return np.ascontiguousarray((yield from _render(scene, take, []))[1][..., :2], np.float32)
+    return np.ascontiguousarray((yield from _render(scene, layer_view, []))[1][..., :2], np.float32)
 
 
-def render_motion(scene: Scene, take: Take, guides: Guides) -> Job[Array]:
+def render_motion(scene: Scene, layer_view: LayerView, guides: Guides) -> Job[Array]:
     """Return `Guides.motion`. It comes from a small render of its own, so the other guides need no Cycles."""
-    passes, motion, sky = yield from _render(scene, take, ["cryptomatte_object"])
+    passes, motion, sky = yield from _render(scene, layer_view, ["cryptomatte_object"])
     covered = passes["normal"].any(axis=2)
     if scene.render.engine == "CYCLES":
         sharp = passes.shows(

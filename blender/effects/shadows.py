@@ -9,14 +9,14 @@ from ...core.guides.guides import Guides
 from ..guides.needs import Needs
 from ..guides.own_render import hurrying, linear_picture_of, prepare_colors
 from ..host.jobs import Job
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 from ..host.typed import present
 from ..staging.scratch import scratch_copy
 
 
-def render_shadows(scene: Scene, take: Take, guides: Guides, caught: list[int], samples: int) -> Job[Array]:
+def render_shadows(scene: Scene, layer_view: LayerView, guides: Guides, caught: list[int], samples: int) -> Job[Array]:
     """Return `Guides.shadow`, given the ids of the catchers."""
-    with scratch_copy(scene, take) as scratch:
+    with scratch_copy(scene, layer_view) as scratch:
         prepare_colors(scratch)
         scratch.scene.render.film_transparent = True
         with hurrying(scratch, samples, Needs.color_pixels):

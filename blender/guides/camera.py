@@ -21,7 +21,7 @@ def focus_distance(camera: Object, aim: Object | None = None) -> float:
 
 
 @dataclass(frozen=True)
-class View:
+class CameraState:
     """A camera at one frame."""
 
     kind: str
@@ -35,7 +35,7 @@ class View:
     focus: float
 
     @classmethod
-    def of(cls, depsgraph: Depsgraph) -> "View":
+    def of(cls, depsgraph: Depsgraph) -> "CameraState":
         """Read the evaluated scene's camera."""
         scene = depsgraph.scene_eval
         camera = present(scene.camera).evaluated_get(depsgraph)
@@ -90,7 +90,7 @@ class View:
         rays: Array = np.array([[(x, y, -1) for x in (left, right)] for y in (top, bottom)]) @ self.axes.T
         return rays
 
-    def sky_from(self, other: "View", shape: tuple[int, int]) -> Array:
+    def sky_from(self, other: "CameraState", shape: tuple[int, int]) -> Array:
         """Return how far each pixel's point of the sky lies in another view from where it is here: right and down."""
         if self.kind != "PERSP":
             return np.zeros((*shape, 2), np.float32)
@@ -102,7 +102,7 @@ class View:
         there = (across - left) / (right - left) * width - x, (top - up) / (top - bottom) * height - y
         return np.dstack(there).astype(np.float32)
 
-    def turned_from(self, other: "View") -> float:
+    def turned_from(self, other: "CameraState") -> float:
         """Return about how far the sky has moved since another view, in frame heights."""
         rays, earlier = self.rays(), other.rays()
         if rays is None or earlier is None:

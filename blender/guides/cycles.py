@@ -183,7 +183,7 @@ def render_guides(
 
     `light` is what `render_light` has given already.
     """
-    with GuideScene() as own, (guide_scene or own).at_frame(scene, needs.take, prepare) as scratch:
+    with GuideScene() as own, (guide_scene or own).at_frame(scene, needs.layer_view, prepare) as scratch:
         names = _geometry_passes(scratch) + ["uv"] * needs.uv
         names += [*_COLORS, "emit"] * needs.albedo + ["vector"] * needs.speed
         # In 5.2, kept scene data has no earlier camera for a vector pass that the last render did without.
@@ -199,7 +199,7 @@ def render_guides(
         if needs.light_samples and guides.alpha.any():
             add_light(guides, light or (yield from render_light(scratch, needs)), needs.light_level)
         if needs.extra:
-            aovs = {aov.name: aov.type for aov in needs.take.layer_in(scene).aovs}
+            aovs = {aov.name: aov.type for aov in needs.layer_view.layer_in(scene).aovs}
             guides.extra = extra_guides(
                 (yield from render_extra(scratch, needs.extra, aovs)), guides.shape, "the frame"
             )

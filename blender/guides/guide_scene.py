@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from bpy.types import Object, Scene
 
 from ..host import compat
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 from ..meshes.pixels import ImagePixels
 from ..staging.scratch import Scratch, scratch_copy
 
@@ -30,16 +30,16 @@ class GuideScene(contextlib.ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self.pixels, self._kept = ImagePixels(), dict[object, Scratch]()
-        self._seen: tuple[Object, Take] | None = None
+        self._seen: tuple[Object, LayerView] | None = None
 
     @contextlib.contextmanager
-    def at_frame(self, scene: Scene, take: Take, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
+    def at_frame(self, scene: Scene, layer_view: LayerView, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
         """Yield the scratch scene that a function has set up, at the scene's current frame."""
-        if (seen := (take.camera_in(scene), take)) != self._seen:
+        if (seen := (layer_view.camera_in(scene), layer_view)) != self._seen:
             self.close()
             self._seen = seen
         if prepare not in self._kept:
-            scratch = self.enter_context(scratch_copy(scene, take))
+            scratch = self.enter_context(scratch_copy(scene, layer_view))
             prepare(scratch)
             # Cycles then keeps its meshes, their BVH and its textures. Switching it off again frees them.
             scratch.scene.render.use_persistent_data = True
@@ -51,5 +51,5 @@ class GuideScene(contextlib.ExitStack):
         for name in _SHAPE:
             setattr(scratch.scene.render, name, getattr(scene.render, name))
         yield scratch
-        if take.view or not _is_steady(scene):  # an eye is placed for one frame
+        if layer_view.view or not _is_steady(scene):  # an eye is placed for one frame
             self.close()

@@ -27,7 +27,7 @@ def _only_by_cycles(scene: Scene, needs: Needs) -> list[str]:
         "extra guides": needs.extra,
         "repainting what moves": needs.speed,
         "Edge Samples": needs.edge_samples > 1,
-        "a panoramic camera": lens_of(needs.take.camera_in(scene)).type not in ("PERSP", "ORTHO"),
+        "a panoramic camera": lens_of(needs.layer_view.camera_in(scene)).type not in ("PERSP", "ORTHO"),
     }
     return [name for name, lacking in lacks.items() if lacking]
 
@@ -45,7 +45,7 @@ def _confirmed(
     if reference is not None and reader.agrees_with(reference):
         return True
     text = "Checking the guides" if reader.has_looked else "Reading the meshes"
-    with data.at_frame(scene, needs.take, prepare) as scratch, reader.watching(scratch):
+    with data.at_frame(scene, needs.layer_view, prepare) as scratch, reader.watching(scratch):
         reference = yield from render_reference(scratch, needs, text)
     return reader.can_draw and reader.agrees_with(reference)
 
@@ -62,18 +62,18 @@ def frame_guides(
         # A scene that renders data changes the materials while it lasts, which a later frame's colours must not show.
         data = own if needs.color_samples else kept
         reader = light = colors = reference = None
-        if source == "RASTER" or (source == "AUTO" and not lacking and needs.take.layer_in(scene).use_solid):
+        if source == "RASTER" or (source == "AUTO" and not lacking and needs.layer_view.layer_in(scene).use_solid):
             reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
         is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
         watching = reader.watching if reader else contextlib.nullcontext
         if needs.color_samples:
-            with kept.at_frame(scene, needs.take, prepare_colors) as scratch, watching(scratch):
+            with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch, watching(scratch):
                 if is_checked and not needs.light_samples:
                     colors, reference = yield from with_color_reference(scratch, render_colors(scratch, needs))
                 else:
                     colors = yield from render_colors(scratch, needs)
         if reader and needs.light_samples:
-            with data.at_frame(scene, needs.take, prepare) as scratch, watching(scratch):
+            with data.at_frame(scene, needs.layer_view, prepare) as scratch, watching(scratch):
                 if is_checked:
                     light, reference = yield from with_light_reference(scratch, needs, render_light(scratch, needs))
                 else:
@@ -81,7 +81,7 @@ def frame_guides(
         if reader and is_checked and not (yield from _confirmed(scene, needs, reader, reference, data)):
             reader = None
         if reader and not reader.has_looked:
-            with kept.at_frame(scene, needs.take, prepare_nothing) as scratch, watching(scratch):
+            with kept.at_frame(scene, needs.layer_view, prepare_nothing) as scratch, watching(scratch):
                 yield from render_nothing(scratch)
         if reader and reader.can_draw:
             drawn = reader.draw(light)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 
 
 @dataclass(frozen=True)
@@ -33,4 +33,4 @@ class Needs:
     light_pixels: int = 640 * 360
     color_pixels: int = 480 * 270
     #: Whose guides they are.
-    take: Take = Take()
+    layer_view: LayerView = LayerView()

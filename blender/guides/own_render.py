@@ -20,7 +20,7 @@ from ..color import color_management
 from ..color.probes import from_working
 from ..host import compat
 from ..host.jobs import Job, changed
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import stand_ins
 from .needs import Needs
@@ -60,9 +60,9 @@ def read_plain_exr(path: Path) -> Array:
     return from_working(np.nan_to_num(np.dstack([channels[name] for name in "RGBA"])))
 
 
-def render_plain(scene: Scene, take: Take | None = None, *, with_world: bool) -> Job[Array]:
+def render_plain(scene: Scene, layer_view: LayerView | None = None, *, with_world: bool) -> Job[Array]:
     """Render the scene as it is set up."""
-    with scratch_copy(scene, take) as scratch:
+    with scratch_copy(scene, layer_view) as scratch:
         scratch.scene.render.film_transparent = not with_world
         return (yield from picture_of(scratch, "Rendering the scene"))
 
@@ -117,7 +117,7 @@ def render_colors(scratch: Scratch, needs: Needs) -> Job[Array]:
 
 @dataclass(frozen=True)
 class OwnRender:
-    """What a brief asks for as `Guides.render`."""
+    """What a frame spec asks for as `Guides.render`."""
 
     with_world: bool
     #: For a small render that only gives the strokes their colours. At 0 it is the full one, fit to be seen.
@@ -127,10 +127,10 @@ class OwnRender:
         """Whether this render can stand in for another."""
         return self.with_world == other.with_world and self.samples in (0, other.samples)
 
-    def render(self, scene: Scene, take: Take, guides: Guides) -> Job[Array]:
+    def render(self, scene: Scene, layer_view: LayerView, guides: Guides) -> Job[Array]:
         """Return it at the size of its guides."""
         if not self.samples:
-            return (yield from render_plain(scene, take, with_world=self.with_world))
-        with scratch_copy(scene, take) as scratch:
+            return (yield from render_plain(scene, layer_view, with_world=self.with_world))
+        with scratch_copy(scene, layer_view) as scratch:
             prepare_colors(scratch)
             return enlarge((yield from render_colors(scratch, Needs(color_samples=self.samples))), guides)

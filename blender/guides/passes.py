@@ -22,7 +22,7 @@ from ..host.typed import lens_of, present
 from ..meshes.plain_scene import CULLING_SWITCHES
 from ..staging.scratch import Scratch, switched
 from ..staging.stand_ins import stand_ins
-from .camera import View
+from .camera import CameraState
 from .pass_names import DATA_PASSES, LIT_PASSES
 
 #: Where a render's passes are written, in its scratch folder.
@@ -47,11 +47,11 @@ class Passes:
 
     channels: dict[str, Array]
     header: dict[str, bytes]
-    view: View
+    view: CameraState
     has_lamps: bool
     #: A frame earlier and later. Only a render with the vector pass looks there.
-    last_view: View
-    next_view: View
+    last_view: CameraState
+    next_view: CameraState
 
     def __getitem__(self, name: str) -> Array:
         stored, channels = _PASSES.get(name, (name, "RGB"))
@@ -206,11 +206,11 @@ def render_passes(
     cycles.samples, cycles.filter_width = samples, filter_width
     cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
     cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
-    seen: dict[float, tuple[View, bool]] = {}
+    seen: dict[float, tuple[CameraState, bool]] = {}
 
     def watch(depsgraph: Depsgraph) -> None:
         lamps = any(isinstance(block, bpy.types.Light) and block.energy > 0 for block in depsgraph.ids)
-        seen.setdefault(depsgraph.scene_eval.frame_current_final, (View.of(depsgraph), lamps))
+        seen.setdefault(depsgraph.scene_eval.frame_current_final, (CameraState.of(depsgraph), lamps))
 
     with contextlib.ExitStack() as stack:
         for context in (scratch.without_drawings(), stand_ins(scratch.engine, lit=lit), scratch.watched(watch)):

@@ -16,13 +16,13 @@ from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
 from ..host.typed import present
-from ..meshes.capture import Capture, Wants, capture, lens_in
+from ..meshes.capture import Capture, CaptureOptions, capture, lens_in
 from ..meshes.hashes import instance_ids, surface_id
 from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import BeyondUsError
 from ..staging.scratch import Scratch
-from .camera import View
+from .camera import CameraState
 from .cycles import add_light
 from .needs import Needs
 from .uv_maps import IdNames
@@ -60,11 +60,11 @@ class MeshReader:
     def __init__(self, scene: Scene, needs: Needs, pixels: ImagePixels, *, spare: bool, lenient: bool) -> None:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
-        self._wants = Wants(
+        self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene)
         )
         self._scene, self._needs, self._pixels = scene, needs, pixels
-        self._seen: tuple[Capture, View] | None = None
+        self._seen: tuple[Capture, CameraState] | None = None
         #: The camera in the latest render, at its size.
         self._small_lens: Lens | None = None
         self.has_looked = False
@@ -75,7 +75,7 @@ class MeshReader:
         if not self.has_looked:
             self.has_looked = True
             with contextlib.suppress(BeyondUsError):
-                self._seen = capture(depsgraph, self._wants, self._pixels), View.of(depsgraph)
+                self._seen = capture(depsgraph, self._options, self._pixels), CameraState.of(depsgraph)
 
     @contextlib.contextmanager
     def watching(self, scratch: Scratch) -> Iterator[None]:
@@ -110,7 +110,7 @@ class MeshReader:
         ids = np.array([*(surface_id(*names) for names in seen.names), 0], np.uint32).view(np.int32)
         guides = Guides(
             view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if surface else None, depth=depth,
-            uv=drawing.uv() if self._wants.uv else None, albedo=drawing.albedo() if seen.has_albedo else None,
+            uv=drawing.uv() if self._options.uv else None, albedo=drawing.albedo() if seen.has_albedo else None,
             detail=drawing.attribute(("color", DETAIL_ATTRIBUTE)) if self._needs.detail else None,
             defocus=view.defocus(depth, draws >= 0) if self._needs.defocus else None,
             point_sampled=True, up=view.up(), rays=view.rays(),

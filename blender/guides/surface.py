@@ -15,7 +15,7 @@ from .overrides import clay
 from .passes import Passes, render_passes
 
 
-class Surface(NamedTuple):
+class SurfacePasses(NamedTuple):
     """Coordinates are NaN where they could not be had."""
 
     rest: Array
@@ -26,7 +26,7 @@ class Surface(NamedTuple):
     detail: Array | None
 
 
-def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[Surface]:
+def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[SurfacePasses]:
     """Render them for the surfaces that have been `seen`.
 
     Only a material override can write them for every object.
@@ -48,7 +48,7 @@ def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[Surface]
     def values_of(name: str, otherwise: float) -> Array:
         return np.where(same[..., None], passes[f"StyleBlit{name}"], np.float32(otherwise))
 
-    return Surface(
+    return SurfacePasses(
         values_of("Rest", np.nan),
         passes.channels["styleblitinstance.r"].view(np.int32) * same,
         values_of("UV", np.nan)[..., :2] if needs.uv_map else None,

@@ -7,7 +7,7 @@ from bpy.types import Scene
 from .stored import method_of
 
 #: Why the last render failed, what the last restyle lacked, and where the paint differs from the render.
-Kind = Literal["failure", "restyle", "caveats"]
+Kind = Literal["failure", "restyle", "warnings"]
 
 _HINTS: dict[tuple[int, Kind], tuple[str, list[str]]] = {}
 

@@ -17,7 +17,7 @@ from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .hashes import random_of_name
 from .materials import albedo_of, finish_of, is_holdout
-from .nodes import Reading
+from .nodes import ShaderContext
 from .pixels import ImagePixels
 from .plain_scene import has_plain_generated, layer_states, require_plain
 from .shapes import GENERATED, BeyondUsError, Extra, mesh_instances, shape_of
@@ -28,7 +28,7 @@ _DETAIL: Extra = ("color", DETAIL_ATTRIBUTE)
 
 
 @dataclass(frozen=True)
-class Wants:
+class CaptureOptions:
     """What to read."""
 
     size: tuple[int, int]
@@ -61,25 +61,25 @@ class Capture:
 class _Materials:
     """The finishes of a frame, each read once."""
 
-    def __init__(self, wants: Wants, pixels: ImagePixels) -> None:
-        self._wants = wants
+    def __init__(self, options: CaptureOptions, pixels: ImagePixels) -> None:
+        self._options = options
         self._pixels = pixels
         self._numbers: dict[Material | None, int] = {}
         self.finishes: list[Finish] = []
         #: For each finish, what it reads of a mesh: for its holes and bump, and for its base colour.
         self._extras: list[tuple[set[Extra], set[Extra]]] = []
-        self.have_albedo = wants.albedo is not False
+        self.have_albedo = options.albedo is not False
 
     def _give_up_albedo(self, reason: BeyondUsError) -> None:
-        if self._wants.albedo:
+        if self._options.albedo:
             raise reason
         self.have_albedo = False
 
-    def _read(self, material: Material | None, form: Reading, color: Reading) -> Finish:
-        finish = finish_of(material, form, self._wants.engine, bump=self._wants.bump)
+    def _read(self, material: Material | None, form: ShaderContext, color: ShaderContext) -> Finish:
+        finish = finish_of(material, form, self._options.engine, bump=self._options.bump)
         if self.have_albedo:
             try:
-                return dataclasses.replace(finish, albedo=albedo_of(material, color, self._wants.engine))
+                return dataclasses.replace(finish, albedo=albedo_of(material, color, self._options.engine))
             except BeyondUsError as reason:
                 self._give_up_albedo(reason)
         return finish
@@ -87,10 +87,10 @@ class _Materials:
     def number(self, material: Material | None) -> int:
         """Return the index of a material's finish."""
         if material not in self._numbers:
-            form = Reading(self._pixels, lenient=self._wants.lenient)
-            color = Reading(self._pixels, lenient=self._wants.lenient, for_albedo=True)
+            form = ShaderContext(self._pixels, lenient=self._options.lenient)
+            color = ShaderContext(self._pixels, lenient=self._options.lenient, for_albedo=True)
             finish = Finish(constant(1), Spots.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1)))
-            with contextlib.suppress(*[BeyondUsError] * self._wants.lenient):
+            with contextlib.suppress(*[BeyondUsError] * self._options.lenient):
                 finish = self._read(material, form, color)
             self._numbers[material] = len(self.finishes)
             self.finishes.append(finish)
@@ -112,18 +112,18 @@ class _Materials:
             self._give_up_albedo(reason)
 
 
-def _shape(obj: Object, slots: list[Material | None], materials: _Materials, wants: Wants) -> Shape | None:
+def _shape(obj: Object, slots: list[Material | None], materials: _Materials, options: CaptureOptions) -> Shape | None:
     """Read a mesh with all that the frame and the materials in its slots ask of it."""
     extras = set[Extra]().union(*map(materials.extras, slots))
-    if wants.uv:
+    if options.uv:
         extras.add(("uv", ""))
-    if wants.detail:
+    if options.detail:
         extras.add(_DETAIL)
     shape = shape_of(obj, extras)
-    if shape is None or wants.lenient:
+    if shape is None or options.lenient:
         return shape
     available = set(shape.extras)
-    if wants.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available:
+    if options.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available:
         raise BeyondUsError(f'the attribute "{DETAIL_ATTRIBUTE}"')
     if GENERATED in extras and has_plain_generated(obj):
         available.add(GENERATED)
@@ -141,14 +141,17 @@ def lens_in(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
     return Lens(view, np.array(projection), lens_of(camera).clip_start, lens_of(camera).clip_end, size)
 
 
-def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
+def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) -> Capture:
     """Read a render's graph, or raise `BeyondUsError`."""
-    if not wants.lenient:
+    if not options.lenient:
         require_plain(depsgraph)
-    materials, numbers, shapes = _Materials(wants, pixels), dict[Any, int | None](), list[Shape]()
+    materials, numbers, shapes = _Materials(options, pixels), dict[Any, int | None](), list[Shape]()
     override = present(depsgraph.view_layer_eval).material_override
     draws: list[tuple[Any, ...]] = []
-    (held, indirect), holds_out = layer_states(depsgraph), functools.cache(lambda each: is_holdout(each, wants.engine))
+    (held, indirect), holds_out = (
+        layer_states(depsgraph),
+        functools.cache(lambda each: is_holdout(each, options.engine)),
+    )
     for instance in filter(is_seen, mesh_instances(depsgraph)):
         obj, name = instance.object, instance.object.original.name
         placed = present(instance.parent) if instance.is_instance else obj
@@ -158,7 +161,7 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         own: list[Material | None] = [slot.material for slot in obj.material_slots] or [None]
         slots = [override or material for material in own]
         if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
-            shape = _shape(obj, slots, materials, wants)
+            shape = _shape(obj, slots, materials, options)
             numbers[key] = len(shapes) if shape else None
             shapes += [shape] if shape else []
         if (number := numbers[key]) is None:
@@ -168,15 +171,15 @@ def capture(depsgraph: Depsgraph, wants: Wants, pixels: ImagePixels) -> Capture:
         matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:
             names, shown = (name, material.name if (material := own[slot]) else ""), slots[slot]
-            hiding = wants.engine.culls(shown), cuts or holds_out(shown)
+            hiding = options.engine.culls(shown), cuts or holds_out(shown)
             draws.append(((number, slot), matrix, materials.number(shown), names, random, *hiding))
     shares, matrices, finishes, all_names, randoms, culled, cut = ([draw[n] for draw in draws] for n in range(7))
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
-    if beyond_meshes > _MOST_TRIANGLES * max(wants.size[0] * wants.size[1], 10**6) and not wants.lenient:
+    if beyond_meshes > _MOST_TRIANGLES * max(options.size[0] * options.size[1], 10**6) and not options.lenient:
         raise BeyondUsError("so many instances")
     stage = Stage(
-        lens_in(depsgraph, wants.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
+        lens_in(depsgraph, options.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
     )
     chosen, replaced = np.array(finishes, np.int32), override.name if override else ""
     return Capture(

@@ -13,33 +13,33 @@ from ...core.raster.spots import Field, Spots, constant, extra, lift
 from ..color.probes import to_working
 from .arithmetic import BLENDS, MATH, divide, mix, saturate
 from .hashes import noise_offset
-from .nodes import Place, Reading, converted, own_value
+from .nodes import NodeRef, ShaderContext, converted, own_value
 from .shapes import GENERATED, BeyondUsError
 
 
 class Node:
     """A node that is being read. Indexing it gives an input's field."""
 
-    def __init__(self, place: Place, reading: Reading) -> None:
-        self.place, self.reading, self.own = place, reading, place.node
+    def __init__(self, ref: NodeRef, context: ShaderContext) -> None:
+        self.ref, self.context, self.own = ref, context, ref.node
 
     def __getitem__(self, key: str | int) -> Field:
-        socket = self.place.input(key)
-        place, found = self.place.source(socket)
-        if place is None:
+        socket = self.ref.input(key)
+        ref, found = self.ref.source(socket)
+        if ref is None:
             return converted(own_value(found), found.type, socket.type)
-        node, known = Node(place, self.reading), self.reading.known
-        if place not in known:
-            known[place] = node.choose(_NODES, place.node.type)(node)
-        outputs = known[place]
+        node, known = Node(ref, self.context), self.context.known
+        if ref not in known:
+            known[ref] = node.choose(_NODES, ref.node.type)(node)
+        outputs = known[ref]
         values = node.choose(outputs, found.identifier) if isinstance(outputs, dict) else outputs
         return converted(values, found.type, socket.type)
 
     def linked(self, key: str) -> Field | None:
         """Return the field of an input that has no value of its own, such as Normal, or None if it has no link."""
-        socket = self.place.input(key)
-        place, found = self.place.source(socket)
-        if place is not None:
+        socket = self.ref.input(key)
+        ref, found = self.ref.source(socket)
+        if ref is not None:
             return self[key]
         # Blender's versions differ on whether a group's own value counts here.
         self.require(found == socket)
@@ -67,12 +67,12 @@ class Node:
 
     def extra(self, kind: str, name: str = "") -> Field:
         """Return an attribute of the mesh, which is read only if the field is used."""
-        self.reading.extras.add((kind, name))
+        self.context.extras.add((kind, name))
         return extra(kind, name)
 
     def generated(self) -> Field:
         """Return Generated coordinates."""
-        self.reading.extras.add(GENERATED)
+        self.context.extras.add(GENERATED)
         return Spots.generated
 
     def uv(self, name: str = "") -> Field:
@@ -107,7 +107,7 @@ def _mix(node: Node) -> Field:
 
 def _ramp(node: Node) -> dict[str, Field]:
     ramp, places = node.own.color_ramp, np.linspace(0, 1, 257)
-    table, stepped = np.array([ramp.evaluate(place) for place in places]).T, ramp.interpolation == "CONSTANT"
+    table, stepped = np.array([ramp.evaluate(ref) for ref in places]).T, ramp.interpolation == "CONSTANT"
 
     def look_up(share: Array) -> Array:
         return np.stack(
@@ -128,8 +128,8 @@ def _mapping(node: Node) -> Field:
     turn = np.array(Euler(node.number("Rotation").tolist()).to_matrix(), np.float32)
     inputs = node["Vector"], node["Location"], node["Scale"]
     if node.own.vector_type == "POINT":
-        return lift(lambda place, shift, scale: turn @ (place * scale) + shift, *inputs)
-    return lift(lambda place, shift, scale: divide(turn.T @ (place - shift), scale), *inputs)
+        return lift(lambda ref, shift, scale: turn @ (ref * scale) + shift, *inputs)
+    return lift(lambda ref, shift, scale: divide(turn.T @ (ref - shift), scale), *inputs)
 
 
 def _separate(node: Node) -> dict[str, Field]:
@@ -155,12 +155,12 @@ def _coordinates(node: Node) -> dict[str, Field]:
     return known
 
 
-def _place(node: Node, otherwise: Callable[[], Field]) -> Field:
+def _ref(node: Node, otherwise: Callable[[], Field]) -> Field:
     """Return where a texture is read. The node's own mapping, in the sidebar, must do nothing."""
     mapping = node.own.texture_mapping
     node.require((*mapping.translation, *mapping.rotation, *mapping.scale) == (0, 0, 0, 0, 0, 0, 1, 1, 1))
-    place = node.linked("Vector")
-    return otherwise() if place is None else place
+    ref = node.linked("Vector")
+    return otherwise() if ref is None else ref
 
 
 def _has_plain_color(node: Node) -> bool:
@@ -173,19 +173,19 @@ def _has_plain_color(node: Node) -> bool:
     if image.alpha_mode in ("NONE", "CHANNEL_PACKED") or image.colorspace_settings.is_data:
         return True
     is_divided = image.alpha_mode == "STRAIGHT" and not image.is_float and node.own.outputs["Alpha"].is_linked
-    return (is_divided and node.reading.for_albedo) or node.reading.pixels.is_opaque(image.original)
+    return (is_divided and node.context.for_albedo) or node.context.pixels.is_opaque(image.original)
 
 
 def _image(node: Node) -> dict[str, Field]:
     own = node.own
     node.require(own.image is not None and own.projection == "FLAT")
-    node.require(own.interpolation in ("Linear", "Closest") or node.reading.lenient)
+    node.require(own.interpolation in ("Linear", "Closest") or node.context.lenient)
     image = own.image.original
-    encoded = node.reading.pixels.is_encoded(image)
+    encoded = node.context.pixels.is_encoded(image)
     options = {"extension": own.extension, "smooth": own.interpolation != "Closest"}
-    sample = functools.partial(textures.image, node.reading.pixels.of(image), **options)
-    outputs = _rgba(lift(sample, _place(node, node.uv)))
-    if not (node.reading.lenient or _has_plain_color(node)):
+    sample = functools.partial(textures.image, node.context.pixels.of(image), **options)
+    outputs = _rgba(lift(sample, _ref(node, node.uv)))
+    if not (node.context.lenient or _has_plain_color(node)):
         del outputs["Color"]
     elif encoded:
         outputs["Color"] = lift(lambda rows: to_working(to_linear(rows).T).T, outputs["Color"])
@@ -193,7 +193,7 @@ def _image(node: Node) -> dict[str, Field]:
 
 
 def _scaled_place(node: Node) -> Field:
-    return lift(np.multiply, _place(node, node.generated), node["Scale"])
+    return lift(np.multiply, _ref(node, node.generated), node["Scale"])
 
 
 def _checker(node: Node) -> dict[str, Field]:
@@ -203,16 +203,16 @@ def _checker(node: Node) -> dict[str, Field]:
 
 def _noise(node: Node) -> dict[str, Field]:
     node.require(node.own.noise_dimensions == "3D" and node.own.noise_type == "FBM")
-    detail, place = float(node.number("Detail").clip(0, 15)[0]), _scaled_place(node)
+    detail, ref = float(node.number("Detail").clip(0, 15)[0]), _scaled_place(node)
     if distortion := node.number("Distortion")[0]:
-        place = lift(
+        ref = lift(
             lambda at: at + distortion * np.vstack([textures.signed_noise(at + noise_offset(n)) for n in range(3)]),
-            place,
+            ref,
         )
     noise = functools.partial(textures.fractal_noise, detail=detail, normalized=node.own.normalize)
     shape = node["Roughness"], node["Lacunarity"]
     channels = [
-        lift(noise, lift(np.add, place, shift), *shape) for shift in (constant(0), noise_offset(3), noise_offset(4))
+        lift(noise, lift(np.add, ref, shift), *shape) for shift in (constant(0), noise_offset(3), noise_offset(4))
     ]
     return {"Fac": channels[0], "Color": lift(lambda *rows: np.vstack(rows), *channels)}
 
@@ -222,7 +222,7 @@ def _bump(node: Node) -> Field:
     if isinstance(height, np.ndarray):
         return normal
     # Without that input Cycles measures over a pixel, but not along the screen's axes. The true slope comes nearest.
-    width = float(node.number("Filter Width")[0]) if node.place.input("Filter Width") else 0.1
+    width = float(node.number("Filter Width")[0]) if node.ref.input("Filter Width") else 0.1
     distance = lift(np.negative, node["Distance"]) if node.own.invert else node["Distance"]
     return textures.bump(height, normal, distance, node["Strength"], max(width, 0.01))
 

@@ -13,7 +13,7 @@ from ..host import compat
 from ..host.scene_data import Engine
 from .arithmetic import mix, saturate
 from .fields import Node
-from .nodes import Place, Reading
+from .nodes import NodeRef, ShaderContext
 from .shapes import BeyondUsError
 
 _DEFAULT_COLOR = 0.8, 0.8, 0.8
@@ -28,8 +28,8 @@ _ONE = constant(1)
 
 
 def _behind(node: Node, key: str | int) -> Node | None:
-    place = node.place.source(node.place.input(key))[0]
-    return None if place is None else Node(place, node.reading)
+    ref = node.ref.source(node.ref.input(key))[0]
+    return None if ref is None else Node(ref, node.context)
 
 
 def _is_surface(node: Node) -> bool:
@@ -83,7 +83,7 @@ def _color(node: Node) -> Field:
 
 
 def _normal(node: Node, plain: Field) -> Field:
-    return node.normal(plain) if _is_surface(node) and node.place.input("Normal") else plain
+    return node.normal(plain) if _is_surface(node) and node.ref.input("Normal") else plain
 
 
 def _in_rec709(color: Field | None) -> Field | None:
@@ -112,24 +112,24 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
     if material is None or (output := engine.output_of(material)) is None:
         return False
     try:
-        place = Place(output).source(output.inputs["Surface"])[0]
+        ref = NodeRef(output).source(output.inputs["Surface"])[0]
     except BeyondUsError:
         return False  # `finish_of` gives up on the same link
-    return place is not None and place.node.type == "HOLDOUT"
+    return ref is not None and ref.node.type == "HOLDOUT"
 
 
-def _output(material: Material, reading: Reading, engine: Engine) -> Node:
+def _output(material: Material, context: ShaderContext, engine: Engine) -> Node:
     output = engine.output_of(material)
     if output is None:
         raise BeyondUsError(f'the material "{material.name}"')
-    return Node(Place(output), reading)
+    return Node(NodeRef(output), context)
 
 
-def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bump: bool) -> Finish:
+def finish_of(material: Material | None, context: ShaderContext, engine: Engine, *, bump: bool) -> Finish:
     """Read an evaluated material's holes, and its `bump` if asked, or raise `BeyondUsError`."""
     if material is None or compat.nodes_in_use(material) is None or is_holdout(material, engine):
         return Finish(_ONE, Spots.normal)
-    output = _output(material, reading, engine)
+    output = _output(material, context, engine)
     shader = _behind(output, "Surface")
     if shader is None and _behind(output, "Volume"):
         return Finish(constant(0), Spots.normal)
@@ -142,10 +142,10 @@ def finish_of(material: Material | None, reading: Reading, engine: Engine, *, bu
     return Finish(_alpha(shader), bent)
 
 
-def albedo_of(material: Material | None, reading: Reading, engine: Engine) -> Field | None:
+def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:
     """Read an evaluated material's base colour, or raise `BeyondUsError`. None if it has no surface to show."""
     if material is None or compat.nodes_in_use(material) is None:
         return _in_rec709(constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
     if is_holdout(material, engine):
         return None
-    return _in_rec709(_blended(_behind(_output(material, reading, engine), "Surface"), _color))
+    return _in_rec709(_blended(_behind(_output(material, context, engine), "Surface"), _color))

@@ -21,7 +21,7 @@ _TRIPLES = {"RGBA", "VECTOR"}
 
 
 @dataclass
-class Reading:
+class ShaderContext:
     """What the nodes of one material share while it is read."""
 
     pixels: ImagePixels
@@ -36,7 +36,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Place:
+class NodeRef:
     """A node of any type, and the group nodes that it is inside of."""
 
     node: Any
@@ -47,31 +47,31 @@ class Place:
         inputs = [socket for socket in self.node.inputs if socket.enabled]
         return inputs[key] if isinstance(key, int) else next((each for each in inputs if each.name == key), None)
 
-    def source(self, socket: Any) -> tuple["Place | None", Any]:
+    def source(self, socket: Any) -> tuple["NodeRef | None", Any]:
         """Return the node and the output that feed an input, or None and the input whose own value does.
 
         On the way from there, the type of socket changes at most once, as it may along a single link.
         """
-        place: Place | None = self
+        ref: NodeRef | None = self
         path = [socket]
-        while place is not None:
+        while ref is not None:
             link = _link_to(path[-1], may_be_muted=len(path) == 1)
             if link is None:
-                place = None
+                ref = None
                 break
             path.append(link.from_socket)
-            place = Place(link.from_node, place.groups)
-            passed = place._passed_on(link.from_socket)
+            ref = NodeRef(link.from_node, ref.groups)
+            passed = ref._passed_on(link.from_socket)
             if passed is None:
                 break
-            place, inner = passed
+            ref, inner = passed
             path.append(inner)
         conversions = sum(_kind(one) != _kind(other) for one, other in itertools.pairwise(path))
         _require(conversions <= 1, socket)
-        return place, path[-1]
+        return ref, path[-1]
 
-    def _passed_on(self, output: Any) -> tuple["Place", Any] | None:
-        """Return the input that one of this node's outputs only hands on, with its place. None if the node acts."""
+    def _passed_on(self, output: Any) -> tuple["NodeRef", Any] | None:
+        """Return the input that one of this node's outputs only hands on, with its node. None if the node acts."""
         node, groups = self.node, self.groups
         if node.type == "REROUTE" or node.mute:
             bypasses = [link.from_socket for link in node.internal_links if link.to_socket == output]
@@ -90,7 +90,7 @@ class Place:
             return None
         twin: Any = next((each for each in twins if each.identifier == output.identifier), None)
         _require(twin is not None, output)
-        return Place(twin.node, groups), twin
+        return NodeRef(twin.node, groups), twin
 
 
 def _require(holds: object, socket: Any) -> None:

@@ -8,11 +8,11 @@ import bpy
 from bpy.types import CompositorNodeRLayers, Node, NodeSocket, NodeTree, Scene
 
 from ..host import compat
+from ..host.layer_views import layer_views_of
 from ..host.scene_data import nodes_in, upstream
 from ..host.stored import PAINT_LAYERS, has_layers
-from ..host.takes import takes_of
 from ..host.typed import present
-from .paint_nodes import ADDED, Source, add_node, follow_layers, painting_node, provide, sources_in
+from .paint_nodes import ADDED, PaintSource, add_node, follow_layers, painting_node, provide, sources_in
 
 #: The kinds of node whose input is saved or shown, beside the output, and those that read the render.
 _SIDE_OUTPUTS, _READERS = ("OUTPUT_FILE", "VIEWER"), ("R_LAYERS", "CRYPTOMATTE_V2")
@@ -46,7 +46,7 @@ def uses_render(scene: Scene) -> bool:
 
 
 def _layer_name(scene: Scene, layer: str) -> str | None:
-    """Return the name of a take's view layer, which is None if no layer is in use."""
+    """Return the name of a view layer, which is None if no layer is in use."""
     return layer if layer in scene.view_layers else next((each.name for each in scene.view_layers if each.use), None)
 
 
@@ -116,9 +116,9 @@ def _provide_all(scene: Scene, tree: NodeTree, layers: list[str], images: str, o
     left, top = next(iter(_renders(tree, scene, layers[0])), output).location
     for number, layer in enumerate(layers):
         x, y = min(left, output.location.x - 400) - 440 * number, top + 420
-        provide(scene, tree, Source(layer), images, (x, y))
+        provide(scene, tree, PaintSource(layer), images, (x, y))
         for row, part in enumerate(reversed(parts), 1):
-            provide(scene, tree, Source(layer, part), images, (x, y + 40 * row * (1 + scene.render.use_multiview)))
+            provide(scene, tree, PaintSource(layer, part), images, (x, y + 40 * row * (1 + scene.render.use_multiview)))
     for source in sources_in(tree):
         if source.part and (not parts or source.layer not in layers):
             source.retire(tree)
@@ -129,11 +129,11 @@ def wire(scene: Scene, images: str) -> None:
 
     The names of their `images` begin as given.
     """
-    takes = [list(take[:2]) for take in takes_of(scene)]
-    if painting_node(scene) is not None and _record(scene).get("takes", [["", ""]]) != takes:
+    layer_views = [list(layer_view[:2]) for layer_view in layer_views_of(scene)]
+    if painting_node(scene) is not None and _record(scene).get("takes", [["", ""]]) != layer_views:
         unwire(scene)
-    before, layers = _record(scene), list(dict.fromkeys(layer for layer, _ in takes))
-    before["takes"] = takes
+    before, layers = _record(scene), list(dict.fromkeys(layer for layer, _ in layer_views))
+    before["takes"] = layer_views
     was_on = scene.render.use_compositing and compat.compositor_tree(scene) is not None
     before.setdefault("compositing", scene.render.use_compositing)
     before.setdefault("nodes", compat.compositor_tree(scene) is not None)
@@ -150,10 +150,10 @@ def wire(scene: Scene, images: str) -> None:
 
     def link(layer: str, name: str, target: NodeSocket) -> None:
         before.setdefault("links", {})[_address(target)] = target.is_linked and _address(target.links[0].from_socket)
-        tree.links.new(Source(layer).outputs(tree)[name], target)
+        tree.links.new(PaintSource(layer).outputs(tree)[name], target)
 
     def in_picture() -> set[str]:
-        sources = filter(None, map(Source.of, upstream([output])))
+        sources = filter(None, map(PaintSource.of, upstream([output])))
         return {source.layer for source in sources if not source.part or has_layers(scene.styleblit)}
 
     if not was_on and is_first:
@@ -175,7 +175,7 @@ def wire(scene: Scene, images: str) -> None:
         scene.styleblit.previous_setup = record
 
 
-def _relink(tree: NodeTree, scene: Scene, source: Source, links: dict[str, str | bool]) -> None:
+def _relink(tree: NodeTree, scene: Scene, source: PaintSource, links: dict[str, str | bool]) -> None:
     """Give each input that takes the paint what it had before, or if it is newer than that, the render."""
     outputs = {_address(socket): socket for each in tree.nodes for socket in each.outputs}
     for name, given in source.outputs(tree).items():
@@ -185,7 +185,7 @@ def _relink(tree: NodeTree, scene: Scene, source: Source, links: dict[str, str |
                 tree.links.new(socket, target)
 
 
-def _lend_links(tree: NodeTree, scene: Scene, source: Source) -> None:
+def _lend_links(tree: NodeTree, scene: Scene, source: PaintSource) -> None:
     """Retire a paint layer. What takes the Base takes the render for now, so a picture made of the layers stays one."""
     source.retire(tree)
     if source.part == PAINT_LAYERS[0] and (outputs := source.outputs(tree)):
@@ -199,7 +199,7 @@ def _take_links_back(tree: NodeTree) -> None:
         inputs = {_address(socket): socket for each in tree.nodes for socket in each.inputs}
         for address, name in json.loads(node.pop(_LENT)).items():
             if address in inputs and any(link.from_node.type == "R_LAYERS" for link in inputs[address].links):
-                tree.links.new(present(Source.of(node)).outputs(tree)[name], inputs[address])
+                tree.links.new(present(PaintSource.of(node)).outputs(tree)[name], inputs[address])
 
 
 def _is_idle(node: Node) -> bool:

@@ -10,8 +10,8 @@ from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ...core.io.frames import complete_pattern, fill_pattern
+from ..host.layer_views import LayerView, layer_views_of, views_of
 from ..host.stored import has_layers
-from ..host.takes import Take, takes_of, views_of
 from .paths import CAMERA, absolute, camera_names
 
 #: The panel's formats: ending and bits.
@@ -88,22 +88,24 @@ class Output:
         """Return the file of a frame's picture."""
         return self.in_view(self._filled(frame), view)
 
-    def take_files(self, frame: int, take: Take, *, layered: bool) -> list[Path]:
-        """Return the file of a take's picture and, if it is `layered`, the multilayer EXR of its paint layers.
+    def layer_view_files(self, frame: int, layer_view: LayerView, *, layered: bool) -> list[Path]:
+        """Return the file of a layer view's picture and, if it is `layered`, the multilayer EXR of its paint layers.
 
         A take's picture is the frame's, unless there are several view layers.
         """
-        path = self.path(frame, take.view)
-        picture = path.parent / self.folders.get(take.layer, "") / path.name
+        path = self.path(frame, layer_view.view)
+        picture = path.parent / self.folders.get(layer_view.layer, "") / path.name
         layers = picture.parent / _LAYERS / f"{picture.stem}.exr"
         return [picture, layers] if layered else [picture]
 
     def frame_files(self, scene: Scene, frame: int) -> list[Path]:
         """Return all files of a frame. The first is its picture in the first view that is painted."""
-        takes = takes_of(scene)
+        layer_views = layer_views_of(scene)
         layered = has_layers(scene.styleblit)
-        pictures = [self.path(frame, take.view) for take in takes]
-        parts = [path for take in takes for path in self.take_files(frame, take, layered=layered)]
+        pictures = [self.path(frame, layer_view.view) for layer_view in layer_views]
+        parts = [
+            path for layer_view in layer_views for path in self.layer_view_files(frame, layer_view, layered=layered)
+        ]
         return list(dict.fromkeys(pictures + parts))
 
     def movie_path(self, frames: Sequence[int]) -> Path:

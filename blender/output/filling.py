@@ -22,16 +22,16 @@ def put(name: str, pixels: Array, *, data: bool = False) -> Image:
     return image
 
 
-def put_all(name: str, plates: Mapping[str, Array]) -> list[Image]:
+def put_all(name: str, buffers: Mapping[str, Array]) -> list[Image]:
     """Put pixels into a family of images, by their labels."""
-    return [put(results.named(name, label), pixels) for label, pixels in plates.items()]
+    return [put(results.named(name, label), pixels) for label, pixels in buffers.items()]
 
 
-def put_still(plates: Mapping[str, Array]) -> Image:
+def put_still(buffers: Mapping[str, Array]) -> Image:
     """Put a frame in the place of the last, and return the image of its picture."""
-    earlier, images = results.family(results.RESULT), put_all(results.RESULT, plates)
+    earlier, images = results.family(results.RESULT), put_all(results.RESULT, buffers)
     bpy.data.batch_remove([image for image in earlier if image not in images and image.users <= image.use_fake_user])
-    return images[list(plates).index("")]
+    return images[list(buffers).index("")]
 
 
 def fill(name: str, frame: Array, *, data: bool = False) -> Image:

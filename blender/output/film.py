@@ -1,4 +1,4 @@
-"""Stylize Animation's errand: the frames, and the films that are made of them."""
+"""Stylize Animation's request: the frames, and the films that are made of them."""
 
 from pathlib import Path
 
@@ -8,24 +8,24 @@ from ...core.common.color import Array
 from ...core.common.memory import release_frames
 from ...core.io.blender_pixels import to_blender
 from ..host.jobs import Job
-from ..studio.desk import Desk
+from ..worker.context import WorkerContext
 from .destination import Output, scene_frames
 from .movie import write_film, write_movies
 from .sequence import paint_sequence
 
 
-def paint_film(scene: Scene, desk: Desk, output: Output, film: Path | None) -> Job[None]:
+def paint_film(scene: Scene, context: WorkerContext, output: Output, film: Path | None) -> Job[None]:
     """Paint the scene's frame range, then the `film` of its Output properties, and its MP4 if it asks for one."""
 
     def show(frame: Array) -> None:
-        if desk.show:
-            desk.show(to_blender(frame))
+        if context.show:
+            context.show(to_blender(frame))
 
     frames = scene_frames(scene)
     movie = output.movie_path(frames) if scene.styleblit.movie else None
     movies = [path for path in (film, movie) if path is not None]
     try:
-        yield from paint_sequence(scene, frames, output, desk.progress, on_frame=show, movies=movies)
+        yield from paint_sequence(scene, frames, output, context.progress, on_frame=show, movies=movies)
     finally:
         release_frames()
     if film is not None:

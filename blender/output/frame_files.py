@@ -1,4 +1,4 @@
-"""The files of one take of a frame: its picture, and its paint layers."""
+"""The files of one layer view of a frame: its picture, and its paint layers."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -10,7 +10,7 @@ from ...core.io.folders import replacing
 from ...core.io.images import write_image
 from ...core.io.plain_exr import encode_channels, read_frame
 from ...core.settings import PAINT_LAYERS
-from ..paint.frame import Painted
+from ..paint.frame import PaintResult
 from ..styles.images import read_file
 
 #: Blender reads a channel's name as layer, pass and channel.
@@ -18,7 +18,7 @@ _CHANNEL = "StyleBlit.{}.{}"
 _STROKES = PAINT_LAYERS[-1]
 
 
-def _write_layers(path: Path, painted: Painted) -> None:
+def _write_layers(path: Path, painted: PaintResult) -> None:
     layers = {"Combined": to_linear_premultiplied(painted.picture), **painted.layers}
     channels = {_CHANNEL.format(_STROKES, "X"): layers.pop(_STROKES)[..., 0]}  # too many for half floats
     for name, layer in layers.items():
@@ -27,8 +27,8 @@ def _write_layers(path: Path, painted: Painted) -> None:
         scratch.write_bytes(encode_channels(channels))
 
 
-def write_take(paths: list[Path], painted: Painted, depth: int, kept: Collection[Path]) -> None:
-    """Write the files that `Output.take_files` names, but for those that are `kept`.
+def write_layer_view(paths: list[Path], painted: PaintResult, depth: int, kept: Collection[Path]) -> None:
+    """Write the files that `Output.layer_view_files` names, but for those that are `kept`.
 
     The picture comes last, since other machines take it as the sign that the frame is done.
     """
@@ -43,12 +43,12 @@ def _rgba(channels: dict[str, Array], names: list[str]) -> Array:
     return np.dstack([channels[name] for name in names]).astype(np.float32)
 
 
-def read_take(paths: list[Path]) -> Painted:
-    """Read the files that `Output.take_files` names. The picture may have been retouched in any program."""
+def read_layer_view(paths: list[Path]) -> PaintResult:
+    """Read the files that `Output.layer_view_files` names. The picture may have been retouched in any program."""
     picture = read_file(paths[0])
     if not paths[1:]:
-        return Painted(picture, {})
+        return PaintResult(picture, {})
     channels = read_frame(paths[1])
     layers = {name: _rgba(channels, [_CHANNEL.format(name, each) for each in "RGBA"]) for name in PAINT_LAYERS[:-1]}
     strokes = channels[_CHANNEL.format(_STROKES, "X")]
-    return Painted(picture, layers | {_STROKES: np.dstack([strokes] * 3 + [np.ones_like(strokes)])})
+    return PaintResult(picture, layers | {_STROKES: np.dstack([strokes] * 3 + [np.ones_like(strokes)])})

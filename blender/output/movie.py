@@ -19,17 +19,17 @@ from ...core.io.video.containers import is_cut_short
 from ..color import color_management
 from ..host import compat
 from ..host.jobs import Job, Step, in_context
+from ..host.layer_views import LayerView, layer_views_of, painted_views
 from ..host.scene_data import shown_strips
 from ..host.stored import has_layers
-from ..host.takes import Take, painted_views, takes_of
-from ..paint.frame import Painted
+from ..paint.frame import PaintResult
 from ..staging.scratch import handling, spare_scene
 from ..staging.soundtrack import mixed_down, playing
 from . import idling
 from .destination import Output
 from .filling import fill
-from .frame_files import read_take
-from .plates import composing
+from .frame_files import read_layer_view
+from .image_buffers import composing
 
 _FRAME = "StyleBlit Movie"
 
@@ -68,20 +68,25 @@ def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) 
     """Write what Ctrl+F12 would with Stylize on Render: through the compositor, and with the scene's sound."""
     prepare_folder(path.parent)
 
-    def takes_at(frame: int) -> dict[Take, Painted]:
+    def results_at(frame: int) -> dict[LayerView, PaintResult]:
         layered = has_layers(scene.styleblit)
-        return {take: read_take(output.take_files(frame, take, layered=layered)) for take in takes_of(scene)}
+        return {
+            layer_view: read_layer_view(output.layer_view_files(frame, layer_view, layered=layered))
+            for layer_view in layer_views_of(scene)
+        }
 
     apart = scene.render.image_settings.views_format == "INDIVIDUAL"
-    for view in dict.fromkeys(take.view * apart for take in takes_of(scene)):
+    for view in dict.fromkeys(layer_view.view * apart for layer_view in layer_views_of(scene)):
         with composing(scene, view) as (film, hand_over), contextlib.ExitStack() as cleanup:
-            hand_over(takes_at(frames[0]))
+            hand_over(results_at(frames[0]))
             idling.idle(film)
             film.render.ffmpeg.use_autosplit, film.render.use_sequencer = False, True
             if shown_strips(film):
                 sound = cleanup.enter_context(mixed_down(scene, film.frame_start, film.frame_end))
                 cleanup.enter_context(playing(film, sound))
-            yield from _encode(film, output.in_view(path, view), len(frames), lambda frame: hand_over(takes_at(frame)))
+            yield from _encode(
+                film, output.in_view(path, view), len(frames), lambda frame: hand_over(results_at(frame))
+            )
 
 
 def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
@@ -99,7 +104,7 @@ def write_movie(scene: Scene, frames: list[Path], path: Path, sound: Path | None
     check_folder(path.parent)
 
     def show(number: int) -> Image:
-        picture = read_take([frames[(number - 1) // scene.frame_step]]).picture
+        picture = read_layer_view([frames[(number - 1) // scene.frame_step]]).picture
         return fill(_FRAME, as_rgba(even(on_white(picture))))
 
     with spare_scene() as film, contextlib.ExitStack() as cleanup:

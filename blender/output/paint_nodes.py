@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, cast
 from bpy.types import CompositorNodeImage, Node, NodeSocket, NodeTree, Scene
 
 from ..host import compat, results
+from ..host.layer_views import LayerView, layer_views_of
 from ..host.scene_data import output_size
-from ..host.takes import Take, takes_of
 from ..paint.stacking import LAYER_MARK
 
 #: On an Image node that gives a picture, and on any node that we added.
@@ -16,20 +16,20 @@ _PART, _VIEW, _GIVES = "styleblit_part", "styleblit_view", "styleblit_gives"
 _OUTPUTS = "Image", "Alpha"
 
 
-class Source(NamedTuple):
+class PaintSource(NamedTuple):
     """What stands in for one Render Layers node, or is one of the paint layers of that."""
 
     layer: str
     part: str = ""
 
     @classmethod
-    def of(cls, node: Node) -> "Source | None":
+    def of(cls, node: Node) -> "PaintSource | None":
         """Return that of a node, if it is one of ours."""
         return cls(node.get(LAYER_MARK, ""), node.get(_PART, "")) if _MARK in node or LAYER_MARK in node else None
 
     def nodes(self, tree: NodeTree) -> list[Node]:
         """Return all of its nodes."""
-        return [node for node in tree.nodes if Source.of(node) == self]
+        return [node for node in tree.nodes if PaintSource.of(node) == self]
 
     def remove(self, tree: NodeTree) -> None:
         """Remove those."""
@@ -51,9 +51,9 @@ class Source(NamedTuple):
         return switched or {name: node.outputs[name] for node in nodes[:1] for name in _OUTPUTS}
 
 
-def sources_in(tree: NodeTree | None) -> set[Source]:
+def sources_in(tree: NodeTree | None) -> set[PaintSource]:
     """Return those that have any node."""
-    return {source for node in (tree.nodes if tree else ()) if (source := Source.of(node)) is not None}
+    return {source for node in (tree.nodes if tree else ()) if (source := PaintSource.of(node)) is not None}
 
 
 def follow_layers(tree: NodeTree, layers: list[str]) -> None:
@@ -78,20 +78,22 @@ def add_node(tree: NodeTree, kind: str, x: float, y: float) -> Node:
     return node
 
 
-def _image_node(tree: NodeTree, scene: Scene, source: Source, take: Take, place: tuple[float, float]) -> Any:
-    nodes = [node for node in source.nodes(tree) if node.type == "IMAGE" and node.get(_VIEW, "") == take.view]
+def _image_node(
+    tree: NodeTree, scene: Scene, source: PaintSource, layer_view: LayerView, place: tuple[float, float]
+) -> Any:
+    nodes = [node for node in source.nodes(tree) if node.type == "IMAGE" and node.get(_VIEW, "") == layer_view.view]
     if nodes:
         return nodes[0]
     node = add_node(tree, "CompositorNodeImage", *place)
-    node.name = node.label = results.named(results.RESULT, take.label(scene, source.part))
-    node[LAYER_MARK], node[_PART], node[_VIEW] = source.layer, source.part, take.view
-    node.hide, node.width = bool(source.part or take.view), 220
+    node.name = node.label = results.named(results.RESULT, layer_view.label(scene, source.part))
+    node[LAYER_MARK], node[_PART], node[_VIEW] = source.layer, source.part, layer_view.view
+    node.hide, node.width = bool(source.part or layer_view.view), 220
     if not source.part:
         node[_MARK] = True
     return node
 
 
-def _switch(tree: NodeTree, source: Source, name: str, eyes: dict[str, Node], place: tuple[float, float]) -> None:
+def _switch(tree: NodeTree, source: PaintSource, name: str, eyes: dict[str, Node], place: tuple[float, float]) -> None:
     """Have a Switch View node choose between one output of each eye's node."""
     node = next((node for node in source.nodes(tree) if node.get(_GIVES) == name), None)
     if node is None:
@@ -102,16 +104,22 @@ def _switch(tree: NodeTree, source: Source, name: str, eyes: dict[str, Node], pl
             tree.links.new(eyes[socket.name].outputs[name], socket)
 
 
-def provide(scene: Scene, tree: NodeTree, source: Source, images: str, place: tuple[float, float]) -> None:
+def provide(scene: Scene, tree: NodeTree, source: PaintSource, images: str, place: tuple[float, float]) -> None:
     """Add whatever nodes a source lacks near a place, and give them the images whose names begin as given."""
-    (x, y), eyes, takes = place, {}, [take for take in takes_of(scene) if take.layer == source.layer]
+    (x, y), eyes, layer_views = (
+        place,
+        {},
+        [layer_view for layer_view in layer_views_of(scene) if layer_view.layer == source.layer],
+    )
     targets = {}
-    if {node.get(_VIEW, "") for node in source.nodes(tree) if node.type == "IMAGE"} - {take.view for take in takes}:
+    if {node.get(_VIEW, "") for node in source.nodes(tree) if node.type == "IMAGE"} - {
+        layer_view.view for layer_view in layer_views
+    }:
         targets = {name: [link.to_socket for link in each.links] for name, each in source.outputs(tree).items()}
         source.remove(tree)
-    for number, take in enumerate(takes):
-        node = eyes[take.view] = _image_node(tree, scene, source, take, (x, y - 40 * number))
-        name = results.named(images, take.label(scene, source.part))
+    for number, layer_view in enumerate(layer_views):
+        node = eyes[layer_view.view] = _image_node(tree, scene, source, layer_view, (x, y - 40 * number))
+        name = results.named(images, layer_view.label(scene, source.part))
         if node.image != (image := results.find(name) or results.own_image(name, *output_size(scene))):
             node.image = image
     for number, name in enumerate(_OUTPUTS if any(eyes) else ()):

@@ -1,4 +1,4 @@
-"""The errands that paint small pictures: the artist's frame in each style, and any frame for the compiler's sake."""
+"""The requests that paint small pictures: the artist's frame in each style, and any frame for the compiler's sake."""
 
 import dataclasses
 
@@ -18,12 +18,12 @@ from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job, Step, changed, within
 from ..host.scene_data import output_size
 from ..host.typed import Color
-from ..paint.drafts import hurried
-from ..paint.frame import paint_basis
-from ..paint.scene_brief import Rendered, SceneBrief
-from ..studio.desk import Desk
+from ..paint.drafts import at_draft_quality
+from ..paint.frame import paint_inputs
+from ..paint.scene_spec import RenderedGuides, SceneFrameSpec
 from ..styles.paintings import Overrides, Paintings, preset_style
 from ..timeline.timeline import keeping_unkeyed_changes
+from ..worker.context import WorkerContext
 
 #: A thumbnail's side in pixels, and how much larger than in the frame its strokes are, so that they can be seen.
 _SIDE, _STROKES = 256, 1.6
@@ -48,11 +48,11 @@ def _square(frame: Array, guides: Guides) -> Array:
     return np.rint(np.dstack([square[..., :3] * square[..., 3:], square[..., 3]]) * 255).astype(np.uint8)
 
 
-def paint_thumbnails(scene: Scene, desk: Desk) -> Job[dict[tuple[str, str], Array]]:
+def paint_thumbnails(scene: Scene, context: WorkerContext) -> Job[dict[tuple[str, str], Array]]:
     """Return the current frame in each preset and saved style, by its kind and name."""
-    if desk.guide_scene is not None:
-        desk.guide_scene.close()
-    with keeping_unkeyed_changes(), desk.playing() as timeline:
+    if context.guide_scene is not None:
+        context.guide_scene.close()
+    with keeping_unkeyed_changes(), context.playing() as timeline:
         yield from timeline.catch_up(scene)
         return (yield from _thumbnails(scene))
 
@@ -61,33 +61,33 @@ def _thumbnails(scene: Scene) -> Job[dict[tuple[str, str], Array]]:
     paintings, styles, render = Paintings(), _styles(), scene.render
     percentage = max(round(render.resolution_percentage * _SIDE / min(output_size(scene))), 1)
     pictures: dict[tuple[str, str], Array] = {}
-    rendered: tuple[SceneBrief, Rendered] | None = None
+    rendered: tuple[SceneFrameSpec, RenderedGuides] | None = None
     for number, (key, style) in enumerate(styles.items()):
         yield Step("Painting the styles", share=(share := number / len(styles)))
-        brief = hurried(SceneBrief.of(scene, paintings, Overrides(style)))
-        size = min(brief.settings.stroke_scale * _STROKES, 4)
-        brief = dataclasses.replace(brief, settings=brief.settings.replace(diameter=None, stroke_scale=size))
+        spec = at_draft_quality(SceneFrameSpec.of(scene, paintings, Overrides(style)))
+        size = min(spec.settings.stroke_scale * _STROKES, 4)
+        spec = dataclasses.replace(spec, settings=spec.settings.replace(diameter=None, stroke_scale=size))
         with changed(render, "resolution_percentage", percentage), changed(render, "use_border", False):
-            if rendered is None or brief.lack(*rendered).note:
+            if rendered is None or spec.missing_passes(*rendered).note:
                 with GuideScene() as guide_scene:
-                    basis = brief.basis(scene, spare=True, guide_scene=guide_scene)
-                    rendered = brief, (yield from within(basis, share, share))
-            frame = (yield from within(paint_basis(scene, brief, rendered[1]), share, share)).picture
+                    inputs = spec.gather_inputs(scene, spare=True, guide_scene=guide_scene)
+                    rendered = spec, (yield from within(inputs, share, share))
+            frame = (yield from within(paint_inputs(scene, spec, rendered[1]), share, share)).picture
         pictures[key] = _square(frame, rendered[1].guides)
     return pictures
 
 
-def warm_up(_scene: Scene, _desk: Desk, first: Color, preset: str) -> Job[None]:
+def warm_up(_scene: Scene, _context: WorkerContext, first: Color, preset: str) -> Job[None]:
     """Compile the kernels by painting the example scene in every preset and both Colors, the given ones first."""
     colors: tuple[Color, ...] = first, "PAINTING" if first == "SCENE" else "SCENE"
     example = build()
     own, render = example.styleblit, example.render
     render.resolution_x, render.resolution_y, render.resolution_percentage = 96, 54, 100
-    bases = {}
+    inputs_by_color = {}
     for name in dict.fromkeys((preset or DEFAULT, *recipes())):
         for color in colors:
             own.color = color
-            brief = SceneBrief.of(example, Paintings(), Overrides(preset_style(name)))
-            if color not in bases:
-                bases[color] = yield from brief.basis(example, spare=True, guide_scene=None)
-            to_blender((yield from paint_basis(example, brief, bases[color])).picture)
+            spec = SceneFrameSpec.of(example, Paintings(), Overrides(preset_style(name)))
+            if color not in inputs_by_color:
+                inputs_by_color[color] = yield from spec.gather_inputs(example, spare=True, guide_scene=None)
+            to_blender((yield from paint_inputs(example, spec, inputs_by_color[color])).picture)

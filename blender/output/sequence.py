@@ -17,18 +17,18 @@ from ...core.io.images import check_not_inputs, check_output, prepare_folder, wr
 from ..guides.guide_scene import GuideScene
 from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step
+from ..host.layer_views import LayerView
 from ..host.progress import Progress
-from ..host.takes import Take
-from ..paint.brief import Brief
 from ..paint.films import Films
-from ..paint.frame import Painted, briefs_in_shot, briefs_of, paint_frame
+from ..paint.frame import PaintResult, frame_specs_of, paint_frame, specs_in_shot
+from ..paint.frame_spec import FrameSpec
 from ..styles.images import read_file
 from ..styles.paintings import Overrides, Paintings
 from ..timeline.timeline import Timeline
 from . import resuming
 from .destination import Output
-from .frame_files import read_take, write_take
-from .plates import joined
+from .frame_files import read_layer_view, write_layer_view
+from .image_buffers import joined
 
 
 def begin_job(
@@ -49,7 +49,7 @@ def begin_job(
 
 def _paint_files(
     scene: Scene,
-    briefs: list[Brief[Any]],
+    specs: list[FrameSpec[Any]],
     output: Output,
     kept: set[Path],
     guide_scene: GuideScene,
@@ -58,23 +58,27 @@ def _paint_files(
 ) -> Job[Array | None]:
     """Write the current frame's files, but for those that are `kept`. Return its picture, unless all are."""
     frame = scene.frame_current
-    takes: dict[Take, Painted] = {}
-    for brief in briefs:
-        paths = output.take_files(frame, brief.take, layered=brief.layered)
-        is_joined_later = brief.take.layer and output.path(frame, brief.take.view) not in kept
+    layer_views: dict[LayerView, PaintResult] = {}
+    for spec in specs:
+        paths = output.layer_view_files(frame, spec.layer_view, layered=spec.layered)
+        is_joined_later = spec.layer_view.layer and output.path(frame, spec.layer_view.view) not in kept
         if not kept.issuperset(paths):
-            following = yield from films.following(scene, brief)
-            takes |= yield from paint_frame(scene, [following], guide_scene=guide_scene, progress=progress)
-            write_take(paths, takes[brief.take], output.depth, kept)
+            continued = yield from films.continued(scene, spec)
+            layer_views |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
+            write_layer_view(paths, layer_views[spec.layer_view], output.depth, kept)
         elif resuming.has_content(paths[0]):
-            films.pass_over(scene, brief, functools.partial(read_file, paths[0]))
+            films.pass_over(scene, spec, functools.partial(read_file, paths[0]))
         if is_joined_later and paths[0] in kept:
-            takes[brief.take] = read_take(paths)
-    pictures = [painted.picture for painted in takes.values()]
-    views = dict.fromkeys(take.view for take in takes if take.layer and output.path(frame, take.view) not in kept)
+            layer_views[spec.layer_view] = read_layer_view(paths)
+    pictures = [painted.picture for painted in layer_views.values()]
+    views = dict.fromkeys(
+        layer_view.view
+        for layer_view in layer_views
+        if layer_view.layer and output.path(frame, layer_view.view) not in kept
+    )
     for number, view in enumerate(views):
         guide_scene.close()  # it has changed the materials, which a render for the compositor must not see
-        pictures[number] = yield from joined(scene, takes, view)
+        pictures[number] = yield from joined(scene, layer_views, view)
         write_image(output.path(frame, view), pictures[number], depth=output.depth)
     return pictures[0] if pictures else None
 
@@ -104,13 +108,13 @@ def paint_sequence(
             yield Step("Reading the scene")
             began = time.monotonic()
             yield from timeline.go_to(scene, frame)
-            briefs = briefs_of(scene, paintings, overrides)
+            specs = frame_specs_of(scene, paintings, overrides)
             files = output.frame_files(scene, frame)
             kept = resuming.kept_files(files, output)
             with resuming.placeholder(files[0], output):
                 if not kept.issuperset(files):
-                    briefs = yield from briefs_in_shot(scene, briefs, timeline, frame)
-                picture = yield from _paint_files(scene, briefs, output, kept, guide_scene, films, progress)
+                    specs = yield from specs_in_shot(scene, specs, timeline, frame)
+                picture = yield from _paint_files(scene, specs, output, kept, guide_scene, films, progress)
             resuming.clear_mark(files)
             if picture is not None and on_frame is not None:
                 on_frame(picture)

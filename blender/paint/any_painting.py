@@ -30,9 +30,9 @@ from ..styles.images import read_pixels
 from ..styles.paintings import Overrides, Paintings, prepared
 from ..timeline.shots import references
 from ..timeline.timeline import Timeline
-from .brief import clock_of, cropped
-from .footage import Reel, Shot
-from .footage_brief import FootageBrief
+from .footage import FootageFiles, FootageSource
+from .footage_spec import FootageFrameSpec
+from .frame_spec import clock_of, cropped
 from .movies import movie_at
 
 
@@ -54,16 +54,16 @@ def _decoder(own: NeuralGroup, settings: NeuralSettings) -> Decoder:
     return decoder
 
 
-def _of_reel(reel: Reel, timeline: Timeline) -> list[Array]:
+def _of_files(files: FootageFiles, timeline: Timeline) -> list[Array]:
     """Return small pictures from all over a movie or a sequence, which the timeline keeps."""
-    if reel not in timeline.references:
-        count = movie_at(reel.files[0]).count if reel.is_movie else len(reel.files)
-        timeline.references[reel] = reference_pictures(reel.read, range(reel.start, reel.start + count), FOR_LEVELS)
-    return timeline.references[reel]
+    if files not in timeline.references:
+        count = movie_at(files.paths[0]).count if files.is_movie else len(files.paths)
+        timeline.references[files] = reference_pictures(files.read, range(files.start, files.start + count), FOR_LEVELS)
+    return timeline.references[files]
 
 
 @dataclass(frozen=True)
-class NeuralBrief(FootageBrief):
+class NeuralFrameSpec(FootageFrameSpec):
     """A picture in the style of any painting."""
 
     way: NeuralWay
@@ -72,9 +72,9 @@ class NeuralBrief(FootageBrief):
     is_slow: ClassVar[bool] = True
 
     @classmethod
-    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "NeuralBrief":
+    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "NeuralFrameSpec":
         """Read the settings, the painting and the networks."""
-        own, shot = scene.styleblit.neural, Shot.of(scene.styleblit.footage, paintings)
+        own, footage = scene.styleblit.neural, FootageSource.of(scene.styleblit.footage, paintings)
         values = method_values(scene.styleblit, own, NEURAL_SPECS, overrides.settings)
         values["carry"] &= overrides.carry
         settings = NeuralSettings(**values)
@@ -83,48 +83,50 @@ class NeuralBrief(FootageBrief):
         if settings.decoding == "network":
             decoder = paintings.once(("decoder", own.decoder, settings.method), lambda: _decoder(own, settings))
         way = NeuralWay(style, settings, decoder)
-        return cls(shot, scene.frame_current, way, network, clock=clock_of(scene, settings, overrides))
+        return cls(footage, scene.frame_current, way, network, clock=clock_of(scene, settings, overrides))
 
     def _contents(self) -> tuple[object, ...]:
         return self.way.look, self.network
 
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
-        if not is_graded(self.way.settings) or self.shot.still is not None:
+        if not is_graded(self.way.settings) or self.footage.still is not None:
             return self
-        if self.shot.reel is not None:
-            pictures = _of_reel(self.shot.reel, timeline)
+        if self.footage.files is not None:
+            pictures = _of_files(self.footage.files, timeline)
         else:
             pictures = yield from self._of_render(scene, timeline, frame)
         return dataclasses.replace(self, way=dataclasses.replace(self.way, shot=pictures))
 
     def _of_render(self, scene: Scene, timeline: Timeline, frame: int) -> Job[list[Array]]:
         """Return small renders from all over a frame's shot."""
-        needs = Needs(color_samples=scene.styleblit.light_samples, color_pixels=REFERENCE_PIXELS, take=self.take)
+        needs = Needs(
+            color_samples=scene.styleblit.light_samples, color_pixels=REFERENCE_PIXELS, layer_view=self.layer_view
+        )
 
         def render() -> Job[Array]:
-            with guide_scene.at_frame(scene, self.take, prepare_colors) as scratch:
+            with guide_scene.at_frame(scene, self.layer_view, prepare_colors) as scratch:
                 return cropped((yield from render_colors(scratch, needs)), scene.render)
 
         with GuideScene() as guide_scene:
             return (yield from references(scene, timeline, frame, FOR_LEVELS, needs, render))
 
     def carries(self) -> bool:
-        return self.way.settings.carry and self.shot.still is None
+        return self.way.settings.carry and self.footage.still is None
 
-    def begin(self, film: Film, basis: Array, paint: Array) -> None:
+    def begin(self, film: Film, inputs: Array, paint: Array) -> None:
         film.paint_over(
-            checked_picture(basis), np.ascontiguousarray(paint[..., :3]), self.frame, self.clock, self.way.look
+            checked_picture(inputs), np.ascontiguousarray(paint[..., :3]), self.frame, self.clock, self.way.look
         )
 
     def within(self, scene: Scene, film: Film) -> Job[Self]:
         vectors = None
         # Blender's vectors reach back one frame. Over a longer step the motion is estimated, as it is for a clip.
-        if self.shot.is_render and film.frame == self.frame - 1:
-            vectors = cropped((yield from render_vectors(scene, self.take)), scene.render)
+        if self.footage.is_render and film.frame == self.frame - 1:
+            vectors = cropped((yield from render_vectors(scene, self.layer_view)), scene.render)
         return dataclasses.replace(
             self, way=dataclasses.replace(self.way, film=film, number=self.frame, vectors=vectors)
         )
 
-    def task(self, basis: Array, *, still: bool) -> Job[Task]:
+    def task(self, inputs: Array, *, still: bool) -> Job[Task]:
         yield Step("Painting")
-        return neural_task(self.way, basis, self.clock)
+        return neural_task(self.way, inputs, self.clock)

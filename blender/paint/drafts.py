@@ -3,23 +3,23 @@
 import dataclasses
 from typing import Any
 
-from .scene_brief import SceneBrief
+from .scene_spec import SceneFrameSpec
 
 #: The pixels of a draft, and of its light and colours.
 DRAFT_PIXELS, _RENDER_PIXELS = 640 * 400, 176 * 110
 
 
-def scaled(brief: SceneBrief, scale: float) -> SceneBrief:
-    """Return a brief for the same picture at another size. Only a fixed stroke size does not follow by itself."""
-    if not (diameter := brief.settings.diameter):
-        return brief
-    settings = brief.settings.replace(diameter=min(max(round(diameter * scale), 8), 4096))
-    return dataclasses.replace(brief, settings=settings)
+def scaled(spec: SceneFrameSpec, scale: float) -> SceneFrameSpec:
+    """Return a frame spec for the same picture at another size. Only a fixed stroke size does not follow by itself."""
+    if not (diameter := spec.settings.diameter):
+        return spec
+    settings = spec.settings.replace(diameter=min(max(round(diameter * scale), 8), 4096))
+    return dataclasses.replace(spec, settings=settings)
 
 
-def hurried(brief: SceneBrief) -> SceneBrief:
-    """Return a brief whose renders take a fraction of the time."""
-    samples = min(brief.light_samples, 4)
+def at_draft_quality(spec: SceneFrameSpec) -> SceneFrameSpec:
+    """Return a frame spec whose renders take a fraction of the time."""
+    samples = min(spec.light_samples, 4)
     quicker: dict[str, Any] = {"light_samples": samples, "edge_samples": 1, "layered": False}
-    effects = dataclasses.replace(brief.effects, freestyle=False, motion=False)
-    return dataclasses.replace(brief, render_pixels=_RENDER_PIXELS, effects=effects, **quicker)
+    effects = dataclasses.replace(spec.effects, freestyle=False, motion=False)
+    return dataclasses.replace(spec, render_pixels=_RENDER_PIXELS, effects=effects, **quicker)

@@ -8,37 +8,37 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.film.film import Film
 from ..host.jobs import Job
-from ..host.takes import Take
-from .brief import Brief
+from ..host.layer_views import LayerView
+from .frame_spec import FrameSpec
 
 
 class Films:
-    """A `Film` for each take whose strokes are carried."""
+    """A `Film` for each layer view whose strokes are carried."""
 
     def __init__(self) -> None:
-        self._films: dict[Take, Film] = {}
-        #: For a take whose last frame was finished already: that frame, its brief, and what reads its paint.
-        self._passed: dict[Take, tuple[int, Brief[Any], Callable[[], Array]]] = {}
+        self._films: dict[LayerView, Film] = {}
+        #: For a layer view whose last frame was finished already: that frame, its frame spec, and what reads its paint.
+        self._passed: dict[LayerView, tuple[int, FrameSpec[Any], Callable[[], Array]]] = {}
 
     def clear(self) -> None:
         """Forget all frames."""
         self._films.clear()
         self._passed.clear()
 
-    def pass_over(self, scene: Scene, brief: Brief[Any], read_paint: Callable[[], Array]) -> None:
+    def pass_over(self, scene: Scene, spec: FrameSpec[Any], read_paint: Callable[[], Array]) -> None:
         """Note that the current frame is not painted, so that the next can go on from its file."""
-        if brief.carries():
-            self._passed[brief.take] = scene.frame_current, brief, read_paint
+        if spec.carries():
+            self._passed[spec.layer_view] = scene.frame_current, spec, read_paint
 
-    def following(self, scene: Scene, brief: Brief[Any]) -> Job[Brief[Any]]:
-        """Return the current frame's brief, as one that goes on from the frame before."""
-        if not brief.carries():
-            return brief
-        if passed := self._passed.pop(brief.take, None):
+    def continued(self, scene: Scene, spec: FrameSpec[Any]) -> Job[FrameSpec[Any]]:
+        """Return the current frame's frame spec, as one that goes on from the frame before."""
+        if not spec.carries():
+            return spec
+        if passed := self._passed.pop(spec.layer_view, None):
             now, (frame, earlier, read_paint) = scene.frame_current, passed
-            film = self._films[brief.take] = Film()
+            film = self._films[spec.layer_view] = Film()
             scene.frame_set(frame)
-            basis = yield from earlier.basis(scene, spare=False, guide_scene=None)
-            earlier.begin(film, basis, read_paint())
+            inputs = yield from earlier.gather_inputs(scene, spare=False, guide_scene=None)
+            earlier.begin(film, inputs, read_paint())
             scene.frame_set(now)
-        return (yield from brief.within(scene, self._films.setdefault(brief.take, Film())))
+        return (yield from spec.within(scene, self._films.setdefault(spec.layer_view, Film())))

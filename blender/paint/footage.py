@@ -15,26 +15,26 @@ from ...core.io.video.source import no_frame
 from ..guides.own_render import render_plain
 from ..host.files import signature
 from ..host.jobs import Job
-from ..host.takes import Take
+from ..host.layer_views import LayerView
 from ..host.typed import FootageGroup
 from ..styles.images import read_file
 from ..styles.paintings import Paintings
-from .brief import cropped
+from .frame_spec import cropped
 from .movies import movie_at
 
 
 @dataclass(frozen=True)
-class Reel:
+class FootageFiles:
     """A movie or an image sequence on the disk."""
 
     #: A movie's one file, or each frame's.
-    files: tuple[Path, ...]
+    paths: tuple[Path, ...]
     is_movie: bool
     #: The scene's frame that shows the first.
     start: int
 
     @classmethod
-    def of(cls, block: Image | MovieClip) -> "Reel | None":
+    def of(cls, block: Image | MovieClip) -> "FootageFiles | None":
         """Return that of a clip or an image, or None for a still."""
         if block.source not in ("MOVIE", "SEQUENCE"):
             return None
@@ -50,29 +50,29 @@ class Reel:
     def identity(self, frame: int) -> str:
         """Return a text that changes when the picture at a scene's frame does."""
         index = max(frame - self.start, 0)
-        file = self.files[min(index, len(self.files) - 1)]
+        file = self.paths[min(index, len(self.paths) - 1)]
         return f"{file} {signature(file)} {index * self.is_movie}"
 
     def read(self, frame: int) -> Array:
         """Return the picture at a scene's frame. The first and the last are held."""
         index = max(frame - self.start, 0)
         if not self.is_movie:
-            return read_file(self.files[min(index, len(self.files) - 1)])
-        if index >= (movie := movie_at(self.files[0])).count and movie.is_cut:
+            return read_file(self.paths[min(index, len(self.paths) - 1)])
+        if index >= (movie := movie_at(self.paths[0])).count and movie.is_cut:
             raise no_frame(movie.path, index + 1, movie.count, is_cut=True)
         return movie.read(min(index + 1, movie.count))
 
 
 @dataclass(frozen=True)
-class Shot:
-    """What a scene has chosen to paint over. With neither a reel nor a still, that is its render."""
+class FootageSource:
+    """What a scene has chosen to paint over. With neither files nor a still, that is its render."""
 
     name: str = "the render"
-    reel: Reel | None = None
+    files: FootageFiles | None = None
     still: Array | None = None
 
     @classmethod
-    def of(cls, own: FootageGroup, paintings: Paintings) -> "Shot":
+    def of(cls, own: FootageGroup, paintings: Paintings) -> "FootageSource":
         """Read `scene.styleblit.footage`."""
         if own.source == "RENDER":
             return cls()
@@ -80,43 +80,43 @@ class Shot:
         if block is None:
             raise StyleBlitError(f"There is nothing to paint over: choose the {kind}")
         timing = [getattr(block, name, None) for name in ("source", "filepath", "frame_start", "frame_offset")]
-        reel = paintings.once(("reel", block.session_uid, *timing), lambda: Reel.of(block))
-        # A clip always has a reel.
-        return cls(f'"{block.name}"', reel, None if reel else paintings.backdrop(own.image))
+        files = paintings.once(("files", block.session_uid, *timing), lambda: FootageFiles.of(block))
+        # A clip always has files.
+        return cls(f'"{block.name}"', files, None if files else paintings.backdrop(own.image))
 
     @property
     def is_render(self) -> bool:
         """Whether the picture comes from the scene."""
-        return self.reel is None and self.still is None
+        return self.files is None and self.still is None
 
     def identity(self, frame: int) -> str:
         """Return a text that changes when the picture does, or for the render an empty one."""
-        if self.reel is not None:
-            return self.reel.identity(frame)
+        if self.files is not None:
+            return self.files.identity(frame)
         return "" if self.still is None else hashlib.sha256(self.still.tobytes()).hexdigest()
 
-    def picture(self, scene: Scene, take: Take | None = None) -> Job[Array]:
+    def picture(self, scene: Scene, layer_view: LayerView | None = None) -> Job[Array]:
         """Return the picture at the scene's frame."""
-        if self.reel is not None:
-            return self.reel.read(scene.frame_current)
+        if self.files is not None:
+            return self.files.read(scene.frame_current)
         if self.still is not None:
             return self.still
         return cropped(
-            (yield from render_plain(scene, take, with_world=not scene.render.film_transparent)), scene.render
+            (yield from render_plain(scene, layer_view, with_world=not scene.render.film_transparent)), scene.render
         )
 
 
 def match_scene(scene: Scene) -> str:
     """Give a scene the size of what it paints over, and the length and rate of a film."""
-    shot, render = Shot.of(scene.styleblit.footage, Paintings()), scene.render
-    if (picture := shot.reel.read(scene.frame_current) if shot.reel else shot.still) is None:
+    footage, render = FootageSource.of(scene.styleblit.footage, Paintings()), scene.render
+    if (picture := footage.files.read(scene.frame_current) if footage.files else footage.still) is None:
         raise StyleBlitError("Choose an image or a movie clip first")
     render.resolution_y, render.resolution_x, render.resolution_percentage = *picture.shape[:2], 100
-    if reel := shot.reel:
-        count = len(reel.files)
-        if reel.is_movie:
-            movie = movie_at(reel.files[0])
+    if files := footage.files:
+        count = len(files.paths)
+        if files.is_movie:
+            movie = movie_at(files.paths[0])
             count, render.fps = movie.count, max(round(movie.rate), 1)
             render.fps_base = float(render.fps / movie.rate)
-        scene.frame_start, scene.frame_end = max(reel.start, 0), max(reel.start + count - 1, 0)
+        scene.frame_start, scene.frame_end = max(files.start, 0), max(files.start + count - 1, 0)
     return f"The scene is {render.resolution_x}x{render.resolution_y}, frames {scene.frame_start} to {scene.frame_end}"

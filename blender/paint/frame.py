@@ -13,14 +13,14 @@ from ...core.common.memory import release_frames
 from ...core.common.work import Running, Work
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job, Step, within
+from ..host.layer_views import LayerView, layer_views_of
 from ..host.progress import Progress
 from ..host.stored import has_layers, paints_over
-from ..host.takes import Take, takes_of
 from ..styles.paintings import Overrides, Paintings
 from ..timeline.timeline import Timeline
 from . import last_frame
-from .brief import Basis, Brief
-from .scene_brief import SceneBrief
+from .frame_spec import FrameSpec, Inputs
+from .scene_spec import SceneFrameSpec
 
 Result = TypeVar("Result")
 
@@ -30,7 +30,7 @@ _STRETCH = 0.4
 _LARGE = 5_000_000
 
 
-class Painted(NamedTuple):
+class PaintResult(NamedTuple):
     """One take."""
 
     picture: Array
@@ -38,29 +38,29 @@ class Painted(NamedTuple):
     layers: dict[str, Array]
 
 
-def brief_of(
-    scene: Scene, paintings: Paintings, overrides: Overrides | None = None, take: Take | None = None
-) -> Brief[Any]:
+def frame_spec_of(
+    scene: Scene, paintings: Paintings, overrides: Overrides | None = None, layer_view: LayerView | None = None
+) -> FrameSpec[Any]:
     """Read a scene's settings and paintings at its current frame, so that any fault in them shows before a render."""
-    overrides, take = overrides or Overrides(), take or Take()
+    overrides, layer_view = overrides or Overrides(), layer_view or LayerView()
     if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
         return dataclasses.replace(
-            SceneBrief.of(scene, paintings, overrides, take), layered=has_layers(scene.styleblit)
+            SceneFrameSpec.of(scene, paintings, overrides, layer_view), layered=has_layers(scene.styleblit)
         )
     if scene.styleblit.source == "NEURAL":
-        from .any_painting import NeuralBrief
+        from .any_painting import NeuralFrameSpec
 
-        return dataclasses.replace(NeuralBrief.of(scene, paintings, overrides), take=take)
-    from .portraits import PortraitBrief
+        return dataclasses.replace(NeuralFrameSpec.of(scene, paintings, overrides), layer_view=layer_view)
+    from .portraits import PortraitFrameSpec
 
-    return dataclasses.replace(PortraitBrief.of(scene, paintings, overrides), take=take)
+    return dataclasses.replace(PortraitFrameSpec.of(scene, paintings, overrides), layer_view=layer_view)
 
 
-def briefs_of(
+def frame_specs_of(
     scene: Scene, paintings: Paintings, overrides: Overrides | None = None, camera: str = ""
-) -> list[Brief[Any]]:
-    """Return one for each take."""
-    return [brief_of(scene, paintings, overrides, take) for take in takes_of(scene, camera)]
+) -> list[FrameSpec[Any]]:
+    """Return one for each layer view."""
+    return [frame_spec_of(scene, paintings, overrides, layer_view) for layer_view in layer_views_of(scene, camera)]
 
 
 def _in_steps(work: Work[Result]) -> Job[Result]:
@@ -73,11 +73,11 @@ def _in_steps(work: Work[Result]) -> Job[Result]:
     return running.result
 
 
-def paint_basis(
-    scene: Scene, brief: Brief[Basis], basis: Basis, *, still: bool = True, progress: Progress | None = None
-) -> Job[Painted]:
-    """Paint a take whose guides or picture are at hand."""
-    task = yield from brief.task(basis, still=still)
+def paint_inputs(
+    scene: Scene, spec: FrameSpec[Inputs], inputs: Inputs, *, still: bool = True, progress: Progress | None = None
+) -> Job[PaintResult]:
+    """Paint a layer view whose guides or picture are at hand."""
+    task = yield from spec.task(inputs, still=still)
     placed = yield from _in_steps(task.place())  # strokes
     for step in (task.paint, task.finish):
         step(placed)
@@ -85,43 +85,47 @@ def paint_basis(
             release_frames()
     head_start.stop()
     if progress is not None:
-        progress.passed += brief.passes_over(task)
-    return Painted(
-        brief.output(scene, task.frame), {name: brief.output(scene, each) for name, each in task.layers.items()}
+        progress.passed += spec.is_left_unpainted(task)
+    return PaintResult(
+        spec.output(scene, task.frame), {name: spec.output(scene, each) for name, each in task.layers.items()}
     )
 
 
-def briefs_in_shot(scene: Scene, briefs: list[Brief[Any]], timeline: Timeline, frame: int) -> Job[list[Brief[Any]]]:
-    """Return the briefs of a frame, each with what it measures on the whole shot."""
+def specs_in_shot(
+    scene: Scene, specs: list[FrameSpec[Any]], timeline: Timeline, frame: int
+) -> Job[list[FrameSpec[Any]]]:
+    """Return the frame specs of a frame, each with what it measures on the whole shot."""
     measured = []
-    for brief in briefs:
-        measured.append((yield from brief.in_shot(scene, timeline, frame)))
+    for spec in specs:
+        measured.append((yield from spec.in_shot(scene, timeline, frame)))
     return measured
 
 
 def paint_frame(
     scene: Scene,
-    briefs: list[Brief[Any]],
+    specs: list[FrameSpec[Any]],
     *,
     still: bool = False,
     keep: Timeline | None = None,
     guide_scene: GuideScene | None = None,
     progress: Progress | None = None,
-) -> Job[dict[Take, Painted]]:
-    """Paint takes of the scene's current frame. See `Brief.task` for `still`.
+) -> Job[dict[LayerView, PaintResult]]:
+    """Paint layer views of the scene's current frame. See `FrameSpec.task` for `still`.
 
     To `keep` the frame for restyling, pass the timeline that has measured its shot.
     """
-    takes, kept = {}, []
-    for number, brief in enumerate(briefs):
-        start, middle, end = ((number + share) / len(briefs) for share in (0, 0.1 if brief.paints_over else 0.65, 1))
-        basis = yield from within(brief.basis(scene, spare=keep is not None, guide_scene=guide_scene), start, middle)
+    layer_views, kept = {}, []
+    for number, spec in enumerate(specs):
+        start, middle, end = ((number + share) / len(specs) for share in (0, 0.1 if spec.paints_over else 0.65, 1))
+        inputs = yield from within(
+            spec.gather_inputs(scene, spare=keep is not None, guide_scene=guide_scene), start, middle
+        )
         if keep is not None:
             last_frame.forget()  # two large frames would not fit side by side
-            kept.append((brief, basis))
+            kept.append((spec, inputs))
         # One view layer of several may well show no face.
-        painting = paint_basis(scene, brief, basis, still=still and not brief.take.layer, progress=progress)
-        takes[brief.take] = yield from within(painting, middle, end)
+        painting = paint_inputs(scene, spec, inputs, still=still and not spec.layer_view.layer, progress=progress)
+        layer_views[spec.layer_view] = yield from within(painting, middle, end)
     if keep is not None:
         last_frame.keep(scene, kept, keep.references)
-    return takes
+    return layer_views

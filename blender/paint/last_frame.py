@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from bpy.types import Scene
 
 if TYPE_CHECKING:
-    from .brief import Brief
+    from .frame_spec import FrameSpec
 
 
 @dataclass
@@ -16,33 +16,33 @@ class LastFrame:
     #: The scene's `session_uid`.
     scene: int
     frame: int
-    #: For each take, a basis and the brief that it was rendered or read for.
-    takes: "list[tuple[Brief[Any], Any]]"
-    #: Of the briefs that the images show.
+    #: For each layer view, the inputs and the frame spec that it was rendered or read for.
+    layer_views: "list[tuple[FrameSpec[Any], Any]]"
+    #: Of the frame specs that the images show.
     digest: str
-    #: The `Timeline.references` that its briefs have rendered.
+    #: The `Timeline.references` that its frame specs have rendered.
     references: dict[object, Any]
     #: What the artist should know about the last restyle.
     note: str = ""
 
     @property
-    def brief(self) -> "Brief[Any]":
-        """The first take's."""
-        return self.takes[0][0]
+    def spec(self) -> "FrameSpec[Any]":
+        """The first layer view's."""
+        return self.layer_views[0][0]
 
     @property
-    def basis(self) -> Any:
+    def inputs(self) -> Any:
         """Likewise."""
-        return self.takes[0][1]
+        return self.layer_views[0][1]
 
 
 _LAST: list[LastFrame] = []
 
 
-def keep(scene: Scene, takes: "list[tuple[Brief[Any], Any]]", references: dict[object, Any]) -> None:
+def keep(scene: Scene, layer_views: "list[tuple[FrameSpec[Any], Any]]", references: dict[object, Any]) -> None:
     """Remember a frame, in the place of any other."""
-    digest = "".join(brief.digest() for brief, _ in takes)
-    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, takes, digest, references)]
+    digest = "".join(spec.digest() for spec, _ in layer_views)
+    _LAST[:] = [LastFrame(scene.session_uid, scene.frame_current, layer_views, digest, references)]
 
 
 def hand_over(last: LastFrame, scene: Scene) -> None:

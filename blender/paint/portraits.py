@@ -23,9 +23,9 @@ from ..host.stored import method_values
 from ..host.typed import PortraitGroup
 from ..styles.images import read_pixels
 from ..styles.paintings import Overrides, Paintings
-from .brief import clock_of
-from .footage import Shot
-from .footage_brief import FootageBrief
+from .footage import FootageSource
+from .footage_spec import FootageFrameSpec
+from .frame_spec import clock_of
 
 #: By a digest of what they were made from. Finding a face and building a table take a while, so they outlast a job.
 _PORTRAITS, _FACES = Recent[Portrait](1), Recent[list[Array]](4 * MEMORY)
@@ -47,8 +47,8 @@ class _Corrected:
     frame: int | None
 
     @classmethod
-    def of(cls, own: PortraitGroup, shot: Shot) -> "_Corrected":
-        return cls(_text_faces(own.subject_landmarks), own.subject_frame if shot.still is None else None)
+    def of(cls, own: PortraitGroup, footage: FootageSource) -> "_Corrected":
+        return cls(_text_faces(own.subject_landmarks), own.subject_frame if footage.still is None else None)
 
     def at(self, frame: int) -> list[Array] | None:
         return self.faces if self.frame in (None, frame) else None
@@ -72,7 +72,7 @@ def _faces_in(picture: Array) -> list[Array]:
 
 
 @dataclass(frozen=True)
-class PortraitBrief(FootageBrief):
+class PortraitFrameSpec(FootageFrameSpec):
     """A painted face on the faces of a picture."""
 
     portrait: Portrait
@@ -82,15 +82,21 @@ class PortraitBrief(FootageBrief):
     seen: dict[int, list[Array]]
 
     @classmethod
-    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "PortraitBrief":
+    def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "PortraitFrameSpec":
         """Read the settings and the portrait."""
-        own, shot = scene.styleblit.portrait, Shot.of(scene.styleblit.footage, paintings)
+        own, footage = scene.styleblit.portrait, FootageSource.of(scene.styleblit.footage, paintings)
         settings = PortraitSettings(**method_values(scene.styleblit, own, PORTRAIT_SPECS, overrides.settings))
         key = "portrait", own.image and own.image.session_uid, own.landmarks and own.landmarks.as_string()
         portrait = paintings.once(key, lambda: _portrait(own, overrides.painting))
-        corrected, seen = _Corrected.of(own, shot), paintings.once("faces", dict[int, list[Array]])
+        corrected, seen = _Corrected.of(own, footage), paintings.once("faces", dict[int, list[Array]])
         return cls(
-            shot, scene.frame_current, portrait, settings, corrected, seen, clock=clock_of(scene, settings, overrides)
+            footage,
+            scene.frame_current,
+            portrait,
+            settings,
+            corrected,
+            seen,
+            clock=clock_of(scene, settings, overrides),
         )
 
     def _contents(self) -> tuple[object, ...]:
@@ -98,32 +104,32 @@ class PortraitBrief(FootageBrief):
         return self.portrait.digest, self.settings, own and format_landmarks(own)
 
     def faces(self, picture: Array) -> list[Array]:
-        """Return the frame's faces. In a reel they follow from the frame's number, whatever was painted before."""
+        """Return the frame's faces. In files they follow from the frame's number, whatever was painted before."""
         if (own := self.corrected.at(self.frame)) is not None:
             return own
         before = range(self.frame - MEMORY, self.frame) if self.settings.smoothing else ()
-        if (reel := self.shot.reel) is None:
+        if (files := self.footage.files) is None:
             self.seen[self.frame] = _faces_in(picture)
             history = [self.seen.get(frame, []) for frame in (*before, self.frame)]
-            return steady(history, self.settings.smoothing * self.shot.is_render)
+            return steady(history, self.settings.smoothing * self.footage.is_render)
 
         def faces_at(frame: int) -> list[Array]:
             return _FACES.get(
-                reel.identity(frame), lambda: find_faces(picture if frame == self.frame else reel.read(frame))
+                files.identity(frame), lambda: find_faces(picture if frame == self.frame else files.read(frame))
             )
 
-        frames = *(frame for frame in before if frame >= reel.start), self.frame
+        frames = *(frame for frame in before if frame >= files.start), self.frame
         return steady([faces_at(frame) for frame in frames], self.settings.smoothing)
 
-    def task(self, basis: Array, *, still: bool) -> Job[Task]:
+    def task(self, inputs: Array, *, still: bool) -> Job[Task]:
         yield Step("Finding faces")
-        if not (faces := self.faces(basis)) and still:
+        if not (faces := self.faces(inputs)) and still:
             advice = "It must face the camera, or else give its points under Landmarks"
-            raise StyleBlitError(f"No face was found in {self.shot.name}. {advice}")
+            raise StyleBlitError(f"No face was found in {self.footage.name}. {advice}")
         yield Step("Painting")
-        return portrait_task(self.portrait, basis, self.settings, faces, self.clock)
+        return portrait_task(self.portrait, inputs, self.settings, faces, self.clock)
 
-    def passes_over(self, task: Task) -> bool:
+    def is_left_unpainted(self, task: Task) -> bool:
         return not task.ways
 
 
@@ -132,9 +138,9 @@ def _picture_and_faces(scene: Scene, of: str) -> Job[tuple[Array, list[Array]]]:
     if of == "PORTRAIT":
         picture, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
     else:
-        shot = Shot.of(scene.styleblit.footage, Paintings())
-        picture = yield from shot.picture(scene)
-        faces = _Corrected.of(own, shot).at(scene.frame_current)
+        footage = FootageSource.of(scene.styleblit.footage, Paintings())
+        picture = yield from footage.picture(scene)
+        faces = _Corrected.of(own, footage).at(scene.frame_current)
     yield Step("Finding faces")
     faces = _faces_in(picture) if faces is None else faces
     return as_rgba(picture), faces[:1] if of == "PORTRAIT" else faces

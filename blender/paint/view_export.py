@@ -27,7 +27,7 @@ from ..styles.images import packed_image
 from ..styles.painted_views import remember
 from ..styles.paintings import Paintings
 from .parts import own_parts
-from .scene_brief import SceneBrief
+from .scene_spec import SceneFrameSpec
 
 
 def _canvas_path(filepath: str, name: str) -> Path:
@@ -45,10 +45,12 @@ def _clay(guides: Guides) -> Array:
     return stylize(Style(shaded_sphere(256)), dataclasses.replace(guides, surface=None), settings)
 
 
-def _underpainting(scene: Scene, start: str, brief: SceneBrief | None, guides: Guides, id_names: IdNames) -> Job[Array]:
-    if brief is not None:
-        basis = yield from brief.with_own_render(scene, guides, id_names)
-        picture = (yield from brief.task(basis, still=True)).run()
+def _underpainting(
+    scene: Scene, start: str, spec: SceneFrameSpec | None, guides: Guides, id_names: IdNames
+) -> Job[Array]:
+    if spec is not None:
+        inputs = yield from spec.with_own_render(scene, guides, id_names)
+        picture = (yield from spec.task(inputs, still=True)).run()
     elif start == "RENDER":
         picture = yield from render_plain(scene, with_world=not scene.render.film_transparent)
     else:
@@ -66,11 +68,9 @@ def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
     own, name = scene.styleblit, f"Frame {scene.frame_current}"
     path = _canvas_path(filepath, name)
     goes_on = start == "AUTO" and own.source == "VIEWS" and any(view.use for view in own.views)
-    brief = SceneBrief.of(scene, Paintings()) if start == "STYLE" or goes_on else None
+    spec = SceneFrameSpec.of(scene, Paintings()) if start == "STYLE" or goes_on else None
     needs = (
-        brief.needs()
-        if brief
-        else Needs(depth=True, albedo=True, light_samples=own.light_samples * (start != "RENDER"))
+        spec.needs() if spec else Needs(depth=True, albedo=True, light_samples=own.light_samples * (start != "RENDER"))
     )
     needs = dataclasses.replace(needs, uv=True, surface=True, uv_map=own.uv_map, extra=extra_names(own), edge_samples=1)
     needs = dataclasses.replace(needs, defocus=False)  # the artist paints on surfaces, and the blur comes after
@@ -79,7 +79,7 @@ def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
         raise StyleBlitError("The camera sees nothing to paint over")
     objects, materials = own_parts()
     require_uvs(guides, id_names, [n for n, (a, b) in id_names.items() if a not in objects and b not in materials])
-    write_image(path, (yield from _underpainting(scene, start, brief, guides, id_names)))
+    write_image(path, (yield from _underpainting(scene, start, spec, guides, id_names)))
 
     image = mark_canvas(bpy.data.images.load(str(path)))
     if bpy.data.filepath and path.is_relative_to(Path(bpy.data.filepath).parent):

@@ -10,10 +10,10 @@ from bpy.types import Context, SpaceView3D, ViewLayer
 from ..gpu.meshes import Draws
 from ..host import live
 from ..host.typed import present, view_space
-from .carrying import carry
 from .outlines import outline
 from .previews import Previews
-from .shot import camera_frame, shot_of
+from .reprojection import reproject
+from .viewpoint import camera_frame, viewpoint_of
 
 
 def _hidden(layer: ViewLayer, space: SpaceView3D, draws: Draws) -> tuple[str, ...]:
@@ -50,7 +50,7 @@ def draw_view(context: Context, previews: Previews) -> None:
     if box is None or space.local_view:
         question = "hidden", space.as_pointer(), bool(space.local_view)
         hidden = live.until_changed(question, lambda: _hidden(layer, space, draws))
-    view = previews.view(region.as_pointer(), scene, depsgraph, shot_of(scene, depsgraph, region, lens, hidden))
+    view = previews.view(region.as_pointer(), scene, depsgraph, viewpoint_of(scene, depsgraph, region, lens, hidden))
     if (picture := view.latest()) is None:
         return
     if gone := set(hidden):
@@ -59,7 +59,9 @@ def draw_view(context: Context, previews: Previews) -> None:
     chosen = list(layer.objects.selected) if overlays else []
     with _within(box):
         edited = {obj.name for obj in (*chosen, active) if overlays and obj and obj.mode == "EDIT"}
-        carry(picture, draws, lens.view_matrix, lens.window_matrix, edited, moved=view.subject != view.wish.subject)
+        reproject(
+            picture, draws, lens.view_matrix, lens.window_matrix, edited, moved=view.content != view.wanted.content
+        )
     if space.overlay.show_outline_selected:
         selected = {obj.name: obj == active for obj in chosen if obj.mode == "OBJECT"}
         outline(draws, selected, (region.width, region.height), lens.view_matrix, lens.window_matrix)

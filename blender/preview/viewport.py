@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from .previews import Previews
 
 CLASSES: tuple[type, ...] = ()
-#: In seconds, between two looks at the painter while it works.
+#: In seconds, between two looks at the worker while it works.
 _INTERVAL = 0.03
 
 
-class _State:
+class _PreviewState:
     handle: object = None
     previews: "Previews | None" = None
     #: Why drawing last failed, and `live.CHANGES.count` then.
@@ -55,10 +55,10 @@ def after_switch(own: bpy.types.PropertyGroup, _: Context) -> None:
     scene: Scene = own.id_data  # type: ignore[assignment]
     for space in _spaces(scene):
         if scene.styleblit.preview and space.shading.type == "RENDERED" and _is_left(scene, space):
-            space.shading.type, _State.rendered = "SOLID", _State.rendered | {space.as_pointer()}
-        elif not scene.styleblit.preview and space.as_pointer() in _State.rendered:
+            space.shading.type, _PreviewState.rendered = "SOLID", _PreviewState.rendered | {space.as_pointer()}
+        elif not scene.styleblit.preview and space.as_pointer() in _PreviewState.rendered:
             space.shading.type = "RENDERED" if space.shading.type == "SOLID" else space.shading.type
-            _State.rendered -= {space.as_pointer()}
+            _PreviewState.rendered -= {space.as_pointer()}
     live.redraw()
 
 
@@ -72,13 +72,19 @@ def _unshown(scene: Scene) -> str:
 
 def problem(scene: Scene) -> str:
     """Return why the preview shows no new paint, if it does not."""
-    views = _State.previews.views.values() if _State.previews else ()
-    return _State.failure or next((view.problem for view in views if view.scene == scene.name and view.problem), "")
+    views = _PreviewState.previews.views.values() if _PreviewState.previews else ()
+    return _PreviewState.failure or next(
+        (view.problem for view in views if view.scene == scene.name and view.problem), ""
+    )
 
 
 def notes(scene: Scene) -> list[str]:
     """Return what the preview is doing, and what it cannot show."""
-    views = [view for view in (_State.previews.views.values() if _State.previews else ()) if view.scene == scene.name]
+    views = [
+        view
+        for view in (_PreviewState.previews.views.values() if _PreviewState.previews else ())
+        if view.scene == scene.name
+    ]
     unshown = live.until_changed(("unshown", scene.session_uid), lambda: _unshown(scene))
     differing = next((view.difference for view in views if view.difference), "")
     lines = {
@@ -100,7 +106,7 @@ def _painted_regions() -> set[int]:
 
 
 def _advance() -> float | None:
-    if (previews := _State.previews) is None:
+    if (previews := _PreviewState.previews) is None:
         return None
     if not any(_is_on(window.scene) for window in bpy.context.window_manager.windows):
         stop()
@@ -122,48 +128,48 @@ def _wake() -> None:
 def _draw() -> None:
     context = bpy.context
     if not _is_on(context.scene) or _is_left(context.scene, view_space(context.space_data)):
-        if _State.previews is not None:
+        if _PreviewState.previews is not None:
             _wake()
         return
     # While a render runs, its thread owns the scene's data.
-    if _State.failed_at == live.CHANGES.count or bpy.app.is_job_running("RENDER"):
+    if _PreviewState.failed_at == live.CHANGES.count or bpy.app.is_job_running("RENDER"):
         return
     from .drawing import draw_view
     from .previews import Previews
 
-    if _State.previews is None:
-        _State.previews = Previews()
-        live.IMAGE_LISTENERS.append(_State.previews.after_images)
-    before, _State.failure = _State.failure, ""
+    if _PreviewState.previews is None:
+        _PreviewState.previews = Previews()
+        live.IMAGE_LISTENERS.append(_PreviewState.previews.after_images)
+    before, _PreviewState.failure = _PreviewState.failure, ""
     try:
-        draw_view(context, _State.previews)
+        draw_view(context, _PreviewState.previews)
     except Exception as error:  # noqa: BLE001 (a driver may refuse anything, and would at every redraw)
         if not isinstance(error, StyleBlitError):
             traceback.print_exc()
-        _State.failure, _State.failed_at = str(error), live.CHANGES.count
-    if before != _State.failure:
+        _PreviewState.failure, _PreviewState.failed_at = str(error), live.CHANGES.count
+    if before != _PreviewState.failure:
         bpy.app.timers.register(live.redraw)
-    if _State.previews.is_busy():
+    if _PreviewState.previews.is_busy():
         _wake()
 
 
 def stop() -> None:
-    """End the painter, and drop every picture."""
-    if _State.previews is not None:
-        live.IMAGE_LISTENERS.remove(_State.previews.after_images)
-        _State.previews.close()
-    _State.previews, _State.failure = None, ""
+    """End the worker, and drop every picture."""
+    if _PreviewState.previews is not None:
+        live.IMAGE_LISTENERS.remove(_PreviewState.previews.after_images)
+        _PreviewState.previews.close()
+    _PreviewState.previews, _PreviewState.failure = None, ""
 
 
 def register() -> None:
     """Draw after each 3D view's scene, and before its gizmos."""
-    _State.handle = bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW")
+    _PreviewState.handle = bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW")
 
 
 def unregister() -> None:
     """Stop drawing, and free all that is on the graphics card."""
-    bpy.types.SpaceView3D.draw_handler_remove(_State.handle, "WINDOW")
-    _State.handle = None
+    bpy.types.SpaceView3D.draw_handler_remove(_PreviewState.handle, "WINDOW")
+    _PreviewState.handle = None
     stop()
     if bpy.app.timers.is_registered(_advance):
         bpy.app.timers.unregister(_advance)

@@ -13,8 +13,8 @@ from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
 from ..host import compat
 from ..host.jobs import Job, Step, changed
+from ..host.layer_views import LayerView
 from ..host.scene_data import SCRATCH_MARK, Engine, is_scratch
-from ..host.takes import Take
 from ..host.typed import lens_of, present
 from .eyes import eye_of, is_spherical
 
@@ -84,8 +84,8 @@ def render_to(scene: Scene, text: str, path: Path) -> Job[Path]:
 class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
-    def __init__(self, user_scene: Scene, take: Take, cleanup: contextlib.ExitStack) -> None:
-        camera, layer_name = take.camera_in(user_scene), take.layer_in(user_scene).name
+    def __init__(self, user_scene: Scene, layer_view: LayerView, cleanup: contextlib.ExitStack) -> None:
+        camera, layer_name = layer_view.camera_in(user_scene), layer_view.layer_in(user_scene).name
         #: The engine is the user's, whichever the copy is given.
         self.cleanup, self.engine = cleanup, Engine.of(user_scene)
         self.folder = cleanup.enter_context(temporary_folder())
@@ -109,8 +109,8 @@ class Scratch:
         render.use_border = render.use_persistent_data = render.use_render_cache = False
         render.use_single_layer = False
         render.dither_intensity = 0
-        if take.view and render.views_format == "STEREO_3D":
-            self._use_eye(take.view)
+        if layer_view.view and render.views_format == "STEREO_3D":
+            self._use_eye(layer_view.view)
 
     def _use_eye(self, view: str) -> None:
         camera, render = present(self.scene.camera), self.scene.render
@@ -191,10 +191,10 @@ def _cleanup() -> Iterator[contextlib.ExitStack]:
 
 
 @contextlib.contextmanager
-def scratch_copy(scene: Scene, take: Take | None = None) -> Iterator[Scratch]:
+def scratch_copy(scene: Scene, layer_view: LayerView | None = None) -> Iterator[Scratch]:
     """Yield a copy of the scene, and remove it with all that was made for it, come what may."""
     with _cleanup() as cleanup:
-        yield Scratch(scene, take or Take(), cleanup)
+        yield Scratch(scene, layer_view or LayerView(), cleanup)
 
 
 @contextlib.contextmanager

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..host.typed import SceneGroup
 
 
-class Method(NamedTuple):
+class MethodItem(NamedTuple):
     """A name, what it is for, and one of Blender's icons."""
 
     label: str
@@ -15,11 +15,11 @@ class Method(NamedTuple):
 
 #: By `method_of`. The first is the main job.
 METHODS = {
-    "SPHERE": Method("Painted Sphere", "The whole scene in the strokes of one sphere", "MATSPHERE"),
-    "VIEWS": Method("Paint Over a Frame", "Paint one frame yourself, and all others follow it", "VIEW_CAMERA"),
-    "UNWRAP": Method("Paint on the UV Map", "Paint a texture, and its strokes keep their size", "UV"),
-    "PORTRAIT": Method("Painted Face", "Put a painted face on the faces in a render or a film", "USER"),
-    "NEURAL": Method("Imitate a Painting", "No sphere: take the style from any finished picture", "IMAGE_DATA"),
+    "SPHERE": MethodItem("Painted Sphere", "The whole scene in the strokes of one sphere", "MATSPHERE"),
+    "VIEWS": MethodItem("Paint Over a Frame", "Paint one frame yourself, and all others follow it", "VIEW_CAMERA"),
+    "UNWRAP": MethodItem("Paint on the UV Map", "Paint a texture, and its strokes keep their size", "UV"),
+    "PORTRAIT": MethodItem("Painted Face", "Put a painted face on the faces in a render or a film", "USER"),
+    "NEURAL": MethodItem("Imitate a Painting", "No sphere: take the style from any finished picture", "IMAGE_DATA"),
 }
 
 

@@ -13,7 +13,7 @@ from ...core.errors import StyleBlitError
 from ..host import live
 from ..host.files import path_of, signature
 from ..host.image_settings import paintings_in_use
-from .places import goes_with_the_extension
+from .user_folders import goes_with_the_extension
 
 _INTERVAL = 0.5
 #: A file that stays unreadable for this many seconds is not being written any more.

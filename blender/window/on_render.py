@@ -20,15 +20,15 @@ from ..host.scene_data import is_scratch, output_size, shown_strips
 from ..host.typed import present
 from ..output import compositor, idling, switch
 from ..output.destination import scene_frames
-from ..paint import caveats
-from ..studio.copies import can_travel
-from ..studio.desk import Desk
-from ..studio.orders import Errand
+from ..paint import scene_warnings
 from ..timeline.timeline import Timeline
-from . import following, overlay, relay, showing, status
-from .easel import EASEL
-from .last_film import LastFilm
-from .stopping import stop_render
+from ..worker.context import WorkerContext
+from ..worker.copies import can_use_worker
+from ..worker.protocol import Request
+from . import background_jobs, image_editors, main_thread, overlay, status
+from .abort_render import abort_render
+from .movie_backup import MovieBackup
+from .still_session import STILL_SESSION
 
 #: In seconds, between two looks at the second Blender.
 _INTERVAL = 0.03
@@ -41,7 +41,7 @@ class _Render:
     scene: int | None = None
     frames = 0
     #: Whether it has a thread of its own, and so a window that goes on; and whether a second Blender paints.
-    threaded = apart = False
+    threaded = use_worker = False
     #: Whether Esc has been pressed, and the frame that is being painted beside a window.
     cancelled = False
     running: "Running[Step, None] | None" = None
@@ -51,11 +51,11 @@ class _Render:
     #: The `session_uid` of the scene whose sequencer is being rendered.
     edit: int | None = None
     #: By the `session_uid` of its scene, the film that is being replaced; and whether a frame of it has failed.
-    films: dict[int, LastFilm] = {}  # noqa: RUF012 (`typing` would cache the class, and 4.5 then hangs at exit)
+    films: dict[int, MovieBackup] = {}  # noqa: RUF012 (`typing` would cache the class, and 4.5 then hangs at exit)
     has_failed = False
 
 
-class CancelledError(Exception):
+class RenderCancelledError(Exception):
     """The artist has pressed Esc, or has left the file."""
 
 
@@ -82,16 +82,16 @@ def _paint(scene: Scene) -> Job[None]:
         raise StyleBlitError("Stylize on Render is on, but the compositor has been changed so that it takes no paint")
     _Render.frames += 1
     first, uid = _Render.frames == 1, scene.session_uid
-    apart = _Render.threaded and (can_travel(scene) if first else _Render.apart)
-    errand = Errand("output.stills.paint_for_render", first, _strip_camera(scene))
-    desk = Desk(show=overlay.show_work, timeline=_Render.timeline)
-    plates, kept = yield from EASEL.paint(scene, errand, desk, apart=apart, copy=first)
-    _Render.apart = EASEL.was_apart
-    put_all(results.LIVE, plates)
-    if _Render.apart:
-        following.after_frame(uid if kept else None)
+    use_worker = _Render.threaded and (can_use_worker(scene) if first else _Render.use_worker)
+    request = Request("output.stills.paint_for_render", first, _strip_camera(scene))
+    context = WorkerContext(show=overlay.show_work, timeline=_Render.timeline)
+    buffers, kept = yield from STILL_SESSION.paint(scene, request, context, use_worker=use_worker, copy=first)
+    _Render.use_worker = STILL_SESSION.used_worker
+    put_all(results.LIVE, buffers)
+    if _Render.use_worker:
+        background_jobs.after_frame(uid if kept else None)
     if first and not bpy.app.background:
-        caveats.note(scene)
+        scene_warnings.record(scene)
         hints.give(scene, "restyle")
     idling.idle(scene)
     for layer in scene.view_layers if _Render.edit is not None else ():
@@ -124,8 +124,8 @@ def _beside_window(job: Job[None]) -> None:
     running = _Render.running = Running(job)
 
     def advance(step: Step) -> Step | None:
-        if _Render.cancelled or relay.is_given_up():
-            raise CancelledError
+        if _Render.cancelled or main_thread.is_given_up():
+            raise RenderCancelledError
         jobs.WAITING.pop(_cancel, None)
         with jobs.explained():
             jobs.render(step)
@@ -140,10 +140,10 @@ def _beside_window(job: Job[None]) -> None:
     step: Step | None = Step("Starting")
     try:
         while step is not None:
-            step = relay.on_main(functools.partial(advance, step))
+            step = main_thread.call(functools.partial(advance, step))
             time.sleep(_INTERVAL)
     finally:
-        relay.on_main(end)
+        main_thread.call(end)
 
 
 def _fail(scene: Scene, reason: str) -> None:
@@ -161,9 +161,9 @@ def _fail(scene: Scene, reason: str) -> None:
     results.blank_out()
     for image in results.family(results.LIVE):
         results.own_image(image.name, *output_size(scene))
-    if relay.is_main():
-        stop_render()
-    if _Render.threaded and reason and relay.is_main():
+    if main_thread.is_current():
+        abort_render()
+    if _Render.threaded and reason and main_thread.is_current():
         with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
             bpy.context.window_manager.popup_menu(
                 lambda menu, _: menu.layout.label(text=reason, translate=False), title="StyleBlit", icon="ERROR"
@@ -188,15 +188,15 @@ def _begin(scene: Scene) -> None:
         switch.connect(scene)
         hints.give(scene, "failure")
         jobs.NOTICES.clear()
-        if _Render.threaded and relay.is_main():
-            following.pause()
+        if _Render.threaded and main_thread.is_current():
+            background_jobs.pause()
             PROGRESS.clear()
-            showing.furnish()
+            image_editors.open_sidebars()
             _wait_at(Step("Starting", detached=True))
 
     _Render.scene, _Render.frames = scene.session_uid, 0
-    _Render.threaded, _Render.cancelled = not relay.is_main(), False
-    relay.on_main(begin)
+    _Render.threaded, _Render.cancelled = not main_thread.is_current(), False
+    main_thread.call(begin)
 
 
 def before_job(scene: Scene) -> None:
@@ -204,10 +204,10 @@ def before_job(scene: Scene) -> None:
     is_edit = bool(shown_strips(scene)) and not is_scratch(scene)
     if _is_on(scene) or (is_edit and any(other.styleblit.on_render for other in bpy.data.scenes)):
         _Render.has_failed &= bool(_Render.films)  # a strip's render is part of its edit's
-        _Render.films[scene.session_uid] = LastFilm(scene)
+        _Render.films[scene.session_uid] = MovieBackup(scene)
     if is_edit:
         _Render.edit = scene.session_uid
-        if replaced := caveats.replacement(scene):
+        if replaced := scene_warnings.sequencer_warning(scene):
             print(f"Warning: StyleBlit: {replaced}", file=sys.stderr, flush=True)
     if _is_on(scene):
         _begin(scene)
@@ -228,14 +228,14 @@ def before_render(scene: Scene) -> None:
         else:
             jobs.run(_paint(scene))
         return
-    except (CancelledError, KeyboardInterrupt):
+    except (RenderCancelledError, KeyboardInterrupt):
         reason = ""
     except StyleBlitError as error:
         reason = str(error)
     except Exception as error:  # noqa: BLE001 (whatever it is, the old frame must not pass)
         traceback.print_exc()
         reason = f"{type(error).__name__}: {error}"
-    relay.on_main(lambda: _fail(scene, reason))
+    main_thread.call(lambda: _fail(scene, reason))
 
 
 def after_job(scene: Scene) -> None:
@@ -249,14 +249,14 @@ def after_job(scene: Scene) -> None:
             jobs.WAITING.pop(_cancel, None)
             status.clear()
         if _Render.threaded and _Render.frames > 1:
-            EASEL.close()  # with all that Cycles has kept for the film
-        if relay.is_main():
-            following.after_change()
+            STILL_SESSION.close()  # with all that Cycles has kept for the film
+        if main_thread.is_current():
+            background_jobs.after_change()
 
     if film := _Render.films.pop(scene.session_uid, None):
         film.end(has_failed=_Render.has_failed)
     if scene.session_uid == _Render.edit:
         _Render.edit = None
     if scene.session_uid == _Render.scene:
-        relay.on_main(end)
+        main_thread.call(end)
         _Render.scene = _Render.running = None

@@ -7,8 +7,8 @@ import bpy
 from ...core.errors import StyleBlitError
 from ..host import live
 from ..host.typed import before_share, image_space
-from . import relay
-from .showing import is_for_results, show
+from . import main_thread
+from .image_editors import is_for_results, show
 
 if TYPE_CHECKING:
     from gpu.types import GPUTexture
@@ -32,7 +32,7 @@ class _Picture:
     def set(self, pixels: "Array | None") -> None:
         if pixels is not None or self.pixels is not None:
             self.pixels = pixels
-            if relay.is_main():
+            if main_thread.is_current():
                 self._texture = None
                 live.redraw("IMAGE_EDITOR")
 

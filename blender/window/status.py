@@ -10,7 +10,7 @@ from ..host import jobs
 from ..host.jobs import Step
 from ..host.progress import PROGRESS
 from ..host.typed import present
-from . import overlay, relay
+from . import main_thread, overlay
 
 #: In seconds, between two redraws of a bar that only creeps.
 _INTERVAL = 0.25
@@ -45,7 +45,7 @@ class HearEscape(bpy.types.Operator):
     def cancel(self, context: Context) -> None:
         context.window_manager.event_timer_remove(self._timer)
         if self._has_render:  # closing the window stops it
-            relay.give_up()
+            main_thread.give_up()
 
 
 CLASSES = (HearEscape,)
@@ -65,7 +65,7 @@ def _tell(window: Window) -> None:
 
 def _redraw() -> None:
     _Told.text, _Told.at = PROGRESS.text, time.monotonic()
-    if bpy.app.background or not relay.is_main():
+    if bpy.app.background or not main_thread.is_current():
         return
     for window in bpy.context.window_manager.windows:
         _tell(window)

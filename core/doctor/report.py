@@ -1,4 +1,4 @@
-"""The report: what the machine has, and how each trial went. It imports none of the libraries that it is about."""
+"""The report: what the machine has, and how each check went. It imports none of the libraries that it is about."""
 
 import functools
 import importlib
@@ -20,8 +20,8 @@ from ..io.models import IS_EXTENSION, kept_folder
 from ..styles.home import user_folder
 
 _ROOT = Path(__file__).parents[2]
-#: By title, the functions of `trials`, which need no Blender.
-TRIALS = {
+#: By title, the functions of `checks`, which need no Blender.
+CHECKS = {
     "Picture files": "picture_files",
     "The painting's colors": "sphere",
     "The scene's colors": "scene_colors",
@@ -31,12 +31,12 @@ TRIALS = {
 } | ({} if IS_EXTENSION else {"Video files": "video_files"})
 
 
-class NotTriedError(Exception):
-    """A trial needs something that a sound setup may well lack."""
+class CheckSkippedError(Exception):
+    """A check needs something that a sound setup may well lack."""
 
 
-class Finding(NamedTuple):
-    """How one trial went."""
+class CheckResult(NamedTuple):
+    """How one check went."""
 
     title: str
     outcome: Literal["ok", "skipped", "FAILED"]
@@ -52,26 +52,26 @@ def line(title: str, text: object) -> str:
     return f"{title:<24}{str(text).replace(home + os.sep, '~' + os.sep) if len(home) > 3 else text}"
 
 
-def tried(title: str, trial: Callable[[], object]) -> Finding:
-    """Run a trial, which may return a remark."""
+def run_check(title: str, check: Callable[[], object]) -> CheckResult:
+    """Run a check, which may return a remark."""
     began = time.monotonic()
     try:
         with explained():
-            remark = trial()
-    except NotTriedError as reason:
-        return Finding(title, "skipped", str(reason))
+            remark = check()
+    except CheckSkippedError as reason:
+        return CheckResult(title, "skipped", str(reason))
     except StyleBlitError as error:
-        return Finding(title, "FAILED", " ".join(str(error).split()))
+        return CheckResult(title, "FAILED", " ".join(str(error).split()))
     except Exception as error:  # noqa: BLE001 (to tell of it is the point)
         places = [each for each in traceback.extract_tb(error.__traceback__) if _ROOT in Path(each.filename).parents]
         place = f"{Path(places[-1].filename).relative_to(_ROOT).as_posix()}:{places[-1].lineno}"
-        return Finding(title, "FAILED", f"{type(error).__name__} at {place}: {one_line(error)}")
-    return Finding(title, "ok", str(remark or f"{time.monotonic() - began:.1f} s"))
+        return CheckResult(title, "FAILED", f"{type(error).__name__} at {place}: {one_line(error)}")
+    return CheckResult(title, "ok", str(remark or f"{time.monotonic() - began:.1f} s"))
 
 
-def core_trial(title: str) -> Finding:
-    """Run one of `TRIALS`."""
-    return tried(title, lambda: getattr(importlib.import_module(".trials", __package__), TRIALS[title])())
+def core_check(title: str) -> CheckResult:
+    """Run one of `CHECKS`."""
+    return run_check(title, lambda: getattr(importlib.import_module(".checks", __package__), CHECKS[title])())
 
 
 def _library(name: str) -> str:
@@ -82,11 +82,11 @@ def _library(name: str) -> str:
     return f"{module.__version__}, from {Path(module.__file__ or '').parents[1]}"
 
 
-def libraries() -> Iterator[Finding]:
+def libraries() -> Iterator[CheckResult]:
     """Import each library."""
     for name, library in LIBRARIES.items():
         if name != "OpenEXR" and not (name == "av" and IS_EXTENSION):  # the first may crash Blender
-            yield tried(library.title, functools.partial(_library, name))
+            yield run_check(library.title, functools.partial(_library, name))
 
 
 def _folder(place: Path) -> Path:
@@ -94,12 +94,12 @@ def _folder(place: Path) -> Path:
     return place
 
 
-def folders(temporary: Path) -> Iterator[Finding]:
+def folders(temporary: Path) -> Iterator[CheckResult]:
     """Try writing to each folder."""
     named = os.environ.get("STYLEBLIT_CACHE")
     places = {"Styles": user_folder(), "Kernels": Path(named or kernels_root()), "Models": kept_folder()}
     for title, place in (places | {"Temporary": temporary}).items():
-        yield tried(f"{title} folder", functools.partial(_folder, place))
+        yield run_check(f"{title} folder", functools.partial(_folder, place))
 
 
 def machine() -> list[str]:
@@ -115,7 +115,7 @@ def machine() -> list[str]:
     ]
 
 
-def verdict(findings: Iterable[Finding]) -> str:
+def verdict(results: Iterable[CheckResult]) -> str:
     """Return what has failed, or nothing."""
-    failed = [finding.title for finding in findings if finding.outcome == "FAILED"]
+    failed = [result.title for result in results if result.outcome == "FAILED"]
     return f"Failed: {', '.join(failed)}" if failed else ""

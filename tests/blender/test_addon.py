@@ -15,7 +15,7 @@ from scenes import add_ball, add_material, add_plane, look_down, painted, render
 from styleblit.blender.host import compat
 from styleblit.blender.host.stored import FORMAT_VERSION
 from styleblit.blender.paint.last_frame import kept_for
-from styleblit.blender.paint.scene_brief import SceneBrief
+from styleblit.blender.paint.scene_spec import SceneFrameSpec
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
 from styleblit.core.settings import SPECS
@@ -25,7 +25,7 @@ RED, GREEN, BLUE = (0.8, 0.2, 0.2), (0.2, 0.8, 0.2), (0.2, 0.2, 0.8)
 
 
 def settings_of(scene):
-    return SceneBrief.of(scene, Paintings()).settings
+    return SceneFrameSpec.of(scene, Paintings()).settings
 
 
 def test_the_panel_and_the_library_share_their_defaults(scene):
@@ -207,7 +207,7 @@ def test_a_script_that_has_painted_ends():
 def test_a_painting_does_not_outlive_its_file(scene):
     scene.styleblit.image = bpy.data.images.load(str(ROOT / "presets" / "oil.png"))
     bpy.ops.styleblit.stylize_frame()
-    style = weakref.ref(kept_for(scene).brief.style)
+    style = weakref.ref(kept_for(scene).spec.style)
     bpy.ops.wm.read_homefile(use_empty=True)
     gc.collect()
     assert style() is None

@@ -84,12 +84,12 @@ def update():
 def restart():
     said = paint_the_example() | {"styles": styles()}
     found = []  # in a second Blender, which knows nothing of our repository
-    inside("blender.host.jobs").run(inside("blender.doctor.checkup").try_apart(["A layered EXR"], found.append))
-    (finding,) = found
+    inside("blender.host.jobs").run(inside("blender.doctor.check_setup").run_in_worker(["A layered EXR"], found.append))
+    (result,) = found
     old_canvas = bpy.context.scene.styleblit.image = bpy.data.images.load(arguments[0])
     old_canvas.styleblit.is_canvas = True
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "older.blend"))
-    return said | {"layered EXR": str(finding), "old canvas is packed": bool(old_canvas.packed_file)}
+    return said | {"layered EXR": str(result), "old canvas is packed": bool(old_canvas.packed_file)}
 
 
 def uninstall():

@@ -12,7 +12,7 @@ from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
-from styleblit.blender.paint.frame import brief_of
+from styleblit.blender.paint.frame import frame_spec_of
 from styleblit.blender.staging.scratch import scratch_copy
 from styleblit.blender.styles.paintings import Paintings
 from styleblit.core.io.exr import read_exr
@@ -97,7 +97,7 @@ def color_in(scene):
 def guides_at(scene, frame):
     scene.frame_set(frame)
     if scene.styleblit.color == "SCENE":
-        return jobs.run(brief_of(scene, Paintings()).basis(scene, spare=False, guide_scene=None)).guides
+        return jobs.run(frame_spec_of(scene, Paintings()).gather_inputs(scene, spare=False, guide_scene=None)).guides
     return jobs.run(render_guides(scene, Needs(uv=True, surface=True, depth=True, light_samples=8)))[0]
 
 

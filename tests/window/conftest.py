@@ -28,7 +28,7 @@ def blender(tmp_path_factory):
         # Seeing the panel is enough to start the compiler. Every test would otherwise find its process and its folder.
         window.start_anew()
         window.wait(lambda: "Compiling" in " ".join(window.panels()["sidebar"]), "the compiler")
-        window.until("not data.module('window.warming').is_at_work()", LONG)
+        window.until("not data.module('window.precompile').is_running()", LONG)
         assert list(folder.glob("blender/extensions/.user/*/styleblit/ready-*"))
         yield window
     shutil.rmtree(folder / "blender")

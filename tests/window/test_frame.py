@@ -65,7 +65,7 @@ def test_a_sculpt_in_progress_is_painted_beside_a_free_window(window):
     def coverage():
         window.start("stylize_frame")
         window.finish()
-        assert window.get("data.module('window.easel').EASEL.was_apart")
+        assert window.get("data.module('window.still_session').STILL_SESSION.used_worker")
         return window.image()[..., 3]
 
     window.do("scene.render.film_transparent, own.light = True, 0; cube.data.vertices[4].co *= 2")
@@ -85,7 +85,9 @@ def test_the_second_blenders_copy_leaves_the_file_unsaved_and_the_preferences_al
     window.do(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'shot.blend')!r})")
     window.do("cube.location.x = 1; bpy.ops.ed.undo_push(); bpy.context.preferences.is_dirty = False")
     window.do("own.preview = True")
-    window.until("any(view.met for view in data.module('preview.viewport')._State.previews.views.values())", LONG)
+    window.until(
+        "any(view.met for view in data.module('preview.viewport')._PreviewState.previews.views.values())", LONG
+    )
     assert window.get("[bpy.data.is_dirty, bpy.context.preferences.is_dirty]") == [True, False]
     assert not [report for report in window.get("screen.reports()") if "scene1.blend" in report]
 

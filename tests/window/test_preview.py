@@ -6,7 +6,7 @@ import pytest
 
 from window.remote import LONG
 
-PREVIEWS = "__import__('sys').modules['bl_ext.user_default.styleblit.blender.preview.viewport']._State.previews"
+PREVIEWS = "__import__('sys').modules['bl_ext.user_default.styleblit.blender.preview.viewport']._PreviewState.previews"
 SPACE = "screen.areas('VIEW_3D')[0].spaces.active"
 
 
@@ -34,7 +34,7 @@ def test_it_follows_the_painting_while_it_is_on_and_leaves_nothing_behind(window
     assert share(window, 0) > 0.01
     window.do("own.image.pixels = [0, 0, 1, 1] * (len(own.image.pixels) // 4); own.image.update_tag()")
     rest(window)
-    assert share(window, 2) > 0.01 and window.get(f"{PREVIEWS}._studio._copies") == 1
+    assert share(window, 2) > 0.01 and window.get(f"{PREVIEWS}._client._copies") == 1
     window.do("own.preview = False")
     window.wait(lambda: share(window, 2) < 0.002 and not leftovers(), "the plain cube")
 
@@ -48,9 +48,9 @@ def test_at_rest_in_the_camera_it_shows_the_frame(window, color):
         {SPACE}.region_3d.view_perspective, {SPACE}.overlay.show_overlays, {SPACE}.show_gizmo = 'CAMERA', False, False
     """)
     rest(window)
-    shot = "__import__('sys').modules['bl_ext.user_default.styleblit.blender.preview.shot']"
+    viewpoint = "__import__('sys').modules['bl_ext.user_default.styleblit.blender.preview.viewpoint']"
     view = f"scene, bpy.context.evaluated_depsgraph_get(), screen.region('VIEW_3D'), {SPACE}.region_3d"
-    left, bottom, width, height = window.get(f"{shot}.camera_frame({view})")
+    left, bottom, width, height = window.get(f"{viewpoint}.camera_frame({view})")
     shown = window.screenshot("VIEW_3D")[::-1][bottom : bottom + height, left : left + width][::-1] / 255
     window.do("own.preview = False")
     window.start("stylize_frame")

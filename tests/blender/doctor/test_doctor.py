@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from styleblit import StyleBlitError, __version__
-from styleblit.blender.doctor import checkup
+from styleblit.blender.doctor import check_setup
 from styleblit.blender.host import jobs
-from styleblit.blender.studio.studio import Studio
+from styleblit.blender.worker.client import WorkerClient
 from styleblit.cli.main import main
-from styleblit.core.doctor import report, trials
+from styleblit.core.doctor import checks, report
 
 
 def outcomes(text):
@@ -22,7 +22,7 @@ def test_the_command_paints_by_every_route_and_says_so(capfd):
     assert main(["doctor"]) == 0
     said = outcomes(capfd.readouterr().out)
     assert said["StyleBlit"].startswith(__version__) and said["Blender"].startswith(bpy.app.version_string)
-    for title in (*report.TRIALS, *checkup.ROUTES, "Numba", "OpenCV", "Styles folder", "Kernels folder"):
+    for title in (*report.CHECKS, *check_setup.BLENDER_CHECKS, "Numba", "OpenCV", "Styles folder", "Kernels folder"):
         assert said[title].startswith(("ok", "skipped") if title == "Colors by EEVEE" else "ok"), title
 
 
@@ -30,8 +30,8 @@ def test_the_button_reports_what_failed_tries_the_rest_and_leaves_the_scene(scen
     (tmp_path / "file").touch()
     monkeypatch.setenv("STYLEBLIT_HOME", str(tmp_path / "file" / "home"))
     monkeypatch.setenv("STYLEBLIT_MODELS", str(tmp_path))
-    monkeypatch.setattr(report, "TRIALS", {"Imitate a Painting": "any_painting"})
-    monkeypatch.setattr(checkup, "ROUTES", {"A layered EXR": "layered_exr"})
+    monkeypatch.setattr(report, "CHECKS", {"Imitate a Painting": "any_painting"})
+    monkeypatch.setattr(check_setup, "BLENDER_CHECKS", {"A layered EXR": "layered_exr"})
     before = scene.render.resolution_x, scene.render.engine, len(bpy.data.scenes), len(bpy.data.images)
     assert bpy.ops.styleblit.check_setup() == {"FINISHED"}
     said = outcomes(text := bpy.data.texts["StyleBlit Setup"].as_string())
@@ -41,28 +41,28 @@ def test_the_button_reports_what_failed_tries_the_rest_and_leaves_the_scene(scen
     assert before == (scene.render.resolution_x, scene.render.engine, len(bpy.data.scenes), len(bpy.data.images))
 
 
-def test_a_crash_is_one_finding(scene, monkeypatch):
-    order_alone, studios, found = Studio.order_alone, [], []
+def test_a_crash_is_one_failed_check(scene, monkeypatch):
+    submit_without_file, clients, found = WorkerClient.submit_without_file, [], []
 
-    def crash_the_first(studio, errand):
-        order_alone(studio, errand)
-        studios.append(studio)
-        if len(studios) == 1:
-            studio._process.kill()
+    def crash_the_first(client, request):
+        submit_without_file(client, request)
+        clients.append(client)
+        if len(clients) == 1:
+            client._process.kill()
 
-    monkeypatch.setattr(Studio, "order_alone", crash_the_first)
-    jobs.run(checkup.try_apart(["Fast guides", "Picture files"], found.append))
-    assert [finding.outcome for finding in found] == ["FAILED", "ok"] and "Blender stopped" in found[0].remark
-    assert all(studio.has_stopped() and not studio.folder.exists() for studio in studios)
+    monkeypatch.setattr(WorkerClient, "submit_without_file", crash_the_first)
+    jobs.run(check_setup.run_in_worker(["Fast guides", "Picture files"], found.append))
+    assert [result.outcome for result in found] == ["FAILED", "ok"] and "Blender stopped" in found[0].remark
+    assert all(client.has_stopped() and not client.folder.exists() for client in clients)
 
 
 def test_a_bug_is_reported_with_its_place_and_no_line_names_the_user():
-    finding = report.tried("Trial", lambda: trials.check_paint(np.zeros(0)))
-    assert finding.outcome == "FAILED" and "IndexError at core/doctor/trials.py:" in finding.remark
+    result = report.run_check("Trial", lambda: checks.check_paint(np.zeros(0)))
+    assert result.outcome == "FAILED" and "IndexError at core/doctor/checks.py:" in result.remark
     assert report.line("Folder", os.path.expanduser(os.path.join("~", "styles"))).endswith(f" ~{os.sep}styles")
 
 
 @pytest.mark.parametrize("value", [(0, 0, 0, 0), (1, 0, 1, 1), (np.nan, 0, 0, 1)], ids=["clear", "magenta", "NaN"])
 def test_a_frame_without_paint_is_a_failure(value):
     with pytest.raises(StyleBlitError, match="blank or broken"):
-        trials.check_paint(np.full((4, 4, 4), value, np.float32))
+        checks.check_paint(np.full((4, 4, 4), value, np.float32))

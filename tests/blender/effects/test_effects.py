@@ -128,7 +128,7 @@ def test_the_sky_and_the_ground_streak_alike_as_the_camera_turns(floor):
         floor.camera.keyframe_insert("rotation_euler", frame=frame)
     floor.frame_set(1)
     painted()
-    guides = kept_for(floor).basis.guides
+    guides = kept_for(floor).inputs.guides
     assert guides.alpha[30, 42] > guides.alpha[30, 38] and np.abs(guides.motion[30, 42]).min() > 0.5
     np.testing.assert_allclose(guides.motion[30, 38], guides.motion[30, 42], atol=0.05)
 
@@ -194,7 +194,7 @@ def test_a_meshs_attribute_reaches_the_guides(floor, source, kind):
     else:
         mesh.attributes.new("StyleBlit Detail", "FLOAT", "POINT").data.foreach_set("value", (0, 1, 0, 1))
     painted()
-    np.testing.assert_allclose(kept_for(floor).basis.guides.detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)
+    np.testing.assert_allclose(kept_for(floor).inputs.guides.detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)
 
 
 def test_motion_blur_leaves_a_simulation_that_is_not_baked_on_its_course(floor, tmp_path):

@@ -13,7 +13,7 @@ from styleblit.blender.guides.guide_scene import GuideScene
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import jobs
 from styleblit.blender.host.scene_data import output_size
-from styleblit.blender.paint.frame import brief_of
+from styleblit.blender.paint.frame import frame_spec_of
 from styleblit.blender.styles.paintings import Paintings
 
 NEEDS = Needs(surface=True, depth=True, uv=True, light_samples=1)
@@ -109,7 +109,7 @@ def test_a_lit_and_tinted_frame_takes_one_small_render(scene, color):
     own, render, sizes = scene.styleblit, scene.render, []
     own.color, own.tint, own.light_samples, render.engine = color, 0.5, 1, "CYCLES"
     render.resolution_x, render.resolution_y = 1280, 720
-    job = brief_of(scene, Paintings()).basis(scene, spare=False, guide_scene=None)
+    job = frame_spec_of(scene, Paintings()).gather_inputs(scene, spare=False, guide_scene=None)
     jobs.run(job, lambda step: sizes.append(output_size(bpy.data.scenes[step.scene])))
     assert len(sizes) == 1 and 400 < sizes[0][0] <= 640
 

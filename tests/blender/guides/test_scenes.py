@@ -21,7 +21,7 @@ from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.pass_names import DATA_PASSES
 from styleblit.blender.host import compat, hints, jobs
-from styleblit.blender.paint import caveats
+from styleblit.blender.paint import scene_warnings
 
 AWKWARD = 'a ö.日本 "q" \'#%s\\ {x}'
 
@@ -237,21 +237,21 @@ def test_a_long_layer_name_stays_in_the_drivers_that_read_it(scene):
 def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     add_ball((0, 20, 0))
     painted()
-    assert hints.of(floor, "caveats") == ["The camera sees nothing to paint"]
+    assert hints.of(floor, "warnings") == ["The camera sees nothing to paint"]
     add_ball()
     floor.collection.objects.link(bpy.data.objects.new("Wig", bpy.data.hair_curves.new("Wig")))
     floor.world.node_tree.nodes.new("ShaderNodeTexImage").image = lost = bpy.data.images.new("Lost", 1, 1)
     lost.source, lost.filepath = "FILE", "//lost.png"
     painted()
     assert all(
-        cause in note for cause, note in zip(["lost.png is missing", '"Wig"'], hints.of(floor, "caveats"), strict=True)
+        cause in note for cause, note in zip(["lost.png is missing", '"Wig"'], hints.of(floor, "warnings"), strict=True)
     )
 
 
 def test_the_panel_names_what_stops_a_frame(scene):
     camera, scene.camera = scene.camera, None
-    assert "no camera" in caveats.obstacle(scene)
+    assert "no camera" in scene_warnings.blocking_error(scene)
     scene.timeline_markers.new("Shot").camera = camera
-    assert not caveats.obstacle(scene)
+    assert not scene_warnings.blocking_error(scene)
     scene.view_layers[0].use = False
-    assert "no view layer" in caveats.obstacle(scene)
+    assert "no view layer" in scene_warnings.blocking_error(scene)

@@ -20,8 +20,8 @@ from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.output.destination import Output
 from styleblit.blender.staging.scratch import is_scratch
-from styleblit.blender.studio.studio import Studio
 from styleblit.blender.styles.images import read_pixels
+from styleblit.blender.worker.client import WorkerClient
 from styleblit.cli import cluster, render
 from styleblit.cli.console import Console
 from styleblit.cli.main import _parser
@@ -61,9 +61,9 @@ def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path
     preferences = bpy.context.preferences
     preferences.filepaths.use_scripts_auto_execute, preferences.is_dirty = not trusted, False
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"), use_scripts=trusted)
-    with contextlib.closing(Studio()) as studio:
-        studio.copy(bpy.context.scene)
-        assert studio._trusted == trusted
+    with contextlib.closing(WorkerClient()) as client:
+        client.copy(bpy.context.scene)
+        assert client._trusted == trusted
 
 
 def test_odd_folders_and_another_scene_of_an_odd_name(scene, tmp_path):

@@ -9,12 +9,12 @@ from blender_bugs import on_42
 from scenes import add_ball, add_glow, add_plane, guides_of, move_to_collection, no_renders, painted, rendered
 from styleblit import read_image
 from styleblit.blender.host import compat, results
+from styleblit.blender.host.layer_views import LayerView
 from styleblit.blender.host.scene_data import upstream
-from styleblit.blender.host.takes import Take
-from styleblit.blender.output.paint_nodes import Source
-from styleblit.blender.paint import caveats
+from styleblit.blender.output.paint_nodes import PaintSource
+from styleblit.blender.paint import scene_warnings
 from styleblit.blender.styles.images import read_pixels
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 
 
 def hues(frame, *columns):
@@ -78,7 +78,7 @@ def test_a_holdout_cuts_an_upper_layer_and_only_the_lowest_has_the_background(st
     stacked.styleblit.background, stacked.styleblit.background_color = "COLOR", (0, 1, 0)
     assert hues(painted(), 2, 25, 39, 55) == [1, 0, 2, 2]
     stacked.styleblit.background_color = 0, 0, 1
-    assert following.restyle(stacked) and hues(read_pixels(results.find()), 2, 25) == [2, 0]
+    assert background_jobs.restyle(stacked) and hues(read_pixels(results.find()), 2, 25) == [2, 0]
 
 
 @on_42("copying a scene leaves its compositor's images a user too many, so an unused one stays")
@@ -113,7 +113,7 @@ def test_each_eye_sees_what_blenders_does(stereo, mode, pivot, tmp_path):
     bpy.ops.render.render(write_still=True)
     for view, source in (("left", "CYCLES"), ("right", "RASTER"), ("left", "RASTER")):
         truth = read_image(tmp_path / f"truth_{view[0].upper()}.png")[..., 3] > 0.5
-        assert ((guides_of(stereo, source, take=Take(view=view)).alpha > 0) != truth).sum() < 5, view
+        assert ((guides_of(stereo, source, layer_view=LayerView(view=view)).alpha > 0) != truth).sum() < 5, view
 
 
 @pytest.mark.parametrize("kind", ["cameras", "spherical"])
@@ -128,7 +128,7 @@ def test_so_does_each_view_of_other_rigs(stereo, kind, tmp_path):
         add_ball((0, 0, 14), 2)
     bpy.ops.render.render(write_still=True)
     truth = read_image(tmp_path / "truth_R.png")[..., 3] > 0.5
-    assert ((guides_of(stereo, "AUTO", take=Take(view="right")).alpha > 0) != truth).sum() < 5
+    assert ((guides_of(stereo, "AUTO", layer_view=LayerView(view="right")).alpha > 0) != truth).sum() < 5
     assert painted()[..., 3].any()
 
 
@@ -165,7 +165,7 @@ def test_paint_layers_recombine_in_the_compositor_and_in_their_file(canvas, tmp_
     own.background, own.outline, own.on_render = "PAPER", 20, True
     whole, own.layers, tree = rendered(canvas, tmp_path / "whole.png"), True, compat.compositor_tree(canvas)
     base, detail, outline, paper = (
-        Source("", part).outputs(tree)["Image"] for part in ("Base", "Detail", "Outline", "Paper")
+        PaintSource("", part).outputs(tree)["Image"] for part in ("Base", "Detail", "Outline", "Paper")
     )
     add = tree.nodes.new("ShaderNodeMix" if bpy.app.version >= (5, 0) else "CompositorNodeMixRGB")
     add.blend_type = "ADD"
@@ -196,7 +196,7 @@ def test_paint_layers_recombine_in_the_compositor_and_in_their_file(canvas, tmp_
     assert len(results.family(results.RESULT)) == 6
     own.layers = False
     with no_renders():
-        following.restyle(canvas)
+        background_jobs.restyle(canvas)
     assert len(results.family(results.RESULT)) == 1
 
 
@@ -208,14 +208,15 @@ def test_a_strip_in_the_place_of_the_scene_is_named_and_stylize_animation_still_
     strip.color, canvas.styleblit.on_render = (1, 0, 0), True
     assert hues(rendered(canvas, tmp_path / "strip.png"), 40) == [0]
     assert (
-        '"Ground"' in caveats.replacement(canvas) in capfd.readouterr().err and '"Ground"' in caveats.caveats(canvas)[0]
+        '"Ground"' in scene_warnings.sequencer_warning(canvas) in capfd.readouterr().err
+        and '"Ground"' in scene_warnings.warnings_for(canvas)[0]
     )
     compat.set_file_format(canvas.render.image_settings, "FFMPEG")
     canvas.render.ffmpeg.format, canvas.render.filepath = "MPEG4", str(tmp_path / "a.mp4")
     bpy.ops.styleblit.stylize_animation()
     assert np.argmax(bpy.data.images.load(str(tmp_path / "a.mp4")).pixels[:3]) == 1
     strip.mute = True
-    assert not caveats.replacement(canvas) and not caveats.caveats(canvas)
+    assert not scene_warnings.sequencer_warning(canvas) and not scene_warnings.warnings_for(canvas)
 
 
 def test_an_edit_shows_the_paint_of_its_scene_strips_through_their_cameras(canvas, tmp_path):
@@ -233,7 +234,7 @@ def test_a_linked_paint_layer_follows_eyes_and_view_layers_and_never_gives_old_p
     glow = add_glow(add_plane(20), (0, 1, 0)).node_tree.nodes["Principled BSDF"].inputs["Emission Color"]
     canvas.styleblit.layers = canvas.styleblit.on_render = True
     tree, canvas.render.filepath = compat.compositor_tree(canvas), str(tmp_path / "a")
-    tree.links.new(Source("", "Base").outputs(tree)["Image"], compat.compositor_output(tree))
+    tree.links.new(PaintSource("", "Base").outputs(tree)["Image"], compat.compositor_output(tree))
 
     def fed_by():
         return next(node.image.name for node in upstream([compat.compositor_output(tree)]) if node.type == "IMAGE")
@@ -256,7 +257,7 @@ def test_a_picture_made_of_paint_layers_is_the_render_while_the_switch_is_off(ca
     add_glow(add_plane(20), (0, 1, 0))
     canvas.styleblit.layers = canvas.styleblit.on_render = True
     tree = compat.compositor_tree(canvas)
-    paper, base = (Source("", part).outputs(tree)["Image"] for part in ("Paper", "Base"))
+    paper, base = (PaintSource("", part).outputs(tree)["Image"] for part in ("Paper", "Base"))
     tree.links.new(alpha_over(tree, paper, base), compat.compositor_output(tree))
     canvas.styleblit.on_render = False
     np.testing.assert_allclose(rendered(canvas, tmp_path / "off.png")[30, 40], (0, 1, 0, 1), atol=0.01)

@@ -13,7 +13,7 @@ from styleblit.blender.host.jobs import changed
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles import networks
 from styleblit.blender.styles.images import read_pixels
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 from styleblit.cli.main import main
 from styleblit.core.neural.networks import weights
 
@@ -54,9 +54,9 @@ def test_the_render_reaches_the_compositor(scene, own, tmp_path):
 
 def test_a_restyle_waits_to_be_asked_shows_progress_and_can_be_cancelled(scene, own, monkeypatch):
     first, own.neural.patch_size = painted(), 6
-    assert not following.restyle(scene) and "Restyle" in kept_for(scene).note
+    assert not background_jobs.restyle(scene) and "Restyle" in kept_for(scene).note
     monkeypatch.setattr("styleblit.blender.paint.frame._STRETCH", -1)
-    job = following.restyling(scene, always=True)
+    job = background_jobs.restyling(scene, always=True)
     step = next(step for step in job if step.share > 0.4)
     job.close()
     assert step.text == "Painting" and np.array_equal(result(), first)

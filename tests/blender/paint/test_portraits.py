@@ -7,7 +7,7 @@ from scenes import add_material, add_plane, look_down, painted, rendered, snapsh
 from styleblit import Portrait, paint_portrait, read_image, release_memory, write_image
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles.images import read_pixels
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 from styleblit.cli.main import main
 from styleblit.core.io import footage
 from styleblit.core.portrait.landmark_files import format_landmarks
@@ -33,11 +33,11 @@ def test_an_image_is_painted_as_the_library_does_and_restyled(scene, own):
     wanted = paint_portrait(Portrait(read_pixels(own.portrait.image)), read_pixels(image))
     np.testing.assert_allclose(painted(), wanted, atol=1e-3)
     own.portrait.likeness, own.portrait.range = 5, "FULL"
-    assert following.restyle(scene) and not following.restyle(scene)
+    assert background_jobs.restyle(scene) and not background_jobs.restyle(scene)
     restyled = read_pixels(bpy.data.images["StyleBlit"])
     assert np.array_equal(restyled, painted()) and np.abs(restyled - wanted).max() > 0.1
     own.source = "PRESET"
-    assert not following.restyle(scene) and "again" in kept_for(scene).note
+    assert not background_jobs.restyle(scene) and "again" in kept_for(scene).note
 
 
 def test_a_rendered_character_reaches_the_compositor(scene, own, tmp_path):

@@ -9,10 +9,10 @@ from scenes import add_ball, add_material, add_plane, look_down, no_renders, pai
 from styleblit import Style, read_image
 from styleblit.blender.host import compat
 from styleblit.blender.paint.last_frame import kept_for
-from styleblit.blender.paint.scene_brief import SceneBrief
+from styleblit.blender.paint.scene_spec import SceneFrameSpec
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import live_paintings
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 from vistas import lab
 
 MIDDLE, CORNER = np.s_[50:70, 70:90], np.s_[:20, :30]
@@ -111,7 +111,7 @@ def test_every_control_restyles_without_a_render(still):
         for edit in edits:
             before, material.use_detail = read_pixels(bpy.data.images["StyleBlit"]), edit[0] == material
             setattr(*edit)
-            assert following.restyle(still) and not kept_for(still).note
+            assert background_jobs.restyle(still) and not kept_for(still).note
             assert not np.array_equal(restyled := read_pixels(bpy.data.images["StyleBlit"]), before), edit
     assert np.array_equal(restyled, painted())
 
@@ -135,7 +135,7 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
     def sharp():
         painted()
         kept = kept_for(still)
-        focus = SceneBrief.of(still, live_paintings()).focus.sharpness(*kept.basis)
+        focus = SceneFrameSpec.of(still, live_paintings()).focus.sharpness(*kept.inputs)
         return focus[60, 80], focus[20, 144], focus[0, 0]
 
     assert sharp() == (0, 1, 0)

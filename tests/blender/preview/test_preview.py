@@ -12,45 +12,45 @@ from scenes import add_ball, add_material, add_plane, look_down, no_renders, pai
 from styleblit.blender.gpu.context import ensure_context
 from styleblit.blender.host import jobs, live
 from styleblit.blender.preview import previews
-from styleblit.blender.preview.shot import Shot
-from styleblit.blender.studio.orders import Errand, Order, settings_of
-from styleblit.blender.studio.painter import Painter
+from styleblit.blender.preview.viewpoint import Viewpoint
+from styleblit.blender.worker.protocol import Request, RequestMessage, settings_of
+from styleblit.blender.worker.server import Worker
 from styleblit.core.common.color import to_linear_premultiplied
 
 SIZE = (160, 120)
 
 
-def shot_of(scene, *, through_camera=True):
+def viewpoint_of(scene, *, through_camera=True):
     depsgraph = bpy.context.evaluated_depsgraph_get()
     matrices = scene.camera.matrix_world.inverted(), scene.camera.calc_matrix_camera(depsgraph, x=SIZE[0], y=SIZE[1])
-    return Shot(scene.frame_current, SIZE, *(tuple(row[:] for row in each) for each in matrices), through_camera)
+    return Viewpoint(scene.frame_current, SIZE, *(tuple(row[:] for row in each) for each in matrices), through_camera)
 
 
 @pytest.fixture
-def painter(scene):
+def worker(scene):
     """It replaces the open file with its copy."""
-    painter = Painter()
-    yield painter
-    painter.forget()
+    worker = Worker()
+    yield worker
+    worker.forget()
 
 
 @pytest.mark.parametrize(("color", "camera"), [("SCENE", "PERSP"), ("PAINTING", "ORTHO")])
-def test_the_painter_gives_the_frame_through_the_camera_or_a_view_like_it(scene, painter, tmp_path, color, camera):
+def test_the_worker_gives_the_frame_through_the_camera_or_a_view_like_it(scene, worker, tmp_path, color, camera):
     own, lens = scene.styleblit, scene.camera.data
     scene.render.engine, own.color, own.outline, lens.type, lens.shift_y = "CYCLES", color, 4, camera, 0.1
     material = add_material(add_ball((0, 2, 0)), color=(0.1, 0.2, 0.8))[0]
     material.styleblit.source, material.styleblit.preset = "PRESET", "gouache"
-    frame, shot, settings = to_linear_premultiplied(painted()), shot_of(scene), settings_of(scene)
+    frame, viewpoint, settings = to_linear_premultiplied(painted()), viewpoint_of(scene), settings_of(scene)
     bpy.data.libraries.write(copy := str(tmp_path / "copy.blend"), {scene})
 
-    def paint(shot, draft=False, **changes):
-        errand = Errand("preview.errand.paint_view", shot, draft)
-        return jobs.run(painter.fill(Order(copy, False, "Scene", 1, settings | changes, errand)))
+    def paint(viewpoint, draft=False, **changes):
+        request = Request("preview.painting.paint_view", viewpoint, draft)
+        return jobs.run(worker.handle(RequestMessage(copy, False, "Scene", 1, settings | changes, request)))
 
-    assert np.abs(paint(shot)[0] - frame).max() < 0.01
+    assert np.abs(paint(viewpoint)[0] - frame).max() < 0.01
     with no_renders():
-        assert 0.002 < np.abs(paint(shot, seed=5)[0] - frame).mean() < 0.08
-    free = replace(shot, through_camera=False)
+        assert 0.002 < np.abs(paint(viewpoint, seed=5)[0] - frame).mean() < 0.08
+    free = replace(viewpoint, through_camera=False)
     assert np.abs(paint(free)[0] - frame).mean() < 0.003
     depths = paint(replace(free, hidden=("Cube", "Sphere")), draft=True)[1]
     assert depths.min() > 1e9
@@ -65,7 +65,7 @@ class Viewport:
 
     def look(self):
         scene = bpy.context.scene
-        return self.previews.view(0, scene, bpy.context.evaluated_depsgraph_get(), shot_of(scene))
+        return self.previews.view(0, scene, bpy.context.evaluated_depsgraph_get(), viewpoint_of(scene))
 
     def rest(self):
         """Return the pictures that come, or the reason why none does."""
@@ -101,19 +101,19 @@ def test_a_second_process_follows_edits_frames_and_unsaved_paint_and_outlives_er
         assert np.allclose(viewport.rest(), finished[..., [1, 0, 2, 3]], atol=0.01)
         scene.frame_set(2)
         plane.select_set(False)
-        assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._studio._copies == 1
+        assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._client._copies == 1
 
         own.background = "IMAGE"
         own.source = "IMAGE"  # which Blender reports as a change of the scene, as it does any in the panel
-        assert "none is chosen" in viewport.rest() and viewport.previews._studio._copies == 1
+        assert "none is chosen" in viewport.rest() and viewport.previews._client._copies == 1
         own.background = "AUTO"
         plane.select_set(True)
         bpy.ops.object.mode_set(mode="EDIT")
         bpy.ops.transform.translate(value=(0, 2, 0))
         assert np.allclose(viewport.rest()[-1][(20, 60), 120], [(0, 1, 0, 1), (0, 0, 0, 0)], atol=0.01)
 
-        folder = viewport.previews._studio.folder
-        viewport.previews._studio._process.kill()
+        folder = viewport.previews._client.folder
+        viewport.previews._client._process.kill()
         own.seed = 1
         assert "stopped" in viewport.rest() and not folder.exists()
     finally:

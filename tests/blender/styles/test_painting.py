@@ -18,7 +18,7 @@ from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.styles import watch
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
-from styleblit.blender.window import following
+from styleblit.blender.window import background_jobs
 from styleblit.cli.main import main
 from styleblit.core.styles import library
 
@@ -225,7 +225,7 @@ def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
     add_material(add_ball((0, 2, 0)), color=GREEN)
     own, image = scene.styleblit, use_painting(scene.styleblit, solid(RED))
     painted()
-    assert not following.restyle(scene)
+    assert not background_jobs.restyle(scene)
     edits = (
         lambda: stroke(image, BLUE),
         lambda: setattr(own, "preset", "graphite"),
@@ -236,11 +236,11 @@ def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
         before = result()
         with no_renders():
             edit()
-            assert following.restyle(scene)
+            assert background_jobs.restyle(scene)
         restyled = result()
         assert not np.array_equal(restyled, before) and np.array_equal(restyled, painted())
     own.background = "RENDER"
-    assert not following.restyle(scene) and kept_for(scene).note == "Stylize Frame again for the render"
+    assert not background_jobs.restyle(scene) and kept_for(scene).note == "Stylize Frame again for the render"
 
 
 def test_a_new_style_comes_out_in_the_colours_that_it_is_painted_in(scene):
@@ -258,9 +258,9 @@ def test_a_doubtful_circle_is_told_of_until_it_is_adjusted(scene, tmp_path, capf
     ops.open_painting(filepath=str(path))
     assert doubt in capfd.readouterr().out
     ops.stylize_frame()
-    assert doubt in " ".join(hints.of(scene, "caveats"))
+    assert doubt in " ".join(hints.of(scene, "warnings"))
     bpy.ops.wm.save_as_mainfile(filepath=str(file := tmp_path / "shot.blend"))
     ops.adjust_circle(image="busy.png")
     ops.stylize_frame()
-    assert not hints.of(scene, "caveats") and capfd.readouterr()
+    assert not hints.of(scene, "warnings") and capfd.readouterr()
     assert main(["render", str(file), "-o", str(tmp_path / "a.png")]) == 0 and doubt in capfd.readouterr().err

@@ -1,0 +1,48 @@
+"""The frame spec of a scene that is painted over a picture."""
+
+import abc
+import dataclasses
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from bpy.types import Scene
+
+from ...core.common.color import Array
+from ...core.common.timing import Clock
+from ..guides.guide_scene import GuideScene
+from ..host.jobs import Job
+from .footage import FootageSource
+from .frame_spec import AGAIN, FrameSpec, MissingPasses, masked
+
+
+@dataclass(frozen=True)
+class FootageFrameSpec(FrameSpec[Array]):
+    """What portraits and any painting share."""
+
+    footage: FootageSource
+    frame: int
+    paints_over: ClassVar[bool] = True
+
+    @abc.abstractmethod
+    def _contents(self) -> tuple[object, ...]:
+        """Return the plain values that decide the paint."""
+
+    def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
+        return self.footage.picture(scene, self.layer_view)
+
+    def missing_passes(self, earlier: Self, inputs: Array) -> MissingPasses:
+        same = self.footage.identity(self.frame) == earlier.footage.identity(self.frame)
+        return MissingPasses() if same else MissingPasses(AGAIN, fatal=True)
+
+    def unpainted(self, scene: Scene, inputs: Array) -> Job[Array]:
+        yield from ()
+        return inputs
+
+    def digest(self) -> str:
+        return repr([self.footage.identity(self.frame), self.clock, self.layer_view, *self._contents()])
+
+    def at(self, frame: int, clock: Clock) -> Self:
+        return dataclasses.replace(self, frame=frame, clock=clock)
+
+    def output(self, scene: Scene, frame: Array) -> Array:
+        return masked(frame, scene.render) if self.footage.is_render else frame

@@ -1,0 +1,153 @@
+"""What a scene asks for in one frame, whatever the way to paint."""
+
+import abc
+import dataclasses
+import types
+from dataclasses import dataclass
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+from bpy.types import RenderSettings, Scene
+
+from ...core.common.color import Array
+from ...core.common.timing import Clock, Timed, clock_at, keyed_clock
+from ...core.film.film import Film
+from ...core.plan.way import Task
+from ..guides.guide_scene import GuideScene
+from ..host import compat
+from ..host.jobs import Job
+from ..host.layer_views import LayerView
+from ..host.scene_data import stretched
+from ..styles.paintings import Overrides
+from ..timeline.timeline import Timeline
+
+#: What a frame spec paints from: a frame's guides, or a picture.
+Inputs = TypeVar("Inputs")
+AGAIN = "Stylize Frame again to see the change"
+
+
+class MissingPasses(NamedTuple):
+    """What the inputs that was kept cannot give to another frame spec."""
+
+    #: For the artist. It is empty if nothing lacks.
+    note: str = ""
+    #: Whether that leaves nothing to paint from.
+    fatal: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrameSpec(abc.ABC, Generic[Inputs]):
+    """A scene's style and settings at one frame, as plain values."""
+
+    clock: Clock
+    layer_view: LayerView = LayerView()
+    #: Whether the paint is also wanted in layers.
+    layered: bool = False
+    #: Whether it goes over a picture, and so has no guides.
+    paints_over: ClassVar[bool] = False
+    #: Whether it takes too long to follow the artist's edits.
+    is_slow: ClassVar[bool] = False
+
+    def __class_getitem__(cls, inputs: object) -> types.GenericAlias:
+        # Generic would cache the alias. That keeps this module, and so bpy, alive too long: 4.5 then hangs at exit.
+        return types.GenericAlias(cls, inputs)
+
+    @abc.abstractmethod
+    def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Inputs]:
+        """Render or read what the frame is painted from. With `spare`, add whatever is cheap and may help a restyle."""
+
+    @abc.abstractmethod
+    def task(self, inputs: Inputs, *, still: bool) -> Job[Task]:
+        """Return the engine's work. With nothing to paint, a `still` may raise where a film goes on."""
+
+    @abc.abstractmethod
+    def missing_passes(self, earlier: Self, inputs: Inputs) -> MissingPasses:
+        """Say what the inputs of an earlier frame spec lacks for this one."""
+
+    @abc.abstractmethod
+    def digest(self) -> str:
+        """Return a text that differs whenever the paint would, the scene being equal."""
+
+    @abc.abstractmethod
+    def unpainted(self, scene: Scene, inputs: Inputs) -> Job[Array]:
+        """Return the frame of the inputs with no paint, to compare with."""
+
+    def at(self, frame: int, clock: Clock) -> Self:
+        """Return it at another frame."""
+        return dataclasses.replace(self, clock=clock)
+
+    @abc.abstractmethod
+    def output(self, scene: Scene, frame: Array) -> Array:
+        """Return the part of the painted frame that the scene saves."""
+
+    def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
+        """Return it with the reference frames of a frame's shot, if it measures anything on the picture."""
+        yield from ()
+        return self
+
+    def carries(self) -> bool:
+        """Whether its strokes come from the frame before, in a job that has painted that."""
+        return False
+
+    def within(self, scene: Scene, film: Film) -> Job[Self]:
+        """If so, return it as the next frame of a film."""
+        raise NotImplementedError
+
+    def begin(self, film: Film, inputs: Inputs, paint: Array) -> None:
+        """Or start a film with its frame, as an earlier job has painted it."""
+        raise NotImplementedError
+
+    def is_empty(self, inputs: Inputs) -> bool:
+        """Whether the camera sees no surface."""
+        return False
+
+    def is_left_unpainted(self, task: Task) -> bool:
+        """Whether a frame is left as it is, because it shows no face."""
+        return False
+
+
+def _region(frame: Array, render: RenderSettings) -> tuple[slice, slice]:
+    """Return the rows and columns of the render region, rounded as Blender does. With no region, that is all."""
+    height, width = frame.shape[:2]
+    left, right, bottom, top = (
+        int(np.float32(share) * np.float32(size))
+        for share, size in (
+            (render.border_min_x, width), (render.border_max_x, width),
+            (render.border_min_y, height), (render.border_max_y, height),
+        )
+    )  # fmt: skip
+    if render.use_border and left < right and bottom < top:
+        return slice(height - top, height - bottom), slice(left, right)
+    return slice(None), slice(None)
+
+
+def cropped(frame: Array, render: RenderSettings) -> Array:
+    """Apply Crop to Render Region. The whole frame is painted first, so that the strokes stay the same."""
+    return frame[_region(frame, render)] if render.use_crop_to_border else frame
+
+
+def masked(frame: Array, render: RenderSettings) -> Array:
+    """Apply a render region that does not crop: all that lies outside it becomes transparent."""
+    if render.use_crop_to_border or not render.use_border:
+        return frame
+    region = _region(frame, render)
+    cut = np.zeros_like(frame)
+    cut[region] = frame[region]
+    return cut
+
+
+def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
+    """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
+    paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
+    curves = {
+        paths[curve.data_path]: curve for curve in compat.fcurves(scene) if curve.data_path in paths and not curve.mute
+    }
+    if not curves:
+        return clock_at(scene.frame_current, settings)
+
+    def rhythm(frame: int) -> tuple[float, int]:
+        flicker = curves["flicker"].evaluate(stretched(scene, frame)) if "flicker" in curves else settings.flicker
+        hold = curves["hold"].evaluate(stretched(scene, frame)) if "hold" in curves else settings.hold
+        return min(max(round(flicker, 5), 0), 1), max(round(hold), 1)
+
+    return keyed_clock(rhythm, scene.frame_current, settings.loop)

@@ -1,0 +1,313 @@
+"""The frame spec of a scene that is painted by its guides: its style, its settings, and its parts."""
+
+import copy
+import dataclasses
+import hashlib
+from collections import ChainMap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from bpy.types import Depsgraph, Object, Scene
+
+from ...core import head_start
+from ...core.common.color import Array
+from ...core.common.compiled import kernels_are_compiled
+from ...core.guides.guides import Guides
+from ...core.guides.light import shot_light
+from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
+from ...core.pipeline import frame_task, reference_count
+from ...core.plan.parts import AnyStyle, Part
+from ...core.plan.way import Task
+from ...core.settings import Settings
+from ...core.styles.style import Style
+from ..effects.effects import Effects, shown_objects
+from ..effects.motion import render_motion
+from ..guides.focus import Focus
+from ..guides.guide_scene import GuideScene
+from ..guides.guide_source import frame_guides
+from ..guides.needs import Needs
+from ..guides.own_render import OwnRender
+from ..guides.uv_maps import IdNames, require_uvs
+from ..host.auto_color import automatic_color
+from ..host.jobs import Job, Step
+from ..host.layer_views import LayerView
+from ..host.scene_data import DETAIL_ATTRIBUTE
+from ..host.stored import chosen_values, extra_names, migrate
+from ..host.typed import mesh_data
+from ..staging.scratch import reduced
+from ..styles.paintings import Overrides, Paintings
+from ..timeline.shots import references
+from ..timeline.timeline import Timeline
+from .frame_spec import FrameSpec, MissingPasses, clock_of, cropped, masked
+from .parts import NamedParts, read_parts
+from .stacking import upper_layers
+
+if TYPE_CHECKING:
+    from ..styles.painted_views import PaintedObjects
+
+#: Without these there is nothing to restyle.
+_FATAL = ("the UVs", "the render", "Repaint")
+
+
+def _has_detail(objects: list[Object], depsgraph: Depsgraph | None) -> bool:
+    made = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
+    return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + made)
+
+
+class RenderedGuides(NamedTuple):
+    """A frame's guides, and who is in them."""
+
+    guides: Guides
+    id_names: IdNames
+
+
+@dataclass(frozen=True)
+class SceneFrameSpec(FrameSpec[RenderedGuides]):
+    """A sphere, an unwrap or painted views."""
+
+    style: AnyStyle
+    settings: Settings
+    backdrop: Array | None
+    #: Those that differ from the scene.
+    objects: NamedParts
+    materials: NamedParts
+    light_samples: int
+    edge_samples: int
+    track_surfaces: bool
+    uv_map: str = ""
+    #: With painted views: their extra guides, and who is in them.
+    extra: tuple[str, ...] = ()
+    painted_objects: "PaintedObjects | None" = None
+    guide_source: str = "CYCLES"
+    focus: Focus | None = None
+    #: Whether the scene's render has its world.
+    opaque: bool = True
+    #: For a draft, how many pixels its light and its colours get.
+    render_pixels: int | None = None
+    effects: Effects = Effects()
+    #: Whether any mesh has the attribute that raises Detail.
+    has_detail: bool = False
+    #: The reference frames of its shot. They follow from the scene and from the rest, and so are no part of the digest.
+    shot: Sequence[RenderedGuides] = ()
+
+    @classmethod
+    def of(
+        cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None, layer_view: LayerView | None = None
+    ) -> "SceneFrameSpec":
+        """Read the settings and paintings, for a layer view or else the first view layer."""
+        properties, overrides, layer_view = scene.styleblit, overrides or Overrides(), layer_view or LayerView()
+        paintings.painted_objects = None
+        migrate(scene)  # a script may have enabled the add-on after it opened the file
+        uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
+        style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
+        values: dict[str, Any] = {"color": "auto", **style.settings.given(), **chosen_values(properties)}
+        values |= overrides.settings
+        if not isinstance(style, Style):
+            values["color"] = "painting"
+        elif values["color"] == "auto":
+            values["color"] = automatic_color(scene).lower()
+        settings = Settings(**values)
+        if settings.background == "auto" and settings.color == "painting":
+            settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
+        backdrop = overrides.backdrop
+        if scene.render.film_transparent and layer_view.layer and layer_view.layer in upper_layers(scene):
+            settings, backdrop = settings.replace(background="transparent"), None
+        if settings.background == "image" and backdrop is None:
+            backdrop = paintings.backdrop(properties.background_image)
+        objects, materials = read_parts(scene, layer_view.layer_in(scene), paintings, uv_map)
+        # Strokes that are fixed to the screen would lie at no depth.
+        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces or bool(layer_view.view)
+        shown = shown_objects(scene, layer_view)
+        extra = extra_names(properties) if paintings.painted_objects else ()
+        clock = clock_of(scene, settings, overrides)
+        return cls(
+            style,
+            settings,
+            backdrop,
+            objects,
+            materials,
+            *quality,
+            uv_map,
+            extra,
+            paintings.painted_objects,
+            overrides.guide_source or properties.guide_source,
+            Focus.of(scene, overrides.focus) if settings.focus else None,
+            not scene.render.film_transparent,
+            effects=Effects.of(scene, layer_view, shown),
+            has_detail=_has_detail(shown, layer_view.layer_in(scene).depsgraph),
+            clock=clock,
+            layer_view=layer_view,
+        )
+
+    def digest(self) -> str:
+        def named(value: Any) -> Any:
+            if hasattr(value, "digest"):
+                return value.digest, value.paper, value.settings
+            if isinstance(value, np.ndarray):
+                return hashlib.sha256(value.tobytes()).hexdigest()
+            if isinstance(value, dict):
+                return sorted((name, part and list(map(named, vars(part).values()))) for name, part in value.items())
+            return value
+
+        return repr([named(value) for name, value in vars(self).items() if name != "shot"])
+
+    def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job["SceneFrameSpec"]:
+        own = self.needs()
+        for_colors = reference_count(self.style, self.settings, [*self.objects.values(), *self.materials.values()])
+        has_levels = own.light_samples or self.effects.defocus or self.effects.motion
+        count = max(for_colors, FOR_LEVELS if has_levels else 0)
+        if not count:
+            return self
+        needs = Needs(
+            depth=True,
+            light_samples=own.light_samples,
+            color_samples=self.light_samples if for_colors else 0,
+            defocus=own.defocus,
+            bump=own.bump,
+            layer_view=self.layer_view,
+        )
+
+        def render() -> Job[RenderedGuides]:
+            with reduced(scene.render, REFERENCE_PIXELS):
+                guides, id_names = yield from frame_guides(scene, needs, self.guide_source, guide_scene=guide_scene)
+                if self.effects.motion:
+                    guide_scene.close()  # it has changed the materials, which that render must not see
+                    guides.motion = yield from render_motion(scene, self.layer_view, guides)
+            guides.keep()
+            return RenderedGuides(guides, id_names)
+
+        with GuideScene() as guide_scene:
+            shot = yield from references(scene, timeline, frame, count, (needs, self.effects.motion), render)
+        return dataclasses.replace(self, shot=shot)
+
+    def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[RenderedGuides]:
+        head_start.start(self.settings.color)
+        guides, id_names = yield from frame_guides(
+            scene, self.needs(), self.guide_source, spare=spare, guide_scene=guide_scene
+        )
+        if guide_scene is not None and guides.render is None and self.own_render(id_names):
+            guide_scene.close()  # it has changed the materials, which that render must not see
+        yield from self.effects.add(scene, self.layer_view, guides, id_names, self.light_samples)
+        return (yield from self.with_own_render(scene, guides, id_names))
+
+    def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[RenderedGuides]:
+        """Complete a frame's guides with the scene's own render, if that is used and they lack it."""
+        guides.keep()
+        if guides.render is None and (wanted := self.own_render(id_names)):
+            guides.render = yield from wanted.render(scene, self.layer_view, guides)
+        return RenderedGuides(guides, id_names)
+
+    def task(self, inputs: RenderedGuides, *, still: bool) -> Job[Task]:
+        compiled = kernels_are_compiled(guided=self.needs().uv, scene=self.settings.color == "scene")
+        yield Step("Painting" if compiled else "Compiling, first frame only")
+        guides, id_names = copy.copy(inputs.guides), inputs.id_names
+        self._fit(guides, id_names)
+        if not self.track_surfaces:
+            guides.rays = None
+        if self.own_render(id_names) is None:
+            guides.render = None  # an earlier frame spec's, whose sky would show
+        guides.shot = [frame.guides for frame in self.shot]
+        parts = self.parts(dict(ChainMap(id_names, *(frame.id_names for frame in self.shot))))
+        return frame_task(self.style, guides, self.settings, parts, self.backdrop, self.clock, layered=self.layered)
+
+    def unpainted(self, scene: Scene, inputs: RenderedGuides) -> Job[Array]:
+        if inputs.guides.render is not None:
+            return inputs.guides.render
+        return (yield from OwnRender(self.opaque, self.light_samples).render(scene, self.layer_view, inputs.guides))
+
+    def output(self, scene: Scene, frame: Array) -> Array:
+        return masked(cropped(frame, scene.render), scene.render)
+
+    def is_empty(self, inputs: RenderedGuides) -> bool:
+        return not inputs.guides.alpha.any() and inputs.guides.lines is None and inputs.guides.fog is None
+
+    def missing_passes(self, earlier: "SceneFrameSpec", inputs: RenderedGuides) -> MissingPasses:
+        guides, needs = inputs.guides, self.needs()
+        wanted, rendered = self.own_render(inputs.id_names), earlier.own_render(inputs.id_names)
+        quality = self.track_surfaces, self.edge_samples
+        missing = {
+            "Light": needs.light_samples and (guides.light is None or self.light_samples != earlier.light_samples),
+            "Tint": needs.albedo and guides.albedo is None,
+            "the UVs": needs.uv and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
+            "the render": wanted and not (rendered and rendered.serves(wanted)),
+            "Repaint": needs.speed and guides.speed is None and self.clock.now,
+            "the camera and the effects": self.effects != earlier.effects,
+            "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
+        }
+        names = ", ".join(name for name, is_missing in missing.items() if is_missing)
+        return MissingPasses(names and f"Stylize Frame again for {names}", any(missing[name] for name in _FATAL))
+
+    def _color_of(self, part: Part) -> str | None:
+        """Return where a part's colours come from, or None if it is not painted by a sphere."""
+        return (part.color or self.settings.color) if isinstance(part.style or self.style, Style) else None
+
+    def own_render(self, id_names: IdNames) -> OwnRender | None:
+        """Return the render of the scene's own that this frame spec uses, if any."""
+        return self._render_for([Part(), *self.parts(id_names).values()])
+
+    def _render_for(self, parts: list[Part | None]) -> OwnRender | None:
+        behind = self.settings.background == "render"
+        if behind or None in parts:
+            return OwnRender(with_world=behind or (self.opaque and self.settings.color == "scene"))
+        if any(part and self._color_of(part) == "scene" for part in parts):
+            return OwnRender(with_world=self.opaque, samples=self.light_samples)
+        return None
+
+    def needs(self) -> Needs:
+        """Return the guides that this frame spec uses."""
+        parts = [*self.objects.values(), *self.materials.values()]
+        styles = [self.style, *(part.style for part in parts if part and part.style)]
+        colors = {self._color_of(part) for part in (Part(), *parts) if part}
+        # Only a sphere has paint for every light.
+        lit = self.settings.light > 0 and "painting" in colors
+        edged = self.settings.roughness or self.settings.outline or (lit and self.settings.separation)
+        tinted = self.settings.tint or any(part and part.tint for part in parts)
+        by_uv = not all(isinstance(style, Style) for style in styles)
+        render = self._render_for([Part(), *parts])  # whatever comes into view
+        return Needs(
+            uv=by_uv,
+            uv_map=self.uv_map if by_uv else "",
+            extra=self.extra,
+            surface=self.track_surfaces,
+            depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
+            albedo=bool(tinted) and colors != {"scene"},
+            light_samples=self.light_samples if lit else 0,
+            light_level=shot_light([frame.guides for frame in self.shot]),
+            edge_samples=self.edge_samples,
+            speed=self.settings.repaint == "moved",
+            detail=self.has_detail and "scene" in colors,
+            defocus=self.effects.defocus,
+            layer_view=self.layer_view,
+            color_samples=render.samples if render else 0,
+            bump=colors != {"scene"},
+            light_pixels=self.render_pixels or Needs.light_pixels,
+            color_pixels=self.render_pixels or Needs.color_pixels,
+        )
+
+    def parts(self, id_names: IdNames) -> dict[int, Part | None]:
+        """Return the parts by id. An object's choice goes before its material's."""
+        parts = {}
+        for number, (owner, material) in id_names.items():
+            if owner in self.objects:
+                parts[number] = self.objects[owner]
+            elif material in self.materials:
+                parts[number] = self.materials[material]
+        return parts
+
+    def _fit(self, guides: Guides, id_names: IdNames) -> None:
+        """Check that whatever is painted by its UVs has some, and tell the guides the focus and who is in the views."""
+        if self.focus is not None and guides.depth is not None:
+            guides.focus = self.focus.sharpness(guides, id_names)
+        parts = self.parts(id_names)
+        chosen = {
+            number: parts.get(number, Part())
+            for number, names in id_names.items()
+            if names[0] not in self.effects.catchers
+        }
+        styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}
+        if by_uv := [number for number, style in styles.items() if not isinstance(style, Style)]:
+            require_uvs(guides, id_names, by_uv)
+        if self.painted_objects is not None:
+            self.painted_objects.recognise(guides, id_names, [n for n in by_uv if styles[n] is self.style], self.uv_map)
