@@ -18,17 +18,17 @@ if TYPE_CHECKING:
     from .core.guides.guides import Guides
     from .core.io.footage import Video, write_video
     from .core.io.images import read_image, write_image
+    from .core.neural.method import paint_neural
     from .core.neural.networks.decoder import Decoder
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
-    from .core.neural.way import paint_neural
     from .core.pipeline import source_coordinates, stylize, stylize_layers
     from .core.plan.parts import Part
     from .core.portrait.exemplar import Portrait
     from .core.portrait.finding import find_faces
+    from .core.portrait.method import paint_portrait
     from .core.portrait.settings import PortraitSettings
     from .core.portrait.video import follow_faces, paint_frames
-    from .core.portrait.way import paint_portrait
     from .core.settings import Settings
     from .core.styles.finding.ellipse import Circle
     from .core.styles.style import Style
@@ -76,13 +76,13 @@ _MODULE_OF = {
     "Guides": "guides.guides",
     "NeuralSettings": "neural.settings",
     "NeuralStyle": "neural.style",
-    "paint_neural": "neural.way",
+    "paint_neural": "neural.method",
     "PaintedViews": "guided.views",
     "Part": "plan.parts",
     "Portrait": "portrait.exemplar",
     "PortraitSettings": "portrait.settings",
     "paint_frames": "portrait.video",
-    "paint_portrait": "portrait.way",
+    "paint_portrait": "portrait.method",
     "find_faces": "portrait.finding",
     "follow_faces": "portrait.video",
     "Settings": "settings",

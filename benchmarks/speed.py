@@ -16,7 +16,7 @@ from styleblit import Guides, PaintedViews, Part, Settings, Style, Unwrap, View,
 from styleblit.cli import demo_landscape, demo_scene
 from styleblit.core.plan.parts import plan_frame
 from styleblit.core.sphere.atlas import Pages, build_atlas
-from styleblit.core.sphere.way import match
+from styleblit.core.sphere.method import match
 from styleblit.kernels import pool
 from styleblit.kernels.sphere.normals import sphere_target
 from styleblit.presets import recipes

@@ -9,12 +9,12 @@ from ..core.common.color import Array
 from ..core.film.film import Film
 from ..core.guides.shot import FOR_LEVELS
 from ..core.io.hub import HubModel
+from ..core.neural.method import paint_neural
 from ..core.neural.networks import weights
 from ..core.neural.networks.decoder import Decoder
 from ..core.neural.settings import NEURAL_SPECS, NeuralSettings
 from ..core.neural.shot import is_graded
 from ..core.neural.style import NeuralStyle
-from ..core.neural.way import paint_neural
 from .console import Console
 from .footage import footage_of, write_all
 

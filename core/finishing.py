@@ -15,8 +15,8 @@ from .finish.edges import finish_edges
 from .finish.layers import take_apart
 from .finish.pixel_art import in_blocks_again
 from .guides.guides import Guides
+from .plan.method import PlacedStrokes, Underpainting
 from .plan.parts import AnyStyle, Plan, block_size
-from .plan.way import PlacedStrokes, Underpainting
 from .settings import Settings
 from .styles.style import Style
 
@@ -52,7 +52,7 @@ class Finishing:
     def _fogged(self) -> Array:
         """Return the pixels whose paint knows nothing of the fog."""
         plan, guides = self.plan, self.guides
-        own_colors = plan.per_region([coat.color != "scene" for coat in plan.coats]) > 0
+        own_colors = plan.per_region([assignment.color != "scene" for assignment in plan.assignments]) > 0
         return np.where(guides.alpha > 0, own_colors.take(plan.regions), self.settings.color != "scene")
 
     def _add_effects(self, frame: Array, under: Underpainting | None) -> Array:

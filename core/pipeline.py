@@ -19,29 +19,29 @@ from .finish.tinting import Tint
 from .finishing import Finishing
 from .guides.guides import Guides
 from .guides.shot import as_reference
-from .plan.parts import AnyStyle, Part, Parts, Plan, coat_for, plan_frame
-from .plan.way import Task, Way
+from .plan.method import Method, Task
+from .plan.parts import AnyStyle, Part, Parts, Plan, assignment_for, plan_frame
 from .settings import Settings
-from .sphere.way import SphereWay
+from .sphere.method import SphereMethod
 from .styles.style import Style
 
 
-def _ways(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> Iterator[Way]:
-    """Yield a frame's ways from the bottom up. A sphere has two; every other style brings its own."""
+def _methods(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> Iterator[Method]:
+    """Yield a frame's methods from the bottom up. A sphere has two; every other style brings its own."""
     if plan.spheres("painting"):
-        yield SphereWay(guides, plan, settings)
-    for number, coat in enumerate(plan.coats):
-        if not isinstance(coat.style, Style) and (plan.coat_of == number).any():
-            yield coat.style.way(plan.portion(number, guides))
+        yield SphereMethod(guides, plan, settings)
+    for number, assignment in enumerate(plan.assignments):
+        if not isinstance(assignment.style, Style) and (plan.assignment_of == number).any():
+            yield assignment.style.method(plan.portion(number, guides))
     yield Tint(guides, plan)
     if plan.spheres("scene"):
-        from .scene.way import SceneWay  # with SciPy, which the other ways do without
+        from .scene.method import SceneMethod  # with SciPy, which the other methods do without
 
-        yield SceneWay(guides, plan, with_sky)
+        yield SceneMethod(guides, plan, with_sky)
 
 
 def _blank(guides: Guides, plan: Plan) -> Array:
-    if plan.spheres("scene") or plan.coat_of.min() == NONE:
+    if plan.spheres("scene") or plan.assignment_of.min() == NONE:
         return pool.full((*guides.shape, 4), 0, np.float32)
     # Clearing what is about to be covered would take a tenth of the time.
     clear_uncovered(frame := pool.empty((*guides.shape, 4), np.float32), guides.alpha)
@@ -52,11 +52,11 @@ def reference_count(style: AnyStyle, settings: Settings, parts: Iterable[Part | 
     """Return how many frames of `Guides.shot` a frame needs for what it paints in the scene's colours."""
     own, count = settings.over(style.settings.given()), 0
     for part in (Part(), *filter(None, parts)):
-        coat = coat_for(part, style, own, frame_height=1)
-        if isinstance(coat.style, Style) and coat.color == "scene":
-            from .scene.way import references_needed  # with SciPy
+        assignment = assignment_for(part, style, own, frame_height=1)
+        if isinstance(assignment.style, Style) and assignment.color == "scene":
+            from .scene.method import references_needed  # with SciPy
 
-            count = max(count, references_needed(coat.style, coat.settings))
+            count = max(count, references_needed(assignment.style, assignment.settings))
     return count
 
 
@@ -80,7 +80,7 @@ def frame_task(
     finish = Finishing(
         style, guides, whole, plan, own, clock, backdrop, with_sky, paint_with, layers if layered else None
     )
-    return Task(_blank(guides, plan), clock, list(_ways(guides, plan, own, with_sky=with_sky)), finish, layers)
+    return Task(_blank(guides, plan), clock, list(_methods(guides, plan, own, with_sky=with_sky)), finish, layers)
 
 
 @explained()

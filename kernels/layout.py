@@ -57,15 +57,19 @@ SEED = np.dtype(
     ]
 )
 
-#: A seed for a stroke, which may be out of sight.
-PIN = np.dtype(
+#: A surface's tangent plane: one over its depth, which is linear on the screen, and the change of that for each pixel.
+DEPTH_PLANE = "inverse_depth", "inverse_depth_dx", "inverse_depth_dy"
+#: An anchor's surface coordinates, or its direction if it is in the sky. They are NaN for one on the screen.
+ANCHOR_POINT = "point_x", "point_y", "point_z"
+#: The point that a stroke is fixed to. It may be out of sight.
+ANCHOR = np.dtype(
     [
         *((name, np.float32) for name in ("x", "y")),
         ("key", np.uint32),
         ("region", np.int32),
-        ("plane", np.int32),  # the surface coordinate that u and v leave out, or NONE for a pin on the screen
+        ("plane", np.int32),  # the surface coordinate that u and v leave out, or NONE for an anchor on the screen
         ("weight", np.float32),  # from 0 as it comes or goes, to 1
-        *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
+        *((name, np.float32) for name in (*DEPTH_PLANE, *ANCHOR_POINT)),
         *((name, np.float32) for name in ("u_right", "u_down", "v_right", "v_down")),  # two of its coordinates
     ]
 )

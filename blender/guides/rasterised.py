@@ -20,7 +20,7 @@ from ..meshes.capture import Capture, CaptureOptions, capture, lens_in
 from ..meshes.hashes import instance_ids, surface_id
 from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
-from ..meshes.shapes import BeyondUsError
+from ..meshes.shapes import UnsupportedError
 from ..staging.scratch import Scratch
 from .camera import CameraState
 from .cycles import add_light
@@ -74,7 +74,7 @@ class MeshReader:
         self._small_lens = lens_in(depsgraph, output_size(depsgraph.scene))
         if not self.has_looked:
             self.has_looked = True
-            with contextlib.suppress(BeyondUsError):
+            with contextlib.suppress(UnsupportedError):
                 self._seen = capture(depsgraph, self._options, self._pixels), CameraState.of(depsgraph)
 
     @contextlib.contextmanager

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.common.color import Array
-from ...core.raster.spots import cross, unit
+from ...core.raster.shading_points import cross, unit
 
 
 def divide(a: Array, b: Array) -> Array:

@@ -10,8 +10,8 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
 from ...core.common.color import Array
+from ...core.raster.shading_points import Finish, ShadingPoints, constant
 from ...core.raster.shape import Shape
-from ...core.raster.spots import Finish, Spots, constant
 from ...core.raster.stage import Lens, Stage
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
@@ -20,7 +20,7 @@ from .materials import albedo_of, finish_of, is_holdout
 from .nodes import ShaderContext
 from .pixels import ImagePixels
 from .plain_scene import has_plain_generated, layer_states, require_plain
-from .shapes import GENERATED, BeyondUsError, Extra, mesh_instances, shape_of
+from .shapes import GENERATED, Extra, UnsupportedError, mesh_instances, shape_of
 
 #: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
 _MOST_TRIANGLES = 50
@@ -70,7 +70,7 @@ class _Materials:
         self._extras: list[tuple[set[Extra], set[Extra]]] = []
         self.have_albedo = options.albedo is not False
 
-    def _give_up_albedo(self, reason: BeyondUsError) -> None:
+    def _give_up_albedo(self, reason: UnsupportedError) -> None:
         if self._options.albedo:
             raise reason
         self.have_albedo = False
@@ -80,7 +80,7 @@ class _Materials:
         if self.have_albedo:
             try:
                 return dataclasses.replace(finish, albedo=albedo_of(material, color, self._options.engine))
-            except BeyondUsError as reason:
+            except UnsupportedError as reason:
                 self._give_up_albedo(reason)
         return finish
 
@@ -89,8 +89,10 @@ class _Materials:
         if material not in self._numbers:
             form = ShaderContext(self._pixels, lenient=self._options.lenient)
             color = ShaderContext(self._pixels, lenient=self._options.lenient, for_albedo=True)
-            finish = Finish(constant(1), Spots.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1)))
-            with contextlib.suppress(*[BeyondUsError] * self._options.lenient):
+            finish = Finish(
+                constant(1), ShadingPoints.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1))
+            )
+            with contextlib.suppress(*[UnsupportedError] * self._options.lenient):
                 finish = self._read(material, form, color)
             self._numbers[material] = len(self.finishes)
             self.finishes.append(finish)
@@ -105,7 +107,7 @@ class _Materials:
     def require_extras(self, material: Material | None, available: set[Extra]) -> None:
         """Give up if a material reads what its mesh lacks. Cycles may find that in a form that we do not know."""
         form, color = self._extras[self.number(material)]
-        reason = BeyondUsError(f"the attributes {(form | color) - available}")
+        reason = UnsupportedError(f"the attributes {(form | color) - available}")
         if not form <= available:
             raise reason
         if not color <= available:
@@ -124,7 +126,7 @@ def _shape(obj: Object, slots: list[Material | None], materials: _Materials, opt
         return shape
     available = set(shape.extras)
     if options.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available:
-        raise BeyondUsError(f'the attribute "{DETAIL_ATTRIBUTE}"')
+        raise UnsupportedError(f'the attribute "{DETAIL_ATTRIBUTE}"')
     if GENERATED in extras and has_plain_generated(obj):
         available.add(GENERATED)
     for slot in shape.slots:
@@ -142,7 +144,7 @@ def lens_in(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
 
 
 def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) -> Capture:
-    """Read a render's graph, or raise `BeyondUsError`."""
+    """Read a render's graph, or raise `UnsupportedError`."""
     if not options.lenient:
         require_plain(depsgraph)
     materials, numbers, shapes = _Materials(options, pixels), dict[Any, int | None](), list[Shape]()
@@ -177,7 +179,7 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
     if beyond_meshes > _MOST_TRIANGLES * max(options.size[0] * options.size[1], 10**6) and not options.lenient:
-        raise BeyondUsError("so many instances")
+        raise UnsupportedError("so many instances")
     stage = Stage(
         lens_in(depsgraph, options.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
     )

@@ -9,12 +9,12 @@ from mathutils import Euler
 
 from ...core.common.color import Array, to_linear
 from ...core.raster import textures
-from ...core.raster.spots import Field, Spots, constant, extra, lift
+from ...core.raster.shading_points import Field, ShadingPoints, constant, extra, lift
 from ..color.probes import to_working
 from .arithmetic import BLENDS, MATH, divide, mix, saturate
 from .hashes import noise_offset
 from .nodes import NodeRef, ShaderContext, converted, own_value
-from .shapes import GENERATED, BeyondUsError
+from .shapes import GENERATED, UnsupportedError
 
 
 class Node:
@@ -53,7 +53,7 @@ class Node:
     def require(self, holds: object) -> None:
         """Give up unless something holds."""
         if not holds:
-            raise BeyondUsError(f'the node "{self.own.name}"')
+            raise UnsupportedError(f'the node "{self.own.name}"')
 
     def choose(self, table: Mapping[str, Any], key: str) -> Any:
         """Look something up, or give up."""
@@ -73,7 +73,7 @@ class Node:
     def generated(self) -> Field:
         """Return Generated coordinates."""
         self.context.extras.add(GENERATED)
-        return Spots.generated
+        return ShadingPoints.generated
 
     def uv(self, name: str = "") -> Field:
         """Return a UV map as vectors."""
@@ -149,7 +149,7 @@ def _coordinates(node: Node) -> dict[str, Field]:
     if node.own.outputs["Generated"].is_linked:
         known["Generated"] = node.generated()
     if node.own.object is None:
-        known["Object"] = Spots.own_position
+        known["Object"] = ShadingPoints.own_position
     if node.own.outputs["UV"].is_linked:
         known["UV"] = node.uv()
     return known
@@ -218,7 +218,7 @@ def _noise(node: Node) -> dict[str, Field]:
 
 
 def _bump(node: Node) -> Field:
-    normal, height = node.normal(Spots.normal), node["Height"]
+    normal, height = node.normal(ShadingPoints.normal), node["Height"]
     if isinstance(height, np.ndarray):
         return normal
     # Without that input Cycles measures over a pixel, but not along the screen's axes. The true slope comes nearest.
@@ -256,7 +256,11 @@ _NODES: dict[str, Callable[[Node], Field | dict[str, Field]]] = {
     "COMBINE_COLOR": _combine,
     "TEX_COORD": _coordinates,
     "UVMAP": lambda node: {} if node.own.from_instancer else node.uv(node.own.uv_map),
-    "NEW_GEOMETRY": lambda _: {"Position": Spots.position, "Normal": Spots.normal, "Backfacing": Spots.backfacing},
+    "NEW_GEOMETRY": lambda _: {
+        "Position": ShadingPoints.position,
+        "Normal": ShadingPoints.normal,
+        "Backfacing": ShadingPoints.backfacing,
+    },
     "VERTEX_COLOR": lambda node: _rgba(node.extra("color", node.own.layer_name)),
     "LIGHT_PATH": _light_path,
     "TEX_IMAGE": _image,

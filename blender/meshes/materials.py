@@ -7,14 +7,14 @@ import numpy as np
 from bpy.types import Material
 
 from ...core.raster import textures
-from ...core.raster.spots import Field, Finish, Spots, constant, lift, unit
+from ...core.raster.shading_points import Field, Finish, ShadingPoints, constant, lift, unit
 from ..color.probes import from_working, working_matrix
 from ..host import compat
 from ..host.scene_data import Engine
 from .arithmetic import mix, saturate
 from .fields import Node
 from .nodes import NodeRef, ShaderContext
-from .shapes import BeyondUsError
+from .shapes import UnsupportedError
 
 _DEFAULT_COLOR = 0.8, 0.8, 0.8
 #: The shaders that no camera ray goes straight through, by their nodes' types.
@@ -95,16 +95,16 @@ def _in_rec709(color: Field | None) -> Field | None:
 def _displaced(output: Node) -> Field:
     """Return the normal of the surfaces that are given none."""
     if (node := _behind(output, "Displacement")) is None:
-        return Spots.normal
+        return ShadingPoints.normal
     node.require(node.own.type == "DISPLACEMENT" and _behind(node, "Normal") is None)
     in_world = node.own.space == "WORLD"
 
-    def scale(spots: Spots) -> Any:
-        sizes = np.abs(np.linalg.det(spots.stage.matrices[:, :3, :3])) ** (1 / 3)
-        return _ONE if in_world else sizes.astype(np.float32)[None, spots.draws]
+    def scale(points: ShadingPoints) -> Any:
+        sizes = np.abs(np.linalg.det(points.stage.matrices[:, :3, :3])) ** (1 / 3)
+        return _ONE if in_world else sizes.astype(np.float32)[None, points.draws]
 
     height = lift(lambda height, middle, by: (height - middle) * by, node["Height"], node["Midlevel"], node["Scale"])
-    return textures.bump(height, Spots.normal, scale, _ONE, 0.1)
+    return textures.bump(height, ShadingPoints.normal, scale, _ONE, 0.1)
 
 
 def is_holdout(material: Material | None, engine: Engine) -> bool:
@@ -113,7 +113,7 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
         return False
     try:
         ref = NodeRef(output).source(output.inputs["Surface"])[0]
-    except BeyondUsError:
+    except UnsupportedError:
         return False  # `finish_of` gives up on the same link
     return ref is not None and ref.node.type == "HOLDOUT"
 
@@ -121,29 +121,29 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
 def _output(material: Material, context: ShaderContext, engine: Engine) -> Node:
     output = engine.output_of(material)
     if output is None:
-        raise BeyondUsError(f'the material "{material.name}"')
+        raise UnsupportedError(f'the material "{material.name}"')
     return Node(NodeRef(output), context)
 
 
 def finish_of(material: Material | None, context: ShaderContext, engine: Engine, *, bump: bool) -> Finish:
-    """Read an evaluated material's holes, and its `bump` if asked, or raise `BeyondUsError`."""
+    """Read an evaluated material's holes, and its `bump` if asked, or raise `UnsupportedError`."""
     if material is None or compat.nodes_in_use(material) is None or is_holdout(material, engine):
-        return Finish(_ONE, Spots.normal)
+        return Finish(_ONE, ShadingPoints.normal)
     output = _output(material, context, engine)
     shader = _behind(output, "Surface")
     if shader is None and _behind(output, "Volume"):
-        return Finish(constant(0), Spots.normal)
+        return Finish(constant(0), ShadingPoints.normal)
     output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:
         plain = _displaced(output)
         normal = _blended(shader, lambda node: _normal(node, plain))
-    bent = Spots.normal if normal is None or normal is Spots.normal else lift(unit, normal)
+    bent = ShadingPoints.normal if normal is None or normal is ShadingPoints.normal else lift(unit, normal)
     return Finish(_alpha(shader), bent)
 
 
 def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:
-    """Read an evaluated material's base colour, or raise `BeyondUsError`. None if it has no surface to show."""
+    """Read an evaluated material's base colour, or raise `UnsupportedError`. None if it has no surface to show."""
     if material is None or compat.nodes_in_use(material) is None:
         return _in_rec709(constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
     if is_holdout(material, engine):

@@ -1,7 +1,7 @@
 """Following the links of a shader tree, through groups, reroutes and muted nodes.
 
 Blender's versions disagree on what a link gives if it ends in nothing, or is converted on its way. Those raise
-`BeyondUsError`.
+`UnsupportedError`.
 """
 
 import itertools
@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ...core.common.color import luma
-from ...core.raster.spots import Field, constant, lift
+from ...core.raster.shading_points import Field, constant, lift
 from ..color.probes import working_matrix
 from .pixels import ImagePixels
-from .shapes import BeyondUsError, Extra
+from .shapes import Extra, UnsupportedError
 
 _SCALARS = {"VALUE", "INT", "BOOLEAN"}
 _TRIPLES = {"RGBA", "VECTOR"}
@@ -95,7 +95,7 @@ class NodeRef:
 
 def _require(holds: object, socket: Any) -> None:
     if not holds:
-        raise BeyondUsError(f'the socket "{socket.name}" of the node "{socket.node.name}"')
+        raise UnsupportedError(f'the socket "{socket.name}" of the node "{socket.node.name}"')
 
 
 def _link_to(socket: Any, *, may_be_muted: bool) -> Any:
@@ -129,4 +129,4 @@ def converted(values: Field, given: str, wanted: str) -> Field:
     # Any other working space than Rec.709 weighs its primaries differently.
     if (given, wanted) == ("RGBA", "VALUE") and working_matrix() is None:
         return lift(lambda color: luma(color.T)[None], values)
-    raise BeyondUsError(f"a link from {given} to {wanted}")
+    raise UnsupportedError(f"a link from {given} to {wanted}")

@@ -6,7 +6,7 @@ from bpy.types import Image
 
 from ...core.common.color import Array
 from ..color.spaces import is_kind
-from .shapes import BeyondUsError
+from .shapes import UnsupportedError
 
 #: In bytes, for one frame. Cycles is better at more than this.
 _MOST = 1 << 29
@@ -32,7 +32,7 @@ class ImagePixels:
     def is_encoded(self, image: Image) -> bool:
         """Whether its pixels are sRGB, and not in the working space."""
         if not image.is_float and image.colorspace_settings.name not in self._encoded:
-            raise BeyondUsError(f'the color space of the image "{image.name}"')
+            raise UnsupportedError(f'the color space of the image "{image.name}"')
         return not image.is_float and self._encoded[image.colorspace_settings.name]
 
     def is_opaque(self, image: Image) -> bool:
@@ -48,7 +48,7 @@ class ImagePixels:
         needed = sum(self._in_frame.values())
         if needed > _MOST:
             del self._in_frame[image.session_uid]
-            raise BeyondUsError("so many large images")
+            raise UnsupportedError("so many large images")
         earlier = self._read.keys() - self._in_frame.keys()
         if needed + sum(self._read[uid].nbytes for uid in earlier) > _MOST:
             for uid in earlier:
@@ -58,7 +58,7 @@ class ImagePixels:
         """Return RGBA, bottom row first: bytes as they are stored, or linear floats."""
         width, height = image.size
         if image.source not in ("FILE", "GENERATED") or image.channels != 4 or not width:
-            raise BeyondUsError(f'the image "{image.name}"')
+            raise UnsupportedError(f'the image "{image.name}"')
         self._count(image)
         if image.session_uid not in self._read:
             pixels: Array = np.empty((height, width, 4), np.float32)

@@ -6,7 +6,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ..host.compat import GREASE_PENCIL
 from ..host.scene_data import has_particle_hair, layer_collections
 from ..host.typed import mesh_data
-from .shapes import BeyondUsError
+from .shapes import UnsupportedError
 
 #: Simplify's, which a scene and an object both have for Cycles.
 CULLING_SWITCHES = ("use_camera_cull", "use_distance_cull")
@@ -22,7 +22,7 @@ def _may_be_culled(obj: Object, scene: Scene) -> bool:
 
 
 def require_plain(depsgraph: Depsgraph) -> None:
-    """Raise `BeyondUsError` if a scene, as the renderer has evaluated it, has more to it than meshes."""
+    """Raise `UnsupportedError` if a scene, as the renderer has evaluated it, has more to it than meshes."""
     for instance in depsgraph.object_instances:
         obj = instance.object
         if obj.type in _UNSEEN:
@@ -31,7 +31,7 @@ def require_plain(depsgraph: Depsgraph) -> None:
             getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
         )
         if obj.type not in _MESHES or has_particle_hair(obj) or adaptive or _may_be_culled(obj, depsgraph.scene):
-            raise BeyondUsError(f'the object "{obj.name}"')
+            raise UnsupportedError(f'the object "{obj.name}"')
 
 
 def layer_states(depsgraph: Depsgraph) -> tuple[set[Object], set[Object]]:

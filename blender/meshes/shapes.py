@@ -17,7 +17,7 @@ Extra = tuple[str, str]
 GENERATED: Extra = ("generated", "")
 
 
-class BeyondUsError(Exception):
+class UnsupportedError(Exception):
     """Names something that only Cycles can draw."""
 
 

@@ -12,13 +12,13 @@ from ...core.errors import StyleBlitError
 from ...core.film.film import Film
 from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
 from ...core.io.footage import reference_pictures
+from ...core.neural.method import NeuralMethod, checked_picture, neural_task
 from ...core.neural.networks.decoder import Decoder
 from ...core.neural.networks.loading import network_for
 from ...core.neural.settings import NEURAL_SPECS, NeuralSettings
 from ...core.neural.shot import is_graded
 from ...core.neural.style import NeuralStyle
-from ...core.neural.way import NeuralWay, checked_picture, neural_task
-from ...core.plan.way import Task
+from ...core.plan.method import Task
 from ..effects.motion import render_vectors
 from ..guides.guide_scene import GuideScene
 from ..guides.needs import Needs
@@ -66,7 +66,7 @@ def _of_files(files: FootageFiles, timeline: Timeline) -> list[Array]:
 class NeuralFrameSpec(FootageFrameSpec):
     """A picture in the style of any painting."""
 
-    way: NeuralWay
+    way: NeuralMethod
     #: The digest of the network that finds its matches.
     network: str
     is_slow: ClassVar[bool] = True
@@ -82,7 +82,7 @@ class NeuralFrameSpec(FootageFrameSpec):
         network, decoder = network_for(settings).digest, None
         if settings.decoding == "network":
             decoder = paintings.once(("decoder", own.decoder, settings.method), lambda: _decoder(own, settings))
-        way = NeuralWay(style, settings, decoder)
+        way = NeuralMethod(style, settings, decoder)
         return cls(footage, scene.frame_current, way, network, clock=clock_of(scene, settings, overrides))
 
     def _contents(self) -> tuple[object, ...]:

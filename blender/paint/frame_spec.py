@@ -12,7 +12,7 @@ from bpy.types import RenderSettings, Scene
 from ...core.common.color import Array
 from ...core.common.timing import Clock, Timed, clock_at, keyed_clock
 from ...core.film.film import Film
-from ...core.plan.way import Task
+from ...core.plan.method import Task
 from ..guides.guide_scene import GuideScene
 from ..host import compat
 from ..host.jobs import Job

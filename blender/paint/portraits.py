@@ -10,14 +10,14 @@ from ...core.common.color import Array
 from ...core.common.memory import Recent
 from ...core.errors import StyleBlitError
 from ...core.io.images import as_rgba
-from ...core.plan.way import Task
+from ...core.plan.method import Task
 from ...core.portrait.exemplar import Portrait
 from ...core.portrait.finding import find_faces
 from ...core.portrait.landmark_files import format_landmarks, parse_landmarks
 from ...core.portrait.landmarks import draw_landmarks, plain_face
+from ...core.portrait.method import portrait_task
 from ...core.portrait.settings import PORTRAIT_SPECS, PortraitSettings
 from ...core.portrait.steadying import MEMORY, steady
-from ...core.portrait.way import portrait_task
 from ..host.jobs import Job, Step
 from ..host.stored import method_values
 from ..host.typed import PortraitGroup

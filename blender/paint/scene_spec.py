@@ -18,8 +18,8 @@ from ...core.guides.guides import Guides
 from ...core.guides.light import shot_light
 from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
 from ...core.pipeline import frame_task, reference_count
+from ...core.plan.method import Task
 from ...core.plan.parts import AnyStyle, Part
-from ...core.plan.way import Task
 from ...core.settings import Settings
 from ...core.styles.style import Style
 from ..effects.effects import Effects, shown_objects

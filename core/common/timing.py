@@ -43,7 +43,7 @@ def steady_clock(flicker: float, hold: int, frame: int, loop: int | None) -> Clo
 
 
 class Timed(Protocol):
-    """The settings of any way to paint."""
+    """The settings of any painting method."""
 
     @property
     def flicker(self) -> float: ...

@@ -1,4 +1,4 @@
-"""A tiny frame in each way to paint. None fetches anything."""
+"""A tiny frame in each painting method. None fetches anything."""
 
 from pathlib import Path
 
@@ -97,7 +97,7 @@ def portrait() -> None:
     """Look for faces, and paint one."""
     from ..portrait.exemplar import Portrait
     from ..portrait.finding import find_faces
-    from ..portrait.way import paint_portrait
+    from ..portrait.method import paint_portrait
 
     if not IS_EXTENSION and not all(map(mediapipe.at_hand, mediapipe.MODELS)):
         raise CheckSkippedError("its models are fetched at its first use")
@@ -107,10 +107,10 @@ def portrait() -> None:
 
 def any_painting() -> str:
     """Paint by the network that is at hand."""
+    from ..neural.method import paint_neural
     from ..neural.networks import weights
     from ..neural.settings import NeuralSettings
     from ..neural.style import NeuralStyle
-    from ..neural.way import paint_neural
 
     settings = NeuralSettings(size=_SIDE)
     if not weights.find(network := weights.needed_by(settings)):

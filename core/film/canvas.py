@@ -25,7 +25,7 @@ _FOLLOWING = 0.12
 
 
 @dataclass
-class _Coat:
+class _PaintLayer:
     """Paint as it was laid. It is resampled only to be shown, so that motion does not blur it."""
 
     paint: Array
@@ -39,7 +39,7 @@ class _Coat:
 
     def move(self, origins: Array, motion: Motion) -> None:
         self.offsets = sampled(self.offsets, origins) + motion.backward
-        # Sharpened again, or its edge would spread with each frame and let two coats show at once.
+        # Sharpened again, or its edge would spread with each frame and let two layers show at once.
         self.cover = np.clip((sampled(self.cover, origins) - 0.5) * 1.15 + 0.5, 0, 1)
 
     def shown(self, kind: int) -> Array:
@@ -97,48 +97,50 @@ class Canvas:
     def __init__(self, paint: Array, subject: Array, clock: Clock) -> None:
         """Begin with a frame's RGB, and the `miniature` of the picture that it was painted from."""
         shape = subject.shape[:2]
-        self._coats = [_Coat(paint, np.zeros((*shape, 2), np.float32), np.ones(shape, np.float32), subject)]
+        self._layers = [_PaintLayer(paint, np.zeros((*shape, 2), np.float32), np.ones(shape, np.float32), subject)]
         self._clock, self._wash = clock, np.zeros_like(subject)
         #: Whether it is still just one frame's own paint.
         self.is_fresh = True
 
     def _unfit(self, subject: Array) -> Array:
         was, strain = np.zeros_like(subject), np.zeros(subject.shape[:2], np.float32)
-        for coat in self._coats:
-            was = _over(sampled(coat.subject, places(coat.offsets)), was, coat.cover)
-            np.copyto(strain, coat.strain(), where=coat.cover > 0.5)
+        for layer in self._layers:
+            was = _over(sampled(layer.subject, places(layer.offsets)), was, layer.cover)
+            np.copyto(strain, layer.strain(), where=layer.cover > 0.5)
         change = difference(was, subject, 1.5)
         return _spread(*((change > limit) | (strain > most) for limit, most in zip(_CHANGED, _STRAINED, strict=True)))
 
     def _merge(self) -> None:
-        """Join the top coats as a binary counter carries. So there are few, and none is resampled often."""
-        while self._coats[1:] and (upper := self._coats[-1]).frames >= (lower := self._coats[-2]).frames:
+        """Join the top layers as a binary counter carries. So there are few, and none is resampled often."""
+        while self._layers[1:] and (upper := self._layers[-1]).frames >= (lower := self._layers[-2]).frames:
             cover = upper.cover + lower.cover * (1 - upper.cover)
             share = np.divide(upper.cover, cover, out=np.ones_like(cover), where=cover > 0)
             paint = _over(upper.shown(cv2.INTER_LANCZOS4), lower.shown(cv2.INTER_LANCZOS4), share)
-            subjects = (sampled(coat.subject, places(coat.offsets), cv2.INTER_CUBIC) for coat in (upper, lower))
+            subjects = (sampled(layer.subject, places(layer.offsets), cv2.INTER_CUBIC) for layer in (upper, lower))
             merged = _over(next(subjects), next(subjects), share)
-            self._coats[-2:] = [_Coat(paint, np.zeros_like(upper.offsets), cover, merged, upper.frames + lower.frames)]
+            self._layers[-2:] = [
+                _PaintLayer(paint, np.zeros_like(upper.offsets), cover, merged, upper.frames + lower.frames)
+            ]
 
     def paint_over(self, fresh: Array, subject: Array, motion: Motion, clock: Clock) -> Array:
         """Move on by a frame, whose own paint is `fresh`, and return the RGB."""
         origins = places(motion.backward)
-        for coat in self._coats:
-            coat.move(origins, motion)
+        for layer in self._layers:
+            layer.move(origins, motion)
         brush = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
         unfit = cv2.dilate(self._unfit(subject).view(np.uint8), brush) > 0
         anew = unfit | _due(subject.shape[:2], self._clock, clock)
         self._wash, self.is_fresh = sampled(self._wash, origins), bool(anew.all())
         if self.is_fresh:
-            self._coats = []
+            self._layers = []
         if anew.any():
             cover = cv2.GaussianBlur(anew.astype(np.float32), (0, 0), 0.7)
-            self._coats.append(_Coat(fresh, np.zeros_like(motion.backward), cover, subject))
+            self._layers.append(_PaintLayer(fresh, np.zeros_like(motion.backward), cover, subject))
             self._wash *= 1 - cover[..., None]
         self._merge()
-        self._clock, paint = clock, self._coats[0].shown(cv2.INTER_CUBIC)
-        for coat in self._coats[1:]:
-            paint = _over(coat.shown(cv2.INTER_CUBIC), paint, coat.cover)
+        self._clock, paint = clock, self._layers[0].shown(cv2.INTER_CUBIC)
+        for layer in self._layers[1:]:
+            paint = _over(layer.shown(cv2.INTER_CUBIC), paint, layer.cover)
         # A slow change of light would otherwise be repainted in blotches.
         lacking = reduced(fresh - paint, (subject.shape[1], len(subject))) - self._wash
         self._wash += _FOLLOWING * blur(lacking, _WASH * max(subject.shape[:2]))

@@ -49,7 +49,7 @@ class Film:
         return canvas.paint_over(fresh, self._seen, motion, clock)
 
     def followed(self, guides: Guides, frame: int | Clock) -> Guides:
-        """Return a frame's guides, with pins that drift with their render."""
+        """Return a frame's guides, with anchors that drift with their render."""
         if guides.render is None:
             raise StyleBlitError("A Film follows the motion of the render, but the guides hold none")
         frame = (self.frame or 0) + 1 if isinstance(frame, Clock) else frame

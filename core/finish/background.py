@@ -46,9 +46,9 @@ def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool)
             raise StyleBlitError("The background is set to the render, but the guides hold none")
         return
     gives_colors = bool(plan.spheres("scene"))
-    if gives_colors and not everywhere and (plan.coat_of != NONE).all():
+    if gives_colors and not everywhere and (plan.assignment_of != NONE).all():
         return
-    wanted = plan.coat_of != NONE
+    wanted = plan.assignment_of != NONE
 
     def taken() -> Array:
         indices = _unpainted(painted := plan.pixels(wanted, guides.alpha > 0))
@@ -89,11 +89,11 @@ def _paper(guides: Guides, settings: Settings) -> Array:
     sheet = paper_grain(guides.shape)
     if not settings.traveling_grain or guides.rays is None:
         return sheet
-    from ..plan.pins import Pins
+    from ..plan.anchors import Anchors
 
     def carried() -> Array:
         sky = np.zeros(guides.shape, np.int32)
-        return 1 + Pins(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
+        return 1 + Anchors(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
 
     return guides.derived("paper", carried, settings.seed)
 

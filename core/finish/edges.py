@@ -9,9 +9,9 @@ from ...kernels.sphere.normals import plain_target
 from ..common.color import Array
 from ..common.timing import Clock
 from ..guides.guides import Guides
+from ..plan.method import PlacedStrokes
 from ..plan.parts import Plan, block_size
 from ..plan.repainting import Repainting
-from ..plan.way import PlacedStrokes
 from ..settings import Settings
 from .hand import Hand
 from .outlines import ink, plan_lines
@@ -21,7 +21,7 @@ from .rough_edges import plan_spill, roughen
 
 def _smooth(frame: Array, placed: list[PlacedStrokes], guides: Guides, plan: Plan, *, opaque: bool) -> None:
     packed = next((strokes.target for strokes in placed if strokes.target is not None), None)
-    target = packed or plain_target(guides.normals, guides.alpha, plan.regions, plan.coat_of)
+    target = packed or plain_target(guides.normals, guides.alpha, plan.regions, plan.assignment_of)
     masks = [strokes.exact for strokes in placed if strokes.exact is not None and strokes.exact.any()]
     before = frame.copy() if masks else frame
     antialias(frame, target, bool(plan.spheres("scene")) or not ((guides.alpha > 0) & (guides.alpha < 1)).any())
@@ -41,13 +41,15 @@ def finish_edges(
     opaque: bool,
 ) -> None:
     """Change a frame in place, and ink it or another `overlay`. It is `opaque` if a background is to follow."""
-    blocks: list[float] = [block_size(coat.style, coat.settings, guides.shape[0]) for coat in plan.coats]
+    blocks: list[float] = [
+        block_size(assignment.style, assignment.settings, guides.shape[0]) for assignment in plan.assignments
+    ]
     sharp = {int(size): block_centres(frame, int(size)) for size in sorted(set(blocks) - {0})}
     if (guides.point_sampled or plan.spheres("scene")) and not all(blocks):
         _smooth(frame, placed, guides, plan, opaque=opaque)
     inked = plan.per_region([not block for block in blocks]) > 0
     # Strokes in the scene's colours run over by themselves.
-    rough = inked & (plan.per_region([coat.color != "scene" for coat in plan.coats]) > 0)
+    rough = inked & (plan.per_region([assignment.color != "scene" for assignment in plan.assignments]) > 0)
     for strokes in placed:
         if strokes.outlined is not None:
             inked &= ~strokes.outlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.color import Array, to_linear_premultiplied
-from ..plan.way import Underpainting
+from ..plan.method import Underpainting
 from ..settings import PAINT_LAYERS
 
 

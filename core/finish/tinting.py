@@ -7,13 +7,13 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
+from ..plan.method import PlacedStrokes
 from ..plan.parts import Plan
-from ..plan.way import PlacedStrokes
 
 
 @dataclass(frozen=True)
 class Tint:
-    """It takes its turn among the ways, since strokes in the scene's colours must run over it untinted."""
+    """It takes its turn among the methods, since strokes in the scene's colours must run over it untinted."""
 
     guides: Guides
     plan: Plan
@@ -23,6 +23,8 @@ class Tint:
         return PlacedStrokes(self._paint, lambda _: None, write_under=lambda under: self._paint(under.base))
 
     def _paint(self, frame: Array) -> None:
-        amounts = [0 if coat.color == "scene" else coat.settings.tint for coat in self.plan.coats]
+        amounts = [
+            0 if assignment.color == "scene" else assignment.settings.tint for assignment in self.plan.assignments
+        ]
         if self.guides.albedo is not None and any(amounts):
             tint(frame, self.guides.albedo, self.plan.regions, self.plan.per_region(amounts))

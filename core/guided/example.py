@@ -15,11 +15,11 @@ from ..guides.guides import extra_guides
 from ..plan.parts import Portion
 from .channels import Channels
 from .lookups import Lookup, table_lookup, tree_lookup
+from .method import Aimed
 from .picture import Page, build_picture
 from .segments import read_regions
 from .spotted import blank_aim
 from .style import GuidedStyle, checked_painting
-from .way import Aimed
 
 #: The paper's. Any guides have no base layer to correct what a larger chunk gets wrong.
 _THRESHOLD = 24

@@ -15,8 +15,8 @@ from ..errors import StyleBlitError
 from ..guides.ids import run_starts
 from ..plan.parts import Portion
 from ..settings import Settings
+from .method import Aimed
 from .similar import ROOM
-from .way import Aimed
 
 #: The guide is the place on the painting, with this many levels to the painting's height.
 _LEVELS = 2400

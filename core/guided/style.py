@@ -14,7 +14,7 @@ from ..io.images import as_rgba
 from ..plan.parts import Portion
 from ..settings import Color, Settings
 from ..styles.style import paper_for
-from .way import Aimed, GuidedWay
+from .method import Aimed, GuidedMethod
 
 MIN_SIZE = 4
 
@@ -47,9 +47,9 @@ class GuidedStyle(abc.ABC):
     def _contents(self) -> Iterable[object]:
         """Yield the arrays and plain values that decide the paint."""
 
-    def way(self, portion: Portion) -> GuidedWay:
+    def method(self, portion: Portion) -> GuidedMethod:
         """Return what paints a portion of a frame in this style."""
-        return GuidedWay(self, portion)
+        return GuidedMethod(self, portion)
 
     def backdrop(self) -> Array | None:
         """Return the painting's own background as RGBA, if it has one."""

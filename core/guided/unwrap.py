@@ -14,12 +14,12 @@ from ..common.color import Array
 from ..errors import StyleBlitError
 from ..io.images import PathLike, read_image
 from ..plan.parts import Portion
+from .method import Aimed
 from .picture import Page, build_picture, stack
 from .segments import intersect, read_regions
 from .similar import Painted, build_similar
 from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
 from .style import GuidedStyle, checked_painting
-from .way import Aimed
 
 
 class Unwrap(GuidedStyle):

@@ -18,12 +18,12 @@ from ..guides.guides import Guides
 from ..guides.ids import numbered
 from ..plan.parts import Portion
 from .channels import Channels
+from .method import Aimed, paint_alone
 from .picture import Page, build_picture, stack, tops
 from .similar import Painted, build_similar
 from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
 from .style import GuidedStyle
 from .view import MARGIN, View
-from .way import Aimed, paint_alone
 
 #: Strokes keep their painted size until a surface is less than this share of its own.
 _FOLLOW = 0.5

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels import pool
-from ...kernels.strokes.motif import breaks
+from ...kernels.strokes.analysis import breaks
 from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from .guides import Guides
@@ -34,15 +34,17 @@ def _silhouettes(guides: Guides) -> tuple[Array, Array]:
     return near, far
 
 
-def shores(guides: Guides, farthest: int) -> tuple[Array, Array]:
+def nearest_silhouettes(guides: Guides, farthest: int) -> tuple[Array, Array]:
     """Return the distance beyond 1 to the near side of a silhouette, and that pixel as `y << 16 | x`.
 
     No search goes beyond `farthest`.
     """
-    rises, shore, inland = (pool.empty(guides.shape, kind) for kind in (np.int32, np.int32, np.float32))
+    rises, nearest_silhouette, silhouette_distance = (
+        pool.empty(guides.shape, kind) for kind in (np.int32, np.int32, np.float32)
+    )
     breaks.find_rises(-(-guides.shape[1] // breaks.STRIP), rises, silhouettes(guides)[0], farthest)
-    breaks.find_shores(inland, shore, rises, farthest)
-    return inland, shore
+    breaks.find_nearest_silhouettes(silhouette_distance, nearest_silhouette, rises, farthest)
+    return silhouette_distance, nearest_silhouette
 
 
 def behind_silhouettes(guides: Guides) -> Array:

@@ -13,13 +13,13 @@ from ...kernels.layout import BORDER, NONE
 from ..common.color import Array
 from ..common.timing import Clock
 from ..guided.lookups import tree_lookup
+from ..guided.method import Aimed, match_alone
 from ..guided.picture import plain_picture, stack
 from ..guided.spotted import blank_aim
 from ..guided.style import GuidedStyle
-from ..guided.way import Aimed, match_alone
 from ..guides.guides import Guides
 from ..plan.parts import Portion
-from .methods import Matched
+from .matching import Matched
 from .pyramid import Pyramid
 from .settings import NEURAL_SPECS, NeuralSettings
 

@@ -7,7 +7,7 @@ from ..common.filters import blur
 from ..common.memory import remembered
 from ..common.work import Work, part
 from .chunks import Offer, Order
-from .methods import Matched, reshuffle, swap
+from .matching import Matched, reshuffle, swap
 from .networks import vgg
 from .networks.decoder import Decoder, check_decoder
 from .networks.inversion import SMOOTHNESS, minimise, objective

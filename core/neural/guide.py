@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common.color import Array, luma
 from ..common.filters import blur, resize
-from .methods import Matched
+from .matching import Matched
 from .pyramid import ZOOM, Pyramid
 
 #: In matching pixels: how far a colour moves to reach an edge, and the blur that lets strokes cross it.

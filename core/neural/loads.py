@@ -8,13 +8,13 @@ from ..common.color import Array
 from ..common.memory import remembered
 from ..common.timing import Clock
 from ..guides.guides import Guides
-from ..plan.pins import Pins
+from ..plan.anchors import Anchors
 from ..scene.chunks import STROKE, smoothed
 from ..scene.easel import Easel
 from ..scene.effort import effort_of
 from ..scene.handling import MEDIA
 from ..scene.rounds import paint_rounds
-from ..scene.subject import Motif
+from ..scene.subject import SceneAnalysis
 from ..settings import Settings
 from ..styles.finding.ellipse import Circle
 from ..styles.style import Style
@@ -35,10 +35,10 @@ def laid_in(rgb: Array, stroke_scale: float, seed: int, clock: Clock) -> Array:
     """Return the RGB of the strokes."""
     guides, regions = Guides(render=rgb), np.zeros(rgb.shape[:2], np.int32)
     settings = Settings(color="scene", detail=_DETAIL, stroke_scale=stroke_scale, seed=seed)
-    motif, (style, chunks) = Motif(guides, regions, 1), _brush()
-    pins = Pins(regions, np.zeros(1, np.int32), guides, motif.subject.nearness, settings, clock)
+    analysis, (style, chunks) = SceneAnalysis(guides, regions, 1), _brush()
+    anchors = Anchors(regions, np.zeros(1, np.int32), guides, analysis.subject.inverse_depth, settings, clock)
     effort = effort_of(np.full(2, _DETAIL, np.float32), regions, guides, settings)
-    easel = Easel(motif, style, settings, np.ones(regions.shape, bool), pins, effort)
+    easel = Easel(analysis, style, settings, np.ones(regions.shape, bool), anchors, effort)
     canvas, ground = easel.canvas(), easel.ground(np.zeros(regions.shape, np.float32))
-    easel.lay(canvas, motif.read(), ground, chunks, _MEDIUM.handling, paint_rounds(_MEDIUM, easel.scale))
+    easel.lay(canvas, analysis.read(), ground, chunks, _MEDIUM.handling, paint_rounds(_MEDIUM, easel.scale))
     return cv2.cvtColor(cv2.merge(canvas.loads[:3]), cv2.COLOR_Lab2RGB)

@@ -10,7 +10,7 @@ from scipy import spatial
 
 from ..common.color import Array
 from ..common.filters import blur, resize
-from .methods import Matched
+from .matching import Matched
 from .pyramid import Pyramid
 
 #: The colours that stand for a picture or a painting, and the turns of the transport.

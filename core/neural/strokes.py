@@ -10,7 +10,7 @@ from ..common.timing import Clock
 from .chunks import Offer, Order
 from .guide import Palette
 from .loads import laid_in
-from .methods import Matched
+from .matching import Matched
 from .pyramid import Pyramid
 from .recoloring import commoner_colors, looked_up, paint_table, recolored
 from .settings import NeuralSettings

@@ -1,1 +1,1 @@
-"""Sharing a frame out among the ways to paint, and what those have in common."""
+"""Sharing a frame out among the painting methods, and what those have in common."""

@@ -13,7 +13,7 @@ from ..guides.guides import Guides
 from ..guides.ids import numbered
 from ..settings import SPECS, Color, Settings
 from ..styles.style import Style
-from .way import Way
+from .method import Method
 
 #: Ids up to this index a table directly; larger or negative ones are numbered first.
 _DIRECT_IDS = 1 << 16
@@ -50,7 +50,7 @@ class OtherStyle(Protocol):
     def backdrop(self) -> Array | None:
         """Return the painting's own background as RGBA, if it has one."""
 
-    def way(self, portion: Portion) -> Way:
+    def method(self, portion: Portion) -> Method:
         """Return what paints a portion of a frame in this style."""
 
 
@@ -85,7 +85,7 @@ def block_size(style: AnyStyle, settings: Settings, frame_height: int) -> int:
 
 
 @dataclass(frozen=True)
-class Coat:
+class StyleAssignment:
     """One style with one set of settings, which any number of regions may get."""
 
     style: AnyStyle
@@ -99,31 +99,31 @@ class Coat:
 
 @dataclass(frozen=True)
 class Plan:
-    """The frame's regions, numbered from 0, and the coat that each gets."""
+    """The frame's regions, numbered from 0, and the assignment that each gets."""
 
     regions: Array
     #: By region, its id in the guides.
     ids: Array
     #: Spheres in their own colours, then other styles, then spheres in the scene's colours.
-    coats: list[Coat]
-    #: By region, the number of its coat, or NONE.
-    coat_of: Array
+    assignments: list[StyleAssignment]
+    #: By region, the number of its assignment, or NONE.
+    assignment_of: Array
     #: By region, its Detail.
     detail: Array
-    #: The plans of the frames in `Guides.shot`. Equal coats in them are those of this frame.
+    #: The plans of the frames in `Guides.shot`. Equal assignments in them are those of this frame.
     shot: Sequence["Plan"] = ()
 
     def spheres(self, color: str) -> dict[int, tuple[Style, Settings]]:
-        """Return, by their numbers, the coats of the spheres that have this Color."""
+        """Return, by their numbers, the assignments of the spheres that have this Color."""
         return {
-            number: (coat.style, coat.settings)
-            for number, coat in enumerate(self.coats)
-            if isinstance(coat.style, Style) and coat.color == color
+            number: (assignment.style, assignment.settings)
+            for number, assignment in enumerate(self.assignments)
+            if isinstance(assignment.style, Style) and assignment.color == color
         }
 
-    def per_region(self, by_coat: list[float]) -> Array:
-        """Spread one number for each coat over the regions, with 0 for those that are not painted."""
-        spread: Array = np.array([*by_coat, 0], np.float32)[self.coat_of]
+    def per_region(self, by_assignment: list[float]) -> Array:
+        """Spread one number for each assignment over the regions, with 0 for those that are not painted."""
+        spread: Array = np.array([*by_assignment, 0], np.float32)[self.assignment_of]
         return spread
 
     def pixels(self, wanted: Array, covered: Array) -> Array:
@@ -131,8 +131,8 @@ class Plan:
         return covered if wanted.all() else wanted.take(self.regions) & covered
 
     def portion(self, number: int, guides: Guides) -> Portion:
-        """Return the part of the frame that has one coat."""
-        settings, wanted, height = self.coats[number].settings, self.coat_of == number, guides.shape[0]
+        """Return the part of the frame that has one assignment."""
+        settings, wanted, height = self.assignments[number].settings, self.assignment_of == number, guides.shape[0]
         regions = self.regions if wanted.all() else np.where(wanted[self.regions], self.regions, NONE)
         regions = regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
         return Portion(
@@ -154,9 +154,9 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
     return settings.replace(diameter=diameter, **given)
 
 
-def coat_for(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Coat:
-    """Return the coat of a part, in a frame that has this style and these settings."""
-    return Coat(part.style or style, _settings_of(part, style, settings, frame_height))
+def assignment_for(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> StyleAssignment:
+    """Return the assignment of a part, in a frame that has this style and these settings."""
+    return StyleAssignment(part.style or style, _settings_of(part, style, settings, frame_height))
 
 
 def _regions(guides: Guides) -> tuple[Array, Array]:
@@ -175,7 +175,7 @@ def _zeros(shape: tuple[int, int]) -> Array:
 
 
 def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts) -> Plan:
-    """Give each region of a frame its coat. The frame's own style is the first of its kind."""
+    """Give each region of a frame its assignment. The frame's own style is the first of its kind."""
     height = guides.shape[0]
     shot = [_plan(style, frame, settings, parts, height) for frame in guides.shot]
     return replace(_plan(style, guides, settings, parts, height), shot=shot)
@@ -183,26 +183,33 @@ def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts
 
 def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, frame_height: int) -> Plan:
     ids, regions = guides.derived("regions", lambda: _regions(guides))
-    found: dict[object, tuple[int, Coat]] = {}
+    found: dict[object, tuple[int, StyleAssignment]] = {}
 
     def number_of(part: Part) -> int:
-        coat = coat_for(part, style, settings, frame_height)
+        assignment = assignment_for(part, style, settings, frame_height)
         # Equal spheres share a page of the atlas.
-        same = coat.style.digest if isinstance(coat.style, Style) and coat.color == "painting" else id(coat.style)
-        return found.setdefault((same, coat.settings), (len(found), coat))[0]
+        same = (
+            assignment.style.digest
+            if isinstance(assignment.style, Style) and assignment.color == "painting"
+            else id(assignment.style)
+        )
+        return found.setdefault((same, assignment.settings), (len(found), assignment))[0]
 
     numbers: dict[Part | None, int] = {None: NONE}
-    coat_of, detail = np.full(len(ids), number_of(Part()), np.int32), np.full(len(ids), settings.detail, np.float32)
+    assignment_of, detail = (
+        np.full(len(ids), number_of(Part()), np.int32),
+        np.full(len(ids), settings.detail, np.float32),
+    )
     for name, part in parts.items():
         region = np.searchsorted(ids, wrapped := np.int64(name).astype(np.int32))
         if region == len(ids) or ids[region] != wrapped:
             continue
         if part is not None and part not in numbers:
             numbers[part] = number_of(part)
-        coat_of[region] = numbers[part]
+        assignment_of[region] = numbers[part]
         if part is not None and part.detail is not None:
             detail[region] = SPECS["detail"].checked("detail", part.detail)
 
     ordered = sorted(found.values(), key=lambda entry: ("painting", None, "scene").index(entry[1].color))
     renumbered = np.append(np.argsort([number for number, _ in ordered]), NONE).astype(np.int32)
-    return Plan(regions, ids, [coat for _, coat in ordered], renumbered[coat_of], detail)
+    return Plan(regions, ids, [assignment for _, assignment in ordered], renumbered[assignment_of], detail)

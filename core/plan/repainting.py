@@ -34,7 +34,7 @@ class Repainting(NamedTuple):
         return cls(clock, guides.derived("moving", lambda: smoothstep(_CREEPING, _MOVING, speed / len(speed))))
 
     def apply(self, seeds: Array, regions: Array | None = None) -> None:
-        """Change the keys of seeds or pins in place. If some may be out of sight, it needs the frame's `regions`."""
+        """Change the keys of seeds or anchors in place. If some may be out of sight, it needs the frame's `regions`."""
         if not self.clock.now:
             return
         first = seeds["key"].copy()
@@ -47,7 +47,7 @@ def _at(seeds: Array, moving: Array, regions: Array | None) -> Array:
     at = tuple((seeds[axis] + 0.5).astype(int).clip(0, side - 1) for axis, side in zip("yx", moving.shape, strict=True))
     if regions is None or not len(seeds):
         return moving[at]
-    # What hides a pin may move while its own surface rests.
+    # What hides an anchor may move while its own surface rests.
     counted, count = regions[::2, ::2].ravel() - NONE, seeds["region"].max() - NONE + 1
     means = np.bincount(counted, moving[::2, ::2].ravel(), count) / np.maximum(np.bincount(counted, None, count), 1)
     return np.where(regions[at] == seeds["region"], moving[at], means[seeds["region"] - NONE])

@@ -14,42 +14,42 @@ from ...kernels.seeds.tiles import painted_tiles
 from ..common.color import Array
 
 
-class Anchors(NamedTuple):
+class SurfaceCoordinates(NamedTuple):
     """What fixes seeds to the scene: each pixel's surface coordinates, and each region's lasting id."""
 
     coordinates: Array
     names: Array
 
 
-#: The unfinished tiles, seeds, level and reach of one round, for the caller to claim pixels in.
+#: The unfinished tiles, seeds, level and reach of one level, for the caller to claim pixels in.
 #: Level 0 has no seeds: it is the pixels that are left over.
-Rounds = Iterator[tuple[Array, Array, int, float]]
+SeedLevels = Iterator[tuple[Array, Array, int, float]]
 
 
-def _walk(pending: Array, seeds_of: Callable[[int], Array], top: int, lowest: int, reach: float) -> Rounds:
+def _walk(pending: Array, seeds_of: Callable[[int], Array], top: int, lowest: int, reach: float) -> SeedLevels:
     for level in (*range(top, lowest - 1, -1), 0):
         if pending.any():
             yield pending, seeds_of(level) if level else np.empty(0, SEED), level, reach * 2**level
 
 
-def surface_levels(region: Array, top: int, seed: int, anchors: Anchors | None) -> tuple[Rounds, Array]:
-    """Return the rounds of the seeds on surfaces, and the tiles that those leave to the screen's grid."""
+def surface_levels(region: Array, top: int, seed: int, surface: SurfaceCoordinates | None) -> tuple[SeedLevels, Array]:
+    """Return the levels of the seeds on surfaces, and the tiles that those leave to the screen's grid."""
     painted = painted_tiles(region)
-    if anchors is None:
+    if surface is None:
         return iter(()), painted
-    tiles = survey(anchors.coordinates, region, painted)
+    tiles = survey(surface.coordinates, region, painted)
     pending = painted & ~tiles.lost
 
     def seeds_of(level: int) -> Array:
-        return surface_seeds(anchors.coordinates, region, anchors.names, pending, level, seed, tiles)
+        return surface_seeds(surface.coordinates, region, surface.names, pending, level, seed, tiles)
 
     # Finer seeds than level 2 would cost the most to find, for chunks too small to show a stroke.
     # Within one spacing, the screen's own cells have no say in which seed is the nearest.
     return _walk(pending, seeds_of, top, lowest=2, reach=1), tiles.lost
 
 
-def seed_levels(region: Array, top: int, seed: int, anchors: Anchors | None) -> Rounds:
-    """Yield the rounds on surfaces, and then those on the screen."""
-    rounds, on_screen = surface_levels(region, top, seed, anchors)
-    yield from rounds
+def seed_levels(region: Array, top: int, seed: int, surface: SurfaceCoordinates | None) -> SeedLevels:
+    """Yield the levels on surfaces, and then those on the screen."""
+    levels, on_screen = surface_levels(region, top, seed, surface)
+    yield from levels
     yield from _walk(on_screen, lambda level: grid_seeds(region, on_screen, level, seed), top, 1, math.inf)

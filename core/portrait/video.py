@@ -8,9 +8,9 @@ from ..common.color import Array
 from ..errors import StyleBlitError
 from .exemplar import Portrait
 from .finding import Follower
+from .method import paint_portrait
 from .settings import PortraitSettings
 from .steadying import MEMORY, steady
-from .way import paint_portrait
 
 #: A frame's number, its picture, and its faces.
 Frame = tuple[int, Array, list[Array]]

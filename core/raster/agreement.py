@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.color import Array
 from .drawing import Drawing
-from .spots import Finish, Spots
+from .shading_points import Finish, ShadingPoints
 from .stage import Lens, Stage
 
 #: The depth of the sky. Unlike infinity, it can be subtracted from itself.
@@ -143,7 +143,7 @@ class Check:
 
     def _wrong_normals(self, drawing: Drawing, theirs: Array) -> Array:
         """Return where a surface that has no bump of ours faces another way. Bump depends on the size of a pixel."""
-        is_plain = np.array([finish.normal is Spots.normal for finish in self.finishes], bool)[self.finish_of]
+        is_plain = np.array([finish.normal is ShadingPoints.normal for finish in self.finishes], bool)[self.finish_of]
         compared = np.append(is_plain, False).take(drawing.draws) & ~drawing.veiled
         ours = drawing.plain_surfaces()[0] @ drawing.stage.lens.view[:3, :3].astype(np.float32)
         cosines = np.einsum("yxc,yxc->yx", ours, theirs)

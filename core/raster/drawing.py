@@ -11,12 +11,12 @@ from ...kernels.layout import NONE
 from ...kernels.raster.surfaces import resolve, turn_to_rays
 from ...kernels.raster.visibility import Search, Sight, look
 from ..common.color import Array, luma, to_srgb
-from .spots import Field, Finish, Spots, extra
+from .shading_points import Field, Finish, ShadingPoints, extra
 from .stage import Stage
 
 __all__ = ["Drawing", "turn_to_rays"]
 
-#: The spots that are shaded at once: few enough for the processor's cache.
+#: The points that are shaded at once: few enough for the processor's cache.
 _BATCH = 1 << 15
 #: The pixels that are sorted by material at once.
 _STRETCH = 1 << 20
@@ -87,7 +87,7 @@ class Drawing:
                     yield batch, field
                     continue
                 y, x = (place.astype(np.float64) for place in np.divmod(batch, sight.draw.shape[1]))
-                yield batch, Spots(self.stage, sight.draw.take(batch), sight.triangle.take(batch), x, y)(field)
+                yield batch, ShadingPoints(self.stage, sight.draw.take(batch), sight.triangle.take(batch), x, y)(field)
 
     def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
         wanted = np.array([*(field is not None for field in fields), False])[np.append(self.finish_of, NONE)]
@@ -115,7 +115,7 @@ class Drawing:
     def surfaces(self) -> tuple[Array, Array, Array]:
         """Return normals in the camera's space, rest coordinates and depth."""
         normals, rest = self.plain_surfaces()
-        bent = [None if finish.normal is Spots.normal else finish.normal for finish in self.finishes]
+        bent = [None if finish.normal is ShadingPoints.normal else finish.normal for finish in self.finishes]
         for pixels, values in self._everywhere(bent):
             normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.stage.lens.view[:3, :3].T
         return normals, rest, self._sight.depth

@@ -7,7 +7,7 @@ import numpy as np
 from ...kernels.raster import sampling
 from ...kernels.raster.noise import gradient_noise
 from ..common.color import Array
-from .spots import Field, Spots, cross, unit
+from .shading_points import Field, ShadingPoints, cross, unit
 
 
 def image(pixels: Array, place: Array, *, extension: str, smooth: bool) -> Array:
@@ -47,15 +47,15 @@ def fractal_noise(place: Array, roughness: Array, lacunarity: Array, *, detail: 
 def bump(height: Field, normal: Field, distance: Field, strength: Field, width: float) -> Field:
     """Return a normal that leans down the slope of a height, which is measured over `width` pixels."""
 
-    def bent(spots: Spots) -> Array:
-        given, right, down = spots(normal), spots.beside(width, 0), spots.beside(0, width)
-        along_x, along_y = spots.step_to(right), spots.step_to(down)
+    def bent(points: ShadingPoints) -> Array:
+        given, right, down = points(normal), points.beside(width, 0), points.beside(0, width)
+        along_x, along_y = points.step_to(right), points.step_to(down)
         across_x, across_y = cross(along_y, given), cross(given, along_x)
-        slope = (right(height) - spots(height)) * across_x + (down(height) - spots(height)) * across_y
+        slope = (right(height) - points(height)) * across_x + (down(height) - points(height)) * across_y
         area = (along_x * across_x).sum(axis=0)
-        slope = slope * (1 - 2 * spots(Spots.backfacing))  # from behind, a hill is a hollow
-        leaning = unit(given - spots(distance) * slope / np.where(area == 0, np.float32(np.inf), area))
-        return unit(given + (leaning - given) * np.maximum(spots(strength), 0))
+        slope = slope * (1 - 2 * points(ShadingPoints.backfacing))  # from behind, a hill is a hollow
+        leaning = unit(given - points(distance) * slope / np.where(area == 0, np.float32(np.inf), area))
+        return unit(given + (leaning - given) * np.maximum(points(strength), 0))
 
     return bent
 
@@ -63,10 +63,10 @@ def bump(height: Field, normal: Field, distance: Field, strength: Field, width: 
 def normal_map(color: Field, strength: Field, tangent: Field) -> Field:
     """Return the normal that a colour in tangent space stands for."""
 
-    def bent(spots: Spots) -> Array:
-        (x, y, z), amount, given = 2 * spots(color) - 1, spots(strength), spots(Spots.own_normal)
-        along, sign = spots(tangent)[:3], spots(tangent)[3]
+    def bent(points: ShadingPoints) -> Array:
+        (x, y, z), amount, given = 2 * points(color) - 1, points(strength), points(ShadingPoints.own_normal)
+        along, sign = points(tangent)[:3], points(tangent)[3]
         sideways = (x * along + y * sign * cross(given, along)) * amount
-        return spots.facing(sideways + given * (1 + (z - 1) * amount.clip(0, 1)))
+        return points.facing(sideways + given * (1 + (z - 1) * amount.clip(0, 1)))
 
     return bent

@@ -14,20 +14,20 @@ from ...kernels.strokes.lines import draw_lines
 from ...kernels.strokes.records import UNGRADED, Canvas, Chunks, Ground, Handling, Subject
 from ..common.color import Array
 from ..common.filters import smoothstep
-from ..plan.pins import Pins
-from ..plan.way import Underpainting
+from ..plan.anchors import Anchors
+from ..plan.method import Underpainting
 from ..settings import Settings
 from ..styles.style import Style
 from .effort import Effort
 from .handling import REFERENCE
 from .palette import pull
 from .rounds import Rounds
-from .subject import Motif
+from .subject import SceneAnalysis
 from .unrest import Unrest
 
 #: A plane that is not wanted.
 NOTHING = np.empty((0, 0), np.float32)
-#: Of the pins of contours, and the number of their round.
+#: Of the anchors of contours, and the number of their round.
 _LINE_SPACING, _LINE_ROUND = 10, 9
 _CROSSING_ROUND = 16
 #: The most that a stroke runs over a silhouette, in pixels of the reference sphere.
@@ -40,19 +40,19 @@ _TONED = 0.1
 class Easel:
     """All that a medium paints with."""
 
-    motif: Motif
+    analysis: SceneAnalysis
     style: Style
     settings: Settings
     #: The pixels that are this sphere's to paint.
     own: Array
-    pins: Pins
+    anchors: Anchors
     effort: Effort
     #: Where its flat colours and its strokes are noted, if that is wanted.
     under: Underpainting | None = None
     #: Whether the subject is paint already, whose tones a drawing must keep.
     repaints: bool = False
     #: Yields the reference frames of its shot in which this sphere paints anything, each with the pixels that it does.
-    references: Callable[[], Iterable[tuple[Motif, Array]]] = tuple
+    references: Callable[[], Iterable[tuple[SceneAnalysis, Array]]] = tuple
 
     @property
     def diameter(self) -> int:
@@ -81,18 +81,18 @@ class Easel:
 
     def support(self, sheet: Array) -> Array:
         """Return the heights of paper or linen as they lie in this frame."""
-        return self.pins.carrying(sheet) if self.settings.traveling_grain else sheet
+        return self.anchors.carrying(sheet) if self.settings.traveling_grain else sheet
 
     def mix(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
         """Fill four channels with the Lab and the opacity to paint toward."""
-        pull(self.motif.read(color), self.style, self.settings.palette, grading)
+        pull(self.analysis.read(color), self.style, self.settings.palette, grading)
 
-    def mixed_references(self) -> Iterator[tuple[Motif, Array, Array]]:
+    def mixed_references(self) -> Iterator[tuple[SceneAnalysis, Array, Array]]:
         """Yield each of the `references` with its own pixels, and with the colours that `mix` would give it."""
-        for motif, own in self.references():
-            color = motif.read()
+        for analysis, own in self.references():
+            color = analysis.read()
             pull(color, self.style, self.settings.palette, UNGRADED)
-            yield motif, own, color
+            yield analysis, own, color
 
     def plane(self) -> Array:
         """Return one of floats, which is not cleared."""
@@ -108,22 +108,22 @@ class Easel:
         return Ground(support, self.own, self.finished(0.3, 0.6), np.zeros((1, self.own.shape[1], 4), np.float32))
 
     def _strokes(self, subject: Subject, rounds: Rounds, turn: float) -> Iterator[Array]:
-        flows, unrest = self.motif.flows, functools.cache(lambda: Unrest(subject.color))
+        flows, unrest = self.analysis.flows, functools.cache(lambda: Unrest(subject.color))
         for number, (size, spacing) in enumerate(rounds):
             along = flows.calm if size.blends else flows.fine if number > 3 else flows.broad
-            # A small stroke ends so near its pin that it may as well go with it.
+            # A small stroke ends so near its anchor that it may as well go with it.
             reach = size.length if number < 3 and not size.fills else 0
             varying = np.zeros((1, 1), np.float32) if size.spare >= 1 else unrest().within(1.2 * size.width)
             demand = demand_of(size, varying, self.effort.most)
-            pins = self.pins.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, reach, demand)
-            yield fit_strokes(pins, subject, Fields(along, *self.effort, varying, flows.horizon, float(turn)), size)
+            anchors = self.anchors.of_round(spacing, number + bool(turn) * _CROSSING_ROUND, reach, demand)
+            yield fit_strokes(anchors, subject, Fields(along, *self.effort, varying, flows.horizon, float(turn)), size)
 
     def lay(
         self, canvas: Canvas, color: Array, ground: Ground, chunks: Chunks, handling: Handling, rounds: Rounds,
         turn: float = 0.0,
     ) -> None:  # fmt: skip
         """Fill a canvas with rounds of strokes toward a colour for each pixel. With a `turn`, they cross the others."""
-        subject, lengths = self.motif.subject._replace(color=color), {"spill": _SPILL, "fray": 1, "ridge_width": 1}
+        subject, lengths = self.analysis.subject._replace(color=color), {"spill": _SPILL, "fray": 1, "ridge_width": 1}
         handling = handling._replace(
             **{name: getattr(handling, name) * by * self.scale for name, by in lengths.items()}
         )
@@ -140,7 +140,7 @@ class Easel:
     def _edges(self) -> Array:
         keen = np.interp(self.effort.grid[..., 0], (-0.3, 0.5, 1), (0.35, 1, 1.25)).astype(np.float32)
         keen *= smoothstep(-0.45, -0.05, self.effort.grid[..., 1])
-        edges = self.motif.near_edges
+        edges = self.analysis.near_edges
         return edges if (keen == 1).all() else edges * cv2.resize(keen, edges.shape[::-1])
 
     def contours(self, width: float, *, sparseness: float = 1.0, draw: int = 0, ink: Array | None = None) -> Array:
@@ -150,6 +150,6 @@ class Easel:
         """
         ink, scale = self.plane() if ink is None else ink, len(self.own) / 1080
         ink.fill(0)
-        pins = self.pins.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
-        draw_lines(ink, pins, self._edges, self.motif.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
+        anchors = self.anchors.of_round(max(_LINE_SPACING * scale * sparseness, 3), _LINE_ROUND + draw)
+        draw_lines(ink, anchors, self._edges, self.analysis.flows.fine, max(scale, 0.4), width * len(ink) / 1000)
         return ink

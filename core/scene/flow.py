@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...kernels.strokes.motif.tensors import covered_normals, find_edges, steer
+from ...kernels.strokes.analysis.tensors import covered_normals, find_edges, steer
 from ...kernels.strokes.records import Subject
 from ..common.color import Array
 from ..common.filters import blur, coarse_blur, reduced, smoothstep
@@ -36,9 +36,9 @@ def _smooth(plane: Array, sigma: float) -> Array:
     return cv2.resize(coarse_blur(plane, sigma), plane.shape[::-1])
 
 
-def _behind(nearness: Array, strength: Array, sigma: float) -> Array:
+def _behind(inverse_depth: Array, strength: Array, sigma: float) -> Array:
     """Return 1 where the edges nearby belong to something well in front, whose shape is no guide here."""
-    level = np.log(np.maximum(nearness, np.float32(0.3) * nearness[nearness > 0].min(initial=1)))
+    level = np.log(np.maximum(inverse_depth, np.float32(0.3) * inverse_depth[inverse_depth > 0].min(initial=1)))
     theirs = _smooth(cv2.dilate(level, np.ones((5, 5), np.uint8)) * strength, sigma) / _smooth(strength, sigma)
     return smoothstep(0.02, 0.2, theirs - level)
 
@@ -75,8 +75,8 @@ def flows(subject: Subject, guides: Guides, drift: Array | None = None) -> Flows
     half = max(size[0] // 2, 1), max(rows // 2, 1)
     small, up = [reduced(plane, half) for plane in edges], _USUAL_UP if guides.up is None else guides.up
     form = [blur(plane, 1.5 * scale) for plane in _form(reduced(normals, half), up)]
-    nearness = cv2.resize(subject.nearness, half, interpolation=cv2.INTER_NEAREST)
-    behind = _behind(nearness, np.hypot(*small) + np.float32(1e-5), _FAR * scale / 2)
+    inverse_depth = cv2.resize(subject.inverse_depth, half, interpolation=cv2.INTER_NEAREST)
+    behind = _behind(inverse_depth, np.hypot(*small) + np.float32(1e-5), _FAR * scale / 2)
     near, far = 30 - 15 * behind, 30 - 24 * behind
     led = [blur(plane, _FAR * scale / 5) * near + _smooth(plane, _FAR * scale / 2) * far for plane in small]
     # The shading of a barrel runs along it, but strokes go round.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels.strokes.motif.colors import regrade
+from ...kernels.strokes.analysis.colors import regrade
 from ..common.color import Array
 from ..common.filters import disc_coordinates, resize
 from ..common.memory import remembered

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ...kernels.strokes.records import Round
 from .handling import Medium
 
-#: Half width and length, tolerance, gain, Detail, spare, slack, sway, retreat; then the pins' spacing.
+#: Half width and length, tolerance, gain, Detail, spare, slack, sway, retreat; then the anchors' spacing.
 _ROUNDS = (
     (Round(27.0, 86.0, 8.0, 0.0, -1.0, 1.0, 3.3, 0.2, 0.0, blends=True), 46.0),
     (Round(8.0, 26.0, 8.0, 0.0, -1.0, 1.0, 2.8, 0.2, 0.0, blends=True, fills=True), 14.0),

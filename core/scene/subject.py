@@ -6,14 +6,14 @@ import cv2
 import numpy as np
 
 from ...kernels import pool
-from ...kernels.strokes.motif.breaks import FARTHEST
-from ...kernels.strokes.motif.colors import read_render, read_surfaces
-from ...kernels.strokes.motif.tensors import find_ridges
+from ...kernels.strokes.analysis.breaks import FARTHEST
+from ...kernels.strokes.analysis.colors import read_render, read_surfaces
+from ...kernels.strokes.analysis.tensors import find_ridges
 from ...kernels.strokes.records import Subject
 from ..common.color import Array
 from ..common.filters import blur, coarse_blur, masked_blur, smoothstep
 from ..errors import StyleBlitError
-from ..guides.contours import creases, shores, silhouettes
+from ..guides.contours import creases, nearest_silhouettes, silhouettes
 from ..guides.guides import Guides
 from ..guides.shot import measured_frames
 from .flow import Flows, flows
@@ -37,7 +37,7 @@ def _seen_through(render: Array, alpha: Array, covered: Array) -> tuple[Array, A
     return cv2.blendLinear(smooth, render, share, 1 - share), (1 - clear).clip(0, 1)
 
 
-def _nearness_samples(guides: Guides) -> Array:
+def _inverse_depth_samples(guides: Guides) -> Array:
     """Return one over the depth, at some of the pixels that show a surface."""
     if guides.depth is None:
         return np.empty(0, np.float32)
@@ -45,7 +45,7 @@ def _nearness_samples(guides: Guides) -> Array:
     return 1 / np.nan_to_num(depth, nan=_DEEPEST).clip(_SHALLOWEST, _DEEPEST)
 
 
-class Motif:
+class SceneAnalysis:
     """A frame's colours and depths, and what follows from them. The sky is one more region, the last."""
 
     def __init__(self, guides: Guides, regions: Array, count: int, drift: Array | None = None) -> None:
@@ -67,13 +67,17 @@ class Motif:
             veil = np.maximum(veil * (veil > _FAINTEST), covered)
             self.solid = veil > 0
         self._render, self._veil = np.ascontiguousarray(render), veil
-        nearness, region = pool.empty(shape, np.float32), pool.empty(shape, np.int32)
-        read_surfaces(nearness, region, guides.alpha, ones if guides.depth is None else guides.depth, regions, count)
+        inverse_depth, region = pool.empty(shape, np.float32), pool.empty(shape, np.int32)
+        read_surfaces(
+            inverse_depth, region, guides.alpha, ones if guides.depth is None else guides.depth, regions, count
+        )
         farthest = min(max(round(shape[0] * _SIGHT), _LEAST_SIGHT), FARTHEST)
-        inland, shore = shores(guides, farthest)
+        silhouette_distance, nearest_silhouette = nearest_silhouettes(guides, farthest)
         self.guides = guides.apart()
         #: All but its colours, which take less time to work out again than their memory is worth.
-        self.subject = Subject(None, nearness, region, coarse_blur(inland, 1.0), shore, farthest - 1.0)
+        self.subject = Subject(
+            None, inverse_depth, region, coarse_blur(silhouette_distance, 1.0), nearest_silhouette, farthest - 1.0
+        )
 
     def read(self, color: Array | None = None) -> Array:
         """Return the Lab and the opacity, in the four channels that are given, if any."""
@@ -92,12 +96,12 @@ class Motif:
     @functools.cached_property
     def recession(self) -> Array:
         """From 0 to about 1, how far each pixel lies back: in the whole shot, and behind its neighbours."""
-        nearness, rows = self.subject.nearness, len(self.subject.nearness)
-        seen = np.concatenate([_nearness_samples(frame) for frame in measured_frames(self.guides, "depth")])
+        inverse_depth, rows = self.subject.inverse_depth, len(self.subject.inverse_depth)
+        seen = np.concatenate([_inverse_depth_samples(frame) for frame in measured_frames(self.guides, "depth")])
         if self.guides.depth is None or not seen.size:
-            return np.zeros_like(nearness)
+            return np.zeros_like(inverse_depth)
         near, far = (-np.log(np.percentile(seen, (85, 3)))).tolist()
-        distance = -np.log(np.maximum(nearness, np.exp(-far), dtype=np.float32))
+        distance = -np.log(np.maximum(inverse_depth, np.exp(-far), dtype=np.float32))
         behind = smoothstep(0.0, 0.07, distance - blur(distance, rows / 70))
         return np.float32(0.65) * smoothstep(near + 0.25, max(far, near + 1.1), distance) + np.float32(0.5) * behind
 

@@ -1,1 +1,1 @@
-"""The way to paint with a sphere's own colours: StyleBlit's chunks over a Lit Sphere base."""
+"""The method that paints with a sphere's own colours: StyleBlit's chunks over a Lit Sphere base."""

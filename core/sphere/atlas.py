@@ -38,11 +38,11 @@ class Pages:
 
     @classmethod
     def of(cls, plan: Plan, frame_height: int, *, gliding: bool) -> "Pages":
-        """Return a page for each coat of a sphere in its own colours. Those come first in a plan."""
-        coats = plan.spheres("painting").values()
-        spheres = [Sphere.of(style, settings, frame_height, gliding=gliding) for style, settings in coats]
-        page_of = np.where(plan.coat_of < len(coats), plan.coat_of, NONE)
-        return cls(spheres, [own for _, own in coats], page_of, gliding)
+        """Return a page for each assignment of a sphere in its own colours. Those come first in a plan."""
+        assignments = plan.spheres("painting").values()
+        spheres = [Sphere.of(style, settings, frame_height, gliding=gliding) for style, settings in assignments]
+        page_of = np.where(plan.assignment_of < len(assignments), plan.assignment_of, NONE)
+        return cls(spheres, [own for _, own in assignments], page_of, gliding)
 
 
 def _reused(shape: tuple[int, ...], dtype: type, old: Array | None) -> Array:

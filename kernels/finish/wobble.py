@@ -43,13 +43,13 @@ def _weights(place: float) -> tuple[int, Array]:
 
 @helper
 def _sample_batch(
-    batch: int, out: Array, knots: Array, pixels: Array, regions: Array, anchors: Array, scale: float
+    batch: int, out: Array, knots: Array, pixels: Array, regions: Array, origins: Array, scale: float
 ) -> None:
     for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(pixels))):
         pixel = element(pixels, number)
         region, y = element(regions, pixel), int((pixel + 0.5) / regions.shape[1])
-        column, across = _weights((pixel - y * regions.shape[1] - element(anchors, 2 * region)) * scale)
-        row, down = _weights((y - element(anchors, 2 * region + 1)) * scale)
+        column, across = _weights((pixel - y * regions.shape[1] - element(origins, 2 * region)) * scale)
+        row, down = _weights((y - element(origins, 2 * region + 1)) * scale)
         total = across * 0
         for step in range(4):
             total = total + load_four(knots, (row + step) * knots.shape[1] + column) * lane(down, step)
@@ -57,17 +57,17 @@ def _sample_batch(
 
 
 @threaded
-def _sample(out: Array, knots: Array, pixels: Array, regions: Array, anchors: Array, scale: float) -> None:
-    for_each(_sample_batch, -(-len(pixels) // _BATCH), (out, knots, pixels, regions, anchors, scale))
+def _sample(out: Array, knots: Array, pixels: Array, regions: Array, origins: Array, scale: float) -> None:
+    for_each(_sample_batch, -(-len(pixels) // _BATCH), (out, knots, pixels, regions, origins, scale))
 
 
-def sample(grid: Array, pixels: Array, regions: Array, anchors: Array, scale: float) -> Array:
+def sample(grid: Array, pixels: Array, regions: Array, origins: Array, scale: float) -> Array:
     """Return the repeating cubic spline through a square grid, at flat pixel indices.
 
-    Each is measured from its region's (x, y) in `anchors`, with `scale` cells to a pixel.
+    Each is measured from its region's (x, y) in `origins`, with `scale` cells to a pixel.
     """
     blur = (2 + np.cos(2 * np.pi * np.fft.fftfreq(CELLS))) / 3  # what the spline does to each frequency
     knots = np.pad(np.fft.ifft2(np.fft.fft2(grid) / np.outer(blur, blur)).real, (0, 3), "wrap")
     out = np.empty(len(pixels), np.float32)
-    _sample(out, np.ascontiguousarray(knots, np.float32), pixels, regions, anchors, scale)
+    _sample(out, np.ascontiguousarray(knots, np.float32), pixels, regions, origins, scale)
     return out

@@ -1,1 +1,1 @@
-"""Where chunks and strokes start: seeds on the screen or on surfaces, for every way to paint."""
+"""Where chunks and strokes start: seeds on the screen or on surfaces, for every painting method."""

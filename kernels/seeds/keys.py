@@ -12,7 +12,7 @@ SPARE_DRAW, NEED_DRAW, DETAIL_DRAW = 6, 7, 8
 
 
 class Demand(NamedTuple):
-    """The pins that a round may use. Most of a fine one's make no stroke, and are best not looked for."""
+    """The anchors that a round may use. Most of a fine one's make no stroke, and are best not looked for."""
 
     #: A grid over the frame, or an entry for each patch. A key's need must be below this.
     need: Any
@@ -24,7 +24,7 @@ class Demand(NamedTuple):
         return (uniform(key, NEED_DRAW) < need) & (uniform(key, DETAIL_DRAW) >= self.detail)
 
 
-EVERY_PIN = Demand(np.ones((1, 1), np.float32), 0.0)
+EVERY_ANCHOR = Demand(np.ones((1, 1), np.float32), 0.0)
 
 
 def _signed(number: int) -> int:

@@ -1,4 +1,4 @@
-"""Keeping pins evenly spread as a motion crowds some together and draws others apart (Litwinowicz 1997)."""
+"""Keeping anchors evenly spread as a motion crowds some together and draws others apart (Litwinowicz 1997)."""
 
 import math
 
@@ -10,24 +10,24 @@ from ..runtime.jit import kernel
 
 @kernel
 def find_room(places: Array, room: Array, cell: float, rows: int, columns: int) -> Array:
-    """Return which pins have their `room` to themselves. Each counts only those before it that have.
+    """Return which anchors have their `room` to themselves. Each counts only those before it that have.
 
-    `places` are x and y. Off the grid, whose cells are as wide as any pin's room, there is none.
+    `places` are x and y. Off the grid, whose cells are as wide as any anchor's room, there is none.
     """
     last, before = np.full((rows, columns), -1, np.int32), np.empty(len(places), np.int32)
     free = np.ones(len(places), np.bool_)
-    for pin in range(len(places)):
-        x, y = places[pin, 0], places[pin, 1]
+    for anchor in range(len(places)):
+        x, y = places[anchor, 0], places[anchor, 1]
         row, column = math.floor(y / cell), math.floor(x / cell)
-        free[pin] = 0 <= row < rows and 0 <= column < columns
+        free[anchor] = 0 <= row < rows and 0 <= column < columns
         for near in range(9):
-            if not free[pin]:
+            if not free[anchor]:
                 break
             down, right = row + near // 3 - 1, column + near % 3 - 1
             other = last[down, right] if 0 <= down < rows and 0 <= right < columns else -1
-            while other >= 0 and free[pin]:
-                free[pin] = (places[other, 0] - x) ** 2 + (places[other, 1] - y) ** 2 >= room[pin] ** 2
+            while other >= 0 and free[anchor]:
+                free[anchor] = (places[other, 0] - x) ** 2 + (places[other, 1] - y) ** 2 >= room[anchor] ** 2
                 other = before[other]
-        if free[pin]:
-            before[pin], last[row, column] = last[row, column], pin
+        if free[anchor]:
+            before[anchor], last[row, column] = last[row, column], anchor
     return free

@@ -18,7 +18,7 @@ from .sampling import on_grid
 
 #: The most points to each side of a line's middle.
 _POINTS = 24
-#: How many steps of `scale` a pin looks to each side for an edge.
+#: How many steps of `scale` an anchor looks to each side for an edge.
 _SIGHT = 8
 #: An edge must be about this strong to start a line, and this strong to go on.
 _START, _GO_ON = 0.27, 0.16
@@ -66,10 +66,10 @@ def _count(line: Record) -> Value:
 
 
 @each_item
-def _start(number: Value, lines: Memory, pins: Memory, edges: _Edges) -> None:
-    """Note the ridge beside a pin, and how much of a line it is worth."""
-    pin, line = Record(pins, number), Record(lines, number)
-    angle, room = headed(pin, _heading(edges, x := pin.x, y := pin.y))
+def _start(number: Value, lines: Memory, anchors: Memory, edges: _Edges) -> None:
+    """Note the ridge beside an anchor, and how much of a line it is worth."""
+    anchor, line = Record(anchors, number), Record(lines, number)
+    angle, room = headed(anchor, _heading(edges, x := anchor.x, y := anchor.y))
     cos, sin = (part * edges.scale for part in cos_sin(angle))
     weights, moment = Variable(x.constant(1e-24).broadcast()), Variable(x.constant(0.0).broadcast())
     for offset in loop(-_SIGHT, x.constant(_SIGHT + 1)):
@@ -81,9 +81,11 @@ def _start(number: Value, lines: Memory, pins: Memory, edges: _Edges) -> None:
     aside = moment.value / weights.value
     line.x, line.y = x, y = x - sin * aside, y + cos * aside
     strength, near = _at(edges, x, y), saturate((_SIGHT - abs(aside)) / 2.5)
-    line.strength, line.angle, line.key = minimum(1.25 * strength, 1), angle, pin.key
+    line.strength, line.angle, line.key = minimum(1.25 * strength, 1), angle, anchor.key
     line.grown = (
-        saturate(2.5 * pin.weight * room) * near * saturate(5 * (strength - _START - 0.3 * uniform(pin.key, 40)) + 0.7)
+        saturate(2.5 * anchor.weight * room)
+        * near
+        * saturate(5 * (strength - _START - 0.3 * uniform(anchor.key, 40)) + 0.7)
     )
 
 
@@ -177,13 +179,13 @@ def _draw(band: Value, ink: Memory, lines: Memory, segments: Memory, far: Value,
                     _draw_segment(ink, [segments[place + lane + note * LANES] for note in range(6)], top, bottom)
 
 
-def draw_lines(ink: Array, pins: Array, edges: Array, flow: Array, scale: float, width: float) -> None:
-    """Draw a line into `ink` along the ridge of `edges` that is next to each pin, as far as there is one.
+def draw_lines(ink: Array, anchors: Array, edges: Array, flow: Array, scale: float, width: float) -> None:
+    """Draw a line into `ink` along the ridge of `edges` that is next to each anchor, as far as there is one.
 
     `scale` is the size of the gestures, and `width` that of the point, in pixels.
     """
-    lines: Array = np.empty(len(pins), _LINE)
-    _start(lines, pins, given := _Edges(edges, flow, float(scale)))
+    lines: Array = np.empty(len(anchors), _LINE)
+    _start(lines, anchors, given := _Edges(edges, flow, float(scale)))
     lines = lines.compress(lines["grown"] > 0)
     batches, step = -(-len(lines) // LANES), 1.2 * max(3 * scale, 1.5)
     points, segments = (

@@ -21,7 +21,9 @@ STROKE = np.dtype(
         ("fills", np.bool_),  # see `Round`
         ("mixed", np.float32),  # how far it does so all over
         ("slack", np.float32),  # how far it carries its load over the edge of another colour
-        *((name, np.float32) for name in ("nearness", "nearer_right", "nearer_down")),  # its surface, as a plane
+        *(
+            (name, np.float32) for name in ("inverse_depth", "inverse_depth_dx", "inverse_depth_dy")
+        ),  # its surface, as a plane
         ("abandon", np.float32),  # multiplies how far it may run over a silhouette
         ("region", np.int32),
         ("key", np.uint32),
@@ -34,10 +36,10 @@ class Subject(NamedTuple):
     """What is to be painted."""
 
     color: Image  # float32 HxWx4: Lab and opacity
-    nearness: Image  # float32 HxW: the reciprocal of depth, and 0 for the sky
+    inverse_depth: Image  # float32 HxW: the reciprocal of depth, and 0 for the sky
     region: Image  # int32 HxW
-    inland: Image  # float32 HxW: the distance to the nearest silhouette, up to `farthest`
-    shore: Image  # int32 HxW: the nearest pixel on the near side of one, as `y << 16 | x`
+    silhouette_distance: Image  # float32 HxW: the distance to the nearest silhouette, up to `farthest`
+    nearest_silhouette: Image  # int32 HxW: the nearest pixel on the near side of one, as `y << 16 | x`
     farthest: float
 
 

@@ -15,12 +15,12 @@ _TOUCHING = 0.002
 
 
 class Plane(NamedTuple):
-    """The surface of a stroke or a pin."""
+    """The surface of a stroke or an anchor."""
 
     region: Value
-    nearness: Value
-    nearer_right: Value
-    nearer_down: Value
+    inverse_depth: Value
+    inverse_depth_dx: Value
+    inverse_depth_dy: Value
     #: For each pixel along it.
     curving: Value
 
@@ -28,20 +28,20 @@ class Plane(NamedTuple):
     def of(cls, stroke: Any, subject: Subject) -> "Plane":
         """Read it from either."""
         curving = _CURVING / subject.region.shape[0]
-        return cls(stroke.region, stroke.nearness, stroke.nearer_right, stroke.nearer_down, curving)
+        return cls(stroke.region, stroke.inverse_depth, stroke.inverse_depth_dx, stroke.inverse_depth_dy, curving)
 
-    def sides(self, region: Value, nearness: Value, dx: Value, dy: Value) -> tuple[Value, Value]:
+    def sides(self, region: Value, inverse_depth: Value, dx: Value, dy: Value) -> tuple[Value, Value]:
         """Return whether pixels this far from its middle are on it, and whether they are before it."""
-        expected = self.nearness + self.nearer_right * dx + self.nearer_down * dy
-        low, high = minimum(expected, self.nearness), maximum(expected, self.nearness)
-        leeway, own = self.nearness * (0.004 + self.curving * (abs(dx) + abs(dy))), region.equals(self.region)
+        expected = self.inverse_depth + self.inverse_depth_dx * dx + self.inverse_depth_dy * dy
+        low, high = minimum(expected, self.inverse_depth), maximum(expected, self.inverse_depth)
+        leeway, own = self.inverse_depth * (0.004 + self.curving * (abs(dx) + abs(dy))), region.equals(self.region)
         # Where two things touch, rounding must not decide.
         limit = where(own, high + leeway, low * where(region > self.region, 1 - _TOUCHING, 1 + _TOUCHING))
-        return own & (nearness <= high + leeway) & (nearness >= low - leeway), nearness > limit
+        return own & (inverse_depth <= high + leeway) & (inverse_depth >= low - leeway), inverse_depth > limit
 
     def holds(self, subject: Subject, pixel: Value, dx: Value, dy: Value) -> Value:
         """Whether the pixels at some flat indices are on it."""
-        return self.sides(subject.region[pixel], subject.nearness[pixel], dx, dy)[0]
+        return self.sides(subject.region[pixel], subject.inverse_depth[pixel], dx, dy)[0]
 
 
 def pixel_near(subject: Subject, x: Value, y: Value) -> Value:

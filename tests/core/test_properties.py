@@ -38,9 +38,9 @@ def painting_sizes(case):
     """The width and height of each pixel's own painting, or 0 where it has none."""
     plan = plan_frame(case.style, case.guides, case.settings.over(case.style.settings.given()), case.parts)
     sizes = [(sphere.diameter,) * 2 for sphere in Pages.of(plan, case.guides.shape[0], gliding=False).spheres]
-    for style in (coat.style for coat in plan.coats if coat.color is None):
+    for style in (assignment.style for assignment in plan.assignments if assignment.color is None):
         sizes.append(np.max([each.painting.shape[1::-1] for each in getattr(style, "views", [style])], axis=0))
-    return np.array([*sizes, (0, 0)])[plan.coat_of[plan.regions]] * (case.guides.alpha > 0)[..., None]
+    return np.array([*sizes, (0, 0)])[plan.assignment_of[plan.regions]] * (case.guides.alpha > 0)[..., None]
 
 
 def check(case, monkeypatch):

@@ -20,7 +20,7 @@ _SIDE, _SMALLEST = 25, 20
 _DISTINCT = 12
 #: A painting is dabbed if it has this many, and they are this share of all that stands out.
 _FEWEST, _SHARE = 40, 0.33
-#: Of the pins, and the number of their round.
+#: Of the anchors, and the number of their round.
 _SPACING, _ROUND = 13, 12
 #: A whole scene wants smaller dabs than one ball does.
 _SIZE = 0.8
@@ -48,10 +48,10 @@ def find_dabs(style: Style) -> Array | None:
     return np.array(shifts, np.float32)
 
 
-def _around(plane: Array, sigma: float, pins: Array) -> Array:
-    """Return a plane's blur at some pins."""
+def _around(plane: Array, sigma: float, anchors: Array) -> Array:
+    """Return a plane's blur at some anchors."""
     grid = coarse_blur(plane, sigma)
-    at = [(pins[axis] + 0.5) * grid.shape[number] / plane.shape[number] - 0.5 for number, axis in enumerate("yx")]
+    at = [(anchors[axis] + 0.5) * grid.shape[number] / plane.shape[number] - 0.5 for number, axis in enumerate("yx")]
     return ndimage.map_coordinates(grid, at, order=1, mode="nearest")
 
 
@@ -62,12 +62,17 @@ def dabs_on(easel: Easel) -> Array:
     """
     if (dabs := find_dabs(easel.style)) is None:
         return np.empty((0, 0, 4), np.float32)
-    scale, subject = _SIZE * easel.scale, easel.motif.subject
-    pins = easel.pins.of_round(max(_SPACING * scale, 2), _ROUND)
-    light = smoothstep(20, 100, _around(cv2.extractChannel(easel.motif.read(), 0), 3 * scale, pins))
-    busy = smoothstep(0.05, 0.3, _around(easel.motif.edges, 4 * scale, pins))
-    room = (1 - 0.6 * light) * (1 - 0.85 * busy) - (pins["key"] >> 16 & 0xFF) / 256
-    pins["weight"] = np.minimum(1.5 * pins["weight"], 1) * (6 * room + 0.5).clip(0, 1)
+    scale, subject = _SIZE * easel.scale, easel.analysis.subject
+    anchors = easel.anchors.of_round(max(_SPACING * scale, 2), _ROUND)
+    light = smoothstep(20, 100, _around(cv2.extractChannel(easel.analysis.read(), 0), 3 * scale, anchors))
+    busy = smoothstep(0.05, 0.3, _around(easel.analysis.edges, 4 * scale, anchors))
+    room = (1 - 0.6 * light) * (1 - 0.85 * busy) - (anchors["key"] >> 16 & 0xFF) / 256
+    anchors["weight"] = np.minimum(1.5 * anchors["weight"], 1) * (6 * room + 0.5).clip(0, 1)
     side, laid = max(round(_SIDE * scale), 2), pool.full((*easel.own.shape, 4), 0, np.float32)
-    stamp(laid, pins.compress(pins["weight"] > 0), np.vstack([resize(dab, side, side) for dab in dabs]), subject.region)
+    stamp(
+        laid,
+        anchors.compress(anchors["weight"] > 0),
+        np.vstack([resize(dab, side, side) for dab in dabs]),
+        subject.region,
+    )
     return laid

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from ....kernels.strokes.analysis.colors import dilute
 from ....kernels.strokes.media.drawing import Point, cross_pencils, even_out, part_pencils, press, rub_in, to_values
-from ....kernels.strokes.motif.colors import dilute
 from ...common.color import Array
 from ...common.filters import blur, coarse_blur
 from ..easel import Easel
@@ -24,8 +24,8 @@ _WHITE_PERCENTILE, _DARKEST_WHITE = 88, 66.0
 
 
 def _point(easel: Easel, marks: Marks, bumps: int) -> Point:
-    paper, edges = easel.support(tooth(easel.own.shape, bumps)), coarse_blur(easel.motif.edges, 12 * easel.scale)
-    return Point(marks.hardness, marks.dust, paper, edges, easel.motif.recession)
+    paper, edges = easel.support(tooth(easel.own.shape, bumps)), coarse_blur(easel.analysis.edges, 12 * easel.scale)
+    return Point(marks.hardness, marks.dust, paper, edges, easel.analysis.recession)
 
 
 def _hatch(easel: Easel, marks: Marks, color: Array, paper: Array, turn: float = 0) -> tuple[Array, ...]:

@@ -10,7 +10,7 @@ from ...common.noise import BAYER
 from ...guides.contours import silhouettes
 from ...plan.parts import block_size
 from ..easel import Easel
-from ..subject import Motif
+from ..subject import SceneAnalysis
 
 #: The palette's size at a Detail of 0 and of 1.
 _FEWEST, _MOST = 8, 56
@@ -57,12 +57,12 @@ def _dithered(colors: Array, palette: Array, thresholds: Array, smooth: Array) -
     return np.where(np.rint(((share - 0.5) / band + 0.5) * 4) / 4 > thresholds, high, low)
 
 
-def _block_colors(lab: Array, motif: Motif, centres: Any, size: int) -> Array:
+def _block_colors(lab: Array, analysis: SceneAnalysis, centres: Any, size: int) -> Array:
     """Return the weighted Lab that blocks of a size ask for, given that of their `centres`, which it changes."""
     # A darker row along each silhouette keeps small shapes apart.
-    nearness = motif.subject.nearness[centres]
-    behind = cv2.erode(nearness, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) < nearness * 0.97
-    broken = cv2.dilate(silhouettes(motif.guides)[0].view(np.uint8), np.ones((2 * size + 1,) * 2, np.uint8))
+    inverse_depth = analysis.subject.inverse_depth[centres]
+    behind = cv2.erode(inverse_depth, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) < inverse_depth * 0.97
+    broken = cv2.dilate(silhouettes(analysis.guides)[0].view(np.uint8), np.ones((2 * size + 1,) * 2, np.uint8))
     rim = behind & (broken[centres] > 0)
     lab[rim] = lab[rim] * (0.72, 0.9, 0.7, 1) + (0, 7, -3, 0)
     return lab[..., :3] * _WEIGHTS * np.array([1, _VIVID, _VIVID], np.float32)
@@ -79,9 +79,11 @@ def paint_pixels(easel: Easel, _: str, paint: Array) -> None:
     blocks = np.zeros((*shown.shape, 4), np.float32)
     if shown.any():
         slope = np.linalg.norm(cv2.morphologyEx(lab, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)), axis=2)
-        colors = _block_colors(lab, easel.motif, centres, size)[shown]
+        colors = _block_colors(lab, easel.analysis, centres, size)[shown]
         everywhere = np.s_[:, :]
-        in_shot = [_block_colors(mixed, motif, everywhere, 1)[own] for motif, own, mixed in easel.mixed_references()]
+        in_shot = [
+            _block_colors(mixed, analysis, everywhere, 1)[own] for analysis, own, mixed in easel.mixed_references()
+        ]
         palette = palette_of(np.vstack(in_shot or [colors]), round(_FEWEST + (_MOST - _FEWEST) * easel.settings.detail))
         chosen = _dithered(colors, palette, thresholds[shown], np.where(slope < 3, slope * 5, 0)[shown])
         rgb = cv2.cvtColor((palette / _WEIGHTS)[None], cv2.COLOR_Lab2RGB)[0]

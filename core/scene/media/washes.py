@@ -3,15 +3,15 @@
 import cv2
 import numpy as np
 
+from ....kernels.strokes.analysis.colors import dilute
 from ....kernels.strokes.media.washes import Sheet, Water, compare, dry_out, stain, to_densities, wash
-from ....kernels.strokes.motif.colors import dilute
 from ....kernels.strokes.records import Canvas
 from ...common.color import Array
 from ...common.filters import coarse_blur, smoothstep
 from ...common.memory import remembered
 from ...common.timing import clock_at
 from ...guides.guides import Guides
-from ...plan.pins import Pins
+from ...plan.anchors import Anchors
 from ...settings import Settings
 from ...styles.style import Style
 from ..brush import paint_brush
@@ -19,7 +19,7 @@ from ..easel import Easel
 from ..effort import effort_of
 from ..handling import MEDIA
 from ..rounds import paint_rounds
-from ..subject import Motif
+from ..subject import SceneAnalysis
 from .dabs import dabs_on
 from .supports import tooth
 
@@ -54,10 +54,12 @@ def _spreads(style: Style, name: str) -> tuple[list[float], float]:
     guides = Guides(render=greys.repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1))
     settings = Settings(color="scene", diameter=_SWATCH_DIAMETER)
     regions = np.zeros(guides.shape, np.int32)
-    motif = Motif(guides, regions, 1)
-    pins = Pins(regions, np.zeros(1, np.int32), guides, motif.subject.nearness, settings, clock_at(1, settings))
+    analysis = SceneAnalysis(guides, regions, 1)
+    anchors = Anchors(
+        regions, np.zeros(1, np.int32), guides, analysis.subject.inverse_depth, settings, clock_at(1, settings)
+    )
     effort = effort_of(np.full(2, settings.detail, np.float32), regions, guides, settings)
-    easel = Easel(motif, style, settings, np.ones(guides.shape, bool), pins, effort)
+    easel = Easel(analysis, style, settings, np.ones(guides.shape, bool), anchors, effort)
     canvas = _laid(easel, name, np.empty((*guides.shape, 4), np.float32), np.zeros(guides.shape, np.float32))
     flow = _unevenness(canvas.marks, easel.scale)
     gains = [_UNEVEN / max(float(grid.std()), _UNEVEN) for grid in flow]
@@ -85,7 +87,7 @@ def _front(easel: Easel, marks: Array, flow: Array, paper: Array, spread: float)
 def paint_washes(easel: Easel, name: str, paint: Array) -> None:
     """Fill `paint` with RGBA."""
     scale, paper = easel.scale, easel.support(tooth(easel.own.shape, 230))
-    edges, recession = easel.motif.edges, easel.motif.recession
+    edges, recession = easel.analysis.edges, easel.analysis.recession
     gains, spread = _spreads(easel.style, name)
     canvas = _laid(easel, name, paint, paper)
 
@@ -111,6 +113,6 @@ def paint_washes(easel: Easel, name: str, paint: Array) -> None:
     )
     parted = cv2.GaussianBlur(apart, (0, 0), scale, mean)
     slivers = easel.contours(3.6, sparseness=2.0, draw=1, ink=apart)
-    wash(pigment, canvas, water, Sheet(paper, parted, slivers, recession, easel.motif.guides.alpha))
+    wash(pigment, canvas, water, Sheet(paper, parted, slivers, recession, easel.analysis.guides.alpha))
     pencil = easel.contours(1.1, sparseness=1.3, ink=slivers)
     dry_out(paint, pigment, coarse_blur(pigment, 2.2 * scale), water.damp, canvas, pencil, paper, easel.paper)

@@ -22,18 +22,18 @@ _SUMS, _OPEN = (
 )
 
 
-def _note_shore(block: Runs, at: Pixels, subject: Subject) -> None:
-    shore = at[subject.shore]
-    column, row = shore & 0xFFFF, shore >> 16
+def _note_nearest_silhouette(block: Runs, at: Pixels, subject: Subject) -> None:
+    nearest_silhouette = at[subject.nearest_silhouette]
+    column, row = nearest_silhouette & 0xFFFF, nearest_silhouette >> 16
     dx, dy = (column - at.x).to(FLOAT), (row - at.y).to(FLOAT)
     # At the silhouette itself, a render mixes the colours of both sides.
     further = 1 + 1.5 / maximum(length(dx, dy), 1)
-    block["shore_x"], block["shore_y"] = x, y = at.x + dx * further, at.y + dy * further
+    block["silhouette_x"], block["silhouette_y"] = x, y = at.x + dx * further, at.y + dy * further
     pixel, region = pixel_near(subject, x, y), subject.region[row * subject.region.shape[1] + column]
-    block["shore_region"] = where(subject.region[pixel].equals(region), region, NONE).bits_as(FLOAT)
-    block["shore_nearness"] = subject.nearness[pixel]
+    block["silhouette_region"] = where(subject.region[pixel].equals(region), region, NONE).bits_as(FLOAT)
+    block["silhouette_inverse_depth"] = subject.inverse_depth[pixel]
     for channel, value in enumerate(subject.color.fours(subject.color.pointers(4 * pixel, 4))):
-        block[f"shore{channel}"] = value
+        block[f"silhouette_color{channel}"] = value
 
 
 def take_up(tile: Tile, subject: Subject, ground: Ground, spill: Value) -> None:
@@ -41,8 +41,8 @@ def take_up(tile: Tile, subject: Subject, ground: Ground, spill: Value) -> None:
     tile.clear()
     for numbers, at in tile.in_frame():
         block = tile.blocks(numbers)
-        block["nearness"], block["region"] = at[subject.nearness], at[subject.region].bits_as(FLOAT)
-        block["inland"], block["support"] = at[subject.inland], at[ground.support]
+        block["inverse_depth"], block["region"] = at[subject.inverse_depth], at[subject.region].bits_as(FLOAT)
+        block["silhouette_distance"], block["support"] = at[subject.silhouette_distance], at[ground.support]
         for channel, value in enumerate(at.channels(subject.color, 4)):
             block[f"color{channel}"] = value
         for name in (*_SUMS, "passed", "stroke", "most"):
@@ -50,12 +50,14 @@ def take_up(tile: Tile, subject: Subject, ground: Ground, spill: Value) -> None:
         for name in (*_OPEN, "bare"):
             block[name] = 1
         tile.sort(SHOWING, numbers, region := block["region"].bits_as(INT), region.equals(region))
-        with only_if(block["inland"] < spill):
-            _note_shore(block, at, subject)
-            theirs = block["shore_region"].bits_as(INT)
-            beyond = theirs.differs(NONE) & (theirs.differs(region) | (block["nearness"] < block["shore_nearness"]))
+        with only_if(block["silhouette_distance"] < spill):
+            _note_nearest_silhouette(block, at, subject)
+            theirs = block["silhouette_region"].bits_as(INT)
+            beyond = theirs.differs(NONE) & (
+                theirs.differs(region) | (block["inverse_depth"] < block["silhouette_inverse_depth"])
+            )
             for kind, share in ((JUST_BEYOND, USUAL_SPILL), (BEYOND, 1)):
-                tile.sort(kind, numbers, theirs, beyond & (block["inland"] < spill * share))
+                tile.sort(kind, numbers, theirs, beyond & (block["silhouette_distance"] < spill * share))
 
 
 def trim_spill(tile: Tile) -> None:

@@ -53,7 +53,7 @@ def _carried(
     x, y = at[0] - ribbon.cos * back + ribbon.sin * aside, at[1] - ribbon.sin * back - ribbon.cos * aside
     source = pixel_near(subject, x, y)
     on = Plane.of(ribbon, subject).holds(subject, source, x - ribbon.x, y - ribbon.y)
-    sure = where(on, saturate(subject.inland[source]), 0)
+    sure = where(on, saturate(subject.silhouette_distance[source]), 0)
     there = [lerp(*pair, sure) for pair in zip(here[:3], bilinear(subject.color, x, y), strict=False)]
     foreign = minimum(_foreign(ribbon, here), _foreign(ribbon, there))
     taken = where(ribbon.blends, foreign, 0)
@@ -77,12 +77,12 @@ def _brush(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Wa
         # Against another surface, every bristle would show as a fringe.
         cover = saturate(minimum(notes["side"], notes["tip"] - 0.3 * ribbon.dry * notes["half"]) * 0.8 + 0.5)
         cover *= saturate(ribbon.pressure + 0.4 + tooth) * saturate(
-            (ribbon.spill * (1 - s * s) + 0.3 - block["inland"]) * 0.8
+            (ribbon.spill * (1 - s * s) + 0.3 - block["silhouette_distance"]) * 0.8
         )
     else:
         left_over = minimum((1 - s) * ribbon.per_dry, ribbon.pressure) + 0.4 * bristle + tooth
         cover = saturate(inside * ribbon.per_soft + 0.5 + minimum(tooth, 0.3)) * saturate(left_over * 1.8)
-    here, load = block.several("shore" if spilling else "color", 4), (ribbon.lightness, ribbon.a, ribbon.b)
+    here, load = block.several("silhouette_color" if spilling else "color", 4), (ribbon.lightness, ribbon.a, ribbon.b)
     notes["inside"], notes["cover"], notes["kept"] = inside, cover * notes["live"], here[3] * ribbon.faint
     notes["load0"], notes["load1"], notes["load2"] = load
     apart = total((here[channel] - load[channel]) ** 2 for channel in range(3)) * ribbon.per_tolerance**2
@@ -92,7 +92,10 @@ def _brush(tile: Tile, places: Pair, ribbon: Record, brush: Handling, wanted: Wa
 
 def _stray(tile: Tile, places: Pair, ribbon: Record, subject: Subject, *, spilling: bool) -> None:
     numbers, notes = tile.listed(places), tile.notes(places)
-    here, along = tile.blocks(numbers).several("shore" if spilling else "color", 3), notes["u"] * ribbon.per_length
+    here, along = (
+        tile.blocks(numbers).several("silhouette_color" if spilling else "color", 3),
+        notes["u"] * ribbon.per_length,
+    )
     *load, kept = _carried(ribbon, subject, tile.places(numbers), here, along + 0.35 * notes["texel3"], notes["v"])
     notes["kept"] *= kept
     notes["load0"], notes["load1"], notes["load2"] = load

@@ -39,11 +39,15 @@ def _note(
     half = maximum(ribbon.broad - ribbon.taper * (s + 0.25) ** 2, 0.3)
     side, corner = half - abs(v), ribbon.blunt * half * minimum(abs(v) / half, 1.2) ** 3
     tip, plane = ribbon.far - abs(u + ribbon.skew * v) - corner, Plane.of(ribbon, subject)
-    on, before = plane.sides(block["region"].bits_as(INT), block["nearness"], dx, dy)
+    on, before = plane.sides(block["region"].bits_as(INT), block["inverse_depth"], dx, dy)
     if spilling:
-        region, x, y = block["shore_region"].bits_as(INT), block["shore_x"] - ribbon.x, block["shore_y"] - ribbon.y
-        live = ~on & ~before & plane.sides(region, block["shore_nearness"], x, y)[0]
-        live &= (block["inland"] < ribbon.spill * (1 - s * s) + 0.3) & (minimum(side, tip) > -0.625)
+        region, x, y = (
+            block["silhouette_region"].bits_as(INT),
+            block["silhouette_x"] - ribbon.x,
+            block["silhouette_y"] - ribbon.y,
+        )
+        live = ~on & ~before & plane.sides(region, block["silhouette_inverse_depth"], x, y)[0]
+        live &= (block["silhouette_distance"] < ribbon.spill * (1 - s * s) + 0.3) & (minimum(side, tip) > -0.625)
     else:
         with only_if(wanted.passing):
             block["passed"] = maximum(block["passed"], where(before, saturate(minimum(side, tip)) * ribbon.faint, 0))

@@ -17,7 +17,7 @@ _CHOICE, _BAND_OF_TONE = 9, 30
 _SMALLEST = 0.8
 #: The fields that are the stroke's own.
 _COPIED = "x", "y", "cos", "sin", "bow", "lightness", "a", "b", "mixed", "slack"
-_PLANE = "nearness", "nearer_right", "nearer_down"
+_PLANE = "inverse_depth", "inverse_depth_dx", "inverse_depth_dy"
 
 #: `u` is in pixels along it and `v` across it.
 RIBBON = np.dtype(

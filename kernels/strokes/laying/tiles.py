@@ -16,12 +16,21 @@ COLUMNS, ROWS = 16, LANES
 WIDTH, HEIGHT = 4 * COLUMNS, 2 * ROWS
 
 _PLANES = (
-    *("nearness", "region", "inland", "support", "color0", "color1", "color2", "color3"),
+    *("inverse_depth", "region", "silhouette_distance", "support", "color0", "color1", "color2", "color3"),
     # The sums of the paint so far, and the share that each still takes from what is below.
     *("load0", "load1", "load2", "mark0", "mark1", "mark2", "depth", "open_load", "open_marks", "open_depth"),
     *("bare", "passed", "stroke", "most"),
     # The pixel just within the nearest silhouette, which stands in for one beyond it.
-    *("shore_x", "shore_y", "shore_region", "shore_nearness", "shore0", "shore1", "shore2", "shore3"),
+    *(
+        "silhouette_x",
+        "silhouette_y",
+        "silhouette_region",
+        "silhouette_inverse_depth",
+        "silhouette_color0",
+        "silhouette_color1",
+        "silhouette_color2",
+        "silhouette_color3",
+    ),
 )
 #: What is noted of each block that one stroke may touch.
 _NOTES = (

@@ -14,7 +14,7 @@ from styleblit.blender.guides.rasterised import MeshReader
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.meshes import capture, materials
 from styleblit.blender.staging.stand_ins import Builder
-from styleblit.core.raster.spots import Spots, constant
+from styleblit.core.raster.shading_points import ShadingPoints, constant
 
 #: The frame is 192x144, and its small renders are about a third as wide.
 SMALL = {"color_pixels": 63 * 47, "light_pixels": 63 * 47, "depth": True}
@@ -112,8 +112,8 @@ def test_a_wrong_hole_is_caught_against_the_sky(yard, route, drawn, monkeypatch)
     bpy.data.objects.remove(bpy.data.objects["Plane"])
     add_holed_sheet(0.2 if drawn == "with no hole" else -1)
 
-    def alpha(spots):
-        return (np.linalg.norm(spots(Spots.own_position), axis=0, keepdims=True) > 0.2).astype(np.float32)
+    def alpha(points):
+        return (np.linalg.norm(points(ShadingPoints.own_position), axis=0, keepdims=True) > 0.2).astype(np.float32)
 
     monkeypatch.setattr(materials, "_alpha", lambda _: constant(1) if drawn == "with no hole" else alpha)
     assert_goes_to_cycles(yard, route)
@@ -146,7 +146,7 @@ def test_missed_bump_is_caught(yard, route, monkeypatch):
     bump.inputs["Distance"].default_value = 0.5
     add.tree.links.new(add("TexNoise"), bump.inputs["Height"])
     add.tree.links.new(bump.outputs[0], shader.inputs["Normal"])
-    monkeypatch.setattr(materials, "_normal", lambda *_: Spots.normal)
+    monkeypatch.setattr(materials, "_normal", lambda *_: ShadingPoints.normal)
     assert_goes_to_cycles(yard, route)
 
 

@@ -121,12 +121,12 @@ def test_finding_room_equals_plain_code(case):
     rng = np.random.default_rng(case)
     places, room = rng.uniform(-3, 33, (300, 2)).astype(np.float32), rng.uniform(0.5, 3, 300).astype(np.float32)
     kept = []
-    for pin, place in enumerate(places):
+    for anchor, place in enumerate(places):
         if (
             place.min() >= 0
             and place[0] < 30
             and place[1] < 24
-            and all(np.hypot(*(places[kept] - place).T) >= room[pin])
+            and all(np.hypot(*(places[kept] - place).T) >= room[anchor])
         ):
-            kept.append(pin)
+            kept.append(anchor)
     assert np.flatnonzero(find_room(places, room, 3.0, 8, 10)).tolist() == kept

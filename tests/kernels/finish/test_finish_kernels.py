@@ -75,9 +75,9 @@ def test_the_wobble_is_a_repeating_spline_measured_from_each_region():
     regions, (y, x) = rng.integers(0, 3, SHAPE, np.int32), np.indices(SHAPE)
     add_up_places(sums := np.zeros((3, 3), np.int64), regions)
     assert sums.tolist() == [[values[regions == own].sum() for values in (x * 0 + 1, x, y)] for own in range(3)]
-    grid, anchors = rng.standard_normal((CELLS, CELLS)), rng.uniform(-900, 900, (3, 2))
-    places = np.array([y - anchors[regions, 1], x - anchors[regions, 0]]) * 0.37
+    grid, origins = rng.standard_normal((CELLS, CELLS)), rng.uniform(-900, 900, (3, 2))
+    places = np.array([y - origins[regions, 1], x - origins[regions, 0]]) * 0.37
     expected = ndimage.map_coordinates(grid, places, order=3, mode="grid-wrap")
     np.testing.assert_allclose(
-        sample(grid, np.arange(regions.size), regions, anchors, 0.37), expected.ravel(), atol=1e-4
+        sample(grid, np.arange(regions.size), regions, origins, 0.37), expected.ravel(), atol=1e-4
     )

@@ -16,7 +16,7 @@ from styleblit.core.sphere.atlas import Pages, build_atlas
 from styleblit.core.sphere.ground import ground
 from styleblit.core.sphere.highlight import highlight
 from styleblit.core.sphere.layers import Sphere, layers_of
-from styleblit.core.sphere.way import match
+from styleblit.core.sphere.method import match
 from styleblit.kernels.layout import BORDER, DETAIL_ONE, HIGHLIGHT_WEIGHT, NONE, TONE_WEIGHT
 from styleblit.kernels.sphere import phases
 from styleblit.kernels.sphere.align import find_runs

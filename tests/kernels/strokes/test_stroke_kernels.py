@@ -8,9 +8,9 @@ from pictures import blobs
 from reference import mix
 from styleblit import Guides, Settings
 from styleblit.core.common.timing import Clock
-from styleblit.core.plan.pins import Pins
+from styleblit.core.plan.anchors import Anchors
 from styleblit.core.scene.handling import MEDIA
-from styleblit.kernels.layout import NONE, PIN
+from styleblit.kernels.layout import ANCHOR, NONE
 from styleblit.kernels.strokes.fit import Fields, demand_of, fit_strokes
 from styleblit.kernels.strokes.laying.lay import lay_strokes
 from styleblit.kernels.strokes.lines import draw_lines
@@ -22,10 +22,10 @@ ROUND = Round(4.0, 20.0, 8.0, 2.0, -1.0, 0.0, 0.0, 0.0, 0.0)
 EFFORT = np.array([[[0.5, 1, 1, 0]]], np.float32)
 
 
-def subject_of(lightness, region=0, nearness=1.0):
+def subject_of(lightness, region=0, inverse_depth=1.0):
     color = np.zeros((*SHAPE, 4), np.float32) + np.array([0, 0, 0, 1], np.float32)
     color[..., 0] = lightness
-    planes = (nearness, np.float32), (region, np.int32), (0, np.float32), (0, np.int32)
+    planes = (inverse_depth, np.float32), (region, np.int32), (0, np.float32), (0, np.int32)
     return Subject(color, *(np.full(SHAPE, value, kind) for value, kind in planes), 50.0)
 
 
@@ -39,12 +39,12 @@ def laid(strokes, subject, chunks, brush, support=0, primed=0):
     return np.dstack(canvas.loads), np.dstack(canvas.marks)
 
 
-def pins_on(rng, regions, count):
-    pins, at = np.zeros(count, PIN), tuple(rng.integers(0, side, count) for side in SHAPE)
-    pins["y"], pins["x"], pins["key"], pins["region"] = *at, rng.integers(0, 2**32, count), regions[at]
-    pins["weight"] = pins["nearness"] = pins["u_right"] = pins["v_down"] = 1
-    pins["plane"] = NONE
-    return pins
+def anchors_on(rng, regions, count):
+    anchors, at = np.zeros(count, ANCHOR), tuple(rng.integers(0, side, count) for side in SHAPE)
+    anchors["y"], anchors["x"], anchors["key"], anchors["region"] = *at, rng.integers(0, 2**32, count), regions[at]
+    anchors["weight"] = anchors["inverse_depth"] = anchors["u_right"] = anchors["v_down"] = 1
+    anchors["plane"] = NONE
+    return anchors
 
 
 def fields(angle=0.0, unrest=50):
@@ -58,7 +58,7 @@ def random_strokes(rng, count):
     for name, limits in (ranges | {"grown": (0.1, 1), "lightness": (0, 100), "a": (-50, 50)}).items():
         strokes[name] = rng.uniform(*limits, count)
     strokes["cos"], strokes["sin"], strokes["key"] = np.cos(angle), np.sin(angle), rng.integers(0, 2**32, count)
-    strokes["opacity"] = strokes["nearness"] = strokes["abandon"] = 1
+    strokes["opacity"] = strokes["inverse_depth"] = strokes["abandon"] = 1
     strokes["tolerance"] = 1000
     return strokes
 
@@ -129,17 +129,19 @@ def test_strokes_that_fill_show_only_where_the_others_leave_a_gap():
 def test_a_far_stroke_covers_neither_a_near_surface_nor_what_ran_over_from_it(seed):
     rng, near = np.random.default_rng(seed), blobs(np.random.default_rng(seed), SHAPE, 1) > 0.3
     subject = subject_of(90, near, 1 + near)
-    subject.inland[...] = ndimage.distance_transform_edt(~near)
-    subject.shore[...] = np.tensordot((1 << 16, 1), ndimage.distance_transform_edt(~near, return_indices=True)[1], 1)
+    subject.silhouette_distance[...] = ndimage.distance_transform_edt(~near)
+    subject.nearest_silhouette[...] = np.tensordot(
+        (1 << 16, 1), ndimage.distance_transform_edt(~near, return_indices=True)[1], 1
+    )
     strokes = random_strokes(rng, 400)
     strokes["grown"] = 1
-    strokes["region"][:200], strokes["nearness"][:200], strokes["a"] = 1, 2, 0
+    strokes["region"][:200], strokes["inverse_depth"][:200], strokes["a"] = 1, 2, 0
     strokes["lightness"] = np.where(strokes["region"], 90, 10)
     chunks, brush = np.zeros((1, 8, 8, 4), np.float32), MEDIA["gouache"].handling._replace(spill=5.0)
     lightness, *_, opacity = np.moveaxis(laid(strokes, subject, chunks, brush)[0], 2, 0)
     assert np.abs(lightness[near & (opacity > 0.5)] - 90).max() < 0.01
-    assert np.median(lightness[~near & (subject.inland < 1.2)]) > 60
-    assert lightness[(opacity > 0.5) & (subject.inland > 6)].max() < 11
+    assert np.median(lightness[~near & (subject.silhouette_distance < 1.2)]) > 60
+    assert lightness[(opacity > 0.5) & (subject.silhouette_distance > 6)].max() < 11
 
 
 @pytest.mark.parametrize("angle", [0.0, 0.6, np.pi / 2, 2.4])
@@ -147,8 +149,8 @@ def test_fitted_strokes_follow_the_flow_and_keep_to_their_colour(angle):
     y, x = np.indices(SHAPE)
     across = y * np.cos(angle) - x * np.sin(angle)
     subject = subject_of(np.where(across // 22 % 2, 80, 20))
-    pins = pins_on(np.random.default_rng(1), subject.region, 300)
-    strokes = fit_strokes(pins, subject, fields(angle), ROUND)
+    anchors = anchors_on(np.random.default_rng(1), subject.region, 300)
+    strokes = fit_strokes(anchors, subject, fields(angle), ROUND)
     assert 180 < len(strokes) < 290 and (np.diff(strokes["key"].astype(np.int64)) >= 0).all()
     assert np.abs(strokes["cos"] * np.sin(angle) - strokes["sin"] * np.cos(angle)).max() < 1e-3
     strokes = strokes[(abs(strokes["x"] - 55) < 35) & (abs(strokes["y"] - 37) < 18) & (strokes["grown"] > 0.8)]
@@ -158,22 +160,22 @@ def test_fitted_strokes_follow_the_flow_and_keep_to_their_colour(angle):
 
 def test_strokes_grow_little_by_little_as_the_colours_call_for_them():
     subject = subject_of(60)
-    pins = pins_on(np.random.default_rng(2), subject.region, 200)
-    sizes = np.zeros((40, len(pins)))
+    anchors = anchors_on(np.random.default_rng(2), subject.region, 200)
+    sizes = np.zeros((40, len(anchors)))
     for size, unrest in zip(sizes, np.linspace(0, 4, len(sizes)), strict=True):
-        strokes = fit_strokes(pins, subject, fields(unrest=unrest), ROUND)
-        size[np.searchsorted(np.sort(pins["key"]), strokes["key"])] = strokes["grown"]
+        strokes = fit_strokes(anchors, subject, fields(unrest=unrest), ROUND)
+        size[np.searchsorted(np.sort(anchors["key"]), strokes["key"])] = strokes["grown"]
     assert not sizes[0].any() and np.median(sizes[-1]) == 1
     assert np.diff(sizes, axis=0).min() >= 0 and np.diff(sizes, axis=0).max() < 0.2
 
 
 @pytest.mark.parametrize("clock", [Clock(), Clock(2.5)])
-def test_no_pin_that_is_out_of_demand_would_have_made_a_stroke(clock):
+def test_no_anchor_that_is_out_of_demand_would_have_made_a_stroke(clock):
     (y, x), subject, size = np.indices(SHAPE), subject_of(60), ROUND._replace(detail=0.55)
     given = fields()._replace(unrest=np.linspace(0, 2.5, 30, dtype=np.float32)[None].repeat(20, axis=0))
     guides = Guides(np.ones((*SHAPE, 3)), surface=np.dstack([x, np.where(y < 60, y, np.nan), 0 * x]))
-    pins = Pins(subject.region, np.zeros(1, np.int32), guides, subject.nearness, Settings(), clock)
-    every, some = pins.of_round(3, 0), pins.of_round(3, 0, 0, demand_of(size, given.unrest, 0.5))
+    anchors = Anchors(subject.region, np.zeros(1, np.int32), guides, subject.inverse_depth, Settings(), clock)
+    every, some = anchors.of_round(3, 0), anchors.of_round(3, 0, 0, demand_of(size, given.unrest, 0.5))
     keys = [fit_strokes(found, subject, given, size)["key"] for found in (every, some)]
     assert len(keys[0]) > 50 and np.array_equal(*keys) and len(some) < 0.75 * len(every)
 
@@ -181,9 +183,9 @@ def test_no_pin_that_is_out_of_demand_would_have_made_a_stroke(clock):
 @pytest.mark.parametrize("blends", [False, True])
 def test_at_another_colour_a_stroke_ends_or_takes_it_on_but_only_beyond_its_slack(blends):
     subject, strokes = subject_of(np.where(np.indices(SHAPE)[0] < 41, 20, 80)), np.zeros(1, STROKE)
-    subject.inland[...] = 9
+    subject.silhouette_distance[...] = 9
     given = {"x": 55, "y": 37, "length": 40, "width": 12, "lightness": 20, "tolerance": 8, "slack": 3, "blends": blends}
-    for name, value in (given | dict.fromkeys(("cos", "grown", "opacity", "nearness"), 1)).items():
+    for name, value in (given | dict.fromkeys(("cos", "grown", "opacity", "inverse_depth"), 1)).items():
         strokes[name] = value
     brush = MEDIA["gouache"].handling._replace(wander=0.0)
     loads, _ = laid(strokes, subject, np.zeros((1, 8, 8, 4), np.float32), brush)
@@ -193,13 +195,13 @@ def test_at_another_colour_a_stroke_ends_or_takes_it_on_but_only_beyond_its_slac
 def test_stamps_add_up_within_their_regions():
     rng = np.random.default_rng(4)
     regions, stamps = (blobs(rng, SHAPE, 1) > 0).astype(np.int32), rng.random((3, 7, 7, 4), np.float32)
-    pins, expected = pins_on(rng, regions, 60), np.zeros((*SHAPE, 4))
-    pins["x"], pins["weight"] = pins["x"] + rng.random(60), rng.random(60)
-    stamp(image := np.zeros((*SHAPE, 4), np.float32), pins, np.vstack(stamps), regions)
-    for pin, number in zip(pins, pins["key"] % 3, strict=True):
-        at = np.indices(SHAPE) - np.array([pin["y"], pin["x"]])[:, None, None] + 3
+    anchors, expected = anchors_on(rng, regions, 60), np.zeros((*SHAPE, 4))
+    anchors["x"], anchors["weight"] = anchors["x"] + rng.random(60), rng.random(60)
+    stamp(image := np.zeros((*SHAPE, 4), np.float32), anchors, np.vstack(stamps), regions)
+    for anchor, number in zip(anchors, anchors["key"] % 3, strict=True):
+        at = np.indices(SHAPE) - np.array([anchor["y"], anchor["x"]])[:, None, None] + 3
         mark = np.dstack([ndimage.map_coordinates(stamps[number, ..., n], at, order=1) for n in range(4)])
-        expected += mark * pin["weight"] * (regions == pin["region"])[..., None]
+        expected += mark * anchor["weight"] * (regions == anchor["region"])[..., None]
     assert np.allclose(image, expected, atol=1e-4)
 
 
@@ -207,6 +209,6 @@ def test_lines_trace_a_ring_and_nothing_else():
     y, x = np.indices(SHAPE) - np.array([37, 55])[:, None, None]
     off, doubled = abs(np.hypot(x, y) - 28), 2 * np.arctan2(y, x) + np.pi
     flow = np.dstack([np.cos(doubled), np.sin(doubled), 0 * x, 0 * x]).astype(np.float32)
-    pins, ink = pins_on(np.random.default_rng(5), np.zeros(SHAPE, int), 150), np.zeros(SHAPE, np.float32)
-    draw_lines(ink, pins, np.exp(-(off**2) / 4).astype(np.float32), flow, 0.6, 2.0)
+    anchors, ink = anchors_on(np.random.default_rng(5), np.zeros(SHAPE, int), 150), np.zeros(SHAPE, np.float32)
+    draw_lines(ink, anchors, np.exp(-(off**2) / 4).astype(np.float32), flow, 0.6, 2.0)
     assert ink[off < 0.5].mean() > 0.8 and not ink[off > 6].any()

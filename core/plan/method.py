@@ -1,4 +1,4 @@
-"""What every way to paint does: it gives its strokes their places, and then paints them."""
+"""What every painting method does: it gives its strokes their places, and then paints them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ class Underpainting:
 
     @classmethod
     def of(cls, paint: Array) -> "Underpainting":
-        """Return one with no strokes. Where no way knows better, the base is a blur of the paint."""
+        """Return one with no strokes. Where no method knows better, the base is a blur of the paint."""
         base = masked_blur(paint, paint[..., 3] + np.float32(1e-6), max(len(paint) / 120, 1))
         base[..., 3] = 1
         return cls(base, np.zeros(paint.shape[:2], np.float32))
@@ -43,9 +43,9 @@ class Underpainting:
 
 @dataclass(frozen=True)
 class PlacedStrokes:
-    """One way's strokes in one frame, in their places."""
+    """One method's strokes in one frame, in their places."""
 
-    #: Paints them into the frame. It must write every pixel that the way was given.
+    #: Paints them into the frame. It must write every pixel that the method was given.
     paint: Callable[[Array], None]
     #: Writes into an HxWx2 array the (x, y) in its own painting that each pixel copies, if there is one.
     write_sources: Callable[[Array], None] | None = None
@@ -59,11 +59,11 @@ class PlacedStrokes:
     write_under: Callable[[Underpainting], None] = lambda _: None
 
 
-class Way(Protocol):
-    """A way to paint, which has been given its styles, its settings and its portion of one frame."""
+class Method(Protocol):
+    """A painting method, which has been given its styles, its settings and its portion of one frame."""
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
-        """Choose the strokes. No way has painted yet: the frame is blank, or is the picture to paint over."""
+        """Choose the strokes. No method has painted yet: the frame is blank, or is the picture to paint over."""
 
 
 @dataclass(frozen=True)
@@ -74,18 +74,18 @@ class Task:
     frame: Array
     clock: Clock
     #: From the bottom up.
-    ways: Sequence[Way]
+    methods: Sequence[Method]
     #: Given the frame and its strokes, it adds edges and a background.
     finisher: Callable[[Array, list[PlacedStrokes]], None] | None = None
     #: The frame in layers, if the finisher makes any.
     layers: dict[str, Array] = field(default_factory=dict)
 
     def place(self) -> Work[list[PlacedStrokes]]:
-        """Have each way choose its strokes."""
+        """Have each method choose its strokes."""
         check_versions()
         placed = []
-        for way in self.ways:
-            placed.append((yield from way.place(self.frame, self.clock)))
+        for method in self.methods:
+            placed.append((yield from method.place(self.frame, self.clock)))
         return placed
 
     def paint(self, placed: list[PlacedStrokes]) -> None:

@@ -15,10 +15,10 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
+from ..plan.method import PlacedStrokes, Underpainting
 from ..plan.parts import Plan
 from ..plan.repainting import Repainting
-from ..plan.seeds import Anchors, surface_levels
-from ..plan.way import PlacedStrokes, Underpainting
+from ..plan.seeds import SurfaceCoordinates, surface_levels
 from ..settings import Settings
 from .alignment import align
 from .atlas import Pages, build_atlas
@@ -62,13 +62,17 @@ class _Chunks:
 
 
 def match(
-    target: Target, source: Source, seed: int, anchors: Anchors | None = None, repainting: Repainting | None = None
+    target: Target,
+    source: Source,
+    seed: int,
+    surface: SurfaceCoordinates | None = None,
+    repainting: Repainting | None = None,
 ) -> Array:
     """Return the nearest-neighbour field, NONE where nothing is painted."""
     nnf, top = pool.full(target.region.shape, NONE, np.int32), int(source.pages["levels"].max())
     repainting = repainting or Repainting(Clock())
-    rounds, on_screen = surface_levels(target.region, top, seed, anchors)
-    for pending, seeds, level, reach in rounds:
+    levels, on_screen = surface_levels(target.region, top, seed, surface)
+    for pending, seeds, level, reach in levels:
         if level:
             repainting.apply(seeds)
             claim(nnf, pending, target, source, seeds, level, reach)
@@ -82,8 +86,8 @@ def match(
 
 
 @dataclass(frozen=True)
-class SphereWay:
-    """All spheres that paint in their own colours, at once. Page `n` of their atlas is coat `n` of the plan."""
+class SphereMethod:
+    """All spheres that paint in their own colours, at once. Page `n` of their atlas is assignment `n` of the plan."""
 
     guides: Guides
     plan: Plan
@@ -92,18 +96,18 @@ class SphereWay:
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan, settings = self.guides, self.plan, self.settings
-        anchors = None if guides.surface is None else Anchors(guides.surface, plan.ids)
-        pages = Pages.of(plan, guides.shape[0], gliding=anchors is not None)
-        source = build_atlas(pages, steady=anchors is not None or settings.flicker > 0 or clock.now != 0)
+        surface = None if guides.surface is None else SurfaceCoordinates(guides.surface, plan.ids)
+        pages = Pages.of(plan, guides.shape[0], gliding=surface is not None)
+        source = build_atlas(pages, steady=surface is not None or settings.flicker > 0 or clock.now != 0)
         normals = lit_normals(guides, plan.regions, pages, settings)
         target = sphere_target(source, normals, guides.alpha, plan.regions, pages.page_of)
-        nnf = match(target, source, settings.seed, anchors, Repainting.of(guides, settings, clock))
+        nnf = match(target, source, settings.seed, surface, Repainting.of(guides, settings, clock))
         if any(aligned := [own.align for own in pages.settings]):
             align(nnf, target, source, aligned)
         if normals is not guides.normals and source.pages["looseness"].any():
             target = loosen(nnf, target, source)
         chunks = _Chunks(source, target, nnf, guides.alpha)
-        alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.coat_of)
+        alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.assignment_of)
         return PlacedStrokes(
             chunks.compose, chunks.write_sources, target=target if alone else None, write_under=chunks.write_under
         )

@@ -12,7 +12,7 @@ from ..common.timing import Clock, clock_at
 from ..common.work import Work
 from ..errors import StyleBlitError, check_kinds
 from ..io.images import as_rgba
-from ..plan.way import PlacedStrokes, Task
+from ..plan.method import PlacedStrokes, Task
 from .blending import bust_mask, bust_outline, face_mask, face_outline, open_mouth
 from .chunks import compose_face, match_face
 from .exemplar import Portrait
@@ -43,7 +43,7 @@ def _placed(
 
 
 @dataclass(frozen=True)
-class PortraitWay:
+class PortraitMethod:
     """A painted face on one face of a picture."""
 
     portrait: Portrait
@@ -100,8 +100,8 @@ def portrait_task(
         raise StyleBlitError("No face was found in the picture")
     # A larger face is nearer.
     faces = sorted(map(checked, faces), key=width_of, reverse=True)[: settings.faces]
-    ways = [PortraitWay(portrait, settings, face, faces[:at]) for at, face in enumerate(faces)]
-    return Task(frame, clock_at(when, settings), ways if settings.range == "full" else ways[::-1])
+    methods = [PortraitMethod(portrait, settings, face, faces[:at]) for at, face in enumerate(faces)]
+    return Task(frame, clock_at(when, settings), methods if settings.range == "full" else methods[::-1])
 
 
 def paint_portrait(

@@ -18,10 +18,10 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
+from ..plan.method import PlacedStrokes, Underpainting
 from ..plan.parts import Portion
 from ..plan.repainting import Repainting
-from ..plan.seeds import Anchors, seed_levels
-from ..plan.way import PlacedStrokes, Underpainting
+from ..plan.seeds import SurfaceCoordinates, seed_levels
 from ..settings import Settings
 
 
@@ -44,7 +44,7 @@ class Aimed:
 
 
 class Aiming(Protocol):
-    """What this way asks of a style."""
+    """What this method asks of a style."""
 
     settings: Settings
 
@@ -92,10 +92,10 @@ def match_chunks(style: Aiming, portion: Portion, clock: Clock, frame: Array) ->
     """Give every pixel of the portion a chunk, and write its base layer into `frame`."""
     aimed, guides, seed = style.aim(portion, frame), portion.guides, portion.settings.seed
     region = aimed.aim.region
-    anchors = None if guides.surface is None else Anchors(guides.surface, portion.ids[aimed.regions])
+    surface = None if guides.surface is None else SurfaceCoordinates(guides.surface, portion.ids[aimed.regions])
     nnf, tables, count = pool.full(region.shape, NONE, np.int32), [np.empty(0, CHUNK)], 0
     repainting = Repainting.of(portion.guides, portion.settings, clock)
-    for pending, seeds, level, reach in seed_levels(region, _top_level(portion), seed, anchors):
+    for pending, seeds, level, reach in seed_levels(region, _top_level(portion), seed, surface):
         seeds = seeds if level else pixel_seeds(region, pending, seed)
         chunks, keys = np.empty(len(seeds), CHUNK), seeds["key"].copy()
         repainting.apply(seeds)
@@ -119,7 +119,7 @@ def match_chunks(style: Aiming, portion: Portion, clock: Clock, frame: Array) ->
 
 
 @dataclass(frozen=True)
-class GuidedWay:
+class GuidedMethod:
     """One style that is placed by UVs or by any guides."""
 
     style: Aiming

@@ -1,38 +1,42 @@
-"""Pins: seeds that know how their surface lies on the screen, and how near they are to coming or going."""
+"""Anchors: seeds that know how their surface lies on the screen, and how near they are to coming or going."""
 
 import math
 
 import numpy as np
 
-from ..layout import PIN, TILE, Array
+from ..layout import ANCHOR, Array
+from ..runtime.lanes import TILE
 from ..runtime.traced.control import Variable, loop, only_if, while_loop
 from ..runtime.traced.maths import clip, floor, lerp, log, rint, saturate
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item, each_task
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
+from .anchor_patches import OVERLAP, Vector, coordinates, in_plane, minus, region_at, size_of, slopes, suitability
+from .anchor_points import Points, Search, pixels_to, points_on, solved
 from .keys import Demand
-from .pin_patches import OVERLAP, Vector, coordinates, in_plane, minus, region_at, size_of, slopes, suitability
-from .pin_points import Points, Search, pixels_to, points_on, solved
 from .surface import CLOSE, NEWTON_STEPS
 from .surface_patches import FLAT, ROUGH
 
-#: A pin has its full weight once it stands for this many times the least area.
+#: An anchor has its full weight once it stands for this many times the least area.
 GROWN = 1.7
-#: A pin loses its weight between these two: how far its surface bends within a span, as a share of that.
+#: An anchor loses its weight between these two: how far its surface bends within a span, as a share of that.
 _EVEN, _FOLDED = 0.12, 0.45
 
 
-def nearness_slope(nearness: Memory, pixel: Value, step: Value | int) -> Value:
-    """Return the gentler change of nearness to either side, which is not that across a silhouette."""
-    here = nearness[pixel]
-    ahead, back = nearness[minimum(pixel + step, nearness.size - 1)] - here, here - nearness[maximum(pixel - step, 0)]
+def inverse_depth_slope(inverse_depth: Memory, pixel: Value, step: Value | int) -> Value:
+    """Return the gentler change of inverse depth to either side, which is not that across a silhouette."""
+    here = inverse_depth[pixel]
+    ahead, back = (
+        inverse_depth[minimum(pixel + step, inverse_depth.size - 1)] - here,
+        here - inverse_depth[maximum(pixel - step, 0)],
+    )
     return where(abs(ahead) < abs(back), ahead, back)
 
 
-def orient(pin: Record, right: Vector, down: Vector, plane: Value, room: Value) -> Value:
-    """Set a pin's axes, and return its weight. `room` is the area in its plane that one pixel may have, at most."""
+def orient(anchor: Record, right: Vector, down: Vector, plane: Value, room: Value) -> Value:
+    """Set an anchor's axes, and return its weight. `room` is the area in its plane that one pixel may have, at most."""
     area, lead = suitability(right, down, plane)
-    pin.plane, (_, pin.u_right, pin.v_right), (_, pin.u_down, pin.v_down) = (
+    anchor.plane, (_, anchor.u_right, anchor.v_right), (_, anchor.u_down, anchor.v_down) = (
         plane,
         *(in_plane(v, plane) for v in (right, down)),
     )
@@ -108,28 +112,29 @@ def _between(surface: Memory, x: Value, y: Value) -> Vector:
 
 
 @each_item
-def _pin(
-    number: Value, pins: Memory, kept: Memory, place: list[Memory], points: Points, patches: Memory, surface: Memory,
+def _anchor(
+    number: Value, anchors: Memory, kept: Memory, place: list[Memory], points: Points, patches: Memory, surface: Memory,
     area: Value, span: Value,
 ) -> None:  # fmt: skip
     """Beside a fold or an edge a seed is found in one frame and missed in the next, so there it has no weight."""
-    pin, patch = Record(pins, number), Record(patches, points.patch[point := kept[number]])
+    anchor, patch = Record(anchors, number), Record(patches, points.patch[point := kept[number]])
     x, y = place[0][point], place[1][point]
     here, changes, bent = _between(surface, x, y), [], x.constant(0.0)
     for dx, dy in ((span, 0), (0, span)):
         ahead, back = _between(surface, x + dx, y + dy), _between(surface, x - dx, y - dy)
         bent += size_of(minus(minus(ahead, here), minus(here, back))) / size_of(minus(ahead, back))
         changes.append([part * (0.5 / span) for part in minus(ahead, back)])
-    pin.x, pin.y, pin.key, pin.region = x, y, points.key[point], patch.region
-    weight = orient(pin, changes[0], changes[1], patch.plane, points.stands_for[point] / area)
-    pin.weight = weight * saturate((_FOLDED - bent) / (_FOLDED - _EVEN))
+    anchor.x, anchor.y, anchor.key, anchor.region = x, y, points.key[point], patch.region
+    anchor.point_x, anchor.point_y, anchor.point_z = here
+    weight = orient(anchor, changes[0], changes[1], patch.plane, points.stands_for[point] / area)
+    anchor.weight = weight * saturate((_FOLDED - bent) / (_FOLDED - _EVEN))
 
 
-def pins_in_sight(
+def anchors_in_sight(
     surface: Array, region: Array, kinds: Array, patches: Array, chosen: Array, names: Array, level: float, seed: int,
     span: float, demand: Demand,
 ) -> Array:  # fmt: skip
-    """Return the pins of a level on the `chosen` patches. They have no depth yet, and some no weight.
+    """Return the anchors of a level on the `chosen` patches. They have no depth yet, and some no weight.
 
     Their surface is measured over `span` pixels to each side.
     """
@@ -137,17 +142,17 @@ def pins_in_sight(
     xs, ys = np.empty((2, len(points.key)), np.float32)
     _locate(xs, ys, points, patches, surface, region, kinds)
     _pass_over_repeats(1, xs, ys, points.key, np.full(2 << len(xs).bit_length(), -1, np.int32))
-    pins: Array = np.zeros(len(kept := np.flatnonzero(xs >= -1)), PIN)
-    _pin(pins, kept, (xs, ys), points, patches, surface, 4.0**level, float(span))
-    return pins
+    anchors: Array = np.zeros(len(kept := np.flatnonzero(xs >= -1)), ANCHOR)
+    _anchor(anchors, kept, (xs, ys), points, patches, surface, 4.0**level, float(span))
+    return anchors
 
 
 @each_item
-def set_depth(number: Value, pins: Memory, nearness: Memory) -> None:
-    """Give pins that are in sight the plane of their surface."""
-    pin, (height, width) = Record(pins, number), nearness.shape
-    x, y = clip(pin.x + 0.5, 0, width - 1).to(INT), clip(pin.y + 0.5, 0, height - 1).to(INT)
-    pin.nearer_right, pin.nearer_down = right, down = [
-        nearness_slope(nearness, y * width + x, step) for step in (1, width)
+def set_depth(number: Value, anchors: Memory, inverse_depth: Memory) -> None:
+    """Give anchors that are in sight the plane of their surface."""
+    anchor, (height, width) = Record(anchors, number), inverse_depth.shape
+    x, y = clip(anchor.x + 0.5, 0, width - 1).to(INT), clip(anchor.y + 0.5, 0, height - 1).to(INT)
+    anchor.inverse_depth_dx, anchor.inverse_depth_dy = right, down = [
+        inverse_depth_slope(inverse_depth, y * width + x, step) for step in (1, width)
     ]
-    pin.nearness = nearness[y * width + x] + right * (pin.x - x) + down * (pin.y - y)
+    anchor.inverse_depth = inverse_depth[y * width + x] + right * (anchor.x - x) + down * (anchor.y - y)

@@ -75,7 +75,9 @@ def find_rises(strip: Value, rises: Memory, marked: Memory, farthest: Value) -> 
 
 
 @each_pixel
-def find_shores(at: Pixels, inland: Memory, shore: Memory, rises: Memory, farthest: Value) -> None:
+def find_nearest_silhouettes(
+    at: Pixels, silhouette_distance: Memory, nearest_silhouette: Memory, rises: Memory, farthest: Value
+) -> None:
     """From those, note the nearest marked pixel as `y << 16 | x`, and the distance beyond 1 to it."""
     (height, width), middle = rises.shape, 1 << _WAY - 1
     best, aside = Variable(at[rises] ** 2 << _WAY | middle), Variable(farthest.constant(1))
@@ -86,5 +88,5 @@ def find_shores(at: Pixels, inland: Memory, shore: Memory, rises: Memory, farthe
             )
         aside.value = dx + 1
     x, y = clip(at.x + (best.value & 2 * middle - 1) - middle, 0, width - 1), at.y
-    at[shore] = clip(y + rises[y * width + x], 0, height - 1) << 16 | x
-    at[inland] = maximum(sqrt(best.value >> _WAY) - 1, 0)
+    at[nearest_silhouette] = clip(y + rises[y * width + x], 0, height - 1) << 16 | x
+    at[silhouette_distance] = maximum(sqrt(best.value >> _WAY) - 1, 0)

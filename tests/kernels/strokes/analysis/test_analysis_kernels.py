@@ -8,10 +8,10 @@ from scipy import ndimage
 from pictures import blobs
 from styleblit import Guides
 from styleblit.core.common.filters import coarse_blur, smoothstep
-from styleblit.core.guides.contours import creases, shores, silhouettes
+from styleblit.core.guides.contours import creases, nearest_silhouettes, silhouettes
 from styleblit.core.scene.tensors import edge_tensor
-from styleblit.kernels.strokes.motif.colors import dilute, read_render, read_surfaces, regrade
-from styleblit.kernels.strokes.motif.tensors import covered_normals, find_edges, find_ridges, steer
+from styleblit.kernels.strokes.analysis.colors import dilute, read_render, read_surfaces, regrade
+from styleblit.kernels.strokes.analysis.tensors import covered_normals, find_edges, find_ridges, steer
 
 SHAPE = 45, 70
 PAIRS = (np.s_[:-1, :], np.s_[1:, :]), (np.s_[:, :-1], np.s_[:, 1:])
@@ -45,11 +45,15 @@ def test_silhouettes_and_creases_are_those_of_each_pair_of_neighbours(seed):
 
 
 @pytest.mark.parametrize("farthest", [3, 60])
-def test_shores_are_the_nearest_pixels_of_a_silhouette(farthest):
+def test_the_nearest_pixel_of_a_silhouette_is_found(farthest):
     near = silhouettes(guides := shapes(0))[0]
-    (inland, shore), exact, (y, x) = shores(guides, farthest), ndimage.distance_transform_edt(~near), np.indices(SHAPE)
-    assert np.allclose(inland, exact.clip(1, farthest) - 1, atol=1e-4)
-    row, column = np.divmod(shore, 1 << 16)
+    (silhouette_distance, nearest_silhouette), exact, (y, x) = (
+        nearest_silhouettes(guides, farthest),
+        ndimage.distance_transform_edt(~near),
+        np.indices(SHAPE),
+    )
+    assert np.allclose(silhouette_distance, exact.clip(1, farthest) - 1, atol=1e-4)
+    row, column = np.divmod(nearest_silhouette, 1 << 16)
     assert (near[row, column] & np.isclose(np.hypot(row - y, column - x), exact))[exact < farthest].all()
 
 
@@ -72,12 +76,13 @@ def test_colours_are_read_as_lab_graded_and_diluted():
 
 
 def test_what_is_not_covered_is_the_sky_and_has_no_normal():
-    guides, nearness, region, normals = shapes(1), *planes(1), np.empty(SHAPE, np.int32), *planes(1, 4)
+    guides, inverse_depth, region, normals = shapes(1), *planes(1), np.empty(SHAPE, np.int32), *planes(1, 4)
     guides.normals[::3, ::2] = np.nan
-    read_surfaces(nearness, region, guides.alpha, guides.depth, guides.ids, 9)
+    read_surfaces(inverse_depth, region, guides.alpha, guides.depth, guides.ids, 9)
     covered_normals(normals, guides.normals, guides.alpha)
     assert (
-        np.allclose(nearness, guides.alpha / guides.depth) and (region == np.where(guides.alpha, guides.ids, 9)).all()
+        np.allclose(inverse_depth, guides.alpha / guides.depth)
+        and (region == np.where(guides.alpha, guides.ids, 9)).all()
     )
     assert np.array_equal(normals[..., :3], np.nan_to_num(guides.normals) * guides.alpha[..., None])
 

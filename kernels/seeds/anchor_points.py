@@ -1,4 +1,4 @@
-"""The points of `surface_points` that lie on patches, many at a time. Pins are far more than a sphere's seeds."""
+"""The points of `surface_points` that lie on patches, many at a time. Anchors are far more than a sphere's seeds."""
 
 from typing import Any, NamedTuple
 
@@ -11,8 +11,8 @@ from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.queues import Queue
 from ..runtime.traced.tasks import each_task
 from ..runtime.traced.values import FLOAT, INT, LANES, LONG, Value, maximum, minimum, where
+from .anchor_patches import reach_of
 from .keys import Demand, mix, uniform
-from .pin_patches import reach_of
 from .surface import MOST_CELLS
 from .surface_points import FACTORS, MOST_PARENTS
 

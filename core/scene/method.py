@@ -14,9 +14,9 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..guides.shot import FOR_LEVELS, FOR_PALETTE
-from ..plan.parts import Coat, Plan
-from ..plan.pins import Pins
-from ..plan.way import PlacedStrokes, Underpainting
+from ..plan.anchors import Anchors
+from ..plan.method import PlacedStrokes, Underpainting
+from ..plan.parts import Plan, StyleAssignment
 from ..settings import Settings
 from ..styles.style import Style
 from .easel import Easel
@@ -26,7 +26,7 @@ from .media.opaque import paint_opaque
 from .media.pixels import paint_pixels
 from .media.washes import paint_washes
 from .recognition import medium_of
-from .subject import Motif
+from .subject import SceneAnalysis
 
 _PAINTERS = {
     "oil": paint_opaque,
@@ -55,11 +55,11 @@ def _put_over(frame: Array, pixels: Array, paint: Array) -> None:
 
 def paint_in_medium(easel: Easel, paint: Array) -> None:
     """Fill `paint` with RGBA."""
-    motif, settings, medium = easel.motif, easel.settings, _medium(easel.style, easel.settings)
+    analysis, settings, medium = easel.analysis, easel.settings, _medium(easel.style, easel.settings)
     _PAINTERS[medium](easel, medium, paint)
-    if motif.opacity is not None:
-        paint[..., 3] *= motif.opacity
-    if settings.outline and _is_shapeless(motif.guides) and medium not in (*_OUTLINED, "pixels"):
+    if analysis.opacity is not None:
+        paint[..., 3] *= analysis.opacity
+    if settings.outline and _is_shapeless(analysis.guides) and medium not in (*_OUTLINED, "pixels"):
         lines = easel.contours(settings.outline).ravel()
         inked = np.flatnonzero(lines > 0)
         ink = np.empty((len(inked), 4), np.float32)
@@ -90,60 +90,70 @@ def references_needed(style: Style, settings: Settings) -> int:
     return FOR_PALETTE if medium == "pixels" else FOR_LEVELS
 
 
-def _motif_of(guides: Guides, plan: Plan) -> Motif:
-    return guides.derived("motif", lambda: Motif(guides, plan.regions, len(plan.ids)), guides.shot)
+def _analysis_of(guides: Guides, plan: Plan) -> SceneAnalysis:
+    return guides.derived("analysis", lambda: SceneAnalysis(guides, plan.regions, len(plan.ids)), guides.shot)
 
 
 @dataclass(frozen=True)
-class SceneWay:
+class SceneMethod:
     """Strokes are placed as they are painted, since each medium wants others."""
 
     guides: Guides
     plan: Plan
-    #: Whether the first of its coats is the sky's too.
+    #: Whether the first of its assignments is the sky's too.
     with_sky: bool
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan = self.guides, self.plan
-        motif = _motif_of(guides, plan)
+        analysis = _analysis_of(guides, plan)
         outlined = [
             number
-            for number, coat in plan.spheres("scene").items()
-            if _is_shapeless(guides) or _medium(*coat) in _OUTLINED
+            for number, assignment in plan.spheres("scene").items()
+            if _is_shapeless(guides) or _medium(*assignment) in _OUTLINED
         ]
         return PlacedStrokes(
-            lambda frame: _paint_all(self._easels(motif, clock), frame),
-            outlined=np.isin(plan.coat_of, outlined),
-            write_under=lambda under: _paint_all(self._easels(motif, clock, under), np.zeros_like(frame)),
+            lambda frame: _paint_all(self._easels(analysis, clock), frame),
+            outlined=np.isin(plan.assignment_of, outlined),
+            write_under=lambda under: _paint_all(self._easels(analysis, clock, under), np.zeros_like(frame)),
         )
 
-    def _coat_of(self, plan: Plan) -> Array:
-        """Return the number of each region's coat in a plan, with the sky's at the end."""
-        return np.append(plan.coat_of, min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE)
+    def _assignment_of(self, plan: Plan) -> Array:
+        """Return the number of each region's assignment in a plan, with the sky's at the end."""
+        return np.append(plan.assignment_of, min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE)
 
-    def _references(self, coat: Coat) -> Iterator[tuple[Motif, Array]]:
-        """Yield `Easel.references` for a coat."""
+    def _references(self, assignment: StyleAssignment) -> Iterator[tuple[SceneAnalysis, Array]]:
+        """Yield `Easel.references` for a style assignment."""
         for guides, plan in zip(self.guides.shot, self.plan.shot, strict=True):
-            if guides.render is not None and coat in plan.coats:
-                motif = _motif_of(guides, plan)
-                own = (self._coat_of(plan) == plan.coats.index(coat)).take(motif.subject.region)
-                own = own if motif.solid is None else own & motif.solid
+            if guides.render is not None and assignment in plan.assignments:
+                analysis = _analysis_of(guides, plan)
+                own = (self._assignment_of(plan) == plan.assignments.index(assignment)).take(analysis.subject.region)
+                own = own if analysis.solid is None else own & analysis.solid
                 if own.any():
-                    yield motif, own
+                    yield analysis, own
 
-    def _easels(self, motif: Motif, clock: Clock, under: Underpainting | None = None) -> Iterator[Easel]:
-        """Yield an easel for each coat that shows. One at a time, since each is as large as the frame."""
-        guides, plan, coats = self.guides, self.plan, self.plan.spheres("scene")
-        regions, coat_of = motif.subject.region, self._coat_of(plan)
-        for number, (style, settings) in coats.items():
-            own = np.ones(regions.shape, bool) if (coat_of == number).all() else (coat_of == number).take(regions)
-            if (own := own if motif.solid is None else own & motif.solid).any():
+    def _easels(self, analysis: SceneAnalysis, clock: Clock, under: Underpainting | None = None) -> Iterator[Easel]:
+        """Yield an easel for each assignment that shows. One at a time, since each is as large as the frame."""
+        guides, plan, assignments = self.guides, self.plan, self.plan.spheres("scene")
+        regions, assignment_of = analysis.subject.region, self._assignment_of(plan)
+        for number, (style, settings) in assignments.items():
+            own = (
+                np.ones(regions.shape, bool)
+                if (assignment_of == number).all()
+                else (assignment_of == number).take(regions)
+            )
+            if (own := own if analysis.solid is None else own & analysis.solid).any():
                 painted = regions if own.all() else np.where(own, regions, np.int32(NONE))
-                pins = Pins(
-                    painted, plan.ids, guides, motif.subject.nearness, settings, clock, (coat_of == number).tobytes()
+                anchors = Anchors(
+                    painted,
+                    plan.ids,
+                    guides,
+                    analysis.subject.inverse_depth,
+                    settings,
+                    clock,
+                    (assignment_of == number).tobytes(),
                 )
                 details = np.append(plan.detail, np.float32(settings.detail))
                 effort = effort_of(details, regions, guides, settings)
-                references = functools.partial(self._references, plan.coats[number])
-                yield Easel(motif, style, settings, own, pins, effort, under, references=references)
+                references = functools.partial(self._references, plan.assignments[number])
+                yield Easel(analysis, style, settings, own, anchors, effort, under, references=references)

@@ -1,4 +1,4 @@
-"""Where to look for pins: each patch of a surface, in each plane of its coordinates that suits it."""
+"""Where to look for anchors: each patch of a surface, in each plane of its coordinates that suits it."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from ..runtime.traced.values import Value, maximum, minimum, where
 from .surface import CLOSE, PREFERENCE
 from .surface_patches import FLAT, ROUGH, Tiles
 
-#: A plane holds pins until another is this many times better, and they have their full weight once it is the best.
+#: A plane holds anchors until another is this many times better, and they have their full weight once it is the best.
 OVERLAP = 1.35
 #: In rows.
 _BAND = 96
@@ -117,7 +117,7 @@ def patches_of(surface: Array, region: Array, pending: Array, tiles: Tiles) -> A
     chosen &= region[BORDER + half // 2 : -BORDER : half, BORDER + half // 2 : -BORDER : half] != NONE
     smooth = np.argwhere((tiles.kinds != ROUGH) & (pending != 0)) * TILE + half
     places = np.ascontiguousarray(np.concatenate([smooth, np.argwhere(chosen) * half + half // 2]), np.int32)
-    # Band by band and then from left to right, all that reads the frame around the pins finds it in the cache.
+    # Band by band and then from left to right, all that reads the frame around the anchors finds it in the cache.
     order = places[:, 0] // _BAND * (surface.shape[1] // TILE + 1) + places[:, 1] // TILE
     places = places.take(np.argsort(order.astype(np.uint16), kind="stable"), axis=0)
     patches: Array = np.empty(3 * len(places), PATCH)
@@ -126,5 +126,5 @@ def patches_of(surface: Array, region: Array, pending: Array, tiles: Tiles) -> A
 
 
 def reach_of(patch: Record) -> Value:
-    """Return how far from its middle a patch looks for pins: the further, the less it is to be trusted."""
+    """Return how far from its middle a patch looks for anchors: the further, the less it is to be trusted."""
     return where(patch.kind.equals(ROUGH), TILE / 4 + 1.5, where(patch.kind.equals(FLAT), TILE / 2 + 0.3, TILE / 2 + 1))

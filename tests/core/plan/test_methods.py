@@ -1,4 +1,4 @@
-"""The protocol that every way to paint meets."""
+"""The protocol that every painting method meets."""
 
 import numpy as np
 import pytest
@@ -6,13 +6,13 @@ import pytest
 from pictures import ball, solid
 from styleblit import Guides, Part, Settings, Style, source_coordinates, stylize
 from styleblit.core.common.timing import Clock
-from styleblit.core.plan.way import PlacedStrokes, Task
+from styleblit.core.plan.method import PlacedStrokes, Task
 
 RED = (1, 0, 0)
 
 
 class Stripes:
-    """A way to paint that the engine has never heard of: red on every other row."""
+    """A painting method that the engine has never heard of: red on every other row."""
 
     def __init__(self, portion):
         self.own = portion.regions >= 0
@@ -31,13 +31,13 @@ class Stripes:
 
 
 class Striped:
-    settings, paper, lightest, way = Settings(), (0.5, 0.5, 0.5), np.ones(3), Stripes
+    settings, paper, lightest, method = Settings(), (0.5, 0.5, 0.5), np.ones(3), Stripes
 
     def backdrop(self):
         return None
 
 
-def test_a_new_way_gets_parts_flicker_outlines_and_a_background_from_the_pipeline():
+def test_a_new_method_gets_parts_flicker_outlines_and_a_background_from_the_pipeline():
     guides = ball(64)
     guides = Guides(guides.normals, guides.alpha, ids=np.indices(guides.shape)[1] // 32)
     sphere, parts = Style(solid((0, 0, 1))), {1: Part(Striped())}
@@ -51,7 +51,7 @@ def test_a_new_way_gets_parts_flicker_outlines_and_a_background_from_the_pipelin
     assert (source_coordinates(Striped(), guides)[32, 32] == 7).all()
 
 
-def test_every_way_places_before_any_paints_and_a_cancel_paints_nothing():
+def test_every_method_places_before_any_paints_and_a_cancel_paints_nothing():
     log = []
 
     class Logged:

@@ -1,15 +1,15 @@
-"""Where a frame's pins lie: on its surfaces, on the sky or on the screen."""
+"""Where a frame's anchors lie: on its surfaces, on the sky or on the screen."""
 
 import math
 
 import cv2
 import numpy as np
 
-from ...kernels.layout import BORDER, NONE, PIN, plane_shape
-from ...kernels.seeds.hidden import hidden_pins
+from ...kernels.layout import ANCHOR, ANCHOR_POINT, BORDER, NONE, plane_shape
+from ...kernels.seeds.anchor_patches import patches_of
+from ...kernels.seeds.anchors import GROWN, anchors_in_sight, set_depth
+from ...kernels.seeds.hidden import hidden_anchors
 from ...kernels.seeds.keys import Demand
-from ...kernels.seeds.pin_patches import patches_of
-from ...kernels.seeds.pins import GROWN, pins_in_sight, set_depth
 from ...kernels.seeds.surface_patches import survey
 from ...kernels.seeds.tiles import painted_tiles
 from ..common.color import Array
@@ -17,14 +17,14 @@ from ..guides.guides import Guides
 
 #: Of the frame's height: how far the sky is searched beyond it, and the step between the pixels that are.
 _SKY_MARGIN, _SKY_STEP = 0.15, 1 / 270
-#: In pixels to each side of a pin, the least and the most of its surface that must be even.
+#: In pixels to each side of an anchor, the least and the most of its surface that must be even.
 _SPANS = 0.9, 3.0
-#: In pixels, how far a pin may be from the middle of the patch that finds it.
+#: In pixels, how far an anchor may be from the middle of the patch that finds it.
 _PATCH_REACH = 6
 
 
 def _need_near(demand: Demand, shape: tuple[int, ...], x: Array, y: Array, reach: float) -> Array:
-    """Return the most that is needed within reach of some places in a frame. It is negative for no pin at all."""
+    """Return the most that is needed within reach of some places in a frame. It is negative for no anchor at all."""
     (rows, columns), (height, width) = demand.need.shape, shape
     if demand.detail >= 1 or demand.need.min() >= 1:
         return np.full(np.broadcast_shapes(x.shape, y.shape), 1 if demand.detail < 1 else -1, np.float32)
@@ -38,7 +38,7 @@ def _need_near(demand: Demand, shape: tuple[int, ...], x: Array, y: Array, reach
 
 
 class _Surfaces:
-    """The pins on some surface coordinates."""
+    """The anchors on some surface coordinates."""
 
     def __init__(self, surface: Array, regions: Array, names: Array) -> None:
         height, width = regions.shape
@@ -55,11 +55,11 @@ class _Surfaces:
         mask = np.unpackbits(rows, bitorder="little").reshape(8 * len(rows), -1)
         return mask[: len(self.surface), : self.surface.shape[1]] > 0
 
-    def pins(self, level: float, seed: int, demand: Demand, need: Array) -> Array:
+    def anchors(self, level: float, seed: int, demand: Demand, need: Array) -> Array:
         """Return those in sight, given the need at each patch."""
         chosen, span = np.flatnonzero(need >= 0), np.clip(2**level / 14, *_SPANS)
         demand, (kinds, *_) = demand._replace(need=need[chosen]), self.tiles
-        return pins_in_sight(
+        return anchors_in_sight(
             self.surface, self.plane, kinds, self.patches, chosen, self.names, level, seed, span, demand
         )
 
@@ -82,23 +82,23 @@ class _Sky:
         near = cv2.dilate(seen.view(np.uint8), np.ones((side, side), np.uint8))
         self._surfaces = _Surfaces(directions, np.where(near, 0, NONE), np.zeros(1, np.int32))
 
-    def pins(self, level: float, seed: int, demand: Demand) -> Array:
-        """Return its pins, in the frame's pixels."""
+    def anchors(self, level: float, seed: int, demand: Demand) -> Array:
+        """Return its anchors, in the frame's pixels."""
         step, margin = self._step, self._margin
         x, y = (self._surfaces.patches[axis] * step - margin for axis in "xy")
         need = _need_near(demand, self._shape, x, y, _PATCH_REACH * step)
-        pins = self._surfaces.pins(max(level - math.log2(step), 0), seed, demand, need)
+        anchors = self._surfaces.anchors(max(level - math.log2(step), 0), seed, demand, need)
         for axis in "xy":
-            pins[axis] = pins[axis] * step - margin
-        return pins
+            anchors[axis] = anchors[axis] * step - margin
+        return anchors
 
 
 class Places:
-    """Some pixels of a frame. Their pins are on surfaces or on the sky where those are known, else on the screen."""
+    """Some pixels of a frame. Their anchors are on surfaces or on the sky where those are known, else on the screen."""
 
-    def __init__(self, regions: Array, names: Array, guides: Guides, nearness: Array) -> None:
-        """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no pin is wanted."""
-        self.regions, self._names, self._nearness = regions, names, nearness
+    def __init__(self, regions: Array, names: Array, guides: Guides, inverse_depth: Array) -> None:
+        """`names` has each region's lasting id; the sky is one more. `regions` is NONE where no anchor is wanted."""
+        self.regions, self._names, self._inverse_depth = regions, names, inverse_depth
         self._on_screen, sky = regions != NONE, regions == len(names)
         self._surfaces = self._sky = None
         self._drifting = guides.drifting
@@ -120,7 +120,7 @@ class Places:
         y = ((row + (keys >> 8 & 0xFF) / 256) * spacing).clip(0, height - 1)
         return x, y, keys
 
-    def _screen_pins(self, spacing: float, seeds: tuple[int, ...], demand: Demand) -> Array:
+    def _screen_anchors(self, spacing: float, seeds: tuple[int, ...], demand: Demand) -> Array:
         height, width = self.regions.shape
         if self._drifting is None:
             (x, y, keys), weights = self._grid(spacing, seeds, demand), None
@@ -130,27 +130,31 @@ class Places:
             drifted = drifted[_need_near(demand, (height, width), x, y, spacing / 2) >= 0]
             (x, y), keys, weights = drifted["place"].T, drifted["key"], drifted["weight"]
         pixels = (y + 0.5).astype(int).clip(0, height - 1) * width + (x + 0.5).astype(int).clip(0, width - 1)
-        pins = np.zeros(np.count_nonzero(kept := self._on_screen.take(pixels)), PIN)
-        pins["x"], pins["y"], pins["key"] = x[kept], y[kept], keys[kept]
-        pins["region"] = self.regions.take(pixels[kept])
-        pins["u_right"] = pins["v_down"] = 1
-        pins["weight"], pins["plane"] = 1 if weights is None else weights[kept], NONE
-        return pins
+        anchors = np.zeros(np.count_nonzero(kept := self._on_screen.take(pixels)), ANCHOR)
+        anchors["x"], anchors["y"], anchors["key"] = x[kept], y[kept], keys[kept]
+        anchors["region"] = self.regions.take(pixels[kept])
+        anchors["u_right"] = anchors["v_down"] = 1
+        anchors["weight"], anchors["plane"] = 1 if weights is None else weights[kept], NONE
+        for name in ANCHOR_POINT:
+            anchors[name] = np.nan
+        return anchors
 
     def find(self, spacing: float, variation: int, number: int, reach: float, demand: Demand) -> Array:
-        """Return the pins of a round, with those that are hidden but within `reach` pixels of what is not."""
+        """Return the anchors of a round, with those that are hidden but within `reach` pixels of what is not."""
         level, seed = math.log2(spacing / GROWN**0.25), (variation + number * 0x3779B1) % 2**31
-        found = [self._screen_pins(spacing, (variation, number), demand)]
+        found = [self._screen_anchors(spacing, (variation, number), demand)]
         if (on := self._surfaces) is not None:
             need = _need_near(demand, self.regions.shape, on.patches["x"], on.patches["y"], _PATCH_REACH)
-            found.append(on.pins(level, seed, demand, need))
-        for pins in found:
-            set_depth(pins, self._nearness)
+            found.append(on.anchors(level, seed, demand, need))
+        for anchors in found:
+            set_depth(anchors, self._inverse_depth)
         if on is not None and reach > 2 * BORDER:
-            found.append(hidden_pins(found[1], on.tiles, on.patches, on.names, self._nearness, level, reach, seed))
+            found.append(
+                hidden_anchors(found[1], on.tiles, on.patches, on.names, self._inverse_depth, level, reach, seed)
+            )
         if self._sky is not None:
-            found.append(self._sky.pins(level, seed, demand))
+            found.append(self._sky.anchors(level, seed, demand))
             found[-1]["region"] = len(self._names)
         # As bytes, which numpy joins far faster than records.
-        joined: Array = np.concatenate([pins.view(np.uint8) for pins in found]).view(PIN)
+        joined: Array = np.concatenate([anchors.view(np.uint8) for anchors in found]).view(ANCHOR)
         return joined.compress(joined["weight"] > 0)

@@ -19,11 +19,11 @@ def read_render(at: Pixels, color: Memory, render: Memory, opacity: Memory) -> N
 
 @each_pixel
 def read_surfaces(
-    at: Pixels, nearness: Memory, region: Memory, alpha: Memory, depth: Memory, regions: Memory, sky: Value
+    at: Pixels, inverse_depth: Memory, region: Memory, alpha: Memory, depth: Memory, regions: Memory, sky: Value
 ) -> None:
     """Fill the first two planes. The region of whatever is not covered is `sky`."""
     covered, distance = at[alpha] >= 0.5, maximum(minimum(at[depth], 1e9), 1e-6)
-    at[nearness], at[region] = where(covered, 1 / distance, 0), where(covered, at[regions], sky)
+    at[inverse_depth], at[region] = where(covered, 1 / distance, 0), where(covered, at[regions], sky)
 
 
 @each_pixel

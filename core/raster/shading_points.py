@@ -26,7 +26,7 @@ def cross(a: Array, b: Array) -> Array:
     return np.stack([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
 
 
-class Spots:
+class ShadingPoints:
     """Where the rays through some places on the screen meet the planes of their triangles."""
 
     def __init__(self, stage: Stage, draws: Array, triangles: Array, x: Array, y: Array) -> None:
@@ -43,9 +43,9 @@ class Spots:
             self._known[field] = field(self)
         return self._known[field]
 
-    def beside(self, dx: float, dy: float) -> "Spots":
-        """Return the spots so many pixels away, on the same triangles."""
-        return Spots(self.stage, self.draws, self._triangles, self._x + dx, self._y + dy)
+    def beside(self, dx: float, dy: float) -> "ShadingPoints":
+        """Return the points so many pixels away, on the same triangles."""
+        return ShadingPoints(self.stage, self.draws, self._triangles, self._x + dx, self._y + dy)
 
     def _mixed(self, values: Array, rows: Array, weights: Array | None = None) -> Array:
         result = np.empty((values.shape[1], len(self.draws)), np.float32)
@@ -72,10 +72,10 @@ class Spots:
     def position(self) -> Array:
         """Return the position in the world."""
         origins = self.stage.matrices[self.draws, :3, 3].T.astype(np.float32)
-        return self._times(self.stage.matrices[:, :3, :3], self(Spots.own_position)) + origins
+        return self._times(self.stage.matrices[:, :3, :3], self(ShadingPoints.own_position)) + origins
 
-    def step_to(self, others: "Spots") -> Array:
-        """Return the way to spots `beside` these in the world, which is too short for a difference of positions."""
+    def step_to(self, others: "ShadingPoints") -> Array:
+        """Return the way to points `beside` these in the world, which is too short for a difference of positions."""
         geometry = self.stage.geometry
         step = self._mixed(geometry.positions, geometry.vertices, others._weights - self._weights)
         return self._times(self.stage.matrices[:, :3, :3], step)
@@ -90,14 +90,14 @@ class Spots:
 
     def facing(self, own_normals: Array) -> Array:
         """Return such normals in the world, for the side that is seen."""
-        return unit(self._times(self.stage.normal_matrices, own_normals)) * (1 - 2 * self(Spots.backfacing))
+        return unit(self._times(self.stage.normal_matrices, own_normals)) * (1 - 2 * self(ShadingPoints.backfacing))
 
     def normal(self) -> Array:
         """Return the normal in the world."""
-        return self.facing(self(Spots.own_normal))
+        return self.facing(self(ShadingPoints.own_normal))
 
 
-Field = Array | Callable[[Spots], Array]
+Field = Array | Callable[[ShadingPoints], Array]
 
 
 def constant(values: Any) -> Array:
@@ -114,13 +114,13 @@ def lift(function: Callable[..., Array], *fields: Field) -> Field:
 
     if all(isinstance(field, np.ndarray) for field in fields):
         return evaluate(list(fields))
-    return lambda spots: evaluate([spots(field) for field in fields])
+    return lambda points: evaluate([points(field) for field in fields])
 
 
 @functools.cache
 def extra(kind: str, name: str) -> Field:
     """Return the field of one of `Shape.extras`."""
-    return lambda spots: spots.extra((kind, name))
+    return lambda points: points.extra((kind, name))
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Finish:
 
     #: A surface is seen where this is at least a half.
     alpha: Field
-    #: In the world. `Spots.normal` bends nothing.
+    #: In the world. `ShadingPoints.normal` bends nothing.
     normal: Field
     #: Linear RGB.
     albedo: Field | None = None

@@ -1,39 +1,39 @@
-"""The pins that a frame's strokes hang on."""
+"""The anchors that a frame's strokes hang on."""
 
 import numpy as np
 
 from ...kernels.seeds.grain import carry_grain
-from ...kernels.seeds.keys import EVERY_PIN, Demand
+from ...kernels.seeds.keys import EVERY_ANCHOR, Demand
 from ..common.color import Array
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..settings import Settings
-from .pin_places import Places
+from .anchor_places import Places
 from .repainting import Repainting
 
-#: Of the pins that carry the grain: their spacing as a share of the frame's height, and the number of their round.
+#: Of the anchors that carry the grain: their spacing as a share of the frame's height, and the number of their round.
 _GRAIN_SPACING, _GRAIN_ROUND = 1 / 36, 14
 #: The rounds that are remembered: as many as any medium has.
 _KEPT = 14
 
 
-class Pins:
-    """Pins for some pixels of a frame."""
+class Anchors:
+    """Anchors for some pixels of a frame."""
 
     def __init__(
-        self, regions: Array, names: Array, guides: Guides, nearness: Array, settings: Settings, clock: Clock,
+        self, regions: Array, names: Array, guides: Guides, inverse_depth: Array, settings: Settings, clock: Clock,
         known_as: bytes | None = None,
     ) -> None:  # fmt: skip
-        """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no pin is wanted.
+        """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no anchor is wanted.
 
-        If they are `known_as` they were in the last painting of these guides, its pins are used again.
+        If they are `known_as` they were in the last painting of these guides, its anchors are used again.
         """
         self._seed, self._repainting = settings.seed, Repainting.of(guides, settings, clock)
 
         def survey() -> tuple[Places, dict[tuple[float, int], tuple[object, Demand, Array]]]:
-            return Places(regions, names, guides, nearness), {}
+            return Places(regions, names, guides, inverse_depth), {}
 
-        self._places, self._found = survey() if known_as is None else guides.derived("pins", survey, known_as)
+        self._places, self._found = survey() if known_as is None else guides.derived("anchors", survey, known_as)
 
     def _find(self, spacing: float, number: int, reach: float, demand: Demand) -> Array:
         given, last = (self._seed, reach, demand.detail), self._found.pop(name := (spacing, number), None)
@@ -44,20 +44,20 @@ class Pins:
             del self._found[next(iter(self._found))]
         return last[2].view(np.uint8).copy().view(last[2].dtype)
 
-    def of_round(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_PIN) -> Array:
-        """Return the pins of a round, with those that are hidden but within `reach` pixels of what is not.
+    def of_round(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_ANCHOR) -> Array:
+        """Return the anchors of a round, with those that are hidden but within `reach` pixels of what is not.
 
         Those that are in no `demand` may be left out.
         """
         if self._repainting.clock.now:
             # Their keys are about to change, so only their places count.
             demand = Demand(np.sign(demand.need), float(demand.detail >= 1))
-        pins = self._find(spacing, number, reach, demand)
-        self._repainting.apply(pins, self._places.regions)
-        return pins
+        anchors = self._find(spacing, number, reach, demand)
+        self._repainting.apply(anchors, self._places.regions)
+        return anchors
 
     def carrying(self, sheet: Array) -> Array:
         """Return a sheet's heights, whose mean is 0, as they travel with the picture. Flicker leaves them alone."""
         spacing = max(len(sheet) * _GRAIN_SPACING, 4)
-        pins = self._find(spacing, _GRAIN_ROUND, 1.8 * spacing, EVERY_PIN)
-        return carry_grain(sheet, pins, self._places.regions, 1.8 * spacing)
+        anchors = self._find(spacing, _GRAIN_ROUND, 1.8 * spacing, EVERY_ANCHOR)
+        return carry_grain(sheet, anchors, self._places.regions, 1.8 * spacing)

@@ -13,7 +13,7 @@ from ..common.work import Work, part
 from ..errors import check_kinds
 from ..film.film import Film
 from ..io.images import as_rgba
-from ..plan.way import PlacedStrokes, Task
+from ..plan.method import PlacedStrokes, Task
 from .chunks import copy_chunks
 from .finishes import MATCHING, decoded, match, order_grain
 from .networks.decoder import Decoder
@@ -25,7 +25,7 @@ from .style import NeuralStyle
 
 
 @dataclass(frozen=True)
-class NeuralWay:
+class NeuralMethod:
     """Any painting, over a whole picture."""
 
     style: NeuralStyle
@@ -76,10 +76,10 @@ def checked_picture(picture: Array) -> Array:
     return np.clip(np.nan_to_num(as_rgba(picture), copy=False), 0, 1)
 
 
-def neural_task(way: NeuralWay, picture: Array, when: int | Clock) -> Task:
+def neural_task(method: NeuralMethod, picture: Array, when: int | Clock) -> Task:
     """Return the work of `paint_neural`, for a caller that shows its steps."""
     frame = checked_picture(picture)
-    return Task(frame, clock_at(when, way.settings), [way] if frame[..., 3].any() else [])
+    return Task(frame, clock_at(when, method.settings), [method] if frame[..., 3].any() else [])
 
 
 @explained()
@@ -102,5 +102,5 @@ def paint_neural(
     """
     settings = settings or NeuralSettings()
     check_kinds(style=(style, NeuralStyle), settings=(settings, NeuralSettings), film=(film or Film(), Film))
-    way = NeuralWay(style, settings, decoder, film, frame, shot=[checked_picture(each) for each in shot])
-    return neural_task(way, picture, frame).run(progress)
+    method = NeuralMethod(style, settings, decoder, film, frame, shot=[checked_picture(each) for each in shot])
+    return neural_task(method, picture, frame).run(progress)
