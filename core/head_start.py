@@ -44,7 +44,7 @@ _PROCESSES: "list[subprocess.Popen[bytes]]" = []
 @functools.cache
 def start(color: str) -> None:
     """Set that going, once, if this is the first run ever. Should it fail, this process compiles them itself."""
-    from ..kernels.runtime.jit import cache_folder
+    from ..kernels.runtime.folders import cache_folder
 
     if (folder := cache_folder()) is None or kernels_are_compiled(scene=color == "scene") or (os.cpu_count() or 1) < 2:
         return

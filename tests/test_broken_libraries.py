@@ -11,6 +11,7 @@ from machine import printed, python
 from pictures import ROOT
 from styleblit import Guides, Style, StyleBlitError, stylize
 from styleblit.core.common.libraries import LIBRARIES
+from styleblit.kernels.runtime.compatibility import TESTED
 
 DOORS = """
 import io, os, sys
@@ -50,10 +51,10 @@ def test_a_broken_library_is_one_line_at_each_door_and_the_addon_still_enables(t
     assert all("did not load" in line and "\\n" not in line and module in line for line in told)
 
 
-def test_another_numba_is_refused_before_its_internals_are_touched(tmp_path):
-    (tmp_path / "numba.py").write_text("__version__ = '0.69.0'\nclass version_info:\n    short = 0, 69")
-    told = [line for line in printed(python(DOORS, tmp_path, "numba", "newer")) if line.startswith("told:")]
-    assert len(told) == 3 and all("needs Numba 0.68, but has got 0.69.0, from" in line for line in told)
+def test_an_earlier_numba_is_refused_before_its_internals_are_touched(tmp_path):
+    (tmp_path / "numba.py").write_text("__version__ = '0.67.0'")
+    told = [line for line in printed(python(DOORS, tmp_path, "numba", "earlier")) if line.startswith("told:")]
+    assert len(told) == 3 and all("needs Numba 0.68 or later, but has got 0.67.0, from" in line for line in told)
 
 
 def test_a_clash_names_the_extension_that_has_brought_the_library(tmp_path, monkeypatch):
@@ -78,4 +79,4 @@ def test_the_versions_that_are_checked_are_those_that_are_installed():
     for library in (each for each in LIBRARIES.values() if each.least):
         name, least = library.wheel.replace("_", "-"), re.escape(".".join(map(str, library.least)))
         assert name == "llvmlite" or any(re.match(rf"{name}[-\w]*>={least}\b", line) for line in needed), name
-        assert not library.is_exact or any(re.match(rf"{name}=={least}\.", line) for line in pins), name
+        assert name not in TESTED or any(re.match(rf"{name}=={least}\.", line) for line in pins), name

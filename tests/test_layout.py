@@ -160,6 +160,7 @@ def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monk
     errands = [found for source in sources.values() for found in re.findall(r'Request\(\s*"([\w.]+)\.\w+"', source)]
     waiting = [*styleblit._ADDON_MODULES, *(f"core.{name}" for name in styleblit._MODULE_OF.values())]
     waiting += [f"blender.{name}" for name in (*errands, "worker.server", "doctor.checks")]
+    waiting.append("kernels.runtime.selftest")  # which a script imports
     reached = set()
     while waiting:
         name = waiting.pop()

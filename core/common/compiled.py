@@ -19,12 +19,9 @@ def kernels_root() -> Path:
 
 def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
-    from ...kernels.runtime.jit import cache_folder
-    from ...kernels.runtime.store import holds
+    from ...kernels.runtime.folders import is_compiled
 
-    folder = cache_folder()
-    last = "strokes.laying.lay" if scene else "guided.compose" if guided else "sphere.compose"
-    return folder is not None and holds(folder, last)
+    return is_compiled("strokes.laying.lay" if scene else "guided.compose" if guided else "sphere.compose")
 
 
 @functools.cache

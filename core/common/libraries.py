@@ -10,26 +10,24 @@ import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
-from ...kernels.runtime import NUMBA
+from ...kernels.runtime.compatibility import TESTED, minor_version, numba_fault
 from ..errors import StyleBlitError
 
 
 class Library(NamedTuple):
-    """One, with the versions that serve."""
+    """A library that StyleBlit imports, with the earliest version that serves."""
 
     title: str
     #: What its wheels' names start with.
     wheel: str
     least: tuple[int, ...] = ()
-    #: Whether no later minor version will do.
-    is_exact: bool = False
 
 
 #: By the name that each is imported as.
 LIBRARIES = {
     "numpy": Library("NumPy", "numpy", (1, 26)),
-    "numba": Library("Numba", "numba", NUMBA, is_exact=True),
-    "llvmlite": Library("Numba's llvmlite", "llvmlite", (0, 50), is_exact=True),
+    "numba": Library("Numba", "numba", TESTED["numba"]),
+    "llvmlite": Library("Numba's llvmlite", "llvmlite", TESTED["llvmlite"]),
     "cv2": Library("OpenCV", "opencv", (4, 10)),
     "scipy": Library("SciPy", "scipy", (1, 17)),
     "PIL": Library("Pillow", "pillow", (11, 3)),
@@ -57,8 +55,11 @@ def _bringers(library: Library, place: Path) -> list[str]:
     return names
 
 
-def _clash(library: Library, version: str, place: Path) -> str:
-    needed = ".".join(map(str, library.least)) + " or later" * (not library.is_exact)
+def _clash(library: Library, version: str, place: Path, fault: str | None = None) -> str:
+    """Say that a version is too old, or that it is later and has a `fault`, and what to do."""
+    least = ".".join(map(str, library.least))
+    needed = f"{least}, or a later one that passes its test" if fault else f"{least} or later"
+    cause = f" The test failed: {fault}." if fault else ""
     if bringers := _bringers(library, place):
         source = f"which came with {' or '.join(bringers)}"
         cure = "Disable or uninstall that extension, and restart Blender"
@@ -66,14 +67,16 @@ def _clash(library: Library, version: str, place: Path) -> str:
         source, cure = f"from {place}", "Remove that copy, or the add-on that installed it, and restart Blender"
     else:
         source, cure = f"from {place}", "Install StyleBlit again, in an environment of its own"
-    return f"StyleBlit needs {library.title} {needed}, but has got {version}, {source}. {cure}"
+    return f"StyleBlit needs {library.title} {needed}, but has got {version}, {source}.{cause} {cure}"
 
 
 def check_versions(*names: str) -> None:
     """Refuse one of some libraries, or of all, that has been imported in a version that does not serve."""
     for name in names or LIBRARIES:
-        library, module = LIBRARIES[name], sys.modules.get(name)
+        library = LIBRARIES[name]
+        module = sys.modules.get(name)
         version = str(getattr(module, "__version__", ""))
-        found = tuple(map(int, re.findall(r"\d+", version)[:2]))
-        if found and (found != library.least if library.is_exact else found < library.least):
-            raise LibraryError(_clash(library, version, Path(getattr(module, "__file__", "")).parent))
+        found = minor_version(version)
+        fault = numba_fault() if name in TESTED and found > library.least else None
+        if fault or (found and found < library.least):
+            raise LibraryError(_clash(library, version, Path(getattr(module, "__file__", "")).parent, fault))

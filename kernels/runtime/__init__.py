@@ -1,4 +1,4 @@
-"""All that stands on Numba's internals: compiling, caching, vector lanes and threads.
+"""All that stands on Numba's internals: compiling, caching, vector code and threads.
 
 Importing this package alone does not import Numba.
 """
@@ -9,8 +9,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-#: The version whose internals these are.
-NUMBA = 0, 68
 #: Where compiled kernels are kept, if set before the first kernel is imported.
 cache_root: Path | None = None
 

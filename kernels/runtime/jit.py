@@ -1,26 +1,22 @@
 """How kernels are compiled: lazily, cached on disk, and entered by one thread at a time."""
 
 import functools
-import hashlib
-import os
-import sys
 import threading
 import types
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from . import NUMBA, cache_root, importing_numba, system_cache
+from . import importing_numba
+from .compatibility import numba_fault
+from .folders import cache_folder
 
 with importing_numba():
-    import llvmlite
+    if fault := numba_fault():
+        raise ImportError(fault)
+
     import numba
-
-    if tuple(numba.version_info.short) != NUMBA:
-        raise ImportError(f"it is version {numba.__version__}")
-
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler import Compiler
 
@@ -33,37 +29,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba's workqueue threading layer aborts the process if two threads enter a parallel kernel.
 _ONE_AT_A_TIME = threading.RLock()
-
-
-def _cache_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("STYLEBLIT_CACHE"):
-        yield Path(chosen)
-    if cache_root is not None:
-        yield cache_root
-    if not (__package__ or "").startswith("bl_ext."):  # an extension keeps to the folder that Blender gives it
-        yield system_cache()
-
-
-@functools.cache
-def cache_folder() -> Path | None:
-    """Return a writable folder for compiled kernels, or None to compile in every run.
-
-    A kernel goes stale with a change in bounds checking, and fails to load under another package name or
-    another numpy, so these name the folder. The sources name each kernel's file.
-    """
-    versions = (sys.version_info[:2], np.__version__, numba.__version__, llvmlite.__version__)
-    digest = hashlib.sha256(f"{__package__} {numba.config.BOUNDSCHECK} {versions}".encode())
-    for root in _cache_roots():
-        folder = root / f"kernels-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            # Not `tempfile`, which on Windows tries two billion names in a folder that refuses them.
-            (trial := folder / f".{os.urandom(6).hex()}.part").touch()
-            trial.unlink()
-        except OSError:
-            continue
-        return folder
-    return None
 
 
 def kernel(function: Function) -> Function:

@@ -5,11 +5,9 @@ index that two processes can leave pointing at each other's code. Here any fault
 """
 
 import contextlib
-import functools
 import hashlib
 import os
 import pickle
-import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -19,39 +17,14 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from . import sources
+from . import folders, sources
 
 _CHECKSUM = hashlib.sha256().digest_size
-_DAY = 24 * 60 * 60
-#: Seconds for which an unused kernel is kept. It may belong to another copy of StyleBlit that shares the cache.
-_KEPT_FOR = 30 * _DAY
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:
     """With the name in it, one kernel's file cannot pass for another's."""
     return hashlib.sha256(path.name.encode() + payload).digest()
-
-
-def _age(path: Path) -> float:
-    return time.time() - path.stat().st_mtime
-
-
-def _mark_as_used(path: Path) -> None:
-    with contextlib.suppress(OSError):
-        if _age(path) > _DAY:
-            os.utime(path)
-
-
-@functools.cache
-def _prune(root: Path) -> None:
-    """Delete the kernels that nobody has loaded for long, and the folders that this empties. Once a run is enough."""
-    for folder in root.glob("kernels-" + "[0-9a-f]" * 16):
-        with contextlib.suppress(OSError):
-            unused = [path for path in folder.iterdir() if path.suffix in (".nbc", ".part") and _age(path) > _KEPT_FOR]
-            for path in unused:
-                path.unlink()
-            if unused:
-                folder.rmdir()  # which refuses unless it is empty
 
 
 def _named_tuples(kinds: Iterable[Any]) -> Iterator[tuple[tuple[str, ...], str]]:
@@ -65,11 +38,6 @@ def _named_tuples(kinds: Iterable[Any]) -> Iterator[tuple[tuple[str, ...], str]]
             yield kind.fields, sources.digest(module) if module else ""
         if isinstance(kind, types.BaseTuple):
             yield from _named_tuples(kind)
-
-
-def holds(folder: Path, module: str) -> bool:
-    """Whether any kernel of a module below `kernels` is stored as its sources now stand."""
-    return any(folder.glob(f"{module}.*-{sources.digest(module)}-*.nbc"))
 
 
 class Store(NullCache):
@@ -93,7 +61,7 @@ class Store(NullCache):
         with contextlib.suppress(Exception):
             data = path.read_bytes()
             if data[:_CHECKSUM] == _checksum(path, payload := data[_CHECKSUM:]):
-                _mark_as_used(path)
+                folders.mark_as_used(path)
                 return CompileResult._rebuild(context, *pickle.loads(payload))
         return None
 
@@ -101,7 +69,7 @@ class Store(NullCache):
         """Write it whole or not at all."""
         if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
             return
-        _prune(self._folder.parent)
+        folders.prune(self._folder.parent)
         path = self._path(signature, compiled.codegen)
         payload = dumps(compiled._reduce())
         scratch = self._folder / f".{os.urandom(6).hex()}.part"

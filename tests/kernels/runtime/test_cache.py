@@ -14,7 +14,7 @@ from pictures import ROOT
 from styleblit import Style, StyleBlitError
 from styleblit.core.styles import library
 from styleblit.core.styles.style import import_style
-from styleblit.kernels.runtime import jit, sources, store
+from styleblit.kernels.runtime import folders, jit, sources
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 
@@ -26,9 +26,9 @@ def triple(value):
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("STYLEBLIT_CACHE", str(tmp_path / "cache"))
-    jit.cache_folder.cache_clear()
-    yield jit.cache_folder()
-    jit.cache_folder.cache_clear()
+    folders.cache_folder.cache_clear()
+    yield folders.cache_folder()
+    folders.cache_folder.cache_clear()
 
 
 def was_cached(value=5):
@@ -73,7 +73,7 @@ def test_kernels_run_although_their_cache_is_full_or_deleted(cache):
 def test_kernels_of_another_numba_are_not_loaded(cache, monkeypatch):
     assert not was_cached()
     monkeypatch.setattr(numba, "__version__", "0.1")
-    jit.cache_folder.cache_clear()
+    folders.cache_folder.cache_clear()
     assert not was_cached()
 
 
@@ -81,8 +81,8 @@ def test_kernels_run_and_presets_load_with_nowhere_to_write(cache, tmp_path, mon
     (tmp_path / "file").touch()
     for name in ("STYLEBLIT_CACHE", "STYLEBLIT_HOME", "HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"):
         monkeypatch.setenv(name, str(tmp_path / "file" / "home"))
-    jit.cache_folder.cache_clear()
-    assert jit.cache_folder() is None and not was_cached() and not was_cached()
+    folders.cache_folder.cache_clear()
+    assert folders.cache_folder() is None and not was_cached() and not was_cached()
     assert library.styles() == {} and Style.load("oil").name == "oil"
     with pytest.raises(StyleBlitError, match="Cannot write"):
         import_style(STORED)
@@ -173,6 +173,6 @@ def test_only_kernels_that_have_long_been_unused_are_deleted(cache):
         path.parent.mkdir(exist_ok=True)
         path.touch()
         os.utime(path, (time.time() - days * 24 * 3600,) * 2)
-    store._prune.cache_clear()
+    folders.prune.cache_clear()
     assert was_cached() and not was_cached(0.5)
     assert in_use.exists() and recent.exists() and foreign.exists() and not abandoned.parent.exists()
