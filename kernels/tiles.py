@@ -1,6 +1,6 @@
 """Tiles in traced code: 8x8 pixels as the lanes of one vector, or as the bits of an int64 mask, row by row."""
 
-from .layout import TILE, TILE_X, TILE_Y
+from .layout import BORDER, TILE, TILE_X, TILE_Y
 from .runtime.traced.inlining import inlined
 from .runtime.traced.memory import Memory
 from .runtime.traced.values import Number, Value, concatenated
@@ -48,3 +48,15 @@ def lanes_equal(tile: Value, number: Value) -> Value:
 def lane(vector: Value, number: Value) -> Value:
     """Return the number in one lane."""
     return vector.lane(number)
+
+
+@inlined
+def plane_index(plane: Memory, x: Value, y: Value) -> Value:
+    """Return the flat index of a frame's pixel in a plane, which has a border."""
+    return (y + BORDER) * plane.shape[1] + x + BORDER
+
+
+@inlined
+def pixel_index(corner: Value, stride: Value, bit: Value) -> Value:
+    """Return the flat index of the pixel that a bit of a mask stands for, given that of the tile's corner."""
+    return corner + bit // TILE * stride + bit % TILE

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import tiles
 from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
 from ..runtime.jit import helper, threaded
 from ..runtime.lanes import (
@@ -90,13 +91,13 @@ def _claim_row(
             prefetch(aim.v, here + line * stride + 2 * TILE)
             for plane in (aim.region, aim.tone, nnf):
                 prefetch(plane, here + line * stride + 2 * TILE)
-        nearest = nearest_seeds(cells, left, top, load_tile(aim.region, here, stride), todo)
-        untried = ~equal(nearest, NONE)
+        nearest = nearest_seeds(cells, left, top, aim.region, todo)
+        untried = ~tiles.lanes_equal(nearest, NONE)
         while untried:
-            winner = lane(nearest, first_set(untried))
-            untried &= ~equal(nearest, winner)
+            winner = tiles.lane(nearest, first_set(untried))
+            untried &= ~tiles.lanes_equal(nearest, winner)
             number = cells.seeds[winner].number
-            served = _agreeing(aim, picture, chunks[number], left, top, equal(nearest, winner))
+            served = _agreeing(aim, picture, chunks[number], left, top, tiles.lanes_equal(nearest, winner))
             if served:
                 store_tile(nnf, here, stride, select(served, first + number, load_tile(nnf, here, stride)))
                 todo &= ~served

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..hashing import mix
-from ..layout import BORDER, NONE, SEED, Array
-from ..runtime.jit import kernel
-from ..runtime.lanes import TILE, first_set
+from ..layout import BORDER, NONE, SEED, TILE, Array
+from ..runtime.jit import helper, kernel
+from ..runtime.scalars import first_set
 
 
 @kernel
@@ -24,6 +24,12 @@ def wanted_blocks(pending: Array, size: int) -> Array:
     return wanted
 
 
+@helper
+def jittered(key: int, column: int, row: int, level: int) -> tuple[int, int]:
+    """Return the pixel of a cell's seed. Each half of its key places it along one axis."""
+    return (column << level) + (((key & 0xFFFF) << level) >> 16), (row << level) + (((key >> 16) << level) >> 16)
+
+
 @kernel
 def _fill(seeds: Array, wanted: Array, cells: int, region: Array, level: int, seed: int) -> int:
     height, width = region.shape[0] - 2 * BORDER, region.shape[1] - 2 * BORDER
@@ -35,11 +41,12 @@ def _fill(seeds: Array, wanted: Array, cells: int, region: Array, level: int, se
                 continue
             for column in range(block * cells, (block + 1) * cells):
                 key = mix(row_key, column)
-                x = (column << level) + (((key & 0xFFFF) << level) >> 16)
-                y = (row << level) + (((key >> 16) << level) >> 16)
+                x, y = jittered(key, column, row, level)
                 if x < width and y < height and region[y + BORDER, x + BORDER] != NONE:
                     found = seeds[count]
-                    found.x, found.y, found.key, found.region = x, y, key, region[y + BORDER, x + BORDER]
+                    found.x, found.y = x, y
+                    found.key = key
+                    found.region = region[y + BORDER, x + BORDER]
                     count += 1
     return count
 
@@ -59,14 +66,20 @@ def pixel_seeds(region: Array, pending: Array, seed: int) -> Array:
     count = 0
     for todo in pending.ravel():
         while todo:
-            todo, count = todo & (todo - 1), count + 1
-    seeds, count = np.empty(count, SEED), 0
+            todo &= todo - 1
+            count += 1
+    seeds = np.empty(count, SEED)
+    count = 0
     for row in range(pending.shape[0]):
         for column in range(pending.shape[1]):
             todo = pending[row, column]
             while todo:
-                bit, found = first_set(todo), seeds[count]
+                bit = first_set(todo)
+                todo &= todo - 1
                 x, y = column * TILE + bit % TILE, row * TILE + bit // TILE
-                found.x, found.y, found.key, found.region = x, y, mix(mix(seed, y), x), region[y + BORDER, x + BORDER]
-                todo, count = todo & (todo - 1), count + 1
+                found = seeds[count]
+                found.x, found.y = x, y
+                found.key = mix(mix(seed, y), x)
+                found.region = region[y + BORDER, x + BORDER]
+                count += 1
     return seeds

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from ..layout import BORDER, NONE, Array
+from ..layout import BORDER, NONE, TILE, Array
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import TILE, equal, load_tile
 from ..runtime.threads import for_each
+from ..tiles import pixels_equal, plane_index
 
 
 @helper
 def _painted_row(row: int, pending: Array, region: Array) -> None:
-    stride = region.shape[1]
     for column in range(pending.shape[1]):
-        tile = load_tile(region, (row * TILE + BORDER) * stride + column * TILE + BORDER, stride)
-        pending[row, column] = ~equal(tile, NONE)
+        pending[row, column] = ~pixels_equal(region, plane_index(region, column * TILE, row * TILE), NONE)
 
 
 @threaded

@@ -9,25 +9,35 @@ from typing import Any
 import numpy as np
 
 from ..hashing import mix
-from ..layout import BORDER, TILE_X, TILE_Y, Array
+from ..layout import BORDER, TILE, TILE_X, TILE_Y, Array
 from ..runtime.jit import helper
-from ..runtime.lanes import TILE, element, load_tile, maximum, minimum
+from ..runtime.scalars import element
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import INT, Value, maximum, minimum
+from ..seeds.grid import jittered
+from ..tiles import TILE_LANES, tile_xy
 
 #: A block's size in tiles.
 ROWS, COLUMNS = 4, 16
 #: More than the cells of the finest level in a block and around it.
 SLOTS = 2048
+#: The distance of a seed that does not compete.
 _FAR = 1 << 30
+#: Below this level a tile spans several cells, so a seed is a neighbour of only some of its pixels.
+_TILE_LEVEL = 3
+#: The most cells across a tile, with one more on each side.
+_MOST_CELLS = 6
 
 
-def _bars() -> Array:
+def _least_distances() -> Array:
     """By level, and by the row and column of a cell around a tile: `_FAR` at the pixels that it is no neighbour of."""
-    level, row, column = np.indices((3, 6, 6))[..., None]
+    level, row, column = np.indices((_TILE_LEVEL, _MOST_CELLS, _MOST_CELLS))[..., None]
     beyond = np.maximum(abs(row - 1 - (TILE_Y >> level)), abs(column - 1 - (TILE_X >> level))) > 1
     return np.where(beyond, _FAR, -_FAR).astype(np.int32).ravel()
 
 
-_BARS = _bars()
+_LEAST_DISTANCES = _least_distances()
 
 
 @helper
@@ -39,38 +49,73 @@ def _cells(tiles: int, level: int) -> int:
 @helper
 def lay_seeds(seeds: Array, region: Array, left: int, top: int, level: int, seed: int) -> int:
     """Write a seed for each cell in and around a block, of no region if it is on no surface. Return how many."""
-    (rows, stride), count = region.shape, 0
-    for row in range((top >> level) - 1, (top >> level) - 1 + _cells(ROWS, level)):
+    rows, stride = region.shape
+    first_row, first_column = (top >> level) - 1, (left >> level) - 1
+    count = 0
+    for row in range(first_row, first_row + _cells(ROWS, level)):
         row_key = mix(mix(seed, level), row)
-        for column in range((left >> level) - 1, (left >> level) - 1 + _cells(COLUMNS, level)):
-            key, found = mix(row_key, column), seeds[np.uint32(count)]
-            x, y = (column << level) + ((key & 0xFFFF) << level >> 16), (row << level) + ((key >> 16) << level >> 16)
+        for column in range(first_column, first_column + _cells(COLUMNS, level)):
+            key = mix(row_key, column)
+            x, y = jittered(key, column, row, level)
             # All that is beyond the frame is read from its empty border.
             at = min(max(y + BORDER, 0), rows - 1) * stride + min(max(x + BORDER, 0), stride - 1)
-            found.x, found.y, found.key, found.region = x, y, key, element(region, at)
+            laid = seeds[np.uint32(count)]
+            laid.x, laid.y = x, y
+            laid.key = key
+            laid.region = element(region, at)
             count += 1
     return count
 
 
+@inlined
+def _all_far(bits: Value) -> Value:
+    return bits.constant(_FAR).broadcast(TILE_LANES)
+
+
+@inlined
+def _distances(x: Value, y: Value, number: Value, bits: Value) -> Value:
+    """Return what orders the seed at (x, y) in a tile by its distance from each pixel, with its number in the low bits.
+
+    So one minimum finds both, and the first seed wins a tie.
+    """
+    columns, rows = tile_xy(x)
+    x, y = x.to(INT), y.to(INT)
+    # The square of the pixel's own place is the same for every seed, and without it the rest is linear.
+    return columns * (-2 * x << bits) + (((x * x + y * y) << bits) + number) + rows * (-2 * y << bits)
+
+
+@inlined
+def _at_least(distances: Value, table: Memory, entry: Value) -> Value:
+    return maximum(distances, table.vector(entry * TILE_LANES, TILE_LANES))
+
+
+@inlined
+def _lesser(first: Value, second: Value) -> Value:
+    return minimum(first, second)
+
+
+@inlined
+def _seed_numbers(distances: Value, bits: Value) -> Value:
+    """Return the number in each distance's low bits, or NONE where it is `_FAR`."""
+    return (distances & ((1 << bits) - 1)) | (((distances - _FAR) >> 31) - 1)
+
+
 @helper
 def nearest_laid(seeds: Array, level: int, left: int, top: int, region: int) -> Any:
-    """Return each pixel's nearest seed of a region in the 3x3 cells around it, or NONE."""
-    across, side = _cells(COLUMNS, level), _cells(1, level)
+    """Return a tile with each pixel's nearest seed of a region in the 3x3 cells around it, or NONE."""
+    across = _cells(COLUMNS, level)
+    side = _cells(1, level)
     first = (top % (ROWS * TILE) >> level) * across + (left % (COLUMNS * TILE) >> level)
-    # A seed's number rides in the low bits of its distance, so one minimum finds both, and the first wins a tie.
-    bits = 11 if level < 7 else 4
-    xs, ys = load_tile(TILE_X, 0, TILE) * (-2 << bits), load_tile(TILE_Y, 0, TILE)
-    best, corner_x, corner_y = xs * 0 + _FAR, np.float32(left), np.float32(top)
+    bits = 11 if level < 7 else 4  # coarse levels have few seeds to number, and long distances
+    least = _all_far(bits)
     for row in range(side):
         for column in range(side):
             number = first + row * across + column
             seed = seeds[np.uint32(number)]
             if seed.region != region:
                 continue
-            dx, dy = np.int32(seed.x - corner_x), np.int32(seed.y - corner_y)
-            # The square of the pixel's own place is the same for every seed, and without it the rest is linear.
-            distance = xs * dx + (((dx * dx + dy * dy) << bits) + number) + ys * (-2 * dy << bits)
-            if level < 3:
-                distance = maximum(distance, load_tile(_BARS, ((level * 6 + row) * 6 + column) * TILE * TILE, TILE))
-            best = minimum(best, distance)
-    return (best & ((1 << bits) - 1)) | (((best - _FAR) >> 31) - 1)
+            distances = _distances(seed.x - np.float32(left), seed.y - np.float32(top), number, bits)
+            if level < _TILE_LEVEL:
+                distances = _at_least(distances, _LEAST_DISTANCES, (level * _MOST_CELLS + row) * _MOST_CELLS + column)
+            least = _lesser(least, distances)
+    return _seed_numbers(least, bits)

@@ -8,100 +8,133 @@ Whatever shapes the lattice is a yes or no, or it would drift from frame to fram
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..hashing import uniform
 from ..layout import BORDER, HIGHLIGHT_WEIGHT, Record, Source, Target
 from ..runtime.jit import helper, real, signed
-from ..runtime.lanes import element, lane, load_color, maximum, minimum
-from ..runtime.runs import as_floats, count_negative, gather, load_eight
-from .normals import XY_ONE, place_on, unpack_xy
+from ..runtime.scalars import element
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import clip, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value, where
+from .normals import place_on, unpack_xy
 
-TRIES = 6
-#: A scattered place is like the exact one within this colour distance for each level of tolerance.
-ALIKE = 0.005
-#: Scattered chunks start this share of the radius inside the rim, or they would be slivers.
-ROOM = 0.14
-#: Beyond about this share of the radius a lattice is widened, and after each try that fails it is narrowed.
-RIM_FROM, RIM_SPREAD, RIM_DRAW, WIDENING, NARROWING = 0.6, 0.35, -4, 1.55, 0.92
-#: Flatness is tried over this share of the radius, and at least these pixels. A diagonal goes less far on each axis.
-STEP, LEAST_STEP, DIAGONAL = 0.125, 2.0, 0.7
-#: A surface is flat if it turns by less than about this share of what the sphere does.
-FLAT_FROM, FLAT_SPREAD, FLAT_DRAW = 0.15, 0.3, -3
-_RIGHT, _DOWN, _SLANTED = (
-    np.array(each, np.int32) for each in ((1, -1, 0, 0, 1, -1, 1, -1), (0, 0, 1, -1, 1, -1, -1, 1), (0,) * 4 + (1,) * 4)
+#: Where a seed's chunk comes from.
+CHUNK = np.dtype(
+    [
+        ("dx", np.int32),  # from the frame into the atlas
+        ("dy", np.int32),
+        ("phase", np.int32),  # what to add to a source index for its sub-pixel phase
+        ("plus", np.int32),  # the bytes to add to the frame's guide before comparing
+        ("minus", np.int32),  # and those to take from it
+    ]
 )
-_UNPACK = np.float32(1 / XY_ONE / 65536)
+
+_TRIES = 6
+#: A scattered place is like the exact one within this colour distance for each level of tolerance.
+_ALIKE = 0.005
+#: Scattered chunks start this share of the radius inside the rim, or they would be slivers.
+_ROOM = 0.14
+#: Beyond about this share of the radius a lattice is widened, and after each try that fails it is narrowed.
+_RIM_FROM, _RIM_SPREAD = 0.6, 0.35
+_WIDENING, _NARROWING = 1.55, 0.92
+#: Flatness is tried over this share of the radius, and at least these pixels. A diagonal goes less far on each axis.
+_STEP, _LEAST_STEP, _DIAGONAL = 0.125, 2.0, 0.7
+#: A surface is flat if it turns by less than about this share of what the sphere does.
+_FLAT_FROM, _FLAT_SPREAD = 0.15, 0.3
+#: The random streams of a seed's key. Each try at a lattice takes two more, counted from `_SHIFT_DRAWS`.
+_RIM_DRAW, _FLAT_DRAW, _SHIFT_DRAWS = -4, -3, 0
+#: The (x, y) of the directions in which flatness is tried: four straight ones, and four diagonals.
+_DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1))
+#: The channel of the base that is 1 in the painted highlight.
+_GLOSS = 3
 
 
 @helper
 def _normal_between(target: Target, region: int, x: float, y: float) -> tuple[float, float]:
     """Return the normal's x and y between pixels, from those of one region."""
-    nx = ny = weights = 0.0
+    sum_x = sum_y = weights = 0.0
     for corner in range(4):
         column, row = int(x) + (corner & 1), int(y) + (corner >> 1)
         at = row * target.region.shape[1] + column
         if element(target.region, at) == region:
-            weight, (mx, my) = (1 - abs(column - x)) * (1 - abs(row - y)), unpack_xy(element(target.normal_xy, at))
-            nx, ny, weights = nx + weight * mx, ny + weight * my, weights + weight
-    return nx / weights, ny / weights
+            weight = (1 - abs(column - x)) * (1 - abs(row - y))
+            normal_x, normal_y = unpack_xy(element(target.normal_xy, at))
+            sum_x += weight * normal_x
+            sum_y += weight * normal_y
+            weights += weight
+    return sum_x / weights, sum_y / weights
 
 
-@helper
-def _is_flat(target: Target, column: int, row: int, step: float, most: float) -> bool:
-    """Whether the normal turns by less than `most` over a `step` along the surface's straightest line.
+@inlined
+def _is_flat(
+    normal_xy: Memory, region: Memory, column: Value, row: Value, straight: Value, diagonal: Value, most_squared: Value
+) -> Value:
+    """Whether the normal turns little along the surface's straightest line, over so many pixels on each axis.
 
     That takes two of eight directions: on a bumpy surface, one may match by chance.
     """
-    (rows, stride), straight, slanted = target.region.shape, int(step + 0.5), int(DIAGONAL * step + 0.5)
+    rows, stride = region.shape
+    right, down = (column.constants(axis) for axis in zip(*_DIRECTIONS, strict=True))
+    reach = where((right * down).differs(0), diagonal, straight)
     here = row * stride + column
-    region, (nx, ny) = element(target.region, here), unpack_xy(element(target.normal_xy, here))
-    reach = load_eight(_SLANTED, 0) * (slanted - straight) + straight
     # All that is beyond the frame is read from its empty border.
-    x = minimum(maximum(load_eight(_RIGHT, 0) * reach + column, 0), stride - 1)
-    there = minimum(maximum(load_eight(_DOWN, 0) * reach + row, 0), rows - 1) * stride + x
-    packed, apart = gather(target.normal_xy, there), as_floats(gather(target.region, there) - region)
-    dx, dy = as_floats(packed << 16) * _UNPACK - nx, as_floats(packed & ~0xFFFF) * _UNPACK - ny
-    return count_negative(dx * dx + dy * dy + apart * apart * (most * most) - most * most) > 1
+    there = clip(down * reach + row, 0, rows - 1) * stride + clip(right * reach + column, 0, stride - 1)
+    turns = (
+        theirs - ours for ours, theirs in zip(unpack_xy(normal_xy[here]), unpack_xy(normal_xy[there]), strict=True)
+    )
+    level = (total(turn * turn for turn in turns) < most_squared) & region[there].equals(region[here])
+    directions = level.mask()
+    return (directions & (directions - 1)).differs(0)
+
+
+@inlined
+def _base_difference(base: Memory, first: Value, second: Value) -> tuple[Value, Value]:
+    """Return the squared distance between the colours of two pixels, and how much glossier the first is."""
+    difference = base.color(first) - base.color(second)
+    return total((difference * difference).lane(channel) for channel in range(3)), difference.lane(_GLOSS)
 
 
 @helper
-def _base_at(source: Source, x: float, y: float) -> Any:
-    return load_color(source.base, int(y + 0.5) * source.base.shape[1] + int(x + 0.5))
+def _index_at(source: Source, x: float, y: float) -> int:
+    return int(y + 0.5) * source.base.shape[1] + int(x + 0.5)
 
 
 @helper
 def _scatter(source: Source, page: Record, x: float, y: float, flat: bool, key: int) -> tuple[float, float]:
     """Return the first lattice point near (x, y) of a like colour, or else the most alike."""
-    limit, spacing = page["radius"] * (page["rim"] - ROOM * flat), real(page["scatter"] * flat)
-    right, down = x - page["x"], y - page["y"]
-    if math.sqrt(right * right + down * down) > page["radius"] * (RIM_FROM + RIM_SPREAD * uniform(key, RIM_DRAW)):
+    limit = page.radius * (page.rim - _ROOM * flat)
+    right, down = x - page.x, y - page.y
+    spacing = real(page.scatter * flat)
+    if math.sqrt(right * right + down * down) > page.radius * (_RIM_FROM + _RIM_SPREAD * uniform(key, _RIM_DRAW)):
         # Near the rim half of the lattice is folded back onto the other half, so it must be wider.
-        spacing *= WIDENING
-    spacing, wanted = max(spacing, real(page["drift"])), _base_at(source, x, y)
-    best_x, best_y, best = x, y, np.inf
-    for attempt in range(TRIES):
-        shift_x, shift_y = uniform(key, 2 * attempt), uniform(key, 2 * attempt + 1)
-        u, v = (
-            (np.rint(right / spacing - shift_x) + shift_x) * spacing,
-            (np.rint(down / spacing - shift_y) + shift_y) * spacing,
-        )
+        spacing *= _WIDENING
+    spacing = max(spacing, real(page.drift))
+    exact = _index_at(source, x, y)
+    best_x, best_y = x, y
+    least = np.inf
+    for attempt in range(_TRIES):
+        shift_x = uniform(key, _SHIFT_DRAWS + 2 * attempt)
+        shift_y = uniform(key, _SHIFT_DRAWS + 2 * attempt + 1)
+        u = (np.rint(right / spacing - shift_x) + shift_x) * spacing
+        v = (np.rint(down / spacing - shift_y) + shift_y) * spacing
         distance = math.sqrt(u * u + v * v)
         # Mirroring at the limit spreads these points inward; clamping would line them up on it.
         scale = max(min(distance, 2 * limit - distance), 0.0) / max(distance, 1e-6)
-        u, v = page["x"] + u * scale, page["y"] + v * scale
-        there = _base_at(source, u, v)
-        square = (there - wanted) * (there - wanted)
+        u, v = page.x + u * scale, page.y + v * scale
+        scattered = _index_at(source, u, v)
+        square, glossier = _base_difference(source.base, scattered, exact)
         # On a flat surface with a base layer, the highlight never suits.
-        gloss = lane(there, 3) if flat and page["shading"] > 0 else abs(lane(there, 3) - lane(wanted, 3))
-        unlike = math.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2)) + gloss
-        if unlike < best:
-            best_x, best_y, best = u, v, unlike
-        if unlike < ALIKE * page["tolerance"]:
+        gloss = element(source.base, 4 * scattered + _GLOSS) if flat and page.shading > 0 else abs(glossier)
+        unlike = math.sqrt(square) + gloss
+        if unlike < least:
+            best_x, best_y = u, v
+            least = unlike
+        if unlike < _ALIKE * page.tolerance:
             break
-        spacing *= NARROWING
+        spacing *= _NARROWING
     return best_x, best_y
 
 
@@ -116,33 +149,34 @@ def _offset(distance: float, phases: int) -> tuple[int, int]:
 
 
 @helper
-def look_up(seed: Record, page: Record, target: Target, source: Source) -> tuple[int, int, int, int, int]:
-    """Return what makes a seed's chunk.
-
-    That is its offset into the atlas in x and y; what to add to a source index for its sub-pixel phase;
-    and the bytes to add to the frame's guide, and to take from it, before comparing.
-    """
-    column, row = int(seed["x"] + 0.5) + BORDER, int(seed["y"] + 0.5) + BORDER
-    here, at_x, at_y = row * target.region.shape[1] + column, real(seed["x"]) + BORDER, real(seed["y"]) + BORDER
-    if at_x == column and at_y == row:
-        x, y = place_on(page, *unpack_xy(element(target.normal_xy, here)))  # as every grid seed is
+def look_up(chunk: Record, seed: Record, page: Record, target: Target, source: Source) -> None:
+    """Fill in a seed's CHUNK."""
+    seed_x, seed_y = real(seed.x) + BORDER, real(seed.y) + BORDER
+    column, row = int(seed.x + 0.5) + BORDER, int(seed.y + 0.5) + BORDER
+    here = row * target.region.shape[1] + column
+    if seed_x == column and seed_y == row:  # as every grid seed is
+        x, y = place_on(page, *unpack_xy(element(target.normal_xy, here)))
     else:
-        x, y = place_on(page, *_normal_between(target, seed["region"], at_x, at_y))
-    u, v, plus, minus, step = x, y, 0, 0, max(page["radius"] * STEP, LEAST_STEP)
-    flat = page["scatter"] > 0 and _is_flat(
-        target, column, row, step, (FLAT_FROM + FLAT_SPREAD * uniform(seed["key"], FLAT_DRAW)) * step / page["radius"]
-    )
-    if flat or page["drift"] > 0:
-        u, v = _scatter(source, page, u, v, flat, seed["key"])
+        x, y = place_on(page, *_normal_between(target, seed.region, seed_x, seed_y))
+    flat = False
+    if page.scatter > 0:
+        step = max(page.radius * _STEP, _LEAST_STEP)
+        most = (_FLAT_FROM + _FLAT_SPREAD * uniform(seed.key, _FLAT_DRAW)) * step / page.radius
+        straight, diagonal = int(step + 0.5), int(_DIAGONAL * step + 0.5)
+        flat = _is_flat(target.normal_xy, target.region, column, row, straight, diagonal, most * most)
+    plus = minus = 0
+    if flat or page.drift > 0:
+        exact = _index_at(source, x, y)
+        x, y = _scatter(source, page, x, y, flat, seed.key)
+        scattered = _index_at(source, x, y)
         # The move to the scattered place is no error, and nor is leaving the highlight to the base.
-        ours = signed(element(target.guide, here))
-        theirs = signed(element(source.guide, int(v + 0.5) * source.guide.shape[1] + int(u + 0.5)))
-        gloss = lane(_base_at(source, u, v) - _base_at(source, x, y), 3) * page["shading"] * flat
+        ours, theirs = signed(element(target.guide, here)), signed(element(source.guide, scattered))
+        gloss = _base_difference(source.base, scattered, exact)[1] * page.shading * flat
         for shift in range(0, 32, 8):
             moved = ((theirs >> shift) & 255) - ((ours >> shift) & 255) if shift < 24 else int(HIGHLIGHT_WEIGHT * gloss)
-            plus, minus = plus | max(moved, 0) << shift, minus | max(-moved, 0) << shift
-    (dx, right), (dy, down) = (
-        _offset(int(u + 0.5) - seed["x"], page["phases"]),
-        _offset(int(v + 0.5) - seed["y"], page["phases"]),
-    )
-    return dx, dy, (down * page["phases"] + right) * source.label.size, plus, minus
+            plus |= max(moved, 0) << shift
+            minus |= max(-moved, 0) << shift
+    chunk.plus, chunk.minus = plus, minus
+    chunk.dx, phase_x = _offset(int(x + 0.5) - seed.x, page.phases)
+    chunk.dy, phase_y = _offset(int(y + 0.5) - seed.y, page.phases)
+    chunk.phase = (phase_y * page.phases + phase_x) * source.label.size

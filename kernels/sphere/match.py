@@ -9,15 +9,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..layout import BORDER, NONE, SEED, TILE_X, TILE_Y, Array, Record, Source, Target
+from ..layout import NONE, SEED, TILE, Array, Record, Source, Target
 from ..lengths import squared_length
 from ..runtime.jit import helper, signed, threaded
-from ..runtime.lanes import TILE, byte_distance, equal, first_set, lane, less, load_tile, prefetch, select, store_tile
+from ..runtime.scalars import element, first_set
 from ..runtime.threads import for_each
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value, where
 from ..seeds.nearest import Cells, nearest_seeds, sort_into_cells
 from ..seeds.repaint import repaint
+from ..tiles import (
+    TILE_LANES,
+    lane,
+    lanes_equal,
+    load_tile,
+    pixel_index,
+    pixels_equal,
+    plane_index,
+    store_tile,
+    tile_xy,
+)
 from .lattice import COLUMNS, ROWS, SLOTS, lay_seeds, nearest_laid
-from .lookup import look_up
+from .lookup import CHUNK, look_up
+
+_TILE_MIDDLE = (TILE - 1) / 2
+#: No pixel of a tile is further from its middle.
+_TILE_RADIUS = 5
+#: A seed's key modulo this prime gives it a threshold for `Grid.moving`.
+_THRESHOLDS = 251
 
 
 class Grid(NamedTuple):
@@ -31,14 +51,14 @@ class Grid(NamedTuple):
     moving: Array
 
 
-class _Round(NamedTuple):
+class _Pass(NamedTuple):
     """What one pass over the frame works with. Its seeds are the grid's if that has levels, and else the cells'."""
 
     nnf: Array
     pending: Array
     cells: Cells
     grid: Grid
-    #: For each band of blocks: the grid's seeds, the seed that each slot has looked up, and what it found.
+    #: For each band of blocks and each slot: the grid's seed, the seed that was last looked up, and its CHUNK.
     laid: Array
     known: Array
     chunks: Array
@@ -47,72 +67,107 @@ class _Round(NamedTuple):
 @helper
 def _repaint(seeds: Array, number: int, grid: Grid) -> None:
     seed = seeds[number]
-    if not grid.moving.size or grid.moving[int(seed.y), int(seed.x)] > seed.key % 251 / 251:
+    if not grid.moving.size or grid.moving[int(seed.y), int(seed.x)] > seed.key % _THRESHOLDS / _THRESHOLDS:
         repaint(seeds[number : number + 1], grid.now, grid.period)
+
+
+@inlined
+def _guides_agree(ours: Memory, here: Value, theirs: Memory, there: Value, chunk: Record, page: Record) -> Value:
+    """Return the mask of a tile's pixels whose guide is close enough to that of a tile of the atlas."""
+    wanted = load_tile(ours, here).bytewise("uadd.sat", chunk.plus).bytewise("usub.sat", chunk.minus)
+    found = load_tile(theirs, there)
+    errors = wanted.bytewise("usub.sat", found) | found.bytewise("usub.sat", wanted)
+    normal_error = (errors & 255) + (errors >> 8 & 255) + (errors >> 16 & 255)
+    tone_error = errors >> 24
+    # Both differences are negative if their sign bits are set, which takes one comparison.
+    return ((normal_error - page.threshold) & (tone_error - page.tolerance) < 0).mask()
+
+
+@inlined
+def _write_sources(nnf: Memory, here: Value, pixels: Value, first_source: Value, width: Value) -> None:
+    """Give some of a tile's pixels the source indices of a tile in an atlas of some width."""
+    columns, rows = tile_xy(here)
+    sources = rows * width + columns + first_source
+    store_tile(nnf, here, where(pixels.unmasked(TILE_LANES), sources, load_tile(nnf, here)))
 
 
 @helper
 def _join(
-    nnf: Array, target: Target, source: Source, page: Record, label: int, chunk: Array, left: int, top: int, served: int
+    nnf: Array,
+    target: Target,
+    source: Source,
+    page: Record,
+    label: int,
+    chunk: Record,
+    left: int,
+    top: int,
+    served: int,
 ) -> int:
     """Give a chunk those of a tile's `served` pixels that agree with it, and return their mask."""
-    stride, (height, width) = nnf.shape[1], source.guide.shape
-    x, y = left + signed(chunk[0]), top + signed(chunk[1])
+    height, width = source.guide.shape
+    x, y = left + signed(chunk.dx), top + signed(chunk.dy)
     if not (0 <= x <= width - TILE and 0 <= y <= height - TILE):
         return 0
-    here, there = (top + BORDER) * stride + left + BORDER, y * width + x
-    ours, theirs = load_tile(target.guide, here, stride), load_tile(source.guide, there, width)
-    error = byte_distance(ours, theirs, chunk[3], chunk[4])
-    total = (error & 255) + ((error >> 8) & 255) + ((error >> 16) & 255)
-    served &= less((total - page["threshold"]) & ((error >> 24) - page["tolerance"]), 0)
+    here = plane_index(nnf, left, top)
+    there = y * width + x
+    served &= _guides_agree(target.guide, here, source.guide, there, chunk, page)
     # At the upper levels most chunks fail, and then neither labels nor the field need be read.
     if served:
-        room = max(page["radius"] * page["rim"] - 5, 0)  # for the tile's corners
-        if squared_length(x + 3.5 - page["x"], y + 3.5 - page["y"]) >= room * room:
-            served &= equal(load_tile(source.label, there, width), label)
-        sources = load_tile(TILE_Y, 0, TILE) * width + load_tile(TILE_X, 0, TILE) + (there + chunk[2])
-        store_tile(nnf, here, stride, select(served, sources, load_tile(nnf, here, stride)))
+        all_paint = max(page.radius * page.rim - _TILE_RADIUS, 0)
+        if squared_length(x + _TILE_MIDDLE - page.x, y + _TILE_MIDDLE - page.y) >= all_paint * all_paint:
+            served &= pixels_equal(source.label, there, label)
+        _write_sources(nnf, here, served, there + chunk.phase, width)
     return served
 
 
 @helper
-def _claim_tile(band: int, work: _Round, target: Target, source: Source, level: int, row: int, column: int) -> None:
-    left, top, stride, on_grid = column * TILE, row * TILE, work.nnf.shape[1], work.grid.top > 0
-    here, seeds = (top + BORDER) * stride + left + BORDER, work.laid[band] if on_grid else work.cells.seeds
-    known, todo = work.known[band], work.pending[row, column]
-    unseen = todo
-    while unseen:
-        regions = load_tile(target.region, here, stride)
-        region = lane(regions, first_set(unseen))
-        untried = unseen & equal(regions, region)
+def _claim_tile(band: int, work: _Pass, target: Target, source: Source, level: int, row: int, column: int) -> None:
+    left, top = column * TILE, row * TILE
+    here = plane_index(target.region, left, top)
+    on_grid = work.grid.top > 0
+    seeds = work.laid[band] if on_grid else work.cells.seeds
+    known = work.known[band]
+    todo = unseen = work.pending[row, column]
+    while unseen:  # a region at a time
+        region = element(target.region, pixel_index(here, target.region.shape[1], first_set(unseen)))
+        untried = unseen & pixels_equal(target.region, here, region)
         unseen &= ~untried
         label = target.page_of[np.uint32(region)]
         page = source.pages[np.uint32(label)]
-        if level > page["levels"]:
+        if level > page.levels:
             continue
         if on_grid:
             nearest = nearest_laid(seeds, level, left, top, region)
         else:
-            nearest = nearest_seeds(work.cells, left, top, load_tile(target.region, here, stride), untried)
-        while untried:
+            nearest = nearest_seeds(work.cells, left, top, target.region, untried)
+        while untried:  # a seed at a time
             winner = lane(nearest, first_set(untried))
-            served, slot = untried & equal(nearest, winner), np.uint32(winner & (SLOTS - 1))
-            untried, chunk = untried & ~served, work.chunks[band, slot]
+            served = untried & lanes_equal(nearest, winner)
+            untried &= ~served
             if winner == NONE:
                 continue
+            slot = np.uint32(winner & (SLOTS - 1))
+            chunk = work.chunks[band, slot]
             # Most fine seeds are nearest to no unfinished pixel, so a seed is looked up only when it is.
             if known[slot] != winner:
+                known[slot] = winner
                 if work.grid.now:
                     _repaint(seeds, signed(winner), work.grid)
-                seed, known[slot] = seeds[np.uint32(winner)], winner
-                chunk[0], chunk[1], chunk[2], chunk[3], chunk[4] = look_up(seed, page, target, source)
+                look_up(chunk, seeds[np.uint32(winner)], page, target, source)
             todo &= ~_join(work.nnf, target, source, page, label, chunk, left, top, served)
     work.pending[row, column] = todo
 
 
+@inlined
+def _prefetch_tile(planes: list[Memory], corner: Value) -> None:
+    for line in range(TILE):
+        for plane in planes:
+            plane.prefetch(corner + line * planes[0].shape[1])
+
+
 @helper
-def _claim_band(band: int, work: _Round, target: Target, source: Source) -> None:
-    pending, grid, stride = work.pending, work.grid, work.nnf.shape[1]
+def _claim_band(band: int, work: _Pass, target: Target, source: Source) -> None:
+    pending, grid = work.pending, work.grid
     top, bottom = band * ROWS, min((band + 1) * ROWS, len(pending))
     first, last = (grid.top, 1) if grid.top else (work.cells.level, work.cells.level)
     for start in range(0, pending.shape[1], COLUMNS):
@@ -129,22 +184,22 @@ def _claim_band(band: int, work: _Round, target: Target, source: Source) -> None
                         laid = True
                     if level == first:
                         # The processor does not foresee eight rows of three planes at once.
-                        ahead = (row * TILE + BORDER) * stride + (column + COLUMNS) * TILE + BORDER
-                        for line in range(TILE):
-                            for plane in (target.region, target.guide, work.nnf):
-                                prefetch(plane, ahead + line * stride)
+                        next_block = plane_index(work.nnf, (column + COLUMNS) * TILE, row * TILE)
+                        _prefetch_tile((target.region, target.guide, work.nnf), next_block)
                     _claim_tile(band, work, target, source, level, row, column)
 
 
 @threaded
-def _claim(work: _Round, target: Target, source: Source) -> None:
+def _claim(work: _Pass, target: Target, source: Source) -> None:
     for_each(_claim_band, len(work.known), (work, target, source))
 
 
 def _claim_all(nnf: Array, pending: Array, target: Target, source: Source, cells: Cells, grid: Grid) -> None:
     slots = -(-len(pending) // ROWS), SLOTS
-    tables = np.empty(slots, SEED), np.full(slots, NONE, np.int32), np.empty((*slots, 5), np.int32)
-    _claim(_Round(nnf, pending, cells, grid, *tables), target, source)
+    work = _Pass(
+        nnf, pending, cells, grid, np.empty(slots, SEED), np.full(slots, NONE, np.int32), np.empty(slots, CHUNK)
+    )
+    _claim(work, target, source)
 
 
 def claim(nnf: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float) -> None:
@@ -157,6 +212,6 @@ def claim(nnf: Array, pending: Array, target: Target, source: Source, seeds: Arr
 
 
 def claim_on_grid(nnf: Array, pending: Array, target: Target, source: Source, grid: Grid) -> None:
-    """Likewise for all levels of the screen's grid."""
+    """Like `claim`, for all levels of the screen's grid."""
     if grid.top:
         _claim_all(nnf, pending, target, source, Cells(np.empty(0, SEED), np.empty(0, np.int32), 0, 0, 0, 0.0), grid)

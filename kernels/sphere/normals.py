@@ -10,6 +10,8 @@ from ..runtime.jit import helper, kernel, real, signed, threaded
 from ..runtime.lanes import TILE, element, first_set
 from ..runtime.runs import RUN, gather, load_run, store_run
 from ..runtime.threads import for_each
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.values import INT, Value
 
 XY_ONE = 32767
 _SPAN = 64
@@ -20,10 +22,18 @@ SHORTEST, LONGEST = 1e-12, 1e30
 _F: Any = np.float32
 
 
-@helper
-def unpack_xy(normal_xy: int) -> tuple[float, float]:
-    """Return the x and y of a pixel's normal."""
-    return _F(np.int16(normal_xy)) * _F(1 / XY_ONE), _F(np.int16(normal_xy >> 16)) * _F(1 / XY_ONE)
+@inlined
+def signed_xy(normal_xy: Value) -> tuple[Value, Value]:
+    """Return the x and y of a packed normal, where `XY_ONE` is 1."""
+    normal_xy = normal_xy.to(INT)
+    return (normal_xy << 16).signed_shift(16), normal_xy.signed_shift(16)
+
+
+@inlined
+def unpack_xy(normal_xy: Value) -> tuple[Value, Value]:
+    """Return the x and y of a packed normal."""
+    x, y = signed_xy(normal_xy)
+    return x / XY_ONE, y / XY_ONE
 
 
 @helper

@@ -125,6 +125,14 @@ class Value:
         index = self.constant(number).code
         return Value(self.builder, self.builder.extract_element(self.code, index)) if self.varies else self
 
+    def bytewise(self, name: str, other: "Number") -> "Value":
+        """Apply one of LLVM's functions of two integers, such as `uadd.sat`, to each byte of two INT vectors."""
+        kind = ir.VectorType(ir.IntType(8), 4 * self.lanes)
+        operands = [self.builder.bitcast(each.code, kind) for each in promoted(self, other)]
+        signature = ir.FunctionType(kind, [kind, kind])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.{name}.v{kind.count}i8")
+        return Value(self.builder, self.builder.bitcast(self.builder.call(function, operands), self.code.type))
+
     def with_lane(self, number: "Number", value: "Number") -> "Value":
         """Return the vector with the number in one lane replaced."""
         element = self.constant(value).to(self.kind)
