@@ -75,7 +75,7 @@ ANCHOR = np.dtype(
 )
 
 
-class Source(NamedTuple):
+class SourceAtlas(NamedTuple):
     """All paintings of a frame, stacked top to bottom. A source index is `y * width + x`."""
 
     guide: Array  # int32 HxW, four 8-bit channels
@@ -85,7 +85,7 @@ class Source(NamedTuple):
     pages: Array  # PAGE
 
 
-class Target(NamedTuple):
+class TargetPlanes(NamedTuple):
     """The frame's guides as planes: whole tiles, with a border."""
 
     guide: Array  # int32, four 8-bit channels

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...kernels.layout import Target
+from ...kernels.layout import TargetPlanes
 from ..common.color import Array
 from ..common.filters import masked_blur
 from ..common.libraries import check_versions
@@ -54,7 +54,7 @@ class PlacedStrokes:
     #: By region, whether it draws its own contours, and so gets no outline.
     outlined: Array | None = None
     #: The whole frame's edges, if it has packed them already.
-    target: Target | None = None
+    target: TargetPlanes | None = None
     #: Writes what it knows of its pixels into an underpainting.
     write_under: Callable[[Underpainting], None] = lambda _: None
 

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from ...kernels import pool
-from ...kernels.layout import DETAIL_ONE, NONE, Source, Target
-from ...kernels.sphere.align import NO_PAINT, Chunks, align_chunks, find_runs
+from ...kernels.layout import DETAIL_ONE, NONE, SourceAtlas, TargetPlanes
+from ...kernels.sphere.align import NO_PAINT, ChunkRuns, align_chunks, find_runs
 from ..common.color import Array, luma
 from ..common.filters import masked_blur
 from .side_by_side import side_by_side
@@ -16,7 +16,7 @@ _REACH = 0.1
 _GROUPS = 16
 
 
-def _slopes(source: Source, margin: int) -> Array:
+def _slopes(source: SourceAtlas, margin: int) -> Array:
     """Return the table that `align_chunks` reads, with `margin` empty entries at each end."""
     inside = source.label != NONE
     tone = masked_blur(luma(source.detail[0].astype(np.float32)) / DETAIL_ONE, inside, 1.0)
@@ -29,7 +29,7 @@ def _slopes(source: Source, margin: int) -> Array:
     return table
 
 
-def align(nnf: Array, target: Target, source: Source, pages: list[bool]) -> None:
+def align(nnf: Array, target: TargetPlanes, source: SourceAtlas, pages: list[bool]) -> None:
     """Align, in place, the chunks of the atlas pages that ask for it."""
     runs = find_runs(nnf, target.region, np.array([*pages, False])[target.page_of], source.label)
     if not len(runs):
@@ -42,7 +42,7 @@ def align(nnf: Array, target: Target, source: Source, pages: list[bool]) -> None
 
     reach = max(round(_REACH * float(source.pages["radius"][pages].max())), 2)
     slopes = _slopes(source, (reach + 1) * (source.label.shape[1] + 1))
-    chunks = Chunks(runs, spans, pool.full(nnf.shape, NONE, np.int32))
+    chunks = ChunkRuns(runs, spans, pool.full(nnf.shape, NONE, np.int32))
     side_by_side(
         lambda group: align_chunks(
             nnf, target.region, source.label, slopes, chunks, np.flatnonzero(groups == group), reach

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernels.layout import BORDER, NONE, PAGE, Source
+from ...kernels.layout import BORDER, NONE, PAGE, SourceAtlas
 from ...kernels.sphere.phases import write_phases
 from ..common.color import Array
 from ..common.memory import remembered
 from ..plan.parts import Plan
 from ..settings import Settings
 from ..styles.finding.disc import RIM
-from .layers import REFERENCE_DIAMETER, Layers, Sphere, layers_of
+from .layers import REFERENCE_DIAMETER, Sphere, SphereLayers, layers_of
 
 #: A base that is blurred by this many pixels differs too little from one to the next to need interpolating.
 _SMOOTH = 4
@@ -56,11 +56,11 @@ def _reused(shape: tuple[int, ...], dtype: type, old: Array | None) -> Array:
     return block[:size].reshape(shape)
 
 
-def _blank(spheres: tuple[Sphere, ...], old: Source | None) -> Source:
+def _blank(spheres: tuple[Sphere, ...], old: SourceAtlas | None) -> SourceAtlas:
     shape = sum(sphere.diameter + BORDER for sphere in spheres) + BORDER, max(s.diameter for s in spheres) + 2 * BORDER
     base = _reused((*shape, 4), np.float32, old.base if old else None)
     base.view(np.uint8).fill(0)
-    return Source(
+    return SourceAtlas(
         guide=np.zeros(shape, np.int32),
         label=np.full(shape, NONE, np.int32),
         base=base,
@@ -69,7 +69,7 @@ def _blank(spheres: tuple[Sphere, ...], old: Source | None) -> Source:
     )
 
 
-def _write_page(source: Source, number: int, top: int, sphere: Sphere, layers: Layers) -> None:
+def _write_page(source: SourceAtlas, number: int, top: int, sphere: Sphere, layers: SphereLayers) -> None:
     radius, page = sphere.diameter / 2, source.pages[number]
     box = np.s_[top : top + sphere.diameter, BORDER : BORDER + sphere.diameter]
     for plane, layer in ((source.guide, layers.guide), (source.base, layers.base)):
@@ -91,13 +91,13 @@ class _Stacks(threading.local):
     """This thread's last atlas with phases, which is a film's, and its last without, which is the viewport's."""
 
     def __init__(self) -> None:
-        self.last: dict[bool, tuple[tuple[Sphere, ...], Source]] = {}
+        self.last: dict[bool, tuple[tuple[Sphere, ...], SourceAtlas]] = {}
 
 
 _stacks = remembered(1)(_Stacks)
 
 
-def _stack(spheres: tuple[Sphere, ...]) -> Source:
+def _stack(spheres: tuple[Sphere, ...]) -> SourceAtlas:
     phased = any(sphere.phases > 1 for sphere in spheres)
     before, source = _stacks().last.pop(phased, ((), None))
     fits = [(sphere.diameter, sphere.phases) for sphere in before] == [
@@ -116,7 +116,7 @@ def _stack(spheres: tuple[Sphere, ...]) -> Source:
     return source
 
 
-def build_atlas(wanted: Pages, *, steady: bool = False) -> Source:
+def build_atlas(wanted: Pages, *, steady: bool = False) -> SourceAtlas:
     """Return the atlas of some pages.
 
     With `steady`, chunks keep their place on the painting from frame to frame. An atlas with phases

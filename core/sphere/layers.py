@@ -105,8 +105,8 @@ def _disc(diameter: int) -> _Disc:
 
 
 @dataclass(frozen=True)
-class Layers:
-    """A sphere's pixels, as `Source` describes them."""
+class SphereLayers:
+    """A sphere's pixels, as `SourceAtlas` describes them."""
 
     inside: Array
     guide: Array
@@ -117,7 +117,7 @@ class Layers:
     thumbnail: Array
 
 
-def _layers(sphere: Sphere, painting: Array) -> Layers:
+def _layers(sphere: Sphere, painting: Array) -> SphereLayers:
     # With four channels from the start, no step has to interleave them, and the fourth carries a blur's weight.
     paint, disc = sphere.paint(painting), _disc(sphere.diameter)
     thumbnail, sigma = scaled(paint, THUMBNAIL), sphere.split * (sphere.diameter / REFERENCE_DIAMETER)
@@ -130,10 +130,10 @@ def _layers(sphere: Sphere, painting: Array) -> Layers:
     contrast = split(
         strokes := paint, base, guide, blurred, tone, gloss, disc.nearest, float(sphere.method != "single")
     )
-    return Layers(disc.inside, guide, base, strokes, contrast + 1e-3, thumbnail)
+    return SphereLayers(disc.inside, guide, base, strokes, contrast + 1e-3, thumbnail)
 
 
-def _made(spheres: list[Sphere]) -> list[Layers]:
+def _made(spheres: list[Sphere]) -> list[SphereLayers]:
     """A painting that is used at several sizes is turned once."""
     turns = [(sphere.digest, sphere.rotation, bool(sphere.block)) for sphere in spheres]
     different = dict(zip(turns, spheres, strict=True))
@@ -141,10 +141,10 @@ def _made(spheres: list[Sphere]) -> list[Layers]:
     return side_by_side(lambda number: _layers(spheres[number], paintings[turns[number]]), range(len(spheres)))
 
 
-_kept, _lock = remembered(1)(dict[Sphere, Layers]), threading.Lock()
+_kept, _lock = remembered(1)(dict[Sphere, SphereLayers]), threading.Lock()
 
 
-def layers_of(spheres: Sequence[Sphere]) -> list[Layers]:
+def layers_of(spheres: Sequence[Sphere]) -> list[SphereLayers]:
     """Return each sphere's layers. Those that are not kept from before are made side by side."""
     with _lock:
         kept = _kept()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernels import pool
-from ...kernels.layout import BORDER, NONE, Source, Target
+from ...kernels.layout import BORDER, NONE, SourceAtlas, TargetPlanes
 from ...kernels.sphere.blend import blend_widely
 from ...kernels.sphere.compose import compose
 from ...kernels.sphere.loosen import loosen
@@ -26,11 +26,11 @@ from .lighting import lit_normals
 
 
 @dataclass(frozen=True)
-class _Chunks:
+class _SphereChunks:
     """The chunks of all spheres in one frame."""
 
-    source: Source
-    target: Target
+    source: SourceAtlas
+    target: TargetPlanes
     #: The nearest-neighbour field: a plane of each pixel's source index, or NONE.
     nnf: Array
     alpha: Array
@@ -62,8 +62,8 @@ class _Chunks:
 
 
 def match(
-    target: Target,
-    source: Source,
+    target: TargetPlanes,
+    source: SourceAtlas,
     seed: int,
     surface: SurfaceCoordinates | None = None,
     repainting: Repainting | None = None,
@@ -106,7 +106,7 @@ class SphereMethod:
             align(nnf, target, source, aligned)
         if normals is not guides.normals and source.pages["looseness"].any():
             target = loosen(nnf, target, source)
-        chunks = _Chunks(source, target, nnf, guides.alpha)
+        chunks = _SphereChunks(source, target, nnf, guides.alpha)
         alone = not plan.spheres("scene") and np.array_equal(pages.page_of, plan.assignment_of)
         return PlacedStrokes(
             chunks.compose, chunks.write_sources, target=target if alone else None, write_under=chunks.write_under

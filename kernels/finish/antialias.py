@@ -6,7 +6,7 @@ stair tells where the true edge crosses a pixel, and so how much of its neighbou
 
 import numpy as np
 
-from ..layout import BORDER, NONE, Array, Target
+from ..layout import BORDER, NONE, Array, TargetPlanes
 from ..runtime.jit import helper, threaded
 from ..runtime.lanes import element, lane, load_color, minimum, prefetch, store_color, with_lane
 from ..runtime.threads import for_each
@@ -24,7 +24,7 @@ _AHEAD = 8
 
 
 @helper
-def _differ(target: Target, here: int, there: int, silhouettes: bool) -> bool:
+def _differ(target: TargetPlanes, here: int, there: int, silhouettes: bool) -> bool:
     """With no branch, so that a row of these is vectorised."""
     ours, theirs = element(target.region, here), element(target.region, there)
     (nx, ny), (mx, my) = unpack_xy(element(target.normal_xy, here)), unpack_xy(element(target.normal_xy, there))
@@ -68,7 +68,7 @@ def _premultiplied(frame: Array, pixel: int) -> Array:
 
 
 @helper
-def _edge_row(y: int, edges: Array, target: Target, width: int, silhouettes: bool) -> None:
+def _edge_row(y: int, edges: Array, target: TargetPlanes, width: int, silhouettes: bool) -> None:
     first, stride, row = (y + BORDER) * edges.shape[1] + BORDER, edges.shape[1], edges[y + BORDER, BORDER:]
     for x in range(width):
         left, above = (
@@ -118,7 +118,7 @@ def _blend(batch: int, colors: Array, places: Array, frame: Array, edges: Array,
 
 
 @threaded
-def _find_edges(edges: Array, target: Target, height: int, width: int, silhouettes: bool) -> None:
+def _find_edges(edges: Array, target: TargetPlanes, height: int, width: int, silhouettes: bool) -> None:
     for_each(_edge_row, height, (edges, target, width, silhouettes))
 
 
@@ -129,7 +129,7 @@ def _smooth(frame: Array, colors: Array, places: Array, edges: Array, stride: in
         store_color(frame, _pixel(places[number], stride, frame.shape[1]), load_color(colors, number))
 
 
-def antialias(frame: Array, target: Target, silhouettes: bool) -> None:
+def antialias(frame: Array, target: TargetPlanes, silhouettes: bool) -> None:
     """Smooth a frame's edges in place. With `silhouettes`, also those against nothing, through alpha."""
     edges, stride = np.zeros(target.region.shape, np.uint8), target.region.shape[1]
     _find_edges(edges, target, len(frame), frame.shape[1], silhouettes)

@@ -23,7 +23,7 @@ _OVERLAP = 3
 _TRIED = np.dtype([("chunk", np.int64), ("error", float), ("dx", np.int64), ("dy", np.int64)])
 
 
-class Chunks(NamedTuple):
+class ChunkRuns(NamedTuple):
     """The chunks to align, numbered from the largest down."""
 
     #: Those of `find_runs`, chunk by chunk; and for each chunk, where its own start and stop.
@@ -100,7 +100,7 @@ def _best_shift(chunk: int, known: Array, slopes: Array, ours: Array, theirs: Ar
 
 @kernel
 def align_chunks(
-    nnf: Array, region: Array, label: Array, slopes: Array, chunks: Chunks, own: Array, reach: int
+    nnf: Array, region: Array, label: Array, slopes: Array, chunks: ChunkRuns, own: Array, reach: int
 ) -> None:
     """Shift the chunks with the numbers `own`, which are all of some regions, in place by up to `reach` pixels.
 

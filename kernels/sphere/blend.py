@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Source, Target
+from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, signed, threaded
 from ..runtime.lanes import (
     TILE,
@@ -95,7 +95,9 @@ def _add_up(window: _Window, nnf: Array, regions: Array, detail: Array, here: in
 
 
 @helper
-def _blend_row(row: int, frame: Array, nnf: Array, target: Target, source: Source, alpha: Array, room: _Window) -> None:
+def _blend_row(
+    row: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array, room: _Window
+) -> None:
     width, stride, top = alpha.shape[1], nnf.shape[1], row * TILE
     window = _Window(room.chunks[row], room.shape[row], room.sums[row], room.totals[row])
     for left in range(0, width, TILE):
@@ -126,11 +128,11 @@ def _blend_row(row: int, frame: Array, nnf: Array, target: Target, source: Sourc
 
 
 @threaded
-def _blend(frame: Array, nnf: Array, target: Target, source: Source, alpha: Array, room: _Window) -> None:
+def _blend(frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array, room: _Window) -> None:
     for_each(_blend_row, len(room.chunks), (frame, nnf, target, source, alpha, room))
 
 
-def blend_widely(frame: Array, nnf: Array, target: Target, source: Source, alpha: Array) -> None:
+def blend_widely(frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array) -> None:
     """After `compose`, vote on the seams of the pages whose radius is more than 1."""
     if (source.pages["blend"] > 1).any():
         rows = -(-len(alpha) // TILE)

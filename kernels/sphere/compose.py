@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record, Source, Target
+from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, signed, threaded
 from ..runtime.lanes import (
     TILE,
@@ -95,7 +95,7 @@ def _base(base: Array, x: int, y: int, interpolated: bool) -> Any:
 
 @helper
 def paint(
-    frame: Array, target: Target, source: Source, alpha: Array, lookup: Any, at: int, out: int, detail: Any
+    frame: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array, lookup: Any, at: int, out: int, detail: Any
 ) -> None:
     """Paint the pixel whose index is `at` in the planes, and `out` in the frame."""
     mapping, shading, sharp = lookup
@@ -112,7 +112,7 @@ def lookup_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
 
 @helper
 def _copy_row(
-    y: int, start: int, stop: int, frame: Array, nnf: Array, target: Target, source: Source, alpha: Array
+    y: int, start: int, stop: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array
 ) -> None:
     """Paint a row with no votes. Along rows, memory is read ahead, which makes this three times as fast as by tiles."""
     at, out = (y + BORDER) * nnf.shape[1] + BORDER + start, y * alpha.shape[1] + start
@@ -133,7 +133,7 @@ def _copy_row(
 
 
 @helper
-def _compose_row(row: int, frame: Array, nnf: Array, target: Target, source: Source, alpha: Array) -> None:
+def _compose_row(row: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array) -> None:
     width, stride, top = alpha.shape[1], nnf.shape[1], row * TILE
     start, end = 0, (width - 1) // TILE * TILE
     # Background before the first painted tile, and after the last, is passed over a tile at a time.
@@ -166,6 +166,6 @@ def _compose_row(row: int, frame: Array, nnf: Array, target: Target, source: Sou
 
 
 @threaded
-def compose(frame: Array, nnf: Array, target: Target, source: Source, alpha: Array) -> None:
+def compose(frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array) -> None:
     """Paint the target's regions into a float32 RGBA frame, with straight alpha. It votes where the radius is 1."""
     for_each(_compose_row, -(-len(alpha) // TILE), (frame, nnf, target, source, alpha))

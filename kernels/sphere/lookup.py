@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..hashing import uniform
-from ..layout import BORDER, HIGHLIGHT_WEIGHT, Record, Source, Target
+from ..layout import BORDER, HIGHLIGHT_WEIGHT, Record, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, real, signed
 from ..runtime.scalars import element
 from ..runtime.traced.inlining import inlined
@@ -53,7 +53,7 @@ _GLOSS = 3
 
 
 @helper
-def _normal_between(target: Target, region: int, x: float, y: float) -> tuple[float, float]:
+def _normal_between(target: TargetPlanes, region: int, x: float, y: float) -> tuple[float, float]:
     """Return the normal's x and y between pixels, from those of one region."""
     sum_x = sum_y = weights = 0.0
     for corner in range(4):
@@ -98,12 +98,12 @@ def _base_difference(base: Memory, first: Value, second: Value) -> tuple[Value, 
 
 
 @helper
-def _index_at(source: Source, x: float, y: float) -> int:
+def _index_at(source: SourceAtlas, x: float, y: float) -> int:
     return int(y + 0.5) * source.base.shape[1] + int(x + 0.5)
 
 
 @helper
-def _scatter(source: Source, page: Record, x: float, y: float, flat: bool, key: int) -> tuple[float, float]:
+def _scatter(source: SourceAtlas, page: Record, x: float, y: float, flat: bool, key: int) -> tuple[float, float]:
     """Return the first lattice point near (x, y) of a like colour, or else the most alike."""
     limit = page.radius * (page.rim - _ROOM * flat)
     right, down = x - page.x, y - page.y
@@ -149,7 +149,7 @@ def _offset(distance: float, phases: int) -> tuple[int, int]:
 
 
 @helper
-def look_up(chunk: Record, seed: Record, page: Record, target: Target, source: Source) -> None:
+def look_up(chunk: Record, seed: Record, page: Record, target: TargetPlanes, source: SourceAtlas) -> None:
     """Fill in a seed's CHUNK."""
     seed_x, seed_y = real(seed.x) + BORDER, real(seed.y) + BORDER
     column, row = int(seed.x + 0.5) + BORDER, int(seed.y + 0.5) + BORDER

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import pool
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Source, Target
+from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, signed, threaded
 from ..runtime.lanes import (
     TILE,
@@ -36,7 +36,7 @@ _F: Any = np.float32
 
 
 @helper
-def _tones(target: Target, y: int, x: int, region: int, own: Any) -> Any:
+def _tones(target: TargetPlanes, y: int, x: int, region: int, own: Any) -> Any:
     """Return the tones of the tile at a place, with our `own` where it is of another region."""
     rows, stride = target.region.shape
     # All that is beyond the frame is read from its empty border.
@@ -46,7 +46,7 @@ def _tones(target: Target, y: int, x: int, region: int, own: Any) -> Any:
 
 
 @helper
-def _mark(nnf: Array, source: Source, here: int, near: int) -> float:
+def _mark(nnf: Array, source: SourceAtlas, here: int, near: int) -> float:
     """Return how light the stroke is. A small average, so that whole strokes cross the edge and not their grain."""
     index = signed(element(nnf, here))
     detail = load_color(source.detail, index)
@@ -60,8 +60,8 @@ def _mark(nnf: Array, source: Source, here: int, near: int) -> float:
 def _loosen_tile(
     normal_xy: Array,
     nnf: Array,
-    target: Target,
-    source: Source,
+    target: TargetPlanes,
+    source: SourceAtlas,
     room: tuple[Array, Array],
     top: int,
     left: int,
@@ -97,7 +97,7 @@ def _loosen_tile(
 
 @helper
 def _loosen_row(
-    row: int, normal_xy: Array, nnf: Array, target: Target, source: Source, marks: Array, moved: Array
+    row: int, normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, marks: Array, moved: Array
 ) -> None:
     stride, top = normal_xy.shape[1], row * TILE + BORDER
     for left in range(BORDER, stride - BORDER, TILE):
@@ -114,11 +114,13 @@ def _loosen_row(
 
 
 @threaded
-def _loosen(normal_xy: Array, nnf: Array, target: Target, source: Source, marks: Array, moved: Array) -> None:
+def _loosen(
+    normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, marks: Array, moved: Array
+) -> None:
     for_each(_loosen_row, len(marks), (normal_xy, nnf, target, source, marks, moved))
 
 
-def loosen(nnf: Array, target: Target, source: Source) -> Target:
+def loosen(nnf: Array, target: TargetPlanes, source: SourceAtlas) -> TargetPlanes:
     """Return the target with its base lookups moved along with the strokes of `nnf`."""
     normal_xy = pool.empty(target.normal_xy.shape, np.int32)
     room = len(nnf) // TILE - 2, TILE * TILE  # a tile for each row of them

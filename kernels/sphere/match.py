@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..layout import NONE, SEED, TILE, Array, Record, Source, Target
+from ..layout import NONE, SEED, TILE, Array, Record, SourceAtlas, TargetPlanes
 from ..lengths import squared_length
 from ..runtime.jit import helper, signed, threaded
 from ..runtime.scalars import element, first_set
@@ -51,7 +51,7 @@ class Grid(NamedTuple):
     moving: Array
 
 
-class _Pass(NamedTuple):
+class _Matching(NamedTuple):
     """What one pass over the frame works with. Its seeds are the grid's if that has levels, and else the cells'."""
 
     nnf: Array
@@ -94,8 +94,8 @@ def _write_sources(nnf: Memory, here: Value, pixels: Value, first_source: Value,
 @helper
 def _join(
     nnf: Array,
-    target: Target,
-    source: Source,
+    target: TargetPlanes,
+    source: SourceAtlas,
     page: Record,
     label: int,
     chunk: Record,
@@ -121,7 +121,9 @@ def _join(
 
 
 @helper
-def _claim_tile(band: int, work: _Pass, target: Target, source: Source, level: int, row: int, column: int) -> None:
+def _claim_tile(
+    band: int, work: _Matching, target: TargetPlanes, source: SourceAtlas, level: int, row: int, column: int
+) -> None:
     left, top = column * TILE, row * TILE
     here = plane_index(target.region, left, top)
     on_grid = work.grid.top > 0
@@ -166,7 +168,7 @@ def _prefetch_tile(planes: list[Memory], corner: Value) -> None:
 
 
 @helper
-def _claim_band(band: int, work: _Pass, target: Target, source: Source) -> None:
+def _claim_band(band: int, work: _Matching, target: TargetPlanes, source: SourceAtlas) -> None:
     pending, grid = work.pending, work.grid
     top, bottom = band * ROWS, min((band + 1) * ROWS, len(pending))
     first, last = (grid.top, 1) if grid.top else (work.cells.level, work.cells.level)
@@ -190,19 +192,21 @@ def _claim_band(band: int, work: _Pass, target: Target, source: Source) -> None:
 
 
 @threaded
-def _claim(work: _Pass, target: Target, source: Source) -> None:
+def _claim(work: _Matching, target: TargetPlanes, source: SourceAtlas) -> None:
     for_each(_claim_band, len(work.known), (work, target, source))
 
 
-def _claim_all(nnf: Array, pending: Array, target: Target, source: Source, cells: Cells, grid: Grid) -> None:
+def _claim_all(nnf: Array, pending: Array, target: TargetPlanes, source: SourceAtlas, cells: Cells, grid: Grid) -> None:
     slots = -(-len(pending) // ROWS), SLOTS
-    work = _Pass(
+    work = _Matching(
         nnf, pending, cells, grid, np.empty(slots, SEED), np.full(slots, NONE, np.int32), np.empty(slots, CHUNK)
     )
     _claim(work, target, source)
 
 
-def claim(nnf: Array, pending: Array, target: Target, source: Source, seeds: Array, level: int, reach: float) -> None:
+def claim(
+    nnf: Array, pending: Array, target: TargetPlanes, source: SourceAtlas, seeds: Array, level: int, reach: float
+) -> None:
     """Give the pending pixels that join a chunk of one level their source index, and clear their bits.
 
     A seed serves no pixel `reach` or further away.
@@ -211,7 +215,7 @@ def claim(nnf: Array, pending: Array, target: Target, source: Source, seeds: Arr
     _claim_all(nnf, pending, target, source, sort_into_cells(seeds, pending.shape, level, reach), no_grid)
 
 
-def claim_on_grid(nnf: Array, pending: Array, target: Target, source: Source, grid: Grid) -> None:
+def claim_on_grid(nnf: Array, pending: Array, target: TargetPlanes, source: SourceAtlas, grid: Grid) -> None:
     """Like `claim`, for all levels of the screen's grid."""
     if grid.top:
         _claim_all(nnf, pending, target, source, Cells(np.empty(0, SEED), np.empty(0, np.int32), 0, 0, 0, 0.0), grid)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import pool
-from ..layout import BORDER, NONE, PAGE, Array, Record, Source, Target, plane_shape
+from ..layout import BORDER, NONE, PAGE, Array, Record, SourceAtlas, TargetPlanes, plane_shape
 from ..runtime.jit import helper, kernel, real, signed, threaded
 from ..runtime.lanes import TILE, element, first_set
 from ..runtime.runs import RUN, gather, load_run, store_run
@@ -95,7 +95,7 @@ def _pack_normals(normals: Array, guide: Array, normal_xy: Array) -> None:
 
 
 @helper
-def _add_tones(guide: Array, normal_xy: Array, source: Source, page: Record) -> None:
+def _add_tones(guide: Array, normal_xy: Array, source: SourceAtlas, page: Record) -> None:
     """The fourth channel is the tone that the sphere has at each normal."""
     mapping, width = mapping_of(page), source.guide.shape[1]
     whole = len(guide) // RUN * RUN
@@ -108,7 +108,7 @@ def _add_tones(guide: Array, normal_xy: Array, source: Source, page: Record) -> 
 
 
 @helper
-def _pack_row(y: int, target: Target, source: Source, normals: Array, alpha: Array, ids: Array) -> None:
+def _pack_row(y: int, target: TargetPlanes, source: SourceAtlas, normals: Array, alpha: Array, ids: Array) -> None:
     guide, normal_xy = target.guide[y + BORDER, BORDER:], target.normal_xy[y + BORDER, BORDER:]
     region, width = target.region[y + BORDER, BORDER:], alpha.shape[1]
     # In spans, so that background is skipped, and all within one object is a plain vectorised loop.
@@ -133,29 +133,31 @@ def _pack_row(y: int, target: Target, source: Source, normals: Array, alpha: Arr
 
 
 @threaded
-def _pack(target: Target, source: Source, normals: Array, alpha: Array, ids: Array) -> None:
+def _pack(target: TargetPlanes, source: SourceAtlas, normals: Array, alpha: Array, ids: Array) -> None:
     for_each(_pack_row, len(alpha), (target, source, normals, alpha, ids))
 
 
-def sphere_target(source: Source, normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:
+def sphere_target(source: SourceAtlas, normals: Array, alpha: Array, ids: Array, page_of: Array) -> TargetPlanes:
     """Return the planes for a frame. A normal that is zero or not finite faces the viewer."""
     height, width = alpha.shape
     guide, normal_xy, region = pool.empty((3, *plane_shape(height, width)), np.int32)
     region[:BORDER] = region[BORDER + height :] = region[:, :BORDER] = region[:, BORDER + width :] = NONE
-    target = Target(guide, normal_xy, region, page_of)
+    target = TargetPlanes(guide, normal_xy, region, page_of)
     _pack(target, source, normals.reshape(height, width * 3), alpha, ids)
     return target
 
 
-def plain_target(normals: Array, alpha: Array, ids: Array, page_of: Array) -> Target:
+def plain_target(normals: Array, alpha: Array, ids: Array, page_of: Array) -> TargetPlanes:
     """Return planes that tell a frame's edges alone, whatever paints it."""
     empty = np.empty((0, 0), np.int32)
-    nothing = Source(empty, empty, np.empty((0, 0, 4), np.float32), np.empty((0, 0, 0, 4), np.int16), np.empty(0, PAGE))
+    nothing = SourceAtlas(
+        empty, empty, np.empty((0, 0, 4), np.float32), np.empty((0, 0, 0, 4), np.int16), np.empty(0, PAGE)
+    )
     return sphere_target(nothing, normals, alpha, ids, page_of)
 
 
 @kernel
-def look_up_pixels(nnf: Array, pending: Array, target: Target, source: Source) -> None:
+def look_up_pixels(nnf: Array, pending: Array, target: TargetPlanes, source: SourceAtlas) -> None:
     """Give every pixel that no chunk took the source of its own normal."""
     for row in range(pending.shape[0]):
         for column in range(pending.shape[1]):
