@@ -10,7 +10,7 @@ from ...kernels import pool
 from ...kernels.guided.compose import compose
 from ...kernels.guided.layout import CHUNK
 from ...kernels.layout import BORDER, NONE, SEED, TILE
-from ...kernels.portrait.grow import PENDING, Rules, Target, grow
+from ...kernels.portrait.grow import PENDING, FaceGuides, GrowthRules, grow
 from ...kernels.portrait.mls import deform
 from ...kernels.seeds.repaint import repaint
 from ..common.color import Array
@@ -134,10 +134,10 @@ def match_face(
     position = POSITION_WEIGHT / (guides.UNIT * portrait.pixel)
     box = max(_BOX * width_of(face) / guides.WIDTH, 1) if settings.growth == "box" else 0
     numbers = position, settings.likeness, settings.threshold, turn.real, turn.imag, box, mip_for(portrait, turn)
-    rules, source = Rules(*np.array(numbers, np.float32)), portrait.source(settings.likeness)
+    rules, source = GrowthRules(*np.array(numbers, np.float32)), portrait.source(settings.likeness)
     # Only the pages that are written to take memory.
     chunks = np.empty(height * width, CHUNK)
-    count = grow(chunks, Target(nnf, guide, *spots), source, rules, seeds, sways, np.empty(1 << 18, np.int64))
+    count = grow(chunks, FaceGuides(nnf, guide, *spots), source, rules, seeds, sways, np.empty(1 << 18, np.int64))
     return Mosaic(nnf, chunks[:count], base)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...kernels.guided.layout import Picture
 from ...kernels.layout import BORDER
-from ...kernels.portrait.grow import SEGMENT, WEIGHT, Source
+from ...kernels.portrait.grow import SEGMENT, WEIGHT, ExemplarGuides
 from ...kernels.portrait.table import build_table
 from ..common.color import Array, luma
 from ..common.filters import blur, smoothstep
@@ -152,7 +152,7 @@ class Portrait:
         self.painting, self.face = _framed(on_white(rgba), self.landmarks, name)
         #: One pixel of the thesis' faces, in the pixels of `painting`.
         self.pixel = width_of(self.face) / guides.WIDTH
-        self._sources: dict[int, Source] = {}
+        self._sources: dict[int, ExemplarGuides] = {}
 
     @classmethod
     def load(cls, path: PathLike, *, landmarks: PathLike | Array | None = None) -> "Portrait":
@@ -234,7 +234,7 @@ class Portrait:
         """What it offers to paint other things than a face with."""
         return _swatches(self.painting, self.face)
 
-    def source(self, likeness: float) -> Source:
+    def source(self, likeness: float) -> ExemplarGuides:
         """Return its guides and lookup table. The last table is kept, as it takes a while and up to 64 MB."""
         weight = round(16 * likeness)
         if (source := self._sources.get(weight)) is None:
@@ -248,5 +248,5 @@ class Portrait:
             table = build_table(keys, pixels, (places[0][-1] + 1, places[1][-1] + 1, 256), (step, step, weight))
             room = cv2.distanceTransform((guide >> WEIGHT).astype(np.uint8), cv2.DIST_L2, 3)
             donors = np.flatnonzero(room >= 0.4 * room.max()).astype(np.int32)
-            self._sources = {weight: (source := Source(guide, table, float(cell), donors))}
+            self._sources = {weight: (source := ExemplarGuides(guide, table, float(cell), donors))}
         return source

@@ -8,9 +8,13 @@ import numpy as np
 
 from ..layout import BORDER, NONE, Array, TargetPlanes
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import element, lane, load_color, minimum, prefetch, store_color, with_lane
+from ..runtime.scalars import element, put
 from ..runtime.threads import for_each
+from ..runtime.traced.inlining import inlined, prefetch
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value, minimum, where
 from ..sphere.normals import unpack_xy
+from .laying import copy_color
 
 #: Bits of the edge map: the pixel differs from the one to its left, or above it.
 _LEFT, _ABOVE = 1, 2
@@ -25,11 +29,13 @@ _AHEAD = 8
 
 @helper
 def _differ(target: TargetPlanes, here: int, there: int, silhouettes: bool) -> bool:
-    """With no branch, so that a row of these is vectorised."""
+    """Whether an edge parts two pixels. It has no branch, so that a row of these is vectorised."""
     ours, theirs = element(target.region, here), element(target.region, there)
-    (nx, ny), (mx, my) = unpack_xy(element(target.normal_xy, here)), unpack_xy(element(target.normal_xy, there))
+    our_x, our_y = unpack_xy(element(target.normal_xy, here))
+    their_x, their_y = unpack_xy(element(target.normal_xy, there))
+    is_crease = abs(our_x - their_x) + abs(our_y - their_y) > _CREASE
     both = (ours != NONE) & (theirs != NONE)
-    return ((ours != theirs) & (silhouettes | both)) | (both & (abs(nx - mx) + abs(ny - my) > _CREASE))
+    return ((ours != theirs) & (silhouettes | both)) | (both & is_crease)
 
 
 @helper
@@ -47,35 +53,35 @@ def _stair_end(edges: Array, at: int, along: int, across: int, run: int, riser: 
 
 
 @helper
-def _overlap(edges: Array, at: int, along: int, across: int, run: int, riser: int, side: int) -> float:
-    """Return the area by which the true edge bulges to one side of the pixel border at `at`."""
+def _overlap(edges: Array, at: int, along: int, across: int, run: int, side: int) -> float:
+    """Return the area by which the true edge bulges to one side of the pixel border at `at`.
+
+    `run` is that border's bit in the edge map, and `along` and `across` are the steps along and over it.
+    """
     if not edges[at] & run:
         return 0.0
-    before, first, first_high = _stair_end(edges, at, -along, across, run, riser)
-    after, last, last_high = _stair_end(edges, at, along, across, run, riser)
+    riser = _LEFT + _ABOVE - run
+    before, first_step, first_is_high = _stair_end(edges, at, -along, across, run, riser)
+    after, last_step, last_is_high = _stair_end(edges, at, along, across, run, riser)
     if before + after > 1:
         # A long stair that ends in a high step is a real corner, which stays sharp.
-        first, last = 0.0 if first_high else first, 0.0 if last_high else last
-    middle, near, far = (before + after + 1) / 2, before + 0.25, before + 0.75
-    area = max(side * (first if near < middle else last), 0.0) * abs(near - middle)
-    return (area + max(side * (first if far < middle else last), 0.0) * abs(far - middle)) / (2 * middle)
-
-
-@helper
-def _premultiplied(frame: Array, pixel: int) -> Array:
-    color = load_color(frame, pixel)
-    return with_lane(color * lane(color, 3), 3, lane(color, 3))
+        first_step = 0.0 if first_is_high else first_step
+        last_step = 0.0 if last_is_high else last_step
+    middle = (before + after + 1) / 2
+    area = 0.0
+    for sample in (before + 0.25, before + 0.75):
+        area += max(side * (first_step if sample < middle else last_step), 0.0) * abs(sample - middle)
+    return area / (2 * middle)
 
 
 @helper
 def _edge_row(y: int, edges: Array, target: TargetPlanes, width: int, silhouettes: bool) -> None:
-    first, stride, row = (y + BORDER) * edges.shape[1] + BORDER, edges.shape[1], edges[y + BORDER, BORDER:]
+    stride = edges.shape[1]
+    first = (y + BORDER) * stride + BORDER
     for x in range(width):
-        left, above = (
-            _differ(target, first + x, first + x - 1, silhouettes),
-            _differ(target, first + x, first + x - stride, silhouettes),
-        )
-        row[np.uint64(x)] = (left & (x > 0)) * _LEFT + (above & (y > 0)) * _ABOVE
+        left = _differ(target, first + x, first + x - 1, silhouettes) & (x > 0)
+        above = _differ(target, first + x, first + x - stride, silhouettes) & (y > 0)
+        put(edges, first + x, left * _LEFT + above * _ABOVE)
 
 
 @helper
@@ -84,37 +90,36 @@ def _pixel(at: int, stride: int, width: int) -> int:
     return at - int((at + 0.5) * (1 / stride)) * (stride - width) - BORDER * width - BORDER
 
 
+def _premultiplied(color: Value) -> Value:
+    return (color * color.lane(3)).with_lane(3, color.lane(3))
+
+
+@inlined
+def _mix(colors: Memory, number: Value, frame: Memory, pixel: Value, step: Value, shares: tuple[Value, Value]) -> None:
+    """Note a pixel's colour with shares of its neighbours a step before it and a step after."""
+    before, after = shares
+    own = _premultiplied(frame.color(pixel))
+    mixed = own + (_premultiplied(frame.color(pixel - step * (before > 0))) - own) * before
+    mixed += (_premultiplied(frame.color(pixel + step * (after > 0))) - own) * after
+    alpha = mixed.lane(3)
+    straight = minimum((mixed / alpha).with_lane(3, alpha), 1)
+    colors.put_color(number, where((before + after > 0) & (alpha > 0), straight, frame.color(pixel)))
+
+
 @helper
 def _blend(batch: int, colors: Array, places: Array, frame: Array, edges: Array, stride: int) -> None:
     width = frame.shape[1]
     for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(places))):
-        at = places[number]
-        pixel, ahead = _pixel(at, stride, width), _pixel(places[min(number + _AHEAD, len(places) - 1)], stride, width)
+        ahead = _pixel(places[min(number + _AHEAD, len(places) - 1)], stride, width)
         for row in (-width, 0, width):
             prefetch(frame, 4 * (ahead + row))
-        shares = load_color(frame, pixel)
-        for side in range(4):  # up, down, back and ahead
-            along, across, run = (1, stride, _ABOVE) if side < 2 else (stride, 1, _LEFT)
-            share = _overlap(
-                edges, at + across * (side & 1), along, across, run, _LEFT + _ABOVE - run, 2 * (side & 1) - 1
-            )
-            shares = with_lane(shares, side, np.float32(share))
-        side = 0 if lane(shares, 0) + lane(shares, 1) >= lane(shares, 2) + lane(shares, 3) else 2
-        first, second, step, own = (
-            lane(shares, side),
-            lane(shares, side + 1),
-            1 if side else width,
-            _premultiplied(frame, pixel),
-        )
-        before, after = (
-            _premultiplied(frame, pixel - step * (first > 0)),
-            _premultiplied(frame, pixel + step * (second > 0)),
-        )
-        color = own + (before - own) * first + (after - own) * second
-        store_color(colors, number, load_color(frame, pixel))
-        alpha = lane(color, 3)
-        if first + second > 0 and alpha > 0:
-            store_color(colors, number, minimum(with_lane(color / alpha, 3, alpha), 1))
+        at = places[number]
+        up = np.float32(_overlap(edges, at, 1, stride, _ABOVE, -1))
+        down = np.float32(_overlap(edges, at + stride, 1, stride, _ABOVE, 1))
+        left = np.float32(_overlap(edges, at, stride, 1, _LEFT, -1))
+        right = np.float32(_overlap(edges, at + 1, stride, 1, _LEFT, 1))
+        step, shares = (width, (up, down)) if up + down >= left + right else (1, (left, right))
+        _mix(colors, number, frame, _pixel(at, stride, width), step, shares)
 
 
 @threaded
@@ -126,12 +131,13 @@ def _find_edges(edges: Array, target: TargetPlanes, height: int, width: int, sil
 def _smooth(frame: Array, colors: Array, places: Array, edges: Array, stride: int) -> None:
     for_each(_blend, -(-len(places) // _BATCH), (colors, places, frame, edges, stride))
     for number in range(len(places)):
-        store_color(frame, _pixel(places[number], stride, frame.shape[1]), load_color(colors, number))
+        copy_color(frame, _pixel(places[number], stride, frame.shape[1]), colors, number)
 
 
 def antialias(frame: Array, target: TargetPlanes, silhouettes: bool) -> None:
     """Smooth a frame's edges in place. With `silhouettes`, also those against nothing, through alpha."""
-    edges, stride = np.zeros(target.region.shape, np.uint8), target.region.shape[1]
+    edges = np.zeros(target.region.shape, np.uint8)
+    stride = edges.shape[1]
     _find_edges(edges, target, len(frame), frame.shape[1], silhouettes)
     flat = edges.ravel()
     places = np.flatnonzero((flat[:-stride] | flat[1 : 1 - stride] & _LEFT | flat[stride:] & _ABOVE) > 0)

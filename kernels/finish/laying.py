@@ -1,97 +1,97 @@
 """The last passes over a frame: paper under it, marks on top, and its values as Blender and files hold them."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from .. import pool
 from ..layout import NONE, Array
-from ..runtime.jit import helper, kernel, signed, threaded
-from ..runtime.lanes import element, lane, load_color, minimum, store_color, with_lane
+from ..runtime.jit import helper, kernel, threaded
+from ..runtime.scalars import element
 from ..runtime.threads import for_each
+from ..runtime.traced.control import if_any, only_if
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import lerp
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.pixels import Pixels
+from ..runtime.traced.tasks import each_pixel
+from ..runtime.traced.values import Value, maximum, minimum, where
 
-_F: Any = np.float32
-_NOTHING, _SPAN = np.zeros(4, np.float32), 64
-_KNEE, _TERMS = 0.04045, 10
+#: Up to this encoded value, sRGB is a line of this slope.
+_KNEE, _SLOPE = 0.04045, 12.92
 
 
-def _curve() -> Array:
-    """Fit sRGB's upper part with a polynomial, to within 1e-6, as a power would be a call for each channel."""
+def _fit_srgb() -> list[float]:
+    """Fit sRGB's upper part with a polynomial over -1..1, to within 1e-6. The highest power comes first."""
     encoded = np.linspace(_KNEE, 1, 2000)
     linear = ((encoded + 0.055) / 1.055) ** 2.4
-    return (
-        np.polynomial.Polynomial.fit(encoded, linear, _TERMS - 1, w=1 / np.sqrt(linear)).coef[::-1].astype(np.float32)
-    )
+    return list(np.polynomial.Polynomial.fit(encoded, linear, deg=9, w=1 / np.sqrt(linear)).coef[::-1])
 
 
-_CURVE = _curve()
+_SRGB_CURVE = _fit_srgb()
 
 
-@helper
-def _clear_row(y: int, frame: Array, alpha: Array) -> None:
-    nothing = load_color(_NOTHING, 0)
-    for start in range(0, frame.shape[1], _SPAN):
-        span, bare = alpha[y, start : start + _SPAN], 0
-        for x in range(np.uint64(len(span))):
-            bare |= not span[x] > 0
-        if bare:
-            for x in range(start, start + len(span)):
-                store_color(frame, y * frame.shape[1] + x, nothing)
+def _either(condition: Value, chosen: Sequence[Value], otherwise: Sequence[Value]) -> list[Value]:
+    return [where(condition, *pair) for pair in zip(chosen, otherwise, strict=True)]
 
 
-@threaded
-def clear_uncovered(frame: Array, alpha: Array) -> None:
+def over(above: Sequence[Value], below: Sequence[Value]) -> list[Value]:
+    """Return one colour over another. The last channel of each is its straight alpha."""
+    showing = below[-1] * (1 - above[-1])
+    alpha = where(below[-1].equals(1), 1, above[-1] + showing)
+    share = showing / alpha
+    mixed = [lerp(upper, lower, share) for upper, lower in zip(above[:-1], below[:-1], strict=True)]
+    return _either(above[-1] > 0, [*mixed, alpha], below)
+
+
+@each_pixel
+def clear_uncovered(at: Pixels, frame: Memory, alpha: Memory) -> None:
     """Clear at least the pixels that have no alpha."""
-    for_each(_clear_row, len(frame), (frame, alpha))
+    with only_if(~(at[alpha] > 0)):
+        at[frame] = 0, 0, 0, 0
 
 
-@helper
-def _paper_row(y: int, frame: Array, grain: Array, color: Array) -> None:
-    for x in range(frame.shape[1]):
-        pixel = y * frame.shape[1] + x
-        paint = load_color(frame, pixel)
-        if lane(paint, 3) < 1:
-            paper = minimum(load_color(color, 0) * (grain[y, x] if grain.size else _F(1)), 1)
-            store_color(frame, pixel, with_lane(paper + (paint - paper) * lane(paint, 3), 3, _F(1)))
+@each_pixel
+def lay_on_paper(at: Pixels, frame: Memory, grain: Memory, color: Memory) -> None:
+    """Put an opaque colour under a frame, in place, times `grain` unless that is empty."""
+    *paint, alpha = at.channels(frame, 4)
+    with only_if(alpha < 1):
+        (shade,) = if_any(grain.size > 0, lambda: [at[grain]], [1.0])
+        laid = [lerp(minimum(color[channel] * shade, 1), paint[channel], alpha) for channel in range(3)]
+        at[frame] = *_either(alpha < 1, laid, paint), where(alpha < 1, 1, alpha)
 
 
-@threaded
-def lay_on_paper(frame: Array, grain: Array, color: Array) -> None:
-    """Put an RGBA colour under a frame, in place, times `grain` unless that is empty."""
-    for_each(_paper_row, len(frame), (frame, grain, color))
-
-
-@helper
-def over(above: Any, below: Any) -> Any:
-    """Return one colour, which must have some alpha, over another. Both have straight alpha."""
-    showing = lane(below, 3) * (_F(1) - lane(above, 3))
-    alpha = _F(1) if lane(below, 3) == 1 else lane(above, 3) + showing
-    return with_lane(above + (below - above) * (showing / alpha), 3, alpha)
-
-
-@helper
-def _picture_row(y: int, frame: Array, picture: Array, taken: Array) -> None:
-    for pixel in range(y * frame.shape[1], (y + 1) * frame.shape[1]):
-        paint = load_color(frame, pixel)
-        if lane(paint, 3) < 1:
-            index = signed(element(taken, pixel)) if taken.size else pixel
-            below = load_color(_NOTHING, 0) if index == NONE else load_color(picture, index)
-            store_color(frame, pixel, over(paint, below) if lane(paint, 3) > 0 else below)
-
-
-@threaded
-def lay_on_picture(frame: Array, picture: Array, taken: Array) -> None:
+@each_pixel
+def lay_on_picture(at: Pixels, frame: Memory, picture: Memory, taken: Memory) -> None:
     """Put a picture under a frame, in place. Unless `taken` is empty, it has each pixel's index in that, or NONE."""
-    for_each(_picture_row, len(frame), (frame, picture, taken))
+    paint = at.channels(frame, 4)
+    with only_if(paint[3] < 1):
+        own = at.y * frame.shape[1] + minimum(at.x, frame.shape[1] - 1)
+        (index,) = if_any(taken.size > 0, lambda: [at[taken]], [own])
+        found = picture.fours(picture.pointers(4 * maximum(index, 0), 4))
+        below = [where(index.equals(NONE), 0, channel) for channel in found]
+        at[frame] = _either(paint[3] < 1, over(paint, below), paint)
+
+
+@inlined
+def _lay_over_pixel(frame: Memory, pixel: Value, colors: Memory, number: Value) -> None:
+    above, below = colors.color(number), frame.color(pixel)
+    with only_if(above.lane(3) > 0):
+        color, alpha = over([above, above.lane(3)], [below, below.lane(3)])
+        frame.put_color(pixel, color.with_lane(3, alpha))
 
 
 @kernel
 def lay_on_top(frame: Array, pixels: Array, colors: Array) -> None:
     """Put a colour over each of some pixels, given by flat index, in place."""
     for number in range(len(pixels)):
-        above = load_color(colors, number)
-        if lane(above, 3) > 0:
-            store_color(frame, pixels[number], over(above, load_color(frame, pixels[number])))
+        _lay_over_pixel(frame, pixels[number], colors, number)
+
+
+@inlined
+def copy_color(frame: Memory, pixel: Value, colors: Memory, number: Value) -> None:
+    """Give a pixel one of some RGBA colours."""
+    frame.put_color(pixel, colors.color(number))
 
 
 @helper
@@ -101,7 +101,7 @@ def _block_row(y: int, frame: Array, colors: Array, whole: Array, touched: Array
         block = y // size * colors.shape[1] + column
         for pixel in range(y * width + column * size, y * width + min((column + 1) * size, width)):
             if element(whole, block) | element(touched, pixel):
-                store_color(frame, pixel, load_color(colors, block))
+                copy_color(frame, pixel, colors, block)
 
 
 @threaded
@@ -110,28 +110,23 @@ def lay_blocks(frame: Array, colors: Array, whole: Array, touched: Array, size: 
     for_each(_block_row, len(frame), (frame, colors, whole, touched, size))
 
 
-@helper
-def _linear_row(y: int, out: Array, frame: Array) -> None:
-    """Rows are flat runs of RGBA, so that the curve is one vectorised pass."""
-    ours, theirs = frame[y], out[len(out) - 1 - y]
-    for i in range(np.uint64(len(ours))):
-        value = ours[i]
-        place, curve = (value - _F(_KNEE)) * _F(2 / (1 - _KNEE)) - _F(1), _F(0)
-        for term in range(_TERMS):
-            curve = curve * place + _CURVE[term]
-        theirs[i] = value * _F(1 / 12.92) if value <= _F(_KNEE) else _F(1) if value >= 1 else curve
-    for x in range(len(ours) // 4):
-        alpha = lane(load_color(ours, x), 3)
-        store_color(theirs, x, with_lane(load_color(theirs, x) * alpha, 3, alpha))
+def _to_linear(encoded: Value) -> Value:
+    place = (encoded - _KNEE) * (2 / (1 - _KNEE)) - 1
+    curve = encoded.constant(_SRGB_CURVE[0])
+    for coefficient in _SRGB_CURVE[1:]:
+        curve = curve * place + coefficient
+    return where(encoded <= _KNEE, encoded / _SLOPE, where(encoded >= 1, 1, curve))
 
 
-@threaded
-def _to_blender(out: Array, frame: Array) -> None:
-    for_each(_linear_row, len(frame), (out, frame))
+@each_pixel
+def _to_blender(at: Pixels, result: Memory, frame: Memory) -> None:
+    flipped = at.moved(0, frame.shape[0] - 1 - 2 * at.y)
+    *rgb, alpha = flipped.channels(frame, 4)
+    at[result] = *(_to_linear(channel) * alpha for channel in rgb), alpha
 
 
 def to_blender(frame: Array) -> Array:
-    """Return paint as linear and premultiplied, bottom row first."""
-    rows = np.ascontiguousarray(frame, np.float32).reshape(len(frame), -1)
-    _to_blender(out := pool.empty(rows.shape, np.float32), rows)
-    return out.reshape(frame.shape)
+    """Return RGBA paint as linear and premultiplied, bottom row first."""
+    result = pool.empty(frame.shape, np.float32)
+    _to_blender(result, np.ascontiguousarray(frame, np.float32))
+    return result

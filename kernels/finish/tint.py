@@ -4,43 +4,39 @@ A multiplication would colour the paper and leave the strokes black. Here the pa
 is read as a thickness of pigment, so that paper stays pale and strokes take the colour.
 """
 
-from typing import Any
+from ..runtime.traced.control import only_if
+from ..runtime.traced.maths import clip, lerp, rough_power, saturate, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.pixels import Pixels
+from ..runtime.traced.tasks import each_pixel
+from ..runtime.traced.values import maximum, minimum, where
 
-import numpy as np
-
-from ..layout import Array
-from ..runtime.jit import helper, threaded
-from ..runtime.lanes import element, lane, load_color, store_color, with_lane
-from ..runtime.runs import power, within
-from ..runtime.threads import for_each
-
-_F: Any = np.float32
-
-
-@helper
-def _tint_row(y: int, frame: Array, albedo: Array, regions: Array, amounts: Array) -> None:
-    width = frame.shape[1]
-    for pixel in range(y * width, (y + 1) * width):
-        amount = element(amounts, element(regions, pixel))
-        if amount == 0:
-            continue
-        paint = color = load_color(frame, pixel)
-        if lane(paint, 3) == 0:
-            continue
-        for channel in range(3):
-            color = with_lane(color, channel, element(albedo, 3 * pixel + channel))
-        color = within(color, 0.02, 1)
-        red, green, blue = lane(color, 0), lane(color, 1), lane(color, 2)
-        value = max(red, green, blue)
-        tone = _F(0.2126) * lane(paint, 0) + _F(0.7152) * lane(paint, 1) + _F(0.0722) * lane(paint, 2)
-        # The strongest channel absorbs nothing, so a grey material keeps the strokes that the paint has.
-        hue = power(color / value, _F(0.3) + _F(1.9) * (_F(1) - tone))
-        lift = _F(0.25) * (_F(1) - min(red, green, blue) / value)
-        shade = (tone + (_F(1) - tone) * lift) * min(_F(0.3) + _F(0.8) * value, _F(1))
-        store_color(frame, pixel, with_lane(within(paint + (hue * shade - paint) * amount, 0, 1), 3, lane(paint, 3)))
+_LUMA = 0.2126, 0.7152, 0.0722
+#: No pigment absorbs all of a channel.
+_LEAST_ALBEDO = 0.02
+#: The pigment's thickness on white paint, and what black paint adds.
+_THINNEST, _THICKENING = 0.3, 1.9
+#: How far a pure hue lifts dark paint towards white, so that its colour shows.
+_LIFT = 0.25
+#: The share of its light that paint keeps on a black material, and what a white one adds.
+_DIMMEST, _BRIGHTENING = 0.3, 0.8
 
 
-@threaded
-def tint(frame: Array, albedo: Array, regions: Array, amounts: Array) -> None:
+@each_pixel
+def tint(at: Pixels, frame: Memory, albedo: Memory, regions: Memory, amounts: Memory) -> None:
     """Repaint a frame in place with the albedo as its pigment, by a share for each region."""
-    for_each(_tint_row, len(frame), (frame, albedo, regions, amounts))
+    amount = amounts[at[regions]]
+    with only_if(amount.differs(0)):
+        *paint, alpha = at.channels(frame, 4)
+        color = [clip(channel, _LEAST_ALBEDO, 1) for channel in at.channels(albedo, 3)]
+        value = maximum(*color)
+        saturation = 1 - minimum(*color) / value
+        tone = total(channel * weight for channel, weight in zip(paint, _LUMA, strict=True))
+        thickness = _THINNEST + _THICKENING * (1 - tone)
+        shade = lerp(tone, 1, _LIFT * saturation) * minimum(_DIMMEST + _BRIGHTENING * value, 1)
+        result = []
+        for own, pigment in zip(paint, color, strict=True):
+            # The strongest channel absorbs nothing, so a grey material keeps the strokes that the paint has.
+            tinted = saturate(lerp(own, rough_power(pigment / value, thickness) * shade, amount))
+            result.append(where(amount.differs(0) & alpha.differs(0), tinted, own))
+        at[frame] = *result, alpha

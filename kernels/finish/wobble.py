@@ -4,14 +4,17 @@ import numpy as np
 
 from ..layout import Array
 from ..runtime.jit import helper, kernel, threaded
-from ..runtime.lanes import element, lane, load_color, sum_lanes
-from ..runtime.runs import load_four
+from ..runtime.scalars import element, put
 from ..runtime.threads import for_each
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value
 
 #: The noise repeats after this many cells, a power of two.
 CELLS = 64
 #: The cubic B-spline's four weights, by falling powers of the place between two cells.
-_SPLINE = np.array([(-1, 3, -3, 1), (3, -6, 3, 0), (-3, 0, 3, 0), (1, 4, 1, 0)], np.float32) / np.float32(6)
+_SPLINE = np.array([(-1, 3, -3, 1), (3, -6, 3, 0), (-3, 0, 3, 0), (1, 4, 1, 0)]) / 6
 #: Pixels to a task.
 _BATCH = 4096
 
@@ -23,7 +26,8 @@ def add_up_places(sums: Array, regions: Array) -> None:
     for y in range(height):
         start = 0
         while start < width:
-            region, stop = regions[y, start], start + 1
+            region = regions[y, start]
+            stop = start + 1
             while stop < width and element(regions, y * width + stop) == region:
                 stop += 1
             sums[region, 0] += stop - start
@@ -32,13 +36,27 @@ def add_up_places(sums: Array, regions: Array) -> None:
             start = stop
 
 
+def _weights(fraction: Value) -> Value:
+    """Return the weights of the four cells around a place, as four lanes."""
+    weights = fraction.constants(_SPLINE[0])
+    for coefficients in _SPLINE[1:]:
+        weights = weights * fraction + fraction.constants(coefficients)
+    return weights
+
+
+@inlined
+def _interpolate(knots: Memory, column: Value, row: Value, across: Value, down: Value) -> Value:
+    """Return the spline through the 4x4 knots from a column and row on, at two fractions of their middle cell."""
+    weights = _weights(down)
+    rows = (knots.vector((row + step) * knots.shape[1] + column, 4) * weights.lane(step) for step in range(4))
+    return (total(rows) * _weights(across)).sum()
+
+
 @helper
-def _weights(place: float) -> tuple[int, Array]:
-    """Return the first of the four cells around a place, and their weights."""
-    cell, weights = np.floor(place), load_color(_SPLINE, 0)
-    for power in range(1, 4):
-        weights = weights * (place - cell) + load_color(_SPLINE, power)
-    return (int(cell) - 1) & (CELLS - 1), weights
+def _split(place: float) -> tuple[int, float]:
+    """Return the first of the four cells around a place, and the place's fraction."""
+    cell = np.floor(place)
+    return (int(cell) - 1) & (CELLS - 1), place - cell
 
 
 @helper
@@ -47,13 +65,12 @@ def _sample_batch(
 ) -> None:
     for number in range(batch * _BATCH, min((batch + 1) * _BATCH, len(pixels))):
         pixel = element(pixels, number)
-        region, y = element(regions, pixel), int((pixel + 0.5) / regions.shape[1])
-        column, across = _weights((pixel - y * regions.shape[1] - element(origins, 2 * region)) * scale)
-        row, down = _weights((y - element(origins, 2 * region + 1)) * scale)
-        total = across * 0
-        for step in range(4):
-            total = total + load_four(knots, (row + step) * knots.shape[1] + column) * lane(down, step)
-        out[np.uint64(number)] = sum_lanes(total * across)
+        region = element(regions, pixel)
+        y = int((pixel + 0.5) / regions.shape[1])
+        x = pixel - y * regions.shape[1]
+        column, across = _split((x - element(origins, 2 * region)) * scale)
+        row, down = _split((y - element(origins, 2 * region + 1)) * scale)
+        put(out, number, _interpolate(knots, column, row, across, down))
 
 
 @threaded

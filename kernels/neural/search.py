@@ -8,29 +8,41 @@ import numpy as np
 from ..hashing import mix, uniform
 from ..layout import Array
 from ..runtime.jit import helper, kernel
-from ..runtime.lanes import TILE, load_tile, sum_lanes
-from .correlation import STEP, use
+from ..runtime.traced.control import Variable, loop
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value
+from .correlation import STEP, charge
 
-#: In patches, how far each random try may go.
+#: A patch's attempts, in order: its own match, those of its neighbours in the row and the column, then random ones.
+_OWN, _FROM_ROW, _FROM_COLUMN, _RANDOM = range(4)
+#: In patches, how far each random attempt may go.
 _REACHES = (1.5, 6.0)
 
 
-@helper
-def _product(content: Array, x: int, y: int, style: Array, patch: int, size: int) -> float:
+@inlined
+def _product(content: Memory, x: Value, y: Value, style: Memory, patch: Value, size: Value) -> Value:
+    """Return the dot product of the content's patch at (x, y) and one of the style's."""
     channels = content.shape[2]
-    ours, theirs, total = (y * content.shape[1] + x) * channels, patch * channels, load_tile(content, 0, TILE) * 0
-    for _ in range(size):
-        for at in range(0, size * channels, STEP):
-            total = total + load_tile(content, ours + at, TILE) * load_tile(style, theirs + at, TILE)
-        ours, theirs = ours + content.shape[1] * channels, theirs + style.shape[1] * channels
-    return sum_lanes(total)
+    total = Variable(x.constant(0.0).broadcast(STEP))
+    for row in loop(0, size):
+        ours = ((y + row) * content.shape[1] + x) * channels
+        theirs = (patch + row * style.shape[1]) * channels
+        for at in loop(0, size * channels, STEP):
+            total.value += content.vector(ours + at, STEP) * style.vector(theirs + at, STEP)
+    return total.value.sum()
+
+
+@helper
+def _random_step(key: int, draw: int, reach: float) -> int:
+    return int(np.rint((2 * uniform(key, draw) - 1) * reach))
 
 
 @kernel
 def count_uses(matches: Array, penalties: Array, width: int, size: int, price: float) -> None:
     """Charge for the matches that a search starts from."""
     for patch in matches.ravel():
-        use(penalties, patch, width, size, price)
+        charge(penalties, patch, width, size, price)
 
 
 @kernel
@@ -42,31 +54,32 @@ def sweep(
 
     The arguments are as for `choose`. Sweeps of an odd `number` run backward.
     """
-    (rows, columns), width, way = matches.shape, style.shape[1], 1 - 2 * (number & 1)
+    rows, columns = matches.shape
+    width = style.shape[1]
     size = len(content) - rows + 1
+    direction = -1 if number & 1 else 1
     for turn in range(matches.size):
-        y, x = divmod(turn if way > 0 else matches.size - 1 - turn, columns)
+        y, x = divmod(turn if direction > 0 else matches.size - 1 - turn, columns)
         own = best = matches[y, x]
-        use(penalties, own, width, size, -price)
-        most, key, last = -np.inf, mix(number, turn), -1
-        for attempt in range(3 + len(_REACHES)):
+        charge(penalties, own, width, size, -price)
+        best_score = -np.inf
+        key = mix(number, turn)
+        last = -1
+        for attempt in range(_RANDOM + len(_REACHES)):
             patch = own
-            if attempt == 1 and 0 <= x - way < columns:
-                patch = matches[y, x - way] + way
-            elif attempt == 2 and 0 <= y - way < rows:
-                patch = matches[y - way, x] + way * width
-            elif attempt > 2:
-                reach = _REACHES[attempt - 3]
-                down, right = (
-                    (2 * uniform(key, 2 * attempt) - 1) * reach,
-                    (2 * uniform(key, 2 * attempt + 1) - 1) * reach,
-                )
-                patch = best + int(np.rint(down)) * width + int(np.rint(right))
-            is_new = attempt == 0 or (patch != own and patch != best and patch != last)
+            if attempt == _FROM_ROW and 0 <= x - direction < columns:
+                patch = matches[y, x - direction] + direction
+            elif attempt == _FROM_COLUMN and 0 <= y - direction < rows:
+                patch = matches[y - direction, x] + direction * width
+            elif attempt >= _RANDOM:
+                reach = _REACHES[attempt - _RANDOM]
+                patch = best + _random_step(key, 2 * attempt, reach) * width + _random_step(key, 2 * attempt + 1, reach)
+            is_new = attempt == _OWN or (patch != own and patch != best and patch != last)
             if is_new and 0 <= patch < len(penalties) and penalties[patch] < np.inf:
-                score = _product(content, x, y, style, patch, size) * style_scales[patch] * scales[y, x]
-                if score - penalties[patch] > most:
-                    most, best = score - penalties[patch], patch
+                correlation = _product(content, x, y, style, patch, size) * style_scales[patch] * scales[y, x]
+                if correlation - penalties[patch] > best_score:
+                    best_score = correlation - penalties[patch]
+                    best = patch
             last = patch
         matches[y, x] = best
-        use(penalties, best, width, size, price)
+        charge(penalties, best, width, size, price)

@@ -13,17 +13,19 @@ _F: Any = np.float32
 
 @helper
 def _vote_row(row: int, result: Array, matches: Array, style: Array, taper: Array) -> None:
-    (size, zoom), (rows, columns, _), channels = taper.shape, matches.shape, np.uint64(style.shape[2])
-    y, down = row // zoom, row % zoom
+    size, zoom = taper.shape
+    rows, columns, _ = matches.shape
+    channels = np.uint64(style.shape[2])
+    y, down = divmod(row, zoom)
     for column in range(result.shape[1]):
-        x, right, total, weights = column // zoom, column % zoom, result[row, column], _F(0)
+        x, right = divmod(column, zoom)
+        total = result[row, column]
+        weights = _F(0)
         for dy in range(max(y - rows + 1, 0), min(y + 1, size)):
             for dx in range(max(x - columns + 1, 0), min(x + 1, size)):
                 top, left = matches[y - dy, x - dx, 0], matches[y - dy, x - dx, 1]
-                taken, weight = (
-                    style[(top + dy) * zoom + down, (left + dx) * zoom + right],
-                    taper[dy, down] * taper[dx, right],
-                )
+                taken = style[(top + dy) * zoom + down, (left + dx) * zoom + right]
+                weight = taper[dy, down] * taper[dx, right]
                 for channel in range(channels):
                     total[channel] += taken[channel] * weight
                 weights += weight

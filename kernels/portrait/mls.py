@@ -4,44 +4,52 @@ import numpy as np
 
 from ..layout import Array
 from ..runtime.jit import kernel
-from ..runtime.lanes import maximum
-from ..runtime.runs import RUN, load_run, store_run
+from ..runtime.traced.control import Variable, loop
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import LANES, Value, maximum
 
 #: In squared pixels. It keeps a handle's weight finite, and the sums within float32.
 SOFTNESS = 0.25
 
 
+@inlined
+def _deform_run(places: Memory, first: Value, handles: Memory, goals: Memory) -> None:
+    """Move a vector of places. As in the paper, p is a handle and q its goal."""
+    x, y = places.run(first), places.run(first + places.shape[1])
+    weights, dots, crosses, *moments = (Variable(x * 0) for _ in range(8))
+    for at in loop(0, handles.size, 2):
+        # Counted from the place itself, the largest weights meet the smallest numbers.
+        px, py = handles[at] - x, handles[at + 1] - y
+        qx, qy = goals[at], goals[at + 1]
+        square = px * px + py * py
+        weight = 1 / (square + SOFTNESS) ** 2
+        px, py = px * weight, py * weight
+        weights.value += weight
+        for moment, term in zip(moments, (px, py, weight * qx, weight * qy, weight * square), strict=True):
+            moment.value += term
+        dots.value = dots.value + px * qx + py * qy
+        crosses.value = crosses.value + px * qy - py * qx
+    px, py, qx, qy, square, dot, cross = (each.value / weights.value for each in (*moments, dots, crosses))
+    variance = maximum(square - px * px - py * py, 1e-6)
+    cos = (dot - px * qx - py * qy) / variance
+    sin = (cross - px * qy + py * qx) / variance
+    places.put_run(qx - cos * px + sin * py, first)
+    places.put_run(qy - sin * px - cos * py, first + places.shape[1])
+
+
 @kernel
 def _deform(places: Array, handles: Array, goals: Array) -> None:
-    """Move a row of xs and a row of ys, a run of places at a time."""
-    count = places.shape[1]
-    for at in range(0, count, RUN):
-        xs, ys = load_run(places, at), load_run(places, count + at)
-        total = px = py = qx = qy = squares = dots = crosses = xs * 0
-        for handle in range(len(handles)):
-            # Counted from the place itself, the largest weights meet the smallest numbers.
-            dx, dy, x, y = (
-                xs * -1 + handles[handle, 0],
-                ys * -1 + handles[handle, 1],
-                goals[handle, 0],
-                goals[handle, 1],
-            )
-            square = dx * dx + dy * dy
-            weight = (xs * 0 + 1) / ((square + SOFTNESS) * (square + SOFTNESS))
-            dx, dy = dx * weight, dy * weight
-            total, px, py, qx, qy = total + weight, px + dx, py + dy, qx + weight * x, qy + weight * y
-            squares, dots, crosses = squares + weight * square, dots + dx * x + dy * y, crosses + dx * y - dy * x
-        px, py, qx, qy = px / total, py / total, qx / total, qy / total
-        spread = maximum(squares / total - px * px - py * py, 1e-6)
-        along, across = (dots / total - px * qx - py * qy) / spread, (crosses / total - px * qy + py * qx) / spread
-        store_run(places, at, qx - along * px + across * py)
-        store_run(places, count + at, qy - across * px - along * py)
+    """Move a row of xs and a row of ys, in place."""
+    for first in range(0, places.shape[1], LANES):
+        _deform_run(places, first, handles, goals)
 
 
 def deform(places: Array, handles: Array, goals: Array) -> Array:
     """Return where places, ...x2, go when each of the handles is moved to its goal."""
-    count, middle = places.size // 2, goals.mean(axis=0, dtype=np.float32)
-    planar = np.zeros((2, -(-count // RUN) * RUN), np.float32)
+    count = places.size // 2
+    middle = goals.mean(axis=0, dtype=np.float32)
+    planar = np.zeros((2, -(-count // LANES) * LANES), np.float32)
     planar[:, :count] = places.reshape(-1, 2).T
     _deform(planar, np.ascontiguousarray(handles, np.float32), np.ascontiguousarray(goals - middle, np.float32))
     return np.stack([planar[0, :count] + middle[0], planar[1, :count] + middle[1]], axis=-1).reshape(places.shape)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..layout import Array
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import element
+from ..runtime.scalars import element
 from ..runtime.threads import for_each
 from .triangles import Geometry, Vector, corners, edges
 

@@ -8,93 +8,78 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..layout import Array
-from ..runtime.jit import helper, threaded
-from ..runtime.lanes import element, maximum, minimum, sum_lanes
-from ..runtime.runs import RUN, as_floats, load_four, load_run, root, store_run
-from ..runtime.threads import for_each
+from ..runtime.traced.control import Variable, loop
+from ..runtime.traced.maths import clip, sqrt, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.tasks import each_task
+from ..runtime.traced.values import LANES, Value, maximum, minimum, where
 
-_F: Any = np.float32
 #: (spacing of the taps, difference in root light that halves a tap's weight)
 _PASSES = ((1, 0.5), (2, 0.07), (4, 0.03))
 #: In taps, where a tap's weight falls to nothing.
 _SMOOTHING, _ENLARGING = 2.5, 1.55
+#: The taps to each side that smoothing takes.
+_RADIUS = 2
+#: It halves a weight at about 12 degrees between two normals.
+_CREASE_SHARPNESS = 19
 #: What a pixel's own light counts for in any case.
-_LEAST = _F(1e-7)
-#: Rows are padded on the left by the furthest tap, and on the right by a run more.
+_LEAST = 1e-7
+#: Rows are padded on the left by the furthest tap, and on the right by a vector more.
 _PAD = 8
 
 
-class _Planes(NamedTuple):
+class _PaddedGuides(NamedTuple):
     """A small pass's guides with padded rows, so that neighbours are read several at a time."""
 
-    x: Array
-    y: Array
-    z: Array
-    ids: Array
+    #: Three planes.
+    normal: Any
+    ids: Any
     #: One row: 1 in the pass, and 0 in the padding.
-    within: Array
+    within: Any
+
+    @classmethod
+    def of(cls, normals: Array, ids: Array) -> "_PaddedGuides":
+        within = np.ones((1, ids.shape[1]), np.float32)
+        return cls(tuple(map(_padded, normals.transpose(2, 0, 1))), _padded(ids), _padded(within))
 
 
 def _padded(plane: Array) -> Array:
-    return np.ascontiguousarray(np.pad(plane, ((0, 0), (_PAD, _PAD + RUN))))
+    return np.ascontiguousarray(np.pad(plane, ((0, 0), (_PAD, _PAD + LANES))))
 
 
-def _planes(normals: Array, ids: Array) -> _Planes:
-    return _Planes._make(map(_padded, (*normals.transpose(2, 0, 1), ids, np.ones((1, ids.shape[1]), np.float32))))
+def _crease(guides: _PaddedGuides, taps: Value, lanes: int, normal: list[Value]) -> Value:
+    """Return what divides the weights of some taps in a row, for how far their normals are from a pixel's."""
+    cosine = total(plane.vector(taps, lanes) * own for plane, own in zip(guides.normal, normal, strict=True))
+    return (maximum(1 - cosine, 0) * _CREASE_SHARPNESS + 1) ** 2
 
 
-@helper
-def _unlike(cosine: Any) -> Any:
-    """Return what divides a weight, which is 2 at about 12 degrees between two normals."""
-    turn = maximum(cosine * -1 + 1, 0) * 19 + 1
-    return turn * turn
-
-
-@helper
-def _is_zero(integers: Any) -> Any:
-    apart = as_floats(integers)
-    return minimum(apart * apart, 1) * -1 + 1
-
-
-@helper
-def _smooth_row(y: int, result: Array, light: Array, planes: _Planes, spacing: int, tolerance: float) -> None:
+@each_task
+def _smooth(y: Value, result: Memory, light: Memory, guides: _PaddedGuides, spacing: Value, tolerance: Value) -> None:
     rows, stride = light.shape
-    for column in range(_PAD, stride - _PAD - RUN, RUN):
+    for column in loop(_PAD, stride - _PAD - LANES, LANES):
         at = y * stride + column
-        nx, ny, nz, ids = (
-            load_run(planes.x, at),
-            load_run(planes.y, at),
-            load_run(planes.z, at),
-            load_run(planes.ids, at),
-        )
-        own = load_run(light, at)
-        total, weights, own = own * _LEAST, own * 0 + _LEAST, root(own)
-        for dy in range(max(-2, -(y // spacing)), min(2, (rows - 1 - y) // spacing) + 1):
-            for dx in range(-2, 3):
-                there = at + (dy * stride + dx) * spacing
-                cosine = (
-                    load_run(planes.x, there) * nx + load_run(planes.y, there) * ny + load_run(planes.z, there) * nz
-                )
-                near = load_run(planes.within, column + dx * spacing) * (
-                    (_SMOOTHING - abs(dy)) * (_SMOOTHING - abs(dx))
-                )
-                step = (root(load_run(light, there)) - own) * (1 / tolerance)
-                weight = near * _is_zero(load_run(planes.ids, there) - ids) / (_unlike(cosine) * (step * step + 1))
-                total, weights = total + weight * load_run(light, there), weights + weight
-        store_run(result, at, total / weights)
-
-
-@threaded
-def _smooth(result: Array, light: Array, planes: _Planes, spacing: int, tolerance: float) -> None:
-    for_each(_smooth_row, len(light), (result, light, planes, spacing, tolerance))
+        normal = [plane.run(at) for plane in guides.normal]
+        own = light.run(at)
+        lights, weights = Variable(own * _LEAST), Variable(own.constant(_LEAST).broadcast())
+        for dy in loop(maximum(-(y // spacing), -_RADIUS), minimum((rows - 1 - y) // spacing, _RADIUS) + 1):
+            for dx in range(-_RADIUS, _RADIUS + 1):
+                taps = at + (dy * stride + dx) * spacing
+                tent = guides.within.run(column + dx * spacing) * ((_SMOOTHING - abs(dy)) * (_SMOOTHING - abs(dx)))
+                step = (sqrt(light.run(taps)) - sqrt(own)) * (1 / tolerance)
+                weight = where(guides.ids.run(taps).equals(guides.ids.run(at)), tent, 0)
+                weight /= _crease(guides, taps, LANES, normal) * (step**2 + 1)
+                lights.value += weight * light.run(taps)
+                weights.value += weight
+        result.put_run(lights.value / weights.value, at)
 
 
 def denoise(light: Array, normals: Array, ids: Array) -> Array:
     """Smooth a light pass in which 1 is about full light. Shadow edges and creases stay."""
-    planes, noisy = _planes(normals, ids), _padded(light)
+    guides = _PaddedGuides.of(normals, ids)
+    noisy = _padded(light)
     smoother = np.zeros_like(noisy)
     for spacing, tolerance in _PASSES:
-        _smooth(smoother, noisy, planes, spacing, tolerance)
+        _smooth(len(light), smoother, noisy, guides, spacing, tolerance)
         noisy, smoother = smoother, noisy
     return noisy[:, _PAD : _PAD + light.shape[1]].copy()
 
@@ -102,46 +87,44 @@ def denoise(light: Array, normals: Array, ids: Array) -> Array:
 class _Taps(NamedTuple):
     """For each row or column of a frame: the nearest of the small pass, and four weights from the one before that."""
 
-    nearest: Array
-    weights: Array
+    nearest: Any
+    weights: Any
 
 
 def _taps(small: int, large: int) -> _Taps:
     centres = (np.arange(large) + 0.5) * small / large - 0.5
-    nearest = (centres + 0.5).astype(np.int64)
+    nearest = (centres + 0.5).astype(np.int32)
     taps = nearest[:, None] + np.arange(-1, 3)
     weights = (_ENLARGING - np.abs(taps - centres[:, None])) * ((taps >= 0) & (taps < small)) * (1, 1, 1, 0)
     return _Taps(nearest, weights.astype(np.float32))
 
 
-@helper
-def _enlarge_row(
-    y: int, result: Array, normals: Array, ids: Array, light: Array, planes: _Planes, down: _Taps, across: _Taps
-) -> None:
-    (rows, stride), row = light.shape, down.nearest[y]
-    for x in range(ids.shape[1]):
-        pixel, column, near = y * ids.shape[1] + x, element(across.nearest, x) + _PAD, load_four(across.weights, 4 * x)
-        nx, ny, nz = element(normals, 3 * pixel), element(normals, 3 * pixel + 1), element(normals, 3 * pixel + 2)
-        total = weights = near * 0
-        for tap in range(3):
-            at = min(max(row + tap - 1, 0), rows - 1) * stride + column - 1
-            cosine = load_four(planes.x, at) * nx + load_four(planes.y, at) * ny + load_four(planes.z, at) * nz
-            same = _is_zero(load_four(planes.ids, at) - element(ids, pixel))
-            weight = near * element(down.weights, 4 * y + tap) * same / _unlike(cosine)
-            total, weights = total + weight * load_four(light, at), weights + weight
-        own = element(light, row * stride + column)
-        result[y, np.uint64(x)] = (sum_lanes(total) + _LEAST * own) / (sum_lanes(weights) + _LEAST)
-
-
-@threaded
+@each_task
 def _enlarge(
-    result: Array, normals: Array, ids: Array, light: Array, planes: _Planes, down: _Taps, across: _Taps
+    y: Value, result: Memory, normals: Memory, ids: Memory, light: Memory, guides: _PaddedGuides, taps: list[_Taps]
 ) -> None:
-    for_each(_enlarge_row, len(ids), (result, normals, ids, light, planes, down, across))
+    """Fill a row. The four lanes are a pixel's taps in one row of the small pass."""
+    rows, stride = light.shape
+    down, across = taps
+    row = down.nearest[y]
+    starts = [clip(row + step, 0, rows - 1) * stride - 1 for step in (-1, 0, 1)]
+    for x in loop(0, ids.shape[1]):
+        pixel = y * ids.shape[1] + x
+        column = across.nearest[x] + _PAD
+        normal = [normals[3 * pixel + axis] for axis in range(3)]
+        lights, weights = [], []
+        for tap, start in enumerate(starts):
+            tent = across.weights.vector(4 * x, 4) * down.weights[4 * y + tap]
+            weight = where(guides.ids.vector(start + column, 4).equals(ids[pixel]), tent, 0)
+            weights.append(weight / _crease(guides, start + column, 4, normal))
+            lights.append(weights[-1] * light.vector(start + column, 4))
+        own = light[row * stride + column]
+        result[pixel] = (total(lights).sum() + _LEAST * own) / (total(weights).sum() + _LEAST)
 
 
 def enlarge(light: Array, light_normals: Array, light_ids: Array, normals: Array, ids: Array) -> Array:
     """Resample a pass to the size of `ids`, taking each pixel from its own surface."""
-    result, taps = np.empty(ids.shape, np.float32), map(_taps, light.shape, ids.shape)
-    _enlarge(result, normals, ids, _padded(light), _planes(light_normals, light_ids), *taps)
+    result = np.empty(ids.shape, np.float32)
+    taps = tuple(map(_taps, light.shape, ids.shape))
+    _enlarge(len(ids), result, normals, ids, _padded(light), _PaddedGuides.of(light_normals, light_ids), taps)
     return result

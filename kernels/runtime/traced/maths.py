@@ -106,6 +106,16 @@ def power(base: Value, exponent: Number) -> Value:
     return exp2(log2(base) * exponent)
 
 
+def rough_power(base: Value, exponent: Number) -> Value:
+    """Raise a positive number to within a thousandth, by fitted polynomials. The result must fit a float."""
+    bits = base.bits_as(INT)
+    mantissa = (bits & 0x7FFFFF | 0x3F800000).bits_as(FLOAT)
+    logarithm = (bits >> 23) - 127 + _series(mantissa - 1, (0.0002037, 1.4360981, -0.6695152, 0.3122143, -0.0791504))
+    biased = logarithm * exponent + 127
+    whole = biased.to(INT)
+    return (whole << 23).bits_as(FLOAT) * _series(biased - whole, (0.9999252, 0.6958335, 0.2249467, 0.0790204))
+
+
 def cube_root(value: Value) -> Value:
     """Return the cube root of a positive number."""
     # A third of the exponent is a first guess, and Halley's method triples its digits.

@@ -6,7 +6,7 @@ import pytest
 
 from styleblit.kernels.guided.layout import CHUNK
 from styleblit.kernels.layout import BORDER, NONE, SEED
-from styleblit.kernels.portrait.grow import FULL_WEIGHT, PENDING, Rules, Source, Target, grow
+from styleblit.kernels.portrait.grow import FULL_WEIGHT, PENDING, ExemplarGuides, FaceGuides, GrowthRules, grow
 from styleblit.kernels.portrait.mls import SOFTNESS, deform
 from styleblit.kernels.portrait.table import build_table
 
@@ -79,9 +79,9 @@ def test_growth_equals_the_thesis(seed, box):
 
     nnf, chunks = plane(np.where(wanted, PENDING, NONE), "i4", NONE), np.empty(height * width, CHUNK)
     u, v = (plane(spots[..., axis] + BORDER, "f4") for axis in (1, 0))
-    target = Target(nnf, plane(asked | 1 << 16 | FULL_WEIGHT << 24, "i4"), u, v)
-    source = Source(plane(offered, "i4", 255 << 8), table, 1.0, pixels.astype("i4"))
-    rules = Rules(*np.array([10, 2, threshold, 1, 0, box, 0], "f4"))
+    target = FaceGuides(nnf, plane(asked | 1 << 16 | FULL_WEIGHT << 24, "i4"), u, v)
+    source = ExemplarGuides(plane(offered, "i4", 255 << 8), table, 1.0, pixels.astype("i4"))
+    rules = GrowthRules(*np.array([10, 2, threshold, 1, 0, box, 0], "f4"))
     grow(chunks, target, source, rules, np.empty(0, SEED), np.empty(0, "f4"), np.empty(4096, "i8"))
     numbers, (y, x) = nnf[BORDER:, BORDER:][:height, :width], np.indices((height, width))
     own = chunks[np.maximum(numbers, 0)]
