@@ -130,7 +130,7 @@ class PortraitFrameSpec(FootageFrameSpec):
         return portrait_task(self.portrait, inputs, self.settings, faces, self.clock)
 
     def is_left_unpainted(self, task: Task) -> bool:
-        return not task.ways
+        return not task.methods
 
 
 def _picture_and_faces(scene: Scene, of: str) -> Job[tuple[Array, list[Array]]]:
