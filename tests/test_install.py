@@ -96,7 +96,7 @@ def serving(folder):
             server.shutdown()
 
 
-def check_contents(archive, *, with_openexr):
+def check_contents(archive, *, with_openimageio):
     with zipfile.ZipFile(archive) as file:
         names = [name for name in file.namelist() if not name.endswith("/")]
         wheels = [name for name in names if name.startswith("wheels/")]
@@ -106,8 +106,8 @@ def check_contents(archive, *, with_openexr):
         f"models/{name}" for name in (*MODELS, "NOTICE-mediapipe.txt")
     }
     libraries = {name.removeprefix("wheels/").partition("-")[0].lower() for name in wheels}
-    needed = {"numba", "llvmlite", "scipy", "opencv_python_headless", "pillow", "pillow_heif"}
-    assert libraries == needed | ({"openexr"} if with_openexr else set())
+    needed = {"numba", "llvmlite", "scipy", "opencv_python_headless", "pillow", "pillow_heif", "safetensors"}
+    assert libraries == needed | ({"openimageio"} if with_openimageio else set())
     site = rf"C:\Users\{'a' * 20}\AppData\Roaming\Blender Foundation\Blender\4.5\extensions\.local\lib\python3.11"
     assert len(rf"{site}\site-packages\{max(unpacked, key=len)}") < 260
 
@@ -155,7 +155,7 @@ def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_keeps_the_
     is_official = (said["python"] == "3.13") == (said["blender"] >= [5, 1])
     variant = build_zip.Variant(SYSTEM, said["python"]) if is_official else build_zip.DISTRO
     archive = build_zip.build(variant, served)
-    check_contents(archive, with_openexr=not is_official)
+    check_contents(archive, with_openimageio=not is_official)
     for other in [each for each in build_zip.OFFICIAL if each != variant] * is_official:
         with zipfile.ZipFile(served / other.file_name(__version__), "w") as decoy:
             decoy.writestr("blender_manifest.toml", build_zip.manifest_of(other, []))

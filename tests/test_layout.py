@@ -16,7 +16,7 @@ from pictures import ROOT
 #: What each folder may import, beside itself and the standard library.
 ALLOWED = {
     "kernels": {"numpy", "numba", "llvmlite"},
-    "core": {"kernels", "numpy", "cv2", "scipy", "OpenEXR", "OpenImageIO", "PIL", "pillow_heif", "av"},
+    "core": {"kernels", "numpy", "cv2", "scipy", "OpenImageIO", "safetensors", "PIL", "pillow_heif", "av"},
     "presets": {"core"},
     "training": {"core", "numpy", "torch"},
     "blender": {"core", "presets", "bpy", "addon_utils", "_cycles", "bmesh", "gpu", "gpu_extras", "mathutils", "numpy"},
@@ -24,6 +24,8 @@ ALLOWED = {
     "ui": {"blender", "presets", "bpy"},
     "cli": {"core", "presets", "training", "blender", "bpy", "numpy", "cv2", "distributed", "the package root"},
 }
+#: The bpy module must be asked for its copy of OpenImageIO.
+EXCEPTIONS = {("core.io.formats.openimageio", "bpy")}
 #: A folder's rooms, floor by floor from the ground up. Each imports only from the floors below its own.
 FLOORS = {
     "kernels": [
@@ -77,7 +79,7 @@ def within(folder):
 def test_each_folder_imports_only_what_it_may(folder):
     allowed = ALLOWED[folder] | {folder} | sys.stdlib_module_names
     found = [(name, other) for name in within(folder) for other, _ in IMPORTS[name]]
-    assert [(name, other) for name, other in found if other.split(".")[0] not in allowed] == []
+    assert {(name, other) for name, other in found if other.split(".")[0] not in allowed} <= EXCEPTIONS
 
 
 @pytest.mark.parametrize("folder", FLOORS)
@@ -123,7 +125,7 @@ def test_every_public_name_loads():
 def test_enabling_the_addon_imports_nothing_heavy():
     script = (
         "import sys, bpy, styleblit; styleblit.register(); styleblit.unregister();"
-        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenEXR', 'PIL') if name in sys.modules])"
+        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenImageIO', 'PIL') if name in sys.modules])"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120, check=True)
     assert "heavy: []" in result.stdout

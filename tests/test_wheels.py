@@ -14,7 +14,7 @@ from pictures import ROOT
 _AS_ON_WINDOWS = """
 import contextlib, json, os, runpy, sys
 import numpy, PIL.Image, PIL.ImageFile
-read_photo = runpy.run_path(sys.argv[1])["read_photo"]
+read_heif = runpy.run_path(sys.argv[1])["read_heif"]
 searched = []
 
 def add_dll_directory(folder):
@@ -31,7 +31,7 @@ def report(event, arguments):
 sys.platform, os.add_dll_directory = "win32", add_dll_directory
 sys.path.insert(0, sys.argv[2])
 sys.addaudithook(report)
-read_photo(b"", decodes=False)
+read_heif(b"", with_pixels=False)
 """
 
 

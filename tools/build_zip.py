@@ -69,9 +69,9 @@ def blender_tool(*arguments: str | Path) -> None:
 def _wheels(variant: Variant) -> list[Path]:
     lines = (ROOT / "tools" / "wheels.txt").read_text(encoding="utf-8").splitlines()
     pins = [line for line in lines if not line.startswith("#")]
-    # The distro zip shares its downloads with the official one, so OpenEXR is fetched for both.
+    # The distro zip shares its downloads with the official one, so OpenImageIO is fetched for both.
     if (variant.platform, variant.python) != (DISTRO.platform, DISTRO.python):
-        pins = [pin for pin in pins if not pin.startswith("OpenEXR")]
+        pins = [pin for pin in pins if not pin.startswith("OpenImageIO")]
     if variant.platform.startswith("macos"):
         pins = [OPENCV_FOR_MACOS if pin.startswith("opencv") else pin for pin in pins]
     folder = ROOT / ".cache" / "wheels" / f"{variant.platform}-{variant.python}"
@@ -86,7 +86,7 @@ def _wheels(variant: Variant) -> list[Path]:
         subprocess.run([*download, "-d", folder, *wanted], check=True)
         done.write_text("\n".join(wanted), encoding="utf-8")
     wheels = sorted(folder.glob("*.whl"))
-    return [wheel for wheel in wheels if variant.for_distributions or not wheel.name.lower().startswith("openexr")]
+    return [wheel for wheel in wheels if variant.for_distributions or not wheel.name.lower().startswith("openimageio")]
 
 
 def check_layout(wheel: Path) -> None:

@@ -17,7 +17,6 @@ from ..host import compat, jobs
 from ..output.destination import Output
 from ..output.film import paint_film
 from ..paint.frame import frame_specs_of, paint_frame
-from ..styles.images import read_file
 from ..styles.paintings import Paintings
 from ..worker.context import WorkerContext
 from .system_info import graphics
@@ -86,4 +85,4 @@ def layered_exr(_: Scene) -> None:
     ramp = np.tile(np.linspace(0, 1, 16, dtype=np.float32), (16, 1))
     with temporary_folder() as folder:
         (path := folder / "é 絵.exr").write_bytes(encode_channels({f"diffuse.{name}": ramp for name in "RGB"}))
-        check_paint(read_file(path))
+        check_paint(read_image(path))

@@ -205,12 +205,6 @@ def scene_strips(editor: SequenceEditor) -> list[tuple[Any, float, int, int]]:
     return [(strip, *attrgetter(*names)(strip)) for strip in found if strip.type == "SCENE"]
 
 
-def expose_bundled_modules() -> None:
-    """Let the bpy module import Blender's OpenImageIO, as the program can. Before 4.4 the module has none."""
-    if expose := getattr(bpy.utils, "expose_bundled_modules", None):
-        expose()
-
-
 def has_denoiser() -> bool:
     """Whether this Blender was built with Open Image Denoise, as Debian's is not."""
     import _cycles

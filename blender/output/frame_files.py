@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from ...core.common.color import Array, to_linear_premultiplied
+from ...core.io.exr import read_exr
 from ...core.io.folders import replacing
-from ...core.io.images import write_image
-from ...core.io.plain_exr import encode_channels, read_frame
+from ...core.io.images import read_image, write_image
+from ...core.io.plain_exr import encode_channels
 from ...core.settings import PAINT_LAYERS
 from ..paint.frame import PaintResult
-from ..styles.images import read_file
 
 #: Blender reads a channel's name as layer, pass and channel.
 _CHANNEL = "StyleBlit.{}.{}"
@@ -45,10 +45,10 @@ def _rgba(channels: dict[str, Array], names: list[str]) -> Array:
 
 def read_layer_view(paths: list[Path]) -> PaintResult:
     """Read the files that `Output.layer_view_files` names. The picture may have been retouched in any program."""
-    picture = read_file(paths[0])
+    picture = read_image(paths[0])
     if not paths[1:]:
         return PaintResult(picture, {})
-    channels = read_frame(paths[1])
+    channels = read_exr(paths[1])
     layers = {name: _rgba(channels, [_CHANNEL.format(name, each) for each in "RGBA"]) for name in PAINT_LAYERS[:-1]}
     strokes = channels[_CHANNEL.format(_STROKES, "X")]
     return PaintResult(picture, layers | {_STROKES: np.dstack([strokes] * 3 + [np.ones_like(strokes)])})

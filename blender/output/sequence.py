@@ -13,7 +13,7 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
-from ...core.io.images import check_not_inputs, check_output, prepare_folder, write_image
+from ...core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
 from ..guides.guide_scene import GuideScene
 from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step
@@ -22,7 +22,6 @@ from ..host.progress import Progress
 from ..paint.films import Films
 from ..paint.frame import PaintResult, frame_specs_of, paint_frame, specs_in_shot
 from ..paint.frame_spec import FrameSpec
-from ..styles.images import read_file
 from ..styles.paintings import Overrides, Paintings
 from ..timeline.timeline import Timeline
 from . import resuming
@@ -67,7 +66,7 @@ def _paint_files(
             layer_views |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
             write_layer_view(paths, layer_views[spec.layer_view], output.depth, kept)
         elif resuming.has_content(paths[0]):
-            films.pass_over(scene, spec, functools.partial(read_file, paths[0]))
+            films.pass_over(scene, spec, functools.partial(read_image, paths[0]))
         if is_joined_later and paths[0] in kept:
             layer_views[spec.layer_view] = read_layer_view(paths)
     pictures = [painted.picture for painted in layer_views.values()]

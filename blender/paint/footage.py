@@ -11,13 +11,13 @@ from bpy.types import Image, MovieClip, Scene
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.io.frames import fill_pattern, frames_on_disk
+from ...core.io.images import read_image
 from ...core.io.video.source import no_frame
 from ..guides.own_render import render_plain
 from ..host.files import signature
 from ..host.jobs import Job
 from ..host.layer_views import LayerView
 from ..host.typed import FootageGroup
-from ..styles.images import read_file
 from ..styles.paintings import Paintings
 from .frame_spec import cropped
 from .movies import movie_at
@@ -57,7 +57,7 @@ class FootageFiles:
         """Return the picture at a scene's frame. The first and the last are held."""
         index = max(frame - self.start, 0)
         if not self.is_movie:
-            return read_file(self.paths[min(index, len(self.paths) - 1)])
+            return read_image(self.paths[min(index, len(self.paths) - 1)])
         if index >= (movie := movie_at(self.paths[0])).count and movie.is_cut:
             raise no_frame(movie.path, index + 1, movie.count, is_cut=True)
         return movie.read(min(index + 1, movie.count))

@@ -15,7 +15,7 @@ from ...core.common.filters import resize
 from ...core.common.memory import frame_buffer
 from ...core.common.temporary import temporary_folder
 from ...core.errors import StyleBlitError
-from ...core.io.exr import ExrHeader, read_exr_picture
+from ...core.io.exr import ExrHeader
 from ...core.io.formats.header import ImageHeader, UnknownFormatError, check_size, read_header
 from ...core.io.formats.pixels import upright
 from ...core.io.formats.profiles import as_srgb, changes_colors
@@ -23,7 +23,7 @@ from ...core.io.images import as_rgba, decode_image, encode_image, is_exr, opene
 from ...core.io.plain_exr import MAGIC
 from ..color.probes import from_working
 from ..color.spaces import is_kind, set_space
-from ..host import compat, live
+from ..host import live
 from ..host.files import file_of
 from ..host.typed import present
 
@@ -32,20 +32,12 @@ _FRESH, _PATIENCE = 2, 20
 _THUMBNAIL = 256
 
 
-def read_file(path: Path) -> Array:
-    """Read any picture as the command would."""
-    if not is_exr(path):
-        return read_image(path)
-    compat.expose_bundled_modules()
-    return read_exr_picture(path, apart=True)
-
-
 def _read_when_whole(path: Path) -> Array:
     """Read a file, and wait if another program seems to be writing it."""
     give_up = time.monotonic() + _PATIENCE
     while True:
         try:
-            return read_file(path)
+            return read_image(path)
         except StyleBlitError:
             if time.monotonic() > give_up or not path.exists() or abs(time.time() - path.stat().st_mtime) > _FRESH:
                 raise
@@ -117,7 +109,7 @@ def _from_file(image: Image) -> Array | None:
         return decode_image(BytesIO(data), f'Image "{image.name}"')
     with temporary_folder() as folder:
         (path := folder / "packed.exr").write_bytes(data)
-        return read_file(path)
+        return read_image(path)
 
 
 def _from_buffer(image: Image) -> Array:

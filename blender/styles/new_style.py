@@ -10,7 +10,7 @@ from bpy.types import Image, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
-from ...core.io.images import encode_image, write_image
+from ...core.io.images import encode_image, read_image, write_image
 from ...core.settings import SPECS
 from ...core.styles import canvas, library
 from ...core.styles.style import Style
@@ -30,7 +30,7 @@ from ..host.jobs import Job
 from ..host.stored import adopt_settings, from_property
 from ..host.typed import present
 from .canvases import mark_canvas, new_canvas_path, swap_canvas
-from .images import give_thumbnail, packed_image, read_file, read_pixels
+from .images import give_thumbnail, packed_image, read_pixels
 from .paintings import Paintings
 from .watch import CONFLICTS
 
@@ -42,7 +42,7 @@ _OF_THE_STYLE = {name: SPECS[name].default for name in (*SCENE_SETTINGS, *FILM_S
 def _matcap(name: str) -> Array:
     for light in bpy.context.preferences.studio_lights:
         if light.type == "MATCAP" and light.name == name:
-            return read_file(Path(light.path))
+            return read_image(Path(light.path))
     raise StyleBlitError(f'Blender has no MatCap "{name}"')
 
 
@@ -137,7 +137,7 @@ def export_template(filepath: str) -> Path:
 
 def open_painting(path: str) -> Image:
     """Load a picture that can be painted with, which may be one that Blender itself cannot read."""
-    read_file(Path(absolute := bpy.path.abspath(path)))
+    read_image(Path(absolute := bpy.path.abspath(path)))
     image = bpy.data.images.load(absolute, check_existing=True)
     if bpy.data.filepath and bpy.context.preferences.filepaths.use_relative_paths:
         with contextlib.suppress(ValueError):  # on another drive

@@ -60,10 +60,10 @@ def after_change() -> None:
 
 def is_whole(path: Path) -> bool:
     """Whether a picture's file can be read to its end."""
-    from .images import read_file
+    from ...core.io.images import read_image
 
     try:
-        read_file(path)
+        read_image(path)
     except StyleBlitError:
         return False
     return True

@@ -32,7 +32,7 @@ LIBRARIES = {
     "scipy": Library("SciPy", "scipy", (1, 17)),
     "PIL": Library("Pillow", "pillow", (11, 3)),
     "pillow_heif": Library("pillow-heif", "pillow_heif", (1, 1)),
-    "OpenEXR": Library("OpenEXR", "openexr"),
+    "OpenImageIO": Library("OpenImageIO", "openimageio"),
     "av": Library("PyAV", "av"),
 }
 

@@ -85,7 +85,8 @@ def _library(name: str) -> str:
 def libraries() -> Iterator[CheckResult]:
     """Import each library."""
     for name, library in LIBRARIES.items():
-        if name != "OpenEXR" and not (name == "av" and IS_EXTENSION):  # the first may crash Blender
+        # Which copy of OpenImageIO serves is chosen as a file is read, and the checks of EXR files try that.
+        if name != "OpenImageIO" and not (name == "av" and IS_EXTENSION):
             yield run_check(library.title, functools.partial(_library, name))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.color import Array, to_linear_premultiplied
 from ..errors import StyleBlitError
-from .exr import read_exr_image, read_exr_picture
+from .exr import read_exr_picture, read_exr_values
 from .folders import prepare_folder as prepare_folder
 from .folders import replacing as replacing
 from .formats.header import read_header, reading
@@ -59,7 +59,7 @@ def _values(file: IO[bytes], name: object) -> tuple[Array, bool]:
 def read_data(path: PathLike) -> tuple[Array, bool]:
     """Return a file's values as float32 HxWxC in RGB order, with no colour management, and whether it stores floats."""
     if is_exr(Path(path)):
-        return read_exr_image(Path(path)), True
+        return read_exr_values(Path(path)), True
     with opened(path) as file:
         return _values(file, path)
 

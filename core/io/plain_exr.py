@@ -1,7 +1,6 @@
-"""The two kinds of EXR file that the add-on handles itself: Blender's uncompressed passes, and our frames.
+"""EXR with no library: any file's header, Blender's uncompressed passes, and writing our frames.
 
-The OpenEXR wheel cannot do this. It exports its C symbols, so on Linux, inside a Blender that has
-loaded another OpenEXR, its calls reach the wrong library and crash.
+Painting thus needs no OpenImageIO, which some builds of Blender lack, and takes a render's passes without a copy.
 """
 
 import contextlib
@@ -9,7 +8,7 @@ import struct
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -17,16 +16,48 @@ from ..common.color import Array
 from ..errors import StyleBlitError
 
 MAGIC = b"\x76\x2f\x31\x01"
-_MULTI_PART, _TILED = 0x1000, 0x200
-_HALF, _FLOAT = 1, 2
-_ZIP, _ZIP_ROWS = 3, 16
+#: Flags of the version field.
+_MULTI_PART = 0x1000
+_TILED = 0x200
+#: Pixel types.
+_HALF = 1
+_FLOAT = 2
+#: The number of ZIP compression, and the rows in each of its blocks.
+_ZIP = 3
+_ZIP_ROWS = 16
+
+
+class PixelWindow(NamedTuple):
+    """A rectangle of pixels. All four of its bounds are inside it."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @classmethod
+    def unpack(cls, attribute: bytes) -> "PixelWindow":
+        """Read an attribute of the type box2i."""
+        return cls(*struct.unpack("<4i", attribute))
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left + 1
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top + 1
 
 
 class _Cursor:
+    """A place in some bytes, which moves on as they are read."""
+
     def __init__(self, data: bytes, position: int = 0) -> None:
-        self.data, self.position = data, position
+        self.data = data
+        self.position = position
 
     def take(self, count: int) -> bytes:
+        """Read so many bytes."""
         self.position += count
         return self.data[self.position - count : self.position]
 
@@ -45,7 +76,9 @@ def _header(cursor: _Cursor) -> dict[str, bytes]:
 
 
 def _headers(data: bytes) -> tuple[int, list[dict[str, bytes]], _Cursor]:
-    flags, cursor = int.from_bytes(data[4:8], "little"), _Cursor(data, 8)
+    """Return a file's flags, the raw attributes of each part, and a cursor at the table of offsets after them."""
+    flags = int.from_bytes(data[4:8], "little")
+    cursor = _Cursor(data, 8)
     headers = [_header(cursor)]
     while flags & _MULTI_PART and (header := _header(cursor)):
         headers.append(header)
@@ -61,19 +94,21 @@ def read_headers(file: IO[bytes]) -> list[dict[str, bytes]]:
     return _headers(file.read(1 << 26))[1]
 
 
-def at_origin(data: bytes) -> bytes:
+def moved_to_origin(data: bytes) -> bytes:
     """Return a scanline file of one part with its stored pixels at the origin, and no others on display."""
-    _, (header, *_), cursor = _headers(data)
-    left, top, right, bottom = struct.unpack("<4i", header["dataWindow"])
+    _, headers, cursor = _headers(data)
+    window = PixelWindow.unpack(headers[0]["dataWindow"])
     moved = bytearray(data)
-    for name in (b"dataWindow", b"displayWindow"):
-        start = data.index(key := name + b"\0box2i\0") + len(key) + 4
-        struct.pack_into("<4i", moved, start, 0, 0, right - left, bottom - top)
+    for attribute in (b"dataWindow\0box2i\0", b"displayWindow\0box2i\0"):
+        value_at = data.index(attribute) + len(attribute) + 4
+        struct.pack_into("<4i", moved, value_at, 0, 0, window.width - 1, window.height - 1)
     # The table of the blocks ends where the first of them begins, and each begins with its row.
-    first = len(data)
-    while cursor.position < first:
-        first = min(first, at := int.from_bytes(cursor.take(8), "little"))
-        struct.pack_into("<i", moved, at, struct.unpack_from("<i", data, at)[0] - top)
+    first_block = len(data)
+    while cursor.position < first_block:
+        block = int.from_bytes(cursor.take(8), "little")
+        first_block = min(first_block, block)
+        (row,) = struct.unpack_from("<i", data, block)
+        struct.pack_into("<i", moved, block, row - window.top)
     return bytes(moved)
 
 
@@ -83,8 +118,9 @@ def _parse(data: bytes) -> tuple[dict[str, Array], dict[str, bytes]]:
         raise ValueError("it is not a scanline EXR")
     channels: dict[str, Array] = {}
     for header in headers:
-        left, top, right, bottom = struct.unpack("<4i", header["dataWindow"])
-        height, width, listing = bottom - top + 1, right - left + 1, _Cursor(header["channels"])
+        window = PixelWindow.unpack(header["dataWindow"])
+        height, width = window.height, window.width
+        listing = _Cursor(header["channels"])
         kinds = {name: listing.take(16)[0] for name in listing.names()}
         offsets = np.frombuffer(cursor.take(8 * height), "<i8")
         if offsets.min() <= 0:
@@ -114,38 +150,8 @@ def _deflate(raw: bytes) -> bytes:
     return packed if len(packed) < len(raw) else raw
 
 
-def _inflate(packed: bytes, size: int) -> bytes:
-    if len(packed) == size:
-        return packed
-    steps = np.frombuffer(zlib.decompress(packed), np.uint8) + np.uint8(128)
-    return (np.cumsum(steps, dtype=np.uint8) + np.uint8(128)).reshape(2, -1).T.tobytes()
-
-
-def _row_type(kinds: Mapping[str, int], width: int) -> np.dtype[np.void]:
-    return np.dtype([(name, "<f2" if kind == _HALF else "<f4", (width,)) for name, kind in kinds.items()])
-
-
-def read_frame(path: Path) -> dict[str, Array]:
-    """Return the channels of a file from `encode_channels`."""
-    try:
-        _, (header, *_), cursor = _headers(path.read_bytes())
-        (width, height), listing = (
-            np.add(struct.unpack("<4i", header["dataWindow"])[2:], 1),
-            _Cursor(header["channels"]),
-        )
-        row, blocks = _row_type({name: listing.take(16)[0] for name in listing.names()}, width), []
-        cursor.take(8 * -(-height // _ZIP_ROWS))
-        for top in range(0, height, _ZIP_ROWS):
-            packed = cursor.take(struct.unpack("<2i", cursor.take(8))[1])
-            blocks.append(_inflate(packed, row.itemsize * min(height - top, _ZIP_ROWS)))
-        rows = np.frombuffer(b"".join(blocks), row, height)
-    except (OSError, ValueError, KeyError, StopIteration, struct.error, zlib.error) as error:
-        raise StyleBlitError(f"Cannot read the frame {path}: {error}") from error
-    return {name: rows[name] for name in row.names or ()}
-
-
 def encode_frame(linear: Array) -> bytes:
-    """Return linear, premultiplied RGBA as half floats, as `encode_channels` does."""
+    """Return linear, premultiplied RGBA as a ZIP-compressed EXR of half floats."""
     return encode_channels(dict(zip("RGBA", np.moveaxis(linear.astype(np.float16), 2, 0), strict=True)))
 
 
@@ -167,9 +173,10 @@ def encode_channels(channels: Mapping[str, Array]) -> bytes:
     }
     header = b"".join(name.encode() + struct.pack("<xi", len(value)) + value for name, value in attributes.items())
     header = MAGIC + struct.pack("<i", 2) + header + b"\0"
-    rows, blocks = np.empty(height, _row_type(kinds, width)), []
+    rows = np.empty(height, [(name, "<f2" if kind == _HALF else "<f4", (width,)) for name, kind in kinds.items()])
     for name, plane in channels.items():
         rows[name] = plane
+    blocks = []
     for top in range(0, height, _ZIP_ROWS):
         packed = _deflate(rows[top : top + _ZIP_ROWS].tobytes())
         blocks.append(struct.pack("<2i", top, len(packed)) + packed)

@@ -114,10 +114,10 @@ def test_faults_are_named_and_keep_the_last_picture(scene, tmp_path):
     np.testing.assert_array_equal(read_pixels(bpy.data.images["StyleBlit"]), frame)
 
 
-@pytest.mark.parametrize("name", ["paint.png", "paint.exr"])
-def test_a_painting_on_disk_is_read_without_the_openexr_wheel(scene, tmp_path, name, monkeypatch):
-    styleblit.write_image(tmp_path / name, solid(RED))
-    monkeypatch.setitem(sys.modules, "OpenEXR", None)
+@pytest.mark.parametrize("name", ["paint.png", "paint.exr", "paint.tif"])
+def test_a_painting_on_disk_is_read_in_a_blender_without_openimageio(scene, tmp_path, name, monkeypatch):
+    styleblit.write_image(tmp_path / name, solid(RED), depth=16)
+    monkeypatch.setitem(sys.modules, "OpenImageIO", None)
     scene.styleblit.image = bpy.data.images.load(str(tmp_path / name))
     assert tuple(to_bytes(painted())[60, 80]) == (204, 51, 51, 255)
 

@@ -271,12 +271,20 @@ def variants(scratch):
     words = np.array([0xFC00, 0x03E0, 0x801F, 0x7FFF], "<u2")
     colors, ink = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 1], [1] * 4], np.float32), flat_grey.round()
     banded, stored = colors[bands[..., 0]], levels(opaque)[..., 2::-1]
+    veils = colors * np.float32([1, 1, 1, 0.6])
     found |= {
         "half.tif": (tiff(halves, alpha=1), clear, 0.3),
         "half_rgb.tif": (tiff(to_linear(opaque[..., :3]).astype(np.float16)), opaque, 0.3),
         "half_grey.tif": (tiff(to_linear(flat_grey[..., :1]).astype(np.float16)), flat_grey, 0.3),
         "half_predicted.tif": (predicted(halves), clear, 0.3),
         "mask_16.tif": (tiff(levels(np.dstack([opaque[..., :3], clear[..., 3]]), 16), alpha=0), opaque, 0),
+        "grey_alpha_16.tif": (tiff(levels(grey[..., 2:], 16)), grey, 0),
+        "lossless.jp2": (by_pillow(clear, "JPEG2000"), clear, 0),
+        "palette_32.tga": (
+            tga(bands.astype(np.uint8), 8, levels(veils)[:, [2, 1, 0, 3]].tobytes(), 32, mapped=True),
+            veils[bands[..., 0]],
+            0.5,
+        ),
         "runs.tga": (tga(stored, 24), opaque, 0),
         "unused_palette.tga": (tga(stored, 24, bytes(48), 24), opaque, 0),
         "palette_15.tga": (tga(bands.astype(np.uint8), 8, words.tobytes(), 15, mapped=True), banded, 0),

@@ -14,15 +14,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Photo(NamedTuple):
+class HeifImage(NamedTuple):
     """A file's main picture, which its decoder has turned upright."""
 
     size: tuple[int, int]
     profile: bytes | None
     #: Its colours by the numbers of ITU-T H.273, if it gives them so.
-    coding: dict[str, Any]
+    nclx: dict[str, Any]
     premultiplied: bool
-    values: Any
+    #: None unless they were asked for.
+    pixels: Any
 
 
 @contextlib.contextmanager
@@ -41,27 +42,29 @@ def _finding_dlls() -> Iterator[None]:
         yield
 
 
-def _read(data: bytes, decodes: bool) -> tuple[Any, ...]:
+def _read(data: bytes, with_pixels: bool) -> tuple[Any, ...]:
+    """Return the fields of a `HeifImage` as a plain tuple, which another process can unpickle."""
     with _finding_dlls():
         import pillow_heif
 
     picture = pillow_heif.open_heif(data, convert_hdr_to_8bit=False)
-    colors = picture.info.get("icc_profile") or None, picture.info.get("nclx_profile", {})
-    return picture.size, *colors, picture.premultiplied_alpha, np.array(picture) if decodes else None
+    profile = picture.info.get("icc_profile") or None
+    pixels = np.array(picture) if with_pixels else None
+    return picture.size, profile, picture.info.get("nclx_profile", {}), picture.premultiplied_alpha, pixels
 
 
-def read_photo(data: bytes, *, decodes: bool) -> Photo:
-    """Read a file's bytes. Its `values` are None unless it `decodes` them."""
+def read_heif(data: bytes, *, with_pixels: bool) -> HeifImage:
+    """Read the main picture in a file's bytes, or only what its header says."""
     if sys.platform != "linux" or not hasattr(ctypes.CDLL(None), "heif_get_version"):
-        return Photo(*_read(data, decodes))
+        return HeifImage(*_read(data, with_pixels))
     # The wheel's calls would reach the libheif of this program, as in Debian's Blender, which may have no decoder.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", __file__, *["decode"] * decodes]
+    command = [sys.executable, "-P", __file__, "pixels" if with_pixels else "header"]
     done = subprocess.run(command, input=data, env=environment, capture_output=True, check=False)
     if done.returncode:
         raise ValueError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
-    return Photo(*pickle.loads(done.stdout))
+    return HeifImage(*pickle.loads(done.stdout))
 
 
 if __name__ == "__main__":
-    pickle.dump(_read(sys.stdin.buffer.read(), "decode" in sys.argv), sys.stdout.buffer)
+    pickle.dump(_read(sys.stdin.buffer.read(), sys.argv[1] == "pixels"), sys.stdout.buffer)

@@ -31,7 +31,7 @@ from styleblit import (
 )
 from styleblit.core.common.color import to_linear
 from styleblit.core.io import plain_exr
-from styleblit.core.io.exr import read_exr, read_exr_picture
+from styleblit.core.io.exr import read_exr
 from styleblit.core.io.images import decode_image, read_data
 from videos import CARD, card, high_range, patches
 
@@ -92,19 +92,20 @@ def test_what_is_no_picture_is_named(tmp_path):
     (tmp_path / "notes.png").write_text("%!PS-Adobe-3.0\nnot a picture")
     (tmp_path / "folder.png").mkdir()
     (tmp_path / "layers.psd").write_bytes(psd(painting(), merged=False))
-    (tmp_path / "grey_alpha.tif").write_bytes(tiff(levels(painting()[..., 2:], 16)))
+    (tmp_path / "lab.tif").write_bytes(tiff(levels(painting()[..., :3], 16), more={262: [8]}))
+    (tmp_path / "zstd.tif").write_bytes(tiff(levels(painting(), 16), more={259: [50000]}))
     (tmp_path / "archive.krz").write_bytes(document(None))
     (tmp_path / "letter.odt").write_bytes(document(None, "text"))
     causes = {"archive.krz": "no merged picture", "letter.odt": "unknown format",
               "notes.png": "unknown format", "folder.png": "directory|denied", "layers.psd": "Maximize Compatibility",
-              "grey_alpha.tif": "save it as", "nul\0.png": "null"}  # fmt: skip
+              "lab.tif": "save it as", "zstd.tif": "damaged", "nul\0.png": "null"}  # fmt: skip
     for name, cause in causes.items():
         with pytest.raises(StyleBlitError, match=f"{name}.*({cause})"):
             read_image(tmp_path / name)
 
 
 _UNDER_A_CAP = """
-import os, resource, sys, OpenEXR, PIL.Image, styleblit
+import os, resource, sys, PIL.Image, styleblit
 styleblit.Guides, styleblit.Style
 used = int(open("/proc/self/statm").read().split()[0]) * os.sysconf("SC_PAGE_SIZE")
 resource.setrlimit(resource.RLIMIT_AS, (used + (300 << 20),) * 2)
@@ -228,8 +229,7 @@ def test_a_cameras_raw_file_is_never_read_as_its_thumbnail(raw, tmp_path):
         read_image(tmp_path / "photo")
 
 
-@pytest.mark.parametrize("apart", [False, True])
-def test_the_first_part_of_an_exr_is_its_picture_and_each_lies_in_its_own_window(apart, tmp_path):
+def test_the_first_part_of_an_exr_is_its_picture_and_each_lies_in_its_own_window(tmp_path):
     def part(name, channels, left, value):
         header = {"name": name, "displayWindow": ((0, 0), (7, 3)), "dataWindow": ((left, 0), (left + 2, 3))}
         return OpenEXR.Part(header, {each: np.full((4, 3), value, np.float32) for each in channels}, name)
@@ -237,7 +237,7 @@ def test_the_first_part_of_an_exr_is_its_picture_and_each_lies_in_its_own_window
     OpenEXR.File([part("left", "RGB", 1, 1), part("right", "RGBA", 4, 0.2), part("depth", "Z", 5, 9)]).write(
         str(tmp_path / "a.exr")
     )
-    picture = read_exr_picture(tmp_path / "a.exr", apart=apart)
+    picture = read_image(tmp_path / "a.exr")
     assert picture[0, :, 0].round(3).tolist() == [0, 1, 1, 1, 0, 0, 0, 0] and picture[..., 3].min() == 1
     assert read_exr(tmp_path / "a.exr")["Z"][0].tolist() == [0] * 5 + [9] * 3
 
@@ -250,13 +250,17 @@ def test_luminance_and_chroma_are_read_by_the_files_own_primaries_and_window(in_
     red, blue = ((stored[..., at] / y - 1)[::2, ::2].astype(np.float32) for at in (0, 2))
     primaries = (1, 0, 0, 1, 0, 0, 1 / 3, 1 / 3) if in_xyz else None
     (tmp_path / "a.exr").write_bytes(chroma_exr(y, red, blue, left=2, primaries=primaries))
-    np.testing.assert_allclose(to_linear(read_image(tmp_path / "a.exr"))[:, 2:41, :3], rgb[:, :39], atol=0.001)
+    read = to_linear(read_image(tmp_path / "a.exr"))[..., :3]
+    assert not read[:, :2].any() and not read[:, 42:].any()
+    # OpenEXR converts in half floats, and its filter for chroma rings within four pixels of the sides.
+    np.testing.assert_allclose(read[:, 6:38], rgb[:, 4:36], atol=0.0012)
+    np.testing.assert_allclose(read[:, 2:42], rgb, atol=0.01)
 
 
 @pytest.mark.parametrize(
     "name", ["half_predicted.tif", "palette_15.tga", "block.psb", "second_channel.psd", "adobe.kra"]
 )
-def test_our_own_parsers_meet_any_damage_with_a_picture_or_one_line(saved, name):
+def test_any_damage_to_a_header_gives_a_picture_or_one_line(saved, name):
     random, data = np.random.default_rng(1), np.frombuffer(saved[name][0], np.uint8)
     # Headers are at one end or the other.
     places = np.r_[: min(len(data), 250), -min(len(data), 250) : 0]
