@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import StyleBlitError
 from ...core.guided.view import View
-from ...core.guided.view_file import Stored, pack_guides, unpack_guides
+from ...core.guided.view_file import ViewFile, pack_guides, unpack_guides
 from ...core.guided.views import PaintedViews
 from ...core.guides.guides import Guides
 from ...core.guides.ids import numbered
@@ -44,7 +44,7 @@ def remember(guides: Guides, id_names: IdNames, own: SceneGroup) -> bytes:
     return pack_guides(guides, {"surfaces": listing, "extra": extra_names(own)})
 
 
-def _stored(view: ViewGroup, name: str) -> Stored:
+def _stored(view: ViewGroup, name: str) -> ViewFile:
     if (image := view.guides) is None:
         raise StyleBlitError(f"{name} has lost its guides: export the view again, and choose this painting for it")
     try:
@@ -91,7 +91,7 @@ class PaintedObjects:
         guides.painted_as = aliases
 
 
-def _add_objects(stored: Stored, known: dict[int, _Known]) -> None:
+def _add_objects(stored: ViewFile, known: dict[int, _Known]) -> None:
     """Add a view's surfaces. One that was renamed since an earlier view takes the id that it had there."""
     listing = {row[0]: _Known((row[1], row[2]), (row[3], row[4]), row[5]) for row in stored.notes["surfaces"]}
     earlier = {other.lasting: (number, other.names) for number, other in known.items() if number not in listing}

@@ -7,24 +7,23 @@ from typing import Any
 import numpy as np
 
 from ...kernels.guided.guide_lookup import look_up_guides
-from ...kernels.guided.layout import Picture
-from ...kernels.layout import BORDER, NONE
+from ...kernels.guided.layout import GuidedAtlas
+from ...kernels.layout import NONE
 from ..common.color import Array
 from ..errors import StyleBlitError
 from ..guides.guides import extra_guides
 from ..plan.parts import Portion
+from .atlas import LabelledPainting, build_atlas
 from .channels import Channels
 from .lookups import Lookup, table_lookup, tree_lookup
-from .method import Aimed
-from .picture import Page, build_picture
+from .method import Analogy, target_without_positions
 from .segments import read_regions
-from .spotted import blank_aim
 from .style import GuidedStyle, checked_painting
 
-#: The paper's. Any guides have no base layer to correct what a larger chunk gets wrong.
+#: The paper's threshold. Any guides have no base layer to correct what a larger chunk gets wrong.
 _THRESHOLD = 24
-#: As a share of the painting's height: how far a repainted chunk moves.
-_SWAY = 0.02
+#: How far a repainted chunk moves: as a share of the painting's height, and at least in pixels.
+_JITTER, _LEAST_JITTER = 0.02, 3.0
 
 
 class Example(GuidedStyle):
@@ -46,10 +45,10 @@ class Example(GuidedStyle):
         """
         self.painting = checked_painting(painting, name)
         super().__init__(name, self.painting, {"threshold": _THRESHOLD, **(settings or {})})
-        self.guides, self._mask = extra_guides(guides, self.painting.shape[:2], name), self.painting[..., 3] >= 0.5
-        self._regions = (
-            np.zeros(self._mask.shape, np.int32) if regions is None else read_regions(regions, self._mask.shape)
-        )
+        shape = self.painting.shape[:2]
+        self.guides = extra_guides(guides, shape, name)
+        self._mask = self.painting[..., 3] >= 0.5
+        self._regions = np.zeros(shape, np.int32) if regions is None else read_regions(regions, shape)
         self._channels = Channels([self.guides], [self._mask], weights)
         if not self._channels.factors:
             raise StyleBlitError(f"{name} needs a guide that varies over the paint, with a weight above 0")
@@ -58,23 +57,27 @@ class Example(GuidedStyle):
         return self.painting, *self.guides, self._regions, self._channels.factors
 
     @functools.cached_property
-    def _prepared(self) -> tuple[Picture, Lookup]:
-        labels, channels = np.where(self._mask, self._regions, NONE), self._channels.of(self.guides, self._mask.shape)
-        page = Page(self.painting[..., :3], labels, labels, channels, len(labels))
-        picture, count = build_picture([page], "single", None), len(self._channels.factors)
-        pixels, values = np.flatnonzero(picture.cell != NONE), channels[self._mask]
-        return picture, table_lookup(values[:, :2], pixels) if count <= 2 else tree_lookup(values[:, :count], pixels)
+    def _prepared(self) -> tuple[GuidedAtlas, Lookup]:
+        labels = np.where(self._mask, self._regions, NONE)
+        channels = self._channels.of(self.guides, self._mask.shape)
+        painting = LabelledPainting(self.painting[..., :3], labels, labels, channels, len(labels))
+        atlas = build_atlas([painting], "single", None)
+        pixels = np.flatnonzero(atlas.tags != NONE)
+        values = channels[self._mask]
+        count = len(self._channels.factors)
+        return atlas, table_lookup(values[:, :2], pixels) if count <= 2 else tree_lookup(values[:, :count], pixels)
 
-    def aim(self, request: Portion, frame: Array) -> Aimed:
-        """Find what each pixel asks of its source. There is no base layer."""
-        (picture, lookup), (height, width) = self._prepared, request.regions.shape
-        aim = blank_aim(request, self._channels.of(request.guides.extra, (height, width)), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
-        scale, threshold, sway = 1 / request.size, float(request.settings.threshold), max(_SWAY * len(self._mask), 3)
+    def analogy(self, portion: Portion, frame: Array) -> Analogy:
+        """Make the target's guides. There is no base layer."""
+        atlas, lookup = self._prepared
+        target = target_without_positions(portion, self._channels.of(portion.guides.extra, portion.regions.shape))
+        threshold = float(portion.settings.threshold)
+        jitter = max(_JITTER * len(self._mask), _LEAST_JITTER)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
-            found = lookup(aim.channels[(seeds["y"] + 0.5).astype(np.intp), (seeds["x"] + 0.5).astype(np.intp)])
-            found = np.ascontiguousarray(found)
-            look_up_guides(chunks, seeds, repainted, found, level, aim, picture, scale, threshold, float(sway))
+            wanted = target.channels[(seeds["y"] + 0.5).astype(np.intp), (seeds["x"] + 0.5).astype(np.intp)]
+            candidates = np.ascontiguousarray(lookup(wanted))
+            scale = 1 / portion.size
+            look_up_guides(chunks, seeds, repainted, candidates, level, target, atlas, scale, threshold, jitter)
 
-        return Aimed(picture, aim, np.arange(len(request.ids)), look_up, np.full((1, 3), BORDER, np.int32), False)
+        return Analogy(atlas, target, np.arange(len(portion.ids)), look_up)

@@ -8,8 +8,8 @@ from ..common.filters import blur, fill_outside, masked_blur, smoothstep
 
 #: Marks this many times as strong as a surface's usual strokes are features, fully so from the second.
 _OUTLIER = (2.0, 3.0)
-#: And so are steps in the smooth layer of this many such strokes.
-_STEP = (3.0, 5.0)
+#: Steps in the smooth layer of this many usual strokes are features too. A stroke counts as the last, at least.
+_STEP, _FAINTEST_STEP = (3.0, 5.0), 0.03
 #: Paint with no mark over this many times the usual is plain enough to fill other surfaces with.
 _CALM = 1.6
 #: The usual strokes: this percentile of their strength, but no less than paper's grain.
@@ -18,7 +18,8 @@ _USUAL, _FAINTEST = 60, 0.006
 
 def _smooth(rgb: Array, mask: Array, sigma: float) -> Array:
     """Return a painting without its strokes. Unlike a blur, a median keeps the borders between colours."""
-    (height, width), step = mask.shape, max(sigma / 3, 1)
+    height, width = mask.shape
+    step = max(sigma / 3, 1)
     size = max(round(width / step), 1), max(round(height / step), 1)
     weighted = np.dstack([rgb, np.ones(mask.shape, np.float32)]) * mask[..., None]
     small = cv2.GaussianBlur(cv2.resize(weighted, size, interpolation=cv2.INTER_AREA), (0, 0), 0.5)
@@ -35,13 +36,14 @@ def split_features(rgb: Array, mask: Array, rim: Array, sigma: float, usual: flo
     the base whole, which is placed exactly. Whatever lies on the `rim` counts as one. The strength of
     the `usual` strokes is measured, unless it is given.
     """
-    smooth, reach = _smooth(rgb, mask, sigma), max(sigma / 4, 2.5)
+    smooth = _smooth(rgb, mask, sigma)
+    reach = max(sigma / 4, 2.5)
     marks = masked_blur(rgb - smooth, mask, max(sigma / 10, 0.6))
     strength = np.sqrt(masked_blur((marks * marks).mean(axis=2), mask, reach))
     usual = usual or max(float(np.percentile(strength[mask], _USUAL)), _FAINTEST)
     brush = np.ones((2 * round(0.85 * reach) + 1,) * 2, np.uint8)
     step = cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, brush).mean(axis=2)
-    feature = np.maximum(smoothstep(*_OUTLIER, strength / usual), smoothstep(*_STEP, step / max(usual, 0.03)))
+    feature = np.maximum(smoothstep(*_OUTLIER, strength / usual), smoothstep(*_STEP, step / max(usual, _FAINTEST_STEP)))
     feature = blur(np.maximum(cv2.dilate(feature * mask, brush), rim * mask), reach / 2).clip(0, 1)
     calm = (feature < 0.1) & (blur(strength, reach) < _CALM * usual)
     return smooth + (rgb - smooth) * feature[..., None], feature, calm

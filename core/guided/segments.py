@@ -22,7 +22,8 @@ def read_regions(picture: Array, shape: tuple[int, ...]) -> Array:
     if not flat.any():
         return np.zeros(shape[:2], np.int32)
     packed, numbers = numbered(fill_outside((levels & 0xFC).view(np.int32)[..., 0], flat))
-    colors, region = packed[:, None].view(np.uint8).astype(np.int16), np.full(len(packed), -1, np.int32)
+    colors = packed[:, None].view(np.uint8).astype(np.int16)
+    region = np.full(len(packed), -1, np.int32)
     for color in np.argsort(-np.bincount(numbers.ravel()), kind="stable")[:_MOST_COLORS]:
         if region[color] < 0:
             region[(region < 0) & (np.abs(colors - colors[color]).max(axis=1) <= _SAME_COLOR)] = color

@@ -14,9 +14,11 @@ from ..io.images import as_rgba
 from ..plan.parts import Portion
 from ..settings import Color, Settings
 from ..styles.style import paper_for
-from .method import Aimed, GuidedMethod
+from .method import Analogy, GuidedMethod
 
 MIN_SIZE = 4
+#: About so many pixels stand for a painting's colours.
+_COLOR_SAMPLES = 4096
 
 
 def checked_painting(painting: Array, name: str) -> Array:
@@ -37,11 +39,11 @@ class GuidedStyle(abc.ABC):
         #: Used wherever `stylize` is not given a setting.
         self.settings = Settings(**(settings or {}))
         solid = painting[painting[..., 3] >= 0.5][:, :3]
-        self._colors = solid[:: len(solid) // 4096 + 1]
+        self._colors = solid[:: len(solid) // _COLOR_SAMPLES + 1]
 
     @abc.abstractmethod
-    def aim(self, request: Portion, frame: Array) -> Aimed:
-        """Find what each pixel asks of its source, and write the base layer into `frame`."""
+    def analogy(self, portion: Portion, frame: Array) -> Analogy:
+        """Make the target's guides, and write its base layer into `frame`."""
 
     @abc.abstractmethod
     def _contents(self) -> Iterable[object]:

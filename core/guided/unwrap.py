@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.guided.layout import Picture
-from ...kernels.guided.similar import Similar
-from ...kernels.guided.unwrap_spots import unwrap_spots
-from ...kernels.layout import BORDER, NONE
+from ...kernels.guided.fill import FillModel
+from ...kernels.guided.layout import GuidedAtlas
+from ...kernels.guided.unwrap_positions import unwrap_positions
+from ...kernels.layout import NONE
 from ..common.color import Array
 from ..errors import StyleBlitError
 from ..io.images import PathLike, read_image
 from ..plan.parts import Portion
-from .method import Aimed
-from .picture import Page, build_picture, stack
+from .atlas import LabelledPainting, build_atlas, stack
+from .fill import SourceGuides, build_fill
+from .method import Analogy, empty_target
+from .positional import chunk_rules, layers_of, positional_analogy, uv_guides
 from .segments import intersect, read_regions
-from .similar import Painted, build_similar
-from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
 from .style import GuidedStyle, checked_painting
 
 
@@ -57,25 +57,24 @@ class Unwrap(GuidedStyle):
     def _contents(self) -> Iterable[object]:
         return self.painting, self._labels
 
-    def _prepare(self, method: str, split: float) -> tuple[Picture, Similar]:
+    def _prepare(self, method: str, split: float) -> tuple[GuidedAtlas, FillModel]:
         height, width = self._labels.shape
-        page = Page(
-            self.painting[..., :3], self._labels, self._labels, np.zeros((height, width, 0), np.float32), height
-        )
-        picture = build_picture([page], method, split)
-        u, v = (np.arange(width, dtype=np.float32) + 0.5) / width, 1 - (np.arange(height) + 0.5) / height
-        places, nothing = stack([np.dstack(np.meshgrid(u, v.astype(np.float32)))]), np.zeros_like(picture.cell)
-        painted = Painted(nothing, places, np.zeros_like(places), nothing)
-        return picture, build_similar(picture, painted, 1, height)
+        channels = np.zeros((height, width, 0), np.float32)
+        painting = LabelledPainting(self.painting[..., :3], self._labels, self._labels, channels, height)
+        atlas = build_atlas([painting], method, split)
+        u = (np.arange(width, dtype=np.float32) + 0.5) / width
+        v = 1 - (np.arange(height) + 0.5) / height
+        uv = stack([np.dstack(np.meshgrid(u, v.astype(np.float32)))])
+        zeros = np.zeros_like(atlas.tags)
+        guides = SourceGuides(owners=zeros, coordinates=uv, normals=np.zeros_like(uv), trust=zeros)
+        return atlas, build_fill(atlas, guides, 1, height)
 
-    def aim(self, request: Portion, frame: Array) -> Aimed:
-        """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        seen = seen_in(request, self.name, np.zeros_like(request.ids))
-        picture, similar = self._prepared(*layers_of(request.settings))
-        aim = blank_aim(request, np.zeros((*request.regions.shape, 0), np.float32))
-        unwrap_spots(aim, frame, seen, picture, similar)
-        corners, height = np.full((1, 3), BORDER, np.int32), len(self.painting)
+    def analogy(self, portion: Portion, frame: Array) -> Analogy:
+        """Make the target's guides, and write its base layer into `frame`."""
+        guides = uv_guides(portion, self.name, np.zeros_like(portion.ids))
+        atlas, fill = self._prepared(*layers_of(portion.settings))
+        target = empty_target(portion, np.zeros((*portion.regions.shape, 0), np.float32))
+        unwrap_positions(target, frame, guides, atlas, fill)
         # A texture has no size in the frame but that which the model gives it, and is never enlarged.
-        return aimed_at_spots(
-            request, frame, aim, seen, picture, similar, corners, height=height, scale=1.0, follow=1.0
-        )
+        rules = chunk_rules(portion, len(self.painting), scale=1.0, follow=1.0)
+        return positional_analogy(portion, frame, target, guides, atlas, fill, rules)

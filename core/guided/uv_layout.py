@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..common.color import Array
 
+#: The bits below the pixel in the corners that OpenCV draws from.
 _BITS = 4
 
 
@@ -28,7 +29,8 @@ def island_map(meshes: Iterable[tuple[Array, Array]], shape: tuple[int, ...]) ->
 
     A mesh is its triangles' Nx3 vertex numbers and Nx3x2 UVs.
     """
-    (height, width), count = shape[:2], 0
+    height, width = shape[:2]
+    count = 0
     numbers = np.zeros((height, width), np.uint32)
     for vertices, uv in meshes:
         finite = (np.abs(uv) < 1e4).all(axis=(1, 2))
@@ -39,9 +41,11 @@ def island_map(meshes: Iterable[tuple[Array, Array]], shape: tuple[int, ...]) ->
             points = triangles * (width, -height) + (-0.5, height - 0.5)
             left, top = np.floor(points.min(axis=(0, 1))).clip(0).astype(int)
             right, bottom = np.ceil(points.max(axis=(0, 1))).astype(int) + 1
-            box, count = numbers[top:bottom, left:right], count + 1
+            box = numbers[top:bottom, left:right]
+            count += 1
             (ax, ay), (bx, by) = (points[:, 1] - points[:, 0]).T, (points[:, 2] - points[:, 0]).T
-            mask, fixed = np.zeros(box.shape, np.uint8), np.rint((points - (left, top)) * 2**_BITS).astype(np.int32)
+            mask = np.zeros(box.shape, np.uint8)
+            fixed = np.rint((points - (left, top)) * 2**_BITS).astype(np.int32)
             # Polygons that are filled together cancel where they overlap, as the halves of a mirror do.
             for side in (ax * by > ay * bx, ax * by <= ay * bx):
                 cv2.fillPoly(mask, list(fixed[side]), [1], shift=_BITS)

@@ -25,7 +25,7 @@ _THUMBNAIL = 64
 
 
 @dataclass(frozen=True)
-class Stored:
+class ViewFile:
     """A view's guides, and plain notes on them."""
 
     guides: Guides
@@ -40,6 +40,7 @@ def _shuffled(values: Array) -> bytes:
 
 
 def _unshuffled(data: bytes, kind: str, shape: list[int]) -> Array:
+    """Return the array that `_shuffled` was given."""
     size = np.dtype(kind).itemsize
     steps = np.frombuffer(data, np.uint8).reshape(size, -1).T.copy().view(f"<u{size}").reshape(shape)
     return np.cumsum(steps, axis=0, dtype=steps.dtype).view(kind)
@@ -47,7 +48,7 @@ def _unshuffled(data: bytes, kind: str, shape: list[int]) -> Array:
 
 def pack_guides(guides: Guides, notes: dict[str, Any]) -> bytes:
     """Return what a `View` needs of some guides, with notes that JSON can hold."""
-    arrays = {name: values for name in _TYPES if isinstance(values := getattr(guides, name), np.ndarray)}
+    arrays = {name: getattr(guides, name) for name in _TYPES if isinstance(getattr(guides, name), np.ndarray)}
     arrays |= {f"extra {number}": values for number, values in enumerate(guides.extra)}
     shapes = {name: values.shape for name, values in arrays.items()}
     width = max(round(_THUMBNAIL * guides.shape[1] / guides.shape[0]), 1)
@@ -59,7 +60,7 @@ def pack_guides(guides: Guides, notes: dict[str, Any]) -> bytes:
     return file.getvalue()
 
 
-def unpack_guides(data: bytes, name: str) -> Stored:
+def unpack_guides(data: bytes, name: str) -> ViewFile:
     """Read what `pack_guides` returned. `name` is the view's, for errors."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -73,4 +74,4 @@ def unpack_guides(data: bytes, name: str) -> Stored:
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError) as error:
         raise StyleBlitError(f"The guides of {name} are damaged ({error}): export the view again") from error
     extra = [arrays.pop(key) for key in list(arrays) if key.startswith("extra")]
-    return Stored(Guides(**arrays, extra=extra), head["notes"])
+    return ViewFile(Guides(**arrays, extra=extra), head["notes"])

@@ -1,5 +1,6 @@
 """Painted views as a style: section 4 and figure 10 of StyleBlit (Sykora et al. 2019)."""
 
+import dataclasses
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -7,59 +8,67 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ...kernels.guided.layout import Picture
-from ...kernels.guided.similar import Similar
-from ...kernels.guided.view_index import Views, table_keys
-from ...kernels.guided.view_spots import view_spots
+from ...kernels.guided.fill import FillModel
+from ...kernels.guided.layout import GuidedAtlas
+from ...kernels.guided.view_choice import ViewSearch
+from ...kernels.guided.view_index import VIEW_PIXEL, ViewIndex, table_keys
+from ...kernels.guided.view_positions import view_positions
 from ...kernels.layout import BORDER, NONE
 from ..common.color import Array
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..guides.ids import numbered
 from ..plan.parts import Portion
+from .atlas import LabelledPainting, build_atlas, stack, top_rows
 from .channels import Channels
-from .method import Aimed, paint_alone
-from .picture import Page, build_picture, stack, tops
-from .similar import Painted, build_similar
-from .spotted import aimed_at_spots, blank_aim, layers_of, seen_in
+from .fill import SourceGuides, build_fill
+from .method import Analogy, empty_target, paint_alone
+from .positional import chunk_rules, layers_of, positional_analogy, uv_guides
 from .style import GuidedStyle
-from .view import MARGIN, View
+from .view import View, ViewAnalysis
 
 #: Strokes keep their painted size until a surface is less than this share of its own.
 _FOLLOW = 0.5
 #: Two entries of one table cell that are this many pixels apart are of different parts.
 _APART = 48
+#: An object's parts overlap in UV space if more than this share of its entries have such a neighbour.
+_OVERLAPPING = 0.05
+#: Pixels whose `margin` is below this are the rim.
+_RIM = 150
+#: With less than this share of a view clear of its objects, it has no background.
+_LEAST_BACKGROUND = 0.03
 
 
-def _index(views: Sequence[View], surveys: Sequence[tuple[Array, Array, Array]], owners: int) -> Views:
+def _build_index(views: Sequence[View], analyses: Sequence[ViewAnalysis], owners: int) -> ViewIndex:
     """Return the lookup table: one pixel from each small block of the views, in the bucket of its UVs."""
-    all_marks = [marks for marks, _, _ in surveys]
-    sizes, layered = np.zeros((len(views), owners, 2), np.int8), np.zeros((len(views), owners), bool)
-    sizes[:] = 100, -100
+    all_pixels = [analysis.pixels for analysis in analyses]
+    sizes = np.full((len(views), owners, 2), (100, -100), np.int8)  # an empty range
+    overlapping = np.zeros((len(views), owners), bool)
     hashes, entries, corners = [], [], []
-    for number, (view, (marks, labels, _), top) in enumerate(zip(views, surveys, tops(all_marks), strict=True)):
-        keys, pixels = np.unique(table_keys(marks, labels, number), return_index=True)
-        cells, pixels = keys[keys >= 0] >> 31, pixels[keys >= 0]
-        places, chosen = np.column_stack(np.divmod(pixels, marks.shape[1])[::-1]), marks.ravel()[pixels]
+    for number, (view, (pixels, labels, _), top) in enumerate(zip(views, analyses, top_rows(all_pixels), strict=True)):
+        keys, indices = np.unique(table_keys(pixels, labels, number), return_index=True)
+        cells = keys[keys >= 0] >> 31
+        indices = indices[keys >= 0]
+        chosen = pixels.ravel()[indices]
         np.minimum.at(sizes[number, :, 0], chosen["owner"], chosen["size"])
         np.maximum.at(sizes[number, :, 1], chosen["owner"], chosen["size"])
-        split = (np.diff(cells) == 0) & (np.abs(np.diff(places, axis=0)).sum(axis=1) > _APART)
-        split |= (np.diff(cells) == 0) & (np.diff(labels.ravel()[pixels]) != 0)
-        shared, total = (np.bincount(own, minlength=owners) for own in (chosen["owner"][1:][split], chosen["owner"]))
-        layered[number] = shared > 0.05 * total
+        places = np.column_stack(np.divmod(indices, pixels.shape[1])[::-1])
+        apart = (np.abs(np.diff(places, axis=0)).sum(axis=1) > _APART) | (np.diff(labels.ravel()[indices]) != 0)
+        shared = np.bincount(chosen["owner"][1:][apart & (np.diff(cells) == 0)], minlength=owners)
+        overlapping[number] = shared > _OVERLAPPING * np.bincount(chosen["owner"], minlength=owners)
         hashes.append(cells)
         entries.append(places + np.array([BORDER, top]))
         corners.append((BORDER - view.box[1].start, top - view.box[0].start, top))
     count = 1 << sum(map(len, hashes)).bit_length()
     buckets = np.concatenate(hashes) & (count - 1)
-    empty = np.zeros((), all_marks[0].dtype)
+    empty = np.zeros((), VIEW_PIXEL)
     empty["owner"] = NONE
-    return Views(
-        marks=stack(all_marks, empty),
+    return ViewIndex(
+        pixels=stack(all_pixels, empty),
         starts=np.append(0, np.cumsum(np.bincount(buckets, minlength=count))).astype(np.int32),
         entries=np.concatenate(entries)[np.argsort(buckets, kind="stable")].astype(np.int32),
         sizes=sizes,
-        layered=layered,
+        overlapping=overlapping,
         span=max(view.span for view in views),
         corners=np.array(corners, np.int32),
         shapes=np.array([view.mask.shape[::-1] for view in views], np.int32),
@@ -80,8 +89,8 @@ class PaintedViews(GuidedStyle):
         self._channels = Channels([view.guides.extra for view in views], [view.mask for view in views], weights)
         #: The ids of all that is painted, in order.
         self.ids = np.unique(np.concatenate([numbered(view.ids[view.mask])[0] for view in views]))
-        self._picture = functools.lru_cache(maxsize=1)(self._build_picture)
-        self._similar = functools.lru_cache(maxsize=1)(self._build_similar)
+        self._atlas = functools.lru_cache(maxsize=1)(self._build_atlas)
+        self._fill = functools.lru_cache(maxsize=1)(self._build_fill)
 
     def _contents(self) -> Iterable[object]:
         for view in self.views:
@@ -91,23 +100,27 @@ class PaintedViews(GuidedStyle):
         yield self._channels.factors
 
     @functools.cached_property
-    def _surveyed(self) -> tuple[Views, list[Page]]:
-        surveys, pages = [view.survey(self.ids) for view in self.views], []
-        for view, (marks, labels, groups) in zip(self.views, surveys, strict=True):
+    def _analysed(self) -> tuple[ViewIndex, list[LabelledPainting]]:
+        analyses = [view.analyse(self.ids) for view in self.views]
+        paintings = []
+        for view, (pixels, labels, groups) in zip(self.views, analyses, strict=True):
+            rgb = view.painting[view.box][..., :3]
             channels = self._channels.of(view.guides.extra, view.mask.shape)[view.box]
-            rgb, rim = view.painting[view.box][..., :3], marks["margin"] < 150
-            pages.append(Page(rgb, labels, groups, channels, len(view.mask), rim))
-        return _index(self.views, surveys, len(self.ids)), pages
+            paintings.append(LabelledPainting(rgb, labels, groups, channels, len(view.mask), pixels["margin"] < _RIM))
+        return _build_index(self.views, analyses, len(self.ids)), paintings
 
-    def _build_picture(self, method: str, split: float) -> Picture:
-        return build_picture(self._surveyed[1], method, split)
+    def _build_atlas(self, method: str, split: float) -> GuidedAtlas:
+        return build_atlas(self._analysed[1], method, split)
 
-    def _build_similar(self, method: str, split: float, by_surface: bool) -> Similar:
-        marks = self._surveyed[0].marks
-        normals, trust = marks["normal"] / np.float32(127), marks["margin"] / np.float32(255)
-        places = np.dstack([marks["uv"], marks["surface"]]) if by_surface else marks["uv"]
-        painted = Painted(marks["owner"], places, normals, trust)
-        return build_similar(self._picture(method, split), painted, len(self.ids), len(self.views[0].mask))
+    def _build_fill(self, method: str, split: float, by_surface: bool) -> FillModel:
+        pixels = self._analysed[0].pixels
+        guides = SourceGuides(
+            owners=pixels["owner"],
+            coordinates=np.dstack([pixels["uv"], pixels["surface"]]) if by_surface else pixels["uv"],
+            normals=pixels["normal"] / np.float32(127),
+            trust=pixels["margin"] / np.float32(255),
+        )
+        return build_fill(self._atlas(method, split), guides, len(self.ids), len(self.views[0].mask))
 
     def _owners(self, portion: Portion) -> Array:
         """Return each region's number among the painted objects, or their count if it is none of them."""
@@ -116,23 +129,26 @@ class PaintedViews(GuidedStyle):
         if portion.guides.ids is None and len(self.ids) > 1:
             raise StyleBlitError(f"{self.name} has ids for its objects, but the frame's guides have none")
         ids = self.ids[:1] if portion.guides.ids is None else portion.ids
-        if aliases := portion.guides.painted_as:
+        aliases = portion.guides.painted_as
+        if aliases:
             ids = np.array([aliases.get(number, number) for number in ids.tolist()]).astype(np.int32)
         owners = np.searchsorted(self.ids, ids)
         return np.where(self.ids[owners.clip(max=len(self.ids) - 1)] == ids, owners, len(self.ids))
 
-    def aim(self, request: Portion, frame: Array) -> Aimed:
-        """Find what each pixel asks of its source, and write the base layer into `frame`."""
-        guides, layers, index = request.guides, layers_of(request.settings), self._surveyed[0]
-        by_surface = all(each.surface is not None for each in (guides, *(view.guides for view in self.views)))
-        seen = seen_in(request, self.name, self._owners(request), by_surface=by_surface)
-        picture, similar = self._picture(*layers), self._similar(*layers, by_surface)
-        aim, height = blank_aim(request, self._channels.of(guides.extra, guides.shape)), len(self.views[0].mask)
-        exact = view_spots(aim, frame, seen, picture, similar, index, float(max(request.settings.threshold, 1)))
-        return aimed_at_spots(
-            request, frame, aim, seen, picture, similar, index.corners,
-            height=height, scale=height / guides.shape[0], follow=_FOLLOW, exact=exact,
-        )  # fmt: skip
+    def analogy(self, portion: Portion, frame: Array) -> Analogy:
+        """Make the target's guides, and write its base layer into `frame`."""
+        index = self._analysed[0]
+        by_surface = portion.guides.surface is not None and all(view.guides.surface is not None for view in self.views)
+        guides = uv_guides(portion, self.name, self._owners(portion), by_surface=by_surface)
+        atlas = self._atlas(*layers_of(portion.settings))
+        fill = self._fill(*layers_of(portion.settings), by_surface)
+        target = empty_target(portion, self._channels.of(portion.guides.extra, portion.guides.shape))
+        error_limit = float(max(portion.settings.threshold, 1))
+        exact = view_positions(ViewSearch(index, atlas, fill, guides, target, error_limit), frame)
+        height = len(self.views[0].mask)
+        rules = chunk_rules(portion, height, scale=height / portion.guides.shape[0], follow=_FOLLOW)
+        analogy = positional_analogy(portion, frame, target, guides, atlas, fill, rules)
+        return dataclasses.replace(analogy, corners=index.corners, exact=exact)
 
     @functools.cached_property
     def _backdrop(self) -> Array | None:
@@ -140,8 +156,8 @@ class PaintedViews(GuidedStyle):
         height, width = view.mask.shape
         # Strokes run over silhouettes, and would stay behind as ghosts when the objects move.
         distance = cv2.distanceTransform((view.guides.alpha == 0).astype(np.uint8), cv2.DIST_L2, 3)
-        clear = (distance > 2 * max(MARGIN * height, 2)) & (view.painting[..., 3] >= 0.5)
-        if clear.mean() < 0.03:
+        clear = (distance > 2 * view.margin) & (view.painting[..., 3] >= 0.5)
+        if clear.mean() < _LEAST_BACKGROUND:
             return None
         # The background is one more painted view, of a plane that fills the frame.
         uv = np.dstack(np.meshgrid(np.arange(width), np.arange(height))) / np.float32(height)

@@ -12,10 +12,9 @@ from ...kernels.guided.guide_lookup import look_up_guides
 from ...kernels.layout import BORDER, NONE
 from ..common.color import Array
 from ..common.timing import Clock
+from ..guided.atlas import plain_atlas, stack
 from ..guided.lookups import tree_lookup
-from ..guided.method import Aimed, match_alone
-from ..guided.picture import plain_picture, stack
-from ..guided.spotted import blank_aim
+from ..guided.method import Analogy, match_alone, target_without_positions
 from ..guided.style import GuidedStyle
 from ..guides.guides import Guides
 from ..plan.parts import Portion
@@ -41,9 +40,9 @@ class Offer:
     """A painting and its RGB guide, as the engine reads them. One serves all frames of a film."""
 
     def __init__(self, painting: Pyramid, guide: Array) -> None:
-        self.painting, self.guide, self.under = painting, guide, plain_picture(guide, painting.mask)
-        self.picture = plain_picture(painting.rgb, painting.mask)._replace(channels=stack([_channels(guide)]))
-        self.by_color = tree_lookup(guide[painting.mask] * 255, np.flatnonzero(self.picture.cell != NONE))
+        self.painting, self.guide, self.under = painting, guide, plain_atlas(guide, painting.mask)
+        self.atlas = plain_atlas(painting.rgb, painting.mask)._replace(channels=stack([_channels(guide)]))
+        self.by_color = tree_lookup(guide[painting.mask] * 255, np.flatnonzero(self.atlas.tags != NONE))
 
 
 class _Matches(GuidedStyle):
@@ -56,12 +55,11 @@ class _Matches(GuidedStyle):
     def _contents(self) -> Iterable[object]:
         return self._offer.painting.rgb, self._offer.guide, self._matched.matches
 
-    def aim(self, request: Portion, frame: Array) -> Aimed:
-        """Find what each pixel asks of its source. There is no base layer."""
-        painting, matched, (height, width) = self._offer.painting, self._matched, request.regions.shape
-        picture, by_color = self._offer.picture, self._offer.by_color
-        aim = blank_aim(request, _channels(request.guides.extra[0]), spotted=False)
-        aim.region[BORDER : BORDER + height, BORDER : BORDER + width] = request.regions
+    def analogy(self, portion: Portion, frame: Array) -> Analogy:
+        """Make the target's guides. There is no base layer."""
+        painting, matched, (height, width) = self._offer.painting, self._matched, portion.regions.shape
+        atlas, by_color = self._offer.atlas, self._offer.by_color
+        target = target_without_positions(portion, _channels(portion.guides.extra[0]))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
         patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
         ours = np.array([height, width]) / (patches + matched.size - 1)
@@ -69,22 +67,22 @@ class _Matches(GuidedStyle):
         numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
         fair = max(height * width / np.count_nonzero(painting.mask), 1)
         crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
-        threshold, sway = float(request.settings.threshold), _SWAY * max(height, width)
+        threshold, sway = float(portion.settings.threshold), _SWAY * max(height, width)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)
             own = np.floor((at + 0.5) / ours - (matched.size - 1) / 2).astype(np.intp)
-            found = [by_color(aim.channels[tuple(at.T)])]
+            found = [by_color(target.channels[tuple(at.T)])]
             # The smallest chunks show no stroke, and only need the right colour.
             for step in _AROUND if level > 2 else _AROUND[:1]:
                 patch = (own + step).clip(0, patches - 1)
                 place = matched.matches[tuple(patch.T)] * theirs + at - patch * ours
                 rows, columns = np.rint(place).astype(np.intp).clip(0, extent - 1).T + BORDER
-                found.append((rows * picture.cell.shape[1] + columns).astype(np.int32))
+                found.append((rows * atlas.tags.shape[1] + columns).astype(np.int32))
             moved = repainted | crowded[tuple(own.clip(0, patches - 1).T)]
-            look_up_guides(chunks, seeds, moved, np.column_stack(found), level, aim, picture, 1.0, threshold, sway)
+            look_up_guides(chunks, seeds, moved, np.column_stack(found), level, target, atlas, 1.0, threshold, sway)
 
-        return Aimed(picture, aim, np.arange(1), look_up, np.full((1, 3), BORDER, np.int32), False)
+        return Analogy(atlas, target, np.arange(1), look_up)
 
 
 class Order(NamedTuple):
@@ -116,7 +114,7 @@ def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: Neur
     frame, copied = np.empty((2, *guides.shape, 4), np.float32)
     chunks = match_alone(_Matches(offer, matched, engine), guides, clock, frame)
     chunks.compose(frame)
-    replace(chunks, aimed=replace(chunks.aimed, picture=offer.under)).compose(copied)
+    replace(chunks, analogy=replace(chunks.analogy, atlas=offer.under)).compose(copied)
     paint, under = cv2.cvtColor(frame, cv2.COLOR_RGBA2RGB), cv2.cvtColor(copied, cv2.COLOR_RGBA2RGB)
     if quiet is not None:
         paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)

@@ -96,7 +96,7 @@ def _riding_seeds(
 
 def mip_for(portrait: Portrait, turn: complex) -> int:
     """Return which of a portrait's halvings is copied, if a pixel of the frame is a step of `turn` in it."""
-    return min(max(math.floor(math.log2(abs(turn)) + 0.4), 0), len(portrait.picture.mips) - 1)
+    return min(max(math.floor(math.log2(abs(turn)) + 0.4), 0), len(portrait.picture.mip_rows) - 1)
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...kernels.guided.layout import Picture
+from ...kernels.guided.layout import GuidedAtlas
 from ...kernels.layout import BORDER
 from ...kernels.portrait.grow import SEGMENT, WEIGHT, ExemplarGuides
 from ...kernels.portrait.table import build_table
 from ..common.color import Array, luma
 from ..common.filters import blur, smoothstep
 from ..errors import StyleBlitError
-from ..guided.picture import plain_picture
+from ..guided.atlas import plain_atlas
 from ..guided.style import checked_painting
 from ..io.images import PathLike, on_white, read_image
 from . import guides
@@ -168,17 +168,17 @@ class Portrait:
         return hashlib.sha256(self.painting.tobytes() + self.face.tobytes()).hexdigest()
 
     @functools.cached_property
-    def _layers(self) -> tuple[Picture, Array, Array]:
+    def _layers(self) -> tuple[GuidedAtlas, Array, Array]:
         height, width = self.painting.shape[:2]
         scale = min(_BASE_WIDTH / width_of(self.face), 1)
         size = max(round(width * scale), 1), max(round(height * scale), 1)
         small = cv2.resize(blur(self.painting, guides.BLUR * self.pixel), size, interpolation=cv2.INTER_AREA)
         base = cv2.cvtColor(_extended(small, _BASE_WIDTH), cv2.COLOR_RGB2RGBA)
         detail = self.painting - cv2.resize(small, (width, height))
-        return plain_picture(detail), base, np.array([size[0] / width, size[1] / height], np.float32)
+        return plain_atlas(detail), base, np.array([size[0] / width, size[1] / height], np.float32)
 
     @property
-    def picture(self) -> Picture:
+    def picture(self) -> GuidedAtlas:
         """Its detail, as the engine composes it."""
         return self._layers[0]
 

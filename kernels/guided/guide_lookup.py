@@ -1,149 +1,170 @@
-"""Each seed's chunk, where all that is known is pairs of guides.
+"""Each seed's chunk, where all that is known is pairs of guides, as in Image Analogies (Hertzmann et al. 2001).
 
-A lookup finds places that match the seed's own pixel. Of those, this takes the place and turn that
+A lookup finds places that match the seed's own pixel. Of those, this takes the place and orientation that
 also match a ring of pixels around it, which settles ties and undoes the steps of 8-bit guides.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..hashing import uniform
 from ..layout import BORDER, NONE, Array
 from ..runtime.jit import helper, real, signed, threaded
-from ..runtime.lanes import element
+from ..runtime.scalars import element
 from ..runtime.threads import for_each
-from .layout import LABEL_SHIFT, Aim, Picture, cell_at, index_at
-from .match import guide_error
-from .turning import Slopes, lay, nearest_turn
+from .jacobians import Jacobian
+from .layout import LABEL_SHIFT, TONE_MASK, GuidedAtlas, TargetGuides, guide_error, index_at, tag_at
+from .orientation import UPRIGHT, nearest_orientation, place_chunk
 
-_UPRIGHT = (1.0, 0.0, 0.0, 1.0)
 #: Directions at uneven distances, so that no period of the guides hides a shift from all of them.
 _RING = np.array([(0, 0), (1, 0), (0.6, 0.7), (0, 0.8), (-0.4, 0.5), (-0.9, 0), (-0.7, -0.6), (0, -1), (0.5, -0.4)])
-#: A turn must bring the error down to this share: one that fits by chance would only blur the paint.
-_WORTH_TURNING = 0.6
-#: A probe that falls off the paint counts as this many thresholds worse than the seed's own pixel.
-_OFF_PAINT = 2.0
-_F: Any = np.float32
+#: As a share of the seeds' spacing.
+_RING_RADIUS = 0.6
+#: A rotation must bring the error down to this share: one that fits by chance would only blur the paint.
+_WORTH_ROTATING = 0.6
+#: In thresholds: how much worse than the seed's own pixel a probe off the paint is, and a jittered chunk may be.
+_OFF_PAINT, _JITTER_ERROR = 2.0, 0.6
+_MOST_STEPS = 8
+
+
+class _Ring(NamedTuple):
+    """The probes around one seed."""
+
+    target: TargetGuides
+    atlas: GuidedAtlas
+    x: int
+    y: int
+    radius: float
+    scale: float
+    off_paint: float
 
 
 @helper
-def _in_region(aim: Aim, x: int, y: int, region: int) -> bool:
-    height, width = aim.channels.shape[:2]
-    return bool(0 <= x < width and 0 <= y < height and aim.region[y + BORDER, x + BORDER] == region)
+def _in_segment(ring: _Ring, dx: int, dy: int) -> bool:
+    """Whether the pixel at some offset from the seed is in the seed's segment."""
+    height, width = ring.target.channels.shape[:2]
+    x, y = ring.x + dx, ring.y + dy
+    own = ring.target.segment[ring.y + BORDER, ring.x + BORDER]
+    return bool(0 <= x < width and 0 <= y < height and ring.target.segment[y + BORDER, x + BORDER] == own)
 
 
 @helper
-def _ring_error(
-    aim: Aim,
-    picture: Picture,
-    x: int,
-    y: int,
-    u: float,
-    v: float,
-    turn: Slopes,
-    scale: float,
-    radius: float,
-    cap: float,
-) -> float:
-    """Return the mean error of the probes around a seed, were it put on (u, v)."""
-    if cell_at(picture, u, v) == NONE:
+def _ring_error(ring: _Ring, u: int, v: int, orientation: Jacobian) -> float:
+    """Return the mean error of the probes, were the seed put on (u, v)."""
+    channels, atlas = ring.target.channels, ring.atlas
+    if tag_at(atlas, u, v) == NONE:
         return np.inf
-    total, count, own = 0.0, 0, 0.0
+    total = own = 0.0
+    count = 0
     for probe in range(len(_RING)):
-        dx, dy = int(np.rint(_RING[probe, 0] * radius)), int(np.rint(_RING[probe, 1] * radius))
-        if _in_region(aim, x + dx, y + dy, aim.region[y + BORDER, x + BORDER]):
-            there = index_at(
-                picture, u + (turn[0] * dx + turn[1] * dy) * scale, v + (turn[2] * dx + turn[3] * dy) * scale
-            )
-            error = guide_error(aim.channels, (y + dy) * aim.channels.shape[1] + x + dx, picture.channels, there)
+        dx, dy = int(np.rint(_RING[probe, 0] * ring.radius)), int(np.rint(_RING[probe, 1] * ring.radius))
+        if _in_segment(ring, dx, dy):
+            column = np.floor(u + (orientation[0] * dx + orientation[1] * dy) * ring.scale + 0.5)
+            row = np.floor(v + (orientation[2] * dx + orientation[3] * dy) * ring.scale + 0.5)
+            source = index_at(atlas, column, row)
+            error = guide_error(channels, (ring.y + dy) * channels.shape[1] + ring.x + dx, atlas, source)
             own = own if probe else error
-            total, count = total + (own + cap if element(picture.cell, there) == NONE else error), count + 1
+            total += own + ring.off_paint if element(atlas.tags, source) == NONE else error
+            count += 1
     return total / count
 
 
 @helper
-def _fitted_turn(aim: Aim, picture: Picture, x: int, y: int, u: int, v: int, span: int) -> Slopes:
-    """Return the turn that best maps the gradients of the frame's guides onto those of the picture's."""
-    region, ours, theirs = aim.region[y + BORDER, x + BORDER], aim.channels, picture.channels
-    left, right = span * _in_region(aim, x - span, y, region), span * _in_region(aim, x + span, y, region)
-    up, down = span * _in_region(aim, x, y - span, region), span * _in_region(aim, x, y + span, region)
-    west, east = span * (cell_at(picture, u - span, v) != NONE), span * (cell_at(picture, u + span, v) != NONE)
-    north, south = span * (cell_at(picture, u, v - span) != NONE), span * (cell_at(picture, u, v + span) != NONE)
+def _fitted_orientation(ring: _Ring, u: int, v: int, span: int) -> Jacobian:
+    """Return the orientation that best maps the gradients of the target's guides onto those of the source's."""
+    atlas, x, y = ring.atlas, ring.x, ring.y
+    ours, theirs = ring.target.channels, atlas.channels
+    left, right = span * _in_segment(ring, -span, 0), span * _in_segment(ring, span, 0)
+    up, down = span * _in_segment(ring, 0, -span), span * _in_segment(ring, 0, span)
+    west, east = span * (tag_at(atlas, u - span, v) != NONE), span * (tag_at(atlas, u + span, v) != NONE)
+    north, south = span * (tag_at(atlas, u, v - span) != NONE), span * (tag_at(atlas, u, v + span) != NONE)
     ux = uy = vx = vy = 0.0
     for channel in range(ours.shape[2]):
         along_x = (ours[y, x + right, channel] - ours[y, x - left, channel]) / max(left + right, 1)
         along_y = (ours[y + down, x, channel] - ours[y - up, x, channel]) / max(up + down, 1)
         along_u = (theirs[v, u + east, channel] - theirs[v, u - west, channel]) / max(west + east, 1)
         along_v = (theirs[v + south, u, channel] - theirs[v - north, u, channel]) / max(north + south, 1)
-        ux, uy, vx, vy = ux + along_u * along_x, uy + along_u * along_y, vx + along_v * along_x, vy + along_v * along_y
-    return nearest_turn((ux, uy, vx, vy), True)
+        ux, uy = ux + along_u * along_x, uy + along_u * along_y
+        vx, vy = vx + along_v * along_x, vy + along_v * along_y
+    return nearest_orientation((ux, uy, vx, vy), True)
 
 
 @helper
-def _settle(
-    aim: Aim, picture: Picture, x: int, y: int, u: int, v: int, turn: Slopes, scale: float, radius: float, cap: float
-) -> tuple[int, int, float]:
-    """Climb from (u, v) to the least ring error nearby."""
-    least, step = _ring_error(aim, picture, x, y, u, v, turn, scale, radius, cap), 2 if radius > 2 else 0
-    for _ in range(8):
+def _best_candidate(ring: _Ring, candidates: Array, level: int) -> tuple[int, int, Jacobian]:
+    """Return the place and orientation that fit best, of some atlas indices."""
+    width = ring.atlas.tags.shape[1]
+    # The same place in the painting goes first, so that whatever has not moved keeps its own paint.
+    best = ring.x + BORDER, ring.y + BORDER, UPRIGHT
+    least = _ring_error(ring, *best)
+    if not least < np.inf:  # that place may lie outside the atlas, so it must not stay even if nothing fits
+        best = signed(candidates[0] % width), signed(candidates[0] // width), UPRIGHT
+    for candidate in range(len(candidates) if least else 0):
+        u, v = signed(candidates[candidate] % width), signed(candidates[candidate] // width)
+        fitted = _fitted_orientation(ring, u, v, min(max((1 << level) // 4, 3), 8))
+        for rotated in range(1 + (fitted != UPRIGHT)):
+            orientation = fitted if rotated else UPRIGHT
+            error = _ring_error(ring, u, v, orientation) / (_WORTH_ROTATING if rotated else 1.0)
+            if error < least:
+                best = u, v, orientation
+                least = error
+    return best
+
+
+@helper
+def _descend(ring: _Ring, u: int, v: int, orientation: Jacobian) -> tuple[int, int, float]:
+    """Walk from (u, v) to the least ring error nearby, and return that place with its error."""
+    least = _ring_error(ring, u, v, orientation)
+    step = 2 if ring.radius > 2 else 0
+    for _ in range(_MOST_STEPS):
         if not (step and least):
             break
         start_u, start_v = u, v
         for du, dv in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            error = _ring_error(aim, picture, x, y, start_u + du * step, start_v + dv * step, turn, scale, radius, cap)
+            error = _ring_error(ring, start_u + du * step, start_v + dv * step, orientation)
             if error < least:
-                u, v, least = start_u + du * step, start_v + dv * step, error
+                u, v = start_u + du * step, start_v + dv * step
+                least = error
         step -= u == start_u and v == start_v
     return u, v, least
 
 
 @helper
 def _look_up(
-    number: int, chunks: Array, seeds: Array, moving: Array, candidates: Array, level: int,
-    aim: Aim, picture: Picture, scale: float, threshold: float, sway: float,
+    number: int, chunks: Array, seeds: Array, repainted: Array, candidates: Array, level: int,
+    target: TargetGuides, atlas: GuidedAtlas, scale: float, threshold: float, jitter: float,
 ) -> None:  # fmt: skip
-    chunk, seed, repainted, found = chunks[number], seeds[number], moving[number], candidates[number]
-    x, y, width = int(seed.x + 0.5), int(seed.y + 0.5), picture.cell.shape[1]
-    radius, cap = 0.6 * (1 << level) * (level > 0), _OFF_PAINT * threshold
-    # The same place in the painting goes first, so that whatever has not moved keeps its own paint.
-    u, v, turn = x + BORDER, y + BORDER, _UPRIGHT
-    least = score = _ring_error(aim, picture, x, y, u, v, turn, scale, radius, cap)
-    if not least < np.inf:  # that place may lie outside the picture, so it must not stay even if nothing fits
-        u, v = signed(found[0] % width), signed(found[0] // width)
-    for candidate in range(len(found) if least else 0):
-        column, row = signed(found[candidate] % width), signed(found[candidate] // width)
-        fitted = _fitted_turn(aim, picture, x, y, column, row, min(max((1 << level) >> 2, 3), 8))
-        for turned in range(1 + (fitted != _UPRIGHT)):
-            error = _ring_error(aim, picture, x, y, column, row, fitted if turned else _UPRIGHT, scale, radius, cap)
-            if (error / _WORTH_TURNING if turned else error) < score:
-                u, v, turn, least = column, row, fitted if turned else _UPRIGHT, error
-                score = error / _WORTH_TURNING if turned else error
-    u, v, least = _settle(aim, picture, x, y, u, v, turn, scale, radius, cap)
+    chunk, seed = chunks[number], seeds[number]
+    x, y = int(seed.x + 0.5), int(seed.y + 0.5)
+    ring = _Ring(target, atlas, x, y, _RING_RADIUS * (1 << level) * (level > 0), scale, _OFF_PAINT * threshold)
+    u, v, orientation = _best_candidate(ring, candidates[number], level)
+    u, v, least = _descend(ring, u, v, orientation)
     # The error that the best place has is no fault of the chunk: counted, it would crumble it.
-    pixel = y * aim.channels.shape[1] + x
-    allowed = threshold + min(guide_error(aim.channels, pixel, picture.channels, v * width + u), least)
-    reach = sway * (0.5 + 0.5 * uniform(seed.key, 1)) if repainted and level else 0.0
-    while reach >= 1:
-        angle = 2 * math.pi * uniform(seed.key, 0)
-        column, row = u + int(np.rint(reach * math.cos(angle))), v + int(np.rint(reach * math.sin(angle)))
-        reach /= 2
-        if _ring_error(aim, picture, x, y, column, row, turn, scale, radius, cap) < least + 0.6 * threshold:
-            u, v, reach = column, row, 0.0
-    dx, dy = (seed.x - x) * scale, (seed.y - y) * scale
-    source_u, source_v = u + turn[0] * dx + turn[1] * dy, v + turn[2] * dx + turn[3] * dy
-    lay(chunk, seed, real(source_u), real(source_v), turn, scale, len(picture.mips))
-    chunk.label = cell_at(picture, u, v) >> LABEL_SHIFT
-    chunk.strictness, chunk.tone, chunk.tolerance = 0, 0, 256
+    own_error = guide_error(target.channels, y * target.channels.shape[1] + x, atlas, index_at(atlas, u, v))
     # A lone pixel would only add noise, so the finest seeds take all that is left.
-    chunk.threshold = allowed if level > 1 else _F(1e30)
+    chunk.threshold = threshold + min(own_error, least) if level > 1 else 1e30
+    distance = jitter * (0.5 + 0.5 * uniform(seed.key, 1)) if repainted[number] and level else 0.0
+    while distance >= 1:
+        angle = 2 * math.pi * uniform(seed.key, 0)
+        column, row = u + int(np.rint(distance * math.cos(angle))), v + int(np.rint(distance * math.sin(angle)))
+        if _ring_error(ring, column, row, orientation) < least + _JITTER_ERROR * threshold:
+            u, v = column, row
+            break
+        distance /= 2
+    dx, dy = (seed.x - x) * scale, (seed.y - y) * scale
+    seed_u, seed_v = u + orientation[0] * dx + orientation[1] * dy, v + orientation[2] * dx + orientation[3] * dy
+    place_chunk(chunk, seed, atlas, real(seed_u), real(seed_v), orientation, scale)
+    chunk.label = tag_at(atlas, u, v) >> LABEL_SHIFT
+    chunk.position_weight = chunk.tone_offset = 0
+    chunk.tone_tolerance = TONE_MASK + 1
 
 
 @threaded
 def look_up_guides(
-    chunks: Array, seeds: Array, repainted: Array, found: Array, level: int, aim: Aim, picture: Picture,
-    scale: float, threshold: float, sway: float,
+    chunks: Array, seeds: Array, repainted: Array, candidates: Array, level: int, target: TargetGuides,
+    atlas: GuidedAtlas, scale: float, threshold: float, jitter: float,
 ) -> None:  # fmt: skip
-    """Fill in each seed's chunk from its row of candidates. A repainted one moves by up to `sway` pixels."""
-    for_each(_look_up, len(seeds), (chunks, seeds, repainted, found, level, aim, picture, scale, threshold, sway))
+    """Write each seed's chunk, from its row of candidates. A repainted one moves by up to `jitter` pixels."""
+    arguments = chunks, seeds, repainted, candidates, level, target, atlas, scale, threshold, jitter
+    for_each(_look_up, len(seeds), arguments)

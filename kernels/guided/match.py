@@ -1,113 +1,95 @@
-"""One level of Algorithm 1 of StyleBlit (Sykora et al. 2019), for chunks that are turned.
+"""One level of Algorithm 1 of StyleBlit (Sykora et al. 2019), for chunks that are rotated.
 
-A pixel joins its nearest seed's chunk if the source there is near the pixel's spot, has its label
+A pixel joins its nearest seed's chunk if the source there is near the pixel's position, has its label
 and tone, and agrees in the extra guides. A chunk is no longer one offset, so the field holds its number.
 """
 
-from typing import Any
-
-import numpy as np
-
-from .. import tiles
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, Record
+from ..layout import NONE, TILE, Array, Record
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import (
-    TILE,
-    absolute,
-    equal,
-    first_set,
-    lane,
-    less,
-    load_color,
-    load_tile,
-    maximum,
-    prefetch,
-    select,
-    store_tile,
-    sum_lanes,
-)
-from ..runtime.runs import gather, truncated, within
+from ..runtime.scalars import first_set
 from ..runtime.threads import for_each
+from ..runtime.traced.control import Variable, only_if, set_bits
+from ..runtime.traced.inlining import inlined, prefetch
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import LONG, Value, where
 from ..seeds.nearest import Cells, nearest_seeds
-from .layout import LABEL_SHIFT, Aim, Picture, index_at, place
-
-_X, _Y = TILE_X.astype(np.float32), TILE_Y.astype(np.float32)
-_F: Any = np.float32
+from ..tiles import TILE_LANES, lane, lanes_equal, load_tile, plane_index, store_tile, tile_xy
+from .layout import LABEL_SHIFT, TONE_MASK, GuidedAtlas, TargetGuides, guide_error, index_at, source_of
 
 
-@helper
-def guide_error(ours: Array, here: int, theirs: Array, there: int) -> float:
-    """Return the summed absolute difference between the extra guides of two pixels."""
-    groups, error = ours.shape[2] // 4, _F(0)
-    for group in range(groups):
-        difference = load_color(ours, here * groups + group) - load_color(theirs, there * groups + group)
-        error += sum_lanes(absolute(difference))
-    return error
+def _source_tags(atlas: GuidedAtlas, indices: Value) -> Value:
+    """Gather a tile of tags. Most chunks are upright at their painted size, and then it lies in the atlas as it is."""
+    columns, rows = tile_xy(indices)
+    upright = indices.equals(rows * atlas.tags.shape[1] + columns + indices.lane(0)).all()
+    tags = Variable(indices)
+    with only_if(upright):
+        tags.value = load_tile(atlas.tags, indices.lane(0))
+    with only_if(~upright):
+        tags.value = atlas.tags[indices]
+    return tags.value
 
 
-@helper
-def _agreeing(aim: Aim, picture: Picture, chunk: Record, left: int, top: int, served: int) -> int:
-    """Return those of a tile's `served` pixels that may join a chunk."""
-    (height, width), stride = picture.cell.shape, aim.region.shape[1]
-    here = (top + BORDER) * stride + left + BORDER
-    # In the very steps of `place`, so that a tie rounds to the pixel that is later painted from.
-    dx, dy = load_tile(_X, 0, TILE) + left - chunk["x"], load_tile(_Y, 0, TILE) + top - chunk["y"]
-    us, vs = dx * chunk["ux"] + chunk["u"] + dy * chunk["uy"], dx * chunk["vx"] + chunk["v"] + dy * chunk["vy"]
-    astray = absolute(us - load_tile(aim.u, here, stride)) + absolute(vs - load_tile(aim.v, here, stride))
-    served &= less(astray * chunk["strictness"], chunk["threshold"])
-    if not served:
-        return 0
-    theres = truncated(within(vs + 0.5, 0, height - 1)) * width + truncated(within(us + 0.5, 0, width - 1))
-    first = lane(theres, 0)
-    # Most chunks are upright at their painted size, and then their tile lies in the picture as it is.
-    if equal(theres, load_tile(TILE_Y, 0, TILE) * width + load_tile(TILE_X, 0, TILE) + first) == -1:
-        cells = load_tile(picture.cell, first, width)
-    else:
-        cells = gather(picture.cell, theres)
-    tones = (cells & 255) - load_tile(aim.tone, here, stride) - chunk["tone"]
-    served &= equal(cells & (-1 << LABEL_SHIFT | chunk["flags"]), chunk["label"] << LABEL_SHIFT | chunk["flags"])
-    served &= less(maximum(tones, tones * -1), chunk["tolerance"])
-    bits = served if aim.channels.shape[2] else 0
-    while bits:
-        bit = first_set(bits)
-        bits, pixel = bits & (bits - 1), (top + (bit >> 3)) * aim.channels.shape[1] + left + (bit & 7)
-        there = index_at(picture, *place(chunk, left + (bit & 7), top + (bit >> 3)))
-        served &= ~((guide_error(aim.channels, pixel, picture.channels, there) >= chunk["threshold"]) << bit)
-    return served
+@inlined
+def _agreeing(target: TargetGuides, atlas: GuidedAtlas, chunk: Record, left: Value, top: Value, mask: Value) -> Value:
+    """Return the mask of those of a tile's masked pixels that may join a chunk."""
+    here = plane_index(target.u, left, top)
+    columns, rows = tile_xy(left)
+    u, v = source_of(chunk, columns + left, rows + top)
+    distance = abs(u - load_tile(target.u, here)) + abs(v - load_tile(target.v, here))
+    agreeing = Variable(mask & (distance * chunk.position_weight < chunk.threshold).mask())
+    with only_if(agreeing.value.differs(0)):
+        tags = _source_tags(atlas, index_at(atlas, u, v))
+        tone_error = abs((tags & TONE_MASK) - load_tile(target.tone, here) - chunk.tone_offset)
+        labelled = (tags & (chunk.flags | -1 << LABEL_SHIFT)).equals(chunk.label << LABEL_SHIFT | chunk.flags)
+        agreeing.value &= labelled.mask() & (tone_error < chunk.tone_tolerance).mask()
+    for bit in set_bits(where(target.channels.shape[2] > 0, agreeing.value, 0)):
+        x, y = left + bit % TILE, top + bit // TILE
+        source = index_at(atlas, *source_of(chunk, x, y))
+        error = guide_error(target.channels, y * target.channels.shape[1] + x, atlas, source)
+        agreeing.value &= ~((error >= chunk.threshold).to(LONG) << bit)
+    return agreeing.value
+
+
+@inlined
+def _write_chunk(nnf: Memory, here: Value, mask: Value, number: Value) -> None:
+    store_tile(nnf, here, where(mask.unmasked(TILE_LANES), number, load_tile(nnf, here)))
 
 
 @helper
-def _claim_row(
-    row: int, nnf: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int
-) -> None:
-    stride, top = nnf.shape[1], row * TILE
+def _claim_tile_row(
+    row: int, nnf: Array, pending: Array, target: TargetGuides, atlas: GuidedAtlas, cells: Cells,
+    chunks: Array, first: int,
+) -> None:  # fmt: skip
     for column in range(pending.shape[1]):
-        todo, left = pending[row, column], column * TILE
-        if not todo:
+        if not pending[row, column]:
             continue
-        here = (top + BORDER) * stride + left + BORDER
+        left, top = column * TILE, row * TILE
+        here = plane_index(nnf, left, top)
         for line in range(TILE):
-            prefetch(aim.u, here + line * stride + 2 * TILE)
-            prefetch(aim.v, here + line * stride + 2 * TILE)
-            for plane in (aim.region, aim.tone, nnf):
-                prefetch(plane, here + line * stride + 2 * TILE)
-        nearest = nearest_seeds(cells, left, top, aim.region, todo)
-        untried = ~tiles.lanes_equal(nearest, NONE)
+            ahead = here + line * nnf.shape[1] + 2 * TILE
+            prefetch(target.u, ahead)
+            prefetch(target.v, ahead)
+            for plane in (target.segment, target.tone, nnf):
+                prefetch(plane, ahead)
+        nearest = nearest_seeds(cells, left, top, target.segment, pending[row, column])
+        untried = ~lanes_equal(nearest, NONE)
         while untried:
-            winner = tiles.lane(nearest, first_set(untried))
-            untried &= ~tiles.lanes_equal(nearest, winner)
-            number = cells.seeds[winner].number
-            served = _agreeing(aim, picture, chunks[number], left, top, tiles.lanes_equal(nearest, winner))
-            if served:
-                store_tile(nnf, here, stride, select(served, first + number, load_tile(nnf, here, stride)))
-                todo &= ~served
-        pending[row, column] = todo
+            seed = lane(nearest, first_set(untried))
+            served = lanes_equal(nearest, seed)
+            untried &= ~served
+            number = cells.seeds[seed].number
+            joining = _agreeing(target, atlas, chunks[number], left, top, served)
+            if joining:
+                _write_chunk(nnf, here, joining, first + number)
+                pending[row, column] &= ~joining
 
 
 @threaded
-def claim(nnf: Array, pending: Array, aim: Aim, picture: Picture, cells: Cells, chunks: Array, first: int) -> None:
+def claim(
+    nnf: Array, pending: Array, target: TargetGuides, atlas: GuidedAtlas, cells: Cells, chunks: Array, first: int
+) -> None:
     """Give the pending pixels that join a chunk its number, and clear their bits.
 
     A seed's `number` is its place in `chunks`, which are numbered from `first`.
     """
-    for_each(_claim_row, len(pending), (nnf, pending, aim, picture, cells, chunks, first))
+    for_each(_claim_tile_row, len(pending), (nnf, pending, target, atlas, cells, chunks, first))

@@ -1,162 +1,228 @@
 """One pixel in the painted views: which view gives it its strokes, and how the views' colours blend."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..layout import NONE, Array, Record
 from ..lengths import squared_length
 from ..runtime.jit import helper, signed
-from ..runtime.lanes import element, load_color, with_lane
-from .layout import LABEL_SHIFT, Aim, Picture, base_at, cell_at, index_at
-from .match import guide_error
-from .similar import Similar, local_color, shade
-from .slopes import slopes_at
-from .spots import Seen
-from .turning import Slopes, nearest_turn
-from .view_index import STUCK, Views, bucket, walk
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.values import Value, vector_of
+from .fill import FillModel, fill_color, fill_shading
+from .jacobians import Jacobian, jacobian_at
+from .layout import LABEL_SHIFT, GuidedAtlas, TargetGuides, base_at, guide_error, index_at, tag_at
+from .orientation import nearest_orientation
+from .positions import UV_LIMIT, UvGuides
+from .view_index import SINGULAR, ViewIndex, bucket, walk
 
+#: A pixel's *origin* is its label, shifted by the first, over the two flags. In the fill it is NONE.
+ORIGIN_SHIFT, MIRRORED, EXACT = 2, 1, 2
+#: A pixel's *sample* is a vector of all that can be interpolated. It starts with a colour, to which come either
+#: the fill's shading, or the base at the position (U, V) times BASE_SHARE.
+BASE_SHARE, U, V, SAMPLE_LANES = 3, 4, 5, 8
 #: Surface coordinates further apart than this share of their range are of another part that shares the UVs: a twin.
 _SAME_POINT = 0.04
+#: Candidates within so many pixels of a match would only find it again.
+_SAME_MATCH = 12
 #: A view's paint fades out between these factors of being spread wider than it was painted.
 _STRETCH = (2.2, 4.0)
+#: Added to the normals' z before they are compared, so that a silhouette is not stretched without end.
+_GRAZING = 0.06
 #: As a share of its height: over how much of its frame's border a view fades out, at most.
 _BORDER_FADE = 0.08
 #: Changes of the normal: up to the first it is the painted view itself, from the second another one.
 _CHANGE = (0.012, 0.25)
-#: A pixel's `route` is its label times 4, plus these.
-MIRRORED, EXACT = 1, 2
+#: A pixel whose best view is trusted less than this takes its strokes from the fill.
+_LEAST_TRUST = 0.4
+#: The candidates that come before the table's entries: the same place in the frame, and the last pixel's answer.
+_SAME_PLACE, _HINT = -2, -1
 _F: Any = np.float32
 
 
+class ViewSearch(NamedTuple):
+    """All that the search reads for one frame."""
+
+    views: ViewIndex
+    atlas: GuidedAtlas
+    fill: FillModel
+    guides: UvGuides
+    target: TargetGuides
+    error_limit: float  # a view does not count where its extra guides differ by this
+
+
+class _Match(NamedTuple):
+    """A place in the atlas that has a pixel's UVs."""
+
+    u: float  # 0 if there is none
+    v: float
+    distance: float  # between their surface coordinates
+    change: float  # between their normals
+    mirrored: bool
+    exact: bool  # whether it is the pixel's own place in the frame, unchanged
+
+
 @helper
-def _ease(value: float, low: float, high: float) -> float:
+def _smoothstep(low: float, high: float, value: float) -> float:
     share = min(max((value - low) / (high - low), 0.0), 1.0)
     return share * share * (3 - 2 * share)
 
 
 @helper
-def _compare(mark: Record, seen: Seen, x: int, y: int, slopes: Slopes, span: float) -> tuple[float, float, bool]:
-    """Return how far a mark is from being this very point, how its normal has changed, and if it is mirrored."""
-    (ux, uy, vx, vy), inverse, normal = slopes, mark.inverse, seen.normals[y, x]
-    a, b, c, d = nearest_turn(
-        (
-            inverse[0] * ux + inverse[1] * vx, inverse[0] * uy + inverse[1] * vy,
-            inverse[2] * ux + inverse[3] * vx, inverse[2] * uy + inverse[3] * vy,
-        ),
-        False,
-    )  # fmt: skip
-    nx, ny, mirrored = mark.normal[0] / 127, mark.normal[1] / 127, a * d < b * c
-    # A roll of the camera is no change, so the normal is turned as the chunk will be.
-    turned = squared_length(a * normal[0] - b * normal[1] - nx, d * normal[1] - c * normal[0] - ny)
-    change = np.sqrt(min(turned, squared_length(normal[0] - nx, normal[1] - ny)))
-    apart = 0.0 if seen.surface.shape[2] else np.nan
-    for axis in range(seen.surface.shape[2]):
-        apart += abs(mark.surface[axis] - seen.surface[y, x, axis])
+def _compare(search: ViewSearch, painted: Record, x: int, y: int, jacobian: Jacobian) -> tuple[float, float, bool]:
+    """Return the `distance`, `change` and `mirrored` of a match between a view's pixel and the frame's."""
+    ux, uy, vx, vy = jacobian
+    xu, xv, yu, yv = painted.inverse[0], painted.inverse[1], painted.inverse[2], painted.inverse[3]
+    a, b, c, d = nearest_orientation(
+        (xu * ux + xv * vx, xu * uy + xv * vy, yu * ux + yv * vx, yu * uy + yv * vy), False
+    )
+    mirrored = a * d < b * c
+    normal = search.guides.normals[y, x]
+    nx, ny = painted.normal[0] / 127, painted.normal[1] / 127
+    # A roll of the camera is no change, so the normal is rotated as the chunk will be.
+    rotated = squared_length(a * normal[0] - b * normal[1] - nx, d * normal[1] - c * normal[0] - ny)
+    change = np.sqrt(min(rotated, squared_length(normal[0] - nx, normal[1] - ny)))
+    distance = 0.0
+    for axis in range(search.guides.surface.shape[2]):
+        distance += abs(painted.surface[axis] - search.guides.surface[y, x, axis])
     # A mirror image is a twin, however close: at the seam, the two halves meet.
-    apart = (apart / span if apart < np.inf else 0.0) + _SAME_POINT * mirrored
-    return apart, max(change - _CHANGE[0], 0.0), mirrored
+    distance = (distance / search.views.span if distance < np.inf else 0.0) + _SAME_POINT * mirrored
+    return distance, max(change - _CHANGE[0], 0.0), mirrored
 
 
 @helper
-def _find(
-    views: Views, view: int, seen: Seen, x: int, y: int, owner: int, slopes: Slopes, hint: Array
-) -> tuple[float, float, float, float, bool, bool]:
-    """Return the best place in one view, or zeros, with its `_compare`, and whether it is the pixel's own."""
-    (height, width), u, v = seen.regions.shape, seen.uv[y, x, 0], seen.uv[y, x, 1]
-    own_x = views.corners[view, 0] + int((x + 0.5) * views.shapes[view, 0] / width)
-    own_y = views.corners[view, 1] + int((y + 0.5) * views.shapes[view, 1] / height)
-    top = views.corners[view, 2]
-    bottom = views.corners[view + 1, 2] if view + 1 < len(views.corners) else len(views.marks)
-    decisive = seen.surface.shape[2] > 0 or not views.layered[view, owner]
-    best, least = (_F(0), _F(0), 0.0, 0.0, False, False), np.inf
-    # The candidates: the same place in the frame, the last pixel's answer, then the table's entries.
-    size, entry, end = views.sizes[view, owner, 0] - 1, -2, 0
+def _find(search: ViewSearch, view: int, x: int, y: int, owner: int, jacobian: Jacobian, hint: Array) -> _Match:
+    """Return a pixel's best match in one view, and leave its place in `hint`."""
+    views, guides = search.views, search.guides
+    s, t = guides.uv[y, x, 0], guides.uv[y, x, 1]
+    own_x = views.corners[view, 0] + int((x + 0.5) * views.shapes[view, 0] / guides.regions.shape[1])
+    own_y = views.corners[view, 1] + int((y + 0.5) * views.shapes[view, 1] / guides.regions.shape[0])
+    bottom = views.corners[view + 1, 2] if view + 1 < len(views.corners) else len(views.pixels)
+    unambiguous = guides.surface.shape[2] > 0 or not views.overlapping[view, owner]
+    best = _Match(_F(0), _F(0), 0.0, 0.0, False, False)
+    least = np.inf
+    size = views.sizes[view, owner, 0] - 1
+    entry, end = _SAME_PLACE, 0
     while True:
         while entry >= end:
             size += 1
             if size > views.sizes[view, owner, 1]:
                 return best
-            number = bucket(view, owner, size, u, v) & (len(views.starts) - 2)
+            number = bucket(view, owner, size, s, t) & (len(views.starts) - 2)
             entry, end = views.starts[number], views.starts[number + 1]
+        own = entry == _SAME_PLACE
         if entry < 0:
-            column, row = (own_x, own_y) if entry == -2 else (signed(hint[0]), signed(hint[1]))
+            column, row = (signed(hint[0]), signed(hint[1])) if entry == _HINT else (own_x, own_y)
         else:
             column, row = views.entries[entry, 0], views.entries[entry, 1]
-        own, entry = entry == -2, entry + 1
-        if least < _SAME_POINT and abs(column - best[0]) + abs(row - best[1]) < 12:
+        entry += 1
+        if least < _SAME_POINT and abs(column - best.u) + abs(row - best.v) < _SAME_MATCH:
             continue
-        found_x, found_y = walk(views.marks, owner, column, row, u, v, 1 if own else 4)
-        if not (found_x and top <= found_y < bottom):
+        u, v = walk(views.pixels, owner, column, row, s, t, 1 if own else 4)
+        if not (u and views.corners[view, 2] <= v < bottom):
             continue
-        mark = views.marks[int(found_y + 0.5), int(found_x + 0.5)]
-        apart, change, mirrored = _compare(mark, seen, x, y, slopes, views.span)
-        if mark.inverse[0] == _F(STUCK) and (apart > _SAME_POINT / 8 or change or not own):
+        painted = views.pixels[int(v + 0.5), int(u + 0.5)]
+        distance, change, mirrored = _compare(search, painted, x, y, jacobian)
+        if painted.inverse[0] == SINGULAR and (distance > _SAME_POINT / 8 or change or not own):
             continue
-        if apart + 0.01 * change < least:
-            exact = own and not change and apart < _SAME_POINT
-            best, least = (found_x, found_y, apart, change, mirrored and not exact, exact), apart + 0.01 * change
-            hint[0], hint[1] = found_x + 0.5, found_y + 0.5
-            if exact or (decisive and apart < _SAME_POINT):
+        error = distance + 0.01 * change  # the normal only settles ties
+        if error < least:
+            exact = own and not change and distance < _SAME_POINT
+            best = _Match(u, v, distance, change, mirrored and not exact, exact)
+            least = error
+            hint[0], hint[1] = u + 0.5, v + 0.5
+            if exact or (unambiguous and distance < _SAME_POINT):
                 return best
 
 
 @helper
-def _clear_of_border(views: Views, view: int, seen: Seen, x: int, y: int, found_x: float, found_y: float) -> float:
+def _border_fade(search: ViewSearch, view: int, x: int, y: int, match: _Match) -> float:
     """Return 0 at the border of a view's frame, rising to 1 as far inside as the surface has moved since."""
-    width, height = views.shapes[view, 0], views.shapes[view, 1]
-    u, v = found_x - views.corners[view, 0] + 0.5, found_y - views.corners[view, 1] + 0.5
-    scale = height / len(seen.regions)
+    width, height = search.views.shapes[view, 0], search.views.shapes[view, 1]
+    u, v = match.u - search.views.corners[view, 0] + 0.5, match.v - search.views.corners[view, 1] + 0.5
+    scale = height / len(search.guides.regions)
     moved = abs(u - (x + 0.5) * scale) + abs(v - (y + 0.5) * scale)
-    return _ease(min(u, v, width - u, height - v), 0.0, min(0.5 * moved, _BORDER_FADE * height) + 1e-3)
+    return _smoothstep(0.0, min(0.5 * moved, _BORDER_FADE * height) + 1e-3, min(u, v, width - u, height - v))
 
 
 @helper
-def solve(
-    views: Views, seen: Seen, aim: Aim, picture: Picture, similar: Similar, x: int, y: int, hints: Array, limit: float
-) -> tuple[float, float, int, Any]:
-    """Return a pixel's spot, its label and route or NONE, and the part of its colour that can be interpolated.
+def _trust(search: ViewSearch, view: int, x: int, y: int, match: _Match) -> float:
+    """Return how well the paint at a match suits a pixel, from 0 to 1."""
+    painted = search.views.pixels[int(match.v + 0.5), int(match.u + 0.5)]
+    # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
+    trust = _smoothstep(0.0, 255 * min(match.change / _CHANGE[1], 1.0) + 1e-3, painted.margin + 1e-3)
+    facing = np.sqrt(max(1 - squared_length(painted.normal[0] / 127, painted.normal[1] / 127), 0.0))
+    stretch = (abs(search.guides.normals[y, x, 2]) + _GRAZING) / (facing + _GRAZING)
+    trust *= 1 - _smoothstep(_STRETCH[0], _STRETCH[1], stretch) * (match.change > 0)
+    trust *= 1 if match.exact else _border_fade(search, view, x, y, match)
+    source = index_at(search.atlas, match.u, match.v)
+    error = guide_error(search.target.channels, y * search.guides.regions.shape[1] + x, search.atlas, source)
+    return trust * (1 - _smoothstep(0.3 * search.error_limit, search.error_limit, error))
 
-    The rest is the fill's shade, or the base at the spot times the colour's fourth lane.
-    """
-    owner, normal = seen.owners[seen.regions[y, x]], seen.normals[y, x]
-    total, weights, most, trusted = load_color(picture.base, 0), 0.0, 0.0, 0.0
-    u, v, route = _F(0), _F(0), NONE
-    if owner < views.sizes.shape[1] and abs(seen.uv[y, x, 0]) + abs(seen.uv[y, x, 1]) < 1e6:
-        slopes = slopes_at(seen.uv, seen.regions, x, y)
-        for view in range(len(views.corners)):
-            found_x, found_y, apart, change, mirrored, exact = _find(
-                views, view, seen, x, y, owner, slopes, hints[view]
-            )
-            if not found_x:
-                continue
-            mark, there = views.marks[int(found_y + 0.5), int(found_x + 0.5)], index_at(picture, found_x, found_y)
-            facing = np.sqrt(max(1 - squared_length(mark.normal[0] / 127, mark.normal[1] / 127), 0.0))
-            # Near an edge the paint holds outlines and whatever lay behind, which suit only the painted view.
-            trust = _ease(mark.margin + 1e-3, 0.0, 255 * min(change / _CHANGE[1], 1.0) + 1e-3)
-            trust *= 1 - _ease((abs(normal[2]) + 0.06) / (facing + 0.06), _STRETCH[0], _STRETCH[1]) * (change > 0)
-            trust *= 1 if exact else _clear_of_border(views, view, seen, x, y, found_x, found_y)
-            error = guide_error(aim.channels, y * seen.regions.shape[1] + x, picture.channels, there)
-            trust *= 1 - _ease(error, 0.3 * limit, limit)
-            weight = (
-                trust
-                / ((change * change) * (change * change) + (1e-16 if exact else 1e-8))
-                * (1 if apart < _SAME_POINT else 1e-9)
-            )
+
+@inlined
+def _add_base(total: Value, atlas: GuidedAtlas, u: Value, v: Value, weight: Value) -> Value:
+    return total + base_at(atlas, u, v) * weight
+
+
+@inlined
+def _add_fill(color: Value, search: ViewSearch, owner: Value, pixel: Value, share: Value) -> Value:
+    unshaded = fill_color(search.fill, search.guides, search.target.channels, owner, pixel)
+    return color + (unshaded + fill_shading(search.fill, search.guides, owner, pixel)) * share
+
+
+@inlined
+def _gray(level: Value) -> Value:
+    return level.broadcast(4)
+
+
+@inlined
+def _mean(total: Value, weights: Value, share: Value) -> Value:
+    return total / weights * share
+
+
+@inlined
+def _fill_sample(color: Value, fill: FillModel, guides: UvGuides, owner: Value, pixel: Value) -> Value:
+    rest = color - fill_shading(fill, guides, owner, pixel)
+    return vector_of([*map(rest.lane, range(4)), 0, 0, 0, 0])
+
+
+@inlined
+def _view_sample(color: Value, atlas: GuidedAtlas, u: Value, v: Value, base_share: Value) -> Value:
+    rest = color - base_at(atlas, u, v) * base_share
+    return vector_of([*map(rest.lane, range(3)), base_share, u, v, 0, 0])
+
+
+@helper
+def search_pixel(search: ViewSearch, x: int, y: int, hints: Array) -> tuple[int, Any]:
+    """Return a pixel's origin and sample. `hints` holds a place in each view, at which a pixel nearby was found."""
+    guides, atlas = search.guides, search.atlas
+    owner = guides.owners[guides.regions[y, x]]
+    total = _gray(0.0)
+    weights = heaviest = trusted = 0.0
+    u = v = _F(0)
+    flags = 0
+    if owner < search.views.sizes.shape[1] and abs(guides.uv[y, x, 0]) + abs(guides.uv[y, x, 1]) < UV_LIMIT:
+        jacobian = jacobian_at(guides.uv, guides.regions, x, y)
+        for view in range(len(hints)):
+            match = _find(search, view, x, y, owner, jacobian, hints[view])
+            trust = _trust(search, view, x, y, match) if match.u else 0.0
+            # The view that is least changed prevails. An exact one outweighs all others, and any other a twin.
+            weight = trust / (match.change**4 + (1e-16 if match.exact else 1e-8))
+            weight *= 1 if match.distance < _SAME_POINT else 1e-9
             if weight > 0:
-                cell = element(picture.cell, there)
-                total, weights = total + base_at(picture, found_x, found_y, cell) * weight, weights + weight
+                total = _add_base(total, atlas, match.u, match.v, weight)
+                weights += weight
                 trusted = max(trusted, trust)
-                if weight > most:
-                    u, v, most = found_x, found_y, weight
-                    route = (cell >> LABEL_SHIFT) * 4 + MIRRORED * mirrored + EXACT * (exact and trust == 1)
-    color, shaded = (
-        total / max(weights, 1e-30) * trusted,
-        shade(similar, owner, seen.normals, y * seen.regions.shape[1] + x),
-    )
+                if weight > heaviest:
+                    heaviest = weight
+                    u, v = match.u, match.v
+                    flags = MIRRORED * match.mirrored + EXACT * (match.exact and trust == 1)
+    pixel = y * guides.regions.shape[1] + x
+    color = _mean(total, max(weights, 1e-30), trusted)
     if trusted < 1:
-        color = color + (local_color(similar, owner, seen, aim.channels, x, y) + shaded) * (1 - trusted)
-    if trusted < 0.4:
-        return _F(0), _F(0), NONE, color - shaded
-    share = trusted * most / weights
-    return u, v, route, with_lane(color - base_at(picture, u, v, cell_at(picture, u, v)) * share, 3, share)
+        color = _add_fill(color, search, owner, pixel, 1 - trusted)
+    if trusted < _LEAST_TRUST:
+        return NONE, _fill_sample(color, search.fill, guides, owner, pixel)
+    origin = tag_at(atlas, u, v) >> LABEL_SHIFT << ORIGIN_SHIFT | flags
+    return origin, _view_sample(color, atlas, u, v, trusted * heaviest / weights)

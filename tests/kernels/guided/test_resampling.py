@@ -1,11 +1,11 @@
-"""Composing turned chunks, against plain voting and Keys' cubic."""
+"""Composing rotated chunks, against plain voting and Keys' cubic."""
 
 import itertools
 
 import numpy as np
 import pytest
 
-from styleblit.core.guided.picture import plain_picture
+from styleblit.core.guided.atlas import plain_atlas
 from styleblit.kernels.guided.compose import compose
 from styleblit.kernels.guided.layout import CHUNK
 from styleblit.kernels.layout import BORDER, NONE
@@ -36,5 +36,5 @@ def test_turned_chunks_are_resampled_and_voted(seed, blend):
     for y, x in np.argwhere(numbers != NONE):
         around = numbers[max(y - blend, 0) : y + blend + 1, max(x - blend, 0) : x + blend + 1]
         wanted[y, x] += np.mean([sample(detail, chunks[number], x, y) for number in around[around != NONE]], axis=0)
-    compose(frame, nnf, np.minimum(nnf, 0), plain_picture(detail), chunks, alpha, True, blend)
+    compose(frame, nnf, np.minimum(nnf, 0), plain_atlas(detail), chunks, alpha, True, blend)
     np.testing.assert_allclose(frame[..., :3], wanted, atol=0.5 / 255)

@@ -4,7 +4,13 @@ import numpy as np
 
 from ..layout import NONE, Array
 from ..runtime.jit import helper, kernel, real
-from .turning import Slopes
+
+#: (du/dx, du/dy, dv/dx, dv/dy)
+Jacobian = tuple[float, float, float, float]
+#: The steps to either side of a pixel are of one surface if they differ by no more than this share.
+_SMOOTH = 0.6
+#: Neighbours are of one island up to these multiples of the larger step and of the smaller Jacobian.
+_JUMP, _SLIVER_JUMP = 2.5, 5
 
 
 @helper
@@ -27,12 +33,10 @@ def _kink(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int, step: tuple[f
 
 
 @helper
-def _slope(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float]:
+def _derivative(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float]:
     ahead, back = _step(uv, ids, x, y, dx, dy), _step(uv, ids, x, y, -dx, -dy)
-    if (
-        abs(ahead[0] + back[0]) + abs(ahead[1] + back[1]) <= 0.6 * min(ahead[2], back[2])
-        and ahead[2] + back[2] < np.inf
-    ):
+    bend = abs(ahead[0] + back[0]) + abs(ahead[1] + back[1])
+    if bend <= _SMOOTH * min(ahead[2], back[2]) and ahead[2] + back[2] < np.inf:
         return (ahead[0] - back[0]) / 2, (ahead[1] - back[1]) / 2
     # Not simply the shorter step: across a mirror's seam, that is the broken one.
     if _kink(uv, ids, x, y, dx, dy, ahead) < _kink(uv, ids, x, y, -dx, -dy, back):
@@ -41,20 +45,21 @@ def _slope(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[flo
 
 
 @helper
-def slopes_at(uv: Array, ids: Array, x: int, y: int) -> Slopes:
-    """Return the slopes of u and v at a pixel, from its own side of any seam."""
-    (ux, vx), (uy, vy) = _slope(uv, ids, x, y, 1, 0), _slope(uv, ids, x, y, 0, 1)
+def jacobian_at(uv: Array, ids: Array, x: int, y: int) -> Jacobian:
+    """Return the Jacobian of the UVs at a pixel, from its own side of any seam."""
+    ux, vx = _derivative(uv, ids, x, y, 1, 0)
+    uy, vy = _derivative(uv, ids, x, y, 0, 1)
     return ux, uy, vx, vy
 
 
 @kernel
-def all_slopes(uv: Array, ids: Array) -> Array:
-    """Return the slopes of every pixel, as HxWx4."""
-    slopes = np.empty((*ids.shape, 4), np.float32)
+def all_jacobians(uv: Array, ids: Array) -> Array:
+    """Return the Jacobian of every pixel, as HxWx4."""
+    out = np.empty((*ids.shape, 4), np.float32)
     for y in range(ids.shape[0]):
         for x in range(ids.shape[1]):
-            slopes[y, x, 0], slopes[y, x, 1], slopes[y, x, 2], slopes[y, x, 3] = slopes_at(uv, ids, x, y)
-    return slopes
+            out[y, x, 0], out[y, x, 1], out[y, x, 2], out[y, x, 3] = jacobian_at(uv, ids, x, y)
+    return out
 
 
 @helper
@@ -66,29 +71,31 @@ def _root(parent: Array, pixel: int) -> int:
 
 
 @helper
-def _joined(uv: Array, slopes: Array, x: int, y: int, dx: int, dy: int) -> bool:
-    ours, theirs = slopes[y, x], slopes[y - dy, x - dx]
+def _joined(uv: Array, jacobians: Array, x: int, y: int, dx: int, dy: int) -> bool:
+    """Whether no seam lies between a pixel and the one to its left, or above it."""
+    ours, theirs = jacobians[y, x], jacobians[y - dy, x - dx]
     jump = abs(uv[y, x, 0] - uv[y - dy, x - dx, 0]) + abs(uv[y, x, 1] - uv[y - dy, x - dx, 1])
     expected = max(abs(ours[dy]) + abs(ours[2 + dy]), abs(theirs[dy]) + abs(theirs[2 + dy]))
     # A pixel of a sliver between two seams has no unbroken side, and must not bridge them.
-    modest = min(abs(ours[0]) + abs(ours[1]) + abs(ours[2]) + abs(ours[3]),
-                 abs(theirs[0]) + abs(theirs[1]) + abs(theirs[2]) + abs(theirs[3]))  # fmt: skip
+    smaller = min(abs(ours[0]) + abs(ours[1]) + abs(ours[2]) + abs(ours[3]),
+                  abs(theirs[0]) + abs(theirs[1]) + abs(theirs[2]) + abs(theirs[3]))  # fmt: skip
     same_hand = (ours[0] * ours[3] > ours[1] * ours[2]) == (theirs[0] * theirs[3] > theirs[1] * theirs[2])
-    return bool(same_hand and jump <= min(2.5 * expected, 5 * modest))
+    return bool(same_hand and jump <= min(_JUMP * expected, _SLIVER_JUMP * smaller))
 
 
 @kernel
-def islands(uv: Array, ids: Array, slopes: Array) -> Array:
-    """Number the connected parts that have one id, no seam and one handedness. An id of NONE stays so."""
+def islands(uv: Array, ids: Array, jacobians: Array) -> Array:
+    """Number the connected parts that have one id, no seam and one handedness, by union-find. NONE stays so."""
     height, width = ids.shape
     parent = np.arange(height * width).astype(np.int32)
     for y in range(height):
         for x in range(width):
             for dx, dy in ((1, 0), (0, 1)):
-                if x >= dx and y >= dy and ids[y, x] == ids[y - dy, x - dx] and _joined(uv, slopes, x, y, dx, dy):
+                if x >= dx and y >= dy and ids[y, x] == ids[y - dy, x - dx] and _joined(uv, jacobians, x, y, dx, dy):
                     first, second = _root(parent, y * width + x), _root(parent, (y - dy) * width + x - dx)
                     parent[max(first, second)] = min(first, second)
-    numbers, count = np.full(height * width, NONE, np.int32), 0
+    numbers = np.full(height * width, NONE, np.int32)
+    count = 0
     for pixel in range(height * width):
         if ids[pixel // width, pixel % width] != NONE:
             root = _root(parent, pixel)
