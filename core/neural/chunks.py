@@ -25,7 +25,7 @@ from .settings import NEURAL_SPECS, NeuralSettings
 #: The patches around a seed whose matches it tries, in steps from the one that it is the middle of.
 _AROUND = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1), (0, 2), (2, 0), (0, -2), (-2, 0)])
 #: As shares of the picture's longer side: the largest chunks, and how far a moved chunk goes.
-_LARGEST, _SWAY = 1 / 20, 1 / 24
+_LARGEST, _JITTER = 1 / 20, 1 / 24
 #: Chunks of a patch with this many times its share of use are moved, or a flat sky would repeat one piece.
 _CROWDED = 12
 #: On bare paper or a smooth wash, even steps this small would show each chunk's outline.
@@ -36,38 +36,45 @@ def _channels(guide: Array) -> Array:
     return np.pad(guide * np.float32(255), ((0, 0), (0, 0), (0, 1)))
 
 
-class Offer:
+class ChunkSource:
     """A painting and its RGB guide, as the engine reads them. One serves all frames of a film."""
 
     def __init__(self, painting: Pyramid, guide: Array) -> None:
-        self.painting, self.guide, self.under = painting, guide, plain_atlas(guide, painting.mask)
+        self.painting = painting
+        self.guide = guide
+        self.under = plain_atlas(guide, painting.mask)
         self.atlas = plain_atlas(painting.rgb, painting.mask)._replace(channels=stack([_channels(guide)]))
         self.by_color = tree_lookup(guide[painting.mask] * 255, np.flatnonzero(self.atlas.tags != NONE))
 
 
-class _Matches(GuidedStyle):
-    """That, with the places in it that a frame's patches have matched."""
+class _MatchedStyle(GuidedStyle):
+    """A chunk source, with the places in it that a frame's patches have matched."""
 
-    def __init__(self, offer: Offer, matched: Matched, settings: dict[str, int]):
-        super().__init__("The painting", np.dstack([offer.painting.small, offer.painting.mask_at(1)]), settings)
-        self._offer, self._matched = offer, matched
+    def __init__(self, source: ChunkSource, matched: Matched, settings: dict[str, int]):
+        super().__init__("The painting", np.dstack([source.painting.small, source.painting.mask_at(1)]), settings)
+        self._source = source
+        self._matched = matched
 
     def _contents(self) -> Iterable[object]:
-        return self._offer.painting.rgb, self._offer.guide, self._matched.matches
+        return self._source.painting.rgb, self._source.guide, self._matched.matches
 
     def analogy(self, portion: Portion, frame: Array) -> Analogy:
         """Make the target's guides. There is no base layer."""
-        painting, matched, (height, width) = self._offer.painting, self._matched, portion.regions.shape
-        atlas, by_color = self._offer.atlas, self._offer.by_color
+        painting = self._source.painting
+        matched = self._matched
+        height, width = portion.regions.shape
+        atlas, by_color = self._source.atlas, self._source.by_color
         target = target_without_positions(portion, _channels(portion.guides.extra[0]))
         # Rows go first. The steps are those from patch to patch, in the pixels of the frame and of the painting.
-        patches, extent = np.array(matched.matches.shape[:2]), np.array(painting.mask.shape)
+        patches = np.array(matched.matches.shape[:2])
+        extent = np.array(painting.mask.shape)
         ours = np.array([height, width]) / (patches + matched.size - 1)
         theirs = extent / (np.array(painting.size[::-1]) >> matched.level - 1)
         numbers = np.ravel_multi_index(tuple(matched.matches.transpose(2, 0, 1)), painting.size[::-1])
         fair = max(height * width / np.count_nonzero(painting.mask), 1)
         crowded = np.bincount(numbers.ravel())[numbers] > _CROWDED * fair
-        threshold, sway = float(portion.settings.threshold), _SWAY * max(height, width)
+        threshold = float(portion.settings.threshold)
+        jitter = _JITTER * max(height, width)
 
         def look_up(chunks: Array, seeds: Array, repainted: Array, level: int) -> None:
             at = np.column_stack([seeds["y"], seeds["x"]]).astype(np.intp)
@@ -80,17 +87,17 @@ class _Matches(GuidedStyle):
                 rows, columns = np.rint(place).astype(np.intp).clip(0, extent - 1).T + BORDER
                 found.append((rows * atlas.tags.shape[1] + columns).astype(np.int32))
             moved = repainted | crowded[tuple(own.clip(0, patches - 1).T)]
-            look_up_guides(chunks, seeds, moved, np.column_stack(found), level, target, atlas, 1.0, threshold, sway)
+            look_up_guides(chunks, seeds, moved, np.column_stack(found), level, target, atlas, 1.0, threshold, jitter)
 
         return Analogy(atlas, target, np.arange(1), look_up)
 
 
-class Order(NamedTuple):
+class ChunkRequest(NamedTuple):
     """What the chunks are to show. They are taken from where the painting's guide is as the picture's is."""
 
     #: The picture's, as RGB.
     wanted: Array
-    offer: Offer
+    source: ChunkSource
     #: Of the difference that is left between them, the faint part and this share of the rest are added to the paint.
     layered: float
     #: For each pixel, the share of the painting's marks that is left out.
@@ -101,9 +108,11 @@ class Order(NamedTuple):
     glaze: Array | float = 0.0
 
 
-def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: NeuralSettings, clock: Clock) -> Array:
+def copy_chunks(
+    picture: Pyramid, matched: Matched, request: ChunkRequest, settings: NeuralSettings, clock: Clock
+) -> Array:
     """Cover a picture with chunks, and return the RGB."""
-    wanted, offer, layered, quiet, looseness, glaze = order
+    wanted, source, layered, quiet, looseness, glaze = request
     engine = {
         "threshold": min(settings.threshold * looseness, int(NEURAL_SPECS["threshold"].high)),
         "seed": settings.seed,
@@ -112,12 +121,13 @@ def copy_chunks(picture: Pyramid, matched: Matched, order: Order, settings: Neur
     }
     guides = Guides(alpha=np.ones(picture.mask.shape, np.float32), extra=[wanted])
     frame, copied = np.empty((2, *guides.shape, 4), np.float32)
-    chunks = match_alone(_Matches(offer, matched, engine), guides, clock, frame)
+    chunks = match_alone(_MatchedStyle(source, matched, engine), guides, clock, frame)
     chunks.compose(frame)
-    replace(chunks, analogy=replace(chunks.analogy, atlas=offer.under)).compose(copied)
-    paint, under = cv2.cvtColor(frame, cv2.COLOR_RGBA2RGB), cv2.cvtColor(copied, cv2.COLOR_RGBA2RGB)
+    replace(chunks, analogy=replace(chunks.analogy, atlas=source.under)).compose(copied)
+    paint = cv2.cvtColor(frame, cv2.COLOR_RGBA2RGB)
+    under = cv2.cvtColor(copied, cv2.COLOR_RGBA2RGB)
     if quiet is not None:
         paint = cv2.blendLinear(under, paint, quiet, 1 - quiet)
     left = wanted - under
     paint += left if layered == 1 else layered * left + (1 - layered) * left.clip(-_FAINT, _FAINT)
-    return paint.clip(0, 1) if quiet is None else offer.painting.within_range(paint + glaze)
+    return paint.clip(0, 1) if quiet is None else source.painting.within_range(paint + glaze)

@@ -1,4 +1,4 @@
-"""What each finish needs matched, and the picture that the papers' two make of that."""
+"""What each finish needs matched, and the picture that the two papers' decodings make of the matches."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..common.color import Array
 from ..common.filters import blur
 from ..common.memory import remembered
 from ..common.work import Work, part
-from .chunks import Offer, Order
+from .chunks import ChunkRequest, ChunkSource
 from .matching import Matched, reshuffle, swap
 from .networks import vgg
 from .networks.decoder import Decoder, check_decoder
@@ -52,11 +52,13 @@ def match(
     picture: Pyramid, painting: Pyramid, settings: NeuralSettings, decoder: Decoder | None = None
 ) -> Work[Matched]:
     """Match a picture's features to a painting's."""
-    top, (start, end) = 3 if settings.method == "swap" else 4, MATCHING[settings.method, settings.decoding]
+    top = 3 if settings.method == "swap" else 4
+    start, end = MATCHING[settings.method, settings.decoding]
     yield 0
     check_decoder(decoder, settings)
     network = network_for(settings)
-    style, usable = painting.features(network, top), painting.mask_at(1).astype(np.float32)
+    style = painting.features(network, top)
+    usable = painting.mask_at(1).astype(np.float32)
     yield start / 2
     content = picture.features(network, top)
     if settings.method == "swap":
@@ -73,7 +75,8 @@ def first_guess(painting: Pyramid, matched: Matched) -> Array:
 
 def _without_grid(picture: Array) -> Array:
     """Take out what repeats every four pixels. Where the features are all alike, a decoder can draw no other grain."""
-    fine, (rows, columns) = picture - blur(picture, 2), (side // 4 for side in picture.shape[:2])
+    fine = picture - blur(picture, 2)
+    rows, columns = (side // 4 for side in picture.shape[:2])
     phases = fine.reshape(rows, 4, columns, 4, 3).swapaxes(1, 2).reshape(rows, columns, -1)
     return picture - blur(phases, 1.5).reshape(rows, columns, 4, 4, 3).swapaxes(1, 2).reshape(picture.shape)
 
@@ -88,13 +91,15 @@ def decoded(painting: Pyramid, matched: Matched, settings: NeuralSettings, decod
 
 
 @remembered(1)
-def _grain_of(painting: Pyramid) -> Offer:
-    return Offer(painting, painting.full(painting.small))
+def _grain_of(painting: Pyramid) -> ChunkSource:
+    return ChunkSource(painting, painting.full(painting.small))
 
 
-def order_grain(picture: Pyramid, painting: Pyramid, drawn: Array, settings: NeuralSettings) -> Order:
+def request_grain(picture: Pyramid, painting: Pyramid, drawn: Array, settings: NeuralSettings) -> ChunkRequest:
     """Ask the painting only for the grain that is too fine for the matching size.
 
     Fitting that closely would take a decoder longer than all the rest.
     """
-    return Order(picture.full(drawn), _grain_of(painting), 1.0, looseness=3 if settings.decoding == "network" else 1)
+    return ChunkRequest(
+        picture.full(drawn), _grain_of(painting), 1.0, looseness=3 if settings.decoding == "network" else 1
+    )

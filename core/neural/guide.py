@@ -18,7 +18,8 @@ _TONES = 32
 
 def _on_edges(colors: Array, tone: Array) -> Array:
     """Apply the guided filter of He, Sun and Tang (2010), which OpenCV has only in its contrib build."""
-    tone, reach = np.dstack([tone] * 3), _REACH * ZOOM
+    tone = np.dstack([tone] * 3)
+    reach = _REACH * ZOOM
     mean_tone, mean = blur(tone, reach), blur(colors, reach)
     square, product = blur(tone * tone, reach), blur(tone * colors, reach)
     slope = np.divide(product - mean_tone * mean, square - mean_tone * mean_tone + _EDGE)
@@ -30,7 +31,8 @@ class Palette:
     """A painting's range of tones, and its usual colour at each."""
 
     def __init__(self, painting: Pyramid) -> None:
-        colors, self._painting = painting.plain[painting.mask_at(ZOOM)], painting
+        colors = painting.plain[painting.mask_at(ZOOM)]
+        self._painting = painting
         bins = (luma(colors).clip(0, 1) * (_TONES - 1)).astype(np.intp)
         counts, *sums = (np.bincount(bins, weights) for weights in (None, *colors.T))
         common = counts >= counts.max() / 4000
@@ -43,7 +45,8 @@ class Palette:
 
     def _tone_of(self, pyramid: Pyramid) -> Array:
         """Match a picture's histogram to the painting's."""
-        wanted, theirs = self._painting.tones, pyramid.tones
+        wanted = self._painting.tones
+        theirs = pyramid.tones
         ours = np.cumsum([0, *np.minimum(np.diff(wanted), _STEEPEST * np.diff(theirs))])
         ours += (wanted - ours).mean()
         tone: Array = np.interp(luma(pyramid.plain), theirs, ours).astype(np.float32)
@@ -52,7 +55,8 @@ class Palette:
     def guide(self, structure: float, picture: Pyramid | None = None, matched: Matched | None = None) -> Array:
         """Return the guide of a matched picture, or else of the painting, which is its own match."""
         pyramid = picture or self._painting
-        voted, tone = matched.warp(self._small, 0, soft=True) if matched else self._small, self._tone_of(pyramid)
+        voted = matched.warp(self._small, 0, soft=True) if matched else self._small
+        tone = self._tone_of(pyramid)
         colors = _on_edges(resize(voted, *tone.shape[::-1]), tone)
         voted_tone = luma(colors)
         colors += self._colors_at(voted_tone + structure * (tone - voted_tone)) - self._colors_at(voted_tone)

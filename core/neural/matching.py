@@ -92,7 +92,8 @@ def reshuffle(
     levels = range(4, lowest - 1, -1)
     costs = {level: _COSTS[4 if local else level] for level in levels}
     shares = np.cumsum([0, *(each for level in levels for each in (costs[level], cost * (level > lowest)))])
-    ends, wanted = iter(np.column_stack([shares[:-1], shares[1:]]) / shares[-1]), content[4]
+    ends = iter(np.column_stack([shares[:-1], shares[1:]]) / shares[-1])
+    wanted = content[4]
     matched: Matched | None = None
     for level in levels:
         matcher: Matcher | Searcher
@@ -103,7 +104,8 @@ def reshuffle(
         matched = yield from part(_reshuffle_layer(level, wanted, matcher), *next(ends))
         if level > lowest:
             # With beta at 1, nothing more of the content is mixed in.
-            wanted, span = _blend(content[level - 1], matched.warp(style[level - 1], level - 1)), next(ends)
+            wanted = _blend(content[level - 1], matched.warp(style[level - 1], level - 1))
+            span = next(ends)
             if descend:
                 wanted = np.maximum((yield from part(descend(matched, wanted), *span)), 0)
     assert matched is not None

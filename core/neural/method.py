@@ -15,12 +15,12 @@ from ..film.film import Film
 from ..io.images import as_rgba
 from ..plan.method import PlacedStrokes, Task
 from .chunks import copy_chunks
-from .finishes import MATCHING, decoded, match, order_grain
+from .finishes import MATCHING, decoded, match, request_grain
 from .networks.decoder import Decoder
 from .pyramid import Pyramid
 from .settings import NeuralSettings
 from .shot import grade_of, is_graded
-from .strokes import order_strokes
+from .strokes import request_strokes
 from .style import NeuralStyle
 
 
@@ -52,18 +52,21 @@ class NeuralMethod:
             tones, table = grade_of(self.shot, self.style, settings)
         is_measured = settings.auto_tones and tones is None
         picture = Pyramid(frame, max(frame.shape[:2]) / settings.size, measured=is_measured, tones=tones)
-        painting, done = self.style.on(picture, settings.stroke_scale), MATCHING[settings.method, settings.decoding][1]
+        painting = self.style.on(picture, settings.stroke_scale)
+        done = MATCHING[settings.method, settings.decoding][1]
         matched = yield from match(picture, painting, settings, self.decoder)
         if settings.decoding == "fast":
             yield done
-            order, done = order_strokes(picture, painting, matched, settings, clock, table), (1 + 2 * done) / 3
+            request = request_strokes(picture, painting, matched, settings, clock, table)
+            done = (1 + 2 * done) / 3
         else:
             drawn = yield from part(decoded(painting, matched, settings, self.decoder), done, 0.98)
-            order, done = order_grain(picture, painting, drawn, settings), 0.98
+            request = request_grain(picture, painting, drawn, settings)
+            done = 0.98
         yield max(done, 0.75)
 
         def paint(frame: Array) -> None:
-            rgb = copy_chunks(picture, matched, order, settings, clock)
+            rgb = copy_chunks(picture, matched, request, settings, clock)
             if self.film is not None and settings.carry:
                 rgb = self.film.paint_over(frame, rgb, self.number, clock, self.look, self.vectors)
             frame[..., :3] = rgb

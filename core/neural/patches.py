@@ -30,14 +30,18 @@ class _Patches:
     def __init__(self, style: Array, size: int, usable: Array | None, penalty: float) -> None:
         """`usable` is how much of each of the style's pixels is paint. `penalty` is Reshuffle's lambda."""
         height, self._width = style.shape[:2]
-        self.style, self.size, self._penalty = style, size, penalty
+        self.style = style
+        self.size = size
+        self._penalty = penalty
         covered = _over_patches(np.ones(style.shape[:2]) if usable is None else usable, size)
         #: By their top left corners, the patches that may be taken.
         self.allowed = covered >= 0.97 * covered.max()
         count = -(-(height - size + 1) * self._width // STEP) * STEP
         corners = np.ravel_multi_index(self.allowed.nonzero(), style.shape[:2])
-        self._scales, self._penalties = np.zeros(count, np.float32), np.full(count, np.inf, np.float32)
-        self._scales[corners], self._penalties[corners] = _scales(style, size)[self.allowed], 0
+        self._scales = np.zeros(count, np.float32)
+        self._penalties = np.full(count, np.inf, np.float32)
+        self._scales[corners] = _scales(style, size)[self.allowed]
+        self._penalties[corners] = 0
         self._matches: Array | None = None
 
     def _price(self, wanted: int) -> float:
@@ -53,7 +57,8 @@ class Matcher(_Patches):
     ) -> None:
         super().__init__(style, size, usable, penalty)
         # Each sum reads on from where the one after it does.
-        self._length, self._memory = -(-(len(self._scales) + (size - 1) * self._width) // STEP) * STEP, memory
+        self._length = -(-(len(self._scales) + (size - 1) * self._width) // STEP) * STEP
+        self._memory = memory
         self._vectors = np.zeros((style.shape[2], self._length + size), np.float32)
         self._vectors[:, : len(style) * self._width] = style.reshape(-1, style.shape[2]).T
 
@@ -62,7 +67,8 @@ class Matcher(_Patches):
 
         With a penalty, patches choose one after another, each after giving up its match of the call before.
         """
-        size, scales = self.size, _scales(content, self.size)
+        size = self.size
+        scales = _scales(content, self.size)
         matches = self._matches = np.full(scales.shape, -1, np.int32) if self._matches is None else self._matches
         price = self._price(scales.size)
         widest = max((self._memory // (4 * self._vectors.shape[1]) - size + 1) // (size + 1), 1)
@@ -75,7 +81,8 @@ class Matcher(_Patches):
             for y, row in enumerate(content[:, left : left + count + size - 1]):
                 multiply(row, self._vectors, out=products[: len(row)])
                 sum_across(ring[y % size, :count], products, size)
-                if (top := y - size + 1) >= 0:
+                top = y - size + 1
+                if top >= 0:
                     own = np.s_[top, left : left + count]
                     choose(
                         matches[own], ring, top % size, scales[own], self._scales, self._penalties, self._width, price
@@ -85,21 +92,23 @@ class Matcher(_Patches):
 
 
 class Searcher(_Patches):
-    """The same, but it searches only around a first guess, which takes far less time."""
+    """Matches patches as `Matcher` does, but searches only around a first guess, which takes far less time."""
 
     def __init__(self, style: Array, size: int, guess: Array, *, usable: Array | None = None, penalty: float = 0.0):
         """`guess` has a row and column of the style for each patch. They need not be those of one that is allowed."""
         super().__init__(style, size, usable, penalty)
         rows, columns = np.moveaxis(guess.clip(0, np.subtract(self.allowed.shape, 1)), 2, 0)
         rows, columns = np.divmod(nearest_inside(self.allowed)[1][rows, columns], self.allowed.shape[1])
-        self._matches, self._sweeps = (rows * self._width + columns).astype(np.int32), 0
+        self._matches = (rows * self._width + columns).astype(np.int32)
+        self._sweeps = 0
         count_uses(self._matches, self._penalties, self._width, size, self._price(rows.size))
 
     def match(self, content: Array) -> Work[Array]:
         """Improve the matches by one sweep, and return them as `Matcher` does."""
         yield 0
         assert self._matches is not None
-        scales, price = _scales(content, self.size), self._price(self._matches.size)
+        scales = _scales(content, self.size)
+        price = self._price(self._matches.size)
         sweep(self._matches, content, scales, self.style, self._scales, self._penalties, price, self._sweeps)
         self._sweeps += 1
         return np.stack(np.divmod(self._matches, self._width), axis=-1)

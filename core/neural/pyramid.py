@@ -36,8 +36,11 @@ class Pyramid:
         A frame of a film is not measured either, but is given the `tones` of its shot.
         """
         self._tones = _EVEN if tones is None else tones
-        self.alpha, self.pixel, self.measured = np.ascontiguousarray(rgba[..., 3]), pixel, measured
-        self.mask, self.rgb = _solid(self.alpha), np.ascontiguousarray(rgba[..., :3])
+        self.alpha = np.ascontiguousarray(rgba[..., 3])
+        self.pixel = pixel
+        self.measured = measured
+        self.mask = _solid(self.alpha)
+        self.rgb = np.ascontiguousarray(rgba[..., :3])
         if not self.mask.all():
             # What lies under transparent pixels is junk. One plain colour draws no matches to itself.
             np.copyto(self.rgb, self.rgb[self.mask].mean(axis=0, dtype=np.float64), where=~self.mask[..., None])
@@ -64,7 +67,7 @@ class Pyramid:
         return cv2.merge([plane.clip(*ends) for plane, ends in zip(cv2.split(rgb), self._range, strict=True)])
 
     def features(self, network: Network, top: int) -> dict[int, Array]:
-        """Return its maps at a network's levels, up to this one at least."""
+        """Return the feature maps at a network's levels, up to this one at least."""
         levels = network.features(self._levels.get(network.digest) or {0: encode(self.small)}, top)
         self._levels = {network.digest: levels}
         return levels
@@ -78,5 +81,5 @@ class Pyramid:
 
     @functools.cached_property
     def tones(self) -> Array:
-        """Its histogram, as the tones below which ever more of it lies."""
+        """The histogram, as quantiles of tone."""
         return np.percentile(luma(self.plain)[self.mask_at(ZOOM)][::7], _QUANTILES) if self.measured else self._tones

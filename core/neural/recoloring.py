@@ -49,9 +49,9 @@ def _paints(colors: Array) -> Array:
 
 
 def _usual_colors() -> Array:
-    """Return those that stand in for measuring a picture."""
-    dice = np.random.default_rng(0)
-    return _lab((dice.uniform(0.05, 0.9, (_SAMPLES, 1)) + dice.normal(0, 0.11, (_SAMPLES, 3))).clip(0, 1))
+    """Return the Lab colours that stand in for measuring a picture."""
+    rng = np.random.default_rng(0)
+    return _lab((rng.uniform(0.05, 0.9, (_SAMPLES, 1)) + rng.normal(0, 0.11, (_SAMPLES, 3))).clip(0, 1))
 
 
 def _near_mean(keys: Array, values: Array, at: Array, reach: float = _ALIKE) -> Array:
@@ -64,10 +64,12 @@ def _near_mean(keys: Array, values: Array, at: Array, reach: float = _ALIKE) -> 
 
 
 def _transported(colors: Array, onto: Array) -> Array:
-    dice, colors = np.random.default_rng(0), colors.copy()
+    rng = np.random.default_rng(0)
+    colors = colors.copy()
     for _ in range(_TURNS):
-        axes = np.linalg.qr(dice.standard_normal((3, 3)))[0]
-        along, wanted = colors @ axes, np.empty_like(colors)
+        axes = np.linalg.qr(rng.standard_normal((3, 3)))[0]
+        along = colors @ axes
+        wanted = np.empty_like(colors)
         np.put_along_axis(wanted, along.argsort(axis=0, kind="stable"), np.sort(onto @ axes, axis=0), axis=0)
         colors += 0.7 * (wanted - along) @ axes.T
     return colors
@@ -75,7 +77,8 @@ def _transported(colors: Array, onto: Array) -> Array:
 
 def _hues(colors: Array) -> tuple[Array, Array]:
     """Return how a and b go with the lightness, and what is left of them beside that and their mean."""
-    tones, hues = colors[:, :1] - colors[:, 0].mean(), colors[:, 1:] - colors[:, 1:].mean(axis=0)
+    tones = colors[:, :1] - colors[:, 0].mean()
+    hues = colors[:, 1:] - colors[:, 1:].mean(axis=0)
     slope = (tones * hues).mean(axis=0) / (tones.var() + _ALIKE**2)
     return slope, hues - tones * slope
 
@@ -84,7 +87,8 @@ def _stretched(colors: Array, paints: Array) -> Array:
     """Return colours in the paints' range of tones, and with the usual hue of each tone and the spread about that."""
     ours, theirs = (np.percentile(each[:, 0], (0.5, 99.5)) for each in (colors, paints))
     tones = theirs.mean() + (colors[:, :1] - ours.mean()) * min(np.ptp(theirs) / (np.ptp(ours) + 1e-6), _STEEPEST)
-    (slope, wanted), own = _hues(paints), _hues(colors)[1]
+    slope, wanted = _hues(paints)
+    own = _hues(colors)[1]
     usual = paints[:, 1:].mean(axis=0) + (tones - paints[:, 0].mean()) * slope
     return np.hstack([tones, usual + own * (wanted.std() + 0.5) / (own.std() + 2)])
 
@@ -95,7 +99,8 @@ def _grid() -> Array:
 
 def commoner_colors(offered: Array) -> Array:
     """Return a table that moves each hue towards those of which a painting's RGB has more, and keeps its tone."""
-    colors, grid = _lab(_some(offered)), _grid()
+    colors = _lab(_some(offered))
+    grid = _grid()
     grid[:, 1:] = _near_mean(colors, colors[:, 1:], grid, _REACH)
     return cv2.cvtColor(grid[:, None], cv2.COLOR_Lab2RGB)
 
@@ -103,8 +108,10 @@ def commoner_colors(offered: Array) -> Array:
 def paint_table(picture: Pyramid, painting: Pyramid, matched: Matched, structure: float) -> Array:
     """Return the table of each colour's paint. `structure` is how far a picture's colours hold against the matches."""
     plain = resize(painting.plain, *painting.size)
-    offered, seen = plain[painting.mask_at(1)], picture.mask_at(1)
-    paints, colors = _paints(offered), _lab(_some(picture.small[seen])) if picture.measured else _usual_colors()
+    offered = plain[painting.mask_at(1)]
+    seen = picture.mask_at(1)
+    paints = _paints(offered)
+    colors = _lab(_some(picture.small[seen])) if picture.measured else _usual_colors()
     start = own = _stretched(colors, paints)
     if picture.measured:
         proposed = _near_mean(colors, _lab(_some(matched.warp(plain, 0, soft=True)[seen])), colors)
@@ -124,7 +131,8 @@ def recolored(picture: Pyramid, painting: Pyramid, table: Array) -> Array:
 
 def looked_up(table: Array, rgb: Array) -> Array:
     """Interpolate a table of colours. Its slices lie side by side, so that OpenCV does two of the three axes."""
-    slices, (red, green, blue) = table.reshape(_STEPS, -1, 3), cv2.split(rgb * np.float32(_STEPS - 1))
+    slices = table.reshape(_STEPS, -1, 3)
+    red, green, blue = cv2.split(rgb * np.float32(_STEPS - 1))
     lower = np.minimum(np.floor(green), _STEPS - 2)
     first, second = (cv2.remap(slices, (lower + at) * _STEPS + blue, red, cv2.INTER_LINEAR) for at in (0, 1))
     return cv2.blendLinear(second, first, green - lower, 1 - green + lower)

@@ -7,7 +7,7 @@ from ..common.color import Array, luma
 from ..common.filters import blur, resize, smoothstep
 from ..common.memory import remembered
 from ..common.timing import Clock
-from .chunks import Offer, Order
+from .chunks import ChunkRequest, ChunkSource
 from .guide import Palette
 from .loads import laid_in
 from .matching import Matched
@@ -33,22 +33,24 @@ def _busy(rgb: Array, pixel: float) -> Array:
 
 
 @remembered(1)
-def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, Offer, Array]:
-    offer = Offer(painting, (palette := Palette(painting)).guide(structure))
-    return palette, offer, commoner_colors(offer.guide[painting.mask])
+def _prepared(painting: Pyramid, structure: float) -> tuple[Palette, ChunkSource, Array]:
+    palette = Palette(painting)
+    source = ChunkSource(painting, palette.guide(structure))
+    return palette, source, commoner_colors(source.guide[painting.mask])
 
 
-def order_strokes(
+def request_strokes(
     picture: Pyramid, painting: Pyramid, matched: Matched, settings: NeuralSettings, clock: Clock, table: Array | None
-) -> Order:
+) -> ChunkRequest:
     """Return the colours that the matches ask for, as far cleared and laid in with whole strokes as Clarity says.
 
     The `table` is the shot's `paint_table`. Without one, the picture gets its own.
     """
-    (palette, offer, commoner), clarity = _prepared(painting, settings.structure), np.float32(settings.clarity)
+    palette, source, commoner = _prepared(painting, settings.structure)
+    clarity = np.float32(settings.clarity)
     wanted = palette.guide(settings.structure, picture, matched)
     if not clarity:
-        return Order(wanted, offer, _LAYERED[0])
+        return ChunkRequest(wanted, source, _LAYERED[0])
     if table is None:
         table = paint_table(picture, painting, matched, settings.structure)
     wanted += clarity * (recolored(picture, painting, table) - wanted)
@@ -57,4 +59,4 @@ def order_strokes(
     wanted += min(clarity / _WHOLE, 1) * (loads - wanted)
     # A colour that the painting has in one spot only would repeat that spot all over.
     glaze = clarity * (wanted - looked_up(commoner, wanted.clip(0, 1)))
-    return Order(wanted - glaze, offer, float(np.interp(clarity, (0, 1), _LAYERED)), quiet, glaze=glaze)
+    return ChunkRequest(wanted - glaze, source, float(np.interp(clarity, (0, 1), _LAYERED)), quiet, glaze=glaze)

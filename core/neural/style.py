@@ -22,8 +22,10 @@ class NeuralStyle:
 
     def __init__(self, painting: Array, *, name: str = "The painting") -> None:
         """Take sRGB-encoded pixels of any size."""
-        self.name, self.painting = name, checked_painting(painting, name)
-        if not (solid := self.painting[..., 3] >= 0.5).all():
+        self.name = name
+        self.painting = checked_painting(painting, name)
+        solid = self.painting[..., 3] >= 0.5
+        if not solid.all():
             self.painting[..., :3] = fill_outside(self.painting[..., :3], solid)
         self._pyramids: dict[tuple[int, int, float], Pyramid] = {}
 
@@ -43,11 +45,14 @@ class NeuralStyle:
 
     def on(self, picture: Pyramid, stroke_scale: float) -> Pyramid:
         """Return the painting at its size on a picture. The last is kept with its features, for a film's next frame."""
-        theirs, ours = np.array(picture.mask.shape), np.array(self.painting.shape[:2])
+        theirs = np.array(picture.mask.shape)
+        ours = np.array(self.painting.shape[:2])
         # It fits inside, unless the two shapes are so unlike that this would leave too little of it.
         scale = max((theirs / ours).min(), theirs.max() / ours.max() / 2) * stroke_scale
         height, width = (max(round(side * scale), MIN_SIZE) for side in ours)
-        if (pyramid := self._pyramids.get(key := (width, height, picture.pixel))) is None:
+        key = (width, height, picture.pixel)
+        pyramid = self._pyramids.get(key)
+        if pyramid is None:
             pyramid = Pyramid(resize(self.painting, width, height), picture.pixel)
             self._pyramids = {key: pyramid}
         return pyramid

@@ -44,7 +44,8 @@ def _is_skin(rgb: Array, face: Array) -> Array:
     if not (strip.any() and cheeks.any()):
         return np.ones(rgb.shape[:2], np.float32)
     # OpenCV, since numpy is slow over a short last axis.
-    tone, hue = luma(rgb), rgb / cv2.transform(rgb, np.array([[1, 1, 1, 0.15]] * 3))
+    tone = luma(rgb)
+    hue = rgb / cv2.transform(rgb, np.array([[1, 1, 1, 0.15]] * 3))
     # The light differs from one temple to the other. A fringe darkens the strip, and then the cheeks tell.
     cheek = max(float(np.median(tone[cheeks])), 0.01)
     fringe = 1 - float(smoothstep(0.7, 0.9, np.percentile(tone[strip], 70) / cheek))
@@ -56,7 +57,8 @@ def _is_skin(rgb: Array, face: Array) -> Array:
 
 def _up_to_hair(skin: Array, face: Array) -> Array:
     """Keep only the skin that has nothing but skin between it and the brows: lights in the hair look like it too."""
-    up, size = face[27] - face[33], skin.shape[::-1]
+    up = face[27] - face[33]
+    size = skin.shape[::-1]
     for share in 1.5 / 2.0 ** np.arange(1, 7):
         shift = np.column_stack([np.eye(2), share * up])
         skin = np.minimum(skin, cv2.warpAffine(skin, shift, size, borderMode=cv2.BORDER_REPLICATE))
@@ -65,7 +67,8 @@ def _up_to_hair(skin: Array, face: Array) -> Array:
 
 def _reduced(shape: tuple[int, ...], face: Array) -> tuple[tuple[int, int], Callable[[Array], Array]]:
     """Return the width and height at which a face's mask is worked out, and the function that takes points there."""
-    (height, width), scale = shape[:2], min(_WORKING / width_of(face), 1)
+    height, width = shape[:2]
+    scale = min(_WORKING / width_of(face), 1)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     return size, lambda points: (points + 0.5) * (size[0] / width, size[1] / height) - 0.5
 
@@ -84,7 +87,8 @@ def face_mask(rgba: Array, face: Array, feather: float, hidden: Array | None = N
     """Return float32 HxW: how much of the paint shows. Above the brows it keeps to the skin, seen or `hidden`."""
     size, reduce = _reduced(rgba.shape, face)
     small = reduce(face)
-    mask, rgb = _area(size, face_outline(small)), cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
+    mask = _area(size, face_outline(small))
+    rgb = cv2.GaussianBlur(cv2.resize(rgba, size)[..., :3], (0, 0), 0.7)
     lower = filled(mask.shape, np.concatenate([small[JAW], small[26:16:-1] + 0.2 * (small[27] - small[33])]))
     skin = np.maximum(_is_skin(rgb, small), np.maximum(lower, 1 - mask)).astype(np.float32)
     if hidden is not None:
@@ -94,7 +98,7 @@ def face_mask(rgba: Array, face: Array, feather: float, hidden: Array | None = N
 
 
 def bust_mask(shape: tuple[int, ...], face: Array, nearer: Sequence[Array], feather: float) -> Array:
-    """Return the same for a head and shoulders, behind the heads of some `nearer` faces."""
+    """Return float32 HxW: how much paint shows on a head and shoulders, behind the heads of some `nearer` faces."""
     size, reduce = _reduced(shape, face)
     mask = _area(size, bust_outline(reduce(face)))
     for other in nearer:
@@ -110,12 +114,14 @@ def open_mouth(paint: Array, grey: Array, face: Array, painted_face: Array, pale
     """Where the subject's lips are further apart than the portrait's, show the teeth in the portrait's colours."""
     amount = float(smoothstep(0.008, 0.03, np.array(_gap(face) - 1.5 * _gap(painted_face))))
     sigma = max(width_of(face) / 300, 0.5)
-    if not amount or (near := window_around(face[MOUTH], 4 * sigma, grey.shape)) is None:
+    near = window_around(face[MOUTH], 4 * sigma, grey.shape)
+    if not amount or near is None:
         return
     window, corner = near
     inside = filled(grey[window].shape, face[MOUTH] - corner).astype(np.float32)
     cheeks = grey[filled(grey.shape, face[[2, 31, 35, 14, 29]]) > 0]
-    shade, tones = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02), luma(palette)
+    shade = grey[window] / max(float(np.median(cheeks)) if len(cheeks) else 0.5, 0.02)
+    tones = luma(palette)
     # Teeth are shaded by the lips, and so are hardly lighter than a cheek. A painter makes them light and grey.
     lights = np.array([0, 0.45 * np.median(tones), min(tones[-4], 0.86 * tones[-1]), tones[-1]])
     tone = np.interp(shade, (0, 0.45, 1, 1.4), lights)

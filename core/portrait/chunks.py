@@ -21,10 +21,10 @@ from .exemplar import POSITION_WEIGHT, Portrait
 from .landmarks import JAW, moved, similarity, width_of
 from .settings import PortraitSettings
 
-#: In the pixels of the thesis' faces: the spacings of the seeds that ride on the face, and half a box.
+#: In the pixels of the thesis' faces: the spacings of the seeds that move with the face, and half a box.
 _SPACINGS, _BOX = (64, 24, 10), 16
-#: In thresholds: how far from its spot a repainted seed may start.
-_SWAY = 1.2
+#: In thresholds: how far from its position guide a repainted seed may start.
+_JITTER = 1.2
 _MOST_NODES = 20_000
 
 
@@ -34,7 +34,8 @@ def handles(portrait: Portrait, face: Array, settings: PortraitSettings) -> tupl
         return face, portrait.face
     # With no hair to be painted, the portrait's skin is stretched over all of the subject's.
     used = np.r_[: JAW.stop, JAW.stop + 2 : len(portrait.skin) - 1 : 2]
-    ours, theirs = face_outline(face)[used], portrait.skin[used]
+    ours = face_outline(face)[used]
+    theirs = portrait.skin[used]
     return np.concatenate([ours, face[JAW.stop :]]), np.concatenate([theirs, portrait.face[JAW.stop :]])
 
 
@@ -50,18 +51,16 @@ def position_guide(
         return np.stack(np.meshgrid(xs, ys), axis=-1).astype(np.float32)
 
     coarse = deform(nodes(plane) - BORDER, pairs[0], pairs[1] + BORDER)
-    spots = [cv2.resize(axis, plane[::-1], pool.empty(plane, np.float32)) for axis in cv2.split(coarse)]
+    positions = [cv2.resize(axis, plane[::-1], pool.empty(plane, np.float32)) for axis in cv2.split(coarse)]
     within = (nodes(shape) + (BORDER + 0.5)) * np.divide(coarse.shape[1::-1], plane[::-1], dtype=np.float32) - 0.5
     base = portrait.base_at(cv2.remap(coarse, within, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE))  # type: ignore[call-overload]
-    return spots, cv2.resize(base, shape[::-1], pool.empty((*shape, 4), np.float32))
+    return positions, cv2.resize(base, shape[::-1], pool.empty((*shape, 4), np.float32))
 
 
 def jittered_grid(corners: Array, side: float, seed: int) -> tuple[Array, Array]:
     """Return a point and a random key for each cell of an endless grid that lies among some corners."""
-    (left, top), (right, bottom) = (
-        (corners.min(axis=0) // side).astype(int),
-        (corners.max(axis=0) // side + 1).astype(int),
-    )
+    left, top = (corners.min(axis=0) // side).astype(int)
+    right, bottom = (corners.max(axis=0) // side + 1).astype(int)
     rows, columns = np.mgrid[top:bottom, left:right].reshape(2, -1)
     key = (rows * 0x9E3779B1 + columns * 0x85EBCA6B + seed * 0x27D4EB2F).astype(np.uint32)
     for _ in range(2):
@@ -70,13 +69,15 @@ def jittered_grid(corners: Array, side: float, seed: int) -> tuple[Array, Array]
     return (np.column_stack([columns, rows]) + jitter) * side, key
 
 
-def _riding_seeds(
+def _attached_seeds(
     portrait: Portrait, face: Array, pairs: tuple[Array, Array], shape: tuple[int, ...], seed: int
 ) -> Array:
     """Return seeds on jittered grids in the portrait, from coarse to fine, where they fall in the frame."""
-    (height, width), (turn, shift) = shape, similarity(face, portrait.face)
+    height, width = shape
+    turn, shift = similarity(face, portrait.face)
     corners = moved(np.array([(0, 0), (width, 0), (0, height), (width, height)]), turn, shift)
-    places, keys = [np.empty((0, 2))], [np.empty(0, np.uint32)]
+    places = [np.empty((0, 2))]
+    keys = [np.empty(0, np.uint32)]
     for spacing in _SPACINGS:
         side = spacing * portrait.pixel
         if side / abs(turn) < 5 and len(places) > 1:
@@ -90,7 +91,9 @@ def _riding_seeds(
     x, y = np.rint(deform(np.concatenate(places), pairs[1], pairs[0])).T
     inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
     seeds = np.zeros(np.count_nonzero(inside), SEED)
-    seeds["x"], seeds["y"], seeds["key"] = x[inside], y[inside], np.concatenate(keys)[inside]
+    seeds["x"] = x[inside]
+    seeds["y"] = y[inside]
+    seeds["key"] = np.concatenate(keys)[inside]
     return seeds
 
 
@@ -100,7 +103,7 @@ def mip_for(portrait: Portrait, turn: complex) -> int:
 
 
 @dataclass(frozen=True)
-class Mosaic:
+class FaceChunks:
     """The chunks that cover a face."""
 
     #: A plane of each pixel's number in `chunks`, or NONE.
@@ -112,37 +115,37 @@ class Mosaic:
 def match_face(
     portrait: Portrait, grey: Array, face: Array, wanted: Array | None, hidden: Array | None,
     settings: PortraitSettings, clock: Clock,
-) -> Mosaic:  # fmt: skip
+) -> FaceChunks:  # fmt: skip
     """Cover the `wanted` pixels of a grey picture, or all, with chunks of a portrait. Some of it may be `hidden`."""
     height, width = shape = grey.shape
     pairs = handles(portrait, face, settings)
     plane = -(-height // TILE) * TILE + 2 * BORDER, -(-width // TILE) * TILE + 2 * BORDER
-    spots, base = position_guide(portrait, face, pairs, shape, plane)
-    turn, seeds = similarity(face, portrait.face)[0], _riding_seeds(portrait, face, pairs, shape, settings.seed)
+    positions, base = position_guide(portrait, face, pairs, shape, plane)
+    turn = similarity(face, portrait.face)[0]
+    seeds = _attached_seeds(portrait, face, pairs, shape, settings.seed)
     keys = seeds["key"].copy()
     if clock.now:
         repaint(seeds, *clock)
-    sways = ((seeds["key"] != keys) * _SWAY).astype(np.float32)
+    jitters = ((seeds["key"] != keys) * _JITTER).astype(np.float32)
 
-    nnf, guide, inner = (
-        pool.full(plane, NONE, np.int32),
-        pool.empty(plane, np.int32),
-        np.s_[BORDER : BORDER + height, BORDER : BORDER + width],
-    )
+    nnf = pool.full(plane, NONE, np.int32)
+    guide = pool.empty(plane, np.int32)
+    inner = np.s_[BORDER : BORDER + height, BORDER : BORDER + width]
     np.copyto(nnf[inner], PENDING, where=True if wanted is None else wanted)
     guides.write_target(guide[inner], grey, face, portrait.histogram, hidden)
     position = POSITION_WEIGHT / (guides.UNIT * portrait.pixel)
     box = max(_BOX * width_of(face) / guides.WIDTH, 1) if settings.growth == "box" else 0
     numbers = position, settings.likeness, settings.threshold, turn.real, turn.imag, box, mip_for(portrait, turn)
-    rules, source = GrowthRules(*np.array(numbers, np.float32)), portrait.source(settings.likeness)
+    rules = GrowthRules(*np.array(numbers, np.float32))
+    source = portrait.source(settings.likeness)
     # Only the pages that are written to take memory.
     chunks = np.empty(height * width, CHUNK)
-    count = grow(chunks, FaceGuides(nnf, guide, *spots), source, rules, seeds, sways, np.empty(1 << 18, np.int64))
-    return Mosaic(nnf, chunks[:count], base)
+    count = grow(chunks, FaceGuides(nnf, guide, *positions), source, rules, seeds, jitters, np.empty(1 << 18, np.int64))
+    return FaceChunks(nnf, chunks[:count], base)
 
 
-def compose_face(portrait: Portrait, mosaic: Mosaic, alpha: Array, blend: int) -> Array:
+def compose_face(portrait: Portrait, matched: FaceChunks, alpha: Array, blend: int) -> Array:
     """Vote the chunks' detail onto the base layer, and return that, with `alpha` where it is painted."""
-    region = np.minimum(mosaic.nnf, 0)
-    compose(mosaic.base, mosaic.nnf, region, portrait.picture, mosaic.chunks, alpha, True, blend)
-    return mosaic.base
+    region = np.minimum(matched.nnf, 0)
+    compose(matched.base, matched.nnf, region, portrait.picture, matched.chunks, alpha, True, blend)
+    return matched.base

@@ -48,23 +48,27 @@ class Swatches(NamedTuple):
     tones: Array
     #: 256x4: its usual RGBA at each tone.
     ramp: Array
-    #: 3x2: the two ways in which its colours stray from those, each as far as they do.
-    leanings: Array
+    #: 3x2: the two principal axes along which its colours stray from the ramp, each as long as they stray.
+    chroma_axes: Array
     #: For each 8-bit tone its band, and for each band the x and y of places where the paint is even.
     bands: Array
     donors: Array
     #: For each of those places, by how much its RGBA differs from what is usual in its band.
-    tinges: Array
+    color_offsets: Array
 
 
 def _framed(rgb: Array, face: Array, name: str) -> tuple[Array, Array]:
     """Cut a face and its surround out of a larger painting."""
-    middle, reach = face.mean(axis=0), _SURROUND * width_of(face)
+    middle = face.mean(axis=0)
+    reach = _SURROUND * width_of(face)
     if not (0 <= middle[0] < rgb.shape[1] and 0 <= middle[1] < len(rgb)):
         raise StyleBlitError(f"{name} is {rgb.shape[1]}x{len(rgb)} px: its landmarks lie outside it")
-    (left, top), (right, bottom) = np.maximum(middle - reach, 0).astype(int), (middle + reach).astype(int)
-    rgb, face = rgb[top:bottom, left:right], face - np.array([left, top], np.float32)
-    if (scale := _WIDEST / width_of(face)) < 1:
+    left, top = np.maximum(middle - reach, 0).astype(int)
+    right, bottom = (middle + reach).astype(int)
+    rgb = rgb[top:bottom, left:right]
+    face = face - np.array([left, top], np.float32)
+    scale = _WIDEST / width_of(face)
+    if scale < 1:
         rgb = cv2.resize(rgb, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
         face = np.asarray((face + 0.5) * scale - 0.5)
     return np.ascontiguousarray(rgb), face
@@ -82,21 +86,23 @@ def _extended(base: Array, margin: int) -> Array:
 
 
 def _ramp(colors: Array, weights: Array) -> tuple[Array, Array]:
-    """Return the `ramp` and the `leanings` of a list of colours."""
+    """Return the `ramp` and the `chroma_axes` of a list of colours."""
     tones = luma(colors)
-    levels, chroma = np.rint(tones * 255).astype(int), colors - tones[:, None]
+    levels = np.rint(tones * 255).astype(int)
+    chroma = colors - tones[:, None]
     sums = np.stack([np.bincount(levels, weights * each, 256) for each in (*chroma.T, 1)], axis=1)
     sums = cv2.GaussianBlur(sums, (1, 0), 1, sigmaY=8) + 1e-4 * sums.mean(axis=0)
     usual = sums[:, :3] / sums[:, 3:]
     strays = chroma - usual[levels]
-    spreads, ways = np.linalg.eigh(strays.T @ strays / len(strays))
+    spreads, axes = np.linalg.eigh(strays.T @ strays / len(strays))
     ramp = np.column_stack([usual + np.linspace(0, 1, 256)[:, None], np.ones(256)])
-    return ramp.clip(0, 1).astype(np.float32), ways[:, 1:] * 2 * np.sqrt(np.maximum(spreads[1:], 1e-8))
+    return ramp.clip(0, 1).astype(np.float32), axes[:, 1:] * 2 * np.sqrt(np.maximum(spreads[1:], 1e-8))
 
 
 def _unevenness(grey: Array, pixel: float, step: int) -> Array:
     """Return at every `step` how unfit the paint is to be used elsewhere. Even paint has grain, and shows nothing."""
-    soft, base = blur(grey, 3 * pixel), blur(grey, guides.BLUR * pixel)
+    soft = blur(grey, 3 * pixel)
+    base = blur(grey, guides.BLUR * pixel)
     shapes, grain = (
         np.sqrt(np.maximum(blur(band * band, 0.5 * CHUNK_SIDE * pixel), 0))[::step, ::step]
         for band in (soft - base, grey - soft)
@@ -106,8 +112,10 @@ def _unevenness(grey: Array, pixel: float, step: int) -> Array:
 
 
 def _swatches(painting: Array, face: Array) -> Swatches:
-    pixel, grey = width_of(face) / guides.WIDTH, luma(painting)
-    step, pen = max(round(4 * pixel), 1), max(round(2 * CHUNK_SIDE * pixel), 1)
+    pixel = width_of(face) / guides.WIDTH
+    grey = luma(painting)
+    step = max(round(4 * pixel), 1)
+    pen = max(round(2 * CHUNK_SIDE * pixel), 1)
     # No chunk is taken from the features, or from so near a side that it would run over.
     avoided = cv2.rectangle(np.zeros(grey.shape, np.uint8), (0, 0), grey.shape[::-1], (1,), pen)
     for part in (*EYES, *BROWS, NOSTRILS, LIPS, JAW):
@@ -116,9 +124,11 @@ def _swatches(painting: Array, face: Array) -> Swatches:
         guides.filled(grey.shape, guides.inset(guides.outline(face, forehead), scale))[::step, ::step]
         for forehead, scale in ((1.5, 1.05), (0.6, 0.9))
     )
-    colors, avoided = blur(painting, 2 * pixel)[::step, ::step].reshape(-1, 3).clip(0, 1), avoided[::step, ::step]
+    colors = blur(painting, 2 * pixel)[::step, ::step].reshape(-1, 3).clip(0, 1)
+    avoided = avoided[::step, ::step]
     # The skin has the say at the tones that it has, and then the hair.
-    tones, weights = luma(colors), (1e-3 + 0.1 * head + skin * (1 - 0.9 * avoided)).ravel()
+    tones = luma(colors)
+    weights = (1e-3 + 0.1 * head + skin * (1 - 0.9 * avoided)).ravel()
     shaded, usual, lit = np.percentile(tones[weights >= min(weights.max(), 1)], (8, 55, 96))
     darkest, lightest = np.percentile(tones, (0.5, 99.5))
     middles = np.linspace(darkest, lit, 2 * _BANDS + 1)[1::2]
@@ -126,15 +136,15 @@ def _swatches(painting: Array, face: Array) -> Swatches:
     broad = blur(grey, 0.4 * CHUNK_SIDE * pixel)[::step, ::step]
     # Neighbours are alike, so only every twentieth of the best is taken.
     best = np.array([np.resize((unfit + 0.3 * np.abs(broad - tone)).argsort(None)[::20], _DONORS) for tone in middles])
-    ramp, leanings = _ramp(colors, weights)
-    tinges = (colors[best] - ramp[np.rint(middles * 255).astype(int), None, :3]).clip(-0.06, 0.06) * 0.6
+    ramp, chroma_axes = _ramp(colors, weights)
+    color_offsets = (colors[best] - ramp[np.rint(middles * 255).astype(int), None, :3]).clip(-0.06, 0.06) * 0.6
     return Swatches(
         np.array([darkest, min(shaded, (darkest + usual) / 2), usual, lit, lightest]),
         ramp,
-        leanings,
+        chroma_axes,
         np.abs(np.linspace(0, 1, 256)[:, None] - middles).argmin(axis=1).astype(np.uint8),
         np.stack(np.unravel_index(best, head.shape)[::-1], axis=-1) * step,
-        np.pad(tinges - tinges.mean(axis=1, keepdims=True), ((0, 0), (0, 0), (0, 1))).astype(np.float32),
+        np.pad(color_offsets - color_offsets.mean(axis=1, keepdims=True), ((0, 0), (0, 0), (0, 1))).astype(np.float32),
     )
 
 
@@ -143,8 +153,11 @@ class Portrait:
 
     def __init__(self, painting: Array, landmarks: Array | None = None, *, name: str = "The portrait") -> None:
         """Take sRGB-encoded pixels of any size. Without `landmarks`, 68x2, its largest face is found."""
-        rgba, self.name = checked_painting(painting, name), name
-        if landmarks is None and (landmarks := next(iter(find_faces(rgba)), None)) is None:
+        rgba = checked_painting(painting, name)
+        self.name = name
+        if landmarks is None:
+            landmarks = next(iter(find_faces(rgba)), None)
+        if landmarks is None:
             raise StyleBlitError(f"No face was found in {name}: use a frontal portrait, or give its 68 landmarks")
         #: In the pixels of the painting as it was given.
         self.landmarks = checked(landmarks, f"The landmarks of {name}")
@@ -179,13 +192,13 @@ class Portrait:
 
     @property
     def picture(self) -> GuidedAtlas:
-        """Its detail, as the engine composes it."""
+        """The portrait's detail, as the engine composes it."""
         return self._layers[0]
 
-    def base_at(self, spots: Array) -> Array:
+    def base_at(self, positions: Array) -> Array:
         """Return the RGBA base layer at places in `picture`."""
         _, base, scale = self._layers
-        places = cv2.transform(spots, np.column_stack([np.diag(scale), (0.5 - BORDER) * scale - 0.5 + _BASE_WIDTH]))
+        places = cv2.transform(positions, np.column_stack([np.diag(scale), (0.5 - BORDER) * scale - 0.5 + _BASE_WIDTH]))
         return cv2.remap(base, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload]
 
     @functools.cached_property
@@ -205,13 +218,14 @@ class Portrait:
 
     @property
     def histogram(self) -> Array:
-        """The quantiles of its appearance guide, which a target's is matched to."""
+        """The quantiles of the portrait's appearance guide, which a target's is matched to."""
         return self._appearance[1]
 
     @functools.cached_property
     def skin(self) -> Array:
         """The points of `blending.face_outline`, drawn in so that they hold no hair, ear or background."""
-        polygon, brows = guides.inset(guides.outline(self.face, 0.95), 0.95), self.face[17:27]
+        polygon = guides.inset(guides.outline(self.face, 0.95), 0.95)
+        brows = self.face[17:27]
         # From just above the brows, walk up until it gets darker.
         starts = brows[np.linspace(9, 0, len(polygon) - JAW.stop).round().astype(int)]
         starts = starts + 0.25 * (self.face[27] - self.face[33])
@@ -231,13 +245,14 @@ class Portrait:
 
     @functools.cached_property
     def swatches(self) -> Swatches:
-        """What it offers to paint other things than a face with."""
+        """The portrait's colours and grain, to paint other things than a face with."""
         return _swatches(self.painting, self.face)
 
     def source(self, likeness: float) -> ExemplarGuides:
-        """Return its guides and lookup table. The last table is kept, as it takes a while and up to 64 MB."""
+        """Return the portrait's guides and lookup table. The last is kept, as it takes a while and up to 64 MB."""
         weight = round(16 * likeness)
-        if (source := self._sources.get(weight)) is None:
+        source = self._sources.get(weight)
+        if source is None:
             guide = np.pad(self._appearance[0], BORDER, constant_values=255 << SEGMENT)
             rows, columns = np.indices(self.painting.shape[:2], np.int32).reshape(2, -1)
             cell = np.float32(max(self.painting.shape[:2]) / _CELLS)
@@ -248,5 +263,6 @@ class Portrait:
             table = build_table(keys, pixels, (places[0][-1] + 1, places[1][-1] + 1, 256), (step, step, weight))
             room = cv2.distanceTransform((guide >> WEIGHT).astype(np.uint8), cv2.DIST_L2, 3)
             donors = np.flatnonzero(room >= 0.4 * room.max()).astype(np.int32)
-            self._sources = {weight: (source := ExemplarGuides(guide, table, float(cell), donors))}
+            source = ExemplarGuides(guide, table, float(cell), donors)
+            self._sources = {weight: source}
         return source

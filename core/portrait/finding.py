@@ -12,7 +12,7 @@ import numpy as np
 from ..common.color import Array
 from ..io.images import as_levels
 from .landmarks import width_of
-from .networks import Pyramid, Square, detect, mesh
+from .networks import Mipmap, Square, detect, mesh
 
 #: Tiles halve down to this share of the picture's short side, or this many pixels.
 _FINEST_SHARE, _FINEST = 0.2, 160
@@ -28,7 +28,7 @@ class _Face(NamedTuple):
     logit: float
 
 
-def _tiles(picture: Pyramid) -> Iterator[list[Square]]:
+def _tiles(picture: Mipmap) -> Iterator[list[Square]]:
     """Yield ever finer sets of squares. Those of one set overlap by a third."""
     width, height = picture.width, picture.height
     side = float(max(width, height))
@@ -40,7 +40,8 @@ def _tiles(picture: Pyramid) -> Iterator[list[Square]]:
             for length in (width, height)
         )
         yield [Square(complex(x, y), side) for y in ys for x in xs]
-        if (side := side / 2) < max(_FINEST_SHARE * min(width, height), _FINEST, max(width, height) / 32):
+        side = side / 2
+        if side < max(_FINEST_SHARE * min(width, height), _FINEST, max(width, height) / 32):
             return
 
 
@@ -48,7 +49,7 @@ def _is_known(square: Square, faces: Iterable[_Face]) -> bool:
     return any(abs(square.centre - face.square.centre) < 0.25 * abs(face.square.across) for face in faces)
 
 
-def _settled(picture: Pyramid, square: Square, least: float, rounds: int) -> _Face | None:
+def _settled(picture: Mipmap, square: Square, least: float, rounds: int) -> _Face | None:
     """Place the mesh, and again while that moves its square."""
     for _ in range(rounds):
         logit, points, framed = mesh(picture, square)
@@ -59,7 +60,7 @@ def _settled(picture: Pyramid, square: Square, least: float, rounds: int) -> _Fa
     return _Face(points, square, logit) if logit > least and width_of(points) >= 16 else None
 
 
-def _search(picture: Pyramid, tiles: Iterable[Square], known: list[_Face]) -> None:
+def _search(picture: Mipmap, tiles: Iterable[Square], known: list[_Face]) -> None:
     """Add the new faces in some squares."""
     for _, square in sorted((found for tile in tiles for found in detect(picture, tile)), key=lambda pair: -pair[0]):
         face = None if _is_known(square, known) else _settled(picture, square, _SURE, 4)
@@ -70,7 +71,8 @@ def _search(picture: Pyramid, tiles: Iterable[Square], known: list[_Face]) -> No
 
 
 def _search_all(rgb: Array) -> list[_Face]:
-    picture, faces = Pyramid(rgb), list[_Face]()
+    picture = Mipmap(rgb)
+    faces = list[_Face]()
     levels = list(_tiles(picture))
     for tiles in levels:
         # Finer tiles would only find bystanders.
@@ -79,7 +81,7 @@ def _search_all(rgb: Array) -> list[_Face]:
     if not faces:
         # Bold paint can hide a face from the detector by its colours alone.
         grey = cv2.cvtColor(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
-        _search(Pyramid(grey), itertools.chain(*levels[:3]), faces)
+        _search(Mipmap(grey), itertools.chain(*levels[:3]), faces)
     for angle in (60, -60, 120, -120, 180):
         if not faces:
             turn = cmath.rect(1, math.radians(angle))
@@ -97,7 +99,7 @@ def find_faces(picture: Array) -> list[Array]:
     return [face.points for face in _main(_search_all(as_levels(picture)))]
 
 
-class Follower:
+class FaceTracker:
     """The faces of one frame after another. It costs less than `find_faces`, as it knows where to look."""
 
     def __init__(self) -> None:
@@ -106,21 +108,25 @@ class Follower:
 
     def next(self, picture: Array) -> list[Array]:
         """Return the faces of the next frame, in the order in which they came."""
-        rgb, first = as_levels(picture), not self._count
-        pyramid, had, self._count = Pyramid(rgb), self._faces, self._count + 1
+        rgb = as_levels(picture)
+        first = not self._count
+        mipmap = Mipmap(rgb)
+        had = self._faces
+        self._count = self._count + 1
         faces = _search_all(rgb) if first else []
         for old in had:
-            if (face := _settled(pyramid, old.square, _KEPT, 3)) and not _is_known(face.square, faces):
+            face = _settled(mipmap, old.square, _KEPT, 3)
+            if face and not _is_known(face.square, faces):
                 faces.append(face)
         if len(faces) < len(had):
             # A cut, or a face that has just gone.
             faces += [face for face in _search_all(rgb) if not _is_known(face.square, faces)]
         elif not first and (not faces or self._count % 3 == 0):
             # Whoever walks in is found within a second or two, a few tiles at a time.
-            levels = list(_tiles(pyramid))
+            levels = list(_tiles(mipmap))
             turn = self._count // 3 if faces else self._count
             picked = [tiles[(turn // len(levels)) % len(tiles)] for tiles in levels]
             fine = [tile for at, tile in enumerate(itertools.chain(*levels[2:])) if at % 12 == turn % 12]
-            _search(pyramid, [picked[turn % len(levels)]] if faces else [*itertools.chain(*levels[:2]), *fine], faces)
+            _search(mipmap, [picked[turn % len(levels)]] if faces else [*itertools.chain(*levels[:2]), *fine], faces)
         self._faces = _main(faces)
         return [face.points for face in self._faces]

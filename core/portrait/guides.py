@@ -24,12 +24,14 @@ _LOGS = np.log(np.arange(256, dtype=np.float32) + 16)
 
 def outline(face: Array, forehead: float) -> Array:
     """Return the polygon of the jaw, closed by an arc this many times as high as the nose is long."""
-    ears, brows = face[[0, 16]], face[17:27].mean(axis=0)
+    ears = face[[0, 16]]
+    brows = face[17:27].mean(axis=0)
     up = brows - face[NOSTRILS].mean(axis=0)
     middle = ears.mean(axis=0)
     angles = np.linspace(0, np.pi, 21)[1:-1, None]
     # Squarer than an ellipse, so that the temples are in it.
-    across, rise = np.sign(np.cos(angles)) * np.abs(np.cos(angles)) ** 0.8, np.sin(angles) ** 0.8
+    across = np.sign(np.cos(angles)) * np.abs(np.cos(angles)) ** 0.8
+    rise = np.sin(angles) ** 0.8
     arc = middle + across * (ears[1] - middle) + rise * (brows + forehead * up - middle)
     return np.concatenate([face[JAW], arc])
 
@@ -73,7 +75,8 @@ def detail(grey: Array, face: Array, hidden: Array | None = None) -> tuple[Array
         # A little more than is hidden, as the edge of a thing is a part of it.
         hidden = cv2.dilate(cv2.resize(hidden, size), np.ones((3, 3), np.uint8))
         small = small + (masked_blur(small, 1.001 - hidden, BLUR * pixel) - small) * hidden
-        mask = seen if (seen := mask & (hidden < 0.5)).any() else mask
+        seen = mask & (hidden < 0.5)
+        mask = seen if seen.any() else mask
     band: Array = cv2.GaussianBlur(small, (0, 0), max(_GRAIN * pixel, 0.3))
     half = cv2.resize(band, (-(-size[0] // 2), -(-size[1] // 2)), interpolation=cv2.INTER_LINEAR)
     band -= cv2.resize(cv2.GaussianBlur(half, (0, 0), BLUR * pixel / 2), size)
@@ -106,7 +109,8 @@ def _weights(shape: tuple[int, ...], face: Array) -> Array:
 
 def pack(levels: Array, face: Array, calm: Array | None = None) -> Array:
     """Return the int32 guide that the kernel takes: appearance, segment, strictness, and weight or `calm`."""
-    segments, weights = np.zeros_like(levels), _weights(levels.shape, face)
+    segments = np.zeros_like(levels)
+    weights = _weights(levels.shape, face)
     # Where appearance has no say, nothing else would keep a chunk's detail on its base.
     strictness = 1 + (weights < FULL_WEIGHT // 2).view(np.uint8) * np.uint8(_FIRM - 1)
     pen = max(round(width_of(face) / 24), 1)
@@ -127,7 +131,9 @@ def write_target(guide: Array, grey: Array, face: Array, histogram: Array, hidde
     As far as the face is `hidden`, from 0 to 1, it has no appearance.
     """
     guide[:] = _FIRM << STRICTNESS
-    if near := window_around(outline(face, _FOREHEAD), 0.1 * width_of(face), grey.shape):
-        window, face = near[0], face - near[1]
+    near = window_around(outline(face, _FOREHEAD), 0.1 * width_of(face), grey.shape)
+    if near:
+        window, corner = near
+        face = face - corner
         band, mask = detail(grey[window], face, None if hidden is None else hidden[window])
         guide[window] = pack(appearance(band, quantiles(band, mask), histogram, grey[window].shape), face)

@@ -17,7 +17,7 @@ from ..io.mediapipe import FACES, HANDS, at_hand, fetch_missing, read_model
 from ..io.models import chosen_folder
 from .guides import filled, outline, tone_and_hue
 from .landmarks import LIPS, NOSTRILS, fixed, width_of
-from .networks import Patch, Pyramid, Square, in_picture, run, upright
+from .networks import Mipmap, Occluder, Square, in_picture, run, upright
 
 #: Palms are sought in a square of this many pixels and widths of the face. Their network was made for 192 pixels.
 _PALMS, _AROUND = 128, 2.6
@@ -58,7 +58,7 @@ def has_models() -> bool:
     return False
 
 
-def _unrest(picture: Pyramid, face: Array) -> float:
+def _unrest(picture: Mipmap, face: Array) -> float:
     """Return the strength of the clearest edge on the cheeks, chin and forehead, which a hand would have to cross."""
     square = upright(face, face[29], 1.5)
     tone = cv2.GaussianBlur(tone_and_hue(picture.crop(square, 144))[..., 0], (0, 0), 0.7)
@@ -81,7 +81,7 @@ def _read_reduced(name: str) -> bytes:
     return bytes(data)
 
 
-def _palms(picture: Pyramid, face: Array) -> list[Square]:
+def _palms(picture: Mipmap, face: Array) -> list[Square]:
     """Return a square around each of the two likeliest hands, with the fingers up."""
     square = upright(face, face[[33, 57]].mean(axis=0), _AROUND)
     blob = cv2.dnn.blobFromImage(picture.crop(square, _PALMS, cv2.BORDER_CONSTANT), 1 / 255)
@@ -97,7 +97,7 @@ def _palms(picture: Pyramid, face: Array) -> list[Square]:
     return found
 
 
-def _joints(picture: Pyramid, square: Square) -> tuple[float, Array, Square]:
+def _joints(picture: Mipmap, square: Square) -> tuple[float, Array, Square]:
     """Return the chance that a square holds a hand, its 21 joints, and the square that would frame it best."""
     blob = cv2.dnn.blobFromImage(picture.crop(square, 224, cv2.BORDER_CONSTANT), 1 / 255)
     places, chance = run("hand_landmark_lite", blob, ["Identity", "Identity_1"])
@@ -142,7 +142,7 @@ def _distance(start: Array, costs: Array) -> Array:
     return total
 
 
-def _outlined(picture: Pyramid, joints: Array, trust: float) -> Patch:
+def _outlined(picture: Mipmap, joints: Array, trust: float) -> Occluder:
     """Return a hand's shape. It ends at the strongest edge between its bones and what is surely no part of it."""
     square = Square(complex(*joints[[0, 0, 9]].mean(axis=0)), _size(joints) * _SIDE / _SIZE)
     logs = cv2.GaussianBlur(tone_and_hue(picture.crop(square, _SIDE)), (0, 0), 0.7)
@@ -159,15 +159,15 @@ def _outlined(picture: Pyramid, joints: Array, trust: float) -> Patch:
     inner, outer = _distance(core, costs), _distance(beyond, costs)
     cover = smoothstep(0.2, 0.55, cv2.GaussianBlur(outer / (inner + outer + 1e-6), (0, 0), 1))
     fade = 1 - smoothstep(0.2 * _SIZE, 1.2 * _SIZE, cv2.distanceTransform(1 - _drawn(joints, 1.5, 0.1), cv2.DIST_L2, 3))
-    return Patch.outlined(square, cover, trust * fade)
+    return Occluder.outlined(square, cover, trust * fade)
 
 
-def find_hands(picture: Pyramid, face: Array) -> list[Patch]:
+def find_hands(picture: Mipmap, face: Array) -> list[Occluder]:
     """Return the hands that reach into a face. A doubtful one is faint."""
     # The networks cost as much as the paint, and a smooth face needs neither.
     if not (crossed := float(smoothstep(0.025, 0.032, np.array(_unrest(picture, face))))) or not has_models():
         return []
-    found = list[Patch]()
+    found = list[Occluder]()
     polygon, width = outline(face, 1.0).astype(np.float32), width_of(face)
     for square in _palms(picture, face):
         first, _, square = _joints(picture, square)

@@ -17,9 +17,9 @@ from .blending import bust_mask, bust_outline, face_mask, face_outline, open_mou
 from .chunks import compose_face, match_face
 from .exemplar import Portrait
 from .finding import find_faces
-from .front import Front
 from .guides import window_around
 from .landmarks import checked, width_of
+from .occlusion import Occlusion
 from .settings import PortraitSettings
 
 #: In widths of the face: the room around an outline for its fade, and for the blur of its appearance.
@@ -31,11 +31,12 @@ def _placed(
     settings: PortraitSettings, clock: Clock,
 ) -> Callable[[], Array]:  # fmt: skip
     """Match one face, and return what gives its paint. That reads `rgba` no more."""
-    grey, alpha = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY), cv2.extractChannel(rgba, 3)
-    mosaic = match_face(portrait, grey, face, wanted, hidden, settings, clock)
+    grey = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY)
+    alpha = cv2.extractChannel(rgba, 3)
+    matched = match_face(portrait, grey, face, wanted, hidden, settings, clock)
 
     def paint() -> Array:
-        painted = compose_face(portrait, mosaic, alpha, settings.blend)
+        painted = compose_face(portrait, matched, alpha, settings.blend)
         open_mouth(painted, grey, face, portrait.face, portrait.palette)
         return painted
 
@@ -54,35 +55,41 @@ class PortraitMethod:
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
-        if (front := Front.find(frame, self.face, whole=self.settings.range == "full")) is None:
+        occlusion = Occlusion.find(frame, self.face, whole=self.settings.range == "full")
+        if occlusion is None:
             return PlacedStrokes(self._place_face(frame, None, clock))
-        paint_face = self._place_face(frame, front.hidden(frame.shape), clock)
+        paint_face = self._place_face(frame, occlusion.hidden(frame.shape), clock)
 
         def paint(frame: Array) -> None:
             paint_face(frame)
-            front.paint(frame, self.portrait, self.settings, clock)
+            occlusion.paint(frame, self.portrait, self.settings, clock)
 
         return PlacedStrokes(paint)
 
     def _place_face(self, frame: Array, hidden: Array | None, clock: Clock) -> Callable[[Array], None]:
         """Match all of the face, also where it is `hidden`, and return what paints it."""
-        settings, bust = self.settings, self.settings.range == "full"
+        settings = self.settings
+        bust = self.settings.range == "full"
         if bust and not self.nearer:
             whole = _placed(self.portrait, frame, self.face, None, hidden, settings, clock)
             return lambda frame: np.copyto(frame, whole())
         # In a frame that is all paint, a further face gets hair and shoulders too.
         polygon = bust_outline(self.face) if bust else face_outline(self.face)
-        if (near := window_around(polygon, _MARGIN * (1 + 2 * bust) * width_of(self.face), frame.shape)) is None:
+        near = window_around(polygon, _MARGIN * (1 + 2 * bust) * width_of(self.face), frame.shape)
+        if near is None:
             return lambda _: None
-        window, face, hidden = near[0], self.face - near[1], None if hidden is None else hidden[near[0]]
+        window, corner = near
+        face = self.face - corner
+        hidden = None if hidden is None else hidden[window]
         if bust:
-            mask = bust_mask(frame[window].shape, face, [other - near[1] for other in self.nearer], settings.feather)
+            mask = bust_mask(frame[window].shape, face, [other - corner for other in self.nearer], settings.feather)
         else:
             mask = face_mask(frame[window], face, settings.feather, hidden)
         own = _placed(self.portrait, frame[window], face, mask > 0, hidden, settings, clock)
 
         def paint(frame: Array) -> None:
-            frame[window] = cv2.blendLinear(painted := own(), frame[window], mask, 1 - mask, painted)
+            painted = own()
+            frame[window] = cv2.blendLinear(painted, frame[window], mask, 1 - mask, painted)
 
         return paint
 
@@ -95,9 +102,12 @@ def portrait_task(
     if np.asarray(picture).dtype.kind == "f" and not (rgba.min() >= 0 and rgba.max() <= 1):
         frame = np.clip(np.nan_to_num(rgba), 0, 1)
     elif np.may_share_memory(rgba, picture):
-        np.copyto(frame := pool.empty(rgba.shape, np.float32), rgba)
-    if faces is None and not (faces := find_faces(frame)):
-        raise StyleBlitError("No face was found in the picture")
+        frame = pool.empty(rgba.shape, np.float32)
+        np.copyto(frame, rgba)
+    if faces is None:
+        faces = find_faces(frame)
+        if not faces:
+            raise StyleBlitError("No face was found in the picture")
     # A larger face is nearer.
     faces = sorted(map(checked, faces), key=width_of, reverse=True)[: settings.faces]
     methods = [PortraitMethod(portrait, settings, face, faces[:at]) for at, face in enumerate(faces)]

@@ -64,28 +64,28 @@ def upright(face: Array, middle: Array, widths: float) -> Square:
     return Square(complex(*middle), cmath.rect(widths * width_of(face), cmath.phase(eyes)))
 
 
-class Patch(NamedTuple):
-    """Something that lies before a face."""
+class Occluder(NamedTuple):
+    """Something that lies in front of a face."""
 
     square: Square
     #: Float32, over the square: how much it hides.
     cover: Array
-    #: And the lines that are to be drawn on it.
+    #: Over the square too: the lines that are to be drawn on it.
     ink: Array | None = None
 
     @classmethod
-    def outlined(cls, square: Square, cover: Array, share: Array | float) -> "Patch":
+    def outlined(cls, square: Square, cover: Array, share: Array | float) -> "Occluder":
         """Return a `share` of a solid thing, with the line around it that tells it from a cheek or from bare paper."""
         rim = cv2.GaussianBlur(cover - cv2.erode(cover, np.ones((3, 3), np.uint8)), (0, 0), 0.5)
         return cls(square, cover * share, smoothstep(0.15, 0.6, rim) * share)
 
     def seen_in(self, square: Square, size: int) -> Array:
-        """Return its cover over another square."""
+        """Return the occluder's cover over another square."""
         own = np.vstack([self.square.matrix(len(self.cover)), (0, 0, 1)])
         return cv2.warpAffine(self.cover, cv2.invertAffineTransform(square.matrix(size)) @ own, (size, size))
 
 
-class Pyramid:
+class Mipmap:
     """An 8-bit RGB picture, with the halvings that let a large square be read without aliasing."""
 
     def __init__(self, rgb: Array) -> None:
@@ -99,7 +99,8 @@ class Pyramid:
             last = self._levels[-1]
             even = last[: len(last) & ~1, : last.shape[1] & ~1]
             self._levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-        matrix, flags = square.matrix(size, level), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        matrix = square.matrix(size, level)
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(self._levels[level], matrix, (size, size), flags=flags, borderMode=border)
 
 
@@ -120,17 +121,22 @@ def in_picture(places: Array, square: Square, size: int) -> Array:
     return square.centre + (places - size * (0.5 + 0.5j)) * square.across / size
 
 
-def detect(picture: Pyramid, square: Square, least: float = 0.5) -> list[tuple[float, Square]]:
+def detect(picture: Mipmap, square: Square, least: float = 0.5) -> list[tuple[float, Square]]:
     """Return the score of each face that fills a sixth of a square or more, and a square to `mesh` it in."""
     blob = cv2.dnn.blobFromImage(picture.crop(square, 128), 1 / 127.5, mean=(127.5,) * 3)
     boxes, logits = run("face_detection_short_range", blob, ["regressors", "classificators"])
-    boxes, scores = boxes.reshape(-1, 8, 2) @ (1, 1j), 1 / (1 + np.exp(-np.clip(logits.ravel(), -30, 30)))
-    centres, found, left = boxes[:, 0] + _ANCHORS, [], scores > least
+    boxes = boxes.reshape(-1, 8, 2) @ (1, 1j)
+    scores = 1 / (1 + np.exp(-np.clip(logits.ravel(), -30, 30)))
+    centres = boxes[:, 0] + _ANCHORS
+    found = []
+    left = scores > least
     while left.any():
         best = int((scores * left).argmax())
         same = left & (np.abs(centres - centres[best]) <= 0.4 * abs(boxes[best, 1].real))
-        weights, left = scores[same] / scores[same].sum(), left & ~same
-        eyes, size = weights @ (boxes[same, 3] - boxes[same, 2]), weights @ boxes[same, 1].real
+        weights = scores[same] / scores[same].sum()
+        left = left & ~same
+        eyes = weights @ (boxes[same, 3] - boxes[same, 2])
+        size = weights @ boxes[same, 1].real
         if size > 4:
             across = cmath.rect(1.5 * size, cmath.phase(eyes)) * square.across / 128
             found.append(
@@ -144,7 +150,7 @@ def _half_jaw(line: Array) -> Array:
     return np.interp(np.linspace(0, along[-1], 9), along, line)
 
 
-def mesh(picture: Pyramid, square: Square) -> tuple[float, Array, Square]:
+def mesh(picture: Mipmap, square: Square) -> tuple[float, Array, Square]:
     """Return the logit that a square holds a face, its 68 landmarks, and the square that would frame it best."""
     blob = cv2.dnn.blobFromImage(picture.crop(square, 192), 1 / 255)
     vertices, logit = run("face_landmark", blob, ["conv2d_21", "conv2d_31"])

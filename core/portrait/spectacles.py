@@ -9,7 +9,7 @@ from ..common.color import Array
 from ..common.filters import smoothstep
 from .guides import tone_and_hue
 from .landmarks import BROWS, EYES, NOSTRILS, fixed
-from .networks import Patch, Pyramid, upright
+from .networks import Mipmap, Occluder, upright
 
 #: The face is looked at in a square of this many pixels, and is this wide in it.
 _SIDE, _WIDTH = 288, 216
@@ -41,9 +41,11 @@ def _along(image: Array, spokes: Array) -> Array:
 
 def _rim_edges(across: Array, down: Array, spokes: Array) -> Array:
     """Return from 0 to 1 how clearly an edge crosses each spoke at each radius."""
-    xs, ys = _along(across, spokes) * np.array([-1, 1])[:, None, None], _along(down, spokes)
+    xs = _along(across, spokes) * np.array([-1, 1])[:, None, None]
+    ys = _along(down, spokes)
     outward = np.arctan2(_OVAL * np.sin(_ANGLES), np.cos(_ANGLES))[:, None]
-    cos, sin = np.cos(outward), np.sin(outward)
+    cos = np.cos(outward)
+    sin = np.sin(outward)
     edges = (np.abs(xs * cos + ys * sin) - 0.7 * np.abs(ys * cos - xs * sin)).reshape(-1, len(_RADII))
     # Both sides of a wire make one edge. Shading, which is as steep all around, makes none.
     edges = cv2.GaussianBlur(np.maximum(edges, 0), (7, 1), 1.2)
@@ -54,9 +56,11 @@ def _rim_edges(across: Array, down: Array, spokes: Array) -> Array:
 def _likely_rims(edges: Array) -> Array:
     """Return the chance that the rim is at each radius, over all smooth loops. The best loop alone would jump."""
     other = cv2.GaussianBlur(edges[::-1].reshape(-1, len(_RADII)), (13, 1), 2.5).reshape(edges.shape)
-    odds, count = np.exp(7 * edges + 4 * other), len(_ANGLES)
+    odds = np.exp(7 * edges + 4 * other)
+    count = len(_ANGLES)
     both_ways = np.concatenate([odds, odds[:, ::-1]])
-    belief, before = np.ones((4, len(_RADII))), np.empty_like(both_ways)
+    belief = np.ones((4, len(_RADII)))
+    before = np.empty_like(both_ways)
     for spoke in range(-count // 2, count):
         before[:, spoke] = belief = belief @ _BEND / belief.sum(axis=1, keepdims=True)
         belief = belief * both_ways[:, spoke]
@@ -102,7 +106,8 @@ def _loops(loops: Array, widths: float, *, solid: bool = False) -> Array:
 
 def _frame(tone: Array, face: Array, loops: Array) -> Array:
     """Return the bars and wires that are near the rims, between them, or on their way to the ears."""
-    near, top = _loops(loops, 0.075), (face[39] + face[42]) / 2 - (0, 0.03 * _WIDTH)
+    near = _loops(loops, 0.075)
+    top = (face[39] + face[42]) / 2 - (0, 0.03 * _WIDTH)
     _stroke(near, top + np.array([(-0.06, 0), (0.06, 0)]) * _WIDTH, 1, 0.11)
     for loop, ear, side in zip(loops, face[[0, 16]], (-1, 1), strict=True):
         hinge = loop[-3]
@@ -125,30 +130,36 @@ def _unlike_skin(rgb: Array, face: Array) -> Array:
     return np.asarray(np.maximum(smoothstep(0.55, 0.95, -tone), smoothstep(0.2, 0.35, hue)))
 
 
-def find_spectacles(picture: Pyramid, face: Array, nearer: Sequence[Patch]) -> list[Patch]:
+def find_spectacles(picture: Mipmap, face: Array, nearer: Sequence[Occluder]) -> list[Occluder]:
     """Return the frame that a face wears, with its lenses if they hide the eyes. What is `nearer` is no part of it."""
     square = upright(face, face[36:48].mean(axis=0), _SIDE / _WIDTH)
-    rgb, face = picture.crop(square, _SIDE), square.inside(face, _SIDE)
+    rgb = picture.crop(square, _SIDE)
+    face = square.inside(face, _SIDE)
     tone = cv2.log(cv2.GaussianBlur(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY).astype(np.float32), (0, 0), 0.7) + 16)
     # A rim is sharper than a fold of the skin.
     sharp = (tone - cv2.GaussianBlur(tone, (0, 0), 2)) * 1.75
     across, down = (cv2.Sobel(sharp, -1, dx, 1 - dx, scale=1 / 8) for dx in (1, 0))
-    for patch in nearer:
+    for occluder in nearer:
         # With its shadow.
-        seen = 1 - cv2.dilate(patch.seen_in(square, _SIDE), np.ones((17, 17), np.uint8))
+        seen = 1 - cv2.dilate(occluder.seen_in(square, _SIDE), np.ones((17, 17), np.uint8))
         across, down = across * seen, down * seen
-    if not (bridged := float(smoothstep(0.12, 0.22, np.array(bridge := _bridge(down, face))))):
+    bridge = _bridge(down, face)
+    bridged = float(smoothstep(0.12, 0.22, np.array(bridge)))
+    if not bridged:
         return []
     spokes = _spokes(face)
     edges = _rim_edges(across, down, spokes) * _along(_featureless(face, 0.033, 0.6), spokes)
     rims = _likely_rims(edges)
-    met, radii = (rims * edges).sum(axis=2), rims @ _RADII / _WIDTH
+    met = (rims * edges).sum(axis=2)
+    radii = rims @ _RADII / _WIDTH
     # Bags under the eyes are nearer to them than a rim is, and do not go on up the nose.
     signs = 5 * bridge + 22 * met[:, _INNER].mean() + 40 * min(radii[:, _LOWEST].mean(), 0.17)
-    if not (worn := bridged * float(smoothstep(*_WORN, np.array(signs)))):
+    worn = bridged * float(smoothstep(*_WORN, np.array(signs)))
+    if not worn:
         return []
     loops = (spokes * rims[..., None]).sum(axis=2)
-    unlike, lenses = _unlike_skin(rgb, face), _loops(loops, 0, solid=True)
+    unlike = _unlike_skin(rgb, face)
+    lenses = _loops(loops, 0, solid=True)
     bare = lenses * _featureless(face, 0.02, 0)
     tinted = smoothstep(0.55, 0.8, np.array((unlike * bare).sum() / (bare.sum() + 1)))
     around = _loops(loops, 0.09, solid=True)
@@ -157,4 +168,4 @@ def find_spectacles(picture: Pyramid, face: Array, nearer: Sequence[Patch]) -> l
     # A wire can be too faint to see in paint, so it is drawn as well, wherever it was met.
     wire = _loops(loops, 0.008) * (1 - shades)
     cover = np.maximum(np.maximum(_frame(tone, face, loops), wire) * _featureless(face, 0.012, 1), shades)
-    return [Patch(square, worn * cover, worn * wire)]
+    return [Occluder(square, worn * cover, worn * wire)]

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from ..common.color import Array
 from ..errors import StyleBlitError
 from .exemplar import Portrait
-from .finding import Follower
+from .finding import FaceTracker
 from .method import paint_portrait
 from .settings import PortraitSettings
 from .steadying import MEMORY, steady
@@ -27,10 +27,11 @@ def follow_faces(
 
     `given` may return a frame's faces, which are then taken as they are.
     """
-    follower, history = Follower(), collections.deque[list[Array]](maxlen=MEMORY + 1)
+    tracker = FaceTracker()
+    history = collections.deque[list[Array]](maxlen=MEMORY + 1)
     for number, picture in frames:
         faces = given(number) if given else None
-        history.append(follower.next(picture) if faces is None else faces)
+        history.append(tracker.next(picture) if faces is None else faces)
         yield number, picture, steady(history, smoothing) if faces is None else faces
 
 
@@ -38,7 +39,8 @@ def paint_frames(
     portrait: Portrait, frames: Iterable[Frame], settings: PortraitSettings | None = None
 ) -> Iterator[Frame]:
     """Paint what `follow_faces` yields, in order. A frame with no face comes back as it is, in RGBA."""
-    settings, waiting = settings or PortraitSettings(), collections.deque[Future[Frame]]()
+    settings = settings or PortraitSettings()
+    waiting = collections.deque[Future[Frame]]()
     portrait.source(settings.likeness)
 
     def paint(number: int, picture: Array, faces: list[Array]) -> Frame:

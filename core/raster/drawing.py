@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels import pool
 from ...kernels.layout import NONE
 from ...kernels.raster.surfaces import resolve, turn_to_rays
-from ...kernels.raster.visibility import Search, Sight, look
+from ...kernels.raster.visibility import DrawLimits, VisibilityBuffer, rasterize
 from ..common.color import Array, luma, to_srgb
 from .shading_points import Field, Finish, ShadingPoints, extra
 from .stage import Stage
@@ -34,7 +34,9 @@ class Drawing:
 
     def __post_init__(self) -> None:
         lens, shape = self.stage.lens, self.stage.lens.size[::-1]
-        self._sight = Sight(*(pool.full(shape, *each) for each in ((lens.far, "f4"), (NONE, "i4"), (0, "i4"))))
+        self._visible = VisibilityBuffer(
+            *(pool.full(shape, *each) for each in ((lens.far, "f4"), (NONE, "i4"), (0, "i4")))
+        )
         #: HxW: whether a pixel has looked through any surface, and through one that is not wholly clear.
         self.pierced = np.zeros(shape, bool)
         self.veiled = np.zeros(shape, bool)
@@ -42,23 +44,25 @@ class Drawing:
         solid = [isinstance(alpha, np.ndarray) and alpha.item() >= 0.5 for alpha in alphas]
         floor = pool.full(shape, lens.near, np.float32)
         pieces = self.stage.pieces(np.flatnonzero(np.array(solid, bool)[self.finish_of]))
-        look(self._sight, pieces, np.empty((len(pieces), 4), np.int32), False, self.stage.geometry, self._search(floor))
+        rasterize(
+            self._visible, pieces, np.empty((len(pieces), 4), np.int32), False, self.stage.geometry, self._limits(floor)
+        )
         if any(holed := [alpha if callable(alpha) else None for alpha in alphas]):
             self._peel(holed, floor)
 
-    def _search(self, floor: Array) -> Search:
-        return Search(floor, cv2.integral((floor < np.inf).view(np.uint8)), float(self.stage.lens.near))
+    def _limits(self, floor: Array) -> DrawLimits:
+        return DrawLimits(floor, cv2.integral((floor < np.inf).view(np.uint8)), float(self.stage.lens.near))
 
     def _peel(self, alphas: Sequence[Field | None], floor: Array) -> None:
         """Draw what has holes, a layer at a time, until each pixel has met something."""
         cut = np.array([alpha is not None for alpha in alphas])
         pieces = self.stage.pieces(np.flatnonzero(cut[self.finish_of]))
-        boxes, sight = np.empty((len(pieces), 4), np.int32), self._sight
-        layer, sought = Sight(*(plane.copy() for plane in sight)), np.arange(floor.size)
+        boxes, visible = np.empty((len(pieces), 4), np.int32), self._visible
+        layer, sought = VisibilityBuffer(*(plane.copy() for plane in visible)), np.arange(floor.size)
         for number in range(_LAYERS):
-            look(layer, pieces, boxes, number > 0, self.stage.geometry, self._search(floor))
+            rasterize(layer, pieces, boxes, number > 0, self.stage.geometry, self._limits(floor))
             floor.put(sought, np.inf)
-            met, holes = sought[layer.depth.take(sought) < sight.depth.take(sought)], [sought[:0]]
+            met, holes = sought[layer.depth.take(sought) < visible.depth.take(sought)], [sought[:0]]
             for pixels, alpha in self._shaded(layer, met, alphas):
                 opacity = np.broadcast_to(alpha[0], pixels.shape)
                 is_hole = opacity < 0.5
@@ -69,13 +73,15 @@ class Drawing:
                 break
             self.pierced.put(sought, True)
             floor.put(sought, layer.depth.take(sought))
-            for found, behind in zip(layer, sight, strict=True):
+            for found, behind in zip(layer, visible, strict=True):
                 found.put(sought, behind.take(sought))
-        self._sight = layer
+        self._visible = layer
 
-    def _shaded(self, sight: Sight, pixels: Array, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+    def _shaded(
+        self, visible: VisibilityBuffer, pixels: Array, fields: Sequence[Field | None]
+    ) -> Iterator[tuple[Array, Array]]:
         """Yield batches of the pixels whose finish has one of the `fields`, with its values."""
-        numbers = np.append(self.finish_of, NONE).astype(np.int32).take(sight.draw.take(pixels))
+        numbers = np.append(self.finish_of, NONE).astype(np.int32).take(visible.draw.take(pixels))
         order = np.argsort(numbers.astype(np.int16) if len(fields) < 1 << 15 else numbers, kind="stable")
         starts = np.searchsorted(numbers[order], np.arange(len(fields) + 1)).tolist()
         for number, field in enumerate(fields):
@@ -86,30 +92,33 @@ class Drawing:
                 if isinstance(field, np.ndarray):
                     yield batch, field
                     continue
-                y, x = (place.astype(np.float64) for place in np.divmod(batch, sight.draw.shape[1]))
-                yield batch, ShadingPoints(self.stage, sight.draw.take(batch), sight.triangle.take(batch), x, y)(field)
+                y, x = (place.astype(np.float64) for place in np.divmod(batch, visible.draw.shape[1]))
+                yield (
+                    batch,
+                    ShadingPoints(self.stage, visible.draw.take(batch), visible.triangle.take(batch), x, y)(field),
+                )
 
     def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
         wanted = np.array([*(field is not None for field in fields), False])[np.append(self.finish_of, NONE)]
-        draws = self._sight.draw.ravel()
+        draws = self._visible.draw.ravel()
         for start in range(0, len(draws) * bool(wanted.any()), _STRETCH):
             pixels = start + np.flatnonzero(wanted.take(draws[start : start + _STRETCH]))
-            yield from self._shaded(self._sight, pixels, fields)
+            yield from self._shaded(self._visible, pixels, fields)
 
     @property
     def draws(self) -> Array:
         """HxW: each pixel's draw, or -1."""
-        return self._sight.draw
+        return self._visible.draw
 
     @property
     def depth(self) -> Array:
         """HxW: the depth of each pixel that has a draw."""
-        return self._sight.depth
+        return self._visible.depth
 
     def plain_surfaces(self) -> tuple[Array, Array]:
         """Return normals in the camera's space, without bump, and rest coordinates."""
         normals, rest = (pool.empty((*self.draws.shape, 3), np.float32) for _ in range(2))
-        resolve(normals, rest, self._sight, self.stage.geometry, self.stage.attributes)
+        resolve(normals, rest, self._visible, self.stage.geometry, self.stage.attributes)
         return normals, rest
 
     def surfaces(self) -> tuple[Array, Array, Array]:
@@ -118,7 +127,7 @@ class Drawing:
         bent = [None if finish.normal is ShadingPoints.normal else finish.normal for finish in self.finishes]
         for pixels, values in self._everywhere(bent):
             normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.stage.lens.view[:3, :3].T
-        return normals, rest, self._sight.depth
+        return normals, rest, self._visible.depth
 
     def uv(self) -> Array:
         """Return the texture coordinates that render."""

@@ -36,13 +36,17 @@ def _fade(t: float) -> float:
 @kernel
 def gradient_noise(result: Array, x: Array, y: Array, z: Array) -> None:
     """Write the noise, from -1 to 1, at each place."""
-    for spot in range(len(result)):
-        cell, total = (math.floor(x[spot]), math.floor(y[spot]), math.floor(z[spot])), 0.0
+    for point in range(len(result)):
+        cell = (math.floor(x[point]), math.floor(y[point]), math.floor(z[point]))
+        total = 0.0
         for corner in range(8):
-            i, j, k = cell[0] + corner % 2, cell[1] + corner // 2 % 2, cell[2] + corner // 4
-            dx, dy, dz, which = x[spot] - i, y[spot] - j, z[spot] - k, _lookup3(i, j, k) & 15
-            first = dx if which < 8 else dy
-            second = dy if which < 4 else dx if which & 13 == 12 else dz
-            slope = first * (1 - 2 * (which & 1)) + second * (1 - (which & 2))
+            i = cell[0] + corner % 2
+            j = cell[1] + corner // 2 % 2
+            k = cell[2] + corner // 4
+            dx, dy, dz = x[point] - i, y[point] - j, z[point] - k
+            gradient = _lookup3(i, j, k) & 15
+            first = dx if gradient < 8 else dy
+            second = dy if gradient < 4 else dx if gradient & 13 == 12 else dz
+            slope = first * (1 - 2 * (gradient & 1)) + second * (1 - (gradient & 2))
             total += slope * _fade(1 - abs(dx)) * _fade(1 - abs(dy)) * _fade(1 - abs(dz))
-        result[spot] = _SCALE * total
+        result[point] = _SCALE * total

@@ -22,12 +22,8 @@ class Geometry(NamedTuple):
 
 @helper
 def _corner(geometry: Geometry, draw: int, vertex: int) -> Vector:
-    m, x, y, z = (
-        geometry.to_screen,
-        geometry.positions[vertex, 0],
-        geometry.positions[vertex, 1],
-        geometry.positions[vertex, 2],
-    )
+    m = geometry.to_screen
+    x, y, z = geometry.positions[vertex, 0], geometry.positions[vertex, 1], geometry.positions[vertex, 2]
     return (
         m[draw, 0, 0] * x + m[draw, 0, 1] * y + m[draw, 0, 2] * z + m[draw, 0, 3],
         m[draw, 1, 0] * x + m[draw, 1, 1] * y + m[draw, 1, 2] * z + m[draw, 1, 3],

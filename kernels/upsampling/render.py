@@ -19,6 +19,12 @@ from ..runtime.traced.values import GROUP, INT, LANES, joined, maximum, minimum,
 _REACH = 2
 #: A feature that is like none.
 _UNLIKE = 1e5
+#: What makes a clear difference about 1: in a normal's x or y, in a hashed id's byte, and in the logarithm of depth.
+_NORMAL_SCALE, _ID_SCALE, _DEPTH_SCALE = 3, 0.03, 7
+#: Every feature of a pixel that shows nothing.
+_EMPTY = -5
+#: How fast a cell's weight falls with the square of its distance.
+_FALLOFF = 0.7
 #: An edge is sharpened from the first of these steps in colour, and fully from the second. A fainter one may be noise.
 _CLEAR = 0.05, 0.2
 
@@ -28,19 +34,24 @@ def find_features(
     at: Pixels, alpha: Memory, features: list[Memory], normals: Memory, ids: Memory, depth: Memory
 ) -> None:
     """Note four numbers that change wherever the colour is likely to. A difference of 1 is a clear one."""
-    x, y = (where(part.equals(part), clip(part * 3, -1e3, 1e3), 0) for part in at.channels(normals, 3)[:2])
-    found = x, y, (at[ids] * (0x9E3779B1 - 2**32) >> 24) * 0.03, log(clip(at[depth], 1e-6, 1e9)) * 7
+    x, y = (where(part.equals(part), clip(part * _NORMAL_SCALE, -1e3, 1e3), 0) for part in at.channels(normals, 3)[:2])
+    hashed_id = at[ids] * (0x9E3779B1 - 2**32) >> 24
+    found = x, y, hashed_id * _ID_SCALE, log(clip(at[depth], 1e-6, 1e9)) * _DEPTH_SCALE
     for plane, value in zip(features, found, strict=True):
-        at[plane] = where(at[alpha] < 0.5, -5, value)
+        at[plane] = where(at[alpha] < 0.5, _EMPTY, value)
 
 
 @each_pixel
 def _enlarge(at: Pixels, frame: Memory, result: list[Memory], features: list[Memory], cells: Memory) -> None:
-    (height, width), (padded_rows, _, stride) = frame.shape, cells.shape
+    height, width = frame.shape
+    padded_rows, _, stride = cells.shape
     u = (minimum(at.x, width - 1) + 0.5) * ((stride - 2 * _REACH - GROUP) / width) - 0.5
     v = (at.y + 0.5) * ((padded_rows - 2 * _REACH) / height) - 0.5
-    column, row, own = (u + 0.5).to(INT), (v + 0.5).to(INT), [at[plane] for plane in features]
-    lefts, sums = [column.lane(lane) for lane in range(0, LANES, GROUP)], [Variable(u * 0) for _ in range(5)]
+    column = (u + 0.5).to(INT)
+    row = (v + 0.5).to(INT)
+    own = [at[plane] for plane in features]
+    lefts = [column.lane(lane) for lane in range(0, LANES, GROUP)]
+    sums = [Variable(u * 0) for _ in range(5)]
     order = minimum(column - joined(lefts), GROUP - 1)
     for down in loop(0, row.constant(2 * _REACH + 1)):
         for right in loop(0, row.constant(2 * _REACH + 1)):
@@ -48,7 +59,7 @@ def _enlarge(at: Pixels, frame: Memory, result: list[Memory], features: list[Mem
             cell = [cells.run(*(first + plane * stride + left for left in lefts)).permuted(order) for plane in range(8)]
             unlike = 1 + total((one - other) ** 2 for one, other in zip(own, cell[4:], strict=True))
             away = (column - u + (right - _REACH)) ** 2 + (row + down - _REACH - v) ** 2
-            weight = (1 / ((1 + 0.7 * away) * unlike)) ** 3
+            weight = (1 / ((1 + _FALLOFF * away) * unlike)) ** 3
             for each, value in zip(sums, (*cell[:4], weight.constant(1)), strict=True):
                 each.value += weight * value
     for channel, each in zip(result, sums, strict=False):

@@ -34,13 +34,13 @@ def test_the_deformation_solves_its_least_squares(count):
     assert np.abs(deform(handles, handles, goals) - goals).max() < 0.05
 
 
-def _reference(wanted, asked, spots, offered, table, threshold, box):
-    """Algorithms 3 to 5, for upright chunks. A seed keeps its own spot if that is nearly right."""
+def _reference(wanted, asked, positions, offered, table, threshold, box):
+    """Algorithms 3 to 5, for upright chunks. A seed keeps its own position if that is nearly right."""
     (height, width), sources = wanted.shape, np.full((*wanted.shape, 2), -1)
     for seed in itertools.product(range(height), range(width)):
         if not wanted[seed] or sources[seed][0] >= 0:
             continue
-        start = spots[seed]
+        start = positions[seed]
         if (error := 2 * abs(asked[seed] - offered[tuple(start)])) > 0.3 * threshold:
             found = np.array(divmod(table[(*start, asked[seed])], offered.shape[1] + 2 * BORDER)) - BORDER
             if 10 * np.abs(found - start).sum() + 2 * abs(asked[seed] - offered[tuple(found)]) < error:
@@ -54,7 +54,7 @@ def _reference(wanted, asked, spots, offered, table, threshold, box):
                 0 <= at[0] < height and 0 <= at[1] < width and (there >= 0).all() and (there < offered.shape).all()
             ):
                 continue
-            error = 10 * np.abs(there - spots[at]).sum() + 2 * abs(asked[at] - offered[tuple(there)])
+            error = 10 * np.abs(there - positions[at]).sum() + 2 * abs(asked[at] - offered[tuple(there)])
             if wanted[at] and sources[at][0] < 0 and error < threshold:
                 sources[at] = there
                 waiting.extend([] if box else np.add(at, steps))
@@ -66,7 +66,7 @@ def test_growth_equals_the_thesis(seed, box):
     rng = np.random.default_rng(seed)
     (height, width), side, threshold = (1, 1) if seed == 0 else rng.integers(5, 28, 2), 24, 50
     offered, asked = rng.integers(100, 135, (side, side)), rng.integers(100, 135, (height, width))
-    spots = np.minimum(np.indices((height, width)).transpose(1, 2, 0) * 0.8, side - 1).astype(int)
+    positions = np.minimum(np.indices((height, width)).transpose(1, 2, 0) * 0.8, side - 1).astype(int)
     wanted = rng.random((height, width)) < 0.9 if seed else np.ones((1, 1), bool)
     rows, columns = np.indices(offered.shape).reshape(2, -1)
     pixels = (rows + BORDER) * (side + 2 * BORDER) + columns + BORDER
@@ -78,7 +78,7 @@ def test_growth_equals_the_thesis(seed, box):
         )
 
     nnf, chunks = plane(np.where(wanted, PENDING, NONE), "i4", NONE), np.empty(height * width, CHUNK)
-    u, v = (plane(spots[..., axis] + BORDER, "f4") for axis in (1, 0))
+    u, v = (plane(positions[..., axis] + BORDER, "f4") for axis in (1, 0))
     target = FaceGuides(nnf, plane(asked | 1 << 16 | FULL_WEIGHT << 24, "i4"), u, v)
     source = ExemplarGuides(plane(offered, "i4", 255 << 8), table, 1.0, pixels.astype("i4"))
     rules = GrowthRules(*np.array([10, 2, threshold, 1, 0, box, 0], "f4"))
@@ -88,5 +88,5 @@ def test_growth_equals_the_thesis(seed, box):
     sources = np.dstack([own["v"] + y - own["y"], own["u"] + x - own["x"]]) - BORDER
     np.testing.assert_array_equal(numbers == NONE, ~wanted)
     np.testing.assert_array_equal(
-        sources[wanted], _reference(wanted, asked, spots, offered, table, threshold, box)[wanted]
+        sources[wanted], _reference(wanted, asked, positions, offered, table, threshold, box)[wanted]
     )

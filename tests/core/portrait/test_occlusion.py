@@ -13,8 +13,8 @@ from styleblit.core.io import mediapipe
 from styleblit.core.io.images import as_rgba
 from styleblit.core.io.models import taken_from
 from styleblit.core.portrait import guides, hands
-from styleblit.core.portrait.front import Front
 from styleblit.core.portrait.landmarks import EYES
+from styleblit.core.portrait.occlusion import Occlusion
 
 LIGHT, FACE = faces.photo(320)
 DARK = faces.photo(320, skin=(0.36, 0.23, 0.16), hair=(0.06, 0.05, 0.05))[0]
@@ -38,8 +38,8 @@ def portrait():
 
 
 def hidden(rgb, face=FACE):
-    front = Front.find(as_rgba(rgb), face, whole=True)
-    return np.zeros(rgb.shape[:2]) if front is None else front.hidden(rgb.shape)
+    occlusion = Occlusion.find(as_rgba(rgb), face, whole=True)
+    return np.zeros(rgb.shape[:2]) if occlusion is None else occlusion.hidden(rgb.shape)
 
 
 def near(cover, pixels):
@@ -147,4 +147,4 @@ def test_with_the_face_models_alone_all_but_hands_is_kept(tmp_path):
 @needs_shared
 def test_nothing_is_before_the_real_subject():
     subject = read_image(SHARED / "data" / "faces" / "target1.png")
-    assert Front.find(subject, find_faces(subject)[0], whole=True) is None
+    assert Occlusion.find(subject, find_faces(subject)[0], whole=True) is None

@@ -1,4 +1,4 @@
-"""What lies before a face, painted with its own shapes and tones in the portrait's colours and grain."""
+"""What occludes a face, painted with its own shapes and tones in the portrait's colours and grain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from ...kernels.seeds.repaint import repaint
 from ..common.color import Array, luma
 from ..common.filters import blur, smoothstep
 from ..common.timing import Clock
-from .chunks import Mosaic, compose_face, jittered_grid, mip_for
+from .chunks import FaceChunks, compose_face, jittered_grid, mip_for
 from .exemplar import CHUNK_SIDE, Portrait, Swatches
 from .guides import filled, window_around
+from .hair_and_objects import find_hair_and_objects
 from .hands import find_hands
-from .intruders import find_intruders
 from .landmarks import moved, similarity, width_of
-from .networks import Patch, Pyramid, upright
+from .networks import Mipmap, Occluder, upright
 from .settings import PortraitSettings
 from .spectacles import find_spectacles
 
@@ -28,8 +28,9 @@ _REACH = 2.2
 _WORKING = 360
 #: The chunks are laid out on a grid of this many points to the side of each.
 _FINENESS = 12
-#: Shades from 0 to 2, drawn towards a few flat steps.
-_WASHES = (_SHADES := np.arange(256) / 127.5) - 0.03 * np.sin(_SHADES * 10 * np.pi)
+#: Shades from 0 to 2, and the same drawn towards a few flat steps.
+_SHADES = np.arange(256) / 127.5
+_WASHES = _SHADES - 0.03 * np.sin(_SHADES * 10 * np.pi)
 #: The shades that are painted in a portrait's `Swatches.tones`.
 _MARKS = 0.1, 0.55, 1, 1.45, 2
 #: A colour is taken from a square of this many pixels.
@@ -37,19 +38,19 @@ _SAMPLE = 48
 Window = tuple[slice, slice]
 
 
-def _corners(patch: Patch) -> Array:
-    """Return the corners, in the picture, of the part of a patch that hides anything."""
-    x, y, width, height = cv2.boundingRect((patch.cover > 0).view(np.uint8))
+def _corners(occluder: Occluder) -> Array:
+    """Return the corners, in the picture, of the part of an occluder that hides anything."""
+    x, y, width, height = cv2.boundingRect((occluder.cover > 0).view(np.uint8))
     box = np.array([[(x + across, y + down) for across in (-1, width) for down in (-1, height)]], np.float32)
-    return cv2.transform(box, patch.square.matrix(len(patch.cover)))[0]
+    return cv2.transform(box, occluder.square.matrix(len(occluder.cover)))[0]
 
 
-def _joined(layers: Sequence[tuple[Patch, Array | None]], corner: Array, shape: tuple[int, ...]) -> Array:
-    """Return the most of some planes, each over its patch's square, in a window of the picture."""
+def _joined(layers: Sequence[tuple[Occluder, Array | None]], corner: Array, shape: tuple[int, ...]) -> Array:
+    """Return the most of some planes, each over its occluder's square, in a window of the picture."""
     joined = np.zeros(shape[:2], np.float32)
-    for patch, plane in layers:
+    for occluder, plane in layers:
         if plane is not None:
-            matrix = patch.square.matrix(len(plane))
+            matrix = occluder.square.matrix(len(plane))
             matrix[:, 2] -= corner
             cv2.max(joined, cv2.warpAffine(plane.astype(np.float32, copy=False), matrix, shape[1::-1]), joined)
     return joined
@@ -64,12 +65,12 @@ def _usual_color(rgb: Array, weights: Array) -> Array:
     return np.asarray(np.average(colors[order], 0, weights * np.exp(-np.square((ranks - 0.55) / 0.2))))
 
 
-def _skin_color(picture: Pyramid, face: Array, patches: Sequence[Patch]) -> Array:
+def _skin_color(picture: Mipmap, face: Array, occluders: Sequence[Occluder]) -> Array:
     """Return the colour of the cheeks and the nose, where they are seen."""
     square = upright(face, face[30], 1)
     weights = filled((_SAMPLE, _SAMPLE), square.inside(face[[1, 3, 33, 13, 15, 28]], _SAMPLE)).astype(np.float32)
-    for patch in patches:
-        weights *= 1.01 - patch.seen_in(square, _SAMPLE)
+    for occluder in occluders:
+        weights *= 1.01 - occluder.seen_in(square, _SAMPLE)
     return _usual_color(picture.crop(square, _SAMPLE), weights)
 
 
@@ -84,15 +85,16 @@ def _simplified(shade: Array, pixel: float) -> Array:
     return cv2.convertScaleAbs(flat * form * (0.6 + 0.4 * edges), alpha=127.5)
 
 
-def _leaning(rgb: Array, tone: Array, skin: Array, swatches: Swatches) -> Array:
+def _chroma_shift(rgb: Array, tone: Array, skin: Array, swatches: Swatches) -> Array:
     """Return the RGBA that takes what is not the colour of `skin` towards its own, as far as the portrait goes."""
-    weights, ways = luma(np.eye(3)), swatches.leanings
+    weights = luma(np.eye(3))
+    axes = swatches.chroma_axes
     off = cv2.transform(rgb, np.eye(3) - np.outer(skin, weights) / max(float(luma(skin)), 0.04))
     # A slight difference is only the light's.
     amount = smoothstep(0.1, 0.4, np.sqrt(cv2.transform(off * off, np.ones((1, 3)))) / (luma(rgb) + 0.2))
     usual = cv2.LUT(cv2.merge([cv2.convertScaleAbs(tone, alpha=255)] * 3), swatches.ramp[None, :, :3].copy())
-    steps = cv2.transform(rgb - usual, np.linalg.pinv(ways) @ (np.eye(3) - weights))
-    return cv2.transform(np.tanh(steps) * cv2.merge([amount] * 2), np.vstack([ways, (0, 0)]))
+    steps = cv2.transform(rgb - usual, np.linalg.pinv(axes) @ (np.eye(3) - weights))
+    return cv2.transform(np.tanh(steps) * cv2.merge([amount] * 2), np.vstack([axes, (0, 0)]))
 
 
 def _cells(places: Array, step: float, turn: complex, shift: complex, size: tuple[int, int]) -> Array:
@@ -110,8 +112,8 @@ def _cells(places: Array, step: float, turn: complex, shift: complex, size: tupl
 
 
 @dataclass(frozen=True)
-class Front:
-    """All that lies before one face."""
+class Occlusion:
+    """All the occluders of one face, joined."""
 
     #: The part of the picture that it is in, and the face's landmarks there.
     window: Window
@@ -123,53 +125,65 @@ class Front:
     skin: Array
 
     @classmethod
-    def find(cls, frame: Array, face: Array, *, whole: bool) -> "Front | None":
-        """Look before a face. If the `whole` frame is painted, hair is followed on into the portrait's."""
-        if (near := window_around(face.mean(axis=0)[None], _REACH * width_of(face), frame.shape)) is None:
+    def find(cls, frame: Array, face: Array, *, whole: bool) -> "Occlusion | None":
+        """Find what occludes a face. If the `whole` frame is painted, hair is followed on into the portrait's."""
+        near = window_around(face.mean(axis=0)[None], _REACH * width_of(face), frame.shape)
+        if near is None:
             return None
-        rgb, face = cv2.cvtColor(cv2.convertScaleAbs(frame[near[0]], alpha=255), cv2.COLOR_RGBA2RGB), face - near[1]
-        picture = Pyramid(rgb)
+        surround, corner = near
+        rgb = cv2.cvtColor(cv2.convertScaleAbs(frame[surround], alpha=255), cv2.COLOR_RGBA2RGB)
+        face = face - corner
+        picture = Mipmap(rgb)
         hands = find_hands(picture, face)
-        patches = hands + find_spectacles(picture, face, hands)
-        patches += find_intruders(picture, face, patches, whole=whole)
-        if not patches or not (own := window_around(np.concatenate([*map(_corners, patches)]), 2, rgb.shape)):
+        occluders = hands + find_spectacles(picture, face, hands)
+        occluders += find_hair_and_objects(picture, face, occluders, whole=whole)
+        if not occluders:
             return None
-        (left, top), part = (near[1] + own[1]).astype(int), rgb[own[0]]
-        cover = _joined([(patch, patch.cover) for patch in patches], own[1], part.shape)
-        ink = _joined([(patch, patch.ink) for patch in patches], own[1], part.shape)
+        own = window_around(np.concatenate([*map(_corners, occluders)]), 2, rgb.shape)
+        if own is None:
+            return None
+        occluded, offset = own
+        left, top = (corner + offset).astype(int)
+        part = rgb[occluded]
+        cover = _joined([(occluder, occluder.cover) for occluder in occluders], offset, part.shape)
+        ink = _joined([(occluder, occluder.ink) for occluder in occluders], offset, part.shape)
         window = np.s_[top : top + part.shape[0], left : left + part.shape[1]]
-        skin = _skin_color(picture, face, patches)
+        skin = _skin_color(picture, face, occluders)
         for hand in hands:
             # In whatever light it is, a hand is painted about as the face is.
             color = _usual_color(picture.crop(hand.square, _SAMPLE), hand.seen_in(hand.square, _SAMPLE))
             lit = cv2.transform(part, np.diag(((skin + 0.02) / (color + 0.02)) ** 0.9))
-            share = _joined([(hand, hand.cover)], own[1], part.shape) / (cover + np.float32(1e-6))
+            share = _joined([(hand, hand.cover)], offset, part.shape) / (cover + np.float32(1e-6))
             part = cv2.blendLinear(lit, part, share, 1 - share)
-        return cls(window, face - own[1], part, cover, ink, skin)
+        return cls(window, face - offset, part, cover, ink, skin)
 
     def hidden(self, shape: tuple[int, ...]) -> Array:
-        """Return its cover in all of the picture."""
+        """Return the occlusion's cover in all of the picture."""
         hidden = np.zeros(shape[:2], np.float32)
         hidden[self.window] = self.cover
         return hidden
 
     def _base(self, swatches: Swatches) -> tuple[Array, Array]:
-        """Return it in RGBA as flat areas of a portrait's colours, with drawn edges, and its 8-bit tones."""
-        size, scale = self.rgb.shape[1::-1], min(_WORKING / width_of(self.face), 1)
+        """Return the occlusion in RGBA as flat areas of a portrait's colours, with drawn edges, and its 8-bit tones."""
+        size = self.rgb.shape[1::-1]
+        scale = min(_WORKING / width_of(self.face), 1)
         small = cv2.resize(self.rgb, [max(round(side * scale), 1) for side in size], interpolation=cv2.INTER_AREA)
-        rgb, pixel = small / np.float32(255), max(width_of(self.face) * scale / _WORKING, 0.4)
+        rgb = small / np.float32(255)
+        pixel = max(width_of(self.face) * scale / _WORKING, 0.4)
         shades = _simplified(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY) / max(float(luma(self.skin)), 0.04), pixel)
         tone: Array = cv2.LUT(shades, np.interp(_WASHES, _MARKS, swatches.tones).astype(np.float32))
-        lean = cv2.resize(_leaning(blur(rgb, 1.5 * pixel), tone, self.skin, swatches), size)
+        shift = cv2.resize(_chroma_shift(blur(rgb, 1.5 * pixel), tone, self.skin, swatches), size)
         tone = cv2.resize(tone, size, interpolation=cv2.INTER_CUBIC)
         tone = tone - 0.6 * self.ink * np.maximum(tone - swatches.tones[0], 0)
         levels = cv2.convertScaleAbs(np.maximum(tone, 0), alpha=255)
-        return cv2.LUT(cv2.merge([levels] * 4), swatches.ramp[None]) + lean, levels
+        return cv2.LUT(cv2.merge([levels] * 4), swatches.ramp[None]) + shift, levels
 
-    def _mosaic(self, portrait: Portrait, seed: int, clock: Clock) -> Mosaic:
-        """Cover it with chunks of even paint that is about as light. They ride on the face."""
-        (base, levels), (height, width) = self._base(portrait.swatches), self.cover.shape
-        (turn, shift), side = similarity(self.face, portrait.face), CHUNK_SIDE * portrait.pixel
+    def _chunks(self, portrait: Portrait, seed: int, clock: Clock) -> FaceChunks:
+        """Cover the occlusion with chunks of even paint that is about as light. They move with the face."""
+        base, levels = self._base(portrait.swatches)
+        height, width = self.cover.shape
+        turn, shift = similarity(self.face, portrait.face)
+        side = CHUNK_SIDE * portrait.pixel
         corners = moved(np.array([(0, 0), (width, 0), (0, height), (width, height)]), turn, shift)
         corners = np.array([corners.min(axis=0) - side, corners.max(axis=0) + side])
         places, keys = jittered_grid(corners, side, seed * 256)
@@ -184,20 +198,23 @@ class Front:
         chunks["x"], chunks["y"] = moved(places, 1 / turn, -shift / turn).T[..., None]
         picks = (seeds["key"] >> 3) % donors.shape[1]
         chunks["u"], chunks["v"] = donors[:, picks].T + BORDER
-        chunks["ux"], chunks["uy"], chunks["vx"], chunks["vy"] = turn.real, -turn.imag, turn.imag, turn.real
+        chunks["ux"] = turn.real
+        chunks["uy"] = -turn.imag
+        chunks["vx"] = turn.imag
+        chunks["vy"] = turn.real
         chunks["mip"] = mip_for(portrait, turn)
         nnf = np.full([-(-length // TILE) * TILE + 2 * BORDER for length in (height, width)], NONE, np.int32)
         chosen = cells * len(donors) + cv2.LUT(levels, bands)
         np.copyto(nnf[BORDER : BORDER + height, BORDER : BORDER + width], chosen, where=self.cover > 0)
         # Each chunk brings a little of its own colour too, as no painter mixes one twice.
         step = max(round(side / abs(turn) / 8), 1)
-        tinges = portrait.swatches.tinges[:, picks].swapaxes(0, 1).reshape(-1, 4)[chosen[::step, ::step]]
-        base += cv2.resize(cv2.GaussianBlur(tinges, (0, 0), 2.5), (width, height))
-        return Mosaic(nnf, chunks.ravel(), base)
+        color_offsets = portrait.swatches.color_offsets[:, picks].swapaxes(0, 1).reshape(-1, 4)[chosen[::step, ::step]]
+        base += cv2.resize(cv2.GaussianBlur(color_offsets, (0, 0), 2.5), (width, height))
+        return FaceChunks(nnf, chunks.ravel(), base)
 
     def paint(self, frame: Array, portrait: Portrait, settings: PortraitSettings, clock: Clock) -> None:
-        """Paint it over a frame whose face is painted."""
+        """Paint the occlusion over a frame whose face is painted."""
         behind = frame[self.window]
-        mosaic = self._mosaic(portrait, settings.seed, clock)
-        painted = compose_face(portrait, mosaic, cv2.extractChannel(behind, 3), settings.blend)
+        matched = self._chunks(portrait, settings.seed, clock)
+        painted = compose_face(portrait, matched, cv2.extractChannel(behind, 3), settings.blend)
         frame[self.window] = cv2.blendLinear(painted, behind, self.cover, 1 - self.cover, painted)

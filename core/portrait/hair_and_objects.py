@@ -1,4 +1,4 @@
-"""Finding hair and things before a face. They are unlike its skin, have crisp edges, and come in from outside."""
+"""Finding hair and objects in front of a face. They are unlike its skin, have crisp edges, and come in from outside."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from ..common.color import Array
 from ..common.filters import blur, masked_blur, smoothstep
 from .guides import filled, outline, tone_and_hue
 from .landmarks import BROWS, EYES, LIPS, NOSTRILS, fixed
-from .networks import Patch, Pyramid, upright
+from .networks import Mipmap, Occluder, upright
 
 #: The face is looked at in a square of this many pixels, and is this wide in it.
 _SIDE, _WIDTH = 256, 128
@@ -52,7 +52,8 @@ def _against_skin(rgb: Array, bare: Array, face: Array) -> tuple[Array, Array]:
     off = cv2.transform(colors - skin * cv2.merge([shade] * 3), np.array([[1, -1, 0], [0, -1, 1]]))
     red, blue = (plane / (0.75 * tone + 0.25 * lit + 10) for plane in cv2.split(off))
     # Skin is redder in shadow and in a blush, and paler where it shines.
-    dim, shine = np.clip(1 - shade, 0, 0.6), np.clip(shade - 1, 0, 0.4)
+    dim = np.clip(1 - shade, 0, 0.6)
+    shine = np.clip(shade - 1, 0, 0.4)
     burnt = smoothstep(240, 252, cv2.extractChannel(colors, 0))
     red -= np.clip(red, -0.07 - 0.1 * shine - 0.2 * burnt, 0.12 + 0.35 * dim)
     blue -= np.clip(blue, -0.05 - 0.2 * dim, 0.06 + 0.1 * shine + 0.1 * burnt)
@@ -96,11 +97,13 @@ def _broad(plane: Array) -> Array:
     return cv2.GaussianBlur(cv2.resize(plane, None, fx=1 / 8, fy=1 / 8, interpolation=cv2.INTER_AREA), (0, 0), 2.5)
 
 
-class _Sight:
+class _FaceCrop:
     """A face, upright and at one size, beside what its skin would be."""
 
     def __init__(self, rgb: Array, face: Array, taken: Array) -> None:
-        self.rgb, self.features, self.taken = rgb, _features(face), taken
+        self.rgb = rgb
+        self.features = _features(face)
+        self.taken = taken
         self.free = (1 - self.features) * (1 - taken)
         self.eyes = np.maximum(*(filled(rgb.shape, face[eye]) for eye in EYES))
         self.head = filled(rgb.shape, outline(face, _HAIRLINE))
@@ -134,15 +137,17 @@ class _Sight:
     def _beyond(self) -> Array:
         return cv2.distanceTransform(1 - self.head, cv2.DIST_L2, 3) / np.float32(_WIDTH)
 
-    def things(self) -> Array | None:
+    def objects(self) -> Array | None:
         """Return the cover of what is black or of another colour, and of the rest of it beyond the face."""
         # A shadow has the hue of skin and is seldom black. Coloured light has no crisp edge, and a beard has strands.
         colored = smoothstep(0.08, 0.16, self.hue)
         solid = cv2.morphologyEx(np.maximum(self.black, colored), cv2.MORPH_OPEN, _SQUARE)
-        if (signs := cv2.morphologyEx(solid, cv2.MORPH_OPEN, _SQUARE, iterations=3) * self.bare).max() <= _FAINT:
+        signs = cv2.morphologyEx(solid, cv2.MORPH_OPEN, _SQUARE, iterations=3) * self.bare
+        if signs.max() <= _FAINT:
             return None
         smooth = smoothstep(0.5, 0.2, cv2.blur(self.lines * signs, (21, 21)) / (cv2.blur(signs, (21, 21)) + 1e-3))
-        if (signs := cv2.blur(signs * smooth * self._crisp(solid, 0.75), (9, 9)) * signs).max() <= _FAINT:
+        signs = cv2.blur(signs * smooth * self._crisp(solid, 0.75), (9, 9)) * signs
+        if signs.max() <= _FAINT:
             return None
         # It may come in across the lips, or be held in a hand.
         signs *= _spread(solid * (self.depth < 0.02), np.maximum(solid, self.taken), 64)
@@ -162,7 +167,8 @@ class _Sight:
         bare = lines * smoothstep(0.5, 0.7, beside) * (1 - self.taken)
         # A frown has lines too, but none so high.
         high: Array = bare * (self.height > 0.4) * (self.depth > 0.08)
-        if (roots := cv2.erode(cv2.dilate(high, np.ones((1, 7), np.uint8)), np.ones((9, 1), np.uint8))).max() == 0:
+        roots = cv2.erode(cv2.dilate(high, np.ones((1, 7), np.uint8)), np.ones((9, 1), np.uint8))
+        if roots.max() == 0:
             return None
         # A strand is lost on a brow or an eye, and found again below it.
         through = np.maximum(bare, self.features * cv2.dilate(bare, np.ones((13, 5), np.uint8)))
@@ -175,7 +181,8 @@ class _Sight:
         locks = np.maximum(locks, smoothstep(0.03, 0.1, self.hue))
         strands = self.lines * (1 - cv2.dilate(self.features, _SQUARE))
         # Below the brows, what is dark and has no strands is a shadow.
-        dim, cheeks = smoothstep(0.85, 0.6, self.shade), self.bare * smoothstep(-0.4, -0.7, self.height)
+        dim = smoothstep(0.85, 0.6, self.shade)
+        cheeks = self.bare * smoothstep(-0.4, -0.7, self.height)
         # So is what is dark on the forehead, if the cheek below it is too.
         shaded, seen = (blur(each.sum(axis=0)[None], 0.08 * _WIDTH) for each in (cheeks * dim * (1 - strands), cheeks))
         above = smoothstep(-0.1, 0.3, self.height) * dim * smoothstep(0.6, 0.3, shaded / (seen + 1))
@@ -183,7 +190,8 @@ class _Sight:
         cover = _spread(through * (self.depth < 0.02) * (self.height > -0.3), through * self.head, 56)
         # Each sign is summed over a wide part of it. One that hung on a few pixels would come and go in a film.
         low = _broad(cover * self.bare * smoothstep(0.08, 0.18, self.depth) * smoothstep(-1.2, -0.4, self.height))
-        if not (low := smoothstep(0.008, 0.035, low)).any():
+        low = smoothstep(0.008, 0.035, low)
+        if not low.any():
             return None
         # Dark hair may show no strands. On the forehead, its edge tells.
         dark = smoothstep(0.55, 0.35, self.shade)
@@ -202,17 +210,22 @@ class _Sight:
         return np.asarray(cover * before * smoothstep(0.1, 0, self._beyond()))
 
 
-def find_intruders(picture: Pyramid, face: Array, known: Sequence[Patch], *, whole: bool) -> list[Patch]:
-    """Return what else hides a face than the `known` things. Unless `whole`, it fades out towards the hairline."""
-    square, taken = upright(face, face[[29, 33]].mean(axis=0), _SIDE / _WIDTH), np.zeros((_SIDE, _SIDE), np.float32)
-    for patch in known:
-        taken = np.maximum(taken, cv2.dilate(patch.seen_in(square, _SIDE), _SQUARE, iterations=3))
-    sight, found = _Sight(picture.crop(square, _SIDE), square.inside(face, _SIDE), taken), []
-    fade = 1 if whole else smoothstep(_HAIRLINE, _FRINGE, sight.height)
-    if (things := sight.things()) is not None:
-        found.append(Patch.outlined(square, cv2.GaussianBlur(things, (0, 0), 0.6), fade))
-    if (hair := sight.hair()) is not None:
-        found.append(Patch(square, cv2.GaussianBlur(hair, (0, 0), 0.6) * fade))
-    if (wisps := sight.wisps()) is not None:
-        found.append(Patch(square, wisps * fade))
-    return [patch for patch in found if patch.cover.any()]
+def find_hair_and_objects(picture: Mipmap, face: Array, known: Sequence[Occluder], *, whole: bool) -> list[Occluder]:
+    """Return what else hides a face than the `known` occluders. Unless `whole`, it fades out towards the hairline."""
+    square = upright(face, face[[29, 33]].mean(axis=0), _SIDE / _WIDTH)
+    taken = np.zeros((_SIDE, _SIDE), np.float32)
+    for occluder in known:
+        taken = np.maximum(taken, cv2.dilate(occluder.seen_in(square, _SIDE), _SQUARE, iterations=3))
+    crop = _FaceCrop(picture.crop(square, _SIDE), square.inside(face, _SIDE), taken)
+    found = []
+    fade = 1 if whole else smoothstep(_HAIRLINE, _FRINGE, crop.height)
+    objects = crop.objects()
+    if objects is not None:
+        found.append(Occluder.outlined(square, cv2.GaussianBlur(objects, (0, 0), 0.6), fade))
+    hair = crop.hair()
+    if hair is not None:
+        found.append(Occluder(square, cv2.GaussianBlur(hair, (0, 0), 0.6) * fade))
+    wisps = crop.wisps()
+    if wisps is not None:
+        found.append(Occluder(square, wisps * fade))
+    return [occluder for occluder in found if occluder.cover.any()]
