@@ -76,7 +76,8 @@ def _continue_segment(
         return [pairs.shuffled(range(axis, 2 * LANES, 2)) for axis in (0, 1)]
 
     (sx, tx), (sy, ty) = split(own - left), split(own - upper)
-    same_hand = (sx * ty - sy * tx) * (2 * mirrored - 1) >= 0
+    area = (sx * ty - sy * tx) * (2 * mirrored - 1)
+    same_hand = (area >= 0) & (area < math.inf)  # an infinite UV above tells nothing
     u, v, inside = _position(atlas, *split(own), repeat)
     written = Variable((guides.regions.run(pixel).equals(region) & same_hand & inside).all())
     with only_if(written.value):
