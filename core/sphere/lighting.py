@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...kernels.sphere.relight import TABLE_SIZE, Lightings, Lit, flatness_of, pair, relight
+from ...kernels.sphere.relight import TABLE_SIZE, Lightings, LitFrame, flatness_of, pair, relight
 from ..common.color import Array, luma
 from ..common.filters import disc_coordinates, fill_outside, masked_blur
 from ..common.memory import remembered
@@ -102,9 +102,20 @@ def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings
     if full < 1e-6:
         return guides.normals
     lightings = Lightings(*map(np.stack, zip(*map(painted_light, pages.spheres), strict=True)))
-    flatness, shade = guides.derived("flatness", lambda: flatness_of(guides.normals)), np.empty(0, np.float32)
+    shade = np.empty((0, 0), np.float32)
     if settings.separation and guides.depth is not None:
         shade = guides.derived("shade", lambda: behind_silhouettes(guides))
-    planes = guides.normals.reshape(-1, 3), *map(np.ravel, (light, flatness, guides.alpha, shade, regions))
-    amounts = float(full), float(settings.light), 0.9 * settings.separation, all(frame.ambient for frame in frames)
-    return relight(Lit._make([*planes, pages.page_of, *amounts]), lightings).reshape(guides.normals.shape)
+    frame = LitFrame(
+        normals=guides.normals,
+        light=light,
+        flatness=guides.derived("flatness", lambda: flatness_of(guides.normals)),
+        alpha=guides.alpha,
+        shade=shade,
+        regions=regions,
+        page_of=pages.page_of,
+        full=float(full),
+        amount=float(settings.light),
+        separation=0.9 * settings.separation,
+        ambient=all(measured.ambient for measured in frames),
+    )
+    return relight(frame, lightings)

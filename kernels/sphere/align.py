@@ -12,11 +12,22 @@ import numpy as np
 
 from ..layout import NONE, Array
 from ..runtime.jit import helper, kernel, signed
-from ..runtime.lanes import element, lane, load_color, minimum, store_color, with_lane
+from ..runtime.scalars import element
+from ..runtime.traced.control import Variable, loop
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value, minimum
 
 #: The tone outside the paint, which is unlike any within.
 NO_PAINT = 1000
-_STEPS = 4
+#: The channel of `slopes` that holds the tone.
+_TONE = 2
+#: Descents start from a grid of shifts with this side, and take this many steps.
+_STARTS, _STEPS = 5, 4
+#: The largest shift's error counts for this share more.
+_SHIFT_COST = 0.1
+#: As a share of the slopes' energy. It keeps a step finite along stripes, where the shift is undetermined.
+_DAMPING = 0.02
 #: How far across a seam the two chunks are compared, in pixels.
 _OVERLAP = 3
 #: Of one shift: the chunk that last tried it, the error, and the step from there.
@@ -38,7 +49,8 @@ def _find_runs(runs: Array, nnf: Array, region: Array, wanted: Array, label: Arr
     count = 0
     for y in range(len(nnf)):
         for x in range(nnf.shape[1]):
-            own, at = signed(region[y, x]), y * nnf.shape[1] + x
+            own = signed(region[y, x])
+            at = y * nnf.shape[1] + x
             if own != NONE and wanted[own]:
                 nnf[y, x] = np.uint32(nnf[y, x]) % np.uint32(label.size)
                 # The pixels of a chunk are those that lie at one offset from their sources.
@@ -59,31 +71,41 @@ def find_runs(nnf: Array, region: Array, wanted: Array, label: Array) -> Array:
     return runs[: _find_runs(runs, nnf, region, wanted, label)]
 
 
+@inlined
+def _moments(slopes: Memory, ours: Memory, theirs: Memory, shift: Value) -> list[Value]:
+    """Return the sums xx, xy, yy, xt, yt and tt of our shifted slopes (x, y) and differences in tone (t)."""
+    by_x, by_y, squares = (Variable(shift.constant(0.0).broadcast(4)) for _ in range(3))
+    for pair in loop(0, ours.size):
+        here = slopes.color(ours[pair] + shift) - theirs.color(pair)
+        by_x.value += here * here.lane(0)
+        by_y.value += here * here.lane(1)
+        squares.value += minimum(here * here, 1)
+    x, y = by_x.value, by_y.value
+    return [x.lane(0), x.lane(1), y.lane(1), x.lane(_TONE), y.lane(_TONE), squares.value.lane(_TONE)]
+
+
 @helper
 def _try(tried: Any, slopes: Array, ours: Array, theirs: Array, shift: int) -> None:
     """Note the mean squared difference between our shifted paint and the neighbours', and a step of Lucas-Kanade."""
-    by_x = by_y = squares = load_color(slopes, 0) * 0
-    for pair in range(len(ours)):
-        here = load_color(slopes, element(ours, pair) + shift) - load_color(theirs, pair)
-        by_x, by_y, squares = (
-            by_x + here * lane(here, 0),
-            by_y + here * lane(here, 1),
-            squares + minimum(here * here, 1),
-        )
-    # Damping keeps the step finite along stripes, where the shift is undetermined.
-    damping = 0.02 * (lane(by_x, 0) + lane(by_y, 1)) + 1e-12
-    xx, xy, yy, xt, yt = lane(by_x, 0) + damping, lane(by_x, 1), lane(by_y, 1) + damping, -lane(by_x, 2), -lane(by_y, 2)
-    determinant = xx * yy - xy * xy
-    tried.dx, tried.dy = np.rint((yy * xt - xy * yt) / determinant), np.rint((xx * yt - xy * xt) / determinant)
-    tried.error = lane(squares, 2) / len(ours)
+    xx, xy, yy, xt, yt, tt = _moments(slopes, ours, theirs, shift)
+    damping = _DAMPING * (xx + yy) + 1e-12
+    damped_xx, damped_yy = xx + damping, yy + damping
+    determinant = damped_xx * damped_yy - xy * xy
+    tried.dx = np.rint((xy * yt - damped_yy * xt) / determinant)
+    tried.dy = np.rint((xy * xt - damped_xx * yt) / determinant)
+    tried.error = tt / len(ours)
 
 
 @helper
 def _best_shift(chunk: int, known: Array, slopes: Array, ours: Array, theirs: Array, width: int) -> int:
     """Descend from several starts, as one descent finds only the nearest period's minimum. They often meet."""
-    best, least, reach = 0, np.inf, len(known) // 2
-    for start in range(-1, 25):  # the first is no shift at all
-        x, y = ((start % 5 - 2) * reach // 2, (start // 5 - 2) * reach // 2) if start >= 0 else (0, 0)
+    reach = len(known) // 2
+    best, least = 0, np.inf
+    for start in range(-1, _STARTS**2):  # the first is no shift at all
+        x = y = 0
+        if start >= 0:
+            x = (start % _STARTS - _STARTS // 2) * reach // (_STARTS // 2)
+            y = (start // _STARTS - _STARTS // 2) * reach // (_STARTS // 2)
         for step in range(_STEPS + 1):
             tried = known[y + reach, x + reach]
             if tried.chunk != chunk:
@@ -91,11 +113,26 @@ def _best_shift(chunk: int, known: Array, slopes: Array, ours: Array, theirs: Ar
                 _try(tried, slopes, ours, theirs, y * width + x)
             if start < 0 or step == _STEPS:
                 break
-            x, y = min(max(x + tried.dx, -reach), reach), min(max(y + tried.dy, -reach), reach)
-        error = tried.error * (1 + 0.1 * (x * x + y * y) / reach**2)
+            x = min(max(x + tried.dx, -reach), reach)
+            y = min(max(y + tried.dy, -reach), reach)
+        error = tried.error * (1 + _SHIFT_COST * (x * x + y * y) / reach**2)
         if error < least:
             best, least = y * width + x, error
     return best
+
+
+@helper
+def _note_numbers(numbers: Array, chunks: ChunkRuns, own: Array) -> int:
+    """Write each of some chunks' numbers at its pixels, and return the most pixels that one has."""
+    largest = 0
+    for chunk in own:
+        size = 0
+        for run in range(chunks.spans[chunk, 0], chunks.spans[chunk, 1]):
+            for at in range(chunks.runs[run, 0], chunks.runs[run, 1]):
+                numbers[at] = chunk
+                size += 1
+        largest = max(largest, size)
+    return largest
 
 
 @kernel
@@ -107,17 +144,16 @@ def align_chunks(
     For each pixel of the atlas, `slopes` has the tone's slope in x and y, the tone and 0. Beyond the paint these
     are 0, 0 and NO_PAINT, as in a margin at both ends.
     """
-    stride, width, margin = nnf.shape[1], label.shape[1], (len(slopes) - label.size) // 2
-    (runs, spans, numbers), nothing, largest = chunks, load_color(slopes, 0) * 0, 0
-    nnf, region, label, numbers = nnf.ravel(), region.ravel(), label.ravel(), numbers.ravel()
-    for current in own:
-        size = 0
-        for run in range(spans[current, 0], spans[current, 1]):
-            for at in range(runs[run, 0], runs[run, 1]):
-                numbers[at], size = current, size + 1
-        largest = max(largest, size)
-    ours, theirs = np.empty(4 * _OVERLAP * largest, np.int64), np.empty((4 * _OVERLAP * largest, 4), np.float32)
-    queued, placed = np.zeros(len(spans), np.bool_), np.zeros(len(spans), np.bool_)
+    stride, width = nnf.shape[1], label.shape[1]
+    margin = (len(slopes) - label.size) // 2
+    runs, spans = chunks.runs, chunks.spans
+    nnf, region, label, numbers = nnf.ravel(), region.ravel(), label.ravel(), chunks.numbers.ravel()
+    most_pairs = 4 * _OVERLAP * _note_numbers(numbers, chunks, own)
+    # Along a chunk's seams: its own index in `slopes`, and the tone that the neighbour has there.
+    ours = np.empty(most_pairs, np.int64)
+    theirs = np.zeros((most_pairs, 4), np.float32)
+    queued = np.zeros(len(spans), np.bool_)
+    placed = np.zeros(len(spans), np.bool_)
     known = np.empty((2 * reach + 1, 2 * reach + 1), _TRIED)
     for tried in known.ravel():
         tried.chunk = NONE
@@ -125,9 +161,11 @@ def align_chunks(
     for root in own:
         if queued[root]:
             continue
-        waiting, queued[root] = [root], True
+        waiting = [root]
+        queued[root] = True
         while waiting:
-            current, found = heapq.heappop(waiting), 0
+            current = heapq.heappop(waiting)
+            found = 0
             for run in range(spans[current, 0], spans[current, 1]):
                 for at in range(runs[run, 0], runs[run, 1]):
                     for step, source_step in ((1, 1), (-1, -1), (stride, width), (-stride, -width)):
@@ -138,10 +176,10 @@ def align_chunks(
                             queued[other] = True
                             heapq.heappush(waiting, other)
                         for depth in range(-1, _OVERLAP - 1 if placed[other] else -1):
-                            tone = slopes[nnf[at + step] + (depth - 1) * source_step + margin, 2]
+                            tone = slopes[nnf[at + step] + (depth - 1) * source_step + margin, _TONE]
                             if tone != NO_PAINT:
                                 ours[found] = nnf[at] + depth * source_step + margin
-                                store_color(theirs, found, with_lane(nothing, 2, tone))
+                                theirs[found, _TONE] = tone
                                 found += 1
             shift = _best_shift(current, known, slopes, ours[:found], theirs, width) if found else 0
             for run in range(spans[current, 0], spans[current, 1] if shift else 0):

@@ -3,78 +3,94 @@
 All of a chunk's votes at a pixel are the same, so they need only be counted: a box filter of the chunk's shape.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, SourceAtlas, TargetPlanes
+from ..layout import BORDER, NONE, TILE, Array, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, signed, threaded
-from ..runtime.lanes import (
-    TILE,
-    element,
-    equal,
-    first_set,
-    lane,
-    load_color,
-    load_tile,
-    select,
-    store_color,
-    store_tile,
-)
+from ..runtime.scalars import element, first_set
 from ..runtime.threads import for_each
-from .compose import lookup_of, paint, vote
+from ..runtime.traced.control import Variable, loop, set_bits
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import Value, where
+from ..tiles import TILE_LANES, load_tile, pixel_index, pixels_equal, plane_index, store_tile, tile_xy
+from .compose import WEIGHT, paint, shading_of, vote
 
-#: The side of a tile with all that is in reach of it.
+#: The side of a window: a tile with all that is in reach of it.
 _SIDE = TILE + 2 * BORDER
 #: No chunk, or one that has been counted.
 _DONE = -(1 << 31)
 #: For each pixel of the radius. Among more chunks than this, asking each neighbour is faster.
 _MOST_CHUNKS = 12
-_F: Any = np.float32
 
 
 class _Window(NamedTuple):
-    """One task's room to work in."""
+    """Flat arrays to work in, for one task or with a row for each."""
 
-    #: For each pixel, the source index that its chunk has at the tile's corner.
-    chunks: Array
-    shape: Array
-    sums: Array
-    totals: Array
+    #: For each pixel of the window, the source index that its chunk has at the tile's corner.
+    chunks: Any
+    #: 1 at the pixels of the chunk that is being counted.
+    shape: Any
+    #: The box filter of that, along rows and then along columns too.
+    sums: Any
+    #: For each pixel of the tile, the sum of its votes.
+    totals: Any
 
 
-@helper
-def _count(window: _Window, chunk: int, radius: int) -> Any:
-    """Return a chunk's votes at each pixel of the tile, and take it out of the window."""
-    for part in range(9):
-        at = part // 3 * TILE * _SIDE + part % 3 * TILE
-        chunks = load_tile(window.chunks, at, _SIDE)
-        own = equal(chunks, chunk)
-        store_tile(window.shape, at, _SIDE, select(own, 1, chunks & 0))
-        store_tile(window.chunks, at, _SIDE, select(own, _DONE, chunks))
-    for top in range(0, _SIDE, TILE):
-        votes = chunks & 0
-        for left in range(BORDER - radius, BORDER + radius + 1):
-            votes = votes + load_tile(window.shape, top * _SIDE + left, _SIDE)
-        store_tile(window.sums, top * TILE, TILE, votes)
-    votes = votes & 0
-    for top in range(BORDER - radius, BORDER + radius + 1):
-        votes = votes + load_tile(window.sums, top * TILE, TILE)
-    return votes
+def _window_tiles(value: Value) -> Iterator[tuple[Value, Value]]:
+    """Loop over the left and top of a window's tiles."""
+    for top in loop(0, value.constant(_SIDE), TILE):
+        for left in loop(0, value.constant(_SIDE), TILE):
+            yield left, top
+
+
+@inlined
+def _fill(window: _Window, nnf: Memory, regions: Memory, here: Value, region: Value, width: Value) -> None:
+    """Note the chunks of one region around a tile, for an atlas of some width, and clear the totals."""
+    columns, rows = tile_xy(here)
+    steps = rows * width + columns
+    for left, top in _window_tiles(here):
+        dx, dy = left - BORDER, top - BORDER
+        there = here + dy * nnf.shape[1] + dx
+        chunks = load_tile(nnf, there) - steps - (dy * width + dx)
+        own = load_tile(regions, there).equals(region)
+        store_tile(window.chunks, top * _SIDE + left, where(own, chunks, _DONE), _SIDE)
+    for pixel in loop(0, here.constant(TILE_LANES)):
+        window.totals.put_color(pixel, pixel.constant(0.0))
+
+
+def _box_sum(array: Memory, first: Value, step: int, stride: int, radius: Value) -> Value:
+    """Return the sum of the tiles that are within `radius` steps of the one at `first`."""
+    total = Variable(radius.constant(0).broadcast(TILE_LANES))
+    for offset in loop(-radius, radius + 1):
+        total.value += load_tile(array, first + offset * step, stride)
+    return total.value
+
+
+@inlined
+def _add_votes(window: _Window, detail: Memory, chunk: Value, radius: Value) -> None:
+    """Add a chunk's votes to the totals, and take it out of the window."""
+    for left, top in _window_tiles(chunk):
+        chunks = load_tile(window.chunks, top * _SIDE + left, _SIDE)
+        store_tile(window.shape, top * _SIDE + left, chunks.equals(chunk), _SIDE)
+        store_tile(window.chunks, top * _SIDE + left, where(chunks.equals(chunk), _DONE, chunks), _SIDE)
+    for top in loop(0, chunk.constant(_SIDE), TILE):
+        window.sums.put_vector(top * TILE, _box_sum(window.shape, top * _SIDE + BORDER, 1, _SIDE, radius))
+    votes = _box_sum(window.sums, chunk.constant(BORDER * TILE), TILE, TILE, radius)
+    window.sums.put_vector(0, votes)
+    for bit in set_bits(votes.differs(0).mask()):
+        color = detail.color(pixel_index(chunk, detail.shape[2], bit)) * window.sums[bit]
+        window.totals.put_color(bit, window.totals.color(bit) + color)
 
 
 @helper
 def _add_up(window: _Window, nnf: Array, regions: Array, detail: Array, here: int, region: int, radius: int) -> int:
     """Write the sum of the votes at each pixel of a tile. Return how many chunks there are, or NONE for too many."""
-    stride, width, count = nnf.shape[1], detail.shape[2], 0
-    steps = load_tile(TILE_Y, 0, TILE) * width + load_tile(TILE_X, 0, TILE)
-    for part in range(9):
-        dy, dx = part // 3 * TILE - BORDER, part % 3 * TILE - BORDER
-        chunks = load_tile(nnf, here + dy * stride + dx, stride) - steps - (dy * width + dx)
-        others = ~equal(load_tile(regions, here + dy * stride + dx, stride), region)
-        store_tile(window.chunks, (dy + BORDER) * _SIDE + dx + BORDER, _SIDE, select(others, _DONE, chunks))
-    for pixel in range(TILE * TILE):
-        store_color(window.totals, pixel, load_color(detail, 0))
+    _fill(window, nnf, regions, here, region, detail.shape[2])
+    count = 0
     for y in range(BORDER - radius, BORDER + TILE + radius):
         for at in range(y * _SIDE + BORDER - radius, y * _SIDE + BORDER + TILE + radius):
             chunk = signed(element(window.chunks, at))
@@ -83,48 +99,46 @@ def _add_up(window: _Window, nnf: Array, regions: Array, detail: Array, here: in
             count += 1
             if count > _MOST_CHUNKS * radius:
                 return NONE
-            votes = _count(window, chunk, radius)
-            store_tile(window.sums, 0, TILE, votes)
-            reached = ~equal(votes, 0)
-            while reached:
-                bit = first_set(reached)
-                reached &= reached - 1
-                color = load_color(detail, chunk + (bit >> 3) * width + (bit & 7)) * _F(element(window.sums, bit))
-                store_color(window.totals, bit, load_color(window.totals, bit) + color)
+            _add_votes(window, detail, chunk, radius)
     return count
+
+
+@inlined
+def _mean(totals: Memory, bit: Value) -> Value:
+    votes = totals.color(bit)
+    return votes / votes.lane(WEIGHT)
 
 
 @helper
 def _blend_row(
     row: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array, room: _Window
 ) -> None:
-    width, stride, top = alpha.shape[1], nnf.shape[1], row * TILE
+    width, stride = alpha.shape[1], nnf.shape[1]
+    top = row * TILE
     window = _Window(room.chunks[row], room.shape[row], room.sums[row], room.totals[row])
     for left in range(0, width, TILE):
-        here = (top + BORDER) * stride + left + BORDER
-        todo = ~equal(load_tile(target.region, here, stride), NONE)
-        while todo:
-            region = lane(load_tile(target.region, here, stride), first_set(todo))
-            pixels, page = equal(load_tile(target.region, here, stride), region), source.pages[target.page_of[region]]
-            todo, radius = todo & ~pixels, signed(page["blend"])
-            chunks = _add_up(window, nnf, target.region, source.detail, here, region, radius) if radius > 1 else 1
+        here = plane_index(nnf, left, top)
+        todo = ~pixels_equal(target.region, here, NONE)
+        while todo:  # a region at a time
+            region = element(target.region, pixel_index(here, stride, first_set(todo)))
+            pixels = pixels_equal(target.region, here, region)
+            todo &= ~pixels
+            page = source.pages[target.page_of[region]]
+            radius = signed(page.blend)
+            if radius <= 1:
+                continue
+            chunks = _add_up(window, nnf, target.region, source.detail, here, region, radius)
+            shading = shading_of(page)
             while pixels and chunks != 1:
                 bit = first_set(pixels)
                 pixels &= pixels - 1
-                at, total = here + (bit >> 3) * stride + (bit & 7), load_color(window.totals, bit)
-                detail = (
-                    vote(nnf, target.region, source.detail, at, radius) if chunks == NONE else total / lane(total, 3)
-                )
-                paint(
-                    frame,
-                    target,
-                    source,
-                    alpha,
-                    lookup_of(page),
-                    at,
-                    (top + (bit >> 3)) * width + left + (bit & 7),
-                    detail,
-                )
+                at = pixel_index(here, stride, bit)
+                pixel = pixel_index(top * width + left, width, bit)
+                if chunks == NONE:
+                    detail = vote(nnf, target.region, source.detail, at, radius)
+                else:
+                    detail = _mean(window.totals, bit)
+                paint(frame, alpha, pixel, element(target.normal_xy, at), source.base, shading, detail)
 
 
 @threaded
@@ -137,5 +151,5 @@ def blend_widely(frame: Array, nnf: Array, target: TargetPlanes, source: SourceA
     if (source.pages["blend"] > 1).any():
         rows = -(-len(alpha) // TILE)
         chunks, shape, sums = np.empty((3, rows, _SIDE * _SIDE), np.int32)
-        room = _Window(chunks, shape, sums, np.empty((rows, 4 * TILE * TILE), np.float32))
+        room = _Window(chunks, shape, sums, np.empty((rows, 4 * TILE_LANES), np.float32))
         _blend(frame, nnf, target, source, alpha, room)

@@ -4,110 +4,113 @@ Sections 3.2 and 3.3 of StyleBlit (Sykora et al. 2019). Inside a chunk every vot
 pixel, so only the pixels near a seam are put to the vote.
 """
 
-from typing import Any
+import functools
+import operator
+from typing import NamedTuple
 
-import numpy as np
-
-from ..layout import BORDER, DETAIL_ONE, NONE, Array, Record, SourceAtlas, TargetPlanes
+from ..layout import DETAIL_ONE, NONE, TILE, Array, Record, SourceAtlas, TargetPlanes
 from ..runtime.jit import helper, signed, threaded
-from ..runtime.lanes import (
-    TILE,
-    element,
-    equal,
-    first_set,
-    lane,
-    load_color,
-    load_tile,
-    maximum,
-    minimum,
-    prefetch,
-    store_color,
-    with_lane,
-)
+from ..runtime.scalars import element, first_set
 from ..runtime.threads import for_each
-from .normals import fixed_place, mapping_of
+from ..runtime.traced.control import Variable, if_else, loop
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import lerp, saturate, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import LONG, Value, where
+from ..tiles import load_tile, pixel_index, pixels_equal, plane_index
+from .normals import Disc
 
-_F: Any = np.float32
-_STEP = _F(2**-16)
+#: The channel of the detail that weighs a vote.
+WEIGHT = 3
+_ALL_PIXELS = -1
 
 
-@helper
-def seams(nnf: Array, here: int, radius: int, step_x: int, step_y: int) -> int:
+@inlined
+def seams(nnf: Memory, here: Value, radius: Value, step_x: Value, step_y: Value) -> Value:
     """Return the mask of the tile's pixels that have another chunk in reach.
 
     Within a chunk, `nnf` rises by the given steps from pixel to pixel.
     """
-    stride = nnf.shape[1]
-    sources = load_tile(nnf, here, stride)
-    differences = sources & 0
-    for dy in range(-radius, radius + 1):
-        for dx in range(-radius, radius + 1):
-            others = load_tile(nnf, here + dy * stride + dx, stride)
-            differences = differences | (others - sources - (dy * step_y + dx * step_x))
-    return ~equal(differences, 0)
+    sources = load_tile(nnf, here)
+    differences = Variable(sources & 0)
+    for dy in loop(-radius, radius + 1):
+        for dx in loop(-radius, radius + 1):
+            others = load_tile(nnf, here + dy * nnf.shape[1] + dx)
+            differences.value |= others - sources - (dy * step_y + dx * step_x)
+    return differences.value.differs(0).mask()
 
 
-@helper
-def vote(nnf: Array, region: Array, detail: Array, at: int, radius: int) -> Any:
+@inlined
+def vote(nnf: Memory, region: Memory, detail: Memory, at: Value, radius: Value) -> Value:
     """Average what each neighbour's chunk has at this pixel. Outside the paint, as at index 0, that has no weight."""
-    total, own = load_color(detail, 0), element(region, at)
-    for dy in range(-radius, radius + 1):
-        for dx in range(-radius, radius + 1):
+    votes = Variable(detail.color(0))
+    own = region[at]
+    for dy in loop(-radius, radius + 1):
+        for dx in loop(-radius, radius + 1):
             there = at + dy * nnf.shape[1] + dx
-            index = signed(element(nnf, there)) - dy * detail.shape[2] - dx
-            total = total + load_color(detail, index if element(region, there) == own else 0)
-    return total / lane(total, 3)
+            index = nnf[there] - dy * detail.shape[2] - dx
+            votes.value += detail.color(where(region[there].equals(own), index, 0))
+    return votes.value / votes.value.lane(WEIGHT)
 
 
-@helper
-def _plain_vote(nnf: Array, detail: Array, at: int) -> Any:
-    """The same with the usual radius, where all neighbours are of one region."""
-    total = load_color(detail, 0)
-    for dy in range(-1, 2):
-        for dx in range(-1, 2):
-            index = signed(element(nnf, at + dy * nnf.shape[1] + dx)) - dy * detail.shape[2] - dx
-            total = total + load_color(detail, index)
-    return total / lane(total, 3)
+@inlined
+def _plain_vote(nnf: Memory, detail: Memory, at: Value) -> Value:
+    """Like `vote` with a radius of 1, where all neighbours are of one region."""
+    stride, width = nnf.shape[1].to(LONG), detail.shape[2].to(LONG)
+    around = [(dx, dy) for dy in (-1, 0, 1) for dx in (-1, 0, 1)]
+    votes = total(detail.color(nnf[at + dy * stride + dx] - dy * width - dx) for dx, dy in around)
+    return votes / votes.lane(WEIGHT)
 
 
-@helper
-def _amid(regions: Array, here: int, region: int) -> bool:
+@inlined
+def _amid(regions: Memory, here: Value, region: Value) -> Value:
     """Whether a tile and the pixels around it are all of one region."""
-    stride = regions.shape[1]
-    differences = load_tile(regions, here - stride - 1, stride) - region
-    for corner in (1 - stride, stride - 1, stride + 1):
-        differences = differences | (load_tile(regions, here + corner, stride) - region)
-    return bool(equal(differences, 0) == -1)
+    differences = [load_tile(regions, here + dy * regions.shape[1] + dx) ^ region for dy in (-1, 1) for dx in (-1, 1)]
+    return functools.reduce(operator.or_, differences).equals(0).all()
 
 
-@helper
-def _base(base: Array, x: int, y: int, interpolated: bool) -> Any:
-    """Return the base at a position in 65536ths of a pixel."""
+class Shading(NamedTuple):
+    """What `paint` needs of a PAGE. It is read once, as the compiler would read it again after each write."""
+
+    disc: Disc
+    share: Value  # of the base under the detail
+    sharp: Value
+
+
+@inlined
+def shading_of(page: Record) -> Shading:
+    """Read a PAGE."""
+    return Shading(Disc.of(page), page.shading, page.sharp > 0)
+
+
+def _base(base: Memory, x: Value, y: Value, sharp: Value) -> Value:
+    """Return the base at a position in 65536ths of a pixel. It is interpolated only where it is sharp."""
     width = base.shape[1]
-    if not interpolated:
-        return load_color(base, ((y + 0x8000) >> 16) * width + ((x + 0x8000) >> 16))
-    corner, right, down = (y >> 16) * width + (x >> 16), _F(x & 0xFFFF) * _STEP, _F(y & 0xFFFF) * _STEP
-    upper, lower = load_color(base, corner), load_color(base, corner + width)
-    upper = upper + (load_color(base, corner + 1) - upper) * right
-    lower = lower + (load_color(base, corner + width + 1) - lower) * right
-    return upper + (lower - upper) * down
+
+    def interpolated() -> Value:
+        corner = (y >> 16) * width + (x >> 16)
+        right, down = (x & 0xFFFF) / 65536, (y & 0xFFFF) / 65536
+        upper, lower = (lerp(base.color(at), base.color(at + 1), right) for at in (corner, corner + width))
+        return lerp(upper, lower, down)
+
+    return if_else(sharp, interpolated, lambda: base.color((y + 0x8000 >> 16) * width + (x + 0x8000 >> 16)))
 
 
-@helper
+@inlined
 def paint(
-    frame: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array, lookup: Any, at: int, out: int, detail: Any
+    frame: Memory, alpha: Memory, pixel: Value, normal_xy: Value, base: Memory, shading: Shading, detail: Value
 ) -> None:
-    """Paint the pixel whose index is `at` in the planes, and `out` in the frame."""
-    mapping, shading, sharp = lookup
-    x, y = fixed_place(mapping, element(target.normal_xy, at))
-    color = _base(source.base, x, y, sharp) * shading + detail
-    store_color(frame, out, with_lane(minimum(maximum(color, 0), 1), 3, element(alpha, out)))
+    """Paint a pixel of the frame with its detail, over the base that its packed normal has."""
+    x, y = shading.disc.place(normal_xy)
+    color = _base(base, x, y, shading.sharp) * shading.share + detail
+    frame.put_color(pixel, saturate(color).with_lane(3, alpha[pixel]))
 
 
-@helper
-def lookup_of(page: Record) -> tuple[tuple[int, int, int], float, bool]:
-    """Return what `paint` needs of a page."""
-    return mapping_of(page), page["shading"], page["sharp"] > 0
+@inlined
+def _copied(detail: Memory, index: Value) -> Value:
+    # The next row of the frame will mostly want the next row of the painting.
+    detail.prefetch(4 * (index + detail.shape[2]))
+    return detail.color(index) / DETAIL_ONE
 
 
 @helper
@@ -115,54 +118,64 @@ def _copy_row(
     y: int, start: int, stop: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array
 ) -> None:
     """Paint a row with no votes. Along rows, memory is read ahead, which makes this three times as fast as by tiles."""
-    at, out = (y + BORDER) * nnf.shape[1] + BORDER + start, y * alpha.shape[1] + start
-    end = at + stop - start
+    at, end = plane_index(nnf, start, y), plane_index(nnf, stop, y)
+    to_frame = y * alpha.shape[1] + start - at
     while at < end:
         region = element(target.region, at)
         if region == NONE:
-            at, out = at + 1, out + 1
+            at += 1
             continue
-        lookup = lookup_of(source.pages[target.page_of[region]])
+        shading = shading_of(source.pages[target.page_of[region]])
         while element(target.region, at) == region:  # the border ends each row
-            index = signed(element(nnf, at))
-            # The next row of the frame will mostly want the next row of the painting.
-            prefetch(source.detail, 4 * (index + source.guide.shape[1]))
-            detail = load_color(source.detail, index) * _F(1 / DETAIL_ONE)
-            paint(frame, target, source, alpha, lookup, at, out, detail)
-            at, out = at + 1, out + 1
+            detail = _copied(source.detail, signed(element(nnf, at)))
+            paint(frame, alpha, at + to_frame, element(target.normal_xy, at), source.base, shading, detail)
+            at += 1
+
+
+@helper
+def _is_bare(region: Array, left: int, top: int) -> bool:
+    return bool(pixels_equal(region, plane_index(region, left, top), NONE) == _ALL_PIXELS)
+
+
+@helper
+def _vote_on_tile(
+    left: int, top: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array
+) -> None:
+    width, stride = alpha.shape[1], nnf.shape[1]
+    here = plane_index(nnf, left, top)
+    todo = ~pixels_equal(target.region, here, NONE)
+    while todo:  # a region at a time
+        region = element(target.region, pixel_index(here, stride, first_set(todo)))
+        pixels = pixels_equal(target.region, here, region)
+        todo &= ~pixels
+        page = source.pages[target.page_of[region]]
+        if page.blend != 1:
+            continue
+        pixels &= seams(nnf, here, 1, 1, source.guide.shape[1])
+        plain = pixels != 0 and _amid(target.region, here, region)
+        shading = shading_of(page)
+        while pixels:
+            bit = first_set(pixels)
+            pixels &= pixels - 1
+            at = pixel_index(here, stride, bit)
+            pixel = pixel_index(top * width + left, width, bit)
+            detail = _plain_vote(nnf, source.detail, at) if plain else vote(nnf, target.region, source.detail, at, 1)
+            paint(frame, alpha, pixel, element(target.normal_xy, at), source.base, shading, detail)
 
 
 @helper
 def _compose_row(row: int, frame: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, alpha: Array) -> None:
-    width, stride, top = alpha.shape[1], nnf.shape[1], row * TILE
-    start, end = 0, (width - 1) // TILE * TILE
+    top = row * TILE
+    first, last = 0, (alpha.shape[1] - 1) // TILE * TILE
     # Background before the first painted tile, and after the last, is passed over a tile at a time.
-    while (
-        start <= end and equal(load_tile(target.region, (top + BORDER) * stride + start + BORDER, stride), NONE) == -1
-    ):
-        start += TILE
-    while start < end and equal(load_tile(target.region, (top + BORDER) * stride + end + BORDER, stride), NONE) == -1:
-        end -= TILE
+    while first <= last and _is_bare(target.region, first, top):
+        first += TILE
+    while first < last and _is_bare(target.region, last, top):
+        last -= TILE
     for y in range(top, min(top + TILE, len(alpha))):
-        _copy_row(y, start, end + TILE, frame, nnf, target, source, alpha)
-    for left in range(start, end + TILE, TILE):
-        here, first = (top + BORDER) * stride + left + BORDER, top * width + left
-        todo = ~equal(load_tile(target.region, here, stride), NONE)
-        while todo:
-            bit = first_set(todo)
-            region = element(target.region, here + (bit >> 3) * stride + (bit & 7))
-            pixels, page = equal(load_tile(target.region, here, stride), region), source.pages[target.page_of[region]]
-            todo, lookup = todo & ~pixels, lookup_of(page)
-            pixels &= seams(nnf, here, 1, 1, source.guide.shape[1]) if page["blend"] == 1 else 0
-            plain = pixels != 0 and _amid(target.region, here, region)
-            while pixels:
-                bit = first_set(pixels)
-                pixels &= pixels - 1
-                at, out = here + (bit >> 3) * stride + (bit & 7), first + (bit >> 3) * width + (bit & 7)
-                detail = (
-                    _plain_vote(nnf, source.detail, at) if plain else vote(nnf, target.region, source.detail, at, 1)
-                )
-                paint(frame, target, source, alpha, lookup, at, out, detail)
+        _copy_row(y, first, last + TILE, frame, nnf, target, source, alpha)
+    for left in range(first, last + TILE, TILE):
+        _vote_on_tile(left, top, frame, nnf, target, source, alpha)
 
 
 @threaded

@@ -5,124 +5,121 @@ would. Near such an edge, a light stroke takes its base from the light side and 
 the dark side, so that the edge is made of the strokes themselves.
 """
 
-from typing import Any
-
 import numpy as np
 
 from .. import pool
-from ..layout import BORDER, NONE, TILE_X, TILE_Y, Array, SourceAtlas, TargetPlanes
-from ..runtime.jit import helper, signed, threaded
-from ..runtime.lanes import (
-    TILE,
-    element,
-    equal,
-    first_set,
-    lane,
-    less,
-    load_color,
-    load_tile,
-    maximum,
-    minimum,
-    put,
-    select,
-    store_tile,
-)
-from ..runtime.runs import as_floats, root, truncated, within
+from ..layout import BORDER, NONE, TILE, Array, Record, SourceAtlas, TargetPlanes
+from ..runtime.jit import helper, threaded
+from ..runtime.scalars import element, first_set, put
 from ..runtime.threads import for_each
+from ..runtime.traced.control import set_bits
+from ..runtime.traced.inlining import inlined
+from ..runtime.traced.maths import clip, sqrt, total
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import FLOAT, INT, Value, maximum, minimum, where
+from ..tiles import TILE_LANES, load_tile, pixel_index, pixels_equal, store_tile, tile_xy
+from .compose import WEIGHT
 
 #: A step in the tone channel below this is a gradient, which needs no breaking.
 _EDGE = 20
-_F: Any = np.float32
+#: A stroke's lightness is averaged over one more pixel to each side for so many of the sphere's radius.
+_RADIUS_PER_PIXEL = 100
 
 
-@helper
-def _tones(target: TargetPlanes, y: int, x: int, region: int, own: Any) -> Any:
-    """Return the tones of the tile at a place, with our `own` where it is of another region."""
-    rows, stride = target.region.shape
-    # All that is beyond the frame is read from its empty border.
-    there = min(max(y, 0), rows - TILE) * stride + min(max(x, 0), stride - TILE)
-    same = equal(load_tile(target.region, there, stride), region)
-    return select(same, load_tile(target.guide, there, stride) >> 24, own)
+@inlined
+def _tone_steps(
+    guide: Memory, regions: Memory, left: Value, top: Value, region: Value, reach: Value
+) -> tuple[Value, Value, Value]:
+    """Return how the tone changes across and down at each pixel of a tile, and the mask of those on an edge."""
+    rows, stride = regions.shape
+    own = load_tile(guide, top * stride + left) >> 24
+
+    def tones(x: Value, y: Value) -> Value:
+        # All that is beyond the frame is read from its empty border.
+        there = clip(y, 0, rows - TILE) * stride + clip(x, 0, stride - TILE)
+        return where(load_tile(regions, there).equals(region), load_tile(guide, there) >> 24, own)
+
+    across = (tones(left + reach, top) - tones(left - reach, top)).to(FLOAT)
+    down = (tones(left, top + reach) - tones(left, top - reach)).to(FLOAT)
+    return across, down, (across * across + down * down > _EDGE**2).mask()
 
 
-@helper
-def _mark(nnf: Array, source: SourceAtlas, here: int, near: int) -> float:
-    """Return how light the stroke is. A small average, so that whole strokes cross the edge and not their grain."""
-    index = signed(element(nnf, here))
-    detail = load_color(source.detail, index)
-    for offset in (-near, near, -near * source.guide.shape[1], near * source.guide.shape[1]):
-        detail = detail + load_color(source.detail, index + offset)
-    mark: float = (lane(detail, 0) + lane(detail, 1) + lane(detail, 2)) / (_F(3) * lane(detail, 3))
-    return mark
+@inlined
+def _note_lightness(lightness: Memory, nnf: Memory, detail: Memory, here: Value, pixels: Value, near: Value) -> None:
+    """Note how light the stroke is at some of a tile's pixels.
+
+    It is a small average, so that whole strokes cross the edge and not their grain.
+    """
+    for bit in set_bits(pixels):
+        index = nnf[pixel_index(here, nnf.shape[1], bit)]
+        offsets = (0, -near, near, -near * detail.shape[2], near * detail.shape[2])
+        color = total(detail.color(index + offset) for offset in offsets)
+        lightness[bit] = total(color.lane(channel) for channel in range(3)) / (3 * color.lane(WEIGHT))
 
 
-@helper
-def _loosen_tile(
-    normal_xy: Array,
-    nnf: Array,
-    target: TargetPlanes,
-    source: SourceAtlas,
-    room: tuple[Array, Array],
-    top: int,
-    left: int,
-    region: int,
-    own: int,
-) -> None:
-    """Give the pixels `own`, which are of one region, the normals of those whose base they take."""
-    (rows, stride), page = nnf.shape, source.pages[np.uint32(target.page_of[np.uint32(region)])]
-    reach, tone = int(page["looseness"] + 0.5), load_tile(target.guide, top * stride + left, stride) >> 24
-    across = as_floats(
-        _tones(target, top, left + reach, region, tone) - _tones(target, top, left - reach, region, tone)
-    )
-    down = as_floats(_tones(target, top + reach, left, region, tone) - _tones(target, top - reach, left, region, tone))
-    own &= ~less(across * across + down * down, _EDGE * _EDGE + 1)
-    if not own:
-        return
-    (marks, moved), bits, near = room, own, min(int(page["radius"] / 100) + 1, BORDER)
-    while bits:
-        bit = first_set(bits)
-        bits &= bits - 1
-        put(marks, bit, _mark(nnf, source, (top + (bit >> 3)) * stride + left + (bit & 7), near))
-    step, mark = root(maximum(across * across + down * down, 1)), load_tile(marks, 0, TILE)
-    shift = mark * reach * minimum(step * (1 / _EDGE) - 1, 1) / (root(mark * mark + page["contrast"] ** 2) * step)
-    x = truncated(within(as_floats(load_tile(TILE_X, 0, TILE) + left) + across * shift + 0.5, 0, stride - 1))
-    y = truncated(within(as_floats(load_tile(TILE_Y, 0, TILE) + top) + down * shift + 0.5, 0, rows - 1))
-    store_tile(moved, 0, TILE, y * stride + x)
-    while own:
-        bit = first_set(own)
-        own &= own - 1
-        here, there = (top + (bit >> 3)) * stride + left + (bit & 7), signed(element(moved, bit))
-        put(normal_xy, here, element(target.normal_xy, there if element(target.region, there) == region else here))
+@inlined
+def _note_donors(
+    donors: Memory, lightness: Memory, nnf: Memory, left: Value, top: Value,
+    across: Value, down: Value, reach: Value, page: Record,
+) -> None:  # fmt: skip
+    """Note for each of a tile's pixels the index of the one whose base it takes: up or down the tone's slope."""
+    height, stride = nnf.shape
+    step = sqrt(maximum(across * across + down * down, 1))
+    light = lightness.vector(0, TILE_LANES)
+    shift = light * reach * minimum(step / _EDGE - 1, 1) / (sqrt(light * light + page.contrast**2) * step)
+    columns, rows = tile_xy(step)
+    x = clip(columns + left + across * shift + 0.5, 0, stride - 1).to(INT)
+    y = clip(rows + top + down * shift + 0.5, 0, height - 1).to(INT)
+    donors.put_vector(0, y * stride + x)
+
+
+@inlined
+def _copy_tile(copy: Memory, plane: Memory, here: Value) -> None:
+    store_tile(copy, here, load_tile(plane, here))
 
 
 @helper
 def _loosen_row(
-    row: int, normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, marks: Array, moved: Array
+    row: int, normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, lightness: Array, donors: Array
 ) -> None:
-    stride, top = normal_xy.shape[1], row * TILE + BORDER
+    stride = nnf.shape[1]
+    top = row * TILE + BORDER
     for left in range(BORDER, stride - BORDER, TILE):
         here = top * stride + left
-        todo = ~equal(load_tile(target.region, here, stride), NONE)
+        todo = ~pixels_equal(target.region, here, NONE)
         if todo:
-            store_tile(normal_xy, here, stride, load_tile(target.normal_xy, here, stride))
-        while todo:
-            regions = load_tile(target.region, here, stride)
-            region = lane(regions, first_set(todo))
-            own = equal(regions, region)
-            todo &= ~own
-            _loosen_tile(normal_xy, nnf, target, source, (marks[row], moved[row]), top, left, region, own)
+            _copy_tile(normal_xy, target.normal_xy, here)
+        while todo:  # a region at a time
+            region = element(target.region, pixel_index(here, stride, first_set(todo)))
+            pixels = pixels_equal(target.region, here, region)
+            todo &= ~pixels
+            page = source.pages[np.uint32(target.page_of[np.uint32(region)])]
+            reach = int(page.looseness + 0.5)
+            across, down, on_edge = _tone_steps(target.guide, target.region, left, top, region, reach)
+            pixels &= on_edge
+            if not pixels:
+                continue
+            near = min(int(page.radius / _RADIUS_PER_PIXEL) + 1, BORDER)
+            _note_lightness(lightness[row], nnf, source.detail, here, pixels, near)
+            _note_donors(donors[row], lightness[row], nnf, left, top, across, down, reach, page)
+            while pixels:
+                bit = first_set(pixels)
+                pixels &= pixels - 1
+                at = pixel_index(here, stride, bit)
+                donor = element(donors, row * TILE_LANES + bit)
+                put(normal_xy, at, element(target.normal_xy, donor if element(target.region, donor) == region else at))
 
 
 @threaded
 def _loosen(
-    normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, marks: Array, moved: Array
+    normal_xy: Array, nnf: Array, target: TargetPlanes, source: SourceAtlas, lightness: Array, donors: Array
 ) -> None:
-    for_each(_loosen_row, len(marks), (normal_xy, nnf, target, source, marks, moved))
+    for_each(_loosen_row, len(donors), (normal_xy, nnf, target, source, lightness, donors))
 
 
 def loosen(nnf: Array, target: TargetPlanes, source: SourceAtlas) -> TargetPlanes:
     """Return the target with its base lookups moved along with the strokes of `nnf`."""
     normal_xy = pool.empty(target.normal_xy.shape, np.int32)
-    room = len(nnf) // TILE - 2, TILE * TILE  # a tile for each row of them
+    room = (len(nnf) - 2 * BORDER) // TILE, TILE_LANES  # a tile for each row of them
     _loosen(normal_xy, nnf, target, source, np.zeros(room, np.float32), np.empty(room, np.int32))
     return target._replace(normal_xy=normal_xy)

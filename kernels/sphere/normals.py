@@ -1,20 +1,25 @@
 """Normals as a guide: the Lit Sphere lookup (Sloan et al. 2001), and the planes that match by it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import pool
-from ..layout import BORDER, NONE, PAGE, Array, Record, SourceAtlas, TargetPlanes, plane_shape
+from ..layout import BORDER, NONE, PAGE, TILE, Array, Record, SourceAtlas, TargetPlanes, plane_shape
 from ..runtime.jit import helper, kernel, real, signed, threaded
-from ..runtime.lanes import TILE, element, first_set
-from ..runtime.runs import RUN, gather, load_run, store_run
+from ..runtime.scalars import element, first_set
 from ..runtime.threads import for_each
+from ..runtime.traced.control import loop
 from ..runtime.traced.inlining import inlined
-from ..runtime.traced.values import INT, Value
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.values import INT, LANES, LONG, Value
+from ..tiles import plane_index
 
+#: What stands for 1 in each half of a packed normal.
 XY_ONE = 32767
+#: Pixels of a row that are packed, or passed over, together.
 _SPAN = 64
+_TONE_BYTE = ~0xFFFFFF
 #: From a normal's component to its byte in the guide.
 BYTE_SCALE, BYTE_MIDDLE = 127.5, 128.0
 #: A normal whose squared length is not between these faces the viewer.
@@ -39,31 +44,37 @@ def unpack_xy(normal_xy: Value) -> tuple[Value, Value]:
 @helper
 def place_on(page: Record, x: float, y: float) -> tuple[float, float]:
     """Return the atlas position of a normal's x and y, with pixel centres at whole numbers."""
-    scale, square = real(page["radius"]), real(x) * x + real(y) * y
+    scale = real(page.radius)
+    square = real(x) * x + real(y) * y
     if square > real(page["rim"]) * page["rim"]:
         scale *= page["rim"] / np.sqrt(square)
     return page["x"] + x * scale, page["y"] - y * scale
 
 
-@helper
-def mapping_of(page: Record) -> tuple[int, int, int]:
-    """Return a page's centre in 65536ths of a pixel, and its diameter."""
-    return int(page["x"] * 65536), int(page["y"] * 65536), int(page["radius"] * 2)
+class Disc(NamedTuple):
+    """Where a page lies in the atlas. Unlike `place_on` it goes on past the rim, as the base and the tone do."""
 
+    x: Value  # the centre, in 65536ths of a pixel
+    y: Value
+    diameter: Value
 
-@helper
-def fixed_place(mapping: tuple[int, int, int], normal_xy: int) -> tuple[int, int]:
-    """Like `place_on` in 65536ths of a pixel, for the base and tone, which go on past the rim."""
-    return mapping[0] + int(np.int16(normal_xy)) * mapping[2], mapping[1] - (normal_xy >> 16) * mapping[2]
+    @classmethod
+    def of(cls, page: Record) -> "Disc":
+        """Return a PAGE's disc."""
+        return cls((page.x * 65536).to(LONG), (page.y * 65536).to(LONG), (page.radius * 2).to(LONG))
 
+    def place(self, normal_xy: Value) -> tuple[Value, Value]:
+        """Return the atlas position of a packed normal, in 65536ths of a pixel."""
+        x, y = signed_xy(normal_xy)
+        return self.x + x * self.diameter, self.y - y * self.diameter
 
-@helper
-def indices_on(page: Record, normal_xy: Any, width: int) -> Any:
-    """Return the source indices nearest to `fixed_place`, for a run of pixels."""
-    # From the page's corner, so that all numbers are positive and fit a lane.
-    left, top, diameter = int(page["x"] - page["radius"] + 1), int(page["y"] - page["radius"] + 1), page["radius"] * 2
-    right, down = (normal_xy + 0x8000) & 0xFFFF, (((normal_xy >> 16) + 0x8000) & 0xFFFF) * -1 + 0x10000
-    return (down * int(diameter) >> 16) * width + (right * int(diameter) >> 16) + (top * width + left)
+    def nearest(self, normal_xy: Value, width: Value) -> Value:
+        """Return the source indices that are nearest to the `place` of packed normals."""
+        x, y = signed_xy(normal_xy)
+        # From the corner of the disc's square, so that all numbers are positive and fit a lane.
+        left, top = ((centre >> 15) + 1 - self.diameter >> 1 for centre in (self.x, self.y))
+        right, down = (x + 0x8000) * self.diameter >> 16, (0x8000 - y) * self.diameter >> 16
+        return down * width + right + (top * width + left)
 
 
 @helper
@@ -94,41 +105,52 @@ def _pack_normals(normals: Array, guide: Array, normal_xy: Array) -> None:
         normal_xy[column] = (np.int32(x * _F(XY_ONE)) & 0xFFFF) | (np.int32(y * _F(XY_ONE)) << 16)
 
 
-@helper
-def _add_tones(guide: Array, normal_xy: Array, source: SourceAtlas, page: Record) -> None:
-    """The fourth channel is the tone that the sphere has at each normal."""
-    mapping, width = mapping_of(page), source.guide.shape[1]
-    whole = len(guide) // RUN * RUN
-    for column in range(0, whole, RUN):
-        tones = gather(source.guide, indices_on(page, load_run(normal_xy, column), width)) & ~0xFFFFFF
-        store_run(guide, column, load_run(guide, column) | tones)
-    for column in range(np.uint64(whole), np.uint64(len(guide))):
-        x, y = fixed_place(mapping, normal_xy[column])
-        guide[column] |= element(source.guide, ((y + 0x8000) >> 16) * width + ((x + 0x8000) >> 16)) & ~0xFFFFFF
+@inlined
+def _add_tones(guide: Memory, normal_xy: Memory, start: Value, stop: Value, atlas_guide: Memory, page: Record) -> None:
+    """Give pixels in a row their fourth channel: the tone that the sphere has at each normal."""
+    disc = Disc.of(page)
+
+    def tones(packed: Value) -> Value:
+        return atlas_guide[disc.nearest(packed, atlas_guide.shape[1])] & _TONE_BYTE
+
+    tail = stop - (stop - start) % LANES
+    for at in loop(start, tail, LANES):
+        guide.put_vector(at, guide.vector(at, LANES) | tones(normal_xy.vector(at, LANES)))
+    for at in loop(tail, stop):
+        guide[at] |= tones(normal_xy[at])
 
 
 @helper
 def _pack_row(y: int, target: TargetPlanes, source: SourceAtlas, normals: Array, alpha: Array, ids: Array) -> None:
     guide, normal_xy = target.guide[y + BORDER, BORDER:], target.normal_xy[y + BORDER, BORDER:]
-    region, width = target.region[y + BORDER, BORDER:], alpha.shape[1]
+    region = target.region[y + BORDER, BORDER:]
+    width = alpha.shape[1]
+    first = plane_index(target.region, 0, y)
     # In spans, so that background is skipped, and all within one object is a plain vectorised loop.
     for start in range(0, width, _SPAN):
-        end, first, covered, others = min(start + _SPAN, width), ids[y, start], 0, 0
+        end = min(start + _SPAN, width)
+        first_id = ids[y, start]
+        covered = mixed = 0
         for x in range(np.uint64(start), np.uint64(end)):
-            hit, own = element(alpha, y * width + signed(x)) > 0, element(ids, y * width + signed(x))
-            region[x], covered, others = own if hit else NONE, covered | hit, others | (own ^ first)
+            hit = element(alpha, y * width + signed(x)) > 0
+            own = element(ids, y * width + signed(x))
+            region[x] = own if hit else NONE
+            covered |= hit
+            mixed |= own ^ first_id
         if not covered:
             continue
         _pack_normals(normals[y, 3 * start : 3 * end], guide[start:end], normal_xy[start:end])
-        while start < end:
-            own, stop = ids[y, start], start + 1 if others else end
+        while start < end:  # an object at a time
+            own = ids[y, start]
+            stop = start + 1 if mixed else end
             while stop < end and ids[y, stop] == own:
                 stop += 1
             if target.page_of[own] == NONE:
                 for x in range(start, stop):
                     region[x] = NONE
             elif len(source.pages):
-                _add_tones(guide[start:stop], normal_xy[start:stop], source, source.pages[target.page_of[own]])
+                page = source.pages[target.page_of[own]]
+                _add_tones(target.guide, target.normal_xy, first + start, first + stop, source.guide, page)
             start = stop
 
 

@@ -11,9 +11,14 @@ import numpy as np
 from .. import pool
 from ..layout import Array
 from ..runtime.jit import helper, threaded
-from ..runtime.lanes import absolute, element, maximum, sum_lanes
-from ..runtime.runs import RUN, as_floats, gather, load_run, load_vectors, power, root, store_vectors, truncated, within
+from ..runtime.scalars import element
 from ..runtime.threads import for_each
+from ..runtime.traced.control import if_any, only_if
+from ..runtime.traced.maths import clip, length, lerp, rough_power, saturate, smoothstep, sqrt
+from ..runtime.traced.memory import Memory
+from ..runtime.traced.pixels import Pixels
+from ..runtime.traced.tasks import each_pixel
+from ..runtime.traced.values import INT, Value, maximum, where
 
 #: The tables are fine enough to be read without interpolating.
 TABLE_SIZE = 384
@@ -32,8 +37,8 @@ _GLINT = (2.0, 4.0)
 _FILL = 0.1
 #: Between these changes of the normal over the frame's height, a plane in perspective becomes a curve.
 _CURVED = (1.4, 2.8)
-#: Pixels to a task.
-_BATCH = 1024 * RUN
+#: For each unit of tone by which the paint on the way is lighter, the move is this much more abrupt.
+_JUMP = 60
 _F: Any = np.float32
 
 
@@ -41,27 +46,27 @@ class Lightings(NamedTuple):
     """What is known about the light of each painting. Each element is a `pair`; places are on the unit disc."""
 
     #: By place: its tone, 0 in shadow, 1 in light and more in the highlight; and which path it is nearest, 0 to 1.
-    tones: Array
+    tones: Any
     #: By path and tone: the place.
-    paths: Array
-    highlights: Array
+    paths: Any
+    highlights: Any
 
 
-class Lit(NamedTuple):
-    """A frame and its light, as flat lists of pixels."""
+class LitFrame(NamedTuple):
+    """A frame's planes and its light."""
 
-    normals: Array
-    light: Array
-    flatness: Array
-    alpha: Array
+    normals: Any
+    light: Any
+    flatness: Any
+    alpha: Any
     #: Or empty: the share of `separation` by which the light is dimmed.
-    shade: Array
-    regions: Array
-    page_of: Array
-    full: float  # the light that stands for the lightest paint
-    amount: float
-    separation: float
-    ambient: bool
+    shade: Any
+    regions: Any
+    page_of: Any
+    full: Any  # the light that stands for the lightest paint
+    amount: Any
+    separation: Any
+    ambient: Any  # whether the light only dims the painting's own
 
 
 def pair(values: Array) -> Array:
@@ -69,75 +74,64 @@ def pair(values: Array) -> Array:
     return np.rint((values.clip(-4, 3.99) + 4) * PAIR_ONE).astype(np.uint16, order="C").view(np.int32)[..., 0]
 
 
-@helper
-def _unpair(packed: Any) -> tuple[Any, Any]:
-    return as_floats(packed & 0xFFFF) * (1 / PAIR_ONE) - 4, as_floats(packed >> 16) * (1 / PAIR_ONE) - 4
+def _unpair(packed: Value) -> tuple[Value, Value]:
+    return (packed & 0xFFFF) / PAIR_ONE - 4, (packed >> 16) / PAIR_ONE - 4
 
 
-@helper
-def _look_up(table: Array, page: Any, across: Any, down: Any) -> tuple[Any, Any]:
+def _look_up(table: Memory, page: Value, across: Value, down: Value) -> tuple[Value, Value]:
     """Read a page's table at shares of its width and height."""
-    column, row = (
-        truncated(within(across * TABLE_SIZE, 0, TABLE_SIZE - 1)),
-        truncated(within(down * TABLE_SIZE, 0, TABLE_SIZE - 1)),
-    )
-    return _unpair(gather(table, (page * TABLE_SIZE + row) * TABLE_SIZE + column))
+    column, row = (clip(share * TABLE_SIZE, 0, TABLE_SIZE - 1).to(INT) for share in (across, down))
+    return _unpair(table[(page * TABLE_SIZE + row) * TABLE_SIZE + column])
 
 
-@helper
-def _ease(share: Any) -> Any:
-    share = within(share, 0, 1)
-    return share * share * (share * -2 + 3)
+def _painted_at(lightings: Lightings, page: Value, x: Value, y: Value) -> tuple[Value, Value]:
+    """Return a painting's tone at a place on the unit disc, and the path that is nearest there."""
+    return _look_up(lightings.tones, page, 0.5 + x / 2, 0.5 - y / 2)
 
 
-@helper
-def _relight_run(moved: Array, lit: Lit, lightings: Lightings, at: int) -> None:
-    (x, y, z), flat, light = load_vectors(lit.normals, at), load_run(lit.flatness, at), load_run(lit.light, at)
-    length, page = root(x * x + y * y + z * z), maximum(gather(lit.page_of, load_run(lit.regions, at)), 0)
-    x, y, facing = x / length, y / length, z / length
-    dimmed = load_run(lit.shade, at) * -lit.separation + 1 if len(lit.shade) else flat * 0 + 1
-    light = within(light * dimmed * (1 / lit.full), 1e-9, 1e9)
-    own, sideways = _look_up(lightings.tones, page, x * 0.5 + 0.5, y * -0.5 + 0.5)
-    own, scene = within(own, 0, 1), power(within(light, 0, 1), _RESPONSE)
-    scene = own * scene if lit.ambient else scene + (scene * -1 + 1) * within(facing * facing, 0, 1) * _FILL
+def _wanted_tone(frame: LitFrame, own: Value, light: Value, facing: Value) -> Value:
+    """Mix the painting's own tone with that of the scene's light."""
+    scene = rough_power(saturate(light), _RESPONSE)
+    scene = where(frame.ambient, own * scene, scene + (1 - scene) * saturate(facing * facing) * _FILL)
     # A geometric mean keeps both kinds of shadow dark, where a plain one would turn both grey.
-    wanted = (own + _TOE) * power((scene + _TOE) / (own + _TOE), lit.amount) - _TOE
-    u, v = _look_up(lightings.paths, page, wanted, sideways)
-    # A plane keeps to the path, or a slow change of light would sweep it across the whole painting.
-    leave = maximum(_ease(absolute(wanted - own) * (1 / _LEAVE)), flat * _ease(flat * 0 + lit.amount / _LEAVE))
-    # Where the way there crosses lighter paint, it is jumped, as it would show as a halo.
-    between = _look_up(lightings.tones, page, (x + u) * 0.25 + 0.5, (y + v) * -0.25 + 0.5)[0] - maximum(own, wanted)
-    leave = within((leave - 0.5) * (maximum(between, 0) * 60 + 1) + 0.5, 0, 1)
-    glint = (flat * -1 + 1) * _ease((light - _GLINT[0]) * (1 / (_GLINT[1] - _GLINT[0]))) * lit.amount
-    x, y, (u, v) = x + (u - x) * leave, y + (v - y) * leave, _unpair(gather(lightings.highlights, page))
-    x, y = x + (u - x) * glint, y + (v - y) * glint
-    store_vectors(moved, at, x, y, root(maximum((x * x + y * y) * -1 + 1, 0)))
+    return (own + _TOE) * rough_power((scene + _TOE) / (own + _TOE), frame.amount) - _TOE
 
 
-@helper
-def _relight_batch(batch: int, moved: Array, lit: Lit, lightings: Lightings) -> None:
-    for at in range(batch * _BATCH, min((batch + 1) * _BATCH, len(moved)), RUN):
-        at = min(at, len(moved) - RUN)
-        if sum_lanes(load_run(lit.alpha, at)) > 0:
-            _relight_run(moved, lit, lightings, at)
+@each_pixel
+def _relight(at: Pixels, moved: Memory, frame: LitFrame, lightings: Lightings) -> None:
+    with only_if(at[frame.alpha] > 0):
+        normal = at.channels(frame.normals, 3)
+        x, y, facing = (part / length(*normal) for part in normal)
+        flat = at[frame.flatness]
+        page = maximum(frame.page_of[at[frame.regions]], 0)
+        (shade,) = if_any(frame.shade.size > 0, lambda: [at[frame.shade]], [0.0])
+        light = clip(at[frame.light] * (1 - shade * frame.separation) * (1 / frame.full), 1e-9, 1e9)
+        own, path = _painted_at(lightings, page, x, y)
+        own = saturate(own)
+        wanted = _wanted_tone(frame, own, light, facing)
+        path_x, path_y = _look_up(lightings.paths, page, wanted, path)
+        # A plane keeps to the path, or a slow change of light would sweep it across the whole painting.
+        leave = maximum(smoothstep(0, _LEAVE, abs(wanted - own)), flat * smoothstep(0, _LEAVE, frame.amount))
+        # Where the way there crosses lighter paint, it is jumped, as it would show as a halo.
+        lighter = _painted_at(lightings, page, (x + path_x) / 2, (y + path_y) / 2)[0] - maximum(own, wanted)
+        leave = saturate((leave - 0.5) * (maximum(lighter, 0) * _JUMP + 1) + 0.5)
+        glint = (1 - flat) * smoothstep(*_GLINT, light) * frame.amount
+        highlight_x, highlight_y = _unpair(lightings.highlights[page])
+        x = lerp(lerp(x, path_x, leave), highlight_x, glint)
+        y = lerp(lerp(y, path_y, leave), highlight_y, glint)
+        at[moved] = x, y, sqrt(maximum(1 - (x * x + y * y), 0))
 
 
-@threaded
-def _relight(moved: Array, lit: Lit, lightings: Lightings) -> None:
-    for_each(_relight_batch, -(-len(moved) // _BATCH), (moved, lit, lightings))
-
-
-def relight(lit: Lit, lightings: Lightings) -> Array:
+def relight(frame: LitFrame, lightings: Lightings) -> Array:
     """Return the normals whose paint suits the light. One that was unusable is NaN, and background is anything."""
-    if 0 < (count := len(lit.light)) < RUN:
-        normals, *planes = (np.resize(values, (RUN, *values.shape[1:])) for values in lit[:6])
-        return relight(Lit._make([normals, *planes, *lit[6:]]), lightings)[:count]
-    _relight(moved := pool.empty(lit.normals.shape, np.float32), lit, lightings)
+    moved = pool.empty(frame.normals.shape, np.float32)
+    _relight(moved, frame, lightings)
     return moved
 
 
 @helper
 def _turn(normals: Array, here: int, step: int, there_is: bool) -> float:
+    """Return how much the normal changes over a step, or infinity if there is no pixel there."""
     there = here + step * there_is
     turn = abs(element(normals, 3 * there) - element(normals, 3 * here))
     return turn + abs(element(normals, 3 * there + 1) - element(normals, 3 * here + 1)) if there_is else _F(np.inf)
@@ -145,7 +139,8 @@ def _turn(normals: Array, here: int, step: int, there_is: bool) -> float:
 
 @helper
 def _flatness_row(y: int, flatness: Array, normals: Array) -> None:
-    (height, width), step = flatness.shape, max(len(normals) // 100, 1)
+    height, width = flatness.shape
+    step = max(height // 100, 1)
     for x in range(width):
         # Of each two sides, one may lie across an edge.
         here = y * width + x
@@ -165,5 +160,6 @@ def _flatness(flatness: Array, normals: Array) -> None:
 
 def flatness_of(normals: Array) -> Array:
     """Return 1 on a plane and 0 on a curved surface."""
-    _flatness(flatness := pool.empty(normals.shape[:2], np.float32), normals)
+    flatness = pool.empty(normals.shape[:2], np.float32)
+    _flatness(flatness, normals)
     return flatness

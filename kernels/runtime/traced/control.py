@@ -44,6 +44,19 @@ def if_any(condition: Value, work_out: Callable[[], Sequence[Value]], otherwise:
     return [result.value for result in results]
 
 
+def if_else(condition: Value, chosen: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
+    """Work out only one of two values of the same kind and width, by a single condition."""
+    builder, branches = condition.builder, []
+    with builder.if_else(condition.code) as blocks:
+        for block, work_out in zip(blocks, (chosen, otherwise), strict=True):
+            with block:
+                branches.append((work_out().code, builder.block))
+    result = builder.phi(branches[0][0].type)
+    for branch in branches:
+        result.add_incoming(*branch)
+    return Value(builder, result)
+
+
 def while_loop(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[Value]:
     """Loop over a variable, which the body must change, while a condition on it holds in some lane."""
     builder = variable.value.builder

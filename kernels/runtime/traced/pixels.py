@@ -85,14 +85,19 @@ class Pixels:
         return self.channels(plane, 1)[0]
 
     def __setitem__(self, image: Memory, values: Number | Sequence[Number]) -> None:
-        """Write one channel or four."""
+        """Write a plane, or all channels of an image."""
         builder, each = image.builder, values if isinstance(values, Sequence) else [values]
         parts = [Value(builder, to_stored(self.x.constant(value).broadcast(), image.element)) for value in each]
         code, size = parts[0].code, self._count * len(parts)
-        if len(parts) > 1:
+        if len(parts) == 4:
             both = (transposed(builder, list(group)) for group in zip(*map(groups, parts), strict=True))
             fours = [shuffle(builder, two, two, range(at, at + 4)) for group in both for at in (0, 4) for two in group]
             code = concatenated(builder, fours)
+        elif len(parts) > 1:
+            code = concatenated(builder, [part.code for part in (parts * 2)[:4]])
+            code = shuffle(
+                builder, code, code, (at * LANES + lane for lane in range(LANES) for at in range(len(parts)))
+            )
         for number, (x, y) in enumerate(self.starts):
             _write(image, y, x, shuffle(builder, code, code, range(number * size, (number + 1) * size)), len(parts))
 

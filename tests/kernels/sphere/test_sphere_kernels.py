@@ -70,7 +70,7 @@ def test_phases_are_the_filtered_strokes_in_a_cleared_border(size, count):
     inside = np.hypot(*np.indices((size, size)) - (size - 1) / 2) < 0.45 * size
     detail = np.full((count**2, size + 2 * BORDER, size + 2 * BORDER, 4), 77, np.int16)
     phases.write_phases(detail, BORDER, BORDER, strokes, inside, count)
-    filters = phases._filters(count)[:, : phases.TAPS].copy()
+    filters = phases._filters(count)
     for down, right in np.ndindex(count, count):
         shifted = cv2.sepFilter2D(strokes, -1, filters[right], filters[down], anchor=(4, 4)) if count > 1 else strokes
         expected = np.pad(shifted * inside[..., None], ((BORDER, BORDER), (BORDER, BORDER), (0, 0)))
