@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StyleBlitError
+from ..io.text import decode_text
 from ..settings import Color, Settings
 
 PRESET_FOLDER = Path(__file__).resolve().parents[2] / "presets"
@@ -43,7 +44,7 @@ def recipes() -> dict[str, Recipe]:
     """Return the shipped presets by name."""
     found = {}
     for path in sorted(PRESET_FOLDER.glob("*.json")):
-        stored = json.loads(path.read_text(encoding="utf-8"))
+        stored = json.loads(decode_text(path.read_bytes(), path))
         if stored["version"] > FORMAT_VERSION:
             raise StyleBlitError(f"{path.name} needs a newer StyleBlit")
         settings = Settings(**stored["settings"]).given()

@@ -13,13 +13,14 @@ from typing import Any
 
 from ..common.faults import one_line
 from ..errors import StyleBlitError
+from ..io.text import decode_text
 from ..settings import SPECS, Color, Settings
 from .finding.ellipse import Circle
 
 FORMAT_VERSION = 3
-#: What version 2 adds. A style that has none of them is written as version 1, which every release reads.
+#: The settings that version 2 added.
 SCENE_SETTINGS = ("color", "medium", "detail", "focus", "palette", "unfinished")
-#: What version 3 adds.
+#: The settings that version 3 added.
 FILM_SETTINGS = ("repaint", "traveling_grain")
 SUFFIX = ".styleblit"
 #: The side of the thumbnail, which is raw 8-bit RGBA from the bottom row up, as Blender takes it.
@@ -42,12 +43,11 @@ class StyleMetadata:
     circle: Circle | None = None
 
     def as_json(self) -> str:
-        """Return it as text, with the oldest version of the format that holds it."""
-        version = 3 if self.settings.keys() & FILM_SETTINGS else 2 if self.settings.keys() & SCENE_SETTINGS else 1
-        return json.dumps({"version": version, **asdict(self)}, ensure_ascii=False, indent=1)
+        """Return it as the text of `style.json`."""
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, ensure_ascii=False, indent=1)
 
     @classmethod
-    def from_json(cls, text: str | bytes, source: object) -> "StyleMetadata":
+    def from_json(cls, text: str, source: object) -> "StyleMetadata":
         """Read and check what `as_json` returned."""
         with _reading(source):
             stored = json.loads(text)
@@ -119,7 +119,8 @@ def read_member(path: Path, name: str) -> bytes:
 
 def read_metadata(path: Path) -> StyleMetadata:
     """Return a file's name, settings, paper and circle."""
-    return StyleMetadata.from_json(read_member(path, "style.json"), path)
+    text = decode_text(read_member(path, "style.json"), f"The style.json in {path}")
+    return StyleMetadata.from_json(text, path)
 
 
 def encode(metadata: StyleMetadata, thumbnail: bytes, painting: bytes) -> bytes:

@@ -82,7 +82,7 @@ def test_where_no_face_is_found_points_are_given_to_start_from_and_never_overwri
     arguments = "in/02.png", "--style", "style.png", "-o", "a.png"
     assert "lm.txt now holds" in portrait(*arguments, "--save-landmarks", "lm.txt", status=1)
     assert not portrait(*arguments, "--landmarks", "lm.txt") and is_painted(read_image("a.png"), (88, 60))
-    Path("lm.txt").write_text(format_landmarks([FACE + 100]), "utf-16")
+    Path("lm.txt").write_text(format_landmarks([FACE + 100]), "utf-8-sig")
     assert "may hold corrections" in portrait(*arguments, "--save-landmarks", "lm.txt", status=1)
     assert "lies outside the picture" in portrait(*arguments, "--landmarks", "lm.txt")
 

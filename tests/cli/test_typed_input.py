@@ -75,16 +75,8 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_landmarks_are_read_in_any_layout_and_encoding_and_a_bad_line_is_named(layout, tmp_path):
-    codings = (
-        ("utf-8", "\n"),
-        ("utf-8-sig", "\r\n"),
-        ("utf-16", "\r\n"),
-        ("utf-16-be", "\n"),
-        ("cp1252", "\r"),
-        ("utf-32", "\n"),
-    )
-    for encoding, ending in codings:
+def test_landmarks_are_read_in_any_layout_and_a_bad_line_is_named(layout, tmp_path):
+    for encoding, ending in (("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-8", "\r")):
         (path := tmp_path / "face.txt").write_bytes(ending.join([*LAYOUTS[layout], ""]).encode(encoding))
         np.testing.assert_allclose(read_landmarks(path)[0], FACE, atol=1e-4)
         for wrong in ("12.5", "x y", "nan 3", "#N/A,3"):
@@ -102,3 +94,10 @@ def test_a_doubtful_circle_is_shown_and_can_be_typed_back(folder, user_folder, c
     drawn = np.abs(read_image(shown) - read_image("busy.png")).max(axis=2) > 0.01
     assert drawn[40, 19:21].all() and not drawn[40, 30:90].any()
     assert main([*arguments, "--circle", "60,40,40"]) == 0 and not capfd.readouterr().err
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+def test_landmarks_in_another_encoding_are_refused_as_such(encoding, tmp_path):
+    (tmp_path / "face.txt").write_text("\n".join(LAYOUTS["semicolons" if encoding == "cp1252" else "plain"]), encoding)
+    with pytest.raises(StyleBlitError, match=r"face\.txt is not UTF-8 text"):
+        read_landmarks(tmp_path / "face.txt")

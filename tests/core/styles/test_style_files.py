@@ -1,5 +1,6 @@
 """A style file from someone else is data: it runs nothing, writes nowhere else, and is refused in one line."""
 
+import codecs
 import json
 import os
 import pickle
@@ -21,7 +22,7 @@ from styleblit.blender.styles.saved_styles import library_items
 from styleblit.core.io.images import encode_image
 from styleblit.core.styles import library
 from styleblit.core.styles.style import import_style
-from styleblit.core.styles.style_file import read_member, read_metadata
+from styleblit.core.styles.style_file import FORMAT_VERSION, read_member, read_metadata
 
 STORED = ROOT / "tests" / "stored" / "format_1.styleblit"
 with zipfile.ZipFile(STORED) as _stored:
@@ -79,7 +80,8 @@ BAD = {
     "a name of two lines": (metadata(name="a\0b"), "printable"),
     "a vast circle": (metadata(circle={"x": 8, "y": 8, "radius": 1e5}), "circle is too large"),
     "deep nesting": ({"style.json": "[" * 60000}, "damaged"),
-    "a long metadata": ({"style.json": " " * 10**6}, "too large"),
+    "another encoding": ({"style.json": GOOD["style.json"].decode().encode("utf-16")}, "not UTF-8"),
+    "long settings": ({"style.json": " " * 10**6}, "too large"),
     "a long thumbnail": ({"thumbnail.rgba": bytes(10**6)}, "too large"),
     "a vast painting": ({"painting.png": PNG[:16] + struct.pack(">II", 30000, 30000) + PNG[24:]}, "30000x30000"),
     "half a painting": ({"painting.png": PNG[:50]}, "damaged"),
@@ -92,6 +94,12 @@ BAD = {
 def test_a_bad_style_file_is_one_line(tmp_path, fault):
     members, cause = BAD[fault]
     assert cause in refusal(style_file(tmp_path / "a.styleblit", members))
+
+
+def test_an_old_style_with_a_byte_order_mark_is_read_and_saved_in_the_current_format(tmp_path):
+    name = import_style(style_file(tmp_path / "a.styleblit", {"style.json": codecs.BOM_UTF8 + GOOD["style.json"]}))
+    assert read_metadata(library.path_of(name)) == read_metadata(STORED)
+    assert json.loads(read_member(library.path_of(name), "style.json"))["version"] == FORMAT_VERSION
 
 
 def test_only_compression_that_keeps_to_its_stated_size_is_unpacked(tmp_path):
