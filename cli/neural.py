@@ -22,7 +22,7 @@ from .footage import footage_of, write_all
 def bring(model: HubModel, console: Console) -> None:
     """Fetch a network, unless it is at hand."""
     what = f"{model.title} ({model.megabytes} MB, {model.licence}) from {model.repository} on the Hugging Face hub"
-    console.fetch(f"Fetching {what}, once", weights.at_hand(model))
+    console.fetch(f"Fetching {what}, once", weights.find_or_fetch(model))
 
 
 def run(args: argparse.Namespace, console: Console) -> None:

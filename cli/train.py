@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from ..core.errors import StyleBlitError
 from ..core.io.folders import prepare_folder
 from ..core.io.frames import parse_frames
+from ..core.neural.networks.catalog import VGG
 from ..core.neural.networks.decoder import Decoder
-from ..core.neural.networks.weights import VGG
 from ..core.neural.settings import NEURAL_SPECS, NeuralSettings
 from ..core.neural.style import NeuralStyle
 from ..training.dataset import Dataset

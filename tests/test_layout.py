@@ -125,7 +125,8 @@ def test_every_public_name_loads():
 def test_enabling_the_addon_imports_nothing_heavy():
     script = (
         "import sys, bpy, styleblit; styleblit.register(); styleblit.unregister();"
-        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenImageIO', 'PIL') if name in sys.modules])"
+        "print('heavy:', [name for name in ('numba', 'cv2', 'scipy', 'OpenImageIO', 'PIL', 'safetensors')"
+        " if name in sys.modules])"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120, check=True)
     assert "heavy: []" in result.stdout

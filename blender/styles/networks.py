@@ -11,6 +11,7 @@ from bpy.types import Scene
 from ...core.errors import StyleBlitError
 from ...core.io.hub import HubModel
 from ...core.neural.networks import weights
+from ...core.neural.networks.catalog import VGG
 from ...core.neural.settings import NeuralSettings
 from ..host.jobs import Job, Step
 
@@ -36,7 +37,7 @@ def missing_network(scene: Scene) -> HubModel | None:
 def adopt_network(scene: Scene, folder: Path) -> str:
     """Take the scene's network from a folder. If either would do, that is VGG-19."""
     settings = _settings(scene)
-    model = weights.VGG if settings.network == "auto" and weights.find_in(weights.VGG, folder) else None
+    model = VGG if settings.network == "auto" and weights.has_vgg(folder) else None
     weights.adopt(model := model or weights.needed_by(settings), folder)
     _LOOKED.clear()
     return f"{model.title} is ready"

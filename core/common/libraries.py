@@ -33,6 +33,7 @@ LIBRARIES = {
     "PIL": Library("Pillow", "pillow", (11, 3)),
     "pillow_heif": Library("pillow-heif", "pillow_heif", (1, 1)),
     "OpenImageIO": Library("OpenImageIO", "openimageio"),
+    "safetensors": Library("safetensors", "safetensors", (0, 6)),
     "av": Library("PyAV", "av"),
 }
 

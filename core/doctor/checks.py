@@ -99,7 +99,7 @@ def portrait() -> None:
     from ..portrait.finding import find_faces
     from ..portrait.method import paint_portrait
 
-    if not IS_EXTENSION and not all(map(mediapipe.at_hand, mediapipe.MODELS)):
+    if not IS_EXTENSION and not all(map(mediapipe.find_model, mediapipe.MODELS)):
         raise CheckSkippedError("its models are fetched at its first use")
     find_faces(_picture())
     check_paint(paint_portrait(Portrait(_painting(), _face()), _picture(), faces=[_face()]))

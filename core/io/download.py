@@ -15,7 +15,6 @@ from collections.abc import Iterator, Sequence
 from http import HTTPStatus
 from pathlib import Path
 from time import sleep
-from typing import Any
 
 from ..common.faults import one_line
 from ..common.work import Work
@@ -70,17 +69,6 @@ def _pause(seconds: float) -> Iterator[bytes]:
         sleep(1 / _POLL_RATE)
 
 
-class _RedirectRecorder(urllib.request.HTTPRedirectHandler):
-    """Keeps the headers of redirects: the hub says there which file it means."""
-
-    def __init__(self, headers: dict[str, str]) -> None:
-        self._headers = headers
-
-    def redirect_request(self, *given: Any) -> urllib.request.Request | None:
-        self._headers |= {name.lower(): value for name, value in given[4].items()} | self._headers
-        return super().redirect_request(*given)
-
-
 class _BearerAuth(urllib.request.BaseHandler):
     """Adds a token to each request for one origin, and to no other that a redirect leads to."""
 
@@ -101,15 +89,15 @@ class RemoteFile:
 
     def __init__(self, url: str, timeout: float | None = None, token: str = "") -> None:
         self.url = url
-        #: The headers of the first answer, in lower case.
-        self.headers: dict[str, str] = {}
+        #: What tells this version of the file from any other, once the server has answered. It may be empty.
+        self.etag = ""
         self._timeout = timeout or _TIMEOUT
-        self._opener = urllib.request.build_opener(_RedirectRecorder(self.headers), _BearerAuth(url, token))
+        self._opener = urllib.request.build_opener(_BearerAuth(url, token))
 
     def _open(self, start: int, end: int) -> http.client.HTTPResponse:
         request = urllib.request.Request(self.url, headers={"Range": f"bytes={start}-{end - 1}"})
         answer: http.client.HTTPResponse = self._opener.open(request, timeout=self._timeout)
-        self.headers |= {name.lower(): value for name, value in answer.headers.items()} | self.headers
+        self.etag = answer.headers.get("ETag", "")
         return answer
 
     def _transfer(self, start: int, end: int) -> Iterator[bytes]:
@@ -173,16 +161,17 @@ class RemoteFile:
             yield 0
         return bytes(data)
 
-    def fetch(self, spans: Sequence[ByteRange], part: Path) -> Work[bytes]:
-        """Return some spans, joined. Until all are there, `part` holds those that are, for another try."""
-        total, data = sum(end - start for start, end in spans), bytearray()
+    def fetch(self, ranges: Sequence[ByteRange], part: Path) -> Work[bytes]:
+        """Return some ranges, joined. Until all are there, `part` holds those that are, for another try."""
+        total = sum(end - start for start, end in ranges)
+        data = bytearray()
         try:
             part.parent.mkdir(parents=True, exist_ok=True)
             # Each byte is written at its own place, so two processes that fetch at once do not spoil the file.
             with open(os.open(part, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b", 0) as file:
                 data += file.read()[:total]
                 before = 0
-                for start, end in spans:
+                for start, end in ranges:
                     for block in self._blocks(start + len(data) - before, end):
                         file.write(block)
                         data += block

@@ -1,42 +1,41 @@
-"""Some tensors of a model on the Hugging Face hub, in the hub's own cache and by its own variables.
+"""Some tensors of a model on the Hugging Face hub.
 
 The hub's client fetches whole files only, and would bring a dozen more wheels into Blender.
 """
 
 import contextlib
 import hashlib
+import json
 import math
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
+
+import numpy as np
 
 from ..common.color import Array
 from ..common.work import Work
 from ..errors import StyleBlitError
 from .download import ByteRange, DownloadError, RemoteFile
-from .tensors import PREFIX, Entry, Header, header_length, parse_header, read_header, read_tensors, write_tensors
+from .tensors import Shapes, read_shapes, read_tensors, write_tensors
 
-_FILE = "model.safetensors"
+#: A safetensors file starts with the length of its header, in so many bytes. The header is JSON.
+_LENGTH_BYTES = 8
+_LONGEST_HEADER = 1 << 24
 #: Tensors with fewer bytes than this between them are asked for together.
 _GAP = 1 << 16
 
 
-def cache_folder() -> Path:
-    """Return the hub's cache."""
-    home = os.environ.get("HF_HOME") or os.path.join(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "huggingface")
-    folder = os.environ.get("HF_HUB_CACHE") or os.environ.get("HUGGINGFACE_HUB_CACHE") or os.path.join(home, "hub")
-    return Path(os.path.expandvars(os.path.expanduser(folder)))
-
-
 def _offline_by() -> str | None:
+    """Return the variable by which the user forbids going to the hub, if any."""
     names = "HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE"
     return next((name for name in names if os.environ.get(name, "").upper() in ("1", "ON", "YES", "TRUE")), None)
 
 
 def _timeout() -> float | None:
+    """Return the seconds that the user allows the hub to be silent, if that is set."""
     with contextlib.suppress(ValueError):
         return max(int(os.environ.get("HF_HUB_DOWNLOAD_TIMEOUT", "")), 0)
     return None
@@ -62,11 +61,14 @@ def _advice(status: int | None, *, has_token: bool) -> str:
     return ""
 
 
-def _spans(entries: Iterable[Entry]) -> list[ByteRange]:
-    spans: list[ByteRange] = []
-    for start, end in sorted((entry.start, entry.end) for entry in entries):
-        spans.append((spans.pop()[0] if spans and start - spans[-1][1] < _GAP else start, end))
-    return spans
+def _joined(ranges: Iterable[ByteRange]) -> list[ByteRange]:
+    """Return ranges in order, with those that lie close together made one."""
+    joined: list[ByteRange] = []
+    for start, end in sorted(ranges):
+        if joined and start - joined[-1][1] < _GAP:
+            start = joined.pop()[0]
+        joined.append((start, end))
+    return joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,76 +79,84 @@ class HubModel:
     repository: str
     licence: str
     #: The tensors that are needed.
-    shapes: Mapping[str, tuple[int, ...]]
+    shapes: Shapes
 
     @property
     def megabytes(self) -> int:
-        """About their size."""
+        """About the size of the tensors that are needed."""
         return round(4e-6 * sum(map(math.prod, self.shapes.values())))
 
     @property
     def file_name(self) -> str:
-        """Of a file with those alone."""
+        """The name of our file, which has only the tensors that are needed."""
         return f"styleblit-{self.repository.partition('/')[2]}.safetensors"
 
-    @property
-    def _snapshots(self) -> Path:
-        return cache_folder() / f"models--{self.repository.replace('/', '--')}" / "snapshots"
-
-    def _entries(self, header: Header, name: object) -> dict[str, Entry]:
+    def _check(self, shapes: Shapes, name: object) -> None:
+        """Refuse a file with these shapes if it lacks one of the tensors."""
         for tensor, shape in self.shapes.items():
-            if tensor not in header.entries or header.entries[tensor].shape != shape:
+            if shapes.get(tensor) != shape:
                 raise StyleBlitError(f"{name} is not {self.title}: it has no {tensor} of {'x'.join(map(str, shape))}")
-        return {tensor: header.entries[tensor] for tensor in self.shapes}
 
     def read(self, path: Path) -> dict[str, Array]:
         """Return the tensors from a file, which may hold others too."""
-        return read_tensors(path, self._entries(read_header(path), path))
+        self._check(read_shapes(path)[0], path)
+        return read_tensors(path, self.shapes)
 
     def find_in(self, folder: Path) -> Path | None:
-        """Return a file of any name that has them, in a folder or in one within it."""
+        """Return a file of any name that has the tensors, in a folder or in one within it."""
         for path in (*sorted(folder.glob("*.safetensors")), *sorted(folder.glob("*/*.safetensors"))):
             with contextlib.suppress(StyleBlitError):
-                self._entries(read_header(path), path)
+                self._check(read_shapes(path)[0], path)
                 return path
         return None
 
-    def cached(self) -> Path | None:
-        """Return such a file in the hub's cache: ours, or the whole one that another program has fetched."""
-        return self.find_in(self._snapshots)
-
-    def fetch(self, folder: Path | None = None) -> Work[Path]:
-        """Fetch the tensors into a folder or the hub's cache, and return their file."""
-        if variable := _offline_by():
-            raise DownloadError(f"{self.title} is not in the hub's cache, and {variable} forbids fetching it")
+    def fetch(self, folder: Path) -> Work[Path]:
+        """Download the tensors into a folder, and return their file."""
+        variable = _offline_by()
+        if variable:
+            raise DownloadError(f"{self.title} has not been downloaded, and {variable} forbids fetching it")
         hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
         token = _token()
-        remote = RemoteFile(f"{hub}/{self.repository}/resolve/main/{_FILE}", _timeout(), token)
+        remote = RemoteFile(f"{hub}/{self.repository}/resolve/main/model.safetensors", _timeout(), token)
         try:
-            return (yield from self._download(remote, folder))
+            return (yield from self._download(remote, folder / self.file_name))
         except DownloadError as error:
             advice = _advice(error.status, has_token=bool(token))
             if not advice:
                 raise
             raise DownloadError(f"{error}. {advice}") from error
 
-    def _download(self, remote: RemoteFile, folder: Path | None) -> Work[Path]:
-        """Read the published file's header, and then only the ranges that hold the tensors."""
+    def _locate(self, header: bytes, url: str) -> dict[str, ByteRange]:
+        """Return where each tensor lies in the published file. The safetensors library reads no header alone."""
+        try:
+            entries = {name: entry for name, entry in json.loads(header).items() if name in self.shapes}
+            shapes = {name: tuple(entry["shape"]) for name, entry in entries.items() if entry["dtype"] == "F32"}
+            offsets = {name: int(entry["data_offsets"][0]) for name, entry in entries.items()}
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+            raise StyleBlitError(f"{url} is not a safetensors file, or its header is damaged") from error
+        self._check(shapes, url)
+        ranges = {}
+        for name, shape in self.shapes.items():
+            start = _LENGTH_BYTES + len(header) + offsets[name]
+            ranges[name] = (start, start + 4 * math.prod(shape))
+        return ranges
+
+    def _download(self, remote: RemoteFile, path: Path) -> Work[Path]:
+        """Read the published file's header and then only the ranges that hold the tensors, and write those."""
         yield 0
-        prefix = yield from remote.read(0, PREFIX)
-        text = yield from remote.read(PREFIX, PREFIX + header_length(prefix, remote.url))
-        entries, said = self._entries(parse_header(text, remote.url), remote.url), remote.headers
-        # Only a part of the very same file is gone on with.
-        version = hashlib.sha1(text + (said.get("x-linked-etag") or said.get("etag", "")).encode()).hexdigest()
-        if known := re.fullmatch("[0-9a-f]{40}", said.get("x-repo-commit", "")):
-            remote.url = remote.url.replace("/resolve/main/", f"/resolve/{known[0]}/")
-        path = (folder or self._snapshots / (known[0] if known else version)) / self.file_name
-        spans, tensors, before = _spans(entries.values()), {}, 0
-        data = yield from remote.fetch(spans, path.with_suffix(f".{version[:12]}.part"))
-        for start, end in spans:
-            for name, entry in entries.items():
-                if start <= entry.start < end:
-                    tensors[name] = entry.values(data[before + entry.start - start : before + entry.end - start])
-            before += end - start
+        length = int.from_bytes((yield from remote.read(0, _LENGTH_BYTES)), "little")
+        if length > _LONGEST_HEADER:
+            raise StyleBlitError(f"{remote.url} is not a safetensors file")
+        header = yield from remote.read(_LENGTH_BYTES, _LENGTH_BYTES + length)
+        ranges = self._locate(header, remote.url)
+        requests = _joined(ranges.values())
+        # An earlier download is gone on with only if it was of the very same file.
+        version = hashlib.sha1(header + remote.etag.encode()).hexdigest()[:12]
+        data = yield from remote.fetch(requests, path.with_suffix(f".{version}.part"))
+        tensors = {}
+        for name, (start, _) in ranges.items():
+            fetched_before = sum(min(end, start) - first for first, end in requests if first < start)
+            shape = self.shapes[name]
+            tensors[name] = np.frombuffer(data, "<f4", math.prod(shape), fetched_before).reshape(shape)
         write_tensors(path, tensors, {"source": remote.url, "licence": self.licence})
         return path

@@ -27,7 +27,8 @@ def taken_from(folder: str | None) -> Iterator[None]:
 
 def chosen_folder() -> Path | None:
     """Return the folder that the user has named. With one, nothing is fetched."""
-    if not (chosen := _CHOSEN[-1] or os.environ.get("STYLEBLIT_MODELS")):
+    chosen = _CHOSEN[-1] or os.environ.get("STYLEBLIT_MODELS")
+    if not chosen:
         return None
     if not os.path.isdir(chosen):
         raise StyleBlitError(f"There is no folder {chosen} to take the models from")
@@ -35,10 +36,10 @@ def chosen_folder() -> Path | None:
 
 
 def kept_folder() -> Path:
-    """Return the one in our cache. It may not exist yet."""
+    """Return the folder in our cache that downloads go to. It may not exist yet."""
     return Path(os.environ.get("STYLEBLIT_CACHE") or runtime.cache_root or runtime.system_cache()) / "models"
 
 
 def usual_folders() -> list[Path]:
-    """Return those that serve if the user has named none."""
+    """Return the folders that are searched if the user has named none."""
     return list(dict.fromkeys([BUNDLED, kept_folder(), runtime.system_cache() / "models"]))

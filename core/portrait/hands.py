@@ -13,7 +13,7 @@ from ..common.color import Array
 from ..common.filters import smoothstep
 from ..common.work import Work, complete
 from ..errors import StyleBlitError
-from ..io.mediapipe import FACES, HANDS, at_hand, fetch_missing, read_model
+from ..io.mediapipe import FACES, HANDS, fetch_missing, find_model, read_model
 from ..io.models import chosen_folder
 from .guides import filled, outline, tone_and_hue
 from .landmarks import LIPS, NOSTRILS, fixed, width_of
@@ -45,7 +45,7 @@ def fetch_models() -> Work[None]:
     with contextlib.suppress(StyleBlitError):
         if (folder := chosen_folder()) not in _READY:
             _READY[folder] = False
-            if all(map(at_hand, HANDS)) or all(map(at_hand, FACES)):
+            if all(map(find_model, HANDS)) or all(map(find_model, FACES)):
                 yield from fetch_missing(HANDS)
                 _READY[folder] = True
 

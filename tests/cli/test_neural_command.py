@@ -32,7 +32,7 @@ def test_the_command_paints_stills_and_sequences_as_the_library_does(tmp_path, m
         "also an input": ("in/1.png", "style.png", "style.png"),
         "gone.png": ("in/1.png", "gone.png", "a.png"),
         "patch_size must be": ("in/1.png", "style.png", "a.png", "--patch-size", "0"),
-        "lacks vgg19.bin": ("in/1.png", "style.png", "a.png", "--models", "in"),
+        "lacks a .safetensors file": ("in/1.png", "style.png", "a.png", "--models", "in"),
     }
     for words, arguments in faults.items():
         status, said = run(*arguments)

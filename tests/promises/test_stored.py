@@ -115,9 +115,9 @@ def test_a_blend_of_format_6_opens_whole(scene, tmp_path):
     assert names == ["StyleBlit on Render: Lower Base", "StyleBlit on Render: Upper"]
 
 
-def test_a_blend_of_format_7_opens_whole_with_its_decoder_of_format_1(scene, monkeypatch):
+def test_a_blend_of_format_7_opens_whole_with_its_decoder_of_format_1(scene, monkeypatch, tmp_path):
     """A grey painting is put on a picture, by a decoder beside the file that adds red to whatever it is given."""
-    monkeypatch.setenv("STYLEBLIT_MODELS", str(packaged_vgg.OLD.parent))
+    monkeypatch.setenv("STYLEBLIT_MODELS", str(packaged_vgg.folder_of_0_1(tmp_path / "models")))
     bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_7.blend"))
     own = bpy.context.scene.styleblit
     assert (own.version, own.neural.decoding, own.neural.decoder) == (7, "NETWORK", "//format_1.safetensors")

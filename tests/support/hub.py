@@ -5,11 +5,9 @@ import http.server
 import re
 import threading
 
-COMMIT = "c0ffee" + "0" * 34
-
 
 class Hub(http.server.ThreadingHTTPServer):
-    """As the real one does, it names the commit in a redirect."""
+    """As the real one does, it answers with a redirect."""
 
     def __init__(self, files):
         super().__init__(("127.0.0.1", 0), Answer)
@@ -47,15 +45,13 @@ class Answer(http.server.BaseHTTPRequestHandler):
         if hub.refusals:
             status, headers = hub.refusals.pop(0)
             return self.head(status, Content_Length=0, **headers)
-        if found := re.fullmatch(f"(.*)/resolve/(main|{COMMIT})/model.safetensors", name):
-            etag = str(hash(hub.files.get(found[1])))
-            place = f"{hub.storage}/{found[1]}"
-            return self.head(302, Location=place, X_Repo_Commit=COMMIT, X_Linked_Etag=etag, Content_Length=0)
+        if found := re.fullmatch("(.*)/resolve/main/model.safetensors", name):
+            return self.head(302, Location=f"{hub.storage}/{found[1]}", Content_Length=0)
         if (data := hub.files.get(name)) is None:
             return self.send_error(404)
         first, last = map(int, re.findall("[0-9]+", self.headers["Range"]))
         body = data[first : last + 1] if hub.knows_ranges else data
-        self.head(206 if hub.knows_ranges else 200, Content_Length=len(body))
+        self.head(206 if hub.knows_ranges else 200, Content_Length=len(body), ETag=f'"{hash(data)}"')
         body = body[: min(max(hub.allowance - hub.sent, 0), hub.longest)]
         hub.sent += len(body)
         with contextlib.suppress(OSError):

@@ -125,7 +125,7 @@ def test_what_does_not_fit_is_refused_and_no_file_is_harmed(train, tmp_path):
     files = {path: path.read_bytes() for path in (tmp_path / "a.safetensors", tmp_path / "style.png")}
     faults = {
         "trained for the method Faithful": train("--method", "reshuffle"),
-        "another VGG-19": train("--models", str(packaged_vgg.OLD.parent)),
+        "another VGG-19": train("--models", str(packaged_vgg.folder_of_0_1(tmp_path / "old models"))),
         "left as it is": train(output="style.png"),
         "holds no picture": train(source="empty"),
         "gone.mp4": train(source="gone.mp4"),
@@ -136,6 +136,6 @@ def test_what_does_not_fit_is_refused_and_no_file_is_harmed(train, tmp_path):
         paint_neural(NeuralStyle(PAINTING), UNSEEN, NeuralSettings(decoding="network"))
     with pytest.raises(StyleBlitError, match="not a decoder"):
         Decoder.load(packaged_vgg.CONVERTED)
-    (tmp_path / "newer").write_bytes(files[tmp_path / "a.safetensors"].replace(b'"version": "1"', b'"version": "2"'))
+    (tmp_path / "newer").write_bytes(files[tmp_path / "a.safetensors"].replace(b'"version":"1"', b'"version":"2"'))
     with pytest.raises(StyleBlitError, match="newer version"):
         Decoder.load("newer")

@@ -10,7 +10,7 @@ from hub import serving
 from pictures import ROOT
 from styleblit import NeuralSettings, NeuralStyle, paint_neural
 from styleblit.core.common.color import to_linear
-from styleblit.core.neural.networks import weights
+from styleblit.core.neural.networks.catalog import VGG
 from styleblit.core.neural.networks.decoder import Decoder
 from styleblit.core.neural.networks.loading import load_vgg
 
@@ -19,7 +19,7 @@ def test_a_click_downloads_the_network_and_the_second_blender_finds_it_and_the_d
     decoder = Decoder.load(ROOT / "tests/stored/format_1.safetensors")
     decoder.notes["vgg"] = load_vgg().digest
     decoder.save(tmp_path / "red.safetensors")
-    with serving(monkeypatch, tmp_path, {weights.VGG.repository: packaged_vgg.CONVERTED.read_bytes()}) as hub:
+    with serving(monkeypatch, tmp_path, {VGG.repository: packaged_vgg.CONVERTED.read_bytes()}) as hub:
         environment = "__import__('os').environ"
         before, kept = (
             window.get(f"dict({environment})"),

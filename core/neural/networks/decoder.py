@@ -11,7 +11,7 @@ import numpy as np
 from ...common.color import Array
 from ...errors import StyleBlitError, check_kinds
 from ...io.images import PathLike
-from ...io.tensors import read_header, read_tensors, write_tensors
+from ...io.tensors import read_shapes, read_tensors, write_tensors
 from ..settings import NEURAL_SPECS, NeuralSettings
 from .layers import Convolution
 from .loading import load_vgg
@@ -84,16 +84,16 @@ class Decoder:
     @classmethod
     def load(cls, path: PathLike) -> "Decoder":
         """Read its file."""
-        entries, notes = read_header(path := Path(path))
+        path = Path(path)
+        shapes, notes = read_shapes(path)
         if notes.get("format") != _FORMAT:
             raise StyleBlitError(f"{path} is not a decoder: make one with `styleblit train`")
         if notes.get("version") != str(VERSION):
             raise StyleBlitError(f"{path} was trained by a newer version of StyleBlit: update it")
-        shapes = {name: entry.shape for name, entry in entries.items()}
         method = notes.get("method", "")
         if method not in STAGES or "vgg" not in notes or not shapes_of(method).items() <= shapes.items():
             raise StyleBlitError(f"{path} is damaged: it lacks some of a decoder's layers")
-        return cls(read_tensors(path, entries), notes, str(path))
+        return cls(read_tensors(path, shapes), notes, str(path))
 
     def save(self, path: PathLike) -> None:
         """Write its file."""

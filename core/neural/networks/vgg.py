@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...common.color import Array
+from .catalog import CONVOLUTIONS, DEVIATION, MEAN
 from .layers import Backward, Convolution, convolve, pool
-from .weights import CONVOLUTIONS, DEVIATION, MEAN
 
 #: By level, the convolutions before it. Pooling comes before the last of them, but for the very first.
 DEPTHS = 0, 1, 3, 5, 9

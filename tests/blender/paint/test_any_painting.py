@@ -16,6 +16,7 @@ from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.window import background_jobs
 from styleblit.cli.main import main
 from styleblit.core.neural.networks import weights
+from styleblit.core.neural.networks.catalog import RESNET, VGG
 
 PHOTO, PAINTING = faces.photo(120)[0], faces.painted(140)[0] * np.float32([0, 1, 1])
 ops = bpy.ops.styleblit
@@ -112,20 +113,20 @@ def test_the_button_downloads_only_if_blender_may_go_online_and_a_folder_serves_
     own.neural.decoding, system = "OPTIMIZE", bpy.context.preferences.system
     monkeypatch.setattr(networks, "_FRESH", 0)
     monkeypatch.setattr(weights, "IS_EXTENSION", True)
-    with serving(monkeypatch, tmp_path, {weights.VGG.repository: packaged_vgg.CONVERTED.read_bytes()}) as hub:
+    with serving(monkeypatch, tmp_path, {VGG.repository: packaged_vgg.CONVERTED.read_bytes()}) as hub:
         with pytest.raises(RuntimeError, match="VGG-19 is missing: click Download"):
             ops.stylize_frame()
         with changed(system, "use_online_access", False), pytest.raises(RuntimeError, match="Allow Online Access"):
             ops.download_network()
-        assert not hub.sent and networks.missing_network(scene) is weights.VGG
+        assert not hub.sent and networks.missing_network(scene) is VGG
         with changed(system, "use_online_access", True):
             ops.download_network()
         (kept,) = (tmp_path / "cache/models").iterdir()
         assert networks.missing_network(scene) is None
         kept.unlink()
-        with pytest.raises(RuntimeError, match="lacks vgg19"):
+        with pytest.raises(RuntimeError, match=r"lacks a \.safetensors file of timm/vgg19"):
             ops.network_from_folder(directory=str(tmp_path))
         own.neural.decoding = "FAST"
-        assert networks.missing_network(scene) is weights.RESNET
+        assert networks.missing_network(scene) is RESNET
         ops.network_from_folder(directory=str(packaged_vgg.OLD.parent))
         assert networks.missing_network(scene) is None and painted()[..., 0].max() < 0.01

@@ -9,15 +9,15 @@ import traceback
 
 import numpy as np
 import pytest
-import safetensors
 import safetensors.numpy
 
-from hub import COMMIT, running, serving
+from hub import running, serving
 from pictures import ROOT
 from styleblit import StyleBlitError
 from styleblit.core.common.work import complete
 from styleblit.core.io import mediapipe, tensors
 from styleblit.core.io.hub import HubModel
+from styleblit.core.io.models import kept_folder
 
 SHAPES = {"a.weight": (200, 300), "a.bias": (200,), "c.weight": (50, 40, 3, 3)}
 TINY = HubModel("Tiny", "someone/tiny", "MIT", SHAPES)
@@ -40,15 +40,14 @@ def holds(path, seed=0):
     return all(np.array_equal(TINY.read(path)[name], weights(seed)[name]) for name in SHAPES)
 
 
-def test_files_agree_with_the_safetensors_library(tmp_path):
-    values, path = weights()["c.weight"], tmp_path / "a.safetensors"
-    tensors.write_tensors(path, {"turned": values.T, "one": values[0, 0, 0, :1]}, {"said": "ü"})
-    with safetensors.safe_open(path, "numpy") as file:
-        assert file.metadata() == {"said": "ü"} and np.array_equal(file.get_tensor("turned"), values.T)
+def test_tensors_come_back_as_float32_whatever_their_order_in_memory(tmp_path):
+    values, path = weights()["c.weight"], tmp_path / "é 絵.safetensors"
+    tensors.write_tensors(path, {"turned": values.T}, {"said": "ü"})
+    assert tensors.read_shapes(path) == ({"turned": values.T.shape}, {"said": "ü"})
+    np.testing.assert_array_equal(tensors.read_tensors(path, ["turned"])["turned"], values.T)
     safetensors.numpy.save_file({"half": values.astype(np.float16), "count": np.arange(3)}, path)
-    read = tensors.read_tensors(path, tensors.read_header(path).entries)
-    assert list(read) == ["half"] and np.array_equal(read["half"], values.astype(np.float16))
-    assert tensors.Entry("BF16", (2,), 0, 4).values(bytes([0x80, 0x3F, 0x20, 0xC0])).tolist() == [1, -2.5]
+    half = tensors.read_tensors(path, ["half"])["half"]
+    assert half.dtype == np.float32 and np.array_equal(half, values.astype(np.float16))
 
 
 def with_header(header):
@@ -60,69 +59,74 @@ def with_header(header):
     [
         (b"", "not a safetensors"),
         (b"<html>Sign in</html>", "not a safetensors"),
-        (with_header([1]), "header is damaged"),
-        (with_header({"a": {"dtype": "F32", "shape": [3], "data_offsets": [0, 8]}}), "header is damaged"),
-        (with_header({"a": {"dtype": "F32", "shape": [2], "data_offsets": [-8, 0]}}), "header is damaged"),
+        (with_header([1]), "damaged"),
+        (with_header({"a": {"dtype": "F32", "shape": [3], "data_offsets": [0, 8]}}), "damaged"),
+        (with_header({"a": {"dtype": "F32", "shape": [2], "data_offsets": [-8, 0]}}), "damaged"),
         (with_header({"a": {"dtype": "F32", "shape": [3], "data_offsets": [0, 12]}}), "cut short"),
         (with_header({"a": {"dtype": "F32", "shape": [2], "data_offsets": [0, 8]}}), "no numbers"),
+        (with_header({"a": {"dtype": "BF16", "shape": [4], "data_offsets": [0, 8]}}), "as BF16: save it as F32"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_damaged_file_is_refused_by_name(tmp_path, data, words):
     (path := tmp_path / "bad.safetensors").write_bytes(data)
     with pytest.raises(StyleBlitError, match=rf"bad\.safetensors.*{words}"):
-        tensors.read_tensors(path, tensors.read_header(path).entries)
+        tensors.read_tensors(path, ["a"])
 
 
-def test_only_the_needed_ranges_are_fetched_into_the_hubs_cache(hub, tmp_path, monkeypatch):
-    assert TINY.cached() is None
-    path = complete(TINY.fetch(), (shares := []).append)
+def test_only_the_needed_ranges_are_fetched(hub):
+    path = complete(TINY.fetch(kept_folder()), (shares := []).append)
     assert holds(path) and NEEDED < hub.sent < 1.01 * NEEDED and shares == sorted(shares) and shares[-1] == 1
-    assert [*path.parent.iterdir()] == [TINY.cached()]
-    assert path.parent == tmp_path / "hf/hub/models--someone--tiny/snapshots" / COMMIT
-    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "other"))
-    assert TINY.cached() is None
-    (whole := tmp_path / "other/models--someone--tiny/snapshots/abc").mkdir(parents=True)
-    (whole / "model.safetensors").write_bytes(hub.files[TINY.repository])
-    assert holds(TINY.cached())
+    assert [*kept_folder().iterdir()] == [TINY.find_in(kept_folder())] == [path]
+
+
+@pytest.mark.parametrize(
+    "served", [b"<html>Sign in</html>", with_header([1]), with_header({"a.bias": {}})], ids=range(3)
+)
+def test_a_server_that_gives_something_else_is_named(hub, served):
+    hub.files[TINY.repository] = served
+    with pytest.raises(StyleBlitError, match=r"model\.safetensors is not a safetensors file"):
+        complete(TINY.fetch(kept_folder()))
 
 
 @pytest.mark.parametrize("changed", [False, True])
 def test_a_broken_download_goes_on_unless_the_file_has_changed(hub, changed):
     hub.allowance = NEEDED * 9 // 10
     with pytest.raises(StyleBlitError, match=r"Cannot fetch .*broke off"):
-        complete(TINY.fetch())
-    assert TINY.cached() is None
+        complete(TINY.fetch(kept_folder()))
+    assert TINY.find_in(kept_folder()) is None
     hub.files[TINY.repository], hub.sent, hub.allowance = safetensors.numpy.save(weights(int(changed))), 0, 1 << 30
-    assert holds(complete(TINY.fetch()), int(changed)) and (hub.sent > NEEDED if changed else hub.sent < NEEDED / 9)
+    assert holds(complete(TINY.fetch(kept_folder())), int(changed)) and (
+        hub.sent > NEEDED if changed else hub.sent < NEEDED / 9
+    )
 
 
 @pytest.mark.parametrize("fault", [{"longest": 30_000}, {"knows_ranges": False}], ids=str)
 def test_a_poor_server_still_serves(hub, fault):
     vars(hub).update(fault)
-    assert holds(complete(TINY.fetch()))
+    assert holds(complete(TINY.fetch(kept_folder())))
 
 
 def test_what_cannot_be_fetched_is_explained(hub, monkeypatch):
     with pytest.raises(StyleBlitError, match="the server says 404"):
-        complete(HubModel("Gone", "someone/gone", "MIT", SHAPES).fetch())
+        complete(HubModel("Gone", "someone/gone", "MIT", SHAPES).fetch(kept_folder()))
     with pytest.raises(StyleBlitError, match=r"is not Other: it has no a\.bias of 7"):
-        complete(HubModel("Other", TINY.repository, "MIT", {"a.bias": (7,)}).fetch())
+        complete(HubModel("Other", TINY.repository, "MIT", {"a.bias": (7,)}).fetch(kept_folder()))
     hub.sent = 0
     monkeypatch.setenv("HF_HUB_OFFLINE", "true")
     with pytest.raises(StyleBlitError, match="HF_HUB_OFFLINE forbids"):
-        complete(TINY.fetch())
+        complete(TINY.fetch(kept_folder()))
     assert not hub.sent
 
 
 @pytest.mark.parametrize("status", [408, 429, 503])
 def test_a_busy_server_is_asked_again_after_ever_longer_pauses(hub, status):
     hub.refusals = [(status, {})] * 4
-    assert holds(complete(TINY.fetch()))
+    assert holds(complete(TINY.fetch(kept_folder())))
     assert hub.pauses[:5] == [0, 1, 2, 4, 8] and not any(hub.pauses[5:])
     hub.refusals = [(status, {})] * 6
     with pytest.raises(StyleBlitError, match=f"the server says {status}"):
-        complete(TINY.fetch())
+        complete(TINY.fetch(kept_folder()))
     assert len(hub.refusals) == 1
 
 
@@ -142,39 +146,39 @@ def test_a_busy_server_is_asked_again_after_ever_longer_pauses(hub, status):
 def test_the_pause_is_as_long_as_the_server_asks(hub, monkeypatch, headers, pause):
     monkeypatch.setattr(time, "time", lambda: 1e9)
     hub.refusals = [(429, headers)]
-    assert holds(complete(TINY.fetch())) and hub.pauses[1] == pause
+    assert holds(complete(TINY.fetch(kept_folder()))) and hub.pauses[1] == pause
 
 
 def test_a_very_long_pause_is_named_and_not_waited_for(hub):
     hub.refusals = [(429, {"Retry_After": "3600"})]
     with pytest.raises(StyleBlitError, match=r"429 Too Many Requests, and to try again in 60 minutes.*HF_TOKEN"):
-        complete(TINY.fetch())
+        complete(TINY.fetch(kept_folder()))
     assert len(hub.pauses) == 1 and not hub.paused
 
 
 @pytest.mark.parametrize("share", [0, 0.1], ids=["in the header", "in the tensors"])
 def test_a_pause_can_be_cancelled(hub, share):
-    work = TINY.fetch()
+    work = TINY.fetch(kept_folder())
     next(done for done in work if done >= share)
     hub.refusals = [(429, {"Retry_After": "200"})]
     next(done for done in work if hub.paused)
     work.close()
-    assert hub.paused < 0.5 and TINY.cached() is None
-    assert holds(complete(TINY.fetch()))
+    assert hub.paused < 0.5 and TINY.find_in(kept_folder()) is None
+    assert holds(complete(TINY.fetch(kept_folder())))
 
 
 def test_the_token_goes_to_the_hub_and_to_no_other_server(hub, monkeypatch):
-    complete(TINY.fetch())
+    complete(TINY.fetch(kept_folder()))
     assert set(hub.tokens) == {None}
     hub.tokens.clear()
     monkeypatch.setenv("HF_TOKEN", f"{TOKEN}\n")
-    complete(TINY.fetch())
+    complete(TINY.fetch(kept_folder()))
     with running(hub.files) as storage:
         hub.storage = storage.url
-        path = complete(TINY.fetch())
+        path = complete(TINY.fetch(kept_folder()))
         storage.refusals = [(403, {})]
         with pytest.raises(StyleBlitError, match=r"403 Forbidden$"):
-            complete(TINY.fetch())
+            complete(TINY.fetch(kept_folder()))
     assert set(hub.tokens) == {f"Bearer {TOKEN}"} and set(storage.tokens) == {None}
     assert holds(path) and TOKEN.encode() not in path.read_bytes()
 
@@ -189,12 +193,12 @@ def test_a_refusal_names_the_variable_at_once_and_never_the_token(hub, monkeypat
     monkeypatch.setenv("HF_TOKEN", token)
     hub.refusals = [(status, {})]
     with pytest.raises(StyleBlitError, match=words) as raised:
-        complete(TINY.fetch())
+        complete(TINY.fetch(kept_folder()))
     assert not hub.paused and TOKEN not in "".join(traceback.format_exception(raised.value))
 
 
 def test_mediapipes_models_are_fetched_once_checked_and_mended(hub, tmp_path, monkeypatch):
-    model, hub.files["net.tflite"] = mediapipe.Model("", hashlib.sha256(b"weights").hexdigest(), 7, 1), b"weights"
+    model, hub.files["net.tflite"] = mediapipe.ModelFile("", hashlib.sha256(b"weights").hexdigest(), 7, 1), b"weights"
     monkeypatch.setattr(mediapipe, "ADDRESS", hub.url)
     monkeypatch.setitem(mediapipe.MODELS, "net.tflite", model)
     monkeypatch.setenv("HF_TOKEN", TOKEN)

@@ -1,6 +1,5 @@
 import io
 import pickle
-import shutil
 
 import numpy as np
 import pytest
@@ -8,12 +7,16 @@ from scipy import ndimage, signal
 
 import packaged_vgg
 from hub import serving
+from pictures import ROOT
 from styleblit import NeuralSettings, StyleBlitError
 from styleblit.core.common.work import complete
 from styleblit.core.io.tensors import write_tensors
 from styleblit.core.neural.networks import vgg, weights
+from styleblit.core.neural.networks.catalog import RESNET, VGG
+from styleblit.core.neural.networks.decoder import Decoder
 from styleblit.core.neural.networks.inversion import minimise, objective
 from styleblit.core.neural.networks.loading import load_vgg, network_for
+from styleblit.core.neural.networks.migration import convert_vgg_bin
 from styleblit.core.neural.networks.resnet import ResNet
 
 
@@ -36,7 +39,7 @@ def assert_proportional(ours, theirs):
 
 
 def test_vgg_equals_plain_convolutions_in_timms_layout_and_in_oxfords():
-    rgb, tensors = np.random.default_rng(0).random((6, 8, 3), np.float32), weights.VGG.read(packaged_vgg.CONVERTED)
+    rgb, tensors = np.random.default_rng(0).random((6, 8, 3), np.float32), VGG.read(packaged_vgg.CONVERTED)
     ours = load_vgg().features({0: vgg.encode(rgb)}, 2)[2]
     layers = [(tensors[f"features.{n}.weight"], tensors[f"features.{n}.bias"]) for n in (0, 2, 5)]
     assert_proportional(ours, to_relu2_1((rgb - (0.485, 0.456, 0.406)) / (0.229, 0.224, 0.225), layers))
@@ -47,9 +50,9 @@ def test_vgg_equals_plain_convolutions_in_timms_layout_and_in_oxfords():
     assert_proportional(ours, to_relu2_1(rgb[..., ::-1] * 255 - (103.939, 116.779, 123.68), layers))
 
 
-def test_the_scale_of_the_weights_changes_no_feature():
+def test_the_scale_of_the_weights_changes_no_feature(tmp_path):
     picture = {0: vgg.encode(np.random.default_rng(0).random((16, 24, 3), np.float32))}
-    old = vgg.Vgg(weights.read(weights.VGG, packaged_vgg.OLD))
+    old = vgg.Vgg(VGG.read(convert_vgg_bin(packaged_vgg.OLD.parent, tmp_path)))
     for level in (2, 3, 4):
         np.testing.assert_allclose(old.features(picture, 4)[level], load_vgg().features(picture, 4)[level], atol=1e-3)
     assert old.digest != load_vgg().digest
@@ -61,7 +64,7 @@ def random_resnet():
         name: (rng.normal(0, np.prod(shape[1:]) ** -0.5, shape) if shape[1:] else rng.uniform(0.2, 1, shape)).astype(
             "f4"
         )
-        for name, shape in weights.RESNET.shapes.items()
+        for name, shape in RESNET.shapes.items()
     }
 
 
@@ -105,7 +108,7 @@ def test_optimisation_recovers_a_picture_from_its_features():
 
 def test_strokes_takes_the_small_network_until_vgg_is_at_hand(monkeypatch, tmp_path):
     write_tensors(small := tmp_path / "small", random_resnet(), {})
-    files = {weights.RESNET.repository: small.read_bytes(), weights.VGG.repository: packaged_vgg.CONVERTED.read_bytes()}
+    files = {RESNET.repository: small.read_bytes(), VGG.repository: packaged_vgg.CONVERTED.read_bytes()}
     digest = load_vgg().digest
     with serving(monkeypatch, tmp_path, files) as hub:
         assert isinstance(network_for(NeuralSettings()), ResNet) and hub.sent < 3e6
@@ -118,17 +121,46 @@ def test_strokes_takes_the_small_network_until_vgg_is_at_hand(monkeypatch, tmp_p
 
 
 @pytest.mark.parametrize("place", ["cache/models", "named"])
-def test_the_file_of_an_earlier_release_still_serves(monkeypatch, tmp_path, place):
-    (tmp_path / place).mkdir(parents=True)
-    old = shutil.copy(packaged_vgg.OLD, tmp_path / place)
+def test_the_file_of_release_0_1_is_converted_once_and_its_decoders_still_fit(monkeypatch, tmp_path, place):
+    folder = packaged_vgg.folder_of_0_1(tmp_path / place)
     with serving(monkeypatch, tmp_path, {}):
         if place == "named":
-            monkeypatch.setenv("STYLEBLIT_MODELS", str(tmp_path / place))
-        assert isinstance(network_for(NeuralSettings()), vgg.Vgg)
-        with open(old, "r+b") as file:
-            file.write(b"damaged")
-        with pytest.raises(StyleBlitError, match=r"lacks vgg19\.bin" if place == "named" else r"404.*--models"):
+            monkeypatch.setenv("STYLEBLIT_MODELS", str(folder))
+        converted = weights.find(VGG)
+        assert sorted(folder.iterdir()) == [converted, folder / "vgg19.bin"]
+        (folder / "vgg19.bin").unlink()
+        decoder = Decoder.load(ROOT / "tests" / "stored" / "format_1.safetensors")
+        assert decoder.notes["vgg"] == load_vgg().digest
+
+
+@pytest.mark.parametrize("place", ["cache/models", "named"])
+def test_a_damaged_file_of_release_0_1_is_passed_over(monkeypatch, tmp_path, place):
+    folder = packaged_vgg.folder_of_0_1(tmp_path / place)
+    with (folder / "vgg19.bin").open("r+b") as file:
+        file.write(b"damaged")
+    with serving(monkeypatch, tmp_path, {}):
+        if place == "named":
+            monkeypatch.setenv("STYLEBLIT_MODELS", str(folder))
+        with pytest.raises(StyleBlitError, match=r"lacks a \.safetensors" if place == "named" else r"404.*--models"):
             load_vgg()
+
+
+def test_a_folder_that_refuses_the_converted_file_is_named(monkeypatch, tmp_path):
+    folder = packaged_vgg.folder_of_0_1(tmp_path / "named")
+    (folder / VGG.file_name).mkdir()
+    monkeypatch.setenv("STYLEBLIT_MODELS", str(folder))
+    with pytest.raises(StyleBlitError, match=r"vgg19\.bin in .*named must be converted, once\. Cannot write"):
+        load_vgg()
+
+
+@pytest.mark.parametrize(("variable", "cache"), [("HF_HOME", "hub"), ("HF_HUB_CACHE", "")])
+def test_what_release_1_0_has_downloaded_is_not_fetched_again(monkeypatch, tmp_path, variable, cache):
+    snapshot = tmp_path / "chosen" / cache / "models--timm--resnet18.a1_in1k" / "snapshots" / ("c0ffee" * 6)
+    write_tensors(snapshot / "styleblit-resnet18.a1_in1k.safetensors", random_resnet(), {})
+    with serving(monkeypatch, tmp_path, {}) as hub:
+        monkeypatch.setenv(variable, str(tmp_path / "chosen"))
+        assert network_for(NeuralSettings()).digest == ResNet(random_resnet()).digest
+    assert not hub.tokens
 
 
 def test_the_packaged_file_is_never_unpickled(tmp_path):
