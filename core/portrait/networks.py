@@ -2,7 +2,6 @@
 
 import cmath
 import threading
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cv2
@@ -104,11 +103,11 @@ class Mipmap:
         return cv2.warpAffine(self._levels[level], matrix, (size, size), flags=flags, borderMode=border)
 
 
-def run(name: str, blob: Array, outputs: list[str], read: Callable[[str], bytes] = read_model) -> Any:
-    """Return some outputs of a network, whose file is `read` once in each thread."""
+def run(name: str, blob: Array, outputs: list[str]) -> Any:
+    """Return some outputs of a network, whose file is read once in each thread."""
     if not hasattr(_LOADED, name):
         # The network goes on reading its weights from this buffer.
-        weights = np.frombuffer(read(f"{name}.tflite"), np.uint8)
+        weights = np.frombuffer(read_model(f"{name}.tflite"), np.uint8)
         setattr(_LOADED, name, (cv2.dnn.readNetFromTFLite(weights), weights))
     network = getattr(_LOADED, name)[0]
     network.setInput(blob)
