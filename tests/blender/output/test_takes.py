@@ -159,6 +159,25 @@ def test_a_stereo_film_is_packed_as_the_output_says(stereo, packing, names, tmp_
     assert [path.name for path in films] == names and len({path.read_bytes() for path in films}) == len(names)
 
 
+def as_the_compositor_reads_it(path, layer, output):
+    """Return a pass of a multilayer file, as an Image node gives it in another scene."""
+    like = bpy.context.scene.render
+    scene = bpy.data.scenes.new("Reading")
+    scene.render.resolution_x, scene.render.resolution_y = like.resolution_x, like.resolution_y
+    scene.view_settings.view_transform = "Standard"
+    scene.render.dither_intensity = 0
+    scene.render.filepath = str(output)
+    tree = compat.ensure_compositor_tree(scene)
+    tree.nodes.remove(tree.nodes["Render Layers"])
+    node = tree.nodes.new("CompositorNodeImage")
+    node.image = bpy.data.images.load(str(path))
+    assert {"Base", "Detail", "Outline", "Paper"} <= set(node.outputs.keys())
+    tree.links.new(node.outputs[layer], compat.compositor_output(tree))
+    bpy.ops.render.render(write_still=True, scene=scene.name)
+    bpy.data.scenes.remove(scene)
+    return read_image(output)
+
+
 def test_paint_layers_recombine_in_the_compositor_and_in_their_file(canvas, tmp_path):
     add_glow(add_ball(radius=2), (0.8, 0.3, 0.1))
     own = canvas.styleblit
@@ -190,7 +209,8 @@ def test_paint_layers_recombine_in_the_compositor_and_in_their_file(canvas, tmp_
         channels["Outline.G"] + under * (1 - channels["Outline.A"]), channels["Combined.G"], atol=0.003
     )
     assert len(np.unique(channels["Stroke ID.X"])) > 20
-    assert bpy.data.images.load(str(path)).size[:] == (0, 0) or bpy.data.images["0001.exr"].type == "MULTILAYER"
+    combined = as_the_compositor_reads_it(path, "Combined", tmp_path / "read back.png")
+    np.testing.assert_allclose(combined, read_image(tmp_path / "film" / "0001.png"), atol=0.005)
     assert np.abs(rendered(canvas, tmp_path / "again.png") - whole).max() < 0.01
     painted()
     assert len(results.family(results.RESULT)) == 6

@@ -10,17 +10,26 @@ PARSED = "HLG", "PQ", "wide pixels", "uneven", "edit list", "long sound", "long 
 
 
 @pytest.mark.parametrize("name", PARSED)
-def test_the_times_are_those_of_ffmpeg_and_damage_raises_nothing(tmp_path, name):
+def test_the_times_are_those_of_ffmpeg_a_cut_is_noticed_and_damage_raises_nothing(tmp_path, name):
     track = read_track(path := FILMS[name].write(tmp_path))
     times = np.array([time for time, _ in decoded(path)])
     np.testing.assert_allclose((track.starts - track.starts[0]) * float(track.tick), times - times[0], atol=1e-6)
     assert not is_cut_short(path)
+    whole = path.read_bytes()
+    for length in (len(whole) // 4, len(whole) // 2, len(whole) * 3 // 4):
+        path.write_bytes(whole[:length])
+        assert is_cut_short(path), length
+    path.write_bytes(whole)
 
+    misjudged = 0
     for data in damaged_copies(path, len(name), 1200):
         track = read_track(path)
-        assert is_cut_short(path) in (True, False) and track.display.pixel_shape > 0 and track.tick > 0
+        misjudged += is_cut_short(path) != (len(data) < len(whole))
+        assert track.display.pixel_shape > 0 and track.tick > 0
         assert len(track.starts) <= len(data)
         assert not copy_spread_out(path, copy := tmp_path / "copy") or copy.stat().st_size >= len(data)
+    # Of 150. Damage may hit the very lengths that tell.
+    assert misjudged < 15
 
 
 def test_moving_the_index_changes_no_frame_and_no_sound(tmp_path):
