@@ -47,13 +47,11 @@ PAGE = np.dtype(
 )
 
 #: A seed in the frame. `number` is free for whoever looks it up.
-#: One that is found on a surface starts with its plane there, and stands for an `area` of that plane.
 SEED = np.dtype(
     [
         *((name, np.float32) for name in ("x", "y")),
         ("key", np.uint32),
         *((name, np.int32) for name in ("region", "number")),
-        ("area", np.float32),
     ]
 )
 

@@ -6,6 +6,10 @@ from .runtime.traced.memory import Memory
 from .runtime.traced.values import Number, Value, concatenated
 
 TILE_LANES = TILE * TILE
+#: The mask of a whole tile.
+ALL_PIXELS = -1
+#: The level of seeds whose cells are tiles. From there up, a tile lies in one cell.
+TILE_LEVEL = 3
 
 
 @inlined

@@ -6,12 +6,10 @@ import cv2
 import numpy as np
 
 from ...kernels.layout import ANCHOR, ANCHOR_POINT, BORDER, NONE, plane_shape
-from ...kernels.seeds.anchor_patches import patches_of
 from ...kernels.seeds.anchors import GROWN, anchors_in_sight, set_depth
 from ...kernels.seeds.hidden import hidden_anchors
 from ...kernels.seeds.keys import Demand
-from ...kernels.seeds.surface_patches import survey
-from ...kernels.seeds.tiles import painted_tiles
+from ...kernels.seeds.surface_patches import patched_surface
 from ..common.color import Array
 from ..guides.guides import Guides
 
@@ -42,26 +40,24 @@ class _Surfaces:
 
     def __init__(self, surface: Array, regions: Array, names: Array) -> None:
         height, width = regions.shape
-        self.surface, self.names, self.plane = surface, names, np.full(plane_shape(height, width), NONE, np.int32)
-        self.plane[BORDER : BORDER + height, BORDER : BORDER + width] = regions
-        self.pending = painted_tiles(self.plane)
-        self.tiles = survey(surface, self.plane, self.pending)
-        self.pending &= ~self.tiles.lost
-        self.patches = patches_of(surface, self.plane, self.pending, self.tiles)
+        plane = np.full(plane_shape(height, width), NONE, np.int32)
+        plane[BORDER : BORDER + height, BORDER : BORDER + width] = regions
+        self.patched = patched_surface(surface, plane, names)
+        self.patches = self.patched.patches
 
     def covered(self) -> Array:
         """Return the pixels that have coordinates."""
-        rows = np.ascontiguousarray(self.pending.view(np.uint8).reshape(*self.pending.shape, 8).swapaxes(1, 2))
+        height, width, _ = self.patched.coordinates.shape
+        rows = np.ascontiguousarray(
+            self.patched.covered.view(np.uint8).reshape(*self.patched.covered.shape, 8).swapaxes(1, 2)
+        )
         mask = np.unpackbits(rows, bitorder="little").reshape(8 * len(rows), -1)
-        return mask[: len(self.surface), : self.surface.shape[1]] > 0
+        return mask[:height, :width] > 0
 
     def anchors(self, level: float, seed: int, demand: Demand, need: Array) -> Array:
         """Return those in sight, given the need at each patch."""
         chosen, span = np.flatnonzero(need >= 0), np.clip(2**level / 14, *_SPANS)
-        demand, (kinds, *_) = demand._replace(need=need[chosen]), self.tiles
-        return anchors_in_sight(
-            self.surface, self.plane, kinds, self.patches, chosen, self.names, level, seed, span, demand
-        )
+        return anchors_in_sight(self.patched, chosen, level, seed, span, demand._replace(need=need[chosen]))
 
 
 class _Sky:
@@ -149,9 +145,7 @@ class Places:
         for anchors in found:
             set_depth(anchors, self._inverse_depth)
         if on is not None and reach > 2 * BORDER:
-            found.append(
-                hidden_anchors(found[1], on.tiles, on.patches, on.names, self._inverse_depth, level, reach, seed)
-            )
+            found.append(hidden_anchors(found[1], on.patched, self._inverse_depth, level, reach, seed))
         if self._sky is not None:
             found.append(self._sky.anchors(level, seed, demand))
             found[-1]["region"] = len(self._names)

@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.layout import SEED
 from ...kernels.seeds.grid import grid_seeds
 from ...kernels.seeds.surface import surface_seeds
-from ...kernels.seeds.surface_patches import survey
+from ...kernels.seeds.surface_patches import patched_surface
 from ...kernels.seeds.tiles import painted_tiles
 from ..common.color import Array
 
@@ -34,18 +34,17 @@ def _walk(pending: Array, seeds_of: Callable[[int], Array], top: int, lowest: in
 
 def surface_levels(region: Array, top: int, seed: int, surface: SurfaceCoordinates | None) -> tuple[SeedLevels, Array]:
     """Return the levels of the seeds on surfaces, and the tiles that those leave to the screen's grid."""
-    painted = painted_tiles(region)
     if surface is None:
-        return iter(()), painted
-    tiles = survey(surface.coordinates, region, painted)
-    pending = painted & ~tiles.lost
+        return iter(()), painted_tiles(region)
+    patched = patched_surface(surface.coordinates, region, surface.names)
+    pending = patched.covered.copy()
 
     def seeds_of(level: int) -> Array:
-        return surface_seeds(surface.coordinates, region, surface.names, pending, level, seed, tiles)
+        return surface_seeds(patched, pending, level, seed)
 
     # Finer seeds than level 2 would cost the most to find, for chunks too small to show a stroke.
     # Within one spacing, the screen's own cells have no say in which seed is the nearest.
-    return _walk(pending, seeds_of, top, lowest=2, reach=1), tiles.lost
+    return _walk(pending, seeds_of, top, lowest=2, reach=1), patched.lost
 
 
 def seed_levels(region: Array, top: int, seed: int, surface: SurfaceCoordinates | None) -> SeedLevels:

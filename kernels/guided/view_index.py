@@ -12,7 +12,7 @@ import numpy as np
 from ..hashing import mix
 from ..layout import NONE, Array
 from ..runtime.jit import helper, kernel
-from ..seeds.surface_points import power_of_two
+from ..runtime.traced.maths import power_of_two
 
 #: What is known about one pixel of a view.
 VIEW_PIXEL = np.dtype(
@@ -53,7 +53,7 @@ class ViewIndex(NamedTuple):
 @helper
 def bucket(view: int, owner: int, size: int, u: float, v: float) -> int:
     """Hash the table cell that holds (u, v)."""
-    scale = power_of_two(-size)
+    scale = np.float64(power_of_two(-size))
     column, row = math.floor(u * scale) & 0xFFFFFF, math.floor(v * scale) & 0xFFFFFF
     return mix(mix((owner * 64 + view) * 256 + size + 128, column), row)
 

@@ -4,80 +4,97 @@ Each smooth tile at the rim of what is seen carries its surface on as a plane in
 the tiles disagree about where an anchor is, and it loses its weight.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..layout import ANCHOR, Array
-from ..runtime.lanes import TILE
+from ..layout import ANCHOR, TILE, Array
 from ..runtime.traced.maths import clip, length
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import INT, Value, maximum, where
-from .anchor_patches import OVERLAP
-from .anchor_points import Points, Search, pixels_to, points_on
 from .anchors import inverse_depth_slope, orient
-from .keys import EVERY_ANCHOR
-from .surface_patches import ROUGH, Tiles
+from .keys import Demand
+from .surface_patches import OVERLAP, PatchedSurface, fit_at
+from .surface_points import PointQuery, Points, pixels_to, points_on
+from .survey import ROUGH
 
+#: What hides an anchor is at least this many times nearer.
+_NEARER = 1.015
+#: A patch reports the points that stand for this share of the level's area.
+_LEEWAY = 0.7
+#: A tile's say in where an anchor is falls with this power of its distance.
+_FALLOFF = 6
 #: In pixels, how far the tiles may disagree for an anchor to keep half its weight.
 _DOUBT = 1.5
-#: How many tiles beside it give an anchor its full weight.
-_SUPPORT = 2.0
+#: How many tiles beside it give an anchor its full weight, and the share of those that gives it none.
+_SUPPORT, _NO_SUPPORT = 2.0, 0.3
 #: On a surface that recedes, an anchor within reach may be this much further by the patch's own measure.
 _FORESHORTENED = 1.15
 _MEANS = [name for name in ANCHOR.names or () if name not in ("key", "region", "plane")]
 
 
+class _Continuation(NamedTuple):
+    """Where a point would be seen, if a patch went on as a plane in perspective."""
+
+    dx: Value  # in pixels, from the patch's middle
+    dy: Value
+    nearer: Value  # how many times nearer it is than that
+    #: The patch's inverse depth, and its change per pixel.
+    middle: Value
+    slope_x: Value
+    slope_y: Value
+
+
+def _continued(patch: Record, u: Value, v: Value, inverse_depth: Memory) -> _Continuation:
+    pixel = patch.y * inverse_depth.shape[1] + patch.x
+    slope_x, slope_y = (inverse_depth_slope(inverse_depth, pixel, step) for step in (1, inverse_depth.shape[1]))
+    middle = inverse_depth[pixel] - 0.5 * (slope_x + slope_y)
+    dx, dy = pixels_to(patch, u, v)
+    # Coordinates times inverse depth are what is linear on the screen.
+    nearer = 1 / (1 - (slope_x * dx + slope_y * dy) / middle)
+    return _Continuation(dx * nearer, dy * nearer, nearer, middle, slope_x, slope_y)
+
+
 def _is_hidden(inverse_depth: Memory, x: Value, y: Value, own: Value) -> Value:
     height, width = inverse_depth.shape
-    # Right beside what hides it, a seed may be neither found nor covered.
-    columns, rows = (
-        [clip(at + step, 0, side - 1).to(INT) for step in (-1, 2)] for at, side in ((x, width), (y, height))
-    )
+    # Right beside what hides it, a point may be neither found nor covered.
+    columns = [clip(x + step, 0, width - 1).to(INT) for step in (-1, 2)]
+    rows = [clip(y + step, 0, height - 1).to(INT) for step in (-1, 2)]
     nearest = maximum(*(inverse_depth[row * width + column] for row in rows for column in columns))
-    return (x < 0) | (y < 0) | (x > width - 1) | (y > height - 1) | (nearest > own * 1.015)
-
-
-def _carried_on(points: Points, number: Value, patch: Record, inverse_depth: Memory) -> list[Value]:
-    """Return how far a point is to the right and down, how many times nearer, and the patch's plane in depth."""
-    pixel = patch.y * inverse_depth.shape[1] + patch.x
-    gx, gy = (inverse_depth_slope(inverse_depth, pixel, step) for step in (1, inverse_depth.shape[1]))
-    middle, (dx, dy) = inverse_depth[pixel] - 0.5 * (gx + gy), pixels_to(patch, points.u[number], points.v[number])
-    # Coordinates times inverse depth are what is linear on the screen.
-    nearer = 1 / (1 - (gx * dx + gy * dy) / middle)
-    return [dx * nearer, dy * nearer, nearer, middle, gx, gy]
+    return (x < 0) | (y < 0) | (x > width - 1) | (y > height - 1) | (nearest > own * _NEARER)
 
 
 @each_item
 def _measure(number: Value, distances: Memory, points: Points, patches: Memory, inverse_depth: Memory) -> None:
     """Note how far each point is from its patch if it is hidden, and else infinity."""
     patch = Record(patches, points.patch[number])
-    dx, dy, nearer, middle, *_ = _carried_on(points, number, patch, inverse_depth)
+    dx, dy, nearer, middle, *_ = _continued(patch, points.u[number], points.v[number], inverse_depth)
     hidden = (nearer > 0) & _is_hidden(inverse_depth, patch.x - 0.5 + dx, patch.y - 0.5 + dy, middle * nearer)
     distances[number] = where(hidden, length(dx, dy), np.inf)
 
 
 @each_item
-def _anchor(
-    number: Value, anchors: Memory, points: Points, patches: Memory, fits: Memory, inverse_depth: Memory, area: Value
+def _describe(
+    number: Value, anchors: Memory, points: Points, surface: PatchedSurface, inverse_depth: Memory, area: Value
 ) -> None:
-    anchor, patch = Record(anchors, number), Record(patches, points.patch[number])
-    dx, dy, nearer, middle, gx, gy = _carried_on(points, number, patch, inverse_depth)
-    tile = patch.y // TILE * fits.shape[1] + patch.x // TILE
-    centre, right, down = (fits.fours(fits.pointers(12 * tile + at, 4))[:3] for at in (0, 4, 8))
-    moved = [(one * dx + other * dy) / nearer for one, other in zip(right, down, strict=True)]
-    anchor.point_x, anchor.point_y, anchor.point_z = (centre[axis] + moved[axis] for axis in range(3))
-    gone = [(one * dx + other * dy) / (nearer * middle) for one, other in zip(right, down, strict=True)]
-    right, down = (
-        [(step[at] - gone[at] * slope) / nearer for at in range(3)] for step, slope in ((right, gx), (down, gy))
-    )
+    """Write each point's anchor as its own patch would have it."""
+    anchor = Record(anchors, number)
+    patch = Record(surface.patches, points.patch[number])
+    dx, dy, nearer, middle, slope_x, slope_y = _continued(patch, points.u[number], points.v[number], inverse_depth)
+    centre, right, down = fit_at(surface, patch.x, patch.y)
+    change = [right[axis] * dx + down[axis] * dy for axis in range(3)]
+    anchor.point_x, anchor.point_y, anchor.point_z = (centre[axis] + change[axis] / nearer for axis in range(3))
+    # The quotient rule gives the coordinates' change per pixel at the point.
+    receding = [part / (nearer * middle) for part in change]
+    right = [(right[axis] - receding[axis] * slope_x) / nearer for axis in range(3)]
+    down = [(down[axis] - receding[axis] * slope_y) / nearer for axis in range(3)]
     anchor.weight = orient(anchor, right, down, patch.plane, points.stands_for[number] / area)
-    anchor.x, anchor.y, anchor.key, anchor.region = (
-        patch.x - 0.5 + dx,
-        patch.y - 0.5 + dy,
-        points.key[number],
-        patch.region,
-    )
-    anchor.inverse_depth, anchor.inverse_depth_dx, anchor.inverse_depth_dy = middle * nearer, gx, gy
+    anchor.x, anchor.y = patch.x - 0.5 + dx, patch.y - 0.5 + dy
+    anchor.key = points.key[number]
+    anchor.region = patch.region
+    anchor.inverse_depth = middle * nearer
+    anchor.inverse_depth_dx, anchor.inverse_depth_dy = slope_x, slope_y
 
 
 def _inner(mask: Array, *, beyond: bool) -> Array:
@@ -86,9 +103,9 @@ def _inner(mask: Array, *, beyond: bool) -> Array:
     return inner
 
 
-def _rim(tiles: Tiles) -> Array:
+def _rim(kinds: Array) -> Array:
     """Mark the outermost tiles of each smooth area. A small facet tells too little."""
-    smooth = _inner(tiles.kinds != ROUGH, beyond=True)
+    smooth = _inner(kinds != ROUGH, beyond=True)
     rim: Array = smooth & ~_inner(smooth, beyond=False)
     return rim
 
@@ -98,20 +115,10 @@ def _names(anchors: Array) -> Array:
     return names
 
 
-def hidden_anchors(
-    seen: Array, tiles: Tiles, patches: Array, names: Array, inverse_depth: Array, level: float, reach: float, seed: int
-) -> Array:
-    """Return the anchors of a level that are not among those `seen`, and lie within `reach` pixels of what is."""
-    chosen = np.flatnonzero(_rim(tiles)[patches["y"] // TILE, patches["x"] // TILE] & (patches["lead"] * OVERLAP > 1))
-    demand = EVERY_ANCHOR._replace(need=np.ones(len(chosen), np.float32))
-    search = Search(4.0**level, 0.7, _FORESHORTENED * reach, int(level) + 5, seed, demand)
-    points = points_on(patches, chosen, names, search)
-    _measure(distances := np.empty(len(points.key), np.float32), points, patches, inverse_depth)
-    near = np.flatnonzero(distances < reach)
-    points, distances = Points(*(each[near] for each in points)), distances[near].astype(float)
-    _anchor(found := np.empty(len(near), ANCHOR), points, patches, tiles.patches, inverse_depth, 4.0**level)
-    named, first, which = np.unique(_names(found), return_index=True, return_inverse=True)
-    trust = (distances + TILE) ** -6
+def _merged(found: Array, distances: Array, reach: float) -> Array:
+    """Return each anchor once, as the mean of what the patches at some distances from it have found."""
+    _, first, which = np.unique(_names(found), return_index=True, return_inverse=True)
+    trust = (distances + TILE) ** -_FALLOFF
     trust /= np.bincount(which, trust)[which]
     anchors: Array = found.take(first)
     for name in _MEANS:
@@ -119,5 +126,23 @@ def hidden_anchors(
     doubt = np.bincount(which, trust * sum((found[axis] - anchors[axis][which]) ** 2 for axis in "xy"))
     # Any one tile may be smooth in this frame and not in the next.
     support = np.bincount(which, 1 - distances / reach) / _SUPPORT
-    anchors["weight"] *= (support - 0.3).clip(0, 1) / (1 + (doubt / _DOUBT**2) ** 2)
-    return anchors.compress(~np.isin(named, _names(seen)))
+    anchors["weight"] *= (support - _NO_SUPPORT).clip(0, 1) / (1 + (doubt / _DOUBT**2) ** 2)
+    return anchors
+
+
+def hidden_anchors(
+    seen: Array, surface: PatchedSurface, inverse_depth: Array, level: float, reach: float, seed: int
+) -> Array:
+    """Return the anchors of a level that are not among those `seen`, and lie within `reach` pixels of what is."""
+    patches = surface.patches
+    on_rim = _rim(surface.kinds)[patches["y"] // TILE, patches["x"] // TILE]
+    chosen = np.flatnonzero(on_rim & (patches["lead"] * OVERLAP > 1))
+    query = PointQuery.of(level, seed, Demand.of_all(len(chosen)), leeway=_LEEWAY, reach=_FORESHORTENED * reach)
+    points = points_on(surface, chosen, query)
+    distances = np.empty(len(points.key), np.float32)
+    _measure(distances, points, patches, inverse_depth)
+    near = np.flatnonzero(distances < reach)
+    found = np.empty(len(near), ANCHOR)
+    _describe(found, points.taken(near), surface, inverse_depth, query.area)
+    anchors = _merged(found, distances[near].astype(float), reach)
+    return anchors.compress(~np.isin(_names(anchors), _names(seen)))

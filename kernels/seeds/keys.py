@@ -19,8 +19,13 @@ class Demand(NamedTuple):
     #: And its detail must not be below this.
     detail: float
 
+    @classmethod
+    def of_all(cls, patches: int) -> "Demand":
+        """Return the demand for every key on so many patches."""
+        return cls(np.ones(patches, np.float32), 0.0)
+
     def takes(self, key: Value, need: Value) -> Value:
-        """Whether it does, given the need at some places."""
+        """Whether a key is of use, given the need at some places."""
         return (uniform(key, NEED_DRAW) < need) & (uniform(key, DETAIL_DRAW) >= self.detail)
 
 

@@ -13,12 +13,10 @@ from ..runtime.jit import helper, kernel
 from ..runtime.scalars import element, first_set
 from ..runtime.traced.inlining import inlined
 from ..runtime.traced.values import FLOAT, Value, where
-from ..tiles import TILE_LANES, pixel_index, pixels_equal, plane_index, tile_xy
+from ..tiles import TILE_LANES, TILE_LEVEL, pixel_index, pixels_equal, plane_index, tile_xy
 
 #: Times the mask of some pixels in a tile's first row, this gives the mask of their columns.
 _EVERY_ROW = 0x0101010101010101
-#: From this level up, a tile lies in one cell.
-_TILE_LEVEL = 3
 _F: Any = np.float32
 _MIDDLE = (TILE - 1) / 2
 #: A little more than a tile's diagonal.
@@ -100,7 +98,7 @@ def nearest_seeds(cells: Cells, left: int, top: int, region: Array, pending: int
     corner = plane_index(region, left, top)
     own = element(region, pixel_index(corner, region.shape[1], first_set(pending)))
     # In a tile that is of one region and lies in one cell, every seed of that region serves every pixel.
-    simple = level >= _TILE_LEVEL and not pending & ~pixels_equal(region, corner, own)
+    simple = level >= TILE_LEVEL and not pending & ~pixels_equal(region, corner, own)
     limit = _F(np.inf)  # of a seed's squared distance from the tile's middle
     if simple:
         closest = NONE

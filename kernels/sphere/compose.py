@@ -17,12 +17,11 @@ from ..runtime.traced.inlining import inlined
 from ..runtime.traced.maths import lerp, saturate, total
 from ..runtime.traced.memory import Memory
 from ..runtime.traced.values import LONG, Value, where
-from ..tiles import load_tile, pixel_index, pixels_equal, plane_index
+from ..tiles import ALL_PIXELS, load_tile, pixel_index, pixels_equal, plane_index
 from .normals import Disc
 
 #: The channel of the detail that weighs a vote.
 WEIGHT = 3
-_ALL_PIXELS = -1
 
 
 @inlined
@@ -134,7 +133,7 @@ def _copy_row(
 
 @helper
 def _is_bare(region: Array, left: int, top: int) -> bool:
-    return bool(pixels_equal(region, plane_index(region, left, top), NONE) == _ALL_PIXELS)
+    return bool(pixels_equal(region, plane_index(region, left, top), NONE) == ALL_PIXELS)
 
 
 @helper

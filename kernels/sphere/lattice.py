@@ -16,7 +16,7 @@ from ..runtime.traced.inlining import inlined
 from ..runtime.traced.memory import Memory
 from ..runtime.traced.values import INT, Value, maximum, minimum
 from ..seeds.grid import jittered
-from ..tiles import TILE_LANES, tile_xy
+from ..tiles import TILE_LANES, TILE_LEVEL, tile_xy
 
 #: A block's size in tiles.
 ROWS, COLUMNS = 4, 16
@@ -24,15 +24,13 @@ ROWS, COLUMNS = 4, 16
 SLOTS = 2048
 #: The distance of a seed that does not compete.
 _FAR = 1 << 30
-#: Below this level a tile spans several cells, so a seed is a neighbour of only some of its pixels.
-_TILE_LEVEL = 3
 #: The most cells across a tile, with one more on each side.
 _MOST_CELLS = 6
 
 
 def _least_distances() -> Array:
     """By level, and by the row and column of a cell around a tile: `_FAR` at the pixels that it is no neighbour of."""
-    level, row, column = np.indices((_TILE_LEVEL, _MOST_CELLS, _MOST_CELLS))[..., None]
+    level, row, column = np.indices((TILE_LEVEL, _MOST_CELLS, _MOST_CELLS))[..., None]
     beyond = np.maximum(abs(row - 1 - (TILE_Y >> level)), abs(column - 1 - (TILE_X >> level))) > 1
     return np.where(beyond, _FAR, -_FAR).astype(np.int32).ravel()
 
@@ -115,7 +113,7 @@ def nearest_laid(seeds: Array, level: int, left: int, top: int, region: int) -> 
             if seed.region != region:
                 continue
             distances = _distances(seed.x - np.float32(left), seed.y - np.float32(top), number, bits)
-            if level < _TILE_LEVEL:
+            if level < TILE_LEVEL:
                 distances = _at_least(distances, _LEAST_DISTANCES, (level * _MOST_CELLS + row) * _MOST_CELLS + column)
             least = _lesser(least, distances)
     return _seed_numbers(least, bits)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from .inlining import inlined
 from .values import FLOAT, INT, Number, Value, maximum, minimum, where
 
 #: Adding this to a float leaves the nearest integer in its lowest bits.
@@ -72,6 +73,12 @@ def _series(value: Value, factors: Sequence[float]) -> Value:
     for factor in factors[-3::-1]:
         result = result * value + factor
     return result
+
+
+@inlined
+def power_of_two(exponent: Value) -> Value:
+    """Return 2 to an integer power, exactly, as far as a float goes."""
+    return (clip(exponent.to(INT), -126, 127) + 127 << 23).bits_as(FLOAT)
 
 
 def exp2(value: Value) -> Value:
