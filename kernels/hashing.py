@@ -1,23 +1,29 @@
 """Stateless random numbers, so that neither thread count nor order of work changes a pixel."""
 
-import numpy as np
-
 from .runtime.jit import helper
+from .runtime.traced.inlining import inlined
+from .runtime.traced.values import INT, LONG, Number, Value
 
-KEY_WEIGHT, VALUE_WEIGHT, OFFSET = 0x01000193, 0x1E3779B1, 0x7F4A7C15
-FIRST_MIXER, SECOND_MIXER = 0x85EBCA6B, 0xC2B2AE35
+_KEY_WEIGHT, _VALUE_WEIGHT, _OFFSET = 0x01000193, 0x1E3779B1, 0x7F4A7C15
+#: As signed 32-bit integers.
+_FIRST_MIXER, _SECOND_MIXER = 0x85EBCA6B - 2**32, 0xC2B2AE35 - 2**32
 
 
-@helper
-def mix(key: int, value: int) -> int:
-    """Fold an integer into a 32-bit key (MurmurHash3's finaliser on their weighted sum)."""
-    state = (np.int64(key) * KEY_WEIGHT + np.int64(value) * VALUE_WEIGHT + OFFSET) & 0xFFFFFFFF
-    state = ((state ^ (state >> 16)) * FIRST_MIXER) & 0xFFFFFFFF
-    state = ((state ^ (state >> 13)) * SECOND_MIXER) & 0xFFFFFFFF
-    return state ^ (state >> 16)  # type: ignore[return-value]
+@inlined
+def mix(key: Value, value: Number) -> Value:
+    """Fold an integer into a 32-bit key (MurmurHash3's finaliser on their weighted sum).
+
+    A single key is a LONG, so that Numba code never finds it negative.
+    """
+    state = key.to(INT) * _KEY_WEIGHT + key.constant(value).to(INT) * _VALUE_WEIGHT + _OFFSET
+    state = (state ^ state >> 16) * _FIRST_MIXER
+    state = (state ^ state >> 13) * _SECOND_MIXER
+    state ^= state >> 16
+    return state if state.varies else state.to(LONG) & 0xFFFFFFFF
 
 
 @helper
 def uniform(key: int, draw: int) -> float:
     """Return a key's `draw`-th number in [0, 1)."""
-    return mix(key, draw) / 2.0**32
+    number: int = mix(key, draw)
+    return number / 2.0**32

@@ -5,5 +5,5 @@ from .runtime.jit import helper
 
 @helper
 def squared_length(x: float, y: float) -> float:
-    """Return it in the precision of its parts."""
+    """Return the square of a vector's length, in the precision of its parts."""
     return x * x + y * y

@@ -25,25 +25,29 @@ class _Loan:
     """Owns a block for as long as any array uses it."""
 
     def __init__(self, block: NDArray[np.uint8]) -> None:
-        self.block, self.__array_interface__ = block, block.__array_interface__
+        self.block = block
+        self.__array_interface__ = block.__array_interface__
 
 
 class _Pool:
     def __init__(self) -> None:
         #: Each block with the number of the request that it last served. A loan may end on any thread, at any moment.
         self._spare = collections.deque[tuple[NDArray[np.uint8], int]]()
-        self._requests, self._released = 0, 0
+        self._requests = 0
+        #: The number of the last request before a `release`.
+        self._released = 0
         self._lock = threading.Lock()
 
     def lend(self, size: int) -> NDArray[np.uint8]:
         with self._lock:
-            self._requests, found = self._requests + 1, None
+            self._requests += 1
+            found = None
             for _ in range(len(self._spare)):
-                block, served = entry = self._spare.popleft()
+                block, served = self._spare.popleft()
                 if found is None and len(block) == size:
                     found = block
                 elif self._requests - served <= _PATIENCE:
-                    self._spare.append(entry)
+                    self._spare.append((block, served))
             loan = _Loan(np.empty(size, np.uint8) if found is None else found)
             weakref.finalize(loan, self._take_back, loan.block, self._requests).atexit = False
         return np.asarray(loan)

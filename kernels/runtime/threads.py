@@ -25,7 +25,8 @@ def _worker(context: Any, module: Any, record: Any, body: Any, arguments: Any) -
     builder = ir.IRBuilder(start)
     shared = builder.bitcast(worker.args[3], record.as_pointer())
     given, count, following, failure = (cgutils.gep_inbounds(builder, shared, 0, member) for member in range(4))
-    values, count = cgutils.unpack_tuple(builder, builder.load(given)), builder.load(count)
+    values = cgutils.unpack_tuple(builder, builder.load(given))
+    count = builder.load(count)
     builder.branch(take)
     builder.position_at_end(take)
     index = builder.atomic_rmw("add", following, _SIZE(1), "monotonic")
@@ -63,8 +64,8 @@ def for_each(typing: Any, function: Any, count: Any, arguments: Any) -> Any:
         worker = _worker(context, builder.module, record, body, arguments)
         pointers = [builder.bitcast(pointer, _BYTES) for pointer in (worker, tasks, tasks, tasks, shared)]
         kind = ir.FunctionType(ir.VoidType(), [*[_BYTES] * 5, *[_SIZE] * 3])
-        spread = cgutils.get_or_insert_function(builder.module, kind, "numba_parallel_for")
-        builder.call(spread, [*pointers, _SIZE(0), _SIZE(0), threads])
+        parallel_for = cgutils.get_or_insert_function(builder.module, kind, "numba_parallel_for")
+        builder.call(parallel_for, [*pointers, _SIZE(0), _SIZE(0), threads])
         failure = builder.load(cgutils.gep_inbounds(builder, shared, 0, _FAILED))
         with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, failure)):
             context.call_conv.return_user_exc(builder, IndexError, ("A kernel's thread went out of bounds",))

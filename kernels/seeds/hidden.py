@@ -31,7 +31,7 @@ _DOUBT = 1.5
 _SUPPORT, _NO_SUPPORT = 2.0, 0.3
 #: On a surface that recedes, an anchor within reach may be this much further by the patch's own measure.
 _FORESHORTENED = 1.15
-_MEANS = [name for name in ANCHOR.names or () if name not in ("key", "region", "plane")]
+_MEANS = [name for name in ANCHOR.names or () if ANCHOR[name] == np.float32]
 
 
 class _Continuation(NamedTuple):

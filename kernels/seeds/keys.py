@@ -1,11 +1,11 @@
-"""The numbers of `hashing` in traced kernels, and which keys are of any use."""
+"""Which anchors' keys are of any use."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..hashing import FIRST_MIXER, KEY_WEIGHT, OFFSET, SECOND_MIXER, VALUE_WEIGHT
-from ..runtime.traced.values import Number, Value
+from ..hashing import mix
+from ..runtime.traced.values import Value
 
 #: Which of a key's numbers say whether its stroke is laid.
 SPARE_DRAW, NEED_DRAW, DETAIL_DRAW = 6, 7, 8
@@ -30,18 +30,6 @@ class Demand(NamedTuple):
 
 
 EVERY_ANCHOR = Demand(np.ones((1, 1), np.float32), 0.0)
-
-
-def _signed(number: int) -> int:
-    return (number + 2**31) % 2**32 - 2**31
-
-
-def mix(key: Value, value: Number) -> Value:
-    """Fold an integer into a key."""
-    state = key * KEY_WEIGHT + key.constant(value) * VALUE_WEIGHT + OFFSET
-    state = (state ^ state >> 16) * _signed(FIRST_MIXER)
-    state = (state ^ state >> 13) * _signed(SECOND_MIXER)
-    return state ^ state >> 16
 
 
 def uniform(key: Value, draw: int) -> Value:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..hashing import mix
 from ..layout import Array
 from ..runtime.traced.control import Variable, loop, only_if, while_loop
 from ..runtime.traced.maths import clip, floor, power_of_two
@@ -15,7 +16,7 @@ from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.queues import Queue
 from ..runtime.traced.tasks import each_task
 from ..runtime.traced.values import INT, LANES, LONG, Value, maximum, minimum, where
-from .keys import Demand, mix, uniform
+from .keys import Demand, uniform
 from .surface_patches import PatchedSurface, area_of, reach_of
 
 #: A cell's hash starts from a weighted sum. This is shorter than `mix` twice over, and a point takes a dozen.

@@ -14,7 +14,9 @@ def find_room(places: Array, room: Array, cell: float, rows: int, columns: int) 
 
     `places` are x and y. Off the grid, whose cells are as wide as any anchor's room, there is none.
     """
-    last, before = np.full((rows, columns), -1, np.int32), np.empty(len(places), np.int32)
+    # Each cell has a linked list: its last anchor, and for each anchor the one before it.
+    last = np.full((rows, columns), -1, np.int32)
+    before = np.empty(len(places), np.int32)
     free = np.ones(len(places), np.bool_)
     for anchor in range(len(places)):
         x, y = places[anchor, 0], places[anchor, 1]
@@ -29,5 +31,6 @@ def find_room(places: Array, room: Array, cell: float, rows: int, columns: int) 
                 free[anchor] = (places[other, 0] - x) ** 2 + (places[other, 1] - y) ** 2 >= room[anchor] ** 2
                 other = before[other]
         if free[anchor]:
-            before[anchor], last[row, column] = last[row, column], anchor
+            before[anchor] = last[row, column]
+            last[row, column] = anchor
     return free

@@ -16,7 +16,8 @@ class Variable:
     """A value that branches and loops may change. It keeps the kind and width of its first."""
 
     def __init__(self, first: Value) -> None:
-        self._first, self._slot = first, cgutils.alloca_once_value(first.builder, first.code)
+        self._first = first
+        self._slot = cgutils.alloca_once_value(first.builder, first.code)
 
     @property
     def value(self) -> Value:
@@ -46,7 +47,8 @@ def if_any(condition: Value, work_out: Callable[[], Sequence[Value]], otherwise:
 
 def if_else(condition: Value, chosen: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
     """Work out only one of two values of the same kind and width, by a single condition."""
-    builder, branches = condition.builder, []
+    builder = condition.builder
+    branches = []
     with builder.if_else(condition.code) as blocks:
         for block, work_out in zip(blocks, (chosen, otherwise), strict=True):
             with block:
@@ -63,7 +65,8 @@ def while_loop(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[
     test, body, end = map(builder.append_basic_block, ("test", "body", "end"))
     builder.branch(test)
     builder.position_at_end(test)
-    builder.cbranch(holds(value := variable.value).any().code, body, end)
+    value = variable.value
+    builder.cbranch(holds(value).any().code, body, end)
     builder.position_at_end(body)
     yield value
     # Unrolled, these bodies would take longer to compile and run no faster.
@@ -72,6 +75,7 @@ def while_loop(variable: Variable, holds: Callable[[Value], Value]) -> Iterator[
 
 
 def _rolled(module: Any) -> Any:
+    """Return the metadata that keeps LLVM from unrolling a loop."""
     hints = [module.add_metadata([name]) for name in ("llvm.loop.unroll.disable", "llvm.loop.disable_nonforced")]
     node = module.add_metadata([*hints, module.add_metadata([str(len(module.metadata))])])
     node.operands = (node, *hints)  # LLVM tells one loop's hints from another's by this

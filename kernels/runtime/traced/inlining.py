@@ -49,9 +49,8 @@ def _numba_type(result: Any) -> Any:
         return types.none
     if isinstance(result, Value):
         return _Vector(result.code.type) if result.varies else _NUMBA_TYPES[result.kind]
-    return types.BaseTuple.from_types(
-        [_numba_type(part) for part in result], type(result) if isinstance(result, tuple) else None
-    )
+    named_class = type(result) if isinstance(result, tuple) else None
+    return types.BaseTuple.from_types([_numba_type(part) for part in result], named_class)
 
 
 def _numba_value(context: Any, builder: Any, result: Any) -> Any:

@@ -17,7 +17,7 @@ def _like(code: Any, element: Any) -> Any:
 
 
 def from_stored(builder: Any, code: Any, dtype: Any) -> Value:
-    """Return stored numbers of any type as one of the three kinds."""
+    """Return stored numbers of any type as a BOOL, an INT or a FLOAT."""
     if isinstance(dtype, types.Boolean):
         return Value(builder, builder.trunc(code, _like(code, BOOL)))
     if isinstance(dtype, types.Float):
@@ -54,10 +54,14 @@ class Memory:
         if kind.layout != "C":
             raise TypeError(f"Only a contiguous array has flat indices, not {kind}")
         view = context.make_array(kind)(context, builder, array)
-        self.context, self.builder, self.dtype, self._data = context, builder, kind.dtype, view.data
-        self.element, self.size = context.get_data_type(kind.dtype), from_stored(builder, view.nitems, types.int64)
-        self._raising: Any = None
+        self.context = context
+        self.builder = builder
+        self.dtype = kind.dtype
+        self.element = context.get_data_type(kind.dtype)
+        self.size = from_stored(builder, view.nitems, types.int64)
         self.shape = [from_stored(builder, side, types.int64) for side in cgutils.unpack_tuple(builder, view.shape)]
+        self._data = view.data
+        self._raising: Any = None
 
     def _failure(self) -> Any:
         """Return the block that raises. One for each check would take long to compile."""
@@ -67,8 +71,9 @@ class Memory:
         return self._raising
 
     def pointers(self, index: Number, count: Number = 1) -> list[Any]:
-        """Return one for each lane of an index, to so many elements."""
-        index, builder = self.size.constant(index), self.builder
+        """Return a pointer for each lane of an index, to so many elements."""
+        builder = self.builder
+        index = self.size.constant(index)
         if config.BOUNDSCHECK:
             within = builder.append_basic_block()
             builder.cbranch(((index < 0) | (index > self.size - count)).any().code, self._failure(), within)
@@ -83,15 +88,15 @@ class Memory:
         )
 
     def store(self, pointer: Any, code: Any) -> None:
-        """Emit the writing of anything."""
+        """Emit the writing of a number or a vector."""
         self.builder.store(code, self.builder.bitcast(pointer, code.type.as_pointer()), align=1)
 
-    def ones(self, pointers: list[Any]) -> Value:
+    def singles(self, pointers: list[Any]) -> Value:
         """Read one element from each lane's pointer."""
         return _gathered([from_stored(self.builder, self.builder.load(pointer), self.dtype) for pointer in pointers])
 
     def __getitem__(self, index: Number) -> Value:
-        return self.ones(self.pointers(index))
+        return self.singles(self.pointers(index))
 
     def __setitem__(self, index: Number, value: Number) -> None:
         for number, pointer in enumerate(self.pointers(index)):
@@ -143,7 +148,9 @@ class Memory:
 
     def squares(self, index: Value, width: Value) -> list[Value]:
         """Read the 2x2 elements from each lane's index on, row by row."""
-        builder, upper, values = self.builder, self.pointers(index, width + 2), []
+        builder = self.builder
+        upper = self.pointers(index, width + 2)
+        values = []
         # In this order, processors part the left ones from the right ones in one step.
         order = [first + at for first in range(0, LANES, GROUP) for at in (0, 1, 4, 5, 2, 3, 6, 7)]
         for pointers in (upper, [builder.gep(pointer, [width.code]) for pointer in upper]):
@@ -153,7 +160,8 @@ class Memory:
 
     def fours(self, pointers: list[Any]) -> list[Value]:
         """Read four elements from each lane's pointer."""
-        builder, fours = self.builder, [self.load(pointer, 4) for pointer in pointers]
+        builder = self.builder
+        fours = [self.load(pointer, 4) for pointer in pointers]
         parts = (
             transposed(
                 builder, [concatenated(builder, [fours[at], fours[at + _HALF]]) for at in range(first, first + _HALF)]
@@ -169,7 +177,10 @@ class Runs:
     """Named runs of floats in a row, from one start for all lanes or from one for each group."""
 
     def __init__(self, memory: Memory, starts: list[Value], names: tuple[str, ...]) -> None:
-        self._memory, self._starts, self._names, self._count = memory, starts, names, LANES // len(starts)
+        self._memory = memory
+        self._starts = starts
+        self._names = names
+        self._count = LANES // len(starts)
 
     def __getitem__(self, name: str) -> Value:
         return self._memory.run(*self._starts, further=self._names.index(name) * self._count)
@@ -178,7 +189,7 @@ class Runs:
         self._memory.put_run(value, *self._starts, further=self._names.index(name) * self._count)
 
     def several(self, name: str, count: int) -> list[Value]:
-        """Read those that are numbered."""
+        """Read the runs whose names are `name` with a number."""
         return [self[f"{name}{number}"] for number in range(count)]
 
 
@@ -205,7 +216,8 @@ class Record:
         vars(self).update(_context=context, _builder=builder, _dtype=dtype, _pointers=pointers, _read={})
 
     def _field(self, name: str) -> tuple[Any, Any, list[Any]]:
-        builder, dtype = self._builder, self._dtype.typeof(name)
+        builder = self._builder
+        dtype = self._dtype.typeof(name)
         offset = [INT(0), INT(self._dtype.offset(name))]
         kind = self._context.get_data_type(dtype).as_pointer()
         return builder, dtype, [builder.bitcast(builder.gep(at, offset), kind) for at in self._pointers]

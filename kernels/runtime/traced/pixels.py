@@ -22,7 +22,8 @@ def _edge_copier(module: Any, size: int) -> Any:
         function.linkage = "internal"
         for attribute in ("noinline", "cold"):
             function.attributes.add(attribute)
-        builder, (spare, row, x, width) = ir.IRBuilder(function.append_basic_block()), function.args
+        builder = ir.IRBuilder(function.append_basic_block())
+        spare, row, x, width = function.args
         with cgutils.for_range(builder, INT(LANES), intp=INT) as loop:
             column = clip(Value(builder, loop.index) + Value(builder, x), 0, Value(builder, width) - 1)
             source, target = (
@@ -36,7 +37,8 @@ def _edge_copier(module: Any, size: int) -> Any:
 
 def _source(image: Memory, y: Value, x: Value, count: int, channels: int) -> Any:
     """Return a pointer to pixels in a row. At an edge they are a copy."""
-    builder, (height, width) = image.builder, image.shape[:2]
+    builder = image.builder
+    height, width = image.shape[:2]
     row = image.pointers(clip(y, 0, height - 1) * (width * channels), width * channels)[0]
     pointer = cgutils.alloca_once_value(builder, builder.gep(row, [(x * channels).code]))
     with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", x.code, maximum(width - (count - 1), 0).code)):
@@ -48,7 +50,10 @@ def _source(image: Memory, y: Value, x: Value, count: int, channels: int) -> Any
 
 
 def _write(image: Memory, y: Value, x: Value, code: Any, channels: int) -> None:
-    builder, (height, width), count = image.builder, image.shape[:2], code.type.count // channels
+    """Write pixels in a row, as far as the image goes."""
+    builder = image.builder
+    height, width = image.shape[:2]
+    count = code.type.count // channels
     with only_if((y < height) & (x < width)):
         room = minimum(width - x, count) * channels
         pointer = image.pointers((y * width + x) * channels, room)[0]
@@ -56,7 +61,8 @@ def _write(image: Memory, y: Value, x: Value, code: Any, channels: int) -> None:
             with whole:
                 image.store(pointer, code)
             with part:
-                spare, size = cgutils.alloca_once_value(builder, code), image.context.get_abi_sizeof(image.element)
+                spare = cgutils.alloca_once_value(builder, code)
+                size = image.context.get_abi_sizeof(image.element)
                 cgutils.raw_memcpy(builder, pointer, spare, room.code, size)
 
 
@@ -64,17 +70,20 @@ class Pixels:
     """One pixel for each lane, in one or more equal runs along rows. Each starts at an (x, y)."""
 
     def __init__(self, frame: Memory, *starts: tuple[Value, Value]) -> None:
-        self.frame, self.starts, self._count = frame, starts, LANES // len(starts)
+        self.frame = frame
+        self.starts = starts
+        self._count = LANES // len(starts)
         left, self.y = (joined(list(axis)) for axis in zip(*starts, strict=True))
         self.x = left + left.lane_numbers() % self._count
 
     def moved(self, right: Number, down: Number) -> "Pixels":
-        """Return the neighbours."""
+        """Return the pixels that lie so far to the right and down."""
         return Pixels(self.frame, *((x + right, y + down) for x, y in self.starts))
 
     def channels(self, image: Memory, count: int) -> list[Value]:
-        """Read an image that has so many."""
-        builder, sources = image.builder, [_source(image, y, x, self._count, count) for x, y in self.starts]
+        """Read each channel of an image that has `count` of them."""
+        builder = image.builder
+        sources = [_source(image, y, x, self._count, count) for x, y in self.starts]
         if count == 4:
             return image.fours([builder.gep(row, [INT(4 * at)]) for row in sources for at in range(self._count)])
         code = concatenated(builder, [image.load(row, self._count * count) for row in sources])
@@ -86,9 +95,11 @@ class Pixels:
 
     def __setitem__(self, image: Memory, values: Number | Sequence[Number]) -> None:
         """Write a plane, or all channels of an image."""
-        builder, each = image.builder, values if isinstance(values, Sequence) else [values]
+        builder = image.builder
+        each = values if isinstance(values, Sequence) else [values]
         parts = [Value(builder, to_stored(self.x.constant(value).broadcast(), image.element)) for value in each]
-        code, size = parts[0].code, self._count * len(parts)
+        code = parts[0].code
+        size = self._count * len(parts)
         if len(parts) == 4:
             both = (transposed(builder, list(group)) for group in zip(*map(groups, parts), strict=True))
             fours = [shuffle(builder, two, two, range(at, at + 4)) for group in both for at in (0, 4) for two in group]
@@ -107,7 +118,8 @@ class Pixels:
         u, v = maximum((self.x + 0.5) * (columns / width) - 0.5, 0), maximum((self.y + 0.5) * (rows / height) - 0.5, 0)
         column, row = u.to(INT), v.to(INT)
         lefts = [column.lane(lane) for lane in range(0, LANES, GROUP)]
-        first, order = Pixels(grid, *((left, row) for left in lefts)), minimum(column - joined(lefts), GROUP - 1)
+        first = Pixels(grid, *((left, row) for left in lefts))
+        order = minimum(column - joined(lefts), GROUP - 1)
         sides = (lerp(first.moved(right, 0)[grid], first.moved(right, 1)[grid], v - row) for right in (0, 1))
         left, right = (side.permuted(order) for side in sides)
         return lerp(left, right, u - column)
@@ -123,7 +135,7 @@ def bilinear(image: Memory, x: Value, y: Value, channels: int = 4) -> list[Value
 
     def corner(step: Value) -> list[Value]:
         pointers = [image.builder.gep(pointer, [(step * channels).code]) for pointer in first]
-        return image.fours(pointers) if channels == 4 else [image.ones(pointers)]
+        return image.fours(pointers) if channels == 4 else [image.singles(pointers)]
 
     upper, lower = (
         [lerp(*pair, x - column) for pair in zip(corner(step), corner(step + right), strict=True)]

@@ -15,10 +15,15 @@ _PACKED = np.argsort(~np.arange(1 << GROUP)[:, None] >> np.arange(GROUP) & 1, ax
 
 
 def _packing(mask: Value) -> Any:
-    builder, kind = mask.builder, ir.ArrayType(ir.VectorType(INT, GROUP), len(_PACKED))
-    if (table := builder.module.globals.get("packed_lanes")) is None:
+    """Emit the reading of a group's row of `_PACKED`."""
+    builder = mask.builder
+    kind = ir.ArrayType(ir.VectorType(INT, GROUP), len(_PACKED))
+    table = builder.module.globals.get("packed_lanes")
+    if table is None:
         table = ir.GlobalVariable(builder.module, kind, "packed_lanes")
-        table.initializer, table.linkage, table.global_constant = kind(_PACKED.tolist()), "internal", True
+        table.initializer = kind(_PACKED.tolist())
+        table.linkage = "internal"
+        table.global_constant = True
     return builder.load(builder.gep(table, [INT(0), mask.code]))
 
 
@@ -29,7 +34,9 @@ class Queue:
     """
 
     def __init__(self, memory: Memory, task: Value) -> None:
-        self._memory, self._first, self._kinds = memory, task * memory.shape[1], dict[str, Any]()
+        self._memory = memory
+        self._first = task * memory.shape[1]
+        self._kinds: dict[str, Any] = {}
         self.count = Variable(task * 0)
 
     def _at(self, field: int, place: Value) -> Value:
@@ -37,8 +44,10 @@ class Queue:
 
     def add(self, wanted: Value, **fields: Value) -> None:
         """Append the lanes that are wanted."""
-        self._kinds, builder = {name: value.kind for name, value in fields.items()}, wanted.builder
-        order, places = Value(builder, concatenated(builder, list(map(_packing, wanted.by_group())))), []
+        builder = wanted.builder
+        self._kinds = {name: value.kind for name, value in fields.items()}
+        order = Value(builder, concatenated(builder, list(map(_packing, wanted.by_group()))))
+        places = []
         for mask in wanted.by_group():
             places.append(minimum(self.count.value, self._memory.shape[2] - GROUP))
             self.count.value += Value(builder, builder.ctpop(mask.code))
@@ -47,8 +56,10 @@ class Queue:
 
     def drain(self) -> Iterator[tuple[Value, dict[str, Value]]]:
         """Loop over which lanes hold an entry, and their fields. The other lanes repeat one."""
-        for place in loop(0, count := self.count.value, LANES):
-            listed, fields = place + place.lane_numbers() < count, {}
+        count = self.count.value
+        for place in loop(0, count, LANES):
+            listed = place + place.lane_numbers() < count
+            fields = {}
             for number, (name, kind) in enumerate(self._kinds.items()):
                 first = self._at(number, place)
                 fields[name] = where(listed, self._memory.run(first), self._memory[first]).bits_as(kind)

@@ -62,7 +62,9 @@ class Value:
     __array_ufunc__ = None  # so that a NumPy constant on the left defers to us
 
     def __init__(self, builder: Any, code: Any) -> None:
-        self.builder, self.code, self.varies = builder, code, isinstance(code.type, ir.VectorType)
+        self.builder = builder
+        self.code = code
+        self.varies = isinstance(code.type, ir.VectorType)
         self.kind = code.type.element if self.varies else code.type
         self.lanes: int = code.type.count if self.varies else 1
 
@@ -155,7 +157,8 @@ class Value:
 
     def permuted(self, order: "Value") -> "Value":
         """Return for each lane the number in another of its group."""
-        builder, parts = self.builder, []
+        builder = self.builder
+        parts = []
         for values, places in zip(groups(self.bits_as(INT)), groups(order), strict=True):
             if _has_avx2():  # for which LLVM would else go through memory
                 kind = ir.FunctionType(values.type, [values.type] * 2)
@@ -252,7 +255,8 @@ def joined(values: list[Value]) -> Value:
     """Give each of some single numbers an equal part of the lanes. One alone stays single."""
     if len(values) == 1:
         return values[0]
-    builder, vector = values[0].builder, _vector(values[0].builder, [value.code for value in values])
+    builder = values[0].builder
+    vector = _vector(builder, [value.code for value in values])
     if len(values) == LANES:
         return Value(builder, vector)
     return Value(builder, shuffle(builder, vector, vector, (lane * len(values) // LANES for lane in range(LANES))))

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ...hashing import mix
 from ...layout import Array
 from ...runtime.traced.control import Variable, if_any, loop
 from ...runtime.traced.maths import clip, rint, saturate
 from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
-from ...seeds.keys import mix, uniform
+from ...seeds.keys import uniform
 from ..records import Chunks, Handling
 
 #: A stroke that goes by tone is one of this many chunks that are nearest to its band of lightness.

@@ -5,41 +5,49 @@ import numpy as np
 import pytest
 
 from styleblit.kernels.runtime.jit import helper
-from styleblit.kernels.runtime.lanes import element, lane, load_color, load_tile, put, store_tile
-from styleblit.kernels.runtime.runs import gather, load_run, store_run
+from styleblit.kernels.runtime.scalars import element, put
 from styleblit.kernels.runtime.threads import for_each
+from styleblit.kernels.runtime.traced.control import only_if
+from styleblit.kernels.runtime.traced.inlining import inlined
+from styleblit.kernels.tiles import load_tile
+
+#: For each kind of access to 64 elements, the last index that is in bounds.
+LAST = {"index": 63, "element": 63, "put": 63, "vector": 48, "tile": 0, "color": 15, "gather": 63}
+
+
+@inlined
+def _reach_traced(values, access, index):
+    with only_if(access.equals(3)):
+        values.put_vector(index, index.lane_numbers())
+    with only_if(access.equals(4)):
+        values.put_vector(0, load_tile(values, index, 8))
+    with only_if(access.equals(5)):
+        values.put_color(0, values.color(index))
+    with only_if(access.equals(6)):
+        values.put_vector(0, values[index.lane_numbers() * 0 + index])
 
 
 @helper
-def _reach(_, values, way, index):
-    first = load_run(values, 0)
-    if way == 0:
+def _reach(_, values, access, index):
+    if access == 0:
         values[index] = 0
-    elif way == 1:
+    elif access == 1:
         put(values, 0, element(values, index))
-    elif way == 2:
+    elif access == 2:
         put(values, index, 0)
-    elif way == 3:
-        store_run(values, index, first)
-    elif way == 4:
-        store_tile(values, 0, 8, load_tile(values, index, 8))
-    elif way == 5:
-        put(values, 0, np.int32(lane(load_color(values, index), 0)))
-    elif way == 6:
-        store_run(values, 0, gather(values, first * 0 + index))
     else:
-        put(values, 0, lane(first, index))
+        _reach_traced(values, access, index)
 
 
 @numba.njit
-def _reach_in_a_thread(values, way, index):
-    for_each(_reach, 1, (values, way, index))
+def _reach_in_a_thread(values, access, index):
+    for_each(_reach, 1, (values, access, index))
 
 
-@pytest.mark.parametrize(("way", "last"), list(enumerate([63, 63, 63, 48, 0, 15, 63, 15])))
-def test_bounds_are_checked_in_threads_and_through_raw_pointers(way, last):
+@pytest.mark.parametrize(("access", "last"), list(enumerate(LAST.values())), ids=list(LAST))
+def test_bounds_are_checked_in_threads_and_through_raw_pointers(access, last):
     numba.get_num_threads()  # which starts the pool
-    _reach_in_a_thread(np.zeros(64, np.int32), way, last)
-    for index in (last + 1, -1 if way else -65):
+    _reach_in_a_thread(np.zeros(64, np.int32), access, last)
+    for index in (last + 1, -1 if access else -65):
         with pytest.raises(IndexError):
-            _reach_in_a_thread(np.zeros(64, np.int32), way, index)
+            _reach_in_a_thread(np.zeros(64, np.int32), access, index)

@@ -10,7 +10,7 @@ from styleblit.core.plan.anchors import Anchors
 from styleblit.kernels.layout import BORDER, NONE
 from styleblit.kernels.seeds.anchors import GROWN
 from styleblit.kernels.seeds.surface import surface_seeds
-from styleblit.kernels.seeds.tiles import painted_tiles
+from styleblit.kernels.seeds.surface_patches import patched_surface
 
 SHAPE = 200, 320
 
@@ -41,14 +41,15 @@ def by_key(anchors):
     return {int(anchor["key"]): anchor for anchor in anchors}
 
 
-@pytest.mark.parametrize("spacing", [3, 7, 20])
-def test_anchors_are_the_seeds_that_a_sphere_would_find(spacing):
+@pytest.mark.parametrize("level", [2, 3, 4])
+def test_anchors_are_the_seeds_that_a_sphere_would_find(level):
     surface, inverse_depth = ground()
     post = abs(np.indices(SHAPE)[1] - 150 - 0.3 * np.indices(SHAPE)[0]) < 20
     surface = np.where(post[..., None], 5 - surface, surface).astype(np.float32)
-    anchors = anchors_of(surface, inverse_depth, post).of_round(spacing, 0)
+    anchors = anchors_of(surface, inverse_depth, post).of_round(2**level * GROWN**0.25, 0)
     plane, names = np.pad(post.astype(np.int32), BORDER, constant_values=NONE), np.arange(2, dtype=np.int32)
-    seeds = by_key(surface_seeds(surface, plane, names, painted_tiles(plane), np.log2(spacing / GROWN**0.25), 0))
+    patched = patched_surface(surface, plane, names)
+    seeds = by_key(surface_seeds(patched, patched.covered, level, 0))
     assert len(by_key(anchors)) == len(anchors) > 0.9 * len(seeds)
     for anchor in anchors[anchors["weight"] > 0.02]:
         seed = seeds[int(anchor["key"])]
