@@ -22,13 +22,14 @@ if TYPE_CHECKING:
     from .core.neural.networks.decoder import Decoder
     from .core.neural.settings import NeuralSettings
     from .core.neural.style import NeuralStyle
-    from .core.pipeline import source_coordinates, stylize, stylize_layers
+    from .core.pipeline import paint_strokes, plan_strokes, source_coordinates, stylize, stylize_layers
     from .core.plan.parts import Part
     from .core.portrait.exemplar import Portrait
     from .core.portrait.finding import find_faces
     from .core.portrait.method import paint_portrait
     from .core.portrait.settings import PortraitSettings
     from .core.portrait.video import follow_faces, paint_frames
+    from .core.scene.strokes import Strokes
     from .core.settings import Settings
     from .core.styles.finding.ellipse import Circle
     from .core.styles.style import Style
@@ -47,6 +48,7 @@ __all__ = [
     "Portrait",
     "PortraitSettings",
     "Settings",
+    "Strokes",
     "Style",
     "StyleBlitError",
     "Unwrap",
@@ -57,6 +59,8 @@ __all__ = [
     "paint_frames",
     "paint_neural",
     "paint_portrait",
+    "paint_strokes",
+    "plan_strokes",
     "read_image",
     "register",
     "release_memory",
@@ -86,11 +90,14 @@ _MODULE_OF = {
     "find_faces": "portrait.finding",
     "follow_faces": "portrait.video",
     "Settings": "settings",
+    "Strokes": "scene.strokes",
     "Style": "styles.style",
     "StyleBlitError": "errors",
     "Unwrap": "guided.unwrap",
     "Video": "io.footage",
     "View": "guided.view",
+    "paint_strokes": "pipeline",
+    "plan_strokes": "pipeline",
     "read_image": "io.images",
     "release_memory": "common.memory",
     "source_coordinates": "pipeline",

@@ -2,6 +2,8 @@
 
 import copy
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from ..kernels.finish.laying import clear_uncovered
 from ..kernels.layout import NONE
 from .common.color import Array
 from .common.faults import explained
+from .common.libraries import check_versions
 from .common.timing import Clock, clock_at
 from .common.work import complete
 from .effects.shadows import without_catchers
@@ -25,32 +28,99 @@ from .settings import Settings
 from .sphere.method import SphereMethod
 from .styles.style import Style
 
+if TYPE_CHECKING:
+    from .scene.batches import FrameBatches
+    from .scene.method import SceneMethod
+    from .scene.strokes import Strokes
 
-def _methods(guides: Guides, plan: Plan, settings: Settings, *, with_sky: bool) -> Iterator[Method]:
-    """Yield a frame's methods from the bottom up. A sphere has two; every other style brings its own."""
-    if plan.spheres("painting"):
-        yield SphereMethod(guides, plan, settings)
-    for number, assignment in enumerate(plan.assignments):
-        if not isinstance(assignment.style, Style) and (plan.assignment_of == number).any():
-            yield assignment.style.method(plan.portion(number, guides))
-    yield Tint(guides, plan)
-    if plan.spheres("scene"):
-        from .scene.method import SceneMethod  # with SciPy, which the other methods do without
 
-        yield SceneMethod(guides, plan, with_sky)
+@dataclass(frozen=True)
+class _Frame:
+    """One frame's arguments, resolved."""
+
+    style: AnyStyle
+    settings: Settings
+    #: Without and with their shadow catchers.
+    guides: Guides
+    whole: Guides
+    plan: Plan
+    clock: Clock
+    backdrop: Array | None
+
+    @classmethod
+    def of(
+        cls, style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
+        when: int | Clock,
+    ) -> "_Frame":  # fmt: skip
+        settings = (settings or Settings()).over(style.settings.given())
+        if guides.shot:
+            guides = copy.copy(guides)
+            guides.shot = [as_reference(frame) for frame in guides.shot]
+        surfaces = without_catchers(guides, settings)
+        plan = plan_frame(style, surfaces, settings, parts or {})
+        return cls(style, settings, surfaces, guides, plan, clock_at(when, settings), backdrop)
+
+    @property
+    def with_sky(self) -> bool:
+        """Whether the sky is painted too, in the scene's colours."""
+        has_backdrop = self.settings.background != "auto" or self.backdrop is not None
+        return self.settings.color == "scene" and isinstance(self.style, Style) and not has_backdrop
+
+    def scene_method(self, batches: "FrameBatches | None" = None) -> "SceneMethod":
+        """Return what paints in the scene's colours: these batches of strokes, or else its own."""
+        # With SciPy, which the other methods do without.
+        from .scene.assignments import SceneAssignments
+        from .scene.method import SceneMethod
+
+        return SceneMethod(SceneAssignments(self.guides, self.plan, self.with_sky), batches)
+
+    def _methods(self, batches: "FrameBatches | None") -> Iterator[Method]:
+        """Yield the methods from the bottom up. A sphere has two; every other style brings its own."""
+        guides, plan = self.guides, self.plan
+        if plan.spheres("painting"):
+            yield SphereMethod(guides, plan, self.settings)
+        for number, assignment in enumerate(plan.assignments):
+            if not isinstance(assignment.style, Style) and (plan.assignment_of == number).any():
+                yield assignment.style.method(plan.portion(number, guides))
+        yield Tint(guides, plan)
+        if plan.spheres("scene"):
+            yield self.scene_method(batches)
+
+    def _paint_other(self, guides: Guides, settings: Settings) -> Array:
+        """Paint an effect, such as a shadow, as a frame of its own in the same style."""
+        return frame_task(self.style, guides, settings, None, None, self.clock).run()
+
+    def task(self, batches: "FrameBatches | None" = None, *, layered: bool = False) -> Task:
+        """Return the work of painting it. `batches` are its strokes in the scene's colours, if they are planned."""
+        layers = dict[str, Array]()
+        finish = Finishing(
+            style=self.style,
+            guides=self.guides,
+            whole=self.whole,
+            plan=self.plan,
+            settings=self.settings,
+            clock=self.clock,
+            backdrop=self.backdrop,
+            with_sky=self.with_sky,
+            paint_with=self._paint_other,
+            layers=layers if layered else None,
+        )
+        return Task(_blank(self.guides, self.plan), self.clock, list(self._methods(batches)), finish, layers)
 
 
 def _blank(guides: Guides, plan: Plan) -> Array:
     if plan.spheres("scene") or plan.assignment_of.min() == NONE:
         return pool.full((*guides.shape, 4), 0, np.float32)
     # Clearing what is about to be covered would take a tenth of the time.
-    clear_uncovered(frame := pool.empty((*guides.shape, 4), np.float32), guides.alpha)
+    frame = pool.empty((*guides.shape, 4), np.float32)
+    clear_uncovered(frame, guides.alpha)
     return frame
 
 
 def reference_count(style: AnyStyle, settings: Settings, parts: Iterable[Part | None] = ()) -> int:
     """Return how many frames of `Guides.shot` a frame needs for what it paints in the scene's colours."""
-    own, count = settings.over(style.settings.given()), 0
+    own = settings.over(style.settings.given())
+    count = 0
     for part in (Part(), *filter(None, parts)):
         assignment = assignment_for(part, style, own, frame_height=1)
         if isinstance(assignment.style, Style) and assignment.color == "scene":
@@ -65,22 +135,14 @@ def frame_task(
     when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
-    own = (settings or Settings()).over(style.settings.given())
-    if guides.shot:
-        guides = copy.copy(guides)
-        guides.shot = [as_reference(frame) for frame in guides.shot]
-    whole, guides = guides, without_catchers(guides, own)
-    clock, plan = clock_at(when, own), plan_frame(style, guides, own, parts or {})
-    with_sky = own.color == "scene" and isinstance(style, Style) and own.background == "auto" and backdrop is None
+    return _Frame.of(style, guides, settings, parts, backdrop, when).task(layered=layered)
 
-    def paint_with(other_guides: Guides, other_settings: Settings) -> Array:
-        return frame_task(style, other_guides, other_settings, None, None, clock).run()
 
-    layers = dict[str, Array]()
-    finish = Finishing(
-        style, guides, whole, plan, own, clock, backdrop, with_sky, paint_with, layers if layered else None
-    )
-    return Task(_blank(guides, plan), clock, list(_methods(guides, plan, own, with_sky=with_sky)), finish, layers)
+def _followed(guides: Guides, film: Film | None, frame: int | Clock) -> Guides:
+    if film is None:
+        return guides
+    check_kinds(film=(film, Film))
+    return film.followed(guides, frame)
 
 
 @explained()
@@ -100,10 +162,43 @@ def stylize(
     `frame` is the frame's number, which Flicker goes by. Frames that are given the same `film`, in order, have
     their strokes in the scene's colours carried along the render's motion, where no `surface` holds them.
     """
-    if film is not None:
-        check_kinds(film=(film, Film))
-        guides = film.followed(guides, frame)
-    return frame_task(style, guides, settings, parts, backdrop, frame).run()
+    return frame_task(style, _followed(guides, film, frame), settings, parts, backdrop, frame).run()
+
+
+@explained()
+def plan_strokes(
+    style: AnyStyle,
+    guides: Guides,
+    settings: Settings | None = None,
+    *,
+    parts: Parts | None = None,
+    backdrop: Array | None = None,
+    frame: int | Clock = 1,
+    film: Film | None = None,
+) -> "Strokes":
+    """Return the strokes that `stylize` would lay in the scene's colours, given the same arguments.
+
+    They refer to the arrays of the guides and the backdrop, which must not change before they are painted.
+    """
+    from .scene.strokes import gathered  # with SciPy
+
+    check_versions()
+    guides = _followed(guides, film, frame).apart()
+    guides.keep()
+    resolved = _Frame.of(style, guides, settings, parts, backdrop, frame)
+    if not resolved.plan.spheres("scene"):
+        raise StyleBlitError('Only a sphere in the scene\'s colors paints with strokes: use Settings(color="scene")')
+    batches = resolved.scene_method().plan(resolved.clock)
+    return gathered(batches, resolved.plan.ids, lambda batches: resolved.task(batches).run())
+
+
+@explained()
+def paint_strokes(strokes: "Strokes") -> Array:
+    """Paint the frame that some strokes were planned for, with those strokes, and return it as `stylize` does."""
+    from .scene.strokes import Strokes, painted  # with SciPy
+
+    check_kinds(strokes=(strokes, Strokes))
+    return painted(strokes)
 
 
 @explained()

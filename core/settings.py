@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .errors import StyleBlitError
+from .media.medium import setting_choices
 
 Color = tuple[float, float, float]
 
@@ -96,15 +97,7 @@ _COLORS = (
     ("painting", "Painting", "The sphere's own colors and light, as with a MatCap"),
     ("scene", "Scene", "The colors of the scene's own render, in the sphere's strokes"),
 )
-_MEDIA = (
-    ("auto", "Automatic", "Told from the painting"),
-    ("oil", "Oil", "Thick paint that covers, and catches the light"),
-    ("gouache", "Gouache", "Flat, matte paint that covers"),
-    ("pastel", "Pastel", "Chalk that covers, but skips over the paper's tooth"),
-    ("watercolor", "Watercolor", "Transparent washes, with bare paper for white"),
-    ("colored_pencil", "Colored Pencil", "Marks in the scene's colors, with paper between them"),
-    ("drawing", "Drawing", "Pencil, charcoal, pen or stipple: marks of one color, whose density gives the tone"),
-)
+_MEDIA = (("auto", "Automatic", "Told from the painting"), *setting_choices())
 _REPAINTED = (
     ("all", "Everything", "Strokes are repainted all over the picture"),
     ("moved", "What Moves", "Only what moves is repainted, and the rest of the canvas stays as it was"),

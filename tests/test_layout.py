@@ -33,8 +33,8 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "settings", "common", "io", "guides styles raster", "plan film", "sphere scene guided finish",
-        "effects portrait neural", "finishing", "pipeline", "head_start doctor",
+        "errors", "media", "settings", "common", "io", "guides styles raster", "plan film",
+        "sphere scene guided finish", "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [
         "host", "staging", "color", "meshes", "gpu timeline", "guides", "effects styles", "paint",
@@ -164,6 +164,7 @@ def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monk
     waiting = [*styleblit._ADDON_MODULES, *(f"core.{name}" for name in styleblit._MODULE_OF.values())]
     waiting += [f"blender.{name}" for name in (*errands, "worker.server", "doctor.checks")]
     waiting.append("kernels.runtime.selftest")  # which a script imports
+    waiting += within("core.media")  # which finds its own modules
     reached = set()
     while waiting:
         name = waiting.pop()

@@ -25,7 +25,8 @@ from bpy.types import (
 
 Value = TypeVar("Value")
 Color = Literal["PAINTING", "SCENE"]
-Medium = Literal["AUTO", "OIL", "GOUACHE", "PASTEL", "WATERCOLOR", "COLORED_PENCIL", "DRAWING"]
+#: "AUTO", or the name of one of `core.media` in upper case.
+Medium = str
 
 
 class ImageGroup(PropertyGroup):

@@ -21,7 +21,7 @@ def kernels_are_compiled(*, guided: bool = False, scene: bool = False) -> bool:
     """Whether the next frame can start painting at once, without compiling first."""
     from ...kernels.runtime.folders import is_compiled
 
-    return is_compiled("strokes.laying.lay" if scene else "guided.compose" if guided else "sphere.compose")
+    return is_compiled("strokes.rasterising.ribbons" if scene else "guided.compose" if guided else "sphere.compose")
 
 
 @functools.cache

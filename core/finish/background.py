@@ -93,7 +93,7 @@ def _paper(guides: Guides, settings: Settings) -> Array:
 
     def carried() -> Array:
         sky = np.zeros(guides.shape, np.int32)
-        return 1 + Anchors(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carrying(sheet - 1)
+        return 1 + Anchors(sky, sky[0, :0], guides, np.zeros_like(sheet), settings, Clock()).carry_grain(sheet - 1)
 
     return guides.derived("paper", carried, settings.seed)
 

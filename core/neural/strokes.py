@@ -8,8 +8,8 @@ from ..common.filters import blur, resize, smoothstep
 from ..common.memory import remembered
 from ..common.timing import Clock
 from .chunks import ChunkRequest, ChunkSource
+from .flat_strokes import laid_in
 from .guide import Palette
-from .loads import laid_in
 from .matching import Matched
 from .pyramid import Pyramid
 from .recoloring import commoner_colors, looked_up, paint_table, recolored

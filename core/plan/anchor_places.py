@@ -89,7 +89,7 @@ class _Sky:
         return anchors
 
 
-class Places:
+class AnchorSampler:
     """Some pixels of a frame. Their anchors are on surfaces or on the sky where those are known, else on the screen."""
 
     def __init__(self, regions: Array, names: Array, guides: Guides, inverse_depth: Array) -> None:

@@ -1,4 +1,7 @@
-"""The anchors that a frame's strokes hang on."""
+"""The anchors that a frame's strokes are fixed to."""
+
+import enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +11,38 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..settings import Settings
-from .anchor_places import Places
+from .anchor_places import AnchorSampler
 from .repainting import Repainting
 
-#: Of the anchors that carry the grain: their spacing as a share of the frame's height, and the number of their round.
-_GRAIN_SPACING, _GRAIN_ROUND = 1 / 36, 14
-#: The rounds that are remembered: as many as any medium has.
+#: The spacing of the anchors that carry the grain: as a share of the frame's height, and at least in pixels.
+_GRAIN_SPACING, _CLOSEST_GRAIN = 1 / 36, 4
+#: In spacings, how far the piece of grain round each reaches.
+_GRAIN_REACH = 1.8
+#: How many sets are remembered: as many as any medium has.
 _KEPT = 14
+
+
+class AnchorSet(enum.IntEnum):
+    """The first number of each use's sets of anchors. Sets with different numbers are independent."""
+
+    RIBBONS = 0
+    CONTOURS = 9
+    DABS = 12
+    GRAIN = 14
+    CROSSING = 16
+
+
+class _Found(NamedTuple):
+    """One set of anchors, and what it was searched with."""
+
+    seed: int
+    reach: float
+    demand: Demand
+    anchors: Array
+
+    def serves(self, seed: int, reach: float, demand: Demand) -> bool:
+        is_alike = (self.seed, self.reach, self.demand.detail) == (seed, reach, demand.detail)
+        return is_alike and np.array_equal(self.demand.need, demand.need)
 
 
 class Anchors:
@@ -22,42 +50,53 @@ class Anchors:
 
     def __init__(
         self, regions: Array, names: Array, guides: Guides, inverse_depth: Array, settings: Settings, clock: Clock,
-        known_as: bytes | None = None,
+        cache_key: bytes | None = None,
     ) -> None:  # fmt: skip
         """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no anchor is wanted.
 
-        If they are `known_as` they were in the last painting of these guides, its anchors are used again.
+        If the last painting of these guides had the same `cache_key`, its anchors are used again.
         """
-        self._seed, self._repainting = settings.seed, Repainting.of(guides, settings, clock)
+        self._seed = settings.seed
+        self._repainting = Repainting.of(guides, settings, clock)
 
-        def survey() -> tuple[Places, dict[tuple[float, int], tuple[object, Demand, Array]]]:
-            return Places(regions, names, guides, inverse_depth), {}
+        def survey() -> tuple[AnchorSampler, dict[tuple[float, int], _Found]]:
+            return AnchorSampler(regions, names, guides, inverse_depth), {}
 
-        self._places, self._found = survey() if known_as is None else guides.derived("anchors", survey, known_as)
+        self._sampler, self._found = survey() if cache_key is None else guides.derived("anchors", survey, cache_key)
 
-    def _find(self, spacing: float, number: int, reach: float, demand: Demand) -> Array:
-        given, last = (self._seed, reach, demand.detail), self._found.pop(name := (spacing, number), None)
-        if last is None or last[0] != given or not np.array_equal(last[1].need, demand.need):
-            last = given, demand, self._places.find(spacing, self._seed, number, reach, demand)
-        self._found[name] = last
+    def _sampled(self, spacing: float, number: int, reach: float, demand: Demand) -> Array:
+        """Return a copy of a set as it is before Flicker."""
+        found = self._found.pop((spacing, number), None)
+        if found is None or not found.serves(self._seed, reach, demand):
+            found = _Found(self._seed, reach, demand, self._sampler.find(spacing, self._seed, number, reach, demand))
+        self._found[spacing, number] = found
         if len(self._found) > _KEPT:
             del self._found[next(iter(self._found))]
-        return last[2].view(np.uint8).copy().view(last[2].dtype)
+        # As bytes, which numpy copies far faster than records.
+        return found.anchors.view(np.uint8).copy().view(found.anchors.dtype)
 
-    def of_round(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_ANCHOR) -> Array:
-        """Return the anchors of a round, with those that are hidden but within `reach` pixels of what is not.
+    def find(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_ANCHOR) -> Array:
+        """Return a set of anchors, with those that are hidden but within `reach` pixels of what is not.
 
-        Those that are in no `demand` may be left out.
+        `number` counts on from an `AnchorSet`. Those that are in no `demand` may be left out.
         """
         if self._repainting.clock.now:
             # Their keys are about to change, so only their places count.
             demand = Demand(np.sign(demand.need), float(demand.detail >= 1))
-        anchors = self._find(spacing, number, reach, demand)
-        self._repainting.apply(anchors, self._places.regions)
+        anchors = self._sampled(spacing, int(number), reach, demand)
+        anchors["lasting_key"] = anchors["key"]
+        self._repainting.apply(anchors, self._sampler.regions)
         return anchors
 
-    def carrying(self, sheet: Array) -> Array:
-        """Return a sheet's heights, whose mean is 0, as they travel with the picture. Flicker leaves them alone."""
-        spacing = max(len(sheet) * _GRAIN_SPACING, 4)
-        anchors = self._find(spacing, _GRAIN_ROUND, 1.8 * spacing, EVERY_ANCHOR)
-        return carry_grain(sheet, anchors, self._places.regions, 1.8 * spacing)
+    @property
+    def _grain_spacing(self) -> float:
+        return max(len(self._sampler.regions) * _GRAIN_SPACING, _CLOSEST_GRAIN)
+
+    def of_grain(self) -> Array:
+        """Return the anchors that carry the grain of the support. Flicker leaves them alone."""
+        spacing = self._grain_spacing
+        return self._sampled(spacing, AnchorSet.GRAIN.value, _GRAIN_REACH * spacing, EVERY_ANCHOR)
+
+    def carry_grain(self, sheet: Array) -> Array:
+        """Return a sheet's heights, whose mean is 0, as they travel with the picture."""
+        return carry_grain(sheet, self.of_grain(), self._sampler.regions, _GRAIN_REACH * self._grain_spacing)

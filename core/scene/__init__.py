@@ -1,1 +1,1 @@
-"""Scene colour: a render repainted in whole strokes of a painted sphere."""
+"""The method that paints the scene's own colours, in a sphere's strokes. Start reading at `stages.py`."""

@@ -1,1 +1,1 @@
-"""The kernels of scene colour: fitting whole strokes to a picture, and laying them."""
+"""The kernels of scene colour: analysing a frame, planning its strokes, rasterising them and finishing the medium."""

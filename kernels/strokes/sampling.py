@@ -1,4 +1,4 @@
-"""What the traced stroke kernels ask of a subject."""
+"""Reading the G-buffer in traced kernels."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,55 +7,60 @@ from ..runtime.traced.maths import clip, length
 from ..runtime.traced.memory import Memory
 from ..runtime.traced.pixels import bilinear
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
-from .records import Subject
+from .records import GBuffer
 
-#: A surface may leave its tangent plane by this share of its depth, for each frame's height along it.
-_CURVING = 0.9
+#: As shares of its depth, how far a surface may leave its tangent plane: anywhere, and for each frame height along it.
+_ROUGHNESS, _CURVATURE = 0.004, 0.9
+#: Two regions whose depths differ by less than this share touch.
 _TOUCHING = 0.002
 
 
-class Plane(NamedTuple):
-    """The surface of a stroke or an anchor."""
+class TangentPlane(NamedTuple):
+    """The surface of a stroke or an anchor, as a plane in inverse depth."""
 
     region: Value
     inverse_depth: Value
-    inverse_depth_dx: Value
-    inverse_depth_dy: Value
-    #: For each pixel along it.
-    curving: Value
+    slope_x: Value
+    slope_y: Value
+    #: The share of its depth by which the surface may leave the plane, for each pixel along it.
+    curvature: Value
 
     @classmethod
-    def of(cls, stroke: Any, subject: Subject) -> "Plane":
-        """Read it from either."""
-        curving = _CURVING / subject.region.shape[0]
-        return cls(stroke.region, stroke.inverse_depth, stroke.inverse_depth_dx, stroke.inverse_depth_dy, curving)
+    def of(cls, record: Any, gbuffer: GBuffer) -> "TangentPlane":
+        """Read it from the record of an anchor or a ribbon."""
+        curvature = _CURVATURE / gbuffer.region.shape[0]
+        return cls(record.region, record.inverse_depth, record.inverse_depth_dx, record.inverse_depth_dy, curvature)
 
-    def sides(self, region: Value, inverse_depth: Value, dx: Value, dy: Value) -> tuple[Value, Value]:
-        """Return whether pixels this far from its middle are on it, and whether they are before it."""
-        expected = self.inverse_depth + self.inverse_depth_dx * dx + self.inverse_depth_dy * dy
-        low, high = minimum(expected, self.inverse_depth), maximum(expected, self.inverse_depth)
-        leeway, own = self.inverse_depth * (0.004 + self.curving * (abs(dx) + abs(dy))), region.equals(self.region)
+    def depth_test(self, region: Value, inverse_depth: Value, dx: Value, dy: Value) -> tuple[Value, Value]:
+        """Return whether pixels this far from the plane's middle are on the surface, and whether they are before it."""
+        expected = self.inverse_depth + self.slope_x * dx + self.slope_y * dy
+        farthest = minimum(expected, self.inverse_depth)
+        nearest = maximum(expected, self.inverse_depth)
+        leeway = self.inverse_depth * (_ROUGHNESS + self.curvature * (abs(dx) + abs(dy)))
+        is_own = region.equals(self.region)
+        is_on = is_own & (inverse_depth <= nearest + leeway) & (inverse_depth >= farthest - leeway)
         # Where two things touch, rounding must not decide.
-        limit = where(own, high + leeway, low * where(region > self.region, 1 - _TOUCHING, 1 + _TOUCHING))
-        return own & (inverse_depth <= high + leeway) & (inverse_depth >= low - leeway), inverse_depth > limit
+        bias = where(region > self.region, 1 - _TOUCHING, 1 + _TOUCHING)
+        return is_on, inverse_depth > where(is_own, nearest + leeway, farthest * bias)
 
-    def holds(self, subject: Subject, pixel: Value, dx: Value, dy: Value) -> Value:
-        """Whether the pixels at some flat indices are on it."""
-        return self.sides(subject.region[pixel], subject.inverse_depth[pixel], dx, dy)[0]
+    def holds(self, gbuffer: GBuffer, pixel: Value, dx: Value, dy: Value) -> Value:
+        """Return whether the pixels at some flat indices, this far from the plane's middle, are on the surface."""
+        return self.depth_test(gbuffer.region[pixel], gbuffer.inverse_depth[pixel], dx, dy)[0]
 
 
-def pixel_near(subject: Subject, x: Value, y: Value) -> Value:
+def nearest_pixel(gbuffer: GBuffer, x: Value, y: Value) -> Value:
     """Return the flat index of the frame's nearest pixel."""
-    height, width = subject.region.shape
+    height, width = gbuffer.region.shape
     return clip(y + 0.5, 0, height - 1).to(INT) * width + clip(x + 0.5, 0, width - 1).to(INT)
 
 
-def on_grid(grid: Memory, frame: Memory, x: Value, y: Value, channels: int = 4) -> list[Value]:
+def sample_grid(grid: Memory, frame: Memory, x: Value, y: Value, channels: int = 4) -> list[Value]:
     """Interpolate a grid of any size that covers a frame, at places in the frame."""
-    (rows, columns), (height, width) = grid.shape[:2], frame.shape[:2]
+    rows, columns = grid.shape[:2]
+    height, width = frame.shape[:2]
     return bilinear(grid, (x + 0.5) * (columns / width) - 0.5, (y + 0.5) * (rows / height) - 0.5, channels)
 
 
-def difference(first: Sequence[Value], second: Sequence[Value]) -> Value:
-    """Return the distance between two colours."""
+def color_distance(first: Sequence[Value], second: Sequence[Value]) -> Value:
+    """Return the distance between two colours in Lab."""
     return length(*(first[channel] - second[channel] for channel in range(3)))

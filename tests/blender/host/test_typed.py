@@ -8,6 +8,7 @@ import pytest
 
 from pictures import ROOT
 from styleblit.blender.host import typed
+from styleblit.core.settings import SPECS
 
 KINDS = {"BOOLEAN": "bool", "INT": "int", "FLOAT": "float", "STRING": "str", "ENUM": "str"}
 
@@ -29,6 +30,10 @@ def differences(group, struct):
             yield from differences(getattr(typed, inner), prop.fixed_type)
         elif prop.type == "POINTER":
             yield from [name] * (text != f"{prop.fixed_type.identifier} | None")
+        elif text == "Medium":
+            yield from [name] * (
+                set(prop.enum_items.keys()) != {choice[0].upper() for choice in SPECS["medium"].choices}
+            )
         elif prop.type == "ENUM" and prop.enum_items:
             yield from [name] * (set(typing.get_args(eval(text, vars(typed)))) != set(prop.enum_items.keys()))
         else:

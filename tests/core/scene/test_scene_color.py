@@ -19,8 +19,8 @@ from styleblit import (
     source_coordinates,
     stylize,
 )
-from styleblit.core.scene.media.dabs import find_dabs
-from styleblit.core.scene.recognition import medium_of
+from styleblit.core.scene.exemplar.dabs import find_dabs
+from styleblit.core.scene.exemplar.recognition import recognized_medium
 from styleblit.presets import recipes
 from vistas import BALL, GROUND, IN_SKY, ON_BALL, ON_DOT, ON_GROUND, SKY, error, lab, paint, vista
 
@@ -162,7 +162,7 @@ def test_pixel_art_has_a_small_palette_in_square_blocks():
 def test_a_presets_picture_alone_tells_its_medium(size):
     pictures = {name: Style.load(name).painting for name in MEDIA}
     scaled = {name: cv2.resize(p, (size or len(p),) * 2, interpolation=cv2.INTER_AREA) for name, p in pictures.items()}
-    assert {name: medium_of(Style(sphere(picture))) for name, picture in scaled.items()} == MEDIA
+    assert {name: recognized_medium(Style(sphere(picture))).name for name, picture in scaled.items()} == MEDIA
 
 
 @needs_shared
@@ -170,7 +170,7 @@ def test_a_presets_picture_alone_tells_its_medium(size):
 def test_each_real_sphere_gets_its_medium_and_paints_the_scene(name):
     style = Style.load(SHARED / "data" / "spheres" / f"{name}.png")
     frame = paint(style)
-    assert medium_of(style) == REAL[name] and (find_dabs(style) is not None) == (name == "dots")
+    assert recognized_medium(style).name == REAL[name] and (find_dabs(style) is not None) == (name == "dots")
     assert mean(frame, ON_BALL)[0] < mean(frame, IN_SKY)[0] - 15 and lab(frame[ON_GROUND])[..., 0].std() > 1
     assert REAL[name] == "drawing" or hue_off(frame, ON_GROUND, GROUND) < 20
 

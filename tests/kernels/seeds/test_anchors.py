@@ -46,7 +46,7 @@ def test_anchors_are_the_seeds_that_a_sphere_would_find(level):
     surface, inverse_depth = ground()
     post = abs(np.indices(SHAPE)[1] - 150 - 0.3 * np.indices(SHAPE)[0]) < 20
     surface = np.where(post[..., None], 5 - surface, surface).astype(np.float32)
-    anchors = anchors_of(surface, inverse_depth, post).of_round(2**level * GROWN**0.25, 0)
+    anchors = anchors_of(surface, inverse_depth, post).find(2**level * GROWN**0.25, 0)
     plane, names = np.pad(post.astype(np.int32), BORDER, constant_values=NONE), np.arange(2, dtype=np.int32)
     patched = patched_surface(surface, plane, names)
     seeds = by_key(surface_seeds(patched, patched.covered, level, 0))
@@ -60,7 +60,7 @@ def test_hidden_anchors_are_where_they_would_be_seen():
     surface, inverse_depth = ground()
     post = abs(np.indices(SHAPE)[1] - 150) < 20
     found = anchors_of(np.where(post[..., None], 5 - surface, surface), np.where(post, 9, inverse_depth), post)
-    found, truth = by_key(found.of_round(20, 0, 70)), anchors_of(*ground(64)).of_round(20, 0)
+    found, truth = by_key(found.find(20, 0, 70)), anchors_of(*ground(64)).of_round(20, 0)
     x, y = truth["x"] - 64, truth["y"] - 64
     hidden = ((abs(x - 150) < 18) | (abs(x + 10) < 10)) & (abs(y - 100) < 80) & (truth["weight"] > 0.1)
     assert hidden.sum() > 15
@@ -78,7 +78,7 @@ def test_no_anchor_comes_or_goes_with_any_weight(motion):
     for step in range(40):
         # Turning, the surface passes from one plane of its coordinates to another.
         scale, angle = (0.98**step, 0) if motion == "nears" else (1, 0.4 + 0.02 * step)
-        anchors = anchors_of(np.dstack([x * np.cos(angle), y, x * np.sin(angle)]) * scale).of_round(8, 0)
+        anchors = anchors_of(np.dstack([x * np.cos(angle), y, x * np.sin(angle)]) * scale).find(8, 0)
         weights.append({key: anchor["weight"] for key, anchor in by_key(anchors).items()})
     lasting = [key for key, anchor in by_key(anchors).items() if max(abs(anchor["x"] - 48), abs(anchor["y"] - 48)) < 24]
     table = np.array([[frame.get(key, 0) for key in lasting] for frame in weights])

@@ -9,7 +9,7 @@ from pictures import blobs
 from styleblit import Guides
 from styleblit.core.common.filters import coarse_blur, smoothstep
 from styleblit.core.guides.contours import creases, nearest_silhouettes, silhouettes
-from styleblit.core.scene.tensors import edge_tensor
+from styleblit.core.scene.exemplar.tensors import edge_tensor
 from styleblit.kernels.strokes.analysis.colors import dilute, read_render, read_surfaces, regrade
 from styleblit.kernels.strokes.analysis.tensors import covered_normals, find_edges, find_ridges, steer
 

@@ -1,0 +1,161 @@
+"""What there is to paint in a frame, whatever the medium."""
+
+import functools
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.strokes.analysis.breaks import FARTHEST
+from ...kernels.strokes.analysis.colors import read_render, read_surfaces
+from ...kernels.strokes.analysis.tensors import find_ridges
+from ...kernels.strokes.records import GBuffer
+from ..common.color import Array
+from ..common.filters import blur, coarse_blur, least_within, masked_blur, smoothstep
+from ..errors import StyleBlitError
+from ..guides.contours import creases, nearest_silhouettes, silhouettes
+from ..guides.guides import Guides
+from ..guides.shot import measured_frames
+from .flow import Flows, flows_of
+
+#: Fainter than this, what is behind all surfaces is not painted.
+_FAINTEST = 0.1
+#: A surface whose alpha is below this, so many pixels within its edge, is glass.
+_OPAQUE, _GLASS_INSET = 0.9, 3
+#: The blur of glass: as a share of the frame's height, and at least in pixels. It is whole between two clarities.
+_GLASS_BLUR, _LEAST_GLASS_BLUR = 1 / 180, 1.5
+_CLARITIES = 0.1, 0.4
+#: How far a silhouette is looked for: as a share of the frame's height, and at least in pixels.
+_SEARCH, _LEAST_SEARCH = 1 / 20, 32
+
+#: The range of depths is measured on every so many pixels, within these limits.
+_SAMPLE_STEP, _SHALLOWEST, _DEEPEST = 7, 1e-6, 1e9
+#: The percentiles of inverse depth that are near and far.
+_NEAR_AND_FAR = 85, 3
+#: In the logarithm of depth beyond what is near: where things start to recede, and the least at which they have.
+_RECEDING, _RECEDED = 0.25, 1.1
+#: Likewise, how far behind its neighbours a pixel is wholly behind them. They are within this share of the height.
+_BEHIND, _NEIGHBOURHOOD = 0.07, 1 / 70
+#: What those two count for in the recession.
+_FAR_WEIGHT, _BEHIND_WEIGHT = 0.65, 0.5
+
+#: The width of an edge's ridge: as a share of the frame's height, and at least in pixels.
+_RIDGE_WIDTH, _LEAST_RIDGE_WIDTH = 1 / 900, 0.7
+#: What a crease counts for against a silhouette.
+_CREASE = 0.6
+#: What a mere change of colour counts for where the shapes are known, and where they are not.
+_SHADOW_EDGE, _PICTURE_EDGE = 0.06, 0.14
+#: In a thicket only the strongest edges are drawn: its size in ridge widths, its densities, and what its edges lose.
+_THICKET_SIZE, _THICKET_DENSITIES, _THICKET_LOSS = 9, (0.15, 0.5), 0.35
+#: What an edge loses as it recedes. It goes by the nearest thing within so many pixels.
+_RECEDED_LOSS, _NEAR_SIDE = 0.42, 4
+
+
+def _through_glass(render: Array, alpha: Array, covered: Array) -> tuple[Array, Array | None]:
+    """Return the render, and how opaque the surfaces are if any is not. Both are smoothed, as few samples hit glass."""
+    inner = least_within(covered.view(np.uint8), _GLASS_INSET) > 0
+    if not (inner & (alpha < _OPAQUE)).any():
+        return render, None
+    sigma = max(len(render) * _GLASS_BLUR, _LEAST_GLASS_BLUR)
+    render = render.clip(0, 1)
+    clarity = masked_blur(1 - alpha, inner, sigma) * covered
+    smooth = masked_blur(render, alpha * covered, sigma)
+    share = smoothstep(*_CLARITIES, clarity)
+    return cv2.blendLinear(smooth, render, share, 1 - share), (1 - clarity).clip(0, 1)
+
+
+def _inverse_depth_samples(guides: Guides) -> Array:
+    """Return one over the depth, at some of the pixels that show a surface."""
+    if guides.depth is None:
+        return np.empty(0, np.float32)
+    depth = guides.depth.ravel()[::_SAMPLE_STEP][guides.alpha.ravel()[::_SAMPLE_STEP] >= 0.5]
+    return 1 / np.nan_to_num(depth, nan=_DEEPEST).clip(_SHALLOWEST, _DEEPEST)
+
+
+def surfaces_of(guides: Guides, regions: Array, region_count: int) -> tuple[Array, Array]:
+    """Return each pixel's inverse depth and its region. The sky is one more region, the last."""
+    depth = np.ones((1, guides.shape[1]), np.float32) if guides.depth is None else guides.depth
+    inverse_depth = pool.empty(guides.shape, np.float32)
+    with_sky = pool.empty(guides.shape, np.int32)
+    read_surfaces(inverse_depth, with_sky, guides.alpha, depth, regions, region_count)
+    return inverse_depth, with_sky
+
+
+class SceneAnalysis:
+    """A frame's colours and depths, and the flows and edges that follow from them."""
+
+    def __init__(self, guides: Guides, regions: Array, region_count: int, direction: Array | None = None) -> None:
+        """`direction` is a grid of doubled angles, which replace the frame's own flow as far as their length is 1."""
+        if guides.render is None:
+            raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
+        #: How opaque glass is, if there is any.
+        self.opacity: Array | None = None
+        #: The pixels that have anything to paint, unless all have.
+        self.solid: Array | None = None
+        self._flows: Flows | None = None
+        self._direction = direction
+        self._coverage: Array = np.ones((1, guides.shape[1]), np.float32)
+        render = guides.render
+        if render[..., 3].min() < 1:
+            alpha = cv2.extractChannel(render, 3).clip(0, 1)
+            covered = guides.alpha >= 0.5
+            render, self.opacity = _through_glass(render, alpha, covered)
+            # Beside a surface, the render's alpha is only that of its soft edge.
+            veil = least_within(np.maximum(alpha, covered), 2)
+            self._coverage = np.maximum(veil * (veil > _FAINTEST), covered)
+            self.solid = self._coverage > 0
+        self._render = np.ascontiguousarray(render)
+        inverse_depth, region = surfaces_of(guides, regions, region_count)
+        search = min(max(round(guides.shape[0] * _SEARCH), _LEAST_SEARCH), FARTHEST)
+        distance, nearest = nearest_silhouettes(guides, search)
+        self.guides = guides.apart()
+        #: All but its colours, which take less time to work out again than their memory is worth.
+        self.gbuffer = GBuffer(None, inverse_depth, region, coarse_blur(distance, 1.0), nearest, search - 1.0)
+
+    def read_colors(self, color: Array | None = None) -> Array:
+        """Return the render's Lab and its opacity, in the four channels that are given, if any."""
+        color = np.empty((*self.guides.shape, 4), np.float32) if color is None else color
+        read_render(color, self._render, self._coverage)
+        if self._flows is None:
+            self._flows = flows_of(self.gbuffer._replace(color=color), self.guides, self._direction)
+        return color
+
+    @property
+    def flows(self) -> Flows:
+        """The directions of strokes, which the first `read_colors` finds."""
+        assert self._flows is not None
+        return self._flows
+
+    @functools.cached_property
+    def recession(self) -> Array:
+        """From 0 to about 1, how far each pixel lies back: in the whole shot, and behind its neighbours."""
+        inverse_depth = self.gbuffer.inverse_depth
+        samples = np.concatenate([_inverse_depth_samples(frame) for frame in measured_frames(self.guides, "depth")])
+        if self.guides.depth is None or not samples.size:
+            return np.zeros_like(inverse_depth)
+        near, far = (-np.log(np.percentile(samples, _NEAR_AND_FAR))).tolist()
+        log_depth = -np.log(np.maximum(inverse_depth, np.exp(-far), dtype=np.float32))
+        distant = smoothstep(near + _RECEDING, max(far, near + _RECEDED), log_depth)
+        behind = smoothstep(0.0, _BEHIND, log_depth - blur(log_depth, len(log_depth) * _NEIGHBOURHOOD))
+        return np.float32(_FAR_WEIGHT) * distant + np.float32(_BEHIND_WEIGHT) * behind
+
+    @functools.cached_property
+    def edges(self) -> Array:
+        """Ridges, up to about 1 high, where a contour would be drawn."""
+        width = max(self.guides.shape[0] * _RIDGE_WIDTH, _LEAST_RIDGE_WIDTH)
+        near, far = silhouettes(self.guides)
+        shapes = blur(np.maximum(near | far, np.float32(_CREASE) * creases(self.guides)), width)
+        color = self.read_colors()
+        cv2.GaussianBlur(color, (0, 0), width, color)
+        edges = pool.empty(shapes.shape, np.float32)
+        find_ridges(edges, color, shapes, width, _SHADOW_EDGE if near.any() else _PICTURE_EDGE)
+        thicket = smoothstep(*_THICKET_DENSITIES, coarse_blur(edges, _THICKET_SIZE * width))
+        edges *= cv2.resize(1 - np.float32(_THICKET_LOSS) * thicket, shapes.shape[::-1])
+        if self.guides.fog is not None:
+            edges *= 1 - self.guides.fog[..., 3]
+        return edges
+
+    @functools.cached_property
+    def near_edges(self) -> Array:
+        """The `edges`, but fainter as they recede."""
+        return self.edges * (1 - np.float32(_RECEDED_LOSS) * least_within(self.recession, _NEAR_SIDE))

@@ -1,0 +1,138 @@
+"""Sharing a frame out among the spheres that paint in the scene's colours."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.layout import NONE
+from ..common.color import Array
+from ..common.timing import Clock
+from ..guides.guides import Guides
+from ..media import MEDIA
+from ..media.medium import Medium
+from ..media.pixel_art import PIXEL_ART
+from ..plan.anchors import Anchors
+from ..plan.method import Underpainting
+from ..plan.parts import Plan, StyleAssignment, plan_frame
+from ..settings import Settings
+from ..styles.style import Style
+from .analysis import SceneAnalysis
+from .context import PaintContext
+from .detail_map import DetailMap, detail_map_of
+from .exemplar.recognition import recognized_medium
+
+
+class Overpaint(NamedTuple):
+    """What strokes go by when they are laid over a picture that is paint already. It gets no contours."""
+
+    anchors: Anchors
+    detail_map: DetailMap
+    #: A grid of doubled angles, which replace the picture's own flow as far as their length is 1.
+    direction: Array
+
+
+def medium_of(style: Style, settings: Settings) -> Medium:
+    """Return the medium that a sphere paints the scene's colours in."""
+    if settings.pixel_art:
+        return PIXEL_ART
+    return recognized_medium(style) if settings.medium == "auto" else MEDIA[settings.medium]
+
+
+def _analysis_of(guides: Guides, plan: Plan) -> SceneAnalysis:
+    return guides.derived("analysis", lambda: SceneAnalysis(guides, plan.regions, len(plan.ids)), guides.shot)
+
+
+def _own_pixels(analysis: SceneAnalysis, own_regions: Array) -> Array:
+    regions = analysis.gbuffer.region
+    own = np.ones(regions.shape, bool) if own_regions.all() else own_regions.take(regions)
+    return own if analysis.solid is None else own & analysis.solid
+
+
+@dataclass(frozen=True)
+class SceneAssignments:
+    """Those style assignments of a frame that are spheres in the scene's colours."""
+
+    guides: Guides
+    plan: Plan
+    #: Whether the first of them is the sky's too.
+    with_sky: bool
+    #: What takes the place of their own medium, anchors, Detail and flow, if anything does.
+    medium: Medium | None = None
+    overpaint: Overpaint | None = None
+
+    @functools.cached_property
+    def analysis(self) -> SceneAnalysis:
+        """The frame's analysis, which they all share."""
+        if self.overpaint is None:
+            return _analysis_of(self.guides, self.plan)
+        analysis = SceneAnalysis(self.guides, self.plan.regions, len(self.plan.ids), self.overpaint.direction)
+        analysis.edges = np.zeros(self.guides.shape, np.float32)
+        return analysis
+
+    def _regions_of(self, number: int, plan: Plan) -> Array:
+        """Return whether each region of a plan has an assignment, with the sky at the end."""
+        skys = min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE
+        return np.append(plan.assignment_of, skys) == number
+
+    def _references(self, assignment: StyleAssignment) -> Iterator[tuple[SceneAnalysis, Array]]:
+        """Yield `PaintContext.references` for an assignment."""
+        for guides, plan in zip(self.guides.shot, self.plan.shot, strict=True):
+            if guides.render is not None and assignment in plan.assignments:
+                analysis = _analysis_of(guides, plan)
+                own = _own_pixels(analysis, self._regions_of(plan.assignments.index(assignment), plan))
+                if own.any():
+                    yield analysis, own
+
+    def _anchors(self, number: int, own: Array, clock: Clock) -> Anchors:
+        if self.overpaint is not None:
+            return self.overpaint.anchors
+        gbuffer = self.analysis.gbuffer
+        regions = gbuffer.region if own.all() else np.where(own, gbuffer.region, np.int32(NONE))
+        settings = self.plan.assignments[number].settings
+        cache_key = self._regions_of(number, self.plan).tobytes()
+        return Anchors(regions, self.plan.ids, self.guides, gbuffer.inverse_depth, settings, clock, cache_key)
+
+    def _detail_map(self, settings: Settings) -> DetailMap:
+        if self.overpaint is not None:
+            return self.overpaint.detail_map
+        details = np.append(self.plan.detail, np.float32(settings.detail))
+        return detail_map_of(details, self.analysis.gbuffer.region, self.guides, settings)
+
+    def contexts(self, clock: Clock, underpainting: Underpainting | None = None) -> Iterator[tuple[int, PaintContext]]:
+        """Yield the number and the context of each that shows. One at a time, since each is as large as the frame."""
+        for number, (style, settings) in self.plan.spheres("scene").items():
+            own = _own_pixels(self.analysis, self._regions_of(number, self.plan))
+            if not own.any():
+                continue
+            context = PaintContext(
+                analysis=self.analysis,
+                style=style,
+                settings=settings,
+                medium=self.medium or medium_of(style, settings),
+                own=own,
+                detail_map=self._detail_map(settings),
+                find_anchors=functools.partial(self._anchors, number, own, clock),
+                references=functools.partial(self._references, self.plan.assignments[number]),
+                underpainting=underpainting,
+                is_overpaint=self.overpaint is not None,
+            )
+            yield number, context
+
+
+def picture_context(
+    picture: Guides,
+    style: Style,
+    settings: Settings,
+    clock: Clock,
+    *,
+    medium: Medium | None = None,
+    overpaint: Overpaint | None = None,
+    underpainting: Underpainting | None = None,
+) -> PaintContext:
+    """Return the context in which one sphere paints the whole of an opaque picture in that picture's colours."""
+    plan = plan_frame(style, picture, settings.replace(color="scene"), {})
+    ((_, context),) = SceneAssignments(picture, plan, True, medium, overpaint).contexts(clock, underpainting)
+    return context

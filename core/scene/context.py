@@ -1,0 +1,94 @@
+"""All that one style assignment of a frame is planned and painted from."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.strokes.records import UNGRADED
+from ..common.color import Array
+from ..common.filters import smoothstep
+from ..media.medium import REFERENCE_DIAMETER, Medium
+from ..plan.anchors import Anchors
+from ..plan.method import Underpainting
+from ..settings import Settings
+from ..styles.style import Style
+from .analysis import SceneAnalysis
+from .detail_map import FINISHED, DetailMap
+from .exemplar.palette import pull_to_palette
+
+#: The most that white paper falls short in any channel.
+_TONED = 0.1
+
+
+@dataclass(frozen=True)
+class PaintContext:
+    """One sphere's share of a frame. `assignments.py` makes these."""
+
+    analysis: SceneAnalysis
+    style: Style
+    settings: Settings
+    medium: Medium
+    #: The pixels that are this sphere's to paint.
+    own: Array
+    detail_map: DetailMap
+    #: Gives the `anchors`. Strokes that have been planned are mostly painted without them.
+    find_anchors: Callable[[], Anchors]
+    #: Yields the reference frames of the shot in which this sphere paints anything, each with the pixels that it does.
+    references: Callable[[], Iterable[tuple[SceneAnalysis, Array]]]
+    #: Where the flat colours and the stroke ids are written, if they are wanted.
+    underpainting: Underpainting | None
+    #: Whether the render is paint already, whose tones a drawing must keep.
+    is_overpaint: bool
+
+    @functools.cached_property
+    def anchors(self) -> Anchors:
+        """What this sphere's strokes are fixed to."""
+        return self.find_anchors()
+
+    @property
+    def diameter(self) -> int:
+        """The sphere's diameter in the frame's pixels."""
+        return self.settings.diameter_for(len(self.own))
+
+    @property
+    def scale(self) -> float:
+        """The frame's pixels to one of the reference sphere."""
+        return self.diameter / REFERENCE_DIAMETER
+
+    @property
+    def paper_color(self) -> tuple[float, ...]:
+        """The style's paper, paled if it is a toned ground. Under transparent colour it is the only white."""
+        tone = 1 - np.array(self.style.paper, np.float32)
+        return tuple((1 - tone * min(_TONED / max(float(tone.max()), 1e-6), 1)).tolist())
+
+    def plane(self) -> Array:
+        """Return a float for each pixel, not cleared."""
+        return pool.empty(self.own.shape, np.float32)
+
+    def finished(self, low: float, high: float) -> Array:
+        """Return for each pixel 0 where the picture is less finished than `low`, and 1 beyond `high`.
+
+        If all is finished, one row stands for all.
+        """
+        if not self.settings.unfinished:
+            return np.ones((1, self.own.shape[1]), np.float32)
+        return cv2.resize(smoothstep(low, high, self.detail_map.grid[..., FINISHED]), self.own.shape[::-1])
+
+    def support(self, sheet: Array) -> Array:
+        """Return the heights of paper or linen as they lie in this frame."""
+        return self.anchors.carry_grain(sheet) if self.settings.traveling_grain else sheet
+
+    def fill_colors(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
+        """Fill four channels with the scene's Lab, as Palette and a grading leave it, and with its opacity."""
+        pull_to_palette(self.analysis.read_colors(color), self.style, self.settings.palette, grading)
+
+    def reference_colors(self) -> Iterator[tuple[SceneAnalysis, Array, Array]]:
+        """Yield each of the `references` with its own pixels, and with the colours that `fill_colors` would give it."""
+        for analysis, own in self.references():
+            color = analysis.read_colors()
+            pull_to_palette(color, self.style, self.settings.palette, UNGRADED)
+            yield analysis, own, color

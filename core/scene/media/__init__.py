@@ -1,1 +1,0 @@
-"""How each medium lays and dries the strokes."""

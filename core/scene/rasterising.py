@@ -1,0 +1,112 @@
+"""Rasterising each kind of stroke for a context. Nothing here decides where a stroke goes."""
+
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.strokes.rasterising.contours import draw_contours
+from ...kernels.strokes.rasterising.dabs import stamp_dabs
+from ...kernels.strokes.rasterising.ribbons import rasterise_ribbons
+from ...kernels.strokes.records import NO_PLANE, Canvas, Ground, MarkTextures
+from ..common.color import Array, lay_over
+from .batches import StrokeBatch
+from .context import PaintContext
+from .exemplar.dabs import dab_stamps
+from .lab import to_rgb
+
+#: Between these, in how finished the picture is, the underpainting fades in.
+_UNDERPAINTED = 0.3, 0.6
+_NO_DABS = np.empty((0, 0, 4), np.float32)
+
+
+def new_canvas(context: PaintContext, *, colors: bool = True, marks: bool = True, bare: bool = False) -> Canvas:
+    """Return a canvas with the planes that are wanted, which are not cleared."""
+
+    def planes(wanted: bool, count: int) -> tuple[Array, ...]:
+        return tuple(context.plane() if wanted else NO_PLANE for _ in range(count))
+
+    return Canvas(planes(colors, 4), planes(marks, 4), *planes(bare, 1))
+
+
+def flat_ground(context: PaintContext, support: Array) -> Ground:
+    """Return an underpainting with no marks, on a support."""
+    no_marks = np.zeros((1, context.own.shape[1], 4), np.float32)
+    return Ground(support, context.own, context.finished(*_UNDERPAINTED), no_marks)
+
+
+def fill_canvas(
+    context: PaintContext, canvas: Canvas, batch: StrokeBatch, target: Array, ground: Ground, textures: MarkTextures
+) -> None:
+    """Rasterise a batch of paint or hatching over a ground. `target` is what it was planned toward."""
+    brush, scale = context.medium.brush, context.scale
+    brush = brush._replace(spill=brush.spill * scale, fray=brush.fray * scale, ridge_width=brush.ridge_width * scale)
+    # Only strokes that carry marks can be seen.
+    underpainting = context.underpainting if canvas.marks[0].size else None
+    if underpainting is not None:
+        canvas = canvas._replace(stroke_ids=context.plane())
+    rasterise_ribbons(batch.strokes, canvas, context.analysis.gbuffer._replace(color=target), ground, textures, brush)
+    if underpainting is not None:
+        np.copyto(underpainting.strokes, canvas.stroke_ids, where=context.own)
+        if canvas.colors[0].size:
+            underpainting.base[context.own, :3] = to_rgb(cv2.merge(canvas.colors[:3]))[context.own]
+
+
+def _faded(batch: StrokeBatch, share: Array) -> StrokeBatch:
+    """Return a batch with each stroke's opacity multiplied by a share."""
+    if (share == 1).all():
+        return batch
+    strokes = batch.strokes.copy()
+    strokes["opacity"] *= share
+    return batch._replace(strokes=strokes)
+
+
+def _ink(context: PaintContext, batch: StrokeBatch, ink: Array | None = None) -> Array:
+    assert batch.paths is not None
+    ink = context.plane() if ink is None else ink
+    ink.fill(0)
+    draw_contours(ink, batch.strokes, batch.paths)
+    return ink
+
+
+def contour_ink(context: PaintContext, batch: StrokeBatch, ink: Array | None = None) -> Array:
+    """Return the pressure of a batch of contours at each pixel. It is written over the plane that is given, if any."""
+    return _ink(context, _faded(batch, 1 - batch.strokes["recolored"]), ink)
+
+
+def _stamped(context: PaintContext, batch: StrokeBatch) -> Array:
+    image = pool.full((*context.own.shape, 4), 0, np.float32)
+    stamp_dabs(image, batch.strokes, dab_stamps(context.style, context.scale), context.analysis.gbuffer.region)
+    return image
+
+
+def dab_shifts(context: PaintContext, batch: StrokeBatch) -> Array:
+    """Return four channels: what a batch of dabs adds to the Lab, and their coverage. With no dabs it is empty."""
+    return _stamped(context, _faded(batch, 1 - batch.strokes["recolored"])) if len(batch.strokes) else _NO_DABS
+
+
+def put_over(frame: Array, pixels: Array, paint: Array) -> None:
+    """Composite Nx4 `paint` over the pixels of a frame at some flat indices."""
+    lay_over(paint, frame.reshape(-1, 4)[pixels])
+    frame.reshape(-1, 4)[pixels] = paint
+
+
+def paint_recolored(context: PaintContext, batch: StrokeBatch, frame: Array) -> None:
+    """Paint over a frame the contours or dabs that have been given a colour, which their medium cannot show."""
+    if batch.kind not in ("contour", "dab") or not batch.strokes["recolored"].any():
+        return
+    strokes = batch.strokes
+    coverage: Callable[[StrokeBatch], Array] = (
+        (lambda batch: _ink(context, batch))
+        if batch.kind == "contour"
+        else lambda batch: _stamped(context, batch)[..., 3]
+    )
+    lab = np.dstack([strokes[name] + strokes[f"shift_{name}"] for name in ("lightness", "a", "b")])
+    alpha = coverage(_faded(batch, strokes["recolored"])).ravel()
+    pixels = np.flatnonzero(alpha > 0)
+    paint = np.empty((len(pixels), 4), np.float32)
+    for channel, values in enumerate(to_rgb(lab)[0].T):
+        paint[:, channel] = coverage(_faded(batch, strokes["recolored"] * values)).ravel()[pixels] / alpha[pixels]
+    paint[:, 3] = alpha[pixels]
+    put_over(frame, pixels, paint.clip(0, 1))

@@ -1,0 +1,197 @@
+"""Media that build tone from marks on paper: pencil, charcoal, pen, stipple and coloured pencil.
+
+Hatching goes in large patches, so that its marks stay long. Flat strokes of paint say how hard it is pressed.
+"""
+
+import functools
+from typing import TypeVar
+
+import cv2
+import numpy as np
+
+from ....kernels.strokes.analysis.colors import dilute
+from ....kernels.strokes.finishing.drawing import DrawingTool, even_out, press, rub_in, to_values
+from ....kernels.strokes.finishing.pencils import cross_pencils, part_pencils
+from ...common.color import Array
+from ...common.filters import blur, coarse_blur
+from ...media.techniques import CrossedPencils, Drawing, Pen
+from ...settings import Color
+from ..batches import Batches, StrokeBatch
+from ..exemplar.tonal_art_map import FINER, TonalArtMap, tonal_art_map
+from ..lab import to_lab
+from ..layers import hatching_layers, paint_layers
+from ..planning import plan_contours, plan_ribbons
+from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
+from ..supports import paper
+from .renderer import Renderer
+
+#: What the width of contours is multiplied by for the softest point, and what the hardest loses of that.
+_SOFT_LINE, _HARD_LINE_LOSS = 1.3, 0.5
+#: About as many rows tell the lightness all around, which is blurred by this share of the height.
+_ROWS, _SURROUND = 270, 1 / 36
+#: What is lighter than this share of a frame stays bare paper, unless its lightness is below the second.
+_WHITE_PERCENTILE, _DARKEST_WHITE = 88, 66.0
+#: About the colour of a coloured pencil's contour, which is a darker shade of whatever is around it.
+_PENCIL_LINE = 0.2, 0.2, 0.2
+
+# Blurs, in pixels of the reference sphere.
+#: The neighbourhoods in which edges crowd each other, and in which marks are evened out.
+_CROWDING_BLUR, _EVENING_BLUR = 12, 3
+#: The blur and the weight of each part of a smudge: the tone nearby, the tone further off, and the contours.
+_NEAR_SMUDGE, _FAR_SMUDGE, _LINE_SMUDGE = (1.5, 0.6), (9, 0.4), (4, 0.25)
+#: The blurs of the second pencil's hues, and of the colours that contours take.
+_HUE_BLUR, _LINE_COLOR_BLUR = 4, 2
+
+Hatched = TypeVar("Hatched", Drawing, CrossedPencils)
+
+
+class _HatchingRenderer(Renderer[Hatched]):
+    """What the media with hatching share."""
+
+    draws_contours = True
+    takes_outline = False
+
+    @functools.cached_property
+    def art_map(self) -> TonalArtMap:
+        context = self.context
+        return tonal_art_map(context.style, context.medium.brush.zoom, context.medium.marks, context.diameter)
+
+    def tool(self, support: Array) -> DrawingTool:
+        analysis = self.context.analysis
+        crowding = coarse_blur(analysis.edges, _CROWDING_BLUR * self.context.scale)
+        return DrawingTool(self.art_map.hardness, self.art_map.dust, support, crowding, analysis.recession)
+
+    def support(self, bumps: int) -> Array:
+        return self.context.support(paper(self.context.own.shape, bumps))
+
+    def plan_hatching(self, target: Array, turn: float = 0.0) -> StrokeBatch:
+        layers = hatching_layers(FINER * self.context.scale)
+        return plan_ribbons(self.context, "hatching", target, layers, self.art_map.textures, turn)
+
+    def plan_pressure(self, target: Array) -> StrokeBatch:
+        layers = paint_layers(self.context.medium, self.context.scale)
+        return plan_ribbons(self.context, "paint", target, layers, self.art_map.textures)
+
+    def plan_lines(self, color: Color | Array) -> StrokeBatch:
+        width = max(self.context.settings.outline, self.technique.line_width)
+        return plan_contours(self.context, Pen(width * (_SOFT_LINE - _HARD_LINE_LOSS * self.art_map.hardness)), color)
+
+    def hatched(self, batch: StrokeBatch, target: Array, support: Array) -> tuple[Array, ...]:
+        """Return each pixel's score in the art map, its shift of a and b, and how hard its patch is pressed."""
+        width, middle_tone = support.shape[1], self.art_map.middle_tone
+        below = np.tile(middle_tone, (2, -(-width // middle_tone.shape[1]), 1))[:, :width].copy()
+        below[..., 3] = 1
+        canvas = new_canvas(self.context, colors=False)
+        ground = flat_ground(self.context, support)._replace(marks=below)
+        fill_canvas(self.context, canvas, batch, target, ground, self.art_map.textures)
+        return canvas.marks
+
+    def pressure(self, batch: StrokeBatch, target: Array, support: Array) -> tuple[Array, ...]:
+        """Return the flat L, a, b and opacity of the strokes of paint."""
+        canvas = new_canvas(self.context, marks=False)
+        fill_canvas(self.context, canvas, batch, target, flat_ground(self.context, support), self.art_map.textures)
+        return canvas.colors
+
+
+def _white_of(lightness: Array) -> float:
+    """Return the lightness that is left as bare paper, given those of a frame."""
+    return max(float(np.percentile(lightness, _WHITE_PERCENTILE)), _DARKEST_WHITE) if lightness.size else 100.0
+
+
+def _smudge(tone: Array, lines: Array, scale: float) -> Array:
+    """Return a grid of the dust that a finger spreads."""
+    parts = (tone, *_NEAR_SMUDGE), (tone, *_FAR_SMUDGE), (lines, *_LINE_SMUDGE)
+    smudge, *others = (coarse_blur(plane, sigma * scale) * np.float32(weight) for plane, sigma, weight in parts)
+    for grid in others:
+        smudge += cv2.resize(grid, smudge.shape[::-1])
+    return smudge
+
+
+class DrawingRenderer(_HatchingRenderer[Drawing]):
+    """Hatching and contours in the painting's one ink."""
+
+    #: The target's lightness, which `fill_target` keeps.
+    _values: Array
+
+    @functools.cached_property
+    def _tool(self) -> DrawingTool:
+        is_dusty = self.art_map.dust > 0.5
+        return self.tool(self.support(self.technique.dusty_paper_bumps if is_dusty else self.technique.paper_bumps))
+
+    def _lights(self, color: Array) -> tuple[Array, float]:
+        """Return a grid of the lightness all around each place, and the lightness that is bare paper in the shot."""
+        step = max(len(color) // _ROWS, 1)
+        some = np.s_[step // 2 :: step, min(step // 2, color.shape[1] - 1) :: step]
+        lightness, opacity = color[..., 0][some].copy(), color[..., 3][some].copy()
+        sums = coarse_blur(lightness * opacity, len(opacity) * _SURROUND)
+        weights = coarse_blur(opacity, len(opacity) * _SURROUND)
+        frames = [colors[..., 0][own] for _, own, colors in self.context.reference_colors()]
+        white = max(map(_white_of, frames or [lightness[self.context.own[some]]]))
+        return sums / np.maximum(weights, np.float32(1e-3)), white
+
+    def fill_target(self, target: Array) -> None:
+        tool = self._tool
+        self._values = self.context.plane()
+        self.context.fill_colors(target)
+        if self.context.is_overpaint:
+            white = to_lab(np.array([[self.context.style.paper]], np.float32))[0, 0, 0]
+            target[..., 0] = np.minimum(target[..., 0] * (100 / max(white, 1)), 100, out=self._values)
+            target[..., 1:3] = 0
+        else:
+            to_values(target, self._values, *self._lights(target), tool)
+
+    def plan(self, target: Array) -> Batches:
+        return {
+            "pressure": self.plan_pressure(target),
+            "hatching": self.plan_hatching(target),
+            "lines": self.plan_lines(self.art_map.ink),
+        }
+
+    def paint(self, batches: Batches, frame: Array) -> None:
+        art_map, tool, scale = self.art_map, self._tool, self.context.scale
+        hatched = self.hatched(batches["hatching"], frame, tool.paper)
+        pressure = self.pressure(batches["pressure"], frame, tool.paper)
+        # There is no hue, so its planes are used again.
+        score, ink, evened, weight = hatched
+        lines = contour_ink(self.context, batches["lines"], pressure[1])
+        tone = blur(self._values, scale)
+        del self._values
+        press(tone, pressure, hatched, lines, tool)
+        art_map.look_up(ink, tone, score)
+        if art_map.hardness:
+            lacking = coarse_blur(np.subtract(tone, ink, out=evened), _EVENING_BLUR * scale)
+            even_out(evened, tone, lacking, art_map.hardness)
+            art_map.look_up(ink, evened, score)
+        colors = tuple(map(float, self.context.style.paper)), tuple(art_map.ink.tolist())
+        smudge = _smudge(tone, lines, scale) if art_map.dust else tone
+        rub_in(frame, (ink, tone, weight, pressure[3], lines), smudge, colors, tool)
+
+
+class PencilRenderer(_HatchingRenderer[CrossedPencils]):
+    """Two crossing layers of hatching, and contours, in the scene's colours."""
+
+    def fill_target(self, target: Array) -> None:
+        self.context.fill_colors(target)
+        dilute(target, (0.0, 0.0))
+
+    def plan(self, target: Array) -> Batches:
+        return {
+            "pressure": self.plan_pressure(target),
+            "hatching": self.plan_hatching(target),
+            "crossing": self.plan_hatching(target, self.technique.crossing),
+            "lines": self.plan_lines(_PENCIL_LINE),
+        }
+
+    def paint(self, batches: Batches, frame: Array) -> None:
+        scale, white = self.context.scale, self.context.paper_color
+        tool = self.tool(self.support(self.technique.paper_bumps))
+        hatched = tuple(self.hatched(batches[name], frame, tool.paper) for name in ("hatching", "crossing"))
+        pressure = self.pressure(batches["pressure"], frame, tool.paper)
+        hues = tuple(coarse_blur(plane, _HUE_BLUR * scale) for plane in hatched[1][1:3])
+        surround = tuple(coarse_blur(plane, _LINE_COLOR_BLUR * scale) for plane in pressure[:3])
+        part_pencils(frame, pressure, hatched, hues, white, tool)
+        for score, cover, ink, _ in hatched:
+            self.art_map.look_up(ink, cover, score)
+        # The first pencil's scores have been read for the last time.
+        lines = contour_ink(self.context, batches["lines"], hatched[0][0])
+        cross_pencils(frame, pressure, hatched, lines, surround, white, tool)

@@ -1,0 +1,69 @@
+"""Paint that covers: oil, gouache and pastel."""
+
+from ....kernels.strokes.finishing.opaque import Relief, light_paint
+from ....kernels.strokes.records import NO_PLANE, MarkTextures
+from ...common.color import Array
+from ...common.filters import blur
+from ...guides.shot import FOR_LEVELS
+from ...media.techniques import Opaque
+from ..batches import Batches
+from ..exemplar.brush import brush_marks
+from ..layers import paint_layers
+from ..planning import plan_contours, plan_dabs, plan_ribbons
+from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
+from ..supports import linen, paper
+from .renderer import Renderer
+
+#: The blur of the paint's thickness: in pixels of the reference sphere, and at least in the frame's.
+_SMOOTHING, _LEAST_SMOOTHING = 0.8, 0.4
+#: The least scale for which the relief gets lower.
+_LOWEST = 0.5
+#: How far the support breaks up the paint at an unfinished margin.
+_RAGGEDNESS = 0.9
+#: About the colour of an accent, which darkens whatever is under it.
+_ACCENT = 0.3, 0.3, 0.3
+
+
+class OpaqueRenderer(Renderer[Opaque]):
+    """Ribbons of paint and the painting's dabs, lit as a relief."""
+
+    @staticmethod
+    def references_needed(technique: Opaque) -> int:
+        return 0 if technique.accents is None else FOR_LEVELS
+
+    def _textures(self) -> MarkTextures:
+        return brush_marks(self.context.style, self.context.medium.marks, self.context.diameter)
+
+    def fill_target(self, target: Array) -> None:
+        self.context.fill_colors(target, self.technique.grading)
+
+    def plan(self, target: Array) -> Batches:
+        context = self.context
+        layers = paint_layers(context.medium, context.scale)
+        batches = {
+            "paint": plan_ribbons(context, "paint", target, layers, self._textures()),
+            "dabs": plan_dabs(context, target),
+        }
+        if self.technique.accents is not None:
+            batches["accents"] = plan_contours(context, self.technique.accents, _ACCENT)
+        return batches
+
+    def paint(self, batches: Batches, frame: Array) -> None:
+        context, technique = self.context, self.technique
+        shape = context.own.shape
+        support = context.support(
+            linen(shape) if technique.paper_bumps is None else paper(shape, technique.paper_bumps)
+        )
+        ground = flat_ground(context, support)._replace(grading=technique.ground_grading)
+        canvas = new_canvas(context)
+        fill_canvas(context, canvas, batches["paint"], frame, ground, self._textures())
+        relief = Relief(
+            height=blur(canvas.marks[3], max(_SMOOTHING * context.scale, _LEAST_SMOOTHING)),
+            height_scale=technique.relief * max(context.scale, _LOWEST),
+            support=support,
+            grain=technique.grain,
+            raggedness=_RAGGEDNESS if context.settings.unfinished else 0.0,
+            dabs=dab_shifts(context, batches["dabs"]),
+            accents=contour_ink(context, batches["accents"]) if "accents" in batches else NO_PLANE,
+        )
+        light_paint(frame, canvas, relief)

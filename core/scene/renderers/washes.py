@@ -1,0 +1,169 @@
+"""Watercolour: washes that run together, and dry with a rim."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ....kernels.strokes.analysis.colors import dilute
+from ....kernels.strokes.finishing.washes import Sheet, Water, compare, dry_out, stain, to_densities, wash
+from ....kernels.strokes.records import Canvas, MarkTextures
+from ...common.color import Array
+from ...common.filters import coarse_blur, smoothstep
+from ...common.memory import remembered
+from ...common.timing import Clock
+from ...guides.guides import Guides
+from ...media.medium import Medium
+from ...media.techniques import Washes
+from ...settings import Settings
+from ...styles.style import Style
+from ..assignments import picture_context
+from ..batches import Batches, StrokeBatch
+from ..exemplar.brush import brush_marks
+from ..layers import paint_layers
+from ..planning import plan_contours, plan_dabs, plan_ribbons
+from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
+from ..supports import paper
+from .renderer import Renderer
+
+# Blurs, in pixels of the reference sphere.
+#: How far the strokes' own differences run together, and the broadest of them, along which water runs back.
+_UNEVEN_BLUR, _BACKRUN_BLUR = 14, 30
+#: How far wet colours run, and how far glazes do.
+_WET_BLUR, _GLAZE_BLUR = 6, 9
+#: The neighbourhoods in which a wash is judged, in which its opacity is, and in which its pigment gathers to a rim.
+_NEAR_BLUR, _ALPHA_BLUR, _RIM_BLUR = 3, 4, 2.2
+#: How far from any edge a backrun has room, and the densities of edges between which it gains that.
+_ROOM_BLUR, _ROOM_DENSITIES = 22, (0.07, 0.03)
+#: The blur and the weight of the marks that frill a backrun's front; and the weights of the paper and of the b in it.
+_FRILL_BLUR, _FRILL = 5, 0.04
+_FRONT_PAPER, _FRONT_HUE = 0.45, 0.2
+#: A backrun is divided by its standard deviation and this, so that a painting with faint marks has few.
+_LEAST_BACKRUN = 0.3
+#: How much the unevenness in b dries the paper, against how much that in a wets it; and that in L thins the pigment.
+_DRYING, _THINNING = 0.5, 0.1
+#: About the colour of the pencil, which darkens whatever is over it.
+_PENCIL = 0.7, 0.7, 0.7
+
+#: The swatch on which a style's marks are measured is patches of greys, about as busy as a scene.
+_SWATCH_TONES = 0.3, 0.9
+_SWATCH_PATCHES = 12
+#: In its pixels, the side of a patch and the sphere's size.
+_PATCH_SIDE, _SWATCH_DIAMETER = 40, 200
+
+
+class _Wetness(NamedTuple):
+    """How strong a style's marks are, as the water takes them."""
+
+    #: For L, a and b, what scales their `_unevenness` down to that of the medium.
+    gains: list[float]
+    #: The standard deviation of their `_backrun`.
+    backrun: float
+
+
+def _unevenness(marks: tuple[Array, ...], scale: float) -> list[Array]:
+    """Return grids of the strokes' own differences in L, a and b, run together as on wet paper."""
+    return [coarse_blur(plane, _UNEVEN_BLUR * scale) for plane in marks[:3]]
+
+
+def _backrun(marks: Array, uneven_b: Array, scale: float) -> Array:
+    """Return a grid of the broadest differences, along which water runs back."""
+    broad = cv2.resize(coarse_blur(marks, _BACKRUN_BLUR * scale), uneven_b.shape[::-1])
+    return broad + np.float32(_FRONT_HUE) * uneven_b
+
+
+@remembered(12)
+def _wetness(style: Style, medium: Medium) -> _Wetness:
+    """Measure a style on a swatch. If the picture told it, a change in one corner would move the blooms in another."""
+    assert isinstance(medium.technique, Washes)
+    greys = np.random.default_rng(0).uniform(*_SWATCH_TONES, (_SWATCH_PATCHES, _SWATCH_PATCHES))
+    swatch = Guides(render=greys.repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1))
+    context = picture_context(swatch, style, Settings(diameter=_SWATCH_DIAMETER), Clock(), medium=medium)
+    renderer = WashRenderer(context, medium.technique)
+    target = np.empty((*swatch.shape, 4), np.float32)
+    renderer.fill_target(target)
+    canvas = renderer.rasterise(renderer.plan_paint(target), target, np.zeros(swatch.shape, np.float32))
+    uneven = _unevenness(canvas.marks, context.scale)
+    limit = medium.technique.unevenness
+    gains = [limit / max(float(grid.std()), limit) for grid in uneven]
+    backrun = _backrun(canvas.marks[0], uneven[2] * np.float32(gains[2]), context.scale)
+    return _Wetness(gains, float(backrun.std()))
+
+
+class WashRenderer(Renderer[Washes]):
+    """Ribbons and dabs as the density of pigment, with slivers of paper between them and pencil beneath."""
+
+    def _textures(self) -> MarkTextures:
+        return brush_marks(self.context.style, self.context.medium.marks, self.context.diameter)
+
+    def fill_target(self, target: Array) -> None:
+        self.context.fill_colors(target)
+        dilute(target, self.technique.dark_tint)
+
+    def plan_paint(self, target: Array) -> StrokeBatch:
+        """Return the ribbons alone."""
+        layers = paint_layers(self.context.medium, self.context.scale)
+        return plan_ribbons(self.context, "paint", target, layers, self._textures())
+
+    def plan(self, target: Array) -> Batches:
+        context = self.context
+        return {
+            "paint": self.plan_paint(target),
+            "dabs": plan_dabs(context, target),
+            "slivers": plan_contours(context, self.technique.slivers, context.style.paper),
+            "pencil": plan_contours(context, self.technique.pencil, _PENCIL),
+        }
+
+    def rasterise(self, paint: StrokeBatch, target: Array, support: Array) -> Canvas:
+        """Return the canvas of the ribbons, before any water runs."""
+        canvas = new_canvas(self.context, bare=True)
+        fill_canvas(self.context, canvas, paint, target, flat_ground(self.context, support), self._textures())
+        return canvas
+
+    def _front(self, marks: Array, uneven_b: Array, support: Array, wetness: _Wetness) -> Array:
+        """Return a grid of the water that runs back."""
+        scale = self.context.scale
+        front = coarse_blur(support, _NEAR_BLUR * scale) * np.float32(_FRONT_PAPER)
+        backrun = _backrun(marks, uneven_b, scale) * np.float32(1 / (wetness.backrun + _LEAST_BACKRUN))
+        frills = coarse_blur(marks, _FRILL_BLUR * scale) * np.float32(_FRILL)
+        for grid in (backrun, frills):
+            front += cv2.resize(grid, front.shape[::-1])
+        return front
+
+    def paint(self, batches: Batches, frame: Array) -> None:
+        context = self.context
+        scale, analysis, white = context.scale, context.analysis, context.paper_color
+        # Working these out takes memory, so it comes before the canvas.
+        edges, recession = analysis.edges, analysis.recession
+        wetness = _wetness(context.style, context.medium)
+        support = context.support(paper(context.own.shape, self.technique.paper_bumps))
+        canvas = self.rasterise(batches["paint"], frame, support)
+
+        grids = zip(_unevenness(canvas.marks, scale), wetness.gains, strict=True)
+        uneven_l, uneven_a, uneven_b = (grid * np.float32(gain) for grid, gain in grids)
+        # Planes that have been read for the last time are used again.
+        marks, difference, mean, pigment = canvas.marks
+        dry = canvas.colors[:3]
+        stain(pigment, canvas, (uneven_a, uneven_b), dab_shifts(context, batches["dabs"]))
+        wet = tuple(coarse_blur(plane, _WET_BLUR * scale) for plane in dry)
+        to_densities(*dry, white)
+        to_densities(*wet, white)
+        compare(difference, mean, dry, wet)
+        water = Water(
+            wet=wet,
+            difference=coarse_blur(difference, _NEAR_BLUR * scale),
+            mean=coarse_blur(mean, _NEAR_BLUR * scale),
+            marks=coarse_blur(marks, _NEAR_BLUR * scale),
+            glazed=coarse_blur(pigment, _GLAZE_BLUR * scale),
+            alpha=coarse_blur(canvas.colors[3], _ALPHA_BLUR * scale),
+            damp=uneven_a - np.float32(_DRYING) * uneven_b,
+            thinning=np.exp(np.float32(-_THINNING) * uneven_l),
+            front=self._front(marks, uneven_b, support, wetness),
+            room=smoothstep(*_ROOM_DENSITIES, coarse_blur(edges, _ROOM_BLUR * scale)),
+        )
+
+        smooth_difference = cv2.GaussianBlur(difference, (0, 0), scale, mean)
+        slivers = contour_ink(context, batches["slivers"], difference)
+        wash(pigment, canvas, water, Sheet(support, smooth_difference, slivers, recession, analysis.guides.alpha))
+        pencil = contour_ink(context, batches["pencil"], slivers)
+        dry_out(frame, pigment, coarse_blur(pigment, _RIM_BLUR * scale), water.damp, canvas, pencil, support, white)

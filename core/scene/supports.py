@@ -1,0 +1,51 @@
+"""Paper and linen, as heights with a mean of 0 and a standard deviation of 1."""
+
+import numpy as np
+
+from ..common.color import Array
+from ..common.filters import blur
+from ..common.memory import remembered
+from ..common.noise import smooth_noise
+
+#: In pixels, the least blur of the paper's fibres.
+_FINEST = 0.4
+#: How much wider the hollows are than the bumps, and how much a finer grain counts.
+_HOLLOWS, _FINE_GRAIN = 2.5, 0.6
+#: The threads of linen to the frame's height, and the least pixels to one.
+_THREADS, _THINNEST = 260, 2.6
+#: How far threads wander, in radians, and the cells of that noise to the frame's height.
+_WANDER, _WANDER_CELLS = 0.5, 45
+#: How much higher a thread is where it crosses over another.
+_CROSSING = 0.6
+#: The bumps of the linen's own fuzz to the frame's height, and how much it counts.
+_FUZZ_BUMPS, _FUZZ = 300, 0.6
+
+
+def _standardised(height: Array) -> Array:
+    return ((height - height.mean()) / (height.std() + 1e-6)).astype(np.float32)
+
+
+def _felt(shape: tuple[int, ...], bumps: int) -> Array:
+    noise = np.random.default_rng(bumps).standard_normal(shape[::-1], np.float32).T.copy()
+    size = max(shape[0] / bumps / 4, _FINEST)
+    coarse = _standardised(blur(noise, size) - blur(noise, _HOLLOWS * size))
+    fine = _standardised(blur(noise[::-1], size / 2))
+    return _standardised(coarse + _FINE_GRAIN * fine)
+
+
+@remembered(5)
+def paper(shape: tuple[int, ...], bumps: int) -> Array:
+    """Return pressed paper with about this many bumps to the frame's height."""
+    return _felt(shape, bumps)
+
+
+@remembered(1)
+def linen(shape: tuple[int, ...]) -> Array:
+    """Return a plain weave of uneven threads."""
+    y, x = np.indices(shape, np.float32, sparse=True)
+    pitch = np.float32(np.pi / max(shape[0] / _THREADS, _THINNEST))
+    warp = np.sin(x * pitch + _WANDER * smooth_noise(shape, _WANDER_CELLS, 0))
+    weft = np.sin(y * pitch + _WANDER * smooth_noise(shape, _WANDER_CELLS, 1))
+    over = _CROSSING * warp * weft
+    threads = np.maximum(np.abs(warp) * (1 + over), np.abs(weft) * (1 - over))
+    return _standardised(_standardised(threads) + _FUZZ * _felt(shape, _FUZZ_BUMPS))

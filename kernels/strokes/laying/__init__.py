@@ -1,1 +1,0 @@
-"""Laying strokes: each is a chunk of the painting's detail, bent along the stroke and cut to a clean outline."""

@@ -1,0 +1,164 @@
+"""Making a ribbon stroke of each anchor: its size, its direction, and the colour that lies under it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...layout import NONE, Array
+from ...runtime.traced.control import Variable, loop
+from ...runtime.traced.maths import clip, cos_sin, exp2, power, saturate, sqrt, total
+from ...runtime.traced.memory import Memory, Record
+from ...runtime.traced.pixels import bilinear
+from ...runtime.traced.tasks import each_item
+from ...runtime.traced.values import Value, maximum, minimum, where
+from ..records import STROKE, GBuffer, StrokeLayer
+from ..sampling import TangentPlane, nearest_pixel, sample_grid
+from ..streams import Stream, centred, random, within
+from .anchoring import put_on_anchor
+from .growth import Fields, detail_at, grow, is_base_stroke
+from .headings import along_flow, along_surface
+
+#: Each stroke's width, length and overshoot are its layer's times a number in these ranges.
+_WIDTHS, _LENGTHS, _OVERSHOOTS = (0.72, 1.28), (0.6, 1.4), (0.3, 1.3)
+#: Looseness is 1 at a Detail of 0.5. It doubles this many times as Detail falls by 1, and stops falling at this Detail.
+_LOOSENING, _TIGHTEST = 2, 0.75
+#: Boldness is looseness from 1 up to this. A stroke's size is that power of it.
+_BOLDEST, _SIZE_POWER = 2.1, 0.6
+#: What each unit of boldness adds to the factors of the overshoot and of the spill.
+_BOLD_OVERSHOOT, _BOLD_SPILL = 0.6, 1.5
+#: The share of the flow's curvature that a stroke takes, as all of it would make its ends waver, and how far along the
+#: stroke that is measured.
+_BENDING, _BEND_REACH = 0.6, 0.6
+#: The range of a stroke's own bend, as a share of its half length for each radian of jitter.
+_OWN_BEND = 0.6
+#: How much of its jitter a stroke loses when motion draws it out, and how fast it regrows after changing direction.
+_STEADYING, _REGROWTH = 0.85, 6
+#: The samples of a stroke's colour along it and across it, and how far they reach, as shares of its half sizes.
+_ALONG, _ACROSS = 9, 3
+_ALONG_REACH, _ACROSS_REACH = 0.8, 0.55
+#: How much less the outer samples count, and the least that one beside a silhouette does.
+_SIDE_FALLOFF, _LEAST_WEIGHT = 0.4, 0.03
+#: Samples fade in over this many pixels from the frame's edge, where they count for the second number.
+_BORDER_RAMP, _AT_BORDER = 10, 0.04
+#: A stroke is mixed from 1 / this of its tolerance in the deviation under it, and wholly at twice that.
+_MIXING = 1.5
+#: A stroke's opacity at the unfinished margin, and how fast it rises inside.
+_FAINTEST, _OPACITY_RISE = 0.35, 3
+
+
+def _curvature(anchor: Any, gbuffer: GBuffer, flow: Memory, angle: Value, reach: Value) -> Value:
+    """Return half the curvature of the flow along a stroke."""
+    dx, dy = (part * reach for part in cos_sin(angle))
+    ahead = sample_grid(flow, gbuffer.region, anchor.x + dx, anchor.y + dy)
+    back = sample_grid(flow, gbuffer.region, anchor.x - dx, anchor.y - dy)
+    # Half the sine of the doubled angle: the turn itself while it is small, and nothing at a right angle.
+    return (back[0] * ahead[1] - back[1] * ahead[0]) / (8 * reach)
+
+
+def _color_under(
+    anchor: Any, gbuffer: GBuffer, angle: Value, half_length: Value, half_width: Value, bend: Value
+) -> list[Value]:
+    """Return the mean L, a and b of what a stroke covers of its own surface, and the standard deviation from that."""
+    rows, columns = gbuffer.region.shape
+    plane = TangentPlane.of(anchor, gbuffer)
+    cos, sin = cos_sin(angle)
+    middle_x, middle_y = anchor.x, anchor.y
+    sums = [Variable(angle.constant(0.0).broadcast()) for _ in ("L", "a", "b", "squares", "weights")]
+    for sample in loop(0, angle.constant(_ALONG * _ACROSS)):
+        s = sample // _ACROSS * (2 * _ALONG_REACH / (_ALONG - 1)) - _ALONG_REACH
+        side = sample % _ACROSS - 1
+        u = s * half_length
+        v = s * s * bend + side * _ACROSS_REACH * half_width
+        dx, dy = cos * u - sin * v, sin * u + cos * v
+        x, y = middle_x + dx, middle_y + dy
+        pixel = nearest_pixel(gbuffer, x, y)
+        weight = saturate(minimum(x, columns - 1 - x, y, rows - 1 - y) / _BORDER_RAMP + _AT_BORDER)
+        weight *= (1 - s * s) * (1 - _SIDE_FALLOFF * side * side)
+        # Beside a silhouette a place may be about to be hidden.
+        weight *= _LEAST_WEIGHT + saturate(gbuffer.silhouette_distance[pixel] / (1 + half_width))
+        weight = where(plane.holds(gbuffer, pixel, dx, dy), weight, 0)
+        color = bilinear(gbuffer.color, x, y)[:3]
+        for each, value in zip(sums, (*color, total(part * part for part in color), x.constant(1)), strict=True):
+            each.value += weight * value
+    weights = sums[-1].value
+    *mean, mean_square = (each.value / weights for each in sums[:-1])
+    deviation = sqrt(maximum(mean_square - total(part * part for part in mean), 0))
+    return [*(where(weights > 0, part, 0) for part in mean), where(weights > 0, deviation, math.inf)]
+
+
+def _spine(
+    anchor: Any, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer, half_length: Value, stretch: Value
+) -> tuple[Value, Value, Value]:
+    """Return a stroke's angle, its bend and its growth. `stretch` is what motion has multiplied its length by."""
+    key = anchor.key
+    flow = sample_grid(fields.flow, gbuffer.region, anchor.x, anchor.y)
+    # A stroke that is drawn out goes with the flow, and shrinks away as it changes to that.
+    drawn_out = saturate(2 * stretch - 2)
+    may_ride = is_base_stroke(anchor, layer) & anchor.plane.differs(NONE)
+    rides = may_ride & (drawn_out < 0.5)
+    surface_angle, surface_growth = along_surface(anchor, key.constant(fields.horizon))
+    flow_angle, flow_growth = along_flow(anchor, flow)
+    angle = where(rides, surface_angle, flow_angle)
+    growth = where(rides, surface_growth, flow_growth)
+    growth *= where(may_ride, saturate(_REGROWTH * abs(drawn_out - 0.5)), 1)
+
+    curvature = _curvature(anchor, gbuffer, fields.flow, angle + fields.turn, _BEND_REACH * half_length)
+    curvature = where(rides, 0, _BENDING * curvature)
+    jitter = layer.jitter * (1 - _STEADYING * drawn_out)
+    freedom = where(rides | layer.blends, 1, flow[2])
+    triangular = random(key, Stream.FIRST_JITTER) + random(key, Stream.SECOND_JITTER) - 1
+    angle += fields.turn + 2 * jitter * freedom * triangular
+    bend = (curvature * half_length + _OWN_BEND * jitter * centred(key, Stream.BEND)) * half_length
+    return angle, bend, growth
+
+
+@each_item
+def _fit(number: Value, strokes: Memory, anchors: Memory, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer) -> None:
+    anchor = Record(anchors, number)
+    key = anchor.key
+    detail, inside = detail_at(anchor, gbuffer, fields, layer)
+    looseness = exp2(_LOOSENING * maximum(0.5 - detail, 0.5 - _TIGHTEST))
+    # Below the middle Detail the brush grows, and minds the edges less and less.
+    boldness = clip(looseness, 1, _BOLDEST)
+    size = power(boldness, _SIZE_POWER)
+    stretch = sample_grid(fields.detail_map, gbuffer.region, anchor.x, anchor.y)[2]
+    half_width = layer.half_width * within(_WIDTHS, random(key, Stream.WIDTH)) * size
+    half_length = layer.half_length * within(_LENGTHS, random(key, Stream.LENGTH)) * size * stretch
+    angle, bend, growth = _spine(anchor, gbuffer, fields, layer, half_length, stretch)
+
+    *color, deviation = _color_under(anchor, gbuffer, angle, half_length, half_width, bend)
+    tolerance = layer.tolerance * looseness
+    mixed = saturate(_MIXING * deviation / tolerance - 1)
+    blends = key.constant(layer.blends)
+    growth = anchor.weight * growth * where(blends, 1, 1 - mixed)
+    overshoot = within(_OVERSHOOTS, random(key, Stream.OVERSHOOT)) * looseness + _BOLD_OVERSHOOT * (boldness - 1)
+
+    stroke = Record(strokes, number)
+    put_on_anchor(stroke, anchor)
+    stroke.angle = angle
+    stroke.length = 2 * half_length
+    stroke.width = 2 * half_width
+    stroke.bend = bend
+    stroke.opacity = saturate(_FAINTEST + _OPACITY_RISE * inside)
+    # On coordinates that are too large or too small to turn by, the angle is no number.
+    stroke.growth = where(abs(bend + angle) < math.inf, growth, 0)
+    stroke.lightness, stroke.a, stroke.b = color
+    stroke.tolerance = tolerance
+    stroke.overshoot = layer.overshoot * overshoot
+    stroke.mixed = mixed * blends
+    stroke.spill_scale = 1 + _BOLD_SPILL * (boldness - 1)
+    stroke.blends = blends
+    stroke.fills = key.constant(layer.fills)
+
+
+def fit_strokes(anchors: Array, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer) -> Array:
+    """Return the `STROKE`s of one layer, from the bottom up. They have no marks yet."""
+    growths = np.empty(len(anchors), np.float32)
+    grow(growths, anchors, gbuffer, fields, layer)
+    anchors = anchors.compress(growths > 0)
+    anchors["weight"] = growths[growths > 0]
+    strokes: Array = np.zeros(len(anchors), STROKE)
+    _fit(strokes, anchors, gbuffer, fields, layer)
+    grown = np.flatnonzero(strokes["growth"] > 0)
+    return strokes.take(grown[np.argsort(strokes["key"][grown], kind="stable")])

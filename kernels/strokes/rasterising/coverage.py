@@ -1,0 +1,104 @@
+"""Which blocks of a tile a ribbon covers, and where each of their pixels lies on it."""
+
+from ...runtime.traced.control import Variable, only_if, set_bits
+from ...runtime.traced.maths import clip, saturate
+from ...runtime.traced.memory import Record
+from ...runtime.traced.values import FLOAT, INT, Value, maximum, minimum, where
+from ..records import GBuffer
+from ..sampling import TangentPlane
+from .tiles import BLOCK_HEIGHT, BLOCK_WIDTH, COLUMNS, Outputs, Pair, Tile, pairs
+
+#: The s^2 at which a ribbon's wave crosses its spine.
+WAVE_NODE = 0.6
+#: The brush lands at its fullest, at this s, and lifts toward the tail.
+_FULLEST = -0.25
+#: In pixels, the least half width.
+_THINNEST = 0.3
+#: In pixels, how far beyond its spill a ribbon's paint fades out.
+SPILL_FADE = 0.3
+
+
+def _span(middle: Value, slope: Value, step: Value, low: Value, high: Value) -> tuple[Value, Value]:
+    """Return the x between which `middle + step * x` is from `low` to `high`, in either of a block's rows."""
+    per_step = 1 / where(abs(step) > 1e-6, step, 1e-6)
+    slack = 0.5 * abs(slope)
+    first = (low - slack - middle) * per_step
+    last = (high + slack - middle) * per_step
+    return minimum(first, last), maximum(first, last)
+
+
+def _bounded(tile: Tile, ribbon: Record) -> Value:
+    """Return for each row the mask of the blocks within a ribbon's bounds."""
+    cos, sin = ribbon.cos, ribbon.sin
+    dy = tile.top + BLOCK_HEIGHT * tile.top.lane_numbers() + 0.5 - ribbon.y
+    left, right = _span(sin * dy, sin, cos, -ribbon.most_u, ribbon.most_u)
+    start, end = _span(cos * dy, cos, -sin, ribbon.least_v, ribbon.most_v)
+    first = (maximum(left, start) + (ribbon.x - tile.left)) / BLOCK_WIDTH
+    last = (minimum(right, end) + (ribbon.x - tile.left)) / BLOCK_WIDTH
+    from_first = -1 << clip(first + 1 / BLOCK_WIDTH, 0, COLUMNS - 1).to(INT)
+    to_last = (2 << clip(last, 0, COLUMNS - 1).to(INT)) - 1
+    return where((first <= last) & (last >= 0) & (first < COLUMNS), from_first & to_last, 0)
+
+
+def _fragments(
+    tile: Tile, numbers: Pair, ribbon: Record, gbuffer: GBuffer, outputs: Outputs, *, spilling: bool
+) -> tuple[Value, dict[str, Value]]:
+    """Return whether each pixel of some blocks may get a ribbon's paint, and its values for `Tile.fragments`."""
+    x, y = tile.positions(numbers)
+    block = tile.blocks(numbers)
+    dx, dy = x - ribbon.x, y - ribbon.y
+    u = ribbon.cos * dx + ribbon.sin * dy
+    s = u * ribbon.per_length
+    v = ribbon.cos * dy - ribbon.sin * dx - s * (s * ribbon.bend + ribbon.wave * (s * s - WAVE_NODE))
+    half_width = maximum(ribbon.half_width - ribbon.taper * (s - _FULLEST) ** 2, _THINNEST)
+    to_side = half_width - abs(v)
+    corner = ribbon.corners * half_width * minimum(abs(v) / half_width, 1.2) ** 3
+    to_end = ribbon.half_length - abs(u + ribbon.skew * v) - corner
+
+    plane = TangentPlane.of(ribbon, gbuffer)
+    is_on, is_before = plane.depth_test(block["region"].bits_as(INT), block["inverse_depth"], dx, dy)
+    if spilling:
+        region = block["silhouette_region"].bits_as(INT)
+        dx, dy = block["silhouette_x"] - ribbon.x, block["silhouette_y"] - ribbon.y
+        is_own_silhouette, _ = plane.depth_test(region, block["silhouette_inverse_depth"], dx, dy)
+        live = ~is_on & ~is_before & is_own_silhouette & (minimum(to_side, to_end) > -0.625)
+        live &= block["silhouette_distance"] < ribbon.spill * (1 - s * s) + SPILL_FADE
+    else:
+        with only_if(outputs.hidden_paint):
+            hidden = where(is_before, saturate(minimum(to_side, to_end)) * ribbon.opacity, 0)
+            block["hidden_paint"] = maximum(block["hidden_paint"], hidden)
+        # Bristles and the soft edge reach this far beyond the outline.
+        live = is_on & (to_side > -0.8 * ribbon.feather - 1.5 * ribbon.fray)
+        live &= to_end > -ribbon.feather - 4 * ribbon.fray
+        live &= ~ribbon.fills | (block["bare"] > 0)
+    live &= outputs.is_open(block) | outputs.is_glazed_by(ribbon)
+    values = {"u": u, "v": v, "to_side": to_side, "to_end": to_end, "half_width": half_width, "live": live.to(FLOAT)}
+    return live, values
+
+
+def list_covered(
+    tile: Tile, masks: Value, ribbon: Record, gbuffer: GBuffer, outputs: Outputs, *, spilling: bool
+) -> Value:
+    """List those of the blocks in some masks that a ribbon may paint, with their fragments, and return their count.
+
+    It is `spilling` for the paint that runs over a silhouette, and else for that on its own surface.
+    """
+    masks &= _bounded(tile, ribbon)
+    candidates = Variable(tile.top * 0)
+    for row in set_bits(masks.differs(0).mask()):
+        for column in set_bits(masks.lane(row)):
+            tile.enlist(candidates.value, row * COLUMNS + column)
+            candidates.value += 1
+    covered = Variable(tile.top * 0)
+    for first, second in pairs(candidates.value):
+        numbers = tile.listed((first, second))
+        live, values = _fragments(tile, numbers, ribbon, gbuffer, outputs, spilling=spilling)
+        # With no branch, which could not be foreseen: a block that gets no paint is written over.
+        first_is_live, second_is_live = (mask.differs(0) for mask in live.by_group())
+        places = covered.value, covered.value + first_is_live
+        for place, number in zip(places, numbers, strict=True):
+            tile.enlist(place, number)
+        for name, value in values.items():
+            tile.fragments(places)[name] = value
+        covered.value = places[1] + (second_is_live & (second > first))
+    return covered.value

@@ -1,0 +1,192 @@
+"""One ribbon's paint on the blocks that it covers. It goes under the paint that is already there."""
+
+import functools
+
+from ...runtime.traced.control import Variable, if_any, only_if
+from ...runtime.traced.maths import clip, lerp, saturate, total
+from ...runtime.traced.memory import Record, Runs
+from ...runtime.traced.pixels import bilinear
+from ...runtime.traced.values import INT, Number, Value, maximum, minimum, where
+from ..records import BrushModel, GBuffer, MarkTextures
+from ..sampling import TangentPlane, color_distance, nearest_pixel
+from .coverage import SPILL_FADE
+from .tiles import BARE, CROSSING_LIST, OPEN, Outputs, Pair, Tile, pairs
+
+#: Under other paint, a stroke takes up to this much more than its share. What lies deeper then need not be rasterised.
+_HIDING = 0.04
+#: Beyond its tolerance a colour becomes foreign to a stroke at this rate.
+_FOREIGNNESS = 1.2
+#: How much the bristles count in how much paint is left, in how far a colour is carried, and in the pickup.
+_BRISTLE_DRYNESS, _BRISTLE_OVERSHOOT, _BRISTLE_PICKUP = 0.4, 0.35, 0.3
+#: How fast the cover rises with the paint that is left, and the most that the support's peaks widen a stroke.
+_COVER_GAIN, _MOST_TOOTH = 1.8, 0.3
+#: For paint that runs over a silhouette: the sharpness of its edges, its extra pressure, and how far dryness ends it.
+_SPILL_SHARPNESS, _SPILL_PRESSURE, _SPILL_DRYNESS = 0.8, 0.4, 0.3
+#: The s from which the paint below is dragged along.
+_PICKUP_START = -0.4
+#: How much thinner the paint is at the tail than in the middle.
+_THINNING = 0.3
+
+
+def _byte(texel: Value, channel: int) -> Value:
+    """Return one byte at the top of an integer, where it has its sign. The bytes below add less than a step."""
+    return texel << 24 - 8 * channel
+
+
+def _sample_mark(textures: MarkTextures, ribbon: Record, u: Value, v: Value) -> list[Value]:
+    """Return the four channels of a ribbon's mark, by bilinear interpolation."""
+    _, rows, columns = textures.texels.shape
+    u = clip(ribbon.texel_u + u * ribbon.texels_per_u, 0, columns - 1.01)
+    v = ribbon.texel_v + v * ribbon.texels_per_v
+    # Beyond its sides a mark is mirrored.
+    v = maximum(rows - 1.01 - abs(rows - 1.01 - abs(v)), 0)
+    column, row = u.to(INT), v.to(INT)
+    corners = textures.texels.squares(ribbon.first_texel + row * columns + column, columns)
+    right, down = u - column, v - row
+    weights = [across * along for across in (1 - down, down) for along in (1 - right, right)]
+    return [
+        total(_byte(corner, channel) * weight for corner, weight in zip(corners, weights, strict=True))
+        * (textures.units[channel] / 2**24)
+        for channel in range(4)
+    ]
+
+
+def _scene_color(ribbon: Record) -> tuple[Value, Value, Value]:
+    """Return the colour of the scene that a ribbon stands for."""
+    return ribbon.lightness, ribbon.a, ribbon.b
+
+
+def _paint_color(ribbon: Record) -> tuple[Value, Value, Value]:
+    return ribbon.paint_lightness, ribbon.paint_a, ribbon.paint_b
+
+
+def _foreignness(ribbon: Record, color: list[Value]) -> Value:
+    """Return 0 for a colour of the scene that a ribbon can stand for, and 1 for one that it cannot."""
+    tolerances = color_distance(color, _scene_color(ribbon)) * ribbon.per_tolerance
+    return maximum(saturate(tolerances * _FOREIGNNESS - _FOREIGNNESS), ribbon.mixed)
+
+
+def _cover(tile: Tile, places: Pair, ribbon: Record, brush: BrushModel, outputs: Outputs, *, spilling: bool) -> Value:
+    """Write how much a ribbon covers its fragments, and return where it may cross another colour of the scene."""
+    block = tile.blocks(tile.listed(places))
+    fragments = tile.fragments(places)
+    s = fragments["u"] * ribbon.per_length
+    tooth = brush.tooth * block["support"]
+    bristle = fragments["texel3"]
+    to_side, to_end = fragments["to_side"], fragments["to_end"]
+    inside = minimum(to_side, to_end + 2 * ribbon.fray * bristle) + ribbon.fray * 0.5 * bristle
+    if spilling:
+        # Against another surface, every bristle would show as a fringe.
+        to_outline = minimum(to_side, to_end - _SPILL_DRYNESS * ribbon.dryness * fragments["half_width"])
+        to_limit = ribbon.spill * (1 - s * s) + SPILL_FADE - block["silhouette_distance"]
+        cover = saturate(to_outline * _SPILL_SHARPNESS + 0.5)
+        cover *= saturate(ribbon.pressure + _SPILL_PRESSURE + tooth) * saturate(to_limit * _SPILL_SHARPNESS)
+    else:
+        paint_left = minimum((1 - s) * ribbon.per_dryness, ribbon.pressure) + _BRISTLE_DRYNESS * bristle + tooth
+        cover = saturate(inside * ribbon.per_feather + 0.5 + minimum(tooth, _MOST_TOOTH))
+        cover *= saturate(paint_left * _COVER_GAIN)
+    *target, target_opacity = block.several("silhouette_target" if spilling else "target", 4)
+    fragments["inside"] = inside
+    fragments["cover"] = cover * fragments["live"]
+    fragments["opacity"] = target_opacity * ribbon.opacity
+    fragments["color0"], fragments["color1"], fragments["color2"] = _paint_color(ribbon)
+
+    squared = total((there - own) ** 2 for there, own in zip(target, _scene_color(ribbon), strict=True))
+    shows = where(ribbon.blends, block["open_color"] * outputs.colors, 1) * fragments["cover"] > 0
+    return shows & ((squared * ribbon.per_tolerance**2 > 1) | (ribbon.mixed > 0))
+
+
+def _cross_colors(tile: Tile, places: Pair, ribbon: Record, gbuffer: GBuffer, *, spilling: bool) -> None:
+    """Where the scene has another colour, have a ribbon that blends take that on, and any other end.
+
+    It goes by the colour nearer its own middle, and so pushes each edge outward by its overshoot.
+    """
+    numbers = tile.listed(places)
+    fragments = tile.fragments(places)
+    here = tile.blocks(numbers).several("silhouette_target" if spilling else "target", 3)
+    back = ribbon.overshoot * (fragments["u"] * ribbon.per_length + _BRISTLE_OVERSHOOT * fragments["texel3"])
+    aside = clip(fragments["v"], -ribbon.overshoot, ribbon.overshoot)
+    x, y = tile.positions(numbers)
+    x = x - ribbon.cos * back + ribbon.sin * aside
+    y = y - ribbon.sin * back - ribbon.cos * aside
+    pixel = nearest_pixel(gbuffer, x, y)
+    is_on = TangentPlane.of(ribbon, gbuffer).holds(gbuffer, pixel, x - ribbon.x, y - ribbon.y)
+    trust = where(is_on, saturate(gbuffer.silhouette_distance[pixel]), 0)
+    inward = [lerp(*pair, trust) for pair in zip(here, bilinear(gbuffer.color, x, y), strict=False)]
+
+    foreignness = minimum(_foreignness(ribbon, here), _foreignness(ribbon, inward))
+    taken = where(ribbon.blends, foreignness, 0)
+    fragments["opacity"] *= 1 - foreignness + taken
+    followed = taken * ribbon.follows
+    for channel, (own, paint) in enumerate(zip(_scene_color(ribbon), _paint_color(ribbon), strict=True)):
+        fragments[f"color{channel}"] = (inward[channel] - own) * followed + paint
+
+
+def _take(block: Runs, name: str, share: Value, hiding: Number) -> Value:
+    """Take a share of what is still open in one plane, and return how much that is."""
+    weight = minimum(share * (block[name] + hiding), block[name])
+    block[name] -= weight
+    return weight
+
+
+def _blend_under(
+    tile: Tile, places: Pair, ribbon: Record, brush: BrushModel, outputs: Outputs, *, spilling: bool
+) -> None:
+    """Composite a ribbon's fragments beneath the paint of their blocks."""
+    numbers = tile.listed(places)
+    block = tile.blocks(numbers)
+    fragments = tile.fragments(places)
+    s = fragments["u"] * ribbon.per_length
+    bristle = fragments["texel3"]
+    inside = fragments["inside"]
+    cover = fragments["cover"] * fragments["opacity"]
+    smeared = cover
+    if not spilling:
+        room = where(ribbon.fills, block["bare"], 1)
+        with only_if(ribbon.blends):
+            block["bare"] *= 1 - where(cover > 0, saturate(inside * ribbon.per_feather + 0.5) * fragments["opacity"], 0)
+            tile.keep_if(BARE, numbers, block["bare"] > 0)
+        cover *= room
+        smeared = cover * (1 - ribbon.pickup * saturate(s - _PICKUP_START - _BRISTLE_PICKUP * bristle))
+
+    weight = _take(block, "open_color", smeared, _HIDING * (1 - block["open_color"]))
+    for channel in range(3):
+        block[f"color{channel}"] += weight * fragments[f"color{channel}"]
+    weight = _take(block, "open_marks", cover, _HIDING * (1 - block["open_marks"]))
+    for channel in range(3):
+        block[f"mark{channel}"] += weight * fragments[f"texel{channel}"]
+    with only_if(outputs.stroke_ids):
+        block["stroke_id"] = where(weight > block["top_weight"], ribbon.id_pass, block["stroke_id"])
+        block["top_weight"] = maximum(weight, block["top_weight"])
+
+    # Glazes add up under any paint. But where that hides all, it is not known what was bare for filling.
+    glaze = where(ribbon.fills, weight, cover)
+    lost = s.constant(1 - brush.thickness_kept)
+    pressed = _take(block, "open_thickness", cover * lost, brush.thickness_skipped) * (1 / lost)
+    rim = saturate(1 - inside * (1 / brush.ridge_width))
+    profile = 1 - _THINNING * s + brush.ridge * rim * rim + brush.furrow * bristle
+    block["thickness"] += where(outputs.thickness, pressed, glaze) * ribbon.thickness * profile
+    tile.keep_if(OPEN, numbers, outputs.is_open(block))
+
+
+def shade_blocks(
+    tile: Tile, count: Value, ribbon: Record, gbuffer: GBuffer, textures: MarkTextures, brush: BrushModel,
+    outputs: Outputs, *, spilling: bool,
+) -> None:  # fmt: skip
+    """Paint the first `count` listed blocks. Each step is a loop of its own, so that its iterations overlap."""
+    for places in pairs(count):
+        fragments = tile.fragments(places)
+        sample = functools.partial(_sample_mark, textures, ribbon, fragments["u"], fragments["v"])
+        for channel, value in enumerate(if_any(outputs.texels, sample, [0.0] * 4)):
+            fragments[f"texel{channel}"] = value
+    crossing = Variable(count * 0)
+    for first, second in pairs(count):
+        one, other = _cover(tile, (first, second), ribbon, brush, outputs, spilling=spilling).by_group()
+        for place, crosses in ((first, one.differs(0)), (second, other.differs(0) & (second > first))):
+            tile.enlist(crossing.value + CROSSING_LIST, place)
+            crossing.value += crosses
+    for entries in pairs(crossing.value):
+        places = tile.listed([entry + CROSSING_LIST for entry in entries])
+        _cross_colors(tile, places, ribbon, gbuffer, spilling=spilling)
+    for places in pairs(count):
+        _blend_under(tile, places, ribbon, brush, outputs, spilling=spilling)

@@ -1,0 +1,59 @@
+"""A stroke's random numbers. Each use has a stream of its own, so that changing one moves no other."""
+
+import enum
+
+from ..runtime.traced.values import Value
+from ..seeds.keys import uniform
+
+
+@enum.unique
+class Stream(enum.IntEnum):
+    """What a random number is for. The numbers are part of the look. `seeds/keys.py` has 6 to 8."""
+
+    FIRST_JITTER = 1
+    SECOND_JITTER = 2
+    HEADING = 3
+    BEND = 4
+    MARGIN = 5
+    WIDTH = 9
+    LENGTH = 10
+    OVERSHOOT = 11
+    REVERSED = 12
+    TONE_BAND = 19
+    MARK = 20
+    FEATHER = 21
+    TEXTURE_U = 22
+    TEXTURE_V = 23
+    TAPER = 24
+    SKEW = 25
+    CORNERS = 26
+    WAVE = 27
+    DRYNESS = 28
+    THICKNESS = 29
+    HAS_THICKNESS = 30
+    PICKUP = 31
+    SPILL = 32
+    PRESSURE = 33
+    ID_PASS = 34
+    CONTOUR_THRESHOLD = 40
+    CONTOUR_LENGTH = 41
+    CONTOUR_START = 42
+    CONTOUR_END = 43
+    CONTOUR_WEIGHT = 44
+    CONTOUR_DRIFT = 45
+
+
+def random(key: Value, stream: Stream) -> Value:
+    """Return a key's number from 0 to 1 in a stream."""
+    return uniform(key, stream.value)
+
+
+def centred(key: Value, stream: Stream) -> Value:
+    """Return a key's number from -0.5 to 0.5 in a stream."""
+    return random(key, stream) - 0.5
+
+
+def within(limits: tuple[float, float], share: Value) -> Value:
+    """Return the number that lies a share of the way from the first limit to the second."""
+    low, high = limits
+    return low + (high - low) * share

@@ -1,0 +1,172 @@
+"""What the media make of a canvas, against plain NumPy. Their grids are as large as the frame here."""
+
+import cv2
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from styleblit.core.common.filters import smoothstep as ease
+from styleblit.kernels.strokes.finishing import drawing, pencils, washes
+from styleblit.kernels.strokes.finishing.inking import look_up
+from styleblit.kernels.strokes.finishing.opaque import Relief, light_paint
+from styleblit.kernels.strokes.finishing.shared import copy_own
+from styleblit.kernels.strokes.records import Canvas
+
+SHAPE, WHITE = (19, 37), (0.98, 0.95, 0.9)
+NO_PLANE, NO_DABS = np.empty((0, 0), np.float32), np.empty((0, 0, 4), np.float32)
+
+
+@pytest.fixture
+def planes():
+    """Return a plane of random numbers between each pair of limits."""
+    rng = np.random.default_rng(0)
+    return lambda *limits: tuple(rng.uniform(low, high, SHAPE).astype(np.float32) for low, high in limits)
+
+
+@pytest.fixture
+def canvas(planes):
+    return Canvas(planes((15, 95), (-9, 9), (-9, 9), (0, 1)), planes(*[(-3, 3)] * 3, (0, 2)), *planes((0, 1)))
+
+
+@pytest.fixture
+def paint():
+    return np.empty((*SHAPE, 4), np.float32)
+
+
+def to_rgb(lab):
+    return np.moveaxis(cv2.cvtColor(np.dstack(lab).astype(np.float32), cv2.COLOR_Lab2RGB), 2, 0)
+
+
+def density(lab):
+    white = np.array(WHITE)[:, None, None] + 0.04
+    return np.maximum(-np.log((to_rgb(lab) * 0.96 + 0.04) * white.max() / white), 0)
+
+
+def raking(height):
+    return ndimage.correlate(height, [[0, -0.4, 0], [-0.3, 0, 0.3], [0, 0.4, 0]], mode="nearest")
+
+
+def is_near(found, expected):
+    return np.allclose(np.moveaxis(found, 2, 0) if isinstance(found, np.ndarray) else found, expected, atol=3e-3)
+
+
+@pytest.mark.parametrize("plain", [True, False])
+def test_opaque_paint_is_lit_as_a_relief(planes, canvas, paint, plain):
+    height, support, accents, *dabs = planes((0, 1), (-2, 2), (0, 1), *[(-20, 20)] * 4)
+    extras = (NO_DABS, NO_PLANE) if plain else (np.dstack(dabs), accents)
+    light_paint(paint, canvas, Relief(height, 1.5, support, 0.2, 0.9, *extras))
+    lightness, *_, alpha = canvas.colors
+    room = np.minimum(0.45 + lightness * 0.016, 1) - ease(84, 98, lightness) * 0.5
+    lab = np.array(canvas.colors[:3]) + np.array(canvas.marks[:3]) * room
+    if not plain:
+        lab[0] += (darker := np.tanh(dabs[0] / 22)) * 11 * ease(-20, 110, lab[0]) ** 0.3
+        lab[1:] += lab[1:] * 0.6 * abs(darker) + 0.2 * np.array(dabs[1:3])
+        lab[0] += support * 2.4 - accents * (0.75 + 0.3 * support).clip(0, 1) * lightness * 0.36
+    light = np.tanh(raking(1.5 * height + support * ease(0.85, 0.3, canvas.marks[3]) * 0.2))
+    lab[0] += light * room * 9 + np.maximum(light - 0.25, 0) * 8
+    assert is_near(paint, [*to_rgb(lab), (alpha + 0.9 * alpha * (1 - alpha) * support).clip(0, 1)])
+
+
+def test_a_wash_is_stained_runs_and_dries(planes, canvas, paint):
+    (*lab, alpha), (marks, *_, glazes) = np.array(canvas.colors), canvas.marks
+    pigment, apart, dry_mean, *hues = planes(*[(-1, 1)] * 5)
+    washes.stain(pigment, canvas, tuple(hues), NO_DABS)
+    washes.to_densities(*canvas.colors[:3], WHITE)
+    washes.compare(apart, dry_mean, canvas.colors[:3], wet := planes(*[(0, 1)] * 3))
+    room = 2.4 * (0.3 + 0.7 * ease(20, 55, lab[0]) * ease(100, 88, lab[0]))
+    glazed, dry = ease(0, 0.5, glazes) + 0.7 * ease(1.5, 1.9, glazes), np.array(canvas.colors[:3])
+    assert is_near(tuple(dry), density([lab[0], *(lab[1:] + np.array(hues) * room)]))
+    assert is_near((pigment, apart, dry_mean), (glazed, abs(dry - wet).max(axis=0), dry.mean(axis=0)))
+
+    water = washes.Water(wet, *planes((0, 0.1), (0, 1), (-3, 3), (0, 1), (0.9, 1), (0, 1.3), (0.8, 1.2), *[(0, 1)] * 2))
+    sheet = washes.Sheet(*planes((-2, 2), (0, 0.1), *[(0, 1)] * 3))
+    washes.wash(pigment, canvas, water, sheet)
+    damp, paper = ease(0, 1.3, water.damp), sheet.paper
+    run = dry + (wet - dry) * np.maximum(ease(0.1, 0.03, water.difference) * 0.9, damp * 0.3)
+    mean, limits = run.mean(axis=0) + 1e-4, np.array([0.035, 0.1, 0.22, 0.48, 0.85, 1.4, 2.2])[:, None, None]
+    level = (mean + dry_mean) / 2 * (1 - 0.012 * water.marks + 0.004 * paper)
+    rises = np.diff(np.sqrt(limits[:-1] * limits[1:]), axis=0, prepend=0)
+    stepped = (((level / limits[:-1] - 1) / (0.03 + 0.5 * damp) + 0.5).clip(0, 1) * rises).sum(axis=0)
+    laid = (0.45 * mean + 0.55 * stepped) * water.thinning * (1 - 0.25 * sheet.recession * sheet.covered)
+    laid *= 1 - 0.3 * ease(0.8, 0.87, water.front) * (water.front - 0.2).clip(0, 1) * water.room
+    laid = mean + (laid - mean) / (1 + mean**3)
+    laid *= 1 - 0.85 * ease(2, 3.6, paper * 0.7 + marks * 0.16 + canvas.bare * 2) * ease(0.9, 0.3, mean) * (1 - damp)
+    laid *= ease(0.028, 0.038, np.maximum(level, 0.6 * dry.max(axis=0))) * alpha
+    laid *= 1 + (glazed + (water.glazed - glazed) * ease(0, 0.6, damp) - 0.55) * 0.46 / (1 + mean + mean**3)
+    sliver = sheet.slivers * ease(0.02, 0.05, sheet.difference) * ease(1.1, 0.5, water.mean) * ease(0.9, 1, water.alpha)
+    laid *= 1 - ease(0.5, 0.7, sliver * (1 + 0.12 * paper + 0.08 * marks)) * (1 - damp) * 0.9
+    assert is_near((pigment, *canvas.colors[:3]), (laid, *run))
+
+    around, pencil = planes((0, 1), (0, 1))
+    washes.dry_out(paint, pigment, around, water.damp, canvas, pencil, paper, WHITE)
+    laid += np.minimum(2.8 * np.maximum(laid - around, 0), 0.55 * laid) * (1 - 0.8 * damp)
+    laid *= np.exp((-0.018 * marks - paper * (0.05 + 0.07 * damp)) / (1 + 0.6 * mean))
+    light = np.multiply.outer(WHITE, 1 + 0.016 * raking(paper)) * np.exp(-pencil * (0.3 + 0.08 * paper))
+    assert is_near(paint, [*np.minimum(light * np.exp(-run * laid / mean), 1), ease(0, 0.3, alpha)])
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_ink_is_looked_up_and_for_hard_marks_at_twice_the_size(planes, hard):
+    (ink, tone, score), table = planes((0, 1), (0, 1), (-4, 4)), np.random.default_rng(1).random((5, 9), np.float32)
+    look_up(ink, tone, score, table, hard)
+    tone, score = (
+        cv2.resize(plane, None, fx=1 + hard, fy=1 + hard, interpolation=kind)
+        for plane, kind in ((tone, cv2.INTER_LINEAR), (score, cv2.INTER_CUBIC))
+    )
+    expected = ndimage.map_coordinates(table, (tone * 4, score / 0.8 + 4), order=1, mode="nearest")
+    assert is_near((ink,), [cv2.resize(expected, SHAPE[::-1], interpolation=cv2.INTER_AREA)])
+
+
+def test_a_drawing_is_pressed_evened_out_and_rubbed_in(planes, canvas, paint):
+    tool = drawing.DrawingTool(0.2, 0.5, *planes((-2, 2), (0, 0.3), (0, 1)))
+    tone, around, ink, lines, smudge, evened = planes((0, 1), (0, 100), *[(0, 1)] * 4)
+    paper, crowding, (lightness, *_, alpha) = tool.paper, 0.45 * ease(0.03, 0.3, tool.edges), canvas.colors
+    drawing.to_values(color := np.dstack(canvas.colors), tone, around, 80.0, tool)
+    value = ((83 - 1.18 * lightness + 0.18 * around) / 74).clip(0, 1) ** 1.45 * (1 - 0.42 * tool.recession)
+    grey = 100 - 93 * value ** (0.9 + 0.43 * crowding)
+    assert is_near(color, (grey, 0 * grey, 0 * grey, alpha)) and is_near((tone,), [grey])
+
+    extra, score = canvas.marks[3] - 1, canvas.marks[0] + 0.2 * paper
+    line = (lines * (1.22 + 0.8 * (0.3 * paper + 0.4 * extra))).clip(0, 1)
+    drawing.press(tone, canvas.colors, canvas.marks, lines, tool)
+    drawing.even_out(evened, tone, smudge, 0.2)
+    wanted = (1 - (0.7 * lightness + 0.3 * grey) / 100) * alpha
+    wanted += wanted * (1 - wanted) * extra * 0.62
+    wanted = np.maximum(wanted, 0.026) * (wanted > 0.026 * (0.9 + 0.5 * extra))
+    more = (wanted + 0.16 * smudge * ease(0.1, 0.35, wanted)).clip(0, 1)
+    assert is_near((tone, canvas.marks[0], lines, evened), (wanted, score, line, more))
+
+    drawing.rub_in(paint, (ink, tone, canvas.marks[3], alpha, lines), smudge, (WHITE, (0.1, 0.1, 0.1)), tool)
+    ink += (tone + tone * (1 - tone) * 0.3 * paper - ink) * 0.8 * (0.15 + crowding)
+    ink += (smudge - ink) * 0.5 * ease(0.9, -1.1, extra + 1.2 * (tone - 0.25))
+    clear = (1 - (ink + 0.21 * paper * ink * (1 - ink)).clip(0, 1)) * (1 - line)
+    rgb = (0.1 + np.multiply.outer(np.array(WHITE) - 0.1, clear)) * (1 + 0.008 * raking(paper))
+    assert is_near(paint, [*rgb.clip(0, 1), np.maximum(ease(0, 0.3, alpha), line)])
+
+
+def test_two_pencils_share_a_colour(planes, canvas, paint):
+    tool = drawing.DrawingTool(0.0, 0.0, *planes((-2, 2), (0, 0.3), (0, 1)))
+    hatched, (lines, *hues) = (canvas.marks, planes(*[(0, 1)] * 4)), planes(*[(0, 1)] * 3)
+    (*lab, alpha), before = np.array(canvas.colors), np.array(hatched)
+    pencils.part_pencils(paint, canvas.colors, hatched, tuple(hues), WHITE, tool)
+    densities = density([lab[0], *(lab[1:] + before[0, 1:3] + hues)]) * alpha * (1 - 0.22 * tool.recession)
+    shading = np.array([1, 1.08, 0.7])[:, None, None]
+    shade = ((densities / shading).min(axis=0) * 0.7 - 0.06).clip(0) * shading
+    rgb, bold = 1, 1 - 0.45**2 * ease(0.03, 0.3, tool.edges)
+    for marks, own, score, boldness in zip(hatched, (densities - shade, shade), before[:, 0], (1, 0.8), strict=True):
+        cover = np.minimum((absorbed := 1 - np.exp(-own)).max(axis=0) * 0.8 + 0.17, 0.94)
+        assert is_near(marks[:2], (score + 0.45 * tool.paper, cover))
+        ink = (1 + (marks[2] / marks[1] - 1) * bold * boldness) * (1 + 0.4 * (marks[3] - 1) * (1 - cover))
+        rgb = rgb * (1 - absorbed * ink).clip(0.05, 1)
+
+    pencils.cross_pencils(paint, canvas.colors, hatched, lines, tuple(lab), WHITE, tool)
+    line = (lines * (1 + 0.2 * tool.paper + 0.4 * (canvas.marks[3] - 1))).clip(0, 1)
+    rgb = (rgb + (to_rgb(lab) ** 2 / 2 - rgb) * 0.85 * line) * np.multiply.outer(WHITE, 1 + 0.008 * raking(tool.paper))
+    assert is_near(paint, [*rgb.clip(0, 1), np.maximum(ease(0, 0.3, alpha), line)])
+
+
+def test_paint_is_copied_to_its_own_pixels(planes):
+    frame, paint = (np.dstack(planes(*[(-1, 1)] * 4)) for _ in range(2))
+    expected = np.where((own := frame[..., 0] > 0)[..., None], paint, frame)
+    copy_own(frame, over := np.empty_like(own), paint, own)
+    assert np.array_equal(frame, expected) and np.array_equal(over, ~own & (paint[..., 3] > 0))
