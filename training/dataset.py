@@ -14,8 +14,12 @@ from ..core.neural.pyramid import Pyramid
 from ..core.neural.settings import NeuralSettings
 from ..core.neural.style import NeuralStyle
 
-#: The dataset that are held, and the steps between one and the next while there are fewer, and after that.
-_HELD, _EARLY, _LATE = 40, 12, 150
+#: How many samples are held at once.
+_HELD = 40
+#: The training steps from one new sample to the next while there are fewer.
+_EARLY = 12
+#: The steps from one to the next after that.
+_LATE = 150
 
 
 class TrainingSample(NamedTuple):
@@ -29,15 +33,19 @@ def _stride(level: int) -> int:
 
 
 class Dataset:
-    """A stock that is filled and renewed as training goes on. Which pictures it holds follows from the step."""
+    """A stock of samples that is filled and renewed as training goes on. Which it holds follows from the step."""
 
     def __init__(self, styles: Sequence[NeuralStyle], pictures: Sequence[Array], settings: NeuralSettings) -> None:
         """`pictures` are RGBA, at the matching size."""
-        self._styles, self._pictures, self._held = styles, pictures, dict[int, TrainingSample]()
+        self._styles = styles
+        self._pictures = pictures
+        self._held: dict[int, TrainingSample] = {}
         self._settings = dataclasses.replace(settings, decoding="optimize", network="vgg19")
 
     def _make(self, number: int) -> TrainingSample:
-        settings, rng = self._settings, np.random.default_rng([self._settings.seed, number])
+        """Return the sample of a number, which is always the same for one seed."""
+        settings = self._settings
+        rng = np.random.default_rng([settings.seed, number])
         pixels = self._pictures[rng.integers(len(self._pictures))][:, :: rng.choice((1, -1))]
         picture = Pyramid(np.array(pixels, np.float32), 1.0)
         # One painting would soon be known by heart, unless it came in several sizes.
@@ -53,8 +61,9 @@ class Dataset:
     def squares(self, step: int, count: int, side: int, levels: Sequence[int]) -> list[Array]:
         """Return for each level a batch of the same squares, whose side is a multiple of 8 of the picture's pixels."""
         made = 2 + min(step // _EARLY, _HELD) + max(step - _HELD * _EARLY, 0) // _LATE
-        stock, rng = range(max(made - _HELD, 0), made), np.random.default_rng([self._settings.seed, step, 1])
-        self._held = {number: example for number, example in self._held.items() if number in stock}
+        stock = range(max(made - _HELD, 0), made)
+        rng = np.random.default_rng([self._settings.seed, step, 1])
+        self._held = {number: sample for number, sample in self._held.items() if number in stock}
         batches: list[list[Array]] = [[] for _ in levels]
         for number in rng.choice(stock, count).tolist():
             if number not in self._held:

@@ -28,7 +28,7 @@ def _error(ours: Tensor, theirs: Tensor) -> Tensor:
 
 
 def decode(layers: Parameters, method: str, level: int, features: Tensor, guess: Tensor = None) -> Tensor:
-    """Do as `Decoder.decode` does."""
+    """Take a level's features down by one stage, as `Decoder.decode` does in numpy."""
     stage = STAGES[method][level]
     values = torch.cat([features, functional.pixel_unshuffle(guess, 4)], 1) if stage.corrects else features
     for at in range(len(stage.channels) - 1):
@@ -67,7 +67,8 @@ def swap_loss(layers: Parameters, encoder: VggEncoder, features: Tensor, guess: 
 def reshuffle_loss(layers: Parameters, level: int, features: Tensor, lower: Tensor, picture: Tensor) -> Tensor:
     """Section 4.4 of Reshuffle: the error of the level below, and of the picture that the fixed stages make of that."""
     values = decode(layers, "reshuffle", level, features)
-    loss, fixed = _error(values, lower) if level > 2 else 0, {name: layer.detach() for name, layer in layers.items()}
+    loss = _error(values, lower) if level > 2 else 0
+    fixed = {name: layer.detach() for name, layer in layers.items()}
     for below in range(level - 1, 1, -1):
         values = decode(fixed, "reshuffle", below, values.relu())
     return loss + _error(values, picture)

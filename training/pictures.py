@@ -39,12 +39,13 @@ def _in_footage(source: str, numbers: Sequence[int] | None) -> Iterator[Array]:
 def read_pictures(
     source: str, numbers: Sequence[int] | None, size: int, passed: Callable[[StyleBlitError], None]
 ) -> list[Array]:
-    """Return an even choice of them, as RGBA whose longer side is `size`. A folder's other files are `passed` over."""
+    """Return an even choice of pictures, as RGBA whose longer side is `size`. Other files are `passed` over."""
     found: Iterable[Array] = _in_folder(Path(source), passed) if Path(source).is_dir() else _in_footage(source, numbers)
     pictures = []
     for picture in (np.clip(np.nan_to_num(as_rgba(each)), 0, 1) for each in found):
         height, width = (max(round(side * size / max(picture.shape[:2])), 1) for side in picture.shape[:2])
-        if (small := resize(picture, width, height).astype(np.float16))[..., 3].any():
+        small = resize(picture, width, height).astype(np.float16)
+        if small[..., 3].any():
             pictures.append(small)
     if not pictures:
         raise StyleBlitError(f"{source} holds no picture to learn from")

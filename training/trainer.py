@@ -39,13 +39,16 @@ class TrainingProgress(NamedTuple):
 
 
 def _fresh(method: str, seed: int) -> Decoder:
-    rng, tensors = np.random.default_rng(seed), {}
+    """Return a decoder with random weights."""
+    rng = np.random.default_rng(seed)
+    tensors = {}
     for name, shape in shapes_of(method).items():
         spread = math.sqrt(1 / math.prod(shape[1:])) if shape[1:] else 0
         tensors[name] = rng.standard_normal(shape, np.float32) * np.float32(spread)
     for level, stage in STAGES[method].items():
         for at in stage.doubling:  # four equal pixels at first, or a checkerboard would linger
-            tensors[name] = tensors[name := f"level{level}.{at}.weight"][::4].repeat(4, axis=0)
+            name = f"level{level}.{at}.weight"
+            tensors[name] = tensors[name][::4].repeat(4, axis=0)
         tensors[f"level{level}.{len(stage.channels) - 2}.weight"] *= np.float32(0.1)
     return Decoder(tensors, {"method": method, "vgg": load_vgg().digest})
 
@@ -66,9 +69,13 @@ class Trainer:
     def __init__(self, method: str, dataset: Dataset, earlier: Decoder | None, seed: int) -> None:
         start = earlier or _fresh(method, seed)
         start.check(method)
-        self._dataset, self._method, self._notes, self._encoder = dataset, method, start.notes, VggEncoder(load_vgg())
+        self._dataset = dataset
+        self._method = method
+        self._notes = start.notes
+        self._encoder = VggEncoder(load_vgg())
         try:
-            self.steps, self.seconds = int(start.notes.get("steps", 0)), float(start.notes.get("seconds", 0))
+            self.steps = int(start.notes.get("steps", 0))
+            self.seconds = float(start.notes.get("seconds", 0))
         except ValueError as error:
             raise StyleBlitError(f"{start.name} is damaged: it does not say how long it was trained") from error
         self._layers = {name: torch.tensor(start.tensors[name], requires_grad=True) for name in shapes_of(method)}
@@ -83,7 +90,9 @@ class Trainer:
         return min(self.steps / budget.steps if budget.steps else self.seconds / budget.seconds, 1)
 
     def _loss(self, level: int) -> Tensor:
-        lower, (count, side) = STAGES[self._method][level].lower, _BATCHES[self._method, level]
+        """Return the loss of one stage on a new batch."""
+        lower = STAGES[self._method][level].lower
+        count, side = _BATCHES[self._method, level]
         levels = (level, 0) if self._method == "swap" else (level, lower, 0)
         maps = map(_tensor, self._dataset.squares(self.steps, count, side, levels))
         with torch.autocast("cpu", enabled=_has_fast_bfloat16()):
@@ -94,19 +103,22 @@ class Trainer:
     def run(self, budget: Budget) -> Iterator[TrainingProgress]:
         """Train until the budget is spent. Between two steps it may be saved or left."""
         began = time.monotonic() - self.seconds
-        while (share := self.share_of(budget)) < 1:
+        while self.share_of(budget) < 1:
+            share = self.share_of(budget)
             rate = _RATE * min((self.steps + 1) / _WARMING, 1, 0.02 + 1.6 * (1 - share))
             self._adam.param_groups[0]["lr"] = rate
             self._adam.zero_grad()
-            (loss := torch.stack([self._loss(level) for level in STAGES[self._method]]).sum()).backward()
+            loss = torch.stack([self._loss(level) for level in STAGES[self._method]]).sum()
+            loss.backward()
             if not math.isfinite(loss.item()):
                 raise StyleBlitError(f"Training has diverged at step {self.steps}. Start anew, with another --seed")
             self._adam.step()
-            self.steps, self.seconds = self.steps + 1, time.monotonic() - began
+            self.steps += 1
+            self.seconds = time.monotonic() - began
             yield TrainingProgress(self.share_of(budget), loss.item())
 
     def decoder(self, *, with_moments: bool) -> Decoder:
-        """Return it as it is now. Adam's moments treble its size, and let training go on without a jolt."""
+        """Return the decoder as it is now. Adam's moments treble its size, and let training go on without a jolt."""
         tensors = {name: layer.detach().numpy().copy() for name, layer in self._layers.items()}
         for name, layer in self._layers.items() if with_moments else ():
             state = self._adam.state.get(layer, {})

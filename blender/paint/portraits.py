@@ -10,6 +10,7 @@ from ...core.common.color import Array
 from ...core.common.memory import Recent
 from ...core.errors import StyleBlitError
 from ...core.io.images import as_rgba
+from ...core.io.text import from_text_editor
 from ...core.plan.method import Task
 from ...core.portrait.exemplar import Portrait
 from ...core.portrait.finding import find_faces
@@ -36,7 +37,10 @@ def _digest(pixels: Array) -> str:
 
 
 def _text_faces(text: Text | None) -> list[Array] | None:
-    return None if text is None else parse_landmarks(text.as_string(), f'The text "{text.name}"')
+    if text is None:
+        return None
+    name = f'The text "{text.name}"'
+    return parse_landmarks(from_text_editor(text.as_string(), name), name)
 
 
 @dataclass(frozen=True)

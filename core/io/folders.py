@@ -55,7 +55,8 @@ def _replace(scratch: Path, path: Path) -> None:
             time.sleep(wait)
         else:
             return
-    os.replace(scratch, kept := unused_path(path.parent, f"{path.stem} (new)", path.suffix))
+    kept = unused_path(path.parent, f"{path.stem} (new)", path.suffix)
+    os.replace(scratch, kept)
     raise StyleBlitError(f"Cannot replace {path}: it is open in a program, or read-only. The new one is {kept.name}")
 
 

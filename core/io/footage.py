@@ -133,11 +133,13 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
 
     `numbers` picks some frames, and `rate` replaces its own frames a second.
     """
-    path, exact = Path(target), exact_rate(rate) if rate else None
+    path = Path(target)
+    exact = exact_rate(rate) if rate else None
     if is_pattern(path) and path.suffix.lower() not in endings.VIDEOS:
         files = {number: fill_pattern(target, number) for number in numbers or frames_on_disk(target)}
-        if missing := next((file for file in files.values() if not file.exists()), None):
-            raise StyleBlitError(f"Cannot read {missing}: No such file")
+        for file in files.values():
+            if not file.exists():
+                raise StyleBlitError(f"Cannot read {file}: No such file")
         frames = ((number, read_image(file)) for number, file in files.items())
         yield Footage(
             frames,
@@ -152,7 +154,8 @@ def open_footage(target: str, numbers: Sequence[int] | None = None, rate: float 
     elif video := open_video(path):
         yield _of_video(video, numbers, exact)
     else:
-        picture, numbers = read_image(path), numbers or [1]
+        picture = read_image(path)
+        numbers = numbers or [1]
         frames = ((number, picture) for number in numbers)
         yield Footage(frames, numbers, [path], is_film=len(numbers) > 1, rate=exact or USUAL_RATE)
 
@@ -162,15 +165,16 @@ def _video_output(path: Path, footage: Footage) -> Iterator[Write]:
     with _with_pyav():
         from .video.encoding import VideoSpec, video_output
 
-    video, rate, tempo = footage.video, footage.rate, Fraction(1)
-    clear = path.suffix.lower() in endings.WITH_ALPHA and (
-        video.has_alpha if video else any_is_transparent(footage.files)
-    )
+    video = footage.video
+    rate = footage.rate
+    has_alpha = False
+    if path.suffix.lower() in endings.WITH_ALPHA:
+        has_alpha = video.has_alpha if video else any_is_transparent(footage.files)
+    sound = video.path if video and video.has_sound else None
+    tempo = Fraction(1)
     if video and not footage.keeps_timing and abs(video.length * rate / video.count - 1) > 1e-4:
         tempo = video.length * rate / video.count
-    with video_output(
-        path, VideoSpec(rate, clear, video.path if video and video.has_sound else None, tempo)
-    ) as encoder:
+    with video_output(path, VideoSpec(rate, has_alpha, sound, tempo)) as encoder:
 
         def write(number: int, frame: Array) -> None:
             span = footage.spans.get(number)
@@ -185,9 +189,11 @@ def open_output(
     output: str, footage: Footage, inputs: Sequence[str | Path | None] = (), depth: int = 8
 ) -> Iterator[tuple[Write, list[Path]]]:
     """Yield the function that writes a numbered frame, and the list of files that it has written."""
-    path, inputs = Path(output), [*inputs, *footage.files]
+    path = Path(output)
+    inputs = [*inputs, *footage.files]
     suffix = path.suffix.lower() if path.suffix or not footage.is_film else ".png"
-    if suffix not in (known := (*OUTPUT_SUFFIXES, *endings.WRITTEN)):
+    known = (*OUTPUT_SUFFIXES, *endings.WRITTEN)
+    if suffix not in known:
         raise StyleBlitError(f"Cannot write {path}: the name must end in {', '.join(known)}")
     is_video = suffix in endings.WRITTEN
     pattern = complete_pattern(output, suffix) if footage.is_numbered(output) and not is_video else None
@@ -201,7 +207,8 @@ def open_output(
     written: list[Path] = []
 
     def write(number: int, frame: Array) -> None:
-        write_image(file := fill_pattern(pattern, number) if pattern else path, frame, depth=depth)
+        file = fill_pattern(pattern, number) if pattern else path
+        write_image(file, frame, depth=depth)
         written.append(file)
 
     yield write, written
@@ -211,11 +218,15 @@ class Video:
     """A video file or an animated picture. Frame N is the Nth that a player shows."""
 
     def __init__(self, path: str | Path) -> None:
-        if (source := open_video(Path(path))) is None:
+        source = open_video(Path(path))
+        if source is None:
             raise StyleBlitError(f"{path} is a still picture, and no video")
-        self._source, self._whole = source, _of_video(source)
-        #: How many frames it has, and how many a second most of it has.
-        self.count, self.rate = source.count, source.rate
+        self._source = source
+        self._whole = _of_video(source)
+        #: How many frames it has.
+        self.count = source.count
+        #: The frames a second that most of it has.
+        self.rate = source.rate
 
     def frames(self, numbers: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
         """Yield some frames or all, each with its number from 1, as `read_image` gives a picture."""

@@ -3,7 +3,6 @@
 import contextlib
 import os
 from collections.abc import Iterable, Iterator
-from io import BytesIO
 from pathlib import Path
 from typing import IO
 
@@ -43,17 +42,10 @@ def opened(path: PathLike) -> Iterator[IO[bytes]]:
 
 
 def _straight(stored: DecodedImage) -> Array:
+    """Return a picture's colours with any premultiplied alpha divided out."""
     if stored.alpha is None or not stored.premultiplied:
         return stored.colors
     return unit(stored.colors) / np.maximum(np.nan_to_num(unit(stored.alpha)), np.float32(1e-6))[..., None]
-
-
-def _values(file: IO[bytes], name: object) -> tuple[Array, bool]:
-    stored = decode_pixels(file, read_header(file, name), name)
-    is_float = stored.colors.dtype.kind == "f"
-    with reading(name):
-        values = as_data(stored.colors if is_float else _straight(stored), stored.space)
-        return (values if stored.alpha is None else np.dstack([values, unit(stored.alpha)])), is_float
 
 
 def read_data(path: PathLike) -> tuple[Array, bool]:
@@ -61,16 +53,17 @@ def read_data(path: PathLike) -> tuple[Array, bool]:
     if is_exr(Path(path)):
         return read_exr_values(Path(path)), True
     with opened(path) as file:
-        return _values(file, path)
-
-
-def decode(data: bytes, path: object) -> tuple[Array, bool]:
-    """Like `read_data`, for the bytes of any format but EXR."""
-    return _values(BytesIO(data), path)
+        stored = decode_pixels(file, read_header(file, path), path)
+    is_float = stored.colors.dtype.kind == "f"
+    with reading(path):
+        values = as_data(stored.colors if is_float else _straight(stored), stored.space)
+        if stored.alpha is not None:
+            values = np.dstack([values, unit(stored.alpha)])
+    return values, is_float
 
 
 def decode_image(file: IO[bytes], name: object) -> Array:
-    """Like `read_image`, for an open file of any format but EXR."""
+    """Return the picture in an open file of any format but EXR, as `read_image` does. Errors call it by `name`."""
     header = read_header(file, name)
     stored = decode_pixels(file, header, name)
     with reading(name):

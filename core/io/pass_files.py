@@ -24,6 +24,8 @@ _NAMES = {
     "object": ("cryptoobject00", "crypto_object00", "indexob", "object index"),
     "material": ("cryptomaterial00", "crypto_material00", "indexma", "material index"),
 }
+#: How far from 1 the length of a true normal may be, as in 8 bits.
+_LENGTH_TOLERANCE = 0.03
 
 
 def split_name(path: PathLike) -> tuple[Path, str | None]:
@@ -35,6 +37,8 @@ def split_name(path: PathLike) -> tuple[Path, str | None]:
 
 @dataclass(frozen=True)
 class _Pass:
+    """One pass as HxWxC, as its file has it."""
+
     values: Array
     #: None if the file does not say.
     alpha: Array | None
@@ -51,21 +55,24 @@ class PassFile:
         self._named = named
         self.layers: MultilayerExr | None = read_layers(self.path) if is_exr(self.path) else None
         if self.layers and set(self.layers.passes) == {""} and not named:
-            self._layer, self._named = None, ""
+            self._layer = None
+            self._named = ""
 
     def _find(self, kind: str | None, *, main: bool) -> str | None:
         """Return the full name of the pass of a kind. Only the `main` one may be named outright."""
         assert self.layers is not None
         names = list(self.layers.passes)
         for wanted in (self._named, self._layer) if main else ():
-            if found := [name for name in names if wanted in (name, name.rpartition(".")[2])]:
+            found = [name for name in names if wanted in (name, name.rpartition(".")[2])]
+            if found:
                 return self._only(self._in_layer(found) or found)
         if main and self._named is not None:
             raise StyleBlitError(f"{self.path} has no pass {self._named!r}, only {', '.join(names)}")
         if main and not self._in_layer(names):
             raise StyleBlitError(f"{self.path} has no layer {self._layer!r}; its passes are {', '.join(names)}")
         for usual in _NAMES.get(kind or "", ()):
-            if found := [name for name in self._in_layer(names) or names if name.rpartition(".")[2].lower() == usual]:
+            found = [name for name in self._in_layer(names) or names if name.rpartition(".")[2].lower() == usual]
+            if found:
                 return self._only(found) if main or len(found) == 1 else None
         return names[0] if main and len(names) == 1 else None
 
@@ -87,15 +94,18 @@ class PassFile:
             values, is_float = read_data(self.path)
             has_alpha = values.shape[2] in (2, 4)
             return _Pass(values[..., : values.shape[2] - has_alpha], values[..., -1] if has_alpha else None, is_float)
-        if (name := self._find(kind, main=main)) is None:
+        name = self._find(kind, main=main)
+        if name is None:
             listing = ", ".join(self.layers.passes)
             raise StyleBlitError(f"{self.path} has no {kind or 'plain'} pass: name one of {listing} after a colon")
         values, alpha = self.layers.stacked(name)
-        if alpha is None and name and (picture := self._beside(name, "picture")) is not None:
+        picture = self._beside(name, "picture")
+        if alpha is None and name and picture is not None:
             alpha = self.layers.stacked(picture)[1]
         return _Pass(values, alpha, True)
 
     def _beside(self, name: str, kind: str) -> str | None:
+        """Return the full name of the pass of a kind that is in the same layer as the pass `name`."""
         assert self.layers is not None
         layer = name.rpartition(".")[0]
         found = {
@@ -105,9 +115,12 @@ class PassFile:
 
     def ids(self, kind: str) -> Array | None:
         """Return one id for each object and material, from the mattes beside the pass of a kind."""
-        if self.layers is None or not (main := self._find(kind, main=True)):
+        if self.layers is None:
             return None
-        names = [name for owner in ("object", "material") if (name := self._beside(main, owner))]
+        main = self._find(kind, main=True)
+        if not main:
+            return None
+        names = filter(None, (self._beside(main, "object"), self._beside(main, "material")))
         planes = [np.ascontiguousarray(self.layers.stacked(name)[0][..., 0]).view(np.uint32) for name in names]
         return functools.reduce(lambda a, b: a * np.uint32(0x9E3779B1) + b, planes).view(np.int32) if planes else None
 
@@ -125,7 +138,7 @@ def _coverage_on_black(values: Array, normals: Array, covered: Array) -> Array:
     """Return the coverage of encoded normals with no alpha. Where they fade into black, it is how bright they are."""
     black = ~values.any(axis=2)
     near = cv2.dilate(black.view(np.uint8), np.ones((5, 5), np.uint8)) > 0
-    rim = near & ~black & (np.abs(np.linalg.norm(normals, axis=2) - 1) > 0.03)
+    rim = near & ~black & (np.abs(np.linalg.norm(normals, axis=2) - 1) > _LENGTH_TOLERANCE)
     alpha = covered.astype(np.float32)
     if rim.any() and (covered & ~rim).any():
         full = fill_outside(values, covered & ~rim)[rim].sum(axis=1)
@@ -134,6 +147,7 @@ def _coverage_on_black(values: Array, normals: Array, covered: Array) -> Array:
 
 
 def _normals(file: PassFile, *, main: bool) -> tuple[Array, Array]:
+    """Return a file's normals as signed vectors of about length 1, and their coverage."""
     read = file.read("normal", main=main)
     if read.values.shape[2] < 3:
         raise StyleBlitError(f"{file.path} is a grey image, but normals need three channels")
@@ -143,8 +157,10 @@ def _normals(file: PassFile, *, main: bool) -> tuple[Array, Array]:
     length = np.linalg.norm(normals, axis=2)
     # Where the file tells what is covered, the vectors there may have any one length.
     known = length > 0 if signed else None if read.alpha is None else read.alpha >= 1
-    if known is not None and known.any() and abs((usual := np.median(length[known])) - 1) > 0.03 and usual > 0:
-        normals, length = normals / usual, length / usual
+    usual = np.median(length[known]) if known is not None and known.any() else 1
+    if abs(usual - 1) > _LENGTH_TOLERANCE and usual > 0:
+        normals = normals / usual
+        length = length / usual
     # Black, decoded, is longer than any normal.
     covered = (length > 0.3) & (signed | (length < 1.5))
     if read.alpha is not None:
@@ -152,17 +168,20 @@ def _normals(file: PassFile, *, main: bool) -> tuple[Array, Array]:
     else:
         alpha = covered.astype(np.float32) if signed else _coverage_on_black(values, normals, covered)
     # An anti-aliased silhouette mixes the background's colour into the normal.
-    mixed = (alpha > 0) & (alpha < 1) & (np.abs(length - 1) > 0.03)
+    mixed = (alpha > 0) & (alpha < 1) & (np.abs(length - 1) > _LENGTH_TOLERANCE)
     if mixed.any() and (alpha == 1).any():
         normals = np.where(mixed[..., None], fill_outside(normals, alpha == 1), normals)
     return normals, alpha
 
 
 def _uv(file: PassFile, *, main: bool) -> tuple[Array, Array | None]:
+    """Return a file's UVs, and their coverage if it tells that."""
     read = file.read("UV", main=main)
     if read.values.shape[2] < 2:
         raise StyleBlitError(f"{file.path} is a grey image, but UVs need two channels")
-    uv, alpha, third = read.values[..., :2], read.alpha, read.values[..., -1]
+    uv = read.values[..., :2]
+    alpha = read.alpha
+    third = read.values[..., -1]
     # Saved as a picture, Blender's UV pass has its coverage in blue. Nothing else may tell it: (0, 0) is a UV.
     if (
         read.values.shape[2] == 3
@@ -170,8 +189,10 @@ def _uv(file: PassFile, *, main: bool) -> tuple[Array, Array | None]:
         and (third == 1).mean() > 0.5 * (third > 0).mean()
     ):
         alpha = third
-    if alpha is not None and (solid := alpha > 0.999).any() and ((alpha > 0) & ~solid).any():
-        uv = np.where(solid[..., None], uv, fill_outside(uv, solid))
+    if alpha is not None:
+        solid = alpha > 0.999
+        if solid.any() and ((alpha > 0) & ~solid).any():
+            uv = np.where(solid[..., None], uv, fill_outside(uv, solid))
     if not read.is_float and np.abs(uv * 255 - np.rint(uv * 255)).max() < 1e-3:
         # The steps of 8 bits are several pixels wide, and would hide which way the surface runs.
         smooth = cv2.GaussianBlur(uv, (0, 0), max(len(uv) / 400, 1.5))
@@ -196,7 +217,9 @@ def read_geometry(normals: PathLike | None, uv: PathLike | None, layer: str | No
     files = {path: PassFile(path, layer) for path in (normals, uv) if path is not None}
     if not files:
         raise StyleBlitError("There is no file to read normals or UVs from")
-    first, normal_file, uv_file = next(iter(files.values())), files.get(normals or ""), files.get(uv or "")
+    first = next(iter(files.values()))
+    normal_file = files.get(normals or "")
+    uv_file = files.get(uv or "")
     vectors = coordinates = alpha = None
     if normal_file or first.has("normal"):
         vectors, alpha = _normals(first, main=normal_file is not None)

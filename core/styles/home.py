@@ -34,17 +34,18 @@ def _xdg(variable: str, default: str) -> Path:
 
 
 def system_folder() -> Path:
-    """Return that of the command and the library, which release 0.1 of the extension shared."""
+    """Return the user folder of the command and the library, which release 0.1 of the extension shared."""
     return _usual("StyleBlit", "StyleBlit", _xdg("XDG_DATA_HOME", "~/.local/share") / "styleblit")
 
 
 def named_folder() -> Path | None:
-    """Return the one that the environment names, which goes before all others."""
-    return Path(named) if (named := os.environ.get("STYLEBLIT_HOME")) else None
+    """Return the user folder that the environment names, which goes before all others."""
+    named = os.environ.get("STYLEBLIT_HOME")
+    return Path(named) if named else None
 
 
 def user_folder() -> Path:
-    """Return the one in use. It may not exist yet."""
+    """Return the user folder in use. It may not exist yet."""
     return named_folder() or next(iter(_CHOSEN), None) or system_folder()
 
 

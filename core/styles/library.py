@@ -35,7 +35,7 @@ def styles(place: Path | None = None) -> dict[str, Path]:
 
 
 def within_reach() -> dict[str, Path]:
-    """Return them with those that the extension has saved in any Blender. Of one name, the latest counts."""
+    """Return the library's styles and those that the extension has saved in any Blender. Of one name, the latest."""
     found = [item for place in (user_folder(), *extensions_folders()) for item in styles(place / STYLES).items()]
     return dict(sorted(found, key=lambda item: item[1].stat().st_mtime))
 
@@ -69,7 +69,8 @@ def carry_over(old: Path) -> None:
 
 def path_of(name: str) -> Path:
     """Return the file of a saved style."""
-    if (path := styles().get(name)) is None:
+    path = styles().get(name)
+    if path is None:
         raise StyleBlitError(f'The library has no style "{name}"')
     return path
 
@@ -82,7 +83,8 @@ def _write(path: Path, data: bytes) -> None:
 def save(metadata: StyleMetadata, thumbnail: bytes, painting: bytes, *, replace: bool = False) -> str:
     """Add a style, and return its name. One of the same name is kept unless `replace` says otherwise."""
     name = checked_name(metadata.name)
-    if (taken := styles().get(name)) and not replace:
+    taken = styles().get(name)
+    if taken and not replace:
         raise StyleBlitError(f'The library already has a style "{name}": choose another name, or replace it')
     _write(
         taken or unused_path(folder(), name, SUFFIX),
@@ -121,7 +123,9 @@ def export_style(name: str, path: Path) -> Path:
     """Copy a style out of the library, and return the file's path."""
     if not path.name:
         raise StyleBlitError("Choose a file to export the style to")
-    source, path = path_of(name), path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX)
+    source = path_of(name)
+    if path.suffix.lower() != SUFFIX:
+        path = path.with_name(path.name + SUFFIX)
     _write(
         path, encode(read_metadata(source), read_member(source, "thumbnail.rgba"), read_member(source, "painting.png"))
     )
@@ -130,6 +134,7 @@ def export_style(name: str, path: Path) -> Path:
 
 def add_copy(path: Path) -> str:
     """Copy a style into the library, beside any of the same name, and return the name that it has there."""
-    name, taken = read_metadata(path).name, styles()
+    name = read_metadata(path).name
+    taken = styles()
     names = (f"{name[:55].rstrip()} {number}" if number > 1 else name for number in range(1, len(taken) + 2))
     return _copy(path, next(free for free in names if free not in taken))

@@ -45,7 +45,8 @@ class Style:
 
         Without a `circle`, the sphere is found.
         """
-        self.name, rgba = name, as_rgba(picture, copy=False)
+        self.name = name
+        rgba = as_rgba(picture, copy=False)
         if not (rgba.min() >= 0 and rgba.max() <= 1):
             rgba = np.clip(np.nan_to_num(rgba), 0, 1)
         #: Where the sphere lies in the picture, and whether that is beyond doubt.
@@ -61,7 +62,8 @@ class Style:
     def load(cls, source: PathLike, *, circle: Circle | None = None) -> "Style":
         """Read an image or a style file, or by its name a preset or a style in the user's library."""
         if not os.path.isfile(source):
-            if recipe := recipes().get(str(source).lower().replace("-", "_").replace(" ", "_")):
+            recipe = recipes().get(str(source).lower().replace("-", "_").replace(" ", "_"))
+            if recipe:
                 picture = read_image(recipe.painting)
                 return cls(picture, name=recipe.name, paper=recipe.paper, settings=recipe.settings, circle=circle)
             saved = library.within_reach()

@@ -29,7 +29,9 @@ _LIMITS = {"style.json": 1 << 16, "thumbnail.rgba": 4 * THUMBNAIL**2, "painting.
 #: In pixels, for the painting's sides and for its circle.
 _WIDEST = 16384
 _PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
-_SIP = 1 << 20
+#: In bytes, the most that is read from a file at once.
+_LONGEST_READ = 1 << 20
+_LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,10 @@ class StyleMetadata:
 
 def checked_name(name: Any) -> str:
     """Return a style's name on one line, or refuse an empty or endless one."""
-    if not isinstance(name, str) or not 0 < len(name := " ".join(name.split())) <= 60 or not name.isprintable():
-        raise StyleBlitError("A style's name must have from 1 to 60 printable characters")
-    return name
+    line = " ".join(name.split()) if isinstance(name, str) else ""
+    if not 0 < len(line) <= _LONGEST_NAME or not line.isprintable():
+        raise StyleBlitError(f"A style's name must have from 1 to {_LONGEST_NAME} printable characters")
+    return line
 
 
 @contextmanager
@@ -79,11 +82,11 @@ def _reading(source: object) -> Iterator[None]:
         raise StyleBlitError(f"{source} is not a StyleBlit style, or is damaged ({one_line(error)})") from error
 
 
-class _Sipped(BufferedReader):
+class _BoundedReader(BufferedReader):
     """A file that gives no large piece at once, since zipfile loads whatever claims to be the list of members."""
 
     def read(self, size: int | None = -1, /) -> bytes:
-        if size is not None and size > _SIP:
+        if size is not None and size > _LONGEST_READ:
             raise StyleBlitError("its list of contents is too large")
         return super().read(size)
 
@@ -104,14 +107,15 @@ def read_member(path: Path, name: str) -> bytes:
     with _reading(path):
         if not stat.S_ISREG(os.stat(path).st_mode):
             raise StyleBlitError("it is not a file")
-        with _Sipped(FileIO(path)) as file, zipfile.ZipFile(file) as archive:
-            if (entry := archive.getinfo(name)).file_size > _LIMITS[name]:
+        with _BoundedReader(FileIO(path)) as file, zipfile.ZipFile(file) as archive:
+            entry = archive.getinfo(name)
+            if entry.file_size > _LIMITS[name]:
                 raise StyleBlitError(f"its {name} is too large")
             # zipfile unpacks the other methods with no regard for the size that a member claims.
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise StyleBlitError(f"its {name} is compressed with something other than Deflate")
             with archive.open(entry) as member:
-                data = b"".join(iter(lambda: member.read(_SIP), b""))
+                data = b"".join(iter(lambda: member.read(_LONGEST_READ), b""))
         if name == "painting.png":
             _check_painting(data)
         return data

@@ -15,7 +15,9 @@ _PRIMARIES = {
     11: (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.314, 0.351),
     12: (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329),
 }
-_REC2020, _LINEAR, _PQ, _HLG = 9, 8, 16, 18
+_REC2020 = 9
+#: The numbers of three transfer functions.
+_LINEAR, _PQ, _HLG = 8, 16, 18
 #: In candelas a square metre: white paper by ITU-R BT.2408, and the display that HLG is shown on.
 _WHITE, _HLG_PEAK = 203, 1000
 #: Up to this share of white, light is kept as it is. What lies above it is pressed into the rest of the range.
@@ -36,7 +38,7 @@ def _light_of(transfer: int, top: int) -> Array:
     return light.astype(np.float32)
 
 
-def _pressed(light: Array) -> Array:
+def _rolled_off(light: Array) -> Array:
     """Roll highlights off toward white. All channels are scaled alike, so hues stay."""
     peak = np.maximum(functools.reduce(cv2.max, cv2.split(light)), np.float32(_KNEE))
     over = peak - np.float32(_KNEE)
@@ -65,4 +67,4 @@ class ColorTags(NamedTuple):
             light *= (cv2.transform(light, shares[None]) ** np.float32(0.2) * (_HLG_PEAK / _WHITE))[..., None]
         if self.primaries in _PRIMARIES:
             light = to_rec709(light, to_xyz(_PRIMARIES[self.primaries]))
-        return to_srgb(_pressed(light) if self.transfer in (_PQ, _HLG) else light)
+        return to_srgb(_rolled_off(light) if self.transfer in (_PQ, _HLG) else light)

@@ -15,10 +15,12 @@ from .primaries import to_rec709
 
 
 def _fixed(data: bytes, count: int) -> Array:
+    """Read some of ICC's numbers in fixed point."""
     return np.frombuffer(data, ">i4", count) / 65536
 
 
 def _curve(tag: bytes, values: Array) -> Array:
+    """Apply a profile's tone curve: a table or a power (`curv`), or one of five parametric kinds (`para`)."""
     if tag.startswith(b"curv"):
         table = np.frombuffer(tag, ">u2", int.from_bytes(tag[8:12]), 12)
         if len(table) > 1:
@@ -69,6 +71,7 @@ def changes_colors(header: ImageHeader) -> bool:
 
 
 def _by_pillow(colors: Array, space: str, transform: Any) -> Array:
+    """Convert colours to RGB floats in 8 bits, by a transform or else by Pillow's plain formula."""
     from PIL import Image
 
     levels = colors if colors.dtype == np.uint8 else np.rint(np.clip(unit(colors), 0, 1) * 255).astype(np.uint8)
@@ -89,7 +92,8 @@ def as_srgb(colors: Array, space: str, header: ImageHeader, *, linear: bool = Fa
     if profile and profile[16:20] == b"GRAY" and space == "RGB":
         # A decoder has widened the grey.
         return as_srgb(colors[..., :1], "L", header, linear=linear)
-    if profile and (transform := _transform(profile, space)):
+    transform = _transform(profile, space) if profile else None
+    if profile and transform:
         if space in ("L", "RGB") and colors.dtype != np.uint8:
             with contextlib.suppress(KeyError, IndexError, ValueError, struct.error):
                 return _by_curves(unit(colors), profile)

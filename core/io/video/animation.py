@@ -17,14 +17,17 @@ from .source import TimeSpan, VideoSource
 
 _FORMATS = "Gif", "Png", "WebP"
 #: In milliseconds. Browsers take a delay of at most the first for the second.
-_TOO_SHORT, _INSTEAD = 10, 100
+_TOO_SHORT = 10
+_INSTEAD = 100
 
 
 class Animation(VideoSource):
     """A picture file of several frames."""
 
     def __init__(self, path: Path, reader: str) -> None:
-        self.path, self._reader, self.has_alpha = path, reader, False
+        self.path = path
+        self.has_alpha = False
+        self._reader = reader
         self._starts = [Fraction()]
         try:
             with self._opened() as image, contextlib.suppress(EOFError):
@@ -38,7 +41,8 @@ class Animation(VideoSource):
             if len(self._starts) == 1:
                 raise
             self.is_cut = True
-        self.count, self.length = len(self._starts) - 1, self._starts[-1]
+        self.count = len(self._starts) - 1
+        self.length = self._starts[-1]
         delays = collections.Counter(end - start for start, end in zip(self._starts, self._starts[1:], strict=False))
         self.rate = 1 / max(delays, key=delays.__getitem__, default=Fraction(_INSTEAD, 1000))
 
@@ -48,7 +52,8 @@ class Animation(VideoSource):
         if is_exr(path):
             return None
         with opened(path) as file:
-            if (header := read_header(file, path)).format not in _FORMATS or header.is_document:
+            header = read_header(file, path)
+            if header.format not in _FORMATS or header.is_document:
                 return None
             with reading(path):
                 moves = open_with_pillow(file, header.format).is_animated
@@ -75,5 +80,6 @@ class Animation(VideoSource):
                     if number < at:  # Pillow cannot go back in an APNG.
                         file.seek(0)
                         image = open_with_pillow(file, self._reader)
-                    picture, at = self._picture(image, number), number
+                    picture = self._picture(image, number)
+                at = number
                 yield number, picture, TimeSpan(*self._starts[number - 1 : number + 1])

@@ -16,7 +16,7 @@ _FIRST = b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip", b"pnot"
 
 
 class Box(NamedTuple):
-    """Its kind, and where its head, its contents and its end are. The end may lie beyond the file's."""
+    """A box's kind, and where its head, its contents and its end are. The end may lie beyond the file's."""
 
     kind: bytes
     head: int
@@ -25,25 +25,28 @@ class Box(NamedTuple):
 
 
 def is_boxed(data: Bytes) -> bool:
-    """Whether a file starts as one of these does."""
+    """Whether a file starts as an MP4, QuickTime or 3GP file does."""
     return data[4:8] in _FIRST
 
 
 def boxes(data: Bytes, start: int = 0, end: int | None = None) -> Iterator[Box]:
-    """Yield those that follow each other in a range, up to any that is damaged."""
+    """Yield the boxes that follow each other in a range, up to any that is damaged."""
     end = len(data) if end is None else min(end, len(data))
     while start + 8 <= end:
-        (size, kind), head = struct.unpack_from(">I4s", data, start), 8
-        if size == 1:
-            size, head = int.from_bytes(data[start + 8 : start + 16]), 16
-        if (size := size or end - start) < head:
+        size, kind = struct.unpack_from(">I4s", data, start)
+        head = 8
+        if size == 1:  # the true size follows, in 64 bits
+            size = int.from_bytes(data[start + 8 : start + 16])
+            head = 16
+        size = size or end - start
+        if size < head:
             return
         yield Box(kind, start, start + head, start + size)
         start += size
 
 
 def within(data: Bytes, outer: Box | None, path: str) -> Iterator[Box]:
-    """Yield those at a path such as `moov/trak`, in a box or else in the file."""
+    """Yield the boxes at a path such as `moov/trak`, in a box or else in the file."""
     kind, _, rest = path.partition("/")
     for box in boxes(data, outer.start, outer.end) if outer else boxes(data):
         if box.kind == kind.encode():
@@ -61,8 +64,10 @@ def _add_colors(index: bytearray) -> None:
     chain = [next(boxes(index))]
     for kind in ("trak", "mdia", "minf", "stbl", "stsd"):
         chain.append(next(within(index, chain[-1], kind)))
-    chain.append(entry := next(boxes(index, chain[-1].start + 8)))
-    index[entry.end : entry.end] = tag = struct.pack(">I4s4s3HB", 19, b"colr", b"nclx", 1, 1, BT601, 0)
+    entry = next(boxes(index, chain[-1].start + 8))
+    chain.append(entry)
+    tag = struct.pack(">I4s4s3HB", 19, b"colr", b"nclx", 1, 1, BT601, 0)
+    index[entry.end : entry.end] = tag
     for box in chain:
         struct.pack_into(">I", index, box.head, box.end - box.head + len(tag))
 

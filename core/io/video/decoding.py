@@ -28,7 +28,8 @@ from .source import USUAL_RATE, TimeSpan, VideoSource, exact_rate
 #: As Blender converts. Without exact rounding and full chroma, colours come out a level or two too dark.
 _EXACT = {"flags": "neighbor+full_chroma_int+accurate_rnd", "in_chroma_loc": "center"}
 #: In these containers and codecs each packet is one frame, so a frame can be sought by its number.
-_INDEXED = {"mov", "matroska"}, {"h264", "hevc", "vp9", "av1", "prores", "ffv1", "mjpeg", "dnxhd"}
+_INDEXED_CONTAINERS = {"mov", "matroska"}
+_INDEXED_CODECS = {"h264", "hevc", "vp9", "av1", "prores", "ffv1", "mjpeg", "dnxhd"}
 #: Up to this many frames ahead, decoding is quicker than seeking.
 _NEAR = 30
 #: FFmpeg's own decoders for these pass over a WebM's alpha.
@@ -36,11 +37,11 @@ _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 #: Before 19, PyAV must be told to bear with a title that is not UTF-8.
 _LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
-Shown = tuple[av.VideoFrame, TimeSpan]
+TimedFrame = tuple[av.VideoFrame, TimeSpan]
 
 
 def open_file(path: Path) -> InputContainer:
-    """Open it so that neither its name nor a playlist in it can be taken for an address."""
+    """Open a media file so that neither its name nor a playlist in it can be taken for an address."""
     return av.open(f"file:{os.path.abspath(path)}", container_options={"protocol_whitelist": "file"}, **_LENIENT)
 
 
@@ -60,6 +61,14 @@ def _has_alpha(frame: av.VideoFrame) -> bool:
     return frame.format.has_palette or any(part.is_alpha for part in frame.format.components)
 
 
+def _display_matrix(frame: av.VideoFrame) -> tuple[float, ...]:
+    """Return the four numbers that turn or mirror a frame, as `DisplayParameters` takes them."""
+    stored = frame.side_data.get("DISPLAYMATRIX")
+    if not stored:
+        return DisplayParameters.matrix
+    return tuple(np.frombuffer(bytes(stored), np.int32)[[0, 1, 3, 4]].tolist())
+
+
 def _rate(stream: VideoStream, steps: list[Fraction]) -> Fraction:
     """Of the rates that FFmpeg offers, return the nearest to that of most frames."""
     rates = [rate for rate in (stream.guessed_rate, stream.average_rate) if rate and rate <= 1000] or [USUAL_RATE]
@@ -72,33 +81,46 @@ class VideoFile(VideoSource):
     """A video file. Opening it reads all packets once, but decodes only the first frame."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.is_cut, self._lost = path, is_cut_short(path), 0
+        self.path = path
+        self.is_cut = is_cut_short(path)
+        #: How many frames could not be decoded.
+        self._lost = 0
         with self._opened() as (container, stream):
             check_size(stream.codec_context.width, stream.codec_context.height, path)
-            self._tick, self.has_sound = stream.time_base or Fraction(1), sound_of(container) is not None
-            shape, stamps = float(stream.sample_aspect_ratio or 1), self._read_stamps(container, stream)
+            self._tick = stream.time_base or Fraction(1)
+            self.has_sound = sound_of(container) is not None
+            pixel_shape = float(stream.sample_aspect_ratio or 1)
+            stamps = self._read_stamps(container, stream)
             known = sorted({stamp for stamp in stamps if stamp is not None})
-            names = container.format.name.split(",")[0], stream.codec_context.codec.canonical_name
-            indexed = len(known) == len(stamps) and all(map(set.__contains__, _INDEXED, names))
+            is_indexed = (
+                len(known) == len(stamps)
+                and container.format.name.split(",")[0] in _INDEXED_CONTAINERS
+                and stream.codec_context.codec.canonical_name in _INDEXED_CODECS
+            )
             self.rate = _rate(stream, [(late - early) * self._tick for early, late in itertools.pairwise(known)])
         with contextlib.closing(self._decoded()) as frames:
-            if (first := next(frames, None)) is None:
-                raise self._unreadable("has no frame that can be decoded")
+            first = next(frames, None)
+        if first is None:
+            raise self._unreadable("has no frame that can be decoded")
+
         # A recording may start with frames that depend on some before its start.
-        early = bisect.bisect_left(known, first.pts) if first.pts is not None and indexed else 0
-        self._stamps, self.count = known[early:] if indexed else [], len(stamps) - early
-        self._origin, self._size = (first.pts or 0) * self._tick, (first.width, first.height)
+        skipped = bisect.bisect_left(known, first.pts) if first.pts is not None and is_indexed else 0
+        self._stamps = known[skipped:] if is_indexed else []
+        self.count = len(stamps) - skipped
+        self._origin = (first.pts or 0) * self._tick
+        last_start = (known[-1] - known[skipped]) * self._tick if is_indexed else (self.count - 1) / self.rate
+        self.length = last_start + 1 / self.rate
+
+        self._size = first.width, first.height
         #: For the frames that name no colour matrix. FFmpeg would take BT.601 at any size.
         self._color_matrix = players_matrix(container_matrix(path), self._size)
-        last = (known[-1] - known[early]) * self._tick if indexed else (self.count - 1) / self.rate
-        self.length = last + 1 / self.rate
-        matrix = first.side_data.get("DISPLAYMATRIX")
-        turn = (
-            tuple(np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]].tolist()) if matrix else DisplayParameters.matrix
-        )
-        self._display = DisplayParameters(ColorTags(first.color_primaries, first.color_trc), shape, turn)
-        self.has_alpha, is_deep = _has_alpha(first), first.format.components[0].bits > 8
-        self._format = (("rgb24", "rgba"), ("rgb48le", "rgba64le"))[is_deep][self.has_alpha]
+        color_tags = ColorTags(first.color_primaries, first.color_trc)
+        self._display = DisplayParameters(color_tags, pixel_shape, _display_matrix(first))
+        self.has_alpha = _has_alpha(first)
+        if first.format.components[0].bits > 8:
+            self._format = "rgba64le" if self.has_alpha else "rgb48le"
+        else:
+            self._format = "rgba" if self.has_alpha else "rgb24"
 
     def _unreadable(self, fault: str) -> StyleBlitError:
         return StyleBlitError(f"{self.path} {'is cut short, and cannot be played' if self.is_cut else fault}")
@@ -119,7 +141,9 @@ class VideoFile(VideoSource):
             yield container, streams[0]
 
     def _read_stamps(self, container: InputContainer, stream: VideoStream) -> list[int | None]:
-        stamps, packet = list[int | None](), None
+        """Return the time stamp of each frame's packet, and note where the file is cut."""
+        stamps: list[int | None] = []
+        packet = None
         for packet in packets_of(container):
             if packet.stream_index == stream.index and not packet.is_discard:
                 stamps.append(packet.pts)
@@ -135,11 +159,13 @@ class VideoFile(VideoSource):
             if any(key.lower() == "alpha_mode" and value == "1" for key, value in stream.metadata.items()):
                 decoder = av.CodecContext.create(_ALPHA_DECODERS.get(decoder.name, decoder.name), "r")
             # Slices only: with a thread for each frame, an error takes the frames around it along.
-            decoder.thread_type, decoder.options = "SLICE", {"max_pixels": str(MAX_SIDE**2)}
+            decoder.thread_type = "SLICE"
+            decoder.options = {"max_pixels": str(MAX_SIDE**2)}
             if stamp is not None:
                 with contextlib.suppress(av.FFmpegError):
                     container.seek(stamp, stream=stream)
-            begun, self._lost = False, 0
+            begun = False
+            self._lost = 0
             packets = (packet for packet in packets_of(container, stream) if packet.pos != self._broken)
             for packet in itertools.chain(packets, [None]):
                 try:
@@ -155,9 +181,9 @@ class VideoFile(VideoSource):
         exact = self._origin + round((time - self._origin) * self.rate) / self.rate
         return exact if abs(exact - time) <= self._tick < 0.5 / self.rate else time
 
-    def _timed(self, frames: Iterator[av.VideoFrame]) -> Iterator[Shown]:
+    def _timed(self, frames: Iterator[av.VideoFrame]) -> Iterator[TimedFrame]:
         """Give each frame its span, which ends where the next begins."""
-        held: Shown | None = None
+        held: TimedFrame | None = None
         shift = Fraction()
         for frame in frames:
             stamp = frame.best_effort_timestamp
@@ -174,7 +200,7 @@ class VideoFile(VideoSource):
         if held:
             yield held
 
-    def _from(self, number: int) -> Generator[tuple[int, Shown], None, None]:
+    def _from(self, number: int) -> Generator[tuple[int, TimedFrame], None, None]:
         """Yield numbered frames, from one of that number or before it."""
         if _NEAR < number <= len(self._stamps):
             stamp = self._stamps[number - 1]
@@ -186,7 +212,8 @@ class VideoFile(VideoSource):
         with contextlib.closing(self._decoded()) as frames:
             yield from enumerate(self._timed(frames), 1)
 
-    def _picked(self, numbers: Sequence[int]) -> Iterator[tuple[int, Shown]]:
+    def _picked(self, numbers: Sequence[int]) -> Iterator[tuple[int, TimedFrame]]:
+        """Yield the frames of some numbers, and seek wherever that is quicker than decoding on."""
         with contextlib.ExitStack() as stack:
             at = 0
             for number in numbers:
@@ -194,28 +221,34 @@ class VideoFile(VideoSource):
                     raise self.lacking(number)
                 if not 0 < at < number or (self._stamps and number > at + _NEAR):
                     stack.close()
-                    run, at = stack.enter_context(contextlib.closing(self._from(number))), 0
+                    run = stack.enter_context(contextlib.closing(self._from(number)))
+                    at = 0
                 while at != number:
-                    if (found := next(run, None)) is None:
+                    found = next(run, None)
+                    if found is None:
                         self.count = min(self.count, at)
                         raise self.lacking(number)
                     at, shown = found
                 yield number, shown
 
     def _converter(self, like: av.VideoFrame) -> av.filter.Graph:
-        graph, (width, height) = av.filter.Graph(), map(str, self._size)
+        """Return the filters that bring frames like this one to RGB, at the size of the first."""
+        graph = av.filter.Graph()
+        width, height = map(str, self._size)
         source = graph.add_buffer(width=like.width, height=like.height, format=like.format, time_base=self._tick)
         steps = graph.add("scale", w=width, h=height, **_EXACT), graph.add("format", self._format)
         graph.link_nodes(source, *steps, graph.add("buffersink")).configure()
         return graph
 
     def frames(self, numbers: Sequence[int] | None = None) -> Iterator[tuple[int, Array, TimeSpan]]:
-        converter, number = None, 0
+        converter = None
+        number = 0
         for number, (frame, span) in self._picked(numbers) if numbers else self._from(1):
             if frame.colorspace == UNSPECIFIED and not (frame.format.is_rgb or frame.format.has_palette):
                 frame.colorspace = self._color_matrix
             try:
-                (converter := converter or self._converter(frame)).vpush(frame)
+                converter = converter or self._converter(frame)
+                converter.vpush(frame)
                 stored = converter.vpull().to_ndarray()
             except av.FFmpegError as error:
                 raise StyleBlitError(f"{self.path} holds its colors in a way that cannot be read") from error

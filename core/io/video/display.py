@@ -24,12 +24,14 @@ class DisplayParameters:
     def picture(self, stored: Array, name: object) -> Array:
         """Return RGB or RGBA upright, with square pixels, and in sRGB, for which integers may become floats."""
         height, width = stored.shape[:2]
-        check_size(wide := max(round(width * self.pixel_shape), 1), height, name)
-        if wide != width:
-            stored = cv2.resize(stored, (wide, height), interpolation=cv2.INTER_CUBIC)
+        shown_width = max(round(width * self.pixel_shape), 1)
+        check_size(shown_width, height, name)
+        if shown_width != width:
+            stored = cv2.resize(stored, (shown_width, height), interpolation=cv2.INTER_CUBIC)
         a, b, c, d = self.matrix
-        across, down = (c, b) if (turned := abs(b) > abs(a)) else (a, d)
-        stored = stored.swapaxes(0, 1) if turned else stored
+        is_turned = abs(b) > abs(a)
+        across, down = (c, b) if is_turned else (a, d)
+        stored = stored.swapaxes(0, 1) if is_turned else stored
         stored = np.ascontiguousarray(stored[:: -1 if down < 0 else 1, :: -1 if across < 0 else 1])
         if self.color_tags.is_srgb:
             return stored

@@ -1,6 +1,7 @@
 """Frames and sound to a video file, through PyAV."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,6 +27,8 @@ from .source import TimeSpan
 
 @dataclass(frozen=True)
 class _OutputFormat:
+    """FFmpeg's names for a container, a video codec, a pixel format and a sound codec, and the video's options."""
+
     container: str
     codec: str
     pixels: str
@@ -69,50 +72,70 @@ class VideoEncoder:
     """Takes frames one by one. The first gives the size, and whether there is alpha."""
 
     def __init__(self, scratch: Path, path: Path, spec: VideoSpec, stack: contextlib.ExitStack) -> None:
-        self._path, self._spec, self._stack = path, spec, stack
-        self._format = output_format = _OUTPUT_FORMATS[path.suffix.lower(), False]
+        """Write to the file `scratch`, in the format that `path` ends in. `stack` closes what is opened."""
+        self._path = path
+        self._spec = spec
+        self._stack = stack
+        self._format = _OUTPUT_FORMATS[path.suffix.lower(), False]
         self._has_alpha = False
-        options = {"movflags": "+faststart+write_colr"} if output_format.container in ("mp4", "mov") else {}
-        self._container = av.open(
-            f"file:{os.path.abspath(scratch)}", "w", output_format.container, container_options=options
-        )
+        container = self._format.container
+        options = {"movflags": "+faststart+write_colr"} if container in ("mp4", "mov") else {}
+        self._container = av.open(f"file:{os.path.abspath(scratch)}", "w", container, container_options=options)
         stack.callback(self._abandon)
         # An AVI has a place for each tick.
-        ticks = spec.rate.numerator * -(-_TICKS // spec.rate.numerator)
-        self._tick = 1 / spec.rate if output_format.container == "avi" else Fraction(1, ticks)
-        self._converter, self._next, self._lengths = VideoReformatter(), 0, dict[int, int]()
+        ticks = spec.rate.numerator * math.ceil(_TICKS / spec.rate.numerator)
+        self._tick = 1 / spec.rate if container == "avi" else Fraction(1, ticks)
+        self._converter = VideoReformatter()
+        #: The tick at which the next frame starts.
+        self._next = 0
+        #: By the tick at which each starts, the ticks of the frames that the encoder still holds.
+        self._lengths: dict[int, int] = {}
         self._sound: SoundTrack | None = None
-        #: The frames and the seconds so far, and a frame's width and height.
-        self.count, self.length, self.size = 0, Fraction(), (0, 0)
+        #: The frames so far.
+        self.count = 0
+        #: Their seconds.
+        self.length = Fraction()
+        #: A frame's width and height.
+        self.size = 0, 0
 
     def _abandon(self) -> None:
         with contextlib.suppress(av.FFmpegError):
             self._container.close()
 
-    def _begin(self) -> None:
-        output_format, spec = self._format, self._spec
-        self._stream: Any = self._container.add_stream(output_format.codec, spec.rate, options=output_format.options)
+    def _add_streams(self) -> None:
+        """Add the video's stream and any sound's, once the first frame has told the size and the format."""
+        pixels = self._format.pixels
+        self._stream: Any = self._container.add_stream(
+            self._format.codec, self._spec.rate, options=self._format.options
+        )
         codec: Any = self._stream.codec_context
         self._stream.time_base = codec.time_base = self._tick
-        codec.width, codec.height, codec.pix_fmt, codec.thread_type = *self.size, output_format.pixels, "AUTO"
-        self._coding: dict[str, Any] = {}
-        if output_format.pixels.startswith("yuv") and output_format.codec != "mjpeg":
-            codec.colorspace, codec.color_range = BT709, ColorRange.MPEG
-            codec.color_primaries, codec.color_trc = ColorPrimaries.BT709, ColorTrc.BT709
-            self._coding = {"dst_colorspace": Colorspace.ITU709, "dst_color_range": ColorRange.MPEG}
-        if spec.sound and output_format.sound:
-            sound = self._stack.enter_context(contextlib.closing(Sound(spec.sound)))
-            self._sound = SoundTrack(self._container, output_format.sound, sound, spec.tempo)
+        codec.width, codec.height = self.size
+        codec.pix_fmt = pixels
+        codec.thread_type = "AUTO"
+        self._color_options: dict[str, Any] = {}
+        if pixels.startswith("yuv") and self._format.codec != "mjpeg":
+            codec.colorspace = BT709
+            codec.color_range = ColorRange.MPEG
+            codec.color_primaries = ColorPrimaries.BT709
+            codec.color_trc = ColorTrc.BT709
+            self._color_options = {"dst_colorspace": Colorspace.ITU709, "dst_color_range": ColorRange.MPEG}
+        if self._spec.sound and self._format.sound:
+            sound = self._stack.enter_context(contextlib.closing(Sound(self._spec.sound)))
+            self._sound = SoundTrack(self._container, self._format.sound, sound, self._spec.tempo)
 
     def _levels(self, picture: Array) -> Array:
+        """Return a picture as the integer RGBA that is encoded. The first decides whether the video has alpha."""
         rgba = as_rgba(picture, copy=False)
-        is_clear, ending = cv2.extractChannel(rgba, 3).min() < 1, self._path.suffix.lower()
-        if not self.count and (is_clear or self._spec.has_alpha) and ending in WITH_ALPHA:
-            self._format, self._has_alpha = _OUTPUT_FORMATS[ending, True], True
-        if is_clear and self._has_alpha:
+        is_transparent = cv2.extractChannel(rgba, 3).min() < 1
+        ending = self._path.suffix.lower()
+        if not self.count and (is_transparent or self._spec.has_alpha) and ending in WITH_ALPHA:
+            self._format = _OUTPUT_FORMATS[ending, True]
+            self._has_alpha = True
+        if is_transparent and self._has_alpha:
             # A player that knows no alpha shows white where there is no paint.
             rgba = np.where(rgba[..., 3:] > 0, rgba, np.array([1, 1, 1, 0], np.float32))
-        elif is_clear:
+        elif is_transparent:
             rgba = as_rgba(on_white(rgba))
         top, depth = (65535, cv2.CV_16U) if "10" in self._format.pixels else (255, cv2.CV_8U)
         levels = cv2.addWeighted(rgba, top, rgba, 0, 0, dtype=depth)
@@ -127,18 +150,22 @@ class VideoEncoder:
 
     def add(self, picture: Array, length: Fraction, heard: TimeSpan | None = None) -> None:
         """Append a frame that lasts so many seconds, with a stretch of the sound."""
-        height, width = (levels := self._levels(picture)).shape[:2]
+        levels = self._levels(picture)
+        height, width = levels.shape[:2]
         if not self.count:
             self.size = width, height
-            self._begin()
+            self._add_streams()
         elif (width, height) != self.size:
             sizes = "{}x{}, where the first was {}x{}".format(width, height, *self.size)
             raise StyleBlitError(f"Cannot write {self._path}: its frame {self.count + 1} would be {sizes}")
         frame = av.VideoFrame.from_ndarray(levels, "rgba" if levels.itemsize == 1 else "rgba64le")
-        frame = self._converter.reformat(frame, format=self._format.pixels, interpolation=_EXACT, **self._coding)
+        frame = self._converter.reformat(frame, format=self._format.pixels, interpolation=_EXACT, **self._color_options)
         self.length += length
-        start, self._next = self._next, max(round(self.length / self._tick), self._next + 1)
-        frame.pts, frame.time_base, self._lengths[start] = start, self._tick, self._next - start
+        start = self._next
+        self._next = max(round(self.length / self._tick), start + 1)
+        self._lengths[start] = self._next - start
+        frame.pts = start
+        frame.time_base = self._tick
         self._mux(frame)
         self.count += 1
         if self._sound and heard:
@@ -170,7 +197,8 @@ def video_output(path: Path, spec: VideoSpec) -> Iterator[VideoEncoder]:
                 with contextlib.suppress(av.FFmpegError, OSError, StyleBlitError):
                     if encoder.count:
                         finish()
-                        os.replace(scratch, kept := unused_path(path.parent, f"{path.stem} (unfinished)", path.suffix))
+                        kept = unused_path(path.parent, f"{path.stem} (unfinished)", path.suffix)
+                        os.replace(scratch, kept)
                         error.add_note(f"The frames so far are in {kept}")
                 raise
             if not encoder.count:

@@ -31,7 +31,9 @@ def _palette(path: Path) -> av.VideoFrame:
 
 
 def _indexed(path: Path, palette: av.VideoFrame) -> Iterator[av.VideoFrame]:
-    graph, last = av.filter.Graph(), -_SHORTEST
+    """Yield a video's frames in the colours of a palette, less those that come too soon."""
+    graph = av.filter.Graph()
+    last = -_SHORTEST
 
     def ready() -> Iterator[av.VideoFrame]:
         with contextlib.suppress(av.BlockingIOError, av.EOFError):
@@ -53,8 +55,10 @@ def _indexed(path: Path, palette: av.VideoFrame) -> Iterator[av.VideoFrame]:
         colors.push(palette)
         colors.push(None)
         for frame in container.decode(stream):
-            if (tick := round(frame.time / _TICK)) >= last + _SHORTEST:
-                frame.pts, frame.time_base, last = tick, _TICK, tick
+            tick = round(frame.time / _TICK)
+            if tick >= last + _SHORTEST:
+                frame.pts = last = tick
+                frame.time_base = _TICK
                 pictures.push(frame)
                 yield from ready()
     pictures.push(None)

@@ -50,9 +50,14 @@ def _number(data: Bytes, at: int) -> tuple[int, int]:
 def _elements(data: Bytes) -> Iterator[tuple[int, int, int | None]]:
     """Yield each element's id, start and end. A file that was written live leaves some ends open."""
     at = 0
-    while at < len(data) and (middle := _number(data, at)[1]) < len(data):
-        name, (size, start) = int.from_bytes(data[at:middle]), _number(data, middle)
-        yield name, start, None if size == (1 << 7 * (start - middle)) - 1 else start + size
+    while at < len(data):
+        size_at = _number(data, at)[1]
+        if size_at >= len(data):
+            return
+        name = int.from_bytes(data[at:size_at])
+        size, start = _number(data, size_at)
+        is_open_ended = size == (1 << 7 * (start - size_at)) - 1
+        yield name, start, None if is_open_ended else start + size
         at = start if name in _OPENED else start + size
 
 
@@ -79,9 +84,11 @@ def _display(fields: dict[str, bytes]) -> DisplayParameters:
 
 
 def read_track(data: Bytes) -> Track:
-    """Read a file's bytes. Any of `DAMAGE` may be raised."""
-    tracks, starts = list[dict[str, bytes]](), dict[int, list[int]]()
-    nanoseconds, clock = _USUAL_TICK, 0
+    """Read the first video track in a file's bytes. Any of `DAMAGE` may be raised."""
+    tracks: list[dict[str, bytes]] = []
+    starts: dict[int, list[int]] = {}
+    nanoseconds = _USUAL_TICK
+    clock = 0
     for name, start, end in _elements(data):
         if name == _TRACK:
             tracks.append({})
@@ -105,7 +112,8 @@ def read_track(data: Bytes) -> Track:
 
 def _children(contents: bytes) -> dict[int, bytes]:
     """Return the contents of each element that lies directly in another's, by its id."""
-    children, at = {}, 0
+    children = {}
+    at = 0
     while at < len(contents):
         middle = _number(contents, at)[1]
         size, start = _number(contents, middle)

@@ -34,6 +34,12 @@ _MPEG_OBJECTS = {0x20: "mpeg4"} | dict.fromkeys(range(0x60, 0x66), "mpeg2")
 _OBJECT_TYPE = re.compile(rb"....\x03[\x80-\xff]*....\x04[\x80-\xff]*.(.)", re.DOTALL)
 #: The boxes in a sample entry that hold a codec's configuration record.
 _RECORDS = "avcC", "hvcC", "av1C", "esds"
+#: Flags of a fragment's `tfhd` box, each for an optional field.
+_HAS_BASE_OFFSET, _HAS_DESCRIPTION, _HAS_DEFAULT_LENGTH = 0x1, 0x2, 0x8
+#: Flags of a `trun` box: those of the fields before its table, and those of the table's columns.
+_RUN_FIELDS, _SAMPLE_FIELDS = 0x5, 0xF00
+#: The flags of its first column and its last.
+_HAS_LENGTHS, _HAS_DELAYS = 0x100, 0x800
 
 
 def _contents(data: Bytes, outer: Box, path: str) -> bytes:
@@ -102,17 +108,21 @@ def _runs(data: Bytes, movie: Box, number: int) -> Iterator[tuple[Array, Array]]
     defaults = dict(struct.unpack_from(">4xI4xI", data, box.start) for box in within(data, movie, "mvex/trex"))
     last = max((box.end for box in within(data, None, "mdat") if box.end <= len(data)), default=0)
     for part in within(data, None, "moof/traf"):
-        flags, own = struct.unpack_from(">II", head := _contents(data, part, "tfhd"))
+        head = _contents(data, part, "tfhd")
+        flags, own = struct.unpack_from(">II", head)
         if own != number or part.end > last:
             continue
-        at = 8 + 8 * (flags & 1) + 2 * (flags & 2)
-        length = struct.unpack_from(">I", head, at)[0] if flags & 8 else defaults.get(number, 0)
+        at = 8 + 8 * bool(flags & _HAS_BASE_OFFSET) + 4 * bool(flags & _HAS_DESCRIPTION)
+        length = struct.unpack_from(">I", head, at)[0] if flags & _HAS_DEFAULT_LENGTH else defaults.get(number, 0)
         for run in within(data, part, "trun"):
             flags, count = struct.unpack_from(">II", data, run.start)
-            at, columns = run.start + 8 + 4 * (flags & 5).bit_count(), (flags & 0xF00).bit_count()
+            at = run.start + 8 + 4 * (flags & _RUN_FIELDS).bit_count()
+            columns = (flags & _SAMPLE_FIELDS).bit_count()
             ones = _spread(np.array([count]), np.array([1]))
             rows = np.frombuffer(data[at : run.end], ">i4", count * columns).reshape(count, columns)
-            yield rows[:, 0] if flags & 0x100 else ones * length, rows[:, -1] if flags & 0x800 else ones * 0
+            lengths = rows[:, 0] if flags & _HAS_LENGTHS else ones * length
+            delays = rows[:, -1] if flags & _HAS_DELAYS else ones * 0
+            yield lengths, delays
 
 
 def _starts(data: Bytes, movie: Box, track: Box) -> Array:
@@ -121,7 +131,8 @@ def _starts(data: Bytes, movie: Box, track: Box) -> Array:
     lengths, delays = (
         _spread(*_table(_contents(data, track, f"mdia/minf/stbl/{kind}"), 2).T)[:whole] for kind in ("stts", "ctts")
     )
-    runs, total = [(lengths, delays if len(delays) else lengths * 0)], 0
+    runs = [(lengths, delays if len(delays) else lengths * 0)]
+    total = 0
     for run in _runs(data, movie, _after_dates(_contents(data, track, "tkhd"))):
         total = _bounded(total + len(run[0]))
         runs.append(run)
@@ -131,13 +142,16 @@ def _starts(data: Bytes, movie: Box, track: Box) -> Array:
 
 def _edited(starts: Array, edits: bytes, scale: float) -> tuple[Array, Array]:
     """Return which samples an edit list shows, and when. Its lengths take a `scale` to become the track's ticks."""
-    kept, clock, total = [], 0, 0
+    kept = []
+    clock = 0
+    total = 0
     for length, first in struct.iter_unpack(">Qq4x" if edits and edits[0] else ">Ii4x", edits[8:]):
         if first >= 0:
-            end = first + (ticks := round(length * scale)) if length else np.inf
+            ticks = round(length * scale)
+            end = first + ticks if length else np.inf
             shown = np.arange(np.searchsorted(starts, first), np.searchsorted(starts, end))
             kept.append((shown, starts[shown] - first + clock))
-            clock += ticks if length else 0
+            clock += ticks
             total = _bounded(total + len(shown))
     shown, times = map(np.concatenate, zip(*kept or [(np.arange(len(starts)), starts)], strict=True))
     return shown, times
@@ -152,7 +166,7 @@ def _video(data: Bytes) -> tuple[Box, Box, int, int]:
 
 
 def read_track(data: Bytes) -> Track:
-    """Read a file's bytes. Any of `DAMAGE` may be raised."""
+    """Read the first video track in a file's bytes. Any of `DAMAGE` may be raised."""
     movie, track, overall, ticks = _video(data)
     starts = np.sort(_starts(data, movie, track))
     shown, times = _edited(starts, _contents(data, track, "edts/elst"), ticks / overall)
@@ -198,8 +212,10 @@ def spreading(data: Bytes) -> Patches:
     *_, last = boxes(data)
     if last.end != len(data) or any(within(data, movie, "mvex")):
         return []
-    count = len(ranks := _starts(data, movie, track).argsort(kind="stable").argsort())
-    delays = np.stack([np.ones(count), (late := ranks - np.arange(count)) - late.min()], axis=1).astype(">u4")
+    ranks = _starts(data, movie, track).argsort(kind="stable").argsort()
+    count = len(ranks)
+    lateness = ranks - np.arange(count)
+    delays = np.stack([np.ones(count), lateness - lateness.min()], axis=1).astype(">u4")
     clock = struct.pack(">12xII", 24, count)
     new = {b"stts": struct.pack(">4xIII", 1, count, 1), b"ctts": struct.pack(">4xI", count) + delays.tobytes()}
     new |= {b"mdhd": clock + bytes(4), b"mvhd": clock + _contents(data, movie, "mvhd")[-80:]}

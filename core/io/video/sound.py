@@ -20,7 +20,7 @@ _GAP = 0.03
 
 
 class Sound:
-    """Stretches of it, as mono or stereo floats. They are quickest to read in order."""
+    """Stretches of a file's sound, as mono or stereo floats. They are quickest to read in order."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -30,7 +30,8 @@ class Sound:
         self._rewind()
 
     def _rewind(self) -> None:
-        self._pieces, self._reached = self._decoded(), -math.inf
+        self._pieces = self._decoded()
+        self._reached = -math.inf
         self._piece = next(self._pieces, None)
 
     def _frames(self) -> Iterator[av.AudioFrame]:
@@ -43,14 +44,19 @@ class Sound:
     def _decoded(self) -> Generator[tuple[int, Array], None, None]:
         """Yield pieces, each with the number of its first sample."""
         resampler: Any = None
-        kind, clock, at = None, None, 0
+        last_format = None
+        clock = None
+        at = 0
         for frame in self._frames():
             time = (clock or 0.0) if frame.time is None else frame.time
             if clock is None or time > clock + _GAP:
-                clock, at = time, round(time * RATE)
+                clock = time
+                at = round(time * RATE)
             clock += frame.samples / frame.sample_rate
             # A broadcast may change between stereo and surround.
-            if kind != (kind := (frame.format.name, frame.layout.name, frame.sample_rate)):
+            frame_format = frame.format.name, frame.layout.name, frame.sample_rate
+            if frame_format != last_format:
+                last_format = frame_format
                 resampler = av.AudioResampler("fltp", self.layout, RATE)
             frame.pts = None
             for piece in resampler.resample(frame):
@@ -67,10 +73,11 @@ class Sound:
         for start in range(first, last, RATE):
             self._reached = end = min(start + RATE, last)
             samples = np.zeros((self.channels, end - start), np.float32)
-            while self._piece and (at := self._piece[0]) < end:
-                piece = self._piece[1][:, max(start - at, 0) : end - at]
-                samples[:, max(at - start, 0) :][:, : piece.shape[1]] = piece
-                if at + self._piece[1].shape[1] > end:
+            while self._piece and self._piece[0] < end:
+                at, piece = self._piece
+                overlap = piece[:, max(start - at, 0) : end - at]
+                samples[:, max(at - start, 0) :][:, : overlap.shape[1]] = overlap
+                if at + piece.shape[1] > end:
                     break
                 self._piece = next(self._pieces, None)
             yield samples
@@ -84,7 +91,10 @@ class SoundTrack:
     """The sound of a video that is being written. At a `tempo` other than 1 it keeps its pitch."""
 
     def __init__(self, container: Any, codec: str, sound: Sound, tempo: Fraction) -> None:
-        self._container, self._sound, self._taken, self._given = container, sound, 0, 0
+        self._container = container
+        self._sound = sound
+        #: The samples that have gone into the filters, and those that have come out.
+        self._taken = self._given = 0
         self._stream = container.add_stream(codec, RATE, layout=sound.layout)
         self._stream.codec_context.bit_rate = 96_000 * sound.channels
         self._graph = graph = av.filter.Graph()
@@ -99,14 +109,18 @@ class SoundTrack:
             while True:
                 frame = self._graph.pull()
                 assert isinstance(frame, av.AudioFrame)
-                frame.pts, frame.time_base, self._given = self._given, Fraction(1, RATE), self._given + frame.samples
+                frame.pts = self._given
+                frame.time_base = Fraction(1, RATE)
+                self._given += frame.samples
                 self._container.mux(self._stream.encode(frame))
 
     def add(self, span: TimeSpan) -> None:
-        """Append a stretch."""
+        """Append a stretch of the source's sound."""
         for samples in self._sound.during(span):
             frame = av.AudioFrame.from_ndarray(samples, "fltp", self._sound.layout)
-            frame.sample_rate, frame.pts, self._taken = RATE, self._taken, self._taken + frame.samples
+            frame.sample_rate = RATE
+            frame.pts = self._taken
+            self._taken += frame.samples
             self._graph.push(frame)
             self._encode()
 

@@ -29,7 +29,7 @@ LOOKAHEAD = 4 << 20
 
 @dataclass(frozen=True)
 class Track:
-    """For a file of another kind, or a damaged one, all is as here."""
+    """The timing and display of a video track. A file of an unknown kind, or a damaged one, has the defaults."""
 
     display: DisplayParameters = DisplayParameters()
     #: When each frame that is shown begins, in order, in the file's own ticks.

@@ -16,7 +16,8 @@ from ..settings import NEURAL_SPECS, NeuralSettings
 from .layers import Convolution
 from .loading import load_vgg
 
-_FORMAT, VERSION = "styleblit decoder", 1
+_FORMAT = "styleblit decoder"
+VERSION = 1
 #: With no leak, most units of the last layers die within minutes.
 LEAK = 0.2
 
@@ -36,7 +37,7 @@ class DecoderStage(NamedTuple):
     corrects: bool = False
 
     def shapes(self) -> list[tuple[int, int, int, int]]:
-        """Return those of its weights, in PyTorch's order."""
+        """Return the shapes of its weights, in PyTorch's order."""
         pairs = enumerate(zip(self.channels, self.channels[1:], strict=False))
         return [(outputs * (4 if at in self.doubling else 1), inputs, 3, 3) for at, (inputs, outputs) in pairs]
 
@@ -62,12 +63,14 @@ def shapes_of(method: str) -> dict[str, tuple[int, ...]]:
     }
 
 
-def _doubled(values: Array) -> Array:
+def _pixel_shuffle(values: Array) -> Array:
+    """Double a map's sides, by making four pixels of each one's channels."""
     rows, columns = values.shape[:2]
     return values.reshape(rows, columns, -1, 2, 2).transpose(0, 3, 1, 4, 2).reshape(2 * rows, 2 * columns, -1)
 
 
-def _in_blocks(picture: Array) -> Array:
+def _pixel_unshuffle(picture: Array) -> Array:
+    """Make each block of 4x4 RGB pixels one pixel of 48 channels."""
     rows, columns = len(picture) // 4, picture.shape[1] // 4
     return picture.reshape(rows, 4, columns, 4, 3).transpose(0, 2, 4, 1, 3).reshape(rows, columns, -1)
 
@@ -77,13 +80,15 @@ class Decoder:
 
     def __init__(self, tensors: Mapping[str, Array], notes: Mapping[str, str], name: str = "The decoder") -> None:
         """`notes` has its `method`, and the digest of its `vgg`. Training keeps more in both."""
-        self.name, self.tensors, self.notes = name, dict(tensors), dict(notes)
+        self.name = name
+        self.tensors = dict(tensors)
+        self.notes = dict(notes)
         #: "swap" or "reshuffle".
         self.method = notes["method"]
 
     @classmethod
     def load(cls, path: PathLike) -> "Decoder":
-        """Read its file."""
+        """Read a decoder's safetensors file."""
         path = Path(path)
         shapes, notes = read_shapes(path)
         if notes.get("format") != _FORMAT:
@@ -96,7 +101,7 @@ class Decoder:
         return cls(read_tensors(path, shapes), notes, str(path))
 
     def save(self, path: PathLike) -> None:
-        """Write its file."""
+        """Write the decoder as a safetensors file."""
         write_tensors(Path(path), self.tensors, self.notes | {"format": _FORMAT, "version": str(VERSION)})
 
     @functools.cached_property
@@ -112,10 +117,13 @@ class Decoder:
     def decode(self, level: int, features: Array, guess: Array) -> Array:
         """Take a level's features down by one stage, given a guess at the result."""
         stage = STAGES[self.method][level]
-        values = np.dstack([features, _in_blocks(guess)]) if stage.corrects else features
+        values = np.dstack([features, _pixel_unshuffle(guess)]) if stage.corrects else features
         for at in range(len(stage.channels) - 1):
             sums = self._layers[f"level{level}.{at}"].apply(np.maximum(values, LEAK * values) if at else values)
-            values = _doubled(sums) if at in stage.doubling else values + sums if sums.shape == values.shape else sums
+            if at in stage.doubling:
+                values = _pixel_shuffle(sums)
+            else:
+                values = values + sums if sums.shape == values.shape else sums
         return guess + values if stage.corrects else values
 
     def check(self, method: str) -> None:

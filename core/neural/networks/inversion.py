@@ -24,9 +24,11 @@ def objective(vgg: Vgg, wanted: Array, start: int, end: int, smoothness: float =
     def evaluate(values: Array) -> tuple[float, Array]:
         tape: list[Backward] = []
         error = vgg.forward(values, start, end, tape) - wanted
-        loss, gradient = dot(error, error), np.ascontiguousarray(backward(tape, 2 * error))
+        loss = dot(error, error)
+        gradient = np.ascontiguousarray(backward(tape, 2 * error))
         for axis in (0, 1) if smoothness else ():
-            steps, along = np.diff(values.swapaxes(0, axis), axis=0), gradient.swapaxes(0, axis)
+            steps = np.diff(values.swapaxes(0, axis), axis=0)
+            along = gradient.swapaxes(0, axis)
             loss += smoothness * dot(steps, steps)
             along[1:] += 2 * smoothness * steps
             along[:-1] -= 2 * smoothness * steps
@@ -37,7 +39,8 @@ def objective(vgg: Vgg, wanted: Array, start: int, end: int, smoothness: float =
 
 def _direction(gradient: Array, history: collections.deque[tuple[Array, Array, float]]) -> Array:
     """The two-loop recursion, over past moves, their changes of gradient, and the product of the two."""
-    direction, shares = -gradient, []
+    direction = -gradient
+    shares = []
     for move, change, product in reversed(history):
         shares.append(dot(move, direction) / product)
         direction -= shares[-1] * change
@@ -53,10 +56,12 @@ def minimise(evaluate: Objective, values: Array, steps: int) -> Work[Array]:
     SciPy's L-BFGS cannot be paused for a window to answer, and would keep all in float64.
     """
     history = collections.deque[tuple[Array, Array, float]](maxlen=_HISTORY)
-    (loss, gradient), reach = evaluate(values), 1.0
+    loss, gradient = evaluate(values)
+    reach = 1.0
     for step in range(steps):
         yield step / steps
-        if not (steepness := dot(gradient, gradient)):
+        steepness = dot(gradient, gradient)
+        if not steepness:
             break
         # With no history, the step that would take off a tenth of the loss if it fell in a straight line.
         move = reach * (_direction(gradient, history) if history else gradient * (-0.1 * loss / steepness))
@@ -64,7 +69,12 @@ def minimise(evaluate: Objective, values: Array, steps: int) -> Work[Array]:
         if not new_loss < loss:
             reach /= 3
             continue
-        if (product := dot(move, change := new_gradient - gradient)) > 0:
+        change = new_gradient - gradient
+        product = dot(move, change)
+        if product > 0:
             history.append((move, change, product))
-        values, loss, gradient, reach = values + move, new_loss, new_gradient, 1.0
+        values = values + move
+        loss = new_loss
+        gradient = new_gradient
+        reach = 1.0
     return values

@@ -42,7 +42,9 @@ class Vgg:
 
     def __init__(self, tensors: Mapping[str, Array]) -> None:
         self.layers: list[Convolution] = []
-        values, before, digest = _probe(), 1.0, hashlib.sha256()
+        values = _probe()
+        before = 1.0
+        digest = hashlib.sha256()
         for at, number in enumerate(CONVOLUTIONS):
             weight, bias = tensors[f"features.{number}.weight"], tensors[f"features.{number}.bias"]
             values = convolve(pool(values)[0] if at in POOLED else values, Convolution.of(weight, bias))[0]

@@ -27,6 +27,7 @@ _CLEAR = 0.45
 _CHANCE = 2
 #: An outline around the clearest one wins with this share of its merit: the other is a highlight or a band.
 _OUTER_WINS = 0.75
+#: How far from 1 the ratio of a square picture's sides may be.
 _SQUARE = 0.03
 #: A circle that is this near to the largest there is room for, as a share of its radius, fills the picture.
 _SLACK = 0.035
@@ -39,7 +40,7 @@ _WORSE, _AGREEING = 0.04, 0.045
 
 
 class SearchResult(NamedTuple):
-    """What a search gives. Unless it is sure, the artist should look."""
+    """Where a sphere was found, if anywhere. Unless it is sure, the artist should look."""
 
     circle: Circle | None
     is_sure: bool
@@ -91,7 +92,8 @@ def _stands_free(rgb: Array, circle: Circle, paper: Paper) -> bool:
 
 def _settled(rgb: Array, image: Array, outline: Outline, paper: Paper | None) -> tuple[Circle, bool]:
     """Return an outline's circle on the edge of the paint, and whether that is beyond doubt."""
-    rough, fine = outline.circle, settle(outline, rgb, paper)
+    rough = outline.circle
+    fine = settle(outline, rgb, paper)
     seen_before, seen = (float(painted_rim(image, circle).mean()) for circle in (rough, fine))
     # A cast shadow is no bare paper either, and draws the circle off the rim.
     found = rough if paper and seen < seen_before - _WORSE else fine
@@ -107,13 +109,16 @@ def search(picture: Array) -> SearchResult:
     rgb, factor = _reduced(picture)
     if min(rgb.shape[:2]) < _SHORTEST:
         return SearchResult(None, False)
-    image, is_square = features(rgb), abs(width / height - 1) < _SQUARE
+    image = features(rgb)
+    is_square = abs(width / height - 1) < _SQUARE
     whole = SearchResult(None, is_square and has_calm_corners(image))
     outline = _likeliest(image)
     if outline is None or outline.clarity < _CLEAR + _CHANCE / outline.circle.radius:
         return whole
-    found, is_sure = _settled(rgb, image, outline, paper := paper_around(rgb, outline.circle))
-    if is_square and (verdict := weigh(rgb, image, found, outline.clarity, paper)) != "found":
+    paper = paper_around(rgb, outline.circle)
+    found, is_sure = _settled(rgb, image, outline, paper)
+    verdict = weigh(rgb, image, found, outline.clarity, paper) if is_square else "found"
+    if verdict != "found":
         return whole if verdict == "whole" else SearchResult(None, False)
     found = dataclasses.replace(found, x=found.x * factor, y=found.y * factor, radius=found.radius * factor)
     frame = frame_circle(picture)

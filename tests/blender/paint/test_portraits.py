@@ -115,6 +115,18 @@ def test_landmarks_are_viewed_and_corrected_in_a_text(scene, own):
     )
 
 
+def test_a_text_that_is_opened_from_a_file_may_have_the_mark_of_utf8_and_no_other(own, tmp_path):
+    own.footage.source = "IMAGE"
+    use_painting(own.footage, np.full_like(PHOTO, 0.6), "Wall")
+    for encoding in ("utf-8-sig", "utf-16"):
+        (tmp_path / encoding).write_text(format_landmarks([FACE]), encoding)
+    own.portrait.subject_landmarks = bpy.data.texts.load(str(tmp_path / "utf-8-sig"))
+    assert is_painted(painted())
+    own.portrait.subject_landmarks = bpy.data.texts.load(str(tmp_path / "utf-16"))
+    with pytest.raises(RuntimeError, match='"utf-16" is not UTF-8 text'):
+        ops.stylize_frame()
+
+
 def test_undo_and_redo_after_each_operator(scene, own):
     def state():
         scene = bpy.context.scene
