@@ -83,7 +83,7 @@ def _before_load(_: object) -> None:
     jobs.interrupt(detached_too=True)
     background_jobs.stop()
     viewport.stop()
-    main_thread.give_up()
+    main_thread.before_joining_render()
 
 
 def _forget() -> None:

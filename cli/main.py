@@ -1,10 +1,9 @@
 """The command line: arguments in, one line of error out."""
 
 import argparse
-import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,7 +15,7 @@ from ..core.io.folders import check_folder
 from ..core.io.models import taken_from
 from ..core.settings import BLEND_COLOR, SPECS
 from ..presets import recipes
-from .console import console
+from .console import Console, console
 from .flags.footage import add_neural, add_portrait, add_train
 from .flags.guides import add_guides
 from .flags.settings import add_settings, parse_circle
@@ -125,6 +124,26 @@ def _check_folders(args: argparse.Namespace) -> None:
             check_folder(Path(os.path.dirname(path)))
 
 
+def _load_command(name: str) -> Callable[[argparse.Namespace, Console], None]:
+    """Import a command's module and no other's, since each needs its own libraries, and return its `run`."""
+    match name:
+        case "demo":
+            from .demo import run
+        case "render":
+            from .render import run
+        case "stylize":
+            from .stylize import run
+        case "portrait":
+            from .portrait import run
+        case "neural":
+            from .neural import run
+        case "train":
+            from .train import run
+        case "doctor":
+            from .doctor import run
+    return run
+
+
 def _report(error: BaseException, text: str) -> None:
     print("styleblit:", ". ".join([text, *getattr(error, "__notes__", ())]), file=sys.stderr)
 
@@ -139,7 +158,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             scene = getattr(args, "color", None) == "scene"
             if streams.err.isatty() and args.command in ("render", "stylize") and not kernels_are_compiled(scene=scene):
                 streams.note("The first run compiles the engine, which takes a quarter of a minute")
-            importlib.import_module(f".{args.command}", __package__).run(args, streams)
+            _load_command(args.command)(args, streams)
     except (StyleBlitError, MemoryError) as error:
         _report(error, " ".join(str(error).splitlines()) or "Out of memory")
         return 1

@@ -5,22 +5,10 @@ import functools
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 from .common.compiled import kernels_are_compiled
+from .common.package import startup_script
 from .common.processes import UNSEEN, with_our_modules
-
-#: The cache is per package name, so the other process loads this package under the name that it has here.
-_SCRIPT = """
-import importlib, importlib.util, sys, types
-name, module, root, color = sys.argv[1:]
-for count in range(1, name.count(".") + 1):
-    sys.modules[parent := ".".join(name.split(".")[:count])] = types.ModuleType(parent)
-spec = importlib.util.spec_from_file_location(name, root + "/__init__.py", submodule_search_locations=[root])
-sys.modules[name] = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(sys.modules[name])
-importlib.import_module(module).paint_a_pixel(color)
-"""
 
 
 def paint_a_pixel(color: str = "painting") -> None:
@@ -48,9 +36,8 @@ def start(color: str) -> None:
 
     if (folder := cache_folder()) is None or kernels_are_compiled(scene=color == "scene") or (os.cpu_count() or 1) < 2:
         return
-    arguments = [(__package__ or "").removesuffix(".core"), __name__, str(Path(__file__).parent.parent), color]
     environment, quiet = with_our_modules() | {"STYLEBLIT_CACHE": str(folder.parent)}, subprocess.DEVNULL
-    command = [sys.executable, "-P", "-c", _SCRIPT, *arguments]
+    command = [sys.executable, "-P", "-c", startup_script(functools.partial(paint_a_pixel, color))]
     with contextlib.suppress(OSError):
         _PROCESSES.append(
             subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet, creationflags=UNSEEN)

@@ -11,10 +11,10 @@ from ..blender.output.destination import Output, film_path, scene_frames
 from ..blender.output.playback import load_sequence
 from ..blender.paint import scene_warnings
 from ..blender.window import overlay, resume_offer
-from ..blender.window.animation import paint_film
+from ..blender.window.animation import run_animation
 from ..blender.window.image_editors import show
+from ..blender.window.requests import PaintAnimation
 from ..blender.worker.context import WorkerContext
-from ..blender.worker.protocol import Request
 from .base import JobOperator
 
 _RESUME = "Carry on after an interruption: keep the frames that are finished, and paint the rest"
@@ -33,21 +33,22 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
         return _RESUME if properties.resume else ""
 
     def job(self, scene: Scene) -> Job[str]:
-        uid, frames, film = scene.session_uid, scene_frames(scene), film_path(scene)
+        uid = scene.session_uid
+        frames = scene_frames(scene)
+        film = film_path(scene)
         output = Output.of(scene, resume=self.resume or scene.styleblit.resume)
         resume_offer.REQUESTED.discard(uid)
         scene_warnings.record(scene)
-        context = WorkerContext(PROGRESS, overlay.present_work if self._in_window else None)
-        request = Request("output.film.paint_film", output, film)
+        context = WorkerContext(PROGRESS, overlay.show_work_in_progress if self._in_window else None)
         try:
-            yield from paint_film(scene, request, context, in_window=self._in_window)
+            yield from run_animation(scene, PaintAnimation(output, film), context, in_window=self._in_window)
         finally:
             resume_offer.count_again()
         image = load_sequence(output.path(frames[0]), frames)
         # In the meantime the scene may have been renamed, removed, or replaced by an undo.
         for same in [other for other in bpy.data.scenes if other.session_uid == uid]:
             same.styleblit.latest = image.name
-        show(image, opens=not overlay.has_work())
+        show(image, opens=not overlay.has_work_in_progress())
         kept = f" ({PROGRESS.kept} were kept)" if PROGRESS.kept else ""
         passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
         encoded = f", and the film is {film}" if film else ""

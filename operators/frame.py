@@ -13,10 +13,10 @@ from ..blender.paint import scene_warnings
 from ..blender.styles import thumbnails
 from ..blender.window import background_jobs, overlay
 from ..blender.window.image_editors import show
+from ..blender.window.requests import PaintStill, PaintThumbnails
 from ..blender.window.still_session import STILL_SESSION
 from ..blender.worker.context import WorkerContext
-from ..blender.worker.copies import can_use_worker
-from ..blender.worker.protocol import Request
+from ..blender.worker.scene_state import can_use_worker
 from .base import JobOperator
 
 
@@ -29,19 +29,19 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
     def job(self, scene: Scene) -> Job[str]:
         from ..blender.output.filling import put_still
 
-        uid, use_worker = scene.session_uid, self._in_window and can_use_worker(scene)
-        request = Request("output.stills.paint_still")
-        buffers, empty = yield from STILL_SESSION.paint(
-            scene, request, WorkerContext(show=overlay.present_work), use_worker=use_worker
-        )
+        uid = scene.session_uid
+        use_worker = self._in_window and can_use_worker(scene)
+        context = WorkerContext(show=overlay.show_work_in_progress)
+        result = yield from STILL_SESSION.run(scene, PaintStill(), context, use_worker=use_worker)
         background_jobs.after_frame(uid if STILL_SESSION.used_worker else None, in_image=True)
-        image, scene = put_still(buffers), scene_by_uid(uid)
-        scene_warnings.record(scene, empty=empty)
+        image = put_still(result.buffers)
+        scene = scene_by_uid(uid)
+        scene_warnings.record(scene, is_empty=result.is_empty)
         hints.give(scene, "restyle")
         if not bpy.app.background:  # where there is no redo, saving the file is soon enough
             results.pack(results.family(results.RESULT))
         scene.styleblit.latest = image.name
-        show(image, opens=not overlay.has_work())
+        show(image, opens=not overlay.has_work_in_progress())
         return f'Painted {image.size[0]}x{image.size[1]} into the image "{results.RESULT}"'
 
 
@@ -53,9 +53,9 @@ class PreviewStyles(JobOperator, bpy.types.Operator):
     bl_options: ClassVar[set[str]] = set()
 
     def job(self, scene: Scene) -> Job[str]:
-        uid, request = scene.session_uid, Request("output.samples.paint_thumbnails")
+        uid = scene.session_uid
         use_worker = self._in_window and can_use_worker(scene)
-        pictures = yield from STILL_SESSION.paint(scene, request, WorkerContext(), use_worker=use_worker)
+        pictures = yield from STILL_SESSION.run(scene, PaintThumbnails(), WorkerContext(), use_worker=use_worker)
         thumbnails.show_frame(uid, pictures)
         redraw()
         return "Click the style's picture to choose another"

@@ -16,7 +16,7 @@ from ..blender.styles import watch
 from ..blender.styles.canvases import open_for_painting
 from ..blender.styles.saved_styles import matcap_items
 from ..blender.styles.thumbnails import preset_items, preset_number
-from ..blender.window.background_jobs import restyling
+from ..blender.window.background_jobs import restyle_job
 from ..blender.window.image_editors import show
 from .base import FileOperator, JobOperator, Outcome, QuickOperator
 
@@ -200,7 +200,7 @@ class Restyle(JobOperator, bpy.types.Operator):
 
     def job(self, scene: Scene) -> Job[str]:
         uid = scene.session_uid
-        if (yield from restyling(scene, always=True)):
+        if (yield from restyle_job(scene, always=True)):
             show(present(results.find()))
         return " ".join(hints.of(scene_by_uid(uid), "restyle")) or "Restyled"
 

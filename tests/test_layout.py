@@ -98,6 +98,38 @@ def test_no_imports_run_in_a_circle():
         pytest.fail(" imports ".join(reversed(circle.args[1])))
 
 
+def imports_ours_by_name(call):
+    """Whether a call imports a module by a name in a string, unless that is plainly a library's."""
+    if ast.unparse(call.func).rpartition(".")[2] not in ("import_module", "__import__"):
+        return False
+    has_package = len(call.args) + len(call.keywords) > 1
+    return has_package or bool(re.search(r"styleblit|PACKAGE|__package__|__name__", ast.unparse(call.args[0])))
+
+
+def test_our_modules_are_imported_plainly():
+    """An import by name hides from the tests above, and from mypy. Only the package's root and its media may."""
+    importers = {
+        name
+        for name, path in MODULES.items()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and imports_ours_by_name(node)
+    }
+    assert {name for name in importers if not name.startswith("core.media")} == set()
+
+
+@pytest.mark.parametrize(
+    ("call", "is_ours"),
+    [
+        ("importlib.import_module(name, __package__)", True),
+        ("import_module(f'{PACKAGE}.core.{name}')", True),
+        ("__import__('styleblit.core')", True),
+        ("importlib.import_module(f'PIL.{reader}ImagePlugin')", False),
+    ],
+)
+def test_an_import_by_name_is_recognised(call, is_ours):
+    assert imports_ours_by_name(ast.parse(call, mode="eval").body) == is_ours
+
+
 def test_only_the_runtime_touches_numba():
     users = {name for name, found in IMPORTS.items() for other, _ in found if other.startswith(("numba", "llvmlite"))}
     assert users and users <= set(within("kernels.runtime"))
@@ -160,9 +192,7 @@ def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monk
     from tools.build_zip import CONTENTS, LEFT_OUT
 
     sources = {name: path.read_text(encoding="utf-8") for name, path in MODULES.items()}
-    errands = [found for source in sources.values() for found in re.findall(r'Request\(\s*"([\w.]+)\.\w+"', source)]
     waiting = [*styleblit._ADDON_MODULES, *(f"core.{name}" for name in styleblit._MODULE_OF.values())]
-    waiting += [f"blender.{name}" for name in (*errands, "worker.server", "doctor.checks")]
     waiting.append("kernels.runtime.selftest")  # which a script imports
     waiting += within("core.media")  # which finds its own modules
     reached = set()

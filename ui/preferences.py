@@ -26,7 +26,7 @@ def _follow(preferences: Any, _: Context) -> None:
 class Preferences(bpy.types.AddonPreferences):
     """Where the panel and the manual are."""
 
-    bl_idname = (__package__ or "").removesuffix(".ui")
+    bl_idname = user_folders.PACKAGE
 
     def draw(self, _: Context) -> None:
         column = self.layout.column(align=True)

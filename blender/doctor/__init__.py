@@ -1,1 +1,1 @@
-"""Check Setup: a tiny frame by each of Blender's routes, in a second Blender, whose crash only fails a check."""
+"""Check Setup: a tiny frame from each source of guides and to each output, in a worker that may safely crash."""

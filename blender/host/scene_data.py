@@ -22,6 +22,7 @@ from bpy.types import (
     World,
 )
 
+from ...core.common.package import PACKAGE
 from ...core.errors import StyleBlitError
 from . import compat
 from .typed import present
@@ -29,7 +30,6 @@ from .typed import present
 #: A mesh's attribute of this name raises Detail.
 DETAIL_ATTRIBUTE = "StyleBlit Detail"
 SCRATCH_MARK = "styleblit_scratch"
-_PACKAGE = (__package__ or "").removesuffix(".blender.host")
 
 
 class Engine(NamedTuple):
@@ -181,4 +181,4 @@ def foreign_handlers(*events: str) -> list[str]:
     """Return the names of the functions by which scripts and other add-ons handle some of Blender's events."""
     functions = [function for event in events for function in getattr(bpy.app.handlers, event)]
     names = [f"{getattr(each, '__module__', '')}.{getattr(each, '__qualname__', '')}" for each in functions]
-    return [name for name in names if not name.startswith(f"{_PACKAGE}.")]
+    return [name for name in names if not name.startswith(f"{PACKAGE}.")]

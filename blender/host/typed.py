@@ -5,6 +5,7 @@ The groups serve in annotations only. `ui/` registers the real ones, and a test 
 
 from __future__ import annotations
 
+import types
 from typing import Literal, TypeVar, cast
 
 import bpy
@@ -199,6 +200,16 @@ class SceneGroup(_Shared):
 
 #: The settings that choose a style.
 StyleGroup = SceneGroup | PartGroup
+
+
+class UncachedGeneric:
+    """A first base for a class that also derives from `Generic`, so that it may be subscripted at run time.
+
+    `Generic` would cache each alias. That keeps the class's module, and so bpy, alive too long: 4.5 then hangs at exit.
+    """
+
+    def __class_getitem__(cls, arguments: object) -> types.GenericAlias:
+        return types.GenericAlias(cls, arguments)
 
 
 def present(value: Value | None) -> Value:

@@ -1,4 +1,4 @@
-"""Stylize Animation's request: the frames, and the films that are made of them."""
+"""Stylize Animation's work: the frames, and the movies that are made of them."""
 
 from pathlib import Path
 

@@ -60,6 +60,6 @@ def warnings_for(scene: Scene) -> list[str]:
     return notes + _of_hair(scene)
 
 
-def record(scene: Scene, *, empty: bool = False) -> None:
+def record(scene: Scene, *, is_empty: bool = False) -> None:
     """Keep a scene's warnings for the panel: finding them is too slow for a redraw. An `empty` frame had no surface."""
-    hints.give(scene, "warnings", *["The camera sees nothing to paint"] * empty, *warnings_for(scene), *jobs.NOTICES)
+    hints.give(scene, "warnings", *["The camera sees nothing to paint"] * is_empty, *warnings_for(scene), *jobs.NOTICES)

@@ -14,6 +14,12 @@ from ..gpu.meshes import Draws
 from ..gpu.shaders import build, built_once, drawing, whole_screen
 from ..host.typed import present
 
+#: The alpha of a selected and of the active object in the mask. A line goes on the lower side of each step in alpha.
+_SELECTED_RANK = 0.5
+_ACTIVE_RANK = 1.0
+#: In pixels.
+_THINNEST_OUTLINE = 2
+
 
 @built_once
 def _shader() -> GPUShader:
@@ -21,35 +27,43 @@ def _shader() -> GPUShader:
 
 
 @built_once
-def _shapes(size: tuple[int, int]) -> GPUTexture:
+def _mask_texture(size: tuple[int, int]) -> GPUTexture:
     return gpu.types.GPUTexture(size, format="RGBA8")
 
 
 def outline(
-    draws: Draws, selected: Mapping[str, bool], size: tuple[int, int], view: Matrix, projection: Matrix
+    draws: Draws, is_active: Mapping[str, bool], size: tuple[int, int], view: Matrix, projection: Matrix
 ) -> None:
-    """Draw them into the bound framebuffer. `selected` says for each name whether it is also active."""
-    if not (chosen := [draw for draw in draws.values() if draw.handle in selected]):
+    """Draw the outlines of the objects that `is_active` names into the bound framebuffer, which has a `size`.
+
+    The objects are first drawn into a mask in their outlines' colours, whose edges a second pass then finds.
+    """
+    selected = [draw for draw in draws.values() if draw.handle in is_active]
+    if not selected:
         return
-    preferences, flat = bpy.context.preferences, gpu.shader.from_builtin("UNIFORM_COLOR")
+    preferences = bpy.context.preferences
     theme = preferences.themes[0].view_3d
-    colors = [
-        (*to_linear(np.array(color)).tolist(), rank)
-        for color, rank in ((theme.object_selected, 0.5), (theme.object_active, 1))
-    ]
+    selected_color = (*to_linear(np.array(theme.object_selected)).tolist(), _SELECTED_RANK)
+    active_color = (*to_linear(np.array(theme.object_active)).tolist(), _ACTIVE_RANK)
+
+    mask = _mask_texture(size)
+    flat = gpu.shader.from_builtin("UNIFORM_COLOR")
     matrices: Any = gpu.matrix
     # Made anew each time: a framebuffer belongs to one window's context, while textures are shared.
-    framebuffer = gpu.types.GPUFrameBuffer(color_slots=[_shapes(size)], depth_slot=None)
+    framebuffer = gpu.types.GPUFrameBuffer(color_slots=[mask], depth_slot=None)
     with framebuffer.bind(), drawing("NONE", "NONE"), matrices.push_pop(), matrices.push_pop_projection():
         framebuffer.clear(color=(0, 0, 0, 0))
         matrices.load_projection_matrix(projection)
         flat.bind()
-        for draw in sorted(chosen, key=lambda draw: selected[draw.handle]):
+        for draw in sorted(selected, key=lambda draw: is_active[draw.handle]):
             matrices.load_matrix(view @ draw.matrix)
-            flat.uniform_float("color", colors[selected[draw.handle]])
+            flat.uniform_float("color", active_color if is_active[draw.handle] else selected_color)
             present(draw.mesh.batch).draw(flat)
+
+    width = max(round(theme.outline_width * preferences.system.pixel_size), _THINNEST_OUTLINE)
     with drawing("ALPHA_PREMULT", "NONE"):
-        (shader := _shader()).bind()
-        shader.uniform_sampler("shapes", _shapes(size))
-        shader.uniform_int("width", [max(round(theme.outline_width * preferences.system.pixel_size), 2)])
+        shader = _shader()
+        shader.bind()
+        shader.uniform_sampler("shapes", mask)
+        shader.uniform_int("width", [width])
         whole_screen().draw(shader)

@@ -14,12 +14,12 @@ import bpy
 
 from ...core.common.compiled import keep_kernels_in
 from ...core.common.faults import explained
+from ...core.common.package import PACKAGE as PACKAGE
 from ...core.errors import StyleBlitError
 from ...core.styles import home, library
 from ...core.styles.moving import move_user_files
 from ..host import jobs
 
-_PACKAGE = (__package__ or "").removesuffix(".blender.styles")
 #: The file that says that the library of release 0.1 has been copied. Release 1.0 had it in the extension's folder.
 _CARRIED_OVER = "carried-over"
 
@@ -27,8 +27,8 @@ _CARRIED_OVER = "carried-over"
 def _extension_folder() -> Path | None:
     """Return Blender's folder for the extension. A script that imports the package has none."""
     with contextlib.suppress(ValueError):
-        if _PACKAGE.startswith("bl_ext."):
-            folder = bpy.utils.extension_path_user(_PACKAGE)
+        if PACKAGE.startswith("bl_ext."):
+            folder = bpy.utils.extension_path_user(PACKAGE)
             return Path(folder) if folder else None
     return None
 
@@ -65,7 +65,7 @@ def _noting_failure() -> Iterator[None]:
 
 def _preferences() -> Any:
     """Return the add-on's preferences, or None if it is enabled for this session alone."""
-    return getattr(bpy.context.preferences.addons.get(_PACKAGE), "preferences", None)
+    return getattr(bpy.context.preferences.addons.get(PACKAGE), "preferences", None)
 
 
 def _choose() -> None:

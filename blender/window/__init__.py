@@ -1,1 +1,1 @@
-"""Painting while the window goes on: from our buttons and from Blender's own render, and showing the result."""
+"""Painting while the window stays responsive, for our buttons and for Blender's render, and showing the result."""

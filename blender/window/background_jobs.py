@@ -1,4 +1,4 @@
-"""What is done for the last frame while the artist works: restyling it, its Before, and its thumbnails."""
+"""The jobs that a timer runs on the last frame while the artist works: restyling it, its Before, and thumbnails."""
 
 import contextlib
 import time
@@ -9,188 +9,219 @@ from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ..host import hints, jobs, live, results
-from ..host.jobs import Job, Running
+from ..host.jobs import Job, Running, Step
 from ..host.progress import PROGRESS
 from ..host.scene_data import scene_by_uid
 from ..host.stored import method_of
 from ..host.typed import before_share
 from ..styles import thumbnails
-from ..worker.context import WorkerContext
-from ..worker.protocol import Request
 from . import image_editors, main_thread, overlay
+from .requests import GetUnpaintedFrame, PaintThumbnails, RestyleLastFrame
 from .still_session import STILL_SESSION
 
-#: In seconds: the most that work which holds up the window may take to be done at every change.
-_QUICK = 0.3
-#: Otherwise it waits until nothing has changed for this long. And between two looks at the second Blender.
-_PAUSE, _INTERVAL = 1.0, 0.02
+#: The longest that work which blocks the window may take, to be done at every change.
+_QUICK_SECONDS = 0.3
+#: Slower work waits until nothing has changed for this long.
+_SETTLE_SECONDS = 1.0
+#: Between two polls of the worker.
+_POLL_SECONDS = 0.02
 
 
 class _BackgroundState:
-    background_job: "Running[jobs.Step, object] | None" = None
+    job: "Running[Step, None] | None" = None
+    #: Whether that job is a restyle.
     is_restyling = False
-    #: When the scene last changed, and whether that is yet to be looked at.
-    changed_at, has_changed = 0.0, False
-    #: Whether the last frame went to the image, as F12's does not, and whether that may no longer show it.
-    in_image = unseen = False
-    #: Whether painting it again holds up the window.
-    slow = False
-    #: What has been asked for since the last frame. A background job that fails is not tried again.
-    done: set[str] = set()  # noqa: RUF012
+    #: When the scene last changed, and whether that change is yet to be looked at.
+    changed_at = 0.0
+    has_changed = False
+    #: Whether the last frame went to the result image, as F12's does not.
+    frame_is_in_image = False
+    #: Whether that image may no longer show the frame as it was last painted.
+    image_is_stale = False
+    #: Whether the last restyle blocked the window for more than `_QUICK_SECONDS`.
+    is_slow = False
+    #: The jobs that run once for each frame, and have run. One that fails is not tried again.
+    done: set[Callable[[Scene], Job[None]]] = set()  # noqa: RUF012
 
 
-def restyling(scene: Scene, *, always: bool = False) -> Job[bool]:
-    """Paint the last frame by the scene's frame spec, if that has changed. Return whether it did."""
+def restyle_job(scene: Scene, *, always: bool = False) -> Job[bool]:
+    """Paint the last frame again into the result image, if its settings have changed. Return whether it was painted."""
     from ..output.filling import put_still
 
-    uid, unseen, _BackgroundState.unseen = scene.session_uid, _BackgroundState.unseen, True
-    request = Request("output.stills.repaint", always, unseen)
-    buffers, note = yield from STILL_SESSION.again(scene, request, WorkerContext(), restyles=True)
-    _BackgroundState.unseen = False
-    hints.give(scene_by_uid(uid), "restyle", note)
-    if buffers is not None:
-        image, _BackgroundState.in_image = put_still(buffers), True
-        if image_editors.is_render_in_view():
-            image_editors.show(image, opens=False)
-    return buffers is not None
+    scene_uid = scene.session_uid
+    request = RestyleLastFrame(always=always, image_is_stale=_BackgroundState.image_is_stale)
+    _BackgroundState.image_is_stale = True  # in case the result never arrives
+    result = yield from STILL_SESSION.run_on_last_frame(scene, request, restyles=True)
+    _BackgroundState.image_is_stale = False
+    hints.give(scene_by_uid(scene_uid), "restyle", result.note)
+    if result.buffers is None:
+        return False
+    image = put_still(result.buffers)
+    _BackgroundState.frame_is_in_image = True
+    if image_editors.shows_render_result():
+        image_editors.show(image, opens=False)
+    return True
 
 
 def restyle(scene: Scene, *, always: bool = False) -> bool:
-    """Do all of `restyling` at once."""
-    return jobs.run(restyling(scene, always=always))
+    """Run `restyle_job` to its end, blocking. Return whether the frame was painted."""
+    return jobs.run(restyle_job(scene, always=always))
 
 
-def _restyle(scene: Scene) -> Job[None]:
-    uid = scene.session_uid
+def _restyle_or_hint(scene: Scene) -> Job[None]:
+    """Restyle the last frame, and have the panel show any error."""
+    scene_uid = scene.session_uid
     try:
-        yield from restyling(scene)
+        yield from restyle_job(scene)
     except StyleBlitError as error:
-        hints.give(scene_by_uid(uid), "restyle", str(error))
+        hints.give(scene_by_uid(scene_uid), "restyle", str(error))
     live.redraw()
 
 
 def _fetch_before(scene: Scene) -> Job[None]:
-    overlay.set_before(
-        (yield from STILL_SESSION.again(scene, Request("output.stills.picture_before"), WorkerContext()))
-    )
+    pixels = yield from STILL_SESSION.run_on_last_frame(scene, GetUnpaintedFrame())
+    overlay.set_before(pixels)
 
 
 def _fetch_thumbnails(scene: Scene) -> Job[None]:
-    uid = scene.session_uid
-    thumbnails.show_frame(
-        uid, (yield from STILL_SESSION.again(scene, Request("output.samples.paint_thumbnails"), WorkerContext()))
-    )
+    scene_uid = scene.session_uid
+    pictures = yield from STILL_SESSION.run_on_last_frame(scene, PaintThumbnails())
+    thumbnails.show_frame(scene_uid, pictures)
     live.redraw()
 
 
-def _once(name: str, background_job: Callable[[Scene], Job[None]], scene: Scene) -> Job[None]:
+def _once_per_frame(fetch: Callable[[Scene], Job[None]], scene: Scene) -> Job[None]:
     with contextlib.suppress(StyleBlitError):
-        yield from background_job(scene)
-    _BackgroundState.done.add(name)
+        yield from fetch(scene)
+    _BackgroundState.done.add(fetch)
+
+
+def _end_job() -> None:
+    if _BackgroundState.job is not None:
+        _BackgroundState.job.close()
+    _BackgroundState.job = None
+    _BackgroundState.is_restyling = False
 
 
 def pause() -> None:
-    """Give up the background job at work, for the sake of other work. It is taken up again after that."""
-    if _BackgroundState.background_job is not None:
-        _BackgroundState.background_job.close()
-        _BackgroundState.has_changed |= _BackgroundState.is_restyling
-    _BackgroundState.background_job, _BackgroundState.is_restyling = None, False
+    """Give up the running job, for the sake of other work. It starts again after that."""
+    if _BackgroundState.is_restyling:
+        _BackgroundState.has_changed = True
+    _end_job()
 
 
-def _choose(scene: Scene) -> None:
-    """Start the background job that matters most. A restyle takes over from any other."""
-    quiet = time.monotonic() - _BackgroundState.changed_at
-    if _BackgroundState.has_changed and not _BackgroundState.is_restyling and quiet >= _PAUSE * _BackgroundState.slow:
-        wanted = scene.styleblit.restyle and (results.find() or image_editors.is_render_in_view())
-        if not wanted or not (_BackgroundState.unseen or STILL_SESSION.is_behind(scene)):
-            _BackgroundState.has_changed = False
-        elif not (STILL_SESSION.worker_has_frame() and quiet < _QUICK and STILL_SESSION.needs_copy(scene)):
-            pause()
-            _BackgroundState.background_job, _BackgroundState.is_restyling, _BackgroundState.has_changed = (
-                Running(_restyle(scene)),
-                True,
-                False,
-            )
-    if _BackgroundState.background_job is None and not _BackgroundState.has_changed:
-        if before_share() and "before" not in _BackgroundState.done:
-            _BackgroundState.background_job = Running(_once("before", _fetch_before, scene))
-        elif (
-            STILL_SESSION.worker_has_frame()
-            and method_of(scene.styleblit) == "SPHERE"
-            and "thumbnails" not in _BackgroundState.done
-        ):
-            _BackgroundState.background_job = Running(_once("thumbnails", _fetch_thumbnails, scene))
+def _start_restyle_if_due(scene: Scene) -> None:
+    """After a change, start a restyle in the place of any other job, or else note that none is needed."""
+    state = _BackgroundState
+    if not state.has_changed or state.is_restyling:
+        return
+    quiet_seconds = time.monotonic() - state.changed_at
+    if state.is_slow and quiet_seconds < _SETTLE_SECONDS:
+        return
+    is_wanted = scene.styleblit.restyle and (results.find() or image_editors.shows_render_result())
+    if not is_wanted or not (state.image_is_stale or STILL_SESSION.may_need_restyle(scene)):
+        state.has_changed = False
+        return
+    if STILL_SESSION.worker_has_frame() and quiet_seconds < _QUICK_SECONDS and STILL_SESSION.needs_copy(scene):
+        return  # saving a copy blocks the window, so it waits for the end of a drag
+    _end_job()
+    state.job = Running(_restyle_or_hint(scene))
+    state.is_restyling = True
+    state.has_changed = False
 
 
-def _advance(background_job: "Running[jobs.Step, object]") -> bool:
-    """Take steps until the second Blender has the next, and return whether it has."""
-    with jobs.explained():
-        for step in background_job:
-            if step.detached:
-                return True
-            jobs.render(step)
-    return False
+def _start_next_job(scene: Scene) -> None:
+    """Start the job that matters most, if any is due."""
+    _start_restyle_if_due(scene)
+    state = _BackgroundState
+    if state.job is not None or state.has_changed:
+        return
+    has_thumbnails = STILL_SESSION.worker_has_frame() and method_of(scene.styleblit) == "SPHERE"
+    if before_share() and _fetch_before not in state.done:
+        state.job = Running(_once_per_frame(_fetch_before, scene))
+    elif has_thumbnails and _fetch_thumbnails not in state.done:
+        state.job = Running(_once_per_frame(_fetch_thumbnails, scene))
 
 
-def _follow() -> float | None:
-    scene, windows = bpy.context.scene, bpy.context.window_manager.windows
+def _advance(job: "Running[Step, None]", began: float) -> None:
+    """Take a job's steps until it waits for the worker, or to its end. The window has been blocked since `began`."""
+    is_waiting = False
+    try:
+        with jobs.explained():
+            for step in job:
+                if step.detached:
+                    is_waiting = True
+                    break
+                jobs.render(step)
+    except StyleBlitError:
+        pass  # its scene is gone, or its render failed; the next frame will say why
+    finally:
+        if _BackgroundState.is_restyling and not STILL_SESSION.worker_has_frame():
+            _BackgroundState.is_slow = time.monotonic() - began > _QUICK_SECONDS
+        if not is_waiting:
+            _end_job()
+
+
+def _tick() -> float | None:
+    """The timer: start or advance a job. Return the seconds until the next call, or None if nothing is left to do."""
+    scene = bpy.context.scene
+    windows = bpy.context.window_manager.windows
     operators = [operator.bl_idname for window in windows for operator in window.modal_operators]
-    if PROGRESS.text or bpy.app.is_job_running("RENDER") or any(name.startswith("PAINT_OT") for name in operators):
-        return _QUICK
-    began, is_playing = time.monotonic(), any(window.screen.is_animation_playing for window in windows)
-    follows = bool(scene and STILL_SESSION.has_frame(scene) and not is_playing)
-    if follows:
-        _choose(scene)
-    if (is_quiet := began - _BackgroundState.changed_at > _PAUSE) and not _BackgroundState.is_restyling:
+    is_mid_stroke = any(name.startswith("PAINT_OT") for name in operators)
+    if PROGRESS.text or bpy.app.is_job_running("RENDER") or is_mid_stroke:
+        return _QUICK_SECONDS
+
+    began = time.monotonic()
+    is_playing = any(window.screen.is_animation_playing for window in windows)
+    may_start = bool(scene and STILL_SESSION.has_frame(scene) and not is_playing)
+    if may_start:
+        _start_next_job(scene)
+    has_settled = began - _BackgroundState.changed_at > _SETTLE_SECONDS
+    if has_settled and not _BackgroundState.is_restyling:
         results.pack(bpy.data.images)
-    if (background_job := _BackgroundState.background_job) is not None:
-        goes_on = False
-        try:
-            goes_on = _advance(background_job)
-        except StyleBlitError:
-            pass  # its scene is gone, or its render failed; the next frame will say why
-        finally:
-            if _BackgroundState.is_restyling and not STILL_SESSION.worker_has_frame():
-                _BackgroundState.slow = time.monotonic() - began > _QUICK
-            if not goes_on:
-                background_job.close()
-                _BackgroundState.background_job, _BackgroundState.is_restyling = None, False
-        return _INTERVAL
-    return _INTERVAL if follows and _BackgroundState.has_changed else None if is_quiet else _QUICK
+
+    if _BackgroundState.job is not None:
+        _advance(_BackgroundState.job, began)
+        return _POLL_SECONDS
+    if may_start and _BackgroundState.has_changed:
+        return _POLL_SECONDS
+    return None if has_settled else _QUICK_SECONDS
+
+
+def _stop_timer() -> None:
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
 
 
 def after_change() -> None:
-    """Look soon whether there is anything to do."""
-    _BackgroundState.changed_at, _BackgroundState.has_changed = time.monotonic(), True
-    if bpy.app.timers.is_registered(_follow):
-        bpy.app.timers.unregister(_follow)
+    """Note a change of the scene, and look at once whether there is anything to do."""
+    _BackgroundState.changed_at = time.monotonic()
+    _BackgroundState.has_changed = True
+    _stop_timer()
     if not bpy.app.background:
-        bpy.app.timers.register(_follow)
+        bpy.app.timers.register(_tick)
 
 
-def after_frame(held: int | None, *, in_image: bool = False) -> None:
-    """Note a new last frame. `held` is its scene's `session_uid`, if the second Blender keeps it."""
-    STILL_SESSION.hold(held)
+def after_frame(worker_scene_uid: int | None, *, in_image: bool = False) -> None:
+    """Note a new last frame: its scene's `session_uid` if the worker keeps it, and whether it went to the image."""
+    STILL_SESSION.set_worker_frame(worker_scene_uid)
     overlay.set_before(None)
-    if before_share() and main_thread.is_current():  # or it would hide the new paint
+    if before_share() and main_thread.is_current():  # or Before would hide the new paint
         bpy.context.window_manager.property_unset("styleblit_before")
-    _BackgroundState.done, _BackgroundState.in_image, _BackgroundState.unseen, _BackgroundState.slow = (
-        set(),
-        in_image,
-        False,
-        False,
-    )
+    _BackgroundState.done = set()
+    _BackgroundState.frame_is_in_image = in_image
+    _BackgroundState.image_is_stale = False
+    _BackgroundState.is_slow = False
 
 
 def after_undo() -> None:
-    """An undo may have brought back an older picture."""
-    _BackgroundState.unseen = _BackgroundState.in_image
+    """Note that an undo may have brought an older picture back into the result image."""
+    _BackgroundState.image_is_stale = _BackgroundState.frame_is_in_image
 
 
 def stop() -> None:
-    """Drop the last frame, with all that is being done for it."""
+    """Drop the last frame, with its worker and its jobs."""
     pause()
     STILL_SESSION.close()
     after_frame(None)
-    if bpy.app.timers.is_registered(_follow):
-        bpy.app.timers.unregister(_follow)
+    _stop_timer()

@@ -12,32 +12,41 @@ import bpy
 
 Result = TypeVar("Result")
 
-#: In seconds: between two looks for work, at rest and during a render.
-_IDLE, _BUSY = 0.1, 0.01
-#: How long the main thread may be silent until it is taken to wait for the render's end, as it does on quitting.
-_PATIENCE = 5.0
+#: Between two looks at the queue: at rest, and during a render.
+_IDLE_POLL_SECONDS = 0.1
+_RENDER_POLL_SECONDS = 0.01
+#: A main thread that is silent for longer is taken to be waiting for the render's end, as it does on quitting.
+_TIMEOUT_SECONDS = 5.0
 
-_WORK: "queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]]]" = queue.SimpleQueue()
+_QUEUE: "queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]]]" = queue.SimpleQueue()
 
 
-class _Main:
-    heard, is_waiting = 0.0, False
+class _MainThreadState:
+    #: When it last served the queue.
+    heartbeat = 0.0
+    #: Whether it has said that it is about to wait for the render thread.
+    is_joining_render = False
 
 
 def is_current() -> bool:
-    """Whether this is the main thread."""
+    """Whether the caller is on the main thread."""
     return threading.current_thread() is threading.main_thread()
 
 
+def _is_blocked() -> bool:
+    return _MainThreadState.is_joining_render or time.monotonic() - _MainThreadState.heartbeat > _TIMEOUT_SECONDS
+
+
 def call(function: Callable[[], Result]) -> Result:
-    """Call a function on the main thread, or on this one if that is held up."""
+    """Call a function on the main thread and return its result. If that thread is blocked, call it on this one."""
     if is_current():
         return function()
     future: Future[Result] = Future()
-    _WORK.put((future, function))
-    while not ((_Main.is_waiting or time.monotonic() - _Main.heard > _PATIENCE) and future.cancel()):
+    _QUEUE.put((future, function))
+    # A future that the main thread has begun cannot be cancelled, and is waited for.
+    while not (_is_blocked() and future.cancel()):
         try:
-            future.exception(_BUSY)
+            future.exception(timeout=_RENDER_POLL_SECONDS)
         except TimeoutError:
             continue
         return future.result()
@@ -45,51 +54,54 @@ def call(function: Callable[[], Result]) -> Result:
 
 
 def hold_render_thread() -> None:
-    """Wait until the render thread has handed over work, and have it wait in turn for the main thread's next look.
+    """Wait until the render thread has queued a call, and have it wait in turn until the queue is next served.
 
-    In between, the main thread may change what the render reads. It gives up on a render that takes longer than that.
+    In between, the main thread may change what the render reads. It gives up on a render that queues nothing in time.
     """
-    deadline = time.monotonic() + _PATIENCE
-    _Main.heard = math.inf
-    while _WORK.empty() and time.monotonic() < deadline:
-        time.sleep(_BUSY)
+    deadline = time.monotonic() + _TIMEOUT_SECONDS
+    _MainThreadState.heartbeat = math.inf
+    while _QUEUE.empty() and time.monotonic() < deadline:
+        time.sleep(_RENDER_POLL_SECONDS)
 
 
-def give_up() -> None:
-    """Note that the main thread is about to stop the render, and to wait for its thread."""
-    _Main.is_waiting = bpy.app.is_job_running("RENDER")
+def before_joining_render() -> None:
+    """Note that the main thread is about to stop any render, and to wait for its thread."""
+    _MainThreadState.is_joining_render = bpy.app.is_job_running("RENDER")
 
 
-def is_given_up() -> bool:
-    """Whether it has."""
-    return _Main.is_waiting
+def is_joining_render() -> bool:
+    """Whether the main thread has stopped the render, and waits for its thread to end."""
+    return _MainThreadState.is_joining_render
 
 
-def _serve() -> float:
-    while not _WORK.empty():
-        future, function = _WORK.get()
+def _serve_queue() -> float:
+    """The timer: make each queued call, and return the seconds until the next look."""
+    while not _QUEUE.empty():
+        future, function = _QUEUE.get()
         if future.set_running_or_notify_cancel():
+            # The heartbeat comes before the result, or after a long call the next would seem to have timed out.
             try:
                 result = function()
             except Exception as error:  # noqa: BLE001 (the render thread raises it)
-                _Main.heard = time.monotonic()
+                _MainThreadState.heartbeat = time.monotonic()
                 future.set_exception(error)
             else:
-                _Main.heard = time.monotonic()
+                _MainThreadState.heartbeat = time.monotonic()
                 future.set_result(result)
-    _Main.heard, _Main.is_waiting = time.monotonic(), False
-    return _BUSY if bpy.app.is_job_running("RENDER") else _IDLE
+    _MainThreadState.heartbeat = time.monotonic()
+    _MainThreadState.is_joining_render = False
+    return _RENDER_POLL_SECONDS if bpy.app.is_job_running("RENDER") else _IDLE_POLL_SECONDS
 
 
 def start() -> None:
-    """Look for work from now on. The render thread cannot ask for that: it must not register a timer."""
+    """Serve the queue from now on. The render thread cannot ask for that, since it must not register a timer."""
     if not bpy.app.background:
-        _Main.heard = time.monotonic()
-        bpy.app.timers.register(_serve, persistent=True)
+        _MainThreadState.heartbeat = time.monotonic()
+        bpy.app.timers.register(_serve_queue, persistent=True)
 
 
 def stop() -> None:
-    """Stop looking."""
-    _Main.heard = 0.0
-    if bpy.app.timers.is_registered(_serve):
-        bpy.app.timers.unregister(_serve)
+    """Stop serving the queue. Calls are then made on the thread that asks."""
+    _MainThreadState.heartbeat = 0.0
+    if bpy.app.timers.is_registered(_serve_queue):
+        bpy.app.timers.unregister(_serve_queue)

@@ -23,36 +23,39 @@ from ..output.destination import scene_frames
 from ..paint import scene_warnings
 from ..timeline.timeline import Timeline
 from ..worker.context import WorkerContext
-from ..worker.copies import can_use_worker
-from ..worker.protocol import Request
+from ..worker.scene_state import can_use_worker
 from . import background_jobs, image_editors, main_thread, overlay, status
 from .abort_render import abort_render
 from .movie_backup import MovieBackup
+from .requests import PaintForRender
 from .still_session import STILL_SESSION
 
-#: In seconds, between two looks at the second Blender.
-_INTERVAL = 0.03
+#: Between two polls of the worker.
+_POLL_SECONDS = 0.03
 
 
-class _Render:
-    """The still or animation that Blender is at."""
+class _RenderState:
+    """The still or animation that Blender is rendering."""
 
-    #: Its scene's `session_uid`, and the frames that it has begun.
-    scene: int | None = None
-    frames = 0
-    #: Whether it has a thread of its own, and so a window that goes on; and whether a second Blender paints.
-    threaded = use_worker = False
-    #: Whether Esc has been pressed, and the frame that is being painted beside a window.
-    cancelled = False
-    running: "Running[Step, None] | None" = None
-    began = 0.0
+    scene_uid: int | None = None
+    #: How many frames it has begun, and when it began the last.
+    frame_count = 0
+    frame_began = 0.0
+    #: Whether it has a thread of its own, and so a window that goes on.
+    is_threaded = False
+    uses_worker = False
+    #: Whether Esc has been pressed.
+    is_cancelled = False
+    #: Whether a frame of the movie that is being written has failed.
+    has_failed = False
+    #: The frame that is being painted beside a window.
+    job: "Running[Step, None] | None" = None
     #: For the frames that this Blender paints.
     timeline = Timeline()
     #: The `session_uid` of the scene whose sequencer is being rendered.
-    edit: int | None = None
-    #: By the `session_uid` of its scene, the film that is being replaced; and whether a frame of it has failed.
-    films: dict[int, MovieBackup] = {}  # noqa: RUF012 (`typing` would cache the class, and 4.5 then hangs at exit)
-    has_failed = False
+    sequencer_uid: int | None = None
+    #: By the `session_uid` of their scene, the movies that are being replaced.
+    backups: dict[int, MovieBackup] = {}  # noqa: RUF012 (`typing` would cache the class, and 4.5 then hangs at exit)
 
 
 class RenderCancelledError(Exception):
@@ -60,102 +63,120 @@ class RenderCancelledError(Exception):
 
 
 def _strip_camera(scene: Scene) -> str:
-    """Return the camera of the strip for which a scene is being rendered, if that has one of its own."""
-    for edit in (each for each in bpy.data.scenes if each.session_uid == _Render.edit and each != scene):
-        now, time_in = edit.frame_current, scene.frame_current - scene.frame_start
-        # Two strips of one scene may overlap, as in a dissolve.
-        misses = {
-            strip: abs(now - start - time_in)
-            for strip, start, left, right in compat.scene_strips(present(edit.sequence_editor))
-            if strip.scene == scene and left <= now < right and not strip.mute
-        }
-        strip = min(misses, key=misses.__getitem__, default=None)
-        return strip.scene_camera.name if strip and strip.scene_camera else ""
-    return ""
+    """Return the name of the camera of the strip for which a scene is being rendered, if that has one of its own."""
+    edit = next((each for each in bpy.data.scenes if each.session_uid == _RenderState.sequencer_uid), None)
+    if edit is None or edit == scene:
+        return ""
+    now = edit.frame_current
+    time_in_scene = scene.frame_current - scene.frame_start
+    # Two strips of one scene may overlap, as in a dissolve. The right one is at the same time as the scene.
+    time_errors = {
+        strip: abs(now - start - time_in_scene)
+        for strip, start, left, right in compat.scene_strips(present(edit.sequence_editor))
+        if strip.scene == scene and left <= now < right and not strip.mute
+    }
+    strip = min(time_errors, key=time_errors.__getitem__, default=None)
+    return strip.scene_camera.name if strip and strip.scene_camera else ""
 
 
 def _paint(scene: Scene) -> Job[None]:
+    """Paint the current frame into the images that the compositor reads, and leave Blender nothing to render."""
     from ..output.filling import put_all
 
     idling.wake(scene)
     if not compositor.is_set_up(scene):
         raise StyleBlitError("Stylize on Render is on, but the compositor has been changed so that it takes no paint")
-    _Render.frames += 1
-    first, uid = _Render.frames == 1, scene.session_uid
-    use_worker = _Render.threaded and (can_use_worker(scene) if first else _Render.use_worker)
-    request = Request("output.stills.paint_for_render", first, _strip_camera(scene))
-    context = WorkerContext(show=overlay.show_work, timeline=_Render.timeline)
-    buffers, kept = yield from STILL_SESSION.paint(scene, request, context, use_worker=use_worker, copy=first)
-    _Render.use_worker = STILL_SESSION.used_worker
-    put_all(results.LIVE, buffers)
-    if _Render.use_worker:
-        background_jobs.after_frame(uid if kept else None)
-    if first and not bpy.app.background:
+    _RenderState.frame_count += 1
+    is_first = _RenderState.frame_count == 1
+    scene_uid = scene.session_uid
+    use_worker = _RenderState.is_threaded and (can_use_worker(scene) if is_first else _RenderState.uses_worker)
+    request = PaintForRender(is_first, _strip_camera(scene))
+    context = WorkerContext(show=overlay.set_work_in_progress, timeline=_RenderState.timeline)
+    result = yield from STILL_SESSION.run(scene, request, context, use_worker=use_worker, new_copy=is_first)
+    _RenderState.uses_worker = STILL_SESSION.used_worker
+    put_all(results.LIVE, result.buffers)
+    if _RenderState.uses_worker:
+        background_jobs.after_frame(scene_uid if result.is_kept else None)
+    if is_first and not bpy.app.background:
         scene_warnings.record(scene)
         hints.give(scene, "restyle")
     idling.idle(scene)
-    for layer in scene.view_layers if _Render.edit is not None else ():
-        layer.update()  # or 5.2 crashes as it goes on with the strip
+    if _RenderState.sequencer_uid is not None:
+        for layer in scene.view_layers:
+            layer.update()  # or 5.2 crashes as it goes on with the strip
 
 
 def _cancel() -> None:
-    _Render.cancelled = True
-    if _Render.running is not None:
-        _Render.running.close()
+    _RenderState.is_cancelled = True
+    if _RenderState.job is not None:
+        _RenderState.job.close()
 
 
 def _wait_at(step: Step) -> None:
+    """Show the step that comes next, and let Esc cancel the render meanwhile."""
     jobs.WAITING.pop(_cancel, None)  # Esc goes to the newest
     jobs.WAITING[_cancel] = step
     status.show(step)
 
 
-def _count(scene: Scene) -> None:
-    """Count the frame before. Only a second one shows that this is an animation."""
-    if _Render.frames == 1:
+def _count_previous_frame(scene: Scene) -> None:
+    """Advance the progress bar as a frame begins. Only a second frame shows that this is an animation."""
+    if _RenderState.frame_count == 1:
         PROGRESS.start(len(scene_frames(scene)))
-    if _Render.frames:
-        PROGRESS.advance(time.monotonic() - _Render.began)
-    _Render.began = time.monotonic()
+    if _RenderState.frame_count:
+        PROGRESS.advance(time.monotonic() - _RenderState.frame_began)
+    _RenderState.frame_began = time.monotonic()
 
 
-def _beside_window(job: Job[None]) -> None:
-    """Drive a job from the render thread."""
-    running = _Render.running = Running(job)
+def _run_from_render_thread(job: Job[None]) -> None:
+    """Have the main thread take each step of a job, and wait for the last."""
+    running = Running(job)
+    _RenderState.job = running
 
     def advance(step: Step) -> Step | None:
-        if _Render.cancelled or main_thread.is_given_up():
+        if _RenderState.is_cancelled or main_thread.is_joining_render():
             raise RenderCancelledError
         jobs.WAITING.pop(_cancel, None)
         with jobs.explained():
             jobs.render(step)
-            coming = next(running, None)
-        _wait_at(coming or Step("Compositing and saving", detached=True, share=1))
-        return coming
+            next_step = next(running, None)
+        _wait_at(next_step or Step("Compositing and saving", detached=True, share=1))
+        return next_step
 
     def end() -> None:
         running.close()
-        overlay.show_work(None)
+        overlay.set_work_in_progress(None)
 
     step: Step | None = Step("Starting")
     try:
         while step is not None:
             step = main_thread.call(functools.partial(advance, step))
-            time.sleep(_INTERVAL)
+            time.sleep(_POLL_SECONDS)
     finally:
         main_thread.call(end)
 
 
+def _pop_up_error(reason: str) -> None:
+    window_manager = bpy.context.window_manager
+    with bpy.context.temp_override(window=window_manager.windows[-1]):
+        window_manager.popup_menu(
+            lambda menu, _: menu.layout.label(text=reason, translate=False), title="StyleBlit", icon="ERROR"
+        )
+
+
 def _fail(scene: Scene, reason: str) -> None:
-    """Blender goes on whatever a handler raises, and would save the last frame's paint as this one's."""
-    _Render.has_failed = bool(reason)
+    """End the render after an error, or with no `reason` after a cancel.
+
+    Blender goes on whatever a handler raises, and would save the last frame's paint as this one's.
+    """
+    _RenderState.has_failed = bool(reason)
     if reason:
         hints.give(scene, "failure", reason)
         print(f"Error: StyleBlit failed on frame {scene.frame_current}: {reason}", file=sys.stderr, flush=True)
     if bpy.app.background and bpy.app.binary_path:
         # Blender itself with no window, as on a farm: fail the task before a file is written.
-        for film in _Render.films.values():
-            film.end(has_failed=True)
+        for backup in _RenderState.backups.values():
+            backup.end(has_failed=True)
         sys.stdout.flush()
         os._exit(1)
     results.blank_out()
@@ -163,68 +184,73 @@ def _fail(scene: Scene, reason: str) -> None:
         results.own_image(image.name, *output_size(scene))
     if main_thread.is_current():
         abort_render()
-    if _Render.threaded and reason and main_thread.is_current():
-        with bpy.context.temp_override(window=bpy.context.window_manager.windows[-1]):
-            bpy.context.window_manager.popup_menu(
-                lambda menu, _: menu.layout.label(text=reason, translate=False), title="StyleBlit", icon="ERROR"
-            )
+        if _RenderState.is_threaded and reason:
+            _pop_up_error(reason)
     idling.idle(scene)
 
 
 def _is_on(scene: Scene) -> bool:
-    return (
-        not is_scratch(scene) and not shown_strips(scene) and (scene.styleblit.on_render or compositor.is_set_up(scene))
-    )
+    """Whether Blender's renders of a scene are to be painted."""
+    if is_scratch(scene) or shown_strips(scene):
+        return False
+    return scene.styleblit.on_render or compositor.is_set_up(scene)
 
 
 def is_rendering() -> bool:
-    """Whether Blender is at a still or an animation that is being painted."""
-    return _Render.scene is not None
+    """Whether Blender is rendering a still or an animation that is being painted."""
+    return _RenderState.scene_uid is not None
 
 
 def _begin(scene: Scene) -> None:
-    def begin() -> None:
+    """Note that a render of a scene has begun, connect its compositor, and show its progress in any window."""
+
+    def prepare() -> None:
         switch.upgrade(scene)
         switch.connect(scene)
         hints.give(scene, "failure")
         jobs.NOTICES.clear()
-        if _Render.threaded and main_thread.is_current():
+        if _RenderState.is_threaded and main_thread.is_current():
             background_jobs.pause()
             PROGRESS.clear()
             image_editors.open_sidebars()
             _wait_at(Step("Starting", detached=True))
 
-    _Render.scene, _Render.frames = scene.session_uid, 0
-    _Render.threaded, _Render.cancelled = not main_thread.is_current(), False
-    main_thread.call(begin)
+    _RenderState.scene_uid = scene.session_uid
+    _RenderState.frame_count = 0
+    _RenderState.is_threaded = not main_thread.is_current()
+    _RenderState.is_cancelled = False
+    main_thread.call(prepare)
 
 
 def before_job(scene: Scene) -> None:
-    """Get ready for a still or an animation."""
-    is_edit = bool(shown_strips(scene)) and not is_scratch(scene)
-    if _is_on(scene) or (is_edit and any(other.styleblit.on_render for other in bpy.data.scenes)):
-        _Render.has_failed &= bool(_Render.films)  # a strip's render is part of its edit's
-        _Render.films[scene.session_uid] = MovieBackup(scene)
-    if is_edit:
-        _Render.edit = scene.session_uid
-        if replaced := scene_warnings.sequencer_warning(scene):
-            print(f"Warning: StyleBlit: {replaced}", file=sys.stderr, flush=True)
+    """Handle `render_init`: get ready for a still or an animation."""
+    renders_sequencer = bool(shown_strips(scene)) and not is_scratch(scene)
+    if _is_on(scene) or (renders_sequencer and any(other.styleblit.on_render for other in bpy.data.scenes)):
+        if not _RenderState.backups:  # or this is a strip's render, which is part of its sequencer's
+            _RenderState.has_failed = False
+        _RenderState.backups[scene.session_uid] = MovieBackup(scene)
+    if renders_sequencer:
+        _RenderState.sequencer_uid = scene.session_uid
+        warning = scene_warnings.sequencer_warning(scene)
+        if warning:
+            print(f"Warning: StyleBlit: {warning}", file=sys.stderr, flush=True)
     if _is_on(scene):
         _begin(scene)
 
 
 def before_render(scene: Scene) -> None:
-    """Paint the frame that is about to be rendered, if the scene asks for that."""
-    if film := _Render.films.get(scene.session_uid):
-        film.put_back(over_new=False)  # a still writes no film
+    """Handle `render_pre`: paint the frame that is about to be rendered, if the scene asks for that."""
+    backup = _RenderState.backups.get(scene.session_uid)
+    if backup is not None:
+        backup.restore(overwrite=False)  # a still writes no movie
     if not _is_on(scene):
         return
     try:
-        if _Render.scene != scene.session_uid:  # switched on in the middle of a render
+        if _RenderState.scene_uid != scene.session_uid:  # switched on in the middle of a render
             _begin(scene)
-        if _Render.threaded:
-            _count(scene)
-            _beside_window(_paint(scene))
+        if _RenderState.is_threaded:
+            _count_previous_frame(scene)
+            _run_from_render_thread(_paint(scene))
         else:
             jobs.run(_paint(scene))
         return
@@ -239,24 +265,26 @@ def before_render(scene: Scene) -> None:
 
 
 def after_job(scene: Scene) -> None:
-    """Put the scene back."""
+    """Handle `render_complete` and `render_cancel`: put the scene back as it was."""
 
-    def end() -> None:
-        _Render.timeline.close()
-        _Render.timeline = Timeline()
+    def clean_up() -> None:
+        _RenderState.timeline.close()
+        _RenderState.timeline = Timeline()
         idling.wake(scene)
-        if _Render.threaded:
+        if _RenderState.is_threaded:
             jobs.WAITING.pop(_cancel, None)
             status.clear()
-        if _Render.threaded and _Render.frames > 1:
-            STILL_SESSION.close()  # with all that Cycles has kept for the film
+            if _RenderState.frame_count > 1:
+                STILL_SESSION.close()  # with all that Cycles has kept for the animation
         if main_thread.is_current():
             background_jobs.after_change()
 
-    if film := _Render.films.pop(scene.session_uid, None):
-        film.end(has_failed=_Render.has_failed)
-    if scene.session_uid == _Render.edit:
-        _Render.edit = None
-    if scene.session_uid == _Render.scene:
-        main_thread.call(end)
-        _Render.scene = _Render.running = None
+    backup = _RenderState.backups.pop(scene.session_uid, None)
+    if backup is not None:
+        backup.end(has_failed=_RenderState.has_failed)
+    if scene.session_uid == _RenderState.sequencer_uid:
+        _RenderState.sequencer_uid = None
+    if scene.session_uid == _RenderState.scene_uid:
+        main_thread.call(clean_up)
+        _RenderState.scene_uid = None
+        _RenderState.job = None

@@ -1,4 +1,4 @@
-"""Compiling the kernels in a Blender of their own, from the moment that the panel is first seen."""
+"""Compiling the kernels in a worker of their own, from the moment that the panel is first seen."""
 
 import contextlib
 import sys
@@ -11,18 +11,19 @@ from ...core.errors import StyleBlitError
 from ..host import live
 from ..host.auto_color import panel_color
 from ..worker.client import WorkerClient
-from ..worker.protocol import Request
+from .requests import CompileKernels
 
-#: In seconds, between two looks at it.
-_INTERVAL = 1.0
+#: Between two polls of the worker.
+_POLL_SECONDS = 1.0
 
 
 class _PrecompileState:
-    is_asked = False
+    was_started = False
     client: WorkerClient | None = None
 
 
 def _marker() -> Path:
+    """Return the empty file whose presence says that this Python has compiled this version's kernels."""
     return kernels_root() / f"ready-{sys.implementation.cache_tag}-{engine_digest()[:16]}"
 
 
@@ -31,45 +32,45 @@ def is_running() -> bool:
     return _PrecompileState.client is not None
 
 
-def _attend() -> float | None:
+def _tick() -> float | None:
+    """The timer: start the worker unless the kernels are compiled, and poll it until it is done."""
     try:
         if _PrecompileState.client is None:
             if _marker().exists():
                 return None
-            scene, _PrecompileState.client = bpy.context.scene, WorkerClient()
-            _PrecompileState.client.submit_without_file(
-                Request("output.samples.warm_up", panel_color(scene), scene.styleblit.preset)
-            )
+            scene = bpy.context.scene
+            _PrecompileState.client = WorkerClient()
+            _PrecompileState.client.submit_without_file(CompileKernels(panel_color(scene), scene.styleblit.preset))
             live.redraw()
-        if (response := _PrecompileState.client.response()) is None:
-            return _INTERVAL
+        response = _PrecompileState.client.poll()
+        if response is None:
+            return _POLL_SECONDS
         if not response.error:
             with contextlib.suppress(OSError):
                 _marker().touch()
     except (StyleBlitError, OSError):
         pass  # the first frame compiles what it needs, or says why it cannot
-    stop()
+    _close_client()
     live.redraw()
     return None
 
 
 def start() -> None:
-    """Begin soon, unless that has been done. A panel may call this as it is drawn."""
-    if not _PrecompileState.is_asked:
-        _PrecompileState.is_asked = True
-        bpy.app.timers.register(_attend, persistent=True)
+    """Start compiling soon, unless that has been asked for before. A panel may call this as it is drawn."""
+    if not _PrecompileState.was_started:
+        _PrecompileState.was_started = True
+        bpy.app.timers.register(_tick, persistent=True)
 
 
-def stop() -> None:
-    """End the other Blender."""
+def _close_client() -> None:
     if _PrecompileState.client is not None:
         _PrecompileState.client.close()
     _PrecompileState.client = None
 
 
 def unregister() -> None:
-    """Stop, as the add-on is disabled."""
-    if bpy.app.timers.is_registered(_attend):
-        bpy.app.timers.unregister(_attend)
-    stop()
-    _PrecompileState.is_asked = False
+    """Stop compiling, as the add-on is disabled."""
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
+    _close_client()
+    _PrecompileState.was_started = False

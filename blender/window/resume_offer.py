@@ -19,8 +19,10 @@ REQUESTED: set[int] = set()
 
 
 def _output_settings(scene: Scene) -> object:
-    own = scene.styleblit
-    return bpy.data.filepath, scene.render.filepath, scene_frames(scene), own.output, own.file_format, own.layers
+    """Return all that decides which files a scene's frames go to."""
+    properties = scene.styleblit
+    paths = bpy.data.filepath, scene.render.filepath, properties.output
+    return paths, scene_frames(scene), properties.file_format, properties.layers
 
 
 def _count(uid: int) -> None:
@@ -41,5 +43,5 @@ def frames_left(scene: Scene) -> int:
 
 
 def count_again() -> None:
-    """Note that frames have been written."""
+    """Forget all counts, because frames have been written or another file is open."""
     _COUNTED.clear()

@@ -1,4 +1,4 @@
-"""Telling every window how far a job has come, and hearing Esc in any of them."""
+"""Showing a job's progress in every window, and listening for Esc in each."""
 
 import time
 from typing import Any, ClassVar
@@ -12,12 +12,15 @@ from ..host.progress import PROGRESS
 from ..host.typed import present
 from . import main_thread, overlay
 
-#: In seconds, between two redraws of a bar that only creeps.
-_INTERVAL = 0.25
+#: Between two redraws of a bar whose text stays the same.
+_REDRAW_SECONDS = 0.25
+#: By the type of an area, the type of the region that holds our panels.
+_PANEL_REGIONS = {"PROPERTIES": "WINDOW", "VIEW_3D": "UI", "IMAGE_EDITOR": "UI"}
 
 
-class _Told:
-    text, at = "", 0.0
+class _LastRedraw:
+    text = ""
+    time = 0.0
 
 
 class HearEscape(bpy.types.Operator):
@@ -28,7 +31,7 @@ class HearEscape(bpy.types.Operator):
     bl_options: ClassVar[set[str]] = {"INTERNAL"}
 
     def invoke(self, context: Context, _: Event) -> set[Any]:
-        self._timer = context.window_manager.event_timer_add(_INTERVAL, window=context.window)
+        self._timer = context.window_manager.event_timer_add(_REDRAW_SECONDS, window=context.window)
         self._has_render = any(each.bl_idname == "RENDER_OT_render" for each in present(context.window).modal_operators)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -38,42 +41,44 @@ class HearEscape(bpy.types.Operator):
             context.window_manager.event_timer_remove(self._timer)
             return {"CANCELLED", "PASS_THROUGH"}
         if event.type == "ESC" and event.value == "PRESS" and jobs.WAITING:
-            list(jobs.WAITING)[-1]()
+            cancel_newest = list(jobs.WAITING)[-1]
+            cancel_newest()
             return {"RUNNING_MODAL"}
         return {"PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
         context.window_manager.event_timer_remove(self._timer)
         if self._has_render:  # closing the window stops it
-            main_thread.give_up()
+            main_thread.before_joining_render()
 
 
 CLASSES = (HearEscape,)
 
 
-def _tell(window: Window) -> None:
+def _update_status_bar(window: Window) -> None:
+    """Show the job's progress in a window's status bar, and have the window listen for Esc."""
     with bpy.context.temp_override(window=window):
-        window.workspace.status_text_set(
-            f"StyleBlit: {PROGRESS.summary()}  |  Esc to cancel" if PROGRESS.text else None
-        )
-        if PROGRESS.text and not any(
-            each.bl_idname == "WM_OT_styleblit_hear_escape" for each in window.modal_operators
-        ):
+        if not PROGRESS.text:
+            window.workspace.status_text_set(None)
+            return
+        window.workspace.status_text_set(f"StyleBlit: {PROGRESS.summary()}  |  Esc to cancel")
+        is_listening = any(each.bl_idname == "WM_OT_styleblit_hear_escape" for each in window.modal_operators)
+        if not is_listening:
             operators: Any = bpy.ops.wm
             operators.styleblit_hear_escape("INVOKE_DEFAULT")
 
 
 def _redraw() -> None:
-    _Told.text, _Told.at = PROGRESS.text, time.monotonic()
+    _LastRedraw.text = PROGRESS.text
+    _LastRedraw.time = time.monotonic()
     if bpy.app.background or not main_thread.is_current():
         return
     for window in bpy.context.window_manager.windows:
-        _tell(window)
+        _update_status_bar(window)
         for area in window.screen.areas:
             # Only the panels: a heavy 3D view would take its time from the job.
-            panels = "WINDOW" if area.type == "PROPERTIES" else "UI" if area.type in ("VIEW_3D", "IMAGE_EDITOR") else ""
             for region in area.regions:
-                if region.type == panels:
+                if region.type == _PANEL_REGIONS.get(area.type):
                     region.tag_redraw()
 
 
@@ -81,12 +86,12 @@ def show(step: Step) -> None:
     """Show the step that the job has come to."""
     PROGRESS.text = step.text
     PROGRESS.reach(step.share)
-    if step.text != _Told.text or time.monotonic() - _Told.at > _INTERVAL:
+    if step.text != _LastRedraw.text or time.monotonic() - _LastRedraw.time > _REDRAW_SECONDS:
         _redraw()
 
 
 def clear() -> None:
     """Show that no job is running."""
     PROGRESS.clear()
-    overlay.show_work(None)
+    overlay.set_work_in_progress(None)
     _redraw()

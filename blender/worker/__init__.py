@@ -1,1 +1,1 @@
-"""Work in a second Blender, on a copy of the scene, so that the window stays free."""
+"""The worker: a second Blender that runs requests on a copy of the scene, so that the window stays free."""

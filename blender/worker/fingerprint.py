@@ -1,7 +1,7 @@
-"""Cheap facts of an evaluated scene, by which a second Blender checks that it sees what the first does.
+"""A cheap fingerprint of an evaluated scene, by which the worker checks that it sees what the window does.
 
-A copy of a file can lack all sorts of things that live only in a running Blender. This names none of them, and looks
-at what they would change.
+A copy of a file can lack all sorts of things that live only in a running Blender. The fingerprint names none of them,
+and looks at what they would change.
 """
 
 import contextlib
@@ -18,11 +18,13 @@ from ..host import compat
 from ..host.arrays import read_all
 from ..host.scene_data import foreign_handlers, nodes_in
 from ..host.typed import present
-from .protocol import Fingerprint
 
-#: How far two numbers may differ, both in themselves and as a share.
+#: Each key says in words for the artist what its entry is about. Texts must be equal, and numbers near.
+Fingerprint = dict[str, list[str] | list[float]]
+
+#: How far two numbers may differ, both absolutely and relatively.
 _TOLERANCE = 1e-4
-#: The attributes that are compared: their field, and its width.
+#: By data type, the attributes that are compared: the name of their field, and its number of components.
 _ATTRIBUTES = {
     "FLOAT": ("value", 1),
     "FLOAT_VECTOR": ("vector", 3),
@@ -31,30 +33,32 @@ _ATTRIBUTES = {
 }
 
 
-def _summary(data: ID | None, *, with_paint: bool) -> list[float]:
-    """Return the count, the mean and the spread of some geometry's positions, and `with_paint` of its other values."""
+def _geometry_statistics(data: ID | None, *, all_attributes: bool) -> list[float]:
+    """Return the count, mean and standard deviation of some geometry's positions, or of all its public attributes."""
     numbers: list[float] = []
     for attribute in sorted(getattr(data, "attributes", ()), key=lambda each: each.name):
-        is_wanted = attribute.name == "position" or (with_paint and not attribute.name.startswith("."))
+        is_wanted = attribute.name == "position" or (all_attributes and not attribute.name.startswith("."))
         if is_wanted and attribute.data_type in _ATTRIBUTES and len(attribute.data):
-            values = read_all(attribute.data, *_ATTRIBUTES[attribute.data_type], np.float32)
+            field, components = _ATTRIBUTES[attribute.data_type]
+            values = read_all(attribute.data, field, components, np.float32)
             numbers += [len(values), *values.mean(axis=0, dtype=float), float(values.std(dtype=float))]
     return numbers
 
 
-def _objects(depsgraph: Depsgraph) -> Iterator[tuple[str, list[float]]]:
-    """Yield the place and the shape of each object that renders. An edit in progress is not evaluated as it renders."""
-    shapes: dict[int, list[float]] = {}
+def _object_entries(depsgraph: Depsgraph) -> Iterator[tuple[str, list[float]]]:
+    """Yield the transform and the geometry's statistics of each object that renders."""
+    statistics: dict[int, list[float]] = {}
     for obj in depsgraph.ids:
         if not isinstance(obj, Object) or obj.hide_render:
             continue
         numbers = np.array(obj.matrix_world).ravel().tolist()
+        # An edit in progress is not evaluated as it renders.
         if obj.original.mode == "OBJECT" and obj.data is not None:
-            is_made = bool(obj.modifiers)  # all else is in the file
             address = obj.data.as_pointer()
-            if address not in shapes:
-                shapes[address] = _summary(obj.data, with_paint=is_made)
-            numbers += shapes[address]
+            if address not in statistics:
+                # Without modifiers, the other attributes are those of the file.
+                statistics[address] = _geometry_statistics(obj.data, all_attributes=bool(obj.modifiers))
+            numbers += statistics[address]
         yield f'the object "{obj.original.name_full}"', numbers
 
 
@@ -75,24 +79,25 @@ def _script_names(driver: Driver) -> list[str]:
     """Return the names in a driver's expression that scripts have defined."""
     if driver.type != "SCRIPTED" or driver.is_simple_expression:
         return []  # and the namespace is left unmade, with which bpy 4.5 hangs at exit
-    return sorted(bpy.app.driver_namespace.keys() & set(re.findall(r"\w+", driver.expression)))
+    words = set(re.findall(r"\w+", driver.expression))
+    return sorted(bpy.app.driver_namespace.keys() & words)
 
 
-def _blocks(depsgraph: Depsgraph) -> Iterator[tuple[str, list[str]]]:
+def _block_entries(depsgraph: Depsgraph) -> Iterator[tuple[str, list[str]]]:
     """Yield the kinds of nodes in each data-block, and the state of its drivers."""
-    for block in (each.original for each in depsgraph.ids):
+    for evaluated in depsgraph.ids:
+        block = evaluated.original
         tree = block if isinstance(block, bpy.types.NodeTree) else compat.inner_tree(block)
         if tree is not None and not isinstance(block, Scene):
             yield f'the nodes of "{block.name_full}"', sorted(node.bl_idname for node in nodes_in(tree))
         owners: list[Any] = [owner for owner in {block, tree} if getattr(owner, "animation_data", None)]
-        drivers = [(curve, owner) for owner in owners for curve in owner.animation_data.drivers]
-        states = [_driver_state(curve, owner) for curve, owner in drivers]
+        states = [_driver_state(curve, owner) for owner in owners for curve in owner.animation_data.drivers]
         if states:
             yield f'the drivers of "{block.name_full}"', sorted(states)
 
 
 def fingerprint_of(scene: Scene) -> Fingerprint:
-    """Return those of a scene, at its frame."""
+    """Return the fingerprint of a scene at its current frame."""
     shading = present(scene.display.shading)
     has_studio_light = scene.render.engine == "BLENDER_WORKBENCH" and shading.light != "FLAT"
     fingerprint: Fingerprint = {
@@ -108,22 +113,27 @@ def fingerprint_of(scene: Scene) -> Fingerprint:
         if layer.use:
             layer.update()
             depsgraph = present(layer.depsgraph)
-            fingerprint.update(_objects(depsgraph))
-            fingerprint.update(_blocks(depsgraph))
+            fingerprint.update(_object_entries(depsgraph))
+            fingerprint.update(_block_entries(depsgraph))
             fingerprint[f'the instances in "{layer.name}"'] = [float(len(depsgraph.object_instances))]
     return fingerprint
 
 
-def _agree(first: list[str] | list[float], second: list[str] | list[float] | None) -> bool:
-    if second is None or len(first) != len(second):
+def _entries_agree(expected: list[str] | list[float], found: list[str] | list[float] | None) -> bool:
+    if found is None or len(expected) != len(found):
         return False
-    if not first or isinstance(first[0], str):
-        return first == second
-    ours, theirs = np.array(first), np.array(second)
+    if not expected or isinstance(expected[0], str):
+        return expected == found
+    ours = np.array(expected)
+    theirs = np.array(found)
     is_count = (ours == ours.round()) & (theirs == theirs.round())
-    return bool(np.where(is_count, ours == theirs, np.isclose(ours, theirs, _TOLERANCE, _TOLERANCE, True)).all())
+    is_near = np.isclose(ours, theirs, rtol=_TOLERANCE, atol=_TOLERANCE, equal_nan=True)
+    return bool(np.where(is_count, ours == theirs, is_near).all())
 
 
-def difference(first: Fingerprint, second: Fingerprint) -> str:
-    """Return one thing that the second Blender sees otherwise than the first, or nothing if they agree."""
-    return next((about for about, fact in first.items() if not _agree(fact, second.get(about))), "")
+def find_mismatch(expected: Fingerprint, found: Fingerprint) -> str:
+    """Return the key of the first `expected` entry that `found` lacks or differs in, or else an empty text."""
+    for key, entry in expected.items():
+        if not _entries_agree(entry, found.get(key)):
+            return key
+    return ""

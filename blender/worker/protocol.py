@@ -1,58 +1,84 @@
-"""What the window asks of the worker, and the files in their folder by which they talk."""
+"""The messages between the window and the worker. Each is pickled into a file in a folder that the two share."""
 
-import importlib
+import abc
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from bpy.types import Scene, bpy_struct
+from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
 from ..host.jobs import Job
 from ..host.progress import Progress
+from ..host.typed import UncachedGeneric
 from .context import WorkerContext
+from .fingerprint import Fingerprint
 
-#: By what it is about, in words for the artist, each fact: texts that must be equal, or numbers that must be near.
-Fingerprint = dict[str, list[str] | list[float]]
+Result = TypeVar("Result")
 
-STARTED, REQUEST, CANCEL, STATUS, PICTURE, RESPONSE = "started", "order", "cancel", "news", "picture", "answer"
-#: They do not concern a picture, or only stand for others.
-_NOT_SENT = ("preview", "on_render", "restyle", "latest", "resume", "fixed_size", "version", "previous_setup")
+# The files that the window writes. CANCEL is empty.
+REQUEST = "request"
+CANCEL = "cancel"
+# The files that the worker writes. STARTED is empty.
+STARTED = "started"
+STATUS = "status"
+PICTURE = "picture"
+RESPONSE = "response"
 
 
-class Request:
-    """A function of a scene and a `WorkerContext` that returns a job. Its further arguments and its result must pickle.
+class Request(UncachedGeneric, abc.ABC, Generic[Result]):
+    """Work on a scene that runs alike in the worker and in the window's own Blender.
 
-    It goes by its path within `blender`, so that the window need not import the libraries that it uses.
+    A subclass is a dataclass of the work's arguments. Those and the result must pickle. The window imports the
+    subclass, so `run` imports the code that paints only as it is called.
     """
 
-    def __init__(self, path: str, *arguments: object) -> None:
-        self._path, self._arguments = path, arguments
+    @abc.abstractmethod
+    def run(self, scene: Scene, context: WorkerContext) -> Job[Result]:
+        """Return the job that does the work."""
 
-    def __call__(self, scene: Scene, context: WorkerContext) -> Job[Any]:
-        module, _, name = self._path.rpartition(".")
-        return getattr(importlib.import_module(f"..{module}", __package__), name)(scene, context, *self._arguments)
+
+class Devices(NamedTuple):
+    """The graphics cards that Cycles renders on."""
+
+    #: The preferences' `compute_device_type`.
+    kind: str
+    #: By its id, whether each device that Cycles has listed is in use.
+    in_use: dict[str, bool]
+
+
+class UnsavedImage(NamedTuple):
+    """An image with strokes that no file holds yet."""
+
+    #: The .npy file of its pixels.
+    path: str
+    #: The values of `image.styleblit`.
+    settings: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class RequestMessage:
-    """One piece of work."""
+    """A request, and all that the worker needs to bring its scene up to date for it.
 
-    #: The copy of the scene, which is read if it is another than last time, and whether its scripts may run.
-    file: str
-    trusted: bool
-    #: Its name, and the path of its library if it is linked.
-    scene: tuple[str, str | None]
-    frame: int
+    The defaults stand for the scene that Blender starts with.
+    """
+
+    request: Request[Any]
+    devices: Devices
+    #: The copy of the .blend file. The worker opens it unless it is the one that is open.
+    file: str = ""
+    #: Whether the file's scripts may run.
+    trusted: bool = False
+    #: The scene's name, and the path of its library if it is linked.
+    scene: tuple[str, str | None] = ("Scene", None)
+    frame: int = 1
     #: The values of `scene.styleblit`, which change more often than the copy.
-    settings: dict[str, Any]
-    request: Request
-    #: By full name, the images whose unsaved pixels have changed: the file that holds those, and their settings.
-    images: dict[str, tuple[str, dict[str, Any]]] = field(default_factory=dict)
-    #: Cycles' kind of graphics device, and by its id whether each that it has listed is in use.
-    devices: tuple[str, dict[str, bool]] = field(default_factory=lambda: ("NONE", {}))
-    #: Those of the scene as it was copied, and whether the request is refused if the copy differs from them.
+    settings: dict[str, Any] = field(default_factory=dict)
+    #: By full name, the images whose unsaved pixels have changed since the last message.
+    images: dict[str, UnsavedImage] = field(default_factory=dict)
+    #: The window's fingerprint of the scene, as it saved the copy.
     fingerprint: Fingerprint = field(default_factory=dict)
-    is_exact: bool = False
+    #: Whether the worker refuses the request if its own fingerprint differs.
+    must_match: bool = False
 
 
 class StatusUpdate(NamedTuple):
@@ -63,41 +89,18 @@ class StatusUpdate(NamedTuple):
     progress: Progress
 
 
-class Response(NamedTuple):
-    """How an order has ended."""
+@dataclass(frozen=True)
+class Response(UncachedGeneric, Generic[Result]):
+    """How a request has ended: with a result, with an error, or cancelled."""
 
-    result: Any = None
+    result: Result | None = None
     error: str = ""
     cancelled: bool = False
+    #: The worker's `jobs.NOTICES`.
     notices: tuple[str, ...] = ()
-    #: What the second Blender sees otherwise than the first. With an `error`, it is the reason for that.
-    difference: str = ""
+    #: What the worker sees otherwise than the window, in words for the artist. With an `error`, it is the cause.
+    mismatch: str = ""
 
 
 class SceneMismatchError(StyleBlitError):
-    """The second Blender does not see the scene as the first does, and so has not painted it."""
-
-
-def values_of(struct: bpy_struct) -> dict[str, Any]:
-    """Return the numbers and texts that can be set on a struct."""
-    plain = [
-        prop for prop in struct.bl_rna.properties if not prop.is_readonly and prop.type not in ("POINTER", "COLLECTION")
-    ]
-    # Reading a denoiser asks every device, and warns in a Blender that has none.
-    values = {prop.identifier: getattr(struct, prop.identifier) for prop in plain if "denoiser" not in prop.identifier}
-    return {
-        name: value if isinstance(value, int | float | str | set) else tuple(value) for name, value in values.items()
-    }
-
-
-def set_values(struct: bpy_struct, values: dict[str, Any]) -> None:
-    """Set those that differ. Twice, since choosing a style sets others."""
-    for _ in range(2):
-        for name, value in values_of(struct).items():
-            if values.get(name, value) != value:
-                setattr(struct, name, values[name])
-
-
-def settings_of(scene: Scene) -> dict[str, Any]:
-    """Return `RequestMessage.settings`."""
-    return {name: value for name, value in values_of(scene.styleblit).items() if name not in _NOT_SENT}
+    """The worker does not see the scene as the window does, and so has not painted it."""

@@ -1,4 +1,4 @@
-"""The second Blender's end: it opens the copy, and runs one request after another on it."""
+"""The worker's side: it opens the copy of the file, and runs one request after another on it."""
 
 import contextlib
 import os
@@ -24,22 +24,28 @@ from ..paint import last_frame
 from ..timeline.timeline import Timeline
 from . import protocol
 from .context import WorkerContext
-from .fingerprint import difference, fingerprint_of
-from .protocol import RequestMessage, Response, SceneMismatchError, StatusUpdate, set_values
+from .fingerprint import find_mismatch, fingerprint_of
+from .protocol import Devices, RequestMessage, Response, SceneMismatchError, StatusUpdate
+from .scene_state import set_values
 from .working_copy import open_copy
+
+#: Added to the process's niceness, so that the window gets the processor first.
+_NICENESS = 5
 
 
 class RequestCancelledError(Exception):
-    """The window wants something else."""
+    """The window no longer wants the request that is running, or has gone."""
 
 
-def use_devices(kind: str, in_use: dict[str, bool]) -> None:
-    """Give Cycles the first Blender's devices. It uses none until they have been listed, whatever their kind."""
+def use_devices(devices: Devices) -> None:
+    """Give Cycles the window's devices. It uses none until they have been listed, whatever their kind."""
     cycles: Any = getattr(bpy.context.preferences.addons.get("cycles"), "preferences", None)
-    if cycles is not None:
-        cycles.compute_device_type = kind
-        for device in cycles.get_devices_for_type(kind) if kind != "NONE" else ():
-            device.use = in_use.get(device.id, device.use)
+    if cycles is None:
+        return
+    cycles.compute_device_type = devices.kind
+    if devices.kind != "NONE":
+        for device in cycles.get_devices_for_type(devices.kind):
+            device.use = devices.in_use.get(device.id, device.use)
 
 
 def _scene_of(message: RequestMessage) -> bpy.types.Scene:
@@ -47,113 +53,137 @@ def _scene_of(message: RequestMessage) -> bpy.types.Scene:
 
 
 class Worker:
-    """Holds the copy of the scene, and all that requests and Cycles have built from it."""
+    """Holds the copy of the file, and all that requests and Cycles have built from it."""
 
     def __init__(self) -> None:
-        self.context, self._file = WorkerContext(), ""  # no file stands for the one that Blender starts with
-        self._devices: object = None
-        #: What it sees otherwise than the first Blender did, as that wrote the copy.
-        self.difference = ""
+        self.context = WorkerContext()
+        #: What it sees otherwise than the window did as that saved the copy, in words for the artist.
+        self.mismatch = ""
+        #: The copy that is open. It is empty for the file that Blender starts with.
+        self._file = ""
+        self._devices: Devices | None = None
 
-    def forget(self) -> None:
+    def drop_renders(self) -> None:
         """Drop all that has been rendered, but for the last frame."""
         from ..guides.guide_scene import GuideScene
 
         if self.context.guide_scene is not None:
             self.context.guide_scene.close()
         self.context.guide_scene = GuideScene()
-        self.context.rendered.clear()
+        self.context.render_cache.clear()
 
-    def _open(self, message: RequestMessage) -> None:
-        self.forget()
+    def _open_file(self, message: RequestMessage) -> None:
+        """Open a message's copy, and keep the last frame for it."""
+        self.drop_renders()
         if self.context.timeline is not None:
             self.context.timeline.close()
-        self._file, self.context.of_copy, self.context.timeline, last = "", {}, Timeline(), last_frame.kept()
+        self.context.timeline = Timeline()
+        self.context.file_cache = {}
+        last = last_frame.kept()  # opening a file forgets it
+        self._file = ""  # in case this one does not open
         open_copy(message.file, trusted=message.trusted)
-        self._file, scene = message.file, _scene_of(message)
+        self._file = message.file
+        scene = _scene_of(message)
         if last is not None:
             last_frame.hand_over(last, scene)
-        self.difference = difference(message.fingerprint, fingerprint_of(scene))
+        self.mismatch = find_mismatch(message.fingerprint, fingerprint_of(scene))
 
-    def _take_images(self, message: RequestMessage) -> None:
+    def _update_images(self, message: RequestMessage) -> None:
+        """Give the copy's images the pixels that the window has not saved."""
         images = {image.name_full: image for image in bpy.data.images}
-        for name, (file, settings) in message.images.items():
-            if (image := images.get(name)) is None:
+        for name, unsaved in message.images.items():
+            image = images.get(name)
+            if image is None:
                 continue  # the scene does not use it
-            pixels = np.load(file)
-            if image.size[:] != pixels.shape[1::-1]:
-                image.scale(*pixels.shape[1::-1])
+            pixels = np.load(unsaved.path)
+            height, width = pixels.shape[:2]
+            if image.size[:] != (width, height):
+                image.scale(width, height)
             image.pixels.foreach_set(pixels.ravel())
-            set_values(image.styleblit, settings)
+            set_values(image.styleblit, unsaved.settings)
             live.changed(image.session_uid)
-            if image not in paintings_in_use():
-                self.forget()
+            if image not in paintings_in_use():  # so it is a texture
+                self.drop_renders()
 
     def handle(self, message: RequestMessage) -> Job[Any]:
-        """Bring the copy up to date, and run the request."""
+        """Bring the copy up to date with a message, and run its request."""
         if message.devices != self._devices:
-            use_devices(*message.devices)
+            use_devices(message.devices)
             self._devices = message.devices
         if message.file != self._file:
-            self._open(message)
-        self._take_images(message)
-        if self.difference and message.is_exact:
-            raise SceneMismatchError(f"A background Blender does not see {self.difference} as this one does")
-        scene, self.context.progress = _scene_of(message), Progress()
-        if self.context.timeline is not None and self.context.timeline.has_played:
-            yield from self.context.timeline.go_to(scene, message.frame)
+            self._open_file(message)
+        self._update_images(message)
+        if self.mismatch and message.must_match:
+            raise SceneMismatchError(f"A background Blender does not see {self.mismatch} as this one does")
+        scene = _scene_of(message)
+        self.context.progress = Progress()
+        timeline = self.context.timeline
+        if timeline is not None and timeline.has_played:
+            yield from timeline.go_to(scene, message.frame)
         elif scene.frame_current != message.frame:
             scene.frame_set(message.frame)
         set_values(scene.styleblit, message.settings)
-        return (yield from message.request(scene, self.context))
+        return (yield from message.request.run(scene, self.context))
+
+
+def _send(path: Path, value: object) -> None:
+    """Pickle a value into a file, which the window never sees half written."""
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+
+
+def _try_to_send(path: Path, value: object) -> None:
+    """Send a value that may be lost, as it is on Windows while the window reads the one before."""
+    with contextlib.suppress(StyleBlitError):
+        _send(path, value)
+
+
+def _serve_one(worker: Worker, folder: Path) -> None:
+    """Run the request that lies in the folder, and write the response there."""
+
+    def report(step: Step) -> None:
+        if (folder / protocol.CANCEL).exists() or is_orphaned():
+            raise RequestCancelledError
+        _try_to_send(folder / protocol.STATUS, StatusUpdate(step.text, step.share, worker.context.progress))
+
+    response_file = folder / protocol.RESPONSE
+    jobs.NOTICES.clear()
+    try:
+        message = pickle.loads((folder / protocol.REQUEST).read_bytes())
+        result = jobs.run(worker.handle(message), report)
+        _try_to_send(folder / protocol.STATUS, StatusUpdate("Finishing", 1, worker.context.progress))
+        _send(response_file, Response(result, notices=tuple(jobs.NOTICES), mismatch=worker.mismatch))
+    except RequestCancelledError:
+        _send(response_file, Response(cancelled=True))
+    except SceneMismatchError as error:
+        _send(response_file, Response(error=str(error), mismatch=worker.mismatch))
+    except StyleBlitError as error:
+        _send(response_file, Response(error=str(error)))
+    except Exception as error:  # noqa: BLE001 (the next request may well succeed)
+        traceback.print_exc()
+        _send(response_file, Response(error=f"{type(error).__name__}: {error}"))
 
 
 def serve(folder: Path, addons: list[str]) -> None:
-    """Enable some add-ons. Then fill an order for each line of the standard input, until the window closes that."""
+    """Enable some add-ons. Then run a request for each line of the standard input, until the window closes that."""
     with contextlib.suppress(AttributeError, OSError):
-        os.nice(5)
+        os.nice(_NICENESS)
     for name in addons:
-        if not addon_utils.check(name)[1]:
-            addon_utils.enable(name)  # which only prints a failure; the facts tell whether that matters
-    worker = Worker()
-
-    def send(name: str, value: object) -> None:
-        with replacing(folder / name) as scratch, scratch.open("wb") as file:
-            pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
-
-    def tell(name: str, value: object) -> None:
-        with contextlib.suppress(StyleBlitError):  # as on Windows, while the window reads the last one
-            send(name, value)
-
-    def heed(step: Step) -> None:
-        if (folder / protocol.CANCEL).exists() or is_orphaned():
-            raise RequestCancelledError
-        tell(protocol.STATUS, StatusUpdate(step.text, step.share, worker.context.progress))
+        _, is_loaded = addon_utils.check(name)
+        if not is_loaded:
+            addon_utils.enable(name)  # which only prints a failure; the fingerprint tells whether that matters
 
     @bpy.app.handlers.persistent
     def refuse_to_save(*_: object) -> None:
-        """The copy has the path of the user's file, and a handler cannot call a save off."""
+        """End the process: the copy has the path of the user's file, and a handler cannot call a save off."""
         reason = "A script or an add-on saves the file, which a background Blender must not"
-        tell(protocol.RESPONSE, Response(error=reason, difference="the file"))
+        _try_to_send(folder / protocol.RESPONSE, Response(error=reason, mismatch="the file"))
         os._exit(1)
 
     bpy.app.handlers.save_pre.insert(0, refuse_to_save)
-    worker.context.show = lambda pixels: tell(protocol.PICTURE, pixels)
+    worker = Worker()
+    worker.context.show = lambda pixels: _try_to_send(folder / protocol.PICTURE, pixels)
     (folder / protocol.STARTED).touch()
-    for _ in sys.stdin:
-        jobs.NOTICES.clear()
-        try:
-            result = jobs.run(worker.handle(pickle.loads((folder / protocol.REQUEST).read_bytes())), heed)
-            tell(protocol.STATUS, StatusUpdate("Finishing", 1, worker.context.progress))
-            send(protocol.RESPONSE, Response(result, notices=tuple(jobs.NOTICES), difference=worker.difference))
-        except RequestCancelledError:
-            send(protocol.RESPONSE, Response(cancelled=True))
-        except SceneMismatchError as error:
-            send(protocol.RESPONSE, Response(error=str(error), difference=worker.difference))
-        except StyleBlitError as error:
-            send(protocol.RESPONSE, Response(error=str(error)))
-        except Exception as error:  # noqa: BLE001 (the next order may well succeed)
-            traceback.print_exc()
-            send(protocol.RESPONSE, Response(error=f"{type(error).__name__}: {error}"))
-        result = None
+    for _line in sys.stdin:
+        _serve_one(worker, folder)
     os._exit(0)

@@ -84,7 +84,8 @@ def update():
 def restart():
     said = paint_the_example() | {"styles": styles()}
     found = []  # in a second Blender, which knows nothing of our repository
-    inside("blender.host.jobs").run(inside("blender.doctor.check_setup").run_in_worker(["A layered EXR"], found.append))
+    table = {"A layered EXR": inside("blender.doctor.checks").layered_exr}
+    inside("blender.host.jobs").run(inside("blender.doctor.check_setup").run_in_worker(table, found.append))
     (result,) = found
     old_canvas = bpy.context.scene.styleblit.image = bpy.data.images.load(arguments[0])
     old_canvas.styleblit.is_canvas = True

@@ -36,7 +36,7 @@ def test_esc_keeps_the_finished_frames_and_the_scene(window, frames, leftovers):
     window.wait(lambda: len(frames()) > 2, "two frames", LONG)
     finished = {path: path.read_bytes() for path in frames() if path.suffix == ".png"}
     assert "of 2000 frames" in " ".join(window.panels()["sidebar"])
-    assert window.get("bool(data.module('window.overlay')._WORK)") and window.until(
+    assert window.get("data.module('window.overlay').has_work_in_progress()") and window.until(
         "screen.areas('IMAGE_EDITOR') != []"
     )
     window.press("ESC")

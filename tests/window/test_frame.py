@@ -86,7 +86,7 @@ def test_the_second_blenders_copy_leaves_the_file_unsaved_and_the_preferences_al
     window.do("cube.location.x = 1; bpy.ops.ed.undo_push(); bpy.context.preferences.is_dirty = False")
     window.do("own.preview = True")
     window.until(
-        "any(view.met for view in data.module('preview.viewport')._PreviewState.previews.views.values())", LONG
+        "any(view.answered for view in data.module('preview.viewport')._PreviewState.previews.views.values())", LONG
     )
     assert window.get("[bpy.data.is_dirty, bpy.context.preferences.is_dirty]") == [True, False]
     assert not [report for report in window.get("screen.reports()") if "scene1.blend" in report]

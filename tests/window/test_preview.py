@@ -34,7 +34,7 @@ def test_it_follows_the_painting_while_it_is_on_and_leaves_nothing_behind(window
     assert share(window, 0) > 0.01
     window.do("own.image.pixels = [0, 0, 1, 1] * (len(own.image.pixels) // 4); own.image.update_tag()")
     rest(window)
-    assert share(window, 2) > 0.01 and window.get(f"{PREVIEWS}._client._copies") == 1
+    assert share(window, 2) > 0.01 and window.get(f"{PREVIEWS}._client._copy_count") == 1
     window.do("own.preview = False")
     window.wait(lambda: share(window, 2) < 0.002 and not leftovers(), "the plain cube")
 

@@ -6,8 +6,8 @@ void main()
   vec4 own = texelFetch(shapes, p, 0);
   out_color = vec4(0.0);
   for (int side = 0; side < 4; side++) {
-    ivec2 way = side < 2 ? ivec2(2 * side - 1, 0) : ivec2(0, 2 * side - 5);
-    vec4 theirs = texelFetch(shapes, clamp(p + way * width, ivec2(0), last), 0);
+    ivec2 direction = side < 2 ? ivec2(2 * side - 1, 0) : ivec2(0, 2 * side - 5);
+    vec4 theirs = texelFetch(shapes, clamp(p + direction * width, ivec2(0), last), 0);
     if (theirs.w > own.w) {
       out_color = vec4(theirs.xyz, 1.0);
     }

@@ -20,10 +20,10 @@ void main()
     for (int tap = 0; tap < 24; tap++) {
       int ring = tap / 4;
       int side = tap - 4 * ring;
-      vec2 way = side < 2 ? vec2(float(2 * side - 1), 0.0) : vec2(0.0, float(2 * side - 5));
-      vec2 there = at + way * (size.y * 0.008 * exp2(float(ring)));
+      vec2 direction = side < 2 ? vec2(float(2 * side - 1), 0.0) : vec2(0.0, float(2 * side - 5));
+      vec2 there = at + direction * (size.y * 0.008 * exp2(float(ring)));
       if (texelFetch(depths, texel(there, size), 0).x >= behind) {
-        at = there + way * 2.0;
+        at = there + direction * 2.0;
         break;
       }
     }

@@ -42,9 +42,9 @@ def colors_by_each_way(folder):
     from scenes import add_material, add_plane, guides_of, look_down, painted, rendered, use_painting
     from styleblit.blender.color.probes import to_working
     from styleblit.blender.host import jobs
+    from styleblit.blender.window.requests import PaintStill
     from styleblit.blender.window.still_session import STILL_SESSION
     from styleblit.blender.worker.context import WorkerContext
-    from styleblit.blender.worker.protocol import Request
     from styleblit.core.common.color import to_linear, to_srgb
 
     styleblit.register()
@@ -59,11 +59,9 @@ def colors_by_each_way(folder):
     texture.image.colorspace_settings.name, own.light, own.color = "screen", 0, "PAINTING"
     material.node_tree.links.new(texture.outputs[0], shader.inputs["Base Color"])
     found["texture"], found["still"] = guides_of(scene, "RASTER", albedo=True).albedo[16, 16], painted()[16, 16]
-    buffers, _ = jobs.run(
-        STILL_SESSION.paint(scene, Request("output.stills.paint_still"), WorkerContext(), use_worker=True)
-    )
+    result = jobs.run(STILL_SESSION.run(scene, PaintStill(), WorkerContext(), use_worker=True))
     assert STILL_SESSION.used_worker, jobs.NOTICES
-    found["second Blender"] = to_srgb(buffers[""][16, 16])
+    found["second Blender"] = to_srgb(result.buffers[""][16, 16])
     for own.file_format in ("PNG8", "EXR"):
         own.output, own.movie = f"{folder}/{own.file_format}/", True
         bpy.ops.styleblit.stylize_animation()

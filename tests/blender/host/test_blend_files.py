@@ -62,7 +62,7 @@ def test_the_second_blender_trusts_scripts_as_the_open_file_does(scene, tmp_path
     preferences.filepaths.use_scripts_auto_execute, preferences.is_dirty = not trusted, False
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"), use_scripts=trusted)
     with contextlib.closing(WorkerClient()) as client:
-        client.copy(bpy.context.scene)
+        client.save_copy(bpy.context.scene)
         assert client._trusted == trusted
 
 

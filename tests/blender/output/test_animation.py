@@ -28,9 +28,9 @@ from styleblit.blender.host.progress import Progress
 from styleblit.blender.output.destination import Output
 from styleblit.blender.output.movie import write_movie
 from styleblit.blender.output.sequence import paint_sequence
-from styleblit.blender.window.animation import paint_film
+from styleblit.blender.window.animation import run_animation
+from styleblit.blender.window.requests import PaintAnimation
 from styleblit.blender.worker.context import WorkerContext
-from styleblit.blender.worker.protocol import Request
 
 RENDER = [sys.executable, "-m", "styleblit", "render"]
 
@@ -160,9 +160,9 @@ def test_blender_renders_the_scene_itself_only_if_the_compositor_uses_that(scene
 @pytest.mark.parametrize("broken", [False, True])
 def test_a_second_blender_paints_the_file_as_it_was_and_reports_back(film, tmp_path, broken):
     film.styleblit.source, shown = "IMAGE" if broken else "PRESET", []
-    context, request = WorkerContext(show=shown.append), Request("output.film.paint_film", Output.of(film), None)
+    context, request = WorkerContext(show=shown.append), PaintAnimation(Output.of(film), None)
     with pytest.raises(styleblit.StyleBlitError, match="none is chosen") if broken else contextlib.nullcontext():
-        jobs.run(paint_film(film, request, context, in_window=True))
+        jobs.run(run_animation(film, request, context, in_window=True))
     assert context.progress.done == (0 if broken else 4) and bpy.data.filepath == str(tmp_path / "shot.blend")
     assert broken or (redone(tmp_path / "out", resume=True) == [] and shown[0].shape == (120, 160, 4))
 

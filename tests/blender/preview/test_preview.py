@@ -1,4 +1,4 @@
-"""The preview's painter, and the window's end of it, with no window."""
+"""The preview's worker, and the window's end of it, with no window."""
 
 import time
 from dataclasses import replace
@@ -12,8 +12,10 @@ from scenes import add_ball, add_material, add_plane, look_down, no_renders, pai
 from styleblit.blender.gpu.context import ensure_context
 from styleblit.blender.host import jobs, live
 from styleblit.blender.preview import previews
+from styleblit.blender.preview.request import PaintViewpoint
 from styleblit.blender.preview.viewpoint import Viewpoint
-from styleblit.blender.worker.protocol import Request, RequestMessage, settings_of
+from styleblit.blender.worker.protocol import Devices, RequestMessage
+from styleblit.blender.worker.scene_state import sent_settings
 from styleblit.blender.worker.server import Worker
 from styleblit.core.common.color import to_linear_premultiplied
 
@@ -31,7 +33,7 @@ def worker(scene):
     """It replaces the open file with its copy."""
     worker = Worker()
     yield worker
-    worker.forget()
+    worker.drop_renders()
 
 
 @pytest.mark.parametrize(("color", "camera"), [("SCENE", "PERSP"), ("PAINTING", "ORTHO")])
@@ -40,19 +42,19 @@ def test_the_worker_gives_the_frame_through_the_camera_or_a_view_like_it(scene, 
     scene.render.engine, own.color, own.outline, lens.type, lens.shift_y = "CYCLES", color, 4, camera, 0.1
     material = add_material(add_ball((0, 2, 0)), color=(0.1, 0.2, 0.8))[0]
     material.styleblit.source, material.styleblit.preset = "PRESET", "gouache"
-    frame, viewpoint, settings = to_linear_premultiplied(painted()), viewpoint_of(scene), settings_of(scene)
+    frame, viewpoint, settings = to_linear_premultiplied(painted()), viewpoint_of(scene), sent_settings(scene)
     bpy.data.libraries.write(copy := str(tmp_path / "copy.blend"), {scene})
 
     def paint(viewpoint, draft=False, **changes):
-        request = Request("preview.painting.paint_view", viewpoint, draft)
-        return jobs.run(worker.handle(RequestMessage(copy, False, "Scene", 1, settings | changes, request)))
+        request = PaintViewpoint(viewpoint, draft)
+        return jobs.run(worker.handle(RequestMessage(request, Devices("NONE", {}), copy, settings=settings | changes)))
 
-    assert np.abs(paint(viewpoint)[0] - frame).max() < 0.01
+    assert np.abs(paint(viewpoint).paint - frame).max() < 0.01
     with no_renders():
-        assert 0.002 < np.abs(paint(viewpoint, seed=5)[0] - frame).mean() < 0.08
+        assert 0.002 < np.abs(paint(viewpoint, seed=5).paint - frame).mean() < 0.08
     free = replace(viewpoint, through_camera=False)
-    assert np.abs(paint(free)[0] - frame).mean() < 0.003
-    depths = paint(replace(free, hidden=("Cube", "Sphere")), draft=True)[1]
+    assert np.abs(paint(free).paint - frame).mean() < 0.003
+    depths = paint(replace(free, hidden=("Cube", "Sphere")), draft=True).depths
     assert depths.min() > 1e9
 
 
@@ -65,7 +67,7 @@ class Viewport:
 
     def look(self):
         scene = bpy.context.scene
-        return self.previews.view(0, scene, bpy.context.evaluated_depsgraph_get(), viewpoint_of(scene))
+        return self.previews.update_view(0, scene, bpy.context.evaluated_depsgraph_get(), viewpoint_of(scene))
 
     def rest(self):
         """Return the pictures that come, or the reason why none does."""
@@ -73,17 +75,17 @@ class Viewport:
         while (view := self.look()) and self.previews.is_busy():
             assert time.monotonic() < deadline
             if self.previews.advance() and view.arrived:
-                pictures.append(view.arrived[2])
+                pictures.append(view.arrived.result.paint)
                 view.arrived = None
             time.sleep(0.01)
-        return view.problem or pictures
+        return view.error or pictures
 
 
 @pytest.mark.slow
 def test_a_second_process_follows_edits_frames_and_unsaved_paint_and_outlives_errors(scene, monkeypatch):
     assert ensure_context()
-    monkeypatch.setattr(previews, "_PAUSE", 0)
-    monkeypatch.setattr(previews, "_REST", 0)
+    monkeypatch.setattr(previews, "_COPY_DELAY_SECONDS", 0)
+    monkeypatch.setattr(previews, "_REST_SECONDS", 0)
     look_down(scene, ortho=8)
     plane, own = add_plane(2, (-2, 0, 0)), scene.styleblit
     image, own.light = use_painting(own, solid((1, 0, 0))), 0
@@ -101,11 +103,11 @@ def test_a_second_process_follows_edits_frames_and_unsaved_paint_and_outlives_er
         assert np.allclose(viewport.rest(), finished[..., [1, 0, 2, 3]], atol=0.01)
         scene.frame_set(2)
         plane.select_set(False)
-        assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._client._copies == 1
+        assert viewport.rest()[-1][60, (40, 120), 3].tolist() == [0, 1] and viewport.previews._client._copy_count == 1
 
         own.background = "IMAGE"
         own.source = "IMAGE"  # which Blender reports as a change of the scene, as it does any in the panel
-        assert "none is chosen" in viewport.rest() and viewport.previews._client._copies == 1
+        assert "none is chosen" in viewport.rest() and viewport.previews._client._copy_count == 1
         own.background = "AUTO"
         plane.select_set(True)
         bpy.ops.object.mode_set(mode="EDIT")

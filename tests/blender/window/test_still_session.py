@@ -1,4 +1,4 @@
-"""Stills in a second Blender, driven as the window's timers do."""
+"""Stills in the worker, driven as the window's timers do."""
 
 import itertools
 import time
@@ -16,23 +16,25 @@ from styleblit.blender.output.filling import put_still
 from styleblit.blender.styles import thumbnails
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.window import background_jobs
+from styleblit.blender.window.requests import GetUnpaintedFrame, PaintStill
 from styleblit.blender.window.still_session import STILL_SESSION
 from styleblit.blender.worker.context import WorkerContext
-from styleblit.blender.worker.protocol import Request
 from styleblit.presets import recipes
-
-STILL = Request("output.stills.paint_still")
 
 
 def paint_in_worker(scene, context=None, on_step=None):
-    buffers, _ = jobs.run(STILL_SESSION.paint(scene, STILL, context or WorkerContext(), use_worker=True), on_step)
+    result = jobs.run(STILL_SESSION.run(scene, PaintStill(), context or WorkerContext(), use_worker=True), on_step)
     background_jobs.after_frame(scene.session_uid)
-    return read_pixels(put_still(buffers))
+    return read_pixels(put_still(result.buffers))
 
 
 def restyled(scene):
     bpy.context.view_layer.update()
-    assert STILL_SESSION.is_behind(scene) and background_jobs.restyle(scene) and not STILL_SESSION.is_behind(scene)
+    assert (
+        STILL_SESSION.may_need_restyle(scene)
+        and background_jobs.restyle(scene)
+        and not STILL_SESSION.may_need_restyle(scene)
+    )
     return read_pixels(results.find())
 
 
@@ -56,7 +58,7 @@ def test_it_paints_what_this_blender_would_and_follows_every_kind_of_edit(scene)
     ]
     pictures += [(edit(), restyled(scene))[1] for edit in edits]
     assert all(np.abs(a - b).max() > 0.1 for a, b in itertools.pairwise(pictures))
-    unpainted = jobs.run(STILL_SESSION.again(scene, Request("output.stills.picture_before"), WorkerContext()))
+    unpainted = jobs.run(STILL_SESSION.run_on_last_frame(scene, GetUnpaintedFrame()))
     assert unpainted.shape == (120, 160, 4) and unpainted[..., :3].std() > 0.02
 
     own.source = "IMAGE"
@@ -71,7 +73,7 @@ def test_it_paints_what_this_blender_would_and_follows_every_kind_of_edit(scene)
 def test_a_large_frame_sends_a_draft_and_a_cancel_or_a_crash_costs_only_that_frame(scene):
     scene.render.resolution_x, scene.render.resolution_y, scene.styleblit.light = 1200, 600, 0
     drafts, shares, progress = [], [], Progress()
-    job = STILL_SESSION.paint(scene, STILL, WorkerContext(), use_worker=True)
+    job = STILL_SESSION.run(scene, PaintStill(), WorkerContext(), use_worker=True)
     assert next(job).detached
     job.close()
     frame = paint_in_worker(

@@ -17,13 +17,14 @@ from styleblit.blender.host import jobs
 from styleblit.blender.output.destination import Output
 from styleblit.blender.output.filling import put_still
 from styleblit.blender.styles.images import read_pixels
-from styleblit.blender.window.animation import paint_film
+from styleblit.blender.window.animation import run_animation
+from styleblit.blender.window.requests import PaintAnimation, PaintStill
 from styleblit.blender.window.still_session import STILL_SESSION
 from styleblit.blender.worker.client import WorkerClient
 from styleblit.blender.worker.context import WorkerContext
-from styleblit.blender.worker.copies import can_use_worker
-from styleblit.blender.worker.fingerprint import difference, fingerprint_of
-from styleblit.blender.worker.protocol import Request
+from styleblit.blender.worker.fingerprint import find_mismatch, fingerprint_of
+from styleblit.blender.worker.protocol import Devices
+from styleblit.blender.worker.scene_state import can_use_worker
 from styleblit.blender.worker.server import use_devices
 
 pytestmark = pytest.mark.slow
@@ -63,10 +64,8 @@ def shot(floor, tmp_path):
 
 def clicked(scene):
     """Return what Stylize Frame gives in a window."""
-    buffers, _ = jobs.run(
-        STILL_SESSION.paint(scene, Request("output.stills.paint_still"), WorkerContext(), use_worker=True)
-    )
-    return read_pixels(put_still(buffers))
+    result = jobs.run(STILL_SESSION.run(scene, PaintStill(), WorkerContext(), use_worker=True))
+    return read_pixels(put_still(result.buffers))
 
 
 def assert_alike_in_worker(scene):
@@ -172,8 +171,8 @@ def test_another_addons_nodes_and_drivers_work(shot, other_addon, tmp_path, enab
         )  # 4.2 crashes on a node that outlives its type
         shot.frame_end, shot.styleblit.color, shot.styleblit.output = 4, "SCENE", "//#"
         shot.frame_set(1)
-        request = Request("output.film.paint_film", Output.of(shot), None)
-        jobs.run(paint_film(shot, request, WorkerContext(), in_window=True))
+        request = PaintAnimation(Output.of(shot), None)
+        jobs.run(run_animation(shot, request, WorkerContext(), in_window=True))
     red, green, _, alpha = read_image(tmp_path / "4.png")[30, 60]
     assert alpha == 1 and green > red + 0.2
     assert ("so this Blender paints" in " ".join(jobs.NOTICES)) != is_addon
@@ -220,9 +219,9 @@ def test_the_fingerprint_tells_each_kind_of_difference(shot):
     try:
         for about, edit in edits.items():
             before = fingerprint_of(shot)
-            assert not difference(before, fingerprint_of(shot))
+            assert not find_mismatch(before, fingerprint_of(shot))
             edit()
-            assert about in difference(fingerprint_of(shot), before)
+            assert about in find_mismatch(fingerprint_of(shot), before)
     finally:
         bpy.app.handlers.frame_change_pre.remove(handler)
 
@@ -235,7 +234,7 @@ def test_a_working_copy_is_no_save_to_handlers_or_preferences(shot, tmp_path, mo
     bpy.app.handlers.save_pre.append(note := lambda *_: saves.append(1))
     try:
         with contextlib.closing(WorkerClient()) as client:
-            client.copy(shot)
+            client.save_copy(shot)
             assert (client.folder / "config" / "userpref.blend").exists()
         assert not saves and note in bpy.app.handlers.save_pre
     finally:
@@ -266,5 +265,5 @@ def test_devices_are_listed_even_if_their_kind_is_the_one_that_it_starts_with(sh
     monkeypatch.setattr("_cycles.available_devices", lambda _: cards)
     cycles.compute_device_type = "CUDA"
     cycles.devices.clear()
-    use_devices("CUDA", {"one": False, "two": True})
+    use_devices(Devices("CUDA", {"one": False, "two": True}))
     assert {device.id: device.use for device in cycles.devices} == {"one": False, "two": True}
