@@ -92,11 +92,11 @@ def run(args: argparse.Namespace, console: Console) -> None:
                 if number in given and given[number] not in odd and any(_lies_outside(one, picture) for one in faces):
                     odd.add(given[number])
                     console.note(f"Most of a face in {given[number]} lies outside the picture. Is it another's?")
-                progress.passed += not faces
+                progress.faceless_count += not faces
                 if args.save_landmarks:
                     write_landmarks(_saved_file(args, footage, number), faces)
                 yield number, draw_landmarks(as_rgba(picture), faces) if args.show_landmarks else picture
 
         write_all(args, console, footage, painted(), inputs, progress)
-    if progress.passed:
+    if progress.faceless_count:
         console.note(progress.faceless())

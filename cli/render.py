@@ -166,7 +166,7 @@ def run(args: argparse.Namespace, console: Console) -> None:
         if progress.kept:
             why = "" if args.resume else ", as the file has Overwrite off; --overwrite paints them again"
             console.note(f"{progress.kept} of {len(frames)} frames were kept{why}")
-        if progress.passed:
+        if progress.faceless_count:
             console.note(progress.faceless())
         paths = [output.path(frame, layer_view.view) for frame in frames for layer_view in layer_views_of(scene)]
         for path in write_videos(scene, frames, output, movie) if movie else dict.fromkeys(paths):

@@ -50,7 +50,7 @@ class StylizeAnimation(JobOperator, bpy.types.Operator):
             same.styleblit.latest = image.name
         show(image, opens=not overlay.has_work_in_progress())
         kept = f" ({PROGRESS.kept} were kept)" if PROGRESS.kept else ""
-        passed = f". {PROGRESS.faceless()}" if PROGRESS.passed else ""
+        passed = f". {PROGRESS.faceless()}" if PROGRESS.faceless_count else ""
         encoded = f", and the film is {film}" if film else ""
         return f"{len(frames)} frames are in {output.path(frames[0]).parent}{kept}{encoded}{passed}"
 

@@ -10,6 +10,7 @@ from bpy.types import Image
 from ...core.styles.finding.ellipse import Circle as Circle
 from ...core.styles.style_file import StyleMetadata
 from . import live
+from .stored import FLOAT_PROPERTY_DIGITS
 from .typed import StyleGroup, ViewGroup
 
 
@@ -22,7 +23,7 @@ def circle_of(image: Image, width: int, height: int) -> Circle | None:
     x, y, radius = (
         round(value, 3) for value in (own.center[0] * width, (1 - own.center[1]) * height, own.radius * height)
     )
-    return Circle(x, y, max(radius, 0.01), round(own.squash, 5), round(math.degrees(own.angle), 3))
+    return Circle(x, y, max(radius, 0.01), round(own.squash, FLOAT_PROPERTY_DIGITS), round(math.degrees(own.angle), 3))
 
 
 def set_circle(image: Image, circle: Circle) -> None:

@@ -20,8 +20,8 @@ class Progress:
     done: int = 0
     #: Of those done, the frames that were already on disk.
     kept: int = 0
-    #: And those that were left unpainted, as they show no face.
-    passed: int = 0
+    #: Of those done, the frames that were left unpainted because they show no face.
+    faceless_count: int = 0
     #: What a frame has taken lately, in seconds.
     pace: float = 0.0
     #: About how much of the current frame is done, and when that was last judged.
@@ -30,7 +30,9 @@ class Progress:
 
     def start(self, total: int) -> None:
         """Begin a run of frames."""
-        self.total, self.done, self.kept, self.passed, self.pace = total, 0, 0, 0, 0.0
+        self.total = total
+        self.done = self.kept = self.faceless_count = 0
+        self.pace = 0.0
 
     def advance(self, seconds: float | None) -> None:
         """Count a frame that took this long, or with None one that was kept."""
@@ -75,7 +77,7 @@ class Progress:
 
     def faceless(self) -> str:
         """Return how many frames were left unpainted."""
-        return f"{self.passed} of {self.done} frames show no face, and were left as they are"
+        return f"{self.faceless_count} of {self.done} frames show no face, and were left as they are"
 
     def summary(self) -> str:
         """Return one line on where the job stands."""

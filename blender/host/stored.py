@@ -32,6 +32,8 @@ __all__ = [
 ]
 
 #: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
+#: Blender stores 32-bit floats. Rounded to so many decimals, one is again the number that was typed.
+FLOAT_PROPERTY_DIGITS = 5
 #: A later release tells by it which defaults a file meant.
 FORMAT_VERSION = 8
 _WITH_AUTOMATIC_COLOR = 8
@@ -99,12 +101,12 @@ def from_property(name: str, value: Any, specs: Mapping[str, Spec] = SPECS) -> A
     if spec.kind == "choice":
         return value.lower()
     if spec.kind == "color":
-        return tuple(round(channel, 5) for channel in value)
+        return tuple(round(channel, FLOAT_PROPERTY_DIGITS) for channel in value)
     if spec.default is None and not value:
         return None
     value = math.degrees(value) if spec.kind == "angle" else value
     # Rounding undoes float32, so that 0.7 in the panel is 0.7 on the command line.
-    return value if spec.kind == "bool" else min(max(round(value, 5), spec.low), spec.high)
+    return value if spec.kind == "bool" else min(max(round(value, FLOAT_PROPERTY_DIGITS), spec.low), spec.high)
 
 
 def _followed(text: str) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def _paint_files(
             layer_views |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
             write_layer_view(paths, layer_views[spec.layer_view], output.depth, kept)
         elif resuming.has_content(paths[0]):
-            films.pass_over(scene, spec, functools.partial(read_image, paths[0]))
+            films.skip_frame(scene, spec, functools.partial(read_image, paths[0]))
         if is_joined_later and paths[0] in kept:
             layer_views[spec.layer_view] = read_layer_view(paths)
     pictures = [painted.picture for painted in layer_views.values()]

@@ -16,7 +16,7 @@ from ..paint import last_frame
 from ..paint.drafts import DRAFT_PIXELS, at_draft_quality, scaled
 from ..paint.films import Films
 from ..paint.frame import PaintResult, frame_specs_of, paint_frame, paint_inputs, specs_in_shot
-from ..paint.frame_spec import AGAIN, FrameSpec, MissingPasses
+from ..paint.frame_spec import NEEDS_NEW_FRAME, FrameSpec, MissingPasses
 from ..paint.last_frame import LastFrame
 from ..paint.scene_spec import SceneFrameSpec
 from ..styles.paintings import Paintings, live_paintings
@@ -116,7 +116,7 @@ def restyle_last_frame(scene: Scene, *, always: bool, image_is_stale: bool) -> J
     layer_views = [spec.layer_view for spec, _ in last.layer_views]
     camera = layer_views[0].camera
     if paints_over(scene.styleblit) != last.spec.paints_over or layer_views_of(scene, camera) != layer_views:
-        last.note = AGAIN
+        last.note = NEEDS_NEW_FRAME
         return RestyleResult(None, last.note)
 
     specs = frame_specs_of(scene, live_paintings(), camera=camera)

@@ -33,40 +33,39 @@ from ..timeline.timeline import Timeline
 from .footage import FootageFiles, FootageSource
 from .footage_spec import FootageFrameSpec
 from .frame_spec import clock_of, cropped
-from .movies import movie_at
 
 
-def _style(own: NeuralGroup, overrides: Overrides) -> NeuralStyle:
+def _style(properties: NeuralGroup, overrides: Overrides) -> NeuralStyle:
     if overrides.painting is not None:
         pixels, name = overrides.painting
-    elif own.image is not None:
-        pixels, name = read_pixels(own.image), f'Image "{own.image.name}"'
+    elif properties.image is not None:
+        pixels = read_pixels(properties.image)
+        name = f'Image "{properties.image.name}"'
     else:
         raise StyleBlitError("There is no painting: open a picture of one")
     return prepared(NeuralStyle(pixels, name=name))
 
 
-def _decoder(own: NeuralGroup, settings: NeuralSettings) -> Decoder:
-    if not own.decoder:
+def _decoder(properties: NeuralGroup, settings: NeuralSettings) -> Decoder:
+    if not properties.decoder:
         raise StyleBlitError("There is no decoder: choose a file that `styleblit train` has made")
-    decoder = Decoder.load(decoder_path(own))
+    decoder = Decoder.load(decoder_path(properties))
     decoder.check(settings.method)
     return decoder
 
 
-def _of_files(files: FootageFiles, timeline: Timeline) -> list[Array]:
+def _references_in_files(files: FootageFiles, timeline: Timeline) -> list[Array]:
     """Return small pictures from all over a movie or a sequence, which the timeline keeps."""
     if files not in timeline.references:
-        count = movie_at(files.paths[0]).count if files.is_movie else len(files.paths)
-        timeline.references[files] = reference_pictures(files.read, range(files.start, files.start + count), FOR_LEVELS)
+        timeline.references[files] = reference_pictures(files.read, files.frames(), FOR_LEVELS)
     return timeline.references[files]
 
 
 @dataclass(frozen=True)
 class NeuralFrameSpec(FootageFrameSpec):
-    """A picture in the style of any painting."""
+    """The spec of a picture that is painted in the style of any painting."""
 
-    way: NeuralMethod
+    method: NeuralMethod
     #: The digest of the network that finds its matches.
     network: str
     is_slow: ClassVar[bool] = True
@@ -74,30 +73,34 @@ class NeuralFrameSpec(FootageFrameSpec):
     @classmethod
     def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "NeuralFrameSpec":
         """Read the settings, the painting and the networks."""
-        own, footage = scene.styleblit.neural, FootageSource.of(scene.styleblit.footage, paintings)
-        values = method_values(scene.styleblit, own, NEURAL_SPECS, overrides.settings)
+        properties = scene.styleblit.neural
+        footage = FootageSource.of(scene.styleblit.footage, paintings)
+        values = method_values(scene.styleblit, properties, NEURAL_SPECS, overrides.settings)
         values["carry"] &= overrides.carry
         settings = NeuralSettings(**values)
-        style = paintings.once(("neural", own.image and own.image.session_uid), lambda: _style(own, overrides))
-        network, decoder = network_for(settings).digest, None
+        style_key = "neural", properties.image and properties.image.session_uid
+        style = paintings.once(style_key, lambda: _style(properties, overrides))
+        network = network_for(settings).digest
+        decoder = None
         if settings.decoding == "network":
-            decoder = paintings.once(("decoder", own.decoder, settings.method), lambda: _decoder(own, settings))
-        way = NeuralMethod(style, settings, decoder)
-        return cls(footage, scene.frame_current, way, network, clock=clock_of(scene, settings, overrides))
+            decoder_key = "decoder", properties.decoder, settings.method
+            decoder = paintings.once(decoder_key, lambda: _decoder(properties, settings))
+        method = NeuralMethod(style, settings, decoder)
+        return cls(footage, scene.frame_current, method, network, clock=clock_of(scene, settings, overrides))
 
-    def _contents(self) -> tuple[object, ...]:
-        return self.way.look, self.network
+    def _digest_values(self) -> tuple[object, ...]:
+        return self.method.look, self.network
 
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
-        if not is_graded(self.way.settings) or self.footage.still is not None:
+        if not is_graded(self.method.settings) or self.footage.still is not None:
             return self
         if self.footage.files is not None:
-            pictures = _of_files(self.footage.files, timeline)
+            pictures = _references_in_files(self.footage.files, timeline)
         else:
-            pictures = yield from self._of_render(scene, timeline, frame)
-        return dataclasses.replace(self, way=dataclasses.replace(self.way, shot=pictures))
+            pictures = yield from self._rendered_references(scene, timeline, frame)
+        return dataclasses.replace(self, method=dataclasses.replace(self.method, shot=pictures))
 
-    def _of_render(self, scene: Scene, timeline: Timeline, frame: int) -> Job[list[Array]]:
+    def _rendered_references(self, scene: Scene, timeline: Timeline, frame: int) -> Job[list[Array]]:
         """Return small renders from all over a frame's shot."""
         needs = Needs(
             color_samples=scene.styleblit.light_samples, color_pixels=REFERENCE_PIXELS, layer_view=self.layer_view
@@ -105,28 +108,28 @@ class NeuralFrameSpec(FootageFrameSpec):
 
         def render() -> Job[Array]:
             with guide_scene.at_frame(scene, self.layer_view, prepare_colors) as scratch:
-                return cropped((yield from render_colors(scratch, needs)), scene.render)
+                colors = yield from render_colors(scratch, needs)
+                return cropped(colors, scene.render)
 
         with GuideScene() as guide_scene:
             return (yield from references(scene, timeline, frame, FOR_LEVELS, needs, render))
 
-    def carries(self) -> bool:
-        return self.way.settings.carry and self.footage.still is None
+    def carries_strokes(self) -> bool:
+        return self.method.settings.carry and self.footage.still is None
 
-    def begin(self, film: Film, inputs: Array, paint: Array) -> None:
-        film.paint_over(
-            checked_picture(inputs), np.ascontiguousarray(paint[..., :3]), self.frame, self.clock, self.way.look
-        )
+    def start_film(self, film: Film, inputs: Array, paint: Array) -> None:
+        colors = np.ascontiguousarray(paint[..., :3])
+        film.paint_over(checked_picture(inputs), colors, self.frame, self.clock, self.method.look)
 
-    def within(self, scene: Scene, film: Film) -> Job[Self]:
+    def in_film(self, scene: Scene, film: Film) -> Job[Self]:
         vectors = None
         # Blender's vectors reach back one frame. Over a longer step the motion is estimated, as it is for a clip.
         if self.footage.is_render and film.frame == self.frame - 1:
-            vectors = cropped((yield from render_vectors(scene, self.layer_view)), scene.render)
-        return dataclasses.replace(
-            self, way=dataclasses.replace(self.way, film=film, number=self.frame, vectors=vectors)
-        )
+            uncropped = yield from render_vectors(scene, self.layer_view)
+            vectors = cropped(uncropped, scene.render)
+        method = dataclasses.replace(self.method, film=film, number=self.frame, vectors=vectors)
+        return dataclasses.replace(self, method=method)
 
     def task(self, inputs: Array, *, still: bool) -> Job[Task]:
         yield Step("Painting")
-        return neural_task(self.way, inputs, self.clock)
+        return neural_task(self.method, inputs, self.clock)

@@ -1,25 +1,34 @@
-"""A quick and small picture of a frame."""
+"""The spec of a draft: a quick and small picture of a frame."""
 
 import dataclasses
-from typing import Any
 
 from .scene_spec import SceneFrameSpec
 
-#: The pixels of a draft, and of its light and colours.
-DRAFT_PIXELS, _RENDER_PIXELS = 640 * 400, 176 * 110
+DRAFT_PIXELS = 640 * 400
+#: The pixels, and the most samples, of the renders that give a draft its light and its colours.
+_RENDER_PIXELS = 176 * 110
+_MOST_SAMPLES = 4
+#: The range of the `diameter` setting.
+_SMALLEST_DIAMETER = 8
+_LARGEST_DIAMETER = 4096
 
 
 def scaled(spec: SceneFrameSpec, scale: float) -> SceneFrameSpec:
-    """Return a frame spec for the same picture at another size. Only a fixed stroke size does not follow by itself."""
-    if not (diameter := spec.settings.diameter):
+    """Return a spec for the same picture at another size. Only a fixed stroke size does not follow by itself."""
+    if not spec.settings.diameter:
         return spec
-    settings = spec.settings.replace(diameter=min(max(round(diameter * scale), 8), 4096))
-    return dataclasses.replace(spec, settings=settings)
+    diameter = round(spec.settings.diameter * scale)
+    diameter = min(max(diameter, _SMALLEST_DIAMETER), _LARGEST_DIAMETER)
+    return dataclasses.replace(spec, settings=spec.settings.replace(diameter=diameter))
 
 
 def at_draft_quality(spec: SceneFrameSpec) -> SceneFrameSpec:
-    """Return a frame spec whose renders take a fraction of the time."""
-    samples = min(spec.light_samples, 4)
-    quicker: dict[str, Any] = {"light_samples": samples, "edge_samples": 1, "layered": False}
-    effects = dataclasses.replace(spec.effects, freestyle=False, motion=False)
-    return dataclasses.replace(spec, render_pixels=_RENDER_PIXELS, effects=effects, **quicker)
+    """Return a spec whose renders take a fraction of the time."""
+    return dataclasses.replace(
+        spec,
+        render_pixels=_RENDER_PIXELS,
+        light_samples=min(spec.light_samples, _MOST_SAMPLES),
+        edge_samples=1,
+        layered=False,
+        effects=dataclasses.replace(spec.effects, freestyle=False, motion=False),
+    )

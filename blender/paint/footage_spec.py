@@ -12,34 +12,34 @@ from ...core.common.timing import Clock
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job
 from .footage import FootageSource
-from .frame_spec import AGAIN, FrameSpec, MissingPasses, masked
+from .frame_spec import NEEDS_NEW_FRAME, FrameSpec, MissingPasses, masked
 
 
 @dataclass(frozen=True)
 class FootageFrameSpec(FrameSpec[Array]):
-    """What portraits and any painting share."""
+    """What the specs of a portrait and of any painting share. Their input is the picture to paint over."""
 
     footage: FootageSource
     frame: int
     paints_over: ClassVar[bool] = True
 
     @abc.abstractmethod
-    def _contents(self) -> tuple[object, ...]:
-        """Return the plain values that decide the paint."""
+    def _digest_values(self) -> tuple[object, ...]:
+        """Return the plain values, beside the picture and the clock, that decide the paint."""
 
     def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Array]:
         return self.footage.picture(scene, self.layer_view)
 
     def missing_passes(self, earlier: Self, inputs: Array) -> MissingPasses:
         same = self.footage.identity(self.frame) == earlier.footage.identity(self.frame)
-        return MissingPasses() if same else MissingPasses(AGAIN, fatal=True)
+        return MissingPasses() if same else MissingPasses(NEEDS_NEW_FRAME, fatal=True)
 
     def unpainted(self, scene: Scene, inputs: Array) -> Job[Array]:
         yield from ()
         return inputs
 
     def digest(self) -> str:
-        return repr([self.footage.identity(self.frame), self.clock, self.layer_view, *self._contents()])
+        return repr([self.footage.identity(self.frame), self.clock, self.layer_view, *self._digest_values()])
 
     def at(self, frame: int, clock: Clock) -> Self:
         return dataclasses.replace(self, frame=frame, clock=clock)

@@ -24,17 +24,20 @@ from .scene_spec import SceneFrameSpec
 
 Result = TypeVar("Result")
 
-#: In seconds: the work between two steps. A window takes a twentieth of a second over each.
-_STRETCH = 0.4
-#: In pixels. Beside a larger frame, memory counts for more than the time that spare arrays save.
-_LARGE = 5_000_000
+#: The work between two steps. A window takes a twentieth of a second over each.
+_STEP_SECONDS = 0.4
+#: Beside a larger frame, memory counts for more than the time that spare arrays save.
+_LARGE_FRAME_PIXELS = 5_000_000
+#: For the progress bar, the share of a frame's time that its inputs take: guides, or a picture.
+_GUIDES_SHARE = 0.65
+_PICTURE_SHARE = 0.1
 
 
 class PaintResult(NamedTuple):
-    """One take."""
+    """The paint of one layer view."""
 
     picture: Array
-    #: As `stylize_layers` gives them, if they are wanted.
+    #: The paint layers as `stylize_layers` gives them, if they are wanted.
     layers: dict[str, Array]
 
 
@@ -42,11 +45,11 @@ def frame_spec_of(
     scene: Scene, paintings: Paintings, overrides: Overrides | None = None, layer_view: LayerView | None = None
 ) -> FrameSpec[Any]:
     """Read a scene's settings and paintings at its current frame, so that any fault in them shows before a render."""
-    overrides, layer_view = overrides or Overrides(), layer_view or LayerView()
+    overrides = overrides or Overrides()
+    layer_view = layer_view or LayerView()
     if not paints_over(scene.styleblit) or overrides.style or overrides.guide:
-        return dataclasses.replace(
-            SceneFrameSpec.of(scene, paintings, overrides, layer_view), layered=has_layers(scene.styleblit)
-        )
+        spec = SceneFrameSpec.of(scene, paintings, overrides, layer_view)
+        return dataclasses.replace(spec, layered=has_layers(scene.styleblit))
     if scene.styleblit.source == "NEURAL":
         from .any_painting import NeuralFrameSpec
 
@@ -59,17 +62,18 @@ def frame_spec_of(
 def frame_specs_of(
     scene: Scene, paintings: Paintings, overrides: Overrides | None = None, camera: str = ""
 ) -> list[FrameSpec[Any]]:
-    """Return one for each layer view."""
+    """Return a spec for each layer view of a scene. A strip's `camera` may take the place of the scene's."""
     return [frame_spec_of(scene, paintings, overrides, layer_view) for layer_view in layer_views_of(scene, camera)]
 
 
-def _in_steps(work: Work[Result]) -> Job[Result]:
-    shown = time.monotonic()
+def _as_job(work: Work[Result]) -> Job[Result]:
+    """Do some of the engine's work as a job, with a step now and then that shows how much is done."""
+    last_step = time.monotonic()
     with contextlib.closing(Running(work)) as running:
         for share in running:
-            if share and time.monotonic() - shown > _STRETCH:
+            if share and time.monotonic() - last_step > _STEP_SECONDS:
                 yield Step("Painting", share=share)
-                shown = time.monotonic()
+                last_step = time.monotonic()
     return running.result
 
 
@@ -78,23 +82,22 @@ def paint_inputs(
 ) -> Job[PaintResult]:
     """Paint a layer view whose guides or picture are at hand."""
     task = yield from spec.task(inputs, still=still)
-    placed = yield from _in_steps(task.place())  # strokes
+    placed = yield from _as_job(task.place())
     for step in (task.paint, task.finish):
         step(placed)
-        if task.frame[..., 0].size > _LARGE:
+        if task.frame[..., 0].size > _LARGE_FRAME_PIXELS:
             release_frames()
     head_start.stop()
     if progress is not None:
-        progress.passed += spec.is_left_unpainted(task)
-    return PaintResult(
-        spec.output(scene, task.frame), {name: spec.output(scene, each) for name, each in task.layers.items()}
-    )
+        progress.faceless_count += spec.is_left_unpainted(task)
+    layers = {name: spec.output(scene, layer) for name, layer in task.layers.items()}
+    return PaintResult(spec.output(scene, task.frame), layers)
 
 
 def specs_in_shot(
     scene: Scene, specs: list[FrameSpec[Any]], timeline: Timeline, frame: int
 ) -> Job[list[FrameSpec[Any]]]:
-    """Return the frame specs of a frame, each with what it measures on the whole shot."""
+    """Return the specs of a frame, each with the reference frames of its shot."""
     measured = []
     for spec in specs:
         measured.append((yield from spec.in_shot(scene, timeline, frame)))
@@ -110,22 +113,25 @@ def paint_frame(
     guide_scene: GuideScene | None = None,
     progress: Progress | None = None,
 ) -> Job[dict[LayerView, PaintResult]]:
-    """Paint layer views of the scene's current frame. See `FrameSpec.task` for `still`.
+    """Gather the inputs of each spec at the scene's current frame, and paint them.
 
-    To `keep` the frame for restyling, pass the timeline that has measured its shot.
+    With nothing to paint, a `still` may raise where a film goes on. To `keep` the frame for restyling, pass the
+    timeline that has measured its shot.
     """
-    layer_views, kept = {}, []
+    painted = {}
+    kept = []
     for number, spec in enumerate(specs):
-        start, middle, end = ((number + share) / len(specs) for share in (0, 0.1 if spec.paints_over else 0.65, 1))
-        inputs = yield from within(
-            spec.gather_inputs(scene, spare=keep is not None, guide_scene=guide_scene), start, middle
-        )
+        start = number / len(specs)
+        middle = (number + (_PICTURE_SHARE if spec.paints_over else _GUIDES_SHARE)) / len(specs)
+        end = (number + 1) / len(specs)
+        gathering = spec.gather_inputs(scene, spare=keep is not None, guide_scene=guide_scene)
+        inputs = yield from within(gathering, start, middle)
         if keep is not None:
             last_frame.forget()  # two large frames would not fit side by side
             kept.append((spec, inputs))
         # One view layer of several may well show no face.
         painting = paint_inputs(scene, spec, inputs, still=still and not spec.layer_view.layer, progress=progress)
-        layer_views[spec.layer_view] = yield from within(painting, middle, end)
+        painted[spec.layer_view] = yield from within(painting, middle, end)
     if keep is not None:
         last_frame.keep(scene, kept, keep.references)
-    return layer_views
+    return painted

@@ -1,8 +1,7 @@
-"""What a scene asks for in one frame, whatever the way to paint."""
+"""What a scene asks for in one frame, whatever the painting method."""
 
 import abc
 import dataclasses
-import types
 from dataclasses import dataclass
 from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
@@ -18,26 +17,32 @@ from ..host import compat
 from ..host.jobs import Job
 from ..host.layer_views import LayerView
 from ..host.scene_data import stretched
+from ..host.stored import FLOAT_PROPERTY_DIGITS
+from ..host.typed import UncachedGeneric
 from ..styles.paintings import Overrides
 from ..timeline.timeline import Timeline
 
 #: What a frame spec paints from: a frame's guides, or a picture.
 Inputs = TypeVar("Inputs")
-AGAIN = "Stylize Frame again to see the change"
+#: The note for a change that no restyle can show.
+NEEDS_NEW_FRAME = "Stylize Frame again to see the change"
 
 
 class MissingPasses(NamedTuple):
-    """What the inputs that was kept cannot give to another frame spec."""
+    """What the inputs that were kept for one spec lack for another."""
 
-    #: For the artist. It is empty if nothing lacks.
+    #: For the artist. It is empty if nothing is missing.
     note: str = ""
     #: Whether that leaves nothing to paint from.
     fatal: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrameSpec(abc.ABC, Generic[Inputs]):
-    """A scene's style and settings at one frame, as plain values."""
+class FrameSpec(UncachedGeneric, abc.ABC, Generic[Inputs]):
+    """A scene's style and settings for one layer view of one frame, as plain values.
+
+    Painting it takes three calls: `gather_inputs`, `task`, and `output` on what the task has painted.
+    """
 
     clock: Clock
     layer_view: LayerView = LayerView()
@@ -47,10 +52,6 @@ class FrameSpec(abc.ABC, Generic[Inputs]):
     paints_over: ClassVar[bool] = False
     #: Whether it takes too long to follow the artist's edits.
     is_slow: ClassVar[bool] = False
-
-    def __class_getitem__(cls, inputs: object) -> types.GenericAlias:
-        # Generic would cache the alias. That keeps this module, and so bpy, alive too long: 4.5 then hangs at exit.
-        return types.GenericAlias(cls, inputs)
 
     @abc.abstractmethod
     def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[Inputs]:
@@ -62,7 +63,7 @@ class FrameSpec(abc.ABC, Generic[Inputs]):
 
     @abc.abstractmethod
     def missing_passes(self, earlier: Self, inputs: Inputs) -> MissingPasses:
-        """Say what the inputs of an earlier frame spec lacks for this one."""
+        """Return what the `inputs` that an `earlier` spec has gathered lack for this one."""
 
     @abc.abstractmethod
     def digest(self) -> str:
@@ -70,10 +71,10 @@ class FrameSpec(abc.ABC, Generic[Inputs]):
 
     @abc.abstractmethod
     def unpainted(self, scene: Scene, inputs: Inputs) -> Job[Array]:
-        """Return the frame of the inputs with no paint, to compare with."""
+        """Return the frame that the `inputs` show, with no paint."""
 
     def at(self, frame: int, clock: Clock) -> Self:
-        """Return it at another frame."""
+        """Return this spec for another frame."""
         return dataclasses.replace(self, clock=clock)
 
     @abc.abstractmethod
@@ -81,20 +82,20 @@ class FrameSpec(abc.ABC, Generic[Inputs]):
         """Return the part of the painted frame that the scene saves."""
 
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Self]:
-        """Return it with the reference frames of a frame's shot, if it measures anything on the picture."""
+        """Return this spec with the reference frames of a frame's shot, if it measures anything on the picture."""
         yield from ()
         return self
 
-    def carries(self) -> bool:
+    def carries_strokes(self) -> bool:
         """Whether its strokes come from the frame before, in a job that has painted that."""
         return False
 
-    def within(self, scene: Scene, film: Film) -> Job[Self]:
-        """If so, return it as the next frame of a film."""
+    def in_film(self, scene: Scene, film: Film) -> Job[Self]:
+        """Return this spec as the next frame of a film. Only for one that `carries_strokes`."""
         raise NotImplementedError
 
-    def begin(self, film: Film, inputs: Inputs, paint: Array) -> None:
-        """Or start a film with its frame, as an earlier job has painted it."""
+    def start_film(self, film: Film, inputs: Inputs, paint: Array) -> None:
+        """Start a film with this frame, as an earlier job has painted it. Only for one that `carries_strokes`."""
         raise NotImplementedError
 
     def is_empty(self, inputs: Inputs) -> bool:
@@ -106,16 +107,18 @@ class FrameSpec(abc.ABC, Generic[Inputs]):
         return False
 
 
+def _border_pixel(share: float, size: int) -> int:
+    """Return the pixel at a share of a side, rounded as Blender rounds its render region."""
+    return int(np.float32(share) * np.float32(size))
+
+
 def _region(frame: Array, render: RenderSettings) -> tuple[slice, slice]:
-    """Return the rows and columns of the render region, rounded as Blender does. With no region, that is all."""
+    """Return the rows and columns of the render region, or of the whole frame if there is none."""
     height, width = frame.shape[:2]
-    left, right, bottom, top = (
-        int(np.float32(share) * np.float32(size))
-        for share, size in (
-            (render.border_min_x, width), (render.border_max_x, width),
-            (render.border_min_y, height), (render.border_max_y, height),
-        )
-    )  # fmt: skip
+    left = _border_pixel(render.border_min_x, width)
+    right = _border_pixel(render.border_max_x, width)
+    bottom = _border_pixel(render.border_min_y, height)
+    top = _border_pixel(render.border_max_y, height)
     if render.use_border and left < right and bottom < top:
         return slice(height - top, height - bottom), slice(left, right)
     return slice(None), slice(None)
@@ -137,7 +140,7 @@ def masked(frame: Array, render: RenderSettings) -> Array:
 
 
 def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
-    """Read Flicker and Hold from their curves, if they have keys, since their past counts too."""
+    """Return the current frame's clock. Keyed Flicker and Hold are read from their curves, since their past counts."""
     paths = {f"styleblit.{name}": name for name in ("flicker", "hold") if name not in overrides.settings}
     curves = {
         paths[curve.data_path]: curve for curve in compat.fcurves(scene) if curve.data_path in paths and not curve.mute
@@ -145,9 +148,11 @@ def clock_of(scene: Scene, settings: Timed, overrides: Overrides) -> Clock:
     if not curves:
         return clock_at(scene.frame_current, settings)
 
-    def rhythm(frame: int) -> tuple[float, int]:
-        flicker = curves["flicker"].evaluate(stretched(scene, frame)) if "flicker" in curves else settings.flicker
-        hold = curves["hold"].evaluate(stretched(scene, frame)) if "hold" in curves else settings.hold
-        return min(max(round(flicker, 5), 0), 1), max(round(hold), 1)
+    def flicker_and_hold(frame: int) -> tuple[float, int]:
+        time = stretched(scene, frame)
+        flicker = curves["flicker"].evaluate(time) if "flicker" in curves else settings.flicker
+        hold = curves["hold"].evaluate(time) if "hold" in curves else settings.hold
+        flicker = round(flicker, FLOAT_PROPERTY_DIGITS)
+        return min(max(flicker, 0), 1), max(round(hold), 1)
 
-    return keyed_clock(rhythm, scene.frame_current, settings.loop)
+    return keyed_clock(flicker_and_hold, scene.frame_current, settings.loop)

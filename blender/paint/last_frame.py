@@ -11,28 +11,28 @@ if TYPE_CHECKING:
 
 @dataclass
 class LastFrame:
-    """Nothing here refers to Blender's data, which an undo replaces."""
+    """A painted frame's inputs. Nothing here refers to Blender's data, which an undo replaces."""
 
     #: The scene's `session_uid`.
     scene: int
     frame: int
-    #: For each layer view, the inputs and the frame spec that it was rendered or read for.
+    #: For each layer view, a spec and the inputs that were gathered for it.
     layer_views: "list[tuple[FrameSpec[Any], Any]]"
-    #: Of the frame specs that the images show.
+    #: The digests of the specs that the images show, joined.
     digest: str
-    #: The `Timeline.references` that its frame specs have rendered.
+    #: The `Timeline.references` that its specs have rendered.
     references: dict[object, Any]
     #: What the artist should know about the last restyle.
     note: str = ""
 
     @property
     def spec(self) -> "FrameSpec[Any]":
-        """The first layer view's."""
+        """The spec of the first layer view."""
         return self.layer_views[0][0]
 
     @property
     def inputs(self) -> Any:
-        """Likewise."""
+        """The inputs of the first layer view."""
         return self.layer_views[0][1]
 
 
@@ -47,7 +47,8 @@ def keep(scene: Scene, layer_views: "list[tuple[FrameSpec[Any], Any]]", referenc
 
 def hand_over(last: LastFrame, scene: Scene) -> None:
     """Remember a frame as that of a newer copy of its scene."""
-    last.scene, _LAST[:] = scene.session_uid, [last]
+    last.scene = scene.session_uid
+    _LAST[:] = [last]
 
 
 def kept() -> LastFrame | None:
@@ -57,9 +58,10 @@ def kept() -> LastFrame | None:
 
 def kept_for(scene: Scene) -> LastFrame | None:
     """Return the last frame, if it is of this scene."""
-    return last if (last := kept()) and last.scene == scene.session_uid else None
+    last = kept()
+    return last if last is not None and last.scene == scene.session_uid else None
 
 
 def forget() -> None:
-    """Drop it."""
+    """Drop the last frame."""
     _LAST.clear()

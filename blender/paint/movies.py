@@ -31,13 +31,19 @@ from ...core.io.video.untagged import copy_tagged, is_misread
 from ..host import compat
 from ..host.files import signature
 
+#: Blender's frame rate gives way to that of most frames if the two differ by more than this share.
+_RATE_TOLERANCE = 0.1
+
 
 @contextlib.contextmanager
 def _loaded(path: Path) -> Iterator[Image]:
+    """Yield a temporary image of a movie, whose values Blender leaves as they are stored."""
     image = bpy.data.images.new(".StyleBlit Movie", 1, 1)
     try:
-        image.source, image.filepath = "MOVIE", str(path)
-        image.colorspace_settings.is_data, image.alpha_mode = True, "CHANNEL_PACKED"
+        image.source = "MOVIE"
+        image.filepath = str(path)
+        image.colorspace_settings.is_data = True
+        image.alpha_mode = "CHANNEL_PACKED"
         yield image
     finally:
         bpy.data.images.remove(image)
@@ -45,9 +51,11 @@ def _loaded(path: Path) -> Iterator[Image]:
 
 def _steps(track: Track, rate: Fraction) -> Array:
     """Return Blender's number for each frame. It counts even steps of time, each rounded to a tick."""
-    ticks, step = track.starts - track.starts[0], float(1 / (rate * track.tick))
+    ticks = track.starts - track.starts[0]
+    step = float(1 / (rate * track.tick))
     before = np.floor(ticks / step)
-    return (before + (np.floor(before * step + 0.5) < ticks) + 1).astype(int)
+    is_after_step = np.floor(before * step + 0.5) < ticks
+    return (before + is_after_step + 1).astype(int)
 
 
 def _measured(path: Path) -> tuple[int, int, int, Fraction]:
@@ -65,25 +73,30 @@ class Movie:
     """A video file. Frame N is the Nth that a player shows."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.is_cut, track = path, is_cut_short(path), read_track(path)
+        self.path = path
+        self.is_cut = is_cut_short(path)
+        track = read_track(path)
         width, height, length, self.rate = _measured(path)
         if min(width, height, length) < 1:
             fault = "is cut short" if self.is_cut else "is damaged, or is no video that this Blender can play"
             raise StyleBlitError(f"{path} {fault}")
         check_size(width, height, path)
-        self._file, self._size, self._display = path, (width, height), track.display
-        a, b, *_ = track.display.matrix
+        #: The file that Blender reads: this one, or a corrected copy.
+        self._file = path
+        self._size = width, height
+        self._display = track.display
+        cosine, sine, *_ = track.display.matrix
         #: The quarter turns that undo Blender's own.
-        self._turns = round(math.atan2(b, a) / (math.pi / 2)) if compat.TURNS_MOVIES else 0
+        self._turns = round(math.atan2(sine, cosine) / (math.pi / 2)) if compat.TURNS_MOVIES else 0
         stored_size = (height, width) if self._turns % 2 else (width, height)
         self._needs_redecoding = is_misread(path, stored_size) and not self._tag()
         self._steps = _steps(track, self.rate) if len(track.starts) else np.arange(length) + 1
         self.count = len(self._steps)
         if self._steps[-1] > length or not np.diff(self._steps).all():
             self._spread_out(track)
-        usual = int(np.median(np.diff(track.starts))) * track.tick if len(track.starts) > 1 else 0
-        if usual and abs(usual * self.rate - 1) > 0.1:
-            self.rate = exact_rate(1 / usual)
+        usual_duration = int(np.median(np.diff(track.starts))) * track.tick if len(track.starts) > 1 else 0
+        if usual_duration and abs(usual_duration * self.rate - 1) > _RATE_TOLERANCE:
+            self.rate = exact_rate(1 / usual_duration)
 
     def _new_copy(self) -> Path:
         """Return a path for a copy of the file, which is deleted with this object."""
@@ -102,8 +115,13 @@ class Movie:
     def _spread_out(self, track: Track) -> None:
         """Change to a copy of the file, because some frames lie between Blender's steps or after its last."""
         copy = self._new_copy()
-        if copy_spread_out(self._file, copy) and len((spread := read_track(copy)).starts) >= self.count:
-            self._file, self._steps = copy, _steps(spread, _measured(copy)[3])[track.shown]
+        if not copy_spread_out(self._file, copy):
+            return
+        spread = read_track(copy)
+        if len(spread.starts) >= self.count:
+            *_, rate = _measured(copy)
+            self._steps = _steps(spread, rate)[track.shown]
+            self._file = copy
 
     def read(self, number: int) -> Array:
         """Return a frame, counted from 1."""
@@ -114,20 +132,25 @@ class Movie:
                 image.scale(width, height, frame=int(self._steps[number - 1]))
             except RuntimeError as error:
                 raise no_frame(self.path, number, number - 1, is_cut=True) from error
-            image.pixels.foreach_get((values := frame_buffer((height, width, 4))).ravel())
-            top = np.iinfo(kind := np.uint16 if image.is_float else np.uint8).max
-        stored = np.rint(np.clip(values[::-1], 0, 1) * top).astype(kind)
+            values = frame_buffer((height, width, 4))
+            image.pixels.foreach_get(values.ravel())
+            dtype = np.uint16 if image.is_float else np.uint8
+        largest = np.iinfo(dtype).max
+        stored = np.rint(np.clip(values[::-1], 0, 1) * largest).astype(dtype)
         if self._needs_redecoding:
             stored[..., :3] = redecode_as_709(stored[..., :3])
         stored = np.rot90(stored, self._turns)
-        return self._display.picture(stored if stored[..., 3].min() < top else stored[..., :3], self.path)
+        has_alpha = stored[..., 3].min() < largest
+        return self._display.picture(stored if has_alpha else stored[..., :3], self.path)
 
 
 @functools.lru_cache(maxsize=4)
 def _opened(path: Path, _signature: str) -> Movie | Animation:
-    with contextlib.suppress(UnknownFormatError):
-        if path.suffix.lower() not in endings.VIDEOS and (animation := Animation.of(path)):
-            return animation
+    if path.suffix.lower() not in endings.VIDEOS:
+        with contextlib.suppress(UnknownFormatError):
+            animation = Animation.of(path)
+            if animation:
+                return animation
     return Movie(path)
 
 

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Material, Object, Scene, ViewLayer
 
 from ...core.plan.parts import Part
+from ..host.stored import FLOAT_PROPERTY_DIGITS
 from ..host.typed import PartGroup
 from ..styles.paintings import Paintings
 
@@ -16,15 +17,22 @@ NamedParts = dict[str, Part | None]
 
 
 def _in_use(blocks: Iterable[Block]) -> list[Block]:
-    """Leave out also those that a library override stands for, under the same name."""
+    """Return the blocks that have users, but for those that a library override of the same name stands for."""
     links = [(block, block.override_library.reference) for block in blocks if block.override_library]
     replaced = {linked for block, linked in links if linked and linked.name == block.name}
     return [block for block in blocks if block.users and block not in replaced]
 
 
 def _differs(properties: PartGroup) -> bool:
-    own = properties.use_tint or properties.use_detail or properties.color != "INHERIT" or properties.medium != "AUTO"
-    return bool(own or properties.source != "SCENE" or properties.stroke_scale != 1)
+    """Whether an object's or a material's settings are other than the scene's."""
+    return bool(
+        properties.source != "SCENE"
+        or properties.stroke_scale != 1
+        or properties.use_tint
+        or properties.use_detail
+        or properties.color != "INHERIT"
+        or properties.medium != "AUTO"
+    )
 
 
 def own_parts() -> tuple[set[str], set[str]]:
@@ -39,23 +47,24 @@ def own_parts() -> tuple[set[str], set[str]]:
 def read_parts(scene: Scene, layer: ViewLayer, paintings: Paintings, uv_map: str) -> tuple[NamedParts, NamedParts]:
     """Return the objects, and the materials, that differ. A material override's settings hold for all materials."""
 
-    def part(own: PartGroup) -> Part | None:
-        if own.source == "RENDER":
+    def part(properties: PartGroup) -> Part | None:
+        if properties.source == "RENDER":
             return None
         return Part(
-            None if own.source == "SCENE" else paintings.style(own, scene, uv_map),
-            own.stroke_scale,
-            round(own.tint, 5) if own.use_tint else None,
-            color=None if own.color == "INHERIT" else own.color.lower(),
-            detail=round(own.detail, 5) if own.use_detail else None,
-            medium=None if own.medium == "AUTO" else own.medium.lower(),
+            None if properties.source == "SCENE" else paintings.style(properties, scene, uv_map),
+            properties.stroke_scale,
+            round(properties.tint, FLOAT_PROPERTY_DIGITS) if properties.use_tint else None,
+            color=None if properties.color == "INHERIT" else properties.color.lower(),
+            detail=round(properties.detail, FLOAT_PROPERTY_DIGITS) if properties.use_detail else None,
+            medium=None if properties.medium == "AUTO" else properties.medium.lower(),
         )
 
     objects, materials = (
         {block.name: part(block.styleblit) for block in _in_use(blocks) if _differs(block.styleblit)}
         for blocks in (bpy.data.objects, bpy.data.materials)
     )
-    if (override := layer.material_override) and override.name in materials:
+    override = layer.material_override
+    if override and override.name in materials:
         # The first two stand for no material, in our own guides and in those of Cycles.
         materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
     return objects, materials

@@ -29,7 +29,8 @@ from .footage_spec import FootageFrameSpec
 from .frame_spec import clock_of
 
 #: By a digest of what they were made from. Finding a face and building a table take a while, so they outlast a job.
-_PORTRAITS, _FACES = Recent[Portrait](1), Recent[list[Array]](4 * MEMORY)
+_PORTRAITS = Recent[Portrait](1)
+_FACES = Recent[list[Array]](4 * MEMORY)
 
 
 def _digest(pixels: Array) -> str:
@@ -44,29 +45,32 @@ def _text_faces(text: Text | None) -> list[Array] | None:
 
 
 @dataclass(frozen=True)
-class _Corrected:
+class _ManualLandmarks:
     """The artist's own landmarks of the subject. On a still, they hold for every frame."""
 
     faces: list[Array] | None
+    #: The frame that they belong to, or None for all.
     frame: int | None
 
     @classmethod
-    def of(cls, own: PortraitGroup, footage: FootageSource) -> "_Corrected":
-        return cls(_text_faces(own.subject_landmarks), own.subject_frame if footage.still is None else None)
+    def of(cls, properties: PortraitGroup, footage: FootageSource) -> "_ManualLandmarks":
+        return cls(
+            _text_faces(properties.subject_landmarks), properties.subject_frame if footage.still is None else None
+        )
 
     def at(self, frame: int) -> list[Array] | None:
         return self.faces if self.frame in (None, frame) else None
 
 
-def _image_of(own: PortraitGroup) -> Image:
-    if own.image is None:
+def _image_of(properties: PortraitGroup) -> Image:
+    if properties.image is None:
         raise StyleBlitError("There is no portrait: open a picture of a painted face")
-    return own.image
+    return properties.image
 
 
-def _portrait(own: PortraitGroup, given: tuple[Array, str] | None) -> Portrait:
-    pixels, name = given or (read_pixels(_image_of(own)), f'Image "{_image_of(own).name}"')
-    faces = None if given else _text_faces(own.landmarks)
+def _portrait(properties: PortraitGroup, given: tuple[Array, str] | None) -> Portrait:
+    pixels, name = given or (read_pixels(_image_of(properties)), f'Image "{_image_of(properties).name}"')
+    faces = None if given else _text_faces(properties.landmarks)
     digest = f"{_digest(pixels)} {faces and _digest(faces[0])}"
     return _PORTRAITS.get(digest, lambda: Portrait(pixels, faces[0] if faces else None, name=name))
 
@@ -77,57 +81,65 @@ def _faces_in(picture: Array) -> list[Array]:
 
 @dataclass(frozen=True)
 class PortraitFrameSpec(FootageFrameSpec):
-    """A painted face on the faces of a picture."""
+    """The spec of a picture whose faces are painted like one painted face."""
 
     portrait: Portrait
     settings: PortraitSettings
-    corrected: _Corrected
+    manual: _ManualLandmarks
     #: By frame, the faces of the renders that this job has seen.
-    seen: dict[int, list[Array]]
+    faces_seen: dict[int, list[Array]]
 
     @classmethod
     def of(cls, scene: Scene, paintings: Paintings, overrides: Overrides) -> "PortraitFrameSpec":
         """Read the settings and the portrait."""
-        own, footage = scene.styleblit.portrait, FootageSource.of(scene.styleblit.footage, paintings)
-        settings = PortraitSettings(**method_values(scene.styleblit, own, PORTRAIT_SPECS, overrides.settings))
-        key = "portrait", own.image and own.image.session_uid, own.landmarks and own.landmarks.as_string()
-        portrait = paintings.once(key, lambda: _portrait(own, overrides.painting))
-        corrected, seen = _Corrected.of(own, footage), paintings.once("faces", dict[int, list[Array]])
+        properties = scene.styleblit.portrait
+        footage = FootageSource.of(scene.styleblit.footage, paintings)
+        settings = PortraitSettings(**method_values(scene.styleblit, properties, PORTRAIT_SPECS, overrides.settings))
+        image, landmarks = properties.image, properties.landmarks
+        key = "portrait", image and image.session_uid, landmarks and landmarks.as_string()
+        portrait = paintings.once(key, lambda: _portrait(properties, overrides.painting))
         return cls(
             footage,
             scene.frame_current,
             portrait,
             settings,
-            corrected,
-            seen,
+            manual=_ManualLandmarks.of(properties, footage),
+            faces_seen=paintings.once("faces", dict[int, list[Array]]),
             clock=clock_of(scene, settings, overrides),
         )
 
-    def _contents(self) -> tuple[object, ...]:
-        own = self.corrected.at(self.frame)
-        return self.portrait.digest, self.settings, own and format_landmarks(own)
+    def _digest_values(self) -> tuple[object, ...]:
+        manual = self.manual.at(self.frame)
+        return self.portrait.digest, self.settings, manual and format_landmarks(manual)
 
     def faces(self, picture: Array) -> list[Array]:
-        """Return the frame's faces. In files they follow from the frame's number, whatever was painted before."""
-        if (own := self.corrected.at(self.frame)) is not None:
-            return own
-        before = range(self.frame - MEMORY, self.frame) if self.settings.smoothing else ()
-        if (files := self.footage.files) is None:
-            self.seen[self.frame] = _faces_in(picture)
-            history = [self.seen.get(frame, []) for frame in (*before, self.frame)]
-            return steady(history, self.settings.smoothing * self.footage.is_render)
+        """Return the landmarks of each face in the frame's picture, smoothed over the frames before it.
+
+        In a movie or a sequence they follow from the frame's number alone, whatever was painted before.
+        """
+        manual = self.manual.at(self.frame)
+        if manual is not None:
+            return manual
+        earlier_frames = range(self.frame - MEMORY, self.frame) if self.settings.smoothing else ()
+        files = self.footage.files
+        if files is None:
+            self.faces_seen[self.frame] = _faces_in(picture)
+            history = [self.faces_seen.get(frame, []) for frame in (*earlier_frames, self.frame)]
+            return steady(history, self.settings.smoothing if self.footage.is_render else 0.0)
 
         def faces_at(frame: int) -> list[Array]:
-            return _FACES.get(
-                files.identity(frame), lambda: find_faces(picture if frame == self.frame else files.read(frame))
-            )
+            def find() -> list[Array]:
+                return find_faces(picture if frame == self.frame else files.read(frame))
 
-        frames = *(frame for frame in before if frame >= files.start), self.frame
-        return steady([faces_at(frame) for frame in frames], self.settings.smoothing)
+            return _FACES.get(files.identity(frame), find)
+
+        history = [faces_at(frame) for frame in earlier_frames if frame >= files.start]
+        return steady([*history, faces_at(self.frame)], self.settings.smoothing)
 
     def task(self, inputs: Array, *, still: bool) -> Job[Task]:
         yield Step("Finding faces")
-        if not (faces := self.faces(inputs)) and still:
+        faces = self.faces(inputs)
+        if not faces and still:
             advice = "It must face the camera, or else give its points under Landmarks"
             raise StyleBlitError(f"No face was found in {self.footage.name}. {advice}")
         yield Step("Painting")
@@ -138,13 +150,14 @@ class PortraitFrameSpec(FootageFrameSpec):
 
 
 def _picture_and_faces(scene: Scene, of: str) -> Job[tuple[Array, list[Array]]]:
-    own = scene.styleblit.portrait
+    properties = scene.styleblit.portrait
     if of == "PORTRAIT":
-        picture, faces = read_pixels(_image_of(own)), _text_faces(own.landmarks)
+        picture = read_pixels(_image_of(properties))
+        faces = _text_faces(properties.landmarks)
     else:
         footage = FootageSource.of(scene.styleblit.footage, Paintings())
         picture = yield from footage.picture(scene)
-        faces = _Corrected.of(own, footage).at(scene.frame_current)
+        faces = _ManualLandmarks.of(properties, footage).at(scene.frame_current)
     yield Step("Finding faces")
     faces = _faces_in(picture) if faces is None else faces
     return as_rgba(picture), faces[:1] if of == "PORTRAIT" else faces
@@ -163,10 +176,12 @@ def landmarks_as_text(scene: Scene, of: str) -> Job[tuple[Text, Array]]:
     """
     picture, faces = yield from _picture_and_faces(scene, of)
     faces = faces or [plain_face(picture.shape[1], len(picture))]
-    own, text = scene.styleblit.portrait, bpy.data.texts.new(f"{of.title()} Landmarks")
+    properties = scene.styleblit.portrait
+    text = bpy.data.texts.new(f"{of.title()} Landmarks")
     text.from_string(format_landmarks(faces))
     if of == "PORTRAIT":
-        own.landmarks = text
+        properties.landmarks = text
     else:
-        own.subject_landmarks, own.subject_frame = text, scene.frame_current
+        properties.subject_landmarks = text
+        properties.subject_frame = scene.frame_current
     return text, draw_landmarks(picture, faces)

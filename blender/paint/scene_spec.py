@@ -47,17 +47,43 @@ from .stacking import upper_layers
 if TYPE_CHECKING:
     from ..styles.painted_views import PaintedObjects
 
-#: Without these there is nothing to restyle.
+#: Without these passes there is nothing to restyle.
 _FATAL = ("the UVs", "the render", "Repaint")
 
 
 def _has_detail(objects: list[Object], depsgraph: Depsgraph | None) -> bool:
-    made = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
-    return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + made)
+    """Whether any of some objects has the attribute that raises Detail, in its own mesh or after its modifiers."""
+    evaluated = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
+    return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + evaluated)
+
+
+def _settings_of(scene: Scene, style: AnyStyle, overrides: Overrides) -> Settings:
+    """Return a style's settings under the scene's and the overrides, with Color and Background no longer Automatic."""
+    values: dict[str, Any] = {"color": "auto", **style.settings.given(), **chosen_values(scene.styleblit)}
+    values |= overrides.settings
+    if not isinstance(style, Style):
+        values["color"] = "painting"
+    elif values["color"] == "auto":
+        values["color"] = automatic_color(scene).lower()
+    settings = Settings(**values)
+    if settings.background == "auto" and settings.color == "painting":
+        return settings.replace(background="transparent" if scene.render.film_transparent else "paper")
+    return settings
+
+
+def _digest_of(value: Any) -> Any:
+    """Return a spec's field in a form whose `repr` is short, and differs whenever the field does."""
+    if hasattr(value, "digest"):  # a style
+        return value.digest, value.paper, value.settings
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, dict):  # of parts
+        return sorted((name, part and list(map(_digest_of, vars(part).values()))) for name, part in value.items())
+    return value
 
 
 class RenderedGuides(NamedTuple):
-    """A frame's guides, and who is in them."""
+    """A frame's guides, and the names of the object and the material of each id in them."""
 
     guides: Guides
     id_names: IdNames
@@ -65,19 +91,19 @@ class RenderedGuides(NamedTuple):
 
 @dataclass(frozen=True)
 class SceneFrameSpec(FrameSpec[RenderedGuides]):
-    """A sphere, an unwrap or painted views."""
+    """The spec of a frame that is painted by a sphere, an unwrap or painted views."""
 
     style: AnyStyle
     settings: Settings
     backdrop: Array | None
-    #: Those that differ from the scene.
+    #: The objects and the materials whose settings differ from the scene's.
     objects: NamedParts
     materials: NamedParts
     light_samples: int
     edge_samples: int
     track_surfaces: bool
     uv_map: str = ""
-    #: With painted views: their extra guides, and who is in them.
+    #: With painted views: their extra guides, and the objects that they show.
     extra: tuple[str, ...] = ()
     painted_objects: "PaintedObjects | None" = None
     guide_source: str = "CYCLES"
@@ -96,76 +122,64 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     def of(
         cls, scene: Scene, paintings: Paintings, overrides: Overrides | None = None, layer_view: LayerView | None = None
     ) -> "SceneFrameSpec":
-        """Read the settings and paintings, for a layer view or else the first view layer."""
-        properties, overrides, layer_view = scene.styleblit, overrides or Overrides(), layer_view or LayerView()
+        """Read a scene's settings and paintings, for a layer view or else for its first view layer."""
+        properties = scene.styleblit
+        overrides = overrides or Overrides()
+        layer_view = layer_view or LayerView()
         paintings.painted_objects = None
         migrate(scene)  # a script may have enabled the add-on after it opened the file
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
-        values: dict[str, Any] = {"color": "auto", **style.settings.given(), **chosen_values(properties)}
-        values |= overrides.settings
-        if not isinstance(style, Style):
-            values["color"] = "painting"
-        elif values["color"] == "auto":
-            values["color"] = automatic_color(scene).lower()
-        settings = Settings(**values)
-        if settings.background == "auto" and settings.color == "painting":
-            settings = settings.replace(background="transparent" if scene.render.film_transparent else "paper")
+        settings = _settings_of(scene, style, overrides)
+
         backdrop = overrides.backdrop
         if scene.render.film_transparent and layer_view.layer and layer_view.layer in upper_layers(scene):
-            settings, backdrop = settings.replace(background="transparent"), None
+            settings = settings.replace(background="transparent")
+            backdrop = None
         if settings.background == "image" and backdrop is None:
             backdrop = paintings.backdrop(properties.background_image)
-        objects, materials = read_parts(scene, layer_view.layer_in(scene), paintings, uv_map)
-        # Strokes that are fixed to the screen would lie at no depth.
-        quality = properties.light_samples, properties.edge_samples, properties.track_surfaces or bool(layer_view.view)
+
+        layer = layer_view.layer_in(scene)
+        objects, materials = read_parts(scene, layer, paintings, uv_map)
         shown = shown_objects(scene, layer_view)
-        extra = extra_names(properties) if paintings.painted_objects else ()
-        clock = clock_of(scene, settings, overrides)
         return cls(
-            style,
-            settings,
-            backdrop,
-            objects,
-            materials,
-            *quality,
-            uv_map,
-            extra,
-            paintings.painted_objects,
-            overrides.guide_source or properties.guide_source,
-            Focus.of(scene, overrides.focus) if settings.focus else None,
-            not scene.render.film_transparent,
-            effects=Effects.of(scene, layer_view, shown),
-            has_detail=_has_detail(shown, layer_view.layer_in(scene).depsgraph),
-            clock=clock,
+            clock=clock_of(scene, settings, overrides),
             layer_view=layer_view,
+            style=style,
+            settings=settings,
+            backdrop=backdrop,
+            objects=objects,
+            materials=materials,
+            light_samples=properties.light_samples,
+            edge_samples=properties.edge_samples,
+            # In stereo, strokes that are fixed to the screen would lie at no depth.
+            track_surfaces=properties.track_surfaces or bool(layer_view.view),
+            uv_map=uv_map,
+            extra=extra_names(properties) if paintings.painted_objects else (),
+            painted_objects=paintings.painted_objects,
+            guide_source=overrides.guide_source or properties.guide_source,
+            focus=Focus.of(scene, overrides.focus) if settings.focus else None,
+            opaque=not scene.render.film_transparent,
+            effects=Effects.of(scene, layer_view, shown),
+            has_detail=_has_detail(shown, layer.depsgraph),
         )
 
     def digest(self) -> str:
-        def named(value: Any) -> Any:
-            if hasattr(value, "digest"):
-                return value.digest, value.paper, value.settings
-            if isinstance(value, np.ndarray):
-                return hashlib.sha256(value.tobytes()).hexdigest()
-            if isinstance(value, dict):
-                return sorted((name, part and list(map(named, vars(part).values()))) for name, part in value.items())
-            return value
-
-        return repr([named(value) for name, value in vars(self).items() if name != "shot"])
+        return repr([_digest_of(value) for name, value in vars(self).items() if name != "shot"])
 
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job["SceneFrameSpec"]:
-        own = self.needs()
+        full = self.needs()
         for_colors = reference_count(self.style, self.settings, [*self.objects.values(), *self.materials.values()])
-        has_levels = own.light_samples or self.effects.defocus or self.effects.motion
+        has_levels = full.light_samples or self.effects.defocus or self.effects.motion
         count = max(for_colors, FOR_LEVELS if has_levels else 0)
         if not count:
             return self
         needs = Needs(
             depth=True,
-            light_samples=own.light_samples,
+            light_samples=full.light_samples,
             color_samples=self.light_samples if for_colors else 0,
-            defocus=own.defocus,
-            bump=own.bump,
+            defocus=full.defocus,
+            bump=full.bump,
             layer_view=self.layer_view,
         )
 
@@ -195,21 +209,24 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[RenderedGuides]:
         """Complete a frame's guides with the scene's own render, if that is used and they lack it."""
         guides.keep()
-        if guides.render is None and (wanted := self.own_render(id_names)):
+        wanted = self.own_render(id_names)
+        if guides.render is None and wanted is not None:
             guides.render = yield from wanted.render(scene, self.layer_view, guides)
         return RenderedGuides(guides, id_names)
 
     def task(self, inputs: RenderedGuides, *, still: bool) -> Job[Task]:
         compiled = kernels_are_compiled(guided=self.needs().uv, scene=self.settings.color == "scene")
         yield Step("Painting" if compiled else "Compiling, first frame only")
-        guides, id_names = copy.copy(inputs.guides), inputs.id_names
-        self._fit(guides, id_names)
+        guides = copy.copy(inputs.guides)
+        id_names = inputs.id_names
+        self._prepare_guides(guides, id_names)
         if not self.track_surfaces:
             guides.rays = None
         if self.own_render(id_names) is None:
-            guides.render = None  # an earlier frame spec's, whose sky would show
+            guides.render = None  # an earlier spec's, whose sky would show
         guides.shot = [frame.guides for frame in self.shot]
-        parts = self.parts(dict(ChainMap(id_names, *(frame.id_names for frame in self.shot))))
+        names_in_shot = ChainMap(id_names, *(frame.id_names for frame in self.shot))
+        parts = self.parts(dict(names_in_shot))
         return frame_task(self.style, guides, self.settings, parts, self.backdrop, self.clock, layered=self.layered)
 
     def unpainted(self, scene: Scene, inputs: RenderedGuides) -> Job[Array]:
@@ -224,8 +241,10 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return not inputs.guides.alpha.any() and inputs.guides.lines is None and inputs.guides.fog is None
 
     def missing_passes(self, earlier: "SceneFrameSpec", inputs: RenderedGuides) -> MissingPasses:
-        guides, needs = inputs.guides, self.needs()
-        wanted, rendered = self.own_render(inputs.id_names), earlier.own_render(inputs.id_names)
+        guides = inputs.guides
+        needs = self.needs()
+        wanted = self.own_render(inputs.id_names)
+        rendered = earlier.own_render(inputs.id_names)
         quality = self.track_surfaces, self.edge_samples
         missing = {
             "Light": needs.light_samples and (guides.light is None or self.light_samples != earlier.light_samples),
@@ -237,17 +256,19 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
         }
         names = ", ".join(name for name, is_missing in missing.items() if is_missing)
-        return MissingPasses(names and f"Stylize Frame again for {names}", any(missing[name] for name in _FATAL))
+        note = f"Stylize Frame again for {names}" if names else ""
+        return MissingPasses(note, fatal=any(missing[name] for name in _FATAL))
 
     def _color_of(self, part: Part) -> str | None:
         """Return where a part's colours come from, or None if it is not painted by a sphere."""
         return (part.color or self.settings.color) if isinstance(part.style or self.style, Style) else None
 
     def own_render(self, id_names: IdNames) -> OwnRender | None:
-        """Return the render of the scene's own that this frame spec uses, if any."""
+        """Return the render of the scene's own that this spec uses, if any."""
         return self._render_for([Part(), *self.parts(id_names).values()])
 
     def _render_for(self, parts: list[Part | None]) -> OwnRender | None:
+        """Return the render of the scene's own that some parts need. None stands for one that is left as rendered."""
         behind = self.settings.background == "render"
         if behind or None in parts:
             return OwnRender(with_world=behind or (self.opaque and self.settings.color == "scene"))
@@ -256,7 +277,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return None
 
     def needs(self) -> Needs:
-        """Return the guides that this frame spec uses."""
+        """Return the guides that this spec uses."""
         parts = [*self.objects.values(), *self.materials.values()]
         styles = [self.style, *(part.style for part in parts if part and part.style)]
         colors = {self._color_of(part) for part in (Part(), *parts) if part}
@@ -296,18 +317,19 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
                 parts[number] = self.materials[material]
         return parts
 
-    def _fit(self, guides: Guides, id_names: IdNames) -> None:
-        """Check that whatever is painted by its UVs has some, and tell the guides the focus and who is in the views."""
+    def _prepare_guides(self, guides: Guides, id_names: IdNames) -> None:
+        """Add the focus to the guides, check that all that is painted by UVs has some, and find the views' objects."""
         if self.focus is not None and guides.depth is not None:
             guides.focus = self.focus.sharpness(guides, id_names)
         parts = self.parts(id_names)
-        chosen = {
-            number: parts.get(number, Part())
-            for number, names in id_names.items()
-            if names[0] not in self.effects.catchers
-        }
-        styles = {number: part.style or self.style for number, part in chosen.items() if part is not None}
-        if by_uv := [number for number, style in styles.items() if not isinstance(style, Style)]:
+        styles = {}
+        for number, (owner, _) in id_names.items():
+            part = parts.get(number, Part())
+            if part is not None and owner not in self.effects.catchers:
+                styles[number] = part.style or self.style
+        by_uv = [number for number, style in styles.items() if not isinstance(style, Style)]
+        if by_uv:
             require_uvs(guides, id_names, by_uv)
         if self.painted_objects is not None:
-            self.painted_objects.recognise(guides, id_names, [n for n in by_uv if styles[n] is self.style], self.uv_map)
+            by_views = [number for number in by_uv if styles[number] is self.style]
+            self.painted_objects.recognise(guides, id_names, by_views, self.uv_map)

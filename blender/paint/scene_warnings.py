@@ -13,7 +13,7 @@ _MOST_FILES = 5
 
 
 def blocking_error(scene: Scene) -> str:
-    """Return why the scene cannot be painted at all, or nothing."""
+    """Return why the scene cannot be painted at all, or an empty text if it can."""
     try:
         camera_at(scene, scene.frame_current)
         painted_layer(scene)
@@ -23,43 +23,54 @@ def blocking_error(scene: Scene) -> str:
 
 
 def sequencer_warning(scene: Scene) -> str:
-    """Say so if Blender's own render would show strips, and so no paint."""
+    """Return a warning if Blender's own render would show strips, and so no paint, or else an empty text."""
     strips = shown_strips(scene) if scene.styleblit.on_render else ()
+    if not strips:
+        return ""
     cure = "turn off Output > Post Processing > Sequencer, or move the strips to another scene"
-    return f'The sequencer strip "{strips[0].name}" takes the place of the paint in renders: {cure}' if strips else ""
+    return f'The sequencer strip "{strips[0].name}" takes the place of the paint in renders: {cure}'
 
 
-def _of_hair(scene: Scene) -> list[str]:
-    shown = {obj: None for layer in scene.view_layers if layer.use for obj in layer.objects if not obj.hide_render}
-    if not (names := [obj.name for obj in shown if obj.type == "CURVES" or has_particle_hair(obj)]):
+def _hair_warnings(scene: Scene) -> list[str]:
+    layers = [layer for layer in scene.view_layers if layer.use]
+    shown = dict.fromkeys(obj for layer in layers for obj in layer.objects if not obj.hide_render)
+    names = [obj.name for obj in shown if obj.type == "CURVES" or has_particle_hair(obj)]
+    if not names:
         return []
-    hairy = f'"{names[0]}"' + (f" and {len(names) - 1} more" if names[1:] else "")
+    objects = f'"{names[0]}"'
+    if len(names) > 1:
+        objects += f" and {len(names) - 1} more"
     if scene.styleblit.guide_source == "RASTER":
-        return [f"Fast guides leave out the hair of {hairy}: set Guides to Automatic"]
-    return [f"The hair of {hairy} is smoother with Edge Samples at 16"] * (scene.styleblit.edge_samples == 1)
+        return [f"Fast guides leave out the hair of {objects}: set Guides to Automatic"]
+    if scene.styleblit.edge_samples == 1:
+        return [f"The hair of {objects} is smoother with Edge Samples at 16"]
+    return []
 
 
-def _of_missing_files(scene: Scene) -> list[str]:
+def _missing_file_warnings(scene: Scene) -> list[str]:
     paths = missing_files(scene)
-    notes = [f"The file {path} is missing, so the frame lacks it" for path in paths[:_MOST_FILES]]
-    if more := paths[_MOST_FILES:]:
-        notes.append(f"{len(more)} more files are missing: see File > External Data > Report Missing Files")
-    return notes
+    warnings = [f"The file {path} is missing, so the frame lacks it" for path in paths[:_MOST_FILES]]
+    unnamed = len(paths) - _MOST_FILES
+    if unnamed > 0:
+        warnings.append(f"{unnamed} more files are missing: see File > External Data > Report Missing Files")
+    return warnings
 
 
 def warnings_for(scene: Scene) -> list[str]:
-    """Return a line for each way in which the paint differs from what the artist may expect."""
-    own = scene.styleblit
-    if blocking_error(scene) or (paints_over(own) and own.footage.source != "RENDER"):
+    """Return a line for each thing in which the paint differs from what the artist may expect."""
+    properties = scene.styleblit
+    if blocking_error(scene) or (paints_over(properties) and properties.footage.source != "RENDER"):
         return []
-    notes = _of_missing_files(scene)
-    if paints_over(own):
-        return notes
+    warnings = _missing_file_warnings(scene)
+    if paints_over(properties):
+        return warnings
     strips = shown_strips(scene)
-    notes += [f'The scene itself is painted, without sequencer strips such as "{strip.name}"' for strip in strips[:1]]
-    return notes + _of_hair(scene)
+    if strips:
+        warnings.append(f'The scene itself is painted, without sequencer strips such as "{strips[0].name}"')
+    return warnings + _hair_warnings(scene)
 
 
 def record(scene: Scene, *, is_empty: bool = False) -> None:
-    """Keep a scene's warnings for the panel: finding them is too slow for a redraw. An `empty` frame had no surface."""
-    hints.give(scene, "warnings", *["The camera sees nothing to paint"] * is_empty, *warnings_for(scene), *jobs.NOTICES)
+    """Keep a scene's warnings and the last job's notices for the panel, since finding them is too slow for a redraw."""
+    empty_warning = "The camera sees nothing to paint" if is_empty else ""
+    hints.give(scene, "warnings", empty_warning, *warnings_for(scene), *jobs.NOTICES)

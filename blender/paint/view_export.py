@@ -1,6 +1,7 @@
 """Paint Over This View: the current frame as a canvas, with its guides kept in the scene."""
 
 import dataclasses
+import itertools
 from pathlib import Path
 
 import bpy
@@ -21,13 +22,17 @@ from ..guides.own_render import render_plain
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
 from ..host.stored import extra_names
-from ..host.typed import ViewGroup
+from ..host.typed import SceneGroup, ViewGroup
 from ..styles.canvases import mark_canvas, new_canvas_path
 from ..styles.images import packed_image
 from ..styles.painted_views import remember
 from ..styles.paintings import Paintings
 from .parts import own_parts
 from .scene_spec import SceneFrameSpec
+
+#: The side in pixels of the sphere that shades a clay canvas, and how much of the materials' colours that takes.
+_CLAY_SPHERE_SIDE = 256
+_CLAY_TINT = 0.6
 
 
 def _canvas_path(filepath: str, name: str) -> Path:
@@ -41,16 +46,18 @@ def _canvas_path(filepath: str, name: str) -> Path:
 
 def _clay(guides: Guides) -> Array:
     """Return a frame in plain clay on white, with its lamps and its materials' colours."""
-    settings = Settings(method="lit_sphere", tint=0.6, background="color")
-    return stylize(Style(shaded_sphere(256)), dataclasses.replace(guides, surface=None), settings)
+    settings = Settings(method="lit_sphere", tint=_CLAY_TINT, background="color")
+    return stylize(Style(shaded_sphere(_CLAY_SPHERE_SIDE)), dataclasses.replace(guides, surface=None), settings)
 
 
 def _underpainting(
     scene: Scene, start: str, spec: SceneFrameSpec | None, guides: Guides, id_names: IdNames
 ) -> Job[Array]:
+    """Return what a new canvas starts as, over white: the paint of a `spec`, the render, or clay."""
     if spec is not None:
         inputs = yield from spec.with_own_render(scene, guides, id_names)
-        picture = (yield from spec.task(inputs, still=True)).run()
+        task = yield from spec.task(inputs, still=True)
+        picture = task.run()
     elif start == "RENDER":
         picture = yield from render_plain(scene, with_world=not scene.render.film_transparent)
     else:
@@ -60,37 +67,61 @@ def _underpainting(
     return picture
 
 
+def _view_needs(properties: SceneGroup, start: str, spec: SceneFrameSpec | None) -> Needs:
+    """Return the guides that a painted view keeps, with those that its underpainting uses."""
+    if spec is not None:
+        needs = spec.needs()
+    else:
+        needs = Needs(depth=True, albedo=True, light_samples=0 if start == "RENDER" else properties.light_samples)
+    return dataclasses.replace(
+        needs,
+        uv=True,
+        surface=True,
+        uv_map=properties.uv_map,
+        extra=extra_names(properties),
+        edge_samples=1,
+        defocus=False,  # the artist paints on surfaces, and the blur comes after
+    )
+
+
+def _unused_name(name: str, taken: set[str]) -> str:
+    """Return a name, with a number in brackets from 2 on if it is taken."""
+    numbered = (f"{name} ({number})" for number in itertools.count(2))
+    return next(each for each in itertools.chain([name], numbered) if each not in taken)
+
+
 def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
     """Add the current frame to the scene's painted views, and return that view.
 
     The canvas starts as CLAY, the RENDER or the scene's STYLE. AUTO is clay, or the views painted so far.
     """
-    own, name = scene.styleblit, f"Frame {scene.frame_current}"
+    properties = scene.styleblit
+    name = f"Frame {scene.frame_current}"
     path = _canvas_path(filepath, name)
-    goes_on = start == "AUTO" and own.source == "VIEWS" and any(view.use for view in own.views)
-    spec = SceneFrameSpec.of(scene, Paintings()) if start == "STYLE" or goes_on else None
-    needs = (
-        spec.needs() if spec else Needs(depth=True, albedo=True, light_samples=own.light_samples * (start != "RENDER"))
-    )
-    needs = dataclasses.replace(needs, uv=True, surface=True, uv_map=own.uv_map, extra=extra_names(own), edge_samples=1)
-    needs = dataclasses.replace(needs, defocus=False)  # the artist paints on surfaces, and the blur comes after
-    guides, id_names = yield from render_guides(scene, needs)
+    has_views = properties.source == "VIEWS" and any(view.use for view in properties.views)
+    starts_painted = start == "STYLE" or (start == "AUTO" and has_views)
+    spec = SceneFrameSpec.of(scene, Paintings()) if starts_painted else None
+    guides, id_names = yield from render_guides(scene, _view_needs(properties, start, spec))
     if not guides.alpha.any():
         raise StyleBlitError("The camera sees nothing to paint over")
     objects, materials = own_parts()
-    require_uvs(guides, id_names, [n for n, (a, b) in id_names.items() if a not in objects and b not in materials])
-    write_image(path, (yield from _underpainting(scene, start, spec, guides, id_names)))
+    painted_ids = [
+        number for number, (owner, material) in id_names.items() if owner not in objects and material not in materials
+    ]
+    require_uvs(guides, id_names, painted_ids)
+    underpainting = yield from _underpainting(scene, start, spec, guides, id_names)
+    write_image(path, underpainting)
 
     image = mark_canvas(bpy.data.images.load(str(path)))
     if bpy.data.filepath and path.is_relative_to(Path(bpy.data.filepath).parent):
         image.filepath = bpy.path.relpath(str(path))
     # A name that starts with a dot is left out of Blender's lists of images.
-    guides_image, taken = (
-        packed_image(f".StyleBlit {name}", remember(guides, id_names, own)),
-        {view.name for view in own.views},
-    )
-    view = own.views.add()
-    view.name = next(text for n in range(1, len(taken) + 2) if (text := name + f" ({n})" * (n > 1)) not in taken)
-    view.image, view.guides = image, guides_image
-    own.active_view, own.source = len(own.views) - 1, "VIEWS"
+    guides_image = packed_image(f".StyleBlit {name}", remember(guides, id_names, properties))
+    view_name = _unused_name(name, {view.name for view in properties.views})
+    view = properties.views.add()
+    view.name = view_name
+    view.image = image
+    view.guides = guides_image
+    properties.active_view = len(properties.views) - 1
+    properties.source = "VIEWS"
     return view

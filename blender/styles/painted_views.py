@@ -13,7 +13,7 @@ from ...core.guided.views import PaintedViews
 from ...core.guides.guides import Guides
 from ...core.guides.ids import numbered
 from ..guides.uv_maps import IdNames, layer_in_use, mesh_of
-from ..host.stored import extra_names
+from ..host.stored import FLOAT_PROPERTY_DIGITS, extra_names
 from ..host.typed import SceneGroup, ViewGroup
 from .images import read_pixels
 
@@ -124,5 +124,5 @@ def load_views(own: SceneGroup) -> tuple[PaintedViews, PaintedObjects]:
         views.append(View(read_pixels(view.image), stored.guides, regions=regions, name=name))
     if not views:
         raise StyleBlitError("There is no painted view yet: click Paint Over This View")
-    weights = {guide.name: round(guide.weight, 5) for guide in own.extra_guides}
+    weights = {guide.name: round(guide.weight, FLOAT_PROPERTY_DIGITS) for guide in own.extra_guides}
     return PaintedViews(*views, weights=[weights[name] for name in names]), PaintedObjects(known)

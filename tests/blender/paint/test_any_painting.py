@@ -56,7 +56,7 @@ def test_the_render_reaches_the_compositor(scene, own, tmp_path):
 def test_a_restyle_waits_to_be_asked_shows_progress_and_can_be_cancelled(scene, own, monkeypatch):
     first, own.neural.patch_size = painted(), 6
     assert not background_jobs.restyle(scene) and "Restyle" in kept_for(scene).note
-    monkeypatch.setattr("styleblit.blender.paint.frame._STRETCH", -1)
+    monkeypatch.setattr("styleblit.blender.paint.frame._STEP_SECONDS", -1)
     job = background_jobs.restyle_job(scene, always=True)
     step = next(step for step in job if step.share > 0.4)
     job.close()
