@@ -172,7 +172,8 @@ class StillSession:
             if is_current and (client.has_stopped() or client.poll() is None):
                 self._close_client()
 
-        if may_kill and main_thread.is_current():
+        # With no window no timer fires, and bpy 4.5 hangs at exit while one is registered.
+        if may_kill and main_thread.is_current() and not bpy.app.background:
             bpy.app.timers.register(kill_if_busy, first_interval=_CANCEL_SECONDS)
 
     def _close_client(self) -> None:
