@@ -1,4 +1,4 @@
-"""Every difference between the supported Blender versions."""
+"""All that goes by Blender's version number. Elsewhere, code asks whether a property exists where it uses it."""
 
 from operator import attrgetter
 from typing import Any, Literal, cast
