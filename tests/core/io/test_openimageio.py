@@ -1,10 +1,10 @@
 """PyPI's OpenImageIO and Blender's own copy read alike, whichever of them a process gets."""
 
-import json
 import os
 import subprocess
 import sys
 
+import bpy
 import numpy as np
 import OpenEXR
 import pytest
@@ -16,14 +16,14 @@ from styleblit.core.io.exr import read_exr
 
 RAMP = np.tile(np.linspace(0.1, 0.9, 40, dtype=np.float32), (8, 1))
 PLANES = {"R": RAMP, "G": RAMP[:, ::-1].copy(), "B": RAMP / 2}
-#: Reads each file that it is given into a .npy, between two pieces of code, and prints where OpenImageIO came from.
+#: Reads each file that it is given into a .npy, between two pieces of code, and prints whose OpenImageIO it was.
 _READING = """
-import json, sys, numpy, styleblit
+import pathlib, sys, numpy, styleblit
 {before}
 for path in sys.argv[1:]:
     numpy.save(path + ".npy", styleblit.read_image(path))
 {after}
-print(json.dumps(sys.modules["OpenImageIO"].__file__))
+print("Blender's copy:", "bpy" in pathlib.Path(sys.modules["OpenImageIO"].__file__).parts)
 """
 
 
@@ -40,8 +40,8 @@ def test_the_pictures_are_the_same_in_any_order_of_imports(tmp_path, bpy_comes):
     printed = subprocess.run([sys.executable, "-c", script, *files], capture_output=True, text=True, check=True).stdout
     for path, (_, truth, allowed) in files.items():
         assert difference(np.load(f"{path}.npy"), truth) <= allowed + 0.01, path.name
-    if bpy_comes == "before" and pytest.importorskip("bpy").app.version >= (4, 4):
-        assert "bpy" in json.loads(printed.splitlines()[0])
+    is_blenders = (bpy_comes == "before" or sys.platform == "win32") and bpy.app.version >= (4, 4)
+    assert f"Blender's copy: {is_blenders}" in printed
 
 
 def test_a_layered_matcap_is_its_diffuse_plus_its_specular(tmp_path):
