@@ -23,7 +23,7 @@ from .styles.style import Style
 
 @dataclass(frozen=True)
 class Finishing:
-    """One frame's."""
+    """What finishes one frame, once its methods have painted."""
 
     style: AnyStyle
     #: Without and with their shadow catchers.
@@ -56,8 +56,9 @@ class Finishing:
         return np.where(guides.alpha > 0, own_colors.take(plan.regions), self.settings.color != "scene")
 
     def _add_effects(self, frame: Array, under: Underpainting | None) -> Array:
-        """Paint them, and return how much of each pixel's outline is left."""
-        guides, left = self.guides, np.ones(self.guides.shape, np.float32)
+        """Paint the shadows, the blur and the fog, and return how much of each pixel's outline is left."""
+        guides = self.guides
+        left = np.ones(guides.shape, np.float32)
         plain = self.settings.replace(background="transparent", outline=0, roughness=0, focus=0, unfinished=0)
         is_rendered = self.settings.background == "render"
         if guides.shadow is not None and not (is_rendered or (self.with_sky and shows_world(guides))):
@@ -68,11 +69,13 @@ class Finishing:
         if guides.defocus is not None or guides.motion is not None:
             from .effects.soft_paint import soften  # with SciPy
 
-            if (share := soften(frame, guides, self.plan, self.clock, under, with_sky=self.with_sky)) is not None:
+            share = soften(frame, guides, self.plan, self.clock, under, with_sky=self.with_sky)
+            if share is not None:
                 left *= least_within(1 - share, len(frame) // 200 + 1)
         if guides.fog is not None:
             left *= 1 - guides.fog[..., 3]
-            if (fogged := self._fogged()).any():
+            fogged = self._fogged()
+            if fogged.any():
                 opacity = scumble(frame, guides, fogged, self.style, plain, self.paint_with)
                 if under is not None:
                     under.take_from(frame, opacity)
@@ -80,14 +83,16 @@ class Finishing:
 
     def __call__(self, frame: Array, placed: list[PlacedStrokes]) -> None:
         """Finish a frame in place."""
-        guides, own, under = self.guides, self.settings, None
+        guides, own = self.guides, self.settings
+        under = None
         if self.layers is not None:
             under = Underpainting.of(frame)
             for strokes in placed:
                 strokes.write_under(under)
         # Lines have an overlay of their own only where something comes between them and the paint.
         is_plain = not self._has_effects() and guides.lines is None and under is None
-        overlay, opaque = frame if is_plain else np.zeros_like(frame), has_background(self.style, own, self.backdrop)
+        overlay = frame if is_plain else np.zeros_like(frame)
+        opaque = has_background(self.style, own, self.backdrop)
         finish_edges(frame, overlay, placed, guides, self.plan, own, self.clock, opaque=opaque)
         if is_plain:
             self._lay_on_ground(frame)
@@ -96,12 +101,14 @@ class Finishing:
             with in_blocks_again(frame, block_size(self.style, own, len(frame))):
                 overlay[..., 3] *= self._add_effects(frame, under)
         if guides.lines is not None:
-            overlay, ink = guides.lines.copy(), overlay
+            ink = overlay
+            overlay = guides.lines.copy()
             lay_on(overlay, ink)
         alphas = frame[..., 3].copy(), overlay[..., 3].copy()
         self._lay_on_ground(frame)
         lay_on(overlay, frame)
         if self.layers is not None and under is not None:
-            self._lay_on_ground(paper := np.zeros_like(frame))
+            paper = np.zeros_like(frame)
+            self._lay_on_ground(paper)
             self.layers.update(take_apart(overlay, frame, paper, alphas, under))
         frame[...] = overlay

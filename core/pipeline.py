@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Frame:
+class _ResolvedFrame:
     """One frame's arguments, resolved."""
 
     style: AnyStyle
@@ -51,7 +51,7 @@ class _Frame:
     def of(
         cls, style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
         when: int | Clock,
-    ) -> "_Frame":  # fmt: skip
+    ) -> "_ResolvedFrame":  # fmt: skip
         settings = (settings or Settings()).over(style.settings.given())
         if guides.shot:
             guides = copy.copy(guides)
@@ -135,7 +135,7 @@ def frame_task(
     when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
-    return _Frame.of(style, guides, settings, parts, backdrop, when).task(layered=layered)
+    return _ResolvedFrame.of(style, guides, settings, parts, backdrop, when).task(layered=layered)
 
 
 def _followed(guides: Guides, film: Film | None, frame: int | Clock) -> Guides:
@@ -185,7 +185,7 @@ def plan_strokes(
     check_versions()
     guides = _followed(guides, film, frame).apart()
     guides.keep()
-    resolved = _Frame.of(style, guides, settings, parts, backdrop, frame)
+    resolved = _ResolvedFrame.of(style, guides, settings, parts, backdrop, frame)
     if not resolved.plan.spheres("scene"):
         raise StyleBlitError('Only a sphere in the scene\'s colors paints with strokes: use Settings(color="scene")')
     batches = resolved.scene_method().plan(resolved.clock)

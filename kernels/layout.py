@@ -64,7 +64,7 @@ ANCHOR = np.dtype(
     [
         *((name, np.float32) for name in ("x", "y")),
         ("key", np.uint32),
-        ("lasting_key", np.uint32),  # the key as it is before Flicker changes it
+        ("lasting_key", np.uint32),  # which Flicker leaves alone, and which tells parallel faces apart
         ("region", np.int32),
         ("plane", np.int32),  # the surface coordinate that u and v leave out, or NONE for an anchor on the screen
         ("weight", np.float32),  # from 0 as it comes or goes, to 1

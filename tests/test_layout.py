@@ -1,6 +1,7 @@
 """Who may import whom. Imports inside functions and those for types alone count like any other."""
 
 import ast
+import collections
 import graphlib
 import re
 import subprocess
@@ -208,3 +209,10 @@ def test_the_zips_hold_the_modules_that_the_extension_can_run_and_no_others(monk
     paths = {name: path.relative_to(ROOT) for name, path in MODULES.items()}
     shipped = {name for name, path in paths.items() if path.parts[0] in CONTENTS and path.as_posix() not in LEFT_OUT}
     assert shipped == reached and not [name for name in shipped if "VideoCapture" in sources[name]]
+
+
+def test_no_class_name_is_defined_twice():
+    paths = [*MODULES.values(), *(ROOT / "tools").rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    counts = collections.Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert len(counts) > 100 and [name for name, count in counts.items() if count > 1] == []

@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...core.common.color import Array
-from ...core.raster.drawing import turn_to_rays
+from ...core.raster.shaded_frame import turn_to_rays
 from ..host.typed import lens_of, present
 
 

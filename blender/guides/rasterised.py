@@ -10,8 +10,8 @@ from ...core.common.color import Array
 from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
 from ...core.raster.agreement import Check, Reference
-from ...core.raster.drawing import Drawing
-from ...core.raster.stage import Lens
+from ...core.raster.draw_list import Lens
+from ...core.raster.shaded_frame import ShadedFrame
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
@@ -94,7 +94,7 @@ class MeshReader:
     def agrees_with(self, reference: Reference) -> bool:
         """Whether the meshes show the same as a reference, which must be from the latest render that it watched."""
         seen = present(self._seen)[0]
-        check = Check(seen.stage, seen.finishes, seen.finish_of, _rendered_ids(seen), seen.held_out)
+        check = Check(seen.draw_list, seen.shaders, seen.shader_of, _rendered_ids(seen), seen.held_out)
         return check.agrees_with(reference, present(self._small_lens))
 
     def draw(self, light: Guides | None) -> tuple[Guides, IdNames]:
@@ -102,16 +102,16 @@ class MeshReader:
         seen, view = present(self._seen)
         self._seen = None
         surface = self._needs.surface
-        drawing = Drawing(seen.stage, seen.finishes, seen.finish_of)
-        (normals, rest, depth), draws = drawing.surfaces(), drawing.draws
+        shaded = ShadedFrame(seen.draw_list, seen.shaders, seen.shader_of)
+        (normals, rest, depth), draws = shaded.surfaces(), shaded.draws
         if seen.held_out.any():
             draws = np.where(np.append(seen.held_out, False).take(draws), np.int32(-1), draws)
         # The last is for the pixels that have no draw.
         ids = np.array([*(surface_id(*names) for names in seen.names), 0], np.uint32).view(np.int32)
         guides = Guides(
             view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if surface else None, depth=depth,
-            uv=drawing.uv() if self._options.uv else None, albedo=drawing.albedo() if seen.has_albedo else None,
-            detail=drawing.attribute(("color", DETAIL_ATTRIBUTE)) if self._needs.detail else None,
+            uv=shaded.uv() if self._options.uv else None, albedo=shaded.albedo() if seen.has_albedo else None,
+            detail=shaded.attribute(("color", DETAIL_ATTRIBUTE)) if self._needs.detail else None,
             defocus=view.defocus(depth, draws >= 0) if self._needs.defocus else None,
             point_sampled=True, up=view.up(), rays=view.rays(),
         )  # fmt: skip

@@ -1,4 +1,4 @@
-"""An evaluated scene as a stage that can be drawn."""
+"""An evaluated scene as a draw list that can be drawn."""
 
 import contextlib
 import dataclasses
@@ -10,13 +10,13 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
 from ...core.common.color import Array
-from ...core.raster.shading_points import Finish, ShadingPoints, constant
+from ...core.raster.draw_list import DrawList, Lens
+from ...core.raster.shading_points import ShadingPoints, SurfaceShader, constant
 from ...core.raster.shape import Shape
-from ...core.raster.stage import Lens, Stage
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .hashes import random_of_name
-from .materials import albedo_of, finish_of, is_holdout
+from .materials import albedo_of, is_holdout, shader_of
 from .nodes import ShaderContext
 from .pixels import ImagePixels
 from .plain_scene import has_plain_generated, layer_states, require_plain
@@ -44,11 +44,11 @@ class CaptureOptions:
 
 @dataclass(frozen=True)
 class Capture:
-    """A stage, and for each of its draws a finish, the names of its object and material, and its random number."""
+    """A draw list, and for each of its draws a shader, the names of its object and material, and its random number."""
 
-    stage: Stage
-    finishes: list[Finish]
-    finish_of: Array
+    draw_list: DrawList
+    shaders: list[SurfaceShader]
+    shader_of: Array
     names: list[tuple[str, str]]
     randoms: Array
     has_albedo: bool
@@ -59,14 +59,14 @@ class Capture:
 
 
 class _Materials:
-    """The finishes of a frame, each read once."""
+    """The shaders of a frame, each read once."""
 
     def __init__(self, options: CaptureOptions, pixels: ImagePixels) -> None:
         self._options = options
         self._pixels = pixels
         self._numbers: dict[Material | None, int] = {}
-        self.finishes: list[Finish] = []
-        #: For each finish, what it reads of a mesh: for its holes and bump, and for its base colour.
+        self.shaders: list[SurfaceShader] = []
+        #: For each shader, what it reads of a mesh: for its holes and bump, and for its base colour.
         self._extras: list[tuple[set[Extra], set[Extra]]] = []
         self.have_albedo = options.albedo is not False
 
@@ -75,27 +75,27 @@ class _Materials:
             raise reason
         self.have_albedo = False
 
-    def _read(self, material: Material | None, form: ShaderContext, color: ShaderContext) -> Finish:
-        finish = finish_of(material, form, self._options.engine, bump=self._options.bump)
+    def _read(self, material: Material | None, form: ShaderContext, color: ShaderContext) -> SurfaceShader:
+        shader = shader_of(material, form, self._options.engine, bump=self._options.bump)
         if self.have_albedo:
             try:
-                return dataclasses.replace(finish, albedo=albedo_of(material, color, self._options.engine))
+                return dataclasses.replace(shader, albedo=albedo_of(material, color, self._options.engine))
             except UnsupportedError as reason:
                 self._give_up_albedo(reason)
-        return finish
+        return shader
 
     def number(self, material: Material | None) -> int:
-        """Return the index of a material's finish."""
+        """Return the index of a material's shader."""
         if material not in self._numbers:
             form = ShaderContext(self._pixels, lenient=self._options.lenient)
             color = ShaderContext(self._pixels, lenient=self._options.lenient, for_albedo=True)
-            finish = Finish(
+            shader = SurfaceShader(
                 constant(1), ShadingPoints.normal, constant(material.diffuse_color[:3] if material else (1, 1, 1))
             )
             with contextlib.suppress(*[UnsupportedError] * self._options.lenient):
-                finish = self._read(material, form, color)
-            self._numbers[material] = len(self.finishes)
-            self.finishes.append(finish)
+                shader = self._read(material, form, color)
+            self._numbers[material] = len(self.shaders)
+            self.shaders.append(shader)
             self._extras.append((form.extras, color.extras))
         return self._numbers[material]
 
@@ -175,18 +175,18 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
             names, shown = (name, material.name if (material := own[slot]) else ""), slots[slot]
             hiding = options.engine.culls(shown), cuts or holds_out(shown)
             draws.append(((number, slot), matrix, materials.number(shown), names, random, *hiding))
-    shares, matrices, finishes, all_names, randoms, culled, cut = ([draw[n] for draw in draws] for n in range(7))
+    shares, matrices, shaders, all_names, randoms, culled, cut = ([draw[n] for draw in draws] for n in range(7))
     triangles = sum(shapes[number].slots[slot][1] - shapes[number].slots[slot][0] for number, slot in shares)
     beyond_meshes = triangles - sum(len(shape.vertices) for shape in shapes)
     if beyond_meshes > _MOST_TRIANGLES * max(options.size[0] * options.size[1], 10**6) and not options.lenient:
         raise UnsupportedError("so many instances")
-    stage = Stage(
+    draw_list = DrawList(
         lens_in(depsgraph, options.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
     )
-    chosen, replaced = np.array(finishes, np.int32), override.name if override else ""
+    chosen, replaced = np.array(shaders, np.int32), override.name if override else ""
     return Capture(
-        stage,
-        materials.finishes,
+        draw_list,
+        materials.shaders,
         chosen,
         all_names,
         np.array(randoms, np.int64),

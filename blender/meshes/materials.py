@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Material
 
 from ...core.raster import textures
-from ...core.raster.shading_points import Field, Finish, ShadingPoints, constant, lift, unit
+from ...core.raster.shading_points import Field, ShadingPoints, SurfaceShader, constant, lift, unit
 from ..color.probes import from_working, working_matrix
 from ..host import compat
 from ..host.scene_data import Engine
@@ -100,7 +100,7 @@ def _displaced(output: Node) -> Field:
     in_world = node.own.space == "WORLD"
 
     def scale(points: ShadingPoints) -> Any:
-        sizes = np.abs(np.linalg.det(points.stage.matrices[:, :3, :3])) ** (1 / 3)
+        sizes = np.abs(np.linalg.det(points.draw_list.matrices[:, :3, :3])) ** (1 / 3)
         return _ONE if in_world else sizes.astype(np.float32)[None, points.draws]
 
     height = lift(lambda height, middle, by: (height - middle) * by, node["Height"], node["Midlevel"], node["Scale"])
@@ -114,7 +114,7 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
     try:
         ref = NodeRef(output).source(output.inputs["Surface"])[0]
     except UnsupportedError:
-        return False  # `finish_of` gives up on the same link
+        return False  # `shader_of` gives up on the same link
     return ref is not None and ref.node.type == "HOLDOUT"
 
 
@@ -125,21 +125,21 @@ def _output(material: Material, context: ShaderContext, engine: Engine) -> Node:
     return Node(NodeRef(output), context)
 
 
-def finish_of(material: Material | None, context: ShaderContext, engine: Engine, *, bump: bool) -> Finish:
+def shader_of(material: Material | None, context: ShaderContext, engine: Engine, *, bump: bool) -> SurfaceShader:
     """Read an evaluated material's holes, and its `bump` if asked, or raise `UnsupportedError`."""
     if material is None or compat.nodes_in_use(material) is None or is_holdout(material, engine):
-        return Finish(_ONE, ShadingPoints.normal)
+        return SurfaceShader(_ONE, ShadingPoints.normal)
     output = _output(material, context, engine)
     shader = _behind(output, "Surface")
     if shader is None and _behind(output, "Volume"):
-        return Finish(constant(0), ShadingPoints.normal)
+        return SurfaceShader(constant(0), ShadingPoints.normal)
     output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:
         plain = _displaced(output)
         normal = _blended(shader, lambda node: _normal(node, plain))
     bent = ShadingPoints.normal if normal is None or normal is ShadingPoints.normal else lift(unit, normal)
-    return Finish(_alpha(shader), bent)
+    return SurfaceShader(_alpha(shader), bent)
 
 
 def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...kernels.layout import NONE
-from ...kernels.seeds.keys import EVERY_ANCHOR, Demand
+from ...kernels.seeds.keys import EVERY_ANCHOR, AnchorFilter
 from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from ..common.timing import Clock
@@ -38,8 +38,8 @@ _SLIGHT = 0.25
 class _FlatAnchors(Anchors):
     """Anchors that ride on their surfaces, but whose strokes lie in one plane and so cross every silhouette."""
 
-    def find(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_ANCHOR) -> Array:
-        anchors = super().find(spacing, number, reach, demand)
+    def find(self, spacing: float, number: int, reach: float = 0, anchor_filter: AnchorFilter = EVERY_ANCHOR) -> Array:
+        anchors = super().find(spacing, number, reach, anchor_filter)
         anchors["region"] = anchors["inverse_depth_dx"] = anchors["inverse_depth_dy"] = 0
         anchors["inverse_depth"] = 1
         return anchors

@@ -8,9 +8,9 @@ from ..common.color import Array
 from ..common.timing import Clock
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
-from .canvas import Canvas
+from .anchors import AdvectedAnchors
 from .motion import Motion, miniature
-from .swarms import Swarms
+from .paint import AdvectedPaint
 
 
 class Film:
@@ -24,27 +24,34 @@ class Film:
         self.frame: int | None = None
         self._shape: tuple[int, ...] = ()
         self._seen = np.empty((0, 0, 3), np.float32)
-        self._canvas: Canvas | None = None
+        self._canvas: AdvectedPaint | None = None
         self._look: object = None
-        self._swarms: Swarms | None = None
+        self._anchors: AdvectedAnchors | None = None
 
     def _advance(self, picture: Array, frame: int, vectors: Array | None = None) -> Motion | None:
         """Go on to a frame, and return its motion unless it begins a shot."""
         follows = self.frame is not None and frame > self.frame and picture.shape == self._shape
-        before, self._seen = self._seen, miniature(picture)
-        self.frame, self._shape = frame, picture.shape
-        return motion if follows and not (motion := Motion(before, self._seen, vectors)).is_cut else None
+        before = self._seen
+        self._seen = miniature(picture)
+        self._shape = picture.shape
+        self.frame = frame
+        if not follows:
+            return None
+        motion = Motion(before, self._seen, vectors)
+        return None if motion.is_cut else motion
 
     def paint_over(
         self, picture: Array, fresh: Array, frame: int, clock: Clock, look: object, vectors: Array | None = None
     ) -> Array:
         """Return a frame's RGB, given its RGBA picture and the RGB that it would get by itself in some `look`."""
-        before, motion = self._seen, self._advance(picture, frame, vectors)
-        canvas, self._look = self._canvas if look == self._look else None, look
+        before = self._seen
+        motion = self._advance(picture, frame, vectors)
+        canvas = self._canvas if look == self._look else None
+        self._look = look
         # A picture that is held is as steady by itself, and that way its Loop closes.
         is_held = motion and not motion.backward.any() and np.array_equal(before, self._seen)
         if not (motion and canvas) or (is_held and canvas.is_fresh):
-            self._canvas = Canvas(fresh, self._seen, clock)
+            self._canvas = AdvectedPaint(fresh, self._seen, clock)
             return fresh
         return canvas.paint_over(fresh, self._seen, motion, clock)
 
@@ -53,7 +60,8 @@ class Film:
         if guides.render is None:
             raise StyleBlitError("A Film follows the motion of the render, but the guides hold none")
         frame = (self.frame or 0) + 1 if isinstance(frame, Clock) else frame
-        motion = self._advance(picture := guides.render.clip(0, 1), frame)
-        swarms = self._swarms = Swarms(picture, motion, self._swarms if motion else None)
-        speed = swarms.speed if guides.speed is None else guides.speed
-        return dataclasses.replace(guides, render=swarms.picture, speed=speed, drifting=swarms.of_round)
+        picture = guides.render.clip(0, 1)
+        motion = self._advance(picture, frame)
+        anchors = self._anchors = AdvectedAnchors(picture, motion, self._anchors if motion else None)
+        speed = anchors.speed if guides.speed is None else guides.speed
+        return dataclasses.replace(guides, render=anchors.picture, speed=speed, drifting=anchors.find)

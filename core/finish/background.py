@@ -15,7 +15,7 @@ from ..io.images import as_rgba
 from ..plan.parts import AnyStyle, Plan
 from ..settings import Settings
 from ..styles.style import Style
-from .nearest import Nearest
+from .nearest import NearestLinePixel
 
 _AROUND = np.ones((3, 3), np.uint8)
 
@@ -28,7 +28,7 @@ def _unpainted(painted: Array) -> Array:
     taken = np.arange(painted.size, dtype=np.int32).reshape(painted.shape)
     if not (clean := cv2.dilate(painted.view(np.uint8), _AROUND) == 0).any():
         return np.where(painted, np.int32(NONE), taken)
-    pixels, distance, number = Nearest.of(clean)
+    pixels, distance, number = NearestLinePixel.of(clean)
     # A sliver between painted surfaces has no clean pixel of its own to take.
     np.copyto(taken, pixels.astype(np.int32).take(number), where=(distance < 2.5) | painted)
     return taken

@@ -13,10 +13,10 @@ from ..plan.method import PlacedStrokes
 from ..plan.parts import Plan, block_size
 from ..plan.repainting import Repainting
 from ..settings import Settings
-from .hand import Hand
 from .outlines import ink, plan_lines
 from .pixel_art import block_centres, snap_to_blocks
 from .rough_edges import plan_spill, roughen
+from .wobble import Wobble
 
 
 def _smooth(frame: Array, placed: list[PlacedStrokes], guides: Guides, plan: Plan, *, opaque: bool) -> None:
@@ -53,18 +53,20 @@ def finish_edges(
     for strokes in placed:
         if strokes.outlined is not None:
             inked &= ~strokes.outlined
-    hand = functools.cache(lambda: Hand(plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock)))
+    wobble = functools.cache(
+        lambda: Wobble(plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock))
+    )
     if settings.roughness and rough.any():
         spill = guides.derived(
             "spill", lambda: plan_spill(guides, plan.pixels(rough, guides.alpha >= 0.5)), rough.tobytes()
         )
         if spill is not None:
-            roughen(frame, spill, settings.roughness, hand())
+            roughen(frame, spill, settings.roughness, wobble())
     if settings.outline and inked.any():
         lines = guides.derived(
             "lines", lambda: plan_lines(guides, plan.pixels(inked, guides.alpha >= 0.5)), inked.tobytes()
         )
         if lines is not None:
-            ink(overlay, lines, settings, hand())
+            ink(overlay, lines, settings, wobble())
     for size, colors in sharp.items():
         snap_to_blocks(frame, colors, plan.pixels(plan.per_region(blocks) == size, guides.alpha > 0), size)

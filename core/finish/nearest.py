@@ -9,7 +9,7 @@ from ...kernels import pool
 from ..common.color import Array
 
 
-class Nearest(NamedTuple):
+class NearestLinePixel(NamedTuple):
     """What varies along a line is worked out for its own pixels, which are few, and looked up by `number`."""
 
     #: The line's flat indices, after one that stands for nothing.
@@ -19,7 +19,7 @@ class Nearest(NamedTuple):
     number: Array
 
     @classmethod
-    def of(cls, line: Array) -> "Nearest":
+    def of(cls, line: Array) -> "NearestLinePixel":
         """Measure from a mask, which must not be empty."""
         planes = pool.empty(line.shape, np.float32), pool.empty(line.shape, np.int32)
         found = cv2.distanceTransformWithLabels((~line).view(np.uint8), cv2.DIST_L2, 5, *planes, cv2.DIST_LABEL_PIXEL)

@@ -13,8 +13,8 @@ from ..common.color import Array
 from ..common.filters import blur
 from ..guides.contours import GAP, distances, silhouettes
 from ..guides.guides import Guides
-from .hand import Hand
-from .nearest import Nearest
+from .nearest import NearestLinePixel
+from .wobble import Wobble
 
 #: The mean overrun at full roughness, as a share of the frame's height. None goes further than so many times it.
 _OVERRUN, _FURTHEST = 0.0045, 3
@@ -43,7 +43,7 @@ def plan_spill(guides: Guides, painted: Array) -> Spill | None:
     """Find where the paint of each `painted` surface may run over what lies behind it."""
     if not (edge := silhouettes(guides)[0] & painted).any():
         return None
-    nearest, height, weight = Nearest.of(edge), guides.shape[0], painted.view(np.uint8)
+    nearest, height, weight = NearestLinePixel.of(edge), guides.shape[0], painted.view(np.uint8)
     ids = np.zeros(guides.shape, np.int32) if guides.ids is None else guides.ids
     surfaces = Surfaces(weight, ids, guides.derived("distances", lambda: distances(guides)), float(GAP))
     mirror(inner := pool.empty(guides.shape, np.int32), *nearest, _FURTHEST * _OVERRUN * height + 1, surfaces)
@@ -55,10 +55,10 @@ def plan_spill(guides: Guides, painted: Array) -> Spill | None:
     return Spill(outer, inner, nearest.pixels, rim, steps, distance, weight, totals)
 
 
-def roughen(frame: Array, spill: Spill, amount: float, hand: Hand) -> None:
+def roughen(frame: Array, spill: Spill, amount: float, wobble: Wobble) -> None:
     """Let the paint run over, in place."""
     overrun = amount * _OVERRUN * len(frame)
-    sway = (0.9 + 0.45 * hand.wobble(spill.rims, 45, 0) + 0.15 * hand.wobble(spill.rims, 130, 1)).take(spill.rim)
+    sway = (0.9 + 0.45 * wobble.at(spill.rims, 45, 0) + 0.15 * wobble.at(spill.rims, 130, 1)).take(spill.rim)
     # Most are out of reach of even the darkest mark.
     near = np.flatnonzero((spill.steps < _FURTHEST * overrun + 1) & (spill.distance < overrun * (sway + 0.9) + 1))
     inner, tone = spill.inner.take(near), cv2.cvtColor(frame, cv2.COLOR_RGBA2GRAY)

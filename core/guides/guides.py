@@ -138,7 +138,7 @@ class Guides:
     #: The guides of a few frames from all over this one's shot, at any size. Whatever the paint measures, such as the
     #: brightest light or a palette, it measures on those. Give every frame of a shot the same.
     shot: Sequence["Guides"] = ()
-    #: Set by a `Film`: given a round's spacing and seeds, the anchors that take the place of those on the screen.
+    #: Set by a `Film`: given a spacing and random seeds, the anchors that take the place of those on the screen.
     drifting: Callable[[float, tuple[int, ...]], Array] | None = None
 
     def __post_init__(self) -> None:

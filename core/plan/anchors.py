@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.seeds.grain import carry_grain
-from ...kernels.seeds.keys import EVERY_ANCHOR, Demand
+from ...kernels.seeds.keys import EVERY_ANCHOR, AnchorFilter
 from ..common.color import Array
 from ..common.timing import Clock
 from ..guides.guides import Guides
 from ..settings import Settings
-from .anchor_places import AnchorSampler
+from .anchor_sampler import AnchorSampler
 from .repainting import Repainting
 
 #: The spacing of the anchors that carry the grain: as a share of the frame's height, and at least in pixels.
@@ -37,12 +37,12 @@ class _Found(NamedTuple):
 
     seed: int
     reach: float
-    demand: Demand
+    anchor_filter: AnchorFilter
     anchors: Array
 
-    def serves(self, seed: int, reach: float, demand: Demand) -> bool:
-        is_alike = (self.seed, self.reach, self.demand.detail) == (seed, reach, demand.detail)
-        return is_alike and np.array_equal(self.demand.need, demand.need)
+    def serves(self, seed: int, reach: float, anchor_filter: AnchorFilter) -> bool:
+        is_alike = (self.seed, self.reach, self.anchor_filter.detail) == (seed, reach, anchor_filter.detail)
+        return is_alike and np.array_equal(self.anchor_filter.need, anchor_filter.need)
 
 
 class Anchors:
@@ -64,27 +64,28 @@ class Anchors:
 
         self._sampler, self._found = survey() if cache_key is None else guides.derived("anchors", survey, cache_key)
 
-    def _sampled(self, spacing: float, number: int, reach: float, demand: Demand) -> Array:
+    def _sampled(self, spacing: float, number: int, reach: float, anchor_filter: AnchorFilter) -> Array:
         """Return a copy of a set as it is before Flicker."""
         found = self._found.pop((spacing, number), None)
-        if found is None or not found.serves(self._seed, reach, demand):
-            found = _Found(self._seed, reach, demand, self._sampler.find(spacing, self._seed, number, reach, demand))
+        if found is None or not found.serves(self._seed, reach, anchor_filter):
+            found = _Found(
+                self._seed, reach, anchor_filter, self._sampler.find(spacing, self._seed, number, reach, anchor_filter)
+            )
         self._found[spacing, number] = found
         if len(self._found) > _KEPT:
             del self._found[next(iter(self._found))]
         # As bytes, which numpy copies far faster than records.
         return found.anchors.view(np.uint8).copy().view(found.anchors.dtype)
 
-    def find(self, spacing: float, number: int, reach: float = 0, demand: Demand = EVERY_ANCHOR) -> Array:
+    def find(self, spacing: float, number: int, reach: float = 0, anchor_filter: AnchorFilter = EVERY_ANCHOR) -> Array:
         """Return a set of anchors, with those that are hidden but within `reach` pixels of what is not.
 
-        `number` counts on from an `AnchorSet`. Those that are in no `demand` may be left out.
+        `number` counts on from an `AnchorSet`. Those that a filter does not take may be left out.
         """
         if self._repainting.clock.now:
             # Their keys are about to change, so only their places count.
-            demand = Demand(np.sign(demand.need), float(demand.detail >= 1))
-        anchors = self._sampled(spacing, int(number), reach, demand)
-        anchors["lasting_key"] = anchors["key"]
+            anchor_filter = AnchorFilter(np.sign(anchor_filter.need), float(anchor_filter.detail >= 1))
+        anchors = self._sampled(spacing, int(number), reach, anchor_filter)
         self._repainting.apply(anchors, self._sampler.regions)
         return anchors
 

@@ -1,4 +1,4 @@
-"""What every painting method does: it gives its strokes their places, and then paints them."""
+"""What every painting method does: it prepares for a frame, and then paints it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -25,13 +25,13 @@ class Underpainting:
 
     @classmethod
     def of(cls, paint: Array) -> "Underpainting":
-        """Return one with no strokes. Where no method knows better, the base is a blur of the paint."""
+        """Return an underpainting with no strokes. Where no method knows better, the base is a blur of the paint."""
         base = masked_blur(paint, paint[..., 3] + np.float32(1e-6), max(len(paint) / 120, 1))
         base[..., 3] = 1
         return cls(base, np.zeros(paint.shape[:2], np.float32))
 
     def take_from(self, paint: Array, share: Array) -> None:
-        """Go by such a blur for a share of each pixel."""
+        """Replace a share of each pixel of the base by a blur of some paint."""
         self.base[...] += (Underpainting.of(paint).base - self.base) * share[..., None]
 
     def number(self, keys: Array, wanted: Array) -> None:
@@ -43,9 +43,9 @@ class Underpainting:
 
 @dataclass(frozen=True)
 class PlacedStrokes:
-    """One method's strokes in one frame, in their places."""
+    """What a method has prepared for one frame."""
 
-    #: Paints them into the frame. It must write every pixel that the method was given.
+    #: Paints its strokes into the frame. It must write every pixel that the method was given.
     paint: Callable[[Array], None]
     #: Writes into an HxWx2 array the (x, y) in its own painting that each pixel copies, if there is one.
     write_sources: Callable[[Array], None] | None = None
@@ -63,7 +63,7 @@ class Method(Protocol):
     """A painting method, which has been given its styles, its settings and its portion of one frame."""
 
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
-        """Choose the strokes. No method has painted yet: the frame is blank, or is the picture to paint over."""
+        """Do whatever must see the frame as it starts: blank, or the picture to paint over. Return what paints it."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Task:
     layers: dict[str, Array] = field(default_factory=dict)
 
     def place(self) -> Work[list[PlacedStrokes]]:
-        """Have each method choose its strokes."""
+        """Have each method prepare, before any paints."""
         check_versions()
         placed = []
         for method in self.methods:
@@ -89,17 +89,17 @@ class Task:
         return placed
 
     def paint(self, placed: list[PlacedStrokes]) -> None:
-        """Paint those."""
+        """Paint what `place` has returned into the frame, from the bottom up."""
         for strokes in placed:
             strokes.paint(self.frame)
 
     def finish(self, placed: list[PlacedStrokes]) -> None:
-        """Finish the frame."""
+        """Add the edges, the effects and the background to the painted frame."""
         if self.finisher is not None:
             self.finisher(self.frame, placed)
 
     def run(self, progress: Callable[[float], object] | None = None) -> Array:
-        """Do all three, and return the frame."""
+        """Place, paint and finish, and return the frame."""
         placed = complete(self.place(), progress)
         self.paint(placed)
         self.finish(placed)

@@ -163,7 +163,8 @@ def _regions(guides: Guides) -> tuple[Array, Array]:
     if guides.ids is None:
         return np.zeros(1, np.int32), _zeros(guides.shape)
     # As unsigned, a negative id is a large one.
-    if (highest := guides.ids.view(np.uint32).max()) < _DIRECT_IDS:
+    highest = guides.ids.view(np.uint32).max()
+    if highest < _DIRECT_IDS:
         return np.arange(highest + 1, dtype=np.int32), guides.ids
     return numbered(guides.ids)
 
@@ -201,7 +202,8 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
         np.full(len(ids), settings.detail, np.float32),
     )
     for name, part in parts.items():
-        region = np.searchsorted(ids, wrapped := np.int64(name).astype(np.int32))
+        wrapped = np.int64(name).astype(np.int32)
+        region = np.searchsorted(ids, wrapped)
         if region == len(ids) or ids[region] != wrapped:
             continue
         if part is not None and part not in numbers:

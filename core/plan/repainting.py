@@ -26,10 +26,11 @@ class Repainting(NamedTuple):
 
     @classmethod
     def of(cls, guides: Guides, settings: Settings, clock: Clock) -> "Repainting":
-        """Return a frame's."""
+        """Return where the clock counts in a frame: everywhere, or with Repaint at "moved" by its speed."""
         if settings.repaint == "all" or not clock.now:
             return cls(clock)
-        if (speed := guides.speed) is None:
+        speed = guides.speed
+        if speed is None:
             raise StyleBlitError("Repaint is set to what moves, but the guides hold no speed")
         return cls(clock, guides.derived("moving", lambda: smoothstep(_CREEPING, _MOVING, speed / len(speed))))
 
@@ -44,10 +45,12 @@ class Repainting(NamedTuple):
 
 
 def _at(seeds: Array, moving: Array, regions: Array | None) -> Array:
+    """Return how far each seed counts as moving."""
     at = tuple((seeds[axis] + 0.5).astype(int).clip(0, side - 1) for axis, side in zip("yx", moving.shape, strict=True))
     if regions is None or not len(seeds):
         return moving[at]
     # What hides an anchor may move while its own surface rests.
-    counted, count = regions[::2, ::2].ravel() - NONE, seeds["region"].max() - NONE + 1
+    counted = regions[::2, ::2].ravel() - NONE
+    count = seeds["region"].max() - NONE + 1
     means = np.bincount(counted, moving[::2, ::2].ravel(), count) / np.maximum(np.bincount(counted, None, count), 1)
     return np.where(regions[at] == seeds["region"], moving[at], means[seeds["region"] - NONE])

@@ -1,6 +1,6 @@
-"""Checking a stage against the passes of a renderer's own small picture of the same frame.
+"""Checking a draw list against the passes of a renderer's own small picture of the same frame.
 
-The stage is drawn once more, at that picture's size, so that both have sampled the same rays. Thin things and edges
+The draw list is drawn once more, at that picture's size, so that both have sampled the same rays. Thin things and edges
 then agree as well as anything else, and a few wrong pixels are enough to tell.
 """
 
@@ -12,9 +12,9 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
-from .drawing import Drawing
-from .shading_points import Finish, ShadingPoints
-from .stage import Lens, Stage
+from .draw_list import DrawList, Lens
+from .shaded_frame import ShadedFrame
+from .shading_points import ShadingPoints, SurfaceShader
 
 #: The depth of the sky. Unlike infinity, it can be subtracted from itself.
 _SKY = np.float32(1e10)
@@ -51,12 +51,12 @@ class Reference:
     normals: Array | None = None
 
 
-def _with_faint_surfaces(finish: Finish) -> Finish:
-    """Return a finish that is drawn and looked through, if it is one that a drawing would leave out as too faint."""
-    alpha = finish.alpha
+def _with_faint_surfaces(shader: SurfaceShader) -> SurfaceShader:
+    """Return a shader that is drawn and looked through, if it would else be left out as too faint."""
+    alpha = shader.alpha
     if isinstance(alpha, np.ndarray) and 0 < alpha.item() < 0.5:
-        return dataclasses.replace(finish, alpha=lambda _: alpha)
-    return finish
+        return dataclasses.replace(shader, alpha=lambda _: alpha)
+    return shader
 
 
 def _densest(wrong: Array) -> int:
@@ -77,43 +77,43 @@ def _is_outside(depth: Array, nearest: Array, farthest: Array, lens: Lens, toler
 
 @dataclass
 class Check:
-    """A stage whose draws each have a finish, an id, and whether they are holdouts."""
+    """A draw list whose draws each have a shader, an id, and whether they are holdouts."""
 
-    stage: Stage
-    finishes: Sequence[Finish]
-    finish_of: Array
+    draw_list: DrawList
+    shaders: Sequence[SurfaceShader]
+    shader_of: Array
     ids: Array
     held_out: Array
 
     def agrees_with(self, reference: Reference, lens: Lens) -> bool:
-        """Whether the stage shows the surfaces that a renderer saw through a lens."""
+        """Whether the draw list shows the surfaces that a renderer saw through a lens."""
         # A depth buffer that was never written reads a little short of the far plane.
         found = (reference.depth > 0) & (reference.depth < lens.far * (1 - _DEPTH_BUFFER_TOLERANCE))
         theirs = np.where(found, reference.depth, _SKY)
-        drawing = self._drawn(lens)
-        ours = self._depth(drawing)
+        shaded = self._drawn(lens)
+        ours = self._depth(shaded)
         if reference.is_solid is None:
             return _densest(self._wrong_within_a_pixel(ours, theirs, lens)) < _PATCH
         # A ray ends on a faint surface by chance, and on a hole if that has only the sky behind it.
-        may_end_early = drawing.veiled | (drawing.pierced & (ours == _SKY))
+        may_end_early = shaded.veiled | (shaded.pierced & (ours == _SKY))
         compared = reference.is_solid | ~may_end_early
         wrong = self._wrong_at_centres(ours, theirs, compared, lens)
         if reference.ids is not None:
-            # Which of two surfaces in one plane is seen is arbitrary, so any id will do that the stage has.
+            # Which of two surfaces in one plane is seen is arbitrary, so any id will do that the draw list has.
             wrong |= found & (reference.ids != 0) & ~np.isin(reference.ids, self.ids)
         if not _are_strays(wrong):
             return False
-        return reference.normals is None or _densest(self._wrong_normals(drawing, reference.normals) & found) < _PATCH
+        return reference.normals is None or _densest(self._wrong_normals(shaded, reference.normals) & found) < _PATCH
 
-    def _drawn(self, lens: Lens) -> Drawing:
-        finishes = [_with_faint_surfaces(finish) for finish in self.finishes]
-        return Drawing(self.stage.seen_through(lens), finishes, self.finish_of)
+    def _drawn(self, lens: Lens) -> ShadedFrame:
+        shaders = [_with_faint_surfaces(shader) for shader in self.shaders]
+        return ShadedFrame(self.draw_list.seen_through(lens), shaders, self.shader_of)
 
-    def _depth(self, drawing: Drawing) -> Array:
+    def _depth(self, shaded: ShadedFrame) -> Array:
         # The last is for the pixels that have no draw.
-        is_empty = np.append(self.held_out, True).take(drawing.draws)
-        is_empty |= drawing.depth >= drawing.stage.lens.far * (1 - _DEPTH_BUFFER_TOLERANCE)
-        return np.where(is_empty, _SKY, drawing.depth)
+        is_empty = np.append(self.held_out, True).take(shaded.draws)
+        is_empty |= shaded.depth >= shaded.draw_list.lens.far * (1 - _DEPTH_BUFFER_TOLERANCE)
+        return np.where(is_empty, _SKY, shaded.depth)
 
     def _wrong_at_centres(self, ours: Array, theirs: Array, compared: Array, lens: Lens) -> Array:
         """Return where their depth is not ours, however our ray is nudged."""
@@ -141,11 +141,11 @@ class Check:
         wrong[[0, -1], :] = wrong[:, [0, -1]] = False
         return wrong
 
-    def _wrong_normals(self, drawing: Drawing, theirs: Array) -> Array:
+    def _wrong_normals(self, shaded: ShadedFrame, theirs: Array) -> Array:
         """Return where a surface that has no bump of ours faces another way. Bump depends on the size of a pixel."""
-        is_plain = np.array([finish.normal is ShadingPoints.normal for finish in self.finishes], bool)[self.finish_of]
-        compared = np.append(is_plain, False).take(drawing.draws) & ~drawing.veiled
-        ours = drawing.plain_surfaces()[0] @ drawing.stage.lens.view[:3, :3].astype(np.float32)
+        is_plain = np.array([shader.normal is ShadingPoints.normal for shader in self.shaders], bool)[self.shader_of]
+        compared = np.append(is_plain, False).take(shaded.draws) & ~shaded.veiled
+        ours = shaded.plain_surfaces()[0] @ shaded.draw_list.lens.view[:3, :3].astype(np.float32)
         cosines = np.einsum("yxc,yxc->yx", ours, theirs)
         lengths = np.sqrt(np.einsum("yxc,yxc->yx", theirs, theirs))
         wrong: Array = compared & (cosines < _SAME_NORMAL * lengths)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...kernels.raster.sampling import interpolate, weigh_corners
 from ..common.color import Array
-from .stage import Stage
+from .draw_list import DrawList
 
 
 def unit(vectors: Array) -> Array:
@@ -29,10 +29,10 @@ def cross(a: Array, b: Array) -> Array:
 class ShadingPoints:
     """Where the rays through some places on the screen meet the planes of their triangles."""
 
-    def __init__(self, stage: Stage, draws: Array, triangles: Array, x: Array, y: Array) -> None:
-        self.stage, self.draws, self._triangles, self._x, self._y = stage, draws, triangles, x, y
+    def __init__(self, draw_list: DrawList, draws: Array, triangles: Array, x: Array, y: Array) -> None:
+        self.draw_list, self.draws, self._triangles, self._x, self._y = draw_list, draws, triangles, x, y
         self._weights = np.empty((4, len(draws)))
-        weigh_corners(self._weights, stage.geometry, draws, triangles, x, y)
+        weigh_corners(self._weights, draw_list.geometry, draws, triangles, x, y)
         self._known: dict[object, Array] = {}
 
     def __call__(self, field: "Field") -> Array:
@@ -45,7 +45,7 @@ class ShadingPoints:
 
     def beside(self, dx: float, dy: float) -> "ShadingPoints":
         """Return the points so many pixels away, on the same triangles."""
-        return ShadingPoints(self.stage, self.draws, self._triangles, self._x + dx, self._y + dy)
+        return ShadingPoints(self.draw_list, self.draws, self._triangles, self._x + dx, self._y + dy)
 
     def _mixed(self, values: Array, rows: Array, weights: Array | None = None) -> Array:
         result = np.empty((values.shape[1], len(self.draws)), np.float32)
@@ -59,38 +59,38 @@ class ShadingPoints:
 
     def extra(self, key: tuple[str, str]) -> Array:
         """Return one of `Shape.extras`."""
-        return self._mixed(self.stage.extra(key), self.stage.attributes.corners)
+        return self._mixed(self.draw_list.extra(key), self.draw_list.attributes.corners)
 
     def generated(self) -> Array:
         """Return the rest coordinates."""
-        return self._mixed(self.stage.attributes.rest, self.stage.geometry.vertices)
+        return self._mixed(self.draw_list.attributes.rest, self.draw_list.geometry.vertices)
 
     def own_position(self) -> Array:
         """Return the position in the object's space."""
-        return self._mixed(self.stage.geometry.positions, self.stage.geometry.vertices)
+        return self._mixed(self.draw_list.geometry.positions, self.draw_list.geometry.vertices)
 
     def position(self) -> Array:
         """Return the position in the world."""
-        origins = self.stage.matrices[self.draws, :3, 3].T.astype(np.float32)
-        return self._times(self.stage.matrices[:, :3, :3], self(ShadingPoints.own_position)) + origins
+        origins = self.draw_list.matrices[self.draws, :3, 3].T.astype(np.float32)
+        return self._times(self.draw_list.matrices[:, :3, :3], self(ShadingPoints.own_position)) + origins
 
     def step_to(self, others: "ShadingPoints") -> Array:
         """Return the way to points `beside` these in the world, which is too short for a difference of positions."""
-        geometry = self.stage.geometry
+        geometry = self.draw_list.geometry
         step = self._mixed(geometry.positions, geometry.vertices, others._weights - self._weights)
-        return self._times(self.stage.matrices[:, :3, :3], step)
+        return self._times(self.draw_list.matrices[:, :3, :3], step)
 
     def backfacing(self) -> Array:
         """Return 1 where the back of a face is seen, and else 0."""
-        return (self._weights[3:] * self.stage.attributes.backs[self.draws] > 0).astype(np.float32)
+        return (self._weights[3:] * self.draw_list.attributes.backs[self.draws] > 0).astype(np.float32)
 
     def own_normal(self) -> Array:
         """Return the front's normal in the object's space, at about unit length."""
-        return self._mixed(self.stage.attributes.normals, self.stage.attributes.corners)
+        return self._mixed(self.draw_list.attributes.normals, self.draw_list.attributes.corners)
 
     def facing(self, own_normals: Array) -> Array:
         """Return such normals in the world, for the side that is seen."""
-        return unit(self._times(self.stage.normal_matrices, own_normals)) * (1 - 2 * self(ShadingPoints.backfacing))
+        return unit(self._times(self.draw_list.normal_matrices, own_normals)) * (1 - 2 * self(ShadingPoints.backfacing))
 
     def normal(self) -> Array:
         """Return the normal in the world."""
@@ -124,7 +124,7 @@ def extra(kind: str, name: str) -> Field:
 
 
 @dataclass(frozen=True)
-class Finish:
+class SurfaceShader:
     """What a material does to the guides."""
 
     #: A surface is seen where this is at least a half.

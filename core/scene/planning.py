@@ -10,7 +10,7 @@ from scipy import ndimage
 from ...kernels.strokes.planning.anchoring import put_on_anchor
 from ...kernels.strokes.planning.contours import trace_contours
 from ...kernels.strokes.planning.fit import fit_strokes
-from ...kernels.strokes.planning.growth import Fields, demand_of
+from ...kernels.strokes.planning.growth import Fields, anchor_filter_of
 from ...kernels.strokes.planning.marks import choose_marks
 from ...kernels.strokes.records import STROKE, MarkTextures, StrokeLayer
 from ..common.color import Array
@@ -60,8 +60,8 @@ def _layer_strokes(context: PaintContext, target: Array, layers: Sequence[Stroke
         # A small stroke ends so near its anchor that it may as well go with it.
         reach = layer.half_length if number < FIRST_SHORT and not layer.fills else 0
         anchor_set = number + (AnchorSet.CROSSING if turn else AnchorSet.RIBBONS)
-        demand = demand_of(layer, deviation, context.detail_map.max_detail)
-        anchors = context.anchors.find(layer.spacing, anchor_set, reach, demand)
+        anchor_filter = anchor_filter_of(layer, deviation, context.detail_map.max_detail)
+        anchors = context.anchors.find(layer.spacing, anchor_set, reach, anchor_filter)
         fields = Fields(flow, *context.detail_map, deviation, flows.horizon, float(turn))
         strokes = fit_strokes(anchors, gbuffer, fields, layer)
         strokes["layer"] = number

@@ -63,7 +63,7 @@ def _ids(records: Array, batch_numbers: Array) -> Array:
     """Return an id for each stroke that no other has. `batch_numbers` count within each style assignment."""
     ids = batch_numbers.astype(np.int64) << _BATCH_BITS | records["layer"].astype(np.int64) << _LAYER_BITS
     ids |= records["lasting_key"]
-    # Copies of an object, and parallel faces of one, have the same anchors. They are counted in a fixed order.
+    # Copies of an object that have one id have the same anchors too. They are counted in a fixed order.
     order = np.lexsort([*(records[name] for name in ("anchor_y", "anchor_x", *ANCHOR_POINT)), ids])
     ranked = ids[order]
     ids[order] |= (np.arange(len(ids)) - np.searchsorted(ranked, ranked)) << _REPEAT_BITS

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ..hashing import mix
 from ..layout import ANCHOR, Array
-from ..runtime.traced.maths import clip, floor, lerp, log, saturate
+from ..runtime.traced.maths import clip, floor, lerp, log, saturate, sqrt
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
-from .keys import Demand
+from .keys import AnchorFilter, uniform
 from .locate import points_in_sight
 from .surface_patches import (
     OVERLAP,
@@ -28,6 +29,8 @@ from .surface_points import Points
 GROWN = 1.7
 #: An anchor loses its weight between these two: how far its surface bends within a span, as a share of that.
 _EVEN, _FOLDED = 0.12, 0.45
+#: In an anchor's own spacings, the thickness of the slabs that tell faces apart; and the random stream of their offset.
+_SLAB, _SLAB_STREAM = 1.0, 60
 
 
 def inverse_depth_slope(inverse_depth: Memory, pixel: Value, step: Value | int) -> Value:
@@ -46,6 +49,16 @@ def orient(anchor: Record, right: Vector, down: Vector, plane: Value, room: Valu
     area, lead = suitability(pixel_areas(right, down), plane)
     weight = saturate(log(room / area) / math.log(GROWN)) * saturate(1 + log(lead) / math.log(OVERLAP))
     return where((room > area) & (area > 0) & (lead > 0), weight, 0)
+
+
+def set_point(anchor: Record, point: Vector, key: Value, plane: Value, stands_for: Value) -> None:
+    """Set an anchor's surface coordinates and its keys. It `stands_for` an area of its plane."""
+    anchor.point_x, anchor.point_y, anchor.point_z = point
+    anchor.key = key
+    # Faces that lie over each other have the same points in their plane, and differ only in the third coordinate.
+    height, _, _ = in_plane(point, plane)
+    slab = height / (_SLAB * sqrt(stands_for)) + uniform(key, _SLAB_STREAM)
+    anchor.lasting_key = mix(key, floor(clip(slab, -(2.0**30), 2.0**30)))
 
 
 def _interpolated(coordinates: Memory, x: Value, y: Value) -> Vector:
@@ -79,21 +92,20 @@ def _describe(
         bend += size_of(minus(minus(ahead, here), minus(here, back))) / size_of(minus(ahead, back))
         changes.append([part * (0.5 / span) for part in minus(ahead, back)])
     anchor.x, anchor.y = x, y
-    anchor.key = points.key[number]
     anchor.region = patch.region
-    anchor.point_x, anchor.point_y, anchor.point_z = here
+    set_point(anchor, here, points.key[number], patch.plane, points.stands_for[number])
     weight = orient(anchor, changes[0], changes[1], patch.plane, points.stands_for[number] / area)
     anchor.weight = weight * saturate((_FOLDED - bend) / (_FOLDED - _EVEN))
 
 
 def anchors_in_sight(
-    surface: PatchedSurface, chosen: Array, level: float, seed: int, span: float, demand: Demand
+    surface: PatchedSurface, chosen: Array, level: float, seed: int, span: float, anchor_filter: AnchorFilter
 ) -> Array:
     """Return the anchors of a level on the `chosen` patches. They have no depth yet, and some no weight.
 
     Their surface is measured over `span` pixels to each side.
     """
-    points, xs, ys = points_in_sight(surface, chosen, level, seed, demand)
+    points, xs, ys = points_in_sight(surface, chosen, level, seed, anchor_filter)
     anchors: Array = np.zeros(len(xs), ANCHOR)
     _describe(anchors, xs, ys, points, surface, 4.0**level, float(span))
     return anchors

@@ -13,8 +13,8 @@ from ..runtime.traced.maths import clip, length
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import INT, Value, maximum, where
-from .anchors import inverse_depth_slope, orient
-from .keys import Demand
+from .anchors import inverse_depth_slope, orient, set_point
+from .keys import AnchorFilter
 from .surface_patches import OVERLAP, PatchedSurface, fit_at
 from .surface_points import PointQuery, Points, pixels_to, points_on
 from .survey import ROUGH
@@ -84,14 +84,14 @@ def _describe(
     dx, dy, nearer, middle, slope_x, slope_y = _continued(patch, points.u[number], points.v[number], inverse_depth)
     centre, right, down = fit_at(surface, patch.x, patch.y)
     change = [right[axis] * dx + down[axis] * dy for axis in range(3)]
-    anchor.point_x, anchor.point_y, anchor.point_z = (centre[axis] + change[axis] / nearer for axis in range(3))
+    point = [centre[axis] + change[axis] / nearer for axis in range(3)]
+    set_point(anchor, point, points.key[number], patch.plane, points.stands_for[number])
     # The quotient rule gives the coordinates' change per pixel at the point.
     receding = [part / (nearer * middle) for part in change]
     right = [(right[axis] - receding[axis] * slope_x) / nearer for axis in range(3)]
     down = [(down[axis] - receding[axis] * slope_y) / nearer for axis in range(3)]
     anchor.weight = orient(anchor, right, down, patch.plane, points.stands_for[number] / area)
     anchor.x, anchor.y = patch.x - 0.5 + dx, patch.y - 0.5 + dy
-    anchor.key = points.key[number]
     anchor.region = patch.region
     anchor.inverse_depth = middle * nearer
     anchor.inverse_depth_dx, anchor.inverse_depth_dy = slope_x, slope_y
@@ -137,7 +137,7 @@ def hidden_anchors(
     patches = surface.patches
     on_rim = _rim(surface.kinds)[patches["y"] // TILE, patches["x"] // TILE]
     chosen = np.flatnonzero(on_rim & (patches["lead"] * OVERLAP > 1))
-    query = PointQuery.of(level, seed, Demand.of_all(len(chosen)), leeway=_LEEWAY, reach=_FORESHORTENED * reach)
+    query = PointQuery.of(level, seed, AnchorFilter.of_all(len(chosen)), leeway=_LEEWAY, reach=_FORESHORTENED * reach)
     points = points_on(surface, chosen, query)
     distances = np.empty(len(points.key), np.float32)
     _measure(distances, points, patches, inverse_depth)

@@ -1,4 +1,4 @@
-"""Which anchors' keys are of any use."""
+"""Culling anchors by their keys alone, before their places are looked for."""
 
 from typing import Any, NamedTuple
 
@@ -7,29 +7,29 @@ import numpy as np
 from ..hashing import mix
 from ..runtime.traced.values import Value
 
-#: Which of a key's numbers say whether its stroke is laid.
-SPARE_DRAW, NEED_DRAW, DETAIL_DRAW = 6, 7, 8
+#: The random streams that say whether a key's stroke is laid: whatever the colours, by its threshold, and by Detail.
+BASE_STREAM, THRESHOLD_STREAM, DETAIL_STREAM = 6, 7, 8
 
 
-class Demand(NamedTuple):
-    """The anchors that a round may use. Most of a fine one's make no stroke, and are best not looked for."""
+class AnchorFilter(NamedTuple):
+    """The anchors that a layer of strokes may use. Most of a fine layer's make no stroke."""
 
-    #: A grid over the frame, or an entry for each patch. A key's need must be below this.
+    #: A grid over the frame, or an entry for each patch. A key's number in `THRESHOLD_STREAM` must be below this.
     need: Any
-    #: And its detail must not be below this.
+    #: Its number in `DETAIL_STREAM` must not be below this.
     detail: float
 
     @classmethod
-    def of_all(cls, patches: int) -> "Demand":
-        """Return the demand for every key on so many patches."""
+    def of_all(cls, patches: int) -> "AnchorFilter":
+        """Return the filter that takes every key on so many patches."""
         return cls(np.ones(patches, np.float32), 0.0)
 
     def takes(self, key: Value, need: Value) -> Value:
         """Whether a key is of use, given the need at some places."""
-        return (uniform(key, NEED_DRAW) < need) & (uniform(key, DETAIL_DRAW) >= self.detail)
+        return (uniform(key, THRESHOLD_STREAM) < need) & (uniform(key, DETAIL_STREAM) >= self.detail)
 
 
-EVERY_ANCHOR = Demand(np.ones((1, 1), np.float32), 0.0)
+EVERY_ANCHOR = AnchorFilter(np.ones((1, 1), np.float32), 0.0)
 
 
 def uniform(key: Value, draw: int) -> Value:

@@ -8,7 +8,7 @@ from ..runtime.traced.maths import clip, rint
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item, each_task
 from ..runtime.traced.values import INT, Value, maximum, where
-from .keys import Demand
+from .keys import AnchorFilter
 from .surface_patches import CLOSE, PatchedSurface, in_plane, region_at, slopes, tile_at
 from .surface_points import PointQuery, Points, pixels_to, points_on, solved
 from .survey import FLAT, ROUGH
@@ -72,13 +72,13 @@ def _pass_over_repeats(_: Value, xs: Memory, ys: Memory, keys: Memory, table: Me
 
 
 def points_in_sight(
-    surface: PatchedSurface, chosen: Array, level: float, seed: int, demand: Demand
+    surface: PatchedSurface, chosen: Array, level: float, seed: int, anchor_filter: AnchorFilter
 ) -> tuple[Points, Array, Array]:
     """Return a level's points on the `chosen` patches, each once, with their x and y on the screen.
 
     Some stand for a little less than the level's area.
     """
-    points = points_on(surface, chosen, PointQuery.of(level, seed, demand, leeway=1 / CLOSE))
+    points = points_on(surface, chosen, PointQuery.of(level, seed, anchor_filter, leeway=1 / CLOSE))
     xs, ys = np.empty((2, len(points.key)), np.float32)
     _locate(xs, ys, points, surface)
     _pass_over_repeats(1, xs, ys, points.key, np.full(2 << len(xs).bit_length(), -1, np.int32))

@@ -15,7 +15,7 @@ from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import Value, where
 from ..tiles import TILE_LEVEL
 from .grid import wanted_blocks
-from .keys import Demand
+from .keys import AnchorFilter
 from .locate import points_in_sight
 from .surface_patches import CLOSE, PatchedSurface, area_of, pixel_areas, region_at, size_of, slopes, suitability
 from .surface_points import Points
@@ -92,7 +92,7 @@ def surface_seeds(surface: PatchedSurface, pending: Array, level: int, seed: int
     wanted = wanted_blocks(pending, max((1 << level) // TILE, 1))
     chosen = np.empty(len(surface.patches), np.intp)
     chosen = chosen[: _choose(chosen, surface.patches, pending, wanted, level)]
-    points, xs, ys = points_in_sight(surface, chosen, level, seed, Demand.of_all(len(chosen)))
+    points, xs, ys = points_in_sight(surface, chosen, level, seed, AnchorFilter.of_all(len(chosen)))
     is_seed = np.empty(len(xs), np.uint8)
     _trust_patches(is_seed, points, surface.patches, 4.0**level)
     _decide(np.flatnonzero(is_seed == 0), is_seed, xs, ys, points, surface, 4.0**level)

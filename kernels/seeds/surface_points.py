@@ -16,7 +16,7 @@ from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.queues import Queue
 from ..runtime.traced.tasks import each_task
 from ..runtime.traced.values import INT, LANES, LONG, Value, maximum, minimum, where
-from .keys import Demand, uniform
+from .keys import AnchorFilter, uniform
 from .surface_patches import PatchedSurface, area_of, reach_of
 
 #: A cell's hash starts from a weighted sum. This is shorter than `mix` twice over, and a point takes a dozen.
@@ -68,12 +68,14 @@ class PointQuery(NamedTuple):
     depth: int
     seed: int
     #: With the need at each of the patches that are searched.
-    demand: Demand
+    anchor_filter: AnchorFilter
 
     @classmethod
-    def of(cls, level: float, seed: int, demand: Demand, *, leeway: float, reach: float = 0.0) -> "PointQuery":
+    def of(
+        cls, level: float, seed: int, anchor_filter: AnchorFilter, *, leeway: float, reach: float = 0.0
+    ) -> "PointQuery":
         """Ask for points that lie about 2 to the power of `level` pixels apart."""
-        return cls(4.0**level, leeway, reach, int(level) + _SUBPIXEL_BITS, seed, demand)
+        return cls(4.0**level, leeway, reach, int(level) + _SUBPIXEL_BITS, seed, anchor_filter)
 
 
 def pixels_to(patch: Record, u: Value, v: Value) -> tuple[Value, Value]:
@@ -150,7 +152,7 @@ def _look_into(cells: Queue, likely: Queue, found: Queue, patches: Memory, query
     """Empty the queue of cells, and add to `found` those of their points that are wanted and within reach."""
     for listed, cell in cells.drain():
         key, stands_for = _origin(cell)
-        wanted = listed & (stands_for >= cell.pop("least")) & query.demand.takes(key, cell.pop("need"))
+        wanted = listed & (stands_for >= cell.pop("least")) & query.anchor_filter.takes(key, cell.pop("need"))
         likely.add(wanted, **cell, key=key, stands_for=stands_for)
     for listed, cell in likely.drain():
         u, v = _position(cell, listed.constant(query.depth))
@@ -186,7 +188,7 @@ def _search(
             "salt": mix(size.constant(query.seed), names[patch.region]),
             "size": size,
             "least": area * query.leeway,
-            "need": query.demand.need[entry],
+            "need": query.anchor_filter.need[entry],
         }
         column, row = Variable(left * 0), Variable(left * 0)
         for down in while_loop(row, rows.__gt__):  # each lane goes through its own cells, row by row

@@ -7,7 +7,7 @@ from ..seeds.keys import uniform
 
 
 @enum.unique
-class Stream(enum.IntEnum):
+class RandomStream(enum.IntEnum):
     """What a random number is for. The numbers are part of the look. `seeds/keys.py` has 6 to 8."""
 
     FIRST_JITTER = 1
@@ -43,12 +43,12 @@ class Stream(enum.IntEnum):
     CONTOUR_DRIFT = 45
 
 
-def random(key: Value, stream: Stream) -> Value:
+def random(key: Value, stream: RandomStream) -> Value:
     """Return a key's number from 0 to 1 in a stream."""
     return uniform(key, stream.value)
 
 
-def centred(key: Value, stream: Stream) -> Value:
+def centred(key: Value, stream: RandomStream) -> Value:
     """Return a key's number from -0.5 to 0.5 in a stream."""
     return random(key, stream) - 0.5
 

@@ -24,7 +24,7 @@ class Stick:
     """Wax leads filter the colour below them; chalk hides it."""
 
 
-class Drawing:
+class DrySheet:
     """A sheet of paper and the pigment on it."""
 
     def __init__(self, rng: Rng, paper: str, tooth: Field) -> None:

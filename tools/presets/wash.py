@@ -8,7 +8,7 @@ from .paper import raking_light
 from .strokes import Stroke
 
 
-class Washes:
+class WetSheet:
     """A sheet of watercolour paper and the absorbance of the pigment that has dried on it."""
 
     def __init__(self, rng: Rng, tooth: Field) -> None:

@@ -13,7 +13,7 @@ from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import INT, LANES, Value, maximum, minimum, where
 from ..records import PATH_SEGMENTS, PATH_VALUES, STROKE, Image, floats
 from ..sampling import sample_grid
-from ..streams import Stream, centred, random, within
+from ..streams import RandomStream, centred, random, within
 from .anchoring import put_on_anchor
 from .headings import oriented
 
@@ -72,7 +72,7 @@ def _point(points: Memory, number: Value, index: Value | int) -> Runs:
 
 
 def _wanted_points(line: Record) -> Value:
-    return (_POINTS * within(_LENGTHS, random(line.key, Stream.CONTOUR_LENGTH))).to(INT)
+    return (_POINTS * within(_LENGTHS, random(line.key, RandomStream.CONTOUR_LENGTH))).to(INT)
 
 
 def _step(number: Value, edges: _Edges) -> Value:
@@ -97,7 +97,9 @@ def _find_ridge(number: Value, lines: Memory, anchors: Memory, edges: _Edges) ->
     x, y = x - sin * aside, y + cos * aside
     height = _height(edges, x, y)
     by_distance = saturate((_SEARCH - abs(aside)) / _GROWTH_FADE)
-    by_height = saturate(5 * (height - _START - _START_SCATTER * random(anchor.key, Stream.CONTOUR_THRESHOLD)) + 0.7)
+    by_height = saturate(
+        5 * (height - _START - _START_SCATTER * random(anchor.key, RandomStream.CONTOUR_THRESHOLD)) + 0.7
+    )
 
     line = Record(lines, number)
     line.x, line.y = x, y
@@ -169,10 +171,10 @@ def _make_stroke(number: Value, lines: Memory, points: Memory, strokes: Memory, 
     cos, sin = cos_sin(line.angle)
     arc_length = (last - first) * _step(number, edges)
     per_length = 1 / maximum(arc_length, _LEAST_STEP)
-    drift = _DRIFT * edges.scale * minimum(2 * wanted, _POINTS) * random(key, Stream.CONTOUR_DRIFT)
-    start_drift = centred(key, Stream.CONTOUR_START) * drift
-    end_drift = centred(key, Stream.CONTOUR_END) * drift
-    weight = within(_WEIGHTS, random(key, Stream.CONTOUR_WEIGHT) ** 2)
+    drift = _DRIFT * edges.scale * minimum(2 * wanted, _POINTS) * random(key, RandomStream.CONTOUR_DRIFT)
+    start_drift = centred(key, RandomStream.CONTOUR_START) * drift
+    end_drift = centred(key, RandomStream.CONTOUR_END) * drift
+    weight = within(_WEIGHTS, random(key, RandomStream.CONTOUR_WEIGHT) ** 2)
     extent = Variable(arc_length * 0)
     for index in loop(0, number.constant(PATH_SEGMENTS)):
         is_drawn = (index >= first) & (index < last)

@@ -14,7 +14,7 @@ from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
 from ..records import STROKE, GBuffer, StrokeLayer
 from ..sampling import TangentPlane, nearest_pixel, sample_grid
-from ..streams import Stream, centred, random, within
+from ..streams import RandomStream, centred, random, within
 from .anchoring import put_on_anchor
 from .growth import Fields, detail_at, grow, is_base_stroke
 from .headings import along_flow, along_surface
@@ -107,9 +107,9 @@ def _spine(
     curvature = where(rides, 0, _BENDING * curvature)
     jitter = layer.jitter * (1 - _STEADYING * drawn_out)
     freedom = where(rides | layer.blends, 1, flow[2])
-    triangular = random(key, Stream.FIRST_JITTER) + random(key, Stream.SECOND_JITTER) - 1
+    triangular = random(key, RandomStream.FIRST_JITTER) + random(key, RandomStream.SECOND_JITTER) - 1
     angle += fields.turn + 2 * jitter * freedom * triangular
-    bend = (curvature * half_length + _OWN_BEND * jitter * centred(key, Stream.BEND)) * half_length
+    bend = (curvature * half_length + _OWN_BEND * jitter * centred(key, RandomStream.BEND)) * half_length
     return angle, bend, growth
 
 
@@ -123,8 +123,8 @@ def _fit(number: Value, strokes: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     boldness = clip(looseness, 1, _BOLDEST)
     size = power(boldness, _SIZE_POWER)
     stretch = sample_grid(fields.detail_map, gbuffer.region, anchor.x, anchor.y)[2]
-    half_width = layer.half_width * within(_WIDTHS, random(key, Stream.WIDTH)) * size
-    half_length = layer.half_length * within(_LENGTHS, random(key, Stream.LENGTH)) * size * stretch
+    half_width = layer.half_width * within(_WIDTHS, random(key, RandomStream.WIDTH)) * size
+    half_length = layer.half_length * within(_LENGTHS, random(key, RandomStream.LENGTH)) * size * stretch
     angle, bend, growth = _spine(anchor, gbuffer, fields, layer, half_length, stretch)
 
     *color, deviation = _color_under(anchor, gbuffer, angle, half_length, half_width, bend)
@@ -132,7 +132,7 @@ def _fit(number: Value, strokes: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     mixed = saturate(_MIXING * deviation / tolerance - 1)
     blends = key.constant(layer.blends)
     growth = anchor.weight * growth * where(blends, 1, 1 - mixed)
-    overshoot = within(_OVERSHOOTS, random(key, Stream.OVERSHOOT)) * looseness + _BOLD_OVERSHOOT * (boldness - 1)
+    overshoot = within(_OVERSHOOTS, random(key, RandomStream.OVERSHOOT)) * looseness + _BOLD_OVERSHOOT * (boldness - 1)
 
     stroke = Record(strokes, number)
     put_on_anchor(stroke, anchor)

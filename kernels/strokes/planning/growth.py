@@ -12,10 +12,10 @@ from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.pixels import bilinear
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
-from ...seeds.keys import DETAIL_DRAW, EVERY_ANCHOR, NEED_DRAW, SPARE_DRAW, Demand, uniform
+from ...seeds.keys import BASE_STREAM, DETAIL_STREAM, EVERY_ANCHOR, THRESHOLD_STREAM, AnchorFilter, uniform
 from ..records import GBuffer, Image, StrokeLayer
 from ..sampling import TangentPlane, color_distance, nearest_pixel, sample_grid
-from ..streams import Stream, centred, within
+from ..streams import RandomStream, centred, within
 
 #: How many times a layer's threshold doubles as Detail goes from 1 to 0.
 _OCTAVES = 2.6
@@ -49,26 +49,26 @@ class Fields(NamedTuple):
     turn: float = 0.0
 
 
-def demand_of(layer: StrokeLayer, deviation: Array, max_detail: float) -> Demand:
+def anchor_filter_of(layer: StrokeLayer, deviation: Array, max_detail: float) -> AnchorFilter:
     """Return the anchors that `grow` may give any growth, so that no others need be looked for."""
     if layer.base_share:
         return EVERY_ANCHOR
     low, high = _THRESHOLDS
     least = _APPEARS * layer.threshold * 2 ** (_OCTAVES * (0.5 - max_detail))
     need = deviation * np.float32(1 / ((high - low) * least)) - np.float32(low / (high - low))
-    return Demand(need, 0.5 + (layer.min_detail - max_detail - _DETAIL_RAMP / 2) / _DETAIL_SCATTER)
+    return AnchorFilter(need, 0.5 + (layer.min_detail - max_detail - _DETAIL_RAMP / 2) / _DETAIL_SCATTER)
 
 
 def is_base_stroke(anchor: Any, layer: StrokeLayer) -> Value:
     """Return whether an anchor's stroke is laid whatever the colours."""
-    return uniform(anchor.key, SPARE_DRAW) < layer.base_share
+    return uniform(anchor.key, BASE_STREAM) < layer.base_share
 
 
 def detail_at(anchor: Any, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer) -> tuple[Value, Value]:
     """Return an anchor's Detail, and how far it is inside its own unfinished margin."""
     detail, finished, *_ = sample_grid(fields.detail_map, gbuffer.region, anchor.x, anchor.y)
     is_seen = gbuffer.region[nearest_pixel(gbuffer, anchor.x, anchor.y)].equals(anchor.region)
-    inside = finished - layer.margin + _MARGIN_SCATTER * centred(anchor.key, Stream.MARGIN)
+    inside = finished - layer.margin + _MARGIN_SCATTER * centred(anchor.key, RandomStream.MARGIN)
     return where(is_seen, detail, fields.region_details[anchor.region]), inside
 
 
@@ -94,11 +94,13 @@ def grow(number: Value, growths: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     anchor = Record(anchors, number)
     detail, inside = detail_at(anchor, gbuffer, fields, layer)
     is_base = is_base_stroke(anchor, layer)
-    own_detail = detail + _DETAIL_SCATTER * (uniform(anchor.key, DETAIL_DRAW) - 0.5)
+    own_detail = detail + _DETAIL_SCATTER * (uniform(anchor.key, DETAIL_STREAM) - 0.5)
     by_detail = saturate((own_detail - layer.min_detail) / _DETAIL_RAMP + 0.5)
     growth = anchor.weight * saturate(inside / _MARGIN_RAMP) * by_detail
 
-    threshold = layer.threshold * exp2(_OCTAVES * (0.5 - detail)) * within(_THRESHOLDS, uniform(anchor.key, NEED_DRAW))
+    threshold = (
+        layer.threshold * exp2(_OCTAVES * (0.5 - detail)) * within(_THRESHOLDS, uniform(anchor.key, THRESHOLD_STREAM))
+    )
     (deviation,) = sample_grid(fields.deviation, gbuffer.region, anchor.x, anchor.y, 1)
     # Small strokes that went round whatever passes in front would boil as it moves.
     occluded = sample_grid(fields.flow, gbuffer.region, anchor.x, anchor.y)[3]

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...runtime.traced.maths import atan2, cos_sin, length, lerp, rint
 from ...runtime.traced.values import INT, Value, minimum, where
-from ..streams import Stream, centred, random
+from ..streams import RandomStream, centred, random
 
 #: The directions that a stroke may have on a level surface, and the share of a step over which it shrinks.
 _DIRECTIONS, _SHRINKING = 8, 0.12
@@ -31,12 +31,12 @@ def along_surface(anchor: Any, horizon: Value) -> tuple[Value, Value]:
     On an object's sides that is round its upright axis. On its top it is whichever of a few is nearest to the horizon.
     """
     step = math.pi / _DIRECTIONS
-    offset = _SCATTER * centred(anchor.key, Stream.HEADING)
+    offset = _SCATTER * centred(anchor.key, RandomStream.HEADING)
     on_side = anchor.plane * (_DIRECTIONS / 2)
     on_top = _on_surface(anchor, horizon) / step - offset
     wanted = where(anchor.plane < _TOP, on_side, on_top)
     direction = rint(wanted).to(INT) & _DIRECTIONS - 1
-    is_reversed = random(anchor.key, Stream.REVERSED) < 0.5
+    is_reversed = random(anchor.key, RandomStream.REVERSED) < 0.5
     u, v = cos_sin((direction + offset) * step + math.pi * is_reversed)
     # Back to the screen, by the inverse of the coordinates' Jacobian.
     sign = where(anchor.u_right * anchor.v_down < anchor.u_down * anchor.v_right, -1.0, 1.0)
@@ -47,7 +47,7 @@ def along_surface(anchor: Any, horizon: Value) -> tuple[Value, Value]:
 
 def oriented(anchor: Any, angle: Value) -> tuple[Value, Value]:
     """Return a line's angle or its opposite, by which end the anchor's surface makes the head, and the growth."""
-    ahead, _ = cos_sin(_on_surface(anchor, angle) - math.tau * random(anchor.key, Stream.HEADING))
+    ahead, _ = cos_sin(_on_surface(anchor, angle) - math.tau * random(anchor.key, RandomStream.HEADING))
     return angle + math.pi * (ahead < 0), minimum(_REGROWTH * abs(ahead), 1)
 
 

@@ -7,7 +7,7 @@ from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
 from ..records import BrushModel, MarkTextures
-from ..streams import Stream, centred, random, within
+from ..streams import RandomStream, centred, random, within
 
 #: A stroke that goes by tone has one of this many marks, which are nearest to its band of lightness.
 _CHOICES = 9
@@ -22,14 +22,14 @@ _FEATHERS, _ANTI_ALIASING = (0.3, 1.7), 1.2
 def _by_tone(stroke: Record, tones: Memory) -> tuple[Value, Value]:
     """Return the mark that is about as dark as a stroke, and its growth. Between two bands of tone it shrinks away."""
     count = tones.shape[0]
-    offset = random(stroke.key, Stream.TONE_BAND)
+    offset = random(stroke.key, RandomStream.TONE_BAND)
     band = stroke.lightness / _BAND - offset
     darker = Variable(count.constant(0).broadcast())
     for mark in loop(0, count):
         darker.value += tones[mark] < (rint(band) + offset) * _BAND
     first = maximum(minimum(darker.value - _CHOICES // 2, count - _CHOICES), 0)
     growth = stroke.growth * saturate(_REGROWTH * (0.5 - abs(band - rint(band))))
-    return minimum(first + mix(stroke.key, Stream.MARK.value) % _CHOICES, count - 1), growth
+    return minimum(first + mix(stroke.key, RandomStream.MARK.value) % _CHOICES, count - 1), growth
 
 
 @each_item
@@ -39,9 +39,9 @@ def choose_marks(number: Value, strokes: Memory, textures: MarkTextures, brush: 
     key, length, width = stroke.key, stroke.length, stroke.width
     count, rows, columns = textures.texels.shape
     by_tone = number.constant(brush.by_tone)
-    any_mark = mix(key, Stream.MARK.value) % count
+    any_mark = mix(key, RandomStream.MARK.value) % count
     mark, growth = if_any(by_tone, lambda: _by_tone(stroke, textures.tones), [any_mark, stroke.growth])
-    feather = brush.softness * (width / 2) * within(_FEATHERS, random(key, Stream.FEATHER) ** 2)
+    feather = brush.softness * (width / 2) * within(_FEATHERS, random(key, RandomStream.FEATHER) ** 2)
     length = where(by_tone, minimum(length, _USED_LENGTH * columns * brush.zoom), length)
     width = where(by_tone, minimum(width, _USED_WIDTH * rows * brush.zoom), width)
 
@@ -50,4 +50,4 @@ def choose_marks(number: Value, strokes: Memory, textures: MarkTextures, brush: 
     stroke.length = length
     stroke.width = width
     stroke.feather = feather + _ANTI_ALIASING
-    stroke.wave = centred(key, Stream.WAVE) * brush.wobble * (width / 2)
+    stroke.wave = centred(key, RandomStream.WAVE) * brush.wobble * (width / 2)

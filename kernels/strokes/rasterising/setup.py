@@ -8,7 +8,7 @@ from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
 from ..records import BrushModel, MarkTextures, floats
-from ..streams import Stream, centred, random, within
+from ..streams import RandomStream, centred, random, within
 
 #: The least that the painting is enlarged, as it is sampled without a filter.
 _LEAST_ZOOM = 0.8
@@ -73,8 +73,10 @@ def _map_texture(ribbon: Record, stroke: Record, textures: MarkTextures, brush: 
     ribbon.first_texel = stroke.mark % count * rows * columns
     ribbon.texels_per_u = along
     ribbon.texels_per_v = across
-    ribbon.texel_u = columns / 2 + centred(stroke.key, Stream.TEXTURE_U) * maximum(columns / 2 - length * along, 0)
-    ribbon.texel_v = rows / 2 + centred(stroke.key, Stream.TEXTURE_V) * maximum(rows / 2 - width * across, 0)
+    ribbon.texel_u = columns / 2 + centred(stroke.key, RandomStream.TEXTURE_U) * maximum(
+        columns / 2 - length * along, 0
+    )
+    ribbon.texel_v = rows / 2 + centred(stroke.key, RandomStream.TEXTURE_V) * maximum(rows / 2 - width * across, 0)
 
 
 def _shape_outline(ribbon: Record, stroke: Record, brush: BrushModel) -> None:
@@ -92,9 +94,9 @@ def _shape_outline(ribbon: Record, stroke: Record, brush: BrushModel) -> None:
     ribbon.per_length = 2 / stroke.length
     ribbon.per_feather = 1 / stroke.feather
     ribbon.fray = fray
-    ribbon.taper = half_width * _FULL_TAPER * minimum(brush.taper * within(_TAPERS, random(key, Stream.TAPER)), 1)
-    ribbon.skew = centred(key, Stream.SKEW) * _SKEW
-    ribbon.corners = within(_CORNERS, random(key, Stream.CORNERS))
+    ribbon.taper = half_width * _FULL_TAPER * minimum(brush.taper * within(_TAPERS, random(key, RandomStream.TAPER)), 1)
+    ribbon.skew = centred(key, RandomStream.SKEW) * _SKEW
+    ribbon.corners = within(_CORNERS, random(key, RandomStream.CORNERS))
 
     aside = half_width + _WAVE_REACH * abs(stroke.wave) + stroke.feather + 2 * fray
     most_u = half_length + _SKEW_REACH * half_width + stroke.feather + 2 * fray
@@ -117,15 +119,15 @@ def _charge_brush(ribbon: Record, stroke: Record, brush: BrushModel, max_distanc
     ribbon.per_tolerance = 1 / stroke.tolerance
     fade_in = where(key.constant(brush.by_tone), _FADE_IN_BY_TONE, _FADE_IN)
     ribbon.opacity = stroke.opacity * saturate(stroke.growth * fade_in)
-    dryness = brush.dryness * 2 * random(key, Stream.DRYNESS) + 0.01
+    dryness = brush.dryness * 2 * random(key, RandomStream.DRYNESS) + 0.01
     ribbon.dryness = dryness
     ribbon.per_dryness = 1 / dryness
-    ribbon.pressure = brush.pressure * within(_PRESSURES, random(key, Stream.PRESSURE))
-    ribbon.pickup = brush.pickup * 2 * random(key, Stream.PICKUP)
-    is_thick = random(key, Stream.HAS_THICKNESS) < brush.thick_share
-    ribbon.thickness = within(_THICKNESSES, random(key, Stream.THICKNESS)) * is_thick
+    ribbon.pressure = brush.pressure * within(_PRESSURES, random(key, RandomStream.PRESSURE))
+    ribbon.pickup = brush.pickup * 2 * random(key, RandomStream.PICKUP)
+    is_thick = random(key, RandomStream.HAS_THICKNESS) < brush.thick_share
+    ribbon.thickness = within(_THICKNESSES, random(key, RandomStream.THICKNESS)) * is_thick
     spill = brush.spill * stroke.spill_scale * where(stroke.blends, _BLENDING_SPILL, 1)
-    ribbon.spill = clip(spill * within(_SPILLS, random(key, Stream.SPILL) ** 3), 0, _MOST_SPILL * max_distance)
+    ribbon.spill = clip(spill * within(_SPILLS, random(key, RandomStream.SPILL) ** 3), 0, _MOST_SPILL * max_distance)
 
 
 @each_item
@@ -139,7 +141,7 @@ def _set_up(
     # A stroke that has been moved off its anchor stays in its surface's plane.
     dx, dy = stroke.x - stroke.anchor_x, stroke.y - stroke.anchor_y
     ribbon.inverse_depth = stroke.inverse_depth + (stroke.inverse_depth_dx * dx + stroke.inverse_depth_dy * dy)
-    ribbon.id_pass = 1 - random(stroke.key, Stream.ID_PASS)
+    ribbon.id_pass = 1 - random(stroke.key, RandomStream.ID_PASS)
     _map_texture(ribbon, stroke, textures, brush)
     _shape_outline(ribbon, stroke, brush)
     _charge_brush(ribbon, stroke, brush, max_distance)

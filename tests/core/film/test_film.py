@@ -9,7 +9,7 @@ from pictures import SHARED, needs_shared
 from styleblit import Film, Guides, NeuralSettings, NeuralStyle, Settings, Style, Video, paint_neural, stylize
 from styleblit.core.common.timing import Clock
 from styleblit.core.film.motion import Motion, miniature
-from styleblit.kernels.seeds.swarm import find_room
+from styleblit.kernels.seeds.spacing import find_room
 
 PAINTING = NeuralStyle(landscape(100, 130, 5) * np.random.default_rng(0).uniform(0.6, 1, (100, 130, 1)))
 

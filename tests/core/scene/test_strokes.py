@@ -282,3 +282,13 @@ def test_dabs_are_as_strong_in_a_large_frame_as_in_a_small_one():
         return (paint_strokes(strokes[strokes.kind != "dab"]) - paint_strokes(strokes))[..., 1].mean()
 
     assert strength(1080) == pytest.approx(strength(540), rel=0.3) and strength(540) > 0.01
+
+
+def test_an_id_stays_with_its_own_face_when_a_parallel_one_goes():
+    """Two steps of a stair lie over each other, and so get the same points in their plane."""
+    y, x = np.indices((90, 160), np.float32)
+    wall, stair = np.full((90, 160, 3), 0.5), np.dstack([x % 80, y, 500 * (x // 80)])
+    both = planned(guides=Guides(render=wall, surface=stair))
+    upper = planned(guides=Guides(render=wall[:, 80:], surface=stair[:, 80:]))
+    _, first, last = np.intersect1d(both.id, upper.id, return_indices=True)
+    assert len(first) > 0.8 * len(upper) and np.abs(both.anchor[first] - upper.anchor[last]).max() < 0.1

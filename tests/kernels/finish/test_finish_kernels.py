@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from styleblit.core.common.color import lay_over
-from styleblit.core.finish.nearest import Nearest
+from styleblit.core.finish.nearest import NearestLinePixel
 from styleblit.kernels.finish.laying import clear_uncovered, lay_blocks, lay_on_picture
 from styleblit.kernels.finish.lines import Surfaces, draw_lines, mirror
 from styleblit.kernels.finish.wobble import CELLS, add_up_places, sample
@@ -45,7 +45,7 @@ def test_blocks_are_laid_whole_or_where_touched():
 
 def test_lines_are_as_wide_as_at_their_nearest_pixel():
     rng = np.random.default_rng(3)
-    frame, (pixels, distance, number) = picture(rng), Nearest.of(rng.random(SHAPE) < 0.01)
+    frame, (pixels, distance, number) = picture(rng), NearestLinePixel.of(rng.random(SHAPE) < 0.01)
     widths, expected = rng.uniform(0.5, 9, len(pixels)).astype(np.float32), np.full_like(frame, 0.3)
     cover = (np.maximum(widths[number], 2) / 2 + 0.7 - distance).clip(0, 1) * np.minimum(widths[number] / 2, 1)
     expected[..., 3] = cover * (distance < 3.5)
@@ -56,7 +56,7 @@ def test_lines_are_as_wide_as_at_their_nearest_pixel():
 
 def test_paint_is_mirrored_onto_what_lies_behind_a_rim():
     rng = np.random.default_rng(4)
-    nearest, depth = Nearest.of(rng.random(SHAPE) < 0.01), rng.uniform(1, 2, SHAPE).astype(np.float32)
+    nearest, depth = NearestLinePixel.of(rng.random(SHAPE) < 0.01), rng.uniform(1, 2, SHAPE).astype(np.float32)
     painted, ids = rng.integers(0, 2, SHAPE, np.uint8), rng.integers(0, 3, SHAPE, np.int32)
     mirror(found := np.empty(SHAPE, np.int32), *nearest, 5.0, Surfaces(painted, ids, depth, 0.01))
 

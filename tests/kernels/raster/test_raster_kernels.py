@@ -3,20 +3,22 @@
 import numpy as np
 import pytest
 
-from styleblit.core.raster.drawing import Drawing
-from styleblit.core.raster.shading_points import Finish, ShadingPoints, constant, lift
+from styleblit.core.raster.draw_list import DrawList, Lens
+from styleblit.core.raster.shaded_frame import ShadedFrame
+from styleblit.core.raster.shading_points import ShadingPoints, SurfaceShader, constant, lift
 from styleblit.core.raster.shape import Shape
-from styleblit.core.raster.stage import Lens, Stage
 
 WIDTH, HEIGHT, NEAR, FAR = 61, 53, 0.5, 9
 LENS = Lens(np.eye(4), np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 0], [0, 0, -1, 0]]), NEAR, FAR, (WIDTH, HEIGHT))
 
 
-def drawing_of(positions, triangles, alpha):
+def shaded_of(positions, triangles, alpha):
     points, indices = positions.astype(np.float32), triangles.astype(np.int32)
     shape = Shape(points, points, np.ones_like(points), indices, indices, {0: (0, len(indices))})
-    return Drawing(
-        Stage(LENS, [shape], [(0, 0)], np.eye(4)[None]), [Finish(alpha, ShadingPoints.normal)], np.zeros(1, int)
+    return ShadedFrame(
+        DrawList(LENS, [shape], [(0, 0)], np.eye(4)[None]),
+        [SurfaceShader(alpha, ShadingPoints.normal)],
+        np.zeros(1, int),
     )
 
 
@@ -40,7 +42,7 @@ def test_each_pixel_gets_the_first_solid_point_on_its_ray(seed, holes):
     corners = (random.uniform((-5, -5, -10), (5, 5, 1), (300, 1, 3)) + random.normal(0, 0.7, (300, 3, 3))).astype("f4")
     is_solid = (lambda x: (x + 0.07) % 0.4 < 0.15) if holes else np.isfinite
     alpha = lift(lambda at: is_solid(at[:1]), ShadingPoints.position) if holes else constant(1)
-    _, points, depth = drawing_of(corners.reshape(-1, 3), np.arange(900).reshape(-1, 3), alpha).surfaces()
+    _, points, depth = shaded_of(corners.reshape(-1, 3), np.arange(900).reshape(-1, 3), alpha).surfaces()
     expected, places = cast(corners.astype(float), is_solid)
     same = np.isclose(depth, expected, atol=1e-4) & np.isclose(points, places, atol=1e-3).all(axis=2)
     assert same.mean() > 0.998 and (expected > 0).mean() > 0.3
@@ -52,4 +54,4 @@ def test_no_pixel_falls_between_triangles_whose_edges_pass_through_the_centres()
     at = np.arange(x.size).reshape(x.shape)
     halves = [(at[:-1, :-1], at[1:, 1:], other) for other in (at[1:, :-1], at[:-1, 1:])]
     triangles = np.concatenate([np.dstack(half).reshape(-1, 3) for half in halves])
-    assert drawing_of(points.reshape(-1, 3), triangles, constant(1)).draws.min() == 0
+    assert shaded_of(points.reshape(-1, 3), triangles, constant(1)).draws.min() == 0

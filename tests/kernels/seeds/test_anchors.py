@@ -60,7 +60,7 @@ def test_hidden_anchors_are_where_they_would_be_seen():
     surface, inverse_depth = ground()
     post = abs(np.indices(SHAPE)[1] - 150) < 20
     found = anchors_of(np.where(post[..., None], 5 - surface, surface), np.where(post, 9, inverse_depth), post)
-    found, truth = by_key(found.find(20, 0, 70)), anchors_of(*ground(64)).of_round(20, 0)
+    found, truth = by_key(found.find(20, 0, 70)), anchors_of(*ground(64)).find(20, 0)
     x, y = truth["x"] - 64, truth["y"] - 64
     hidden = ((abs(x - 150) < 18) | (abs(x + 10) < 10)) & (abs(y - 100) < 80) & (truth["weight"] > 0.1)
     assert hidden.sum() > 15
@@ -88,6 +88,6 @@ def test_no_anchor_comes_or_goes_with_any_weight(motion):
 def test_carried_grain_keeps_its_strength_and_moves_by_fractions_of_a_pixel():
     sheet = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=SHAPE), 1).astype(np.float32)
     y, x = np.indices(SHAPE)
-    first, slid = (anchors_of(np.dstack([x - dx, y - dx / 2, 0 * x])).carrying(sheet) for dx in (0, 3.4))
+    first, slid = (anchors_of(np.dstack([x - dx, y - dx / 2, 0 * x])).carry_grain(sheet) for dx in (0, 3.4))
     assert first.std() == pytest.approx(sheet.std(), rel=0.05)
     assert np.abs(ndimage.shift(first, (1.7, 3.4)) - slid)[20:-20, 20:-20].mean() < 0.06 * sheet.std()

@@ -13,13 +13,13 @@ from styleblit.core.plan.anchors import Anchors
 from styleblit.kernels.layout import ANCHOR, NONE
 from styleblit.kernels.strokes.planning.contours import trace_contours
 from styleblit.kernels.strokes.planning.fit import fit_strokes
-from styleblit.kernels.strokes.planning.growth import Fields, demand_of
+from styleblit.kernels.strokes.planning.growth import Fields, anchor_filter_of
 from styleblit.kernels.strokes.planning.marks import choose_marks
 from styleblit.kernels.strokes.rasterising.contours import draw_contours
 from styleblit.kernels.strokes.rasterising.dabs import stamp_dabs
 from styleblit.kernels.strokes.rasterising.ribbons import rasterise_ribbons
 from styleblit.kernels.strokes.records import STROKE, Canvas, GBuffer, Ground, MarkTextures, StrokeLayer
-from styleblit.kernels.strokes.streams import Stream
+from styleblit.kernels.strokes.streams import RandomStream
 
 SHAPE = 75, 110
 LAYER = StrokeLayer(
@@ -73,7 +73,7 @@ def random_strokes(rng, count):
 
 def plain_stroke(stroke, mark_set, brush, support):
     """Return how much a stroke on a flat surface covers each pixel, and there its detail, pickup and depth."""
-    draw = {stream.name.lower(): mix(int(stroke["key"]), stream.value) / 2**32 for stream in Stream}
+    draw = {stream.name.lower(): mix(int(stroke["key"]), stream.value) / 2**32 for stream in RandomStream}
     length, width, (rows, long) = stroke["length"] / 2, stroke["width"] / 2, mark_set.shape[1:3]
     cos, sin = np.cos(stroke["angle"]), np.sin(stroke["angle"])
     dy, dx = np.indices(SHAPE) - np.array([stroke["y"], stroke["x"]])[:, None, None]
@@ -92,7 +92,7 @@ def plain_stroke(stroke, mark_set, brush, support):
     column = long / 2 + (draw["texture_u"] - 0.5) * max(long / 2 - 2 * length * along, 0) + u * along
     row = rows / 2 + (draw["texture_v"] - 0.5) * max(rows / 2 - 2 * width * across, 0) + v * across
     at = rows - 1.01 - abs(rows - 1.01 - abs(row)), column.clip(0, long - 1.01)
-    chunk = mark_set[int(mix(int(stroke["key"]), Stream.MARK.value)) % len(mark_set)]
+    chunk = mark_set[int(mix(int(stroke["key"]), RandomStream.MARK.value)) % len(mark_set)]
     texel = np.dstack([ndimage.map_coordinates(chunk[..., n], at, order=1, mode="nearest") for n in range(4)])
 
     bristle, tooth, fray = texel[..., 3], brush.tooth * support, min(brush.fray, 0.2 * width)
@@ -185,12 +185,12 @@ def test_strokes_grow_little_by_little_as_the_colours_call_for_them():
 
 
 @pytest.mark.parametrize("clock", [Clock(), Clock(2.5)])
-def test_no_anchor_that_is_out_of_demand_would_have_made_a_stroke(clock):
+def test_no_anchor_that_is_filtered_out_would_have_made_a_stroke(clock):
     (y, x), gbuffer, size = np.indices(SHAPE), gbuffer_of(60), LAYER._replace(min_detail=0.55)
     given = fields()._replace(deviation=np.linspace(0, 2.5, 30, dtype=np.float32)[None].repeat(20, axis=0))
     guides = Guides(np.ones((*SHAPE, 3)), surface=np.dstack([x, np.where(y < 60, y, np.nan), 0 * x]))
     anchors = Anchors(gbuffer.region, np.zeros(1, np.int32), guides, gbuffer.inverse_depth, Settings(), clock)
-    every, some = anchors.find(3, 0), anchors.find(3, 0, 0, demand_of(size, given.deviation, 0.5))
+    every, some = anchors.find(3, 0), anchors.find(3, 0, 0, anchor_filter_of(size, given.deviation, 0.5))
     keys = [fit_strokes(found, gbuffer, given, size)["key"] for found in (every, some)]
     assert len(keys[0]) > 50 and np.array_equal(*keys) and len(some) < 0.75 * len(every)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import hand, sphere
-from ..dry import Drawing, Stick
+from ..dry import DrySheet, Stick
 from ..fields import Field, Rng, at
 from ..palette import rgb
 from ..paper import drawing_paper
@@ -17,7 +17,7 @@ ERASER = Stick(15, hardness=0.85, streaks=0.3)
 
 
 def paint(rng: Rng) -> Field:
-    sheet = Drawing(rng, PAPER, drawing_paper(rng, 1.0))
+    sheet = DrySheet(rng, PAPER, drawing_paper(rng, 1.0))
     tones = sphere.tones()
     target = 0.08 + 1.1 * tones
 

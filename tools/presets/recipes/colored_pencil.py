@@ -1,7 +1,7 @@
 """Coloured pencil: layers of hatching from yellow down to indigo, each filtering the ones below."""
 
 from .. import hand, sphere
-from ..dry import Drawing, Stick
+from ..dry import DrySheet, Stick
 from ..fields import Field, Rng, at, blur, smoothstep
 from ..palette import Ramp, rgb
 from ..paper import drawing_paper
@@ -24,7 +24,7 @@ LAYERS = (
 
 
 def paint(rng: Rng) -> Field:
-    sheet = Drawing(rng, "#fbf7ee", drawing_paper(rng, 0.75))
+    sheet = DrySheet(rng, "#fbf7ee", drawing_paper(rng, 0.75))
     tones = sphere.tones()
     spare = smoothstep(0.75, 0.15, sphere.glint(0.12))
 

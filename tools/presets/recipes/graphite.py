@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import hand, sphere
-from ..dry import Drawing, Stick
+from ..dry import DrySheet, Stick
 from ..fields import Field, Rng, at
 from ..palette import rgb
 from ..paper import drawing_paper
@@ -19,7 +19,7 @@ AXES = (sphere.unit(0.35, 0.9, 0.25), sphere.unit(-0.7, 0.68, 0.12), sphere.POLE
 
 
 def paint(rng: Rng) -> Field:
-    sheet = Drawing(rng, PAPER, drawing_paper(rng, 0.65))
+    sheet = DrySheet(rng, PAPER, drawing_paper(rng, 0.65))
     tones = sphere.tones()
     target = 0.13 + 1.03 * tones
     spare: Field = 1 - 0.85 * sphere.glint(0.11)

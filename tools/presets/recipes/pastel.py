@@ -1,7 +1,7 @@
 """Soft pastel on a tinted sheet: a rubbed block-in of rose and violet, then broken colour laid over it."""
 
 from .. import hand, sphere
-from ..dry import Drawing, Stick
+from ..dry import DrySheet, Stick
 from ..fields import Field, Rng, at
 from ..palette import Ramp, rgb
 from ..paper import drawing_paper
@@ -15,7 +15,7 @@ EDGE = Stick(9.5, hardness=0.0)
 
 
 def paint(rng: Rng) -> Field:
-    sheet = Drawing(rng, "#a8909a", drawing_paper(rng, 1.15))
+    sheet = DrySheet(rng, "#a8909a", drawing_paper(rng, 1.15))
     tones, bounce = sphere.tones(), sphere.bounce()
     # A group centred on the dark rim reaches well inside it, so its stick is chosen by a wider look.
     masses = sphere.inset(tones, 0.88)

@@ -6,7 +6,7 @@ from .. import hand, sphere
 from ..fields import Field, Rng, fractal, smoothstep
 from ..palette import absorbance
 from ..paper import cold_press
-from ..wash import Washes
+from ..wash import WetSheet
 
 GOLD = absorbance("#fbdc82")
 TEAL = absorbance("#62bfc4")
@@ -16,7 +16,7 @@ ROSE = absorbance("#dd93bd")
 
 
 def paint(rng: Rng) -> Field:
-    sheet = Washes(rng, cold_press(rng))
+    sheet = WetSheet(rng, cold_press(rng))
     tones = sphere.tones()
 
     def charged(first: Field, second: Field) -> Field:

@@ -8,8 +8,8 @@ from ..common.color import Array
 from ..common.timing import Clock
 
 
-class Hand:
-    """Its wobble moves with each object, and changes as strokes are repainted."""
+class Wobble:
+    """Smooth noise that moves with each object, and changes as strokes are repainted."""
 
     def __init__(self, regions: Array, ids: Array, seed: int, clock: Clock, moving: Array | None = None) -> None:
         """With `moving`, the clock counts only where that is 1."""
@@ -24,7 +24,7 @@ class Hand:
             repaint %= max(round(self._clock.period), 1)
         return np.random.default_rng([self._seed, draw, repaint % 2**32]).standard_normal((CELLS, CELLS))
 
-    def wobble(self, pixels: Array, cells: float, draw: int) -> Array:
+    def at(self, pixels: Array, cells: float, draw: int) -> Array:
         """Return noise of about unit deviation at flat pixel indices, with `cells` bumps to the frame's height."""
         now, period = self._clock
         repaint, share = divmod(now * max(round(period), 1) / period if period else now, 1)

@@ -41,7 +41,7 @@ class Lens:
 
 
 @dataclass
-class Stage:
+class DrawList:
     """Draws, each of which is one material's share of one instance of a shape."""
 
     lens: Lens
@@ -55,8 +55,8 @@ class Stage:
     _extras: dict[tuple[str, str], Array] = field(default_factory=dict)
     _arrays: dict[str, Array] = field(default_factory=dict)
 
-    def seen_through(self, lens: Lens) -> "Stage":
-        """Return the stage with another lens. The two share their joined arrays."""
+    def seen_through(self, lens: Lens) -> "DrawList":
+        """Return the draw list with another lens. The two share their joined arrays."""
         return dataclasses.replace(self, lens=lens)
 
     def _joined(self, name: str, counted_in: str = "") -> Array:

@@ -91,7 +91,7 @@ def _due(shape: tuple[int, ...], before: Clock, now: Clock) -> Array:
     return due
 
 
-class Canvas:
+class AdvectedPaint:
     """The paint of one shot so far."""
 
     def __init__(self, paint: Array, subject: Array, clock: Clock) -> None:

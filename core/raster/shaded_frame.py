@@ -1,4 +1,4 @@
-"""From a stage to its guides."""
+"""From a draw list to its guides."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from ...kernels.layout import NONE
 from ...kernels.raster.surfaces import resolve, turn_to_rays
 from ...kernels.raster.visibility import DrawLimits, VisibilityBuffer, rasterize
 from ..common.color import Array, luma, to_srgb
-from .shading_points import Field, Finish, ShadingPoints, extra
-from .stage import Stage
+from .draw_list import DrawList
+from .shading_points import Field, ShadingPoints, SurfaceShader, extra
 
-__all__ = ["Drawing", "turn_to_rays"]
+__all__ = ["ShadedFrame", "turn_to_rays"]
 
 #: The points that are shaded at once: few enough for the processor's cache.
 _BATCH = 1 << 15
@@ -25,42 +25,47 @@ _LAYERS = 64
 
 
 @dataclass
-class Drawing:
-    """A stage whose draws each have one of some finishes."""
+class ShadedFrame:
+    """A draw list whose draws each have one of some shaders."""
 
-    stage: Stage
-    finishes: Sequence[Finish]
-    finish_of: Array
+    draw_list: DrawList
+    shaders: Sequence[SurfaceShader]
+    shader_of: Array
 
     def __post_init__(self) -> None:
-        lens, shape = self.stage.lens, self.stage.lens.size[::-1]
+        lens, shape = self.draw_list.lens, self.draw_list.lens.size[::-1]
         self._visible = VisibilityBuffer(
             *(pool.full(shape, *each) for each in ((lens.far, "f4"), (NONE, "i4"), (0, "i4")))
         )
         #: HxW: whether a pixel has looked through any surface, and through one that is not wholly clear.
         self.pierced = np.zeros(shape, bool)
         self.veiled = np.zeros(shape, bool)
-        alphas = [finish.alpha for finish in self.finishes]
+        alphas = [shader.alpha for shader in self.shaders]
         solid = [isinstance(alpha, np.ndarray) and alpha.item() >= 0.5 for alpha in alphas]
         floor = pool.full(shape, lens.near, np.float32)
-        pieces = self.stage.pieces(np.flatnonzero(np.array(solid, bool)[self.finish_of]))
+        pieces = self.draw_list.pieces(np.flatnonzero(np.array(solid, bool)[self.shader_of]))
         rasterize(
-            self._visible, pieces, np.empty((len(pieces), 4), np.int32), False, self.stage.geometry, self._limits(floor)
+            self._visible,
+            pieces,
+            np.empty((len(pieces), 4), np.int32),
+            False,
+            self.draw_list.geometry,
+            self._limits(floor),
         )
         if any(holed := [alpha if callable(alpha) else None for alpha in alphas]):
             self._peel(holed, floor)
 
     def _limits(self, floor: Array) -> DrawLimits:
-        return DrawLimits(floor, cv2.integral((floor < np.inf).view(np.uint8)), float(self.stage.lens.near))
+        return DrawLimits(floor, cv2.integral((floor < np.inf).view(np.uint8)), float(self.draw_list.lens.near))
 
     def _peel(self, alphas: Sequence[Field | None], floor: Array) -> None:
         """Draw what has holes, a layer at a time, until each pixel has met something."""
         cut = np.array([alpha is not None for alpha in alphas])
-        pieces = self.stage.pieces(np.flatnonzero(cut[self.finish_of]))
+        pieces = self.draw_list.pieces(np.flatnonzero(cut[self.shader_of]))
         boxes, visible = np.empty((len(pieces), 4), np.int32), self._visible
         layer, sought = VisibilityBuffer(*(plane.copy() for plane in visible)), np.arange(floor.size)
         for number in range(_LAYERS):
-            rasterize(layer, pieces, boxes, number > 0, self.stage.geometry, self._limits(floor))
+            rasterize(layer, pieces, boxes, number > 0, self.draw_list.geometry, self._limits(floor))
             floor.put(sought, np.inf)
             met, holes = sought[layer.depth.take(sought) < visible.depth.take(sought)], [sought[:0]]
             for pixels, alpha in self._shaded(layer, met, alphas):
@@ -80,8 +85,8 @@ class Drawing:
     def _shaded(
         self, visible: VisibilityBuffer, pixels: Array, fields: Sequence[Field | None]
     ) -> Iterator[tuple[Array, Array]]:
-        """Yield batches of the pixels whose finish has one of the `fields`, with its values."""
-        numbers = np.append(self.finish_of, NONE).astype(np.int32).take(visible.draw.take(pixels))
+        """Yield batches of the pixels whose shader has one of the `fields`, with its values."""
+        numbers = np.append(self.shader_of, NONE).astype(np.int32).take(visible.draw.take(pixels))
         order = np.argsort(numbers.astype(np.int16) if len(fields) < 1 << 15 else numbers, kind="stable")
         starts = np.searchsorted(numbers[order], np.arange(len(fields) + 1)).tolist()
         for number, field in enumerate(fields):
@@ -95,11 +100,11 @@ class Drawing:
                 y, x = (place.astype(np.float64) for place in np.divmod(batch, visible.draw.shape[1]))
                 yield (
                     batch,
-                    ShadingPoints(self.stage, visible.draw.take(batch), visible.triangle.take(batch), x, y)(field),
+                    ShadingPoints(self.draw_list, visible.draw.take(batch), visible.triangle.take(batch), x, y)(field),
                 )
 
     def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
-        wanted = np.array([*(field is not None for field in fields), False])[np.append(self.finish_of, NONE)]
+        wanted = np.array([*(field is not None for field in fields), False])[np.append(self.shader_of, NONE)]
         draws = self._visible.draw.ravel()
         for start in range(0, len(draws) * bool(wanted.any()), _STRETCH):
             pixels = start + np.flatnonzero(wanted.take(draws[start : start + _STRETCH]))
@@ -118,34 +123,34 @@ class Drawing:
     def plain_surfaces(self) -> tuple[Array, Array]:
         """Return normals in the camera's space, without bump, and rest coordinates."""
         normals, rest = (pool.empty((*self.draws.shape, 3), np.float32) for _ in range(2))
-        resolve(normals, rest, self._visible, self.stage.geometry, self.stage.attributes)
+        resolve(normals, rest, self._visible, self.draw_list.geometry, self.draw_list.attributes)
         return normals, rest
 
     def surfaces(self) -> tuple[Array, Array, Array]:
         """Return normals in the camera's space, rest coordinates and depth."""
         normals, rest = self.plain_surfaces()
-        bent = [None if finish.normal is ShadingPoints.normal else finish.normal for finish in self.finishes]
+        bent = [None if shader.normal is ShadingPoints.normal else shader.normal for shader in self.shaders]
         for pixels, values in self._everywhere(bent):
-            normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.stage.lens.view[:3, :3].T
+            normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.draw_list.lens.view[:3, :3].T
         return normals, rest, self._visible.depth
 
     def uv(self) -> Array:
         """Return the texture coordinates that render."""
         uv = pool.full((*self.draws.shape, 2), 0, np.float32)
-        for pixels, values in self._everywhere([extra("uv", "")] * len(self.finishes)):
+        for pixels, values in self._everywhere([extra("uv", "")] * len(self.shaders)):
             uv.reshape(-1, 2)[pixels] = values[:2].T
         return uv
 
     def attribute(self, key: tuple[str, str]) -> Array:
         """Return the brightness of one of `Shape.extras`."""
         plane = pool.full(self.draws.shape, 0, np.float32)
-        for pixels, values in self._everywhere([extra(*key)] * len(self.finishes)):
+        for pixels, values in self._everywhere([extra(*key)] * len(self.shaders)):
             plane.ravel()[pixels] = luma(values.T)
         return plane
 
     def albedo(self) -> Array:
         """Return sRGB-encoded base colours."""
         albedo = pool.full((*self.draws.shape, 3), 0, np.float32)
-        for pixels, values in self._everywhere([finish.albedo for finish in self.finishes]):
+        for pixels, values in self._everywhere([shader.albedo for shader in self.shaders]):
             albedo.reshape(-1, 3)[pixels] = to_srgb(np.nan_to_num(values)).T
         return albedo
