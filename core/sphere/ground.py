@@ -18,9 +18,8 @@ def ground(paint: Array, inside: Array, sigma: float) -> Array:
     Blurred into the base, a red stroke leaves a cyan halo in the detail, which chunks would carry about.
     """
     size = max(round(len(paint) / max(sigma / 5, 1)), 1)
-    chroma = cv2.transform(cv2.resize(paint, (size, size), interpolation=cv2.INTER_LINEAR), _CHROMA).reshape(
-        size, size, 2
-    )
+    small = cv2.resize(paint, (size, size), interpolation=cv2.INTER_LINEAR)
+    chroma = cv2.transform(small, _CHROMA).reshape(size, size, 2)
     mask = weight = cv2.resize(inside.astype(np.float32), (size, size))
     for _ in range(2):
         away = np.hypot(*cv2.split(chroma - masked_blur(chroma, weight, sigma * size / len(paint)))).reshape(size, size)

@@ -25,6 +25,8 @@ from .side_by_side import side_by_side
 #: `split` and the blur of the tone are in pixels of a sphere of this size.
 REFERENCE_DIAMETER = 256
 _TONE_SIGMA = 4.0
+#: Along each axis, the most sub-pixel positions, and the most pixels that all of them may have together.
+_MOST_PHASES, _PHASED_DIAMETER = 6, 2200
 #: The side of the small copy that a painting's light is read from.
 THUMBNAIL = 48
 #: Beside those that a frame needs, layers are kept up to this many pixels, of 36 bytes each.
@@ -51,18 +53,19 @@ class Sphere:
     @classmethod
     def of(cls, style: Style, settings: Settings, frame_height: int, *, gliding: bool) -> "Sphere":
         """Return the sphere that these settings ask for."""
-        diameter, method = settings.diameter_for(frame_height), settings.method
-        if block := block_size(style, settings, frame_height):
-            diameter, method = block * len(style.painting), "single"
+        block = block_size(style, settings, frame_height)
+        diameter = block * len(style.painting) if block else settings.diameter_for(frame_height)
+        method = "single" if block else settings.method
         toned = method != "lit_sphere" and settings.scatter > 0
         rotation = settings.light_rotation % 360
         # Large strokes are smoother from pixel to pixel, and their phases would take much memory.
-        phases = min(max(2200 // diameter, 1), 6) if gliding and not block else 1
+        phases = min(max(_PHASED_DIAMETER // diameter, 1), _MOST_PHASES) if gliding and not block else 1
         return cls(style, style.digest, diameter, rotation, method, settings.split, block, toned, phases)
 
     def turned(self) -> Array:
         """Return the painting, turned by the rotation."""
-        painting, size = self.style.painting, len(self.style.painting)
+        painting = self.style.painting
+        size = len(painting)
         if not (self.block or self.rotation):
             return painting
         painting = cv2.cvtColor(painting, cv2.COLOR_RGB2RGBA)
@@ -72,7 +75,7 @@ class Sphere:
         return cv2.warpAffine(painting, turn, (size, size), flags=cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE)
 
     def paint(self, painting: Array) -> Array:
-        """Return that at its size in the frame, as opaque RGBA."""
+        """Return the `turned` painting at its size in the frame, as opaque RGBA."""
         if self.block:
             return painting.repeat(self.block, axis=0).repeat(self.block, axis=1)
         return scaled(painting, self.diameter)
@@ -98,7 +101,8 @@ def _tone_blur(image: Array) -> Array:
 @remembered(4)
 def _disc(diameter: int) -> _Disc:
     x, y = disc_coordinates(diameter)
-    inside, axes = np.hypot(x, y) < RIM, (x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0)))
+    inside = np.hypot(x, y) < RIM
+    axes = (x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0)))
     right, up, near = ((axis * BYTE_SCALE + BYTE_MIDDLE).astype(np.int32) for axis in axes)
     total = np.maximum(_tone_blur(inside.astype(np.float32)), np.float32(1e-12))
     return _Disc(inside, nearest_inside(inside)[1].astype(np.int32), right | up << 8 | near << 16, total)
@@ -119,29 +123,37 @@ class SphereLayers:
 
 def _layers(sphere: Sphere, painting: Array) -> SphereLayers:
     # With four channels from the start, no step has to interleave them, and the fourth carries a blur's weight.
-    paint, disc = sphere.paint(painting), _disc(sphere.diameter)
-    thumbnail, sigma = scaled(paint, THUMBNAIL), sphere.split * (sphere.diameter / REFERENCE_DIAMETER)
-    base, guide, tone = np.empty_like(paint), disc.guide.copy(), np.empty_like(disc.total)
-    blurred, gloss = base[:0], tone[:0]
+    paint = sphere.paint(painting)
+    thumbnail = scaled(paint, THUMBNAIL)
+    disc = _disc(sphere.diameter)
+    sigma = sphere.split * (sphere.diameter / REFERENCE_DIAMETER)
+    base = np.empty_like(paint)
+    tone = np.empty_like(disc.total)
+    blurred = base[:0]
     if sphere.method != "lit_sphere":
         weigh_paint(base, tone, paint, ground(paint, disc.inside, sigma), disc.nearest)
         blurred = blur(base, sigma)
-    tone, gloss = (_tone_blur(tone) / disc.total, highlight(paint)) if sphere.toned else (gloss, gloss)
-    contrast = split(
-        strokes := paint, base, guide, blurred, tone, gloss, disc.nearest, float(sphere.method != "single")
-    )
+    if sphere.toned:
+        tone = _tone_blur(tone) / disc.total
+        gloss = highlight(paint)
+    else:
+        tone = gloss = tone[:0]
+    guide = disc.guide.copy()
+    strokes = paint  # once the base has been taken out, in place
+    contrast = split(strokes, base, guide, blurred, tone, gloss, disc.nearest, float(sphere.method != "single"))
     return SphereLayers(disc.inside, guide, base, strokes, contrast + 1e-3, thumbnail)
 
 
 def _made(spheres: list[Sphere]) -> list[SphereLayers]:
-    """A painting that is used at several sizes is turned once."""
+    """Make each sphere's layers. A painting that is used at several sizes is turned once."""
     turns = [(sphere.digest, sphere.rotation, bool(sphere.block)) for sphere in spheres]
     different = dict(zip(turns, spheres, strict=True))
     paintings = dict(zip(different, side_by_side(Sphere.turned, list(different.values())), strict=True))
     return side_by_side(lambda number: _layers(spheres[number], paintings[turns[number]]), range(len(spheres)))
 
 
-_kept, _lock = remembered(1)(dict[Sphere, SphereLayers]), threading.Lock()
+_kept = remembered(1)(dict[Sphere, SphereLayers])
+_lock = threading.Lock()
 
 
 def layers_of(spheres: Sequence[Sphere]) -> list[SphereLayers]:

@@ -20,6 +20,12 @@ from .layers import THUMBNAIL, Sphere, layers_of
 PATH_COUNT, PATH_STEPS = 9, 32
 #: How much of a normal's sideways part stays, so that strokes and hues still follow the form.
 _SIDEWAYS = 0.4
+#: As shares of the radius: how far out a path may go, and the part of the disc that light is read from.
+_FURTHEST, _INNER = 0.93, 0.8
+#: The share of plain distance in a path's tones, which keeps it moving where the painting's tone stalls.
+_EVENNESS = 0.08
+#: How much of the light is taken from behind a silhouette at the fullest separation.
+_MOST_SEPARATION = 0.9
 
 
 def _along(image: Array, places: Array) -> Array:
@@ -33,7 +39,7 @@ def _path(tone: Array, glint: Array, dark: Array, lit: Array, aside: Array) -> t
     share = np.linspace(-0.15, 1, 4 * PATH_STEPS)[:, None]
     # Narrow at both ends, or the deepest shadow would stray into lighter paint.
     places = dark + (lit - dark) * share + aside * _SIDEWAYS * (0.4 + 2.4 * (share * (1 - share)).clip(0))
-    places *= np.minimum(0.93 / np.maximum(np.hypot(*places.T), 1e-6), 1)[:, None]
+    places *= np.minimum(_FURTHEST / np.maximum(np.hypot(*places.T), 1e-6), 1)[:, None]
     # It stops short of the highlight: through it, a deepening shadow would first get lighter.
     glossy = _along(glint, places) > 0.8
     glossy[: len(places) // 2] = False
@@ -46,7 +52,8 @@ def _path(tone: Array, glint: Array, dark: Array, lit: Array, aside: Array) -> t
 def _enlarged(table: Array) -> Array:
     """Interpolate a table of pairs from corner to corner."""
     right, down = ((size - 1) / (TABLE_SIZE - 1) for size in table.shape[1::-1])
-    scale, flags = np.array([[right, 0, 0], [0, down, 0]]), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    scale = np.array([[right, 0, 0], [0, down, 0]])
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     size = (TABLE_SIZE, TABLE_SIZE)
     return pair(cv2.warpAffine(table.astype(np.float32), scale, size, flags=flags, borderMode=cv2.BORDER_REPLICATE))
 
@@ -57,9 +64,11 @@ def painted_light(sphere: Sphere) -> Lightings:
     size = THUMBNAIL
     x, y = disc_coordinates(size)
     radius = np.hypot(x, y)
-    inside, inner = radius < RIM, radius < 0.8
+    inside = radius < RIM
+    inner = radius < _INNER
     paint = layers_of([sphere])[0].thumbnail
-    tone, glint = masked_blur(luma(paint), inside, size / 48), highlight(paint)
+    tone = masked_blur(luma(paint), inside, size / 48)
+    glint = highlight(paint)
     opened = without_highlight(fill_outside(tone, inside))
     matte = masked_blur(opened, inside, size / 14)
     span = max(float(np.ptp(matte[inner])), 1e-3)
@@ -75,27 +84,28 @@ def painted_light(sphere: Sphere) -> Lightings:
         return centre(np.exp(-(cost + 0.2 * near - (cost + 0.2 * near)[inner].min()).clip(0) / 0.02))
 
     gloss = masked_blur(np.maximum(tone - opened, 0), inside, size / 14)
-    dark, lit = least(matte / span), least(0.4 * glint - (matte + gloss) / span)
+    dark = least(matte / span)
+    lit = least(0.4 * glint - (matte + gloss) / span)
     along = (lit - dark) / max(float(np.hypot(*(lit - dark))), 1e-6)
     side = np.array([-along[1], along[0]])
     paths = [_path(tone, glint, dark, lit, side * offset) for offset in np.linspace(-1, 1, PATH_COUNT)]
     middle = paths[PATH_COUNT // 2][1]
     low, high = middle[0], max(middle[-1], middle[0] + 1e-3)
 
-    steps, routes = np.linspace(0, 1, PATH_STEPS), []
+    steps = np.linspace(0, 1, PATH_STEPS)
+    routes = []
     for places, tones in paths:
-        # A little of plain distance keeps a path moving where the painting's tone stalls.
-        rising = 0.92 * (tones - low) / (high - low) + 0.08 * np.linspace(0, 1, len(tones))
+        rising = (1 - _EVENNESS) * (tones - low) / (high - low) + _EVENNESS * np.linspace(0, 1, len(tones))
         routes.append(np.stack([np.interp(steps, rising, axis) for axis in places.T], axis=1))
     across = (1 + (x * side[0] + y * side[1]) * size / (size - 1)) / 2
-    tables = np.dstack([np.maximum((matte + gloss - low) / (high - low), 0), across]), np.array(routes)
+    by_place = np.dstack([np.maximum((matte + gloss - low) / (high - low), 0), across])
     peak = centre(np.exp((tone - tone[inner].max()).clip(None, 0) / 0.02))
-    return Lightings(_enlarged(tables[0]), _enlarged(tables[1]), pair(peak))
+    return Lightings(_enlarged(by_place), _enlarged(np.array(routes)), pair(peak))
 
 
 def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings) -> Array:
     """Return the normals to look the paint up with."""
-    if (light := guides.light) is None or settings.light == 0:
+    if guides.light is None or settings.light == 0:
         return guides.normals
     frames = measured_frames(guides, "light")
     full = settings.light_level or guides.derived("full light", lambda: shot_light(frames), guides.shot)
@@ -107,7 +117,7 @@ def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings
         shade = guides.derived("shade", lambda: behind_silhouettes(guides))
     frame = LitFrame(
         normals=guides.normals,
-        light=light,
+        light=guides.light,
         flatness=guides.derived("flatness", lambda: flatness_of(guides.normals)),
         alpha=guides.alpha,
         shade=shade,
@@ -115,7 +125,7 @@ def lit_normals(guides: Guides, regions: Array, pages: Pages, settings: Settings
         page_of=pages.page_of,
         full=float(full),
         amount=float(settings.light),
-        separation=0.9 * settings.separation,
+        separation=_MOST_SEPARATION * settings.separation,
         ambient=all(measured.ambient for measured in frames),
     )
     return relight(frame, lightings)

@@ -24,6 +24,9 @@ from .alignment import align
 from .atlas import Pages, build_atlas
 from .lighting import lit_normals
 
+#: More than any offset along a row, so that each offset has a number of its own.
+_ROW_WEIGHT = 65537
+
 
 @dataclass(frozen=True)
 class _SphereChunks:
@@ -36,28 +39,35 @@ class _SphereChunks:
     alpha: Array
 
     def compose(self, frame: Array) -> None:
-        """Paint it into a frame."""
+        """Paint the chunks into a frame."""
         compose(frame, self.nnf, self.target, self.source, self.alpha)
         blend_widely(frame, self.nnf, self.target, self.source, self.alpha)
 
-    def write_sources(self, sources: Array) -> None:
-        """Write the (x, y) in its own scaled painting that each of its pixels copies."""
-        (height, width), source = self.alpha.shape, self.source
+    def _copied(self) -> tuple[Array, Array, Array]:
+        """Return which of the frame's pixels are painted, and the row and column of the atlas that each copies."""
+        height, width = self.alpha.shape
         nnf = self.nnf[BORDER : BORDER + height, BORDER : BORDER + width]
-        y, x = np.divmod(nnf % source.label.size, source.label.shape[1])
-        page = source.pages[source.label[y, x]]
+        y, x = np.divmod(nnf % self.source.label.size, self.source.label.shape[1])
+        return nnf != NONE, y, x
+
+    def write_sources(self, sources: Array) -> None:
+        """Write the (x, y) in its own scaled painting that each painted pixel copies."""
+        painted, y, x = self._copied()
+        page = self.source.pages[self.source.label[y, x]]
         corner = np.stack([page["x"], page["y"]], axis=-1) - page["radius"][..., None] + 0.5
-        np.copyto(sources, np.stack([x, y], axis=-1) - corner, "unsafe", nnf[..., None] != NONE)
+        np.copyto(sources, np.stack([x, y], axis=-1) - corner, "unsafe", painted[..., None])
 
     def write_under(self, under: Underpainting) -> None:
         """Write the Lit Sphere base, where there is one, and a stroke for each chunk."""
-        (height, width), source = self.alpha.shape, self.source
-        nnf = self.nnf[BORDER : BORDER + height, BORDER : BORDER + width]
-        (y, x), (rows, columns) = np.divmod(nnf % source.label.size, source.label.shape[1]), np.indices(nnf.shape)
-        under.number((y - rows) * 65537 + x - columns, nnf != NONE)
-        bare = source._replace(detail=source.detail * np.array([0, 0, 0, 1], np.int16))
-        compose(base := under.base.copy(), self.nnf, self.target, bare, self.alpha)
-        layered = (nnf != NONE) & (source.pages["shading"][source.label[y, x]] > 0)
+        source = self.source
+        painted, y, x = self._copied()
+        rows, columns = np.indices(painted.shape)
+        # The pixels of a chunk are those that lie at one offset from their sources.
+        under.number((y - rows) * _ROW_WEIGHT + x - columns, painted)
+        without_detail = source._replace(detail=source.detail * np.array([0, 0, 0, 1], np.int16))
+        base = under.base.copy()
+        compose(base, self.nnf, self.target, without_detail, self.alpha)
+        layered = painted & (source.pages["shading"][source.label[y, x]] > 0)
         under.base[layered, :3] = base[layered, :3]
 
 
@@ -69,7 +79,8 @@ def match(
     repainting: Repainting | None = None,
 ) -> Array:
     """Return the nearest-neighbour field, NONE where nothing is painted."""
-    nnf, top = pool.full(target.region.shape, NONE, np.int32), int(source.pages["levels"].max())
+    nnf = pool.full(target.region.shape, NONE, np.int32)
+    top = int(source.pages["levels"].max())
     repainting = repainting or Repainting(Clock())
     levels, on_screen = surface_levels(target.region, top, seed, surface)
     for pending, seeds, level, reach in levels:
@@ -102,7 +113,8 @@ class SphereMethod:
         normals = lit_normals(guides, plan.regions, pages, settings)
         target = sphere_target(source, normals, guides.alpha, plan.regions, pages.page_of)
         nnf = match(target, source, settings.seed, surface, Repainting.of(guides, settings, clock))
-        if any(aligned := [own.align for own in pages.settings]):
+        aligned = [own.align for own in pages.settings]
+        if any(aligned):
             align(nnf, target, source, aligned)
         if normals is not guides.normals and source.pages["looseness"].any():
             target = loosen(nnf, target, source)

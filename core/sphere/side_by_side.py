@@ -15,7 +15,8 @@ _MOST_THREADS = 4
 
 def side_by_side(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
     """Return the result of each job."""
-    if (threads := min(len(jobs), cv2.getNumThreads(), _MOST_THREADS)) < 2:
+    threads = min(len(jobs), cv2.getNumThreads(), _MOST_THREADS)
+    if threads < 2:
         return [work(job) for job in jobs]
     with ThreadPoolExecutor(threads) as workers:
         return list(workers.map(work, jobs))

@@ -37,6 +37,8 @@ _GLINT = (2.0, 4.0)
 _FILL = 0.1
 #: Between these changes of the normal over the frame's height, a plane in perspective becomes a curve.
 _CURVED = (1.4, 2.8)
+#: That change is measured over one of so many parts of the height.
+_PARTS = 100
 #: For each unit of tone by which the paint on the way is lighter, the move is this much more abrupt.
 _JUMP = 60
 _F: Any = np.float32
@@ -140,7 +142,7 @@ def _turn(normals: Array, here: int, step: int, there_is: bool) -> float:
 @helper
 def _flatness_row(y: int, flatness: Array, normals: Array) -> None:
     height, width = flatness.shape
-    step = max(height // 100, 1)
+    step = max(height // _PARTS, 1)
     for x in range(width):
         # Of each two sides, one may lie across an edge.
         here = y * width + x
