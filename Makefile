@@ -1,15 +1,12 @@
 # Every target makes the virtual environments and installs the system libraries that it needs.
 SETUP := pyproject.toml tools/wheels.txt tools/make_venv.sh
-LTS := 4.5 5.2
 PYTHON_4.2 := 3.11
 PYTHON_4.5 := 3.11
 PYTHON_5.2 := 3.13
-# How many versions are tested side by side. On fewer than four cores, two whole suites starve each other.
-AT_ONCE ?= $(if $(filter 1 2 3,$(shell getconf _NPROCESSORS_ONLN)),1,2)
 # In seconds, for the suite on one version.
 LIMIT ?= 7200
 DEV := .venv-4.5/bin
-# Something of every layer. The released pictures stand for each way to paint.
+# Something of every layer. The snapshots stand for each painting method.
 QUICK := test_layout.py promises kernels/seeds kernels/strokes core/finish core/guides core/io core/sphere core/styles \
 	core/test_settings.py presets/test_scene_look.py blender/test_addon.py
 STUBS := .cache/stubs
@@ -27,10 +24,12 @@ quick: .venv-4.5/ready libraries
 	$(DEV)/ruff check .
 	$(MAKE) test-4.5 ARGS="-qx -m 'not slow' $(QUICK:%=tests/%) $(ARGS)"
 
-# The versions are installed in turn, as they share build files.
-test: .venv-$(firstword $(LTS))/torch libraries
-	$(MAKE) --jobs=$(AT_ONCE) $(if $(filter output-sync,$(.FEATURES)),--output-sync) $(LTS:%=test-%)
+# The versions are installed in turn, as they share build files, and then tested side by side.
+test: .venv-4.5/torch .venv-5.2/ready libraries
+	$(MAKE) --jobs=2 $(if $(filter output-sync,$(.FEATURES)),--output-sync) test-4.5 test-5.2 \
+		ARGS_4.5="-m 'not newest_only'" ARGS_5.2="-m 'each_version or newest_only'"
 
+# By itself, this runs every test in one version.
 # bpy 4.x can hang as it exits, so the run has a time limit where the system offers one.
 test-%: .venv-%/ready libraries
 	$(if $(shell command -v timeout),timeout $(LIMIT)) .venv-$*/bin/pytest $(ARGS) $(ARGS_$*)

@@ -1,5 +1,6 @@
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +11,15 @@ os.environ["NUMBA_NUM_THREADS"] = "3"
 os.environ["OMP_WAIT_POLICY"] = "PASSIVE"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 _STATUS = pytest.StashKey[int]()
+_ADD_ON_TESTS = Path(__file__).parent / "blender"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test of the add-on runs in each version of Blender without saying so."""
+    for item in items:
+        if item.path.is_relative_to(_ADD_ON_TESTS) or "scene" in item.fixturenames:
+            item.add_marker(pytest.mark.each_version)
 
 
 def pytest_sessionfinish(session, exitstatus):

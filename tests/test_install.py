@@ -130,6 +130,7 @@ def files_in(folder):
 
 
 @pytest.mark.skipif(SYSTEM is None, reason="there is no zip for this system")
+@pytest.mark.newest_only
 def test_the_zip_is_installed_from_a_repository_paints_is_updated_and_keeps_the_users_work_when_uninstalled(
     tmp_path, tools
 ):
@@ -213,21 +214,33 @@ def test_each_official_blender_has_exactly_one_zip(tools):
 
 
 # One route on each Python keeps the suite short, and still covers both.
+@pytest.mark.newest_only
 def test_the_installed_package_runs_the_demo(tmp_path, tools):
     source = tmp_path / "any name"
     ignored = shutil.ignore_patterns(".*", "build", "dist", "out", "models", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, source, ignore=ignored)
-    if PYTHON == "3.11":
-        tools[1].build_packages(source, tmp_path)
-        (package,) = tmp_path.glob("*.whl")
-        assert len(list(tmp_path.glob(f"styleblit-{__version__}.tar.gz"))) == 1
-    else:
-        for words in ("init -q", "add .", "-c user.name=test -c user.email=test@example.invalid commit -qm test"):
-            run("git", *words.split(), cwd=source)
-        package = f"git+{source.as_uri()}"
-    programs, _ = new_environment(tmp_path / "env")
+    tools[1].build_packages(source, tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert len(list(tmp_path.glob(f"styleblit-{__version__}.tar.gz"))) == 1
+    for words in ("init -q", "add .", "-c user.name=test -c user.email=test@example.invalid commit -qm test"):
+        run("git", *words.split(), cwd=source)
+    programs, site = new_environment(tmp_path / "env")
     python = shutil.which("python", path=programs)
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", package, cwd=tmp_path)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        python,
+        "install",
+        "--no-compile",
+        f"git+{source.as_uri()}",
+        cwd=tmp_path,
+    )
+    # So the wheel, which is built from the source archive, is as good as what git has installed.
+    with zipfile.ZipFile(wheel) as archive:
+        in_wheel = {site / name for name in archive.namelist() if name.startswith("styleblit/")}
+    assert in_wheel == files_in(site / "styleblit")
     source.rename(tmp_path / "gone")
     run(programs / "styleblit", "demo", "-o", "pictures", cwd=tmp_path, STYLEBLIT_CACHE=tmp_path)
     for name in ("landscape.png", "landscape_presets.png", "still_life.png", "presets.png"):

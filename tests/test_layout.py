@@ -155,6 +155,7 @@ def test_every_public_name_loads():
 
 
 @ends_a_process
+@pytest.mark.each_version
 def test_enabling_the_addon_imports_nothing_heavy():
     script = (
         "import sys, bpy, styleblit; styleblit.register(); styleblit.unregister();"

@@ -10,6 +10,8 @@ import pytest
 
 from pictures import ROOT
 
+pytestmark = pytest.mark.each_version
+
 #: Reads a photo as if on Windows, and prints the folders in which DLLs would be sought as the extension module loads.
 _AS_ON_WINDOWS = """
 import contextlib, json, os, runpy, sys

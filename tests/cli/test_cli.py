@@ -76,6 +76,7 @@ def test_render_uses_the_saved_settings_and_a_flag_replaces_one(scene, tmp_path)
 
 
 @ends_a_process
+@pytest.mark.each_version
 def test_render_takes_a_file_that_never_saw_the_addon(tmp_path):
     bpy.ops.wm.read_factory_settings()
     bpy.context.scene.render.resolution_percentage = 5

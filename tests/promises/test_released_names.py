@@ -11,6 +11,8 @@ import pytest
 from pictures import ROOT
 from released_names import NAMES, SECTIONS, breaks, flags_of, signature_of, surface
 
+pytestmark = pytest.mark.each_version
+
 RECORD = json.loads(NAMES.read_text(encoding="utf-8"))
 #: The defaults that have changed because users gain by it. Each needs an upgrade step in the changelog.
 NEW_DEFAULTS = {"scene.styleblit.resume": False, "scene.styleblit.color": "AUTO"}

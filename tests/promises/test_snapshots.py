@@ -4,6 +4,8 @@ import pytest
 
 from snapshots import CASES, FOLDER, SHARE, path_of, save, share_changed
 
+pytestmark = pytest.mark.each_version
+
 
 @pytest.mark.parametrize("name", CASES)
 def test_it_paints_its_snapshot(name, tmp_path):

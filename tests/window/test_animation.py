@@ -6,6 +6,8 @@ from PIL import Image
 
 from window.remote import LONG
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["second Blender", "same Blender"])
 def frames(request, window, tmp_path):

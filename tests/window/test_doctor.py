@@ -1,8 +1,11 @@
 """Check Setup in the installed extension."""
 
+import pytest
 from PIL import Image
 
 from window.remote import LONG
+
+pytestmark = pytest.mark.slow
 
 
 def test_check_setup_tries_every_route_and_copies_its_report(window, tmp_path, leftovers):

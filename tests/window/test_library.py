@@ -1,6 +1,9 @@
 """The library's dialogs, and the file browser."""
 
+import pytest
 from PIL import Image
+
+pytestmark = pytest.mark.slow
 
 SAVED = "bpy.context.window_manager.styleblit_saved"
 

@@ -8,6 +8,8 @@ from files import heic
 from pictures import speckled
 from styleblit import write_image
 
+pytestmark = pytest.mark.slow
+
 CIRCLE = "[*own.image.styleblit.center, own.image.styleblit.radius]"
 
 

@@ -6,6 +6,8 @@ import pytest
 
 from window.remote import LONG
 
+pytestmark = pytest.mark.slow
+
 PREVIEWS = "__import__('sys').modules['bl_ext.user_default.styleblit.blender.preview.viewport']._PreviewState.previews"
 SPACE = "screen.areas('VIEW_3D')[0].spaces.active"
 

@@ -1,5 +1,9 @@
 """A first click that paints in the scene's colours."""
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_a_red_cube_is_painted_red_with_no_setting_touched(window):
     window.do("data.dye(cube.active_material, (0.8, 0.02, 0.02))")

@@ -175,6 +175,7 @@ def wait_for(condition):
 
 
 @ends_a_process
+@pytest.mark.newest_only
 def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path, monkeypatch):
     command = [*RENDER, tmp_path / "shot.blend", "--frames", "1-12"]
     monkeypatch.setenv("TMPDIR", str(tmp_path))
@@ -195,6 +196,7 @@ def test_a_killed_command_resumes_and_chunks_give_the_same_pixels(film, tmp_path
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 @ends_a_process
+@pytest.mark.newest_only
 def test_ctrl_c_stops_the_command_within_a_frame(film, tmp_path, monkeypatch):
     """With so many samples, it comes while Cycles is at work."""
     film.styleblit.light_samples = 128
@@ -214,6 +216,7 @@ def test_ctrl_c_stops_the_command_within_a_frame(film, tmp_path, monkeypatch):
 
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="it kills a group of processes")
 @ends_a_process
+@pytest.mark.newest_only
 def test_a_cluster_finishes_although_a_worker_is_killed(film, tmp_path):
     def dask(*arguments):
         return subprocess.Popen([sys.executable, "-m", "dask", *arguments], start_new_session=True, cwd=tmp_path)

@@ -9,6 +9,8 @@ import motion
 from scenes import add_plane, look_down, painted, rendered
 from styleblit import Settings, Style, read_image
 
+pytestmark = pytest.mark.newest_only
+
 
 @pytest.mark.parametrize(("shot", "limit"), [("slide flat", 0.25), ("pan", 0.25), ("turntable", 0.4), ("bend", 0.35)])
 def test_strokes_ride_on_moving_objects(scene, shot, limit):

@@ -12,6 +12,8 @@ from styleblit.cli.main import main
 from styleblit.core.io import footage
 from styleblit.core.portrait.landmark_files import format_landmarks
 
+pytestmark = pytest.mark.newest_only
+
 PHOTO, FACE = faces.photo(160)
 ops = bpy.ops.styleblit
 

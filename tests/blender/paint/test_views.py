@@ -19,6 +19,8 @@ from styleblit.blender.host import jobs
 from styleblit.blender.staging.scratch import scratch_copy
 from styleblit.cli.main import main
 
+pytestmark = pytest.mark.newest_only
+
 RED, BLUE = (0.8, 0.2, 0.2), (0.2, 0.2, 0.8)
 
 

@@ -11,6 +11,8 @@ from scenes import add_ball, add_glow, add_material, add_plane, add_sun, painted
 from styleblit import read_image
 from styleblit.cli.main import main
 
+pytestmark = pytest.mark.newest_only
+
 FRAMES = (1, 2, 3, 4)
 #: Where the ball of `stage` is.
 BALL = np.s_[24:36, 14:26, :3]

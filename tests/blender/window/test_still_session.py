@@ -113,6 +113,7 @@ def test_a_hint_goes_with_its_method(scene):
         assert (scene.styleblit.source, scene.styleblit.guide) == (source, guide) and not hints.of(scene, "restyle")
 
 
+@pytest.mark.newest_only
 def test_each_style_is_shown_on_the_scenes_own_frame(scene):
     scene.render.engine, scene.styleblit.color, scene.styleblit.preset = "CYCLES", "SCENE", "gouache"
     bpy.data.materials["Material"].node_tree.nodes["Principled BSDF"].inputs[0].default_value = (0, 0.1, 0.9, 1)

@@ -35,6 +35,8 @@ from styleblit.core.io.exr import read_exr
 from styleblit.core.io.images import decode_image, read_data
 from videos import CARD, card, high_range, patches
 
+pytestmark = pytest.mark.each_version
+
 FORMATS = SHARED / "data" / "formats"
 
 

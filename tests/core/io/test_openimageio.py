@@ -14,6 +14,8 @@ from styleblit import StyleBlitError, read_image
 from styleblit.core.common.color import to_srgb
 from styleblit.core.io.exr import read_exr
 
+pytestmark = pytest.mark.each_version
+
 RAMP = np.tile(np.linspace(0.1, 0.9, 40, dtype=np.float32), (8, 1))
 PLANES = {"R": RAMP, "G": RAMP[:, ::-1].copy(), "B": RAMP / 2}
 #: Reads each file that it is given into a .npy, between two pieces of code, and prints whose OpenImageIO it was.

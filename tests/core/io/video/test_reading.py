@@ -9,6 +9,8 @@ from styleblit import StyleBlitError, Video, write_video
 from styleblit.core.io.footage import open_footage
 from videos import CARD, FILMS, MATRIX_FILMS, Film, card, number_of, patches
 
+pytestmark = pytest.mark.each_version
+
 LONG = Film(times=tuple(Fraction(n, 10) for n in range(100)))
 
 

@@ -8,6 +8,8 @@ from machine import disk_full_after
 from styleblit import StyleBlitError, Video, write_video
 from videos import CARD, FILMS, UNEVEN, Film, card, decoded, heard, number_of, patches, pitches
 
+pytestmark = pytest.mark.each_version
+
 SPOKEN = Film(times=tuple(Fraction(n, 10) for n in range(20)), sound=3)
 
 
