@@ -19,8 +19,9 @@ from ..core.guides.film_files import read_position, speed_between, surface_of
 from ..core.guides.guides import Guides
 from ..core.guides.render_files import with_render
 from ..core.guides.shot import as_reference
+from ..core.io.folders import prepare_folder
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames
-from ..core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
+from ..core.io.images import check_not_inputs, check_output, read_image, write_image
 from ..core.io.pass_files import read_guide, split_name
 from ..core.pipeline import reference_count, stylize
 from ..core.plan.parts import AnyStyle

@@ -12,8 +12,8 @@ from bpy.types import Image, Scene
 
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
-from ...core.io.folders import check_folder, prepare_folder
-from ...core.io.images import as_rgba, on_white, replacing
+from ...core.io.folders import check_folder, prepare_folder, replacing
+from ...core.io.images import as_rgba, on_white
 from ...core.io.video.boxes import put_index_first
 from ...core.io.video.containers import is_cut_short
 from ..color import color_management

@@ -13,7 +13,8 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
-from ...core.io.images import check_not_inputs, check_output, prepare_folder, read_image, write_image
+from ...core.io.folders import prepare_folder
+from ...core.io.images import check_not_inputs, check_output, read_image, write_image
 from ..guides.guide_scene import GuideScene
 from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step

@@ -12,8 +12,7 @@ import numpy as np
 from ..common.color import Array, to_linear_premultiplied
 from ..errors import StyleBlitError
 from .exr import read_exr_picture, read_exr_values
-from .folders import prepare_folder as prepare_folder
-from .folders import replacing as replacing
+from .folders import replacing
 from .formats.header import read_header, reading
 from .formats.pixels import DecodedImage, decode_pixels, unit
 from .formats.profiles import as_data, as_srgb
