@@ -23,7 +23,13 @@ def mix(key: Value, value: Number) -> Value:
 
 
 @helper
-def uniform(key: int, draw: int) -> float:
-    """Return a key's `draw`-th number in [0, 1)."""
-    number: int = mix(key, draw)
+def uniform(key: int, stream: int) -> float:
+    """Return a key's number in [0, 1) in a random stream, as a float64 for Numba code."""
+    number: int = mix(key, stream)
     return number / 2.0**32
+
+
+def uniform32(key: Value, stream: int) -> Value:
+    """Return the same number as `uniform` to 24 bits, as a float32 for traced code."""
+    bits: Value = mix(key, stream) >> 8
+    return bits / 2**24

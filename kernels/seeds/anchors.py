@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..hashing import mix
+from ..hashing import mix, uniform32
 from ..layout import ANCHOR, Array
 from ..runtime.traced.maths import clip, floor, lerp, log, saturate, sqrt
 from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.tasks import each_item
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
-from .keys import AnchorFilter, uniform
+from .keys import AnchorFilter
 from .locate import points_in_sight
 from .surface_patches import (
     OVERLAP,
@@ -57,7 +57,7 @@ def set_point(anchor: Record, point: Vector, key: Value, plane: Value, stands_fo
     anchor.key = key
     # Faces that lie over each other have the same points in their plane, and differ only in the third coordinate.
     height, _, _ = in_plane(point, plane)
-    slab = height / (_SLAB * sqrt(stands_for)) + uniform(key, _SLAB_STREAM)
+    slab = height / (_SLAB * sqrt(stands_for)) + uniform32(key, _SLAB_STREAM)
     anchor.lasting_key = mix(key, floor(clip(slab, -(2.0**30), 2.0**30)))
 
 

@@ -16,7 +16,7 @@ from ..runtime.traced.values import LANES, Value, maximum, minimum, where
 #: Rows to a task.
 _BAND = 32
 #: The random streams of an anchor's key that choose its piece of the sheet.
-_COLUMN_DRAW, _ROW_DRAW = 50, 51
+_COLUMN_STREAM, _ROW_STREAM = 50, 51
 #: A piece is this many pixels wider than the anchor's reach, for the filter's taps.
 _MARGIN = 6
 #: What the sheet itself counts for, which shows where no anchor reaches.
@@ -44,8 +44,8 @@ def _carry_anchor(
     across, down = (_taps(_ceiling(at) - at) for at in (x, y))
     side = 2 * _ceiling(reach) + _MARGIN
     # From the frame into the sheet, which has room for one more run to each side.
-    dx = mix(anchor.key, _COLUMN_DRAW) % (sheet.shape[1] - 2 * LANES - side) + side // 2 - 1 - _ceiling(x) + LANES
-    dy = mix(anchor.key, _ROW_DRAW) % (sheet.shape[0] - side) + side // 2 - 1 - _ceiling(y)
+    dx = mix(anchor.key, _COLUMN_STREAM) % (sheet.shape[1] - 2 * LANES - side) + side // 2 - 1 - _ceiling(x) + LANES
+    dy = mix(anchor.key, _ROW_STREAM) % (sheet.shape[0] - side) + side // 2 - 1 - _ceiling(y)
     left = maximum(_ceiling(x - reach), 0) & -LANES
     right = minimum(_ceiling(x + reach), region.shape[1])
     for row in loop(top, bottom):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..hashing import mix
+from ..hashing import uniform32
 from ..runtime.traced.values import Value
 
 #: The random streams that say whether a key's stroke is laid: whatever the colours, by its threshold, and by Detail.
@@ -26,12 +26,7 @@ class AnchorFilter(NamedTuple):
 
     def takes(self, key: Value, need: Value) -> Value:
         """Whether a key is of use, given the need at some places."""
-        return (uniform(key, THRESHOLD_STREAM) < need) & (uniform(key, DETAIL_STREAM) >= self.detail)
+        return (uniform32(key, THRESHOLD_STREAM) < need) & (uniform32(key, DETAIL_STREAM) >= self.detail)
 
 
 EVERY_ANCHOR = AnchorFilter(np.ones((1, 1), np.float32), 0.0)
-
-
-def uniform(key: Value, draw: int) -> Value:
-    """Return a key's `draw`-th number in [0, 1), to 24 bits."""
-    return (mix(key, draw) >> 8) / 2**24

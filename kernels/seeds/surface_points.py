@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..hashing import mix
+from ..hashing import mix, uniform32
 from ..layout import Array
 from ..runtime.traced.control import Variable, loop, only_if, while_loop
 from ..runtime.traced.maths import clip, floor, power_of_two
@@ -16,7 +16,7 @@ from ..runtime.traced.memory import Memory, Record
 from ..runtime.traced.queues import Queue
 from ..runtime.traced.tasks import each_task
 from ..runtime.traced.values import INT, LANES, LONG, Value, maximum, minimum, where
-from .keys import AnchorFilter, uniform
+from .keys import AnchorFilter
 from .surface_patches import PatchedSurface, area_of, reach_of
 
 #: A cell's hash starts from a weighted sum. This is shorter than `mix` twice over, and a point takes a dozen.
@@ -24,7 +24,7 @@ _SIZE_FACTOR, _COLUMN_FACTOR, _ROW_FACTOR = 0xBF58476D1CE4E5B9, 0x94D049BB133111
 #: Added to a cell's size, so that its point's key is not the hash that names its heir.
 _KEY_SALT = 1000
 #: The random stream of a key that spreads the area which its point stands for.
-_AREA_DRAW = -1
+_AREA_STREAM = -1
 #: The most cells that a point is followed up through.
 _MOST_PARENTS = 24
 #: Along one coordinate, for one patch. Only coordinates that are squeezed very unevenly need more.
@@ -120,7 +120,7 @@ def _origin(cell: _Cell) -> tuple[Value, Value]:
         inherits.value = is_heir
     key = _hash(largest.value + _KEY_SALT * _SIZE_FACTOR % 2**64)
     # With this spread, a unit of the plane has 1 / a points that stand for an area of a or more.
-    return key, 4 / (1 + 3 * uniform(key, _AREA_DRAW)) * power_of_two(2 * size.value)
+    return key, 4 / (1 + 3 * uniform32(key, _AREA_STREAM)) * power_of_two(2 * size.value)
 
 
 def _position(cell: _Cell, depth: Value) -> list[Value]:

@@ -44,8 +44,8 @@ _WIDENING, _NARROWING = 1.55, 0.92
 _STEP, _LEAST_STEP, _DIAGONAL = 0.125, 2.0, 0.7
 #: A surface is flat if it turns by less than about this share of what the sphere does.
 _FLAT_FROM, _FLAT_SPREAD = 0.15, 0.3
-#: The random streams of a seed's key. Each try at a lattice takes two more, counted from `_SHIFT_DRAWS`.
-_RIM_DRAW, _FLAT_DRAW, _SHIFT_DRAWS = -4, -3, 0
+#: The random streams of a seed's key. Each try at a lattice takes two more, counted from `_SHIFT_STREAMS`.
+_RIM_STREAM, _FLAT_STREAM, _SHIFT_STREAMS = -4, -3, 0
 #: The (x, y) of the directions in which flatness is tried: four straight ones, and four diagonals.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1))
 #: The channel of the base that is 1 in the painted highlight.
@@ -108,7 +108,7 @@ def _scatter(source: SourceAtlas, page: Record, x: float, y: float, flat: bool, 
     limit = page.radius * (page.rim - _ROOM * flat)
     right, down = x - page.x, y - page.y
     spacing = real(page.scatter * flat)
-    if math.sqrt(right * right + down * down) > page.radius * (_RIM_FROM + _RIM_SPREAD * uniform(key, _RIM_DRAW)):
+    if math.sqrt(right * right + down * down) > page.radius * (_RIM_FROM + _RIM_SPREAD * uniform(key, _RIM_STREAM)):
         # Near the rim half of the lattice is folded back onto the other half, so it must be wider.
         spacing *= _WIDENING
     spacing = max(spacing, real(page.drift))
@@ -116,8 +116,8 @@ def _scatter(source: SourceAtlas, page: Record, x: float, y: float, flat: bool, 
     best_x, best_y = x, y
     least = np.inf
     for attempt in range(_TRIES):
-        shift_x = uniform(key, _SHIFT_DRAWS + 2 * attempt)
-        shift_y = uniform(key, _SHIFT_DRAWS + 2 * attempt + 1)
+        shift_x = uniform(key, _SHIFT_STREAMS + 2 * attempt)
+        shift_y = uniform(key, _SHIFT_STREAMS + 2 * attempt + 1)
         u = (np.rint(right / spacing - shift_x) + shift_x) * spacing
         v = (np.rint(down / spacing - shift_y) + shift_y) * spacing
         distance = math.sqrt(u * u + v * v)
@@ -161,7 +161,7 @@ def look_up(chunk: Record, seed: Record, page: Record, target: TargetPlanes, sou
     flat = False
     if page.scatter > 0:
         step = max(page.radius * _STEP, _LEAST_STEP)
-        most = (_FLAT_FROM + _FLAT_SPREAD * uniform(seed.key, _FLAT_DRAW)) * step / page.radius
+        most = (_FLAT_FROM + _FLAT_SPREAD * uniform(seed.key, _FLAT_STREAM)) * step / page.radius
         straight, diagonal = int(step + 0.5), int(_DIAGONAL * step + 0.5)
         flat = _is_flat(target.normal_xy, target.region, column, row, straight, diagonal, most * most)
     plus = minus = 0

@@ -2,8 +2,8 @@
 
 import enum
 
+from ..hashing import uniform32
 from ..runtime.traced.values import Value
-from ..seeds.keys import uniform
 
 
 @enum.unique
@@ -45,7 +45,7 @@ class RandomStream(enum.IntEnum):
 
 def random(key: Value, stream: RandomStream) -> Value:
     """Return a key's number from 0 to 1 in a stream."""
-    return uniform(key, stream.value)
+    return uniform32(key, stream.value)
 
 
 def centred(key: Value, stream: RandomStream) -> Value:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...hashing import uniform32
 from ...layout import Array
 from ...runtime.traced.control import Variable, if_any, loop
 from ...runtime.traced.maths import cos_sin, exp2, saturate, sqrt
@@ -12,7 +13,7 @@ from ...runtime.traced.memory import Memory, Record
 from ...runtime.traced.pixels import bilinear
 from ...runtime.traced.tasks import each_item
 from ...runtime.traced.values import Value, maximum, minimum, where
-from ...seeds.keys import BASE_STREAM, DETAIL_STREAM, EVERY_ANCHOR, THRESHOLD_STREAM, AnchorFilter, uniform
+from ...seeds.keys import BASE_STREAM, DETAIL_STREAM, EVERY_ANCHOR, THRESHOLD_STREAM, AnchorFilter
 from ..records import GBuffer, Image, StrokeLayer
 from ..sampling import TangentPlane, color_distance, nearest_pixel, sample_grid
 from ..streams import RandomStream, centred, within
@@ -61,7 +62,7 @@ def anchor_filter_of(layer: StrokeLayer, deviation: Array, max_detail: float) ->
 
 def is_base_stroke(anchor: Any, layer: StrokeLayer) -> Value:
     """Return whether an anchor's stroke is laid whatever the colours."""
-    return uniform(anchor.key, BASE_STREAM) < layer.base_share
+    return uniform32(anchor.key, BASE_STREAM) < layer.base_share
 
 
 def detail_at(anchor: Any, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer) -> tuple[Value, Value]:
@@ -94,12 +95,12 @@ def grow(number: Value, growths: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     anchor = Record(anchors, number)
     detail, inside = detail_at(anchor, gbuffer, fields, layer)
     is_base = is_base_stroke(anchor, layer)
-    own_detail = detail + _DETAIL_SCATTER * (uniform(anchor.key, DETAIL_STREAM) - 0.5)
+    own_detail = detail + _DETAIL_SCATTER * (uniform32(anchor.key, DETAIL_STREAM) - 0.5)
     by_detail = saturate((own_detail - layer.min_detail) / _DETAIL_RAMP + 0.5)
     growth = anchor.weight * saturate(inside / _MARGIN_RAMP) * by_detail
 
     threshold = (
-        layer.threshold * exp2(_OCTAVES * (0.5 - detail)) * within(_THRESHOLDS, uniform(anchor.key, THRESHOLD_STREAM))
+        layer.threshold * exp2(_OCTAVES * (0.5 - detail)) * within(_THRESHOLDS, uniform32(anchor.key, THRESHOLD_STREAM))
     )
     (deviation,) = sample_grid(fields.deviation, gbuffer.region, anchor.x, anchor.y, 1)
     # Small strokes that went round whatever passes in front would boil as it moves.
