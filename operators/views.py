@@ -43,7 +43,7 @@ ExportView.__annotations__ = {
     "start": props.EnumProperty(name="Start From", items=_STARTS, options={"SKIP_SAVE"}),
     "filepath": props.StringProperty(
         name="Canvas",
-        description='A new file. Empty, it goes into a folder "styleblit" beside the .blend file',
+        description='A new file. If this is empty, it goes into a folder "styleblit" beside the .blend file',
         subtype="FILE_PATH",
         options={"SKIP_SAVE", *PATH_OPTIONS},
     ),

@@ -22,8 +22,8 @@ td, th {{ border: 1px solid #8886; padding: 0.3em 0.6em; text-align: left }}
 
 
 def build(folder: Path) -> None:
-    """Write every page into a new folder, with its pictures."""
-    shutil.copytree(ROOT / "docs" / "images", folder / "images")
+    """Write every page into a new folder, with the pictures that the pages show."""
+    folder.mkdir(parents=True)
     texts = {path.stem: path.read_text(encoding="utf-8") for path in sorted((ROOT / "docs").glob("*.md"))}
     titles = {name: html.escape(text.partition("\n")[0].lstrip("# ")) for name, text in texts.items()}
     links = " · ".join(f'<a href="{name}.html">{title}</a>' for name, title in titles.items())
@@ -31,3 +31,6 @@ def build(folder: Path) -> None:
         body = markdown.markdown(text, extensions=["tables", "fenced_code", "toc"])
         body = re.sub(r'href="(\w+)\.md', r'href="\1.html', body)
         (folder / f"{name}.html").write_text(_PAGE.format(title=titles[name], links=links, body=body), encoding="utf-8")
+        for picture in re.findall(r'"(images/[^"]+)"', body):
+            (folder / picture).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / "docs" / picture, folder / picture)

@@ -32,7 +32,7 @@ PLATFORMS = {
 OPENCV_FOR_MACOS = "opencv-python-headless==4.10.0.84"
 #: Python version: the first official Blender that has it, and the first that no longer does.
 PYTHONS = {"3.11": ("4.2.0", "5.1.0"), "3.13": ("5.1.0", None)}
-#: In bytes. Blender's extension platform is thought to take 200 MB. The distro zip cannot be listed there.
+#: In bytes. Blender's extension platform is thought to take 200 MB.
 LARGEST = 190_000_000
 #: The members of a wheel that an installer is to move into site-packages. Blender 4.2 leaves them where they are.
 _TO_BE_MOVED = re.compile(r"[^/]+\.data/(platlib|purelib)/.*[^/]")
@@ -140,7 +140,7 @@ def build(variant: Variant, output: Path) -> Path:
         blender_tool("build", "--source-dir", folder, "--output-filepath", path)
     blender_tool("validate", path)
     size = path.stat().st_size
-    if size >= LARGEST and not variant.for_distributions:
+    if size >= LARGEST:
         raise SystemExit(f"{path} has {size / 1e6:.0f} MB, and must stay under {LARGEST / 1e6:.0f}")
     return path
 
