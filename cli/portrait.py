@@ -44,7 +44,8 @@ def _saved_file(args: argparse.Namespace, footage: Footage, number: int) -> Path
 
 def _check_new(files: Sequence[Path], inputs: Sequence[str | Path | None]) -> None:
     check_not_inputs(files, inputs)
-    if there := next(filter(Path.exists, files), None):
+    there = next(filter(Path.exists, files), None)
+    if there:
         raise StyleBlitError(
             f"{there} is there already, and may hold corrections: pass it as --landmarks, or delete it"
         )
@@ -69,7 +70,9 @@ def run(args: argparse.Namespace, console: Console) -> None:
     if not args.style and not args.show_landmarks:
         raise StyleBlitError("There is no portrait: pass --style, or --show-landmarks to see the faces alone")
     with footage_of(args) as footage:
-        given, progress, odd = _given_files(args, footage), Progress(), set[Path]()
+        given = _given_files(args, footage)
+        progress = Progress()
+        odd = set[Path]()
         inputs = [args.style, args.style_landmarks, *given.values(), *footage.files]
         if args.save_landmarks:
             _check_new([_saved_file(args, footage, number) for number in footage.numbers or [1]], inputs)

@@ -41,7 +41,9 @@ def _targets(args: argparse.Namespace, scene: "Scene") -> tuple[list[int], "Outp
     movie = Path(absolute(scene, args.movie)) if args.movie else None
     stem, suffix = os.path.splitext(pattern)
     if suffix.lower() in endings.WRITTEN:
-        movie, pattern, suffix = Path(pattern), os.path.join(f"{stem}_frames", ""), ""
+        movie = Path(pattern)
+        pattern = os.path.join(f"{stem}_frames", "")
+        suffix = ""
     if movie and movie.suffix.lower() not in endings.WRITTEN:
         raise StyleBlitError(f"Cannot write {movie}: a movie's name must end in {', '.join(endings.WRITTEN)}")
     if args.frames == "all" or (movie and not args.frames):
@@ -63,7 +65,8 @@ def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any
     from ..blender.host.stored import paints_over
     from ..blender.styles.paintings import Overrides
 
-    own, is_file = scene.styleblit, bool(args.style) and os.path.isfile(args.style)
+    own = scene.styleblit
+    is_file = bool(args.style) and os.path.isfile(args.style)
     if paints_over(own) and is_file and not (args.guide or args.circle or args.style.lower().endswith(SUFFIX)):
         painting = read_image(args.style), args.style
         return Overrides(settings=settings, files=(args.style,), painting=painting, carry=not args.no_carry)
@@ -90,7 +93,8 @@ def _overrides(args: argparse.Namespace, scene: "Scene", settings: dict[str, Any
 
 def _note_scripts(console: Console) -> bool:
     """Say so if Blender has refused to run something in the file, and return whether it has."""
-    if first := refused_script():
+    first = refused_script()
+    if first:
         console.note(
             f"The file's scripts and Python drivers are off, such as {first}, so the frames may be wrong. "
             "If you trust the file, add --trust-scripts"
@@ -108,14 +112,17 @@ def write_videos(scene: "Scene", frames: Sequence[int], output: "Output", path: 
     with explained():
         from ..core.io.video.encoding import VideoSpec, video_output
 
-    render, step = scene.render, scene.frame_step
-    rate, first = exact_rate(render.fps / render.fps_base), max(min(frames), 0)
+    render = scene.render
+    step = scene.frame_step
+    rate = exact_rate(render.fps / render.fps_base)
+    first = max(min(frames), 0)
     display = DisplayParameters(pixel_shape=render.pixel_aspect_x / render.pixel_aspect_y)
     prepare_folder(path.parent)
     with mixed_down(scene, first, max(frames) + step - 1) as sound:
         for view in painted_views(scene):
             plan = VideoSpec(rate, render.film_transparent, sound)
-            with video_output(file := output.in_view(path, view), plan) as encoder:
+            file = output.in_view(path, view)
+            with video_output(file, plan) as encoder:
                 for frame in frames:
                     picture = display.picture(read_layer_view([output.path(frame, view)]).picture, file)
                     picture = even(picture) if path.suffix.lower() == ".mp4" else picture
@@ -140,7 +147,8 @@ def run(args: argparse.Namespace, console: Console) -> None:
         scene.styleblit.layers |= args.layers
         scene.render.use_overwrite |= args.overwrite
         frames, output, movie = _targets(args, scene)
-        overrides, progress = _overrides(args, scene, settings), Progress()
+        overrides = _overrides(args, scene, settings)
+        progress = Progress()
         note_doubt(overrides.style, args.style, console)
         jobs.NOTICES.clear()
         for warning in warnings_for(scene):

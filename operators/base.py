@@ -21,6 +21,9 @@ NAVIGATION = {
     "MOUSEMOVE",
     "NDOF_MOTION",
 }
+#: Between two steps of a job in a window, and the least time that the window gets to draw a step's text.
+_TIMER_SECONDS = 0.03
+_REDRAW_SECONDS = 0.02
 
 
 Outcome = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
@@ -49,7 +52,8 @@ class QuickOperator(_Reporting):
     def execute(self, context: Context) -> Outcome:
         try:
             with explained():
-                if message := self.act(context):
+                message = self.act(context)
+                if message:
                     self.report({"INFO"}, message)
         except StyleBlitError as error:
             return self.fail(error)
@@ -114,9 +118,11 @@ class JobOperator(_Reporting):
             return self.execute(context)
         NOTICES.clear()
         background_jobs.pause()
-        self._in_window, self._job, self._step = True, Running(self.job(context.scene)), Step("Starting")
+        self._in_window = True
+        self._job = Running(self.job(context.scene))
+        self._step = Step("Starting")
         self._interrupt = lambda: self._end()
-        self._timer = context.window_manager.event_timer_add(0.03, window=context.window)
+        self._timer = context.window_manager.event_timer_add(_TIMER_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         self._wait()
         return {"RUNNING_MODAL"}
@@ -128,8 +134,8 @@ class JobOperator(_Reporting):
             return {"CANCELLED", "PASS_THROUGH"}
         if not event.type.startswith("TIMER"):  # `status` hears Esc
             return {"PASS_THROUGH"} if self._step.detached or event.type in NAVIGATION else {"RUNNING_MODAL"}
-        # The pause lets the window draw a step's text before that step blocks it.
-        if time.monotonic() - self._shown < 0.02:
+        # The next step may block the window.
+        if time.monotonic() - self._shown < _REDRAW_SECONDS:
             return {"PASS_THROUGH"}
         # A render that was started from another window owns the scene's data until it ends.
         if bpy.app.is_job_running("RENDER"):
@@ -178,5 +184,6 @@ class JobOperator(_Reporting):
             self.report({"WARNING"}, notice)
 
     def _wait(self) -> None:
-        WAITING[self._interrupt], self._shown = self._step, time.monotonic()
+        WAITING[self._interrupt] = self._step
+        self._shown = time.monotonic()
         status.show(self._step)

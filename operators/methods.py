@@ -1,4 +1,4 @@
-"""Choosing a way to paint."""
+"""Choosing a painting method."""
 
 from typing import Any, ClassVar
 

@@ -32,7 +32,8 @@ _IMAGE = {"image": props.StringProperty(name="Image", options={"HIDDEN"})}
 
 def image_named(name: str) -> Image:
     """Return an image of this file, or else a linked one."""
-    if (image := bpy.data.images.get((name, None)) or bpy.data.images.get(name)) is None:
+    image = bpy.data.images.get((name, None)) or bpy.data.images.get(name)
+    if image is None:
         raise StyleBlitError(f'This file has no image "{name}"')
     return image
 
@@ -57,7 +58,8 @@ class NewStyle(JobOperator, bpy.types.Operator):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Paint")
 
     def draw(self, _: Context) -> None:
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = False
         self.layout.column().prop(self, "start", expand=True)
         if self.start in ("PRESET", "MATCAP"):
             self.layout.prop(self, self.start.lower())
@@ -127,7 +129,8 @@ class PaintImage(QuickOperator, bpy.types.Operator):
     def act(self, _: Context) -> str:
         from ..blender.styles.images import show_as_read
 
-        converted = show_as_read(image := image_named(self.image))
+        image = image_named(self.image)
+        converted = show_as_read(image)
         open_for_painting(image)
         return "You paint on an upright sRGB copy, which is saved with this file" if converted else ""
 

@@ -73,6 +73,6 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """Detach them."""
+    """Remove the properties that `register` has added."""
     del bpy.types.Image.styleblit, bpy.types.WindowManager.styleblit_saved
     saved_styles.release()

@@ -23,9 +23,11 @@ def _is_beside_result(context: Context) -> bool:
 
 
 def _draw_switch(layout: UILayout, context: Context) -> None:
-    scene, own = context.scene, context.scene.styleblit
+    scene = context.scene
+    own = scene.styleblit
     row = layout.row()
-    row.scale_y, row.enabled = 1.3, not bpy.app.is_job_running("RENDER")
+    row.scale_y = 1.3
+    row.enabled = not bpy.app.is_job_running("RENDER")
     row.prop(
         own, "on_render", text="Stylize on Render (F12)", icon="CHECKBOX_HLT" if own.on_render else "CHECKBOX_DEHLT"
     )
@@ -39,7 +41,8 @@ def _draw_switch(layout: UILayout, context: Context) -> None:
 
 
 def _draw_sphere(layout: UILayout, context: Context) -> None:
-    scene, own = context.scene, context.scene.styleblit
+    scene = context.scene
+    own = scene.styleblit
     row = layout.row(align=True)
     for name in ("PRESET", "IMAGE"):
         row.prop_enum(own, "source", name)
@@ -58,7 +61,9 @@ def _draw_sphere(layout: UILayout, context: Context) -> None:
 
 
 def _draw_other_method(layout: UILayout, context: Context, name: str) -> None:
-    own, method, box = context.scene.styleblit, METHODS[name], layout.box()
+    own = context.scene.styleblit
+    method = METHODS[name]
+    box = layout.box()
     row = box.row()
     row.label(text=method.label, icon=method.icon)
     row.operator("styleblit.choose_method", text="", icon="X", emboss=False).method = "SPHERE"
@@ -84,7 +89,8 @@ def _draw_buttons(layout: UILayout, scene: Scene) -> None:
     else:
         buttons.operator("styleblit.stylize_frame", icon="BRUSH_DATA")
         buttons.operator("styleblit.stylize_animation", icon="RENDER_ANIMATION")
-        if left := resume_offer.frames_left(scene):
+        left = resume_offer.frames_left(scene)
+        if left:
             text = f"Resume ({left} {'frame' if left == 1 else 'frames'} left)"
             buttons.operator("styleblit.stylize_animation", text=text, icon="PLAY").resume = True
 
@@ -93,7 +99,8 @@ def _draw_last_frame(layout: UILayout, context: Context) -> None:
     own = context.scene.styleblit
     if _is_beside_result(context):
         layout.prop(context.window_manager, "styleblit_before", slider=True)
-    row, slow = layout.row(), own.source == "NEURAL"
+    row = layout.row()
+    slow = own.source == "NEURAL"
     if not slow:
         row.prop(own, "restyle")
     if slow or not own.restyle:
@@ -103,11 +110,13 @@ def _draw_last_frame(layout: UILayout, context: Context) -> None:
 
 
 def draw_main(layout: UILayout, context: Context) -> None:
-    """Draw it, in any editor."""
-    scene, own = context.scene, context.scene.styleblit
+    """Draw the main panel, in any editor."""
+    scene = context.scene
+    own = scene.styleblit
     precompile.start()
     _draw_switch(layout, context)
-    if (method := method_of(own)) == "SPHERE":
+    method = method_of(own)
+    if method == "SPHERE":
         _draw_sphere(layout, context)
     else:
         _draw_other_method(layout, context, method)
@@ -124,7 +133,8 @@ def draw_main(layout: UILayout, context: Context) -> None:
         draw_message(layout, context, blocking_error(scene))
     if precompile.is_running():
         draw_message(layout, context, "Compiling in the background, this once", "TIME")
-    if notes := hints.of(scene, "warnings"):
+    notes = hints.of(scene, "warnings")
+    if notes:
         header, body = layout.panel("styleblit_caveats")
         header.label(text="About This Scene")
         for note in notes if body else ():

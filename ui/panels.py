@@ -98,5 +98,5 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """Remove them."""
+    """Remove our entries from the Render menu."""
     bpy.types.TOPBAR_MT_render.remove(_draw_menu)

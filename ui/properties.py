@@ -318,7 +318,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    """Detach them. What a file has stored stays in it."""
+    """Remove the properties that `register` has added. What a file has stored stays in it."""
     for owner, _ in reversed(_OWNERS):
         del owner.styleblit
     del bpy.types.WindowManager.styleblit_before

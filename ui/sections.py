@@ -24,7 +24,7 @@ def draw_look(layout: UILayout, context: Context) -> None:
 
 
 def draw_methods(layout: UILayout, context: Context) -> None:
-    """Draw each other way to paint, with what it is for."""
+    """Draw each other painting method, with what it is for."""
     current = method_of(context.scene.styleblit)
     for name, method in METHODS.items():
         if name != "SPHERE":

@@ -19,18 +19,22 @@ from .shadows import render_shadows
 
 def _with_instanced(objects: list[Object]) -> list[Object]:
     found = dict.fromkeys(objects)
-    for obj in (waiting := list(found)):
+    waiting = list(found)
+    for obj in waiting:
         inner = obj.instance_collection.all_objects if obj.instance_collection else ()
-        waiting += (new := [each for each in inner if each not in found and not each.hide_render])
+        new = [each for each in inner if each not in found and not each.hide_render]
+        waiting += new
         found |= dict.fromkeys(new)
     return list(found)
 
 
 def shown_objects(scene: Scene, layer_view: LayerView) -> list[Object]:
     """Return the objects that may be in a layer view, with those of instanced collections and background sets."""
-    objects, backdrop = list(layer_view.layer_in(scene).objects), scene.background_set
+    objects = list(layer_view.layer_in(scene).objects)
+    backdrop = scene.background_set
     while backdrop is not None:
-        objects, backdrop = objects + list(backdrop.objects), backdrop.background_set
+        objects += backdrop.objects
+        backdrop = backdrop.background_set
     return _with_instanced([obj for obj in objects if not obj.hide_render])
 
 
@@ -43,7 +47,7 @@ def _has_depth_of_field(scene: Scene, layer_view: LayerView) -> bool:
 
 @dataclass(frozen=True)
 class Effects:
-    """Those of one layer view."""
+    """The effects that one layer view shows."""
 
     grease_pencil: bool = False
     freestyle: bool = False
@@ -56,9 +60,11 @@ class Effects:
 
     @classmethod
     def of(cls, scene: Scene, layer_view: LayerView, objects: list[Object]) -> "Effects":
-        """Find those that the scene's own engine would show, given the `shown_objects`."""
-        render, layer = scene.render, layer_view.layer_in(scene)
-        engine, is_plain = Engine.of(scene), render.engine == "BLENDER_WORKBENCH"
+        """Return the effects that the scene's own engine would show, given the `shown_objects`."""
+        render = scene.render
+        layer = layer_view.layer_in(scene)
+        engine = Engine.of(scene)
+        is_plain = render.engine == "BLENDER_WORKBENCH"
         drawn = any(obj.type in compat.GREASE_PENCIL for obj in objects) and getattr(layer, "use_grease_pencil", True)
         traced = render.use_freestyle and layer.use_freestyle and not layer.freestyle_settings.as_render_pass
         fog = bool(world_fog(getattr(layer, "world_override", None) or scene.world)) or any(
@@ -75,18 +81,19 @@ class Effects:
         )
 
     def needs_depth(self) -> bool:
-        """Whether they go by the guides' depth."""
+        """Whether any effect goes by the guides' depth."""
         return self.grease_pencil or self.fog or self.defocus or self.motion
 
     def add(self, scene: Scene, layer_view: LayerView, guides: Guides, id_names: IdNames, samples: int) -> Job[None]:
-        """Render them into a frame's guides."""
+        """Render the effects into a frame's guides."""
         if self.grease_pencil or self.freestyle:
             guides.lines = yield from render_lines(
                 scene, layer_view, guides, drawn=self.grease_pencil, traced=self.freestyle
             )
         if self.fog:
             guides.fog = yield from render_fog(scene, layer_view, guides, samples)
-        if caught := [number for number, (owner, _) in id_names.items() if owner in self.catchers]:
+        caught = [number for number, (owner, _) in id_names.items() if owner in self.catchers]
+        if caught:
             guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
         if self.motion:
             guides.motion = yield from render_motion(scene, layer_view, guides)

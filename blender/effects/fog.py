@@ -16,7 +16,8 @@ from ..staging.scratch import scratch_copy, switched
 from ..staging.stand_ins import is_only_fog
 
 #: No denoiser smooths alpha, so the render is small and has this many times the samples.
-_PIXELS, _MORE = 320 * 180, 3
+_PIXELS = 320 * 180
+_MORE = 3
 _SOLID = ("MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES", "POINTCLOUD")
 _MAKES_VOLUMES = ("GeometryNodeMeshToVolume", "GeometryNodePointsToVolume", "GeometryNodeVolumeCube")
 

@@ -31,7 +31,9 @@ def _drawn(scratch: Scratch, guides: Guides) -> Job[Array]:
         # Holdouts hide lines too, but the guides have nothing there.
         passes = (yield from render_passes(scratch, _DRAWING, ["normal", "z"])) if has_holdouts else None
         depth = passes.depth() if passes else distances(guides).clip(None, 1e10)
-        scratch.scene.cycles.samples, scratch.scene.cycles.filter_width, scratch.layer.use_pass_z = 1, 0.01, True
+        scratch.scene.cycles.samples = 1
+        scratch.scene.cycles.filter_width = 0.01
+        scratch.layer.use_pass_z = True
         with clay(scratch, depth, held_out=True), switched("is_shadow_catcher", False, catches_shadows):
             lines = yield from picture_of(scratch, _DRAWING)
     lines[..., 3] *= lines[..., 3] > _TRACE
@@ -40,9 +42,13 @@ def _drawn(scratch: Scratch, guides: Guides) -> Job[Array]:
 
 def _traced(scratch: Scratch, filter_width: float) -> Job[Array]:
     """Freestyle finds for itself what is hidden."""
-    scene, layer = scratch.scene, scratch.layer
-    scene.cycles.samples, scene.cycles.filter_width = _TRACED_SAMPLES, filter_width
-    scene.render.use_freestyle, layer.use_solid, layer.use_strand = True, False, False
+    scene = scratch.scene
+    layer = scratch.layer
+    scene.cycles.samples = _TRACED_SAMPLES
+    scene.cycles.filter_width = filter_width
+    scene.render.use_freestyle = True
+    layer.use_solid = False
+    layer.use_strand = False
     with scratch.without_drawings():
         return (yield from picture_of(scratch, "Drawing the Freestyle lines"))
 
@@ -56,7 +62,8 @@ def render_lines(
         drawn = False
     with scratch_copy(scene, layer_view) as scratch:
         prepare(scratch)
-        scratch.scene.cycles.max_bounces, scratch.layer.use_pass_combined = 0, True
+        scratch.scene.cycles.max_bounces = 0
+        scratch.layer.use_pass_combined = True
         top = (yield from _drawn(scratch, guides)) if drawn else None
         under = (yield from _traced(scratch, scene.render.filter_size)) if traced else None
     if top is not None and under is not None:

@@ -13,7 +13,8 @@ from ..host.typed import lens_of, present
 def focus_distance(camera: Object, aim: Object | None = None) -> float:
     """Return how far ahead a camera's focus is, or else an object that it would `aim` at."""
     own = lens_of(camera).dof
-    if (target := aim or own.focus_object) is None:
+    target = aim or own.focus_object
+    if target is None:
         return max(own.focus_distance, 1e-6)
     bone = target.pose.bones.get(own.focus_subtarget) if target.pose and not aim else None
     place = target.matrix_world @ bone.head if bone else target.matrix_world.translation
@@ -47,7 +48,8 @@ class CameraState:
         lens = lens_of(camera)
         aperture = (1 if lens.type == "ORTHO" else lens.lens / 1000) / (2 * max(lens.dof.aperture_fstop, 1e-5))
         if lens.type == "ORTHO":
-            (left, bottom), (right, top) = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
+            left, bottom = corners[:, :2].min(axis=0)
+            right, top = corners[:, :2].max(axis=0)
         elif lens.type == "PANO":
             field = lens.fisheye_fov if "FISHEYE" in lens.panorama_type else lens.longitude_max - lens.longitude_min
             left, right = -abs(field) / 2, abs(field) / 2
@@ -94,17 +96,20 @@ class CameraState:
         """Return how far each pixel's point of the sky lies in another view from where it is here: right and down."""
         if self.kind != "PERSP":
             return np.zeros((*shape, 2), np.float32)
-        (height, width), (left, right, bottom, top) = shape, self.window
+        height, width = shape
+        left, right, bottom, top = self.window
         y, x = np.indices(shape) + 0.5
         rays = np.dstack([left + x / width * (right - left), top - y / height * (top - bottom), -np.ones(shape)])
-        rays, (left, right, bottom, top) = rays @ (self.axes.T @ other.axes), other.window
+        rays = rays @ (self.axes.T @ other.axes)
+        left, right, bottom, top = other.window
         across, up = np.moveaxis(rays[..., :2] / np.maximum(-rays[..., 2:], 1e-3), 2, 0)
         there = (across - left) / (right - left) * width - x, (top - up) / (top - bottom) * height - y
         return np.dstack(there).astype(np.float32)
 
     def turned_from(self, other: "CameraState") -> float:
         """Return about how far the sky has moved since another view, in frame heights."""
-        rays, earlier = self.rays(), other.rays()
+        rays = self.rays()
+        earlier = other.rays()
         if rays is None or earlier is None:
             return 0.0
         return float(np.abs(rays - earlier).max() / (self.window[3] - self.window[2]))

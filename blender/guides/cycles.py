@@ -55,7 +55,8 @@ def _geometry_passes(scratch: Scratch) -> list[str]:
 
 
 def _geometry(passes: Passes) -> Guides:
-    world, view = passes["normal"], passes.view
+    world = passes["normal"]
+    view = passes.view
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = view.normals(world, passes["position"] if "position.x" in passes.channels else None)
     return Guides(
@@ -65,7 +66,8 @@ def _geometry(passes: Passes) -> Guides:
 
 def _own_materials(scratch: Scratch, passes: Passes) -> Job[tuple[Array, dict[int, str]]]:
     """Return the hashes and names of the materials. Under an override, they are those that it has replaced."""
-    materials, names = passes.hashes("CryptoMaterial"), passes.names("CryptoMaterial")
+    materials = passes.hashes("CryptoMaterial")
+    names = passes.names("CryptoMaterial")
     if scratch.layer.material_override is None:
         return materials, names
     with changed(scratch.layer, "material_override", None):
@@ -76,7 +78,8 @@ def _own_materials(scratch: Scratch, passes: Passes) -> Job[tuple[Array, dict[in
 
 def _albedo(passes: Passes, covered: Array) -> Array:
     diffuse, glossy, transmitted, glow = (passes.at(name, covered) for name in (*_COLORS, "emit"))
-    body, albedo = diffuse + transmitted, np.zeros((*covered.shape, 3), np.float32)
+    body = diffuse + transmitted
+    albedo = np.zeros((*covered.shape, 3), np.float32)
     # The gloss on top hides a share of the base colour. Metals and lamps have nothing under it.
     base = np.where(luma(body.T) > 1e-4, body / np.maximum(1 - glossy, 0.1), glossy + glow)
     albedo[covered] = to_srgb(from_working(base.T))
@@ -91,13 +94,15 @@ def _speed(passes: Passes, covered: Array) -> Array:
 
 def _brightness(passes: Passes, covered: Array, full: float, toon: Array | bool = False) -> Array:
     """Return the light that falls on each surface, whatever its colour, plus its glints. A `full` of 0 is measured."""
-    glow, diffuse = luma(passes["emit"]), passes["diffuse_color"]
+    glow = luma(passes["emit"])
+    diffuse = passes["diffuse_color"]
     falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
     seen = np.maximum(luma(passes["combined"]) - glow, 0)
     matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
     mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
     light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
-    light, glow = np.where(toon, luma(falling), light), np.where(toon, np.float32(0), glow)
+    light = np.where(toon, luma(falling), light)
+    glow = np.where(toon, np.float32(0), glow)
     # A lamp in view gets the lightest paint. At its true brightness it would put all else in shadow.
     full = full or full_light(light, covered * (glow == 0)) or 1
     return np.maximum(light, np.minimum(glow, np.float32(full)))
@@ -120,7 +125,8 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
             passes.shows("CryptoMaterial", {material.name for material in bpy.data.materials if is_kind(material)})
             for is_kind in (lambda material: is_toon(material, scratch.engine), scratch.engine.culls)
         )
-        small.light, small.ambient = _brightness(passes, small.alpha, needs.light_level, toon), not passes.has_lamps
+        small.light = _brightness(passes, small.alpha, needs.light_level, toon)
+        small.ambient = not passes.has_lamps
         # What is both black and culled is an outline's shell, and stays dark.
         black = _is_black(passes) & (small.alpha > 0) & ~culled
         if black.sum() > _STRAY_SHARE * small.alpha.sum():
@@ -134,7 +140,8 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
 
 def add_light(guides: Guides, small: Guides, full: float = 0.0) -> None:
     """Give guides the light of `render_light`. Their ids must not yet tell instances apart."""
-    guides.light, guides.ambient = refine_light(small, guides, full), small.ambient
+    guides.light = refine_light(small, guides, full)
+    guides.ambient = small.ambient
 
 
 def measure_light(scene: Scene) -> Job[float]:
@@ -203,10 +210,8 @@ def render_guides(
             guides.extra = extra_guides(
                 (yield from render_extra(scratch, needs.extra, aovs)), guides.shape, "the frame"
             )
-        objects, materials = (
-            (passes.hashes("CryptoObject"), passes.names("CryptoObject")),
-            (yield from _own_materials(scratch, passes)),
-        )
+        objects = (passes.hashes("CryptoObject"), passes.names("CryptoObject"))
+        materials = yield from _own_materials(scratch, passes)
         guides.ids = pair_ids(objects[0], materials[0])
         if (needs.surface or needs.uv_map or needs.detail) and guides.alpha.any():
             yield from _add_surface(scratch, passes, guides, needs)

@@ -29,13 +29,15 @@ class GuideScene(contextlib.ExitStack):
 
     def __init__(self) -> None:
         super().__init__()
-        self.pixels, self._kept = ImagePixels(), dict[object, Scratch]()
+        self.pixels = ImagePixels()
+        self._kept = dict[object, Scratch]()
         self._seen: tuple[Object, LayerView] | None = None
 
     @contextlib.contextmanager
     def at_frame(self, scene: Scene, layer_view: LayerView, prepare: Callable[[Scratch], None]) -> Iterator[Scratch]:
         """Yield the scratch scene that a function has set up, at the scene's current frame."""
-        if (seen := (layer_view.camera_in(scene), layer_view)) != self._seen:
+        seen = (layer_view.camera_in(scene), layer_view)
+        if seen != self._seen:
             self.close()
             self._seen = seen
         if prepare not in self._kept:

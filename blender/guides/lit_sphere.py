@@ -30,7 +30,7 @@ def _subject(scene: Scene, camera: Matrix) -> Vector:
 
 
 def render_lit_sphere(scene: Scene) -> Job[Array]:
-    """Return it as an RGB square that it fills."""
+    """Return the lit sphere as an RGB square that it fills."""
     with scratch_copy(scene) as scratch:
         prepare(scratch)
         copy, seen_from = scratch.scene, camera_at(scene, scene.frame_current).matrix_world.copy()

@@ -27,14 +27,17 @@ from .needs import Needs
 from .passes import keep_culled_objects, sharpen_camera
 
 #: Times Light Samples, with Cycles' denoiser and in a Blender that was built without it.
-_DENOISED, _UNDENOISED = 0.75, 2
+_DENOISED = 0.75
+_UNDENOISED = 2
 
 
 def picture_of(scratch: Scratch, text: str) -> Job[Array]:
     """Render a scratch scene through the user's view transform."""
     settings = scratch.scene.render.image_settings
     compat.set_file_format(settings, "PNG")
-    settings.color_mode, settings.color_depth, settings.compression = "RGBA", "16", 0
+    settings.color_mode = "RGBA"
+    settings.color_depth = "16"
+    settings.compression = 0
     color_management.restore(scratch.scene, dither=False)
     settings.color_management = "FOLLOW_SCENE"
     return read_image((yield from scratch.render(text, "render.png")))
@@ -50,7 +53,9 @@ def use_plain_exr(scene: Scene) -> None:
     """Have a scene of ours save what `read_plain_exr` reads."""
     settings = scene.render.image_settings
     compat.set_file_format(settings, "OPEN_EXR")
-    settings.color_mode, settings.color_depth, settings.exr_codec = "RGBA", "32", "NONE"
+    settings.color_mode = "RGBA"
+    settings.color_depth = "32"
+    settings.exr_codec = "NONE"
     settings.color_management = "FOLLOW_SCENE"
 
 
@@ -84,13 +89,16 @@ def prepare_colors(scratch: Scratch) -> None:
     if render.engine.startswith("BLENDER_") and not can_draw():
         render.engine = "CYCLES"
     if render.engine == "CYCLES":
-        cycles, denoised = scratch.scene.cycles, compat.has_denoiser()
+        cycles = scratch.scene.cycles
+        denoised = compat.has_denoiser()
         cycles.use_adaptive_sampling = cycles.use_animated_seed = False
         cycles.time_limit = scratch.layer.samples = 0
         cycles.use_denoising = scratch.layer.cycles.use_denoising = denoised
         if denoised:
-            cycles.denoiser, cycles.denoising_prefilter = "OPENIMAGEDENOISE", "FAST"
-        cycles.pixel_filter_type, cycles.filter_width = "BLACKMAN_HARRIS", 1.0
+            cycles.denoiser = "OPENIMAGEDENOISE"
+            cycles.denoising_prefilter = "FAST"
+        cycles.pixel_filter_type = "BLACKMAN_HARRIS"
+        cycles.filter_width = 1.0
 
 
 @contextlib.contextmanager
@@ -128,7 +136,7 @@ class OwnRender:
         return self.with_world == other.with_world and self.samples in (0, other.samples)
 
     def render(self, scene: Scene, layer_view: LayerView, guides: Guides) -> Job[Array]:
-        """Return it at the size of its guides."""
+        """Render the scene, and return the picture at the size of the `guides`."""
         if not self.samples:
             return (yield from render_plain(scene, layer_view, with_world=self.with_world))
         with scratch_copy(scene, layer_view) as scratch:

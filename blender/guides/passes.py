@@ -85,10 +85,13 @@ class Passes:
         ranked by chance; which kind each is shows in the pixels that name it alone.
         """
         first, weight, second, other_weight = (self.channels[f"{cryptomatte.lower()}00.{name}"] for name in "rgba")
-        ids, two = first.view(np.uint32).copy(), other_weight > 0
+        ids = first.view(np.uint32).copy()
+        two = other_weight > 0
         if two.any():
-            solid, theirs = self["normal"].any(axis=2), second.view(np.uint32)[two]
-            faint, veils = np.unique(ids[~two & ~solid]), np.unique(ids[~two & solid & (np.abs(weight - 1) > 0.01)])
+            solid = self["normal"].any(axis=2)
+            theirs = second.view(np.uint32)[two]
+            faint = np.unique(ids[~two & ~solid])
+            veils = np.unique(ids[~two & solid & (np.abs(weight - 1) > 0.01)])
             swap = np.isin(ids[two], faint) | (np.isin(theirs, veils) & ~np.isin(ids[two], veils))
             ids[two] = np.where(swap, theirs, ids[two])
         return ids
@@ -123,7 +126,8 @@ def sharpen_camera(scratch: Scratch) -> None:
 
 def _clear_air(scratch: Scratch) -> None:
     """In Cycles, no light of a sun or the sky gets through a world's volume."""
-    if world_fog(world := scratch.scene.world):
+    world = scratch.scene.world
+    if world_fog(world):
         scratch.scene.world = world = scratch.own(present(world).copy())
         for link in world_fog(world):
             present(world.node_tree).links.remove(link)
@@ -154,10 +158,12 @@ def read_channels(path: Path) -> tuple[dict[str, Array], dict[str, bytes]]:
 
 def prepare(scratch: Scratch) -> None:
     """Turn a scratch scene into a Cycles scene that renders data."""
-    scene, layer = scratch.scene, scratch.layer
+    scene = scratch.scene
+    layer = scratch.layer
     if not hasattr(scene, "cycles"):
         raise StyleBlitError("The guides are rendered with Cycles: enable its add-on in the Preferences")
-    render, cycles = scene.render, scene.cycles
+    render = scene.render
+    cycles = scene.cycles
     render.engine = "CYCLES"
     render.film_transparent = True
     render.use_motion_blur = render.use_freestyle = layer.use_volumes = False
@@ -165,9 +171,11 @@ def prepare(scratch: Scratch) -> None:
     cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = cycles.use_guiding = False
     cycles.film_transparent_glass = cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.seed = cycles.time_limit = cycles.sample_offset = layer.samples = 0
-    cycles.pixel_filter_type, cycles.film_exposure = "BLACKMAN_HARRIS", 1
+    cycles.pixel_filter_type = "BLACKMAN_HARRIS"
+    cycles.film_exposure = 1
     cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, 32)
-    layer.pass_alpha_threshold, layer.pass_cryptomatte_depth = 0.5, 2
+    layer.pass_alpha_threshold = 0.5
+    layer.pass_cryptomatte_depth = 2
     for settings in (layer, layer.cycles):
         for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
             if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
@@ -200,12 +208,18 @@ def render_passes(
 
     Only a `lit` render has a world and bounces.
     """
-    scene, cycles = scratch.scene, scratch.scene.cycles
+    scene = scratch.scene
+    cycles = scratch.scene.cycles
     for name in _PASSES:
         setattr(scratch.layer, f"use_pass_{name}", name in names or name == "combined")
-    cycles.samples, cycles.filter_width = samples, filter_width
-    cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = 5 if lit else 0, 1, 2
-    cycles.transmission_bounces, cycles.volume_bounces, cycles.sample_clamp_indirect = 5, 0, 3
+    cycles.samples = samples
+    cycles.filter_width = filter_width
+    cycles.max_bounces = 5 if lit else 0
+    cycles.diffuse_bounces = 1
+    cycles.glossy_bounces = 2
+    cycles.transmission_bounces = 5
+    cycles.volume_bounces = 0
+    cycles.sample_clamp_indirect = 3
     seen: dict[float, tuple[CameraState, bool]] = {}
 
     def watch(depsgraph: Depsgraph) -> None:

@@ -30,13 +30,19 @@ from .uv_maps import IdNames
 
 def prepare_nothing(scratch: Scratch) -> None:
     """Set up a render that only evaluates the scene, for a frame that needs no other and is not checked."""
-    scene, layer, render = scratch.scene, scratch.layer, scratch.scene.render
+    scene = scratch.scene
+    layer = scratch.layer
+    render = scratch.scene.render
     render.use_freestyle = render.use_motion_blur = layer.use_solid = layer.use_strand = layer.use_volumes = False
     compat.set_file_format(render.image_settings, "PNG")
-    scene.world, scene.display.render_aa = None, "OFF"
+    scene.world = None
+    scene.display.render_aa = "OFF"
     render.engine = "CYCLES" if hasattr(scene, "cycles") else "BLENDER_WORKBENCH"
     if hasattr(scene, "cycles"):
-        scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising, layer.samples = "CPU", 1, False, 0
+        scene.cycles.device = "CPU"
+        scene.cycles.samples = 1
+        scene.cycles.use_denoising = False
+        layer.samples = 0
 
 
 def render_nothing(scratch: Scratch) -> Job[None]:
@@ -63,7 +69,9 @@ class MeshReader:
         self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene)
         )
-        self._scene, self._needs, self._pixels = scene, needs, pixels
+        self._scene = scene
+        self._needs = needs
+        self._pixels = pixels
         self._seen: tuple[Capture, CameraState] | None = None
         #: The camera in the latest render, at its size.
         self._small_lens: Lens | None = None
@@ -103,7 +111,8 @@ class MeshReader:
         self._seen = None
         surface = self._needs.surface
         shaded = ShadedFrame(seen.draw_list, seen.shaders, seen.shader_of)
-        (normals, rest, depth), draws = shaded.surfaces(), shaded.draws
+        normals, rest, depth = shaded.surfaces()
+        draws = shaded.draws
         if seen.held_out.any():
             draws = np.where(np.append(seen.held_out, False).take(draws), np.int32(-1), draws)
         # The last is for the pixels that have no draw.

@@ -192,7 +192,7 @@ def strips(editor: SequenceEditor) -> "bpy.types.StripsTopLevel":
 
 
 def all_strips(editor: SequenceEditor | None) -> list[Any]:
-    """Return them with those in meta strips."""
+    """Return a sequence editor's strips, with those in meta strips."""
     return list(editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all) if editor else []
 
 

@@ -28,9 +28,13 @@ def circle_of(image: Image, width: int, height: int) -> Circle | None:
 
 def set_circle(image: Image, circle: Circle) -> None:
     """Fix an image's circle. It is kept in shares of the size, and so survives scaling the painting."""
-    own, (width, height) = image.styleblit, image.size
-    own.center, own.radius = (circle.x / width, 1 - circle.y / height), circle.radius / height
-    own.squash, own.angle, own.use_circle = circle.squash, math.radians(circle.angle), True
+    own = image.styleblit
+    width, height = image.size
+    own.center = (circle.x / width, 1 - circle.y / height)
+    own.radius = circle.radius / height
+    own.squash = circle.squash
+    own.angle = math.radians(circle.angle)
+    own.use_circle = True
 
 
 def metadata_of(image: Image) -> StyleMetadata:

@@ -77,7 +77,7 @@ NOTICES: list[str] = []
 
 
 def notice(text: str) -> None:
-    """Add to those, and print it, once."""
+    """Add a text to `NOTICES` and print it, unless it is there already."""
     if text not in NOTICES:
         NOTICES.append(text)
         print(f"StyleBlit: {text}", file=sys.stderr, flush=True)
@@ -130,7 +130,7 @@ def changed(owner: bpy_struct, name: str, value: object) -> Generator[None, None
 
 @contextlib.contextmanager
 def lent(owner: bpy_struct, name: str, value: object) -> Generator[None, None, None]:
-    """Likewise for an add-on's property, which a file then does not store unless it did before."""
+    """Set an add-on's property for the length of a block. A file does not store it afterwards unless it did before."""
     with contextlib.ExitStack() as stack:
         if not owner.is_property_set(name):
             stack.callback(owner.property_unset, name)

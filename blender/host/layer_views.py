@@ -7,8 +7,9 @@ from bpy.types import Object, Scene, ViewLayer
 
 from .scene_data import camera_at, painted_layer
 
-#: In bytes. Before 5.0, an image's whole name has 63.
-_LONGEST_LAYER, _LONGEST_VIEW = 23, 8
+#: The most bytes of a layer's and a view's name in a label. Before 5.0, an image's whole name has 63.
+_LONGEST_LAYER = 23
+_LONGEST_VIEW = 8
 
 
 def _short(name: str, number: int, limit: int) -> str:
@@ -16,7 +17,7 @@ def _short(name: str, number: int, limit: int) -> str:
 
 
 class LayerView(NamedTuple):
-    """One of them, by names. Each is empty where the scene has no choice."""
+    """One view layer through one eye or view, by their names. Each is empty where the scene has only one."""
 
     layer: str = ""
     view: str = ""
@@ -34,7 +35,8 @@ class LayerView(NamedTuple):
             return camera
         endings = [view.camera_suffix for view in scene.render.views if camera.name.endswith(view.camera_suffix)]
         name = camera.name.removesuffix(max(endings, key=len, default="")) + scene.render.views[self.view].camera_suffix
-        return other if endings and (other := scene.objects.get(name)) and other.type == "CAMERA" else camera
+        other = scene.objects.get(name) if endings else None
+        return other if other and other.type == "CAMERA" else camera
 
     def label(self, scene: Scene, part: str = "") -> str:
         """Return what tells its image, or that of one of its paint layers, from the others."""
@@ -51,13 +53,14 @@ def views_of(scene: Scene) -> list[str]:
 
 
 def layer_views_of(scene: Scene, camera: str = "") -> list[LayerView]:
-    """Return all of them. Paint over an image or a clip is the same for all, and so has one."""
-    own, layers = scene.styleblit, [layer.name for layer in scene.view_layers if layer.use]
-    if own.source in ("PORTRAIT", "NEURAL") and own.footage.source != "RENDER":
+    """Return a scene's layer views. Paint over an image or a clip is the same for all, and so has only one."""
+    properties = scene.styleblit
+    layers = [layer.name for layer in scene.view_layers if layer.use]
+    if properties.source in ("PORTRAIT", "NEURAL") and properties.footage.source != "RENDER":
         return [LayerView()]
     return [LayerView(layer, view, camera) for layer in (layers if layers[1:] else [""]) for view in views_of(scene)]
 
 
 def painted_views(scene: Scene) -> list[str]:
-    """Return the views that those have, each once."""
+    """Return the names of the views that are painted, each once."""
     return list(dict.fromkeys(layer_view.view for layer_view in layer_views_of(scene)))

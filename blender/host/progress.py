@@ -8,7 +8,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 #: The share of a frame that a long step takes at most, and the seconds that it usually does.
-_STEP, _STEP_SECONDS = 0.35, 4.0
+_STEP_SHARE = 0.35
+_STEP_SECONDS = 4.0
+#: The bar stops here until the frame is done.
+_ALMOST_DONE = 0.99
+#: The weight of the newest frame in the running mean of the time that a frame takes.
+_PACE_WEIGHT = 0.2
 
 
 @dataclass
@@ -36,12 +41,14 @@ class Progress:
 
     def advance(self, seconds: float | None) -> None:
         """Count a frame that took this long, or with None one that was kept."""
-        self.done, self.share = self.done + 1, 0.0
+        self.done += 1
+        self.share = 0.0
         if seconds is None:
             self.kept += 1
+        elif self.done - self.kept <= 2:
+            self.pace = seconds  # the first frame may include compiling, so the second replaces it outright
         else:
-            # The first frame may include compiling, so the second replaces it outright.
-            self.pace = seconds if self.done - self.kept <= 2 else 0.8 * self.pace + 0.2 * seconds
+            self.pace += _PACE_WEIGHT * (seconds - self.pace)
 
     def take_count(self, other: "Progress") -> None:
         """Take the count of frames from a job in another process."""
@@ -50,9 +57,11 @@ class Progress:
 
     def reach(self, share: float) -> None:
         """Note the share at which a step began. A render tells nothing as it goes, so time adds a little to that."""
-        now, limit = time.monotonic(), min(share + _STEP, 0.99)
+        now = time.monotonic()
+        limit = min(share + _STEP_SHARE, _ALMOST_DONE)
         crept = (limit - self.share) * (1 - math.exp(-(now - (self.judged or now)) / _STEP_SECONDS))
-        self.share, self.judged = min(max(share, self.share + max(crept, 0)), 0.99), now
+        self.share = min(max(share, self.share + max(crept, 0)), _ALMOST_DONE)
+        self.judged = now
 
     def fraction(self) -> float:
         """Return how much of the whole job is done."""
@@ -67,7 +76,9 @@ class Progress:
 
     def clear(self) -> None:
         """Forget the job."""
-        self.text, self.share, self.judged = "", 0.0, 0.0
+        self.text = ""
+        self.share = 0.0
+        self.judged = 0.0
         self.start(0)
 
     def count(self) -> str:

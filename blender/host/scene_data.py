@@ -41,7 +41,7 @@ class Engine(NamedTuple):
 
     @classmethod
     def of(cls, scene: Scene) -> "Engine":
-        """Return that of a scene."""
+        """Return the engine of a scene."""
         name = scene.render.engine
         culls_all = name == "BLENDER_WORKBENCH" and present(scene.display.shading).show_backface_culling
         return cls("EEVEE" if name.startswith("BLENDER_") else "CYCLES", culls_all)
@@ -69,7 +69,8 @@ def stretched(scene: Scene, frame: int) -> float:
 def camera_at(scene: Scene, frame: int) -> Object:
     """Return the camera that markers, or else the scene, give a frame."""
     markers = [marker for marker in scene.timeline_markers if marker.camera and not marker.camera.hide_render]
-    passed, when = [marker for marker in markers if marker.frame <= int(stretched(scene, frame))], attrgetter("frame")
+    passed = [marker for marker in markers if marker.frame <= int(stretched(scene, frame))]
+    when = attrgetter("frame")
     camera = max(passed, key=when).camera if passed else min(markers, key=when).camera if markers else scene.camera
     if camera is None or camera.type != "CAMERA":
         raise StyleBlitError(f'Scene "{scene.name}" has no camera')
@@ -113,7 +114,8 @@ def layer_collections(*layers: ViewLayer) -> list[LayerCollection]:
 
 def shown_strips(scene: Scene) -> list[Any]:
     """Return the strips that Blender renders in the place of the scene itself. It takes only one to do that."""
-    if (editor := scene.sequence_editor) is None or not scene.render.use_sequencer:
+    editor = scene.sequence_editor
+    if editor is None or not scene.render.use_sequencer:
         return []
     strips = compat.strips(editor)
     return [
@@ -146,7 +148,8 @@ def nodes_in(tree: NodeTree | None) -> Iterator[Node]:
 
 def upstream(sockets: Iterable[NodeSocket]) -> Iterator[Node]:
     """Yield the nodes that lead to some inputs."""
-    waiting, seen = list(sockets), set()
+    waiting = list(sockets)
+    seen = set()
     while waiting:
         for link in waiting.pop().links:
             if link.from_node.name not in seen and not link.is_muted:
@@ -168,7 +171,8 @@ def has_particle_hair(obj: Object) -> bool:
 
 def world_fog(world: World | None) -> list[NodeLink]:
     """Return the links that give a world a volume."""
-    nodes = tree.nodes if world and (tree := compat.nodes_in_use(world)) else ()
+    tree = compat.nodes_in_use(world) if world else None
+    nodes = tree.nodes if tree else ()
     return [link for node in nodes if node.type == "OUTPUT_WORLD" for link in node.inputs["Volume"].links]
 
 

@@ -156,7 +156,8 @@ def adopt_settings(properties: SceneGroup, settings: dict[str, Any]) -> None:
 
 def follow_style(properties: SceneGroup) -> None:
     """Show the new style's own values in the settings that the artist has not changed."""
-    chosen, image = chosen_values(properties), properties.source == "IMAGE" and properties.image
+    chosen = chosen_values(properties)
+    image = properties.source == "IMAGE" and properties.image
     text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""
     values = _DEFAULTS | _followed(text)
     adopt_settings(properties, {name: value for name, value in values.items() if name not in chosen})

@@ -136,7 +136,8 @@ def _shape(obj: Object, slots: list[Material | None], materials: _Materials, opt
 
 def lens_in(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
     """Return an evaluated scene's camera, for a picture of some width and height."""
-    camera, render = present(depsgraph.scene_eval.camera).evaluated_get(depsgraph), depsgraph.scene_eval.render
+    camera = present(depsgraph.scene_eval.camera).evaluated_get(depsgraph)
+    render = depsgraph.scene_eval.render
     aspect = {"scale_x": render.pixel_aspect_x, "scale_y": render.pixel_aspect_y}
     projection = camera.calc_matrix_camera(depsgraph, x=size[0], y=size[1], **aspect)
     view = np.array(camera.matrix_world.normalized().inverted_safe())
@@ -147,32 +148,37 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
     """Read a render's graph, or raise `UnsupportedError`."""
     if not options.lenient:
         require_plain(depsgraph)
-    materials, numbers, shapes = _Materials(options, pixels), dict[Any, int | None](), list[Shape]()
+    materials = _Materials(options, pixels)
+    numbers = dict[Any, int | None]()
+    shapes = list[Shape]()
     override = present(depsgraph.view_layer_eval).material_override
     draws: list[tuple[Any, ...]] = []
-    (held, indirect), holds_out = (
-        layer_states(depsgraph),
-        functools.cache(lambda each: is_holdout(each, options.engine)),
-    )
+    held, indirect = layer_states(depsgraph)
+    holds_out = functools.cache(lambda each: is_holdout(each, options.engine))
     for instance in filter(is_seen, mesh_instances(depsgraph)):
-        obj, name = instance.object, instance.object.original.name
+        obj = instance.object
+        name = instance.object.original.name
         placed = present(instance.parent) if instance.is_instance else obj
         if placed.original in indirect:
             continue
         cuts = obj.is_holdout or placed.is_holdout or placed.original in held
         own: list[Material | None] = [slot.material for slot in obj.material_slots] or [None]
         slots = [override or material for material in own]
-        if (key := (mesh_data(obj).as_pointer(), *slots)) not in numbers:
+        key = (mesh_data(obj).as_pointer(), *slots)
+        if key not in numbers:
             shape = _shape(obj, slots, materials, options)
             numbers[key] = len(shapes) if shape else None
             shapes += [shape] if shape else []
-        if (number := numbers[key]) is None:
+        number = numbers[key]
+        if number is None:
             continue
         random = instance.random_id if instance.is_instance else random_of_name(name)
         rows = instance.matrix_world
         matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:
-            names, shown = (name, material.name if (material := own[slot]) else ""), slots[slot]
+            material = own[slot]
+            names = name, material.name if material else ""
+            shown = slots[slot]
             hiding = options.engine.culls(shown), cuts or holds_out(shown)
             draws.append(((number, slot), matrix, materials.number(shown), names, random, *hiding))
     shares, matrices, shaders, all_names, randoms, culled, cut = ([draw[n] for draw in draws] for n in range(7))
@@ -183,7 +189,8 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
     draw_list = DrawList(
         lens_in(depsgraph, options.size), shapes, shares, np.array(matrices).reshape(-1, 4, 4), np.array(culled, bool)
     )
-    chosen, replaced = np.array(shaders, np.int32), override.name if override else ""
+    chosen = np.array(shaders, np.int32)
+    replaced = override.name if override else ""
     return Capture(
         draw_list,
         materials.shaders,

@@ -21,14 +21,17 @@ class Node:
     """A node that is being read. Indexing it gives an input's field."""
 
     def __init__(self, ref: NodeRef, context: ShaderContext) -> None:
-        self.ref, self.context, self.own = ref, context, ref.node
+        self.ref = ref
+        self.context = context
+        self.own = ref.node
 
     def __getitem__(self, key: str | int) -> Field:
         socket = self.ref.input(key)
         ref, found = self.ref.source(socket)
         if ref is None:
             return converted(own_value(found), found.type, socket.type)
-        node, known = Node(ref, self.context), self.context.known
+        node = Node(ref, self.context)
+        known = self.context.known
         if ref not in known:
             known[ref] = node.choose(_NODES, ref.node.type)(node)
         outputs = known[ref]
@@ -62,7 +65,8 @@ class Node:
 
     def number(self, key: str) -> Array:
         """Return an input that must be the same everywhere."""
-        self.require(isinstance(values := self[key], np.ndarray))
+        values = self[key]
+        self.require(isinstance(values, np.ndarray))
         return np.ravel(values)  # type: ignore[arg-type]
 
     def extra(self, kind: str, name: str = "") -> Field:
@@ -98,16 +102,20 @@ def _math(node: Node) -> Field:
 
 
 def _mix(node: Node) -> Field:
-    own, legacy = node.own, node.own.type == "MIX_RGB"
+    own = node.own
+    legacy = node.own.type == "MIX_RGB"
     of_colors = legacy or own.data_type == "RGBA"
-    blend, share = node.choose(BLENDS, own.blend_type if of_colors else "MIX"), node[0]
+    blend = node.choose(BLENDS, own.blend_type if of_colors else "MIX")
+    share = node[0]
     mixed = lift(lambda t, a, b: mix(t, a, blend(a, b)), _clamped(share, legacy or own.clamp_factor), node[1], node[2])
     return _clamped(mixed, own.use_clamp if legacy else of_colors and own.clamp_result)
 
 
 def _ramp(node: Node) -> dict[str, Field]:
-    ramp, places = node.own.color_ramp, np.linspace(0, 1, 257)
-    table, stepped = np.array([ramp.evaluate(ref) for ref in places]).T, ramp.interpolation == "CONSTANT"
+    ramp = node.own.color_ramp
+    places = np.linspace(0, 1, 257)
+    table = np.array([ramp.evaluate(position) for position in places]).T
+    stepped = ramp.interpolation == "CONSTANT"
 
     def look_up(share: Array) -> Array:
         return np.stack(
@@ -128,8 +136,8 @@ def _mapping(node: Node) -> Field:
     turn = np.array(Euler(node.number("Rotation").tolist()).to_matrix(), np.float32)
     inputs = node["Vector"], node["Location"], node["Scale"]
     if node.own.vector_type == "POINT":
-        return lift(lambda ref, shift, scale: turn @ (ref * scale) + shift, *inputs)
-    return lift(lambda ref, shift, scale: divide(turn.T @ (ref - shift), scale), *inputs)
+        return lift(lambda position, shift, scale: turn @ (position * scale) + shift, *inputs)
+    return lift(lambda position, shift, scale: divide(turn.T @ (position - shift), scale), *inputs)
 
 
 def _separate(node: Node) -> dict[str, Field]:
@@ -155,12 +163,12 @@ def _coordinates(node: Node) -> dict[str, Field]:
     return known
 
 
-def _ref(node: Node, otherwise: Callable[[], Field]) -> Field:
+def _vector_input(node: Node, otherwise: Callable[[], Field]) -> Field:
     """Return where a texture is read. The node's own mapping, in the sidebar, must do nothing."""
     mapping = node.own.texture_mapping
     node.require((*mapping.translation, *mapping.rotation, *mapping.scale) == (0, 0, 0, 0, 0, 0, 1, 1, 1))
-    ref = node.linked("Vector")
-    return otherwise() if ref is None else ref
+    position = node.linked("Vector")
+    return otherwise() if position is None else position
 
 
 def _has_plain_color(node: Node) -> bool:
@@ -184,7 +192,7 @@ def _image(node: Node) -> dict[str, Field]:
     encoded = node.context.pixels.is_encoded(image)
     options = {"extension": own.extension, "smooth": own.interpolation != "Closest"}
     sample = functools.partial(textures.image, node.context.pixels.of(image), **options)
-    outputs = _rgba(lift(sample, _ref(node, node.uv)))
+    outputs = _rgba(lift(sample, _vector_input(node, node.uv)))
     if not (node.context.lenient or _has_plain_color(node)):
         del outputs["Color"]
     elif encoded:
@@ -192,33 +200,36 @@ def _image(node: Node) -> dict[str, Field]:
     return outputs
 
 
-def _scaled_place(node: Node) -> Field:
-    return lift(np.multiply, _ref(node, node.generated), node["Scale"])
+def _scaled_coordinates(node: Node) -> Field:
+    return lift(np.multiply, _vector_input(node, node.generated), node["Scale"])
 
 
 def _checker(node: Node) -> dict[str, Field]:
-    first = lift(textures.checker, _scaled_place(node))
+    first = lift(textures.checker, _scaled_coordinates(node))
     return {"Fac": first, "Color": lift(mix, first, node["Color2"], node["Color1"])}
 
 
 def _noise(node: Node) -> dict[str, Field]:
     node.require(node.own.noise_dimensions == "3D" and node.own.noise_type == "FBM")
-    detail, ref = float(node.number("Detail").clip(0, 15)[0]), _scaled_place(node)
-    if distortion := node.number("Distortion")[0]:
-        ref = lift(
+    detail = float(node.number("Detail").clip(0, 15)[0])
+    position = _scaled_coordinates(node)
+    distortion = node.number("Distortion")[0]
+    if distortion:
+        position = lift(
             lambda at: at + distortion * np.vstack([textures.signed_noise(at + noise_offset(n)) for n in range(3)]),
-            ref,
+            position,
         )
     noise = functools.partial(textures.fractal_noise, detail=detail, normalized=node.own.normalize)
     shape = node["Roughness"], node["Lacunarity"]
     channels = [
-        lift(noise, lift(np.add, ref, shift), *shape) for shift in (constant(0), noise_offset(3), noise_offset(4))
+        lift(noise, lift(np.add, position, shift), *shape) for shift in (constant(0), noise_offset(3), noise_offset(4))
     ]
     return {"Fac": channels[0], "Color": lift(lambda *rows: np.vstack(rows), *channels)}
 
 
 def _bump(node: Node) -> Field:
-    normal, height = node.normal(ShadingPoints.normal), node["Height"]
+    normal = node.normal(ShadingPoints.normal)
+    height = node["Height"]
     if isinstance(height, np.ndarray):
         return normal
     # Without that input Cycles measures over a pixel, but not along the screen's axes. The true slope comes nearest.

@@ -63,7 +63,7 @@ def surface_id(owner: str, material: str) -> int:
 
 
 def pair_ids(objects: Array, materials: Array) -> Array:
-    """Return those ids as int32, from the uint32 hashes in Cycles' Cryptomatte passes."""
+    """Return the ids of surfaces as int32, from the uint32 hashes in Cycles' Cryptomatte passes."""
     ids: Array = (objects * np.uint32(_SPREAD) + materials).view(np.int32)
     return ids
 

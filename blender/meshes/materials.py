@@ -52,7 +52,8 @@ def _alpha(node: Node | None) -> Field:
     if node.own.type == "ADD_SHADER":
         return lift(lambda a, b: a + b - 1, _alpha(_behind(node, 0)), _alpha(_behind(node, 1)))
     node.require(node.own.type == "MIX_SHADER")
-    first, second = _alpha(_behind(node, 1)), _alpha(_behind(node, 2))
+    first = _alpha(_behind(node, 1))
+    second = _alpha(_behind(node, 2))
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
         return first  # whatever mixes them
     return lift(mix, lift(saturate, node[0]), first, second)
@@ -77,7 +78,8 @@ def _color(node: Node) -> Field:
         return lift(np.multiply, node["Color"], node["Strength"])
     if node.own.type != "BSDF_PRINCIPLED":
         return node[0]
-    if isinstance(color := node["Base Color"], np.ndarray) and not color.any():
+    color = node["Base Color"]
+    if isinstance(color, np.ndarray) and not color.any():
         return lift(np.multiply, node["Emission Color"], node["Emission Strength"])
     return color
 
@@ -94,7 +96,8 @@ def _in_rec709(color: Field | None) -> Field | None:
 
 def _displaced(output: Node) -> Field:
     """Return the normal of the surfaces that are given none."""
-    if (node := _behind(output, "Displacement")) is None:
+    node = _behind(output, "Displacement")
+    if node is None:
         return ShadingPoints.normal
     node.require(node.own.type == "DISPLACEMENT" and _behind(node, "Normal") is None)
     in_world = node.own.space == "WORLD"
@@ -109,7 +112,8 @@ def _displaced(output: Node) -> Field:
 
 def is_holdout(material: Material | None, engine: Engine) -> bool:
     """Whether a material is nothing but a Holdout shader."""
-    if material is None or (output := engine.output_of(material)) is None:
+    output = None if material is None else engine.output_of(material)
+    if output is None:
         return False
     try:
         ref = NodeRef(output).source(output.inputs["Surface"])[0]

@@ -72,7 +72,8 @@ class NodeRef:
 
     def _passed_on(self, output: Any) -> tuple["NodeRef", Any] | None:
         """Return the input that one of this node's outputs only hands on, with its node. None if the node acts."""
-        node, groups = self.node, self.groups
+        node = self.node
+        groups = self.groups
         if node.type == "REROUTE" or node.mute:
             bypasses = [link.from_socket for link in node.internal_links if link.to_socket == output]
             inputs = node.inputs if node.type == "REROUTE" else bypasses

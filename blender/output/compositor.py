@@ -15,14 +15,18 @@ from ..host.typed import present
 from .paint_nodes import ADDED, PaintSource, add_node, follow_layers, painting_node, provide, sources_in
 
 #: The kinds of node whose input is saved or shown, beside the output, and those that read the render.
-_SIDE_OUTPUTS, _READERS = ("OUTPUT_FILE", "VIEWER"), ("R_LAYERS", "CRYPTOMATTE_V2")
+_SIDE_OUTPUTS = ("OUTPUT_FILE", "VIEWER")
+_READERS = ("R_LAYERS", "CRYPTOMATTE_V2")
 #: On the node of a Base layer, while the switch is off: the inputs that it has left to the render, as JSON.
 _LENT = "styleblit_lent"
+#: The key under which files store, in the record of `wire`, the layer and the view of each layer view.
+_LAYER_VIEWS = "takes"
 
 
 def is_set_up(scene: Scene) -> bool:
     """Whether the compositor is on, and takes the painted frame."""
-    if (tree := compat.compositor_tree(scene)) is None or not scene.render.use_compositing:
+    tree = compat.compositor_tree(scene)
+    if tree is None or not scene.render.use_compositing:
         return False
     given = [source.outputs(tree).get("Image") for source in sources_in(tree)]
     return painting_node(scene) is not None and any(each and each.is_linked and not each.node.mute for each in given)
@@ -46,7 +50,7 @@ def uses_render(scene: Scene) -> bool:
 
 
 def _layer_name(scene: Scene, layer: str) -> str | None:
-    """Return the name of a view layer, which is None if no layer is in use."""
+    """Return the name of the view layer that a `LayerView.layer` stands for, or None if no layer is in use."""
     return layer if layer in scene.view_layers else next((each.name for each in scene.view_layers if each.use), None)
 
 
@@ -65,7 +69,8 @@ def _takers(tree: NodeTree, scene: Scene, layer: str) -> Iterator[tuple[str, Nod
         waiting += [("Image", node.outputs[0]) for node in tree.nodes if node.type == "GROUP_INPUT"]
     for name, source in waiting:
         for link in source.links:
-            if (taker := present(link.to_node)).type == "DENOISE" and link.to_socket == taker.inputs[0]:
+            taker = present(link.to_node)
+            if taker.type == "DENOISE" and link.to_socket == taker.inputs[0]:
                 waiting.append((name, taker.outputs[0]))
             else:
                 yield name, link.to_socket
@@ -82,7 +87,8 @@ def _unshare(scene: Scene, before: dict[str, Any]) -> None:
     if tree is not None and (sharers or (tree.library and not scene.library)):
         if painting_node(scene) is None:
             before.setdefault("shared", tree.name)
-        compat.set_compositor_tree(scene, tree := tree.copy())
+        tree = tree.copy()
+        compat.set_compositor_tree(scene, tree)
         for node in tree.nodes:
             if isinstance(node, CompositorNodeRLayers) and node.scene in sharers:
                 node.scene = scene
@@ -90,7 +96,8 @@ def _unshare(scene: Scene, before: dict[str, Any]) -> None:
 
 def _render_node(tree: NodeTree, scene: Scene, layer: str, beside: Node) -> Node:
     """Return a live Render Layers node of a view layer, adding one if there is none."""
-    if live := [node for node in _renders(tree, scene, layer) if not node.mute]:
+    live = [node for node in _renders(tree, scene, layer) if not node.mute]
+    if live:
         return live[0]
     x, y = beside.location
     node = cast(CompositorNodeRLayers, add_node(tree, "CompositorNodeRLayers", x, y - 840))
@@ -130,10 +137,11 @@ def wire(scene: Scene, images: str) -> None:
     The names of their `images` begin as given.
     """
     layer_views = [list(layer_view[:2]) for layer_view in layer_views_of(scene)]
-    if painting_node(scene) is not None and _record(scene).get("takes", [["", ""]]) != layer_views:
+    if painting_node(scene) is not None and _record(scene).get(_LAYER_VIEWS, [["", ""]]) != layer_views:
         unwire(scene)
-    before, layers = _record(scene), list(dict.fromkeys(layer for layer, _ in layer_views))
-    before["takes"] = layer_views
+    before = _record(scene)
+    layers = list(dict.fromkeys(layer for layer, _ in layer_views))
+    before[_LAYER_VIEWS] = layer_views
     was_on = scene.render.use_compositing and compat.compositor_tree(scene) is not None
     before.setdefault("compositing", scene.render.use_compositing)
     before.setdefault("nodes", compat.compositor_tree(scene) is not None)
@@ -143,7 +151,8 @@ def wire(scene: Scene, images: str) -> None:
     known = set(tree.nodes.keys())
     if is_new:
         before["made"] = sorted(known)
-    output, is_first = compat.compositor_output(tree), painting_node(scene) is None
+    output = compat.compositor_output(tree)
+    is_first = painting_node(scene) is None
     if output.node.name not in known:
         output.node[ADDED] = True
     _provide_all(scene, tree, layers, images, output.node)
@@ -158,7 +167,8 @@ def wire(scene: Scene, images: str) -> None:
 
     if not was_on and is_first:
         # Handing on one image needs no graphics card, which a farm may lack.
-        before["device"], scene.render.compositor_device = scene.render.compositor_device, "CPU"
+        before["device"] = scene.render.compositor_device
+        scene.render.compositor_device = "CPU"
         # Nodes that were switched off must neither change the picture nor write files.
         before["muted"] = before.get("muted", []) + silence(scene)
     else:
@@ -171,7 +181,8 @@ def wire(scene: Scene, images: str) -> None:
         _render_node(tree, scene, "", present(painting_node(scene)))
     if not scene.render.use_compositing:
         scene.render.use_compositing = True
-    if scene.styleblit.previous_setup != (record := json.dumps(before)):
+    record = json.dumps(before)
+    if scene.styleblit.previous_setup != record:
         scene.styleblit.previous_setup = record
 
 
@@ -180,7 +191,8 @@ def _relink(tree: NodeTree, scene: Scene, source: PaintSource, links: dict[str, 
     outputs = {_address(socket): socket for each in tree.nodes for socket in each.outputs}
     for name, given in source.outputs(tree).items():
         for target in [link.to_socket for link in given.links]:
-            if (earlier := links.get(_address(target))) is not False:
+            earlier = links.get(_address(target))
+            if earlier is not False:
                 socket = outputs.get(str(earlier)) or _render_node(tree, scene, source.layer, given.node).outputs[name]
                 tree.links.new(socket, target)
 
@@ -188,7 +200,8 @@ def _relink(tree: NodeTree, scene: Scene, source: PaintSource, links: dict[str, 
 def _lend_links(tree: NodeTree, scene: Scene, source: PaintSource) -> None:
     """Retire a paint layer. What takes the Base takes the render for now, so a picture made of the layers stays one."""
     source.retire(tree)
-    if source.part == PAINT_LAYERS[0] and (outputs := source.outputs(tree)):
+    outputs = source.outputs(tree)
+    if source.part == PAINT_LAYERS[0] and outputs:
         lent = {_address(link.to_socket): name for name, given in outputs.items() for link in given.links}
         outputs["Image"].node[_LENT] = json.dumps(lent)
         _relink(tree, scene, source, {})
@@ -219,7 +232,8 @@ def unwire(scene: Scene) -> None:
     if painting_node(scene) is None and not before:
         return
     _unshare(scene, {})
-    if (tree := compat.compositor_tree(scene)) is not None:
+    tree = compat.compositor_tree(scene)
+    if tree is not None:
         for source in sources_in(tree):
             if source.part:
                 _lend_links(tree, scene, source)
@@ -235,7 +249,8 @@ def unwire(scene: Scene) -> None:
             ):
                 tree.nodes.remove(each)
         is_users = _has_users_nodes(tree, before)
-        if (shared := bpy.data.node_groups.get(before.get("shared", ""))) is not None:
+        shared = bpy.data.node_groups.get(before.get("shared", ""))
+        if shared is not None:
             compat.set_compositor_tree(scene, shared)  # the copy stays in the file for now, with any edits
         elif not before.get("nodes", True) and not is_users:
             compat.drop_compositor_tree(scene)
@@ -254,7 +269,8 @@ def bypass(scene: Scene) -> dict[str, tuple[str, str | None]]:
 
     Return, for each input that took paint, the outputs that it had before and has now.
     """
-    tree, before = compat.compositor_tree(scene), _record(scene)
+    tree = compat.compositor_tree(scene)
+    before = _record(scene)
     if tree is None:
         return {}
     wired = _links_to(tree)
@@ -274,7 +290,8 @@ def bypass(scene: Scene) -> dict[str, tuple[str, str | None]]:
 
 def end_bypass(scene: Scene, changes: dict[str, tuple[str, str | None]]) -> None:
     """Undo `bypass`, but for the inputs that have been given other links since, in a Blender without the add-on."""
-    if (tree := compat.compositor_tree(scene)) is None:
+    tree = compat.compositor_tree(scene)
+    if tree is None:
         return
     linked = _links_to(tree)
     inputs = {_address(socket): socket for node in tree.nodes for socket in node.inputs}

@@ -50,7 +50,7 @@ class Output:
 
     @classmethod
     def at(cls, scene: Scene, pattern: str, depth: int, frames: Sequence[int], *, resume: bool = False) -> "Output":
-        """Return one for some frames of a scene."""
+        """Return the output of some frames of a scene to the files of a pattern."""
         views = {name: name and scene.render.views[name].file_suffix for name in views_of(scene)}
         if len(set(views.values())) < len(views):
             raise StyleBlitError("Two views have the same file suffix, so one would overwrite the other")
@@ -68,13 +68,14 @@ class Output:
 
     @classmethod
     def of(cls, scene: Scene, *, resume: bool = False) -> "Output":
-        """Return the scene's own. With no path set, that is a folder beside its renders."""
+        """Return the output that a scene's settings name. With no path set, that is a folder beside its renders."""
         own = scene.styleblit
         folder, name = os.path.split(absolute(scene, own.output or scene.render.filepath))
         stem, ending = os.path.splitext(name)
         name = stem if ending.lower() in _ENDINGS else name
         pattern = os.path.join(folder, name) if own.output else os.path.join(folder, "styleblit", name)
-        (suffix, depth), frames = FORMATS[own.file_format], [*scene_frames(scene), scene.frame_current]
+        suffix, depth = FORMATS[own.file_format]
+        frames = [*scene_frames(scene), scene.frame_current]
         return cls.at(scene, complete_pattern(pattern, suffix), depth, frames, resume=resume)
 
     def in_view(self, path: Path, view: str | None) -> Path:
@@ -91,7 +92,7 @@ class Output:
     def layer_view_files(self, frame: int, layer_view: LayerView, *, layered: bool) -> list[Path]:
         """Return the file of a layer view's picture and, if it is `layered`, the multilayer EXR of its paint layers.
 
-        A take's picture is the frame's, unless there are several view layers.
+        Its picture is the frame's, unless there are several view layers.
         """
         path = self.path(frame, layer_view.view)
         picture = path.parent / self.folders.get(layer_view.layer, "") / path.name

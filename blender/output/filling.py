@@ -29,13 +29,14 @@ def put_all(name: str, buffers: Mapping[str, Array]) -> list[Image]:
 
 def put_still(buffers: Mapping[str, Array]) -> Image:
     """Put a frame in the place of the last, and return the image of its picture."""
-    earlier, images = results.family(results.RESULT), put_all(results.RESULT, buffers)
+    earlier = results.family(results.RESULT)
+    images = put_all(results.RESULT, buffers)
     bpy.data.batch_remove([image for image in earlier if image not in images and image.users <= image.use_fake_user])
     return images[list(buffers).index("")]
 
 
 def fill(name: str, frame: Array, *, data: bool = False) -> Image:
-    """Likewise for RGBA as the engine has it."""
+    """Put RGBA as the engine has it, top row first, into the add-on's image of that name."""
     from ...core.io.blender_pixels import to_blender
 
     return put(name, frame[::-1] if data else to_blender(frame), data=data)

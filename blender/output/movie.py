@@ -42,13 +42,16 @@ def even(picture: Array) -> Array:
 
 def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], object]) -> Job[None]:
     """Render a scratch scene's frames into a file, which is replaced only by a whole film."""
-    render, handlers, written = film.render, bpy.app.handlers, list[int]()
+    render = film.render
+    handlers = bpy.app.handlers
+    written = list[int]()
     with (
         replacing(path) as scratch,
         handling(handlers.render_pre, film, lambda rendered, _: before_frame(rendered.frame_current)),
         handling(handlers.render_post, film, lambda rendered, _: written.append(rendered.frame_current)),
     ):
-        render.filepath, render.use_file_extension = compat.literal_path(os.path.abspath(scratch)), False
+        render.filepath = compat.literal_path(os.path.abspath(scratch))
+        render.use_file_extension = False
         yield Step("Encoding the movie", film.name, animation=True)
         # 4.5 gives a film that holds both eyes the suffix of the left.
         for packed in scratch.parent.glob(f"{scratch.stem}?*{scratch.suffix}"):
@@ -75,12 +78,13 @@ def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) 
             for layer_view in layer_views_of(scene)
         }
 
-    apart = scene.render.image_settings.views_format == "INDIVIDUAL"
-    for view in dict.fromkeys(layer_view.view * apart for layer_view in layer_views_of(scene)):
+    has_file_per_view = scene.render.image_settings.views_format == "INDIVIDUAL"
+    for view in painted_views(scene) if has_file_per_view else [""]:
         with composing(scene, view) as (film, hand_over), contextlib.ExitStack() as cleanup:
             hand_over(results_at(frames[0]))
             idling.idle(film)
-            film.render.ffmpeg.use_autosplit, film.render.use_sequencer = False, True
+            film.render.ffmpeg.use_autosplit = False
+            film.render.use_sequencer = True
             if shown_strips(film):
                 sound = cleanup.enter_context(mixed_down(scene, film.frame_start, film.frame_end))
                 cleanup.enter_context(playing(film, sound))
@@ -109,7 +113,8 @@ def write_movie(scene: Scene, frames: list[Path], path: Path, sound: Path | None
 
     with spare_scene() as film, contextlib.ExitStack() as cleanup:
         with in_context(film):  # or a new Render Layers node would stay a user of the context's scene
-            render, tree = film.render, compat.ensure_compositor_tree(film)
+            render = film.render
+            tree = compat.ensure_compositor_tree(film)
         cleanup.callback(compat.drop_compositor_tree, film)
         tree.nodes.clear()
         node = cast("bpy.types.CompositorNodeImage", tree.nodes.new("CompositorNodeImage"))
@@ -117,12 +122,17 @@ def write_movie(scene: Scene, frames: list[Path], path: Path, sound: Path | None
         node.image = image = show(1)
         cleanup.callback(bpy.data.images.remove, image)
         film.frame_start, film.frame_end = 1, len(frames) * scene.frame_step
-        (render.resolution_x, render.resolution_y), render.compositor_device = image.size, "CPU"
-        render.resolution_percentage, render.fps, render.fps_base = 100, scene.render.fps, scene.render.fps_base
+        render.resolution_x, render.resolution_y = image.size
+        render.compositor_device = "CPU"
+        render.resolution_percentage = 100
+        render.fps = scene.render.fps
+        render.fps_base = scene.render.fps_base
         render.pixel_aspect_x, render.pixel_aspect_y = scene.render.pixel_aspect_x, scene.render.pixel_aspect_y
         color_management.make_exact(film)
         compat.set_file_format(render.image_settings, "FFMPEG")
-        render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
+        render.ffmpeg.format = "MPEG4"
+        render.ffmpeg.codec = "H264"
+        render.ffmpeg.constant_rate_factor = "PERC_LOSSLESS"
         render.ffmpeg.audio_codec = "AAC" if sound else "NONE"
         cleanup.enter_context(playing(film, sound))
         yield from _encode(film, path, film.frame_end, show)

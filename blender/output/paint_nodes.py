@@ -10,10 +10,17 @@ from ..host.scene_data import output_size
 from ..paint.stacking import LAYER_MARK
 
 #: On an Image node that gives a picture, and on any node that we added.
-_MARK, ADDED = "styleblit", "styleblit_added"
+_MARK = "styleblit"
+ADDED = "styleblit_added"
 #: Which paint layer a node gives, which view's, and on a Switch View node which output of the Image nodes.
-_PART, _VIEW, _GIVES = "styleblit_part", "styleblit_view", "styleblit_gives"
+_PART = "styleblit_part"
+_VIEW = "styleblit_view"
+_GIVES = "styleblit_gives"
 _OUTPUTS = "Image", "Alpha"
+#: In the node editor's units: an Image node's width, a collapsed node's row, and from an Image node to its switch.
+_NODE_WIDTH = 220
+_ROW_HEIGHT = 40
+_SWITCH_OFFSET = 260
 
 
 class PaintSource(NamedTuple):
@@ -24,20 +31,20 @@ class PaintSource(NamedTuple):
 
     @classmethod
     def of(cls, node: Node) -> "PaintSource | None":
-        """Return that of a node, if it is one of ours."""
+        """Return the source that a node belongs to, or None if it is not one of ours."""
         return cls(node.get(LAYER_MARK, ""), node.get(_PART, "")) if _MARK in node or LAYER_MARK in node else None
 
     def nodes(self, tree: NodeTree) -> list[Node]:
-        """Return all of its nodes."""
+        """Return all of this source's nodes."""
         return [node for node in tree.nodes if PaintSource.of(node) == self]
 
     def remove(self, tree: NodeTree) -> None:
-        """Remove those."""
+        """Remove all of this source's nodes."""
         for node in self.nodes(tree):
             tree.nodes.remove(node)
 
     def retire(self, tree: NodeTree) -> None:
-        """Remove them unless the artist has linked them. Then they stay, but with no paint, which would be old."""
+        """Remove this source's nodes. If the artist has linked them they stay, but lose their old paint."""
         if not any(socket.is_linked for socket in self.outputs(tree).values()):
             self.remove(tree)
         for node in self.nodes(tree):
@@ -45,21 +52,23 @@ class PaintSource(NamedTuple):
                 node.image = None
 
     def outputs(self, tree: NodeTree) -> dict[str, NodeSocket]:
-        """Return its Image and its Alpha."""
+        """Return this source's Image and Alpha sockets."""
         nodes = self.nodes(tree)
         switched = {node[_GIVES]: node.outputs[0] for node in nodes if _GIVES in node}
         return switched or {name: node.outputs[name] for node in nodes[:1] for name in _OUTPUTS}
 
 
 def sources_in(tree: NodeTree | None) -> set[PaintSource]:
-    """Return those that have any node."""
-    return {source for node in (tree.nodes if tree else ()) if (source := PaintSource.of(node)) is not None}
+    """Return the sources that have any node in a tree."""
+    sources = map(PaintSource.of, tree.nodes if tree else ())
+    return {source for source in sources if source is not None}
 
 
 def follow_layers(tree: NodeTree, layers: list[str]) -> None:
     """Hand the paint layers of a view layer that has been renamed, or is no longer the only one, to its heir."""
     known = {source.layer for source in sources_in(tree) if source.part}
-    gone, new = known - set(layers), [layer for layer in layers if layer not in known]
+    gone = known - set(layers)
+    new = [layer for layer in layers if layer not in known]
     for node in tree.nodes if len(gone) == 1 and new else ():
         if node.get(_PART) and node[LAYER_MARK] in gone:
             node[LAYER_MARK] = new[0]
@@ -74,7 +83,9 @@ def painting_node(scene: Scene) -> CompositorNodeImage | None:
 def add_node(tree: NodeTree, kind: str, x: float, y: float) -> Node:
     """Add a node that is marked as ours."""
     node = tree.nodes.new(kind)
-    node[ADDED], node.location, node.select = True, (x, y), False
+    node[ADDED] = True
+    node.location = (x, y)
+    node.select = False
     return node
 
 
@@ -86,8 +97,11 @@ def _image_node(
         return nodes[0]
     node = add_node(tree, "CompositorNodeImage", *place)
     node.name = node.label = results.named(results.RESULT, layer_view.label(scene, source.part))
-    node[LAYER_MARK], node[_PART], node[_VIEW] = source.layer, source.part, layer_view.view
-    node.hide, node.width = bool(source.part or layer_view.view), 220
+    node[LAYER_MARK] = source.layer
+    node[_PART] = source.part
+    node[_VIEW] = layer_view.view
+    node.hide = bool(source.part or layer_view.view)
+    node.width = _NODE_WIDTH
     if not source.part:
         node[_MARK] = True
     return node
@@ -98,7 +112,11 @@ def _switch(tree: NodeTree, source: PaintSource, name: str, eyes: dict[str, Node
     node = next((node for node in source.nodes(tree) if node.get(_GIVES) == name), None)
     if node is None:
         node = add_node(tree, "CompositorNodeSwitchView", *place)
-        node[LAYER_MARK], node[_PART], node[_GIVES], node.label, node.hide = source.layer, source.part, name, name, True
+        node[LAYER_MARK] = source.layer
+        node[_PART] = source.part
+        node[_GIVES] = name
+        node.label = name
+        node.hide = True
     for socket in node.inputs:
         if socket.name in eyes and not socket.is_linked:
             tree.links.new(eyes[socket.name].outputs[name], socket)
@@ -106,24 +124,22 @@ def _switch(tree: NodeTree, source: PaintSource, name: str, eyes: dict[str, Node
 
 def provide(scene: Scene, tree: NodeTree, source: PaintSource, images: str, place: tuple[float, float]) -> None:
     """Add whatever nodes a source lacks near a place, and give them the images whose names begin as given."""
-    (x, y), eyes, layer_views = (
-        place,
-        {},
-        [layer_view for layer_view in layer_views_of(scene) if layer_view.layer == source.layer],
-    )
+    x, y = place
+    eyes = {}
+    layer_views = [layer_view for layer_view in layer_views_of(scene) if layer_view.layer == source.layer]
     targets = {}
-    if {node.get(_VIEW, "") for node in source.nodes(tree) if node.type == "IMAGE"} - {
-        layer_view.view for layer_view in layer_views
-    }:
+    views_with_nodes = {node.get(_VIEW, "") for node in source.nodes(tree) if node.type == "IMAGE"}
+    if views_with_nodes - {layer_view.view for layer_view in layer_views}:
         targets = {name: [link.to_socket for link in each.links] for name, each in source.outputs(tree).items()}
         source.remove(tree)
     for number, layer_view in enumerate(layer_views):
-        node = eyes[layer_view.view] = _image_node(tree, scene, source, layer_view, (x, y - 40 * number))
+        node = eyes[layer_view.view] = _image_node(tree, scene, source, layer_view, (x, y - _ROW_HEIGHT * number))
         name = results.named(images, layer_view.label(scene, source.part))
-        if node.image != (image := results.find(name) or results.own_image(name, *output_size(scene))):
+        image = results.find(name) or results.own_image(name, *output_size(scene))
+        if node.image != image:
             node.image = image
     for number, name in enumerate(_OUTPUTS if any(eyes) else ()):
-        _switch(tree, source, name, eyes, (x + 260, y - 40 * number))
+        _switch(tree, source, name, eyes, (x + _SWITCH_OFFSET, y - _ROW_HEIGHT * number))
     for name, sockets in targets.items():
         for socket in sockets:
             tree.links.new(source.outputs(tree)[name], socket)

@@ -53,7 +53,7 @@ def _is_finished(files: list[Path]) -> bool:
 
 
 def kept_files(files: list[Path], output: Output) -> set[Path]:
-    """Return those of one frame's files that a job must not write."""
+    """Return the files of one frame that a job must not write."""
     if output.overwrite:
         # A power cut or a broken copy can leave half a file, although StyleBlit writes none.
         is_kept = output.resume and _is_finished(files) and is_whole(files[0])

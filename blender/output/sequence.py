@@ -58,27 +58,27 @@ def _paint_files(
 ) -> Job[Array | None]:
     """Write the current frame's files, but for those that are `kept`. Return its picture, unless all are."""
     frame = scene.frame_current
-    layer_views: dict[LayerView, PaintResult] = {}
+    painted_frame: dict[LayerView, PaintResult] = {}
     for spec in specs:
         paths = output.layer_view_files(frame, spec.layer_view, layered=spec.layered)
         is_joined_later = spec.layer_view.layer and output.path(frame, spec.layer_view.view) not in kept
         if not kept.issuperset(paths):
             continued = yield from films.continued(scene, spec)
-            layer_views |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
-            write_layer_view(paths, layer_views[spec.layer_view], output.depth, kept)
+            painted_frame |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
+            write_layer_view(paths, painted_frame[spec.layer_view], output.depth, kept)
         elif resuming.has_content(paths[0]):
             films.skip_frame(scene, spec, functools.partial(read_image, paths[0]))
         if is_joined_later and paths[0] in kept:
-            layer_views[spec.layer_view] = read_layer_view(paths)
-    pictures = [painted.picture for painted in layer_views.values()]
+            painted_frame[spec.layer_view] = read_layer_view(paths)
+    pictures = [painted.picture for painted in painted_frame.values()]
     views = dict.fromkeys(
         layer_view.view
-        for layer_view in layer_views
+        for layer_view in painted_frame
         if layer_view.layer and output.path(frame, layer_view.view) not in kept
     )
     for number, view in enumerate(views):
         guide_scene.close()  # it has changed the materials, which a render for the compositor must not see
-        pictures[number] = yield from joined(scene, layer_views, view)
+        pictures[number] = yield from joined(scene, painted_frame, view)
         write_image(output.path(frame, view), pictures[number], depth=output.depth)
     return pictures[0] if pictures else None
 
@@ -97,7 +97,8 @@ def paint_sequence(
     The `movies` that will be made of the frames are checked with them, before any work.
     """
     begin_job(scene, frames, output, movies, overrides)
-    paintings, films = Paintings(), Films()
+    paintings = Paintings()
+    films = Films()
     progress.start(len(frames))
     with explained(), contextlib.ExitStack() as cleanup:
         timeline = cleanup.enter_context(Timeline())

@@ -95,7 +95,8 @@ class PortraitFrameSpec(FootageFrameSpec):
         properties = scene.styleblit.portrait
         footage = FootageSource.of(scene.styleblit.footage, paintings)
         settings = PortraitSettings(**method_values(scene.styleblit, properties, PORTRAIT_SPECS, overrides.settings))
-        image, landmarks = properties.image, properties.landmarks
+        image = properties.image
+        landmarks = properties.landmarks
         key = "portrait", image and image.session_uid, landmarks and landmarks.as_string()
         portrait = paintings.once(key, lambda: _portrait(properties, overrides.painting))
         return cls(

@@ -38,7 +38,8 @@ def _match_free_view(camera: Object, viewpoint: Viewpoint) -> None:
     """Give a camera the lens and the transform that make a free view's two matrices."""
     rows = viewpoint.projection
     scale_x, scale_y = rows[0][0], rows[1][1]
-    depth_scale, depth_offset = rows[2][2], rows[2][3]
+    depth_scale = rows[2][2]
+    depth_offset = rows[2][3]
     lens = lens_of(camera)
     lens.sensor_fit = "HORIZONTAL"
     if is_orthographic(Matrix(rows)):

@@ -24,7 +24,8 @@ Block = TypeVar("Block", bound="bpy.types.ID")
 @contextlib.contextmanager
 def handling(handlers: list[Callable[..., None]], scene: Scene, act: Callable[[Scene, Any], object]) -> Iterator[None]:
     """Have a function handle one scene for the length of a block, which then raises the first error that it met."""
-    name, errors = scene.name, list[Exception]()
+    name = scene.name
+    errors = list[Exception]()
 
     def handler(handled: Scene, second: object = None) -> None:
         try:
@@ -73,7 +74,8 @@ def reduced(render: RenderSettings, pixels: int) -> contextlib.AbstractContextMa
 
 def render_to(scene: Scene, text: str, path: Path) -> Job[Path]:
     """Render a scene of ours to a file."""
-    scene.render.filepath, scene.render.use_file_extension = compat.literal_path(str(path)), False
+    scene.render.filepath = compat.literal_path(str(path))
+    scene.render.use_file_extension = False
     path.unlink(missing_ok=True)
     yield Step(text, scene.name)
     if not path.exists():
@@ -85,14 +87,17 @@ class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
     def __init__(self, user_scene: Scene, layer_view: LayerView, cleanup: contextlib.ExitStack) -> None:
-        camera, layer_name = layer_view.camera_in(user_scene), layer_view.layer_in(user_scene).name
+        camera = layer_view.camera_in(user_scene)
+        layer_name = layer_view.layer_in(user_scene).name
         #: The engine is the user's, whichever the copy is given.
-        self.cleanup, self.engine = cleanup, Engine.of(user_scene)
+        self.cleanup = cleanup
+        self.engine = Engine.of(user_scene)
         self.folder = cleanup.enter_context(temporary_folder())
         if any(obj.mode == "SCULPT" for obj in user_scene.objects):
             bpy.ops.ed.flush_edits()  # or a render would lack what Dyntopo and Multires hold
         self.scene = scene = self.own(user_scene.copy())
-        scene.name, scene[SCRATCH_MARK] = ".StyleBlit Guides", True
+        scene.name = ".StyleBlit Guides"
+        scene[SCRATCH_MARK] = True
         # Keys and markers would undo our settings when the render evaluates the frame.
         scene.animation_data_clear()
         scene.timeline_markers.clear()
@@ -100,8 +105,10 @@ class Scratch:
         self.layer = scene.view_layers[layer_name]
         for layer in scene.view_layers:
             layer.use = layer == self.layer
-        if world := getattr(self.layer, "world_override", None):
-            scene.world, self.layer.world_override = world, None
+        world = getattr(self.layer, "world_override", None)
+        if world:
+            scene.world = world
+            self.layer.world_override = None
         if scene.rigidbody_world is not None:
             _borrow_objects(scene, user_scene)
         render = scene.render
@@ -113,25 +120,31 @@ class Scratch:
             self._use_eye(layer_view.view)
 
     def _use_eye(self, view: str) -> None:
-        camera, render = present(self.scene.camera), self.scene.render
+        camera = present(self.scene.camera)
+        render = self.scene.render
         if is_spherical(camera):
-            render.use_multiview, render.image_settings.views_format = True, "INDIVIDUAL"
+            render.use_multiview = True
+            render.image_settings.views_format = "INDIVIDUAL"
             for each in render.views:
-                each.use, each.file_suffix = each.name == view, ""
+                each.use = each.name == view
+                each.file_suffix = ""
         else:
             place, shift = eye_of(camera, view)
             self.own_lens("shift_x", place).shift_x = shift
 
     def own_lens(self, freed: str, place: Matrix | None = None) -> Camera:
         """Change to a copy of the lens, on which no key or driver sets one path. It rides on the camera, at a place."""
-        scene, lens = self.scene, self.own(lens_of(self.scene.camera).copy())
-        if (animation := lens.animation_data) is not None:
+        scene = self.scene
+        lens = self.own(lens_of(self.scene.camera).copy())
+        animation = lens.animation_data
+        if animation is not None:
             if animation.action is not None:
                 animation.action = self.own(animation.action.copy())
             for curve in (*compat.fcurves(lens), *animation.drivers):
                 curve.mute |= curve.data_path == freed
         rider = self.own(bpy.data.objects.new(".StyleBlit Camera", lens))
-        rider.parent, rider.matrix_basis = scene.camera, place or Matrix()
+        rider.parent = scene.camera
+        rider.matrix_basis = place or Matrix()
         scene.collection.objects.link(rider)
         scene.camera = rider
         return lens
@@ -174,7 +187,8 @@ class Scratch:
 
 def remove_strays() -> None:
     """Remove the copies that an undo step or a file holds, because it was made in the middle of a job."""
-    if strays := [scene for scene in bpy.data.scenes if is_scratch(scene) and scene.library is None]:
+    strays = [scene for scene in bpy.data.scenes if is_scratch(scene) and scene.library is None]
+    if strays:
         bpy.data.batch_remove(strays)
 
 
@@ -203,7 +217,8 @@ def spare_scene(like: Scene | None = None) -> Iterator[Scene]:
     with _cleanup() as cleanup:
         scene = like.copy() if like else bpy.data.scenes.new("")
         cleanup.callback(bpy.data.batch_remove, [scene])
-        scene.name, scene[SCRATCH_MARK] = ".StyleBlit Spare", True
+        scene.name = ".StyleBlit Spare"
+        scene[SCRATCH_MARK] = True
         if like and scene.rigidbody_world is not None:
             _borrow_objects(scene, like)
         yield scene

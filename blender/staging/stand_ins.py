@@ -40,7 +40,7 @@ class Builder:
         return node
 
     def __call__(self, kind: str, *inputs: object, **settings: object) -> NodeSocket:
-        """Likewise, and return its first output."""
+        """Add a node as `node` does, and return its first output."""
         return next(each for each in self.node(kind, *inputs, **settings).outputs if each.enabled)
 
     def math(self, operation: str, *inputs: object) -> NodeSocket:

@@ -1,4 +1,4 @@
-"""The ways to paint a scene, as the panel offers them."""
+"""The painting methods, as the panel offers them."""
 
 from typing import Any, NamedTuple
 
@@ -26,10 +26,12 @@ METHODS = {
 def choose(own: SceneGroup, method: Any) -> None:
     """Paint a scene by a method. What was chosen for the others stays."""
     if method == "UNWRAP":
-        own.guide, own.source = "UV", "IMAGE"
+        own.guide = "UV"
+        own.source = "IMAGE"
     elif method != "SPHERE":
         own.source = method
     elif own.guide == "UV":  # its image is no sphere
-        own.guide, own.source = "NORMAL", "PRESET"
+        own.guide = "NORMAL"
+        own.source = "PRESET"
     else:
         own.source = "PRESET" if own.image is None else "IMAGE"

@@ -28,7 +28,8 @@ def _lasting(names: tuple[str, str]) -> tuple[str, str]:
 
 
 def _uv_map_of(name: str, uv_map: str) -> str:
-    layer = (mesh := mesh_of(name)) and layer_in_use(mesh, uv_map)
+    mesh = mesh_of(name)
+    layer = mesh and layer_in_use(mesh, uv_map)
     return layer.name if layer else ""
 
 
@@ -36,7 +37,8 @@ def remember(guides: Guides, id_names: IdNames, own: SceneGroup) -> bytes:
     """Return a view's guides for keeping. Its objects and materials note their names, so that they may be renamed."""
     for names in id_names.values():
         for blocks, name in zip((bpy.data.objects, bpy.data.materials), names, strict=True):
-            if (block := blocks.get(name)) and block.library is None and not block.styleblit.painted_as:
+            block = blocks.get(name)
+            if block and block.library is None and not block.styleblit.painted_as:
                 block.styleblit.painted_as = name
     listing = [
         [number, *names, *_lasting(names), _uv_map_of(names[0], own.uv_map)] for number, names in id_names.items()
@@ -45,7 +47,8 @@ def remember(guides: Guides, id_names: IdNames, own: SceneGroup) -> bytes:
 
 
 def _stored(view: ViewGroup, name: str) -> ViewFile:
-    if (image := view.guides) is None:
+    image = view.guides
+    if image is None:
         raise StyleBlitError(f"{name} has lost its guides: export the view again, and choose this painting for it")
     try:
         data = image.packed_file.data if image.packed_file else Path(bpy.path.abspath(image.filepath)).read_bytes()
@@ -70,16 +73,21 @@ class PaintedObjects:
     def recognise(self, guides: Guides, id_names: IdNames, ids: list[int], uv_map: str) -> None:
         """Tell the guides which painted surface each of some ids is: itself, renamed, a copy, or only alike."""
         assert guides.uv is not None and guides.ids is not None
-        by_both, by_object, by_material = {}, {}, {}
+        by_both = {}
+        by_object = {}
+        by_material = {}
         for number, known in reversed(self.known.items()):
             by_both[known.lasting] = by_object[known.lasting[0]] = by_material[known.lasting[1]] = number
-        aliases, strangers = {}, []
+        aliases = {}
+        strangers = []
         for number in ids:
             names = id_names[number]
             lasting = _lasting(names)
             same = number if number in self.known else by_both.get(lasting, by_object.get(lasting[0]))
             if same is not None:
-                aliases[number], then, now = same, self.known[same].uv_map, _uv_map_of(names[0], uv_map)
+                aliases[number] = same
+                then = self.known[same].uv_map
+                now = _uv_map_of(names[0], uv_map)
                 if then != now and (mesh := mesh_of(names[0])) and then in mesh.uv_layers:
                     raise StyleBlitError(f'"{names[0]}" was painted with its UV map "{then}", but now uses "{now}"')
             elif lasting[1] in by_material:
@@ -107,7 +115,9 @@ def _add_objects(stored: ViewFile, known: dict[int, _Known]) -> None:
 
 def load_views(own: SceneGroup) -> tuple[PaintedViews, PaintedObjects]:
     """Return the style of a scene's painted views, and the surfaces in them."""
-    views, known, names = [], dict[int, _Known](), extra_names(own)
+    views = []
+    known = dict[int, _Known]()
+    names = extra_names(own)
     for view in own.views:
         if not view.use:
             continue
@@ -115,7 +125,8 @@ def load_views(own: SceneGroup) -> tuple[PaintedViews, PaintedObjects]:
         if view.image is None:
             raise StyleBlitError(f"{name} has no painting")
         stored = _stored(view, name)
-        if missing := [guide for guide in names if guide not in stored.notes["extra"]]:
+        missing = [guide for guide in names if guide not in stored.notes["extra"]]
+        if missing:
             again = "export its frame again, and choose this painting for the new view"
             raise StyleBlitError(f'{name} is older than the extra guide "{missing[0]}": {again}')
         stored.guides.extra = [stored.guides.extra[stored.notes["extra"].index(guide)] for guide in names]

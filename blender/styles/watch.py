@@ -41,7 +41,8 @@ def list_files() -> None:
     before = dict(_WATCHED)
     _WATCHED.clear()
     for image, path in paths.items():
-        known, now = before.get(image.session_uid), signature(path)
+        known = before.get(image.session_uid)
+        now = signature(path)
         loaded = image.packed_file and image.styleblit.packed_from
         _WATCHED[image.session_uid] = known if known and known.path == path else _Watched(path, loaded or now, now)
     if _WATCHED and not bpy.app.background and not bpy.app.timers.is_registered(poll):
@@ -79,7 +80,8 @@ def _reload(image: Image) -> None:
 
 def reload(image: Image) -> None:
     """Replace an image's pixels, packed or unsaved ones too, with those of its file."""
-    if (path := path_of(image)) is None or not is_whole(path):
+    path = path_of(image)
+    if path is None or not is_whole(path):
         raise StyleBlitError(f'Cannot read the file of "{image.name}", so it keeps the paint that it has')
     if image.packed_file:
         image.unpack(method="REMOVE")
@@ -94,7 +96,8 @@ def poll() -> float | None:
     for number, file in list(_WATCHED.items()):
         now = signature(file.path)
         if now != file.seen:
-            file.seen, file.since = now, time.monotonic()
+            file.seen = now
+            file.since = time.monotonic()
         elif now != file.loaded and not bpy.app.is_job_running("RENDER"):
             whole = is_whole(file.path)
             if not whole and time.monotonic() - file.since < _PATIENCE:

@@ -86,7 +86,7 @@ def _film_span(scene: Scene, timeline: Timeline) -> range:
 
 
 def _shot_at(scene: Scene, span: range, frame: int) -> range:
-    """Return those frames of a span that lie between the same two cuts as one frame."""
+    """Return the frames of a span that lie between the same two cuts as one frame."""
     camera = camera_at(scene, frame)
     first = last = min(max(frame, span[0]), span[-1])
     while first - 1 in span and camera_at(scene, first - 1) == camera:

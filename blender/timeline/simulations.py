@@ -69,7 +69,7 @@ def _of_modifier(scene: Scene, owner: Object, modifier: Any) -> Iterator[Simulat
 
 
 def unbaked_simulations(scene: Scene) -> list[Simulation]:
-    """Return those of cloth, soft and rigid bodies, particles, Dynamic Paint, fluids and nodes."""
+    """Return the unbaked simulations of cloth, soft and rigid bodies, particles, Dynamic Paint, fluids and nodes."""
     found: list[Simulation] = []
     world = scene.rigidbody_world
     if world and world.enabled and world.collection and world.collection.objects:

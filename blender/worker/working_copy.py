@@ -16,7 +16,8 @@ from ..host.jobs import changed
 #: By the start of a file, the length of its header and the layout of each block's: its code, and the size of its body.
 _LAYOUTS = {b"BLENDER-v": (12, struct.Struct("<4si16x")), b"BLENDER17": (17, struct.Struct("<4s12xq8x"))}
 #: In Blender's `FileGlobal`: `globalf`, which holds `G_FLAG_SCRIPT_AUTOEXEC`, and then `filepath`.
-_FLAGS, _RUNS_SCRIPTS = struct.Struct("<52xi24x"), 1 << 13
+_FLAGS = struct.Struct("<52xi24x")
+_RUNS_SCRIPTS = 1 << 13
 _PATH = struct.Struct("1023s")
 
 
@@ -49,7 +50,8 @@ def _mark_origin(copy: Path) -> bool:
 @contextlib.contextmanager
 def _unnoticed() -> Iterator[None]:
     """Have a save call no handlers, pack no files and draw no thumbnail. The preferences stay as they are."""
-    handlers, preferences = bpy.app.handlers, bpy.context.preferences
+    handlers = bpy.app.handlers
+    preferences = bpy.context.preferences
     with contextlib.ExitStack() as stack:
         stack.callback(setattr, preferences, "is_dirty", preferences.is_dirty)
         stack.enter_context(changed(preferences.filepaths, "file_preview_type", "NONE"))
@@ -80,7 +82,8 @@ def open_copy(path: str, *, trusted: bool) -> None:
 
 def write_preferences(folder: Path) -> None:
     """Fill a folder for `BLENDER_USER_CONFIG` with the preferences, saved or not, and with the settings of add-ons."""
-    preferences, own = bpy.context.preferences, bpy.utils.user_resource("CONFIG")
+    preferences = bpy.context.preferences
+    own = bpy.utils.user_resource("CONFIG")
     with contextlib.suppress(OSError):  # there may be no such folder yet
         shutil.copytree(own, folder, ignore=shutil.ignore_patterns("*.blend", "*.blend1"))
     folder.mkdir(exist_ok=True)

@@ -19,7 +19,7 @@ from styleblit.core.raster.shading_points import ShadingPoints, constant
 #: The frame is 192x144, and its small renders are about a third as wide.
 SMALL = {"color_pixels": 63 * 47, "light_pixels": 63 * 47, "depth": True}
 #: By the frame's one small render: the scene's engine, and what is asked for.
-BLENDER_CHECKS = {
+ROUTES = {
     "colors": ("CYCLES", Needs(color_samples=4, bump=False, **SMALL)),
     "light": ("CYCLES", Needs(light_samples=4, **SMALL)),
     "none": ("CYCLES", Needs(**SMALL)),
@@ -44,7 +44,7 @@ def yard(scene):
 
 def automatic(scene, route, guide_scene=None):
     """Return the guides, and the text of each render."""
-    scene.render.engine, needs = BLENDER_CHECKS[route]
+    scene.render.engine, needs = ROUTES[route]
     steps = []
     guides = jobs.run(frame_guides(scene, needs, "AUTO", guide_scene=guide_scene), steps.append)[0]
     return guides, [step.text for step in steps]
@@ -78,7 +78,7 @@ def blind_to_holes(monkeypatch):
     monkeypatch.setattr(materials, "_alpha", lambda _: constant(1))
 
 
-@pytest.mark.parametrize("route", BLENDER_CHECKS)
+@pytest.mark.parametrize("route", ROUTES)
 def test_a_small_hole_that_the_rasteriser_misses_is_caught(yard, route, blind_to_holes):
     add_holed_sheet(0.17)  # three pixels of the small render across
     assert_goes_to_cycles(yard, route)
@@ -257,7 +257,7 @@ def test_what_only_confuses_the_small_render_does_not_cost_the_fast_route(yard, 
 @pytest.mark.parametrize("route", ["colors", "eevee"])
 def test_the_check_changes_neither_the_colors_nor_the_scene(yard, route):
     soft_alpha(yard)
-    yard.render.engine, needs = BLENDER_CHECKS[route]
+    yard.render.engine, needs = ROUTES[route]
     bpy.context.view_layer.update()
     before = snapshot()
     full_size = {"color_samples": needs.color_samples}
