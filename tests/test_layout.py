@@ -92,6 +92,12 @@ def test_each_room_imports_only_from_the_floors_below(folder):
     assert crossing and [(name, other) for name, other in crossing if floor[room[other]] >= floor[room[name]]] == []
 
 
+def test_each_of_our_modules_that_is_imported_exists():
+    """mypy passes over a missing module, and an import inside a function fails only when that is called."""
+    known = {*MODULES, "the package root"}
+    assert [(name, other) for name, others in OURS.items() for other in others if other not in known] == []
+
+
 def test_no_imports_run_in_a_circle():
     try:
         graphlib.TopologicalSorter(OURS).prepare()
