@@ -16,6 +16,8 @@ from .brushing import Painter, brushed, marks_of
 _FAINTEST, _CLEAR = 0.03, 0.12
 #: The lightest that a shadow's paint is, since it must darken whatever it is laid on.
 _LIGHTEST = 0.2
+#: As shares of the sphere's diameter: how far a shadow's edge follows the paint's, and the blur of its tone.
+_EDGE_REACH, _TONE_BLUR = 1 / 70, 1 / 45
 #: In linear RGB, what a whole shadow leaves of white ground: cool, as a painter would mix it.
 _SHADE = np.array([0.035, 0.04, 0.065], np.float32)
 
@@ -69,19 +71,23 @@ def _following(opacity: Array, tone: Array, weight: Array, sigma: float) -> Arra
 
 
 def lay_on_shadows(frame: Array, guides: Guides, settings: Settings, paint_with: Painter | None) -> None:
-    """Put the shadows under a frame, in place. `guides` still have their catchers. With no painter they are flat."""
+    """Put the shadows under a frame, in place. `guides` have their catchers. With no `paint_with` they are flat."""
     assert guides.shadow is not None
-    catching, diameter = guides.shadow >= 0, settings.diameter_for(len(frame))
+    catching = guides.shadow >= 0
+    diameter = settings.diameter_for(len(frame))
     # It goes on beneath the surfaces, whose paint may fall short of their edges.
-    opacity, paint = masked_blur(guides.shadow.clip(0), catching + np.float32(1e-6), 1.0), np.zeros_like(frame)
+    opacity = masked_blur(guides.shadow.clip(0), catching + np.float32(1e-6), 1.0)
+    paint = np.zeros_like(frame)
     if paint_with is not None:
         paint = paint_with(_ground(guides, guides.shadow), settings.replace(light=1, light_level=1, separation=0))
         weight = catching * paint[..., 3] + np.float32(1e-6)
         filled = masked_blur(paint, weight, 3.0)
         filled[..., 3] = 1
         lay_on(paint, filled)
-        opacity = brushed(_following(opacity, luma(paint), weight, max(diameter / 70, 1)), -marks_of(paint, diameter))
-        tone = np.maximum(blur(luma(paint), diameter / 45 + 1), np.float32(_LIGHTEST))
+        opacity = brushed(
+            _following(opacity, luma(paint), weight, max(diameter * _EDGE_REACH, 1)), -marks_of(paint, diameter)
+        )
+        tone = np.maximum(blur(luma(paint), diameter * _TONE_BLUR + 1), np.float32(_LIGHTEST))
         paint *= (_LIGHTEST / tone)[..., None]
     reach = blur(catching.astype(np.float32), 1.5) > 0.05
     paint[..., 3] = opacity * smoothstep(_FAINTEST, _CLEAR, opacity) * (catching | (reach & (guides.alpha > 0)))

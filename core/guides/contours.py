@@ -39,21 +39,19 @@ def nearest_silhouettes(guides: Guides, farthest: int) -> tuple[Array, Array]:
 
     No search goes beyond `farthest`.
     """
-    rises, nearest_silhouette, silhouette_distance = (
+    offsets, nearest_silhouette, silhouette_distance = (
         pool.empty(guides.shape, kind) for kind in (np.int32, np.int32, np.float32)
     )
-    breaks.find_rises(-(-guides.shape[1] // breaks.STRIP), rises, silhouettes(guides)[0], farthest)
-    breaks.find_nearest_silhouettes(silhouette_distance, nearest_silhouette, rises, farthest)
+    breaks.find_column_offsets(-(-guides.shape[1] // breaks.STRIP), offsets, silhouettes(guides)[0], farthest)
+    breaks.find_nearest_silhouettes(silhouette_distance, nearest_silhouette, offsets, farthest)
     return silhouette_distance, nearest_silhouette
 
 
 def behind_silhouettes(guides: Guides) -> Array:
     """Return a soft shade from 0 to 1 on whatever lies just behind a silhouette."""
-    near, depth, sigma = (
-        silhouettes(guides)[0],
-        guides.derived("distances", lambda: distances(guides)),
-        max(guides.shape[0] * _SHADE_WIDTH, 1),
-    )
+    near, _ = silhouettes(guides)
+    depth = guides.derived("distances", lambda: distances(guides))
+    sigma = max(guides.shape[0] * _SHADE_WIDTH, 1)
     closeness = blur(near.astype(np.float32), sigma)
     in_front = blur(np.where(near, depth, 0), sigma) / np.maximum(closeness, np.float32(1e-9))
     further = smoothstep(0.005, 0.04, (np.minimum(depth, 1e9) - in_front) / np.maximum(np.abs(in_front), 1e-6))
@@ -63,5 +61,6 @@ def behind_silhouettes(guides: Guides) -> Array:
 
 def creases(guides: Guides) -> Array:
     """Return the pixels on both sides of each sharp fold."""
-    breaks.find_creases(folded := np.empty(guides.shape, bool), guides.normals, guides.alpha)
+    folded = np.empty(guides.shape, bool)
+    breaks.find_creases(folded, guides.normals, guides.alpha)
     return folded

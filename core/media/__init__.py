@@ -1,7 +1,7 @@
 """The media that the scene's colours are painted in, as plain data.
 
 A medium is one module in this folder, which calls `register`. The Medium setting, the panel, the command and the
-painter all take it from there. Nothing here loads Numba, OpenCV or SciPy, since the panel needs the list.
+renderers all take it from there. Nothing here loads Numba, OpenCV or SciPy, since the panel needs the list.
 """
 
 import importlib

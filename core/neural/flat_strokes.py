@@ -1,4 +1,4 @@
-"""A picture laid in with whole strokes of flat colour, by scene colour's painter, so that its edges are a brush's."""
+"""A picture laid in with whole strokes of flat colour, by scene colour's stages, so that its edges are a brush's."""
 
 import dataclasses
 

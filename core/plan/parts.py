@@ -132,12 +132,12 @@ class Plan:
 
     def portion(self, number: int, guides: Guides) -> Portion:
         """Return the part of the frame that has one assignment."""
-        settings, wanted, height = self.assignments[number].settings, self.assignment_of == number, guides.shape[0]
+        settings = self.assignments[number].settings
+        wanted = self.assignment_of == number
         regions = self.regions if wanted.all() else np.where(wanted[self.regions], self.regions, NONE)
         regions = regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
-        return Portion(
-            guides, regions, self.ids, settings, settings.diameter_for(height) / Settings().diameter_for(height)
-        )
+        size = settings.diameter_for(guides.shape[0]) / Settings().diameter_for(guides.shape[0])
+        return Portion(guides, regions, self.ids, settings, size)
 
 
 def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Settings:
@@ -150,7 +150,7 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
         scale = part.scale
     limits = SPECS["diameter"]
     diameter = min(max(round(settings.diameter_for(frame_height) * scale), limits.low), limits.high)
-    given = {name: value for name in ("tint", "color", "medium") if (value := getattr(part, name)) is not None}
+    given = {name: getattr(part, name) for name in ("tint", "color", "medium") if getattr(part, name) is not None}
     return settings.replace(diameter=diameter, **given)
 
 
@@ -171,7 +171,7 @@ def _regions(guides: Guides) -> tuple[Array, Array]:
 
 @remembered(1)
 def _zeros(shape: tuple[int, int]) -> Array:
-    """Never written to, so that it takes no memory and no time to clear."""
+    """Return the regions of a frame with no ids. They are never written to, so that they take no memory."""
     return np.zeros(shape, np.int32)
 
 
@@ -189,18 +189,13 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
     def number_of(part: Part) -> int:
         assignment = assignment_for(part, style, settings, frame_height)
         # Equal spheres share a page of the atlas.
-        same = (
-            assignment.style.digest
-            if isinstance(assignment.style, Style) and assignment.color == "painting"
-            else id(assignment.style)
-        )
+        own = assignment.style
+        same = own.digest if isinstance(own, Style) and assignment.color == "painting" else id(own)
         return found.setdefault((same, assignment.settings), (len(found), assignment))[0]
 
     numbers: dict[Part | None, int] = {None: NONE}
-    assignment_of, detail = (
-        np.full(len(ids), number_of(Part()), np.int32),
-        np.full(len(ids), settings.detail, np.float32),
-    )
+    assignment_of = np.full(len(ids), number_of(Part()), np.int32)
+    detail = np.full(len(ids), settings.detail, np.float32)
     for name, part in parts.items():
         wrapped = np.int64(name).astype(np.int32)
         region = np.searchsorted(ids, wrapped)

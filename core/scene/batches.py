@@ -1,4 +1,4 @@
-"""Strokes as the painter holds them: in batches, each of one kind and for one use."""
+"""Strokes as the renderers hold them: in batches, each of one kind and for one use."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -9,6 +9,14 @@ from ..lab import to_lab, to_rgb
 
 #: The lightness of a colour, and of the transparent paint that stands for it.
 _HIGH_KEY = (0, 30, 60, 80, 100), (12, 43, 77, 90, 100)
+#: The most that a colour is brightened. Of what it then lacks, this share is made up for with white.
+_MOST_GAIN, _WATER = 1.25, 0.7
+#: No pigment is as pure as a screen's brightest green: the chroma that light colours tend to, and their lightnesses.
+_PUREST, _LIGHTS = 85, (55, 85)
+#: The lightnesses over which a colour becomes one of the darks.
+_DARKS = 55, 15
+#: The limits of a depth.
+_SHALLOWEST, _DEEPEST = 1e-6, 1e9
 
 
 @each_pixel
@@ -21,9 +29,11 @@ def read_render(at: Pixels, color: Memory, render: Memory, opacity: Memory) -> N
 def read_surfaces(
     at: Pixels, inverse_depth: Memory, region: Memory, alpha: Memory, depth: Memory, regions: Memory, sky: Value
 ) -> None:
-    """Fill the first two planes. The region of whatever is not covered is `sky`."""
-    covered, distance = at[alpha] >= 0.5, maximum(minimum(at[depth], 1e9), 1e-6)
-    at[inverse_depth], at[region] = where(covered, 1 / distance, 0), where(covered, at[regions], sky)
+    """Fill the planes of `inverse_depth` and `region`. The region of whatever is not covered is `sky`."""
+    covered = at[alpha] >= 0.5
+    distance = maximum(minimum(at[depth], _DEEPEST), _SHALLOWEST)
+    at[inverse_depth] = where(covered, 1 / distance, 0)
+    at[region] = where(covered, at[regions], sky)
 
 
 @each_pixel
@@ -41,14 +51,12 @@ def dilute(at: Pixels, color: Memory, darks: list[Value]) -> None:
     Raising their lightness alone would clip a blue sky to turquoise.
     """
     *lab, opacity = at.channels(color, 4)
-    lightness, rgb = maximum(lab[0], 1), to_rgb(lab)
+    lightness = maximum(lab[0], 1)
+    rgb = to_rgb(lab)
     wanted = polyline(lightness, *_HIGH_KEY)
-    gain = minimum(wanted / lightness, 1.25, 1 / maximum(*rgb, 0.01))
-    water = saturate((wanted - gain * lightness) / maximum(100 - gain * lightness, 8)) * 0.7
+    gain = minimum(wanted / lightness, _MOST_GAIN, 1 / maximum(*rgb, 0.01))
+    water = saturate((wanted - gain * lightness) / maximum(100 - gain * lightness, 8)) * _WATER
     lightness, a, b = to_lab([lerp(part * gain, 1, water) for part in rgb])
-    # No pigment is as pure as a screen's brightest green.
-    purity, dark = (
-        1 / sqrt(1 + (a * a + b * b) * (smoothstep(55, 85, lightness) / 85) ** 2),
-        smoothstep(55, 15, lightness),
-    )
+    purity = 1 / sqrt(1 + (a * a + b * b) * (smoothstep(*_LIGHTS, lightness) / _PUREST) ** 2)
+    dark = smoothstep(*_DARKS, lightness)
     at[color] = lightness, a * purity + dark * darks[0], b * purity + dark * darks[1], opacity

@@ -8,6 +8,15 @@ from ...runtime.traced.pixels import Pixels
 from ...runtime.traced.tasks import each_pixel
 from ...runtime.traced.values import Value, maximum, minimum
 
+#: For the flow, the weights of L, a, b and opacity, and of the normals.
+_COLOR_WEIGHTS, _NORMAL_WEIGHTS = (1, 1, 1, 30), (14, 14, 14)
+#: Every clear edge counts alike, and gentle shading for little: the gradients between which an edge gets clear.
+_CLEAR = 0.3, 4.5
+#: For contours, the weights of L, a and b, and what a blurred edge of a shape is multiplied by.
+_CONTOUR_WEIGHTS, _SHAPE_GAIN = (1, 0.6, 0.6), 1.25
+#: On the edge of a shape: the weight of contrast, that of the edge alone, and what it adds between two contrasts.
+_SHAPE_CONTRAST, _SHAPE_ALONE, _SHAPE_SEEN, _SEEN = 0.1, 0.22, 0.38, (0.3, 2)
+
 
 def _tensor(at: Pixels, image: Memory, weights: Sequence[float]) -> tuple[Value, Value, Value]:
     """Return the structure tensor by Scharr's gradient, pointing along the edges, and its length."""
@@ -30,18 +39,19 @@ def covered_normals(at: Pixels, shown: Memory, normals: Memory, alpha: Memory) -
 
 @each_pixel
 def find_edges(at: Pixels, cos: Memory, sin: Memory, folding: Memory, color: Memory, normals: Memory) -> None:
-    """Note the edges of four-channel colours and normals together, and the squared gradient of the normals."""
-    painted, folded = _tensor(at, color, (1, 1, 1, 30)), _tensor(at, normals, (14, 14, 14))
+    """Fill `cos` and `sin` with the edges of colours and normals together, and `folding` with the latter's energy."""
+    painted = _tensor(at, color, _COLOR_WEIGHTS)
+    folded = _tensor(at, normals, _NORMAL_WEIGHTS)
     x, y, energy = (one + other for one, other in zip(painted, folded, strict=True))
-    # Every clear edge counts alike, and gentle shading for little.
-    weight = smoothstep(0.3, 4.5, sqrt(energy)) / (energy + 1e-6)
+    weight = smoothstep(*_CLEAR, sqrt(energy)) / (energy + 1e-6)
     at[cos], at[sin], at[folding] = x * weight, y * weight, folded[2]
 
 
 @each_pixel
 def steer(at: Pixels, flow: Memory, led: list[Memory], gain: Value, otherwise: list[Memory], share: Value) -> None:
     """Fill a flow from the two planes of a tensor that leads it, and the four of a flow that may be coarser."""
-    (x, y), (*others, free, behind) = (gain * at[plane] for plane in led), map(at.enlarged, otherwise)
+    x, y = (gain * at[plane] for plane in led)
+    *others, free, behind = map(at.enlarged, otherwise)
     cos, sin = x + share * others[0], y + share * others[1]
     scale = 1 / maximum(length(cos, sin), 1e-9)
     at[flow] = cos * scale, sin * scale, free / (1 + length(x, y)), behind
@@ -49,9 +59,11 @@ def steer(at: Pixels, flow: Memory, led: list[Memory], gain: Value, otherwise: l
 
 @each_pixel
 def find_ridges(at: Pixels, ridges: Memory, color: Memory, shape: Memory, soft: Value, flat: Value) -> None:
-    """Note how much of a contour each pixel deserves, given colours and edges of shapes that are blurred by `soft`.
+    """Fill `ridges` with how much of a contour each pixel deserves. The colours and shapes are blurred by `soft`.
 
     `flat` is what a change of colour counts for where the shape does not change.
     """
-    contrast, shaped = sqrt(_tensor(at, color, (1, 0.6, 0.6))[2]) * soft, minimum(at[shape] * 1.25 * soft, 1)
-    at[ridges] = tanh(contrast * (flat + 0.1 * shaped) + shaped * (0.22 + 0.38 * smoothstep(0.3, 2, contrast)))
+    contrast = sqrt(_tensor(at, color, _CONTOUR_WEIGHTS)[2]) * soft
+    shaped = minimum(at[shape] * _SHAPE_GAIN * soft, 1)
+    by_shape = shaped * (_SHAPE_ALONE + _SHAPE_SEEN * smoothstep(*_SEEN, contrast))
+    at[ridges] = tanh(contrast * (flat + _SHAPE_CONTRAST * shaped) + by_shape)
