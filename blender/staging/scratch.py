@@ -83,6 +83,16 @@ def render_to(scene: Scene, text: str, path: Path) -> Job[Path]:
     return path
 
 
+def _reattach_sculpts() -> None:
+    """Have each Multires object in Sculpt Mode evaluated again. Call it once a copy of its scene is removed.
+
+    A sculpt session points to the grids of whichever scene evaluated its object last, which go with that scene.
+    """
+    for obj in bpy.data.objects:
+        if obj.mode == "SCULPT" and any(modifier.type == "MULTIRES" for modifier in obj.modifiers):
+            obj.update_tag(refresh={"DATA"})
+
+
 class Scratch:
     """The copy, its one rendered view layer, and a folder for its files."""
 
@@ -95,6 +105,7 @@ class Scratch:
         self.folder = cleanup.enter_context(temporary_folder())
         if any(obj.mode == "SCULPT" for obj in user_scene.objects):
             bpy.ops.ed.flush_edits()  # or a render would lack what Dyntopo and Multires hold
+        cleanup.callback(_reattach_sculpts)
         self.scene = scene = self.own(user_scene.copy())
         scene.name = ".StyleBlit Guides"
         scene[SCRATCH_MARK] = True
@@ -215,6 +226,8 @@ def scratch_copy(scene: Scene, layer_view: LayerView | None = None) -> Iterator[
 def spare_scene(like: Scene | None = None) -> Iterator[Scene]:
     """Yield a new scene of ours, and remove it afterwards. It is empty, or else `like` another in all but its name."""
     with _cleanup() as cleanup:
+        if like:
+            cleanup.callback(_reattach_sculpts)
         scene = like.copy() if like else bpy.data.scenes.new("")
         cleanup.callback(bpy.data.batch_remove, [scene])
         scene.name = ".StyleBlit Spare"

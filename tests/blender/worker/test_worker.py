@@ -2,6 +2,8 @@
 
 import contextlib
 import importlib
+import os
+import subprocess
 import sys
 
 import bpy
@@ -105,6 +107,16 @@ def test_a_sculpt_in_progress_is_painted(shot, kind, paint):
     assert not jobs.NOTICES and bpy.context.object.mode == "SCULPT"
     bpy.ops.object.mode_set(mode="OBJECT")
     assert np.abs(sculpted - painted()[..., 3]).max() < 0.01 and np.abs(sculpted - before).sum() > 50
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="its sculpting needs a window")
+def test_leaving_sculpt_mode_after_a_paint_reads_no_freed_memory():
+    """With this variable, glibc overwrites what is freed, so that reading it crashes every time."""
+    chosen = f"{__file__}::test_a_sculpt_in_progress_is_painted[Multires-here]"
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", chosen]
+    environment = os.environ | {"MALLOC_PERTURB_": "165"}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900, check=False)
+    assert result.returncode == 0, result.stdout[-2000:]
 
 
 def test_it_finds_a_bake_of_nodes_and_what_they_import(shot, tmp_path):
