@@ -133,6 +133,8 @@ def test_no_route_gives_a_stale_frame(scene, tmp_path):
 def film(scene, tmp_path):
     motion.key(bpy.data.objects["Cube"], "rotation_euler", (0, 0, 0), (0, 0, 0.3))
     scene.frame_end, scene.render.filepath, scene.render.fps = 3, str(tmp_path / "shot"), 6
+    # From 5.0 on even an idle view layer starts its engine, which for EEVEE takes seconds with no graphics card.
+    scene.render.engine, scene.cycles.samples = "CYCLES", 1
     scene.frame_set(1)
     return scene
 
