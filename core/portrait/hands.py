@@ -30,8 +30,9 @@ _ANCHORS = np.concatenate(
         for step, count in ((8, 2), (16, 6))
     ]
 ) @ (1, 1j)
-#: A palm of this score is worth a look. It is low, as the network of the joints is by far the better judge.
-_LEAST_PALM_SCORE = 0.08
+#: A palm of this score is worth a look. It is low, as the network of the joints is by far the better judge, but above
+#: the 0.2 that spectacles or a fringe reach, since each look costs a run of that network.
+_LEAST_PALM_SCORE = 0.25
 #: A square that the network of the joints gives less than this chance holds no hand.
 _LEAST_HAND_CHANCE = 0.2
 #: Of MediaPipe's 21 joints, those that frame a hand however its fingers are bent.
