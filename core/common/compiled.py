@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, and telling whether stored frames are this engine's."""
+"""Where compiled kernels are kept, and telling whether they are there."""
 
 import functools
 import hashlib

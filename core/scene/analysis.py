@@ -7,7 +7,7 @@ import numpy as np
 
 from ...kernels import pool
 from ...kernels.strokes.analysis.breaks import FARTHEST
-from ...kernels.strokes.analysis.colors import read_render, read_surfaces
+from ...kernels.strokes.analysis.colors import DEEPEST, SHALLOWEST, read_render, read_surfaces
 from ...kernels.strokes.analysis.tensors import find_ridges
 from ...kernels.strokes.records import GBuffer
 from ..common.color import Array
@@ -28,8 +28,8 @@ _CLARITIES = 0.1, 0.4
 #: How far a silhouette is looked for: as a share of the frame's height, and at least in pixels.
 _SEARCH, _LEAST_SEARCH = 1 / 20, 32
 
-#: The range of depths is measured on every so many pixels, within these limits.
-_SAMPLE_STEP, _SHALLOWEST, _DEEPEST = 7, 1e-6, 1e9
+#: The range of depths is measured on every so many pixels.
+_SAMPLE_STEP = 7
 #: The percentiles of inverse depth that are near and far.
 _NEAR_AND_FAR = 85, 3
 #: In the logarithm of depth beyond what is near: where things start to recede, and the least at which they have.
@@ -69,7 +69,7 @@ def _inverse_depth_samples(guides: Guides) -> Array:
     if guides.depth is None:
         return np.empty(0, np.float32)
     depth = guides.depth.ravel()[::_SAMPLE_STEP][guides.alpha.ravel()[::_SAMPLE_STEP] >= 0.5]
-    return 1 / np.nan_to_num(depth, nan=_DEEPEST).clip(_SHALLOWEST, _DEEPEST)
+    return 1 / np.nan_to_num(depth, nan=DEEPEST).clip(SHALLOWEST, DEEPEST)
 
 
 def surfaces_of(guides: Guides, regions: Array, region_count: int) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...kernels import pool
-from ...kernels.strokes.records import UNGRADED
+from ...kernels.strokes.records import UNGRADED, MarkTextures
 from ..common.color import Array
 from ..common.filters import smoothstep
 from ..media.medium import REFERENCE_DIAMETER, Medium
@@ -18,6 +18,7 @@ from ..settings import Settings
 from ..styles.style import Style
 from .analysis import SceneAnalysis
 from .detail_map import FINISHED, DetailMap
+from .exemplar.brush import brush_marks
 from .exemplar.palette import pull_to_palette
 
 #: The most that white paper falls short in any channel.
@@ -64,6 +65,11 @@ class PaintContext:
         """The style's paper, paled if it is a toned ground. Under transparent colour it is the only white."""
         tone = 1 - np.array(self.style.paper, np.float32)
         return tuple((1 - tone * min(_TONED / max(float(tone.max()), 1e-6), 1)).tolist())
+
+    @property
+    def brush_marks(self) -> MarkTextures:
+        """The sphere's marks, as this medium's strokes of paint carry them."""
+        return brush_marks(self.style, self.medium.marks, self.diameter)
 
     def plane(self) -> Array:
         """Return a float for each pixel, not cleared."""

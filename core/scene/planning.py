@@ -23,7 +23,7 @@ from .context import PaintContext
 from .detail_map import DETAIL, FINISHED
 from .exemplar.dabs import dab_scale, dab_side, find_dabs
 from .lab import to_lab
-from .layers import CLOSEST, FIRST_DETAIL, FIRST_SHORT
+from .layers import CLOSEST, FIRST_DETAIL, FIRST_SHORT, paint_layers
 from .variance import LocalVariance
 
 #: In half widths of a stroke, the size of the window in which the colours must vary to call for it.
@@ -85,7 +85,12 @@ def plan_ribbons(
     return StrokeBatch(kind, strokes if is_grown.all() else strokes.compress(is_grown))
 
 
-def contour_ridges(context: PaintContext) -> Array:
+def plan_paint(context: PaintContext, target: Array, textures: MarkTextures) -> StrokeBatch:
+    """Return the strokes that lay a medium's colours toward a `target`, from coarse to fine."""
+    return plan_ribbons(context, "paint", target, paint_layers(context.medium, context.scale), textures)
+
+
+def _contour_ridges(context: PaintContext) -> Array:
     """Return the edges for `plan_contours`. They are fainter where Detail is low, and end where the picture does."""
     grid = context.detail_map.grid
     gain = np.interp(grid[..., DETAIL], *_EDGE_GAINS).astype(np.float32)
@@ -100,7 +105,8 @@ def plan_contours(context: PaintContext, pen: Pen, color: Color | Array) -> Stro
     scale = height / _CONTOUR_HEIGHT
     spacing = max(_CONTOUR_SPACING * scale * pen.sparseness, _CLOSEST_CONTOURS)
     anchors = context.anchors.find(spacing, AnchorSet.CONTOURS + pen.variant)
-    ridges, flow = contour_ridges(context), context.analysis.flows.fine
+    ridges = _contour_ridges(context)
+    flow = context.analysis.flows.fine
     strokes, paths = trace_contours(anchors, ridges, flow, max(scale, _LEAST_CONTOUR_SCALE), pen.width * height / 1000)
     strokes["lightness"], strokes["a"], strokes["b"] = to_lab(np.array([[color]], np.float32))[0, 0]
     return StrokeBatch("contour", strokes, paths)

@@ -1,7 +1,5 @@
 """Rasterising each kind of stroke for a context. Nothing here decides where a stroke goes."""
 
-from collections.abc import Callable
-
 import cv2
 import numpy as np
 
@@ -92,21 +90,22 @@ def put_over(frame: Array, pixels: Array, paint: Array) -> None:
     frame.reshape(-1, 4)[pixels] = paint
 
 
+def _coverage(context: PaintContext, batch: StrokeBatch, share: Array) -> Array:
+    """Return flat how much contours or dabs cover each pixel, with each one's opacity multiplied by a share."""
+    faded = _faded(batch, share)
+    return (_ink(context, faded) if batch.kind == "contour" else _stamped(context, faded)[..., 3]).ravel()
+
+
 def paint_recolored(context: PaintContext, batch: StrokeBatch, frame: Array) -> None:
     """Paint over a frame the contours or dabs that have been given a colour, which their medium cannot show."""
     if batch.kind not in ("contour", "dab") or not batch.strokes["recolored"].any():
         return
     strokes = batch.strokes
-    coverage: Callable[[StrokeBatch], Array] = (
-        (lambda batch: _ink(context, batch))
-        if batch.kind == "contour"
-        else lambda batch: _stamped(context, batch)[..., 3]
-    )
     lab = np.dstack([strokes[name] + strokes[f"shift_{name}"] for name in ("lightness", "a", "b")])
-    alpha = coverage(_faded(batch, strokes["recolored"])).ravel()
+    alpha = _coverage(context, batch, strokes["recolored"])
     pixels = np.flatnonzero(alpha > 0)
     paint = np.empty((len(pixels), 4), np.float32)
     for channel, values in enumerate(to_rgb(lab)[0].T):
-        paint[:, channel] = coverage(_faded(batch, strokes["recolored"] * values)).ravel()[pixels] / alpha[pixels]
+        paint[:, channel] = _coverage(context, batch, strokes["recolored"] * values)[pixels] / alpha[pixels]
     paint[:, 3] = alpha[pixels]
     put_over(frame, pixels, paint.clip(0, 1))

@@ -19,8 +19,8 @@ from ...settings import Color
 from ..batches import Batches, StrokeBatch
 from ..exemplar.tonal_art_map import FINER, TonalArtMap, tonal_art_map
 from ..lab import to_lab
-from ..layers import hatching_layers, paint_layers
-from ..planning import plan_contours, plan_ribbons
+from ..layers import hatching_layers
+from ..planning import plan_contours, plan_paint, plan_ribbons
 from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
 from ..supports import paper
 from .renderer import Renderer
@@ -67,10 +67,6 @@ class _HatchingRenderer(Renderer[Hatched]):
     def plan_hatching(self, target: Array, turn: float = 0.0) -> StrokeBatch:
         layers = hatching_layers(FINER * self.context.scale)
         return plan_ribbons(self.context, "hatching", target, layers, self.art_map.textures, turn)
-
-    def plan_pressure(self, target: Array) -> StrokeBatch:
-        layers = paint_layers(self.context.medium, self.context.scale)
-        return plan_ribbons(self.context, "paint", target, layers, self.art_map.textures)
 
     def plan_lines(self, color: Color | Array) -> StrokeBatch:
         width = max(self.context.settings.outline, self.technique.line_width)
@@ -142,7 +138,7 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
 
     def plan(self, target: Array) -> Batches:
         return {
-            "pressure": self.plan_pressure(target),
+            "pressure": plan_paint(self.context, target, self.art_map.textures),
             "hatching": self.plan_hatching(target),
             "lines": self.plan_lines(self.art_map.ink),
         }
@@ -176,7 +172,7 @@ class PencilRenderer(_HatchingRenderer[CrossedPencils]):
 
     def plan(self, target: Array) -> Batches:
         return {
-            "pressure": self.plan_pressure(target),
+            "pressure": plan_paint(self.context, target, self.art_map.textures),
             "hatching": self.plan_hatching(target),
             "crossing": self.plan_hatching(target, self.technique.crossing),
             "lines": self.plan_lines(_PENCIL_LINE),

@@ -10,8 +10,7 @@ from ...media.techniques import Flat
 from ..batches import Batches
 from ..exemplar.chunks import STROKE_SIZE, smoothed
 from ..lab import to_rgb
-from ..layers import paint_layers
-from ..planning import plan_ribbons
+from ..planning import plan_paint
 from ..rasterising import fill_canvas, flat_ground, new_canvas
 from .renderer import Renderer
 
@@ -36,8 +35,7 @@ class FlatRenderer(Renderer[Flat]):
         self.context.analysis.read_colors(target)
 
     def plan(self, target: Array) -> Batches:
-        layers = paint_layers(self.context.medium, self.context.scale)
-        return {"paint": plan_ribbons(self.context, "paint", target, layers, _bristles())}
+        return {"paint": plan_paint(self.context, target, _bristles())}
 
     def paint(self, batches: Batches, frame: Array) -> None:
         context = self.context

@@ -1,15 +1,13 @@
 """Paint that covers: oil, gouache and pastel."""
 
 from ....kernels.strokes.finishing.opaque import Relief, light_paint
-from ....kernels.strokes.records import NO_PLANE, MarkTextures
+from ....kernels.strokes.records import NO_PLANE
 from ...common.color import Array
 from ...common.filters import blur
 from ...guides.shot import FOR_LEVELS
 from ...media.techniques import Opaque
 from ..batches import Batches
-from ..exemplar.brush import brush_marks
-from ..layers import paint_layers
-from ..planning import plan_contours, plan_dabs, plan_ribbons
+from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
 from ..supports import linen, paper
 from .renderer import Renderer
@@ -31,17 +29,13 @@ class OpaqueRenderer(Renderer[Opaque]):
     def references_needed(technique: Opaque) -> int:
         return 0 if technique.accents is None else FOR_LEVELS
 
-    def _textures(self) -> MarkTextures:
-        return brush_marks(self.context.style, self.context.medium.marks, self.context.diameter)
-
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target, self.technique.grading)
 
     def plan(self, target: Array) -> Batches:
         context = self.context
-        layers = paint_layers(context.medium, context.scale)
         batches = {
-            "paint": plan_ribbons(context, "paint", target, layers, self._textures()),
+            "paint": plan_paint(context, target, context.brush_marks),
             "dabs": plan_dabs(context, target),
         }
         if self.technique.accents is not None:
@@ -56,7 +50,7 @@ class OpaqueRenderer(Renderer[Opaque]):
         )
         ground = flat_ground(context, support)._replace(grading=technique.ground_grading)
         canvas = new_canvas(context)
-        fill_canvas(context, canvas, batches["paint"], frame, ground, self._textures())
+        fill_canvas(context, canvas, batches["paint"], frame, ground, context.brush_marks)
         relief = Relief(
             height=blur(canvas.marks[3], max(_SMOOTHING * context.scale, _LEAST_SMOOTHING)),
             height_scale=technique.relief * max(context.scale, _LOWEST),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....kernels.strokes.analysis.colors import dilute
 from ....kernels.strokes.finishing.washes import Sheet, Water, compare, dry_out, stain, to_densities, wash
-from ....kernels.strokes.records import Canvas, MarkTextures
+from ....kernels.strokes.records import Canvas
 from ...common.color import Array
 from ...common.filters import coarse_blur, smoothstep
 from ...common.memory import remembered
@@ -19,9 +19,7 @@ from ...settings import Settings
 from ...styles.style import Style
 from ..assignments import picture_context
 from ..batches import Batches, StrokeBatch
-from ..exemplar.brush import brush_marks
-from ..layers import paint_layers
-from ..planning import plan_contours, plan_dabs, plan_ribbons
+from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
 from ..supports import paper
 from .renderer import Renderer
@@ -82,7 +80,8 @@ def _wetness(style: Style, medium: Medium) -> _Wetness:
     renderer = WashRenderer(context, medium.technique)
     target = np.empty((*swatch.shape, 4), np.float32)
     renderer.fill_target(target)
-    canvas = renderer.rasterise(renderer.plan_paint(target), target, np.zeros(swatch.shape, np.float32))
+    strokes = plan_paint(context, target, context.brush_marks)
+    canvas = renderer.rasterise(strokes, target, np.zeros(swatch.shape, np.float32))
     uneven = _unevenness(canvas.marks, context.scale)
     limit = medium.technique.unevenness
     gains = [limit / max(float(grid.std()), limit) for grid in uneven]
@@ -93,22 +92,14 @@ def _wetness(style: Style, medium: Medium) -> _Wetness:
 class WashRenderer(Renderer[Washes]):
     """Ribbons and dabs as the density of pigment, with slivers of paper between them and pencil beneath."""
 
-    def _textures(self) -> MarkTextures:
-        return brush_marks(self.context.style, self.context.medium.marks, self.context.diameter)
-
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target)
         dilute(target, self.technique.dark_tint)
 
-    def plan_paint(self, target: Array) -> StrokeBatch:
-        """Return the ribbons alone."""
-        layers = paint_layers(self.context.medium, self.context.scale)
-        return plan_ribbons(self.context, "paint", target, layers, self._textures())
-
     def plan(self, target: Array) -> Batches:
         context = self.context
         return {
-            "paint": self.plan_paint(target),
+            "paint": plan_paint(context, target, context.brush_marks),
             "dabs": plan_dabs(context, target),
             "slivers": plan_contours(context, self.technique.slivers, context.style.paper),
             "pencil": plan_contours(context, self.technique.pencil, _PENCIL),
@@ -117,7 +108,7 @@ class WashRenderer(Renderer[Washes]):
     def rasterise(self, paint: StrokeBatch, target: Array, support: Array) -> Canvas:
         """Return the canvas of the ribbons, before any water runs."""
         canvas = new_canvas(self.context, bare=True)
-        fill_canvas(self.context, canvas, paint, target, flat_ground(self.context, support), self._textures())
+        fill_canvas(self.context, canvas, paint, target, flat_ground(self.context, support), self.context.brush_marks)
         return canvas
 
     def _front(self, marks: Array, uneven_b: Array, support: Array, wetness: _Wetness) -> Array:

@@ -16,7 +16,7 @@ _PUREST, _LIGHTS = 85, (55, 85)
 #: The lightnesses over which a colour becomes one of the darks.
 _DARKS = 55, 15
 #: The limits of a depth.
-_SHALLOWEST, _DEEPEST = 1e-6, 1e9
+SHALLOWEST, DEEPEST = 1e-6, 1e9
 
 
 @each_pixel
@@ -31,7 +31,7 @@ def read_surfaces(
 ) -> None:
     """Fill the planes of `inverse_depth` and `region`. The region of whatever is not covered is `sky`."""
     covered = at[alpha] >= 0.5
-    distance = maximum(minimum(at[depth], _DEEPEST), _SHALLOWEST)
+    distance = maximum(minimum(at[depth], DEEPEST), SHALLOWEST)
     at[inverse_depth] = where(covered, 1 / distance, 0)
     at[region] = where(covered, at[regions], sky)
 
