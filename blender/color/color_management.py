@@ -93,8 +93,20 @@ def make_exact(scene: Scene) -> bool:
     return bool(plain)
 
 
-def restore(scene: Scene, *, dither: bool = True) -> None:
+def restore(scene: Scene) -> None:
     """Go back to the settings that `make_exact` replaced, if it did."""
     before = json.loads(scene.styleblit.previous_color or "{}")
-    apply(scene, {path: before[path] for path in _PATHS if path in before and (dither or "dither" not in path)})
+    apply(scene, {path: before[path] for path in _PATHS if path in before})
     scene.styleblit.previous_color = ""
+
+
+def save_as_seen(scene: Scene) -> None:
+    """Have a copy of the user's scene save 16-bit PNG files through their own view transform, with no dither."""
+    settings = scene.render.image_settings
+    compat.set_file_format(settings, "PNG")
+    settings.color_mode = "RGBA"
+    settings.color_depth = "16"
+    settings.compression = 0
+    restore(scene)
+    settings.color_management = "FOLLOW_SCENE"
+    scene.render.dither_intensity = 0

@@ -57,10 +57,11 @@ def offered(owner: bpy_struct, name: str, likely: str) -> list[str]:
 
 @contextlib.contextmanager
 def probe(colors: Array, *, data: bool) -> Iterator[tuple[Image, Path]]:
-    """Yield a float image of some colours in a row, and a folder for files."""
-    image = bpy.data.images.new(".StyleBlit Probe", len(colors), 1, float_buffer=True, is_data=data)
+    """Yield a float image of one or more rows of colours, from the bottom up, and a folder for files."""
+    rows = colors.reshape(-1, *colors.shape[-2:])
+    image = bpy.data.images.new(".StyleBlit Probe", rows.shape[1], len(rows), float_buffer=True, is_data=data)
     try:
-        image.pixels.foreach_set(np.pad(colors, ((0, 0), (0, 1)), constant_values=1).ravel())
+        image.pixels.foreach_set(np.pad(rows, ((0, 0), (0, 0), (0, 1)), constant_values=1).ravel())
         with temporary_folder() as folder:
             yield image, folder
     finally:

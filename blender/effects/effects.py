@@ -57,6 +57,8 @@ class Effects:
     #: This one comes with the other guides.
     defocus: bool = False
     motion: bool = False
+    #: Whether the camera may see a lamp itself.
+    lamps: bool = False
 
     @classmethod
     def of(cls, scene: Scene, layer_view: LayerView, objects: list[Object]) -> "Effects":
@@ -78,6 +80,7 @@ class Effects:
             tuple(sorted(obj.name for obj in catchers)),
             _has_depth_of_field(scene, layer_view),
             render.use_motion_blur and getattr(layer, "use_motion_blur", True) and not is_plain,
+            any(obj.type == "LIGHT" and obj.visible_camera for obj in objects),
         )
 
     def needs_depth(self) -> bool:

@@ -6,7 +6,7 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.common.filters import least_within, masked_blur, reduced, resize
 from ...core.guides.guides import Guides
-from ..guides.needs import Needs
+from ..guides.needs import COARSE_PIXELS
 from ..guides.own_render import hurrying, linear_picture_of, prepare_colors
 from ..host.jobs import Job
 from ..host.layer_views import LayerView
@@ -19,7 +19,7 @@ def render_shadows(scene: Scene, layer_view: LayerView, guides: Guides, caught: 
     with scratch_copy(scene, layer_view) as scratch:
         prepare_colors(scratch)
         scratch.scene.render.film_transparent = True
-        with hurrying(scratch, samples, Needs.color_pixels):
+        with hurrying(scratch, samples, COARSE_PIXELS):
             alpha = (yield from linear_picture_of(scratch, "Catching the shadows"))[..., 3]
     catching = np.isin(present(guides.ids), caught) & (guides.alpha > 0)
     # Beside any other surface, alpha is that surface's own.

@@ -6,18 +6,19 @@ import dataclasses
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
-from ...core.guides.enlarging import enlarge
 from ...core.guides.guides import Guides
 from ...core.raster.agreement import Reference
 from ..host.jobs import Job
 from ..host.typed import lens_of
+from .colors.first_render import render_first
+from .colors.frame_colors import add_colors
 from .cycles import render_guides, render_light
 from .guide_scene import GuideScene
 from .needs import Needs
-from .own_render import prepare_colors, render_colors
+from .own_render import prepare_colors
 from .passes import prepare
 from .rasterised import MeshReader, prepare_nothing, render_nothing
-from .references import render_reference, with_color_reference, with_light_reference
+from .references import render_reference, with_light_reference
 from .uv_maps import IdNames
 
 
@@ -50,6 +51,29 @@ def _confirmed(
     return reader.can_draw and reader.agrees_with(reference)
 
 
+def _drawn(
+    scene: Scene, needs: Needs, reader: MeshReader | None, reference: Reference | None, data: GuideScene,
+    *, is_checked: bool, spare: bool,
+) -> Job[tuple[Guides, IdNames]]:  # fmt: skip
+    """Return the guides but for their colours: from a `reader` if it can draw them, and else from Cycles."""
+    light = None
+    if reader and needs.light_samples:
+        with data.at_frame(scene, needs.layer_view, prepare) as scratch, reader.watching(scratch):
+            if is_checked:
+                light, reference = yield from with_light_reference(scratch, needs, render_light(scratch, needs))
+            else:
+                light = yield from render_light(scratch, needs)
+    if reader and is_checked and not (yield from _confirmed(scene, needs, reader, reference, data)):
+        reader = None
+    if reader and not reader.has_looked:
+        with data.at_frame(scene, needs.layer_view, prepare_nothing) as scratch, reader.watching(scratch):
+            yield from render_nothing(scratch)
+    if reader and reader.can_draw:
+        return reader.draw(light)
+    needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
+    return (yield from render_guides(scene, needs, data, light))
+
+
 def frame_guides(
     scene: Scene, needs: Needs, source: str, *, spare: bool = False, guide_scene: GuideScene | None = None
 ) -> Job[tuple[Guides, IdNames]]:
@@ -59,35 +83,18 @@ def frame_guides(
         raise StyleBlitError(f"Fast guides cannot do {' or '.join(lacking)}: change that, or set Guides to Automatic")
     with GuideScene() as own:
         kept = guide_scene or own
-        # A scene that renders data changes the materials while it lasts, which a later frame's colours must not show.
-        data = own if needs.color_samples else kept
-        reader = light = colors = reference = None
+        reader = None
         if source == "RASTER" or (source == "AUTO" and not lacking and needs.layer_view.layer_in(scene).use_solid):
             reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
         is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
-        watching = reader.watching if reader else contextlib.nullcontext
-        if needs.color_samples:
-            with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch, watching(scratch):
-                if is_checked and not needs.light_samples:
-                    colors, reference = yield from with_color_reference(scratch, render_colors(scratch, needs))
-                else:
-                    colors = yield from render_colors(scratch, needs)
-        if reader and needs.light_samples:
-            with data.at_frame(scene, needs.layer_view, prepare) as scratch, watching(scratch):
-                if is_checked:
-                    light, reference = yield from with_light_reference(scratch, needs, render_light(scratch, needs))
-                else:
-                    light = yield from render_light(scratch, needs)
-        if reader and is_checked and not (yield from _confirmed(scene, needs, reader, reference, data)):
-            reader = None
-        if reader and not reader.has_looked:
-            with kept.at_frame(scene, needs.layer_view, prepare_nothing) as scratch, watching(scratch):
-                yield from render_nothing(scratch)
-        if reader and reader.can_draw:
-            drawn = reader.draw(light)
-        else:
-            needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
-            drawn = yield from render_guides(scene, needs, data, light)
-    if colors is not None:
-        drawn[0].render = enlarge(colors, drawn[0])
+        if not needs.color_samples:
+            return (yield from _drawn(scene, needs, reader, None, kept, is_checked=is_checked, spare=spare))
+        with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch:
+            with reader.watching(scratch) if reader else contextlib.nullcontext():
+                first, reference = yield from render_first(scratch, needs)
+            # A scene that renders data changes the materials while it lasts, which the colours must not show.
+            with GuideScene() as data:
+                drawn = yield from _drawn(scene, needs, reader, reference, data, is_checked=is_checked, spare=spare)
+            colors = reader.surface_colors if reader else None
+            yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
     return drawn

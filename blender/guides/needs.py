@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from ..host.layer_views import LayerView
 
+#: About how many pixels a render gets that need not show detail.
+COARSE_PIXELS = 480 * 270
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -27,10 +30,13 @@ class Needs:
     defocus: bool = False
     #: Whether bump must be in the normals. The scene's own colours show it without.
     bump: bool = True
-    #: The samples of a small render of those colours, as `Guides.render`.
+    #: Light Samples, if those colours are wanted as `Guides.render`.
     color_samples: int = 0
-    #: About how many pixels the light and the colours get: strokes, not the render, give shapes their edges.
+    #: Whether they have more to them than lit surfaces under a sky: fog, a shadow catcher or a lamp in view.
+    all_traced: bool = False
+    #: About how many pixels the light gets: strokes, not the render, give shapes their edges.
     light_pixels: int = 640 * 360
-    color_pixels: int = 480 * 270
+    #: For a draft, about how many the colours get. At 0 they have all the frame's detail.
+    color_pixels: int = 0
     #: Whose guides they are.
     layer_view: LayerView = LayerView()

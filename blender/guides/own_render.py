@@ -23,8 +23,8 @@ from ..host.jobs import Job, changed
 from ..host.layer_views import LayerView
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import stand_ins
-from .needs import Needs
-from .passes import keep_culled_objects, sharpen_camera
+from .needs import COARSE_PIXELS
+from .passes import clear_passes, keep_culled_objects, sharpen_camera
 
 #: Times Light Samples, with Cycles' denoiser and in a Blender that was built without it.
 _DENOISED = 0.75
@@ -33,13 +33,7 @@ _UNDENOISED = 2
 
 def picture_of(scratch: Scratch, text: str) -> Job[Array]:
     """Render a scratch scene through the user's view transform."""
-    settings = scratch.scene.render.image_settings
-    compat.set_file_format(settings, "PNG")
-    settings.color_mode = "RGBA"
-    settings.color_depth = "16"
-    settings.compression = 0
-    color_management.restore(scratch.scene, dither=False)
-    settings.color_management = "FOLLOW_SCENE"
+    color_management.save_as_seen(scratch.scene)
     return read_image((yield from scratch.render(text, "render.png")))
 
 
@@ -80,12 +74,13 @@ def can_draw() -> bool:
 
 
 def prepare_colors(scratch: Scratch) -> None:
-    """Set up the small render, whose colours must lie where the guides have their surfaces."""
+    """Set up the renders of the scene's colours, which must lie where the guides have their surfaces."""
     render = scratch.scene.render
     render.use_motion_blur = render.use_freestyle = False
     render.filter_size = 1.0
     sharpen_camera(scratch)
     keep_culled_objects(scratch)
+    clear_passes(scratch)
     if render.engine.startswith("BLENDER_") and not can_draw():
         render.engine = "CYCLES"
     if render.engine == "CYCLES":
@@ -102,24 +97,24 @@ def prepare_colors(scratch: Scratch) -> None:
 
 
 @contextlib.contextmanager
-def hurrying(scratch: Scratch, samples: int, pixels: int) -> Iterator[None]:
-    """Set the quality for one render of a prepared scratch scene."""
+def hurrying(scratch: Scratch, samples: float, pixels: int | None = None) -> Iterator[None]:
+    """Set the quality for one render of a prepared scratch scene, and about how many `pixels` if not all."""
     scene = scratch.scene
     if scene.render.engine == "CYCLES":
         scene.cycles.samples = math.ceil(samples * (_DENOISED if scene.cycles.use_denoising else _UNDENOISED))
     stands_in = scene.render.engine == "CYCLES" and scratch.engine.target != "CYCLES"
     with (
-        changed(scene.eevee, "taa_render_samples", min(scene.eevee.taa_render_samples, samples)),
+        changed(scene.eevee, "taa_render_samples", min(scene.eevee.taa_render_samples, math.ceil(samples))),
         stand_ins(scratch.engine, fog=True) if stands_in else contextlib.nullcontext(),
-        scratch.reduced(pixels),
+        scratch.reduced(pixels) if pixels else contextlib.nullcontext(),
         scratch.without_drawings(),
     ):
         yield
 
 
-def render_colors(scratch: Scratch, needs: Needs) -> Job[Array]:
-    """Return the small render of a prepared scratch scene."""
-    with hurrying(scratch, needs.color_samples, needs.color_pixels):
+def render_small(scratch: Scratch, samples: int, pixels: int) -> Job[Array]:
+    """Return a small render of a prepared scratch scene, as it is seen."""
+    with hurrying(scratch, samples, pixels):
         return (yield from picture_of(scratch, "Rendering the colors"))
 
 
@@ -128,7 +123,7 @@ class OwnRender:
     """What a frame spec asks for as `Guides.render`."""
 
     with_world: bool
-    #: For a small render that only gives the strokes their colours. At 0 it is the full one, fit to be seen.
+    #: For a quick render that only gives the strokes their colours. At 0 it is the full one, fit to be seen.
     samples: int = 0
 
     def serves(self, other: "OwnRender") -> bool:
@@ -141,4 +136,4 @@ class OwnRender:
             return (yield from render_plain(scene, layer_view, with_world=self.with_world))
         with scratch_copy(scene, layer_view) as scratch:
             prepare_colors(scratch)
-            return enlarge((yield from render_colors(scratch, Needs(color_samples=self.samples))), guides)
+            return enlarge((yield from render_small(scratch, self.samples, COARSE_PIXELS)), guides)

@@ -156,6 +156,21 @@ def read_channels(path: Path) -> tuple[dict[str, Array], dict[str, bytes]]:
     return {".".join(key.split(".")[-2:]).lower(): value for key, value in channels.items()}, header
 
 
+def clear_passes(scratch: Scratch) -> None:
+    """Switch off all of a scratch scene's passes but the picture, and see that a file will have their whole names."""
+    layer = scratch.layer
+    for settings in filter(None, (layer, getattr(layer, "cycles", None))):
+        for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
+            if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
+                setattr(settings, name, name == "use_pass_combined")
+    scratch.clear_aovs()
+    for group in reversed(list(layer.lightgroups)):
+        layer.lightgroups.remove(group)
+    if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
+        # Blender carries a new name into the paths of all drivers, so it too is put back.
+        scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
+
+
 def prepare(scratch: Scratch) -> None:
     """Turn a scratch scene into a Cycles scene that renders data."""
     scene = scratch.scene
@@ -176,16 +191,7 @@ def prepare(scratch: Scratch) -> None:
     cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, 32)
     layer.pass_alpha_threshold = 0.5
     layer.pass_cryptomatte_depth = 2
-    for settings in (layer, layer.cycles):
-        for name in settings.bl_rna.properties.keys():  # noqa: SIM118 (not a dict)
-            if name.startswith(("use_pass_", "pass_debug_", "denoising_store")):
-                setattr(settings, name, False)
-    scratch.clear_aovs()
-    for group in reversed(list(layer.lightgroups)):
-        layer.lightgroups.remove(group)
-    if len(layer.name.encode(errors="replace")) > compat.LONGEST_LAYER_NAME:
-        # Blender carries a new name into the paths of all drivers, so it too is put back.
-        scratch.cleanup.enter_context(changed(layer, "name", ".StyleBlit"))
+    clear_passes(scratch)
     sharpen_camera(scratch)
     keep_culled_objects(scratch)
     _clear_air(scratch)

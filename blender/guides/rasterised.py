@@ -12,6 +12,7 @@ from ...core.guides.ids import run_starts
 from ...core.raster.agreement import Check, Reference
 from ...core.raster.draw_list import Lens
 from ...core.raster.shaded_frame import ShadedFrame
+from ...core.raster.surface_colors import SurfaceColors, surface_colors
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
@@ -23,6 +24,7 @@ from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import UnsupportedError
 from ..staging.scratch import Scratch
 from .camera import CameraState
+from .colors.first_render import wants_surface_colors
 from .cycles import add_light
 from .needs import Needs
 from .uv_maps import IdNames
@@ -67,8 +69,9 @@ class MeshReader:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
-            output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene)
-        )
+            output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
+            appearance=wants_surface_colors(scene, needs),
+        )  # fmt: skip
         self._scene = scene
         self._needs = needs
         self._pixels = pixels
@@ -76,6 +79,8 @@ class MeshReader:
         #: The camera in the latest render, at its size.
         self._small_lens: Lens | None = None
         self.has_looked = False
+        #: What `draw` has found of them, if the frame's colours call for them.
+        self.surface_colors: SurfaceColors | None = None
         pixels.start_frame()
 
     def _look(self, depsgraph: Depsgraph) -> None:
@@ -112,6 +117,9 @@ class MeshReader:
         surface = self._needs.surface
         shaded = ShadedFrame(seen.draw_list, seen.shaders, seen.shader_of)
         normals, rest, depth = shaded.surfaces()
+        if self._options.appearance:
+            looks = [present(shader.appearance) for shader in seen.shaders]
+            self.surface_colors = surface_colors(shaded, looks, seen.held_out)
         draws = shaded.draws
         if seen.held_out.any():
             draws = np.where(np.append(seen.held_out, False).take(draws), np.int32(-1), draws)

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Mapping
 from typing import TypeVar
 
-import bpy
 import numpy as np
 
 from ...core.common.color import Array
@@ -13,8 +12,8 @@ from ..host import compat
 from ..host.jobs import Job, Running
 from ..meshes.hashes import pair_ids
 from ..staging.scratch import Scratch
-from .needs import Needs
-from .passes import PASSES_FILE, read_channels, render_passes, use_multilayer_exr
+from .needs import COARSE_PIXELS, Needs
+from .passes import PASSES_FILE, read_channels, render_passes
 
 Result = TypeVar("Result")
 
@@ -37,37 +36,21 @@ def _from_cycles(channels: Mapping[str, Array], samples: int, *, with_normals: b
     return Reference(depth, is_solid, pair_ids(objects, materials) * has_one_id, normals if with_normals else None)
 
 
-def _add_passes(scratch: Scratch) -> None:
-    """Switch on the passes of a reference. None of them changes a render's colours."""
-    layer = scratch.layer
-    for name in _CYCLES_PASSES if scratch.scene.render.engine == "CYCLES" else ["z"]:
-        setattr(layer, f"use_pass_{name}", True)
-    layer.pass_cryptomatte_depth = 2
-    layer.pass_alpha_threshold = 0.5
-
-
-def with_color_reference(scratch: Scratch, colors: Job[Result]) -> Job[tuple[Result, Reference | None]]:
-    """Do a job that renders a picture, and also return what that render saw, if its engine can tell.
+def color_reference(scratch: Scratch, channels: Mapping[str, Array]) -> Reference | None:
+    """Return what a render of the colours saw, from the `channels` of its `reference_passes`, if its engine can tell.
 
     Workbench knows nothing of a material's holes, and an add-on's engine may write any passes.
     """
-    scene = scratch.scene
-    is_cycles = scene.render.engine == "CYCLES"
-    has_whole_names = len(scratch.layer.name.encode(errors="replace")) <= compat.LONGEST_LAYER_NAME
-    if not ((is_cycles or scene.render.engine == compat.EEVEE) and has_whole_names):
-        return (yield from colors), None
-    _add_passes(scratch)
-    picture = yield from colors
-    # The picture's file has gone through the view transform. Blender still holds the render with all its passes.
-    use_multilayer_exr(scene)
-    path = scratch.folder / PASSES_FILE
-    result = next(image for image in bpy.data.images if image.type == "RENDER_RESULT")
-    result.save_render(str(path), scene=scene)
-    channels = read_channels(path)[0]
-    if not is_cycles:
-        return picture, Reference(channels["depth.z"])
-    # These normals are averaged over each pixel, and bent by Cycles' bump correction.
-    return picture, _from_cycles(channels, scene.cycles.samples, with_normals=False)
+    engine = scratch.scene.render.engine
+    if engine == "CYCLES":
+        # These normals are averaged over each pixel, and bent by Cycles' bump correction.
+        return _from_cycles(channels, scratch.scene.cycles.samples, with_normals=False)
+    return Reference(channels["depth.z"]) if engine == compat.EEVEE else None
+
+
+def reference_passes(scratch: Scratch) -> tuple[str, ...]:
+    """Return the passes that `color_reference` reads. None of them changes a render's colours."""
+    return {"CYCLES": _CYCLES_PASSES, compat.EEVEE: ("z",)}.get(scratch.scene.render.engine, ())
 
 
 def with_light_reference(scratch: Scratch, needs: Needs, light: Job[Result]) -> Job[tuple[Result, Reference | None]]:
@@ -83,7 +66,7 @@ def with_light_reference(scratch: Scratch, needs: Needs, light: Job[Result]) -> 
 
 
 def render_reference(scratch: Scratch, needs: Needs, text: str) -> Job[Reference]:
-    """Have Cycles render a prepared scratch scene as it would for the guides, but at the size of the colours."""
-    with scratch.reduced(needs.color_pixels):
+    """Have Cycles render a prepared scratch scene as it would for the guides, but at a small size."""
+    with scratch.reduced(needs.color_pixels or COARSE_PIXELS):
         passes = yield from render_passes(scratch, text, _CYCLES_PASSES)
     return _from_cycles(passes.channels, 1, with_normals=needs.bump)

@@ -49,6 +49,7 @@ _SHORT_PASS_NAMES = {
     "Material Index": "IndexMA",
     "Ambient Occlusion": "AO",
     "Emission": "Emit",
+    "Environment": "Env",
     **{
         f"{kind} {part}": short_kind + short_part
         for kind, short_kind in (("Diffuse", "Diff"), ("Glossy", "Gloss"), ("Transmission", "Trans"))

@@ -11,10 +11,11 @@ from bpy.types import Depsgraph, Material, Object
 
 from ...core.common.color import Array
 from ...core.raster.draw_list import DrawList, Lens
-from ...core.raster.shading_points import ShadingPoints, SurfaceShader, constant
+from ...core.raster.shading_points import Appearance, ShadingPoints, SurfaceShader, constant
 from ...core.raster.shape import Shape
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
+from .appearance import UNKNOWN, appearance_of
 from .hashes import random_of_name
 from .materials import albedo_of, is_holdout, shader_of
 from .nodes import ShaderContext
@@ -40,6 +41,8 @@ class CaptureOptions:
     #: Whether to leave out what is beyond us, and not to raise.
     lenient: bool
     engine: Engine
+    #: Whether to read how the materials look.
+    appearance: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,8 @@ class _Materials:
         self._pixels = pixels
         self._numbers: dict[Material | None, int] = {}
         self.shaders: list[SurfaceShader] = []
-        #: For each shader, what it reads of a mesh: for its holes and bump, and for its base colour.
-        self._extras: list[tuple[set[Extra], set[Extra]]] = []
+        #: For each shader, what it reads of a mesh: for its holes and bump, its base colour, and its appearance.
+        self._extras: list[tuple[set[Extra], set[Extra], set[Extra]]] = []
         self.have_albedo = options.albedo is not False
 
     def _give_up_albedo(self, reason: UnsupportedError) -> None:
@@ -94,19 +97,30 @@ class _Materials:
             )
             with contextlib.suppress(*[UnsupportedError] * self._options.lenient):
                 shader = self._read(material, form, color)
+            look = ShaderContext(self._pixels, lenient=False, for_albedo=True)
+            if self._options.appearance:
+                shader = dataclasses.replace(shader, appearance=appearance_of(material, look, self._options.engine))
             self._numbers[material] = len(self.shaders)
             self.shaders.append(shader)
-            self._extras.append((form.extras, color.extras))
+            self._extras.append((form.extras, color.extras, look.extras))
         return self._numbers[material]
 
     def extras(self, material: Material | None) -> set[Extra]:
         """Return all that a material reads of a mesh."""
-        form, color = self._extras[self.number(material)]
-        return form | color
+        return set[Extra]().union(*self._extras[self.number(material)])
 
     def require_extras(self, material: Material | None, available: set[Extra]) -> None:
         """Give up if a material reads what its mesh lacks. Cycles may find that in a form that we do not know."""
-        form, color = self._extras[self.number(material)]
+        number = self.number(material)
+        form, color, look = self._extras[number]
+        if not look <= available:
+            shader = self.shaders[number]
+            clarity = present(shader.appearance).clarity
+            self.shaders[number] = dataclasses.replace(
+                shader, appearance=UNKNOWN if callable(clarity) else Appearance(clarity)
+            )
+        if self._options.lenient:
+            return
         reason = UnsupportedError(f"the attributes {(form | color) - available}")
         if not form <= available:
             raise reason
@@ -122,10 +136,11 @@ def _shape(obj: Object, slots: list[Material | None], materials: _Materials, opt
     if options.detail:
         extras.add(_DETAIL)
     shape = shape_of(obj, extras)
-    if shape is None or options.lenient:
-        return shape
+    if shape is None:
+        return None
     available = set(shape.extras)
-    if options.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available:
+    lacks_detail = options.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available
+    if lacks_detail and not options.lenient:
         raise UnsupportedError(f'the attribute "{DETAIL_ATTRIBUTE}"')
     if GENERATED in extras and has_plain_generated(obj):
         available.add(GENERATED)

@@ -16,7 +16,7 @@ def _turned(word: int, bits: int) -> int:
 
 
 @functools.lru_cache(maxsize=4096)
-def _cryptomatte(name: str) -> int:
+def cryptomatte(name: str) -> int:
     """Return MurmurHash3 of a name, with the exponent bits moved off 0 and 255, as Cryptomatte specifies."""
     data, state = name.encode(errors="surrogateescape"), 0
     for start in range(0, len(data), 4):
@@ -59,7 +59,7 @@ def noise_offset(seed: int) -> Array:
 
 def surface_id(owner: str, material: str) -> int:
     """Return the uint32 id of an object's material, which its instances share."""
-    return (_cryptomatte(owner) * _SPREAD + _cryptomatte(material or "default_surface")) & _WORD
+    return (cryptomatte(owner) * _SPREAD + cryptomatte(material or "default_surface")) & _WORD
 
 
 def pair_ids(objects: Array, materials: Array) -> Array:

@@ -22,7 +22,7 @@ from ...core.plan.method import Task
 from ..effects.motion import render_vectors
 from ..guides.guide_scene import GuideScene
 from ..guides.needs import Needs
-from ..guides.own_render import prepare_colors, render_colors
+from ..guides.own_render import prepare_colors, render_small
 from ..host.jobs import Job, Step
 from ..host.stored import decoder_path, method_values
 from ..host.typed import NeuralGroup
@@ -108,7 +108,7 @@ class NeuralFrameSpec(FootageFrameSpec):
 
         def render() -> Job[Array]:
             with guide_scene.at_frame(scene, self.layer_view, prepare_colors) as scratch:
-                colors = yield from render_colors(scratch, needs)
+                colors = yield from render_small(scratch, needs.color_samples, needs.color_pixels)
                 return cropped(colors, scene.render)
 
         with GuideScene() as guide_scene:

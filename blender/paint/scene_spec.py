@@ -302,9 +302,10 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             defocus=self.effects.defocus,
             layer_view=self.layer_view,
             color_samples=render.samples if render else 0,
+            all_traced=self.effects.fog or self.effects.lamps or bool(self.effects.catchers),
             bump=colors != {"scene"},
             light_pixels=self.render_pixels or Needs.light_pixels,
-            color_pixels=self.render_pixels or Needs.color_pixels,
+            color_pixels=self.render_pixels or 0,
         )
 
     def parts(self, id_names: IdNames) -> dict[int, Part | None]:

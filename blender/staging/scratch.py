@@ -20,6 +20,9 @@ from .eyes import eye_of, is_spherical
 
 Block = TypeVar("Block", bound="bpy.types.ID")
 
+#: Times the start of the view, where a clipped one ends. Much nearer to 1, the rays would lose their directions.
+_CLIPPED_DEPTH = 1.5
+
 
 @contextlib.contextmanager
 def handling(handlers: list[Callable[..., None]], scene: Scene, act: Callable[[Scene, Any], object]) -> Iterator[None]:
@@ -159,6 +162,17 @@ class Scratch:
         scene.collection.objects.link(rider)
         scene.camera = rider
         return lens
+
+    @contextlib.contextmanager
+    def clipped(self) -> Iterator[None]:
+        """For one render, clip away all that the camera sees but the world."""
+        with contextlib.ExitStack() as stack:
+            stack.callback(setattr, self, "cleanup", self.cleanup)
+            self.cleanup = stack.enter_context(contextlib.ExitStack())
+            stack.callback(setattr, self.scene, "camera", self.scene.camera)
+            lens = self.own_lens("clip_end")
+            lens.clip_end = lens.clip_start * _CLIPPED_DEPTH
+            yield
 
     def own(self, block: Block) -> Block:
         """Have a data-block removed when the scratch scene is."""

@@ -15,16 +15,24 @@ def _planes(shape: tuple[int, int]) -> tuple[Array, ...]:
     return tuple(pool.empty(shape, np.float32) for _ in range(4))
 
 
+def features_of(guides: Guides) -> tuple[Array, ...]:
+    """Return four planes that change wherever a render's colour or light is likely to."""
+    width = guides.shape[1]
+    planes = _planes(guides.shape)
+    # One row stands for a plane that is missing.
+    ids = np.zeros((1, width), np.int32) if guides.ids is None else guides.ids
+    depth = np.ones((1, width), np.float32) if guides.depth is None else guides.depth
+    render.find_features(guides.alpha, planes, guides.normals, ids, depth)
+    return planes
+
+
 def enlarge(small: Array, guides: Guides) -> Array:
     """Return a render, which has straight alpha, at the size of its guides."""
     if small.shape[:2] == guides.shape:
         return small
-    (height, width), planes = guides.shape, _planes(guides.shape)
+    height, width = guides.shape
     size = min(small.shape[1], width), min(len(small), height)
-    # Both sources of guides have these. One row stands for a plane that is missing.
-    ids = np.zeros((1, width), np.int32) if guides.ids is None else guides.ids
-    depth = np.ones((1, width), np.float32) if guides.depth is None else guides.depth
-    render.find_features(guides.alpha, planes, guides.normals, ids, depth)
+    planes = features_of(guides)
     *rgb, alpha = cv2.split(small)
     premultiplied = [reduced(plane, size) for plane in (*(part * alpha for part in rgb), alpha)]
     render.enlarge(planes, premultiplied, planes, [reduced(plane, size) for plane in planes])
@@ -56,3 +64,9 @@ def enlarge_by_depth(small: Array, depth: Array, guides: Guides) -> Array:
     best = np.abs(levels.take(choices) - wanted.take(doubtful)[:, None]).argmin(axis=1)
     taken.put(doubtful, choices[np.arange(len(best)), best])
     return small.reshape(depth.size, -1).take(taken, axis=0)
+
+
+def enlarge_mask(small: Array, shape: tuple[int, int]) -> Array:
+    """Return a mask with more rows and columns, grown by one of its own pixels for what those may have missed."""
+    grown = cv2.dilate(small.view(np.uint8), np.ones((3, 3), np.uint8))
+    return cv2.resize(grown, shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT) > 0

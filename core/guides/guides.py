@@ -25,6 +25,7 @@ _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "light": ((), np.float32),
     "albedo": ((3,), np.float32),
     "render": ((4,), np.float32),
+    "radiance": ((3,), np.float32),
     "focus": ((), np.float32),
     "speed": ((), np.float32),
     "detail": ((), np.float32),
@@ -108,6 +109,8 @@ class Guides:
     albedo: Array | None = None
     #: HxWx3 or HxWx4 sRGB-encoded render with straight alpha: the scene's colours, and whatever is left unpainted.
     render: Array | None = None
+    #: HxWx3 linear Rec.709: the light that `render` shows, before its view transform.
+    radiance: Array | None = None
     #: Whether each pixel holds one sample, so that the edges of the result need anti-aliasing.
     point_sampled: bool = False
     #: Any further guides, HxW or HxWxC each, in the order of the style's own.

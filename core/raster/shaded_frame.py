@@ -103,7 +103,12 @@ class ShadedFrame:
                     ShadingPoints(self.draw_list, visible.draw.take(batch), visible.triangle.take(batch), x, y)(field),
                 )
 
-    def _everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+    def at(self, pixels: Array, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+        """Yield batches of some flat indices, with the values there of each one's shader's field, if it has one."""
+        return self._shaded(self._visible, pixels, fields)
+
+    def everywhere(self, fields: Sequence[Field | None]) -> Iterator[tuple[Array, Array]]:
+        """Yield what `at` does, for all pixels."""
         wanted = np.array([*(field is not None for field in fields), False])[np.append(self.shader_of, NONE)]
         draws = self._visible.draw.ravel()
         for start in range(0, len(draws) * bool(wanted.any()), _STRETCH):
@@ -114,6 +119,11 @@ class ShadedFrame:
     def draws(self) -> Array:
         """HxW: each pixel's draw, or -1."""
         return self._visible.draw
+
+    @property
+    def triangles(self) -> Array:
+        """HxW: the triangle of each pixel that has a draw."""
+        return self._visible.triangle
 
     @property
     def depth(self) -> Array:
@@ -130,27 +140,27 @@ class ShadedFrame:
         """Return normals in the camera's space, rest coordinates and depth."""
         normals, rest = self.plain_surfaces()
         bent = [None if shader.normal is ShadingPoints.normal else shader.normal for shader in self.shaders]
-        for pixels, values in self._everywhere(bent):
+        for pixels, values in self.everywhere(bent):
             normals.reshape(-1, 3)[pixels] = np.nan_to_num(values).T @ self.draw_list.lens.view[:3, :3].T
         return normals, rest, self._visible.depth
 
     def uv(self) -> Array:
         """Return the texture coordinates that render."""
         uv = pool.full((*self.draws.shape, 2), 0, np.float32)
-        for pixels, values in self._everywhere([extra("uv", "")] * len(self.shaders)):
+        for pixels, values in self.everywhere([extra("uv", "")] * len(self.shaders)):
             uv.reshape(-1, 2)[pixels] = values[:2].T
         return uv
 
     def attribute(self, key: tuple[str, str]) -> Array:
         """Return the brightness of one of `Shape.extras`."""
         plane = pool.full(self.draws.shape, 0, np.float32)
-        for pixels, values in self._everywhere([extra(*key)] * len(self.shaders)):
+        for pixels, values in self.everywhere([extra(*key)] * len(self.shaders)):
             plane.ravel()[pixels] = luma(values.T)
         return plane
 
     def albedo(self) -> Array:
         """Return sRGB-encoded base colours."""
         albedo = pool.full((*self.draws.shape, 3), 0, np.float32)
-        for pixels, values in self._everywhere([shader.albedo for shader in self.shaders]):
+        for pixels, values in self.everywhere([shader.albedo for shader in self.shaders]):
             albedo.reshape(-1, 3)[pixels] = to_srgb(np.nan_to_num(values)).T
         return albedo

@@ -124,6 +124,17 @@ def extra(kind: str, name: str) -> Field:
 
 
 @dataclass(frozen=True)
+class Appearance:
+    """How a material looks under smooth light, in linear RGB."""
+
+    #: Above 0 where that is not all there is to it, since it shows other things: as a mirror or as glass.
+    clarity: Field
+    #: Both are None if we cannot read them. The second is None too if it is black.
+    reflectance: Field | None = None
+    emission: Field | None = None
+
+
+@dataclass(frozen=True)
 class SurfaceShader:
     """What a material does to the guides."""
 
@@ -133,3 +144,4 @@ class SurfaceShader:
     normal: Field
     #: Linear RGB.
     albedo: Field | None = None
+    appearance: Appearance | None = None

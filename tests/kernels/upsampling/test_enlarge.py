@@ -4,8 +4,10 @@ import cv2
 import numpy as np
 import pytest
 
+from styleblit.core.common.color import to_srgb
 from styleblit.core.common.filters import smoothstep
-from styleblit.kernels.upsampling.render import enlarge, find_features, steepen
+from styleblit.core.common.view_table import ViewTable, node_colors
+from styleblit.kernels.upsampling.render import enlarge, find_features, relight, steepen
 
 
 @pytest.mark.parametrize("small_shape", [(1, 1), (7, 9), (13, 30)])
@@ -41,3 +43,24 @@ def test_only_clear_edges_are_steepened_and_never_beyond_their_extremes():
         0.05, 0.2, (high - low).sum(axis=0) / 3
     )
     assert np.allclose(rgba, np.dstack([*planes[:3] / np.maximum(planes[3], 1e-6), planes[3]]).clip(0, 1), atol=2e-3)
+
+
+def test_relighting_multiplies_by_the_ratio_of_two_enlarged_pictures():
+    rng = np.random.default_rng(6)
+    small, means = rng.random((6, 7, 9), np.float32), rng.random((4, 7, 9), np.float32)
+    features = tuple(rng.random((4, 23, 31), np.float32))
+    picture, reflectance = rng.random((2, 23, 31, 4), np.float32)
+    large = np.empty((2, 4, 23, 31), np.float32)
+    for planes, first in zip(large, (0, 3), strict=True):
+        enlarge(planes, [*small[first : first + 3], small[0]], features, means)
+    expected = picture.copy()
+    expected[..., :3] += (reflectance[..., :3] + 0.03) * np.dstack(large[0, :3] / large[1, :3]) * reflectance[..., 3:]
+    relight(picture, reflectance, 0.03, small, features, means)
+    assert np.allclose(picture, expected, rtol=1e-4)
+
+
+def test_a_table_of_the_srgb_curve_gives_that_curve():
+    table = ViewTable(np.pad(to_srgb(node_colors()), [(0, 0)] * 3 + [(0, 1)]).astype(np.float32))
+    linear = np.random.default_rng(7).random((9, 21, 4), np.float32) ** 4 * 1.5
+    linear[0, :4, :3] = np.array([[0], [1], [-1], [1e6]])
+    assert np.allclose(table.apply(linear), np.dstack([to_srgb(linear[..., :3]), linear[..., 3].clip(0, 1)]), atol=1e-3)

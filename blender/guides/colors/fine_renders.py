@@ -1,0 +1,81 @@
+"""Cycles renders at the frame's own size, of only those boxes where nothing cheaper will do."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ....core.common.color import Array
+from ....core.guides.boxes import PixelBox, boxes_around
+from ....core.guides.radiance import smooth_noise_away
+from ....core.raster.surface_colors import SurfaceColors
+from ...host.jobs import Job, changed
+from ...host.scene_data import output_size
+from ...staging.scratch import Scratch
+from ..own_render import hurrying
+from .first_render import COLOR_PASSES, render_layers
+
+#: The sky's samples. With fewer, a star under a pixel wide would twinkle as the camera turns.
+_SKY_SAMPLES = 3
+#: A filter of this width puts a pixel's one sample at its centre, where the guides have theirs.
+_POINT_FILTER = 0.01
+#: Times Light Samples, for what is traced in full.
+_TRACED_SHARE = 2 / 3
+#: Its filter is as wide as in any render, which matches the anti-aliasing of the rest.
+_TRACED_FILTER = 1.5
+#: The pixels around it that a denoiser needs to see.
+_DENOISER_MARGIN = 12
+
+
+@contextlib.contextmanager
+def _within(scratch: Scratch, box: PixelBox, samples: float = 1, **cycles: Any) -> Iterator[None]:
+    """For one render, crop to a box of the whole frame, and change some of Cycles' settings."""
+    width, height = output_size(scratch.scene)
+    # Whether Blender rounds a bound or cuts it off, a quarter of a pixel more gives the same.
+    border = {
+        "use_border": True,
+        "use_crop_to_border": True,
+        "border_min_x": (box.left + 0.25) / width,
+        "border_max_x": (box.right + 0.25) / width,
+        "border_min_y": (height - box.bottom + 0.25) / height,
+        "border_max_y": (height - box.top + 0.25) / height,
+    }
+    with hurrying(scratch, samples), contextlib.ExitStack() as stack:
+        for owner, values in ((scratch.scene.render, border), (scratch.scene.cycles, cycles)):
+            for name, value in values.items():
+                stack.enter_context(changed(owner, name, value))
+        yield
+
+
+def read_surfaces(scratch: Scratch, colors: SurfaceColors) -> Job[None]:
+    """Fill in the pixels that are unread and not clear, from passes with one sample a pixel."""
+    wanted = colors.is_unread & ~colors.is_clear
+    for box in boxes_around(wanted):
+        with _within(scratch, box, use_denoising=False, max_bounces=0, filter_width=_POINT_FILTER):
+            scratch.scene.cycles.samples = 1
+            layers = yield from render_layers(scratch, "Rendering the textures", [*COLOR_PASSES, "normal"])
+        has_surface = np.any([layers.channels[f"normal.{axis}"] for axis in "xyz"], axis=0)
+        alpha = layers.channels["combined.a"]
+        here = wanted[box.slices][..., None]
+        np.copyto(colors.reflectance[box.slices], np.dstack([layers.reflectance(), has_surface * alpha]), where=here)
+        np.copyto(colors.emission[box.slices], np.dstack([layers.emitted(), alpha]), where=here)
+
+
+def add_sky(scratch: Scratch, picture: Array, is_sky: Array) -> Job[None]:
+    """Put the world into some pixels of linear RGBA. With all else clipped away, it takes little time."""
+    for box in boxes_around(is_sky):
+        with _within(scratch, box, use_denoising=False), scratch.clipped():
+            scratch.scene.cycles.samples = _SKY_SAMPLES
+            layers = yield from render_layers(scratch, "Rendering the sky")
+        np.copyto(picture[box.slices], layers.combined(), where=is_sky[box.slices][..., None])
+
+
+def trace(scratch: Scratch, samples: int, picture: Array, wanted: Array) -> Job[None]:
+    """Put a true render into some pixels of linear, premultiplied RGBA. `samples` is Light Samples."""
+    for box in boxes_around(wanted, _DENOISER_MARGIN):
+        with _within(scratch, box, samples * _TRACED_SHARE, filter_width=_TRACED_FILTER):
+            traced = (yield from render_layers(scratch, "Rendering the details")).combined()
+        if not scratch.scene.cycles.use_denoising:
+            smooth_noise_away(traced)
+        np.copyto(picture[box.slices], traced, where=wanted[box.slices][..., None])

@@ -1,0 +1,131 @@
+"""How a material looks under smooth light: what it reflects, what it emits, and whether it shows other things."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from bpy.types import Material
+
+from ...core.raster.shading_points import Appearance, Field, constant, lift
+from ..host import compat
+from ..host.scene_data import Engine
+from .arithmetic import mix, saturate
+from .fields import Node
+from .materials import _DEFAULT_COLOR as DEFAULT_COLOR
+from .materials import _behind, _is_color, _output
+from .nodes import ShaderContext
+from .shapes import UnsupportedError
+
+#: Below this roughness, a reflection has detail that a small render would lose.
+_POLISHED = 0.2
+_NONE, _ALL = constant(0), constant(1)
+_BLACK = constant((0, 0, 0))
+#: The types of the shaders that scatter all light widely, or reflect none.
+_MATTE = {
+    "BSDF_DIFFUSE", "BSDF_SHEEN", "BSDF_TOON", "BSDF_TRANSLUCENT", "BSDF_TRANSPARENT", "EMISSION", "HOLDOUT",
+    "SUBSURFACE_SCATTERING",
+}  # fmt: skip
+#: By the types of the nodes that join shaders, the number of the first of their two inputs.
+_JOINTS = {"MIX_SHADER": 1, "ADD_SHADER": 0}
+#: How a material looks if we can tell nothing of it.
+UNKNOWN = Appearance(_ALL)
+
+
+def _is_zero(field: Field) -> bool:
+    return isinstance(field, np.ndarray) and not field.any()
+
+
+def _branches(node: Node) -> list[Node | None]:
+    first = _JOINTS[node.own.type]
+    return [_behind(node, first), _behind(node, first + 1)]
+
+
+def _shaders(node: Node | None) -> Iterator[Node]:
+    """Yield all the shaders that a node joins."""
+    if node is not None and node.own.type in _JOINTS:
+        for branch in _branches(node):
+            yield from _shaders(branch)
+    elif node is not None:
+        yield node
+
+
+def _polish(node: Node, roughness: str) -> Field:
+    return lift(lambda value: _POLISHED - value, node[roughness])
+
+
+def _clarity(node: Node) -> Field:
+    """Return one shader's `Appearance.clarity`."""
+    kind = node.own.type
+    if kind in _MATTE or _is_color(node):
+        return _NONE
+    if kind in ("BSDF_GLOSSY", "BSDF_METALLIC"):
+        return _polish(node, "Roughness")
+    if kind != "BSDF_PRINCIPLED":
+        return _ALL
+    coat = node["Coat Weight"]
+    varnish = _NONE if _is_zero(coat) else lift(np.minimum, coat, _polish(node, "Coat Roughness"))
+    return lift(np.maximum, lift(np.maximum, varnish, node["Transmission Weight"]), _polish(node, "Roughness"))
+
+
+def _reflectance(node: Node) -> Field:
+    kind = node.own.type
+    if kind == "BSDF_PRINCIPLED":
+        node.require(_is_zero(node["Sheen Weight"]))
+        return node["Base Color"]
+    node.require(kind in ("BSDF_DIFFUSE", "BSDF_GLOSSY", "EMISSION"))
+    return _BLACK if kind == "EMISSION" else node["Color"]
+
+
+def _emission(node: Node) -> Field:
+    prefix = {"EMISSION": "", "BSDF_PRINCIPLED": "Emission "}.get(node.own.type)
+    if prefix is None or _is_zero(node[f"{prefix}Strength"]):
+        return _BLACK
+    return lift(np.multiply, node[f"{prefix}Color"], node[f"{prefix}Strength"])
+
+
+def _joined(node: Node | None, read: Callable[[Node], Field]) -> Field | None:
+    """Return what `read` gives for the shaders of a node, mixed or added as they are. None if all is transparent."""
+    if node is None:
+        return _BLACK
+    if node.own.type == "BSDF_TRANSPARENT":
+        return None
+    if node.own.type not in _JOINTS:
+        return read(node)
+    first, second = (_joined(branch, read) for branch in _branches(node))
+    if first is None or second is None:
+        return second if first is None else first
+    if _is_zero(first) and _is_zero(second):
+        return _BLACK
+    if node.own.type == "ADD_SHADER":
+        return lift(np.add, first, second)
+    return lift(mix, lift(saturate, node[0]), first, second)
+
+
+def _surface(material: Material, context: ShaderContext, engine: Engine) -> Node | None:
+    return _behind(_output(material, context, engine), "Surface")
+
+
+def clarity_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field:
+    """Return a material's `Appearance.clarity`. It is 1 if we cannot tell."""
+    if material is None or compat.nodes_in_use(material) is None:
+        return constant(_POLISHED - material.roughness) if material else _NONE
+    clarity: Field = _NONE
+    try:
+        for shader in _shaders(_surface(material, context, engine)):
+            clarity = lift(np.maximum, clarity, _clarity(shader))
+    except UnsupportedError:
+        return _ALL
+    return clarity
+
+
+def appearance_of(material: Material | None, context: ShaderContext, engine: Engine) -> Appearance:
+    """Read as much as we can of how an evaluated material looks. Its colours are in the working space."""
+    clarity = clarity_of(material, context, engine)
+    if material is None or compat.nodes_in_use(material) is None:
+        return Appearance(clarity, constant(material.diffuse_color[:3] if material else DEFAULT_COLOR))
+    try:
+        surface = _surface(material, context, engine)
+        reflectance = _joined(surface, _reflectance)
+        emission = _joined(surface, _emission)
+    except UnsupportedError:
+        return Appearance(clarity)
+    return Appearance(clarity, reflectance, None if emission is None or _is_zero(emission) else emission)

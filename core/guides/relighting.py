@@ -1,0 +1,62 @@
+"""Lighting the frame's surfaces by a small render: albedo demodulation, as real-time denoisers do it.
+
+The small render is divided by its own reflectance, which leaves the light. That is smooth, and is enlarged. It is then
+multiplied by the reflectance at the frame's size, so textures keep all their detail. The render and its reflectance
+come from the same samples, so the noise of sampling a texture cancels.
+"""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ...kernels.upsampling import render
+from ..common.color import Array, luma
+from ..common.filters import reduced
+from .enlarging import features_of
+from .guides import Guides
+
+#: About what the gloss of a surface reflects, whatever its colour.
+_GLOSS = 0.03
+#: A cell that emits this much counts for half, since a denoiser smears some of what it emits over the light.
+_GLARING = 0.5
+#: The blur that takes the stairs off edges with one sample a pixel, which in a film would crawl.
+_ANTI_ALIASING = 0.5
+_ALPHA_STEPS = 1024
+
+
+class SmallRender(NamedTuple):
+    """Passes of one render, each HxWx3 and linear."""
+
+    #: Denoised and premultiplied.
+    combined: Array
+    #: The part of that which comes straight from the world or from a glowing surface.
+    emitted: Array
+    #: The colours of all shaders that reflect, and of the glossy ones alone.
+    reflectance: Array
+    glossy: Array
+
+
+def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guides) -> None:
+    """Add the reflected light to linear RGBA that holds what is emitted.
+
+    `reflectance` has the surfaces' colours, and in a fourth channel 1 where there is a surface.
+    """
+    size = small.combined.shape[1], len(small.combined)
+    means = reduced(reflectance, size)
+    # A base colour lacks the gloss on top of it, which is strong at a grazing angle.
+    gloss = np.clip(small.reflectance - means[..., :3], 0, small.glossy)
+    shares = small.reflectance - gloss + np.float32(_GLOSS) * means[..., 3:]
+    reflected = np.maximum(small.combined - small.emitted, 0)
+    glare = cv2.dilate(luma(small.emitted), np.ones((3, 3), np.uint8)) / np.float32(_GLARING)
+    trust = 1 / (1 + glare * glare)
+    planes = [plane * trust for plane in (*cv2.split(reflected), *cv2.split(shares))]
+    features = features_of(guides)
+    render.relight(picture, reflectance, _GLOSS, planes, features, [reduced(plane, size) for plane in features])
+
+
+def anti_alias(picture: Array) -> None:
+    """Soften the edges of linear, premultiplied RGBA in place."""
+    cv2.GaussianBlur(picture, (3, 3), _ANTI_ALIASING, picture)
+    # Rounding must not make an opaque surface translucent.
+    cv2.insertChannel(np.rint(cv2.extractChannel(picture, 3) * _ALPHA_STEPS) / _ALPHA_STEPS, picture, 3)
