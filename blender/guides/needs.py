@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..host.layer_views import LayerView
+from ..meshes.tracking import Tracking
 
 #: About how many pixels a render gets that need not show detail.
 COARSE_PIXELS = 480 * 270
@@ -14,6 +15,8 @@ class Needs:
 
     uv: bool = False
     surface: bool = False
+    #: What the surface coordinates and the instances' ids go by.
+    tracking: Tracking = Tracking()
     depth: bool = False
     albedo: bool = False
     light_samples: int = 0

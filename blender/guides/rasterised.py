@@ -70,7 +70,7 @@ class MeshReader:
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
-            appearance=wants_surface_colors(scene, needs),
+            needs.tracking, appearance=wants_surface_colors(scene, needs),
         )  # fmt: skip
         self._scene = scene
         self._needs = needs

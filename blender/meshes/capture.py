@@ -16,12 +16,12 @@ from ...core.raster.shape import Shape
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .appearance import UNKNOWN, appearance_of
-from .hashes import random_of_name
 from .materials import albedo_of, is_holdout, shader_of
 from .nodes import ShaderContext
 from .pixels import ImagePixels
 from .plain_scene import has_plain_generated, layer_states, require_plain
 from .shapes import GENERATED, Extra, UnsupportedError, mesh_instances, shape_of
+from .tracking import Tracking
 
 #: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
 _MOST_TRIANGLES = 50
@@ -41,6 +41,7 @@ class CaptureOptions:
     #: Whether to leave out what is beyond us, and not to raise.
     lenient: bool
     engine: Engine
+    tracking: Tracking
     #: Whether to read how the materials look.
     appearance: bool = False
 
@@ -135,7 +136,7 @@ def _shape(obj: Object, slots: list[Material | None], materials: _Materials, opt
         extras.add(("uv", ""))
     if options.detail:
         extras.add(_DETAIL)
-    shape = shape_of(obj, extras)
+    shape = shape_of(obj, extras, options.tracking)
     if shape is None:
         return None
     available = set(shape.extras)
@@ -187,7 +188,7 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
         number = numbers[key]
         if number is None:
             continue
-        random = instance.random_id if instance.is_instance else random_of_name(name)
+        random = options.tracking.random_of(instance)
         rows = instance.matrix_world
         matrix = rows[0][:], rows[1][:], rows[2][:], (0, 0, 0, 1)  # numpy is slow to read a Matrix
         for slot in shapes[number].slots:

@@ -47,6 +47,7 @@ def is_deformed(obj: Object) -> bool:
     """Whether an object's vertices may move against its own axes from frame to frame."""
     rigid = {"SUBSURF", "MULTIRES", "MIRROR", "ARRAY", "BEVEL", "SOLIDIFY", "BOOLEAN", "TRIANGULATE", "WEIGHTED_NORMAL"}
     rigid |= {"EDGE_SPLIT", "WELD", "DECIMATE", "REMESH", "SCREW", "SKIN", "WIREFRAME", "PARTICLE_SYSTEM", "COLLISION"}
+    rigid |= {"BUILD", "MASK"}
     if not isinstance(obj.data, bpy.types.Mesh):
         return False
     moved = any(item.show_render and item.type not in rigid for item in obj.modifiers)
@@ -54,7 +55,7 @@ def is_deformed(obj: Object) -> bool:
 
 
 def has_plain_generated(obj: Object) -> bool:
-    """Whether `Shape.rest` is an evaluated object's Generated coordinates.
+    """Whether `Shape.generated` is an evaluated object's Generated coordinates.
 
     Blender does not hand those out. They are a mesh's positions before any deformation, but after some modifiers that
     build geometry, and after Geometry Nodes.

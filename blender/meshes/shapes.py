@@ -1,5 +1,6 @@
 """Evaluated meshes as arrays."""
 
+import dataclasses
 from collections.abc import Collection, Iterator
 
 import numpy as np
@@ -10,11 +11,14 @@ from ...core.raster.shape import Shape
 from ..host.arrays import read_all
 from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.typed import mesh_data
+from .tracking import Tracking, has_shaping_nodes
 
 #: The kind and the name of one of `Shape.extras`.
 Extra = tuple[str, str]
-#: What a material asks for if it reads `Shape.rest`.
+#: What a material asks for if it reads `Shape.generated`.
 GENERATED: Extra = ("generated", "")
+#: A triangle has no area if that is less than this share of the square of its sides.
+_SLIVER = 1e-5
 
 
 class UnsupportedError(Exception):
@@ -26,13 +30,38 @@ def mesh_instances(depsgraph: Depsgraph) -> Iterator[DepsgraphObjectInstance]:
     return (item for item in depsgraph.object_instances if item.object.type == "MESH" and item.show_self)
 
 
-def _rest(obj: Object, mesh: Mesh, positions: Array) -> Array:
+def _rest_positions(mesh: Mesh) -> Array | None:
+    """Return where the vertices were before any deformation, if the mesh has kept that."""
     kept = mesh.attributes.get("rest_position")
-    if kept and (kept.domain, kept.data_type) == ("POINT", "FLOAT_VECTOR"):
-        positions = read_all(kept.data, "vector", 3, np.float32)
+    if not kept or (kept.domain, kept.data_type) != ("POINT", "FLOAT_VECTOR"):
+        return None
+    return read_all(kept.data, "vector", 3, np.float32)
+
+
+def _with_new_faces_at_rest(shape: Shape) -> Shape:
+    """Return a shape in which the triangles that have no area at rest have vertices of their own, at rest as they are.
+
+    Geometry Nodes copy the rest position to what they extrude, and leave it 0 on what they join to a mesh.
+    """
+    first, second, third = shape.rest.take(shape.vertices.T, axis=0)
+    sides = second - first, third - first
+    areas = np.abs(np.cross(*sides)).sum(axis=1)
+    is_new = areas <= _SLIVER * np.abs(sides).sum(axis=(0, 2)) ** 2
+    used, numbers = np.unique(shape.vertices[is_new], return_inverse=True)
+    vertices = shape.vertices.copy()
+    vertices[is_new] = len(shape.positions) + numbers.reshape(-1, 3)
+    added = shape.positions[used]
+    positions = np.concatenate([shape.positions, added])
+    return dataclasses.replace(shape, positions=positions, rest=np.concatenate([shape.rest, added]), vertices=vertices)
+
+
+def _to_generated(obj: Object) -> tuple[Array, Array]:
+    """Return the scale and the offset that take an evaluated object's own space to its texture space."""
     data = mesh_data(obj)
-    middle, size = np.array(data.texspace_location, np.float32), np.array(data.texspace_size, np.float32)
-    return (positions - middle) / np.where(size == 0, np.float32(np.inf), 2 * size) + np.float32(0.5)
+    middle = np.array(data.texspace_location, np.float32)
+    size = np.array(data.texspace_size, np.float32)
+    scale = 1 / np.where(size == 0, np.float32(np.inf), 2 * size)
+    return scale, np.float32(0.5) - middle * scale
 
 
 def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
@@ -66,7 +95,7 @@ def _extra(mesh: Mesh, kind: str, name: str, vertices: Array) -> Array | None:
     return np.hstack([read_all(mesh.loops, field, width, np.float32) for field, width in parts])
 
 
-def shape_of(obj: Object, extras: Collection[Extra] = ()) -> Shape | None:
+def shape_of(obj: Object, extras: Collection[Extra], tracking: Tracking) -> Shape | None:
     """Read an evaluated mesh object with those of the `extras` that can be had, or return None if it has no faces."""
     mesh = obj.to_mesh()
     try:
@@ -85,6 +114,13 @@ def shape_of(obj: Object, extras: Collection[Extra] = ()) -> Shape | None:
         normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
         read = {key: _extra(mesh, *key, vertices) for key in extras if key != GENERATED}
         found = {key: values for key, values in read.items() if values is not None}
-        return Shape(positions, _rest(obj, mesh, positions), normals, vertices.take(corners), corners, slots, found)
+        kept = _rest_positions(mesh)
+        rest = positions if kept is None else kept
+        shape = Shape(positions, rest, normals, vertices.take(corners), corners, slots, found, _to_generated(obj))
+        if kept is not None and has_shaping_nodes(obj):
+            shape = _with_new_faces_at_rest(shape)
+        if tracking.all_generated or (kept is None and obj.original.name in tracking.by_bounds):
+            return dataclasses.replace(shape, rest=shape.generated, to_generated=(1.0, 0.0))
+        return shape
     finally:
         obj.to_mesh_clear()

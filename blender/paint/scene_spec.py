@@ -36,9 +36,12 @@ from ..host.layer_views import LayerView
 from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.stored import chosen_values, extra_names, migrate
 from ..host.typed import mesh_data
+from ..meshes.tracking import Tracking
 from ..staging.scratch import reduced
 from ..styles.paintings import Overrides, Paintings
+from ..timeline.pivots import pivots_of
 from ..timeline.shots import references
+from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
 from .frame_spec import FrameSpec, MissingPasses, clock_of, cropped, masked
 from .parts import NamedParts, read_parts
@@ -115,8 +118,10 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     effects: Effects = Effects()
     #: Whether any mesh has the attribute that raises Detail.
     has_detail: bool = False
-    #: The reference frames of its shot. They follow from the scene and from the rest, and so are no part of the digest.
+    #: The reference frames of its shot, and how strokes are fixed to the objects in that. They follow from the scene
+    #: and from the rest, and so are no part of the digest.
     shot: Sequence[RenderedGuides] = ()
+    tracking: Tracking = Tracking()
 
     @classmethod
     def of(
@@ -165,15 +170,23 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         )
 
     def digest(self) -> str:
-        return repr([_digest_of(value) for name, value in vars(self).items() if name != "shot"])
+        return repr([_digest_of(value) for name, value in vars(self).items() if name not in ("shot", "tracking")])
 
     def in_shot(self, scene: Scene, timeline: Timeline, frame: int) -> Job["SceneFrameSpec"]:
+        spec = self
+        if self.track_surfaces and self.painted_objects is None:
+            tracking = yield from tracking_in_shot(scene, self.layer_view.layer_in(scene), timeline, frame)
+            spec = dataclasses.replace(self, tracking=tracking)
+        return dataclasses.replace(spec, shot=(yield from spec._references(scene, timeline, frame)))
+
+    def _references(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Sequence[RenderedGuides]]:
+        """Return the reference frames that this spec measures on."""
         full = self.needs()
         for_colors = reference_count(self.style, self.settings, [*self.objects.values(), *self.materials.values()])
         has_levels = full.light_samples or self.effects.defocus or self.effects.motion
         count = max(for_colors, FOR_LEVELS if has_levels else 0)
         if not count:
-            return self
+            return ()
         needs = Needs(
             depth=True,
             light_samples=full.light_samples,
@@ -193,8 +206,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             return RenderedGuides(guides, id_names)
 
         with GuideScene() as guide_scene:
-            shot = yield from references(scene, timeline, frame, count, (needs, self.effects.motion), render)
-        return dataclasses.replace(self, shot=shot)
+            return (yield from references(scene, timeline, frame, count, (needs, self.effects.motion), render))
 
     def gather_inputs(self, scene: Scene, *, spare: bool, guide_scene: GuideScene | None) -> Job[RenderedGuides]:
         head_start.start(self.settings.color)
@@ -203,6 +215,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         )
         if guide_scene is not None and guides.render is None and self.own_render(id_names):
             guide_scene.close()  # it has changed the materials, which that render must not see
+        guides.pivots = pivots_of(scene, self.layer_view, guides, id_names, self.tracking)
         yield from self.effects.add(scene, self.layer_view, guides, id_names, self.light_samples)
         return (yield from self.with_own_render(scene, guides, id_names))
 
@@ -292,6 +305,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             uv_map=self.uv_map if by_uv else "",
             extra=self.extra,
             surface=self.track_surfaces,
+            tracking=self.tracking if self.painted_objects is None else Tracking(all_generated=True),
             depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
             albedo=bool(tinted) and colors != {"scene"},
             light_samples=self.light_samples if lit else 0,

@@ -23,6 +23,7 @@ from ..guides.uv_maps import IdNames, require_uvs
 from ..host.jobs import Job, Step
 from ..host.stored import extra_names
 from ..host.typed import SceneGroup, ViewGroup
+from ..meshes.tracking import Tracking
 from ..styles.canvases import mark_canvas, new_canvas_path
 from ..styles.images import packed_image
 from ..styles.painted_views import remember
@@ -77,6 +78,7 @@ def _view_needs(properties: SceneGroup, start: str, spec: SceneFrameSpec | None)
         needs,
         uv=True,
         surface=True,
+        tracking=Tracking(all_generated=True),
         uv_map=properties.uv_map,
         extra=extra_names(properties),
         edge_samples=1,

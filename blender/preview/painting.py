@@ -117,8 +117,9 @@ def _in_shot(scene: Scene, context: WorkerContext, spec: SceneFrameSpec, *, is_d
     if not is_draft and not unbaked_simulations(scene):
         with context.open_timeline() as timeline:
             measured = yield from spec.in_shot(scene, timeline, scene.frame_current)
-            context.file_cache["references"] = measured.shot
-    return replace(spec, shot=context.file_cache.get("references", ()))
+            context.file_cache["references"] = measured.shot, measured.tracking
+    shot, tracking = context.file_cache.get("references", (spec.shot, spec.tracking))
+    return replace(spec, shot=shot, tracking=tracking)
 
 
 def _cached_inputs(

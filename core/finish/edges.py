@@ -54,7 +54,7 @@ def finish_edges(
         if strokes.outlined is not None:
             inked &= ~strokes.outlined
     wobble = functools.cache(
-        lambda: Wobble(plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock))
+        lambda: Wobble(guides, plan.regions, plan.ids, settings.seed, *Repainting.of(guides, settings, clock))
     )
     if settings.roughness and rough.any():
         spill = guides.derived(

@@ -6,18 +6,24 @@ import numpy as np
 from ...kernels.finish.wobble import CELLS, add_up_places, sample
 from ..common.color import Array
 from ..common.timing import Clock
+from ..guides.guides import Guides
 
 
 class Wobble:
     """Smooth noise that moves with each object, and changes as strokes are repainted."""
 
-    def __init__(self, regions: Array, ids: Array, seed: int, clock: Clock, moving: Array | None = None) -> None:
+    def __init__(
+        self, guides: Guides, regions: Array, ids: Array, seed: int, clock: Clock, moving: Array | None = None
+    ) -> None:
         """With `moving`, the clock counts only where that is 1."""
         self._regions, self._seed, self._clock = regions, seed, clock
         self._moving = None if moving is None else cv2.dilate(moving, np.ones((3, 3), np.uint8))
         add_up_places(sums := np.zeros((len(ids), 3), np.int64), regions)
         # Measured from the object's middle: surface coordinates change too fast at a silhouette to serve.
-        self._anchors = sums[:, 1:] / np.maximum(sums[:, :1], 1) - ids[:, None] % 997
+        middles = sums[:, 1:] / np.maximum(sums[:, :1], 1)
+        for name, pivot in (guides.pivots or {}).items():
+            middles[ids == name] = pivot
+        self._anchors = middles - ids[:, None] % 997
 
     def _grid(self, draw: int, repaint: int) -> Array:
         if self._clock.period:

@@ -117,6 +117,8 @@ class Guides:
     extra: Sequence[Array] = ()
     #: For the ids that the painted views know by another: that id.
     painted_as: Mapping[int, int] | None = None
+    #: For some ids, the x and y that their outlines' wobble moves with. The others go by the middle of their pixels.
+    pivots: Mapping[int, tuple[float, float]] | None = None
     #: HxW, from 1 for what stays fine under the Focus setting to 0. Left out, that is the middle of the frame.
     focus: Array | None = None
     #: The world's up in the space of the normals, which level strokes go by: one vector, or a grid over the frame.

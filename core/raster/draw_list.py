@@ -103,6 +103,11 @@ class DrawList:
             self._joined("corners", "normals"), self._joined("normals"), self._joined("rest"), to_view, self._backs
         )
 
+    @property
+    def generated(self) -> Array:
+        """The Generated coordinates of all vertices."""
+        return self._joined("generated")
+
     def extra(self, key: tuple[str, str]) -> Array:
         """Return one of `Shape.extras` for all corners. It is 0 on the shapes that lack it."""
         if key not in self._extras:

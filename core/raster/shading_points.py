@@ -62,8 +62,8 @@ class ShadingPoints:
         return self._mixed(self.draw_list.extra(key), self.draw_list.attributes.corners)
 
     def generated(self) -> Array:
-        """Return the rest coordinates."""
-        return self._mixed(self.draw_list.attributes.rest, self.draw_list.geometry.vertices)
+        """Return Generated coordinates."""
+        return self._mixed(self.draw_list.generated, self.draw_list.geometry.vertices)
 
     def own_position(self) -> Array:
         """Return the position in the object's space."""

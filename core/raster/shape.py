@@ -9,7 +9,7 @@ from ..common.color import Array
 class Shape:
     """Numbers are float32, and indices int32."""
 
-    #: Vx3 each. `rest` is generated coordinates, as before any deformation.
+    #: Vx3 each. `rest` is the coordinates that strokes are fixed to, which deformation leaves as they are.
     positions: Array
     rest: Array
     #: Cx3, for each corner of a face.
@@ -21,3 +21,11 @@ class Shape:
     slots: dict[int, tuple[int, int]]
     #: By kind and name, what materials read at each corner: "uv", "tangent" with its sign, or "color".
     extras: dict[tuple[str, str], Array] = field(default_factory=dict)
+    #: What `rest` is multiplied by, and what is then added, to give Generated coordinates.
+    to_generated: tuple[Array | float, Array | float] = (1.0, 0.0)
+
+    @property
+    def generated(self) -> Array:
+        """Vx3: the Generated coordinates that materials read."""
+        scale, offset = self.to_generated
+        return self.rest * scale + offset

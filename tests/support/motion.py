@@ -12,6 +12,7 @@ from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
+from styleblit.blender.meshes.tracking import Tracking
 from styleblit.blender.paint.frame import frame_spec_of
 from styleblit.blender.staging.scratch import scratch_copy
 from styleblit.blender.styles.paintings import Paintings
@@ -108,7 +109,8 @@ def head_at(scene, yaw, roll=0, size=900):
     head = add_monkey()
     head.rotation_euler, head.scale = (-math.pi / 2, math.radians(yaw), 0), (1.3,) * 3
     head.modifiers[0].render_levels, scene.camera.rotation_euler.z = 3, math.radians(roll)
-    return guides_at(scene, 1)
+    as_a_view = Needs(uv=True, surface=True, tracking=Tracking(all_generated=True), depth=True, light_samples=8)
+    return jobs.run(render_guides(scene, as_a_view))[0]
 
 
 def paint_over_head(guides, style):

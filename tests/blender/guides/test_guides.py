@@ -219,5 +219,5 @@ def test_instances_are_separate_and_what_shows_through_a_cut_out_has_its_own_coo
     add_material(add_plane(1.6, (3, 0, 1)))[1].inputs["Alpha"].default_value = 0
     guides = motion.guides_at(scene, 1)
     assert guides.ids[60, 40] != guides.ids[60, 80] and guides.ids[60, 70] == guides.ids[50, 90]
-    np.testing.assert_allclose(guides.surface[60, 140, :2], (0.525, 0.475), atol=0.01)
+    np.testing.assert_allclose(guides.surface[60, 140, :2], (0.025, -0.025), atol=0.01)
     assert np.isfinite(guides.surface[60, 80]).all()
