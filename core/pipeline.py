@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +15,7 @@ from .common.faults import explained
 from .common.libraries import check_versions
 from .common.timing import Clock, clock_at
 from .common.work import complete
+from .effects.dissolving import Dissolve, frames_of
 from .effects.shadows import without_catchers
 from .errors import StyleBlitError, check_kinds
 from .film.film import Film
@@ -22,8 +23,9 @@ from .finish.tinting import Tint
 from .finishing import Finishing
 from .guides.guides import Guides
 from .guides.shot import as_reference
-from .plan.method import Method, Task
-from .plan.parts import AnyStyle, Part, Parts, Plan, assignment_for, plan_frame
+from .guides.veils import flattened
+from .plan.method import Method, PlacedStrokes, Task
+from .plan.parts import AnyStyle, Part, Parts, Plan, assignment_for, block_size, plan_frame
 from .settings import Settings
 from .sphere.method import SphereMethod
 from .styles.style import Style
@@ -130,11 +132,37 @@ def reference_count(style: AnyStyle, settings: Settings, parts: Iterable[Part | 
     return count
 
 
+def _veiled_task(
+    style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
+    when: int | Clock, *, layered: bool,
+) -> Task:  # fmt: skip
+    """Return the work of painting the solid surfaces, whose finish paints each veil and mixes it in."""
+    own = (settings or Settings()).over(style.settings.given())
+    if not guides.shot:
+        # All its frames must be measured alike.
+        whole = guides.derived("flattened", lambda: [flattened(guides)], id(guides.render))
+        guides = copy.copy(guides)
+        guides.shot = whole
+    solid, *veiled = frames_of(guides)
+    task = frame_task(style, solid, own, parts, backdrop, when, layered=layered)
+
+    def finish(frame: Array, placed: list[PlacedStrokes]) -> None:
+        task.finish(placed)
+        dissolve = Dissolve(guides, own.diameter_for(len(frame)), block_size(style, own, len(frame)))
+        for number, each in enumerate(veiled):
+            veil = frame_task(style, each, own, parts, backdrop, when, layered=layered)
+            dissolve.add(number, frame, task.layers, veil.run(), veil.layers)
+
+    return replace(task, finisher=finish)
+
+
 def frame_task(
     style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
     when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
+    if guides.veils:
+        return _veiled_task(style, guides, settings, parts, backdrop, when, layered=layered)
     return _ResolvedFrame.of(style, guides, settings, parts, backdrop, when).task(layered=layered)
 
 

@@ -11,6 +11,7 @@ from ..host.jobs import Job
 from ..host.layer_views import LayerView
 from ..host.scene_data import Engine, catches_shadows, stretched, world_fog
 from ..host.typed import lens_of, present
+from ..veils.rewiring import showing_only
 from .fog import is_fog, render_fog
 from .lines import render_lines
 from .motion import render_motion
@@ -97,6 +98,9 @@ class Effects:
             guides.fog = yield from render_fog(scene, layer_view, guides, samples)
         caught = [number for number, (owner, _) in id_names.items() if owner in self.catchers]
         if caught:
-            guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
-        if self.motion:
-            guides.motion = yield from render_motion(scene, layer_view, guides)
+            with showing_only(None, guides, Engine.of(scene)):
+                guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
+        for veil in (None, *guides.veils) if self.motion else ():
+            moving = veil.guides if veil else guides
+            with showing_only(veil, guides, Engine.of(scene)):
+                moving.motion = yield from render_motion(scene, layer_view, moving)

@@ -2,11 +2,13 @@
 
 import contextlib
 import dataclasses
+import itertools
+from collections.abc import Collection
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Material, Scene
 
 from ...core.common.color import Array, luma, to_srgb
 from ...core.common.filters import nearest_inside
@@ -14,12 +16,16 @@ from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides, extra_guides
 from ...core.guides.ids import run_starts
 from ...core.guides.light import full_light, refine_light
+from ...core.guides.veils import FAINTEST, Coverage
 from ..color.probes import from_working
 from ..host.jobs import Job, changed
 from ..host.typed import lens_of, present
 from ..meshes.hashes import pair_ids
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import is_toon, needs_depth
+from ..veils.layering import FoundVeils
+from ..veils.refraction import Glass, glass_in
+from ..veils.rewiring import weighing
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
 from .needs import Needs
@@ -33,6 +39,8 @@ _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
+#: The most materials whose shares of one pixel are told apart.
+_MOST_MATERIALS = 6
 
 
 def _id_names(ids: Array, *mattes: tuple[Array, dict[int, str]]) -> IdNames:
@@ -181,6 +189,29 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
         # A modifier may have made the map, which then shows only in its values.
         named = np.isin(objects, having) | np.nan_to_num(uv).any(axis=2)
         guides.uv = np.where(named[..., None], uv, guides.uv)
+
+
+def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeils]:
+    """Return where the veils of some materials lie."""
+    cycles = scratch.scene.cycles
+    names = {material.name for material in veils}
+    glass: dict[tuple[str, str], Glass] = {}
+    with (
+        scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, names))),
+        weighing(veils, scratch.engine),
+        changed(scratch.layer, "pass_cryptomatte_depth", _MOST_MATERIALS),
+        changed(cycles, "min_transparent_bounces", cycles.transparent_max_bounces),
+    ):
+        passes = yield from render_passes(scratch, "Finding the veils", ["cryptomatte_material"])
+    found = []
+    # Each pass holds two ranks, as a hash and a share.
+    for number, rank in itertools.product(range(_MOST_MATERIALS // 2), ("rg", "ba")):
+        hashes, shares = (passes.channels[f"cryptomaterial{number:02}.{channel}"] for channel in rank)
+        pixels = np.flatnonzero(shares >= FAINTEST)
+        found.append((pixels, hashes.view(np.uint32).take(pixels), shares.take(pixels)))
+    pixels, keys, weights = map(np.concatenate, zip(*found, strict=True))
+    masks = {name: keys == key for key, name in passes.names("CryptoMaterial").items() if name in names}
+    return FoundVeils({name: Coverage(pixels[mask], weights[mask]) for name, mask in masks.items()}, glass)
 
 
 def render_guides(

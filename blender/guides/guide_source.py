@@ -2,17 +2,22 @@
 
 import contextlib
 import dataclasses
+from collections.abc import Set
 
-from bpy.types import Scene
+from bpy.types import Material, Scene
 
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ...core.raster.agreement import Reference
 from ..host.jobs import Job
+from ..host.scene_data import Engine
 from ..host.typed import lens_of
+from ..veils.finding import veil_materials
+from ..veils.layering import with_veils
+from ..veils.rewiring import showing
 from .colors.first_render import render_first
 from .colors.frame_colors import add_colors
-from .cycles import render_guides, render_light
+from .cycles import render_guides, render_light, render_veils
 from .guide_scene import GuideScene
 from .needs import Needs
 from .own_render import prepare_colors
@@ -51,13 +56,38 @@ def _confirmed(
     return reader.can_draw and reader.agrees_with(reference)
 
 
+def _veiled_guides(
+    scene: Scene, needs: Needs, data: GuideScene, reader: MeshReader | None, veils: list[Material]
+) -> Job[tuple[Guides, IdNames]]:
+    """Return the guides of a frame that may have veils: from a reader that can draw, or else from Cycles."""
+    engine = Engine.of(scene)
+    needs = dataclasses.replace(needs, depth=True)
+
+    def draw(shown: Set[str]) -> Job[tuple[Guides, IdNames]]:
+        if reader is None:
+            with showing(shown, veils, engine):
+                return (yield from render_guides(scene, needs, data))
+        light = None
+        if needs.light_samples:
+            with data.at_frame(scene, needs.layer_view, prepare) as scratch, showing(shown, veils, engine):
+                light = yield from render_light(scratch, needs)
+        return reader.draw(light, shown)
+
+    if reader is not None:
+        return (yield from with_veils(scene, reader.find_veils(), draw))
+    with data.at_frame(scene, needs.layer_view, prepare) as scratch:
+        found = yield from render_veils(scratch, veils)
+    return (yield from with_veils(scene, found, draw))
+
+
 def _drawn(
     scene: Scene, needs: Needs, reader: MeshReader | None, reference: Reference | None, data: GuideScene,
-    *, is_checked: bool, spare: bool,
+    veils: list[Material], *, is_checked: bool, spare: bool,
 ) -> Job[tuple[Guides, IdNames]]:  # fmt: skip
     """Return the guides but for their colours: from a `reader` if it can draw them, and else from Cycles."""
     light = None
-    if reader and needs.light_samples:
+    # The light of a frame with veils is rendered with changed materials, which the reader must not see.
+    if reader and needs.light_samples and not veils:
         with data.at_frame(scene, needs.layer_view, prepare) as scratch, reader.watching(scratch):
             if is_checked:
                 light, reference = yield from with_light_reference(scratch, needs, render_light(scratch, needs))
@@ -68,9 +98,13 @@ def _drawn(
     if reader and not reader.has_looked:
         with data.at_frame(scene, needs.layer_view, prepare_nothing) as scratch, reader.watching(scratch):
             yield from render_nothing(scratch)
-    if reader and reader.can_draw:
+    if not (reader and reader.can_draw):
+        reader = None
+        needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
+    if veils:
+        return (yield from _veiled_guides(scene, needs, data, reader, veils))
+    if reader:
         return reader.draw(light)
-    needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
     return (yield from render_guides(scene, needs, data, light))
 
 
@@ -84,17 +118,21 @@ def frame_guides(
     with GuideScene() as own:
         kept = guide_scene or own
         reader = None
+        veils = veil_materials(Engine.of(scene), kept.pixels)
         if source == "RASTER" or (source == "AUTO" and not lacking and needs.layer_view.layer_in(scene).use_solid):
-            reader = MeshReader(scene, needs, kept.pixels, spare=spare, lenient=source == "RASTER")
+            names = {material.name for material in veils}
+            reader = MeshReader(scene, needs, kept.pixels, names, spare=spare, lenient=source == "RASTER")
         is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
         if not needs.color_samples:
-            return (yield from _drawn(scene, needs, reader, None, kept, is_checked=is_checked, spare=spare))
+            return (yield from _drawn(scene, needs, reader, None, kept, veils, is_checked=is_checked, spare=spare))
         with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch:
             with reader.watching(scratch) if reader else contextlib.nullcontext():
                 first, reference = yield from render_first(scratch, needs)
             # A scene that renders data changes the materials while it lasts, which the colours must not show.
             with GuideScene() as data:
-                drawn = yield from _drawn(scene, needs, reader, reference, data, is_checked=is_checked, spare=spare)
+                drawn = yield from _drawn(
+                    scene, needs, reader, reference, data, veils, is_checked=is_checked, spare=spare
+                )
             colors = reader.surface_colors if reader else None
             yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
     return drawn

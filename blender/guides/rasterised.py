@@ -1,7 +1,7 @@
 """Fast guides: a scene's meshes, drawn without Cycles."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 import numpy as np
 from bpy.types import Depsgraph, Scene
@@ -9,6 +9,7 @@ from bpy.types import Depsgraph, Scene
 from ...core.common.color import Array
 from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
+from ...core.raster import veils
 from ...core.raster.agreement import Check, Reference
 from ...core.raster.draw_list import Lens
 from ...core.raster.shaded_frame import ShadedFrame
@@ -23,6 +24,8 @@ from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import UnsupportedError
 from ..staging.scratch import Scratch
+from ..veils.layering import FoundVeils
+from ..veils.refraction import Glass, glass_in
 from .camera import CameraState
 from .colors.first_render import wants_surface_colors
 from .cycles import add_light
@@ -65,12 +68,14 @@ class MeshReader:
     Cycles keeps its data for one scene only, so a render for this alone would make the others start anew.
     """
 
-    def __init__(self, scene: Scene, needs: Needs, pixels: ImagePixels, *, spare: bool, lenient: bool) -> None:
+    def __init__(
+        self, scene: Scene, needs: Needs, pixels: ImagePixels, veiling: Set[str], *, spare: bool, lenient: bool
+    ) -> None:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
-            needs.tracking, appearance=wants_surface_colors(scene, needs),
+            needs.tracking, appearance=wants_surface_colors(scene, needs), veils=frozenset(veiling),
         )  # fmt: skip
         self._scene = scene
         self._needs = needs
@@ -81,6 +86,9 @@ class MeshReader:
         self.has_looked = False
         #: What `draw` has found of them, if the frame's colours call for them.
         self.surface_colors: SurfaceColors | None = None
+        #: The frame with no veil shown, from `find_veils` until it is drawn.
+        self._solid: ShadedFrame | None = None
+        self._glass: dict[tuple[str, str], Glass] = {}
         pixels.start_frame()
 
     def _look(self, depsgraph: Depsgraph) -> None:
@@ -89,6 +97,7 @@ class MeshReader:
             self.has_looked = True
             with contextlib.suppress(UnsupportedError):
                 self._seen = capture(depsgraph, self._options, self._pixels), CameraState.of(depsgraph)
+                self._glass = glass_in(depsgraph, self._options.veils)
 
     @contextlib.contextmanager
     def watching(self, scratch: Scratch) -> Iterator[None]:
@@ -110,14 +119,26 @@ class MeshReader:
         check = Check(seen.draw_list, seen.shaders, seen.shader_of, _rendered_ids(seen), seen.held_out)
         return check.agrees_with(reference, present(self._small_lens))
 
-    def draw(self, light: Guides | None) -> tuple[Guides, IdNames]:
-        """Return the guides, with a `light` from `render_light`, and let go of the meshes."""
+    def _shaded(self, shown: Set[str]) -> ShadedFrame:
+        seen = present(self._seen)[0]
+        shaders = veils.showing([seen.veils[name] for name in shown], seen.shaders)
+        return ShadedFrame(seen.draw_list, shaders, seen.shader_of)
+
+    def find_veils(self) -> FoundVeils:
+        """Return where the veils lie."""
+        numbers = present(self._seen)[0].veils
+        self._solid = self._shaded(set())
+        found = veils.coverages(self._solid)
+        return FoundVeils({name: found[number] for name, number in numbers.items() if number in found}, self._glass)
+
+    def draw(self, light: Guides | None, shown: Set[str] = frozenset()) -> tuple[Guides, IdNames]:
+        """Return the guides, with a `light` from `render_light`. The veils of some names are `shown` as solid."""
         seen, view = present(self._seen)
-        self._seen = None
         surface = self._needs.surface
-        shaded = ShadedFrame(seen.draw_list, seen.shaders, seen.shader_of)
+        shaded = self._solid if self._solid and not shown else self._shaded(shown)
+        self._solid = None
         normals, rest, depth = shaded.surfaces()
-        if self._options.appearance:
+        if self._options.appearance and not shown:
             looks = [present(shader.appearance) for shader in seen.shaders]
             self.surface_colors = surface_colors(shaded, looks, seen.held_out)
         draws = shaded.draws
@@ -132,12 +153,12 @@ class MeshReader:
             defocus=view.defocus(depth, draws >= 0) if self._needs.defocus else None,
             point_sampled=True, up=view.up(), rays=view.rays(),
         )  # fmt: skip
-        shown = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
-        if light is not None and shown:
+        visible = [draw for draw in np.unique(draws.ravel()[run_starts(draws)]).tolist() if draw >= 0]
+        if light is not None and visible:
             if seen.override:  # which the light's ids go by
                 guides.ids = np.append(_rendered_ids(seen), np.int32(0)).take(draws)
             add_light(guides, light, self._needs.light_level)
         if surface or seen.override:
             ids[:-1] += instance_ids(seen.randoms) * surface
             guides.ids = ids.take(draws)
-        return guides, {int(ids[draw]): seen.names[draw] for draw in shown}
+        return guides, {int(ids[draw]): seen.names[draw] for draw in visible}

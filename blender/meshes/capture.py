@@ -16,7 +16,7 @@ from ...core.raster.shape import Shape
 from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .appearance import UNKNOWN, appearance_of
-from .materials import albedo_of, is_holdout, shader_of
+from .materials import albedo_of, is_holdout, opacity_of, shader_of
 from .nodes import ShaderContext
 from .pixels import ImagePixels
 from .plain_scene import has_plain_generated, layer_states, require_plain
@@ -44,6 +44,8 @@ class CaptureOptions:
     tracking: Tracking
     #: Whether to read how the materials look.
     appearance: bool = False
+    #: The names of the materials that may be veils.
+    veils: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Capture:
     override: str
     #: For each draw, whether it is a holdout.
     held_out: Array
+    #: By the name of its material, the number of each shader that has an opacity.
+    veils: dict[str, int]
 
 
 class _Materials:
@@ -72,6 +76,7 @@ class _Materials:
         self.shaders: list[SurfaceShader] = []
         #: For each shader, what it reads of a mesh: for its holes and bump, its base colour, and its appearance.
         self._extras: list[tuple[set[Extra], set[Extra], set[Extra]]] = []
+        self.veils: dict[str, int] = {}
         self.have_albedo = options.albedo is not False
 
     def _give_up_albedo(self, reason: UnsupportedError) -> None:
@@ -81,6 +86,9 @@ class _Materials:
 
     def _read(self, material: Material | None, form: ShaderContext, color: ShaderContext) -> SurfaceShader:
         shader = shader_of(material, form, self._options.engine, bump=self._options.bump)
+        if material is not None and material.name in self._options.veils:
+            shader = dataclasses.replace(shader, opacity=opacity_of(material, form, self._options.engine))
+            self.veils[material.name] = len(self.shaders)
         if self.have_albedo:
             try:
                 return dataclasses.replace(shader, albedo=albedo_of(material, color, self._options.engine))
@@ -216,4 +224,5 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
         materials.have_albedo,
         replaced,
         np.array(cut, bool),
+        materials.veils,
     )

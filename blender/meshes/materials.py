@@ -11,8 +11,9 @@ from ...core.raster.shading_points import Field, ShadingPoints, SurfaceShader, c
 from ..color.probes import from_working, working_matrix
 from ..host import compat
 from ..host.scene_data import Engine
-from .arithmetic import mix, saturate
+from .arithmetic import MATH, mix, saturate
 from .fields import Node
+from .glass import GLASS, clarity
 from .nodes import NodeRef, ShaderContext
 from .shapes import UnsupportedError
 
@@ -41,19 +42,34 @@ def _is_color(node: Node) -> bool:
     return all(socket.type in _COLORS for socket in node.own.outputs if socket.enabled)
 
 
-def _alpha(node: Node | None) -> Field:
+def _clarity(node: Node) -> Field:
+    """Return how much of the view passes through the glass of a node."""
+    if node.own.type not in GLASS:
+        transmission = node["Transmission Weight"]
+        if isinstance(transmission, np.ndarray) and not transmission.any():
+            return transmission
+
+    def math(operation: str, *inputs: Field | float) -> Field:
+        return lift(MATH[operation], *(constant(each) if isinstance(each, int | float) else each for each in inputs))
+
+    return clarity(math, lambda name: lift(lambda rows: rows.mean(axis=0, keepdims=True), node[name]), node.own)
+
+
+def _alpha(node: Node | None, *, clear_glass: bool = False) -> Field:
     """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque."""
+    if node is not None and clear_glass and node.own.type in (*GLASS, "BSDF_PRINCIPLED"):
+        return lift(lambda alpha, passed: alpha * (1 - passed), _alpha(node), _clarity(node))
     if node is None or node.own.type in _OPAQUE or _is_color(node):
         return _ONE
     if node.own.type == "BSDF_PRINCIPLED":
         return lift(saturate, node["Alpha"])
     if node.own.type == "BSDF_TRANSPARENT":
         return lift(lambda color: 1 - color.mean(axis=0, keepdims=True), node["Color"])
+    node.require(node.own.type in ("MIX_SHADER", "ADD_SHADER"))
+    first = _alpha(_behind(node, -2), clear_glass=clear_glass)
+    second = _alpha(_behind(node, -1), clear_glass=clear_glass)
     if node.own.type == "ADD_SHADER":
-        return lift(lambda a, b: a + b - 1, _alpha(_behind(node, 0)), _alpha(_behind(node, 1)))
-    node.require(node.own.type == "MIX_SHADER")
-    first = _alpha(_behind(node, 1))
-    second = _alpha(_behind(node, 2))
+        return lift(lambda a, b: a + b - 1, first, second)
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
         return first  # whatever mixes them
     return lift(mix, lift(saturate, node[0]), first, second)
@@ -144,6 +160,11 @@ def shader_of(material: Material | None, context: ShaderContext, engine: Engine,
         normal = _blended(shader, lambda node: _normal(node, plain))
     bent = ShadingPoints.normal if normal is None or normal is ShadingPoints.normal else lift(unit, normal)
     return SurfaceShader(_alpha(shader), bent)
+
+
+def opacity_of(material: Material, context: ShaderContext, engine: Engine) -> Field:
+    """Read `SurfaceShader.opacity` from an evaluated material, or raise `UnsupportedError`."""
+    return lift(saturate, _alpha(_behind(_output(material, context, engine), "Surface"), clear_glass=True))
 
 
 def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:

@@ -5,11 +5,14 @@ import numpy as np
 from bpy.types import Image
 
 from ...core.common.color import Array
+from ...core.raster.textures import is_mask
 from ..color.spaces import is_kind
 from .shapes import UnsupportedError
 
 #: In bytes, for one frame. Cycles is better at more than this.
 _MOST = 1 << 29
+#: Between the texels of a smaller image, interpolation makes gradients and no fringes.
+_SMALLEST_MASK = 32
 
 
 class ImagePixels:
@@ -20,6 +23,7 @@ class ImagePixels:
         #: The bytes of each image that the current frame uses.
         self._in_frame: dict[int, int] = {}
         self._opaque: dict[int, bool] = {}
+        self._cut_out: dict[tuple[int, str], bool] = {}
         self._encoded: dict[str, bool] = {}
 
     def start_frame(self) -> None:
@@ -40,6 +44,14 @@ class ImagePixels:
         if image.session_uid not in self._opaque:
             self._opaque[image.session_uid] = bool((self.of(image)[..., 3] == (1 if image.is_float else 255)).all())
         return self._opaque[image.session_uid]
+
+    def is_cut_out(self, image: Image, output: str, interpolation: str) -> bool:
+        """Whether an Image Texture's Color or Alpha `output` is 0 or 1, but for a fringe between the two."""
+        key = image.session_uid, output
+        if key not in self._cut_out:
+            plane = self.of(image)[..., 3 if output == "Alpha" else 1]
+            self._cut_out[key] = is_mask(plane / np.float32(1 if image.is_float else 255))
+        return self._cut_out[key] and (interpolation == "Closest" or min(image.size) >= _SMALLEST_MASK)
 
     def _count(self, image: Image) -> None:
         """Count an image toward the frame's limit, and make room for it among those that earlier frames have read."""

@@ -15,8 +15,10 @@ from ...core import head_start
 from ...core.common.color import Array
 from ...core.common.compiled import kernels_are_compiled
 from ...core.guides.guides import Guides
+from ...core.guides.ids import run_starts
 from ...core.guides.light import shot_light
 from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
+from ...core.guides.veils import flattened
 from ...core.pipeline import frame_task, reference_count
 from ...core.plan.method import Task
 from ...core.plan.parts import AnyStyle, Part
@@ -35,7 +37,7 @@ from ..host.jobs import Job, Step
 from ..host.layer_views import LayerView
 from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.stored import chosen_values, extra_names, migrate
-from ..host.typed import mesh_data
+from ..host.typed import mesh_data, present
 from ..meshes.tracking import Tracking
 from ..staging.scratch import reduced
 from ..styles.paintings import Overrides, Paintings
@@ -83,6 +85,13 @@ def _digest_of(value: Any) -> Any:
     if isinstance(value, dict):  # of parts
         return sorted((name, part and list(map(_digest_of, vars(part).values()))) for name, part in value.items())
     return value
+
+
+def _names_in(guides: Guides, id_names: IdNames) -> IdNames:
+    """Return the names of those ids that some guides show."""
+    ids = present(guides.ids)
+    shown = set(ids.ravel()[run_starts(ids)].tolist())
+    return {number: names for number, names in id_names.items() if number in shown}
 
 
 class RenderedGuides(NamedTuple):
@@ -202,6 +211,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
                 if self.effects.motion:
                     guide_scene.close()  # it has changed the materials, which that render must not see
                     guides.motion = yield from render_motion(scene, self.layer_view, guides)
+            guides = flattened(guides)
             guides.keep()
             return RenderedGuides(guides, id_names)
 
@@ -232,7 +242,9 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         yield Step("Painting" if compiled else "Compiling, first frame only")
         guides = copy.copy(inputs.guides)
         id_names = inputs.id_names
-        self._prepare_guides(guides, id_names)
+        guides.veils = [veil._replace(guides=copy.copy(veil.guides)) for veil in guides.veils]
+        for each in (guides, *(veil.guides for veil in guides.veils)):
+            self._prepare_guides(each, _names_in(each, id_names) if guides.veils else id_names)
         if not self.track_surfaces:
             guides.rays = None
         if self.own_render(id_names) is None:
@@ -251,7 +263,8 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return masked(cropped(frame, scene.render), scene.render)
 
     def is_empty(self, inputs: RenderedGuides) -> bool:
-        return not inputs.guides.alpha.any() and inputs.guides.lines is None and inputs.guides.fog is None
+        guides = inputs.guides
+        return not (guides.alpha.any() or guides.veils) and guides.lines is None and guides.fog is None
 
     def missing_passes(self, earlier: "SceneFrameSpec", inputs: RenderedGuides) -> MissingPasses:
         guides = inputs.guides

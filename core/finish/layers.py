@@ -26,3 +26,17 @@ def take_apart(
     strokes = under.strokes * (alphas[0] > 0)
     layers = base, _less(unlined, paper, alphas[0]) - base, _less(picture, unlined, alphas[1]), paper
     return dict(zip(PAINT_LAYERS, (*layers, np.dstack([strokes] * 3 + [np.ones_like(strokes)])), strict=True))
+
+
+def mixed_layers(picture: Array, first: dict[str, Array], second: dict[str, Array], share: Array) -> dict[str, Array]:
+    """Return the layers of a linear picture that is a mix of two frames, with some share of the second."""
+
+    def parts(layers: dict[str, Array]) -> list[Array]:
+        base, detail, outline, paper, _ = (layers[name] for name in PAINT_LAYERS)
+        return [base, base + detail + paper * (1 - base[..., 3:]), outline, paper]
+
+    pairs = zip(parts(first), parts(second), strict=True)
+    base, unlined, outline, paper = (one + (other - one) * share[..., None] for one, other in pairs)
+    strokes = np.where(share[..., None] > 0.5, second[PAINT_LAYERS[-1]], first[PAINT_LAYERS[-1]])
+    layers = base, _less(unlined, paper, base[..., 3]) - base, _less(picture, unlined, outline[..., 3]), paper
+    return dict(zip(PAINT_LAYERS, (*layers, strokes), strict=True))

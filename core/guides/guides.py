@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import cv2
 import numpy as np
@@ -83,6 +83,17 @@ def extra_guides(guides: Sequence[Array], shape: tuple[int, ...], owner: str) ->
     return tuple(checked)
 
 
+class Veil(NamedTuple):
+    """Some surfaces that can be seen through, such as glass or a thing that fades."""
+
+    #: The whole frame as it would be if they were solid. It takes its render, fog and lines from the frame's own.
+    guides: "Guides"
+    #: HxW: how much of each pixel they take. What all veils leave is the solid surfaces'.
+    share: Array
+    #: The names of their materials.
+    materials: frozenset[str] = frozenset()
+
+
 @dataclass(eq=False)
 class Guides:
     """The passes of one frame, row 0 at the top. It needs `normals`, `uv`, `extra` or `render`."""
@@ -143,6 +154,8 @@ class Guides:
     #: The guides of a few frames from all over this one's shot, at any size. Whatever the paint measures, such as the
     #: brightest light or a palette, it measures on those. Give every frame of a shot the same.
     shot: Sequence["Guides"] = ()
+    #: What lies before the surfaces of these guides, and can be seen through.
+    veils: Sequence[Veil] = ()
     #: Set by a `Film`: given a spacing and random seeds, the anchors that take the place of those on the screen.
     drifting: Callable[[float, tuple[int, ...]], Array] | None = None
 

@@ -82,6 +82,29 @@ class ShadedFrame:
                 found.put(sought, behind.take(sought))
         self._visible = layer
 
+    def peeled(self, fields: Sequence[Field | None]) -> Iterator[tuple[int, Array, Array]]:
+        """Yield what lies before the visible surfaces and has one of the `fields`, each pixel's from front to back.
+
+        Each batch is the number of a shader, some pixels, and its field's values at those.
+        """
+        wanted = np.array([field is not None for field in fields], bool)
+        pieces = self.draw_list.pieces(np.flatnonzero(wanted[self.shader_of]))
+        boxes = np.empty((len(pieces), 4), np.int32)
+        layer = VisibilityBuffer(*(plane.copy() for plane in self._visible))
+        floor = pool.full(layer.depth.shape, self.draw_list.lens.near, np.float32)
+        sought = np.arange(floor.size)
+        for number in range(_LAYERS * bool(len(pieces))):
+            rasterize(layer, pieces, boxes, number > 0, self.draw_list.geometry, self._limits(floor))
+            floor.put(sought, np.inf)
+            sought = sought[layer.depth.take(sought) < self.depth.take(sought)]
+            if not sought.size:
+                break
+            for pixels, values in self._shaded(layer, sought, fields):
+                shader = int(self.shader_of[layer.draw.take(pixels[0])])
+                yield shader, pixels, np.broadcast_to(values[0], pixels.shape)
+            floor.put(sought, layer.depth.take(sought))
+            layer.depth.put(sought, self.depth.take(sought))
+
     def _shaded(
         self, visible: VisibilityBuffer, pixels: Array, fields: Sequence[Field | None]
     ) -> Iterator[tuple[Array, Array]]:

@@ -145,3 +145,5 @@ class SurfaceShader:
     #: Linear RGB.
     albedo: Field | None = None
     appearance: Appearance | None = None
+    #: For a veil: how much of the view it takes. That is its alpha, less what its glass lets through.
+    opacity: Field | None = None

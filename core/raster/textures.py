@@ -2,12 +2,26 @@
 
 import math
 
+import cv2
 import numpy as np
 
 from ...kernels.raster import sampling
 from ...kernels.raster.noise import gradient_noise
 from ..common.color import Array
 from .shading_points import Field, ShadingPoints, cross, unit
+
+#: A mask is taken to be 0 or 1 outside these values, which leaves room for the noise of compression.
+_MASK_RANGE = 0.012, 0.97
+#: The widest fringe of a mask: as a share of its side, and at least in texels.
+_FRINGE, _LEAST_FRINGE = 1 / 200, 4
+
+
+def is_mask(plane: Array) -> bool:
+    """Whether the values of an image are 0 or 1, but for narrow fringes between the two."""
+    is_between = (plane > _MASK_RANGE[0]) & (plane < _MASK_RANGE[1])
+    side = max(round(min(plane.shape) * _FRINGE), _LEAST_FRINGE) + 1
+    is_wide = cv2.erode(is_between.view(np.uint8), np.ones((side, side), np.uint8)).any()
+    return not is_wide and bool(np.count_nonzero(is_between) <= 2 * np.count_nonzero(plane >= _MASK_RANGE[1]))
 
 
 def image(pixels: Array, place: Array, *, extension: str, smooth: bool) -> Array:

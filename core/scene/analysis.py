@@ -11,19 +11,20 @@ from ...kernels.strokes.analysis.colors import DEEPEST, SHALLOWEST, read_render,
 from ...kernels.strokes.analysis.tensors import find_ridges
 from ...kernels.strokes.records import GBuffer
 from ..common.color import Array
-from ..common.filters import blur, coarse_blur, least_within, masked_blur, smoothstep
+from ..common.filters import blur, coarse_blur, fill_outside, least_within, masked_blur, smoothstep
 from ..errors import StyleBlitError
 from ..guides.contours import creases, nearest_silhouettes, silhouettes
 from ..guides.guides import Guides
 from ..guides.shot import measured_frames
+from ..guides.veils import FAINTEST
 from .flow import Flows, flows_of
 
-#: Fainter than this, what is behind all surfaces is not painted.
-_FAINTEST = 0.1
-#: A surface whose alpha is below this, so many pixels within its edge, is glass.
-_OPAQUE, _GLASS_INSET = 0.9, 3
-#: The blur of glass: as a share of the frame's height, and at least in pixels. It is whole between two clarities.
-_GLASS_BLUR, _LEAST_GLASS_BLUR = 1 / 180, 1.5
+#: A surface whose alpha is below this can be seen through.
+_OPAQUE = 0.99
+#: In pixels: how far the render's alpha is that of both sides of an edge, and half the widest gap in a noisy alpha.
+_SOFT_EDGE, _NOISE_GAP = 3, 3
+#: The blur of that noise: as a share of the frame's height, and at least in pixels. It is whole between two clarities.
+_NOISE_BLUR, _LEAST_NOISE_BLUR = 1 / 180, 1.5
 _CLARITIES = 0.1, 0.4
 #: How far a silhouette is looked for: as a share of the frame's height, and at least in pixels.
 _SEARCH, _LEAST_SEARCH = 1 / 20, 32
@@ -51,17 +52,33 @@ _THICKET_SIZE, _THICKET_DENSITIES, _THICKET_LOSS = 9, (0.15, 0.5), 0.35
 _RECEDED_LOSS, _NEAR_SIDE = 0.42, 4
 
 
-def _through_glass(render: Array, alpha: Array, covered: Array) -> tuple[Array, Array | None]:
-    """Return the render, and how opaque the surfaces are if any is not. Both are smoothed, as few samples hit glass."""
-    inner = least_within(covered.view(np.uint8), _GLASS_INSET) > 0
-    if not (inner & (alpha < _OPAQUE)).any():
+def _veiled(alpha: Array, covered: Array) -> Array:
+    """Return the pixels that have no surface, but something in the render other than a surface's soft edge."""
+    # Few samples hit a faint thing, so the gaps between those that do are closed.
+    gaps = np.ones((2 * _NOISE_GAP + 1,) * 2, np.uint8)
+    shown = cv2.morphologyEx(((alpha >= FAINTEST) | covered).view(np.uint8), cv2.MORPH_CLOSE, gaps)
+    is_apart = least_within((~covered).view(np.uint8), _SOFT_EDGE) & (alpha >= FAINTEST)
+    veiled: Array = (cv2.dilate(is_apart, gaps, iterations=2) & shown).view(bool) & ~covered
+    return veiled
+
+
+def _see_through(render: Array, alpha: Array, covered: Array, veiled: Array) -> tuple[Array, Array | None]:
+    """Return the render, and the opacity of its paint if any is not opaque. Both are smoothed, as they are noisy."""
+    inner = least_within(covered.view(np.uint8), _SOFT_EDGE) > 0
+    if not veiled.any() and not (inner & (alpha < _OPAQUE)).any():
         return render, None
-    sigma = max(len(render) * _GLASS_BLUR, _LEAST_GLASS_BLUR)
+    sigma = max(len(render) * _NOISE_BLUR, _LEAST_NOISE_BLUR)
+    clarity = masked_blur(1 - alpha, inner, sigma)
+    if veiled.any():
+        # A thing that is too small to have an inside goes by all its pixels.
+        weight = least_within(veiled.view(np.uint8), _SOFT_EDGE) + np.float32(1e-3) * veiled
+        clarity = np.where(veiled, masked_blur(1 - alpha, weight, sigma), clarity)
+    shown = covered | veiled
     render = render.clip(0, 1)
-    clarity = masked_blur(1 - alpha, inner, sigma) * covered
-    smooth = masked_blur(render, alpha * covered, sigma)
-    share = smoothstep(*_CLARITIES, clarity)
-    return cv2.blendLinear(smooth, render, share, 1 - share), (1 - clarity).clip(0, 1)
+    smooth = masked_blur(render, alpha * shown, sigma)
+    share = smoothstep(*_CLARITIES, clarity) * shown
+    # Strokes run over their surface's edge.
+    return cv2.blendLinear(smooth, render, share, 1 - share), fill_outside((1 - clarity).clip(0, 1), shown)
 
 
 def _inverse_depth_samples(guides: Guides) -> Array:
@@ -88,7 +105,7 @@ class SceneAnalysis:
         """`direction` is a grid of doubled angles, which replace the frame's own flow as far as their length is 1."""
         if guides.render is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
-        #: How opaque glass is, if there is any.
+        #: What the alpha of the paint is multiplied by, if anything can be seen through.
         self.opacity: Array | None = None
         #: The pixels that have anything to paint, unless all have.
         self.solid: Array | None = None
@@ -99,11 +116,10 @@ class SceneAnalysis:
         if render[..., 3].min() < 1:
             alpha = cv2.extractChannel(render, 3).clip(0, 1)
             covered = guides.alpha >= 0.5
-            render, self.opacity = _through_glass(render, alpha, covered)
-            # Beside a surface, the render's alpha is only that of its soft edge.
-            veil = least_within(np.maximum(alpha, covered), 2)
-            self._coverage = np.maximum(veil * (veil > _FAINTEST), covered)
-            self.solid = self._coverage > 0
+            veiled = _veiled(alpha, covered)
+            render, self.opacity = _see_through(render, alpha, covered, veiled)
+            self.solid = covered | veiled
+            self._coverage = self.solid.astype(np.float32)
         self._render = np.ascontiguousarray(render)
         inverse_depth, region = surfaces_of(guides, regions, region_count)
         search = min(max(round(guides.shape[0] * _SEARCH), _LEAST_SEARCH), FARTHEST)

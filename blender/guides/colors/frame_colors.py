@@ -75,6 +75,8 @@ def add_colors(
     if wants_surface_colors(scratch.scene, needs):
         # The rasteriser tells for each pixel what it shows, but may not have drawn what it looked through.
         is_clear = enlarge_mask(_clear_cells(scratch, first, pixels, in_doubt=colors is None), guides.shape)
+        for veil in guides.veils:
+            is_clear |= enlarge_mask(veil.share > 0, guides.shape)
         colors = colors._replace(is_clear=colors.is_clear | is_clear) if colors else SurfaceColors.unread(is_clear)
         picture = yield from _put_together(scratch, needs, first, colors, guides)
     elif picture.shape[:2] != guides.shape and not needs.color_pixels:

@@ -75,7 +75,7 @@ def add_holed_sheet(radius, height=0.0):
 
 @pytest.fixture
 def blind_to_holes(monkeypatch):
-    monkeypatch.setattr(materials, "_alpha", lambda _: constant(1))
+    monkeypatch.setattr(materials, "_alpha", lambda _, **options: constant(1))
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -102,8 +102,8 @@ def test_a_faint_sheet_that_is_taken_for_solid_is_caught_against_the_sky(yard, r
     bpy.data.objects.remove(bpy.data.objects["Plane"])
     nodes_of(add_plane(2))[0].inputs["Alpha"].default_value = 0.3
     guides, renders = automatic(yard, route)
-    # Cycles' one sample stops on the sheet by chance, so its guides have specks there.
-    assert FALLBACK in renders and guides.alpha[52:92, 76:116].mean() < 0.1
+    assert FALLBACK in renders and not guides.alpha[52:92, 76:116].any()
+    np.testing.assert_allclose(guides.veils[0].share[56:88, 80:112], 0.3, atol=1e-3)
 
 
 @pytest.mark.parametrize("route", BY_CYCLES)
@@ -230,7 +230,10 @@ HARMLESS = [
 @pytest.mark.parametrize("build", HARMLESS)
 def test_a_frame_that_is_drawn_rightly_takes_one_render(yard, route, build):
     build(yard)
-    assert len(automatic(yard, route)[1]) == 1
+    guides, renders = automatic(yard, route)
+    # Where there may be veils, their light and that of the solid surfaces are rendered apart from that one.
+    lights = 1 + len(guides.veils) if route == "light" and build in (soft_alpha, holdout_and_glass) else 0
+    assert len(renders) == 1 + lights
 
 
 def test_eevee_confirms_a_frame_with_holes_by_itself(yard):

@@ -1,0 +1,126 @@
+"""Telling from its nodes whether a material may be a veil. One that is opaque, or has only holes, is none.
+
+The answer is the same at every frame, since whatever has keys or drivers counts as any value.
+"""
+
+import enum
+from typing import Any
+
+import bpy
+from bpy.types import Material
+
+from ..host import compat
+from ..host.scene_data import Engine
+from ..meshes.glass import GLASS
+from ..meshes.nodes import NodeRef
+from ..meshes.pixels import ImagePixels
+from ..meshes.shapes import UnsupportedError
+from ..staging.stand_ins import is_only_fog
+
+#: The Math operations that give whole numbers, and those that do for whole numbers.
+_ROUNDING = {"LESS_THAN", "GREATER_THAN", "COMPARE", "ROUND", "FLOOR", "CEIL", "TRUNC", "SIGN"}
+_EXACT = {"ADD", "SUBTRACT", "MULTIPLY", "MULTIPLY_ADD", "MINIMUM", "MAXIMUM", "ABSOLUTE"}
+#: The nodes that give 0 or 1 wherever all their inputs are 0 or 1.
+_COMBINING = {"INVERT", "RGBTOBW", "MAP_RANGE", "CLAMP", "SEPARATE_COLOR"}
+
+
+class _Clearness(enum.IntEnum):
+    OPAQUE = 0
+    CUT_OUT = 1
+    VEIL = 2
+
+
+def is_animated(socket: Any) -> bool:
+    """Whether keys, drivers or strips may set a socket's own value."""
+    tree = socket.id_data
+    animation = tree.animation_data
+    if animation is None:
+        return False
+    path = socket.path_from_id("default_value")
+    curves = [*compat.fcurves(tree), *animation.drivers]
+    return bool(animation.nla_tracks) or any(curve.data_path == path for curve in curves)
+
+
+def _channels(socket: Any) -> list[float]:
+    value = socket.default_value
+    return [value] if isinstance(value, int | float) else list(value[:3])
+
+
+def _is_black_or_white(channels: list[float]) -> bool:
+    return max(channels) <= 0 or min(channels) >= 1
+
+
+def is_always(socket: Any, value: float) -> bool:
+    """Whether an input has no link, and one value throughout the film."""
+    return not socket.is_linked and not is_animated(socket) and set(_channels(socket)) == {value}
+
+
+class _Finder:
+    """Follows a material's links."""
+
+    def __init__(self, pixels: ImagePixels) -> None:
+        self._pixels = pixels
+
+    def _is_binary(self, ref: NodeRef, socket: Any) -> bool:
+        """Whether an input is 0 or 1 everywhere, but for the fringe of a cut-out."""
+        source, found = ref.source(socket)
+        if source is None or source.node.type in ("VALUE", "RGB"):
+            return not is_animated(found) and _is_black_or_white(_channels(found))
+        node = source.node
+        if node.type == "TEX_IMAGE":
+            return node.image is None or self._pixels.is_cut_out(node.image, found.identifier, node.interpolation)
+        if node.type == "TEX_CHECKER":
+            return found.type == "VALUE" or all(self._is_binary(source, each) for each in node.inputs[1:3])
+        if node.type == "VALTORGB":
+            ramp = node.color_ramp
+            stops = [stop.color[:3] if found.type == "RGBA" else stop.color[3:] for stop in ramp.elements]
+            is_stepped = ramp.interpolation == "CONSTANT" or self._is_binary(source, node.inputs[0])
+            return is_stepped and all(map(_is_black_or_white, stops))
+        if node.type == "MATH" and node.operation in _ROUNDING:
+            return True
+        if node.type in _COMBINING or (node.type == "MATH" and node.operation in _EXACT):
+            return all(self._is_binary(source, each) for each in node.inputs if each.enabled)
+        return found.identifier == "Backfacing" or (node.type == "LIGHT_PATH" and found.identifier.startswith("Is "))
+
+    def _is_zero(self, ref: NodeRef, socket: Any) -> bool:
+        source, found = ref.source(socket)
+        return source is None and is_always(found, 0)
+
+    def clearness(self, ref: NodeRef, socket: Any) -> _Clearness:
+        """Return the most that can be said of a shader input."""
+        source = ref.source(socket)[0]
+        if source is None:
+            return _Clearness.OPAQUE
+        node = source.node
+        is_principled = node.type == "BSDF_PRINCIPLED"
+        if node.type in GLASS or (is_principled and not self._is_zero(source, node.inputs["Transmission Weight"])):
+            return _Clearness.VEIL
+        if is_principled and not is_always(node.inputs["Alpha"], 1):
+            return self._by_degree(source, node.inputs["Alpha"])
+        if node.type == "BSDF_TRANSPARENT":
+            return self._by_degree(source, node.inputs["Color"])
+        if node.type not in ("MIX_SHADER", "ADD_SHADER"):
+            return _Clearness.OPAQUE
+        clearest = max(self.clearness(source, each) for each in node.inputs[-2:])
+        if node.type == "MIX_SHADER" and clearest == _Clearness.CUT_OUT:
+            return self._by_degree(source, node.inputs[0])
+        return clearest
+
+    def _by_degree(self, ref: NodeRef, socket: Any) -> _Clearness:
+        return _Clearness.CUT_OUT if self._is_binary(ref, socket) else _Clearness.VEIL
+
+
+def _may_be_veil(material: Material, engine: Engine, finder: _Finder) -> bool:
+    output = engine.output_of(material)
+    if output is None or is_only_fog(material, engine):
+        return False
+    try:
+        return finder.clearness(NodeRef(output), output.inputs["Surface"]) == _Clearness.VEIL
+    except UnsupportedError:
+        return True  # which costs time, but is never wrong
+
+
+def veil_materials(engine: Engine, pixels: ImagePixels) -> list[Material]:
+    """Return the materials in use that may be veils."""
+    finder = _Finder(pixels)
+    return [material for material in bpy.data.materials if material.users and _may_be_veil(material, engine, finder)]

@@ -1,0 +1,312 @@
+"""Making veils solid or clear for the length of a Cycles render.
+
+A ray passes a veil by chance, so one sample a pixel would show noise. Here each material gets nodes that work out its
+opacity. For the camera's rays its shaders become solid, and one last Mix Shader hides them by that opacity.
+All other rays see the material as it is, but for glass, which lets light through.
+"""
+
+import contextlib
+import functools
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Material, NodeSocket
+
+from ...core.guides.guides import Guides, Veil
+from ...core.guides.veils import FAINTEST, SOLID
+from ..host import compat
+from ..host.scene_data import Engine, nodes_in
+from ..meshes.glass import GLASS, clarity
+from ..staging.stand_ins import Builder, is_only_fog
+from .finding import is_always, is_animated
+
+#: A socket that gives a number, or the number itself.
+Number = NodeSocket | float
+
+#: The alpha from which a cut-out is solid.
+_HALF = 0.5
+#: Of the light that a face of glass lets through, the share that is not scattered out of its shadow.
+_UNSCATTERED = 0.92
+
+
+def _feeding(socket: Any) -> Any:
+    """Return the output that is linked to an input, or None."""
+    return next((link.from_socket for link in socket.links if link.is_valid and not link.is_muted), None)
+
+
+def _by_identifier(sockets: Any, identifier: str) -> Any:
+    return next(socket for socket in sockets if socket.identifier == identifier)
+
+
+class _Tree:
+    """The changes to one material's nodes, or to one group's. Closing the stack undoes them."""
+
+    def __init__(self, tree: Any, owner: Any, stack: contextlib.ExitStack, groups: dict[Any, "_Tree"]) -> None:
+        """`owner` is the material or the group itself. All trees of a render share the `groups` that they meet."""
+        self.add = Builder(tree, stack)
+        self._tree = tree
+        self._owner = owner
+        self._stack = stack
+        self._groups = groups
+        #: By node and output.
+        self._opacities: dict[tuple[str, str], Number] = {}
+        #: For a group: by a shader socket's identifier, that of the socket which carries its opacity.
+        self._inlets: dict[str, str] = {}
+        self._outlets: dict[str, str] = {}
+        #: The changes of links, which wait until all opacities have been read from the links as they are.
+        self.edits: list[Callable[[], None]] = []
+
+    @functools.cached_property
+    def rays(self) -> Any:
+        """The outputs of a Light Path node."""
+        return self.add.node("LightPath").outputs
+
+    @functools.cached_property
+    def _panel(self) -> Any:
+        """A panel after all of a group's sockets. Keys go by a socket's number, so none may move."""
+        panel = self._tree.interface.new_panel(".StyleBlit")
+        self._stack.callback(self._tree.interface.remove, panel)
+        return panel
+
+    def _new_socket(self, side: str) -> str:
+        interface = self._tree.interface
+        socket = interface.new_socket("Opacity", in_out=side, socket_type="NodeSocketFloat", parent=self._panel)
+        self._stack.callback(interface.remove, socket)
+        return str(socket.identifier)
+
+    def _feed(self, socket: Any, value: Number) -> None:
+        """Give a value to an input of ours."""
+        if isinstance(value, NodeSocket):
+            self._tree.links.new(value, socket)
+        else:
+            socket.default_value = value
+
+    def relink(self, socket: Any, output: NodeSocket) -> None:
+        """Link one of our outputs to an input of the user's."""
+        for link in socket.links:
+            self._stack.callback(self._link_again, link.from_socket, socket, is_muted=link.is_muted)
+        self._tree.links.new(output, socket)
+
+    def _link_again(self, output: NodeSocket, socket: NodeSocket, *, is_muted: bool) -> None:
+        self._tree.links.new(output, socket).is_muted = is_muted
+
+    def _value(self, socket: Any) -> NodeSocket:
+        """Return an output that gives what an input gets."""
+        linked = _feeding(socket)
+        if linked is not None:
+            return linked  # type: ignore[no-any-return]
+        is_color = socket.type == "RGBA"
+        twin: Any = self.add("RGB" if is_color else "Value")
+        twin.default_value = socket.default_value
+        if is_animated(socket):
+            # The file's own value may be that of another frame.
+            curves = twin.driver_add("default_value")
+            self._stack.callback(twin.driver_remove, "default_value")
+            path = ("" if self._owner == self._tree else "node_tree.") + socket.path_from_id("default_value")
+            for curve in curves if is_color else [curves]:
+                curve.driver.type = "SUM"
+                target = curve.driver.variables.new().targets[0]
+                target.id_type = self._owner.id_type
+                target.id = self._owner
+                target.data_path = f"{path}[{curve.array_index}]" if is_color else path
+        return twin  # type: ignore[no-any-return]
+
+    def _mean(self, socket: Any) -> NodeSocket:
+        """Return an input's number, or the mean of its colour."""
+        value = self._value(socket)
+        return self.add("VectorMath", value, (1 / 3,) * 3, operation="DOT_PRODUCT") if socket.type == "RGBA" else value
+
+    def _saturated(self, socket: Any) -> NodeSocket:
+        return self.add("Clamp", self._value(socket))
+
+    def _divert(self, output: Any, share: NodeSocket, shader: NodeSocket) -> None:
+        """Have all that takes a shader take a share of another."""
+
+        def edit() -> None:
+            takers = [link.to_socket for link in output.links if not link.is_muted]
+            mixed = self.add("MixShader", share, output, shader)
+            for socket in takers:
+                self.relink(socket, mixed)
+
+        self.edits.append(edit)
+
+    def _of_glass(self, node: Any) -> NodeSocket:
+        add = self.add
+        passed = clarity(add.math, lambda name: self._mean(node.inputs[name]), node)
+        is_light = add.math("MAXIMUM", self.rays["Is Shadow Ray"], self.rays["Is Diffuse Ray"])
+        let_through = add.math("MULTIPLY", passed, add.math("MULTIPLY", is_light, _UNSCATTERED))
+        self._divert(node.outputs[0], let_through, add("BsdfTransparent"))
+        return add.math("SUBTRACT", 1, passed)
+
+    def _of_principled(self, node: Any) -> Number:
+        opacity: Number = 1.0 if is_always(node.inputs["Transmission Weight"], 0) else self._of_glass(node)
+        if is_always(node.inputs["Alpha"], 1):
+            return opacity
+        alpha = self._saturated(node.inputs["Alpha"])
+        solid = self.add.math("MAXIMUM", alpha, self.rays["Is Camera Ray"])
+        self.edits.append(lambda: self.relink(node.inputs["Alpha"], solid))
+        return self.add.math("MULTIPLY", alpha, opacity)
+
+    def _of_transparent(self, node: Any) -> Number:
+        color = node.inputs["Color"]
+        self._divert(node.outputs[0], self.rays["Is Camera Ray"], self.add("BsdfDiffuse", self._value(color)))
+        return self.add.math("SUBTRACT", 1, self._mean(color))
+
+    def _of_mix(self, node: Any) -> Number:
+        add = self.add
+        first = self.opacity(node.inputs[1])
+        second = self.opacity(node.inputs[2])
+        if first == second:
+            return first
+        share = self._saturated(node.inputs[0])
+        # Made solid, it is all the shader that is not the transparent one.
+        for socket, operation in ((node.inputs[1], "ADD"), (node.inputs[2], "SUBTRACT")):
+            shader = _feeding(socket)
+            if shader is not None and shader.node.type == "BSDF_TRANSPARENT":
+                solid = add.math(operation, share, self.rays["Is Camera Ray"])
+                self.edits.append(functools.partial(self.relink, node.inputs[0], solid))
+                break
+        return add.math("MULTIPLY_ADD", share, add.math("SUBTRACT", second, first), first)
+
+    def _outlet(self, identifier: str) -> str | None:
+        """Return the output of this group that has the opacity of one of its shaders, or None if that is opaque."""
+        exits = [node for node in self._tree.nodes if node.type == "GROUP_OUTPUT" and node.is_active_output]
+        if identifier not in self._outlets and exits:
+            opacity = self.opacity(_by_identifier(exits[0].inputs, identifier))
+            if opacity != 1:
+                self._outlets[identifier] = self._new_socket("OUTPUT")
+                self._feed(_by_identifier(exits[0].inputs, self._outlets[identifier]), opacity)
+        return self._outlets.get(identifier)
+
+    def _of_group(self, node: Any, identifier: str) -> Number:
+        if node.node_tree not in self._groups:
+            self._groups[node.node_tree] = _Tree(node.node_tree, node.node_tree, self._stack, self._groups)
+        group = self._groups[node.node_tree]
+        outlet = group._outlet(identifier)
+        if outlet is None:
+            return 1.0
+        for shader, inlet in list(group._inlets.items()):
+            opacity = self.opacity(_by_identifier(node.inputs, shader))
+            self._feed(_by_identifier(node.inputs, inlet), opacity)
+        return _by_identifier(node.outputs, outlet)  # type: ignore[no-any-return]
+
+    def _of_output(self, node: Any, output: Any) -> Number:
+        identifier = output.identifier
+        if node.type == "REROUTE":
+            return self.opacity(node.inputs[0])
+        if node.mute:
+            bypassed = [link.from_socket for link in node.internal_links if link.to_socket == output]
+            return self.opacity(bypassed[0]) if bypassed else 1.0
+        if node.type == "GROUP_INPUT" and self._owner == self._tree:
+            if identifier not in self._inlets:
+                self._inlets[identifier] = self._new_socket("INPUT")
+            return _by_identifier(node.outputs, self._inlets[identifier])  # type: ignore[no-any-return]
+        if getattr(node, "node_tree", None) is not None:
+            return self._of_group(node, identifier)
+        if node.type == "ADD_SHADER":
+            return self.add.math("SUBTRACT", self.add.math("ADD", *map(self.opacity, node.inputs)), 1)
+        readers: dict[str, Callable[[Any], Number]] = {
+            "BSDF_PRINCIPLED": self._of_principled,
+            "BSDF_TRANSPARENT": self._of_transparent,
+            "MIX_SHADER": self._of_mix,
+            **dict.fromkeys(GLASS, self._of_glass),
+        }
+        return readers[node.type](node) if node.type in readers else 1.0
+
+    def opacity(self, socket: Any) -> Number:
+        """Return the opacity of the shader that an input gets, and note the edits that make it solid."""
+        output = _feeding(socket)
+        if output is None or output.type != "SHADER":
+            return 1.0
+        key = output.node.name, output.identifier
+        if key not in self._opacities:
+            self._opacities[key] = self._of_output(output.node, output)
+        return self._opacities[key]
+
+
+def _groups_in(material: Material) -> set[Any]:
+    """Return the groups that give a material shaders."""
+    nodes: Iterator[Any] = nodes_in(compat.nodes_in_use(material))
+    return {
+        node.node_tree
+        for node in nodes
+        if node.type == "GROUP" and any(socket.type == "SHADER" for socket in node.outputs)
+    }
+
+
+def _with_sharers(veils: Collection[Material], engine: Engine) -> list[Material]:
+    """Return the veils, and the materials whose holes would close since they share a group with one of these."""
+    groups = {
+        material: _groups_in(material)
+        for material in bpy.data.materials
+        if material.users and engine.output_of(material) and not is_only_fog(material, engine)
+    }
+    found = list(veils)
+    for material in found:
+        found += [other for other in groups if other not in found and groups[other] & groups[material]]
+    return found
+
+
+def _hidden_below(tree: _Tree, surface: NodeSocket, opacity: Number, least: float) -> NodeSocket:
+    is_faint = tree.add.math("LESS_THAN", opacity, least)
+    return tree.add.clear(tree.add.math("MULTIPLY", is_faint, tree.rays["Is Camera Ray"]), surface)
+
+
+@contextlib.contextmanager
+def _rewired(
+    veils: Collection[Material], engine: Engine, shader_for: Callable[[Material, _Tree, NodeSocket, Number], NodeSocket]
+) -> Iterator[None]:
+    """Give each veil the shader that a function makes of its tree, its solid surface and its opacity."""
+    with contextlib.ExitStack() as stack:
+        groups: dict[Any, _Tree] = {}
+        read = []
+        for material in _with_sharers(veils, engine):
+            tree = _Tree(material.node_tree, material, stack, groups)
+            socket = engine.output_of(material).inputs["Surface"]
+            read.append((material, tree, socket, tree.opacity(socket)))
+        for tree in (*groups.values(), *(each[1] for each in read)):
+            for edit in tree.edits:
+                edit()
+        for material, tree, socket, opacity in read:
+            if opacity == 1:
+                continue
+            if material in veils:
+                tree.relink(socket, shader_for(material, tree, _feeding(socket), opacity))
+            else:
+                tree.relink(socket, _hidden_below(tree, _feeding(socket), opacity, _HALF))
+        yield
+
+
+def showing(
+    shown: Collection[str], veils: Collection[Material], engine: Engine
+) -> contextlib.AbstractContextManager[None]:
+    """For a block, have the camera see the veils of some names as solid, and all others only where they are."""
+
+    def shader_for(material: Material, tree: _Tree, surface: NodeSocket, opacity: Number) -> NodeSocket:
+        return _hidden_below(tree, surface, opacity, FAINTEST if material.name in shown else SOLID)
+
+    return _rewired(veils, engine, shader_for)
+
+
+def showing_only(shown: Veil | None, guides: Guides, engine: Engine) -> contextlib.AbstractContextManager[None]:
+    """For a block, have the camera see what some guides do, or else what one of their veils does."""
+    names = {name for veil in guides.veils for name in veil.materials}
+    if not names:
+        return contextlib.nullcontext()
+    veils = [material for material in bpy.data.materials if material.name in names]
+    return showing(shown.materials if shown else (), veils, engine)
+
+
+def weighing(veils: Collection[Material], engine: Engine) -> contextlib.AbstractContextManager[None]:
+    """For a block, have one sample of Cryptomatte give the exact share of each veil in a pixel.
+
+    They scatter no light, so a ray can only go on through them. Their solid parts are holdouts, which it leaves out.
+    """
+
+    def shader_for(_: Material, tree: _Tree, _surface: NodeSocket, opacity: Number) -> NodeSocket:
+        add = tree.add
+        dimming = add("MixShader", opacity, add("BsdfTransparent"))
+        return add("MixShader", add.math("LESS_THAN", opacity, SOLID), add("Holdout"), dimming)
+
+    return _rewired(veils, engine, shader_for)
