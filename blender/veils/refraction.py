@@ -18,6 +18,7 @@ from ..host import compat
 from ..host.scene_data import nodes_in
 from ..meshes.glass import GLASS
 from ..meshes.shapes import mesh_instances, shape_of
+from ..meshes.tracking import Tracking
 
 #: From this index of refraction on, glass bends rays in full.
 _DENSE = 1.3
@@ -90,7 +91,7 @@ def glass_in(depsgraph: Depsgraph, veils: Set[str]) -> dict[tuple[str, str], Gla
             for number, slot in enumerate(obj.material_slots)
             if slot.material and densities.get(slot.material.name)
         }
-        shape = None if set(keys.values()) <= found.keys() else shape_of(obj)
+        shape = None if set(keys.values()) <= found.keys() else shape_of(obj, (), Tracking())
         if shape is None:
             continue
         positions = shape.positions @ np.array(instance.matrix_world)[:3, :3].T
