@@ -39,6 +39,8 @@ _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
+#: What is seen through glass is taken to reflect this share of the light on it.
+_USUAL_ALBEDO = 0.5
 #: The most materials whose shares of one pixel are told apart.
 _MOST_MATERIALS = 6
 
@@ -107,7 +109,7 @@ def _brightness(passes: Passes, covered: Array, full: float, toon: Array | bool 
     falling = passes["diffuse_direct"] + passes["diffuse_indirect"]
     seen = np.maximum(luma(passes["combined"]) - glow, 0)
     matte = luma(falling) + np.maximum(seen - luma(falling * diffuse), 0)
-    mirrored = seen / np.maximum(luma(passes["glossy_color"] + passes["transmission_color"]), 0.2)
+    mirrored = seen / np.maximum(luma(passes["glossy_color"] + _USUAL_ALBEDO * passes["transmission_color"]), 0.2)
     light = np.where(luma(diffuse) > 1e-3, matte, mirrored)
     light = np.where(toon, luma(falling), light)
     glow = np.where(toon, np.float32(0), glow)

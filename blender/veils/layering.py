@@ -24,10 +24,6 @@ class FoundVeils(NamedTuple):
     glass: Mapping[tuple[str, str], Glass]
 
 
-def _has_transparent_glass(scene: Scene) -> bool:
-    return scene.render.film_transparent and scene.render.engine == "CYCLES" and scene.cycles.film_transparent_glass
-
-
 def with_veils(scene: Scene, found: FoundVeils, draw: Callable[[Set[str]], Job[Drawn]]) -> Job[Drawn]:
     """Return the solid surfaces' guides with their veils. `draw` gives those in which some materials are solid too."""
     solid, id_names = yield from draw(set())
@@ -40,10 +36,7 @@ def with_veils(scene: Scene, found: FoundVeils, draw: Callable[[Set[str]], Job[D
         share = np.minimum(own_share, 1)
         glass = {number: found.glass[pair] for number, pair in names.items() if pair in found.glass}
         if glass:
-            layers = extra_layers(guides, solid, glass)
-            if _has_transparent_glass(scene):
-                layers *= solid.alpha
-            taken = left * (1 - (1 - share) ** layers)
+            taken = left * (1 - (1 - share) ** extra_layers(scene, guides, solid, glass))
             share += taken
             left -= taken
         veils.append(Veil(guides, share, frozenset(materials)))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.types import Depsgraph, Material
+from bpy.types import Depsgraph, Material, Scene
 
 from ...core.common.color import Array
 from ...core.common.filters import blur, smoothstep
@@ -43,11 +43,13 @@ _GLINTS = 1.8, 4
 class Glass(NamedTuple):
     """One object's glass of one material."""
 
-    #: From 0 to 1: how much the material refracts, and how much the shape makes a lens of it.
+    #: From 0 to 1: how much it is glass at all, and how much its shape makes a lens of it.
     density: float
     lens: float
     #: In the world, that of a ball which is as thick.
     radius: float
+    #: If not, it is a sheet that only mixes a reflection with transparency.
+    refracts: bool
 
 
 def _densities(material: Material) -> Iterator[float]:
@@ -59,6 +61,14 @@ def _densities(material: Material) -> Iterator[float]:
             index = node.inputs["IOR"]
             bending = 1 if index.is_linked else min(abs(index.default_value - 1) / (_DENSE - 1), 1)
             yield bending * (1 if weight is None or weight.is_linked else min(weight.default_value, 1))
+
+
+def _reflects(material: Material) -> bool:
+    """Whether a material has a Glossy shader, and no other beside transparency."""
+    kinds = {
+        node.type for node in nodes_in(compat.nodes_in_use(material)) if node.outputs and node.outputs[0].is_linked
+    }
+    return {kind for kind in kinds if kind.startswith("BSDF")} == {"BSDF_GLOSSY", "BSDF_TRANSPARENT"}
 
 
 def _lens_of(corners: Array) -> tuple[float, float]:
@@ -78,18 +88,16 @@ def _lens_of(corners: Array) -> tuple[float, float]:
 
 def glass_in(depsgraph: Depsgraph, veils: Set[str]) -> dict[tuple[str, str], Glass]:
     """Return the glass among some materials, by the names of object and material. One instance stands for all."""
-    densities = {
-        block.name: max(_densities(block), default=0)
-        for block in (depsgraph.ids if veils else ())
-        if isinstance(block, Material) and block.name in veils
-    }
+    materials = [each for each in (depsgraph.ids if veils else ()) if isinstance(each, Material) and each.name in veils]
+    densities = {material.name: max(_densities(material), default=0) for material in materials}
+    glassy = {material.name for material in materials if densities[material.name] or _reflects(material)}
     found: dict[tuple[str, str], Glass] = {}
-    for instance in mesh_instances(depsgraph) if any(densities.values()) else ():
+    for instance in mesh_instances(depsgraph) if glassy else ():
         obj = instance.object
         keys = {
             number: (obj.original.name, slot.material.name)
             for number, slot in enumerate(obj.material_slots)
-            if slot.material and densities.get(slot.material.name)
+            if slot.material and slot.material.name in glassy
         }
         shape = None if set(keys.values()) <= found.keys() else shape_of(obj, (), Tracking())
         if shape is None:
@@ -97,18 +105,24 @@ def glass_in(depsgraph: Depsgraph, veils: Set[str]) -> dict[tuple[str, str], Gla
         positions = shape.positions @ np.array(instance.matrix_world)[:3, :3].T
         for number, key in keys.items():
             triangles = shape.vertices[slice(*shape.slots.get(number, (0, 0)))]
-            found[key] = Glass(densities[key[1]], *(_lens_of(positions[triangles]) if len(triangles) else (0, 0)))
+            lens, radius = _lens_of(positions[triangles]) if len(triangles) else (0, 0)
+            density = densities[key[1]]
+            found[key] = Glass(density, lens, radius, True) if density else Glass(1 - lens, 0, radius, False)
     return found
 
 
-def extra_layers(veil: Guides, solid: Guides, glass: Mapping[int, Glass]) -> Array:
+def extra_layers(scene: Scene, veil: Guides, solid: Guides, glass: Mapping[int, Glass]) -> Array:
     """Return how many more times each pixel of a veil takes its share of the view, given the glass by its ids."""
     assert veil.ids is not None
     ids = np.array(sorted(glass), np.int32)
     table = np.array([glass[number] for number in ids.tolist()], np.float32)
     rows = np.searchsorted(ids, veil.ids).clip(max=len(ids) - 1)
-    density, lens, radius = (column.take(rows) for column in table.T)
+    density, lens, radius, refracts = (column.take(rows) for column in table.T)
     density *= ids.take(rows) == veil.ids
+    if scene.render.film_transparent:
+        # Before nothing, paint would add to an alpha that is to be the render's. Only refraction makes that opaque.
+        has_transparent_glass = scene.render.engine == "CYCLES" and scene.cycles.film_transparent_glass
+        density *= np.maximum(solid.alpha, refracts * (not has_transparent_glass))
 
     gap = (distances(solid) - distances(veil)).clip(0, _LOST[1] * radius)
     layers = _LENS * lens * smoothstep(*_LOST, gap / np.maximum(radius, np.float32(1e-12)))

@@ -10,6 +10,14 @@ from .memory import remembered
 BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
 
 
+def dithered(share: Array, block: int) -> Array:
+    """Return 0 or 1 for each square block of some side, so that their mean follows a share."""
+    rows, columns = (np.arange(side) // block for side in share.shape)
+    middles = (np.minimum(each * block + block // 2, len(each) - 1) for each in (rows, columns))
+    chosen: Array = share[np.ix_(*middles)] > BAYER[np.ix_(rows % len(BAYER), columns % len(BAYER))]
+    return chosen.astype(np.float32)
+
+
 def smooth_noise(shape: tuple[int, ...], cells: float, seed: int) -> Array:
     """Return noise of about unit deviation with `cells` bumps from top to bottom, at any resolution."""
     rows, columns = max(round(cells), 2), max(round(cells * shape[1] / shape[0]), 2)

@@ -11,9 +11,8 @@ import numpy as np
 
 from ..common.color import Array, to_linear_premultiplied
 from ..common.filters import blur, least_within, masked_blur, nearest_inside, smoothstep
-from ..common.noise import BAYER
+from ..common.noise import dithered
 from ..finish.layers import mixed_layers
-from ..finish.pixel_art import block_centres
 from ..guides.guides import Guides, Veil
 from .brushing import blend, brushed, marks_of
 
@@ -109,13 +108,6 @@ def _spread(veils: Sequence[Veil]) -> list[Array]:
     return [inside + outside * left for inside, outside in zip(own, beside, strict=True)]
 
 
-def _dithered(share: Array, block: int) -> Array:
-    """Return a share that is 0 or 1 in each block of pixel art."""
-    shares = block_centres(share, block)
-    chosen = shares > BAYER[np.ix_(np.arange(shares.shape[0]) % 4, np.arange(shares.shape[1]) % 4)]
-    return chosen.repeat(block, axis=0).repeat(block, axis=1)[: len(share), : share.shape[1]].astype(np.float32)
-
-
 class Dissolve:
     """A painted frame of solid surfaces, into which the frames of its veils are mixed in their order."""
 
@@ -130,7 +122,7 @@ class Dissolve:
         later = sum(self._shares[number + 1 :], np.float32(0))
         share = (self._shares[number] / np.maximum(1 - later, np.float32(1e-6))).clip(0, 1)
         if self._block:
-            share = _dithered(share, self._block)
+            share = dithered(share, self._block)
         else:
             share = brushed(share, -marks_of(paint, self._diameter), _BRUSHING)
         blend(frame, paint, share)

@@ -6,6 +6,9 @@ from ..common.color import Array, to_linear_premultiplied
 from ..plan.method import Underpainting
 from ..settings import PAINT_LAYERS
 
+#: Paint that lacks less alpha than this is opaque.
+_CLEAR = 1e-3
+
 
 def _less(picture: Array, under: Array, alpha: Array) -> Array:
     """Return the layer of some alpha that gives a picture when it is laid over another."""
@@ -38,5 +41,9 @@ def mixed_layers(picture: Array, first: dict[str, Array], second: dict[str, Arra
     pairs = zip(parts(first), parts(second), strict=True)
     base, unlined, outline, paper = (one + (other - one) * share[..., None] for one, other in pairs)
     strokes = np.where(share[..., None] > 0.5, second[PAINT_LAYERS[-1]], first[PAINT_LAYERS[-1]])
-    layers = base, _less(unlined, paper, base[..., 3]) - base, _less(picture, unlined, outline[..., 3]), paper
+    # Where nothing opaque is under the lines, their alpha is what the picture's has gained.
+    clear = 1 - unlined[..., 3]
+    gained = (picture[..., 3] - unlined[..., 3]) / np.maximum(clear, _CLEAR)
+    ink = np.where(clear > _CLEAR, gained, outline[..., 3])
+    layers = base, _less(unlined, paper, base[..., 3]) - base, _less(picture, unlined, ink), paper
     return dict(zip(PAINT_LAYERS, (*layers, strokes), strict=True))

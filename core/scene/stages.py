@@ -85,7 +85,7 @@ def paint(context: PaintContext, batches: Batches | None = None, frame: Array | 
     batches = _planned(renderer, frame) if batches is None else batches
     renderer.paint(batches, frame)
     if context.analysis.opacity is not None:
-        frame[..., 3] *= context.analysis.opacity
+        frame[..., 3] *= renderer.alpha_for(context.analysis.opacity)
     if "outline" in batches:
         _paint_outline(context, batches, frame)
     for batch in batches.values():

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...common.color import Array
-from ...common.noise import BAYER
+from ...common.noise import BAYER, dithered
 from ...guides.contours import silhouettes
 from ...guides.shot import FOR_PALETTE
 from ...media.techniques import PixelBlocks
@@ -126,3 +126,6 @@ class PixelRenderer(Renderer[PixelBlocks]):
             rgb = to_rgb((palette / _WEIGHTS)[None])[0]
             blocks[shown] = np.column_stack([rgb, np.ones(len(rgb))])[chosen]
         frame[...] = blocks.repeat(size, axis=0).repeat(size, axis=1)[:height, :width]
+
+    def alpha_for(self, opacity: Array) -> Array:
+        return dithered(opacity, block_size(self.context.style, self.context.settings, len(opacity)))

@@ -39,3 +39,7 @@ class Renderer(abc.ABC, Generic[Numbers]):
     @abc.abstractmethod
     def paint(self, batches: Batches, frame: Array) -> None:
         """Rasterise and finish the strokes. `frame` holds the target, and is changed to RGBA."""
+
+    def alpha_for(self, opacity: Array) -> Array:
+        """Return what the paint's alpha is multiplied by where things can be seen through."""
+        return opacity
