@@ -24,6 +24,7 @@ from .finishing import Finishing
 from .guides.guides import Guides
 from .guides.shot import as_reference
 from .guides.veils import flattened
+from .guides.wrapping import padded_guides
 from .plan.method import Method, PlacedStrokes, Task
 from .plan.parts import AnyStyle, Part, Parts, Plan, assignment_for, block_size, plan_frame
 from .settings import Settings
@@ -90,6 +91,7 @@ class _ResolvedFrame:
 
     def _paint_other(self, guides: Guides, settings: Settings) -> Array:
         """Paint an effect, such as a shadow, as a frame of its own in the same style."""
+        guides.padding = self.guides.padding
         return frame_task(self.style, guides, settings, None, None, self.clock).run()
 
     def task(self, batches: "FrameBatches | None" = None, *, layered: bool = False) -> Task:
@@ -132,6 +134,15 @@ def reference_count(style: AnyStyle, settings: Settings, parts: Iterable[Part | 
     return count
 
 
+def _padded(style: AnyStyle, guides: Guides, settings: Settings | None) -> Guides:
+    """Return a frame's guides with margins past its join, if it wraps round."""
+    if not guides.wraps:
+        return guides
+    own = (settings or Settings()).over(style.settings.given())
+    height = guides.shape[0]
+    return padded_guides(guides, own.diameter_for(height), block_size(style, own, height))
+
+
 def _veiled_task(
     style: AnyStyle, guides: Guides, settings: Settings | None, parts: Parts | None, backdrop: Array | None,
     when: int | Clock, *, layered: bool,
@@ -161,6 +172,10 @@ def frame_task(
     when: int | Clock, *, layered: bool = False,
 ) -> Task:  # fmt: skip
     """Return the work of `stylize`, for a caller that shows its steps."""
+    if guides.wraps:
+        padded = _padded(style, guides, settings)
+        task = frame_task(style, padded, settings, parts, backdrop, when, layered=layered)
+        return replace(task, padding=padded.padding)
     if guides.veils:
         return _veiled_task(style, guides, settings, parts, backdrop, when, layered=layered)
     return _ResolvedFrame.of(style, guides, settings, parts, backdrop, when).task(layered=layered)
@@ -211,13 +226,15 @@ def plan_strokes(
     from .scene.strokes import gathered  # with SciPy
 
     check_versions()
-    guides = _followed(guides, film, frame).apart()
+    guides = _padded(style, _followed(guides, film, frame), settings).apart()
     guides.keep()
     resolved = _ResolvedFrame.of(style, guides, settings, parts, backdrop, frame)
     if not resolved.plan.spheres("scene"):
         raise StyleBlitError('Only a sphere in the scene\'s colors paints with strokes: use Settings(color="scene")')
     batches = resolved.scene_method().plan(resolved.clock)
-    return gathered(batches, resolved.plan.ids, lambda batches: resolved.task(batches).run())
+    return gathered(
+        batches, resolved.plan.ids, lambda batches: replace(resolved.task(batches), padding=guides.padding).run()
+    )
 
 
 @explained()
@@ -245,7 +262,7 @@ def stylize_layers(
     """
     task = frame_task(style, guides, settings, parts, backdrop, frame, layered=True)
     task.run()
-    return task.layers
+    return {name: task.cropped(layer) for name, layer in task.layers.items()}
 
 
 @explained()
@@ -256,9 +273,10 @@ def source_coordinates(
 
     They count pixels of that pixel's own painting; those of a sphere are scaled to the stroke size.
     """
-    sources = np.full((*guides.shape, 2), -1, np.int32)
-    for strokes in complete(frame_task(style, guides, settings, parts, None, frame).place()):
+    task = frame_task(style, guides, settings, parts, None, frame)
+    sources = np.full((*task.frame.shape[:2], 2), -1, np.int32)
+    for strokes in complete(task.place()):
         if strokes.write_sources is None:
             raise StyleBlitError("In the scene's colors strokes overlap, so a pixel has no one source")
         strokes.write_sources(sources)
-    return sources
+    return task.cropped(sources)

@@ -1,13 +1,17 @@
 """From world-space normals to the normals that each pixel's view ray sees."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Camera, Depsgraph, Object
 
 from ...core.common.color import Array
 from ...core.raster.shaded_frame import turn_to_rays
 from ..host.typed import lens_of, present
+
+#: In radians, how far a panorama's angle may be from a full turn, as where 3.14 has been typed for pi.
+_FULL_TURN_SLACK = 0.004
 
 
 def focus_distance(camera: Object, aim: Object | None = None) -> float:
@@ -19,6 +23,17 @@ def focus_distance(camera: Object, aim: Object | None = None) -> float:
     bone = target.pose.bones.get(own.focus_subtarget) if target.pose and not aim else None
     place = target.matrix_world @ bone.head if bone else target.matrix_world.translation
     return max(abs((camera.matrix_world.normalized().inverted_safe() @ place).z), 1e-6)
+
+
+def wraps_round(lens: Camera) -> bool:
+    """Whether a lens makes a panorama of one full turn, whose right edge joins its left."""
+    if lens.type != "PANO":
+        return False
+    if lens.panorama_type == "CENTRAL_CYLINDRICAL":
+        turn = lens.central_cylindrical_range_u_max - lens.central_cylindrical_range_u_min
+    else:
+        turn = lens.longitude_max - lens.longitude_min if lens.panorama_type == "EQUIRECTANGULAR" else 0
+    return math.isclose(abs(turn), math.tau, abs_tol=_FULL_TURN_SLACK)
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,7 @@ class CameraState:
     #: For the depth of field, whether or not that is on: the radius of the opening, and the distance that is sharp.
     aperture: float
     focus: float
+    wraps: bool
 
     @classmethod
     def of(cls, depsgraph: Depsgraph) -> "CameraState":
@@ -53,7 +69,8 @@ class CameraState:
         elif lens.type == "PANO":
             field = lens.fisheye_fov if "FISHEYE" in lens.panorama_type else lens.longitude_max - lens.longitude_min
             left, right = -abs(field) / 2, abs(field) / 2
-        return cls(lens.type, matrix[:3, 3], axes, (left, right, bottom, top), aperture, focus_distance(camera))
+        window = left, right, bottom, top
+        return cls(lens.type, matrix[:3, 3], axes, window, aperture, focus_distance(camera), wraps_round(lens))
 
     def defocus(self, depth: Array, covered: Array) -> Array:
         """Return `Guides.defocus`, as a thin lens has it."""

@@ -70,8 +70,9 @@ def _geometry(passes: Passes) -> Guides:
     hit = np.einsum("yxc,yxc->yx", world, world) > 1e-6
     normals = view.normals(world, passes["position"] if "position.x" in passes.channels else None)
     return Guides(
-        normals, hit, ids=pair_ids(*map(passes.hashes, _MATTES)), point_sampled=True, up=view.up(), rays=view.rays()
-    )
+        normals, hit, ids=pair_ids(*map(passes.hashes, _MATTES)), point_sampled=True, up=view.up(), rays=view.rays(),
+        wraps=view.wraps,
+    )  # fmt: skip
 
 
 def _own_materials(scratch: Scratch, passes: Passes) -> Job[tuple[Array, dict[int, str]]]:

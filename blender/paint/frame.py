@@ -90,8 +90,8 @@ def paint_inputs(
     head_start.stop()
     if progress is not None:
         progress.faceless_count += spec.is_left_unpainted(task)
-    layers = {name: spec.output(scene, layer) for name, layer in task.layers.items()}
-    return PaintResult(spec.output(scene, task.frame), layers)
+    layers = {name: spec.output(scene, task.cropped(layer)) for name, layer in task.layers.items()}
+    return PaintResult(spec.output(scene, task.cropped(task.frame)), layers)
 
 
 def specs_in_shot(

@@ -19,6 +19,7 @@ from ...core.guides.ids import run_starts
 from ...core.guides.light import shot_light
 from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
 from ...core.guides.veils import flattened
+from ...core.guides.wrapping import mend_join
 from ...core.pipeline import frame_task, reference_count
 from ...core.plan.method import Task
 from ...core.plan.parts import AnyStyle, Part
@@ -227,6 +228,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             guide_scene.close()  # it has changed the materials, which that render must not see
         guides.pivots = pivots_of(scene, self.layer_view, guides, id_names, self.tracking)
         yield from self.effects.add(scene, self.layer_view, guides, id_names, self.light_samples)
+        mend_join(guides)
         return (yield from self.with_own_render(scene, guides, id_names))
 
     def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[RenderedGuides]:

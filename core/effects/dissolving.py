@@ -17,7 +17,7 @@ from ..guides.guides import Guides, Veil
 from .brushing import blend, brushed, marks_of
 
 #: What a veil's guides take from the frame's own.
-_SHARED = ("radiance", "fog", "lines", "rays", "shot", "drifting")
+_SHARED = ("radiance", "fog", "lines", "rays", "shot", "drifting", "pivots")
 #: In pixels, the blur that takes the stairs out of a share.
 _SMOOTHING = 0.7
 #: As shares of the frame's height: how far beside a veil its rim counts, its paint in full, and its paint at all.

@@ -76,7 +76,7 @@ class _BlurredFrame:
         settings = settings.replace(diameter=broad, palette=0, unfinished=0, outline=0)
         overpaint = self._overpaint(settings, diameter, wanted)
         under = self._under and Underpainting.of(self.picture)
-        picture = Guides(render=self.picture, up=self._guides.up)
+        picture = Guides(render=self.picture, up=self._guides.up, padding=self._guides.padding)
         context = picture_context(picture, style, settings, self._clock, overpaint=overpaint, underpainting=under)
         paint = stages.paint(context)
         if self._under and under:

@@ -11,6 +11,7 @@ from ..common.noise import paper_grain
 from ..common.timing import Clock
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
+from ..guides.padding import seamless_sheet
 from ..io.images import as_rgba
 from ..plan.parts import AnyStyle, Plan
 from ..settings import Settings
@@ -64,11 +65,15 @@ def lay_on_render(frame: Array, guides: Guides, plan: Plan, *, everywhere: bool)
     lay_on_picture(frame, np.ascontiguousarray(guides.render, np.float32), guides.derived("unpainted", taken, given))
 
 
-def _cover(image: Array, height: int, width: int) -> Array:
+def _cover(image: Array, guides: Guides) -> Array:
+    """Return an image scaled and cropped to fill a frame."""
+    height = guides.shape[0]
+    width = guides.shape[1] if guides.padding is None else guides.padding.width
     scale = max(height / image.shape[0], width / image.shape[1])
     rows, columns = (max(round(size * scale), 1) for size in image.shape[:2])
     top, left = (rows - height) // 2, (columns - width) // 2
-    return resize(image, columns, rows)[top : top + height, left : left + width]
+    covering = resize(image, columns, rows)[top : top + height, left : left + width]
+    return covering if guides.padding is None else guides.padding.padded(covering)
 
 
 def _backdrop(style: AnyStyle, settings: Settings, image: Array | None) -> Array | None:
@@ -87,6 +92,8 @@ def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> 
 def _paper(guides: Guides, settings: Settings) -> Array:
     """Return the sheet's brightness. If its grain travels, it does so with the sky."""
     sheet = paper_grain(guides.shape)
+    if guides.padding is not None:
+        sheet = 1 + seamless_sheet(sheet - 1, guides.padding)
     if not settings.traveling_grain or guides.rays is None:
         return sheet
     from ..plan.anchors import Anchors
@@ -100,9 +107,10 @@ def _paper(guides: Guides, settings: Settings) -> Array:
 
 def lay_on_background(frame: Array, guides: Guides, style: AnyStyle, settings: Settings, image: Array | None) -> None:
     """Put what lies behind everything under a frame, in place."""
-    kind, shape, plain = settings.background, frame.shape[:2], np.empty((0, 0), np.float32)
+    kind = settings.background
+    plain = np.empty((0, 0), np.float32)
     if (image := _backdrop(style, settings, image)) is not None:
-        lay_on(frame, _cover(as_rgba(image, copy=False), *shape))
+        lay_on(frame, _cover(as_rgba(image, copy=False), guides))
     elif kind == "paper" and not settings.pixel_art:
         lay_on_paper(frame, _paper(guides, settings), np.array([*style.paper, 1], np.float32))
     elif kind in ("paper", "color"):

@@ -17,6 +17,7 @@ class Wobble:
     ) -> None:
         """With `moving`, the clock counts only where that is 1."""
         self._regions, self._seed, self._clock = regions, seed, clock
+        self._padding = guides.padding
         self._moving = None if moving is None else cv2.dilate(moving, np.ones((3, 3), np.uint8))
         add_up_places(sums := np.zeros((len(ids), 3), np.int64), regions)
         # Measured from the object's middle: surface coordinates change too fast at a silhouette to serve.
@@ -30,16 +31,26 @@ class Wobble:
             repaint %= max(round(self._clock.period), 1)
         return np.random.default_rng([self._seed, draw, repaint % 2**32]).standard_normal((CELLS, CELLS))
 
+    def _sampled(self, grid: Array, pixels: Array, cells: float) -> Array:
+        height, width = self._regions.shape
+        if self._padding is None:
+            return sample(grid, pixels, self._regions, self._anchors, cells / height)
+        columns = pixels % width
+
+        def noise_at(others: Array) -> Array:
+            return sample(grid, pixels - columns + others, self._regions, self._anchors, cells / height)
+
+        return self._padding.seamless(noise_at, columns)
+
     def at(self, pixels: Array, cells: float, draw: int) -> Array:
         """Return noise of about unit deviation at flat pixel indices, with `cells` bumps to the frame's height."""
         now, period = self._clock
         repaint, share = divmod(now * max(round(period), 1) / period if period else now, 1)
         turn = share * np.pi / 2
         grid = self._grid(draw, int(repaint)) * np.cos(turn) + self._grid(draw, int(repaint) + 1) * np.sin(turn)
-        places = pixels, self._regions, self._anchors, cells / len(self._regions)
-        wobble = sample(grid, *places)
+        wobble = self._sampled(grid, pixels, cells)
         if self._moving is None:
             return wobble
-        first = sample(self._grid(draw, 0), *places)
+        first = self._sampled(self._grid(draw, 0), pixels, cells)
         mixed: Array = first + (wobble - first) * self._moving.take(pixels)
         return mixed

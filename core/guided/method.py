@@ -114,7 +114,7 @@ def match_chunks(style: AnalogyStyle, portion: Portion, clock: Clock, frame: Arr
     guides, settings = portion.guides, portion.settings
     analogy = style.analogy(portion, frame)
     segment = analogy.target.segment
-    surface = None if guides.surface is None else SurfaceCoordinates(guides.surface, portion.ids[analogy.regions])
+    surface = SurfaceCoordinates.of(guides, portion.ids[analogy.regions])
     repainting = Repainting.of(guides, settings, clock)
     nnf = pool.full(segment.shape, NONE, np.int32)
     tables = [np.empty(0, CHUNK)]

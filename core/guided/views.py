@@ -144,7 +144,8 @@ class PaintedViews(GuidedStyle):
         fill = self._fill(*layers_of(portion.settings), by_surface)
         target = empty_target(portion, self._channels.of(portion.guides.extra, portion.guides.shape))
         error_limit = float(max(portion.settings.threshold, 1))
-        exact = view_positions(ViewSearch(index, atlas, fill, guides, target, error_limit), frame)
+        margin = 0 if portion.guides.padding is None else portion.guides.padding.margin
+        exact = view_positions(ViewSearch(index, atlas, fill, guides, target, error_limit, margin), frame)
         height = len(self.views[0].mask)
         rules = chunk_rules(portion, height, scale=height / portion.guides.shape[0], follow=_FOLLOW)
         analogy = positional_analogy(portion, frame, target, guides, atlas, fill, rules)

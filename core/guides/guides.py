@@ -12,6 +12,7 @@ from ..common.color import Array
 from ..errors import StyleBlitError
 from ..io.images import PathLike, as_rgba
 from ..io.pass_files import read_geometry, split_name
+from .padding import Padding
 
 Derived = TypeVar("Derived")
 
@@ -124,6 +125,8 @@ class Guides:
     radiance: Array | None = None
     #: Whether each pixel holds one sample, so that the edges of the result need anti-aliasing.
     point_sampled: bool = False
+    #: Whether the frame's right edge joins its left, as in a panorama of a full turn. The paint then goes on across.
+    wraps: bool = False
     #: Any further guides, HxW or HxWxC each, in the order of the style's own.
     extra: Sequence[Array] = ()
     #: For the ids that the painted views know by another: that id.
@@ -158,6 +161,8 @@ class Guides:
     veils: Sequence[Veil] = ()
     #: Set by a `Film`: given a spacing and random seeds, the anchors that take the place of those on the screen.
     drifting: Callable[[float, tuple[int, ...]], Array] | None = None
+    #: Set by the pipeline, once it has padded a frame that `wraps`.
+    padding: Padding | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:
@@ -208,6 +213,11 @@ class Guides:
         if name in _PASSES and "_derived" in vars(self) and isinstance(value, np.ndarray):
             value = np.require(value, _PASSES[name][1], ["C", "A", "W"])
         super().__setattr__(name, value)
+
+    def planes(self) -> dict[str, Array]:
+        """Return by name the passes that it has with a value for each pixel, but for the `extra` ones."""
+        passes = {name: getattr(self, name) for name in ("normals", "alpha", *_PASSES)}
+        return {name: values for name, values in passes.items() if values is not None}
 
     def keep(self) -> None:
         """Promise that the arrays will not change, so that painting them again may reuse what was worked out."""

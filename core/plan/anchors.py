@@ -57,6 +57,7 @@ class Anchors:
         If the last painting of these guides had the same `cache_key`, its anchors are used again.
         """
         self._seed = settings.seed
+        self._padding = guides.padding
         self._repainting = Repainting.of(guides, settings, clock)
 
         def survey() -> tuple[AnchorSampler, dict[tuple[float, int], _Found]]:
@@ -96,7 +97,8 @@ class Anchors:
     def of_grain(self) -> Array:
         """Return the anchors that carry the grain of the support. Flicker leaves them alone."""
         spacing = self._grain_spacing
-        return self._sampled(spacing, AnchorSet.GRAIN.value, _GRAIN_REACH * spacing, EVERY_ANCHOR)
+        anchors = self._sampled(spacing, AnchorSet.GRAIN.value, _GRAIN_REACH * spacing, EVERY_ANCHOR)
+        return anchors if self._padding is None else self._padding.repeated(self._padding.once(anchors), 0)
 
     def carry_grain(self, sheet: Array) -> Array:
         """Return a sheet's heights, whose mean is 0, as they travel with the picture."""

@@ -12,6 +12,7 @@ from ..common.filters import masked_blur
 from ..common.libraries import check_versions
 from ..common.timing import Clock
 from ..common.work import Work, complete
+from ..guides.padding import Padding
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ class Task:
     finisher: Callable[[Array, list[PlacedStrokes]], None] | None = None
     #: The frame in layers, if the finisher makes any.
     layers: dict[str, Array] = field(default_factory=dict)
+    #: The margins that the frame and its layers have while they are painted, if they wrap round.
+    padding: Padding | None = None
+
+    def cropped(self, picture: Array) -> Array:
+        """Return the frame, or a picture of its size, without those margins."""
+        return picture if self.padding is None else self.padding.cropped(picture)
 
     def place(self) -> Work[list[PlacedStrokes]]:
         """Have each method prepare, before any paints."""
@@ -103,4 +110,4 @@ class Task:
         placed = complete(self.place(), progress)
         self.paint(placed)
         self.finish(placed)
-        return self.frame
+        return self.cropped(self.frame)

@@ -12,6 +12,7 @@ from ...kernels.seeds.surface import surface_seeds
 from ...kernels.seeds.surface_patches import patched_surface
 from ...kernels.seeds.tiles import painted_tiles
 from ..common.color import Array
+from ..guides.guides import Guides
 
 
 class SurfaceCoordinates(NamedTuple):
@@ -19,6 +20,15 @@ class SurfaceCoordinates(NamedTuple):
 
     coordinates: Array
     names: Array
+
+    @classmethod
+    def of(cls, guides: Guides, names: Array) -> "SurfaceCoordinates | None":
+        """Return those of a frame, if it has any. In one that wraps round, the screen is a surface too."""
+        coordinates = guides.surface
+        if guides.padding is not None:
+            screen = guides.padding.cylinder(guides.shape[0])
+            coordinates = screen if coordinates is None else np.where(np.isfinite(coordinates), coordinates, screen)
+        return None if coordinates is None else cls(coordinates, names)
 
 
 #: The unfinished tiles, seeds, level and reach of one level, for the caller to claim pixels in.

@@ -20,6 +20,7 @@ from .analysis import SceneAnalysis
 from .detail_map import FINISHED, DetailMap
 from .exemplar.brush import brush_marks
 from .exemplar.palette import pull_to_palette
+from .supports import linen, paper
 
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
@@ -84,8 +85,10 @@ class PaintContext:
             return np.ones((1, self.own.shape[1]), np.float32)
         return cv2.resize(smoothstep(low, high, self.detail_map.grid[..., FINISHED]), self.own.shape[::-1])
 
-    def support(self, sheet: Array) -> Array:
-        """Return the heights of paper or linen as they lie in this frame."""
+    def support(self, paper_bumps: int | None) -> Array:
+        """Return the heights of paper with so many bumps, or else of linen, as they lie in this frame."""
+        padding = self.analysis.guides.padding
+        sheet = linen(self.own.shape, padding) if paper_bumps is None else paper(self.own.shape, paper_bumps, padding)
         return self.anchors.carry_grain(sheet) if self.settings.traveling_grain else sheet
 
     def fill_colors(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:

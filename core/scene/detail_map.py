@@ -9,6 +9,7 @@ from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from ..common.noise import smooth_noise
 from ..guides.guides import Guides
+from ..guides.padding import Padding, seamless_sheet
 from ..settings import Settings
 
 #: The grid's channels: Detail; how finished the picture is, from 1 to 0 where the last strokes end; and what the
@@ -44,25 +45,33 @@ class DetailMap(NamedTuple):
         return max(float(self.grid[..., DETAIL].max()), float(self.region_details.max()))
 
 
-def _from_middle(shape: tuple[int, int], power: float) -> Array:
-    """Return 0 in the middle of the frame and 1 at its edges, with corners that are squarer for a higher `power`."""
+def _from_middle(shape: tuple[int, int], power: float, *, wraps: bool) -> Array:
+    """Return 0 in the middle of the frame and 1 at its edges, with corners that are squarer for a higher `power`.
+
+    A frame that `wraps` has edges only at its top and its bottom.
+    """
     y, x = (np.abs((np.arange(side, dtype=np.float32) + 0.5) * 2 / side - 1) ** power for side in shape)
-    distance: Array = (x + y[:, None]) ** (1 / power)
+    distance: Array = (x * (not wraps) + y[:, None]) ** (1 / power)
     return distance
 
 
-def _in_focus(shape: tuple[int, int], focus: Array | None) -> Array:
+def _in_focus(shape: tuple[int, int], guides: Guides) -> Array:
     """Return a grid that is 1 where the picture stays fine under Focus, and 0 where it loosens."""
-    sharp = smoothstep(_LOOSE, _FINE, _from_middle(shape, 2)) if focus is None else cv2.resize(focus, shape[::-1])
-    sharp = sharp.clip(0, 1)
+    if guides.focus is None:
+        sharp = smoothstep(_LOOSE, _FINE, _from_middle(shape, 2, wraps=guides.padding is not None))
+    else:
+        sharp = cv2.resize(guides.focus, shape[::-1]).clip(0, 1)
     return np.maximum(sharp, blur(sharp, shape[0] * _FOCUS_SPREAD))
 
 
-def _finished(shape: tuple[int, int], unfinished: float, seed: int) -> Array:
+def _finished(shape: tuple[int, int], unfinished: float, seed: int, padding: Padding | None) -> Array:
     """Return the grid's `FINISHED` channel. Its margin comes in from beyond the frame, and gets rounder."""
     ragged = sum(size * smooth_noise(shape, cells, seed + at) for at, (size, cells) in enumerate(_RAGGEDNESS))
+    if padding is not None:
+        in_pixels = cv2.resize(np.asarray(ragged), (len(padding.columns()), shape[0]))
+        ragged = cv2.resize(seamless_sheet(in_pixels, padding), shape[::-1])
     margin = _MARGIN - _FIRST_STEP * min(unfinished * 4, 1) - _MARGIN_RANGE * unfinished
-    inside = margin - _from_middle(shape, 4 - 1.5 * unfinished) + ragged
+    inside = margin - _from_middle(shape, 4 - 1.5 * unfinished, wraps=padding is not None) + ragged
     return np.minimum(inside * _STEEPNESS + max(1 - 8 * unfinished, 0), 1)
 
 
@@ -75,7 +84,7 @@ def detail_map_of(region_details: Array, regions: Array, guides: Guides, setting
     shape = regions.shape[0], regions.shape[1]
     detail = region_details.take(regions)
     if settings.focus:
-        change = _in_focus(shape, guides.focus) * np.float32(_FOCUS_GAIN) - np.float32(_FOCUS_LOSS)
+        change = _in_focus(shape, guides) * np.float32(_FOCUS_GAIN) - np.float32(_FOCUS_LOSS)
         detail = detail + settings.focus * change
     if guides.detail is not None:
         raised = cv2.resize(guides.detail, shape[::-1], interpolation=cv2.INTER_AREA).clip(0, 1)
@@ -83,7 +92,7 @@ def detail_map_of(region_details: Array, regions: Array, guides: Guides, setting
     grid = np.ones((*shape, 4), np.float32)
     grid[..., DETAIL] = detail
     if settings.unfinished:
-        grid[..., FINISHED] = _finished(shape, settings.unfinished, settings.seed)
+        grid[..., FINISHED] = _finished(shape, settings.unfinished, settings.seed, guides.padding)
     sums = np.bincount(regions.ravel(), detail.ravel(), len(region_details))
     counts = np.bincount(regions.ravel(), None, len(region_details))
     return DetailMap(grid, np.where(counts, sums / np.maximum(counts, 1), region_details).astype(np.float32))

@@ -56,7 +56,21 @@ def _planned(renderer: Renderer[Any], target: Array) -> Batches:
     settings = context.settings
     if settings.outline and is_shapeless(context.analysis.guides) and renderer.takes_outline:
         batches["outline"] = plan_contours(context, techniques.Pen(settings.outline), settings.outline_color)
-    return batches
+    padding = context.analysis.guides.padding
+    if padding is None:
+        return batches
+    return {name: batch._replace(strokes=padding.once(batch.strokes)) for name, batch in batches.items()}
+
+
+def _across_the_join(context: PaintContext, batches: Batches) -> Batches:
+    """Return a frame's strokes on both sides of its join, if it wraps round."""
+    padding = context.analysis.guides.padding
+    if padding is None:
+        return batches
+    return {
+        name: batch._replace(strokes=padding.repeated(batch.strokes, batch.strokes["length"] + batch.strokes["width"]))
+        for name, batch in batches.items()
+    }
 
 
 def _paint_outline(context: PaintContext, batches: Batches, frame: Array) -> None:
@@ -82,7 +96,7 @@ def paint(context: PaintContext, batches: Batches | None = None, frame: Array | 
     frame = pool.empty((*context.own.shape, 4), np.float32) if frame is None else frame
     # The frame holds the target until it is finished, which spares memory of its size.
     renderer = _started(context, frame)
-    batches = _planned(renderer, frame) if batches is None else batches
+    batches = _across_the_join(context, _planned(renderer, frame) if batches is None else batches)
     renderer.paint(batches, frame)
     if context.analysis.opacity is not None:
         frame[..., 3] *= renderer.alpha_for(context.analysis.opacity)

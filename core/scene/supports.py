@@ -1,11 +1,14 @@
 """Paper and linen, as heights with a mean of 0 and a standard deviation of 1."""
 
+import math
+
 import numpy as np
 
 from ..common.color import Array
 from ..common.filters import blur
 from ..common.memory import remembered
 from ..common.noise import smooth_noise
+from ..guides.padding import Padding, seamless_sheet
 
 #: In pixels, the least blur of the paper's fibres.
 _FINEST = 0.4
@@ -34,18 +37,21 @@ def _felt(shape: tuple[int, ...], bumps: int) -> Array:
 
 
 @remembered(5)
-def paper(shape: tuple[int, ...], bumps: int) -> Array:
+def paper(shape: tuple[int, ...], bumps: int, padding: Padding | None = None) -> Array:
     """Return pressed paper with about this many bumps to the frame's height."""
-    return _felt(shape, bumps)
+    return seamless_sheet(_felt(shape, bumps), padding)
 
 
 @remembered(1)
-def linen(shape: tuple[int, ...]) -> Array:
+def linen(shape: tuple[int, ...], padding: Padding | None = None) -> Array:
     """Return a plain weave of uneven threads."""
     y, x = np.indices(shape, np.float32, sparse=True)
     pitch = np.float32(np.pi / max(shape[0] / _THREADS, _THINNEST))
-    warp = np.sin(x * pitch + _WANDER * smooth_noise(shape, _WANDER_CELLS, 0))
-    weft = np.sin(y * pitch + _WANDER * smooth_noise(shape, _WANDER_CELLS, 1))
+    if padding is not None:
+        # A whole number of pairs of threads goes round.
+        pitch = np.float32(max(round(padding.width * pitch / math.tau), 1) * math.tau / padding.width)
+    warp = np.sin(x * pitch + _WANDER * seamless_sheet(smooth_noise(shape, _WANDER_CELLS, 0), padding))
+    weft = np.sin(y * pitch + _WANDER * seamless_sheet(smooth_noise(shape, _WANDER_CELLS, 1), padding))
     over = _CROSSING * warp * weft
     threads = np.maximum(np.abs(warp) * (1 + over), np.abs(weft) * (1 - over))
-    return _standardised(_standardised(threads) + _FUZZ * _felt(shape, _FUZZ_BUMPS))
+    return _standardised(_standardised(threads) + _FUZZ * seamless_sheet(_felt(shape, _FUZZ_BUMPS), padding))

@@ -107,7 +107,7 @@ class SphereMethod:
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan, settings = self.guides, self.plan, self.settings
-        surface = None if guides.surface is None else SurfaceCoordinates(guides.surface, plan.ids)
+        surface = SurfaceCoordinates.of(guides, plan.ids)
         pages = Pages.of(plan, guides.shape[0], gliding=surface is not None)
         source = build_atlas(pages, steady=surface is not None or settings.flicker > 0 or clock.now != 0)
         normals = lit_normals(guides, plan.regions, pages, settings)

@@ -49,6 +49,7 @@ class ViewSearch(NamedTuple):
     guides: UvGuides
     target: TargetGuides
     error_limit: float  # a view does not count where its extra guides differ by this
+    margin: int  # the columns that have been added to each side of a frame that wraps round
 
 
 class _Match(NamedTuple):
@@ -66,6 +67,13 @@ class _Match(NamedTuple):
 def _smoothstep(low: float, high: float, value: float) -> float:
     share = min(max((value - low) / (high - low), 0.0), 1.0)
     return share * share * (3 - 2 * share)
+
+
+@helper
+def _unpadded(search: ViewSearch, x: int) -> tuple[int, int]:
+    """Return a column and the frame's width, without its margins."""
+    width = search.guides.regions.shape[1] - 2 * search.margin
+    return (x - search.margin) % width if search.margin else x, width
 
 
 @helper
@@ -95,7 +103,8 @@ def _find(search: ViewSearch, view: int, x: int, y: int, owner: int, jacobian: J
     """Return a pixel's best match in one view, and leave its place in `hint`."""
     views, guides = search.views, search.guides
     s, t = guides.uv[y, x, 0], guides.uv[y, x, 1]
-    own_x = views.corners[view, 0] + int((x + 0.5) * views.shapes[view, 0] / guides.regions.shape[1])
+    frame_x, frame_width = _unpadded(search, x)
+    own_x = views.corners[view, 0] + int((frame_x + 0.5) * views.shapes[view, 0] / frame_width)
     own_y = views.corners[view, 1] + int((y + 0.5) * views.shapes[view, 1] / guides.regions.shape[0])
     bottom = views.corners[view + 1, 2] if view + 1 < len(views.corners) else len(views.pixels)
     unambiguous = guides.surface.shape[2] > 0 or not views.overlapping[view, owner]
@@ -141,7 +150,7 @@ def _border_fade(search: ViewSearch, view: int, x: int, y: int, match: _Match) -
     width, height = search.views.shapes[view, 0], search.views.shapes[view, 1]
     u, v = match.u - search.views.corners[view, 0] + 0.5, match.v - search.views.corners[view, 1] + 0.5
     scale = height / len(search.guides.regions)
-    moved = abs(u - (x + 0.5) * scale) + abs(v - (y + 0.5) * scale)
+    moved = abs(u - (_unpadded(search, x)[0] + 0.5) * scale) + abs(v - (y + 0.5) * scale)
     return _smoothstep(0.0, min(0.5 * moved, _BORDER_FADE * height) + 1e-3, min(u, v, width - u, height - v))
 
 

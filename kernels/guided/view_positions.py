@@ -28,6 +28,8 @@ _WHOLE_CELL = (1 << _CELL * _CELL) - 1
 _RUN_CELLS = LANES // _CELL
 #: In pixels: how far positions may be from a plane across a cell, and from a line along a run.
 _MOST_TWIST, _MOST_BEND = 2, 0.6
+#: In pixels. Positions that are further apart lie on both sides of a panorama's join.
+_LONGEST_STEP = 128
 #: What a unit of colour counts for against such a pixel.
 _COLOR_WEIGHT = 1000
 _COARSE_NODES, _FINE_NODES, _PIXELS = _SWEEPS = range(3)
@@ -69,7 +71,8 @@ def _is_smooth(grid: _Grid, node: Value, side: Value) -> Value:
     for other in (node + side, below, below + side):
         smooth &= grid.regions[other].equals(grid.regions[node]) & grid.origins[other].equals(grid.origins[node])
     twist = _sample(grid, node) - _sample(grid, node + side) - _sample(grid, below) + _sample(grid, below + side)
-    return smooth & (_distance(twist) < _MOST_TWIST)
+    step = _sample(grid, node + side) - _sample(grid, node)
+    return smooth & (_distance(twist) < _MOST_TWIST) & (_distance(step) < _LONGEST_STEP)
 
 
 @inlined

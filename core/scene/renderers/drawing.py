@@ -22,7 +22,6 @@ from ..lab import to_lab
 from ..layers import hatching_layers
 from ..planning import plan_contours, plan_paint, plan_ribbons
 from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
-from ..supports import paper
 from .renderer import Renderer
 
 #: What the width of contours is multiplied by for the softest point, and what the hardest loses of that.
@@ -61,9 +60,6 @@ class _HatchingRenderer(Renderer[Hatched]):
         crowding = coarse_blur(analysis.edges, _CROWDING_BLUR * self.context.scale)
         return DrawingTool(self.art_map.hardness, self.art_map.dust, support, crowding, analysis.recession)
 
-    def support(self, bumps: int) -> Array:
-        return self.context.support(paper(self.context.own.shape, bumps))
-
     def plan_hatching(self, target: Array, turn: float = 0.0) -> StrokeBatch:
         layers = hatching_layers(FINER * self.context.scale)
         return plan_ribbons(self.context, "hatching", target, layers, self.art_map.textures, turn)
@@ -76,6 +72,8 @@ class _HatchingRenderer(Renderer[Hatched]):
         """Return each pixel's score in the art map, its shift of a and b, and how hard its patch is pressed."""
         width, middle_tone = support.shape[1], self.art_map.middle_tone
         below = np.tile(middle_tone, (2, -(-width // middle_tone.shape[1]), 1))[:, :width].copy()
+        padding = self.context.analysis.guides.padding
+        below = below if padding is None else padding.padded(below)
         below[..., 3] = 1
         canvas = new_canvas(self.context, colors=False)
         ground = flat_ground(self.context, support)._replace(marks=below)
@@ -112,7 +110,9 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
     @functools.cached_property
     def _tool(self) -> DrawingTool:
         is_dusty = self.art_map.dust > 0.5
-        return self.tool(self.support(self.technique.dusty_paper_bumps if is_dusty else self.technique.paper_bumps))
+        return self.tool(
+            self.context.support(self.technique.dusty_paper_bumps if is_dusty else self.technique.paper_bumps)
+        )
 
     def _lights(self, color: Array) -> tuple[Array, float]:
         """Return a grid of the lightness all around each place, and the lightness that is bare paper in the shot."""
@@ -180,7 +180,7 @@ class PencilRenderer(_HatchingRenderer[CrossedPencils]):
 
     def paint(self, batches: Batches, frame: Array) -> None:
         scale, white = self.context.scale, self.context.paper_color
-        tool = self.tool(self.support(self.technique.paper_bumps))
+        tool = self.tool(self.context.support(self.technique.paper_bumps))
         hatched = tuple(self.hatched(batches[name], frame, tool.paper) for name in ("hatching", "crossing"))
         pressure = self.pressure(batches["pressure"], frame, tool.paper)
         hues = tuple(coarse_blur(plane, _HUE_BLUR * scale) for plane in hatched[1][1:3])

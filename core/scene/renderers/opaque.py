@@ -9,7 +9,6 @@ from ...media.techniques import Opaque
 from ..batches import Batches
 from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
-from ..supports import linen, paper
 from .renderer import Renderer
 
 #: The blur of the paint's thickness: in pixels of the reference sphere, and at least in the frame's.
@@ -44,10 +43,7 @@ class OpaqueRenderer(Renderer[Opaque]):
 
     def paint(self, batches: Batches, frame: Array) -> None:
         context, technique = self.context, self.technique
-        shape = context.own.shape
-        support = context.support(
-            linen(shape) if technique.paper_bumps is None else paper(shape, technique.paper_bumps)
-        )
+        support = context.support(technique.paper_bumps)
         ground = flat_ground(context, support)._replace(grading=technique.ground_grading)
         canvas = new_canvas(context)
         fill_canvas(context, canvas, batches["paint"], frame, ground, context.brush_marks)

@@ -21,7 +21,6 @@ from ..assignments import picture_context
 from ..batches import Batches, StrokeBatch
 from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
-from ..supports import paper
 from .renderer import Renderer
 
 # Blurs, in pixels of the reference sphere.
@@ -127,7 +126,7 @@ class WashRenderer(Renderer[Washes]):
         # Working these out takes memory, so it comes before the canvas.
         edges, recession = analysis.edges, analysis.recession
         wetness = _wetness(context.style, context.medium)
-        support = context.support(paper(context.own.shape, self.technique.paper_bumps))
+        support = context.support(self.technique.paper_bumps)
         canvas = self.rasterise(batches["paint"], frame, support)
 
         grids = zip(_unevenness(canvas.marks, scale), wetness.gains, strict=True)
