@@ -24,7 +24,7 @@ from ..meshes.hashes import pair_ids
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import is_toon, needs_depth
 from ..veils.layering import FoundVeils
-from ..veils.refraction import Glass, glass_in
+from ..veils.refraction import Glass, densities_of, glass_in
 from ..veils.rewiring import weighing
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
@@ -198,9 +198,10 @@ def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeil
     """Return where the veils of some materials lie."""
     cycles = scratch.scene.cycles
     names = {material.name for material in veils}
+    densities = densities_of(veils)
     glass: dict[tuple[str, str], Glass] = {}
     with (
-        scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, names))),
+        scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, densities))),
         weighing(veils, scratch.engine),
         changed(scratch.layer, "pass_cryptomatte_depth", _MOST_MATERIALS),
         changed(cycles, "min_transparent_bounces", cycles.transparent_max_bounces),

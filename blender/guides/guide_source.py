@@ -74,10 +74,10 @@ def _veiled_guides(
         return reader.draw(light, shown)
 
     if reader is not None:
-        return (yield from with_veils(scene, reader.find_veils(), draw))
+        return (yield from with_veils(scene, reader.find_veils(), data.pixels, draw))
     with data.at_frame(scene, needs.layer_view, prepare) as scratch:
         found = yield from render_veils(scratch, veils)
-    return (yield from with_veils(scene, found, draw))
+    return (yield from with_veils(scene, found, data.pixels, draw))
 
 
 def _drawn(
@@ -120,8 +120,7 @@ def frame_guides(
         reader = None
         veils = veil_materials(Engine.of(scene), kept.pixels)
         if source == "RASTER" or (source == "AUTO" and not lacking and needs.layer_view.layer_in(scene).use_solid):
-            names = {material.name for material in veils}
-            reader = MeshReader(scene, needs, kept.pixels, names, spare=spare, lenient=source == "RASTER")
+            reader = MeshReader(scene, needs, kept.pixels, veils, spare=spare, lenient=source == "RASTER")
         is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
         if not needs.color_samples:
             return (yield from _drawn(scene, needs, reader, None, kept, veils, is_checked=is_checked, spare=spare))

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Set
 
 import numpy as np
-from bpy.types import Depsgraph, Scene
+from bpy.types import Depsgraph, Material, Scene
 
 from ...core.common.color import Array
 from ...core.guides.guides import Guides
@@ -25,7 +25,7 @@ from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import UnsupportedError
 from ..staging.scratch import Scratch
 from ..veils.layering import FoundVeils
-from ..veils.refraction import Glass, glass_in
+from ..veils.refraction import Glass, densities_of, glass_in
 from .camera import CameraState
 from .colors.first_render import wants_surface_colors
 from .cycles import add_light
@@ -69,13 +69,13 @@ class MeshReader:
     """
 
     def __init__(
-        self, scene: Scene, needs: Needs, pixels: ImagePixels, veiling: Set[str], *, spare: bool, lenient: bool
+        self, scene: Scene, needs: Needs, pixels: ImagePixels, veiling: list[Material], *, spare: bool, lenient: bool
     ) -> None:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
-            needs.tracking, appearance=wants_surface_colors(scene, needs), veils=frozenset(veiling),
+            needs.tracking, appearance=wants_surface_colors(scene, needs), veils=frozenset(each.name for each in veiling),
         )  # fmt: skip
         self._scene = scene
         self._needs = needs
@@ -88,6 +88,7 @@ class MeshReader:
         self.surface_colors: SurfaceColors | None = None
         #: The frame with no veil shown, from `find_veils` until it is drawn.
         self._solid: ShadedFrame | None = None
+        self._densities = densities_of(veiling)
         self._glass: dict[tuple[str, str], Glass] = {}
         pixels.start_frame()
 
@@ -97,7 +98,7 @@ class MeshReader:
             self.has_looked = True
             with contextlib.suppress(UnsupportedError):
                 self._seen = capture(depsgraph, self._options, self._pixels), CameraState.of(depsgraph)
-                self._glass = glass_in(depsgraph, self._options.veils)
+                self._glass = glass_in(depsgraph, self._densities)
 
     @contextlib.contextmanager
     def watching(self, scratch: Scratch) -> Iterator[None]:

@@ -3,12 +3,18 @@
 from collections.abc import Callable, Mapping, Set
 from typing import NamedTuple
 
+import bpy
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Material, Object, Scene
 
 from ...core.guides.guides import Guides, Veil
 from ...core.guides.veils import Coverage, stacked
 from ..host.jobs import Job
+from ..host.scene_data import Engine
+from ..meshes.materials import opacity_of
+from ..meshes.nodes import ShaderContext
+from ..meshes.pixels import ImagePixels
+from ..meshes.shapes import UnsupportedError
 from .refraction import Glass, extra_layers
 
 #: Guides, and for each of their ids the names of its object and material.
@@ -24,10 +30,47 @@ class FoundVeils(NamedTuple):
     glass: Mapping[tuple[str, str], Glass]
 
 
-def with_veils(scene: Scene, found: FoundVeils, draw: Callable[[Set[str]], Job[Drawn]]) -> Job[Drawn]:
+def _opacity_of(material: Material, scene: Scene, pixels: ImagePixels) -> float | None:
+    """Return a material's opacity, or None unless it is known to be the same everywhere."""
+    try:
+        opacity = opacity_of(material, ShaderContext(pixels, lenient=True), Engine.of(scene))
+    except UnsupportedError:
+        return None
+    return None if callable(opacity) else round(opacity.item(), 3)
+
+
+def _root_of(obj: Object) -> Object:
+    return obj if obj.parent is None else _root_of(obj.parent)
+
+
+def _things(scene: Scene, found: FoundVeils, pixels: ImagePixels) -> list[dict[str, Coverage]]:
+    """Return the coverages, with those of one thing that fades as a whole together. It is then painted as one.
+
+    Its materials are equally opaque, and are those of the same objects or of their children.
+    """
+    roots: dict[Material, set[Object]] = {}
+    for obj in bpy.data.objects if len(found.coverages) > 1 else ():
+        for slot in obj.material_slots:
+            if slot.material and slot.material.name in found.coverages:
+                roots.setdefault(slot.material, set()).add(_root_of(obj))
+    glass = {name for _, name in found.glass}
+    keys = {
+        material.name: (frozenset(owners), _opacity_of(material, scene, pixels))
+        for material, owners in roots.items()
+        if material.name not in glass
+    }
+    things: dict[object, dict[str, Coverage]] = {}
+    for name in sorted(found.coverages):
+        things.setdefault(keys.get(name, name), {})[name] = found.coverages[name]
+    return list(things.values())
+
+
+def with_veils(
+    scene: Scene, found: FoundVeils, pixels: ImagePixels, draw: Callable[[Set[str]], Job[Drawn]]
+) -> Job[Drawn]:
     """Return the solid surfaces' guides with their veils. `draw` gives those in which some materials are solid too."""
     solid, id_names = yield from draw(set())
-    stack = stacked(found.coverages, solid.shape)
+    stack = stacked(_things(scene, found, pixels), solid.shape)
     left = (1 - sum((share for _, share in stack), np.float32(0))).clip(0)
     veils = []
     for materials, own_share in stack:

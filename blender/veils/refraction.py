@@ -3,7 +3,7 @@
 The guides look straight through glass, which is right only as far as it bends no ray.
 """
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,18 +86,21 @@ def _lens_of(corners: Array) -> tuple[float, float]:
     return float(smoothstep(*_FULLNESS, fullness) * smoothstep(*_FLATNESS, facets @ facets)), float(radius)
 
 
-def glass_in(depsgraph: Depsgraph, veils: Set[str]) -> dict[tuple[str, str], Glass]:
-    """Return the glass among some materials, by the names of object and material. One instance stands for all."""
-    materials = [each for each in (depsgraph.ids if veils else ()) if isinstance(each, Material) and each.name in veils]
-    densities = {material.name: max(_densities(material), default=0) for material in materials}
-    glassy = {material.name for material in materials if densities[material.name] or _reflects(material)}
+def densities_of(veils: Iterable[Material]) -> dict[str, float]:
+    """Return by name how much those materials refract that are glass. It is 0 for a mere reflecting sheet."""
+    densities = {material: max(_densities(material), default=0) for material in veils}
+    return {material.name: density for material, density in densities.items() if density or _reflects(material)}
+
+
+def glass_in(depsgraph: Depsgraph, densities: Mapping[str, float]) -> dict[tuple[str, str], Glass]:
+    """Return the glass of some materials, by the names of object and material. One instance stands for all."""
     found: dict[tuple[str, str], Glass] = {}
-    for instance in mesh_instances(depsgraph) if glassy else ():
+    for instance in mesh_instances(depsgraph) if densities else ():
         obj = instance.object
         keys = {
             number: (obj.original.name, slot.material.name)
             for number, slot in enumerate(obj.material_slots)
-            if slot.material and slot.material.name in glassy
+            if slot.material and slot.material.name in densities
         }
         shape = None if set(keys.values()) <= found.keys() else shape_of(obj, (), Tracking())
         if shape is None:

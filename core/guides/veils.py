@@ -1,6 +1,6 @@
 """Surfaces that can be seen through. The guides show the first solid surface, and each `Veil` what lies before it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -26,23 +26,25 @@ class Coverage(NamedTuple):
     shares: Array
 
 
-def stacked(coverages: Mapping[str, Coverage], shape: tuple[int, int]) -> list[tuple[set[str], Array]]:
-    """Sort materials into a few veils, so that those of one do not overlap. Return the names and the share of each.
+def stacked(things: Iterable[Mapping[str, Coverage]], shape: tuple[int, int]) -> list[tuple[set[str], Array]]:
+    """Sort things into a few veils, so that those of one do not overlap. Return the materials and the share of each.
 
-    Where too many overlap, the faintest join another's veil. They keep their share, but not their own strokes.
+    A thing is the coverages of its materials, by name. Where too many overlap, the faintest join another's veil.
+    They keep their share, but not their own strokes.
     """
     veils: list[tuple[set[str], Array]] = []
-    for name in sorted(coverages, key=lambda name: -coverages[name].shares.sum()):
-        pixels, shares = coverages[name]
-        if not pixels.size:
+    for thing in sorted(things, key=lambda thing: -sum(shares.sum() for _, shares in thing.values())):
+        seen = {name: coverage for name, coverage in thing.items() if coverage.pixels.size}
+        if not seen:
             continue
-        overlaps = [float((plane.take(pixels) * shares).sum()) for _, plane in veils]
+        overlaps = [sum(plane.take(pixels) @ shares for pixels, shares in seen.values()) for _, plane in veils]
         if all(overlaps) and len(veils) < _MOST_VEILS:
             veils.append((set(), np.zeros(shape, np.float32)))
             overlaps.append(0)
         names, plane = veils[np.argmin(overlaps)]
-        names.add(name)
-        plane.ravel()[pixels] += shares
+        names.update(seen)
+        for pixels, shares in seen.values():
+            plane.ravel()[pixels] += shares
     return veils
 
 

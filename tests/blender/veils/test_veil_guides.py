@@ -52,6 +52,16 @@ def test_veils_that_overlap_each_keep_their_shape_and_others_share_a_frame(floor
     assert ball.share[30, 70] == pytest.approx(0.004, abs=1e-4)
 
 
+def test_the_parts_of_a_thing_that_fades_as_a_whole_are_one_veil(floor):
+    body, hat = add_ball(), add_ball((0.5, 0, 1), 0.6)
+    hat.parent = body
+    for part in (body, hat):
+        veiling.by_alpha(part, 0.7)
+    assert len(guides_of(floor, "RASTER").veils) == 1
+    hat.parent = None
+    assert len(guides_of(floor, "RASTER").veils) == 2
+
+
 @pytest.mark.parametrize("source", SOURCES)
 def test_the_solid_part_of_a_material_is_no_veil(floor, source):
     shader, add = nodes_of(add_plane(4))

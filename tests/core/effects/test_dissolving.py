@@ -73,6 +73,6 @@ def test_where_many_veils_overlap_the_faintest_join_another_and_keep_their_share
         name: Coverage(np.arange(4), np.full(4, share))
         for name, share in zip("abcd", (0.1, 0.4, 0.05, 0.2), strict=True)
     }
-    veils = stacked(coverages, (2, 2))
+    veils = stacked([{name: each} for name, each in coverages.items()], (2, 2))
     assert [names for names, _ in veils] == [{"b"}, {"d"}, {"a", "c"}]
     np.testing.assert_allclose(sum(share for _, share in veils), 0.75)
