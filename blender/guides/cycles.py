@@ -20,7 +20,7 @@ from ...core.guides.veils import FAINTEST, Coverage
 from ..color.probes import from_working
 from ..host.jobs import Job, changed
 from ..host.typed import lens_of, present
-from ..meshes.hashes import pair_ids
+from ..meshes.hashes import cryptomatte, pair_ids
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import is_toon, needs_depth
 from ..veils.layering import FoundVeils
@@ -194,28 +194,45 @@ def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs)
         guides.uv = np.where(named[..., None], uv, guides.uv)
 
 
-def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeils]:
-    """Return where the veils of some materials lie."""
-    cycles = scratch.scene.cycles
-    names = {material.name for material in veils}
-    densities = densities_of(veils)
-    glass: dict[tuple[str, str], Glass] = {}
-    with (
-        scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, densities))),
-        weighing(veils, scratch.engine),
-        changed(scratch.layer, "pass_cryptomatte_depth", _MOST_MATERIALS),
-        changed(cycles, "min_transparent_bounces", cycles.transparent_max_bounces),
-    ):
-        passes = yield from render_passes(scratch, "Finding the veils", ["cryptomatte_material"])
+def _ranked_materials(passes: Passes) -> tuple[Array, Array, Array]:
+    """Return a flat index, a hash and a share for each material that Cryptomatte has in each pixel."""
     found = []
     # Each pass holds two ranks, as a hash and a share.
     for number, rank in itertools.product(range(_MOST_MATERIALS // 2), ("rg", "ba")):
         hashes, shares = (passes.channels[f"cryptomaterial{number:02}.{channel}"] for channel in rank)
         pixels = np.flatnonzero(shares >= FAINTEST)
         found.append((pixels, hashes.view(np.uint32).take(pixels), shares.take(pixels)))
-    pixels, keys, weights = map(np.concatenate, zip(*found, strict=True))
-    masks = {name: keys == key for key, name in passes.names("CryptoMaterial").items() if name in names}
-    return FoundVeils({name: Coverage(pixels[mask], weights[mask]) for name, mask in masks.items()}, glass)
+    pixels, hashes, shares = map(np.concatenate, zip(*found, strict=True))
+    return pixels, hashes, shares
+
+
+def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeils]:
+    """Return where the veils of some materials lie."""
+    cycles = scratch.scene.cycles
+    densities = densities_of(veils)
+    glass: dict[tuple[str, str], Glass] = {}
+    single = [material.name for material in veils if not scratch.engine.overlaps(material)]
+    counted = {name: f"styleblitfaces{number}" for number, name in enumerate(single)}
+    with contextlib.ExitStack() as stack:
+        stack.callback(scratch.clear_aovs)
+        for aov in counted.values():
+            scratch.layer.aovs.add().name = aov
+        stack.enter_context(scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, densities))))
+        stack.enter_context(weighing(veils, scratch.engine, counted))
+        stack.enter_context(changed(scratch.layer, "pass_cryptomatte_depth", _MOST_MATERIALS))
+        stack.enter_context(changed(cycles, "min_transparent_bounces", cycles.transparent_max_bounces))
+        passes = yield from render_passes(scratch, "Finding the veils", ["cryptomatte_material"])
+    pixels, hashes, shares = _ranked_materials(passes)
+    coverages = {}
+    for name in (material.name for material in veils):
+        is_own = hashes == cryptomatte(name)
+        own = shares[is_own].clip(0, 1)
+        if name in counted:
+            # Cycles shows all its faces, which are taken to be equally opaque.
+            faces = passes.channels[f"{counted[name]}.r"].take(pixels[is_own]).clip(1)
+            own = 1 - (1 - own) ** (1 / faces)
+        coverages[name] = Coverage(pixels[is_own], own)
+    return FoundVeils(coverages, glass)
 
 
 def render_guides(

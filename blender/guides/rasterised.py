@@ -75,7 +75,8 @@ class MeshReader:
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
             output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
-            needs.tracking, appearance=wants_surface_colors(scene, needs), veils=frozenset(each.name for each in veiling),
+            needs.tracking, appearance=wants_surface_colors(scene, needs),
+            veils=frozenset(each.name for each in veiling),
         )  # fmt: skip
         self._scene = scene
         self._needs = needs

@@ -50,6 +50,11 @@ class Engine(NamedTuple):
         """Whether the backs of a material's faces are left out."""
         return self.culls_all or bool(self.target == "EEVEE" and material and material.use_backface_culling)
 
+    def overlaps(self, material: Material) -> bool:
+        """Whether a material's faces show through one another where they are transparent."""
+        is_blended = self.target == "EEVEE" and material.surface_render_method == "BLENDED"
+        return material.use_transparency_overlap or not is_blended
+
     def output_of(self, material: Material) -> Any:
         """Return a material's output node, or None."""
         tree: Any = compat.nodes_in_use(material)

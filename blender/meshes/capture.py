@@ -87,7 +87,8 @@ class _Materials:
     def _read(self, material: Material | None, form: ShaderContext, color: ShaderContext) -> SurfaceShader:
         shader = shader_of(material, form, self._options.engine, bump=self._options.bump)
         if material is not None and material.name in self._options.veils:
-            shader = dataclasses.replace(shader, opacity=opacity_of(material, form, self._options.engine))
+            opacity = opacity_of(material, form, self._options.engine)
+            shader = dataclasses.replace(shader, opacity=opacity, overlaps=self._options.engine.overlaps(material))
             self.veils[material.name] = len(self.shaders)
         if self.have_albedo:
             try:

@@ -7,7 +7,7 @@ All other rays see the material as it is, but for glass, which lets light throug
 
 import contextlib
 import functools
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import bpy
@@ -298,14 +298,19 @@ def showing_only(shown: Veil | None, guides: Guides, engine: Engine) -> contextl
     return showing(shown.materials if shown else (), veils, engine)
 
 
-def weighing(veils: Collection[Material], engine: Engine) -> contextlib.AbstractContextManager[None]:
+def weighing(
+    veils: Collection[Material], engine: Engine, counted: Mapping[str, str]
+) -> contextlib.AbstractContextManager[None]:
     """For a block, have one sample of Cryptomatte give the exact share of each veil in a pixel.
 
     They scatter no light, so a ray can only go on through them. Their solid parts are holdouts, which it leaves out.
+    The faces of the materials that are `counted`, by name, each add 1 to the AOV of the name that is given.
     """
 
-    def shader_for(_: Material, tree: _Tree, _surface: NodeSocket, opacity: Number) -> NodeSocket:
+    def shader_for(material: Material, tree: _Tree, _: NodeSocket, opacity: Number) -> NodeSocket:
         add = tree.add
+        if material.name in counted:
+            add.node("OutputAOV", (1, 1, 1, 1), aov_name=counted[material.name])
         dimming = add("MixShader", opacity, add("BsdfTransparent"))
         return add("MixShader", add.math("LESS_THAN", opacity, SOLID), add("Holdout"), dimming)
 

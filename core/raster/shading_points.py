@@ -147,3 +147,5 @@ class SurfaceShader:
     appearance: Appearance | None = None
     #: For a veil: how much of the view it takes. That is its alpha, less what its glass lets through.
     opacity: Field | None = None
+    #: Whether a veil's faces show through one another. If not, only the first counts.
+    overlaps: bool = True

@@ -1,5 +1,6 @@
 """Drawing the shaders that have an opacity: as solid, as clear, or for their share of each pixel."""
 
+import collections
 import dataclasses
 from collections.abc import Collection, Sequence
 
@@ -26,9 +27,13 @@ def coverages(solid: ShadedFrame) -> dict[int, Coverage]:
     """Return by its shader's number where each veil lies before a frame that shows none of them."""
     size = solid.draws.size
     passed = np.ones(size, np.float32)
+    has_met: dict[int, Array] = collections.defaultdict(lambda: np.zeros(size, bool))
     found: dict[int, list[tuple[Array, Array]]] = {}
     for number, pixels, opacity in solid.peeled([shader.opacity for shader in solid.shaders]):
         shares = passed.take(pixels) * np.nan_to_num(opacity)
+        if not solid.shaders[number].overlaps:
+            shares[has_met[number][pixels]] = 0
+            has_met[number][pixels] = True
         passed[pixels] -= shares
         found.setdefault(number, []).append((pixels, shares))
     summed = {}

@@ -6,6 +6,10 @@ import pytest
 
 import veiling
 from scenes import add_ball, add_plane, add_sun, guides_of, snapshot
+from styleblit.blender.guides.guide_scene import GuideScene
+from styleblit.blender.guides.guide_source import frame_guides
+from styleblit.blender.guides.needs import Needs
+from styleblit.blender.host import compat, jobs
 from styleblit.blender.host.scene_data import Engine
 from styleblit.blender.meshes.pixels import ImagePixels
 from styleblit.blender.veils.finding import veil_materials
@@ -50,6 +54,31 @@ def test_veils_that_overlap_each_keep_their_shape_and_others_share_a_frame(floor
     np.testing.assert_allclose(sheet.share[MIDDLE], 0.2, atol=1e-4)
     assert ball.guides.depth[30, 40] == pytest.approx(9, abs=0.02)
     assert ball.share[30, 70] == pytest.approx(0.004, abs=1e-4)
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_without_eevees_transparency_overlap_only_the_first_face_counts(floor, source):
+    floor.render.engine = compat.EEVEE
+    veiling.by_alpha(add_ball(), 0.4)
+    material = bpy.context.object.active_material
+    material.surface_render_method, material.use_transparency_overlap = "BLENDED", False
+    np.testing.assert_allclose(total_share(guides_of(floor, source))[MIDDLE], 0.4, atol=1e-3)
+
+
+@pytest.mark.parametrize("source", ["AUTO", "CYCLES"])
+def test_a_film_that_keeps_its_scene_follows_a_keyed_fade_in_any_order(floor, source):
+    add_plane(10, (0, 0, -1))
+    add_sun(45)
+    veiling.key(veiling.add_fading_group(add_plane(2)), 1, 0)
+    shadows = {}
+    with GuideScene() as film:
+        for frame, alpha in ((4, 0.7), (1, 1), (11, 0), (9, 0.2)):
+            floor.frame_set(frame)
+            guides = jobs.run(frame_guides(floor, Needs(light_samples=4, depth=True), source, guide_scene=film))[0]
+            assert np.allclose((total_share(guides) + (guides.depth < 10.5))[MIDDLE], alpha, atol=1e-3)
+            shadows[alpha] = guides.light[25:35, 22:28].mean()
+    lights = np.array([shadows[alpha] for alpha in (0.2, 0.7)])
+    np.testing.assert_allclose((shadows[0] - lights) / (shadows[0] - shadows[1]), (0.2, 0.7), atol=0.1)
 
 
 def test_the_parts_of_a_thing_that_fades_as_a_whole_are_one_veil(floor):
