@@ -21,6 +21,7 @@ from ..color.probes import from_working
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.layer_views import LayerView
+from ..host.typed import lens_of
 from ..staging.scratch import Scratch, scratch_copy
 from ..staging.stand_ins import stand_ins
 from .needs import COARSE_PIXELS
@@ -81,7 +82,8 @@ def prepare_colors(scratch: Scratch) -> None:
     sharpen_camera(scratch)
     keep_culled_objects(scratch)
     clear_passes(scratch)
-    if render.engine.startswith("BLENDER_") and not can_draw():
+    # EEVEE and Workbench would see a panoramic camera as a plain one.
+    if render.engine.startswith("BLENDER_") and (lens_of(scratch.scene.camera).type == "PANO" or not can_draw()):
         render.engine = "CYCLES"
     if render.engine == "CYCLES":
         cycles = scratch.scene.cycles

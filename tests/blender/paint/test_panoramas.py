@@ -8,6 +8,7 @@ import pytest
 from panoramas import join_ratio
 from scenes import add_ball, add_material, add_plane, add_sun, guides_of, painted
 from styleblit import read_image
+from styleblit.blender.host import compat
 
 CYLINDRICAL = pytest.mark.skipif(bpy.app.version < (4, 3), reason="Blender has no such panorama")
 
@@ -57,7 +58,13 @@ def test_the_join_does_not_show(scene, lens, color):
     assert picture.shape == (120, 240, 4) and join_ratio(picture) < 1.6
 
 
-def test_nor_does_it_in_either_eye_of_a_render(scene, lens, tmp_path):
+def test_an_eevee_scene_has_its_colors_where_its_panorama_has_its_things(scene, lens):
+    scene.render.engine = compat.EEVEE
+    red, green, _, _ = painted()[58:66, :4].mean(axis=(0, 1))
+    assert red > 1.3 * green
+
+
+def test_the_join_does_not_show_in_either_eye_of_a_render(scene, lens, tmp_path):
     scene.render.use_multiview = lens.stereo.use_spherical_stereo = scene.styleblit.on_render = True
     scene.render.filepath = str(tmp_path / "frame")
     scene.cycles.samples = 1
