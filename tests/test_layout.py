@@ -34,11 +34,11 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "media", "settings", "common", "io", "guides styles", "raster plan film",
+        "errors", "media", "settings", "common", "io", "look guides styles", "raster plan film",
         "sphere scene guided finish", "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [
-        "host", "staging", "color", "meshes", "gpu timeline veils", "guides", "effects styles", "paint",
+        "host", "staging", "color", "meshes", "gpu timeline veils", "guides", "effects styles", "paint", "look",
         "worker example", "output preview", "window doctor", "handlers",
     ],
 }  # fmt: skip

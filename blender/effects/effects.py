@@ -84,6 +84,11 @@ class Effects:
             any(obj.type == "LIGHT" and obj.visible_camera for obj in objects),
         )
 
+    @property
+    def all_traced(self) -> bool:
+        """Whether the scene's colours have more to them than lit surfaces under a sky."""
+        return self.fog or self.lamps or bool(self.catchers)
+
     def needs_depth(self) -> bool:
         """Whether any effect goes by the guides' depth."""
         return self.grease_pencil or self.fog or self.defocus or self.motion

@@ -37,6 +37,8 @@ UNTAGGED_MOVIES = bpy.app.version < (4, 4)
 #: The engine's name, which was another from 4.2 to 4.5.
 EEVEE = "BLENDER_EEVEE" if _V5 else "BLENDER_EEVEE_NEXT"
 
+_OUTPUT_NODE = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"
+
 #: Its object types, before and from 4.3.
 GREASE_PENCIL = ("GPENCIL", "GREASEPENCIL")
 
@@ -153,6 +155,35 @@ def drop_compositor_tree(scene: Scene) -> None:
         scene.use_nodes = False
 
 
+def clear_compositor_tree(scene: Scene) -> None:
+    """Leave a copy of a scene with no compositor nodes, and the scene with all of its own."""
+    if _V5:
+        _v5(scene).compositing_node_group = None
+    elif scene.node_tree is not None:
+        scene.node_tree.nodes.clear()
+
+
+def add_mix_node(tree: NodeTree, blend_type: str, first: NodeSocket, second: NodeSocket) -> NodeSocket:
+    """Add a compositor node that blends two colours in full and keeps the first one's alpha, and return its output."""
+    node: Any = tree.nodes.new("ShaderNodeMix" if _V5 else "CompositorNodeMixRGB")
+    node.blend_type = blend_type
+    if _V5:
+        node.data_type = "RGBA"
+    factor, *colors = (socket for socket in node.inputs if socket.enabled)
+    factor.default_value = 1
+    tree.links.new(first, colors[0])
+    tree.links.new(second, colors[1])
+    output: NodeSocket = next(socket for socket in node.outputs if socket.enabled)
+    return output
+
+
+def sync_view_layers() -> None:
+    """Rebuild the lists of objects that removing any data has outdated. In a render, 5.2 may crash on an old one."""
+    for scene in bpy.data.scenes:
+        for layer in scene.view_layers:
+            _ = layer.objects.active  # reading this does it, and evaluates nothing
+
+
 def idle_switches(scene: Scene) -> list[tuple[ViewLayer, str, str, object]]:
     """Return the layers, their parts, properties and values with which a render that has begun does next to nothing."""
     layers, kept = [layer for layer in scene.view_layers if layer.use], int(NEEDS_RENDER_LAYERS)
@@ -164,16 +195,20 @@ def idle_switches(scene: Scene) -> list[tuple[ViewLayer, str, str, object]]:
     return switches
 
 
+def find_compositor_output(tree: NodeTree) -> NodeSocket | None:
+    """Return the socket whose picture is saved, or None if the tree has no output."""
+    nodes = [node for node in tree.nodes if node.bl_idname == _OUTPUT_NODE]
+    node = max(nodes, key=lambda each: (getattr(each, "is_active_output", 0), each.inputs[0].is_linked), default=None)
+    return node.inputs[0] if node else None
+
+
 def compositor_output(tree: NodeTree) -> NodeSocket:
     """Return the socket whose picture is saved, adding its node if there is none."""
-    kind = "NodeGroupOutput" if _V5 else "CompositorNodeComposite"
     if _V5 and not any(getattr(item, "in_out", "") == "OUTPUT" for item in tree.interface.items_tree):
         tree.interface.new_socket("Image", in_out="OUTPUT", socket_type="NodeSocketColor")
-    nodes = [node for node in tree.nodes if node.bl_idname == kind]
-    if not nodes:
-        nodes = [tree.nodes.new(kind)]
-        nodes[0].location = (400, 0)
-    return max(nodes, key=lambda node: (getattr(node, "is_active_output", 0), node.inputs[0].is_linked)).inputs[0]
+    if find_compositor_output(tree) is None:
+        tree.nodes.new(_OUTPUT_NODE).location = (400, 0)
+    return present(find_compositor_output(tree))
 
 
 def fcurves(block: ID) -> list[FCurve]:

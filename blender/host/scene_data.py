@@ -151,13 +151,13 @@ def nodes_in(tree: NodeTree | None) -> Iterator[Node]:
             yield from nodes_in(cast(ShaderNodeGroup, node).node_tree)
 
 
-def upstream(sockets: Iterable[NodeSocket]) -> Iterator[Node]:
-    """Yield the nodes that lead to some inputs."""
+def upstream(sockets: Iterable[NodeSocket], *, through_muted: bool = False) -> Iterator[Node]:
+    """Yield the nodes that lead to some inputs, by links that are not muted or else by any."""
     waiting = list(sockets)
     seen = set()
     while waiting:
         for link in waiting.pop().links:
-            if link.from_node.name not in seen and not link.is_muted:
+            if link.from_node.name not in seen and (through_muted or not link.is_muted):
                 seen.add(link.from_node.name)
                 waiting.extend(link.from_node.inputs)
                 yield link.from_node

@@ -49,6 +49,11 @@ def paints_over(properties: SceneGroup) -> bool:
     return properties.source in ("PORTRAIT", "NEURAL")
 
 
+def paints_footage(properties: SceneGroup) -> bool:
+    """Whether a scene's style goes over an image or a clip, and so shows nothing of the scene."""
+    return paints_over(properties) and properties.footage.source != "RENDER"
+
+
 def has_layers(properties: SceneGroup) -> bool:
     """Whether a scene's paint is also wanted in layers. Paint over a picture has none."""
     return properties.layers and not paints_over(properties)

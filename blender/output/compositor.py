@@ -12,6 +12,7 @@ from ..host.layer_views import layer_views_of
 from ..host.scene_data import nodes_in, upstream
 from ..host.stored import PAINT_LAYERS, has_layers
 from ..host.typed import present
+from ..look.look import OUTPUT, Look
 from .paint_nodes import ADDED, PaintSource, add_node, follow_layers, painting_node, provide, sources_in
 
 #: The kinds of node whose input is saved or shown, beside the output, and those that read the render.
@@ -29,7 +30,13 @@ def is_set_up(scene: Scene) -> bool:
     if tree is None or not scene.render.use_compositing:
         return False
     given = [source.outputs(tree).get("Image") for source in sources_in(tree)]
-    return painting_node(scene) is not None and any(each and each.is_linked and not each.node.mute for each in given)
+    is_linked = any(each and each.is_linked and not each.node.mute for each in given)
+    return painting_node(scene) is not None and (is_linked or (scene.styleblit.on_render and _finds_paint(scene)))
+
+
+def _finds_paint(scene: Scene) -> bool:
+    """Whether the output takes paint, if only where no node of ours can go: in a group, or after light passes."""
+    return any(layer.use for layer in scene.view_layers) and Look.of(scene, {OUTPUT: False}).finds_paint
 
 
 def _record(scene: Scene) -> dict[str, Any]:
@@ -106,7 +113,7 @@ def _render_node(tree: NodeTree, scene: Scene, layer: str, beside: Node) -> Node
     return node
 
 
-def silence(scene: Scene) -> list[str]:
+def _silence(scene: Scene) -> list[str]:
     """Mute the nodes that write or show anything beside the output, and return their names."""
     ends = [end for end in present(compat.compositor_tree(scene)).nodes if end.type in _SIDE_OUTPUTS and not end.mute]
     for end in ends:
@@ -170,12 +177,12 @@ def wire(scene: Scene, images: str) -> None:
         before["device"] = scene.render.compositor_device
         scene.render.compositor_device = "CPU"
         # Nodes that were switched off must neither change the picture nor write files.
-        before["muted"] = before.get("muted", []) + silence(scene)
+        before["muted"] = before.get("muted", []) + _silence(scene)
     else:
         for layer in [layer for layer in layers if layer not in in_picture()]:
             for name, target in list(_takers(tree, scene, layer)):
                 link(layer, name, target)
-    if not in_picture() & set(layers):
+    if not in_picture() & set(layers) and ("muted" in before or not _finds_paint(scene)):
         link(layers[0], "Image", output)
     if compat.NEEDS_RENDER_LAYERS and _layer_name(scene, ""):
         _render_node(tree, scene, "", present(painting_node(scene)))

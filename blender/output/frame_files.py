@@ -1,6 +1,5 @@
 """The files of one layer view of a frame: its picture, and its paint layers."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,8 @@ from ...core.common.color import Array, to_linear_premultiplied
 from ...core.io.exr import read_exr
 from ...core.io.folders import replacing
 from ...core.io.images import read_image, write_image
-from ...core.io.plain_exr import encode_channels
+from ...core.io.plain_exr import encode_channels, encode_frame
+from ...core.look.scene_light import Finished
 from ...core.settings import PAINT_LAYERS
 from ..paint.frame import PaintResult
 
@@ -18,7 +18,8 @@ _CHANNEL = "StyleBlit.{}.{}"
 _STROKES = PAINT_LAYERS[-1]
 
 
-def _write_layers(path: Path, painted: PaintResult) -> None:
+def write_layers(path: Path, painted: PaintResult) -> None:
+    """Write the multilayer EXR of a layer view's paint layers."""
     layers = {"Combined": to_linear_premultiplied(painted.picture), **painted.layers}
     channels = {_CHANNEL.format(_STROKES, "X"): layers.pop(_STROKES)[..., 0]}  # too many for half floats
     for name, layer in layers.items():
@@ -27,16 +28,13 @@ def _write_layers(path: Path, painted: PaintResult) -> None:
         scratch.write_bytes(encode_channels(channels))
 
 
-def write_layer_view(paths: list[Path], painted: PaintResult, depth: int, kept: Collection[Path]) -> None:
-    """Write the files that `Output.layer_view_files` names, but for those that are `kept`.
-
-    The picture comes last, since other machines take it as the sign that the frame is done.
-    """
-    picture, *layers = paths
-    if layers and layers[0] not in kept:
-        _write_layers(layers[0], painted)
-    if picture not in kept:
-        write_image(picture, painted.picture, depth=depth)
+def write_finished(path: Path, finished: Finished, depth: int) -> None:
+    """Write a picture. An EXR gets its extra light."""
+    if finished.extra_light is None or path.suffix.lower() != ".exr":
+        write_image(path, finished.picture, depth=depth)
+        return
+    with replacing(path) as scratch:
+        scratch.write_bytes(encode_frame(np.minimum(finished.linear(), np.finfo(np.float16).max)))
 
 
 def _rgba(channels: dict[str, Array], names: list[str]) -> Array:

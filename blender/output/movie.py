@@ -1,8 +1,9 @@
 """Finished frames to a film, through Blender's own encoder."""
 
 import contextlib
+import functools
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -13,25 +14,24 @@ from bpy.types import Image, Scene
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.io.folders import check_folder, prepare_folder, replacing
-from ...core.io.images import as_rgba, on_white
+from ...core.io.images import as_rgba, on_white, read_image
 from ...core.io.video.boxes import put_index_first
 from ...core.io.video.containers import is_cut_short
 from ..color import color_management
-from ..host import compat
+from ..host import compat, results
 from ..host.jobs import Job, Step, in_context
-from ..host.layer_views import LayerView, layer_views_of, painted_views
-from ..host.scene_data import shown_strips
-from ..host.stored import has_layers
-from ..paint.frame import PaintResult
+from ..host.layer_views import LayerView, painted_views
+from ..host.scene_data import painted_layer, shown_strips
 from ..staging.scratch import handling, spare_scene
 from ..staging.soundtrack import mixed_down, playing
-from . import idling
+from . import compositor, idling
 from .destination import Output
 from .filling import fill
 from .frame_files import read_layer_view
-from .image_buffers import composing
 
 _FRAME = "StyleBlit Movie"
+#: The name of the images that the compositor of a film's scene reads.
+_FILM = f"{results.RESULT} Film"
 
 
 def even(picture: Array) -> Array:
@@ -67,30 +67,52 @@ def _encode(film: Scene, path: Path, count: int, before_frame: Callable[[int], o
                 put_index_first(scratch, as_601=compat.UNTAGGED_MOVIES and render.ffmpeg.codec == "H264")
 
 
-def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
-    """Write what Ctrl+F12 would with Stylize on Render: through the compositor, and with the scene's sound."""
-    prepare_folder(path.parent)
+@contextlib.contextmanager
+def _film_scene(scene: Scene, view: str) -> Iterator[Scene]:
+    """Yield a copy of the scene whose compositor only hands on the `_FILM` images. With a `view` it renders one."""
+    groups_before = set(bpy.data.node_groups)
 
-    def results_at(frame: int) -> dict[LayerView, PaintResult]:
-        layered = has_layers(scene.styleblit)
-        return {
-            layer_view: read_layer_view(output.layer_view_files(frame, layer_view, layered=layered))
-            for layer_view in layer_views_of(scene)
-        }
+    def remove_leftovers() -> None:
+        new_groups = set(bpy.data.node_groups) - groups_before
+        bpy.data.batch_remove([*new_groups, *results.family(_FILM)])
+
+    with contextlib.ExitStack() as cleanup:
+        cleanup.callback(remove_leftovers)
+        film = cleanup.enter_context(spare_scene(scene))
+        film.render.use_multiview = film.render.use_multiview and not view
+        film.render.compositor_device = "CPU"
+        first_layer = painted_layer(film)
+        for layer in film.view_layers:
+            layer.use = layer == first_layer
+        compat.clear_compositor_tree(film)
+        film.styleblit.previous_setup = ""
+        compositor.wire(film, _FILM)
+        color_management.make_exact(film)
+        idling.idle(film)
+        yield film
+
+
+def write_film(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:
+    """Encode the finished frames as the Output properties say, with the scene's sound."""
+    prepare_folder(path.parent)
+    views = painted_views(scene)
+
+    def hand_over(frame: int, only_view: str) -> None:
+        for view in [only_view] if only_view else views:
+            label = "" if only_view else LayerView(view=view).label(scene)
+            fill(results.named(_FILM, label), read_image(output.path(frame, view)))
 
     has_file_per_view = scene.render.image_settings.views_format == "INDIVIDUAL"
-    for view in painted_views(scene) if has_file_per_view else [""]:
-        with composing(scene, view) as (film, hand_over), contextlib.ExitStack() as cleanup:
-            hand_over(results_at(frames[0]))
-            idling.idle(film)
+    for view in views if has_file_per_view else [""]:
+        with _film_scene(scene, view) as film, contextlib.ExitStack() as cleanup:
+            hand_over(frames[0], view)
             film.render.ffmpeg.use_autosplit = False
             film.render.use_sequencer = True
             if shown_strips(film):
                 sound = cleanup.enter_context(mixed_down(scene, film.frame_start, film.frame_end))
                 cleanup.enter_context(playing(film, sound))
-            yield from _encode(
-                film, output.in_view(path, view), len(frames), lambda frame: hand_over(results_at(frame))
-            )
+            before_frame = functools.partial(hand_over, only_view=view)
+            yield from _encode(film, output.in_view(path, view), len(frames), before_frame)
 
 
 def write_movies(scene: Scene, frames: Sequence[int], output: Output, path: Path) -> Job[None]:

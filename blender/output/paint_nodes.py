@@ -7,15 +7,12 @@ from bpy.types import CompositorNodeImage, Node, NodeSocket, NodeTree, Scene
 from ..host import compat, results
 from ..host.layer_views import LayerView, layer_views_of
 from ..host.scene_data import output_size
-from ..paint.stacking import LAYER_MARK
+from ..paint.stacking import GIVES_MARK, LAYER_MARK, PART_MARK, PICTURE_MARK
 
-#: On an Image node that gives a picture, and on any node that we added.
-_MARK = "styleblit"
+#: On any node that we added.
 ADDED = "styleblit_added"
-#: Which paint layer a node gives, which view's, and on a Switch View node which output of the Image nodes.
-_PART = "styleblit_part"
+#: Which view's paint a node gives.
 _VIEW = "styleblit_view"
-_GIVES = "styleblit_gives"
 _OUTPUTS = "Image", "Alpha"
 #: In the node editor's units: an Image node's width, a collapsed node's row, and from an Image node to its switch.
 _NODE_WIDTH = 220
@@ -32,7 +29,11 @@ class PaintSource(NamedTuple):
     @classmethod
     def of(cls, node: Node) -> "PaintSource | None":
         """Return the source that a node belongs to, or None if it is not one of ours."""
-        return cls(node.get(LAYER_MARK, ""), node.get(_PART, "")) if _MARK in node or LAYER_MARK in node else None
+        return (
+            cls(node.get(LAYER_MARK, ""), node.get(PART_MARK, ""))
+            if PICTURE_MARK in node or LAYER_MARK in node
+            else None
+        )
 
     def nodes(self, tree: NodeTree) -> list[Node]:
         """Return all of this source's nodes."""
@@ -54,7 +55,7 @@ class PaintSource(NamedTuple):
     def outputs(self, tree: NodeTree) -> dict[str, NodeSocket]:
         """Return this source's Image and Alpha sockets."""
         nodes = self.nodes(tree)
-        switched = {node[_GIVES]: node.outputs[0] for node in nodes if _GIVES in node}
+        switched = {node[GIVES_MARK]: node.outputs[0] for node in nodes if GIVES_MARK in node}
         return switched or {name: node.outputs[name] for node in nodes[:1] for name in _OUTPUTS}
 
 
@@ -70,14 +71,16 @@ def follow_layers(tree: NodeTree, layers: list[str]) -> None:
     gone = known - set(layers)
     new = [layer for layer in layers if layer not in known]
     for node in tree.nodes if len(gone) == 1 and new else ():
-        if node.get(_PART) and node[LAYER_MARK] in gone:
+        if node.get(PART_MARK) and node[LAYER_MARK] in gone:
             node[LAYER_MARK] = new[0]
 
 
 def painting_node(scene: Scene) -> CompositorNodeImage | None:
     """Return the first of our Image nodes that gives a picture, or None."""
     tree = compat.compositor_tree(scene)
-    return next((cast(CompositorNodeImage, node) for node in tree.nodes if _MARK in node), None) if tree else None
+    return (
+        next((cast(CompositorNodeImage, node) for node in tree.nodes if PICTURE_MARK in node), None) if tree else None
+    )
 
 
 def add_node(tree: NodeTree, kind: str, x: float, y: float) -> Node:
@@ -98,23 +101,23 @@ def _image_node(
     node = add_node(tree, "CompositorNodeImage", *place)
     node.name = node.label = results.named(results.RESULT, layer_view.label(scene, source.part))
     node[LAYER_MARK] = source.layer
-    node[_PART] = source.part
+    node[PART_MARK] = source.part
     node[_VIEW] = layer_view.view
     node.hide = bool(source.part or layer_view.view)
     node.width = _NODE_WIDTH
     if not source.part:
-        node[_MARK] = True
+        node[PICTURE_MARK] = True
     return node
 
 
 def _switch(tree: NodeTree, source: PaintSource, name: str, eyes: dict[str, Node], place: tuple[float, float]) -> None:
     """Have a Switch View node choose between one output of each eye's node."""
-    node = next((node for node in source.nodes(tree) if node.get(_GIVES) == name), None)
+    node = next((node for node in source.nodes(tree) if node.get(GIVES_MARK) == name), None)
     if node is None:
         node = add_node(tree, "CompositorNodeSwitchView", *place)
         node[LAYER_MARK] = source.layer
-        node[_PART] = source.part
-        node[_GIVES] = name
+        node[PART_MARK] = source.part
+        node[GIVES_MARK] = name
         node.label = name
         node.hide = True
     for socket in node.inputs:

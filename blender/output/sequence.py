@@ -14,12 +14,15 @@ from ...core.common.color import Array
 from ...core.common.faults import explained
 from ...core.errors import StyleBlitError
 from ...core.io.folders import prepare_folder
-from ...core.io.images import check_not_inputs, check_output, read_image, write_image
+from ...core.io.images import check_not_inputs, check_output, read_image
+from ...core.look.scene_light import Finished
 from ..guides.guide_scene import GuideScene
 from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step
 from ..host.layer_views import LayerView
 from ..host.progress import Progress
+from ..look.finishing import Finisher
+from ..look.look import OUTPUT
 from ..paint.films import Films
 from ..paint.frame import PaintResult, frame_specs_of, paint_frame, specs_in_shot
 from ..paint.frame_spec import FrameSpec
@@ -27,8 +30,7 @@ from ..styles.paintings import Overrides, Paintings
 from ..timeline.timeline import Timeline
 from . import resuming
 from .destination import Output
-from .frame_files import read_layer_view, write_layer_view
-from .image_buffers import joined
+from .frame_files import read_layer_view, write_finished, write_layers
 
 
 def begin_job(
@@ -56,7 +58,10 @@ def _paint_files(
     films: Films,
     progress: Progress,
 ) -> Job[Array | None]:
-    """Write the current frame's files, but for those that are `kept`. Return its picture, unless all are."""
+    """Write the current frame's files, but for those that are `kept`. Return its picture, unless all are.
+
+    The pictures come last, since other machines take them as the sign that the frame is done.
+    """
     frame = scene.frame_current
     painted_frame: dict[LayerView, PaintResult] = {}
     for spec in specs:
@@ -65,22 +70,30 @@ def _paint_files(
         if not kept.issuperset(paths):
             continued = yield from films.continued(scene, spec)
             painted_frame |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
-            write_layer_view(paths, painted_frame[spec.layer_view], output.depth, kept)
+            if spec.layered and paths[1] not in kept:
+                write_layers(paths[1], painted_frame[spec.layer_view])
         elif resuming.has_content(paths[0]):
             films.skip_frame(scene, spec, functools.partial(read_image, paths[0]))
         if is_joined_later and paths[0] in kept:
             painted_frame[spec.layer_view] = read_layer_view(paths)
-    pictures = [painted.picture for painted in painted_frame.values()]
-    views = dict.fromkeys(
-        layer_view.view
-        for layer_view in painted_frame
-        if layer_view.layer and output.path(frame, layer_view.view) not in kept
-    )
-    for number, view in enumerate(views):
-        guide_scene.close()  # it has changed the materials, which a render for the compositor must not see
-        pictures[number] = yield from joined(scene, painted_frame, view)
-        write_image(output.path(frame, view), pictures[number], depth=output.depth)
-    return pictures[0] if pictures else None
+    if not painted_frame:
+        return None
+
+    is_exr = output.path(frame).suffix.lower() == ".exr"
+    finisher = Finisher(scene, {OUTPUT: is_exr}, painted_frame)
+    yield from finisher.render(guide_scene)
+    for layer_view, painted in painted_frame.items():
+        [path] = output.layer_view_files(frame, layer_view, layered=False)
+        if layer_view.layer and path not in kept:
+            paint = finisher.paint_with_light(layer_view) if is_exr else Finished(painted.picture)
+            write_finished(path, paint, output.depth)
+    pictures = []
+    for view in dict.fromkeys(layer_view.view for layer_view in painted_frame):
+        if output.path(frame, view) not in kept:
+            finished = (yield from finisher.finish(view, [OUTPUT], frame))[OUTPUT]
+            write_finished(output.path(frame, view), finished, output.depth)
+            pictures.append(finished.picture)
+    return pictures[0] if pictures else next(iter(painted_frame.values())).picture
 
 
 def paint_sequence(

@@ -1,6 +1,7 @@
 """Painting one frame for the window: Stylize Frame, Blender's own render, restyling, and Before."""
 
 import contextlib
+from collections.abc import Sequence
 from typing import Any
 
 from bpy.types import Scene
@@ -12,6 +13,10 @@ from ..host.jobs import Job, Step, changed, within
 from ..host.layer_views import layer_views_of
 from ..host.scene_data import output_size
 from ..host.stored import paints_over
+from ..look.description import description_of
+from ..look.finished_nodes import Outlet
+from ..look.finishing import Finisher
+from ..look.look import OUTPUT, outlets_of
 from ..paint import last_frame
 from ..paint.drafts import DRAFT_PIXELS, at_draft_quality, scaled
 from ..paint.films import Films
@@ -24,7 +29,7 @@ from ..timeline.simulations import unbaked_simulations
 from ..timeline.timeline import Timeline, keeping_unkeyed_changes
 from ..worker.context import WorkerContext
 from ..worker.result_types import RenderResult, RestyleResult, StillResult
-from .image_buffers import buffers_of, joined, still_buffers
+from .image_buffers import pixels_of, render_buffers, still_buffers
 
 #: The share of a still's time that its draft takes.
 _DRAFT_SHARE = 0.25
@@ -32,6 +37,9 @@ _DRAFT_SHARE = 0.25
 _LARGEST_DRAFT_SCALE = 0.7
 #: Those of the animation that Blender is rendering. Each of its frames is a request of its own.
 _FILMS = Films()
+#: A still's image is shown as it is, and so has no light above white.
+_SHOWN = {OUTPUT: False}
+_NEEDS_PASSES = "Stylize Frame again for the compositor"
 
 
 def _show_draft(scene: Scene, context: WorkerContext, spec: FrameSpec[Any]) -> Job[None]:
@@ -49,6 +57,13 @@ def _show_draft(scene: Scene, context: WorkerContext, spec: FrameSpec[Any]) -> J
         context.show(to_blender(painted[draft.layer_view].picture))
 
 
+def _keep_look(scene: Scene, finisher: Finisher) -> None:
+    """Keep with the last frame what has been rendered for its look."""
+    last = _last_frame_of(scene)
+    last.look_renders = finisher.renders
+    last.look = description_of(scene)
+
+
 def paint_still(scene: Scene, context: WorkerContext) -> Job[StillResult]:
     """Paint the current frame, and keep it for restyling."""
     with keeping_unkeyed_changes():
@@ -60,13 +75,21 @@ def paint_still(scene: Scene, context: WorkerContext) -> Job[StillResult]:
             specs = yield from specs_in_shot(scene, specs, timeline, scene.frame_current)
             painting = paint_frame(scene, specs, still=True, keep=timeline, guide_scene=context.guide_scene)
             painted = yield from within(painting, _DRAFT_SHARE if context.in_worker else 0, 1)
-        buffers = yield from within(still_buffers(scene, painted), 1, 1)
+            finisher = Finisher(scene, _SHOWN, painted)
+            yield from within(finisher.render(context.guide_scene), 1, 1)
+        _keep_look(scene, finisher)
+        buffers = yield from within(still_buffers(scene, painted, finisher, scene.frame_current), 1, 1)
         is_empty = all(spec.is_empty(inputs) for spec, inputs in _last_frame_of(scene).layer_views)
         return StillResult(buffers, is_empty)
 
 
-def paint_for_render(scene: Scene, context: WorkerContext, *, is_first: bool, camera: str) -> Job[RenderResult]:
-    """Paint the frame that Blender is about to render. The worker keeps a render's first frame for restyling."""
+def paint_for_render(
+    scene: Scene, context: WorkerContext, *, is_first: bool, camera: str, replaced: Sequence[Outlet]
+) -> Job[RenderResult]:
+    """Paint the frame that Blender is about to render, and finish the pictures of the outlets that are `replaced`.
+
+    The worker keeps a render's first frame for restyling.
+    """
     keep = is_first and context.in_worker
     if is_first:
         _FILMS.clear()
@@ -88,7 +111,12 @@ def paint_for_render(scene: Scene, context: WorkerContext, *, is_first: bool, ca
             specs[number] = yield from _FILMS.continued(scene, spec)
         painting = paint_frame(scene, specs, keep=timeline if keep else None, guide_scene=context.guide_scene)
         painted = yield from within(painting, _DRAFT_SHARE if keep else 0, 1)
-    return RenderResult(buffers_of(scene, painted), keep)
+        finisher = Finisher(scene, outlets_of(scene), painted)
+        yield from within(finisher.render(context.guide_scene), 1, 1)
+    if keep:
+        _keep_look(scene, finisher)
+    buffers = yield from within(render_buffers(scene, painted, finisher, replaced), 1, 1)
+    return RenderResult(buffers, keep)
 
 
 def _last_frame_of(scene: Scene) -> LastFrame:
@@ -123,7 +151,8 @@ def restyle_last_frame(scene: Scene, *, always: bool, image_is_stale: bool) -> J
     if scene.frame_current != last.frame:
         specs = [spec.at(last.frame, last.spec.clock) for spec in specs]
     digest = "".join(spec.digest() for spec in specs)
-    if digest == shown_digest and not always:
+    look = description_of(scene)
+    if digest == shown_digest and look == last.look and not always:
         last.digest = digest
         return RestyleResult(None, last.note)
 
@@ -137,8 +166,13 @@ def restyle_last_frame(scene: Scene, *, always: bool, image_is_stale: bool) -> J
         painted = {}
         for spec, (_, inputs) in zip(specs, last.layer_views, strict=True):
             painted[spec.layer_view] = yield from paint_inputs(scene, spec, inputs, still=not spec.layer_view.layer)
-        buffers = yield from still_buffers(scene, painted)
+        finisher = Finisher(scene, _SHOWN, painted, last.look_renders)
+        if finisher.needs_render():
+            missing = MissingPasses(_NEEDS_PASSES, fatal=True)
+        else:
+            buffers = yield from still_buffers(scene, painted, finisher, last.frame)
     last.digest = digest
+    last.look = look
     last.note = missing.note
     return RestyleResult(buffers, last.note)
 
@@ -151,6 +185,8 @@ def unpainted_last_frame(scene: Scene) -> Job[Array]:
     for spec, inputs in last.layer_views:
         if spec.layer_view.view == view:
             picture = yield from spec.unpainted(scene, inputs)
-            pictures[spec.layer_view] = PaintResult(spec.output(scene, picture), {})
-    frame = yield from joined(scene, pictures, view)
-    return to_blender(frame)
+            subject = spec.subject(inputs)._replace(has_scene_colors=True)
+            pictures[spec.layer_view] = PaintResult(spec.output(scene, picture), {}, subject)
+    finisher = Finisher(scene, _SHOWN, pictures, last.look_renders)
+    finished = yield from finisher.finish(view, [OUTPUT], last.frame, brushed=False)
+    return pixels_of(finished[OUTPUT])

@@ -19,7 +19,7 @@ from ..host.stored import has_layers, paints_over
 from ..styles.paintings import Overrides, Paintings
 from ..timeline.timeline import Timeline
 from . import last_frame
-from .frame_spec import FrameSpec, Inputs
+from .frame_spec import FrameSpec, Inputs, Subject
 from .scene_spec import SceneFrameSpec
 
 Result = TypeVar("Result")
@@ -39,6 +39,7 @@ class PaintResult(NamedTuple):
     picture: Array
     #: The paint layers as `stylize_layers` gives them, if they are wanted.
     layers: dict[str, Array]
+    subject: Subject = Subject()
 
 
 def frame_spec_of(
@@ -91,7 +92,7 @@ def paint_inputs(
     if progress is not None:
         progress.faceless_count += spec.is_left_unpainted(task)
     layers = {name: spec.output(scene, task.cropped(layer)) for name, layer in task.layers.items()}
-    return PaintResult(spec.output(scene, task.cropped(task.frame)), layers)
+    return PaintResult(spec.output(scene, task.cropped(task.frame)), layers, spec.subject(inputs))
 
 
 def specs_in_shot(

@@ -37,6 +37,18 @@ class MissingPasses(NamedTuple):
     fatal: bool = False
 
 
+class Subject(NamedTuple):
+    """What is known of the scene beneath a layer view's paint, over the whole frame."""
+
+    #: `Guides.render`, if the paint has its colours.
+    render: Array | None = None
+    #: `Guides.radiance`, if that lies where the paint does.
+    radiance: Array | None = None
+    #: `Guides.alpha`, if the paint shows the surfaces but not the world.
+    coverage: Array | None = None
+    has_scene_colors: bool = True
+
+
 @dataclass(frozen=True, kw_only=True)
 class FrameSpec(UncachedGeneric, abc.ABC, Generic[Inputs]):
     """A scene's style and settings for one layer view of one frame, as plain values.
@@ -97,6 +109,10 @@ class FrameSpec(UncachedGeneric, abc.ABC, Generic[Inputs]):
     def start_film(self, film: Film, inputs: Inputs, paint: Array) -> None:
         """Start a film with this frame, as an earlier job has painted it. Only for one that `carries_strokes`."""
         raise NotImplementedError
+
+    def subject(self, inputs: Inputs) -> Subject:
+        """Return what the `inputs` tell a compositor."""
+        return Subject()
 
     def is_empty(self, inputs: Inputs) -> bool:
         """Whether the camera sees no surface."""

@@ -24,6 +24,9 @@ class LastFrame:
     references: dict[object, Any]
     #: What the artist should know about the last restyle.
     note: str = ""
+    #: The `LookRenders` of its compositor, and the description of the look that the images show.
+    look_renders: Any = None
+    look: str = ""
 
     @property
     def spec(self) -> "FrameSpec[Any]":

@@ -46,7 +46,7 @@ from ..timeline.pivots import pivots_of
 from ..timeline.shots import references
 from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
-from .frame_spec import FrameSpec, MissingPasses, clock_of, cropped, masked
+from .frame_spec import FrameSpec, MissingPasses, Subject, clock_of, cropped, masked
 from .parts import NamedParts, read_parts
 from .stacking import upper_layers
 
@@ -264,6 +264,18 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     def output(self, scene: Scene, frame: Array) -> Array:
         return masked(cropped(frame, scene.render), scene.render)
 
+    def subject(self, inputs: RenderedGuides) -> Subject:
+        guides = inputs.guides
+        has_scene_colors = self.settings.color == "scene"
+        shows_world = self.settings.background == "render" or (has_scene_colors and self.settings.background == "auto")
+        is_blurred = self.effects.defocus or self.effects.motion
+        return Subject(
+            render=guides.render if has_scene_colors and not is_blurred else None,
+            radiance=None if is_blurred else guides.radiance,
+            coverage=None if shows_world else guides.alpha,
+            has_scene_colors=has_scene_colors,
+        )
+
     def is_empty(self, inputs: RenderedGuides) -> bool:
         guides = inputs.guides
         return not (guides.alpha.any() or guides.veils) and guides.lines is None and guides.fog is None
@@ -331,7 +343,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             defocus=self.effects.defocus,
             layer_view=self.layer_view,
             color_samples=render.samples if render else 0,
-            all_traced=self.effects.fog or self.effects.lamps or bool(self.effects.catchers),
+            all_traced=self.effects.all_traced,
             bump=colors != {"scene"},
             light_pixels=self.render_pixels or Needs.light_pixels,
             color_pixels=self.render_pixels or 0,

@@ -7,6 +7,10 @@ from ..host.scene_data import upstream
 
 #: On a node that gives paint: the name of its view layer, which is empty if the scene has only one.
 LAYER_MARK = "styleblit_layer"
+#: On an Image node that gives a picture, which paint layer a node gives, and which output a Switch View node hands on.
+PICTURE_MARK = "styleblit"
+PART_MARK = "styleblit_part"
+GIVES_MARK = "styleblit_gives"
 
 
 def upper_layers(scene: Scene) -> set[str]:

@@ -12,10 +12,13 @@ from ...core.common.filters import least_within
 from ...core.guides.guides import Guides
 from ...core.io.blender_pixels import to_blender
 from ..host.jobs import Job
+from ..host.layer_views import LayerView
 from ..host.scene_data import output_size
 from ..host.typed import lens_of
+from ..look.finishing import Finisher, LookRenders
+from ..look.look import OUTPUT
 from ..paint.drafts import DRAFT_PIXELS, at_draft_quality, scaled
-from ..paint.frame import paint_inputs
+from ..paint.frame import PaintResult, paint_inputs
 from ..paint.scene_spec import RenderedGuides, SceneFrameSpec
 from ..styles.paintings import live_paintings
 from ..timeline.simulations import unbaked_simulations
@@ -124,17 +127,27 @@ def _in_shot(scene: Scene, context: WorkerContext, spec: SceneFrameSpec, *, is_d
 
 def _cached_inputs(
     scene: Scene, context: WorkerContext, spec: SceneFrameSpec, viewpoint: Viewpoint
-) -> Job[RenderedGuides]:
-    """Return a viewpoint's guides, which are rendered only if those of the last time lack a pass."""
+) -> Job[tuple[RenderedGuides, LookRenders]]:
+    """Return a viewpoint's guides, which are rendered only if those of the last time lack a pass, and its look's."""
     cache = context.render_cache
-    entry: tuple[SceneFrameSpec, RenderedGuides] | None = cache.pop(viewpoint, None)
-    if entry is None or spec.missing_passes(*entry).note:
+    entry: tuple[SceneFrameSpec, RenderedGuides, LookRenders] | None = cache.pop(viewpoint, None)
+    if entry is None or spec.missing_passes(*entry[:2]).note:
         inputs = yield from spec.gather_inputs(scene, spare=False, guide_scene=context.guide_scene)
-        entry = spec, inputs
+        entry = spec, inputs, LookRenders()
     cache[viewpoint] = entry
     for oldest in list(cache)[:-_CACHED_VIEWPOINTS]:
         del cache[oldest]
-    return entry[1]
+    return entry[1:]
+
+
+def _with_look(scene: Scene, context: WorkerContext, painted: PaintResult, renders: LookRenders) -> Job[Array]:
+    """Return the camera's picture as the compositor finishes it. That takes too long for a draft."""
+    finisher = Finisher(scene, {OUTPUT: False}, {LayerView(): painted}, renders)
+    if finisher.look.takes_paint_layers:
+        return painted.picture
+    yield from finisher.render(context.guide_scene)
+    finished = yield from finisher.finish("", [OUTPUT], scene.frame_current)
+    return finished[OUTPUT].picture
 
 
 def paint_viewpoint(
@@ -151,9 +164,13 @@ def paint_viewpoint(
     spec = at_draft_quality(spec) if is_draft else replace(spec, effects=replace(spec.effects, motion=False))
     if viewpoint.through_camera:
         spec = yield from _in_shot(scene, context, spec, is_draft=is_draft)
+    renders = LookRenders()
     if is_draft:
         inputs = yield from spec.gather_inputs(scene, spare=False, guide_scene=context.guide_scene)
     else:
-        inputs = yield from _cached_inputs(scene, context, spec, viewpoint)
+        inputs, renders = yield from _cached_inputs(scene, context, spec, viewpoint)
     painted = yield from paint_inputs(scene, spec, inputs)
-    return PreviewResult(to_blender(painted.picture)[::-1], _paint_depths(inputs.guides))
+    picture = painted.picture
+    if viewpoint.through_camera and not is_draft:
+        picture = yield from _with_look(scene, context, painted, renders)
+    return PreviewResult(to_blender(picture)[::-1], _paint_depths(inputs.guides))

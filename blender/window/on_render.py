@@ -18,6 +18,8 @@ from ..host.jobs import Job, Running, Step
 from ..host.progress import PROGRESS
 from ..host.scene_data import is_scratch, output_size, shown_strips
 from ..host.typed import present
+from ..look import finished_nodes
+from ..look.finished_nodes import Outlet
 from ..output import compositor, idling, switch
 from ..output.destination import scene_frames
 from ..paint import scene_warnings
@@ -50,6 +52,8 @@ class _RenderState:
     has_failed = False
     #: The frame that is being painted beside a window.
     job: "Running[Step, None] | None" = None
+    #: The outlets of its compositor that take finished pictures.
+    replaced: tuple[Outlet, ...] = ()
     #: For the frames that this Blender paints.
     timeline = Timeline()
     #: The `session_uid` of the scene whose sequencer is being rendered.
@@ -90,7 +94,7 @@ def _paint(scene: Scene) -> Job[None]:
     is_first = _RenderState.frame_count == 1
     scene_uid = scene.session_uid
     use_worker = _RenderState.is_threaded and (can_use_worker(scene) if is_first else _RenderState.uses_worker)
-    request = PaintForRender(is_first, _strip_camera(scene))
+    request = PaintForRender(is_first, _strip_camera(scene), _RenderState.replaced)
     context = WorkerContext(show=overlay.set_work_in_progress, timeline=_RenderState.timeline)
     result = yield from STILL_SESSION.run(scene, request, context, use_worker=use_worker, new_copy=is_first)
     _RenderState.uses_worker = STILL_SESSION.used_worker
@@ -101,6 +105,7 @@ def _paint(scene: Scene) -> Job[None]:
         scene_warnings.record(scene)
         hints.give(scene, "restyle")
     idling.idle(scene)
+    compat.sync_view_layers()
     if _RenderState.sequencer_uid is not None:
         for layer in scene.view_layers:
             layer.update()  # or 5.2 crashes as it goes on with the strip
@@ -187,6 +192,7 @@ def _fail(scene: Scene, reason: str) -> None:
         if _RenderState.is_threaded and reason:
             _pop_up_error(reason)
     idling.idle(scene)
+    compat.sync_view_layers()
 
 
 def _is_on(scene: Scene) -> bool:
@@ -207,6 +213,7 @@ def _begin(scene: Scene) -> None:
     def prepare() -> None:
         switch.upgrade(scene)
         switch.connect(scene)
+        _RenderState.replaced = switch.take_finished_pictures(scene)
         hints.give(scene, "failure")
         jobs.NOTICES.clear()
         if _RenderState.is_threaded and main_thread.is_current():
@@ -271,6 +278,8 @@ def after_job(scene: Scene) -> None:
         _RenderState.timeline.close()
         _RenderState.timeline = Timeline()
         idling.wake(scene)
+        if bpy.app.background:  # a window would composite again, and put that in the place of the render
+            finished_nodes.remove(compat.compositor_tree(scene))
         if _RenderState.is_threaded:
             jobs.WAITING.pop(_cancel, None)
             status.clear()

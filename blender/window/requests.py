@@ -8,6 +8,7 @@ from bpy.types import Scene
 
 from ..host.jobs import Job
 from ..host.typed import Color
+from ..look.finished_nodes import Outlet
 from ..output.destination import Output
 from ..worker.context import WorkerContext
 from ..worker.protocol import Request
@@ -35,11 +36,13 @@ class PaintForRender(Request[RenderResult]):
     is_first: bool
     #: The name of the camera that a sequencer strip puts in the place of the scene's, if any.
     camera: str
+    #: The outlets of the compositor that take finished pictures.
+    replaced: tuple[Outlet, ...] = ()
 
     def run(self, scene: Scene, context: WorkerContext) -> Job[RenderResult]:
         from ..output.stills import paint_for_render
 
-        return paint_for_render(scene, context, is_first=self.is_first, camera=self.camera)
+        return paint_for_render(scene, context, is_first=self.is_first, camera=self.camera, replaced=self.replaced)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import ID, Scene, bpy_struct
 
 from ..host.scene_data import layer_collections
+from ..look.description import description_of
 from ..timeline.simulations import unbaked_simulations
 
 #: The properties of `scene.styleblit` that do not concern a picture, or only stand for others.
@@ -43,7 +44,7 @@ def _names(blocks: list[ID | None]) -> list[str | None]:
 
 
 def copied_settings(scene: Scene) -> list[object]:
-    """Return the add-on's settings of a scene that reach the worker only with a new copy of the file."""
+    """Return a scene's look, and the add-on's settings that reach the worker only with a new copy of the file."""
     properties = scene.styleblit
     portrait = properties.portrait
     groups = [*properties.views, *properties.extra_guides, properties.footage, portrait, properties.neural]
@@ -60,7 +61,7 @@ def copied_settings(scene: Scene) -> list[object]:
     for view in properties.views:
         blocks += [view.image, view.regions]
     landmarks = [text and text.as_string() for text in (portrait.landmarks, portrait.subject_landmarks)]
-    return [[values_of(group) for group in groups], _names(blocks), landmarks]
+    return [[values_of(group) for group in groups], _names(blocks), landmarks, description_of(scene)]
 
 
 def part_settings() -> list[object]:

@@ -76,6 +76,11 @@ def resize(image: Array, width: int, height: int) -> Array:
     return np.clip(cv2.resize(image, (width, height), interpolation=cv2.INTER_CUBIC), 0, 1)
 
 
+def stretched_to(image: Array, size: tuple[int, int]) -> Array:
+    """Interpolate linearly to a width and height, which keeps the sum of any light."""
+    return cv2.resize(image, size)
+
+
 def smoothstep(low: float, high: float, values: Array) -> Array:
     """Ease from 0 at `low` to 1 at `high`."""
     share = np.clip((values - low) / (high - low), 0, 1)

@@ -87,11 +87,8 @@ def test_the_nodes_follow_view_layers_that_come_and_go(stacked, tmp_path):
     assert hues(rendered(stacked, tmp_path / "one.png"), 38) == [2]
     stacked.view_layers[1].use, stacked.view_layers[0].name = True, "Scenery " * 7
     frame = rendered(stacked, tmp_path / "two.png")
-    assert (
-        hues(frame, 38, 55) == [0, 2]
-        and frame[26:34, 24:36, 0].std() > 0.005
-        and len(results.family(results.LIVE)) == 2
-    )
+    assert hues(frame, 38, 55) == [0, 2] and frame[26:34, 24:36, 0].std() > 0.005
+    assert len(results.family(results.LIVE)) == 3, "the paint of each layer, and the finished picture"
 
 
 @pytest.fixture

@@ -77,6 +77,11 @@ def test_on_gives_paint_through_any_compositor_and_off_puts_all_back(scene, tmp_
     set_up(scene)
     use_painting(scene.styleblit, solid((1, 0, 0)))
     scene.view_settings.exposure, scene.render.filepath = 0.5, str(tmp_path / "out.png")
+    scene.render.engine = "CYCLES"
+    if inverts:  # the nodes are seen through the user's view, and this one leaves pure colours as they are
+        scene.view_settings.view_transform = "Standard"
+        scene.view_settings.exposure = 0
+        scene.view_settings.gamma = 1.5
     scene.render.image_settings.color_mode = "RGBA"
     scene.render.compositor_device = "GPU" if name in ("none", "switched off") else "CPU"
 
@@ -222,14 +227,16 @@ def test_what_was_edited_without_the_addon_is_kept(scene, tmp_path):
 def test_a_film_goes_where_the_output_says_through_the_compositor_with_its_sound(film, tmp_path, route):
     compat.set_file_format(film.render.image_settings, "FFMPEG")
     film.render.ffmpeg.format, film.render.ffmpeg.codec, film.render.filepath = "MPEG4", "H264", f"{tmp_path}/film.mp4"
+    film.view_settings.view_transform = "Standard"
+    film.frame_set(3)
+    last = painted()
     inverting(film)
     strips = compat.strips(film.sequence_editor_create())
     strips.new_sound("Tone", tone_file(tmp_path), 1, 1)
     film.render.fps, film.render.ffmpeg.audio_codec = 3, "AAC"
     if route == "beside an edit":
         strips.new_meta("Edit", 2, 1)
-    film.frame_set(3)
-    last, film.styleblit.on_render = painted(), route == "Ctrl+F12"
+    film.styleblit.on_render = route == "Ctrl+F12"
     before = nodes_of(film), len(bpy.data.scenes), len(bpy.data.node_groups)
     bpy.ops.render.render(animation=True) if route == "Ctrl+F12" else bpy.ops.styleblit.stylize_animation()
     # Ctrl+F11 plays this path.

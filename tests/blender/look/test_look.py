@@ -1,0 +1,313 @@
+"""A look that is made in the compositor, against Blender's own render of it and through every door."""
+
+import bpy
+import numpy as np
+import OpenEXR
+import pytest
+
+from looks import Nodes
+from scenes import add_ball, add_glow, add_plane, painted, rendered, snapshot
+from styleblit import read_image
+from styleblit.blender.host import compat, results
+from styleblit.blender.output import switch
+from styleblit.blender.styles.images import read_pixels
+from styleblit.blender.window import background_jobs
+from styleblit.core.common.color import luma, to_linear
+from videos import decoded
+
+LEVEL = 1 / 255
+LAMP_LIGHT = 54
+#: Rows and columns: within the lamp, just beside it, on the near square, and on the far ground alone.
+LAMP = np.s_[28:32, 18:22]
+HALO = np.s_[26:34, 29:33]
+NEAR = np.s_[24:36, 54:66]
+FAR = np.s_[2:14, 30:78]
+
+
+@pytest.fixture
+def night(floor, tmp_path):
+    """Under AgX: a lamp on the left and a green square on the right, above a dim blue ground that the mist hides."""
+    floor.render.engine = "CYCLES"
+    floor.cycles.samples = 2
+    floor.cycles.use_denoising = False
+    floor.render.dither_intensity = 0
+    floor.render.film_transparent = False
+    floor.frame_end = 1
+    floor.styleblit.color = "SCENE"
+    floor.styleblit.light_samples = 1
+    floor.styleblit.output = f"{tmp_path}/frames/"
+    add_glow(add_plane(20, (0, 0, -10)), (0.03, 0.04, 0.08))
+    add_glow(add_plane(2, (2, 0, 0)), (0.1, 0.4, 0.1))
+    add_glow(add_ball((-2, 0, 0), 0.6), (LAMP_LIGHT,) * 3)
+    floor.world.mist_settings.start = floor.camera.location.z + 1
+    floor.world.mist_settings.depth = 4
+    return floor
+
+
+def mean(picture, place):
+    return picture[place][..., :3].mean(axis=(0, 1))
+
+
+def title():
+    """A red bar along the bottom of the frame."""
+    rgba = np.zeros((60, 80, 4), np.float32)
+    rgba[48:56, 8:72] = 0.9, 0.1, 0.1, 1
+    return rgba
+
+
+def linear_pixels(path):
+    with OpenEXR.File(str(path)) as file:
+        return file.channels()["RGBA"].pixels.astype(np.float32)
+
+
+def hazy_with_a_title(scene):
+    nodes = Nodes(scene)
+    glowing = nodes.group(lambda inner, image: inner.bloom(image), nodes.haze(nodes.render()))
+    nodes.output(nodes.over(glowing, nodes.picture(title())))
+    return nodes
+
+
+@pytest.mark.parametrize("color", ["SCENE", "PAINTING"])
+def test_a_lamp_glows(night, tmp_path, color):
+    night.styleblit.color = color
+    plain = rendered(night, tmp_path / "plain.png")
+    unlit = painted()
+    nodes = Nodes(night)
+    nodes.output(nodes.bloom(nodes.render()))
+    truth = rendered(night, tmp_path / "truth.png")
+    glowing = painted()
+    assert (mean(truth, HALO) - mean(plain, HALO)).min() > 50 * LEVEL and mean(glowing, LAMP).min() > 0.95
+    # Lighter paint has less room to get lighter.
+    share = (mean(glowing, HALO) - mean(unlit, HALO)) / (1 - mean(unlit, HALO))
+    assert share.mean() > 0.5 * ((mean(truth, HALO) - mean(plain, HALO)) / (1 - mean(plain, HALO))).mean()
+    assert color == "PAINTING" or np.abs(mean(glowing, HALO) - mean(truth, HALO)).max() < 12 * LEVEL
+
+
+def test_white_paper_does_not_glow(night):
+    night.styleblit.color = "PAINTING"
+    for name in ("Plane", "Sphere"):
+        bpy.data.objects.remove(bpy.data.objects[name])
+    paint = painted()
+    nodes = Nodes(night)
+    nodes.output(nodes.bloom(nodes.render()))
+    assert mean(paint, FAR).min() > 0.75 and np.abs(painted() - paint).max() < 6 * LEVEL
+
+
+@pytest.mark.parametrize(
+    ("color", "view", "exposure"), [("SCENE", "AgX", 0), ("PAINTING", "Filmic", 0.7), ("SCENE", "Standard", -1)]
+)
+def test_haze_has_blenders_colour_and_the_paints_marks(night, tmp_path, color, view, exposure):
+    night.styleblit.color = color
+    night.view_settings.view_transform = view
+    night.view_settings.exposure = exposure
+    paint = painted()
+    nodes = Nodes(night)
+    nodes.output(nodes.haze(nodes.render()))
+    truth = rendered(night, tmp_path / "truth.png")
+    hazy = painted()
+    assert np.abs(mean(hazy, FAR) - mean(truth, FAR)).max() < 3 * LEVEL
+    assert luma(truth[FAR]).std() < 0.2 * LEVEL and luma(hazy[FAR]).std() > LEVEL
+    assert np.abs(hazy[NEAR] - paint[NEAR]).max() < 1.5 * LEVEL
+
+
+def test_a_grade_and_a_distortion_reach_paint_that_the_view_cannot_show(night):
+    night.styleblit.color = "PAINTING"
+    paint = painted()
+    nodes = Nodes(night)
+    nodes.output(nodes.node("Flip", Image=nodes.render(), **{"Flip X": True}).outputs[0])
+    assert np.abs(painted() - paint[:, ::-1]).max() < 1.5 * LEVEL and np.ptp(paint[..., :3], axis=2).max() > 0.5
+    nodes.output(nodes.node("RGBToBW", Image=nodes.render()).outputs[0])
+    assert np.ptp(painted()[..., :3], axis=2).max() < 2 * LEVEL
+
+
+def test_every_door_gives_one_picture_whose_title_is_blenders(night, tmp_path):
+    nodes = hazy_with_a_title(night)
+    truth = rendered(night, tmp_path / "truth.png")
+    nodes.file_output(compat.compositor_output(nodes.tree).links[0].from_socket, tmp_path / "side", "PNG")
+    before = snapshot()
+    still = painted()
+    assert snapshot() == before and np.abs(still - truth)[49:55, 9:71].max() < 1.5 * LEVEL
+    assert np.abs(still - truth).mean() < 6 * LEVEL
+
+    compat.set_file_format(night.render.image_settings, "FFMPEG")
+    night.render.ffmpeg.codec = "PNG"
+    night.render.ffmpeg.format = "QUICKTIME"
+    night.render.filepath = str(tmp_path / "film.mov")
+    bpy.ops.styleblit.stylize_animation()
+    assert not (tmp_path / "side").exists()
+    pictures = {"frame": read_image(tmp_path / "frames" / "0001.png"), "film": decoded(tmp_path / "film.mov")[0][1]}
+
+    compat.set_file_format(night.render.image_settings, "PNG")
+    night.styleblit.on_render = True
+    links = len(nodes.tree.links)
+    pictures["F12"] = rendered(night, tmp_path / "f12.png")
+    [side] = (tmp_path / "side").iterdir()
+    pictures["File Output"] = read_image(side)
+    pictures["switched on"] = painted()
+    assert len(nodes.tree.links) == links
+    for name, picture in pictures.items():
+        assert np.abs(picture[..., :3] - still[..., :3]).max() < 1.5 * LEVEL, name
+
+
+def test_a_restyle_keeps_the_look_and_follows_its_nodes_with_no_render(night):
+    def note(scene, *_):
+        tree = compat.compositor_tree(scene)
+        is_composite = scene.render.use_compositing and all(node.type != "R_LAYERS" for node in tree.nodes)
+        renders.append(is_composite)
+
+    nodes = Nodes(night)
+    haze = nodes.haze(nodes.render())
+    nodes.output(haze)
+    first = painted()
+    renders = []
+    bpy.app.handlers.render_init.append(note)
+    try:
+        assert not background_jobs.restyle(night)
+        night.styleblit.seed = 1
+        assert background_jobs.restyle(night)
+        restyled = read_pixels(results.find())
+        [socket for socket in haze.node.inputs if socket.enabled][-1].default_value = 0.6, 0.1, 0.1, 1
+        assert background_jobs.restyle(night)
+        red = mean(read_pixels(results.find()), FAR)
+        night.view_layers[0].use_pass_z = True
+        nodes.output(nodes.mix(0.5, haze, nodes.render("Depth")))
+        assert not background_jobs.restyle(night)
+    finally:
+        bpy.app.handlers.render_init.remove(note)
+    assert renders and all(renders) and red[0] > red[1] + 0.2
+    assert np.abs(mean(restyled, FAR) - mean(first, FAR)).max() < 3 * LEVEL < np.abs(restyled - first).max()
+
+
+@pytest.mark.parametrize("color", ["SCENE", "PAINTING"])
+def test_an_exr_has_the_lamps_light_and_elsewhere_the_paint(night, tmp_path, color):
+    night.styleblit.color = color
+    paint = to_linear(painted()[..., :3])
+    night.styleblit.file_format = "EXR"
+    bpy.ops.styleblit.stylize_animation()
+    night.styleblit.on_render = True
+    compat.set_file_format(night.render.image_settings, "OPEN_EXR")
+    night.render.image_settings.color_mode = "RGBA"
+    rendered(night, tmp_path / "f12.exr")
+    for path in (tmp_path / "frames" / "0001.exr", tmp_path / "f12.exr"):
+        light = linear_pixels(path)
+        np.testing.assert_allclose(mean(light, LAMP), LAMP_LIGHT, rtol=0.05)
+        np.testing.assert_allclose(light[:, 30:, :3], paint[:, 30:], atol=0.002)
+
+
+def test_a_file_output_gets_the_light_that_the_picture_beside_it_does_not(night, tmp_path):
+    paint = painted()
+    nodes = Nodes(night)
+    nodes.file_output(nodes.render(), tmp_path / "side", "OPEN_EXR")
+    night.styleblit.on_render = True
+    assert np.abs(rendered(night, tmp_path / "f12.png") - paint).max() < LEVEL
+    [side] = (tmp_path / "side").iterdir()
+    np.testing.assert_allclose(mean(linear_pixels(side), LAMP), LAMP_LIGHT, rtol=0.05)
+
+
+def test_nodes_that_only_hand_the_picture_on_change_nothing_and_cost_no_render(night):
+    def paint_and_count():
+        started = []
+        bpy.app.handlers.render_init.append(note := lambda *_: started.append(1))
+        try:
+            return painted(), len(started)
+        finally:
+            bpy.app.handlers.render_init.remove(note)
+
+    paint, count = paint_and_count()
+    nodes = Nodes(night)
+    muted = nodes.bloom(nodes.node("Denoise", Image=nodes.render()).outputs[0])
+    muted.node.mute = True
+    nodes.output(nodes.group(lambda _, image: image, muted))
+    again, count_again = paint_and_count()
+    assert np.array_equal(again, paint) and count_again == count
+
+
+def darkened_by_cryptomatte(nodes):
+    nodes.scene.view_layers[0].use_pass_cryptomatte_object = True
+    matte = nodes.node("CryptomatteV2")
+    matte.scene = nodes.scene
+    matte.matte_id = "Plane.001"
+    return nodes.mix(matte.outputs["Matte"], nodes.render(), (0.2, 0.2, 1, 1), "MULTIPLY")
+
+
+def rebuilt_from_light_passes(nodes):
+    layer = nodes.scene.view_layers[0]
+    layer.use_pass_emit = layer.use_pass_diffuse_direct = True
+    tinted = nodes.mix(1, nodes.render("Emission"), (2, 0.3, 1, 1), "MULTIPLY")
+    return nodes.mix(1, tinted, nodes.mix(1, nodes.render("Diffuse Direct"), (0, 0, 0, 1), "MULTIPLY"), "ADD")
+
+
+def under_another_scene(nodes):
+    other = bpy.data.scenes.new("Titles")
+    other.camera = nodes.scene.camera
+    other.render.engine = "CYCLES"
+    other.cycles.samples = 1
+    other.cycles.use_denoising = False
+    other.render.film_transparent = True
+    card = add_plane(2, (2, 0, 1))
+    add_glow(card, (0.8, 0.1, 0.5))
+    card.users_collection[0].objects.unlink(card)
+    other.collection.objects.link(card)
+    layers = nodes.node("RLayers")
+    layers.scene = other
+    return nodes.over(nodes.render(), layers.outputs["Image"])
+
+
+def rendered_in_a_group(nodes):
+    def build(inner):
+        layers = inner.node("RLayers")
+        layers.scene = nodes.scene
+        return inner.mix(1, layers.outputs["Image"], (2, 0.3, 1, 1), "MULTIPLY")
+
+    if bpy.app.version < (5, 0):
+        pytest.skip("a group cannot hold a Render Layers node")
+    return nodes.group(build)
+
+
+@pytest.mark.parametrize(
+    "build", [darkened_by_cryptomatte, rebuilt_from_light_passes, under_another_scene, rendered_in_a_group]
+)
+def test_other_ways_to_read_a_render(night, tmp_path, build):
+    night.styleblit.palette = 0
+    nodes = Nodes(night)
+    plain = rendered(night, tmp_path / "plain.png")
+    nodes.output(build(nodes))
+    truth = rendered(night, tmp_path / "truth.png")
+    still = painted()
+    assert np.abs(mean(truth, NEAR) - mean(plain, NEAR)).max() > 30 * LEVEL
+    assert np.abs(mean(still, NEAR) - mean(truth, NEAR)).max() < 10 * LEVEL and luma(still[FAR]).std() > LEVEL
+    night.styleblit.on_render = True
+    assert np.abs(rendered(night, tmp_path / "f12.png") - still).max() < 1.5 * LEVEL
+
+
+def test_each_eye_has_its_own_haze_and_a_region_is_cropped(night, tmp_path):
+    lens = night.camera.data
+    lens.type = "PERSP"
+    lens.stereo.interocular_distance = 2
+    lens.stereo.convergence_mode = "PARALLEL"
+    render = night.render
+    render.use_multiview = render.use_border = render.use_crop_to_border = True
+    render.border_min_y = 0.2
+    nodes = Nodes(night)
+    nodes.output(nodes.haze(nodes.render()))
+    for night.styleblit.on_render, name in ((False, "truth"), (True, "paint")):
+        render.filepath = str(tmp_path / name)
+        bpy.ops.render.render(write_still=True)
+    truths, paints = ([read_image(tmp_path / f"{name}_{side}.png") for side in "LR"] for name in ("truth", "paint"))
+    for truth, paint in zip(truths, paints, strict=True):
+        assert np.abs(paint - truth).mean() < 0.4 * np.abs(truths[0] - truths[1]).mean()
+
+
+def test_the_nodes_of_finished_pictures_are_in_no_saved_file_and_leave_with_the_switch(night, tmp_path):
+    nodes = hazy_with_a_title(night)
+    names = sorted(nodes.tree.nodes.keys())
+    night.styleblit.on_render = True
+    # As they stay after a render in a window.
+    outlets = switch.take_finished_pictures(night)
+    switch.suspend(night)
+    assert outlets and compat.compositor_output(nodes.tree).links[0].from_node.type == "ALPHAOVER"
+    switch.reinstate(night)
+    assert compat.compositor_output(nodes.tree).links[0].from_node.type == "SWITCH"
+    with_nodes = painted()
+    night.styleblit.on_render = False
+    assert sorted(nodes.tree.nodes.keys()) == names and np.abs(painted() - with_nodes).max() < LEVEL
