@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 import pytest
 
+from looks import Nodes
 from pictures import solid
 from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, snapshot, use_painting
 from styleblit.blender.gpu.context import ensure_context
@@ -56,6 +57,23 @@ def test_the_worker_gives_the_frame_through_the_camera_or_a_view_like_it(scene, 
     assert np.abs(paint(free).paint - frame).mean() < 0.003
     depths = paint(replace(free, hidden=("Cube", "Sphere")), draft=True).depths
     assert depths.min() > 1e9
+
+
+def test_the_camera_view_has_the_compositors_look(scene, worker, tmp_path):
+    scene.render.engine = "CYCLES"
+    scene.styleblit.light_samples = 1
+    paint = to_linear_premultiplied(painted())
+    nodes = Nodes(scene)
+    nodes.output(nodes.haze(nodes.render(), (0.1, 0.2, 0.9, 1)))
+    frame = to_linear_premultiplied(painted())
+    message = RequestMessage(
+        PaintViewpoint(viewpoint_of(scene), is_draft=False),
+        Devices("NONE", {}),
+        str(tmp_path / "copy.blend"),
+        settings=sent_settings(scene),
+    )
+    bpy.data.libraries.write(str(tmp_path / "copy.blend"), {scene})
+    assert np.abs(jobs.run(worker.handle(message)).paint - frame).max() < 0.01 < np.abs(frame - paint).mean()
 
 
 class Viewport:
