@@ -33,7 +33,7 @@ _LOST = 1.2, 2.6
 
 # How many more times glass takes its own share of the view.
 #: In a lens; where it is seen edge-on; along its outline; and in a glint.
-_LENS, _GRAZING, _RIM, _GLINT = 24, 14, 12, 30
+_LENS, _GRAZING, _RIM, _GLINT = 24, 14, 18, 30
 #: The width of the rim: as a share of the frame's height, and at least in pixels.
 _RIM_WIDTH, _LEAST_RIM_WIDTH = 1 / 400, 0.8
 #: Between these multiples of the light behind it, a reflection becomes a glint.

@@ -61,8 +61,9 @@ def _renders(guides: Guides) -> list[Array | None]:
     noisiness = smoothstep(*_SMOOTHED, total + excess) * is_open
     render = cv2.blendLinear(smoothed, render, noisiness, 1 - noisiness)
 
-    is_near = least_within((~is_open).view(np.uint8), _SOFT_EDGE) == 0
-    behind = np.where(is_near & ~is_covered, (excess / np.maximum(1 - total, 1e-3)).clip(0, 1), alpha)
+    is_fringe = (least_within((~is_open).view(np.uint8), _SOFT_EDGE) == 0) & ~is_covered
+    unveiled = (excess / np.maximum(1 - total, 1e-3)).clip(0, 1)
+    behind = np.select([is_open, is_fringe], [unveiled, unveiled * (alpha >= 0.5)], alpha)
     own = np.where(is_open, (1 + excess / np.maximum(total, 1e-3)).clip(0, 1), alpha)
     alphas = [behind, *(np.where(veil.share > 0, own, behind) for veil in guides.veils)]
     return [_with_alpha(render, each) for each in alphas]

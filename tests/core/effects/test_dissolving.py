@@ -36,6 +36,15 @@ def test_every_medium_keeps_a_faint_alpha(style, given):
         assert not alpha[:60, :380].any()
 
 
+def test_glass_that_the_render_has_opaque_keeps_its_alpha_and_gets_no_dark_fringe():
+    guides = ghost(0.05)
+    guides.render[guides.veils[0].share > 0, 3] = 1
+    guides.render[guides.render[..., 3] == 0] = 0
+    frame = paint("oil", guides)
+    top = frame[80:115, 200:280]
+    assert frame[ON_BALL][..., 3].min() > 0.95 and top[top[..., 3] > 0.3, 0].min() > 0.4
+
+
 def test_a_soft_gradient_in_a_render_has_no_step():
     render = np.full((270, 480, 4), 0.6, np.float32)
     render[..., 3] = np.linspace(-0.1, 1.1, 480).clip(0, 1)
