@@ -10,13 +10,14 @@ from .common.timing import Clock
 from .effects.brushing import Painter
 from .effects.fog import scumble
 from .effects.shadows import lay_on_shadows, shows_world
+from .effects.thin_lines import ThinLines
 from .finish.background import has_background, lay_on, lay_on_background, lay_on_render
 from .finish.edges import finish_edges
 from .finish.layers import take_apart
 from .finish.pixel_art import in_blocks_again
 from .guides.guides import Guides
 from .plan.method import PlacedStrokes, Underpainting
-from .plan.parts import AnyStyle, Plan, block_size
+from .plan.parts import AnyStyle, Parts, Plan, block_size
 from .settings import Settings
 from .styles.style import Style
 
@@ -30,6 +31,7 @@ class Finishing:
     guides: Guides
     whole: Guides
     plan: Plan
+    parts: Parts
     settings: Settings
     clock: Clock
     backdrop: Array | None
@@ -93,13 +95,16 @@ class Finishing:
         is_plain = not self._has_effects() and guides.lines is None and under is None
         overlay = frame if is_plain else np.zeros_like(frame)
         opaque = has_background(self.style, own, self.backdrop)
+        thin = ThinLines.lifted_from(frame, guides, self.style, own, self.parts)
         finish_edges(frame, overlay, placed, guides, self.plan, own, self.clock, opaque=opaque)
-        if is_plain:
-            self._lay_on_ground(frame)
-            return
         if self._has_effects():
             with in_blocks_again(frame, block_size(self.style, own, len(frame))):
                 overlay[..., 3] *= self._add_effects(frame, under)
+        if thin is not None:
+            thin.draw(frame)
+        if is_plain:
+            self._lay_on_ground(frame)
+            return
         if guides.lines is not None:
             ink = overlay
             overlay = guides.lines.copy()

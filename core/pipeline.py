@@ -49,6 +49,7 @@ class _ResolvedFrame:
     plan: Plan
     clock: Clock
     backdrop: Array | None
+    parts: Parts
 
     @classmethod
     def of(
@@ -61,7 +62,7 @@ class _ResolvedFrame:
             guides.shot = [as_reference(frame) for frame in guides.shot]
         surfaces = without_catchers(guides, settings)
         plan = plan_frame(style, surfaces, settings, parts or {})
-        return cls(style, settings, surfaces, guides, plan, clock_at(when, settings), backdrop)
+        return cls(style, settings, surfaces, guides, plan, clock_at(when, settings), backdrop, parts or {})
 
     @property
     def with_sky(self) -> bool:
@@ -102,6 +103,7 @@ class _ResolvedFrame:
             guides=self.guides,
             whole=self.whole,
             plan=self.plan,
+            parts=self.parts,
             settings=self.settings,
             clock=self.clock,
             backdrop=self.backdrop,

@@ -35,7 +35,7 @@ FLOORS = {
     ],
     "core": [
         "errors", "media", "settings", "common", "io", "look guides styles", "raster plan film",
-        "sphere scene guided finish", "effects portrait neural", "finishing", "pipeline", "head_start doctor",
+        "sphere scene guided finish thin", "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [
         "host", "staging", "color", "meshes", "gpu timeline veils", "guides", "effects styles", "paint", "look",

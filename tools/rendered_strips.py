@@ -31,14 +31,6 @@ def _painted(label: str, name: str, values: tuple[int, ...], box: Box) -> Cases:
         styleblit.unregister()
 
 
-def edge_samples() -> Cases:
-    """A head in a cage of thin wire."""
-    _head()
-    bpy.ops.mesh.primitive_uv_sphere_add(segments=16, ring_count=8, radius=2.6)
-    bpy.context.object.modifiers.new("Wire", "WIREFRAME").thickness = 0.012
-    yield from _painted("Edge Samples", "edge_samples", (1, 16), (110, 20, 140))
-
-
 def light_samples() -> Cases:
     """A head's soft shadow on a floor."""
     _head()

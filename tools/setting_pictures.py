@@ -29,7 +29,7 @@ from styleblit.cli import demo_landscape, demo_scene
 from styleblit.core.common.color import from_linear_premultiplied
 from tools.cards import WIDTH, Box, Cases, Picture, crop
 from tools.doc_pictures import IMAGES, SOURCES, labelled, save
-from tools.rendered_strips import edge_samples, light_samples
+from tools.rendered_strips import light_samples
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import faces
@@ -294,7 +294,6 @@ STRIPS: dict[str, Cases] = {
     "stroke_depth": painted(room, "oil", BELLY, sweep("Stroke Depth", "split", 1, 6, 24)),
     "flat_variety": painted(room, "oil", (1180, 0, 400), sweep("Flat Variety", "scatter", 0, 1), light=0, levels=5),
     "full_light": painted(room, "oil", TABLE, sweep("Full Light", "light_level", 0.3, 1, 3), light=1),
-    "edge_samples": edge_samples(),
     "light_samples": light_samples(),
     "fixed_size": fixed_size(),
     "riding": riding(),

@@ -217,8 +217,8 @@ SceneSettings.__annotations__ = {
     ),
     "edge_samples": props.IntProperty(
         name="Edge Samples",
-        description="Anti-aliasing samples for the edges of objects. "
-        "Raise it to 16 to keep hair and wires that are thinner than a pixel, which is slower",
+        description="Anti-aliasing samples for the edges of objects against the background. "
+        "At 1 they are smoothed by their shape, which is faster",
         default=1, min=1, max=256, soft_max=32, options=FIXED,
     ),
     "guide_source": props.EnumProperty(name="Guides", items=_GUIDE_SOURCES, options=FIXED),

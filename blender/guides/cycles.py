@@ -41,6 +41,7 @@ _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
 _STRAY_SHARE = 0.002
 #: What is seen through glass is taken to reflect this share of the light on it.
 _USUAL_ALBEDO = 0.5
+_UNDER_HALF = 0.499
 #: The most materials whose shares of one pixel are told apart.
 _MOST_MATERIALS = 6
 
@@ -176,7 +177,10 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
     }
     spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
     # A hair thinner than a pixel is hit here and there along its length; a volume is not.
-    return dataclasses.replace(guides, **spread | {"alpha": np.clip(passes.alpha, 0, 1) * (distance < 24)})
+    alpha = passes.alpha * (distance < 24)
+    # Half tells a surface from the sky, so whatever the one sample has met stays a surface, however thin.
+    spread["alpha"] = np.where(hit, alpha.clip(0.5, 1), alpha.clip(0, _UNDER_HALF))
+    return dataclasses.replace(guides, **spread)
 
 
 def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs) -> Job[None]:

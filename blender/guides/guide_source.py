@@ -24,6 +24,7 @@ from .own_render import prepare_colors
 from .passes import prepare
 from .rasterised import MeshReader, prepare_nothing, render_nothing
 from .references import render_reference, with_light_reference
+from .thin.reader import ThinReader
 from .uv_maps import IdNames
 
 
@@ -82,7 +83,7 @@ def _veiled_guides(
 
 def _drawn(
     scene: Scene, needs: Needs, reader: MeshReader | None, reference: Reference | None, data: GuideScene,
-    veils: list[Material], *, is_checked: bool, spare: bool,
+    veils: list[Material], thin: ThinReader, *, is_checked: bool, spare: bool,
 ) -> Job[tuple[Guides, IdNames]]:  # fmt: skip
     """Return the guides but for their colours: from a `reader` if it can draw them, and else from Cycles."""
     light = None
@@ -94,6 +95,7 @@ def _drawn(
             else:
                 light = yield from render_light(scratch, needs)
     if reader and is_checked and not (yield from _confirmed(scene, needs, reader, reference, data)):
+        thin.take_from(reader)
         reader = None
     if reader and not reader.has_looked:
         with data.at_frame(scene, needs.layer_view, prepare_nothing) as scratch, reader.watching(scratch):
@@ -101,17 +103,20 @@ def _drawn(
     if not (reader and reader.can_draw):
         reader = None
         needs = dataclasses.replace(needs, uv=True, depth=True, albedo=True) if spare else needs
-    if veils:
-        return (yield from _veiled_guides(scene, needs, data, reader, veils))
     if reader:
-        return reader.draw(light)
-    return (yield from render_guides(scene, needs, data, light))
+        thin.take_from(reader)
+        return (yield from _veiled_guides(scene, needs, data, reader, veils)) if veils else reader.draw(light)
+    with data.at_frame(scene, needs.layer_view, prepare) as scratch, thin.watching(scratch):
+        if veils:
+            return (yield from _veiled_guides(scene, needs, data, None, veils))
+        return (yield from render_guides(scene, needs, data, light))
 
 
 def frame_guides(
     scene: Scene, needs: Needs, source: str, *, spare: bool = False, guide_scene: GuideScene | None = None
 ) -> Job[tuple[Guides, IdNames]]:
     """Return the current frame's guides from AUTO, CYCLES or RASTER. With `spare`, the cheap passes are added."""
+    needs = dataclasses.replace(needs, depth=needs.depth or needs.thin)
     lacking = _only_by_cycles(scene, needs)
     if source == "RASTER" and lacking:
         raise StyleBlitError(f"Fast guides cannot do {' or '.join(lacking)}: change that, or set Guides to Automatic")
@@ -122,16 +127,21 @@ def frame_guides(
         if source == "RASTER" or (source == "AUTO" and not lacking and needs.layer_view.layer_in(scene).use_solid):
             reader = MeshReader(scene, needs, kept.pixels, veils, spare=spare, lenient=source == "RASTER")
         is_checked = reader is not None and source == "AUTO" and hasattr(scene, "cycles")
+        thin = ThinReader(scene, needs, kept.pixels)
         if not needs.color_samples:
-            return (yield from _drawn(scene, needs, reader, None, kept, veils, is_checked=is_checked, spare=spare))
+            drawn = yield from _drawn(scene, needs, reader, None, kept, veils, thin, is_checked=is_checked, spare=spare)
+            thin.restore(*drawn)
+            return drawn
         with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch:
             with reader.watching(scratch) if reader else contextlib.nullcontext():
                 first, reference = yield from render_first(scratch, needs)
             # A scene that renders data changes the materials while it lasts, which the colours must not show.
             with GuideScene() as data:
                 drawn = yield from _drawn(
-                    scene, needs, reader, reference, data, veils, is_checked=is_checked, spare=spare
+                    scene, needs, reader, reference, data, veils, thin, is_checked=is_checked, spare=spare
                 )
             colors = reader.surface_colors if reader else None
             yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
+            thin.restore(*drawn)
+            thin.lift_from_render(scratch, drawn[0])
     return drawn

@@ -23,6 +23,8 @@ class Needs:
     #: The full light of the frame's shot. At 0, the frame is a still, and is measured.
     light_level: float = 0.0
     edge_samples: int = 1
+    #: Whether hair and wires that are thinner than a pixel are wanted, as `Guides.thin`.
+    thin: bool = False
     #: For the meshes that have one of this name. The others keep the map that they render with.
     uv_map: str = ""
     #: Passes and shader AOVs, by name.

@@ -30,6 +30,7 @@ from .camera import CameraState
 from .colors.first_render import wants_surface_colors
 from .cycles import add_light
 from .needs import Needs
+from .thin.strands import Hair, read_hair
 from .uv_maps import IdNames
 
 
@@ -85,6 +86,8 @@ class MeshReader:
         #: The camera in the latest render, at its size.
         self._small_lens: Lens | None = None
         self.has_looked = False
+        #: What a lenient reader has found of hair, which it leaves out of the guides.
+        self.hair: list[Hair] = []
         #: What `draw` has found of them, if the frame's colours call for them.
         self.surface_colors: SurfaceColors | None = None
         #: The frame with no veil shown, from `find_veils` until it is drawn.
@@ -100,6 +103,8 @@ class MeshReader:
             with contextlib.suppress(UnsupportedError):
                 self._seen = capture(depsgraph, self._options, self._pixels), CameraState.of(depsgraph)
                 self._glass = glass_in(depsgraph, self._densities)
+            if self._options.lenient and self._needs.thin:
+                self.hair = read_hair(depsgraph, self._needs.tracking)
 
     @contextlib.contextmanager
     def watching(self, scratch: Scratch) -> Iterator[None]:
@@ -114,6 +119,11 @@ class MeshReader:
     def can_draw(self) -> bool:
         """Whether it has read a scene that has nothing unsupported."""
         return self._seen is not None
+
+    @property
+    def seen(self) -> tuple[Capture, CameraState] | None:
+        """The meshes and the camera, from when they are read until they are drawn."""
+        return self._seen
 
     def agrees_with(self, reference: Reference) -> bool:
         """Whether the meshes show the same as a reference, which must be from the latest render that it watched."""

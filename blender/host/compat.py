@@ -28,6 +28,9 @@ PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) els
 #: 5.2 crashes in an animation once a handler has added any data, unless a live Render Layers node has a layer rendered.
 NEEDS_RENDER_LAYERS = _V5
 
+#: Whether Cycles draws hair of the type Poly as it is. Before, it lays a spline through the points of any curve.
+DRAWS_POLY_CURVES_STRAIGHT = _V5
+
 #: Whether it turns a movie's frames as the file says. It never mirrors them.
 TURNS_MOVIES = bpy.app.version >= (4, 4)
 

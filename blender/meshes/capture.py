@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Depsgraph, Material, Object
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Material, Object
 
 from ...core.common.color import Array
 from ...core.raster.draw_list import DrawList, Lens
@@ -169,8 +170,13 @@ def lens_in(depsgraph: Depsgraph, size: tuple[int, int]) -> Lens:
     return Lens(view, np.array(projection), lens_of(camera).clip_start, lens_of(camera).clip_end, size)
 
 
-def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) -> Capture:
-    """Read a render's graph, or raise `UnsupportedError`."""
+def capture(
+    depsgraph: Depsgraph,
+    options: CaptureOptions,
+    pixels: ImagePixels,
+    is_wanted: Callable[[DepsgraphObjectInstance], bool] | None = None,
+) -> Capture:
+    """Read the meshes of a render's graph that are seen, or those that are wanted. It may raise `UnsupportedError`."""
     if not options.lenient:
         require_plain(depsgraph)
     materials = _Materials(options, pixels)
@@ -180,7 +186,7 @@ def capture(depsgraph: Depsgraph, options: CaptureOptions, pixels: ImagePixels) 
     draws: list[tuple[Any, ...]] = []
     held, indirect = layer_states(depsgraph)
     holds_out = functools.cache(lambda each: is_holdout(each, options.engine))
-    for instance in filter(is_seen, mesh_instances(depsgraph)):
+    for instance in filter(is_wanted or is_seen, mesh_instances(depsgraph)):
         obj = instance.object
         name = instance.object.original.name
         placed = present(instance.parent) if instance.is_instance else obj

@@ -173,4 +173,9 @@ def albedo_of(material: Material | None, context: ShaderContext, engine: Engine)
         return _in_rec709(constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
     if is_holdout(material, engine):
         return None
-    return _in_rec709(_blended(_behind(_output(material, context, engine), "Surface"), _color))
+    return blend_of(material, context, engine, _color)
+
+
+def blend_of(material: Material, context: ShaderContext, engine: Engine, read: Callable[[Node], Field]) -> Field | None:
+    """Return the colour that `read` gives for the surfaces of a material, mixed as they are. None if it has none."""
+    return _in_rec709(_blended(_behind(_output(material, context, engine), "Surface"), read))

@@ -21,15 +21,19 @@ def _may_be_culled(obj: Object, scene: Scene) -> bool:
     return any(getattr(scene.cycles, switch) and getattr(obj.cycles, switch) for switch in CULLING_SWITCHES)
 
 
+def has_adaptive_subdivision(obj: Object) -> bool:
+    """Whether Cycles subdivides an object itself. The switch is on the object, or in later versions its modifier."""
+    owners = (getattr(obj, "cycles", None), *obj.modifiers)
+    return any(getattr(owner, "use_adaptive_subdivision", False) for owner in owners)
+
+
 def require_plain(depsgraph: Depsgraph) -> None:
     """Raise `UnsupportedError` if a scene, as the renderer has evaluated it, has more to it than meshes."""
     for instance in depsgraph.object_instances:
         obj = instance.object
         if obj.type in _UNSEEN:
             continue
-        adaptive = getattr(getattr(obj, "cycles", None), "use_adaptive_subdivision", False) or any(
-            getattr(modifier, "use_adaptive_subdivision", False) for modifier in obj.modifiers
-        )
+        adaptive = has_adaptive_subdivision(obj)
         if obj.type not in _MESHES or has_particle_hair(obj) or adaptive or _may_be_culled(obj, depsgraph.scene):
             raise UnsupportedError(f'the object "{obj.name}"')
 

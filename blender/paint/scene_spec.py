@@ -25,6 +25,7 @@ from ...core.plan.method import Task
 from ...core.plan.parts import AnyStyle, Part
 from ...core.settings import Settings
 from ...core.styles.style import Style
+from ...core.thin.in_render import take_colors, with_thin
 from ..effects.effects import Effects, shown_objects
 from ..effects.motion import render_motion
 from ..guides.focus import Focus
@@ -237,6 +238,8 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         wanted = self.own_render(id_names)
         if guides.render is None and wanted is not None:
             guides.render = yield from wanted.render(scene, self.layer_view, guides)
+            if not wanted.samples:
+                take_colors(guides)
         return RenderedGuides(guides, id_names)
 
     def task(self, inputs: RenderedGuides, *, still: bool) -> Job[Task]:
@@ -246,7 +249,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         id_names = inputs.id_names
         guides.veils = [veil._replace(guides=copy.copy(veil.guides)) for veil in guides.veils]
         for each in (guides, *(veil.guides for veil in guides.veils)):
-            self._prepare_guides(each, _names_in(each, id_names) if guides.veils else id_names)
+            self._prepare_guides(each, _names_in(each, id_names) if guides.veils or guides.thin else id_names)
         if not self.track_surfaces:
             guides.rays = None
         if self.own_render(id_names) is None:
@@ -257,8 +260,9 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return frame_task(self.style, guides, self.settings, parts, self.backdrop, self.clock, layered=self.layered)
 
     def unpainted(self, scene: Scene, inputs: RenderedGuides) -> Job[Array]:
-        if inputs.guides.render is not None:
-            return inputs.guides.render
+        render = with_thin(inputs.guides)
+        if render is not None:
+            return render
         return (yield from OwnRender(self.opaque, self.light_samples).render(scene, self.layer_view, inputs.guides))
 
     def output(self, scene: Scene, frame: Array) -> Array:
@@ -278,7 +282,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
 
     def is_empty(self, inputs: RenderedGuides) -> bool:
         guides = inputs.guides
-        return not (guides.alpha.any() or guides.veils) and guides.lines is None and guides.fog is None
+        return not (guides.alpha.any() or guides.veils or guides.thin) and guides.lines is None and guides.fog is None
 
     def missing_passes(self, earlier: "SceneFrameSpec", inputs: RenderedGuides) -> MissingPasses:
         guides = inputs.guides
@@ -338,6 +342,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             light_samples=self.light_samples if lit else 0,
             light_level=shot_light([frame.guides for frame in self.shot]),
             edge_samples=self.edge_samples,
+            thin=True,
             speed=self.settings.repaint == "moved",
             detail=self.has_detail and "scene" in colors,
             defocus=self.effects.defocus,

@@ -35,16 +35,12 @@ def _hair_warnings(scene: Scene) -> list[str]:
     layers = [layer for layer in scene.view_layers if layer.use]
     shown = dict.fromkeys(obj for layer in layers for obj in layer.objects if not obj.hide_render)
     names = [obj.name for obj in shown if obj.type == "CURVES" or has_particle_hair(obj)]
-    if not names:
+    if not names or scene.styleblit.guide_source != "RASTER":
         return []
     objects = f'"{names[0]}"'
     if len(names) > 1:
         objects += f" and {len(names) - 1} more"
-    if scene.styleblit.guide_source == "RASTER":
-        return [f"Fast guides leave out the hair of {objects}: set Guides to Automatic"]
-    if scene.styleblit.edge_samples == 1:
-        return [f"The hair of {objects} is smoother with Edge Samples at 16"]
-    return []
+    return [f"Fast guides leave out all but the fine hair of {objects}: set Guides to Automatic"]
 
 
 def _missing_file_warnings(scene: Scene) -> list[str]:

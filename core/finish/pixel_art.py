@@ -15,7 +15,7 @@ from ..common.color import Array
 from ..common.noise import BAYER
 
 #: More colours than this are no palette.
-_MOST_COLORS = 256
+MOST_COLORS = 256
 
 
 def block_centres(image: Array, size: int) -> Array:
@@ -45,7 +45,7 @@ def in_blocks_again(frame: Array, size: int) -> Iterator[None]:
     before, blocks = block_centres(sharp, size), block_centres(frame, size)
     palette, changed = np.unique(before[before[..., 3] == 1][:, :3], axis=0), np.abs(blocks - before).max(axis=2) > 0.01
     thresholds = BAYER[np.ix_(*(np.arange(side) % 4 for side in blocks.shape[:2]))]
-    if 0 < len(palette) <= _MOST_COLORS:
+    if 0 < len(palette) <= MOST_COLORS:
         colors = blocks[changed, :3] + 0.12 * (thresholds[changed, None] - 0.5)
         blocks[changed, :3] = palette[((palette**2).sum(axis=1) - 2 * colors @ palette.T).argmin(axis=1)]
     blocks[..., 3] = blocks[..., 3] > thresholds

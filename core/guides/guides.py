@@ -13,6 +13,7 @@ from ..errors import StyleBlitError
 from ..io.images import PathLike, as_rgba
 from ..io.pass_files import read_geometry, split_name
 from .padding import Padding
+from .thin_layer import ThinLayer
 
 Derived = TypeVar("Derived")
 
@@ -163,6 +164,8 @@ class Guides:
     drifting: Callable[[float, tuple[int, ...]], Array] | None = None
     #: Set by the pipeline, once it has padded a frame that `wraps`.
     padding: Padding | None = None
+    #: Set by the add-on, which knows the meshes: the hair and wires that are thinner than a pixel.
+    thin: ThinLayer | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:

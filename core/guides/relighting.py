@@ -21,7 +21,7 @@ _GLOSS = 0.03
 #: A cell that emits this much counts for half, since a denoiser smears some of what it emits over the light.
 _GLARING = 0.5
 #: The blur that takes the stairs off edges with one sample a pixel, which in a film would crawl.
-_ANTI_ALIASING = 0.5
+ANTI_ALIASING = 0.5
 _ALPHA_STEPS = 1024
 
 
@@ -57,6 +57,6 @@ def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guid
 
 def anti_alias(picture: Array) -> None:
     """Soften the edges of linear, premultiplied RGBA in place."""
-    cv2.GaussianBlur(picture, (3, 3), _ANTI_ALIASING, picture)
+    cv2.GaussianBlur(picture, (3, 3), ANTI_ALIASING, picture)
     # Rounding must not make an opaque surface translucent.
     cv2.insertChannel(np.rint(cv2.extractChannel(picture, 3) * _ALPHA_STEPS) / _ALPHA_STEPS, picture, 3)

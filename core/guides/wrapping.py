@@ -95,6 +95,8 @@ def _padded_by(guides: Guides, padding: Padding) -> Guides:
         changes["up"] = padding.padded(cv2.resize(guides.up, (padding.width, len(guides.up))))
     if guides.rays is not None:
         changes["rays"] = _padded_rays(guides.rays, padding)
+    if guides.thin is not None:
+        changes["thin"] = guides.thin.padded(padding)
     if guides.pivots:
         changes["pivots"] = {name: (x + padding.margin, y) for name, (x, y) in guides.pivots.items()}
     if guides.drifting is not None:

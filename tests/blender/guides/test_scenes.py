@@ -242,6 +242,7 @@ def test_what_the_paint_leaves_out_is_noted_for_the_panel(floor):
     floor.collection.objects.link(bpy.data.objects.new("Wig", bpy.data.hair_curves.new("Wig")))
     floor.world.node_tree.nodes.new("ShaderNodeTexImage").image = lost = bpy.data.images.new("Lost", 1, 1)
     lost.source, lost.filepath = "FILE", "//lost.png"
+    floor.styleblit.guide_source = "RASTER"
     painted()
     assert all(
         cause in note for cause, note in zip(["lost.png is missing", '"Wig"'], hints.of(floor, "warnings"), strict=True)

@@ -1,0 +1,1 @@
+"""Restoring hair and wires, which slip between the guides' samples, as a layer of anti-aliased lines."""

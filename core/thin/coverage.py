@@ -1,0 +1,173 @@
+"""How much of each pixel thin things cover, and how strongly a painter would draw them there."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels import pool
+from ...kernels.layout import NONE
+from ...kernels.raster.slivers import Backdrop, SliverBuffer, SliverDraws, add_slivers
+from ..common.color import Array
+from ..common.filters import smoothstep
+from ..raster.draw_list import DrawList
+
+#: In pixels, how far a line is followed up to a surface that it meets or passes behind.
+_JOIN = 2
+#: In pixels: a speck of the first length is left to the point samples, and a line of the second is whole.
+_LENGTHS = 5, 11
+#: A line's strength is its width to this power. It fades out between these widths in pixels.
+_STRENGTH_POWER = 0.2
+_FAINTEST = 0.004, 0.05
+#: In a square of so many pixels a side, lines that touch between these shares of it merge into a tone.
+_CROWD_SIDE = 15
+_CROWDED = 0.4, 0.85
+
+
+@dataclass(frozen=True)
+class SliverCoverage:
+    """Each array has a row for each pixel that thin things cover."""
+
+    #: Flat indices, in order.
+    pixels: Array
+    #: In pixels: that of all the triangles there, however they overlap.
+    area: Array
+    #: Of the largest slice of a triangle there: its draw, its triangle, and its x, y and depth.
+    draws: Array
+    triangles: Array
+    places: Array
+
+
+def _empty_buffer(shape: tuple[int, ...]) -> SliverBuffer:
+    """Return zeros, which take neither time nor memory until they are written to."""
+    return SliverBuffer(
+        areas=np.zeros((2, *shape), np.float32),
+        largest=np.zeros(shape, np.float32),
+        draw=np.zeros(shape, np.int32),
+        triangle=np.zeros(shape, np.int32),
+        place=np.zeros((*shape, 3), np.float32),
+    )
+
+
+def squares_around(pixels: Array, reach: int, shape: tuple[int, ...]) -> Array:
+    """Return the flat indices of the square around each pixel, a row for each place in it. The border is repeated."""
+    y, x = np.divmod(pixels, shape[1])
+    steps = np.arange(-reach, reach + 1)[:, None]
+    rows = (y + steps).clip(0, shape[0] - 1) * shape[1]
+    columns = (x + steps).clip(0, shape[1] - 1)
+    square: Array = (rows[:, None] + columns).reshape(len(steps) ** 2, len(pixels))
+    return square
+
+
+def _closed_up(places: Array) -> Array:
+    """Return rows or columns numbered anew, with a single one in the place of each run that is not among them."""
+    is_taken = np.bincount(places) > 0
+    is_kept = is_taken | np.roll(is_taken, 1)
+    numbers: Array = np.cumsum(is_kept)[places]
+    return numbers
+
+
+def _lengths(pixels: Array, shape: tuple[int, ...]) -> Array:
+    """Return for each pixel the diagonal of the box around all that are connected to it."""
+    rows, columns = (_closed_up(places) for places in np.divmod(pixels, shape[1]))
+    mask = np.zeros((rows.max() + 1, columns.max() + 1), np.uint8)
+    mask[rows, columns] = 1
+    count, labels = cv2.connectedComponents(mask)
+    own = labels[rows, columns]
+    sides = []
+    for places in np.divmod(pixels, shape[1]):
+        least = np.full(count, max(shape))
+        most = np.zeros(count, least.dtype)
+        np.minimum.at(least, own, places)
+        np.maximum.at(most, own, places)
+        sides.append(most - least)
+    lengths: Array = np.hypot(*sides).astype(np.float32)[own]
+    return lengths
+
+
+def measure(
+    draw_list: DrawList, wanted: Array, draws: SliverDraws, backdrop: Backdrop
+) -> tuple[SliverCoverage, Array] | None:
+    """Return what the `wanted` draws have of thin lines, and how far each pixel is part of a line and no speck."""
+    shape = backdrop.depth.shape
+    pieces = draw_list.pieces(wanted)
+    is_used = np.empty(len(pieces), bool)
+    buffer = _empty_buffer(shape)
+    add_slivers(buffer, is_used, pieces, draw_list.geometry, draws, backdrop, np.empty((0, 0), np.int32))
+    clear = np.flatnonzero(buffer.largest > 0) if is_used.any() else np.empty(0, np.int64)
+    if not len(clear):
+        return None
+    lengths = _lengths(clear, shape)
+    clear = clear[lengths > _LENGTHS[0]]
+    if not len(clear):
+        return None
+
+    # Again, now with the ends of those lines, which are too near to a surface to be told from its silhouette.
+    joined = pool.full(shape, NONE, np.int32)
+    wholeness = np.zeros(shape, np.float32)
+    own_draws = buffer.draw.take(clear)
+    own_wholeness = smoothstep(*_LENGTHS, lengths[lengths > _LENGTHS[0]])
+    for neighbours in (*squares_around(clear, _JOIN, shape), clear):
+        joined.put(neighbours, own_draws)
+        wholeness.put(neighbours, own_wholeness)
+    pieces = pieces[is_used]
+    buffer = _empty_buffer(shape)
+    add_slivers(buffer, is_used, pieces, draw_list.geometry, draws, backdrop, joined)
+    pixels = np.flatnonzero(buffer.largest > 0)
+    pixels = pixels[wholeness.take(pixels) > 0]
+    coverage = SliverCoverage(
+        pixels=pixels,
+        area=buffer.areas.reshape(2, -1)[:, pixels].max(axis=0),
+        draws=buffer.draw.take(pixels),
+        triangles=buffer.triangle.take(pixels),
+        places=buffer.place.reshape(-1, 3)[pixels],
+    )
+    return coverage, wholeness.take(pixels)
+
+
+def _isolation(pixels: Array, shape: tuple[int, ...]) -> Array:
+    touched = np.zeros(shape, np.uint8)
+    touched.put(pixels, 255)
+    crowding = cv2.blur(touched, (_CROWD_SIDE, _CROWD_SIDE)).take(pixels) / np.float32(255)
+    return 1 - smoothstep(*_CROWDED, crowding)
+
+
+@dataclass(frozen=True)
+class LineWeights:
+    """How heavy the lines of a `SliverCoverage` are at each of its pixels."""
+
+    #: The share of the pixel that is covered, and the mean of that over the 3x3 pixels around it.
+    share: Array
+    density: Array
+    #: In pixels: of all the lines there, which add up if they are close, and of those of the pixel's own draw.
+    width: Array
+    own_width: Array
+    #: As `ThinLayer.isolation`.
+    isolation: Array
+
+    @classmethod
+    def of(cls, coverage: SliverCoverage, shape: tuple[int, ...]) -> "LineWeights":
+        """Measure them in a frame of some height and width."""
+        count = len(coverage.pixels)
+        isolation = _isolation(coverage.pixels, shape)
+        # The triangles of one line lie side by side, but those of a crowd hide each other by chance.
+        by_chance = -np.expm1(-coverage.area)
+        share = by_chance + (np.minimum(coverage.area, 1) - by_chance) * isolation
+        rows = pool.full(shape, count, np.int32)  # a last row stands for the pixels that are not covered
+        rows.put(coverage.pixels, np.arange(count))
+        around = rows.take(squares_around(coverage.pixels, 1, shape))
+        shares = np.append(share, np.float32(0)).take(around)
+        is_own = np.append(coverage.draws, NONE).take(around) == coverage.draws
+        density = shares.mean(axis=0)
+        own_density = (shares * is_own).mean(axis=0)
+        # The densest square is the one on the line's middle, which the line crosses for three pixels.
+        width = 3 * np.append(density, np.float32(0)).take(around).max(axis=0)
+        own_width = 3 * (np.append(own_density, np.float32(0)).take(around) * is_own).max(axis=0)
+        return cls(share, density, width, own_width, isolation)
+
+    def opacity(self) -> Array:
+        """Return how strongly a painter would draw each pixel."""
+        strength = self.own_width**_STRENGTH_POWER * smoothstep(*_FAINTEST, self.own_width)
+        gain = np.maximum(strength / np.maximum(self.own_width, _FAINTEST[0]), 1) ** self.isolation
+        opacity: Array = np.minimum(self.share * gain, 1)
+        return opacity

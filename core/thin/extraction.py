@@ -1,0 +1,217 @@
+"""Moving a frame's thin things out of its point-sampled guides, and into a layer of their own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...kernels.layout import NONE
+from ...kernels.raster.slivers import SliverDraws
+from ..common.color import Array, to_srgb
+from ..common.filters import smoothstep
+from ..guides.guides import Guides
+from ..guides.thin_layer import ThinLayer
+from ..raster.draw_list import DrawList
+from ..raster.shaded_frame import ShadedFrame
+from ..raster.shading_points import Field, ShadingPoints, SurfaceShader, constant
+from .backdrop import SKY, backdrop_of
+from .coverage import LineWeights, SliverCoverage, measure, squares_around
+
+#: In pixels. A line is taken out of the guides up to the first width. By the second it is only a surface of theirs.
+_HANDOVER = 1.7, 2.3
+#: Where a material's triangles fill so many pixels and the samples met under this share of them, it is clear.
+_TELLING_AREA = 20
+_FEWEST_HITS = 0.2
+#: Lines that are denser and less isolated than this are a mass, such as a head of hair, which is painted as a surface.
+_MASS_DENSITY = 0.5
+_MASS_ISOLATION = 0.3
+#: The presence from which a line no longer needs its samples in the guides.
+_NEARLY_WHOLE = 0.98
+#: Between these widths, a line becomes sure to be hit.
+_SURELY_HIT = 0.8, 1.0
+#: Lines are hit steadily unless their pixels all have them at one offset: that is from 0 for none to 1 for all.
+_ALIGNED = 0.5, 0.9
+#: The planes of the guides that are not point samples of the surfaces.
+_UNSAMPLED = ("render", "radiance")
+_AROUND = np.ones((3, 3), np.uint8)
+
+
+@dataclass(frozen=True)
+class ThinMaterial:
+    """What a line's colour is estimated from. Its colours are linear RGB."""
+
+    opacity: Field
+    albedo: Field
+    emission: Field
+
+
+@dataclass(frozen=True)
+class ThinScene:
+    """The triangles of a frame, among which are the thin ones."""
+
+    draw_list: DrawList
+    #: For each draw: the number of its material, whether it is a holdout, and whether that material is wholly clear.
+    shader_of: Array
+    held_out: Array
+    is_invisible: Array
+    #: For each draw: its id in the guides, how many like it it stands for, and whether it is hair.
+    ids: Array
+    weights: Array
+    is_hair: Array
+    #: Given its number, a material. It is only asked about thin ones.
+    material_of: Callable[[int], ThinMaterial]
+    #: The light that a white wire would give off.
+    light: Field
+    #: Given depths, the radii of their blur.
+    blur_at: Callable[[Array], Array]
+
+    def holdout_depth(self) -> Array:
+        """Return the depth of the holdouts, which hide things but are not in the guides."""
+        shaders = [SurfaceShader(constant(alpha), ShadingPoints.normal) for alpha in (0, 1)]
+        shaded = ShadedFrame(self.draw_list, shaders, self.held_out.astype(np.int32))
+        return np.where(shaded.draws >= 0, shaded.depth, SKY)
+
+
+def _shade(scene: ThinScene, coverage: SliverCoverage, materials: Array) -> tuple[Array, Array, Array]:
+    """Return each pixel's alpha, its linear albedo, and an estimate of the light that it gives off."""
+    alpha = np.empty(len(materials), np.float32)
+    albedo = np.empty((len(materials), 3), np.float32)
+    radiance = np.empty_like(albedo)
+    order = np.argsort(materials, kind="stable")
+    for own in np.split(order, np.cumsum(np.bincount(materials))[:-1]):
+        draws = coverage.draws[own]
+        x, y = np.ascontiguousarray(coverage.places[own, :2].T, np.float64)
+        points = ShadingPoints(scene.draw_list, draws, coverage.triangles[own], x, y)
+        material = scene.material_of(int(scene.shader_of[draws[0]]))
+        with np.errstate(all="ignore"):
+            alpha[own] = points(material.opacity)[0]
+            albedo[own] = points(material.albedo).T
+            radiance[own] = (points(material.albedo) * points(scene.light) + points(material.emission)).T
+    return np.nan_to_num(alpha).clip(0, 1), np.nan_to_num(albedo), np.nan_to_num(radiance)
+
+
+def _steadiness(coverage: SliverCoverage, widths: Array, materials: Array) -> Array:
+    """Return `ThinLayer.steadiness`, from how evenly each material's lines lie between the samples."""
+    totals = np.bincount(materials, coverage.area).clip(1e-9)
+    alignment = np.zeros(len(totals))
+    for place in coverage.places[:, :2].T:
+        # Along its length, a slice's place is always that of a sample.
+        is_across = np.abs(place - np.round(place)) > 1e-4
+        turn = np.float32(2 * np.pi) * place
+        cosines, sines = (np.bincount(materials, wave(turn) * coverage.area * is_across) for wave in (np.cos, np.sin))
+        alignment = np.maximum(alignment, np.hypot(cosines, sines) / totals)
+    unaligned = 1 - smoothstep(*_ALIGNED, alignment).astype(np.float32)
+    steadiness: Array = np.maximum(unaligned[materials], smoothstep(*_SURELY_HIT, widths))
+    return steadiness
+
+
+def _is_clear(widths: Array, is_met: Array, materials: Array) -> Array:
+    """Return the pixels of broad things that the guides look through, whose many small triangles are no lines."""
+    is_broad = widths > _HANDOVER[1]
+    areas = np.bincount(materials, is_broad)
+    is_clear: Array = (areas > _TELLING_AREA) & (np.bincount(materials, is_broad & is_met) < _FEWEST_HITS * areas)
+    return is_clear[materials]
+
+
+def _copy_pixels(guides: Guides, pixels: Array, sources: Array) -> None:
+    """Give some pixels the guides of others."""
+    planes = [plane for name, plane in guides.planes().items() if name not in _UNSAMPLED]
+    here = np.divmod(pixels, guides.shape[1])
+    there = np.divmod(sources, guides.shape[1])
+    for plane in (*planes, *guides.extra):
+        plane[here] = plane[there]
+
+
+def _fill_gaps(guides: Guides, ids: Array, pixels: Array, wanted: Array) -> Array:
+    """Give some pixels the guides of a neighbour whose id is the `wanted` one, and return those that had one."""
+    around = squares_around(pixels, 1, guides.shape)
+    is_wanted = ids.take(around) == wanted
+    sources = around[is_wanted.argmax(axis=0), np.arange(len(pixels))]
+    is_found = is_wanted.any(axis=0)
+    _copy_pixels(guides, pixels[is_found], sources[is_found])
+    filled: Array = pixels[is_found]
+    return filled
+
+
+def _clear_soft_edges(guides: Guides, pixels: Array) -> None:
+    """Clear the coverage that many samples have found around thin things, but for that of the surfaces beside them."""
+    is_thin = np.zeros(guides.shape, bool)
+    is_thin.put(pixels, True)
+    is_near_surface = cv2.dilate((guides.alpha >= 0.5).view(np.uint8), _AROUND).view(bool)
+    guides.alpha[cv2.dilate(is_thin.view(np.uint8), _AROUND).view(bool) & ~is_near_surface] = 0
+
+
+def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_edges: bool) -> ThinLayer | None:
+    """Return the thin things of a frame, and take them out of its guides, which need ids and depth.
+
+    With `keep_hits` they stay there, for a style that can only tell a thing's colour by painting it.
+    """
+    assert guides.ids is not None and guides.depth is not None
+    if min(guides.shape) < 3:
+        return None
+    is_covered = guides.alpha >= 0.5
+    depth = np.where(is_covered, guides.depth, SKY)
+    if scene.held_out.any():
+        depth = np.minimum(depth, scene.holdout_depth())
+    ids = guides.ids * is_covered
+    backdrop, narrow = backdrop_of(depth, ids, scene.draw_list.lens)
+    found = measure(
+        scene.draw_list,
+        np.flatnonzero(~scene.held_out & ~scene.is_invisible),
+        SliverDraws(scene.ids, scene.weights, scene.is_hair),
+        backdrop,
+    )
+    if found is None:
+        return None
+    coverage, wholeness = found
+    pixels = coverage.pixels
+    own_ids = scene.ids[coverage.draws]
+    own_depth = coverage.places[:, 2].copy()
+    weights = LineWeights.of(coverage, guides.shape)
+    materials = np.unique(scene.shader_of[coverage.draws], return_inverse=True)[1]
+    alpha, albedo, radiance = _shade(scene, coverage, materials)
+
+    place = np.searchsorted(narrow.pixels, pixels)
+    is_narrow = np.append(narrow.pixels, NONE)[place] == pixels
+    is_met = np.isin(ids.take(pixels), own_ids)
+    is_hit = is_narrow & is_met
+    is_hidden = is_narrow & ~is_met & (depth.take(pixels) < own_depth)
+    is_shown = ~is_hidden & (scene.is_hair[coverage.draws] | ~_is_clear(weights.width, is_met, materials))
+    is_mass = (weights.density > _MASS_DENSITY) & (weights.isolation < _MASS_ISOLATION)
+    # A line is drawn in full wherever it is taken out of the guides, and fades where it is left to them.
+    handover = smoothstep(*_HANDOVER, weights.width) * smoothstep(0, _MASS_ISOLATION, weights.isolation)
+    presence = np.minimum(2 * wholeness, 1) * (1 - handover) * is_shown
+    is_removed = is_hit & (presence > _NEARLY_WHOLE) & ~is_mass
+    behind = np.where(is_removed, np.append(narrow.sources, NONE)[place], pixels)
+    is_gap = is_mass & is_shown & ~is_met & (weights.share * alpha > _MASS_DENSITY)
+    filled = _fill_gaps(guides, ids, pixels[is_gap], own_ids[is_gap])
+    is_surface = (is_mass & is_met) | np.isin(pixels, filled)
+    presence *= ~is_surface
+    if not keep_hits:
+        # Of hair that is only read in part, the samples have met the other strands too.
+        is_unread = np.isin(ids.take(narrow.pixels), scene.ids[scene.weights > 1]) & ~np.isin(narrow.pixels, pixels)
+        _copy_pixels(guides, narrow.pixels[is_unread], narrow.sources[is_unread])
+        _copy_pixels(guides, pixels[is_removed], behind[is_removed])
+        if has_soft_edges:
+            _clear_soft_edges(guides, pixels[presence > _NEARLY_WHOLE])
+    return ThinLayer(
+        shape=guides.shape,
+        pixels=pixels,
+        coverage=weights.share * alpha * presence,
+        opacity=weights.opacity() * alpha * presence,
+        isolation=weights.isolation,
+        is_whole=presence > _NEARLY_WHOLE,
+        is_mass=is_surface,
+        is_hit=is_hit,
+        behind=behind,
+        ids=own_ids,
+        materials=materials,
+        steadiness=_steadiness(coverage, weights.width, materials),
+        depth=own_depth,
+        blur=scene.blur_at(own_depth),
+        albedo=to_srgb(albedo),
+        radiance=radiance,
+        color=to_srgb(radiance),
+        is_in_guides=keep_hits,
+    )

@@ -1,0 +1,195 @@
+"""Taking the colours of thin things from a render, and the things out of it, so that strokes pass behind them."""
+
+import dataclasses
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from ...kernels.finish.laying import lay_on_top
+from ..common.color import Array, to_linear, to_srgb
+from ..guides.guides import Guides
+from ..guides.thin_layer import ThinLayer
+from .backdrop import sides_of
+from .coverage import squares_around
+
+#: From Nx3 linear colours to those that a render shows for them.
+View = Callable[[Array], Array]
+
+#: Where less of what is behind a line is opaque, the render's alpha tells how much of a pixel the line has there.
+_SEE_THROUGH = 0.5
+#: In pixels, the side of the square over which a crowd of lines is averaged.
+_TONE_SIDE = 5
+#: A render's filter shows more of a level line through a pixel's centre than of one between two. The line's true
+#: contrast is between these multiples of what is measured.
+_FILTER_ERRORS = 0.6, 2.0
+_ALPHA_DIGITS = 4
+#: Below this alpha, a colour means nothing.
+_FAINT = 0.1
+_TINY = np.float32(1e-6)
+
+
+def _premultiplied(picture: Array) -> Array:
+    red, green, blue, alpha = cv2.split(picture)
+    return picture if alpha.min() == 1 else cv2.merge([red * alpha, green * alpha, blue * alpha, alpha])
+
+
+def _straight(colors: Array) -> Array:
+    return np.hstack([colors[:, :3] / np.maximum(colors[:, 3:], _TINY), colors[:, 3:]])
+
+
+@dataclasses.dataclass(frozen=True)
+class _Picture:
+    """Colours with straight alpha, which is the fourth channel of a render."""
+
+    colors: Array
+    render: Array
+    #: What gives linear light, if the colours are not that.
+    decode: Callable[[Array], Array] = lambda colors: colors
+
+    def at(self, pixels: Array) -> Array:
+        """Return premultiplied RGBA."""
+        alpha = self.render.reshape(-1, 4)[pixels, 3:]
+        colors = self.colors.reshape(-1, self.colors.shape[2]).take(pixels, axis=0)[:, :3]
+        return np.hstack([self.decode(colors) * alpha, alpha])
+
+
+@dataclasses.dataclass(frozen=True)
+class _Erasure:
+    """The pixels of a render that show thin things, and for each the two to interpolate what is behind them from."""
+
+    pixels: Array
+    sides: Array
+    shares: Array
+
+    @classmethod
+    def of(cls, guides: Guides, layer: ThinLayer, *, is_blurred: bool) -> "_Erasure":
+        """Find them. If the render's samples are `is_blurred`, they reach a pixel further."""
+        is_marked = np.zeros(layer.shape, bool)
+        is_marked.put(layer.pixels[layer.is_whole], True)
+        if is_blurred:
+            is_marked.put(squares_around(layer.pixels[layer.is_hit & layer.is_whole], 1, layer.shape), True)
+        is_marked.put(layer.pixels[layer.is_mass], True)
+        pixels = np.flatnonzero(is_marked)
+        sides, shares = sides_of(pixels, is_marked)
+        in_mass = np.searchsorted(pixels, layer.pixels[layer.is_mass])
+        sides[:, in_mass] = pixels[in_mass]
+        if guides.ids is not None:
+            # Beside a silhouette, only one side shows the pixel's own surface.
+            own, first, second = (guides.ids.take(each) * (guides.alpha.take(each) > 0) for each in (pixels, *sides))
+            shares = np.where((first == own) == (second == own), shares, second == own)
+        return cls(pixels, sides, shares.astype(np.float32)[:, None])
+
+    @property
+    def is_enclosed(self) -> Array:
+        """Whether a pixel is in a mass, or amid a crowd with no way across."""
+        is_enclosed: Array = self.sides[0] == self.pixels
+        return is_enclosed
+
+    def behind(self, picture: _Picture) -> Array:
+        """Return premultiplied RGBA."""
+        first, second = (picture.at(side) for side in self.sides)
+        mixed: Array = first + (second - first) * self.shares
+        return mixed
+
+
+def _footprint(layer: ThinLayer, blur: float) -> Array:
+    """Return the share that thin things have of their pixels, in a render with one sample at each centre and a blur."""
+    is_hit = np.zeros(layer.shape, bool)
+    is_hit.put(layer.pixels[layer.is_hit], True)
+    weights = cv2.getGaussianKernel(3, blur, cv2.CV_32F)
+    shares: Array = (weights @ weights.T).ravel() @ is_hit.take(squares_around(layer.pixels, 1, layer.shape))
+    return shares
+
+
+def _unmixed(layer: ThinLayer, erasure: _Erasure, picture: _Picture, point_blur: float, prior: Array) -> Array:
+    """Return the linear colours of thin things, from what they add to the colours behind them."""
+    rows = np.searchsorted(erasure.pixels, layer.pixels).clip(None, len(erasure.pixels) - 1)
+    seen = picture.at(layer.pixels)
+    behind = erasure.behind(picture)[rows]
+    shares = _footprint(layer, point_blur) if point_blur else layer.coverage
+    by_alpha = (seen[:, 3] - behind[:, 3]) / np.maximum(1 - behind[:, 3], _SEE_THROUGH)
+    shares = np.where(behind[:, 3] < _SEE_THROUGH, by_alpha.clip(0), shares)
+    alone = layer.isolation * layer.is_whole * ~erasure.is_enclosed[rows]
+    # A crowd hides what is behind it, but has many pixels that show little else than itself.
+    crowded = (1 - layer.isolation) * layer.is_hit
+    sums = (seen[:, :3] - behind[:, :3] * (1 - shares[:, None])) * alone[:, None] + seen[:, :3] * crowded[:, None]
+    colors = layer.spread(sums, shares * alone + seen[:, 3] * crowded, prior).clip(0)
+    steadiness = layer.steadiness[:, None]
+    if not point_blur:
+        # The estimate is steady, so it is kept as far as the measurement allows.
+        contrast = (colors - behind[:, :3]) * behind[:, 3:]
+        bounds = [(colors + contrast * (factor - 1)).clip(0) for factor in _FILTER_ERRORS]
+        prior = prior.clip(np.minimum(*bounds), np.maximum(*bounds))
+    steady: Array = prior + (colors - prior) * steadiness
+    return steady
+
+
+def _erase(render: Array, erasure: _Erasure, covered: Array) -> None:
+    """Replace each line by what is behind it, and each crowd by its mean colour. `covered` is the guides' alpha."""
+    flat = render.reshape(-1, 4)
+    behind = erasure.behind(_Picture(render, render))
+    is_enclosed = erasure.is_enclosed
+    if is_enclosed.any():
+        tones = cv2.blur(_premultiplied(render), (_TONE_SIDE, _TONE_SIDE)).reshape(-1, 4)
+        # Rounding must not make an opaque picture translucent.
+        behind[is_enclosed] = tones[erasure.pixels[is_enclosed]].round(_ALPHA_DIGITS)
+    # A surface that has nothing like it to either side keeps its colour.
+    is_changed = (covered.take(erasure.pixels) < 0.5) | (behind[:, 3] > _FAINT)
+    flat[erasure.pixels[is_changed]] = _straight(behind[is_changed]).clip(0, 1)
+
+
+def _recolor(guides: Guides, light: Array, view: View) -> None:
+    """Give the thin layer of some guides its `light`, and the layers of their veils the same in the same pixels."""
+    assert guides.thin is not None
+    pixels = guides.thin.pixels
+    for frame in (guides, *(veil.guides for veil in guides.veils)):
+        layer = frame.thin
+        if layer is not None:
+            rows = np.searchsorted(pixels, layer.pixels).clip(None, len(pixels) - 1)
+            own = np.where((pixels[rows] == layer.pixels)[:, None], light[rows], layer.radiance)
+            frame.thin = dataclasses.replace(layer, color=view(own), radiance=own)
+
+
+def take_colors(guides: Guides) -> None:
+    """Give the thin layer the colours that it has in a full render, which is fit to be seen and is left as it is."""
+    layer = guides.thin
+    if layer is None or guides.render is None or not layer.is_whole.any():
+        return
+    erasure = _Erasure.of(guides, layer, is_blurred=False)
+    light = _unmixed(layer, erasure, _Picture(guides.render, guides.render, to_linear), 0, to_linear(layer.color))
+    _recolor(guides, light, to_srgb)
+
+
+def lift_from_render(guides: Guides, view: View, *, point_blur: float, is_coarse: bool) -> None:
+    """Give the thin layer its colours, take its dashes out of `render`, and make it whole in `radiance`.
+
+    A render with one sample at each pixel's centre has had a Gaussian `point_blur`. That is 0 if its samples fall
+    anywhere. One that `is_coarse` has been enlarged, and tells nothing of so thin a thing.
+    """
+    layer = guides.thin
+    render = guides.render
+    if layer is None or render is None or guides.radiance is None or not layer.is_whole.any():
+        return
+    erasure = _Erasure.of(guides, layer, is_blurred=point_blur > 0)
+    picture = _Picture(guides.radiance, render)
+    light = layer.radiance if is_coarse else _unmixed(layer, erasure, picture, point_blur, layer.radiance)
+    _recolor(guides, light, view)
+
+    # Light keeps its true amount, so that a glowing wire blooms as it does in Blender's render.
+    restored = erasure.behind(picture)
+    rows = np.flatnonzero(layer.is_whole)
+    places = np.searchsorted(erasure.pixels, layer.pixels[rows])
+    shares = layer.coverage[rows] * ~erasure.is_enclosed[places]
+    restored[places] += (np.pad(light[rows], ((0, 0), (0, 1)), constant_values=1) - restored[places]) * shares[:, None]
+    guides.radiance.reshape(-1, 3)[erasure.pixels] = _straight(restored)[:, :3]
+    _erase(render, erasure, guides.alpha)
+
+
+def with_thin(guides: Guides) -> Array | None:
+    """Return `Guides.render` with the thin things in it."""
+    if guides.render is None or guides.thin is None:
+        return guides.render
+    render = guides.render.copy()
+    lay_on_top(render, guides.thin.pixels, guides.thin.as_rendered())
+    return render
