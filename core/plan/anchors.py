@@ -19,7 +19,7 @@ _GRAIN_SPACING, _CLOSEST_GRAIN = 1 / 36, 4
 #: In spacings, how far the piece of grain round each reaches.
 _GRAIN_REACH = 1.8
 #: How many sets are remembered: as many as any medium has.
-_KEPT = 14
+_KEPT = 16
 
 
 class AnchorSet(enum.IntEnum):
@@ -30,6 +30,8 @@ class AnchorSet(enum.IntEnum):
     DABS = 12
     GRAIN = 14
     CROSSING = 16
+    THIN = 20
+    SWAY = 21
 
 
 class _Found(NamedTuple):

@@ -18,6 +18,7 @@ from ..guides.guides import Guides
 from ..guides.shot import measured_frames
 from ..guides.veils import FAINTEST
 from .flow import Flows, flows_of
+from .thin.lifting import ThinThings, lift
 
 #: A surface whose alpha is below this can be seen through.
 _OPAQUE = 0.99
@@ -101,8 +102,13 @@ def surfaces_of(guides: Guides, regions: Array, region_count: int) -> tuple[Arra
 class SceneAnalysis:
     """A frame's colours and depths, and the flows and edges that follow from them."""
 
-    def __init__(self, guides: Guides, regions: Array, region_count: int, direction: Array | None = None) -> None:
-        """`direction` is a grid of doubled angles, which replace the frame's own flow as far as their length is 1."""
+    def __init__(
+        self, guides: Guides, regions: Array, region_count: int, direction: Array | None = None, *, lifts: bool = False
+    ) -> None:
+        """`direction` is a grid of doubled angles, which replace the frame's own flow as far as their length is 1.
+
+        If it `lifts` the thin things, its colours are those behind them.
+        """
         if guides.render is None:
             raise StyleBlitError("Color is set to the scene's, but the guides hold no render to take it from")
         #: What the alpha of the paint is multiplied by, if anything can be seen through.
@@ -121,6 +127,8 @@ class SceneAnalysis:
             self.solid = covered | veiled
             self._coverage = self.solid.astype(np.float32)
         self._render = np.ascontiguousarray(render)
+        #: What is left out of the colours, for a fine brush.
+        self.thin = lift(guides.render) if lifts else ThinThings.none()
         inverse_depth, region = surfaces_of(guides, regions, region_count)
         search = min(max(round(guides.shape[0] * _SEARCH), _LEAST_SEARCH), FARTHEST)
         distance, nearest = nearest_silhouettes(guides, search)
@@ -132,6 +140,9 @@ class SceneAnalysis:
         """Return the render's Lab and its opacity, in the four channels that are given, if any."""
         color = np.empty((*self.guides.shape, 4), np.float32) if color is None else color
         read_render(color, self._render, self._coverage)
+        behind = self.thin.behind.copy()
+        behind[:, 3] *= color.take(4 * self.thin.pixels + 3)
+        color.reshape(-1, 4)[self.thin.pixels] = behind
         if self._flows is None:
             self._flows = flows_of(self.gbuffer._replace(color=color), self.guides, self._direction)
         return color

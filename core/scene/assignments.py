@@ -41,8 +41,9 @@ def medium_of(style: Style, settings: Settings) -> Medium:
     return recognized_medium(style) if settings.medium == "auto" else MEDIA[settings.medium]
 
 
-def _analysis_of(guides: Guides, plan: Plan) -> SceneAnalysis:
-    return guides.derived("analysis", lambda: SceneAnalysis(guides, plan.regions, len(plan.ids)), guides.shot)
+def _analysis_of(guides: Guides, plan: Plan, *, lifts: bool) -> SceneAnalysis:
+    analyse = functools.partial(SceneAnalysis, guides, plan.regions, len(plan.ids), lifts=lifts)
+    return guides.derived("analysis", analyse, (guides.shot, lifts))
 
 
 def _own_pixels(analysis: SceneAnalysis, own_regions: Array) -> Array:
@@ -67,7 +68,8 @@ class SceneAssignments:
     def analysis(self) -> SceneAnalysis:
         """The frame's analysis, which they all share."""
         if self.overpaint is None:
-            return _analysis_of(self.guides, self.plan)
+            # A medium that is given here paints a swatch or a finished picture, neither of which has thin things.
+            return _analysis_of(self.guides, self.plan, lifts=self.medium is None)
         analysis = SceneAnalysis(self.guides, self.plan.regions, len(self.plan.ids), self.overpaint.direction)
         analysis.edges = np.zeros(self.guides.shape, np.float32)
         return analysis
@@ -81,7 +83,7 @@ class SceneAssignments:
         """Yield `PaintContext.references` for an assignment."""
         for guides, plan in zip(self.guides.shot, self.plan.shot, strict=True):
             if guides.render is not None and assignment in plan.assignments:
-                analysis = _analysis_of(guides, plan)
+                analysis = _analysis_of(guides, plan, lifts=False)
                 own = _own_pixels(analysis, self._regions_of(plan.assignments.index(assignment), plan))
                 if own.any():
                     yield analysis, own
@@ -104,7 +106,8 @@ class SceneAssignments:
     def contexts(self, clock: Clock, underpainting: Underpainting | None = None) -> Iterator[tuple[int, PaintContext]]:
         """Yield the number and the context of each that shows. One at a time, since each is as large as the frame."""
         for number, (style, settings) in self.plan.spheres("scene").items():
-            own = _own_pixels(self.analysis, self._regions_of(number, self.plan))
+            own_regions = self._regions_of(number, self.plan)
+            own = _own_pixels(self.analysis, own_regions)
             if not own.any():
                 continue
             context = PaintContext(
@@ -113,6 +116,7 @@ class SceneAssignments:
                 settings=settings,
                 medium=self.medium or medium_of(style, settings),
                 own=own,
+                own_regions=own_regions,
                 detail_map=self._detail_map(settings),
                 find_anchors=functools.partial(self._anchors, number, own, clock),
                 references=functools.partial(self._references, self.plan.assignments[number]),

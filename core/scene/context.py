@@ -36,6 +36,8 @@ class PaintContext:
     medium: Medium
     #: The pixels that are this sphere's to paint.
     own: Array
+    #: Whether each region is, with the sky last. That holds too where the film is transparent.
+    own_regions: Array
     detail_map: DetailMap
     #: Gives the `anchors`. Strokes that have been planned are mostly painted without them.
     find_anchors: Callable[[], Anchors]
@@ -91,13 +93,20 @@ class PaintContext:
         sheet = linen(self.own.shape, padding) if paper_bumps is None else paper(self.own.shape, paper_bumps, padding)
         return self.anchors.carry_grain(sheet) if self.settings.traveling_grain else sheet
 
+    def graded(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> Array:
+        """Change an image of four-channel Lab in place, by Palette and then by a grading, and return it."""
+        pull_to_palette(color, self.style, self.settings.palette, grading)
+        return color
+
+    def thin_colors(self, grading: tuple[float, ...] = UNGRADED) -> Array:
+        """Return the thin things' colours as `fill_colors` would give them, as an image of one row."""
+        return self.graded(self.analysis.thin.colors[None].copy(), grading)
+
     def fill_colors(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
         """Fill four channels with the scene's Lab, as Palette and a grading leave it, and with its opacity."""
-        pull_to_palette(self.analysis.read_colors(color), self.style, self.settings.palette, grading)
+        self.graded(self.analysis.read_colors(color), grading)
 
     def reference_colors(self) -> Iterator[tuple[SceneAnalysis, Array, Array]]:
         """Yield each of the `references` with its own pixels, and with the colours that `fill_colors` would give it."""
         for analysis, own in self.references():
-            color = analysis.read_colors()
-            pull_to_palette(color, self.style, self.settings.palette, UNGRADED)
-            yield analysis, own, color
+            yield analysis, own, self.graded(analysis.read_colors())

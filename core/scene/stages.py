@@ -24,6 +24,7 @@ from .renderers.opaque import OpaqueRenderer
 from .renderers.pixels import PixelRenderer
 from .renderers.renderer import Renderer
 from .renderers.washes import WashRenderer
+from .thin.painting import paint_thin, plan_thin
 
 _RENDERERS: dict[type, type[Renderer[Any]]] = {
     techniques.Opaque: OpaqueRenderer,
@@ -54,6 +55,9 @@ def _started(context: PaintContext, target: Array) -> Renderer[Any]:
 def _planned(renderer: Renderer[Any], target: Array) -> Batches:
     context, batches = renderer.context, renderer.plan(target)
     settings = context.settings
+    fine_paint = renderer.fine_paint()
+    if fine_paint is not None:
+        batches["thin"] = plan_thin(context, fine_paint)
     if settings.outline and is_shapeless(context.analysis.guides) and renderer.takes_outline:
         batches["outline"] = plan_contours(context, techniques.Pen(settings.outline), settings.outline_color)
     padding = context.analysis.guides.padding
@@ -100,6 +104,9 @@ def paint(context: PaintContext, batches: Batches | None = None, frame: Array | 
     renderer.paint(batches, frame)
     if context.analysis.opacity is not None:
         frame[..., 3] *= renderer.alpha_for(context.analysis.opacity)
+    fine_paint = renderer.fine_paint()
+    if fine_paint is not None:
+        paint_thin(context, batches["thin"], fine_paint, frame)
     if "outline" in batches:
         _paint_outline(context, batches, frame)
     for batch in batches.values():

@@ -80,7 +80,7 @@ class Strokes:
 
     #: It is the same for this stroke in each frame of a film, and no other stroke of the frame has it.
     id: Array
-    #: "paint", "hatching", "contour" or "dab".
+    #: "paint", "hatching", "contour", "dab" or "thin".
     kind: Array
     #: The id in `Guides.ids` of the surface that it is anchored to. It is -1 in the sky.
     object: Array

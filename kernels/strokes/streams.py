@@ -41,6 +41,8 @@ class RandomStream(enum.IntEnum):
     CONTOUR_END = 43
     CONTOUR_WEIGHT = 44
     CONTOUR_DRIFT = 45
+    THIN_SHIFT = 50
+    THIN_TURN = 51
 
 
 def random(key: Value, stream: RandomStream) -> Value:

@@ -26,6 +26,8 @@ _BROAD_WEIGHT, _HUE_WEIGHT = 0.8, 0.6
 _SPENT = 0.2, 1.5
 #: The width of a bristle, the weight of the fine marks among the bristles, and the most that one stands out.
 _BRISTLE_WIDTH, _BRISTLE_GRAIN, _MOST_BRISTLE = 0.6, 0.1, 2
+#: How many plain marks there are, and the blur of their noise across a stroke and along it.
+_PLAIN_MARKS, _PLAIN_WIDTH, _PLAIN_LENGTH = 16, 0.9, 9
 
 
 def _rms(values: Array) -> float:
@@ -74,3 +76,13 @@ def brush_marks(style: Style, strength: MarkStrength, diameter: int) -> MarkText
     prepared = prepared_diameter(style, diameter)
     _, tones = find_arcs(style, patches=False)
     return MarkTextures.of(resized(_prepared(style, strength, prepared), diameter / prepared), tones)
+
+
+@remembered(1)
+def plain_bristles() -> MarkTextures:
+    """Return marks with no colour, but with bristles that fray the strokes' outlines."""
+    marks = np.zeros((_PLAIN_MARKS, *STROKE_SIZE[::-1], 4), np.float32)
+    noise = np.random.default_rng(0).standard_normal(marks.shape[:3], np.float32)
+    bristles = smoothed(noise, _PLAIN_WIDTH, _PLAIN_LENGTH)
+    marks[..., 3] = bristles / bristles.std()
+    return MarkTextures.of(marks, np.linspace(0, 100, _PLAIN_MARKS))

@@ -13,15 +13,17 @@ from ....kernels.strokes.analysis.colors import dilute
 from ....kernels.strokes.finishing.drawing import DrawingTool, even_out, press, rub_in, to_values
 from ....kernels.strokes.finishing.pencils import cross_pencils, part_pencils
 from ...common.color import Array
-from ...common.filters import blur, coarse_blur
+from ...common.filters import blur, coarse_blur, smoothstep
 from ...media.techniques import CrossedPencils, Drawing, Pen
 from ...settings import Color
 from ..batches import Batches, StrokeBatch
+from ..exemplar.brush import plain_bristles
 from ..exemplar.tonal_art_map import FINER, TonalArtMap, tonal_art_map
 from ..lab import to_lab
 from ..layers import hatching_layers
 from ..planning import plan_contours, plan_paint, plan_ribbons
 from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
+from ..thin.painting import FinePaint
 from .renderer import Renderer
 
 #: What the width of contours is multiplied by for the softest point, and what the hardest loses of that.
@@ -32,6 +34,8 @@ _ROWS, _SURROUND = 270, 1 / 36
 _WHITE_PERCENTILE, _DARKEST_WHITE = 88, 66.0
 #: About the colour of a coloured pencil's contour, which is a darker shade of whatever is around it.
 _PENCIL_LINE = 0.2, 0.2, 0.2
+#: The contrasts between which a thin thing gets all the ink, and how far the paper breaks up a soft point's line.
+_FINE_CONTRASTS, _FINE_TOOTH = (0.0, 0.4), 0.26
 
 # Blurs, in pixels of the reference sphere.
 #: The neighbourhoods in which edges crowd each other, and in which marks are evened out.
@@ -107,12 +111,13 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
     #: The target's lightness, which `fill_target` keeps.
     _values: Array
 
+    @property
+    def _paper_bumps(self) -> int:
+        return self.technique.dusty_paper_bumps if self.art_map.dust > 0.5 else self.technique.paper_bumps
+
     @functools.cached_property
     def _tool(self) -> DrawingTool:
-        is_dusty = self.art_map.dust > 0.5
-        return self.tool(
-            self.context.support(self.technique.dusty_paper_bumps if is_dusty else self.technique.paper_bumps)
-        )
+        return self.tool(self.context.support(self._paper_bumps))
 
     def _lights(self, color: Array) -> tuple[Array, float]:
         """Return a grid of the lightness all around each place, and the lightness that is bare paper in the shot."""
@@ -135,6 +140,16 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
             target[..., 1:3] = 0
         else:
             to_values(target, self._values, *self._lights(target), tool)
+
+    def fine_paint(self) -> FinePaint:
+        """What is darker than its surroundings is drawn, and what is lighter is left as paper."""
+        things = self.context.analysis.thin
+        ink, bare = to_lab(np.array([[self.art_map.ink, self.context.style.paper]], np.float32))[0]
+        colors = things.colors.copy()
+        colors[:, :3] = np.where(things.contrast[:, None] > 0, bare, ink)
+        colors[:, 3] *= smoothstep(*_FINE_CONTRASTS, np.abs(things.contrast))
+        tooth = _FINE_TOOTH * (1 - self.art_map.hardness)
+        return FinePaint(colors, plain_bristles(), self._paper_bumps, tooth, hardness=self.art_map.hardness)
 
     def plan(self, target: Array) -> Batches:
         return {
@@ -169,6 +184,13 @@ class PencilRenderer(_HatchingRenderer[CrossedPencils]):
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target)
         dilute(target, (0.0, 0.0))
+
+    def fine_paint(self) -> FinePaint:
+        colors = self.context.thin_colors()
+        dilute(colors, (0.0, 0.0))
+        return FinePaint(
+            colors[0], plain_bristles(), self.technique.paper_bumps, _FINE_TOOTH, white=self.context.paper_color
+        )
 
     def plan(self, target: Array) -> Batches:
         return {

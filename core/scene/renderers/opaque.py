@@ -9,6 +9,7 @@ from ...media.techniques import Opaque
 from ..batches import Batches
 from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
+from ..thin.painting import FinePaint
 from .renderer import Renderer
 
 #: The blur of the paint's thickness: in pixels of the reference sphere, and at least in the frame's.
@@ -30,6 +31,12 @@ class OpaqueRenderer(Renderer[Opaque]):
 
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target, self.technique.grading)
+
+    def fine_paint(self) -> FinePaint:
+        context, technique = self.context, self.technique
+        colors = context.thin_colors(technique.grading)[0]
+        tooth = context.medium.brush.tooth
+        return FinePaint(colors, context.brush_marks, technique.paper_bumps, tooth, technique.relief)
 
     def plan(self, target: Array) -> Batches:
         context = self.context

@@ -14,6 +14,7 @@ from ...plan.parts import block_size
 from ..analysis import SceneAnalysis
 from ..batches import Batches
 from ..lab import to_rgb
+from ..thin.target import thin_coverage
 from .renderer import Renderer
 
 #: How much a difference in each of L, a and b counts.
@@ -29,6 +30,8 @@ _SMOOTH, _BAND_BLOCKS = 3, 5
 _RIM_GAIN, _RIM_SHIFT = (0.72, 0.9, 0.7, 1), (0, 7, -3, 0)
 #: A neighbour with less than this share of a block's inverse depth is behind it.
 _BEHIND = 0.97
+#: A block shows a thin thing if it holds this share of the most that any neighbour does, and so many pixels.
+_HELD, _LEAST_HELD = 0.45, 0.5
 #: Between these, in how finished the picture is, blocks are dithered in.
 _MARGIN = -0.1, 0.3
 
@@ -95,6 +98,21 @@ class PixelRenderer(Renderer[PixelBlocks]):
         lab[is_rim] = lab[is_rim] * _RIM_GAIN + _RIM_SHIFT
         return lab[..., :3] * _WEIGHTS * np.array([1, *[self.technique.vividness] * 2], np.float32)
 
+    def _add_thin_things(self, lab: Array, size: int) -> None:
+        """Give a thin thing's colour to the blocks of a size that hold more of it than those around."""
+        context = self.context
+        rows, columns = np.divmod(context.analysis.thin.pixels, context.own.shape[1])
+        blocks = rows // size * lab.shape[1] + columns // size
+        weights = thin_coverage(context) ** 2
+
+        def sums(values: Array) -> Array:
+            return np.bincount(blocks, values, lab[..., 0].size).astype(np.float32).reshape(lab.shape[:2])
+
+        held = sums(weights)
+        is_thin = held > np.maximum(_HELD * cv2.dilate(held, np.ones((3, 3), np.uint8)), _LEAST_HELD)
+        for channel, values in enumerate(context.thin_colors()[0, :, :3].T):
+            lab[is_thin, channel] = sums(weights * values)[is_thin] / held[is_thin]
+
     def _palette(self, colors: Array) -> Array:
         """Return the palette of the shot, or with no shot that of the frame's own `colors`."""
         in_shot = [
@@ -114,6 +132,7 @@ class PixelRenderer(Renderer[PixelBlocks]):
         centres = np.ix_(rows, columns)
         thresholds = BAYER[np.ix_(np.arange(len(rows)) % 4, np.arange(len(columns)) % 4)]
         lab = (cv2.medianBlur(frame, 5 if size > 4 else 3) if size > 2 else frame)[centres]
+        self._add_thin_things(lab, size)
         finished = np.broadcast_to(context.finished(*_MARGIN), (height, width))
         shown = context.own[centres] & (finished[centres] > thresholds)
         blocks = np.zeros((*shown.shape, 4), np.float32)

@@ -7,6 +7,7 @@ from ...common.color import Array
 from ...guides.shot import FOR_LEVELS
 from ..batches import Batches
 from ..context import PaintContext
+from ..thin.painting import FinePaint
 
 Numbers = TypeVar("Numbers")
 
@@ -31,6 +32,10 @@ class Renderer(abc.ABC, Generic[Numbers]):
     def fill_target(self, target: Array) -> None:
         """Fill four channels with the Lab and the opacity to paint toward."""
         self.context.fill_colors(target)
+
+    def fine_paint(self) -> FinePaint | None:
+        """Return what the frame's thin things are painted with, or None if they get no strokes."""
+        return None
 
     @abc.abstractmethod
     def plan(self, target: Array) -> Batches:

@@ -21,6 +21,7 @@ from ..assignments import picture_context
 from ..batches import Batches, StrokeBatch
 from ..planning import plan_contours, plan_dabs, plan_paint
 from ..rasterising import contour_ink, dab_shifts, fill_canvas, flat_ground, new_canvas
+from ..thin.painting import FinePaint
 from .renderer import Renderer
 
 # Blurs, in pixels of the reference sphere.
@@ -39,6 +40,8 @@ _FRONT_PAPER, _FRONT_HUE = 0.45, 0.2
 _LEAST_BACKRUN = 0.3
 #: How much the unevenness in b dries the paper, against how much that in a wets it; and that in L thins the pigment.
 _DRYING, _THINNING = 0.5, 0.1
+#: How far the paper breaks up the line of a fine brush.
+_FINE_TOOTH = 0.14
 #: About the colour of the pencil, which darkens whatever is over it.
 _PENCIL = 0.7, 0.7, 0.7
 
@@ -94,6 +97,14 @@ class WashRenderer(Renderer[Washes]):
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target)
         dilute(target, self.technique.dark_tint)
+
+    def fine_paint(self) -> FinePaint:
+        context = self.context
+        colors = context.thin_colors()
+        dilute(colors, self.technique.dark_tint)
+        return FinePaint(
+            colors[0], context.brush_marks, self.technique.paper_bumps, _FINE_TOOTH, white=context.paper_color
+        )
 
     def plan(self, target: Array) -> Batches:
         context = self.context

@@ -33,15 +33,14 @@ def _byte(texel: Value, channel: int) -> Value:
     return texel << 24 - 8 * channel
 
 
-def _sample_mark(textures: MarkTextures, ribbon: Record, u: Value, v: Value) -> list[Value]:
-    """Return the four channels of a ribbon's mark, by bilinear interpolation."""
+def sample_mark(textures: MarkTextures, first_texel: Value, u: Value, v: Value) -> list[Value]:
+    """Return the four channels of the mark that starts at a flat index, by bilinear interpolation."""
     _, rows, columns = textures.texels.shape
-    u = clip(ribbon.texel_u + u * ribbon.texels_per_u, 0, columns - 1.01)
-    v = ribbon.texel_v + v * ribbon.texels_per_v
+    u = clip(u, 0, columns - 1.01)
     # Beyond its sides a mark is mirrored.
     v = maximum(rows - 1.01 - abs(rows - 1.01 - abs(v)), 0)
     column, row = u.to(INT), v.to(INT)
-    corners = textures.texels.squares(ribbon.first_texel + row * columns + column, columns)
+    corners = textures.texels.squares(first_texel + row * columns + column, columns)
     right, down = u - column, v - row
     weights = [across * along for across in (1 - down, down) for along in (1 - right, right)]
     return [
@@ -49,6 +48,12 @@ def _sample_mark(textures: MarkTextures, ribbon: Record, u: Value, v: Value) -> 
         * (textures.units[channel] / 2**24)
         for channel in range(4)
     ]
+
+
+def _ribbon_mark(textures: MarkTextures, ribbon: Record, u: Value, v: Value) -> list[Value]:
+    along = ribbon.texel_u + u * ribbon.texels_per_u
+    across = ribbon.texel_v + v * ribbon.texels_per_v
+    return sample_mark(textures, ribbon.first_texel, along, across)
 
 
 def _scene_color(ribbon: Record) -> tuple[Value, Value, Value]:
@@ -176,7 +181,7 @@ def shade_blocks(
     """Paint the first `count` listed blocks. Each step is a loop of its own, so that its iterations overlap."""
     for places in pairs(count):
         fragments = tile.fragments(places)
-        sample = functools.partial(_sample_mark, textures, ribbon, fragments["u"], fragments["v"])
+        sample = functools.partial(_ribbon_mark, textures, ribbon, fragments["u"], fragments["v"])
         for channel, value in enumerate(if_any(outputs.texels, sample, [0.0] * 4)):
             fragments[f"texel{channel}"] = value
     crossing = Variable(count * 0)

@@ -1,18 +1,23 @@
 """Color set to Scene, in Blender."""
 
+import contextlib
+
 import bpy
+import cv2
 import numpy as np
 import pytest
 
 from pictures import solid
-from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, snapshot, use_painting
+from scenes import add_ball, add_material, add_plane, look_down, no_renders, painted, rendered, snapshot, use_painting
 from styleblit import Style, read_image
 from styleblit.blender.host import compat
 from styleblit.blender.paint.last_frame import kept_for
 from styleblit.blender.paint.scene_spec import SceneFrameSpec
+from styleblit.blender.staging.stand_ins import Builder
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import live_paintings
 from styleblit.blender.window import background_jobs
+from styleblit.core.common.color import luma
 from vistas import lab
 
 MIDDLE, CORNER = np.s_[50:70, 70:90], np.s_[:20, :30]
@@ -143,3 +148,24 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
     assert sharp() == (1, 0, 0)
     far.parent = near
     assert sharp() == (1, 1, 0)
+
+
+@pytest.mark.parametrize("lights", ["stars in the world", "lamps in a texture"])
+def test_small_lights_with_no_geometry_of_their_own_still_shine(scene, lights, tmp_path):
+    scene.render.resolution_x, scene.render.resolution_y = 480, 270
+    look_down(scene)
+    scene.render.engine, scene.render.film_transparent, scene.styleblit.color = "CYCLES", False, "SCENE"
+    if lights == "stars in the world":
+        add = Builder(compat.node_tree_of(scene.world), contextlib.ExitStack())
+        cells, socket, scale = add.node("TexVoronoi"), add.tree.nodes["Background"].inputs["Color"], 40
+    else:
+        material, shader = add_material(add_plane(9), color=(0.02, 0.02, 0.05))
+        add = Builder(material.node_tree, contextlib.ExitStack())
+        cells, socket, scale = add.node("TexVoronoi"), shader.inputs["Emission Color"], 12
+        cells.voronoi_dimensions, shader.inputs["Emission Strength"].default_value = "2D", 1
+    cells.inputs["Scale"].default_value = scale
+    add.tree.links.new(add.math("MULTIPLY", add.math("LESS_THAN", cells.outputs["Distance"], scale / 600), 3), socket)
+    paint = luma(painted())
+    count, _, _, places = cv2.connectedComponentsWithStats(np.uint8(luma(rendered(scene, tmp_path / "r.png")) > 0.7))
+    x, y = np.rint(places[1:]).astype(int).T
+    assert count > 40 and (cv2.dilate(paint, np.ones((5, 5)))[y, x] > 0.5).mean() > 0.9 and np.median(paint) < 0.2

@@ -1,0 +1,129 @@
+"""Lifting the thin things off a render, so that broad strokes paint only what is behind them."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ....kernels import pool
+from ....kernels.strokes.analysis.thin import (
+    Lifted,
+    Morphology,
+    Surroundings,
+    lift_off,
+    top_hats,
+    weigh_against_clutter,
+)
+from ...common.color import Array, luma
+from ...common.filters import coarse_blur, halved
+from ..lab import to_lab
+
+#: Half the width of the widest thin thing, as a share of the frame's height.
+_RADIUS = 1 / 270
+#: From this many rows, it is at least 2 pixels.
+_ROWS_FOR_TWO = 240
+#: In those radii, the blurs that tell whether a thing is alone, and what is all around it.
+_CLOSE_BY, _ALL_AROUND = 1.2, 5.0
+#: A pixel that its thing covers less than this is left as it is.
+_LEAST_COVERAGE = 0.02
+#: A thing counts as the lighter if that makes up this share of its contrast.
+_LIGHTER = 0.3
+_TRACE = np.float32(1e-3)
+_SQUARE = np.ones((3, 3), np.uint8)
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+
+
+class ThinThings(NamedTuple):
+    """The pixels that thin things touch. Each array has a row for each."""
+
+    #: Flat indices in the frame.
+    pixels: Array
+    #: From 0 beside a thing to 1 in its middle. It falls to 0 too as the thing is lost among others.
+    coverage: Array
+    #: Lab and opacity: of the thing's middle.
+    colors: Array
+    #: The Lab of the render without it, and the share of its alpha that is then left.
+    behind: Array
+    #: Of its middle against what is round it: from 0 to 1, and negative where the thing is the darker.
+    contrast: Array
+
+    @classmethod
+    def none(cls) -> "ThinThings":
+        """Return those of a frame that has none."""
+        return cls(np.empty(0, np.intp), *(np.empty((0, *shape), np.float32) for shape in ((), (4,), (4,), ())))
+
+
+def radius_for(height: int) -> int:
+    """Return half the width in pixels of the widest thing that is thin in a frame."""
+    return max(round(height * _RADIUS), 2 if height >= _ROWS_FOR_TWO else 1)
+
+
+def _extreme(image: Array, operation: int, radius: int) -> Array:
+    """Erode or dilate by an octagon, which finds the same widths in all directions and is quick at any size."""
+    image = cv2.morphologyEx(image, operation, _CROSS, iterations=(radius + 1) // 2)
+    return cv2.morphologyEx(image, operation, _SQUARE, image, iterations=radius // 2) if radius > 1 else image
+
+
+def _morphology(render: Array, radius: int) -> Morphology:
+    image = cv2.cvtColor(cv2.convertScaleAbs(np.maximum(render, 0), alpha=255), cv2.COLOR_RGBA2mRGBA)
+    # The frame's edge cuts things off, which would else pass for thin.
+    padded = cv2.copyMakeBorder(image, *[2 * radius] * 4, cv2.BORDER_REPLICATE)
+    inside = np.s_[2 * radius : -2 * radius, 2 * radius : -2 * radius]
+    opened, closed = (
+        np.ascontiguousarray(_extreme(_extreme(padded, first, radius), second, radius)[inside])
+        for first, second in ((cv2.MORPH_ERODE, cv2.MORPH_DILATE), (cv2.MORPH_DILATE, cv2.MORPH_ERODE))
+    )
+    return Morphology(image, opened, closed)
+
+
+def _detached(images: Morphology, reach: int) -> Morphology:
+    """Return what leaves a thin thing alone within reach of a broad one of its colour, as at a corner."""
+    opened = cv2.min(images.render, _extreme(images.opened, cv2.MORPH_DILATE, reach))
+    closed = cv2.max(images.render, _extreme(images.closed, cv2.MORPH_ERODE, reach))
+    return Morphology(images.render, opened, closed)
+
+
+def _straight_lab(premultiplied: Array) -> Array:
+    rgb = premultiplied[:, :3] / np.maximum(premultiplied[:, 3:], _TRACE)
+    return to_lab(rgb.clip(0, 1)[None])[0]
+
+
+def lift(render: Array) -> ThinThings:
+    """Return the thin things of sRGB-encoded RGBA with straight alpha."""
+    radius = radius_for(len(render))
+    images = _morphology(render, radius)
+    dark, light, contrast = (pool.empty(render.shape[:2], np.float32) for _ in range(3))
+    top_hats(dark, light, images)
+    around = Surroundings(
+        dark=coarse_blur(dark, _CLOSE_BY * radius),
+        light=coarse_blur(light, _CLOSE_BY * radius),
+        color=coarse_blur(halved(images.render).astype(np.float32), _ALL_AROUND * radius / 2),
+    )
+    # In foliage, gravel or noise there are as many light things as dark ones.
+    clutter = np.minimum(*(coarse_blur(plane, _ALL_AROUND * radius) for plane in (dark, light)))
+    # All of a thin thing is drawn, but its root stays in the render too, or broad strokes would cut it off.
+    whole = Lifted(np.empty_like(images.render), contrast)
+    free = Lifted(np.empty_like(images.render), light)
+    lift_off(contrast, (whole, free), (images, _detached(images, radius)), around)
+    peak = _extreme(contrast, cv2.MORPH_DILATE, radius // 2 + 1)
+    weigh_against_clutter(dark, _extreme(free.contrast, cv2.MORPH_DILATE, 2 * radius), peak, clutter)
+    pixels = np.flatnonzero(contrast * dark > _LEAST_COVERAGE * peak)
+    if not pixels.size:
+        return ThinThings.none()
+
+    strength, peaks = dark.take(pixels), peak.take(pixels)
+    share = contrast.take(pixels) / peaks
+    own, back, rooted = (
+        image.reshape(-1, 4).take(pixels, axis=0).astype(np.float32)
+        for image in (images.render, whole.behind, free.behind)
+    )
+    middle = (back + (own - back) / share[:, None]).clip(0, 255)
+    colors = np.column_stack([_straight_lab(middle), middle[:, 3] / 255])
+    lifted = own + (rooted - own) * strength[:, None]
+    # Where nothing is left, the thing's own colour stays, for whatever paint runs over it.
+    behind = np.column_stack(
+        [_straight_lab(lifted + own * _TRACE), np.minimum((lifted[:, 3] + 1) / (own[:, 3] + 1), 1)]
+    )
+    is_lighter = (back[:, 3] > 0) & (luma(middle - back) > _LIGHTER * peaks)
+    contrasts = np.where(is_lighter, peaks, -peaks) / 255
+    return ThinThings(pixels, share * strength, colors, behind, contrasts)
