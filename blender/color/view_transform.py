@@ -28,13 +28,14 @@ def _description(scene: Scene) -> str:
 
 
 def _bake(scene: Scene) -> ViewTable:
-    colors = node_colors()
+    unit = 2.0 ** -color_management.own_view(scene)["view_settings.exposure"]
+    colors = node_colors() * np.float32(unit)
     rows = to_working(colors.reshape(len(colors), -1, 3))
     with spare_scene(like=scene) as copy, probe(rows, data=False) as (image, folder):
         color_management.save_as_seen(copy)
         image.save_render(str(folder / "probe.png"), scene=copy)
         shown = read_image(folder / "probe.png")[::-1]
-    return ViewTable(np.ascontiguousarray(shown).reshape(*colors.shape[:3], 4))
+    return ViewTable(np.ascontiguousarray(shown).reshape(*colors.shape[:3], 4), unit)
 
 
 def baked_view(scene: Scene) -> ViewTable:

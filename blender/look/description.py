@@ -17,6 +17,8 @@ def _values(struct: bpy_struct, depth: int) -> Iterator[object]:
     for prop in struct.bl_rna.properties:
         if prop.identifier in (_EDITOR_PROPERTIES if isinstance(struct, Node) else ("rna_type", "select")):
             continue
+        if "Deprecated" in prop.description:
+            continue  # it only mirrors an input, and may print an error
         value = getattr(struct, prop.identifier)
         if isinstance(value, ID):
             yield value.name

@@ -8,11 +8,11 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.common.color import Array
+from ...core.look.following import depth_following_paint, following_paint
 from ...core.look.inverse_view import InverseView
 from ...core.look.marks import as_factors, marks_in
 from ...core.look.scene_light import Finished, SceneLight, relit, to_picture, to_scene_light, with_light
 from ...core.settings import PAINT_LAYERS
-from ..color import color_management
 from ..color.view_transform import baked_view
 from ..guides.guide_scene import GuideScene
 from ..host.jobs import Job
@@ -25,7 +25,7 @@ from .look import Look, Outlets, is_plain
 from .pass_renders import PassRenders, missing_renders, render_missing
 from .radiance import render_radiance
 from .stage import Stage, staged
-from .tracing import PaintInput
+from .tracing import PaintInput, RenderPass
 
 PaintedFrame = Mapping[LayerView, PaintResult]
 #: The paint layer that is added to the others, and so can hold the light above white.
@@ -47,7 +47,7 @@ class LookRenders:
 def _own_view(scene: Scene) -> InverseView:
     table = baked_view(scene)
     if not _INVERSE or _INVERSE[0].table is not table:
-        _INVERSE[:] = [InverseView(table, color_management.own_view(scene)["view_settings.exposure"])]
+        _INVERSE[:] = [InverseView(table)]
     return _INVERSE[0]
 
 
@@ -115,6 +115,15 @@ class Finisher:
             marks = marks * (1 - picture[..., 3:]) + marks_in(picture, render)
         return marks
 
+    def _following_paint(self, view: str, wanted: RenderPass, plane: Array) -> Array:
+        """Return a Mist or Depth pass with its edges where the paint has them, if that can be told."""
+        layer_view = self._layers_in(view).get(wanted.layer) if wanted.scene == self._scene.name else None
+        painted = None if layer_view is None else self._frame[layer_view]
+        if painted is None or painted.subject.render is None:
+            return plane
+        follow = depth_following_paint if wanted.name == "Depth" else following_paint
+        return follow(plane, painted.picture, _in_frame(self._scene, painted.subject.render))
+
     def _as_seen(self, paint: PaintInput, layer_view: LayerView) -> SceneLight | None:
         """Return a picture or a paint layer in plain linear sRGB, in which the layers recombine."""
         # No residual would hide the light again, so it is left out unless it is meant to show.
@@ -150,6 +159,7 @@ class Finisher:
             if light is not None:
                 lights[paint] = light
         if stage.takes_marks:
+            stage.change_distances(functools.partial(self._following_paint, view))
             stage.give_marks(as_factors(self._marks(view), inverse.contrast))
         if stage.relighting is not None:
             paint, *outputs = stage.relighting

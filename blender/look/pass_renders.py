@@ -11,6 +11,7 @@ from ..guides.passes import PASSES_FILE, use_multilayer_exr
 from ..host import compat
 from ..host.jobs import Job, changed
 from ..host.layer_views import LayerView, views_of
+from ..host.typed import lens_of
 from ..staging.scratch import Scratch, scratch_copy
 from .tracing import RenderPass
 
@@ -22,8 +23,9 @@ _FIRST_HIT = frozenset(
         *("Emission", "Environment", "Diffuse Color", "Glossy Color", "Transmission Color"),
     )
 )
-#: The most samples that those get.
-_FIRST_HIT_SAMPLES = 8
+#: The most samples that those get, through a sharp camera and through one that blurs.
+_SHARP_SAMPLES = 4
+_BLURRED_SAMPLES = 16
 #: Blender renders each scene of the compositor with these settings of the one whose compositor it is.
 _FRAMING = (
     *("resolution_x", "resolution_y", "resolution_percentage", "use_border", "use_crop_to_border"),
@@ -59,12 +61,14 @@ def _hurry(scratch: Scratch, names: Collection[str]) -> None:
     scene = scratch.scene
     if not all(name in _FIRST_HIT or name.startswith("Crypto") or name in scratch.layer.aovs for name in names):
         return
+    is_blurred = scene.render.use_motion_blur or lens_of(scene.camera).dof.use_dof
+    most = _BLURRED_SAMPLES if is_blurred else _SHARP_SAMPLES
     scratch.layer.samples = 0
     scene.render.use_freestyle = False
-    scene.eevee.taa_render_samples = min(scene.eevee.taa_render_samples, _FIRST_HIT_SAMPLES)
+    scene.eevee.taa_render_samples = min(scene.eevee.taa_render_samples, most)
     if scene.render.engine == "CYCLES":
         cycles = scene.cycles
-        cycles.samples = min(cycles.samples, _FIRST_HIT_SAMPLES)
+        cycles.samples = min(cycles.samples, most)
         cycles.use_denoising = cycles.use_adaptive_sampling = cycles.use_animated_seed = False
         cycles.max_bounces = cycles.time_limit = 0
 

@@ -1,7 +1,7 @@
 """A copy of the user's compositor that reads images of ours in the place of every render, and writes no other file."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...core.common.color import Array
 from ...core.common.temporary import temporary_folder
 from ..color.probes import to_working
 from ..guides.own_render import read_plain_exr, use_plain_exr
+from ..guides.passes import read_channels
 from ..host import compat, results
 from ..host.jobs import Job
 from ..host.scene_data import output_size
@@ -27,6 +28,8 @@ from .tracing import NodePath, PaintInput, RenderPass
 
 #: How the names of the stage's images begin.
 _IMAGES = f"{results.RESULT} Look"
+#: The passes that haze is made of.
+_DISTANCES = ("Mist", "Depth")
 
 
 def _set_pixels(image: Image, pixels: Array) -> None:
@@ -60,6 +63,8 @@ class Stage:
         self._results: dict[Outlet, NodeSocket] = {}
         #: If the nodes rebuild a picture from its light passes: its paint, and the outputs of the render and of that.
         self.relighting: tuple[PaintInput, NodeSocket, NodeSocket] | None = None
+        #: The outputs that give a pass of distances.
+        self._distances: list[tuple[RenderPass, NodeTree, NodeSocket]] = []
         #: The image of the marks, if any node takes them.
         self._marks: Image | None = None
         #: By the names of the group nodes that lead to each.
@@ -113,6 +118,8 @@ class Stage:
             image = self._pass_image(wanted, view, renders)
             outputs = self._image_node(tree, image or self._new_image(data=False)).outputs
             name = "Combined" if wanted.name == "Image" and image else wanted.name
+            if image is not None and name in _DISTANCES:
+                self._distances.append((wanted, tree, outputs[name]))
             _relink(tree, _output(node, identifier), outputs.get(name))
         for path, wanted in look.tracer.cryptomattes.items():
             _, node = self._find(path)
@@ -183,6 +190,17 @@ class Stage:
     def takes_marks(self) -> bool:
         """Whether `give_marks` must be called."""
         return self._marks is not None
+
+    def change_distances(self, change: Callable[[RenderPass, Array], Array]) -> None:
+        """Have the nodes take what a function makes of each Mist or Depth pass."""
+        for wanted, tree, output in self._distances:
+            channels, _ = read_channels(Path(self._pass_images[wanted.scene, wanted.layer].filepath))
+            plane = channels.get(f"{wanted.name.lower()}.z")
+            if plane is not None:
+                changed = change(wanted, np.ascontiguousarray(plane))
+                image = self._new_image(data=True)
+                _set_pixels(image, np.dstack([changed] * 3 + [np.ones_like(changed)]))
+                _relink(tree, output, self._image_node(tree, image).outputs["Image"])
 
     def give_marks(self, marks: Array) -> None:
         """Hand the nodes the RGBA factors by which they brush haze and glow."""

@@ -22,7 +22,7 @@ from ..host.jobs import Job, Step
 from ..host.layer_views import LayerView
 from ..host.progress import Progress
 from ..look.finishing import Finisher
-from ..look.look import OUTPUT
+from ..look.look import OUTPUT, Look, is_plain
 from ..paint.films import Films
 from ..paint.frame import PaintResult, frame_specs_of, paint_frame, specs_in_shot
 from ..paint.frame_spec import FrameSpec
@@ -49,6 +49,11 @@ def begin_job(
     resuming.mark_outdated(scene, frames, output)
 
 
+def _saves_bare_paint(scene: Scene, layer_view: LayerView) -> bool:
+    """Whether a layer view's file has no look in it. A film that went on from one would get that twice."""
+    return bool(layer_view.layer) or is_plain(Look.of(scene, {OUTPUT: False}).flows[OUTPUT])
+
+
 def _paint_files(
     scene: Scene,
     specs: list[FrameSpec[Any]],
@@ -72,7 +77,7 @@ def _paint_files(
             painted_frame |= yield from paint_frame(scene, [continued], guide_scene=guide_scene, progress=progress)
             if spec.layered and paths[1] not in kept:
                 write_layers(paths[1], painted_frame[spec.layer_view])
-        elif resuming.has_content(paths[0]):
+        elif resuming.has_content(paths[0]) and _saves_bare_paint(scene, spec.layer_view):
             films.skip_frame(scene, spec, functools.partial(read_image, paths[0]))
         if is_joined_later and paths[0] in kept:
             painted_frame[spec.layer_view] = read_layer_view(paths)

@@ -44,7 +44,7 @@ class Subject(NamedTuple):
     render: Array | None = None
     #: `Guides.radiance`, if that lies where the paint does.
     radiance: Array | None = None
-    #: `Guides.alpha`, if the paint shows the surfaces but not the world.
+    #: Where the surfaces are, if the paint shows those but not the world.
     coverage: Array | None = None
     has_scene_colors: bool = True
 

@@ -96,6 +96,14 @@ def _names_in(guides: Guides, id_names: IdNames) -> IdNames:
     return {number: names for number, names in id_names.items() if number in shown}
 
 
+def _coverage(guides: Guides) -> Array:
+    """Return how much of each pixel any surface takes, be it solid or a veil."""
+    coverage = guides.alpha
+    for _, share, _ in guides.veils:
+        coverage = np.maximum(coverage, share)
+    return coverage
+
+
 class RenderedGuides(NamedTuple):
     """A frame's guides, and the names of the object and the material of each id in them."""
 
@@ -276,7 +284,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return Subject(
             render=guides.render if has_scene_colors and not is_blurred else None,
             radiance=None if is_blurred else guides.radiance,
-            coverage=None if shows_world else guides.alpha,
+            coverage=None if shows_world else _coverage(guides),
             has_scene_colors=has_scene_colors,
         )
 

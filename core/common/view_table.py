@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ...kernels import pool
@@ -21,11 +22,15 @@ class ViewTable:
 
     #: Float32, in their shape but with a fourth channel, which is not used. sRGB-encoded.
     shown: Array
+    #: The light that the view's exposure makes 1. The nodes are in this unit, so that they cover all that it shows.
+    unit: float = 1.0
 
     def apply(self, linear: Array) -> Array:
         """Return HxWx3 or HxWx4 linear Rec.709 as it is shown. Alpha is straight, and is only clipped."""
         if linear.shape[2] == 3:
             return self.apply(np.pad(linear, ((0, 0), (0, 0), (0, 1))))[..., :3]
+        if self.unit != 1:
+            linear = cv2.multiply(np.ascontiguousarray(linear, np.float32), (*[1 / self.unit] * 3, 1))
         display = pool.empty(linear.shape, np.float32)
         apply_view(display, np.ascontiguousarray(linear, np.float32), self.shown)
         return display

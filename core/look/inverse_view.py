@@ -18,13 +18,12 @@ _LIGHT_GREYS = 0.5, 0.75
 class InverseView:
     """A view transform with its inverse. A view with a shoulder shows no saturated colour, so that is not exact."""
 
-    def __init__(self, table: ViewTable, exposure: float = 0) -> None:
-        """The `exposure` is that which the table holds, in stops."""
+    def __init__(self, table: ViewTable) -> None:
         self.table = table
         #: The light that the exposure makes 1. No paint stands for more, or white paper would glow.
-        self.unit = 2.0**-exposure
+        self.unit = table.unit
         nodes = node_colors()
-        self._levels = nodes[:, 0, 0, 0]
+        self._levels = nodes[:, 0, 0, 0] * np.float32(self.unit)
         greys = table.apply(np.repeat(self._levels, 3).reshape(1, -1, 3))[0].mean(axis=1)
         # Each grey stands for the least light that gives it.
         self._greys, first = np.unique(np.maximum.accumulate(greys), return_index=True)
@@ -53,7 +52,7 @@ class InverseView:
 
         Each channel is sought as the grey that its light alone would give, in which terms a view changes little.
         """
-        count = int(np.searchsorted(self._levels, 1.0)) + 2  # no paint is lighter than white
+        count = int(np.searchsorted(nodes[:, 0, 0, 0], 1.0)) + 2  # no paint is lighter than white
         wanted = to_srgb(nodes[:count, :count, :count]).reshape(count, -1, 3)
         lightest = np.interp(self.unit, self._lights, self._greys)
         greys = np.minimum(wanted, np.float32(lightest))

@@ -19,6 +19,8 @@ from .inverse_view import InverseView
 _FULLY_ABOVE = 1.25
 #: Of the view's unit. A Glare node begins to glow a little below its threshold, which is mostly 1.
 _BELOW_GLARE = 0.8
+#: In encoded values, how much darker than a lamp's light the marks on it may be.
+_DARKEST_MARK = 0.1
 #: A smaller residual than this, in encoded values, is not worth a second run.
 _NEGLIGIBLE = 0.4 / 255
 #: The residual travels on the curve (light + _TOE) ** (1 / _GAMMA), which is like sRGB's but has no end.
@@ -119,9 +121,12 @@ def to_scene_light(
     lightest = np.float32(view.unit * (_BELOW_GLARE if glows else 1))
     unlit = np.minimum(view.light_for(to_linear(paint)), lightest)
     light = unlit if radiance is None else unlit + np.maximum(radiance - lightest, 0)
-    # Paint in the scene's colours already shows the light above that. To any other, that light is new.
-    residual = paint - view.show(unlit if glows and not has_scene_colors else light)
+    residual = paint - view.show(light)
     if glows and radiance is not None:
+        # Paint in the scene's colours already shows that light, but for its marks. To any other, it is new.
+        without_light = paint - view.show(unlit)
+        least = np.minimum(without_light, 0) - np.float32(_DARKEST_MARK) if has_scene_colors else without_light
+        residual = np.maximum(residual, least)
         residual *= 1 - _share_above(radiance, view.white)
     if (np.abs(residual) * _thrice(alpha)).max() < _NEGLIGIBLE:
         return SceneLight(_premultiplied(light, alpha), None)

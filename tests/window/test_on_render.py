@@ -46,6 +46,33 @@ def test_f12_paints_beside_a_free_window_and_leaves_nothing_to_save(switched_on,
     assert rendered.std() > 10
 
 
+def test_f12_has_the_compositors_look_and_a_restyle_follows_its_nodes(switched_on, tmp_path):
+    window = switched_on
+    window.do("""
+        own.on_render, scene.use_nodes, scene.render.use_compositing = False, True, True
+        scene.view_layers[0].use_pass_mist = True
+        tree = scene.node_tree
+        haze = tree.nodes.new("CompositorNodeMixRGB")
+        haze.name, haze.inputs[2].default_value = "Haze", (0.1, 0.1, 0.9, 1)
+        tree.links.new(tree.nodes["Render Layers"].outputs["Mist"], haze.inputs[0])
+        tree.links.new(tree.nodes["Render Layers"].outputs["Image"], haze.inputs[1])
+        tree.links.new(haze.outputs[0], tree.nodes["Composite"].inputs[0])
+        own.on_render = True
+    """)
+    render(window)
+    window.until(f"not {RENDERING}", LONG)
+    window.until("not any(image.is_dirty for image in bpy.data.images)")
+    red, _, blue = saved(window, "Render Result", tmp_path / "render.png")[:8].mean(axis=(0, 1))
+    assert 40 < blue - red < 130, "as AgX shows it"
+    assert window.get("screen.shown_images()") == ["Render Result"]
+
+    window.do("scene.node_tree.nodes['Haze'].inputs[2].default_value = 0.9, 0.1, 0.1, 1")
+    window.until("screen.shown_images() == ['StyleBlit']", LONG)
+    red, _, blue = saved(window, "StyleBlit", tmp_path / "frame.png")[:8].mean(axis=(0, 1))
+    assert 40 < red - blue < 130
+    window.check()
+
+
 def test_ctrl_f12_follows_a_scripts_handler_and_esc_writes_no_other_frame(switched_on, tmp_path):
     window, folder = switched_on, tmp_path / "film"
     window.do("""

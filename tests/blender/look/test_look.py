@@ -94,15 +94,18 @@ def test_white_paper_does_not_glow(night):
 
 
 @pytest.mark.parametrize(
-    ("color", "view", "exposure"), [("SCENE", "AgX", 0), ("PAINTING", "Filmic", 0.7), ("SCENE", "Standard", -1)]
+    ("color", "view", "exposure"), [("SCENE", "AgX", 0), ("PAINTING", "Filmic", 0.7), ("SCENE", "Standard", -7)]
 )
 def test_haze_has_blenders_colour_and_the_paints_marks(night, tmp_path, color, view, exposure):
     night.styleblit.color = color
     night.view_settings.view_transform = view
     night.view_settings.exposure = exposure
+    for material in bpy.data.materials:
+        if material.name.startswith("Glow"):
+            material.node_tree.nodes["Principled BSDF"].inputs["Emission Strength"].default_value = 2**-exposure
     paint = painted()
     nodes = Nodes(night)
-    nodes.output(nodes.haze(nodes.render()))
+    nodes.output(nodes.haze(nodes.render(), (*[0.6 * 2**-exposure] * 3, 1)))
     truth = rendered(night, tmp_path / "truth.png")
     hazy = painted()
     assert np.abs(mean(hazy, FAR) - mean(truth, FAR)).max() < 3 * LEVEL
@@ -147,6 +150,22 @@ def test_every_door_gives_one_picture_whose_title_is_blenders(night, tmp_path):
     assert len(nodes.tree.links) == links
     for name, picture in pictures.items():
         assert np.abs(picture[..., :3] - still[..., :3]).max() < 1.5 * LEVEL, name
+
+
+def test_a_keyed_look_is_followed_by_both_kinds_of_animation(night, tmp_path):
+    nodes = Nodes(night)
+    graded = nodes.mix(0, nodes.haze(nodes.render()), (1, 0.1, 0.1, 1), "MULTIPLY")
+    nodes.output(graded)
+    factor = next(socket for socket in graded.node.inputs if socket.enabled)
+    for night.frame_end, factor.default_value in ((1, 0), (2, 1)):
+        factor.keyframe_insert("default_value", frame=night.frame_end)
+    bpy.ops.styleblit.stylize_animation()
+    night.styleblit.on_render = True
+    night.render.filepath = f"{tmp_path}/farm/"
+    bpy.ops.render.render(animation=True)
+    ours, blenders = ([read_image(path) for path in sorted((tmp_path / name).iterdir())] for name in ("frames", "farm"))
+    assert np.ptp(mean(ours[0], FAR)) < 0.02 and np.ptp(mean(ours[1], FAR)) > 0.2
+    assert np.abs(np.array(ours) - np.array(blenders))[..., :3].max() < 1.5 * LEVEL
 
 
 def test_a_restyle_keeps_the_look_and_follows_its_nodes_with_no_render(night):
