@@ -58,8 +58,9 @@ def _level_out(values: Array, is_smooth: Array) -> None:
     smooth = cv2.GaussianBlur(step * trust, (1, 0), sigmaX=0, sigmaY=sigma) * trust
     reach = min(math.ceil(height * _SPREAD), width // 2)
     ramp = (np.linspace(1, 0, reach, endpoint=False, dtype=np.float32) ** 2 / 2)[:, None]
-    values[:, :reach] -= smooth[:, None] * ramp
-    values[:, -reach:] += smooth[:, None] * ramp[::-1]
+    for side, change in ((values[:, :reach], -ramp), (values[:, -reach:], ramp[::-1])):
+        # A negative shadow says that there is no catcher.
+        side[...] = np.where(side < 0, side, np.maximum(side + smooth[:, None] * change, 0))
 
 
 def mend_join(guides: Guides) -> None:
@@ -72,16 +73,14 @@ def mend_join(guides: Guides) -> None:
     for veil in guides.veils:
         mend_join(veil.guides)
     is_smooth = np.ones(len(guides.alpha), bool) if guides.ids is None else guides.ids[:, 0] == guides.ids[:, -1]
-    for values in (guides.render, guides.fog):
-        if values is not None:
-            _level_out(values[..., :3], is_smooth)
-            np.maximum(values, 0, out=values)
-    for values in (guides.light, guides.shadow, None if guides.fog is None else guides.fog[..., 3]):
-        if values is not None:
-            before = values.copy()
-            _level_out(values[..., None], is_smooth)
-            # A negative shadow says that there is no catcher.
-            values[...] = np.where(before < 0, before, values.clip(0, before.max()))
+    if guides.render is not None:
+        _level_out(guides.render[..., :3], is_smooth)
+    if guides.fog is not None:
+        _level_out(guides.fog, is_smooth)
+    if guides.light is not None:
+        _level_out(guides.light[..., None], is_smooth)
+    if guides.shadow is not None:
+        _level_out(guides.shadow[..., None], is_smooth)
 
 
 def _padded_by(guides: Guides, padding: Padding) -> Guides:

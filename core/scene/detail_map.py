@@ -66,9 +66,10 @@ def _in_focus(shape: tuple[int, int], guides: Guides) -> Array:
 
 def _finished(shape: tuple[int, int], unfinished: float, seed: int, padding: Padding | None) -> Array:
     """Return the grid's `FINISHED` channel. Its margin comes in from beyond the frame, and gets rounder."""
-    ragged = sum(size * smooth_noise(shape, cells, seed + at) for at, (size, cells) in enumerate(_RAGGEDNESS))
+    noises = [size * smooth_noise(shape, cells, seed + at) for at, (size, cells) in enumerate(_RAGGEDNESS)]
+    ragged: Array = np.sum(noises, axis=0)
     if padding is not None:
-        in_pixels = cv2.resize(np.asarray(ragged), (len(padding.columns()), shape[0]))
+        in_pixels = cv2.resize(ragged, (len(padding.columns()), shape[0]))
         ragged = cv2.resize(seamless_sheet(in_pixels, padding), shape[::-1])
     margin = _MARGIN - _FIRST_STEP * min(unfinished * 4, 1) - _MARGIN_RANGE * unfinished
     inside = margin - _from_middle(shape, 4 - 1.5 * unfinished, wraps=padding is not None) + ragged
