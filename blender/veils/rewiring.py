@@ -95,7 +95,7 @@ class _Tree:
         """Return an output that gives what an input gets."""
         linked = _feeding(socket)
         if linked is not None:
-            return linked  # type: ignore[no-any-return]
+            return linked
         is_color = socket.type == "RGBA"
         twin: Any = self.add("RGB" if is_color else "Value")
         twin.default_value = socket.default_value
@@ -110,7 +110,7 @@ class _Tree:
                 target.id_type = self._owner.id_type
                 target.id = self._owner
                 target.data_path = f"{path}[{curve.array_index}]" if is_color else path
-        return twin  # type: ignore[no-any-return]
+        return twin
 
     def _mean(self, socket: Any) -> NodeSocket:
         """Return an input's number, or the mean of its colour."""
@@ -189,7 +189,7 @@ class _Tree:
         for shader, inlet in list(group._inlets.items()):
             opacity = self.opacity(_by_identifier(node.inputs, shader))
             self._feed(_by_identifier(node.inputs, inlet), opacity)
-        return _by_identifier(node.outputs, outlet)  # type: ignore[no-any-return]
+        return _by_identifier(node.outputs, outlet)
 
     def _of_output(self, node: Any, output: Any) -> Number:
         identifier = output.identifier
@@ -201,7 +201,7 @@ class _Tree:
         if node.type == "GROUP_INPUT" and self._owner == self._tree:
             if identifier not in self._inlets:
                 self._inlets[identifier] = self._new_socket("INPUT")
-            return _by_identifier(node.outputs, self._inlets[identifier])  # type: ignore[no-any-return]
+            return _by_identifier(node.outputs, self._inlets[identifier])
         if getattr(node, "node_tree", None) is not None:
             return self._of_group(node, identifier)
         if node.type == "ADD_SHADER":

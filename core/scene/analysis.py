@@ -57,8 +57,8 @@ def _veiled(alpha: Array, covered: Array) -> Array:
     """Return the pixels that have no surface, but something in the render other than a surface's soft edge."""
     # Few samples hit a faint thing, so the gaps between those that do are closed.
     gaps = np.ones((2 * _NOISE_GAP + 1,) * 2, np.uint8)
-    shown = cv2.morphologyEx(((alpha >= FAINTEST) | covered).view(np.uint8), cv2.MORPH_CLOSE, gaps)
-    is_apart = least_within((~covered).view(np.uint8), _SOFT_EDGE) & (alpha >= FAINTEST)
+    shown: Array = cv2.morphologyEx(((alpha >= FAINTEST) | covered).view(np.uint8), cv2.MORPH_CLOSE, gaps)
+    is_apart: Array = least_within((~covered).view(np.uint8), _SOFT_EDGE) & (alpha >= FAINTEST)
     veiled: Array = (cv2.dilate(is_apart, gaps, iterations=2) & shown).view(bool) & ~covered
     return veiled
 
@@ -77,7 +77,7 @@ def _see_through(render: Array, alpha: Array, covered: Array, veiled: Array) -> 
     shown = covered | veiled
     render = render.clip(0, 1)
     smooth = masked_blur(render, alpha * shown, sigma)
-    share = smoothstep(*_CLARITIES, clarity) * shown
+    share: Array = smoothstep(*_CLARITIES, clarity) * shown
     # Strokes run over their surface's edge.
     return cv2.blendLinear(smooth, render, share, 1 - share), fill_outside((1 - clarity).clip(0, 1), shown)
 
