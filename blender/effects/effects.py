@@ -103,9 +103,9 @@ class Effects:
             guides.fog = yield from render_fog(scene, layer_view, guides, samples)
         caught = [number for number, (owner, _) in id_names.items() if owner in self.catchers]
         if caught:
-            with showing_only(None, guides, Engine.of(scene)):
+            with showing_only(None, guides, scene):
                 guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
         for veil in (None, *guides.veils) if self.motion else ():
             moving = veil.guides if veil else guides
-            with showing_only(veil, guides, Engine.of(scene)):
+            with showing_only(veil, guides, scene):
                 moving.motion = yield from render_motion(scene, layer_view, moving)

@@ -210,7 +210,7 @@ def _ranked_materials(passes: Passes) -> tuple[Array, Array, Array]:
     return pixels, hashes, shares
 
 
-def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeils]:
+def render_veils(scene: Scene, scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeils]:
     """Return where the veils of some materials lie."""
     cycles = scratch.scene.cycles
     densities = densities_of(veils)
@@ -222,7 +222,7 @@ def render_veils(scratch: Scratch, veils: Collection[Material]) -> Job[FoundVeil
         for aov in counted.values():
             scratch.layer.aovs.add().name = aov
         stack.enter_context(scratch.watched(lambda depsgraph: glass.update(glass_in(depsgraph, densities))))
-        stack.enter_context(weighing(veils, scratch.engine, counted))
+        stack.enter_context(weighing(veils, scene, counted))
         stack.enter_context(changed(scratch.layer, "pass_cryptomatte_depth", _MOST_MATERIALS))
         stack.enter_context(changed(cycles, "min_transparent_bounces", cycles.transparent_max_bounces))
         passes = yield from render_passes(scratch, "Finding the veils", ["cryptomatte_material"])

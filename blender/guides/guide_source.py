@@ -61,23 +61,22 @@ def _veiled_guides(
     scene: Scene, needs: Needs, data: GuideScene, reader: MeshReader | None, veils: list[Material]
 ) -> Job[tuple[Guides, IdNames]]:
     """Return the guides of a frame that may have veils: from a reader that can draw, or else from Cycles."""
-    engine = Engine.of(scene)
     needs = dataclasses.replace(needs, depth=True)
 
     def draw(shown: Set[str]) -> Job[tuple[Guides, IdNames]]:
         if reader is None:
-            with showing(shown, veils, engine):
+            with showing(shown, veils, scene):
                 return (yield from render_guides(scene, needs, data))
         light = None
         if needs.light_samples:
-            with data.at_frame(scene, needs.layer_view, prepare) as scratch, showing(shown, veils, engine):
+            with data.at_frame(scene, needs.layer_view, prepare) as scratch, showing(shown, veils, scene):
                 light = yield from render_light(scratch, needs)
         return reader.draw(light, shown)
 
     if reader is not None:
         return (yield from with_veils(scene, reader.find_veils(), data.pixels, draw))
     with data.at_frame(scene, needs.layer_view, prepare) as scratch:
-        found = yield from render_veils(scratch, veils)
+        found = yield from render_veils(scene, scratch, veils)
     return (yield from with_veils(scene, found, data.pixels, draw))
 
 

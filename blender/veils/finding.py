@@ -30,7 +30,7 @@ class _Clearness(enum.IntEnum):
     VEIL = 2
 
 
-def is_animated(socket: Any) -> bool:
+def _is_animated(socket: Any) -> bool:
     """Whether keys, drivers or strips may set a socket's own value."""
     tree = socket.id_data
     animation = tree.animation_data
@@ -52,7 +52,7 @@ def _is_black_or_white(channels: list[float]) -> bool:
 
 def is_always(socket: Any, value: float) -> bool:
     """Whether an input has no link, and one value throughout the film."""
-    return not socket.is_linked and not is_animated(socket) and set(_channels(socket)) == {value}
+    return not socket.is_linked and not _is_animated(socket) and set(_channels(socket)) == {value}
 
 
 class _Finder:
@@ -65,7 +65,7 @@ class _Finder:
         """Whether an input is 0 or 1 everywhere, but for the fringe of a cut-out."""
         source, found = ref.source(socket)
         if source is None or source.node.type in ("VALUE", "RGB"):
-            return not is_animated(found) and _is_black_or_white(_channels(found))
+            return not _is_animated(found) and _is_black_or_white(_channels(found))
         node = source.node
         if node.type == "TEX_IMAGE":
             return node.image is None or self._pixels.is_cut_out(node.image, found.identifier, node.interpolation)

@@ -11,15 +11,15 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import bpy
-from bpy.types import Material, NodeSocket
+from bpy.types import Material, NodeSocket, Scene
 
 from ...core.guides.guides import Guides, Veil
 from ...core.guides.veils import FAINTEST, SOLID
 from ..host import compat
-from ..host.scene_data import Engine, nodes_in
+from ..host.scene_data import Engine, nodes_in, stretched
 from ..meshes.glass import GLASS, clarity
 from ..staging.stand_ins import Builder, is_only_fog
-from .finding import is_always, is_animated
+from .finding import is_always
 
 #: A socket that gives a number, or the number itself.
 Number = NodeSocket | float
@@ -42,11 +42,11 @@ def _by_identifier(sockets: Any, identifier: str) -> Any:
 class _Tree:
     """The changes to one material's nodes, or to one group's. Closing the stack undoes them."""
 
-    def __init__(self, tree: Any, owner: Any, stack: contextlib.ExitStack, groups: dict[Any, "_Tree"]) -> None:
-        """`owner` is the material or the group itself. All trees of a render share the `groups` that they meet."""
+    def __init__(self, tree: Any, time: float, stack: contextlib.ExitStack, groups: dict[Any, "_Tree"]) -> None:
+        """`time` is that of the keys. All trees of a render share the `groups` that they meet."""
         self.add = Builder(tree, stack)
         self._tree = tree
-        self._owner = owner
+        self._time = time
         self._stack = stack
         self._groups = groups
         #: By node and output.
@@ -96,21 +96,27 @@ class _Tree:
         linked = _feeding(socket)
         if linked is not None:
             return linked
-        is_color = socket.type == "RGBA"
-        twin: Any = self.add("RGB" if is_color else "Value")
+        twin: Any = self.add("RGB" if socket.type == "RGBA" else "Value")
         twin.default_value = socket.default_value
-        if is_animated(socket):
-            # The file's own value may be that of another frame.
-            curves = twin.driver_add("default_value")
-            self._stack.callback(twin.driver_remove, "default_value")
-            path = ("" if self._owner == self._tree else "node_tree.") + socket.path_from_id("default_value")
-            for curve in curves if is_color else [curves]:
-                curve.driver.type = "SUM"
-                target = curve.driver.variables.new().targets[0]
-                target.id_type = self._owner.id_type
-                target.id = self._owner
-                target.data_path = f"{path}[{curve.array_index}]" if is_color else path
+        if self._tree.animation_data is not None:
+            self._animate_like(twin, socket)
         return twin
+
+    def _animate_like(self, twin: Any, socket: Any) -> None:
+        """Give a socket of ours the keys and drivers of another, whose value in the file may be another frame's."""
+        animation = self._tree.animation_data
+        path = socket.path_from_id("default_value")
+        # Under strips, only Blender can tell the value.
+        for curve in () if animation.nla_tracks else compat.fcurves(self._tree):
+            if curve.data_path == path and not curve.mute:
+                if socket.type == "RGBA":
+                    twin.default_value[curve.array_index] = curve.evaluate(self._time)
+                else:
+                    twin.default_value = curve.evaluate(self._time)
+        for curve in [curve for curve in animation.drivers if curve.data_path == path]:
+            copied = animation.drivers.from_existing(src_driver=curve)
+            copied.data_path = twin.path_from_id("default_value")
+            self._stack.callback(animation.drivers.remove, copied)
 
     def _mean(self, socket: Any) -> NodeSocket:
         """Return an input's number, or the mean of its colour."""
@@ -181,7 +187,7 @@ class _Tree:
 
     def _of_group(self, node: Any, identifier: str) -> Number:
         if node.node_tree not in self._groups:
-            self._groups[node.node_tree] = _Tree(node.node_tree, node.node_tree, self._stack, self._groups)
+            self._groups[node.node_tree] = _Tree(node.node_tree, self._time, self._stack, self._groups)
         group = self._groups[node.node_tree]
         outlet = group._outlet(identifier)
         if outlet is None:
@@ -198,7 +204,7 @@ class _Tree:
         if node.mute:
             bypassed = [link.from_socket for link in node.internal_links if link.to_socket == output]
             return self.opacity(bypassed[0]) if bypassed else 1.0
-        if node.type == "GROUP_INPUT" and self._owner == self._tree:
+        if node.type == "GROUP_INPUT" and self._tree in self._groups:
             if identifier not in self._inlets:
                 self._inlets[identifier] = self._new_socket("INPUT")
             return _by_identifier(node.outputs, self._inlets[identifier])
@@ -255,14 +261,16 @@ def _hidden_below(tree: _Tree, surface: NodeSocket, opacity: Number, least: floa
 
 @contextlib.contextmanager
 def _rewired(
-    veils: Collection[Material], engine: Engine, shader_for: Callable[[Material, _Tree, NodeSocket, Number], NodeSocket]
+    veils: Collection[Material], scene: Scene, shader_for: Callable[[Material, _Tree, NodeSocket, Number], NodeSocket]
 ) -> Iterator[None]:
     """Give each veil the shader that a function makes of its tree, its solid surface and its opacity."""
+    engine = Engine.of(scene)
+    time = stretched(scene, scene.frame_current)
     with contextlib.ExitStack() as stack:
         groups: dict[Any, _Tree] = {}
         read = []
         for material in _with_sharers(veils, engine):
-            tree = _Tree(material.node_tree, material, stack, groups)
+            tree = _Tree(material.node_tree, time, stack, groups)
             socket = engine.output_of(material).inputs["Surface"]
             read.append((material, tree, socket, tree.opacity(socket)))
         for tree in (*groups.values(), *(each[1] for each in read)):
@@ -279,27 +287,27 @@ def _rewired(
 
 
 def showing(
-    shown: Collection[str], veils: Collection[Material], engine: Engine
+    shown: Collection[str], veils: Collection[Material], scene: Scene
 ) -> contextlib.AbstractContextManager[None]:
     """For a block, have the camera see the veils of some names as solid, and all others only where they are."""
 
     def shader_for(material: Material, tree: _Tree, surface: NodeSocket, opacity: Number) -> NodeSocket:
         return _hidden_below(tree, surface, opacity, FAINTEST if material.name in shown else SOLID)
 
-    return _rewired(veils, engine, shader_for)
+    return _rewired(veils, scene, shader_for)
 
 
-def showing_only(shown: Veil | None, guides: Guides, engine: Engine) -> contextlib.AbstractContextManager[None]:
+def showing_only(shown: Veil | None, guides: Guides, scene: Scene) -> contextlib.AbstractContextManager[None]:
     """For a block, have the camera see what some guides do, or else what one of their veils does."""
     names = {name for veil in guides.veils for name in veil.materials}
     if not names:
         return contextlib.nullcontext()
     veils = [material for material in bpy.data.materials if material.name in names]
-    return showing(shown.materials if shown else (), veils, engine)
+    return showing(shown.materials if shown else (), veils, scene)
 
 
 def weighing(
-    veils: Collection[Material], engine: Engine, counted: Mapping[str, str]
+    veils: Collection[Material], scene: Scene, counted: Mapping[str, str]
 ) -> contextlib.AbstractContextManager[None]:
     """For a block, have one sample of Cryptomatte give the exact share of each veil in a pixel.
 
@@ -314,4 +322,4 @@ def weighing(
         dimming = add("MixShader", opacity, add("BsdfTransparent"))
         return add("MixShader", add.math("LESS_THAN", opacity, SOLID), add("Holdout"), dimming)
 
-    return _rewired(veils, engine, shader_for)
+    return _rewired(veils, scene, shader_for)

@@ -44,6 +44,12 @@ def by_keys(obj, alpha):
     key_at(nodes_of(obj)[0].inputs["Alpha"], alpha)
 
 
+def by_driver(obj, alpha):
+    driver = nodes_of(obj)[0].inputs["Alpha"].driver_add("default_value").driver
+    driver.expression = str(alpha)
+    obj.hide_viewport = True
+
+
 def by_mix(obj, alpha):
     shader, add = nodes_of(obj)
     use_surface(add, add("MixShader", alpha, add("BsdfTransparent"), shader.outputs[0]))
@@ -102,7 +108,7 @@ def by_group(obj, alpha):
 
 
 #: Those that the rasteriser reads, and all.
-READ = [by_alpha, by_keys, by_mix, by_keyed_mix, by_grey_transparency, by_image, by_group]
+READ = [by_alpha, by_keys, by_driver, by_mix, by_keyed_mix, by_grey_transparency, by_image, by_group]
 WAYS = [*READ, by_object_color]
 
 
