@@ -31,7 +31,7 @@ _RIM_GAIN, _RIM_SHIFT = (0.72, 0.9, 0.7, 1), (0, 7, -3, 0)
 #: A neighbour with less than this share of a block's inverse depth is behind it.
 _BEHIND = 0.97
 #: A block shows a thin thing if it holds this share of the most that any neighbour does, and so many pixels.
-_HELD, _LEAST_HELD = 0.45, 0.5
+_HELD, _LEAST_HELD = 0.5, 0.7
 #: Between these, in how finished the picture is, blocks are dithered in.
 _MARGIN = -0.1, 0.3
 
@@ -103,7 +103,7 @@ class PixelRenderer(Renderer[PixelBlocks]):
         context = self.context
         rows, columns = np.divmod(context.analysis.thin.pixels, context.own.shape[1])
         blocks = rows // size * lab.shape[1] + columns // size
-        weights = thin_coverage(context) ** 2
+        weights = thin_coverage(context)
 
         def sums(values: Array) -> Array:
             return np.bincount(blocks, values, lab[..., 0].size).astype(np.float32).reshape(lab.shape[:2])

@@ -67,8 +67,9 @@ def _extreme(image: Array, operation: int, radius: int) -> Array:
 def _morphology(render: Array, radius: int) -> Morphology:
     image = cv2.cvtColor(cv2.convertScaleAbs(np.maximum(render, 0), alpha=255), cv2.COLOR_RGBA2mRGBA)
     # The frame's edge cuts things off, which would else pass for thin.
-    padded = cv2.copyMakeBorder(image, *[2 * radius] * 4, cv2.BORDER_REPLICATE)
-    inside = np.s_[2 * radius : -2 * radius, 2 * radius : -2 * radius]
+    margin = 2 * radius
+    padded = cv2.copyMakeBorder(image, margin, margin, margin, margin, cv2.BORDER_REPLICATE)
+    inside = np.s_[margin:-margin, margin:-margin]
     opened, closed = (
         np.ascontiguousarray(_extreme(_extreme(padded, first, radius), second, radius)[inside])
         for first, second in ((cv2.MORPH_ERODE, cv2.MORPH_DILATE), (cv2.MORPH_DILATE, cv2.MORPH_ERODE))

@@ -4,7 +4,7 @@ Each step is a weighted mean or a sum of the things' coverage, so a stroke follo
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class ThinTarget(NamedTuple):
     #: A grid that is 1 near them, and else 0.
     near: Image
     #: Half the width of the widest, in pixels.
-    radius: float
+    radius: Any
 
 
 @each_pixel
@@ -152,6 +152,6 @@ def fit_thin_strokes(anchors: Array, target: ThinTarget) -> Array:
     grown = np.flatnonzero(found["growth"] > 0)
     grown = grown[np.argsort(found["key"][grown], kind="stable")]
     found = found.take(grown)
-    strokes = found.view(np.uint8).copy().view(STROKE)
+    strokes: Array = found.view(np.uint8).copy().view(STROKE)
     _fit(strokes, found, anchors.take(grown), target)
     return strokes.compress((strokes["growth"] > 0) & (strokes["length"] > 0))
