@@ -24,6 +24,8 @@ _RADIUS = 1 / 270
 _ROWS_FOR_TWO = 240
 #: In those radii, the blurs that tell whether a thing is alone, and what is all around it.
 _CLOSE_BY, _ALL_AROUND = 1.2, 5.0
+#: In those radii, the blur of the broad things' edges; and what the steps at those count for as clutter.
+_BUSY_BLUR, _BUSY_WEIGHT = 7.5, 0.075
 #: A pixel that its thing covers less than this is left as it is.
 _LEAST_COVERAGE = 0.02
 #: A thing counts as the lighter if that makes up this share of its contrast.
@@ -84,6 +86,13 @@ def _detached(images: Morphology, reach: int) -> Morphology:
     return Morphology(images.render, opened, closed)
 
 
+def _busyness(behind: Array, radius: int) -> Array:
+    """Return a grid of the clutter that broad things make. A painter lets a faint line go among many edges."""
+    tones = halved(cv2.cvtColor(behind, cv2.COLOR_RGBA2GRAY))
+    steps = cv2.morphologyEx(tones, cv2.MORPH_GRADIENT, _CROSS).astype(np.float32)
+    return coarse_blur(steps, _BUSY_BLUR * radius / 2) * np.float32(_BUSY_WEIGHT * radius)
+
+
 def _straight_lab(premultiplied: Array) -> Array:
     rgb = premultiplied[:, :3] / np.maximum(premultiplied[:, 3:], _TRACE)
     return to_lab(rgb.clip(0, 1)[None])[0]
@@ -106,6 +115,7 @@ def lift(render: Array) -> ThinThings:
     whole = Lifted(np.empty_like(images.render), contrast)
     free = Lifted(np.empty_like(images.render), light)
     lift_off(contrast, (whole, free), (images, _detached(images, radius)), around)
+    clutter += cv2.resize(_busyness(whole.behind, radius), clutter.shape[::-1])
     peak = _extreme(contrast, cv2.MORPH_DILATE, radius // 2 + 1)
     weigh_against_clutter(dark, _extreme(free.contrast, cv2.MORPH_DILATE, 2 * radius), peak, clutter)
     pixels = np.flatnonzero(contrast * dark > _LEAST_COVERAGE * peak)
