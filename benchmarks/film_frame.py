@@ -23,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 from pictures import SHARED
 
 FRAMES = (1, 2, 3, 4)
+HEIGHTS = (1080, 720)
 
 
 def one_sample(folder: Path) -> float:
@@ -51,9 +52,12 @@ def steps(folder: Path, color: Any) -> dict[str, float]:
     return seconds
 
 
-def report(name: str) -> str:
-    """Return a scene's figures."""
+def report(name: str, height: int) -> str:
+    """Return a scene's figures, for frames of a height."""
     bpy.ops.wm.open_mainfile(filepath=str(SHARED / "data" / "scenes" / f"{name}.blend"))
+    render = bpy.context.scene.render
+    render.resolution_x, render.resolution_y = render.resolution_x * height // render.resolution_y, height
+    name = f"{name} at {height}p"
     with tempfile.TemporaryDirectory() as folder:
         ours = {color: steps(Path(folder), color) for color in ("SCENE", "PAINTING")}
         cycles = one_sample(Path(folder))
@@ -67,6 +71,7 @@ def report(name: str) -> str:
 if __name__ == "__main__":
     styleblit.register()
     try:
-        print("\n".join([report(name) for name in sys.argv[1:] or ("mage", "village", "room")]))
+        names = sys.argv[1:] or ("mage", "village", "room", "inn")
+        print("\n".join([report(name, height) for height in HEIGHTS for name in names]))
     finally:
         styleblit.unregister()

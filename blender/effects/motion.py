@@ -7,7 +7,6 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.guides.enlarging import enlarge_by_depth
 from ...core.guides.guides import Guides
-from ..guides.needs import Needs
 from ..guides.passes import Passes, prepare, render_passes
 from ..host.jobs import Job
 from ..host.layer_views import LayerView
@@ -17,12 +16,15 @@ from ..staging.scratch import scratch_copy
 #: By the shutter's position, the share of its time that lies before the frame.
 _BEFORE = {"START": 0.0, "CENTER": 0.5, "END": 1.0}
 
+#: About how many pixels the render of the motion has.
+_PIXELS = 640 * 360
+
 
 def _render(scene: Scene, layer_view: LayerView, names: list[str]) -> Job[tuple[Passes, Array, Array]]:
     """Return small passes; the pixels to where each point was and will be, as `Guides.motion`; and the sky's own."""
     with scratch_copy(scene, layer_view) as scratch:
         prepare(scratch)
-        with scratch.reduced(Needs.light_pixels):
+        with scratch.reduced(_PIXELS):
             passes = yield from render_passes(scratch, "Finding the motion", ["normal", "z", "vector", *names])
     covered = passes["normal"].any(axis=2)
     sky = np.dstack([passes.view.sky_from(other, covered.shape) for other in (passes.last_view, passes.next_view)])

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import math
 from collections.abc import Collection
 from typing import Any
 
@@ -19,6 +20,7 @@ from ...core.guides.light import full_light, refine_light
 from ...core.guides.veils import FAINTEST, Coverage
 from ..color.probes import from_working
 from ..host.jobs import Job, changed
+from ..host.scene_data import output_size
 from ..host.typed import lens_of, present
 from ..meshes.hashes import cryptomatte, pair_ids
 from ..staging.scratch import Scratch, scratch_copy
@@ -28,7 +30,7 @@ from ..veils.refraction import Glass, densities_of, glass_in
 from ..veils.rewiring import weighing
 from .extra_guides import render_extra
 from .guide_scene import GuideScene
-from .needs import Needs
+from .needs import Needs, light_pixels_for
 from .overrides import clay
 from .passes import Passes, prepare, render_passes
 from .surface import render_surface
@@ -37,6 +39,8 @@ from .uv_maps import IdNames, mesh_of
 _IDS = ("cryptomatte_object", "cryptomatte_material")
 _MATTES = ("CryptoObject", "CryptoMaterial")
 _COLORS = ("diffuse_color", "glossy_color", "transmission_color")
+#: The frame's pixels to each of the light's. Strokes, not the render, give shapes their edges.
+_LIGHT_REDUCTION = 9
 #: Fewer black pixels than this share are not worth a second render of the light.
 _STRAY_SHARE = 0.002
 #: What is seen through glass is taken to reflect this share of the light on it.
@@ -130,7 +134,8 @@ def render_light(scratch: Scratch, needs: Needs) -> Job[Guides]:
     """Render the scene's light at a reduced size, as guides of that size."""
     samples = needs.light_samples
     names = [*_geometry_passes(scratch), *_COLORS, "diffuse_direct", "diffuse_indirect", "emit"]
-    with scratch.reduced(needs.light_pixels):
+    pixels = needs.light_pixels or light_pixels_for(math.prod(output_size(scratch.scene)), _LIGHT_REDUCTION)
+    with scratch.reduced(pixels):
         passes = yield from render_passes(scratch, "Rendering the light", names, samples=samples, lit=True)
         small = _geometry(passes)
         toon, culled = (

@@ -7,6 +7,13 @@ from ..meshes.tracking import Tracking
 
 #: About how many pixels a render gets that need not show detail.
 COARSE_PIXELS = 480 * 270
+#: The pixels of the frames between which the renders of light grow with the frame, and so keep their share of its time.
+_SMALL_FRAME, _LARGE_FRAME = 1280 * 720, 1920 * 1080
+
+
+def light_pixels_for(frame_pixels: int, reduction: int, largest: int = _LARGE_FRAME) -> int:
+    """Return about how many pixels a render of the light gets, with so many of the frame's to each."""
+    return min(max(frame_pixels, _SMALL_FRAME), largest) // reduction
 
 
 @dataclass(frozen=True)
@@ -39,9 +46,8 @@ class Needs:
     color_samples: int = 0
     #: Whether they have more to them than lit surfaces under a sky: fog, a shadow catcher or a lamp in view.
     all_traced: bool = False
-    #: About how many pixels the light gets: strokes, not the render, give shapes their edges.
-    light_pixels: int = 640 * 360
-    #: For a draft, about how many the colours get. At 0 they have all the frame's detail.
+    #: For a draft, about how many pixels the light and the colours get. At 0 they follow the frame's size.
+    light_pixels: int = 0
     color_pixels: int = 0
     #: Whose guides they are.
     layer_view: LayerView = LayerView()

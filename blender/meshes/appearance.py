@@ -10,8 +10,7 @@ from ..host import compat
 from ..host.scene_data import Engine
 from .arithmetic import mix, saturate
 from .fields import Node
-from .materials import _DEFAULT_COLOR as DEFAULT_COLOR
-from .materials import _behind, _is_color, _output
+from .materials import DEFAULT_COLOR, behind, is_color, output_of
 from .nodes import ShaderContext
 from .shapes import UnsupportedError
 
@@ -36,7 +35,7 @@ def _is_zero(field: Field) -> bool:
 
 def _branches(node: Node) -> list[Node | None]:
     first = _JOINTS[node.own.type]
-    return [_behind(node, first), _behind(node, first + 1)]
+    return [behind(node, first), behind(node, first + 1)]
 
 
 def _shaders(node: Node | None) -> Iterator[Node]:
@@ -55,7 +54,7 @@ def _polish(node: Node, roughness: str) -> Field:
 def _clarity(node: Node) -> Field:
     """Return one shader's `Appearance.clarity`."""
     kind = node.own.type
-    if kind in _MATTE or _is_color(node):
+    if kind in _MATTE or is_color(node):
         return _NONE
     if kind in ("BSDF_GLOSSY", "BSDF_METALLIC"):
         return _polish(node, "Roughness")
@@ -101,7 +100,7 @@ def _joined(node: Node | None, read: Callable[[Node], Field]) -> Field | None:
 
 
 def _surface(material: Material, context: ShaderContext, engine: Engine) -> Node | None:
-    return _behind(_output(material, context, engine), "Surface")
+    return behind(output_of(material, context, engine), "Surface")
 
 
 def clarity_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field:

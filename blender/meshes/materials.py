@@ -17,7 +17,8 @@ from .glass import GLASS, clarity
 from .nodes import NodeRef, ShaderContext
 from .shapes import UnsupportedError
 
-_DEFAULT_COLOR = 0.8, 0.8, 0.8
+#: That of an object with no material.
+DEFAULT_COLOR = 0.8, 0.8, 0.8
 #: The shaders that no camera ray goes straight through, by their nodes' types.
 _OPAQUE = {
     "BSDF_DIFFUSE", "BSDF_GLASS", "BSDF_GLOSSY", "BSDF_METALLIC", "BSDF_REFRACTION", "BSDF_SHEEN", "BSDF_TOON",
@@ -28,7 +29,8 @@ _COLORS = {"RGBA", "VALUE", "VECTOR"}
 _ONE = constant(1)
 
 
-def _behind(node: Node, key: str | int) -> Node | None:
+def behind(node: Node, key: str | int) -> Node | None:
+    """Return the node that feeds one of a node's inputs, if any does."""
     ref = node.ref.source(node.ref.input(key))[0]
     return None if ref is None else Node(ref, node.context)
 
@@ -37,7 +39,7 @@ def _is_surface(node: Node) -> bool:
     return node.own.type in _OPAQUE or node.own.type == "BSDF_PRINCIPLED"
 
 
-def _is_color(node: Node) -> bool:
+def is_color(node: Node) -> bool:
     """Whether a node gives nothing but colours, vectors and numbers."""
     return all(socket.type in _COLORS for socket in node.own.outputs if socket.enabled)
 
@@ -59,15 +61,15 @@ def _alpha(node: Node | None, *, clear_glass: bool = False) -> Field:
     """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque."""
     if node is not None and clear_glass and node.own.type in (*GLASS, "BSDF_PRINCIPLED"):
         return lift(lambda alpha, passed: alpha * (1 - passed), _alpha(node), _clarity(node))
-    if node is None or node.own.type in _OPAQUE or _is_color(node):
+    if node is None or node.own.type in _OPAQUE or is_color(node):
         return _ONE
     if node.own.type == "BSDF_PRINCIPLED":
         return lift(saturate, node["Alpha"])
     if node.own.type == "BSDF_TRANSPARENT":
         return lift(lambda color: 1 - color.mean(axis=0, keepdims=True), node["Color"])
     node.require(node.own.type in ("MIX_SHADER", "ADD_SHADER"))
-    first = _alpha(_behind(node, -2), clear_glass=clear_glass)
-    second = _alpha(_behind(node, -1), clear_glass=clear_glass)
+    first = _alpha(behind(node, -2), clear_glass=clear_glass)
+    second = _alpha(behind(node, -1), clear_glass=clear_glass)
     if node.own.type == "ADD_SHADER":
         return lift(lambda a, b: a + b - 1, first, second)
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
@@ -82,7 +84,7 @@ def _blended(node: Node | None, read: Callable[[Node], Field]) -> Field | None:
     if node.own.type not in ("MIX_SHADER", "ADD_SHADER"):
         return read(node)
     mixes = node.own.type == "MIX_SHADER"
-    first, second = (_blended(_behind(node, number + mixes), read) for number in (0, 1))
+    first, second = (_blended(behind(node, number + mixes), read) for number in (0, 1))
     if first is None or second is None or first is second:
         return second if first is None else first
     return lift(mix, lift(saturate, node[0]) if mixes else constant(0.5), first, second)
@@ -112,10 +114,10 @@ def _in_rec709(color: Field | None) -> Field | None:
 
 def _displaced(output: Node) -> Field:
     """Return the normal of the surfaces that are given none."""
-    node = _behind(output, "Displacement")
+    node = behind(output, "Displacement")
     if node is None:
         return ShadingPoints.normal
-    node.require(node.own.type == "DISPLACEMENT" and _behind(node, "Normal") is None)
+    node.require(node.own.type == "DISPLACEMENT" and behind(node, "Normal") is None)
     in_world = node.own.space == "WORLD"
 
     def scale(points: ShadingPoints) -> Any:
@@ -138,7 +140,8 @@ def is_holdout(material: Material | None, engine: Engine) -> bool:
     return ref is not None and ref.node.type == "HOLDOUT"
 
 
-def _output(material: Material, context: ShaderContext, engine: Engine) -> Node:
+def output_of(material: Material, context: ShaderContext, engine: Engine) -> Node:
+    """Return the output node that an engine uses, or raise `UnsupportedError`."""
     output = engine.output_of(material)
     if output is None:
         raise UnsupportedError(f'the material "{material.name}"')
@@ -149,11 +152,11 @@ def shader_of(material: Material | None, context: ShaderContext, engine: Engine,
     """Read an evaluated material's holes, and its `bump` if asked, or raise `UnsupportedError`."""
     if material is None or compat.nodes_in_use(material) is None or is_holdout(material, engine):
         return SurfaceShader(_ONE, ShadingPoints.normal)
-    output = _output(material, context, engine)
-    shader = _behind(output, "Surface")
-    if shader is None and _behind(output, "Volume"):
+    output = output_of(material, context, engine)
+    shader = behind(output, "Surface")
+    if shader is None and behind(output, "Volume"):
         return SurfaceShader(constant(0), ShadingPoints.normal)
-    output.require(shader and (material.displacement_method == "BUMP" or _behind(output, "Displacement") is None))
+    output.require(shader and (material.displacement_method == "BUMP" or behind(output, "Displacement") is None))
     normal: Field | None = None
     if bump:
         plain = _displaced(output)
@@ -164,13 +167,13 @@ def shader_of(material: Material | None, context: ShaderContext, engine: Engine,
 
 def opacity_of(material: Material, context: ShaderContext, engine: Engine) -> Field:
     """Read `SurfaceShader.opacity` from an evaluated material, or raise `UnsupportedError`."""
-    return lift(saturate, _alpha(_behind(_output(material, context, engine), "Surface"), clear_glass=True))
+    return lift(saturate, _alpha(behind(output_of(material, context, engine), "Surface"), clear_glass=True))
 
 
 def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:
     """Read an evaluated material's base colour, or raise `UnsupportedError`. None if it has no surface to show."""
     if material is None or compat.nodes_in_use(material) is None:
-        return _in_rec709(constant(material.diffuse_color[:3] if material else _DEFAULT_COLOR))
+        return _in_rec709(constant(material.diffuse_color[:3] if material else DEFAULT_COLOR))
     if is_holdout(material, engine):
         return None
     return blend_of(material, context, engine, _color)
@@ -178,4 +181,4 @@ def albedo_of(material: Material | None, context: ShaderContext, engine: Engine)
 
 def blend_of(material: Material, context: ShaderContext, engine: Engine, read: Callable[[Node], Field]) -> Field | None:
     """Return the colour that `read` gives for the surfaces of a material, mixed as they are. None if it has none."""
-    return _in_rec709(_blended(_behind(_output(material, context, engine), "Surface"), read))
+    return _in_rec709(_blended(behind(output_of(material, context, engine), "Surface"), read))

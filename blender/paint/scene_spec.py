@@ -358,7 +358,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             color_samples=render.samples if render else 0,
             all_traced=self.effects.all_traced,
             bump=colors != {"scene"},
-            light_pixels=self.render_pixels or Needs.light_pixels,
+            light_pixels=self.render_pixels or 0,
             color_pixels=self.render_pixels or 0,
         )
 

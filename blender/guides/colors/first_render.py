@@ -14,14 +14,14 @@ from ...host import compat
 from ...host.jobs import Job, changed
 from ...host.scene_data import output_size
 from ...staging.scratch import Scratch
-from ..needs import Needs
+from ..needs import Needs, light_pixels_for
 from ..own_render import can_draw, hurrying
 from ..passes import PASSES_FILE, read_channels, use_multilayer_exr
 from ..references import color_reference, reference_passes
 
-#: The frame's pixels to each of the light's, and the fewest and the most that the light has.
+#: The frame's pixels to each of the light's, and those of the largest frame with which it grows.
 _REDUCTION = 16
-_FEWEST, _MOST = 320 * 180, 960 * 540
+_LARGEST = 3840 * 2160
 #: The passes that tell what surfaces reflect and emit, by their switches and by the names that Blender shows.
 COLOR_PASSES = {
     "diffuse_color": "Diffuse Color",
@@ -82,9 +82,8 @@ def _is_by_cycles(scene: Scene) -> bool:
 def _light_pixels(scene: Scene) -> int | None:
     """Return about how many pixels the light gets, or None for all. An engine that rasterises is quick enough."""
     pixels = math.prod(output_size(scene))
-    if pixels <= _FEWEST or not _is_by_cycles(scene):
-        return None
-    return min(max(pixels // _REDUCTION, _FEWEST), _MOST)
+    for_light = light_pixels_for(pixels, _REDUCTION, _LARGEST)
+    return for_light if for_light < pixels and _is_by_cycles(scene) else None
 
 
 def wants_surface_colors(scene: Scene, needs: Needs) -> bool:
