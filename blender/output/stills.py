@@ -188,5 +188,7 @@ def unpainted_last_frame(scene: Scene) -> Job[Array]:
             subject = spec.subject(inputs)._replace(has_scene_colors=True)
             pictures[spec.layer_view] = PaintResult(spec.output(scene, picture), {}, subject)
     finisher = Finisher(scene, _SHOWN, pictures, last.look_renders)
+    if finisher.needs_render():  # the nodes have been changed since
+        return to_blender(next(iter(pictures.values())).picture)
     finished = yield from finisher.finish(view, [OUTPUT], last.frame, brushed=False)
     return pixels_of(finished[OUTPUT])

@@ -67,6 +67,8 @@ def test_the_compositor_keeps_the_users_nodes_and_is_set_up_once(scene, tmp_path
     invert = tree.nodes.new("CompositorNodeInvert")
     tree.links.new(layers.outputs["Image"], invert.inputs["Color"])
     tree.links.new(invert.outputs[0], compat.compositor_output(tree))
+    scene.view_settings.view_transform = "Standard"  # the nodes are seen through it
+    scene.render.engine = "CYCLES"
     theirs = set(tree.nodes.keys())
     bpy.ops.styleblit.setup_compositor()
     once = set(tree.nodes.keys()), len(tree.links), len(bpy.data.images)

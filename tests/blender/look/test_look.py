@@ -117,7 +117,10 @@ def test_a_grade_and_a_distortion_reach_paint_that_the_view_cannot_show(night):
     night.styleblit.color = "PAINTING"
     paint = painted()
     nodes = Nodes(night)
-    nodes.output(nodes.node("Flip", Image=nodes.render(), **{"Flip X": True}).outputs[0])
+    flip = nodes.node("Flip", Image=nodes.render())
+    if "Flip X" in flip.inputs:
+        flip.inputs["Flip X"].default_value = True
+    nodes.output(flip.outputs[0])
     assert np.abs(painted() - paint[:, ::-1]).max() < 1.5 * LEVEL and np.ptp(paint[..., :3], axis=2).max() > 0.5
     nodes.output(nodes.node("RGBToBW", Image=nodes.render()).outputs[0])
     assert np.ptp(painted()[..., :3], axis=2).max() < 2 * LEVEL
@@ -297,6 +300,21 @@ def test_other_ways_to_read_a_render(night, tmp_path, build):
     assert np.abs(mean(still, NEAR) - mean(truth, NEAR)).max() < 10 * LEVEL and luma(still[FAR]).std() > LEVEL
     night.styleblit.on_render = True
     assert np.abs(rendered(night, tmp_path / "f12.png") - still).max() < 1.5 * LEVEL
+
+
+def test_a_scene_strip_has_its_scenes_look_with_the_values_of_a_group(night, tmp_path):
+    nodes = Nodes(night)
+    tinted = nodes.group(lambda inner, *colors: inner.mix(1, *colors, "MULTIPLY"), nodes.render(), (4, 0.2, 0.2, 1))
+    nodes.output(nodes.bloom(tinted))
+    still = painted()
+    night.styleblit.on_render = True
+    edit = bpy.data.scenes.new("Edit")
+    edit.render.resolution_x, edit.render.resolution_y = 80, 60
+    edit.render.filepath = str(tmp_path / "edit.png")
+    edit.view_settings.view_transform = "Standard"
+    compat.strips(edit.sequence_editor_create()).new_scene("Shot", night, 1, 1)
+    bpy.ops.render.render(write_still=True, scene=edit.name)
+    assert mean(still, FAR).argmax() == 0 and np.abs(read_image(tmp_path / "edit.png") - still).max() < 3 * LEVEL
 
 
 def test_each_eye_has_its_own_haze_and_a_region_is_cropped(night, tmp_path):
