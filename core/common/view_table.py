@@ -30,7 +30,7 @@ class ViewTable:
         if linear.shape[2] == 3:
             return self.apply(np.pad(linear, ((0, 0), (0, 0), (0, 1))))[..., :3]
         if self.unit != 1:
-            linear = cv2.multiply(np.ascontiguousarray(linear, np.float32), (*[1 / self.unit] * 3, 1))
+            linear = cv2.transform(np.ascontiguousarray(linear, np.float32), np.diag([*[1 / self.unit] * 3, 1]))
         display = pool.empty(linear.shape, np.float32)
         apply_view(display, np.ascontiguousarray(linear, np.float32), self.shown)
         return display
