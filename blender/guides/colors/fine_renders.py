@@ -20,10 +20,10 @@ from .first_render import COLOR_PASSES, render_layers
 _SKY_SAMPLES = 3
 #: A filter of this width puts a pixel's one sample at its centre, where the guides have theirs.
 _POINT_FILTER = 0.01
+#: That of any render, which matches the anti-aliasing of the rest.
+_USUAL_FILTER = 1.5
 #: Times Light Samples, for what is traced in full.
 _TRACED_SHARE = 2 / 3
-#: Its filter is as wide as in any render, which matches the anti-aliasing of the rest.
-_TRACED_FILTER = 1.5
 #: The pixels around it that a denoiser needs to see.
 _DENOISER_MARGIN = 12
 
@@ -65,7 +65,7 @@ def read_surfaces(scratch: Scratch, colors: SurfaceColors) -> Job[None]:
 def add_sky(scratch: Scratch, picture: Array, is_sky: Array) -> Job[None]:
     """Put the world into some pixels of linear RGBA. With all else clipped away, it takes little time."""
     for box in boxes_around(is_sky):
-        with _within(scratch, box, use_denoising=False), scratch.clipped():
+        with _within(scratch, box, use_denoising=False, filter_width=_USUAL_FILTER), scratch.clipped():
             scratch.scene.cycles.samples = _SKY_SAMPLES
             layers = yield from render_layers(scratch, "Rendering the sky")
         np.copyto(picture[box.slices], layers.combined(), where=is_sky[box.slices][..., None])
@@ -74,7 +74,7 @@ def add_sky(scratch: Scratch, picture: Array, is_sky: Array) -> Job[None]:
 def trace(scratch: Scratch, samples: int, picture: Array, wanted: Array) -> Job[None]:
     """Put a true render into some pixels of linear, premultiplied RGBA. `samples` is Light Samples."""
     for box in boxes_around(wanted, _DENOISER_MARGIN):
-        with _within(scratch, box, samples * _TRACED_SHARE, filter_width=_TRACED_FILTER):
+        with _within(scratch, box, samples * _TRACED_SHARE, filter_width=_USUAL_FILTER):
             traced = (yield from render_layers(scratch, "Rendering the details")).combined()
         if not scratch.scene.cycles.use_denoising:
             smooth_noise_away(traced)

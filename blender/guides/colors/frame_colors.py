@@ -57,12 +57,13 @@ def _put_together(scratch: Scratch, needs: Needs, first: Layers, colors: Surface
     if scratch.scene.cycles.film_exposure != 1:
         picture[..., :3] *= scratch.scene.cycles.film_exposure
     yield from read_surfaces(scratch, colors)
+    is_held_out = colors.is_unread & (picture[..., 3] == 0)
+    is_sky = (colors.reflectance[..., 3] == 0) & ~is_held_out & ~colors.is_clear
     if first.is_opaque:
-        is_held_out = colors.is_unread & (picture[..., 3] == 0)
-        yield from add_sky(scratch, picture, (colors.reflectance[..., 3] == 0) & ~is_held_out & ~colors.is_clear)
+        yield from add_sky(scratch, picture, is_sky)
     small = SmallRender(first.combined()[..., :3], first.emitted(), first.reflectance(), first.rgb("glossy_color"))
     relight(picture, colors.reflectance, small, guides)
-    anti_alias(picture)
+    anti_alias(picture, ~is_sky)
     yield from trace(scratch, needs.color_samples, picture, colors.is_clear)
     return picture
 
