@@ -149,7 +149,7 @@ class ThinLines:
         part_numbers = np.array([parts.setdefault(by_id.get(name, Part()), len(parts)) for name in ids.tolist()])
         return [
             (
-                part and assignment_for(part, self.style, self.settings, self.layer.shape[0]),
+                None if part is None else assignment_for(part, self.style, self.settings, self.layer.shape[0]),
                 np.flatnonzero(part_numbers[numbers] == number),
             )
             for part, number in parts.items()

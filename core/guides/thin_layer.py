@@ -82,7 +82,8 @@ class ThinLayer:
         totals = _totals(self.materials[measured], errors, int(self.materials.max()) + 1)
         overall = (totals[:, :3] / (totals[:, 3:] + _PRIOR_WEIGHT))[self.materials]
         corners = self._corners()
-        table = sum(_totals(cells[measured], errors * shares[measured], _TABLE) for cells, shares in corners)
+        all_cells = np.concatenate([cells[measured] for cells, _ in corners])
+        table = _totals(all_cells, np.vstack([errors * shares[measured] for _, shares in corners]), _TABLE)
         near = np.sum([np.take(table, cells, axis=0) * shares for cells, shares in corners], axis=0)
         error = (near[:, :3] + _PRIOR_WEIGHT * overall) / (near[:, 3:] + _PRIOR_WEIGHT)
         colors: Array = (prior + error).astype(np.float32)
@@ -104,6 +105,4 @@ class ThinLayer:
 
 def _totals(groups: Array, values: Array, count: int) -> Array:
     """Return the sum of the rows in each of so many groups."""
-    totals = np.zeros((count, values.shape[1]), np.float32)
-    np.add.at(totals, groups, values.astype(np.float32))
-    return totals
+    return np.column_stack([np.bincount(groups, column, count) for column in values.T]).astype(np.float32)

@@ -15,13 +15,16 @@ from ..raster.draw_list import DrawList
 #: In pixels, how far a line is followed up to a surface that it meets or passes behind.
 _JOIN = 2
 #: In pixels: a speck of the first length is left to the point samples, and a line of the second is whole.
-_LENGTHS = 5, 11
+_LENGTHS = 5, 8
 #: A line's strength is its width to this power. It fades out between these widths in pixels.
 _STRENGTH_POWER = 0.2
 _FAINTEST = 0.004, 0.05
 #: In a square of so many pixels a side, lines that touch between these shares of it merge into a tone.
 _CROWD_SIDE = 15
 _CROWDED = 0.4, 0.85
+#: But lines that cover less of it than these shares keep so much of their isolation, as in a net or a wisp of hair.
+_SPARSE = 0.08, 0.3
+_SPARSE_ISOLATION = 0.6
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class SliverCoverage:
     draws: Array
     triangles: Array
     places: Array
+    #: From 0 for a speck to 1 for a line.
+    wholeness: Array
 
 
 def _empty_buffer(shape: tuple[int, ...]) -> SliverBuffer:
@@ -51,12 +56,24 @@ def _empty_buffer(shape: tuple[int, ...]) -> SliverBuffer:
 
 def squares_around(pixels: Array, reach: int, shape: tuple[int, ...]) -> Array:
     """Return the flat indices of the square around each pixel, a row for each place in it. The border is repeated."""
-    y, x = np.divmod(pixels, shape[1])
+    height, width = shape
     steps = np.arange(-reach, reach + 1)[:, None]
-    rows = (y + steps).clip(0, shape[0] - 1) * shape[1]
-    columns = (x + steps).clip(0, shape[1] - 1)
-    square: Array = (rows[:, None] + columns).reshape(len(steps) ** 2, len(pixels))
+    square: Array = pixels + (steps * width + steps.T).reshape(-1, 1)
+    y, x = np.divmod(pixels, width)
+    outer = np.flatnonzero((np.minimum(y, x) < reach) | (y >= height - reach) | (x >= width - reach))
+    rows = (y[outer] + steps).clip(0, height - 1)
+    columns = (x[outer] + steps).clip(0, width - 1)
+    square[:, outer] = (rows[:, None] * width + columns).reshape(len(square), len(outer))
     return square
+
+
+def _widened(pixels: Array, values: Array, empty: float, shape: tuple[int, ...]) -> Array:
+    """Return a plane in which some pixels have their values, and those within `_JOIN` of them the highest of those."""
+    plane = pool.full(shape, empty, np.float32)
+    plane.put(pixels, values)
+    cv2.dilate(plane, np.ones((2 * _JOIN + 1,) * 2, np.uint8), plane)
+    plane.put(pixels, values)
+    return plane
 
 
 def _closed_up(places: Array) -> Array:
@@ -73,7 +90,7 @@ def _lengths(pixels: Array, shape: tuple[int, ...]) -> Array:
     mask = np.zeros((rows.max() + 1, columns.max() + 1), np.uint8)
     mask[rows, columns] = 1
     count, labels = cv2.connectedComponents(mask)
-    own = labels[rows, columns]
+    own: Array = labels[rows, columns]
     sides = []
     for places in np.divmod(pixels, shape[1]):
         least = np.full(count, max(shape))
@@ -85,15 +102,13 @@ def _lengths(pixels: Array, shape: tuple[int, ...]) -> Array:
     return lengths
 
 
-def measure(
-    draw_list: DrawList, wanted: Array, draws: SliverDraws, backdrop: Backdrop
-) -> tuple[SliverCoverage, Array] | None:
-    """Return what the `wanted` draws have of thin lines, and how far each pixel is part of a line and no speck."""
+def measure(draw_list: DrawList, wanted: Array, draws: SliverDraws, backdrop: Backdrop) -> SliverCoverage | None:
+    """Return what the `wanted` draws have of thin lines, or None if they have none."""
     shape = backdrop.depth.shape
     pieces = draw_list.pieces(wanted)
     is_used = np.empty(len(pieces), bool)
     buffer = _empty_buffer(shape)
-    add_slivers(buffer, is_used, pieces, draw_list.geometry, draws, backdrop, np.empty((0, 0), np.int32))
+    add_slivers(buffer, is_used, pieces, draw_list.geometry, draws, backdrop, np.empty((0, 0), np.float32))
     clear = np.flatnonzero(buffer.largest > 0) if is_used.any() else np.empty(0, np.int64)
     if not len(clear):
         return None
@@ -103,33 +118,33 @@ def measure(
         return None
 
     # Again, now with the ends of those lines, which are too near to a surface to be told from its silhouette.
-    joined = pool.full(shape, NONE, np.int32)
-    wholeness = np.zeros(shape, np.float32)
-    own_draws = buffer.draw.take(clear)
-    own_wholeness = smoothstep(*_LENGTHS, lengths[lengths > _LENGTHS[0]])
-    for neighbours in (*squares_around(clear, _JOIN, shape), clear):
-        joined.put(neighbours, own_draws)
-        wholeness.put(neighbours, own_wholeness)
+    joined = _widened(clear, buffer.draw.take(clear), NONE, shape)
+    wholeness = _widened(clear, smoothstep(*_LENGTHS, lengths[lengths > _LENGTHS[0]]), 0, shape)
     pieces = pieces[is_used]
     buffer = _empty_buffer(shape)
     add_slivers(buffer, is_used, pieces, draw_list.geometry, draws, backdrop, joined)
     pixels = np.flatnonzero(buffer.largest > 0)
     pixels = pixels[wholeness.take(pixels) > 0]
-    coverage = SliverCoverage(
+    return SliverCoverage(
         pixels=pixels,
         area=buffer.areas.reshape(2, -1)[:, pixels].max(axis=0),
         draws=buffer.draw.take(pixels),
         triangles=buffer.triangle.take(pixels),
         places=buffer.place.reshape(-1, 3)[pixels],
+        wholeness=wholeness.take(pixels),
     )
-    return coverage, wholeness.take(pixels)
 
 
-def _isolation(pixels: Array, shape: tuple[int, ...]) -> Array:
-    touched = np.zeros(shape, np.uint8)
-    touched.put(pixels, 255)
-    crowding = cv2.blur(touched, (_CROWD_SIDE, _CROWD_SIDE)).take(pixels) / np.float32(255)
-    return 1 - smoothstep(*_CROWDED, crowding)
+def _isolation(coverage: SliverCoverage, shape: tuple[int, ...]) -> Array:
+    """Return `ThinLayer.isolation`."""
+    plane = np.zeros((*shape, 2), np.uint8)
+    plane.reshape(-1, 2)[coverage.pixels, 0] = 255
+    plane.reshape(-1, 2)[coverage.pixels, 1] = np.rint(255 * np.minimum(coverage.area, 1))
+    means = cv2.blur(plane, (_CROWD_SIDE, _CROWD_SIDE), plane).reshape(-1, 2)[coverage.pixels]
+    touched, covered = means.T / np.float32(255)
+    sparseness = _SPARSE_ISOLATION * (1 - smoothstep(*_SPARSE, covered))
+    isolation: Array = 1 - smoothstep(*_CROWDED, touched) * (1 - sparseness)
+    return isolation
 
 
 @dataclass(frozen=True)
@@ -149,7 +164,7 @@ class LineWeights:
     def of(cls, coverage: SliverCoverage, shape: tuple[int, ...]) -> "LineWeights":
         """Measure them in a frame of some height and width."""
         count = len(coverage.pixels)
-        isolation = _isolation(coverage.pixels, shape)
+        isolation = _isolation(coverage, shape)
         # The triangles of one line lie side by side, but those of a crowd hide each other by chance.
         by_chance = -np.expm1(-coverage.area)
         share = by_chance + (np.minimum(coverage.area, 1) - by_chance) * isolation

@@ -15,7 +15,7 @@ from ..guides.thin_layer import ThinLayer
 from ..raster.draw_list import DrawList
 from ..raster.shaded_frame import ShadedFrame
 from ..raster.shading_points import Field, ShadingPoints, SurfaceShader, constant
-from .backdrop import SKY, backdrop_of
+from .backdrop import SKY, NarrowPixels, backdrop_of
 from .coverage import LineWeights, SliverCoverage, measure, squares_around
 
 #: In pixels. A line is taken out of the guides up to the first width. By the second it is only a surface of theirs.
@@ -123,6 +123,18 @@ def _copy_pixels(guides: Guides, pixels: Array, sources: Array) -> None:
         plane[here] = plane[there]
 
 
+def _nearer_sources(ids: Array, pixels: Array, sources: Array, thin_ids: Array) -> Array:
+    """Return the pixels that show what is behind some others: their `sources`, if those have a neighbour's id.
+
+    Ground that only shows between blades of grass is itself narrow, and the way across it may end in the sky.
+    """
+    around = squares_around(pixels, 1, ids.shape)
+    ids_around = ids.take(around)
+    is_other = ~np.isin(ids_around, thin_ids)
+    is_kept = (ids_around == ids.take(sources)).any(axis=0) | ~is_other.any(axis=0)
+    return np.where(is_kept, sources, around[is_other.argmax(axis=0), np.arange(len(pixels))])
+
+
 def _fill_gaps(guides: Guides, ids: Array, pixels: Array, wanted: Array) -> Array:
     """Give some pixels the guides of a neighbour whose id is the `wanted` one, and return those that had one."""
     around = squares_around(pixels, 1, guides.shape)
@@ -142,13 +154,51 @@ def _clear_soft_edges(guides: Guides, pixels: Array) -> None:
     guides.alpha[cv2.dilate(is_thin.view(np.uint8), _AROUND).view(bool) & ~is_near_surface] = 0
 
 
+@dataclass(frozen=True)
+class _Roles:
+    """What becomes of each pixel of a `SliverCoverage`."""
+
+    #: From 0 where the thing is hidden or is left to the guides, to 1 where the layer alone stands for it.
+    presence: Array
+    #: Whether its sample met a narrow part of a thin thing, and a pixel that shows what is behind that.
+    is_hit: Array
+    behind: Array
+    #: Whether it is in a mass of lines: where its sample met one, and where it fell into a gap between them.
+    is_mass: Array
+    is_gap: Array
+
+
+def _roles(
+    scene: ThinScene, coverage: SliverCoverage, weights: LineWeights, materials: Array, narrow: NarrowPixels,
+    depth: Array, ids: Array,
+) -> _Roles:  # fmt: skip
+    """Share the pixels out between the layer and the guides, which have this `depth` and these `ids`."""
+    pixels = coverage.pixels
+    own_ids = scene.ids[coverage.draws]
+    place = np.searchsorted(narrow.pixels, pixels)
+    is_narrow = np.append(narrow.pixels, NONE)[place] == pixels
+    is_met = np.isin(ids.take(pixels), own_ids)
+    is_hit = is_narrow & is_met
+    is_hidden = is_narrow & ~is_met & (depth.take(pixels) < coverage.places[:, 2])
+    is_shown = ~is_hidden & (scene.is_hair[coverage.draws] | ~_is_clear(weights.width, is_met, materials))
+    is_dense = (weights.density > _MASS_DENSITY) & (weights.isolation < _MASS_ISOLATION)
+    is_mass = is_dense & is_met
+    is_gap = is_dense & is_shown & ~is_met & (weights.share > _MASS_DENSITY)
+    handover = smoothstep(*_HANDOVER, weights.width) * smoothstep(0, _MASS_ISOLATION, weights.isolation)
+    presence = coverage.wholeness * (1 - handover) * is_shown * ~is_mass
+    is_removed = is_hit & (presence > _NEARLY_WHOLE)
+    behind = pixels.copy()
+    behind[is_removed] = _nearer_sources(ids, pixels[is_removed], narrow.sources[place[is_removed]], own_ids)
+    return _Roles(presence, is_hit, behind, is_mass, is_gap)
+
+
 def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_edges: bool) -> ThinLayer | None:
     """Return the thin things of a frame, and take them out of its guides, which need ids and depth.
 
     With `keep_hits` they stay there, for a style that can only tell a thing's colour by painting it.
     """
     assert guides.ids is not None and guides.depth is not None
-    if min(guides.shape) < 3:
+    if min(guides.shape) < len(_AROUND):
         return None
     is_covered = guides.alpha >= 0.5
     depth = np.where(is_covered, guides.depth, SKY)
@@ -156,55 +206,40 @@ def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_
         depth = np.minimum(depth, scene.holdout_depth())
     ids = guides.ids * is_covered
     backdrop, narrow = backdrop_of(depth, ids, scene.draw_list.lens)
-    found = measure(
-        scene.draw_list,
-        np.flatnonzero(~scene.held_out & ~scene.is_invisible),
-        SliverDraws(scene.ids, scene.weights, scene.is_hair),
-        backdrop,
-    )
-    if found is None:
+    wanted = np.flatnonzero(~scene.held_out & ~scene.is_invisible)
+    coverage = measure(scene.draw_list, wanted, SliverDraws(scene.ids, scene.weights, scene.is_hair), backdrop)
+    if coverage is None:
         return None
-    coverage, wholeness = found
     pixels = coverage.pixels
     own_ids = scene.ids[coverage.draws]
     own_depth = coverage.places[:, 2].copy()
     weights = LineWeights.of(coverage, guides.shape)
     materials = np.unique(scene.shader_of[coverage.draws], return_inverse=True)[1]
     alpha, albedo, radiance = _shade(scene, coverage, materials)
+    roles = _roles(scene, coverage, weights, materials, narrow, depth, ids)
 
-    place = np.searchsorted(narrow.pixels, pixels)
-    is_narrow = np.append(narrow.pixels, NONE)[place] == pixels
-    is_met = np.isin(ids.take(pixels), own_ids)
-    is_hit = is_narrow & is_met
-    is_hidden = is_narrow & ~is_met & (depth.take(pixels) < own_depth)
-    is_shown = ~is_hidden & (scene.is_hair[coverage.draws] | ~_is_clear(weights.width, is_met, materials))
-    is_mass = (weights.density > _MASS_DENSITY) & (weights.isolation < _MASS_ISOLATION)
-    # A line is drawn in full wherever it is taken out of the guides, and fades where it is left to them.
-    handover = smoothstep(*_HANDOVER, weights.width) * smoothstep(0, _MASS_ISOLATION, weights.isolation)
-    presence = np.minimum(2 * wholeness, 1) * (1 - handover) * is_shown
-    is_removed = is_hit & (presence > _NEARLY_WHOLE) & ~is_mass
-    behind = np.where(is_removed, np.append(narrow.sources, NONE)[place], pixels)
-    is_gap = is_mass & is_shown & ~is_met & (weights.share * alpha > _MASS_DENSITY)
-    filled = _fill_gaps(guides, ids, pixels[is_gap], own_ids[is_gap])
-    is_surface = (is_mass & is_met) | np.isin(pixels, filled)
-    presence *= ~is_surface
+    is_gap = roles.is_gap & (alpha > _MASS_DENSITY)
+    is_mass = roles.is_mass | np.isin(pixels, _fill_gaps(guides, ids, pixels[is_gap], own_ids[is_gap]))
+    presence = roles.presence * ~is_mass
+    is_whole = presence > _NEARLY_WHOLE
     if not keep_hits:
         # Of hair that is only read in part, the samples have met the other strands too.
         is_unread = np.isin(ids.take(narrow.pixels), scene.ids[scene.weights > 1]) & ~np.isin(narrow.pixels, pixels)
         _copy_pixels(guides, narrow.pixels[is_unread], narrow.sources[is_unread])
-        _copy_pixels(guides, pixels[is_removed], behind[is_removed])
+        is_removed = roles.behind != pixels
+        _copy_pixels(guides, pixels[is_removed], roles.behind[is_removed])
         if has_soft_edges:
-            _clear_soft_edges(guides, pixels[presence > _NEARLY_WHOLE])
+            _clear_soft_edges(guides, pixels[is_whole])
     return ThinLayer(
         shape=guides.shape,
         pixels=pixels,
         coverage=weights.share * alpha * presence,
         opacity=weights.opacity() * alpha * presence,
         isolation=weights.isolation,
-        is_whole=presence > _NEARLY_WHOLE,
-        is_mass=is_surface,
-        is_hit=is_hit,
-        behind=behind,
+        is_whole=is_whole,
+        is_mass=is_mass,
+        is_hit=roles.is_hit,
+        behind=roles.behind,
         ids=own_ids,
         materials=materials,
         steadiness=_steadiness(coverage, weights.width, materials),

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...kernels.finish.laying import lay_on_top
 from ..common.color import Array, to_linear, to_srgb
+from ..common.filters import smoothstep
 from ..guides.guides import Guides
 from ..guides.thin_layer import ThinLayer
 from .backdrop import sides_of
@@ -20,18 +21,15 @@ View = Callable[[Array], Array]
 _SEE_THROUGH = 0.5
 #: In pixels, the side of the square over which a crowd of lines is averaged.
 _TONE_SIDE = 5
+#: The isolation from which a crowd is sparse, and what a pixel beside one of its dashes counts for in that mean.
+_SPARSE_CROWD = 0.1
+_BESIDE_DASH = 0.05
 #: A render's filter shows more of a level line through a pixel's centre than of one between two. The line's true
 #: contrast is between these multiples of what is measured.
 _FILTER_ERRORS = 0.6, 2.0
-_ALPHA_DIGITS = 4
 #: Below this alpha, a colour means nothing.
 _FAINT = 0.1
 _TINY = np.float32(1e-6)
-
-
-def _premultiplied(picture: Array) -> Array:
-    red, green, blue, alpha = cv2.split(picture)
-    return picture if alpha.min() == 1 else cv2.merge([red * alpha, green * alpha, blue * alpha, alpha])
 
 
 def _straight(colors: Array) -> Array:
@@ -49,7 +47,7 @@ class _Picture:
 
     def at(self, pixels: Array) -> Array:
         """Return premultiplied RGBA."""
-        alpha = self.render.reshape(-1, 4)[pixels, 3:]
+        alpha = self.render.take(4 * pixels + 3)[:, None]
         colors = self.colors.reshape(-1, self.colors.shape[2]).take(pixels, axis=0)[:, :3]
         return np.hstack([self.decode(colors) * alpha, alpha])
 
@@ -78,6 +76,8 @@ class _Erasure:
             # Beside a silhouette, only one side shows the pixel's own surface.
             own, first, second = (guides.ids.take(each) * (guides.alpha.take(each) > 0) for each in (pixels, *sides))
             shares = np.where((first == own) == (second == own), shares, second == own)
+            # Nor does either, if that surface only shows through a crowd.
+            sides = np.where((first == own) | (second == own), sides, pixels)
         return cls(pixels, sides, shares.astype(np.float32)[:, None])
 
     @property
@@ -112,7 +112,7 @@ def _unmixed(layer: ThinLayer, erasure: _Erasure, picture: _Picture, point_blur:
     shares = np.where(behind[:, 3] < _SEE_THROUGH, by_alpha.clip(0), shares)
     alone = layer.isolation * layer.is_whole * ~erasure.is_enclosed[rows]
     # A crowd hides what is behind it, but has many pixels that show little else than itself.
-    crowded = (1 - layer.isolation) * layer.is_hit
+    crowded = (1 - smoothstep(0, _SPARSE_CROWD, layer.isolation)) * layer.is_hit
     sums = (seen[:, :3] - behind[:, :3] * (1 - shares[:, None])) * alone[:, None] + seen[:, :3] * crowded[:, None]
     colors = layer.spread(sums, shares * alone + seen[:, 3] * crowded, prior).clip(0)
     steadiness = layer.steadiness[:, None]
@@ -125,15 +125,27 @@ def _unmixed(layer: ThinLayer, erasure: _Erasure, picture: _Picture, point_blur:
     return steady
 
 
-def _erase(render: Array, erasure: _Erasure, covered: Array) -> None:
+def _tones(render: Array, layer: ThinLayer, pixels: Array) -> Array:
+    """Return the premultiplied mean around some pixels. The dashes of a sparse crowd, as of a net, count little."""
+    weights = np.ones(layer.shape, np.float32)
+    dashes = layer.pixels[layer.is_hit & layer.is_whole & (layer.isolation > _SPARSE_CROWD)]
+    weights.put(squares_around(dashes, 1, layer.shape), _BESIDE_DASH)
+    weights.put(dashes, _BESIDE_DASH**2)
+    *colors, alpha = cv2.split(render)
+    alpha *= weights
+    planes = (*(color * alpha for color in colors), alpha, weights)
+    sums = np.column_stack([cv2.blur(plane, (_TONE_SIDE, _TONE_SIDE)).take(pixels) for plane in planes])
+    tones: Array = sums[:, :4] / sums[:, 4:]
+    return tones
+
+
+def _erase(render: Array, layer: ThinLayer, erasure: _Erasure, covered: Array) -> None:
     """Replace each line by what is behind it, and each crowd by its mean colour. `covered` is the guides' alpha."""
     flat = render.reshape(-1, 4)
     behind = erasure.behind(_Picture(render, render))
     is_enclosed = erasure.is_enclosed
     if is_enclosed.any():
-        tones = cv2.blur(_premultiplied(render), (_TONE_SIDE, _TONE_SIDE)).reshape(-1, 4)
-        # Rounding must not make an opaque picture translucent.
-        behind[is_enclosed] = tones[erasure.pixels[is_enclosed]].round(_ALPHA_DIGITS)
+        behind[is_enclosed] = _tones(render, layer, erasure.pixels[is_enclosed])
     # A surface that has nothing like it to either side keeps its colour.
     is_changed = (covered.take(erasure.pixels) < 0.5) | (behind[:, 3] > _FAINT)
     flat[erasure.pixels[is_changed]] = _straight(behind[is_changed]).clip(0, 1)
@@ -183,7 +195,7 @@ def lift_from_render(guides: Guides, view: View, *, point_blur: float, is_coarse
     shares = layer.coverage[rows] * ~erasure.is_enclosed[places]
     restored[places] += (np.pad(light[rows], ((0, 0), (0, 1)), constant_values=1) - restored[places]) * shares[:, None]
     guides.radiance.reshape(-1, 3)[erasure.pixels] = _straight(restored)[:, :3]
-    _erase(render, erasure, guides.alpha)
+    _erase(render, layer, erasure, guides.alpha)
 
 
 def with_thin(guides: Guides) -> Array | None:

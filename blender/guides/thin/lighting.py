@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Light, Scene
+from bpy.types import Light, Scene, SpotLight
 
 from ....core.common.color import Array
 from ...color.probes import from_working
@@ -74,8 +74,8 @@ class WireLighting:
                 continue
             matrix = np.array(obj.matrix_world.normalized(), np.float32)
             power = from_working(np.array(light.color, np.float32)) * light.energy * 2 ** getattr(light, "exposure", 0)
-            cutoff = np.cos(light.spot_size / 2) if light.type == "SPOT" else 0 if light.type == "AREA" else -2
-            lamps.append(_Lamp(light.type, matrix[:3, 3], -matrix[:3, 2], power, float(cutoff)))
+            widest = light.spot_size / 2 if isinstance(light, SpotLight) else np.pi / (2 if light.type == "AREA" else 1)
+            lamps.append(_Lamp(light.type, matrix[:3, 3], -matrix[:3, 2], power, float(np.cos(widest))))
         lamps.sort(key=lambda lamp: (lamp.kind != "SUN", -lamp.power.sum()))
         return cls(from_working(_world_light(scene)), lamps[:_MOST_LAMPS])
 

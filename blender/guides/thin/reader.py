@@ -19,7 +19,7 @@ from ....core.thin.in_render import lift_from_render
 from ....core.thin.unbending import BentLens, unbent
 from ...color.view_transform import baked_view
 from ...host.scene_data import Engine, is_seen, output_size
-from ...host.typed import lens_of
+from ...host.typed import lens_of, mesh_data
 from ...meshes.capture import Capture, CaptureOptions, capture
 from ...meshes.hashes import instance_ids, surface_id
 from ...meshes.pixels import ImagePixels
@@ -53,7 +53,7 @@ def _crowds(depsgraph: Depsgraph) -> set[Object]:
         if parent is not None:
             counts[parent] += 1
             if counts[parent] <= _MOST_INSTANCES:
-                faces[parent] += len(instance.object.data.polygons)
+                faces[parent] += len(mesh_data(instance.object).polygons)
     return {parent for parent, count in counts.items() if count > _MOST_INSTANCES or faces[parent] > _MOST_FACES}
 
 

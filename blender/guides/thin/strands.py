@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Curves, Depsgraph, DepsgraphObjectInstance, Material, Object, ParticleSystem
+from bpy.types import (
+    Curves,
+    Depsgraph,
+    DepsgraphObjectInstance,
+    Material,
+    Object,
+    ParticleSystem,
+    ParticleSystemModifier,
+)
 
 from ....core.common.color import Array
 from ....core.raster.draw_list import Lens
@@ -146,7 +154,8 @@ def _of_particles(obj: Object, system: ParticleSystem) -> Strands | None:
 
 
 def _hair_systems(obj: Object) -> list[ParticleSystem]:
-    systems = [each.particle_system for each in obj.modifiers if each.type == "PARTICLE_SYSTEM" and each.show_render]
+    modifiers = [each for each in obj.modifiers if isinstance(each, ParticleSystemModifier) and each.show_render]
+    systems = [present(each.particle_system) for each in modifiers]
     return [each for each in systems if (each.settings.type, each.settings.render_type) == ("HAIR", "PATH")]
 
 

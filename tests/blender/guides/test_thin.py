@@ -7,6 +7,8 @@ import pytest
 import wires
 from pictures import solid
 from scenes import add_ball, add_glow, add_material, add_plane, guides_of, painted, use_painting
+from styleblit import Unwrap, stylize
+from styleblit.blender.guides.thin import strands
 from styleblit.blender.host import compat
 from wires import add_wire, path
 
@@ -185,3 +187,21 @@ def test_a_strand_bends_as_cycles_bends_it(view, kind):
     met = np.flatnonzero(guides_of(view).alpha)
     thin = guides_of(view, thin=True).thin
     assert np.isin(met, thin.pixels).mean() > 0.97 and thin.coverage.sum() == pytest.approx(len(met), rel=0.25)
+
+
+def test_a_dense_groom_is_read_in_part_and_keeps_its_coverage(view, monkeypatch):
+    settings = add_ball(radius=5).modifiers.new("Hair", "PARTICLE_SYSTEM").particle_system.settings
+    settings.type, settings.count, settings.hair_length, settings.radius_scale = "HAIR", 900, 45, 0.05
+    whole = guides_of(view, thin=True)
+    monkeypatch.setattr(strands, "_MOST_PARTICLE_POINTS", 3000)
+    part = guides_of(view, thin=True)
+    assert part.thin.coverage.sum() == pytest.approx(whole.thin.coverage.sum(), rel=0.25)
+    assert not part.alpha[:, :76].any()
+
+
+def test_a_wire_is_whole_in_a_style_that_goes_by_uvs(view):
+    wire = add_wire(wires.ribbon, path((-9, 50), (200, 70)), 0.4)
+    wire.data.uv_layers.new().data.foreach_set("uv", [0.2, 0.2, 0.8, 0.2, 0.8, 0.3, 0.2, 0.3])
+    frame = stylize(Unwrap(np.tile([0.1, 0.7, 0.3], (32, 32, 1))), guides_of(view, "AUTO", thin=True, uv=True))
+    np.testing.assert_allclose(frame[..., 3].sum(axis=0), 0.83, atol=0.05)
+    assert np.abs(frame[frame[..., 3] > 0.1][:, :3] - (0.1, 0.7, 0.3)).max() < 0.05

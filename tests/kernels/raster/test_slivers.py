@@ -25,7 +25,7 @@ def test_each_column_or_row_gets_the_area_that_it_has_in_view(seed):
     )
     backdrop = backdrop_of(np.full((SIDE, SIDE), SKY), np.zeros((SIDE, SIDE), np.int32), LENS)[0]
     draws = SliverDraws(np.ones(1, np.int32), np.ones(1, np.float32), np.zeros(1, bool))
-    coverage = measure(draw_list, np.zeros(1, int), draws, backdrop)[0]
+    coverage = measure(draw_list, np.zeros(1, int), draws, backdrop)
     ours = np.zeros((SIDE, SIDE))
     ours.put(coverage.pixels, coverage.area)
 
