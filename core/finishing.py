@@ -101,7 +101,7 @@ class Finishing:
             with in_blocks_again(frame, block_size(self.style, own, len(frame))):
                 overlay[..., 3] *= self._add_effects(frame, under)
         if thin is not None:
-            thin.draw(frame)
+            thin.draw(frame, sum(each.brushed_lines for each in placed if each.brushed_lines is not None))
         if is_plain:
             self._lay_on_ground(frame)
             return

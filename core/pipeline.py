@@ -75,8 +75,11 @@ class _ResolvedFrame:
         # With SciPy, which the other methods do without.
         from .scene.assignments import SceneAssignments
         from .scene.method import SceneMethod
+        from .scene.thin.lines import brushed_shares
 
-        return SceneMethod(SceneAssignments(self.guides, self.plan, self.with_sky), batches)
+        is_own = self.settings.color == "scene" and isinstance(self.style, Style)
+        line_shares = brushed_shares(self.guides, self.parts) if is_own else None
+        return SceneMethod(SceneAssignments(self.guides, self.plan, self.with_sky, line_shares=line_shares), batches)
 
     def _methods(self, batches: "FrameBatches | None") -> Iterator[Method]:
         """Yield the methods from the bottom up. A sphere has two; every other style brings its own."""

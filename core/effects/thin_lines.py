@@ -194,10 +194,10 @@ class ThinLines:
             colors = _tinted(colors, layer.albedo[rows], settings.tint)
         return colors, weight
 
-    def draw(self, frame: Array) -> None:
-        """Lay the lines over a frame, in place."""
+    def draw(self, frame: Array, brushed: Array | int) -> None:
+        """Lay the lines over a frame in place, but for the share of each row that strokes have `brushed`."""
         layer = self.layer
-        opacity = self._opacity()
+        opacity = self._opacity() * (1 - brushed)
         for assignment, rows in self._assignments():
             pixels = layer.pixels[rows]
             if assignment is None:

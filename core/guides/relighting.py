@@ -48,7 +48,8 @@ def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guid
     # A base colour lacks the gloss on top of it, which is strong at a grazing angle.
     gloss = np.clip(small.reflectance - means[..., :3], 0, small.glossy)
     shares = small.reflectance - gloss + np.float32(_GLOSS) * means[..., 3:]
-    reflected = np.maximum(small.combined - small.emitted, 0)
+    # Only one of the two is denoised. To clip their difference here would leave the bright half of that noise.
+    reflected = small.combined - small.emitted
     glare = cv2.dilate(luma(small.emitted), np.ones((3, 3), np.uint8)) / np.float32(_GLARING)
     trust = 1 / (1 + glare * glare)
     planes = [plane * trust for plane in (*cv2.split(reflected), *cv2.split(shares))]

@@ -58,6 +58,8 @@ class PlacedStrokes:
     target: TargetPlanes | None = None
     #: Writes what it knows of its pixels into an underpainting.
     write_under: Callable[[Underpainting], None] = lambda _: None
+    #: For each row of `Guides.thin`, the share that it paints itself, and that the finish need not draw.
+    brushed_lines: Array | None = None
 
 
 class Method(Protocol):

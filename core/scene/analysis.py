@@ -18,7 +18,7 @@ from ..guides.guides import Guides
 from ..guides.shot import measured_frames
 from ..guides.veils import FAINTEST
 from .flow import Flows, flows_of
-from .thin.lifting import ThinThings, lift
+from .thin.lifting import NOTHING_LIFTED, lift
 
 #: A surface whose alpha is below this can be seen through.
 _OPAQUE = 0.99
@@ -128,7 +128,7 @@ class SceneAnalysis:
             self._coverage = self.solid.astype(np.float32)
         self._render = np.ascontiguousarray(render)
         #: What is left out of the colours, for a fine brush.
-        self.thin = lift(guides.render) if lifts else ThinThings.none()
+        self.thin, self._behind = lift(guides.render) if lifts else NOTHING_LIFTED
         inverse_depth, region = surfaces_of(guides, regions, region_count)
         search = min(max(round(guides.shape[0] * _SEARCH), _LEAST_SEARCH), FARTHEST)
         distance, nearest = nearest_silhouettes(guides, search)
@@ -140,7 +140,7 @@ class SceneAnalysis:
         """Return the render's Lab and its opacity, in the four channels that are given, if any."""
         color = np.empty((*self.guides.shape, 4), np.float32) if color is None else color
         read_render(color, self._render, self._coverage)
-        behind = self.thin.behind.copy()
+        behind = self._behind.copy()
         behind[:, 3] *= color.take(4 * self.thin.pixels + 3)
         color.reshape(-1, 4)[self.thin.pixels] = behind
         if self._flows is None:

@@ -23,6 +23,8 @@ from .analysis import SceneAnalysis
 from .context import PaintContext
 from .detail_map import DetailMap, detail_map_of
 from .exemplar.recognition import recognized_medium
+from .thin.lifting import ThinThings
+from .thin.lines import with_lines
 
 
 class Overpaint(NamedTuple):
@@ -63,6 +65,8 @@ class SceneAssignments:
     #: What takes the place of their own medium, anchors, Detail and flow, if anything does.
     medium: Medium | None = None
     overpaint: Overpaint | None = None
+    #: The `brushed_shares` of the guides' lines, if the first of them is the frame's own sphere.
+    line_shares: Array | None = None
 
     @functools.cached_property
     def analysis(self) -> SceneAnalysis:
@@ -78,6 +82,22 @@ class SceneAssignments:
         """Return whether each region of a plan has an assignment, with the sky at the end."""
         skys = min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE
         return np.append(plan.assignment_of, skys) == number
+
+    @functools.cached_property
+    def brushed_lines(self) -> Array | None:
+        """The `line_shares`, if the first sphere has anything to paint and has a brush."""
+        number, (style, settings) = min(self.plan.spheres("scene").items())
+        if self.line_shares is None or medium_of(style, settings) is PIXEL_ART:
+            return None
+        return self.line_shares if _own_pixels(self.analysis, self._regions_of(number, self.plan)).any() else None
+
+    def _thin_things(self, number: int, own_regions: Array) -> ThinThings:
+        """Return those on an assignment's regions, even where the film is transparent. The first has the lines too."""
+        things = self.analysis.thin
+        things = things.rows(own_regions.take(self.analysis.gbuffer.region.take(things.pixels)))
+        if self.brushed_lines is None or number != min(self.plan.spheres("scene")):
+            return things
+        return with_lines(things, self.guides, self.brushed_lines)
 
     def _references(self, assignment: StyleAssignment) -> Iterator[tuple[SceneAnalysis, Array]]:
         """Yield `PaintContext.references` for an assignment."""
@@ -116,7 +136,7 @@ class SceneAssignments:
                 settings=settings,
                 medium=self.medium or medium_of(style, settings),
                 own=own,
-                own_regions=own_regions,
+                thin=self._thin_things(number, own_regions),
                 detail_map=self._detail_map(settings),
                 find_anchors=functools.partial(self._anchors, number, own, clock),
                 references=functools.partial(self._references, self.plan.assignments[number]),

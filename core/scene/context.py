@@ -21,6 +21,7 @@ from .detail_map import FINISHED, DetailMap
 from .exemplar.brush import brush_marks
 from .exemplar.palette import pull_to_palette
 from .supports import linen, paper
+from .thin.lifting import ThinThings
 
 #: The most that white paper falls short in any channel.
 _TONED = 0.1
@@ -36,8 +37,8 @@ class PaintContext:
     medium: Medium
     #: The pixels that are this sphere's to paint.
     own: Array
-    #: Whether each region is, with the sky last. That holds too where the film is transparent.
-    own_regions: Array
+    #: The thin things that are.
+    thin: ThinThings
     detail_map: DetailMap
     #: Gives the `anchors`. Strokes that have been planned are mostly painted without them.
     find_anchors: Callable[[], Anchors]
@@ -100,7 +101,7 @@ class PaintContext:
 
     def thin_colors(self, grading: tuple[float, ...] = UNGRADED) -> Array:
         """Return the thin things' colours as `fill_colors` would give them, as an image of one row."""
-        return self.graded(self.analysis.thin.colors[None].copy(), grading)
+        return self.graded(self.thin.colors[None].copy(), grading)
 
     def fill_colors(self, color: Array, grading: tuple[float, ...] = UNGRADED) -> None:
         """Fill four channels with the scene's Lab, as Palette and a grading leave it, and with its opacity."""

@@ -49,6 +49,7 @@ class SceneMethod:
             lambda frame: self._paint(frame, clock),
             outlined=np.isin(plan.assignment_of, outlined),
             write_under=lambda underpainting: self._paint(np.zeros_like(frame), clock, underpainting),
+            brushed_lines=self.assignments.brushed_lines,
         )
 
     def _paint(self, frame: Array, clock: Clock, underpainting: Underpainting | None = None) -> None:

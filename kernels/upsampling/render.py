@@ -100,7 +100,9 @@ def _relight(
     *sums, _ = _sums(at, features, cells, 6)
     *emitted, alpha = at.channels(picture, 4)
     *colors, is_lit = at.channels(reflectance, 4)
-    lights = [reflected / maximum(share, _LEAST) for reflected, share in zip(sums[:3], sums[3:], strict=True)]
+    lights = [
+        maximum(reflected, 0) / maximum(share, _LEAST) for reflected, share in zip(sums[:3], sums[3:], strict=True)
+    ]
     reflections = [(color + gloss) * light * is_lit for color, light in zip(colors, lights, strict=True)]
     at[picture] = *(own + reflection for own, reflection in zip(emitted, reflections, strict=True)), alpha
 

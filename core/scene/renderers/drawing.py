@@ -143,7 +143,7 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
 
     def fine_paint(self) -> FinePaint:
         """What is darker than its surroundings is drawn, and what is lighter is left as paper."""
-        things = self.context.analysis.thin
+        things = self.context.thin
         ink, bare = to_lab(np.array([[self.art_map.ink, self.context.style.paper]], np.float32))[0]
         colors = things.colors.copy()
         colors[:, :3] = np.where(things.contrast[:, None] > 0, bare, ink)

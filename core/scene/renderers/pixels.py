@@ -101,7 +101,7 @@ class PixelRenderer(Renderer[PixelBlocks]):
     def _add_thin_things(self, lab: Array, size: int) -> None:
         """Give a thin thing's colour to the blocks of a size that hold more of it than those around."""
         context = self.context
-        rows, columns = np.divmod(context.analysis.thin.pixels, context.own.shape[1])
+        rows, columns = np.divmod(context.thin.pixels, context.own.shape[1])
         blocks = rows // size * lab.shape[1] + columns // size
         weights = thin_coverage(context)
 

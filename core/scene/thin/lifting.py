@@ -44,15 +44,24 @@ class ThinThings(NamedTuple):
     coverage: Array
     #: Lab and opacity: of the thing's middle.
     colors: Array
-    #: The Lab of the render without it, and the share of its alpha that is then left.
-    behind: Array
     #: Of its middle against what is round it: from 0 to 1, and negative where the thing is the darker.
     contrast: Array
 
-    @classmethod
-    def none(cls) -> "ThinThings":
-        """Return those of a frame that has none."""
-        return cls(np.empty(0, np.intp), *(np.empty((0, *shape), np.float32) for shape in ((), (4,), (4,), ())))
+    def rows(self, chosen: Array) -> "ThinThings":
+        """Return some of them, by a mask or by indices."""
+        return ThinThings(*(values[chosen] for values in self))
+
+
+class Lifting(NamedTuple):
+    """A render's thin things, and what is left of it."""
+
+    things: ThinThings
+    #: For each of their pixels: the Lab without them, and the share of its alpha that is then left.
+    behind: Array
+
+
+_NO_VALUES, _NO_COLORS = np.empty(0, np.float32), np.empty((0, 4), np.float32)
+NOTHING_LIFTED = Lifting(ThinThings(np.empty(0, np.intp), _NO_VALUES, _NO_COLORS, _NO_VALUES), _NO_COLORS)
 
 
 def radius_for(height: int) -> int:
@@ -98,8 +107,8 @@ def _straight_lab(premultiplied: Array) -> Array:
     return to_lab(rgb.clip(0, 1)[None])[0]
 
 
-def lift(render: Array) -> ThinThings:
-    """Return the thin things of sRGB-encoded RGBA with straight alpha."""
+def lift(render: Array) -> Lifting:
+    """Lift the thin things off sRGB-encoded RGBA with straight alpha."""
     radius = radius_for(len(render))
     images = _morphology(render, radius)
     dark, light, contrast = (pool.empty(render.shape[:2], np.float32) for _ in range(3))
@@ -120,7 +129,7 @@ def lift(render: Array) -> ThinThings:
     weigh_against_clutter(dark, _extreme(free.contrast, cv2.MORPH_DILATE, 2 * radius), peak, clutter)
     pixels = np.flatnonzero(contrast * dark > _LEAST_COVERAGE * peak)
     if not pixels.size:
-        return ThinThings.none()
+        return NOTHING_LIFTED
 
     strength, peaks = dark.take(pixels), peak.take(pixels)
     share = contrast.take(pixels) / peaks
@@ -137,4 +146,4 @@ def lift(render: Array) -> ThinThings:
     )
     is_lighter = (back[:, 3] > 0) & (luma(middle - back) > _LIGHTER * peaks)
     contrasts = np.where(is_lighter, peaks, -peaks) / 255
-    return ThinThings(pixels, share * strength, colors, behind, contrasts)
+    return Lifting(ThinThings(pixels, share * strength, colors, contrasts), behind)

@@ -85,12 +85,10 @@ def _slopes(canvas: ThinCanvas, pixels: Array) -> Array:
 
 def _opacity_at(context: PaintContext, paint: FinePaint, pixels: Array) -> Array | float:
     """Return the opacity of the nearest thin thing, at some flat indices that its strokes have strayed to."""
-    if paint.colors[:, 3].min() == 1:
+    if paint.colors[:, 3].min() >= 1:
         return 1.0
     plane = pool.full(context.own.shape, 0, np.float32)
-    plane.ravel()[context.analysis.thin.pixels] = (
-        paint.colors[:, 3] * context.analysis.thin.coverage.clip(0, _CORE) / _CORE
-    )
+    plane.ravel()[context.thin.pixels] = paint.colors[:, 3] * context.thin.coverage.clip(0, _CORE) / _CORE
     return cv2.dilate(plane, _SQUARE, plane, iterations=math.ceil(_STRAYING * wander_of(context))).take(pixels)
 
 

@@ -23,7 +23,7 @@ _WANDER = (0.0, 0.5, 1.0), (1 / 450, 1 / 720, 1 / 900)
 #: In radii of the thin things: the cells of the grids here, and the spacing of the anchors that sway the things.
 _CELL, _SWAY_SPACING = 2, 5
 #: In cells, how far the pull of each of those spreads. In units of the hand's straying, the range of that pull.
-_SWAY_BLUR, _SWAY = 1.2, 3.0
+_SWAY_BLUR, _SWAY = 1.5, 3.0
 
 
 def _at_pixels(grid: Array, pixels: Array, shape: tuple[int, ...]) -> Array:
@@ -32,13 +32,12 @@ def _at_pixels(grid: Array, pixels: Array, shape: tuple[int, ...]) -> Array:
 
 
 def thin_coverage(context: PaintContext) -> Array:
-    """Return `ThinThings.coverage`, less what Detail and Unfinished leave out, and what another sphere paints."""
-    things, grid = context.analysis.thin, context.detail_map.grid
+    """Return `ThinThings.coverage`, less what Detail and Unfinished leave out."""
+    things, grid = context.thin, context.detail_map.grid
     detail, finished = (_at_pixels(grid[..., each], things.pixels, context.own.shape) for each in (DETAIL, FINISHED))
     needed = np.interp(detail, *_NEEDED).astype(np.float32)
-    is_own = context.own_regions.take(context.analysis.gbuffer.region.take(things.pixels))
     by_detail = smoothstep(_FADING, 1.0, np.abs(things.contrast) / needed)
-    coverage: Array = things.coverage * by_detail * smoothstep(*_MARGIN, finished) * is_own
+    coverage: Array = things.coverage * by_detail * smoothstep(*_MARGIN, finished)
     return coverage
 
 
@@ -88,7 +87,7 @@ def thin_target(context: PaintContext, colors: Array) -> ThinTarget | None:
     coverage = thin_coverage(context)
     if not coverage.any():
         return None
-    pixels, shape = context.analysis.thin.pixels, context.own.shape
+    pixels, shape = context.thin.pixels, context.own.shape
     premultiplied = colors * coverage[:, None]
     premultiplied[:, 3] = coverage
     true = pool.full((*shape, 4), 0, np.float32)

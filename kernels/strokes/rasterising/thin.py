@@ -28,6 +28,10 @@ _END_FADE = 0.45
 _PRESSURES = -0.45, 0.95
 #: In those units, how far it lies aside, how far its ends do, and how far its bristles push its outline.
 _SHIFT, _TURN, _FRAY = 0.5, 0.6, 0.3
+#: A stroke that is so many times as long as it is wide is a line, and strays fully. A dot strays this share as far.
+_LINE, _LEAST_CARE = 5, 0.2
+#: In pixels, how far a line is smoothed to each side along itself.
+_DRAG = 0.8
 #: The coverages between which its edge lies.
 _EDGE = 0.12, 0.72
 #: In Lab units, the differences between which another thing's colour is foreign to it.
@@ -61,10 +65,18 @@ def _outline(stroke: Record, s: Value, v: Value, bristle: Value, brush: FineBrus
     aside = _SHIFT * centred(key, RandomStream.THIN_SHIFT) + _TURN * centred(key, RandomStream.THIN_TURN) * s
     pressure = within(_PRESSURES, random(key, RandomStream.PRESSURE)) * (1 - s * s) + _FRAY * bristle
     # A hand that draws a dot or a serif is the more careful.
-    care = saturate(stroke.length / (6 * stroke.width) + 0.25) * brush.wander
+    care = saturate(stroke.length / (_LINE * stroke.width) + _LEAST_CARE) * brush.wander
     v = v - aside * care
     half_width = stroke.width / 2 + 0.5
     return v * half_width / maximum(half_width + pressure * care, 0.75 * half_width)
+
+
+def _dragged(target: Memory, stroke: Record, x: Value, y: Value) -> list[Value]:
+    """Return the target's mean along a little of a stroke. That takes the stairs out of a line, but leaves a dot."""
+    drag = _DRAG * saturate(stroke.length / (_LINE * stroke.width) - 1 / _LINE)
+    dx, dy = (part * drag for part in cos_sin(stroke.angle))
+    before, after = (bilinear(target, x + sign * dx, y + sign * dy) for sign in (-1, 1))
+    return [(first + second) / 2 for first, second in zip(before, after, strict=True)]
 
 
 def _lay(
@@ -84,7 +96,7 @@ def _lay(
         across = rows * random(stroke.key, RandomStream.TEXTURE_V) + v * brush.texels
         *detail, bristle = sample_mark(textures, stroke.mark % count * rows * columns, along, across)
         moved = _outline(stroke, s, v, bristle, brush) - v
-        *there, coverage = bilinear(target, at.x - sin * moved, at.y + cos * moved)
+        *there, coverage = _dragged(target, stroke, at.x - sin * moved, at.y + cos * moved)
         *here, own_coverage = at.channels(target, 4)
         color = stroke.lightness, stroke.a, stroke.b
         both = maximum(coverage + own_coverage, 1e-6)

@@ -7,7 +7,7 @@ import pytest
 import wires
 from pictures import solid
 from scenes import add_ball, add_glow, add_material, add_plane, guides_of, painted, use_painting
-from styleblit import Unwrap, stylize
+from styleblit import Settings, Style, Unwrap, paint_strokes, plan_strokes, stylize
 from styleblit.blender.guides.thin import strands
 from styleblit.blender.host import compat
 from wires import add_wire, path
@@ -149,6 +149,18 @@ def test_dense_hair_is_one_surface_with_a_soft_fringe(view):
     radii = np.hypot(*(np.indices(guides.shape) - np.array([53.5, 95.5])[:, None, None]))
     assert guides.alpha[radii < 26].mean() > 0.95 and guides.alpha[radii > 33].max() == 0
     assert 0.02 < guides.thin.opacity[radii.take(guides.thin.pixels) > 33].mean() < 0.3
+
+
+@pytest.mark.parametrize("width", [0.15, 0.5, 1.5, 2.0, 2.5])
+def test_in_the_scenes_colors_a_wire_is_whole_in_strokes_of_its_own(view, width):
+    add_glow(add_plane(200, (100, 0, 0)), (0.6, 0.5, 0.3))
+    add_wire(wires.bevelled, path((-9, 40), (200, 70)), width)
+    guides = guides_of(view, "AUTO", thin=True, color_samples=8)
+    strokes = plan_strokes(Style.load("oil"), guides, Settings(color="scene"))
+    assert np.histogram(strokes.position[strokes.kind == "thin", 0], 6, (96, wires.WIDTH))[0].min() > 0
+    frame = paint_strokes(strokes)[30:80]
+    before_nothing, before_the_wall = frame[:, :94, 3].sum(axis=0), frame[:, 98:, 0]
+    assert before_nothing.min() > 0.3 and (np.median(before_the_wall) - before_the_wall.min(axis=0)).min() > 0.1
 
 
 def test_a_drawing_has_its_own_ink_for_a_coloured_wire(view):

@@ -124,8 +124,8 @@ def test_the_paint_follows_a_creeping_wire_with_no_jump():
 def test_a_thin_thing_over_what_is_behind_it_is_the_render(seed):
     rng = np.random.default_rng(seed)
     render = picture(wire(rng.uniform(-2, 2), rng.uniform(1, 3)), rng.random(3) * 0.3, rng.random(3) * 0.4 + 0.6)
-    things = lift(np.dstack([render, np.ones_like(X)]))
-    behind, colors = (to_rgb(np.ascontiguousarray(lab[None, :, :3]))[0] for lab in (things.behind, things.colors))
+    things, left = lift(np.dstack([render, np.ones_like(X)]))
+    behind, colors = (to_rgb(np.ascontiguousarray(lab[None, :, :3]))[0] for lab in (left, things.colors))
     again = behind + (colors - behind) * things.coverage[:, None]
     assert np.percentile(np.abs(again - render.reshape(-1, 3)[things.pixels]), 98) < 3 / 255
     assert np.percentile(np.abs(behind - render[0, WIDTH // 2]), 98) < 2 / 255
@@ -134,6 +134,6 @@ def test_a_thin_thing_over_what_is_behind_it_is_the_render(seed):
 def test_neither_noise_nor_the_edges_and_corners_of_broad_things_are_thin():
     cover = ((np.abs(X - 90) < 40) & (np.abs(Y - 70) < 30)) | (np.hypot(X - 230, Y - 80) < 35) | (X + Y > 600)
     render = picture(blur(cover.astype(np.float32), 0.5))
-    assert not lift(np.dstack([render, np.ones_like(X)])).pixels.size
+    assert not lift(np.dstack([render, np.ones_like(X)])).things.pixels.size
     noisy = picture(0 * X, ground=(0.5,) * 3) + np.random.default_rng(2).normal(0, 0.08, (HEIGHT, WIDTH, 3))
-    assert lift(np.dstack([noisy, np.ones_like(X)]).astype(np.float32)).coverage.sum() < 0.001 * X.size
+    assert lift(np.dstack([noisy, np.ones_like(X)]).astype(np.float32)).things.coverage.sum() < 0.001 * X.size
