@@ -11,7 +11,7 @@ from .color import Array
 
 
 def node_colors() -> Array:
-    """Return the linear Rec.709 of a table's nodes, by red, green and blue. The last is 28 times white."""
+    """Return the linear Rec.709 of a table's nodes, by red, green and blue. The last is 257 times white."""
     levels = (TOE * (2 ** (np.arange(NODES) / NODES_PER_STOP) - 1)).astype(np.float32)
     return np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=3)
 

@@ -57,9 +57,9 @@ def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guid
     render.relight(picture, reflectance, _GLOSS, planes, features, [reduced(plane, size) for plane in features])
 
 
-def anti_alias(picture: Array, has_surface: Array) -> None:
-    """Soften the edges of linear, premultiplied RGBA in place, on and beside its surfaces."""
+def anti_alias(picture: Array, is_point_sampled: Array) -> None:
+    """Soften the edges of linear, premultiplied RGBA in place, on and beside the pixels that have one sample."""
     soft = cv2.GaussianBlur(picture, (3, 3), ANTI_ALIASING, pool.empty(picture.shape, np.float32))
     # Rounding must not make an opaque surface translucent.
     cv2.insertChannel(np.rint(cv2.extractChannel(soft, 3) * _ALPHA_STEPS) / _ALPHA_STEPS, soft, 3)
-    cv2.copyTo(soft, cv2.dilate(has_surface.view(np.uint8), np.ones((3, 3), np.uint8)), picture)
+    cv2.copyTo(soft, cv2.dilate(is_point_sampled.view(np.uint8), np.ones((3, 3), np.uint8)), picture)

@@ -9,7 +9,7 @@ from ..runtime.traced.tasks import each_pixel
 from ..runtime.traced.values import INT, Value, maximum, minimum, where
 
 #: The table's nodes along each axis, and the one at white, where a plain view has its kink.
-NODES, WHITE_NODE = 65, 40
+NODES, WHITE_NODE = 65, 32
 #: They are evenly spaced in the logarithm of the light plus this, which makes them linear near black.
 TOE = 2.0**-8
 NODES_PER_STOP = WHITE_NODE / math.log2(1 + 1 / TOE)

@@ -24,8 +24,8 @@ _POINT_FILTER = 0.01
 _USUAL_FILTER = 1.5
 #: Times Light Samples, for what is traced in full.
 _TRACED_SHARE = 2 / 3
-#: The pixels around it that a denoiser needs to see.
-_DENOISER_MARGIN = 12
+#: The pixels around a box that the denoiser, or the enlarging of the light, needs to see.
+_MARGIN = 12
 
 
 @contextlib.contextmanager
@@ -49,15 +49,14 @@ def _within(scratch: Scratch, box: PixelBox, samples: float = 1, **cycles: Any) 
 
 
 def read_surfaces(scratch: Scratch, colors: SurfaceColors) -> Job[None]:
-    """Fill in the pixels that are unread and not clear, from passes with one sample a pixel."""
-    wanted = colors.is_unread & ~colors.is_clear
-    for box in boxes_around(wanted):
+    """Fill in the pixels that are unread, from passes with one sample a pixel. Of the clear ones, a margin will do."""
+    for box in boxes_around(colors.is_unread & ~colors.is_clear, _MARGIN):
         with _within(scratch, box, use_denoising=False, max_bounces=0, filter_width=_POINT_FILTER):
             scratch.scene.cycles.samples = 1
             layers = yield from render_layers(scratch, "Rendering the textures", [*COLOR_PASSES, "normal"])
         has_surface = np.any([layers.channels[f"normal.{axis}"] for axis in "xyz"], axis=0)
         alpha = layers.channels["combined.a"]
-        here = wanted[box.slices][..., None]
+        here = colors.is_unread[box.slices][..., None]
         np.copyto(colors.reflectance[box.slices], np.dstack([layers.reflectance(), has_surface * alpha]), where=here)
         np.copyto(colors.emission[box.slices], np.dstack([layers.emitted(), alpha]), where=here)
 
@@ -73,7 +72,7 @@ def add_sky(scratch: Scratch, picture: Array, is_sky: Array) -> Job[None]:
 
 def trace(scratch: Scratch, samples: int, picture: Array, wanted: Array) -> Job[None]:
     """Put a true render into some pixels of linear, premultiplied RGBA. `samples` is Light Samples."""
-    for box in boxes_around(wanted, _DENOISER_MARGIN):
+    for box in boxes_around(wanted, _MARGIN):
         with _within(scratch, box, samples * _TRACED_SHARE, filter_width=_USUAL_FILTER):
             traced = (yield from render_layers(scratch, "Rendering the details")).combined()
         if not scratch.scene.cycles.use_denoising:

@@ -63,8 +63,8 @@ def _put_together(scratch: Scratch, needs: Needs, first: Layers, colors: Surface
         yield from add_sky(scratch, picture, is_sky)
     small = SmallRender(first.combined()[..., :3], first.emitted(), first.reflectance(), first.rgb("glossy_color"))
     relight(picture, colors.reflectance, small, guides)
-    anti_alias(picture, ~is_sky)
     yield from trace(scratch, needs.color_samples, picture, colors.is_clear)
+    anti_alias(picture, ~is_sky & ~colors.is_clear)
     return picture
 
 

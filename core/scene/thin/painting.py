@@ -25,7 +25,7 @@ _SPACING, _CLOSEST = 1.3, 3.0
 #: The rows of a frame at which a mark is laid at its own size.
 _MARK_ROWS = 1080
 #: How much the paint's thickness varies with its furrows, and how much a lamp at the upper left brightens a slope.
-_FURROWS, _SHADING = 0.15, 0.035
+_FURROWS, _SHADING = 0.25, 0.02
 #: How much paint the brush has for level paper, of which 1 covers it; and the least cover that is laid at all.
 _FULL_BRUSH, _LEAST_COVER = 1.1, 1e-3
 #: From this coverage, a pixel has its thing's opacity. That holds for so many times the hand's straying around it.

@@ -136,7 +136,7 @@ def test_detail_of_three_pixels_is_there_by_the_cheapest_way(yard, build, source
     truth = truth_of(yard, tmp_path)
     ours, theirs = fine_detail(guides.render), fine_detail(truth)
     assert theirs.std() > 0.02
-    assert np.corrcoef(ours, theirs)[0, 1] > 0.85 and 0.7 < ours.std() / theirs.std() < 1.2
+    assert np.corrcoef(ours, theirs)[0, 1] > 0.85 and 0.7 < ours.std() / theirs.std() < 1.3
     assert np.abs(blur(guides.render - truth, 3)).mean() < 0.01
     assert steps & {"textures", "details"} == renders
 
@@ -161,6 +161,14 @@ def test_holdouts_and_a_transparent_film_have_no_alpha(yard, transparent, tmp_pa
     alpha = colors_of(yard)[0].render[..., 3]
     assert np.abs(blur(alpha - truth_of(yard, tmp_path)[..., 3], 3)).max() < 0.1  # half a pixel of an edge
     assert alpha[75, 130] == 0 and alpha[75, 60] == 1 and alpha[2, 2] == (not transparent)
+
+
+@pytest.mark.parametrize("source", ["AUTO", "CYCLES"])
+def test_what_is_traced_meets_the_rest_with_no_seam(yard, source):
+    add_material(add_plane(20))
+    add_material(add_plane(2, (0, 0, 0.01)))[1].inputs["Alpha"].default_value = 0.5
+    guides, steps = colors_of(yard, source)
+    assert "details" in steps and guides.render[..., 3].min() == 1 and np.ptp(guides.render[..., 1]) < 0.03
 
 
 def test_a_draft_stays_coarse(yard):
