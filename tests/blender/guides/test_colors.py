@@ -165,10 +165,13 @@ def test_holdouts_and_a_transparent_film_have_no_alpha(yard, transparent, tmp_pa
 
 @pytest.mark.parametrize("source", ["AUTO", "CYCLES"])
 def test_what_is_traced_meets_the_rest_with_no_seam(yard, source):
-    add_material(add_plane(20))
-    add_material(add_plane(2, (0, 0, 0.01)))[1].inputs["Alpha"].default_value = 0.5
+    for plane, roughness in ((add_plane(20), 0.5), (add_plane(2, (0, 0, 0.001)), 0.1)):
+        shader = add_material(plane)[1]
+        shader.inputs["Roughness"].default_value, shader.inputs["Specular IOR Level"].default_value = roughness, 0
     guides, steps = colors_of(yard, source)
-    assert "details" in steps and guides.render[..., 3].min() == 1 and np.ptp(guides.render[..., 1]) < 0.03
+    assert "details" in steps and guides.render[..., 3].min() == 1
+    tones = guides.render[20:-20, 20:-20, 1]
+    assert (np.abs(tones - np.median(tones)) > 1 / 255).sum() < 50  # the patch's outline has 220 pixels
 
 
 def test_a_draft_stays_coarse(yard):

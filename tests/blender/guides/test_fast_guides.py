@@ -109,9 +109,10 @@ def test_a_lit_and_tinted_frame_takes_one_small_render(scene, color):
     own, render, sizes = scene.styleblit, scene.render, []
     own.color, own.tint, own.light_samples, render.engine = color, 0.5, 1, "CYCLES"
     render.resolution_x, render.resolution_y = 1280, 720
+    render.film_transparent = True  # a sky has a render of its own
     job = frame_spec_of(scene, Paintings()).gather_inputs(scene, spare=False, guide_scene=None)
     jobs.run(job, lambda step: sizes.append(output_size(bpy.data.scenes[step.scene])))
-    assert len(sizes) == 1 and 400 < sizes[0][0] <= 640
+    assert sizes == ([(320, 180)] if color == "SCENE" else [(422, 237)])
 
 
 def test_a_demand_for_fast_guides_that_they_cannot_meet_is_explained(scene):
