@@ -27,6 +27,9 @@ from .pass_names import DATA_PASSES, LIT_PASSES
 
 #: Where a render's passes are written, in its scratch folder.
 PASSES_FILE = "passes.exr"
+#: With Persistent Data, Cycles goes on sorting a Cryptomatte pass that has been switched off, and so writes over other
+#: passes and past their end. Every render of a kept scene therefore has this one.
+KEPT_PASS = "cryptomatte_object"
 #: Our name, which after `use_pass_` is also the view layer's switch: (name in the file, channels)
 _PASSES = {
     **{switch: (compat.stored_pass_name(name), "RGB") for name, switch in (DATA_PASSES | LIT_PASSES).items()},
@@ -217,7 +220,7 @@ def render_passes(
     scene = scratch.scene
     cycles = scratch.scene.cycles
     for name in _PASSES:
-        setattr(scratch.layer, f"use_pass_{name}", name in names or name == "combined")
+        setattr(scratch.layer, f"use_pass_{name}", name in names or name in ("combined", KEPT_PASS))
     cycles.samples = samples
     cycles.filter_width = filter_width
     cycles.max_bounces = 5 if lit else 0

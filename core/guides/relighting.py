@@ -21,6 +21,8 @@ from .guides import Guides
 _GLOSS = 0.03
 #: A cell that emits this much counts for half, since a denoiser smears some of what it emits over the light.
 _GLARING = 0.5
+#: A glow is unexplained from so many times the brightest surface in a square of so many cells, and so much more.
+_GLOW_EXCESS, _GLOW_REACH, _FAINTEST_GLOW = 1.25, 3, 0.002
 #: The blur that takes the stairs off edges with one sample a pixel, which in a film would crawl.
 ANTI_ALIASING = 0.5
 _ALPHA_STEPS = 1024
@@ -63,3 +65,16 @@ def anti_alias(picture: Array, is_point_sampled: Array) -> None:
     # Rounding must not make an opaque surface translucent.
     cv2.insertChannel(np.rint(cv2.extractChannel(soft, 3) * _ALPHA_STEPS) / _ALPHA_STEPS, soft, 3)
     cv2.copyTo(soft, cv2.dilate(is_point_sampled.view(np.uint8), np.ones((3, 3), np.uint8)), picture)
+
+
+def unexplained_glow(glow: Array, picture: Array, has_surface: Array) -> Array:
+    """Return the cells of a small render's emission pass that have more `glow` than a picture's surfaces emit nearby.
+
+    That is a ghost or a beam which only adds light, or a lamp that lies between the picture's samples.
+    """
+    if not glow.any():
+        return np.zeros(glow.shape[:2], bool)
+    emitted = luma(picture) * has_surface
+    reach = np.ones((_GLOW_REACH * -(-len(picture) // len(glow)),) * 2, np.uint8)
+    brightest = cv2.resize(cv2.dilate(emitted, reach), glow.shape[1::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    return luma(glow) > _GLOW_EXCESS * brightest + _FAINTEST_GLOW

@@ -16,7 +16,7 @@ from ...host.scene_data import output_size
 from ...staging.scratch import Scratch
 from ..needs import Needs, light_pixels_for
 from ..own_render import can_draw, hurrying
-from ..passes import PASSES_FILE, read_channels, use_multilayer_exr
+from ..passes import KEPT_PASS, PASSES_FILE, read_channels, use_multilayer_exr
 from ..references import color_reference, reference_passes
 
 #: The frame's pixels to each of the light's, and those of the largest frame with which it grows.
@@ -65,8 +65,9 @@ def render_layers(scratch: Scratch, text: str, passes: Collection[str] = ()) -> 
     use_multilayer_exr(scratch.scene)
     scratch.layer.pass_cryptomatte_depth = 2
     scratch.layer.pass_alpha_threshold = 0.5
+    is_cycles = scratch.scene.render.engine == "CYCLES"
     with contextlib.ExitStack() as stack:
-        for name in passes:
+        for name in (*passes, KEPT_PASS) if is_cycles else passes:
             stack.enter_context(changed(scratch.layer, f"use_pass_{name}", True))
         path = yield from scratch.render(text, PASSES_FILE)
     channels = read_channels(path)[0]

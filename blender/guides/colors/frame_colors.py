@@ -9,7 +9,7 @@ from ....core.guides.enlarging import enlarge, enlarge_mask
 from ....core.guides.guides import Guides
 from ....core.guides.ids import run_starts
 from ....core.guides.radiance import radiance_of, unpremultiply
-from ....core.guides.relighting import SmallRender, anti_alias, relight
+from ....core.guides.relighting import SmallRender, anti_alias, relight, unexplained_glow
 from ....core.raster.shading_points import lift
 from ....core.raster.surface_colors import SurfaceColors
 from ...color.probes import from_working
@@ -58,13 +58,16 @@ def _put_together(scratch: Scratch, needs: Needs, first: Layers, colors: Surface
         picture[..., :3] *= scratch.scene.cycles.film_exposure
     yield from read_surfaces(scratch, colors)
     is_held_out = colors.is_unread & (picture[..., 3] == 0)
-    is_sky = (colors.reflectance[..., 3] == 0) & ~is_held_out & ~colors.is_clear
+    has_surface = colors.reflectance[..., 3] > 0
+    glow = first.rgb("emit")
+    is_traced = colors.is_clear | enlarge_mask(unexplained_glow(glow, picture, has_surface), guides.shape)
+    is_sky = ~has_surface & ~is_held_out & ~is_traced
     if first.is_opaque:
         yield from add_sky(scratch, picture, is_sky)
     small = SmallRender(first.combined()[..., :3], first.emitted(), first.reflectance(), first.rgb("glossy_color"))
     relight(picture, colors.reflectance, small, guides)
-    yield from trace(scratch, needs.color_samples, picture, colors.is_clear)
-    anti_alias(picture, ~is_sky & ~colors.is_clear)
+    yield from trace(scratch, needs.color_samples, picture, is_traced)
+    anti_alias(picture, ~is_sky & ~is_traced)
     return picture
 
 

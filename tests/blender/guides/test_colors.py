@@ -97,6 +97,15 @@ def veil(scene):
     add_material(add_plane(6, (0, 0, 0.3)), color=(0.8, 0.2, 0.2))[1].inputs["Alpha"].default_value = 0.25
 
 
+def ghost(scene):
+    """It only adds light, so no guide has it."""
+    material = add_material(add_plane(5))[0]
+    add = builder(material)
+    glowing = add("AddShader", add("BsdfTransparent"), add("Emission", pattern(add)))
+    add.tree.links.new(glowing, add.tree.nodes["Material Output"].inputs["Surface"])
+    bpy.context.object.location.z = 0.013
+
+
 def colors_of(scene, source="AUTO", guide_scene=None, **needs):
     """Return the guides, and the last word of each render's text."""
     steps = []
@@ -126,6 +135,8 @@ def fine_detail(picture):
         (mirror, "AUTO", {"details"}),
         (glass, "AUTO", {"details"}),
         (veil, "AUTO", {"details"}),
+        (ghost, "AUTO", {"details"}),
+        (ghost, "CYCLES", {"textures", "details"}),
         (emission, "CYCLES", {"textures"}),
         (veil, "CYCLES", {"textures", "details"}),
     ],
