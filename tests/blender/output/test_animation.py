@@ -63,6 +63,7 @@ def same(first, second):
 @pytest.mark.parametrize(("kind", "name"), [("PNG8", "03.png"), ("PNG16", "03.png"), ("EXR", "03.exr")])
 def test_the_compositor_plays_the_frames_that_stylize_frame_gives(film, tmp_path, kind, name):
     film.styleblit.file_format, film.frame_start, film.render.film_transparent = kind, 2, True
+    film.render.engine = "CYCLES"
     assert len(redone(tmp_path / "out")) == 3 and film.frame_current == 1
     bpy.ops.styleblit.setup_compositor()
     film.frame_set(3)

@@ -96,7 +96,7 @@ def test_resuming_keeps_the_interrupted_jobs_frames_and_no_older_ones(film, anim
 
 @pytest.mark.parametrize("kind", ["PNG8", "EXR"])
 def test_resuming_paints_what_is_missing_empty_or_cut_short(film, animate, tmp_path, kind):
-    film.styleblit.file_format = kind
+    film.styleblit.file_format, film.render.engine = kind, "CYCLES"
     animate()
     _, missing, empty, cut = sorted((tmp_path / "out").iterdir())
     missing.unlink()

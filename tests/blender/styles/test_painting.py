@@ -222,6 +222,7 @@ def test_a_style_exports_as_a_matcap_that_blender_takes(scene, tmp_path):
 
 
 def test_a_restyle_equals_a_new_frame_and_renders_nothing(scene):
+    scene.render.engine = "CYCLES"
     add_material(add_ball((0, 2, 0)), color=GREEN)
     own, image = scene.styleblit, use_painting(scene.styleblit, solid(RED))
     painted()
