@@ -1,5 +1,6 @@
 """What depth of field and motion blur make of a painted frame, before it gets new strokes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -21,7 +22,12 @@ _SHARP, _SOFT = 1 / 600, 1 / 190
 _WIDEST, _OVERRUN, _SPILT = 1 / 8, 1 / 500, 1 / 200
 #: The share of a shot's usual blur that still counts as sharp, and the most that this is of the height.
 _SLIGHT, _MOST_SLIGHT = 0.27, 1 / 70
+#: The blur that closes the gaps between the samples of a lamp, as a share of its radius.
+_SAMPLE_GAP = 0.1
 _TINY = np.float32(1e-5)
+
+#: Given a width and height, a grid of the light that lamps have beyond their paint, if any.
+Lamps = Callable[[tuple[int, int]], Array | None]
 
 
 def _samples() -> Array:
@@ -91,12 +97,19 @@ def _without_overrun(cells: Array, own: Array) -> Array:
     return cells
 
 
+def _spread(lamps: Array, radius: Array) -> Array:
+    """Return a grid of light, blurred just so far that its samples over a grid of radii run together."""
+    weights = lamps.sum(axis=2)
+    sigma = _SAMPLE_GAP * float((radius * weights).sum() / (weights.sum() + _TINY))
+    return blur(lamps, max(sigma, float(_TINY)))
+
+
 def _passed(mixed: Array, own: Array) -> Array:
     """Return 1 on the rim of a blurred thing that is before a sharp one, where no sharp paint may be kept."""
     return smoothstep(0.05, 0.2, cv2.dilate(blur((own - mixed).clip(0), 0.6), np.ones((3, 3), np.uint8))) * own
 
 
-def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
+def blurred(frame: Array, guides: Guides, masks: list[Array], lamps_at: Lamps) -> Blurred | None:
     """Return the blur of a frame, or None if all is sharp."""
     radius, soft = _softness(guides)
     if not soft.any():
@@ -115,6 +128,9 @@ def blurred(frame: Array, guides: Guides, masks: list[Array]) -> Blurred | None:
     carried = [np.ones_like(own), picked(radius), drift.real, drift.imag]
     carried += [picked(mask.view(np.uint8)) for mask in masks]
     cells = _without_overrun(_cells(frame, soft, own > 0.5), own)
+    lamps = lamps_at(size)
+    if lamps is not None:
+        cells[..., :3] += _spread(lamps * own[..., None], picked(radius) * scale)
     values = np.dstack([cells, *(own * plane for plane in carried)]).astype(np.float32)
     moved = scale * np.minimum(2 * own, 1)
     exposed = expose(values, picked(distances(guides)), defocus * moved, motion * moved[..., None], _samples())

@@ -1,5 +1,7 @@
 """Painting what the camera blurs: in broader and softer strokes, which are drawn out along the motion."""
 
+import functools
+
 import cv2
 import numpy as np
 
@@ -9,17 +11,19 @@ from ..common.color import Array
 from ..common.filters import blur, smoothstep
 from ..common.timing import Clock
 from ..guides.guides import Guides
+from ..media.techniques import Drawing
 from ..plan.anchors import Anchors
 from ..plan.method import Underpainting
 from ..plan.parts import Plan
 from ..scene import stages
 from ..scene.analysis import surfaces_of
-from ..scene.assignments import Overpaint, picture_context
+from ..scene.assignments import Overpaint, medium_of, picture_context
 from ..scene.detail_map import DETAIL, STRETCH, DetailMap
 from ..settings import MAX_DIAMETER, Settings
 from ..styles.style import Style
 from .brushing import blend, brushed, marks_of
 from .camera_blur import Blurred, blurred
+from .highlights import small_lamps
 
 #: The size of the new strokes against the others, and the share of their contrast that they keep.
 _BROADER, _CONTRAST = 1.25, 0.75
@@ -97,7 +101,10 @@ def soften(
     assigned = np.where(guides.alpha >= 0.5, plan.assignment_of.take(plan.regions), np.int32(skys))
     shown = [number for number, (_, own) in spheres.items() if not own.pixel_art and (assigned == number).any()]
     others = (assigned != NONE) & ~np.isin(assigned, shown)
-    soft = blurred(frame, guides, [*(assigned == number for number in shown), others])
+    lit = plan.spheres("scene")
+    colored = [number for number, sphere in lit.items() if not isinstance(medium_of(*sphere).technique, Drawing)]
+    lamps_at = functools.partial(small_lamps, guides, np.isin(assigned, list(lit)), np.isin(assigned, colored))
+    soft = blurred(frame, guides, [*(assigned == number for number in shown), others], lamps_at)
     if soft is None:
         return None
 

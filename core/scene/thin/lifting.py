@@ -25,7 +25,7 @@ _ROWS_FOR_TWO = 240
 #: In those radii, the blurs that tell whether a thing is alone, and what is all around it.
 _CLOSE_BY, _ALL_AROUND = 1.2, 5.0
 #: In those radii, the blur of the broad things' edges; and what the steps at those count for as clutter.
-_BUSY_BLUR, _BUSY_WEIGHT = 7.5, 0.075
+_BUSY_BLUR, _BUSY_WEIGHT = 7.5, 0.085
 #: A pixel that its thing covers less than this is left as it is.
 _LEAST_COVERAGE = 0.02
 #: A thing counts as the lighter if that makes up this share of its contrast.
@@ -118,8 +118,9 @@ def lift(render: Array) -> Lifting:
         light=coarse_blur(light, _CLOSE_BY * radius),
         color=coarse_blur(halved(images.render).astype(np.float32), _ALL_AROUND * radius / 2),
     )
-    # In foliage, gravel or noise there are as many light things as dark ones.
-    clutter = np.minimum(*(coarse_blur(plane, _ALL_AROUND * radius) for plane in (dark, light)))
+    # In foliage, gravel or noise, nearly every pixel is both darker and lighter than some near it. Among letters most
+    # are level, which the mean of the roots tells.
+    clutter = np.minimum(*(coarse_blur(np.sqrt(plane), _ALL_AROUND * radius) for plane in (dark, light))) ** 2
     # All of a thin thing is drawn, but its root stays in the render too, or broad strokes would cut it off.
     whole = Lifted(np.empty_like(images.render), contrast)
     free = Lifted(np.empty_like(images.render), light)

@@ -27,7 +27,7 @@ _AROUND = 0.55, 0.7
 #: A channel goes by its own place as that lies so much further from the others', as for red letters on green.
 _CONTRARY = 0.3, 0.5
 #: A thing needs this contrast, and this many times the clutter around it. It is whole at so many times that.
-_FAINTEST, _OVER_CLUTTER, _WHOLE = 13.0, 3.6, 1.6
+_FAINTEST, _OVER_CLUTTER, _WHOLE = 10.0, 4.6, 1.6
 
 
 class Morphology(NamedTuple):

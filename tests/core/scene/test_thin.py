@@ -68,6 +68,14 @@ def test_small_letters_keep_their_shapes(color, ground):
     assert ink[cover > 0.9].mean() > 0.75
 
 
+def test_faint_letters_are_drawn_too():
+    cover = lettering()
+    tones = luma(painted(picture(cover, (0.5, 0.45, 0.35), (0.66, 0.6, 0.48))))
+    assert (
+        np.corrcoef(blur(tones, 0.7)[110:215, 10:230].ravel(), blur(cover, 0.7)[110:215, 10:230].ravel())[0, 1] < -0.7
+    )
+
+
 def test_a_ruled_line_is_drawn_freehand():
     tones = luma(painted(picture(wire(0, 2, 0.5))))[172:190]
     ink = np.clip((0.6 - tones) / 0.4, 0, 1)

@@ -28,7 +28,7 @@ def test_the_top_hats_partly_cancel():
 def test_a_thing_must_stand_out_from_the_clutter():
     free, peak, clutter = np.random.default_rng(1).random((3, *SHAPE), np.float32) * np.float32([[[90]], [[90]], [[9]]])
     weigh_against_clutter(strength := np.empty(SHAPE, np.float32), free, peak, clutter)
-    np.testing.assert_allclose(strength, smoothstep(1, 1.6, np.minimum(free, peak) / (13 + 3.6 * clutter)), atol=1e-4)
+    np.testing.assert_allclose(strength, smoothstep(1, 1.6, np.minimum(free, peak) / (10 + 4.6 * clutter)), atol=1e-4)
 
 
 def test_swaying_resamples_an_image():
