@@ -5,22 +5,19 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from bpy.types import World
 
 from ....core.common.color import Array
 from ....core.guides.boxes import PixelBox, boxes_around
-from ....core.guides.radiance import smooth_noise_away
+from ....core.guides.radiance import has_sharp_detail, smooth_noise_away
 from ....core.raster.surface_colors import SurfaceColors
 from ...host.jobs import Job, changed
-from ...host.scene_data import nodes_in, output_size
+from ...host.scene_data import output_size
 from ...staging.scratch import Scratch
 from ..own_render import hurrying
 from .first_render import COLOR_PASSES, render_layers
 
-#: The samples of a sky with a texture. With fewer, a star under a pixel wide would twinkle as the camera turns.
+#: The samples of a sky with sharp detail. With fewer, a star under a pixel wide would twinkle as the camera turns.
 _SKY_SAMPLES = 8
-#: The types of the texture nodes that give nothing so small.
-_SMOOTH_TEXTURES = "TEX_COORD", "TEX_GRADIENT", "TEX_SKY"
 #: A filter of this width puts a pixel's one sample at its centre, where the guides have theirs.
 _POINT_FILTER = 0.01
 #: That of any render, which matches the anti-aliasing of the rest.
@@ -64,18 +61,19 @@ def read_surfaces(scratch: Scratch, colors: SurfaceColors) -> Job[None]:
         np.copyto(colors.emission[box.slices], np.dstack([layers.emitted(), alpha]), where=here)
 
 
-def _sky_samples(world: World | None) -> int:
-    kinds = {node.type for node in nodes_in(world.node_tree if world else None)}.difference(_SMOOTH_TEXTURES)
-    return _SKY_SAMPLES if any(kind.startswith("TEX_") for kind in kinds) else 1
+def _render_sky(scratch: Scratch, box: PixelBox, samples: int) -> Job[Array]:
+    with _within(scratch, box, use_denoising=False, filter_width=_USUAL_FILTER), scratch.clipped():
+        scratch.scene.cycles.samples = samples
+        return (yield from render_layers(scratch, "Rendering the sky")).combined()
 
 
 def add_sky(scratch: Scratch, picture: Array, is_sky: Array) -> Job[None]:
     """Put the world into some pixels of linear RGBA. With all else clipped away, it takes little time."""
     for box in boxes_around(is_sky):
-        with _within(scratch, box, use_denoising=False, filter_width=_USUAL_FILTER), scratch.clipped():
-            scratch.scene.cycles.samples = _sky_samples(scratch.scene.world)
-            layers = yield from render_layers(scratch, "Rendering the sky")
-        np.copyto(picture[box.slices], layers.combined(), where=is_sky[box.slices][..., None])
+        sky = yield from _render_sky(scratch, box, 1)
+        if has_sharp_detail(sky):
+            sky = yield from _render_sky(scratch, box, _SKY_SAMPLES)
+        np.copyto(picture[box.slices], sky, where=is_sky[box.slices][..., None])
 
 
 def trace(scratch: Scratch, samples: int, picture: Array, wanted: Array) -> Job[None]:
