@@ -19,6 +19,7 @@ from .effects.dissolving import Dissolve, frames_of
 from .effects.shadows import without_catchers
 from .errors import StyleBlitError, check_kinds
 from .film.film import Film
+from .finish.background import paints_sky
 from .finish.tinting import Tint
 from .finishing import Finishing
 from .guides.guides import Guides
@@ -67,8 +68,7 @@ class _ResolvedFrame:
     @property
     def with_sky(self) -> bool:
         """Whether the sky is painted too, in the scene's colours."""
-        has_backdrop = self.settings.background != "auto" or self.backdrop is not None
-        return self.settings.color == "scene" and isinstance(self.style, Style) and not has_backdrop
+        return paints_sky(self.style, self.settings, self.backdrop)
 
     def scene_method(self, batches: "FrameBatches | None" = None) -> "SceneMethod":
         """Return what paints in the scene's colours: these batches of strokes, or else its own."""
@@ -159,7 +159,7 @@ def _veiled_task(
         whole = guides.derived("flattened", lambda: [flattened(guides)], id(guides.render))
         guides = copy.copy(guides)
         guides.shot = whole
-    solid, *veiled = frames_of(guides)
+    solid, *veiled = frames_of(guides, shows_sky=own.background == "render" or paints_sky(style, own, backdrop))
     task = frame_task(style, solid, own, parts, backdrop, when, layered=layered)
 
     def finish(frame: Array, placed: list[PlacedStrokes]) -> None:

@@ -93,8 +93,17 @@ class Effects:
         """Whether any effect goes by the guides' depth."""
         return self.grease_pencil or self.fog or self.defocus or self.motion
 
-    def add(self, scene: Scene, layer_view: LayerView, guides: Guides, id_names: IdNames, samples: int) -> Job[None]:
-        """Render the effects into a frame's guides."""
+    def add(
+        self,
+        scene: Scene,
+        layer_view: LayerView,
+        guides: Guides,
+        id_names: IdNames,
+        samples: int,
+        *,
+        through_glass: bool,
+    ) -> Job[None]:
+        """Render the effects into a frame's guides. Light reaches the catchers `through_glass`, or as in a render."""
         if self.grease_pencil or self.freestyle:
             guides.lines = yield from render_lines(
                 scene, layer_view, guides, drawn=self.grease_pencil, traced=self.freestyle
@@ -103,7 +112,7 @@ class Effects:
             guides.fog = yield from render_fog(scene, layer_view, guides, samples)
         caught = [number for number, (owner, _) in id_names.items() if owner in self.catchers]
         if caught:
-            with showing_only(None, guides, scene):
+            with showing_only(None, guides, scene, through_glass=through_glass):
                 guides.shadow = yield from render_shadows(scene, layer_view, guides, caught, samples)
         for veil in (None, *guides.veils) if self.motion else ():
             moving = veil.guides if veil else guides

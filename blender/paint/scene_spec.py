@@ -14,6 +14,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ...core import head_start
 from ...core.common.color import Array
 from ...core.common.compiled import kernels_are_compiled
+from ...core.finish.background import paints_sky
 from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
 from ...core.guides.light import shot_light
@@ -157,7 +158,9 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         settings = _settings_of(scene, style, overrides)
 
         backdrop = overrides.backdrop
-        if scene.render.film_transparent and layer_view.layer and layer_view.layer in upper_layers(scene):
+        is_upper = scene.render.film_transparent and layer_view.layer and layer_view.layer in upper_layers(scene)
+        # A painted sky is as transparent as the render's, and has what shows in glass.
+        if is_upper and not paints_sky(style, settings, backdrop):
             settings = settings.replace(background="transparent")
             backdrop = None
         if settings.background == "image" and backdrop is None:
@@ -236,7 +239,10 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         if guide_scene is not None and guides.render is None and self.own_render(id_names):
             guide_scene.close()  # it has changed the materials, which that render must not see
         guides.pivots = pivots_of(scene, self.layer_view, guides, id_names, self.tracking)
-        yield from self.effects.add(scene, self.layer_view, guides, id_names, self.light_samples)
+        through_glass = self.settings.color != "scene"
+        yield from self.effects.add(
+            scene, self.layer_view, guides, id_names, self.light_samples, through_glass=through_glass
+        )
         mend_join(guides)
         return (yield from self.with_own_render(scene, guides, id_names))
 

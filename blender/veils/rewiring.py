@@ -8,7 +8,7 @@ All other rays see the material as it is, but for glass, which lets light throug
 import contextlib
 import functools
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import Material, NodeSocket, Scene
@@ -42,13 +42,13 @@ def _by_identifier(sockets: Any, identifier: str) -> Any:
 class _Tree:
     """The changes to one material's nodes, or to one group's. Closing the stack undoes them."""
 
-    def __init__(self, tree: Any, time: float, stack: contextlib.ExitStack, groups: dict[Any, "_Tree"]) -> None:
-        """`time` is that of the keys. All trees of a render share the `groups` that they meet."""
-        self.add = Builder(tree, stack)
+    def __init__(self, tree: Any, shared: "_Shared") -> None:
+        self.add = Builder(tree, shared.stack)
         self._tree = tree
-        self._time = time
-        self._stack = stack
-        self._groups = groups
+        self._shared = shared
+        self._time = shared.time
+        self._stack = shared.stack
+        self._groups = shared.groups
         #: By node and output.
         self._opacities: dict[tuple[str, str], Number] = {}
         #: For a group: by a shader socket's identifier, that of the socket which carries its opacity.
@@ -140,9 +140,10 @@ class _Tree:
     def _of_glass(self, node: Any) -> NodeSocket:
         add = self.add
         passed = clarity(add.math, lambda name: self._mean(node.inputs[name]), node)
-        is_light = add.math("MAXIMUM", self.rays["Is Shadow Ray"], self.rays["Is Diffuse Ray"])
-        let_through = add.math("MULTIPLY", passed, add.math("MULTIPLY", is_light, _UNSCATTERED))
-        self._divert(node.outputs[0], let_through, add("BsdfTransparent"))
+        if self._shared.through_glass:
+            is_light = add.math("MAXIMUM", self.rays["Is Shadow Ray"], self.rays["Is Diffuse Ray"])
+            let_through = add.math("MULTIPLY", passed, add.math("MULTIPLY", is_light, _UNSCATTERED))
+            self._divert(node.outputs[0], let_through, add("BsdfTransparent"))
         return add.math("SUBTRACT", 1, passed)
 
     def _of_principled(self, node: Any) -> Number:
@@ -187,7 +188,7 @@ class _Tree:
 
     def _of_group(self, node: Any, identifier: str) -> Number:
         if node.node_tree not in self._groups:
-            self._groups[node.node_tree] = _Tree(node.node_tree, self._time, self._stack, self._groups)
+            self._groups[node.node_tree] = _Tree(node.node_tree, self._shared)
         group = self._groups[node.node_tree]
         outlet = group._outlet(identifier)
         if outlet is None:
@@ -231,6 +232,18 @@ class _Tree:
         return self._opacities[key]
 
 
+class _Shared(NamedTuple):
+    """What all the trees of one render share."""
+
+    #: That of the keys.
+    time: float
+    stack: contextlib.ExitStack
+    #: The groups that they have met.
+    groups: dict[Any, _Tree]
+    #: Whether light shines straight through glass.
+    through_glass: bool
+
+
 def _groups_in(material: Material) -> set[Any]:
     """Return the groups that give a material shaders."""
     nodes: Iterator[Any] = nodes_in(compat.nodes_in_use(material))
@@ -261,19 +274,23 @@ def _hidden_below(tree: _Tree, surface: NodeSocket, opacity: Number, least: floa
 
 @contextlib.contextmanager
 def _rewired(
-    veils: Collection[Material], scene: Scene, shader_for: Callable[[Material, _Tree, NodeSocket, Number], NodeSocket]
+    veils: Collection[Material],
+    scene: Scene,
+    shader_for: Callable[[Material, _Tree, NodeSocket, Number], NodeSocket],
+    *,
+    through_glass: bool = True,
 ) -> Iterator[None]:
     """Give each veil the shader that a function makes of its tree, its solid surface and its opacity."""
     engine = Engine.of(scene)
     time = stretched(scene, scene.frame_current)
     with contextlib.ExitStack() as stack:
-        groups: dict[Any, _Tree] = {}
+        shared = _Shared(time, stack, {}, through_glass)
         read = []
         for material in _with_sharers(veils, engine):
-            tree = _Tree(material.node_tree, time, stack, groups)
+            tree = _Tree(material.node_tree, shared)
             socket = engine.output_of(material).inputs["Surface"]
             read.append((material, tree, socket, tree.opacity(socket)))
-        for tree in (*groups.values(), *(each[1] for each in read)):
+        for tree in (*shared.groups.values(), *(each[1] for each in read)):
             for edit in tree.edits:
                 edit()
         for material, tree, socket, opacity in read:
@@ -287,23 +304,28 @@ def _rewired(
 
 
 def showing(
-    shown: Collection[str], veils: Collection[Material], scene: Scene
+    shown: Collection[str], veils: Collection[Material], scene: Scene, *, through_glass: bool = True
 ) -> contextlib.AbstractContextManager[None]:
-    """For a block, have the camera see the veils of some names as solid, and all others only where they are."""
+    """For a block, have the camera see the veils of some names as solid, and all others only where they are.
+
+    Unless light shines `through_glass`, that casts the shadow that it does in a render.
+    """
 
     def shader_for(material: Material, tree: _Tree, surface: NodeSocket, opacity: Number) -> NodeSocket:
         return _hidden_below(tree, surface, opacity, FAINTEST if material.name in shown else SOLID)
 
-    return _rewired(veils, scene, shader_for)
+    return _rewired(veils, scene, shader_for, through_glass=through_glass)
 
 
-def showing_only(shown: Veil | None, guides: Guides, scene: Scene) -> contextlib.AbstractContextManager[None]:
+def showing_only(
+    shown: Veil | None, guides: Guides, scene: Scene, *, through_glass: bool = True
+) -> contextlib.AbstractContextManager[None]:
     """For a block, have the camera see what some guides do, or else what one of their veils does."""
     names = {name for veil in guides.veils for name in veil.materials}
     if not names:
         return contextlib.nullcontext()
     veils = [material for material in bpy.data.materials if material.name in names]
-    return showing(shown.materials if shown else (), veils, scene)
+    return showing(shown.materials if shown else (), veils, scene, through_glass=through_glass)
 
 
 def weighing(

@@ -4,6 +4,7 @@ So a veil at full opacity is the solid surface's paint, with its outline and its
 """
 
 import copy
+import dataclasses
 from collections.abc import Sequence
 
 import cv2
@@ -32,16 +33,21 @@ _NOISE = 0.03
 _SOFT_EDGE = 2
 #: Between these opacities, the colours of a veil before nothing are smoothed, as few samples hit it.
 _SMOOTHED = 0.9, 0.5
+#: The render shows more on a catcher than its shadow if it hides this share of what the shadow leaves.
+_BEYOND_SHADOW = 0.3
 
 
 def _with_alpha(render: Array, alpha: Array) -> Array:
     return cv2.merge([*cv2.split(render)[:3], alpha.astype(np.float32)])
 
 
-def _renders(guides: Guides) -> list[Array | None]:
-    """Return the render of the solid surfaces and that of each veil. Dissolved, they have the alpha of the frame's."""
+def _renders(guides: Guides, *, shows_sky: bool) -> list[Array | None]:
+    """Return the render of the solid surfaces and that of each veil. Dissolved, they have the alpha of the frame's.
+
+    Even on a transparent film, a render has the sky in its glass. That is left out unless the frame `shows_sky`.
+    """
     render = guides.render
-    if render is None or render[..., 3].min() == 1:
+    if render is None or (shows_sky and render[..., 3].min() == 1):
         return [render] * (1 + len(guides.veils))
     alpha = render[..., 3].clip(0, 1)
     total = np.sum([veil.share for veil in guides.veils], axis=0)
@@ -49,7 +55,8 @@ def _renders(guides: Guides) -> list[Array | None]:
     if guides.shadow is not None:
         is_covered &= guides.shadow < 0
     is_open = (total > 0) & ~is_covered
-    if not is_open.any():
+    has_world = alpha.min() == 1 and not (is_open | is_covered).all()
+    if has_world or not is_open.any():
         return [render] * (1 + len(guides.veils))
     sigma = max(len(render) * _NOISE_BLUR, _LEAST_NOISE_BLUR)
     inner = least_within(is_open.view(np.uint8), _SOFT_EDGE).astype(np.float32)
@@ -62,17 +69,34 @@ def _renders(guides: Guides) -> list[Array | None]:
     render = cv2.blendLinear(smoothed, render, noisiness, 1 - noisiness)
 
     is_fringe = (least_within((~is_open).view(np.uint8), _SOFT_EDGE) == 0) & ~is_covered
-    unveiled = (excess / np.maximum(1 - total, 1e-3)).clip(0, 1)
+    unveiled = (excess / np.maximum(1 - total, 1e-3)).clip(0, 1) * shows_sky
     behind = np.select([is_open, is_fringe], [unveiled, unveiled * (alpha >= 0.5)], alpha)
     own = np.where(is_open, (1 + excess / np.maximum(total, 1e-3)).clip(0, 1), alpha)
     alphas = [behind, *(np.where(veil.share > 0, own, behind) for veil in guides.veils)]
     return [_with_alpha(render, each) for each in alphas]
 
 
-def frames_of(guides: Guides) -> list[Guides]:
-    """Return the guides to paint: those of the solid surfaces, and then those of each veil."""
+def _with_catchers_in_glass(frame: Guides, veils: Sequence[Veil]) -> Guides:
+    """Return guides that have sky in the place of a catcher where glass shows it as a surface, as Cycles' does."""
+    if frame.shadow is None or frame.render is None or frame.render[..., 3].min() == 1:
+        return frame
+    is_veiled = np.any([veil.share > 0 for veil in veils], axis=0)
+    least = np.minimum(frame.shadow + _BEYOND_SHADOW * (1 - frame.shadow), 1 - _NOISE)
+    is_shown = is_veiled & (frame.shadow >= 0) & (frame.render[..., 3] > least)
+    if not is_shown.any():
+        return frame
+    alpha = np.where(is_shown, np.float32(0), frame.alpha)
+    return dataclasses.replace(frame, alpha=alpha, shadow=np.where(is_shown, np.float32(-1), frame.shadow))
+
+
+def frames_of(guides: Guides, *, shows_sky: bool) -> list[Guides]:
+    """Return the guides to paint: those of the solid surfaces, and then those of each veil.
+
+    A frame `shows_sky` if it takes what lies beside its surfaces from the render, and not from a background.
+    """
     frames = [copy.copy(each) for each in (guides, *(veil.guides for veil in guides.veils))]
-    renders = guides.derived("renders of veils", lambda: _renders(guides), id(guides.render))
+    given = id(guides.render), shows_sky
+    renders = guides.derived("renders of veils", lambda: _renders(guides, shows_sky=shows_sky), given)
     for frame, render in zip(frames, renders, strict=True):
         frame.render = render
         frame.veils = ()
@@ -81,7 +105,7 @@ def frames_of(guides: Guides) -> list[Guides]:
     for frame, veil in zip(frames[1:], guides.veils, strict=True):
         if guides.shadow is not None:
             frame.shadow = np.where(veil.share > 0, np.float32(-1), guides.shadow)
-    return frames
+    return [_with_catchers_in_glass(frame, guides.veils) for frame in frames] if shows_sky else frames
 
 
 def _spread(veils: Sequence[Veil]) -> list[Array]:

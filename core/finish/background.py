@@ -89,6 +89,11 @@ def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> 
     return settings.background in ("paper", "color") or _backdrop(style, settings, image) is not None
 
 
+def paints_sky(style: AnyStyle, settings: Settings, image: Array | None) -> bool:
+    """Whether all that the render has beside the surfaces is painted too, in the scene's colours."""
+    return settings.color == "scene" and isinstance(style, Style) and settings.background == "auto" and image is None
+
+
 def _paper(guides: Guides, settings: Settings) -> Array:
     """Return the sheet's brightness. If its grain travels, it does so with the sky."""
     sheet = paper_grain(guides.shape)

@@ -5,6 +5,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
+import veiling
 from blender_bugs import on_42
 from scenes import add_ball, add_glow, add_plane, guides_of, move_to_collection, no_renders, painted, rendered
 from styleblit import read_image
@@ -70,6 +71,15 @@ def test_each_view_layer_is_painted_and_joined_by_the_compositor(stacked, tmp_pa
     assert np.abs(read_image(tmp_path / "film" / "0001.png") - frame)[frame[..., 3] > 0.5].max() < 0.01
     stacked.styleblit.on_render = False
     assert wiring(stacked) == before and not results.family(results.LIVE)
+
+
+def test_glass_in_an_upper_layer_is_as_opaque_as_in_the_render(stacked):
+    ball = stacked.view_layers[1].layer_collection.children["Ball"].collection.objects[0]
+    pane = veiling.add_box((1.5, 1.5, 0.02), (-3, 2, 0))
+    veiling.principled_glass(pane)
+    pane.users_collection[0].objects.unlink(pane)
+    ball.users_collection[0].objects.link(pane)
+    assert painted()[7:13, 7:13, 3].min() > 0.95
 
 
 def test_a_holdout_cuts_an_upper_layer_and_only_the_lowest_has_the_background(stacked):

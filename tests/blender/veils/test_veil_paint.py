@@ -111,3 +111,26 @@ def test_a_fading_thing_is_blurred_by_its_own_motion_and_leaves_only_its_shadow_
     assert sharp[52:68, 72:88].mean() == pytest.approx(0.4, abs=0.05) and sharp[38:42, 72:88].max() < 0.02
     stage.render.use_motion_blur = True
     assert painted()[38:42, 72:88, 3].mean() > 0.05
+
+
+def test_glass_on_a_shadow_catcher_has_the_renders_alpha_and_shadow(stage, tmp_path):
+    add_plane(10, (0, 0, -3)).is_shadow_catcher = True
+    veiling.principled_glass(add_box((2, 2, 0.02), (0, 0, 0)))
+    stage.styleblit.color = "SCENE"
+    ours = painted()[..., 3]
+    assert ours[44:76, 64:96].min() > 0.95
+    is_shadow = blur(true_alpha(stage, tmp_path), 2) > 0.6
+    is_shadow[36:84, 56:104] = False
+    assert is_shadow.sum() > 200 and ours[is_shadow].mean() > 0.5
+
+
+@pytest.mark.parametrize("width", [4, 12])
+def test_a_thing_left_as_rendered_brings_no_sky_into_a_pane(stage, width):
+    stage.render.film_transparent = False
+    stage.cycles.samples = 2
+    stage.styleblit.color = "PAINTING"
+    veiling.principled_glass(add_box((width, width, 0.02), (0, 0, 2)))
+    ball = add_ball((-1, 0, 0), 0.5)
+    on_paper = painted()
+    ball.styleblit.source = "RENDER"
+    assert levels(painted()[40:80, 90:110], on_paper[40:80, 90:110]) < 2
