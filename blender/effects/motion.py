@@ -7,14 +7,12 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.guides.enlarging import enlarge_by_depth
 from ...core.guides.guides import Guides
+from ..guides.camera import shutter_times
 from ..guides.passes import Passes, prepare, render_passes
 from ..host.jobs import Job
 from ..host.layer_views import LayerView
 from ..host.typed import present
 from ..staging.scratch import scratch_copy
-
-#: By the shutter's position, the share of its time that lies before the frame.
-_BEFORE = {"START": 0.0, "CENTER": 0.5, "END": 1.0}
 
 #: About how many pixels the render of the motion has.
 _PIXELS = 640 * 360
@@ -47,7 +45,5 @@ def render_motion(scene: Scene, layer_view: LayerView, guides: Guides) -> Job[Ar
             "CryptoObject", {obj.name for obj in bpy.data.objects if not present(obj.cycles).use_motion_blur}
         )
         motion[sharp] = sky[sharp]
-    before = _BEFORE[scene.render.motion_blur_position]
-    times = scene.render.motion_blur_shutter * np.array([before, 1 - before], np.float32).repeat(2)
-    motion *= times * np.float32(len(guides.alpha) / len(covered))
+    motion *= shutter_times(scene) * np.float32(len(guides.alpha) / len(covered))
     return enlarge_by_depth(motion, np.where(covered, passes["z"], np.inf), guides)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Camera, Depsgraph, Object
+from bpy.types import Camera, Depsgraph, Object, Scene
 
 from ...core.common.color import Array
 from ...core.raster.shaded_frame import turn_to_rays
@@ -12,6 +12,15 @@ from ..host.typed import lens_of, present
 
 #: In radians, how far a panorama's angle may be from a full turn, as where 3.14 has been typed for pi.
 _FULL_TURN_SLACK = 0.004
+#: By the shutter's position, the share of its time that lies before the frame.
+_BEFORE = {"START": 0.0, "CENTER": 0.5, "END": 1.0}
+
+
+def shutter_times(scene: Scene) -> Array:
+    """Return what turns the ways to the last frame and to the next, each as x and y, into `Guides.motion`."""
+    before = _BEFORE[scene.render.motion_blur_position]
+    times: Array = scene.render.motion_blur_shutter * np.array([before, 1 - before], np.float32).repeat(2)
+    return times
 
 
 def focus_distance(camera: Object, aim: Object | None = None) -> float:

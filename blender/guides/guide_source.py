@@ -130,6 +130,7 @@ def frame_guides(
         if not needs.color_samples:
             drawn = yield from _drawn(scene, needs, reader, None, kept, veils, thin, is_checked=is_checked, spare=spare)
             thin.restore(*drawn)
+            yield from thin.add_motion(drawn[0])
             return drawn
         with kept.at_frame(scene, needs.layer_view, prepare_colors) as scratch:
             with reader.watching(scratch) if reader else contextlib.nullcontext():
@@ -140,7 +141,8 @@ def frame_guides(
                     scene, needs, reader, reference, data, veils, thin, is_checked=is_checked, spare=spare
                 )
             colors = reader.surface_colors if reader else None
-            yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
+            is_traced = yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
             thin.restore(*drawn)
-            thin.lift_from_render(scratch, drawn[0])
+            thin.lift_from_render(scratch, drawn[0], is_traced)
+        yield from thin.add_motion(drawn[0])
     return drawn

@@ -32,6 +32,8 @@ class Needs:
     edge_samples: int = 1
     #: Whether hair and wires that are thinner than a pixel are wanted, as `Guides.thin`.
     thin: bool = False
+    #: Whether those are to have their motion, for the camera's blur.
+    thin_motion: bool = False
     #: For the meshes that have one of this name. The others keep the map that they render with.
     uv_map: str = ""
     #: Passes and shader AOVs, by name.

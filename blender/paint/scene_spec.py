@@ -357,6 +357,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             light_level=shot_light([frame.guides for frame in self.shot]),
             edge_samples=self.edge_samples,
             thin=True,
+            thin_motion=self.effects.motion,
             speed=self.settings.repaint == "moved",
             detail=self.has_detail and "scene" in colors,
             defocus=self.effects.defocus,

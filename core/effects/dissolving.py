@@ -15,6 +15,7 @@ from ..common.filters import blur, least_within, masked_blur, nearest_inside, sm
 from ..common.noise import dithered
 from ..finish.layers import mixed_layers
 from ..guides.guides import Guides, Veil
+from ..guides.veils import SOLID
 from .brushing import blend, brushed, marks_of
 
 #: What a veil's guides take from the frame's own.
@@ -41,6 +42,14 @@ def _with_alpha(render: Array, alpha: Array) -> Array:
     return cv2.merge([*cv2.split(render)[:3], alpha.astype(np.float32)])
 
 
+def _before_sky(alpha: Array, is_covered: Array, is_veiled: Array) -> Array:
+    """Return the pixels with no surface that are opaque, and are joined to some where the sky alone makes them so."""
+    is_opaque = (alpha >= SOLID) & ~is_covered
+    is_sky = least_within((is_opaque & ~is_veiled).view(np.uint8), _SOFT_EDGE) > 0
+    labels = cv2.connectedComponents(is_opaque.view(np.uint8))[1]
+    return np.isin(labels, np.flatnonzero(np.bincount(labels[is_sky])))
+
+
 def _renders(guides: Guides, *, shows_sky: bool) -> list[Array | None]:
     """Return the render of the solid surfaces and that of each veil. Dissolved, they have the alpha of the frame's.
 
@@ -56,6 +65,9 @@ def _renders(guides: Guides, *, shows_sky: bool) -> list[Array | None]:
         is_covered &= guides.shadow < 0
     is_open = (total > 0) & ~is_covered
     has_world = alpha.min() == 1 and not (is_open | is_covered).all()
+    # A holdout leaves a hole even in an opaque film.
+    is_covered |= _before_sky(alpha, is_covered, total > 0)
+    is_open &= ~is_covered
     if has_world or not is_open.any():
         return [render] * (1 + len(guides.veils))
     sigma = max(len(render) * _NOISE_BLUR, _LEAST_NOISE_BLUR)

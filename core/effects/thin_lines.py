@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels.finish.laying import lay_on_top
 from ...kernels.finish.tint import tint
-from ..common.color import Array, luma
+from ..common.color import Array, luma, to_linear, to_srgb
 from ..common.filters import disc_coordinates, smoothstep
 from ..finish.pixel_art import MOST_COLORS, block_centres
 from ..guides.guides import Guides
@@ -15,6 +15,7 @@ from ..plan.parts import AnyStyle, Part, Parts, StyleAssignment, assignment_for,
 from ..settings import Settings
 from ..styles.finding.disc import RIM
 from ..styles.style import Style
+from ..thin.motion import streaks
 
 #: A painting's tones are sampled at this size, and sorted into steps that end at these shares of its area.
 _SAMPLED_SIDE = 96
@@ -36,6 +37,8 @@ _CROWD_WEIGHT = 0.6
 _OFFSETS = (-5, 0, 5)
 #: In pixels, the radius of a blur that halves a line's strength.
 _HALVING_BLUR = 2.0
+#: The opacity from which fog may hide a line in its noise.
+_NOISY_FOG = 0.15
 #: The strength from which a line fills a block of pixel art.
 _BLOCK_STRENGTH = 0.3
 
@@ -161,16 +164,38 @@ class ThinLines:
         return float(luma(np.array(own.background_color if own.background == "color" else self.style.paper)))
 
     def _opacity(self) -> Array:
-        """Return the layer's opacity, less what the camera's blur and the fog before it take."""
-        layer = self.layer
-        opacity: Array = layer.opacity / (1 + (layer.blur / _HALVING_BLUR) ** 2)
-        fog = self.guides.fog
-        if fog is not None and self.guides.depth is not None:
-            is_covered = self.guides.alpha >= 0.5
-            farthest = np.max(self.guides.depth, where=is_covered, initial=layer.depth.max())
-            behind = np.where(is_covered.take(layer.pixels), self.guides.depth.take(layer.pixels), farthest)
-            opacity *= (1 - fog[..., 3].take(layer.pixels)) ** np.minimum(layer.depth / behind, 1)
+        """Return the layer's opacity, less what the depth of field takes."""
+        opacity: Array = self.layer.opacity / (1 + (self.layer.blur / _HALVING_BLUR) ** 2)
         return opacity
+
+    def _transmittance(self, rows: Array) -> Array | float:
+        """Return about how much of some rows of the layer shows through the fog before them."""
+        guides = self.guides
+        if guides.fog is None or guides.depth is None:
+            return 1.0
+        pixels = self.layer.pixels[rows]
+        is_covered = guides.alpha >= 0.5
+        farthest = np.max(guides.depth, where=is_covered, initial=self.layer.depth.max())
+        behind = np.where(is_covered.take(pixels), guides.depth.take(pixels), farthest)
+        shown: Array = (1 - guides.fog[..., 3].take(pixels)) ** np.minimum(self.layer.depth[rows] / behind, 1)
+        return shown
+
+    def _scene_colors(self, rows: Array) -> Array:
+        """Return the colours that the render has for some rows of the layer, fog and all.
+
+        A line is lost in the noise of fog, and is then measured as the fog itself. But it can be no lighter than it
+        would be out of the shadows, and behind all the fog.
+        """
+        layer = self.layer
+        colors: Array = layer.color[rows]
+        if self.guides.fog is None:
+            return colors
+        fog = self.guides.fog.reshape(-1, 4)[layer.pixels[rows]]
+        density = fog[:, 3:]
+        behind = fog if self.guides.render is None else self.guides.render.reshape(-1, 4)[layer.pixels[rows]]
+        lightest = to_srgb(to_linear(layer.estimate[rows]) * (1 - density) + to_linear(behind[:, :3]) * density)
+        colors -= (colors - lightest).clip(0) * smoothstep(0, _NOISY_FOG, density)
+        return colors
 
     def _paint(self, frame: Array, assignment: StyleAssignment, rows: Array) -> tuple[Array, Array | float]:
         """Return the colours of some rows of the layer, and what their opacity is multiplied by."""
@@ -179,14 +204,15 @@ class ThinLines:
         settings = assignment.settings
         isolation = layer.isolation[rows]
         colors: Array | None = None
-        weight: Array | float = 1.0
+        weight = self._transmittance(rows)
         if not isinstance(style, Style):
             colors = self.painted[rows]
         elif assignment.color == "scene":
             from ..scene.line_colors import line_colors  # with SciPy
 
-            colors = line_colors(layer.color[rows], style, settings)
-            weight = _CROWD_WEIGHT + (1 - _CROWD_WEIGHT) * isolation
+            colors = line_colors(self._scene_colors(rows), style, settings)
+            # Those have the fog in them, but a drawing's ink does not.
+            weight = (weight if colors is None else 1) * (_CROWD_WEIGHT + (1 - _CROWD_WEIGHT) * isolation)
         if colors is None:
             assert isinstance(style, Style)
             colors = _ink(style, _paint_around(frame, layer.pixels[rows]), self._ground(), isolation)
@@ -194,17 +220,23 @@ class ThinLines:
             colors = _tinted(colors, layer.albedo[rows], settings.tint)
         return colors, weight
 
+    def _exposed(self, rows: Array, paint: Array) -> tuple[Array, Array]:
+        """Return the pixels and the RGBA of some rows' paint, once their motion has spread it."""
+        if self.layer.motion is None:
+            return self.layer.pixels[rows], paint
+        return streaks(self.layer, rows, paint, self.guides)
+
     def draw(self, frame: Array, brushed: Array | int) -> None:
         """Lay the lines over a frame in place, but for the share of each row that strokes have `brushed`."""
         layer = self.layer
         opacity = self._opacity() * (1 - brushed)
         for assignment, rows in self._assignments():
-            pixels = layer.pixels[rows]
             if assignment is None:
-                lay_on_top(frame, pixels, layer.as_rendered()[rows])
+                lay_on_top(frame, *self._exposed(rows, layer.as_rendered()[rows]))
                 continue
             colors, weight = self._paint(frame, assignment, rows)
             paint = np.column_stack([colors, opacity[rows] * weight]).astype(np.float32).clip(0, 1)
+            pixels, paint = self._exposed(rows, paint)
             size = block_size(assignment.style, assignment.settings, len(frame))
             if size and isinstance(assignment.style, Style):
                 is_plain = assignment.color == "painting" and not assignment.settings.tint

@@ -26,6 +26,8 @@ class ThinLayer:
     coverage: Array
     #: How strongly the pixel is drawn. A line that stands alone has more than its coverage, so that it shows.
     opacity: Array
+    #: The material's own, which both of those include.
+    alpha: Array
     #: From 1 on a line that stands alone, to 0 where many merge into a tone.
     isolation: Array
     #: Whether the layer alone stands for the thing there. A wider line is also a surface of the guides.
@@ -49,8 +51,12 @@ class ThinLayer:
     #: both are estimates from its material and the lamps.
     radiance: Array
     color: Array
+    #: Nx3: the colour that a render would show for that estimate, which knows neither shadows nor fog.
+    estimate: Array
     #: Whether the other guides still have the thing where it was hit.
     is_in_guides: bool
+    #: Nx4, as `Guides.motion` but the thing's own, if the camera has motion blur.
+    motion: Array | None = None
 
     def as_rendered(self) -> Array:
         """Return the RGBA that a render has of the layer, with straight alpha."""

@@ -42,6 +42,10 @@ class SliverCoverage:
     #: From 0 for a speck to 1 for a line.
     wholeness: Array
 
+    def rows(self, wanted: Array) -> "SliverCoverage":
+        """Return that of only some pixels."""
+        return SliverCoverage(**{name: values[wanted] for name, values in vars(self).items()})
+
 
 def _empty_buffer(shape: tuple[int, ...]) -> SliverBuffer:
     """Return zeros, which take neither time nor memory until they are written to."""

@@ -1,5 +1,6 @@
 """Moving a frame's thin things out of its point-sampled guides, and into a layer of their own."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...kernels.layout import NONE
-from ...kernels.raster.slivers import SliverDraws
+from ...kernels.raster.slivers import Backdrop, SliverDraws
 from ..common.color import Array, to_srgb
 from ..common.filters import smoothstep
 from ..guides.guides import Guides
@@ -66,8 +67,9 @@ class ThinScene:
     #: Given depths, the radii of their blur.
     blur_at: Callable[[Array], Array]
 
+    @functools.cached_property
     def holdout_depth(self) -> Array:
-        """Return the depth of the holdouts, which hide things but are not in the guides."""
+        """The depth of the holdouts, which hide things but are not in the guides."""
         shaders = [SurfaceShader(constant(alpha), ShadingPoints.normal) for alpha in (0, 1)]
         shaded = ShadedFrame(self.draw_list, shaders, self.held_out.astype(np.int32))
         return np.where(shaded.draws >= 0, shaded.depth, SKY)
@@ -192,31 +194,90 @@ def _roles(
     return _Roles(presence, is_hit, behind, is_mass, is_gap)
 
 
-def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_edges: bool) -> ThinLayer | None:
-    """Return the thin things of a frame, and take them out of its guides, which need ids and depth.
+@dataclass(frozen=True)
+class _Sampled:
+    """What the samples of some guides have met. The sky has the depth `SKY`, and the id 0."""
 
-    With `keep_hits` they stay there, for a style that can only tell a thing's colour by painting it.
+    depth: Array
+    ids: Array
+    backdrop: Backdrop
+    narrow: NarrowPixels
+
+    @classmethod
+    def of(cls, scene: ThinScene, guides: Guides) -> "_Sampled":
+        assert guides.ids is not None and guides.depth is not None
+        is_covered = guides.alpha >= 0.5
+        depth = np.where(is_covered, guides.depth, SKY)
+        if scene.held_out.any():
+            depth = np.minimum(depth, scene.holdout_depth)
+        ids = guides.ids * is_covered
+        return cls(depth, ids, *backdrop_of(depth, ids, scene.draw_list.lens))
+
+
+def _broad_veils(solid: _Sampled, veiled: _Sampled) -> Array:
+    """Return the ids that only a veil shows, in pixels of which most are not narrow."""
+    is_own = veiled.ids != solid.ids
+    is_narrow = np.zeros(is_own.shape, bool)
+    is_narrow.put(veiled.narrow.pixels, True)
+    ids, numbers, counts = np.unique(veiled.ids[is_own], return_inverse=True, return_counts=True)
+    broad: Array = ids[2 * np.bincount(numbers, is_narrow[is_own]) < counts]
+    return broad
+
+
+def _lines(scene: ThinScene, solid: _Sampled, veiled: list[_Sampled]) -> SliverCoverage | None:
+    """Measure the lines. The small triangles of what is broad and clear would take their pixels, and are left out."""
+    is_wanted = ~scene.held_out & ~scene.is_invisible
+    for each in veiled:
+        is_wanted &= scene.is_hair | ~np.isin(scene.ids, _broad_veils(solid, each))
+    draws = SliverDraws(scene.ids, scene.weights, scene.is_hair)
+    return measure(scene.draw_list, np.flatnonzero(is_wanted), draws, solid.backdrop)
+
+
+def _before(veiled: _Sampled, coverage: SliverCoverage) -> Array:
+    """Return whether each pixel of some lines is before a veil or on its edge, as the rim of a lens is."""
+    around = squares_around(coverage.pixels, 1, veiled.depth.shape)
+    is_before: Array = coverage.places[:, 2] < veiled.backdrop.depth.take(around).max(axis=0)
+    return is_before
+
+
+def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_edges: bool) -> SliverCoverage | None:
+    """Move the thin things of a frame and of its veils into their layers, and return what was measured of them.
+
+    The guides need ids and depth. With `keep_hits` the things also stay in them, for a style that can only tell a
+    thing's colour by painting it.
     """
-    assert guides.ids is not None and guides.depth is not None
     if min(guides.shape) < len(_AROUND):
         return None
-    is_covered = guides.alpha >= 0.5
-    depth = np.where(is_covered, guides.depth, SKY)
-    if scene.held_out.any():
-        depth = np.minimum(depth, scene.holdout_depth())
-    ids = guides.ids * is_covered
-    backdrop, narrow = backdrop_of(depth, ids, scene.draw_list.lens)
-    wanted = np.flatnonzero(~scene.held_out & ~scene.is_invisible)
-    coverage = measure(scene.draw_list, wanted, SliverDraws(scene.ids, scene.weights, scene.is_hair), backdrop)
+    solid = _Sampled.of(scene, guides)
+    veiled = [_Sampled.of(scene, veil.guides) for veil in guides.veils]
+    coverage = _lines(scene, solid, veiled)
     if coverage is None:
         return None
+    guides.thin = _layer(scene, coverage, guides, solid, keep_hits=keep_hits, has_soft_edges=has_soft_edges)
+    for veil, surfaces in zip(guides.veils, veiled, strict=True):
+        is_before = _before(surfaces, coverage)
+        if is_before.any():
+            veil.guides.thin = _layer(
+                scene, coverage.rows(is_before), veil.guides, surfaces,
+                keep_hits=keep_hits, has_soft_edges=has_soft_edges,
+            )  # fmt: skip
+    return coverage
+
+
+def _layer(
+    scene: ThinScene, coverage: SliverCoverage, guides: Guides, surfaces: _Sampled, *, keep_hits: bool,
+    has_soft_edges: bool,
+) -> ThinLayer:  # fmt: skip
+    """Return the layer of some lines, and take them out of the guides, which show these `surfaces`."""
+    ids = surfaces.ids
+    narrow = surfaces.narrow
     pixels = coverage.pixels
     own_ids = scene.ids[coverage.draws]
     own_depth = coverage.places[:, 2].copy()
     weights = LineWeights.of(coverage, guides.shape)
     materials = np.unique(scene.shader_of[coverage.draws], return_inverse=True)[1]
     alpha, albedo, radiance = _shade(scene, coverage, materials)
-    roles = _roles(scene, coverage, weights, materials, narrow, depth, ids)
+    roles = _roles(scene, coverage, weights, materials, narrow, surfaces.depth, ids)
 
     is_gap = roles.is_gap & (alpha > _MASS_DENSITY)
     is_mass = roles.is_mass | np.isin(pixels, _fill_gaps(guides, ids, pixels[is_gap], own_ids[is_gap]))
@@ -235,6 +296,7 @@ def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_
         pixels=pixels,
         coverage=weights.share * alpha * presence,
         opacity=weights.opacity() * alpha * presence,
+        alpha=alpha,
         isolation=weights.isolation,
         is_whole=is_whole,
         is_mass=is_mass,
@@ -248,5 +310,6 @@ def extract_thin(scene: ThinScene, guides: Guides, *, keep_hits: bool, has_soft_
         albedo=to_srgb(albedo),
         radiance=radiance,
         color=to_srgb(radiance),
+        estimate=to_srgb(radiance),
         is_in_guides=keep_hits,
     )

@@ -10,6 +10,7 @@ from ...kernels.finish.laying import lay_on_top
 from ..common.color import Array, to_linear, to_srgb
 from ..common.filters import smoothstep
 from ..guides.guides import Guides
+from ..guides.relighting import ANTI_ALIASING
 from ..guides.thin_layer import ThinLayer
 from .backdrop import sides_of
 from .coverage import squares_around
@@ -24,9 +25,9 @@ _TONE_SIDE = 5
 #: The isolation from which a crowd is sparse, and what a pixel beside one of its dashes counts for in that mean.
 _SPARSE_CROWD = 0.1
 _BESIDE_DASH = 0.05
-#: A render's filter shows more of a level line through a pixel's centre than of one between two. The line's true
-#: contrast is between these multiples of what is measured.
-_FILTER_ERRORS = 0.6, 2.0
+#: A render's filter shows more of a level line through a pixel's centre than of one between two, and a denoiser
+#: takes some away. The line's true contrast is between these multiples of what is measured.
+_FILTER_ERRORS = 0.6, 3.0
 #: Below this alpha, a colour means nothing.
 _FAINT = 0.1
 _TINY = np.float32(1e-6)
@@ -61,12 +62,11 @@ class _Erasure:
     shares: Array
 
     @classmethod
-    def of(cls, guides: Guides, layer: ThinLayer, *, is_blurred: bool) -> "_Erasure":
-        """Find them. If the render's samples are `is_blurred`, they reach a pixel further."""
+    def of(cls, guides: Guides, layer: ThinLayer, is_blurred: Array) -> "_Erasure":
+        """Find them. In the layer's rows where the render's one sample `is_blurred`, it reaches a pixel further."""
         is_marked = np.zeros(layer.shape, bool)
         is_marked.put(layer.pixels[layer.is_whole], True)
-        if is_blurred:
-            is_marked.put(squares_around(layer.pixels[layer.is_hit & layer.is_whole], 1, layer.shape), True)
+        is_marked.put(squares_around(layer.pixels[layer.is_hit & layer.is_whole & is_blurred], 1, layer.shape), True)
         is_marked.put(layer.pixels[layer.is_mass], True)
         pixels = np.flatnonzero(is_marked)
         sides, shares = sides_of(pixels, is_marked)
@@ -93,34 +93,38 @@ class _Erasure:
         return mixed
 
 
-def _footprint(layer: ThinLayer, blur: float) -> Array:
+def _footprint(layer: ThinLayer) -> Array:
     """Return the share that thin things have of their pixels, in a render with one sample at each centre and a blur."""
     is_hit = np.zeros(layer.shape, bool)
     is_hit.put(layer.pixels[layer.is_hit], True)
-    weights = cv2.getGaussianKernel(3, blur, cv2.CV_32F)
+    weights = cv2.getGaussianKernel(3, ANTI_ALIASING, cv2.CV_32F)
     shares: Array = (weights @ weights.T).ravel() @ is_hit.take(squares_around(layer.pixels, 1, layer.shape))
     return shares
 
 
-def _unmixed(layer: ThinLayer, erasure: _Erasure, picture: _Picture, point_blur: float, prior: Array) -> Array:
-    """Return the linear colours of thin things, from what they add to the colours behind them."""
+def _unmixed(layer: ThinLayer, erasure: _Erasure, picture: _Picture, is_point: Array, prior: Array) -> Array:
+    """Return the linear colours of thin things, from what they add to the colours behind them.
+
+    `is_point` tells the rows of the layer where the picture has one sample, at the pixel's centre.
+    """
     rows = np.searchsorted(erasure.pixels, layer.pixels).clip(None, len(erasure.pixels) - 1)
     seen = picture.at(layer.pixels)
     behind = erasure.behind(picture)[rows]
-    shares = _footprint(layer, point_blur) if point_blur else layer.coverage
+    shares = np.where(is_point, _footprint(layer), layer.coverage)
     by_alpha = (seen[:, 3] - behind[:, 3]) / np.maximum(1 - behind[:, 3], _SEE_THROUGH)
     shares = np.where(behind[:, 3] < _SEE_THROUGH, by_alpha.clip(0), shares)
     alone = layer.isolation * layer.is_whole * ~erasure.is_enclosed[rows]
     # A crowd hides what is behind it, but has many pixels that show little else than itself.
     crowded = (1 - smoothstep(0, _SPARSE_CROWD, layer.isolation)) * layer.is_hit
+    # Of those that are traced, the better covered count most.
+    crowded *= np.where(is_point, 1, layer.coverage**2)
     sums = (seen[:, :3] - behind[:, :3] * (1 - shares[:, None])) * alone[:, None] + seen[:, :3] * crowded[:, None]
     colors = layer.spread(sums, shares * alone + seen[:, 3] * crowded, prior).clip(0)
     steadiness = layer.steadiness[:, None]
-    if not point_blur:
-        # The estimate is steady, so it is kept as far as the measurement allows.
-        contrast = (colors - behind[:, :3]) * behind[:, 3:]
-        bounds = [(colors + contrast * (factor - 1)).clip(0) for factor in _FILTER_ERRORS]
-        prior = prior.clip(np.minimum(*bounds), np.maximum(*bounds))
+    # The estimate is steady, so it is kept as far as a measurement of many samples allows.
+    contrast = (colors - behind[:, :3]) * behind[:, 3:]
+    bounds = [(colors + contrast * (factor - 1)).clip(0) for factor in _FILTER_ERRORS]
+    prior = np.where(is_point[:, None], prior, prior.clip(np.minimum(*bounds), np.maximum(*bounds)))
     steady: Array = prior + (colors - prior) * steadiness
     return steady
 
@@ -160,7 +164,7 @@ def _recolor(guides: Guides, light: Array, view: View) -> None:
         if layer is not None:
             rows = np.searchsorted(pixels, layer.pixels).clip(None, len(pixels) - 1)
             own = np.where((pixels[rows] == layer.pixels)[:, None], light[rows], layer.radiance)
-            frame.thin = dataclasses.replace(layer, color=view(own), radiance=own)
+            frame.thin = dataclasses.replace(layer, color=view(own), radiance=own, estimate=view(layer.radiance))
 
 
 def take_colors(guides: Guides) -> None:
@@ -168,24 +172,27 @@ def take_colors(guides: Guides) -> None:
     layer = guides.thin
     if layer is None or guides.render is None or not layer.is_whole.any():
         return
-    erasure = _Erasure.of(guides, layer, is_blurred=False)
-    light = _unmixed(layer, erasure, _Picture(guides.render, guides.render, to_linear), 0, to_linear(layer.color))
+    is_point = np.zeros(len(layer.pixels), bool)
+    erasure = _Erasure.of(guides, layer, is_point)
+    picture = _Picture(guides.render, guides.render, to_linear)
+    light = _unmixed(layer, erasure, picture, is_point, to_linear(layer.color))
     _recolor(guides, light, to_srgb)
 
 
-def lift_from_render(guides: Guides, view: View, *, point_blur: float, is_coarse: bool) -> None:
+def lift_from_render(guides: Guides, view: View, is_traced: Array, *, is_coarse: bool) -> None:
     """Give the thin layer its colours, take its dashes out of `render`, and make it whole in `radiance`.
 
-    A render with one sample at each pixel's centre has had a Gaussian `point_blur`. That is 0 if its samples fall
-    anywhere. One that `is_coarse` has been enlarged, and tells nothing of so thin a thing.
+    Where the render `is_traced`, its samples fall anywhere. Elsewhere it has one at each pixel's centre, and a slight
+    blur. One that `is_coarse` has been enlarged, and tells nothing of so thin a thing.
     """
     layer = guides.thin
     render = guides.render
     if layer is None or render is None or guides.radiance is None or not layer.is_whole.any():
         return
-    erasure = _Erasure.of(guides, layer, is_blurred=point_blur > 0)
+    is_point = ~is_traced.take(layer.pixels)
+    erasure = _Erasure.of(guides, layer, is_point)
     picture = _Picture(guides.radiance, render)
-    light = layer.radiance if is_coarse else _unmixed(layer, erasure, picture, point_blur, layer.radiance)
+    light = layer.radiance if is_coarse else _unmixed(layer, erasure, picture, is_point, layer.radiance)
     _recolor(guides, light, view)
 
     # Light keeps its true amount, so that a glowing wire blooms as it does in Blender's render.

@@ -33,6 +33,11 @@ class BentLens:
     #: How far to the right a place is after one turn, or 0 if the picture does not repeat.
     turn: float = 0.0
 
+    def on_screen(self, places: Array, lens: Lens) -> Array:
+        """Return the x and y in pixels of Nx3 places in the world, for a camera that stands as a plain one does."""
+        across, up = self.project(_directions(places @ lens.view[:3, :3].T + lens.view[:3, 3])).T
+        return np.column_stack([across * lens.size[0], (1 - up) * lens.size[1]]) - 0.5
+
 
 def _sides(corners: Array) -> Array:
     """Return the length of the side that starts at each corner of Tx3xC triangles."""

@@ -51,8 +51,10 @@ def _clear_cells(scratch: Scratch, first: Layers, pixels: ImagePixels, *, in_dou
     return cells
 
 
-def _put_together(scratch: Scratch, needs: Needs, first: Layers, colors: SurfaceColors, guides: Guides) -> Job[Array]:
-    """Return linear, premultiplied RGBA in the working space."""
+def _put_together(
+    scratch: Scratch, needs: Needs, first: Layers, colors: SurfaceColors, guides: Guides
+) -> Job[tuple[Array, Array]]:
+    """Return linear, premultiplied RGBA in the working space, and the pixels that are traced."""
     picture = colors.emission
     if scratch.scene.cycles.film_exposure != 1:
         picture[..., :3] *= scratch.scene.cycles.film_exposure
@@ -68,25 +70,30 @@ def _put_together(scratch: Scratch, needs: Needs, first: Layers, colors: Surface
     relight(picture, colors.reflectance, small, guides)
     yield from trace(scratch, needs.color_samples, picture, is_traced)
     anti_alias(picture, ~is_sky & ~is_traced)
-    return picture
+    return picture, is_traced
 
 
 def add_colors(
     scratch: Scratch, needs: Needs, first: Layers, colors: SurfaceColors | None, guides: Guides, pixels: ImagePixels
-) -> Job[None]:
-    """Give guides their `render` and `radiance`, from `render_first` and what the rasteriser knows of the `colors`."""
+) -> Job[Array]:
+    """Give guides their `render` and `radiance`, from `render_first` and what the rasteriser knows of the `colors`.
+
+    Return the pixels that have a true render, in which surfaces get more than the one sample at the centre.
+    """
     picture = first.combined()
+    is_traced = np.ones(guides.shape, bool)
     if wants_surface_colors(scratch.scene, needs):
         # The rasteriser tells for each pixel what it shows, but may not have drawn what it looked through.
         is_clear = enlarge_mask(_clear_cells(scratch, first, pixels, in_doubt=colors is None), guides.shape)
         for veil in guides.veils:
             is_clear |= enlarge_mask(veil.share > 0, guides.shape)
         colors = colors._replace(is_clear=colors.is_clear | is_clear) if colors else SurfaceColors.unread(is_clear)
-        picture = yield from _put_together(scratch, needs, first, colors, guides)
+        picture, is_traced = yield from _put_together(scratch, needs, first, colors, guides)
     elif picture.shape[:2] != guides.shape and not needs.color_pixels:
         picture = np.empty((*guides.shape, 4), np.float32)
-        yield from trace(scratch, needs.color_samples, picture, np.ones(guides.shape, bool))
+        yield from trace(scratch, needs.color_samples, picture, is_traced)
     unpremultiply(picture)
     from_working(picture)
     guides.render = enlarge(baked_view(scratch.scene).apply(picture), guides)
     guides.radiance = radiance_of(picture, guides.shape)
+    return is_traced

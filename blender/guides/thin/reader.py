@@ -4,6 +4,7 @@ import collections
 import contextlib
 import dataclasses
 import functools
+from collections.abc import Callable
 
 import bpy
 import numpy as np
@@ -11,23 +12,25 @@ from bpy.types import Depsgraph, DepsgraphObjectInstance, Material, Object, Scen
 
 from ....core.common.color import Array
 from ....core.guides.guides import Guides
-from ....core.guides.relighting import ANTI_ALIASING
+from ....core.guides.veils import FAINTEST
 from ....core.raster.draw_list import DrawList
 from ....core.raster.shading_points import Field, ShadingPoints, SurfaceShader, constant
 from ....core.thin.extraction import ThinMaterial, ThinScene, extract_thin
 from ....core.thin.in_render import lift_from_render
+from ....core.thin.motion import LinePoints, Pose
 from ....core.thin.unbending import BentLens, unbent
 from ...color.view_transform import baked_view
+from ...host.jobs import Job
 from ...host.scene_data import Engine, is_seen, output_size
-from ...host.typed import lens_of, mesh_data
+from ...host.typed import lens_of, mesh_data, present
 from ...meshes.capture import Capture, CaptureOptions, capture
 from ...meshes.hashes import instance_ids, surface_id
 from ...meshes.pixels import ImagePixels
 from ...meshes.shapes import mesh_instances
-from ...staging.scratch import Scratch
-from ..camera import CameraState
-from ..colors.first_render import wants_surface_colors
+from ...staging.scratch import Scratch, scratch_copy
+from ..camera import CameraState, shutter_times
 from ..needs import Needs
+from ..passes import prepare, render_passes
 from ..rasterised import MeshReader
 from ..uv_maps import IdNames
 from .lighting import WireLighting
@@ -38,10 +41,12 @@ from .strands import Hair, read_hair
 #: An object with more instances than this, or with more faces in all of them, is a lawn or a forest and is not read.
 _MOST_INSTANCES = 20_000
 _MOST_FACES = 10_000_000
+#: The pixels of a render that is only run for the frames that it evaluates.
+_FEW_PIXELS = 16
 
 
-def _is_zero(field: Field) -> bool:
-    return isinstance(field, np.ndarray) and not field.any()
+def _is_faint(field: Field) -> bool:
+    return isinstance(field, np.ndarray) and field.max() < FAINTEST
 
 
 def _crowds(depsgraph: Depsgraph) -> set[Object]:
@@ -80,6 +85,18 @@ def _with_hair(seen: Capture, hair: list[Hair]) -> Capture:
     )
 
 
+def _pose(seen: Capture, hair_count: int) -> Pose:
+    """Name each draw alike in every frame. The last so many are hair."""
+    first_hair = len(seen.names) - hair_count
+    counts = collections.Counter[object]()
+    keys = []
+    for draw, (names, random) in enumerate(zip(seen.names, seen.randoms.tolist(), strict=True)):
+        kind = *names, random, draw >= first_hair
+        keys.append((*kind, counts[kind]))
+        counts[kind] += 1
+    return Pose(seen.draw_list, keys)
+
+
 class ThinReader:
     """Takes the meshes that the rasteriser has read, or else reads them and the hair as Cycles renders the guides."""
 
@@ -91,6 +108,8 @@ class ThinReader:
         #: For the last draws, which are hair, how many strands each of theirs stands for.
         self._weights: list[int] = []
         self._bent_lens: BentLens | None = None
+        #: The points of the lines and the names of their objects, from `restore` until they have their motion.
+        self._moving: tuple[LinePoints, set[str]] | None = None
 
     def _keep(self, meshes: Capture, view: CameraState, hair: list[Hair]) -> None:
         hair = hair if self._needs.layer_view.layer_in(self._scene).use_strand else []
@@ -101,6 +120,13 @@ class ThinReader:
         """Share the meshes that the rasteriser has read, if it could."""
         if self._needs.thin and reader.seen is not None:
             self._keep(*reader.seen, reader.hair)
+
+    def _meshes(self, depsgraph: Depsgraph, is_wanted: Callable[[DepsgraphObjectInstance], bool]) -> Capture:
+        options = CaptureOptions(
+            output_size(self._scene), bump=False, uv=False, detail=False, albedo=None, lenient=True,
+            engine=Engine.of(self._scene), tracking=self._needs.tracking,
+        )  # fmt: skip
+        return capture(depsgraph, options, self._pixels, is_wanted)
 
     def _look(self, depsgraph: Depsgraph) -> None:
         if self._seen is not None:
@@ -114,11 +140,7 @@ class ThinReader:
             is_read = has_surfaces and instance.parent not in crowds and is_seen(instance)
             return is_read and not has_other_shape(instance.object.original)
 
-        options = CaptureOptions(
-            output_size(self._scene), bump=False, uv=False, detail=False, albedo=None, lenient=True, engine=engine,
-            tracking=self._needs.tracking,
-        )  # fmt: skip
-        meshes = capture(depsgraph, options, self._pixels, is_wanted)
+        meshes = self._meshes(depsgraph, is_wanted)
         self._keep(meshes, CameraState.of(depsgraph), read_hair(depsgraph, self._needs.tracking))
 
     def watching(self, scratch: Scratch) -> contextlib.AbstractContextManager[None]:
@@ -153,7 +175,7 @@ class ThinReader:
             return thin_material(material, self._pixels, self._scene)
 
         def is_invisible(shader: int) -> bool:
-            return _is_zero(seen.shaders[shader].alpha) and _is_zero(material_of(shader).opacity)
+            return _is_faint(seen.shaders[shader].alpha) and _is_faint(material_of(shader).opacity)
 
         def blur_at(depth: Array) -> Array:
             if not needs.defocus:
@@ -179,17 +201,50 @@ class ThinReader:
             light=lambda points: lighting(place_of(points)),
             blur_at=blur_at,
         )
-        for frame in (guides, *(veil.guides for veil in guides.veils)):
-            frame.thin = extract_thin(scene, frame, keep_hits=needs.uv, has_soft_edges=needs.edge_samples > 1)
-            for draw in np.flatnonzero(np.isin(ids, frame.thin.ids)).tolist() if frame.thin else ():
-                id_names.setdefault(int(ids[draw]), seen.names[draw])
+        coverage = extract_thin(scene, guides, keep_hits=needs.uv, has_soft_edges=needs.edge_samples > 1)
+        if coverage is None:
+            return
+        draws = np.unique(coverage.draws).tolist()
+        for draw in draws:
+            id_names.setdefault(int(ids[draw]), seen.names[draw])
+        if needs.thin_motion:
+            points = LinePoints.of(coverage, draw_list, _pose(seen, len(self._weights)), self._bent_lens)
+            self._moving = points, {seen.names[draw][0] for draw in draws}
 
-    def lift_from_render(self, scratch: Scratch, guides: Guides) -> None:
+    def lift_from_render(self, scratch: Scratch, guides: Guides, is_traced: Array) -> None:
         """Move the thin things out of the colours that a scratch scene has just given some guides."""
         table = baked_view(scratch.scene)
-        lift_from_render(
-            guides,
-            lambda light: table.apply(light[None])[0],
-            point_blur=ANTI_ALIASING if wants_surface_colors(scratch.scene, self._needs) else 0,
-            is_coarse=self._needs.color_pixels > 0,
-        )
+        is_coarse = self._needs.color_pixels > 0
+        lift_from_render(guides, lambda light: table.apply(light[None])[0], is_traced, is_coarse=is_coarse)
+
+    def add_motion(self, guides: Guides) -> Job[None]:
+        """Give the thin layers their motion, if that is needed. A vector pass would miss them, as any render does.
+
+        But to make one, Cycles evaluates the frames before and after, in which their objects are read again.
+        """
+        if self._moving is None:
+            return
+        points, owners = self._moving
+        self._moving = None
+        scene = self._scene
+        is_by_cycles = scene.render.engine == "CYCLES"
+        shifts: dict[float, Array] = {}
+
+        def is_wanted(obj: Object) -> bool:
+            return obj.original.name in owners and (not is_by_cycles or present(obj.cycles).use_motion_blur)
+
+        def look(depsgraph: Depsgraph) -> None:
+            frame = depsgraph.scene_eval.frame_current_final
+            if not shifts:  # the frame itself comes first
+                shifts[frame] = np.zeros((len(points.places), 2), np.float32)
+            if frame not in shifts:
+                meshes = self._meshes(depsgraph, lambda instance: is_wanted(instance.object) and is_seen(instance))
+                hair = read_hair(depsgraph, self._needs.tracking, is_wanted) if self._weights else []
+                shifts[frame] = points.shifts(_pose(_with_hair(meshes, hair), len(hair)))
+
+        with scratch_copy(scene, self._needs.layer_view) as scratch:
+            prepare(scratch)
+            with scratch.reduced(_FEW_PIXELS), scratch.watched(look):
+                yield from render_passes(scratch, "Finding the motion of hair and wires", ["vector"])
+        motion = np.hstack([shifts[min(shifts)], shifts[max(shifts)]]) * shutter_times(scene)
+        points.give_motion(guides, motion)

@@ -1,6 +1,6 @@
 """Hair, from Curves objects and from particles, as ribbons that face the camera."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -173,14 +173,16 @@ def _strands_of(instance: DepsgraphObjectInstance) -> Iterator[tuple[Strands, in
             yield strands.moved(to_instance), system.settings.material - 1
 
 
-def read_hair(depsgraph: Depsgraph, tracking: Tracking) -> list[Hair]:
-    """Return the hair that the camera of a render's graph sees."""
+def read_hair(
+    depsgraph: Depsgraph, tracking: Tracking, is_wanted: Callable[[Object], bool] = lambda _: True
+) -> list[Hair]:
+    """Return the hair that the camera of a render's graph sees, on all objects or on those that are wanted."""
     found = list[Hair]()
     unseen = set[Object]().union(*layer_states(depsgraph))
     point_count = 0
     for instance in depsgraph.object_instances:
         obj = instance.object
-        if not (obj.type == "CURVES" or obj.particle_systems) or not is_seen(instance):
+        if not (obj.type == "CURVES" or obj.particle_systems) or not is_seen(instance) or not is_wanted(obj):
             continue
         placed = present(instance.parent) if instance.is_instance else obj
         if obj.is_holdout or placed.is_holdout or placed.original in unseen:

@@ -5,6 +5,7 @@ import numpy as np
 from ...common.color import Array, luma
 from ...common.filters import smoothstep
 from ...guides.guides import Guides
+from ...guides.veils import FAINTEST
 from ...plan.parts import Parts
 from ..lab import to_lab
 from .lifting import ThinThings
@@ -34,13 +35,16 @@ def with_lines(things: ThinThings, guides: Guides, shares: Array) -> ThinThings:
     """Return some thin things and the `brushed_shares` of the guides' lines. A pixel goes to whichever covers more."""
     assert guides.thin is not None and guides.render is not None
     layer = guides.thin
-    colors = np.ones((len(shares), 4), np.float32)
+    # A faint line has the strokes of a solid one, in clearer paint.
+    solid_opacity = layer.opacity / np.maximum(layer.alpha, FAINTEST)
+    colors = np.empty((len(shares), 4), np.float32)
+    colors[:, 3] = layer.alpha
     colors[:, :3] = to_lab(np.ascontiguousarray(layer.color[None], np.float32))[0]
     behind = guides.render.reshape(-1, 4).take(layer.pixels, axis=0)
     is_light = (behind[:, 3] > 0) & (luma(behind) < np.minimum(luma(layer.color), _DARK))
     lines = ThinThings(
         pixels=layer.pixels,
-        coverage=np.minimum(layer.opacity * shares * _GAIN, 1).astype(np.float32),
+        coverage=np.minimum(solid_opacity * shares * _GAIN, 1).astype(np.float32),
         colors=colors,
         contrast=np.where(is_light, np.float32(1), np.float32(-1)),
     )
