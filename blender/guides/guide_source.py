@@ -140,8 +140,7 @@ def frame_guides(
                 drawn = yield from _drawn(
                     scene, needs, reader, reference, data, veils, thin, is_checked=is_checked, spare=spare
                 )
-            colors = reader.surface_colors if reader else None
-            is_traced = yield from add_colors(scratch, needs, first, colors, drawn[0], kept.pixels)
+            is_traced = yield from add_colors(scratch, needs, first, reader, drawn, kept.pixels, veils)
             thin.restore(*drawn)
             thin.lift_from_render(scratch, drawn[0], is_traced)
         yield from thin.add_motion(drawn[0])

@@ -24,6 +24,7 @@ from ..meshes.pixels import ImagePixels
 from ..meshes.plain_scene import is_deformed
 from ..meshes.shapes import UnsupportedError
 from ..staging.scratch import Scratch
+from ..veils.finding import only_fades
 from ..veils.layering import FoundVeils
 from ..veils.refraction import Glass, densities_of, glass_in
 from .camera import CameraState
@@ -90,6 +91,9 @@ class MeshReader:
         self.hair: list[Hair] = []
         #: What `draw` has found of them, if the frame's colours call for them.
         self.surface_colors: SurfaceColors | None = None
+        #: Likewise those of the veils that have anything that `only_fades`, by their materials.
+        self.veil_colors: dict[frozenset[str], SurfaceColors] = {}
+        self._fading = {each.name for each in veiling if only_fades(each)}
         #: The frame with no veil shown, from `find_veils` until it is drawn.
         self._solid: ShadedFrame | None = None
         self._densities = densities_of(veiling)
@@ -150,9 +154,13 @@ class MeshReader:
         shaded = self._solid if self._solid and not shown else self._shaded(shown)
         self._solid = None
         normals, rest, depth = shaded.surfaces()
-        if self._options.appearance and not shown:
+        if self._options.appearance and (not shown or self._fading & shown):
             looks = [present(shader.appearance) for shader in seen.shaders]
-            self.surface_colors = surface_colors(shaded, looks, seen.held_out)
+            colors = surface_colors(shaded, looks, seen.held_out)
+            if shown:
+                self.veil_colors[frozenset(shown)] = colors
+            else:
+                self.surface_colors = colors
         draws = shaded.draws
         if seen.held_out.any():
             draws = np.where(np.append(seen.held_out, False).take(draws), np.int32(-1), draws)

@@ -1,4 +1,4 @@
-"""How much of what lies behind it glass shows. The rasteriser and Cycles' nodes both follow this one formula."""
+"""How much glass and ghosts hide of what lies behind. The rasteriser and Cycles' nodes both follow these formulas."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,6 +11,10 @@ GLASS = ("BSDF_GLASS", "BSDF_REFRACTION")
 _FROSTED = 0.45
 #: What one face of the clearest glass lets through.
 _CLEAREST = 0.96
+#: What one face that glows white leaves of the view.
+_LEFT_BY_WHITE = 0.37
+#: The most that one face hides by its glow alone. A ghost is never solid.
+_BRIGHTEST = 0.9
 
 
 def clarity(math: Callable[..., Value], read: Callable[[str], Value], node: Any) -> Value:
@@ -29,3 +33,16 @@ def clarity(math: Callable[..., Value], read: Callable[[str], Value], node: Any)
         return passed
     transmission = math("MULTIPLY", read("Transmission Weight"), math("SUBTRACT", 1, read("Metallic")))
     return math("MULTIPLY", passed, math("MINIMUM", math("MAXIMUM", transmission, 0), 1))
+
+
+def added_opacity(
+    math: Callable[..., Value], first: Value | float, second: Value | float, glow: Value | float
+) -> Value:
+    """Return the opacity of an Add Shader, given those of its inputs and the mean of the light that they emit.
+
+    Added light hides nothing, but what is behind it counts for less the brighter it is.
+    """
+    passed = math("MINIMUM", math("SUBTRACT", 2, math("ADD", first, second)), 1)
+    faintness = math("POWER", _LEFT_BY_WHITE, math("MAXIMUM", glow, 0))
+    left = math("ADD", math("MULTIPLY", faintness, _BRIGHTEST), 1 - _BRIGHTEST)
+    return math("SUBTRACT", 1, math("MULTIPLY", passed, left))

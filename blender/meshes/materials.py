@@ -13,7 +13,7 @@ from ..host import compat
 from ..host.scene_data import Engine
 from .arithmetic import MATH, mix, saturate
 from .fields import Node
-from .glass import GLASS, clarity
+from .glass import GLASS, added_opacity, clarity
 from .nodes import NodeRef, ShaderContext
 from .shapes import UnsupportedError
 
@@ -44,22 +44,52 @@ def is_color(node: Node) -> bool:
     return all(socket.type in _COLORS for socket in node.own.outputs if socket.enabled)
 
 
+def _math(operation: str, *inputs: Field | float) -> Field:
+    return lift(MATH[operation], *(constant(each) if isinstance(each, int | float) else each for each in inputs))
+
+
+def _mean(color: Field) -> Field:
+    return lift(lambda rows: rows.mean(axis=0, keepdims=True), color)
+
+
+def _is_all(field: Field, value: float) -> bool:
+    return isinstance(field, np.ndarray) and bool((field == value).all())
+
+
+def _glow(node: Node | None) -> Field:
+    """Return the mean of the light that a shader emits."""
+    if node is None:
+        return constant(0)
+    node.require(not is_color(node))
+    if node.own.type == "EMISSION":
+        return _math("MULTIPLY", _mean(node["Color"]), node["Strength"])
+    if node.own.type == "BSDF_PRINCIPLED" and not _is_all(node["Emission Strength"], 0):
+        strength = _math("MULTIPLY", node["Emission Strength"], lift(saturate, node["Alpha"]))
+        return _math("MULTIPLY", _mean(node["Emission Color"]), strength)
+    if node.own.type not in ("MIX_SHADER", "ADD_SHADER"):
+        return constant(0)
+    first = _glow(behind(node, -2))
+    second = _glow(behind(node, -1))
+    if node.own.type == "ADD_SHADER":
+        return _math("ADD", first, second)
+    return lift(mix, lift(saturate, node[0]), first, second)
+
+
 def _clarity(node: Node) -> Field:
     """Return how much of the view passes through the glass of a node."""
     if node.own.type not in GLASS:
         transmission = node["Transmission Weight"]
         if isinstance(transmission, np.ndarray) and not transmission.any():
             return transmission
-
-    def math(operation: str, *inputs: Field | float) -> Field:
-        return lift(MATH[operation], *(constant(each) if isinstance(each, int | float) else each for each in inputs))
-
-    return clarity(math, lambda name: lift(lambda rows: rows.mean(axis=0, keepdims=True), node[name]), node.own)
+    return clarity(_math, lambda name: _mean(node[name]), node.own)
 
 
-def _alpha(node: Node | None, *, clear_glass: bool = False) -> Field:
-    """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque."""
-    if node is not None and clear_glass and node.own.type in (*GLASS, "BSDF_PRINCIPLED"):
+def _alpha(node: Node | None, *, as_veil: bool = False) -> Field:
+    """Return how opaque a shader is. Nothing, and a colour that is linked in its place, are opaque.
+
+    As a veil, glass is as opaque as it looks, and so is a ghost.
+    """
+    if node is not None and as_veil and node.own.type in (*GLASS, "BSDF_PRINCIPLED"):
         return lift(lambda alpha, passed: alpha * (1 - passed), _alpha(node), _clarity(node))
     if node is None or node.own.type in _OPAQUE or is_color(node):
         return _ONE
@@ -68,8 +98,10 @@ def _alpha(node: Node | None, *, clear_glass: bool = False) -> Field:
     if node.own.type == "BSDF_TRANSPARENT":
         return lift(lambda color: 1 - color.mean(axis=0, keepdims=True), node["Color"])
     node.require(node.own.type in ("MIX_SHADER", "ADD_SHADER"))
-    first = _alpha(behind(node, -2), clear_glass=clear_glass)
-    second = _alpha(behind(node, -1), clear_glass=clear_glass)
+    first = _alpha(behind(node, -2), as_veil=as_veil)
+    second = _alpha(behind(node, -1), as_veil=as_veil)
+    if node.own.type == "ADD_SHADER" and as_veil and not (_is_all(first, 1) and _is_all(second, 1)):
+        return added_opacity(_math, first, second, _glow(node))
     if node.own.type == "ADD_SHADER":
         return lift(lambda a, b: a + b - 1, first, second)
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray) and first == second:
@@ -167,7 +199,7 @@ def shader_of(material: Material | None, context: ShaderContext, engine: Engine,
 
 def opacity_of(material: Material, context: ShaderContext, engine: Engine) -> Field:
     """Read `SurfaceShader.opacity` from an evaluated material, or raise `UnsupportedError`."""
-    return lift(saturate, _alpha(behind(output_of(material, context, engine), "Surface"), clear_glass=True))
+    return lift(saturate, _alpha(behind(output_of(material, context, engine), "Surface"), as_veil=True))
 
 
 def albedo_of(material: Material | None, context: ShaderContext, engine: Engine) -> Field | None:

@@ -48,6 +48,7 @@ from ..timeline.pivots import pivots_of
 from ..timeline.shots import references
 from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
+from ..veils.ghosts import cover_ghosts_as_seen
 from .frame_spec import FrameSpec, MissingPasses, Subject, clock_of, cropped, masked
 from .parts import NamedParts, read_parts
 from .stacking import upper_layers
@@ -253,6 +254,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         if guides.render is None and wanted is not None:
             guides.render = yield from wanted.render(scene, self.layer_view, guides)
             if not wanted.samples:
+                cover_ghosts_as_seen(guides.render, guides, id_names)
                 take_colors(guides)
         return RenderedGuides(guides, id_names)
 

@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Material
 
 from ..host import compat
-from ..host.scene_data import Engine
+from ..host.scene_data import Engine, nodes_in
 from ..meshes.glass import GLASS
 from ..meshes.nodes import NodeRef
 from ..meshes.pixels import ImagePixels
@@ -55,10 +55,45 @@ def is_always(socket: Any, value: float) -> bool:
     return not socket.is_linked and not _is_animated(socket) and set(_channels(socket)) == {value}
 
 
+def _linked_nodes(material: Material) -> list[Any]:
+    """Return the nodes of a material and of its groups that give anything to another."""
+    nodes = nodes_in(compat.nodes_in_use(material))
+    return [node for node in nodes if any(socket.is_linked for socket in node.outputs)]
+
+
+def _may_glow(node: Any) -> bool:
+    """Whether a node may emit light, or takes a colour in the place of a shader."""
+    if node.type == "BSDF_PRINCIPLED":
+        return not any(is_always(node.inputs[f"Emission {name}"], 0) for name in ("Color", "Strength"))
+    links = [link for socket in node.inputs if socket.type == "SHADER" for link in socket.links]
+    return node.type == "EMISSION" or any(link.from_socket.type != "SHADER" for link in links)
+
+
+def is_ghost(material: Material) -> bool:
+    """Whether a material that can be seen through may add light to what lies behind it."""
+    nodes = _linked_nodes(material)
+    return any(node.type == "ADD_SHADER" for node in nodes) and any(map(_may_glow, nodes))
+
+
+def _changes_view(node: Any) -> bool:
+    """Whether a node may bend or tint what is seen through it, or add to that."""
+    if node.type == "BSDF_PRINCIPLED":
+        return not is_always(node.inputs["Transmission Weight"], 0)
+    if node.type == "BSDF_TRANSPARENT":
+        return not is_always(node.inputs["Color"], 1)
+    return node.type in (*GLASS, "ADD_SHADER")
+
+
+def only_fades(material: Material) -> bool:
+    """Whether a material is a surface with an alpha, and does nothing else to what lies behind it."""
+    return not any(map(_changes_view, _linked_nodes(material)))
+
+
 class _Finder:
     """Follows a material's links."""
 
-    def __init__(self, pixels: ImagePixels) -> None:
+    def __init__(self, material: Material, pixels: ImagePixels) -> None:
+        self._material = material
         self._pixels = pixels
 
     def _is_binary(self, ref: NodeRef, socket: Any) -> bool:
@@ -104,23 +139,24 @@ class _Finder:
         clearest = max(self.clearness(source, each) for each in node.inputs[-2:])
         if node.type == "MIX_SHADER" and clearest == _Clearness.CUT_OUT:
             return self._by_degree(source, node.inputs[0])
+        if clearest == _Clearness.CUT_OUT and is_ghost(self._material):
+            return _Clearness.VEIL
         return clearest
 
     def _by_degree(self, ref: NodeRef, socket: Any) -> _Clearness:
         return _Clearness.CUT_OUT if self._is_binary(ref, socket) else _Clearness.VEIL
 
 
-def _may_be_veil(material: Material, engine: Engine, finder: _Finder) -> bool:
+def _may_be_veil(material: Material, engine: Engine, pixels: ImagePixels) -> bool:
     output = engine.output_of(material)
     if output is None or is_only_fog(material, engine):
         return False
     try:
-        return finder.clearness(NodeRef(output), output.inputs["Surface"]) == _Clearness.VEIL
+        return _Finder(material, pixels).clearness(NodeRef(output), output.inputs["Surface"]) == _Clearness.VEIL
     except UnsupportedError:
         return True  # which costs time, but is never wrong
 
 
 def veil_materials(engine: Engine, pixels: ImagePixels) -> list[Material]:
     """Return the materials in use that may be veils."""
-    finder = _Finder(pixels)
-    return [material for material in bpy.data.materials if material.users and _may_be_veil(material, engine, finder)]
+    return [material for material in bpy.data.materials if material.users and _may_be_veil(material, engine, pixels)]

@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Material, Object, Scene
 
+from ...core.common.color import Array
 from ...core.guides.guides import Guides, Veil
 from ...core.guides.veils import Coverage, stacked
 from ..host.jobs import Job
@@ -63,6 +64,17 @@ def _things(scene: Scene, found: FoundVeils, pixels: ImagePixels) -> list[dict[s
     for name in sorted(found.coverages):
         things.setdefault(keys.get(name, name), {})[name] = found.coverages[name]
     return list(things.values())
+
+
+def made_of(veil: Veil, id_names: Mapping[int, tuple[str, str]], is_wanted: Callable[[Material], bool]) -> Array:
+    """Return the pixels in which a veil has one of the materials that are wanted."""
+    wanted = {each.name for each in bpy.data.materials if each.name in veil.materials and is_wanted(each)}
+    if not wanted or veil.guides.ids is None:
+        return np.zeros(veil.share.shape, bool)
+    if wanted == veil.materials:
+        return veil.share > 0
+    ids = [number for number, (_, material) in id_names.items() if material in wanted]
+    return np.isin(veil.guides.ids, ids) & (veil.share > 0)
 
 
 def with_veils(

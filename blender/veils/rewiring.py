@@ -6,6 +6,7 @@ All other rays see the material as it is, but for glass, which lets light throug
 """
 
 import contextlib
+import enum
 import functools
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from ...core.guides.guides import Guides, Veil
 from ...core.guides.veils import FAINTEST, SOLID
 from ..host import compat
 from ..host.scene_data import Engine, nodes_in, stretched
-from ..meshes.glass import GLASS, clarity
+from ..meshes.glass import GLASS, added_opacity, clarity
 from ..staging.stand_ins import Builder, is_only_fog
 from .finding import is_always
 
@@ -28,6 +29,14 @@ Number = NodeSocket | float
 _HALF = 0.5
 #: Of the light that a face of glass lets through, the share that is not scattered out of its shadow.
 _UNSCATTERED = 0.92
+
+
+class _Measure(enum.Enum):
+    """The numbers that are read from a shader. Each has the value of a plain one."""
+
+    OPACITY = 1.0
+    #: The mean of the light that it emits.
+    GLOW = 0.0
 
 
 def _feeding(socket: Any) -> Any:
@@ -42,18 +51,18 @@ def _by_identifier(sockets: Any, identifier: str) -> Any:
 class _Tree:
     """The changes to one material's nodes, or to one group's. Closing the stack undoes them."""
 
-    def __init__(self, tree: Any, shared: "_Shared") -> None:
+    def __init__(self, tree: Any, shared: "_Rewiring") -> None:
         self.add = Builder(tree, shared.stack)
         self._tree = tree
         self._shared = shared
         self._time = shared.time
         self._stack = shared.stack
         self._groups = shared.groups
-        #: By node and output.
-        self._opacities: dict[tuple[str, str], Number] = {}
-        #: For a group: by a shader socket's identifier, that of the socket which carries its opacity.
-        self._inlets: dict[str, str] = {}
-        self._outlets: dict[str, str] = {}
+        #: By measure, node and output.
+        self._measured: dict[tuple[_Measure, str, str], Number] = {}
+        #: For a group: by a measure and a shader socket's identifier, that of the socket which carries the measure.
+        self._inlets: dict[tuple[_Measure, str], str] = {}
+        self._outlets: dict[tuple[_Measure, str], str] = {}
         #: The changes of links, which wait until all opacities have been read from the links as they are.
         self.edits: list[Callable[[], None]] = []
 
@@ -71,7 +80,7 @@ class _Tree:
 
     def _new_socket(self, side: str) -> str:
         interface = self._tree.interface
-        socket = interface.new_socket("Opacity", in_out=side, socket_type="NodeSocketFloat", parent=self._panel)
+        socket = interface.new_socket("Measure", in_out=side, socket_type="NodeSocketFloat", parent=self._panel)
         self._stack.callback(interface.remove, socket)
         return str(socket.identifier)
 
@@ -118,10 +127,13 @@ class _Tree:
             copied.data_path = twin.path_from_id("default_value")
             self._stack.callback(animation.drivers.remove, copied)
 
+    def _mean_of(self, color: NodeSocket) -> NodeSocket:
+        return self.add("VectorMath", color, (1 / 3,) * 3, operation="DOT_PRODUCT")
+
     def _mean(self, socket: Any) -> NodeSocket:
         """Return an input's number, or the mean of its colour."""
         value = self._value(socket)
-        return self.add("VectorMath", value, (1 / 3,) * 3, operation="DOT_PRODUCT") if socket.type == "RGBA" else value
+        return self._mean_of(value) if socket.type == "RGBA" else value
 
     def _saturated(self, socket: Any) -> NodeSocket:
         return self.add("Clamp", self._value(socket))
@@ -176,44 +188,15 @@ class _Tree:
                 break
         return add.math("MULTIPLY_ADD", share, add.math("SUBTRACT", second, first), first)
 
-    def _outlet(self, identifier: str) -> str | None:
-        """Return the output of this group that has the opacity of one of its shaders, or None if that is opaque."""
-        exits = [node for node in self._tree.nodes if node.type == "GROUP_OUTPUT" and node.is_active_output]
-        if identifier not in self._outlets and exits:
-            opacity = self.opacity(_by_identifier(exits[0].inputs, identifier))
-            if opacity != 1:
-                self._outlets[identifier] = self._new_socket("OUTPUT")
-                self._feed(_by_identifier(exits[0].inputs, self._outlets[identifier]), opacity)
-        return self._outlets.get(identifier)
-
-    def _of_group(self, node: Any, identifier: str) -> Number:
-        if node.node_tree not in self._groups:
-            self._groups[node.node_tree] = _Tree(node.node_tree, self._shared)
-        group = self._groups[node.node_tree]
-        outlet = group._outlet(identifier)
-        if outlet is None:
+    def _of_add(self, node: Any) -> Number:
+        first, second = map(self.opacity, node.inputs)
+        if first == second == 1:
             return 1.0
-        for shader, inlet in list(group._inlets.items()):
-            opacity = self.opacity(_by_identifier(node.inputs, shader))
-            self._feed(_by_identifier(node.inputs, inlet), opacity)
-        return _by_identifier(node.outputs, outlet)
+        return added_opacity(self.add.math, first, second, self._glow_of(node))
 
-    def _of_output(self, node: Any, output: Any) -> Number:
-        identifier = output.identifier
-        if node.type == "REROUTE":
-            return self.opacity(node.inputs[0])
-        if node.mute:
-            bypassed = [link.from_socket for link in node.internal_links if link.to_socket == output]
-            return self.opacity(bypassed[0]) if bypassed else 1.0
-        if node.type == "GROUP_INPUT" and self._tree in self._groups:
-            if identifier not in self._inlets:
-                self._inlets[identifier] = self._new_socket("INPUT")
-            return _by_identifier(node.outputs, self._inlets[identifier])
-        if getattr(node, "node_tree", None) is not None:
-            return self._of_group(node, identifier)
-        if node.type == "ADD_SHADER":
-            return self.add.math("SUBTRACT", self.add.math("ADD", *map(self.opacity, node.inputs)), 1)
+    def _opacity_of(self, node: Any) -> Number:
         readers: dict[str, Callable[[Any], Number]] = {
+            "ADD_SHADER": self._of_add,
             "BSDF_PRINCIPLED": self._of_principled,
             "BSDF_TRANSPARENT": self._of_transparent,
             "MIX_SHADER": self._of_mix,
@@ -221,18 +204,77 @@ class _Tree:
         }
         return readers[node.type](node) if node.type in readers else 1.0
 
+    def _glow_of(self, node: Any) -> Number:
+        math = self.add.math
+        inputs = node.inputs
+        if node.type == "EMISSION":
+            return math("MULTIPLY", self._mean(inputs["Color"]), self._value(inputs["Strength"]))
+        if node.type == "BSDF_PRINCIPLED":
+            strength = math("MULTIPLY", self._value(inputs["Emission Strength"]), self._saturated(inputs["Alpha"]))
+            return math("MULTIPLY", self._mean(inputs["Emission Color"]), strength)
+        if node.type not in ("MIX_SHADER", "ADD_SHADER"):
+            return 0.0
+        first, second = (self._measure(_Measure.GLOW, socket) for socket in inputs[-2:])
+        if node.type == "ADD_SHADER":
+            return math("ADD", first, second)
+        return math("MULTIPLY_ADD", self._saturated(inputs[0]), math("SUBTRACT", second, first), first)
+
+    def _outlet(self, measure: _Measure, identifier: str) -> str | None:
+        """Return the output of this group that has a measure of one of its shaders, or None if that is plain."""
+        key = measure, identifier
+        exits = [node for node in self._tree.nodes if node.type == "GROUP_OUTPUT" and node.is_active_output]
+        if key not in self._outlets and exits:
+            value = self._measure(measure, _by_identifier(exits[0].inputs, identifier))
+            if value != measure.value:
+                self._outlets[key] = self._new_socket("OUTPUT")
+                self._feed(_by_identifier(exits[0].inputs, self._outlets[key]), value)
+        return self._outlets.get(key)
+
+    def _of_group(self, measure: _Measure, node: Any, identifier: str) -> Number:
+        if node.node_tree not in self._groups:
+            self._groups[node.node_tree] = _Tree(node.node_tree, self._shared)
+        group = self._groups[node.node_tree]
+        outlet = group._outlet(measure, identifier)
+        if outlet is None:
+            return measure.value
+        for (taken, shader), inlet in list(group._inlets.items()):
+            value = self._measure(taken, _by_identifier(node.inputs, shader))
+            self._feed(_by_identifier(node.inputs, inlet), value)
+        return _by_identifier(node.outputs, outlet)
+
+    def _of_output(self, measure: _Measure, node: Any, output: Any) -> Number:
+        identifier = output.identifier
+        if node.type == "REROUTE":
+            return self._measure(measure, node.inputs[0])
+        if node.mute:
+            bypassed = [link.from_socket for link in node.internal_links if link.to_socket == output]
+            return self._measure(measure, bypassed[0]) if bypassed else measure.value
+        if node.type == "GROUP_INPUT" and self._tree in self._groups:
+            if (measure, identifier) not in self._inlets:
+                self._inlets[measure, identifier] = self._new_socket("INPUT")
+            return _by_identifier(node.outputs, self._inlets[measure, identifier])
+        if getattr(node, "node_tree", None) is not None:
+            return self._of_group(measure, node, identifier)
+        return self._opacity_of(node) if measure is _Measure.OPACITY else self._glow_of(node)
+
+    def _measure(self, measure: _Measure, socket: Any) -> Number:
+        output = _feeding(socket)
+        if output is None:
+            return measure.value
+        if output.type != "SHADER":
+            # A colour in the place of a shader is an emission.
+            return self._mean_of(output) if measure is _Measure.GLOW else measure.value
+        key = measure, output.node.name, output.identifier
+        if key not in self._measured:
+            self._measured[key] = self._of_output(measure, output.node, output)
+        return self._measured[key]
+
     def opacity(self, socket: Any) -> Number:
         """Return the opacity of the shader that an input gets, and note the edits that make it solid."""
-        output = _feeding(socket)
-        if output is None or output.type != "SHADER":
-            return 1.0
-        key = output.node.name, output.identifier
-        if key not in self._opacities:
-            self._opacities[key] = self._of_output(output.node, output)
-        return self._opacities[key]
+        return self._measure(_Measure.OPACITY, socket)
 
 
-class _Shared(NamedTuple):
+class _Rewiring(NamedTuple):
     """What all the trees of one render share."""
 
     #: That of the keys.
@@ -284,7 +326,7 @@ def _rewired(
     engine = Engine.of(scene)
     time = stretched(scene, scene.frame_current)
     with contextlib.ExitStack() as stack:
-        shared = _Shared(time, stack, {}, through_glass)
+        shared = _Rewiring(time, stack, {}, through_glass)
         read = []
         for material in _with_sharers(veils, engine):
             tree = _Tree(material.node_tree, shared)

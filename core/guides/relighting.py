@@ -5,6 +5,7 @@ multiplied by the reflectance at the frame's size, so textures keep all their de
 come from the same samples, so the noise of sampling a texture cancels.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
@@ -15,7 +16,7 @@ from ...kernels.upsampling import render
 from ..common.color import Array, luma
 from ..common.filters import reduced
 from .enlarging import features_of
-from .guides import Guides
+from .guides import Guides, Veil
 
 #: About what the gloss of a surface reflects, whatever its colour.
 _GLOSS = 0.03
@@ -40,10 +41,24 @@ class SmallRender(NamedTuple):
     glossy: Array
 
 
-def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guides) -> None:
+def _mixed_features(guides: Guides, veils: Sequence[Veil]) -> tuple[Array, ...]:
+    """Return the `features_of` some guides, with a share of those of each veil."""
+    features = features_of(guides)
+    changes = [
+        [(theirs - own) * veil.share for own, theirs in zip(features, features_of(veil.guides), strict=True)]
+        for veil in veils
+    ]
+    for planes in changes:
+        for own, change in zip(features, planes, strict=True):
+            np.add(own, change, out=own)
+    return features
+
+
+def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guides, veils: Sequence[Veil] = ()) -> None:
     """Add the reflected light to linear RGBA that holds what is emitted.
 
-    `reflectance` has the surfaces' colours, and in a fourth channel 1 where there is a surface.
+    `reflectance` has the surfaces' colours, and in a fourth channel how much of the pixel they take. It may have
+    those of some `veils` mixed in.
     """
     size = small.combined.shape[1], len(small.combined)
     means = reduced(reflectance, size)
@@ -55,7 +70,7 @@ def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guid
     glare = cv2.dilate(luma(small.emitted), np.ones((3, 3), np.uint8)) / np.float32(_GLARING)
     trust = 1 / (1 + glare * glare)
     planes = [plane * trust for plane in (*cv2.split(reflected), *cv2.split(shares))]
-    features = features_of(guides)
+    features = _mixed_features(guides, veils)
     render.relight(picture, reflectance, _GLOSS, planes, features, [reduced(plane, size) for plane in features])
 
 

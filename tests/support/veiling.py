@@ -112,6 +112,34 @@ READ = [by_alpha, by_keys, by_driver, by_mix, by_keyed_mix, by_grey_transparency
 WAYS = [*READ, by_object_color]
 
 
+def ghost(obj, strength, color=(1, 1, 1)):
+    """Have an object add light, and hide nothing."""
+    _, add = nodes_of(obj)
+    use_surface(add, add("AddShader", add("Emission", (*color, 1), strength), add("BsdfTransparent")))
+
+
+def keyed_principled_ghost(obj, strength):
+    shader, add = nodes_of(obj, (0, 0, 0))
+    shader.inputs["Emission Color"].default_value = 1, 1, 1, 1
+    use_surface(add, add("AddShader", add("BsdfTransparent"), shader.outputs[0]))
+    key_at(shader.inputs["Emission Strength"], strength)
+
+
+def grouped_ghost(obj, strength):
+    """Its glow is dimmed in a group, and comes from outside that."""
+    _, add = nodes_of(obj)
+    group = bpy.data.node_groups.new("Halve", "ShaderNodeTree")
+    for side in ("INPUT", "OUTPUT"):
+        group.interface.new_socket("Shader", in_out=side, socket_type="NodeSocketShader")
+    halved = Builder(group, contextlib.ExitStack())("MixShader", 0.5, group.nodes.new("NodeGroupInput").outputs[0])
+    group.links.new(halved, group.nodes.new("NodeGroupOutput").inputs[0])
+    glow = add("Group", add("Emission", (1, 1, 1, 1), 2 * strength), node_tree=group)
+    use_surface(add, add("AddShader", glow, add("BsdfTransparent")))
+
+
+GHOSTS = [ghost, keyed_principled_ghost, grouped_ghost]
+
+
 def principled_glass(obj, roughness=0.0, color=(1, 1, 1)):
     shader = nodes_of(obj, color)[0]
     shader.inputs["Transmission Weight"].default_value = 1

@@ -44,6 +44,34 @@ def test_a_veil_has_its_share_however_it_is_made(floor, way, source):
 
 
 @pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("way", veiling.GHOSTS)
+def test_a_ghost_is_a_veil_whose_share_follows_its_glow(floor, way, source):
+    way(add_plane(4), 0.7)
+    before = snapshot()
+    ((veil, share, _),) = guides_of(floor, source, depth=True).veils
+    assert snapshot() == before and veil.alpha.sum() == 40 * 40
+    np.testing.assert_allclose(share[11:49, 21:59], 0.9 * (1 - np.exp(-0.7)), atol=0.005)
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_the_colors_do_not_pop_at_the_ends_of_a_fade(floor, source):
+    """The frame is so large that only the fading ball is traced."""
+    floor.render.engine = "CYCLES"
+    floor.render.resolution_x, floor.render.resolution_y = 320, 240
+    shader, add = veiling.nodes_of(add_plane(3, (0, 0, -1)))
+    add.tree.links.new(add("TexBrick"), shader.inputs["Base Color"])
+    alpha = veiling.nodes_of(add_ball(radius=0.8), (0.1, 0.2, 0.8))[0].inputs["Alpha"]
+    renders = {}
+    for value in (1, 0.995, 0.003, 0):
+        alpha.default_value = value
+        renders[value] = guides_of(floor, source, depth=True, color_samples=2).render[90:150, 130:190]
+    whole = veiling.levels(renders[1], renders[0])
+    assert whole > 10
+    assert veiling.levels(renders[1], renders[0.995]) < 0.025 * whole
+    assert veiling.levels(renders[0], renders[0.003]) < 0.025 * whole
+
+
+@pytest.mark.parametrize("source", SOURCES)
 def test_veils_that_overlap_each_keep_their_shape_and_others_share_a_frame(floor, source):
     veiling.by_alpha(add_ball(), 0.5)
     veiling.by_alpha(add_plane(3, (0, 0, 2)), 0.2)

@@ -134,3 +134,14 @@ def test_a_thing_left_as_rendered_brings_no_sky_into_a_pane(stage, width):
     on_paper = painted()
     ball.styleblit.source = "RENDER"
     assert levels(painted()[40:80, 90:110], on_paper[40:80, 90:110]) < 2
+
+
+@pytest.mark.parametrize("is_full_render", [False, True])
+def test_on_a_transparent_film_a_ghost_has_the_alpha_that_holds_its_light(stage, is_full_render):
+    stage.view_settings.view_transform = "Standard"
+    stage.cycles.samples = 2
+    stage.styleblit.color = "SCENE"
+    veiling.ghost(add_plane(3), 0.4, (0.1, 0.5, 1))
+    add_ball((3, 2, 0), 0.3).styleblit.source = "RENDER" if is_full_render else "SCENE"
+    red, green, blue, alpha = painted()[45:75, 65:95].mean(axis=(0, 1))
+    assert alpha == pytest.approx(0.4, abs=0.06) and red < green < blue and blue > 0.8
