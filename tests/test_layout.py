@@ -34,7 +34,7 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "media", "settings", "common", "io", "look guides styles", "raster plan film",
+        "errors", "media", "settings", "common", "io", "guides styles", "look raster plan film",
         "sphere scene guided finish thin", "effects portrait neural", "finishing", "pipeline", "head_start doctor",
     ],
     "blender": [

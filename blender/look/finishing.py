@@ -8,10 +8,11 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.common.color import Array
-from ...core.look.following import depth_following_paint, following_paint
 from ...core.look.inverse_view import InverseView
+from ...core.look.lamps import Radiance, lamp_light
 from ...core.look.marks import as_factors, marks_in
 from ...core.look.scene_light import Finished, SceneLight, relit, to_picture, to_scene_light, with_light
+from ...core.look.wires import Wires, joined, split_paint
 from ...core.settings import PAINT_LAYERS
 from ..color.view_transform import baked_view
 from ..guides.guide_scene import GuideScene
@@ -20,6 +21,7 @@ from ..host.layer_views import LayerView
 from ..host.stored import paints_footage
 from ..paint.frame import PaintResult
 from ..paint.frame_spec import cropped, masked
+from .distances import LayerPaint
 from .finished_nodes import Outlet
 from .look import Look, Outlets, is_plain
 from .pass_renders import PassRenders, missing_renders, render_missing
@@ -28,6 +30,8 @@ from .stage import Stage, staged
 from .tracing import PaintInput, RenderPass
 
 PaintedFrame = Mapping[LayerView, PaintResult]
+#: Those of one view, by the names of their view layers.
+LayerPaints = Mapping[str, LayerPaint]
 #: The paint layer that is added to the others, and so can hold the light above white.
 _ADDED_LAYER = PAINT_LAYERS[1]
 
@@ -41,7 +45,7 @@ class LookRenders:
     """What has been rendered for the look of one frame."""
 
     passes: PassRenders = field(default_factory=dict)
-    radiances: dict[LayerView, Array] = field(default_factory=dict)
+    radiances: dict[LayerView, Radiance] = field(default_factory=dict)
 
 
 def _own_view(scene: Scene) -> InverseView:
@@ -53,6 +57,14 @@ def _own_view(scene: Scene) -> InverseView:
 
 def _in_frame(scene: Scene, plane: Array) -> Array:
     return masked(cropped(plane, scene.render), scene.render)
+
+
+def _marks(painted: LayerPaints) -> Array:
+    """Return the marks of all view layers, each upon those before it."""
+    marks = np.zeros((), np.float32)
+    for each in painted.values():
+        marks = marks * (1 - each.picture[..., 3:]) + marks_in(each.picture, each.render)
+    return marks
 
 
 class Finisher:
@@ -88,14 +100,20 @@ class Finisher:
             yield from render_missing(self._scene, self.look.passes, layer_view, self.renders.passes)
 
     def _radiance(self, layer_view: LayerView) -> Array | None:
-        """Return the light of all that a layer view's paint shows, if the look has a use for it."""
-        subject = self._frame[layer_view].subject
-        radiance = self.renders.radiances.get(layer_view, subject.radiance)
-        if radiance is None or not self.look.needs_light:
+        """Return the light that a layer view's paint stands for, if the look has a use for it."""
+        if not self.look.needs_light:
             return None
-        if radiance is subject.radiance and subject.coverage is not None:
-            radiance = radiance * subject.coverage[..., None]
-        return _in_frame(self._scene, radiance)
+        subject = self._frame[layer_view].subject
+        radiance = self.renders.radiances.get(layer_view)
+        if radiance is None:
+            if subject.radiance is None:
+                return None
+            light = subject.radiance if subject.coverage is None else subject.radiance * subject.coverage[..., None]
+            radiance = Radiance(light, subject.emitted)
+        if subject.has_scene_colors:
+            return _in_frame(self._scene, radiance.light)
+        white = max(baked_view(self._scene).unit, 1)
+        return _in_frame(self._scene, lamp_light(radiance, white, subject.before_render))
 
     def paint_with_light(self, layer_view: LayerView) -> Finished:
         """Return a layer view's paint as it is, with the light above white if the look has any use for that."""
@@ -106,23 +124,23 @@ class Finisher:
     def _layers_in(self, view: str) -> dict[str, LayerView]:
         return {key.layer_in(self._scene).name: key for key in self._frame if key.view == view}
 
-    def _marks(self, view: str) -> Array:
-        """Return the marks of all view layers, each upon those before it."""
-        marks = np.zeros((), np.float32)
-        for layer_view in self._layers_in(view).values():
-            picture, _, subject = self._frame[layer_view]
-            render = None if subject.render is None else _in_frame(self._scene, subject.render)
-            marks = marks * (1 - picture[..., 3:]) + marks_in(picture, render)
-        return marks
+    def _layer_paint(self, layer_view: LayerView) -> LayerPaint:
+        picture, _, subject = self._frame[layer_view]
+        return LayerPaint(picture, None if subject.render is None else _in_frame(self._scene, subject.render))
 
-    def _following_paint(self, view: str, wanted: RenderPass, plane: Array) -> Array:
-        """Return a Mist or Depth pass with its edges where the paint has them, if that can be told."""
-        layer_view = self._layers_in(view).get(wanted.layer) if wanted.scene == self._scene.name else None
-        painted = None if layer_view is None else self._frame[layer_view]
-        if painted is None or painted.subject.render is None:
+    def _wires(self, layer_view: LayerView) -> Wires | None:
+        subject = self._frame[layer_view].subject
+        if subject.thin is None:
+            return None
+        wires = Wires(*(_in_frame(self._scene, plane) for plane in Wires.of(subject.thin, subject.rays)))
+        return wires if wires.weight.any() else None
+
+    def _following_paint(self, painted: LayerPaints, wanted: RenderPass, plane: Array) -> Array:
+        """Return a Mist or Depth pass with its edges and wires where the paint has them, if that can be told."""
+        own = painted.get(wanted.layer) if wanted.scene == self._scene.name else None
+        if own is None:
             return plane
-        follow = depth_following_paint if wanted.name == "Depth" else following_paint
-        return follow(plane, painted.picture, _in_frame(self._scene, painted.subject.render))
+        return own.depth(plane) if wanted.name == "Depth" else own.mist(plane, self._scene.world)
 
     def _as_seen(self, paint: PaintInput, layer_view: LayerView) -> SceneLight | None:
         """Return a picture or a paint layer in plain linear sRGB, in which the layers recombine."""
@@ -136,31 +154,35 @@ class Finisher:
             layer = layer + np.pad(lit.extra_light, ((0, 0), (0, 0), (0, 1)))
         return None if layer is None else SceneLight(layer, None)
 
-    def _run(self, stage: Stage, view: str, outlets: list[Outlet]) -> Job[dict[Outlet, Finished]]:
+    @property
+    def _is_as_seen(self) -> bool:
+        """Whether the nodes work in plain sRGB. Neither paint layers nor footage have ever been scene-linear light."""
+        return self.look.takes_paint_layers or paints_footage(self._scene.styleblit)
+
+    def _inverse_view(self) -> InverseView:
+        return _plain_view() if self._is_as_seen else _own_view(self._scene)
+
+    def _run(self, stage: Stage, view: str, outlets: list[Outlet], painted: LayerPaints) -> Job[dict[Outlet, Finished]]:
         look = self.look
-        # Neither paint layers nor footage have ever been scene-linear light.
-        is_as_seen = look.takes_paint_layers or paints_footage(self._scene.styleblit)
-        inverse = _plain_view() if is_as_seen else _own_view(self._scene)
+        inverse = self._inverse_view()
         layers = self._layers_in(view)
         lights = {}
         for paint in {paint for flow in look.flows.values() for paint in flow.paints if paint.layer in layers}:
             layer_view = layers[paint.layer]
-            picture, _, subject = self._frame[layer_view]
-            if is_as_seen:
+            if self._is_as_seen:
                 light = self._as_seen(paint, layer_view)
             else:
                 light = to_scene_light(
-                    picture,
+                    painted[paint.layer].picture,
                     self._radiance(layer_view),
                     inverse,
                     glows=look.spreads_light,
-                    has_scene_colors=subject.has_scene_colors,
+                    has_scene_colors=self._frame[layer_view].subject.has_scene_colors,
                 )
             if light is not None:
                 lights[paint] = light
         if stage.takes_marks:
-            stage.change_distances(functools.partial(self._following_paint, view))
-            stage.give_marks(as_factors(self._marks(view), inverse.contrast))
+            stage.change_distances(functools.partial(self._following_paint, painted))
         if stage.relighting is not None:
             paint, *outputs = stage.relighting
             rendered = yield from stage.composite(outputs[0])
@@ -178,6 +200,32 @@ class Finisher:
             for outlet in [outlet for outlet in outlets if sources[outlet] == source]:
                 finished[outlet] = to_picture(result, inverse, keeps_light=look.outlets[outlet])
         return finished
+
+    def _run_with_wires(self, stage: Stage, view: str, outlets: list[Outlet]) -> Job[dict[Outlet, Finished]]:
+        """Run the nodes. If they read distances, run them once for the wires and once for what is behind those."""
+        layers = self._layers_in(view)
+        painted = {name: self._layer_paint(layer_view) for name, layer_view in layers.items()}
+        if not stage.takes_marks:
+            return (yield from self._run(stage, view, outlets, painted))
+        behind = dict(painted)
+        lines = dict(painted)
+        opacities = []
+        for name in layers.keys() & {wanted.layer for wanted in stage.distances if wanted.scene == self._scene.name}:
+            wires = self._wires(layers[name])
+            if wires is not None:
+                split = split_paint(painted[name].picture, wires)
+                behind[name] = painted[name]._replace(picture=split.behind, wires=wires)
+                lines[name] = behind[name]._replace(picture=split.lines, on_wires=split.opacity > 0)
+                painted[name] = painted[name]._replace(wires=wires, on_wires=split.in_one_run())
+                opacities.append(split.opacity)
+        stage.give_marks(as_factors(_marks(behind), self._inverse_view().contrast))
+        # The opacity holds only for pixels that stay in their places, and paint layers cannot be split.
+        if not opacities or stage.moves_paint or self._is_as_seen:
+            return (yield from self._run(stage, view, outlets, painted))
+        under = yield from self._run(stage, view, outlets, behind)
+        over = yield from self._run(stage, view, outlets, lines)
+        opacity = np.max(opacities, axis=0)
+        return {outlet: joined(under[outlet], over[outlet], opacity) for outlet in outlets}
 
     def finish(
         self, view: str, outlets: Sequence[Outlet], frame: int, *, brushed: bool = True
@@ -202,5 +250,5 @@ class Finisher:
             height, width = self._frame[first].picture.shape[:2]
             with staged(self._scene, frame, view, (width, height)) as stage:
                 stage.set_up(self.look, view, self.renders.passes, brushed=brushed)
-                finished |= yield from self._run(stage, view, changed)
+                finished |= yield from self._run_with_wires(stage, view, changed)
         return finished

@@ -23,6 +23,10 @@ PICTURES = frozenset({"Image", "MovieClip", "StringToImage"})
 TRANSFORMS = frozenset({"Scale", "Transform", "Translate", "Rotate", "Crop", "Stabilize"})
 #: Those that spread a pixel's light over others.
 BLURS = frozenset({"Blur", "BokehBlur", "DBlur", "Defocus", "VecBlur", "SunBeams", "Convolve"})
+#: Those after which a pixel of the paint is no longer where it was.
+MOVERS = TRANSFORMS | BLURS | {
+    "Flip", "Lensdist", "MovieDistortion", "Displace", "MapUV", "CornerPin", "PlaneTrackDeform", "Pixelate", "Kuwahara",
+}  # fmt: skip
 #: A tree of these alone only lays pictures over each other, and has no use for light above white.
 _LAYOUT = PICTURES | TRANSFORMS | {"AlphaOver", "Alpha", "SetAlpha", "Mask", "BoxMask", "EllipseMask", "RGB", "Value"}
 _FLOAT_FORMATS = ("OPEN_EXR", "OPEN_EXR_MULTILAYER", "HDR")

@@ -22,9 +22,9 @@ from ..staging.scratch import render_to, spare_scene
 from . import finished_nodes
 from .brushed_nodes import brush, hides_marks
 from .finished_nodes import Outlet
-from .look import Look
+from .look import MOVERS, Look
 from .pass_renders import PassRenders
-from .tracing import NodePath, PaintInput, RenderPass
+from .tracing import NodePath, PaintInput, RenderPass, kind_of
 
 #: How the names of the stage's images begin.
 _IMAGES = f"{results.RESULT} Look"
@@ -65,6 +65,10 @@ class Stage:
         self.relighting: tuple[PaintInput, NodeSocket, NodeSocket] | None = None
         #: The outputs that give a pass of distances.
         self._distances: list[tuple[RenderPass, NodeTree, NodeSocket]] = []
+        #: By their places in that list, the images that stand in for them.
+        self._distance_images: dict[int, Image] = {}
+        #: Whether any node moves or blurs the paint.
+        self.moves_paint = False
         #: The image of the marks, if any node takes them.
         self._marks: Image | None = None
         #: By the names of the group nodes that lead to each.
@@ -157,6 +161,7 @@ class Stage:
     def _brush(self, look: Look) -> None:
         for path, inputs in look.tracer.operations.items():
             tree, node = self._find(path)
+            self.moves_paint |= kind_of(node) in MOVERS
             if hides_marks(node, inputs):
                 self._marks = self._marks or self._new_image(data=True)
                 brush(tree, node, inputs, self._image_node(tree, self._marks).outputs["Image"])
@@ -191,16 +196,23 @@ class Stage:
         """Whether `give_marks` must be called."""
         return self._marks is not None
 
+    @property
+    def distances(self) -> set[RenderPass]:
+        """The Mist and Depth passes that the nodes read."""
+        return {wanted for wanted, _, _ in self._distances}
+
     def change_distances(self, change: Callable[[RenderPass, Array], Array]) -> None:
         """Have the nodes take what a function makes of each Mist or Depth pass."""
-        for wanted, tree, output in self._distances:
+        for number, (wanted, tree, output) in enumerate(self._distances):
             channels, _ = read_channels(Path(self._pass_images[wanted.scene, wanted.layer].filepath))
             plane = channels.get(f"{wanted.name.lower()}.z")
-            if plane is not None:
-                changed = change(wanted, np.ascontiguousarray(plane))
-                image = self._new_image(data=True)
-                _set_pixels(image, np.dstack([changed] * 3 + [np.ones_like(changed)]))
-                _relink(tree, output, self._image_node(tree, image).outputs["Image"])
+            if plane is None:
+                continue
+            if number not in self._distance_images:
+                self._distance_images[number] = self._new_image(data=True)
+                _relink(tree, output, self._image_node(tree, self._distance_images[number]).outputs["Image"])
+            changed = change(wanted, np.ascontiguousarray(plane))
+            _set_pixels(self._distance_images[number], np.dstack([changed] * 3 + [np.ones_like(changed)]))
 
     def give_marks(self, marks: Array) -> None:
         """Hand the nodes the RGBA factors by which they brush haze and glow."""

@@ -21,6 +21,7 @@ from ...core.guides.light import shot_light
 from ...core.guides.shot import FOR_LEVELS, REFERENCE_PIXELS
 from ...core.guides.veils import flattened
 from ...core.guides.wrapping import mend_join
+from ...core.media.techniques import CrossedPencils, Drawing
 from ...core.pipeline import frame_task, reference_count
 from ...core.plan.method import Task
 from ...core.plan.parts import AnyStyle, Part
@@ -292,9 +293,20 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         return Subject(
             render=guides.render if has_scene_colors and not is_blurred else None,
             radiance=None if is_blurred else guides.radiance,
+            emitted=guides.emitted,
             coverage=None if shows_world else _coverage(guides),
-            has_scene_colors=has_scene_colors,
+            before_render=guides.alpha if self.settings.background == "render" else None,
+            has_scene_colors=has_scene_colors and not self._is_on_bare_paper(),
+            thin=guides.thin,
+            rays=guides.rays,
         )
+
+    def _is_on_bare_paper(self) -> bool:
+        """Whether the medium for the scene's colours leaves whatever is light as paper."""
+        from ...core.scene.assignments import medium_of  # with SciPy
+
+        assert isinstance(self.style, Style)
+        return isinstance(medium_of(self.style, self.settings).technique, Drawing | CrossedPencils)
 
     def is_empty(self, inputs: RenderedGuides) -> bool:
         guides = inputs.guides

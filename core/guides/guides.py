@@ -166,6 +166,8 @@ class Guides:
     padding: Padding | None = None
     #: Set by the add-on, which knows the meshes: the hair and wires that are thinner than a pixel.
     thin: ThinLayer | None = None
+    #: Set by the add-on: a grid over the frame, of the share of the `radiance` that surfaces emit themselves.
+    emitted: Array | None = None
 
     def __post_init__(self) -> None:
         if self.render is not None:

@@ -23,10 +23,16 @@ def marks_in(picture: Array, render: Array | None) -> Array:
     """
     paint = cv2.cvtColor(picture, cv2.COLOR_RGBA2RGB)
     hand = paint if render is None else paint - render[..., :3]
-    marks = hand - blur(hand, max(len(picture) * (_MARK if render is None else _STROKE), 1))
+    sigma = max(len(picture) * (_MARK if render is None else _STROKE), 1)
+    around = blur(hand, sigma)
+    marks = hand - around
     tone = luma(marks)
     energy = blur(tone * tone, max(len(picture) * _EDGE, 0.5))
-    if render is not None:
+    if render is None:
+        # Beside an edge, the blur has the other side in it. That would be a halo.
+        slope = cv2.morphologyEx(luma(around), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+        energy += (slope * np.float32(sigma)) ** 2
+    else:
         # Along its edges, paint and render never quite agree.
         energy += cv2.morphologyEx(luma(render), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) ** 2
     weight = picture[..., 3] / (1 + energy / np.float32(_STRONGEST**2))

@@ -126,8 +126,10 @@ def to_scene_light(
         # Paint in the scene's colours already shows that light, but for its marks. To any other, it is new.
         without_light = paint - view.show(unlit)
         least = np.minimum(without_light, 0) - np.float32(_DARKEST_MARK) if has_scene_colors else without_light
+        # A lamp shows as the view has it, but no darker than the paper of a drawing.
+        on_lamps = np.float32(0) if has_scene_colors else np.maximum(residual, 0)
         residual = np.maximum(residual, least)
-        residual *= 1 - _share_above(radiance, view.white)
+        residual += (on_lamps - residual) * _share_above(radiance, view.white)
     if (np.abs(residual) * _thrice(alpha)).max() < _NEGLIGIBLE:
         return SceneLight(_premultiplied(light, alpha), None)
     lacking = _from_curve(_curve(light / view.unit) - residual) * view.unit

@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ....core.common.color import Array
+from ....core.look.lamps import emitted_share
 from ....core.raster.agreement import Reference
 from ...host import compat
 from ...host.jobs import Job, changed
@@ -59,6 +60,19 @@ class Layers(NamedTuple):
         """Return the part of the picture that comes straight from a glowing surface or from the world."""
         return self.rgb("emit") + self.rgb("environment") if self.is_opaque else self.rgb("emit")
 
+    def emitted_share(self) -> Array | None:
+        """Return `Guides.emitted`, or None if nothing emits or the engine has no Emission pass."""
+        stored = compat.stored_pass_name(COLOR_PASSES["emit"]).lower()
+        if f"{stored}.r" not in self.channels:
+            return None
+        emission = self._brightness(stored)
+        return emitted_share(emission, self._brightness("combined")) if emission.any() else None
+
+    def _brightness(self, stored: str) -> Array:
+        red, green, blue = (self.channels[f"{stored}.{channel}"] for channel in "rgb")
+        total: Array = red + green + blue
+        return total if np.isfinite(total).all() else np.nan_to_num(total, posinf=0, neginf=0)
+
 
 def render_layers(scratch: Scratch, text: str, passes: Collection[str] = ()) -> Job[Layers]:
     """Render a scratch scene as it is set up, with some passes."""
@@ -96,7 +110,7 @@ def wants_surface_colors(scene: Scene, needs: Needs) -> bool:
 
 def render_first(scratch: Scratch, needs: Needs) -> Job[tuple[Layers, Reference | None]]:
     """Render a prepared scratch scene, and also return what the rasteriser can be checked against."""
-    passes = [*reference_passes(scratch), *(COLOR_PASSES if wants_surface_colors(scratch.scene, needs) else ())]
+    passes = [*reference_passes(scratch), *(COLOR_PASSES if wants_surface_colors(scratch.scene, needs) else ["emit"])]
     with hurrying(scratch, needs.color_samples, needs.color_pixels or _light_pixels(scratch.scene)):
         layers = yield from render_layers(scratch, "Rendering the colors", passes)
     return layers, color_reference(scratch, layers.channels)

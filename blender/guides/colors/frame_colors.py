@@ -143,4 +143,5 @@ def add_colors(
     from_working(picture)
     guides.render = enlarge(baked_view(scratch.scene).apply(picture), guides)
     guides.radiance = radiance_of(picture, guides.shape)
+    guides.emitted = first.emitted_share()
     return is_traced

@@ -6,7 +6,7 @@ import OpenEXR
 import pytest
 
 from looks import Nodes
-from scenes import add_ball, add_glow, add_plane, painted, rendered, snapshot
+from scenes import add_ball, add_glow, add_material, add_plane, painted, rendered, snapshot
 from styleblit import read_image
 from styleblit.blender.host import compat, results
 from styleblit.blender.output import switch
@@ -14,6 +14,7 @@ from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.window import background_jobs
 from styleblit.core.common.color import luma, to_linear
 from videos import decoded
+from wires import add_wire, by_nodes
 
 LEVEL = 1 / 255
 LAMP_LIGHT = 54
@@ -81,6 +82,62 @@ def test_a_lamp_glows(night, tmp_path, color):
     share = (mean(glowing, HALO) - mean(unlit, HALO)) / (1 - mean(unlit, HALO))
     assert share.mean() > 0.5 * ((mean(truth, HALO) - mean(plain, HALO)) / (1 - mean(plain, HALO))).mean()
     assert color == "PAINTING" or np.abs(mean(glowing, HALO) - mean(truth, HALO)).max() < 12 * LEVEL
+
+
+@pytest.mark.parametrize(
+    ("color", "preset", "view", "blurs"),
+    [("PAINTING", "oil", "AgX", False), ("PAINTING", "oil", "Standard", True), ("SCENE", "graphite", "AgX", False)],
+)
+def test_a_sunlit_surface_keeps_its_paint_and_a_dim_lamp_shines(night, tmp_path, color, preset, view, blurs):
+    night.styleblit.preset = preset
+    night.styleblit.color = color
+    night.view_settings.view_transform = view
+    night.camera.data.dof.use_dof = blurs
+    for name in ("Plane.001", "Sphere"):
+        bpy.data.objects.remove(bpy.data.objects[name])
+    add_material(add_plane(2, (2, 0, 0)), color=(0.05, 0.1, 0.9))
+    add_glow(add_ball((-2, 0, 0), 0.6), (3.9,) * 3)
+    bpy.ops.object.light_add(type="SUN", rotation=(0.7, 0, 0))
+    bpy.context.object.data.energy = 10
+    paint = painted()
+    nodes = Nodes(night)
+    nodes.output(nodes.bloom(nodes.render()))
+    glowing = painted()
+    assert np.abs(glowing - paint)[NEAR].max() < 5 * LEVEL
+    assert mean(glowing, LAMP).min() > 0.85
+
+    night.render.use_compositing = False
+    night.styleblit.file_format = "EXR"
+    bpy.ops.styleblit.stylize_animation()
+    light = linear_pixels(tmp_path / "frames" / "0001.exr")
+    np.testing.assert_allclose(light[NEAR][..., :3], to_linear(paint[NEAR][..., :3]), atol=0.002)
+    np.testing.assert_allclose(mean(light, LAMP), 3.9, rtol=0.1)
+
+
+@pytest.mark.parametrize(("color", "by_depth"), [("SCENE", False), ("PAINTING", False), ("PAINTING", True)])
+def test_a_wire_before_haze_is_an_even_line_with_no_halo(night, color, by_depth):
+    night.styleblit.color = color
+    night.view_settings.view_transform = "Standard"
+    for name in ("Plane", "Plane.001", "Sphere"):
+        bpy.data.objects.remove(bpy.data.objects[name])
+    add_glow(add_plane(20, (0, 0, -10)), (0.5, 0.6, 0.8))
+    add_wire(by_nodes, [(-5, -0.5, 0), (5, 0.5, 0)], 0.03)
+    nodes = Nodes(night)
+    grey = 0.25, 0.25, 0.25, 1
+    if by_depth:
+        night.view_layers[0].use_pass_z = True
+        is_far = nodes.tree.nodes.new("ShaderNodeMath")
+        is_far.operation = "GREATER_THAN"
+        nodes.feed(is_far.inputs[0], nodes.render("Depth"))
+        nodes.feed(is_far.inputs[1], night.camera.location.z + 5)
+        nodes.output(nodes.mix(is_far.outputs[0], nodes.render(), grey))
+    else:
+        nodes.output(nodes.haze(nodes.render(), grey))
+    hazy = luma(painted())
+    darker = np.median(hazy) - hazy[22:38, 8:72]
+    ink = (darker * (darker > 0.04)).sum(axis=0)
+    assert ink.mean() > 0.1 and ink.std() < 0.25 * ink.mean()
+    assert darker.min() > (np.median(hazy) - hazy[:16]).min() - 5 * LEVEL
 
 
 def test_white_paper_does_not_glow(night):
