@@ -12,7 +12,6 @@ from ....core.guides.guides import Guides
 from ....core.guides.ids import run_starts
 from ....core.guides.radiance import radiance_of, unpremultiply
 from ....core.guides.relighting import SmallRender, anti_alias, relight, unexplained_glow
-from ....core.raster.shading_points import lift
 from ....core.raster.surface_colors import SurfaceColors
 from ...color.probes import from_working
 from ...color.view_transform import baked_view
@@ -48,8 +47,11 @@ def _is_clear(material: Material, scratch: Scratch, pixels: ImagePixels, *, is_v
         alpha = shader_of(material, context, scratch.engine, bump=False).alpha
     except UnsupportedError:
         return None
-    known = [field.item() > 0 for field in (clarity, lift(lambda share: 1 - share, alpha)) if not callable(field)]
-    return any(known) or (False if len(known) == 2 else None)
+    shows_others = not callable(clarity) and clarity.item() > 0
+    is_translucent = not callable(alpha) and alpha.item() < 1
+    if shows_others or is_translucent:
+        return True
+    return None if callable(clarity) or callable(alpha) else False
 
 
 def _clear_cells(

@@ -30,6 +30,7 @@ _BUSY_BLUR, _BUSY_WEIGHT = 7.5, 0.085
 _LEAST_COVERAGE = 0.02
 #: A thing counts as the lighter if that makes up this share of its contrast.
 _LIGHTER = 0.3
+#: So much of a thing's own colour stays where nothing is behind it, for whatever paint runs over that.
 _TRACE = np.float32(1e-3)
 _SQUARE = np.ones((3, 3), np.uint8)
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
@@ -107,11 +108,9 @@ def _straight_lab(premultiplied: Array) -> Array:
     return to_lab(rgb.clip(0, 1)[None])[0]
 
 
-def lift(render: Array) -> Lifting:
-    """Lift the thin things off sRGB-encoded RGBA with straight alpha."""
-    radius = radius_for(len(render))
-    images = _morphology(render, radius)
-    dark, light, contrast = (pool.empty(render.shape[:2], np.float32) for _ in range(3))
+def _surroundings(images: Morphology, radius: int) -> tuple[Surroundings, Array]:
+    """Return what lies around each pixel, and a grid of the clutter that thin things make there."""
+    dark, light = (pool.empty(images.render.shape[:2], np.float32) for _ in range(2))
     top_hats(dark, light, images)
     around = Surroundings(
         dark=coarse_blur(dark, _CLOSE_BY * radius),
@@ -120,31 +119,42 @@ def lift(render: Array) -> Lifting:
     )
     # In foliage, gravel or noise, nearly every pixel is both darker and lighter than some near it. Among letters most
     # are level, which the mean of the roots tells.
-    clutter = np.minimum(*(coarse_blur(np.sqrt(plane), _ALL_AROUND * radius) for plane in (dark, light))) ** 2
-    # All of a thin thing is drawn, but its root stays in the render too, or broad strokes would cut it off.
-    whole = Lifted(np.empty_like(images.render), contrast)
-    free = Lifted(np.empty_like(images.render), light)
-    lift_off(contrast, (whole, free), (images, _detached(images, radius)), around)
-    clutter += cv2.resize(_busyness(whole.behind, radius), clutter.shape[::-1])
-    peak = _extreme(contrast, cv2.MORPH_DILATE, radius // 2 + 1)
-    weigh_against_clutter(dark, _extreme(free.contrast, cv2.MORPH_DILATE, 2 * radius), peak, clutter)
-    pixels = np.flatnonzero(contrast * dark > _LEAST_COVERAGE * peak)
-    if not pixels.size:
-        return NOTHING_LIFTED
+    roots = (coarse_blur(np.sqrt(plane), _ALL_AROUND * radius) for plane in (dark, light))
+    return around, np.minimum(*roots) ** 2
 
-    strength, peaks = dark.take(pixels), peak.take(pixels)
-    share = contrast.take(pixels) / peaks
-    own, back, rooted = (
-        image.reshape(-1, 4).take(pixels, axis=0).astype(np.float32)
-        for image in (images.render, whole.behind, free.behind)
+
+def _lifting(pixels: Array, render: Array, whole: Lifted, free: Lifted, peak: Array, strength: Array) -> Lifting:
+    """Return the things at some flat indices, given planes of their `peak` contrast and of how far they stand out."""
+    peak = peak.take(pixels)
+    strength = strength.take(pixels)
+    share = whole.contrast.take(pixels) / peak
+    own, ground, rooted = (
+        image.reshape(-1, 4).take(pixels, axis=0).astype(np.float32) for image in (render, whole.behind, free.behind)
     )
-    middle = (back + (own - back) / share[:, None]).clip(0, 255)
-    colors = np.column_stack([_straight_lab(middle), middle[:, 3] / 255])
-    lifted = own + (rooted - own) * strength[:, None]
-    # Where nothing is left, the thing's own colour stays, for whatever paint runs over it.
-    behind = np.column_stack(
-        [_straight_lab(lifted + own * _TRACE), np.minimum((lifted[:, 3] + 1) / (own[:, 3] + 1), 1)]
+    middle = (ground + (own - ground) / share[:, None]).clip(0, 255)
+    is_lighter = (ground[:, 3] > 0) & (luma(middle - ground) > _LIGHTER * peak)
+    things = ThinThings(
+        pixels=pixels,
+        coverage=share * strength,
+        colors=np.column_stack([_straight_lab(middle), middle[:, 3] / 255]),
+        contrast=np.where(is_lighter, peak, -peak) / 255,
     )
-    is_lighter = (back[:, 3] > 0) & (luma(middle - back) > _LIGHTER * peaks)
-    contrasts = np.where(is_lighter, peaks, -peaks) / 255
-    return Lifting(ThinThings(pixels, share * strength, colors, contrasts), behind)
+    left = own + (rooted - own) * strength[:, None]
+    alpha_left = np.minimum((left[:, 3] + 1) / (own[:, 3] + 1), 1)
+    return Lifting(things, np.column_stack([_straight_lab(left + own * _TRACE), alpha_left]))
+
+
+def lift(render: Array) -> Lifting:
+    """Lift the thin things off sRGB-encoded RGBA with straight alpha."""
+    radius = radius_for(len(render))
+    images = _morphology(render, radius)
+    around, clutter = _surroundings(images, radius)
+    # The whole of a thin thing is drawn. Only its free part leaves the render, or broad strokes would cut off its root.
+    whole, free = (Lifted(np.empty_like(images.render), pool.empty(render.shape[:2], np.float32)) for _ in range(2))
+    lift_off(whole.contrast, (whole, free), (images, _detached(images, radius)), around)
+    clutter += cv2.resize(_busyness(whole.behind, radius), clutter.shape[::-1])
+    peak = _extreme(whole.contrast, cv2.MORPH_DILATE, radius // 2 + 1)
+    strength = pool.empty(peak.shape, np.float32)
+    weigh_against_clutter(strength, _extreme(free.contrast, cv2.MORPH_DILATE, 2 * radius), peak, clutter)
+    pixels = np.flatnonzero(whole.contrast * strength > _LEAST_COVERAGE * peak)
+    return _lifting(pixels, images.render, whole, free, peak, strength) if pixels.size else NOTHING_LIFTED
