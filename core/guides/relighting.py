@@ -89,7 +89,8 @@ def unexplained_glow(glow: Array, picture: Array, has_surface: Array) -> Array:
     """
     if not glow.any():
         return np.zeros(glow.shape[:2], bool)
-    emitted = luma(picture) * has_surface
+    emitted: Array = luma(picture) * has_surface
     reach = np.ones((_GLOW_REACH * -(-len(picture) // len(glow)),) * 2, np.uint8)
     brightest = cv2.resize(cv2.dilate(emitted, reach), glow.shape[1::-1], interpolation=cv2.INTER_NEAREST_EXACT)
-    return luma(glow) > _GLOW_EXCESS * brightest + _FAINTEST_GLOW
+    is_unexplained: Array = luma(glow) > _GLOW_EXCESS * brightest + _FAINTEST_GLOW
+    return is_unexplained
