@@ -1,8 +1,8 @@
 """The colours of things that fade in or out.
 
-A veil is traced, but a solid surface is put together, and so is what lies behind a thing that has gone. The two ways
-differ in their noise and in their finest shadows. So near each end of a fade, the veil is put together as well, and
-that gives way to the traced render by degrees.
+A solid surface is relit, and so is what lies behind a thing that has gone. A traced render differs from that in its
+noise and its finest shadows, so a fade that was traced would pop at its ends. It is relit too, and a traced render
+corrects its light, the more so the farther it is from either end.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.common.color import Array
-from ....core.common.filters import smoothstep
+from ....core.common.filters import masked_blur, smoothstep
 from ....core.guides.enlarging import enlarge_mask
 from ....core.guides.guides import Guides, Veil
 from ....core.guides.veils import SOLID
@@ -20,8 +20,10 @@ from ...veils.finding import only_fades
 from ...veils.layering import made_of
 from ..uv_maps import IdNames
 
-#: A veil is wholly traced once its share is so far from 0 and from 1.
+#: The traced render counts in full once a veil's share is so far from 0 and from 1.
 _TRACED_FROM = 0.25
+#: In pixels, the blur of what the traced render adds.
+_NOISE_BLUR = 1.2
 
 
 class Fade(NamedTuple):
@@ -76,5 +78,12 @@ def mix_in(solid: SurfaceColors, fades: Sequence[Fade]) -> None:
 
 
 def blend_traced(picture: Array, traced: Array, share: Array) -> None:
-    """Put a share of a traced render in the place of a picture's own colours. What is opaque in both stays so."""
-    picture += (traced - picture) * share[..., None]
+    """Move a picture's colours toward a traced render's by a share, but for that render's noise.
+
+    Each sample either hits a veil or passes it, which the denoiser takes for texture. The picture has the true one.
+    """
+    is_blended = share > 0
+    difference = masked_blur(traced - picture, is_blended, _NOISE_BLUR)
+    blended = picture[is_blended] + difference[is_blended] * share[is_blended][:, None]
+    blended[:, 3] = blended[:, 3].clip(max=1)
+    picture[is_blended] = blended.clip(0)

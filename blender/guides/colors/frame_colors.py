@@ -84,7 +84,7 @@ def _complete(scratch: Scratch, colors: SurfaceColors, showing: contextlib.Abstr
 def _put_together(
     scratch: Scratch, needs: Needs, first: Layers, colors: SurfaceColors, fades: list[Fade], guides: Guides
 ) -> Job[tuple[Array, Array]]:
-    """Return linear, premultiplied RGBA in the working space, and the pixels that are mostly traced."""
+    """Return linear, premultiplied RGBA in the working space, and the pixels that are wholly traced."""
     picture = colors.emission
     scene = scratch.scene
     yield from _complete(scratch, colors, showing_only(None, guides, scene) if fades else contextlib.nullcontext())
@@ -111,7 +111,7 @@ def _put_together(
     anti_alias(picture, ~is_sky & ~is_traced)
     if fades:
         blend_traced(picture, traced, share)
-    return picture, is_traced | (share > 0.5)
+    return picture, is_traced
 
 
 def add_colors(
