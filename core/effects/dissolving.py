@@ -34,6 +34,8 @@ _NOISE = 0.03
 _SOFT_EDGE = 2
 #: Between these opacities, the colours of a veil before nothing are smoothed, as few samples hit it.
 _SMOOTHED = 0.9, 0.5
+#: A veil that lets less than this through goes over to being a solid surface.
+_NEARLY_WHOLE = 0.1
 #: The render shows more on a catcher than its shadow if it hides this share of what the shadow leaves.
 _BEYOND_SHADOW = 0.3
 
@@ -76,11 +78,14 @@ def _renders(guides: Guides, *, shows_sky: bool) -> list[Array | None]:
     excess = blur((alpha - total) * inner, sigma) / (blur(inner, sigma) + np.float32(1e-3))
     excess *= smoothstep(_NOISE, 2 * _NOISE, np.abs(excess))
 
+    is_fringe = (least_within((~is_open).view(np.uint8), _SOFT_EDGE) == 0) & ~is_covered
     smoothed = masked_blur(render, alpha * is_open + np.float32(1e-9), sigma)
     noisiness = smoothstep(*_SMOOTHED, total + excess) * is_open
+    # Paint runs over a veil's edge, where a pixel that no sample has hit is black. A whole veil is left as a solid is.
+    is_missed = is_fringe & (alpha < 0.5)
+    noisiness[is_missed] = smoothstep(0, _NEARLY_WHOLE, least_within(1 - total, _SOFT_EDGE)[is_missed])
     render = cv2.blendLinear(smoothed, render, noisiness, 1 - noisiness)
 
-    is_fringe = (least_within((~is_open).view(np.uint8), _SOFT_EDGE) == 0) & ~is_covered
     unveiled = (excess / np.maximum(1 - total, 1e-3)).clip(0, 1) * shows_sky
     behind = np.select([is_open, is_fringe], [unveiled, unveiled * (alpha >= 0.5)], alpha)
     own = np.where(is_open, (1 + excess / np.maximum(total, 1e-3)).clip(0, 1), alpha)
