@@ -21,8 +21,8 @@ from ..passes import KEPT_PASS, PASSES_FILE, read_channels, use_multilayer_exr
 from ..references import color_reference, reference_passes
 
 #: The frame's pixels to each of the light's, and those of the largest frame with which it grows.
-_REDUCTION = 16
-_LARGEST = 3840 * 2160
+_REDUCTION = 8
+_LARGEST = 2560 * 1440
 #: The passes that tell what surfaces reflect and emit, by their switches and by the names that Blender shows.
 COLOR_PASSES = {
     "diffuse_color": "Diffuse Color",

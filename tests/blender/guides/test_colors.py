@@ -22,7 +22,7 @@ SQUARES = 9
 
 @pytest.fixture
 def yard(scene, monkeypatch):
-    """An empty view from above. Its light has a sixteenth of its pixels, as that of a large frame has."""
+    """An empty view from above. Its light has an eighth of its pixels, as that of a large frame has."""
     monkeypatch.setattr("styleblit.blender.guides.needs._SMALL_FRAME", WIDTH * HEIGHT)
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, HEIGHT
     scene.render.engine = "CYCLES"

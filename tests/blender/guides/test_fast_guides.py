@@ -112,7 +112,7 @@ def test_a_lit_and_tinted_frame_takes_one_small_render(scene, color):
     render.film_transparent = True  # a sky has a render of its own
     job = frame_spec_of(scene, Paintings()).gather_inputs(scene, spare=False, guide_scene=None)
     jobs.run(job, lambda step: sizes.append(output_size(bpy.data.scenes[step.scene])))
-    assert sizes == ([(320, 180)] if color == "SCENE" else [(422, 237)])
+    assert sizes == ([(448, 252)] if color == "SCENE" else [(422, 237)])
 
 
 def test_a_demand_for_fast_guides_that_they_cannot_meet_is_explained(scene):
