@@ -77,3 +77,9 @@ def floor(scene):
     scene.render.resolution_x, scene.render.resolution_y = 80, 60
     look_down(scene, ortho=8)
     return scene
+
+
+@pytest.fixture
+def small_light(monkeypatch):
+    """The light of a small frame is rendered smaller still, as that of a large one is."""
+    monkeypatch.setattr("styleblit.blender.guides.needs._SMALL_FRAME", 640 * 720)

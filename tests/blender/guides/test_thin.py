@@ -80,7 +80,7 @@ def test_wires_are_whole_before_the_sky_and_a_wall_and_leave_the_paint_beside_th
 
 @pytest.mark.parametrize("scale", [1, 2], ids=["traced", "relit"])
 @pytest.mark.parametrize("upright", [False, True])
-def test_a_wire_keeps_its_strength_and_colour_as_it_moves_between_the_samples(scene, upright, scale):
+def test_a_wire_keeps_its_strength_and_colour_as_it_moves_between_the_samples(scene, small_light, upright, scale):
     wires.look_at_pixels(scene, scale)
     add_sky(scene, (0.02, 0.02, 0.02))
     wire = add_wire(wires.bevelled, path((96, -9), (96 if upright else 110, 120)), 0.3 / scale, (0.8, 0.2, 0.05))

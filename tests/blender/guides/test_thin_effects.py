@@ -151,7 +151,7 @@ def test_a_still_wire_is_whole_before_a_moving_wall(view):
     assert darkness(painted().transpose(1, 0, 2)).min() > 0.3
 
 
-def test_traced_hair_has_the_colour_that_cycles_gives_it(scene):
+def test_traced_hair_has_the_colour_that_cycles_gives_it(scene, small_light):
     wires.look_at_pixels(scene, 2)
     use_scene_colors(scene)
     hair = wires.strand(SLANTED, 0.3)

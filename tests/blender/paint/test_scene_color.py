@@ -151,7 +151,7 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
 
 
 @pytest.mark.parametrize("lights", ["stars in the world", "lamps in a texture"])
-def test_small_lights_with_no_geometry_of_their_own_still_shine(scene, lights, tmp_path):
+def test_small_lights_with_no_geometry_of_their_own_still_shine(scene, small_light, lights, tmp_path):
     scene.render.resolution_x, scene.render.resolution_y = 480, 270
     look_down(scene)
     scene.render.engine, scene.render.film_transparent, scene.styleblit.color = "CYCLES", False, "SCENE"

@@ -54,7 +54,7 @@ def test_a_ghost_is_a_veil_whose_share_follows_its_glow(floor, way, source):
 
 
 @pytest.mark.parametrize("source", SOURCES)
-def test_the_colors_do_not_pop_at_the_ends_of_a_fade(floor, source):
+def test_the_colors_do_not_pop_at_the_ends_of_a_fade(floor, small_light, source):
     """The frame is so large that only the fading ball is traced."""
     floor.render.engine = "CYCLES"
     floor.render.resolution_x, floor.render.resolution_y = 320, 240
