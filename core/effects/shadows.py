@@ -14,6 +14,8 @@ from .brushing import Painter, brushed, marks_of
 
 #: A shadow that is fainter than the first is left out, and one beyond the second is whole.
 _FAINTEST, _CLEAR = 0.03, 0.12
+#: An alpha that an 8-bit file would round to nothing. The film stays wholly clear there.
+_INVISIBLE = 0.5 / 255
 #: The lightest that a shadow's paint is, since it must darken whatever it is laid on.
 _LIGHTEST = 0.2
 #: As shares of the sphere's diameter: how far a shadow's edge follows the paint's, and the blur of its tone.
@@ -90,5 +92,6 @@ def lay_on_shadows(frame: Array, guides: Guides, settings: Settings, paint_with:
         tone = np.maximum(blur(luma(paint), diameter * _TONE_BLUR + 1), np.float32(_LIGHTEST))
         paint *= (_LIGHTEST / tone)[..., None]
     reach = blur(catching.astype(np.float32), 1.5) > 0.05
-    paint[..., 3] = opacity * smoothstep(_FAINTEST, _CLEAR, opacity) * (catching | (reach & (guides.alpha > 0)))
+    opacity = opacity * smoothstep(_FAINTEST, _CLEAR, opacity)
+    paint[..., 3] = opacity * (opacity > _INVISIBLE) * (catching | (reach & (guides.alpha > 0)))
     lay_on(frame, paint)

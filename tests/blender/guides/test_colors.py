@@ -13,6 +13,7 @@ from styleblit.blender.guides.guide_source import frame_guides
 from styleblit.blender.guides.needs import Needs
 from styleblit.blender.host import compat, jobs
 from styleblit.blender.staging.stand_ins import Builder
+from styleblit.core.common.color import to_linear, to_srgb
 from styleblit.core.common.filters import blur
 
 WIDTH, HEIGHT = 200, 150
@@ -148,7 +149,9 @@ def test_detail_of_three_pixels_is_there_by_the_cheapest_way(yard, build, source
     ours, theirs = fine_detail(guides.render), fine_detail(truth)
     assert theirs.std() > 0.02
     assert np.corrcoef(ours, theirs)[0, 1] > 0.85 and 0.7 < ours.std() / theirs.std() < 1.3
-    assert np.abs(blur(guides.render - truth, 3)).mean() < 0.01
+    # Light is averaged linearly, or a pattern's sharpness would count as a change of its tone.
+    our_tones, their_tones = (to_srgb(blur(to_linear(each), 3)) for each in (guides.render, truth))
+    assert np.abs(our_tones - their_tones).mean() < 0.01
     assert steps & {"textures", "details"} == renders
 
 
