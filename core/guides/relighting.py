@@ -20,6 +20,8 @@ from .guides import Guides, Veil
 
 #: About what the gloss of a surface reflects, whatever its colour.
 _GLOSS = 0.03
+#: In cells, the blur over which a surface's own gloss is measured.
+_GLOSS_BLUR = 1.5
 #: A cell that emits this much counts for half, since a denoiser smears some of what it emits over the light.
 _GLARING = 0.5
 #: A glow is unexplained from so many times the brightest surface in a square of so many cells, and so much more.
@@ -63,7 +65,10 @@ def relight(picture: Array, reflectance: Array, small: SmallRender, guides: Guid
     size = small.combined.shape[1], len(small.combined)
     means = reduced(reflectance, size)
     # A base colour lacks the gloss on top of it, which is strong at a grazing angle.
-    gloss = np.clip(small.reflectance - means[..., :3], 0, small.glossy)
+    lacking = small.reflectance - means[..., :3]
+    # On a fine texture that is noisy, and its dips would dim the highlights. The mean around fills them.
+    lacking = np.maximum(lacking, cv2.GaussianBlur(lacking, (0, 0), _GLOSS_BLUR))
+    gloss = np.clip(lacking, 0, small.glossy)
     shares = small.reflectance - gloss + np.float32(_GLOSS) * means[..., 3:]
     # Only one of the two is denoised. To clip their difference here would leave the bright half of that noise.
     reflected = small.combined - small.emitted
