@@ -52,7 +52,10 @@ def seconds(work: Callable[[], object], rounds: int = 4) -> tuple[float, float]:
 def kuwahara() -> float:
     """Return the processor time of Blender's anisotropic Kuwahara node at size 8, on the village's render."""
     bpy.ops.wm.read_factory_settings()
+    bpy.context.scene.render.compositor_device = "CPU"
     tree = compat.ensure_compositor_tree(bpy.context.scene)
+    for layers in [node for node in tree.nodes if node.type == "R_LAYERS"]:
+        tree.nodes.remove(layers)  # or the scene would be rendered too
     image: Any = tree.nodes.new("CompositorNodeImage")
     node: Any = tree.nodes.new("CompositorNodeKuwahara")
     image.image, node.variation = bpy.data.images.load(str(SCENES / "village.png")), "ANISOTROPIC"
