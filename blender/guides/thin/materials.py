@@ -11,7 +11,7 @@ from ....core.thin.extraction import ThinMaterial
 from ...host import compat
 from ...host.scene_data import Engine
 from ...meshes.fields import Node
-from ...meshes.materials import blend_of, opacity_of
+from ...meshes.materials import DEFAULT_COLOR, blend_of, opacity_of
 from ...meshes.nodes import ShaderContext
 from ...meshes.pixels import ImagePixels
 from ...meshes.plain_scene import has_adaptive_subdivision
@@ -19,7 +19,7 @@ from ...meshes.shapes import UnsupportedError
 
 _OPAQUE = constant(1)
 _BLACK = constant((0, 0, 0))
-_DEFAULT_COLOR = constant((0.8, 0.8, 0.8))
+_DEFAULT_COLOR = constant(DEFAULT_COLOR)
 #: How much of red, green and blue the two pigments of hair absorb (d'Eon 2011).
 _EUMELANIN = np.array([[0.506], [0.841], [1.653]], np.float32)
 _PHEOMELANIN = np.array([[0.343], [0.733], [1.924]], np.float32)
