@@ -123,6 +123,7 @@ _ADDON_MODULES = (
     "operators.example",
     "operators.methods",
     "operators.detail",
+    "operators.pigments",
     "operators.doctor",
     "ui.views",
     "ui.panels",

@@ -1,4 +1,4 @@
-"""All that follows the strokes: edges, effects, lines and the background."""
+"""All that follows the strokes: edges, effects, lines, pigments and the background."""
 
 from dataclasses import dataclass
 
@@ -18,8 +18,10 @@ from .finish.pixel_art import in_blocks_again
 from .guides.guides import Guides
 from .plan.method import PlacedStrokes, Underpainting
 from .plan.parts import AnyStyle, Parts, Plan, block_size, color_source
-from .settings import Settings
+from .settings import COLOR_DIRECTION, SPECS, Settings
 from .styles.style import Style
+
+_UNDIRECTED = {name: SPECS[name].default for name in COLOR_DIRECTION}
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Finishing:
         guides = self.guides
         left = np.ones(guides.shape, np.float32)
         plain = self.settings.replace(background="transparent", outline=0, roughness=0, focus=0, unfinished=0)
+        plain = plain.replace(**_UNDIRECTED)  # they are recoloured with the frame
         is_rendered = self.settings.background == "render"
         if guides.shadow is not None and not (is_rendered or (self.with_sky and shows_world(guides))):
             bare = 1 - frame[..., 3]
@@ -84,6 +87,16 @@ class Finishing:
                     under.take_from(frame, opacity)
         return left
 
+    def _has_color_direction(self) -> bool:
+        return any(getattr(self.settings, name) for name in COLOR_DIRECTION)
+
+    def _recolor(self, *pictures: Array) -> None:
+        """Give some of the frame's pictures their temperatures and mix them from its pigments, in place."""
+        if self._has_color_direction():
+            from .pigments.recoloring import recolor  # with SciPy
+
+            recolor(pictures, self.style, self.guides, self.plan, self.settings)
+
     def __call__(self, frame: Array, placed: list[PlacedStrokes]) -> None:
         """Finish a frame in place."""
         guides, own = self.guides, self.settings
@@ -94,6 +107,7 @@ class Finishing:
                 strokes.write_under(under)
         # Lines have an overlay of their own only where something comes between them and the paint.
         is_plain = not self._has_effects() and guides.lines is None and under is None
+        is_plain &= not (own.outline and self._has_color_direction())
         overlay = frame if is_plain else np.zeros_like(frame)
         opaque = has_background(self.style, own, self.backdrop)
         thin = ThinLines.lifted_from(frame, guides, self.style, own, self.parts)
@@ -104,12 +118,14 @@ class Finishing:
         if thin is not None:
             thin.draw(frame, sum(each.brushed_lines for each in placed if each.brushed_lines is not None))
         if is_plain:
+            self._recolor(frame)
             self._lay_on_ground(frame)
             return
         if guides.lines is not None:
             ink = overlay
             overlay = guides.lines.copy()
             lay_on(overlay, ink)
+        self._recolor(frame, overlay, *([] if under is None else [under.base]))
         alphas = frame[..., 3].copy(), overlay[..., 3].copy()
         self._lay_on_ground(frame)
         lay_on(overlay, frame)

@@ -3,7 +3,8 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -19,13 +20,39 @@ AUTO_DIAMETER = 0.5
 FOCUS_ON_OBJECT = 0.7
 #: In linear light, Outline over (Base + Detail) over Paper is the picture.
 PAINT_LAYERS = "Base", "Detail", "Outline", "Paper", "Stroke ID"
+MOST_PIGMENTS = 16
+#: The settings that direct one picture's colours. No saved style holds them, so they outlast a change of style.
+COLOR_DIRECTION = "pigments", "light_temperature", "shadow_temperature"
+
+#: Blender's colour picker adds an alpha of FF.
+_HEX_COLOR = re.compile(r"(?:#|0x)?(?:([0-9a-f]{6})(?:ff)?|([0-9a-f]{3}))", re.IGNORECASE)
+_LIST_ITEM = re.compile(r"""#?[^\s,;#'"()\[\]]+|#""")
+
+
+def parse_color(text: str) -> Color:
+    """Read `#rrggbb` or `#rgb`, with or without the `#`."""
+    found = _HEX_COLOR.fullmatch(text.strip())
+    if found is None:
+        raise StyleBlitError(f"{text!r} is not a color like #f4efe6")
+    digits = found[1] or "".join(2 * digit for digit in found[2])
+    red, green, blue = bytes.fromhex(digits)
+    return red / 255, green / 255, blue / 255
+
+
+def parse_colors(text: str) -> tuple[Color, ...]:
+    """Read hex colours that are parted by commas, semicolons or spaces. "none" is no colours."""
+    items = [] if text.strip().lower() == "none" else _LIST_ITEM.findall(text)
+    # Each number of "200,100,150" would pass for a short hex colour.
+    if len(items) >= 3 and all(item.isdecimal() and len(item) <= 3 for item in items):
+        raise StyleBlitError(f"{text!r} looks like red, green and blue numbers: give each color in hex, like #f4efe6")
+    return tuple(parse_color(item) for item in items)
 
 
 @dataclass(frozen=True)
 class Spec:
     """What a setting is called, means and may hold."""
 
-    kind: str  # bool, int, float, angle, color or choice
+    kind: str  # bool, int, float, angle, color, colors or choice
     default: Any
     label: str
     description: str
@@ -53,7 +80,20 @@ class Spec:
             if not hasattr(value, "__len__") or len(value) != 3:
                 raise StyleBlitError(f"{name} must be three numbers from 0 to 1, not {value!r}")
             return tuple(self._number(name, channel) for channel in value)
+        if self.kind == "colors":
+            return self._colors(name, value)
         return self._number(name, value)
+
+    def _colors(self, name: str, value: Any) -> tuple[Color, ...]:
+        if isinstance(value, bytes | Mapping | set) or not isinstance(value, Iterable):
+            raise StyleBlitError(f"{name} must be a list of colors, not {value!r}")
+        items = parse_colors(value) if isinstance(value, str) else tuple(value)
+        if len(items) > MOST_PIGMENTS:
+            raise StyleBlitError(f"{name} may have at most {MOST_PIGMENTS} colors, not {len(items)}")
+        one = dataclasses.replace(self, kind="color")
+        return tuple(
+            parse_color(item) if isinstance(item, str) else one.checked(f"Each of the {name}", item) for item in items
+        )
 
     def _number(self, name: str, value: Any) -> float:
         whole = self.kind == "int"
@@ -240,6 +280,15 @@ class Settings(Checked):
         "bool", False, "Traveling Grain",
         "The grain of the paper or canvas moves with the picture, instead of staying on the screen",
     )  # fmt: skip
+    pigments: tuple[Color, ...] = setting(
+        "colors", (), "Pigments", "The only paints on the palette: every color of the picture is mixed from them"
+    )
+    light_temperature: float = setting(
+        "float", 0.0, "Warm Lights", "Make the picture's lights warmer, or below 0 cooler", -1, 1
+    )
+    shadow_temperature: float = setting(
+        "float", 0.0, "Warm Shadows", "Make the picture's shadows warmer, or below 0 cooler", -1, 1
+    )
 
     def __new__(cls, **given: Any) -> Self:
         self = super().__new__(cls)

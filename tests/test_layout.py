@@ -35,7 +35,7 @@ FLOORS = {
     ],
     "core": [
         "errors", "media", "settings", "common", "io", "guides styles", "look raster plan film",
-        "sphere scene guided finish thin", "effects portrait neural", "finishing subject", "pipeline",
+        "sphere scene guided finish thin", "effects portrait neural pigments", "finishing subject", "pipeline",
         "head_start doctor",
     ],
     "blender": [

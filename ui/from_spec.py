@@ -2,12 +2,26 @@
 
 from typing import Any
 
+import bpy
 from bpy import props
 
 from ..blender.host.stored import Spec, to_value
 
 FIXED: set[str] = set()  # no keyframes
 OVERRIDABLE: set[Any] = {"LIBRARY_OVERRIDABLE"}
+
+
+class Swatch(bpy.types.PropertyGroup):
+    """One colour of a setting that is a list of them."""
+
+
+Swatch.__annotations__ = {
+    # A key goes by the swatch's place in the list, which changes as others are removed.
+    "color": props.FloatVectorProperty(
+        name="Pigment", description="The paint as it comes from the tube", subtype="COLOR_GAMMA",
+        min=0, max=1, default=(1, 1, 1), options=FIXED,
+    ),
+}  # fmt: skip
 
 
 def overridable(*groups: type) -> tuple[type, ...]:
@@ -21,6 +35,8 @@ def overridable(*groups: type) -> tuple[type, ...]:
 
 def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: Any) -> object:
     """Make the property. `soft` is where its slider stops, if more can be typed."""
+    if spec.kind == "colors":
+        return props.CollectionProperty(name=spec.label, description=spec.description, type=Swatch)
     options = {"name": spec.label, "description": spec.description, "default": to_value(spec, spec.default)} | more
     if spec.kind == "bool":
         return props.BoolProperty(**options | {"default": spec.default})
@@ -37,4 +53,4 @@ def spec_property(spec: Spec, soft: tuple[float, float] | None = None, **more: A
         return props.IntProperty(**options)
     if spec.kind == "angle":
         return props.FloatProperty(subtype="ANGLE", step=100, **options)
-    return props.FloatProperty(subtype="FACTOR" if limits == (0, 1) else "NONE", step=3, **options)
+    return props.FloatProperty(subtype="FACTOR" if limits in ((0, 1), (-1, 1)) else "NONE", step=3, **options)

@@ -10,6 +10,7 @@ from ..blender.host.stored import paints_over
 from ..blender.host.typed import image_space, present
 from ..blender.styles.circle_overlay import is_sphere
 from ..blender.window.image_editors import is_for_results
+from .direct import draw_direct
 from .main_panel import draw_main
 from .painting import draw_circle, draw_library
 from .sections import draw_advanced, draw_animation, draw_finish, draw_look, draw_methods
@@ -38,7 +39,7 @@ def _scene_panels(name: str, sections: dict[str, Draw], where: Poll | None, **pl
     child = {"bl_parent_id": f"STYLEBLIT_PT_{name}", "bl_options": {"DEFAULT_CLOSED"}, **place}
     panels = [_panel(name, "StyleBlit", draw_main, where, **place)]
     for label, draw in sections.items():
-        poll = _has_guides if draw in (draw_look, draw_selected, draw_library, draw_finish) else None
+        poll = _has_guides if draw in (draw_look, draw_direct, draw_selected, draw_library, draw_finish) else None
         panels.append(_panel(f"{name}_{label.split()[0].lower()}", label, draw, poll, **child))
     return panels
 
@@ -46,7 +47,7 @@ def _scene_panels(name: str, sections: dict[str, Draw], where: Poll | None, **pl
 _PROPERTIES = {"bl_space_type": "PROPERTIES", "bl_region_type": "WINDOW"}
 _SIDEBAR = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": "StyleBlit"}
 _IMAGE_EDITOR = _SIDEBAR | {"bl_space_type": "IMAGE_EDITOR"}
-_LOOK: dict[str, Draw] = {"Look": draw_look, "Background and Edges": draw_finish}
+_LOOK: dict[str, Draw] = {"Look": draw_look, "Direct": draw_direct, "Background and Edges": draw_finish}
 _REST: dict[str, Draw] = {
     "Animation": draw_animation,
     "Library": draw_library,

@@ -19,7 +19,7 @@ from ..blender.styles import thumbnails
 from ..blender.styles.methods import METHODS
 from ..blender.window import background_jobs, resume_offer
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
-from .from_spec import FIXED, OVERRIDABLE, overridable, spec_property
+from .from_spec import FIXED, OVERRIDABLE, Swatch, overridable, spec_property
 
 #: Where a slider stops, for settings that allow more by typing.
 _SOFT_LIMITS = {
@@ -294,7 +294,7 @@ PartSettings.__annotations__ = {
     "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 
-CLASSES = overridable(PaintedView, ExtraGuide, SceneSettings, PartSettings)
+CLASSES = overridable(Swatch, PaintedView, ExtraGuide, SceneSettings, PartSettings)
 _OWNERS = (
     (bpy.types.Scene, SceneSettings),
     (bpy.types.Material, PartSettings),

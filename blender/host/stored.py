@@ -1,7 +1,7 @@
 """The settings as a .blend stores them, and what they mean to the engine."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import bpy
@@ -10,7 +10,7 @@ from bpy.types import Scene
 from ...core.errors import StyleBlitError
 from ...core.neural.settings import NEURAL_SPECS
 from ...core.portrait.settings import PORTRAIT_SPECS
-from ...core.settings import BLEND_COLOR, FOCUS_ON_OBJECT, PAINT_LAYERS, SPECS, Settings, Spec
+from ...core.settings import BLEND_COLOR, FOCUS_ON_OBJECT, MOST_PIGMENTS, PAINT_LAYERS, SPECS, Color, Settings, Spec
 from ...core.styles.style_file import StyleMetadata
 from ...presets import recipes
 from .typed import NeuralGroup, PortraitGroup, SceneGroup
@@ -18,6 +18,7 @@ from .typed import NeuralGroup, PortraitGroup, SceneGroup
 __all__ = [
     "BLEND_COLOR",
     "FOCUS_ON_OBJECT",
+    "MOST_PIGMENTS",
     "NEURAL_SPECS",
     "PAINT_LAYERS",
     "PORTRAIT_SPECS",
@@ -109,13 +110,19 @@ def to_property(name: str, value: Any) -> Any:
     return to_value(SPECS[name], value)
 
 
+def _rounded(color: Iterable[float]) -> tuple[float, ...]:
+    return tuple(round(channel, FLOAT_PROPERTY_DIGITS) for channel in color)
+
+
 def from_property(name: str, value: Any, specs: Mapping[str, Spec] = SPECS) -> Any:
     """Convert a property's value for the engine."""
     spec = specs[name]
     if spec.kind == "choice":
         return value.lower()
     if spec.kind == "color":
-        return tuple(round(channel, FLOAT_PROPERTY_DIGITS) for channel in value)
+        return _rounded(value)
+    if spec.kind == "colors":
+        return tuple(_rounded(swatch.color) for swatch in value)
     if spec.default is None and not value:
         return None
     value = math.degrees(value) if spec.kind == "angle" else value
@@ -161,10 +168,25 @@ def extra_names(properties: SceneGroup) -> tuple[str, ...]:
     return tuple(dict.fromkeys(guide.name for guide in properties.extra_guides if guide.name))
 
 
+def set_pigments(properties: SceneGroup, colors: Sequence[Color]) -> None:
+    """Give a scene these swatches and no others."""
+    swatches = properties.pigments
+    while len(swatches) > len(colors):
+        swatches.remove(len(swatches) - 1)
+    while len(swatches) < len(colors):
+        swatches.add()
+    for swatch, color in zip(swatches, colors, strict=True):
+        swatch.color[:] = color
+
+
 def adopt_settings(properties: SceneGroup, settings: dict[str, Any]) -> None:
     """Set some of the scene's settings."""
     for name, value in settings.items():
-        if value != from_property(name, getattr(properties, name)):
+        if value == from_property(name, getattr(properties, name)):
+            continue
+        if name == "pigments":
+            set_pigments(properties, value)
+        else:
             setattr(properties, name, to_property(name, value))
 
 

@@ -63,6 +63,13 @@ class ExtraGuideGroup(PropertyGroup):
     weight: float
 
 
+class SwatchGroup(PropertyGroup):
+    """One of `scene.styleblit.pigments`."""
+
+    id_data: Scene
+    color: bpy.types.bpy_prop_array[float]
+
+
 class FootageGroup(PropertyGroup):
     """`scene.styleblit.footage`"""
 
@@ -169,6 +176,9 @@ class SceneGroup(_Shared):
     unfinished: float
     repaint: Literal["ALL", "MOVED"]
     traveling_grain: bool
+    pigments: bpy.types.bpy_prop_collection_idprop[SwatchGroup]
+    light_temperature: float
+    shadow_temperature: float
 
     # The add-on's own
     focus_object: Object | None

@@ -12,7 +12,7 @@ from bpy.types import Image, Scene
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.io.images import encode_image, read_image, write_image
-from ...core.settings import SPECS
+from ...core.settings import COLOR_DIRECTION, SPECS
 from ...core.styles import canvas, library
 from ...core.styles.style import Style
 from ...core.styles.style import import_style as import_style
@@ -36,7 +36,7 @@ from .paintings import Paintings
 from .watch import CONFLICTS
 
 #: What belongs to a shot, and so not to a saved style.
-_OF_THE_SHOT = ("seed", "diameter", "light_level", "loop", "color", "focus")
+_OF_THE_SHOT = ("seed", "diameter", "light_level", "loop", "color", "focus", *COLOR_DIRECTION)
 _OF_THE_STYLE = {name: SPECS[name].default for name in (*SCENE_SETTINGS, *FILM_SETTINGS) if name not in _OF_THE_SHOT}
 
 

@@ -6,6 +6,8 @@ import bpy
 from bpy.types import ID, Scene, bpy_struct
 
 from ..host.scene_data import layer_collections
+from ..host.stored import adopt_settings, from_property
+from ..host.typed import SceneGroup
 from ..look.description import description_of
 from ..timeline.simulations import unbaked_simulations
 
@@ -36,7 +38,14 @@ def set_values(struct: bpy_struct, values: dict[str, Any]) -> None:
 
 def sent_settings(scene: Scene) -> dict[str, Any]:
     """Return the values of `scene.styleblit` that go to the worker with each request."""
-    return {name: value for name, value in values_of(scene.styleblit).items() if name not in _NOT_SENT}
+    values = {name: value for name, value in values_of(scene.styleblit).items() if name not in _NOT_SENT}
+    return values | {"pigments": from_property("pigments", scene.styleblit.pigments)}
+
+
+def receive_settings(properties: SceneGroup, sent: dict[str, Any]) -> None:
+    """Give the worker's copy of a scene what `sent_settings` has returned."""
+    set_values(properties, sent)
+    adopt_settings(properties, {"pigments": sent["pigments"]})
 
 
 def _names(blocks: list[ID | None]) -> list[str | None]:

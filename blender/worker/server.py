@@ -26,7 +26,7 @@ from . import protocol
 from .context import WorkerContext
 from .fingerprint import find_mismatch, fingerprint_of
 from .protocol import Devices, RequestMessage, Response, SceneMismatchError, StatusUpdate
-from .scene_state import set_values
+from .scene_state import receive_settings, set_values
 from .working_copy import open_copy
 
 #: Added to the process's niceness, so that the window gets the processor first.
@@ -122,7 +122,7 @@ class Worker:
             yield from timeline.go_to(scene, message.frame)
         elif scene.frame_current != message.frame:
             scene.frame_set(message.frame)
-        set_values(scene.styleblit, message.settings)
+        receive_settings(scene.styleblit, message.settings)
         return (yield from message.request.run(scene, self.context))
 
 

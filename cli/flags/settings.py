@@ -1,14 +1,14 @@
 """A flag for every setting, made from its one definition."""
 
 import argparse
+import functools
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from ...core.errors import StyleBlitError
-from ...core.settings import SPECS, Spec
+from ...core.settings import MOST_PIGMENTS, SPECS, Color, Spec, parse_color
 from ...core.styles.finding.ellipse import Circle
-from ...core.styles.recipe import parse_color
 
 
 def parse_circle(text: str) -> Circle:
@@ -19,6 +19,17 @@ def parse_circle(text: str) -> Circle:
         return Circle(*map(float, numbers))
     except (ValueError, StyleBlitError) as error:
         raise argparse.ArgumentTypeError(f"{text!r} is not a circle like 640,480,300: {error}") from error
+
+
+def _parse_colors(name: str, text: str) -> tuple[Color, ...]:
+    try:
+        return SPECS[name].checked(name, text)
+    except StyleBlitError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def _hex(color: Color) -> str:
+    return bytes(round(channel * 255) for channel in color).hex()
 
 
 def add_flags(group: argparse._ActionsContainer, specs: Mapping[str, Spec]) -> None:
@@ -33,6 +44,9 @@ def add_flags(group: argparse._ActionsContainer, specs: Mapping[str, Spec]) -> N
         elif spec.kind == "color":
             options |= {"type": parse_color, "metavar": "#RRGGBB"}
             limits = ""
+        elif spec.kind == "colors":
+            options |= {"type": functools.partial(_parse_colors, name), "metavar": '"#RRGGBB,..."'}
+            limits = f" (up to {MOST_PIGMENTS}, in quotes; or none)"
         else:
             options |= {"type": int if spec.kind == "int" else float, "metavar": "N"}
             limits = f" (degrees{default})" if spec.kind == "angle" else f" ({spec.low} to {spec.high}{default})"
@@ -59,6 +73,8 @@ def as_flags(settings: dict[str, Any]) -> list[str]:
     for name, value in settings.items():
         flag, kind = name.replace("_", "-"), SPECS[name].kind
         if kind == "color":
-            value = bytes(round(channel * 255) for channel in value).hex()
+            value = _hex(value)
+        elif kind == "colors":
+            value = ",".join(map(_hex, value))
         flags.append(f"--{'' if value else 'no-'}{flag}" if kind == "bool" else f"--{flag}={value}")
     return flags

@@ -10,6 +10,8 @@ Array = NDArray[Any]
 _LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
 #: Less alpha than this is none.
 CLEAR = 1e-5
+#: The most that white paper falls short in any channel.
+_TONED = 0.1
 
 
 def to_linear(encoded: Array) -> Array:
@@ -29,6 +31,12 @@ def luma(rgb: Array) -> Array:
     """Return the brightness of the first three channels."""
     brightness: Array = rgb[..., 0] * _LUMA[0] + rgb[..., 1] * _LUMA[1] + rgb[..., 2] * _LUMA[2]
     return brightness
+
+
+def paled(paper: tuple[float, ...]) -> tuple[float, ...]:
+    """Return a paper's colour, paled to a white if it is a toned ground."""
+    tone = 1 - np.array(paper, np.float32)
+    return tuple((1 - tone * min(_TONED / max(float(tone.max()), 1e-6), 1)).tolist())
 
 
 def premultiplied(rgba: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...kernels import pool
 from ...kernels.strokes.records import UNGRADED, BrushModel, MarkAtlas
-from ..common.color import Array
+from ..common.color import Array, paled
 from ..common.filters import smoothstep
 from ..media.medium import REFERENCE_DIAMETER, Medium
 from ..plan.anchors import Anchors
@@ -26,9 +26,6 @@ from .painterly.manner import brush_for, manner_of, physics_of
 from .painterly.masses import Masses, masses_of
 from .supports import linen, paper
 from .thin.lifting import ThinThings
-
-#: The most that white paper falls short in any channel.
-_TONED = 0.1
 
 
 @dataclass(frozen=True)
@@ -71,8 +68,7 @@ class PaintContext:
     @property
     def paper_color(self) -> tuple[float, ...]:
         """The style's paper, paled if it is a toned ground. Under transparent colour it is the only white."""
-        tone = 1 - np.array(self.style.paper, np.float32)
-        return tuple((1 - tone * min(_TONED / max(float(tone.max()), 1e-6), 1)).tolist())
+        return paled(self.style.paper)
 
     @property
     def hand(self) -> Hand:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import StyleBlitError
 from ..io.text import decode_text
-from ..settings import Color, Settings
+from ..settings import Color, Settings, parse_color
 
 PRESET_FOLDER = Path(__file__).resolve().parents[2] / "presets"
 FORMAT_VERSION = 2
@@ -30,15 +30,6 @@ class Recipe:
     def painting(self) -> Path:
         """The file of the painted sphere."""
         return PRESET_FOLDER / f"{self.name}.png"
-
-
-def parse_color(text: str) -> Color:
-    """Read `#rrggbb`."""
-    try:
-        red, green, blue = bytes.fromhex(text.removeprefix("#"))
-    except ValueError:
-        raise StyleBlitError(f"{text!r} is not a color like #f4efe6") from None
-    return red / 255, green / 255, blue / 255
 
 
 def read_recipe(path: Path) -> Recipe:

@@ -32,7 +32,8 @@ def test_the_panel_and_the_library_share_their_defaults(scene):
     assert settings_of(scene) == styleblit.Settings(background="paper")
     for name, spec in SPECS.items():
         prop = scene.styleblit.bl_rna.properties[name]
-        assert (prop.name, prop.description) == (spec.label, spec.description) and prop.is_animatable
+        assert (prop.name, prop.description) == (spec.label, spec.description)
+        assert prop.is_animatable or prop.type == "COLLECTION"
 
 
 @pytest.mark.parametrize("transparent", [False, True])

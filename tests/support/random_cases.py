@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from styleblit import Example, Guides, PaintedViews, Part, Settings, Style, Unwrap, View
-from styleblit.core.settings import SPECS
+from styleblit.core.settings import COLOR_DIRECTION, SPECS
 from styleblit.core.styles.style_file import FILM_SETTINGS, SCENE_SETTINGS
 
 KINDS = ("sphere", "unwrap", "views", "example", "scene")
@@ -92,6 +92,8 @@ def _values(rng, names, kind):
             given[name] = rng.random() < 0.5
         elif spec.kind == "color":
             given[name] = tuple(rng.random(3).round(pick(rng, 0, 3)))
+        elif spec.kind == "colors":
+            given[name] = rng.random((pick(rng, 1, 2, 5, 16), 3)).round(pick(rng, 0, 3))
         else:
             value = pick(rng, spec.low, spec.high, *rng.uniform(spec.low, spec.high, 2))
             given[name] = round(value) if spec.kind == "int" else value
@@ -129,10 +131,11 @@ def random_case(kind, seed, *, most=70, widest=160):
     style, guides = _style(rng, kind, channels, most), _guides(rng, _shape(rng, 1, most), channels)
     if kind == "views" and rng.random() < 0.3:
         guides = style.views[0].guides
-    given = _values(rng, [name for name in SPECS if name not in FILM_SETTINGS], kind)
+    given = _values(rng, [name for name in SPECS if name not in (*FILM_SETTINGS, *COLOR_DIRECTION)], kind)
     # With numbers of their own, so that each rare seed still gives its case.
     film = np.random.default_rng([seed, 1000])
     given |= _values(film, FILM_SETTINGS, kind)
+    given |= _values(np.random.default_rng([seed, 2000]), COLOR_DIRECTION, kind)
     guides.speed = film.choice([0, 0.01, 9], guides.shape).astype(np.float32)
     guides.rays = pick(film, None, *film.normal(size=(2, 2, 3, 3)).round().astype(np.float32))
     if kind == "scene":

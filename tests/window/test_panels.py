@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-SECTIONS = ("", "_look", "_other", "_library", "_animation", "_background", "_advanced")
+SECTIONS = ("", "_look", "_direct", "_other", "_library", "_animation", "_background", "_advanced")
 EVERYWHERE = {f"{place}{section}" for place in ("sidebar", "render") for section in SECTIONS}
 ALL = EVERYWHERE | {"sidebar_selected", "material", "object", "circle"}
-WITHOUT_GUIDES = {name for name in ALL if not name.endswith(("_look", "_library", "_background", "_selected"))}
+NEED_GUIDES = "_look", "_direct", "_library", "_background", "_selected"
+WITHOUT_GUIDES = {name for name in ALL if not name.endswith(NEED_GUIDES)}
 
 OF_SCENE_COLOR = {"detail", "palette", "unfinished", "medium", "focus", "focus_object"}
 OF_PAINTING_COLOR = {"light", "light_rotation", "tint", "separation", "roughness", "method", "threshold", "uv_map"}

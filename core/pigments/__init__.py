@@ -1,0 +1,1 @@
+"""A limited palette: what some pigments can mix, and taking a painted frame's colours there."""
