@@ -16,9 +16,9 @@ from ..styles.style import Style
 
 PICKED = 5
 #: The side of the square at which a picture's colours are sampled, and the share of a sphere's radius that is.
-_SIZE, _INNER = 160, 0.95
+_SIZE, _INNER = 320, 0.95
 #: Colours are merged in cells of this side in Lab. A cell with less than this share of them is a speck.
-_CELL, _SPECK = 7, 3e-4
+_CELL, _SPECK = 7, 1.5e-4
 #: How much a difference in each of L, a and b counts. Lightness is had by mixing in the dark and the light.
 _WEIGHTS = np.array([0.6, 1, 1], np.float32)
 #: A colour that is nearer than this to a mixture of others is no pigment of its own.

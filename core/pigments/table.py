@@ -30,15 +30,21 @@ _PURITY = 0.7
 _NEAR_BLUR, _FAR_BLUR = 0.6, 1.8
 #: In Lab units from the nearest mixture, where the one blur gives way to the other.
 _FAR = 2.0, 14.0
-#: The darks and the lights that the pigments lack are squeezed to no less than this share of their contrast.
-_LEAST_CONTRAST = 0.25
-#: The highest power by which that squeeze fades toward the middle tones.
-_STEEPEST = 4.0
-#: The lightness that a colour loses for each unit of hue that it cannot have, so that a red roof is not its grey wall.
-_HUE_TO_TONE = 0.12
+#: The most of their contrast that the darkest and the lightest tones give up to the middle ones.
+_MOST_EASING = 0.5
+#: How far the middle tones go back down when the darks are raised. With more white in them they would be chalky.
+#: Transparent paint is pale to begin with, and needs more.
+_DEEPENING, _PALE_DEEPENING = 0.85, 1.6
+#: How far they go back up when the lights are lowered, and the most contrast that either costs at one end.
+_LIFTING, _MOST_BEND = 1.6, 0.35
+#: How much darker a colour gets for each unit of red that it cannot have. A green gets lighter, so that
+#: a red roof is not the grey of its lawn.
+_RED_TO_TONE = 0.006
+#: The same for yellow in the lights, which would else be lost in the white.
+_YELLOW_TO_TONE = 0.0025
 #: Covering paint is thinned until the ground is its white: as the whitest pigment's distance from white grows between
 #: the first two of these, or the pigments' range of lightness shrinks between the others.
-_NO_WHITE, _NARROW = (36.0, 56.0), (40.0, 15.0)
+_NO_WHITE, _NARROW = (32.0, 46.0), (40.0, 15.0)
 
 
 def _mixtures(pigments: Array) -> Array:
@@ -72,13 +78,26 @@ def _at_tones(paints: Array, tones: Array, darkest: Array, lightest: Array) -> A
     return mixed(log_odds)
 
 
-def _squeezed(shares: Array, darkest: float, lightest: float, white: float) -> Array:
-    """Return the lightness that stands for each share of white's. The middle tones move as little as they can."""
-    toe = darkest / white
-    shoulder = 1 - lightest / white
-    power = np.clip((1 - _LEAST_CONTRAST) / max(toe + shoulder, 1e-6), 1, _STEEPEST)
-    tones: Array = white * (shares + toe * (1 - shares) ** power - shoulder * shares**power)
+def _squeezed(shares: Array, darkest: float, lightest: float, white: float, deepening: float) -> Array:
+    """Return the lightness that stands for each share of white's.
+
+    The range that the pigments lack is taken from both ends, so that the middle tones keep their contrast.
+    """
+    span = lightest - darkest
+    # The middle of a smoothstep is half again as steep as a line.
+    easing = min(2 * (white / max(span, 1e-6) - 1), _MOST_EASING)
+    bend = np.clip((deepening * darkest - _LIFTING * (white - lightest)) / white, -_MOST_BEND, _MOST_BEND)
+    bent = shares - bend * shares * (1 - shares)
+    tones: Array = darkest + span * (bent + easing * (smoothstep(0, 1, bent) - bent))
     return tones.astype(np.float32)
+
+
+def _lowered(shares: Array, missed: Array) -> Array:
+    """Return shares of white's lightness that make up for the a and b which colours cannot have."""
+    for_red = _RED_TO_TONE * missed[..., 0] * shares * (1 - shares)
+    for_yellow = _YELLOW_TO_TONE * missed[..., 1].clip(min=0) * shares**3
+    lowered: Array = shares - for_red - for_yellow
+    return lowered
 
 
 def _nearest(wanted: Array, hues: Array) -> Array:
@@ -136,7 +155,8 @@ def mixing_table(pigments: tuple[Color, ...], paper: Color, is_transparent: bool
     own_tones = lightness_of(mixtures)
     ends = mixtures[own_tones.argmin()], mixtures[own_tones.argmax()]
     white = max(float(own_tones.max()), 1) if is_transparent else 100.0
-    limits = float(own_tones.min()), float(own_tones.max()), white
+    deepening = _PALE_DEEPENING if is_transparent else _DEEPENING
+    limits = float(own_tones.min()), float(own_tones.max()), white, deepening
     shares = np.linspace(0, 1, _TONES)
     candidates = _at_tones(mixtures, _squeezed(shares, *limits)[:, None], *ends)
     hues = lab_of(candidates)[..., 1:]
@@ -145,12 +165,12 @@ def mixing_table(pigments: tuple[Color, ...], paper: Color, is_transparent: bool
     chosen = np.array([_nearest(wanted.reshape(-1, 2), plane) for plane in hues]).reshape(_TONES, _HUES, _HUES)
     planes = np.arange(_TONES)[:, None, None]
     paints = candidates[planes, chosen]
-    missed = np.linalg.norm(hues[planes, chosen] - wanted, axis=3, keepdims=True)
-    missed = _blurred(missed, _NEAR_BLUR)
+    missed = wanted - hues[planes, chosen]
+    distances = _blurred(np.linalg.norm(missed, axis=3, keepdims=True), _NEAR_BLUR)
     near = _blurred(paints, _NEAR_BLUR)
-    paints = near + (_blurred(paints, _FAR_BLUR) - near) * smoothstep(*_FAR, missed)
+    paints = near + (_blurred(paints, _FAR_BLUR) - near) * smoothstep(*_FAR, distances)
 
-    lowered = shares[:, None, None] * (1 - _HUE_TO_TONE * missed[..., 0] / 50)
+    lowered = _lowered(shares[:, None, None], _blurred(missed, _FAR_BLUR) * smoothstep(*_FAR, distances))
     table = np.zeros((_TONES, _HUES, _HUES, 4), np.float32)
     table[..., :3] = lab_of(_at_tones(paints, _squeezed(lowered, *limits), *ends))
     return table
