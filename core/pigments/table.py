@@ -18,16 +18,19 @@ from .spectra import absorptions_of, lab_of, lightness_of
 
 #: The table's nodes along L, and along each of a and b.
 _TONES, _HUES = 21, 21
+_HUE_AXES = 1, 2
+#: The lightness that each unit of chroma counts against a paint as the black or the white. A lemon is no white.
+_IMPURITY = 0.12
 #: About how many mixtures are tried of two pigments, and how many of more.
-_PAIRED, _BLENDED = 300, 300
+_PAIRED, _BLENDED = 240, 360
 #: The most shares in which one pair is tried.
 _MOST_SHARES = 24
 #: White or black is measured out by so many bisections, between these natural logarithms of its odds.
 _BISECTIONS, _LOG_ODDS = 9, 10.0
 #: From 0 to 1, how far a pure colour of a neighbouring hue is preferred to a dull one of the right hue.
 _PURITY = 0.7
-#: In nodes, how far paint is shared where a colour can be mixed, and where it cannot.
-_NEAR_BLUR, _FAR_BLUR = 0.6, 1.8
+#: In nodes, how far paint is shared between hues that can be mixed, between those that cannot, and between tones.
+_NEAR_BLUR, _FAR_BLUR, _TONE_BLUR = 0.6, 2.0, 0.8
 #: In Lab units from the nearest mixture, where the one blur gives way to the other.
 _FAR = 2.0, 14.0
 #: The most of their contrast that the darkest and the lightest tones give up to the middle ones.
@@ -42,6 +45,8 @@ _LIFTING, _MOST_BEND = 1.6, 0.35
 _RED_TO_TONE = 0.006
 #: The same for yellow in the lights, which would else be lost in the white.
 _YELLOW_TO_TONE = 0.0025
+#: No more units than this are made up for.
+_MOST_MISSED = 40.0
 #: Covering paint is thinned until the ground is its white: as the whitest pigment's distance from white grows between
 #: the first two of these, or the pigments' range of lightness shrinks between the others.
 _NO_WHITE, _NARROW = (32.0, 46.0), (40.0, 15.0)
@@ -54,7 +59,7 @@ def _mixtures(pigments: Array) -> Array:
     steps = int(np.clip(_PAIRED // max(len(pairs), 1), 3, _MOST_SHARES))
     shares = smoothstep(0, 1, np.linspace(0, 1, steps + 2)[1:-1])[:, None]
     paired = [first + (second - first) * shares for first, second in pairs]
-    blended = np.random.default_rng(0).dirichlet(np.full(count, 1.5 / count), _BLENDED * (count > 2))
+    blended = np.random.default_rng(0).dirichlet(np.full(count, 2 / count), _BLENDED * (count > 2))
     # A painter takes less of a strong pigment.
     amounts = np.vstack([np.eye(count), *paired, blended]) / np.sqrt(pigments.mean(axis=1))
     amounts /= amounts.sum(axis=1, keepdims=True)
@@ -93,11 +98,11 @@ def _squeezed(shares: Array, darkest: float, lightest: float, white: float, deep
 
 
 def _lowered(shares: Array, missed: Array) -> Array:
-    """Return shares of white's lightness that make up for the a and b which colours cannot have."""
+    """Return shares of white's lightness that make up for the a and b which colours cannot have, still in order."""
+    missed = _MOST_MISSED * np.tanh(missed / _MOST_MISSED)
     for_red = _RED_TO_TONE * missed[..., 0] * shares * (1 - shares)
     for_yellow = _YELLOW_TO_TONE * missed[..., 1].clip(min=0) * shares**3
-    lowered: Array = shares - for_red - for_yellow
-    return lowered
+    return np.maximum.accumulate(shares - for_red - for_yellow, axis=0)
 
 
 def _nearest(wanted: Array, hues: Array) -> Array:
@@ -114,14 +119,26 @@ def _nearest(wanted: Array, hues: Array) -> Array:
     return indices
 
 
-def _blurred(planes: Array, sigma: float) -> Array:
-    """Blur an array of tones, a, b and channels along a and b."""
-    nodes = np.arange(_HUES)
-    weights = np.exp(-0.5 * np.square((nodes[:, None] - nodes) / sigma)).astype(np.float32)
-    weights /= weights.sum(axis=1, keepdims=True)
-    along_b = weights @ planes
-    blurred: Array = (weights @ along_b.reshape(_TONES, _HUES, -1)).reshape(planes.shape)
-    return blurred
+def _blurred(nodes: Array, sigma: float, axes: tuple[int, ...] = _HUE_AXES) -> Array:
+    """Blur an array of tones, a, b and channels along some of its axes."""
+    for axis in axes:
+        places = np.arange(nodes.shape[axis])
+        # The floor keeps denormal numbers out, which are slow.
+        weights = np.exp(np.maximum(-0.5 * np.square((places[:, None] - places) / sigma), -30)).astype(np.float32)
+        weights /= weights.sum(axis=1, keepdims=True)
+        nodes = (weights @ nodes.reshape(*nodes.shape[: axis + 1], -1)).reshape(nodes.shape)
+    return nodes
+
+
+def _shared(paints: Array, far: Array) -> Array:
+    """Mix the paint of each node with its neighbours', and with more of them as far as it is `far` from its colour."""
+    # A trace of a strong paint tells in a mixture, so less of it is taken. The last channel is how much.
+    portions = np.concatenate([paints, np.ones_like(far)], axis=3) / paints.mean(axis=3, keepdims=True)
+    near = _blurred(portions, _NEAR_BLUR)
+    portions = near + (_blurred(portions, _FAR_BLUR) - near) * far
+    portions = _blurred(portions, _TONE_BLUR, axes=(0,))
+    mixed: Array = portions[..., :-1] / portions[..., -1:]
+    return mixed
 
 
 def _paints(pigments: tuple[Color, ...], paper: Color, *, is_transparent: bool) -> Array:
@@ -152,25 +169,25 @@ def mixing_table(pigments: tuple[Color, ...], paper: Color, is_transparent: bool
     Its tones run from black to white, which for transparent paint is the paper. Its hues are `hue_nodes`.
     """
     mixtures = _mixtures(_paints(pigments, paper, is_transparent=is_transparent))
-    own_tones = lightness_of(mixtures)
-    ends = mixtures[own_tones.argmin()], mixtures[own_tones.argmax()]
-    white = max(float(own_tones.max()), 1) if is_transparent else 100.0
-    deepening = _PALE_DEEPENING if is_transparent else _DEEPENING
-    limits = float(own_tones.min()), float(own_tones.max()), white, deepening
+    lab = lab_of(mixtures)
+    impurity = _IMPURITY * np.linalg.norm(lab[:, 1:], axis=1)
+    ends = [(lab[:, 0] + impurity).argmin(), (lab[:, 0] - impurity).argmax()]
+    darkest, lightest = lab[ends, 0].tolist()
+    white = max(lightest, 1) if is_transparent else 100.0
+    limits = darkest, lightest, white, _PALE_DEEPENING if is_transparent else _DEEPENING
     shares = np.linspace(0, 1, _TONES)
-    candidates = _at_tones(mixtures, _squeezed(shares, *limits)[:, None], *ends)
+    candidates = _at_tones(mixtures, _squeezed(shares, *limits)[:, None], *mixtures[ends])
     hues = lab_of(candidates)[..., 1:]
 
     wanted = np.stack(np.meshgrid(hue_nodes(_HUES), hue_nodes(_HUES), indexing="ij"), axis=2)
     chosen = np.array([_nearest(wanted.reshape(-1, 2), plane) for plane in hues]).reshape(_TONES, _HUES, _HUES)
     planes = np.arange(_TONES)[:, None, None]
-    paints = candidates[planes, chosen]
     missed = wanted - hues[planes, chosen]
-    distances = _blurred(np.linalg.norm(missed, axis=3, keepdims=True), _NEAR_BLUR)
-    near = _blurred(paints, _NEAR_BLUR)
-    paints = near + (_blurred(paints, _FAR_BLUR) - near) * smoothstep(*_FAR, distances)
+    far = smoothstep(*_FAR, _blurred(np.linalg.norm(missed, axis=3, keepdims=True), _NEAR_BLUR))
+    paints = _shared(candidates[planes, chosen], far)
 
-    lowered = _lowered(shares[:, None, None], _blurred(missed, _FAR_BLUR) * smoothstep(*_FAR, distances))
+    lowered = _lowered(shares[:, None, None], _blurred(missed, _FAR_BLUR) * far)
     table = np.zeros((_TONES, _HUES, _HUES, 4), np.float32)
-    table[..., :3] = lab_of(_at_tones(paints, _squeezed(lowered, *limits), *ends))
+    table[..., :3] = lab_of(_at_tones(paints, _squeezed(lowered, *limits), *mixtures[ends]))
+    table[0, ..., :3] = lab[ends[0]]  # black has no hue to go by
     return table

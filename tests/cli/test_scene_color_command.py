@@ -6,12 +6,15 @@ import pytest
 from scipy import ndimage
 
 from files import exr
+from palettes import EARTH
 from pictures import ball
 from styleblit import (
     Guides,
+    Settings,
     read_image,
     write_image,
 )
+from styleblit.cli.flags.settings import as_flags
 from styleblit.cli.main import main
 from vistas import error, lab, paint, vista
 
@@ -84,3 +87,22 @@ def test_a_film_from_passes_rides_on_positions_or_uvs_and_repaints_what_moved(fl
 
     (_, riding), (still, repainted) = changes(), changes("--flicker=1", "--repaint=moved")
     assert riding < 0.2 * repainted and still < 0.05 * repainted
+
+
+def test_the_command_mixes_from_pigments_and_names_a_bad_one(tmp_path, capfd):
+    render, out = str(tmp_path / "render.png"), str(tmp_path / "out.png")
+    write_image(render, vista().render)
+    command = ["stylize", "--render", render, "--diameter", "220", "-o", out]
+    assert main([*command, "--pigments", "2A3580, #8a3f22 fff", "--shadow-temperature", "-0.5"]) == 0
+    expected = paint("oil", Guides(render=read_image(render)), pigments=EARTH, shadow_temperature=-0.5)
+    assert np.abs(read_image(out) - expected).max() < 0.003
+    with pytest.raises(SystemExit):
+        main([*command, "--pigments", "#2a3580,sienna"])
+    assert "--pigments: 'sienna' is not a color like #f4efe6" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("pigments", [EARTH, ""])
+def test_pigments_reach_a_clusters_workers_as_a_flag(pigments):
+    given = Settings(pigments=pigments).given()
+    (flag,) = as_flags(given)
+    assert flag.startswith("--pigments=") and Settings(pigments=flag.partition("=")[2]).given() == given

@@ -23,7 +23,7 @@ _REACH = _MOST_CHROMA / (_MOST_CHROMA + _CHROMA_KNEE)
 #: In L, how far to each side of the middle tone shadows turn into lights.
 _HALF_TONES = 22
 #: In Lab units from the paper's colour, where bare paper and its grain give way to paint.
-_BARE = 9.0, 2.5
+_BARE = 7.0, 2.0
 
 #: Three floats, which are traced values in the kernel.
 Numbers = tuple[Any, ...]
