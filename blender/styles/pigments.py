@@ -34,10 +34,7 @@ def lacks_dark(properties: SceneGroup) -> bool:
 
 def replace(scene: Scene, colors: Sequence[Color]) -> None:
     """Give a scene other swatches, and have its picture follow."""
-    try:
-        set_pigments(scene.styleblit, colors)
-    except TypeError:
-        raise StyleBlitError("A library override cannot remove the pigments of its linked scene") from None
+    set_pigments(scene.styleblit, colors)
     live.changed()  # Blender reports no change in the length of a list
     live.redraw()
 

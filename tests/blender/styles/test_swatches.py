@@ -15,9 +15,9 @@ from styleblit import Style, read_image
 from styleblit.blender.host import jobs, results
 from styleblit.blender.host.stored import set_pigments
 from styleblit.blender.paint.scene_spec import SceneFrameSpec
+from styleblit.blender.styles import pigments as swatches
 from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.styles.paintings import Paintings
-from styleblit.blender.styles.pigments import lacks_dark
 from styleblit.blender.window import background_jobs
 from styleblit.blender.window.requests import PaintStill
 from styleblit.blender.window.still_session import STILL_SESSION
@@ -73,7 +73,7 @@ def test_swatches_are_added_and_removed_and_each_change_is_another_digest(scene)
 def test_only_light_pigments_lack_a_dark(scene):
     for pigments, lacks in (("", False), (NAVY, False), ("#fff,#f4e04a", True)):
         set_pigments(scene.styleblit, parse_colors(pigments))
-        assert lacks_dark(scene.styleblit) == lacks
+        assert swatches.lacks_dark(scene.styleblit) == lacks
 
 
 def test_a_palette_gives_its_colours_or_those_that_differ_most(scene):
@@ -161,3 +161,26 @@ def test_the_command_paints_a_saved_file_as_the_panel_does_unless_it_is_given_pi
         command = [sys.executable, "-m", "styleblit", "render", tmp_path / "scene.blend", "-o", tmp_path / "out.png"]
         subprocess.run([*command, *flags], check=True, capture_output=True, timeout=300)
         assert np.abs(read_image(tmp_path / "out.png") - expected).max() < 0.005
+
+
+def test_a_linked_scene_brings_its_swatches_and_they_are_not_edited_here(scene, tmp_path):
+    scene.name = "Shot"
+    set_pigments(scene.styleblit, parse_colors(NAVY))
+    bpy.data.libraries.write(str(tmp_path / "shot.blend"), {scene})
+    scene.name = "Own"
+    with bpy.data.libraries.load(str(tmp_path / "shot.blend"), link=True) as (_, linked):
+        linked.scenes = ["Shot"]
+    assert_pigments(linked.scenes[0], parse_colors(NAVY))
+    assert ops.add_pigment.poll()
+    bpy.context.window.scene = linked.scenes[0]
+    assert not ops.add_pigment.poll()
+
+
+def test_each_change_of_the_swatches_is_one_step_of_undo(scene):
+    bpy.ops.ed.undo_push()
+    ops.add_pigment("EXEC_DEFAULT", True)
+    ops.pigments_from_exemplar("EXEC_DEFAULT", True)
+    ops.remove_pigment("EXEC_DEFAULT", True, index=0)
+    ops.clear_pigments("EXEC_DEFAULT", True)
+    counts = [(bpy.ops.ed.undo(), len(bpy.context.scene.styleblit.pigments))[1] for _ in range(4)]
+    assert counts == [4, 5, 1, 0]
