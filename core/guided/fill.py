@@ -8,6 +8,8 @@ from scipy.spatial.distance import cdist
 
 from ...kernels.guided.fill import CLUSTERS, EXTRA, EXTRA_WEIGHT, NORMAL_WEIGHT, PENALTY, UV, FillModel
 from ...kernels.guided.layout import CALM, LABEL_SHIFT, GuidedAtlas
+from ...kernels.guided.nearby_paint import CHANNELS, FREE, LEVELS, NearbyPaint, PaintSamples, add_samples
+from ...kernels.guided.positions import UV_LIMIT
 from ...kernels.layout import DETAIL_ONE, NONE
 from ..common.color import Array
 
@@ -22,6 +24,10 @@ _SOFTNESS, _UNUSED = 0.004, 1e6
 _FEATURE_PENALTY = 0.3
 #: The ridge of the shading's fit, so that a nearly flat object's colours are not read as steep shading.
 _DAMPING = 0.04
+#: Nearby paint is sampled so many times along the painting's height.
+_NEARBY_ROWS = 270
+#: Samples that are closer together than this in their object's coordinates are of one point.
+_LEAST_PITCH = 1e-9
 
 
 class SourceGuides(NamedTuple):
@@ -114,3 +120,43 @@ def build_fill(atlas: GuidedAtlas, guides: SourceGuides, count: int, height: int
         roomy = room[chosen] >= min(np.percentile(room[chosen], _PERCENTILE), _ENOUGH_ROOM * height)
         fill.donors[owner] = np.resize(chosen[roomy], _DONORS)
     return fill
+
+
+def _shorter_step(points: Array, rows: Array, columns: Array, down: int, right: int) -> Array:
+    """Return the step from some pixels' points to those of a neighbour, on whichever side has no seam."""
+    ahead = points[rows + down, columns + right] - points[rows, columns]
+    back = points[rows, columns] - points[rows - down, columns - right]
+    is_shorter = np.abs(ahead).sum(axis=1, keepdims=True) < np.abs(back).sum(axis=1, keepdims=True)
+    return np.where(is_shorter, ahead, back)
+
+
+def _paint_samples(atlas: GuidedAtlas, guides: SourceGuides, points: Array, height: int) -> PaintSamples:
+    """Return a grid of the atlas's pixels whose paint is surely their surface's own."""
+    stride = max(round(height / _NEARBY_ROWS), 1)
+    rows, columns = (stride * places for places in np.nonzero(guides.trust[::stride, ::stride] == 1))
+    with np.errstate(invalid="ignore", over="ignore"):
+        across = _shorter_step(points, rows, columns, 0, 1)
+        down = _shorter_step(points, rows, columns, 1, 0)
+        pitches = stride * np.sqrt(np.linalg.norm(np.cross(across, down), axis=1))
+        is_known = (pitches > _LEAST_PITCH) & (pitches + np.abs(points[rows, columns]).sum(axis=1) < UV_LIMIT)
+    pixels = rows[is_known], columns[is_known]
+    pitches = pitches[is_known]
+    values = np.column_stack([atlas.base[pixels][:, :3] / np.float32(DETAIL_ONE), atlas.channels[pixels]])
+    # The finest cells are between one and a half and three samples wide.
+    levels = np.frexp(1.5 * pitches)[1]
+    return PaintSamples(guides.owners[pixels], np.ascontiguousarray(points[pixels]), pitches, levels, values)
+
+
+def build_nearby_paint(atlas: GuidedAtlas, guides: SourceGuides, points: Array, count: int, height: int) -> NearbyPaint:
+    """Return the colours of `count` objects by place. `points` has three coordinates for each pixel of the atlas."""
+    samples = _paint_samples(atlas, guides, points, height)
+    levels = np.full((count + 1, 2), (1000, -1000), np.int32)  # an empty range
+    np.minimum.at(levels[:, 0], samples.owners, samples.levels)
+    np.maximum.at(levels[:, 1], samples.owners, samples.levels + LEVELS - 1)
+    slots = 2 << len(samples.owners).bit_length()
+    while True:
+        nodes = np.zeros((slots, CHANNELS + atlas.channels.shape[2]), np.float32)
+        paint = NearbyPaint(np.full(slots, FREE, np.int64), nodes, levels)
+        if add_samples(paint, samples):
+            return paint
+        slots *= 2

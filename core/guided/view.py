@@ -8,23 +8,25 @@ import numpy as np
 
 from ...kernels.guided.jacobians import all_jacobians, islands
 from ...kernels.guided.positions import UV_LIMIT
-from ...kernels.guided.view_index import CELL, SINGULAR, VIEW_PIXEL
+from ...kernels.guided.rims import LEAST_MARGIN, MARGIN, find_edges
+from ...kernels.guided.view_index import VIEW_PIXEL, count_collapsed, write_charts
 from ...kernels.layout import NONE
 from ..common.color import Array
-from ..common.filters import resize
+from ..common.filters import nearest_inside, resize
 from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from .segments import intersect, read_regions
 from .style import checked_painting
 
-#: As a share of the view's height: how far outlines and the paint of what lay behind reach in from an edge.
-_MARGIN = 0.01
 #: A jump in coordinates by less than this share of their range hides too little to matter.
 _CREVICE = 0.03
-#: A jump is a step of more than this many times those beside it.
-_JUMP = 2.5
+#: A frame's edges are looked for more closely, so that none of a view's is taken for gone when it has only narrowed.
+_FINE_CREVICE = 0.004
 #: With no surface coordinates, a jump in the UVs is an edge, and no mere seam, where the normals differ by this.
 _CREASE = 0.2
+#: An object goes by its surface coordinates if its UVs do not vary in more than this share of its pixels.
+_COLLAPSED = 0.02
+_FARTHEST_EDGE = np.iinfo(np.int8).max
 
 
 class ViewAnalysis(NamedTuple):
@@ -38,11 +40,39 @@ class ViewAnalysis(NamedTuple):
     groups: Array
 
 
-def _breaks(values: Array, axis: int, least: float) -> Array:
-    """Return where coordinates jump between a pixel and the next, by far more than beside it."""
-    step = np.abs(np.diff(np.nan_to_num(values, posinf=0, neginf=0), axis=axis)).sum(axis=2)
-    broken: Array = step > _JUMP * np.maximum(np.roll(step, 1, axis), np.roll(step, -1, axis)) + least
-    return broken
+def _distance_from(mask: Array) -> Array:
+    """Return each pixel's distance from the nearest one that is set."""
+    return cv2.distanceTransform((~mask).astype(np.uint8), cv2.DIST_L2, 3)
+
+
+def _edges(guides: Guides, span: float | None, crevice: float) -> Array:
+    """Return the mask of where a frame loses sight of a surface. A mere UV seam is no such place."""
+    ids = np.zeros(guides.shape, np.int32) if guides.ids is None else guides.ids
+    if span is not None and guides.surface is not None:
+        return find_edges(ids, guides.alpha, guides.surface, guides.normals, crevice * span, 0.0)
+    assert guides.uv is not None
+    return find_edges(ids, guides.alpha, guides.uv, guides.normals, crevice, _CREASE)
+
+
+def edge_distance(frame: Guides, span: float | None) -> Array:
+    """Return each pixel's distance from the nearest edge of a surface, in a frame that views are to paint.
+
+    `span` is the range of the views' surface coordinates, or None to do without them.
+    """
+    edges = _edges(frame, span, _FINE_CREVICE)
+    if frame.thin is not None:
+        # A view's guides have its wires among the surfaces.
+        edges.put(frame.thin.pixels[frame.thin.is_hit], True)
+    return _distance_from(edges)
+
+
+def _steps_to(mask: Array) -> Array:
+    """Return the x and y from each pixel to the nearest one that is set, as far as int8 holds them."""
+    if not mask.any():
+        return np.full((*mask.shape, 2), _FARTHEST_EDGE)
+    rows, columns = np.divmod(nearest_inside(mask)[1], mask.shape[1])
+    y, x = np.indices(mask.shape, sparse=True)
+    return np.dstack([columns - x, rows - y]).clip(-_FARTHEST_EDGE, _FARTHEST_EDGE)
 
 
 class View:
@@ -76,7 +106,7 @@ class View:
         #: The part of the frame that holds all of `mask`.
         self.box = np.s_[top : top + rows, left : left + columns]
         #: In pixels: how far from an edge the paint is surely the surface's own.
-        self.margin = max(_MARGIN * height, 2)
+        self.margin = max(MARGIN * height, LEAST_MARGIN)
 
     @functools.cached_property
     def span(self) -> float:
@@ -85,45 +115,36 @@ class View:
         values = values[np.isfinite(values).all(axis=1)]
         return (float(np.ptp(values, axis=0).max()) if len(values) else 0) or 1.0
 
-    @functools.cached_property
-    def _edges(self) -> Array:
-        """Where the view loses sight of a surface. A mere UV seam is no such place."""
-        guides = self.guides
-        edges = ~self.mask
-        for axis, (first, second) in enumerate(((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:]))):
-            if guides.surface is not None:
-                broken = _breaks(guides.surface, axis, _CREVICE * self.span)
-            else:
-                creased = np.abs(np.diff(guides.normals, axis=axis)).sum(axis=2) > _CREASE
-                broken = _breaks(self.uv, axis, _CREVICE) & creased
-            broken |= self.ids[first] != self.ids[second]
-            edges[first] |= broken
-            edges[second] |= broken
-        return edges
+    def analyse(self, owner_ids: Array, span: float | None) -> ViewAnalysis:
+        """Work out what the search needs to know of each pixel.
 
-    def analyse(self, owner_ids: Array) -> ViewAnalysis:
-        """Work out what the search needs to know of each pixel. `owner_ids` is the sorted ids of all views."""
+        `owner_ids` is the sorted ids of all views, and `span` the range of their surface coordinates if those are used.
+        """
         box, guides = self.box, self.guides
         mask = self.mask[box]
         uv = np.ascontiguousarray(self.uv[box])
         owners = np.where(mask, np.searchsorted(owner_ids, self.ids[box]), NONE).astype(np.int32)
         jacobians = all_jacobians(uv, owners)
-        regions = None if self.regions is None else self.regions[box]
-        labels = np.where(mask, intersect(islands(uv, owners, jacobians), regions), NONE)
 
         pixels = np.zeros(mask.shape, VIEW_PIXEL)
-        pixels["uv"] = uv
         pixels["owner"] = owners
-        ux, uy, vx, vy = np.moveaxis(jacobians, 2, 0)
-        determinant = ux * vy - uy * vx
-        footprint = np.maximum(np.abs(ux) + np.abs(uy), np.abs(vx) + np.abs(vy))
-        invertible = np.abs(determinant) > 1e-4 * footprint * footprint + 1e-20
-        inverse = np.dstack([vy, -uy, -vx, ux]) / np.where(invertible, determinant, 1)[..., None]
-        pixels["inverse"] = np.where(invertible[..., None], inverse, np.array([SINGULAR, 0, 0, SINGULAR], np.float32))
-        pixels["size"] = np.frexp(CELL * footprint)[1].clip(-40, 20)
-        pixels["surface"] = np.nan if guides.surface is None else guides.surface[box]
+        collapsed = np.zeros(len(owner_ids), np.int64)
+        if span is None or guides.surface is None:
+            surface = np.zeros((*mask.shape, 0), np.float32)
+            pixels["surface"][..., :2] = uv
+        else:
+            surface = np.ascontiguousarray(guides.surface[box])
+            pixels["surface"] = surface
+            count_collapsed(surface, owners, jacobians, collapsed)
+        is_collapsed = collapsed > _COLLAPSED * np.bincount(owners[mask], minlength=len(owner_ids))
+        write_charts(pixels, uv, jacobians, surface, owners, is_collapsed)
         normals = np.nan_to_num(guides.normals[box], posinf=0, neginf=0)
         pixels["normal"] = np.rint(127 * normals[..., :2] / np.linalg.norm(normals, axis=2, keepdims=True).clip(1e-9))
-        distance = cv2.distanceTransform((~self._edges).astype(np.uint8), cv2.DIST_L2, 3)[box]
-        pixels["margin"] = np.minimum(distance / self.margin, 1) * 255
+        edges = _edges(guides, span, _CREVICE)
+        pixels["edge"] = _steps_to(edges)[box]
+        pixels["margin"] = np.minimum(_distance_from(edges | ~self.mask)[box] / self.margin, 1) * 255
+
+        regions = None if self.regions is None else self.regions[box]
+        uv_islands = np.where(is_collapsed[owners], NONE, islands(uv, owners, jacobians))
+        labels = np.where(mask, intersect(owners, uv_islands, regions), NONE)
         return ViewAnalysis(pixels, labels, intersect(owners, regions))

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...kernels.guided.fill import FillModel
 from ...kernels.guided.layout import GuidedAtlas
+from ...kernels.guided.nearby_paint import NearbyPaint
 from ...kernels.guided.view_choice import ViewSearch
-from ...kernels.guided.view_index import VIEW_PIXEL, ViewIndex, table_keys
+from ...kernels.guided.view_index import CHARTS, VIEW_PIXEL, ViewIndex, table_keys
 from ...kernels.guided.view_positions import view_positions
 from ...kernels.layout import BORDER, NONE
 from ..common.color import Array
@@ -21,11 +22,11 @@ from ..guides.ids import numbered
 from ..plan.parts import Portion
 from .atlas import LabelledPainting, build_atlas, stack, top_rows
 from .channels import Channels
-from .fill import SourceGuides, build_fill
+from .fill import SourceGuides, build_fill, build_nearby_paint
 from .method import Analogy, empty_target, paint_alone
 from .positional import chunk_rules, layers_of, positional_analogy, uv_guides
 from .style import GuidedStyle
-from .view import View, ViewAnalysis
+from .view import View, ViewAnalysis, edge_distance
 
 #: Strokes keep their painted size until a surface is less than this share of its own.
 _FOLLOW = 0.5
@@ -42,7 +43,7 @@ _LEAST_BACKGROUND = 0.03
 def _build_index(views: Sequence[View], analyses: Sequence[ViewAnalysis], owners: int) -> ViewIndex:
     """Return the lookup table: one pixel from each small block of the views, in the bucket of its UVs."""
     all_pixels = [analysis.pixels for analysis in analyses]
-    sizes = np.full((len(views), owners, 2), (100, -100), np.int8)  # an empty range
+    sizes = np.full((len(views), owners, CHARTS, 2), (100, -100), np.int8)  # an empty range
     overlapping = np.zeros((len(views), owners), bool)
     hashes, entries, corners = [], [], []
     for number, (view, (pixels, labels, _), top) in enumerate(zip(views, analyses, top_rows(all_pixels), strict=True)):
@@ -50,8 +51,8 @@ def _build_index(views: Sequence[View], analyses: Sequence[ViewAnalysis], owners
         cells = keys[keys >= 0] >> 31
         indices = indices[keys >= 0]
         chosen = pixels.ravel()[indices]
-        np.minimum.at(sizes[number, :, 0], chosen["owner"], chosen["size"])
-        np.maximum.at(sizes[number, :, 1], chosen["owner"], chosen["size"])
+        np.minimum.at(sizes[number, ..., 0], (chosen["owner"], chosen["chart"]), chosen["size"])
+        np.maximum.at(sizes[number, ..., 1], (chosen["owner"], chosen["chart"]), chosen["size"])
         places = np.column_stack(np.divmod(indices, pixels.shape[1])[::-1])
         apart = (np.abs(np.diff(places, axis=0)).sum(axis=1) > _APART) | (np.diff(labels.ravel()[indices]) != 0)
         shared = np.bincount(chosen["owner"][1:][apart & (np.diff(cells) == 0)], minlength=owners)
@@ -89,6 +90,7 @@ class PaintedViews(GuidedStyle):
         self._channels = Channels([view.guides.extra for view in views], [view.mask for view in views], weights)
         #: The ids of all that is painted, in order.
         self.ids = np.unique(np.concatenate([numbered(view.ids[view.mask])[0] for view in views]))
+        self._analysed = functools.lru_cache(maxsize=1)(self._analyse)
         self._atlas = functools.lru_cache(maxsize=1)(self._build_atlas)
         self._fill = functools.lru_cache(maxsize=1)(self._build_fill)
 
@@ -99,9 +101,12 @@ class PaintedViews(GuidedStyle):
             yield from guides.extra
         yield self._channels.factors
 
-    @functools.cached_property
-    def _analysed(self) -> tuple[ViewIndex, list[LabelledPainting]]:
-        analyses = [view.analyse(self.ids) for view in self.views]
+    def _span(self, by_surface: bool) -> float | None:
+        """Return the range of the surface coordinates, if they are used."""
+        return max(view.span for view in self.views) if by_surface else None
+
+    def _analyse(self, by_surface: bool) -> tuple[ViewIndex, list[LabelledPainting]]:
+        analyses = [view.analyse(self.ids, self._span(by_surface)) for view in self.views]
         paintings = []
         for view, (pixels, labels, groups) in zip(self.views, analyses, strict=True):
             rgb = view.painting[view.box][..., :3]
@@ -109,18 +114,22 @@ class PaintedViews(GuidedStyle):
             paintings.append(LabelledPainting(rgb, labels, groups, channels, len(view.mask), pixels["margin"] < _RIM))
         return _build_index(self.views, analyses, len(self.ids)), paintings
 
-    def _build_atlas(self, method: str, split: float) -> GuidedAtlas:
-        return build_atlas(self._analysed[1], method, split)
+    def _build_atlas(self, method: str, split: float, by_surface: bool) -> GuidedAtlas:
+        return build_atlas(self._analysed(by_surface)[1], method, split)
 
-    def _build_fill(self, method: str, split: float, by_surface: bool) -> FillModel:
-        pixels = self._analysed[0].pixels
+    def _build_fill(self, method: str, split: float, by_surface: bool) -> tuple[FillModel, NearbyPaint]:
+        pixels = self._analysed(by_surface)[0].pixels
+        atlas = self._atlas(method, split, by_surface)
+        height = len(self.views[0].mask)
+        uv = stack([view.uv[view.box] for view in self.views])
         guides = SourceGuides(
             owners=pixels["owner"],
-            coordinates=np.dstack([pixels["uv"], pixels["surface"]]) if by_surface else pixels["uv"],
+            coordinates=np.dstack([uv, pixels["surface"]]) if by_surface else uv,
             normals=pixels["normal"] / np.float32(127),
             trust=pixels["margin"] / np.float32(255),
         )
-        return build_fill(self._atlas(method, split), guides, len(self.ids), len(self.views[0].mask))
+        fill = build_fill(atlas, guides, len(self.ids), height)
+        return fill, build_nearby_paint(atlas, guides, pixels["surface"], len(self.ids), height)
 
     def _owners(self, portion: Portion) -> Array:
         """Return each region's number among the painted objects, or their count if it is none of them."""
@@ -137,15 +146,18 @@ class PaintedViews(GuidedStyle):
 
     def analogy(self, portion: Portion, frame: Array) -> Analogy:
         """Make the target's guides, and write its base layer into `frame`."""
-        index = self._analysed[0]
         by_surface = portion.guides.surface is not None and all(view.guides.surface is not None for view in self.views)
+        index = self._analysed(by_surface)[0]
         guides = uv_guides(portion, self.name, self._owners(portion), by_surface=by_surface)
-        atlas = self._atlas(*layers_of(portion.settings))
-        fill = self._fill(*layers_of(portion.settings), by_surface)
+        atlas = self._atlas(*layers_of(portion.settings), by_surface)
+        fill, nearby = self._fill(*layers_of(portion.settings), by_surface)
         target = empty_target(portion, self._channels.of(portion.guides.extra, portion.guides.shape))
         error_limit = float(max(portion.settings.threshold, 1))
         margin = 0 if portion.guides.padding is None else portion.guides.padding.margin
-        exact = view_positions(ViewSearch(index, atlas, fill, guides, target, error_limit, margin), frame)
+        edges = edge_distance(portion.guides, self._span(by_surface))
+        exact = view_positions(
+            ViewSearch(index, atlas, fill, nearby, guides, edges, target, error_limit, margin), frame
+        )
         height = len(self.views[0].mask)
         rules = chunk_rules(portion, height, scale=height / portion.guides.shape[0], follow=_FOLLOW)
         analogy = positional_analogy(portion, frame, target, guides, atlas, fill, rules)
@@ -162,7 +174,8 @@ class PaintedViews(GuidedStyle):
             return None
         # The background is one more painted view, of a plane that fills the frame.
         uv = np.dstack(np.meshgrid(np.arange(width), np.arange(height))) / np.float32(height)
-        return paint_alone(PaintedViews(View(view.painting, Guides(alpha=clear, uv=uv))), Guides(uv=uv))
+        plane = Guides(uv=uv)
+        return paint_alone(PaintedViews(View(np.dstack([view.painting[..., :3], clear]), plane)), plane)
 
     def backdrop(self) -> Array | None:
         """Return the first view's background, with the place of its objects filled in."""

@@ -7,6 +7,8 @@ from ..runtime.jit import helper, kernel, real
 
 #: (du/dx, du/dy, dv/dx, dv/dy)
 Jacobian = tuple[float, float, float, float]
+#: The two channels of some coordinates that stand for u and v.
+Axes = tuple[int, int]
 #: The steps to either side of a pixel are of one surface if they differ by no more than this share.
 _SMOOTH = 0.6
 #: Neighbours are of one island up to these multiples of the larger step and of the smaller Jacobian.
@@ -14,42 +16,51 @@ _JUMP, _SLIVER_JUMP = 2.5, 5
 
 
 @helper
-def _step(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float, float]:
+def _step(uv: Array, axes: Axes, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float, float]:
     """Return the change toward a neighbour and its size, which is infinite off the surface."""
     column, row = x + dx, y + dy
     if not (0 <= column < ids.shape[1] and 0 <= row < ids.shape[0]) or ids[row, column] != ids[y, x]:
         return 0.0, 0.0, np.inf
-    du, dv = real(uv[row, column, 0]) - uv[y, x, 0], real(uv[row, column, 1]) - uv[y, x, 1]
+    du = real(uv[row, column, axes[0]]) - uv[y, x, axes[0]]
+    dv = real(uv[row, column, axes[1]]) - uv[y, x, axes[1]]
     return (du, dv, abs(du) + abs(dv)) if abs(du) + abs(dv) < np.inf else (0.0, 0.0, np.inf)
 
 
 @helper
-def _kink(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int, step: tuple[float, float, float]) -> float:
+def _kink(
+    uv: Array, axes: Axes, ids: Array, x: int, y: int, dx: int, dy: int, step: tuple[float, float, float]
+) -> float:
     """Return how much the next step differs from a step: little, if that side is unbroken."""
     if step[2] == np.inf:
         return np.inf
-    beyond = _step(uv, ids, x + dx, y + dy, dx, dy)
+    beyond = _step(uv, axes, ids, x + dx, y + dy, dx, dy)
     return abs(beyond[0] - step[0]) + abs(beyond[1] - step[1])
 
 
 @helper
-def _derivative(uv: Array, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float]:
-    ahead, back = _step(uv, ids, x, y, dx, dy), _step(uv, ids, x, y, -dx, -dy)
+def _derivative(uv: Array, axes: Axes, ids: Array, x: int, y: int, dx: int, dy: int) -> tuple[float, float]:
+    ahead, back = _step(uv, axes, ids, x, y, dx, dy), _step(uv, axes, ids, x, y, -dx, -dy)
     bend = abs(ahead[0] + back[0]) + abs(ahead[1] + back[1])
     if bend <= _SMOOTH * min(ahead[2], back[2]) and ahead[2] + back[2] < np.inf:
         return (ahead[0] - back[0]) / 2, (ahead[1] - back[1]) / 2
     # Not simply the shorter step: across a mirror's seam, that is the broken one.
-    if _kink(uv, ids, x, y, dx, dy, ahead) < _kink(uv, ids, x, y, -dx, -dy, back):
+    if _kink(uv, axes, ids, x, y, dx, dy, ahead) < _kink(uv, axes, ids, x, y, -dx, -dy, back):
         return ahead[0], ahead[1]
     return -back[0], -back[1]
 
 
 @helper
-def jacobian_at(uv: Array, ids: Array, x: int, y: int) -> Jacobian:
-    """Return the Jacobian of the UVs at a pixel, from its own side of any seam."""
-    ux, vx = _derivative(uv, ids, x, y, 1, 0)
-    uy, vy = _derivative(uv, ids, x, y, 0, 1)
+def jacobian_along(uv: Array, axes: Axes, ids: Array, x: int, y: int) -> Jacobian:
+    """Return the Jacobian of two of some coordinates at a pixel, from its own side of any seam."""
+    ux, vx = _derivative(uv, axes, ids, x, y, 1, 0)
+    uy, vy = _derivative(uv, axes, ids, x, y, 0, 1)
     return ux, uy, vx, vy
+
+
+@helper
+def jacobian_at(uv: Array, ids: Array, x: int, y: int) -> Jacobian:
+    """Return the Jacobian of the UVs at a pixel."""
+    return jacobian_along(uv, (0, 1), ids, x, y)
 
 
 @kernel

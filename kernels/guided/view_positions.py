@@ -20,6 +20,7 @@ from ..tiles import lane
 from .fill import fill_shading
 from .layout import LABEL_SHIFT, Buffer, base_at, tag_at
 from .positions import segment_key, write_filled_pixel, write_pixel, write_run
+from .rims import extend_to_edges
 from .view_choice import BASE_SHARE, EXACT, MIRRORED, ORIGIN_SHIFT, SAMPLE_LANES, U, V, ViewSearch, search_pixel
 
 #: Pixels from one node of the grid to the next. The cell between four nodes has a mask with a bit for each.
@@ -85,7 +86,14 @@ def _interpolate_node(grid: _Grid, node: Value, corner: Value, right: Number, do
 
 
 @helper
-def _start_node(grid: _Grid, regions: Array, row: int, column: int) -> bool:
+def _has_edge(edges: Array, row: int, column: int, side: int) -> bool:
+    """Whether an edge crosses a square of cells. Where a surface hides itself, both sides may have one origin."""
+    half = side * _CELL // 2
+    return bool(edges[row * _CELL + half, column * _CELL + half] <= half)
+
+
+@helper
+def _start_node(grid: _Grid, regions: Array, edges: Array, row: int, column: int) -> bool:
     """Write a node's region, and its sample if that can be interpolated. Return whether it needs a search."""
     height, width = regions.shape
     region = grid.regions[row, column] = regions[min(row * _CELL, height - 1), min(column * _CELL, width - 1)]
@@ -94,7 +102,7 @@ def _start_node(grid: _Grid, regions: Array, row: int, column: int) -> bool:
     is_coarse = row == top and column == left
     if region == NONE or is_coarse or (top + 2) * _CELL >= height or (left + 2) * _CELL >= width:
         return bool(region != NONE)
-    if grid.regions[top, left] != region or not _is_smooth(grid, corner, 2):
+    if grid.regions[top, left] != region or _has_edge(edges, top, left, 2) or not _is_smooth(grid, corner, 2):
         return True
     _interpolate_node(grid, row * grid.regions.shape[1] + column, corner, (column - left) / 2, (row - top) / 2)
     return False
@@ -188,7 +196,10 @@ def _interpolate_cells(grid: _Grid, search: ViewSearch, base: Array, exact: Arra
         end = min(first + _RUN_CELLS, columns - 1)
         for column in range(first, end):
             inside = (row + 1) * _CELL < height and (column + 1) * _CELL < width
-            grid.unsolved[row, column] = 0 if inside and _is_smooth(grid, row * columns + column, 1) else _WHOLE_CELL
+            smooth = (
+                inside and not _has_edge(search.edges, row, column, 1) and _is_smooth(grid, row * columns + column, 1)
+            )
+            grid.unsolved[row, column] = 0 if smooth else _WHOLE_CELL
         start = row * columns + first
         plain = end - first == _RUN_CELLS and _is_plain(grid, start)
         run_key = _key(grid.regions[row, first], grid.origins[row, first])
@@ -221,7 +232,7 @@ def _sweep_row(row: int, grid: _Grid, search: ViewSearch, base: Array, exact: Ar
             unsolved = signed(grid.unsolved[row, column])
         else:
             due = sweep == (_FINE_NODES if (row | column) & 1 else _COARSE_NODES)
-            unsolved = int(due and _start_node(grid, regions, row, column))
+            unsolved = int(due and _start_node(grid, regions, search.edges, row, column))
         while unsolved:
             x, y = column * _CELL + first_set(unsolved) % _CELL, row * _CELL + first_set(unsolved) // _CELL
             unsolved &= unsolved - 1
@@ -255,4 +266,5 @@ def view_positions(search: ViewSearch, base: Array) -> Array:
     grid = _Grid(np.zeros((rows, columns, SAMPLE_LANES), np.float32), regions, origins, unsolved, hints)
     for sweep in _SWEEPS:
         _sweep(grid, search, base, exact, sweep)
+    extend_to_edges(base, search.target.u, search.guides.regions, search.edges)
     return exact
