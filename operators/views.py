@@ -16,7 +16,7 @@ _STARTS = [
     ("AUTO", "Automatic", "Clay for the first view, and for later ones what the views so far give"),
     ("CLAY", "Clay", "Plain shading with the scene's lamps and base colors"),
     ("RENDER", "Render", "The scene's own render"),
-    ("STYLE", "Current Style", "The frame as Stylize Frame would paint it now"),
+    ("STYLE", "Current Style", "The frame in the scene's preset or own image, with its Color and other settings"),
 ]
 
 

@@ -16,19 +16,21 @@ from ...core.pipeline import stylize
 from ...core.settings import Settings
 from ...core.styles.canvas import shaded_sphere
 from ...core.styles.style import Style
+from ..effects.effects import Effects
 from ..guides.cycles import render_guides
 from ..guides.needs import Needs
 from ..guides.own_render import render_plain
-from ..guides.uv_maps import IdNames, require_uvs
-from ..host.jobs import Job, Step
+from ..guides.uv_maps import require_uvs
+from ..host.jobs import Job, Step, notice
 from ..host.scene_data import painted_layer
 from ..host.stored import extra_names
 from ..host.typed import SceneGroup, ViewGroup, present
 from ..meshes.tracking import Tracking
 from ..styles.canvases import mark_canvas, new_canvas_path
-from ..styles.images import packed_image
+from ..styles.images import packed_image, read_pixels
+from ..styles.methods import style_source
 from ..styles.painted_views import remember
-from ..styles.paintings import Paintings
+from ..styles.paintings import Overrides, Paintings, preset_style
 from ..styles.view_spaces import for_views, texture_spaces
 from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
@@ -55,14 +57,48 @@ def _clay(guides: Guides) -> Array:
     return stylize(Style(shaded_sphere(_CLAY_SPHERE_SIDE)), dataclasses.replace(guides, surface=None), settings)
 
 
-def _underpainting(
-    scene: Scene, start: str, spec: SceneFrameSpec | None, guides: Guides, id_names: IdNames
-) -> Job[Array]:
+def _own_style(properties: SceneGroup, paintings: Paintings) -> Overrides:
+    """Return what paints a scene with its preset or its own image, whichever method it is set to."""
+    if style_source(properties) == "PRESET":
+        if not properties.preset:
+            raise StyleBlitError(f'"{properties.id_data.name}" uses a preset that this version does not have')
+        return Overrides(style=preset_style(properties.preset))
+    image = present(properties.image)
+    if properties.guide == "UV":
+        return Overrides(guide="UV", unwrap=(read_pixels(image), f'Image "{image.name}"'))
+    return Overrides(style=paintings.exemplar(image))
+
+
+def _starting_spec(scene: Scene, start: str) -> SceneFrameSpec | None:
+    """Return what paints a new canvas, or None if that is to be clay or the render."""
+    properties = scene.styleblit
+    paintings = Paintings()
+    if start == "STYLE":
+        return SceneFrameSpec.of(scene, paintings, _own_style(properties, paintings))
+    if start != "AUTO" or properties.source != "VIEWS" or not any(view.use for view in properties.views):
+        return None
+    try:
+        paintings.style(properties, scene)
+    except StyleBlitError as error:
+        # The cure for a faulty view is to make it anew, which its fault must not prevent.
+        notice(f"The canvas starts as clay. {error}")
+        return None
+    return SceneFrameSpec.of(scene, paintings)
+
+
+def _painted(scene: Scene, spec: SceneFrameSpec) -> Job[Array]:
+    """Return the whole frame in a spec's paint, without the blur, fog and lines that each frame gets afterwards."""
+    plain = Effects(lamps=spec.effects.lamps)
+    spec = dataclasses.replace(spec, effects=plain)
+    inputs = yield from spec.gather_inputs(scene, spare=False, guide_scene=None)
+    task = yield from spec.task(inputs, still=True)
+    return task.run()
+
+
+def _underpainting(scene: Scene, start: str, spec: SceneFrameSpec | None, guides: Guides) -> Job[Array]:
     """Return what a new canvas starts as, over white: the paint of a `spec`, the render, or clay."""
     if spec is not None:
-        inputs = yield from spec.with_own_render(scene, guides, id_names)
-        task = yield from spec.task(inputs, still=True)
-        picture = task.run()
+        picture = yield from _painted(scene, spec)
     elif start == "RENDER":
         picture = yield from render_plain(scene, with_world=not scene.render.film_transparent)
     else:
@@ -72,21 +108,17 @@ def _underpainting(
     return picture
 
 
-def _view_needs(properties: SceneGroup, start: str, spec: SceneFrameSpec | None, tracking: Tracking) -> Needs:
-    """Return the guides that a painted view keeps, with those that its underpainting uses."""
-    if spec is not None:
-        needs = spec.needs()
-    else:
-        needs = Needs(depth=True, albedo=True, light_samples=0 if start == "RENDER" else properties.light_samples)
-    return dataclasses.replace(
-        needs,
+def _view_needs(properties: SceneGroup, tracking: Tracking, *, for_clay: bool) -> Needs:
+    """Return the guides that a painted view keeps, with those that shade clay if they are wanted."""
+    return Needs(
         uv=True,
         surface=True,
         tracking=tracking,
         uv_map=properties.uv_map,
         extra=extra_names(properties),
-        edge_samples=1,
-        defocus=False,  # the artist paints on surfaces, and the blur comes after
+        depth=for_clay,
+        albedo=for_clay,
+        light_samples=properties.light_samples if for_clay else 0,
     )
 
 
@@ -99,23 +131,24 @@ def _unused_name(name: str, taken: set[str]) -> str:
 def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
     """Add the current frame to the scene's painted views, and return that view.
 
-    The canvas starts as CLAY, the RENDER or the scene's STYLE. AUTO is clay, or the views painted so far.
+    The canvas starts as CLAY, the RENDER, or in the STYLE of the scene's preset or own image. AUTO is clay, or the
+    views painted so far.
     """
     properties = scene.styleblit
     name = f"Frame {scene.frame_current}"
     path = _canvas_path(filepath, name)
-    has_views = properties.source == "VIEWS" and any(view.use for view in properties.views)
-    starts_painted = start == "STYLE" or (start == "AUTO" and has_views)
-    spec = SceneFrameSpec.of(scene, Paintings()) if starts_painted else None
+    spec = _starting_spec(scene, start)
     layer = painted_layer(scene)
     with Timeline() as timeline:
         found = yield from tracking_in_shot(scene, layer, timeline, scene.frame_current)
+        if spec is not None:
+            spec = yield from spec.in_shot(scene, timeline, scene.frame_current)
         yield from timeline.refill(scene)
     layer.update()
     spaces = texture_spaces(present(layer.depsgraph))
     tracking = for_views(found, found.with_changing_bounds.intersection(spaces), renumbers=True)
-    spec = spec and dataclasses.replace(spec, tracking=found)
-    guides, id_names = yield from render_guides(scene, _view_needs(properties, start, spec, tracking))
+    needs = _view_needs(properties, tracking, for_clay=spec is None and start != "RENDER")
+    guides, id_names = yield from render_guides(scene, needs)
     if not guides.alpha.any():
         raise StyleBlitError("The camera sees nothing to paint over")
     objects, materials = own_parts()
@@ -123,7 +156,7 @@ def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
         number for number, (owner, material) in id_names.items() if owner not in objects and material not in materials
     ]
     require_uvs(guides, id_names, painted_ids)
-    underpainting = yield from _underpainting(scene, start, spec, guides, id_names)
+    underpainting = yield from _underpainting(scene, start, spec, guides)
     write_image(path, underpainting)
 
     image = mark_canvas(bpy.data.images.load(str(path)))

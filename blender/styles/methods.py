@@ -1,6 +1,6 @@
 """The painting methods, as the panel offers them."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...core.errors import StyleBlitError
 from ..host.typed import SceneGroup
@@ -34,6 +34,11 @@ def use_as_style(own: SceneGroup) -> None:
     own.palette = 1
 
 
+def style_source(own: SceneGroup) -> Literal["PRESET", "IMAGE"]:
+    """Return whether a scene's style is its preset or its own image, also while another method paints it."""
+    return "PRESET" if own.source == "PRESET" or own.image is None else "IMAGE"
+
+
 def choose(own: SceneGroup, method: Any) -> None:
     """Paint a scene by a method. What was chosen for the others stays."""
     if method == "UNWRAP":
@@ -45,4 +50,4 @@ def choose(own: SceneGroup, method: Any) -> None:
         own.guide = "NORMAL"
         own.source = "PRESET"
     else:
-        own.source = "PRESET" if own.image is None else "IMAGE"
+        own.source = style_source(own)

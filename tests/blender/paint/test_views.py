@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from globes import grain, interior, psnr
-from pictures import ROOT
-from scenes import add_ball, add_material, add_plane, look_down, painted, snapshot, use_painting
+from pictures import ROOT, disc
+from scenes import add_ball, add_material, add_plane, guides_of, look_down, painted, snapshot, use_painting
 from styleblit import Guides, read_image, write_image
 from styleblit.blender.guides.cycles import render_guides
 from styleblit.blender.guides.needs import Needs
@@ -63,6 +63,72 @@ def test_a_painted_view_comes_back_whole_after_saving_and_serves_other_cameras(s
     assert (
         main(["render", str(ROOT / "tests/stored/format_1.blend"), "--guide", "uv", "-o", str(tmp_path / "o.png")]) == 1
     )
+
+
+def choose_style(own, kind):
+    if kind == "image":
+        use_painting(own, np.dstack([grain((96, 96), BLUE), disc(96)[2]]))
+    elif kind == "unwrap":
+        use_painting(own, grain((64, 64), BLUE))
+        own.guide = "UV"
+    else:
+        own.preset = kind
+
+
+@pytest.mark.parametrize(
+    ("kind", "color"),
+    [("oil", "AUTO"), ("watercolor", "SCENE"), ("pen_hatching", "PAINTING"), ("image", "PAINTING"), ("unwrap", "AUTO")],
+)
+def test_a_canvas_in_the_current_style_is_the_frame_as_it_was_painted_before(scene, tmp_path, kind, color):
+    add_material(add_plane(9, (0, 0, -1)), color=(0.1, 0.5, 0.1))
+    choose_style(scene.styleblit, kind)
+    scene.styleblit.color = color
+    scene.styleblit.stroke_scale = 1.3
+    before = painted()[..., :3]
+    bpy.ops.styleblit.choose_method(method="VIEWS")
+    assert np.abs(export(scene, start="STYLE")[..., :3] - before).max() < 0.01
+    write_image(scene.styleblit.views[0].image.filepath, halves(RED, RED))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+    scene = bpy.context.scene
+    assert near(export(scene)[60, 80], RED)
+    assert np.abs(export(scene, start="STYLE")[..., :3] - before).max() < 0.01
+    assert scene.styleblit.source == "VIEWS" and len(scene.styleblit.views) == 3
+
+
+def test_a_canvas_in_the_current_style_has_no_blur_which_each_frame_gets_afterwards(scene):
+    sharp = export(scene, start="STYLE")
+    scene.camera.data.dof.use_dof = True
+    scene.camera.data.dof.focus_distance, scene.camera.data.dof.aperture_fstop = 1, 0.2
+    assert np.array_equal(export(scene, start="STYLE"), sharp)
+
+
+@pytest.mark.parametrize("fault", ["painting", "guides", "extra guide"])
+def test_a_faulty_view_does_not_prevent_making_it_anew(scene, fault):
+    clay = export(scene)
+    if fault == "extra guide":
+        bpy.ops.styleblit.add_guide(name="Depth")
+    else:
+        setattr(scene.styleblit.views[0], "image" if fault == "painting" else "guides", None)
+    assert np.array_equal(export(scene), clay)
+    assert 'starts as clay. The view "Frame 1"' in jobs.NOTICES[0]
+
+
+@pytest.mark.parametrize("overrun", [0, 3])
+def test_ground_that_the_camera_uncovers_has_no_trace_of_what_stood_before_it(scene, overrun):
+    look_down(scene)
+    scene.render.resolution_x, scene.render.resolution_y = 480, 480
+    for obj, color in ((add_plane(30), (0, 0.5, 0)), (add_plane(0.6, (0, 0, 6)), (0.8, 0, 0))):
+        shader = add_material(obj, color=(0, 0, 0))[1]
+        shader.inputs["Emission Color"].default_value = (*color, 1)
+        shader.inputs["Emission Strength"].default_value = 1
+    canvas = export(scene, start="RENDER")
+    canvas[~interior(canvas[..., 0] < canvas[..., 1], overrun) & interior(canvas[..., 3], overrun)] = canvas[240, 240]
+    write_image(scene.styleblit.views[0].image.filepath, canvas)
+    scene.camera.location.x = 0.9
+    ids = guides_of(scene).ids
+    ground = painted()[interior(ids == ids[0, 0], 3)]
+    assert np.abs(ground - canvas[0, 0]).max() < 0.03
 
 
 def test_objects_keep_their_paint_when_renamed_copied_or_moved(scene):
