@@ -76,6 +76,8 @@ class PaintedObjects:
     #: Whether the views' ids go by numbers that stay with instances, and not by Blender's.
     renumbers: bool = False
     drift: UvDrift = field(default=UvDrift(()), repr=False, compare=False)
+    #: Ids that the views show without a name. Those of earlier releases missed about one name in 128.
+    unnamed: frozenset[int] = frozenset()
 
     def tracking(self, found: Tracking) -> Tracking:
         """Return how a frame's surfaces are tracked so as to match the views, given what is `found` in its shot."""
@@ -106,7 +108,7 @@ class PaintedObjects:
             by_both[known.lasting] = by_object[known.lasting[0]] = by_material[known.lasting[1]] = number
         aliases = {}
         strangers = []
-        for number in ids:
+        for number in (number for number in ids if number not in self.unnamed):
             names = id_names[number]
             lasting = _lasting(names)
             same = number if number in self.known else by_both.get(lasting, by_object.get(lasting[0]))
@@ -168,8 +170,9 @@ def load_views(own: SceneGroup) -> tuple[PaintedViews, PaintedObjects]:
     if not views:
         raise StyleBlitError("There is no painted view yet: click Paint Over This View")
     weights = {guide.name: round(guide.weight, FLOAT_PROPERTY_DIGITS) for guide in own.extra_guides}
-    objects = PaintedObjects(known, spaces, renumbers, UvDrift([view.guides for view in views]))
-    return PaintedViews(*views, weights=[weights[name] for name in names]), objects
+    style = PaintedViews(*views, weights=[weights[name] for name in names])
+    unnamed = frozenset(style.ids.tolist()).difference(known)
+    return style, PaintedObjects(known, spaces, renumbers, UvDrift([view.guides for view in views]), unnamed)
 
 
 def remember(

@@ -17,7 +17,9 @@ from styleblit.blender.guides.pass_names import DATA_PASSES, LIT_PASSES
 from styleblit.blender.guides.passes import prepare
 from styleblit.blender.host import jobs
 from styleblit.blender.staging.scratch import scratch_copy
+from styleblit.blender.styles.images import packed_image
 from styleblit.cli.main import main
+from styleblit.core.guided.view_file import pack_guides, unpack_guides
 
 pytestmark = pytest.mark.newest_only
 
@@ -185,6 +187,18 @@ def test_an_unwrap_follows_the_chosen_uv_map_from_the_panel_and_the_command(scen
     flags = ["--style", str(tmp_path / "unwrap.png"), "--guide", "uv", "--uv-map", "Flipped"]
     assert main(["render", str(tmp_path / "plain.blend"), *flags, "-o", str(tmp_path / "out.png")]) == 0
     assert near(read_image(tmp_path / "out.png")[60, 60], BLUE)
+
+
+def test_an_object_that_a_view_shows_without_its_name_keeps_its_paint(scene):
+    look_down(scene, ortho=8)
+    first, second = add_ball((-2, 0, 0)), add_ball((2, 0, 0))
+    second.data.materials.append(add_material(first)[0])
+    export(scene, halves(RED, BLUE))
+    view = scene.styleblit.views[0]
+    stored = unpack_guides(view.guides.packed_file.data, "View")
+    stored.notes["surfaces"] = [row for row in stored.notes["surfaces"] if row[1] != second.name]
+    view.guides = packed_image(".Earlier", pack_guides(stored.guides, stored.notes))
+    assert near(painted()[60, 120], BLUE)
 
 
 def test_a_view_notices_that_its_mesh_renders_with_another_uv_map(scene):
