@@ -28,6 +28,7 @@ from .guides.veils import flattened
 from .guides.wrapping import padded_guides
 from .plan.method import Method, PlacedStrokes, Task
 from .plan.parts import (
+    SKY,
     AnyStyle,
     Part,
     Parts,
@@ -79,7 +80,7 @@ class _ResolvedFrame:
     @property
     def with_sky(self) -> bool:
         """Whether the sky is painted too, in the scene's colours."""
-        return paints_sky(self.style, self.settings, self.backdrop)
+        return paints_sky(self.style, self.settings, self.backdrop, self.parts)
 
     def scene_method(self, batches: "FrameBatches | None" = None) -> "SceneMethod":
         """Return what paints in the scene's colours: these batches of strokes, or else its own."""
@@ -170,7 +171,8 @@ def _veiled_task(
         whole = guides.derived("flattened", lambda: [flattened(guides)], id(guides.render))
         guides = copy.copy(guides)
         guides.shot = whole
-    solid, *veiled = frames_of(guides, shows_sky=own.background == "render" or paints_sky(style, own, backdrop))
+    shows_sky = own.background == "render" or paints_sky(style, own, backdrop, parts)
+    solid, *veiled = frames_of(guides, shows_sky=shows_sky)
     task = frame_task(style, solid, own, parts, backdrop, when, layered=layered)
 
     def finish(frame: Array, placed: list[PlacedStrokes]) -> None:
@@ -190,6 +192,8 @@ def frame_task(
     """Return the work of `stylize`, for a caller that shows its steps."""
     if guides.render is None:
         style, parts = as_spheres(style, parts)
+    if parts and parts.get(SKY, Part()) is None and settings_for(style, settings).background == "auto":
+        settings = (settings or Settings()).replace(background="render")
     if guides.wraps:
         padded = _padded(style, guides, settings)
         task = frame_task(style, padded, settings, parts, backdrop, when, layered=layered)

@@ -70,6 +70,14 @@ ANCHOR = np.dtype(
         ("weight", np.float32),  # from 0 as it comes or goes, to 1
         *((name, np.float32) for name in (*DEPTH_PLANE, *ANCHOR_POINT)),
         *((name, np.float32) for name in ("u_right", "u_down", "v_right", "v_down")),  # two of its coordinates
+        # The artist's direction, which is all 0 without any.
+        ("comb", np.float32),  # from 0 to 1, how surely its stroke is combed
+        ("comb_angle", np.float32),
+        ("comb_curl", np.float32),  # half the curvature of the combing, toward the right of that angle
+        ("detail", np.float32),  # these three as in `Guides`
+        ("edges", np.float32),
+        ("wetness", np.float32),
+        ("octaves", np.float32),  # how many times its stroke's size is doubled
     ]
 )
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.color import Array, luma, to_srgb
 from ..common.filters import blur, masked_blur, smoothstep
 from ..finish.background import lay_on
-from ..guides.guides import Guides
+from ..guides.guides import DIRECTION, Guides
 from ..settings import Settings
 from .brushing import Painter, brushed, marks_of
 
@@ -45,8 +45,8 @@ def without_catchers(guides: Guides, settings: Settings) -> Guides:
         return rest
 
     rest = copy.copy(guides.derived("without catchers", remove))
-    rest.render, rest.focus, rest.rays, rest.painted_as = guides.render, guides.focus, guides.rays, guides.painted_as
-    rest.shot = guides.shot
+    for name in ("render", "focus", "rays", "surface", "painted_as", "shot", *DIRECTION):
+        setattr(rest, name, getattr(guides, name))
     if rest.render is not None and not shows_world(guides) and settings.background != "render":
         rest.render = np.dstack([rest.render[..., :3], rest.render[..., 3] * (guides.shadow < 0)])
     return rest

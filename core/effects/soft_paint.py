@@ -70,7 +70,9 @@ class _BlurredFrame:
         direction = soft.drift * (smoothstep(*_TURNING, grid[..., STRETCH]) / (speed + 1e-6))[..., None]
         is_near = blur(wanted.astype(np.float32), settings.diameter_for(len(wanted)) * _MARGIN + 1) > 0.02
         regions = np.where(is_near, self._regions, np.int32(NONE))
-        anchors = _FlatAnchors(regions, self._plan.ids, self._guides, self._inverse_depth, settings, self._clock)
+        anchors = _FlatAnchors(
+            regions, self._plan.ids, self._guides, self._inverse_depth, settings, self._clock, seeds=self._plan.seeds
+        )
         return Overpaint(anchors, DetailMap(grid, np.zeros(1, np.float32)), direction)
 
     def marks(self, style: Style, settings: Settings, wanted: Array) -> Array:
@@ -97,7 +99,7 @@ def soften(
 ) -> Array | None:
     """Paint anew, in place, all that the camera blurs. Return each pixel's share of new paint, if any has one."""
     spheres = {**plan.spheres("painting"), **plan.spheres("scene")}
-    skys = min(plan.spheres("scene")) if with_sky else NONE
+    skys = plan.sky if with_sky else NONE
     assigned = np.where(guides.alpha >= 0.5, plan.assignment_of.take(plan.regions), np.int32(skys))
     shown = [number for number, (_, own) in spheres.items() if not own.pixel_art and (assigned == number).any()]
     others = (assigned != NONE) & ~np.isin(assigned, shown)

@@ -11,7 +11,7 @@ from ..common.filters import disc_coordinates, smoothstep
 from ..finish.pixel_art import MOST_COLORS, block_centres
 from ..guides.guides import Guides
 from ..guides.thin_layer import ThinLayer
-from ..plan.parts import AnyStyle, Part, Parts, StyleAssignment, assignment_for, block_size
+from ..plan.parts import SKY, AnyStyle, Part, Parts, StyleAssignment, assignment_for, block_size
 from ..settings import Settings
 from ..styles.finding.disc import RIM
 from ..styles.style import Style
@@ -160,7 +160,7 @@ class ThinLines:
     def _assignments(self) -> list[tuple[StyleAssignment | None, Array]]:
         """Return each assignment with the rows of the layer that get it. None leaves them as rendered."""
         ids, numbers = np.unique(self.layer.ids, return_inverse=True)
-        by_id = {int(np.int64(name).astype(np.int32)): part for name, part in self.parts.items()}
+        by_id = {int(np.int64(name).astype(np.int32)): part for name, part in self.parts.items() if name != SKY}
         parts: dict[Part | None, int] = {}
         part_numbers = np.array([parts.setdefault(by_id.get(name, Part()), len(parts)) for name in ids.tolist()])
         return [

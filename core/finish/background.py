@@ -13,7 +13,7 @@ from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..guides.padding import seamless_sheet
 from ..io.images import as_rgba
-from ..plan.parts import AnyStyle, Plan, color_source
+from ..plan.parts import SKY, AnyStyle, Part, Parts, Plan, sky_part
 from ..settings import Settings
 from ..styles.style import Style
 from .nearest import NearestLinePixel
@@ -89,9 +89,10 @@ def has_background(style: AnyStyle, settings: Settings, image: Array | None) -> 
     return settings.background in ("paper", "color") or _backdrop(style, settings, image) is not None
 
 
-def paints_sky(style: AnyStyle, settings: Settings, image: Array | None) -> bool:
+def paints_sky(style: AnyStyle, settings: Settings, image: Array | None, parts: Parts | None) -> bool:
     """Whether all that the render has beside the surfaces is painted too, in the scene's colours."""
-    return color_source(style, settings.color) == "scene" and settings.background == "auto" and image is None
+    part = sky_part((parts or {}).get(SKY) or Part(), style, settings)
+    return part is not None and settings.background == "auto" and image is None
 
 
 def _paper(guides: Guides, settings: Settings) -> Array:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 import cv2
@@ -13,6 +13,7 @@ from ..errors import StyleBlitError
 from ..io.images import PathLike, as_rgba
 from ..io.pass_files import read_geometry, split_name
 from .padding import Padding
+from .retouches import DrawnStroke, Kept
 from .thin_layer import ThinLayer
 
 Derived = TypeVar("Derived")
@@ -36,7 +37,20 @@ _PASSES: dict[str, tuple[tuple[int, ...], type]] = {
     "fog": ((4,), np.float32),
     "shadow": ((), np.float32),
     "lines": ((4,), np.float32),
+    "flow": ((2,), np.float32),
+    "edges": ((), np.float32),
+    "wetness": ((), np.float32),
+    "stroke_size": ((), np.float32),
+    "anew": ((), np.float32),
+    "erase": ((), np.float32),
 }
+#: The fields that hold the artist's direction.
+DIRECTION = "detail", "flow", "edges", "wetness", "stroke_size", "anew", "erase", "kept", "drawn"
+#: The passes in which what is no number is mended.
+_MENDED = (
+    "albedo", "render", "focus", "speed", "detail", "defocus", "motion", "fog", "shadow", "lines",
+    "flow", "edges", "wetness", "anew", "erase",
+)  # fmt: skip
 
 
 def _plane(name: str, values: Any, shape: tuple[int, ...], kind: type) -> Array:
@@ -143,7 +157,7 @@ class Guides:
     rays: Array | None = None
     #: HxW pixels that each point has moved since the last frame, for Repaint at "moved".
     speed: Array | None = None
-    #: HxW, from 0 where Detail stays as it is set to 1 where it is the highest.
+    #: HxW: 0 where Detail stays as it is set, 1 where it is the highest, and -1 where it is the lowest.
     detail: Array | None = None
     #: HxW radius in pixels of the blur of the depth of field. It is negative before the focus.
     defocus: Array | None = None
@@ -155,6 +169,22 @@ class Guides:
     shadow: Array | None = None
     #: HxWx4 sRGB-encoded drawing with straight alpha, which is laid over the paint.
     lines: Array | None = None
+    #: HxWx2, right and down: the direction that strokes are combed in. All follow one of length 1, and none one of 0.
+    flow: Array | None = None
+    #: HxW: -1 where edges are lost, 0 where they are left to the painter, and 1 where they are hard.
+    edges: Array | None = None
+    #: HxW: -1 where the brush is dry, 0 where that is left to the painter, and 1 where the paint is wet.
+    wetness: Array | None = None
+    #: HxW, from 0.5 to 2: what the size of strokes is multiplied by.
+    stroke_size: Array | None = None
+    #: HxW: how many times the strokes that touch each pixel are laid anew.
+    anew: Array | None = None
+    #: HxW: 1 where the strokes that touch a pixel are erased.
+    erase: Array | None = None
+    #: The places whose strokes neither Variation nor Flicker changes.
+    kept: Sequence[Kept] = ()
+    #: The artist's own strokes, which go over all others.
+    drawn: Sequence[DrawnStroke] = ()
     #: The guides of a few frames from all over this one's shot, at any size. Whatever the paint measures, such as the
     #: brightest light or a palette, it measures on those. Give every frame of a shot the same.
     shot: Sequence["Guides"] = ()
@@ -166,6 +196,8 @@ class Guides:
     padding: Padding | None = None
     #: Set by the add-on, which knows the meshes: the hair and wires that are thinner than a pixel.
     thin: ThinLayer | None = None
+    #: Set by the add-on: by name, the brightness of the attributes on the meshes that direct the paint.
+    attributes: Mapping[str, Array] = field(default_factory=dict)
     #: Set by the add-on: a grid over the frame, of the share of the `radiance` that surfaces emit themselves.
     emitted: Array | None = None
 
@@ -202,16 +234,25 @@ class Guides:
             self.rays = np.array(self.rays, np.float32, ndmin=3)
             if self.rays.shape[2:] != (3,) or min(self.rays.shape) < 2 or not np.isfinite(self.rays).all():
                 raise StyleBlitError("rays must be a grid of at least 2x2 vectors of three numbers")
-        for name in ("albedo", "render", "focus", "speed", "detail", "defocus", "motion", "fog", "shadow", "lines"):
+        for name in _MENDED:
             if (colors := getattr(self, name)) is not None and not cv2.checkRange(colors)[0]:
                 setattr(self, name, np.nan_to_num(colors, posinf=1, neginf=0))
         for name in ("fog", "lines"):
             if (colors := getattr(self, name)) is not None:
                 setattr(self, name, colors.clip(0, 1))
+        self._check_retouches()
         self.extra = extra_guides(self.extra, self.shape, "the frame")
         if not isinstance(self.shot, Sequence) or not all(isinstance(frame, Guides) for frame in self.shot):
             raise StyleBlitError("shot must be a list of Guides")
         self._derived: dict[str, Any] | None = None
+
+    def _check_retouches(self) -> None:
+        for name, kind in (("kept", Kept), ("drawn", DrawnStroke)):
+            given = getattr(self, name)
+            if not isinstance(given, Sequence) or not all(isinstance(each, kind) for each in given):
+                raise StyleBlitError(f"{name} must be a list of {kind.__name__}")
+        for each in self.kept:
+            _plane("The mask of what is kept", each.mask, self.shape, np.float32)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # A pass that is added later may be a view of a file, but kernels index their arrays flat.

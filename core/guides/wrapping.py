@@ -11,6 +11,7 @@ import numpy as np
 from ..common.color import Array
 from .guides import Guides
 from .padding import Padding
+from .retouches import DrawnStroke
 
 #: The margin, as a share of the frame's height or of the sphere's diameter, whichever is more. It must hold half of
 #: the longest stroke and the widest blur.
@@ -45,6 +46,14 @@ def _padded_drifting(drifting: _Drifting, padding: Padding) -> _Drifting:
         return particles
 
     return find
+
+
+def _padded_stroke(stroke: DrawnStroke, padding: Padding) -> DrawnStroke:
+    """Return a stroke in a padded picture's pixels. One that crosses the join goes on into the margin."""
+    x = np.unwrap(stroke.points[:, 0], period=padding.width)
+    x += padding.margin - x[len(x) // 2] // padding.width * padding.width
+    home = stroke.home and (stroke.home[0] + padding.margin, stroke.home[1])
+    return dataclasses.replace(stroke, points=np.column_stack([x, stroke.points[:, 1]]), home=home)
 
 
 def _level_out(values: Array, is_smooth: Array) -> None:
@@ -90,6 +99,8 @@ def _padded_by(guides: Guides, padding: Padding) -> Guides:
         veil._replace(guides=_padded_by(veil.guides, padding), share=padding.padded(veil.share))
         for veil in guides.veils
     ]
+    changes["kept"] = [dataclasses.replace(each, mask=padding.padded(each.mask)) for each in guides.kept]
+    changes["drawn"] = [_padded_stroke(each, padding) for each in guides.drawn]
     if guides.up is not None and guides.up.shape[1] > 1:
         changes["up"] = padding.padded(cv2.resize(guides.up, (padding.width, len(guides.up))))
     if guides.rays is not None:

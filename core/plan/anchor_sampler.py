@@ -14,6 +14,7 @@ from ...kernels.seeds.keys import AnchorFilter
 from ...kernels.seeds.surface_patches import patched_surface
 from ..common.color import Array
 from ..guides.guides import Guides
+from .parts import lasting_names
 
 #: Of the frame's height: how far the sky is searched beyond what shows of it, for most strokes and for longer ones.
 _SKY_MARGIN, _WIDE_SKY_MARGIN = 0.15, 0.3
@@ -77,7 +78,7 @@ def extrapolated(grid: Array, places: Array, axis: int) -> Array:
 class _Sky:
     """The world's directions as a surface. Nothing hides it, and it goes on beyond the frame."""
 
-    def __init__(self, rays: Array, sky: Array, margin: float) -> None:
+    def __init__(self, rays: Array, sky: Array, name: Array, margin: float) -> None:
         height, width = self._shape = sky.shape
         self._step = max(height * _SKY_STEP, 1)
         self._margin = height * margin
@@ -87,7 +88,7 @@ class _Sky:
         seen = sky[np.ix_(y.astype(int).clip(0, height - 1), x.astype(int).clip(0, width - 1))]
         side = 2 * round(self._margin / self._step) + 1
         is_near = cv2.dilate(seen.view(np.uint8), np.ones((side, side), np.uint8))
-        self._surfaces = _Surfaces(directions, np.where(is_near, 0, NONE), np.zeros(1, np.int32))
+        self._surfaces = _Surfaces(directions, np.where(is_near, 0, NONE), name)
 
     def anchors(self, level: float, seed: int, anchor_filter: AnchorFilter) -> Array:
         """Return the anchors that are 2^level pixels apart, in the frame's pixels."""
@@ -103,10 +104,13 @@ class _Sky:
 class AnchorSampler:
     """Finds anchors for some pixels of a frame: on surfaces or on the sky where those are known, else on the screen."""
 
-    def __init__(self, regions: Array, names: Array, guides: Guides, inverse_depth: Array) -> None:
-        """`names` has each region's lasting id; the sky is one more. `regions` is NONE where no anchor is wanted."""
+    def __init__(self, regions: Array, ids: Array, seeds: Array, guides: Guides, inverse_depth: Array) -> None:
+        """It takes these as `Anchors` does."""
         self.regions = regions
-        self._sky_region = len(names)
+        self._sky_region = len(ids)
+        names = lasting_names(np.append(ids, 0), seeds)
+        #: By region, what its part's seed changes of a key on the screen.
+        self._key_changes = lasting_names(np.zeros_like(seeds), seeds).view(np.uint32)
         self._inverse_depth = inverse_depth
         self._drifting = guides.drifting
         self._on_screen = regions != NONE
@@ -114,10 +118,10 @@ class AnchorSampler:
         self._sky: Callable[[float], _Sky] | None = None
         sky = regions == self._sky_region
         if guides.surface is not None and (self._on_screen & ~sky).any():
-            self._surfaces = _Surfaces(guides.surface, np.where(sky, np.int32(NONE), regions), names)
+            self._surfaces = _Surfaces(guides.surface, np.where(sky, np.int32(NONE), regions), names[:-1])
             self._on_screen &= ~self._surfaces.covered()
         if guides.rays is not None and sky.any():
-            self._sky = functools.cache(functools.partial(_Sky, guides.rays, sky))
+            self._sky = functools.cache(functools.partial(_Sky, guides.rays, sky, names[-1:]))
             self._on_screen &= ~sky
 
     def _jittered_grid(self, spacing: float, seeds: tuple[int, ...], anchor_filter: AnchorFilter) -> list[Array]:
@@ -145,9 +149,9 @@ class AnchorSampler:
         kept = self._on_screen.take(pixels)
         anchors = np.zeros(np.count_nonzero(kept), ANCHOR)
         anchors["x"], anchors["y"] = x[kept], y[kept]
-        anchors["key"] = anchors["lasting_key"] = keys[kept]
         anchors["weight"] = weights[kept]
         anchors["region"] = self.regions.take(pixels[kept])
+        anchors["key"] = anchors["lasting_key"] = keys[kept] ^ self._key_changes[anchors["region"]]
         anchors["plane"] = NONE
         anchors["u_right"] = anchors["v_down"] = 1
         for name in ANCHOR_POINT:

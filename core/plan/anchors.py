@@ -18,8 +18,8 @@ from .repainting import Repainting
 _GRAIN_SPACING, _CLOSEST_GRAIN = 1 / 36, 4
 #: In spacings, how far the piece of grain round each reaches.
 _GRAIN_REACH = 1.8
-#: How many sets are remembered: as many as any medium has.
-_KEPT = 22
+#: How many sets are remembered: as many as any medium has, with the further ones of small strokes.
+_KEPT = 44
 
 
 class AnchorSet(enum.IntEnum):
@@ -34,6 +34,8 @@ class AnchorSet(enum.IntEnum):
     HATCH_LINES = 24
     FREE = 32
     OPEN = 33
+    #: It is added to another, for the further anchors of strokes that are made smaller.
+    SMALLER = 64
 
 
 class _Found(NamedTuple):
@@ -53,21 +55,27 @@ class Anchors:
     """Anchors for some pixels of a frame."""
 
     def __init__(
-        self, regions: Array, names: Array, guides: Guides, inverse_depth: Array, settings: Settings, clock: Clock,
-        cache_key: bytes | None = None,
+        self, regions: Array, ids: Array, guides: Guides, inverse_depth: Array, settings: Settings, clock: Clock,
+        *, seeds: Array | None = None, cache: tuple[str, bytes] | None = None,
     ) -> None:  # fmt: skip
-        """`names` has each region's lasting id, and the sky is one more. `regions` is NONE where no anchor is wanted.
+        """`ids` has each region's, and the sky is one more. `regions` is NONE where no anchor is wanted.
 
-        If the last painting of these guides had the same `cache_key`, its anchors are used again.
+        `seeds` has those of their parts, and then the sky's. `cache` is a name and a key: if the last anchors of
+        that name on these guides had the same key, they are used again.
         """
+        own_seeds = np.zeros(len(ids) + 1, np.int32) if seeds is None else seeds
         self._seed = settings.seed
         self._padding = guides.padding
         self._repainting = Repainting.of(guides, settings, clock)
 
         def survey() -> tuple[AnchorSampler, dict[tuple[float, int], _Found]]:
-            return AnchorSampler(regions, names, guides, inverse_depth), {}
+            return AnchorSampler(regions, ids, own_seeds, guides, inverse_depth), {}
 
-        self._sampler, self._found = survey() if cache_key is None else guides.derived("anchors", survey, cache_key)
+        if cache is None:
+            self._sampler, self._found = survey()
+        else:
+            name, key = cache
+            self._sampler, self._found = guides.derived(name, survey, (key, own_seeds.tobytes()))
 
     def _sampled(self, spacing: float, number: int, reach: float, anchor_filter: AnchorFilter) -> Array:
         """Return a copy of a set as it is before Flicker."""

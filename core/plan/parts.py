@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from ...kernels.layout import NONE
 from ..common.color import Array
 from ..common.memory import remembered
+from ..errors import StyleBlitError
 from ..guides.guides import Guides
 from ..guides.ids import numbered
 from ..settings import SPECS, Color, Settings
@@ -17,6 +18,10 @@ from .method import Method
 
 #: Ids up to this index a table directly; larger or negative ones are numbered first.
 _DIRECT_IDS = 1 << 16
+#: The key of the sky's part.
+SKY = "sky"
+#: What each step of a part's seed adds to the names of its regions.
+_SEED_STRIDE = 0x632BE5AB
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Portion:
     settings: Settings
     #: Multiplies the painted size of the strokes.
     size: float
+    #: By region its part's seed, or one for all.
+    seeds: Array | int = 0
 
 
 class OtherStyle(Protocol):
@@ -71,10 +78,29 @@ class Part:
     color: str | None = None
     detail: float | None = None
     medium: str | None = None
+    #: Each number gives another arrangement of the strokes on these surfaces alone.
+    seed: int = 0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is painted as the rest of the frame is, be it with other strokes."""
+        return self == Part(seed=self.seed)
 
 
-#: By id. None leaves those surfaces unpainted, or as `Guides.render` has them.
-Parts = Mapping[int, Part | None]
+#: By id, or for the sky by `SKY`. None leaves those surfaces unpainted, or as `Guides.render` has them.
+Parts = Mapping[Any, Part | None]
+
+
+def lasting_names(ids: Array, seeds: Array | int) -> Array:
+    """Return the numbers that the strokes of regions are hashed from, given their ids and their parts' seeds."""
+    return (ids + np.asarray(seeds, np.int64) * _SEED_STRIDE).astype(np.int32)
+
+
+def sky_part(part: Part, style: AnyStyle, settings: Settings) -> Part | None:
+    """Return the sky's part if it is painted, in a frame that has this style and these settings."""
+    own = part.style or style
+    is_asked_for = part.style is not None or color_source(own, part.color or settings.color) == "scene"
+    return part if isinstance(own, Style) and is_asked_for else None
 
 
 def settings_for(style: AnyStyle, settings: Settings | None) -> Settings:
@@ -106,7 +132,7 @@ def as_spheres(style: AnyStyle, parts: Parts | None) -> tuple[AnyStyle, Parts | 
     def with_sphere(part: Part | None) -> Part | None:
         return part if part is None or part.style is None else replace(part, style=sphere(part.style))
 
-    return sphere(style), parts and {number: with_sphere(part) for number, part in parts.items()}
+    return sphere(style), parts and {number: with_sphere(part) for number, part in parts.items() if number != SKY}
 
 
 def block_size(style: AnyStyle, settings: Settings, frame_height: int) -> int:
@@ -140,8 +166,11 @@ class Plan:
     assignments: list[StyleAssignment]
     #: By region, the number of its assignment, or NONE.
     assignment_of: Array
-    #: By region, its Detail.
+    #: By region and then for the sky, its Detail and its part's seed.
     detail: Array
+    seeds: Array
+    #: The assignment of the sky, if that is painted.
+    sky: int
     #: The plans of the frames in `Guides.shot`. Equal assignments in them are those of this frame.
     shot: Sequence["Plan"] = ()
 
@@ -169,7 +198,7 @@ class Plan:
         regions = self.regions if wanted.all() else np.where(wanted[self.regions], self.regions, NONE)
         regions = regions if guides.alpha.min() > 0 else np.where(guides.alpha > 0, regions, NONE)
         size = settings.diameter_for(guides.shape[0]) / Settings().diameter_for(guides.shape[0])
-        return Portion(guides, regions, self.ids, settings, size)
+        return Portion(guides, regions, self.ids, settings, size, self.seeds[:-1])
 
 
 def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> Settings:
@@ -186,11 +215,16 @@ def _settings_of(part: Part, style: AnyStyle, settings: Settings, frame_height: 
     return settings.replace(diameter=diameter, **given)
 
 
-def assignment_for(part: Part, style: AnyStyle, settings: Settings, frame_height: int) -> StyleAssignment:
-    """Return the assignment of a part, in a frame that has this style and these settings."""
+def assignment_for(
+    part: Part, style: AnyStyle, settings: Settings, frame_height: int, *, is_sky: bool = False
+) -> StyleAssignment:
+    """Return the assignment of a part, in a frame that has this style and these settings.
+
+    The sky has no normals, so there even a sphere gives its palette to the render.
+    """
     own_style = part.style or style
     own = _settings_of(part, style, settings, frame_height)
-    if own.color == "painting" and color_source(own_style, own.color) == "scene":
+    if own.color == "painting" and (is_sky or color_source(own_style, own.color) == "scene"):
         own = own.replace(color="scene", palette=1)
     return StyleAssignment(own_style, own)
 
@@ -218,12 +252,21 @@ def plan_frame(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts
     return replace(_plan(style, guides, settings, parts, height), shot=shot)
 
 
+def _region_of(name: Any, ids: Array) -> int | None:
+    """Return the region that has an id, if any has."""
+    if not isinstance(name, int | np.integer):
+        raise StyleBlitError(f'The keys of parts must be ids or "{SKY}", not {name!r}')
+    wrapped = np.int64(name).astype(np.int32)
+    region = int(np.searchsorted(ids, wrapped))
+    return region if region < len(ids) and ids[region] == wrapped else None
+
+
 def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, frame_height: int) -> Plan:
     ids, regions = guides.derived("regions", lambda: _regions(guides))
     found: dict[object, tuple[int, StyleAssignment]] = {}
 
-    def number_of(part: Part) -> int:
-        assignment = assignment_for(part, style, settings, frame_height)
+    def number_of(part: Part, *, is_sky: bool = False) -> int:
+        assignment = assignment_for(part, style, settings, frame_height, is_sky=is_sky)
         # Equal spheres share a page of the atlas.
         own = assignment.style
         same = own.digest if isinstance(own, Style) and assignment.color == "painting" else id(own)
@@ -231,18 +274,23 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
 
     numbers: dict[Part | None, int] = {None: NONE}
     assignment_of = np.full(len(ids), number_of(Part()), np.int32)
-    detail = np.full(len(ids), settings.detail, np.float32)
+    detail = np.full(len(ids) + 1, settings.detail, np.float32)
+    seeds = np.zeros(len(ids) + 1, np.int32)
     for name, part in parts.items():
-        wrapped = np.int64(name).astype(np.int32)
-        region = np.searchsorted(ids, wrapped)
-        if region == len(ids) or ids[region] != wrapped:
+        region = len(ids) if name == SKY else _region_of(name, ids)
+        if region is None:
             continue
-        if part is not None and part not in numbers:
-            numbers[part] = number_of(part)
-        assignment_of[region] = numbers[part]
-        if part is not None and part.detail is not None:
-            detail[region] = SPECS["detail"].checked("detail", part.detail)
+        if name != SKY:
+            if part is not None and part not in numbers:
+                numbers[part] = number_of(part)
+            assignment_of[region] = numbers[part]
+        if part is not None:
+            seeds[region] = SPECS["seed"].checked("seed", part.seed)
+            detail[region] = settings.detail if part.detail is None else SPECS["detail"].checked("detail", part.detail)
+    of_sky = sky_part(parts.get(SKY) or Part(), style, settings)
+    sky = NONE if of_sky is None else number_of(of_sky, is_sky=True)
 
     ordered = sorted(found.values(), key=lambda entry: ("painting", None, "scene").index(entry[1].color))
     renumbered = np.append(np.argsort([number for number, _ in ordered]), NONE).astype(np.int32)
-    return Plan(regions, ids, [assignment for _, assignment in ordered], renumbered[assignment_of], detail)
+    assignments = [assignment for _, assignment in ordered]
+    return Plan(regions, ids, assignments, renumbered[assignment_of], detail, seeds, int(renumbered[sky]))

@@ -22,11 +22,19 @@ class SurfaceCoordinates(NamedTuple):
     names: Array
 
     @classmethod
-    def of(cls, guides: Guides, names: Array) -> "SurfaceCoordinates | None":
-        """Return those of a frame, if it has any. In one that wraps round, the screen is a surface too."""
+    def of(cls, guides: Guides, names: Array, reseeded: Array | None = None) -> "SurfaceCoordinates | None":
+        """Return those of a frame, if it has any.
+
+        The screen is a surface too in a frame that wraps round, and in the pixels that are `reseeded` by their part.
+        """
         coordinates = guides.surface
+        screen = None
         if guides.padding is not None:
             screen = guides.padding.cylinder(guides.shape[0])
+        elif coordinates is None and reseeded is not None:
+            y, x = np.indices(guides.shape, np.float32)
+            screen = np.where(reseeded[..., None], np.dstack([x, y, 0 * x]), np.float32(np.nan))
+        if screen is not None:
             coordinates = screen if coordinates is None else np.where(np.isfinite(coordinates), coordinates, screen)
         return None if coordinates is None else cls(coordinates, names)
 

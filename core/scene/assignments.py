@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...kernels.layout import NONE
 from ..common.color import Array
 from ..common.timing import Clock
 from ..guides.guides import Guides
+from ..guides.retouches import Kept
 from ..media import MEDIA
 from ..media.medium import Medium
 from ..media.pixel_art import PIXEL_ART
@@ -22,6 +23,7 @@ from ..styles.style import Style
 from .analysis import SceneAnalysis
 from .context import PaintContext
 from .detail_map import DetailMap, detail_map_of
+from .direction.cues import Cues
 from .exemplar.recognition import recognized_medium
 from .thin.lifting import ThinThings
 from .thin.lines import with_lines
@@ -60,7 +62,7 @@ class SceneAssignments:
 
     guides: Guides
     plan: Plan
-    #: Whether the first of them is the sky's too.
+    #: Whether the sky is painted.
     with_sky: bool
     #: What takes the place of their own medium, anchors, Detail and flow, if anything does.
     medium: Medium | None = None
@@ -80,8 +82,7 @@ class SceneAssignments:
 
     def _regions_of(self, number: int, plan: Plan) -> Array:
         """Return whether each region of a plan has an assignment, with the sky at the end."""
-        skys = min(plan.spheres("scene"), default=NONE) if self.with_sky else NONE
-        return np.append(plan.assignment_of, skys) == number
+        return np.append(plan.assignment_of, plan.sky if self.with_sky else NONE) == number
 
     @functools.cached_property
     def brushed_lines(self) -> Array | None:
@@ -91,13 +92,13 @@ class SceneAssignments:
             return None
         return self.line_shares if _own_pixels(self.analysis, self._regions_of(number, self.plan)).any() else None
 
-    def _thin_things(self, number: int, own_regions: Array) -> ThinThings:
+    def _thin_things(self, number: int, own_regions: Array, cues: Cues) -> ThinThings:
         """Return those on an assignment's regions, even where the film is transparent. The first has the lines too."""
         things = self.analysis.thin
         things = things.rows(own_regions.take(self.analysis.gbuffer.region.take(things.pixels)))
-        if self.brushed_lines is None or number != min(self.plan.spheres("scene")):
-            return things
-        return with_lines(things, self.guides, self.brushed_lines)
+        if self.brushed_lines is not None and number == min(self.plan.spheres("scene")):
+            things = with_lines(things, self.guides, self.brushed_lines)
+        return things._replace(coverage=things.coverage * cues.left_of_thin(things.pixels))
 
     def _references(self, assignment: StyleAssignment) -> Iterator[tuple[SceneAnalysis, Array]]:
         """Yield `PaintContext.references` for an assignment."""
@@ -108,23 +109,35 @@ class SceneAssignments:
                 if own.any():
                     yield analysis, own
 
-    def _anchors(self, number: int, own: Array, clock: Clock) -> Anchors:
+    def _anchors(self, number: int, own: Array, clock: Clock, kept: Kept | None = None) -> Anchors:
         if self.overpaint is not None:
             return self.overpaint.anchors
         gbuffer = self.analysis.gbuffer
         regions = gbuffer.region if own.all() else np.where(own, gbuffer.region, np.int32(NONE))
         settings = self.plan.assignments[number].settings
-        cache_key = self._regions_of(number, self.plan).tobytes()
-        return Anchors(regions, self.plan.ids, self.guides, gbuffer.inverse_depth, settings, clock, cache_key)
+        seeds = self.plan.seeds
+        if kept is not None:
+            settings = settings.replace(seed=kept.seed)
+            seeds = np.full_like(seeds, kept.part_seed)
+        cache = "anchors" if kept is None else "kept anchors", self._regions_of(number, self.plan).tobytes()
+        return Anchors(regions, self.plan.ids, self.guides, gbuffer.inverse_depth, settings, clock, seeds=seeds, cache=cache)
+
+    def _kept(self, number: int, context: PaintContext, clock: Clock) -> Iterator[tuple[Array, PaintContext]]:
+        """Yield `PaintContext.kept` for an assignment. What would be laid as it was needs no context."""
+        for kept in self.guides.kept:
+            seeds = self.plan.seeds.take(self.analysis.gbuffer.region[(kept.mask > 0) & context.own])
+            if seeds.size and (clock.now or kept.seed != context.settings.seed or (seeds != kept.part_seed).any()):
+                find = functools.partial(self._anchors, number, context.own, Clock(), kept)
+                yield kept.mask, replace(context, settings=context.settings.replace(seed=kept.seed), find_anchors=find)
 
     def _detail_map(self, settings: Settings) -> DetailMap:
         if self.overpaint is not None:
             return self.overpaint.detail_map
-        details = np.append(self.plan.detail, np.float32(settings.detail))
-        return detail_map_of(details, self.analysis.gbuffer.region, self.guides, settings)
+        return detail_map_of(self.plan.detail, self.analysis.gbuffer.region, self.guides, settings)
 
     def contexts(self, clock: Clock, underpainting: Underpainting | None = None) -> Iterator[tuple[int, PaintContext]]:
         """Yield the number and the context of each that shows. One at a time, since each is as large as the frame."""
+        cues = Cues(self.guides, self.analysis.gbuffer.region, self.analysis.gbuffer.inverse_depth)
         for number, (style, settings) in self.plan.spheres("scene").items():
             own_regions = self._regions_of(number, self.plan)
             own = _own_pixels(self.analysis, own_regions)
@@ -136,14 +149,15 @@ class SceneAssignments:
                 settings=settings,
                 medium=self.medium or medium_of(style, settings),
                 own=own,
-                thin=self._thin_things(number, own_regions),
+                thin=self._thin_things(number, own_regions, cues),
                 detail_map=self._detail_map(settings),
                 find_anchors=functools.partial(self._anchors, number, own, clock),
                 references=functools.partial(self._references, self.plan.assignments[number]),
                 underpainting=underpainting,
                 is_overpaint=self.overpaint is not None,
+                cues=cues,
             )
-            yield number, context
+            yield number, replace(context, kept=list(self._kept(number, context, clock)))
 
 
 def picture_context(

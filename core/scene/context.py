@@ -1,13 +1,14 @@
 """All that one style assignment of a frame is planned and painted from."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from ...kernels import pool
+from ...kernels.seeds.keys import EVERY_ANCHOR, AnchorFilter
 from ...kernels.strokes.records import UNGRADED, BrushModel, MarkAtlas
 from ..common.color import Array, paled
 from ..common.filters import smoothstep
@@ -18,6 +19,9 @@ from ..settings import Settings
 from ..styles.style import Style
 from .analysis import SceneAnalysis
 from .detail_map import FINISHED, DetailMap
+from .direction.cues import Cues
+from .direction.sizing import directed_anchors
+from .direction.softening import soften_target
 from .exemplar.hand import Hand, atlas_of, hand_of
 from .exemplar.palette import pull_to_palette
 from .layers import BROADER
@@ -49,11 +53,19 @@ class PaintContext:
     underpainting: Underpainting | None
     #: Whether the render is paint already, whose tones a drawing must keep.
     is_overpaint: bool
+    #: The artist's direction.
+    cues: Cues
+    #: For each place whose strokes are kept from another Variation: its mask, and the context that plans those.
+    kept: Sequence[tuple[Array, "PaintContext"]] = ()
 
     @functools.cached_property
     def anchors(self) -> Anchors:
         """What this sphere's strokes are fixed to."""
         return self.find_anchors()
+
+    def anchors_for(self, spacing: float, number: int, reach: float, anchor_filter: AnchorFilter = EVERY_ANCHOR) -> Array:
+        """Return the anchors for a layer of strokes, with the artist's direction. See `Anchors.find`."""
+        return directed_anchors(self.anchors, self.cues, spacing, number, reach, anchor_filter)
 
     @property
     def diameter(self) -> int:
@@ -136,6 +148,7 @@ class PaintContext:
         self.analysis.read_colors(color)
         if not self.is_overpaint:
             self.masses.merge(color, self.analysis)
+            soften_target(color, self.cues, np.maximum(self.masses.things.faces, self.masses.things.lettering))
         self.graded(color, grading)
 
     def reference_colors(self) -> Iterator[tuple[SceneAnalysis, Array, Array]]:

@@ -36,7 +36,7 @@ class DetailMap(NamedTuple):
 
     #: Four channels, of which the first three are named above.
     grid: Array
-    #: Each region's mean Detail.
+    #: Each region's mean Detail, before `Guides.detail` changes it.
     region_details: Array
 
     @property
@@ -87,13 +87,13 @@ def detail_map_of(region_details: Array, regions: Array, guides: Guides, setting
     if settings.focus:
         change = _in_focus(shape, guides) * np.float32(_FOCUS_GAIN) - np.float32(_FOCUS_LOSS)
         detail = detail + settings.focus * change
+    sums = np.bincount(regions.ravel(), detail.ravel(), len(region_details))
     if guides.detail is not None:
-        raised = cv2.resize(guides.detail, shape[::-1], interpolation=cv2.INTER_AREA).clip(0, 1)
-        detail = detail + raised * (1 - detail).clip(0)
+        push = cv2.resize(guides.detail, shape[::-1], interpolation=cv2.INTER_AREA).clip(-1, 1)
+        detail = detail + push * np.where(push > 0, 1 - detail, detail).clip(0)
     grid = np.ones((*shape, 4), np.float32)
     grid[..., DETAIL] = detail
     if settings.unfinished:
         grid[..., FINISHED] = _finished(shape, settings.unfinished, settings.seed, guides.padding)
-    sums = np.bincount(regions.ravel(), detail.ravel(), len(region_details))
     counts = np.bincount(regions.ravel(), None, len(region_details))
     return DetailMap(grid, np.where(counts, sums / np.maximum(counts, 1), region_details).astype(np.float32))

@@ -14,6 +14,7 @@ from ..media.techniques import CrossedPencils, Drawing
 from ..plan.anchors import AnchorSet
 from .batches import StrokeBatch, joined
 from .context import PaintContext
+from .direction.retouching import retouched
 from .exemplar.hand import Hand, atlas_of
 from .flow import flow_for, sky_sway
 from .layers import FINE, LONG, Layer, free_layers, scaled
@@ -55,10 +56,8 @@ def _layer_strokes(
         fields = fields._replace(flow=flow, deviation=variance().deviation(_VARIANCE_WINDOW * layer.half_width))
     anchor_set = layer.number + (AnchorSet.CROSSING if fields.turn else AnchorSet.RIBBONS)
     anchor_filter = anchor_filter_of(layer, fields.deviation, context.detail_map.max_detail)
-    anchors = context.anchors.find(layer.spacing, anchor_set, reach, anchor_filter)
-    strokes = fit_strokes(anchors, gbuffer, fields, layer)
-    strokes["layer"] = layer.number
-    return strokes
+    anchors = context.anchors_for(layer.spacing, anchor_set, reach, anchor_filter)
+    return retouched(context.cues, anchors, lambda some: fit_strokes(some, gbuffer, fields, layer))
 
 
 def _free_strokes(context: PaintContext, target: Array, fields: Fields, pools: dict[int, Array]) -> list[Array]:

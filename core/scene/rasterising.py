@@ -15,6 +15,8 @@ from .thin.clearing import clear_for_drawing
 
 #: Between these, in how finished the picture is, the underpainting fades in.
 _UNDERPAINTED = 0.3, 0.6
+#: The share of their contrast that marks lose where they are erased.
+_SCRAPED = 0.6
 
 
 def new_canvas(context: PaintContext, *, colors: bool = True, marks: bool = True, bare: bool = False) -> Canvas:
@@ -41,6 +43,14 @@ def _flat_colors(context: PaintContext, batch: StrokeBatch, target: Array, groun
     return to_rgb(cv2.merge(canvas.colors[:3]))
 
 
+def _scrape(context: PaintContext, canvas: Canvas) -> None:
+    """Weaken the marks of the paint that covers the ground, where the strokes over it have been erased."""
+    if context.cues.erase is not None:
+        pixels = np.flatnonzero(context.cues.erase > 0)
+        for plane in canvas.marks[:3]:
+            plane.ravel()[pixels] *= 1 - _SCRAPED * context.cues.erase.take(pixels).clip(0, 1)
+
+
 def fill_canvas(
     context: PaintContext, canvas: Canvas, batch: StrokeBatch, target: Array, ground: Ground, atlas: MarkAtlas
 ) -> None:
@@ -55,6 +65,7 @@ def fill_canvas(
     rasterise_ribbons(batch.strokes, canvas, context.analysis.gbuffer._replace(color=target), ground, atlas, brush)
     if batch.kind == "paint" and canvas.marks[0].size:
         clear_for_drawing(context, canvas.marks[:3])
+        _scrape(context, canvas)
     if underpainting is not None:
         np.copyto(underpainting.strokes, canvas.stroke_ids, where=context.own)
         if canvas.colors[0].size:
@@ -75,6 +86,8 @@ def _ink(context: PaintContext, batch: StrokeBatch, ink: Array | None = None) ->
     ink = context.plane() if ink is None else ink
     ink.fill(0)
     draw_contours(ink, batch.strokes, batch.paths)
+    if context.cues.erase is not None:
+        ink *= 1 - context.cues.erase.clip(0, 1)
     return ink
 
 

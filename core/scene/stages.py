@@ -17,6 +17,8 @@ from ..media.medium import Medium
 from .batches import Batches
 from .context import PaintContext
 from .contours.planning import plan_contours
+from .direction.own_strokes import paint_own_strokes, plan_own_strokes
+from .direction.retouching import with_kept
 from .rasterising import contour_ink, paint_recolored, put_over
 from .renderers.drawing import DrawingRenderer, PencilRenderer
 from .renderers.flat import FlatRenderer
@@ -58,7 +60,8 @@ def _started(context: PaintContext, target: Array) -> Renderer[Any]:
     return renderer
 
 
-def _planned(renderer: Renderer[Any], target: Array) -> Batches:
+def _laid(renderer: Renderer[Any], target: Array) -> Batches:
+    """Return the strokes that a renderer and its fine brush would lay at its own Variation."""
     context, batches = renderer.context, renderer.plan(target)
     settings = context.settings
     fine_paint = renderer.fine_paint()
@@ -67,6 +70,16 @@ def _planned(renderer: Renderer[Any], target: Array) -> Batches:
     if settings.outline and is_shapeless(context.analysis.guides) and renderer.takes_outline:
         pen = techniques.Pen(settings.outline, chooses=False)
         batches["outline"] = plan_contours(context, pen, settings.outline_color)
+    return batches
+
+
+def _planned(renderer: Renderer[Any], target: Array) -> Batches:
+    context, batches = renderer.context, _laid(renderer, target)
+    for mask, earlier in context.kept:
+        # It fills the target with the same values again.
+        batches = with_kept(context.cues, batches, _laid(_started(earlier, target), target), mask)
+    if context.cues.drawn:
+        batches["drawn"] = plan_own_strokes(context, target, renderer.own_paint())
     padding = context.analysis.guides.padding
     if padding is None:
         return batches
@@ -116,6 +129,8 @@ def paint(context: PaintContext, batches: Batches | None = None, frame: Array | 
         paint_thin(context, batches["thin"], fine_paint, frame)
     if "outline" in batches:
         _paint_outline(context, batches, frame)
+    if "drawn" in batches:
+        paint_own_strokes(context, batches["drawn"], renderer.own_paint(), frame)
     for batch in batches.values():
         paint_recolored(context, batch, frame)
     return frame

@@ -16,7 +16,7 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.method import PlacedStrokes, Underpainting
-from ..plan.parts import Plan
+from ..plan.parts import Plan, lasting_names
 from ..plan.repainting import Repainting
 from ..plan.seeds import SurfaceCoordinates, surface_levels
 from ..settings import Settings
@@ -107,7 +107,9 @@ class SphereMethod:
     def place(self, frame: Array, clock: Clock) -> Work[PlacedStrokes]:
         yield 0
         guides, plan, settings = self.guides, self.plan, self.settings
-        surface = SurfaceCoordinates.of(guides, plan.ids)
+        seeds = plan.seeds[:-1]
+        reseeded = (seeds != 0).take(plan.regions) if seeds.any() else None
+        surface = SurfaceCoordinates.of(guides, lasting_names(plan.ids, seeds), reseeded)
         pages = Pages.of(plan, guides.shape[0], gliding=surface is not None)
         source = build_atlas(pages, steady=surface is not None or settings.flicker > 0 or clock.now != 0)
         normals = lit_normals(guides, plan.regions, pages, settings)

@@ -144,7 +144,7 @@ def hidden_anchors(
     distances = np.empty(len(points.key), np.float32)
     _measure(distances, points, patches, inverse_depth)
     near = np.flatnonzero(distances < reach)
-    found = np.empty(len(near), ANCHOR)
+    found = np.zeros(len(near), ANCHOR)
     _describe(found, points.taken(near), surface, inverse_depth, query.area)
     anchors = _merged(found, distances[near].astype(float), reach)
     # A small thing tells little about what is far from it.

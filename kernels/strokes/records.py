@@ -44,6 +44,8 @@ STROKE = np.dtype(
         *floats("mixed"),  # how far it takes on the scene's colour all over
         *floats("spill"),  # the most that it may run over a silhouette
         *floats("wetness"),  # from -1 for one that is dragged dry, through 0, to 1 for one that is blended
+        *floats("asked_wetness"),  # as much of that as the artist has asked for, which shows with any brush
+        *floats("taper"),  # for a free stroke, the share by which it is wider at its tail than in its middle
         # For a free stroke, what the second colour that streaks it adds to its own.
         *floats("strand_lightness", "strand_a", "strand_b"),
         *floats("leeway"),  # for a free stroke, the share of its depth by which what it covers may be nearer

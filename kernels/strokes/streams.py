@@ -63,6 +63,7 @@ class RandomStream(enum.IntEnum):
     FREE_HUE = 69
     FREE_SOFTENS = 70
     FREE_GREYING = 71
+    COMBED = 80
 
 
 def random(key: Value, stream: RandomStream) -> Value:

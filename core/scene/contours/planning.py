@@ -16,6 +16,7 @@ from ..analysis import SMALL_ROWS, SceneAnalysis
 from ..batches import StrokeBatch
 from ..context import PaintContext
 from ..detail_map import DETAIL, FINISHED
+from ..direction.retouching import key_anew
 from ..lab import to_lab
 from ..painterly.masses import MASS
 
@@ -27,6 +28,8 @@ _CONTOUR_HEIGHT, _LEAST_CONTOUR_SCALE = 1080, 0.4
 _CONTOUR_SPACING, _CLOSEST_CONTOURS = 13, 3
 #: Some Details, and what edges are multiplied by at each.
 _EDGE_GAINS = (-0.3, 0.5, 1), (0.65, 1, 1.25)
+#: Some values of `Guides.edges`, and the same at each.
+_DIRECTED_GAINS = (-1, 0, 1), (0.1, 1, 1.8)
 #: Between these, in how finished the picture is, its contours fade in. They go on beyond the paint.
 _CONTOUR_MARGIN = -0.45, -0.05
 #: Some Details, and what the width of lines is multiplied by at each.
@@ -98,7 +101,10 @@ def _contour_ridges(context: PaintContext, chosen: Array) -> Array:
     gain *= smoothstep(*_CONTOUR_MARGIN, grid[..., FINISHED])
     analysis = context.analysis
     edges: Array = analysis.edges * (1 - np.float32(_RECEDED_LOSS) * least_within(analysis.recession, _NEAR_SIDE))
-    edges *= cv2.resize(chosen * cv2.resize(gain, chosen.shape[::-1]), edges.shape[::-1])
+    chosen = chosen * cv2.resize(gain, chosen.shape[::-1])
+    if context.cues.edge_grid is not None:
+        chosen *= np.interp(cv2.resize(context.cues.edge_grid, chosen.shape[::-1]), *_DIRECTED_GAINS)
+    edges *= cv2.resize(chosen, edges.shape[::-1])
     return edges
 
 
@@ -139,6 +145,7 @@ def plan_contours(context: PaintContext, pen: Pen, color: Color | Array) -> Stro
     scale = height / _CONTOUR_HEIGHT
     spacing = max(_CONTOUR_SPACING * scale * pen.sparseness, _CLOSEST_CONTOURS)
     anchors = context.anchors.find(spacing, AnchorSet.CONTOURS)
+    key_anew(context.cues, anchors)
     gbuffer = context.analysis.gbuffer._replace(color=NO_PLANE)
     strokes, paths = trace_contours(anchors, gbuffer, _edges(context, pen), pen.width * height / 1000)
     strokes["lightness"], strokes["a"], strokes["b"] = to_lab(np.array([[color]], np.float32))[0, 0]

@@ -18,6 +18,7 @@ from ...common.filters import least_within, smoothstep
 from ...plan.anchors import AnchorSet
 from ..batches import Batches, StrokeBatch, joined
 from ..context import PaintContext
+from ..direction.retouching import retouched
 from ..exemplar.tonal_art_map import TonalArtMap
 from ..layers import HATCH_GROUPS, LEAVES, LONG, TUFTS, scaled
 from .values import skin_of
@@ -116,9 +117,10 @@ class Hatcher:
         )
         gap = self._art_map.gap * context.scale * openness * self._openness
         reach = in_pixels.half_length if layer.number in LONG else 0.0
-        anchors = context.anchors.find(in_pixels.spacing, AnchorSet.HATCH_LINES + layer.number, reach)
+        anchors = context.anchors_for(in_pixels.spacing, AnchorSet.HATCH_LINES + layer.number, reach)
         hatch = Hatch(number, max(gap, _LEAST_GAP), float(number != 1), context.masses.grid)
-        return fit_hatching(anchors, _surfaces(context), fields, in_pixels, hatch, kind)
+        gbuffer = _surfaces(context)
+        return retouched(context.cues, anchors, lambda some: fit_hatching(some, gbuffer, fields, in_pixels, hatch, kind))
 
     def plan(self) -> Batches:
         """Return a batch for each direction, one of grass and one of leaves."""

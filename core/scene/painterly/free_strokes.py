@@ -1,5 +1,6 @@
 """Planning the strokes that go over a finished lay-in, to make its edges, its foliage and its grass."""
 
+import functools
 from collections.abc import Iterator, Sequence
 
 import cv2
@@ -11,11 +12,12 @@ from ....kernels.strokes.planning.growth import Fields
 from ....kernels.strokes.planning.open_places import fit_open_strokes, fit_scumbles
 from ....kernels.strokes.planning.subject import HUE_WEIGHT, TargetGrids
 from ....kernels.strokes.planning.touches import fit_accents, fit_grass
-from ....kernels.strokes.records import STROKE, StrokeLayer
+from ....kernels.strokes.records import STROKE, GBuffer, StrokeLayer
 from ...common.color import Array
 from ...common.filters import coarse_blur, reduced, size_within
 from ...plan.anchors import AnchorSet
 from ..context import PaintContext
+from ..direction.retouching import retouched
 from ..flow import flow_for
 from ..layers import Layer
 
@@ -43,7 +45,7 @@ _SCRAMBLING = np.uint32(0x9E3779B1)
 def _dealt(context: PaintContext, layers: Sequence[StrokeLayer], number: int, reach: float) -> Iterator[Array]:
     """Deal one set of anchors out to some layers, which is quicker than finding each one's own."""
     spacing = min(layer.spacing for layer in layers)
-    anchors = context.anchors.find(spacing, number, reach * max(layer.half_length for layer in layers))
+    anchors = context.anchors_for(spacing, number, reach * max(layer.half_length for layer in layers))
     lots = anchors["lasting_key"] * _SCRAMBLING / 2**32
     first = 0.0
     for layer in layers:
@@ -79,6 +81,13 @@ def _subject(
     return TargetGrids(colors, coarse_blur(squares, sigma), surround, masses.grid, nearest, masses.things.faces)
 
 
+def _fitted(gbuffer: GBuffer, fields: Fields, layer: StrokeLayer, subject: TargetGrids, anchors: Array) -> Array:
+    strokes: Array = np.zeros(len(anchors), STROKE)
+    _KERNELS.get(Layer(layer.number), fit_forms)(strokes, anchors, gbuffer, fields, layer, subject)
+    strokes["layer"] = layer.number
+    return in_order(strokes)
+
+
 def plan_free(context: PaintContext, target: Array, fields: Fields, layers: Sequence[StrokeLayer]) -> Iterator[Array]:
     """Yield the `STROKE`s of some layers at the frame's scale, from the bottom up. They still lack their marks."""
     flows = context.analysis.flows
@@ -91,8 +100,5 @@ def plan_free(context: PaintContext, target: Array, fields: Fields, layers: Sequ
         anchors = next(in_the_open if layer.number in _OPEN else in_sight)
         flow = flow_for(flows.fine if layer.number == Layer.ACCENTS else flows.broad, layer.half_width, len(target))
         subject = _subject(context, colors, squares, inverse_depth, layer.half_width)
-        strokes: Array = np.zeros(len(anchors), STROKE)
-        fit = _KERNELS.get(Layer(layer.number), fit_forms)
-        fit(strokes, anchors, gbuffer, fields._replace(flow=flow), layer, subject)
-        strokes["layer"] = layer.number
-        yield in_order(strokes)
+        fit = functools.partial(_fitted, gbuffer, fields._replace(flow=flow), layer, subject)
+        yield retouched(context.cues, anchors, fit)

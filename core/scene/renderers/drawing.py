@@ -3,6 +3,7 @@
 Hatching goes in large patches, so that its marks stay long. Flat strokes of paint say how hard it is pressed.
 """
 
+import abc
 import functools
 from typing import TypeVar
 
@@ -12,12 +13,14 @@ import numpy as np
 from ....kernels.strokes.analysis.colors import dilute
 from ....kernels.strokes.finishing.drawing import DrawingTool, even_out, press, rub_in, to_tints, to_values
 from ....kernels.strokes.finishing.pencils import cross_pencils, part_pencils
+from ....kernels.strokes.records import BrushModel
 from ...common.color import Array
 from ...common.filters import blur, coarse_blur, smoothstep
 from ...media.techniques import CrossedPencils, Drawing, Pen
 from ...settings import Color
 from ..batches import Batches, StrokeBatch
 from ..contours.planning import plan_contours
+from ..direction.own_strokes import OwnPaint
 from ..drawn.hatching import DIRECTIONS, Hatcher
 from ..drawn.values import values_of
 from ..exemplar.hand import atlas_of
@@ -43,6 +46,10 @@ _PENCIL_TUFTS = 0.7
 _GLINTS = 0.9, 0.5
 #: The contrasts between which a thin thing gets all the ink, and how far the paper breaks up a soft point's line.
 _FINE_CONTRASTS, _FINE_TOOTH = (0.0, 0.4), 0.26
+#: What the artist's own strokes are drawn with: a soft point that goes over them a few times.
+_OWN_POINT = BrushModel(pressure=0.6, tooth=0.24, dryness=0.3, hatching=0.7, line_spacing=5.0, footprint=1.0, strength=0.0)
+#: The share of a drawing that an eraser lifts.
+_RUBBED_OUT = 0.9
 
 # Blurs, in pixels of the reference sphere.
 #: The neighbourhoods in which edges crowd each other, and in which marks are evened out.
@@ -62,6 +69,11 @@ class _HatchingRenderer(Renderer[Hatched]):
 
     draws_contours = True
     takes_outline = False
+
+    @property
+    @abc.abstractmethod
+    def bare_paper(self) -> tuple[float, ...]:
+        """The colour of what has no mark on it."""
 
     @functools.cached_property
     def art_map(self) -> TonalArtMap:
@@ -86,6 +98,19 @@ class _HatchingRenderer(Renderer[Hatched]):
         own_width = self.technique.line_width * (1 - _HAIRLINE_LOSS * self.art_map.hairline)
         boldness = _SOFT_LINE - _HARD_LINE_LOSS * self.art_map.hardness + _DUSTY_LINE * self.art_map.dust
         return plan_contours(self.context, Pen(max(self.context.settings.outline, own_width * boldness)), color)
+
+    def own_paint(self) -> OwnPaint:
+        brush = _OWN_POINT._replace(tooth=_OWN_POINT.tooth * (1 - self.art_map.hardness), line_spacing=max(_OWN_POINT.line_spacing * self.context.scale, 3.0))
+        return OwnPaint(brush, self.technique.paper_bumps)
+
+    def rub_out(self, frame: Array) -> None:
+        """Bare the paper of a finished drawing where it is erased. Its tone is no strokes that could be taken off."""
+        erase = self.context.cues.erase
+        if erase is not None:
+            pixels = np.flatnonzero(erase > 0)
+            colors = frame.reshape(-1, 4)
+            share = _RUBBED_OUT * erase.take(pixels).clip(0, 1)[:, None]
+            colors[pixels, :3] += share * (self.bare_paper - colors[pixels, :3])
 
     def hatched(self, batch: StrokeBatch, target: Array, support: Array) -> tuple[Array, ...]:
         """Return each pixel's score in the art map, its shift of a and b, and how hard its patch is pressed."""
@@ -122,6 +147,10 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
     _values: Array
 
     @property
+    def bare_paper(self) -> tuple[float, ...]:
+        return self.context.style.paper
+
+    @property
     def _paper_bumps(self) -> int:
         return self.technique.dusty_paper_bumps if self.art_map.dust > 0.5 else self.technique.paper_bumps
 
@@ -155,6 +184,9 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
         tooth = _FINE_TOOTH * (1 - self.art_map.hardness)
         return FinePaint(colors, self._paper_bumps, tooth, hardness=self.art_map.hardness)
 
+    def own_paint(self) -> OwnPaint:
+        return super().own_paint()._replace(ink=tuple(self.art_map.ink.tolist()))
+
     def plan(self, target: Array) -> Batches:
         return {
             "pressure": plan_paint(self.context, target),
@@ -186,10 +218,15 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
             art_map.look_up(ink, evened, score)
         colors = tuple(map(float, self.context.style.paper)), tuple(art_map.ink.tolist())
         rub_in(frame, (ink, tone, weight, pressure[3], lines, hatch), smudge, colors, tool)
+        self.rub_out(frame)
 
 
 class PencilRenderer(_HatchingRenderer[CrossedPencils]):
     """Two crossing layers of hatching, and contours, in the scene's colours."""
+
+    @property
+    def bare_paper(self) -> tuple[float, ...]:
+        return self.context.paper_color
 
     def fill_target(self, target: Array) -> None:
         self.context.fill_colors(target)
@@ -231,3 +268,4 @@ class PencilRenderer(_HatchingRenderer[CrossedPencils]):
         self.hatcher.draw_tufts(batches, hatch, rest, tool.paper)
         np.maximum(lines, np.float32(_PENCIL_TUFTS) * hatch, out=lines)
         cross_pencils(frame, pressure, hatched, lines, surround, white, tool)
+        self.rub_out(frame)

@@ -9,6 +9,7 @@ from ...common.filters import blur
 from ...media.techniques import Opaque
 from ..batches import Batches
 from ..contours.planning import plan_contours
+from ..direction.own_strokes import OwnPaint
 from ..planning import plan_paint
 from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
 from ..thin.painting import FinePaint
@@ -20,6 +21,8 @@ _SMOOTHING = 0.6
 _LOWEST = 0.5
 #: How far the support breaks up the paint at an unfinished margin.
 _RAGGEDNESS = 0.9
+#: The pressure of the artist's own strokes, against that of the others.
+_FIRMNESS = 1.2
 #: About the colour of an accent, which darkens whatever is under it.
 _ACCENT = 0.3, 0.3, 0.3
 
@@ -45,6 +48,15 @@ class OpaqueRenderer(Renderer[Opaque]):
         tooth = context.medium.brush.tooth
         return FinePaint(colors, technique.paper_bumps, tooth, technique.relief)
 
+    @property
+    def _height_scale(self) -> float:
+        return float(self.technique.relief * self.context.physics**0.5 * max(self.context.scale, _LOWEST))
+
+    def own_paint(self) -> OwnPaint:
+        brush = self.context.brush
+        brush = brush._replace(pressure=brush.pressure * _FIRMNESS, streaks=max(brush.streaks, self.context.medium.brush.streaks))
+        return OwnPaint(brush, self.technique.paper_bumps, self._height_scale)
+
     def plan(self, target: Array) -> Batches:
         context = self.context
         batches = {"paint": plan_paint(context, target)}
@@ -60,7 +72,7 @@ class OpaqueRenderer(Renderer[Opaque]):
         fill_canvas(context, canvas, batches["paint"], frame, ground, context.atlas)
         relief = Relief(
             height=blur(canvas.marks[3], _SMOOTHING),
-            height_scale=technique.relief * context.physics**0.5 * max(context.scale, _LOWEST),
+            height_scale=self._height_scale,
             support=support,
             grain=technique.grain * context.physics,
             raggedness=_RAGGEDNESS if context.settings.unfinished else 0.0,

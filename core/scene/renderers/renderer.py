@@ -3,10 +3,12 @@
 import abc
 from typing import Any, ClassVar, Generic, TypeVar
 
+from ....kernels.strokes.records import BrushModel
 from ...common.color import Array
 from ...guides.shot import FOR_LEVELS
 from ..batches import Batches
 from ..context import PaintContext
+from ..direction.own_strokes import OwnPaint
 from ..thin.painting import FinePaint
 
 Numbers = TypeVar("Numbers")
@@ -36,6 +38,10 @@ class Renderer(abc.ABC, Generic[Numbers]):
     def fine_paint(self) -> FinePaint | None:
         """Return what the frame's thin things are painted with, or None if they get no strokes."""
         return None
+
+    def own_paint(self) -> OwnPaint:
+        """Return what the artist's own strokes are painted with."""
+        return OwnPaint(BrushModel(strength=0.0, footprint=1.0))
 
     @abc.abstractmethod
     def plan(self, target: Array) -> Batches:

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from ....kernels.strokes.records import BrushModel
 from ....kernels.strokes.washes.bleeding import bleed, to_densities
 from ....kernels.strokes.washes.drying import WashPaper, dry_out
 from ....kernels.strokes.washes.glazing import lay_glazes
@@ -14,6 +15,7 @@ from ...common.filters import coarse_blur, smoothstep
 from ...media.techniques import Washes
 from ..batches import Batches
 from ..contours.planning import plan_contours
+from ..direction.own_strokes import OwnPaint
 from ..rasterising import contour_ink, fill_canvas, flat_ground, new_canvas
 from ..thin.painting import FinePaint
 from ..washes.dilution import make_transparent
@@ -31,6 +33,8 @@ _COLORFUL = 6.0, 12.0
 _BROAD_LOSS = 0.68
 #: How far the paper breaks up the line of a fine brush.
 _FINE_TOOTH = 0.14
+#: The brush of the artist's own strokes, and the share of the washes that shows through those.
+_OWN_BRUSH, _OWN_TRANSPARENCY = BrushModel(pressure=1.4, tooth=0.3, dryness=0.9, strength=0.7), 0.3
 #: About the colour of the pencil, which darkens whatever is over it.
 _PENCIL = 0.7, 0.7, 0.7
 
@@ -62,6 +66,9 @@ class WashRenderer(Renderer[Washes]):
         colors = context.thin_colors()
         make_transparent(colors, self.technique.dark_tint, self._manner.colorful)
         return FinePaint(colors[0], self.technique.paper_bumps, _FINE_TOOTH, white=context.paper_color)
+
+    def own_paint(self) -> OwnPaint:
+        return OwnPaint(_OWN_BRUSH, self.technique.paper_bumps, transparency=_OWN_TRANSPARENCY)
 
     def plan(self, target: Array) -> Batches:
         paint, touches = plan_washes(self.context, target, self._subject(target))

@@ -6,7 +6,7 @@ from ...common.color import Array, luma
 from ...common.filters import smoothstep
 from ...guides.guides import Guides
 from ...guides.veils import FAINTEST
-from ...plan.parts import Parts
+from ...plan.parts import SKY, Parts
 from ..lab import to_lab
 from .lifting import ThinThings
 
@@ -26,7 +26,8 @@ def brushed_shares(guides: Guides, parts: Parts) -> Array | None:
     layer = guides.thin
     if layer is None or any(each is not None for each in (guides.defocus, guides.motion, guides.fog)):
         return None
-    has_part = np.isin(layer.ids, np.array(list(parts), np.int64).astype(np.int32))
+    apart = [name for name, part in parts.items() if name != SKY and not (part and part.is_plain)]
+    has_part = np.isin(layer.ids, np.array(apart, np.int64).astype(np.int32))
     shares: Array = smoothstep(*_ALONE, layer.isolation) * ~has_part
     return shares if shares.any() else None
 

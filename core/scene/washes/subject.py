@@ -13,6 +13,7 @@ from ..context import PaintContext
 from ..detail_map import DETAIL
 from ..painterly.masses import LETTERING, MASS
 from .water import grid_size
+from .water import asked_wetness
 
 # The blurs are in cells of `SMALL_ROWS`.
 #: In Lab units to a cell, the slope of lightness that is half an edge; and the blur within which edges are counted.
@@ -98,8 +99,10 @@ def subject_of(context: PaintContext, target: Array) -> WashSubject:
     sketch = smoothstep(*_SKETCH, context.detail_map.grid[..., DETAIL])
     mass = _foliage(context, scale) * (1 - cv2.resize(sketch, faces.shape[::-1]) * np.float32(_SKETCH_MASS_LOSS))
     fine = np.maximum(np.float32(_CROWDING) * crowding, faces)
+    room = (1 - fine * (1 - np.float32(_MASS_ROOM) * mass)) * (1 - lettering)
+    asked = asked_wetness(context, room.shape)
     return WashSubject(
-        room=(1 - fine * (1 - np.float32(_MASS_ROOM) * mass)) * (1 - lettering),
+        room=room if asked is None else room + (1 - room) * asked.clip(0) * (1 - faces),
         bold=1 - np.maximum(faces * (1 - mass), lettering),
         loose=1 - _strong_edges(lab, scale),
         mass=mass,

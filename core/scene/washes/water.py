@@ -17,6 +17,8 @@ _SWIPE_TEXEL, _FINE_TEXEL, _BROAD_TEXEL = 3.7, 2.0, 14.0
 _FINE_CELL, _BROAD_CELL = 2.5, 6.0
 #: In cells, the blurs that hide a silhouette's steps in the swipes, and that let the water cross one.
 _SWIPE_BLUR, _BROAD_BLUR = 0.6, 1.2
+#: In standard deviations, the most water that the artist adds or takes away.
+_FLOODING = 2.2
 
 
 def grid_size(context: PaintContext, cell: float) -> tuple[int, int]:
@@ -40,6 +42,14 @@ def _carried(context: PaintContext, strokes: Array, texture: Array, texel: float
     return sums[:4]
 
 
+def asked_wetness(context: PaintContext, shape: tuple[int, ...]) -> Array | None:
+    """Return a grid of how wet the artist wants the paper, if anywhere. A lost edge is wet, and a hard one dry."""
+    cues = context.cues
+    grids = [] if cues.wetness is None else [cues.grid(cues.wetness)]
+    grids += [] if cues.edge_grid is None else [-cues.edge_grid]
+    return cv2.resize(np.sum(grids, axis=0).clip(-1, 1), shape[::-1]) if grids else None
+
+
 def water_of(context: PaintContext, paint: Array) -> Water:
     """Return the water that the broadest of some `STROKE`s of paint carry."""
     strokes = paint.compress(np.isin(paint["layer"], (Layer.BLOCK_IN, Layer.PASSAGES)))
@@ -49,4 +59,8 @@ def water_of(context: PaintContext, paint: Array) -> Water:
     for grids, sigma in ((swipes, _SWIPE_BLUR), (broad, _BROAD_BLUR)):
         for grid in grids:
             cv2.GaussianBlur(grid, (0, 0), sigma, grid)
-    return Water(*swipes, *fine, *broad)
+    water = Water(*swipes, *fine, *broad)
+    asked = asked_wetness(context, water.damp.shape)
+    for grid in (water.damp, water.pools) if asked is not None else ():
+        grid += np.float32(_FLOODING) * asked
+    return water

@@ -17,6 +17,7 @@ from ..sampling import TangentPlane, nearest_pixel, sample_grid
 from ..streams import RandomStream, centred, random, within
 from .anchoring import put_on_anchor
 from .calm import calm_for, fineness, wetness_for
+from .directed import COMBED_CROSSING, combed, directed_sizes, edge_leeway, is_combed, set_wetness
 from .growth import (
     SWAY_SPAN,
     Fields,
@@ -136,7 +137,8 @@ def _spine(
     bend = (
         curvature * half_length + _OWN_BEND * minimum(jitter, _MOST_BENT) * centred(key, RandomStream.BEND)
     ) * half_length
-    return angle, bend, growth
+    angle, bend, growth = combed(anchor, angle, bend, growth, half_length)
+    return angle + where(is_combed(anchor)[0], COMBED_CROSSING * fields.turn, 0.0), bend, growth
 
 
 @each_item
@@ -150,6 +152,7 @@ def _fit(number: Value, strokes: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     stretch = sample_grid(fields.detail_map, gbuffer.region, anchor.x, anchor.y)[2]
     half_width = layer.half_width * within(_WIDTHS, random(key, RandomStream.WIDTH)) * size
     half_length = layer.half_length * within(_LENGTHS, random(key, RandomStream.LENGTH)) * size * stretch
+    half_length, half_width = directed_sizes(anchor, half_length, half_width)
     angle, bend, growth = _spine(anchor, gbuffer, fields, layer, half_length, stretch)
 
     blends = key.constant(layer.blends)
@@ -174,12 +177,12 @@ def _fit(number: Value, strokes: Memory, anchors: Memory, gbuffer: GBuffer, fiel
     stroke.growth = where(abs(bend + angle) < math.inf, growth, 0)
     stroke.lightness, stroke.a, stroke.b = color
     stroke.tolerance = tolerance
-    stroke.overshoot = layer.overshoot * overshoot
+    stroke.overshoot = layer.overshoot * overshoot * edge_leeway(anchor)
     stroke.mixed = mixed * blends
-    stroke.spill = layer.spill * size
+    stroke.spill = layer.spill * size * edge_leeway(anchor)
     calm = calm_for(fine, color)
     stroke.calm = maximum(calm, sketchy, layer.calm)
-    stroke.wetness = wetness_for(anchor, gbuffer, calm) * (1 - sketchy)
+    set_wetness(stroke, anchor, wetness_for(anchor, gbuffer, calm) * (1 - sketchy))
     stroke.blends = blends
     stroke.fills = key.constant(layer.fills)
 
@@ -198,4 +201,5 @@ def fit_strokes(anchors: Array, gbuffer: GBuffer, fields: Fields, layer: StrokeL
     anchors["weight"] = growths[growths > 0]
     strokes: Array = np.zeros(len(anchors), STROKE)
     _fit(strokes, anchors, gbuffer, fields, layer)
+    strokes["layer"] = layer.number
     return in_order(strokes)

@@ -15,6 +15,7 @@ from ..records import GBuffer, StrokeLayer
 from ..sampling import color_distance, nearest_pixel, sample_grid
 from ..streams import RandomStream, centred, random, within
 from .calm import wetness_for
+from .directed import combed, edge_leeway, is_combed, set_wetness
 from .growth import Fields, by_detail, detail_at, freedom_at, looseness_at, sketchiness_at
 from .headings import along_flow, curvature_of, group_turn
 from .subject import (
@@ -70,6 +71,8 @@ _EDGE_DRYING = 0.4
 _SOFTENING, _SOFT_TOLERANCE = 0.3, 1.2
 #: In Lab units, the differences from its surroundings between which a stroke tells so little that a sketch spares it.
 _TELLING = 14, 5
+#: The share of the strokes that combing calls for, even in the open.
+_COMBED_CALL = 0.5
 
 
 class _Aim(NamedTuple):
@@ -123,6 +126,9 @@ def _aimed(
     by_hand = cos_sin(2 * (fields.horizon + _MASS_SLANT + _MASS_TURN * turn))
     flow[:2] = (own + _HAND_WEIGHT * mass * other for own, other in zip(flow, by_hand, strict=False))
     angle, growth = along_flow(anchor, flow)
+    comb_angle, comb_bend, growth = combed(anchor, angle, 0 * angle, growth, half_length)
+    follows, _ = is_combed(anchor)
+    angle = comb_angle
     offset, step = _edge_beside(anchor, gbuffer, subject, angle, _SEARCH_REACH * half_width)
     on_edge = smoothstep(*_EDGE_STEPS, step)
     strong = smoothstep(*_STRONG_STEPS, step) * (1 - mass)
@@ -144,7 +150,8 @@ def _aimed(
     triangular = random(key, RandomStream.FIRST_JITTER) + random(key, RandomStream.SECOND_JITTER) - 1
     angle += 2 * triangular * lerp(mass.constant(_EDGE_JITTER), _MASS_JITTER, straying) * (1 - _STRONG_LOSS * strong)
     angle += _GROUP_TURN * turn * in_the_open
-    bend *= half_length
+    angle = where(follows, comb_angle, angle)
+    bend = where(follows, comb_bend, bend * half_length)
     shape = Placement(anchor.x - sin * shift, anchor.y + cos * shift, angle, half_length, half_width, bend)
     miss = -side * on_edge * (1 - mass) * random(key, RandomStream.FREE_MISS)
     return _Aim(shape, growth, call, on_edge, miss)
@@ -178,24 +185,28 @@ def fit_forms(
     around = color_at(subject.surround, gbuffer, shape.x, shape.y)
 
     tolerance = layer.tolerance * own_share(anchor) * freedom_at(detail) * (1 - _CARE_LOSS * care)
+    tolerance *= sqrt(edge_leeway(anchor))
     tolerance *= 1 + maximum(_MASS_TOLERANCE * mass, _SOFT_TOLERANCE * softens)
     spared = layer.spared * sketchy * smoothstep(*_TELLING, color_distance(color, around))
-    growth = aim.growth * called(anchor, maximum(aim.call, mass) * (1 - spared))
+    call = maximum(aim.call, mass)
+    # Combing and lost edges call for more strokes, which stand for no shape.
+    added = saturate(maximum(_COMBED_CALL * anchor.comb, -anchor.edges) - call)
+    growth = aim.growth * called(anchor, (call + added) * (1 - spared))
     growth *= reliable(anchor, gbuffer, layer, mass) * by_detail(anchor, layer, detail, inside)
     growth *= allowed(error, tolerance)
 
     lighter = sparkle * layer.sparkle * within(_SPARKLES, random(key, RandomStream.FREE_SPARKLE) ** _SPARKLE_POWER)
     # A painter overstates what sets a shape off from its surroundings.
-    lighter += _MOST_STRESS * tanh((color[0] - around[0]) * (_STRESS / _MOST_STRESS))
+    lighter += saturate(1 - added / _COMBED_CALL) * _MOST_STRESS * tanh((color[0] - around[0]) * (_STRESS / _MOST_STRESS))
     scatter = layer.scatter * (1 - _CARE_LOSS * calm)
     strand = strand_for(anchor, shape, gbuffer, subject, color, scatter, sketchy)
     color[1:] = (own + _HUE_STRESS * (own - there) for own, there in zip(color[1:], around[1:], strict=True))
     color = scattered(anchor, gbuffer, lightened(color, lighter), scatter)
 
     cos, sin = cos_sin(shape.angle)
-    miss = aim.miss * layer.overshoot * freedom_at(detail) * (1 - care)
+    miss = aim.miss * layer.overshoot * freedom_at(detail) * (1 - care) * edge_leeway(anchor)
     stroke = Record(strokes, number)
     store(stroke, anchor, shape._replace(x=shape.x - sin * miss, y=shape.y + cos * miss), color, growth, inside, mass)
     stroke.calm = maximum(calm, sketchy, layer.calm * (1 - mass))
-    stroke.wetness = wetness * (1 - _EDGE_DRYING * aim.on_edge * (1 - maximum(calm, softens)))
+    set_wetness(stroke, anchor, wetness * (1 - _EDGE_DRYING * aim.on_edge * (1 - maximum(calm, softens))))
     stroke.strand_lightness, stroke.strand_a, stroke.strand_b = strand

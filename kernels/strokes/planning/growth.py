@@ -86,7 +86,9 @@ def detail_at(anchor: Any, gbuffer: GBuffer, fields: Fields, layer: StrokeLayer)
     detail, finished, *_ = sample_grid(fields.detail_map, gbuffer.region, anchor.x, anchor.y)
     is_seen = gbuffer.region[nearest_pixel(gbuffer, anchor.x, anchor.y)].equals(anchor.region)
     inside = finished - layer.margin + _MARGIN_SCATTER * centred(anchor.key, RandomStream.MARGIN)
-    return where(is_seen, detail, fields.region_details[anchor.region]), inside
+    usual = fields.region_details[anchor.region]
+    hidden = usual + anchor.detail * maximum(where(anchor.detail > 0, 1 - usual, usual), 0)
+    return where(is_seen, detail, hidden), inside
 
 
 def by_detail(anchor: Any, layer: StrokeLayer, detail: Value, inside: Value) -> Value:

@@ -15,6 +15,7 @@ from ..records import STROKE, GBuffer, Image, StrokeLayer
 from ..sampling import nearest_pixel, sample_grid
 from ..streams import RandomStream, centred, random, within
 from .anchoring import put_on_anchor
+from .directed import COMBED_CROSSING, combed, is_combed, size_factor
 from .growth import Fields, by_detail, detail_at, looseness_at, opacity_at, size_for
 from .headings import TOP, along_flow, along_surface, group_turn
 
@@ -60,6 +61,8 @@ class Hatch(NamedTuple):
 def _store(stroke: Record, anchor: Any, key: Value, layer: StrokeLayer, gap: Value, size: Value) -> None:
     """Give a group what does not go by its direction."""
     put_on_anchor(stroke, anchor)
+    scale = size_factor(anchor)
+    size, gap = size * scale, gap * scale
     stroke.key = key
     stroke.width = 2 * layer.half_width * within(_WIDTHS, random(key, RandomStream.WIDTH)) * size
     stroke.length = 2 * layer.half_length * within(_LENGTHS, random(key, RandomStream.LENGTH)) * size
@@ -106,6 +109,9 @@ def _fit_groups(
     mass = _mass_at(anchor, gbuffer, fields, hatch)
     angle, growth = _heading(anchor, gbuffer, fields, mass, stretch)
     angle += (2 * layer.jitter + _MASS_JITTER * mass) * centred(key, RandomStream.FIRST_JITTER)
+    follows, _ = is_combed(anchor)
+    angle, _, growth = combed(anchor, angle, 0 * angle, growth, 0 * angle)
+    angle += where(follows, fields.turn * COMBED_CROSSING, 0.0)
     growth *= (
         anchor.weight
         * by_detail(anchor, layer, detail, inside)
@@ -116,6 +122,8 @@ def _fit_groups(
     _store(stroke, anchor, key, layer, hatch.gap * size, size)
     stroke.length *= stretch
     stroke.angle = angle
+    _, bend, _ = combed(anchor, angle, stroke.bend, growth, stroke.length / 2)
+    stroke.bend = bend
     stroke.scribble = mass * hatch.in_dabs
     stroke.leeway = _MASS_LEEWAY * mass
     stroke.opacity = opacity_at(inside)

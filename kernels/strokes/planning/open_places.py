@@ -11,6 +11,7 @@ from ..records import GBuffer, StrokeLayer
 from ..sampling import sample_grid
 from ..streams import RandomStream, centred, random
 from .calm import wetness_for
+from .directed import combed, set_wetness
 from .growth import Fields, by_detail, detail_at, freedom_at, looseness_at, sketchiness_at
 from .headings import along_surface, group_turn
 from .subject import (
@@ -75,6 +76,7 @@ def fit_open_strokes(
     freedom = maximum(flatness, _ROUND_TURN)
     angle += freedom * (_GROUP_TURN * group_turn(anchor, gbuffer) + _JITTER * centred(key, RandomStream.FIRST_JITTER))
     bend = freedom * _ARC * centred(key, RandomStream.BEND) * half_length
+    angle, bend, growth = combed(anchor, angle, bend, growth, half_length)
     shape = Placement(anchor.x, anchor.y, angle, half_length, half_width, bend)
     color, error = color_of(anchor, shape, gbuffer, subject)
     calm, on_face = calm_at(anchor, gbuffer, subject, color)
@@ -86,7 +88,7 @@ def fit_open_strokes(
     stroke = Record(strokes, number)
     store(stroke, anchor, shape, scattered(anchor, gbuffer, color, scatter), growth, inside, key.constant(0.0))
     stroke.calm = maximum(calm, sketchy, layer.calm)
-    stroke.wetness = wetness_for(anchor, gbuffer, calm) * (1 - sketchy)
+    set_wetness(stroke, anchor, wetness_for(anchor, gbuffer, calm) * (1 - sketchy))
     strand = strand_for(anchor, shape, gbuffer, subject, color, scatter, sketchy)
     stroke.strand_lightness, stroke.strand_a, stroke.strand_b = strand
 
@@ -106,10 +108,12 @@ def fit_scumbles(
     slant = _SWING + _SCUMBLE_TURN * group_turn(anchor, gbuffer) + _JITTER * centred(key, RandomStream.FIRST_JITTER)
     angle += maximum(flatness, 2 * _ROUND_TURN) * slant
     bend = _SCUMBLE_ARC * centred(key, RandomStream.BEND) * half_length
+    angle, bend, growth = combed(anchor, angle, bend, growth, half_length)
     shape = Placement(anchor.x, anchor.y, angle, half_length, half_width, bend)
     color, error = color_of(anchor, shape, gbuffer, subject)
     calm, _ = calm_at(anchor, gbuffer, subject, color)
     dry_passage = (1 - wetness_for(anchor, gbuffer, calm)) * smoothstep(*_CLEAN, calm) * (1 - lettering)
+    dry_passage *= 1 - anchor.wetness
     growth *= called(anchor, layer.base_share * dry_passage * (1 - sketchiness_at(detail))) * anchor.weight
     growth *= by_detail(anchor, layer, detail, inside) * allowed(error, _tolerance(anchor, layer, detail))
 

@@ -13,6 +13,7 @@ from ..sampling import color_distance, sample_grid
 from ..streams import RandomStream, centred, random, within
 from .anchoring import put_on_anchor
 from .calm import calm_for, fineness
+from .directed import directed_sizes
 from .growth import opacity_at, size_for
 from .headings import group_turn
 
@@ -57,8 +58,8 @@ _PICKED_REACH, _MOST_PICKED = 4, 12
 _UNMIXED_TONE, _UNMIXED_WARMTH = 8, 14
 #: The share of that colour which a sketch's stroke lacks.
 _FLATTENING = 0.7
-#: The share of its depth by which what it covers may be nearer, and how much more in a mass.
-_LEEWAY, _MASS_LEEWAY = 0.015, 0.15
+#: The share of its depth by which what it covers may be nearer, and how much more in a mass and where edges are lost.
+_LEEWAY, _MASS_LEEWAY, _LOST_LEEWAY = 0.015, 0.15, 0.025
 #: The shares of its inverse depth between which a thing comes to be well before a stroke, and what it then counts for.
 _WELL_BEFORE, _HIDDEN = (0.3, 0.14), 1e-3
 
@@ -223,7 +224,7 @@ def store(
     stroke.growth = where(abs(shape.bend + shape.angle) < math.inf, smoothstep(*_GROWTHS, growth), 0)
     stroke.lightness, stroke.a, stroke.b = color
     stroke.tolerance = 1.0
-    stroke.leeway = _LEEWAY + _MASS_LEEWAY * mass
+    stroke.leeway = _LEEWAY + _MASS_LEEWAY * mass + _LOST_LEEWAY * saturate(-anchor.edges)
     stroke.free = anchor.key.constant(True)
 
 
@@ -231,7 +232,8 @@ def half_sizes(anchor: Any, layer: StrokeLayer, looseness: Value) -> tuple[Value
     """Return half the length and half the width of an anchor's stroke."""
     size = power(size_for(looseness), layer.broadening)
     half_length = layer.half_length * within(_LENGTHS, random(anchor.key, RandomStream.LENGTH) ** 2) * size
-    return half_length, layer.half_width * within(_WIDTHS, random(anchor.key, RandomStream.WIDTH)) * size
+    half_width = layer.half_width * within(_WIDTHS, random(anchor.key, RandomStream.WIDTH)) * size
+    return directed_sizes(anchor, half_length, half_width)
 
 
 def called(anchor: Any, share: Value) -> Value:

@@ -9,6 +9,7 @@ from ...runtime.traced.values import Value, maximum, minimum
 from ..records import GBuffer, StrokeLayer
 from ..sampling import sample_grid
 from ..streams import RandomStream, centred, random, within
+from .directed import combed, set_wetness
 from .growth import Fields, by_detail, detail_at, looseness_at, sketchiness_at
 from .headings import along_flow, curvature_of, group_turn
 from .subject import (
@@ -67,6 +68,7 @@ def fit_accents(
     stroke = Record(strokes, number)
     store(stroke, anchor, shape, lightened(color, stress), growth, inside, mass)
     stroke.calm = key.constant(layer.calm)
+    set_wetness(stroke, anchor, 0 * mass)
 
 
 @each_item
@@ -84,9 +86,12 @@ def fit_grass(
     clump = group_turn(anchor, gbuffer, _CLUMPS)
     lean = _GRASS_LEAN * group_turn(anchor, gbuffer) + _GRASS_JITTER * centred(key, RandomStream.FIRST_JITTER)
     angle = fields.horizon - math.pi / 2 + lean
-    shape = Placement(anchor.x, anchor.y, angle, half_length, half_width, lean * half_length / 2)
+    angle, bend, growth = combed(anchor, angle, lean * half_length / 2, key.constant(1.0), half_length)
+    shape = Placement(anchor.x, anchor.y, angle, half_length, half_width, bend)
     color, error = color_of(anchor, shape, gbuffer, subject)
-    growth = anchor.weight * by_detail(anchor, layer, detail, inside) * allowed(error, layer.tolerance * looseness)
+    growth *= anchor.weight * by_detail(anchor, layer, detail, inside) * allowed(error, layer.tolerance * looseness)
     growth *= called(anchor, grass * minimum(layer.base_share * (1 + clump), 1) * (1 - sketchiness_at(detail)))
     color = lightened(color, within(_GRASS_TONES, random(key, RandomStream.FREE_SPARKLE)))
-    store(Record(strokes, number), anchor, shape, color, growth, inside, grass * 0)
+    stroke = Record(strokes, number)
+    store(stroke, anchor, shape, color, growth, inside, 0 * grass)
+    set_wetness(stroke, anchor, 0 * grass)

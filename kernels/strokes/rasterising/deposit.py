@@ -98,6 +98,8 @@ def deposit_at(
     u = ribbon.cos * dx + ribbon.sin * dy
     s = u * ribbon.per_length
     v = ribbon.cos * dy - ribbon.sin * dx - s * s * ribbon.bend
+    if is_free:
+        v /= 1 + ribbon.taper * clip(s, -1, 1)
     has_bristles = atlas.bristles.shape[0] > 2
     streak, clump, crumb, texture = if_any(has_bristles, lambda: _bristles(atlas, ribbon, u, v), [0.0] * 4)
 

@@ -26,6 +26,8 @@ _LOADED = 75, 15
 _DRY_POWER = 2
 #: A blended stroke: the shares of its texture and of its thickness that it loses, and what it gains in pressure.
 _BLENDED_LOSS, _BLENDED_THINNING, _RUBBED = 0.6, 0.75, 0.5
+#: The least pickup of one that the artist has made wet.
+_WET_PICKUP = 0.4
 #: The pressure and the dryness of one that skips; and the share of its hatching that one has which does not.
 _LIGHT_TOUCH, _DRIEST, _LEAST_HATCHING = 0.72, 1.15, 0.5
 #: The most of its opacity that a free stroke loses as it skips.
@@ -55,6 +57,7 @@ _COPIED = (
     "mixed",
     "overshoot",
     "leeway",
+    "taper",
     "inverse_depth_dx",
     "inverse_depth_dy",
 )
@@ -89,6 +92,11 @@ RIBBON = np.dtype(
 )
 
 
+def _blended(stroke: Record, brush: BrushModel) -> Value:
+    """Return from 0 to 1 how far a stroke is blended."""
+    return maximum(saturate(stroke.wetness) * brush.blending, saturate(stroke.asked_wetness))
+
+
 def _map_mark(ribbon: Record, stroke: Record, mark: Record) -> None:
     """Stretch a mark over a ribbon. Half of all are mirrored, so that fewer repeat."""
     for name in (*_BOX, "first_texel"):
@@ -118,7 +126,7 @@ def _color_mark(ribbon: Record, stroke: Record, mark: Record, brush: BrushModel)
     cos, sin = cos * gain, sin * gain
     strength = where(stroke.blends, brush.strength, brush.strength * brush.form_texture)
     strength *= power(_CALMEST / maximum(mark.boldness * strength, _CALMEST), stroke.calm * brush.blotting)
-    strength *= 1 - _BLENDED_LOSS * saturate(stroke.wetness) * brush.blending
+    strength *= 1 - _BLENDED_LOSS * _blended(stroke, brush)
     ribbon.strength = strength
     ribbon.hue_cos = cos * strength
     ribbon.hue_sin = sin * strength
@@ -134,8 +142,9 @@ def _bound(ribbon: Record, stroke: Record) -> None:
     """Give a ribbon its axes and its bounds."""
     cos, sin = cos_sin(stroke.angle)
     half_length, half_width = stroke.length / 2, stroke.width / 2
-    least_v = minimum(stroke.bend, 0) - half_width
-    most_v = maximum(stroke.bend, 0) + half_width
+    widest = half_width * (1 + abs(stroke.taper))
+    least_v = minimum(stroke.bend, 0) - widest
+    most_v = maximum(stroke.bend, 0) + widest
     ribbon.cos, ribbon.sin = cos, sin
     ribbon.half_length, ribbon.half_width = half_length, half_width
     ribbon.per_length = 1 / half_length
@@ -154,15 +163,15 @@ def _charge_brush(ribbon: Record, stroke: Record, brush: BrushModel, max_distanc
     ribbon.paint_b = stroke.b + stroke.shift_b
     ribbon.follows = 1 - stroke.recolored
     ribbon.per_tolerance = 1 / stroke.tolerance
-    blended = saturate(stroke.wetness) * brush.blending
-    skips = saturate(-stroke.wetness) * brush.skipping
+    blended = _blended(stroke, brush)
+    skips = maximum(saturate(-stroke.wetness) * brush.skipping, saturate(-stroke.asked_wetness))
     veiled = where(stroke.free, _VEILING * skips * random(key, RandomStream.VEILING), 0)
     ribbon.opacity = stroke.opacity * saturate(stroke.growth * _FADE_IN) * (1 - veiled)
     softness = where(stroke.blends, _BLOCK_IN_SOFTNESS, _SOFTNESS) * random(key, RandomStream.SOFTNESS)
     ribbon.softness = blended * softness * stroke.width
     pressure = lerp(key.constant(brush.pressure) + _RUBBED * blended, _LIGHT_TOUCH, skips)
     ribbon.pressure = pressure * within(_PRESSURES, random(key, RandomStream.PRESSURE))
-    ribbon.pickup = brush.pickup * 2 * random(key, RandomStream.PICKUP) * (1 - skips)
+    ribbon.pickup = maximum(_WET_PICKUP * stroke.asked_wetness, brush.pickup) * 2 * random(key, RandomStream.PICKUP) * (1 - skips)
     dryness = brush.dryness * random(key, RandomStream.DRYNESS) ** _DRY_POWER * (1 - maximum(blended, stroke.calm))
     ribbon.dryness = lerp(dryness, _DRIEST, skips)
     ribbon.hatching = brush.hatching * lerp(_LEAST_HATCHING * (1 - blended), 1, skips)

@@ -1,0 +1,1 @@
+"""Taking the artist's direction, which comes as passes in the guides."""
