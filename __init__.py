@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .core.guided.view import View
     from .core.guided.views import PaintedViews
     from .core.guides.guides import Guides
+    from .core.guides.retouches import DrawnStroke, Kept
     from .core.io.footage import Video, write_video
     from .core.io.images import read_image, write_image
     from .core.neural.method import paint_neural
@@ -38,9 +39,11 @@ __version__ = "1.0.0"
 __all__ = [
     "Circle",
     "Decoder",
+    "DrawnStroke",
     "Example",
     "Film",
     "Guides",
+    "Kept",
     "NeuralSettings",
     "NeuralStyle",
     "PaintedViews",
@@ -75,6 +78,8 @@ __all__ = [
 _MODULE_OF = {
     "Circle": "styles.finding.ellipse",
     "Decoder": "neural.networks.decoder",
+    "DrawnStroke": "guides.retouches",
+    "Kept": "guides.retouches",
     "Example": "guided.example",
     "Film": "film.film",
     "Guides": "guides.guides",
@@ -109,6 +114,7 @@ _MODULE_OF = {
 #: In the order of registration. Each has `CLASSES`, and may have `register` and `unregister`.
 _ADDON_MODULES = (
     "ui.footage_properties",
+    "ui.direction_properties",
     "ui.properties",
     "ui.image_properties",
     "operators.frame",
@@ -122,11 +128,13 @@ _ADDON_MODULES = (
     "operators.networks",
     "operators.example",
     "operators.methods",
-    "operators.detail",
+    "operators.attributes",
+    "operators.direct",
     "operators.pigments",
     "operators.doctor",
     "ui.views",
     "ui.panels",
+    "ui.tools",
     "ui.preferences",
     "blender.window.status",
     "blender.window.overlay",

@@ -1,12 +1,15 @@
 """What the add-on does when Blender changes, saves or opens a file, or renders a frame."""
 
+import contextlib
 from collections.abc import Callable
 
 import bpy
 from bpy.types import Depsgraph, Scene
 
 from ..core.common.memory import release_file_memory
+from ..core.errors import StyleBlitError
 from .color import color_management
+from .direction.lines import bind_lines, release_deleted
 from .host import compat, hints, jobs, live, results
 from .host.stored import migrate, stamp_version
 from .output import idling, switch
@@ -15,7 +18,7 @@ from .preview import viewport
 from .staging.scratch import remove_strays
 from .styles import thumbnails, user_folders, watch
 from .timeline import shots
-from .window import background_jobs, main_thread, precompile, resume_offer
+from .window import background_jobs, line_binding, main_thread, precompile, resume_offer
 from .window.on_render import after_job, before_job, before_render, is_rendering
 from .window.still_session import STILL_SESSION
 
@@ -47,11 +50,20 @@ def _take_over() -> None:
         color_management.plain_view()  # for the panel, which may not measure it
 
 
+def _settle_lines() -> None:
+    """Bind the lines that are new, as they lie now, and let go of those that are deleted."""
+    release_deleted()
+    for scene in bpy.data.scenes:
+        with contextlib.suppress(StyleBlitError):  # which painting will report
+            bind_lines(scene)
+
+
 def _before_save(_: object) -> None:
     jobs.interrupt(detached_too=False)
     if is_rendering() and bpy.app.is_job_running("RENDER"):
         main_thread.hold_render_thread()
     _suspend_all()
+    _settle_lines()
     stamp_version()
     results.pack(results.family(results.RESULT))
     if not bpy.app.is_job_running("RENDER"):  # whose paint is not packed, and is about to be read
@@ -143,7 +155,7 @@ def register() -> None:
     user_folders.choose_folders()
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
-    live.LISTENERS[:] = watch.after_change, background_jobs.after_change
+    live.LISTENERS[:] = watch.after_change, line_binding.after_change, background_jobs.after_change
     live.IMAGE_LISTENERS.append(STILL_SESSION.after_images)
     main_thread.start()
     if hasattr(bpy.data, "scenes"):
@@ -162,6 +174,7 @@ def unregister() -> None:
     if bpy.app.timers.is_registered(_take_over):
         bpy.app.timers.unregister(_take_over)
     main_thread.stop()
+    line_binding.stop()
     precompile.unregister()
     live.IMAGE_LISTENERS.remove(STILL_SESSION.after_images)
     live.stop()

@@ -15,9 +15,9 @@ from ..core.common.color import Array
 from ..core.common.timing import evenly_spread
 from ..core.errors import StyleBlitError
 from ..core.film.film import Film
-from ..core.guides.film_files import read_position, speed_between, surface_of
+from ..core.guides.files.film_files import read_position, speed_between, surface_of
+from ..core.guides.files.render_files import with_render
 from ..core.guides.guides import Guides
-from ..core.guides.render_files import with_render
 from ..core.guides.shot import as_reference
 from ..core.io.folders import prepare_folder
 from ..core.io.frames import complete_pattern, fill_pattern, frames_on_disk, is_pattern, parse_frames

@@ -30,10 +30,11 @@ class StylizeFrame(JobOperator, bpy.types.Operator):
         from ..blender.output.filling import put_still
 
         uid = scene.session_uid
+        frame = scene.frame_current
         use_worker = self._in_window and can_use_worker(scene)
         context = WorkerContext(show=overlay.show_work_in_progress)
         result = yield from STILL_SESSION.run(scene, PaintStill(), context, use_worker=use_worker)
-        background_jobs.after_frame(uid if STILL_SESSION.used_worker else None, in_image=True)
+        background_jobs.after_frame(uid if STILL_SESSION.used_worker else None, frame, in_image=True)
         image = put_still(result.buffers)
         scene = scene_by_uid(uid)
         scene_warnings.record(scene, is_empty=result.is_empty)

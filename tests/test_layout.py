@@ -34,13 +34,13 @@ FLOORS = {
         "portrait neural strokes finish upsampling raster",
     ],
     "core": [
-        "errors", "media", "settings", "common", "io", "guides styles", "look raster plan film",
+        "errors", "media", "settings", "common", "io", "guides styles", "look raster plan film direction",
         "sphere scene guided finish thin", "effects portrait neural pigments", "finishing subject", "pipeline",
         "head_start doctor",
     ],
     "blender": [
-        "host", "staging", "color", "meshes", "gpu timeline veils", "guides", "effects styles", "paint", "look",
-        "worker example", "output preview", "window doctor", "handlers",
+        "host", "staging", "color", "meshes", "gpu timeline veils", "guides", "effects styles direction", "paint",
+        "look", "worker example", "output preview", "window doctor", "handlers",
     ],
 }  # fmt: skip
 MOST_FILES = 16

@@ -46,6 +46,7 @@ MEMBERS = {
     "bpy.types.Material": [f"styleblit: {_TYPED}.PartGroup"],
     "bpy.types.Object": [f"styleblit: {_TYPED}.PartGroup"],
     "bpy.types.Scene": [f"styleblit: {_TYPED}.SceneGroup"],
+    "bpy.types.World": [f"styleblit: {_TYPED}.PartGroup"],
     "bpy.types.WindowManager": ["styleblit_saved: str", "styleblit_before: float"],
     "bpy.types.bpy_struct": ["def __contains__(self, key: str) -> bool: ..."],
     "bpy.types.ID": ["library: Library | None"],

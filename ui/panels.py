@@ -1,4 +1,4 @@
-"""The panels: in the Render properties, the 3D view's sidebar and beside a result, and on materials and objects."""
+"""The panels: in the Render properties, the 3D view's sidebar and beside a result, and on a scene's parts."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +10,21 @@ from ..blender.host.stored import paints_over
 from ..blender.host.typed import image_space, present
 from ..blender.styles.circle_overlay import is_sphere
 from ..blender.window.image_editors import is_for_results
-from .direct import draw_direct
+from .direct import draw_direct, draw_lines, draw_sky
 from .main_panel import draw_main
 from .painting import draw_circle, draw_library
 from .sections import draw_advanced, draw_animation, draw_finish, draw_look, draw_methods
-from .styles import draw_part, draw_selected, has_surface
+from .styles import draw_object, draw_part, draw_selected, has_settings
 
-Draw = Callable[[UILayout, Context], None]
+Draw = Callable[[UILayout, Context], object]
 Poll = Callable[[Context], bool]
+
+#: The sections within Direct.
+_DIRECTED: dict[str, tuple[str, Draw]] = {
+    "selected": ("Selected Object", draw_selected),
+    "sky": ("Sky", draw_sky),
+    "lines": ("Lines", draw_lines),
+}
 
 
 def _panel(name: str, label: str, draw: Draw, poll: Poll | None = None, **place: Any) -> type:
@@ -39,8 +46,11 @@ def _scene_panels(name: str, sections: dict[str, Draw], where: Poll | None, **pl
     child = {"bl_parent_id": f"STYLEBLIT_PT_{name}", "bl_options": {"DEFAULT_CLOSED"}, **place}
     panels = [_panel(name, "StyleBlit", draw_main, where, **place)]
     for label, draw in sections.items():
-        poll = _has_guides if draw in (draw_look, draw_direct, draw_selected, draw_library, draw_finish) else None
+        poll = _has_guides if draw in (draw_look, draw_direct, draw_library, draw_finish) else None
         panels.append(_panel(f"{name}_{label.split()[0].lower()}", label, draw, poll, **child))
+        if draw is draw_direct:
+            within = child | {"bl_parent_id": f"STYLEBLIT_PT_{name}_direct"}
+            panels += [_panel(f"{name}_{key}", text, own, None, **within) for key, (text, own) in _DIRECTED.items()]
     return panels
 
 
@@ -57,7 +67,7 @@ _REST: dict[str, Draw] = {
 
 CLASSES = (
     *_scene_panels("render", _LOOK | _REST, None, bl_context="render", **_PROPERTIES),
-    *_scene_panels("sidebar", _LOOK | {"Selected Object": draw_selected} | _REST, None, **_SIDEBAR),
+    *_scene_panels("sidebar", _LOOK | _REST, None, **_SIDEBAR),
     *_scene_panels("result", _LOOK | {"Library": draw_library}, _shows_result, **_IMAGE_EDITOR),
     _panel(
         "circle",
@@ -77,9 +87,18 @@ CLASSES = (
     _panel(
         "object",
         "StyleBlit",
-        lambda layout, context: draw_part(layout, present(context.object).styleblit, context.scene),
-        has_surface,
+        lambda layout, context: draw_object(layout, present(context.object), context.scene),
+        has_settings,
         bl_context="object",
+        bl_options={"DEFAULT_CLOSED"},
+        **_PROPERTIES,
+    ),
+    _panel(
+        "world",
+        "StyleBlit",
+        lambda layout, context: draw_part(layout, present(context.world).styleblit, context.scene),
+        lambda context: context.world is not None,
+        bl_context="world",
         bl_options={"DEFAULT_CLOSED"},
         **_PROPERTIES,
     ),

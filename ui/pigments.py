@@ -26,6 +26,6 @@ def draw_pigments(layout: UILayout, context: Context) -> None:
     sources = layout.column(align=True)
     sources.operator("styleblit.pigments_from_exemplar", icon="EYEDROPPER")
     sources.operator("styleblit.pigments_from_palette", icon="COLOR")
-    form = form_in(layout)
+    form = form_in(layout).column(align=True)
     form.prop(own, "light_temperature")
-    form.prop(own, "shadow_temperature")
+    form.prop(own, "shadow_temperature", text="Shadows")

@@ -1,4 +1,4 @@
-"""`scene.styleblit`, `material.styleblit` and `object.styleblit`."""
+"""The `styleblit` of scenes, materials, objects and worlds."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,6 +18,7 @@ from ..blender.preview import viewport
 from ..blender.styles import thumbnails
 from ..blender.styles.methods import METHODS
 from ..blender.window import background_jobs, resume_offer
+from .direction_properties import part_properties, scene_properties
 from .footage_properties import AnyPaintingSettings, FaceSettings, FootageSettings
 from .from_spec import FIXED, OVERRIDABLE, Swatch, overridable, spec_property
 
@@ -184,6 +185,7 @@ SceneSettings.__annotations__ = {
     **_style_choice([*_SOURCES, *_OTHERS], lambda self, _: follow_style(self)),
     **{name: _from_spec(name) for name in SPECS},
     "color": spec_property(BLEND_COLOR),
+    **scene_properties(),
     "focus_object": props.PointerProperty(
         name="On",
         description="The object that Focus paints finely, with its children. "
@@ -273,7 +275,7 @@ SceneSettings.__annotations__ = {
 
 
 class PartSettings(bpy.types.PropertyGroup):
-    """How a material or object differs from the scene."""
+    """How a material, an object or a world differs from the scene."""
 
 
 PartSettings.__annotations__ = {
@@ -284,13 +286,15 @@ PartSettings.__annotations__ = {
             ("RENDER", "Leave as Rendered", "No paint: show the scene's own render here", 3),
         ]
     ),
-    "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size", options=FIXED),
-    "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here", options=FIXED),
-    "tint": _from_spec("tint", default=1.0, options=FIXED),
-    "color": props.EnumProperty(name="Color", items=_PART_COLORS, options=FIXED),
-    "medium": _from_spec("medium", options=FIXED),
-    "use_detail": props.BoolProperty(name="Own Detail", description="Replace the scene's Detail here", options=FIXED),
-    "detail": _from_spec("detail", default=0.8, options=FIXED),
+    "stroke_scale": _from_spec("stroke_scale", description="Multiplies the scene's stroke size"),
+    "use_tint": props.BoolProperty(name="Own Tint", description="Replace the scene's Tint here"),
+    "tint": _from_spec("tint", default=1.0),
+    "color": props.EnumProperty(name="Color", items=_PART_COLORS),
+    "medium": _from_spec("medium"),
+    "use_detail": props.BoolProperty(name="Own Detail", description="Replace the scene's Detail here"),
+    "detail": _from_spec("detail", default=0.8),
+    "seed": _from_spec("seed", description="Each number gives another arrangement of the strokes here alone"),
+    **part_properties(),
     "painted_as": props.StringProperty(description="Its name in the painted views", options={"HIDDEN"}),
 }
 
@@ -299,6 +303,7 @@ _OWNERS = (
     (bpy.types.Scene, SceneSettings),
     (bpy.types.Material, PartSettings),
     (bpy.types.Object, PartSettings),
+    (bpy.types.World, PartSettings),
 )
 
 

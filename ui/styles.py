@@ -1,12 +1,15 @@
-"""The parts of the panel that choose a style: the scene's, and a material's or an object's own."""
+"""The parts of the panel that choose a style: the scene's, and a material's, an object's or a world's own."""
 
 from typing import Any
 
 import bpy
-from bpy.types import Context, Image, Object, Scene, UILayout
+from bpy.types import Context, Image, Object, Scene, UILayout, World
 
+from ..blender.direction.curves import LINE_TYPES
+from ..blender.direction.lines import collections_of
+from ..blender.direction.zones import ZONE_TYPES
 from ..blender.host.auto_color import PartChoice, panel_color, part_choices
-from ..blender.host.typed import PartGroup, StyleGroup, present
+from ..blender.host.typed import LineGroup, PartGroup, StyleGroup, present
 from ..blender.styles.findings import exemplar_of, finding_of
 from .painting import draw_message, draw_paint_buttons, draw_regions, form_in
 
@@ -93,45 +96,104 @@ def colors_in_use(scene: Scene) -> set[str]:
     return {_colors_of(scene, source, guide, color, images.get(image)) for source, guide, color, image in choices}
 
 
-def draw_part(layout: UILayout, own: PartGroup, scene: Scene) -> None:
-    """Draw how a material or an object differs from the scene."""
-    layout.prop(own, "source", text="")
-    if own.source == "PRESET":
-        draw_preset(layout, own, 4)
-    elif own.source == "IMAGE":
-        layout.row().prop(own, "guide", expand=True)
-        draw_image(layout, own, 4)
-    elif own.source == "RENDER":
-        return
-    form, on_uvs = form_in(layout), by_uv(scene.styleblit if own.source == "SCENE" else own)
-    if not on_uvs:
-        form.prop(own, "color")
-    form.prop(own, "stroke_scale")
-    scene_colors = _colors_of(scene, own.source, own.guide, own.color, own.image) != "PAINTING"
-    name = "detail" if scene_colors else "tint"
+def _draw_optional(form: UILayout, own: PartGroup | LineGroup, name: str) -> None:
+    """Draw a setting that counts only once it is switched on."""
     row = form.row(heading=name.title())
     row.prop(own, f"use_{name}", text="")
     amount = row.row()
     amount.active = getattr(own, f"use_{name}")
     amount.prop(own, name, text="")
-    if scene_colors:
-        form.prop(own, "medium")
-        if isinstance(own.id_data, Object) and own.id_data.type == "MESH":
-            layout.operator("styleblit.paint_detail", icon="VPAINT_HLT")
 
 
-def has_surface(context: Context) -> bool:
-    """Whether the active object can be painted."""
-    return context.object is not None and hasattr(context.object.data, "materials")
+def _draw_handling(form: UILayout, own: PartGroup) -> None:
+    """Draw how the strokes in the scene's colours are laid."""
+    _draw_optional(form, own, "detail")
+    for name in ("medium", "edges", "wetness", "direction"):
+        form.prop(own, name)
+    if own.direction != "AUTO":
+        form.prop(own, "angle")
+
+
+def draw_part(layout: UILayout, own: PartGroup, scene: Scene) -> None:
+    """Draw how a material, an object or a world differs from the scene."""
+    is_sky = isinstance(own.id_data, World)
+    layout.prop(own, "source", text="")
+    if own.source == "PRESET":
+        draw_preset(layout, own, 4)
+    elif own.source == "IMAGE":
+        if not is_sky:
+            layout.row().prop(own, "guide", expand=True)
+        draw_image(layout, own, 4)
+    elif own.source == "RENDER":
+        return
+    form = form_in(layout)
+    if not by_uv(scene.styleblit if own.source == "SCENE" else own):
+        form.prop(own, "color")
+    scene_colors = _colors_of(scene, own.source, own.guide, own.color, own.image) != "PAINTING"
+    if is_sky and not scene_colors and own.source == "SCENE":
+        return  # it is bare paper
+    form.prop(own, "stroke_scale")
+    if scene_colors or is_sky:
+        _draw_handling(form, own)
+    else:
+        _draw_optional(form, own, "tint")
+    form.prop(own, "seed")
+    if scene_colors and isinstance(own.id_data, Object) and own.id_data.type == "MESH":
+        layout.operator_menu_enum("styleblit.paint_detail", "setting", text="Paint on the Mesh", icon="VPAINT_HLT")
+
+
+def _draw_zone(layout: UILayout, own: PartGroup) -> None:
+    form = form_in(layout)
+    form.prop(own, "zone_size")
+    _draw_optional(form, own, "detail")
+    form.prop(own, "edges")
+    form.prop(own, "wetness")
+
+
+def _draw_line(layout: UILayout, own: LineGroup) -> None:
+    form = form_in(layout)
+    for name in ("kind", "radius", "in_sky"):
+        form.prop(own, name)
+    if own.kind == "STROKE":
+        _draw_optional(form, own, "color")
+
+
+def _is_line(obj: Object, scene: Scene) -> bool:
+    is_collected = any(obj.name in each.all_objects for each in collections_of(scene))
+    return obj.type in LINE_TYPES and (is_collected or bool(obj.styleblit.line.binding))
+
+
+def has_settings(context: Context) -> bool:
+    """Whether the active object can be painted, or can be a zone."""
+    obj = context.object
+    return obj is not None and (hasattr(obj.data, "materials") or obj.type in ZONE_TYPES)
+
+
+def draw_object(layout: UILayout, obj: Object, scene: Scene) -> bool:
+    """Draw an object's settings as a line, a zone or a surface. Return whether it is the last."""
+    own = obj.styleblit
+    if _is_line(obj, scene):
+        _draw_line(layout, own.line)
+        return False
+    is_surface = obj.type != "EMPTY" and not own.is_zone
+    if is_surface:
+        draw_part(layout, own, scene)
+    if obj.type in ZONE_TYPES:
+        layout.prop(own, "is_zone", text="Use as a Zone")
+        if own.is_zone:
+            _draw_zone(layout, own)
+    return is_surface
 
 
 def draw_selected(layout: UILayout, context: Context) -> None:
-    """Draw the styles of the active object and of its material."""
-    if not has_surface(context):
-        layout.label(text="Select an object to give it its own style")
+    """Draw the settings of the active object and of its material."""
+    if not has_settings(context):
+        draw_message(layout, context, "Select an object to give it its own style", "NONE")
         return
     obj = present(context.object)
-    for block in (obj, obj.active_material):
-        if block is not None:
-            layout.label(text=block.name, icon="OBJECT_DATA" if block is obj else "MATERIAL", translate=False)
-            draw_part(layout, block.styleblit, context.scene)
+    layout.label(text=obj.name, icon="OBJECT_DATA", translate=False)
+    if draw_object(layout, obj, context.scene) and obj.active_material is not None:
+        header, body = layout.panel("styleblit_material", default_closed=True)
+        header.label(text=obj.active_material.name, icon="MATERIAL", translate=False)
+        if body is not None:
+            draw_part(body, obj.active_material.styleblit, context.scene)

@@ -8,7 +8,7 @@ from ...core.guides.guides import Guides
 from ..guides.uv_maps import IdNames
 from ..host import compat
 from ..host.jobs import Job
-from ..host.layer_views import LayerView
+from ..host.layer_views import LayerView, with_instanced
 from ..host.scene_data import Engine, catches_shadows, stretched, world_fog
 from ..host.typed import lens_of, present
 from ..veils.rewiring import showing_only
@@ -16,27 +16,6 @@ from .fog import is_fog, render_fog
 from .lines import render_lines
 from .motion import render_motion
 from .shadows import render_shadows
-
-
-def _with_instanced(objects: list[Object]) -> list[Object]:
-    found = dict.fromkeys(objects)
-    waiting = list(found)
-    for obj in waiting:
-        inner = obj.instance_collection.all_objects if obj.instance_collection else ()
-        new = [each for each in inner if each not in found and not each.hide_render]
-        waiting += new
-        found |= dict.fromkeys(new)
-    return list(found)
-
-
-def shown_objects(scene: Scene, layer_view: LayerView) -> list[Object]:
-    """Return the objects that may be in a layer view, with those of instanced collections and background sets."""
-    objects = list(layer_view.layer_in(scene).objects)
-    backdrop = scene.background_set
-    while backdrop is not None:
-        objects += backdrop.objects
-        backdrop = backdrop.background_set
-    return _with_instanced([obj for obj in objects if not obj.hide_render])
 
 
 def _has_depth_of_field(scene: Scene, layer_view: LayerView) -> bool:
@@ -73,7 +52,7 @@ class Effects:
         fog = bool(world_fog(getattr(layer, "world_override", None) or scene.world)) or any(
             is_fog(obj, engine) for obj in objects
         )
-        catchers = _with_instanced([obj for obj in objects if catches_shadows(obj) and render.engine == "CYCLES"])
+        catchers = with_instanced([obj for obj in objects if catches_shadows(obj) and render.engine == "CYCLES"])
         return cls(
             drawn,
             traced and not is_plain,

@@ -181,6 +181,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
         if isinstance(values := getattr(guides, field.name), np.ndarray) and field.name not in ("up", "rays")
     }
     spread["extra"] = [values.reshape(hit.size, -1)[nearest] for values in guides.extra]
+    spread["attributes"] = {name: values.take(nearest) for name, values in guides.attributes.items()}
     # A hair thinner than a pixel is hit here and there along its length; a volume is not.
     alpha = passes.alpha * (distance < 24)
     # Half tells a surface from the sky, so whatever the one sample has met stays a surface, however thin.
@@ -190,7 +191,7 @@ def _with_coverage(guides: Guides, passes: Passes) -> Guides:
 
 def _add_surface(scratch: Scratch, passes: Passes, guides: Guides, needs: Needs) -> Job[None]:
     objects = passes.hashes("CryptoObject")
-    rest, instances, uv, guides.detail = yield from render_surface(scratch, passes, needs)
+    rest, instances, uv, guides.attributes = yield from render_surface(scratch, passes, needs)
     if needs.surface and guides.ids is not None:
         guides.surface, guides.ids = rest, guides.ids + instances
     if uv is not None and guides.uv is not None:
@@ -274,7 +275,7 @@ def render_guides(
         objects = (passes.hashes("CryptoObject"), passes.names("CryptoObject"))
         materials = yield from _own_materials(scratch, passes)
         guides.ids = pair_ids(objects[0], materials[0])
-        if (needs.surface or needs.uv_map or needs.detail) and guides.alpha.any():
+        if (needs.surface or needs.uv_map or needs.attributes) and guides.alpha.any():
             yield from _add_surface(scratch, passes, guides, needs)
         id_names = _id_names(present(guides.ids), objects, materials)
         if needs.edge_samples > 1:

@@ -39,8 +39,9 @@ class Needs:
     #: Passes and shader AOVs, by name.
     extra: tuple[str, ...] = ()
     speed: bool = False
-    #: The attribute that raises Detail, and the blur of the depth of field, which needs depth.
-    detail: bool = False
+    #: The names of the meshes' attributes that direct the paint.
+    attributes: tuple[str, ...] = ()
+    #: The blur of the depth of field, which needs depth.
     defocus: bool = False
     #: Whether bump must be in the normals. The scene's own colours show it without.
     bump: bool = True

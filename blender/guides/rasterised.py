@@ -16,7 +16,7 @@ from ...core.raster.shaded_frame import ShadedFrame
 from ...core.raster.surface_colors import SurfaceColors, surface_colors
 from ..host import compat
 from ..host.jobs import Job, changed
-from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, output_size
+from ..host.scene_data import Engine, output_size
 from ..host.typed import present
 from ..meshes.capture import Capture, CaptureOptions, capture, lens_in
 from ..meshes.hashes import instance_ids, surface_id
@@ -76,7 +76,7 @@ class MeshReader:
         spare &= needs.bump  # in the scene's colours, no restyle uses them
         albedo = needs.albedo or (None if spare else False)
         self._options = CaptureOptions(
-            output_size(scene), needs.bump, needs.uv or spare, needs.detail, albedo, lenient, Engine.of(scene),
+            output_size(scene), needs.bump, needs.uv or spare, needs.attributes, albedo, lenient, Engine.of(scene),
             needs.tracking, appearance=wants_surface_colors(scene, needs),
             veils=frozenset(each.name for each in veiling),
         )  # fmt: skip
@@ -172,7 +172,7 @@ class MeshReader:
         guides = Guides(
             view.turned(normals), draws >= 0, ids=ids.take(draws), surface=rest if surface else None, depth=depth,
             uv=shaded.uv() if self._options.uv else None, albedo=shaded.albedo() if seen.has_albedo else None,
-            detail=shaded.attribute(("color", DETAIL_ATTRIBUTE)) if self._needs.detail else None,
+            attributes={name: shaded.attribute(("color", name)) for name in self._needs.attributes},
             defocus=view.defocus(depth, draws >= 0) if self._needs.defocus else None,
             point_sampled=True, up=view.up(), rays=view.rays(),
         )  # fmt: skip

@@ -9,7 +9,6 @@ from bpy.types import Depsgraph, NodeSocket
 from ...core.common.color import Array, luma
 from ...core.guides.ids import numbered
 from ..host.jobs import Job
-from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..meshes.hashes import instance_ids
 from ..meshes.tracking import Tracking
 from ..staging.scratch import Scratch, switched
@@ -27,7 +26,7 @@ class SurfacePasses(NamedTuple):
     instances: Array
     #: In the map that has been named.
     uv: Array | None
-    detail: Array | None
+    attributes: dict[str, Array]
 
 
 def _undeformed(add: Builder) -> NodeSocket:
@@ -86,7 +85,7 @@ def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[SurfaceP
         )
         outputs = _coordinates(add, tracking) | {"Instance": add.node("ObjectInfo").outputs["Random"]}
         outputs |= {"UV": add("UVMap", uv_map=needs.uv_map)} if needs.uv_map else {}
-        outputs |= {"Detail": add("Attribute", attribute_name=DETAIL_ATTRIBUTE)} if needs.detail else {}
+        outputs |= {f"Painted{n}": add("Attribute", attribute_name=name) for n, name in enumerate(needs.attributes)}
         for name, values in outputs.items():
             scratch.layer.aovs.add().name = f"StyleBlit{name}"
             # Each surface that a ray goes through adds to an AOV.
@@ -111,5 +110,5 @@ def render_surface(scratch: Scratch, seen: Passes, needs: Needs) -> Job[SurfaceP
         rest,
         _renumbered(passes.channels["styleblitinstance.r"].view(np.int32), randoms) * same,
         values_of("UV", np.nan)[..., :2] if needs.uv_map else None,
-        luma(values_of("Detail", 0)) if needs.detail else None,
+        {name: luma(values_of(f"Painted{n}", np.nan)) for n, name in enumerate(needs.attributes)},
     )

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import ID, Material, NodeSocket, Scene
 
 from . import compat, live
-from .scene_data import evaluated_blocks, nodes_in, rendered_objects
+from .scene_data import evaluated_blocks, nodes_in, part_owners, rendered_objects
 from .typed import Color
 
 #: A colour whose channels differ by less is a grey, and greys that differ by less than the second are one clay.
@@ -84,10 +84,10 @@ class PartChoice(NamedTuple):
 
 
 def part_choices() -> set[PartChoice]:
-    """Return the choices of the materials and objects that have a style or a Color of their own."""
+    """Return the choices of the materials, objects and worlds that have a style or a Color of their own."""
 
     def find() -> set[PartChoice]:
-        parts = [block.styleblit for block in (*bpy.data.materials, *bpy.data.objects) if block.users]
+        parts = [block.styleblit for block in part_owners() if block.users]
         return {
             PartChoice(own.source, own.guide, own.color, own.image.session_uid if own.image else 0)
             for own in parts

@@ -13,6 +13,7 @@ from ...core.styles.exemplars.kinds import EXEMPLAR as EXEMPLAR
 from ...core.styles.finding.ellipse import Circle as Circle
 from ...core.styles.style_file import StyleMetadata
 from . import live
+from .scene_data import part_owners
 from .stored import FLOAT_PROPERTY_DIGITS
 from .typed import StyleGroup, ViewGroup
 
@@ -59,9 +60,9 @@ def stated_exemplar(image: Image) -> str | None:
 
 
 def choosers() -> Iterator[StyleGroup | ViewGroup]:
-    """Yield all that can choose a painting: the settings of scenes, materials and objects, and painted views."""
-    for blocks in (bpy.data.scenes, bpy.data.materials, bpy.data.objects):
-        yield from (block.styleblit for block in blocks)
+    """Yield all that can choose a painting: the settings of scenes and their parts, and painted views."""
+    yield from (scene.styleblit for scene in bpy.data.scenes)
+    yield from (block.styleblit for block in part_owners())
     yield from (view for scene in bpy.data.scenes for view in scene.styleblit.views)
 
 

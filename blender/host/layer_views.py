@@ -64,3 +64,30 @@ def layer_views_of(scene: Scene, camera: str = "") -> list[LayerView]:
 def painted_views(scene: Scene) -> list[str]:
     """Return the names of the views that are painted, each once."""
     return list(dict.fromkeys(layer_view.view for layer_view in layer_views_of(scene)))
+
+
+def with_instanced(objects: list[Object], *, only_rendered: bool = True) -> list[Object]:
+    """Return some objects, and those of the collections that they instance."""
+    found = dict.fromkeys(obj for obj in objects if not (only_rendered and obj.hide_render))
+    waiting = list(found)
+    for obj in waiting:
+        inner = obj.instance_collection.all_objects if obj.instance_collection else ()
+        new = [each for each in inner if each not in found and not (only_rendered and each.hide_render)]
+        waiting += new
+        found |= dict.fromkeys(new)
+    return list(found)
+
+
+def _in_background_sets(scene: Scene) -> list[Object]:
+    backdrop = scene.background_set
+    return [] if backdrop is None else [*backdrop.objects, *_in_background_sets(backdrop)]
+
+
+def shown_objects(scene: Scene, layer_view: LayerView) -> list[Object]:
+    """Return the objects that may be in a layer view, with those of instanced collections and background sets."""
+    return with_instanced([*layer_view.layer_in(scene).objects, *_in_background_sets(scene)])
+
+
+def all_objects(scene: Scene) -> list[Object]:
+    """Return a scene's objects, whether or not they render, with those of instanced collections and background sets."""
+    return with_instanced([*scene.objects, *_in_background_sets(scene)], only_rendered=False)

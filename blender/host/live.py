@@ -33,6 +33,8 @@ class Changes:
     data_before_undo: int = 0
     #: See `until_changed`.
     answers: dict[object, Any] = field(default_factory=dict)
+    #: See `until_edited`.
+    lasting_answers: dict[object, Any] = field(default_factory=dict)
 
     def take_shapes(self) -> set[int]:
         """Return `shapes`, and start them anew."""
@@ -55,6 +57,13 @@ def until_changed(question: object, find: Callable[[], Answer]) -> Answer:
     return CHANGES.answers[question]
 
 
+def until_edited(question: object, find: Callable[[], Answer]) -> Answer:
+    """Return what `find` does, which is too slow for every frame of playback, and which no frame changes."""
+    if question not in CHANGES.lasting_answers:
+        CHANGES.lasting_answers[question] = find()
+    return CHANGES.lasting_answers[question]
+
+
 def redraw(*kinds: str) -> None:
     """Redraw the editors of some kinds, or all that show anything of ours."""
     for window in getattr(bpy.context.window_manager, "windows", ()):
@@ -68,10 +77,12 @@ def _tell() -> None:
         listener()
 
 
-def changed(*images: int, everything: bool = False) -> None:
+def changed(*images: int, everything: bool = False, only_frame: bool = False) -> None:
     """Note a change. The `images`, given by `session_uid`, are read again, or with `everything` all are."""
     CHANGES.count += 1
     CHANGES.answers.clear()
+    if not only_frame:
+        CHANGES.lasting_answers.clear()
     CHANGES.images += bool(images or everything)
     for listener in IMAGE_LISTENERS if images or everything else ():
         listener(None if everything else images)
@@ -102,7 +113,7 @@ def after_update(scene: Scene, depsgraph: Depsgraph | None, *, edited: bool) -> 
             CHANGES.shapes.add(block.session_uid)
         elif isinstance(block, bpy.types.Image) and not is_ours(block):
             images.append(block.session_uid)
-    changed(*images)
+    changed(*images, only_frame=not edited)
 
 
 def after_replacement() -> None:

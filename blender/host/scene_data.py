@@ -27,8 +27,6 @@ from ...core.errors import StyleBlitError
 from . import compat
 from .typed import present
 
-#: A mesh's attribute of this name raises Detail.
-DETAIL_ATTRIBUTE = "StyleBlit Detail"
 SCRATCH_MARK = "styleblit_scratch"
 
 
@@ -64,6 +62,11 @@ class Engine(NamedTuple):
 def is_scratch(scene: Scene) -> bool:
     """Whether a scene is one of our copies, which handlers must ignore."""
     return SCRATCH_MARK in scene
+
+
+def part_owners() -> list[Material | Object | World]:
+    """Return all that can be painted otherwise than its scene."""
+    return [*bpy.data.materials, *bpy.data.objects, *bpy.data.worlds]
 
 
 def stretched(scene: Scene, frame: int) -> float:

@@ -32,11 +32,11 @@ __all__ = [
     "to_property",
 ]
 
-#: Of `scene.styleblit`, `material.styleblit` and `object.styleblit` together. Each version only adds to the last.
 #: Blender stores 32-bit floats. Rounded to so many decimals, one is again the number that was typed.
 FLOAT_PROPERTY_DIGITS = 5
+#: Of the `styleblit` of scenes, materials, objects and worlds together. Each version only adds to the last.
 #: A later release tells by it which defaults a file meant.
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 _WITH_AUTOMATIC_COLOR = 8
 #: The properties that may be stored although the artist has chosen nothing.
 _NOT_CHOSEN = ("name", "version", "fixed_size", "resume")

@@ -11,6 +11,7 @@ from typing import Literal, TypeVar, cast
 import bpy
 from bpy.types import (
     Camera,
+    Collection,
     Image,
     Material,
     Mesh,
@@ -22,6 +23,7 @@ from bpy.types import (
     SpaceImageEditor,
     SpaceView3D,
     Text,
+    World,
 )
 
 Value = TypeVar("Value")
@@ -129,10 +131,43 @@ class _Shared(PropertyGroup):
     detail: float
 
 
-class PartGroup(_Shared):
-    """`material.styleblit` and `object.styleblit`"""
+class LineGroup(PropertyGroup):
+    """`object.styleblit.line`, of a curve that directs the paint."""
 
-    id_data: Material | Object
+    id_data: Object
+    kind: Literal["COMB", "ANEW", "ERASE", "KEEP", "STROKE"]
+    radius: float
+    in_sky: bool
+    use_color: bool
+    color: bpy.types.bpy_prop_array[float]
+    seed: int
+    part_seed: int
+    number: int
+    surface: Object | None
+    instancer: Object | None
+    binding: str
+
+
+class CarriedLineGroup(PropertyGroup):
+    """One of `object.styleblit.lines`."""
+
+    id_data: Object | World
+    curve: Object | None
+
+
+class PartGroup(_Shared):
+    """`material.styleblit`, `object.styleblit` and `world.styleblit`"""
+
+    id_data: Material | Object | World
+    seed: int
+    edges: float
+    wetness: float
+    direction: Literal["AUTO", "ANGLE", "UV", "FORM"]
+    angle: float
+    is_zone: bool
+    zone_size: float
+    line: LineGroup
+    lines: bpy.types.bpy_prop_collection_idprop[CarriedLineGroup]
     source: Literal["SCENE", "PRESET", "IMAGE", "RENDER"]
     color: Literal["INHERIT", Color]
     use_tint: bool
@@ -182,6 +217,8 @@ class SceneGroup(_Shared):
 
     # The add-on's own
     focus_object: Object | None
+    flow: Collection | None
+    retouches: Collection | None
     fixed_size: bool
     footage: FootageGroup
     portrait: PortraitGroup

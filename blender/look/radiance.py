@@ -6,7 +6,7 @@ from ...core.common.color import Array, straight
 from ...core.common.filters import stretched_to
 from ...core.look.lamps import Radiance
 from ..color.probes import from_working
-from ..effects.effects import Effects, shown_objects
+from ..effects.effects import Effects
 from ..guides.colors.first_render import render_layers
 from ..guides.guide_source import frame_guides
 from ..guides.needs import COARSE_PIXELS, Needs
@@ -14,7 +14,7 @@ from ..guides.own_render import can_draw, hurrying
 from ..guides.passes import clear_passes
 from ..host import compat
 from ..host.jobs import Job
-from ..host.layer_views import LayerView
+from ..host.layer_views import LayerView, shown_objects
 from ..host.scene_data import output_size
 from ..host.typed import present
 from ..staging.scratch import scratch_copy

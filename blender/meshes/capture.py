@@ -14,7 +14,7 @@ from ...core.common.color import Array
 from ...core.raster.draw_list import DrawList, Lens
 from ...core.raster.shading_points import Appearance, ShadingPoints, SurfaceShader, constant
 from ...core.raster.shape import Shape
-from ..host.scene_data import DETAIL_ATTRIBUTE, Engine, is_seen
+from ..host.scene_data import Engine, is_seen
 from ..host.typed import lens_of, mesh_data, present
 from .appearance import UNKNOWN, appearance_of
 from .materials import albedo_of, displacement_of, is_holdout, opacity_of, shader_of
@@ -26,7 +26,6 @@ from .tracking import Tracking
 
 #: Beyond so many triangles for each pixel, as in a forest of instances, tracing rays is the faster.
 _MOST_TRIANGLES = 50
-_DETAIL: Extra = ("color", DETAIL_ATTRIBUTE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,8 @@ class CaptureOptions:
     size: tuple[int, int]
     bump: bool
     uv: bool
-    detail: bool
+    #: The names of the attributes that direct the paint.
+    attributes: tuple[str, ...]
     #: None for base colours only if all can be had.
     albedo: bool | None
     #: Whether to leave out what is beyond us, and not to raise.
@@ -148,15 +148,14 @@ def _shape(obj: Object, slots: list[Material | None], materials: _Materials, opt
     extras = set[Extra]().union(*map(materials.extras, slots))
     if options.uv:
         extras.add(("uv", ""))
-    if options.detail:
-        extras.add(_DETAIL)
+    extras |= {("color", name) for name in options.attributes}
     shape = shape_of(obj, extras, options.tracking)
     if shape is None:
         return None
     available = set(shape.extras)
-    lacks_detail = options.detail and DETAIL_ATTRIBUTE in mesh_data(obj).attributes and _DETAIL not in available
-    if lacks_detail and not options.lenient:
-        raise UnsupportedError(f'the attribute "{DETAIL_ATTRIBUTE}"')
+    for name in options.attributes:
+        if name in mesh_data(obj).attributes and ("color", name) not in available and not options.lenient:
+            raise UnsupportedError(f'the attribute "{name}"')
     if GENERATED in extras and has_plain_generated(obj):
         available.add(GENERATED)
     for slot in shape.slots:

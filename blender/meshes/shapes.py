@@ -7,9 +7,9 @@ import numpy as np
 from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object
 
 from ...core.common.color import Array
+from ...core.direction.notes import ATTRIBUTES
 from ...core.raster.shape import Shape
 from ..host.arrays import read_all
-from ..host.scene_data import DETAIL_ATTRIBUTE
 from ..host.typed import mesh_data
 from .tracking import Tracking, has_shaping_nodes
 
@@ -68,7 +68,7 @@ def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
     found = mesh.attributes.get(name or mesh.attributes.default_color_name or "")
     if found is None:
         return None
-    readable = ("FLOAT_COLOR", "BYTE_COLOR", "FLOAT") if name == DETAIL_ATTRIBUTE else ("FLOAT_COLOR", "BYTE_COLOR")
+    readable = ("FLOAT_COLOR", "BYTE_COLOR", "FLOAT") if name in ATTRIBUTES else ("FLOAT_COLOR", "BYTE_COLOR")
     if found.data_type not in readable or found.domain not in ("POINT", "CORNER"):
         return None
     if found.data_type == "FLOAT":
@@ -78,7 +78,7 @@ def _colors(mesh: Mesh, name: str, vertices: Array) -> Array | None:
     return colors[vertices] if found.domain == "POINT" else colors
 
 
-def _extra(mesh: Mesh, kind: str, name: str, vertices: Array) -> Array | None:
+def extra_of(mesh: Mesh, kind: str, name: str, vertices: Array) -> Array | None:
     """Return an attribute at each corner, or None if the mesh has none of that name in a form that we read."""
     if kind == "color":
         return _colors(mesh, name, vertices)
@@ -112,7 +112,7 @@ def shape_of(obj: Object, extras: Collection[Extra], tracking: Tracking) -> Shap
             ends = np.cumsum(counts).tolist()
             slots = {slot: (ends[slot] - count, ends[slot]) for slot, count in enumerate(counts) if count}
         normals = read_all(mesh.corner_normals, "vector", 3, np.float32)
-        read = {key: _extra(mesh, *key, vertices) for key in extras if key != GENERATED}
+        read = {key: extra_of(mesh, *key, vertices) for key in extras if key != GENERATED}
         found = {key: values for key, values in read.items() if values is not None}
         kept = _rest_positions(mesh)
         rest = positions if kept is None else kept

@@ -16,6 +16,7 @@ from ...core.errors import StyleBlitError
 from ...core.io.folders import prepare_folder
 from ...core.io.images import check_not_inputs, check_output, read_image
 from ...core.look.scene_light import Finished
+from ..direction.lines import bind_lines
 from ..guides.guide_scene import GuideScene
 from ..host.inputs import files_read_by
 from ..host.jobs import Job, Step
@@ -115,6 +116,7 @@ def paint_sequence(
     The `movies` that will be made of the frames are checked with them, before any work.
     """
     begin_job(scene, frames, output, movies, overrides)
+    bind_lines(scene)  # in the pose that they were made for
     paintings = Paintings()
     films = Films()
     progress.start(len(frames))

@@ -1,6 +1,7 @@
 """Painting one frame for the window: Stylize Frame, Blender's own render, restyling, and Before."""
 
 import contextlib
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from bpy.types import Scene
 from ...core.common.color import Array
 from ...core.errors import StyleBlitError
 from ...core.io.blender_pixels import to_blender
+from ..direction.reading import Direction, may_change_in_time
 from ..host.jobs import Job, Step, changed, within
 from ..host.layer_views import layer_views_of
 from ..host.scene_data import output_size
@@ -24,7 +26,7 @@ from ..paint.frame import PaintResult, frame_specs_of, paint_frame, paint_inputs
 from ..paint.frame_spec import NEEDS_NEW_FRAME, FrameSpec, MissingPasses
 from ..paint.last_frame import LastFrame
 from ..paint.scene_spec import SceneFrameSpec
-from ..styles.paintings import Paintings, live_paintings
+from ..styles.paintings import Overrides, Paintings, live_paintings
 from ..timeline.simulations import unbaked_simulations
 from ..timeline.timeline import Timeline, keeping_unkeyed_changes
 from ..worker.context import WorkerContext
@@ -99,7 +101,7 @@ def paint_for_render(
         if not is_first or scene.render.use_motion_blur:
             timeline.steady(scene)
         # Keys go before the window's values, as in any render, and the eyes follow the lens's keys.
-        if context.in_worker or scene.render.use_multiview or unbaked_simulations(scene):
+        if context.in_worker or scene.render.use_multiview or unbaked_simulations(scene) or may_change_in_time(scene):
             yield from timeline.go_to(scene, scene.frame_current, scene.frame_subframe)
         paintings = context.file_cache.setdefault("paintings", Paintings())
         specs = frame_specs_of(scene, paintings, camera=camera)
@@ -133,7 +135,7 @@ def _missing_passes(specs: list[FrameSpec[Any]], last: LastFrame) -> MissingPass
     return max(missing, key=lambda each: (each.fatal, each.note))
 
 
-def restyle_last_frame(scene: Scene, *, always: bool, image_is_stale: bool) -> Job[RestyleResult]:
+def restyle_last_frame(scene: Scene, direction: Direction, *, always: bool, image_is_stale: bool) -> Job[RestyleResult]:
     """Paint the last frame again from its kept inputs, if its settings have changed or its image is stale.
 
     With `always`, it is painted even if nothing has changed, and even by a slow method.
@@ -147,7 +149,9 @@ def restyle_last_frame(scene: Scene, *, always: bool, image_is_stale: bool) -> J
         last.note = NEEDS_NEW_FRAME
         return RestyleResult(None, last.note)
 
-    specs = frame_specs_of(scene, live_paintings(), camera=camera)
+    if scene.frame_current != last.frame and isinstance(last.spec, SceneFrameSpec):
+        direction = dataclasses.replace(direction, zones=last.spec.direction.zones)  # which may have moved on
+    specs = frame_specs_of(scene, live_paintings(), Overrides(direction=direction), camera)
     if scene.frame_current != last.frame:
         specs = [spec.at(last.frame, last.spec.clock) for spec in specs]
     digest = "".join(spec.digest() for spec in specs)

@@ -1,5 +1,6 @@
-"""The objects and materials that are painted otherwise than their scene."""
+"""The objects, the materials and the sky that are painted otherwise than their scene."""
 
+import dataclasses
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -32,6 +33,7 @@ def _differs(properties: PartGroup) -> bool:
         or properties.use_detail
         or properties.color != "INHERIT"
         or properties.medium != "AUTO"
+        or properties.seed
     )
 
 
@@ -44,8 +46,30 @@ def own_parts() -> tuple[set[str], set[str]]:
     return objects, materials
 
 
-def read_parts(scene: Scene, layer: ViewLayer, paintings: Paintings, uv_map: str) -> tuple[NamedParts, NamedParts]:
-    """Return the objects, and the materials, that differ. A material override's settings hold for all materials."""
+def merged(of_object: Part | None, of_material: Part | None) -> Part | None:
+    """Return the part of a surface. What its object has set goes before its material's, and their sizes multiply."""
+    if of_object is None or (of_material is None and of_object.style is None):
+        return None
+    if of_material is None:
+        return of_object
+    names = ("tint", "color", "detail", "medium")
+    given = {name: getattr(of_object, name) for name in names if getattr(of_object, name) is not None}
+    return dataclasses.replace(
+        of_material,
+        style=of_object.style or of_material.style,
+        scale=of_object.scale * of_material.scale,
+        seed=(of_object.seed + of_material.seed) % 2**31,
+        **given,
+    )
+
+
+def read_parts(
+    scene: Scene, layer: ViewLayer, paintings: Paintings, uv_map: str
+) -> tuple[NamedParts, NamedParts, Part | None]:
+    """Return the objects and the materials that differ, and the sky.
+
+    A material override's settings hold for all materials.
+    """
 
     def part(properties: PartGroup) -> Part | None:
         if properties.source == "RENDER":
@@ -57,6 +81,7 @@ def read_parts(scene: Scene, layer: ViewLayer, paintings: Paintings, uv_map: str
             color=None if properties.color == "INHERIT" else properties.color.lower(),
             detail=round(properties.detail, FLOAT_PROPERTY_DIGITS) if properties.use_detail else None,
             medium=None if properties.medium == "AUTO" else properties.medium.lower(),
+            seed=properties.seed,
         )
 
     objects, materials = (
@@ -67,4 +92,4 @@ def read_parts(scene: Scene, layer: ViewLayer, paintings: Paintings, uv_map: str
     if override and override.name in materials:
         # The first two stand for no material, in our own guides and in those of Cycles.
         materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
-    return objects, materials
+    return objects, materials, Part() if scene.world is None else part(scene.world.styleblit)

@@ -6,14 +6,17 @@ import hashlib
 from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Scene
 
 from ...core import head_start
 from ...core.common.color import Array
 from ...core.common.compiled import kernels_are_compiled
+from ...core.direction.notes import Direction, digest_of
+from ...core.direction.sight import Sight
 from ...core.finish.background import paints_sky
 from ...core.guides.guides import Guides
 from ...core.guides.ids import run_starts
@@ -23,12 +26,15 @@ from ...core.guides.veils import flattened
 from ...core.guides.wrapping import mend_join
 from ...core.pipeline import frame_task, reference_count
 from ...core.plan.method import Task
-from ...core.plan.parts import AnyStyle, Part, color_source
+from ...core.plan.parts import SKY, AnyStyle, Part, Parts, color_source, sky_part
 from ...core.settings import Settings
 from ...core.styles.style import Style
 from ...core.subject import Subject, subject_of
 from ...core.thin.in_render import take_colors, with_thin
-from ..effects.effects import Effects, shown_objects
+from ..direction.applying import Painted, add_direction
+from ..direction.reading import direction_now
+from ..direction.viewing import sight_of
+from ..effects.effects import Effects
 from ..effects.motion import render_motion
 from ..guides.focus import Focus
 from ..guides.guide_scene import GuideScene
@@ -38,10 +44,9 @@ from ..guides.own_render import OwnRender
 from ..guides.uv_maps import IdNames, require_uvs
 from ..host.auto_color import automatic_color
 from ..host.jobs import Job, Step
-from ..host.layer_views import LayerView
-from ..host.scene_data import DETAIL_ATTRIBUTE
+from ..host.layer_views import LayerView, shown_objects
 from ..host.stored import chosen_values, extra_names, migrate
-from ..host.typed import mesh_data, present
+from ..host.typed import present
 from ..meshes.tracking import Tracking
 from ..staging.scratch import reduced
 from ..styles.paintings import Overrides, Paintings
@@ -51,7 +56,7 @@ from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
 from ..veils.ghosts import cover_ghosts_as_seen
 from .frame_spec import FrameSpec, MissingPasses, clock_of, cropped, masked
-from .parts import NamedParts, read_parts
+from .parts import NamedParts, merged, read_parts
 from .stacking import upper_layers
 
 if TYPE_CHECKING:
@@ -61,14 +66,8 @@ if TYPE_CHECKING:
 _FATAL = ("the UVs", "the render", "Repaint")
 
 
-def _has_detail(objects: list[Object], depsgraph: Depsgraph | None) -> bool:
-    """Whether any of some objects has the attribute that raises Detail, in its own mesh or after its modifiers."""
-    evaluated = [obj.evaluated_get(depsgraph) for obj in objects if depsgraph and obj.modifiers]
-    return any(obj.type == "MESH" and DETAIL_ATTRIBUTE in mesh_data(obj).attributes for obj in objects + evaluated)
-
-
-def _settings_of(scene: Scene, style: AnyStyle, overrides: Overrides) -> Settings:
-    """Return a style's settings under the scene's and the overrides, with Color and Background no longer Automatic."""
+def _settings_of(scene: Scene, style: AnyStyle, overrides: Overrides, sky: Part | None) -> Settings:
+    """Return a style's settings under the scene's and the overrides. Background is Automatic only for a painted sky."""
     values: dict[str, Any] = {"color": "auto", **style.settings.given(), **chosen_values(scene.styleblit)}
     values |= overrides.settings
     if not isinstance(style, Style):
@@ -76,9 +75,11 @@ def _settings_of(scene: Scene, style: AnyStyle, overrides: Overrides) -> Setting
     elif values["color"] == "auto":
         values["color"] = automatic_color(scene).lower()
     settings = Settings(**values)
-    if settings.background == "auto" and color_source(style, settings.color) != "scene":
-        return settings.replace(background="transparent" if scene.render.film_transparent else "paper")
-    return settings
+    if settings.background != "auto" or (sky is not None and sky_part(sky, style, settings)):
+        return settings
+    if scene.render.film_transparent:
+        return settings.replace(background="transparent")
+    return settings.replace(background="render" if sky is None else "paper")
 
 
 def _digest_of(value: Any) -> Any:
@@ -87,8 +88,12 @@ def _digest_of(value: Any) -> Any:
         return value.digest, value.paper, value.settings
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, Direction):
+        return digest_of(value)
+    if isinstance(value, Part):
+        return list(map(_digest_of, vars(value).values()))
     if isinstance(value, dict):  # of parts
-        return sorted((name, part and list(map(_digest_of, vars(part).values()))) for name, part in value.items())
+        return sorted((name, _digest_of(part)) for name, part in value.items())
     return value
 
 
@@ -104,6 +109,9 @@ class RenderedGuides(NamedTuple):
 
     guides: Guides
     id_names: IdNames
+    #: Where its pixels look, and what was painted on the meshes. A reference frame needs neither.
+    sight: Sight | None = None
+    painted: Painted = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -130,8 +138,9 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     #: For a draft, how many pixels its light and its colours get.
     render_pixels: int | None = None
     effects: Effects = Effects()
-    #: Whether any mesh has the attribute that raises Detail.
-    has_detail: bool = False
+    #: How the world's settings differ from the scene's.
+    sky: Part = Part()
+    direction: Direction = Direction()
     #: The reference frames of its shot, and how strokes are fixed to the objects in that. They follow from the scene
     #: and from the rest, and so are no part of the digest.
     shot: Sequence[RenderedGuides] = ()
@@ -149,20 +158,21 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         migrate(scene)  # a script may have enabled the add-on after it opened the file
         uv_map = properties.uv_map if overrides.uv_map is None else overrides.uv_map
         style = overrides.style or paintings.style(properties, scene, uv_map, overrides)
-        settings = _settings_of(scene, style, overrides)
+        # It plays the keys of parts too.
+        direction = overrides.direction or direction_now(scene)
+        layer = layer_view.layer_in(scene)
+        objects, materials, sky = read_parts(scene, layer, paintings, uv_map)
+        settings = _settings_of(scene, style, overrides, sky)
 
         backdrop = overrides.backdrop
         is_upper = scene.render.film_transparent and layer_view.layer and layer_view.layer in upper_layers(scene)
         # A painted sky is as transparent as the render's, and has what shows in glass.
-        if is_upper and not paints_sky(style, settings, backdrop):
+        if is_upper and not paints_sky(style, settings, backdrop, {SKY: sky}):
             settings = settings.replace(background="transparent")
             backdrop = None
         if settings.background == "image" and backdrop is None:
             backdrop = paintings.backdrop(properties.background_image)
 
-        layer = layer_view.layer_in(scene)
-        objects, materials = read_parts(scene, layer, paintings, uv_map)
-        shown = shown_objects(scene, layer_view)
         return cls(
             clock=clock_of(scene, settings, overrides),
             layer_view=layer_view,
@@ -181,8 +191,9 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             guide_source=overrides.guide_source or properties.guide_source,
             focus=Focus.of(scene, overrides.focus) if settings.focus else None,
             opaque=not scene.render.film_transparent,
-            effects=Effects.of(scene, layer_view, shown),
-            has_detail=_has_detail(shown, layer.depsgraph),
+            effects=Effects.of(scene, layer_view, shown_objects(scene, layer_view)),
+            sky=sky or Part(),
+            direction=direction,
         )
 
     @property
@@ -203,7 +214,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
     def _references(self, scene: Scene, timeline: Timeline, frame: int) -> Job[Sequence[RenderedGuides]]:
         """Return the reference frames that this spec measures on."""
         full = self.needs()
-        for_colors = reference_count(self.style, self.settings, [*self.objects.values(), *self.materials.values()])
+        for_colors = reference_count(self.style, self.settings, self._all_parts())
         has_levels = full.light_samples or self.effects.defocus or self.effects.motion
         count = max(for_colors, FOR_LEVELS if has_levels else 0)
         if not count:
@@ -243,6 +254,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             scene, self.layer_view, guides, id_names, self.light_samples, through_glass=through_glass
         )
         mend_join(guides)
+        guides.is_being_edited = spare
         return (yield from self.with_own_render(scene, guides, id_names))
 
     def with_own_render(self, scene: Scene, guides: Guides, id_names: IdNames) -> Job[RenderedGuides]:
@@ -254,7 +266,10 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             if not wanted.samples:
                 cover_ghosts_as_seen(guides.render, guides, id_names)
                 take_colors(guides)
-        return RenderedGuides(guides, id_names)
+        camera = self.layer_view.camera_in(scene)
+        depsgraph = self.layer_view.layer_in(scene).depsgraph
+        sight = sight_of(scene, camera if depsgraph is None else camera.evaluated_get(depsgraph))
+        return RenderedGuides(guides, id_names, sight, self.direction.painted)
 
     def task(self, inputs: RenderedGuides, *, still: bool) -> Job[Task]:
         compiled = kernels_are_compiled(guided=self.needs().uv, scene=self.paints_render)
@@ -264,13 +279,14 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         guides.veils = [veil._replace(guides=copy.copy(veil.guides)) for veil in guides.veils]
         for each in (guides, *(veil.guides for veil in guides.veils)):
             self._prepare_guides(each, _names_in(each, id_names) if guides.veils or guides.thin else id_names)
+            self._direct(each, inputs)
         if not self.track_surfaces:
             guides.rays = None
         if self.own_render(id_names) is None:
             guides.render = None  # an earlier spec's, whose sky would show
         guides.shot = [frame.guides for frame in self.shot]
         names_in_shot = ChainMap(id_names, *(frame.id_names for frame in self.shot))
-        parts = self.parts(dict(names_in_shot))
+        parts: Parts = {**self.parts(dict(names_in_shot)), SKY: self.sky}
         return frame_task(self.style, guides, self.settings, parts, self.backdrop, self.clock, layered=self.layered)
 
     def unpainted(self, scene: Scene, inputs: RenderedGuides) -> Job[Array]:
@@ -301,11 +317,14 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         missing = {
             "Light": needs.light_samples and (guides.light is None or self.light_samples != earlier.light_samples),
             "Tint": needs.albedo and guides.albedo is None,
-            "the UVs": needs.uv and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
+            "the UVs": self._is_by_uv()
+            and (guides.uv is None or (self.uv_map, self.extra) != (earlier.uv_map, earlier.extra)),
             # They have surface coordinates of their own kind.
             "the painted views": self.painted_objects and not earlier.painted_objects and guides.uv is not None,
             "the render": wanted and not (rendered and rendered.serves(wanted)),
             "Repaint": needs.speed and guides.speed is None and self.clock.now,
+            "the lines on surfaces": (self.direction.is_on_surfaces or self.direction.meshes)
+            and guides.surface is None,
             "the camera and the effects": self.effects != earlier.effects,
             "the Advanced settings": quality != (earlier.track_surfaces, earlier.edge_samples),
         }
@@ -319,33 +338,52 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
 
     def own_render(self, id_names: IdNames) -> OwnRender | None:
         """Return the render of the scene's own that this spec uses, if any."""
-        return self._render_for([Part(), *self.parts(id_names).values()])
+        return self._render_for([Part(), *self._sky_parts(), *self.parts(id_names).values()])
+
+    def _sky_parts(self) -> list[Part]:
+        """Return the sky's part if that is painted, which is always from the render."""
+        is_painted = paints_sky(self.style, self.settings, self.backdrop, {SKY: self.sky})
+        return [dataclasses.replace(self.sky, color="scene")] if is_painted else []
+
+    def _all_parts(self) -> list[Part | None]:
+        """Return the parts of whatever may come into view. An object may have any material."""
+        of_objects, of_materials = ({Part(), *parts.values()} for parts in (self.objects, self.materials))
+        kinds = [
+            {part and Part(part.style, tint=part.tint, color=part.color, medium=part.medium) for part in parts}
+            for parts in (of_objects, of_materials)
+        ]
+        return [*self._sky_parts(), *(merged(first, second) for first in kinds[0] for second in kinds[1])]
+
+    def _is_by_uv(self) -> bool:
+        """Whether any style is placed by UVs."""
+        styles = [self.style, *(part.style for part in self._all_parts() if part and part.style)]
+        return not all(isinstance(style, Style) for style in styles)
 
     def _render_for(self, parts: list[Part | None]) -> OwnRender | None:
         """Return the render of the scene's own that some parts need. None stands for one that is left as rendered."""
         behind = self.settings.background == "render"
         if behind or None in parts:
-            return OwnRender(with_world=behind or (self.opaque and self.paints_render))
+            return OwnRender(with_world=behind or (self.opaque and (self.paints_render or bool(self._sky_parts()))))
         if any(part and self._color_of(part) == "scene" for part in parts):
             return OwnRender(with_world=self.opaque, samples=self.light_samples)
         return None
 
     def needs(self) -> Needs:
         """Return the guides that this spec uses."""
-        parts = [*self.objects.values(), *self.materials.values()]
-        styles = [self.style, *(part.style for part in parts if part and part.style)]
-        colors = {self._color_of(part) for part in (Part(), *parts) if part}
+        parts = self._all_parts()
+        colors = {self._color_of(part) for part in parts if part}
+        direction = self.direction if "scene" in colors else Direction()
         # Only a sphere has paint for every light.
         lit = self.settings.light > 0 and "painting" in colors
         edged = self.settings.roughness or self.settings.outline or (lit and self.settings.separation)
         tinted = self.settings.tint or any(part and part.tint for part in parts)
-        by_uv = not all(isinstance(style, Style) for style in styles)
-        render = self._render_for([Part(), *parts])  # whatever comes into view
+        by_uv = self._is_by_uv()
+        render = self._render_for(parts)
         return Needs(
-            uv=by_uv,
+            uv=by_uv or direction.by_uv,
             uv_map=self.uv_map if by_uv else "",
             extra=self.extra,
-            surface=self.track_surfaces,
+            surface=self.track_surfaces or direction.is_on_surfaces,
             tracking=self.tracking if self.painted_objects is None else self.painted_objects.tracking(self.tracking),
             depth=bool(edged) or "scene" in colors or self.effects.needs_depth(),
             albedo=bool(tinted) and colors != {"scene"},
@@ -355,7 +393,7 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             thin=True,
             thin_motion=self.effects.motion,
             speed=self.settings.repaint == "moved",
-            detail=self.has_detail and "scene" in colors,
+            attributes=tuple(direction.painted),
             defocus=self.effects.defocus,
             layer_view=self.layer_view,
             color_samples=render.samples if render else 0,
@@ -366,14 +404,27 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
         )
 
     def parts(self, id_names: IdNames) -> dict[int, Part | None]:
-        """Return the parts by id. An object's choice goes before its material's."""
-        parts = {}
-        for number, (owner, material) in id_names.items():
-            if owner in self.objects:
-                parts[number] = self.objects[owner]
-            elif material in self.materials:
-                parts[number] = self.materials[material]
-        return parts
+        """Return the parts by id."""
+        return {
+            number: merged(self.objects.get(owner, Part()), self.materials.get(material, Part()))
+            for number, (owner, material) in id_names.items()
+            if owner in self.objects or material in self.materials
+        }
+
+    def _direct(self, guides: Guides, inputs: RenderedGuides) -> None:
+        """Give a copy of a frame's guides, or of a veil's, the artist's direction."""
+        if inputs.sight is not None and inputs.guides.render is not None and not self.direction.is_empty:
+            own = {
+                number: part.detail
+                for number, part in self.parts(inputs.id_names).items()
+                if part and part.detail is not None
+            }
+            add_direction(
+                guides, inputs.sight, inputs.id_names, self.direction, rendered=inputs.painted,
+                tracking=self.needs().tracking, details=dict.fromkeys(inputs.id_names, self.settings.detail) | own,
+            )  # fmt: skip
+        if not self.track_surfaces:
+            guides.surface = None
 
     def _prepare_guides(self, guides: Guides, id_names: IdNames) -> None:
         """Add the focus to the guides, check that all that is painted by UVs has some, and find the views' objects."""

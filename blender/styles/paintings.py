@@ -9,6 +9,7 @@ from bpy.types import Image, Scene
 
 from ...core.common.color import Array
 from ...core.common.memory import Recent, remembered
+from ...core.direction.notes import Direction
 from ...core.errors import StyleBlitError
 from ...core.io.images import read_image
 from ...core.plan.parts import AnyStyle
@@ -36,7 +37,7 @@ _PREPARED: "Recent[GuidedStyle | NeuralStyle]" = Recent(3)
 
 @dataclass(frozen=True)
 class Overrides:
-    """What the command line puts in the place of saved settings."""
+    """What the command line, or the window for a restyle, puts in the place of saved settings."""
 
     style: AnyStyle | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -56,6 +57,7 @@ class Overrides:
     focus: str | None = None
     #: Whether strokes may be carried from the frame before.
     carry: bool = True
+    direction: Direction | None = None
 
 
 def prepared(style: Slow) -> Slow:

@@ -8,6 +8,8 @@ import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
+from ..direction.lines import bind_lines
+from ..direction.reading import read_direction, with_meshes
 from ..host import hints, jobs, live, results
 from ..host.jobs import Job, Running, Step
 from ..host.progress import PROGRESS
@@ -15,6 +17,7 @@ from ..host.scene_data import scene_by_uid
 from ..host.stored import method_of
 from ..host.typed import before_share
 from ..styles import thumbnails
+from ..worker.scene_state import sent_parts
 from . import image_editors, main_thread, overlay
 from .requests import GetUnpaintedFrame, PaintThumbnails, RestyleLastFrame
 from .still_session import STILL_SESSION
@@ -36,6 +39,8 @@ class _BackgroundState:
     has_changed = False
     #: Whether the last frame went to the result image, as F12's does not.
     frame_is_in_image = False
+    #: See `shown_frame`.
+    frame_number: int | None = None
     #: Whether that image may no longer show the frame as it was last painted.
     image_is_stale = False
     #: Whether the last restyle blocked the window for more than `_QUICK_SECONDS`.
@@ -49,7 +54,10 @@ def restyle_job(scene: Scene, *, always: bool = False) -> Job[bool]:
     from ..output.filling import put_still
 
     scene_uid = scene.session_uid
-    request = RestyleLastFrame(always=always, image_is_stale=_BackgroundState.image_is_stale)
+    if always:
+        bind_lines(scene)
+    direction = with_meshes(read_direction(scene), scene)
+    request = RestyleLastFrame(always, _BackgroundState.image_is_stale, sent_parts(), direction)
     _BackgroundState.image_is_stale = True  # in case the result never arrives
     result = yield from STILL_SESSION.run_on_last_frame(scene, request, restyles=True)
     _BackgroundState.image_is_stale = False
@@ -202,8 +210,14 @@ def after_change() -> None:
         bpy.app.timers.register(_tick)
 
 
-def after_frame(worker_scene_uid: int | None, *, in_image: bool = False) -> None:
-    """Note a new last frame: its scene's `session_uid` if the worker keeps it, and whether it went to the image."""
+def shown_frame() -> int | None:
+    """Return the number of the frame that was painted last, if any has been."""
+    return _BackgroundState.frame_number
+
+
+def after_frame(worker_scene_uid: int | None, number: int | None = None, *, in_image: bool = False) -> None:
+    """Note a new last frame: its scene's `session_uid` if the worker keeps it, its number, and where it went."""
+    _BackgroundState.frame_number = number
     STILL_SESSION.set_worker_frame(worker_scene_uid)
     overlay.set_before(None)
     if before_share() and main_thread.is_current():  # or Before would hide the new paint

@@ -100,7 +100,7 @@ def _paint(scene: Scene) -> Job[None]:
     _RenderState.uses_worker = STILL_SESSION.used_worker
     put_all(results.LIVE, result.buffers)
     if _RenderState.uses_worker:
-        background_jobs.after_frame(scene_uid if result.is_kept else None)
+        background_jobs.after_frame(scene_uid if result.is_kept else None, scene.frame_current)
     if is_first and not bpy.app.background:
         scene_warnings.record(scene)
         hints.give(scene, "restyle")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Scene
 
+from ..direction.reading import Direction
 from ..host.jobs import Job
 from ..host.typed import Color
 from ..look.finished_nodes import Outlet
@@ -13,6 +14,7 @@ from ..output.destination import Output
 from ..worker.context import WorkerContext
 from ..worker.protocol import Request
 from ..worker.result_types import RenderResult, RestyleResult, StillResult, Thumbnails
+from ..worker.scene_state import SentParts, receive_parts
 
 if TYPE_CHECKING:
     from ...core.common.color import Array
@@ -53,11 +55,16 @@ class RestyleLastFrame(Request[RestyleResult]):
     always: bool
     #: Whether the window's image may no longer show the frame as it was last painted.
     image_is_stale: bool
+    #: What the window has of these, which is newer than the worker's copy of the file.
+    parts: SentParts
+    direction: Direction
 
     def run(self, scene: Scene, context: WorkerContext) -> Job[RestyleResult]:
         from ..output.stills import restyle_last_frame
 
-        return restyle_last_frame(scene, always=self.always, image_is_stale=self.image_is_stale)
+        if context.in_worker:
+            receive_parts(self.parts)
+        return restyle_last_frame(scene, self.direction, always=self.always, image_is_stale=self.image_is_stale)
 
 
 @dataclass(frozen=True)

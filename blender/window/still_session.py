@@ -11,6 +11,7 @@ import bpy
 from bpy.types import Scene
 
 from ...core.errors import StyleBlitError
+from ..direction.reading import digest_of, read_direction
 from ..host.image_settings import paintings_in_use
 from ..host.jobs import Job, Running, Step
 from ..host.scene_data import scene_by_uid
@@ -18,11 +19,18 @@ from ..paint import last_frame
 from ..worker.client import WorkerClient, note_fallback
 from ..worker.context import WorkerContext
 from ..worker.protocol import Request, Result, SceneMismatchError
-from ..worker.scene_state import copied_settings, part_settings, sent_settings
+from ..worker.scene_state import copied_settings, part_images, sent_parts, sent_settings
 from . import main_thread
 
 #: How long a cancelled request may go on before its process is ended. A render heeds nothing until it is done.
 _CANCEL_SECONDS = 2.0
+
+
+def _sent(scene: Scene) -> object:
+    """Return all that a restyle gets with no new copy of the file."""
+    with contextlib.suppress(StyleBlitError):  # which the restyle will report
+        return sent_settings(scene), sent_parts(), digest_of(read_direction(scene))
+    return object()
 
 
 class StillSession:
@@ -58,12 +66,12 @@ class StillSession:
             last_frame.forget()
 
     def needs_copy(self, scene: Scene) -> bool:
-        """Whether the worker's copy lacks a choice of painting, or the settings of a material or an object."""
-        return self._copied_settings != (copied_settings(scene), part_settings())
+        """Whether the worker's copy lacks a choice of painting."""
+        return self._copied_settings != (copied_settings(scene), part_images())
 
     def may_need_restyle(self, scene: Scene) -> bool:
         """Whether the last frame may not be in the scene's present style."""
-        return not self.worker_has_frame() or self._painted_settings != sent_settings(scene) or self.needs_copy(scene)
+        return not self.worker_has_frame() or self._painted_settings != _sent(scene) or self.needs_copy(scene)
 
     def after_images(self, changed: Collection[int] | None) -> None:
         """Note the images that have changed, by `session_uid`, or with None that all may have.
@@ -89,7 +97,7 @@ class StillSession:
         scene_uid = scene.session_uid
         self.used_worker = use_worker
         if use_worker:
-            self._painted_settings = sent_settings(scene)
+            self._painted_settings = _sent(scene)
             try:
                 return (yield from self._run_in_worker(scene, request, context, new_copy=new_copy, on_last_frame=False))
             except SceneMismatchError as error:
@@ -103,7 +111,7 @@ class StillSession:
         if self._frame_scene != scene.session_uid:
             return (yield from request.run(scene, context))
         if restyles:
-            self._painted_settings = sent_settings(scene)
+            self._painted_settings = _sent(scene)
         new_copy = restyles and self.needs_copy(scene)
         return (yield from self._run_in_worker(scene, request, context, new_copy=new_copy, on_last_frame=True))
 
@@ -128,7 +136,7 @@ class StillSession:
             self._copied_scene = None  # in case saving fails
             client.save_copy(scene)
             self._copied_scene = scene_uid, scene.name
-            self._copied_settings = copied_settings(scene), part_settings()
+            self._copied_settings = copied_settings(scene), part_images()
 
         pending = client.submit(scene, request, must_match=not on_last_frame)
         try:

@@ -5,12 +5,14 @@ from typing import Any
 import bpy
 from bpy.types import ID, Scene, bpy_struct
 
-from ..host.scene_data import layer_collections
+from ..host.scene_data import layer_collections, part_owners
 from ..host.stored import adopt_settings, from_property
-from ..host.typed import SceneGroup
+from ..host.typed import PartGroup, SceneGroup
 from ..look.description import description_of
 from ..timeline.simulations import unbaked_simulations
 
+#: The values of the parts' settings, by the types and the names of their owners.
+SentParts = dict[tuple[str, str], dict[str, Any]]
 #: The properties of `scene.styleblit` that do not concern a picture, or only stand for others.
 _NOT_SENT = ("preview", "on_render", "restyle", "latest", "resume", "fixed_size", "version", "previous_setup")
 
@@ -73,10 +75,30 @@ def copied_settings(scene: Scene) -> list[object]:
     return [[values_of(group) for group in groups], _names(blocks), landmarks, description_of(scene)]
 
 
-def part_settings() -> list[object]:
-    """Return the add-on's settings of the materials and objects that have any. They too need a new copy."""
-    parts = [block.styleblit for block in (*bpy.data.materials, *bpy.data.objects) if block.styleblit.keys()]
-    return [(part.id_data.name, values_of(part), _names([part.image, part.regions])) for part in parts]
+def _set_parts() -> dict[tuple[str, str], PartGroup]:
+    """Return the settings of the materials, objects and worlds that have any, by their types and names."""
+    return {(block.id_type, block.name_full): block.styleblit for block in part_owners() if block.styleblit.keys()}
+
+
+def part_images() -> dict[tuple[str, str], object]:
+    """Return the images that materials, objects and worlds have chosen. They too need a new copy."""
+    return {key: _names([part.image, part.regions]) for key, part in _set_parts().items() if part.image or part.regions}
+
+
+def sent_parts() -> SentParts:
+    """Return their other settings, which go to the worker with a restyle."""
+    return {key: values_of(part) for key, part in _set_parts().items()}
+
+
+def receive_parts(sent: SentParts) -> None:
+    """Give the materials, objects and worlds of the worker's copy what `sent_parts` has returned."""
+    for block in part_owners():
+        values = sent.get((block.id_type, block.name_full))
+        if values is not None:
+            set_values(block.styleblit, values)
+        elif block.styleblit.keys():  # as after an undo
+            for name in values_of(block.styleblit):
+                block.styleblit.property_unset(name)
 
 
 def scene_state(scene: Scene) -> list[object]:

@@ -19,7 +19,7 @@ SKY_LABEL = -1
 _DAMPING = 1e-4
 
 
-class Patch(NamedTuple):
+class SurfacePatch(NamedTuple):
     """Some cells, and where they lie on their surface."""
 
     #: Their flat indices.
@@ -28,9 +28,9 @@ class Patch(NamedTuple):
     points: Array
     steps: Array
 
-    def taken(self, rows: Array) -> "Patch":
+    def taken(self, rows: Array) -> "SurfacePatch":
         """Return some of them."""
-        return Patch(self.cells[rows], self.points[rows], self.steps[rows])
+        return SurfacePatch(self.cells[rows], self.points[rows], self.steps[rows])
 
     def to_screen(self, vectors: Array) -> Array:
         """Return as complex numbers the pixels, right and down, that a vector on each one's surface spans."""
@@ -50,7 +50,7 @@ class Patch(NamedTuple):
         return size
 
 
-class Cells:
+class FrameCells:
     """One frame's. Its arrays are flat, with a row for each cell."""
 
     def __init__(self, guides: Guides, sight: Sight) -> None:
@@ -95,23 +95,25 @@ class Cells:
             steps.append(np.where((sizes[0] <= sizes[1])[:, None], *changes))
         return np.stack(steps, axis=1)
 
-    def on_surface(self, labels: Iterable[int]) -> Patch:
+    def on_surface(self, labels: Iterable[int]) -> SurfacePatch:
         """Return the cells of some ids that have surface coordinates."""
         cells = self.showing(labels if self.guides.surface is not None else ())
         surface = self.guides.normals if self.guides.surface is None else self.guides.surface
         cells = cells[np.isfinite(self.at(surface, cells)).all(axis=1)]
-        return Patch(cells, self.at(surface, cells), self.steps_of(surface, cells))
+        return SurfacePatch(cells, self.at(surface, cells), self.steps_of(surface, cells))
 
     def _in_frame(self, cells: Array, right: float = 0, down: float = 0) -> tuple[Array, Array]:
         height, width = self.guides.shape
         return (self.x[cells] + right + 0.5) / width, (self.y[cells] + down + 0.5) / height
 
     @functools.cached_property
-    def sky(self) -> Patch:
+    def sky(self) -> SurfacePatch:
         """The cells of the sky, on the unit sphere of the world's directions."""
         cells = self.showing([SKY_LABEL])
         here, *beside = (self.sight.in_sky(*self._in_frame(cells, *step)) for step in ((0, 0), (1, 0), (0, 1)))
-        return Patch(cells, here.astype(np.float32), (np.stack(beside, axis=1) - here[:, None]).astype(np.float32))
+        return SurfacePatch(
+            cells, here.astype(np.float32), (np.stack(beside, axis=1) - here[:, None]).astype(np.float32)
+        )
 
     @functools.cached_property
     def in_world(self) -> tuple[Array, Array]:
@@ -150,7 +152,7 @@ class Cells:
 
     def enlarged(self, values: Array) -> Array:
         """Return a pass, given a real or a complex value for each cell. No value reaches another surface."""
-        channels = values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
+        channels: Array = values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
         grid = channels.view(np.float32).reshape(*self.shape, -1)
         plane = self._to_pixels(grid, cv2.INTER_LINEAR).view(channels.dtype).reshape(self.guides.shape)
         if self.step > 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.color import Array
 from ..guides.guides import Guides
-from .cells import SKY_LABEL, Cells, Patch
+from .cells import SKY_LABEL, FrameCells, SurfacePatch
 from .mesh_paint import OnMesh, located
 from .notes import Direction, Line, LineKind, Note, PaintedMesh, Surface, digest_of
 from .sight import Sight
@@ -22,7 +22,7 @@ class DirectedFrame:
         self.guides = guides
         self.surfaces = surfaces
         self.direction = direction
-        self.cells = guides.derived("cells", lambda: Cells(guides, sight))
+        self.cells = guides.derived("cells", lambda: FrameCells(guides, sight))
         self._earlier: dict[object, Any] = guides.derived("direction", dict)
         self._found: dict[object, Any] = {}
 
@@ -42,10 +42,10 @@ class DirectedFrame:
         """Return the ids of some objects."""
         return [number for number, surface in self.surfaces.items() if surface.owner in owners]
 
-    def _patch(self, labels: list[int]) -> Patch:
+    def _patch(self, labels: list[int]) -> SurfacePatch:
         return self.once(("patch", *labels), self.cells.on_surface, labels)
 
-    def _patch_of(self, line: Line) -> Patch:
+    def _patch_of(self, line: Line) -> SurfacePatch:
         """Return the cells of a line's surface, in the coordinates that its points have."""
         if line.owner is None:
             return self.cells.sky
@@ -56,9 +56,11 @@ class DirectedFrame:
             return patch
         scale, offset = np.array(line.to_generated, np.float32)
         per_scale = np.divide(1, scale, out=np.zeros_like(scale), where=scale != 0)
-        return Patch(patch.cells, (patch.points - offset) * per_scale, patch.steps * per_scale)
+        return SurfacePatch(patch.cells, (patch.points - offset) * per_scale, patch.steps * per_scale)
 
-    def lines(self, kind: LineKind, find: Callable[[Line, Patch, Cells], Found]) -> Iterator[tuple[Line, Found]]:
+    def lines(
+        self, kind: LineKind, find: Callable[[Line, SurfacePatch, FrameCells], Found]
+    ) -> Iterator[tuple[Line, Found]]:
         """Yield each line of a kind, with what a function finds of it on its patch."""
 
         def on_patch(line: Line) -> Found:
@@ -80,7 +82,7 @@ class DirectedFrame:
         if self.direction.sky != Note():
             yield self.direction.sky, self.cells.showing([SKY_LABEL])
 
-    def meshes_with(self, name: str) -> Iterator[tuple[PaintedMesh, Patch, OnMesh]]:
+    def meshes_with(self, name: str) -> Iterator[tuple[PaintedMesh, SurfacePatch, OnMesh]]:
         """Yield the direction's meshes that have some values at their corners, and where their cells lie on them."""
         for owner, mesh in self.direction.meshes.items():
             if name in mesh.corners:

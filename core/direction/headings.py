@@ -5,7 +5,7 @@ import numpy as np
 
 from ..common.color import Array
 from ..common.filters import masked_blur, smoothstep
-from .cells import Cells
+from .cells import FrameCells
 from .sight import unit
 
 #: As a share of the frame's height, the blur under which a form's curvature is measured.
@@ -26,12 +26,12 @@ def _doubled(right: Array, down: Array) -> Array:
     return doubled
 
 
-def _up(cells: Cells, chosen: Array) -> Array:
+def _up(cells: FrameCells, chosen: Array) -> Array:
     grid = _UPRIGHT if cells.guides.up is None else cells.guides.up
     return cv2.resize(grid, cells.shape[::-1]).reshape(-1, 3)[chosen]
 
 
-def along_horizon(cells: Cells) -> complex:
+def along_horizon(cells: FrameCells) -> complex:
     """Return the direction of the horizon. Looking straight down, the frame's own level stands in for it."""
     right, upward, _ = (_UPRIGHT if cells.guides.up is None else cells.guides.up).mean(axis=(0, 1)).tolist()
     return complex(np.exp(1j * np.arctan2(2 * right * upward, upward**2 - right**2 + 0.01)))
@@ -44,21 +44,27 @@ def along_u(steps: Array, angle: float) -> Array:
     return _doubled(v_down * u - u_down * v, u_right * v - v_right * u)
 
 
-def round_the_form(cells: Cells, chosen: Array) -> Array:
+def round_the_form(cells: FrameCells, chosen: Array) -> Array:
     """Return the direction in which some cells' surface curves most. On a plane or a ball, that of its level lines."""
     is_chosen = np.zeros(cells.size, bool)
     is_chosen[chosen] = True
     sigma = max(_FORM_BLUR * cells.shape[0], 1)
     grid = np.nan_to_num(cells.at(cells.guides.normals)).reshape(*cells.shape, 3)
     smooth = masked_blur(grid, is_chosen.reshape(cells.shape), sigma)
-    right, down = (cv2.Sobel(smooth, cv2.CV_32F, *order, scale=cells.shape[0] / 8).reshape(-1, 3)[chosen] for order in ((1, 0), (0, 1)))
+    right, down = (
+        cv2.Sobel(smooth, cv2.CV_32F, *order, scale=cells.shape[0] / 8).reshape(-1, 3)[chosen]
+        for order in ((1, 0), (0, 1))
+    )
     normals = unit(smooth.reshape(-1, 3)[chosen])
     # On level ground, the horizon stands in for the level lines.
     up = _up(cells, chosen)
     level = np.cross(up, normals)
     steep = smoothstep(*_SLOPES, np.linalg.norm(level, axis=1, keepdims=True))
-    horizon = unit(np.cross(up, (0, 0, 1)) + (1e-3, 0, 0))
-    level = unit(unit(level) * steep + np.where((level * horizon).sum(axis=1, keepdims=True) < 0, -horizon, horizon) * (1 - steep))
+    horizon = unit(np.cross(up, (0, 0, 1)) + np.array([1e-3, 0, 0]))
+    level = unit(
+        unit(level) * steep
+        + np.where((level * horizon).sum(axis=1, keepdims=True) < 0, -horizon, horizon) * (1 - steep)
+    )
     rising = np.cross(normals, level)
     # How the normal turns along each, of which the shape operator's square follows.
     first, second = (right * axis[:, :1] - down * axis[:, 1:2] for axis in (level, rising))

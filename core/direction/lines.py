@@ -8,7 +8,7 @@ import numpy as np
 from ..common.color import Array
 from ..common.filters import smoothstep
 from ..guides.retouches import DrawnStroke
-from .cells import Cells, Patch
+from .cells import FrameCells, SurfacePatch
 from .notes import Line
 from .sight import unit
 
@@ -70,7 +70,7 @@ def _squared_distances(first: Array, second: Array) -> Array:
     return np.maximum(squares, 0, out=squares)
 
 
-def _near(patch: Patch, points: Array, reach: Array) -> Iterator[tuple[slice, Array, Array]]:
+def _near(patch: SurfacePatch, points: Array, reach: Array) -> Iterator[tuple[slice, Array, Array]]:
     """Yield some points at a time, the rows of a patch that may be within their reach, and the squared distances."""
     for first in range(0, len(points), _CHUNK):
         chunk = slice(first, first + _CHUNK)
@@ -82,7 +82,7 @@ def _near(patch: Patch, points: Array, reach: Array) -> Iterator[tuple[slice, Ar
         yield chunk, rows, _squared_distances(patch.points[rows], points[chunk])
 
 
-def combing_of(line: Line, patch: Patch, _: Cells) -> Combing:
+def combing_of(line: Line, patch: SurfacePatch, _: FrameCells) -> Combing:
     """Return what a comb does to the patch of its surface."""
     points, radii, tangents = _resampled(line, _COMB_STEP)
     least = np.ones(len(patch.cells), np.float32)
@@ -111,7 +111,7 @@ def combing_of(line: Line, patch: Patch, _: Cells) -> Combing:
     return Combing(patch.cells[rows], strength, nearness, weights * np.exp(2j * np.angle(on_screen)))
 
 
-def cover_of(line: Line, patch: Patch, cells: Cells) -> tuple[Array, Array]:
+def cover_of(line: Line, patch: SurfacePatch, cells: FrameCells) -> tuple[Array, Array]:
     """Return the cells of its surface's patch that a retouch reaches, and how far it covers each."""
     points, radii, _ = _resampled(line, _BRUSH_STEP)
     cover = np.zeros(len(patch.cells), np.float32)
@@ -125,7 +125,7 @@ def cover_of(line: Line, patch: Patch, cells: Cells) -> tuple[Array, Array]:
     return patch.cells[rows], cover[rows]
 
 
-def stroke_of(line: Line, patch: Patch, cells: Cells) -> DrawnStroke | None:
+def stroke_of(line: Line, patch: SurfacePatch, cells: FrameCells) -> DrawnStroke | None:
     """Return a stroke of the artist's own as a frame shows it, if it does.
 
     Each point goes by the nearest cell of its surface, whose plane carries it on behind what hides it.

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.color import Array
 from ..guides.guides import Guides
 from ..guides.retouches import Kept
-from .cells import Cells
+from .cells import FrameCells
 from .flow import doubled_flow_of
 from .frame import DirectedFrame
 from .handling import detail_of, edges_of, octaves_of, wetness_of
@@ -17,7 +17,7 @@ from .notes import Direction, LineKind, Surface, digest_of
 from .sight import Sight
 
 
-def _as_flow(cells: Cells, doubled: Array) -> Array:
+def _as_flow(cells: FrameCells, doubled: Array) -> Array:
     """Return `Guides.flow`, given complex numbers of twice its angle."""
     plane = cells.enlarged(doubled)
     pixels = np.flatnonzero(plane)
@@ -28,12 +28,14 @@ def _as_flow(cells: Cells, doubled: Array) -> Array:
     return flow
 
 
-def _as_sizes(cells: Cells, octaves: Array) -> Array:
+def _as_sizes(cells: FrameCells, octaves: Array) -> Array:
     """Return `Guides.stroke_size`."""
     return cells.enlarged(np.exp2(octaves) - 1) + np.float32(1)
 
 
-def _pass(frame: DirectedFrame, values: Array, enlarge: Callable[[Cells, Array], Array] = Cells.enlarged) -> Array | None:
+def _pass(
+    frame: DirectedFrame, values: Array, enlarge: Callable[[FrameCells, Array], Array] = FrameCells.enlarged
+) -> Array | None:
     """Return the pass of some values for each cell, or None if all are 0."""
     if not values.any():
         return None

@@ -8,7 +8,7 @@ from ..common.color import Array
 
 
 def _interpolated(grid: Array, across: Array, down: Array) -> Array:
-    """Return the vectors of a grid that goes from corner to corner, at places from 0 to 1. Beyond that it carries on."""
+    """Return the vectors of a grid that goes from corner to corner, at places from 0 to 1. It carries on beyond."""
     rows, columns = grid.shape[:2]
     x, y = across * (columns - 1), down * (rows - 1)
     left, top = x.astype(int).clip(0, columns - 2), y.astype(int).clip(0, rows - 2)

@@ -45,7 +45,7 @@ def without_catchers(guides: Guides, settings: Settings) -> Guides:
         return rest
 
     rest = copy.copy(guides.derived("without catchers", remove))
-    for name in ("render", "focus", "rays", "surface", "painted_as", "shot", *DIRECTION):
+    for name in ("render", "focus", "rays", "surface", "painted_as", "shot", "is_being_edited", *DIRECTION):
         setattr(rest, name, getattr(guides, name))
     if rest.render is not None and not shows_world(guides) and settings.background != "render":
         rest.render = np.dstack([rest.render[..., :3], rest.render[..., 3] * (guides.shadow < 0)])

@@ -196,6 +196,8 @@ class Guides:
     padding: Padding | None = None
     #: Set by the add-on, which knows the meshes: the hair and wires that are thinner than a pixel.
     thin: ThinLayer | None = None
+    #: Set by the add-on, for a frame that will be painted again after each edit. Its canvas is then kept.
+    is_being_edited: bool = False
     #: Set by the add-on: by name, the brightness of the attributes on the meshes that direct the paint.
     attributes: Mapping[str, Array] = field(default_factory=dict)
     #: Set by the add-on: a grid over the frame, of the share of the `radiance` that surfaces emit themselves.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.layout import NONE
 from ...kernels.strokes.finishing.recoloring import Recoloring, recolor_paint
 from ..common.color import Array, paled, to_linear
 from ..guides.guides import Guides
@@ -62,7 +63,10 @@ def _recoloring(ground: _Ground, settings: Settings) -> Recoloring:
 
 def recolor(pictures: Sequence[Array], style: AnyStyle, guides: Guides, plan: Plan, settings: Settings) -> None:
     """Change some RGBA pictures of a frame's paint in place. Each part has its own paper, or none."""
-    own = _ground_of(assignment_for(Part(), style, settings, guides.shape[0]))
+    of_sky = (
+        assignment_for(Part(), style, settings, guides.shape[0]) if plan.sky == NONE else plan.assignments[plan.sky]
+    )
+    own = _ground_of(of_sky)
     # The last serves the sky, and what runs over surfaces that are left unpainted.
     grounds = [*map(_ground_of, plan.assignments), own]
     assignment_of = np.append(plan.assignment_of, len(plan.assignments))

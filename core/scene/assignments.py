@@ -24,9 +24,13 @@ from .analysis import SceneAnalysis
 from .context import PaintContext
 from .detail_map import DetailMap, detail_map_of
 from .direction.cues import Cues
+from .direction.wet_canvas import WetCanvas
 from .exemplar.recognition import recognized_medium
 from .thin.lifting import ThinThings
 from .thin.lines import with_lines
+
+#: The most pixels of all of a frame's wet canvases, which take 48 bytes each.
+_MOST_WET_PIXELS = 5_000_000
 
 
 class Overpaint(NamedTuple):
@@ -120,7 +124,9 @@ class SceneAssignments:
             settings = settings.replace(seed=kept.seed)
             seeds = np.full_like(seeds, kept.part_seed)
         cache = "anchors" if kept is None else "kept anchors", self._regions_of(number, self.plan).tobytes()
-        return Anchors(regions, self.plan.ids, self.guides, gbuffer.inverse_depth, settings, clock, seeds=seeds, cache=cache)
+        return Anchors(
+            regions, self.plan.ids, self.guides, gbuffer.inverse_depth, settings, clock, seeds=seeds, cache=cache
+        )
 
     def _kept(self, number: int, context: PaintContext, clock: Clock) -> Iterator[tuple[Array, PaintContext]]:
         """Yield `PaintContext.kept` for an assignment. What would be laid as it was needs no context."""
@@ -135,9 +141,16 @@ class SceneAssignments:
             return self.overpaint.detail_map
         return detail_map_of(self.plan.detail, self.analysis.gbuffer.region, self.guides, settings)
 
+    def _wet_canvas(self, number: int) -> WetCanvas | None:
+        """Return the canvas that an assignment keeps for the next restyle, if memory allows."""
+        rank = list(self.plan.spheres("scene")).index(number)
+        if not self.guides.is_being_edited or (rank + 1) * self.guides.alpha.size > _MOST_WET_PIXELS:
+            return None
+        return self.guides.derived(f"wet canvas {rank}", WetCanvas, self.analysis)
+
     def contexts(self, clock: Clock, underpainting: Underpainting | None = None) -> Iterator[tuple[int, PaintContext]]:
         """Yield the number and the context of each that shows. One at a time, since each is as large as the frame."""
-        cues = Cues(self.guides, self.analysis.gbuffer.region, self.analysis.gbuffer.inverse_depth)
+        cues = Cues(self.guides, self.analysis.gbuffer)
         for number, (style, settings) in self.plan.spheres("scene").items():
             own_regions = self._regions_of(number, self.plan)
             own = _own_pixels(self.analysis, own_regions)
@@ -156,6 +169,7 @@ class SceneAssignments:
                 underpainting=underpainting,
                 is_overpaint=self.overpaint is not None,
                 cues=cues,
+                wet_canvas=self._wet_canvas(number),
             )
             yield number, replace(context, kept=list(self._kept(number, context, clock)))
 

@@ -22,6 +22,7 @@ from .detail_map import FINISHED, DetailMap
 from .direction.cues import Cues
 from .direction.sizing import directed_anchors
 from .direction.softening import soften_target
+from .direction.wet_canvas import WetCanvas
 from .exemplar.hand import Hand, atlas_of, hand_of
 from .exemplar.palette import pull_to_palette
 from .layers import BROADER
@@ -55,6 +56,8 @@ class PaintContext:
     is_overpaint: bool
     #: The artist's direction.
     cues: Cues
+    #: Its paint from the last time, if the artist is editing this frame.
+    wet_canvas: WetCanvas | None = None
     #: For each place whose strokes are kept from another Variation: its mask, and the context that plans those.
     kept: Sequence[tuple[Array, "PaintContext"]] = ()
 
@@ -63,7 +66,9 @@ class PaintContext:
         """What this sphere's strokes are fixed to."""
         return self.find_anchors()
 
-    def anchors_for(self, spacing: float, number: int, reach: float, anchor_filter: AnchorFilter = EVERY_ANCHOR) -> Array:
+    def anchors_for(
+        self, spacing: float, number: int, reach: float, anchor_filter: AnchorFilter = EVERY_ANCHOR
+    ) -> Array:
         """Return the anchors for a layer of strokes, with the artist's direction. See `Anchors.find`."""
         return directed_anchors(self.anchors, self.cues, spacing, number, reach, anchor_filter)
 
@@ -98,7 +103,8 @@ class PaintContext:
     @functools.cached_property
     def masses(self) -> Masses:
         """What is merged in the frame. Its colours must have been read."""
-        return masses_of(self.analysis, self.detail_map)
+        find = functools.partial(masses_of, self.analysis, self.detail_map)
+        return self.analysis.guides.derived("masses", find, self.detail_map.grid.tobytes())
 
     @property
     def physics(self) -> float:

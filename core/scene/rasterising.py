@@ -62,7 +62,9 @@ def fill_canvas(
         canvas = canvas._replace(stroke_ids=context.plane())
     if batch.strokes["free"].any():
         ground = ground._replace(highlights=highlights_of(context, target))
-    rasterise_ribbons(batch.strokes, canvas, context.analysis.gbuffer._replace(color=target), ground, atlas, brush)
+    wet = context.wet_canvas if batch.kind == "paint" and underpainting is None else None
+    rasterise = rasterise_ribbons if wet is None else wet.fill
+    rasterise(batch.strokes, canvas, context.analysis.gbuffer._replace(color=target), ground, atlas, brush)
     if batch.kind == "paint" and canvas.marks[0].size:
         clear_for_drawing(context, canvas.marks[:3])
         _scrape(context, canvas)

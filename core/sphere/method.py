@@ -110,8 +110,9 @@ class SphereMethod:
         seeds = plan.seeds[:-1]
         reseeded = (seeds != 0).take(plan.regions) if seeds.any() else None
         surface = SurfaceCoordinates.of(guides, lasting_names(plan.ids, seeds), reseeded)
-        pages = Pages.of(plan, guides.shape[0], gliding=surface is not None)
-        source = build_atlas(pages, steady=surface is not None or settings.flicker > 0 or clock.now != 0)
+        rides = guides.surface is not None or guides.padding is not None
+        pages = Pages.of(plan, guides.shape[0], gliding=rides)
+        source = build_atlas(pages, steady=rides or settings.flicker > 0 or clock.now != 0)
         normals = lit_normals(guides, plan.regions, pages, settings)
         target = sphere_target(source, normals, guides.alpha, plan.regions, pages.page_of)
         nnf = match(target, source, settings.seed, surface, Repainting.of(guides, settings, clock))

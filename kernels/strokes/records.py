@@ -206,6 +206,8 @@ class BrushModel(NamedTuple):
     #: How far a free stroke has a brush's footprint in place of its mark's outline, and how much of a second colour.
     footprint: float = 0.0
     strands: float = 0.0
+    #: The most of its width that such a footprint loses toward its tail.
+    lifting: float = 0.65
     #: How far its strokes are patches of colour, which differ as a whole and would dirty a face. Lines are less so.
     blotting: float = 1.0
     #: What the contrast of its marks is multiplied by, and then again that within a stroke which builds a form.

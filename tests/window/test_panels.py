@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-SECTIONS = ("", "_look", "_direct", "_other", "_library", "_animation", "_background", "_advanced")
+SECTIONS = ("", "_look", "_direct", "_sky", "_lines", "_other", "_library", "_animation", "_background", "_advanced")
 EVERYWHERE = {f"{place}{section}" for place in ("sidebar", "render") for section in SECTIONS}
-ALL = EVERYWHERE | {"sidebar_selected", "material", "object", "circle"}
-NEED_GUIDES = "_look", "_direct", "_library", "_background", "_selected"
+ALL = EVERYWHERE | {"sidebar_selected", "render_selected", "material", "object", "circle"}
+NEED_GUIDES = "_look", "_direct", "_library", "_background", "_selected", "_sky", "_lines"
 WITHOUT_GUIDES = {name for name in ALL if not name.endswith(NEED_GUIDES)}
 
 OF_SCENE_COLOR = {"detail", "palette", "unfinished", "medium", "focus", "focus_object"}

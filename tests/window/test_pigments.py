@@ -10,27 +10,12 @@ pytestmark = pytest.mark.slow
 
 ON_CUBE = np.s_[30:42, 42:54]
 COLORS = "[[round(part, 3) for part in swatch.color] for swatch in own.pigments]"
-#: In pixels, a little less than a button's height.
-STEP = 18
-
-
-def point_at_button(window, command, across):
-    """Scroll down the sidebar until the pointer is on a button, some share of the way across. Return where that is."""
-    left, bottom, width, height = window.get("screen.box('VIEW_3D', 'UI')")
-    x = left + across * width
-    window.do(f"hands.move({left + 4}, {bottom + height / 2})")
-    for _ in range(4):
-        window.panels()
-        for y in range(bottom + 20, bottom + height - 30, STEP):
-            window.do(f"hands.move({x}, {y})")
-            if window.get("hands.command_under_pointer()").startswith(f"bpy.ops.styleblit.{command}"):
-                return x, y
-        window.do("with screen.within('VIEW_3D', 'UI'): bpy.ops.view2d.scroll_down(page=True)")
-    raise AssertionError(f"The sidebar shows no button for {command}")
+#: In pixels, from a swatch's button to its colour.
+STEP = 20
 
 
 def click(window, command, across=0.3):
-    place = point_at_button(window, command, across)
+    place = window.find(f"styleblit.{command}", across=across)
     window.press("LEFTMOUSE")
     return place
 
@@ -52,8 +37,8 @@ def test_the_picture_follows_swatches_that_are_added_edited_removed_and_undone(w
     assert window.get(COLORS) == [[0.125, 0.188, 0.31], [1, 1, 1]]
     wait_for_paint(window, NAVY)
 
-    x, y = point_at_button(window, "remove_pigment(index=0", 0.12)
-    window.do(f"hands.move({x}, {y + STEP + 2}); bpy.context.window_manager.clipboard = '[0.0, 0.1, 0.0, 1.0]'")
+    x, y = window.find("remove_pigment(index=0", across=0.12)
+    window.do(f"hands.move({x}, {y + STEP}); bpy.context.window_manager.clipboard = '[0.0, 0.1, 0.0, 1.0]'")
     window.do("hands.press('V', ctrl=True)")
     window.until(f"{COLORS}[0] == [0, 0.349, 0]")
     wait_for_paint(window, "#005900,#fff")

@@ -73,7 +73,7 @@ class ThinReader:
             return has_surfaces and is_wanted(instance.object) and is_seen(instance)
 
         options = CaptureOptions(
-            output_size(self._scene), bump=False, uv=False, detail=False, albedo=None, lenient=True,
+            output_size(self._scene), bump=False, uv=False, attributes=(), albedo=None, lenient=True,
             engine=Engine.of(self._scene), tracking=self._needs.tracking, displacement=self._displaces,
         )  # fmt: skip
         meshes = read_meshes(depsgraph, options, self._pixels, self._bent_lens, is_shown)

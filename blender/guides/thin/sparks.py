@@ -144,7 +144,7 @@ class SparkReader:
             return obj.original.name in owners and is_blurred(obj, self._scene) and is_seen(instance)
 
         options = CaptureOptions(
-            output_size(self._scene), bump=False, uv=False, detail=False, albedo=False, lenient=True,
+            output_size(self._scene), bump=False, uv=False, attributes=(), albedo=False, lenient=True,
             engine=Engine.of(self._scene), tracking=self._needs.tracking,
         )  # fmt: skip
         seen = capture(depsgraph, options, self._pixels, is_wanted)

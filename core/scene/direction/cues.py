@@ -1,33 +1,24 @@
-"""Reading the artist's direction at anchors. Each goes by its own surface, even where that is hidden."""
+"""A frame's direction, as the planning of strokes reads it."""
 
 import functools
-import math
-from collections.abc import Callable
 
 import cv2
 import numpy as np
 
+from ....kernels.strokes.planning.cues import CuePasses, read_cues
+from ....kernels.strokes.records import NO_PLANE, GBuffer
 from ...common.color import Array
 from ...common.filters import blur, reduced, size_within, smoothstep
 from ...guides.guides import Guides
-from ..batches import sampled
 
-#: The limits of `Guides.stroke_size`.
-SMALLEST, LARGEST = 0.5, 2.0
+#: The passes of a frame with no direction.
+_UNSAID = CuePasses(np.zeros((1, 1, 2), np.float32), *np.zeros((5, 1, 1), np.float32))
 #: The most rows of the grids.
 _ROWS = 270
 #: As a share of the frame's height, the blur by which a lost edge spreads to what is beside it.
 _SPREAD = 1 / 70
 #: As shares of its depth, how much nearer than that a thing comes to stand before it.
 _BEFORE = 0.005, 0.035
-#: A hidden anchor looks for its surface at so many places on a sunflower's spiral, whose radius is this share of the
-#: frame's height.
-_SAMPLES, _RADIUS = 48, 0.16
-#: The power of its distance by which each counts for less.
-_FALLOFF = 4
-_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-#: As a share of the frame's height, how far to each side of an anchor the combing's curvature is measured.
-_CURL_REACH = 1 / 50
 #: The share of their coverage that thin things lose with their edges.
 _THIN_LOSS = 0.8
 
@@ -39,10 +30,10 @@ def _if_any(plane: Array | None) -> Array | None:
 class Cues:
     """A frame's direction. Those of its passes that say nothing are None."""
 
-    def __init__(self, guides: Guides, regions: Array, inverse_depth: Array) -> None:
-        """`regions` has each pixel's, and the sky is one of them."""
-        self.regions = regions
-        self._inverse_depth = inverse_depth
+    def __init__(self, guides: Guides, gbuffer: GBuffer) -> None:
+        self._gbuffer = gbuffer._replace(color=NO_PLANE)
+        #: Each pixel's, of which the sky is one.
+        self.regions: Array = gbuffer.region
         self.detail = _if_any(guides.detail)
         self.flow = _if_any(guides.flow)
         self.edges = _if_any(guides.edges)
@@ -67,7 +58,7 @@ class Cues:
         """A grid that is 1 on what stands before a thing whose edges are lost. Its own are not."""
         assert self.edges is not None
         is_lost = self.grid((self.edges < 0).astype(np.float32))
-        inverse_depth = self.grid(self._inverse_depth)
+        inverse_depth = self.grid(self._gbuffer.inverse_depth)
         sigma = 2 * _SPREAD * len(is_lost)
         weights = np.square(np.square(is_lost))
         theirs = blur(inverse_depth * weights, sigma) / (blur(weights, sigma) + np.float32(1e-12))
@@ -97,65 +88,18 @@ class Cues:
     def pixels_at(self, x: Array, y: Array) -> Array:
         """Return the flat indices of the frame's nearest pixels."""
         height, width = self.regions.shape
-        columns, rows = ((np.nan_to_num(at) + 0.5).clip(0, side - 1).astype(np.int32) for at, side in ((x, width), (y, height)))
+        columns, rows = (
+            (np.nan_to_num(at) + 0.5).clip(0, side - 1).astype(np.int32) for at, side in ((x, width), (y, height))
+        )
         pixels: Array = rows * width + columns
         return pixels
 
-    def _sources(self, anchors: Array) -> tuple[Array, Array, Array, Array]:
-        """Return each anchor's pixel, which anchors are hidden there, and for those some pixels and their weights."""
-        pixels = self.pixels_at(anchors["x"], anchors["y"])
-        hidden = np.flatnonzero(self.regions.take(pixels) != anchors["region"])
-        shares = (np.arange(_SAMPLES) + 1) / _SAMPLES
-        spiral = _RADIUS * len(self.regions) * shares * np.exp(1j * _GOLDEN_ANGLE * np.arange(_SAMPLES))
-        around = self.pixels_at(anchors["x"][hidden, None] + spiral.real, anchors["y"][hidden, None] + spiral.imag)
-        weights = (self.regions.take(around) == anchors["region"][hidden, None]) / shares**_FALLOFF
-        return pixels, hidden, around, weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
-
-    def _doubled_flow(self, pixels: Array) -> Array:
-        """Return the combing at some pixels as complex numbers of twice its angle, which can be averaged."""
-        assert self.flow is not None
-        flow = self.flow.reshape(-1, 2).view(np.complex64).take(pixels)
-        doubled: Array = flow * flow / np.maximum(np.abs(flow), 1e-9) / np.maximum(np.abs(flow), 1)
-        return doubled
-
-    def _comb(self, anchors: Array, doubled: Array) -> None:
-        """Give some anchors the combing that has been read at them, and its curvature."""
-        combed = np.flatnonzero(doubled)
-        angles = np.angle(doubled[combed]) / 2
-        anchors["comb"][combed] = np.abs(doubled[combed])
-        anchors["comb_angle"][combed] = angles
-        reach = _CURL_REACH * len(self.regions)
-        ends = []
-        for step in (reach, -reach):
-            x, y = anchors["x"][combed] + step * np.cos(angles), anchors["y"][combed] + step * np.sin(angles)
-            pixels = self.pixels_at(x, y)
-            is_own = self.regions.take(pixels) == anchors["region"][combed]
-            ends.append(np.where(is_own, self._doubled_flow(pixels), doubled[combed]))
-        # Half the sine of the doubled angle: the turn itself while it is small, and nothing at a right angle.
-        anchors["comb_curl"][combed] = (ends[0] * ends[1].conj()).imag / (8 * reach)
-
     def give(self, anchors: Array) -> Array:
         """Write the direction into some `ANCHOR`s, and return them."""
-        if all(plane is None for plane in (self.detail, self.flow, self.edges, self.wetness, self.stroke_size)):
-            return anchors
-        pixels, hidden, around, weights = self._sources(anchors)
-
-        def read(values_at: Callable[[Array], Array]) -> Array:
-            values = values_at(pixels)
-            values[hidden] = (values_at(around) * weights).sum(axis=1)
-            return values
-
-        if self.detail is not None:
-            anchors["detail"] = read(self.detail.take).clip(-1, 1)
-        if self.flow is not None:
-            self._comb(anchors, read(self._doubled_flow))
-        if self.wetness is not None:
-            anchors["wetness"] = read(self.wetness.take).clip(-1, 1)
-        if (sizes := self.stroke_size) is not None:
-            anchors["octaves"] = read(lambda at: np.log2(np.nan_to_num(sizes.take(at), nan=1).clip(SMALLEST, LARGEST)))
-        if self.edges is not None and self.edge_grid is not None:
-            own = read(self.edges.take).clip(-1, 1)
-            beside = sampled(self.edge_grid, anchors["x"], anchors["y"], self.regions.shape).clip(-1, 0)
-            beside[hidden] = 0
-            anchors["edges"] = own + beside * (1 - np.abs(own))
+        planes = self.flow, self.detail, self.edges, self.wetness, self.stroke_size, self.edge_grid
+        if any(plane is not None for plane in planes):
+            passes = CuePasses(
+                *(unsaid if plane is None else plane for plane, unsaid in zip(planes, _UNSAID, strict=True))
+            )
+            read_cues(anchors, self._gbuffer, passes)
         return anchors

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....kernels.strokes.finishing.opaque import Relief, light_paint
 from ....kernels.strokes.rasterising.free import lay_free_strokes
+from ....kernels.strokes.rasterising.tiles import every_tile
 from ....kernels.strokes.records import NO_PLANE, STROKE, BrushModel, Canvas, GBuffer, Ground
 from ...common.color import Array
 from ...common.filters import blur
@@ -28,7 +29,7 @@ _LIGHTEST = 93
 #: The most that a piece is bent, as a share of its half length, and the most that it tapers.
 _MOST_BEND, _MOST_TAPER = 0.5, 0.8
 #: A ribbon is so many times as wide as its paint.
-_BOX = 1.2
+_BOX = 1.35
 #: In pixels, the least width.
 _THINNEST = 1.0
 #: The share of its depth by which what a stroke covers may be nearer.
@@ -40,6 +41,8 @@ _SMOOTHING = 0.6
 #: The least share of a brush's footprint in its outline, so that it has the width that was drawn; and in reference
 #: pixels, the least that its bristles fray that.
 _FOOTPRINT, _FRAY = 0.7, 1.4
+#: The share of its medium's dryness that it has. It must show from end to end.
+_DRYNESS = 0.5
 #: For a wash: how much its rim counts, in reference pixels how wide that is, and how much the paper's height does.
 _RIM, _RIM_BLUR, _GRANULATION = 2.5, 1.5, 0.25
 
@@ -67,7 +70,11 @@ def _is_one_piece(points: Array, widths: Array) -> bool:
     strayed = np.linalg.norm(np.polynomial.polynomial.polyval(s, spine).T - points, axis=1)
     swelling = np.abs(np.interp(s, (-1, 1), widths[[0, -1]]) - widths)
     bend = np.linalg.norm(spine[2:]) / max(steps.sum() / 2, 1e-20)
-    return bool(steps.sum() <= _LONGEST * width and max(strayed.max(), swelling.max()) <= _STRAYING * width and bend < _MOST_BEND)
+    return bool(
+        steps.sum() <= _LONGEST * width
+        and max(strayed.max(), swelling.max()) <= _STRAYING * width
+        and bend < _MOST_BEND
+    )
 
 
 def _pieces(stroke: DrawnStroke) -> Iterator[slice]:
@@ -133,7 +140,7 @@ def _marks(context: PaintContext) -> Array:
 
 def _records(context: PaintContext, stroke: DrawnStroke, region: int, target: Array, ink: Color | None) -> Array:
     pieces = list(_pieces(stroke))
-    records = np.zeros(len(pieces), STROKE)
+    records: Array = np.zeros(len(pieces), STROKE)
     widths, opacities = np.asarray(stroke.width), np.asarray(stroke.opacity)
     for number, piece in enumerate(pieces):
         record = records[number : number + 1]
@@ -144,7 +151,9 @@ def _records(context: PaintContext, stroke: DrawnStroke, region: int, target: Ar
     if chosen is None:
         x, y = stroke.points.T
         seen = opacities * (context.cues.regions.take(context.cues.pixels_at(x, y)) == region) + 1e-6
-        color = [np.average(sampled(target[..., channel], x, y, target.shape[:2]), weights=seen) for channel in range(3)]
+        color = [
+            np.average(sampled(target[..., channel], x, y, target.shape[:2]), weights=seen) for channel in range(3)
+        ]
     else:
         color = to_lab(np.array([[chosen]], np.float32))[0, 0].tolist()
     records["lightness"], records["a"], records["b"] = color
@@ -173,29 +182,39 @@ def _box(strokes: Array, shape: tuple[int, ...]) -> tuple[slice, slice]:
     """Return the rows and the columns of a frame that some strokes may reach."""
     reach = strokes["length"] / 2 + strokes["width"] + np.abs(strokes["bend"])
     rows, columns = (
-        slice(int(np.clip((strokes[axis] - reach).min(), 0, side)), int(np.clip((strokes[axis] + reach).max() + 1, 0, side)))
+        slice(
+            int(np.clip((strokes[axis] - reach).min(), 0, side)),
+            int(np.clip((strokes[axis] + reach).max() + 1, 0, side)),
+        )
         for axis, side in zip("yx", shape, strict=True)
     )
     return rows, columns
 
 
-def _rasterised(context: PaintContext, strokes: Array, brush: BrushModel, box: tuple[slice, slice], support: Array) -> Canvas:
+def _rasterised(
+    context: PaintContext, strokes: Array, brush: BrushModel, box: tuple[slice, slice], support: Array
+) -> Canvas:
     """Return a canvas of a box's size with only some strokes on it."""
     strokes = strokes.copy()
     for axis, side in zip("yx", box, strict=True):
         strokes[axis] -= side.start
         strokes[f"anchor_{axis}"] -= side.start
     frame = context.analysis.gbuffer
-    inverse_depth, region, nearest = (np.ascontiguousarray(plane[box]) for plane in (frame.inverse_depth, frame.region, frame.nearest_silhouette))
+    inverse_depth, region, nearest = (
+        np.ascontiguousarray(plane[box]) for plane in (frame.inverse_depth, frame.region, frame.nearest_silhouette)
+    )
     # No silhouette is near, so that the paint goes right up to what hides it.
     far = np.full(support.shape, len(context.own), np.float32)
-    gbuffer = GBuffer(np.zeros((*support.shape, 4), np.float32), inverse_depth, region, far, nearest, frame.max_distance)
+    gbuffer = GBuffer(
+        np.zeros((*support.shape, 4), np.float32), inverse_depth, region, far, nearest, frame.max_distance
+    )
     planes = tuple(np.zeros((9, *support.shape), np.float32))
     canvas = Canvas(planes[:4], planes[4:8], NO_PLANE, planes[8])
     ground = Ground(support, region >= 0, far, gbuffer.color)
-    brush = brush._replace(footprint=max(brush.footprint, _FOOTPRINT), fray=max(brush.fray, _FRAY * context.scale))
+    footprint, fray = max(brush.footprint, _FOOTPRINT), max(brush.fray, _FRAY * context.scale)
+    brush = brush._replace(footprint=footprint, fray=fray, lifting=0.0, dryness=brush.dryness * _DRYNESS)
     atlas = context.atlas._replace(bristles=bristles_for(context.scale, context.hand.handling.parallel))
-    lay_free_strokes(strokes, canvas, gbuffer, ground, atlas, brush)
+    lay_free_strokes(strokes, canvas, gbuffer, ground, atlas, brush, every_tile(support.shape))
     return canvas
 
 
@@ -223,6 +242,8 @@ def paint_own_strokes(context: PaintContext, batch: StrokeBatch, paint: OwnPaint
     colors = laid[rows, columns].clip(0, 1)
     if context.underpainting is not None:
         np.copyto(context.underpainting.strokes[box], canvas.stroke_ids, where=canvas.stroke_ids > 0)
-        flat = np.column_stack([to_rgb(np.dstack([plane[rows, columns] for plane in canvas.colors[:3]]))[0], colors[:, 3]])
+        flat = np.column_stack(
+            [to_rgb(np.dstack([plane[rows, columns] for plane in canvas.colors[:3]]))[0], colors[:, 3]]
+        )
         put_over(context.underpainting.base, pixels, flat)
     put_over(frame, pixels, colors)

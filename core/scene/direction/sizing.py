@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 
 from ....kernels.seeds.keys import EVERY_ANCHOR, AnchorFilter
+from ....kernels.strokes.planning.cues import SMALLEST
 from ...common.color import Array
 from ...plan.anchors import Anchors, AnchorSet
 from ..layers import CLOSEST
-from .cues import SMALLEST, Cues
+from .cues import Cues
 
 #: The step in the share of anchors that are wanted over which each one's stroke grows.
 _RAMP = 0.1
@@ -23,7 +24,9 @@ def _near(cues: Cues, is_wanted: Array, shape: tuple[int, ...]) -> Array:
     """Return a grid of some shape that is true near the pixels that are wanted."""
     grid = cues.grid(is_wanted.astype(np.float32))
     side = 2 * math.ceil(_NEAR * len(grid)) + 1
-    near: Array = cv2.resize(cv2.dilate(grid, np.ones((side, side), np.uint8)), shape[::-1], interpolation=cv2.INTER_AREA) > 0
+    near: Array = (
+        cv2.resize(cv2.dilate(grid, np.ones((side, side), np.uint8)), shape[::-1], interpolation=cv2.INTER_AREA) > 0
+    )
     return near
 
 
@@ -55,7 +58,9 @@ def directed_anchors(
 
     most_added = SMALLEST**-2 - 1
     need = anchor_filter.need if anchor_filter is not EVERY_ANCHOR else np.ones_like(cues.grid(cues.stroke_size))
-    near_small = anchor_filter._replace(need=np.where(_near(cues, cues.stroke_size < 1, need.shape), need, np.float32(-1)))
+    near_small = anchor_filter._replace(
+        need=np.where(_near(cues, cues.stroke_size < 1, need.shape), need, np.float32(-1))
+    )
     closer = max(spacing / math.sqrt(most_added), CLOSEST)
     added = cues.give(source.find(closer, number + AnchorSet.SMALLER, reach, near_small))
     added = _thinned(added, (np.exp2(-2 * added["octaves"]) - 1) / most_added)

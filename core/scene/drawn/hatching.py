@@ -24,7 +24,7 @@ from ..layers import HATCH_GROUPS, LEAVES, LONG, TUFTS, scaled
 from .values import skin_of
 
 
-class Direction(NamedTuple):
+class HatchDirection(NamedTuple):
     """One of the directions that a tone is built up in."""
 
     #: That of its batch.
@@ -51,9 +51,9 @@ class _Tuft(NamedTuple):
 _TUFTS = _Tuft("grass", TUFTS, 1.0, 0.3, 0.6), _Tuft("leaves", LEAVES, 1.25, 0.36, 0.85)
 #: From the one that makes the lights to the one that only the darks have.
 DIRECTIONS = (
-    Direction("shading", 0.0, 1.0, 1.15),
-    Direction("cross", 0.75, 0.9, 1.2),
-    Direction("darks", -0.6, 0.8, 1.7),
+    HatchDirection("shading", 0.0, 1.0, 1.15),
+    HatchDirection("cross", 0.75, 0.9, 1.2),
+    HatchDirection("darks", -0.6, 0.8, 1.7),
 )
 #: In radians, the slant of a hand whose exemplar shows none. Its lines rise to the right.
 _SLANT = -0.9
@@ -120,7 +120,9 @@ class Hatcher:
         anchors = context.anchors_for(in_pixels.spacing, AnchorSet.HATCH_LINES + layer.number, reach)
         hatch = Hatch(number, max(gap, _LEAST_GAP), float(number != 1), context.masses.grid)
         gbuffer = _surfaces(context)
-        return retouched(context.cues, anchors, lambda some: fit_hatching(some, gbuffer, fields, in_pixels, hatch, kind))
+        return retouched(
+            context.cues, anchors, lambda some: fit_hatching(some, gbuffer, fields, in_pixels, hatch, kind)
+        )
 
     def plan(self) -> Batches:
         """Return a batch for each direction, one of grass and one of leaves."""
@@ -149,7 +151,7 @@ class Hatcher:
         return Point(self._width, self._hardness, tooth, start, self._span, most, paper)
 
     def draw(
-        self, batches: Batches, directions: Sequence[Direction], ink: Array, tone: Array, tool: DrawingTool
+        self, batches: Batches, directions: Sequence[HatchDirection], ink: Array, tone: Array, tool: DrawingTool
     ) -> None:
         """Fill `ink` with lines in some directions. The tone that they give is taken out of the plane `tone`."""
         share = self._art_map.linearity * float(np.interp(self._hardness, (0, 1), (self._soft_share, 1)))

@@ -47,7 +47,11 @@ _GLINTS = 0.9, 0.5
 #: The contrasts between which a thin thing gets all the ink, and how far the paper breaks up a soft point's line.
 _FINE_CONTRASTS, _FINE_TOOTH = (0.0, 0.4), 0.26
 #: What the artist's own strokes are drawn with: a soft point that goes over them a few times.
-_OWN_POINT = BrushModel(pressure=0.6, tooth=0.24, dryness=0.3, hatching=0.7, line_spacing=5.0, footprint=1.0, strength=0.0)
+_OWN_POINT = BrushModel(
+    pressure=0.6, tooth=0.24, dryness=0.6, hatching=0.7, line_spacing=5.0, footprint=1.0, strength=0.0
+)
+#: In Lab units, the least tone of a sky that is combed.
+_COMBED_SKY = 11
 #: The share of a drawing that an eraser lifts.
 _RUBBED_OUT = 0.9
 
@@ -100,8 +104,21 @@ class _HatchingRenderer(Renderer[Hatched]):
         return plan_contours(self.context, Pen(max(self.context.settings.outline, own_width * boldness)), color)
 
     def own_paint(self) -> OwnPaint:
-        brush = _OWN_POINT._replace(tooth=_OWN_POINT.tooth * (1 - self.art_map.hardness), line_spacing=max(_OWN_POINT.line_spacing * self.context.scale, 3.0))
+        brush = _OWN_POINT._replace(
+            tooth=_OWN_POINT.tooth * (1 - self.art_map.hardness),
+            line_spacing=max(_OWN_POINT.line_spacing * self.context.scale, 3.0),
+        )
         return OwnPaint(brush, self.technique.paper_bumps)
+
+    def _tone_combed_sky(self, target: Array, values: Array) -> None:
+        """Give some tone to a sky that is combed, which would else be left bare."""
+        cues = self.context.cues
+        if cues.flow is None:
+            return
+        pixels = np.flatnonzero(cues.regions == self.context.analysis.sky_region)
+        strength = np.abs(cues.flow.view(np.complex64).take(pixels)).clip(0, 1)
+        values.put(pixels, np.minimum(values.take(pixels), 100 - _COMBED_SKY * strength))
+        target.put(4 * pixels, values.take(pixels))
 
     def rub_out(self, frame: Array) -> None:
         """Bare the paper of a finished drawing where it is erased. Its tone is no strokes that could be taken off."""
@@ -168,6 +185,7 @@ class DrawingRenderer(_HatchingRenderer[Drawing]):
             target[..., 1:3] = 0
         else:
             to_values(target, self._values, values_of(self.context, target), tool)
+            self._tone_combed_sky(target, self._values)
 
     def fine_paint(self) -> FinePaint:
         """What is darker than its surroundings is drawn, and what is lighter is left as paper."""

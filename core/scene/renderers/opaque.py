@@ -54,7 +54,9 @@ class OpaqueRenderer(Renderer[Opaque]):
 
     def own_paint(self) -> OwnPaint:
         brush = self.context.brush
-        brush = brush._replace(pressure=brush.pressure * _FIRMNESS, streaks=max(brush.streaks, self.context.medium.brush.streaks))
+        brush = brush._replace(
+            pressure=brush.pressure * _FIRMNESS, streaks=max(brush.streaks, self.context.medium.brush.streaks)
+        )
         return OwnPaint(brush, self.technique.paper_bumps, self._height_scale)
 
     def plan(self, target: Array) -> Batches:

@@ -34,7 +34,7 @@ _BROAD_LOSS = 0.68
 #: How far the paper breaks up the line of a fine brush.
 _FINE_TOOTH = 0.14
 #: The brush of the artist's own strokes, and the share of the washes that shows through those.
-_OWN_BRUSH, _OWN_TRANSPARENCY = BrushModel(pressure=1.4, tooth=0.3, dryness=0.9, strength=0.7), 0.3
+_OWN_BRUSH, _OWN_TRANSPARENCY = BrushModel(pressure=1.4, tooth=0.3, dryness=1.8, strength=0.7), 0.3
 #: About the colour of the pencil, which darkens whatever is over it.
 _PENCIL = 0.7, 0.7, 0.7
 

@@ -12,8 +12,7 @@ from ..analysis import SMALL_ROWS
 from ..context import PaintContext
 from ..detail_map import DETAIL
 from ..painterly.masses import LETTERING, MASS
-from .water import grid_size
-from .water import asked_wetness
+from .water import asked_wetness, grid_size
 
 # The blurs are in cells of `SMALL_ROWS`.
 #: In Lab units to a cell, the slope of lightness that is half an edge; and the blur within which edges are counted.

@@ -61,6 +61,7 @@ def water_of(context: PaintContext, paint: Array) -> Water:
             cv2.GaussianBlur(grid, (0, 0), sigma, grid)
     water = Water(*swipes, *fine, *broad)
     asked = asked_wetness(context, water.damp.shape)
-    for grid in (water.damp, water.pools) if asked is not None else ():
-        grid += np.float32(_FLOODING) * asked
+    if asked is not None:
+        for grid in (water.damp, water.pools):
+            grid += np.float32(_FLOODING) * asked
     return water

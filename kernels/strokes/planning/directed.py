@@ -1,4 +1,4 @@
-"""What the artist's direction, as an anchor holds it, does to its stroke. Without any, each of these changes nothing."""
+"""What the artist's direction, as an anchor holds it, does to its stroke. Without any, these change nothing."""
 
 from typing import Any
 

@@ -73,6 +73,8 @@ _SOFTENING, _SOFT_TOLERANCE = 0.3, 1.2
 _TELLING = 14, 5
 #: The share of the strokes that combing calls for, even in the open.
 _COMBED_CALL = 0.5
+#: What such strokes lose of their scatter, for each share that is called for. So many would grey a pure colour.
+_ADDED_SCATTER_LOSS = 0.6
 
 
 class _Aim(NamedTuple):
@@ -197,8 +199,10 @@ def fit_forms(
 
     lighter = sparkle * layer.sparkle * within(_SPARKLES, random(key, RandomStream.FREE_SPARKLE) ** _SPARKLE_POWER)
     # A painter overstates what sets a shape off from its surroundings.
-    lighter += saturate(1 - added / _COMBED_CALL) * _MOST_STRESS * tanh((color[0] - around[0]) * (_STRESS / _MOST_STRESS))
-    scatter = layer.scatter * (1 - _CARE_LOSS * calm)
+    lighter += (
+        saturate(1 - added / _COMBED_CALL) * _MOST_STRESS * tanh((color[0] - around[0]) * (_STRESS / _MOST_STRESS))
+    )
+    scatter = layer.scatter * (1 - _CARE_LOSS * calm) * (1 - _ADDED_SCATTER_LOSS * added)
     strand = strand_for(anchor, shape, gbuffer, subject, color, scatter, sketchy)
     color[1:] = (own + _HUE_STRESS * (own - there) for own, there in zip(color[1:], around[1:], strict=True))
     color = scattered(anchor, gbuffer, lightened(color, lighter), scatter)

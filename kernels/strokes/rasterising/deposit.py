@@ -27,9 +27,9 @@ _THINNING = 0.3
 _STREAK_DEPTH, _CLUMP_DEPTH, _CRUMB_DEPTH = 0.6, 0.9, 0.35
 #: What the streaks and the clumps count for in a strand.
 _STRAND_STREAKS, _STRAND_CLUMPS = 0.7, 0.7
-#: A footprint: its shares of the ribbon's width and length, the most of its width that it loses toward the tail,
-#: how far the clumps swell it, and the least radius of its corners as a share of its half width.
-_FOOT_WIDTH, _FOOT_LENGTH, _LIFTING, _SWELLING, _LEAST_ROUND = 0.86, 0.88, 0.65, 0.07, 0.5
+#: A footprint: its shares of the ribbon's width and length, how far the clumps swell it, and the least radius of its
+#: corners as a share of its half width.
+_FOOT_WIDTH, _FOOT_LENGTH, _SWELLING, _LEAST_ROUND = 0.86, 0.88, 0.07, 0.5
 #: The share of its width that it loses at both ends.
 _BELLY = 0.3
 #: Hatched lines: the range of their spacing and how it grows toward the tail, as shares; and how far they waver.
@@ -74,11 +74,12 @@ def _bristles(atlas: MarkAtlas, ribbon: Record, u: Value, v: Value) -> list[Valu
     return sample_bytes(atlas.bristles, 0, column, row, [BRISTLE_STEP] * 4)
 
 
-def _footprint(u: Value, v: Value, clump: Value, ribbon: Record) -> Value:
+def _footprint(u: Value, v: Value, clump: Value, ribbon: Record, brush: BrushModel) -> Value:
     """Return how far inside the track of a brush some pixels are. Its head is blunt, and it narrows as it lifts."""
     s = u * ribbon.per_length
     half_width = _FOOT_WIDTH * ribbon.half_width
-    narrowed = half_width * (1 - _LIFTING * ribbon.bristle_u * (s + 1) ** 2 / 4 - _BELLY * s * s + _SWELLING * clump)
+    lifted = brush.lifting * ribbon.bristle_u * (s + 1) ** 2 / 4
+    narrowed = half_width * (1 - lifted - _BELLY * s * s + _SWELLING * clump)
     radius = narrowed * (_LEAST_ROUND + (1 - _LEAST_ROUND) * ribbon.bristle_v)
     along = abs(u) - _FOOT_LENGTH * ribbon.half_length + radius
     across = abs(v) - narrowed + radius
@@ -111,7 +112,7 @@ def deposit_at(
     in_box = minimum(ribbon.half_width - abs(v), ribbon.half_length - abs(u)) - FEATHER / 2
     inside = outline * ribbon.depth - ribbon.shrunk
     if is_free:
-        inside = lerp(inside, _footprint(u, v, clump, ribbon), brush.footprint)
+        inside = lerp(inside, _footprint(u, v, clump, ribbon, brush), brush.footprint)
     # A stroke that has all but shrunk away must not leave its fringe.
     inside = minimum(inside, in_box) + minimum(fray, ribbon.depth - ribbon.shrunk)
     inside = minimum(inside, in_box)

@@ -15,6 +15,7 @@ from ..records import BrushModel, Canvas, GBuffer, Ground, MarkAtlas
 from ..sampling import sample_grid
 from .deposit import FEATHER, Deposit, caught, deposit_at
 from .setup import set_up_ribbons
+from .tiles import HEIGHT, WIDTH
 
 #: Rows to a task.
 _BAND = 32
@@ -123,8 +124,9 @@ def _span(ribbon: Record, row: Value, width: Value) -> tuple[Value, Value]:
 
 @each_task
 def _lay_band(
-    band: Value, ribbons: Memory, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel
-) -> None:
+    band: Value, ribbons: Memory, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel,
+    wanted: Memory,
+) -> None:  # fmt: skip
     height, width = gbuffer.region.shape
     top = band * _BAND
     bottom = minimum(top + _BAND, height)
@@ -135,14 +137,16 @@ def _lay_band(
             for row in loop(first_row & -2, end_row, 2):
                 left, right = _span(ribbon, row, width)
                 for column in loop(left & -GROUP, right, GROUP):
-                    at = Pixels(gbuffer.region, (column, row), (column, row + 1))
-                    _lay(at, ribbon, canvas, gbuffer, ground, atlas, brush)
+                    with only_if(wanted[row // HEIGHT * wanted.shape[1] + column // WIDTH] > 0):
+                        at = Pixels(gbuffer.region, (column, row), (column, row + 1))
+                        _lay(at, ribbon, canvas, gbuffer, ground, atlas, brush)
 
 
 def lay_free_strokes(
-    strokes: Array, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel
-) -> None:
-    """Paint some strokes over a canvas that has colours, the last on top."""
+    strokes: Array, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel,
+    wanted: Array,
+) -> None:  # fmt: skip
+    """Paint some strokes over the `wanted` tiles of a canvas that has colours, the last on top."""
     if len(strokes):
         ribbons = set_up_ribbons(strokes, atlas.marks, brush, gbuffer.max_distance)
-        _lay_band(-(-len(gbuffer.region) // _BAND), ribbons, canvas, gbuffer, ground, atlas, brush)
+        _lay_band(-(-len(gbuffer.region) // _BAND), ribbons, canvas, gbuffer, ground, atlas, brush, wanted)

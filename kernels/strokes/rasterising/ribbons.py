@@ -18,7 +18,7 @@ from .free import lay_free_strokes
 from .ground import USUAL_SPILL, load_tile, store_tile, trim_spill
 from .setup import set_up_ribbons
 from .shading import shade_blocks
-from .tiles import BARE, BEYOND, FLOATS, HEIGHT, INTEGERS, JUST_BEYOND, OPEN, SHOWING, WIDTH, Outputs, Tile
+from .tiles import BARE, BEYOND, FLOATS, HEIGHT, INTEGERS, JUST_BEYOND, OPEN, SHOWING, WIDTH, Outputs, Tile, every_tile
 
 #: In bytes.
 _CACHE_LINE = 64
@@ -37,7 +37,7 @@ def _masks(tile: Tile, ribbon: Record, outputs: Outputs, max_spill: Value, *, sp
 @each_task
 def _rasterise_band(
     band: Value, floats: Memory, integers: Memory, ribbons: Memory, bin_starts: Memory, bins: Memory, canvas: Canvas,
-    gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel, max_spill: Value,
+    gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel, max_spill: Value, wanted: Memory,
 ) -> None:  # fmt: skip
     columns = (gbuffer.region.shape[1] + WIDTH - 1) // WIDTH
     outputs = Outputs(
@@ -47,18 +47,19 @@ def _rasterise_band(
         stroke_ids=canvas.stroke_ids.size > 0,
     )
     for column in loop(0, columns):
-        tile = Tile(band, floats, integers, column * WIDTH, band * HEIGHT, gbuffer.region)
-        load_tile(tile, gbuffer, ground, max_spill)
-        for spilling in (True, False):
-            for entry in loop(bin_starts[band * columns + column], bin_starts[band * columns + column + 1]):
-                ribbon = Record(ribbons, bins[entry])
-                masks = _masks(tile, ribbon, outputs, max_spill, spilling=spilling)
-                with only_if(masks.differs(0)):
-                    count = list_covered(tile, masks, ribbon, gbuffer, atlas, brush, outputs, spilling=spilling)
-                    shade_blocks(tile, count, ribbon, gbuffer, brush, outputs, spilling=spilling)
-            if spilling:
-                trim_spill(tile)
-        store_tile(tile, canvas, gbuffer, ground)
+        with only_if(wanted[band * columns + column] > 0):
+            tile = Tile(band, floats, integers, column * WIDTH, band * HEIGHT, gbuffer.region)
+            load_tile(tile, gbuffer, ground, max_spill)
+            for spilling in (True, False):
+                for entry in loop(bin_starts[band * columns + column], bin_starts[band * columns + column + 1]):
+                    ribbon = Record(ribbons, bins[entry])
+                    masks = _masks(tile, ribbon, outputs, max_spill, spilling=spilling)
+                    with only_if(masks.differs(0)):
+                        count = list_covered(tile, masks, ribbon, gbuffer, atlas, brush, outputs, spilling=spilling)
+                        shade_blocks(tile, count, ribbon, gbuffer, brush, outputs, spilling=spilling)
+                if spilling:
+                    trim_spill(tile)
+            store_tile(tile, canvas, gbuffer, ground)
 
 
 def _tiles_spanned(low: Array, high: Array, count: int) -> tuple[Array, Array]:
@@ -80,6 +81,12 @@ def _bin(ribbons: Array, rows: int, columns: int) -> tuple[Array, Array]:
     return starts, numbers[np.argsort(tiles.astype(np.min_scalar_type(rows * columns)), kind="stable")]
 
 
+def tiles_under(ribbons: Array, rows: int, columns: int) -> Array:
+    """Return 1 for each tile that the bounds of any of some `RIBBON`s reach into."""
+    starts, _ = _bin(ribbons, rows, columns)
+    return (np.diff(starts) > 0).astype(np.int32).reshape(rows, columns)
+
+
 def _aligned_floats(count: int) -> Array:
     """Return floats that start a cache line, so that no run of them lies across two."""
     floats = pool.empty((count + _CACHE_LINE // 4,), np.float32)
@@ -87,18 +94,19 @@ def _aligned_floats(count: int) -> Array:
 
 
 def rasterise_ribbons(
-    strokes: Array, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel
-) -> None:
-    """Fill a canvas with strokes, the last on top.
+    strokes: Array, canvas: Canvas, gbuffer: GBuffer, ground: Ground, atlas: MarkAtlas, brush: BrushModel,
+    wanted: Array | None = None,
+) -> None:  # fmt: skip
+    """Fill a canvas with strokes, the last on top: all of it, or the tiles that are `wanted`.
 
     None covers a surface before its own, or paint that has run over from one. The free ones lie on all others.
     """
     ribbons = set_up_ribbons(strokes.compress(~strokes["free"]), atlas.marks, brush, gbuffer.max_distance)
-    height, width = gbuffer.region.shape
-    bands = -(-height // HEIGHT)
+    wanted = every_tile(gbuffer.region.shape) if wanted is None else wanted
+    bands, columns = wanted.shape
     floats = _aligned_floats(bands * FLOATS)
     integers = np.empty((bands, INTEGERS), np.int32)
-    bins = _bin(ribbons, bands, -(-width // WIDTH))
+    bins = _bin(ribbons, bands, columns)
     max_spill = float(ribbons["spill"].max(initial=0)) + SPILL_FADE
-    _rasterise_band(bands, floats, integers, ribbons, *bins, canvas, gbuffer, ground, atlas, brush, max_spill)
-    lay_free_strokes(strokes.compress(strokes["free"]), canvas, gbuffer, ground, atlas, brush)
+    _rasterise_band(bands, floats, integers, ribbons, *bins, canvas, gbuffer, ground, atlas, brush, max_spill, wanted)
+    lay_free_strokes(strokes.compress(strokes["free"]), canvas, gbuffer, ground, atlas, brush, wanted)

@@ -171,7 +171,9 @@ def _charge_brush(ribbon: Record, stroke: Record, brush: BrushModel, max_distanc
     ribbon.softness = blended * softness * stroke.width
     pressure = lerp(key.constant(brush.pressure) + _RUBBED * blended, _LIGHT_TOUCH, skips)
     ribbon.pressure = pressure * within(_PRESSURES, random(key, RandomStream.PRESSURE))
-    ribbon.pickup = maximum(_WET_PICKUP * stroke.asked_wetness, brush.pickup) * 2 * random(key, RandomStream.PICKUP) * (1 - skips)
+    ribbon.pickup = (
+        maximum(_WET_PICKUP * stroke.asked_wetness, brush.pickup) * 2 * random(key, RandomStream.PICKUP) * (1 - skips)
+    )
     dryness = brush.dryness * random(key, RandomStream.DRYNESS) ** _DRY_POWER * (1 - maximum(blended, stroke.calm))
     ribbon.dryness = lerp(dryness, _DRIEST, skips)
     ribbon.hatching = brush.hatching * lerp(_LEAST_HATCHING * (1 - blended), 1, skips)

@@ -6,6 +6,9 @@ Each group of lanes holds one block, so they are worked on in pairs.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ...layout import Array
 from ...runtime.traced.control import Variable, loop, lowest_bit, while_loop
 from ...runtime.traced.memory import Memory, Runs
 from ...runtime.traced.pixels import Pixels
@@ -65,6 +68,11 @@ class Outputs(NamedTuple):
     def is_open(self, block: Runs) -> Value:
         """Return whether each pixel still takes colour or thickness from below."""
         return maximum(block["open_color"], block["open_thickness"] * self.thickness) > 0
+
+
+def every_tile(shape: tuple[int, ...]) -> Array:
+    """Return 1 for each tile of a frame."""
+    return np.ones((-(-shape[0] // HEIGHT), -(-shape[1] // WIDTH)), np.int32)
 
 
 def pairs(count: Value) -> Iterator[Pair]:

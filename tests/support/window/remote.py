@@ -13,6 +13,8 @@ from PIL import ImageGrab
 
 #: In seconds: the most that the interface may take, and a job, whose first frame compiles the kernels.
 BRIEF, LONG = 30, 240
+#: The most pages of a sidebar, and in pixels a little less than a button's height.
+_PAGES, _BUTTON_STEP = 4, 19
 #: Blender only prints these, and carries on.
 _COMPLAINT = re.compile(
     r"Traceback|property not found|unknown operator|missing srna|^(rna_)?ui[A-Z_]\w+: "
@@ -105,6 +107,36 @@ class Window:
             if self.get("hands.command_under_pointer()").startswith(f"bpy.ops.styleblit.{operator}("):
                 return self.press("LEFTMOUSE")
         raise AssertionError(f"The sidebar shows no button for {operator}")
+
+    def find(self, text, kind="VIEW_3D", across=0.3):
+        """Scroll an editor's sidebar until the pointer is on a button whose command or path has some text in it."""
+        left, bottom, width, height = self.get(f"screen.box({kind!r}, 'UI')")
+        x = left + across * width
+        self.do(f"hands.move({left + 4}, {bottom + height / 2})")
+        self.do(f"with screen.within({kind!r}, 'UI'): [bpy.ops.view2d.scroll_up(page=True) for _ in range({_PAGES})]")
+        for _ in range(_PAGES):
+            self.panels()
+            for y in range(bottom + 4, bottom + height, _BUTTON_STEP):
+                self._ask(f"hands.move({x}, {y})", "exec")
+                self.get("None")
+                if text in self.get(f"hands.command_under_pointer({kind!r})"):
+                    return x, y
+            self.do(f"with screen.within({kind!r}, 'UI'): bpy.ops.view2d.scroll_down(page=True)")
+        raise AssertionError(f"The sidebar shows no button for {text}")
+
+    def enter(self, text, value, kind="VIEW_3D"):
+        """Paste a value into the field of a setting that `find` finds."""
+        self.find(text, kind, 0.65)
+        self.do(f"bpy.context.window_manager.clipboard = {str(value)!r}; hands.press('V', ctrl=True)")
+
+    def drag(self, pixels):
+        """Press the left button on the first of some pixels, move over the others, and let go."""
+        for number, (x, y) in enumerate(pixels):
+            self._ask(f"hands.move({x}, {y})", "exec")
+            if not number:
+                self.do("pass")
+                self.do("hands.send('LEFTMOUSE', 'PRESS')")
+        self.do("hands.send('LEFTMOUSE', 'RELEASE')")
 
     def start(self, operator, **properties):
         """Invoke an operator as its button would, with the pointer left where it is."""

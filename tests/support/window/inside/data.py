@@ -70,3 +70,24 @@ def previews():
 
 def progress():
     return module("host.progress").PROGRESS
+
+
+def stage():
+    """Build the scene of `directed_scenes.stage`, with the flag selected."""
+    scene = bpy.context.scene
+    bpy.data.batch_remove([obj for obj in scene.objects if obj != scene.camera])
+    scene.camera.location, scene.camera.rotation_euler, scene.camera.data.lens = (0, 0, 10), (0, 0, 0), 45
+    scene.render.resolution_x, scene.render.resolution_y = 240, 180
+    scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
+    scene.world.node_tree.nodes["Background"].inputs[0].default_value = 0.2, 0.35, 0.7, 1
+    scene.styleblit.color, scene.styleblit.preset, scene.styleblit.light_samples = "SCENE", "oil", 1
+    sheets = ("Floor", (-3, 0, -0.3), 10, (0.1, 0.3, 0.08)), ("Flag", (-1.5, 0, 0), 3, (0.55, 0.12, 0.05))
+    for name, location, size, color in sheets:
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=12, y_subdivisions=12, size=size, location=location)
+        obj = bpy.context.view_layer.objects.active
+        obj.name = name
+        obj.data.materials.append(material := bpy.data.materials.new(name))
+        material.use_nodes = True
+        dye(material, (0, 0, 0))
+        inputs = material.node_tree.nodes["Principled BSDF"].inputs
+        inputs["Emission Color"].default_value, inputs["Emission Strength"].default_value = (*color, 1), 1

@@ -31,10 +31,13 @@ def press_after_next_render(key):
     bpy.app.handlers.render_complete.append(once)
 
 
-def command_under_pointer():
-    """Return the Python command of the sidebar's button that the pointer is on, or nothing."""
-    with screen.within("VIEW_3D", "UI"):
-        if not bpy.ops.ui.copy_python_command_button.poll():
+def command_under_pointer(kind="VIEW_3D"):
+    """Return the Python command of the sidebar's button that the pointer is on, or the path of its setting."""
+    with screen.within(kind, "UI"):
+        if bpy.ops.ui.copy_python_command_button.poll():
+            bpy.ops.ui.copy_python_command_button()
+        elif bpy.ops.ui.copy_data_path_button.poll():
+            bpy.ops.ui.copy_data_path_button(full_path=True)
+        else:
             return ""
-        bpy.ops.ui.copy_python_command_button()
     return bpy.context.window_manager.clipboard

@@ -77,10 +77,10 @@ def close_other_windows():
             bpy.ops.wm.window_close()
 
 
-def split_off_image_editor():
+def split_off_image_editor(share=0.4):
     before = areas()
     with within("VIEW_3D"):
-        bpy.ops.screen.area_split(direction="VERTICAL", factor=0.4)
+        bpy.ops.screen.area_split(direction="VERTICAL", factor=share)
     next(area for area in areas() if area not in before).type = "IMAGE_EDITOR"
     areas("IMAGE_EDITOR")[0].spaces.active.show_region_ui = True
 

@@ -2,11 +2,11 @@
 
 import dataclasses
 
-from ..common.color import Array, from_linear_premultiplied
-from ..errors import StyleBlitError
-from ..io.images import PathLike, as_rgba, read_image
-from ..io.pass_files import PassFile
-from .guides import Guides
+from ...common.color import Array, from_linear_premultiplied
+from ...errors import StyleBlitError
+from ...io.images import PathLike, as_rgba, read_image
+from ...io.pass_files import PassFile
+from ..guides import Guides
 
 #: Renderers give the background a depth beyond this.
 _NOTHING = 1e9

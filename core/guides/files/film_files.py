@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
-from ..common.color import Array
-from ..errors import StyleBlitError
-from ..io.images import PathLike
-from ..io.pass_files import PassFile
-from .guides import Guides
+from ...common.color import Array
+from ...errors import StyleBlitError
+from ...io.images import PathLike
+from ...io.pass_files import PassFile
+from ..guides import Guides
 
 #: Of a coordinate's size: the step between two half floats is never more.
 _HALF_STEP = 2.0**-10

@@ -1,0 +1,1 @@
+"""Guides that another program has rendered into files."""
