@@ -4,9 +4,12 @@ import bpy
 import numpy as np
 
 import packaged_vgg
+from directed_scenes import area
+from directing import is_magenta, middle_of, runs_at
 from pictures import ROOT
 from scenes import painted, rendered
 from styleblit import Circle, Style
+from styleblit.blender.direction.lines import stranded_lines
 from styleblit.blender.host import compat
 from styleblit.blender.styles.images import read_pixels
 
@@ -148,3 +151,19 @@ def test_a_blend_of_format_8_opens_whole(scene, tmp_path):
     assert blue > red + 0.3 and np.abs(frame - painted())[12:20, 12:20].max() < 0.005
     own.on_render = False
     assert invert.inputs["Color"].links[0].from_node.type == "R_LAYERS" and scene.view_settings.view_transform == "AgX"
+
+
+def test_a_blend_of_format_9_opens_whole(scene):
+    """A combed flag with a magenta stroke slides to the right and loses its edges. The sky is combed too."""
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "format_9.blend"))
+    scene, own, objects = bpy.context.scene, bpy.context.scene.styleblit, bpy.data.objects
+    flag, zone, floor = objects["Flag"].styleblit, objects["Zone"].styleblit, objects["Floor"].active_material.styleblit
+    assert (own.version, len(own.pigments), own.shadow_temperature) == (9, 5, 0.25)
+    assert (flag.seed, floor.direction, scene.world.styleblit.preset) == (3, "ANGLE", "gouache")
+    assert (zone.is_zone, zone.wetness, zone.zone_size) == (True, 1, 2)
+    assert [curve.styleblit.line.kind for curve in own.retouches.objects] == ["STROKE", "ERASE", "KEEP"]
+    scene.frame_set(9)
+    frame = painted()
+    assert flag.edges == -1 and not stranded_lines(scene)
+    assert runs_at(frame, area(-0.9, -0.1, -1, 1), 90) and runs_at(frame, area(2.7, 3.4, -2.4, 2.4), 90)
+    assert np.abs(middle_of(is_magenta(frame)) - (72, 120)).max() < 5
