@@ -19,7 +19,7 @@ Color = Literal["PAINTING", "SCENE"]
 LEFT_OUT = ("image", "render")
 
 
-def timed(edit: Callable[[int], None], rounds: int = 9, undo: Callable[[], None] = lambda: None) -> float:
+def timed(edit: Callable[[int], object], rounds: int = 9, undo: Callable[[], None] = lambda: None) -> float:
     """Return the median ms from an edit until the image holds the new paint, or 0 if it changes nothing."""
     times = []
     for number in range(rounds):
@@ -44,6 +44,8 @@ def other_values(spec: Spec, now: Any) -> list[Callable[[int], Any]]:
         return [always(not now)]
     if spec.kind == "color":
         return [lambda number: (number / 10, 0.5, 0.5)]
+    if spec.kind == "colors":  # which `benchmarks.direct` times
+        return []
     if spec.kind == "int":
         return [lambda number: min(now + 2 + number, int(spec.high))]
     return [lambda number: (now or min(spec.high / 2, 3)) * (0.95 - number / 50)]
