@@ -57,7 +57,9 @@ class Finishing:
         """Return the pixels whose paint knows nothing of the fog."""
         plan, guides = self.plan, self.guides
         own_colors = plan.per_region([assignment.color != "scene" for assignment in plan.assignments]) > 0
-        sky_is_clear = (color_source(self.style, self.settings.color) or self.settings.color) != "scene"
+        sky_is_clear = (
+            not self.with_sky and (color_source(self.style, self.settings.color) or self.settings.color) != "scene"
+        )
         return np.where(guides.alpha > 0, own_colors.take(plan.regions), sky_is_clear)
 
     def _add_effects(self, frame: Array, under: Underpainting | None) -> Array:

@@ -19,7 +19,7 @@ from ..common.timing import Clock
 from ..common.work import Work
 from ..guides.guides import Guides
 from ..plan.method import PlacedStrokes, Underpainting
-from ..plan.parts import Portion
+from ..plan.parts import Portion, lasting_names
 from ..plan.repainting import Repainting
 from ..plan.seeds import SurfaceCoordinates, seed_levels
 from ..settings import Settings
@@ -114,7 +114,9 @@ def match_chunks(style: AnalogyStyle, portion: Portion, clock: Clock, frame: Arr
     guides, settings = portion.guides, portion.settings
     analogy = style.analogy(portion, frame)
     segment = analogy.target.segment
-    surface = SurfaceCoordinates.of(guides, portion.ids[analogy.regions])
+    names = lasting_names(portion.ids, portion.seeds)[analogy.regions]
+    reseeded = np.take(portion.seeds, portion.regions) != 0 if np.any(portion.seeds) else None
+    surface = SurfaceCoordinates.of(guides, names, reseeded)
     repainting = Repainting.of(guides, settings, clock)
     nnf = pool.full(segment.shape, NONE, np.int32)
     tables = [np.empty(0, CHUNK)]

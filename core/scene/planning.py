@@ -15,6 +15,7 @@ from ..plan.anchors import AnchorSet
 from .batches import StrokeBatch, joined
 from .context import PaintContext
 from .direction.retouching import retouched
+from .direction.softening import deviation_before_softening
 from .exemplar.hand import Hand, atlas_of
 from .flow import flow_for, sky_sway
 from .layers import FINE, LONG, Layer, free_layers, scaled
@@ -53,7 +54,10 @@ def _layer_strokes(
         fields = fields._replace(flow=flows.calm)
     else:
         flow = flow_for(flows.fine if is_detail else flows.broad, layer.half_width, len(context.own))
-        fields = fields._replace(flow=flow, deviation=variance().deviation(_VARIANCE_WINDOW * layer.half_width))
+        deviation = variance().deviation(_VARIANCE_WINDOW * layer.half_width)
+        if context.cues.edges is not None and not context.is_overpaint:
+            deviation = deviation_before_softening(deviation, context.cues, context.masses.things.shapes)
+        fields = fields._replace(flow=flow, deviation=deviation)
     anchor_set = layer.number + (AnchorSet.CROSSING if fields.turn else AnchorSet.RIBBONS)
     anchor_filter = anchor_filter_of(layer, fields.deviation, context.detail_map.max_detail)
     anchors = context.anchors_for(layer.spacing, anchor_set, reach, anchor_filter)

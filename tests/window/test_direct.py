@@ -212,7 +212,7 @@ def test_esc_drops_a_line_that_is_half_drawn(desk):
 def test_the_sky_gets_another_style(desk):
     window = desk.window
     window.find('worlds["World"].styleblit.source', RESULT)
-    window.do("hands.press('WHEELUPMOUSE', ctrl=True)")
+    window.do("hands.send('WHEELDOWNMOUSE', 'PRESS', ctrl=True)")
     assert window.until("scene.world.styleblit.source") == "PRESET"
     window.do("scene.world.styleblit.preset = 'graphite'; scene.world.update_tag()")
     window.wait(lambda: np.ptp(desk.next_picture()[grown(SKY, -8), :3], axis=1).max() < 0.1, "a grey sky")

@@ -11,6 +11,9 @@ ALL = EVERYWHERE | {"sidebar_selected", "render_selected", "material", "object",
 NEED_GUIDES = "_look", "_direct", "_library", "_background", "_selected", "_sky", "_lines"
 WITHOUT_GUIDES = {name for name in ALL if not name.endswith(NEED_GUIDES)}
 
+#: The Render properties have no picture to use these on.
+TOOLS = {"styleblit.use_tool", "Comb", "Retouch", "Draw"}
+
 OF_SCENE_COLOR = {"detail", "palette", "unfinished", "medium", "focus", "focus_object"}
 OF_PAINTING_COLOR = {"light", "light_rotation", "tint", "separation", "roughness", "method", "threshold", "uv_map"}
 
@@ -107,7 +110,7 @@ def of_the_scene(panels):
     sidebar, render = (
         {item for section in SECTIONS for item in panels.get(place + section, ())} for place in ("sidebar", "render")
     )
-    assert set(words(sidebar).split()) == set(words(render).split())
+    assert set(words(sidebar).split()) - TOOLS == set(words(render).split()) - TOOLS
     return sidebar
 
 
@@ -119,8 +122,13 @@ def words(panel):
 def test_every_registered_panel_is_drawn_and_has_something_in_it(editors):
     panels = editors.panels()
     editors.do("screen.areas('IMAGE_EDITOR')[0].spaces.active.image = None")
+    editors.do("screen.areas('PROPERTIES')[0].spaces.active.context = 'WORLD'")
     beside_result = editors.panels()
-    assert set(panels) == ALL and set(editors.get("list(recorder.panels())")) == ALL | set(beside_result)
+    assert (
+        "world" in beside_result
+        and set(panels) == ALL
+        and set(editors.get("list(recorder.panels())")) == ALL | set(beside_result)
+    )
     assert all(panels.values()) and all(beside_result.values())
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from palettes import NAVY, off_palette
+from styleblit.core.common.color import to_srgb
 from vistas import lab
 
 pytestmark = pytest.mark.slow
@@ -20,8 +21,12 @@ def click(window, command, across=0.3):
     return place
 
 
+def off_on_cube(window, pigments):
+    return off_palette(lab(to_srgb(window.image()[ON_CUBE].astype(np.float32))), pigments)
+
+
 def wait_for_paint(window, pigments):
-    window.wait(lambda: off_palette(lab(window.image()[ON_CUBE]), pigments).max() < 3, f"paint mixed from {pigments}")
+    window.wait(lambda: off_on_cube(window, pigments).max() < 3, f"paint mixed from {pigments}")
 
 
 def test_the_picture_follows_swatches_that_are_added_edited_removed_and_undone(window):
@@ -29,7 +34,7 @@ def test_the_picture_follows_swatches_that_are_added_edited_removed_and_undone(w
     window.start("stylize_frame")
     window.finish()
     red = window.image()
-    assert off_palette(lab(red[ON_CUBE]), NAVY).min() > 15
+    assert off_on_cube(window, NAVY).min() > 15
     window.do("cube.hide_render = True; bpy.ops.ed.undo_push()")  # so that a new render would show
 
     click(window, "add_pigment", 0.74)

@@ -21,6 +21,8 @@ _SPREAD = 1 / 70
 _BEFORE = 0.005, 0.035
 #: The share of their coverage that thin things lose with their edges.
 _THIN_LOSS = 0.8
+#: As shares of the frame's height, the distances from a silhouette between which a thin thing comes to be a gap.
+_GAPS = 1 / 135, 1 / 270
 
 
 def _if_any(plane: Array | None) -> Array | None:
@@ -81,8 +83,11 @@ class Cues:
         left = np.ones(len(pixels), np.float32)
         if self.erase is not None:
             left *= 1 - self.erase.take(pixels).clip(0, 1)
-        if self.edges is not None:
-            left *= 1 + _THIN_LOSS * self.edges.take(pixels).clip(-1, 0)
+        if self.edges is not None and self.edge_grid is not None:
+            # A gap in a lost thing, such as the sky between its leaves, is lost with it.
+            distances = self._gbuffer.silhouette_distance.take(pixels) / len(self.regions)
+            beside = cv2.resize(self.edge_grid, self.regions.shape[::-1]).take(pixels) * smoothstep(*_GAPS, distances)
+            left *= 1 + np.minimum(_THIN_LOSS * self.edges.take(pixels), beside).clip(-1, 0)
         return left
 
     def pixels_at(self, x: Array, y: Array) -> Array:

@@ -15,6 +15,8 @@ _LOST, _WET = 1.0, 0.4
 _COUNTERCHANGE = 0.16
 #: The share of all that which a face is spared, unless it is asked for there.
 _SPARED = 0.9
+#: In Lab units, about how far the colours of foliage vary.
+_LEAFY = 18.0
 
 
 def soften_target(color: Array, cues: Cues, careful: Array) -> None:
@@ -44,3 +46,14 @@ def soften_target(color: Array, cues: Cues, careful: Array) -> None:
         mixture = cv2.resize(coarse_blur(plane * opacity, sigma) / weights, (width, height))
         color[box][..., channel] += share[box] * (mixture[box] - color[box][..., channel])
     color[box][..., 0] = color[box][..., 0].clip(0, 100)
+
+
+def deviation_before_softening(deviation: Array, cues: Cues, shapes: Array) -> Array:
+    """Return a grid of how far the colours vary, in which a mass of small `shapes` with lost edges still does.
+
+    Only fine strokes fit its leaves, and without them the underpainting would show.
+    """
+    assert cues.edge_grid is not None
+    lost, leafy = (cv2.resize(grid, deviation.shape[::-1]) for grid in (-cues.edge_grid, shapes))
+    restored: Array = deviation + np.float32(_LEAFY) * lost.clip(0) * leafy
+    return restored

@@ -64,6 +64,18 @@ def test_forty_degrees_away_the_strokes_are_better_kept_than_by_texture_mapping(
     assert ours > mapped + 0.025
 
 
+@pytest.mark.parametrize("surface", [False, True])
+def test_a_parts_seed_gives_it_other_chunks(surface):
+    front, turned = (
+        dataclasses.replace(globe(yaw=yaw, surface=surface), ids=np.ones(SHAPE, np.int32)) for yaw in (0, 40)
+    )
+    views = views_of(grain(SHAPE), front)
+    first, second, third = (stylize(views, turned, parts={1: Part(seed=seed)}) for seed in range(3))
+    assert np.array_equal(first, stylize(views, turned))
+    for one, other in ((first, second), (second, third)):
+        assert (one != other).any(axis=2)[turned.alpha > 0].mean() > 0.5
+
+
 def test_a_painted_feature_stays_on_its_place_of_the_model():
     def eye(guides, radius):
         return (np.hypot(*np.moveaxis((guides.uv - (0.47, 0.55)) * (2, 1), 2, 0)) < radius) & (guides.alpha > 0)
