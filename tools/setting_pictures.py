@@ -27,6 +27,7 @@ from styleblit import (
 )
 from styleblit.cli import demo_landscape, demo_scene
 from styleblit.core.common.color import from_linear_premultiplied
+from tools import directed_strips
 from tools.cards import WIDTH, Box, Cases, Picture, crop
 from tools.doc_pictures import IMAGES, SOURCES, labelled, save
 from tools.rendered_strips import light_samples
@@ -280,6 +281,11 @@ STRIPS: dict[str, Cases] = {
     "own_style": own_style(),
     "own_settings": own_settings(),
     "own_detail": own_detail(),
+    "comb": directed_strips.comb(),
+    "edges": directed_strips.edges(),
+    "zone": directed_strips.zone(),
+    "retouch": directed_strips.retouch(),
+    "pigments": directed_strips.pigments(),
     "method": painted(room, "pen_hatching", (560, 400, 280), METHODS, stroke_scale=1.4),
     "variation": painted(room, "gouache", BELLY, sweep("Variation", "seed", 0, 1)),
     "pixel_art": painted(
