@@ -269,6 +269,7 @@ SceneSettings.__annotations__ = {
     "latest": props.StringProperty(description="The image that was painted last", options={"HIDDEN"}),
     "version": props.IntProperty(description="Format of the stored settings", options={"HIDDEN"}),
     "followed": props.StringProperty(description="The preset or card whose values are shown", options={"HIDDEN"}),
+    "had_preset": props.BoolProperty(description="The preset was chosen later than the image", options={"HIDDEN"}),
     "previous_color": props.StringProperty(description="Color settings to restore, as JSON", options={"HIDDEN"}),
     "previous_setup": props.StringProperty(description="The compositor to restore, as JSON", options={"HIDDEN"}),
 }  # fmt: skip

@@ -19,6 +19,7 @@ from ..host import compat
 from ..host.jobs import Job, changed, lent
 from ..host.scene_data import catches_shadows, world_fog
 from ..host.typed import lens_of, present
+from ..meshes.hashes import as_in_pixels
 from ..meshes.plain_scene import CULLING_SWITCHES
 from ..staging.scratch import Scratch, switched
 from ..staging.stand_ins import stand_ins
@@ -116,7 +117,7 @@ class Passes:
                 # It looks like JSON, but Cycles does not escape the quotes or backslashes in a name.
                 manifest = self.header.get(key.removesuffix("name") + "manifest", b"").decode(errors="replace")
                 entries = re.findall(r'[{,]"(.*?)":"([0-9a-f]{8})"(?=[,}])', manifest, re.DOTALL)
-                return {int(digits, 16): name for name, digits in entries}
+                return {as_in_pixels(int(digits, 16)): name for name, digits in entries}
         return {}
 
 

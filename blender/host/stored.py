@@ -197,4 +197,6 @@ def follow_style(properties: SceneGroup) -> None:
     text = properties.preset if properties.source == "PRESET" else image.styleblit.card if image else ""
     values = _DEFAULTS | _followed(text)
     adopt_settings(properties, {name: value for name, value in values.items() if name not in chosen})
+    if properties.source in ("PRESET", "IMAGE") or properties.followed in recipes():
+        properties.had_preset = properties.source != "IMAGE"
     properties.followed = text

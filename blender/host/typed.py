@@ -243,6 +243,7 @@ class SceneGroup(_Shared):
     latest: str
     version: int
     followed: str
+    had_preset: bool
     previous_color: str
     previous_setup: str
 

@@ -28,6 +28,11 @@ def cryptomatte(name: str) -> int:
     state ^= len(data)
     for shift, factor in ((16, 0x85EBCA6B), (13, 0xC2B2AE35), (16, 1)):
         state = (state ^ state >> shift) * factor & _WORD
+    return as_in_pixels(state)
+
+
+def as_in_pixels(state: int) -> int:
+    """Return a hash with its exponent bits moved off 0 and 255. A manifest has it as it was."""
     return state & 0x807FFFFF | min(max(state >> 23 & 255, 1), 254) << 23
 
 

@@ -37,15 +37,6 @@ def _differs(properties: PartGroup) -> bool:
     )
 
 
-def own_parts() -> tuple[set[str], set[str]]:
-    """Return the names of the objects, and of the materials, that the scene's style does not paint."""
-    objects, materials = (
-        {block.name for block in _in_use(blocks) if block.styleblit.source != "SCENE"}
-        for blocks in (bpy.data.objects, bpy.data.materials)
-    )
-    return objects, materials
-
-
 def merged(of_object: Part | None, of_material: Part | None) -> Part | None:
     """Return the part of a surface. What its object has set goes before its material's, and their sizes multiply."""
     if of_object is None or (of_material is None and of_object.style is None):

@@ -437,8 +437,11 @@ class SceneFrameSpec(FrameSpec[RenderedGuides]):
             if part is not None and owner not in self.effects.catchers:
                 styles[number] = part.style or self.style
         by_uv = [number for number, style in styles.items() if not isinstance(style, Style)]
-        if by_uv:
-            require_uvs(guides, id_names, by_uv)
+        # Painted views go by surface coordinates where there are no UVs.
+        spared = self.style if self.painted_objects is not None and self.track_surfaces else None
+        needing = [number for number in by_uv if styles[number] is not spared]
+        if needing:
+            require_uvs(guides, id_names, needing)
         if self.painted_objects is not None:
             by_views = [number for number in by_uv if styles[number] is self.style]
             self.painted_objects.recognise(guides, id_names, by_views, self.uv_map)

@@ -20,7 +20,6 @@ from ..effects.effects import Effects
 from ..guides.cycles import render_guides
 from ..guides.needs import Needs
 from ..guides.own_render import render_plain
-from ..guides.uv_maps import require_uvs
 from ..host.jobs import Job, Step, notice
 from ..host.scene_data import painted_layer
 from ..host.stored import extra_names
@@ -34,7 +33,6 @@ from ..styles.paintings import Overrides, Paintings, preset_style
 from ..styles.view_spaces import for_views, texture_spaces
 from ..timeline.survey import tracking_in_shot
 from ..timeline.timeline import Timeline
-from .parts import own_parts
 from .scene_spec import SceneFrameSpec
 
 #: The side in pixels of the sphere that shades a clay canvas, and how much of the materials' colours that takes.
@@ -151,11 +149,6 @@ def export_view(scene: Scene, start: str, filepath: str = "") -> Job[ViewGroup]:
     guides, id_names = yield from render_guides(scene, needs)
     if not guides.alpha.any():
         raise StyleBlitError("The camera sees nothing to paint over")
-    objects, materials = own_parts()
-    painted_ids = [
-        number for number, (owner, material) in id_names.items() if owner not in objects and material not in materials
-    ]
-    require_uvs(guides, id_names, painted_ids)
     underpainting = yield from _underpainting(scene, start, spec, guides)
     write_image(path, underpainting)
 

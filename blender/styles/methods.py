@@ -36,7 +36,7 @@ def use_as_style(own: SceneGroup) -> None:
 
 def style_source(own: SceneGroup) -> Literal["PRESET", "IMAGE"]:
     """Return whether a scene's style is its preset or its own image, also while another method paints it."""
-    return "PRESET" if own.source == "PRESET" or own.image is None else "IMAGE"
+    return "PRESET" if own.source == "PRESET" or own.had_preset or own.image is None else "IMAGE"
 
 
 def choose(own: SceneGroup, method: Any) -> None:

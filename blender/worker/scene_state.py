@@ -47,7 +47,8 @@ def sent_settings(scene: Scene) -> dict[str, Any]:
 def receive_settings(properties: SceneGroup, sent: dict[str, Any]) -> None:
     """Give the worker's copy of a scene what `sent_settings` has returned."""
     set_values(properties, sent)
-    adopt_settings(properties, {"pigments": sent["pigments"]})
+    if "pigments" in sent:  # a request without a file has no settings
+        adopt_settings(properties, {"pigments": sent["pigments"]})
 
 
 def _names(blocks: list[ID | None]) -> list[str | None]:

@@ -58,3 +58,12 @@ def test_paint_over_a_frame_starts_from_the_style_that_the_scene_had(window):
     choose_views(window)
     for _ in range(2):
         assert np.abs(start_from_current_style(window) - before).max() < 0.01
+
+
+def test_the_example_scene_is_painted_over_although_it_has_no_uvs(window):
+    window.start("open_example")
+    window.finish()
+    window.do("bpy.context.scene.render.resolution_percentage = 10")
+    choose_views(window)
+    canvas = start_from_current_style(window)
+    assert canvas[..., :3].std() > 0.1 and np.median(np.abs(stylize_frame(window) - canvas).max(axis=-1)) < 0.01

@@ -136,6 +136,7 @@ def test_ground_that_the_camera_uncovers_has_no_trace_of_what_stood_before_it(sc
 def test_objects_keep_their_paint_when_renamed_copied_or_moved(scene):
     look_down(scene, ortho=8)
     first, second = add_ball((-2, 0, 0)), add_ball((2, 0, 0))
+    first.name = "Cottage"  # whose hash would be no normal float
     material, _ = add_material(second)
     export(scene, halves(RED, BLUE))
     first.name, first.location.x, second.location.x = "Renamed", 2, -2
@@ -147,15 +148,42 @@ def test_objects_keep_their_paint_when_renamed_copied_or_moved(scene):
     assert near(frame[20, 80], RED) and near(frame[100, 80], BLUE)
 
 
-def test_a_mesh_without_uvs_is_named_unless_it_has_another_style(scene, user_folder):
+def test_a_view_needs_no_uvs_while_surfaces_are_tracked(scene):
+    look_down(scene, ortho=4)
+    ball = add_ball()
+    ball.data.uv_layers.remove(ball.data.uv_layers[0])
+    export(scene, halves(RED, BLUE), start="STYLE")
+    ball.rotation_euler.z = math.pi
+    frame = painted()
+    assert near(frame[60, 76], BLUE) and near(frame[60, 84], RED)
+    ball.data.uv_layers.new()
+    assert np.array_equal(painted(), frame)
+    ball.data.uv_layers.remove(ball.data.uv_layers[0])
+    scene.styleblit.track_surfaces = False
+    with pytest.raises(RuntimeError, match='"Sphere" has no UV map'):
+        painted()
+
+
+@pytest.mark.parametrize("order", [("image", "graphite"), ("graphite", "image")])
+def test_the_current_style_is_the_later_of_a_preset_and_an_image(scene, tmp_path, order):
+    for kind in order:
+        choose_style(scene.styleblit, kind)
+    source, before = scene.styleblit.source, painted()
+    bpy.ops.styleblit.choose_method(method="PORTRAIT")
+    scene.styleblit.source = "VIEWS"
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+    assert np.abs(export(bpy.context.scene, start="STYLE") - before).max() < 0.01
+    bpy.ops.styleblit.choose_method(method="SPHERE")
+    assert bpy.context.scene.styleblit.source == source
+
+
+def test_a_mesh_without_uvs_is_named_unless_it_has_another_style(scene):
     look_down(scene, ortho=8)
     add_ball((-2, 0, 0))
     bare = add_plane(2, (2, 0, 0))
     bare.name = "Floor ö"
     bare.data.uv_layers.remove(bare.data.uv_layers[0])
-    with pytest.raises(RuntimeError, match='"Floor ö" has no UV map'):
-        bpy.ops.styleblit.export_view()
-    assert not scene.styleblit.views and not list(user_folder.rglob("*.png"))
     use_painting(scene.styleblit, halves(RED, RED))
     scene.styleblit.guide = "UV"
     with pytest.raises(RuntimeError, match='"Floor ö" has no UV map'):
