@@ -30,7 +30,7 @@ def line(number: int, length: float) -> Any:
 def notes() -> dict[str, Callable[[int], object]]:
     """Return an edit of each kind for the open scene, and first one that is no direction."""
     ops, own = bpy.ops.styleblit, bpy.context.scene.styleblit
-    ops.comb(points=line(0, 0.01))
+    ops.comb(points=line(0, 0.05))
     subject = present(present(own.flow).objects[0].parent)
     subject.select_set(True)
     bpy.context.view_layer.objects.active, part = subject, subject.styleblit

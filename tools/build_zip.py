@@ -20,7 +20,8 @@ CONTENTS = ("__init__.py", "LICENSE", "blender", "core", "kernels", "operators",
 #: The modules there that only the command and the Python package can run.
 LEFT_OUT = (
     *(f"core/io/video/{name}.py" for name in ("decoding", "encoding", "gif", "sound")),
-    *("core/guides/files/film_files.py", "core/guides/files/render_files.py", "core/styles/finding/outlining.py"),
+    *(f"core/guides/files/{name}.py" for name in ("__init__", "film_files", "render_files")),
+    "core/styles/finding/outlining.py",
 )
 #: Blender's name for a platform: the wheel tags that run on it. Numba has none for Intel Macs.
 PLATFORMS = {

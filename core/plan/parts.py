@@ -22,6 +22,9 @@ _DIRECT_IDS = 1 << 16
 SKY = "sky"
 #: What each step of a part's seed adds to the names of its regions.
 _SEED_STRIDE = 0x632BE5AB
+#: In the scene's colours, the range of a part's scale that is given to its strokes one by one, as `Guides.stroke_size`
+#: is. That takes no further pass over the frame, and a scale that changes through a film moves no stroke.
+_STROKE_SIZES = 0.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -169,6 +172,8 @@ class Plan:
     #: By region and then for the sky, its Detail and its part's seed.
     detail: Array
     seeds: Array
+    #: Likewise, the factor of its part's scale that its assignment does not have.
+    sizes: Array
     #: The assignment of the sky, if that is painted.
     sky: int
     #: The plans of the frames in `Guides.shot`. Equal assignments in them are those of this frame.
@@ -265,15 +270,22 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
     ids, regions = guides.derived("regions", lambda: _regions(guides))
     found: dict[object, tuple[int, StyleAssignment]] = {}
 
-    def number_of(part: Part, *, is_sky: bool = False) -> int:
+    def assigned(part: Part, *, is_sky: bool = False) -> tuple[int, float]:
+        """Return the number of a part's assignment, and its row of `Plan.sizes`."""
         assignment = assignment_for(part, style, settings, frame_height, is_sky=is_sky)
+        size = 1.0
+        if assignment.color == "scene" and not assignment.settings.pixel_art and part.scale != 1:
+            size = min(max(part.scale, _STROKE_SIZES[0]), _STROKE_SIZES[1])
+            rest = replace(part, scale=part.scale / size)
+            assignment = assignment_for(rest, style, settings, frame_height, is_sky=is_sky)
         # Equal spheres share a page of the atlas.
         own = assignment.style
         same = own.digest if isinstance(own, Style) and assignment.color == "painting" else id(own)
-        return found.setdefault((same, assignment.settings), (len(found), assignment))[0]
+        return found.setdefault((same, assignment.settings), (len(found), assignment))[0], size
 
-    numbers: dict[Part | None, int] = {None: NONE}
-    assignment_of = np.full(len(ids), number_of(Part()), np.int32)
+    of_part: dict[Part | None, tuple[int, float]] = {None: (NONE, 1.0)}
+    assignment_of = np.full(len(ids), assigned(Part())[0], np.int32)
+    sizes = np.ones(len(ids) + 1, np.float32)
     detail = np.full(len(ids) + 1, settings.detail, np.float32)
     seeds = np.zeros(len(ids) + 1, np.int32)
     for name, part in parts.items():
@@ -281,16 +293,16 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
         if region is None:
             continue
         if name != SKY:
-            if part is not None and part not in numbers:
-                numbers[part] = number_of(part)
-            assignment_of[region] = numbers[part]
+            if part is not None and part not in of_part:
+                of_part[part] = assigned(part)
+            assignment_of[region], sizes[region] = of_part[part]
         if part is not None:
             seeds[region] = SPECS["seed"].checked("seed", part.seed)
             detail[region] = settings.detail if part.detail is None else SPECS["detail"].checked("detail", part.detail)
     of_sky = sky_part(parts.get(SKY) or Part(), style, settings)
-    sky = NONE if of_sky is None else number_of(of_sky, is_sky=True)
+    sky, sizes[-1] = of_part[None] if of_sky is None else assigned(of_sky, is_sky=True)
 
     ordered = sorted(found.values(), key=lambda entry: ("painting", None, "scene").index(entry[1].color))
     renumbered = np.append(np.argsort([number for number, _ in ordered]), NONE).astype(np.int32)
     assignments = [assignment for _, assignment in ordered]
-    return Plan(regions, ids, assignments, renumbered[assignment_of], detail, seeds, int(renumbered[sky]))
+    return Plan(regions, ids, assignments, renumbered[assignment_of], detail, seeds, sizes, int(renumbered[sky]))

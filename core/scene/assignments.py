@@ -150,7 +150,7 @@ class SceneAssignments:
 
     def contexts(self, clock: Clock, underpainting: Underpainting | None = None) -> Iterator[tuple[int, PaintContext]]:
         """Yield the number and the context of each that shows. One at a time, since each is as large as the frame."""
-        cues = Cues(self.guides, self.analysis.gbuffer)
+        cues = Cues(self.guides, self.analysis.gbuffer, self.plan.sizes)
         for number, (style, settings) in self.plan.spheres("scene").items():
             own_regions = self._regions_of(number, self.plan)
             own = _own_pixels(self.analysis, own_regions)

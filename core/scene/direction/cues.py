@@ -30,9 +30,9 @@ def _if_any(plane: Array | None) -> Array | None:
 
 
 class Cues:
-    """A frame's direction. Those of its passes that say nothing are None."""
+    """A frame's direction. Those of its passes that say nothing are None. `region_sizes` are `Plan.sizes`."""
 
-    def __init__(self, guides: Guides, gbuffer: GBuffer) -> None:
+    def __init__(self, guides: Guides, gbuffer: GBuffer, region_sizes: Array) -> None:
         self._gbuffer = gbuffer._replace(color=NO_PLANE)
         #: Each pixel's, of which the sky is one.
         self.regions: Array = gbuffer.region
@@ -44,6 +44,8 @@ class Cues:
         self.erase = _if_any(guides.erase)
         self.drawn = guides.drawn
         sizes = guides.stroke_size
+        if (region_sizes != 1).any():
+            sizes = region_sizes.take(self.regions) * (1 if sizes is None else sizes)
         self.stroke_size = sizes if sizes is not None and (sizes != 1).any() else None
 
     def grid(self, plane: Array) -> Array:

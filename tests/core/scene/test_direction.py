@@ -199,6 +199,14 @@ def test_strokes_that_are_kept_leave_the_others_to_vary():
     assert not changed(paint(settings={"seed": 7}, kept=[Kept(ON_BALL)]), varied)[~grown(ON_BALL, REACH)].any()
 
 
+@pytest.mark.parametrize("scale", [0.7, 1.0, 1.4, 1.96])
+def test_a_parts_scale_that_changes_a_little_changes_its_paint_a_little(scale):
+    first, next_, varied = (
+        paint(parts={BALL: part}) for part in (Part(scale=scale), Part(scale=scale * 1.01), Part(scale=scale, seed=1))
+    )
+    assert 0 < np.abs(first - next_)[ON_BALL].mean() < 0.15 * np.abs(first - varied)[ON_BALL].mean()
+
+
 @pytest.mark.parametrize("color", ["scene", "painting"])
 @pytest.mark.parametrize("rides", [True, False])
 def test_a_parts_seed_varies_its_own_strokes_alone(color, rides):
