@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.common.color import Array
+from ...core.direction.notes import Direction, Line, Note
 from ...core.errors import StyleBlitError
 from ...core.guides.guides import Guides
 from ...core.io.blender_pixels import to_blender
@@ -104,6 +105,21 @@ def _paint_each_style(scene: Scene) -> Job[Thumbnails]:
     return thumbnails
 
 
+def _compile_direction(example: Scene, inputs: RenderedGuides) -> Job[None]:
+    """Paint the example with a note of each kind, so that the artist's first does not wait for the compiler."""
+    assert inputs.sight is not None
+    in_sky = inputs.sight.in_sky(np.array([0.3, 0.5]), np.array([0.05, 0.05]))
+    stroke = Line("stroke", None, in_sky, np.full(2, 0.01, np.float32))
+    example.styleblit.color = "SCENE"
+    spec = SceneFrameSpec.of(example, Paintings(), Overrides(preset_style(DEFAULT)))
+    directed = dataclasses.replace(
+        spec,
+        direction=Direction(sky=Note(edges=-1, wetness=1, direction="angle"), lines=(stroke,)),
+        settings=spec.settings.replace(pigments=((0, 0, 0), (1, 1, 1)), shadow_temperature=1),
+    )
+    yield from paint_inputs(example, directed, inputs)
+
+
 def compile_kernels(first_color: Color, first_preset: str) -> Job[None]:
     """Compile the kernels by painting the example scene in every preset and both Colors, the given ones first."""
     colors: tuple[Color, Color] = first_color, "PAINTING" if first_color == "SCENE" else "SCENE"
@@ -119,3 +135,4 @@ def compile_kernels(first_color: Color, first_preset: str) -> Job[None]:
                 inputs[color] = yield from spec.gather_inputs(example, spare=True, guide_scene=None)
             painted = yield from paint_inputs(example, spec, inputs[color])
             to_blender(painted.picture)  # which has a kernel too
+    yield from _compile_direction(example, inputs["SCENE"])
