@@ -274,9 +274,9 @@ def _plan(style: AnyStyle, guides: Guides, settings: Settings, parts: Parts, fra
         """Return the number of a part's assignment, and its row of `Plan.sizes`."""
         assignment = assignment_for(part, style, settings, frame_height, is_sky=is_sky)
         size = 1.0
-        if assignment.color == "scene" and not assignment.settings.pixel_art and part.scale != 1:
+        if assignment.color == "scene" and not assignment.settings.pixel_art:
             size = min(max(part.scale, _STROKE_SIZES[0]), _STROKE_SIZES[1])
-            rest = replace(part, scale=part.scale / size)
+            rest = replace(part, scale=part.scale / size, tint=None)  # which does nothing in these colours
             assignment = assignment_for(rest, style, settings, frame_height, is_sky=is_sky)
         # Equal spheres share a page of the atlas.
         own = assignment.style

@@ -7,6 +7,8 @@ from ...common.color import Array
 from ...common.filters import blur, smoothstep
 from ..batches import StrokeBatch, under
 from ..context import PaintContext
+from ..direction.cues import Cues
+from ..direction.retouching import touch
 from ..layers import FINE, Layer
 from ..planning import plan_paint
 from .subject import lightness_on_paper
@@ -23,6 +25,20 @@ _TOUCHES, _LIGHTS = (0.5, 6.0), (0.0, -5.0)
 _FAVOURED = {Layer.GRASS: 3.0, Layer.OPEN_STROKES: -0.5, Layer.FREE_FORMS: -0.5, Layer.FREE_DETAILS: -2.0}
 #: The share that a touch loses on a face, and behind lettering.
 _FACE_LOSS = 0.8
+#: Washes hardly show a direction. So where they are combed, this share of the free strokes are touches of this opacity.
+_COMBED_SHARE, _COMBED_OPACITY = 0.3, 0.65
+#: In Lab units, the lightest of those. They must show on bare paper too.
+_PALEST_COMBED = 80.0
+
+
+def _combed(cues: Cues, strokes: Array) -> Array:
+    """Return from 0 to 1 how far each of some free strokes is a touch for the sake of the combing."""
+    combed = np.zeros(len(strokes), np.float32)
+    if cues.flow is not None:
+        chosen = np.flatnonzero((strokes["key"] >> 8 & 0xFF) < 256 * _COMBED_SHARE)
+        strength = np.hypot(cues.flow[..., 0], cues.flow[..., 1]).clip(0, 1)
+        combed[chosen] = touch(cues, strokes[chosen], strength) ** 2
+    return combed
 
 
 def plan_washes(context: PaintContext, target: Array, subject: WashSubject) -> tuple[StrokeBatch, StrokeBatch]:
@@ -47,7 +63,9 @@ def plan_washes(context: PaintContext, target: Array, subject: WashSubject) -> t
 
     for layer, more in _FAVOURED.items():
         darker[touches["layer"] == layer] += more
-    touches["opacity"] *= smoothstep(*_TOUCHES, darker) * touches["growth"]
+    combed = _combed(context.cues, touches)
+    touches["opacity"] *= np.maximum(smoothstep(*_TOUCHES, darker), _COMBED_OPACITY * combed) * touches["growth"]
+    touches["lightness"] -= combed * (touches["lightness"] - _PALEST_COMBED).clip(0)
     touches["opacity"] *= 1 - _FACE_LOSS * on_face
     return (
         paint._replace(strokes=strokes.compress(strokes["opacity"] > 0)),

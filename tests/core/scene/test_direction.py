@@ -108,8 +108,9 @@ def test_strokes_bend_with_a_swirl():
     assert len(chosen) > 10 and abs((ends.mean(axis=0) - middles).mean()) < 0.4 * straight.mean()
 
 
-def test_a_combed_sky_shows_in_a_drawing_that_would_leave_it_bare():
-    assert runs_at(paint("graphite", flow=flow(SKY, 70)), grown(SKY, -8), 70)
+@pytest.mark.parametrize("name", ["graphite", "watercolor", "ink_wash"])
+def test_a_combed_sky_shows_in_a_medium_that_would_leave_it_bare_or_flat(name):
+    assert runs_at(paint(name, flow=flow(SKY, 70)), grown(SKY, -8), 70, within=20 if name == "ink_wash" else 12)
 
 
 def step_at_rim(picture):
