@@ -194,7 +194,8 @@ def test_a_meshs_attribute_reaches_the_guides(floor, source, kind):
     else:
         mesh.attributes.new("StyleBlit Detail", "FLOAT", "POINT").data.foreach_set("value", (0, 1, 0, 1))
     painted()
-    np.testing.assert_allclose(kept_for(floor).inputs.guides.detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)
+    detail = kept_for(floor).inputs.guides.attributes["StyleBlit Detail"]
+    np.testing.assert_allclose(detail[30, [0, 20, 39, 65]], (0, 0.5, 1, 0), atol=0.03)
 
 
 def test_motion_blur_leaves_a_simulation_that_is_not_baked_on_its_course(floor, tmp_path):

@@ -21,7 +21,9 @@ def test_they_can_be_edited_are_kept_and_go_before_the_librarys(floor, kind, tmp
     use_painting(floor.styleblit, solid((1, 0, 0)), "Red")
     name = {"objects": "Sphere", "materials": "Paint"}[kind]
     own = getattr(bpy.data, kind)[name, None].styleblit
-    assert [key for key in own.bl_rna.properties.keys()[2:] if own.is_property_readonly(key)] == []
+    # A group and a list cannot be assigned to in any file.
+    assert [key for key in own.bl_rna.properties.keys()[2:] if own.is_property_readonly(key)] == ["line", "lines"]
+    assert [key for key in own.line.bl_rna.properties.keys()[2:] if own.line.is_property_readonly(key)] == []
     assert painted()[30, 40, :3].argmax() == 2
     own.source = "SCENE"
     assert painted()[30, 40, :3].argmax() == 0

@@ -141,7 +141,7 @@ def test_focus_is_on_an_object_or_at_the_cameras_distance(still):
     def sharp():
         painted()
         kept = kept_for(still)
-        focus = SceneFrameSpec.of(still, live_paintings()).focus.sharpness(*kept.inputs)
+        focus = SceneFrameSpec.of(still, live_paintings()).focus.sharpness(kept.inputs.guides, kept.inputs.id_names)
         return focus[60, 80], focus[20, 144], focus[0, 0]
 
     assert sharp() == (0, 1, 0)

@@ -28,7 +28,7 @@ def planned(name="oil", guides=None, *, parts=None, frame=1, **settings):
 
 
 def one_of_each_kind():
-    parts = {BALL: Part(style("graphite")), GROUND: Part(style("dabbed"), medium="watercolor", scale=2)}
+    parts = {BALL: Part(style("graphite")), GROUND: Part(style("dabbed"), medium="watercolor", scale=1.5)}
     return functools.partial(planned, "oil", parts=parts)
 
 
