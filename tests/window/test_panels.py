@@ -107,8 +107,9 @@ def examined(window):
 
 def of_the_scene(panels):
     """Return all that the scene's panels show, which is the same in the sidebar and in the Render properties."""
+    sections = set(SECTIONS) - {"_sky"}  # which has the world's own settings
     sidebar, render = (
-        {item for section in SECTIONS for item in panels.get(place + section, ())} for place in ("sidebar", "render")
+        {item for section in sections for item in panels.get(place + section, ())} for place in ("sidebar", "render")
     )
     assert set(words(sidebar).split()) - TOOLS == set(words(render).split()) - TOOLS
     return sidebar
