@@ -3,7 +3,8 @@
 import bpy
 import numpy as np
 
-from scenes import add_glow, look_down
+from scenes import add_glow, look_down, no_renders
+from styleblit.blender.styles.images import read_pixels
 
 #: The frame shows 8 by 6 units, at 30 pixels to each.
 SIZE = 240, 180
@@ -64,3 +65,9 @@ def own_curve(scene, places, kind="POLY"):
         scene.collection.children.link(scene.styleblit.flow)
     scene.styleblit.flow.objects.link(curve)
     return curve
+
+
+def restyled():
+    with no_renders():
+        assert bpy.ops.styleblit.restyle() == {"FINISHED"}
+    return read_pixels(bpy.data.images["StyleBlit"])

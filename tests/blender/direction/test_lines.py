@@ -7,13 +7,12 @@ import bpy
 import numpy as np
 import pytest
 
-from directed_scenes import FLAG, MAGENTA, SKY, area, own_curve, points, sheet, stage
+from directed_scenes import FLAG, MAGENTA, SKY, area, own_curve, points, restyled, sheet, stage
 from directing import changed, grown, is_magenta, middle_of, runs_at
-from scenes import add_material, no_renders, painted
+from scenes import add_material, painted
 from styleblit import read_image
 from styleblit.blender.direction.lines import stranded_lines
 from styleblit.blender.direction.viewing import sight_of
-from styleblit.blender.styles.images import read_pixels
 from styleblit.cli.main import main
 
 OPS = bpy.ops.styleblit
@@ -24,12 +23,6 @@ MIDDLE = area(-2.1, -0.9, -1.1, 1.1)
 @pytest.fixture
 def flag(scene):
     return stage(scene)[1]
-
-
-def restyled():
-    with no_renders():
-        assert OPS.restyle() == {"FINISHED"}
-    return read_pixels(bpy.data.images["StyleBlit"])
 
 
 def dab(x=-1.5, y=0):

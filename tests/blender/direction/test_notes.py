@@ -6,12 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-from directed_scenes import FLAG, SKY, area, stage
+from directed_scenes import FLAG, SKY, area, restyled, stage
 from directing import changed, grown, runs_at
-from scenes import no_renders, painted
+from scenes import painted
 from styleblit import read_image
 from styleblit.blender.direction.reading import direction_now
-from styleblit.blender.styles.images import read_pixels
 from styleblit.blender.worker.scene_state import receive_parts, sent_parts
 
 OPS = bpy.ops.styleblit
@@ -21,12 +20,6 @@ INNER, FAR = grown(FLAG, -8), ~grown(FLAG, 42)
 @pytest.fixture
 def flag(scene):
     return stage(scene)[1]
-
-
-def restyled():
-    with no_renders():
-        assert OPS.restyle() == {"FINISHED"}
-    return read_pixels(bpy.data.images["StyleBlit"])
 
 
 def step_at(picture, row):
