@@ -10,7 +10,7 @@ from bpy.types import Material, Object, Scene, World
 from ...core.direction.notes import UV, Direction, Note, digest_of
 from ..host import compat
 from ..host.layer_views import all_objects
-from ..host.scene_data import painted_layer, part_owners, stretched
+from ..host.scene_data import painted_layer, part_owners, stretched, under_override
 from ..host.stored import FLOAT_PROPERTY_DIGITS
 from ..host.typed import PartGroup
 from .attributes import painted_meshes, painted_on
@@ -80,14 +80,11 @@ def read_direction(scene: Scene) -> Direction:
     layer = painted_layer(scene)
     objects = [obj for obj in all_objects(scene) if not is_zone(obj)]
     materials = _notes_of([material for material in bpy.data.materials if material.users])
-    override = layer.material_override
-    if override is not None and override.name in materials:
-        materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
     # Geometry Nodes may instance an object that is in no scene.
     instanced = [obj for obj in bpy.data.objects if obj.users and not obj.users_scene and not is_zone(obj)]
     return Direction(
         objects=_notes_of(instanced) | _notes_of(objects),
-        materials=materials,
+        materials=under_override(materials, layer),
         sky=Note() if scene.world is None else _note_of(scene.world.styleblit),
         lines=tuple(read_lines(scene)),
         zones=tuple(read_zones(scene, layer.depsgraph)),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 import bpy
 import numpy as np
@@ -26,6 +26,8 @@ from ...core.common.package import PACKAGE
 from ...core.errors import StyleBlitError
 from . import compat
 from .typed import present
+
+Own = TypeVar("Own")
 
 SCRATCH_MARK = "styleblit_scratch"
 
@@ -67,6 +69,15 @@ def is_scratch(scene: Scene) -> bool:
 def part_owners() -> list[Material | Object | World]:
     """Return all that can be painted otherwise than its scene."""
     return [*bpy.data.materials, *bpy.data.objects, *bpy.data.worlds]
+
+
+def under_override(by_material: dict[str, Own], layer: ViewLayer) -> dict[str, Own]:
+    """Return what materials have of their own, by name. What a layer's material override has holds for all."""
+    override = layer.material_override
+    if override is None or override.name not in by_material:
+        return by_material
+    # The first two stand for no material, in our own guides and in those of Cycles.
+    return dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), by_material[override.name])
 
 
 def stretched(scene: Scene, frame: int) -> float:

@@ -8,6 +8,7 @@ import bpy
 from bpy.types import Material, Object, Scene, ViewLayer
 
 from ...core.plan.parts import Part
+from ..host.scene_data import under_override
 from ..host.stored import FLOAT_PROPERTY_DIGITS
 from ..host.typed import PartGroup
 from ..styles.paintings import Paintings
@@ -79,8 +80,4 @@ def read_parts(
         {block.name: part(block.styleblit) for block in _in_use(blocks) if _differs(block.styleblit)}
         for blocks in (bpy.data.objects, bpy.data.materials)
     )
-    override = layer.material_override
-    if override and override.name in materials:
-        # The first two stand for no material, in our own guides and in those of Cycles.
-        materials = dict.fromkeys(("", "default_surface", *bpy.data.materials.keys()), materials[override.name])
-    return objects, materials, Part() if scene.world is None else part(scene.world.styleblit)
+    return objects, under_override(materials, layer), Part() if scene.world is None else part(scene.world.styleblit)

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..common.color import Array
-from ..common.filters import halved, reduced
+from ..common.filters import halved, reduced, size_within
 
 #: The most rows that it is measured at.
 _ROWS = 540
@@ -23,9 +23,8 @@ class LocalVariance:
     """A pyramid of the moments of a four-channel Lab image, which gives its local variance at any scale."""
 
     def __init__(self, color: Array) -> None:
-        self._height, width = color.shape[:2]
-        rows = min(self._height, _ROWS)
-        *lab, _ = cv2.split(reduced(color, (max(round(width * rows / self._height), 1), rows)))
+        self._height = len(color)
+        *lab, _ = cv2.split(reduced(color, size_within(color.shape, _ROWS)))
         self._pyramid = [[*lab, _sum_of_squares(lab)]]
 
     def deviation(self, sigma: float) -> Array:
